@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN = .venv/bin
+# The folder of public instances that benchmarks/README.md describes.
+DATA ?=
+
+.PHONY: demo test lint bench
+
+demo: .venv/.installed
+	$(BIN)/reldesign optimize models/cooling-plant.yaml
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Timed as users install it: from a wheel, with compiled bytecode.
+bench:
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/pip install -q ".[bench]"
+	.venv-bench/bin/python benchmarks/run.py $(if $(DATA),--data $(DATA)) $(ROWS)
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.dev: .venv/.installed
+	$(BIN)/pip install -q -e ".[dev]"
+	touch $@

@@ -1,0 +1,6 @@
+"""`python -m reldesign`."""
+
+from reldesign.cli.main import main
+
+if __name__ == "__main__":
+    main()

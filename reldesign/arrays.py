@@ -1,0 +1,39 @@
+"""Array types, and the few array operations that every layer shares."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+def distinct_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Return the index of one row of each kind, and every row's kind."""
+    rows = np.ascontiguousarray(rows)
+    if len(rows) <= 48:
+        seen: dict[bytes, int] = {}
+        kinds = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows], dtype=np.intp)
+        first = np.empty(len(seen), dtype=np.intp)
+        first[kinds[::-1]] = np.arange(len(rows) - 1, -1, -1)
+        return first, kinds
+    keys = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel()
+    _, first, kinds = np.unique(keys, return_index=True, return_inverse=True)
+    return first, kinds
+
+
+def snap(levels: Any) -> Floats:
+    """Round to 14 significant digits, so that sums of decimals are the decimals: 0.1 + 0.2 is 0.3."""
+    levels = np.asarray(levels, dtype=float)
+    plain = np.isfinite(levels) & (levels > 0)
+    safe = np.where(plain, levels, 1.0)
+    scale = 10.0 ** np.clip(13 - np.floor(np.log10(safe)), 0, 300)
+    return np.where(plain, np.rint(safe * scale) / scale, levels)
+
+
+def minus_log(p: Any, complement: Any) -> Floats:
+    """Return −log p, taken from whichever of p and 1 − p holds more of its digits."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(complement < 0.5, -np.log1p(-complement), -np.log(p)) + 0.0

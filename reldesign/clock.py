@@ -1,0 +1,80 @@
+"""Time limits, Ctrl-C and progress, for work at any depth."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+
+class Stopped(Exception):
+    """The time is up, or Ctrl-C was pressed."""
+
+
+@dataclass
+class Clock:
+    deadline: float = math.inf
+    interrupted: bool = False
+    progress: Callable[[str], None] | None = None
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+
+
+_current: ContextVar[Clock | None] = ContextVar("clock", default=None)
+
+
+def current() -> Clock:
+    return _current.get() or Clock()
+
+
+def tick() -> None:
+    """Stop here if it is time to. Every loop that can run for long calls this."""
+    clock = _current.get()
+    if clock is not None and not clock.left:
+        raise Stopped
+
+
+def tell(news: str) -> None:
+    """Say how the work is going, if anyone is watching."""
+    if progress := current().progress:
+        progress(news)
+
+
+@contextmanager
+def using(clock: Clock) -> Iterator[Clock]:
+    token = _current.set(clock)
+    try:
+        yield clock
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def limited(seconds: float | None) -> Iterator[Clock]:
+    """Run with a time limit. The first Ctrl-C stops the work in good order, and the second at once."""
+    outer = current()
+    deadline = outer.deadline if seconds is None else min(outer.deadline, time.monotonic() + seconds)
+    clock = Clock(deadline, outer.interrupted, outer.progress)
+
+    def interrupt(*_: object) -> None:
+        if clock.interrupted:
+            raise KeyboardInterrupt
+        clock.interrupted = True
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if ours:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        with using(clock):
+            yield clock
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

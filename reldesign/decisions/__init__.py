@@ -1,0 +1,1 @@
+"""Redundancy, frontiers and maintenance as slot-and-choice problems."""

@@ -1,0 +1,1 @@
+"""Decision diagrams, and what is read from them."""

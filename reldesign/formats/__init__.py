@@ -1,0 +1,1 @@
+"""YAML, tables and Open-PSA in; YAML, CSV and Excel out."""

@@ -1,0 +1,41 @@
+"""The size limits. docs/limits.md lists them, and a test keeps the two alike."""
+
+from typing import NamedTuple
+
+from reldesign.errors import LimitError
+
+
+class Limit(NamedTuple):
+    most: int
+    what: str
+    remedy: str
+
+    def refusal(self, place: str = "") -> LimitError:
+        return LimitError(f"{place + ': ' if place else ''}past the limit of {self.most:,} {self.what}. {self.remedy}")
+
+    def check(self, size: float, place: str = "") -> None:
+        if size > self.most:
+            raise self.refusal(place)
+
+
+_SPLIT = "Split the system into subsystems."
+_NARROW = "Set a smaller units.max, offer fewer options, or set mixing: false."
+
+FILE_BYTES = Limit(50_000_000, "bytes in a file", _SPLIT)
+NESTING = Limit(500, "levels of nesting", "Name the inner parts under blocks.")
+VALUES = Limit(3_000_000, "values in a file, with aliases expanded", "Name repeated parts under blocks.")
+TABLE_CELLS = Limit(5_000_000, "cells in a table", "Delete the rows and columns that are not needed.")
+COMPONENTS = Limit(100_000, "components", _SPLIT)
+UNITS = Limit(10_000, "units in a component", "Set a smaller units.max.")
+STANDBY_UNITS = Limit(50, "units in cold standby", "Set a smaller units.max.")
+STATES = Limit(1_000, "states of a component", "Merge states that are alike.")
+STATE_VECTORS = Limit(1_000_000, "state vectors in a structure table", "Build the structure from smaller tables.")
+CHOICES = Limit(1_000_000, "choices for a component", _NARROW)
+CHOICE_CELLS = Limit(30_000_000, "probabilities in all the choices together", _NARROW)
+DIAGRAM_NODES = Limit(4_000_000, "nodes in a decision diagram", _SPLIT)
+DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")
+NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)
+PYOMO_VARIABLES = Limit(400_000, "variables in a Pyomo model", "Use --solver search.")
+SWEEP_RUNS = Limit(100_000, "runs in a study", "Use a larger step, or sweep fewer values at once.")
+ALTERNATIVES = Limit(1_000, "alternatives", "Ask for fewer with --top.")
+SIMULATED = Limit(20_000_000, "simulated lifetimes", "Use fewer replications or smaller samples.")

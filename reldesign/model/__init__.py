@@ -1,0 +1,1 @@
+"""What a system is: laws, components, structure and their validation."""

@@ -1,0 +1,209 @@
+"""A component: the units on offer, how many may be fitted, and what maintenance can do to it."""
+
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any
+
+from reldesign import limits
+from reldesign.model import fields as f
+from reldesign.model.document import Invalid
+from reldesign.model.law_fields import LAWS, law_in
+from reldesign.model.laws import Kind, Law
+from reldesign.model.lifetimes import Lifetime
+
+Use = Decimal | tuple[Decimal, ...]  # per unit, or the totals for 1, 2, 3... units
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One unit as it starts the mission."""
+
+    law: Law
+    output: float | None = None
+    age: float = 0.0
+    failed: bool = False
+
+    @property
+    def kind(self) -> Kind:
+        return self.law.kind if self.output is None else Kind.CAPACITY
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    unit: Unit
+    uses: dict[str, Use]
+
+    @property
+    def most(self) -> int | None:
+        """The count at which a list of totals ends."""
+        return min((len(use) for use in self.uses.values() if isinstance(use, tuple)), default=None)
+
+    def use(self, resource: str, count: int) -> Decimal:
+        use = self.uses.get(resource, Decimal(0))
+        if isinstance(use, tuple):
+            return use[count - 1] if count else Decimal(0)
+        return use * count
+
+
+@dataclass(frozen=True)
+class Component:
+    options: tuple[Option, ...]  # one without a name, if the component has a law of its own
+    least: int = 1
+    most: int | None = 1
+    required: int = 1
+    mixing: bool = True
+    switch: Decimal | None = None  # in cold standby, the chance that a switch-over works
+    common_cause: float = 0.0
+    actions: tuple[Option, ...] = field(default=())  # each with the unit that it leaves behind
+
+    @property
+    def has_options(self) -> bool:
+        return bool(self.options[0].name)
+
+    @property
+    def has_choice(self) -> bool:
+        return self.has_options or self.least != self.most
+
+    @property
+    def units(self) -> list[Unit]:
+        """Every unit that the component could come to hold."""
+        return [option.unit for option in (*self.options, *self.actions)]
+
+    def holding(self, unit: Unit) -> "Component":
+        return replace(self, options=(replace(self.options[0], unit=unit),))
+
+
+_NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."
+_USES = f.map_of(f.either(f.AMOUNT, f.list_of(f.AMOUNT).then(tuple))).about(
+    "Resources per unit. A list gives the total for 1, 2, 3... units."
+)
+_ACTION = {"effect": f.one_of("minimal", "imperfect", "replace"), "age_factor": f.PROBABILITY, "uses": f.map_of(f.AMOUNT)}
+_KEYS = {
+    "uses": _USES,
+    "units": f.either(f.whole(0), f.record({"min": f.whole(0), "max": f.whole(0)})).about(
+        "A count, or {min, max} to be decided."
+    ),
+    "options": f.map_of(f.record(LAWS | {"uses": _USES}), least=1).about("Named kinds of unit."),
+    "mixing": f.FLAG.about("Whether units of different options may be fitted together."),
+    "required": f.whole(1).about("How many units must work."),
+    "standby": f.record({"switch": f.EXACT_PROBABILITY}).about("One unit runs, and the others wait cold."),
+    "common_cause": f.PROBABILITY.about("The share of the hazard that fails all the units together."),
+    "age": f.NOT_NEGATIVE,
+    "failed": f.FLAG,
+    "actions": f.map_of(f.record(LAWS | _ACTION)).about("What maintenance can do; at most one is chosen."),
+}
+
+
+def _option(name: str, given: dict[str, Any]) -> Option:
+    law, output = law_in(given)
+    if law is None:
+        raise Invalid(_NO_LAW)
+    unit = Unit(law, output, given.get("age", 0.0), given.get("failed", False))
+    if unit.age and not law.ageing:
+        raise Invalid("this law has no age. Use a lifetime such as weibull, or remove age.", "age")
+    if unit.age and not law.survives(unit.age):
+        raise Invalid(f"age {unit.age:g} is past the end of this law's life. Check the age and the scale.", "age")
+    return Option(name, unit, given.get("uses", {}))
+
+
+def _options(given: dict[str, Any]) -> tuple[Option, ...]:
+    if "options" not in given:
+        return (_option("", given),)
+    faults, options = Invalid(), []
+    for key in given:
+        if key in LAWS or key == "uses":
+            faults.add(f"{key} cannot stand beside options. Move it into each option.", key)
+    for name, option in given["options"].items():
+        try:
+            options.append(_option(name, option))
+        except Invalid as inner:
+            faults.adopt(inner, "options", name)
+    faults.raise_any()
+    return tuple(options)
+
+
+def _unit_range(given: dict[str, Any], options: tuple[Option, ...]) -> tuple[int, int | None]:
+    units, required = given.get("units", 1), given.get("required", 1)
+    least, most = (units.get("min", required), units.get("max")) if isinstance(units, dict) else (units, units)
+    caps = [cap for option in options if (cap := option.most) is not None]
+    if len(caps) == len(options):
+        priced = sum(caps) if given.get("mixing", True) else max(caps)
+        if priced < least:
+            raise Invalid(f"the list of uses ends at {priced} units, and {least} are needed. Lengthen it.", "units")
+        most = priced if most is None else min(most, priced)
+    if most is not None and least > most:
+        raise Invalid(f"at least {least} units are asked for, and at most {most}. Raise max.", "units")
+    if most is not None and required > max(most, 1):
+        raise Invalid(f"{required} units are required, and there are at most {most}. Raise units.", "required")
+    limit = limits.STANDBY_UNITS if "standby" in given else limits.UNITS
+    if max(least, required, most or 0) > limit.most:
+        raise Invalid(str(limit.refusal()), "units")
+    return least, most
+
+
+def _after(action: dict[str, Any], unit: Unit) -> Unit:
+    """Return the unit that an action leaves behind."""
+    (law, output), effect = law_in(action), action.get("effect")
+    if ("age_factor" in action) != (effect == "imperfect"):
+        raise Invalid("effect: imperfect and age_factor go together. Give both or neither.")
+    if law is not None:
+        if effect not in (None, "replace"):
+            raise Invalid("a law means a new unit, so it takes no effect. Keep one of the two.", "effect")
+        return Unit(law, unit.output if output is None and law.kind == Kind.TWO_STATE else output)
+    if effect is None or output is not None:
+        raise Invalid("give an effect (minimal, imperfect or replace), or the law of a new unit.")
+    if not unit.law.ageing and (effect == "imperfect" or not unit.failed):
+        raise Invalid(
+            f"{effect} acts on a unit's age, and this component's law has no age. "
+            "Give the component a lifetime law, or give the action the law that holds after it.",
+            "effect",
+        )
+    kept = {"minimal": 1.0, "replace": 0.0}.get(effect, action.get("age_factor", 1.0))
+    return replace(unit, age=unit.age * kept, failed=False)
+
+
+def _refuse_unsupported(component: Component) -> None:
+    units = [option.unit for option in component.options]
+    mixed = component.mixing and len(units) > 1 and component.most != 1
+    if component.switch is not None:
+        if not all(isinstance(unit.law, Lifetime) for unit in units):
+            raise Invalid("standby needs a lifetime law, such as exponential or weibull.", "standby")
+        if component.required > 1 or component.common_cause:
+            other = "common_cause" if component.common_cause else "required above 1"
+            raise Invalid(f"standby with {other} is not supported. Remove one of them.", "standby")
+    for key, present in (("standby", component.switch is not None), ("common_cause", component.common_cause)):
+        if present and mixed:
+            raise Invalid(f"{key} with mixed options is not supported. Add mixing: false.", key)
+    if component.common_cause and (other_kinds := {unit.law.kind for unit in units} - {Kind.TWO_STATE}):
+        raise Invalid(f"common_cause with {min(other_kinds)} is not supported. Use a two-state law.", "common_cause")
+    if component.required > 1 and any(unit.kind == Kind.CAPACITY for unit in units):
+        raise Invalid("required with capacity is not supported, since outputs add. Use demand.", "required")
+
+
+def _component(given: dict[str, Any]) -> Component:
+    options = _options(given)
+    least, most = _unit_range(given, options)
+    faults, actions = Invalid(), []
+    for key in ("age", "failed", "actions"):
+        if given.get(key) and (least != 1 or most != 1 or "options" in given):
+            raise Invalid(f"{key} needs a component of one unit, without options. List each unit by itself.", key)
+    for name, action in given.get("actions", {}).items():
+        with faults.gathering("actions", name):
+            actions.append(Option(name, _after(action, options[0].unit), action.get("uses", {})))
+    faults.raise_any()
+    component = Component(
+        options,
+        least,
+        most,
+        required=given.get("required", 1),
+        mixing=given.get("mixing", True),
+        switch=given["standby"].get("switch", Decimal(1)) if "standby" in given else None,
+        common_cause=given.get("common_cause", 0.0),
+        actions=tuple(actions),
+    )
+    _refuse_unsupported(component)
+    return component
+
+
+COMPONENT = f.record(LAWS | _KEYS).then(_component)

@@ -1,0 +1,161 @@
+"""The checks that span the parts of a model."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.model.components import Component
+from reldesign.model.document import Invalid
+from reldesign.model.fuzzy_laws import FuzzyNumber
+from reldesign.model.laws import Kind
+from reldesign.model.structure import Gate
+from reldesign.words import listing, quoted, suggestion
+
+if TYPE_CHECKING:
+    from reldesign.model.system import Model
+
+
+def state_count(component: Component | None) -> int | None:
+    """Return how many states the component has in a structure table."""
+    if component is None:
+        return None
+    return max(len(unit.law.levels) if unit.kind == Kind.STATES else 2 for unit in component.units)
+
+
+def resources(components: Iterable[Component], *, actions: bool = False) -> list[str]:
+    """Return what the units use, or what the actions use."""
+    users = (option for component in components for option in (component.actions if actions else component.options))
+    return list(dict.fromkeys(resource for option in users for resource in option.uses))
+
+
+def table_of(model: "Model", gate: Gate) -> Any:
+    """Return a table gate's values, with one axis for each component."""
+    names = model.structure.names
+    return np.reshape(gate.values, [state_count(model.components[names[part]]) or 0 for part in gate.inputs])
+
+
+def is_monotone(model: "Model", gate: Gate) -> bool:
+    """Say whether a better input can never make the gate worse."""
+    if gate.op != "table":
+        return True
+    table = table_of(model, gate)
+    return all((np.diff(table, axis=axis) >= 0).all() for axis in range(table.ndim))
+
+
+def is_coherent(model: "Model") -> bool:
+    return model.kind != Kind.FAILURE_MODES and all(is_monotone(model, gate) for gate in model.structure.gates)
+
+
+def has_fuzzy_numbers(model: "Model") -> bool:
+    return any(isinstance(unit.law, FuzzyNumber) for part in model.components.values() for unit in part.units)
+
+
+def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid) -> None:
+    known = resources(model.components.values()) + resources(model.components.values(), actions=True)
+    asked = [(resource, ("limits", resource)) for resource in model.limits]
+    for resource, path in asked + ([(model.minimize, ("minimize",))] if model.minimize else []):
+        if resource not in known:
+            advice = suggestion(resource, dict.fromkeys(known)) if known else "Add it to a component's uses."
+            faults.add(f"nothing uses {quoted(resource)}. {advice}", *path)
+    targets = [key for key in ("target", "max_unreliability") if key in document]
+    if len(targets) > 1:
+        faults.add("target and max_unreliability say the same thing. Keep one.", "max_unreliability")
+    if model.minimize and not targets:
+        faults.add("minimize needs a reliability to reach. Add target or max_unreliability.", "minimize")
+    if model.maximize == "performance" and (targets or model.minimize):
+        faults.add("maximize: performance with minimize or a target is not supported. Keep one question.", "maximize")
+
+
+def _counts(chosen: int | dict[str, int], component: Component) -> tuple[int, ...]:
+    names = [option.name for option in component.options]
+    if isinstance(chosen, int):
+        if len(names) > 1 and chosen:
+            raise Invalid(f"say which options the units are, as in {{{names[0]}: {chosen}}}.")
+        chosen = {names[0]: chosen}
+    elif not component.has_options:
+        raise Invalid("this component has no options. Give a plain count.")
+    for name in chosen:
+        if name not in names:
+            raise Invalid(f"no option named {quoted(name)}. {suggestion(name, names)}", name)
+    counts = tuple(chosen.get(name, 0) for name in names)
+    total, most = sum(counts), limits.UNITS.most if component.most is None else component.most
+    if not component.least <= total <= most:
+        raise Invalid(f"{total} units are outside the component's range, {component.least} to {most}. Change either.")
+    if not component.mixing and sum(map(bool, counts)) > 1:
+        raise Invalid("the component has mixing: false. Choose one option.")
+    for option, count in zip(component.options, counts, strict=True):
+        if option.most is not None and count > option.most:
+            raise Invalid(f"its list of uses ends at {option.most} units. Lengthen the list.", option.name)
+    return counts
+
+
+def read_design(
+    given: Mapping[str, Any], components: Mapping[str, Component], faults: Invalid
+) -> dict[str, tuple[int, ...]]:
+    design = {}
+    for name, chosen in given.items():
+        with faults.gathering("design", name):
+            if name not in components:
+                raise Invalid(f"no component named {quoted(name)}. {suggestion(name, components)}")
+            design[name] = _counts(chosen, components[name])
+    return design
+
+
+def kind_and_top(model: "Model") -> tuple[Kind, float]:
+    """Return the model's kind, and the level at which a plain two-state component works in it."""
+    first: dict[Kind, str] = {}
+    for name, component in model.components.items():
+        for unit in component.units:
+            first.setdefault(unit.kind, name)
+    first.pop(Kind.TWO_STATE, None)
+    if len(first) > 1:
+        (kind, name), (other, other_name) = list(first.items())[:2]
+        cause = f"{other_name!r} has {other} and {name!r} has {kind}: these kinds cannot be mixed. Use one of them."
+        raise Invalid(cause, "components", other_name)
+    tabled = max((max(gate.values) for gate in model.structure.gates if gate.values), default=1)
+    kind = next(iter(first), Kind.STATES if tabled > 1 else Kind.TWO_STATE)
+    if kind == Kind.STATES:
+        return kind, float(max(tabled, *((state_count(part) or 0) - 1 for part in model.components.values())))
+    return kind, np.inf if kind == Kind.CAPACITY else 1.0
+
+
+def _check_capacity_gates(model: "Model") -> Iterator[str]:
+    structure = model.structure
+    carries = [any(unit.kind == Kind.CAPACITY for unit in part.units) for part in model.components.values()]
+    for gate in structure.gates:
+        carries.append(any(carries[part] for part in gate.inputs))
+        if gate.op == "table" or (carries[-1] and gate.written in ("k_of_n", "paths", "cuts")):
+            cause = f"{gate.written} with capacity is not supported. Use series, parallel or network, with a demand."
+            raise Invalid(cause, *gate.path)
+    uses = Counter(part for gate in structure.gates for part in gate.inputs if carries[part])
+    if shared := [part for part, count in uses.items() if count > 1]:
+        names = listing(structure.names[part] if part < len(structure.names) else "a block" for part in shared)
+        yield (
+            f"Wherever {names} appears in the structure, its whole capacity counts again. "
+            "If the branches must share that capacity, describe them as a network that holds it once."
+        )
+
+
+def check_kind(model: "Model") -> Iterator[str]:
+    """Refuse what the model's kind does not support, and yield what it supports with a caveat."""
+    if model.kind in (Kind.TWO_STATE, Kind.FAILURE_MODES):
+        if model.demand is not None:
+            raise Invalid(f"demand needs states or capacity, and this model is {model.kind}. Remove it.", "demand")
+        if model.maximize == "performance":
+            raise Invalid(f"performance needs states or capacity, and this model is {model.kind}.", "maximize")
+    if model.kind == Kind.STATES and model.demand and min(model.demand) > model.top:
+        cause = f"no design can meet demand {min(model.demand):g}: the top state is {model.top:g}. Lower the demand."
+        raise Invalid(cause, "demand")
+    if model.kind == Kind.CAPACITY:
+        yield from _check_capacity_gates(model)
+    for gate in model.structure.gates:
+        if model.kind == Kind.FAILURE_MODES and gate.values and (max(gate.values) > 1 or not is_monotone(model, gate)):
+            cause = "with failure_modes, a table says whether the system conducts: 0 or 1, and monotone."
+            raise Invalid(cause, *gate.path)
+    if has_fuzzy_numbers(model) and not is_coherent(model):
+        why = "failure_modes" if model.kind == Kind.FAILURE_MODES else "a table that is not monotone"
+        cause = f"fuzzy numbers need a coherent structure, and one with {why} is not. Give crisp reliabilities."
+        raise Invalid(cause, "structure")

@@ -1,0 +1,91 @@
+"""A model as plain data that remembers where each value was written."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from reldesign.errors import InputError
+
+Path = tuple[str | int, ...]
+
+
+class Map(dict[str, Any]):
+    """A map whose `lines` give each key's line in `file`, or the name of what set it."""
+
+    __slots__ = ("file", "lines")
+
+    def __init__(self, items: Any = (), file: str = "", lines: dict[Any, int | str] | None = None) -> None:
+        super().__init__(items)
+        self.file = file
+        self.lines = {} if lines is None else lines
+
+
+class List(list[Any]):
+    """A list whose `lines` give each item's line in `file`."""
+
+    __slots__ = ("file", "lines")
+
+    def __init__(self, items: Any = (), file: str = "", lines: dict[Any, int | str] | None = None) -> None:
+        super().__init__(items)
+        self.file = file
+        self.lines = {} if lines is None else lines
+
+
+def dotted(path: Path) -> str:
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in path]
+    if len(steps) > 14:
+        steps = [*steps[:4], "..", *steps[-6:]]
+    return "".join(steps).removeprefix(".")
+
+
+def place(document: Any, path: Path) -> str:
+    """Return `file:line: dotted.path`, with as much of it as is known."""
+    where, node = getattr(document, "file", ""), document
+    for step in path:
+        if (line := getattr(node, "lines", {}).get(step)) is not None:
+            where = line if isinstance(line, str) else f"{node.file}:{line}"
+        try:
+            node = node[step]
+        except (LookupError, TypeError):
+            break
+    return ": ".join(part for part in (where, dotted(path)) if part)
+
+
+class Invalid(Exception):
+    """Faults in part of a document, each with its path from that part."""
+
+    def __init__(self, cause: str = "", *path: str | int) -> None:
+        self.faults: list[tuple[Path, str]] = [(path, cause)] if cause else []
+
+    def add(self, cause: str, *path: str | int) -> None:
+        self.faults.append((path, cause))
+
+    def adopt(self, inner: "Invalid", *path: str | int) -> None:
+        self.faults += [((*path, *rest), cause) for rest, cause in inner.faults]
+
+    @contextmanager
+    def gathering(self, *path: str | int) -> Iterator[None]:
+        """Note the faults of one part, and go on to the next."""
+        try:
+            yield
+        except Invalid as inner:
+            self.adopt(inner, *path)
+
+    def raise_any(self) -> None:
+        if self.faults:
+            raise self
+
+    def located(self, document: Any) -> InputError:
+        return InputError(*(": ".join(filter(None, (place(document, p), cause))) for p, cause in self.faults))
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def copied(node: Mapping[Any, Any] | Sequence[Any]) -> Any:
+    """Return a shallow copy that keeps its places."""
+    file, lines = getattr(node, "file", ""), dict(getattr(node, "lines", {}))
+    if isinstance(node, Mapping):
+        return Map(((str(key), value) for key, value in node.items()), file, lines)
+    return List(node, file, lines)

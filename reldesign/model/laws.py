@@ -1,0 +1,116 @@
+"""How one unit behaves. A law gives the probability of each of its levels, each computed in its own right."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+from typing import ClassVar
+
+import numpy as np
+
+from reldesign.arrays import Floats
+
+
+class Kind(StrEnum):
+    TWO_STATE = "two-state"
+    STATES = "states"
+    CAPACITY = "capacity"
+    FAILURE_MODES = "failure_modes"
+
+
+# In this order a series takes the least state and a parallel the greatest, as in any other ordered system.
+OPEN, WORKING, CLOSED = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats."""
+
+    times: Floats
+    alpha: Floats | float = 1.0
+    high_end: bool = False
+    notes: dict[str, None] = field(default_factory=dict)
+
+    def repeated(self, probabilities: tuple[float, ...]) -> Floats:
+        return np.array(probabilities)[:, None].repeat(len(self.times), axis=1)
+
+
+class Law:
+    kind: ClassVar[Kind] = Kind.TWO_STATE
+    timed: ClassVar[bool] = False  # depends on the mission time
+    mortal: ClassVar[bool] = False  # a lifetime: it fails once, and surely in the end
+    ageing: ClassVar[bool] = False  # `age` means something to it
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return (0.0, 1.0)
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        """Return the probabilities as [level, circumstance], given survival to `age`."""
+        raise TypeError("a law must give its chances")
+
+    def survives(self, age: float) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class Fixed(Law):
+    """The same probabilities at any time."""
+
+    unreliability: float
+    reliability: float
+
+    @classmethod
+    def working(cls, probability: Decimal) -> "Fixed":
+        return cls(float(1 - probability), float(probability))
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        return at.repeated((self.unreliability, self.reliability))
+
+
+@dataclass(frozen=True)
+class States(Law):
+    kind: ClassVar[Kind] = Kind.STATES
+    probabilities: tuple[float, ...]
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return tuple(map(float, range(len(self.probabilities))))
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        return at.repeated(self.probabilities)
+
+
+@dataclass(frozen=True)
+class Capacity(States):
+    kind: ClassVar[Kind] = Kind.CAPACITY
+    outputs: tuple[float, ...]
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return self.outputs
+
+
+@dataclass(frozen=True)
+class FailureModes(States):
+    kind: ClassVar[Kind] = Kind.FAILURE_MODES
+
+
+@dataclass(frozen=True)
+class FailureRates(Law):
+    """An element that fails open or closed, at constant competing rates."""
+
+    kind: ClassVar[Kind] = Kind.FAILURE_MODES
+    timed = mortal = ageing = True
+    open_rate: float
+    closed_rate: float
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return (OPEN, WORKING, CLOSED)
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        rate = self.open_rate + self.closed_rate
+        with np.errstate(over="ignore"):
+            exponent = -rate * at.times
+        share = -np.expm1(exponent) / (rate or 1.0)
+        return np.array([self.open_rate * share, np.exp(exponent), self.closed_rate * share])

@@ -1,0 +1,183 @@
+"""A model: components, their structure, and the question."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.clock import tick
+from reldesign.errors import InputError
+from reldesign.model import consistency
+from reldesign.model import fields as f
+from reldesign.model.components import COMPONENT, Component
+from reldesign.model.document import Invalid, Map, copied, place
+from reldesign.model.law_fields import LEVEL
+from reldesign.model.laws import Conditions, Kind
+from reldesign.model.overrides import overridden
+from reldesign.model.structure import STRUCTURE_SCHEMA, Structure, read_structure
+
+FORMAT = 1
+
+
+def _format(version: int) -> int:
+    if version != FORMAT:
+        raise Invalid(f"this release reads format {FORMAT}, and the file has format {version}. Upgrade reldesign.")
+    return version
+
+
+def _weights(weights: dict[float, float]) -> dict[float, float]:
+    total = sum(weights.values())
+    if not total:
+        raise Invalid("the weights are all 0. Give at least one level some weight.")
+    return {level: weight / total for level, weight in sorted(weights.items()) if weight}
+
+
+def _components(value: Any) -> Any:
+    if isinstance(value, str):
+        raise Invalid("a parts table is read only from a model file. Use reldesign.load.")
+    return f.map_of(f.ANYTHING, least=1).read(value)
+
+
+_STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
+_KEYS = {
+    "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
+        "The components by name, or the path of a parts table."
+    ),
+    "structure": _STRUCTURE,
+    "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
+    "format": f.whole(1).then(_format),
+    "name": f.NAME,
+    "mission_time": f.NOT_NEGATIVE.about("Needed when any law depends on time."),
+    "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
+        "The level that counts as success, or {level: weight}."
+    ),
+    "limits": f.map_of(f.AMOUNT).about("The most of each resource that may be used."),
+    "minimize": f.NAME.about("The resource to minimise; needs target or max_unreliability."),
+    "maximize": f.one_of("reliability", "performance"),
+    "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
+    "max_unreliability": f.EXACT_PROBABILITY,
+    "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut."),
+    "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
+}
+
+
+def json_schema() -> dict[str, Any]:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": f"reldesign model, format {FORMAT}",
+        **f.record(_KEYS, "components", "structure").schema,
+        "$defs": {"structure": STRUCTURE_SCHEMA},
+    }
+
+
+class Model:
+    """A checked model. The keywords are the keys of a model file.
+
+    >>> model = Model(components={"pump": {"reliability": 0.9, "units": 2}}, structure="pump")
+    >>> model.replace({"components.pump.units": 3})
+    <Model: 1 component, two-state>
+    """
+
+    name: str | None
+    mission_time: float | None
+    components: dict[str, Component]
+    structure: Structure
+    kind: Kind
+    top: float  # the level of a plain two-state component that works
+    demand: dict[float, float] | None
+    limits: dict[str, Decimal]
+    minimize: str | None
+    maximize: str
+    max_unreliability: Decimal | None
+    alpha: float
+    design: dict[str, tuple[int, ...]]  # the count of each option
+    document: Map
+    notes: tuple[str, ...]  # how the file was read
+    caveats: tuple[str, ...]  # what every result on this model warns of
+
+    def __init__(self, **keys: Any) -> None:
+        self._read(Map({key: value for key, value in keys.items() if value is not None}))
+
+    @classmethod
+    def _of(cls, document: Any, notes: tuple[str, ...] = (), like: "Model | None" = None) -> "Model":
+        model = cls.__new__(cls)
+        model._read(document, notes, like)
+        return model
+
+    def replace(self, changes: Mapping[str, Any]) -> "Model":
+        """Return a copy with values changed by dotted path, as `--set` does. None removes a key."""
+        return self._of(overridden(self.document, changes, "replace"), self.notes, self)
+
+    def _error(self, cause: str, *path: str | int) -> InputError:
+        return Invalid(cause, *path).located(self.document)
+
+    def _place(self, *path: str | int) -> str:
+        return place(self.document, path)
+
+    def _conditions(self) -> Conditions:
+        """Return the circumstances of the mission."""
+        if self.mission_time is None:
+            for name, component in self.components.items():
+                if any(unit.law.timed for unit in component.units):
+                    cause = "this law depends on time, and there is no mission_time. Add one, or give --time."
+                    raise self._error(cause, "components", name)
+        return Conditions(np.array([self.mission_time or 0.0]), self.alpha)
+
+    def _read(self, document: Any, notes: tuple[str, ...] = (), like: "Model | None" = None) -> None:
+        try:
+            self._fill(document, like)
+        except Invalid as faults:
+            raise faults.located(document) from None
+        self.document, self.notes = copied(document), notes
+
+    def _fill(self, document: Any, like: "Model | None") -> None:
+        faults = Invalid()
+        if isinstance(document, Mapping) and "format" in document:
+            f.read_keys({"format": document["format"]}, _KEYS, faults)
+            faults.raise_any()
+        given = f.read_keys(document, _KEYS, faults)
+        for key in ("components", "structure"):
+            if key not in document and not faults.faults:
+                faults.add(f"{key} is missing. A model needs components and a structure.")
+        raw = given.get("components", {})
+        limits.COMPONENTS.check(len(raw), place(document, ("components",)))
+        self.components = _read_components(raw, like, faults)
+        if raw and "structure" in given and ("blocks" in given or "blocks" not in document):
+            states = {name: consistency.state_count(self.components.get(name)) for name in raw}
+            with faults.gathering():
+                self.structure = read_structure(given["structure"], given.get("blocks", {}), states)
+        self.name = given.get("name")
+        self.mission_time = given.get("mission_time")
+        self.demand = given.get("demand")
+        self.limits = given.get("limits", {})
+        self.minimize = given.get("minimize")
+        self.maximize = given.get("maximize", "reliability")
+        self.max_unreliability = 1 - given["target"] if "target" in given else given.get("max_unreliability")
+        self.alpha = given.get("alpha", 1.0)
+        if raw and len(self.components) == len(raw):
+            consistency.check_question(self, document, faults)
+            self.design = consistency.read_design(given.get("design", {}), self.components, faults)
+        faults.raise_any()
+        self.kind, self.top = consistency.kind_and_top(self)
+        self.caveats = tuple(consistency.check_kind(self))
+
+    def __repr__(self) -> str:
+        count = len(self.components)
+        name = f" {self.name!r}" if self.name else ""
+        return f"<Model{name}: {count:,} component{'s' * (count != 1)}, {self.kind}>"
+
+
+def _read_components(raw: dict[str, Any], like: Model | None, faults: Invalid) -> dict[str, Component]:
+    """Read each component, unless it is the very one that `like` has read already."""
+    before = like.document["components"] if like else {}
+    components = {}
+    for name, given in raw.items():
+        tick()
+        try:
+            same = like is not None and name in before and before[name] is given
+            components[name] = like.components[name] if like and same else COMPONENT.read(given)
+        except Invalid as inner:
+            faults.adopt(inner, "components", name)
+    return components

@@ -1,0 +1,1 @@
+"""The slot-and-choice problem, its Pyomo formulations, HiGHS and the search."""

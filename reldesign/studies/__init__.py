@@ -1,0 +1,1 @@
+"""Scenarios and sweeps, and where they run."""
