@@ -55,7 +55,7 @@ def using(clock: Clock) -> Iterator[Clock]:
 
 
 @contextmanager
-def limited(seconds: float | None) -> Iterator[Clock]:
+def limited(seconds: float | None, *, interruptible: bool = True) -> Iterator[Clock]:
     """Run with a time limit. The first Ctrl-C stops the work in good order, and the second at once."""
     outer = current()
     deadline = outer.deadline if seconds is None else min(outer.deadline, time.monotonic() + seconds)
@@ -67,7 +67,8 @@ def limited(seconds: float | None) -> Iterator[Clock]:
         clock.interrupted = True
 
     ours = (
-        threading.current_thread() is threading.main_thread()
+        interruptible
+        and threading.current_thread() is threading.main_thread()
         and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     )
     if ours:

@@ -16,12 +16,12 @@ from numpy.typing import ArrayLike
 
 from reldesign.arrays import Floats
 from reldesign.errors import InputError
-from reldesign.fuzzy.rules import HEADER, reconstructed_rules, rule_table
+from reldesign.fuzzy.rules import HEADER, WORDS, reconstructed_rules, rule_table
 from reldesign.results import HIDDEN, Record, Result
 from reldesign.words import quoted, suggestion
 
 # The paper's triangles, in tenths of the range.
-_TENTHS = {"very low": (0, 0, 1), "low": (0, 2, 4), "medium": (3, 5, 7), "good": (6, 8, 10), "very good": (9, 10, 10)}
+_TENTHS = dict(zip(WORDS, [(0, 0, 1), (0, 2, 4), (3, 5, 7), (6, 8, 10), (9, 10, 10)], strict=True))
 DEFUZZIFIERS = ("centroid", "bisector", "mom", "som", "lom")
 _STEPS = 500
 _BATCH = 256

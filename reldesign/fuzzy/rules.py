@@ -10,6 +10,7 @@ from reldesign.errors import InputError
 from reldesign.words import listing, quoted, suggestion
 
 HEADER = ("r1", "r2", "r3", "output")
+WORDS = ("very low", "low", "medium", "good", "very good")
 
 
 def reconstructed_rules() -> Ints:

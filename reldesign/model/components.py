@@ -1,6 +1,6 @@
 """A component: the units on offer, how many may be fitted, and what maintenance can do to it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -55,7 +55,7 @@ class Component:
     mixing: bool = True
     switch: Decimal | None = None  # in cold standby, the chance that a switch-over works
     common_cause: float = 0.0
-    actions: tuple[Option, ...] = field(default=())  # each with the unit that it leaves behind
+    actions: tuple[Option, ...] = ()  # each with the unit that it leaves behind
 
     @property
     def has_options(self) -> bool:
@@ -70,8 +70,10 @@ class Component:
         """Every unit that the component could come to hold."""
         return [option.unit for option in (*self.options, *self.actions)]
 
-    def holding(self, unit: Unit) -> "Component":
-        return replace(self, options=(replace(self.options[0], unit=unit),))
+    def after(self, action: Option) -> "Component":
+        """Return the component once the action is done. It keeps all its `units`, which decide its levels."""
+        (before,) = self.options
+        return replace(self, options=(replace(before, unit=action.unit),), actions=(before, *self.actions))
 
 
 _NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."

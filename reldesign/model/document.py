@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.errors import InputError
@@ -31,6 +32,14 @@ class List(list[Any]):
         self.lines = {} if lines is None else lines
 
 
+@dataclass
+class Origin:
+    """The files that a document came from, and what should be said about how they were read."""
+
+    files: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
 def dotted(path: Path) -> str:
     steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in path]
     if len(steps) > 14:
@@ -48,7 +57,7 @@ def place(document: Any, path: Path) -> str:
             node = node[step]
         except (LookupError, TypeError):
             break
-    return ": ".join(part for part in (where, dotted(path)) if part)
+    return ": ".join(part for part in (where, dotted(path[1:] if isinstance(document, list) else path)) if part)
 
 
 class Invalid(Exception):

@@ -176,6 +176,8 @@ class _Reader:
             reached.update(onward[node])
         if sink not in reached:
             return self.fault(f"no route leads from {source!r} to {sink!r}. Check the links' ends.", (*path, "links"))
+        if not inputs:
+            return self.fault("nothing in this network can fail. Write a link as [from, to, component].", path)
         network = Network(source, sink, tuple(links), failing, given.get("directed", False))
         return self.add("network", inputs, path, network=network)
 

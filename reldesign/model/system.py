@@ -12,7 +12,7 @@ from reldesign.errors import InputError
 from reldesign.model import consistency
 from reldesign.model import fields as f
 from reldesign.model.components import COMPONENT, Component
-from reldesign.model.document import Invalid, Map, copied, place
+from reldesign.model.document import Invalid, Map, Origin, copied, place
 from reldesign.model.law_fields import LEVEL
 from reldesign.model.laws import Conditions, Kind
 from reldesign.model.overrides import overridden
@@ -94,21 +94,21 @@ class Model:
     alpha: float
     design: dict[str, tuple[int, ...]]  # the count of each option
     document: Map
-    notes: tuple[str, ...]  # how the file was read
+    origin: Origin
     caveats: tuple[str, ...]  # what every result on this model warns of
 
     def __init__(self, **keys: Any) -> None:
-        self._read(Map({key: value for key, value in keys.items() if value is not None}))
+        self._read(Map({key: value for key, value in keys.items() if value is not None}), Origin())
 
     @classmethod
-    def _of(cls, document: Any, notes: tuple[str, ...] = (), like: "Model | None" = None) -> "Model":
+    def _of(cls, document: Any, origin: Origin, like: "Model | None" = None) -> "Model":
         model = cls.__new__(cls)
-        model._read(document, notes, like)
+        model._read(document, origin, like)
         return model
 
     def replace(self, changes: Mapping[str, Any]) -> "Model":
         """Return a copy with values changed by dotted path, as `--set` does. None removes a key."""
-        return self._of(overridden(self.document, changes, "replace"), self.notes, self)
+        return self._of(overridden(self.document, changes, "replace"), self.origin, self)
 
     def _error(self, cause: str, *path: str | int) -> InputError:
         return Invalid(cause, *path).located(self.document)
@@ -125,12 +125,13 @@ class Model:
                     raise self._error(cause, "components", name)
         return Conditions(np.array([self.mission_time or 0.0]), self.alpha)
 
-    def _read(self, document: Any, notes: tuple[str, ...] = (), like: "Model | None" = None) -> None:
+    def _read(self, document: Any, origin: Origin, like: "Model | None" = None) -> None:
         try:
             self._fill(document, like)
         except Invalid as faults:
             raise faults.located(document) from None
-        self.document, self.notes = copied(document), notes
+        self.document, self.origin = copied(document), origin
+        self.caveats = (*origin.notes, *self.caveats)
 
     def _fill(self, document: Any, like: "Model | None") -> None:
         faults = Invalid()

@@ -1,0 +1,180 @@
+"""`evaluate`: what a model's design achieves."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reldesign.arrays import Floats
+from reldesign.evaluation import lifetime
+from reldesign.evaluation.compiled import compile_system
+from reldesign.evaluation.mission import Design, Mission, design_of, used_by
+from reldesign.evaluation.gates import Algebra
+from reldesign.evaluation.units import own_levels, unit_spread
+from reldesign.model.consistency import has_fuzzy_numbers
+from reldesign.model.laws import CLOSED, OPEN, Conditions, Kind
+from reldesign.model.system import Model
+from reldesign.results import HIDDEN, OPTIONAL, Result
+from reldesign.words import amount, listing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Result):
+    reliability: float
+    unreliability: float
+    used: dict[str, float]
+    design: Design
+    mttf: float | None = field(default=None, metadata=OPTIONAL)
+    distribution: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
+    at_least: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
+    open: float | None = field(default=None, metadata=OPTIONAL)
+    closed: float | None = field(default=None, metadata=OPTIONAL)
+    cuts: list[tuple[float, float, float]] | None = field(default=None, metadata=OPTIONAL)
+    centroid: float | None = field(default=None, metadata=OPTIONAL)
+    path_sets: list[list[str]] | None = field(default=None, metadata=OPTIONAL)
+    cut_sets: list[list[str]] | None = field(default=None, metadata=OPTIONAL)
+    path_set_count: int | None = field(default=None, metadata=OPTIONAL)
+    cut_set_count: int | None = field(default=None, metadata=OPTIONAL)
+    single_points_of_failure: list[str] | None = field(default=None, metadata=OPTIONAL)
+    delta_star: float | None = field(default=None, metadata=OPTIONAL)
+    delta_star_error: float | None = field(default=None, metadata=OPTIONAL)
+    curve: lifetime.Curve | None = field(default=None, metadata=OPTIONAL)
+    time_to_reliability: float | None = field(default=None, metadata=OPTIONAL)
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def expected_level(levels: Floats, chances: Floats) -> float:
+    return float(levels[chances > 0] @ chances[chances > 0])
+
+
+def check_demand(model: Model) -> None:
+    """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
+    if model.demand is None:
+        return
+    algebra, at, leaves = Algebra(model.kind, model.top), model._conditions(), []
+    for component in model.components.values():
+        levels = own_levels(component, algebra)
+        if levels is None:
+            best = max(unit_spread(unit, None, algebra, at).levels[-1] for unit in component.units)
+            count = 1 if component.switch is not None else np.inf if component.most is None else component.most
+            levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
+        leaves.append(levels)
+    system = compile_system(model, leaves, algebra)
+    highest = system.levels(system.root)[-1]
+    if highest < min(model.demand):
+        cause = f"no design can meet demand {amount(min(model.demand))}: the most is {amount(highest)}."
+        raise model._error(f"{cause} Lower the demand, or allow more units.", "demand")
+
+
+def _levels(mission: Mission, chances: Floats, warnings: list[str]) -> dict[str, Any]:
+    model, possible = mission.model, chances > 0
+    levels, chances = mission.levels[possible], chances[possible]
+    shown = levels.astype(int).tolist() if model.kind == Kind.STATES else levels.tolist()
+    demand = model.demand or ({1.0: 1.0} if model.kind == Kind.STATES else {})
+    shortfall = sum(weight * (np.maximum(level - levels, 0.0) @ chances) for level, weight in demand.items())
+    if np.isinf(levels[-1]):
+        warnings.append("The output is unlimited when a branch without any capacity works. Give that branch one.")
+    if demand and levels[-1] < max(demand):
+        warnings.append(f"This design never reaches demand {amount(max(demand))}: its most is {amount(levels[-1])}.")
+    return {
+        "distribution": list(zip(shown, chances.tolist(), strict=True)),
+        "at_least": list(zip(shown, np.minimum(np.cumsum(chances[::-1])[::-1], 1.0).tolist(), strict=True)),
+        "expected_performance": expected_level(levels, chances),
+        "expected_shortfall": float(shortfall) if demand else float("nan"),
+    }
+
+
+def _fuzzy_cuts(mission: Mission) -> dict[str, Any]:
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    alpha = np.concatenate([np.arange(11) / 10, (nodes + 1) / 2])
+    low, high = (
+        np.minimum(mission.outcomes[1] @ mission.distribution(Conditions(mission.at.times.repeat(43), alpha, end)), 1.0)
+        for end in (False, True)
+    )
+    # Slice the membership function across, at each α: the slice is as heavy as it is wide.
+    mass = weights * np.maximum(high - low, 0.0)[11:]
+    centroid = mass @ (low + high)[11:] / 2 / mass.sum() if mass.any() else low[10]
+    cuts = list(zip(alpha[:11].tolist(), low[:11].tolist(), high[:11].tolist(), strict=True))
+    return {"cuts": cuts, "centroid": float(centroid)}
+
+
+def _sets(mission: Mission, warnings: list[str]) -> dict[str, Any]:
+    from reldesign.evaluation.sets import binary_system, minimal_sets
+
+    model, names = mission.model, list(mission.components)
+    system = binary_system(model)
+    paths, cuts = minimal_sets(system, names, cuts=False), minimal_sets(system, names, cuts=True)
+    # All the sets of one component come first, but there may be more of them than are listed.
+    first = cuts.first if max(map(len, cuts.first), default=2) > 1 else minimal_sets(system, names, True, len(names)).first
+    for what, found in (("path", paths), ("cut", cuts)):
+        if found.count > len(found.first):
+            warnings.append(f"Only the first {len(found.first):,} of {found.count:,} minimal {what} sets are listed.")
+    if model.kind in (Kind.CAPACITY, Kind.FAILURE_MODES):
+        ignored = "the demand" if model.kind == Kind.CAPACITY else "closed failures"
+        warnings.append(f"The minimal sets say only whether anything gets through. They ignore {ignored}.")
+    return {
+        "path_sets": paths.first,
+        "cut_sets": cuts.first,
+        "path_set_count": paths.count,
+        "cut_set_count": cuts.count,
+        "single_points_of_failure": [
+            cut[0] for cut in first if len(cut) == 1 and sum(mission.counts[cut[0]]) <= model.components[cut[0]].required
+        ],
+    }
+
+
+def evaluate(
+    model: Model,
+    *,
+    sets: bool = False,
+    delta_star: bool = False,
+    times: ArrayLike | None = None,
+    time_to: float | None = None,
+) -> Evaluation:
+    """Evaluate the model's design exactly; where it has none, with the fewest units.
+
+    `sets` adds the minimal path and cut sets, `delta_star` that approximation, `times` reliability and hazard at those
+    times, and `time_to` the time at which reliability falls to that value.
+    """
+    mission = Mission(model)
+    chances = mission.distribution()[:, 0]
+    unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
+    if not reliability:
+        check_demand(model)
+    used, warnings = used_by(model, mission.counts), mission.warnings
+    if over := [name for name, limit in model.limits.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]:
+        warnings.append(f"This design is over the limit on {listing(over)}.")
+    extra: dict[str, Any] = {}
+    if model.kind in (Kind.STATES, Kind.CAPACITY):
+        extra |= _levels(mission, chances, warnings)
+    if model.kind == Kind.FAILURE_MODES:
+        extra |= {"open": float(chances[OPEN]), "closed": float(chances[CLOSED])}
+    if has_fuzzy_numbers(model):
+        extra |= _fuzzy_cuts(mission)
+    if sets:
+        extra |= _sets(mission, warnings)
+    if delta_star:
+        from reldesign.evaluation.delta_star import approximate
+
+        rough = approximate(mission)
+        extra |= {"delta_star": rough.reliability, "delta_star_error": rough.error}
+    if lifetime.has_mean_life(mission):
+        extra["mttf"] = lifetime.mean_life(mission)
+        warnings += mission.warnings
+    if time_to is not None:
+        extra["time_to_reliability"] = lifetime.time_at(mission, time_to)
+    if times is not None:
+        extra["curve"] = lifetime.curve(mission, times)
+        warnings += extra["curve"].warnings
+    return Evaluation(
+        reliability=reliability,
+        unreliability=unreliability,
+        used=used,
+        design=design_of(model, mission.counts),
+        warnings=list(dict.fromkeys(warnings)),
+        model=model,
+        **extra,
+    )

@@ -1,0 +1,107 @@
+"""The diagram of one gate over independent inputs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints, distinct_rows, snap
+from reldesign.evaluation.diagram import Diagram, check_layer, from_layers, step
+from reldesign.model.laws import CLOSED, Kind
+from reldesign.model.structure import Gate
+
+BINARY = np.array([0.0, 1.0])
+
+
+@dataclass(frozen=True)
+class Algebra:
+    """How levels combine. Output above `ceiling` is of no use, and is not told apart from it."""
+
+    kind: Kind = Kind.TWO_STATE
+    top: float = 1.0
+    ceiling: float = np.inf
+
+    def add(self, a: Floats, b: Floats) -> Floats:
+        """Combine levels in parallel."""
+        return np.minimum(snap(a + b), self.ceiling) if self.kind == Kind.CAPACITY else np.maximum(a, b)
+
+    @property
+    def unrestricted(self) -> float:
+        """The level of a link that never fails."""
+        return CLOSED if self.kind == Kind.FAILURE_MODES else min(self.top, self.ceiling)
+
+
+def fold(levels: Sequence[Floats], start: float, combine: Callable[[Floats, Floats], Floats]) -> tuple[list[Ints], Floats]:
+    """Return the automaton that combines the inputs one by one, and its last states."""
+    layers, states, size = [], np.array([start]), 0
+    known: dict[tuple[bytes, bytes], tuple[Floats, Ints]] = {}
+    for level in levels:
+        check_layer(len(states), len(level), size)
+        size += len(states)
+        if (key := (states.tobytes(), level.tobytes())) not in known:
+            reached = combine(states[:, None], level)
+            after, numbers = np.unique(reached, return_inverse=True)
+            known[key] = after, numbers.reshape(reached.shape)
+        states, layer = known[key]
+        layers.append(layer)
+    return layers, states
+
+
+def vote(k: int, n: int) -> Diagram:
+    """Return the two-state diagram of "at least k of n", counting whichever of successes and failures is fewer."""
+    if k <= n - k + 1:
+        layers, working = fold([BINARY] * n, 0, lambda count, x: np.minimum(count + x, k))
+        return from_layers(layers, (working == k).astype(float), BINARY)
+    layers, failed = fold([BINARY] * n, 0, lambda count, x: np.minimum(count + 1 - x, n - k + 1))
+    return from_layers(layers, (failed <= n - k).astype(float), BINARY)
+
+
+def tabled(values: Sequence[int], widths: Sequence[int]) -> Diagram:
+    sizes = np.cumprod([1, *widths])
+    layers = [np.arange(sizes[i + 1]).reshape(sizes[i], width) for i, width in enumerate(widths)]
+    return from_layers(layers, np.array(values, dtype=float), np.arange(max(1, *values) + 1.0))
+
+
+def lift(diagram: Diagram, levels: Sequence[Floats], top: float) -> Diagram:
+    """Extend a monotone two-state diagram to ordered levels.
+
+    The system is at level j or above exactly when the inputs at j or above make it work (Barlow and Wu). So the new
+    diagram runs the old one once for every threshold, side by side.
+    """
+    terminals = np.unique(np.concatenate([*levels, [0.0, top]]))
+    if len(terminals) == 2 and all(len(level) == 2 for level in levels):
+        return replace(diagram, terminals=terminals)
+    thresholds = terminals[1:]
+    layers, states, size = [], np.full((1, len(thresholds)), diagram.root), 0
+    for index, level in enumerate(levels):
+        check_layer(len(states), len(level) * len(thresholds), size)
+        size += len(states)
+        children = step(diagram, index, states)
+        passes = level[:, None] >= thresholds
+        reached = np.where(passes, children[:, None, :, 1], children[:, None, :, 0]).reshape(-1, len(thresholds))
+        first, numbers = distinct_rows(reached)
+        layers.append(numbers.reshape(len(states), len(level)))
+        states = reached[first]
+    return from_layers(layers, terminals[states.sum(axis=1)], terminals)
+
+
+def gate_diagram(gate: Gate, levels: Sequence[Floats], algebra: Algebra) -> tuple[Diagram, Sequence[int]]:
+    """Return the gate's diagram, and the order in which it tests the gate's inputs."""
+    order: Sequence[int] = range(len(levels))
+    if gate.op == "series":
+        return from_layers(*fold(levels, np.inf, np.minimum)), order
+    if gate.op == "parallel":
+        return from_layers(*fold(levels, 0.0, algebra.add)), order
+    if gate.op == "table" and algebra.kind != Kind.FAILURE_MODES:
+        return tabled(gate.values, [len(level) for level in levels]), order
+    if gate.network and algebra.kind == Kind.CAPACITY:
+        from reldesign.evaluation.flows import flow_diagram
+
+        return flow_diagram(gate.network, levels, algebra.ceiling)
+    if gate.network:
+        from reldesign.evaluation.networks import connection_diagram
+
+        binary, order = connection_diagram(gate.network)
+    else:
+        binary = vote(gate.k, len(levels)) if gate.op == "k_of_n" else tabled(gate.values, [2] * len(levels))
+    return lift(binary, [levels[position] for position in order], algebra.unrestricted), order

@@ -1,0 +1,137 @@
+"""A model with its design settled and its structure compiled, ready to be evaluated in any circumstances."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.clock import tick
+from reldesign.errors import InputError
+from reldesign.evaluation.compiled import System, compile_system
+from reldesign.evaluation.gates import Algebra
+from reldesign.evaluation.units import Spread, component_spread
+from reldesign.model.components import Component
+from reldesign.model.consistency import resources
+from reldesign.model.laws import WORKING, Conditions, Kind
+from reldesign.model.system import Model
+from reldesign.words import listing
+
+Counts = tuple[int, ...]  # the units of each option
+Design = dict[str, int | dict[str, int]]
+_HELD = 1 << 22  # component probabilities held at once
+
+
+def outcomes(model: Model, levels: Floats) -> Floats:
+    """Return the chances of failure and of success at each level of the system, as [2, level]."""
+    if model.demand is None:
+        success = levels == WORKING if model.kind == Kind.FAILURE_MODES else levels > 0
+        return np.array([~success, success], dtype=float)
+    weights = np.array(list(model.demand.values()))
+    met = np.searchsorted(list(model.demand), levels, side="right")
+    unmet_weight = np.concatenate([[1.0], np.cumsum(weights[:0:-1])[::-1], [0.0]])
+    return np.array([unmet_weight[met], np.concatenate([[0.0], np.cumsum(weights[:-1]), [1.0]])[met]])
+
+
+@dataclass
+class Caveats:
+    """Warnings, each with the components that gave rise to it."""
+
+    about: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    @contextmanager
+    def of(self, model: Model, name: str, at: Conditions) -> Iterator[Conditions]:
+        """Work on one component: its notes are kept, and its errors get its place."""
+        tick()
+        try:
+            yield at
+        except InputError as error:
+            raise type(error)(f"{model._place('components', name)}: {error}") from None
+        for note in at.notes:
+            self.about.setdefault(note, {})[name] = None
+        at.notes.clear()
+
+    def sentences(self) -> list[str]:
+        return [f"For {listing(names)}, {note}" for note, names in self.about.items()]
+
+
+def stated_counts(model: Model, name: str) -> Counts:
+    """Return what the model's `design` says, or else the fewest units."""
+    component = model.components[name]
+    if name in model.design:
+        return model.design[name]
+    if len(component.options) > 1 and component.least:
+        example = f"design: {{{name}: {{{component.options[0].name}: {component.least}}}}}"
+        raise model._error(f"no option is chosen. Add {example}, or run optimize.", "components", name, "options")
+    return (component.least,) + (0,) * (len(component.options) - 1)
+
+
+def design_of(model: Model, counts: Mapping[str, Counts]) -> Design:
+    """Return the counts of the components that had a choice, in the shape that results use."""
+    return {
+        name: {option.name: n for option, n in zip(part.options, counts[name], strict=True) if n}
+        if part.has_options
+        else counts[name][0]
+        for name, part in model.components.items()
+        if part.has_choice
+    }
+
+
+def used_by(model: Model, counts: Mapping[str, Counts]) -> dict[str, float]:
+    used = dict.fromkeys(resources(model.components.values()), Decimal(0))
+    for name, component in model.components.items():
+        for option, count in zip(component.options, counts[name], strict=True):
+            for resource in option.uses if count else ():
+                used[resource] += option.use(resource, count)
+    return {resource: float(total) for resource, total in used.items()}
+
+
+class Mission:
+    def __init__(
+        self,
+        model: Model,
+        counts: Mapping[str, Counts] | None = None,
+        components: Mapping[str, Component] | None = None,
+        at: Conditions | None = None,
+    ) -> None:
+        """`counts` and `components` stand in for the model's own; `at` is the mission, unless given."""
+        self.model = model
+        self.counts = counts or {name: stated_counts(model, name) for name in model.components}
+        self.components = components or model.components
+        self.algebra = Algebra(model.kind, model.top)
+        self.caveats = Caveats()
+        self.at = at or model._conditions()
+        spreads = self.spreads(self.at)
+        self.chances = [spread.chances for spread in spreads]
+        self.system: System = compile_system(model, [spread.levels for spread in spreads], self.algebra)
+        self.levels = self.system.levels(self.system.root)
+        self.outcomes = outcomes(model, self.levels)
+
+    def spreads(self, at: Conditions) -> list[Spread]:
+        spreads = []
+        for name, component in self.components.items():
+            with self.caveats.of(self.model, name, at):
+                spreads.append(component_spread(component, np.array([self.counts[name]]), self.algebra, at))
+        return spreads
+
+    def distribution(self, at: Conditions | None = None) -> Floats:
+        """Return the system's [level, circumstance] probabilities."""
+        if at is None:
+            return self.system.distributions(self.chances)[-1]
+        stride = max(1, _HELD // sum(map(len, self.system.leaves)))
+        pieces = []
+        for start in range(0, len(at.times), stride):
+            rows = slice(start, start + stride)
+            piece = replace(at, times=at.times[rows], alpha=np.broadcast_to(at.alpha, at.times.shape)[rows])
+            pieces.append(self.system.distributions([spread.chances for spread in self.spreads(piece)])[-1])
+        return np.concatenate(pieces, axis=1)
+
+    def over(self, times: Floats) -> Floats:
+        """Return [unreliability, reliability] at each of the times."""
+        return np.minimum(self.outcomes @ self.distribution(Conditions(times, self.model.alpha)), 1.0)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.model.caveats, *self.caveats.sentences()]
