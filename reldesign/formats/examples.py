@@ -1,0 +1,34 @@
+"""The example models and studies that ship with the package."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from reldesign.errors import InputError
+from reldesign.words import quoted, suggestion
+
+if TYPE_CHECKING:
+    from reldesign.model.system import Model
+
+
+def example_files() -> dict[str, Path]:
+    """Return each file by its path from the examples' root, such as models/bridge.yaml."""
+    package = Path(__file__).parent.parent
+    # A wheel holds them inside the package, and a checkout beside it.
+    root = package / "bundled" if (package / "bundled").is_dir() else package.parent
+    return {f"{kind}/{path.name}": path for kind in ("models", "scenarios") for path in sorted((root / kind).iterdir())}
+
+
+def summary(path: Path) -> str:
+    """Return the comment that opens an example."""
+    first = path.read_text(encoding="utf-8").partition("\n")[0]
+    return first.removeprefix("# ") if first.startswith("# ") else "A table."
+
+
+def example(name: str) -> "Model":
+    """Load a bundled model by name, such as "bridge". `reldesign examples` lists them."""
+    from reldesign.formats.loading import load
+
+    models = {path.stem: path for key, path in example_files().items() if key.startswith("models/") and path.suffix == ".yaml"}
+    if name not in models:
+        raise InputError(f"No example named {quoted(name)}. {suggestion(name, models)}")
+    return load(models[name])

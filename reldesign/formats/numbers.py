@@ -1,0 +1,90 @@
+"""Numbers as people type them in tables. A column settles what its commas and points mean, or else it is refused."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+
+from reldesign.errors import InputError
+from reldesign.formats.tables import Table, Typed
+from reldesign.words import quoted
+
+POINT, COMMA = ".", ","
+Readings = dict[str, Decimal]  # the value under each decimal mark that fits
+_CURRENCY_WORDS = r"(?:USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|IQD|SYP|SAR|AED|EGP|US|R|kr\.?|zł|د\.ع|ر\.س)"
+_MONEY = re.compile(rf"^{_CURRENCY_WORDS}\s*(?=[¤\d])|\s*{_CURRENCY_WORDS}$")
+
+
+def _pattern(mark: str) -> re.Pattern[str]:
+    group = re.escape(COMMA if mark == POINT else POINT)
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:[ ']\d{{3}})+)|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return re.compile(rf"([-+]?)({grouped}|\d*)(?:{re.escape(mark)}(\d*))?([eE][-+]?\d{{1,4}})?")
+
+
+_PATTERNS = {mark: _pattern(mark) for mark in (POINT, COMMA)}
+_SIGNS = str.maketrans({"٬": "'", "’": "'", "٪": "%", "−": "-", "،": ","})
+
+
+@lru_cache(maxsize=1 << 14)
+def _typed_readings(cell: str) -> Readings:
+    text = "".join(
+        "¤" if unicodedata.category(c) == "Sc" else " " if c.isspace() else str(unicodedata.decimal(c, c))
+        for c in cell.translate(_SIGNS)
+    )
+    text = _MONEY.sub("", text.removeprefix("'"))
+    text = re.sub(r"^([-+]?)¤ *| *¤$", r"\1", text)
+    percent, text = text.endswith("%") or text.startswith("%"), text.strip("% ") if text.count("%") < 2 else ""
+    if accounting := re.fullmatch(r"\((.+)\)", text):
+        text = "-" + accounting[1]
+    found = {}
+    for mark, pattern in _PATTERNS.items():
+        match = pattern.fullmatch(text.replace("٫", mark))
+        if match and (match[2] or match[3]) and len(text) < 100:
+            digits = re.sub(r"\D", "", match[2])
+            value = Decimal(f"{match[1]}{digits or 0}.{match[3] or ''}{match[4] or ''}")
+            found[mark] = value.scaleb(-2) if percent else value
+    # Dollars and pounds are not written to three places with a decimal comma.
+    if len(set(found.values())) > 1 and COMMA in text and re.search("[$£]", cell):
+        del found[COMMA]
+    return found
+
+
+def readings(cell: str) -> Readings:
+    if isinstance(cell, Typed):
+        return dict.fromkeys(_PATTERNS, Decimal(cell)) if Decimal(cell).is_finite() else {}
+    return _typed_readings(cell)
+
+
+def _proven(cells: Iterable[str]) -> set[str]:
+    """Return the decimal marks that some cell cannot be read without."""
+    return {next(iter(found)) for found in map(readings, cells) if len(found) == 1}
+
+
+def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[int] = ()) -> dict[int, list[str]]:
+    """Return the columns as plain numerals; an empty cell stays empty."""
+    columns, probabilities = list(columns), set(probabilities)
+    proven = {column: _proven(cells[column] for _, cells in table.rows) for column in columns}
+    everywhere = set().union(*proven.values())
+    # 1.125 is an everyday decimal, unless the file shows signs of using the point for thousands.
+    points_are_decimal = COMMA not in everywhere and (table.separator != ";" or POINT in everywhere)
+    numbers: dict[int, list[str]] = {column: [] for column in columns}
+    faults = []
+    for line, cells in table.rows:
+        for column in columns:
+            cell, found = cells[column], readings(cells[column])
+            values = set(found.values())
+            if len(values) > 1 and len(proven[column]) == 1:
+                values = {found[mark] for mark in proven[column]}
+            elif len(values) > 1 and (column in probabilities or (POINT in cell and points_are_decimal)):
+                values = {min(values, key=abs)}
+            if cell and not values:
+                faults.append(table.error(line, column, f"{quoted(cell)} is not a number. Give one."))
+            elif len(values) > 1:
+                small, large = (f"{value.normalize():f}" for value in sorted(values))
+                cause = f"{quoted(cell)} is ambiguous: it could be {small} or {large}. Write it as one of those."
+                faults.append(table.error(line, column, cause))
+            numbers[column].append(str(values.pop()) if values else "")
+    if faults:
+        raise InputError(*faults)
+    return numbers

@@ -1,0 +1,78 @@
+"""Reading a file's bytes and text, however it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from reldesign import limits
+from reldesign.errors import InputError
+from reldesign.model.document import Origin
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949"]
+
+
+def read_bytes(path: Path, origin: Origin) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES.most + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {reason}. Check the path.") from None
+    limits.FILE_BYTES.check(len(data), str(path))
+    origin.files.append(str(path.resolve()))
+    return data
+
+
+def _code_page(data: bytes) -> str:
+    """Guess a legacy encoding. Western text has lone accented letters; other scripts have whole words of them."""
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    if sum(len(run) for run in runs if len(run) > 2) * 2 < sum(map(len, runs)):
+        try:
+            data.decode("cp1252")
+            return "cp1252"
+        except UnicodeDecodeError:
+            pass
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data)[:2000])
+    guess = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
+    return guess.encoding if guess else "latin-1"
+
+
+def _encoding(data: bytes) -> tuple[str, bool]:
+    """Return the encoding, and whether it is a guess."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding, False
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) * 8 > len(data[:4000]):
+        return "utf-16-be" if even > odd else "utf-16-le", False
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return _code_page(data), True
+    return "utf-8", False
+
+
+def read_text(path: Path, origin: Origin) -> str:
+    """Return the text with plain line ends. A guess at the encoding is added to the origin's notes."""
+    data = read_bytes(path, origin)
+    encoding, guessed = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file, or it is damaged. Save it again as UTF-8.")
+    if guessed:
+        origin.notes.append(f"{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    return unicodedata.normalize("NFC", text)

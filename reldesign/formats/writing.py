@@ -1,0 +1,130 @@
+"""Writing files whole or not at all, and never over an input."""
+
+import csv
+import io
+import json
+import math
+import os
+import re
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.model.document import is_list
+
+_NUMERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+
+
+def check_output(path: Path, inputs: Iterable[str | Path] = (), suffixes: Sequence[str] = ()) -> None:
+    """Refuse a file that cannot or must not be written. Commands call this before they start any long work."""
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name does not say what to write. End it in {' or '.join(suffixes)}.")
+    if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: this is an input of the command, and is not overwritten. Choose another name.")
+    if os.path.exists(path) and not path.is_file():
+        raise InputError(f"{path}: this is not an ordinary file. Give a file's name.")
+    if not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: its folder does not exist, or cannot be written. Create it, or choose another.")
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write beside the file, and then put the finished copy in its place."""
+    check_output(path)
+    target = path.resolve()
+    draft = target.with_name(f".{os.urandom(6).hex()}.part")
+    try:
+        with draft.open("xb") as file:
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}. Any earlier file is as it was.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _events(document: Mapping[str, Any]) -> Iterator[Any]:
+    import yaml
+
+    resolver = yaml.resolver.Resolver()
+    yield from (yaml.StreamStartEvent(), yaml.DocumentStartEvent())
+    stack: list[Any] = [document]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, yaml.Event):
+            yield node
+        elif isinstance(node, Mapping) or is_list(node):
+            mapping = isinstance(node, Mapping)
+            items = [item for pair in node.items() for item in pair] if mapping else list(node)
+            flat = not any(isinstance(item, Mapping) or is_list(item) for item in items)
+            yield (yaml.MappingStartEvent if mapping else yaml.SequenceStartEvent)(None, None, True, flow_style=flat)
+            stack += [yaml.MappingEndEvent() if mapping else yaml.SequenceEndEvent(), *reversed(items)]
+        else:
+            text = str(node).lower() if isinstance(node, bool) else str(node)
+            # A name that another YAML reader would take for something else, such as no or 007, gets quotes.
+            wordy = resolver.resolve(yaml.ScalarNode, text, (True, False)).endswith(":str")
+            bare = wordy or text in ("true", "false") or bool(_NUMERAL.fullmatch(text))
+            yield yaml.ScalarEvent(None, None, (bare, True), text)
+    yield from (yaml.DocumentEndEvent(), yaml.StreamEndEvent())
+
+
+def as_json(document: Any, **style: Any) -> str:
+    """Return a document as JSON, in which numerals that were read as text are numbers again."""
+    text = json.dumps(document, default=lambda value: list(value) if is_list(value) else str(value), **style)
+    return re.sub(
+        r'"((?:[^"\\]|\\.)*)"(:?)',
+        lambda m: m[1] if not m[2] and (_NUMERAL.fullmatch(m[1]) or m[1] in ("true", "false")) else m[0],
+        text,
+    )
+
+
+def model_text(document: Mapping[str, Any], suffix: str = ".yaml") -> str:
+    import yaml
+
+    from reldesign.model.system import FORMAT
+
+    document = {"format": FORMAT} | {key: value for key, value in document.items() if value != {}}
+    if suffix.lower() == ".json":
+        return as_json(document, indent=1, ensure_ascii=False) + "\n"
+    return str(yaml.emit(_events(document), allow_unicode=True, width=120))
+
+
+def _csv_cell(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula, so such text gets an apostrophe."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@＝＋－＠") else value
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\r\n").writerows([_csv_cell(value) for value in row] for row in rows)
+    return text.getvalue().replace("\r\n", "\n")
+
+
+def write_table(path: Path, rows: Sequence[Sequence[Any]]) -> None:
+    """Write a header and rows as CSV or Excel."""
+    rows = [[None if isinstance(x, float) and not math.isfinite(x) else x for x in row] for row in rows]
+    if path.suffix.lower() != ".xlsx":
+        # Without the byte-order mark, Excel reads the file in a legacy code page.
+        write_whole(path, "\ufeff" + csv_text(rows))
+        return
+    import xlsxwriter
+
+    if max(map(len, rows)) > 16_384:
+        raise InputError(f"{path}: the table has more columns than Excel holds. Write it as .csv.")
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        for number, row in enumerate(rows):
+            for column, value in enumerate(row):
+                write = sheet.write_string if isinstance(value, str) else sheet.write
+                write(number, column, value, None if number else bold)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+    write_whole(path, data.getvalue())
