@@ -1,0 +1,141 @@
+"""From what a solver returns to what is reported: status, bound and gap, or why nothing is feasible."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any, Literal
+
+from reldesign import limits
+from reldesign.clock import Stopped
+from reldesign.decisions.task import Decision, Question, Solved
+from reldesign.errors import InputError
+from reldesign.evaluation.evaluate import check_demand
+from reldesign.model.system import Model
+from reldesign.results import HIDDEN, OPTIONAL, Result
+from reldesign.solvers.solve import SOLVERS
+from reldesign.words import amount, listing, quoted, reliability, suggestion
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Result):
+    """`bound` is the best that the objective can be; `gap` is the share of the loss, or of the resource, unproven."""
+
+    status: Status
+    solver: str
+    reliability: float | None = None
+    unreliability: float | None = None
+    used: dict[str, float] | None = None
+    bound: float | None = None
+    gap: float | None = None
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    message: str | None = field(default=None, metadata=OPTIONAL)
+    nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def check_settings(solver: str, time_limit: float | None = None, top: int | None = None) -> None:
+    if solver not in SOLVERS:
+        raise InputError(f"No solver named {quoted(solver)}. {suggestion(solver, SOLVERS)}")
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"The time limit is {time_limit}. Give a number of seconds that is not negative.")
+    if top is not None and top < 1:
+        raise InputError(f"The number of alternatives is {top}. Give 1 or more.")
+    limits.ALTERNATIVES.check(top or 1)
+
+
+def unused_limits(decision: Decision, users: str) -> list[str]:
+    """Refuse to minimise a resource that this decision does not spend, and warn of limits on any."""
+    model = decision.model
+    if model.minimize and model.minimize not in decision.resources:
+        raise model._error(f"no {users} uses {model.minimize!r}. Minimise a resource that one does.", "minimize")
+    idle = [name for name in model.limits if name not in decision.resources]
+    return [f"No {users} uses {listing(idle)}, so that limit has no effect here."] if idle else []
+
+
+def _least(decision: Decision, resource: str, question: Question) -> float | None:
+    """Return the proven least amount of a resource that answers the question, if that can be found."""
+    with suppress(InputError, Stopped):
+        solved = decision.solve(replace(question, minimize=resource), "auto", 1)
+        if solved.proven and solved.designs and solved.task:
+            index = decision.resources.index(resource)
+            return solved.task.ledger.amount(index, solved.task.whole_uses(solved.designs)[0, index])
+    return None
+
+
+def _amounts(amounts: dict[str, Any], last: str = "and") -> str:
+    return listing((f"{name} {amount(value)}" for name, value in amounts.items()), last=last)
+
+
+def explain(decision: Decision, question: Question) -> dict[str, Any]:
+    """Say what cannot be met, and the nearest value that can."""
+    noun, held = decision.noun, {name: x for name, x in question.limits.items() if name in decision.resources}
+    within = f" within {_amounts(held)}" if held else ""
+
+    def each_lifted(ceiling: float) -> dict[str, float]:
+        others = {name: {other: x for other, x in held.items() if other != name} for name in held}
+        found = {name: _least(decision, name, Question(others[name], ceiling=ceiling)) for name in held}
+        return {name: least for name, least in found.items() if least is not None}
+
+    if question.ceiling < math.inf:
+        q = decision.model.max_unreliability or Decimal(0)
+        target, solved = reliability(float(1 - q), float(q)), None
+        with suppress(InputError, Stopped):
+            solved = decision.solve(Question(held), "auto", 1)
+        if solved is None or solved.designs or not solved.proven:
+            nearest: dict[str, Any] = {"limits": each_lifted(question.ceiling)}
+            facts = [f"reaching {target} takes {_amounts(nearest['limits'], 'or')}"] if nearest["limits"] else []
+            if solved and solved.designs:
+                r, q_best = math.exp(-solved.hazards[0]), -math.expm1(-solved.hazards[0])
+                nearest |= {"reliability": r, "unreliability": q_best}
+                facts.insert(0, f"the best{'' if solved.proven else ' found'} is {reliability(r, q_best)}")
+            told = "; ".join(facts)
+            message = f"No {noun} reaches {target}{within}." + (f" {told[0].upper()}{told[1:]}." if told else "")
+            return {"message": message, "nearest": nearest}
+    if least := each_lifted(math.inf):
+        return {"message": f"No {noun} fits{within}. The nearest takes {_amounts(least, 'or')}.", "nearest": {"limits": least}}
+    alone = {name: _least(decision, name, Question({})) for name in held}
+    least = {name: value for name, value in alone.items() if value is not None}
+    told = f" No one limit is to blame: any {noun} takes at least {_amounts(least)}." if least else ""
+    return {"message": f"No {noun} fits{within}.{told}", "nearest": {"limits": least}}
+
+
+def _bound_and_gap(solved: Solved, question: Question) -> tuple[float, float]:
+    task = solved.task
+    assert task is not None
+    if question.minimize is not None:
+        index = task.ledger.names.index(question.minimize)
+        used = task.whole_uses(solved.designs[:1])[0, index]
+        least = used if solved.proven else min(solved.bound, used)
+        return task.ledger.amount(index, least), float((used - least) / used) if used else 0.0
+    hazard = solved.hazards[0]
+    least = hazard if solved.proven else min(max(solved.bound, 0.0), hazard)
+    scale = task.system.levels(task.system.root)[-1] if task.model.maximize == "performance" else 1.0
+    return float(scale * math.exp(-least)), 1 - math.expm1(-least) / math.expm1(-hazard) if hazard else 0.0
+
+
+def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str, Any]]:
+    """Put the model's question. Return the designs, and the fields of an `Answer` that do not describe a design."""
+    model, question = decision.model, Question.of(decision.model)
+    try:
+        solved = decision.solve(question, solver, keep)
+    except Stopped:
+        solved = Solved("highs" if solver == "highs" else "search")
+    hopeless = not solved.designs or solved.hazards[0] == math.inf
+    # A target without anything to minimise is a requirement on the most reliable design.
+    meeting = sum(hazard <= question.ceiling for hazard in solved.hazards)
+    solved = replace(solved, designs=solved.designs[:meeting])
+    fields: dict[str, Any] = {"solver": solved.solver, "model": model, "warnings": decision.warnings()}
+    if solved.proven and hopeless:
+        with suppress(Stopped):
+            check_demand(model)
+    if not solved.designs:
+        if solved.proven:
+            return solved, fields | {"status": "infeasible"} | explain(decision, question)
+        return solved, fields | {"status": "unknown", "message": f"Stopped before any {decision.noun} was found."}
+    if solved.proven and hopeless:
+        fields["warnings"].append(f"No {decision.noun} within the limits can work at all: every one has reliability 0.")
+    bound, gap = _bound_and_gap(solved, question)
+    return solved, fields | {"status": "optimal" if solved.proven else "feasible", "bound": bound, "gap": gap}

@@ -1,0 +1,200 @@
+"""`maintain`: at most one action for each component, as a slot-and-choice problem."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from reldesign import clock
+from reldesign.arrays import Bools, Floats
+from reldesign.decisions import repair_order
+from reldesign.decisions.answers import Answer, answer, check_settings, unused_limits
+from reldesign.decisions.ledger import Ledger
+from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
+from reldesign.errors import Interrupted
+from reldesign.evaluation.conditionals import conditionals
+from reldesign.evaluation.evaluate import expected_level
+from reldesign.evaluation.importance import held_losses
+from reldesign.evaluation.mission import Caveats, Mission, outcomes, stated_counts
+from reldesign.evaluation.units import component_spread, side_by_side
+from reldesign.model.consistency import resources
+from reldesign.model.laws import Kind
+from reldesign.model.system import Model
+from reldesign.results import OPTIONAL, Record
+from reldesign.solvers.problem import Picks, hazard_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Record):
+    plan: dict[str, str]
+    reliability: float
+    unreliability: float
+    used: dict[str, float]
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step(Record):
+    """One action of the crew, and the state of things once it is done."""
+
+    component: str
+    action: str
+    elapsed: float
+    reliability: float
+    unreliability: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Maintenance(Answer):
+    """`by_ranking` is the plan that comes of working down the importance ranking, for comparison."""
+
+    plan: dict[str, str] | None = None
+    order: list[str] = field(default_factory=list)
+    order_method: str | None = None  # "exact" or "heuristic"
+    steps: list[Step] = field(default_factory=list)
+    reliability_before: float | None = None
+    unreliability_before: float | None = None
+    by_ranking: Plan | None = None
+    gain_over_ranking: float | None = None
+    alternatives: list[Plan] | None = field(default=None, metadata=OPTIONAL)
+
+
+class Shutdown:
+    """Choice 0 of each component is to leave it alone, and choice i is its i-th action."""
+
+    noun = "plan"
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.parts = model, model.components
+        if not any(part.actions for part in self.parts.values()):
+            raise model._error("no component has actions, so there is nothing to plan. Add some.", "components")
+        self.resources = resources(self.parts.values(), actions=True)
+        self.caveats = Caveats()
+        self.notes = unused_limits(self, "action")
+        self.at = model._conditions()
+
+    def warnings(self) -> list[str]:
+        return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
+
+    def task(self, question: Question) -> Task:
+        model, amounts = self.model, question.also_bounding(question.minimize).limits
+        ledger = Ledger.of(self.resources, ((a, 1) for part in self.parts.values() for a in part.actions), amounts)
+        choices = []
+        for name, part in self.parts.items():
+            counts = np.array([stated_counts(model, name)])
+            with self.caveats.of(model, name, self.at):
+                states = [part, *(part.after(action) for action in part.actions)]
+                spread = side_by_side([component_spread(x, counts, algebra_for(model), self.at) for x in states])
+            uses = np.array([[0.0] * len(self.resources), *map(ledger.uses, part.actions)])
+            choices.append(Choices(spread, uses, [None, *part.actions]))
+        return Task.of(model, ledger, ledger.limits(amounts), choices)
+
+    def solve(self, question: Question, solver: str, keep: int) -> Solved:
+        return solve_task(self.task(question), question, solver, keep)
+
+    def risks(self, task: Task, designs: Any) -> Floats:
+        """Return [unreliability, reliability] for each plan."""
+        rows = np.array(designs)
+        blocks = np.array_split(rows, 1 + rows.size // 2_000_000)
+        chances = np.concatenate([task.distributions(block) for block in blocks if len(block)], axis=1)
+        return np.minimum(outcomes(self.model, task.system.levels(task.system.root)) @ chances, 1.0)
+
+    def plans(self, task: Task, designs: Sequence[Picks]) -> list[Plan]:
+        plans = []
+        for picks, (q, r) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
+            taken = {name: action for name, action in zip(self.parts, task.labels(picks), strict=True) if action}
+            used = {x: float(sum((a.use(x, 1) for a in taken.values()), Decimal(0))) for x in self.resources}
+            performance = None
+            if self.model.kind in (Kind.STATES, Kind.CAPACITY):
+                mission = Mission(self.model, components=self.parts | {n: self.parts[n].after(a) for n, a in taken.items()})
+                performance = expected_level(mission.levels, mission.distribution()[:, 0])
+            plan = {name: action.name for name, action in taken.items()}
+            plans.append(Plan(plan=plan, reliability=r, unreliability=q, used=used, expected_performance=performance))
+        return plans
+
+
+def _down_the_ranking(task: Task, question: Question) -> Picks:
+    """Take the components by improvement, and give each its best action that the limits still allow."""
+    picks, left = [0] * len(task.choices), task.limits.copy()
+    before = [choice.spread.chances[:, 0] for choice in task.choices]
+    found = conditionals(task.system, before, task.outcomes)
+    best_losses = [best for _, best in held_losses(found, before, task.model.kind)]
+    for index in sorted(range(len(picks)), key=best_losses.__getitem__):
+        clock.tick()
+        if question.minimize and hazard_of(*(task.outcomes @ task.distributions([picks]))[:, 0]) <= question.ceiling:
+            break
+        choice, given = task.choices[index], found.given[index]
+        stakes = np.array([found.value(loss - min(given)) for loss in given])
+        # Where nothing is at stake yet, as while the system is down, the action that is best for the part will do.
+        losses = (stakes if stakes.any() else np.arange(len(given)) == 0) @ choice.spread.chances
+        picks[index] = int(np.where((choice.uses <= left).all(axis=1), losses, np.inf).argmin())
+        left -= choice.uses[picks[index]]
+    return tuple(picks)
+
+
+def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
+    acted, actions, names = np.flatnonzero(picks), task.labels(picks), list(shutdown.parts)
+    if "time" not in shutdown.resources or not len(acted):
+        return {}
+    times = np.array([float(actions[index].use("time", 1)) for index in acted])
+
+    def so_far(done: Bools) -> Floats:
+        designs = np.zeros((len(done), len(picks)), dtype=np.int16)
+        designs[:, acted] = done * np.array(picks)[acted]
+        return shutdown.risks(task, designs)
+
+    def risk(done: Bools) -> Floats:
+        return so_far(done)[0]
+
+    method, order = "heuristic", list(range(len(acted)))
+    try:
+        if len(acted) <= repair_order.EXACT_UP_TO:
+            order, method = repair_order.exact_order(times, risk), "exact"
+        else:
+            undone = risk(np.concatenate([~np.eye(len(acted), dtype=bool), np.ones((1, len(acted)), dtype=bool)]))
+            order = repair_order.heuristic_order(times, undone[:-1] - undone[-1], risk)
+    except clock.Stopped:
+        pass
+    with clock.using(clock.Clock()):
+        after = so_far(repair_order.prefixes(order)[1:]).T.tolist()
+    steps = [
+        Step(component=names[index], action=actions[index].name, elapsed=round(elapsed, 10), reliability=r, unreliability=q)
+        for index, elapsed, (q, r) in zip(acted[order], np.cumsum(times[order]).tolist(), after, strict=True)
+    ]
+    return {"order": [step.component for step in steps], "order_method": method, "steps": steps}
+
+
+def _describe(shutdown: Shutdown, task: Task, designs: list[Picks], seconds: float) -> tuple[list[Plan], dict[str, Any]]:
+    """Evaluate the plans. The order and the comparison take at most `seconds`, and are left rough or out after that."""
+    with clock.using(clock.Clock()):
+        before, *plans = shutdown.plans(task, [(0,) * len(designs[0]), *designs])
+        found = {item.name: getattr(plans[0], item.name) for item in fields(Plan)}
+        found |= {"reliability_before": before.reliability, "unreliability_before": before.unreliability}
+        with clock.limited(seconds, interruptible=False):
+            found |= _schedule(shutdown, task, designs[0])
+            try:
+                (ranked,) = shutdown.plans(task, [_down_the_ranking(task, Question.of(shutdown.model))])
+            except clock.Stopped:
+                return plans, found
+    return plans, found | {"by_ranking": ranked, "gain_over_ranking": ranked.unreliability - plans[0].unreliability}
+
+
+def maintain(
+    model: Model, *, solver: str = "auto", time_limit: float | None = None, top: int | None = None
+) -> Maintenance:
+    """Find the best maintenance plan with proof, and the order for one crew. The settings are those of `optimize`."""
+    check_settings(solver, time_limit, top)
+    shutdown = Shutdown(model)
+    with clock.limited(time_limit) as timer:
+        solved, found = answer(shutdown, solver, top or 1)
+    if solved.designs and solved.task:
+        plans, described = _describe(shutdown, solved.task, solved.designs, timer.left + 0.3)
+        found |= described | {"alternatives": plans if top else None}
+        if found.get("order_method") == "heuristic":
+            found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
+    result = Maintenance(**found)
+    if timer.interrupted:
+        raise Interrupted(result)
+    return result

@@ -1,0 +1,181 @@
+"""The mixes of units that a component could have."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.arrays import Floats, Ints
+from reldesign.clock import tick
+from reldesign.decisions.ledger import Ledger
+from reldesign.evaluation.gates import Algebra
+from reldesign.evaluation.units import component_spread
+from reldesign.model.components import Component
+from reldesign.model.laws import Conditions, Kind
+from reldesign.solvers.pareto import undominated, weaknesses
+
+_FEW = 6_000  # mixes that are quicker to list than to prune
+_MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A component, with what its units use as whole numbers."""
+
+    component: Component
+    each: Floats  # [option, resource], per unit
+    totals: dict[int, Floats]  # [count, resource], for the options that list their totals
+
+    @classmethod
+    def of(cls, component: Component, ledger: Ledger) -> "Offer":
+        options = component.options
+        totals = {
+            index: np.array([ledger.uses(option, count) for count in range(most + 1)])
+            for index, option in enumerate(options)
+            if (most := option.most) is not None
+        }
+        each = [[0.0] * len(ledger.names) if i in totals else ledger.uses(option) for i, option in enumerate(options)]
+        return cls(component, np.array(each), totals)
+
+    def uses(self, counts: Ints) -> Floats:
+        return sum((totals[counts[:, index]] for index, totals in self.totals.items()), counts @ self.each)
+
+    def least_uses(self) -> Floats:
+        """Return amounts that no mix goes below."""
+        least = self.component.least
+        if not least or not self.totals:
+            return self.each.min(axis=0) * least
+        fewest = least if len(self.each) == 1 else 1
+        return np.min([self.totals[i][fewest:].min(axis=0) if i in self.totals else x for i, x in enumerate(self.each)], 0)
+
+    def affordable(self, budget: Floats) -> list[float]:
+        """Return the most units of each option, which is infinite if nothing bounds it."""
+        most = math.inf if self.component.most is None else self.component.most
+        amounts = budget.tolist()
+        return [
+            min(most, len(self.totals[index]) - 1)
+            if index in self.totals
+            else min([most, *(max(b, 0.0) // u for b, u in zip(amounts, each, strict=True) if u and b < math.inf)])
+            for index, each in enumerate(self.each.tolist())
+        ]
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """How far the listing goes."""
+
+    algebra: Algebra
+    at: Conditions
+    keep: int  # how many best designs must survive pruning; 0 for all
+    monotone: bool
+    negligible: float  # more units are not listed once they can change a probability by no more than this
+    most_units: float = math.inf  # for components that nothing else bounds
+
+
+@dataclass(frozen=True)
+class Mixes:
+    counts: Ints  # [mix, option]
+    saturated: bool = False  # some were left out as negligible
+    capped: bool = False  # some were left out for `most_units`
+
+
+@lru_cache(maxsize=256)
+def _compositions(kinds: int, least: int, most: int) -> Ints:
+    counts = np.zeros((1, 0), dtype=np.intp)
+    for _ in range(kinds):
+        rows, more = np.nonzero(counts.sum(axis=1)[:, None] + np.arange(most + 1) <= most)
+        counts = np.column_stack([counts[rows], more])
+    counts = counts[counts.sum(axis=1) >= least][::-1]
+    return counts[np.argsort(counts.sum(axis=1), kind="stable")]
+
+
+def _enough(component: Component, index: int, most: float, horizon: Horizon) -> float:
+    """Return a count of one option beyond which more units change no probability by more than the negligible."""
+    most = min(most, (limits.UNITS if component.switch is None else limits.STANDBY_UNITS).most)
+    tried = [count for count in np.unique(np.geomspace(1, limits.UNITS.most, 60).astype(int)) if count < most]
+    counts = np.zeros((2, len(component.options)), dtype=np.intp)
+    if component.switch is not None or component.common_cause:
+        # These never become perfect, so compare with the most that may be fitted.
+        counts[1, index] = most
+    for batch in np.array_split(np.array(tried, dtype=np.intp), 6):
+        if len(batch):
+            rows = np.concatenate([counts[:1].repeat(len(batch), axis=0), counts[1:]])
+            rows[:-1, index] = batch
+            spread = component_spread(component, rows, horizon.algebra, horizon.at)
+            if counts.any():
+                change = np.abs(spread.chances[:-1, :-1] - spread.chances[:-1, -1:]).sum(axis=0)
+            else:
+                top = spread.levels[spread.chances.any(axis=1)][-1]
+                if horizon.algebra.kind == Kind.CAPACITY and top:
+                    top = horizon.algebra.ceiling if top < math.inf else top
+                change = spread.chances[spread.levels < top, :-1].sum(axis=0)
+            settled = (change <= horizon.negligible) & (batch >= component.required)
+            if settled.any():
+                return max(int(batch[settled.argmax()]), component.least) + max(horizon.keep - 1, 0)
+    return math.inf
+
+
+def _pruned(offer: Offer, counts: Ints, budget: Floats, horizon: Horizon) -> Ints:
+    """Drop the partial mixes that others beat, whatever units are added to both."""
+    component, total = offer.component, counts.sum(axis=1)
+    spread = component_spread(component, counts, horizon.algebra, horizon.at)
+    # Below the negligible, one mix is as good as another.
+    weak = np.maximum(weaknesses(spread.chances.T, True), math.log(horizon.negligible or 1e-320))
+    fewer = [total] if component.most is not None else []
+    more = [-np.minimum(total, component.least)] if component.least > 1 or not total.all() else []
+    measures = np.column_stack([offer.uses(counts)[:, np.isfinite(budget)], *fewer, *more, weak])
+    return counts[undominated(measures, horizon.keep)]
+
+
+def _grown(offer: Offer, caps: list[int], most: int, budget: Floats, horizon: Horizon) -> tuple[Ints, bool]:
+    """List the mixes one option at a time, and say whether any were pruned."""
+    counts, pruned = np.zeros((1, len(caps)), dtype=np.intp), False
+    for index, cap in enumerate(caps):
+        tick()
+        if len(counts) > 300 and horizon.keep and horizon.monotone and offer.component.required == 1:
+            counts, pruned = _pruned(offer, counts, budget, horizon), True
+        if len(counts) * (cap + 1) > 50 * limits.CHOICES.most:
+            raise limits.CHOICES.refusal()
+        added = np.zeros((cap + 1, len(caps)), dtype=np.intp)
+        added[:, index] = np.arange(cap + 1)
+        fits = added[:, index] <= most - counts.sum(axis=1)[:, None]
+        for left, use in zip((budget - offer.uses(counts)).T, offer.uses(added).T, strict=True):
+            fits &= use <= left[:, None]
+        limits.CHOICES.check(int(fits.sum()))
+        limits.CHOICE_CELLS.check(int(fits.sum()) * len(caps))
+        rows, more = np.nonzero(fits)
+        counts = counts[rows] + added[more]
+    counts = counts[counts.sum(axis=1) >= offer.component.least]
+    return counts[np.argsort(counts.sum(axis=1), kind="stable")], pruned
+
+
+def mixes(offer: Offer, budget: Floats, horizon: Horizon) -> Mixes:
+    """Return the mixes, those with fewer units first. All that are within the budget and could matter are there."""
+    component, kinds = offer.component, len(offer.each)
+    caps, saturated, capped = offer.affordable(budget), False, False
+    for index, cap in enumerate(caps):
+        if cap > max(_MANY_UNITS, component.least) and (component.most is None or kinds > 1):
+            enough = _enough(component, index, min(cap, horizon.most_units + 1), horizon)
+            saturated |= enough < cap
+            caps[index] = cap = min(cap, enough)
+        if component.most is None and cap > max(horizon.most_units, component.least):
+            caps[index], capped = max(horizon.most_units, component.least), True
+    (limits.UNITS if component.switch is None else limits.STANDBY_UNITS).check(max(caps))
+    whole = list(map(int, caps))
+    most = min(sum(whole), component.most or sum(whole))
+    if component.most is None and not offer.totals:
+        cheapest = zip(budget.tolist(), offer.each.min(axis=0).tolist(), strict=True)
+        most = int(min([most, *(max(amount, 0.0) // use for amount, use in cheapest if use and amount < math.inf)]))
+    if not component.mixing or kinds == 1:
+        singles = [(index, n) for n in range(max(component.least, 1), max(whole) + 1) for index in range(kinds)]
+        rows = [[n * (i == index) for i in range(kinds)] for index, n in singles if n <= whole[index]]
+        counts = np.array([[0] * kinds] * (component.least == 0) + rows, dtype=np.intp).reshape(-1, kinds)
+    elif math.comb(most + kinds, kinds) <= _FEW:
+        counts = _compositions(kinds, component.least, most)
+        counts = counts if min(whole) >= most else counts[(counts <= whole).all(axis=1)]
+    else:
+        counts, pruned = _grown(offer, whole, most, budget, horizon)
+        saturated |= pruned
+    return Mixes(counts, saturated, capped)

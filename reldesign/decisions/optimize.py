@@ -1,0 +1,138 @@
+"""`optimize` and `frontier`: the best redundancy, and the whole trade-off behind it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from reldesign import clock
+from reldesign.decisions.answers import Answer, answer, check_settings, explain
+from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.task import Question, Task
+from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.evaluate import check_demand, expected_level
+from reldesign.evaluation.mission import Design, Mission, design_of, outcomes, used_by
+from reldesign.model.laws import Kind
+from reldesign.model.system import Model
+from reldesign.results import HIDDEN, OPTIONAL, Record, Result
+from reldesign.solvers.problem import Picks
+from reldesign.words import quoted, suggestion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate(Record):
+    design: Design
+    reliability: float
+    unreliability: float
+    used: dict[str, float]
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum(Answer):
+    design: Design | None = None
+    alternatives: list[Candidate] | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier(Result):
+    """`total_points` is more than the number of `points` if the frontier was thinned."""
+
+    status: str
+    resource: str
+    points: list[Candidate]
+    total_points: int
+    message: str | None = field(default=None, metadata=OPTIONAL)
+    nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def _candidates(decision: Redundancy, task: Task, designs: Sequence[Picks]) -> list[Candidate]:
+    """Evaluate the designs on the structure itself, and add up their resources as decimals."""
+    model, levels = decision.model, task.system.levels(task.system.root)
+    chances = task.distributions(designs)
+    found = []
+    for picks, column, (q, r) in zip(designs, chances.T, (outcomes(model, levels) @ chances).T.tolist(), strict=True):
+        counts, performance = decision.counts(task, picks), None
+        if model.kind == Kind.CAPACITY and model.maximize == "reliability":
+            mission = Mission(model, counts)  # the task does not tell outputs above the demand apart
+            performance = expected_level(mission.levels, mission.distribution()[:, 0])
+        elif model.kind in (Kind.STATES, Kind.CAPACITY):
+            performance = expected_level(levels, column)
+        found.append(
+            Candidate(
+                design=design_of(model, counts),
+                reliability=min(r, 1.0),
+                unreliability=min(q, 1.0),
+                used=used_by(model, counts),
+                expected_performance=performance,
+            )
+        )
+    return found
+
+
+def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = None, top: int | None = None) -> Optimum:
+    """Find the best design, with proof.
+
+    `solver` is "auto", "highs" or "search". After `time_limit` seconds the best design so far is returned, with a
+    bound. `top` asks for that many best designs, as `alternatives`. Ctrl-C raises `Interrupted`, which holds a result.
+    """
+    check_settings(solver, time_limit, top)
+    decision = Redundancy(model)
+    with clock.limited(time_limit) as timer:
+        solved, found = answer(decision, solver, top or 1)
+    if solved.designs and solved.task:
+        with clock.using(clock.Clock()):
+            candidates = _candidates(decision, solved.task, solved.designs)
+        found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
+        found["alternatives"] = candidates if top else None
+        if solved.proven and not model.minimize:
+            found["bound"] = found["reliability" if model.maximize == "reliability" else "expected_performance"]
+    result = Optimum(**found)
+    if timer.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def _thinned(amounts: Any, most: int) -> list[int]:
+    """Keep both ends, and then always the point that is farthest from any kept so far."""
+    kept, distance = [0], amounts - amounts[0]
+    while len(kept) < most:
+        kept.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.abs(amounts - amounts[kept[-1]]))
+    return sorted(kept)
+
+
+def frontier(model: Model, resource: str, *, max_points: int | None = None, solver: str = "auto") -> Frontier:
+    """Find every design within the limits that no other beats on both the resource and reliability.
+
+    With `maximize: performance` the trade-off is against expected performance. `max_points` thins the list.
+    """
+    from reldesign.solvers.frontier import efficient_designs
+
+    check_settings(solver)
+    decision, question = Redundancy(model), Question(model.limits)
+    if resource not in decision.resources:
+        raise InputError(f"No unit uses {quoted(resource)}. {suggestion(resource, decision.resources)}")
+    if max_points is not None and max_points < 2:
+        raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
+    decision.check_bounded(question)
+    index = decision.resources.index(resource)
+    task = decision.task(question.also_bounding(resource), 1, 1e-300)
+    problem = task.problem(1)
+    designs = [problem.own_picks(picks) for picks in efficient_designs(problem, index, solver)]
+    common: dict[str, Any] = {"resource": resource, "total_points": len(designs), "model": model}
+    warnings = decision.warnings()
+    if not designs:
+        return Frontier(status="infeasible", points=[], warnings=warnings, **common, **explain(decision, question))
+    if model.max_unreliability is not None:
+        warnings.append("The frontier shows all the efficient designs, whether or not they meet the model's target.")
+    if len(designs) > (max_points or math.inf):
+        warnings.append(f"Thinned: only {max_points:,} of the frontier's {len(designs):,} points are shown.")
+        designs = [designs[kept] for kept in _thinned(task.whole_uses(designs)[:, index], max_points or 0)]
+    points = _candidates(decision, task, designs)
+    if not points[-1].reliability:
+        check_demand(model)
+    return Frontier(status="optimal", points=points, warnings=warnings, **common)

@@ -1,0 +1,168 @@
+"""What redundancy and maintenance have in common: a choice for each component, put to a solver."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from typing import Any, Protocol
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.clock import Stopped, tick
+from reldesign.decisions.ledger import Ledger
+from reldesign.evaluation.compiled import System, compile_system
+from reldesign.evaluation.conditionals import conditionals
+from reldesign.evaluation.gates import Algebra
+from reldesign.evaluation.mission import outcomes
+from reldesign.evaluation.units import Spread
+from reldesign.model.laws import Kind
+from reldesign.model.system import Model
+from reldesign.solvers import solve
+from reldesign.solvers.assembly import assemble
+from reldesign.solvers.problem import ROUNDING, Picks, Problem, Slot, hazard_of
+
+_VAST = Decimal("1e150")
+
+
+@dataclass(frozen=True)
+class Question:
+    limits: dict[str, Decimal]
+    minimize: str | None = None
+    ceiling: float = math.inf  # the most hazard that meets the target
+
+    @classmethod
+    def of(cls, model: Model) -> "Question":
+        q = model.max_unreliability
+        ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
+        return cls(model.limits, model.minimize, ceiling)
+
+    def also_bounding(self, resource: str | None) -> "Question":
+        """Pruning heeds only the resources that have a limit, so one that is traded or minimised is given a vast one."""
+        return self if resource is None else replace(self, limits={resource: _VAST} | self.limits)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """One component's choices. `labels` says what each is."""
+
+    spread: Spread
+    uses: Floats
+    labels: Any
+
+
+def algebra_for(model: Model) -> Algebra:
+    """Output beyond the highest demand adds nothing to reliability."""
+    enough = model.kind == Kind.CAPACITY and model.maximize == "reliability" and model.demand and max(model.demand)
+    return Algebra(model.kind, model.top, enough or math.inf)
+
+
+@dataclass(frozen=True)
+class Task:
+    model: Model
+    ledger: Ledger
+    limits: Floats
+    choices: Sequence[Choices]
+    system: System
+    outcomes: Floats
+
+    @classmethod
+    def of(cls, model: Model, ledger: Ledger, limits: Floats, choices: Sequence[Choices]) -> "Task":
+        system = compile_system(model, [choice.spread.levels for choice in choices], algebra_for(model))
+        levels = system.levels(system.root)
+        if model.maximize == "reliability":
+            return cls(model, ledger, limits, choices, system, outcomes(model, levels))
+        if levels[-1] == math.inf:
+            raise model._error("the output is unlimited when a branch without a capacity works. Give it one.", "maximize")
+        top = levels[-1] or 1.0
+        return cls(model, ledger, limits, choices, system, np.array([top - levels, levels]) / top)
+
+    def problem(self, keep: int) -> Problem:
+        slots = [
+            Slot(choice.spread.chances.T, choice.uses, (index,), np.arange(len(choice.uses))[:, None])
+            for index, choice in enumerate(self.choices)
+        ]
+        return assemble(self.system, slots, self.outcomes, self.limits, keep)
+
+    def labels(self, picks: Picks) -> list[Any]:
+        return [choice.labels[pick] for choice, pick in zip(self.choices, picks, strict=True)]
+
+    def distributions(self, designs: Sequence[Picks] | Any) -> Floats:
+        """Return the system's [level, design] probabilities."""
+        columns = np.array(designs).T
+        return self.system.distributions([c.spread.chances[:, x] for c, x in zip(self.choices, columns, strict=True)])[-1]
+
+    def whole_uses(self, designs: Sequence[Picks]) -> Floats:
+        return np.sum([c.uses[x] for c, x in zip(self.choices, np.array(designs).T, strict=True)], axis=0)
+
+    def frugal(self, picks: Picks) -> Picks:
+        """Give up whatever gains nothing: take any choice that uses less and loses no reliability."""
+        current = list(picks)
+        while True:
+            chances = [choice.spread.chances[:, pick] for choice, pick in zip(self.choices, current, strict=True)]
+            found = conditionals(self.system, chances, self.outcomes)
+            noise = 1e-15 * found.value(min(found.loss, found.one - found.loss))
+            for index, choice in enumerate(self.choices):
+                tick()
+                pick, given = current[index], found.given[index]
+                no_more = (choice.uses <= choice.uses[pick]).all(axis=1)
+                no_more[pick:] &= (choice.uses[pick:] < choice.uses[pick]).any(axis=1)
+                # Measured from the likeliest level, whose probability holds the fewest digits.
+                stakes = np.array([found.value(loss - given[chances[index].argmax()]) for loss in given])
+                free = np.flatnonzero(no_more & (stakes @ (choice.spread.chances - chances[index][:, None]) <= noise))
+                if len(free):
+                    current[index] = int(free[0])
+                    break
+            else:
+                return tuple(current)
+
+
+@dataclass
+class Solved:
+    """Designs as each component's choice, the best first. `bound` is a hazard, or a whole amount of the resource."""
+
+    solver: str
+    task: Task | None = None
+    designs: list[Picks] = field(default_factory=list)
+    hazards: list[float] = field(default_factory=list)
+    proven: bool = False
+    bound: float = 0.0
+
+
+def _each_gains(problem: Problem, picks: Picks) -> bool:
+    """In a series that can work, only a slot's own choices can show that something was bought for nothing."""
+    if problem.layers is not None or any(len(slot.members) > 1 for slot in problem.slots):
+        return False
+    ties = (np.count_nonzero(hazards == hazards[pick]) for hazards, pick in zip(problem.hazards, picks, strict=True))
+    return problem.hazard(picks) < math.inf and max(ties) == 1
+
+
+def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved:
+    problem = task.problem(keep)
+    if question.minimize is None:
+        outcome = solve.most_reliable(problem, solver, keep)
+    else:
+        resource = task.ledger.names.index(question.minimize)
+        outcome = solve.least_resource(problem, resource, question.ceiling, solver, keep)
+    designs = [problem.own_picks(picks) for picks in outcome.designs]
+    solved = Solved(outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound)
+    if designs and not _each_gains(problem, outcome.designs[0]):
+        try:
+            leaner = task.frugal(designs[0])
+        except Stopped:
+            return solved
+        rest = [design for design in designs if design != leaner]
+        solved = replace(solved, designs=[leaner, *rest][: len(designs)])
+    return solved
+
+
+class Decision(Protocol):
+    """A kind of decision about one model."""
+
+    model: Model
+    noun: str
+    resources: list[str]
+
+    def solve(self, question: Question, solver: str, keep: int) -> Solved: ...
+
+    def warnings(self) -> list[str]: ...

@@ -1,0 +1,155 @@
+"""The problem as a Pyomo model: one small builder for each family of constraints."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from reldesign import limits
+from reldesign.arrays import Floats
+from reldesign.clock import tick
+from reldesign.solvers.problem import Problem
+
+# HiGHS treats coefficients under 1e-9 as zero, and its tolerances are absolute, while a good design's loss is often far
+# smaller. So every loss is scaled to make that of a reference design this large.
+REFERENCE = 1e3
+_WIDEST = 1e5  # the ratio allowed between the coefficients of a flow
+
+
+def _linear(coefficients: Any, variables: list[Any]) -> Any:
+    tick()
+    return pyo.quicksum(c * x for c, x in zip(np.ravel(coefficients).tolist(), variables, strict=True) if c)
+
+
+def _takes(model: pyo.ConcreteModel) -> list[Any]:
+    return list(model.take.values())
+
+
+def add_choices(model: pyo.ConcreteModel, problem: Problem) -> None:
+    """Give each slot a binary for each choice, and have it take exactly one."""
+    limits.PYOMO_VARIABLES.check(sum(map(len, problem.slots)))
+    model.slots = pyo.Set(initialize=range(len(problem.slots)))
+    model.choices = pyo.Set(dimen=2, initialize=[(s, c) for s, slot in enumerate(problem.slots) for c in range(len(slot))])
+    model.take = pyo.Var(model.choices, domain=pyo.Binary)
+
+    @model.Constraint(model.slots)
+    def one_choice(model: pyo.ConcreteModel, slot: int) -> Any:
+        tick()
+        return pyo.quicksum(model.take[slot, choice] for choice in range(len(problem.slots[slot]))) == 1
+
+
+def add_resource_limits(model: pyo.ConcreteModel, problem: Problem, names: list[Any], scales: Floats) -> None:
+    """Define `used`, in units of `scales`, and keep each resource within its limit."""
+    uses = np.concatenate([slot.uses for slot in problem.slots]) / scales
+    model.used = pyo.Expression(names, rule=lambda model, name: _linear(uses[:, names.index(name)], _takes(model)))
+    amounts = dict(zip(names, (problem.limits / scales).tolist(), strict=True))
+
+    @model.Constraint([name for name, column in zip(names, uses.T, strict=True) if column.any()])
+    def within_limit(model: pyo.ConcreteModel, name: Any) -> Any:
+        return model.used[name] <= amounts[name] if amounts[name] < math.inf else pyo.Constraint.Skip
+
+
+def add_separable_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, cap: float) -> None:
+    """Define `loss` as the hazard, which is a sum over the slots. No design may have more hazard than `cap`."""
+    hazards = np.concatenate(problem.hazards)
+    takes = _takes(model)
+    for index in np.flatnonzero(hazards > cap * (1 + 1e-9)).tolist():
+        takes[index].setub(0)
+        hazards[index] = 0.0
+    # A choice that cannot work has infinite hazard. It only needs to be worse than all the others together.
+    hopeless = 1 + sum(float(each[np.isfinite(each)].max(initial=0.0)) for each in problem.hazards)
+    costs = np.minimum(np.minimum(hazards, hopeless) / reference * REFERENCE, 1e12)
+    model.loss = pyo.Expression(expr=_linear(costs, takes))
+
+
+def _flow_bounds(problem: Problem, final: Floats, cap: float) -> list[Floats]:
+    """Return, as [node, choice] for each layer, the most probability that can flow there in a design within `cap`."""
+    assert problem.layers is not None
+    least, value = [], final
+    for layer, slot in zip(problem.layers[::-1], problem.slots[::-1], strict=True):
+        least.append(value[layer] @ slot.chances.T)
+        value = least[-1].min(axis=1)
+    bounds, reach = [], np.ones(1)
+    for layer, slot, loss in zip(problem.layers, problem.slots, least[::-1], strict=True):
+        with np.errstate(over="ignore"):
+            most = np.minimum(reach[:, None], cap * (1 + 1e-6) / np.maximum(loss, 1e-300))
+        bounds.append(np.maximum(most, most.max(axis=1, keepdims=True) / _WIDEST))
+        arriving = np.zeros((layer.max() + 1, len(slot)))
+        np.add.at(arriving, layer, bounds[-1][:, None, :] * slot.chances.T)
+        reach = np.minimum(arriving.max(axis=1), 1.0)
+    return bounds
+
+
+def add_flow_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, cap: float) -> None:
+    """Define `loss` as the unreliability: probability flows down the diagram, along the choices that are taken.
+
+    `flow[slot, node, choice]` is the share of the most that can flow there. That keeps every variable near 1, however
+    rare the event. Only nodes that can lead to a loss carry flow, and no design may lose more than `cap`.
+    """
+    assert problem.layers is not None
+    final = problem.outcomes[0]
+    limits.PYOMO_VARIABLES.check(sum(len(layer) * len(slot) for layer, slot in zip(problem.layers, problem.slots, strict=True)))
+    bounds = _flow_bounds(problem, final, cap)
+    risky = [final > 0]
+    for layer in problem.layers[::-1]:
+        risky.insert(0, risky[0][layer].any(axis=1))
+    live = [np.flatnonzero(risky[s] & most.any(axis=1)).tolist() for s, most in enumerate(bounds)]
+    index = [(s, n, c) for s, slot in enumerate(problem.slots) for n in live[s] for c in range(len(slot))]
+    model.flow = pyo.Var(index, bounds=(0, 1))
+    model.only_if_taken = pyo.Constraint(index, rule=lambda model, s, n, c: model.flow[s, n, c] <= model.take[s, c])
+
+    def inflow(slot: int, worth: Floats) -> Any:
+        """Sum the flow that leaves a slot's nodes, weighing each child by its `worth`."""
+        assert problem.layers is not None
+        weights = worth[problem.layers[slot]] @ problem.slots[slot].chances.T * bounds[slot]
+        nodes = [node for node in live[slot] if weights[node].any()]
+        flows = [model.flow[slot, node, choice] for node in nodes for choice in range(weights.shape[1])]
+        return _linear(np.minimum(weights[nodes], _WIDEST * REFERENCE), flows)
+
+    @model.Constraint([(s, n) for s, nodes in enumerate(live) for n in nodes])
+    def conserved(model: pyo.ConcreteModel, slot: int, node: int) -> Any:
+        most = bounds[slot][node]
+        outflow = _linear(most / most.max(), [model.flow[slot, node, choice] for choice in range(len(most))])
+        worth = (np.arange(len(bounds[slot])) == node) / most.max()
+        return outflow >= (inflow(slot - 1, worth) if slot else min(worth[0], 1e9))
+
+    model.loss = pyo.Expression(expr=inflow(len(bounds) - 1, final / reference * REFERENCE))
+
+
+def loss_of(problem: Problem, hazard: float) -> float:
+    """Convert a hazard to what the problem's formulation calls loss."""
+    return hazard if problem.layers is None else -math.expm1(-hazard)
+
+
+def formulate(problem: Problem, reference: float, cap: float, names: list[Any], scales: Floats) -> pyo.ConcreteModel:
+    """Return the model without an objective. `reference` and `cap` are hazards."""
+    model = pyo.ConcreteModel(name="reldesign")
+    add_choices(model, problem)
+    add_resource_limits(model, problem, names, scales)
+    add_loss = add_separable_loss if problem.layers is None else add_flow_loss
+    unit = loss_of(problem, reference) if 0 < reference < math.inf else 1.0
+    add_loss(model, problem, unit, loss_of(problem, cap))
+    model.loss_unit = pyo.Param(initialize=unit / REFERENCE, within=pyo.Reals)
+    return model
+
+
+def minimise_loss(model: pyo.ConcreteModel) -> None:
+    model.objective = pyo.Objective(expr=model.loss)
+
+
+def minimise_resource(model: pyo.ConcreteModel, name: Any) -> None:
+    model.objective = pyo.Objective(expr=model.used[name])
+
+
+def add_target(model: pyo.ConcreteModel, problem: Problem, hazard: float) -> None:
+    """Allow no more than this hazard."""
+    if hazard < math.inf:
+        model.meets_target = pyo.Constraint(expr=model.loss <= loss_of(problem, hazard) / model.loss_unit.value)
+
+
+def exclude(model: pyo.ConcreteModel, picks: tuple[int, ...]) -> None:
+    """Rule out one design."""
+    if not hasattr(model, "excluded"):
+        model.excluded = pyo.ConstraintList()
+    model.excluded.add(pyo.quicksum(model.take[slot, pick] for slot, pick in enumerate(picks)) <= len(picks) - 1)

@@ -1,0 +1,127 @@
+"""The one problem behind every decision: each slot takes exactly one choice."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints, minus_log
+
+Picks = tuple[int, ...]  # a choice for each slot
+TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
+ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    """A component, or a module that has been merged into one.
+
+    Amounts are whole numbers below 2^53, so that floats add them exactly.
+    """
+
+    chances: Floats  # [choice, level]
+    uses: Floats  # [choice, resource]
+    members: tuple[int, ...]  # the components that it decides
+    picks: Ints  # [choice, member]: the member's own choice
+    monotone: bool = False  # a higher level is never worse for the system
+
+    def __len__(self) -> int:
+        return len(self.chances)
+
+    def only(self, choices: Ints) -> "Slot":
+        return Slot(self.chances[choices], self.uses[choices], self.members, self.picks[choices], self.monotone)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Designs are compared by hazard, −log R, which keeps its digits whether R is near 1 or near 0.
+
+    If `layers` is None the problem is separable: the slots are in series, and each has levels (failed, working).
+    """
+
+    slots: tuple[Slot, ...]
+    layers: list[Ints] | None  # [node, level] → the next layer's node, and at last a terminal
+    outcomes: Floats  # [2, terminal]: the chances of failure and of success
+    limits: Floats  # infinite where there is none
+
+    @cached_property
+    def hazards(self) -> list[Floats]:
+        """In a separable problem, each choice's share of the hazard."""
+        every = np.concatenate([slot.chances for slot in self.slots])
+        return np.split(minus_log(every[:, 1], every[:, 0]), np.cumsum([len(slot) for slot in self.slots[:-1]]))
+
+    def hazard(self, picks: Sequence[int]) -> float:
+        """Evaluate a design exactly."""
+        if self.layers is None:
+            return math.fsum(hazards[pick] for hazards, pick in zip(self.hazards, picks, strict=True))
+        value = self.outcomes
+        for layer, slot, pick in zip(self.layers[::-1], self.slots[::-1], picks[::-1], strict=True):
+            value = value[:, layer] @ slot.chances[pick]
+        return hazard_of(value[0, 0], value[1, 0])
+
+    def used(self, picks: Sequence[int]) -> Floats:
+        return np.sum([slot.uses[pick] for slot, pick in zip(self.slots, picks, strict=True)], axis=0)
+
+    @cached_property
+    def least_uses(self) -> Floats:
+        """Each slot's least use of each resource, as [slot, resource]."""
+        return np.array([slot.uses.min(axis=0) for slot in self.slots])
+
+    @cached_property
+    def most_used(self) -> Floats:
+        return np.sum([slot.uses.max(axis=0) for slot in self.slots], axis=0)
+
+    def limited(self, resource: int, amount: float) -> "Problem":
+        limits = self.limits.copy()
+        limits[resource] = amount
+        tighter = replace(self, limits=limits)
+        tighter.__dict__.update(self.__dict__ | {"limits": limits})  # nothing cached depends on the limits
+        return tighter
+
+    def own_picks(self, picks: Sequence[int]) -> Picks:
+        """Return each component's own choice."""
+        own = {
+            member: choice
+            for slot, pick in zip(self.slots, picks, strict=True)
+            for member, choice in zip(slot.members, slot.picks[pick].tolist(), strict=True)
+        }
+        return tuple(own[member] for member in range(len(own)))
+
+
+def hazard_of(unreliability: float, reliability: float) -> float:
+    if unreliability < 0.5:
+        return -math.log1p(-max(unreliability, 0.0))
+    return -math.log(reliability) if reliability > 0 else math.inf
+
+
+@dataclass
+class Best:
+    """The best designs found so far, and what has been proven of all the others."""
+
+    keep: int = 1
+    ceiling: float = math.inf  # no design with more hazard than this is of interest
+    found: list[tuple[float, Picks]] = field(default_factory=list)
+    floor: float = 0.0  # no design has less hazard than this
+    proven: bool = False
+
+    @property
+    def full(self) -> bool:
+        return len(self.found) >= self.keep
+
+    @property
+    def threshold(self) -> float:
+        """The most hazard that a design may have and still be worth finding; −1 once nothing can be."""
+        if not self.full:
+            return self.ceiling
+        worst = self.found[-1][0]
+        return min(worst - TOLERANCE * min(worst, 1.0), 1e300) if 0 < worst < math.inf else 1e300 if worst else -1.0
+
+    def offer(self, hazard: float, picks: Picks) -> None:
+        if hazard <= self.ceiling and all(picks != other for _, other in self.found):
+            self.found = sorted([*self.found, (hazard, picks)], key=lambda entry: entry[0])[: self.keep]
+
+    def raise_floor(self, hazard: float) -> None:
+        """Note that every design that has not been found has at least this hazard."""
+        self.floor = max(self.floor, min(hazard, self.found[0][0] if self.found else self.ceiling))

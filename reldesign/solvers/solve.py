@@ -1,0 +1,123 @@
+"""The two questions, put to either solver."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reldesign.clock import Stopped, tell
+from reldesign.solvers.general import search_general
+from reldesign.solvers.problem import Best, Picks, Problem
+from reldesign.solvers.series import narrowed, search_series
+
+SOLVERS = ("auto", "highs", "search")
+_GLANCE = 0  # extensions: none, so the search only looks for a first design
+_PATIENCE = 3_000_000  # extensions of a separable search, after which `auto` finds HiGHS the quicker
+
+
+@dataclass
+class Outcome:
+    """`bound` is a hazard, or an amount of the resource that is minimised."""
+
+    solver: str
+    designs: list[Picks] = field(default_factory=list)
+    proven: bool = False
+    bound: float = 0.0
+
+
+def _with_highs(problem: Problem, best: Best) -> None:
+    from reldesign.solvers import highs
+
+    if problem.layers is not None:
+        highs.most_reliable(problem, best)
+        return
+    core, kept = narrowed(problem, best)
+    inner = Best(best.keep, best.ceiling, floor=best.floor)
+    for hazard, picks in best.found:
+        inner.offer(hazard, tuple(int(np.searchsorted(k, pick)) for k, pick in zip(kept, picks, strict=True)))
+    try:
+        highs.most_reliable(core, inner)
+    finally:
+        for hazard, picks in inner.found:
+            best.offer(hazard, tuple(int(k[pick]) for k, pick in zip(kept, picks, strict=True)))
+        best.raise_floor(inner.floor)
+
+
+def first_hazard(problem: Problem) -> float:
+    """Return the hazard of a good design, found quickly; infinity if none is."""
+    best = Best()
+    (search_series if problem.layers is None else search_general)(problem, best, _GLANCE)
+    return best.found[0][0] if best.found else math.inf
+
+
+def fill(problem: Problem, best: Best, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
+    """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
+    search = search_series if problem.layers is None else search_general
+    if solver == "highs":
+        search(problem, best, _GLANCE)
+    elif search(problem, best, _PATIENCE if solver == "auto" and problem.layers is None else math.inf, any_will_do):
+        return
+    outcome.solver = "highs"
+    _with_highs(problem, best)
+
+
+def most_reliable(problem: Problem, solver: str, keep: int = 1) -> Outcome:
+    best, outcome = Best(keep), Outcome("highs" if solver == "highs" else "search")
+    try:
+        fill(problem, best, solver, outcome)
+        outcome.proven = True
+    except Stopped:
+        pass
+    outcome.designs, outcome.bound = [picks for _, picks in best.found], best.floor
+    return outcome
+
+
+def _bisect(problem: Problem, resource: int, ceiling: float, solver: str, keep: int, outcome: Outcome) -> None:
+    """Find the least amount within which `keep` designs meet the target, by asking the other question."""
+    low, high = outcome.bound - 1, min(problem.limits[resource], problem.most_used[resource])
+    amount, near = high, (high - low) / 2000
+    while amount > low:
+        best = Best(keep, ceiling)
+        try:
+            fill(problem.limited(resource, amount), best, solver, outcome, any_will_do=True)
+        finally:
+            outcome.designs += [picks for _, picks in best.found]
+        if best.full:
+            high = max(problem.used(picks)[resource] for _, picks in best.found)
+        else:
+            low = amount
+            outcome.bound = outcome.bound if best.found else amount + 1
+        tell(f"the least amount is known to within {(high - low - 1) / max(high, 1):.2%}")
+        # Close to the answer few amounts can occur at all, so it is quicker to step down through those.
+        amount = high - 1 if high - low < near else (low + high) // 2
+        amount = amount if low < high else low
+
+
+def least_resource(problem: Problem, resource: int, ceiling: float, solver: str, keep: int = 1) -> Outcome:
+    """Return the cheapest designs that have at most `ceiling` hazard; of equally cheap ones, the most reliable."""
+    outcome = Outcome("highs" if solver == "highs" else "search", bound=problem.least_uses[:, resource].sum())
+
+    def ranked() -> list[Picks]:
+        distinct = dict.fromkeys(outcome.designs)
+        return sorted(distinct, key=lambda picks: (problem.used(picks)[resource], problem.hazard(picks)))[:keep]
+
+    best = Best(keep, ceiling)
+    try:
+        if solver == "highs":
+            from reldesign.solvers import highs
+
+            if (bound := highs.least_resource(problem, resource, ceiling, keep, outcome.designs)) is not None:
+                outcome.bound = max(outcome.bound, math.ceil(bound * (1 - 1e-6)) if bound < math.inf else 0.0)
+                raise Stopped
+        else:
+            _bisect(problem, resource, ceiling, solver, keep, outcome)
+        outcome.proven = True
+        if designs := ranked():
+            for picks in designs:
+                best.offer(problem.hazard(picks), picks)
+            fill(problem.limited(resource, problem.used(designs[-1])[resource]), best, solver, outcome)
+    except Stopped:
+        pass
+    outcome.designs += [picks for _, picks in best.found]
+    outcome.designs = ranked()
+    return outcome

@@ -1,0 +1,116 @@
+"""Exhaustive search with bounds, a block of partial designs at a time.
+
+The tree decides one slot at each depth. What a partial design is, and how it is bounded, belongs to the `Space`.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints
+from reldesign.clock import tell, tick
+from reldesign.solvers.problem import Best, Picks
+from reldesign.words import reliability
+
+
+@dataclass
+class Block:
+    """Partial designs of one depth."""
+
+    state: Floats
+    left: Floats  # [design, resource]: what may still be spent above the least
+    bound: Floats  # no completion does better, in the space's own measure
+    parent: Ints  # the row in the block above
+    choice: Ints
+
+    def __len__(self) -> int:
+        return len(self.bound)
+
+    def rows(self, index: Ints | slice) -> "Block":
+        return Block(self.state[index], self.left[index], self.bound[index], self.parent[index], self.choice[index])
+
+
+class Space(Protocol):
+    depth: int
+
+    def root(self) -> Block: ...
+
+    def block_size(self, depth: int) -> int:
+        """How many partial designs to extend at once."""
+
+    def extend(self, depth: int, block: Block, threshold: float) -> Block:
+        """Return the children whose bound is at most the threshold."""
+
+    def measure(self, hazard: float) -> float:
+        """Convert a hazard to the measure of the bounds."""
+
+    def hazard(self, measure: float) -> float: ...
+
+    def design(self, choices: list[int]) -> tuple[float, Picks]:
+        """Return the exact hazard and the picks of a complete design."""
+
+
+def _record(space: Space, path: list[Block], best: Best) -> None:
+    """Offer the best rows of the path's last block, whose designs are complete."""
+    for leaf in np.argsort(path[-1].bound, kind="stable")[: 2 * best.keep].tolist():
+        if path[-1].bound[leaf] > space.measure(best.threshold):
+            break
+        choices, row = [], leaf
+        for block in reversed(path):
+            choices.append(int(block.choice[row]))
+            row = block.parent[row]
+        best.offer(*space.design(choices[::-1]))
+
+
+def report(best: Best) -> None:
+    bound = reliability(math.exp(-best.floor), -math.expm1(-best.floor))
+    found = [reliability(math.exp(-hazard), -math.expm1(-hazard)) for hazard, _ in best.found[:1]]
+    tell(f"best {found[0]}, bound {bound}" if found else f"no design yet, bound {bound}")
+
+
+def beam(space: Space, best: Best, width: int, cutoff: float = math.inf) -> float:
+    """Follow only the most promising partial designs. Return the least hazard that those dropped could have."""
+    block, path, dropped = space.root(), [], math.inf
+    threshold = space.measure(min(best.threshold, cutoff))
+    for depth in range(space.depth):
+        tick()
+        block = space.extend(depth, block, threshold)
+        most = min(width, space.block_size(depth + 1)) if depth + 1 < space.depth else len(block)
+        if len(block) > most:
+            order = np.argpartition(block.bound, most)
+            block, dropped = block.rows(order[:most]), min(dropped, block.bound[order[most]])
+        if not len(block):
+            break
+        path.append(Block(np.empty(0), np.empty(0), block.bound, block.parent, block.choice))
+    else:
+        _record(space, path, best)
+    return space.hazard(dropped) if dropped < math.inf else math.nan
+
+
+def exhaust(space: Space, best: Best, cutoff: float = math.inf, budget: float = math.inf) -> bool:
+    """Find every design that belongs in `best` and has at most `cutoff` hazard. Give up after `budget` extensions."""
+    waiting, path = [space.root()], list[Block]()
+    try:
+        while waiting:
+            tick()
+            depth, threshold = len(waiting) - 1, space.measure(min(best.threshold, cutoff))
+            count = min(space.block_size(depth), int(np.searchsorted(waiting[-1].bound, threshold, side="right")))
+            if not count:
+                waiting.pop()
+                continue
+            if (budget := budget - count) < 0:
+                return False
+            block = waiting[-1].rows(slice(count))
+            children = space.extend(depth, block, threshold)
+            path[depth:] = [block]
+            if depth + 1 == space.depth:
+                _record(space, [*path[1:], children], best)
+            waiting[-1] = waiting[-1].rows(slice(count, None))
+            if depth + 1 < space.depth and len(children):
+                waiting.append(children.rows(np.argsort(children.bound)))
+        return True
+    finally:
+        open_bounds = [space.hazard(block.bound[0]) for block in waiting if len(block)]
+        best.raise_floor(min([cutoff, *open_bounds]))
