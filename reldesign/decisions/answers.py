@@ -95,7 +95,10 @@ def explain(decision: Decision, question: Question) -> dict[str, Any]:
             message = f"No {noun} reaches {target}{within}." + (f" {told[0].upper()}{told[1:]}." if told else "")
             return {"message": message, "nearest": nearest}
     if least := each_lifted(math.inf):
-        return {"message": f"No {noun} fits{within}. The nearest takes {_amounts(least, 'or')}.", "nearest": {"limits": least}}
+        return {
+            "message": f"No {noun} fits{within}. The nearest takes {_amounts(least, 'or')}.",
+            "nearest": {"limits": least},
+        }
     alone = {name: _least(decision, name, Question({})) for name in held}
     least = {name: value for name, value in alone.items() if value is not None}
     told = f" No one limit is to blame: any {noun} takes at least {_amounts(least)}." if least else ""

@@ -32,7 +32,9 @@ class Ledger:
                 totals[name] += max(use) if isinstance(use, tuple) else use * most
         places = []
         for name in names:
-            needed = max((-int(amount.normalize().as_tuple().exponent) for amount in amounts[name] if amount), default=0)
+            needed = max(
+                (-int(amount.normalize().as_tuple().exponent) for amount in amounts[name] if amount), default=0
+            )
             largest = min(totals[name], limits.get(name, totals[name]))
             places.append(min(needed, _DIGITS - 1 - largest.adjusted()) if largest else needed)
         return cls(names, places)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,13 @@ from reldesign.decisions import repair_order
 from reldesign.decisions.answers import Answer, answer, check_settings, unused_limits
 from reldesign.decisions.ledger import Ledger
 from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
-from reldesign.errors import Interrupted
+from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.conditionals import conditionals
 from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.importance import held_losses
-from reldesign.evaluation.mission import Caveats, Mission, outcomes, stated_counts
+from reldesign.evaluation.mission import Caveats, maintained, outcomes, spent_on, stated_counts
 from reldesign.evaluation.units import component_spread, side_by_side
+from reldesign.model.aftermath import after_plan
 from reldesign.model.consistency import resources
 from reldesign.model.laws import Kind
 from reldesign.model.system import Model
@@ -59,6 +59,12 @@ class Maintenance(Answer):
     by_ranking: Plan | None = None
     gain_over_ranking: float | None = None
     alternatives: list[Plan] | None = field(default=None, metadata=OPTIONAL)
+
+    def as_model(self) -> Model:
+        """Return the model as it stands once the plan is carried out, as `--save` writes it."""
+        if self.plan is None:
+            raise InputError(f"There is no plan: the status is {self.status}.")
+        return after_plan(self.model, self.plan)
 
 
 class Shutdown:
@@ -105,10 +111,10 @@ class Shutdown:
         plans = []
         for picks, (q, r) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
             taken = {name: action for name, action in zip(self.parts, task.labels(picks), strict=True) if action}
-            used = {x: float(sum((a.use(x, 1) for a in taken.values()), Decimal(0))) for x in self.resources}
+            used = spent_on(taken.values(), self.resources)
             performance = None
             if self.model.kind in (Kind.STATES, Kind.CAPACITY):
-                mission = Mission(self.model, components=self.parts | {n: self.parts[n].after(a) for n, a in taken.items()})
+                mission = maintained(self.model, taken)
                 performance = expected_level(mission.levels, mission.distribution()[:, 0])
             plan = {name: action.name for name, action in taken.items()}
             plans.append(Plan(plan=plan, reliability=r, unreliability=q, used=used, expected_performance=performance))
@@ -160,13 +166,21 @@ def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     with clock.using(clock.Clock()):
         after = so_far(repair_order.prefixes(order)[1:]).T.tolist()
     steps = [
-        Step(component=names[index], action=actions[index].name, elapsed=round(elapsed, 10), reliability=r, unreliability=q)
+        Step(
+            component=names[index],
+            action=actions[index].name,
+            elapsed=round(elapsed, 10),
+            reliability=r,
+            unreliability=q,
+        )
         for index, elapsed, (q, r) in zip(acted[order], np.cumsum(times[order]).tolist(), after, strict=True)
     ]
     return {"order": [step.component for step in steps], "order_method": method, "steps": steps}
 
 
-def _describe(shutdown: Shutdown, task: Task, designs: list[Picks], seconds: float) -> tuple[list[Plan], dict[str, Any]]:
+def _describe(
+    shutdown: Shutdown, task: Task, designs: list[Picks], seconds: float
+) -> tuple[list[Plan], dict[str, Any]]:
     """Evaluate the plans. The order and the comparison take at most `seconds`, and are left rough or out after that."""
     with clock.using(clock.Clock()):
         before, *plans = shutdown.plans(task, [(0,) * len(designs[0]), *designs])

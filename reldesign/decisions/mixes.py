@@ -48,7 +48,9 @@ class Offer:
         if not least or not self.totals:
             return self.each.min(axis=0) * least
         fewest = least if len(self.each) == 1 else 1
-        return np.min([self.totals[i][fewest:].min(axis=0) if i in self.totals else x for i, x in enumerate(self.each)], 0)
+        return np.min(
+            [self.totals[i][fewest:].min(axis=0) if i in self.totals else x for i, x in enumerate(self.each)], 0
+        )
 
     def affordable(self, budget: Floats) -> list[float]:
         """Return the most units of each option, which is infinite if nothing bounds it."""

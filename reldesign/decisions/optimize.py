@@ -35,6 +35,12 @@ class Optimum(Answer):
     design: Design | None = None
     alternatives: list[Candidate] | None = field(default=None, metadata=OPTIONAL)
 
+    def as_model(self) -> Model:
+        """Return the model with this design in it, as `--save` writes it."""
+        if self.design is None:
+            raise InputError(f"There is no design: the status is {self.status}.")
+        return self.model.replace({"design": self.design})
+
 
 @dataclass(frozen=True, kw_only=True)
 class Frontier(Result):

@@ -73,7 +73,9 @@ class Task:
         if model.maximize == "reliability":
             return cls(model, ledger, limits, choices, system, outcomes(model, levels))
         if levels[-1] == math.inf:
-            raise model._error("the output is unlimited when a branch without a capacity works. Give it one.", "maximize")
+            raise model._error(
+                "the output is unlimited when a branch without a capacity works. Give it one.", "maximize"
+            )
         top = levels[-1] or 1.0
         return cls(model, ledger, limits, choices, system, np.array([top - levels, levels]) / top)
 
@@ -90,7 +92,9 @@ class Task:
     def distributions(self, designs: Sequence[Picks] | Any) -> Floats:
         """Return the system's [level, design] probabilities."""
         columns = np.array(designs).T
-        return self.system.distributions([c.spread.chances[:, x] for c, x in zip(self.choices, columns, strict=True)])[-1]
+        return self.system.distributions([c.spread.chances[:, x] for c, x in zip(self.choices, columns, strict=True)])[
+            -1
+        ]
 
     def whole_uses(self, designs: Sequence[Picks]) -> Floats:
         return np.sum([c.uses[x] for c, x in zip(self.choices, np.array(designs).T, strict=True)], axis=0)
@@ -145,7 +149,9 @@ def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved
         resource = task.ledger.names.index(question.minimize)
         outcome = solve.least_resource(problem, resource, question.ceiling, solver, keep)
     designs = [problem.own_picks(picks) for picks in outcome.designs]
-    solved = Solved(outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound)
+    solved = Solved(
+        outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
+    )
     if designs and not _each_gains(problem, outcome.designs[0]):
         try:
             leaner = task.frugal(designs[0])

@@ -117,7 +117,7 @@ def approximate(mission: Mission) -> DeltaStar:
         if gate.path not in done:
             cause = "delta-star cannot reduce a network whose links are shared or used twice. Use the exact value."
             raise model._error(cause, *gate.path)
-    rough, (unreliability, _) = parts[-1][:, 0], mission.outcomes @ mission.distribution()[:, 0]
+    rough, (unreliability, _) = parts[-1][:, 0], mission.risk()
     shorted = float(rough[2:].sum())
     error = float(unreliability - rough[0] - shorted)
     return DeltaStar(reliability=float(rough[1]), open=float(rough[0]), closed=shorted, error=error)

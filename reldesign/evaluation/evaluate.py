@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from reldesign.arrays import Floats
 from reldesign.evaluation import lifetime
 from reldesign.evaluation.compiled import compile_system
-from reldesign.evaluation.mission import Design, Mission, design_of, used_by
 from reldesign.evaluation.gates import Algebra
+from reldesign.evaluation.mission import Design, Mission, design_of, used_by
 from reldesign.evaluation.units import own_levels, unit_spread
 from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.model.laws import CLOSED, OPEN, Conditions, Kind
@@ -108,7 +108,9 @@ def _sets(mission: Mission, warnings: list[str]) -> dict[str, Any]:
     system = binary_system(model)
     paths, cuts = minimal_sets(system, names, cuts=False), minimal_sets(system, names, cuts=True)
     # All the sets of one component come first, but there may be more of them than are listed.
-    first = cuts.first if max(map(len, cuts.first), default=2) > 1 else minimal_sets(system, names, True, len(names)).first
+    first = (
+        cuts.first if max(map(len, cuts.first), default=2) > 1 else minimal_sets(system, names, True, len(names)).first
+    )
     for what, found in (("path", paths), ("cut", cuts)):
         if found.count > len(found.first):
             warnings.append(f"Only the first {len(found.first):,} of {found.count:,} minimal {what} sets are listed.")
@@ -121,7 +123,9 @@ def _sets(mission: Mission, warnings: list[str]) -> dict[str, Any]:
         "path_set_count": paths.count,
         "cut_set_count": cuts.count,
         "single_points_of_failure": [
-            cut[0] for cut in first if len(cut) == 1 and sum(mission.counts[cut[0]]) <= model.components[cut[0]].required
+            cut[0]
+            for cut in first
+            if len(cut) == 1 and sum(mission.counts[cut[0]]) <= model.components[cut[0]].required
         ],
     }
 

@@ -31,7 +31,9 @@ class Algebra:
         return CLOSED if self.kind == Kind.FAILURE_MODES else min(self.top, self.ceiling)
 
 
-def fold(levels: Sequence[Floats], start: float, combine: Callable[[Floats, Floats], Floats]) -> tuple[list[Ints], Floats]:
+def fold(
+    levels: Sequence[Floats], start: float, combine: Callable[[Floats, Floats], Floats]
+) -> tuple[list[Ints], Floats]:
     """Return the automaton that combines the inputs one by one, and its last states."""
     layers, states, size = [], np.array([start]), 0
     known: dict[tuple[bytes, bytes], tuple[Floats, Ints]] = {}

@@ -115,7 +115,9 @@ def _boundary_counts(mission: Mission, even: Conditionals, observed: Observation
 def _dynamic(mission: Mission, counts: list[list[int]], repair_weight: str) -> Columns:
     vectors = math.prod(map(len, mission.system.leaves))
     columns: Columns = {}
-    for of, count, state in zip(("failure", "repair"), counts, (1, 0 if repair_weight == "failed" else -1), strict=True):
+    for of, count, state in zip(
+        ("failure", "repair"), counts, (1, 0 if repair_weight == "failed" else -1), strict=True
+    ):
         shares = [number / vectors for number in count]
         columns[f"{of}_states"], columns[f"structural_{of}"] = count, shares
         columns[f"cdri_{of}"] = [share * float(p[state, 0]) for share, p in zip(shares, mission.chances, strict=True)]
@@ -134,7 +136,9 @@ def _fussell_vesely(mission: Mission, q: float, asked: bool, warnings: list[str]
         return {"fussell_vesely": [min(chance / q, 1.0) if q else None for chance in chances]}
     if asked:
         raise limits.DIAGRAM_NODES.refusal("fussell_vesely")
-    warnings.append("Exact Fussell-Vesely is slow for this structure, and is left out. --by fussell_vesely computes it.")
+    warnings.append(
+        "Exact Fussell-Vesely is slow for this structure, and is left out. --by fussell_vesely computes it."
+    )
     return {}
 
 
@@ -165,7 +169,7 @@ def prioritize(
     if observed is not None and not derivatives.has_ordered_states(model):
         raise InputError(f"Observed states with {model.kind} are not supported. They need two-state or states laws.")
     mission = Mission(model)
-    q, r = np.minimum(mission.outcomes @ mission.distribution()[:, 0], 1.0).tolist()
+    q, r = mission.risk()
     if not r:
         check_demand(model)
     columns, names = importance(mission), list(model.components)
@@ -180,7 +184,9 @@ def prioritize(
         if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
             columns |= _dynamic(mission, _boundary_counts(mission, even, observed), repair_weight)
         else:
-            warnings.append("The dynamic indices are left out: the state vectors are too many for them to mean anything.")
+            warnings.append(
+                "The dynamic indices are left out: the state vectors are too many for them to mean anything."
+            )
     if by not in columns:
         raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
     return Priorities(

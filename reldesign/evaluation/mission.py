@@ -1,6 +1,6 @@
 """A model with its design settled and its structure compiled, ready to be evaluated in any circumstances."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -13,7 +13,7 @@ from reldesign.errors import InputError
 from reldesign.evaluation.compiled import System, compile_system
 from reldesign.evaluation.gates import Algebra
 from reldesign.evaluation.units import Spread, component_spread
-from reldesign.model.components import Component
+from reldesign.model.components import Component, Option
 from reldesign.model.consistency import resources
 from reldesign.model.laws import WORKING, Conditions, Kind
 from reldesign.model.system import Model
@@ -88,6 +88,17 @@ def used_by(model: Model, counts: Mapping[str, Counts]) -> dict[str, float]:
     return {resource: float(total) for resource, total in used.items()}
 
 
+def spent_on(actions: Iterable[Option], names: Iterable[str]) -> dict[str, float]:
+    taken = list(actions)
+    return {name: float(sum((action.use(name, 1) for action in taken), Decimal(0))) for name in names}
+
+
+def maintained(model: Model, actions: Mapping[str, Option]) -> "Mission":
+    """Return the mission that follows these actions."""
+    parts = model.components
+    return Mission(model, components=parts | {name: parts[name].after(action) for name, action in actions.items()})
+
+
 class Mission:
     def __init__(
         self,
@@ -127,6 +138,11 @@ class Mission:
             piece = replace(at, times=at.times[rows], alpha=np.broadcast_to(at.alpha, at.times.shape)[rows])
             pieces.append(self.system.distributions([spread.chances for spread in self.spreads(piece)])[-1])
         return np.concatenate(pieces, axis=1)
+
+    def risk(self) -> tuple[float, float]:
+        """Return the mission's unreliability and its reliability."""
+        unreliability, reliability = np.minimum(self.outcomes @ self.distribution()[:, 0], 1.0).tolist()
+        return unreliability, reliability
 
     def over(self, times: Floats) -> Floats:
         """Return [unreliability, reliability] at each of the times."""

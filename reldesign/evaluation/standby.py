@@ -92,7 +92,9 @@ def _numerical(law: Lifetime, most: int, at: Conditions) -> Floats:
         if error < 10 * _ACCURATE:
             return fine
         coarse = fine
-    at.notes[f"cold standby is integrated numerically, and for this law only to a relative error of {error:.0e}."] = None
+    at.notes[f"cold standby is integrated numerically, and for this law only to a relative error of {error:.0e}."] = (
+        None
+    )
     return fine
 
 

@@ -140,7 +140,9 @@ def unit_spread(unit: Unit, own: Floats | None, algebra: Algebra, at: Conditions
     return Spread(levels, chances)
 
 
-def _active(component: Component, units: Sequence[Spread], counts: Ints, own: Floats | None, algebra: Algebra) -> Spread:
+def _active(
+    component: Component, units: Sequence[Spread], counts: Ints, own: Floats | None, algebra: Algebra
+) -> Spread:
     if component.required > 1:
         return _kth_best(units, counts, component.required)
     if counts.shape == (1, 1) and counts[0, 0] == 1:

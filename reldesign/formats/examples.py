@@ -24,11 +24,29 @@ def summary(path: Path) -> str:
     return first.removeprefix("# ") if first.startswith("# ") else "A table."
 
 
+def copy_examples(folder: Path) -> None:
+    """Copy them all, or none if that would overwrite a file that differs."""
+    from reldesign.formats.writing import write_whole
+
+    copies = {folder / name: path.read_bytes() for name, path in example_files().items()}
+    try:
+        for target, content in copies.items():
+            if target.exists() and target.read_bytes() != content:
+                raise InputError(f"{target}: this file exists, and differs from the example. Choose another folder.")
+        for target, content in copies.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(target, content)
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be written: {error.strerror}. Choose another folder.") from None
+
+
 def example(name: str) -> "Model":
     """Load a bundled model by name, such as "bridge". `reldesign examples` lists them."""
     from reldesign.formats.loading import load
 
-    models = {path.stem: path for key, path in example_files().items() if key.startswith("models/") and path.suffix == ".yaml"}
+    models = {
+        path.stem: path for key, path in example_files().items() if key.startswith("models/") and path.suffix == ".yaml"
+    }
     if name not in models:
         raise InputError(f"No example named {quoted(name)}. {suggestion(name, models)}")
     return load(models[name])

@@ -25,6 +25,13 @@ def read_yaml(path: Path, origin: Origin) -> Map:
     return document
 
 
+def is_study(path: Path) -> bool:
+    if path.suffix.lower() not in (".yaml", ".yml", ".json"):
+        return False
+    keys = read_yaml(path, Origin()).keys()
+    return "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
+
+
 def _resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
     limits = document.get("limits")
     names = [*(limits if isinstance(limits, Mapping) else ()), document.get("minimize"), changes.get("minimize")]

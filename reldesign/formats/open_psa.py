@@ -90,7 +90,9 @@ class _Tree:
         for element in (element for element in elements if element.tag in _DEFINITIONS):
             first = self.defined.setdefault((element.tag == "define-parameter", self.name(element)), element)
             if first is not element:
-                raise self.error(element, f"{quoted(self.name(element))} is defined on line {first.line} too. Keep one.")
+                raise self.error(
+                    element, f"{quoted(self.name(element))} is defined on line {first.line} too. Keep one."
+                )
         self.parts: dict[str, Part | None] = {}
 
     def error(self, element: _Element, cause: str) -> InputError:

@@ -84,7 +84,9 @@ def _unit(table: Table, line: int, given: dict[str, str], uses: dict[str, str]) 
 def _redundancy(table: Table, line: int, counts: dict[str, str]) -> dict[str, object]:
     limits = {key: counts[f"{key}_units"] for key in ("min", "max") if f"{key}_units" in counts}
     if "units" in counts and limits:
-        raise InputError(f"{table.file}:{line}: units is a fixed count, so it takes no min_units or max_units. Keep one.")
+        raise InputError(
+            f"{table.file}:{line}: units is a fixed count, so it takes no min_units or max_units. Keep one."
+        )
     required = {"required": counts["required"]} if "required" in counts else {}
     return {"units": counts.get("units") or {"min": counts.get("required", "1")} | limits, **required}
 

@@ -73,6 +73,8 @@ def read_text(path: Path, origin: Origin) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file, or it is damaged. Save it again as UTF-8.")
     if guessed:
-        origin.notes.append(f"{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
+        origin.notes.append(
+            f"{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8."
+        )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     return unicodedata.normalize("NFC", text)

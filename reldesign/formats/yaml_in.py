@@ -96,7 +96,9 @@ def _compose(text: str, file: str) -> Any:
         elif not isinstance(value, str):
             raise InputError(f"{file}:{line}: a key must be a name or a number, and this is {quoted(value)}.")
         elif value in node:
-            raise InputError(f"{file}:{line}: {quoted(value)} is given twice, first on line {node.lines[value]}. Keep one.")
+            raise InputError(
+                f"{file}:{line}: {quoted(value)} is given twice, first on line {node.lines[value]}. Keep one."
+            )
         else:
             top.key, top.tight, node.lines[value] = value, tight, line
         if isinstance(event, yaml.CollectionStartEvent):

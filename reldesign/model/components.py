@@ -80,7 +80,11 @@ _NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or w
 _USES = f.map_of(f.either(f.AMOUNT, f.list_of(f.AMOUNT).then(tuple))).about(
     "Resources per unit. A list gives the total for 1, 2, 3... units."
 )
-_ACTION = {"effect": f.one_of("minimal", "imperfect", "replace"), "age_factor": f.PROBABILITY, "uses": f.map_of(f.AMOUNT)}
+_ACTION = {
+    "effect": f.one_of("minimal", "imperfect", "replace"),
+    "age_factor": f.PROBABILITY,
+    "uses": f.map_of(f.AMOUNT),
+}
 _KEYS = {
     "uses": _USES,
     "units": f.either(f.whole(0), f.record({"min": f.whole(0), "max": f.whole(0)})).about(

@@ -129,7 +129,9 @@ def list_of(item: Field, least: int = 1, most: int | None = None) -> Field:
         faults.raise_any()
         return items
 
-    return Field(read, {"type": "array", "items": item.schema, "minItems": least} | ({"maxItems": most} if most else {}))
+    return Field(
+        read, {"type": "array", "items": item.schema, "minItems": least} | ({"maxItems": most} if most else {})
+    )
 
 
 def _need_map(value: Any, example: str) -> None:

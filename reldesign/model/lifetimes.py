@@ -116,7 +116,9 @@ class Beta(Lifetime):
         from scipy.special import betainc
 
         t = np.minimum(t, self.scale)
-        return minus_log(betainc(self.b, self.a, (self.scale - t) / self.scale), betainc(self.a, self.b, t / self.scale))
+        return minus_log(
+            betainc(self.b, self.a, (self.scale - t) / self.scale), betainc(self.a, self.b, t / self.scale)
+        )
 
     def log_density(self, t: Floats) -> Floats:
         from scipy.special import betaln, xlog1py, xlogy

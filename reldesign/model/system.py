@@ -21,7 +21,7 @@ from reldesign.model.structure import STRUCTURE_SCHEMA, Structure, read_structur
 FORMAT = 1
 
 
-def _format(version: int) -> int:
+def check_format(version: int) -> int:
     if version != FORMAT:
         raise Invalid(f"this release reads format {FORMAT}, and the file has format {version}. Upgrade reldesign.")
     return version
@@ -47,7 +47,7 @@ _KEYS = {
     ),
     "structure": _STRUCTURE,
     "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
-    "format": f.whole(1).then(_format),
+    "format": f.whole(1).then(check_format),
     "name": f.NAME,
     "mission_time": f.NOT_NEGATIVE.about("Needed when any law depends on time."),
     "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(

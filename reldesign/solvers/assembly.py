@@ -64,7 +64,9 @@ def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
     return [None] * (len(layers) - len(rankings)) + rankings[::-1]
 
 
-def merged_slot(module: Module, inputs: Sequence[Slot], room: Floats, monotone: bool, keep: int, most: int) -> Slot | None:
+def merged_slot(
+    module: Module, inputs: Sequence[Slot], room: Floats, monotone: bool, keep: int, most: int
+) -> Slot | None:
     """Return the module as one slot, unless a step would hold more than `most` combinations.
 
     `room` is how much of each resource may be spent above the least. `keep` is 0 if no combination may be dropped.

@@ -30,7 +30,9 @@ def add_choices(model: pyo.ConcreteModel, problem: Problem) -> None:
     """Give each slot a binary for each choice, and have it take exactly one."""
     limits.PYOMO_VARIABLES.check(sum(map(len, problem.slots)))
     model.slots = pyo.Set(initialize=range(len(problem.slots)))
-    model.choices = pyo.Set(dimen=2, initialize=[(s, c) for s, slot in enumerate(problem.slots) for c in range(len(slot))])
+    model.choices = pyo.Set(
+        dimen=2, initialize=[(s, c) for s, slot in enumerate(problem.slots) for c in range(len(slot))]
+    )
     model.take = pyo.Var(model.choices, domain=pyo.Binary)
 
     @model.Constraint(model.slots)
@@ -89,7 +91,9 @@ def add_flow_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, 
     """
     assert problem.layers is not None
     final = problem.outcomes[0]
-    limits.PYOMO_VARIABLES.check(sum(len(layer) * len(slot) for layer, slot in zip(problem.layers, problem.slots, strict=True)))
+    limits.PYOMO_VARIABLES.check(
+        sum(len(layer) * len(slot) for layer, slot in zip(problem.layers, problem.slots, strict=True))
+    )
     bounds = _flow_bounds(problem, final, cap)
     risky = [final > 0]
     for layer in problem.layers[::-1]:

@@ -69,11 +69,15 @@ def _run(model: Any) -> _Answer:
     if ended == status.kInfeasible:
         return _Answer(None, math.inf, True)
     if ended not in (status.kOptimal, status.kTimeLimit, status.kInterrupt):
-        raise InputError(f"HiGHS could not solve this model ({solver.modelStatusToString(ended)}). Use --solver search.")
+        raise InputError(
+            f"HiGHS could not solve this model ({solver.modelStatusToString(ended)}). Use --solver search."
+        )
     picks = None
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         values = zip(columns, solver.getSolution().col_value, strict=True)
-        picks = tuple(choice for _, choice in sorted(x.index() for x, value in values if x.is_integer() and value > 0.5))
+        picks = tuple(
+            choice for _, choice in sorted(x.index() for x, value in values if x.is_integer() and value > 0.5)
+        )
     return _Answer(picks, info.mip_dual_bound, ended == status.kOptimal)
 
 

@@ -1,0 +1,122 @@
+"""The commands that work on files."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from reldesign.cli import options as o
+from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_json
+from reldesign.errors import InputError
+
+
+def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> None:
+    from reldesign.reports.view import inert
+
+    if as_json:
+        print_json({**keys, "warnings": warnings})
+    else:
+        print("\n".join(map(inert, [summary, *(f"! {warning}" for warning in warnings)])))
+
+
+def convert(
+    file: o.ModelFile,
+    target: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="The .yaml or .json to write. Default: print.")
+    ] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="The same as FILE.")] = None,
+    sets: o.Sets = None,
+    limits: o.Limits = None,
+    time: o.Time = None,
+    as_json: o.Json = False,
+) -> None:
+    """Write a parts table or a fault tree as a model file."""
+    import json
+
+    from reldesign.formats.writing import model_text, write_whole
+
+    model, target = o.load_model(file, sets, limits, mission_time=time), target or output
+    check_outputs(model.origin.files, (target, MODEL))
+    if target:
+        write_whole(target, model_text(model.document, target.suffix))
+        _say(f"Wrote {target}.", list(model.caveats), as_json, file=str(target))
+    elif as_json:
+        print_json({"model": json.loads(model_text(model.document, ".json")), "warnings": list(model.caveats)})
+    else:
+        sys.stdout.write(model_text(model.document))
+        for warning in model.caveats:
+            complain(f"! {warning}")
+
+
+def _checked(file: Path, sets: list[str] | None, limits: list[str] | None, time: str | None) -> tuple[str, list[str]]:
+    from reldesign.formats.loading import is_study
+
+    if is_study(file):
+        from reldesign.studies.plan import read_study
+
+        study = read_study(file)
+        return f"{sum(1 for _ in study.checked_runs()):,} runs of {study.command}", list(
+            dict.fromkeys(study.origin.notes)
+        )
+    model = o.load_model(file, sets, limits, mission_time=time)
+    warnings = list(model.caveats)
+    try:
+        model._conditions()
+    except InputError:
+        warnings.append("A law depends on time, and there is no mission_time. Other commands will need --time.")
+    return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.kind}", warnings
+
+
+def check(
+    file: Annotated[Path, Argument(metavar="FILE", help="A model, parts table, fault tree or scenario file.")],
+    sets: o.Sets = None,
+    limits: o.Limits = None,
+    time: o.Time = None,
+    as_json: o.Json = False,
+) -> None:
+    """Check a file, and list all its errors."""
+    try:
+        summary, warnings = _checked(file, sets, limits, time)
+    except InputError as error:
+        for message in error.messages:
+            complain(message)
+        if as_json:
+            print_json({"valid": False, "errors": error.messages, "warnings": []})
+        raise typer.Exit(BAD_INPUT) from None
+    _say(f"{file} is valid: {summary}.", warnings, as_json, valid=True, errors=[])
+
+
+def schema(
+    scenario: Annotated[bool, Option("--scenario", help="The schema of scenario files instead.")] = False,
+    as_json: Annotated[bool, Option("--json", help="The output is JSON with or without this.")] = False,
+) -> None:
+    """Print the JSON Schema of model files, for editors."""
+    import json
+
+    from reldesign.model.system import json_schema
+    from reldesign.studies.plan import SCENARIO_FILE
+
+    print(json.dumps(SCENARIO_FILE.schema if scenario else json_schema(), indent=2))
+
+
+def examples(
+    folder: Annotated[
+        Path | None, Argument(metavar="[FOLDER]", help="Copy models/ and scenarios/ into this folder.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """List the bundled examples, or copy them out."""
+    from reldesign.formats.examples import copy_examples, example_files, summary
+
+    listed = {name: summary(path) for name, path in example_files().items()}
+    if folder:
+        copy_examples(folder)
+        hint = f"Try: reldesign optimize {folder / 'models' / 'cooling-plant.yaml'}"
+        _say(f"Copied {len(listed)} files into {folder}. {hint}", [], as_json, examples=listed, folder=str(folder))
+    elif as_json:
+        print_json({"examples": listed, "warnings": []})
+    else:
+        print("\n".join(f"{name:{max(map(len, listed))}}  {about}" for name, about in listed.items()))
+        print("\n`reldesign examples FOLDER` copies them out.")

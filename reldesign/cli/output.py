@@ -1,0 +1,106 @@
+"""How a command ends: its files, what it prints, and its exit code."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from reldesign import clock
+from reldesign.errors import Interrupted
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_NO_ANSWER = {"infeasible": 3, "unknown": 4}
+PAGE, SHEET, MODEL = (".html", ".htm"), (".csv", ".xlsx"), (".yaml", ".yml", ".json")
+
+
+def complain(message: str) -> None:
+    from reldesign.reports.view import inert
+
+    print(inert(message), file=sys.stderr)
+
+
+def print_json(data: Any) -> None:
+    print(json.dumps(data, allow_nan=False, indent=2 if sys.stdout.isatty() else None))
+
+
+def check_outputs(inputs: Iterable[str | Path], *outputs: tuple[Path | None, Sequence[str]]) -> None:
+    """Refuse a bad output name before the work starts, and not after it."""
+    inputs = list(inputs)
+    for path, suffixes in outputs:
+        if path is not None:
+            from reldesign.formats.writing import check_output
+
+            check_output(path, inputs, suffixes)
+
+
+@contextmanager
+def watched() -> Iterator[None]:
+    """On a terminal, show how work is going once it has lasted for a second."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    started, news = time.monotonic(), ["working"]
+
+    def line() -> Text:
+        seconds = time.monotonic() - started
+        return Text(f"{seconds:.0f} s: {news[0]} (Ctrl-C stops)" if seconds > 1 else "", style="dim")
+
+    live = Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    with live, clock.using(clock.Clock(progress=lambda text: news.__setitem__(0, text))):
+        yield
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = ("Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def outcome(work: Callable[[], Any]) -> tuple[Any, bool]:
+    """Return the work's result, and whether Ctrl-C cut it short."""
+    try:
+        return work(), False
+    except Interrupted as interrupted:
+        return interrupted.result, True
+
+
+def finish(
+    result: Any,
+    as_json: bool,
+    report: Path | None = None,
+    write: Callable[[], None] | None = None,
+    interrupted: bool = False,
+) -> None:
+    """Print the result before writing any file, so that a full disk does not lose the answer."""
+    code = _NO_ANSWER.get(getattr(result, "status", ""), 0)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        from reldesign.reports.terminal import show
+
+        show(result, sys.stdout, headline=not code)
+    sys.stdout.flush()
+    if code:
+        complain(result.message)
+    elif write:
+        write()
+    if report:
+        result.report(report)
+    raise typer.Exit(INTERRUPTED if interrupted else code)

@@ -1,0 +1,111 @@
+"""Designs, plans and frontiers, in words and tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from reldesign.decisions.answers import Answer
+from reldesign.decisions.maintenance import Maintenance
+from reldesign.decisions.optimize import Frontier, Optimum
+from reldesign.reports.evaluation_views import design_table
+from reldesign.reports.view import Table, View, briefly, chance, changes, describe, figure, spending
+from reldesign.words import amount, reliability
+
+
+def proof(result: Answer) -> str:
+    solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
+    if result.status == "optimal":
+        return f"Proven by {solver}."
+    if result.bound is None:
+        return f"The solver was {solver}."
+    if result.model.minimize:
+        limit = f"less {result.model.minimize} than {amount(result.bound)}"
+    elif result.model.maximize == "performance":
+        limit = f"more expected performance than {figure(result.bound)}"
+    else:
+        limit = f"more reliability than {reliability(result.bound)}"
+    of = result.model.minimize or ("unreliability" if result.model.maximize == "reliability" else "lost performance")
+    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {result.gap or 0:.2%} of the {of}."
+
+
+def _answer(result: Answer, noun: str) -> View:
+    if result.used is None:
+        return View(result.message or "")
+    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
+    numbers = [f"reliability {chance(result)}", *spending(result.used, result.model.limits)]
+    facts = [f"Unreliability {figure(result.unreliability)}. {proof(result)}"]
+    if result.expected_performance is not None:
+        performance = f"expected performance {figure(result.expected_performance)}"
+        numbers.insert(result.model.maximize != "performance", performance)
+    return View(", ".join([title, *numbers]), facts)
+
+
+def _ranked(title: str, items: Sequence[Any], key: str, from_previous: bool) -> Table:
+    names, rows = list(items[0].used), []
+    performance = items[0].expected_performance is not None
+    for index, item in enumerate(items):
+        before, this = getattr(items[index - 1 if from_previous else 0], key), getattr(item, key)
+        numbers = [chance(item), figure(item.unreliability, 4), *[figure(item.expected_performance)] * performance]
+        what = changes(before, this) if index else briefly(this)
+        rows.append([str(index + 1), *(amount(item.used[name]) for name in names), *numbers, what])
+    what = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
+    header = ["#", *names, "Reliability", "Unreliability", *["Performance"] * performance, what]
+    return Table(title, header, rows, (len(header) - 1,))
+
+
+@describe.register
+def _optimum(result: Optimum) -> View:
+    shown = _answer(result, "design")
+    shown.tables += design_table(result.design or {})
+    if result.design == {}:
+        shown.facts.append("No component has a choice of units or options, so there was nothing to decide.")
+    if result.alternatives:
+        shown.tables.append(_ranked("The best designs", result.alternatives, "design", from_previous=False))
+    return shown
+
+
+def _against_ranking(result: Maintenance) -> list[str]:
+    other = result.by_ranking
+    if other is None:
+        return []
+    opening = "Working down the importance ranking instead"
+    if other.plan == result.plan:
+        return [f"{opening} gives the same plan."]
+    reached = f"{opening} reaches {chance(other)} with {', '.join(spending(other.used, {})) or 'no resources'}"
+    gain = result.gain_over_ranking or 0.0
+    return [
+        f"{reached}: this plan gains {gain:.3g} over that." if gain > 0 and not result.model.minimize else f"{reached}."
+    ]
+
+
+@describe.register
+def _maintenance(result: Maintenance) -> View:
+    shown = _answer(result, "plan")
+    if result.plan is None:
+        return shown
+    before = reliability(result.reliability_before or 0.0, result.unreliability_before)
+    shown.facts += [f"Without maintenance, reliability is {before}.", *_against_ranking(result)]
+    if result.steps:
+        rows = [[str(i), x.component, x.action, amount(x.elapsed), chance(x)] for i, x in enumerate(result.steps, 1)]
+        title = f"The plan, in order for one crew ({result.order_method})"
+        shown.tables.append(Table(title, ["#", "Component", "Action", "Done at", "Reliability then"], rows, (1, 2)))
+    elif result.plan:
+        shown.tables.append(Table("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1)))
+    else:
+        shown.facts.append("The plan is to do nothing.")
+    if result.alternatives:
+        shown.tables.append(_ranked("The best plans", result.alternatives, "plan", from_previous=False))
+    return shown
+
+
+@describe.register
+def _frontier(result: Frontier) -> View:
+    if not result.points:
+        return View(result.message or "")
+    ends = [
+        f"{chance(x)} at {result.resource} {amount(x.used[result.resource])}"
+        for x in (result.points[0], result.points[-1])
+    ]
+    headline = f"{result.total_points:,} efficient designs (proven), from reliability {ends[0]} to {ends[1]}"
+    if result.total_points == 1:
+        headline = f"One efficient design (proven), with reliability {ends[0]}"
+    return View(headline, tables=[_ranked("The frontier", result.points, "design", from_previous=True)])

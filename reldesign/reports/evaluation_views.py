@@ -1,0 +1,129 @@
+"""Evaluations and rankings, in words and tables."""
+
+from typing import Any
+
+from reldesign.evaluation.evaluate import Evaluation
+from reldesign.evaluation.importance import Priorities
+from reldesign.evaluation.lifetime import Curve
+from reldesign.model.laws import Kind
+from reldesign.reports.view import Table, View, chance, count, describe, figure, spending, units
+from reldesign.words import amount, listing, reliability
+
+_USUAL = ("improvement", "birnbaum", "criticality", "raw", "rrw", "fussell_vesely")
+_DYNAMIC = ("failure_states", "repair_states", "cdri_failure", "cdri_repair")
+
+
+def design_table(design: dict[str, Any]) -> list[Table]:
+    rows = [[name, units(chosen)] for name, chosen in design.items()]
+    return [Table("Design", ["Component", "Units"], rows, (0, 1))] if rows else []
+
+
+@describe.register
+def _curve(curve: Curve) -> View:
+    columns = zip(curve.times, curve.reliability, curve.unreliability, curve.hazard, strict=True)
+    rows = [[amount(t), reliability(r, q), figure(q), figure(h)] for t, r, q, h in columns]
+    table = Table("Over time", ["Time", "Reliability", "Unreliability", "Hazard rate"], rows, ())
+    return View(f"Reliability at {len(rows):,} times", tables=[table])
+
+
+def _levels(result: Evaluation, shown: View) -> None:
+    word = "state" if result.model.kind == Kind.STATES else "output"
+    shortfall = f", and the expected shortfall {figure(result.expected_shortfall)}"
+    known = result.expected_shortfall == result.expected_shortfall
+    shown.facts.append(f"The expected {word} is {figure(result.expected_performance)}{shortfall * known}.")
+    pairs = list(zip(result.distribution or [], result.at_least or [], strict=True))
+    title = "Distribution"
+    if len(pairs) > 24:
+        title += f" (the 24 likeliest of {len(pairs):,} levels)"
+        pairs = sorted(sorted(pairs, key=lambda pair: -pair[0][1])[:24])
+    rows = [[amount(level), figure(p), figure(above, 9)] for (level, p), (_, above) in pairs]
+    shown.tables.append(Table(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
+
+
+def _sets(result: Evaluation, shown: View) -> None:
+    single = result.single_points_of_failure or []
+    shown.facts.append(f"Single points of failure: {listing(single, 20) or 'none'}.")
+    for what, sets, total in (
+        ("cut", result.cut_sets, result.cut_set_count),
+        ("path", result.path_sets, result.path_set_count),
+    ):
+        rows = [[str(len(names)), ", ".join(names)] for names in sets or []]
+        shown.tables.append(Table(f"Minimal {what} sets: {count(total or 0)}", ["Size", "Components"], rows, (1,), 20))
+
+
+@describe.register
+def _evaluation(result: Evaluation) -> View:
+    model = result.model
+    numbers = [f"Reliability {chance(result)}", f"unreliability {figure(result.unreliability, 9)}"]
+    shown = View(", ".join(numbers + spending(result.used, model.limits)), tables=design_table(result.design))
+    if result.mttf is not None:
+        shown.facts.append(f"The mean time to failure is {figure(result.mttf, 7)}.")
+    if result.time_to_reliability is not None:
+        never = result.time_to_reliability == float("inf")
+        when = (
+            "never falls to the value given"
+            if never
+            else f"falls to the value given at {figure(result.time_to_reliability, 7)}"
+        )
+        shown.facts.append(f"Reliability {when}.")
+    if result.open is not None:
+        shown.facts.append(
+            f"It fails open with probability {figure(result.open)}, and closed with {figure(result.closed)}."
+        )
+    if result.delta_star is not None:
+        shown.facts.append(
+            f"Delta-star, an approximation, gives {reliability(result.delta_star)}: "
+            f"an error of {result.delta_star_error:+.3g} beside the exact {chance(result)}."
+        )
+    if result.distribution is not None:
+        _levels(result, shown)
+    if result.cuts is not None:
+        centroid = reliability(result.centroid or 0.0)
+        shown.facts.append(
+            f"That is the low end of the α-cut at {model.alpha:g}. The fuzzy number's centroid is {centroid}."
+        )
+        rows = [[f"{alpha:g}", reliability(low), reliability(high)] for alpha, low, high in result.cuts]
+        shown.tables.append(Table("α-cuts of the reliability", ["α", "Low", "High"], rows, ()))
+    if result.cut_sets is not None:
+        _sets(result, shown)
+    if result.curve is not None:
+        shown.tables += describe(result.curve).tables
+    return shown
+
+
+def _advice(result: Priorities) -> str:
+    first = result.ranking[0]
+    measures = result.components[first]
+    gain, rrw = measures["improvement"] or 0.0, measures["rrw"]
+    if not gain > 0:
+        return f"{first} ranks first by {result.by}, but making it perfect would gain nothing by itself."
+    after = reliability(result.reliability + gain, result.unreliability / (rrw or 1.0))
+    why = "" if result.by == "improvement" else f" (by {result.by})"
+    return f"Attend to {first} first{why}: at its best, reliability would rise by {gain:.3g}, from {chance(result)} to {after}."
+
+
+@describe.register
+def _priorities(result: Priorities) -> View:
+    def table(title: str, measures: list[str]) -> Table:
+        rows = [
+            [
+                str(rank),
+                name,
+                *(count(x) if isinstance(x, int) else figure(x, 4) for x in map(result.components[name].get, measures)),
+            ]
+            for rank, name in enumerate(result.ranking, 1)
+        ]
+        return Table(title, ["#", "Component", *measures], rows, (1,), 12)
+
+    dynamic = result.by.endswith(("_failure", "_repair", "_states"))
+    wanted = dict.fromkeys([result.by, *(_DYNAMIC if dynamic else _USUAL)])
+    defined = [
+        m for m in wanted if m != "fussell_vesely" or any(row[m] is not None for row in result.components.values())
+    ]
+    shown = View(_advice(result), tables=[table(f"Ranked by {result.by}", defined)])
+    if result.diri_failure is not None and (dynamic or result.model.kind == Kind.STATES):
+        shown.facts.append(
+            f"The integrated dynamic indices are {figure(result.diri_failure)} for failure and "
+            f"{figure(result.diri_repair)} for repair. They are indices, and not probabilities."
+        )
+    return shown

@@ -1,0 +1,130 @@
+"""Which figures suit a result, the most telling first."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reldesign.decisions.maintenance import Maintenance
+from reldesign.decisions.optimize import Frontier, Optimum
+from reldesign.errors import InputError
+from reldesign.evaluation.evaluate import Evaluation, evaluate
+from reldesign.evaluation.importance import Priorities, importance
+from reldesign.evaluation.lifetime import Curve
+from reldesign.evaluation.mission import Mission, stated_counts
+from reldesign.fuzzy import Rating, Simulation, Surrogate
+from reldesign.model.fuzzy_laws import FuzzyBeta, Lifecycle
+from reldesign.model.system import Model
+from reldesign.reports import charts
+from reldesign.reports.canvas import bars
+from reldesign.reports.drawing import structure_figures
+from reldesign.results import Result
+from reldesign.studies.compare import Comparison
+
+Titled = Iterator[tuple[str, Figure]]
+
+
+def _labels(model: Model, plan: dict[str, str]) -> dict[str, list[str]]:
+    labels = {}
+    for name, part in model.components.items():
+        counts = stated_counts(model, name)
+        lines = [f"{n} × {option.name}" for option, n in zip(part.options, counts, strict=True) if n and option.name]
+        if not lines and (part.has_choice or counts[0] != 1):
+            lines = [f"{sum(counts)} unit{'s' * (sum(counts) != 1)}"]
+        lines += [f"{part.required} needed"] * (part.required > 1) + ["cold standby"] * (part.switch is not None)
+        labels[name] = lines + ([f"→ {plan[name]}"] if name in plan else ["failed"] * part.options[0].unit.failed)
+    return labels
+
+
+def _over_time(models: dict[str, Model]) -> Titled:
+    model = next(iter(models.values()))
+    if model.mission_time and any(unit.law.timed for part in model.components.values() for unit in part.units):
+        times, lines = np.linspace(0.02, 2.5, 125) * model.mission_time, []
+        for name, each in models.items():
+            q, r = Mission(each).over(times).tolist()
+            lines.append((name, times.tolist(), r, q))
+        yield "Reliability over time", charts.over_time(lines, model.mission_time)
+
+
+def _levels(result: Evaluation) -> Titled:
+    if result.distribution is not None or result.open is not None:
+        yield "State distribution", charts.distribution(result)
+    if result.cuts is not None:
+        yield "Fuzzy membership of the reliability", charts.membership(result)
+    laws = {name: unit.law for name, part in result.model.components.items() for unit in part.units}
+    if betas := [(name, law) for name, law in laws.items() if isinstance(law, FuzzyBeta)]:
+        yield "Beta membership of the lifetimes", charts.beta_memberships(dict(betas[:8]))
+    if rated := [law for law in laws.values() if isinstance(law, Lifecycle)]:
+        yield "Fuzzy sets of the life-cycle rating", charts.fuzzy_sets(rated[0].inference)
+
+
+def _weak_spots(model: Model) -> Titled:
+    if len(model.components) > 1:
+        gains = dict(zip(model.components, importance(Mission(model))["improvement"], strict=True))
+        names = sorted(gains, key=lambda name: -gains[name])[:15]
+        yield "Importance ranking", charts.importance(names, [gains[name] for name in names], "improvement")
+
+
+def _limits(used: dict[str, float] | None, model: Model) -> Titled:
+    if used and used.keys() & model.limits.keys():
+        yield "Use against limits", charts.use_against_limits(used, model.limits)
+
+
+def _of_design(model: Model, result: Evaluation) -> Titled:
+    yield from structure_figures(model, _labels(model, {}))
+    yield from _limits(result.used, model)
+    yield from _over_time({"": model})
+    yield from _levels(result)
+    yield from _weak_spots(model)
+
+
+def _of_plan(result: Maintenance, plan: dict[str, str]) -> Titled:
+    if result.steps:
+        yield "Reliability after each step", charts.repairs(result)
+    yield from structure_figures(result.model, _labels(result.model, plan))
+    yield from _limits(result.used, result.model)
+    after = result.as_model()
+    yield from _over_time({"after the plan": after, "without maintenance": result.model})
+    yield from _levels(evaluate(after))
+    yield from ((f"{title}, before the plan", drawn) for title, drawn in _weak_spots(result.model))
+
+
+def figures(result: Any) -> Titled:
+    match result:
+        case Evaluation():
+            yield from _of_design(result.model, result)
+        case Optimum(design=dict()):
+            yield from _of_design(model := result.as_model(), evaluate(model))
+        case Maintenance(plan=dict() as plan):
+            yield from _of_plan(result, plan)
+        case Priorities(ranking=ranking, by=by):
+            values = [result.components[name][by] for name in ranking[:15]]
+            yield "Importance ranking", charts.importance(ranking[:15], values, by)
+            yield from structure_figures(result.model, _labels(result.model, {}))
+        case Frontier(points=[*_, last]):
+            yield "The frontier", charts.frontier(result)
+            model = result.model.replace({"design": last.design})
+            yield from ((f"{title} of the last design", x) for title, x in structure_figures(model, _labels(model, {})))
+        case Comparison() if any(row.reliability is not None for row in result.results):
+            yield "The runs compared", charts.comparison(result)
+        case Curve():
+            yield (
+                "Reliability over time",
+                charts.over_time([("", result.times, result.reliability, result.unreliability)], None),
+            )
+        case Rating():
+            yield "The rating among the sets", charts.fuzzy_sets(result.inference, result.value)
+        case Simulation():
+            names = [*(f"sample of {size}" for size in result.sizes), "in series", "in parallel"]
+            means = [x.mean for x in (*result.components, result.series, result.parallel)]
+            yield "Estimates", bars(names, means, [f"{x:.4f}" for x in means], "Mean fuzzy reliability")[0]
+        case Surrogate():
+            errors = [result.max_error, result.rms_error]
+            yield "Errors", bars(["largest", "RMS"], errors, [f"{x:.3g}" for x in errors], "Error of the surrogate")[0]
+
+
+def main_figure(result: Result) -> Figure:
+    for _, drawn in figures(result):
+        return drawn
+    raise InputError("This result has nothing to plot.")

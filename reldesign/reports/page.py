@@ -1,0 +1,92 @@
+"""The HTML report: one page, with its figures inside it, that loads nothing."""
+
+import io
+import re
+import warnings
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+
+from reldesign import __version__
+from reldesign.formats.writing import check_output, model_text, write_whole
+from reldesign.reports.view import inert, view
+from reldesign.results import Result
+from reldesign.words import amount
+
+_INPUT_LINES = 1500
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=PackageLoader("reldesign.reports"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: inert(value) if type(value) is str else value,
+    )
+
+
+def _svg(figure: Any, salt: str) -> Markup:
+    import matplotlib
+
+    drawn = io.StringIO()
+    # Text stays text, so the browser shapes Arabic and finds fonts that Matplotlib lacks.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": salt}), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        figure.savefig(drawn, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = drawn.getvalue()
+    return Markup(re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2))
+
+
+def _question(model: Any) -> list[tuple[str, str]]:
+    facts = [("Model", f"{len(model.components):,} components, {model.kind}")]
+    facts += [("Mission time", amount(model.mission_time))] if model.mission_time is not None else []
+    facts += [(f"Limit on {name}", amount(limit)) for name, limit in model.limits.items()]
+    facts += [("Minimise", model.minimize)] if model.minimize else []
+    return facts + ([("Target", f"{1 - model.max_unreliability}")] if model.max_unreliability is not None else [])
+
+
+def _inputs(result: Any) -> dict[str, Any]:
+    source = getattr(result, "model", None) or getattr(result, "study", None)
+    if source is None:
+        return {"title": "reldesign", "files": [], "question": [], "document": []}
+    files = list(dict.fromkeys(Path(file).name for file in source.origin.files))
+    lines = model_text(source.document).splitlines()
+    return {
+        "title": source.name or next(iter(files), "reldesign"),
+        "files": files,
+        "question": _question(source) if hasattr(result, "model") else [],
+        "document": lines[:_INPUT_LINES]
+        + [f"# ... and {len(lines) - _INPUT_LINES:,} more lines"] * (len(lines) > _INPUT_LINES),
+    }
+
+
+def _proof(result: Any) -> str:
+    if hasattr(result, "solver"):
+        from reldesign.reports.decisions_views import proof
+
+        promise = " No other choice within the limits lowers the unreliability by a millionth of its value."
+        plain = result.status == "optimal" and not result.model.minimize and result.model.maximize == "reliability"
+        return f"Status: {result.status}. {proof(result)}{promise * plain}"
+    if hasattr(result, "points") and hasattr(result, "resource"):
+        return "Each point is proven to be the best design for its amount, within the other limits."
+    return "" if hasattr(result, "results") else "Computed from the structure by decision diagram, with no sampling."
+
+
+def write_report(result: Result, path: Any) -> None:
+    from reldesign.reports.figures import figures
+
+    source = getattr(result, "model", None) or getattr(result, "study", None)
+    check_output(Path(path), source.origin.files if source else ())
+    drawn = [(title, _svg(figure, f"{number}")) for number, (title, figure) in enumerate(figures(result))]
+    page = _templates().get_template("report.html")
+    context = {"view": view(result), "warnings": result.warnings, "figures": drawn, "version": __version__}
+    write_whole(Path(path), page.render(**context, **_inputs(result), proof=_proof(result) if source else ""))
+
+
+def as_fragment(result: Result) -> str:
+    return _templates().get_template("notebook.html").render(view=view(result), warnings=result.warnings)

@@ -1,0 +1,120 @@
+"""A scenario file: the runs that it asks for, all checked before any of them starts."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from reldesign import limits
+from reldesign.errors import InputError
+from reldesign.formats.loading import read_document, read_yaml, with_tables
+from reldesign.model import fields as f
+from reldesign.model.document import Invalid, Map, Origin, place
+from reldesign.model.overrides import overridden
+from reldesign.model.system import Model, check_format
+
+_EXACT = f.Field(f.decimal, f.NUMBER.schema)
+_RANGE = f.record({"from": _EXACT, "to": _EXACT, "step": _EXACT}, "from", "to")
+
+
+def _steps(value: Any) -> list[Any]:
+    if not isinstance(value, Mapping):
+        return list(f.list_of(f.ANYTHING).read(value))
+    given = _RANGE.read(value)
+    start, stop, step = given["from"], given["to"], given.get("step", Decimal(1))
+    if not step or (stop - start) / step < 0:
+        raise Invalid(f"steps of {step} never lead from {start} to {stop}. Change the step.")
+    count = int((stop - start) / step) + 1
+    if count > limits.SWEEP_RUNS.most:
+        raise Invalid(str(limits.SWEEP_RUNS.refusal()))
+    return [f"{(start + index * step).normalize():f}" for index in range(count)]
+
+
+_CHANGES = f.Field(
+    lambda value: {} if value is None else f.map_of(f.ANYTHING).read(value), {"type": ["object", "null"]}
+)
+SCENARIO_FILE = f.record(
+    {
+        "model": f.NAME.about("The model's path, from this file."),
+        "run": f.one_of("optimize", "evaluate", "maintain"),
+        "scenarios": f.map_of(_CHANGES, least=1).about("Named sets of overrides, by dotted path."),
+        "sweep": f.map_of(f.Field(_steps, {"anyOf": [{"type": "array"}, _RANGE.schema]})),
+        "name": f.NAME,
+        "format": f.whole(1).then(check_format),
+    }
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """`base` is a model as JSON, and `changes` are yet to be made to it. Runs that can share a base do."""
+
+    scenario: str
+    values: dict[str, Any]
+    base: str
+    changes: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    name: str
+    command: str
+    scenarios: dict[str, dict[str, Any]]
+    sweep: dict[str, list[Any]]
+    models: dict[str, Path]  # of each scenario
+    document: Map
+    origin: Origin
+
+    @property
+    def size(self) -> int:
+        return len(self.scenarios) * math.prod(map(len, self.sweep.values()))
+
+    def checked_runs(self) -> Iterator[Run]:
+        """Yield the runs in order, refusing the first whose model would not be valid."""
+        like, texts = None, dict[str, str]()
+        for name, overrides in self.scenarios.items():
+            changes = {key: value for key, value in overrides.items() if key != "model"}
+            where = ("scenarios", name) if "scenarios" in self.document else ()
+            base = read_document(self.models[name], self.origin, changes | self.sweep)
+            base = self._standing(self._changed(base, changes, where), name)
+            shared = json.dumps(base)
+            for combination in product(*self.sweep.values()):
+                swept = dict(zip(self.sweep, combination, strict=True))
+                changed = self._changed(base, swept, ("sweep",))
+                document = self._standing(changed, name)
+                like = Model._of(document, Origin(), like)
+                text = shared if document is changed else json.dumps(document)
+                yield Run(name, overrides | swept, texts.setdefault(text, text), swept if document is changed else {})
+
+    def _changed(self, document: Map, changes: Mapping[str, Any], where: tuple[str, ...]) -> Map:
+        for key, value in changes.items():
+            document = overridden(document, {key: value}, place(self.document, (*where, key)).removesuffix(f".{key}"))
+        return document
+
+    def _standing(self, document: Map, scenario: str) -> Map:
+        return with_tables(document, self.models[scenario].parent, self.origin, self.sweep)
+
+
+def read_study(path: Path) -> Study:
+    origin = Origin()
+    document = read_yaml(path, origin)
+    if "components" in document:
+        raise InputError(f"{path}: this is a model, and a scenario file is needed. Write one with model: {path.name}.")
+    try:
+        given = SCENARIO_FILE.read(document)
+        scenarios, models = given.get("scenarios", {"baseline": {}}), {}
+        for name, overrides in scenarios.items():
+            if not isinstance(model := overrides.get("model", given.get("model")), str):
+                raise Invalid("model is missing. Give the path of a model file.", "model")
+            models[name] = path.parent / model
+    except Invalid as faults:
+        raise faults.located(document) from None
+    name, command = given.get("name", path.stem), given.get("run", "optimize")
+    study = Study(path, name, command, scenarios, given.get("sweep", {}), models, document, origin)
+    limits.SWEEP_RUNS.check(study.size, place(document, ("sweep",)))
+    return study

@@ -1,0 +1,81 @@
+"""How each scenario's decision fares if another scenario comes true."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.evaluation.mission import Counts, Mission, maintained, spent_on, stated_counts, used_by
+from reldesign.model.system import Model
+from reldesign.results import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transfer(Record):
+    """One scenario's design or plan under each scenario. Its unreliability is None where it cannot be built."""
+
+    scenario: str
+    unreliability: dict[str, float | None]
+    worst_unreliability: float | None
+    over_limits: list[str]  # the scenarios whose limits it breaks
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robustness(Record):
+    values: dict[str, Any]  # of the sweep
+    designs: list[Transfer]
+    most_robust: str | None
+
+
+def _counts(source: Model, design: Mapping[str, Any], target: Model) -> dict[str, Counts]:
+    counts = {}
+    for name, part in target.components.items():
+        if name not in design and not part.has_choice:
+            counts[name] = stated_counts(target, name)
+            continue
+        chosen = design[name] if name in design else source.components[name].least
+        chosen = chosen if isinstance(chosen, dict) else {"": chosen}
+        counts[name] = tuple(chosen.get(option.name, 0) for option in part.options)
+        if sum(counts[name]) != sum(chosen.values()) or (not part.mixing and len(chosen) > 1):
+            raise LookupError(name)
+    return counts
+
+
+def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[float | None, bool]:
+    """Return the decision's unreliability in the target, and whether it breaks a limit there."""
+    try:
+        if "plan" in result:
+            parts = target.components
+            taken = {n: {a.name: a for a in parts[n].actions}[action] for n, action in result["plan"].items()}
+            mission = maintained(target, taken)
+            used = spent_on(taken.values(), target.limits)
+        else:
+            mission = Mission(target, _counts(source, result["design"], target))
+            used = used_by(target, mission.counts)
+    except (LookupError, InputError):
+        return None, False
+    over = any(used.get(name, 0) > float(limit) for name, limit in target.limits.items())
+    return mission.risk()[0], over
+
+
+def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: dict[str, Any]) -> Robustness:
+    """Cross the scenarios, each given with its model and its result."""
+    designs = []
+    for name, source, result in cases:
+        if result["reliability"] is not None:
+            found = {other: _under(source, result, target) for other, target, _ in cases}
+            risks = [q for q, _ in found.values() if q is not None]
+            designs.append(
+                Transfer(
+                    scenario=name,
+                    unreliability={other: q for other, (q, _) in found.items()},
+                    worst_unreliability=max(risks) if len(risks) == len(cases) else None,
+                    over_limits=[other for other, (_, over) in found.items() if over],
+                )
+            )
+    ranked = [
+        (d.worst_unreliability, len(d.over_limits), i)
+        for i, d in enumerate(designs)
+        if d.worst_unreliability is not None
+    ]
+    return Robustness(values=values, designs=designs, most_robust=designs[min(ranked)[2]].scenario if ranked else None)

@@ -1,0 +1,75 @@
+"""One run of a study, wherever it is carried out."""
+
+import hashlib
+import json
+import threading
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import reldesign
+from reldesign.errors import InputError, Interrupted
+from reldesign.model.document import Origin
+from reldesign.model.overrides import overridden
+from reldesign.model.system import Model
+from reldesign.studies.plan import Run
+
+# Two threads that solve through Pyomo at once can hang, and a Dask worker may have several.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@cache
+def program() -> str:
+    """Identify this program by its version and its source, so that an edited checkout counts as another."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(reldesign.__file__).parent.rglob("*.py")):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{reldesign.__version__}+{digest.hexdigest()[:12]}"
+
+
+@dataclass(frozen=True)
+class Settings:
+    command: str
+    solver: str
+    time_limit: float | None
+    program: str
+
+
+@dataclass
+class _Base:
+    document: Any
+    latest: Model | None = None
+
+
+@lru_cache(maxsize=4)
+def _base(text: str) -> _Base:
+    return _Base(json.loads(text))
+
+
+def model_of(run: Run) -> Model:
+    base = _base(run.base)
+    base.latest = Model._of(overridden(base.document, run.changes, "sweep"), Origin(), base.latest)
+    return base.latest
+
+
+def failed(reason: str) -> dict[str, Any]:
+    return {"status": "failed", "message": reason, "reliability": None, "unreliability": None, "warnings": []}
+
+
+def carry_out(index: int, run: Run, settings: Settings) -> tuple[int, dict[str, Any]]:
+    """Return the index, and the command's JSON or the reason why there is none."""
+    if settings.program != program():
+        return index, failed(f"A worker has reldesign {program()}, and the study {settings.program}. Install the same.")
+    try:
+        with _ONE_AT_A_TIME:
+            if settings.command == "evaluate":
+                return index, {"status": "evaluated"} | reldesign.evaluate(model_of(run)).to_dict()
+            solve = reldesign.maintain if settings.command == "maintain" else reldesign.optimize
+            return index, solve(model_of(run), solver=settings.solver, time_limit=settings.time_limit).to_dict()
+    except Interrupted:
+        raise KeyboardInterrupt from None
+    except InputError as error:
+        return index, failed(error.messages[0])
+    except Exception as error:  # one run's trouble must not cost the others their results
+        return index, failed(f"{type(error).__name__}: {error}")
