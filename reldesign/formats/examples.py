@@ -21,7 +21,7 @@ def example_files() -> dict[str, Path]:
 def summary(path: Path) -> str:
     """Return the comment that opens an example."""
     first = path.read_text(encoding="utf-8").partition("\n")[0]
-    return first.removeprefix("# ") if first.startswith("# ") else "A table."
+    return first.strip("#<!-> ")
 
 
 def copy_examples(folder: Path) -> None:

@@ -30,14 +30,13 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
 
     Pyomo's own interface reports Ctrl-C as an error and has no callback, so it is passed by.
     """
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
+    form = LinearStandardFormCompiler().write(model)
     clock.tick()
     lp, matrix = highspy.HighsLp(), form.A.tocsc()
     lp.num_row_, lp.num_col_ = matrix.shape
     lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
     lp.col_lower_, lp.col_upper_ = np.array([variable.bounds for variable in form.columns], dtype=float).T
-    sides = np.array([row.bound_type for row in form.rows])
-    lp.row_lower_, lp.row_upper_ = np.where(sides > 0, -np.inf, form.rhs), np.where(sides < 0, np.inf, form.rhs)
+    lp.row_lower_, lp.row_upper_ = np.full(lp.num_row_, -np.inf), form.rhs
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
     lp.integrality_ = [highspy.HighsVarType(int(variable.is_integer())) for variable in form.columns]
     solver = highspy.Highs()
@@ -61,7 +60,7 @@ def _run(model: Any) -> _Answer:
             event.interrupt()
 
     solver.cbMipInterrupt += watch
-    # Presolve has been seen to lose feasible designs when coefficients span many powers of ten.
+    # HiGHS's presolve is known to cut off optima when coefficients span many powers of ten, as those of flows do.
     solver.setOptionValue("presolve", "off" if hasattr(model, "flow") else "on")
     solver.setOptionValue("time_limit", max(now.left, 1e-3))
     solver.run()
