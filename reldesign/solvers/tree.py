@@ -29,7 +29,8 @@ class Block:
         return len(self.bound)
 
     def rows(self, index: Ints | slice) -> "Block":
-        return Block(self.state[index], self.left[index], self.bound[index], self.parent[index], self.choice[index])
+        columns = (self.state, self.left, self.bound, self.parent, self.choice)
+        return Block(*(x[index] if isinstance(index, slice) else x.take(index, axis=0) for x in columns))
 
 
 class Space(Protocol):
@@ -70,23 +71,33 @@ def report(best: Best) -> None:
     tell(f"best {found[0]}, bound {bound}" if found else f"no design yet, bound {bound}")
 
 
-def beam(space: Space, best: Best, width: int, cutoff: float = math.inf) -> float:
-    """Follow only the most promising partial designs. Return the least hazard that those dropped could have."""
-    block, path, dropped = space.root(), [], math.inf
-    threshold = space.measure(min(best.threshold, cutoff))
+def beam(space: Space, best: Best, width: int) -> None:
+    """Look for good designs by following only the most promising partial ones."""
+    block, path, threshold = space.root(), [], space.measure(best.threshold)
     for depth in range(space.depth):
         tick()
         block = space.extend(depth, block, threshold)
-        most = min(width, space.block_size(depth + 1)) if depth + 1 < space.depth else len(block)
+        most = min(width, 4 * space.block_size(depth + 1)) if depth + 1 < space.depth else len(block)
         if len(block) > most:
-            order = np.argpartition(block.bound, most)
-            block, dropped = block.rows(order[:most]), min(dropped, block.bound[order[most]])
+            block = block.rows(np.argpartition(block.bound, most)[:most])
+        if not len(block):
+            return
+        path.append(Block(np.empty(0), np.empty(0), block.bound, block.parent, block.choice))
+    _record(space, path, best)
+
+
+def estimate(space: Space, hazard: float, sample: int = 256) -> float:
+    """Estimate how many partial designs could reach this hazard, by following a random few (after Knuth)."""
+    random, block, weight, total = np.random.default_rng(0), space.root(), 1.0, 0.0
+    for depth in range(space.depth - 1):
+        tick()
+        block = space.extend(depth, block, space.measure(hazard))
+        total = min(total + weight * len(block), 1e100)
         if not len(block):
             break
-        path.append(Block(np.empty(0), np.empty(0), block.bound, block.parent, block.choice))
-    else:
-        _record(space, path, best)
-    return space.hazard(dropped) if dropped < math.inf else math.nan
+        if len(block) > (most := min(sample, space.block_size(depth + 1))):
+            weight, block = weight * len(block) / most, block.rows(random.choice(len(block), most, replace=False))
+    return total
 
 
 def exhaust(space: Space, best: Best, cutoff: float = math.inf, budget: float = math.inf) -> bool:
