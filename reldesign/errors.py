@@ -12,7 +12,9 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         more = len(self.messages) - 1
-        return self.messages[0] + (f" ({more} more: `reldesign check` lists them all.)" if more else "")
+        return self.messages[0] + (
+            f" (And {more} more. `reldesign check` lists all of a model's errors.)" if more else ""
+        )
 
 
 class LimitError(InputError):

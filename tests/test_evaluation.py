@@ -53,7 +53,10 @@ def test_minimal_sets_agree_with_enumeration(random):
     assume(not random_models.has_table(keys))
     oracle, names = Oracle(keys), sorted(keys["components"])
     result = rd.evaluate(rd.Model(**keys), sets=True)
-    for state, listed, total in ((1, result.path_sets, result.path_set_count), (0, result.cut_sets, result.cut_set_count)):
+    for state, listed, total in (
+        (1, result.path_sets, result.path_set_count),
+        (0, result.cut_sets, result.cut_set_count),
+    ):
         minimal = []
         for chosen in (chosen for size in range(len(names) + 1) for chosen in combinations(names, size)):
             decides = oracle.level({name: state if name in chosen else 1 - state for name in names}) == state
@@ -113,7 +116,9 @@ def test_common_cause_follows_the_beta_factor_formula():
 
 
 def test_delta_star_gives_habibs_value_beside_the_exact_one():
-    result = rd.evaluate(rd.Model(components=alike("abcde", reliability=0.9), structure=rd.network("s", "t", BRIDGE)), delta_star=True)
+    result = rd.evaluate(
+        rd.Model(components=alike("abcde", reliability=0.9), structure=rd.network("s", "t", BRIDGE)), delta_star=True
+    )
     assert (result.delta_star, result.reliability) == approx((0.978775, 0.97848), abs=1e-6)
     assert result.delta_star_error == approx(0.978775 - 0.97848, abs=1e-6)
 

@@ -98,11 +98,16 @@ def test_the_frontier_is_complete(kind, random):
             expected.append((cost, q))
     points = rd.frontier(rd.Model(**keys), "cost").points
     assert {exact(x.used["cost"]) for x in points} <= {used["cost"] for _, used, _ in designs}
-    assert all(a.used["cost"] < b.used["cost"] and a.unreliability >= b.unreliability for a, b in zip(points, points[1:], strict=False))
+    assert all(
+        a.used["cost"] < b.used["cost"] and a.unreliability >= b.unreliability
+        for a, b in zip(points, points[1:], strict=False)
+    )
     assert bool(points) == bool(expected)
     # Gains too small for the tolerance of the proof may be left out, so compare the best at each amount.
     for cost, q in expected:
-        assert min(x.unreliability for x in points if x.used["cost"] <= float(cost)) == approx(float(q), rel=1e-8, abs=0)
+        assert min(x.unreliability for x in points if x.used["cost"] <= float(cost)) == approx(
+            float(q), rel=1e-8, abs=0
+        )
     assert len(points) <= len(expected) or math.isclose(points[-1].unreliability, points[-2].unreliability)
 
 
@@ -120,7 +125,11 @@ def test_the_best_plan_is_found_and_no_action_in_it_is_idle(solver, kind, random
 
     def unreliability(plan):
         picks = {name: 1 + list(keys["components"][name]["actions"]).index(action) for name, action in plan.items()}
-        return oracle.unreliability({name: list(oracle.actions(name))[picks.get(name, 0)][0] for name in oracle.components})
+        return oracle.unreliability(
+            {name: list(oracle.actions(name))[picks.get(name, 0)][0] for name in oracle.components}
+        )
 
     for name in result.plan:
-        assert unreliability({other: x for other, x in result.plan.items() if other != name}) > unreliability(result.plan)
+        assert unreliability({other: x for other, x in result.plan.items() if other != name}) > unreliability(
+            result.plan
+        )

@@ -76,8 +76,8 @@ def write_rules(rules: o.Rules = None, output: o.Output = None, as_json: o.Json 
 
 @app.command()
 def fit(
-    rates: Annotated[str, Option(metavar="LOW,HIGH", help="The range of failure rates.")],
-    times: Annotated[str, Option(metavar="LOW,HIGH", help="The range of times.")],
+    rates: Annotated[str, Option(metavar="LOW,HIGH", help="The range of failure rates.")] = "1e-5,1.5e-5",
+    times: Annotated[str, Option(metavar="LOW,HIGH", help="The range of times.")] = "0,2400",
     life: Annotated[float, Option(metavar="T", help="The characteristic life.")] = 220_000,
     points: Annotated[int, Option(metavar="N", min=2, max=1000, help="Grid points along each range.")] = 25,
     shapes: Annotated[

@@ -13,7 +13,7 @@ from reldesign.evaluation.compiled import Module, System
 from reldesign.evaluation.conditionals import conditionals
 from reldesign.evaluation.diagram import distribution
 from reldesign.evaluation.gates import BINARY
-from reldesign.evaluation.sets import family
+from reldesign.evaluation.sets import family, without_constants
 
 
 def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[float]:
@@ -53,6 +53,7 @@ def _rests(module: Module, chances: Sequence[Floats], budget: float) -> list[flo
 
 def failed_cut_chances(system: System, chances: Sequence[Floats], budget: float) -> list[float] | None:
     """Return each component's chance, or None if a module would take more than `budget` diagram operations."""
+    system = without_constants(system)
     parts = system.distributions(chances)
     rest = {system.root: 1.0}
     for part, module in reversed(system.modules.items()):

@@ -23,7 +23,7 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {mark: _pattern(mark) for mark in (POINT, COMMA)}
-_SIGNS = str.maketrans({"٬": "'", "’": "'", "٪": "%", "−": "-", "،": ","})
+_SIGNS = str.maketrans({"٬": "'", "’": "'", "٪": "%", "−": "-", "،": ",", "．": ".", "％": "%"})
 
 
 @lru_cache(maxsize=1 << 14)

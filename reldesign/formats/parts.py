@@ -104,7 +104,7 @@ def read_parts(path: Path, origin: Origin, spellings: Iterable[str] = ()) -> Map
         option = cells[known["option"]] if "option" in known else ""
         # Spreadsheets often name a component once, beside the first of its options.
         name = cells[known["component"]] or (name if option else "")
-        if name.casefold().rstrip(":") in ("total", "totals", "sum") and not any(map(given.get, _LAW_COLUMNS)):
+        if name.casefold().rstrip(":") in ("total", "totals", "subtotal", "grand total", "sum"):
             origin.notes.append(f"Row {line} of {path.name} is a total, and was ignored.")
             continue
         try:

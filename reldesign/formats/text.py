@@ -3,12 +3,14 @@
 import codecs
 import re
 import unicodedata
+from itertools import islice
 from pathlib import Path
 
 from reldesign import limits
 from reldesign.errors import InputError
 from reldesign.model.document import Origin
 
+_PIECE = 1 << 18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,13 +18,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMMON_LETTERS = {"cp1256": "اليمونرتبةعدهس", "cp1251": "оеаинтсрвлкмдп", "cp1253": "αοιετσνηυρπκμλ"}
 _CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949"]
 
 
 def read_bytes(path: Path, origin: Origin) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES.most + 1)
+            # In pieces, since a device or a pipe has no size to ask for.
+            data = b"".join(islice(iter(lambda: file.read(_PIECE), b""), limits.FILE_BYTES.most // _PIECE + 1))
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read: {reason}. Check the path.") from None
@@ -40,6 +44,14 @@ def _code_page(data: bytes) -> str:
             return "cp1252"
         except UnicodeDecodeError:
             pass
+    # A few names are too little for the detector below, but enough to count a script's commonest letters.
+    high = b"".join(runs)[:10_000]
+    share, page = max(
+        (sum(letter in common for letter in high.decode(page, "replace")) / len(high), page)
+        for page, common in _COMMON_LETTERS.items()
+    )
+    if share > 0.6:
+        return page
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data)[:2000])

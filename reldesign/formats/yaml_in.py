@@ -16,7 +16,7 @@ from reldesign.words import quoted
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _NO_KEY = object()
-_MERGE = "<<"
+_MERGE = "\0<<"  # the key that a bare << is held under, which no text in a file can be
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _NUMBER_TAIL = re.compile(r"\d[\d.]*([eE][-+]?\d+)?%?")
 
@@ -95,7 +95,7 @@ def _compose(text: str, file: str) -> Any:
             node[top.key], top.key = value, _NO_KEY
         elif not isinstance(value, str):
             raise InputError(f"{file}:{line}: a key must be a name or a number, and this is {quoted(value)}.")
-        elif value in node:
+        elif (value := _MERGE if value == "<<" and not getattr(event, "style", "") else value) in node:
             raise InputError(
                 f"{file}:{line}: {quoted(value)} is given twice, first on line {node.lines[value]}. Keep one."
             )
@@ -130,9 +130,9 @@ def parse(text: str, file: str) -> Any:
     if text.lstrip().startswith("{"):
         # JSON allows two things that the YAML parser does not: tabs as indents, and surrogate pairs.
         text = _SURROGATES.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
-    elif odd := re.search("^ *[\xa0\u2000-\u200b\u3000]", text, re.MULTILINE):
+    elif odd := re.search("^([^#\n\"':]*:| *(- *)?)[\xa0\u2000-\u200b\u3000]", text, re.MULTILINE):
         line = text.count("\n", 0, odd.start()) + 1
-        raise InputError(f"{file}:{line}: this line is indented with a no-break or wide space. Use plain spaces.")
+        raise InputError(f"{file}:{line}: this line is laid out with a no-break or wide space. Use plain spaces.")
     try:
         return _compose(text, file)
     except yaml.YAMLError as error:

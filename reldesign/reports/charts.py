@@ -107,10 +107,16 @@ def repairs(result: "Maintenance") -> Figure:
     r = [result.reliability_before or 0.0, *(step.reliability for step in steps)]
     q = [result.unreliability_before or 0.0, *(step.unreliability for step in steps)]
     line = ("", [0.0, *(step.elapsed for step in steps)], r, q)
-    drawn, axes = reliability_lines([line], "Time into the shutdown", marker="o", markersize=4, drawstyle="steps-post")
-    for step, y in zip(steps[: 14 * (len(steps) <= 14)], axes.lines[0].get_ydata()[1:], strict=False):
-        axes.annotate(text(step.component, 18), (step.elapsed, y), (4, -11), textcoords="offset points", size=8)
-    axes.margins(x=0.1, y=0.1)
+    drawn, axes = reliability_lines(
+        [line],
+        "Time into the shutdown, with the plan's steps numbered",
+        marker="o",
+        markersize=4,
+        drawstyle="steps-post",
+    )
+    for number, spot in enumerate(axes.lines[0].get_xydata()[1:] if len(steps) <= 30 else [], 1):
+        axes.annotate(str(number), spot, (-3, 4), textcoords="offset points", size=8, ha="right")
+    axes.margins(y=0.1)
     return drawn
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from reldesign.decisions.answers import Answer
 from reldesign.decisions.maintenance import Maintenance
 from reldesign.decisions.optimize import Frontier, Optimum
+from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.reports.evaluation_views import design_table
 from reldesign.reports.view import Table, View, briefly, chance, changes, describe, figure, spending
 from reldesign.words import amount, reliability
@@ -33,6 +34,8 @@ def _answer(result: Answer, noun: str) -> View:
     title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
     numbers = [f"reliability {chance(result)}", *spending(result.used, result.model.limits)]
     facts = [f"Unreliability {figure(result.unreliability)}. {proof(result)}"]
+    if has_fuzzy_numbers(result.model):
+        facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.alpha:g}.")
     if result.expected_performance is not None:
         performance = f"expected performance {figure(result.expected_performance)}"
         numbers.insert(result.model.maximize != "performance", performance)

@@ -17,17 +17,27 @@ from reldesign.results import Result
 from reldesign.words import amount
 
 _INPUT_LINES = 1500
+_LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+_RIGHT_TO_LEFT = re.compile(rf"([{_LETTERS}](?:[{_LETTERS}\d _-]*[{_LETTERS}\d])?)")
+
+
+def _isolated(text: str) -> Markup:
+    """Keep right-to-left words to themselves, or a change such as 3 → 4 after one would be shown as 4 → 3."""
+    pieces = _RIGHT_TO_LEFT.split(inert(text))
+    return Markup().join(Markup("<bdi>{}</bdi>").format(x) if i % 2 else x for i, x in enumerate(pieces))
 
 
 @cache
 def _templates() -> Environment:
-    return Environment(
+    templates = Environment(
         loader=PackageLoader("reldesign.reports"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         finalize=lambda value: inert(value) if type(value) is str else value,
     )
+    templates.filters["isolated"] = _isolated
+    return templates
 
 
 def _svg(figure: Any, salt: str) -> Markup:

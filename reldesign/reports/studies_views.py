@@ -70,7 +70,7 @@ def _verdict(crossed: Robustness, noun: str) -> str:
     at = "".join(f" at {key} = {value_text(value)}" for key, value in crossed.values.items())
     over = f", but it breaks the limits of {listing(best.over_limits)}" if best.over_limits else ""
     worst = figure(best.worst_unreliability, 4)
-    return f"The {noun} of {best.scenario} has the least worst-case unreliability{at}, {worst}{over}"
+    return f"The {noun} of {best.scenario!r} has the least worst-case unreliability{at}, {worst}{over}"
 
 
 @describe.register

@@ -112,7 +112,13 @@ def _clusters(below: Floats, shifts: Ints, chances: Floats, typical: Floats, mos
 
 
 def tabulate(
-    stages: Sequence[Stage], final: Floats, slack: Floats, shares: Floats, cells: int, clusters: int, typical: list[Floats]
+    stages: Sequence[Stage],
+    final: Floats,
+    slack: Floats,
+    shares: Floats,
+    cells: int,
+    clusters: int,
+    typical: list[Floats],
 ) -> Table:
     """Build the table in which the resources have these `shares` of the budget. `typical` is a mass at each depth."""
     weights = shares / np.maximum(slack, 1.0)

@@ -12,7 +12,8 @@ from reldesign.solvers.series import narrowed, search_series
 
 SOLVERS = ("auto", "highs", "search")
 _GLANCE = 0  # extensions: none, so the search only looks for a first design
-_PATIENCE = 3_000_000  # extensions of a separable search, after which `auto` finds HiGHS the quicker
+_PATIENCE = 300_000  # extensions of the search before `auto` turns to HiGHS
+_MANY_RESOURCES = 12  # with more than these, HiGHS is the quicker on a separable problem that is hard
 
 
 @dataclass
@@ -53,9 +54,10 @@ def first_hazard(problem: Problem) -> float:
 def fill(problem: Problem, best: Best, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
     """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
     search = search_series if problem.layers is None else search_general
+    suits_highs = problem.layers is None and (problem.limits < problem.most_used).sum() > _MANY_RESOURCES
     if solver == "highs":
         search(problem, best, _GLANCE)
-    elif search(problem, best, _PATIENCE if solver == "auto" and problem.layers is None else math.inf, any_will_do):
+    elif search(problem, best, _PATIENCE if solver == "auto" and suits_highs else math.inf, any_will_do):
         return
     outcome.solver = "highs"
     _with_highs(problem, best)

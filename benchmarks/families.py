@@ -1,0 +1,75 @@
+"""Seeded families of models, as plain keys."""
+
+import random
+from typing import Any
+
+Keys = dict[str, Any]
+BRIDGE = [("s", "x"), ("s", "y"), ("x", "y"), ("x", "t"), ("y", "t")]
+
+
+def _allocation(names: list[str], kinds: int, most: int, resources: int, spend: float, low: float, seed: int) -> Keys:
+    """The limits allow `spend` average units in each component."""
+    rng, measures = random.Random(seed), [f"r{number}" for number in range(resources)]
+    components = {
+        name: {
+            "units": {"min": 1, "max": most},
+            "options": {
+                f"k{kind}": {
+                    "reliability": round(rng.uniform(low, low + 0.19), 3),
+                    "uses": {measure: round(rng.uniform(1, 10), 1) for measure in measures},
+                }
+                for kind in range(kinds)
+            },
+        }
+        for name in names
+    }
+    return {"components": components, "limits": dict.fromkeys(measures, round(5.5 * spend * len(names)))}
+
+
+def series(stages: int, kinds: int = 4, most: int = 6, resources: int = 2, seed: int = 1) -> Keys:
+    names = [f"s{number}" for number in range(stages)]
+    return _allocation(names, kinds, most, resources, 3.0, 0.8, seed) | {"structure": {"series": names}}
+
+
+def bridges(count: int, kinds: int = 2, most: int = 3, seed: int = 1) -> Keys:
+    groups = [[f"b{number}{letter}" for letter in "abcde"] for number in range(count)]
+    networks = [
+        {"network": {"source": "s", "sink": "t", "links": [[*e, n] for e, n in zip(BRIDGE, names, strict=True)]}}
+        for names in groups
+    ]
+    names = [name for group in groups for name in group]
+    return _allocation(names, kinds, most, 2, 1.5, 0.7, seed) | {"structure": {"series": networks}}
+
+
+def _in_groups(names: list[str], size: int) -> Keys:
+    return {"series": [{"parallel": names[start : start + size]} for start in range(0, len(names), size)]}
+
+
+def plant(size: int, seed: int = 1) -> Keys:
+    """Groups of four in parallel, in series, with nothing to decide."""
+    rng = random.Random(seed)
+    components = {f"c{number}": {"reliability": round(rng.uniform(0.8, 0.99), 4)} for number in range(size)}
+    return {"components": components, "structure": _in_groups(list(components), 4)}
+
+
+def shutdown(size: int, seed: int = 1) -> Keys:
+    rng, components = random.Random(seed), {}
+    for number in range(size):
+        scale, time, cost = rng.randint(500, 3000), rng.randint(4, 16), rng.randint(10, 90)
+        components[f"c{number}"] = {
+            "weibull": {"scale": scale, "shape": round(rng.uniform(1.5, 3.5), 1)},
+            "age": round(scale * rng.uniform(0.3, 1.1)),
+            "failed": rng.random() < 0.15,
+            "actions": {
+                "patch": {"effect": "minimal", "uses": {"time": time / 4, "cost": cost / 5}},
+                "overhaul": {"effect": "imperfect", "age_factor": 0.5, "uses": {"time": time / 2, "cost": cost / 2}},
+                "renew": {"effect": "replace", "uses": {"time": time, "cost": cost}},
+            },
+        }
+    limits = {"time": 2 * size, "cost": 10 * size}
+    return {
+        "mission_time": 200,
+        "components": components,
+        "structure": _in_groups(list(components), 4),
+        "limits": limits,
+    }

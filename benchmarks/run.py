@@ -1,0 +1,302 @@
+"""Measure reldesign beside its peers. Each row runs in a process of its own, and checks its answers."""
+
+import argparse
+import csv
+import json
+import math
+import multiprocessing
+import os
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import families
+import peers
+
+import reldesign as rd
+from reldesign.formats.writing import model_text
+
+COMMAND = str(Path(sys.executable).with_name("reldesign"))
+PEER_CAP = 30.0
+ROWS: dict[str, Callable[..., str]] = {}
+
+
+def row(measure: Callable[..., str]) -> Callable[..., str]:
+    ROWS[measure.__name__] = measure
+    return measure
+
+
+def timed(work: Callable[..., Any], *args: Any, repeats: int = 1, **settings: Any) -> tuple[float, Any]:
+    """Return the median time, and the result."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work(*args, **settings)
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), result
+
+
+def run(*command: Any) -> str:
+    # The peers and the command line each choose their own threads.
+    plain = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, env=plain).stdout
+
+
+def answers(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def proven(model: rd.Model, expected: Any = None, **settings: Any) -> float:
+    result = rd.optimize(model, **settings)
+    assert result.status == "optimal" and (not expected or abs(result.reliability - float(expected)) < 1e-9), result
+    return result.reliability
+
+
+def peak(work: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    work()
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return most / 1e6
+
+
+def warmed() -> None:
+    """Import everything, so that a row times the work alone."""
+    rd.optimize(
+        rd.Model(
+            components={x: {"reliability": 0.9} for x in "abc"},
+            structure={"paths": [["a", "b"], ["b", "c"], ["a", "c"]]},
+        )
+    )
+
+
+@row
+def networks(data: Path) -> str:
+    warmed()
+    listed = answers(data / "networks/optima.csv")
+    reading, models = timed(lambda: [rd.load(data / f"networks/{x['model']}.yaml") for x in listed])
+    times = [timed(proven, model, x["reliability"])[0] for model, x in zip(models, listed, strict=True)]
+    return f"{len(times)} proven in {sum(times):.2f} s (slowest {max(times):.2f} s), and read in {reading:.2f} s"
+
+
+def _peer_time(keys: dict[str, Any], pipe: Any) -> None:
+    solve = peers.repyability_solver(keys)
+    pipe.send(None)
+    pipe.send(timed(solve, keys["limits"]))
+
+
+@row
+def networks_beside_repyability(data: Path) -> str:
+    warmed()
+    ratios, capped, sample = [], 0, answers(data / "networks/optima.csv")[5::11]
+    for listed in sample:
+        model = rd.load(data / f"networks/{listed['model']}.yaml")
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=_peer_time, args=(json.loads(json.dumps(model.document)), theirs))
+        process.start()
+        theirs.close()
+        ours.recv()
+        seconds, found = ours.recv() if ours.poll(PEER_CAP) else (PEER_CAP, None)
+        process.kill()
+        assert found is None or abs(found - float(listed["reliability"])) < 1e-6, (listed, found)
+        if seconds > 1:
+            ratios.append(seconds / timed(proven, model, listed["reliability"], repeats=3)[0])
+            capped += found is None
+    return (
+        f"RePyability took over 1 s on {len(ratios)} of {len(sample)} sampled, and was stopped at {PEER_CAP:.0f} s on "
+        f"{capped}; ours at least {min(ratios):.0f}× as fast, median {statistics.median(ratios):.0f}×"
+    )
+
+
+@row
+def grids(data: Path) -> str:
+    warmed()
+    lines = []
+    for listed in answers(data / "grids/optima.csv"):
+        seconds, found = timed(rd.optimize, rd.load(data / f"grids/{listed['model']}.yaml"), time_limit=60)
+        assert not listed["reliability"] or abs(found.reliability - float(listed["reliability"])) < 1e-9
+        gap = (
+            "" if found.status == "optimal" else f", bound {found.bound:.6f}, gap {found.gap:.0%} of the unreliability"
+        )
+        lines.append(f"{listed['model']}: {found.status} {found.reliability:.9f} in {seconds:.2f} s{gap}")
+    return "\n    ".join(lines)
+
+
+@row
+def fyffe() -> str:
+    model = rd.example("fyffe")
+    peer, weights = peers.repyability_solver(model.document), range(159, 192)
+    one = timed(proven, model, repeats=5)[0]
+    ours, found = timed(lambda: [proven(model.replace({"limits.weight": weight})) for weight in weights])
+    theirs = [timed(peer, {"cost": 130, "weight": weight}) for weight in weights]
+    assert all(abs(a - b) < 1e-9 for a, (_, b) in zip(found, theirs, strict=True))
+    total, whole = sum(seconds for seconds, _ in theirs), timed(rd.frontier, model, "weight", repeats=5)[0]
+    return (
+        f"one solve {one:.3f} s, RePyability {theirs[-1][0]:.2f} s ({theirs[-1][0] / one:.0f}×); "
+        f"33 limits {ours:.2f} s, RePyability {total:.1f} s ({total / ours:.0f}×); "
+        f"the weight frontier {whole:.3f} s ({whole / one:.1f} solves)"
+    )
+
+
+def beside_pyomo(keys: dict[str, Any]) -> str:
+    import pyomo.environ  # noqa: F401
+
+    ours, found = timed(lambda: proven(rd.Model(**keys)))
+    theirs, other = timed(peers.plain_pyomo, keys)
+    assert math.log(found) >= math.log(other) * (1 + 1e-6), (found, other)
+    return f"proven in {ours:.2f} s, plain Pyomo {theirs:.1f} s ({theirs / ours:.1f}×)"
+
+
+@row
+def series_1000() -> str:
+    return beside_pyomo(families.series(1000))
+
+
+@row
+def five_resources() -> str:
+    return "; ".join(beside_pyomo(families.series(100, resources=5, seed=seed)) for seed in (1, 2, 3))
+
+
+@row
+def bridges() -> str:
+    return "; ".join(beside_pyomo(families.bridges(20, kinds)) for kinds in (1, 2, 3))
+
+
+def growth(work: Callable[[int], Any]) -> str:
+    work(1000)
+    times = [timed(work, size, repeats=3)[0] for size in (1000, 10_000)]
+    sizes = [peak(lambda size=size: work(size)) for size in (1000, 10_000)]
+    return (
+        f"{times[0]:.2f} s to {times[1]:.2f} s ({times[1] / times[0]:.1f}×), "
+        f"{sizes[0]:.0f} MB to {sizes[1]:.0f} MB ({sizes[1] / sizes[0]:.1f}×)"
+    )
+
+
+@row
+def series_10000() -> str:
+    keys = {size: families.series(size) for size in (1000, 10_000)}
+    return growth(lambda size: proven(rd.Model(**keys[size])))
+
+
+@row
+def loading_10000() -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        for size in (1000, 10_000):
+            Path(folder, f"{size}.yaml").write_text(model_text(families.plant(size)))
+        return growth(lambda size: rd.evaluate(rd.load(Path(folder, f"{size}.yaml"))))
+
+
+@row
+def fault_trees(data: Path) -> str:
+    ours = theirs = 0.0
+    for listed in answers(data / "fault-trees/answers.csv"):
+        tree = data / f"fault-trees/{listed['tree']}.xml"
+        seconds, printed = timed(run, COMMAND, "evaluate", tree, "--json", repeats=3)
+        assert math.isclose(json.loads(printed)["unreliability"], float(listed["unreliability"]), rel_tol=1e-8)
+        ours += seconds
+        if shutil.which("scram"):
+            theirs += timed(run, "scram", "--bdd", "--probability", "true", "--limit-order", "1", tree, repeats=3)[0]
+    return f"{ours:.2f} s, " + (
+        f"SCRAM {theirs:.2f} s ({ours / theirs:.1f}× its time)" if theirs else "no scram on PATH"
+    )
+
+
+@row
+def start_up() -> str:
+    small = rd.example("bridge").origin.files[0]
+    commands = [(sys.executable, "-c", "import numpy"), (COMMAND, "--help"), (COMMAND, "evaluate", small)]
+    numpy, usage, evaluation = (timed(run, *command, repeats=15)[0] for command in commands)
+    return f"import numpy {numpy:.3f} s; --help {usage:.3f} s ({usage / numpy:.1f}×); evaluate {evaluation:.3f} s ({evaluation / numpy:.1f}×)"
+
+
+@row
+def multi_state(data: Path) -> str:
+    rts, conveying = (rd.load(data / f"../acceptance/models/{name}.yaml") for name in ("ieee-rts", "conveying-mixed"))
+    evaluation = timed(rd.evaluate, rts, repeats=5)[0]
+    return f"IEEE RTS evaluated in {1000 * evaluation:.0f} ms; conveying-mixed proven in {timed(proven, conveying)[0]:.2f} s"
+
+
+@row
+def maintenance() -> str:
+    model = rd.Model(**families.plant(1000))
+    one, every = (timed(work, model, repeats=5)[0] for work in (rd.evaluate, rd.prioritize))
+    seconds, plan = timed(rd.maintain, rd.Model(**families.shutdown(200)))
+    assert plan.status == "optimal"
+    return f"all measures of 1,000 components {every:.3f} s ({every / one:.1f} evaluations); 200-component shutdown proven in {seconds:.2f} s"
+
+
+@row
+def fuzzy() -> str:
+    import numpy as np
+    from skfuzzy.control import ControlSystemSimulation
+
+    inference, points = rd.fuzzy.Inference(), np.random.default_rng(1).uniform(0.9, 1, (3, 10_000))
+    simulation = ControlSystemSimulation(inference.control_system())
+
+    def one_by_one(count: int) -> list[float]:
+        outputs = []
+        for point in points.T[:count]:
+            simulation.inputs(dict(zip(("r1", "r2", "r3"), point, strict=True)))
+            simulation.compute()
+            outputs.append(simulation.output["output"])
+        return outputs
+
+    (ours, rated), (theirs, expected) = timed(inference.infer, *points, repeats=3), timed(one_by_one, 20)
+    assert np.abs(rated[:20] - expected).max() < 1e-4
+    shapes, sizes = [(2, 2), (0.5, 0.5), (2, 0.5), (0.5, 2)], [10, 15, 20, 25, 30]
+    designs = [sizes[start : start + count] for count in (2, 3) for start in range(3)]
+    study = timed(lambda: [rd.fuzzy.simulate(a, b, each, seed=1) for a, b in shapes for each in designs])[0]
+    ratio = theirs / 20 / (ours / 10_000)
+    return f"10,000 inferences {ours:.3f} s, scikit-fuzzy {theirs / 20:.3f} s each ({ratio:,.0f}×); the study {study:.2f} s"
+
+
+@row
+def studies() -> str:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "long.yaml").write_text(model_text(families.series(300)))
+        (folder / "minute.yaml").write_text("model: long.yaml\nsweep: {limits.r0: {from: 4000, to: 5995, step: 5}}")
+        one, two = (timed(run, COMMAND, "compare", folder / "minute.yaml", "--jobs", jobs, "--json") for jobs in (1, 2))
+        assert one[1] == two[1]
+        small = json.dumps(rd.example("four-stage-weibull").origin.files[0])
+        held = []
+        for runs in (1000, 10_000):
+            (folder / "wide.yaml").write_text(f"model: {small}\nsweep: {{mission_time: {{from: 1, to: {runs}}}}}")
+            tracemalloc.start()
+            result = rd.compare(folder / "wide.yaml", cache=folder)
+            held.append((len(result.results), *(size / 1e6 for size in tracemalloc.get_traced_memory())))
+            tracemalloc.stop()
+    memory = "; ".join(f"{runs:,} runs hold {kept:.0f} MB and peak at {most:.0f} MB" for runs, kept, most in held)
+    return f"one job {one[0]:.0f} s, two jobs {two[0]:.0f} s ({one[0] / two[0]:.2f}×); {memory}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"some of: {', '.join(ROWS)}. Default: all.")
+    parser.add_argument("--data", type=Path, help="the folder of public instances; see README.md")
+    parser.add_argument("--here", action="store_true", help="measure in this process")
+    given = parser.parse_args()
+    for name in given.rows or ROWS:
+        needs = [given.data][: ROWS[name].__code__.co_argcount]
+        if None in needs:
+            print(f"{name}: skipped, since it needs --data", flush=True)
+        elif given.here:
+            said = ROWS[name](*needs)
+            print(f"{name}: {said} [{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000:.0f} MB]", flush=True)
+        else:
+            subprocess.run([sys.executable, __file__, name, "--here", *(f"--data={x}" for x in needs)], check=True)
+
+
+if __name__ == "__main__":
+    main()
