@@ -1,60 +1,54 @@
 """The commands that look at a system as it is."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Option
+import click
 
 import reldesign
 from reldesign.cli import options as o
 from reldesign.cli.output import PAGE, check_outputs, finish
 
 
+@click.command(epilog=o.MODEL_FILES)
+@click.option("--sets", "minimal", is_flag=True, help="Add the minimal path and cut sets.")
+@click.option("--delta-star", is_flag=True, help="Add the delta-star approximation of a network.")
+@o.option("--times", "T1,T2,...", "Add reliability and hazard at these times.")
+@o.option("--time-to", "R", "Add the time at which reliability falls to R.", type=float)
+@o.together(o.model, o.report, o.json)
 def evaluate(
-    file: o.ModelFile,
-    minimal_sets: Annotated[bool, Option("--sets", help="Add the minimal path and cut sets.")] = False,
-    delta_star: Annotated[bool, Option("--delta-star", help="Add the delta-star approximation of a network.")] = False,
-    times: Annotated[str | None, Option(metavar="T1,T2,...", help="Add reliability and hazard at these times.")] = None,
-    time_to: Annotated[float | None, Option(metavar="R", help="Add the time at which reliability falls to R.")] = None,
-    sets: o.Sets = None,
-    limits: o.Limits = None,
-    time: o.Time = None,
-    alpha: o.Alpha = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    minimal: bool,
+    delta_star: bool,
+    times: str | None,
+    time_to: float | None,
+    report: Path | None,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Compute the reliability of a design, exactly."""
-    model = o.load_model(file, sets, limits, mission_time=time, alpha=alpha)
+    model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE))
     grid = None if times is None else o.numbers(times, "--times")
-    result = reldesign.evaluate(model, sets=minimal_sets, delta_star=delta_star, times=grid, time_to=time_to)
-    finish(result, as_json, report)
+    finish(reldesign.evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to), as_json, report)
 
 
+@click.command(epilog=o.MODEL_FILES)
+@o.option(
+    "--by",
+    "MEASURE",
+    "improvement, birnbaum, criticality, raw, rrw, structural, fussell_vesely, cdri_failure or cdri_repair.",
+    default="improvement",
+)
+@o.option("--observed", "FILE.csv", "Count only these observed state vectors in the dynamic indices.", type=o.PATH)
+@o.option(
+    "--repair-weight", "failed|restored", "The state whose probability weighs the repair index.", default="failed"
+)
+@o.together(o.model, o.report, o.json)
 def prioritize(
-    file: o.ModelFile,
-    by: Annotated[
-        str,
-        Option(
-            metavar="MEASURE",
-            help="improvement, birnbaum, criticality, raw, rrw, structural, fussell_vesely, cdri_failure, cdri_repair...",
-        ),
-    ] = "improvement",
-    observed: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Count only these observed state vectors in the dynamic indices.")
-    ] = None,
-    repair_weight: Annotated[
-        str, Option(metavar="failed|restored", help="The state whose probability weighs the repair index.")
-    ] = "failed",
-    sets: o.Sets = None,
-    limits: o.Limits = None,
-    time: o.Time = None,
-    alpha: o.Alpha = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    by: str, observed: Path | None, repair_weight: str, report: Path | None, as_json: bool, **given: Any
 ) -> None:
     """Rank the components by how much each matters."""
-    model = o.load_model(file, sets, limits, mission_time=time, alpha=alpha)
+    model = o.load_model(**given)
     check_outputs([*model.origin.files, *filter(None, [observed])], (report, PAGE))
     vectors = None if observed is None else reldesign.load_observations(observed, model)
     finish(reldesign.prioritize(model, by=by, observed=vectors, repair_weight=repair_weight), as_json, report)

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 import reldesign
 from reldesign import clock
@@ -17,58 +17,56 @@ def _stopped_early(name: str, solver: str) -> Any:
     return kind(status="unknown", solver=solver, model=None, message="Stopped before the model was ready to solve.")
 
 
-def _solver_command(name: str, summary: str) -> Callable[..., None]:
+def _decide(
+    solver: str,
+    time_limit: float | None,
+    top: int | None,
+    save: Path | None,
+    export: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    name = str(click.get_current_context().command.name)
+    with clock.limited(time_limit, interruptible=False) as timer:
+        from reldesign.decisions.answers import check_settings
+
+        check_settings(solver, time_limit, top)
+        try:
+            model = o.load_model(**given)
+            check_outputs(model.origin.files, (report, PAGE), (save, MODEL), (export, (".lp", ".mps")))
+            if export:
+                from reldesign.decisions.export import export as write_pyomo
+
+                write_pyomo(model, name, export)
+        except clock.Stopped:
+            finish(_stopped_early(name, solver), as_json)
+    solve, left = getattr(reldesign, name), None if time_limit is None else timer.left
+    with watched():
+        result, interrupted = outcome(lambda: solve(model, solver=solver, time_limit=left, top=top))
+
+    def write() -> None:
+        if save:
+            from reldesign.formats.writing import model_text, write_whole
+
+            write_whole(save, model_text(result.as_model().document, save.suffix))
+
+    finish(result, as_json, report, write, interrupted)
+
+
+def _solver_command(name: str, summary: str) -> click.Command:
     """`optimize` and `maintain` take the same flags."""
-
-    def command(
-        file: o.ModelFile,
-        solver: o.Solver = "auto",
-        time_limit: o.TimeLimit = None,
-        minimize: Annotated[
-            str | None, Option(metavar="RESOURCE", help="Use the least of this that meets the target.")
-        ] = None,
-        target: Annotated[str | None, Option(metavar="P", help="The least acceptable reliability.")] = None,
-        top: Annotated[int | None, Option(metavar="N", help="List the N best.")] = None,
-        save: Annotated[Path | None, Option(metavar="FILE", help="Write the model with the decision made.")] = None,
-        export: Annotated[Path | None, Option(metavar="FILE.lp", help="Write the Pyomo model, as .lp or .mps.")] = None,
-        sets: o.Sets = None,
-        limits: o.Limits = None,
-        time: o.Time = None,
-        alpha: o.Alpha = None,
-        report: o.Report = None,
-        as_json: o.Json = False,
-    ) -> None:
-        with clock.limited(time_limit, interruptible=False) as timer:
-            from reldesign.decisions.answers import check_settings
-
-            check_settings(solver, time_limit, top)
-            try:
-                model = o.load_model(
-                    file, sets, limits, mission_time=time, alpha=alpha, minimize=minimize, target=target
-                )
-                check_outputs(model.origin.files, (report, PAGE), (save, MODEL), (export, (".lp", ".mps")))
-                if export:
-                    from reldesign.decisions.export import export as write_pyomo
-
-                    write_pyomo(model, name, export)
-            except clock.Stopped:
-                finish(_stopped_early(name, solver), as_json)
-        left = None if time_limit is None else timer.left
-        with watched():
-            result, interrupted = outcome(
-                lambda: getattr(reldesign, name)(model, solver=solver, time_limit=left, top=top)
-            )
-
-        def write() -> None:
-            if save:
-                from reldesign.formats.writing import model_text, write_whole
-
-                write_whole(save, model_text(result.as_model().document, save.suffix))
-
-        finish(result, as_json, report, write, interrupted)
-
-    command.__name__, command.__doc__ = name, summary
-    return command
+    command = o.together(
+        o.solver,
+        o.option("--time-limit", "S", "Stop after S seconds, with the best so far and a bound.", type=float),
+        o.option("--minimize", "RESOURCE", "Use the least of this that meets the target."),
+        o.option("--target", "P", "The least acceptable reliability."),
+        o.option("--top", "N", "List the N best.", type=int),
+        o.option("--save", "FILE", "Write the model with the decision made, as .yaml or .json.", type=o.PATH),
+        o.option("--export", "FILE.lp", "Write the Pyomo model, as .lp or .mps.", type=o.PATH),
+        o.together(o.model, o.report, o.json),
+    )(lambda **given: _decide(**given))
+    return click.command(name, help=summary, epilog=o.MODEL_FILES)(command)
 
 
 optimize = _solver_command("optimize", "Find the best redundancy, with proof.")
@@ -86,39 +84,44 @@ def _sheet_writer(path: Path | None, records: list[Any], warnings: list[str]) ->
     return write
 
 
+@click.command(epilog=o.MODEL_FILES)
+@o.option("--resource", "NAME", "The resource to trade against reliability.", required=True)
+@o.option("--max-points", "N", "Thin the frontier to N points.", type=int)
+@o.together(o.solver, o.output, o.model, o.report, o.json)
 def frontier(
-    file: o.ModelFile,
-    resource: Annotated[str, Option(metavar="NAME", help="The resource to trade against reliability.")],
-    max_points: Annotated[int | None, Option(metavar="N", help="Thin the frontier to N points.")] = None,
-    solver: o.Solver = "auto",
-    output: o.Output = None,
-    sets: o.Sets = None,
-    limits: o.Limits = None,
-    time: o.Time = None,
-    alpha: o.Alpha = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    resource: str,
+    max_points: int | None,
+    solver: str,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Find the whole trade-off between a resource and reliability."""
-    model = o.load_model(file, sets, limits, mission_time=time, alpha=alpha)
+    model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     with watched():
         result = reldesign.frontier(model, resource, max_points=max_points, solver=solver)
     finish(result, as_json, report, _sheet_writer(output, result.points, result.warnings))
 
 
+@click.command()
+@click.argument("file", metavar="SCENARIO", type=o.PATH)
+@o.option("--jobs", "N", "Processes on this machine; -1 for one on each core.", default=1)
+@o.option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
+@o.option("--time-limit", "S", "Stop each run after S seconds.", type=float)
+@o.option("--cache", "FOLDER", "Where finished runs wait until the study ends.", type=o.PATH)
+@o.together(o.solver, o.output, o.report, o.json)
 def compare(
-    file: Annotated[Path, Argument(metavar="SCENARIO", help="A scenario file.")],
-    jobs: Annotated[int, Option(metavar="N", help="Processes on this machine; -1 for one on each core.")] = 1,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
-    solver: o.Solver = "auto",
-    time_limit: Annotated[float | None, Option(metavar="S", help="Stop each run after S seconds.")] = None,
-    cache: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Where finished runs wait until the study ends.")
-    ] = None,
-    output: o.Output = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    file: Path,
+    jobs: int,
+    scheduler: str | None,
+    solver: str,
+    time_limit: float | None,
+    cache: Path | None,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
 ) -> None:
     """Run named scenarios and sweeps, and compare them."""
     from reldesign.studies.compare import prepare, run_study

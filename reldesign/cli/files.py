@@ -2,10 +2,9 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
-from typer import Argument, Option
+import click
 
 from reldesign.cli import options as o
 from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_json
@@ -21,23 +20,18 @@ def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> No
         print("\n".join(map(inert, [summary, *(f"! {warning}" for warning in warnings)])))
 
 
-def convert(
-    file: o.ModelFile,
-    target: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="The .yaml or .json to write. Default: print.")
-    ] = None,
-    output: Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="The same as FILE.")] = None,
-    sets: o.Sets = None,
-    limits: o.Limits = None,
-    time: o.Time = None,
-    as_json: o.Json = False,
-) -> None:
+@click.command(epilog=f"{o.MODEL_FILES} FILE ends in .yaml or .json; without it, the model is printed.")
+@o.model
+@click.argument("target", metavar="[FILE]", required=False, type=o.PATH)
+@o.option("--output", "FILE", "The same as FILE.", "-o", type=o.PATH)
+@o.json
+def convert(target: Path | None, output: Path | None, as_json: bool, **given: Any) -> None:
     """Write a parts table or a fault tree as a model file."""
     import json
 
     from reldesign.formats.writing import model_text, write_whole
 
-    model, target = o.load_model(file, sets, limits, mission_time=time), target or output
+    model, target = o.load_model(**given), target or output
     check_outputs(model.origin.files, (target, MODEL))
     if target:
         write_whole(target, model_text(model.document, target.suffix))
@@ -50,7 +44,7 @@ def convert(
             complain(f"! {warning}")
 
 
-def _checked(file: Path, sets: list[str] | None, limits: list[str] | None, time: str | None) -> tuple[str, list[str]]:
+def _checked(file: Path, **changes: Any) -> tuple[str, list[str]]:
     from reldesign.formats.loading import is_study
 
     if is_study(file):
@@ -60,7 +54,7 @@ def _checked(file: Path, sets: list[str] | None, limits: list[str] | None, time:
         return f"{sum(1 for _ in study.checked_runs()):,} runs of {study.command}", list(
             dict.fromkeys(study.origin.notes)
         )
-    model = o.load_model(file, sets, limits, mission_time=time)
+    model = o.load_model(file, **changes)
     warnings = list(model.caveats)
     try:
         model._conditions()
@@ -69,29 +63,25 @@ def _checked(file: Path, sets: list[str] | None, limits: list[str] | None, time:
     return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.kind}", warnings
 
 
-def check(
-    file: Annotated[Path, Argument(metavar="FILE", help="A model, parts table, fault tree or scenario file.")],
-    sets: o.Sets = None,
-    limits: o.Limits = None,
-    time: o.Time = None,
-    as_json: o.Json = False,
-) -> None:
+@click.command(epilog=f"{o.MODEL_FILES} A scenario file is checked too.")
+@o.together(o.model, o.json)
+def check(as_json: bool, **given: Any) -> None:
     """Check a file, and list all its errors."""
     try:
-        summary, warnings = _checked(file, sets, limits, time)
+        summary, warnings = _checked(**given)
     except InputError as error:
         for message in error.messages:
             complain(message)
         if as_json:
             print_json({"valid": False, "errors": error.messages, "warnings": []})
-        raise typer.Exit(BAD_INPUT) from None
-    _say(f"{file} is valid: {summary}.", warnings, as_json, valid=True, errors=[])
+        sys.exit(BAD_INPUT)
+    _say(f"{given['file']} is valid: {summary}.", warnings, as_json, valid=True, errors=[])
 
 
-def schema(
-    scenario: Annotated[bool, Option("--scenario", help="The schema of scenario files instead.")] = False,
-    as_json: Annotated[bool, Option("--json", help="The output is JSON with or without this.")] = False,
-) -> None:
+@click.command()
+@click.option("--scenario", is_flag=True, help="The schema of scenario files instead.")
+@click.option("--json", is_flag=True, expose_value=False, help="The output is JSON with or without this.")
+def schema(scenario: bool) -> None:
     """Print the JSON Schema of model files, for editors."""
     import json
 
@@ -101,13 +91,11 @@ def schema(
     print(json.dumps(SCENARIO_FILE.schema if scenario else json_schema(), indent=2))
 
 
-def examples(
-    folder: Annotated[
-        Path | None, Argument(metavar="[FOLDER]", help="Copy models/ and scenarios/ into this folder.")
-    ] = None,
-    as_json: o.Json = False,
-) -> None:
-    """List the bundled examples, or copy them out."""
+@click.command()
+@click.argument("folder", required=False, type=o.PATH)
+@o.json
+def examples(folder: Path | None, as_json: bool) -> None:
+    """List the bundled examples, or copy them into FOLDER."""
     from reldesign.formats.examples import copy_examples, example_files, summary
 
     listed = {name: summary(path) for name, path in example_files().items()}

@@ -2,10 +2,9 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-from typer import Argument, Option
+import click
 
 from reldesign.cli import options as o
 from reldesign.cli.output import SHEET, check_outputs, finish, print_json
@@ -14,18 +13,24 @@ from reldesign.errors import InputError
 if TYPE_CHECKING:
     from reldesign.fuzzy import Inference
 
-app = typer.Typer(
-    help="Life-cycle inference, and beta-membership reliability.", no_args_is_help=True, rich_markup_mode=None
+_RULES = o.option("--rules", "FILE.csv", "Use this rule table.", type=o.PATH)
+# What `_inference` takes.
+_SETTINGS = o.together(
+    _RULES,
+    o.option("--range", "LOW,HIGH", "The range of the sets, if not 0.9,1.", "span"),
+    o.option("--term", "WORD=A,B,C[,D]", "Define a set. Give them all, the worst first.", "terms", multiple=True),
+    o.option("--defuzzifier", "NAME", "centroid, bisector, mom, som or lom.", default="centroid"),
 )
 
-Range = Annotated[str | None, Option("--range", metavar="LOW,HIGH", help="The range of the sets. Default: 0.9,1.")]
-FuzzySets = Annotated[
-    list[str] | None, Option("--term", metavar="WORD=A,B,C[,D]", help="Define a set, worst first. Give all or none.")
-]
-Defuzzifier = Annotated[str, Option(metavar="NAME", help="centroid, bisector, mom, som or lom.")]
+
+@click.group("fuzzy")
+def group() -> None:
+    """Life-cycle inference, and beta-membership reliability."""
 
 
-def _inference(rules: Path | None, span: str | None, terms: list[str] | None, **settings: Any) -> "Inference":
+def _inference(
+    rules: Path | None, span: str | None = None, terms: tuple[str, ...] = (), **settings: Any
+) -> "Inference":
     from reldesign.formats.rules import WORDS, read_rules
     from reldesign.fuzzy import Inference
     from reldesign.model.document import Origin
@@ -40,29 +45,22 @@ def _inference(rules: Path | None, span: str | None, terms: list[str] | None, **
     return Inference(**settings)
 
 
-@app.command()
-def infer(
-    r1: Annotated[float, Argument(metavar="R1", help="The reliability of early life.")],
-    r2: Annotated[float, Argument(metavar="R2", help="The reliability of useful life.")],
-    r3: Annotated[float, Argument(metavar="R3", help="The reliability of wear-out.")],
-    rules: o.Rules = None,
-    span: Range = None,
-    terms: FuzzySets = None,
-    defuzzifier: Defuzzifier = "centroid",
-    as_json: o.Json = False,
-) -> None:
+@group.command(epilog="R1, R2 and R3 are the reliabilities of early life, useful life and wear-out.")
+@o.together(*(click.argument(name, type=float) for name in ("r1", "r2", "r3")), _SETTINGS, o.json)
+def infer(r1: float, r2: float, r3: float, as_json: bool, **settings: Any) -> None:
     """Rate three phase reliabilities, and show the rules that fired."""
-    finish(_inference(rules, span, terms, defuzzifier=defuzzifier).explain(r1, r2, r3), as_json)
+    finish(_inference(**settings).explain(r1, r2, r3), as_json)
 
 
-@app.command("rules")
-def write_rules(rules: o.Rules = None, output: o.Output = None, as_json: o.Json = False) -> None:
+@group.command("rules")
+@o.together(_RULES, o.output, o.json)
+def write_rules(rules: Path | None, output: Path | None, as_json: bool) -> None:
     """Write the rule table as CSV, to edit and load with --rules."""
     from reldesign.formats.writing import csv_text, write_table
     from reldesign.fuzzy.rules import HEADER
 
     check_outputs(filter(None, [rules]), (output, SHEET))
-    table = _inference(rules, None, None).rules
+    table = _inference(rules).rules
     if output:
         write_table(output, [HEADER, *table])
     if as_json:
@@ -74,41 +72,33 @@ def write_rules(rules: o.Rules = None, output: o.Output = None, as_json: o.Json 
         sys.stdout.write(f"Wrote {len(table)} rules to {output}.\n" if output else csv_text([HEADER, *table]))
 
 
-@app.command()
-def fit(
-    rates: Annotated[str, Option(metavar="LOW,HIGH", help="The range of failure rates.")] = "1e-5,1.5e-5",
-    times: Annotated[str, Option(metavar="LOW,HIGH", help="The range of times.")] = "0,2400",
-    life: Annotated[float, Option(metavar="T", help="The characteristic life.")] = 220_000,
-    points: Annotated[int, Option(metavar="N", min=2, max=1000, help="Grid points along each range.")] = 25,
-    shapes: Annotated[
-        str, Option(metavar="EARLY,LATE", help="The Weibull shapes of early life and wear-out.")
-    ] = "0.5,3.5",
-    rules: o.Rules = None,
-    span: Range = None,
-    terms: FuzzySets = None,
-    defuzzifier: Defuzzifier = "centroid",
-    as_json: o.Json = False,
-) -> None:
+@group.command()
+@o.option("--rates", "LOW,HIGH", "The range of failure rates.", default="1e-5,1.5e-5")
+@o.option("--times", "LOW,HIGH", "The range of times.", default="0,2400")
+@o.option("--life", "T", "The characteristic life.", default=220_000.0)
+@o.option("--points", "N", "Grid points along each range.", default=25, type=click.IntRange(2, 1000))
+@o.option("--shapes", "EARLY,LATE", "The Weibull shapes of early life and wear-out.", default="0.5,3.5")
+@o.together(_SETTINGS, o.json)
+def fit(rates: str, times: str, life: float, points: int, shapes: str, as_json: bool, **settings: Any) -> None:
     """Fit R ≈ a·rate + b·t + c to the inference, and give its errors."""
     import numpy as np
 
     from reldesign.fuzzy import fit_surrogate
 
-    inference = _inference(rules, span, terms, defuzzifier=defuzzifier, shapes=o.numbers(shapes, "--shapes", (2,)))
+    inference = _inference(shapes=o.numbers(shapes, "--shapes", (2,)), **settings)
     ranges = o.numbers(rates, "--rates", (2,)), o.numbers(times, "--times", (2,))
     rate, time = (np.linspace(low, high, points) for low, high in ranges)
     finish(fit_surrogate(rate[:, None], time, life=life, inference=inference), as_json)
 
 
-@app.command()
-def simulate(
-    a: Annotated[float, Option("--a", metavar="A", help="The first shape of the beta lifetimes.")],
-    b: Annotated[float, Option("--b", metavar="B", help="The second shape.")],
-    sizes: Annotated[str, Option(metavar="N1,N2,...", help="The sample size of each component.")],
-    replications: Annotated[int, Option(metavar="N", help="How many times to repeat the study.")] = 1000,
-    seed: Annotated[int | None, Option(metavar="S", help="Default: a new one, which is reported.")] = None,
-    as_json: o.Json = False,
-) -> None:
+@group.command()
+@o.option("--a", "A", "The first shape of the beta lifetimes.", type=float, required=True)
+@o.option("--b", "B", "The second shape.", type=float, required=True)
+@o.option("--sizes", "N1,N2,...", "The sample size of each component.", required=True)
+@o.option("--replications", "N", "How many times to repeat the study.", default=1000)
+@o.option("--seed", "S", "Without it a new seed is drawn, and reported.", type=int)
+@o.json
+def simulate(a: float, b: float, sizes: str, replications: int, seed: int | None, as_json: bool) -> None:
     """Run the Monte Carlo study of the beta-membership estimate."""
     from reldesign import fuzzy
 

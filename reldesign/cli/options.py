@@ -1,33 +1,46 @@
 """The arguments that commands share, and the model that they describe."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-from typer import Argument, Option
+import click
 
 from reldesign.errors import InputError
 
 if TYPE_CHECKING:
     from reldesign.model.system import Model
 
-ModelFile = Annotated[
-    Path,
-    Argument(metavar="MODEL", help="A model (.yaml, .json), parts table (.csv, .tsv, .xlsx) or fault tree (.xml)."),
-]
-Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
-Sets = Annotated[
-    list[str] | None, Option("--set", metavar="PATH=VALUE", help="Change a value, by dotted path. Repeatable.")
-]
-Limits = Annotated[list[str] | None, Option("--limit", metavar="NAME=AMOUNT", help="Limit a resource. Repeatable.")]
-Time = Annotated[str | None, Option("--time", metavar="T", help="The mission time.")]
-Alpha = Annotated[str | None, Option("--alpha", metavar="A", help="For fuzzy numbers: use the low end of this α-cut.")]
-Report = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Also write a self-contained page.")]
-Output = Annotated[Path | None, Option("--output", metavar="FILE", help="Also write the rows, as .csv or .xlsx.")]
-Solver = Annotated[str, Option("--solver", metavar="auto|highs|search", help="Which solver gives the proof.")]
-TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="S", help="Stop after S seconds, with the best so far and a bound.")
-]
-Rules = Annotated[Path | None, Option("--rules", metavar="FILE.csv", help="Use this rule table.")]
+Decorator = Callable[[Any], Any]
+PATH = click.Path(path_type=Path, readable=False)
+MODEL_FILES = "MODEL is a model (.yaml, .json), a parts table (.csv, .tsv, .xlsx) or an Open-PSA fault tree (.xml)."
+
+
+def option(flag: str, metavar: str, about: str, *name: str, **settings: Any) -> Decorator:
+    return click.option(flag, *name, metavar=metavar, help=about, show_default=True, **settings)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
+report = option("--report", "FILE.html", "Also write a self-contained page.", type=PATH)
+output = option("--output", "FILE", "Also write the rows, as .csv or .xlsx.", type=PATH)
+solver = option("--solver", "auto|highs|search", "Which solver gives the proof.", default="auto")
+# What `load_model` takes.
+model = together(
+    click.argument("file", metavar="MODEL", type=PATH),
+    option("--set", "PATH=VALUE", "Change a value, by dotted path. Repeatable.", "sets", multiple=True),
+    option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
+    option("--time", "T", "The mission time.", "mission_time"),
+    option("--alpha", "A", "For fuzzy numbers: use the low end of this α-cut."),
+)
 
 
 def pair(text: str, flag: str, shape: str) -> tuple[str, str]:
@@ -51,17 +64,17 @@ def numbers(text: str, flag: str, count: tuple[int, ...] = ()) -> list[float]:
     return values
 
 
-def load_model(path: Path, sets: list[str] | None, limits: list[str] | None, **keys: str | None) -> "Model":
+def load_model(file: Path, sets: tuple[str, ...], limits: tuple[str, ...], **keys: str | None) -> "Model":
     """Load the model with the flags' changes. `keys` are its top-level keys."""
     from reldesign.formats.loading import load
 
     changes: dict[str, Any] = {}
-    for text in sets or ():
+    for text in sets:
         from reldesign.formats.yaml_in import parse
 
         key, value = pair(text, "--set", "PATH=VALUE, such as limits.cost=9000")
         changes[key] = parse(f"value: {value}", f"--set {key}")["value"]
-    for text in limits or ():
+    for text in limits:
         name, amount = pair(text, "--limit", "NAME=AMOUNT, such as cost=25000")
         changes[f"limits.{name}"] = amount
-    return load(path, changes | {key: value for key, value in keys.items() if value is not None})
+    return load(file, changes | {key: value for key, value in keys.items() if value is not None})

@@ -6,9 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-import typer
+from typing import Any, NoReturn
 
 from reldesign import clock
 from reldesign.errors import Interrupted
@@ -87,7 +85,7 @@ def finish(
     report: Path | None = None,
     write: Callable[[], None] | None = None,
     interrupted: bool = False,
-) -> None:
+) -> NoReturn:
     """Print the result before writing any file, so that a full disk does not lose the answer."""
     code = _NO_ANSWER.get(getattr(result, "status", ""), 0)
     if as_json:
@@ -103,4 +101,4 @@ def finish(
         write()
     if report:
         result.report(report)
-    raise typer.Exit(INTERRUPTED if interrupted else code)
+    sys.exit(INTERRUPTED if interrupted else code)

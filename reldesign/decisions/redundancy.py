@@ -99,7 +99,7 @@ class Redundancy:
             negligible = max(min(needed, negligible**2), 1e-300)
 
     def bounded_by_target(self, question: Question, solver: str, keep: int) -> tuple[Question, Solved]:
-        """Find a first answer with few units, whose amount then bounds the rest. It is final if nothing was cut short."""
+        """Find a first answer with few units, whose amount bounds the rest. It is final if none were cut short."""
         assert question.minimize is not None
         negligible, most_units = self.negligible_beside(min(question.ceiling, 1.0)), 4
         while True:

@@ -1,4 +1,4 @@
-"""The order in which one crew does a plan's actions: the least Σ time × unreliability while that action is under way."""
+"""The order for one crew: the least Σ time × unreliability while that action is under way."""
 
 from collections.abc import Callable
 

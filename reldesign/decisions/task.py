@@ -38,7 +38,7 @@ class Question:
         return cls(model.limits, model.minimize, ceiling)
 
     def also_bounding(self, resource: str | None) -> "Question":
-        """Pruning heeds only the resources that have a limit, so one that is traded or minimised is given a vast one."""
+        """Pruning heeds only the resources that have a limit, so one that is traded or minimised gets a vast one."""
         return self if resource is None else replace(self, limits={resource: _VAST} | self.limits)
 
 

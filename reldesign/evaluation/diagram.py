@@ -56,7 +56,7 @@ def check_layer(nodes: int, levels: int, before: int = 0) -> None:
 
 
 def from_layers(layers: Sequence[Ints], ends: Floats, terminals: Floats | None = None) -> Diagram:
-    """Reduce an automaton. Each layer maps [state, level] to the next layer's states; `ends` are the last ones' levels."""
+    """Reduce an automaton. Each layer maps [state, level] to the next states; `ends` are the last ones' levels."""
     terminals = np.unique(ends) if terminals is None else terminals
     ids = np.searchsorted(terminals, ends)
     tables, size = [], len(terminals)

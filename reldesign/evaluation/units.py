@@ -172,7 +172,7 @@ def _one_kind(component: Component, index: int, counts: Ints, algebra: Algebra, 
 
 
 def component_spread(component: Component, counts: Ints, algebra: Algebra, at: Conditions) -> Spread:
-    """Return the spread for counts [mix, option]. The batch is the mixes or the circumstances: one of them is single."""
+    """Return the spread for counts [mix, option]. The batch is the mixes, or else the circumstances."""
     own = own_levels(component, algebra)
     if component.switch is None and not component.common_cause:
         fitted = np.flatnonzero(counts.any(axis=0)).tolist() or [0]

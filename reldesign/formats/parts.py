@@ -46,7 +46,7 @@ def _roles(table: Table, spellings: Iterable[str]) -> tuple[dict[str, int], dict
         if key in _KNOWN:
             known[_KNOWN[key]] = column
         elif key and (numeric or key in spelt):
-            near = [_KNOWN[match] for match in get_close_matches(key, _KNOWN, 1, 0.8)] or [_LOOKALIKES.get(key)]
+            near = [_KNOWN[match] for match in get_close_matches(key, _KNOWN, 1, 0.8)] or [_LOOKALIKES.get(key, "")]
             if near[0] and key not in spelt:
                 cause = f"no such column. Did you mean {near[0]!r}? If it is a resource, give it a name less like that."
                 raise InputError(table.error(table.header_line, column, cause))
@@ -98,7 +98,7 @@ def read_parts(path: Path, origin: Origin, spellings: Iterable[str] = ()) -> Map
     numeric = {name: column for name, column in known.items() if name not in ("component", "option")}
     probabilities = [numeric[name] for name in _LAW_COLUMNS[:2] if name in numeric]
     numbers = read_numbers(table, [*numeric.values(), *resources.values()], probabilities)
-    components, counts, faults, name = Map(file=table.file), dict[str, dict[str, str]](), [], ""
+    components, counts, faults, name = Map(file=table.file), dict[str, dict[str, str]](), list[str](), ""
     for row, (line, cells) in enumerate(table.rows):
         given = {key: numbers[column][row] for key, column in numeric.items()}
         option = cells[known["option"]] if "option" in known else ""

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import yaml
@@ -15,6 +16,7 @@ from reldesign.words import quoted
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
+_NODES = {yaml.ScalarEvent, yaml.AliasEvent, yaml.MappingStartEvent, yaml.SequenceStartEvent}
 _NO_KEY = object()
 _MERGE = "\0<<"  # the key that a bare << is held under, which no text in a file can be
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
@@ -53,10 +55,11 @@ def _finish(done: _Open, key: Any, file: str) -> None:
 
 def _compose(text: str, file: str) -> Any:
     root = List()
-    top, stack = _Open(root, None, 0), []
+    top, stack = _Open(root, None, 0), list[_Open]()
     anchors: dict[str, tuple[Any, int]] = {}
     size, number_end = 0, -9
-    for event in yaml.parse(text, _Loader):
+    events: Iterable[Any] = yaml.parse(text, _Loader)
+    for event in events:
         kind, value = type(event), None
         if kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             done, top = top, stack.pop()
@@ -64,7 +67,7 @@ def _compose(text: str, file: str) -> Any:
             if done.anchor:
                 anchors[done.anchor] = done.node, size - done.before
             continue
-        if not isinstance(event, yaml.NodeEvent):
+        if kind not in _NODES:
             continue
         line, tight, size = event.start_mark.line + 1, False, size + 1
         if kind is yaml.ScalarEvent:
@@ -101,7 +104,7 @@ def _compose(text: str, file: str) -> Any:
             )
         else:
             top.key, top.tight, node.lines[value] = value, tight, line
-        if isinstance(event, yaml.CollectionStartEvent):
+        if kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
             tick()
             stack.append(top)
             top = _Open(value, event.anchor, size)

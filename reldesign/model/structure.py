@@ -89,7 +89,8 @@ class _Reader:
         return 0
 
     def add(self, op: str, inputs: Sequence[int], path: Path, **details: Any) -> int:
-        self.gates.append(Gate(op, tuple(inputs), path=path, **{"written": op} | details))
+        details.setdefault("written", op)
+        self.gates.append(Gate(op, tuple(inputs), path=path, **details))
         return len(self.states) + len(self.gates) - 1
 
     def named(self, name: str, path: Path) -> Recursion[int]:

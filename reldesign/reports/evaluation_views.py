@@ -99,7 +99,8 @@ def _advice(result: Priorities) -> str:
         return f"{first} ranks first by {result.by}, but making it perfect would gain nothing by itself."
     after = reliability(result.reliability + gain, result.unreliability / (rrw or 1.0))
     why = "" if result.by == "improvement" else f" (by {result.by})"
-    return f"Attend to {first} first{why}: at its best, reliability would rise by {gain:.3g}, from {chance(result)} to {after}."
+    rise = f"reliability would rise by {gain:.3g}, from {chance(result)} to {after}"
+    return f"Attend to {first} first{why}: at its best, {rise}."
 
 
 @describe.register

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _SERIES = np.array([[1.0, 0.0], [0.0, 1.0]])
 
 
 def _classes(columns: Floats | Ints) -> tuple[Ints, Ints]:
-    """Number the distinct columns in the order in which they first appear. Return one of each, and each one's number."""
+    """Number the distinct columns as they first appear. Return one of each, and every column's number."""
     if not len(columns):
         return np.zeros(1, dtype=np.intp), np.zeros(columns.shape[1], dtype=np.intp)
     first, kinds = distinct_rows(columns.T)
@@ -55,7 +56,7 @@ def _monotone_parts(system: System, outcomes: Floats) -> dict[int, bool]:
 def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
     """For the nodes after each layer, return their order from the worst to the best, if they have one."""
     rankings: list[Ints | None] = []
-    no_better = np.triu(np.ones((terminals, terminals), dtype=bool))
+    no_better: Any = np.triu(np.ones((terminals, terminals), dtype=bool))
     for layer in reversed(layers):
         rankings.append(np.argsort(no_better.sum(axis=0), kind="stable") if (no_better | no_better.T).all() else None)
         if len(layer) * layer.size > 1 << 22:
@@ -137,8 +138,8 @@ def assemble(system: System, slots: Sequence[Slot], outcomes: Floats, limits: Fl
             # Merging is worth more work where it makes the whole problem separable.
             most = 2_000 if not keep else 4_000_000 if in_series else 100_000
             inputs = [ready[inner] for inner in module.inputs]
-            if slot := merged_slot(module, inputs, room, monotone[part], keep, most):
-                ready[part] = slot
+            if merged := merged_slot(module, inputs, room, monotone[part], keep, most):
+                ready[part] = merged
     if all(inner in ready for inner in root.inputs) and (
         stages := _separable(root, [ready[inner] for inner in root.inputs], outcomes)
     ):

@@ -125,7 +125,7 @@ def tabulate(
     least = np.array([(stage.uses @ weights).min() for stage in stages])
     weights, least = (x * (cells - 1) / max(slack @ weights - least.sum(), 1e-6) for x in (weights, least))
     if np.count_nonzero(shares) < 2 and slack @ (shares > 0) < cells:
-        weights, least, cells = (shares > 0) * 1.0, least * 0, int(max(slack @ (shares > 0), 0)) + 1
+        weights, least, cells = np.sign(shares), least * 0, int((slack @ np.sign(shares)).clip(0)) + 1
     values = [np.tile(final[:, None], (cells, 1, 1))]
     for depth in reversed(range(len(stages))):
         stage = stages[depth]

@@ -40,7 +40,7 @@ def _by_grid(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> list[P
                 target = table[tuple(slice(by, None) for by in move)]
                 np.minimum(target, tables[-1][tuple(map(slice, target.shape))] + hazard, out=target)
         tables.append(table)
-    edge = tables[-1][(slice(None), *[-1] * (len(shape) - 1))]
+    edge = tables[-1].reshape(shape[0], -1)[:, -1]
     amounts = np.flatnonzero(edge < np.concatenate([[np.inf], edge[:-1]]))
     cells = np.tile(np.array(shape) - 1, (len(amounts), 1))
     cells[:, 0], picks = amounts, []
@@ -100,7 +100,7 @@ def efficient_designs(problem: Problem, resource: int, solver: str) -> list[Pick
         designs = _by_merging(stages, slack) if designs is None else designs
     if designs is None:
         designs = _by_descent(problem, resource, solver)
-    frontier, least = [], math.nan
+    frontier, least = list[Picks](), math.nan
     for _, hazard, picks in sorted((problem.used(picks)[resource], problem.hazard(picks), picks) for picks in designs):
         if not frontier or hazard < (least - TOLERANCE / 1000 * least if least < math.inf else least):
             frontier.append(picks)

@@ -1,6 +1,7 @@
 """Other orders in which to decide the slots. The size of the search can differ tenfold between them."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,8 @@ def _influence(problem: Problem, layers: list[Ints]) -> list[float]:
     values = [problem.outcomes[0]]
     for layer, slot in zip(layers[:0:-1], problem.slots[:0:-1], strict=True):
         values.append(values[-1][layer] @ slot.chances[0])
-    mass, influence = np.ones(1), []
+    mass: Any = np.ones(1)
+    influence = []
     for layer, slot, value in zip(layers, problem.slots, values[::-1], strict=True):
         influence.append(float(np.ptp(mass @ value[layer])))
         mass = np.bincount(layer.ravel(), np.outer(mass, slot.chances[0]).ravel(), len(value))

@@ -1,7 +1,7 @@
 """Prices for the resources of a separable problem: its Lagrangian dual.
 
-At any prices, each slot's cheapest choice gives a bound on the hazard. A choice's reduced cost is how far it raises that
-bound, so a choice whose reduced cost exceeds the gap is in no better design.
+At any prices, each slot's cheapest choice gives a bound on the hazard. A choice's reduced cost is how far it raises
+that bound, so a choice whose reduced cost exceeds the gap is in no better design.
 """
 
 import math

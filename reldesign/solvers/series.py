@@ -1,4 +1,4 @@
-"""The search on a separable problem: over the core of choices that the prices leave open, widened until it is enough."""
+"""The search on a separable problem: over a core of the choices that the prices leave open, widened as needed."""
 
 import math
 from dataclasses import replace

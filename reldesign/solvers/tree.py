@@ -5,7 +5,7 @@ The tree decides one slot at each depth. What a partial design is, and how it is
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class Block:
         return len(self.bound)
 
     def rows(self, index: Ints | slice) -> "Block":
-        columns = (self.state, self.left, self.bound, self.parent, self.choice)
+        columns: tuple[Any, ...] = (self.state, self.left, self.bound, self.parent, self.choice)
         return Block(*(x[index] if isinstance(index, slice) else x.take(index, axis=0) for x in columns))
 
 
