@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 import random_models
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from oracle import Oracle
 from pytest import approx
 from random_models import KINDS, randoms
@@ -16,11 +16,12 @@ import reldesign as rd
 from reldesign import clock
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question
-from reldesign.solvers import general
+from reldesign.solvers import general, rationing
 from reldesign.solvers.masses import Masses
 from reldesign.solvers.ordering import reordered
 
 both_solvers = pytest.mark.parametrize("solver", ["search", "highs"])
+BRIDGE = ["sx", "sy", "xy", "xt", "yt"]
 
 
 def stages(count, seed, kinds=3, most=4, resources=("cost", "weight"), spend=12):
@@ -281,3 +282,27 @@ def test_the_least_time_that_meets_a_target():
     model = worn(6).replace({"minimize": "time", "target": math.exp(-(2 * (10 + 11 + 12 + 13) + 6) / 1e4) - 1e-9})
     assert rd.maintain(model).plan == {"c4": "renew", "c5": "renew"}
     assert [key for key in rd.to_pyomo(model, "maintain").action] == [(f"c{i}", "renew") for i in range(6)]
+
+
+@pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.995}])
+@settings(max_examples=settings().max_examples // 3)
+@given(randoms)
+def test_rationed_modules_lose_no_design_that_listing_them_whole_finds(question, random):
+    keys = stages(15, random.random(), kinds=2, most=2, spend=random.randint(5, 9))
+    names = list(keys["components"])
+    bridges = [
+        rd.network("s", "t", [(*ends, x) for ends, x in zip(BRIDGE, names[i : i + 5], strict=True)]) for i in (0, 5)
+    ]
+    rest = rd.parallel(rd.series(*names[10:12]), rd.series(*names[12:14]))
+    model, top = (
+        rd.Model(**keys | question | {"structure": rd.series(*bridges, rest, names[14])}),
+        random.choice([1, 3]),
+    )
+    whole = rd.optimize(model, top=top)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rationing, "SMALL_MODULE", 0)
+        rationed = rd.optimize(model, top=top)
+    assert rationed.status == whole.status
+    assert [x.unreliability for x in rationed.alternatives or []] == approx(
+        [x.unreliability for x in whole.alternatives or []], rel=1e-8
+    )

@@ -19,8 +19,9 @@ from reldesign.evaluation.units import Spread
 from reldesign.model.laws import Kind
 from reldesign.model.system import Model
 from reldesign.solvers import solve
-from reldesign.solvers.assembly import assemble
+from reldesign.solvers.assembly import Assembly
 from reldesign.solvers.problem import ROUNDING, Picks, Problem, Slot, hazard_of
+from reldesign.solvers.rationing import solve_assembly
 
 _VAST = Decimal("1e150")
 
@@ -79,12 +80,15 @@ class Task:
         top = levels[-1] or 1.0
         return cls(model, ledger, limits, choices, system, np.array([top - levels, levels]) / top)
 
-    def problem(self, keep: int) -> Problem:
+    def assembly(self, keep: int) -> Assembly:
         slots = [
             Slot(choice.spread.chances.T, choice.uses, (index,), np.arange(len(choice.uses))[:, None])
             for index, choice in enumerate(self.choices)
         ]
-        return assemble(self.system, slots, self.outcomes, self.limits, keep)
+        return Assembly(self.system, slots, self.outcomes, self.limits, keep)
+
+    def problem(self, keep: int) -> Problem:
+        return self.assembly(keep).problem()
 
     def labels(self, picks: Picks) -> list[Any]:
         return [choice.labels[pick] for choice, pick in zip(self.choices, picks, strict=True)]
@@ -142,12 +146,14 @@ def _each_gains(problem: Problem, picks: Picks) -> bool:
 
 
 def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved:
-    problem = task.problem(keep)
-    if question.minimize is None:
-        outcome = solve.most_reliable(problem, solver, keep)
-    else:
-        resource = task.ledger.names.index(question.minimize)
-        outcome = solve.least_resource(problem, resource, question.ceiling, solver, keep)
+    resource = None if question.minimize is None else task.ledger.names.index(question.minimize)
+
+    def put(problem: Problem) -> solve.Outcome:
+        if resource is None:
+            return solve.most_reliable(problem, solver, keep)
+        return solve.least_resource(problem, resource, question.ceiling, solver, keep)
+
+    problem, outcome = solve_assembly(task.assembly(keep), put, resource, question.ceiling)
     designs = [problem.own_picks(picks) for picks in outcome.designs]
     solved = Solved(
         outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound

@@ -14,6 +14,7 @@ from reldesign.model.lifetimes import Exponential, Gamma, Lifetime
 
 LogOdds = Callable[[Floats], Floats]  # log F(t) − log R(t)
 _TAIL = 1e-40  # tables reach this far into each tail
+_NEGLIGIBLE = 230.0  # and no further than log-odds of minus this, which is 1e-100
 _ACCURATE = 1e-9
 
 
@@ -63,6 +64,7 @@ def _sum_of(law: Lifetime, count: int, fineness: int) -> LogOdds:
     step = min(spread / math.sqrt(count), max(0.5, spread / 4)) / (5 * fineness)
     z = np.arange(first, min(last + math.log(count) + (0 if end == math.inf else 20), 690), step)
     t = 1 / (np.exp(-z) + 1 / end)
+    z, t = np.array([z, t])[:, others(t) > -_NEGLIGIBLE]
     stride = min(0.6, spread / 2) / fineness
     u = np.arange(-min(600.0, max(last - rare, 1.0) + 5 * spread + math.log(count)), 36.0, stride)
     share, rest = 1 / (1 + np.exp(-u)), 1 / (1 + np.exp(u))

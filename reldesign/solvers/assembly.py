@@ -1,8 +1,8 @@
 """From a compiled system and its components' choices, to the smallest problem that has the same best designs."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,9 +10,11 @@ from reldesign.arrays import Floats, Ints, distinct_rows
 from reldesign.clock import tick
 from reldesign.evaluation.compiled import Module, System
 from reldesign.evaluation.diagram import from_layers, to_layers
-from reldesign.solvers.pareto import efficient
+from reldesign.solvers.merging import merged_slot
+from reldesign.solvers.pareto import efficient, not_outpriced
 from reldesign.solvers.problem import Problem, Slot
 
+_TINY_MODULE, SMALL_MODULE, LARGE_MODULE = 2_000, 20_000, 2_000_000  # combinations held at once in merging one
 _SERIES = np.array([[1.0, 0.0], [0.0, 1.0]])
 
 
@@ -53,55 +55,6 @@ def _monotone_parts(system: System, outcomes: Floats) -> dict[int, bool]:
     return monotone
 
 
-def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
-    """For the nodes after each layer, return their order from the worst to the best, if they have one."""
-    rankings: list[Ints | None] = []
-    no_better: Any = np.triu(np.ones((terminals, terminals), dtype=bool))
-    for layer in reversed(layers):
-        rankings.append(np.argsort(no_better.sum(axis=0), kind="stable") if (no_better | no_better.T).all() else None)
-        if len(layer) * layer.size > 1 << 22:
-            break
-        no_better = no_better[layer[:, None], layer].all(axis=2)
-    return [None] * (len(layers) - len(rankings)) + rankings[::-1]
-
-
-def merged_slot(
-    module: Module, inputs: Sequence[Slot], room: Floats, monotone: bool, keep: int, most: int
-) -> Slot | None:
-    """Return the module as one slot, unless a step would hold more than `most` combinations.
-
-    `room` is how much of each resource may be spent above the least. `keep` is 0 if no combination may be dropped.
-    """
-    layers, limited = to_layers(module.diagram), np.isfinite(room)
-    counts = [*map(len, layers[1:]), len(module.diagram.terminals)]
-    rankings = _rankings(layers, counts[-1]) if keep and counts[-1] <= 2000 else [None] * len(layers)
-    mass, uses, trail = np.ones((1, 1)), np.zeros((1, len(room))), []
-    for layer, slot, count, ranking in zip(layers, inputs, counts, rankings, strict=True):
-        tick()
-        room = room + slot.uses.min(axis=0)
-        if len(mass) * len(slot) > most or len(mass) * len(slot) * count > 8 * most:
-            return None
-        fits = np.ones((len(mass), len(slot)), dtype=bool)
-        for resource in np.flatnonzero(limited):
-            fits &= uses[:, resource, None] + slot.uses[:, resource] <= room[resource]
-        fits[0, 0] |= not fits.any()  # the solver reports that nothing fits
-        before, choice = np.nonzero(fits)
-        moved = np.zeros((count, layer.shape[1], len(mass)))
-        np.add.at(moved, (layer, np.arange(layer.shape[1])), mass.T[:, None])
-        mass = (moved.transpose(0, 2, 1) @ slot.chances.T)[:, fits].T
-        uses = uses[before] + slot.uses[choice]
-        if ranking is not None:
-            kept = efficient(uses[:, limited], mass[:, ranking], monotone, keep)
-            mass, uses, before, choice = mass[kept], uses[kept], before[kept], choice[kept]
-        trail.append((before, choice))
-    rows, picks = np.arange(len(mass)), []
-    for slot, (before, choice) in zip(inputs[::-1], trail[::-1], strict=True):
-        picks.append(slot.picks[choice[rows]])
-        rows = before[rows]
-    members = tuple(member for slot in inputs[::-1] for member in slot.members)
-    return Slot(np.ascontiguousarray(mass), uses, members, np.concatenate(picks, axis=1), monotone)
-
-
 def _separable(root: Module, inputs: Sequence[Slot], outcomes: Floats) -> list[Slot] | None:
     """Return the slots with levels (failed, working), if the system works exactly when each of them does."""
     if len(inputs) == 1:
@@ -118,31 +71,69 @@ def _separable(root: Module, inputs: Sequence[Slot], outcomes: Floats) -> list[S
     ]
 
 
-def assemble(system: System, slots: Sequence[Slot], outcomes: Floats, limits: Floats, keep: int) -> Problem:
-    """Build the problem that holds the `keep` best designs, or every design if `keep` is 0."""
-    monotone = _monotone_parts(system, outcomes)
-    system, slots, outcomes = _coarsened(system, slots, outcomes)
-    room = np.maximum(limits - np.sum([slot.uses.min(axis=0) for slot in slots], axis=0), 0.0)
-    root, limited = system.modules[system.root], np.isfinite(limits)
-    # The prices of a separable problem drop far more choices than dominance does, and sooner.
-    if len(system.modules) == 1 and (stages := _separable(root, [slots[part] for part in root.inputs], outcomes)):
-        return Problem(tuple(stages), None, _SERIES, limits)
-    in_series = root.op == "series" and outcomes.shape[1] == 2
-    ready: dict[int, Slot] = {}
-    for part, slot in enumerate(slots):
-        tick()
-        kept = slot.only(efficient(slot.uses[:, limited], slot.chances, monotone[part], keep)) if keep else slot
-        ready[part] = replace(kept, monotone=monotone[part])
-    for part, module in system.modules.items():
-        if module is not root and all(inner in ready for inner in module.inputs):
-            # Merging is worth more work where it makes the whole problem separable.
-            most = 2_000 if not keep else 4_000_000 if in_series else 100_000
-            inputs = [ready[inner] for inner in module.inputs]
-            if merged := merged_slot(module, inputs, room, monotone[part], keep, most):
-                ready[part] = merged
-    if all(inner in ready for inner in root.inputs) and (
-        stages := _separable(root, [ready[inner] for inner in root.inputs], outcomes)
-    ):
-        return Problem(tuple(stages), None, _SERIES, limits)
-    parts, layers = system.flattened(ready)
-    return Problem(tuple(ready[part] for part in parts), layers, outcomes, limits)
+@dataclass(frozen=True)
+class Ration:
+    """What is listed of each module, at these prices."""
+
+    prices: Floats
+    caps: Mapping[int, float]  # the most that it may spend above the least
+    margin: float  # the most that an input may cost above another that is as good
+
+
+class Assembly:
+    """The makings of the problem that holds the `keep` best designs, or every design if `keep` is 0."""
+
+    def __init__(self, system: System, slots: Sequence[Slot], outcomes: Floats, limits: Floats, keep: int) -> None:
+        self.monotone = _monotone_parts(system, outcomes)
+        self.system, self.slots, self.outcomes = _coarsened(system, slots, outcomes)
+        self.limits, self.keep = limits, keep
+        self.root = self.system.modules[system.root]
+        self.in_series = self.root.op == "series" and self.outcomes.shape[1] == 2
+        self.room = np.maximum(limits - np.sum([slot.uses.min(axis=0) for slot in slots], axis=0), 0.0)
+
+    @cached_property
+    def leaves(self) -> dict[int, Slot]:
+        """The components, without their beaten choices."""
+        leaves, limited = {}, np.isfinite(self.limits)
+        for part, slot in enumerate(self.slots):
+            tick()
+            if self.keep:
+                slot = slot.only(efficient(slot.uses[:, limited], slot.chances, self.monotone[part], self.keep))
+            leaves[part] = replace(slot, monotone=self.monotone[part])
+        return leaves
+
+    def merged(self, most: int, ration: Ration | None = None) -> dict[int, Slot]:
+        """Return the parts that are slots: the components, and each module that fits within `most` combinations."""
+        ready, limited = dict(self.leaves), np.isfinite(self.limits)
+        for part, module in self.system.modules.items():
+            if module is not self.root and all(inner in ready for inner in module.inputs):
+                weights, room = np.eye(len(limited))[:, limited], self.room[limited]
+                inputs = [ready[inner] for inner in module.inputs]
+                if ration:
+                    weights, room = np.column_stack([weights, ration.prices]), np.append(room, ration.caps[part])
+                    inputs = [
+                        x.only(not_outpriced(x.uses @ ration.prices, x.chances, x.monotone, ration.margin))
+                        for x in inputs
+                    ]
+                if slot := merged_slot(module, inputs, weights, room, self.monotone[part], self.keep, most):
+                    ready[part] = slot
+                elif self.in_series:
+                    most = min(most, _TINY_MODULE)  # the problem will not be separable, whatever the rest do
+        return ready
+
+    def separable(self, ready: Mapping[int, Slot]) -> Problem | None:
+        if all(inner in ready for inner in self.root.inputs):
+            stages = _separable(self.root, [ready[inner] for inner in self.root.inputs], self.outcomes)
+            return Problem(tuple(stages), None, _SERIES, self.limits) if stages else None
+        return None
+
+    def problem(self) -> Problem:
+        # The prices of a separable problem drop far more choices than dominance does, and sooner.
+        if plain := self.separable(dict(enumerate(self.slots))):
+            return plain
+        # Merging is worth more work where it makes the whole problem separable.
+        ready = self.merged(_TINY_MODULE if not self.keep else LARGE_MODULE if self.in_series else SMALL_MODULE)
+        if merged := self.separable(ready):
+            return merged
+        parts, layers = self.system.flattened(ready)
+        return Problem(tuple(ready[part] for part in parts), layers, self.outcomes, self.limits)

@@ -6,7 +6,6 @@ limit changes the plan.
 
 import math
 import time
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +14,7 @@ from reldesign import clock
 from reldesign.arrays import Floats
 from reldesign.solvers.masses import Masses
 from reldesign.solvers.ordering import other_orders
+from reldesign.solvers.polishing import polish
 from reldesign.solvers.problem import Best, Problem
 from reldesign.solvers.tree import beam, estimate, exhaust, report
 
@@ -44,20 +44,6 @@ def _first_look(problem: Problem, best: Best) -> Masses:
             break
     best.raise_floor(space.hazard(space.root().bound[0]))
     return space
-
-
-def _polish(problem: Problem, best: Best, rounds: int) -> None:
-    """Improve the best design by solving for a few of its slots at a time."""
-    random = np.random.default_rng(len(best.found) + rounds)
-    free = [index for index, slot in enumerate(problem.slots) if len(slot) > 1]
-    for _ in range(rounds if best.found and len(free) > 10 else 0):
-        hazard, picks = best.found[0]
-        opened = set(random.choice(free, 7, replace=False).tolist())
-        slots = (x if i in opened else x.only(np.array([picks[i]])) for i, x in enumerate(problem.slots))
-        local = Best(ceiling=hazard * (1 - 1e-9))
-        exhaust(_first_look(replace(problem, slots=tuple(slots)), local), local, budget=_QUICK)
-        for better, found in local.found:
-            best.offer(better, tuple(found[i] if i in opened else pick for i, pick in enumerate(picks)))
 
 
 def _sharpen(space: Masses, best: Best, shares: list[Floats], clusters: int) -> float:
@@ -101,6 +87,7 @@ def search_general(problem: Problem, best: Best, budget: float = math.inf, any_w
         return True
     if budget < math.inf:
         return False
+    polish(problem, best, min(max(space.depth - 16, 0), 60))
     report(best)
     weighings = _weighings(len(space.slack))
     shares = sorted(weighings, key=lambda each: -space.root_bound(space.table(each, _cells(space, 128))))[:3]
@@ -120,7 +107,7 @@ def search_general(problem: Problem, best: Best, budget: float = math.inf, any_w
         worth = _worth(space, clusters)
         if size < 2 * worth and exhaust(space, best, budget=4 * worth):
             return True
-        _polish(problem, best, before if before > _CLUSTERS[0] else 0)
+        polish(problem, best, before * space.depth // 8)
         if _cells(space, 128, clusters) < 32 or took * worth / _worth(space, before) > 0.6 * clock.current().left:
             break
         started = time.monotonic()

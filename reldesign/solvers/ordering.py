@@ -1,12 +1,12 @@
 """Other orders in which to decide the slots. The size of the search can differ tenfold between them."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from reldesign.arrays import Ints, distinct_rows
 from reldesign.clock import tick
+from reldesign.solvers.polishing import losses_by_level
 from reldesign.solvers.problem import Problem
 
 _MOST_SLOTS = 64
@@ -28,24 +28,12 @@ def reordered(layers: list[Ints], order: list[int], widest: int) -> list[Ints] |
     return layers
 
 
-def _influence(problem: Problem, layers: list[Ints]) -> list[float]:
-    """Return how much the loss depends on each slot's level, when every slot has its first choice."""
-    values = [problem.outcomes[0]]
-    for layer, slot in zip(layers[:0:-1], problem.slots[:0:-1], strict=True):
-        values.append(values[-1][layer] @ slot.chances[0])
-    mass: Any = np.ones(1)
-    influence = []
-    for layer, slot, value in zip(layers, problem.slots, values[::-1], strict=True):
-        influence.append(float(np.ptp(mass @ value[layer])))
-        mass = np.bincount(layer.ravel(), np.outer(mass, slot.chances[0]).ravel(), len(value))
-    return influence
-
-
 def other_orders(problem: Problem, layers: list[Ints]) -> Iterator[tuple[list[int], list[Ints]]]:
     """Yield the order of influence and the reverse of the diagram's own, where the diagram stays narrow."""
     widest = max(map(len, layers))
     if len(layers) <= _MOST_SLOTS and widest * max(layer.shape[1] for layer in layers) ** 2 <= 20_000:
-        by_influence = np.argsort(np.negative(_influence(problem, layers)), kind="stable").tolist()
+        influence = [-np.ptp(losses) for losses in losses_by_level(problem, (0,) * len(layers))]
+        by_influence = np.argsort(influence, kind="stable").tolist()
         for order, allowed in ((by_influence, max(64, 2 * widest)), (list(range(len(layers)))[::-1], 16 * widest)):
             if found := reordered(layers, order, allowed):
                 yield order, found

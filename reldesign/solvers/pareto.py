@@ -25,7 +25,7 @@ def weaknesses(chances: Floats, monotone: bool) -> Floats:
 def _no_higher(these: Floats, those: Floats) -> Bools:
     """Say, as [this, that], whether this point is no higher than that in every measure."""
     result = np.ones((len(these), len(those)), dtype=bool)
-    for mine, theirs in zip(these.T, those.T, strict=True):
+    for mine, theirs in zip(these.T.copy(), those.T.copy(), strict=True):
         result &= mine[:, None] <= theirs
     return result
 
@@ -61,11 +61,16 @@ def undominated(points: Floats, keep: int = 1) -> Ints:
     if keep == 1 and rest.shape[1] == 1:
         lowest = np.minimum.accumulate(rest[:, 0])
         return np.sort(order[np.concatenate([[True], lowest[1:] < lowest[:-1]])])
+    if len(order) > _BLOCK:
+        # Ranks compare alike, and several times as fast.
+        ranks = [np.unique(column, return_inverse=True)[1] for column in rest.T]
+        rest = np.array(ranks, dtype=np.min_scalar_type(len(order))).reshape(-1, len(order)).T
     kept = np.zeros(0, dtype=np.intp)
     for start in range(0, len(order), _BLOCK):
         tick()
         block = np.arange(start, min(start + _BLOCK, len(order)))
-        beaten = _no_higher(rest[kept], rest[block]).sum(axis=0)
+        beats = _no_higher(rest[kept], rest[block])
+        beaten = beats.sum(axis=0) if keep > 1 else beats.any(axis=0).astype(np.intp)
         block, beaten = block[beaten < keep], beaten[beaten < keep]
         beaten += (_no_higher(rest[block], rest[block]) & (block[:, None] < block)).sum(axis=0)
         kept = np.concatenate([kept, block[beaten < keep]])
@@ -82,6 +87,13 @@ def thinned(points: Floats, keep: int) -> Ints:
     fresh = np.ones(len(order), dtype=bool)
     fresh[keep:] = (leading[keep:] != leading[: max(0, len(order) - keep)]).any(axis=1)
     return order[fresh]
+
+
+def not_outpriced(prices: Floats, chances: Floats, monotone: bool, margin: float) -> Ints:
+    """Return the choices for which no other is as good and cheaper by more than the margin."""
+    weak = weaknesses(chances, monotone)
+    rivals = undominated(np.column_stack([prices, weak]))[: 4_000_000 // len(prices)]
+    return np.flatnonzero(~(_no_higher(weak[rivals], weak) & (prices[rivals, None] + margin < prices)).any(axis=0))
 
 
 def efficient(uses: Floats, chances: Floats, monotone: bool, keep: int = 1) -> Ints:

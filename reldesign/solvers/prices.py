@@ -73,6 +73,7 @@ class Market:
         finally:
             for _, rows in met:
                 best.offer(math.fsum(self.hazard[rows]), self.picks(rows))
+            best.raise_floor(self.bound)
         self.possible = self.bound <= (total + worst) * (1 + 1e-6)
 
 

@@ -85,12 +85,11 @@ class Core:
         return math.fsum(self.market.hazard[rows]), self.market.picks(rows)
 
 
-def _search(market: Market, best: Best, budget: float, any_will_do: bool) -> bool:
+def search_market(market: Market, best: Best, budget: float, any_will_do: bool = False) -> bool:
     if market.possible:
         market.settle(best)
     if not market.possible:
         return True
-    best.raise_floor(market.bound)
     reduced = market.reduced_costs(market.prices)
     ranked = np.sort(reduced)[len(market.starts) :]
     # Room for the rounding in the bound, which is a difference of larger terms.
@@ -116,12 +115,12 @@ def _search(market: Market, best: Best, budget: float, any_will_do: bool) -> boo
 
 def search_series(problem: Problem, best: Best, budget: float = math.inf, any_will_do: bool = False) -> bool:
     """Fill `best`, and say whether the search came to its end within `budget` extensions for each core."""
-    if not _search(Market(problem, problem.hazards), best, budget, any_will_do):
+    if not search_market(Market(problem, problem.hazards), best, budget, any_will_do):
         return False
     if not best.full and best.ceiling == math.inf:
         # Every other design within the limits has reliability 0, so any of them will do.
         others = Best(best.keep + len(best.found))
-        _search(Market(problem, [np.zeros(len(slot)) for slot in problem.slots]), others, math.inf, True)
+        search_market(Market(problem, [np.zeros(len(slot)) for slot in problem.slots]), others, math.inf, True)
         for _, picks in others.found:
             best.offer(problem.hazard(picks), picks)
     return True
