@@ -65,7 +65,7 @@ def _bridge(links: list[np.ndarray]) -> np.ndarray:
     return rows[undominated(rows)]
 
 
-def plain_pyomo(keys: Keys, time_limit: float = 300) -> float:
+def plain_pyomo(keys: Keys, time_limit: float) -> float:
     """Solve a series of stages or bridges with a binary for every undominated choice, on HiGHS."""
     import pyomo.environ as pyo
 

@@ -27,7 +27,7 @@ import reldesign as rd
 from reldesign.formats.writing import model_text
 
 COMMAND = str(Path(sys.executable).with_name("reldesign"))
-PEER_CAP = 30.0
+PEER_CAP, PYOMO_CAP = 30.0, 100.0
 ROWS: dict[str, Callable[..., str]] = {}
 
 
@@ -153,9 +153,10 @@ def beside_pyomo(keys: dict[str, Any]) -> str:
     import pyomo.environ  # noqa: F401
 
     ours, found = timed(lambda: proven(rd.Model(**keys)))
-    theirs, other = timed(peers.plain_pyomo, keys)
+    theirs, other = timed(peers.plain_pyomo, keys, PYOMO_CAP)
     assert math.log(found) >= math.log(other) * (1 + 1e-6), (found, other)
-    return f"proven in {ours:.2f} s, plain Pyomo {theirs:.1f} s ({theirs / ours:.1f}×)"
+    stopped = "stopped at " * (theirs > PYOMO_CAP)
+    return f"proven in {ours:.2f} s, plain Pyomo {stopped}{theirs:.1f} s ({theirs / ours:.1f}×)"
 
 
 @row
@@ -171,6 +172,11 @@ def five_resources() -> str:
 @row
 def bridges() -> str:
     return "; ".join(beside_pyomo(families.bridges(20, kinds)) for kinds in (1, 2, 3))
+
+
+@row
+def large_bridges() -> str:
+    return f"proven in {timed(proven, rd.Model(**families.bridges(20, kinds=4, most=6)))[0]:.1f} s"
 
 
 def growth(work: Callable[[int], Any]) -> str:
@@ -217,14 +223,18 @@ def start_up() -> str:
     small = rd.example("bridge").origin.files[0]
     commands = [(sys.executable, "-c", "import numpy"), (COMMAND, "--help"), (COMMAND, "evaluate", small)]
     numpy, usage, evaluation = (timed(run, *command, repeats=15)[0] for command in commands)
-    return f"import numpy {numpy:.3f} s; --help {usage:.3f} s ({usage / numpy:.1f}×); evaluate {evaluation:.3f} s ({evaluation / numpy:.1f}×)"
+    return (
+        f"import numpy {numpy:.3f} s; --help {usage:.3f} s ({usage / numpy:.1f}×); "
+        f"evaluate {evaluation:.3f} s ({evaluation / numpy:.1f}×)"
+    )
 
 
 @row
 def multi_state(data: Path) -> str:
     rts, conveying = (rd.load(data / f"../acceptance/models/{name}.yaml") for name in ("ieee-rts", "conveying-mixed"))
     evaluation = timed(rd.evaluate, rts, repeats=5)[0]
-    return f"IEEE RTS evaluated in {1000 * evaluation:.0f} ms; conveying-mixed proven in {timed(proven, conveying)[0]:.2f} s"
+    proof = timed(proven, conveying)[0]
+    return f"IEEE RTS evaluated in {1000 * evaluation:.0f} ms; conveying-mixed proven in {proof:.2f} s"
 
 
 @row
@@ -233,7 +243,10 @@ def maintenance() -> str:
     one, every = (timed(work, model, repeats=5)[0] for work in (rd.evaluate, rd.prioritize))
     seconds, plan = timed(rd.maintain, rd.Model(**families.shutdown(200)))
     assert plan.status == "optimal"
-    return f"all measures of 1,000 components {every:.3f} s ({every / one:.1f} evaluations); 200-component shutdown proven in {seconds:.2f} s"
+    return (
+        f"all measures of 1,000 components {every:.3f} s ({every / one:.1f} evaluations); "
+        f"200-component shutdown proven in {seconds:.2f} s"
+    )
 
 
 @row
@@ -258,7 +271,10 @@ def fuzzy() -> str:
     designs = [sizes[start : start + count] for count in (2, 3) for start in range(3)]
     study = timed(lambda: [rd.fuzzy.simulate(a, b, each, seed=1) for a, b in shapes for each in designs])[0]
     ratio = theirs / 20 / (ours / 10_000)
-    return f"10,000 inferences {ours:.3f} s, scikit-fuzzy {theirs / 20:.3f} s each ({ratio:,.0f}×); the study {study:.2f} s"
+    return (
+        f"10,000 inferences {ours:.3f} s, scikit-fuzzy {theirs / 20:.3f} s each ({ratio:,.0f}×); "
+        f"the study {study:.2f} s"
+    )
 
 
 @row

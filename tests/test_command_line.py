@@ -120,7 +120,8 @@ def test_the_wheel_optimises_its_own_example_away_from_the_checkout(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {"reldesign/py.typed", "reldesign/reports/templates/report.html"} <= set(wheel.namelist())
         wheel.extractall(tmp_path / "site")
-    code = "import reldesign as rd; m = rd.example('fyffe'); print(m.origin.files[0], round(rd.optimize(m).reliability, 6))"
+    code = "import reldesign as rd; m = rd.example('fyffe'); "
+    code += "print(m.origin.files[0], round(rd.optimize(m).reliability, 6))"
     out = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path / "site", capture_output=True, text=True, check=True
     ).stdout

@@ -281,7 +281,7 @@ def test_each_effect_leaves_its_age(effect, age):
 def test_the_least_time_that_meets_a_target():
     model = worn(6).replace({"minimize": "time", "target": math.exp(-(2 * (10 + 11 + 12 + 13) + 6) / 1e4) - 1e-9})
     assert rd.maintain(model).plan == {"c4": "renew", "c5": "renew"}
-    assert [key for key in rd.to_pyomo(model, "maintain").action] == [(f"c{i}", "renew") for i in range(6)]
+    assert list(rd.to_pyomo(model, "maintain").action) == [(f"c{i}", "renew") for i in range(6)]
 
 
 @pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.995}])
@@ -306,3 +306,10 @@ def test_rationed_modules_lose_no_design_that_listing_them_whole_finds(question,
     assert [x.unreliability for x in rationed.alternatives or []] == approx(
         [x.unreliability for x in whole.alternatives or []], rel=1e-8
     )
+
+
+def test_three_units_of_two_thirds_fit_within_two():
+    model = one({"reliability": 0.6, "uses": {"cost": 2 / 3}, "units": {"min": 1}}, limits={"cost": 2})
+    assert rd.optimize(model).design == {"a": 3}
+    cheapest = rd.optimize(model.replace({"limits": {}, "minimize": "cost", "target": 0.9999}))
+    assert (cheapest.status, cheapest.design) == ("optimal", {"a": 11})

@@ -12,9 +12,11 @@ A, B = '<basic-event name="a"/>', '<basic-event name="b"/>'
 
 
 def tree(top, more="", a='<float value="0.1"/>'):
-    events = f'<define-basic-event name="a">{a}</define-basic-event><define-basic-event name="b"><float value="0.2"/></define-basic-event>'
+    events = f'<define-basic-event name="a">{a}</define-basic-event>'
+    events += '<define-basic-event name="b"><float value="0.2"/></define-basic-event>'
     gate = f'<define-gate name="top"><label>Top</label>{top}</define-gate>'
-    return f'<opsa-mef><define-fault-tree name="t">\n{gate}\n{more}</define-fault-tree><model-data>{events}</model-data></opsa-mef>'
+    gates = f'<define-fault-tree name="t">\n{gate}\n{more}</define-fault-tree>'
+    return f"<opsa-mef>{gates}<model-data>{events}</model-data></opsa-mef>"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "iso-8859-1"])
@@ -32,7 +34,8 @@ def test_the_sample_tree(write, encoding):
     [("true", "and", 0.02), ("false", "or", 0.28), ("true", "or", 1), ("false", "and", 0)],
 )
 def test_house_events_are_put_in(write, state, gate, expected):
-    more = f'<define-house-event name="h"><constant value="{state}"/></define-house-event><define-gate name="g">{B}</define-gate>'
+    more = f'<define-house-event name="h"><constant value="{state}"/></define-house-event>'
+    more += f'<define-gate name="g">{B}</define-gate>'
     path = write("t.xml", tree(f'<{gate}>{A}<gate name="g"/><house-event name="h"/></{gate}>', more))
     assert rd.evaluate(rd.load(path)).unreliability == approx(expected)
 

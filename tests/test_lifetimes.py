@@ -109,3 +109,9 @@ def test_a_repairable_unit_has_its_availability():
     assert rd.evaluate(alone(repairable={"mttf": 1e12, "mttr": 1})).unreliability == approx(
         1 / (1e12 + 1), rel=1e-12, abs=0
     )
+
+
+def test_spares_that_are_all_too_few_are_never_taken_for_enough():
+    component = {"exponential": {"rate": 1}, "standby": {"switch": 1}, "units": {"min": 1}, "uses": {"cost": 1}}
+    with pytest.raises(rd.InputError, match="limit of 50 units in cold standby"):
+        rd.optimize(alone(300, **component).replace({"limits.cost": 500}))

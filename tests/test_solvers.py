@@ -1,6 +1,7 @@
 """HiGHS, the search and plain enumeration agree."""
 
 import math
+from itertools import pairwise
 
 import pytest
 import random_models
@@ -98,10 +99,7 @@ def test_the_frontier_is_complete(kind, random):
             expected.append((cost, q))
     points = rd.frontier(rd.Model(**keys), "cost").points
     assert {exact(x.used["cost"]) for x in points} <= {used["cost"] for _, used, _ in designs}
-    assert all(
-        a.used["cost"] < b.used["cost"] and a.unreliability >= b.unreliability
-        for a, b in zip(points, points[1:], strict=False)
-    )
+    assert all(a.used["cost"] < b.used["cost"] and a.unreliability >= b.unreliability for a, b in pairwise(points))
     assert bool(points) == bool(expected)
     # Gains too small for the tolerance of the proof may be left out, so compare the best at each amount.
     for cost, q in expected:

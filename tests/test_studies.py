@@ -51,7 +51,8 @@ def kept_runs(tmp_path):
 
 def test_runs_come_in_file_order_with_the_last_key_fastest(study):
     path = study(
-        "scenarios: {z: {}, y: }\nsweep: {limits.cost: [2, 1], components.a.reliability: {from: 0.1, to: 0.3, step: 0.1}}"
+        "scenarios: {z: {}, y: }\n"
+        "sweep: {limits.cost: [2, 1], components.a.reliability: {from: 0.1, to: 0.3, step: 0.1}}"
     )
     rows = rd.compare(path).results
     expected = [(name, cost, r) for name in "zy" for cost in (2, 1) for r in (0.1, 0.2, 0.3)]

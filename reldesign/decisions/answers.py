@@ -142,3 +142,12 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
         fields["warnings"].append(f"No {decision.noun} within the limits can work at all: every one has reliability 0.")
     bound, gap = _bound_and_gap(solved, question)
     return solved, fields | {"status": "optimal" if solved.proven else "feasible", "bound": bound, "gap": gap}
+
+
+def tidied(fields: dict[str, Any]) -> dict[str, Any]:
+    """Keep rounding from putting the bound on the wrong side of the value that is reported."""
+    model = fields["model"]
+    if model.minimize or fields.get("bound") is None:
+        return fields
+    value = fields["reliability" if model.maximize == "reliability" else "expected_performance"]
+    return fields | {"bound": value if fields["status"] == "optimal" else max(value, fields["bound"])}

@@ -18,16 +18,16 @@ from reldesign.solvers import formulations, solve
 from reldesign.solvers.problem import Problem
 
 
-def _task(model: Model, decision: str, question: Question) -> Task:
+def _task(model: Model, decision: str, question: Question) -> tuple[Task, list[str]]:
     if decision == "maintain":
-        return Shutdown(model).task(question)
+        return (shutdown := Shutdown(model)).task(question), shutdown.warnings()
     if decision != "optimize":
         raise InputError(f"The decision is 'optimize' or 'maintain', and not {decision!r}.")
     redundancy = Redundancy(model)
     redundancy.check_bounded(question)
     if question.minimize:
         question = redundancy.bounded_by_target(question, "auto", 1)[0]
-    return redundancy.task(question, 0, 1e-30)
+    return redundancy.task(question, 0, 1e-30), redundancy.warnings()
 
 
 def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> None:
@@ -58,7 +58,7 @@ def to_pyomo(model: Model, decision: str = "optimize") -> pyo.ConcreteModel:
     `units[component]`, `option_units[component, option]`, `action[component, action]` and `used[resource]`.
     """
     question = Question.of(model)
-    task = _task(model, decision, question)
+    task, warnings = _task(model, decision, question)
     problem, reference = task.problem(0), question.ceiling
     if not question.minimize:
         reference = solve.first_hazard(task.problem(1))
@@ -72,6 +72,7 @@ def to_pyomo(model: Model, decision: str = "optimize") -> pyo.ConcreteModel:
         formulations.minimise_loss(built)
     formulations.add_target(built, problem, question.ceiling)
     _add_decisions(built, task, problem, decision)
+    built.warnings = warnings
     return built
 
 

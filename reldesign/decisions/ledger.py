@@ -41,7 +41,7 @@ class Ledger:
 
     def whole(self, resource: int, amount: Decimal) -> float:
         if (key := (resource, amount)) not in self._known:
-            self._known[key] = float(min(round(amount.scaleb(self.places[resource])), _TOO_MUCH))
+            self._known[key] = float(min(int(amount.scaleb(self.places[resource])), _TOO_MUCH))
         return self._known[key]
 
     def uses(self, option: Option, count: int = 1) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 from reldesign import clock
 from reldesign.arrays import Bools, Floats
 from reldesign.decisions import repair_order
-from reldesign.decisions.answers import Answer, answer, check_settings, unused_limits
+from reldesign.decisions.answers import Answer, answer, check_settings, tidied, unused_limits
 from reldesign.decisions.ledger import Ledger
 from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
 from reldesign.errors import InputError, Interrupted
@@ -208,7 +208,7 @@ def maintain(
         found |= described | {"alternatives": plans if top else None}
         if found.get("order_method") == "heuristic":
             found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
-    result = Maintenance(**found)
+    result = Maintenance(**tidied(found))
     if timer.interrupted:
         raise Interrupted(result)
     return result

@@ -1,7 +1,8 @@
 """The mixes of units that a component could have."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
@@ -11,12 +12,13 @@ from reldesign.arrays import Floats, Ints
 from reldesign.clock import tick
 from reldesign.decisions.ledger import Ledger
 from reldesign.evaluation.gates import Algebra
-from reldesign.evaluation.units import component_spread
+from reldesign.evaluation.units import component_spread, own_levels, unit_spread
 from reldesign.model.components import Component
 from reldesign.model.laws import Conditions, Kind
 from reldesign.solvers.pareto import undominated, weaknesses
 
 _FEW = 6_000  # mixes that are quicker to list than to prune
+_TRIED = np.array_split(np.unique(np.geomspace(1, limits.UNITS.most, 60).astype(np.intp)), 6)
 _MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
 
 
@@ -94,28 +96,26 @@ def _compositions(kinds: int, least: int, most: int) -> Ints:
 
 
 def _enough(component: Component, index: int, most: float, horizon: Horizon) -> float:
-    """Return a count of one option beyond which more units change no probability by more than the negligible."""
+    """Return a count of one option beyond which more units change no probability by more than the negligible.
+
+    That holds once those units alone are all but surely at the highest level that they can reach.
+    """
     most = min(most, (limits.UNITS if component.switch is None else limits.STANDBY_UNITS).most)
-    tried = [count for count in np.unique(np.geomspace(1, limits.UNITS.most, 60).astype(int)) if count < most]
-    counts = np.zeros((2, len(component.options)), dtype=np.intp)
-    if component.switch is not None or component.common_cause:
-        # These never become perfect, so compare with the most that may be fitted.
-        counts[1, index] = most
-    for batch in np.array_split(np.array(tried, dtype=np.intp), 6):
-        if len(batch):
-            rows = np.concatenate([counts[:1].repeat(len(batch), axis=0), counts[1:]])
-            rows[:-1, index] = batch
-            spread = component_spread(component, rows, horizon.algebra, horizon.at)
-            if counts.any():
-                change = np.abs(spread.chances[:-1, :-1] - spread.chances[:-1, -1:]).sum(axis=0)
-            else:
-                top = spread.levels[spread.chances.any(axis=1)][-1]
-                if horizon.algebra.kind == Kind.CAPACITY and top:
-                    top = horizon.algebra.ceiling if top < math.inf else top
-                change = spread.chances[spread.levels < top, :-1].sum(axis=0)
-            settled = (change <= horizon.negligible) & (batch >= component.required)
+    algebra = horizon.algebra
+    # No number of units makes up for a failed switch or a common cause, so those are left aside.
+    ideal = replace(component, switch=None if component.switch is None else Decimal(1), common_cause=0.0)
+    for counts in (counts[(component.required <= counts) & (counts < most)] for counts in _TRIED):
+        if len(counts):
+            rows = counts[:, None] * (np.arange(len(component.options)) == index)
+            spread = component_spread(ideal, rows, algebra, horizon.at)
+            top = spread.levels[-1]
+            if component.switch is None:
+                unit = unit_spread(component.options[index].unit, own_levels(component, algebra), algebra, horizon.at)
+                top = unit.levels[unit.chances[:, 0] > 0][-1]
+                top = algebra.ceiling if top and algebra.kind == Kind.CAPACITY else top
+            settled = spread.chances[spread.levels < top].sum(axis=0) <= horizon.negligible
             if settled.any():
-                return max(int(batch[settled.argmax()]), component.least) + max(horizon.keep - 1, 0)
+                return max(int(counts[settled.argmax()]), component.least) + max(horizon.keep - 1, 0)
     return math.inf
 
 
@@ -158,7 +158,11 @@ def mixes(offer: Offer, budget: Floats, horizon: Horizon) -> Mixes:
     component, kinds = offer.component, len(offer.each)
     caps, saturated, capped = offer.affordable(budget), False, False
     for index, cap in enumerate(caps):
-        if cap > max(_MANY_UNITS, component.least) and (component.most is None or kinds > 1):
+        if (
+            cap > max(_MANY_UNITS, component.least)
+            and (component.most is None or kinds > 1)
+            and index not in offer.totals
+        ):
             enough = _enough(component, index, min(cap, horizon.most_units + 1), horizon)
             saturated |= enough < cap
             caps[index] = cap = min(cap, enough)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reldesign import clock
-from reldesign.decisions.answers import Answer, answer, check_settings, explain
+from reldesign.decisions.answers import Answer, answer, check_settings, explain, tidied
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError, Interrupted
@@ -94,9 +94,7 @@ def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = N
             candidates = _candidates(decision, solved.task, solved.designs)
         found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
         found["alternatives"] = candidates if top else None
-        if solved.proven and not model.minimize:
-            found["bound"] = found["reliability" if model.maximize == "reliability" else "expected_performance"]
-    result = Optimum(**found)
+    result = Optimum(**tidied(found))
     if timer.interrupted:
         raise Interrupted(result)
     return result

@@ -12,11 +12,11 @@ from reldesign.decisions.answers import unused_limits
 from reldesign.decisions.ledger import Ledger
 from reldesign.decisions.mixes import Horizon, Offer, mixes
 from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
-from reldesign.evaluation.mission import Caveats, Counts
+from reldesign.evaluation.mission import Caveats, Counts, used_by
 from reldesign.evaluation.units import component_spread
 from reldesign.model.consistency import is_coherent, resources
 from reldesign.model.system import Model
-from reldesign.solvers.problem import TOLERANCE, Picks
+from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
 
 _FIRST_NEGLIGIBLE = 1e-18
 _MOST_TRIED = 512  # units of one option, in looking for a first design that meets a target
@@ -112,13 +112,13 @@ class Redundancy:
             if (most_units := 2 * most_units) > _MOST_TRIED:
                 cause = f"no design with up to {_MOST_TRIED} units here reaches the target. Give units a max."
                 raise self.model._error(cause, "components", self.capped[0])
-        index = self.resources.index(question.minimize)
-        enough = {}
+        resource, enough = question.minimize, dict(question.limits)
         if solved.designs:
-            whole = task.whole_uses(solved.designs)[:, index].max()
-            enough[question.minimize] = Decimal(int(whole)).scaleb(-task.ledger.places[index])
-        least = float(sum(choice.uses[:, index].min() for choice in task.choices))
-        return replace(question, limits=question.limits | enough), replace(solved, proven=False, bound=least)
+            amount = max(used_by(self.model, self.counts(task, picks))[resource] for picks in solved.designs)
+            generous = Decimal(amount * (1 + ROUNDING))
+            enough[resource] = min(generous, enough.get(resource, generous))
+        least = float(sum(choice.uses[:, self.resources.index(resource)].min() for choice in task.choices))
+        return replace(question, limits=enough), replace(solved, proven=False, bound=least)
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
         self.check_bounded(question)

@@ -12,7 +12,7 @@ from reldesign.arrays import Floats
 from reldesign.clock import Stopped, tick
 from reldesign.decisions.ledger import Ledger
 from reldesign.evaluation.compiled import System, compile_system
-from reldesign.evaluation.conditionals import conditionals
+from reldesign.evaluation.conditionals import Conditionals, conditionals
 from reldesign.evaluation.gates import Algebra
 from reldesign.evaluation.mission import outcomes
 from reldesign.evaluation.units import Spread
@@ -103,26 +103,35 @@ class Task:
     def whole_uses(self, designs: Sequence[Picks]) -> Floats:
         return np.sum([c.uses[x] for c, x in zip(self.choices, np.array(designs).T, strict=True)], axis=0)
 
+    def _conditionals(self, picks: Picks) -> Conditionals:
+        chances = [choice.spread.chances[:, pick] for choice, pick in zip(self.choices, picks, strict=True)]
+        return conditionals(self.system, chances, self.outcomes)
+
     def frugal(self, picks: Picks) -> Picks:
         """Give up whatever gains nothing: take any choice that uses less and loses no reliability."""
-        current = list(picks)
+        found = self._conditionals(picks)
         while True:
-            chances = [choice.spread.chances[:, pick] for choice, pick in zip(self.choices, current, strict=True)]
-            found = conditionals(self.system, chances, self.outcomes)
-            noise = 1e-15 * found.value(min(found.loss, found.one - found.loss))
-            for index, choice in enumerate(self.choices):
+            noise, leaner = 1e-15 * found.value(min(found.loss, found.one - found.loss)), {}
+            for index, (choice, pick, given) in enumerate(zip(self.choices, picks, found.given, strict=True)):
                 tick()
-                pick, given = current[index], found.given[index]
-                no_more = (choice.uses <= choice.uses[pick]).all(axis=1)
+                chances, no_more = choice.spread.chances, (choice.uses <= choice.uses[pick]).all(axis=1)
                 no_more[pick:] &= (choice.uses[pick:] < choice.uses[pick]).any(axis=1)
                 # Measured from the likeliest level, whose probability holds the fewest digits.
-                stakes = np.array([found.value(loss - given[chances[index].argmax()]) for loss in given])
-                free = np.flatnonzero(no_more & (stakes @ (choice.spread.chances - chances[index][:, None]) <= noise))
+                stakes = np.array([found.value(loss - given[chances[:, pick].argmax()]) for loss in given])
+                free = np.flatnonzero(no_more & (stakes @ (chances - chances[:, [pick]]) <= noise))
                 if len(free):
-                    current[index] = int(free[0])
+                    leaner[index] = int(free[0])
+            if not leaner:
+                return picks
+            # Each is harmless by itself, but two may stand in for one another. So take as many as prove harmless.
+            changes = list(leaner.items())
+            while True:
+                trial = tuple((dict(enumerate(picks)) | dict(changes)).values())
+                after = self._conditionals(trial)
+                if len(changes) == 1 or after.value(after.loss - found.loss) <= noise:
                     break
-            else:
-                return tuple(current)
+                changes = changes[: len(changes) // 2]
+            picks, found = trial, after
 
 
 @dataclass

@@ -30,6 +30,7 @@ class DeltaStar(Record):
     open: float
     closed: float
     error: float
+    warnings: list[str]
 
 
 def _in_series(a: Link, b: Link) -> Link:
@@ -120,7 +121,9 @@ def approximate(mission: Mission) -> DeltaStar:
     rough, (unreliability, _) = parts[-1][:, 0], mission.risk()
     shorted = float(rough[2:].sum())
     error = float(unreliability - rough[0] - shorted)
-    return DeltaStar(reliability=float(rough[1]), open=float(rough[0]), closed=shorted, error=error)
+    return DeltaStar(
+        reliability=float(rough[1]), open=float(rough[0]), closed=shorted, error=error, warnings=mission.warnings
+    )
 
 
 def delta_star(model: Model) -> DeltaStar:

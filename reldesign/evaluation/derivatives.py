@@ -112,6 +112,7 @@ class Derivative:
     count: int
     structural_probability: float  # their share of all state vectors
     probability: float  # that the system is in one of them
+    warnings: list[str]
     _listing: tuple[System, int, Change, Change] = field(repr=False, compare=False)
 
     def vectors(self) -> Iterator[Vector]:
@@ -145,7 +146,9 @@ def derivative(model: Model, component: str, change: Change, system_change: Chan
     count = int(count_changes(system, [(j, k)])[index][a, b, 0])
     chances = [chance[:, 0] for chance in mission.chances]
     probability = float(weigh_changes(system, chances, [(j, k)])[index][a, b, 0] * chances[index][a])
-    return Derivative(count, count / prod(map(len, system.leaves)), probability, (system, index, (a, b), (j, k)))
+    return Derivative(
+        count, count / prod(map(len, system.leaves)), probability, mission.warnings, (system, index, (a, b), (j, k))
+    )
 
 
 def boundary(system: System, component: int, of: str) -> tuple[Change, Change]:

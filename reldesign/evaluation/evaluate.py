@@ -73,6 +73,8 @@ def _levels(mission: Mission, chances: Floats, warnings: list[str]) -> dict[str,
     model, possible = mission.model, chances > 0
     levels, chances = mission.levels[possible], chances[possible]
     shown = levels.astype(int).tolist() if model.kind == Kind.STATES else levels.tolist()
+    marks = list(range(int(model.top) + 1)) if model.kind == Kind.STATES else shown
+    above = np.minimum(np.append(np.cumsum(chances[::-1])[::-1], 0.0), 1.0)
     demand = model.demand or ({1.0: 1.0} if model.kind == Kind.STATES else {})
     shortfall = sum(weight * (np.maximum(level - levels, 0.0) @ chances) for level, weight in demand.items())
     if np.isinf(levels[-1]):
@@ -81,7 +83,7 @@ def _levels(mission: Mission, chances: Floats, warnings: list[str]) -> dict[str,
         warnings.append(f"This design never reaches demand {amount(max(demand))}: its most is {amount(levels[-1])}.")
     return {
         "distribution": list(zip(shown, chances.tolist(), strict=True)),
-        "at_least": list(zip(shown, np.minimum(np.cumsum(chances[::-1])[::-1], 1.0).tolist(), strict=True)),
+        "at_least": list(zip(marks, above[np.searchsorted(levels, marks)].tolist(), strict=True)),
         "expected_performance": expected_level(levels, chances),
         "expected_shortfall": float(shortfall) if demand else float("nan"),
     }

@@ -81,6 +81,7 @@ class _Reader:
         self.parts = {name: index for index, name in enumerate(states)}
         self.open_blocks: dict[str, None] = {}
         self.gates: list[Gate] = []
+        self.seen: dict[int, int] = {}
         self.used: set[int] = set()
         self.faults = Invalid()
 
@@ -115,6 +116,14 @@ class _Reader:
         return parts
 
     def part(self, raw: Any, path: Path) -> Recursion[int]:
+        """Read a structure, only once however many aliases it has."""
+        if not isinstance(raw, Mapping):
+            return (yield self.new_part(raw, path))
+        if id(raw) not in self.seen:
+            self.seen[id(raw)] = yield self.new_part(raw, path)
+        return self.seen[id(raw)]
+
+    def new_part(self, raw: Any, path: Path) -> Recursion[int]:
         tick()
         if len(path) > limits.NESTING.most:
             return self.fault(str(limits.NESTING.refusal()), path)

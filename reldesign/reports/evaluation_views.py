@@ -31,12 +31,13 @@ def _levels(result: Evaluation, shown: View) -> None:
     shortfall = f", and the expected shortfall {figure(result.expected_shortfall)}"
     known = result.expected_shortfall == result.expected_shortfall
     shown.facts.append(f"The expected {word} is {figure(result.expected_performance)}{shortfall * known}.")
-    pairs = list(zip(result.distribution or [], result.at_least or [], strict=True))
+    chances = dict(result.distribution or [])
+    pairs = [(level, chances.get(level, 0.0), above) for level, above in result.at_least or []]
     title = "Distribution"
     if len(pairs) > 24:
         title += f" (the 24 likeliest of {len(pairs):,} levels)"
-        pairs = sorted(sorted(pairs, key=lambda pair: -pair[0][1])[:24])
-    rows = [[amount(level), figure(p), figure(above, 9)] for (level, p), (_, above) in pairs]
+        pairs = sorted(sorted(pairs, key=lambda pair: -pair[1])[:24])
+    rows = [[amount(level), figure(p), figure(above, 9)] for level, p, above in pairs]
     shown.tables.append(Table(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
 
 

@@ -12,7 +12,6 @@ from reldesign.evaluation.diagram import to_layers
 from reldesign.solvers.pareto import efficient
 from reldesign.solvers.problem import Slot
 
-
 _SIFTED = 5_000
 _AT_ONCE = 400_000  # combinations made in one piece
 
@@ -79,8 +78,8 @@ def merged_slot(
         stride = max(1, 4 * _AT_ONCE // (len(slot) * count * layer.shape[1]))
         for start in range(0, len(mass), stride):
             tick()
-            rows = slice(start, start + stride)
-            pieces.append(sifted(_extended(mass[rows], uses[rows], start, layer, count, slot, weights, room), ranking))
+            some = slice(start, start + stride)
+            pieces.append(sifted(_extended(mass[some], uses[some], start, layer, count, slot, weights, room), ranking))
             if (held := held + len(pieces[-1][0])) > most or held * count > 12 * max(most, _AT_ONCE):
                 return None
         joined = _Combinations(*map(np.concatenate, zip(*pieces, strict=True)))

@@ -1,5 +1,7 @@
 """Dropping the choices that others beat."""
 
+from typing import Any
+
 import numpy as np
 
 from reldesign.arrays import Bools, Floats, Ints
@@ -69,7 +71,7 @@ def undominated(points: Floats, keep: int = 1) -> Ints:
     for start in range(0, len(order), _BLOCK):
         tick()
         block = np.arange(start, min(start + _BLOCK, len(order)))
-        beats = _no_higher(rest[kept], rest[block])
+        beats: Any = _no_higher(rest[kept], rest[block])
         beaten = beats.sum(axis=0) if keep > 1 else beats.any(axis=0).astype(np.intp)
         block, beaten = block[beaten < keep], beaten[beaten < keep]
         beaten += (_no_higher(rest[block], rest[block]) & (block[:, None] < block)).sum(axis=0)

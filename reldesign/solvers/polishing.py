@@ -26,7 +26,7 @@ def losses_by_level(problem: Problem, picks: Picks) -> list[Floats]:
 
 
 def polish(problem: Problem, best: Best, rounds: int) -> None:
-    """Free some of the slots, and solve as if their effects on the loss simply added. Keep the result if it is better."""
+    """Free some slots, and solve as if their effects on the loss simply added. Keep the result if it is better."""
     random = np.random.default_rng(rounds)
     free = [index for index, slot in enumerate(problem.slots) if len(slot) > 1]
     if not best.found or len(free) < 3:

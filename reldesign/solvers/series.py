@@ -12,6 +12,7 @@ from reldesign.solvers.problem import Best, Picks, Problem
 from reldesign.solvers.tree import Block, beam, exhaust, report
 
 _CHILDREN = 1 << 18  # partial designs made at once
+_IN_CACHE = 512  # and bounded at once
 
 
 def _price_fan(market: Market, step: Floats, reach: float) -> Floats:
@@ -64,12 +65,18 @@ class Core:
         for left, use in zip(block.left.T, uses.T, strict=True):
             near &= left[:, None] >= use
         parent, choice = np.nonzero(near)
-        state, left = block.state[parent] + hazard[choice], block.left[parent] - uses[choice]
-        if depth + 1 == self.depth:
-            return Block(state, left, state, parent, choice).rows(np.flatnonzero(state <= threshold))
-        bound = state + (rest[:, None] - self.prices.T @ left.T).max(axis=0)
-        children = Block(state, left, np.maximum(bound, state), parent, choice).rows(np.flatnonzero(bound <= threshold))
-        if len(children) < 32:
+        state = block.state.take(parent) + hazard.take(choice)
+        left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
+        bound = state.copy()
+        for start in range(0, len(left), _IN_CACHE) if depth + 1 < self.depth else ():
+            still_to_come = self.prices.T @ left[start : start + _IN_CACHE].T
+            np.subtract(rest[:, None], still_to_come, out=still_to_come)
+            bound[start : start + _IN_CACHE] += still_to_come.max(axis=0, initial=0.0)
+        children = Block(state, left, bound, parent, choice).rows(np.flatnonzero(bound <= threshold))
+        # With many resources, partial designs seldom beat one another unless few amounts are possible.
+        if len(children) < 32 or (
+            len(uses.T) > 2 and math.prod(np.ptp(children.left[:256], axis=0)) > 1e3 * len(children)
+        ):
             return children
         return children.rows(thinned(np.column_stack([-children.left, children.state]), self.keep))
 
