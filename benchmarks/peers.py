@@ -14,7 +14,10 @@ Keys = dict[str, Any]
 def repyability_solver(keys: Keys) -> Any:
     """Return a function from limits to the best reliability, for a series or a list of paths."""
     from repyability import ComponentOption, NonRepairableRBD
+    from repyability.rbd import redundancy_allocation
     from surpyval import FixedEventProbability
+
+    redundancy_allocation.EXACT_SEARCH_LIMIT = math.inf  # or it gives up before the time cap
 
     paths = keys["structure"].get("paths") or [keys["structure"]["series"]]
     laws: Keys = {}

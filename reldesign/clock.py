@@ -6,8 +6,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class Stopped(Exception):
@@ -37,6 +40,24 @@ def tick() -> None:
     clock = _current.get()
     if clock is not None and not clock.left:
         raise Stopped
+
+
+def aside(work: Callable[[], T]) -> T:
+    """Do work that cannot tick often in another thread, so that this one can stop without waiting for it."""
+    from concurrent.futures import Future, wait
+
+    outcome: Future[T] = Future()
+
+    def carry_out() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=copy_context().run, args=(carry_out,), daemon=True).start()
+    while not wait([outcome], timeout=0.05).done:
+        tick()
+    return outcome.result()
 
 
 def tell(news: str) -> None:

@@ -1,21 +1,43 @@
 """Two-state modules with shared parts, built with OxiDD and brought back as arrays."""
 
+import os
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
 from oxidd.bdd import BDDManager
 
 from reldesign import limits
-from reldesign.clock import tick
+from reldesign.clock import aside, tick
 from reldesign.evaluation.diagram import Diagram, from_nodes
 from reldesign.evaluation.gates import BINARY, Algebra, gate_diagram
 from reldesign.evaluation.modules import Piece, walk
 
+_LARGEST = 3 * limits.DIAGRAM_NODES.most // 2  # nodes in a manager, with room for partial results
+_FEW_INPUTS = 28
 _SMALL = 4_000  # nodes: a diagram that is not worth a second try in another order
 
 
-def new_manager(kind: Any, variables: int, capacity: int = 2 * limits.DIAGRAM_NODES.most) -> Any:
-    manager = kind(capacity + 4 * variables, min(capacity, 1 << 18) if variables > 40 else 1 << 12, 1)
+# Each manager's threads would reserve 1 GB of stack apiece, which a cap on address space does not allow.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(64 << 20))
+
+
+@cache
+def _common_manager(kind: Any, process: int) -> Any:
+    """Its threads do not survive a fork, so each process has its own."""
+    manager = kind(_LARGEST, 1 << 14, 1)
+    manager.add_vars(_FEW_INPUTS)
+    return manager
+
+
+def new_manager(kind: Any, variables: int, capacity: int = _LARGEST) -> Any:
+    """A manager starts threads, which would pile up over thousands of small modules. So those share one."""
+    if variables <= _FEW_INPUTS:
+        manager = _common_manager(kind, os.getpid())
+        if manager.approx_num_inner_nodes() > 1 << 18:
+            manager.gc()
+        return manager
+    manager = kind(capacity + 4 * variables, min(capacity, 1 << 20), 1)
     manager.add_vars(variables)
     return manager
 
@@ -60,7 +82,8 @@ def _orders(piece: Piece) -> list[list[int]]:
     return [list(inputs) for inputs in dict.fromkeys(map(order, (1, -1, 0)))]
 
 
-def _build(piece: Piece, inputs: list[int], capacity: int) -> tuple[Any, Any]:
+def _build(piece: Piece, inputs: list[int], capacity: int, steps: list[None]) -> tuple[Any, Any]:
+    """Return the manager and the function. `steps` grows with the work done, even if that then fails."""
     manager = new_manager(BDDManager, len(inputs), capacity)
     built = {part: manager.var(index) for index, part in enumerate(inputs)}
     for part, gate in piece.gates.items():
@@ -71,6 +94,7 @@ def _build(piece: Piece, inputs: list[int], capacity: int) -> tuple[Any, Any]:
             built[part], *rest = sorted(operands, key=lambda operand: -(operand.node_level() or 0))
             for operand in rest:
                 tick()
+                steps.append(None)
                 built[part] = built[part] & operand if gate.op == "series" else built[part] | operand
             continue
         diagram, order = gate_diagram(gate, [BINARY] * len(operands), Algebra())
@@ -85,11 +109,13 @@ def binary_diagram(piece: Piece) -> tuple[Diagram, list[int]]:
     """Return the module's two-state diagram and its inputs, in the best of a few orders."""
     orders = _orders(piece)
     # Small workspaces come first, so that a bad order is given up cheaply.
-    for capacity in (1 << 16, 1 << 19, 1 << 21, 2 * limits.DIAGRAM_NODES.most):
-        best = None
-        for inputs in orders:
+    for capacity in (1 << 16, 1 << 19, 1 << 21, _LARGEST):
+        best, progress = None, [list[None]() for _ in orders]
+        for inputs, steps in zip(orders, progress, strict=True):
+            build = partial(_build, piece, inputs, capacity, steps)
             try:
-                manager, function = _build(piece, inputs, capacity)
+                # In a large workspace, one operation can outlast the time that is left.
+                manager, function = aside(build) if capacity > 1 << 19 else build()
             except MemoryError:
                 continue
             size = function.node_count()
@@ -100,4 +126,6 @@ def binary_diagram(piece: Piece) -> tuple[Diagram, list[int]]:
         if best:
             _, manager, function, inputs = best
             return as_arrays(function, [manager.false(), manager.true()], len(inputs)), inputs
+        if capacity == 1 << 21:
+            orders = [max(zip(map(len, progress), orders, strict=True))[1]]
     raise limits.DIAGRAM_NODES.refusal()

@@ -123,7 +123,7 @@ def tabulate(
     """Build the table in which the resources have these `shares` of the budget. `typical` is a mass at each depth."""
     weights = shares / np.maximum(slack, 1.0)
     least = np.array([(stage.uses @ weights).min() for stage in stages])
-    weights, least = (x * (cells - 1) / max(slack @ weights - least.sum(), 1e-6) for x in (weights, least))
+    weights, least = (x * (cells - 1) / max(slack @ weights - least.sum(), 1e-3) for x in (weights, least))
     if np.count_nonzero(shares) < 2 and slack @ (shares > 0) < cells:
         weights, least, cells = np.sign(shares), least * 0, int((slack @ np.sign(shares)).clip(0)) + 1
     values = [np.tile(final[:, None], (cells, 1, 1))]
