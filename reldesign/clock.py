@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 T = TypeVar("T")
+_STACK = 200 << 20  # bytes, reserved but not used until needed
 
 
 class Stopped(Exception):
@@ -43,7 +44,7 @@ def tick() -> None:
 
 
 def aside(work: Callable[[], T]) -> T:
-    """Do work that cannot tick often in another thread, so that this one can stop without waiting for it."""
+    """Do work that cannot tick often in a thread with a deep stack, so that this one can stop without waiting."""
     from concurrent.futures import Future, wait
 
     outcome: Future[T] = Future()
@@ -54,7 +55,11 @@ def aside(work: Callable[[], T]) -> T:
         except Exception as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=copy_context().run, args=(carry_out,), daemon=True).start()
+    usual = threading.stack_size(_STACK)
+    try:
+        threading.Thread(target=copy_context().run, args=(carry_out,), daemon=True).start()
+    finally:
+        threading.stack_size(usual)
     while not wait([outcome], timeout=0.05).done:
         tick()
     return outcome.result()

@@ -178,3 +178,20 @@ def test_a_failed_write_leaves_the_old_file_whole(cli, write, tmp_path, monkeypa
     old = write("saved.yaml", "old")
     assert cli("optimize", example_files()["models/bridge.yaml"], "--save", old).code == code
     assert ([path.name for path in tmp_path.iterdir()], old.read_text()) == (["saved.yaml"], "old")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("m.yaml", pair("{series: [a, b]}\nlimits: {cots: 1}", "reliability: 2, uses: {cost: 1}", "weibul: {}")),
+        ("t.csv", "component,reliability,cost\na,1.5,1\nb,high,1\nc,0.9,\nd,0.9,2"),
+        (
+            "t.xml",
+            "<opsa-mef><define-fault-tree><define-gate><xor/><not/></define-gate><x/></define-fault-tree></opsa-mef>",
+        ),
+        ("s.yaml", "model: ok.yaml\nscenarios: {x: {alpha: 2}, y: {}, z: {nme: 1, limits.cost: 1}}"),
+    ],
+)
+def test_check_finds_three_faults_in_each_kind_of_file(cli, write, name, text):
+    write("ok.yaml", model_with("reliability: 0.9"))
+    assert len(cli("check", write(name, text), "--json").json["errors"]) == 3

@@ -51,9 +51,7 @@ def _checked(file: Path, **changes: Any) -> tuple[str, list[str]]:
         from reldesign.studies.plan import read_study
 
         study = read_study(file)
-        return f"{sum(1 for _ in study.checked_runs()):,} runs of {study.command}", list(
-            dict.fromkeys(study.origin.notes)
-        )
+        return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
     model = o.load_model(file, **changes)
     warnings = list(model.caveats)
     try:

@@ -15,6 +15,7 @@ from reldesign.evaluation.modules import Piece, walk
 
 _LARGEST = 3 * limits.DIAGRAM_NODES.most // 2  # nodes in a manager, with room for partial results
 _FEW_INPUTS = 28
+DEEP = 10_000  # inputs, each of which is a level of OxiDD's recursion
 _SMALL = 4_000  # nodes: a diagram that is not worth a second try in another order
 
 
@@ -82,8 +83,8 @@ def _orders(piece: Piece) -> list[list[int]]:
     return [list(inputs) for inputs in dict.fromkeys(map(order, (1, -1, 0)))]
 
 
-def _build(piece: Piece, inputs: list[int], capacity: int, steps: list[None]) -> tuple[Any, Any]:
-    """Return the manager and the function. `steps` grows with the work done, even if that then fails."""
+def _build(piece: Piece, inputs: list[int], capacity: int, steps: list[None]) -> tuple[Any, Any, int]:
+    """Return the manager, the function and its size. `steps` grows with the work done, even if that then fails."""
     manager = new_manager(BDDManager, len(inputs), capacity)
     built = {part: manager.var(index) for index, part in enumerate(inputs)}
     for part, gate in piece.gates.items():
@@ -102,7 +103,7 @@ def _build(piece: Piece, inputs: list[int], capacity: int, steps: list[None]) ->
         for index, _, table in diagram.upward():
             nodes += [operands[order[index]].ite(nodes[high], nodes[low]) for low, high in table.tolist()]
         built[part] = nodes[diagram.root]
-    return manager, built[piece.top]
+    return manager, built[piece.top], built[piece.top].node_count()
 
 
 def binary_diagram(piece: Piece) -> tuple[Diagram, list[int]]:
@@ -114,11 +115,10 @@ def binary_diagram(piece: Piece) -> tuple[Diagram, list[int]]:
         for inputs, steps in zip(orders, progress, strict=True):
             build = partial(_build, piece, inputs, capacity, steps)
             try:
-                # In a large workspace, one operation can outlast the time that is left.
-                manager, function = aside(build) if capacity > 1 << 19 else build()
+                # One large operation can outlast the time that is left, or recurse past this thread's stack.
+                manager, function, size = aside(build) if capacity > 1 << 19 or len(inputs) > DEEP else build()
             except MemoryError:
                 continue
-            size = function.node_count()
             if best is None or size < best[0]:
                 best = (size, manager, function, inputs)
             if size <= _SMALL + 2 * len(inputs):

@@ -29,8 +29,10 @@ def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[float
 def _rests(module: Module, chances: Sequence[Floats], budget: float) -> list[float]:
     from oxidd.bdd import BDDManager
 
-    from reldesign.evaluation.binary import as_arrays, new_manager
+    from reldesign.evaluation.binary import DEEP, as_arrays, new_manager
 
+    if len(chances) > DEEP:
+        raise MemoryError
     n, cuts = len(chances), family(module, cuts=True)
     work = n * cuts.size // 2
     if work > budget:

@@ -20,6 +20,8 @@ def example_files() -> dict[str, Path]:
 
 def summary(path: Path) -> str:
     """Return the comment that opens an example."""
+    if path.suffix == ".xlsx":
+        return f"{path.stem}.csv as an Excel workbook."
     first = path.read_text(encoding="utf-8").partition("\n")[0]
     return first.strip("#<!-> ")
 

@@ -1,13 +1,13 @@
 """From any file that stands for a model, to the model."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
-from reldesign.model.document import Map, Origin
+from reldesign.model.document import Map, Origin, entries, units_in
 from reldesign.model.overrides import overridden
 from reldesign.model.system import Model
 
@@ -39,19 +39,6 @@ def _resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) ->
     return [name for name in names if isinstance(name, str)]
 
 
-def _units(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Yield the path and the keys of everything that may hold a law."""
-    for name, component in _entries(document, "components"):
-        yield f"components.{name}", component
-        for group in ("options", "actions"):
-            for inner, unit in _entries(component, group):
-                yield f"components.{name}.{group}.{inner}", unit
-
-
-def _entries(node: Any, key: str) -> Any:
-    return node[key].items() if isinstance(node, Mapping) and isinstance(node.get(key), Mapping) else ()
-
-
 def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Return the document with the tables that it names read into it, so that it stands alone."""
     if isinstance(document.get("components"), str):
@@ -60,12 +47,12 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
         parts = read_parts(folder / document["components"], origin, _resources_named(document, changes))
         document = Map(document | {"components": parts}, document.file, document.lines)
     rules = {}
-    for path, unit in _units(document):
-        lifecycle = dict(_entries(unit, "lifecycle"))
+    for path, unit in units_in(document):
+        lifecycle = dict(entries(unit, "lifecycle"))
         if isinstance(lifecycle.get("rules"), str):
             from reldesign.formats.rules import WORDS, read_rules
 
-            words = [str(word) for word, _ in _entries(lifecycle, "sets")] or WORDS
+            words = [str(word) for word, _ in entries(lifecycle, "sets")] or WORDS
             rules[f"{path}.lifecycle.rules"] = read_rules(folder / lifecycle["rules"], origin, words)
     return overridden(document, rules, document.file) if rules else document
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
-from reldesign.errors import InputError
 from reldesign.formats.tables import Table, Typed
 from reldesign.words import quoted
 
 POINT, COMMA = ".", ","
+Numbers = tuple[dict[int, list[str]], dict[int, list[str]]]
 Readings = dict[str, Decimal]  # the value under each decimal mark that fits
 _CURRENCY_WORDS = r"(?:USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|IQD|SYP|SAR|AED|EGP|US|R|kr\.?|zł|د\.ع|ر\.س)"
 _MONEY = re.compile(rf"^{_CURRENCY_WORDS}\s*(?=[¤\d])|\s*{_CURRENCY_WORDS}$")
@@ -61,15 +61,15 @@ def _proven(cells: Iterable[str]) -> set[str]:
     return {next(iter(found)) for found in map(readings, cells) if len(found) == 1}
 
 
-def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[int] = ()) -> dict[int, list[str]]:
-    """Return the columns as plain numerals; an empty cell stays empty."""
+def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[int] = ()) -> Numbers:
+    """Return the columns as plain numerals, in which an empty cell stays empty; and the faults of each line."""
     columns, probabilities = list(columns), set(probabilities)
     proven = {column: _proven(cells[column] for _, cells in table.rows) for column in columns}
     everywhere = set().union(*proven.values())
     # 1.125 is an everyday decimal, unless the file shows signs of using the point for thousands.
     points_are_decimal = COMMA not in everywhere and (table.separator != ";" or POINT in everywhere)
     numbers: dict[int, list[str]] = {column: [] for column in columns}
-    faults = []
+    faults: dict[int, list[str]] = {}
     for line, cells in table.rows:
         for column in columns:
             cell, found = cells[column], readings(cells[column])
@@ -79,12 +79,12 @@ def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[i
             elif len(values) > 1 and (column in probabilities or (POINT in cell and points_are_decimal)):
                 values = {min(values, key=abs)}
             if cell and not values:
-                faults.append(table.error(line, column, f"{quoted(cell)} is not a number. Give one."))
+                faults.setdefault(line, []).append(
+                    table.error(line, column, f"{quoted(cell)} is not a number. Give one.")
+                )
             elif len(values) > 1:
                 small, large = (f"{value.normalize():f}" for value in sorted(values))
                 cause = f"{quoted(cell)} is ambiguous: it could be {small} or {large}. Write it as one of those."
-                faults.append(table.error(line, column, cause))
+                faults.setdefault(line, []).append(table.error(line, column, cause))
             numbers[column].append(str(values.pop()) if values else "")
-    if faults:
-        raise InputError(*faults)
-    return numbers
+    return numbers, faults

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from reldesign.errors import InputError
@@ -33,7 +34,9 @@ def read_observations(path: Path, origin: Origin, components: Iterable[str]) -> 
             raise InputError(table.error(table.header_line, column, cause))
     if missing := [name for name in names if name not in columns]:
         raise InputError(f"{path}:{table.header_line}: there is no column for {listing(missing)}. Add one for each.")
-    numbers = read_numbers(table, columns.values())
+    numbers, unread = read_numbers(table, columns.values())
+    if unread:
+        raise InputError(*chain.from_iterable(unread.values()))
     observed = List(file=table.file)
     for row, (line, cells) in enumerate(table.rows):
         for column in (column for column in columns.values() if not cells[column]):

@@ -41,26 +41,32 @@ class _Element:
     children: list["_Element"] = field(default_factory=list)
 
 
+def _unsupported(tag: str, parent: str, attributes: dict[str, str]) -> str | None:
+    if tag in _NOT_COHERENT:
+        return f"<{tag}> makes the tree not coherent. Only and, or and atleast gates are supported."
+    if tag not in (allowed := _CHILDREN.get(parent, set())):
+        where = f"inside <{parent}>" if parent else "as the root of an Open-PSA file"
+        return f"<{tag}> is not supported {where}. Use {listing(sorted(allowed), 9, 'or') or 'nothing there'}."
+    if attributes.get("unit", "hours") not in ("hours", "hours-1", "float", "int"):
+        return f"the unit {quoted(attributes['unit'])} is not supported. Give times and rates in hours."
+    return None
+
+
 def _elements(text: str, file: str) -> list[_Element]:
     """Return every element that carries meaning, in the file's order."""
     parser = expat.ParserCreate()
     stack, found = [_Element("", {}, 0)], []
 
-    def refuse(cause: str) -> None:
-        raise InputError(f"{file}:{parser.CurrentLineNumber}: {cause}")
+    faults: list[tuple[bool, str]] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         parent, tag = stack[-1], tag.rpartition(":")[2]
-        if parent.tag == "label" or tag in ("label", "attributes"):
+        ignored = parent.tag == "label" or tag in ("label", "attributes")
+        if not ignored and (cause := _unsupported(tag, parent.tag, attributes)):
+            faults.append((tag not in _NOT_COHERENT, f"{file}:{parser.CurrentLineNumber}: {cause}"))
+        if ignored or cause:
             stack.append(_Element("label", {}, 0))
             return
-        if tag in _NOT_COHERENT:
-            refuse(f"<{tag}> makes the tree not coherent. Only and, or and atleast gates are supported.")
-        if tag not in (allowed := _CHILDREN.get(parent.tag, set())):
-            where = f"inside <{parent.tag}>" if parent.tag else "as the root of an Open-PSA file"
-            refuse(f"<{tag}> is not supported {where}. Use {listing(sorted(allowed), 9, 'or') or 'nothing there'}.")
-        if attributes.get("unit", "hours") not in ("hours", "hours-1", "float", "int"):
-            refuse(f"the unit {quoted(attributes['unit'])} is not supported. Give times and rates in hours.")
         stack.append(_Element(tag, attributes, parser.CurrentLineNumber))
         parent.children.append(stack[-1])
         found.append(stack[-1])
@@ -70,7 +76,8 @@ def _elements(text: str, file: str) -> list[_Element]:
 
     def doctype(_: str, system: str | None, public: str | None, inline: int) -> None:
         if system or public or inline:
-            refuse("a DOCTYPE may define entities or load other files, and neither is done. Remove it.")
+            cause = "a DOCTYPE may define entities or load other files, and neither is done. Remove it."
+            raise InputError(f"{file}:{parser.CurrentLineNumber}: {cause}")
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: stack.pop()
@@ -80,6 +87,8 @@ def _elements(text: str, file: str) -> list[_Element]:
     except expat.ExpatError as error:
         cause = expat.errors.messages[error.code]
         raise InputError(f"{file}:{error.lineno}: not valid XML: {cause}. Mend it, or export the tree again.") from None
+    if faults:
+        raise InputError(*(message for _, message in sorted(faults, key=lambda fault: fault[0])))
     return found
 
 
@@ -201,7 +210,14 @@ class _Tree:
 def read_fault_tree(path: Path, origin: Origin) -> Map:
     elements = _elements(read_text(path, origin), str(path))
     tree = _Tree(elements, str(path))
-    inputs = {tree.name(tree.definition(element)) for element in elements if element.tag in _EVENTS}
+    inputs, faults = set(), list[str]()
+    for element in (element for element in elements if element.tag in _EVENTS and len(faults) < 50):
+        try:
+            inputs.add(tree.name(tree.definition(element)))
+        except InputError as error:
+            faults += error.messages
+    if faults:
+        raise InputError(*faults)
     gates = [element for element in elements if element.tag == "define-gate"]
     tops = [gate for gate in gates if tree.name(gate) not in inputs] or gates[:1]
     if len(tops) != 1:

@@ -7,7 +7,9 @@ from pathlib import Path
 from reldesign.errors import InputError
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.tables import Table, column_key, read_table
-from reldesign.model.document import Map, Origin
+from reldesign.model.components import COMPONENT
+from reldesign.model.document import Invalid, Map, Origin
+from reldesign.model.fields import map_of
 from reldesign.words import listing, quoted
 
 _LAW_COLUMNS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
@@ -91,13 +93,22 @@ def _redundancy(table: Table, line: int, counts: dict[str, str]) -> dict[str, ob
     return {"units": counts.get("units") or {"min": counts.get("required", "1")} | limits, **required}
 
 
+def _faults_of_values(components: Map) -> tuple[str, ...]:
+    """Return what the model would find wrong with the rows that could be read, so that all is told at once."""
+    try:
+        map_of(COMPONENT).read(components)
+    except Invalid as invalid:
+        return invalid.located(components).messages
+    return ()
+
+
 def read_parts(path: Path, origin: Origin, spellings: Iterable[str] = ()) -> Map:
     """Return the components. A resource takes the spelling, if any, that the question already uses for it."""
     table = read_table(path, origin, _header_score, "component, and a law such as reliability")
     known, resources, ignored = _roles(table, spellings)
     numeric = {name: column for name, column in known.items() if name not in ("component", "option")}
     probabilities = [numeric[name] for name in _LAW_COLUMNS[:2] if name in numeric]
-    numbers = read_numbers(table, [*numeric.values(), *resources.values()], probabilities)
+    numbers, unread = read_numbers(table, [*numeric.values(), *resources.values()], probabilities)
     components, counts, faults, name = Map(file=table.file), dict[str, dict[str, str]](), list[str](), ""
     for row, (line, cells) in enumerate(table.rows):
         given = {key: numbers[column][row] for key, column in numeric.items()}
@@ -108,6 +119,8 @@ def read_parts(path: Path, origin: Origin, spellings: Iterable[str] = ()) -> Map
             origin.notes.append(f"Row {line} of {path.name} is a total, and was ignored.")
             continue
         try:
+            if line in unread:
+                raise InputError(*unread[line])
             for column in (known["component"], *resources.values()):
                 if not (name if column == known["component"] else cells[column]):
                     remedy = "Give the name." if column == known["component"] else "Give the amount, or 0 for none."
@@ -120,10 +133,10 @@ def read_parts(path: Path, origin: Origin, spellings: Iterable[str] = ()) -> Map
                     raise InputError(table.error(line, known[key], cause))
         except InputError as error:
             faults += error.messages
-    if faults:
-        raise InputError(*faults)
     for name, component in components.items():
         component.update(_redundancy(table, int(components.lines[name]), counts.get(name, {})))
+    if faults:
+        raise InputError(*faults, *_faults_of_values(components))
     read = [f"{table.header[column]!r} as {key}" for key, column in known.items()]
     read += [f"{table.header[column]!r} as the resource {key}" for key, column in resources.items()]
     skipped = f" Ignored as text: {listing(map(repr, ignored), 20)}." if ignored else ""

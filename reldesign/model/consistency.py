@@ -8,7 +8,7 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.model.components import Component
-from reldesign.model.document import Invalid
+from reldesign.model.document import Invalid, entries, units_in
 from reldesign.model.fuzzy_laws import FuzzyNumber
 from reldesign.model.laws import Kind
 from reldesign.model.structure import Gate
@@ -54,7 +54,8 @@ def has_fuzzy_numbers(model: "Model") -> bool:
 
 
 def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid) -> None:
-    known = resources(model.components.values()) + resources(model.components.values(), actions=True)
+    # From the keys as written, so that this is checked even where a component has a fault of its own.
+    known = [str(name).strip() for _, unit in units_in(document) for name, _ in entries(unit, "uses")]
     asked = [(resource, ("limits", resource)) for resource in model.limits]
     for resource, path in asked + ([(model.minimize, ("minimize",))] if model.minimize else []):
         if resource not in known:

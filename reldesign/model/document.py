@@ -98,3 +98,16 @@ def copied(node: Mapping[Any, Any] | Sequence[Any]) -> Any:
     if isinstance(node, Mapping):
         return Map(((str(key), value) for key, value in node.items()), file, lines)
     return List(node, file, lines)
+
+
+def units_in(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Yield the path and the keys of everything that may hold a law."""
+    for name, component in entries(document, "components"):
+        yield f"components.{name}", component
+        for group in ("options", "actions"):
+            for inner, unit in entries(component, group):
+                yield f"components.{name}.{group}.{inner}", unit
+
+
+def entries(node: Any, key: str) -> Any:
+    return node[key].items() if isinstance(node, Mapping) and isinstance(node.get(key), Mapping) else ()

@@ -157,8 +157,9 @@ class Model:
         self.maximize = given.get("maximize", "reliability")
         self.max_unreliability = 1 - given["target"] if "target" in given else given.get("max_unreliability")
         self.alpha = given.get("alpha", 1.0)
-        if raw and len(self.components) == len(raw):
+        if raw:
             consistency.check_question(self, document, faults)
+        if raw and len(self.components) == len(raw):
             self.design = consistency.read_design(given.get("design", {}), self.components, faults)
         faults.raise_any()
         self.kind, self.top = consistency.kind_and_top(self)

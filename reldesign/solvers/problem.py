@@ -104,7 +104,6 @@ class Best:
     ceiling: float = math.inf  # no design with more hazard than this is of interest
     found: list[tuple[float, Picks]] = field(default_factory=list)
     floor: float = 0.0  # no design has less hazard than this
-    proven: bool = False
 
     @property
     def full(self) -> bool:

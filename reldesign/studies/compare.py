@@ -115,7 +115,7 @@ def prepare(path: PathLike, jobs: int, solver: str, time_limit: float | None) ->
     if not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"The number of jobs is {jobs}. Give 1 to 1024, or -1 for one on each core.")
     study = read_study(Path(path))
-    return study, list(study.checked_runs()), Settings(study.command, solver, time_limit, program())
+    return study, study.checked_runs(), Settings(study.command, solver, time_limit, program())
 
 
 def compare(

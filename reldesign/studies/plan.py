@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -74,22 +75,33 @@ class Study:
     def size(self) -> int:
         return len(self.scenarios) * math.prod(map(len, self.sweep.values()))
 
-    def checked_runs(self) -> Iterator[Run]:
-        """Yield the runs in order, refusing the first whose model would not be valid."""
-        like, texts = None, dict[str, str]()
-        for name, overrides in self.scenarios.items():
-            changes = {key: value for key, value in overrides.items() if key != "model"}
-            where = ("scenarios", name) if "scenarios" in self.document else ()
-            base = read_document(self.models[name], self.origin, changes | self.sweep)
-            base = self._standing(self._changed(base, changes, where), name)
-            shared = json.dumps(base)
-            for combination in product(*self.sweep.values()):
-                swept = dict(zip(self.sweep, combination, strict=True))
-                changed = self._changed(base, swept, ("sweep",))
-                document = self._standing(changed, name)
-                like = Model._of(document, Origin(), like)
-                text = shared if document is changed else json.dumps(document)
-                yield Run(name, overrides | swept, texts.setdefault(text, text), swept if document is changed else {})
+    def checked_runs(self) -> list[Run]:
+        """Return the runs in order, once every one's model is known to be valid."""
+        runs, faults = list[Run](), dict[str, None]()
+        for name in self.scenarios:
+            try:
+                runs += self._runs_of(name)
+            except InputError as error:
+                faults |= dict.fromkeys(error.messages)
+        if faults:
+            raise InputError(*faults)
+        return runs
+
+    def _runs_of(self, name: str) -> Iterator[Run]:
+        overrides, like = self.scenarios[name], None
+        changes = {key: value for key, value in overrides.items() if key != "model"}
+        base = read_document(self.models[name], self.origin, changes | self.sweep)
+        base = self._standing(self._changed(base, changes, ("scenarios", name)), name)
+        shared = json.dumps(base)
+        for combination in product(*self.sweep.values()):
+            swept = dict(zip(self.sweep, combination, strict=True))
+            changed = self._changed(base, swept, ("sweep",))
+            document = self._standing(changed, name)
+            like = Model._of(document, Origin(), like)
+            if document is changed:
+                yield Run(name, overrides | swept, shared, swept)
+            else:  # the sweep named a table, which a worker elsewhere could not read
+                yield Run(name, overrides | swept, sys.intern(json.dumps(document)), {})
 
     def _changed(self, document: Map, changes: Mapping[str, Any], where: tuple[str, ...]) -> Map:
         for key, value in changes.items():
