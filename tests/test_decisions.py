@@ -313,3 +313,21 @@ def test_three_units_of_two_thirds_fit_within_two():
     assert rd.optimize(model).design == {"a": 3}
     cheapest = rd.optimize(model.replace({"limits": {}, "minimize": "cost", "target": 0.9999}))
     assert (cheapest.status, cheapest.design) == ("optimal", {"a": 11})
+
+
+@pytest.mark.parametrize(
+    ("law", "target", "best"),
+    [
+        ({"reliability": 0.9}, 1, 1),
+        ({"reliability": 0.9, "common_cause": 0.1}, 0.9999, 0.9**0.1),
+        ({"failure_modes": {"open": 0.1, "closed": 0.05}}, 0.99, 0.95**2 - 0.1**2),
+    ],
+)
+def test_a_target_that_no_number_of_units_reaches_is_infeasible(law, target, best):
+    result = rd.optimize(one(law | {"uses": {"cost": 1}, "units": {"min": 1}}, minimize="cost", target=target))
+    assert (result.status, result.nearest["reliability"]) == ("infeasible", approx(best))
+
+
+def test_a_target_may_take_thousands_of_units():
+    model = one({"reliability": 0.001, "uses": {"cost": 1}, "units": {"min": 1}}, minimize="cost", target=0.9)
+    assert rd.optimize(model).design == {"a": math.ceil(math.log(0.1) / math.log(0.999))}

@@ -86,19 +86,21 @@ def finish(
     write: Callable[[], None] | None = None,
     interrupted: bool = False,
 ) -> NoReturn:
-    """Print the result before writing any file, so that a full disk does not lose the answer."""
+    """Print the result and write the files. A full disk does not lose the one, nor a closed pipe the other."""
     code = _NO_ANSWER.get(getattr(result, "status", ""), 0)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        from reldesign.reports.terminal import show
+    try:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            from reldesign.reports.terminal import show
 
-        show(result, sys.stdout, headline=not code)
-    sys.stdout.flush()
-    if code:
-        complain(result.message)
-    elif write:
-        write()
-    if report:
-        result.report(report)
+            show(result, sys.stdout, headline=not code)
+        sys.stdout.flush()
+    finally:
+        if code:
+            complain(result.message)
+        elif write:
+            write()
+        if report:
+            result.report(report)
     sys.exit(INTERRUPTED if interrupted else code)

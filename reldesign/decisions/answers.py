@@ -83,12 +83,13 @@ def explain(decision: Decision, question: Question) -> dict[str, Any]:
         q = decision.model.max_unreliability or Decimal(0)
         target, solved = reliability(float(1 - q), float(q)), None
         with suppress(InputError, Stopped):
-            solved = decision.solve(Question(held), "auto", 1)
+            solved = decision.solve(Question(held).also_bounding(question.minimize), "auto", 1)
         if solved is None or solved.designs or not solved.proven:
             nearest: dict[str, Any] = {"limits": each_lifted(question.ceiling)}
             facts = [f"reaching {target} takes {_amounts(nearest['limits'], 'or')}"] if nearest["limits"] else []
             if solved and solved.designs:
                 r, q_best = math.exp(-solved.hazards[0]), -math.expm1(-solved.hazards[0])
+                q_best = q_best or math.ulp(0.0)  # it misses the target, so a 0 here is underflow
                 nearest |= {"reliability": r, "unreliability": q_best}
                 facts.insert(0, f"the best{'' if solved.proven else ' found'} is {reliability(r, q_best)}")
             told = "; ".join(facts)
@@ -138,7 +139,7 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
         if solved.proven:
             return solved, fields | {"status": "infeasible"} | explain(decision, question)
         return solved, fields | {"status": "unknown", "message": f"Stopped before any {decision.noun} was found."}
-    if solved.proven and hopeless:
+    if solved.proven and hopeless and not question.minimize:
         fields["warnings"].append(f"No {decision.noun} within the limits can work at all: every one has reliability 0.")
     bound, gap = _bound_and_gap(solved, question)
     return solved, fields | {"status": "optimal" if solved.proven else "feasible", "bound": bound, "gap": gap}

@@ -19,7 +19,7 @@ from reldesign.model.system import Model
 from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
 
 _FIRST_NEGLIGIBLE = 1e-18
-_MOST_TRIED = 512  # units of one option, in looking for a first design that meets a target
+_TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
 
 
 class Redundancy:
@@ -79,6 +79,10 @@ class Redundancy:
         options = sum(len(part.options) for part in self.model.components.values())
         return min(TOLERANCE * min(hazard, math.exp(-hazard)) / options, _FIRST_NEGLIGIBLE)
 
+    def _negligible_for_target(self, question: Question) -> float:
+        # No number of imperfect units reaches a target of 1, although enough of them would round to it.
+        return self.negligible_beside(min(question.ceiling or 1.0, 1.0))
+
     def _most_reliable(self, question: Question, solver: str, keep: int) -> Solved:
         negligible, solved = _FIRST_NEGLIGIBLE, None
         while True:
@@ -101,17 +105,16 @@ class Redundancy:
     def bounded_by_target(self, question: Question, solver: str, keep: int) -> tuple[Question, Solved]:
         """Find a first answer with few units, whose amount bounds the rest. It is final if none were cut short."""
         assert question.minimize is not None
-        negligible, most_units = self.negligible_beside(min(question.ceiling, 1.0)), 4
-        while True:
-            task = self.task(question, keep, negligible, most_units)
+        for most_units in _TRIED:
+            task = self.task(question, keep, self._negligible_for_target(question), most_units)
             solved = solve_task(task, question, "auto" if self.capped else solver, keep)
             if not self.capped:
                 return question, solved
             if len(solved.designs) == keep or not solved.proven:
                 break
-            if (most_units := 2 * most_units) > _MOST_TRIED:
-                cause = f"no design with up to {_MOST_TRIED} units here reaches the target. Give units a max."
-                raise self.model._error(cause, "components", self.capped[0])
+        else:
+            cause = f"no design with up to {_TRIED[-1]:,} units here reaches the target. Give units a max."
+            raise self.model._error(cause, "components", self.capped[0])
         resource, enough = question.minimize, dict(question.limits)
         if solved.designs:
             amount = max(used_by(self.model, self.counts(task, picks))[resource] for picks in solved.designs)
@@ -128,7 +131,7 @@ class Redundancy:
         if not self.capped:
             return first
         try:
-            task = self.task(question, keep, self.negligible_beside(min(question.ceiling, 1.0)))
+            task = self.task(question, keep, self._negligible_for_target(question))
             solved = solve_task(task, question, solver, keep)
         except Stopped:
             return first

@@ -94,9 +94,8 @@ def _numerical(law: Lifetime, most: int, at: Conditions) -> Floats:
         if error < 10 * _ACCURATE:
             return fine
         coarse = fine
-    at.notes[f"cold standby is integrated numerically, and for this law only to a relative error of {error:.0e}."] = (
-        None
-    )
+    shortfall = f"only to a relative error of {error:.0e}" if len(at.times) == 1 else "to fewer than 8 digits over time"
+    at.notes[f"cold standby is integrated numerically, and for this law {shortfall}."] = None
     return fine
 
 
