@@ -17,6 +17,7 @@ from reldesign import clock
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question
 from reldesign.solvers import general, rationing
+from reldesign.solvers.formulations import formulate
 from reldesign.solvers.masses import Masses
 from reldesign.solvers.ordering import reordered
 
@@ -161,6 +162,15 @@ def test_the_bound_is_honest_wherever_the_work_is_stopped(model, question, monke
         elif result.status == "optimal":
             assert result.used["cost"] == best.used["cost"] or result.reliability == approx(best.reliability)
     assert seen == {"unknown", "feasible", "optimal"}
+
+
+def test_stopping_while_the_pyomo_model_is_built_logs_nothing(caplog):
+    model = rd.example("bridge")
+    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).problem(1)
+    Countdown.looks = 3
+    with clock.using(Countdown()), pytest.raises(clock.Stopped):
+        formulate(problem, 1.0, 1.0, ["cost"], np.ones(1))
+    assert caplog.records == []
 
 
 def one(component, **question):

@@ -1,6 +1,9 @@
 """The problem as a Pyomo model: one small builder for each family of constraints."""
 
+import logging
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -126,6 +129,18 @@ def loss_of(problem: Problem, hazard: float) -> float:
     return hazard if problem.layers is None else -math.expm1(-hazard)
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Pyomo prints any exception that leaves a rule to standard output, and running out of time is one."""
+    logger = logging.getLogger("pyomo.core")
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before
+
+
+@_quietly()
 def formulate(problem: Problem, reference: float, cap: float, names: list[Any], scales: Floats) -> pyo.ConcreteModel:
     """Return the model without an objective. `reference` and `cap` are hazards."""
     model = pyo.ConcreteModel(name="reldesign")
