@@ -55,11 +55,15 @@ def has_fuzzy_numbers(model: "Model") -> bool:
 
 def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid) -> None:
     # From the keys as written, so that this is checked even where a component has a fault of its own.
-    known = [str(name).strip() for _, unit in units_in(document) for name, _ in entries(unit, "uses")]
+    known: dict[str, None] = {}
+    for _, unit in units_in(document):
+        known |= {str(name).strip(): None for name, _ in entries(unit, "uses")}
+        if known.keys() >= {*model.limits, *filter(None, [model.minimize])}:
+            break
     asked = [(resource, ("limits", resource)) for resource in model.limits]
     for resource, path in asked + ([(model.minimize, ("minimize",))] if model.minimize else []):
         if resource not in known:
-            advice = suggestion(resource, dict.fromkeys(known)) if known else "Add it to a component's uses."
+            advice = suggestion(resource, known) if known else "Add it to a component's uses."
             faults.add(f"nothing uses {quoted(resource)}. {advice}", *path)
     targets = [key for key in ("target", "max_unreliability") if key in document]
     if len(targets) > 1:
@@ -156,7 +160,7 @@ def check_kind(model: "Model") -> Iterator[str]:
         if model.kind == Kind.FAILURE_MODES and gate.values and (max(gate.values) > 1 or not is_monotone(model, gate)):
             cause = "with failure_modes, a table says whether the system conducts: 0 or 1, and monotone."
             raise Invalid(cause, *gate.path)
-    if has_fuzzy_numbers(model) and not is_coherent(model):
+    if not is_coherent(model) and has_fuzzy_numbers(model):
         why = "failure_modes" if model.kind == Kind.FAILURE_MODES else "a table that is not monotone"
         cause = f"fuzzy numbers need a coherent structure, and one with {why} is not. Give crisp reliabilities."
         raise Invalid(cause, "structure")

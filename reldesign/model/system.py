@@ -41,6 +41,7 @@ def _components(value: Any) -> Any:
 
 
 _STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
+_SYSTEM = ("components", "structure", "blocks")
 _KEYS = {
     "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
         "The components by name, or the path of a parts table."
@@ -144,8 +145,13 @@ class Model:
                 faults.add(f"{key} is missing. A model needs components and a structure.")
         raw = given.get("components", {})
         limits.COMPONENTS.check(len(raw), place(document, ("components",)))
-        self.components = _read_components(raw, like, faults)
-        if raw and "structure" in given and ("blocks" in given or "blocks" not in document):
+        # A sweep of the question leaves the system as it was, and reading that again would be most of the work.
+        same = like is not None and all(document.get(key) is like.document.get(key) for key in _SYSTEM)
+        if like and same:
+            self.components, self.structure = like.components, like.structure
+        else:
+            self.components = _read_components(raw, like, faults)
+        if not same and raw and "structure" in given and ("blocks" in given or "blocks" not in document):
             states = {name: consistency.state_count(self.components.get(name)) for name in raw}
             with faults.gathering():
                 self.structure = read_structure(given["structure"], given.get("blocks", {}), states)
@@ -162,7 +168,7 @@ class Model:
         if raw and len(self.components) == len(raw):
             self.design = consistency.read_design(given.get("design", {}), self.components, faults)
         faults.raise_any()
-        self.kind, self.top = consistency.kind_and_top(self)
+        self.kind, self.top = (like.kind, like.top) if like and same else consistency.kind_and_top(self)
         self.caveats = tuple(consistency.check_kind(self))
 
     def __repr__(self) -> str:

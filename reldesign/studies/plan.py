@@ -96,7 +96,7 @@ class Study:
         for combination in product(*self.sweep.values()):
             swept = dict(zip(self.sweep, combination, strict=True))
             changed = self._changed(base, swept, ("sweep",))
-            document = self._standing(changed, name)
+            document = self._standing(changed, name) if any(key.startswith("components") for key in swept) else changed
             like = Model._of(document, Origin(), like)
             if document is changed:
                 yield Run(name, overrides | swept, shared, swept)
