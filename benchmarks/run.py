@@ -278,13 +278,20 @@ def fuzzy() -> str:
 
 
 @row
-def studies() -> str:
+def two_jobs() -> str:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "long.yaml").write_text(model_text(families.series(300)))
         (folder / "minute.yaml").write_text("model: long.yaml\nsweep: {limits.r0: {from: 4000, to: 5995, step: 5}}")
         one, two = (timed(run, COMMAND, "compare", folder / "minute.yaml", "--jobs", jobs, "--json") for jobs in (1, 2))
         assert one[1] == two[1]
+    return f"one job {one[0]:.0f} s, two jobs {two[0]:.0f} s ({one[0] / two[0]:.2f}×)"
+
+
+@row
+def wide_sweep() -> str:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         small = json.dumps(rd.example("four-stage-weibull").origin.files[0])
         held = []
         for runs in (1000, 10_000):
@@ -293,8 +300,7 @@ def studies() -> str:
             result = rd.compare(folder / "wide.yaml", cache=folder)
             held.append((len(result.results), *(size / 1e6 for size in tracemalloc.get_traced_memory())))
             tracemalloc.stop()
-    memory = "; ".join(f"{runs:,} runs hold {kept:.0f} MB and peak at {most:.0f} MB" for runs, kept, most in held)
-    return f"one job {one[0]:.0f} s, two jobs {two[0]:.0f} s ({one[0] / two[0]:.2f}×); {memory}"
+    return "; ".join(f"{runs:,} runs hold {kept:.0f} MB and peak at {most:.0f} MB" for runs, kept, most in held)
 
 
 def main() -> None:
