@@ -128,7 +128,7 @@ def _network(model: Model, gate: Gate, labels: Labels) -> Figure:
     graph = graph.subgraph(nx.node_connected_component(graph, network.source))
     # Starting from columns by distance keeps the layout from settling with links crossed.
     columns = enumerate(nx.bfs_layers(graph, network.source))
-    rough = {node: (x, y - len(nodes) / 2 + 0.01 * x * x) for x, nodes in columns for y, node in enumerate(nodes)}
+    rough = {node: (x, len(nodes) / 2 - y + 0.01 * x * x) for x, nodes in columns for y, node in enumerate(nodes)}
     spots = {node: complex(*xy) for node, xy in nx.kamada_kawai_layout(graph, pos=rough).items()}
     origin, span = spots[network.source], spots[network.sink] - spots[network.source] or 1
     points = np.array([(spot - origin) / span for spot in spots.values()])
