@@ -37,3 +37,11 @@ def minus_log(p: Any, complement: Any) -> Floats:
     """Return −log p, taken from whichever of p and 1 − p holds more of its digits."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(complement < 0.5, -np.log1p(-complement), -np.log(p)) + 0.0
+
+
+def affordable(left: Floats, uses: Floats) -> Bools:
+    """Say, as [budget, choice], whether the choice fits in every resource."""
+    fits = np.ones((len(left), len(uses)), dtype=bool)
+    for amounts, needs in zip(left.T, uses.T, strict=True):
+        fits &= amounts[:, None] >= needs
+    return fits

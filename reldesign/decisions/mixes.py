@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats, Ints
+from reldesign.arrays import Floats, Ints, affordable
 from reldesign.clock import tick
 from reldesign.decisions.ledger import Ledger
 from reldesign.evaluation.gates import Algebra
@@ -143,8 +143,7 @@ def _grown(offer: Offer, caps: list[int], most: int, budget: Floats, horizon: Ho
         added = np.zeros((cap + 1, len(caps)), dtype=np.intp)
         added[:, index] = np.arange(cap + 1)
         fits = added[:, index] <= most - counts.sum(axis=1)[:, None]
-        for left, use in zip((budget - offer.uses(counts)).T, offer.uses(added).T, strict=True):
-            fits &= use <= left[:, None]
+        fits &= affordable(budget - offer.uses(counts), offer.uses(added))
         limits.CHOICES.check(int(fits.sum()))
         limits.CHOICE_CELLS.check(int(fits.sum()) * len(caps))
         rows, more = np.nonzero(fits)

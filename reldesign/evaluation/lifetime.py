@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from reldesign.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.evaluation.mission import Mission
-from reldesign.model.consistency import is_monotone
+from reldesign.model.consistency import has_monotone_structure
 from reldesign.model.fuzzy_laws import Lifecycle
 from reldesign.model.laws import Conditions
 from reldesign.model.system import Model
@@ -29,7 +29,7 @@ class Curve(Result):
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
     model = mission.model
-    return all(is_monotone(model, gate) for gate in model.structure.gates) and all(
+    return has_monotone_structure(model) and all(
         option.unit.law.mortal
         for name, component in mission.components.items()
         for option, count in zip(component.options, mission.counts[name], strict=True)
@@ -119,7 +119,7 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     model = mission.model
     rated = any(isinstance(unit.law, Lifecycle) for part in mission.components.values() for unit in part.units)
-    if rated or not all(is_monotone(model, gate) for gate in model.structure.gates):
+    if rated or not has_monotone_structure(model):
         why = "a lifecycle rating" if rated else "a table that is not monotone"
         raise InputError(f"With {why} reliability can rise again, so it has no one time of falling. Use --times.")
     times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])

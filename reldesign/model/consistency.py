@@ -45,8 +45,12 @@ def is_monotone(model: "Model", gate: Gate) -> bool:
     return all((np.diff(table, axis=axis) >= 0).all() for axis in range(table.ndim))
 
 
+def has_monotone_structure(model: "Model") -> bool:
+    return all(is_monotone(model, gate) for gate in model.structure.gates)
+
+
 def is_coherent(model: "Model") -> bool:
-    return model.kind != Kind.FAILURE_MODES and all(is_monotone(model, gate) for gate in model.structure.gates)
+    return model.kind != Kind.FAILURE_MODES and has_monotone_structure(model)
 
 
 def has_fuzzy_numbers(model: "Model") -> bool:

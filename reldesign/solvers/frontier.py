@@ -90,7 +90,7 @@ def _by_descent(problem: Problem, resource: int, solver: str) -> list[Picks]:
 def efficient_designs(problem: Problem, resource: int, solver: str) -> list[Picks]:
     """Return the frontier, by ascending use of the resource."""
     designs = None
-    columns = [resource, *(r for r in np.flatnonzero(problem.limits < problem.most_used).tolist() if r != resource)]
+    columns = [resource, *(r for r in np.flatnonzero(problem.binding).tolist() if r != resource)]
     slack = (np.minimum(problem.limits, problem.most_used) - problem.least_uses.sum(axis=0))[columns]
     if (slack < 0).any():
         return []

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
+from reldesign.arrays import Floats, Ints, affordable
 from reldesign.solvers.bounds import Stage, Table, tabulate
 from reldesign.solvers.problem import Picks, Problem, hazard_of
 from reldesign.solvers.tree import Block
@@ -31,7 +31,7 @@ class Masses:
     def __init__(self, problem: Problem, order: Sequence[int], layers: list[Ints], unlikely: bool) -> None:
         """`layers` test the slots in `order`. If success is `unlikely` the measure is −R, which keeps R's digits."""
         self.problem, self.order, self.unlikely = problem, order, unlikely
-        binding = problem.limits < problem.most_used
+        binding = problem.binding
         least = problem.least_uses[:, binding]
         self.stages = [
             Stage(layer, problem.slots[index], problem.slots[index].uses[:, binding] - least[index])
@@ -66,9 +66,7 @@ class Masses:
 
     def extend(self, depth: int, block: Block, threshold: float) -> Block:
         uses, chances = self.stages[depth].uses, self.stages[depth].slot.chances
-        fits = np.ones((len(block), len(uses)), dtype=bool)
-        for left, use in zip(block.left.T, uses.T, strict=True):
-            fits &= left[:, None] >= use
+        fits = affordable(block.left, uses)
         parent, choice = np.nonzero(fits)
         moved = (block.state @ self.movers[depth]).reshape(len(block), chances.shape[1], -1)
         if 4 * len(parent) < fits.size and chances.shape[1] == 2:

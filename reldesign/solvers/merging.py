@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
+from reldesign.arrays import Floats, Ints, affordable
 from reldesign.clock import tick
 from reldesign.evaluation.compiled import Module
 from reldesign.evaluation.diagram import to_layers
@@ -39,9 +39,7 @@ def _extended(
     mass: Floats, uses: Floats, start: int, layer: Ints, count: int, slot: Slot, weights: Floats, room: Floats
 ) -> _Combinations:
     """Extend the combinations numbered from `start` by each choice that there is room for."""
-    fits = np.ones((len(mass), len(slot)), dtype=bool)
-    for left, price in zip((room - uses @ weights).T, (slot.uses @ weights).T, strict=True):
-        fits &= price <= left[:, None]
+    fits = affordable(room - uses @ weights, slot.uses @ weights)
     fits[0, 0] |= not start and not fits.any()  # a slot needs a choice; the solver finds that it does not fit
     before, choice = np.nonzero(fits)
     moved = np.zeros((count, layer.shape[1], len(mass)))

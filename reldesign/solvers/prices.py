@@ -23,7 +23,7 @@ class Market:
     def __init__(self, problem: Problem, hazards: list[Floats]) -> None:
         sizes = np.array([len(slot) for slot in problem.slots])
         owner = np.repeat(np.arange(len(sizes)), sizes)
-        binding = problem.limits < problem.most_used
+        binding = problem.binding
         least = problem.least_uses[:, binding]
         hazard = np.concatenate(hazards)
         uses = np.concatenate([slot.uses for slot in problem.slots])[:, binding] - least[owner]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, minus_log
+from reldesign.arrays import Bools, Floats, Ints, minus_log
 
 Picks = tuple[int, ...]  # a choice for each slot
 TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
@@ -72,6 +72,11 @@ class Problem:
     @cached_property
     def most_used(self) -> Floats:
         return np.sum([slot.uses.max(axis=0) for slot in self.slots], axis=0)
+
+    @property
+    def binding(self) -> Bools:
+        """Which limits some design would break."""
+        return self.limits < self.most_used
 
     def limited(self, resource: int, amount: float) -> "Problem":
         limits = self.limits.copy()

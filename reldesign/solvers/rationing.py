@@ -26,7 +26,7 @@ def _prices(problem: Problem) -> Floats:
     market, prices = Market(problem, problem.hazards), np.zeros(len(problem.limits))
     if market.possible:
         market.settle(Best())
-        prices[problem.limits < problem.most_used] = market.prices
+        prices[problem.binding] = market.prices
     return prices
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
+from reldesign.arrays import Floats, Ints, affordable
 from reldesign.solvers.pareto import thinned
 from reldesign.solvers.prices import Market
 from reldesign.solvers.problem import Best, Picks, Problem
@@ -62,9 +62,7 @@ class Core:
         hazard, uses, rest = self.market.hazard[self.groups[depth]], self.uses[depth], self.rest[depth + 1]
         prices = self.prices[:, 0]
         near = (block.state - block.left @ prices + rest[0])[:, None] + (hazard + uses @ prices) <= threshold
-        for left, use in zip(block.left.T, uses.T, strict=True):
-            near &= left[:, None] >= use
-        parent, choice = np.nonzero(near)
+        parent, choice = np.nonzero(near & affordable(block.left, uses))
         state = block.state.take(parent) + hazard.take(choice)
         left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
         bound = state.copy()

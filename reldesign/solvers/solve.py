@@ -54,7 +54,7 @@ def first_hazard(problem: Problem) -> float:
 def fill(problem: Problem, best: Best, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
     """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
     search = search_series if problem.layers is None else search_general
-    suits_highs = problem.layers is None and (problem.limits < problem.most_used).sum() > _MANY_RESOURCES
+    suits_highs = problem.layers is None and problem.binding.sum() > _MANY_RESOURCES
     if solver == "highs":
         search(problem, best, _GLANCE)
     elif search(problem, best, _PATIENCE if solver == "auto" and suits_highs else math.inf, any_will_do):
