@@ -3,13 +3,20 @@ BIN = .venv/bin
 # The folder of public instances that benchmarks/README.md describes.
 DATA ?=
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-lowest lint bench
 
 demo: .venv/.installed
 	$(BIN)/reldesign optimize models/cooling-plant.yaml
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2
+
+# The same tests, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install -q -c .venv-lowest/lowest.txt -e ".[dev]"
+	.venv-lowest/bin/pytest -q -n 2
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -11,6 +11,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 T = TypeVar("T")
+GRACE = 0.3  # seconds past a time limit, or after Ctrl-C, in which to round off what was found
+_ASIDE = "reldesign-aside"
+
 _STACK = 200 << 20  # bytes, reserved but not used until needed
 
 
@@ -43,8 +46,16 @@ def tick() -> None:
         raise Stopped
 
 
-def aside(work: Callable[[], T]) -> T:
-    """Do work that cannot tick often in a thread with a deep stack, so that this one can stop without waiting."""
+def abandoned() -> list[threading.Thread]:
+    """Return the threads that were set aside and are still at work, although nothing waits for them."""
+    return [thread for thread in threading.enumerate() if thread.name == _ASIDE]
+
+
+def aside(work: Callable[[], T], grace: float = 0.0) -> T:
+    """Do work that cannot tick often in a thread with a deep stack, so that this one can stop without waiting.
+
+    Once it is time to stop, the work has `grace` seconds to return what it has.
+    """
     from concurrent.futures import Future, wait
 
     outcome: Future[T] = Future()
@@ -57,11 +68,14 @@ def aside(work: Callable[[], T]) -> T:
 
     usual = threading.stack_size(_STACK)
     try:
-        threading.Thread(target=copy_context().run, args=(carry_out,), daemon=True).start()
+        thread = threading.Thread(target=copy_context().run, args=(carry_out,), name=_ASIDE, daemon=True)
+        thread.start()
     finally:
         threading.stack_size(usual)
     while not wait([outcome], timeout=0.05).done:
-        tick()
+        if not current().left and not wait([outcome], timeout=grace).done:
+            raise Stopped
+    thread.join()
     return outcome.result()
 
 

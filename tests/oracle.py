@@ -31,7 +31,6 @@ class Oracle:
         tabled = [max(given["values"]) for op, given in gates(keys["structure"]) if op == "table"]
         self.top = max([1, *tabled, *(len(unit["states"]) - 1 for unit in every if "states" in unit)])
         self.top = inf if self.kind == "capacity" else self.top
-        self.plain = {n for n, c in self.components.items() if not any("states" in unit for unit in units_of(c))}
 
     def unit(self, unit):
         if "states" in unit:
@@ -86,7 +85,7 @@ class Oracle:
             return self.network(given, state)
         index = 0
         for name in given["over"]:
-            index = index * self.states(name) + (min(state[name], 1) if name in self.plain else state[name])
+            index = index * self.states(name) + min(state[name], self.states(name) - 1)
         return given["values"][index]
 
     def states(self, name):
@@ -107,7 +106,10 @@ class Oracle:
         if demand is None:
             return Fraction(level != 1 if self.kind == "failure_modes" else level == 0)
         weights = demand if isinstance(demand, dict) else {demand: 1}
-        return Fraction(sum(w for need, w in weights.items() if level < exact(need)), sum(weights.values()))
+        return Fraction(
+            sum(w for need, w in weights.items() if level * (1 + Fraction(1, 10**9)) < exact(need)),
+            sum(weights.values()),
+        )
 
     def unreliability(self, spreads):
         return sum(p * self.loss(level) for level, p in self.distribution(spreads).items())
@@ -129,6 +131,8 @@ class Oracle:
         component = self.components[name]
         yield {0: Fraction(1)} if component.get("failed") else self.unit(component), {}
         for action in component.get("actions", {}).values():
+            if "unreliability" in action and "unreliability" in component and "capacity" in component:
+                action = {"capacity": component["capacity"]} | action
             yield self.unit(action), {resource: exact(use) for resource, use in action["uses"].items()}
 
     def fewest(self):

@@ -26,7 +26,7 @@ def law(random, kind, digits, states=3):
         return {"failure_modes": {"open": rare(random, digits), "closed": rare(random, digits)}}
     if kind == "capacity" and random.random() < 0.5:
         return {"capacity": dict(zip([0, *random.sample([0.1, 0.2, 0.3, 0.5], 2)], shares(random, 3), strict=True))}
-    output = {"capacity": random.choice([0.1, 0.2, 0.3])} if kind == "capacity" else {}
+    output = {"capacity": random.choice([0.1, 0.2, 0.3, 0.1 / 3, 0.2 / 3])} if kind == "capacity" else {}
     return {"unreliability": rare(random, digits), **output}
 
 
@@ -65,8 +65,10 @@ def structure(random, names, kind, states):
     return {"k_of_n": {"k": random.randint(1, count), "of": parts}} if op == "k_of_n" else {op: parts}
 
 
-def uses(random, resources, most=0):
+def uses(random, resources, most=0, wide=False):
     amounts = {name: random.choice([1, 2, 3, 5, 0.1, 2.5]) for name in resources}
+    if wide:
+        amounts["cost"] = random.choice([amounts["cost"], 0.01, 1_000_000.01, 1_000_000.17, 3e9, 1e15])
     if most and random.random() < 0.2:
         amounts[resources[0]] = [random.randint(1, 3 * count) for count in range(1, most + 1)]
     return amounts
@@ -86,12 +88,15 @@ def system(random, kind, most=5, digits=2):
 
 
 def another(random, component, digits):
-    """A law like the component's own."""
+    """A law like the component's own, or a two-state one beside it."""
+    if random.random() < 0.25:
+        return law(random, "two-state", digits)
     kind = next((kind for kind in KINDS if kind in component), "two-state")
     return law(random, kind, digits, len(component.get("states", "01")))
 
 
-def allocation(random, kind, most=4, digits=2):
+def allocation(random, kind, most=4, digits=2, wide=False):
+    """With `wide`, prices run from cents to a prohibitive 1e15, and have no limit."""
     keys, resources = system(random, kind, most, digits), ["cost", "weight", "room"][: random.randint(1, 3)]
     designs = 1
     for name, component in keys["components"].items():
@@ -102,24 +107,26 @@ def allocation(random, kind, most=4, digits=2):
             extra["required"] = 2
         if designs < 10 and random.random() < 0.4:
             laws = {"p": component, "q": another(random, component, digits)}
-            extra["options"] = {n: x | {"uses": uses(random, resources, units["max"])} for n, x in laws.items()}
+            extra["options"] = {n: x | {"uses": uses(random, resources, units["max"], wide)} for n, x in laws.items()}
             extra["mixing"] = random.random() < 0.7
         else:
-            extra |= component | {"uses": uses(random, resources, units["max"])}
+            extra |= component | {"uses": uses(random, resources, units["max"], wide)}
         keys["components"][name] = extra
         designs *= len(list(Oracle(keys).mixes(name)))
     size = len(keys["components"])
-    keys["limits"] = {name: random.randint(1, 6 * size) for name in resources if random.random() < 0.8}
+    keys["limits"] = {name: random.randint(1, 6 * size) for name in resources[wide:] if random.random() < 0.8}
     return keys
 
 
-def shutdown(random, kind, most=4, digits=2):
+def shutdown(random, kind, most=4, digits=2, wide=False):
     keys = system(random, kind, most, digits)
     for component in keys["components"].values():
         laws = [another(random, component, digits) for _ in range(random.randint(1, 2))]
-        component["actions"] = {f"do{i}": x | {"uses": uses(random, ["time", "cost"])} for i, x in enumerate(laws)}
+        component["actions"] = {
+            f"do{i}": x | {"uses": uses(random, ["time", "cost"], 0, wide)} for i, x in enumerate(laws)
+        }
         component["failed"] = random.random() < 0.25
-    keys["limits"] = {name: random.randint(1, 3 * len(keys["components"])) for name in ("time", "cost")}
+    keys["limits"] = {name: random.randint(1, 3 * len(keys["components"])) for name in ("time", "cost")[: 2 - wide]}
     return keys
 
 

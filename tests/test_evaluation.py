@@ -42,7 +42,10 @@ def test_every_structure_agrees_with_enumeration_to_nine_digits(kind, random):
     assert result.unreliability == approx(float(q), rel=1e-10, abs=0)
     assert result.reliability == approx(float(1 - q), rel=1e-10, abs=0)
     if kind in ("states", "capacity"):
-        assert dict(result.distribution) == approx({float(x): float(p) for x, p in expected.items()}, rel=1e-10, abs=0)
+        merged = {f"{float(x):.9g}": 0.0 for x in expected}
+        for level, chance in expected.items():
+            merged[f"{float(level):.9g}"] += float(chance)
+        assert {f"{x:.9g}": p for x, p in result.distribution} == approx(merged, rel=1e-10, abs=0)
     if kind == "failure_modes":
         assert [result.open, result.closed] == approx([float(expected.get(x, 0)) for x in (0, 2)], rel=1e-10, abs=0)
 

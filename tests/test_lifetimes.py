@@ -112,6 +112,27 @@ def test_a_repairable_unit_has_its_availability():
 
 
 def test_spares_that_are_all_too_few_are_never_taken_for_enough():
-    component = {"exponential": {"rate": 1}, "standby": {"switch": 1}, "units": {"min": 1}, "uses": {"cost": 1}}
+    component = {
+        "weibull": {"scale": 1, "shape": 2},
+        "standby": {"switch": 1},
+        "units": {"min": 1},
+        "uses": {"cost": 1},
+    }
     with pytest.raises(rd.InputError, match="limit of 50 units in cold standby"):
         rd.optimize(alone(300, **component).replace({"limits.cost": 500}))
+
+
+@pytest.mark.parametrize("shape", [5, 50, 1000])
+def test_standby_of_a_narrow_law(shape):
+    life = stats.weibull_min(shape, scale=900)
+    time = 2 * life.median()
+    both = integrate.quad(lambda u: life.cdf(time - life.ppf(u)), 0, 1, epsabs=0, epsrel=1e-10)[0]
+    result = rd.evaluate(alone(time, weibull={"scale": 900, "shape": shape}, units=2, standby={"switch": 1}))
+    assert (result.unreliability, result.mttf, result.warnings) == (approx(both), approx(2 * life.mean()), [])
+
+
+@pytest.mark.parametrize("question", [{"minimize": "cost", "target": 0.9}, {"limits.cost": 90}])
+def test_exponential_spares_need_no_max(question):
+    component = {"exponential": {"rate": 1}, "standby": {"switch": 1}, "units": {"min": 1}, "uses": {"cost": 1}}
+    spares = 90 if "target" not in question else 1 + stats.poisson(20).ppf(0.9)
+    assert rd.optimize(alone(20, **component).replace(question)).design == {"a": spares}

@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 import random_models
 from hypothesis import assume, given, settings
-from oracle import Oracle, exact
+from oracle import Oracle
 from pytest import approx
 from random_models import KINDS, randoms
 
@@ -17,8 +17,8 @@ every_kind = pytest.mark.parametrize("kind", KINDS)
 fewer = settings(max_examples=settings().max_examples // 2)
 
 
-def case(random, kind, make=random_models.allocation):
-    keys = make(random, kind, digits=random.choice([1, 4, 15]))
+def case(random, kind, make=random_models.allocation, wide=False):
+    keys = make(random, kind, digits=random.choice([1, 4, 15]), wide=wide)
     oracle = Oracle(keys)
     designs = sorted(oracle.designs(oracle.actions if make is random_models.shutdown else None), key=lambda x: x[0])
     assume("demand" not in keys or (designs and designs[0][0] < 1))
@@ -47,12 +47,14 @@ def test_the_most_reliable_design_is_found(solver, kind, random):
 @fewer
 @given(randoms)
 def test_the_cheapest_designs_that_meet_a_target_are_found(solver, kind, random):
-    keys, _, designs = case(random, kind)
+    make = random.choice([random_models.allocation, random_models.allocation, random_models.shutdown])
+    keys, _, designs = case(random, kind, make, wide=random.random() < 0.5)
     assume(designs)
     ceiling, top = min(1.0, float(random.choice(designs)[0]) * random.choice([1, 1.3, 0.8])), random.choice([1, 1, 3])
     meeting = sorted((used["cost"], q) for q, used, _ in designs if q <= ceiling * (1 + 1e-13))[:top]
     assume(not any(0 < q / (ceiling or 1) - 1 - 1e-13 < 1e-9 for q, _, _ in designs) and ceiling < 1 - 1e-3)
-    result = rd.optimize(rd.Model(**keys, minimize="cost", max_unreliability=ceiling), solver=solver, top=top)
+    decide = rd.optimize if make is random_models.allocation else rd.maintain
+    result = decide(rd.Model(**keys, minimize="cost", max_unreliability=ceiling), solver=solver, top=top)
     assert result.status == ("optimal" if meeting else "infeasible")
     if meeting:
         assert [x.used["cost"] for x in result.alternatives] == [float(cost) for cost, _ in meeting]
@@ -92,17 +94,17 @@ def test_the_best_expected_performance_is_found(solver, kind, random):
 @every_kind
 @given(randoms)
 def test_the_frontier_is_complete(kind, random):
-    keys, _, designs = case(random, kind)
+    keys, _, designs = case(random, kind, wide=random.random() < 0.3)
     expected = []
     for cost, q in sorted((used["cost"], q) for q, used, _ in designs):
         if not expected or q < expected[-1][1]:
             expected.append((cost, q))
     points = rd.frontier(rd.Model(**keys), "cost").points
-    assert {exact(x.used["cost"]) for x in points} <= {used["cost"] for _, used, _ in designs}
-    assert all(a.used["cost"] < b.used["cost"] and a.unreliability >= b.unreliability for a, b in pairwise(points))
+    assert {x.used["cost"] for x in points} <= {float(used["cost"]) for _, used, _ in designs}
+    assert all(a.used["cost"] <= b.used["cost"] and a.unreliability >= b.unreliability for a, b in pairwise(points))
     assert bool(points) == bool(expected)
     # Gains too small for the tolerance of the proof may be left out, so compare the best at each amount.
-    for cost, q in expected:
+    for cost, q in {float(cost): q for cost, q in expected}.items():
         assert min(x.unreliability for x in points if x.used["cost"] <= float(cost)) == approx(
             float(q), rel=1e-8, abs=0
         )

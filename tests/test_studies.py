@@ -5,13 +5,17 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
+import psutil
 import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import reldesign as rd
+from reldesign.formats import writing
 from reldesign.formats.examples import example_files
+from reldesign.studies import cluster as clustering
 from reldesign.studies import compare as comparing
 from reldesign.studies import executors
 
@@ -127,36 +131,6 @@ def test_a_killed_study_resumes_and_two_jobs_agree_with_one(long_study, tmp_path
     assert resumed["results"] == rd.compare(long_study).to_dict()["results"]
 
 
-def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(long_study, tmp_path):
-    from distributed import Client
-
-    def start(*args):
-        process = subprocess.Popen(
-            [sys.executable, "-m", *map(str, args)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        )
-        started.append(process)
-        return process
-
-    started, contact = [], tmp_path / "scheduler.json"
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    try:
-        start("dask", "scheduler", *local, "--port", 0, "--scheduler-file", contact)
-        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        workers = [start("dask", "worker", address, *local, "--nthreads", 1, "--no-nanny") for _ in range(2)]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-        run = start("reldesign", "compare", long_study, "--scheduler", address, "--json")
-        wait_for(lambda: kept_runs(tmp_path) > 4)
-        os.kill(workers[0].pid, signal.SIGKILL)
-        assert run.poll() is None
-        assert json.loads(run.communicate(timeout=120)[0]) == rd.compare(long_study).to_dict()
-    finally:
-        for process in started:
-            process.kill()
-            process.communicate()
-
-
 def test_names_are_never_formulas_in_csv_or_excel(cli, study):
     path = study("scenarios: {'=1+1': {}, 'مضخة': {}}")
     assert [cli("compare", path, "--output", name).code for name in ("out.csv", "out.xlsx")] == [0, 0]
@@ -171,3 +145,86 @@ def test_names_are_never_formulas_in_csv_or_excel(cli, study):
         "=1+1",
         "مضخة",
     ]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    started, contact = [], tmp_path / "scheduler.json"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+    def start(*args, stderr=subprocess.DEVNULL):
+        started.append(subprocess.Popen([sys.executable, "-m", *map(str, args)], stdout=subprocess.PIPE, stderr=stderr))
+        return started[-1]
+
+    def workers(count, *flags):
+        from distributed import Client
+
+        processes = [
+            start("dask", "worker", address, *local, "--nthreads", 1, "--no-nanny", *flags) for _ in range(count)
+        ]
+        with Client(address) as client:
+            client.wait_for_workers(count, timeout=60)
+        return processes
+
+    try:
+        scheduler = start("dask", "scheduler", *local, "--port", 0, "--scheduler-file", contact)
+        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        yield SimpleNamespace(start=start, workers=workers, address=address, scheduler=scheduler)
+    finally:
+        for process in started:
+            process.kill()
+            process.communicate()
+
+
+def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(cluster, long_study, tmp_path):
+    workers = cluster.workers(2)
+    run = cluster.start("reldesign", "compare", long_study, "--scheduler", cluster.address, "--json")
+    wait_for(lambda: kept_runs(tmp_path) > 4)
+    os.kill(workers[0].pid, signal.SIGKILL)
+    assert run.poll() is None
+    assert json.loads(run.communicate(timeout=120)[0]) == rd.compare(long_study).to_dict()
+
+
+def test_a_study_that_loses_its_last_worker_says_so_and_keeps_its_runs(cluster, long_study, tmp_path, monkeypatch):
+    (worker,), keep = cluster.workers(1), comparing.Journal.keep
+    monkeypatch.setattr(clustering, "NEXT_WORKER", 2)
+    monkeypatch.setattr(comparing.Journal, "keep", lambda *given: keep(*given) or worker.kill())
+    with pytest.raises(rd.InputError, match="no workers"):
+        rd.compare(long_study, scheduler=cluster.address)
+    assert kept_runs(tmp_path)
+
+
+def test_a_lost_scheduler_gets_one_message(cluster, long_study, tmp_path):
+    cluster.workers(1)
+    run = cluster.start("reldesign", "compare", long_study, "--scheduler", cluster.address, stderr=subprocess.PIPE)
+    wait_for(lambda: kept_runs(tmp_path))
+    cluster.scheduler.kill()
+    said = run.communicate(timeout=120)[1].decode()
+    assert (run.returncode, said.count("\n"), "was lost" in said) == (2, 1, True), said
+
+
+def test_workers_that_lack_the_package_are_reported(cluster, long_study, write):
+    cluster.workers(1, "--preload", write("without.py", "import sys\nsys.modules['reldesign'] = None"))
+    with pytest.raises(rd.InputError, match="Install the same reldesign"):
+        rd.compare(long_study, scheduler=cluster.address)
+
+
+def test_no_worker_outlives_a_killed_study(long_study, tmp_path):
+    with subprocess.Popen([sys.executable, "-m", "reldesign", "compare", long_study, "--jobs=2"]) as killed:
+        wait_for(lambda: kept_runs(tmp_path))
+        children = psutil.Process(killed.pid).children(recursive=True)
+        killed.kill()
+    assert len(children) >= 2
+    wait_for(lambda: all(not x.is_running() or x.status() == psutil.STATUS_ZOMBIE for x in children))
+
+
+def test_the_runs_are_kept_until_the_outputs_are_written(cli, study, monkeypatch, tmp_path):
+    def full(*_):
+        raise rd.InputError("the disk is full")
+
+    path = study("sweep: {limits.cost: [2, 3]}")
+    with monkeypatch.context() as patch:
+        patch.setattr(writing, "write_whole", full)
+        assert (cli("compare", path, "--output", "o.csv").code, kept_runs(tmp_path)) == (2, 2)
+    assert (cli("compare", path, "--output", "o.csv").code, kept_runs(tmp_path)) == (0, 0)

@@ -1,5 +1,6 @@
 """The commands that make a decision, or compare several."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -32,18 +33,22 @@ def _decide(
         from reldesign.decisions.answers import check_settings
 
         check_settings(solver, time_limit, top)
+        cautions = []
         try:
             model = o.load_model(**given)
             check_outputs(model.origin.files, (report, PAGE), (save, MODEL), (export, (".lp", ".mps")))
             if export:
                 from reldesign.decisions.export import export as write_pyomo
 
-                write_pyomo(model, name, export)
+                cautions = write_pyomo(model, name, export)
         except clock.Stopped:
             finish(_stopped_early(name, solver), as_json)
+            return
     solve, left = getattr(reldesign, name), None if time_limit is None else timer.left
     with watched():
         result, interrupted = outcome(lambda: solve(model, solver=solver, time_limit=left, top=top))
+
+    result.warnings.extend(cautions)
 
     def write() -> None:
         if save:
@@ -87,10 +92,12 @@ def _sheet_writer(path: Path | None, records: list[Any], warnings: list[str]) ->
 @click.command(epilog=o.MODEL_FILES)
 @o.option("--resource", "NAME", "The resource to trade against reliability.", required=True)
 @o.option("--max-points", "N", "Thin the frontier to N points.", type=int)
+@o.option("--time-limit", "S", "Stop after S seconds, with the points so far.", type=float)
 @o.together(o.solver, o.output, o.model, o.report, o.json)
 def frontier(
     resource: str,
     max_points: int | None,
+    time_limit: float | None,
     solver: str,
     output: Path | None,
     report: Path | None,
@@ -98,11 +105,15 @@ def frontier(
     **given: Any,
 ) -> None:
     """Find the whole trade-off between a resource and reliability."""
+    started = time.monotonic()
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
+    if time_limit is not None and time_limit > 0:
+        time_limit = max(0.0, time_limit - (time.monotonic() - started))
+    settings: dict[str, Any] = {"max_points": max_points, "solver": solver, "time_limit": time_limit}
     with watched():
-        result = reldesign.frontier(model, resource, max_points=max_points, solver=solver)
-    finish(result, as_json, report, _sheet_writer(output, result.points, result.warnings))
+        result, interrupted = outcome(lambda: reldesign.frontier(model, resource, **settings))
+    finish(result, as_json, report, _sheet_writer(output, result.points, result.warnings), interrupted)
 
 
 @click.command()
@@ -111,7 +122,7 @@ def frontier(
 @o.option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
 @o.option("--time-limit", "S", "Stop each run after S seconds.", type=float)
 @o.option("--cache", "FOLDER", "Where finished runs wait until the study ends.", type=o.PATH)
-@o.together(o.solver, o.output, o.report, o.json)
+@o.together(o.solver, o.encoding, o.output, o.report, o.json)
 def compare(
     file: Path,
     jobs: int,
@@ -119,17 +130,22 @@ def compare(
     solver: str,
     time_limit: float | None,
     cache: Path | None,
+    encoding: str | None,
     output: Path | None,
     report: Path | None,
     as_json: bool,
 ) -> None:
     """Run named scenarios and sweeps, and compare them."""
     from reldesign.studies.compare import prepare, run_study
+    from reldesign.studies.journal import Journal
 
-    study, runs, settings = prepare(file, jobs, solver, time_limit)
+    study, runs, settings = prepare(file, jobs, solver, time_limit, encoding)
     check_outputs(study.origin.files, (report, PAGE), (output, SHEET))
+    journal = Journal(study.path, cache)
     with progress_bar() as progress:
-        result, interrupted = outcome(lambda: run_study(study, runs, settings, scheduler or jobs, cache, progress))
+        result, interrupted = outcome(lambda: run_study(study, runs, settings, scheduler or jobs, journal, progress))
     if interrupted:
         finish(result, as_json, interrupted=True)
+        return
     finish(result, as_json, report, _sheet_writer(output, result.results, []))
+    journal.discard()

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from reldesign.cli import options as o
-from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_json
+from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_data, print_json
 from reldesign.errors import InputError
 
 
@@ -39,21 +39,22 @@ def convert(target: Path | None, output: Path | None, as_json: bool, **given: An
     elif as_json:
         print_json({"model": json.loads(model_text(model.document, ".json")), "warnings": list(model.caveats)})
     else:
-        sys.stdout.write(model_text(model.document))
+        print_data(model_text(model.document))
         for warning in model.caveats:
             complain(f"! {warning}")
 
 
 def _checked(file: Path, **changes: Any) -> tuple[str, list[str]]:
+    from reldesign.evaluation.relevance import structure_warnings
     from reldesign.formats.loading import is_study
 
-    if is_study(file):
+    if is_study(file, changes["encoding"]):
         from reldesign.studies.plan import read_study
 
-        study = read_study(file)
+        study = read_study(file, changes["encoding"])
         return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
     model = o.load_model(file, **changes)
-    warnings = list(model.caveats)
+    warnings = [*model.caveats, *structure_warnings(model)]
     try:
         model._conditions()
     except InputError:

@@ -1,19 +1,18 @@
 """`reldesign fuzzy`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from reldesign.cli import options as o
-from reldesign.cli.output import SHEET, check_outputs, finish, print_json
+from reldesign.cli.output import SHEET, check_outputs, finish, print_data, print_json
 from reldesign.errors import InputError
 
 if TYPE_CHECKING:
     from reldesign.fuzzy import Inference
 
-_RULES = o.option("--rules", "FILE.csv", "Use this rule table.", type=o.PATH)
+_RULES = o.together(o.option("--rules", "FILE.csv", "Use this rule table.", type=o.PATH), o.encoding)
 # What `_inference` takes.
 _SETTINGS = o.together(
     _RULES,
@@ -29,7 +28,7 @@ def group() -> None:
 
 
 def _inference(
-    rules: Path | None, span: str | None = None, terms: tuple[str, ...] = (), **settings: Any
+    rules: Path | None, encoding: str | None, span: str | None = None, terms: tuple[str, ...] = (), **settings: Any
 ) -> "Inference":
     from reldesign.formats.rules import WORDS, read_rules
     from reldesign.fuzzy import Inference
@@ -41,7 +40,7 @@ def _inference(
         pairs = (o.pair(term, "--term", "WORD=A,B,C, such as low=0.9,0.92,0.94") for term in terms)
         settings["sets"] = {word: o.numbers(corners, "--term", (3, 4)) for word, corners in pairs}
     if rules:
-        settings["rules"] = read_rules(rules, Origin(), list(settings.get("sets", WORDS)))
+        settings["rules"] = read_rules(rules, Origin(encoding=encoding), list(settings.get("sets", WORDS)))
     return Inference(**settings)
 
 
@@ -54,13 +53,13 @@ def infer(r1: float, r2: float, r3: float, as_json: bool, **settings: Any) -> No
 
 @group.command("rules")
 @o.together(_RULES, o.output, o.json)
-def write_rules(rules: Path | None, output: Path | None, as_json: bool) -> None:
+def write_rules(rules: Path | None, encoding: str | None, output: Path | None, as_json: bool) -> None:
     """Write the rule table as CSV, to edit and load with --rules."""
     from reldesign.formats.writing import csv_text, write_table
     from reldesign.fuzzy.rules import HEADER
 
     check_outputs(filter(None, [rules]), (output, SHEET))
-    table = _inference(rules).rules
+    table = _inference(rules, encoding).rules
     if output:
         write_table(output, [HEADER, *table])
     if as_json:
@@ -69,7 +68,7 @@ def write_rules(rules: Path | None, output: Path | None, as_json: bool) -> None:
             {"rules": [dict(zip(HEADER, rule, strict=True)) for rule in table], "warnings": [caveat] * (not rules)}
         )
     else:
-        sys.stdout.write(f"Wrote {len(table)} rules to {output}.\n" if output else csv_text([HEADER, *table]))
+        print_data(f"Wrote {len(table)} rules to {output}.\n" if output else csv_text([HEADER, *table]))
 
 
 @group.command()

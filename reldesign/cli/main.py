@@ -1,12 +1,15 @@
 """The entry point. Commands import what they need when they run, so that start-up stays short."""
 
+import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 
 import click
 
 import reldesign
+from reldesign import clock
 from reldesign.cli import analysis, deciding, files, fuzzy
 from reldesign.cli.output import BAD_INPUT, INTERRUPTED, complain
 from reldesign.errors import InputError
@@ -42,6 +45,12 @@ def program() -> None:
     """Decide how much redundancy to buy, what to repair first, and which scenario wins."""
 
 
+def _leave_at_once(code: int) -> None:
+    """A solver that was stopped may still be at work in a thread, and is not worth waiting for."""
+    if clock.abandoned():
+        os._exit(code)
+
+
 def main() -> None:
     # The matrices here are small, and threads only slow them and the import of NumPy down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -50,4 +59,18 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    program(prog_name="reldesign")
+    try:
+        try:
+            program(prog_name="reldesign")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        # What could not be printed would be tried again on the way out.
+        with suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        complain(f"{error.filename or 'Standard output'}: {error.strerror or error}. Make room, or write elsewhere.")
+        sys.exit(BAD_INPUT)
+    except SystemExit as ending:
+        if clock.abandoned():
+            atexit.register(_leave_at_once, int(ending.code or 0))
+        raise

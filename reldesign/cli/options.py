@@ -33,6 +33,7 @@ json = click.option("--json", "as_json", is_flag=True, help="Print one JSON obje
 report = option("--report", "FILE.html", "Also write a self-contained page.", type=PATH)
 output = option("--output", "FILE", "Also write the rows, as .csv or .xlsx.", type=PATH)
 solver = option("--solver", "auto|highs|search", "Which solver gives the proof.", default="auto")
+encoding = option("--encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250.")
 # What `load_model` takes.
 model = together(
     click.argument("file", metavar="MODEL", type=PATH),
@@ -40,6 +41,7 @@ model = together(
     option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
     option("--time", "T", "The mission time.", "mission_time"),
     option("--alpha", "A", "For fuzzy numbers: use the low end of this α-cut."),
+    encoding,
 )
 
 
@@ -64,7 +66,9 @@ def numbers(text: str, flag: str, count: tuple[int, ...] = ()) -> list[float]:
     return values
 
 
-def load_model(file: Path, sets: tuple[str, ...], limits: tuple[str, ...], **keys: str | None) -> "Model":
+def load_model(
+    file: Path, sets: tuple[str, ...], limits: tuple[str, ...], encoding: str | None, **keys: str | None
+) -> "Model":
     """Load the model with the flags' changes. `keys` are its top-level keys."""
     from reldesign.formats.loading import load
 
@@ -77,4 +81,4 @@ def load_model(file: Path, sets: tuple[str, ...], limits: tuple[str, ...], **key
     for text in limits:
         name, amount = pair(text, "--limit", "NAME=AMOUNT, such as cost=25000")
         changes[f"limits.{name}"] = amount
-    return load(file, changes | {key: value for key, value in keys.items() if value is not None})
+    return load(file, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)

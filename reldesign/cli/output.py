@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from reldesign import clock
 from reldesign.errors import Interrupted
@@ -20,6 +20,13 @@ def complain(message: str) -> None:
     from reldesign.reports.view import inert
 
     print(inert(message), file=sys.stderr)
+
+
+def print_data(text: str) -> None:
+    """Print a file's content. If it is being saved it is UTF-8, since a console's code page would change names."""
+    if not sys.stdout.isatty() and hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(text)
 
 
 def print_json(data: Any) -> None:
@@ -85,7 +92,7 @@ def finish(
     report: Path | None = None,
     write: Callable[[], None] | None = None,
     interrupted: bool = False,
-) -> NoReturn:
+) -> None:
     """Print the result and write the files. A full disk does not lose the one, nor a closed pipe the other."""
     code = _NO_ANSWER.get(getattr(result, "status", ""), 0)
     try:
@@ -103,4 +110,5 @@ def finish(
             write()
         if report:
             result.report(report)
-    sys.exit(INTERRUPTED if interrupted else code)
+    if interrupted or code:
+        sys.exit(INTERRUPTED if interrupted else code)

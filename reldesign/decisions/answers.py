@@ -13,8 +13,11 @@ from reldesign.errors import InputError
 from reldesign.evaluation.evaluate import check_demand
 from reldesign.model.system import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
+from reldesign.solvers.problem import ROUNDING
 from reldesign.solvers.solve import SOLVERS
 from reldesign.words import amount, listing, quoted, reliability, suggestion
+
+_ROUNDED_STEPS = 1e9  # more than rounding can take from a design: a step from each of its units
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -55,10 +58,28 @@ def unused_limits(decision: Decision, users: str) -> list[str]:
     return [f"No {users} uses {listing(idle)}, so that limit has no effect here."] if idle else []
 
 
+def solve_finely(decision: Decision, question: Question, solver: str, keep: int) -> Solved:
+    """Solve. If amounts were rounded beside a far larger total, solve again within the amount that was found."""
+    solved = decision.solve(question, solver, keep)
+    while question.minimize and solved.proven and solved.designs and solved.task:
+        index = decision.resources.index(question.minimize)
+        scale, whole = solved.task.ledger.scales[index], solved.task.whole_uses(solved.designs)[:, index].max()
+        enough = scale.amount(whole + _ROUNDED_STEPS)
+        if scale.exact or whole > 1 / ROUNDING or enough >= question.limits.get(question.minimize, math.inf):
+            break
+        question = replace(question, limits=question.limits | {question.minimize: enough})
+        try:
+            finer = decision.solve(question, solver, keep)
+        except Stopped:
+            finer = Solved(solved.solver)
+        solved = finer if finer.designs else replace(solved, proven=False)
+    return solved
+
+
 def _least(decision: Decision, resource: str, question: Question) -> float | None:
     """Return the proven least amount of a resource that answers the question, if that can be found."""
     with suppress(InputError, Stopped):
-        solved = decision.solve(replace(question, minimize=resource), "auto", 1)
+        solved = solve_finely(decision, replace(question, minimize=resource), "auto", 1)
         if solved.proven and solved.designs and solved.task:
             index = decision.resources.index(resource)
             return solved.task.ledger.amount(index, solved.task.whole_uses(solved.designs)[0, index])
@@ -112,8 +133,10 @@ def _bound_and_gap(solved: Solved, question: Question) -> tuple[float, float]:
     if question.minimize is not None:
         index = task.ledger.names.index(question.minimize)
         used = task.whole_uses(solved.designs[:1])[0, index]
-        least = used if solved.proven else min(solved.bound, used)
-        return task.ledger.amount(index, least), float((used - least) / used) if used else 0.0
+        spent, least = (
+            task.ledger.amount(index, x) for x in (used, used if solved.proven else min(solved.bound, used))
+        )
+        return least, (spent - least) / spent if spent else 0.0
     hazard = solved.hazards[0]
     least = hazard if solved.proven else min(max(solved.bound, 0.0), hazard)
     scale = task.system.levels(task.system.root)[-1] if task.model.maximize == "performance" else 1.0
@@ -124,7 +147,7 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
     """Put the model's question. Return the designs, and the fields of an `Answer` that do not describe a design."""
     model, question = decision.model, Question.of(decision.model)
     try:
-        solved = decision.solve(question, solver, keep)
+        solved = solve_finely(decision, question, solver, keep)
     except Stopped:
         solved = Solved("highs" if solver == "highs" else "search")
     hopeless = not solved.designs or solved.hazards[0] == math.inf
@@ -132,6 +155,8 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
     meeting = sum(hazard <= question.ceiling for hazard in solved.hazards)
     solved = replace(solved, designs=solved.designs[:meeting])
     fields: dict[str, Any] = {"solver": solved.solver, "model": model, "warnings": decision.warnings()}
+    if solved.task:
+        fields["warnings"] += solved.task.warnings(question)
     if solved.proven and hopeless:
         with suppress(Stopped):
             check_demand(model)

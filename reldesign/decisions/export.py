@@ -1,6 +1,8 @@
 """The Pyomo model of a decision, for users to extend, solve or write out."""
 
+import json
 import tempfile
+import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,14 +10,21 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from reldesign.decisions.ledger import Ledger
 from reldesign.decisions.maintenance import Shutdown
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError
+from reldesign.evaluation.mission import design_of
 from reldesign.formats.writing import write_whole
 from reldesign.model.system import Model
 from reldesign.solvers import formulations, solve
 from reldesign.solvers.problem import Problem
+
+_LOOK = 5_000  # extensions spent on the design that sets the scale: more gives a truer scale, and a slower export
+_RARE = 1e-3  # an unreliability below which flows mislead a solver, so that a list of whole designs is safer
+
+_SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwise
 
 
 def _task(model: Model, decision: str, question: Question) -> tuple[Task, list[str]]:
@@ -28,6 +37,17 @@ def _task(model: Model, decision: str, question: Question) -> tuple[Task, list[s
     if question.minimize:
         question = redundancy.bounded_by_target(question, "auto", 1)[0]
     return redundancy.task(question, 0, 1e-30), redundancy.warnings()
+
+
+def _in_own_amounts(problem: Problem, ledger: Ledger, model: Model) -> Problem:
+    """Return the problem with the model's own amounts and limits, in place of the ledger's whole numbers."""
+
+    def amounts(wholes: Any) -> Any:
+        rows = [[ledger.amount(index, whole) for index, whole in enumerate(row)] for row in wholes.tolist()]
+        return np.array(rows).reshape(wholes.shape)
+
+    slots = tuple(replace(slot, uses=amounts(slot.uses)) for slot in problem.slots)
+    return replace(problem, slots=slots, limits=np.array([float(model.limits.get(x, np.inf)) for x in ledger.names]))
 
 
 def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> None:
@@ -51,37 +71,106 @@ def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> N
     built.units = pyo.Expression(names, rule=lambda _, name: sum(terms[name, x.name] for x in parts[name].options))
 
 
+def _tolerance_warnings(problem: Problem, question: Question, names: list[str], steps: Any) -> list[str]:
+    found = []
+    if problem.layers is not None:
+        found.append(
+            "The exported model carries probabilities as flows, where a solver's tolerances can hide rare failures. "
+            "Solve it with presolve off and a gap of 0, and put its design through evaluate."
+        )
+    for name, step, total in zip(names, steps, np.minimum(problem.limits, problem.most_used), strict=True):
+        if (name in question.limits and step < total * 1e-9) or (name == question.minimize and step < total * _SEEN):
+            found.append(
+                f"In the exported model, amounts of {name} differ by as little as {step:g} in {total:g}, which a "
+                "solver's tolerances can hide. Solve it with a gap of 0, and put its design through evaluate."
+            )
+    return found
+
+
+@formulations.quietly()
+def _build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
+    """A `final` model gets no more constraints, so it can leave out what is worse than a known design."""
+    question = Question.of(model)
+    task, warnings = _task(model, decision, question)
+    asked, names = task.asked(question), task.ledger.names
+    problem, reference = asked.problem(0), question.ceiling
+    if not question.minimize:
+        reference = solve.first_look(asked.problem(1), _LOOK)[0]
+    if final and problem.layers is not None and reference < _RARE:
+        problem = asked.assembly(1).listed() or problem
+    problem = _in_own_amounts(problem, task.ledger, model)
+    cap = min(reference, question.ceiling) if final else question.ceiling
+    steps = np.array([float(scale.step) for scale in task.ledger.scales])
+    built = formulations.formulate(problem, reference, cap, names, steps)
+    if question.minimize:
+        # The objective is the amount itself, unless that is of a size at which absolute tolerances mislead.
+        step = float(steps[names.index(question.minimize)])
+        built.objective_unit = pyo.Param(initialize=1.0 if 1e-3 <= step <= 1e6 else step, within=pyo.Reals)
+        formulations.minimise_resource(built, question.minimize, built.objective_unit.value)
+    else:
+        formulations.minimise_loss(built)
+    formulations.add_target(built, problem, question.ceiling)
+    _add_decisions(built, task, problem, decision)
+    built.tolerances = _tolerance_warnings(problem, question, names, steps)
+    built.warnings = [*warnings, *task.warnings(question), *built.tolerances]
+    return built, task, problem
+
+
 def to_pyomo(model: Model, decision: str = "optimize") -> pyo.ConcreteModel:
     """Return the `ConcreteModel` of the redundancy problem, or with "maintain" that of the maintenance problem.
 
     It keeps dominated choices, since an added constraint could make one of them the best. Write constraints on
     `units[component]`, `option_units[component, option]`, `action[component, action]` and `used[resource]`.
     """
-    question = Question.of(model)
-    task, warnings = _task(model, decision, question)
-    problem, reference = task.problem(0), question.ceiling
-    if not question.minimize:
-        reference = solve.first_hazard(task.problem(1))
-    stated = [name in model.limits for name in task.ledger.names]
-    problem = replace(problem, limits=np.where(stated, problem.limits, np.inf))
-    scales = 10.0 ** np.array(task.ledger.places)
-    built = formulations.formulate(problem, reference, question.ceiling, task.ledger.names, scales)
-    if question.minimize:
-        formulations.minimise_resource(built, question.minimize)
+    return _build(model, decision, final=False)[0]
+
+
+def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str]:
+    """Say what the file's objective, rows and binaries stand for."""
+    model, names, unit = task.model, list(task.model.components), built.loss_unit.value
+    if model.minimize:
+        lines = [f"{json.dumps(model.minimize)} = objective * {built.objective_unit.value!r}"]
     else:
-        formulations.minimise_loss(built)
-    formulations.add_target(built, problem, question.ceiling)
-    _add_decisions(built, task, problem, decision)
-    built.warnings = warnings
-    return built
+        share = f"exp(-objective * {unit!r})" if problem.layers is None else f"1 - objective * {unit!r}"
+        top = float(task.system.levels(task.system.root)[-1])
+        value = f"reliability = {share}" if model.maximize == "reliability" else f"performance = {top!r} * ({share})"
+        lines = [value, "Choices that are worse than a known design are fixed at 0."]
+    lines += ["Solve with a relative gap of 0.", *built.tolerances]
+    lines += [f"within_limit_{index} limits {json.dumps(name)}" for index, name in enumerate(task.ledger.names)]
+    for number, slot in enumerate(problem.slots):
+        for choice, picks in enumerate(slot.picks.tolist()):
+            labels = {names[i]: task.choices[i].labels[pick] for i, pick in zip(slot.members, picks, strict=True)}
+            if decision == "maintain":
+                meaning: Any = {name: action.name for name, action in labels.items() if action}
+            else:
+                meaning = design_of(model, {name: tuple(counts.tolist()) for name, counts in labels.items()})
+            lines.append(f"take_{number}_{choice} = 1: {json.dumps(meaning)}")
+    return [piece for line in lines for piece in textwrap.wrap(line, 200, subsequent_indent="  ")]
 
 
-def export(model: Model, decision: str, path: Path) -> None:
-    """Write the model as an LP or MPS file, by the path's ending."""
-    built = to_pyomo(model, decision)
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, f"model{path.suffix.lower()}")
-        # Users' names may hold anything, and these formats allow little.
-        plain = all(name.isascii() and name.isalnum() for name in built.used)
-        built.write(str(draft), io_options={"symbolic_solver_labels": plain})
-        write_whole(path, draft.read_bytes())
+def export(model: Model, decision: str, path: Path) -> list[str]:
+    """Write the model as an LP or MPS file, by the path's ending. Return what its user should be warned of."""
+    built, task, problem = _build(model, decision, final=True)
+    rows = {
+        id(built.within_limit[name]): index
+        for index, name in enumerate(task.ledger.names)
+        if name in built.within_limit
+    }
+
+    def label(item: Any) -> str:
+        """Users' names may hold anything, and these formats allow little, so only numbers go into labels."""
+        index = rows.get(id(item), item.index())
+        numbers = () if index is None else index if isinstance(index, tuple) else (index,)
+        return "_".join([item.parent_component().local_name, *map(str, numbers)])
+
+    mark = "\\" if path.suffix.lower() == ".lp" else "*"
+    try:
+        with tempfile.TemporaryDirectory() as folder, formulations.quietly():
+            draft = Path(folder, f"model{path.suffix.lower()}")
+            built.write(str(draft), io_options={"labeler": label})
+            text = draft.read_text()
+    except OSError as error:
+        cause = f"no draft could be written in {tempfile.gettempdir()}: {error.strerror}"
+        raise InputError(f"{path}: {cause}. Make room there, or set TMPDIR.") from None
+    write_whole(path, "".join(f"{mark} {line}\n" for line in _legend(built, task, problem, decision)) + text)
+    return list(built.tolerances)

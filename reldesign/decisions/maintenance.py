@@ -17,7 +17,7 @@ from reldesign.evaluation.conditionals import conditionals
 from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.importance import held_losses
 from reldesign.evaluation.mission import Caveats, maintained, outcomes, spent_on, stated_counts
-from reldesign.evaluation.units import component_spread, side_by_side
+from reldesign.evaluation.units import component_spread, side_by_side, worst_spread
 from reldesign.model.aftermath import after_plan
 from reldesign.model.consistency import resources
 from reldesign.model.laws import Kind
@@ -93,8 +93,11 @@ class Shutdown:
             with self.caveats.of(model, name, self.at):
                 states = [part, *(part.after(action) for action in part.actions)]
                 spread = side_by_side([component_spread(x, counts, algebra_for(model), self.at) for x in states])
+            worst = None
+            if not question.ceiling:
+                worst = side_by_side([worst_spread(x, counts, algebra_for(model), self.at) for x in states])
             uses = np.array([[0.0] * len(self.resources), *map(ledger.uses, part.actions)])
-            choices.append(Choices(spread, uses, [None, *part.actions]))
+            choices.append(Choices(spread, uses, [None, *part.actions], worst))
         return Task.of(model, ledger, ledger.limits(amounts), choices)
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
@@ -178,20 +181,17 @@ def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     return {"order": [step.component for step in steps], "order_method": method, "steps": steps}
 
 
-def _describe(
-    shutdown: Shutdown, task: Task, designs: list[Picks], seconds: float
-) -> tuple[list[Plan], dict[str, Any]]:
-    """Evaluate the plans. The order and the comparison take at most `seconds`, and are left rough or out after that."""
+def _describe(shutdown: Shutdown, task: Task, designs: list[Picks]) -> tuple[list[Plan], dict[str, Any]]:
+    """Evaluate the plans. Once the work is stopped, the order is left rough and the comparison out."""
     with clock.using(clock.Clock()):
         before, *plans = shutdown.plans(task, [(0,) * len(designs[0]), *designs])
-        found = {item.name: getattr(plans[0], item.name) for item in fields(Plan)}
-        found |= {"reliability_before": before.reliability, "unreliability_before": before.unreliability}
-        with clock.limited(seconds, interruptible=False):
-            found |= _schedule(shutdown, task, designs[0])
-            try:
-                (ranked,) = shutdown.plans(task, [_down_the_ranking(task, Question.of(shutdown.model))])
-            except clock.Stopped:
-                return plans, found
+    found = {item.name: getattr(plans[0], item.name) for item in fields(Plan)}
+    found |= {"reliability_before": before.reliability, "unreliability_before": before.unreliability}
+    found |= _schedule(shutdown, task, designs[0])
+    try:
+        (ranked,) = shutdown.plans(task, [_down_the_ranking(task, Question.of(shutdown.model))])
+    except clock.Stopped:
+        return plans, found
     return plans, found | {"by_ranking": ranked, "gain_over_ranking": ranked.unreliability - plans[0].unreliability}
 
 
@@ -203,11 +203,12 @@ def maintain(
     shutdown = Shutdown(model)
     with clock.limited(time_limit) as timer:
         solved, found = answer(shutdown, solver, top or 1)
-    if solved.designs and solved.task:
-        plans, described = _describe(shutdown, solved.task, solved.designs, timer.left + 0.3)
-        found |= described | {"alternatives": plans if top else None}
-        if found.get("order_method") == "heuristic":
-            found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
+        if solved.designs and solved.task:
+            timer.deadline += clock.GRACE
+            plans, described = _describe(shutdown, solved.task, solved.designs)
+            found |= described | {"alternatives": plans if top else None}
+    if found.get("order_method") == "heuristic":
+        found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
     result = Maintenance(**tidied(found))
     if timer.interrupted:
         raise Interrupted(result)

@@ -8,13 +8,13 @@ from functools import lru_cache
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats, Ints, affordable
+from reldesign.arrays import Bools, Floats, Ints, affordable
 from reldesign.clock import tick
 from reldesign.decisions.ledger import Ledger
 from reldesign.evaluation.gates import Algebra
-from reldesign.evaluation.units import component_spread, own_levels, unit_spread
-from reldesign.model.components import Component
-from reldesign.model.laws import Conditions, Kind
+from reldesign.evaluation.units import component_spread, unit_spread
+from reldesign.model.components import Component, unit_limit
+from reldesign.model.laws import WORKING, Conditions, Kind
 from reldesign.solvers.pareto import undominated, weaknesses
 
 _FEW = 6_000  # mixes that are quicker to list than to prune
@@ -98,9 +98,10 @@ def _compositions(kinds: int, least: int, most: int) -> Ints:
 def _enough(component: Component, index: int, most: float, horizon: Horizon) -> float:
     """Return a count of one option beyond which more units change no probability by more than the negligible.
 
-    That holds once those units alone are all but surely at the highest level that they can reach.
+    That holds once those units alone are all but surely at the highest level that they can reach. With failure modes
+    it is enough that they conduct: more units then only turn working into closed, which never helps.
     """
-    most = min(most, (limits.UNITS if component.switch is None else limits.STANDBY_UNITS).most)
+    most = min(most, unit_limit(component).most + 1)
     algebra = horizon.algebra
     # No number of units makes up for a failed switch or a common cause, so those are left aside.
     ideal = replace(component, switch=None if component.switch is None else Decimal(1), common_cause=0.0)
@@ -110,9 +111,10 @@ def _enough(component: Component, index: int, most: float, horizon: Horizon) -> 
             spread = component_spread(ideal, rows, algebra, horizon.at)
             top = spread.levels[-1]
             if component.switch is None:
-                unit = unit_spread(component.options[index].unit, own_levels(component, algebra), algebra, horizon.at)
+                unit = unit_spread(component.options[index].unit, algebra, horizon.at)
                 top = unit.levels[unit.chances[:, 0] > 0][-1]
                 top = algebra.ceiling if top and algebra.kind == Kind.CAPACITY else top
+                top = min(top, WORKING) if algebra.kind == Kind.FAILURE_MODES else top
             settled = spread.chances[spread.levels < top].sum(axis=0) <= horizon.negligible
             if settled.any():
                 return max(int(counts[settled.argmax()]), component.least) + max(horizon.keep - 1, 0)
@@ -131,6 +133,17 @@ def _pruned(offer: Offer, counts: Ints, budget: Floats, horizon: Horizon) -> Int
     return counts[undominated(measures, horizon.keep)]
 
 
+def _can_be_completed(offer: Offer, counts: Ints, added: Ints, later: list[int], budget: Floats) -> Bools:
+    """Say, as [partial mix, addition], whether the `later` options, with those caps, can supply the fewest units."""
+    missing = np.maximum(offer.component.least - counts.sum(axis=1)[:, None] - added.sum(axis=1), 0)
+    possible = missing <= sum(later)
+    if later:
+        cheapest = offer.each[-len(later) :].min(axis=0)
+        for left, more, price in zip((budget - offer.uses(counts)).T, offer.uses(added).T, cheapest, strict=True):
+            possible &= more + missing * price <= left[:, None]
+    return possible
+
+
 def _grown(offer: Offer, caps: list[int], most: int, budget: Floats, horizon: Horizon) -> tuple[Ints, bool]:
     """List the mixes one option at a time, and say whether any were pruned."""
     counts, pruned = np.zeros((1, len(caps)), dtype=np.intp), False
@@ -144,6 +157,8 @@ def _grown(offer: Offer, caps: list[int], most: int, budget: Floats, horizon: Ho
         added[:, index] = np.arange(cap + 1)
         fits = added[:, index] <= most - counts.sum(axis=1)[:, None]
         fits &= affordable(budget - offer.uses(counts), offer.uses(added))
+        if offer.component.least > 1:
+            fits &= _can_be_completed(offer, counts, added, caps[index + 1 :], budget)
         limits.CHOICES.check(int(fits.sum()))
         limits.CHOICE_CELLS.check(int(fits.sum()) * len(caps))
         rows, more = np.nonzero(fits)
@@ -156,18 +171,20 @@ def mixes(offer: Offer, budget: Floats, horizon: Horizon) -> Mixes:
     """Return the mixes, those with fewer units first. All that are within the budget and could matter are there."""
     component, kinds = offer.component, len(offer.each)
     caps, saturated, capped = offer.affordable(budget), False, False
+    limit = unit_limit(component)
+    most_units = horizon.most_units if horizon.most_units == math.inf else min(horizon.most_units, limit.most)
     for index, cap in enumerate(caps):
         if (
             cap > max(_MANY_UNITS, component.least)
             and (component.most is None or kinds > 1)
             and index not in offer.totals
         ):
-            enough = _enough(component, index, min(cap, horizon.most_units + 1), horizon)
+            enough = _enough(component, index, min(cap, most_units + 1), horizon)
             saturated |= enough < cap
             caps[index] = cap = min(cap, enough)
-        if component.most is None and cap > max(horizon.most_units, component.least):
-            caps[index], capped = max(horizon.most_units, component.least), True
-    (limits.UNITS if component.switch is None else limits.STANDBY_UNITS).check(max(caps))
+        if component.most is None and cap > max(most_units, component.least):
+            caps[index], capped = max(most_units, component.least), True
+    limit.check(max(caps))
     whole = list(map(int, caps))
     most = min(sum(whole), component.most or sum(whole))
     if component.most is None and not offer.totals:

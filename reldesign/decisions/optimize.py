@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class Candidate(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    proven: bool | None = field(default=None, metadata=OPTIONAL)  # on a frontier: the best design for its amount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,11 +90,12 @@ def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = N
     decision = Redundancy(model)
     with clock.limited(time_limit) as timer:
         solved, found = answer(decision, solver, top or 1)
-    if solved.designs and solved.task:
-        with clock.using(clock.Clock()):
-            candidates = _candidates(decision, solved.task, solved.designs)
-        found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
-        found["alternatives"] = candidates if top else None
+        if solved.designs and solved.task:
+            with clock.using(clock.Clock()):
+                candidates = _candidates(decision, solved.task, solved.designs)
+            found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
+            found["alternatives"] = candidates if top else None
+            del found["proven"]
     result = Optimum(**tidied(found))
     if timer.interrupted:
         raise Interrupted(result)
@@ -109,34 +111,57 @@ def _thinned(amounts: Any, most: int) -> list[int]:
     return sorted(kept)
 
 
-def frontier(model: Model, resource: str, *, max_points: int | None = None, solver: str = "auto") -> Frontier:
-    """Find every design within the limits that no other beats on both the resource and reliability.
-
-    With `maximize: performance` the trade-off is against expected performance. `max_points` thins the list.
-    """
+def _trace(decision: Redundancy, question: Question, resource: str, solver: str, most: int | None) -> dict[str, Any]:
+    """Return the fields of a `Frontier`."""
     from reldesign.solvers.frontier import efficient_designs
 
-    check_settings(solver)
+    question, index = question.also_bounding(resource), decision.resources.index(resource)
+    try:
+        task = decision.task(question, 1, 1e-300)
+        problem = task.problem(1)
+        proven, whole = efficient_designs(problem, index, solver)
+    except clock.Stopped:
+        proven, whole = {}, False
+    found: dict[str, Any] = {"total_points": len(proven), "points": [], "warnings": decision.warnings()}
+    if not proven and whole:
+        return found | {"status": "infeasible"} | explain(decision, Question(decision.model.limits))
+    if not proven:
+        return found | {"status": "unknown", "message": "Stopped before any design was found."}
+    designs, sure = [problem.own_picks(picks) for picks in proven], list(proven.values())
+    warnings, kept = found["warnings"], list(range(len(designs)))
+    warnings += task.warnings(question)
+    if decision.model.max_unreliability is not None:
+        warnings.append("The frontier shows all the efficient designs, whether or not they meet the model's target.")
+    if not whole:
+        warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
+    if len(designs) > (most or math.inf):
+        warnings.append(f"Thinned: only {most:,} of the frontier's {len(designs):,} points are shown.")
+        kept = _thinned(task.whole_uses(designs)[:, index], most or 0)
+    with clock.using(clock.Clock()):
+        points = _candidates(decision, task, [designs[number] for number in kept])
+        if whole and not points[-1].reliability:
+            check_demand(decision.model)
+    points = [replace(point, proven=sure[number]) for point, number in zip(points, kept, strict=True)]
+    return found | {"status": "optimal" if whole else "feasible", "points": points}
+
+
+def frontier(
+    model: Model, resource: str, *, max_points: int | None = None, solver: str = "auto", time_limit: float | None = None
+) -> Frontier:
+    """Find every design within the limits that no other beats on both the resource and reliability.
+
+    With `maximize: performance` the trade-off is against expected performance. `max_points` thins the list. After
+    `time_limit` seconds the points so far are returned, each marked as `proven` or not.
+    """
+    check_settings(solver, time_limit)
     decision, question = Redundancy(model), Question(model.limits)
     if resource not in decision.resources:
         raise InputError(f"No unit uses {quoted(resource)}. {suggestion(resource, decision.resources)}")
     if max_points is not None and max_points < 2:
         raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
     decision.check_bounded(question)
-    index = decision.resources.index(resource)
-    task = decision.task(question.also_bounding(resource), 1, 1e-300)
-    problem = task.problem(1)
-    designs = [problem.own_picks(picks) for picks in efficient_designs(problem, index, solver)]
-    common: dict[str, Any] = {"resource": resource, "total_points": len(designs), "model": model}
-    warnings = decision.warnings()
-    if not designs:
-        return Frontier(status="infeasible", points=[], warnings=warnings, **common, **explain(decision, question))
-    if model.max_unreliability is not None:
-        warnings.append("The frontier shows all the efficient designs, whether or not they meet the model's target.")
-    if len(designs) > (max_points or math.inf):
-        warnings.append(f"Thinned: only {max_points:,} of the frontier's {len(designs):,} points are shown.")
-        designs = [designs[kept] for kept in _thinned(task.whole_uses(designs)[:, index], max_points or 0)]
-    points = _candidates(decision, task, designs)
-    if not points[-1].reliability:
-        check_demand(model)
-    return Frontier(status="optimal", points=points, warnings=warnings, **common)
+    with clock.limited(time_limit) as timer:
+        result = Frontier(resource=resource, model=model, **_trace(decision, question, resource, solver, max_points))
+    if timer.interrupted:
+        raise Interrupted(result)
+    return result

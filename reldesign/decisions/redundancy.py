@@ -13,7 +13,8 @@ from reldesign.decisions.ledger import Ledger
 from reldesign.decisions.mixes import Horizon, Offer, mixes
 from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
 from reldesign.evaluation.mission import Caveats, Counts, used_by
-from reldesign.evaluation.units import component_spread
+from reldesign.evaluation.units import component_spread, worst_spread
+from reldesign.model.components import unit_limit
 from reldesign.model.consistency import is_coherent, resources
 from reldesign.model.system import Model
 from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
@@ -69,7 +70,8 @@ class Redundancy:
                     uses = np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
                 spread = component_spread(offer.component, counts, horizon.algebra, self.at)
                 limits.CHOICE_CELLS.check(cells := cells + spread.chances.size)
-            choices.append(Choices(spread, uses, counts))
+                worst = None if question.ceiling else worst_spread(offer.component, counts, horizon.algebra, self.at)
+            choices.append(Choices(spread, uses, counts, worst))
             self.saturated |= listed.saturated
             self.capped += [name] * listed.capped
         return Task.of(model, ledger, amounts, choices)
@@ -112,8 +114,13 @@ class Redundancy:
                 return question, solved
             if len(solved.designs) == keep or not solved.proven:
                 break
+            if solved.designs and most_units == _TRIED[-1]:
+                self.notes.append(f"No other design with up to {most_units:,} units in a component meets the target.")
+
+                break
         else:
-            cause = f"no design with up to {_TRIED[-1]:,} units here reaches the target. Give units a max."
+            most = unit_limit(self.model.components[self.capped[0]]).most
+            cause = f"no design with up to {most:,} units here reaches the target. Give units a max."
             raise self.model._error(cause, "components", self.capped[0])
         resource, enough = question.minimize, dict(question.limits)
         if solved.designs:

@@ -15,7 +15,9 @@ from reldesign.evaluation.compiled import System, compile_system
 from reldesign.evaluation.conditionals import Conditionals, conditionals
 from reldesign.evaluation.gates import Algebra
 from reldesign.evaluation.mission import outcomes
+from reldesign.evaluation.relevance import idle_components
 from reldesign.evaluation.units import Spread
+from reldesign.model.consistency import is_coherent
 from reldesign.model.laws import Kind
 from reldesign.model.system import Model
 from reldesign.solvers import solve
@@ -50,6 +52,15 @@ class Choices:
     spread: Spread
     uses: Floats
     labels: Any
+    worst: Spread | None = None  # with every unit that can fail failed; only a target of 1 needs it
+
+    def possible(self, coherent: bool) -> "Choices":
+        """Keep only which levels can occur at all, however rarely; in a coherent system, only the lowest."""
+        assert self.worst is not None
+        possible = (self.spread.chances > 0) | (self.worst.on(self.spread.levels) > 0)
+        if coherent:
+            possible &= possible.cumsum(axis=0) == 1
+        return replace(self, spread=Spread(self.spread.levels, possible / possible.sum(axis=0)))
 
 
 def algebra_for(model: Model) -> Algebra:
@@ -79,6 +90,15 @@ class Task:
             )
         top = levels[-1] or 1.0
         return cls(model, ledger, limits, choices, system, np.array([top - levels, levels]) / top)
+
+    def warnings(self, question: Question) -> list[str]:
+        return [*idle_components(self.model, self.system), *self.ledger.warnings([*question.limits, question.minimize])]
+
+    def asked(self, question: Question) -> "Task":
+        """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""
+        if question.ceiling:
+            return self
+        return replace(self, choices=[choice.possible(is_coherent(self.model)) for choice in self.choices])
 
     def assembly(self, keep: int) -> Assembly:
         slots = [
@@ -162,14 +182,14 @@ def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved
             return solve.most_reliable(problem, solver, keep)
         return solve.least_resource(problem, resource, question.ceiling, solver, keep)
 
-    problem, outcome = solve_assembly(task.assembly(keep), put, resource, question.ceiling)
+    problem, outcome = solve_assembly((asked := task.asked(question)).assembly(keep), put, resource, question.ceiling)
     designs = [problem.own_picks(picks) for picks in outcome.designs]
     solved = Solved(
         outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
     )
     if designs and not _each_gains(problem, outcome.designs[0]):
         try:
-            leaner = task.frugal(designs[0])
+            leaner = asked.frugal(designs[0])
         except Stopped:
             return solved
         rest = [design for design in designs if design != leaner]

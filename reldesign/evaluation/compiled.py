@@ -11,8 +11,8 @@ from reldesign import trampoline
 from reldesign.arrays import Floats, Ints
 from reldesign.clock import tick
 from reldesign.errors import LimitError
-from reldesign.evaluation.diagram import Diagram, check_layer, distribution, terminal_of, to_layers
-from reldesign.evaluation.gates import Algebra, gate_diagram, lift
+from reldesign.evaluation.diagram import Diagram, check_layer, distribution, from_layers, terminal_of, to_layers
+from reldesign.evaluation.gates import BINARY, Algebra, gate_diagram, lift
 from reldesign.evaluation.modules import Piece, pieces
 from reldesign.model.consistency import is_monotone
 from reldesign.model.laws import Kind
@@ -112,7 +112,14 @@ def compile_system(model: Model, leaves: Sequence[Floats], algebra: Algebra) -> 
         try:
             if gate := piece.lone_gate:
                 given = [levels[part] for part in gate.inputs]
-                key = (gate.op, gate.k, gate.values, id(gate.network), *(level.tobytes() for level in given))
+                key = (
+                    gate.op,
+                    gate.k,
+                    gate.values,
+                    gate.shape,
+                    id(gate.network),
+                    *(level.tobytes() for level in given),
+                )
                 if key not in alike:
                     alike[key] = gate_diagram(gate, given, algebra)
                 diagram, order = alike[key]
@@ -126,3 +133,19 @@ def compile_system(model: Model, leaves: Sequence[Floats], algebra: Algebra) -> 
         monotone = all(is_monotone(model, inner) for inner in piece.gates.values())
         modules[numbers[piece.top]] = Module(tuple(numbers[part] for part in inputs), diagram, gate, monotone, order)
     return System(tuple(leaves), modules)
+
+
+def without_constants(system: System) -> System:
+    """Put in the value of each two-state module that cannot vary, such as a network with a bypass."""
+    modules, constants = dict(system.modules), dict[int, int]()
+    for part, module in system.modules.items():
+        if not constants.keys().isdisjoint(module.inputs):
+            layers = [
+                layer[:, [constants[inner]] * 2] if inner in constants else layer
+                for layer, inner in zip(to_layers(module.diagram), module.inputs, strict=True)
+            ]
+            diagram = from_layers(layers, module.diagram.terminals, BINARY)
+            modules[part] = Module(module.inputs, diagram, None, module.monotone)
+        if modules[part].diagram.root < len(BINARY):
+            constants[part] = modules[part].diagram.root
+    return System(system.leaves, modules)

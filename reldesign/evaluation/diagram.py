@@ -1,6 +1,6 @@
 """A decision diagram as arrays, one for each input, so that one pass serves many times or designs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -26,6 +26,7 @@ class Diagram:
     tables: tuple[Ints, ...]
     terminals: Floats  # the level of each, ascending
     root: int
+    direct: Callable[[Sequence[Any]], Any] | None = None  # gives the distribution without the nodes
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -131,6 +132,10 @@ def _push(diagram: Diagram, chances: Sequence[NDArray[Any]], batch: int) -> NDAr
     mass[diagram.root] = 1
     for index, span, table in list(diagram.upward())[::-1]:
         tick()
+        if len(table) < table.shape[1] // 64:
+            for node, children in enumerate(table, span.start):
+                np.add.at(mass, children, mass[node] * chances[index])
+            continue
         for level, children in enumerate(table.T):
             cells = (children[:, None] * batch + np.arange(batch)).ravel()
             np.add.at(mass.reshape(-1), cells, (mass[span] * chances[index][level]).ravel())
@@ -142,6 +147,8 @@ def distribution(diagram: Diagram, chances: Sequence[NDArray[Any]]) -> NDArray[A
 
     Every probability is a sum of positive terms, so the smallest keep all their digits.
     """
+    if diagram.direct:
+        return diagram.direct(chances)
     batch = max(chance.shape[1] for chance in chances)
     # Working upward is quicker, but holds a value for every terminal at every node.
     upward = len(diagram.terminals) <= 4

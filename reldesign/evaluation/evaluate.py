@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from reldesign.arrays import Floats
 from reldesign.evaluation import lifetime
 from reldesign.evaluation.compiled import compile_system
-from reldesign.evaluation.gates import Algebra
-from reldesign.evaluation.mission import Design, Mission, design_of, used_by
+from reldesign.evaluation.gates import LEVEL_TOLERANCE, Algebra
+from reldesign.evaluation.mission import Design, Mission, broken_limits, design_of, used_by
 from reldesign.evaluation.units import own_levels, unit_spread
 from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.model.laws import CLOSED, OPEN, Conditions, Kind
@@ -58,20 +58,30 @@ def check_demand(model: Model) -> None:
     for component in model.components.values():
         levels = own_levels(component, algebra)
         if levels is None:
-            best = max(unit_spread(unit, None, algebra, at).levels[-1] for unit in component.units)
+            best = max(unit_spread(unit, algebra, at).levels[-1] for unit in component.units)
             count = 1 if component.switch is not None else np.inf if component.most is None else component.most
             levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
         leaves.append(levels)
     system = compile_system(model, leaves, algebra)
     highest = system.levels(system.root)[-1]
-    if highest < min(model.demand):
+    if highest * (1 + LEVEL_TOLERANCE) < min(model.demand):
         cause = f"no design can meet demand {amount(min(model.demand))}: the most is {amount(highest)}."
         raise model._error(f"{cause} Lower the demand, or allow more units.", "demand")
 
 
+def _told_apart(levels: Floats, chances: Floats, model: Model) -> tuple[Floats, Floats]:
+    """Merge the levels that are within the tolerance of each other, or of a demand."""
+    levels = levels.copy()
+    for demand in model.demand or ():
+        low, high = np.searchsorted(levels, [demand / (1 + LEVEL_TOLERANCE), demand])
+        levels[low:high] = demand
+    starts = np.flatnonzero(np.append(True, levels[1:] > levels[:-1] * (1 + LEVEL_TOLERANCE)))
+    return np.maximum.reduceat(levels, starts), np.add.reduceat(chances, starts)
+
+
 def _levels(mission: Mission, chances: Floats, warnings: list[str]) -> dict[str, Any]:
     model, possible = mission.model, chances > 0
-    levels, chances = mission.levels[possible], chances[possible]
+    levels, chances = _told_apart(mission.levels[possible], chances[possible], model)
     shown = levels.astype(int).tolist() if model.kind == Kind.STATES else levels.tolist()
     marks = list(range(int(model.top) + 1)) if model.kind == Kind.STATES else shown
     above = np.minimum(np.append(np.cumsum(chances[::-1])[::-1], 0.0), 1.0)
@@ -151,7 +161,7 @@ def evaluate(
     if not reliability:
         check_demand(model)
     used, warnings = used_by(model, mission.counts), mission.warnings
-    if over := [name for name, limit in model.limits.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]:
+    if over := broken_limits(model, used):
         warnings.append(f"This design is over the limit on {listing(over)}.")
     extra: dict[str, Any] = {}
     if model.kind in (Kind.STATES, Kind.CAPACITY):

@@ -9,11 +9,11 @@ from dataclasses import replace
 
 from reldesign.arrays import Floats
 from reldesign.errors import LimitError
-from reldesign.evaluation.compiled import Module, System
+from reldesign.evaluation.compiled import Module, System, without_constants
 from reldesign.evaluation.conditionals import conditionals
 from reldesign.evaluation.diagram import distribution
 from reldesign.evaluation.gates import BINARY
-from reldesign.evaluation.sets import family, without_constants
+from reldesign.evaluation.sets import family
 
 
 def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[float]:

@@ -6,11 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reldesign.arrays import Floats, Ints, distinct_rows, snap
+from reldesign.evaluation.convolution import convolution
 from reldesign.evaluation.diagram import Diagram, check_layer, from_layers, step
 from reldesign.model.laws import CLOSED, Kind
 from reldesign.model.structure import Gate
 
 BINARY = np.array([0.0, 1.0])
+
+
+LEVEL_TOLERANCE = 1e-9  # a level that misses another by this share reaches it: three times 100/3 meets 100
 
 
 @dataclass(frozen=True)
@@ -58,10 +62,12 @@ def vote(k: int, n: int) -> Diagram:
     return from_layers(layers, (failed <= n - k).astype(float), BINARY)
 
 
-def tabled(values: Sequence[int], widths: Sequence[int]) -> Diagram:
-    sizes = np.cumprod([1, *widths])
-    layers = [np.arange(sizes[i + 1]).reshape(sizes[i], width) for i, width in enumerate(widths)]
-    return from_layers(layers, np.array(values, dtype=float), np.arange(max(1, *values) + 1.0))
+def tabled(gate: Gate, levels: Sequence[Floats]) -> Diagram:
+    """A level above a component's own states, as that of a two-state unit that works, counts as its highest."""
+    states = [np.minimum(level, count - 1).astype(np.intp) for level, count in zip(levels, gate.shape, strict=True)]
+    sizes = np.cumprod([1, *gate.shape])
+    layers = [np.arange(sizes[i + 1]).reshape(sizes[i], -1)[:, state] for i, state in enumerate(states)]
+    return from_layers(layers, np.array(gate.values, dtype=float), np.arange(max(1, *gate.values) + 1.0))
 
 
 def lift(diagram: Diagram, levels: Sequence[Floats], top: float) -> Diagram:
@@ -90,12 +96,14 @@ def lift(diagram: Diagram, levels: Sequence[Floats], top: float) -> Diagram:
 def gate_diagram(gate: Gate, levels: Sequence[Floats], algebra: Algebra) -> tuple[Diagram, Sequence[int]]:
     """Return the gate's diagram, and the order in which it tests the gate's inputs."""
     order: Sequence[int] = range(len(levels))
+    if algebra.kind == Kind.CAPACITY and algebra.ceiling == np.inf and (direct := convolution(gate.op, levels)):
+        return direct, order
     if gate.op == "series":
         return from_layers(*fold(levels, np.inf, np.minimum)), order
     if gate.op == "parallel":
         return from_layers(*fold(levels, 0.0, algebra.add)), order
     if gate.op == "table" and algebra.kind != Kind.FAILURE_MODES:
-        return tabled(gate.values, [len(level) for level in levels]), order
+        return tabled(gate, levels), order
     if gate.network and algebra.kind == Kind.CAPACITY:
         from reldesign.evaluation.flows import flow_diagram
 
@@ -105,5 +113,5 @@ def gate_diagram(gate: Gate, levels: Sequence[Floats], algebra: Algebra) -> tupl
 
         binary, order = connection_diagram(gate.network)
     else:
-        binary = vote(gate.k, len(levels)) if gate.op == "k_of_n" else tabled(gate.values, [2] * len(levels))
+        binary = vote(gate.k, len(levels)) if gate.op == "k_of_n" else tabled(gate, [BINARY] * len(levels))
     return lift(binary, [levels[position] for position in order], algebra.unrestricted), order

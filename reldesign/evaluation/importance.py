@@ -142,6 +142,16 @@ def _fussell_vesely(mission: Mission, q: float, asked: bool, warnings: list[str]
     return {}
 
 
+def _equally_likely(mission: Mission) -> list[Any]:
+    """Spread each component evenly over the levels that it lists. An outage that was added is not one of them."""
+    uniform = []
+    for (component, counts), levels in zip(mission.fitted.values(), mission.system.leaves, strict=True):
+        units = [option.unit for option in component.options]
+        added = any(counts) and any(unit.law.levels[0] > 0 and not unit.failed for unit in units)
+        uniform.append(np.append(np.zeros(int(added)), np.full(len(levels) - added, 1 / (len(levels) - added))))
+    return uniform
+
+
 def _ranking(names: list[str], values: list[Any]) -> list[str]:
     """Sort from the greatest down. Values that differ only by rounding keep the model's order."""
     keys = [-math.inf if v is None else float(f"{v:.12g}") if isinstance(v, float) else v for v in values]
@@ -168,14 +178,14 @@ def prioritize(
             raise InputError(f"{quoted(word)} is not known here. {suggestion(word, known)}")
     if observed is not None and not derivatives.has_ordered_states(model):
         raise InputError(f"Observed states with {model.kind} are not supported. They need two-state or states laws.")
-    mission = Mission(model)
+    mission = Mission(model, outages=True)
     q, r = mission.risk()
     if not r:
         check_demand(model)
     columns, names = importance(mission), list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
     countable = len(names) <= limits.SET_COMPONENTS.most
-    uniform = [np.full(len(levels), 1 / len(levels)) for levels in mission.system.leaves]
+    uniform = _equally_likely(mission)
     even = conditionals(mission.system, uniform, mission.outcomes, max(BITS, len(names) * countable + 1))
     columns["structural"] = [even.value(worst - best) for worst, best in held_losses(even, uniform, model.kind)]
     if model.kind == Kind.TWO_STATE and is_coherent(model):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from reldesign.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.evaluation.mission import Mission
+from reldesign.evaluation.rates import hazard_rates
 from reldesign.model.consistency import has_monotone_structure
 from reldesign.model.fuzzy_laws import Lifecycle
 from reldesign.model.laws import Conditions
@@ -69,39 +70,11 @@ def mean_life(mission: Mission) -> float:
     return float(total)
 
 
-def _hazard(mission: Mission, times: Floats) -> Floats:
-    """Carry each component's rate of change through the diagrams, as the imaginary part of its probabilities."""
-    step, tiny = 2e-4, 1e-20
-    around = (times * np.exp(step * np.array([0, -2, -1, 1, 2]))[:, None]).ravel()
-    moving = []
-    for spread in mission.spreads(Conditions(around, mission.model.alpha)):
-        chances = spread.chances.reshape(len(spread.levels), 5, -1)
-        logs = np.log(np.maximum(chances, 1e-320))
-        slopes = chances[:, 0] * (logs[:, 1] - logs[:, 4] + 8 * (logs[:, 3] - logs[:, 2])) / (12 * step)
-        # A probability near 1 holds few digits of its change, so it takes up the slack of the others.
-        likeliest = chances[:, 0].argmax(axis=0), np.arange(len(times))
-        slopes[likeliest] = 0.0
-        slopes[likeliest] = -slopes.sum(axis=0)
-        moving.append(chances[:, 0] + 1j * tiny * slopes)
-    failure, success = mission.outcomes @ mission.system.distributions(moving)[-1]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(failure.real < 0.5, failure.imag, -success.imag) / success.real / tiny / times + 0.0
-
-
-def _first_hazard(mission: Mission) -> float:
-    """Return the limit at time 0, where the hazard rate behaves as a power of the time."""
-    sooner, later = _hazard(mission, np.array([1e-160, 1e-80]))
-    return sooner if not abs(sooner - later) > 1e-6 * abs(later) else math.inf if sooner > later else 0.0
-
-
 def curve(mission: Mission, times: ArrayLike) -> Curve:
     t = np.atleast_1d(np.asarray(times, dtype=float))
     if t.ndim != 1 or not len(t) or not (np.isfinite(t) & (t >= 0)).all():
         raise InputError("times: give a list of finite times that are not negative.")
-    hazard = np.full(len(t), _first_hazard(mission) if (t == 0).any() else 0.0)
-    for rows in np.array_split(np.flatnonzero(t), 1 + len(t) * len(mission.chances) // 200_000):
-        if len(rows):
-            hazard[rows] = _hazard(mission, t[rows])
+    hazard = hazard_rates(mission, t)
     mission.caveats.about.clear()
     failure, success = mission.over(t)
     return Curve(

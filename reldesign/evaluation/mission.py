@@ -11,7 +11,8 @@ from reldesign.arrays import Floats
 from reldesign.clock import tick
 from reldesign.errors import InputError
 from reldesign.evaluation.compiled import System, compile_system
-from reldesign.evaluation.gates import Algebra
+from reldesign.evaluation.gates import LEVEL_TOLERANCE, Algebra
+from reldesign.evaluation.relevance import idle_components
 from reldesign.evaluation.units import Spread, component_spread
 from reldesign.model.components import Component, Option
 from reldesign.model.consistency import resources
@@ -30,7 +31,7 @@ def outcomes(model: Model, levels: Floats) -> Floats:
         success = levels == WORKING if model.kind == Kind.FAILURE_MODES else levels > 0
         return np.array([~success, success], dtype=float)
     weights = np.array(list(model.demand.values()))
-    met = np.searchsorted(list(model.demand), levels, side="right")
+    met = np.searchsorted(list(model.demand), levels * (1 + LEVEL_TOLERANCE), side="right")
     unmet_weight = np.concatenate([[1.0], np.cumsum(weights[:0:-1])[::-1], [0.0]])
     return np.array([unmet_weight[met], np.concatenate([[0.0], np.cumsum(weights[:-1]), [1.0]])[met]])
 
@@ -74,8 +75,8 @@ def design_of(model: Model, counts: Mapping[str, Counts]) -> Design:
         name: {option.name: n for option, n in zip(part.options, counts[name], strict=True) if n}
         if part.has_options
         else counts[name][0]
-        for name, part in model.components.items()
-        if part.has_choice
+        for name in counts
+        if (part := model.components[name]).has_choice
     }
 
 
@@ -86,6 +87,10 @@ def used_by(model: Model, counts: Mapping[str, Counts]) -> dict[str, float]:
             for resource in option.uses if count else ():
                 used[resource] += option.use(resource, count)
     return {resource: float(total) for resource, total in used.items()}
+
+
+def broken_limits(model: Model, used: Mapping[str, float]) -> list[str]:
+    return [name for name, limit in model.limits.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]
 
 
 def spent_on(actions: Iterable[Option], names: Iterable[str]) -> dict[str, float]:
@@ -106,14 +111,19 @@ class Mission:
         counts: Mapping[str, Counts] | None = None,
         components: Mapping[str, Component] | None = None,
         at: Conditions | None = None,
+        outages: bool = False,
     ) -> None:
-        """`counts` and `components` stand in for the model's own; `at` is the mission, unless given."""
-        self.model = model
+        """`counts` and `components` stand in for the model's own; `at` is the mission, unless given.
+
+        With `outages`, every component has the level 0, whether or not its law lists it.
+        """
+        self.model, self.outages = model, outages
         self.counts = counts or {name: stated_counts(model, name) for name in model.components}
         self.components = components or model.components
         self.algebra = Algebra(model.kind, model.top)
         self.caveats = Caveats()
         self.at = at or model._conditions()
+        self.fitted = {name: self._fitted(name) for name in self.components}
         spreads = self.spreads(self.at)
         self.chances = [spread.chances for spread in spreads]
         self.system: System = compile_system(model, [spread.levels for spread in spreads], self.algebra)
@@ -122,10 +132,40 @@ class Mission:
 
     def spreads(self, at: Conditions) -> list[Spread]:
         spreads = []
-        for name, component in self.components.items():
+        for name, (component, counts) in self.fitted.items():
             with self.caveats.of(self.model, name, at):
-                spreads.append(component_spread(component, np.array([self.counts[name]]), self.algebra, at))
+                spread = component_spread(component, np.array([counts]), self.algebra, at)
+            if self.outages and spread.levels[0]:
+                levels = np.append(0.0, spread.levels)
+                spread = Spread(levels, spread.on(levels))
+            spreads.append(spread)
         return spreads
+
+    def _fitted(self, name: str) -> tuple[Component, Counts]:
+        """Return the component without what is not taken, and its counts. A table still counts all their states."""
+        component, counts = self.components[name], self.counts[name]
+        if len(counts) == 1 and not component.actions:
+            return component, counts
+        taken = [index for index, count in enumerate(counts) if count] or [0]
+        others = (*component.options, *component.actions) if name in self.model.structure.tabled else ()
+        options = tuple(component.options[index] for index in taken)
+        return replace(component, options=options, actions=others), tuple(counts[index] for index in taken)
+
+    def _borrowed_top(self) -> list[str]:
+        if self.model.kind != Kind.STATES:
+            return []
+        units = [option.unit for component, _ in self.fitted.values() for option in component.options]
+        own = max(
+            *(len(unit.law.levels) - 1 for unit in units),
+            *(max(x.values or [1]) for x in self.model.structure.gates),
+            1,
+        )
+        if own == self.model.top or not self.distribution()[self.levels > own, 0].any():
+            return []
+        return [
+            f"Two-state units work at the top state, {self.model.top:g}, which only an option or an action that is "
+            "not taken has. To make that explicit, give them states."
+        ]
 
     def distribution(self, at: Conditions | None = None) -> Floats:
         """Return the system's [level, circumstance] probabilities."""
@@ -150,4 +190,5 @@ class Mission:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.model.caveats, *self.caveats.sentences()]
+        structural = [*idle_components(self.model, self.system), *self._borrowed_top()]
+        return [*self.model.caveats, *structural, *self.caveats.sentences()]

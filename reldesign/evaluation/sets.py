@@ -9,8 +9,8 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.clock import tick
-from reldesign.evaluation.compiled import Module, System, compile_system
-from reldesign.evaluation.diagram import Diagram, from_layers, to_layers
+from reldesign.evaluation.compiled import Module, System, compile_system, without_constants
+from reldesign.evaluation.diagram import Diagram
 from reldesign.evaluation.gates import BINARY, Algebra
 from reldesign.model.consistency import is_monotone, state_count
 from reldesign.model.system import Model
@@ -29,21 +29,6 @@ def binary_system(model: Model) -> System:
             cause = "minimal sets of a table need two states and a monotone structure. Use prioritize for this model."
             raise model._error(cause, *gate.path)
     return without_constants(compile_system(model, [BINARY] * len(components), Algebra()))
-
-
-def without_constants(system: System) -> System:
-    """Put in the value of each module that cannot vary, such as a network with a bypass: it is in no minimal set."""
-    modules = dict(system.modules)
-    for part, module in system.modules.items():
-        fixed = [
-            modules[x].diagram.root if x in modules and modules[x].diagram.root < 2 else None for x in module.inputs
-        ]
-        if any(value is not None for value in fixed):
-            layers = [
-                x if to is None else x[:, [to, to]] for x, to in zip(to_layers(module.diagram), fixed, strict=True)
-            ]
-            modules[part] = Module(module.inputs, from_layers(layers, BINARY), None, module.monotone)
-    return System(system.leaves, modules)
 
 
 def family(module: Module, cuts: bool) -> Diagram:

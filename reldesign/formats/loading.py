@@ -25,10 +25,10 @@ def read_yaml(path: Path, origin: Origin) -> Map:
     return document
 
 
-def is_study(path: Path) -> bool:
+def is_study(path: Path, encoding: str | None = None) -> bool:
     if path.suffix.lower() not in (".yaml", ".yml", ".json"):
         return False
-    keys = read_yaml(path, Origin()).keys()
+    keys = read_yaml(path, Origin(encoding=encoding)).keys()
     return "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
 
 
@@ -78,12 +78,12 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
     return with_tables(document, path.parent, origin, changes)
 
 
-def load(path: PathLike, changes: Mapping[str, Any] | None = None) -> Model:
+def load(path: PathLike, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
     """Read a model file (YAML, JSON), a parts table (.csv, .tsv, .xlsx) or an Open-PSA fault tree (.xml).
 
-    `changes` are made first, by dotted path, as `--set` makes them.
+    `changes` are made first, by dotted path, as `--set` makes them. `encoding` is that of text which is not UTF-8.
     """
-    path, origin, changes = Path(path), Origin(), changes or {}
+    path, origin, changes = Path(path), Origin(encoding=encoding), changes or {}
     document = read_document(path, origin, changes)
     if changes:
         document = with_tables(overridden(document, changes, f"{path}, as changed"), path.parent, origin, changes)
@@ -94,11 +94,11 @@ def load_observations(path: PathLike, model: Model) -> list[Mapping[str, Any]]:
     """Read a table of observed states, with a column for each of the model's components, for `prioritize`."""
     from reldesign.formats.observations import read_observations
 
-    return read_observations(Path(path), Origin(), model.components)
+    return read_observations(Path(path), Origin(encoding=model.origin.encoding), model.components)
 
 
-def load_rules(path: PathLike) -> list[list[str]]:
+def load_rules(path: PathLike, *, encoding: str | None = None) -> list[list[str]]:
     """Read and check a table of fuzzy rules over the five standard sets."""
     from reldesign.formats.rules import read_rules
 
-    return read_rules(Path(path), Origin())
+    return read_rules(Path(path), Origin(encoding=encoding))

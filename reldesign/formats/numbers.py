@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
-from reldesign.formats.tables import Table, Typed
+from reldesign.formats.cells import Typed, Unreadable
+from reldesign.formats.tables import Table
 from reldesign.words import quoted
 
 POINT, COMMA = ".", ","
@@ -61,6 +62,12 @@ def _proven(cells: Iterable[str]) -> set[str]:
     return {next(iter(found)) for found in map(readings, cells) if len(found) == 1}
 
 
+def _without_noise(value: Decimal) -> Decimal:
+    """A spreadsheet's arithmetic leaves 3.0000000000000004 for 3. Just below 1, such digits may be meant."""
+    whole = value.to_integral_value()
+    return whole if value > 1 and 0 < abs(value - whole) < whole.scaleb(-15) else value
+
+
 def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[int] = ()) -> Numbers:
     """Return the columns as plain numerals, in which an empty cell stays empty; and the faults of each line."""
     columns, probabilities = list(columns), set(probabilities)
@@ -78,7 +85,9 @@ def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[i
                 values = {found[mark] for mark in proven[column]}
             elif len(values) > 1 and (column in probabilities or (POINT in cell and points_are_decimal)):
                 values = {min(values, key=abs)}
-            if cell and not values:
+            if isinstance(cell, Unreadable):
+                faults.setdefault(line, []).append(table.unreadable(line, column, cell))
+            elif cell and not values:
                 faults.setdefault(line, []).append(
                     table.error(line, column, f"{quoted(cell)} is not a number. Give one.")
                 )
@@ -86,5 +95,5 @@ def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[i
                 small, large = (f"{value.normalize():f}" for value in sorted(values))
                 cause = f"{quoted(cell)} is ambiguous: it could be {small} or {large}. Write it as one of those."
                 faults.setdefault(line, []).append(table.error(line, column, cause))
-            numbers[column].append(str(values.pop()) if values else "")
+            numbers[column].append(str(_without_noise(values.pop())) if values else "")
     return numbers, faults

@@ -186,10 +186,15 @@ class _Tree:
             return self.at(element, **{"series" if needed == 1 else "parallel": parts})
         return self.at(element, k_of_n={"k": len(parts) - needed + 1, "of": parts})
 
-    def document(self, top: _Element) -> Map:
+    def document(self, top: _Element, origin: Origin) -> Map:
         root = trampoline.run(self.event(top))
         if isinstance(root, bool):
-            return self.at(top, components={self.name(top): {"unreliability": int(root)}}, structure=self.name(top))
+            # A model needs a component. This one stands for the gate, and the table makes nothing depend on it.
+            name, constant = self.name(top), {"over": [self.name(top)], "values": [int(not root)] * 2}
+            origin.notes.append(
+                f"With its house events, the top event {name!r} {'always' if root else 'never'} occurs."
+            )
+            return self.at(top, components={name: {"unreliability": int(root)}}, structure={"table": constant})
         components, blocks = Map(file=self.file), Map(file=self.file)
         reached: list[Any] = [root]
         for part in reached:
@@ -223,4 +228,4 @@ def read_fault_tree(path: Path, origin: Origin) -> Map:
     if len(tops) != 1:
         found = f"{len(tops)} top gates ({listing(map(tree.name, tops))})" if tops else "no gates"
         raise InputError(f"{path}: the file has {found}. Give it one tree, with one top gate.")
-    return tree.document(tops[0])
+    return tree.document(tops[0], origin)

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from reldesign.errors import InputError
+from reldesign.formats.cells import Unreadable
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.tables import Table, column_key, read_table
 from reldesign.model.components import COMPONENT
@@ -41,7 +42,8 @@ def _roles(table: Table, spellings: Iterable[str]) -> tuple[dict[str, int], dict
     ignored, seen = [], set()
     for column, heading in enumerate(table.header):
         key, cells = column_key(heading), [cells[column] for _, cells in table.rows if cells[column]]
-        numeric = key not in _NOTES and 2 * sum(bool(readings(cell)) for cell in cells) >= max(1, len(cells))
+        numbers = sum(isinstance(cell, Unreadable) or bool(readings(cell)) for cell in cells)
+        numeric = key not in _NOTES and 2 * numbers >= max(1, len(cells))
         if key and key in seen:
             raise InputError(table.error(table.header_line, column, "another column has this name too. Keep one."))
         seen.add(key)
@@ -107,6 +109,7 @@ def read_parts(path: Path, origin: Origin, spellings: Iterable[str] = ()) -> Map
     table = read_table(path, origin, _header_score, "component, and a law such as reliability")
     known, resources, ignored = _roles(table, spellings)
     numeric = {name: column for name, column in known.items() if name not in ("component", "option")}
+    table.check_readable(known[name] for name in ("component", "option") if name in known)
     probabilities = [numeric[name] for name in _LAW_COLUMNS[:2] if name in numeric]
     numbers, unread = read_numbers(table, [*numeric.values(), *resources.values()], probabilities)
     components, counts, faults, name = Map(file=table.file), dict[str, dict[str, str]](), list[str](), ""

@@ -17,6 +17,7 @@ def read_rules(path: Path, origin: Origin, words: Sequence[str] = WORDS) -> list
     for key in HEADER:
         if keys.count(key) != 1:
             raise InputError(f"{path}:{table.header_line}: there must be exactly one column named {key!r}.")
+    table.check_readable(map(keys.index, HEADER))
     rules = [[str(cells[keys.index(key)]) for key in HEADER] for _, cells in table.rows]
     rule_table(rules, words, [f"{path}:{line}" for line, _ in table.rows])
     return rules

@@ -4,25 +4,19 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from reldesign import limits
 from reldesign.errors import InputError
+from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
 from reldesign.formats.text import read_bytes, read_text
+from reldesign.formats.workbooks import NO_VALUE, Sheet, Workbook
 from reldesign.model.document import Origin
+from reldesign.words import listing
 
 _TITLE_ROWS = 50
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u061c\u202a-\u202e\u2066-\u2069\ufeff]")
-Row = tuple[int, list[str]]
-
-
-class Typed(str):
-    """A number that a workbook stores as a number, so that no separator in it is in doubt."""
-
-    __slots__ = ()
 
 
 def column_key(heading: str) -> str:
@@ -45,11 +39,15 @@ class Table:
             letters = chr(ord("A") + letter) + letters
         return f"{self.file}:{line}: column {self.header[column]!r} (cell {letters}{line}): {cause}"
 
+    def unreadable(self, line: int, column: int, cell: str) -> str:
+        remedy = "Open the file in a spreadsheet program and save it" if cell == NO_VALUE else "Mend it"
+        return self.error(line, column, f"the cell holds {cell}. {remedy}, or type the value.")
 
-def _trimmed(cell: Any) -> str:
-    if isinstance(cell, float | int) and not isinstance(cell, bool):
-        return Typed(repr(cell).removesuffix(".0"))
-    return _INVISIBLE.sub("", str(cell)).strip()
+    def check_readable(self, columns: Iterable[int]) -> None:
+        columns = list(columns)
+        cells = ((line, column, cells[column]) for line, cells in self.rows for column in columns)
+        if faults := [self.unreadable(*cell) for cell in cells if isinstance(cell[2], Unreadable)]:
+            raise InputError(*faults)
 
 
 def _split(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Row]:
@@ -61,7 +59,7 @@ def _split(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Ro
             limits.TABLE_CELLS.check(cells := cells + len(row), file)
             if strict and reader.line_num > line + 1:
                 _check_quotes(lines, line + 1, reader.line_num, file)
-            yield line + 1, [_trimmed(cell) for cell in row]
+            yield line + 1, [trimmed(cell) for cell in row]
             line = reader.line_num
     except csv.Error:
         if strict:
@@ -74,51 +72,47 @@ def _check_quotes(lines: list[str], first: int, last: int, file: str) -> None:
         raise InputError(f"{file}:{first}: a cell here never ends. Close its quotation mark.")
 
 
-def _check_workbook(data: bytes, file: str) -> None:
-    """The reader holds a sheet's whole rectangle in memory, so measure it first."""
-    import zipfile
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.FILE_BYTES.check(sum(item.file_size for item in archive.infolist()) / 8, f"{file}, unpacked")
-        for name in (name for name in archive.namelist() if "worksheets/" in name):
-            sheet, width, height = archive.read(name), 0, 0
-            for letters, row in (m.groups() for m in re.finditer(rb'\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>', sheet)):
-                width = max(width, sum((letter - 64) * 26**i for i, letter in enumerate(letters[::-1])))
-                height = max(height, int(row))
-            limits.TABLE_CELLS.check(width * height, file)
-
-
-def _sheets(path: Path, origin: Origin) -> dict[str, list[Row]]:
-    from python_calamine import CalamineWorkbook
-
-    data = read_bytes(path, origin)
-    try:
-        _check_workbook(data, str(path))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
-    except (InputError, KeyboardInterrupt):
-        raise
-    except BaseException:  # a damaged archive fails in many ways, and a panic in Rust is not an Exception
-        raise InputError(f"{path}: this is not an Excel workbook, or it is damaged. Save it again as .xlsx.") from None
-    return {
-        name: [(line, [_trimmed(cell) for cell in row]) for line, row in enumerate(grid, 1)]
-        for name, grid in grids.items()
-    }
-
-
 def _header(rows: Iterator[Row], score: Callable[[list[str]], int]) -> tuple[int, int]:
     """Return the best score among the first rows, and minus that row's line."""
     first = zip((row for row in rows if any(row[1])), range(_TITLE_ROWS), strict=False)
     return max(((score(cells), -line) for (line, cells), _ in first), default=(0, 0))
 
 
+def _best_sheet(path: Path, origin: Origin, score: Callable[[list[str]], int]) -> Sheet:
+    """Return the first visible sheet that has a header, unless a later one has a far better one."""
+    book, sheets, troubles = Workbook(read_bytes(path, origin), path), dict[str, Sheet](), dict[str, InputError]()
+    for name in book.visible:
+        try:
+            sheets[name] = book.sheet(name)
+        except InputError as error:
+            troubles[name] = error
+    points = {name: _header(iter(sheet.rows), score)[0] for name, sheet in sheets.items()}
+    fitting = [name for name in sheets if points[name] >= max(1, min(2, max(points.values())))]
+    if not fitting and troubles:
+        raise next(iter(troubles.values()))
+    if not fitting and book.hidden:
+        raise InputError(f"{path}: no visible sheet has a header. If it is on {book.hidden[0]!r}, unhide that sheet.")
+    if fitting and (len(fitting) > 1 or troubles):
+        others = listing(repr(name) for name in [*fitting[1:], *troubles])
+        origin.notes.append(f"Only sheet {fitting[0]!r} of {path.name} was read, and not {others}.")
+    return sheets[fitting[0]] if fitting else Sheet([])
+
+
+def _unmerge(sheet: Sheet, header_line: int) -> None:
+    """Below the header, a merged range holds its value in each of its rows; a number, in each of its columns too."""
+    for (top, left), (bottom, right) in sheet.merged:
+        if header_line <= top < len(sheet.rows) and left < len(first := sheet.rows[top][1]):
+            value = first[left]
+            width = min(right + 1, len(first)) - left if isinstance(value, Typed) else 1
+            for _, cells in sheet.rows[top : bottom + 1]:
+                cells[left : left + width] = [value] * width
+
+
 def _best_reading(path: Path, origin: Origin, score: Callable[[list[str]], int]) -> tuple[str, list[Row]]:
     if path.suffix.lower() == ".xlsx":
-        sheets = _sheets(path, origin)
-        fitting = [name for name, rows in sheets.items() if _header(iter(rows), score)[0]]
-        if len(fitting) > 1:
-            origin.notes.append(f"{path.name} has {len(fitting)} sheets like this. Only {fitting[0]!r} was read.")
-        return "", sheets[fitting[0]] if fitting else []
+        sheet = _best_sheet(path, origin, score)
+        _unmerge(sheet, -_header(iter(sheet.rows), score)[1])
+        return "", sheet.rows
     text = read_text(path, origin)
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         separator, text = stated[1].replace('"', ","), text[stated.end() - 1 :]
@@ -140,6 +134,10 @@ def read_table(path: Path, origin: Origin, score: Callable[[list[str]], int], wa
         if line > -minus_line and any(cells) and cells != header and not (cells[0][:2] == "# " and not any(cells[1:]))
     ]
     used = [index for index, heading in enumerate(header) if heading]
+    for column in (column for column in used if isinstance(header[column], Unreadable)):
+        raise InputError(
+            Table(str(path), separator, -minus_line, header, []).unreadable(-minus_line, column, header[column])
+        )
     ragged = len({len(cells) for _, cells in body}) > 1
     for line, cells in body:
         if any(cells[used[-1] + 1 :]) or (ragged and len(cells) > len(header)):

@@ -9,6 +9,7 @@ from pathlib import Path
 from reldesign import limits
 from reldesign.errors import InputError
 from reldesign.model.document import Origin
+from reldesign.words import quoted
 
 _PIECE = 1 << 18
 _MARKS = (
@@ -18,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?\bencoding\s*=\s*["']([\w.:-]+)["']""")
+
 _COMMON_LETTERS = {"cp1256": "اليمونرتبةعدهس", "cp1251": "оеаинтсрвлкмдп", "cp1253": "αοιετσνηυρπκμλ"}
 _CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949"]
 
@@ -59,34 +62,56 @@ def _code_page(data: bytes) -> str:
     return guess.encoding if guess else "latin-1"
 
 
-def _encoding(data: bytes) -> tuple[str, bool]:
-    """Return the encoding, and whether it is a guess."""
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _known(encoding: str, place: str) -> str:
+    try:
+        b"a".decode(encoding, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"{place}: {quoted(encoding)} is not a known encoding. Give one such as cp1250.") from None
+    return encoding
+
+
+def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str, bool]:
+    """Return the encoding, and whether it is a guess. What a file says of itself comes before what was stated."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding, False
     even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
     if max(even, odd) * 8 > len(data[:4000]):
         return "utf-16-be" if even > odd else "utf-16-le", False
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return _code_page(data), True
-    return "utf-8", False
+    utf8, declared = _is_utf8(data), _DECLARED.match(data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        encoding = _known(declared[1].decode(), f"{path}:1")
+        if utf8 and not data.isascii():
+            origin.notes.append(f"{path.name} looks like UTF-8, but declares {encoding}, and was read as that.")
+        return encoding, False
+    # A model in UTF-8 may well name a table that is not.
+    if origin.encoding and (not utf8 or path.suffix.lower() in (".csv", ".tsv")):
+        return _known(origin.encoding, "--encoding"), False
+    return ("utf-8", False) if utf8 else (_code_page(data), True)
 
 
 def read_text(path: Path, origin: Origin) -> str:
     """Return the text with plain line ends. A guess at the encoding is added to the origin's notes."""
     data = read_bytes(path, origin)
-    encoding, guessed = _encoding(data)
+    encoding, guessed = _encoding(data, path, origin)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file, or it is damaged. Save it again as UTF-8.")
+        what = f"text in {encoding}" if encoding == origin.encoding else "a text file"
+        raise InputError(f"{path}: this is not {what}, or it is damaged. Save it again as UTF-8.")
     if guessed:
         origin.notes.append(
-            f"{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8."
+            f"{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, give --encoding."
         )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     return unicodedata.normalize("NFC", text)

@@ -20,6 +20,10 @@ _NODES = {yaml.ScalarEvent, yaml.AliasEvent, yaml.MappingStartEvent, yaml.Sequen
 _NO_KEY = object()
 _MERGE = "\0<<"  # the key that a bare << is held under, which no text in a file can be
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
+_STRING = re.compile(r'("(?:[^"\\\n]|\\.)*")(?:(\s*):)?')
+_UNPRINTED = "[\x7f-\x9f\u2028\u2029\ufffe\uffff]"
+_AWKWARD = re.compile(rf'"\s+:|"[^"\n]{{1000}}|{_UNPRINTED}')
+
 _NUMBER_TAIL = re.compile(r"\d[\d.]*([eE][-+]?\d+)?%?")
 
 
@@ -128,10 +132,19 @@ def _syntax_error(error: yaml.YAMLError, text: str, file: str) -> InputError:
     return InputError(f"{file}:{line + 1}: not valid YAML: {error.problem}{begun}. Check indents, brackets and colons.")
 
 
+def _as_yaml(match: re.Match[str]) -> str:
+    """Rewrite a JSON string, and the colon after it if it is a key, on the same lines as before."""
+    string = re.sub(_UNPRINTED, lambda odd: f"\\u{ord(odd[0]):04x}", match[1])
+    if match[2] is None:
+        return string
+    return f"{'? ' * (len(string) > 1000)}{string}:{match[2]}"
+
+
 def parse(text: str, file: str) -> Any:
     """Return maps, lists and text. A map's value may be None."""
     if text.lstrip().startswith("{"):
-        # JSON allows two things that the YAML parser does not: tabs as indents, and surrogate pairs.
+        # JSON allows what the YAML parser does not: tabs as indents, surrogate pairs, and keys far from their colons.
+        text = _STRING.sub(_as_yaml, text) if _AWKWARD.search(text) else text
         text = _SURROGATES.sub(lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
     elif odd := re.search("^([^#\n\"':]*:| *(- *)?)[\xa0\u2000-\u200b\u3000]", text, re.MULTILINE):
         line = text.count("\n", 0, odd.start()) + 1

@@ -9,7 +9,7 @@ from reldesign.model import fields as f
 from reldesign.model.document import Invalid
 from reldesign.model.law_fields import LAWS, law_in
 from reldesign.model.laws import Kind, Law
-from reldesign.model.lifetimes import Lifetime
+from reldesign.model.lifetimes import Exponential, Gamma, Lifetime
 
 Use = Decimal | tuple[Decimal, ...]  # per unit, or the totals for 1, 2, 3... units
 
@@ -74,6 +74,12 @@ class Component:
         """Return the component once the action is done. It keeps all its `units`, which decide its levels."""
         (before,) = self.options
         return replace(self, options=(replace(before, unit=action.unit),), actions=(before, *self.actions))
+
+
+def unit_limit(component: Component) -> limits.Limit:
+    """Standby has a closed form for exponential and gamma laws, and takes a convolution for each unit otherwise."""
+    closed_form = all(isinstance(unit.law, Exponential | Gamma) for unit in component.units)
+    return limits.UNITS if component.switch is None or closed_form else limits.STANDBY_UNITS
 
 
 _NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."
@@ -142,9 +148,7 @@ def _unit_range(given: dict[str, Any], options: tuple[Option, ...]) -> tuple[int
         raise Invalid(f"at least {least} units are asked for, and at most {most}. Raise max.", "units")
     if most is not None and required > max(most, 1):
         raise Invalid(f"{required} units are required, and there are at most {most}. Raise units.", "required")
-    limit = limits.STANDBY_UNITS if "standby" in given else limits.UNITS
-    if max(least, required, most or 0) > limit.most:
-        raise Invalid(str(limit.refusal()), "units")
+
     return least, most
 
 
@@ -208,6 +212,8 @@ def _component(given: dict[str, Any]) -> Component:
         common_cause=given.get("common_cause", 0.0),
         actions=tuple(actions),
     )
+    if max(least, component.required, most or 0) > (limit := unit_limit(component)).most:
+        raise Invalid(str(limit.refusal()), "units")
     _refuse_unsupported(component)
     return component
 

@@ -31,17 +31,11 @@ def resources(components: Iterable[Component], *, actions: bool = False) -> list
     return list(dict.fromkeys(resource for option in users for resource in option.uses))
 
 
-def table_of(model: "Model", gate: Gate) -> Any:
-    """Return a table gate's values, with one axis for each component."""
-    names = model.structure.names
-    return np.reshape(gate.values, [state_count(model.components[names[part]]) or 0 for part in gate.inputs])
-
-
 def is_monotone(model: "Model", gate: Gate) -> bool:
     """Say whether a better input can never make the gate worse."""
     if gate.op != "table":
         return True
-    table = table_of(model, gate)
+    table = np.reshape(gate.values, gate.shape)
     return all((np.diff(table, axis=axis) >= 0).all() for axis in range(table.ndim))
 
 
@@ -158,6 +152,7 @@ def check_kind(model: "Model") -> Iterator[str]:
     if model.kind == Kind.STATES and model.demand and min(model.demand) > model.top:
         cause = f"no design can meet demand {min(model.demand):g}: the top state is {model.top:g}. Lower the demand."
         raise Invalid(cause, "demand")
+    yield from model.structure.caveats
     if model.kind == Kind.CAPACITY:
         yield from _check_capacity_gates(model)
     for gate in model.structure.gates:

@@ -38,6 +38,7 @@ class Origin:
 
     files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    encoding: str | None = None  # of the text files that do not state their own
 
 
 def dotted(path: Path) -> str:

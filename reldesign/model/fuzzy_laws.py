@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reldesign.arrays import Floats
-from reldesign.model.laws import Conditions, Law
+from reldesign.model.laws import Conditions, Law, Motion
+from reldesign.model.lifetimes import Beta
 
 if TYPE_CHECKING:
     from reldesign.fuzzy.inference import Inference
@@ -47,6 +48,14 @@ class FuzzyBeta(Law):
         failed_before, working_before = beta_chances(age / self.scale, self.a, self.b)
         return np.array([np.maximum(failed - failed_before, 0.0), working]) / working_before
 
+    def motion(self, at: Conditions, age: float = 0.0) -> Motion:
+        from reldesign.fuzzy.beta import beta_chances, mean_membership
+
+        density = np.exp(Beta(2 * self.a, 2 * self.b, self.scale).log_density(age + at.times))
+        density *= mean_membership(self.a, self.b) / beta_chances(age / self.scale, self.a, self.b)[1]
+        failed, working = self.chances(at, age)
+        return Motion.failing(failed, working, density)
+
     def survives(self, age: float) -> bool:
         return age < self.scale
 
@@ -63,3 +72,9 @@ class Lifecycle(Law):
         at.notes.update(dict.fromkeys(self.inference.caveats(inputs)))
         rating = self.inference.values(inputs)
         return np.array([1 - rating, rating])
+
+    def motion(self, at: Conditions, age: float = 0.0) -> Motion:
+        """A rating has no density, so its slope is a difference."""
+        sooner, later = (self.chances(Conditions(at.times * (1 + by)))[0] for by in (-1e-4, 1e-4))
+        failed, working = self.chances(at)
+        return Motion.failing(failed, working, (later - sooner) / (2e-4 * at.times))

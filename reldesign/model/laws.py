@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,9 @@ class Kind(StrEnum):
 OPEN, WORKING, CLOSED = 0, 1, 2
 
 
+UNDERFLOW = 1e-290  # a probability that is still large beside one that a float has lost
+
+
 @dataclass(frozen=True)
 class Conditions:
     """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats."""
@@ -32,6 +35,21 @@ class Conditions:
 
     def repeated(self, probabilities: tuple[float, ...]) -> Floats:
         return np.array(probabilities)[:, None].repeat(len(self.times), axis=1)
+
+
+class Motion(NamedTuple):
+    """Probabilities as [level, time], and how fast each changes. Both are long doubles, which underflow far later.
+
+    A system's probability below `floor` cannot be trusted, since this law has lost the digits that would decide it.
+    """
+
+    chances: Any
+    slopes: Any
+    floor: Floats | float = 0.0
+
+    @classmethod
+    def failing(cls, failed: Any, working: Any, density: Any, floor: Any = 0.0) -> "Motion":
+        return cls(np.array([failed, working], np.longdouble), np.array([density, -density], np.longdouble), floor)
 
 
 class Law:
@@ -47,6 +65,11 @@ class Law:
     def chances(self, at: Conditions, age: float = 0.0) -> Floats:
         """Return the probabilities as [level, circumstance], given survival to `age`."""
         raise TypeError("a law must give its chances")
+
+    def motion(self, at: Conditions, age: float = 0.0) -> Motion:
+        """A law that depends on time gives its own, from its density."""
+        chances = self.chances(at, age).astype(np.longdouble)
+        return Motion(chances, chances * (np.nan if self.timed else 0))
 
     def survives(self, age: float) -> bool:
         return True
@@ -114,3 +137,9 @@ class FailureRates(Law):
             exponent = -rate * at.times
         share = -np.expm1(exponent) / (rate or 1.0)
         return np.array([self.open_rate * share, np.exp(exponent), self.closed_rate * share])
+
+    def motion(self, at: Conditions, age: float = 0.0) -> Motion:
+        chances = self.chances(at).astype(np.longdouble)
+        chances[WORKING] = np.exp(-(self.open_rate + self.closed_rate) * at.times.astype(np.longdouble))
+        rates = np.array([self.open_rate, -self.open_rate - self.closed_rate, self.closed_rate])
+        return Motion(chances, rates[:, None] * chances[WORKING])

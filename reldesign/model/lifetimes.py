@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldesign.arrays import Floats, minus_log
-from reldesign.model.laws import Conditions, Law
+from reldesign.model.laws import UNDERFLOW, Conditions, Law, Motion
 
 
 class Lifetime(Law):
@@ -23,6 +23,9 @@ class Lifetime(Law):
 
     def log_density(self, t: Floats) -> Floats:
         raise TypeError("a lifetime must give its density")
+
+    def hazard_rate(self, t: Floats) -> Floats:
+        return np.exp(self.log_density(t) + self.hazard(t))
 
     def hazard_after(self, age: float, t: Floats) -> Floats:
         """Return the hazard gathered from `age` to `age + t`."""
@@ -41,6 +44,16 @@ class Lifetime(Law):
             gathered = self.hazard_after(age, at.times) if age else self.hazard(at.times)
         return np.array([-np.expm1(-gathered), np.exp(-gathered)])
 
+    def motion(self, at: Conditions, age: float = 0.0) -> Motion:
+        gathered = (self.hazard_after(age, at.times) if age else self.hazard(at.times)).astype(np.longdouble)
+        working = np.exp(-gathered)
+        density = np.where(working > 0, self.hazard_rate(age + at.times) * working, 0.0)
+        underflowed = np.isinf(gathered) & (age + at.times < self.end)
+        return Motion.failing(-np.expm1(-gathered), working, density, underflowed * UNDERFLOW)
+
+    def can_fail_by(self, time: float) -> bool:
+        return time > 0
+
     def survives(self, age: float) -> bool:
         with np.errstate(over="ignore", divide="ignore"):
             return age < self.end and bool(np.isfinite(self.hazard(np.array([age]))[0]))
@@ -53,6 +66,12 @@ class Exponential(Lifetime):
     def hazard(self, t: Floats) -> Floats:
         return self.rate * t
 
+    def hazard_rate(self, t: Floats) -> Floats:
+        return np.full_like(t, self.rate)
+
+    def can_fail_by(self, time: float) -> bool:
+        return time > 0 and self.rate > 0
+
     def hazard_after(self, age: float, t: Floats) -> Floats:
         return self.rate * t
 
@@ -64,6 +83,9 @@ class Weibull(Lifetime):
 
     def hazard(self, t: Floats) -> Floats:
         return (t / self.scale) ** self.shape
+
+    def hazard_rate(self, t: Floats) -> Floats:
+        return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
 
     def hazard_after(self, age: float, t: Floats) -> Floats:
         return self.hazard(age + t) * -np.expm1(-self.shape * np.log1p(t / age))
@@ -83,7 +105,7 @@ class Lognormal(Lifetime):
         return -log_ndtr((self.mu - np.log(t)) / self.sigma) + 0.0
 
     def log_density(self, t: Floats) -> Floats:
-        log = np.log(t)
+        log = np.log(np.maximum(t, 5e-324))
         return -(((log - self.mu) / self.sigma) ** 2) / 2 - log - math.log(self.sigma * math.sqrt(2 * math.pi))
 
 
@@ -95,11 +117,22 @@ class Gamma(Lifetime):
     def hazard(self, t: Floats) -> Floats:
         from scipy.special import gammainc, gammaincc
 
-        return minus_log(gammaincc(self.shape, t / self.scale), gammainc(self.shape, t / self.scale))
+        x = t / self.scale
+        working = gammaincc(self.shape, x)
+        hazard = minus_log(working, gammainc(self.shape, x))
+        if (far := (working < UNDERFLOW) & np.isfinite(x)).any():
+            # Legendre's continued fraction for the ratio of the density to what survives.
+            ratio = x[far]
+            for n in range(60, 0, -1):
+                ratio = x[far] + 2 * n - 1 - self.shape + n * (self.shape - n) / ratio
+            hazard[far] = np.log(ratio) + x[far] - self.shape * np.log(x[far]) + math.lgamma(self.shape)
+        return hazard
 
     def log_density(self, t: Floats) -> Floats:
+        from scipy.special import xlogy
+
         x = t / self.scale
-        return (self.shape - 1) * np.log(x) - x - math.lgamma(self.shape) - math.log(self.scale)
+        return xlogy(self.shape - 1, x) - x - math.lgamma(self.shape) - math.log(self.scale)
 
 
 @dataclass(frozen=True)
@@ -121,8 +154,8 @@ class Beta(Lifetime):
         )
 
     def log_density(self, t: Floats) -> Floats:
-        from scipy.special import betaln, xlog1py, xlogy
+        from scipy.special import betaln, xlogy
 
-        x = np.minimum(t / self.scale, 1.0)
-        inside = xlogy(self.a - 1, x) + xlog1py(self.b - 1, -x) - betaln(self.a, self.b) - math.log(self.scale)
-        return np.where(x < 1, inside, -np.inf)
+        spent, left = t / self.scale, np.maximum(self.scale - t, 0.0) / self.scale
+        inside = xlogy(self.a - 1, spent) + xlogy(self.b - 1, left) - betaln(self.a, self.b) - math.log(self.scale)
+        return np.where(left > 0, inside, -np.inf)

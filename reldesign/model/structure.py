@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import prod
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from reldesign import limits, trampoline
 from reldesign.clock import tick
 from reldesign.model import fields as f
+from reldesign.model.dead_ends import dead_end_warnings
 from reldesign.model.document import Invalid, Path, is_list
 from reldesign.trampoline import Recursion
 from reldesign.words import quoted, suggestion
@@ -32,6 +34,7 @@ class Gate:
     k: int = 0
     network: Network | None = None
     values: tuple[int, ...] = ()
+    shape: tuple[int, ...] = ()  # how many states a table gives each input
     written: str = ""  # the key that the user wrote: paths and cuts become series and parallel gates
     path: Path = field(default=(), compare=False)
 
@@ -46,6 +49,15 @@ class Structure:
 
     def gate(self, part: int) -> Gate | None:
         return self.gates[part - len(self.names)] if part >= len(self.names) else None
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        return list(dead_end_warnings(self))
+
+    @cached_property
+    def tabled(self) -> set[str]:
+        """The components that some table is over."""
+        return {self.names[part] for gate in self.gates if gate.values for part in gate.inputs}
 
 
 _PART = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
@@ -203,7 +215,7 @@ class _Reader:
             return self.fault(str(limits.STATE_VECTORS.refusal()), path)
         if callable(values):
             with self.faults.gathering(*path, "values"):
-                return self.add("table", inputs, path, values=_tabulate(values, counts))
+                return self.add("table", inputs, path, values=_tabulate(values, counts), shape=tuple(counts))
             return 0
         if len(values) != prod(counts):
             shape = " × ".join(map(str, counts))
@@ -211,7 +223,7 @@ class _Reader:
             return self.fault(cause, (*path, "values"))
         if max(values) >= limits.STATES.most:
             return self.fault(str(limits.STATES.refusal()), (*path, "values"))
-        return self.add("table", inputs, path, values=tuple(values))
+        return self.add("table", inputs, path, values=tuple(values), shape=tuple(counts))
 
 
 def _tabulate(function: Callable[..., Any], counts: list[int]) -> tuple[int, ...]:

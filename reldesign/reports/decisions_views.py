@@ -14,6 +14,8 @@ from reldesign.words import amount, reliability
 
 def proof(result: Answer) -> str:
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
+    if result.status == "optimal" and result.solver == "highs" and result.model.minimize:
+        return "Found by HiGHS, and proven by showing that no smaller amount will do."
     if result.status == "optimal":
         return f"Proven by {solver}."
     if result.bound is None:
@@ -109,6 +111,14 @@ def _frontier(result: Frontier) -> View:
         for x in (result.points[0], result.points[-1])
     ]
     headline = f"{result.total_points:,} efficient designs (proven), from reliability {ends[0]} to {ends[1]}"
-    if result.total_points == 1:
+    if result.status != "optimal":
+        proven = sum(bool(point.proven) for point in result.points)
+        headline = f"Stopped early with {len(result.points):,} designs ({proven:,} proven), from {ends[0]} to {ends[1]}"
+    elif result.total_points == 1:
         headline = f"One efficient design (proven), with reliability {ends[0]}"
-    return View(headline, tables=[_ranked("The frontier", result.points, "design", from_previous=True)])
+    table = _ranked("The frontier", result.points, "design", from_previous=True)
+    if result.status != "optimal":
+        table.header.append("Proven")
+        for row, point in zip(table.rows, result.points, strict=True):
+            row.append("yes" if point.proven else "no")
+    return View(headline, tables=[table])

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from reldesign.decisions.maintenance import Maintenance
 from reldesign.decisions.optimize import Frontier, Optimum
-from reldesign.errors import InputError
+from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.evaluate import Evaluation, evaluate
 from reldesign.evaluation.importance import Priorities, importance
 from reldesign.evaluation.lifetime import Curve
@@ -61,7 +61,10 @@ def _levels(result: Evaluation) -> Titled:
 
 def _weak_spots(model: Model) -> Titled:
     if len(model.components) > 1:
-        gains = dict(zip(model.components, importance(Mission(model))["improvement"], strict=True))
+        try:
+            gains = dict(zip(model.components, importance(Mission(model))["improvement"], strict=True))
+        except LimitError:
+            return
         names = sorted(gains, key=lambda name: -gains[name])[:15]
         yield "Importance ranking", charts.importance(names, [gains[name] for name in names], "improvement")
 

@@ -83,7 +83,8 @@ def _proof(result: Any) -> str:
         plain = result.status == "optimal" and not result.model.minimize and result.model.maximize == "reliability"
         return f"Status: {result.status}. {proof(result)}{promise * plain}"
     if hasattr(result, "points") and hasattr(result, "resource"):
-        return "Each point is proven to be the best design for its amount, within the other limits."
+        which = "Each point" if result.status == "optimal" else "The frontier is incomplete. Only a point marked so"
+        return f"{which} is proven to be the best design for its amount, within the other limits."
     return "" if hasattr(result, "results") else "Computed from the structure by decision diagram, with no sampling."
 
 

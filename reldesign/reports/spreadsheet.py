@@ -8,7 +8,7 @@ _NUMBERS = ("reliability", "unreliability", "expected_performance", "mttf", "rel
 
 
 def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
-    cells = {key: record[key] for key in ("scenario", "status") if key in record}
+    cells = {key: record[key] for key in ("scenario", "status", "proven") if key in record}
     for path, value in record.get("values", {}).items():
         cells[f"values.{path}"] = json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
     cells |= {key: record[key] for key in _NUMBERS if key in record}
@@ -25,6 +25,6 @@ def rows_of(records: Iterable[Mapping[str, Any]], warnings: Iterable[str] = ()) 
     """Return a header and a row for each record. `warnings` hold for them all, and go with each."""
     common = list(warnings)
     flat = [_flat({**record, "warnings": common} if common else record) for record in records]
-    groups = ["scenario", "values", "status", *_NUMBERS, "used", "design", "plan", "message"]
+    groups = ["scenario", "values", "status", "proven", *_NUMBERS, "used", "design", "plan", "message"]
     header = sorted(dict.fromkeys(key for row in flat for key in row), key=lambda key: groups.index(key.split(".")[0]))
     return [header, *([row.get(key) for key in header] for row in flat)]

@@ -127,6 +127,18 @@ class Assembly:
             return Problem(tuple(stages), None, _SERIES, self.limits) if stages else None
         return None
 
+    def listed(self) -> Problem | None:
+        """Return the problem as one slot whose choices are whole designs, if the efficient ones are few enough."""
+        ready, limited = self.merged(SMALL_MODULE), np.isfinite(self.limits)
+        if not all(inner in ready for inner in self.root.inputs):
+            return None
+        inputs, weights = [ready[inner] for inner in self.root.inputs], np.eye(len(limited))[:, limited]
+        monotone = self.monotone[self.system.root]
+        slot = merged_slot(self.root, inputs, weights, self.room[limited], monotone, self.keep, 10 * SMALL_MODULE)
+        if slot is None or len(slot) > SMALL_MODULE:
+            return None
+        return Problem((replace(slot, chances=slot.chances @ self.outcomes.T),), None, _SERIES, self.limits)
+
     def problem(self) -> Problem:
         # The prices of a separable problem drop far more choices than dominance does, and sooner.
         if plain := self.separable(dict(enumerate(self.slots))):

@@ -17,6 +17,8 @@ from reldesign.solvers.problem import Problem
 # HiGHS treats coefficients under 1e-9 as zero, and its tolerances are absolute, while a good design's loss is often far
 # smaller. So every loss is scaled to make that of a reference design this large.
 REFERENCE = 1e3
+_LARGEST_ROW = 1e6
+
 _WIDEST = 1e5  # the ratio allowed between the coefficients of a flow
 
 
@@ -44,15 +46,26 @@ def add_choices(model: pyo.ConcreteModel, problem: Problem) -> None:
         return pyo.quicksum(model.take[slot, choice] for choice in range(len(problem.slots[slot]))) == 1
 
 
-def add_resource_limits(model: pyo.ConcreteModel, problem: Problem, names: list[Any], scales: Floats) -> None:
-    """Define `used`, in units of `scales`, and keep each resource within its limit."""
-    uses = np.concatenate([slot.uses for slot in problem.slots]) / scales
-    model.used = pyo.Expression(names, rule=lambda model, name: _linear(uses[:, names.index(name)], _takes(model)))
-    amounts = dict(zip(names, (problem.limits / scales).tolist(), strict=True))
+def row_units(problem: Problem, steps: Floats) -> Floats:
+    """Return the amount of each resource that counts as 1: its step, until totals are too large for the tolerances."""
+    return np.maximum(np.minimum(problem.limits, problem.most_used) / _LARGEST_ROW, steps)
+
+
+def add_resource_limits(model: pyo.ConcreteModel, problem: Problem, names: list[Any], steps: Floats) -> None:
+    """Define `used`, and keep each resource within its limit. Amounts differ by no less than their `steps`."""
+    uses, takes = np.concatenate([slot.uses for slot in problem.slots]), _takes(model)
+    # A choice that breaks a limit by itself may have any price, and is ruled out without one.
+    unaffordable = (uses > problem.limits).any(axis=1)
+    for index in np.flatnonzero(unaffordable).tolist():
+        takes[index].setub(0)
+    uses[unaffordable] = 0.0
+    model.used = pyo.Expression(names, rule=lambda model, name: _linear(uses[:, names.index(name)], takes))
+    units = row_units(problem, steps)
 
     @model.Constraint([name for name, column in zip(names, uses.T, strict=True) if column.any()])
     def within_limit(model: pyo.ConcreteModel, name: Any) -> Any:
-        return model.used[name] <= amounts[name] if amounts[name] < math.inf else pyo.Constraint.Skip
+        limit, unit = float(problem.limits[names.index(name)]), float(units[names.index(name)])
+        return model.used[name] / unit <= limit / unit if limit < math.inf else pyo.Constraint.Skip
 
 
 def add_separable_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, cap: float) -> None:
@@ -130,22 +143,23 @@ def loss_of(problem: Problem, hazard: float) -> float:
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Pyomo prints any exception that leaves a rule to standard output, and running out of time is one."""
-    logger = logging.getLogger("pyomo.core")
-    before, logger.disabled = logger.disabled, True
+def quietly() -> Iterator[None]:
+    """Pyomo logs to standard output: warnings, and any exception that leaves a rule, such as that of a time limit."""
+    logger = logging.getLogger("pyomo")
+    before = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        logger.disabled = before
+        logger.setLevel(before)
 
 
-@_quietly()
-def formulate(problem: Problem, reference: float, cap: float, names: list[Any], scales: Floats) -> pyo.ConcreteModel:
+@quietly()
+def formulate(problem: Problem, reference: float, cap: float, names: list[Any], steps: Floats) -> pyo.ConcreteModel:
     """Return the model without an objective. `reference` and `cap` are hazards."""
     model = pyo.ConcreteModel(name="reldesign")
     add_choices(model, problem)
-    add_resource_limits(model, problem, names, scales)
+    add_resource_limits(model, problem, names, steps)
     add_loss = add_separable_loss if problem.layers is None else add_flow_loss
     unit = loss_of(problem, reference) if 0 < reference < math.inf else 1.0
     add_loss(model, problem, unit, loss_of(problem, cap))
@@ -157,8 +171,8 @@ def minimise_loss(model: pyo.ConcreteModel) -> None:
     model.objective = pyo.Objective(expr=model.loss)
 
 
-def minimise_resource(model: pyo.ConcreteModel, name: Any) -> None:
-    model.objective = pyo.Objective(expr=model.used[name])
+def minimise_resource(model: pyo.ConcreteModel, name: Any, unit: float) -> None:
+    model.objective = pyo.Objective(expr=model.used[name] / unit)
 
 
 def add_target(model: pyo.ConcreteModel, problem: Problem, hazard: float) -> None:

@@ -1,17 +1,21 @@
 """Every design that no other beats on both one resource and reliability."""
 
 import math
+import time
+from contextlib import suppress
 
 import numpy as np
 
 from reldesign.arrays import Floats, Ints
-from reldesign.clock import tell, tick
+from reldesign.clock import GRACE, Clock, Stopped, tell, tick, using
 from reldesign.solvers.pareto import efficient, undominated
 from reldesign.solvers.problem import TOLERANCE, Best, Picks, Problem
-from reldesign.solvers.solve import Outcome, fill
+from reldesign.solvers.solve import Outcome, fill, first_look
 
 _GRID_WORK = 2e9  # cells times choices
 _GRID_CELLS = 5e7  # cells times slots
+_SKETCHED = (1.0, 0.5, 0.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)  # shares of the range, the most telling first
+
 _COMBINATIONS = 4_000_000
 
 
@@ -72,37 +76,58 @@ def _by_merging(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> lis
     return list(zip(*picks[::-1], strict=True))
 
 
-def _by_descent(problem: Problem, resource: int, solver: str) -> list[Picks]:
+def _by_descent(problem: Problem, resource: int, solver: str, proven: list[Picks], others: list[Picks]) -> None:
     """Find the best design, and then the best that uses less, and so on down."""
-    designs: list[Picks] = []
     amount = min(problem.limits[resource], problem.most_used[resource])
     while amount >= problem.least_uses[:, resource].sum():
         best = Best()
-        fill(problem.limited(resource, amount), best, solver, Outcome(solver))
+        try:
+            fill(problem.limited(resource, amount), best, solver, Outcome(solver))
+        except Stopped:
+            others += [picks for _, picks in best.found]
+            raise
         if not best.found:
             break
-        designs.append(best.found[0][1])
-        amount = problem.used(designs[-1])[resource] - 1
-        tell(f"{len(designs)} points so far")
-    return designs
+        proven.append(best.found[0][1])
+        amount = problem.used(proven[-1])[resource] - 1
+        tell(f"{len(proven)} points so far")
 
 
-def efficient_designs(problem: Problem, resource: int, solver: str) -> list[Picks]:
-    """Return the frontier, by ascending use of the resource."""
-    designs = None
+def _sketch(problem: Problem, resource: int, proven: list[Picks]) -> list[Picks]:
+    """Return good designs, quickly found, across the amounts that no proven point covers."""
+    low, high = problem.least_uses[:, resource].sum(), min(problem.limits[resource], problem.most_used[resource])
+    high = problem.used(proven[-1])[resource] if proven else high
+    found: list[Picks] = []
+    with using(Clock(time.monotonic() + GRACE)), suppress(Stopped):
+        for share in _SKETCHED:
+            found += first_look(problem.limited(resource, math.floor(low + share * (high - low))))[1]
+    return found
+
+
+def efficient_designs(problem: Problem, resource: int, solver: str) -> tuple[dict[Picks, bool], bool]:
+    """Return the frontier, by ascending use of the resource, and whether it is whole.
+
+    With each design comes whether it is proven to be the best for its amount, which all are unless the work is stopped.
+    """
     columns = [resource, *(r for r in np.flatnonzero(problem.binding).tolist() if r != resource)]
     slack = (np.minimum(problem.limits, problem.most_used) - problem.least_uses.sum(axis=0))[columns]
     if (slack < 0).any():
-        return []
-    if problem.layers is None and solver != "highs":
-        stages = _stages(problem, columns)
-        designs = _by_grid(stages, slack) if len(columns) > 1 else None
-        designs = _by_merging(stages, slack) if designs is None else designs
-    if designs is None:
-        designs = _by_descent(problem, resource, solver)
-    frontier, least = list[Picks](), math.nan
-    for _, hazard, picks in sorted((problem.used(picks)[resource], problem.hazard(picks), picks) for picks in designs):
+        return {}, True
+    proven, others, whole = list[Picks](), list[Picks](), True
+    try:
+        designs = None
+        if problem.layers is None and solver != "highs":
+            stages = _stages(problem, columns)
+            designs = _by_grid(stages, slack) if len(columns) > 1 else None
+            designs = _by_merging(stages, slack) if designs is None else designs
+        if designs is None:
+            _by_descent(problem, resource, solver, proven, others)
+        proven += designs or []
+    except Stopped:
+        others, whole = others + _sketch(problem, resource, proven), False
+    sure = dict.fromkeys(others, False) | dict.fromkeys(proven, True)
+    frontier, least = dict[Picks, bool](), math.nan
+    for _, hazard, picks in sorted((problem.used(picks)[resource], problem.hazard(picks), picks) for picks in sure):
         if not frontier or hazard < (least - TOLERANCE / 1000 * least if least < math.inf else least):
-            frontier.append(picks)
-            least = hazard
-    return frontier
+            frontier[picks], least = sure[picks], hazard
+    return frontier, whole

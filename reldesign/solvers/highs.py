@@ -1,5 +1,6 @@
 """Solving the Pyomo model with HiGHS, and believing nothing that exact evaluation does not confirm."""
 
+import atexit
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,8 @@ from reldesign.solvers.problem import Best, Picks, Problem, hazard_of
 from reldesign.solvers.tree import report
 
 _PROVEN = 5e-7  # relative; half of what "optimal" promises
+_FALSE_DESIGNS = 20  # designs that miss the target or a limit, after which HiGHS's tolerances are plainly too loose
+
 _OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
 
 
@@ -46,7 +49,7 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
     return solver, form.columns
 
 
-def _run(model: Any) -> _Answer:
+def _solved(model: Any) -> _Answer:
     from pyomo.common.errors import InfeasibleConstraintException
 
     try:
@@ -68,25 +71,36 @@ def _run(model: Any) -> _Answer:
     if ended == status.kInfeasible:
         return _Answer(None, math.inf, True)
     if ended not in (status.kOptimal, status.kTimeLimit, status.kInterrupt):
-        raise InputError(
-            f"HiGHS could not solve this model ({solver.modelStatusToString(ended)}). Use --solver search."
-        )
+        clock.tick()
+        why = solver.modelStatusToString(ended)
+        raise InputError(f"HiGHS could not solve this model ({why}). Use --solver search.")
     picks = None
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         values = zip(columns, solver.getSolution().col_value, strict=True)
-        picks = tuple(
-            choice for _, choice in sorted(x.index() for x, value in values if x.is_integer() and value > 0.5)
-        )
+        taken = sorted(variable.index() for variable, value in values if variable.is_integer() and value > 0.5)
+        picks = tuple(choice for _, choice in taken)
     return _Answer(picks, info.mip_dual_bound, ended == status.kOptimal)
 
 
-def _model(problem: Problem, reference: float, cap: float, excluded: list[Picks]) -> tuple[Any, Any]:
-    # Whole amounts are exact for HiGHS too, until they are so large that its tolerances need them scaled.
-    scales = np.maximum(np.minimum(problem.limits, problem.most_used) / 1e6, 1.0)
-    model = formulations.formulate(problem, reference, cap, list(range(len(scales))), scales)
+def _run(model: Any) -> _Answer:
+    """HiGHS may go a minute without asking whether to stop, so it runs where it can be left behind."""
+    with formulations.quietly():
+        return clock.aside(lambda: _solved(model), clock.GRACE)
+
+
+@atexit.register
+def _wait_for_highs() -> None:
+    """It would crash the interpreter by calling back into it as that shuts down."""
+    for thread in clock.abandoned():
+        thread.join()
+
+
+def _model(problem: Problem, reference: float, cap: float, excluded: list[Picks]) -> Any:
+    count = len(problem.limits)
+    model = formulations.formulate(problem, reference, cap, list(range(count)), np.ones(count))
     for picks in excluded:
         formulations.exclude(model, picks)
-    return model, scales
+    return model
 
 
 def most_reliable(problem: Problem, best: Best) -> None:
@@ -96,7 +110,7 @@ def most_reliable(problem: Problem, best: Best) -> None:
         report(best)
         cap = best.found[-1][0] if best.full else best.ceiling
         reference = best.found[-1][0] if best.found else cap
-        model, _ = _model(problem, reference, cap, excluded)
+        model = _model(problem, reference, cap, excluded)
         formulations.minimise_loss(model)
         answer = _run(model)
         loss = max(answer.bound, 0.0) * model.loss_unit.value
@@ -111,32 +125,28 @@ def most_reliable(problem: Problem, best: Best) -> None:
             best.raise_floor(bound)
         if not answer.finished:
             raise clock.Stopped
+        # Missing a slightly better design is within the promise, and missing one that just meets a target is not.
         worst = formulations.loss_of(problem, best.found[-1][0] if best.full else best.ceiling)
+        enough = worst * (1 - _PROVEN if best.full else 1 + _PROVEN)
         hopeless = problem.layers is None and answer.picks is not None and problem.hazard(answer.picks) == math.inf
-        if answer.picks is None or (trusted and loss >= worst * (1 - _PROVEN)) or (hopeless and best.full and trusted):
+        if answer.picks is None or (trusted and loss >= enough) or (hopeless and best.full and trusted):
             return
 
 
-def least_resource(problem: Problem, resource: int, ceiling: float, keep: int, found: list[Picks]) -> float | None:
-    """Add the `keep` cheapest designs within the ceiling to `found`. If stopped, return a bound on the amount."""
+def least_resource(problem: Problem, resource: int, ceiling: float, keep: int, found: list[Picks]) -> None:
+    """Add to `found` what HiGHS takes for the `keep` cheapest designs within the ceiling. It proves nothing."""
     excluded: list[Picks] = []
-    bound = 0.0
-    try:
-        while len(found) < keep:
-            model, scales = _model(problem, ceiling, ceiling, excluded)
-            formulations.minimise_resource(model, resource)
-            formulations.add_target(model, problem, ceiling * (1 + 1e-7))
-            answer = _run(model)
-            if not found:
-                bound = max(bound, answer.bound * scales[resource])
-            if answer.picks is not None:
-                excluded.append(answer.picks)
-                if (problem.used(answer.picks) <= problem.limits).all() and problem.hazard(answer.picks) <= ceiling:
-                    found.append(answer.picks)
-            if not answer.finished:
-                return bound
-            if answer.picks is None:
-                break
-    except clock.Stopped:
-        return bound
-    return None
+    unit = float(formulations.row_units(problem, np.ones(len(problem.limits)))[resource])
+    while len(found) < keep and len(excluded) < keep + _FALSE_DESIGNS:
+        model = _model(problem, ceiling, ceiling, excluded)
+        formulations.minimise_resource(model, resource, unit)
+        formulations.add_target(model, problem, ceiling * (1 + 1e-7))
+        answer = _run(model)
+        if answer.picks is not None:
+            excluded.append(answer.picks)
+            if (problem.used(answer.picks) <= problem.limits).all() and problem.hazard(answer.picks) <= ceiling:
+                found.append(answer.picks)
+        if not answer.finished:
+            raise clock.Stopped
+        if answer.picks is None:
+            return

@@ -44,11 +44,11 @@ def _with_highs(problem: Problem, best: Best) -> None:
         best.raise_floor(inner.floor)
 
 
-def first_hazard(problem: Problem) -> float:
-    """Return the hazard of a good design, found quickly; infinity if none is."""
+def first_look(problem: Problem, budget: float = _GLANCE) -> tuple[float, list[Picks]]:
+    """Return the hazard of a good design, found quickly, and the design; infinity and none if none is."""
     best = Best()
-    (search_series if problem.layers is None else search_general)(problem, best, _GLANCE)
-    return best.found[0][0] if best.found else math.inf
+    (search_series if problem.layers is None else search_general)(problem, best, budget)
+    return best.found[0][0] if best.found else math.inf, [picks for _, picks in best.found]
 
 
 def fill(problem: Problem, best: Best, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
@@ -75,9 +75,15 @@ def most_reliable(problem: Problem, solver: str, keep: int = 1) -> Outcome:
 
 
 def _bisect(problem: Problem, resource: int, ceiling: float, solver: str, keep: int, outcome: Outcome) -> None:
-    """Find the least amount within which `keep` designs meet the target, by asking the other question."""
+    """Find the least amount within which `keep` designs meet the target, by asking the other question.
+
+    Designs that the outcome holds already are taken for a guess, so the first try is just below them.
+    """
     low, high = outcome.bound - 1, min(problem.limits[resource], problem.most_used[resource])
     amount, near = high, (high - low) / 2000
+    if len(outcome.designs) == keep:
+        high = max(problem.used(picks)[resource] for picks in outcome.designs)
+        amount = high - 1
     while amount > low:
         best = Best(keep, ceiling)
         try:
@@ -108,11 +114,10 @@ def least_resource(problem: Problem, resource: int, ceiling: float, solver: str,
         if solver == "highs":
             from reldesign.solvers import highs
 
-            if (bound := highs.least_resource(problem, resource, ceiling, keep, outcome.designs)) is not None:
-                outcome.bound = max(outcome.bound, math.ceil(bound * (1 - 1e-6)) if bound < math.inf else 0.0)
-                raise Stopped
-        else:
-            _bisect(problem, resource, ceiling, solver, keep, outcome)
+            # Its gap hides a cent among millions, and its tolerances a design that meets a rare target.
+            highs.least_resource(problem, resource, ceiling, keep, outcome.designs)
+            solver = "auto"
+        _bisect(problem, resource, ceiling, solver, keep, outcome)
         outcome.proven = True
         if designs := ranked():
             for picks in designs:

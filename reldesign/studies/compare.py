@@ -12,7 +12,8 @@ from reldesign.errors import InputError, Interrupted
 from reldesign.formats.loading import PathLike
 from reldesign.formats.writing import as_json
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
-from reldesign.studies.executors import in_processes, on_cluster
+from reldesign.studies.cluster import on_cluster
+from reldesign.studies.executors import in_processes
 from reldesign.studies.journal import Journal, key_of
 from reldesign.studies.plan import Run, Study, read_study
 from reldesign.studies.robustness import Robustness, robustness
@@ -72,11 +73,10 @@ def run_study(
     runs: list[Run],
     settings: Settings,
     where: int | str,
-    cache: PathLike | None,
+    journal: Journal,
     progress: Callable[[int, int], None] | None,
 ) -> Comparison:
-    """Carry out the runs with this many processes, or at this scheduler."""
-    journal = Journal(study.path, None if cache is None else Path(cache))
+    """Carry out the runs with this many processes, or at this scheduler. The journal is left to the caller."""
     known = journal.recall()
     results = [known.get(key_of(run, settings)) for run in runs]
     done = resumed = len(runs) - results.count(None)
@@ -106,15 +106,17 @@ def run_study(
         warnings.append(f"Stopped after {len(rows):,} of {len(runs):,} runs. Run the same command to go on.")
         raise Interrupted(Comparison(run=study.command, results=rows, warnings=warnings, study=study))
     crossed = _crossed(study, runs, rows, warnings)
-    journal.discard()
+
     return Comparison(run=study.command, results=rows, robustness=crossed, warnings=warnings, study=study)
 
 
-def prepare(path: PathLike, jobs: int, solver: str, time_limit: float | None) -> tuple[Study, list[Run], Settings]:
+def prepare(
+    path: PathLike, jobs: int, solver: str, time_limit: float | None, encoding: str | None
+) -> tuple[Study, list[Run], Settings]:
     check_settings(solver, time_limit)
     if not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"The number of jobs is {jobs}. Give 1 to 1024, or -1 for one on each core.")
-    study = read_study(Path(path))
+    study = read_study(Path(path), encoding)
     return study, study.checked_runs(), Settings(study.command, solver, time_limit, program())
 
 
@@ -126,9 +128,14 @@ def compare(
     solver: str = "auto",
     time_limit: float | None = None,
     cache: PathLike | None = None,
+    encoding: str | None = None,
 ) -> Comparison:
     """Run a scenario file, in `jobs` processes or on the Dask cluster at `scheduler`.
 
     `solver` and `time_limit` apply to each run. Until the study ends, finished runs are kept in the folder `cache`.
     """
-    return run_study(*prepare(path, jobs, solver, time_limit), scheduler or jobs, cache, None)
+    study, runs, settings = prepare(path, jobs, solver, time_limit, encoding)
+    journal = Journal(study.path, None if cache is None else Path(cache))
+    result = run_study(study, runs, settings, scheduler or jobs, journal, None)
+    journal.discard()
+    return result

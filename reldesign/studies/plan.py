@@ -112,8 +112,8 @@ class Study:
         return with_tables(document, self.models[scenario].parent, self.origin, self.sweep)
 
 
-def read_study(path: Path) -> Study:
-    origin = Origin()
+def read_study(path: Path, encoding: str | None = None) -> Study:
+    origin = Origin(encoding=encoding)
     document = read_yaml(path, origin)
     if "components" in document:
         raise InputError(f"{path}: this is a model, and a scenario file is needed. Write one with model: {path.name}.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reldesign.errors import InputError
-from reldesign.evaluation.mission import Counts, Mission, maintained, spent_on, stated_counts, used_by
+from reldesign.evaluation.mission import Counts, Mission, broken_limits, maintained, spent_on, stated_counts, used_by
 from reldesign.model.system import Model
 from reldesign.results import Record
 
@@ -54,8 +54,7 @@ def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[flo
             used = used_by(target, mission.counts)
     except (LookupError, InputError):
         return None, False
-    over = any(used.get(name, 0) > float(limit) for name, limit in target.limits.items())
-    return mission.risk()[0], over
+    return mission.risk()[0], bool(broken_limits(target, used))
 
 
 def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: dict[str, Any]) -> Robustness:

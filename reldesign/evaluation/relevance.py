@@ -1,0 +1,46 @@
+"""Components that the structure names, and whose state can never matter to it."""
+
+from contextlib import suppress
+
+from reldesign import clock
+from reldesign.errors import LimitError
+from reldesign.evaluation.compiled import System, compile_system, without_constants
+from reldesign.evaluation.gates import BINARY, Algebra
+from reldesign.evaluation.units import own_levels
+from reldesign.model.laws import Kind
+from reldesign.model.system import Model
+from reldesign.words import listing
+
+_PATIENCE = 10.0  # seconds that `check` spends on compiling a structure
+
+
+def _idle(system: System) -> list[int]:
+    relevant = {system.root}
+    for part, module in reversed(system.modules.items()):
+        if part in relevant:
+            relevant.update(
+                inner for inner, nodes in zip(module.inputs, module.diagram.tables, strict=True) if len(nodes)
+            )
+    return [part for part in range(len(system.leaves)) if part not in relevant]
+
+
+def idle_components(model: Model, system: System) -> list[str]:
+    """Return a warning that names them, if there are any. Among capacities only dead ends can be told for sure."""
+    if model.kind == Kind.CAPACITY:
+        return []
+    idle = _idle(without_constants(system) if model.kind == Kind.TWO_STATE else system)
+    names = listing((model.structure.names[part] for part in idle), len(idle))
+    return [
+        f"Whether {names} work{'s' * (len(idle) == 1)} can never matter to the system. Check the structure."
+    ] * bool(idle)
+
+
+def structure_warnings(model: Model) -> list[str]:
+    """Return the same warning for a model that has not been compiled, and may have no design or mission yet."""
+    if model.kind == Kind.CAPACITY:
+        return []
+    algebra = Algebra(model.kind, model.top)
+    own = (own_levels(component, algebra) for component in model.components.values())
+    with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE, interruptible=False):
+        return idle_components(model, compile_system(model, [BINARY if x is None else x for x in own], algebra))
+    return ["The structure is too large to look for components that can never matter."]
