@@ -15,7 +15,7 @@ test: .venv/.dev
 test-lowest:
 	$(PYTHON) -m venv .venv-lowest
 	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-lowest/lowest.txt
-	.venv-lowest/bin/pip install -q -c .venv-lowest/lowest.txt -e ".[dev]"
+	.venv-lowest/bin/pip install -q -c .venv-lowest/lowest.txt -e ".[test]"
 	.venv-lowest/bin/pytest -q -n 2
 
 lint: .venv/.dev

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.solvers.pareto import undominated
+from reldesign.solvers.presolve.dominance import undominated
 
 Keys = dict[str, Any]
 

@@ -4,7 +4,15 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of `messages` gives a place, a cause and a remedy."""
+    """Input that cannot be used. Each of `messages` gives a place, a cause and a remedy.
+
+    >>> import reldesign as rd
+    >>> try:
+    ...     rd.Model(components={"pump": {"reliability": 95}}, structure="pump")
+    ... except rd.InputError as error:
+    ...     print(error.messages[0])
+    components.pump.reliability: 95 is not a probability. For 95 percent, write 95% or 0.95.
+    """
 
     def __init__(self, *messages: str) -> None:
         super().__init__(*messages)
@@ -22,7 +30,14 @@ class LimitError(InputError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped the work. `result` holds the best answer found until then."""
+    """Ctrl-C stopped the work. `result` holds the best answer found until then.
+
+    >>> import reldesign as rd
+    >>> try:
+    ...     best = rd.optimize(rd.example("bridge"))
+    ... except rd.Interrupted as stopped:
+    ...     best = stopped.result
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__()

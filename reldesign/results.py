@@ -2,8 +2,9 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,6 +41,27 @@ class Record:
         return data
 
 
+class Presenter(Protocol):
+    """What shows results. It lives above every layer that makes them, so it is handed in by `present_with`."""
+
+    def as_text(self, result: "Result") -> str: ...
+
+    def as_html(self, result: "Result") -> str: ...
+
+    def as_figure(self, result: "Result") -> "Figure": ...
+
+    def write_report(self, result: "Result", path: Any) -> None: ...
+
+
+_presenter: Callable[[], Presenter]
+
+
+def present_with(load: Callable[[], Presenter]) -> None:
+    """Say how to get the presenter, which is loaded only once a result is to be shown."""
+    global _presenter
+    _presenter = load
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
     """The answer to a question. It prints as tables, in a terminal and in a notebook."""
@@ -48,22 +70,14 @@ class Result(Record):
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure of the result."""
-        from reldesign.reports.figures import main_figure
-
-        return main_figure(self)
+        return _presenter().as_figure(self)
 
     def report(self, path: Any) -> None:
         """Write the self-contained HTML page that `--report` writes."""
-        from reldesign.reports.page import write_report
-
-        write_report(self, path)
+        _presenter().write_report(self, path)
 
     def __str__(self) -> str:
-        from reldesign.reports.terminal import as_text
-
-        return as_text(self)
+        return _presenter().as_text(self)
 
     def _repr_html_(self) -> str:
-        from reldesign.reports.page import as_fragment
-
-        return as_fragment(self)
+        return _presenter().as_html(self)

@@ -26,10 +26,12 @@ def evaluate(
     **given: Any,
 ) -> None:
     """Compute the reliability of a design, exactly."""
+    from reldesign.evaluation.evaluate import evaluate
+
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE))
     grid = None if times is None else o.numbers(times, "--times")
-    finish(reldesign.evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to), as_json, report)
+    finish(evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to), as_json, report)
 
 
 @click.command(epilog=o.MODEL_FILES)

@@ -136,16 +136,16 @@ def compare(
     as_json: bool,
 ) -> None:
     """Run named scenarios and sweeps, and compare them."""
+    from reldesign.studies.checkpoint import Checkpoint
     from reldesign.studies.compare import prepare, run_study
-    from reldesign.studies.journal import Journal
 
     study, runs, settings = prepare(file, jobs, solver, time_limit, encoding)
     check_outputs(study.origin.files, (report, PAGE), (output, SHEET))
-    journal = Journal(study.path, cache)
+    checkpoint = Checkpoint(study.path, cache)
     with progress_bar() as progress:
-        result, interrupted = outcome(lambda: run_study(study, runs, settings, scheduler or jobs, journal, progress))
+        result, interrupted = outcome(lambda: run_study(study, runs, settings, scheduler or jobs, checkpoint, progress))
     if interrupted:
         finish(result, as_json, interrupted=True)
         return
     finish(result, as_json, report, _sheet_writer(output, result.results, []))
-    journal.discard()
+    checkpoint.discard()

@@ -47,6 +47,7 @@ def convert(target: Path | None, output: Path | None, as_json: bool, **given: An
 def _checked(file: Path, **changes: Any) -> tuple[str, list[str]]:
     from reldesign.evaluation.relevance import structure_warnings
     from reldesign.formats.loading import is_study
+    from reldesign.model.system import mission_conditions
 
     if is_study(file, changes["encoding"]):
         from reldesign.studies.plan import read_study
@@ -56,7 +57,7 @@ def _checked(file: Path, **changes: Any) -> tuple[str, list[str]]:
     model = o.load_model(file, **changes)
     warnings = [*model.caveats, *structure_warnings(model)]
     try:
-        model._conditions()
+        mission_conditions(model)
     except InputError:
         warnings.append("A law depends on time, and there is no mission_time. Other commands will need --time.")
     return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.kind}", warnings

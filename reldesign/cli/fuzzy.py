@@ -30,8 +30,9 @@ def group() -> None:
 def _inference(
     rules: Path | None, encoding: str | None, span: str | None = None, terms: tuple[str, ...] = (), **settings: Any
 ) -> "Inference":
-    from reldesign.formats.rules import WORDS, read_rules
+    from reldesign.formats.rules import read_rules
     from reldesign.fuzzy import Inference
+    from reldesign.fuzzy.rules import WORDS
     from reldesign.model.document import Origin
 
     if span:

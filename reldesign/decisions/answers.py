@@ -11,7 +11,7 @@ from reldesign.clock import Stopped
 from reldesign.decisions.task import Decision, Question, Solved
 from reldesign.errors import InputError
 from reldesign.evaluation.evaluate import check_demand
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.solvers.problem import ROUNDING
 from reldesign.solvers.solve import SOLVERS
@@ -53,7 +53,7 @@ def unused_limits(decision: Decision, users: str) -> list[str]:
     """Refuse to minimise a resource that this decision does not spend, and warn of limits on any."""
     model = decision.model
     if model.minimize and model.minimize not in decision.resources:
-        raise model._error(f"no {users} uses {model.minimize!r}. Minimise a resource that one does.", "minimize")
+        raise error_at(model, f"no {users} uses {model.minimize!r}. Minimise a resource that one does.", "minimize")
     idle = [name for name in model.limits if name not in decision.resources]
     return [f"No {users} uses {listing(idle)}, so that limit has no effect here."] if idle else []
 
@@ -63,7 +63,7 @@ def solve_finely(decision: Decision, question: Question, solver: str, keep: int)
     solved = decision.solve(question, solver, keep)
     while question.minimize and solved.proven and solved.designs and solved.task:
         index = decision.resources.index(question.minimize)
-        scale, whole = solved.task.ledger.scales[index], solved.task.whole_uses(solved.designs)[:, index].max()
+        scale, whole = solved.task.scaling.scales[index], solved.task.whole_uses(solved.designs)[:, index].max()
         enough = scale.amount(whole + _ROUNDED_STEPS)
         if scale.exact or whole > 1 / ROUNDING or enough >= question.limits.get(question.minimize, math.inf):
             break
@@ -82,7 +82,7 @@ def _least(decision: Decision, resource: str, question: Question) -> float | Non
         solved = solve_finely(decision, replace(question, minimize=resource), "auto", 1)
         if solved.proven and solved.designs and solved.task:
             index = decision.resources.index(resource)
-            return solved.task.ledger.amount(index, solved.task.whole_uses(solved.designs)[0, index])
+            return solved.task.scaling.amount(index, solved.task.whole_uses(solved.designs)[0, index])
     return None
 
 
@@ -131,10 +131,10 @@ def _bound_and_gap(solved: Solved, question: Question) -> tuple[float, float]:
     task = solved.task
     assert task is not None
     if question.minimize is not None:
-        index = task.ledger.names.index(question.minimize)
+        index = task.scaling.names.index(question.minimize)
         used = task.whole_uses(solved.designs[:1])[0, index]
         spent, least = (
-            task.ledger.amount(index, x) for x in (used, used if solved.proven else min(solved.bound, used))
+            task.scaling.amount(index, x) for x in (used, used if solved.proven else min(solved.bound, used))
         )
         return least, (spent - least) / spent if spent else 0.0
     hazard = solved.hazards[0]

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from reldesign.decisions.ledger import Ledger
 from reldesign.decisions.maintenance import Shutdown
 from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError
 from reldesign.evaluation.mission import design_of
 from reldesign.formats.writing import write_whole
 from reldesign.model.system import Model
-from reldesign.solvers import formulations, solve
+from reldesign.solvers import solve
+from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Problem
 
 _LOOK = 5_000  # extensions spent on the design that sets the scale: more gives a truer scale, and a slower export
@@ -35,19 +36,19 @@ def _task(model: Model, decision: str, question: Question) -> tuple[Task, list[s
     redundancy = Redundancy(model)
     redundancy.check_bounded(question)
     if question.minimize:
-        question = redundancy.bounded_by_target(question, "auto", 1)[0]
-    return redundancy.task(question, 0, 1e-30), redundancy.warnings()
+        question = redundancy.bounded_by_target(question, "auto", 1)[0] or question
+    return redundancy.task(question, 0, 1e-30).task, redundancy.warnings()
 
 
-def _in_own_amounts(problem: Problem, ledger: Ledger, model: Model) -> Problem:
-    """Return the problem with the model's own amounts and limits, in place of the ledger's whole numbers."""
+def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> Problem:
+    """Return the problem with the model's own amounts and limits, in place of the scaling's whole numbers."""
 
     def amounts(wholes: Any) -> Any:
-        rows = [[ledger.amount(index, whole) for index, whole in enumerate(row)] for row in wholes.tolist()]
+        rows = [[scaling.amount(index, whole) for index, whole in enumerate(row)] for row in wholes.tolist()]
         return np.array(rows).reshape(wholes.shape)
 
     slots = tuple(replace(slot, uses=amounts(slot.uses)) for slot in problem.slots)
-    return replace(problem, slots=slots, limits=np.array([float(model.limits.get(x, np.inf)) for x in ledger.names]))
+    return replace(problem, slots=slots, limits=np.array([float(model.limits.get(x, np.inf)) for x in scaling.names]))
 
 
 def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> None:
@@ -92,15 +93,15 @@ def _build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem
     """A `final` model gets no more constraints, so it can leave out what is worse than a known design."""
     question = Question.of(model)
     task, warnings = _task(model, decision, question)
-    asked, names = task.asked(question), task.ledger.names
+    asked, names = task.asked(question), task.scaling.names
     problem, reference = asked.problem(0), question.ceiling
     if not question.minimize:
         reference = solve.first_look(asked.problem(1), _LOOK)[0]
     if final and problem.layers is not None and reference < _RARE:
-        problem = asked.assembly(1).listed() or problem
-    problem = _in_own_amounts(problem, task.ledger, model)
+        problem = asked.reduction(1).listed() or problem
+    problem = _in_own_amounts(problem, task.scaling, model)
     cap = min(reference, question.ceiling) if final else question.ceiling
-    steps = np.array([float(scale.step) for scale in task.ledger.scales])
+    steps = np.array([float(scale.step) for scale in task.scaling.scales])
     built = formulations.formulate(problem, reference, cap, names, steps)
     if question.minimize:
         # The objective is the amount itself, unless that is of a size at which absolute tolerances mislead.
@@ -117,10 +118,23 @@ def _build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem
 
 
 def to_pyomo(model: Model, decision: str = "optimize") -> pyo.ConcreteModel:
-    """Return the `ConcreteModel` of the redundancy problem, or with "maintain" that of the maintenance problem.
+    """Return the decision as a Pyomo `ConcreteModel`, to extend and solve.
 
     It keeps dominated choices, since an added constraint could make one of them the best. Write constraints on
     `units[component]`, `option_units[component, option]`, `action[component, action]` and `used[resource]`.
+
+    Args:
+        model: The model.
+        decision: "optimize" or "maintain".
+
+    >>> import pyomo.environ as pyo, reldesign as rd
+    >>> built = rd.to_pyomo(rd.example("four-stage-weibull"))
+    >>> built.few = pyo.Constraint(expr=built.units["stage1"] <= 3)
+    >>> _ = pyo.SolverFactory("highs").solve(built)
+    >>> round(pyo.value(built.units["stage1"]))
+    3
+
+    The formulations are in docs/methods.md, and the model's components in docs/python.md.
     """
     return _build(model, decision, final=False)[0]
 
@@ -136,7 +150,7 @@ def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str
         value = f"reliability = {share}" if model.maximize == "reliability" else f"performance = {top!r} * ({share})"
         lines = [value, "Choices that are worse than a known design are fixed at 0."]
     lines += ["Solve with a relative gap of 0.", *built.tolerances]
-    lines += [f"within_limit_{index} limits {json.dumps(name)}" for index, name in enumerate(task.ledger.names)]
+    lines += [f"within_limit_{index} limits {json.dumps(name)}" for index, name in enumerate(task.scaling.names)]
     for number, slot in enumerate(problem.slots):
         for choice, picks in enumerate(slot.picks.tolist()):
             labels = {names[i]: task.choices[i].labels[pick] for i, pick in zip(slot.members, picks, strict=True)}
@@ -153,7 +167,7 @@ def export(model: Model, decision: str, path: Path) -> list[str]:
     built, task, problem = _build(model, decision, final=True)
     rows = {
         id(built.within_limit[name]): index
-        for index, name in enumerate(task.ledger.names)
+        for index, name in enumerate(task.scaling.names)
         if name in built.within_limit
     }
 

@@ -10,18 +10,19 @@ from reldesign import clock
 from reldesign.arrays import Bools, Floats
 from reldesign.decisions import repair_order
 from reldesign.decisions.answers import Answer, answer, check_settings, tidied, unused_limits
-from reldesign.decisions.ledger import Ledger
+from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.conditionals import conditionals
 from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.importance import held_losses
 from reldesign.evaluation.mission import Caveats, maintained, outcomes, spent_on, stated_counts
-from reldesign.evaluation.units import component_spread, side_by_side, worst_spread
-from reldesign.model.aftermath import after_plan
+from reldesign.laws.distributions import component_distribution, worst_distribution
+from reldesign.laws.law import Kind
+from reldesign.laws.levels import side_by_side
+from reldesign.model.after_plan import after_plan
 from reldesign.model.consistency import resources
-from reldesign.model.laws import Kind
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at, mission_conditions
 from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.problem import Picks, hazard_of
 
@@ -48,7 +49,20 @@ class Step(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Maintenance(Answer):
-    """`by_ranking` is the plan that comes of working down the importance ranking, for comparison."""
+    """What `maintain` found. It has the attributes of `Optimum`, with `plan` for `design`.
+
+    Attributes:
+        plan: The action for each component that gets one.
+        order, steps, order_method: The order for one crew, the state after each step, and "exact" or "heuristic".
+        reliability_before, unreliability_before: Without any maintenance.
+        by_ranking, gain_over_ranking: The plan that comes of working down the importance ranking, for comparison.
+
+    >>> import reldesign as rd
+    >>> round(rd.maintain(rd.example("plant-shutdown")).reliability_before, 6)
+    0.156515
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
 
     plan: dict[str, str] | None = None
     order: list[str] = field(default_factory=list)
@@ -75,30 +89,34 @@ class Shutdown:
     def __init__(self, model: Model) -> None:
         self.model, self.parts = model, model.components
         if not any(part.actions for part in self.parts.values()):
-            raise model._error("no component has actions, so there is nothing to plan. Add some.", "components")
+            raise error_at(model, "no component has actions, so there is nothing to plan. Add some.", "components")
         self.resources = resources(self.parts.values(), actions=True)
         self.caveats = Caveats()
         self.notes = unused_limits(self, "action")
-        self.at = model._conditions()
+        self.at = mission_conditions(model)
 
     def warnings(self) -> list[str]:
         return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
 
     def task(self, question: Question) -> Task:
         model, amounts = self.model, question.also_bounding(question.minimize).limits
-        ledger = Ledger.of(self.resources, ((a, 1) for part in self.parts.values() for a in part.actions), amounts)
+        scaling = IntegerScaling.of(
+            self.resources, ((a, 1) for part in self.parts.values() for a in part.actions), amounts
+        )
         choices = []
         for name, part in self.parts.items():
             counts = np.array([stated_counts(model, name)])
             with self.caveats.of(model, name, self.at):
                 states = [part, *(part.after(action) for action in part.actions)]
-                spread = side_by_side([component_spread(x, counts, algebra_for(model), self.at) for x in states])
+                distribution = side_by_side(
+                    [component_distribution(x, counts, algebra_for(model), self.at) for x in states]
+                )
             worst = None
             if not question.ceiling:
-                worst = side_by_side([worst_spread(x, counts, algebra_for(model), self.at) for x in states])
-            uses = np.array([[0.0] * len(self.resources), *map(ledger.uses, part.actions)])
-            choices.append(Choices(spread, uses, [None, *part.actions], worst))
-        return Task.of(model, ledger, ledger.limits(amounts), choices)
+                worst = side_by_side([worst_distribution(x, counts, algebra_for(model), self.at) for x in states])
+            uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
+            choices.append(Choices(distribution, uses, [None, *part.actions], worst))
+        return Task.of(model, scaling, scaling.limits(amounts), choices)
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
         return solve_task(self.task(question), question, solver, keep)
@@ -127,7 +145,7 @@ class Shutdown:
 def _down_the_ranking(task: Task, question: Question) -> Picks:
     """Take the components by improvement, and give each its best action that the limits still allow."""
     picks, left = [0] * len(task.choices), task.limits.copy()
-    before = [choice.spread.chances[:, 0] for choice in task.choices]
+    before = [choice.distribution.chances[:, 0] for choice in task.choices]
     found = conditionals(task.system, before, task.outcomes)
     best_losses = [best for _, best in held_losses(found, before, task.model.kind)]
     for index in sorted(range(len(picks)), key=best_losses.__getitem__):
@@ -137,7 +155,7 @@ def _down_the_ranking(task: Task, question: Question) -> Picks:
         choice, given = task.choices[index], found.given[index]
         stakes = np.array([found.value(loss - min(given)) for loss in given])
         # Where nothing is at stake yet, as while the system is down, the action that is best for the part will do.
-        losses = (stakes if stakes.any() else np.arange(len(given)) == 0) @ choice.spread.chances
+        losses = (stakes if stakes.any() else np.arange(len(given)) == 0) @ choice.distribution.chances
         picks[index] = int(np.where((choice.uses <= left).all(axis=1), losses, np.inf).argmin())
         left -= choice.uses[picks[index]]
     return tuple(picks)
@@ -198,7 +216,19 @@ def _describe(shutdown: Shutdown, task: Task, designs: list[Picks]) -> tuple[lis
 def maintain(
     model: Model, *, solver: str = "auto", time_limit: float | None = None, top: int | None = None
 ) -> Maintenance:
-    """Find the best maintenance plan with proof, and the order for one crew. The settings are those of `optimize`."""
+    """Find the best maintenance plan with proof, and the order in which one crew should do it.
+
+    Args:
+        model: Its components' `actions` are the choices, and at most one of each is taken.
+        solver, time_limit, top: As for `optimize`.
+
+    >>> import reldesign as rd
+    >>> best = rd.maintain(rd.example("plant-shutdown"))
+    >>> best.status, round(best.reliability, 6), best.plan["seal"]
+    ('optimal', 0.841184, 'renew')
+
+    Source: selective maintenance, solved as redundancy is; see docs/maintenance.md.
+    """
     check_settings(solver, time_limit, top)
     shutdown = Shutdown(model)
     with clock.limited(time_limit) as timer:

@@ -10,20 +10,23 @@ import numpy as np
 from reldesign import limits
 from reldesign.arrays import Bools, Floats, Ints, affordable
 from reldesign.clock import tick
-from reldesign.decisions.ledger import Ledger
-from reldesign.evaluation.gates import Algebra
-from reldesign.evaluation.units import component_spread, unit_spread
-from reldesign.model.components import Component, unit_limit
-from reldesign.model.laws import WORKING, Conditions, Kind
-from reldesign.solvers.pareto import undominated, weaknesses
+from reldesign.decisions.scaling import IntegerScaling
+from reldesign.laws.component import Component, unit_limit
+from reldesign.laws.distributions import component_distribution, unit_distribution
+from reldesign.laws.law import WORKING, Conditions, Kind
+from reldesign.laws.levels import Algebra
+from reldesign.solvers.presolve.dominance import undominated, weaknesses
 
 _FEW = 6_000  # mixes that are quicker to list than to prune
+_WORTH_PRUNING = 300  # partial mixes that repay a test of dominance
+_MOST_TRIED = 50  # mixes tried for each that may be kept
+
 _TRIED = np.array_split(np.unique(np.geomspace(1, limits.UNITS.most, 60).astype(np.intp)), 6)
 _MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
 
 
 @dataclass(frozen=True)
-class Offer:
+class Catalogue:
     """A component, with what its units use as whole numbers."""
 
     component: Component
@@ -31,14 +34,14 @@ class Offer:
     totals: dict[int, Floats]  # [count, resource], for the options that list their totals
 
     @classmethod
-    def of(cls, component: Component, ledger: Ledger) -> "Offer":
+    def of(cls, component: Component, scaling: IntegerScaling) -> "Catalogue":
         options = component.options
         totals = {
-            index: np.array([ledger.uses(option, count) for count in range(most + 1)])
+            index: np.array([scaling.uses(option, count) for count in range(most + 1)])
             for index, option in enumerate(options)
             if (most := option.most) is not None
         }
-        each = [[0.0] * len(ledger.names) if i in totals else ledger.uses(option) for i, option in enumerate(options)]
+        each = [[0.0] * len(scaling.names) if i in totals else scaling.uses(option) for i, option in enumerate(options)]
         return cls(component, np.array(each), totals)
 
     def uses(self, counts: Ints) -> Floats:
@@ -67,7 +70,7 @@ class Offer:
 
 
 @dataclass(frozen=True)
-class Horizon:
+class Enumeration:
     """How far the listing goes."""
 
     algebra: Algebra
@@ -95,91 +98,102 @@ def _compositions(kinds: int, least: int, most: int) -> Ints:
     return counts[np.argsort(counts.sum(axis=1), kind="stable")]
 
 
-def _enough(component: Component, index: int, most: float, horizon: Horizon) -> float:
+def _enough(component: Component, index: int, most: float, enumeration: Enumeration) -> float:
     """Return a count of one option beyond which more units change no probability by more than the negligible.
 
     That holds once those units alone are all but surely at the highest level that they can reach. With failure modes
     it is enough that they conduct: more units then only turn working into closed, which never helps.
     """
     most = min(most, unit_limit(component).most + 1)
-    algebra = horizon.algebra
+    algebra = enumeration.algebra
     # No number of units makes up for a failed switch or a common cause, so those are left aside.
     ideal = replace(component, switch=None if component.switch is None else Decimal(1), common_cause=0.0)
     for counts in (counts[(component.required <= counts) & (counts < most)] for counts in _TRIED):
         if len(counts):
             rows = counts[:, None] * (np.arange(len(component.options)) == index)
-            spread = component_spread(ideal, rows, algebra, horizon.at)
-            top = spread.levels[-1]
+            distribution = component_distribution(ideal, rows, algebra, enumeration.at)
+            top = distribution.levels[-1]
             if component.switch is None:
-                unit = unit_spread(component.options[index].unit, algebra, horizon.at)
+                unit = unit_distribution(component.options[index].unit, algebra, enumeration.at)
                 top = unit.levels[unit.chances[:, 0] > 0][-1]
                 top = algebra.ceiling if top and algebra.kind == Kind.CAPACITY else top
                 top = min(top, WORKING) if algebra.kind == Kind.FAILURE_MODES else top
-            settled = spread.chances[spread.levels < top].sum(axis=0) <= horizon.negligible
+            settled = distribution.chances[distribution.levels < top].sum(axis=0) <= enumeration.negligible
             if settled.any():
-                return max(int(counts[settled.argmax()]), component.least) + max(horizon.keep - 1, 0)
+                return max(int(counts[settled.argmax()]), component.least) + max(enumeration.keep - 1, 0)
     return math.inf
 
 
-def _pruned(offer: Offer, counts: Ints, budget: Floats, horizon: Horizon) -> Ints:
+def _pruned(catalogue: Catalogue, counts: Ints, budget: Floats, enumeration: Enumeration) -> Ints:
     """Drop the partial mixes that others beat, whatever units are added to both."""
-    component, total = offer.component, counts.sum(axis=1)
-    spread = component_spread(component, counts, horizon.algebra, horizon.at)
+    component, total = catalogue.component, counts.sum(axis=1)
+    distribution = component_distribution(component, counts, enumeration.algebra, enumeration.at)
     # Below the negligible, one mix is as good as another.
-    weak = np.maximum(weaknesses(spread.chances.T, True), math.log(horizon.negligible or 1e-320))
+    weak = np.maximum(weaknesses(distribution.chances.T, True), math.log(enumeration.negligible or 1e-320))
     fewer = [total] if component.most is not None else []
     more = [-np.minimum(total, component.least)] if component.least > 1 or not total.all() else []
-    measures = np.column_stack([offer.uses(counts)[:, np.isfinite(budget)], *fewer, *more, weak])
-    return counts[undominated(measures, horizon.keep)]
+    measures = np.column_stack([catalogue.uses(counts)[:, np.isfinite(budget)], *fewer, *more, weak])
+    return counts[undominated(measures, enumeration.keep)]
 
 
-def _can_be_completed(offer: Offer, counts: Ints, added: Ints, later: list[int], budget: Floats) -> Bools:
+def _can_be_completed(catalogue: Catalogue, counts: Ints, added: Ints, later: list[int], budget: Floats) -> Bools:
     """Say, as [partial mix, addition], whether the `later` options, with those caps, can supply the fewest units."""
-    missing = np.maximum(offer.component.least - counts.sum(axis=1)[:, None] - added.sum(axis=1), 0)
+    missing = np.maximum(catalogue.component.least - counts.sum(axis=1)[:, None] - added.sum(axis=1), 0)
     possible = missing <= sum(later)
     if later:
-        cheapest = offer.each[-len(later) :].min(axis=0)
-        for left, more, price in zip((budget - offer.uses(counts)).T, offer.uses(added).T, cheapest, strict=True):
+        cheapest = catalogue.each[-len(later) :].min(axis=0)
+        for left, more, price in zip(
+            (budget - catalogue.uses(counts)).T, catalogue.uses(added).T, cheapest, strict=True
+        ):
             possible &= more + missing * price <= left[:, None]
     return possible
 
 
-def _grown(offer: Offer, caps: list[int], most: int, budget: Floats, horizon: Horizon) -> tuple[Ints, bool]:
+def _grown(
+    catalogue: Catalogue, caps: list[int], most: int, budget: Floats, enumeration: Enumeration
+) -> tuple[Ints, bool]:
     """List the mixes one option at a time, and say whether any were pruned."""
     counts, pruned = np.zeros((1, len(caps)), dtype=np.intp), False
     for index, cap in enumerate(caps):
         tick()
-        if len(counts) > 300 and horizon.keep and horizon.monotone and offer.component.required == 1:
-            counts, pruned = _pruned(offer, counts, budget, horizon), True
-        if len(counts) * (cap + 1) > 50 * limits.CHOICES.most:
+        if (
+            len(counts) > _WORTH_PRUNING
+            and enumeration.keep
+            and enumeration.monotone
+            and catalogue.component.required == 1
+        ):
+            counts, pruned = _pruned(catalogue, counts, budget, enumeration), True
+        if len(counts) * (cap + 1) > _MOST_TRIED * limits.CHOICES.most:
             raise limits.CHOICES.refusal()
         added = np.zeros((cap + 1, len(caps)), dtype=np.intp)
         added[:, index] = np.arange(cap + 1)
         fits = added[:, index] <= most - counts.sum(axis=1)[:, None]
-        fits &= affordable(budget - offer.uses(counts), offer.uses(added))
-        if offer.component.least > 1:
-            fits &= _can_be_completed(offer, counts, added, caps[index + 1 :], budget)
+        fits &= affordable(budget - catalogue.uses(counts), catalogue.uses(added))
+        if catalogue.component.least > 1:
+            fits &= _can_be_completed(catalogue, counts, added, caps[index + 1 :], budget)
         limits.CHOICES.check(int(fits.sum()))
         limits.CHOICE_CELLS.check(int(fits.sum()) * len(caps))
         rows, more = np.nonzero(fits)
         counts = counts[rows] + added[more]
-    counts = counts[counts.sum(axis=1) >= offer.component.least]
+    counts = counts[counts.sum(axis=1) >= catalogue.component.least]
     return counts[np.argsort(counts.sum(axis=1), kind="stable")], pruned
 
 
-def mixes(offer: Offer, budget: Floats, horizon: Horizon) -> Mixes:
+def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mixes:
     """Return the mixes, those with fewer units first. All that are within the budget and could matter are there."""
-    component, kinds = offer.component, len(offer.each)
-    caps, saturated, capped = offer.affordable(budget), False, False
+    component, kinds = catalogue.component, len(catalogue.each)
+    caps, saturated, capped = catalogue.affordable(budget), False, False
     limit = unit_limit(component)
-    most_units = horizon.most_units if horizon.most_units == math.inf else min(horizon.most_units, limit.most)
+    most_units = (
+        enumeration.most_units if enumeration.most_units == math.inf else min(enumeration.most_units, limit.most)
+    )
     for index, cap in enumerate(caps):
         if (
             cap > max(_MANY_UNITS, component.least)
             and (component.most is None or kinds > 1)
-            and index not in offer.totals
+            and index not in catalogue.totals
         ):
-            enough = _enough(component, index, min(cap, most_units + 1), horizon)
+            enough = _enough(component, index, min(cap, most_units + 1), enumeration)
             saturated |= enough < cap
             caps[index] = cap = min(cap, enough)
         if component.most is None and cap > max(most_units, component.least):
@@ -187,8 +201,8 @@ def mixes(offer: Offer, budget: Floats, horizon: Horizon) -> Mixes:
     limit.check(max(caps))
     whole = list(map(int, caps))
     most = min(sum(whole), component.most or sum(whole))
-    if component.most is None and not offer.totals:
-        cheapest = zip(budget.tolist(), offer.each.min(axis=0).tolist(), strict=True)
+    if component.most is None and not catalogue.totals:
+        cheapest = zip(budget.tolist(), catalogue.each.min(axis=0).tolist(), strict=True)
         most = int(min([most, *(max(amount, 0.0) // use for amount, use in cheapest if use and amount < math.inf)]))
     if not component.mixing or kinds == 1:
         singles = [(index, n) for n in range(max(component.least, 1), max(whole) + 1) for index in range(kinds)]
@@ -198,6 +212,6 @@ def mixes(offer: Offer, budget: Floats, horizon: Horizon) -> Mixes:
         counts = _compositions(kinds, component.least, most)
         counts = counts if min(whole) >= most else counts[(counts <= whole).all(axis=1)]
     else:
-        counts, pruned = _grown(offer, whole, most, budget, horizon)
+        counts, pruned = _grown(catalogue, whole, most, budget, enumeration)
         saturated |= pruned
     return Mixes(counts, saturated, capped)

@@ -14,7 +14,7 @@ from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.evaluate import check_demand, expected_level
 from reldesign.evaluation.mission import Design, Mission, design_of, outcomes, used_by
-from reldesign.model.laws import Kind
+from reldesign.laws.law import Kind
 from reldesign.model.system import Model
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.solvers.problem import Picks
@@ -33,6 +33,24 @@ class Candidate(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum(Answer):
+    """What `optimize` found.
+
+    Attributes:
+        status: "optimal" (proven), "feasible" (stopped early), "infeasible" (proven) or "unknown".
+        design: The units of each component that had a choice; None if there is no design.
+        reliability, unreliability, used: Those of the design.
+        bound, gap: The best that the objective could be, and the share of it that is unproven.
+        alternatives: The best designs in order, if `top` was given.
+        message, nearest: Why there is no design, and the nearest values that would give one.
+
+    >>> import reldesign as rd
+    >>> best = rd.optimize(rd.example("four-stage-weibull"))
+    >>> rd.evaluate(best.as_model()).used
+    {'cost': 25000.0}
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
     design: Design | None = None
     alternatives: list[Candidate] | None = field(default=None, metadata=OPTIONAL)
 
@@ -45,7 +63,20 @@ class Optimum(Answer):
 
 @dataclass(frozen=True, kw_only=True)
 class Frontier(Result):
-    """`total_points` is more than the number of `points` if the frontier was thinned."""
+    """What `frontier` found.
+
+    Attributes:
+        status: "optimal" if the frontier is whole; otherwise as for `Optimum`.
+        points: By ascending use of `resource`, each with `design`, `reliability`, `unreliability`, `used` and `proven`.
+        total_points: More than the number of `points` if the frontier was thinned.
+
+    >>> import reldesign as rd
+    >>> thin = rd.frontier(rd.example("cooling-plant"), "cost", max_points=5)
+    >>> len(thin.points), thin.total_points
+    (5, 60)
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
 
     status: str
     resource: str
@@ -83,8 +114,21 @@ def _candidates(decision: Redundancy, task: Task, designs: Sequence[Picks]) -> l
 def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = None, top: int | None = None) -> Optimum:
     """Find the best design, with proof.
 
-    `solver` is "auto", "highs" or "search". After `time_limit` seconds the best design so far is returned, with a
-    bound. `top` asks for that many best designs, as `alternatives`. Ctrl-C raises `Interrupted`, which holds a result.
+    Args:
+        model: Its `limits`, and any `minimize` and `target`, state the question.
+        solver: "auto", "highs" or "search".
+        time_limit: Seconds after which the best design so far is returned, with a bound.
+        top: Return so many best designs, as `alternatives`.
+
+    Raises:
+        Interrupted: On Ctrl-C. Its `result` holds the best design so far.
+
+    >>> import reldesign as rd
+    >>> best = rd.optimize(rd.example("fyffe"))
+    >>> best.status, round(best.reliability, 6), best.design["stage1"]
+    ('optimal', 0.986811, {'C': 3})
+
+    Source: branch and bound, on Lagrangian bounds for a series and on the diagram otherwise; see docs/methods.md.
     """
     check_settings(solver, time_limit, top)
     decision = Redundancy(model)
@@ -117,7 +161,7 @@ def _trace(decision: Redundancy, question: Question, resource: str, solver: str,
 
     question, index = question.also_bounding(resource), decision.resources.index(resource)
     try:
-        task = decision.task(question, 1, 1e-300)
+        task = decision.task(question, 1, 1e-300).task
         problem = task.problem(1)
         proven, whole = efficient_designs(problem, index, solver)
     except clock.Stopped:
@@ -150,8 +194,19 @@ def frontier(
 ) -> Frontier:
     """Find every design within the limits that no other beats on both the resource and reliability.
 
-    With `maximize: performance` the trade-off is against expected performance. `max_points` thins the list. After
-    `time_limit` seconds the points so far are returned, each marked as `proven` or not.
+    Args:
+        model: With `maximize: performance` the trade-off is against expected performance. A target is ignored.
+        resource: The resource to trade.
+        max_points: Thin the list to so many points.
+        solver: "auto", "highs" or "search".
+        time_limit: Seconds after which the points so far are returned, each marked as `proven` or not.
+
+    >>> import reldesign as rd
+    >>> points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
+    >>> points[0].used, points[-1].used
+    ({'cost': 10000.0}, {'cost': 25000.0})
+
+    Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/methods.md.
     """
     check_settings(solver, time_limit)
     decision, question = Redundancy(model), Question(model.limits)

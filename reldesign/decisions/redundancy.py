@@ -3,24 +3,31 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
 from reldesign import limits
 from reldesign.clock import Stopped
 from reldesign.decisions.answers import unused_limits
-from reldesign.decisions.ledger import Ledger
-from reldesign.decisions.mixes import Horizon, Offer, mixes
+from reldesign.decisions.mixes import Catalogue, Enumeration, mixes
+from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
 from reldesign.evaluation.mission import Caveats, Counts, used_by
-from reldesign.evaluation.units import component_spread, worst_spread
-from reldesign.model.components import unit_limit
+from reldesign.laws.component import unit_limit
+from reldesign.laws.distributions import component_distribution, worst_distribution
 from reldesign.model.consistency import is_coherent, resources
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at, mission_conditions
 from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
 
-_FIRST_NEGLIGIBLE = 1e-18
+_FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
 _TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
+
+
+class Listing(NamedTuple):
+    task: Task
+    saturated: bool  # some mixes were left out as negligible
+    capped: list[str]  # the components whose units were cut short
 
 
 class Redundancy:
@@ -31,10 +38,7 @@ class Redundancy:
         self.resources = resources(model.components.values())
         self.caveats = Caveats()
         self.notes = unused_limits(self, "unit")
-        self.at = model._conditions()
-        # Whether the last task left out mixes as negligible, and which components it cut short.
-        self.saturated = False
-        self.capped: list[str] = []
+        self.at = mission_conditions(model)
 
     def warnings(self) -> list[str]:
         return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
@@ -46,35 +50,40 @@ class Redundancy:
                 if option.most is None and not any(option.uses.get(resource or "") for resource in bounding):
                     what = f"units of option {option.name!r}" if option.name else "units"
                     cause = f"nothing bounds the number of {what}. Give units a max, or limit a resource that they use."
-                    raise self.model._error(cause, "components", name)
+                    raise error_at(self.model, cause, "components", name)
 
-    def task(self, question: Question, keep: int, negligible: float, most_units: float = math.inf) -> Task:
-        model, parts, question = self.model, self.model.components, question.also_bounding(question.minimize)
+    def task(self, question: Question, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
+        model, parts = self.model, self.model.components
+        question = question.also_bounding(question.minimize)
         users = ((option, part.most or limits.UNITS.most) for part in parts.values() for option in part.options)
-        ledger = Ledger.of(self.resources, users, question.limits)
-        offers, amounts = [Offer.of(part, ledger) for part in parts.values()], ledger.limits(question.limits)
-        least = np.array([offer.least_uses() for offer in offers])
+        scaling = IntegerScaling.of(self.resources, users, question.limits)
+        catalogues, amounts = [Catalogue.of(part, scaling) for part in parts.values()], scaling.limits(question.limits)
+        least = np.array([catalogue.least_uses() for catalogue in catalogues])
         budgets = np.maximum(amounts - least.sum(axis=0), 0.0) + least
-        horizon = Horizon(algebra_for(model), self.at, keep, is_coherent(model), negligible, most_units)
-        self.saturated, self.capped = False, []
+        enumeration = Enumeration(algebra_for(model), self.at, keep, is_coherent(model), negligible, most_units)
+        saturated, capped = False, []
         choices, cells = [], 0
-        for name, offer, budget in zip(parts, offers, budgets, strict=True):
+        for name, catalogue, budget in zip(parts, catalogues, budgets, strict=True):
             with self.caveats.of(model, name, self.at):
-                listed = mixes(offer, budget, horizon)
-                uses = offer.uses(listed.counts)
+                listed = mixes(catalogue, budget, enumeration)
+                uses = catalogue.uses(listed.counts)
                 fits = (uses <= budget).all(axis=1)
                 counts, uses = (listed.counts, uses) if fits.all() else (listed.counts[fits], uses[fits])
                 if not len(counts):
                     # The solver is the one to find that nothing fits, so it gets a choice that does not.
-                    counts = np.eye(1, len(offer.each), dtype=np.intp) * offer.component.least
+                    counts = np.eye(1, len(catalogue.each), dtype=np.intp) * catalogue.component.least
                     uses = np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
-                spread = component_spread(offer.component, counts, horizon.algebra, self.at)
-                limits.CHOICE_CELLS.check(cells := cells + spread.chances.size)
-                worst = None if question.ceiling else worst_spread(offer.component, counts, horizon.algebra, self.at)
-            choices.append(Choices(spread, uses, counts, worst))
-            self.saturated |= listed.saturated
-            self.capped += [name] * listed.capped
-        return Task.of(model, ledger, amounts, choices)
+                distribution = component_distribution(catalogue.component, counts, enumeration.algebra, self.at)
+                limits.CHOICE_CELLS.check(cells := cells + distribution.chances.size)
+                worst = (
+                    None
+                    if question.ceiling
+                    else worst_distribution(catalogue.component, counts, enumeration.algebra, self.at)
+                )
+            choices.append(Choices(distribution, uses, counts, worst))
+            saturated |= listed.saturated
+            capped += [name] * listed.capped
+        return Listing(Task.of(model, scaling, amounts, choices), saturated, capped)
 
     def negligible_beside(self, hazard: float) -> float:
         """Return the change in each component's probabilities that cannot add up to the tolerance of this hazard."""
@@ -89,7 +98,8 @@ class Redundancy:
         negligible, solved = _FIRST_NEGLIGIBLE, None
         while True:
             try:
-                latest = solve_task(self.task(question, keep, negligible), question, solver, keep)
+                task, saturated, _ = self.task(question, keep, negligible)
+                latest = solve_task(task, question, solver, keep)
             except Stopped:
                 if solved is None:
                     raise
@@ -98,20 +108,20 @@ class Redundancy:
                 return replace(solved, proven=False, bound=0.0)
             solved = latest
             needed = self.negligible_beside(min(solved.hazards[0], 1.0)) if solved.designs else negligible
-            if not self.saturated or negligible <= max(needed, 1e-300):
+            if not saturated or negligible <= max(needed, 1e-300):
                 return solved
             if not solved.proven:
                 return replace(solved, bound=0.0)
             negligible = max(min(needed, negligible**2), 1e-300)
 
-    def bounded_by_target(self, question: Question, solver: str, keep: int) -> tuple[Question, Solved]:
-        """Find a first answer with few units, whose amount bounds the rest. It is final if none were cut short."""
+    def bounded_by_target(self, question: Question, solver: str, keep: int) -> tuple[Question | None, Solved]:
+        """Find a first answer with few units. Return the question as its amount bounds it, or None if it is final."""
         assert question.minimize is not None
         for most_units in _TRIED:
-            task = self.task(question, keep, self._negligible_for_target(question), most_units)
-            solved = solve_task(task, question, "auto" if self.capped else solver, keep)
-            if not self.capped:
-                return question, solved
+            task, _, capped = self.task(question, keep, self._negligible_for_target(question), most_units)
+            solved = solve_task(task, question, "auto" if capped else solver, keep)
+            if not capped:
+                return None, solved
             if len(solved.designs) == keep or not solved.proven:
                 break
             if solved.designs and most_units == _TRIED[-1]:
@@ -119,9 +129,9 @@ class Redundancy:
 
                 break
         else:
-            most = unit_limit(self.model.components[self.capped[0]]).most
+            most = unit_limit(self.model.components[capped[0]]).most
             cause = f"no design with up to {most:,} units here reaches the target. Give units a max."
-            raise self.model._error(cause, "components", self.capped[0])
+            raise error_at(self.model, cause, "components", capped[0])
         resource, enough = question.minimize, dict(question.limits)
         if solved.designs:
             amount = max(used_by(self.model, self.counts(task, picks))[resource] for picks in solved.designs)
@@ -134,12 +144,12 @@ class Redundancy:
         self.check_bounded(question)
         if question.minimize is None:
             return self._most_reliable(question, solver, keep)
-        question, first = self.bounded_by_target(question, solver, keep)
-        if not self.capped:
+        bounded, first = self.bounded_by_target(question, solver, keep)
+        if bounded is None:
             return first
         try:
-            task = self.task(question, keep, self._negligible_for_target(question))
-            solved = solve_task(task, question, solver, keep)
+            task = self.task(bounded, keep, self._negligible_for_target(bounded)).task
+            solved = solve_task(task, bounded, solver, keep)
         except Stopped:
             return first
         return solved if solved.designs else first

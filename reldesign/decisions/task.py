@@ -10,20 +10,19 @@ import numpy as np
 
 from reldesign.arrays import Floats
 from reldesign.clock import Stopped, tick
-from reldesign.decisions.ledger import Ledger
-from reldesign.evaluation.compiled import System, compile_system
+from reldesign.decisions.scaling import IntegerScaling
+from reldesign.diagrams.system import System, compile_system
 from reldesign.evaluation.conditionals import Conditionals, conditionals
-from reldesign.evaluation.gates import Algebra
 from reldesign.evaluation.mission import outcomes
 from reldesign.evaluation.relevance import idle_components
-from reldesign.evaluation.units import Spread
+from reldesign.laws.law import Kind
+from reldesign.laws.levels import Algebra, Distribution
 from reldesign.model.consistency import is_coherent
-from reldesign.model.laws import Kind
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at
 from reldesign.solvers import solve
-from reldesign.solvers.assembly import Assembly
+from reldesign.solvers.presolve.reduction import Reduction
 from reldesign.solvers.problem import ROUNDING, Picks, Problem, Slot, hazard_of
-from reldesign.solvers.rationing import solve_assembly
+from reldesign.solvers.series.column_generation import solve_reduced
 
 _VAST = Decimal("1e150")
 
@@ -49,18 +48,18 @@ class Question:
 class Choices:
     """One component's choices. `labels` says what each is."""
 
-    spread: Spread
+    distribution: Distribution
     uses: Floats
     labels: Any
-    worst: Spread | None = None  # with every unit that can fail failed; only a target of 1 needs it
+    worst: Distribution | None = None  # with every unit that can fail failed; only a target of 1 needs it
 
     def possible(self, coherent: bool) -> "Choices":
         """Keep only which levels can occur at all, however rarely; in a coherent system, only the lowest."""
         assert self.worst is not None
-        possible = (self.spread.chances > 0) | (self.worst.on(self.spread.levels) > 0)
+        possible = (self.distribution.chances > 0) | (self.worst.on(self.distribution.levels) > 0)
         if coherent:
             possible &= possible.cumsum(axis=0) == 1
-        return replace(self, spread=Spread(self.spread.levels, possible / possible.sum(axis=0)))
+        return replace(self, distribution=Distribution(self.distribution.levels, possible / possible.sum(axis=0)))
 
 
 def algebra_for(model: Model) -> Algebra:
@@ -72,27 +71,30 @@ def algebra_for(model: Model) -> Algebra:
 @dataclass(frozen=True)
 class Task:
     model: Model
-    ledger: Ledger
+    scaling: IntegerScaling
     limits: Floats
     choices: Sequence[Choices]
     system: System
     outcomes: Floats
 
     @classmethod
-    def of(cls, model: Model, ledger: Ledger, limits: Floats, choices: Sequence[Choices]) -> "Task":
-        system = compile_system(model, [choice.spread.levels for choice in choices], algebra_for(model))
+    def of(cls, model: Model, scaling: IntegerScaling, limits: Floats, choices: Sequence[Choices]) -> "Task":
+        system = compile_system(model, [choice.distribution.levels for choice in choices], algebra_for(model))
         levels = system.levels(system.root)
         if model.maximize == "reliability":
-            return cls(model, ledger, limits, choices, system, outcomes(model, levels))
+            return cls(model, scaling, limits, choices, system, outcomes(model, levels))
         if levels[-1] == math.inf:
-            raise model._error(
-                "the output is unlimited when a branch without a capacity works. Give it one.", "maximize"
+            raise error_at(
+                model, "the output is unlimited when a branch without a capacity works. Give it one.", "maximize"
             )
         top = levels[-1] or 1.0
-        return cls(model, ledger, limits, choices, system, np.array([top - levels, levels]) / top)
+        return cls(model, scaling, limits, choices, system, np.array([top - levels, levels]) / top)
 
     def warnings(self, question: Question) -> list[str]:
-        return [*idle_components(self.model, self.system), *self.ledger.warnings([*question.limits, question.minimize])]
+        return [
+            *idle_components(self.model, self.system),
+            *self.scaling.warnings([*question.limits, question.minimize]),
+        ]
 
     def asked(self, question: Question) -> "Task":
         """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""
@@ -100,15 +102,15 @@ class Task:
             return self
         return replace(self, choices=[choice.possible(is_coherent(self.model)) for choice in self.choices])
 
-    def assembly(self, keep: int) -> Assembly:
+    def reduction(self, keep: int) -> Reduction:
         slots = [
-            Slot(choice.spread.chances.T, choice.uses, (index,), np.arange(len(choice.uses))[:, None])
+            Slot(choice.distribution.chances.T, choice.uses, (index,), np.arange(len(choice.uses))[:, None])
             for index, choice in enumerate(self.choices)
         ]
-        return Assembly(self.system, slots, self.outcomes, self.limits, keep)
+        return Reduction(self.system, slots, self.outcomes, self.limits, keep)
 
     def problem(self, keep: int) -> Problem:
-        return self.assembly(keep).problem()
+        return self.reduction(keep).problem()
 
     def labels(self, picks: Picks) -> list[Any]:
         return [choice.labels[pick] for choice, pick in zip(self.choices, picks, strict=True)]
@@ -116,25 +118,25 @@ class Task:
     def distributions(self, designs: Sequence[Picks] | Any) -> Floats:
         """Return the system's [level, design] probabilities."""
         columns = np.array(designs).T
-        return self.system.distributions([c.spread.chances[:, x] for c, x in zip(self.choices, columns, strict=True)])[
-            -1
-        ]
+        return self.system.distributions(
+            [c.distribution.chances[:, x] for c, x in zip(self.choices, columns, strict=True)]
+        )[-1]
 
     def whole_uses(self, designs: Sequence[Picks]) -> Floats:
         return np.sum([c.uses[x] for c, x in zip(self.choices, np.array(designs).T, strict=True)], axis=0)
 
     def _conditionals(self, picks: Picks) -> Conditionals:
-        chances = [choice.spread.chances[:, pick] for choice, pick in zip(self.choices, picks, strict=True)]
+        chances = [choice.distribution.chances[:, pick] for choice, pick in zip(self.choices, picks, strict=True)]
         return conditionals(self.system, chances, self.outcomes)
 
-    def frugal(self, picks: Picks) -> Picks:
+    def without_idle_spending(self, picks: Picks) -> Picks:
         """Give up whatever gains nothing: take any choice that uses less and loses no reliability."""
         found = self._conditionals(picks)
         while True:
             noise, leaner = 1e-15 * found.value(min(found.loss, found.one - found.loss)), {}
             for index, (choice, pick, given) in enumerate(zip(self.choices, picks, found.given, strict=True)):
                 tick()
-                chances, no_more = choice.spread.chances, (choice.uses <= choice.uses[pick]).all(axis=1)
+                chances, no_more = choice.distribution.chances, (choice.uses <= choice.uses[pick]).all(axis=1)
                 no_more[pick:] &= (choice.uses[pick:] < choice.uses[pick]).any(axis=1)
                 # Measured from the likeliest level, whose probability holds the fewest digits.
                 stakes = np.array([found.value(loss - given[chances[:, pick].argmax()]) for loss in given])
@@ -175,21 +177,22 @@ def _each_gains(problem: Problem, picks: Picks) -> bool:
 
 
 def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved:
-    resource = None if question.minimize is None else task.ledger.names.index(question.minimize)
+    resource = None if question.minimize is None else task.scaling.names.index(question.minimize)
 
     def put(problem: Problem) -> solve.Outcome:
         if resource is None:
             return solve.most_reliable(problem, solver, keep)
         return solve.least_resource(problem, resource, question.ceiling, solver, keep)
 
-    problem, outcome = solve_assembly((asked := task.asked(question)).assembly(keep), put, resource, question.ceiling)
+    asked = task.asked(question)
+    problem, outcome = solve_reduced(asked.reduction(keep), put, resource, question.ceiling)
     designs = [problem.own_picks(picks) for picks in outcome.designs]
     solved = Solved(
         outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
     )
     if designs and not _each_gains(problem, outcome.designs[0]):
         try:
-            leaner = asked.frugal(designs[0])
+            leaner = asked.without_idle_spending(designs[0])
         except Stopped:
             return solved
         rest = [design for design in designs if design != leaner]

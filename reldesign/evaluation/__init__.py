@@ -1,1 +1,1 @@
-"""Decision diagrams, and what is read from them."""
+"""What is read from a diagram: reliability, time, sets, importance and derivatives."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.evaluation.compiled import System
+from reldesign.diagrams.system import System
 
 BITS = 1140
 Exact = list[int]

@@ -10,12 +10,12 @@ from itertools import combinations, count
 import numpy as np
 
 from reldesign.arrays import Floats, minus_log
+from reldesign.diagrams.diagram import terminal_distribution
 from reldesign.errors import InputError
-from reldesign.evaluation.diagram import distribution
 from reldesign.evaluation.mission import Mission
-from reldesign.model.laws import Kind
+from reldesign.laws.law import Kind
 from reldesign.model.structure import Network
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at
 from reldesign.results import Record
 
 Link = Floats  # [does not conduct, conducts] for each mode
@@ -97,27 +97,29 @@ def approximate(mission: Mission) -> DeltaStar:
         raise InputError(f"Delta-star with {model.kind} is not supported. It needs two-state or failure_modes laws.")
     networks = [gate for gate in model.structure.gates if gate.network]
     if not networks:
-        raise model._error("delta-star reduces a network, and there is none. Write the structure as one.", "structure")
+        raise error_at(
+            model, "delta-star reduces a network, and there is none. Write the structure as one.", "structure"
+        )
     parts, done = list(mission.chances), []
     for module in system.modules.values():
         gate, inputs = module.gate, [parts[part] for part in module.inputs]
         if gate is None or gate.network is None:
-            parts.append(distribution(module.diagram, inputs))
+            parts.append(terminal_distribution(module.diagram, inputs))
             continue
         if gate.network.directed or gate.network.failing:
             cause = "delta-star cannot reduce a network that is directed or has failing nodes. Use the exact value."
-            raise model._error(cause, *gate.path)
+            raise error_at(model, cause, *gate.path)
         done.append(gate.path)
         links = [np.array([[p[0], p[:2].sum()], [p[1:].sum(), p[2:].sum()]]) for p in (x[:, 0] for x in inputs)]
         link = _reduced(gate.network, [links[index] for index in np.argsort(module.positions)])
         if link is None:
             cause = "delta-star cannot reduce this network: what is left of it has no triangle. Use the exact value."
-            raise model._error(cause, *gate.path)
+            raise error_at(model, cause, *gate.path)
         parts.append(np.array([[link[0, 0]], [link[1, 0] - link[1, 1]], [link[1, 1]]])[: len(inputs[0])])
     for gate in networks:
         if gate.path not in done:
             cause = "delta-star cannot reduce a network whose links are shared or used twice. Use the exact value."
-            raise model._error(cause, *gate.path)
+            raise error_at(model, cause, *gate.path)
     rough, (unreliability, _) = parts[-1][:, 0], mission.risk()
     shorted = float(rough[2:].sum())
     error = float(unreliability - rough[0] - shorted)
@@ -127,5 +129,16 @@ def approximate(mission: Mission) -> DeltaStar:
 
 
 def delta_star(model: Model) -> DeltaStar:
-    """Approximate the model's networks by delta-star reduction."""
+    """Approximate the model's networks by delta-star reduction.
+
+    Args:
+        model: Two-state or three-state, with undirected networks whose nodes do not fail.
+
+    >>> import reldesign as rd
+    >>> rough = rd.delta_star(rd.example("bridge"))
+    >>> round(rough.reliability, 6), round(rough.error, 6)
+    (0.978775, 0.000295)
+
+    Source: Habib, equations 32 to 37.
+    """
     return approximate(Mission(model))

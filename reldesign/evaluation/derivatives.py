@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reldesign.arrays import Ints
+from reldesign.diagrams.diagram import check_layer, to_layers
+from reldesign.diagrams.system import System
 from reldesign.errors import InputError
-from reldesign.evaluation.compiled import System
-from reldesign.evaluation.diagram import check_layer, to_layers
 from reldesign.evaluation.mission import Mission
-from reldesign.model.laws import Kind
+from reldesign.laws.law import Kind
 from reldesign.model.system import Model
 from reldesign.words import quoted, suggestion
 
@@ -137,7 +137,20 @@ def _number(model: Model, component: str) -> int:
 
 
 def derivative(model: Model, component: str, change: Change, system_change: Change) -> Derivative:
-    """Return ∂φ(j→k)/∂x(a→b), for `change` (a, b) of the component and `system_change` (j, k)."""
+    """Return the direct partial logic derivative ∂φ(j→k)/∂x(a→b), with its `count`, `probability` and `vectors()`.
+
+    Args:
+        model: Two-state, or with ordered states.
+        component: The name of x.
+        change: Its states (a, b).
+        system_change: The system's states (j, k).
+
+    >>> import reldesign as rd
+    >>> rd.derivative(rd.example("radio"), "tuner", (1, 0), (1, 0)).count
+    4
+
+    Source: Zaitseva and Levashenko, as used by Fadam and Dawood.
+    """
     mission, index = _ordered(model), _number(model, component)
     system, (a, b), (j, k) = mission.system, change, system_change
     for what, states, count in ((component, change, len(system.leaves[index])), ("system", (j, k), int(model.top) + 1)):
@@ -164,9 +177,18 @@ def on_boundary(system: System, vectors: Ints, component: int, of: str) -> NDArr
 
 
 def boundary_states(model: Model, of: Literal["failure", "repair"], component: str | None = None) -> Iterator[Vector]:
-    """Yield the vectors at which the component's failure fails the system, or its repair restores it.
+    """Yield the state vectors at which a component's failure fails the system, or its repair restores it.
 
-    Without a component, yield the union over all of them, each vector once.
+    Args:
+        model: Two-state, or with ordered states.
+        of: "failure" or "repair".
+        component: Without one, yield the union over all of them, each vector once.
+
+    >>> import reldesign as rd
+    >>> len(list(rd.boundary_states(rd.example("radio"), "failure", "tuner")))
+    4
+
+    Source: Fadam and Dawood; see docs/maintenance.md.
     """
     if of not in ("failure", "repair"):
         raise InputError(f"The boundary is of 'failure' or 'repair', and not of {quoted(of)}.")

@@ -7,20 +7,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reldesign.arrays import Floats
+from reldesign.diagrams.system import compile_system
 from reldesign.evaluation import lifetime
-from reldesign.evaluation.compiled import compile_system
-from reldesign.evaluation.gates import LEVEL_TOLERANCE, Algebra
 from reldesign.evaluation.mission import Design, Mission, broken_limits, design_of, used_by
-from reldesign.evaluation.units import own_levels, unit_spread
+from reldesign.laws.distributions import own_levels, unit_distribution
+from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
+from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
 from reldesign.model.consistency import has_fuzzy_numbers
-from reldesign.model.laws import CLOSED, OPEN, Conditions, Kind
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at, mission_conditions
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.words import amount, listing
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evaluation(Result):
+    """What `evaluate` found. An attribute that does not apply to the model is None.
+
+    Attributes:
+        reliability, unreliability: Each computed in its own right, so the smaller keeps its digits.
+        used, design: The total of each resource, and the units of each component that had a choice.
+        mttf: The mean time to failure, if every unit has a lifetime.
+        distribution, at_least, expected_performance, expected_shortfall: For states and capacities.
+        open, closed: For failure modes.
+        cuts, centroid: For fuzzy numbers; each cut is (α, low, high).
+        path_sets, cut_sets, single_points_of_failure, delta_star, curve, time_to_reliability: As asked for.
+
+    >>> import reldesign as rd
+    >>> round(rd.evaluate(rd.example("radio")).expected_performance, 3)
+    1.248
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
     reliability: float
     unreliability: float
     used: dict[str, float]
@@ -54,11 +72,11 @@ def check_demand(model: Model) -> None:
     """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
     if model.demand is None:
         return
-    algebra, at, leaves = Algebra(model.kind, model.top), model._conditions(), []
+    algebra, at, leaves = Algebra(model.kind, model.top), mission_conditions(model), []
     for component in model.components.values():
         levels = own_levels(component, algebra)
         if levels is None:
-            best = max(unit_spread(unit, algebra, at).levels[-1] for unit in component.units)
+            best = max(unit_distribution(unit, algebra, at).levels[-1] for unit in component.units)
             count = 1 if component.switch is not None else np.inf if component.most is None else component.most
             levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
         leaves.append(levels)
@@ -66,7 +84,7 @@ def check_demand(model: Model) -> None:
     highest = system.levels(system.root)[-1]
     if highest * (1 + LEVEL_TOLERANCE) < min(model.demand):
         cause = f"no design can meet demand {amount(min(model.demand))}: the most is {amount(highest)}."
-        raise model._error(f"{cause} Lower the demand, or allow more units.", "demand")
+        raise error_at(model, f"{cause} Lower the demand, or allow more units.", "demand")
 
 
 def _told_apart(levels: Floats, chances: Floats, model: Model) -> tuple[Floats, Floats]:
@@ -152,8 +170,19 @@ def evaluate(
 ) -> Evaluation:
     """Evaluate the model's design exactly; where it has none, with the fewest units.
 
-    `sets` adds the minimal path and cut sets, `delta_star` that approximation, `times` reliability and hazard at those
-    times, and `time_to` the time at which reliability falls to that value.
+    Args:
+        model: From `load`, `example` or `Model`.
+        sets: Add the minimal path and cut sets.
+        delta_star: Add that approximation of a network.
+        times: Add the reliability and the hazard rate at these times.
+        time_to: Add the time at which reliability falls to this value.
+
+    >>> import reldesign as rd
+    >>> result = rd.evaluate(rd.example("bridge"), sets=True)
+    >>> round(result.reliability, 5), result.cut_sets[0]
+    (0.97848, ['a', 'b'])
+
+    Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/methods.md.
     """
     mission = Mission(model)
     chances = mission.distribution()[:, 0]

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reldesign.arrays import Floats
+from reldesign.diagrams.diagram import terminal_distribution
+from reldesign.diagrams.system import Module, System, without_constants
 from reldesign.errors import LimitError
-from reldesign.evaluation.compiled import Module, System, without_constants
 from reldesign.evaluation.conditionals import conditionals
-from reldesign.evaluation.diagram import distribution
-from reldesign.evaluation.gates import BINARY
 from reldesign.evaluation.sets import family
+from reldesign.laws.levels import BINARY
 
 
 def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[float]:
@@ -29,7 +29,7 @@ def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[float
 def _rests(module: Module, chances: Sequence[Floats], budget: float) -> list[float]:
     from oxidd.bdd import BDDManager
 
-    from reldesign.evaluation.binary import DEEP, as_arrays, new_manager
+    from reldesign.diagrams.binary import DEEP, as_arrays, new_manager
 
     if len(chances) > DEEP:
         raise MemoryError
@@ -48,7 +48,7 @@ def _rests(module: Module, chances: Sequence[Floats], budget: float) -> list[flo
         diagram = as_arrays(holding[cuts.root], ends, n)
         if (work := work + diagram.size) > budget:
             raise MemoryError
-        rests[index] = float(distribution(diagram, [chance[::-1] for chance in chances])[1, 0])
+        rests[index] = float(terminal_distribution(diagram, [chance[::-1] for chance in chances])[1, 0])
         any_failed += [any_failed[without] | (variable & any_failed[with_it]) for without, with_it in table]
     return rests
 

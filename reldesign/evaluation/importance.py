@@ -14,10 +14,10 @@ from reldesign.evaluation import derivatives
 from reldesign.evaluation.conditionals import BITS, Conditionals, conditionals, exact
 from reldesign.evaluation.evaluate import check_demand
 from reldesign.evaluation.mission import Mission
+from reldesign.laws.law import CLOSED, OPEN, WORKING, Kind
 from reldesign.model.consistency import is_coherent
 from reldesign.model.document import Invalid
 from reldesign.model.fields import whole
-from reldesign.model.laws import CLOSED, OPEN, WORKING, Kind
 from reldesign.model.system import Model
 from reldesign.results import HIDDEN, Result
 from reldesign.words import quoted, suggestion
@@ -33,7 +33,19 @@ _CUT_BUDGET = 1_500_000  # diagram operations spent on Fussell-Vesely when it is
 
 @dataclass(frozen=True, kw_only=True)
 class Priorities(Result):
-    """A measure that is undefined for a component is None, and one that is infinite is `math.inf`."""
+    """What `prioritize` found.
+
+    Attributes:
+        ranking: The components' names, the most important `by` the measure first.
+        components: Every measure of each. One that is undefined is None, and one that is infinite is `math.inf`.
+        diri_failure, diri_repair: The integrated dynamic indices.
+
+    >>> import reldesign as rd
+    >>> round(rd.prioritize(rd.example("radio")).components["speaker"]["birnbaum"], 2)
+    0.44
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
 
     ranking: list[str]
     by: str
@@ -143,7 +155,7 @@ def _fussell_vesely(mission: Mission, q: float, asked: bool, warnings: list[str]
 
 
 def _equally_likely(mission: Mission) -> list[Any]:
-    """Spread each component evenly over the levels that it lists. An outage that was added is not one of them."""
+    """Distribution each component evenly over the levels that it lists. An outage that was added is not one of them."""
     uniform = []
     for (component, counts), levels in zip(mission.fitted.values(), mission.system.leaves, strict=True):
         units = [option.unit for option in component.options]
@@ -168,10 +180,19 @@ def _idle_repairs(mission: Mission, improvement: list[float]) -> list[str]:
 def prioritize(
     model: Model, *, by: str = "improvement", observed: Observations | None = None, repair_weight: str = "failed"
 ) -> Priorities:
-    """Rank the components.
+    """Rank the components by an importance measure.
 
-    `observed` limits the boundary counts to those state vectors, each a {component: state}. `repair_weight` weighs
-    the repair index by the chance that the component has "failed", or that it is "restored" to its top state.
+    Args:
+        model: Its design is ranked; where it has none, the fewest units.
+        by: "improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely" or a dynamic index.
+        observed: Count only these state vectors, each a {component: state}, in the dynamic indices.
+        repair_weight: Weigh the repair index by the chance that the component has "failed", or is "restored".
+
+    >>> import reldesign as rd
+    >>> rd.prioritize(rd.example("plant-shutdown")).ranking[0]
+    'burner_3'
+
+    Source: the classical measures, and Fadam and Dawood's dynamic indices; docs/maintenance.md defines each.
     """
     for word, known in ((by, MEASURES), (repair_weight, ("failed", "restored"))):
         if word not in known:

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from reldesign.arrays import Floats
 from reldesign.errors import InputError
+from reldesign.evaluation.hazard_rate import hazard_rates
 from reldesign.evaluation.mission import Mission
-from reldesign.evaluation.rates import hazard_rates
+from reldesign.laws.fuzzy import Lifecycle
+from reldesign.laws.law import Conditions
 from reldesign.model.consistency import has_monotone_structure
-from reldesign.model.fuzzy_laws import Lifecycle
-from reldesign.model.laws import Conditions
 from reldesign.model.system import Model
 from reldesign.results import Result
 
@@ -111,10 +111,34 @@ def _timeless(model: Model) -> Mission:
 
 
 def reliability_curve(model: Model, times: ArrayLike) -> Curve:
-    """Return the reliability and the hazard rate at each of the times. No `mission_time` is needed."""
+    """Return the `reliability`, the `unreliability` and the `hazard` rate at each of the `times`.
+
+    Args:
+        model: It needs no `mission_time`.
+        times: Finite, and not negative.
+
+    >>> import reldesign as rd
+    >>> lamp = rd.Model(components={"lamp": {"exponential": {"rate": 0.01}}}, structure="lamp")
+    >>> [round(rate, 9) for rate in rd.reliability_curve(lamp, [0, 100]).hazard]
+    [0.01, 0.01]
+
+    Source: each law's own density, carried through the diagram; see docs/methods.md.
+    """
     return curve(_timeless(model), times)
 
 
 def time_to_reliability(model: Model, reliability: float) -> float:
-    """Return the time at which reliability falls to the given value, or infinity if it never does."""
+    """Return the first time at which reliability falls to a value, or infinity if it never does.
+
+    Args:
+        model: It needs no `mission_time`.
+        reliability: Between 0 and 1; 0.9 gives the B10 life.
+
+    >>> import reldesign as rd
+    >>> lamp = rd.Model(components={"lamp": {"exponential": {"rate": 0.01}}}, structure="lamp")
+    >>> round(rd.time_to_reliability(lamp, 0.5), 4)
+    69.3147
+
+    Source: bisection on the exact reliability.
+    """
     return time_at(_timeless(model), reliability)

@@ -9,15 +9,15 @@ import numpy as np
 
 from reldesign.arrays import Floats
 from reldesign.clock import tick
+from reldesign.diagrams.system import System, compile_system
 from reldesign.errors import InputError
-from reldesign.evaluation.compiled import System, compile_system
-from reldesign.evaluation.gates import LEVEL_TOLERANCE, Algebra
 from reldesign.evaluation.relevance import idle_components
-from reldesign.evaluation.units import Spread, component_spread
-from reldesign.model.components import Component, Option
+from reldesign.laws.component import Component, Option
+from reldesign.laws.distributions import component_distribution
+from reldesign.laws.law import WORKING, Conditions, Kind
+from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
 from reldesign.model.consistency import resources
-from reldesign.model.laws import WORKING, Conditions, Kind
-from reldesign.model.system import Model
+from reldesign.model.system import Model, error_at, mission_conditions, place_in
 from reldesign.words import listing
 
 Counts = tuple[int, ...]  # the units of each option
@@ -49,7 +49,7 @@ class Caveats:
         try:
             yield at
         except InputError as error:
-            raise type(error)(f"{model._place('components', name)}: {error}") from None
+            raise type(error)(f"{place_in(model, 'components', name)}: {error}") from None
         for note in at.notes:
             self.about.setdefault(note, {})[name] = None
         at.notes.clear()
@@ -65,7 +65,7 @@ def stated_counts(model: Model, name: str) -> Counts:
         return model.design[name]
     if len(component.options) > 1 and component.least:
         example = f"design: {{{name}: {{{component.options[0].name}: {component.least}}}}}"
-        raise model._error(f"no option is chosen. Add {example}, or run optimize.", "components", name, "options")
+        raise error_at(model, f"no option is chosen. Add {example}, or run optimize.", "components", name, "options")
     return (component.least,) + (0,) * (len(component.options) - 1)
 
 
@@ -122,24 +122,26 @@ class Mission:
         self.components = components or model.components
         self.algebra = Algebra(model.kind, model.top)
         self.caveats = Caveats()
-        self.at = at or model._conditions()
+        self.at = at or mission_conditions(model)
         self.fitted = {name: self._fitted(name) for name in self.components}
-        spreads = self.spreads(self.at)
-        self.chances = [spread.chances for spread in spreads]
-        self.system: System = compile_system(model, [spread.levels for spread in spreads], self.algebra)
+        distributions = self.component_distributions(self.at)
+        self.chances = [distribution.chances for distribution in distributions]
+        self.system: System = compile_system(
+            model, [distribution.levels for distribution in distributions], self.algebra
+        )
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(model, self.levels)
 
-    def spreads(self, at: Conditions) -> list[Spread]:
-        spreads = []
+    def component_distributions(self, at: Conditions) -> list[Distribution]:
+        distributions = []
         for name, (component, counts) in self.fitted.items():
             with self.caveats.of(self.model, name, at):
-                spread = component_spread(component, np.array([counts]), self.algebra, at)
-            if self.outages and spread.levels[0]:
-                levels = np.append(0.0, spread.levels)
-                spread = Spread(levels, spread.on(levels))
-            spreads.append(spread)
-        return spreads
+                distribution = component_distribution(component, np.array([counts]), self.algebra, at)
+            if self.outages and distribution.levels[0]:
+                levels = np.append(0.0, distribution.levels)
+                distribution = Distribution(levels, distribution.on(levels))
+            distributions.append(distribution)
+        return distributions
 
     def _fitted(self, name: str) -> tuple[Component, Counts]:
         """Return the component without what is not taken, and its counts. A table still counts all their states."""
@@ -176,7 +178,11 @@ class Mission:
         for start in range(0, len(at.times), stride):
             rows = slice(start, start + stride)
             piece = replace(at, times=at.times[rows], alpha=np.broadcast_to(at.alpha, at.times.shape)[rows])
-            pieces.append(self.system.distributions([spread.chances for spread in self.spreads(piece)])[-1])
+            pieces.append(
+                self.system.distributions(
+                    [distribution.chances for distribution in self.component_distributions(piece)]
+                )[-1]
+            )
         return np.concatenate(pieces, axis=1)
 
     def risk(self) -> tuple[float, float]:

@@ -3,11 +3,11 @@
 from contextlib import suppress
 
 from reldesign import clock
+from reldesign.diagrams.system import System, compile_system, without_constants
 from reldesign.errors import LimitError
-from reldesign.evaluation.compiled import System, compile_system, without_constants
-from reldesign.evaluation.gates import BINARY, Algebra
-from reldesign.evaluation.units import own_levels
-from reldesign.model.laws import Kind
+from reldesign.laws.distributions import own_levels
+from reldesign.laws.law import Kind
+from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.system import Model
 from reldesign.words import listing
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.clock import tick
-from reldesign.evaluation.compiled import Module, System, compile_system, without_constants
-from reldesign.evaluation.diagram import Diagram
-from reldesign.evaluation.gates import BINARY, Algebra
-from reldesign.model.consistency import is_monotone, state_count
-from reldesign.model.system import Model
+from reldesign.diagrams.diagram import Diagram
+from reldesign.diagrams.system import Module, System, compile_system, without_constants
+from reldesign.laws.component import state_count
+from reldesign.laws.levels import BINARY, Algebra
+from reldesign.model.consistency import is_monotone
+from reldesign.model.system import Model, error_at, place_in
 
 LISTED = 1000
 _EMPTY, _DONE = 0, 1  # the terminals: no set at all, and the set so far
@@ -21,13 +22,13 @@ _EMPTY, _DONE = 0, 1  # the terminals: no set at all, and the set so far
 
 def binary_system(model: Model) -> System:
     """Compile the structure with every component either working or failed."""
-    limits.SET_COMPONENTS.check(len(model.components), model._place("components"))
+    limits.SET_COMPONENTS.check(len(model.components), place_in(model, "components"))
     components = list(model.components.values())
     for gate in model.structure.gates:
         many = gate.values and (max(gate.values) > 1 or any(state_count(components[i]) != 2 for i in gate.inputs))
         if many or not is_monotone(model, gate):
             cause = "minimal sets of a table need two states and a monotone structure. Use prioritize for this model."
-            raise model._error(cause, *gate.path)
+            raise error_at(model, cause, *gate.path)
     return without_constants(compile_system(model, [BINARY] * len(components), Algebra()))
 
 
@@ -41,7 +42,7 @@ def family(module: Module, cuts: bool) -> Diagram:
         return Diagram(tuple(np.array([[node if node > 1 else _EMPTY, _DONE]]) for node in below), BINARY, n + 1)
     from oxidd.zbdd import ZBDDManager
 
-    from reldesign.evaluation.binary import as_arrays, new_manager
+    from reldesign.diagrams.binary import as_arrays, new_manager
 
     manager = new_manager(ZBDDManager, n)
     ends = [manager.empty(), manager.base()]

@@ -43,7 +43,16 @@ def copy_examples(folder: Path) -> None:
 
 
 def example(name: str) -> "Model":
-    """Load a bundled model by name, such as "bridge". `reldesign examples` lists them."""
+    """Load a bundled model.
+
+    Args:
+        name: Its file's name without the ending. `reldesign examples` lists them.
+
+    >>> example("bridge")
+    <Model 'Bridge': 5 components, two-state>
+
+    Each example's first comment says where it comes from.
+    """
     from reldesign.formats.loading import load
 
     models = {

@@ -9,7 +9,7 @@ from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.model.document import Map, Origin, entries, units_in
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model
+from reldesign.model.system import Model, from_document
 
 PathLike = str | os.PathLike[str]
 _UNREAD = (".xls", ".ods", ".xlsm", ".xlsb", ".numbers")
@@ -50,7 +50,8 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
     for path, unit in units_in(document):
         lifecycle = dict(entries(unit, "lifecycle"))
         if isinstance(lifecycle.get("rules"), str):
-            from reldesign.formats.rules import WORDS, read_rules
+            from reldesign.formats.rules import read_rules
+            from reldesign.fuzzy.rules import WORDS
 
             words = [str(word) for word, _ in entries(lifecycle, "sets")] or WORDS
             rules[f"{path}.lifecycle.rules"] = read_rules(folder / lifecycle["rules"], origin, words)
@@ -79,26 +80,63 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
 
 
 def load(path: PathLike, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
-    """Read a model file (YAML, JSON), a parts table (.csv, .tsv, .xlsx) or an Open-PSA fault tree (.xml).
+    """Read a model file, a parts table or an Open-PSA fault tree.
 
-    `changes` are made first, by dotted path, as `--set` makes them. `encoding` is that of text which is not UTF-8.
+    Args:
+        path: Its ending says which: .yaml or .json; .csv, .tsv or .xlsx; .xml.
+        changes: Values to change first, by dotted path, as `--set` does.
+        encoding: That of text files which are not UTF-8.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "parts.csv").write_text("component,mttf\\npump,9000\\nvalve,40000")
+    ...     load(Path(folder, "parts.csv"), {"mission_time": 1000})
+    <Model: 2 components, two-state>
+
+    The formats are in docs/models.md and docs/tables-and-trees.md.
     """
     path, origin, changes = Path(path), Origin(encoding=encoding), changes or {}
     document = read_document(path, origin, changes)
     if changes:
         document = with_tables(overridden(document, changes, f"{path}, as changed"), path.parent, origin, changes)
-    return Model._of(document, origin)
+    return from_document(document, origin)
 
 
 def load_observations(path: PathLike, model: Model) -> list[Mapping[str, Any]]:
-    """Read a table of observed states, with a column for each of the model's components, for `prioritize`."""
+    """Read a table of observed states, for the `observed` of `prioritize`.
+
+    Args:
+        path: A table with a column for each component, and a row for each observation.
+        model: The model that names the components.
+
+    >>> import reldesign as rd
+    >>> radio = rd.example("radio")
+    >>> len(load_observations(Path(radio.origin.files[0]).with_name("radio-observations.csv"), radio))
+    35
+
+    The example is Fadam and Dawood's sample; see docs/maintenance.md.
+    """
     from reldesign.formats.observations import read_observations
 
     return read_observations(Path(path), Origin(encoding=model.origin.encoding), model.components)
 
 
 def load_rules(path: PathLike, *, encoding: str | None = None) -> list[list[str]]:
-    """Read and check a table of fuzzy rules over the five standard sets."""
+    """Read and check a table of fuzzy rules over the five standard sets.
+
+    Args:
+        path: A table with the columns r1, r2, r3 and output, as `reldesign fuzzy rules` writes it.
+        encoding: That of a text file which is not UTF-8.
+
+    >>> import tempfile, reldesign as rd
+    >>> lines = ["r1,r2,r3,output", *map(",".join, rd.fuzzy.Inference().rules)]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "rules.csv").write_text("\\n".join(lines))
+    ...     len(load_rules(Path(folder, "rules.csv")))
+    125
+
+    The rules are described in docs/fuzzy.md.
+    """
     from reldesign.formats.rules import read_rules
 
     return read_rules(Path(path), Origin(encoding=encoding))

@@ -47,12 +47,18 @@ def check_shapes(a: float, b: float) -> None:
 
 
 def beta_reliability(t: ArrayLike, a: float, b: float, *, scale: float = 1.0, equation: int = 24) -> Floats:
-    """Return the fuzzy reliability at times t, for lifetimes Beta(a, b) on 0..scale.
+    """Return the fuzzy reliability, for lifetimes Beta(a, b).
 
-    Equation 24, 1 − K·I(2a, 2b), falls from 1 to a floor of 1 − K. Equation 18, K·(1 − I(2a, 2b)), falls from K to 0.
+    Args:
+        t: Times.
+        a, b: The shapes.
+        scale: The longest possible life.
+        equation: 24, 1 − K·I(2a, 2b), falls from 1 to a floor of 1 − K. 18, K·(1 − I(2a, 2b)), falls from K to 0.
 
     >>> round(float(beta_reliability(0.3, 2, 2)), 6)
     0.913575
+
+    Source: Fadam and Hussein; see docs/fuzzy.md.
     """
     from scipy.special import betaincc
 
@@ -72,7 +78,17 @@ def moments(samples: Floats) -> tuple[Floats, Floats]:
 
 
 def estimate_beta(sample: ArrayLike, scale: float = 1.0) -> tuple[float, float]:
-    """Estimate a and b by moments, from lifetimes on 0..scale."""
+    """Estimate the shapes a and b by moments.
+
+    Args:
+        sample: Lifetimes.
+        scale: The longest possible life.
+
+    >>> [round(shape, 3) for shape in estimate_beta([0.25, 0.5, 0.75])]
+    [1.5, 1.5]
+
+    Source: Fadam and Hussein; see docs/fuzzy.md.
+    """
     values = np.asarray(sample, dtype=float).ravel() / scale
     if not ((values >= 0) & (values <= 1)).all():
         raise InputError(f"the sample has values outside 0 to {scale:g}. Set scale to the longest possible life.")

@@ -38,6 +38,14 @@ class FiredRule(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Rating(Result):
+    """What `Inference.explain` found: the `value`, its `word`, the `inputs`, and the rules that `fired`.
+
+    >>> Inference().explain(0.93, 0.965, 1).word
+    'good'
+
+    It is a rating, and not a probability; see docs/fuzzy.md.
+    """
+
     value: float
     word: str
     inputs: list[float]
@@ -198,6 +206,11 @@ class Inference:
             used = dict.fromkeys(word for _, word in rules)
             rules = [(reduce(or_, (when for when, then in rules if then == word)), word) for word in used]
         return control.ControlSystem([control.Rule(when, output[word]) for when, word in rules])
+
+
+def membership_curves(inference: Inference) -> tuple[Floats, Floats]:
+    """Return points across the range, and each set's membership at them."""
+    return inference._universe, inference._sets
 
 
 def _checked_corners(sets: Mapping[str, Sequence[float]], low: float, high: float) -> Floats:

@@ -21,6 +21,14 @@ class Estimate(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(Result):
+    """What `simulate` found: for the `components`, `series` and `parallel`, a `mean`, `mse` and `true` value.
+
+    >>> len(simulate(2, 2, [20, 30], replications=10, seed=1).components)
+    2
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
     components: list[Estimate]
     series: Estimate
     parallel: Estimate
@@ -45,7 +53,19 @@ def _estimate(values: Floats, true: float) -> Estimate:
 def simulate(
     a: float, b: float, sizes: Sequence[int], *, replications: int = 1000, seed: int | None = None
 ) -> Simulation:
-    """Estimate each component's mean fuzzy reliability from a sample of its size, many times over."""
+    """Estimate each component's mean fuzzy reliability from a sample of its size, many times over.
+
+    Args:
+        a, b: The shapes of the beta lifetimes.
+        sizes: The sample size of each component.
+        replications: How many times.
+        seed: Without it a new one is drawn, and reported.
+
+    >>> round(simulate(2, 2, [20, 30], seed=1).series.true, 1)
+    0.4
+
+    Source: the simulation study of Fadam and Hussein; see docs/fuzzy.md.
+    """
     check_shapes(a, b)
     if not len(sizes) or min(sizes) < 2 or replications < 1 or (seed is not None and seed < 0):
         raise InputError("Give sizes of at least 2, at least 1 replication, and a seed that is not negative.")

@@ -15,6 +15,14 @@ _COLLINEAR = 0.999
 
 @dataclass(frozen=True, kw_only=True)
 class Surrogate(Result):
+    """What `fit_surrogate` found: the plane's `a`, `b` and `c`, and its `max_error` and `rms_error` over the points.
+
+    >>> fit_surrogate([[1e-6], [1e-5]], [0, 500, 1000]).b < 0
+    True
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
     a: float
     b: float
     c: float
@@ -28,7 +36,18 @@ class Surrogate(Result):
 def fit_surrogate(
     rates: ArrayLike, times: ArrayLike, *, life: float = 220_000.0, inference: Inference | None = None
 ) -> Surrogate:
-    """Fit by least squares at the points (rate, time). The two broadcast, so a column and a row make a grid."""
+    """Fit the plane R ≈ a·rate + b·t + c to the life-cycle rating, by least squares.
+
+    Args:
+        rates, times: The points. The two broadcast, so a column and a row make a grid.
+        life: The characteristic life.
+        inference: The inference system, if not the default one.
+
+    >>> fit_surrogate([[1e-6], [1e-5]], [0, 500, 1000]).points
+    6
+
+    Source: Alradwan, Albustani and Habeeb; see docs/fuzzy.md.
+    """
     rate, time = (np.array(x, dtype=float).ravel() for x in np.broadcast_arrays(rates, times))
     data = np.array([rate, time])
     if not (np.isfinite(data) & (data >= 0)).all() or not 0 < life < np.inf:

@@ -1,1 +1,1 @@
-"""What a system is: laws, components, structure and their validation."""
+"""What the user said, checked: components, structure and the question."""

@@ -7,7 +7,7 @@ Part = str | Mapping[str, Any]
 
 
 def series(*parts: Part) -> dict[str, Any]:
-    """All the parts are needed.
+    """All the `parts` are needed. Each is a component's name or another structure; see docs/models.md.
 
     >>> series("pump", parallel("a", "b"))
     {'series': ['pump', {'parallel': ['a', 'b']}]}
@@ -16,20 +16,45 @@ def series(*parts: Part) -> dict[str, Any]:
 
 
 def parallel(*parts: Part) -> dict[str, Any]:
-    """Any one of the parts is enough; capacities add."""
+    """Any one of the `parts` is enough, and capacities add. Each is a name or a structure; see docs/models.md.
+
+    >>> parallel("mains", "battery")
+    {'parallel': ['mains', 'battery']}
+    """
     return {"parallel": list(parts)}
 
 
 def k_of_n(k: int, *parts: Part) -> dict[str, Any]:
-    """At least k of the parts are needed."""
+    """At least `k` of the `parts` are needed. Each is a name or a structure; see docs/models.md.
+
+    >>> k_of_n(2, "a", "b", "c")
+    {'k_of_n': {'k': 2, 'of': ['a', 'b', 'c']}}
+    """
     return {"k_of_n": {"k": k, "of": list(parts)}}
 
 
 def network(source: str, sink: str, links: Sequence[Sequence[str]], *, directed: bool = False) -> dict[str, Any]:
-    """The source must reach the sink. A link is (from, to, component), or (from, to) if it never fails."""
+    """The source must reach the sink; see docs/models.md.
+
+    Args:
+        source, sink: Nodes. A node with a component's name fails with it.
+        links: Each is (from, to, component), or (from, to) if it never fails.
+        directed: Whether a link leads only from its first node to its second.
+
+    >>> network("s", "t", [("s", "t", "cable")])["network"]["links"]
+    [('s', 't', 'cable')]
+    """
     return {"network": {"source": source, "sink": sink, "links": list(links), "directed": directed}}
 
 
 def table(over: Sequence[str], values: Sequence[int] | Callable[..., int]) -> dict[str, Any]:
-    """Any structure function: its values with the last name changing fastest, or a function of the states."""
+    """Any structure function; see docs/models.md.
+
+    Args:
+        over: The components' names.
+        values: The system's state for each state vector, the last name changing fastest; or a function of the states.
+
+    >>> table(["a", "b"], [0, 1, 1, 0])
+    {'table': {'over': ['a', 'b'], 'values': [0, 1, 1, 0]}}
+    """
     return {"table": {"over": list(over), "values": values}}

@@ -7,22 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.model.components import Component
+from reldesign.laws.component import Component, state_count
+from reldesign.laws.fuzzy import FuzzyNumber
+from reldesign.laws.law import Kind
 from reldesign.model.document import Invalid, entries, units_in
-from reldesign.model.fuzzy_laws import FuzzyNumber
-from reldesign.model.laws import Kind
 from reldesign.model.structure import Gate
 from reldesign.words import listing, quoted, suggestion
 
 if TYPE_CHECKING:
     from reldesign.model.system import Model
-
-
-def state_count(component: Component | None) -> int | None:
-    """Return how many states the component has in a structure table."""
-    if component is None:
-        return None
-    return max(len(unit.law.levels) if unit.kind == Kind.STATES else 2 for unit in component.units)
 
 
 def resources(components: Iterable[Component], *, actions: bool = False) -> list[str]:

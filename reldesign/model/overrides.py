@@ -6,7 +6,7 @@ from typing import Any
 
 from reldesign.errors import InputError
 from reldesign.model.document import Map, copied, is_list
-from reldesign.model.law_fields import LAWS
+from reldesign.model.law_keys import LAWS
 from reldesign.words import quoted, suggestion
 
 # Keys that say the same thing in different ways, so that setting one removes the others.

@@ -9,12 +9,13 @@ import numpy as np
 from reldesign import limits
 from reldesign.clock import tick
 from reldesign.errors import InputError
+from reldesign.laws.component import Component
+from reldesign.laws.law import Conditions, Kind
 from reldesign.model import consistency
 from reldesign.model import fields as f
-from reldesign.model.components import COMPONENT, Component
+from reldesign.model.components import COMPONENT
 from reldesign.model.document import Invalid, Map, Origin, copied, place
-from reldesign.model.law_fields import LEVEL
-from reldesign.model.laws import Conditions, Kind
+from reldesign.model.law_keys import LEVEL
 from reldesign.model.overrides import overridden
 from reldesign.model.structure import STRUCTURE_SCHEMA, Structure, read_structure
 
@@ -101,30 +102,9 @@ class Model:
     def __init__(self, **keys: Any) -> None:
         self._read(Map({key: value for key, value in keys.items() if value is not None}), Origin())
 
-    @classmethod
-    def _of(cls, document: Any, origin: Origin, like: "Model | None" = None) -> "Model":
-        model = cls.__new__(cls)
-        model._read(document, origin, like)
-        return model
-
     def replace(self, changes: Mapping[str, Any]) -> "Model":
         """Return a copy with values changed by dotted path, as `--set` does. None removes a key."""
-        return self._of(overridden(self.document, changes, "replace"), self.origin, self)
-
-    def _error(self, cause: str, *path: str | int) -> InputError:
-        return Invalid(cause, *path).located(self.document)
-
-    def _place(self, *path: str | int) -> str:
-        return place(self.document, path)
-
-    def _conditions(self) -> Conditions:
-        """Return the circumstances of the mission."""
-        if self.mission_time is None:
-            for name, component in self.components.items():
-                if any(unit.law.timed for unit in component.units):
-                    cause = "this law depends on time, and there is no mission_time. Add one, or give --time."
-                    raise self._error(cause, "components", name)
-        return Conditions(np.array([self.mission_time or 0.0]), self.alpha)
+        return from_document(overridden(self.document, changes, "replace"), self.origin, self)
 
     def _read(self, document: Any, origin: Origin, like: "Model | None" = None) -> None:
         try:
@@ -175,6 +155,32 @@ class Model:
         count = len(self.components)
         name = f" {self.name!r}" if self.name else ""
         return f"<Model{name}: {count:,} component{'s' * (count != 1)}, {self.kind}>"
+
+
+def from_document(document: Any, origin: Origin, like: Model | None = None) -> Model:
+    """Check a document. Parts that are the very ones that `like` has read are not read again."""
+    model = Model.__new__(Model)
+    model._read(document, origin, like)
+    return model
+
+
+def place_in(model: Model, *path: str | int) -> str:
+    return place(model.document, path)
+
+
+def error_at(model: Model, cause: str, *path: str | int) -> InputError:
+    """Return an error that names the file and the line of this path."""
+    return Invalid(cause, *path).located(model.document)
+
+
+def mission_conditions(model: Model) -> Conditions:
+    """Return the circumstances at the end of the mission."""
+    if model.mission_time is None:
+        for name, component in model.components.items():
+            if any(unit.law.timed for unit in component.units):
+                cause = "this law depends on time, and there is no mission_time. Add one, or give --time."
+                raise error_at(model, cause, "components", name)
+    return Conditions(np.array([model.mission_time or 0.0]), model.alpha)
 
 
 def _read_components(raw: dict[str, Any], like: Model | None, faults: Invalid) -> dict[str, Component]:

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from reldesign.model.laws import Kind
+from reldesign.fuzzy.inference import membership_curves
+from reldesign.laws.law import Kind
 from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
 from reldesign.reports.view import chance, figure
 from reldesign.words import amount
@@ -162,9 +163,10 @@ def membership(result: "Evaluation") -> Figure:
 
 def fuzzy_sets(inference: "Inference", value: float | None = None) -> Figure:
     drawn, axes = canvas("Reliability", "Membership", 2.6)
-    for word, grades in zip(inference.words, inference._sets, strict=True):
-        axes.plot(inference._universe, grades, color=ACCENT)
-        axes.text(inference._universe[grades == grades.max()].mean(), 1.04, text(word), ha="center", size=9)
+    universe, sets = membership_curves(inference)
+    for word, grades in zip(inference.words, sets, strict=True):
+        axes.plot(universe, grades, color=ACCENT)
+        axes.text(universe[grades == grades.max()].mean(), 1.04, text(word), ha="center", size=9)
     if value is not None:
         axes.axvline(value, color=SECOND)
     axes.set_ylim(0, 1.18)

@@ -1,15 +1,19 @@
 """Designs, plans and frontiers, in words and tables."""
 
-from collections.abc import Sequence
-from typing import Any
+from __future__ import annotations
 
-from reldesign.decisions.answers import Answer
-from reldesign.decisions.maintenance import Maintenance
-from reldesign.decisions.optimize import Frontier, Optimum
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
 from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.reports.evaluation_views import design_table
-from reldesign.reports.view import Table, View, briefly, chance, changes, describe, figure, spending
+from reldesign.reports.view import Table, View, briefly, chance, changes, figure, spending
 from reldesign.words import amount, reliability
+
+if TYPE_CHECKING:
+    from reldesign.decisions.answers import Answer
+    from reldesign.decisions.maintenance import Maintenance
+    from reldesign.decisions.optimize import Frontier, Optimum
 
 
 def proof(result: Answer) -> str:
@@ -33,7 +37,7 @@ def proof(result: Answer) -> str:
 def _answer(result: Answer, noun: str) -> View:
     if result.used is None:
         return View(result.message or "")
-    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
+    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Incumbents {noun} found (not proven)"
     numbers = [f"reliability {chance(result)}", *spending(result.used, result.model.limits)]
     facts = [f"Unreliability {figure(result.unreliability)}. {proof(result)}"]
     if has_fuzzy_numbers(result.model):
@@ -57,8 +61,7 @@ def _ranked(title: str, items: Sequence[Any], key: str, from_previous: bool) -> 
     return Table(title, header, rows, (len(header) - 1,))
 
 
-@describe.register
-def _optimum(result: Optimum) -> View:
+def optimum_view(result: Optimum) -> View:
     shown = _answer(result, "design")
     shown.tables += design_table(result.design or {})
     if result.design == {}:
@@ -82,8 +85,7 @@ def _against_ranking(result: Maintenance) -> list[str]:
     ]
 
 
-@describe.register
-def _maintenance(result: Maintenance) -> View:
+def maintenance_view(result: Maintenance) -> View:
     shown = _answer(result, "plan")
     if result.plan is None:
         return shown
@@ -102,8 +104,7 @@ def _maintenance(result: Maintenance) -> View:
     return shown
 
 
-@describe.register
-def _frontier(result: Frontier) -> View:
+def frontier_view(result: Frontier) -> View:
     if not result.points:
         return View(result.message or "")
     ends = [

@@ -1,13 +1,17 @@
 """Evaluations and rankings, in words and tables."""
 
-from typing import Any
+from __future__ import annotations
 
-from reldesign.evaluation.evaluate import Evaluation
-from reldesign.evaluation.importance import Priorities
-from reldesign.evaluation.lifetime import Curve
-from reldesign.model.laws import Kind
-from reldesign.reports.view import Table, View, chance, count, describe, figure, spending, units
+from typing import TYPE_CHECKING, Any
+
+from reldesign.laws.law import Kind
+from reldesign.reports.view import Table, View, chance, count, figure, spending, units
 from reldesign.words import amount, listing, reliability
+
+if TYPE_CHECKING:
+    from reldesign.evaluation.evaluate import Evaluation
+    from reldesign.evaluation.importance import Priorities
+    from reldesign.evaluation.lifetime import Curve
 
 _USUAL = ("improvement", "birnbaum", "criticality", "raw", "rrw", "fussell_vesely")
 _DYNAMIC = ("failure_states", "repair_states", "cdri_failure", "cdri_repair")
@@ -18,8 +22,7 @@ def design_table(design: dict[str, Any]) -> list[Table]:
     return [Table("Design", ["Component", "Units"], rows, (0, 1))] if rows else []
 
 
-@describe.register
-def _curve(curve: Curve) -> View:
+def curve_view(curve: Curve) -> View:
     columns = zip(curve.times, curve.reliability, curve.unreliability, curve.hazard, strict=True)
     rows = [[amount(t), reliability(r, q), figure(q), figure(h)] for t, r, q, h in columns]
     table = Table("Over time", ["Time", "Reliability", "Unreliability", "Hazard rate"], rows, ())
@@ -52,8 +55,7 @@ def _sets(result: Evaluation, shown: View) -> None:
         shown.tables.append(Table(f"Minimal {what} sets: {count(total or 0)}", ["Size", "Components"], rows, (1,), 20))
 
 
-@describe.register
-def _evaluation(result: Evaluation) -> View:
+def evaluation_view(result: Evaluation) -> View:
     model = result.model
     numbers = [f"Reliability {chance(result)}", f"unreliability {figure(result.unreliability, 9)}"]
     shown = View(", ".join(numbers + spending(result.used, model.limits)), tables=design_table(result.design))
@@ -88,7 +90,7 @@ def _evaluation(result: Evaluation) -> View:
     if result.cut_sets is not None:
         _sets(result, shown)
     if result.curve is not None:
-        shown.tables += describe(result.curve).tables
+        shown.tables += curve_view(result.curve).tables
     return shown
 
 
@@ -104,8 +106,7 @@ def _advice(result: Priorities) -> str:
     return f"Attend to {first} first{why}: at its best, {rise}."
 
 
-@describe.register
-def _priorities(result: Priorities) -> View:
+def priorities_view(result: Priorities) -> View:
     def table(title: str, measures: list[str]) -> Table:
         rows = [
             [

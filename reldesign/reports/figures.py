@@ -14,7 +14,7 @@ from reldesign.evaluation.importance import Priorities, importance
 from reldesign.evaluation.lifetime import Curve
 from reldesign.evaluation.mission import Mission, stated_counts
 from reldesign.fuzzy import Rating, Simulation, Surrogate
-from reldesign.model.fuzzy_laws import FuzzyBeta, Lifecycle
+from reldesign.laws.fuzzy import FuzzyBeta, Lifecycle
 from reldesign.model.system import Model
 from reldesign.reports import charts
 from reldesign.reports.canvas import bars

@@ -1,20 +1,24 @@
 """The fuzzy commands' results, in words and tables."""
 
-from reldesign.fuzzy import Rating, Simulation, Surrogate
-from reldesign.reports.view import Table, View, describe, figure
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reldesign.reports.view import Table, View, figure
 from reldesign.words import amount
 
+if TYPE_CHECKING:
+    from reldesign.fuzzy import Rating, Simulation, Surrogate
 
-@describe.register
-def _rating(result: Rating) -> View:
+
+def rating_view(result: Rating) -> View:
     rows = [[rule.r1, rule.r2, rule.r3, rule.output, f"{rule.strength:.3f}"] for rule in result.fired]
     header = ["R1 early life", "R2 useful life", "R3 wear-out", "Output", "Strength"]
     table = Table("Rules that fired", header, rows, (0, 1, 2, 3))
     return View(f"Rating {result.value:.4f} ({result.word})", ["This is a rating, and not a probability."], [table])
 
 
-@describe.register
-def _simulation(result: Simulation) -> View:
+def simulation_view(result: Simulation) -> View:
     names = [f"component {number} (sample of {size})" for number, size in enumerate(result.sizes, 1)]
     pairs = zip([*names, "in series", "in parallel"], [*result.components, result.series, result.parallel], strict=True)
     rows = [[name, f"{x.mean:.4f}", f"{x.true:.4f}", figure(x.mse, 3)] for name, x in pairs]
@@ -25,8 +29,7 @@ def _simulation(result: Simulation) -> View:
     )
 
 
-@describe.register
-def _surrogate(result: Surrogate) -> View:
+def surrogate_view(result: Surrogate) -> View:
     rates, times = (" to ".join(map(amount, ends)) for ends in (result.rate_range, result.time_range))
     return View(
         f"R ≈ {result.a:.6g}·rate {result.b:+.6g}·t {result.c:+.6g}",

@@ -12,7 +12,8 @@ from markupsafe import Markup
 
 from reldesign import __version__
 from reldesign.formats.writing import check_output, model_text, write_whole
-from reldesign.reports.view import inert, view
+from reldesign.reports.view import inert
+from reldesign.reports.views import view
 from reldesign.results import Result
 from reldesign.words import amount
 

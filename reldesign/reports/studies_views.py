@@ -1,12 +1,16 @@
 """Comparisons, in words and tables."""
 
-import json
-from typing import Any
+from __future__ import annotations
 
-from reldesign.reports.view import Table, View, briefly, chance, changes, describe, figure
-from reldesign.studies.compare import Comparison, Row
-from reldesign.studies.robustness import Robustness
+import json
+from typing import TYPE_CHECKING, Any
+
+from reldesign.reports.view import Table, View, briefly, chance, changes, figure
 from reldesign.words import amount, listing
+
+if TYPE_CHECKING:
+    from reldesign.studies.compare import Comparison, Row
+    from reldesign.studies.robustness import Robustness
 
 
 def value_text(value: Any) -> str:
@@ -73,8 +77,7 @@ def _verdict(crossed: Robustness, noun: str) -> str:
     return f"The {noun} of {best.scenario!r} has the least worst-case unreliability{at}, {worst}{over}"
 
 
-@describe.register
-def _comparison(result: Comparison) -> View:
+def comparison_view(result: Comparison) -> View:
     answered = [row for row in result.results if row.reliability is not None]
     noun, total = "plan" if result.run == "maintain" else "design", len(result.results)
     shown = View(f"None of the {total:,} runs has an answer", tables=[_runs(result, answered)])

@@ -8,7 +8,8 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from reldesign.reports.view import Table, inert, view
+from reldesign.reports.view import Table, inert
+from reldesign.reports.views import view
 from reldesign.results import Result
 
 _WARNINGS = 12

@@ -3,11 +3,8 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import singledispatch
-from importlib import import_module
 from typing import Any
 
-from reldesign.results import Result
 from reldesign.words import amount, listing, reliability
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -68,14 +65,3 @@ def changes(first: Mapping[str, Any], other: Mapping[str, Any], most: int = 4) -
 
 def briefly(decision: Mapping[str, Any], most: int = 6) -> str:
     return listing((f"{name}: {units(chosen)}" for name, chosen in decision.items()), most) or "nothing"
-
-
-def view(result: Result) -> View:
-    """Return the result's view. Each layer's views are in the module of its name, and load only when needed."""
-    import_module(f"reldesign.reports.{type(result).__module__.split('.')[1]}_views")
-    return describe(result)
-
-
-@singledispatch
-def describe(result: Result) -> View:
-    raise TypeError(f"{type(result).__name__} has no view")

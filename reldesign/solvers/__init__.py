@@ -1,1 +1,1 @@
-"""The slot-and-choice problem, its Pyomo formulations, HiGHS and the search."""
+"""The slot-and-choice problem, and one folder for each way of solving it."""

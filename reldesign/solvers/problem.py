@@ -102,13 +102,13 @@ def hazard_of(unreliability: float, reliability: float) -> float:
 
 
 @dataclass
-class Best:
+class Incumbents:
     """The best designs found so far, and what has been proven of all the others."""
 
     keep: int = 1
     ceiling: float = math.inf  # no design with more hazard than this is of interest
     found: list[tuple[float, Picks]] = field(default_factory=list)
-    floor: float = 0.0  # no design has less hazard than this
+    lower_bound: float = 0.0  # no design has less hazard than this
 
     @property
     def full(self) -> bool:
@@ -120,12 +120,24 @@ class Best:
         if not self.full:
             return self.ceiling
         worst = self.found[-1][0]
-        return min(worst - TOLERANCE * min(worst, 1.0), 1e300) if 0 < worst < math.inf else 1e300 if worst else -1.0
+        if not worst:
+            return -1.0
+        return 1e300 if worst == math.inf else min(worst - TOLERANCE * min(worst, 1.0), 1e300)
 
     def offer(self, hazard: float, picks: Picks) -> None:
         if hazard <= self.ceiling and all(picks != other for _, other in self.found):
             self.found = sorted([*self.found, (hazard, picks)], key=lambda entry: entry[0])[: self.keep]
 
-    def raise_floor(self, hazard: float) -> None:
+    def raise_bound(self, hazard: float) -> None:
         """Note that every design that has not been found has at least this hazard."""
-        self.floor = max(self.floor, min(hazard, self.found[0][0] if self.found else self.ceiling))
+        self.lower_bound = max(self.lower_bound, min(hazard, self.found[0][0] if self.found else self.ceiling))
+
+
+@dataclass
+class Outcome:
+    """`bound` is a hazard, or an amount of the resource that is minimised."""
+
+    solver: str
+    designs: list[Picks] = field(default_factory=list)
+    proven: bool = False
+    bound: float = 0.0

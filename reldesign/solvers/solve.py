@@ -1,39 +1,30 @@
 """The two questions, put to either solver."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from reldesign.clock import Stopped, tell
-from reldesign.solvers.general import search_general
-from reldesign.solvers.problem import Best, Picks, Problem
-from reldesign.solvers.series import narrowed, search_series
+from reldesign.solvers.problem import Incumbents, Outcome, Picks, Problem
+from reldesign.solvers.search.strategy import search_general
+from reldesign.solvers.series.core import narrowed, search_series
 
 SOLVERS = ("auto", "highs", "search")
-_GLANCE = 0  # extensions: none, so the search only looks for a first design
+_NO_BRANCHING = 0  # extensions: none, so the search only looks for a first design
 _PATIENCE = 300_000  # extensions of the search before `auto` turns to HiGHS
+_STEPPING = 1 / 2000  # the share of the range within which stepping down through designs beats bisection
+
 _MANY_RESOURCES = 12  # with more than these, HiGHS is the quicker on a separable problem that is hard
 
 
-@dataclass
-class Outcome:
-    """`bound` is a hazard, or an amount of the resource that is minimised."""
-
-    solver: str
-    designs: list[Picks] = field(default_factory=list)
-    proven: bool = False
-    bound: float = 0.0
-
-
-def _with_highs(problem: Problem, best: Best) -> None:
-    from reldesign.solvers import highs
+def _with_highs(problem: Problem, best: Incumbents) -> None:
+    from reldesign.solvers.milp import highs
 
     if problem.layers is not None:
         highs.most_reliable(problem, best)
         return
     core, kept = narrowed(problem, best)
-    inner = Best(best.keep, best.ceiling, floor=best.floor)
+    inner = Incumbents(best.keep, best.ceiling, lower_bound=best.lower_bound)
     for hazard, picks in best.found:
         inner.offer(hazard, tuple(int(np.searchsorted(k, pick)) for k, pick in zip(kept, picks, strict=True)))
     try:
@@ -41,22 +32,22 @@ def _with_highs(problem: Problem, best: Best) -> None:
     finally:
         for hazard, picks in inner.found:
             best.offer(hazard, tuple(int(k[pick]) for k, pick in zip(kept, picks, strict=True)))
-        best.raise_floor(inner.floor)
+        best.raise_bound(inner.lower_bound)
 
 
-def first_look(problem: Problem, budget: float = _GLANCE) -> tuple[float, list[Picks]]:
+def first_look(problem: Problem, budget: float = _NO_BRANCHING) -> tuple[float, list[Picks]]:
     """Return the hazard of a good design, found quickly, and the design; infinity and none if none is."""
-    best = Best()
+    best = Incumbents()
     (search_series if problem.layers is None else search_general)(problem, best, budget)
     return best.found[0][0] if best.found else math.inf, [picks for _, picks in best.found]
 
 
-def fill(problem: Problem, best: Best, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
+def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
     """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
     search = search_series if problem.layers is None else search_general
     suits_highs = problem.layers is None and problem.binding.sum() > _MANY_RESOURCES
     if solver == "highs":
-        search(problem, best, _GLANCE)
+        search(problem, best, _NO_BRANCHING)
     elif search(problem, best, _PATIENCE if solver == "auto" and suits_highs else math.inf, any_will_do):
         return
     outcome.solver = "highs"
@@ -64,13 +55,13 @@ def fill(problem: Problem, best: Best, solver: str, outcome: Outcome, any_will_d
 
 
 def most_reliable(problem: Problem, solver: str, keep: int = 1) -> Outcome:
-    best, outcome = Best(keep), Outcome("highs" if solver == "highs" else "search")
+    best, outcome = Incumbents(keep), Outcome("highs" if solver == "highs" else "search")
     try:
         fill(problem, best, solver, outcome)
         outcome.proven = True
     except Stopped:
         pass
-    outcome.designs, outcome.bound = [picks for _, picks in best.found], best.floor
+    outcome.designs, outcome.bound = [picks for _, picks in best.found], best.lower_bound
     return outcome
 
 
@@ -80,12 +71,12 @@ def _bisect(problem: Problem, resource: int, ceiling: float, solver: str, keep: 
     Designs that the outcome holds already are taken for a guess, so the first try is just below them.
     """
     low, high = outcome.bound - 1, min(problem.limits[resource], problem.most_used[resource])
-    amount, near = high, (high - low) / 2000
+    amount, near = high, (high - low) * _STEPPING
     if len(outcome.designs) == keep:
         high = max(problem.used(picks)[resource] for picks in outcome.designs)
         amount = high - 1
     while amount > low:
-        best = Best(keep, ceiling)
+        best = Incumbents(keep, ceiling)
         try:
             fill(problem.limited(resource, amount), best, solver, outcome, any_will_do=True)
         finally:
@@ -109,10 +100,10 @@ def least_resource(problem: Problem, resource: int, ceiling: float, solver: str,
         distinct = dict.fromkeys(outcome.designs)
         return sorted(distinct, key=lambda picks: (problem.used(picks)[resource], problem.hazard(picks)))[:keep]
 
-    best = Best(keep, ceiling)
+    best = Incumbents(keep, ceiling)
     try:
         if solver == "highs":
-            from reldesign.solvers import highs
+            from reldesign.solvers.milp import highs
 
             # Its gap hides a cent among millions, and its tolerances a design that meets a rare target.
             highs.least_resource(problem, resource, ceiling, keep, outcome.designs)

@@ -12,9 +12,9 @@ from reldesign.errors import InputError, Interrupted
 from reldesign.formats.loading import PathLike
 from reldesign.formats.writing import as_json
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
+from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
 from reldesign.studies.executors import in_processes
-from reldesign.studies.journal import Journal, key_of
 from reldesign.studies.plan import Run, Study, read_study
 from reldesign.studies.robustness import Robustness, robustness
 from reldesign.studies.worker import Settings, model_of, program
@@ -42,6 +42,22 @@ class Row(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
+    """What `compare` found.
+
+    Attributes:
+        run: The command that ran.
+        results: A row for each run, with `scenario`, `values`, `status` and the attributes of that command's result.
+        robustness: Each scenario's decision under all the others, at each point of the sweep.
+
+    >>> import pathlib, tempfile, reldesign as rd
+    >>> examples = pathlib.Path(rd.example("cooling-plant").origin.files[0]).parent.parent
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rd.compare(examples / "scenarios/suppliers.yaml", cache=folder).robustness[0].most_robust
+    'weak pumps'
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
     run: str
     results: list[Row]
     robustness: list[Robustness] | None = field(default=None, metadata=OPTIONAL)
@@ -73,11 +89,11 @@ def run_study(
     runs: list[Run],
     settings: Settings,
     where: int | str,
-    journal: Journal,
+    checkpoint: Checkpoint,
     progress: Callable[[int, int], None] | None,
 ) -> Comparison:
-    """Carry out the runs with this many processes, or at this scheduler. The journal is left to the caller."""
-    known = journal.recall()
+    """Carry out the runs with this many processes, or at this scheduler. The checkpoint is left to the caller."""
+    known = checkpoint.recall()
     results = [known.get(key_of(run, settings)) for run in runs]
     done = resumed = len(runs) - results.count(None)
     work = [(index, run) for index, run in enumerate(runs) if results[index] is None]
@@ -88,7 +104,7 @@ def run_study(
             for index, result in finished:
                 results[index] = result
                 if result["status"] != "failed":
-                    journal.keep(key_of(runs[index], settings), result)
+                    checkpoint.keep(key_of(runs[index], settings), result)
                 if progress:
                     progress(done := done + 1, len(runs))
     except KeyboardInterrupt:
@@ -98,7 +114,7 @@ def run_study(
         for run, result in zip(runs, results, strict=True)
         if result is not None
     ]
-    warnings = [*dict.fromkeys(study.origin.notes), *filter(None, [journal.trouble])]
+    warnings = [*dict.fromkeys(study.origin.notes), *filter(None, [checkpoint.trouble])]
     warnings += dict.fromkeys(warning for row in rows for warning in row.warnings)
     if resumed:
         warnings.append(f"{resumed:,} of the {len(runs):,} runs were kept from an earlier start of this study.")
@@ -130,12 +146,27 @@ def compare(
     cache: PathLike | None = None,
     encoding: str | None = None,
 ) -> Comparison:
-    """Run a scenario file, in `jobs` processes or on the Dask cluster at `scheduler`.
+    """Run the scenarios and sweeps of a scenario file.
 
-    `solver` and `time_limit` apply to each run. Until the study ends, finished runs are kept in the folder `cache`.
+    Args:
+        path: The scenario file.
+        jobs: Processes on this machine; -1 for one on each core.
+        scheduler: The address of a Dask cluster to run on instead.
+        solver, time_limit: As for `optimize`, for each run.
+        cache: The folder in which finished runs are kept until the study ends.
+        encoding: That of text files which are not UTF-8.
+
+    >>> import pathlib, tempfile, reldesign as rd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "parts.csv").write_text("component,reliability,cost\\npump,0.9,1")
+    ...     _ = (study := pathlib.Path(folder, "s.yaml")).write_text("model: parts.csv\\nsweep: {limits.cost: [1, 3]}")
+    ...     [run.design for run in rd.compare(study, cache=folder).results]
+    [{'pump': 1}, {'pump': 3}]
+
+    The file's format is in docs/studies.md.
     """
     study, runs, settings = prepare(path, jobs, solver, time_limit, encoding)
-    journal = Journal(study.path, None if cache is None else Path(cache))
-    result = run_study(study, runs, settings, scheduler or jobs, journal, None)
-    journal.discard()
+    checkpoint = Checkpoint(study.path, None if cache is None else Path(cache))
+    result = run_study(study, runs, settings, scheduler or jobs, checkpoint, None)
+    checkpoint.discard()
     return result

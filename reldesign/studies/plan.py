@@ -16,7 +16,7 @@ from reldesign.formats.loading import read_document, read_yaml, with_tables
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, place
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model, check_format
+from reldesign.model.system import check_format, from_document
 
 _EXACT = f.Field(f.decimal, f.NUMBER.schema)
 _RANGE = f.record({"from": _EXACT, "to": _EXACT, "step": _EXACT}, "from", "to")
@@ -97,7 +97,7 @@ class Study:
             swept = dict(zip(self.sweep, combination, strict=True))
             changed = self._changed(base, swept, ("sweep",))
             document = self._standing(changed, name) if any(key.startswith("components") for key in swept) else changed
-            like = Model._of(document, Origin(), like)
+            like = from_document(document, Origin(), like)
             if document is changed:
                 yield Run(name, overrides | swept, shared, swept)
             else:  # the sweep named a table, which a worker elsewhere could not read

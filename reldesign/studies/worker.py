@@ -12,7 +12,7 @@ import reldesign
 from reldesign.errors import InputError, Interrupted
 from reldesign.model.document import Origin
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model
+from reldesign.model.system import Model, from_document
 from reldesign.studies.plan import Run
 
 # Two threads that solve through Pyomo at once can hang, and a Dask worker may have several.
@@ -49,7 +49,7 @@ def _base(text: str) -> _Base:
 
 def model_of(run: Run) -> Model:
     base = _base(run.base)
-    base.latest = Model._of(overridden(base.document, run.changes, "sweep"), Origin(), base.latest)
+    base.latest = from_document(overridden(base.document, run.changes, "sweep"), Origin(), base.latest)
     return base.latest
 
 

@@ -1,0 +1,1 @@
+"""A structure compiled to decision diagrams."""

@@ -1,0 +1,152 @@
+"""A structure compiled to a tree of modules, each with its diagram."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reldesign import trampoline
+from reldesign.arrays import Floats, Ints
+from reldesign.clock import tick
+from reldesign.diagrams.diagram import Diagram, check_layer, from_layers, terminal_distribution, terminal_of, to_layers
+from reldesign.diagrams.gates import gate_diagram, lift
+from reldesign.diagrams.modules import Piece, pieces
+from reldesign.errors import LimitError
+from reldesign.laws.law import Kind
+from reldesign.laws.levels import BINARY, Algebra
+from reldesign.model.consistency import is_monotone
+from reldesign.model.structure import Gate
+from reldesign.model.system import Model, place_in
+from reldesign.trampoline import Recursion
+
+
+@dataclass(frozen=True)
+class Module:
+    inputs: tuple[int, ...]  # parts, in the diagram's order
+    diagram: Diagram
+    gate: Gate | None  # if the module is one gate over independent inputs
+    monotone: bool
+    positions: Sequence[int] = ()  # of the inputs among that gate's
+
+    @property
+    def op(self) -> str:
+        return self.gate.op if self.gate else "shared"
+
+
+@dataclass(frozen=True)
+class System:
+    """Parts are numbered: first the components, then the modules, of which the last is the whole system."""
+
+    leaves: tuple[Floats, ...]  # each component's levels
+    modules: dict[int, Module]
+
+    @property
+    def root(self) -> int:
+        return len(self.leaves) + len(self.modules) - 1
+
+    def levels(self, part: int) -> Floats:
+        return self.modules[part].diagram.terminals if part in self.modules else self.leaves[part]
+
+    def distributions(self, chances: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
+        """Return every part's [level, batch] probabilities, given the components'."""
+        parts = list(chances)
+        for module in self.modules.values():
+            parts.append(terminal_distribution(module.diagram, [parts[part] for part in module.inputs]))
+        return parts
+
+    def state(self, vectors: Ints) -> Floats:
+        """Return the system's level for each row of component level numbers."""
+        parts = list(vectors.T)
+        for module in self.modules.values():
+            parts.append(terminal_of(module.diagram, [parts[part] for part in module.inputs]))
+        return self.levels(self.root)[parts[-1]]
+
+    def flattened(self, whole: Container[int] = ()) -> tuple[list[int], list[Ints]]:
+        """Return one automaton over the components and the modules in `whole`, and those parts in its order."""
+        parts: list[int] = []
+        layers: list[Ints] = []
+        size = 0
+
+        def open_up(part: int, copies: int) -> Recursion[None]:
+            # Each of `copies` outer states runs its own copy of the part. State numbers are copy × count + inner.
+            nonlocal size
+            if part in whole or part not in self.modules:
+                width = len(self.levels(part))
+                check_layer(copies, width, size)
+                size += copies
+                parts.append(part)
+                layers.append(np.arange(copies * width).reshape(copies, width))
+                return
+            module = self.modules[part]
+            own = to_layers(module.diagram)
+            counts = [*(len(layer) for layer in own[1:]), len(module.diagram.terminals)]
+            for inner, layer, count in zip(module.inputs, own, counts, strict=True):
+                yield open_up(inner, copies * len(layer))
+                layers[-1] = (np.arange(copies)[:, None] * count + layer.ravel()).ravel()[layers[-1]]
+
+        trampoline.run(open_up(self.root, 1))
+        return parts, layers
+
+
+def _shared_diagram(piece: Piece, levels: dict[int, Floats], algebra: Algebra) -> tuple[Diagram, list[int]]:
+    tables = any(gate.op == "table" for gate in piece.gates.values())
+    if algebra.kind == Kind.CAPACITY or (algebra.kind == Kind.STATES and tables):
+        from reldesign.diagrams.multivalued import multivalued_diagram
+
+        return multivalued_diagram(piece, levels, algebra)
+    from reldesign.diagrams.binary import binary_diagram
+
+    diagram, inputs = binary_diagram(piece)
+    return lift(diagram, [levels[part] for part in inputs], algebra.unrestricted), inputs
+
+
+def compile_system(model: Model, leaves: Sequence[Floats], algebra: Algebra) -> System:
+    """Compile the model's structure over components that have these levels."""
+    levels = dict(enumerate(leaves))
+    numbers = {part: part for part in levels}
+    modules: dict[int, Module] = {}
+    alike: dict[Any, tuple[Diagram, Sequence[int]]] = {}
+    for piece in pieces(model.structure, additive=algebra.kind == Kind.CAPACITY):
+        tick()
+        try:
+            if gate := piece.lone_gate:
+                given = [levels[part] for part in gate.inputs]
+                key = (
+                    gate.op,
+                    gate.k,
+                    gate.values,
+                    gate.shape,
+                    id(gate.network),
+                    *(level.tobytes() for level in given),
+                )
+                if key not in alike:
+                    alike[key] = gate_diagram(gate, given, algebra)
+                diagram, order = alike[key]
+                inputs = [gate.inputs[position] for position in order]
+            else:
+                order = ()
+                diagram, inputs = _shared_diagram(piece, levels, algebra)
+        except LimitError as error:
+            raise LimitError(f"{place_in(model, *piece.gates[piece.top].path or ['structure'])}: {error}") from None
+        levels[piece.top], numbers[piece.top] = diagram.terminals, len(numbers)
+        monotone = all(is_monotone(model, inner) for inner in piece.gates.values())
+        modules[numbers[piece.top]] = Module(tuple(numbers[part] for part in inputs), diagram, gate, monotone, order)
+    return System(tuple(leaves), modules)
+
+
+def without_constants(system: System) -> System:
+    """Put in the value of each two-state module that cannot vary, such as a network with a bypass."""
+    modules, constants = dict(system.modules), dict[int, int]()
+    for part, module in system.modules.items():
+        if not constants.keys().isdisjoint(module.inputs):
+            layers = [
+                layer[:, [constants[inner]] * 2] if inner in constants else layer
+                for layer, inner in zip(to_layers(module.diagram), module.inputs, strict=True)
+            ]
+            diagram = from_layers(layers, module.diagram.terminals, BINARY)
+            modules[part] = Module(module.inputs, diagram, None, module.monotone)
+        if modules[part].diagram.root < len(BINARY):
+            constants[part] = modules[part].diagram.root
+    return System(system.leaves, modules)

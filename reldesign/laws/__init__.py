@@ -1,0 +1,1 @@
+"""A unit's probabilities, and a component's from its units."""

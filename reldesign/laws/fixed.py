@@ -1,0 +1,80 @@
+"""Laws that are given as probabilities, and the three-state law of two competing rates."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import ClassVar
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.laws.law import CLOSED, OPEN, WORKING, Conditions, Kind, Law, TimeDerivative
+
+
+@dataclass(frozen=True)
+class Fixed(Law):
+    """The same probabilities at any time."""
+
+    unreliability: float
+    reliability: float
+
+    @classmethod
+    def working(cls, probability: Decimal) -> "Fixed":
+        return cls(float(1 - probability), float(probability))
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        return at.repeated((self.unreliability, self.reliability))
+
+
+@dataclass(frozen=True)
+class States(Law):
+    kind: ClassVar[Kind] = Kind.STATES
+    probabilities: tuple[float, ...]
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return tuple(map(float, range(len(self.probabilities))))
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        return at.repeated(self.probabilities)
+
+
+@dataclass(frozen=True)
+class Capacity(States):
+    kind: ClassVar[Kind] = Kind.CAPACITY
+    outputs: tuple[float, ...]
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return self.outputs
+
+
+@dataclass(frozen=True)
+class FailureModes(States):
+    kind: ClassVar[Kind] = Kind.FAILURE_MODES
+
+
+@dataclass(frozen=True)
+class FailureRates(Law):
+    """An element that fails open or closed, at constant competing rates."""
+
+    kind: ClassVar[Kind] = Kind.FAILURE_MODES
+    timed = mortal = ageing = True
+    open_rate: float
+    closed_rate: float
+
+    @property
+    def levels(self) -> tuple[float, ...]:
+        return (OPEN, WORKING, CLOSED)
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        rate = self.open_rate + self.closed_rate
+        with np.errstate(over="ignore"):
+            exponent = -rate * at.times
+        share = -np.expm1(exponent) / (rate or 1.0)
+        return np.array([self.open_rate * share, np.exp(exponent), self.closed_rate * share])
+
+    def time_derivative(self, at: Conditions, age: float = 0.0) -> TimeDerivative:
+        chances = self.chances(at).astype(np.longdouble)
+        chances[WORKING] = np.exp(-(self.open_rate + self.closed_rate) * at.times.astype(np.longdouble))
+        rates = np.array([self.open_rate, -self.open_rate - self.closed_rate, self.closed_rate])
+        return TimeDerivative(chances, rates[:, None] * chances[WORKING])

@@ -1,0 +1,161 @@
+"""Lifetime distributions. SciPy is imported only by those that need it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldesign.arrays import Floats, minus_log
+from reldesign.laws.law import UNDERFLOW, Conditions, Law, TimeDerivative
+
+
+class Lifetime(Law):
+    timed = mortal = ageing = True
+
+    @property
+    def end(self) -> float:
+        """The longest possible life."""
+        return math.inf
+
+    def hazard(self, t: Floats) -> Floats:
+        """Return the cumulative hazard −log R(t)."""
+        raise TypeError("a lifetime must give its hazard")
+
+    def log_density(self, t: Floats) -> Floats:
+        raise TypeError("a lifetime must give its density")
+
+    def hazard_rate(self, t: Floats) -> Floats:
+        return np.exp(self.log_density(t) + self.hazard(t))
+
+    def hazard_after(self, age: float, t: Floats) -> Floats:
+        """Return the hazard gathered from `age` to `age + t`."""
+        before = self.hazard(np.array([age]))
+        gathered = self.hazard(age + t) - before
+        # Over a short mission the difference loses its digits, and the integral of the hazard rate does not.
+        short = (t < 1e-3 * min(age, self.end - age)) & (gathered < 1e-3 * before)
+        if short.any():
+            nodes, weights = np.polynomial.legendre.leggauss(6)
+            x = age + t[short, None] * (nodes + 1) / 2
+            gathered[short] = np.exp(self.log_density(x) + self.hazard(x)) @ weights * t[short] / 2
+        return np.maximum(gathered, 0.0)
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        with np.errstate(over="ignore", divide="ignore"):
+            gathered = self.hazard_after(age, at.times) if age else self.hazard(at.times)
+        return np.array([-np.expm1(-gathered), np.exp(-gathered)])
+
+    def time_derivative(self, at: Conditions, age: float = 0.0) -> TimeDerivative:
+        gathered = (self.hazard_after(age, at.times) if age else self.hazard(at.times)).astype(np.longdouble)
+        working = np.exp(-gathered)
+        density = np.where(working > 0, self.hazard_rate(age + at.times) * working, 0.0)
+        underflowed = np.isinf(gathered) & (age + at.times < self.end)
+        return TimeDerivative.failing(-np.expm1(-gathered), working, density, underflowed * UNDERFLOW)
+
+    def can_fail_by(self, time: float) -> bool:
+        return time > 0
+
+    def survives(self, age: float) -> bool:
+        with np.errstate(over="ignore", divide="ignore"):
+            return age < self.end and bool(np.isfinite(self.hazard(np.array([age]))[0]))
+
+
+@dataclass(frozen=True)
+class Exponential(Lifetime):
+    rate: float
+
+    def hazard(self, t: Floats) -> Floats:
+        return self.rate * t
+
+    def hazard_rate(self, t: Floats) -> Floats:
+        return np.full_like(t, self.rate)
+
+    def can_fail_by(self, time: float) -> bool:
+        return time > 0 and self.rate > 0
+
+    def hazard_after(self, age: float, t: Floats) -> Floats:
+        return self.rate * t
+
+
+@dataclass(frozen=True)
+class Weibull(Lifetime):
+    scale: float
+    shape: float
+
+    def hazard(self, t: Floats) -> Floats:
+        return (t / self.scale) ** self.shape
+
+    def hazard_rate(self, t: Floats) -> Floats:
+        return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+
+    def hazard_after(self, age: float, t: Floats) -> Floats:
+        return self.hazard(age + t) * -np.expm1(-self.shape * np.log1p(t / age))
+
+    def log_density(self, t: Floats) -> Floats:
+        return math.log(self.shape / self.scale) + (self.shape - 1) * np.log(t / self.scale) - self.hazard(t)
+
+
+@dataclass(frozen=True)
+class Lognormal(Lifetime):
+    mu: float
+    sigma: float
+
+    def hazard(self, t: Floats) -> Floats:
+        from scipy.special import log_ndtr
+
+        return -log_ndtr((self.mu - np.log(t)) / self.sigma) + 0.0
+
+    def log_density(self, t: Floats) -> Floats:
+        log = np.log(np.maximum(t, 5e-324))
+        return -(((log - self.mu) / self.sigma) ** 2) / 2 - log - math.log(self.sigma * math.sqrt(2 * math.pi))
+
+
+@dataclass(frozen=True)
+class Gamma(Lifetime):
+    shape: float
+    scale: float
+
+    def hazard(self, t: Floats) -> Floats:
+        from scipy.special import gammainc, gammaincc
+
+        x = t / self.scale
+        working = gammaincc(self.shape, x)
+        hazard = minus_log(working, gammainc(self.shape, x))
+        if (far := (working < UNDERFLOW) & np.isfinite(x)).any():
+            # Legendre's continued fraction for the ratio of the density to what survives.
+            ratio = x[far]
+            for n in range(60, 0, -1):
+                ratio = x[far] + 2 * n - 1 - self.shape + n * (self.shape - n) / ratio
+            hazard[far] = np.log(ratio) + x[far] - self.shape * np.log(x[far]) + math.lgamma(self.shape)
+        return hazard
+
+    def log_density(self, t: Floats) -> Floats:
+        from scipy.special import xlogy
+
+        x = t / self.scale
+        return xlogy(self.shape - 1, x) - x - math.lgamma(self.shape) - math.log(self.scale)
+
+
+@dataclass(frozen=True)
+class Beta(Lifetime):
+    a: float
+    b: float
+    scale: float = 1.0
+
+    @property
+    def end(self) -> float:
+        return self.scale
+
+    def hazard(self, t: Floats) -> Floats:
+        from scipy.special import betainc
+
+        t = np.minimum(t, self.scale)
+        return minus_log(
+            betainc(self.b, self.a, (self.scale - t) / self.scale), betainc(self.a, self.b, t / self.scale)
+        )
+
+    def log_density(self, t: Floats) -> Floats:
+        from scipy.special import betaln, xlogy
+
+        spent, left = t / self.scale, np.maximum(self.scale - t, 0.0) / self.scale
+        inside = xlogy(self.a - 1, spent) + xlogy(self.b - 1, left) - betaln(self.a, self.b) - math.log(self.scale)
+        return np.where(left > 0, inside, -np.inf)

@@ -1,0 +1,41 @@
+"""The model that a maintenance plan leaves behind."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reldesign.laws.component import Option, state_count
+from reldesign.laws.law import Kind
+from reldesign.model.consistency import resources
+from reldesign.model.law_keys import LAWS
+from reldesign.model.system import Model
+
+
+def _law(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if key in LAWS}
+
+
+def _treated(model: Model, name: str, keys: Mapping[str, Any], action: Option) -> dict[str, Any]:
+    (written,) = (value for key, value in keys["actions"].items() if str(key).strip() == action.name)
+    law, unit, component = _law(written), action.unit, model.components[name]
+    dropped = {"age", "failed", "actions", *(LAWS if law else ())}
+    after = {key: value for key, value in keys.items() if key not in dropped} | law
+    # The component keeps its kind and all its states, since the demand, a table or the top state may rest on them.
+    if "states" in after:
+        after["states"] = [*after["states"], *[0] * ((state_count(component) or 0) - len(after["states"]))]
+    elif unit.kind == Kind.TWO_STATE and any(other.kind != unit.kind for other in component.units):
+        laws = zip(component.units, map(_law, [keys, *keys["actions"].values()]), strict=True)
+        _, widest = max(laws, key=lambda pair: (pair[0].kind != unit.kind, len(pair[0].law.levels)))
+        after["actions"] = {"(not taken)": widest}
+    return after | ({"age": unit.age} if unit.age else {}) | ({} if unit.output is None else {"capacity": unit.output})
+
+
+def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
+    """Carry out the actions. What was asked of the shutdown, its limits and its target, is dropped."""
+    components = {}
+    for (name, component), keys in zip(model.components.items(), model.document["components"].values(), strict=True):
+        taken = [action for action in component.actions if action.name == plan.get(name)]
+        components[name] = _treated(model, name, keys, taken[0]) if taken else keys
+    spent = resources(model.components.values(), actions=True)
+    limits = {name: amount for name, amount in model.limits.items() if name not in spent}
+    asked = [key for key in ("minimize", "target", "max_unreliability") if key in model.document]
+    return model.replace({"components": components, "limits": limits} | dict.fromkeys(asked))

@@ -1,0 +1,127 @@
+"""Exhaustive search with bounds, a block of partial designs at a time.
+
+The tree decides one slot at each depth. What a partial design is, and how it is bounded, belongs to the `Space`.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints
+from reldesign.clock import tell, tick
+from reldesign.solvers.problem import Incumbents, Picks
+from reldesign.words import reliability
+
+
+@dataclass
+class Nodes:
+    """Partial designs of one depth."""
+
+    state: Floats
+    left: Floats  # [design, resource]: what may still be spent above the least
+    bound: Floats  # no completion does better, in the space's own measure
+    parent: Ints  # the row in the block above
+    choice: Ints
+
+    def __len__(self) -> int:
+        return len(self.bound)
+
+    def rows(self, index: Ints | slice) -> "Nodes":
+        columns: tuple[Any, ...] = (self.state, self.left, self.bound, self.parent, self.choice)
+        return Nodes(*(x[index] if isinstance(index, slice) else x.take(index, axis=0) for x in columns))
+
+
+class Space(Protocol):
+    depth: int
+
+    def root(self) -> Nodes: ...
+
+    def block_size(self, depth: int) -> int:
+        """How many partial designs to extend at once."""
+
+    def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
+        """Return the children whose bound is at most the threshold."""
+
+    def measure(self, hazard: float) -> float:
+        """Convert a hazard to the measure of the bounds."""
+
+    def hazard(self, measure: float) -> float: ...
+
+    def design(self, choices: list[int]) -> tuple[float, Picks]:
+        """Return the exact hazard and the picks of a complete design."""
+
+
+def _record(space: Space, path: list[Nodes], best: Incumbents) -> None:
+    """Catalogue the best rows of the path's last block, whose designs are complete."""
+    for leaf in np.argsort(path[-1].bound, kind="stable")[: 2 * best.keep].tolist():
+        if path[-1].bound[leaf] > space.measure(best.threshold):
+            break
+        choices, row = [], leaf
+        for block in reversed(path):
+            choices.append(int(block.choice[row]))
+            row = block.parent[row]
+        best.offer(*space.design(choices[::-1]))
+
+
+def report(best: Incumbents) -> None:
+    bound = reliability(math.exp(-best.lower_bound), -math.expm1(-best.lower_bound))
+    found = [reliability(math.exp(-hazard), -math.expm1(-hazard)) for hazard, _ in best.found[:1]]
+    tell(f"best {found[0]}, bound {bound}" if found else f"no design yet, bound {bound}")
+
+
+def beam_search(space: Space, best: Incumbents, width: int) -> None:
+    """Look for good designs by following only the most promising partial ones."""
+    block, path, threshold = space.root(), [], space.measure(best.threshold)
+    for depth in range(space.depth):
+        tick()
+        block = space.extend(depth, block, threshold)
+        most = min(width, 4 * space.block_size(depth + 1)) if depth + 1 < space.depth else len(block)
+        if len(block) > most:
+            block = block.rows(np.argpartition(block.bound, most)[:most])
+        if not len(block):
+            return
+        path.append(Nodes(np.empty(0), np.empty(0), block.bound, block.parent, block.choice))
+    _record(space, path, best)
+
+
+def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
+    """Estimate how many partial designs could reach this hazard, by following a random few (after Knuth)."""
+    random, block, weight, total = np.random.default_rng(0), space.root(), 1.0, 0.0
+    for depth in range(space.depth - 1):
+        tick()
+        block = space.extend(depth, block, space.measure(hazard))
+        total = min(total + weight * len(block), 1e100)
+        if not len(block):
+            break
+        if len(block) > (most := min(sample, space.block_size(depth + 1))):
+            weight, block = weight * len(block) / most, block.rows(random.choice(len(block), most, replace=False))
+    return total
+
+
+def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget: float = math.inf) -> bool:
+    """Find every design that belongs in `best` and has at most `cutoff` hazard. Give up after `budget` extensions."""
+    waiting, path = [space.root()], list[Nodes]()
+    try:
+        while waiting:
+            tick()
+            depth, threshold = len(waiting) - 1, space.measure(min(best.threshold, cutoff))
+            count = min(space.block_size(depth), int(np.searchsorted(waiting[-1].bound, threshold, side="right")))
+            if not count:
+                waiting.pop()
+                continue
+            if (budget := budget - count) < 0:
+                return False
+            block = waiting[-1].rows(slice(count))
+            children = space.extend(depth, block, threshold)
+            path[depth:] = [block]
+            if depth + 1 == space.depth:
+                _record(space, [*path[1:], children], best)
+            waiting[-1] = waiting[-1].rows(slice(count, None))
+            if depth + 1 < space.depth and len(children):
+                waiting.append(children.rows(np.argsort(children.bound)))
+        return True
+    finally:
+        open_bounds = [space.hazard(block.bound[0]) for block in waiting if len(block)]
+        best.raise_bound(min([cutoff, *open_bounds]))

@@ -1,0 +1,152 @@
+"""Solving the Pyomo model with HiGHS, and believing nothing that exact evaluation does not confirm."""
+
+import atexit
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+
+from reldesign import clock
+from reldesign.errors import InputError
+from reldesign.solvers.branch_and_bound import report
+from reldesign.solvers.milp import formulations
+from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
+
+_PROVEN = 5e-7  # relative; half of what "optimal" promises
+_FALSE_DESIGNS = 20  # designs that miss the target or a limit, after which HiGHS's tolerances are plainly too loose
+
+_OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+
+
+@dataclass(frozen=True)
+class _Answer:
+    picks: Picks | None
+    bound: float  # on the objective
+    finished: bool
+
+
+def _loaded(model: Any) -> tuple[Any, list[Any]]:
+    """Hand the model over as matrices, to a new solver that holds no options from an earlier run.
+
+    Pyomo's own interface reports Ctrl-C as an error and has no callback, so it is passed by.
+    """
+    form = LinearStandardFormCompiler().write(model)
+    clock.tick()
+    lp, matrix = highspy.HighsLp(), form.A.tocsc()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
+    lp.col_lower_, lp.col_upper_ = np.array([variable.bounds for variable in form.columns], dtype=float).T
+    lp.row_lower_, lp.row_upper_ = np.full(lp.num_row_, -np.inf), form.rhs
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.integrality_ = [highspy.HighsVarType(int(variable.is_integer())) for variable in form.columns]
+    solver = highspy.Highs()
+    for option, value in _OPTIONS.items():
+        solver.setOptionValue(option, value)
+    solver.passModel(lp)
+    return solver, form.columns
+
+
+def _solved(model: Any) -> _Answer:
+    from pyomo.common.errors import InfeasibleConstraintException
+
+    try:
+        solver, columns = _loaded(model)
+    except InfeasibleConstraintException:
+        return _Answer(None, math.inf, True)
+    now, status = clock.current(), highspy.HighsModelStatus
+
+    def watch(event: Any) -> None:
+        if not now.left:
+            event.interrupt()
+
+    solver.cbMipInterrupt += watch
+    # HiGHS's presolve is known to cut off optima when coefficients span many powers of ten, as those of flows do.
+    solver.setOptionValue("presolve", "off" if hasattr(model, "flow") else "on")
+    solver.setOptionValue("time_limit", max(now.left, 1e-3))
+    solver.run()
+    ended, info = solver.getModelStatus(), solver.getInfo()
+    if ended == status.kInfeasible:
+        return _Answer(None, math.inf, True)
+    if ended not in (status.kOptimal, status.kTimeLimit, status.kInterrupt):
+        clock.tick()
+        why = solver.modelStatusToString(ended)
+        raise InputError(f"HiGHS could not solve this model ({why}). Use --solver search.")
+    picks = None
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        values = zip(columns, solver.getSolution().col_value, strict=True)
+        taken = sorted(variable.index() for variable, value in values if variable.is_integer() and value > 0.5)
+        picks = tuple(choice for _, choice in taken)
+    return _Answer(picks, info.mip_dual_bound, ended == status.kOptimal)
+
+
+def _run(model: Any) -> _Answer:
+    """HiGHS may go a minute without asking whether to stop, so it runs where it can be left behind."""
+    with formulations.quietly():
+        return clock.aside(lambda: _solved(model), clock.GRACE)
+
+
+@atexit.register
+def _wait_for_highs() -> None:
+    """It would crash the interpreter by calling back into it as that shuts down."""
+    for thread in clock.abandoned():
+        thread.join()
+
+
+def _model(problem: Problem, reference: float, cap: float, excluded: list[Picks]) -> Any:
+    count = len(problem.limits)
+    model = formulations.formulate(problem, reference, cap, list(range(count)), np.ones(count))
+    for picks in excluded:
+        formulations.exclude(model, picks)
+    return model
+
+
+def most_reliable(problem: Problem, best: Incumbents) -> None:
+    """Fill `best`, whose designs so far give the scale. Each design found is ruled out until the bound covers them."""
+    excluded: list[Picks] = []
+    while best.threshold >= 0:
+        report(best)
+        cap = best.found[-1][0] if best.full else best.ceiling
+        reference = best.found[-1][0] if best.found else cap
+        model = _model(problem, reference, cap, excluded)
+        formulations.minimise_loss(model)
+        answer = _run(model)
+        loss = max(answer.bound, 0.0) * model.loss_unit.value
+        bound = loss if problem.layers is None else hazard_of(loss, 1 - loss)
+        if answer.picks is not None:
+            excluded.append(answer.picks)
+            if (problem.used(answer.picks) <= problem.limits).all():
+                best.offer(problem.hazard(answer.picks), answer.picks)
+        # A bound far below the scale is within the tolerances of 0, so it is taken only from a run at its own scale.
+        trusted = answer.bound > formulations.REFERENCE / 20
+        if trusted:
+            best.raise_bound(bound)
+        if not answer.finished:
+            raise clock.Stopped
+        # Missing a slightly better design is within the promise, and missing one that just meets a target is not.
+        worst = formulations.loss_of(problem, best.found[-1][0] if best.full else best.ceiling)
+        enough = worst * (1 - _PROVEN if best.full else 1 + _PROVEN)
+        hopeless = problem.layers is None and answer.picks is not None and problem.hazard(answer.picks) == math.inf
+        if answer.picks is None or (trusted and loss >= enough) or (hopeless and best.full and trusted):
+            return
+
+
+def least_resource(problem: Problem, resource: int, ceiling: float, keep: int, found: list[Picks]) -> None:
+    """Add to `found` what HiGHS takes for the `keep` cheapest designs within the ceiling. It proves nothing."""
+    excluded: list[Picks] = []
+    unit = float(formulations.row_units(problem, np.ones(len(problem.limits)))[resource])
+    while len(found) < keep and len(excluded) < keep + _FALSE_DESIGNS:
+        model = _model(problem, ceiling, ceiling, excluded)
+        formulations.minimise_resource(model, resource, unit)
+        formulations.add_target(model, problem, ceiling * (1 + 1e-7))
+        answer = _run(model)
+        if answer.picks is not None:
+            excluded.append(answer.picks)
+            if (problem.used(answer.picks) <= problem.limits).all() and problem.hazard(answer.picks) <= ceiling:
+                found.append(answer.picks)
+        if not answer.finished:
+            raise clock.Stopped
+        if answer.picks is None:
+            return

@@ -1,0 +1,98 @@
+"""A module as one slot, whose choices are the efficient combinations of its inputs' choices."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints, affordable
+from reldesign.clock import tick
+from reldesign.diagrams.diagram import to_layers
+from reldesign.diagrams.system import Module
+from reldesign.solvers.presolve.dominance import efficient
+from reldesign.solvers.problem import Slot
+
+_SIFTED = 5_000  # combinations, beyond which dominance over several nodes costs more than it saves
+_AT_ONCE = 1_600_000  # numbers made in one piece: more cost memory, and fewer cost calls
+_MOST_PER_COMBINATION = 8_000_000  # numbers made from a single combination
+_MOST_TRIED = 40  # combinations tried for each that may be kept
+_MOST_NODES, _SMALL_HOLD = 12, 400_000  # numbers held for each combination that may be kept, or for this many if fewer
+_MOST_COMPARED, _MOST_RANKED = 1 << 22, 2_000  # pairs of edges, and terminals, that are worth putting in order
+
+
+def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
+    """For the nodes after each layer, return their order from the worst to the best, if they have one."""
+    rankings: list[Ints | None] = []
+    no_better: Any = np.triu(np.ones((terminals, terminals), dtype=bool))
+    for layer in reversed(layers):
+        rankings.append(np.argsort(no_better.sum(axis=0), kind="stable") if (no_better | no_better.T).all() else None)
+        if len(layer) * layer.size > _MOST_COMPARED:
+            break
+        no_better = no_better[layer[:, None], layer].all(axis=2)
+    return [None] * (len(layers) - len(rankings)) + rankings[::-1]
+
+
+class _Combinations(NamedTuple):
+    mass: Any  # [combination, node]
+    uses: Any
+    before: Any  # the combination that it extends
+    choice: Any
+
+
+def _extended(
+    mass: Floats, uses: Floats, start: int, layer: Ints, count: int, slot: Slot, weights: Floats, room: Floats
+) -> _Combinations:
+    """Extend the combinations numbered from `start` by each choice that there is room for."""
+    fits = affordable(room - uses @ weights, slot.uses @ weights)
+    fits[0, 0] |= not start and not fits.any()  # a slot needs a choice; the solver finds that it does not fit
+    before, choice = np.nonzero(fits)
+    moved = np.zeros((count, layer.shape[1], len(mass)))
+    np.add.at(moved, (layer, np.arange(layer.shape[1])), mass.T[:, None])
+    after = np.einsum("nli,il->in", moved.take(before, axis=2), slot.chances.take(choice, axis=0))
+    return _Combinations(after, uses.take(before, axis=0) + slot.uses.take(choice, axis=0), start + before, choice)
+
+
+def merged_slot(
+    module: Module, inputs: Sequence[Slot], weights: Floats, room: Floats, monotone: bool, keep: int, most: int
+) -> Slot | None:
+    """Return the slot, unless a step would hold more than `most` combinations.
+
+    Each column of `weights` prices the resources, and `room` is how much may be spent at those prices above the least.
+    `keep` is the number of best designs to preserve, or 0 if no combination may be dropped as beaten.
+    """
+    layers, limited = to_layers(module.diagram), weights.any(axis=1)
+    counts = [*map(len, layers[1:]), len(module.diagram.terminals)]
+    rankings = _rankings(layers, counts[-1]) if keep and counts[-1] <= _MOST_RANKED else [None] * len(layers)
+    mass, uses, trail = np.ones((1, 1)), np.zeros((1, len(weights))), []
+
+    def sifted(found: _Combinations, ranking: Ints | None) -> _Combinations:
+        # With several nodes in doubt few combinations beat others, and finding those costs more than it saves.
+        if ranking is None or (len(ranking) > 2 and len(found.mass) > _SIFTED):
+            return found
+        kept = efficient(found.uses[:, limited], found.mass[:, ranking], monotone, keep)
+        return _Combinations(*(column.take(kept, axis=0) for column in found))
+
+    for layer, slot, count, ranking in zip(layers, inputs, counts, rankings, strict=True):
+        room = room + (slot.uses @ weights).min(axis=0)
+        per_combination = len(slot) * count * layer.shape[1]
+        if len(mass) * len(slot) > _MOST_TRIED * most or per_combination > _MOST_PER_COMBINATION:
+            return None
+        pieces, held = list[_Combinations](), 0
+        stride = max(1, _AT_ONCE // per_combination)
+        for start in range(0, len(mass), stride):
+            tick()
+            some = slice(start, start + stride)
+            extended = _extended(mass[some], uses[some], start, layer, count, slot, weights, room)
+            pieces.append(sifted(extended, ranking))
+            held += len(pieces[-1].mass)
+            if held > most or held * count > _MOST_NODES * max(most, _SMALL_HOLD):
+                return None
+        joined = _Combinations(*map(np.concatenate, zip(*pieces, strict=True)))
+        mass, uses, before, choice = sifted(joined, ranking) if len(pieces) > 1 else joined
+        trail.append((before, choice))
+    rows, picks = np.arange(len(mass)), []
+    for slot, (before, choice) in zip(inputs[::-1], trail[::-1], strict=True):
+        picks.append(slot.picks[choice[rows]])
+        rows = before[rows]
+    members = tuple(member for slot in inputs[::-1] for member in slot.members)
+    return Slot(np.ascontiguousarray(mass), uses, members, np.concatenate(picks, axis=1), monotone)

@@ -1,0 +1,151 @@
+"""From a compiled system and its components' choices, to the smallest problem that has the same best designs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints, distinct_rows
+from reldesign.clock import tick
+from reldesign.diagrams.diagram import from_layers, to_layers
+from reldesign.diagrams.system import Module, System
+from reldesign.solvers.presolve.dominance import efficient, not_outpriced
+from reldesign.solvers.presolve.merging import merged_slot
+from reldesign.solvers.problem import Problem, Slot
+
+_TINY_MODULE, SMALL_MODULE, LARGE_MODULE = 2_000, 20_000, 2_000_000  # combinations held at once in merging one
+_SERIES = np.array([[1.0, 0.0], [0.0, 1.0]])
+
+
+def _classes(columns: Floats | Ints) -> tuple[Ints, Ints]:
+    """Number the distinct columns as they first appear. Return one of each, and every column's number."""
+    if not len(columns):
+        return np.zeros(1, dtype=np.intp), np.zeros(columns.shape[1], dtype=np.intp)
+    first, kinds = distinct_rows(columns.T)
+    return np.sort(first), np.argsort(np.argsort(first))[kinds]
+
+
+def _coarsened(system: System, slots: Sequence[Slot], outcomes: Floats) -> tuple[System, list[Slot], Floats]:
+    """Merge the levels that make no difference to the outcome, from the top down."""
+    if all(len(system.levels(part)) <= 2 for part in range(system.root + 1)):
+        return system, list(slots), outcomes
+    first, classes = _classes(outcomes)
+    merged, modules = {system.root: classes}, {}
+    for part, module in reversed(system.modules.items()):
+        *layers, last = to_layers(module.diagram)
+        diagram = from_layers([*layers, last], merged[part].astype(float))
+        columns = [_classes(table) for table in diagram.tables]
+        merged |= {inner: kinds for inner, (_, kinds) in zip(module.inputs, columns, strict=True)}
+        tables = tuple(table[:, kept] for table, (kept, _) in zip(diagram.tables, columns, strict=True))
+        modules[part] = replace(module, diagram=replace(diagram, tables=tables))
+    coarse = []
+    for part, slot in enumerate(slots):
+        chances = np.zeros((merged[part].max() + 1, len(slot)))
+        np.add.at(chances, merged[part], slot.chances.T)
+        coarse.append(replace(slot, chances=chances.T.copy()))
+    leaves = tuple(np.arange(float(slot.chances.shape[1])) for slot in coarse)
+    return System(leaves, dict(reversed(modules.items()))), coarse, outcomes[:, first]
+
+
+def _monotone_parts(system: System, outcomes: Floats) -> dict[int, bool]:
+    monotone = {system.root: bool((np.diff(outcomes[0]) <= 0).all())}
+    for part, module in reversed(system.modules.items()):
+        monotone |= dict.fromkeys(module.inputs, monotone[part] and module.monotone)
+    return monotone
+
+
+def _separable(root: Module, inputs: Sequence[Slot], outcomes: Floats) -> list[Slot] | None:
+    """Return the slots with levels (failed, working), if the system works exactly when each of them does."""
+    if len(inputs) == 1:
+        projections = [outcomes[:, to_layers(root.diagram)[0][0]].T]
+    elif root.op == "series" and outcomes.shape == (2, 2) and (outcomes == _SERIES).all():
+        if any(len(table) > 1 for table in root.diagram.tables) or root.diagram.root == 0:
+            return None
+        projections = [_SERIES[(table != 0).all(axis=0).astype(int)] for table in root.diagram.tables]
+    else:
+        return None
+    return [
+        Slot(slot.chances @ projection, slot.uses, slot.members, slot.picks, monotone=True)
+        for slot, projection in zip(inputs, projections, strict=True)
+    ]
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """What is listed of each module, at these prices."""
+
+    prices: Floats
+    caps: Mapping[int, float]  # the most that it may spend above the least
+    margin: float  # the most that an input may cost above another that is as good
+
+
+class Reduction:
+    """The makings of the problem that holds the `keep` best designs, or every design if `keep` is 0."""
+
+    def __init__(self, system: System, slots: Sequence[Slot], outcomes: Floats, limits: Floats, keep: int) -> None:
+        self.monotone = _monotone_parts(system, outcomes)
+        self.system, self.slots, self.outcomes = _coarsened(system, slots, outcomes)
+        self.limits, self.keep = limits, keep
+        self.root = self.system.modules[system.root]
+        self.in_series = self.root.op == "series" and self.outcomes.shape[1] == 2
+        self.room = np.maximum(limits - np.sum([slot.uses.min(axis=0) for slot in slots], axis=0), 0.0)
+
+    @cached_property
+    def leaves(self) -> dict[int, Slot]:
+        """The components, without their beaten choices."""
+        leaves, limited = {}, np.isfinite(self.limits)
+        for part, slot in enumerate(self.slots):
+            tick()
+            if self.keep:
+                slot = slot.only(efficient(slot.uses[:, limited], slot.chances, self.monotone[part], self.keep))
+            leaves[part] = replace(slot, monotone=self.monotone[part])
+        return leaves
+
+    def merged(self, most: int, pricing: Pricing | None = None) -> dict[int, Slot]:
+        """Return the parts that are slots: the components, and each module that fits within `most` combinations."""
+        ready, limited = dict(self.leaves), np.isfinite(self.limits)
+        for part, module in self.system.modules.items():
+            if module is not self.root and all(inner in ready for inner in module.inputs):
+                weights, room = np.eye(len(limited))[:, limited], self.room[limited]
+                inputs = [ready[inner] for inner in module.inputs]
+                if pricing:
+                    weights, room = np.column_stack([weights, pricing.prices]), np.append(room, pricing.caps[part])
+                    inputs = [
+                        x.only(not_outpriced(x.uses @ pricing.prices, x.chances, x.monotone, pricing.margin))
+                        for x in inputs
+                    ]
+                if slot := merged_slot(module, inputs, weights, room, self.monotone[part], self.keep, most):
+                    ready[part] = slot
+                elif self.in_series:
+                    most = min(most, _TINY_MODULE)  # the problem will not be separable, whatever the rest do
+        return ready
+
+    def separable(self, ready: Mapping[int, Slot]) -> Problem | None:
+        if all(inner in ready for inner in self.root.inputs):
+            stages = _separable(self.root, [ready[inner] for inner in self.root.inputs], self.outcomes)
+            return Problem(tuple(stages), None, _SERIES, self.limits) if stages else None
+        return None
+
+    def listed(self) -> Problem | None:
+        """Return the problem as one slot whose choices are whole designs, if the efficient ones are few enough."""
+        ready, limited = self.merged(SMALL_MODULE), np.isfinite(self.limits)
+        if not all(inner in ready for inner in self.root.inputs):
+            return None
+        inputs, weights = [ready[inner] for inner in self.root.inputs], np.eye(len(limited))[:, limited]
+        monotone = self.monotone[self.system.root]
+        slot = merged_slot(self.root, inputs, weights, self.room[limited], monotone, self.keep, 10 * SMALL_MODULE)
+        if slot is None or len(slot) > SMALL_MODULE:
+            return None
+        return Problem((replace(slot, chances=slot.chances @ self.outcomes.T),), None, _SERIES, self.limits)
+
+    def problem(self) -> Problem:
+        # The prices of a separable problem drop far more choices than dominance does, and sooner.
+        if plain := self.separable(dict(enumerate(self.slots))):
+            return plain
+        # Merging is worth more work where it makes the whole problem separable.
+        ready = self.merged(_TINY_MODULE if not self.keep else LARGE_MODULE if self.in_series else SMALL_MODULE)
+        if merged := self.separable(ready):
+            return merged
+        parts, layers = self.system.flattened(ready)
+        return Problem(tuple(ready[part] for part in parts), layers, self.outcomes, self.limits)

@@ -1,0 +1,48 @@
+"""Improving a design of a general problem, so that the search has more to prune with and more to show if stopped."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.clock import tick
+from reldesign.solvers.problem import Incumbents, Picks, Problem
+from reldesign.solvers.series.core import search_cores
+from reldesign.solvers.series.lagrangian import LagrangianDual
+
+
+def losses_by_level(problem: Problem, picks: Picks) -> list[Floats]:
+    """Return, for each slot, the design's loss with that slot held at each of its levels."""
+    assert problem.layers is not None
+    chances = [slot.chances[pick] for slot, pick in zip(problem.slots, picks, strict=True)]
+    values = [problem.outcomes[0]]
+    for layer, chance in zip(problem.layers[:0:-1], chances[:0:-1], strict=True):
+        values.append(values[-1][layer] @ chance)
+    masses, losses = [np.ones(1)], []
+    for layer, chance, value in zip(problem.layers, chances, values[::-1], strict=True):
+        losses.append(masses[-1] @ value[layer])
+        masses.append(np.bincount(layer.ravel(), np.outer(masses[-1], chance).ravel(), len(value)).astype(float))
+    return losses
+
+
+def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
+    """Free some slots, and solve as if their effects on the loss simply added. Keep the result if it is better."""
+    random = np.random.default_rng(rounds)
+    free = [index for index, slot in enumerate(problem.slots) if len(slot) > 1]
+    if not best.found or len(free) < 3:
+        return
+    hazard, picks = best.found[0]
+    for _ in range(rounds):
+        tick()
+        size = round(np.exp(random.uniform(np.log(3), np.log(len(free)))))
+        opened = random.choice(free, size, replace=False).tolist()
+        slots, losses = tuple(problem.slots[index] for index in opened), losses_by_level(problem, picks)
+        spare = problem.limits - problem.used(picks) + sum(problem.slots[i].uses[picks[i]] for i in opened)
+        costs = [slot.chances @ (losses[i] - losses[i].min()) for i, slot in zip(opened, slots, strict=True)]
+        local = Incumbents()
+        search_cores(LagrangianDual(replace(problem, slots=slots, layers=None, limits=spare), costs), local, budget=0)
+        for _, found in local.found:
+            changed = dict(enumerate(picks)) | dict(zip(opened, found, strict=True))
+            if (better := problem.hazard(trial := tuple(changed.values()))) < hazard:
+                hazard, picks = better, trial
+                best.offer(hazard, picks)

@@ -1,0 +1,150 @@
+"""The search on a separable problem: over a core of the choices that the prices leave open, widened as needed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints, affordable
+from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first, report
+from reldesign.solvers.presolve.dominance import thinned
+from reldesign.solvers.problem import Incumbents, Picks, Problem
+from reldesign.solvers.series.lagrangian import LagrangianDual
+
+_CHILDREN = 1 << 18  # partial designs made at once
+_IN_CACHE = 512  # and bounded at once
+_DEPTHS_HELD = 64  # blocks of that many children that one path may hold
+_MOST_PRICES, _PRICES_PER_PAIR = 96, 12  # more prices bound more tightly, and cost more for each partial design
+_FIRST_CORE = 24  # choices beyond each slot's cheapest; the core doubles from there
+_BEAM_PER_CHOICE, _WIDEST_BEAM = 8, 1024
+_FEW_CHILDREN = 32  # too few to repay a test of dominance
+_SAMPLED, _SPARSE = 256, 1e3  # children sampled, and possible amounts for each, at which few beat one another
+
+
+def _price_fan(dual: LagrangianDual, step: Floats, reach: float) -> Floats:
+    """Return prices around the best ones. A partial design that has overspent one resource is bounded by another."""
+    count = len(dual.prices)
+    if not count:
+        return np.zeros((0, 1))
+    directions = np.random.default_rng(0).normal(size=(min(_MOST_PRICES, _PRICES_PER_PAIR * count**2), count))
+    lengths = np.geomspace(0.1, 10, len(directions))[:, None] * reach / step
+    return np.maximum(dual.prices + np.concatenate([np.zeros((1, count)), directions * lengths]), 0.0).T
+
+
+class Core:
+    """The space of the choices whose reduced cost is at most `reach`. A partial design is its hazard so far."""
+
+    def __init__(self, dual: LagrangianDual, reduced: Floats, reach: float, keep: int) -> None:
+        self.dual, self.keep = dual, keep
+        self.base = dual.cheapest(reduced)
+        rows = np.flatnonzero(reduced <= reach)
+        sizes = np.bincount(dual.owner[rows])
+        free = sizes > 1
+        free[0] |= not free.any()
+        groups = np.split(rows[free[dual.owner[rows]]], np.cumsum(sizes[free])[:-1])
+        # The slots that are nearly settled go first, so that the tree stays thin for as long as it can.
+        self.groups = sorted(groups, key=lambda group: -np.sort(reduced[group])[:2][-1])
+        self.depth = len(self.groups)
+        least = np.array([dual.uses[group].min(axis=0) for group in self.groups])
+        self.uses = [dual.uses[group] - low for group, low in zip(self.groups, least, strict=True)]
+        self.slack = dual.slack - least.sum(axis=0) - dual.uses[self.base[~free]].sum(axis=0)
+        self.settled = math.fsum(dual.hazard[self.base[~free]])
+        step = np.maximum(np.mean([uses.max(axis=0) for uses in self.uses], axis=0), 1.0)
+        self.prices = _price_fan(dual, step, float(reduced[rows].max()))
+        cheapest = [
+            (dual.hazard[group][:, None] + uses @ self.prices).min(axis=0)
+            for group, uses in zip(self.groups, self.uses, strict=True)
+        ]
+        self.rest = np.cumsum([np.zeros(self.prices.shape[1]), *cheapest[::-1]], axis=0)[::-1]
+
+    def root(self) -> Nodes:
+        bound = self.settled + (self.rest[0] - self.slack @ self.prices).max()
+        return Nodes(np.array([self.settled]), self.slack[None], np.array([bound]), *np.zeros((2, 1), dtype=np.intp))
+
+    def block_size(self, depth: int) -> int:
+        return max(1, min(_CHILDREN, _DEPTHS_HELD * _CHILDREN // self.depth) // len(self.groups[depth]))
+
+    def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
+        hazard, uses, rest = self.dual.hazard[self.groups[depth]], self.uses[depth], self.rest[depth + 1]
+        prices = self.prices[:, 0]
+        near = (block.state - block.left @ prices + rest[0])[:, None] + (hazard + uses @ prices) <= threshold
+        parent, choice = np.nonzero(near & affordable(block.left, uses))
+        state = block.state.take(parent) + hazard.take(choice)
+        left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
+        bound = state.copy()
+        for start in range(0, len(left), _IN_CACHE) if depth + 1 < self.depth else ():
+            still_to_come = self.prices.T @ left[start : start + _IN_CACHE].T
+            np.subtract(rest[:, None], still_to_come, out=still_to_come)
+            bound[start : start + _IN_CACHE] += still_to_come.max(axis=0, initial=0.0)
+        children = Nodes(state, left, bound, parent, choice).rows(np.flatnonzero(bound <= threshold))
+        # With many resources, partial designs seldom beat one another unless few amounts are possible.
+        if len(children) < _FEW_CHILDREN:
+            return children
+        if len(uses.T) > 2 and math.prod(np.ptp(children.left[:_SAMPLED], axis=0)) > _SPARSE * len(children):
+            return children
+        return children.rows(thinned(np.column_stack([-children.left, children.state]), self.keep))
+
+    def measure(self, hazard: float) -> float:
+        return hazard
+
+    hazard = measure
+
+    def design(self, choices: list[int]) -> tuple[float, Picks]:
+        rows = self.base.copy()
+        chosen = [group[choice] for group, choice in zip(self.groups, choices, strict=True)]
+        rows[self.dual.owner[chosen]] = chosen
+        return math.fsum(self.dual.hazard[rows]), self.dual.picks(rows)
+
+
+def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will_do: bool = False) -> bool:
+    if dual.possible:
+        dual.maximise(best)
+    if not dual.possible:
+        return True
+    reduced = dual.reduced_costs(dual.prices)
+    ranked = np.sort(reduced)[len(dual.starts) :]
+    # Room for the rounding in the bound, which is a difference of larger terms.
+    margin = 1e-13 * (abs(dual.bound) + dual.prices @ dual.slack)
+    size = _FIRST_CORE
+    while best.threshold >= dual.bound - margin and not (any_will_do and best.full):
+        report(best)
+        gap = best.threshold - dual.bound + margin
+        reach = min(ranked[size] if size < len(ranked) else math.inf, gap)
+        core = Core(dual, reduced, reach, best.keep)
+        beam_search(core, best, min(_BEAM_PER_CHOICE * size, _WIDEST_BEAM))
+        if any_will_do and best.full:
+            break
+        if (gap := best.threshold - dual.bound + margin) < reach:
+            core, reach = Core(dual, reduced, max(gap, 0.0), best.keep), gap
+        if not depth_first(core, best, dual.bound + reach, budget):
+            return False
+        if reach >= best.threshold - dual.bound + margin:
+            break
+        size = max(2 * size, int(np.searchsorted(ranked, reach, side="right")))
+    return True
+
+
+def search_series(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
+    """Fill `best`, and say whether the search came to its end within `budget` extensions for each core."""
+    if not search_cores(LagrangianDual(problem, problem.hazards), best, budget, any_will_do):
+        return False
+    if not best.full and best.ceiling == math.inf:
+        # Every other design within the limits has reliability 0, so any of them will do.
+        others = Incumbents(best.keep + len(best.found))
+        search_cores(LagrangianDual(problem, [np.zeros(len(slot)) for slot in problem.slots]), others, math.inf, True)
+        for _, picks in others.found:
+            best.offer(problem.hazard(picks), picks)
+    return True
+
+
+def narrowed(problem: Problem, best: Incumbents) -> tuple[Problem, list[Ints]]:
+    """Return the problem without the choices that are in no design as good as the worst of `best`, and those kept."""
+    dual = LagrangianDual(problem, problem.hazards)
+    if not best.full or not dual.possible or best.found[-1][0] == math.inf:
+        return problem, [np.arange(len(slot)) for slot in problem.slots]
+    dual.maximise(Incumbents())
+    worst = best.found[-1][0]
+    reach = worst - dual.bound + 1e-9 * (worst + dual.prices @ dual.slack)
+    rows = np.flatnonzero(dual.reduced_costs(dual.prices) <= reach)
+    kept = np.split(dual.choice[rows], np.cumsum(np.bincount(dual.owner[rows]))[:-1])
+    return replace(problem, slots=tuple(slot.only(k) for slot, k in zip(problem.slots, kept, strict=True))), kept

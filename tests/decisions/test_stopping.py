@@ -1,0 +1,83 @@
+"""Work that is stopped, or whose output fails, is not lost and leaves nothing running."""
+
+import math
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+import highspy
+import numpy as np
+import pytest
+from families import Countdown, ladder, worn
+
+import reldesign as rd
+from reldesign import clock
+from reldesign.decisions import repair_order
+from reldesign.formats.examples import example_files
+
+BRIDGE = example_files()["models/bridge.yaml"]
+
+
+@pytest.fixture
+def ctrl_c():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: os.kill(os.getpid(), signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_while_a_plan_is_ordered_keeps_the_plan(monkeypatch, ctrl_c):
+    exact_order = repair_order.exact_order
+    monkeypatch.setattr(repair_order, "exact_order", lambda *given: ctrl_c() or exact_order(*given))
+    with pytest.raises(rd.Interrupted) as stopped:
+        rd.maintain(worn(5))
+    result = stopped.value.result
+    assert (result.status, len(result.plan), len(result.steps), result.order_method) == ("optimal", 5, 5, "heuristic")
+
+
+@pytest.mark.parametrize("ask", [rd.optimize, lambda model, **given: rd.frontier(model, "cost", **given)])
+def test_ctrl_c_does_not_wait_for_highs(monkeypatch, ctrl_c, ask):
+    release = threading.Event()
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: ctrl_c() or release.wait())
+    try:
+        with pytest.raises(rd.Interrupted) as stopped:
+            ask(rd.example("bridge"), solver="highs")
+    finally:
+        release.set()
+        for thread in clock.abandoned():
+            thread.join()
+    assert stopped.value.result.status == "feasible"
+
+
+@pytest.mark.parametrize("model", [ladder(1, 3), rd.example("four-stage-weibull")], ids=["ladder", "series"])
+def test_a_stopped_frontier_says_which_points_are_proven(model, monkeypatch):
+    whole, plain, seen = rd.frontier(model, "cost").points, clock.Clock, set()
+    monkeypatch.setattr(clock, "Clock", lambda *given: Countdown(*given) if given else plain())
+    for looks in np.geomspace(1, 10_000, 40):
+        Countdown.looks = looks
+        result = rd.frontier(model, "cost")
+        seen.add(result.status)
+        for point in result.points:
+            best = min(x.unreliability for x in whole if x.used["cost"] <= point.used["cost"])
+            assert math.isclose(point.unreliability, best) or not point.proven
+        assert ("Proven" in str(result)) == (result.status == "feasible")
+    assert seen == {"unknown", "feasible", "optimal"}
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+@pytest.mark.parametrize("args", [["optimize", BRIDGE, "--save", "s.yaml"], ["schema"], ["convert", BRIDGE]])
+def test_a_full_standard_output_gets_one_message(args, tmp_path):
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "reldesign", *args]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n"), "No space" in done.stderr) == (2, 1, True)
+    assert (tmp_path / "s.yaml").exists() == ("--save" in args)
+
+
+def test_an_export_that_cannot_be_drafted_gets_one_message(cli, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", "no-such-folder")
+    done = cli("optimize", BRIDGE, "--export", "m.lp")
+    assert (done.code, "TMPDIR" in done.err, Path("m.lp").exists()) == (2, True, False)

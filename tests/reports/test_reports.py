@@ -1,0 +1,81 @@
+import json
+import shutil
+
+import pytest
+from matplotlib.figure import Figure
+
+import reldesign as rd
+from reldesign.formats.examples import example_files
+
+MARKUP = "<img src=x onerror=alert(1)>"
+NAMES = [MARKUP, "[bold red]x[/]", "$a^$b", "مضخة", "\x1b[2Jé"]
+
+
+@pytest.fixture
+def odd_model(write):
+    unit = {"weibull": {"scale": 900, "shape": 2}, "uses": {"<b>cost": 1}, "units": {"max": 3}}
+    keys = {"name": "</title><script>alert(1)</script>", "components": dict.fromkeys(NAMES, unit), "mission_time": 100}
+    return write("m.json", json.dumps(keys | {"structure": {"series": NAMES}, "limits": {"<b>cost": 10}}))
+
+
+def test_names_stay_text_in_the_terminal_and_in_a_notebook(cli, odd_model):
+    out = cli("optimize", odd_model).out
+    assert all(name in out for name in NAMES[:4]) and "\x1b" not in out
+    fragment = rd.optimize(rd.load(odd_model))._repr_html_()
+    assert "<table>" in fragment and "&lt;img" in fragment and "<img" not in fragment
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="there is no chromium on PATH")
+def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    assert cli("optimize", odd_model, "--report", "report.html").code == 0
+    address, requests = (tmp_path / "report.html").as_uri(), []
+    quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(address)
+        assert page.inner_text("#decision").startswith("Optimal design (proven), reliability 0.999247")
+        captions = ["Nodes diagram", "Use against limits", "Reliability over time", "Importance ranking"]
+        assert page.locator("figure h2").all_inner_texts() == captions
+        assert all(svg.bounding_box()["height"] > 50 for svg in page.locator("figure svg").all())
+        assert set(NAMES[:4]) <= set(page.locator("td").all_inner_texts())
+        assert set(NAMES[:4]) <= set(page.locator("svg text").all_text_contents())
+        assert page.locator("img, script, b").count() == 0
+    assert requests == [address]
+
+
+@pytest.mark.parametrize(
+    ("command", "captions"),
+    [
+        ("evaluate models/bridge.yaml", ["The network", "Importance ranking"]),
+        ("evaluate models/radio.yaml", ["Nodes diagram", "State distribution"]),
+        ("evaluate models/base-stations.yaml", ["Warnings", "Fuzzy sets"]),
+        ("optimize models/valve-bank.yaml", ["State distribution", "Proof"]),
+        ("optimize models/cautious-or-hopeful.yaml", ["Fuzzy membership"]),
+        ("optimize models/fyffe.yaml --limit=weight=1", ["No design fits"]),
+        ("prioritize models/overheating.xml --by=rrw", ["Importance ranking"]),
+        ("maintain models/plant-shutdown.yaml", ["Reliability after each step", "in order for one crew"]),
+        ("frontier models/power-plant.yaml --resource=cost", ["The frontier"]),
+        ("compare scenarios/suppliers.yaml", ["The runs compared", "under each scenario"]),
+        ("compare scenarios/budgets.yaml", ["The runs compared"]),
+    ],
+)
+def test_each_command_writes_a_page_with_what_fits_it(cli, tmp_path, command, captions):
+    name, file, *flags = command.split()
+    assert cli(name, example_files()[file], *flags, "--report", "r.html").code in (0, 3)
+    page = (tmp_path / "r.html").read_text()
+    assert [caption for caption in [*captions, "Inputs"] if caption not in page] == []
+    assert "http" not in page.replace("http-equiv", "")
+
+
+def test_results_plot_themselves():
+    model = rd.example("four-stage-weibull")
+    results = [rd.optimize(model), rd.reliability_curve(model, [0, 9]), rd.fuzzy.Inference().explain(1, 1, 1)]
+    results += [rd.fuzzy.simulate(2, 2, [9], replications=9), rd.fuzzy.fit_surrogate([[1e-6], [1e-5]], [1, 900])]
+    assert all(isinstance(result.plot(), Figure) and str(result) for result in results)
+    frontier = rd.frontier(model, "cost")
+    assert frontier.plot().axes[0].lines[0].get_xydata().tolist() == [
+        [x.used["cost"], x.reliability] for x in frontier.points
+    ]

@@ -1,0 +1,104 @@
+"""The search's bounds and stages."""
+
+import math
+
+import numpy as np
+import pytest
+import random_models
+from families import Countdown, ladder, stages
+from hypothesis import assume, given, settings
+from oracle import Oracle
+from pytest import approx
+from random_models import KINDS, randoms
+
+import reldesign as rd
+from reldesign import clock
+from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.task import Question
+from reldesign.solvers.milp.formulations import formulate
+from reldesign.solvers.search import strategy
+from reldesign.solvers.search.ordering import reordered
+from reldesign.solvers.search.space import DiagramSpace
+from reldesign.solvers.series import column_generation
+
+BRIDGE = ["sx", "sy", "xy", "xt", "yt"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(randoms)
+def test_clustered_bounds_never_pass_the_true_optimum_in_any_order(kind, random):
+    keys = random_models.allocation(random, kind, most=5, digits=random.choice([1, 12]))
+    model, designs = rd.Model(**keys), Oracle(keys).designs()
+    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).task.problem(1)
+    assume(designs and problem.layers)
+    order, unlikely = random.sample(range(len(problem.slots)), len(problem.slots)), random.random() < 0.3
+    space = DiagramSpace(problem, order, reordered(problem.layers, order, 10**6), unlikely)
+    shares = np.array([random.random() for _ in space.slack])
+    table = space.table(shares / (shares.sum() or 1), random.choice([3, 20]), random.choice([1, 2, 5]))
+    least = float(min(q for q, _, _ in designs) - unlikely)
+    assert space.root_bound(table) <= least + 1e-12 * abs(least)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_stage_of_the_general_search_gives_the_same_optimum(seed, monkeypatch):
+    model = ladder(seed, 5)
+    monkeypatch.setattr(strategy, "_CHEAP_TREE", math.inf)
+    plainly = rd.optimize(model)
+    monkeypatch.setattr(strategy, "_CHEAP_TREE", 1)
+    monkeypatch.setattr(strategy, "_CLUSTERS", (2, 3, 4))
+    monkeypatch.setattr(strategy, "_table_cost", lambda *_: 1e-9)
+    assert rd.optimize(model, time_limit=1e6).unreliability == approx(plainly.unreliability, rel=1e-8)
+
+
+@pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.9}])
+@pytest.mark.parametrize("model", [ladder(1, 4), rd.example("fyffe")], ids=["ladder", "series"])
+def test_the_bound_is_honest_wherever_the_work_is_stopped(model, question, monkeypatch):
+    model = model.replace(question)
+    best, seen = rd.optimize(model), set()
+    monkeypatch.setattr(clock, "Clock", lambda *given: Countdown(*given) if given else clock.Countless())
+    monkeypatch.setattr(clock, "Countless", Countdown.__base__, raising=False)
+    for looks in np.geomspace(1, 30_000, 45):
+        Countdown.looks = looks
+        result = rd.optimize(model)
+        seen.add(result.status)
+        if result.status == "feasible" and question:
+            assert result.bound <= best.used["cost"] <= result.used["cost"]
+        elif result.status == "feasible":
+            assert result.reliability - 1e-12 <= best.reliability <= result.bound + 1e-12
+            assert result.gap == approx(1 - (1 - result.bound) / result.unreliability)
+        elif result.status == "optimal":
+            assert result.used["cost"] == best.used["cost"] or result.reliability == approx(best.reliability)
+    assert seen == {"unknown", "feasible", "optimal"}
+
+
+def test_stopping_while_the_pyomo_model_is_built_logs_nothing(caplog):
+    model = rd.example("bridge")
+    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).task.problem(1)
+    Countdown.looks = 3
+    with clock.using(Countdown()), pytest.raises(clock.Stopped):
+        formulate(problem, 1.0, 1.0, ["cost"], np.ones(1))
+    assert caplog.records == []
+
+
+@pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.995}])
+@settings(max_examples=settings().max_examples // 3)
+@given(randoms)
+def test_column_generation_loses_no_design_that_listing_modules_whole_finds(question, random):
+    keys = stages(15, random.random(), kinds=2, most=2, spend=random.randint(5, 9))
+    names = list(keys["components"])
+    bridges = [
+        rd.network("s", "t", [(*ends, x) for ends, x in zip(BRIDGE, names[i : i + 5], strict=True)]) for i in (0, 5)
+    ]
+    rest = rd.parallel(rd.series(*names[10:12]), rd.series(*names[12:14]))
+    model, top = (
+        rd.Model(**keys | question | {"structure": rd.series(*bridges, rest, names[14])}),
+        random.choice([1, 3]),
+    )
+    whole = rd.optimize(model, top=top)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(column_generation, "SMALL_MODULE", 0)
+        generated = rd.optimize(model, top=top)
+    assert generated.status == whole.status
+    assert [x.unreliability for x in generated.alternatives or []] == approx(
+        [x.unreliability for x in whole.alternatives or []], rel=1e-8
+    )
