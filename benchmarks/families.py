@@ -73,3 +73,13 @@ def shutdown(size: int, seed: int = 1) -> Keys:
         "structure": _in_groups(list(components), 4),
         "limits": limits,
     }
+
+
+def parts_list(size: int, seed: int = 1) -> str:
+    """A CSV file with three options for each part, under everyday headings."""
+    rng, lines = random.Random(seed), ["Part,Option,Failure rate (FIT),Cost ($),Weight (kg),Max qty"]
+    for number in range(size):
+        for option in ("basic", "better", "best"):
+            rate, cost, weight = rng.randint(200, 9000), rng.randint(100, 9000) / 100, rng.randint(1, 50) / 10
+            lines.append(f"p{number},{option},{rate},{cost},{weight},4")
+    return "\n".join(lines)

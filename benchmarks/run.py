@@ -204,6 +204,19 @@ def loading_10000() -> str:
 
 
 @row
+def parts_list() -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        table, best = Path(folder, "parts.csv"), Path(folder, "best.xlsx")
+        table.write_text(families.parts_list(2000))
+        flags = ["--time", "1 year", "--limit", "cost=150000", "--limit", "weight=10000", "--json"]
+        seconds, printed = timed(run, COMMAND, "optimize", table, *flags, repeats=3)
+        written = timed(run, COMMAND, "optimize", table, *flags, "--output", best)[0]
+    assert json.loads(printed)["status"] == "optimal"
+    memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
+    return f"2,000 parts of three options proven in {seconds:.1f} s, or {written:.1f} s with --output; {memory:.0f} MB"
+
+
+@row
 def fault_trees(data: Path) -> str:
     ours = theirs = 0.0
     for listed in answers(data / "fault-trees/answers.csv"):

@@ -12,6 +12,7 @@ from reldesign.evaluation.importance import Priorities, prioritize
 from reldesign.evaluation.lifetime import reliability_curve, time_to_reliability
 from reldesign.formats.examples import example
 from reldesign.formats.loading import load, load_observations, load_rules
+from reldesign.formats.writing import save
 from reldesign.model.builders import k_of_n, network, parallel, series, table
 from reldesign.model.system import Model
 from reldesign.studies.compare import Comparison, compare

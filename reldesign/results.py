@@ -50,6 +50,8 @@ class Presenter(Protocol):
 
     def as_figure(self, result: "Result") -> "Figure": ...
 
+    def as_rows(self, result: "Result") -> list[list[Any]]: ...
+
     def write_report(self, result: "Result", path: Any) -> None: ...
 
 
@@ -75,6 +77,15 @@ class Result(Record):
     def report(self, path: Any) -> None:
         """Write the self-contained HTML page that `--report` writes."""
         _presenter().write_report(self, path)
+
+    def to_frame(self) -> Any:
+        """Return the table that `--output` writes, as a pandas DataFrame. It needs pandas."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise ImportError("to_frame needs pandas. Install it with: pip install pandas") from None
+        header, *rows = _presenter().as_rows(self)
+        return pd.DataFrame(rows, columns=header)
 
     def __str__(self) -> str:
         return _presenter().as_text(self)

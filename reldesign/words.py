@@ -1,6 +1,7 @@
 """Numbers and names as they appear in sentences."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -36,6 +37,14 @@ def listing(items: Iterable[str], most: int = 6, last: str = "and") -> str:
     if len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]
     return "".join(names) if len(names) < 2 else f"{', '.join(names[:-1])} {last} {names[-1]}"
+
+
+def base_name(name: str) -> str:
+    """
+    >>> base_name("Cost ($)"), base_name("time [h]")
+    ('cost', 'time')
+    """
+    return re.sub(r"\s*[(\[][^(\[]*[)\]]$", "", name).casefold()
 
 
 def quoted(value: Any) -> str:

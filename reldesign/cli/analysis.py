@@ -7,31 +7,38 @@ import click
 
 import reldesign
 from reldesign.cli import options as o
-from reldesign.cli.output import PAGE, check_outputs, finish
+from reldesign.cli.output import PAGE, SHEET, check_outputs, finish
 
 
 @click.command(epilog=o.MODEL_FILES)
 @click.option("--sets", "minimal", is_flag=True, help="Add the minimal path and cut sets.")
 @click.option("--delta-star", is_flag=True, help="Add the delta-star approximation of a network.")
-@o.option("--times", "T1,T2,...", "Add reliability and hazard at these times.")
+@o.option("--times", "T1,T2,...", 'Add reliability and hazard at these times, such as "100,2 years".')
 @o.option("--time-to", "R", "Add the time at which reliability falls to R.", type=float)
-@o.together(o.model, o.report, o.json)
+@o.together(o.output, o.model, o.report, o.json)
 def evaluate(
     minimal: bool,
     delta_star: bool,
     times: str | None,
     time_to: float | None,
+    output: Path | None,
     report: Path | None,
     as_json: bool,
     **given: Any,
 ) -> None:
     """Compute the reliability of a design, exactly."""
     from reldesign.evaluation.evaluate import evaluate
+    from reldesign.model.times import times_for
 
     model = o.load_model(**given)
-    check_outputs(model.origin.files, (report, PAGE))
-    grid = None if times is None else o.numbers(times, "--times")
-    finish(evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to), as_json, report)
+    check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
+    grid = None if times is None else times_for(model.time_unit, times.split(","), f"--times {times}")
+    finish(
+        evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to),
+        as_json,
+        report,
+        output=output,
+    )
 
 
 @click.command(epilog=o.MODEL_FILES)
@@ -45,12 +52,23 @@ def evaluate(
 @o.option(
     "--repair-weight", "failed|restored", "The state whose probability weighs the repair index.", default="failed"
 )
-@o.together(o.model, o.report, o.json)
+@o.together(o.output, o.model, o.report, o.json)
 def prioritize(
-    by: str, observed: Path | None, repair_weight: str, report: Path | None, as_json: bool, **given: Any
+    by: str,
+    observed: Path | None,
+    repair_weight: str,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    **given: Any,
 ) -> None:
     """Rank the components by how much each matters."""
     model = o.load_model(**given)
-    check_outputs([*model.origin.files, *filter(None, [observed])], (report, PAGE))
+    check_outputs([*model.origin.files, *filter(None, [observed])], (report, PAGE), (output, SHEET))
     vectors = None if observed is None else reldesign.load_observations(observed, model)
-    finish(reldesign.prioritize(model, by=by, observed=vectors, repair_weight=repair_weight), as_json, report)
+    finish(
+        reldesign.prioritize(model, by=by, observed=vectors, repair_weight=repair_weight),
+        as_json,
+        report,
+        output=output,
+    )

@@ -1,7 +1,6 @@
 """The commands that make a decision, or compare several."""
 
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +23,7 @@ def _decide(
     top: int | None,
     save: Path | None,
     export: Path | None,
+    output: Path | None,
     report: Path | None,
     as_json: bool,
     **given: Any,
@@ -36,7 +36,7 @@ def _decide(
         cautions = []
         try:
             model = o.load_model(**given)
-            check_outputs(model.origin.files, (report, PAGE), (save, MODEL), (export, (".lp", ".mps")))
+            check_outputs(model.origin.files, (report, PAGE), (output, SHEET), (save, MODEL), (export, (".lp", ".mps")))
             if export:
                 from reldesign.decisions.export import export as write_pyomo
 
@@ -52,11 +52,9 @@ def _decide(
 
     def write() -> None:
         if save:
-            from reldesign.formats.writing import model_text, write_whole
+            reldesign.save(result.as_model(), save)
 
-            write_whole(save, model_text(result.as_model().document, save.suffix))
-
-    finish(result, as_json, report, write, interrupted)
+    finish(result, as_json, report, write, interrupted, output)
 
 
 def _solver_command(name: str, summary: str) -> click.Command:
@@ -69,24 +67,13 @@ def _solver_command(name: str, summary: str) -> click.Command:
         o.option("--top", "N", "List the N best.", type=int),
         o.option("--save", "FILE", "Write the model with the decision made, as .yaml or .json.", type=o.PATH),
         o.option("--export", "FILE.lp", "Write the Pyomo model, as .lp or .mps.", type=o.PATH),
-        o.together(o.model, o.report, o.json),
+        o.together(o.output, o.model, o.report, o.json),
     )(lambda **given: _decide(**given))
     return click.command(name, help=summary, epilog=o.MODEL_FILES)(command)
 
 
 optimize = _solver_command("optimize", "Find the best redundancy, with proof.")
 maintain = _solver_command("maintain", "Find the best maintenance plan, and the order to do it in.")
-
-
-def _sheet_writer(path: Path | None, records: list[Any], warnings: list[str]) -> Callable[[], None]:
-    def write() -> None:
-        if path:
-            from reldesign.formats.writing import write_table
-            from reldesign.reports.spreadsheet import rows_of
-
-            write_table(path, rows_of((record.to_dict() for record in records), warnings))
-
-    return write
 
 
 @click.command(epilog=o.MODEL_FILES)
@@ -113,7 +100,7 @@ def frontier(
     settings: dict[str, Any] = {"max_points": max_points, "solver": solver, "time_limit": time_limit}
     with watched():
         result, interrupted = outcome(lambda: reldesign.frontier(model, resource, **settings))
-    finish(result, as_json, report, _sheet_writer(output, result.points, result.warnings), interrupted)
+    finish(result, as_json, report, interrupted=interrupted, output=output)
 
 
 @click.command()
@@ -147,5 +134,5 @@ def compare(
     if interrupted:
         finish(result, as_json, interrupted=True)
         return
-    finish(result, as_json, report, _sheet_writer(output, result.results, []))
+    finish(result, as_json, report, output=output)
     checkpoint.discard()

@@ -46,10 +46,11 @@ def _inference(
 
 
 @group.command(epilog="R1, R2 and R3 are the reliabilities of early life, useful life and wear-out.")
-@o.together(*(click.argument(name, type=float) for name in ("r1", "r2", "r3")), _SETTINGS, o.json)
-def infer(r1: float, r2: float, r3: float, as_json: bool, **settings: Any) -> None:
+@o.together(*(click.argument(name, type=float) for name in ("r1", "r2", "r3")), _SETTINGS, o.output, o.json)
+def infer(r1: float, r2: float, r3: float, output: Path | None, as_json: bool, **settings: Any) -> None:
     """Rate three phase reliabilities, and show the rules that fired."""
-    finish(_inference(**settings).explain(r1, r2, r3), as_json)
+    check_outputs(filter(None, [settings["rules"]]), (output, SHEET))
+    finish(_inference(**settings).explain(r1, r2, r3), as_json, output=output)
 
 
 @group.command("rules")
@@ -97,12 +98,15 @@ def fit(rates: str, times: str, life: float, points: int, shapes: str, as_json: 
 @o.option("--sizes", "N1,N2,...", "The sample size of each component.", required=True)
 @o.option("--replications", "N", "How many times to repeat the study.", default=1000)
 @o.option("--seed", "S", "Without it a new seed is drawn, and reported.", type=int)
-@o.json
-def simulate(a: float, b: float, sizes: str, replications: int, seed: int | None, as_json: bool) -> None:
+@o.together(o.output, o.json)
+def simulate(
+    a: float, b: float, sizes: str, replications: int, seed: int | None, output: Path | None, as_json: bool
+) -> None:
     """Run the Monte Carlo study of the beta-membership estimate."""
     from reldesign import fuzzy
 
+    check_outputs((), (output, SHEET))
     counts = o.numbers(sizes, "--sizes")
     if not all(count.is_integer() for count in counts):
         raise InputError(f"--sizes {sizes}: give whole numbers.")
-    finish(fuzzy.simulate(a, b, list(map(int, counts)), replications=replications, seed=seed), as_json)
+    finish(fuzzy.simulate(a, b, list(map(int, counts)), replications=replications, seed=seed), as_json, output=output)

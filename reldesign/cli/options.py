@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
-MODEL_FILES = "MODEL is a model (.yaml, .json), a parts table (.csv, .tsv, .xlsx) or an Open-PSA fault tree (.xml)."
+MODEL_FILES = "MODEL is a model (.yaml, .json), a parts table (.csv, .xlsx, .xls, .ods) or a fault tree (.xml)."
 
 
 def option(flag: str, metavar: str, about: str, *name: str, **settings: Any) -> Decorator:
@@ -31,7 +31,7 @@ def together(*decorators: Decorator) -> Decorator:
 
 json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 report = option("--report", "FILE.html", "Also write a self-contained page.", type=PATH)
-output = option("--output", "FILE", "Also write the rows, as .csv or .xlsx.", type=PATH)
+output = option("--output", "FILE", "Also write the table, as .csv or .xlsx.", type=PATH)
 solver = option("--solver", "auto|highs|search", "Which solver gives the proof.", default="auto")
 encoding = option("--encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250.")
 # What `load_model` takes.
@@ -39,8 +39,16 @@ model = together(
     click.argument("file", metavar="MODEL", type=PATH),
     option("--set", "PATH=VALUE", "Change a value, by dotted path. Repeatable.", "sets", multiple=True),
     option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
-    option("--time", "T", "The mission time.", "mission_time"),
+    option("--time", "T", 'The mission time, such as 8760 or "1 year".', "mission_time"),
     option("--alpha", "A", "For fuzzy numbers: use the low end of this α-cut."),
+    option(
+        "--column",
+        "HEADING=KEY",
+        "Say what a table's column means, or ignore it. Repeatable.",
+        "columns",
+        multiple=True,
+    ),
+    option("--sheet", "NAME", "The sheet of a workbook to read."),
     encoding,
 )
 
@@ -67,7 +75,12 @@ def numbers(text: str, flag: str, count: tuple[int, ...] = ()) -> list[float]:
 
 
 def load_model(
-    file: Path, sets: tuple[str, ...], limits: tuple[str, ...], encoding: str | None, **keys: str | None
+    file: Path,
+    sets: tuple[str, ...],
+    limits: tuple[str, ...],
+    columns: tuple[str, ...],
+    encoding: str | None,
+    **keys: str | None,
 ) -> "Model":
     """Load the model with the flags' changes. `keys` are its top-level keys."""
     from reldesign.formats.loading import load
@@ -81,4 +94,9 @@ def load_model(
     for text in limits:
         name, amount = pair(text, "--limit", "NAME=AMOUNT, such as cost=25000")
         changes[f"limits.{name}"] = amount
+    for text in columns:
+        heading, _, key = text.rpartition("=")
+        if not (heading.strip() and key.strip()):
+            raise InputError(f'--column {text}: expected HEADING=KEY, such as "Life (yr)=mttf".')
+        changes[f"columns.{heading.strip()}"] = key.strip()
     return load(file, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)

@@ -92,6 +92,7 @@ def finish(
     report: Path | None = None,
     write: Callable[[], None] | None = None,
     interrupted: bool = False,
+    output: Path | None = None,
 ) -> None:
     """Print the result and write the files. A full disk does not lose the one, nor a closed pipe the other."""
     code = _NO_ANSWER.get(getattr(result, "status", ""), 0)
@@ -108,6 +109,10 @@ def finish(
             complain(result.message)
         elif write:
             write()
+        if output and not code:
+            from reldesign.reports.spreadsheet import write_tables
+
+            write_tables(result, output)
         if report:
             result.report(report)
     if interrupted or code:

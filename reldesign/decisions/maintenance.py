@@ -21,7 +21,7 @@ from reldesign.laws.distributions import component_distribution, worst_distribut
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import side_by_side
 from reldesign.model.after_plan import after_plan
-from reldesign.model.consistency import resources
+from reldesign.model.consistency import resource_called, resources
 from reldesign.model.system import Model, error_at, mission_conditions
 from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.problem import Picks, hazard_of
@@ -163,9 +163,10 @@ def _down_the_ranking(task: Task, question: Question) -> Picks:
 
 def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     acted, actions, names = np.flatnonzero(picks), task.labels(picks), list(shutdown.parts)
-    if "time" not in shutdown.resources or not len(acted):
+    duration = resource_called("time", shutdown.resources)
+    if duration is None or not len(acted):
         return {}
-    times = np.array([float(actions[index].use("time", 1)) for index in acted])
+    times = np.array([float(actions[index].use(duration, 1)) for index in acted])
 
     def so_far(done: Bools) -> Floats:
         designs = np.zeros((len(done), len(picks)), dtype=np.int16)

@@ -15,6 +15,7 @@ from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.evaluate import check_demand, expected_level
 from reldesign.evaluation.mission import Design, Mission, design_of, outcomes, used_by
 from reldesign.laws.law import Kind
+from reldesign.model.consistency import resource_called
 from reldesign.model.system import Model
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.solvers.problem import Picks
@@ -210,6 +211,7 @@ def frontier(
     """
     check_settings(solver, time_limit)
     decision, question = Redundancy(model), Question(model.limits)
+    resource = resource_called(resource, decision.resources) or resource
     if resource not in decision.resources:
         raise InputError(f"No unit uses {quoted(resource)}. {suggestion(resource, decision.resources)}")
     if max_points is not None and max_points < 2:

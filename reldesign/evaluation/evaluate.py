@@ -43,6 +43,7 @@ class Evaluation(Result):
     unreliability: float
     used: dict[str, float]
     design: Design
+    time_unit: str = "hours"
     mttf: float | None = field(default=None, metadata=OPTIONAL)
     distribution: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
     at_least: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
@@ -218,6 +219,7 @@ def evaluate(
         reliability=reliability,
         unreliability=unreliability,
         used=used,
+        time_unit=model.time_unit,
         design=design_of(model, mission.counts),
         warnings=list(dict.fromkeys(warnings)),
         model=model,

@@ -14,6 +14,7 @@ from reldesign.laws.fuzzy import Lifecycle
 from reldesign.laws.law import Conditions
 from reldesign.model.consistency import has_monotone_structure
 from reldesign.model.system import Model
+from reldesign.model.times import times_for
 from reldesign.results import Result
 
 _LOG_TIMES = np.arange(-690.0, 691.0, 15.0)  # all the time scales that a float can hold
@@ -25,6 +26,7 @@ class Curve(Result):
     reliability: list[float]
     unreliability: list[float]
     hazard: list[float]
+    time_unit: str = "hours"
 
 
 def has_mean_life(mission: Mission) -> bool:
@@ -71,7 +73,7 @@ def mean_life(mission: Mission) -> float:
 
 
 def curve(mission: Mission, times: ArrayLike) -> Curve:
-    t = np.atleast_1d(np.asarray(times, dtype=float))
+    t = np.atleast_1d(np.asarray(times_for(mission.model.time_unit, times), dtype=float))
     if t.ndim != 1 or not len(t) or not (np.isfinite(t) & (t >= 0)).all():
         raise InputError("times: give a list of finite times that are not negative.")
     hazard = hazard_rates(mission, t)
@@ -82,6 +84,7 @@ def curve(mission: Mission, times: ArrayLike) -> Curve:
         reliability=success.tolist(),
         unreliability=failure.tolist(),
         hazard=hazard.tolist(),
+        time_unit=mission.model.time_unit,
         warnings=mission.warnings,
     )
 

@@ -7,12 +7,14 @@ from typing import Any
 
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
-from reldesign.model.document import Map, Origin, entries, units_in
+from reldesign.model import fields as f
+from reldesign.model.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model, from_document
+from reldesign.model.system import Model, from_document, read_tables_with
 
 PathLike = str | os.PathLike[str]
-_UNREAD = (".xls", ".ods", ".xlsm", ".xlsb", ".numbers")
+_TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
+_TABLE_KEYS = ("sheet", "columns")
 
 
 def read_yaml(path: Path, origin: Origin) -> Map:
@@ -39,13 +41,46 @@ def _resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) ->
     return [name for name in names if isinstance(name, str)]
 
 
+def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]) -> Any:
+    given = changes.get(key, document.get(key))
+    if key == "columns":
+        stated = {path.removeprefix("columns."): x for path, x in changes.items() if path.startswith("columns.")}
+        given = {**given, **stated} if isinstance(given, Mapping) else given or stated
+    try:
+        return None if given is None else field.read(given)
+    except Invalid as invalid:
+        raise InputError(f"{place(document, (key,))}: {invalid.faults[0][1]}") from None
+
+
+def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
+    from reldesign.formats.parts.reading import read_parts
+
+    source = document["components"]
+    sheet, stated = (
+        _setting("sheet", f.NAME, document, changes),
+        _setting("columns", f.map_of(f.NAME), document, changes),
+    )
+    named = _resources_named(document, changes)
+    parts = origin.parts = read_parts(source if is_frame(source) else folder / source, origin, named, sheet, stated)
+    keys = {key: value for key, value in document.items() if key not in _TABLE_KEYS} | {"components": parts.components}
+    own = "structure" in document or "structure" in changes
+    if own and parts.grouped:
+        origin.notes.append("The model gives a structure, so the table's parallel groups are not used.")
+    elif not own and not parts.grouped:
+        origin.notes.append("A table gives no structure, so its components are taken to be in series.")
+    return Map(keys | {"structure": keys.get("structure", parts.structure)}, document.file, document.lines)
+
+
+def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    """Return the changes without those that were used up in reading a table."""
+    used_up = _TABLE_KEYS if origin.parts and "components" not in changes else ()
+    return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
+
+
 def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Return the document with the tables that it names read into it, so that it stands alone."""
-    if isinstance(document.get("components"), str):
-        from reldesign.formats.parts import read_parts
-
-        parts = read_parts(folder / document["components"], origin, _resources_named(document, changes))
-        document = Map(document | {"components": parts}, document.file, document.lines)
+    if isinstance(document.get("components"), str) or is_frame(document.get("components")):
+        document = _with_parts(document, folder, origin, changes)
     rules = {}
     for path, unit in units_in(document):
         lifecycle = dict(entries(unit, "lifecycle"))
@@ -58,6 +93,9 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
     return overridden(document, rules, document.file) if rules else document
 
 
+read_tables_with(lambda document, origin: with_tables(document, Path(), origin, {}))
+
+
 def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Return a model file, a parts table or a fault tree as a model's keys. `changes` are yet to be made."""
     suffix = path.suffix.lower()
@@ -67,24 +105,20 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
         from reldesign.formats.open_psa import read_fault_tree
 
         return read_fault_tree(path, origin)
-    if suffix in (".csv", ".tsv", ".xlsx"):
-        document = with_tables(Map({"components": path.name}, str(path)), path.parent, origin, changes)
-        document["structure"] = {"series": list(document["components"])}
-        if "structure" not in changes:
-            origin.notes.append("A table gives no structure, so its components are taken to be in series.")
-        return document
+    if suffix in _TABLES:
+        return with_tables(Map({"components": path.name}, str(path)), path.parent, origin, changes)
     document = read_yaml(path, origin)
     if "model" in document and "components" not in document:
         raise InputError(f"{path}: this is a scenario file, and a model is needed. Give it to `reldesign compare`.")
     return with_tables(document, path.parent, origin, changes)
 
 
-def load(path: PathLike, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
+def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
     """Read a model file, a parts table or an Open-PSA fault tree.
 
     Args:
-        path: Its ending says which: .yaml or .json; .csv, .tsv or .xlsx; .xml.
-        changes: Values to change first, by dotted path, as `--set` does.
+        path: Its ending says which: .yaml or .json; .csv, .tsv, .xlsx, .xls or .ods; .xml. Or a pandas DataFrame.
+        changes: Values to change first, by dotted path, as `--set` does. `sheet` and `columns` say how to read a table.
         encoding: That of text files which are not UTF-8.
 
     >>> import tempfile
@@ -93,12 +127,16 @@ def load(path: PathLike, changes: Mapping[str, Any] | None = None, *, encoding: 
     ...     load(Path(folder, "parts.csv"), {"mission_time": 1000})
     <Model: 2 components, two-state>
 
-    The formats are in docs/models.md and docs/tables-and-trees.md.
+    The formats are in docs/models.md, docs/spreadsheets.md and docs/fault-trees.md.
     """
-    path, origin, changes = Path(path), Origin(encoding=encoding), changes or {}
-    document = read_document(path, origin, changes)
+    origin, changes = Origin(encoding=encoding), changes or {}
+    if is_frame(path):
+        document, path = with_tables(Map({"components": path}), Path(), origin, changes), Path("DataFrame")
+    else:
+        document = read_document(path := Path(path), origin, changes)
     if changes:
-        document = with_tables(overridden(document, changes, f"{path}, as changed"), path.parent, origin, changes)
+        changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
+        document = with_tables(changed, path.parent, origin, changes)
     return from_document(document, origin)
 
 

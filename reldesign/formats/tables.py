@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from reldesign import limits
 from reldesign.errors import InputError
@@ -14,9 +15,10 @@ from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
 from reldesign.formats.text import read_bytes, read_text
 from reldesign.formats.workbooks import NO_VALUE, Sheet, Workbook
 from reldesign.model.document import Origin
-from reldesign.words import listing
+from reldesign.words import listing, quoted, suggestion
 
 _TITLE_ROWS = 50
+WORKBOOKS, FRAME = (".xlsx", ".xlsm", ".xls", ".ods"), "DataFrame"
 
 
 def column_key(heading: str) -> str:
@@ -33,11 +35,16 @@ class Table:
     rows: list[Row]  # each as long as the header
 
     def error(self, line: int, column: int, cause: str) -> str:
+        return f"{self.place(line, column)}: {cause}"
+
+    def place(self, line: int, column: int) -> str:
+        if self.file == FRAME:
+            return f"{FRAME}: column {self.header[column]!r}" + (f", row {line - 1}" if line else "")
         letters, number = "", column + 1
         while number:
             number, letter = divmod(number - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        return f"{self.file}:{line}: column {self.header[column]!r} (cell {letters}{line}): {cause}"
+        return f"{self.file}:{line}: column {self.header[column]!r} (cell {letters}{line})"
 
     def unreadable(self, line: int, column: int, cell: str) -> str:
         remedy = "Open the file in a spreadsheet program and save it" if cell == NO_VALUE else "Mend it"
@@ -75,12 +82,19 @@ def _check_quotes(lines: list[str], first: int, last: int, file: str) -> None:
 def _header(rows: Iterator[Row], score: Callable[[list[str]], int]) -> tuple[int, int]:
     """Return the best score among the first rows, and minus that row's line."""
     first = zip((row for row in rows if any(row[1])), range(_TITLE_ROWS), strict=False)
-    return max(((score(cells), -line) for (line, cells), _ in first), default=(0, 0))
+    ranked = ((score(cells), sum(map(bool, cells)) > 1, -line) for (line, cells), _ in first)
+    points, _, minus_line = max(ranked, default=(0, False, 0))
+    return points, minus_line
 
 
-def _best_sheet(path: Path, origin: Origin, score: Callable[[list[str]], int]) -> Sheet:
+def _best_sheet(path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str | None) -> Sheet:
     """Return the first visible sheet that has a header, unless a later one has a far better one."""
     book, sheets, troubles = Workbook(read_bytes(path, origin), path), dict[str, Sheet](), dict[str, InputError]()
+    if wanted is not None:
+        names = book.visible + book.hidden
+        if not (matches := [name for name in names if name.strip().casefold() == wanted.strip().casefold()]):
+            raise InputError(f"{path}: no sheet is named {quoted(wanted)}. {suggestion(wanted, names)}")
+        return book.sheet(matches[0])
     for name in book.visible:
         try:
             sheets[name] = book.sheet(name)
@@ -91,10 +105,12 @@ def _best_sheet(path: Path, origin: Origin, score: Callable[[list[str]], int]) -
     if not fitting and troubles:
         raise next(iter(troubles.values()))
     if not fitting and book.hidden:
-        raise InputError(f"{path}: no visible sheet has a header. If it is on {book.hidden[0]!r}, unhide that sheet.")
+        raise InputError(
+            f"{path}: no visible sheet has a header. To read a hidden one, give --sheet {book.hidden[0]!r}."
+        )
     if fitting and (len(fitting) > 1 or troubles):
         others = listing(repr(name) for name in [*fitting[1:], *troubles])
-        origin.notes.append(f"Only sheet {fitting[0]!r} of {path.name} was read, and not {others}.")
+        origin.notes.append(f"Only sheet {fitting[0]!r} of {path.name} was read, and not {others}. --sheet chooses.")
     return sheets[fitting[0]] if fitting else Sheet([])
 
 
@@ -108,11 +124,15 @@ def _unmerge(sheet: Sheet, header_line: int) -> None:
                 cells[left : left + width] = [value] * width
 
 
-def _best_reading(path: Path, origin: Origin, score: Callable[[list[str]], int]) -> tuple[str, list[Row]]:
-    if path.suffix.lower() == ".xlsx":
-        sheet = _best_sheet(path, origin, score)
+def _best_reading(
+    path: Path, origin: Origin, score: Callable[[list[str]], int], name: str | None
+) -> tuple[str, list[Row]]:
+    if path.suffix.lower() in WORKBOOKS:
+        sheet = _best_sheet(path, origin, score, name)
         _unmerge(sheet, -_header(iter(sheet.rows), score)[1])
         return "", sheet.rows
+    if name is not None:
+        raise InputError(f"{path}: a sheet is named, and only a workbook has sheets. Leave it out.")
     text = read_text(path, origin)
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         separator, text = stated[1].replace('"', ","), text[stated.end() - 1 :]
@@ -121,9 +141,11 @@ def _best_reading(path: Path, origin: Origin, score: Callable[[list[str]], int])
     return separator, list(_split(text, separator, str(path), strict=True))
 
 
-def read_table(path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str) -> Table:
+def read_table(
+    path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str, sheet: str | None = None
+) -> Table:
     """Read the table whose header is the early row with the highest `score`. `wanted` describes such a header."""
-    separator, rows = _best_reading(path, origin, score)
+    separator, rows = _best_reading(path, origin, score, sheet)
     points, minus_line = _header(iter(rows), score)
     if not points:
         raise InputError(f"{path}: no header was found. Begin the table with a row that has {wanted}.")
@@ -153,3 +175,21 @@ def read_table(path: Path, origin: Origin, score: Callable[[list[str]], int], wa
     width = used[-1] + 1
     padded = [(line, [*cells, *[""] * width][:width]) for line, cells in body]
     return Table(str(path), separator, -minus_line, header[:width], padded)
+
+
+def frame_table(frame: Any) -> Table:
+    """Return a pandas DataFrame as a table. An index that has a name, or holds text, is a column."""
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    elif frame.index.inferred_type == "string" and "component" not in frame.columns:
+        frame = frame.rename_axis("component").reset_index()
+    limits.TABLE_CELLS.check(frame.size, FRAME)
+
+    def text(cell: Any) -> str:
+        return "" if cell is None else Typed(repr(cell).removesuffix(".0")) if type(cell) is float else trimmed(cell)
+
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [(line, texts) for line, row in enumerate(cells, 1) if any(texts := [text(cell) for cell in row])]
+    if not rows:
+        raise InputError(f"The {FRAME} has no rows. Give it one for each part.")
+    return Table(FRAME, "", 0, [trimmed(str(heading)) for heading in frame.columns], rows)

@@ -10,11 +10,15 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reldesign.errors import InputError
-from reldesign.model.document import is_list
+from reldesign.model.document import dotted, is_list
 
+if TYPE_CHECKING:
+    from reldesign.model.system import Model
+
+Rows = Sequence[Sequence[Any]]
 _NUMERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
@@ -107,24 +111,66 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue().replace("\r\n", "\n")
 
 
-def write_table(path: Path, rows: Sequence[Sequence[Any]]) -> None:
-    """Write a header and rows as CSV or Excel."""
-    rows = [[None if isinstance(x, float) and not math.isfinite(x) else x for x in row] for row in rows]
+def write_table(path: Path, rows: Rows, others: Mapping[str, Rows] | None = None) -> None:
+    """Write a header and rows as CSV or Excel. Only a workbook gets the `others`, as further sheets."""
+
+    def finite(rows: Rows) -> Rows:
+        return [[None if isinstance(x, float) and not math.isfinite(x) else x for x in row] for row in rows]
+
     if path.suffix.lower() != ".xlsx":
         # Without the byte-order mark, Excel reads the file in a legacy code page.
-        write_whole(path, "\ufeff" + csv_text(rows))
+        write_whole(path, "\ufeff" + csv_text(finite(rows)))
         return
     import xlsxwriter
 
-    if max(map(len, rows)) > 16_384:
-        raise InputError(f"{path}: the table has more columns than Excel holds. Write it as .csv.")
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
-        for number, row in enumerate(rows):
-            for column, value in enumerate(row):
-                write = sheet.write_string if isinstance(value, str) else sheet.write
-                write(number, column, value, None if number else bold)
-        sheet.freeze_panes(1, 0)
-        sheet.autofit()
+        bold = book.add_format({"bold": True})
+        for title, table in [(None, rows), *(others or {}).items()]:
+            if max(map(len, table)) > 16_384 or len(table) > 1_048_576:
+                raise InputError(f"{path}: the table is larger than Excel holds. Write it as .csv.")
+            sheet = book.add_worksheet(title)
+            for number, row in enumerate(finite(table)):
+                for column, value in enumerate(row):
+                    write = sheet.write_string if isinstance(value, str) else sheet.write
+                    if value != "":
+                        write(number, column, value, None if number else bold)
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
     write_whole(path, data.getvalue())
+
+
+def _python_only(document: Any) -> tuple[str | int, ...] | None:
+    """Return the path of a value that no file can hold."""
+    waiting: list[tuple[Any, Any]] = [(document, ())]
+    for node, path in waiting:
+        if callable(node) or hasattr(node, "dist"):
+            return tuple(path)
+        if isinstance(node, Mapping | list | tuple):
+            items = node.items() if isinstance(node, Mapping) else enumerate(node)
+            waiting += [(value, (*path, key)) for key, value in items if not isinstance(value, str | float | int)]
+    return None
+
+
+def save(model: "Model", path: str | os.PathLike[str]) -> None:
+    """Write a model file, whole or not at all. Tables that the model named are written into it.
+
+    Args:
+        model: It may hold no function, and no SciPy distribution other than those that have a law of their own.
+        path: It ends in .yaml or .json.
+
+    >>> import tempfile, reldesign as rd
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rd.save(rd.optimize(rd.example("bridge")).as_model(), Path(folder, "best.yaml"))
+    ...     rd.load(Path(folder, "best.yaml"))
+    <Model 'Bridge': 5 components, two-state>
+
+    The format is in docs/models.md.
+    """
+    check_output(path := Path(path), model.origin.files, (".yaml", ".yml", ".json"))
+    if (where := _python_only(model.document)) is not None:
+        remedy = "Give one of the model's own laws" if where[-1] == "lifetime" else "List the table's values"
+        raise InputError(
+            f"{path}: {dotted(where)} is a Python object, which cannot be saved to a file. {remedy} instead."
+        )
+    write_whole(path, model_text(model.document, path.suffix))

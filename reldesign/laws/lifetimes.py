@@ -1,7 +1,8 @@
 """Lifetime distributions. SciPy is imported only by those that need it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -62,6 +63,7 @@ class Lifetime(Law):
 @dataclass(frozen=True)
 class Exponential(Lifetime):
     rate: float
+    by_mttf: bool = field(default=False, compare=False)  # how it was written
 
     def hazard(self, t: Floats) -> Floats:
         return self.rate * t
@@ -159,3 +161,28 @@ class Beta(Lifetime):
         spent, left = t / self.scale, np.maximum(self.scale - t, 0.0) / self.scale
         inside = xlogy(self.a - 1, spent) + xlogy(self.b - 1, left) - betaln(self.a, self.b) - math.log(self.scale)
         return np.where(left > 0, inside, -np.inf)
+
+
+@dataclass(frozen=True)
+class FromSciPy(Lifetime):
+    """A frozen continuous distribution of `scipy.stats`."""
+
+    frozen: Any
+
+    @property
+    def end(self) -> float:
+        return float(self.frozen.support()[1])
+
+    def hazard(self, t: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            failed, strength = self.frozen.cdf(t), -self.frozen.logsf(t)
+            hazard = np.where(failed < 0.5, -np.log1p(-failed), strength)
+            # Its formulas may overflow at the far ends of the range of floats.
+            return np.where(np.isnan(hazard), np.where(t > self.frozen.median(), np.inf, 0.0), hazard)
+
+    def log_density(self, t: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(self.frozen.logpdf(t), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+
+    def can_fail_by(self, time: float) -> bool:
+        return time > self.frozen.support()[0]

@@ -84,6 +84,14 @@ def _at_least(units: Sequence[Distribution], counts: Ints, k: int) -> Floats:
     return tally[rows].T
 
 
+def _worst(units: Sequence[Distribution], counts: Ints) -> Distribution:
+    """Every unit is needed. The worst level is the best of the levels counted from the top."""
+    levels = np.unique(np.concatenate([[0.0], *(unit.levels for unit in units)]))
+    ranks = np.arange(float(len(levels)))
+    pool = _pool([Distribution(ranks, unit.on(levels)[::-1]) for unit in units], counts, np.maximum)
+    return Distribution(levels, pool.on(ranks)[::-1])
+
+
 def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distribution:
     """Count the units at or above each level, up to k, as the digits of one number."""
     levels = np.unique(np.concatenate([[0.0], *(unit.levels for unit in units)]))
@@ -107,6 +115,8 @@ def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distributi
 def active_distribution(
     component: Component, units: Sequence[Distribution], counts: Ints, own: Floats | None, algebra: Algebra
 ) -> Distribution:
+    if component.required > 1 and (counts.sum(axis=1) == component.required).all():
+        return _worst(units, counts)
     if component.required > 1:
         return _kth_best(units, counts, component.required)
     if counts.shape == (1, 1) and counts[0, 0] == 1:

@@ -8,6 +8,7 @@ from reldesign.laws.law import Kind
 from reldesign.model.consistency import resources
 from reldesign.model.law_keys import LAWS
 from reldesign.model.system import Model
+from reldesign.time_units import split_unit
 
 
 def _law(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -26,7 +27,8 @@ def _treated(model: Model, name: str, keys: Mapping[str, Any], action: Option) -
         laws = zip(component.units, map(_law, [keys, *keys["actions"].values()]), strict=True)
         _, widest = max(laws, key=lambda pair: (pair[0].kind != unit.kind, len(pair[0].law.levels)))
         after["actions"] = {"(not taken)": widest}
-    return after | ({"age": unit.age} if unit.age else {}) | ({} if unit.output is None else {"capacity": unit.output})
+    age = f"{unit.age!r} {model.time_unit}" if split_unit(str(keys.get("age")))[1] else unit.age
+    return after | ({"age": age} if unit.age else {}) | ({} if unit.output is None else {"capacity": unit.output})
 
 
 def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
@@ -36,6 +38,6 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
         taken = [action for action in component.actions if action.name == plan.get(name)]
         components[name] = _treated(model, name, keys, taken[0]) if taken else keys
     spent = resources(model.components.values(), actions=True)
-    limits = {name: amount for name, amount in model.limits.items() if name not in spent}
+    limits = {name: str(amount) for name, amount in model.limits.items() if name not in spent}
     asked = [key for key in ("minimize", "target", "max_unreliability") if key in model.document]
     return model.replace({"components": components, "limits": limits} | dict.fromkeys(asked))

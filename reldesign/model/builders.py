@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from reldesign.model.objects import links_of
+
 Part = str | Mapping[str, Any]
 
 
@@ -33,18 +35,22 @@ def k_of_n(k: int, *parts: Part) -> dict[str, Any]:
     return {"k_of_n": {"k": k, "of": list(parts)}}
 
 
-def network(source: str, sink: str, links: Sequence[Sequence[str]], *, directed: bool = False) -> dict[str, Any]:
+def network(source: str, sink: str, links: Sequence[Sequence[str]] | Any, *, directed: bool = False) -> dict[str, Any]:
     """The source must reach the sink; see docs/models.md.
 
     Args:
         source, sink: Nodes. A node with a component's name fails with it.
-        links: Each is (from, to, component), or (from, to) if it never fails.
+        links: Each is (from, to, component), or (from, to) if it never fails. Or a NetworkX graph, in which an edge
+            names its `component`, or has that component's own keys, such as `reliability`; a node may have them too.
         directed: Whether a link leads only from its first node to its second.
 
     >>> network("s", "t", [("s", "t", "cable")])["network"]["links"]
     [('s', 't', 'cable')]
     """
-    return {"network": {"source": source, "sink": sink, "links": list(links), "directed": directed}}
+    if isinstance(links, Sequence) or not hasattr(links, "is_directed"):
+        return {"network": {"source": source, "sink": sink, "links": list(links), "directed": directed}}
+    directed = directed or links.is_directed()
+    return {"network": {"source": str(source), "sink": str(sink), "links": links_of(links), "directed": directed}}
 
 
 def table(over: Sequence[str], values: Sequence[int] | Callable[..., int]) -> dict[str, Any]:

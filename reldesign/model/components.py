@@ -10,15 +10,14 @@ from reldesign.laws.lifetimes import Lifetime
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid
 from reldesign.model.law_keys import LAWS, law_in
+from reldesign.model.times import TIME, amounts
 
 _NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."
-_USES = f.map_of(f.either(f.AMOUNT, f.list_of(f.AMOUNT).then(tuple))).about(
-    "Resources per unit. A list gives the total for 1, 2, 3... units."
-)
+_USES = amounts(lists=True).about("Resources per unit. A list gives the total for 1, 2, 3... units.")
 _ACTION = {
     "effect": f.one_of("minimal", "imperfect", "replace"),
     "age_factor": f.PROBABILITY,
-    "uses": f.map_of(f.AMOUNT),
+    "uses": amounts(),
 }
 _KEYS = {
     "uses": _USES,
@@ -30,7 +29,7 @@ _KEYS = {
     "required": f.whole(1).about("How many units must work."),
     "standby": f.record({"switch": f.EXACT_PROBABILITY}).about("One unit runs, and the others wait cold."),
     "common_cause": f.PROBABILITY.about("The share of the hazard that fails all the units together."),
-    "age": f.NOT_NEGATIVE,
+    "age": TIME,
     "failed": f.FLAG,
     "actions": f.map_of(f.record(LAWS | _ACTION)).about("What maintenance can do; at most one is chosen."),
 }

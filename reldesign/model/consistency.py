@@ -1,7 +1,8 @@
 """The checks that span the parts of a model."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from reldesign.laws.fuzzy import FuzzyNumber
 from reldesign.laws.law import Kind
 from reldesign.model.document import Invalid, entries, units_in
 from reldesign.model.structure import Gate
-from reldesign.words import listing, quoted, suggestion
+from reldesign.model.times import amount_of, times_in
+from reldesign.words import base_name, listing, quoted, suggestion
 
 if TYPE_CHECKING:
     from reldesign.model.system import Model
@@ -44,18 +46,39 @@ def has_fuzzy_numbers(model: "Model") -> bool:
     return any(isinstance(unit.law, FuzzyNumber) for part in model.components.values() for unit in part.units)
 
 
-def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid) -> None:
+def resource_called(name: str, known: Collection[str]) -> str | None:
+    """A resource with its unit in brackets, such as `cost ($)`, may be called by its name alone."""
+    alike = [resource for resource in known if name.casefold() in (base_name(resource), resource.casefold())]
+    return name if name in known else alike[0] if len(alike) == 1 else None
+
+
+def read_resources(
+    model: "Model", given: Mapping[str, Any], document: Mapping[str, Any], faults: Invalid
+) -> tuple[dict[str, Decimal], str | None]:
+    """Return the limits and what is minimised, under the resources' own names."""
     # From the keys as written, so that this is checked even where a component has a fault of its own.
     known: dict[str, None] = {}
+    asked = {*given, *filter(None, [model.minimize])}
     for _, unit in units_in(document):
         known |= {str(name).strip(): None for name, _ in entries(unit, "uses")}
-        if known.keys() >= {*model.limits, *filter(None, [model.minimize])}:
+        if known.keys() >= asked:
             break
-    asked = [(resource, ("limits", resource)) for resource in model.limits]
-    for resource, path in asked + ([(model.minimize, ("minimize",))] if model.minimize else []):
-        if resource not in known:
-            advice = suggestion(resource, known) if known else "Add it to a component's uses."
-            faults.add(f"nothing uses {quoted(resource)}. {advice}", *path)
+
+    def own_name(name: str, *path: str) -> str:
+        if (resource := resource_called(name, known)) is None:
+            advice = suggestion(name, known) if known else "Add it to a component's uses."
+            faults.add(f"nothing uses {quoted(name)}. {advice}", *path)
+        return resource or name
+
+    amounts = {}
+    for name, amount in given.items():
+        with faults.gathering("limits", name), times_in(model.time_unit):
+            resource = own_name(name, "limits", name)
+            amounts[resource] = amount_of(resource, amount)
+    return amounts, model.minimize and own_name(model.minimize, "minimize")
+
+
+def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid) -> None:
     targets = [key for key in ("target", "max_unreliability") if key in document]
     if len(targets) > 1:
         faults.add("target and max_unreliability say the same thing. Keep one.", "max_unreliability")

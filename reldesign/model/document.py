@@ -39,6 +39,7 @@ class Origin:
     files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     encoding: str | None = None  # of the text files that do not state their own
+    parts: Any = None  # the parts table as it was laid out, if the components came from one
 
 
 def dotted(path: Path) -> str:
@@ -87,6 +88,11 @@ class Invalid(Exception):
 
     def located(self, document: Any) -> InputError:
         return InputError(*(": ".join(filter(None, (place(document, p), cause))) for p, cause in self.faults))
+
+
+def is_frame(value: Any) -> bool:
+    """Say whether it is a pandas DataFrame, without importing pandas."""
+    return hasattr(value, "columns") and hasattr(value, "itertuples")
 
 
 def is_list(value: Any) -> bool:

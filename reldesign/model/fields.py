@@ -139,7 +139,7 @@ def _need_map(value: Any, example: str) -> None:
         raise Invalid(f"expected a map such as {{{example}: ...}}, found {quoted(value)}.")
 
 
-def map_of(item: Field, key: Field = NAME, least: int = 0) -> Field:
+def map_of(item: Field, key: Field = NAME, least: int = 0, by_key: Callable[[Any], Field] | None = None) -> Field:
     def read(value: Any) -> dict[Any, Any]:
         _need_map(value, "name")
         if len(value) < least:
@@ -149,7 +149,7 @@ def map_of(item: Field, key: Field = NAME, least: int = 0) -> Field:
             try:
                 if (name := key.read(raw_key)) in items:
                     raise Invalid(f"{quoted(raw_key)} is given twice. Keep one.")
-                items[name] = item.read(raw)
+                items[name] = (by_key(name) if by_key else item).read(raw)
             except Invalid as inner:
                 faults.adopt(inner, str(raw_key))
         faults.raise_any()

@@ -9,12 +9,13 @@ from typing import Any
 from reldesign import limits
 from reldesign.arrays import snap
 from reldesign.errors import InputError
-from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, States
+from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, Repairable, States
 from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
-from reldesign.laws.lifetimes import Beta, Exponential, Gamma, Lognormal, Weibull
+from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid
+from reldesign.model.times import LOG_TIME, POSITIVE_TIME, RATE, TIME
 from reldesign.words import listing
 
 
@@ -34,12 +35,7 @@ def _placed(build: Callable[[Any], Law]) -> Callable[[Any], Law]:
 def _exponential(given: dict[str, float]) -> Law:
     if len(given) != 1:
         raise Invalid("give either rate or mttf.")
-    return Exponential(given["rate"] if "rate" in given else 1 / given["mttf"])
-
-
-def _repairable(given: dict[str, float]) -> Law:
-    cycle = given["mttf"] + given["mttr"]
-    return Fixed(given["mttr"] / cycle, given["mttf"] / cycle)
+    return Exponential(given["rate"]) if "rate" in given else Exponential(1 / given["mttf"], by_mttf=True)
 
 
 def _distribution(probabilities: list[Decimal]) -> tuple[float, ...]:
@@ -92,6 +88,17 @@ def _lifecycle(given: dict[str, Any]) -> Law:
     return Lifecycle(rate, life, Inference(**given))
 
 
+def _from_scipy(frozen: Any) -> Law:
+    if not (hasattr(frozen, "dist") and hasattr(frozen, "logpdf") and hasattr(frozen.dist, "pdf")):
+        raise Invalid("give a frozen continuous distribution, such as scipy.stats.fisk(3, scale=900). Files hold none.")
+    start = frozen.support()[0]
+    if getattr(start, "ndim", 0) or not start >= 0:
+        raise Invalid(
+            f"its values start at {start}, and a life is one number from 0 up. Check it, or truncate it at 0."
+        )
+    return FromSciPy(frozen)
+
+
 def _rules(value: Any) -> Any:
     if isinstance(value, str):
         raise Invalid("a file is read only from a model file. In Python, give reldesign.load_rules(path).")
@@ -99,17 +106,15 @@ def _rules(value: Any) -> Any:
 
 
 def _positives(*required: str, **others: f.Field) -> f.Field:
-    return f.record(dict.fromkeys(required, f.POSITIVE) | others, *required)
+    return f.record({key: POSITIVE_TIME if key == "scale" else f.POSITIVE for key in required} | others, *required)
 
 
 LEVEL = f.NOT_NEGATIVE.then(lambda level: float(snap(level)))
-_BETA = {"a": f.POSITIVE, "b": f.POSITIVE, "scale": f.POSITIVE}
-_MODES = dict.fromkeys(("open", "closed"), f.EXACT_PROBABILITY) | dict.fromkeys(
-    ("open_rate", "closed_rate"), f.NOT_NEGATIVE
-)
+_BETA = {"a": f.POSITIVE, "b": f.POSITIVE, "scale": POSITIVE_TIME}
+_MODES = dict.fromkeys(("open", "closed"), f.EXACT_PROBABILITY) | dict.fromkeys(("open_rate", "closed_rate"), RATE)
 _LIFECYCLE = {
-    "rate": f.NOT_NEGATIVE,
-    "life": f.POSITIVE,
+    "rate": RATE,
+    "life": POSITIVE_TIME,
     "rules": f.Field(_rules, {"type": ["string", "array"]}),
     "range": f.list_of(f.PROBABILITY, 2, 2),
     "sets": f.map_of(f.list_of(f.PROBABILITY, 3, 4), least=1),
@@ -120,12 +125,15 @@ _LIFECYCLE = {
 LAWS: dict[str, f.Field] = {
     "reliability": f.EXACT_PROBABILITY.then(Fixed.working).about("The probability of working, whatever the time."),
     "unreliability": f.EXACT_PROBABILITY.then(lambda q: Fixed(float(q), float(1 - q))),
-    "exponential": f.record({"rate": f.NOT_NEGATIVE, "mttf": f.POSITIVE}).then(_exponential),
+    "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
     "weibull": _positives("scale", "shape").then(lambda given: Weibull(**given)),
-    "lognormal": f.record({"mu": f.NUMBER, "sigma": f.POSITIVE}, "mu", "sigma").then(lambda given: Lognormal(**given)),
+    "lognormal": f.record({"mu": LOG_TIME, "sigma": f.POSITIVE}, "mu", "sigma").then(lambda given: Lognormal(**given)),
     "gamma": _positives("shape", "scale").then(lambda given: Gamma(**given)),
     "beta": f.record(_BETA, "a", "b").then(lambda given: Beta(**given)),
-    "repairable": f.record({"mttf": f.POSITIVE, "mttr": f.NOT_NEGATIVE}, "mttf", "mttr").then(_repairable),
+    "lifetime": f.Field(_from_scipy, {"not": {}}).about("In Python only: a frozen scipy.stats distribution."),
+    "repairable": f.record({"mttf": POSITIVE_TIME, "mttr": TIME}, "mttf", "mttr").then(
+        lambda given: Repairable(**given)
+    ),
     "states": f.list_of(f.EXACT_PROBABILITY, 2)
     .then(_placed(lambda given: States(_distribution(given))))
     .about("The probability of each state, the worst first."),
@@ -135,7 +143,7 @@ LAWS: dict[str, f.Field] = {
     "failure_modes": f.record(_MODES).then(_failure_modes),
     "triangular": f.list_of(f.EXACT_PROBABILITY, 3, 3).then(_fuzzy_number),
     "trapezoidal": f.list_of(f.EXACT_PROBABILITY, 4, 4).then(_fuzzy_number),
-    "fuzzy_beta": f.record(_BETA | {"sample": f.list_of(f.NOT_NEGATIVE, 2)}).then(_fuzzy_beta),
+    "fuzzy_beta": f.record(_BETA | {"sample": f.list_of(TIME, 2)}).then(_fuzzy_beta),
     "lifecycle": f.record(_LIFECYCLE, "rate", "life").then(_lifecycle),
 }
 

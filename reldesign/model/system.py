@@ -1,6 +1,7 @@
 """A model: components, their structure, and the question."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -11,12 +12,14 @@ from reldesign.clock import tick
 from reldesign.errors import InputError
 from reldesign.laws.component import Component
 from reldesign.laws.law import Conditions, Kind
-from reldesign.model import consistency
+from reldesign.model import consistency, times
 from reldesign.model import fields as f
 from reldesign.model.components import COMPONENT
-from reldesign.model.document import Invalid, Map, Origin, copied, place
+from reldesign.model.document import Invalid, Map, Origin, copied, is_frame, place
 from reldesign.model.law_keys import LEVEL
+from reldesign.model.objects import with_objects
 from reldesign.model.overrides import overridden
+from reldesign.model.plausibility import absurd_times
 from reldesign.model.structure import STRUCTURE_SCHEMA, Structure, read_structure
 
 FORMAT = 1
@@ -41,8 +44,13 @@ def _components(value: Any) -> Any:
     return f.map_of(f.ANYTHING, least=1).read(value)
 
 
+def _of_a_table(_: Any) -> None:
+    raise Invalid("this says how to read a parts table, and none is read here. Remove it.")
+
+
 _STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
 _SYSTEM = ("components", "structure", "blocks")
+_read_table: Callable[[Map, Origin], Map]
 _KEYS = {
     "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
         "The components by name, or the path of a parts table."
@@ -51,11 +59,16 @@ _KEYS = {
     "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
     "format": f.whole(1).then(check_format),
     "name": f.NAME,
-    "mission_time": f.NOT_NEGATIVE.about("Needed when any law depends on time."),
+    "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
+    "mission_time": times.TIME.about("Needed when any law depends on time."),
+    "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
+    "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
     "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
         "The level that counts as success, or {level: weight}."
     ),
-    "limits": f.map_of(f.AMOUNT).about("The most of each resource that may be used."),
+    "limits": f.Field(f.map_of(f.ANYTHING).read, times.amounts().schema).about(
+        "The most of each resource that may be used."
+    ),
     "minimize": f.NAME.about("The resource to minimise; needs target or max_unreliability."),
     "maximize": f.one_of("reliability", "performance"),
     "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
@@ -65,11 +78,17 @@ _KEYS = {
 }
 
 
+def read_tables_with(reader: Callable[[Map, Origin], Map]) -> None:
+    """Say how to read a DataFrame that stands for the components. That is the job of a layer above this one."""
+    global _read_table
+    _read_table = reader
+
+
 def json_schema() -> dict[str, Any]:
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"reldesign model, format {FORMAT}",
-        **f.record(_KEYS, "components", "structure").schema,
+        **f.record(_KEYS, "components").schema,
         "$defs": {"structure": STRUCTURE_SCHEMA},
     }
 
@@ -83,6 +102,7 @@ class Model:
     """
 
     name: str | None
+    time_unit: str
     mission_time: float | None
     components: dict[str, Component]
     structure: Structure
@@ -98,9 +118,11 @@ class Model:
     document: Map
     origin: Origin
     caveats: tuple[str, ...]  # what every result on this model warns of
+    _ways: dict[str, set[str]]  # how each component's times are written
 
     def __init__(self, **keys: Any) -> None:
-        self._read(Map({key: value for key, value in keys.items() if value is not None}), Origin())
+        document, origin = Map(with_objects({key: x for key, x in keys.items() if x is not None})), Origin()
+        self._read(_read_table(document, origin) if is_frame(keys.get("components")) else document, origin)
 
     def replace(self, changes: Mapping[str, Any]) -> "Model":
         """Return a copy with values changed by dotted path, as `--set` does. None removes a key."""
@@ -119,7 +141,10 @@ class Model:
         if isinstance(document, Mapping) and "format" in document:
             f.read_keys({"format": document["format"]}, _KEYS, faults)
             faults.raise_any()
-        given = f.read_keys(document, _KEYS, faults)
+        self.time_unit = _time_unit(document)
+        like = like if like and like.time_unit == self.time_unit else None
+        with times.times_in(self.time_unit) as keeping:
+            given = f.read_keys(document, _KEYS, faults)
         for key in ("components", "structure"):
             if key not in document and not faults.faults:
                 faults.add(f"{key} is missing. A model needs components and a structure.")
@@ -128,9 +153,9 @@ class Model:
         # A sweep of the question leaves the system as it was, and reading that again would be most of the work.
         same = like is not None and all(document.get(key) is like.document.get(key) for key in _SYSTEM)
         if like and same:
-            self.components, self.structure = like.components, like.structure
+            self.components, self.structure, self._ways = like.components, like.structure, like._ways
         else:
-            self.components = _read_components(raw, like, faults)
+            self._read_components(raw, like, faults)
         if not same and raw and "structure" in given and ("blocks" in given or "blocks" not in document):
             states = {name: consistency.state_count(self.components.get(name)) for name in raw}
             with faults.gathering():
@@ -138,18 +163,38 @@ class Model:
         self.name = given.get("name")
         self.mission_time = given.get("mission_time")
         self.demand = given.get("demand")
-        self.limits = given.get("limits", {})
-        self.minimize = given.get("minimize")
+        self.limits, self.minimize = {}, given.get("minimize")
         self.maximize = given.get("maximize", "reliability")
         self.max_unreliability = 1 - given["target"] if "target" in given else given.get("max_unreliability")
         self.alpha = given.get("alpha", 1.0)
         if raw:
+            self.limits, self.minimize = consistency.read_resources(self, given.get("limits", {}), document, faults)
             consistency.check_question(self, document, faults)
         if raw and len(self.components) == len(raw):
             self.design = consistency.read_design(given.get("design", {}), self.components, faults)
         faults.raise_any()
         self.kind, self.top = (like.kind, like.top) if like and same else consistency.kind_and_top(self)
-        self.caveats = tuple(consistency.check_kind(self))
+        self.caveats = (*consistency.check_kind(self), *absurd_times(self))
+        if "time_unit" not in given and len(keeping.ways.union(*self._ways.values())) > 1:
+            self.caveats += (
+                "Some times have a unit and some have none. Those are taken as hours; time_unit sets that.",
+            )
+
+    def _read_components(self, raw: dict[str, Any], like: "Model | None", faults: Invalid) -> None:
+        """Read each component, unless it is the very one that `like` has read already."""
+        before = like.document["components"] if like else {}
+        self.components, self._ways = {}, {}
+        with times.times_in(self.time_unit) as keeping:
+            for name, given in raw.items():
+                tick()
+                if like and name in before and before[name] is given:
+                    self.components[name], self._ways[name] = like.components[name], like._ways[name]
+                    continue
+                keeping.ways = self._ways[name] = set()
+                try:
+                    self.components[name] = COMPONENT.read(given)
+                except Invalid as inner:
+                    faults.adopt(inner, "components", name)
 
     def __repr__(self) -> str:
         count = len(self.components)
@@ -183,15 +228,8 @@ def mission_conditions(model: Model) -> Conditions:
     return Conditions(np.array([model.mission_time or 0.0]), model.alpha)
 
 
-def _read_components(raw: dict[str, Any], like: Model | None, faults: Invalid) -> dict[str, Component]:
-    """Read each component, unless it is the very one that `like` has read already."""
-    before = like.document["components"] if like else {}
-    components = {}
-    for name, given in raw.items():
-        tick()
-        try:
-            same = like is not None and name in before and before[name] is given
-            components[name] = like.components[name] if like and same else COMPONENT.read(given)
-        except Invalid as inner:
-            faults.adopt(inner, "components", name)
-    return components
+def _time_unit(document: Any) -> str:
+    """It is read first, since the other values rest on it. A fault in it is reported with theirs."""
+    with suppress(Invalid):
+        return times.UNIT.read(document.get("time_unit") if isinstance(document, Mapping) else None)
+    return "hours"

@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter
 from reldesign.fuzzy.inference import membership_curves
 from reldesign.laws.law import Kind
 from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
+from reldesign.reports.decisions_views import shutdown_unit
 from reldesign.reports.view import chance, figure
 from reldesign.words import amount
 
@@ -45,8 +46,8 @@ def reliability_lines(lines: Sequence[Line], xlabel: str, **style: Any) -> tuple
     return drawn, axes
 
 
-def over_time(lines: Sequence[Line], mission_time: float | None) -> Figure:
-    drawn, axes = reliability_lines(lines, "Time")
+def over_time(lines: Sequence[Line], mission_time: float | None, unit: str) -> Figure:
+    drawn, axes = reliability_lines(lines, f"Time ({unit})")
     if mission_time:
         axes.axvline(mission_time, color=GREY, linestyle="--", linewidth=1)
         axes.text(mission_time, 0.03, " mission", transform=axes.get_xaxis_transform(), size=9, color=INK)
@@ -110,7 +111,7 @@ def repairs(result: "Maintenance") -> Figure:
     line = ("", [0.0, *(step.elapsed for step in steps)], r, q)
     drawn, axes = reliability_lines(
         [line],
-        "Time into the shutdown, with the plan's steps numbered",
+        f"Time into the shutdown ({shutdown_unit(result)}), with the plan's steps numbered",
         marker="o",
         markersize=4,
         drawstyle="steps-post",
@@ -173,8 +174,8 @@ def fuzzy_sets(inference: "Inference", value: float | None = None) -> Figure:
     return drawn
 
 
-def beta_memberships(laws: Mapping[str, Any]) -> Figure:
-    drawn, axes = canvas("Lifetime", "Membership", 2.6)
+def beta_memberships(laws: Mapping[str, Any], unit: str) -> Figure:
+    drawn, axes = canvas(f"Lifetime ({unit})", "Membership", 2.6)
     x, handles = np.linspace(0, 1, 401)[1:-1], []
     for law in laws.values():
         logs = law.a * np.log(x) + law.b * np.log1p(-x)

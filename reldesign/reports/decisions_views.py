@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.reports.evaluation_views import design_table
 from reldesign.reports.view import Table, View, briefly, chance, changes, figure, spending
-from reldesign.words import amount, reliability
+from reldesign.words import amount, base_name, reliability
 
 if TYPE_CHECKING:
     from reldesign.decisions.answers import Answer
@@ -71,6 +71,12 @@ def optimum_view(result: Optimum) -> View:
     return shown
 
 
+def shutdown_unit(result: Maintenance) -> str:
+    """The resource `time` may have a unit of its own, as in `time (days)`."""
+    name = next(name for name in result.used or () if base_name(name) == "time")
+    return name[len("time") :].strip(" ()[]") or result.model.time_unit
+
+
 def _against_ranking(result: Maintenance) -> list[str]:
     other = result.by_ranking
     if other is None:
@@ -94,7 +100,14 @@ def maintenance_view(result: Maintenance) -> View:
     if result.steps:
         rows = [[str(i), x.component, x.action, amount(x.elapsed), chance(x)] for i, x in enumerate(result.steps, 1)]
         title = f"The plan, in order for one crew ({result.order_method})"
-        shown.tables.append(Table(title, ["#", "Component", "Action", "Done at", "Reliability then"], rows, (1, 2)))
+        shown.tables.append(
+            Table(
+                title,
+                ["#", "Component", "Action", f"Done at ({shutdown_unit(result)})", "Reliability then"],
+                rows,
+                (1, 2),
+            )
+        )
     elif result.plan:
         shown.tables.append(Table("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1)))
     else:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from reldesign.laws.law import Kind
-from reldesign.reports.view import Table, View, chance, count, figure, spending, units
+from reldesign.reports.view import Table, View, chance, count, duration, figure, spending, units
 from reldesign.words import amount, listing, reliability
 
 if TYPE_CHECKING:
@@ -25,7 +25,12 @@ def design_table(design: dict[str, Any]) -> list[Table]:
 def curve_view(curve: Curve) -> View:
     columns = zip(curve.times, curve.reliability, curve.unreliability, curve.hazard, strict=True)
     rows = [[amount(t), reliability(r, q), figure(q), figure(h)] for t, r, q, h in columns]
-    table = Table("Over time", ["Time", "Reliability", "Unreliability", "Hazard rate"], rows, ())
+    table = Table(
+        "Over time",
+        [f"Time ({curve.time_unit})", "Reliability", "Unreliability", f"Hazard rate (per {curve.time_unit[:-1]})"],
+        rows,
+        (),
+    )
     return View(f"Reliability at {len(rows):,} times", tables=[table])
 
 
@@ -60,13 +65,13 @@ def evaluation_view(result: Evaluation) -> View:
     numbers = [f"Reliability {chance(result)}", f"unreliability {figure(result.unreliability, 9)}"]
     shown = View(", ".join(numbers + spending(result.used, model.limits)), tables=design_table(result.design))
     if result.mttf is not None:
-        shown.facts.append(f"The mean time to failure is {figure(result.mttf, 7)}.")
+        shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.time_unit)}.")
     if result.time_to_reliability is not None:
         never = result.time_to_reliability == float("inf")
         when = (
             "never falls to the value given"
             if never
-            else f"falls to the value given at {figure(result.time_to_reliability, 7)}"
+            else f"falls to the value given at {duration(result.time_to_reliability, model.time_unit)}"
         )
         shown.facts.append(f"Reliability {when}.")
     if result.open is not None:

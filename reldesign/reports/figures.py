@@ -44,7 +44,7 @@ def _over_time(models: dict[str, Model]) -> Titled:
         for name, each in models.items():
             q, r = Mission(each).over(times).tolist()
             lines.append((name, times.tolist(), r, q))
-        yield "Reliability over time", charts.over_time(lines, model.mission_time)
+        yield "Reliability over time", charts.over_time(lines, model.mission_time, model.time_unit)
 
 
 def _levels(result: Evaluation) -> Titled:
@@ -54,7 +54,7 @@ def _levels(result: Evaluation) -> Titled:
         yield "Fuzzy membership of the reliability", charts.membership(result)
     laws = {name: unit.law for name, part in result.model.components.items() for unit in part.units}
     if betas := [(name, law) for name, law in laws.items() if isinstance(law, FuzzyBeta)]:
-        yield "Beta membership of the lifetimes", charts.beta_memberships(dict(betas[:8]))
+        yield "Beta membership of the lifetimes", charts.beta_memberships(dict(betas[:8]), result.model.time_unit)
     if rated := [law for law in laws.values() if isinstance(law, Lifecycle)]:
         yield "Fuzzy sets of the life-cycle rating", charts.fuzzy_sets(rated[0].inference)
 
@@ -114,7 +114,9 @@ def figures(result: Any) -> Titled:
         case Curve():
             yield (
                 "Reliability over time",
-                charts.over_time([("", result.times, result.reliability, result.unreliability)], None),
+                charts.over_time(
+                    [("", result.times, result.reliability, result.unreliability)], None, result.time_unit
+                ),
             )
         case Rating():
             yield "The rating among the sets", charts.fuzzy_sets(result.inference, result.value)

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from reldesign import __version__
+from reldesign.decisions.optimize import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
 from reldesign.reports.view import inert
 from reldesign.reports.views import view
@@ -55,7 +56,9 @@ def _svg(figure: Any, salt: str) -> Markup:
 
 def _question(model: Any) -> list[tuple[str, str]]:
     facts = [("Model", f"{len(model.components):,} components, {model.kind}")]
-    facts += [("Mission time", amount(model.mission_time))] if model.mission_time is not None else []
+    facts += (
+        [("Mission time", f"{amount(model.mission_time)} {model.time_unit}")] if model.mission_time is not None else []
+    )
     facts += [(f"Limit on {name}", amount(limit)) for name, limit in model.limits.items()]
     facts += [("Minimise", model.minimize)] if model.minimize else []
     return facts + ([("Target", f"{1 - model.max_unreliability}")] if model.max_unreliability is not None else [])
@@ -91,13 +94,18 @@ def _proof(result: Any) -> str:
 
 def write_report(result: Result, path: Any) -> None:
     from reldesign.reports.figures import figures
+    from reldesign.reports.frontier_points import points_on
 
     source = getattr(result, "model", None) or getattr(result, "study", None)
     check_output(Path(path), source.origin.files if source else ())
-    drawn = [(title, _svg(figure, f"{number}")) for number, (title, figure) in enumerate(figures(result))]
+    made = list(figures(result))
+    drawn = [(title, _svg(figure, f"{number}")) for number, (title, figure) in enumerate(made)]
+    points = points_on(made[0][1], result) if made and isinstance(result, Frontier) else []
     page = _templates().get_template("report.html")
     context = {"view": view(result), "warnings": result.warnings, "figures": drawn, "version": __version__}
-    write_whole(Path(path), page.render(**context, **_inputs(result), proof=_proof(result) if source else ""))
+    write_whole(
+        Path(path), page.render(**context, points=points, **_inputs(result), proof=_proof(result) if source else "")
+    )
 
 
 def as_fragment(result: Result) -> str:

@@ -26,6 +26,12 @@ def as_figure(result: Result) -> "Figure":
     return figures.main_figure(result)
 
 
+def as_rows(result: Result) -> list[list[Any]]:
+    from reldesign.reports import spreadsheet
+
+    return next(iter(spreadsheet.tables_of(result).values()))
+
+
 def write_report(result: Result, path: Any) -> None:
     from reldesign.reports import page
 

@@ -1,5 +1,6 @@
 """What a result has to say, as plain text that the terminal and the page each lay out in their own way."""
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -35,6 +36,10 @@ def figure(value: float | None, digits: int = 6) -> str:
     if value is None or value != value:
         return "undefined"
     return "infinite" if value == float("inf") else f"{value:,.{digits}g}"
+
+
+def duration(time: float, unit: str) -> str:
+    return f"{figure(time, 7)} {unit}" if math.isfinite(time) else figure(time)
 
 
 def count(value: int) -> str:

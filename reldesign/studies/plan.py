@@ -12,27 +12,33 @@ from typing import Any
 
 from reldesign import limits
 from reldesign.errors import InputError
-from reldesign.formats.loading import read_document, read_yaml, with_tables
+from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_tables
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, place
 from reldesign.model.overrides import overridden
 from reldesign.model.system import check_format, from_document
+from reldesign.time_units import rate_unit, split_unit, time_unit
 
-_EXACT = f.Field(f.decimal, f.NUMBER.schema)
+_EXACT = f.Field(f.decimal, {"type": ["number", "string"]})
 _RANGE = f.record({"from": _EXACT, "to": _EXACT, "step": _EXACT}, "from", "to")
 
 
 def _steps(value: Any) -> list[Any]:
     if not isinstance(value, Mapping):
         return list(f.list_of(f.ANYTHING).read(value))
-    given = _RANGE.read(value)
+    written = {key: split_unit(str(x)) for key, x in value.items()}
+    units = {time_unit(unit) or rate_unit(unit) or unit for _, unit in written.values()}
+    if len(units) > 1 or (units != {""} and "step" not in value):
+        raise Invalid("from, to and step must all have the same unit. Give each of the three that unit.")
+    given = _RANGE.read({key: number for key, (number, _) in written.items()} if units != {""} else value)
+    unit = written["from"][1]
     start, stop, step = given["from"], given["to"], given.get("step", Decimal(1))
     if not step or (stop - start) / step < 0:
         raise Invalid(f"steps of {step} never lead from {start} to {stop}. Change the step.")
     count = int((stop - start) / step) + 1
     if count > limits.SWEEP_RUNS.most:
         raise Invalid(str(limits.SWEEP_RUNS.refusal()))
-    return [f"{(start + index * step).normalize():f}" for index in range(count)]
+    return [f"{(start + index * step).normalize():f} {unit}".strip() for index in range(count)]
 
 
 _CHANGES = f.Field(
@@ -90,8 +96,10 @@ class Study:
     def _runs_of(self, name: str) -> Iterator[Run]:
         overrides, like = self.scenarios[name], None
         changes = {key: value for key, value in overrides.items() if key != "model"}
-        base = read_document(self.models[name], self.origin, changes | self.sweep)
-        base = self._standing(self._changed(base, changes, ("scenarios", name)), name)
+        swept = {key: values for key, values in self.sweep.items() if key.startswith("limits.")}
+        self.origin.parts = None
+        base = read_document(self.models[name], self.origin, changes | swept)
+        base = self._standing(self._changed(base, beyond_tables(changes, self.origin), ("scenarios", name)), name)
         shared = json.dumps(base)
         for combination in product(*self.sweep.values()):
             swept = dict(zip(self.sweep, combination, strict=True))

@@ -61,8 +61,7 @@ def test_other_code_pages_are_found_and_the_guess_is_stated(write, name, encodin
         ("component;reliability;cost\na;0,9;1.200", ["cell C2", "ambiguous"]),
         ("component,reliability,cost\na,0.9,40\nb,0.9,", ["t.csv:3", "'cost'", "empty"]),
         ("component,reliabilty,cost\na,0.9,40", ["Did you mean 'reliability'"]),
-        ("component,reliability,max_unit\na,0.9,4", ["Did you mean 'max_units'"]),
-        ("component,reliability,qty\na,0.9,4", ["Did you mean 'units'"]),
+        ("component,reliability,max_unts\na,0.9,4", ["Did you mean 'max_units'"]),
         ("component,reliability,cost\na,0,9,40", ["more cells"]),
         ("component,reliability,cost\na,0.9,40\nb,0.9,n/a", ["cell C3", "not a number"]),
         ("component,reliability,cost\na,0.9,(40)", ["t.csv:2", "not negative"]),
@@ -70,7 +69,8 @@ def test_other_code_pages_are_found_and_the_guess_is_stated(write, name, encodin
         ("component,reliability,mttf\na,0.9,100", ["do not make one law"]),
         ('component,reliability,notes\na,0.9,"5 inch\nb,0.8,x\n', ["t.csv:2", "quotation"]),
         ("component,option,reliability,max_units\na,p,0.9,2\na,q,0.9,3", ["cell D3", "differs"]),
-        ("name,price\na,1", ["no header"]),
+        ("name,price\na,1", ["no column gives a law"]),
+        ("colour,price\na,1", ["no header"]),
     ],
 )
 def test_a_doubtful_table_is_refused_by_cell_and_cause(cli, write, rows, words):

@@ -1,5 +1,6 @@
 import json
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from matplotlib.figure import Figure
@@ -25,17 +26,43 @@ def test_names_stay_text_in_the_terminal_and_in_a_notebook(cli, odd_model):
     assert "<table>" in fragment and "&lt;img" in fragment and "<img" not in fragment
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="there is no chromium on PATH")
-def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
+@contextmanager
+def browsing(path):
+    """Open the page, and check at the end that it loaded nothing else."""
     from playwright.sync_api import sync_playwright
 
-    assert cli("optimize", odd_model, "--report", "report.html").code == 0
-    address, requests = (tmp_path / "report.html").as_uri(), []
+    if not shutil.which("chromium"):
+        pytest.skip("there is no chromium on PATH")
+    address, requests = path.as_uri(), []
     quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
+        yield page
+    assert requests == [address]
+
+
+def test_choosing_a_point_of_a_frontier_shows_its_design_and_what_changed(tmp_path):
+    result = rd.frontier(rd.example("four-stage-weibull"), "cost")
+    result.report(tmp_path / "report.html")
+    with browsing(tmp_path / "report.html") as page:
+        shown, count = page.locator(".point:visible"), len(result.points)
+        page.keyboard.press("Tab")
+        page.keyboard.press("ArrowLeft")
+        assert shown.inner_text().startswith(f"Point {count - 1} of {count}")
+        marker = page.locator(".points svg g[clip-path] use").nth(1).bounding_box()
+        page.mouse.click(marker["x"] + marker["width"] / 2, marker["y"] + marker["height"] / 2)
+        assert "For 1,000 more cost" in shown.inner_text()
+        assert shown.locator("tbody tr").first.locator("td").all_inner_texts() == ["stage3", "2", "1"]
+        page.emulate_media(media="print")
+        assert shown.count() == 1 and page.locator("table:visible tr").count() > count
+        assert page.pdf().startswith(b"%PDF")
+
+
+def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
+    assert cli("optimize", odd_model, "--report", "report.html").code == 0
+    with browsing(tmp_path / "report.html") as page:
         assert page.inner_text("#decision").startswith("Optimal design (proven), reliability 0.999247")
         captions = ["Nodes diagram", "Use against limits", "Reliability over time", "Importance ranking"]
         assert page.locator("figure h2").all_inner_texts() == captions
@@ -43,7 +70,6 @@ def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
         assert set(NAMES[:4]) <= set(page.locator("td").all_inner_texts())
         assert set(NAMES[:4]) <= set(page.locator("svg text").all_text_contents())
         assert page.locator("img, script, b").count() == 0
-    assert requests == [address]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from reldesign import clock
@@ -33,6 +34,9 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
 
     Pyomo's own interface reports Ctrl-C as an error and has no callback, so it is passed by.
     """
+    # Older versions of Pyomo cannot compile an objective that has no variable in it.
+    model.nothing = pyo.Var(bounds=(0, 0))
+    model.objective.expr += model.nothing
     form = LinearStandardFormCompiler().write(model)
     clock.tick()
     lp, matrix = highspy.HighsLp(), form.A.tocsc()

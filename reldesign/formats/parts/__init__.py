@@ -1,0 +1,1 @@
+"""A parts table, as the components and the structure of a model."""

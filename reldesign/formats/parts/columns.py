@@ -1,0 +1,264 @@
+"""The meaning of each column of a parts table, settled from all the headings together."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+from reldesign.errors import InputError
+from reldesign.formats.cells import Unreadable
+from reldesign.formats.numbers import readings
+from reldesign.formats.parts.headings import (
+    KEYS,
+    NAME_COLUMNS,
+    RATE,
+    TEXT,
+    TIME,
+    Heading,
+    read_heading,
+    squeezed,
+    with_unit,
+)
+from reldesign.formats.tables import Table, column_key
+from reldesign.time_units import rate_unit, split_unit, time_unit
+from reldesign.words import base_name, listing, quoted, suggestion
+
+LAW_KEYS = ("reliability", "unreliability", "failure_rate", "total_failure_rate", "mttf", "weibull_scale")
+FAILED = dict.fromkeys(["yes", "y", "true", "1", "x", "failed", "down", "broken", "faulty", "outofservice"], True)
+FAILED |= dict.fromkeys(["", "no", "n", "false", "0", "ok", "up", "working", "running", "good", "inservice"], False)
+_OWN_NAMES = {column_key(key): key for key in KEYS}
+_NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "id", "#", "no", "no."}
+_IN_REGISTERS = {
+    "time": "duration|(?:repair|job|task|action|work)time",
+    "age": "(?:operating|running|run)hours|hoursrun",
+}
+# Headings that could each mean two things, and the keys that settle it.
+_AMBIGUOUS = {
+    "max(?:imum)?": ["max_units"],
+    "min(?:imum)?": ["min_units"],
+    "(?:restoration|agereduction|improvement)factor": ["age_factor"],
+    "(?:weibull)?(?:alpha|α)": ["weibull_scale", "weibull_shape", "mode_share"],
+    "(?:service|design|expected)?life(?:time)?": ["mttf", "weibull_scale"],
+    "rate": ["failure_rate"],
+    "number|amount": ["quantity"],
+    "probability|[pq]": ["unreliability", "reliability"],
+}
+
+
+@dataclass
+class Columns:
+    table: Table
+    known: dict[str, int] = field(default_factory=dict)
+    headings: dict[str, Heading] = field(default_factory=dict)
+    resources: dict[str, int] = field(default_factory=dict)
+    ignored: dict[int, str] = field(default_factory=dict)  # and why
+    stated: set[int] = field(default_factory=set)  # by the user
+
+    def flag(self, column: int, key: str) -> str:
+        return f'--column "{self.table.header[column]}={key}"'
+
+    def refusal(self, column: int, cause: str, *keys: str) -> InputError:
+        advice = listing((self.flag(column, key) for key in keys), last="or")
+        return InputError(self.table.error(self.table.header_line, column, f"{cause} Settle it with {advice}."))
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] for _, cells in self.table.rows if cells[column]]
+
+    def numeric(self, column: int) -> float:
+        """Return the share of the filled cells that hold a number."""
+        cells = self.cells(column)[:200]
+        return sum(map(_is_number, cells)) / max(len(cells), 1)
+
+    def is_own_name(self, column: int, key: str) -> bool:
+        return column in self.stated or _OWN_NAMES.get(column_key(base_name(self.table.header[column]))) == key
+
+
+def _is_number(cell: str) -> bool:
+    if isinstance(cell, Unreadable) or readings(cell):
+        return True
+    unit = split_unit(cell)[1]
+    return bool(unit and (time_unit(unit) or rate_unit(unit)))
+
+
+def header_score(stated: Collection[str], cells: list[str]) -> int:
+    found = {heading.key for cell in cells[:200] if cell and (heading := read_heading(cell))}
+    return len(found) + len({*map(column_key, cells[:200])} & {*map(column_key, stated)})
+
+
+def _units_row(table: Table) -> tuple[Table, list[str]]:
+    """Take off a first row that holds units: it has no number, and a unit under some time, rate or share."""
+    first = table.rows[0][1]
+    measured = [cell for cell, text in zip(first, table.header, strict=True) if cell and read_heading(text)]
+    has_unit = any(time_unit(cell) or rate_unit(cell) or cell.strip("()[]") == "%" for cell in measured[1:] or measured)
+    wordless = all(squeezed(cell) in ("", "unit", "units") for cell in first[:1])
+    numbered = any(readings(cell) or isinstance(cell, Unreadable) for cell in first)
+    if len(table.rows) > 1 and not numbered and (wordless or (has_unit and not any(map(_is_number, first)))):
+        return replace(table, rows=table.rows[1:]), first
+    return table, [""] * len(first)
+
+
+def _stated(columns: Columns, stated: Mapping[str, str]) -> dict[int, str]:
+    header, found = columns.table.header, {}
+    for heading, key in stated.items():
+        matches = [i for i, text in enumerate(header) if column_key(text) == column_key(heading)]
+        if not matches:
+            advice = suggestion(heading, filter(None, header))
+            raise InputError(
+                f"{columns.table.file}:{columns.table.header_line}: no column is headed {quoted(heading)}. {advice}"
+            )
+        found[matches[0]] = key
+    return found
+
+
+def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
+    """A unit in the heading still holds, unless the key has one of its own."""
+    text = columns.table.header[column]
+    name, rest = re.match(r"(\w*)(.*)", key.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
+    heading = with_unit(name, "", rest) if name in KEYS else read_heading(key)
+    if heading is None:
+        if near := get_close_matches(column_key(key), [*_OWN_NAMES, "ignore", "resource"], 1, 0.8):
+            raise columns.refusal(column, f"{quoted(key)} is not a key.", _OWN_NAMES.get(near[0], near[0]))
+        return None
+    if heading.unit or heading.unread or KEYS[heading.key].holds not in (TIME, RATE):
+        return heading
+    tails = (with_unit(heading.key, "", text[match.start() :]) for match in re.finditer(r"^|[^\w^+-]|_", text))
+    return next((tail for tail in tails if tail.unit), heading)
+
+
+def _name_column(columns: Columns, candidates: list[int], repeats: bool) -> int:
+    def rank(column: int) -> tuple[bool, ...] | tuple[int, ...]:
+        cells, name = columns.cells(column), squeezed(base_name(columns.table.header[column]))
+        likely = next((i for i, names in enumerate(NAME_COLUMNS) if re.fullmatch(names, name)), 0)
+        distinct = repeats or len(set(cells)) == len(columns.table.rows)
+        return not columns.is_own_name(column, "component"), columns.numeric(column) > 0.5, not distinct, likely
+
+    return min(candidates, key=lambda column: (column not in columns.stated, *rank(column)))
+
+
+def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
+    """Some headings have their meaning only beside certain others, or over certain cells."""
+
+    def drop(key: str, unless: bool = False) -> None:
+        kept = [column for column in claims.pop(key, []) if unless or columns.is_own_name(column, key)]
+        claims.update({key: kept} if kept else {})
+
+    drop("maintenance_action", unless=bool(claims.keys() & {"age", "age_factor"}))
+    drop("failed", unless=all(squeezed(cell) in FAILED for x in claims.get("failed", []) for cell in columns.cells(x)))
+    names = [columns.cells(column) for column in claims.get("component", [])]
+    drop("option", unless=all(len(set(cells)) < len(columns.table.rows) for cells in names))
+    for key in ("reliability", "unreliability"):
+        drop(key, unless=not claims.keys() & set(LAW_KEYS[2:]))
+    drop("total_failure_rate", unless=not claims.keys() & {"failure_rate", "mttf"})
+    drop("mode_share", unless="failure_mode" in claims)
+
+
+def _counts_as_meant(columns: Columns) -> None:
+    """So many installed, or so many required, with nothing to set against them, are pieces that are all needed."""
+    known = columns.known
+    for key, others in (("units", {"required"}), ("required", {"units", "min_units", "max_units"})):
+        if key in known and not known.keys() & {"quantity", *others} and not columns.is_own_name(known[key], key):
+            known["quantity"], columns.headings["quantity"] = known.pop(key), Heading("quantity")
+    if {"quantity", "required"} <= known.keys() and "units" not in known:
+        known["units"], columns.headings["units"] = known.pop("quantity"), Heading("units")
+    if {"quantity", "required"} <= known.keys():
+        raise columns.refusal(known["quantity"], "two columns say how many must work.", "ignore")
+    if {"quantity", "capacity"} <= known.keys():
+        raise columns.refusal(
+            known["quantity"], "pieces with a capacity add their outputs, and are not all needed.", "units"
+        )
+
+
+def _add_resource(columns: Columns, column: int, name: str, named: bool) -> None:
+    plain, lawless = squeezed(base_name(name)), not columns.known.keys() & set(LAW_KEYS)
+    near = [_OWN_NAMES[match] for match in get_close_matches(plain, _OWN_NAMES, 1, 0.85)]
+    if not named and near and near[0] not in columns.known:
+        raise columns.refusal(column, f"no such column. Did you mean {near[0]!r}?", near[0], "resource", "ignore")
+    for names, keys in () if named else _AMBIGUOUS.items():
+        matters = {"age_factor": "maintenance_action" in columns.known, "quantity": "quantity" not in columns.known}
+        if re.fullmatch(names, plain) and matters.get(keys[0], lawless or keys[0].endswith("units")):
+            what = "the share of the age that is left, or that is removed" if "age_factor" in keys else "several things"
+            raise columns.refusal(column, f"this could mean {what}.", *keys, "resource", "ignore")
+    if name in columns.resources:
+        raise columns.refusal(column, "another column has this name too.", "ignore")
+    columns.resources[name] = column
+
+
+def _check(columns: Columns) -> None:
+    known, place = columns.known, f"{columns.table.file}:{columns.table.header_line}"
+    for key, column in known.items():
+        if unread := columns.headings[key].unread:
+            example = "per 1e6 h" if KEYS[key].holds == RATE else "hours"
+            cause = f"{quoted(unread)} is not a unit of {KEYS[key].holds}. Name the true one, such as {example}."
+            raise columns.refusal(column, cause, f"{key} (UNIT)", "ignore")
+    if "weibull_shape" in known and "weibull_scale" not in known:
+        raise columns.refusal(
+            known["weibull_shape"], "as a Weibull shape this needs a scale, such as Eta, beside it.", "ignore"
+        )
+    if "component" not in known:
+        texts = [column for column, why in columns.ignored.items() if why == "text"]
+        flag = columns.flag(texts[0], "component") if texts else '--column "HEADING=component"'
+        raise InputError(f"{place}: no column holds the components' names. Say which does, as in {flag}.")
+    if not known.keys() & set(LAW_KEYS):
+        laws = "reliability, unreliability, failure_rate, mttf, or weibull_scale with weibull_shape"
+        raise InputError(f'{place}: no column gives a law. Add {laws}; or name one, as in --column "HEADING=mttf".')
+
+
+def read_columns(table: Table, named: Collection[str], stated: Mapping[str, str]) -> Columns:
+    """`named` are the resources that the question names, and `stated` is what the user says that headings mean."""
+    table, under = _units_row(table)
+    columns, spelt = Columns(table), {column_key(name): name for name in named}
+    given = _stated(columns, stated)
+    columns.stated = set(given)
+    register = any(
+        (heading := read_heading(given.get(i, x))) and heading.key == "maintenance_action"
+        for i, x in enumerate(table.header)
+    )
+    headings, claims, names = dict[int, Heading](), dict[str, list[int]](), dict[int, str]()
+    for column, text in ((column, text) for column, text in enumerate(table.header) if text):
+        own = spelt.get(column_key(text), " ".join(text.lower().split()))
+        key = given.get(column, "").strip()
+        meant = next(
+            (x for x, words in _IN_REGISTERS.items() if register and re.fullmatch(words, squeezed(base_name(text)))), ""
+        )
+        if key.lower() == "ignore":
+            columns.ignored[column] = "stated"
+        elif key.lower() == "resource" or (not key and spelt.keys() & {column_key(text), column_key(base_name(text))}):
+            names[column] = own
+        elif not key and meant == "time" and not any(base_name(x) == "time" for x in table.header):
+            names[column] = "time" + own[len(base_name(text)) :]
+        elif heading := _as_stated(columns, column, key or meant) if key or meant == "age" else read_heading(text):
+            if (
+                under[column]
+                and not heading.unit
+                and (below := with_unit(heading.key, "", under[column])) != Heading(heading.key)
+            ):
+                heading = below
+            digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in columns.cells(column))
+            if KEYS[heading.key].holds == TEXT or digits or columns.is_own_name(column, heading.key):
+                headings[column] = heading
+                claims.setdefault(heading.key, []).append(column)
+        elif key:
+            names[column] = key
+    _drop_unconfirmed(columns, claims)
+    for key, rivals in claims.items():
+        if key == "component":
+            rivals = [
+                _name_column(columns, rivals, bool(claims.keys() & {"option", "failure_mode", "maintenance_action"}))
+            ]
+        rivals = [column for column in rivals if column in given] or rivals
+        if len(rivals) > 1:
+            cause = f"this and {quoted(table.header[rivals[0]])} both give {KEYS[key].meaning}."
+            raise columns.refusal(rivals[1], cause, "ignore", key)
+        columns.known[key], columns.headings[key] = rivals[0], headings[rivals[0]]
+    for column, text in enumerate(table.header):
+        if not text or column in columns.ignored or column in columns.known.values():
+            continue
+        if column in names or (
+            column not in headings and column_key(text) not in _NOTES and columns.numeric(column) >= 0.5
+        ):
+            _add_resource(columns, column, names.get(column, " ".join(text.lower().split())), column in names)
+        else:
+            columns.ignored[column] = "text" if columns.numeric(column) < 0.5 else "unneeded"
+    _counts_as_meant(columns)
+    _check(columns)
+    return columns

@@ -1,0 +1,154 @@
+"""The rows of a parts table, gathered into components."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from reldesign.errors import InputError
+from reldesign.formats.parts.columns import FAILED
+from reldesign.formats.parts.headings import squeezed
+from reldesign.formats.parts.records import PartRow
+from reldesign.formats.parts.row_laws import law_of, of_modes, simplified
+from reldesign.model.document import Map
+from reldesign.words import quoted
+
+_COUNTS = ("quantity", "units", "min_units", "max_units", "required")
+
+
+def _merged(into: Map, *others: Map) -> Map:
+    for other in others:
+        into.update(other)
+        into.lines.update(other.lines)
+    return into
+
+
+def _agreed(rows: Sequence[PartRow], keys: Sequence[str], why: str) -> PartRow:
+    """Return the first row, filled in from the others, which must not contradict it."""
+    values = dict(rows[0].values)
+    for row in rows[1:]:
+        for key in (key for key in keys if key in row.values):
+            if values.setdefault(key, row.values[key]).size != row.values[key].size:
+                cell = key if key in row.columns.known else "component"
+                raise row.error(cell, f"this differs from {values[key]} above. {why}")
+    return replace(rows[0], values=values) if len(rows) > 1 else rows[0]
+
+
+def agreed_text(rows: Sequence[PartRow], key: str) -> str:
+    first = next(filter(None, (row.text(key) for row in rows)), "")
+    for row in (row for row in rows if row.text(key).casefold() not in ("", first.casefold())):
+        raise row.error(key, f"this differs from {quoted(first)} above. All of a component's rows must agree.")
+    return first
+
+
+def _uses(row: PartRow) -> Map:
+    columns = row.columns
+    for column in (column for name, column in columns.resources.items() if name not in row.uses):
+        cause = (
+            f"the cell is empty. Give the amount, or 0 for none; or leave it out with {columns.flag(column, 'ignore')}."
+        )
+        raise InputError(columns.table.error(row.line, column, cause))
+    return row.placed({"uses": row.placed(row.uses, columns.resources)} if row.uses else {}, {})
+
+
+def _distinct(rows: Sequence[PartRow], key: str, name: str) -> dict[str, PartRow]:
+    """Return the rows by their text under the key, which must tell them apart."""
+    found: dict[str, PartRow] = {}
+    for row in rows:
+        if row.text(key) in found or (found and not (row.text(key) and all(found))):
+            columns = row.columns
+            texts = [
+                x
+                for x, why in columns.ignored.items()
+                if why == "text" and len({r.cells[x] for r in rows}) == len(rows)
+            ]
+            flag = columns.flag(texts[0], "option") if texts else "a column headed option"
+            cause = (
+                f"{quoted(name)} is on line {rows[0].line} too. Give each part its own name, or each row its own {key}."
+            )
+            raise row.error(
+                "component", f"{cause} If the rows are alternatives, say so with {flag}." if key == "option" else cause
+            )
+        found[row.text(key)] = row
+    return found
+
+
+def _unit(rows: Sequence[PartRow], name: str) -> Map:
+    row = rows[0]
+    if "failure_mode" in row.columns.known and len(rows) > 1:
+        _distinct(rows, "failure_mode", name)
+        uses = {resource: amount for mode in reversed(rows) for resource, amount in mode.uses.items()}
+        for mode, resource in ((r, x) for r in rows for x in r.uses if float(r.uses[x]) != float(uses[x])):
+            column = row.columns.resources[resource]
+            flag = row.columns.flag(column, "ignore")
+            cause = f"this differs between the part's failure modes. If it is no resource, give {flag}."
+            raise InputError(row.columns.table.error(mode.line, column, cause))
+        row = replace(of_modes(rows), uses=uses)
+    elif len(rows) > 1:
+        _distinct(rows, "option", name)
+    return _merged(law_of(row), row.keyed(capacity="capacity"), _uses(row))
+
+
+def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
+    row = _agreed(rows, _COUNTS, "It counts all of a component's rows together.")
+    if "quantity" in row.columns.known and "quantity" not in row.values:
+        raise row.error("quantity", "the cell is empty. Give the number of pieces.")
+    needed = "quantity" if "quantity" in row.values else "required"
+    bounds, required = row.keyed(min="min_units", max="max_units"), row.keyed(required=needed)
+    if "units" in row.values and bounds:
+        raise row.error("units", "units is a fixed count, so it takes no min_units or max_units. Keep one.")
+    if "units" in row.values or (needed == "quantity" and not bounds):
+        return _merged(row.keyed(units="units" if "units" in row.values else needed), required)
+    if single and not bounds:
+        return required
+    least = row.keyed(min=needed) or row.placed({"min": "1"}, {})
+    return _merged(row.placed({"units": _merged(least, bounds)}, {}), required)
+
+
+def _action(row: PartRow) -> Map:
+    factor = row.values["age_factor"].number if "age_factor" in row.values else 0
+    if factor in (0, 1):
+        return _merged(row.placed({"effect": "minimal" if factor else "replace"}, {}), _uses(row))
+    return _merged(row.placed({"effect": "imperfect"}, {}), row.keyed(age_factor="age_factor"), _uses(row))
+
+
+def _in_service(rows: Sequence[PartRow], name: str) -> Map:
+    """Return a part of a maintenance register, whose rows are its actions."""
+    own = [key for row in rows for key in row.values if key != "age_factor"]
+    row = _agreed(rows, own, "A component's rows are its actions, and describe the same unit.")
+    for each in (each for each in rows if each.text("option") or each.text("failure_mode")):
+        raise each.error(
+            "maintenance_action", "a table of actions takes no options or failure modes. Keep one of them."
+        )
+    actions = _distinct([each for each in rows if each.text("maintenance_action")], "maintenance_action", name)
+    component = _merged(law_of(row), row.keyed(capacity="capacity"))
+    if actions:
+        component["actions"] = row.placed({action: _action(each) for action, each in actions.items()}, {})
+        component["actions"].lines.update({action: each.line for action, each in actions.items()})
+    for each in (each for each in rows if not each.text("maintenance_action") and any(map(float, each.uses.values()))):
+        raise each.error("maintenance_action", "the cell is empty, and the row uses resources. Name its action.")
+    return component
+
+
+def component_of(name: str, rows: Sequence[PartRow]) -> Map:
+    rows, known = [simplified(row) for row in rows], rows[0].columns.known
+    if "maintenance_action" in known:
+        component = _in_service(rows, name)
+    elif any(row.text("option") for row in rows):
+        options: dict[str, list[PartRow]] = {}
+        for row in rows:
+            options.setdefault(row.text("option"), []).append(row)
+        if "" in options:
+            _distinct(rows, "option", name)
+        units = {option: _unit(each, name) for option, each in options.items()}
+        component = rows[0].placed(
+            {"options": Map(units, rows[0].columns.table.file, {x: options[x][0].line for x in units})}, {}
+        )
+    else:
+        component = _unit(rows, name)
+    state = rows[0].placed({}, {})
+    if "age" in known and component.keys() & {"exponential", "weibull"}:
+        state = _agreed(rows, ["age"], "A component has one age.").keyed(age="age")
+    if "failed" in known:
+        if (failed := FAILED.get(squeezed(agreed_text(rows, "failed")))) is None:
+            raise rows[0].error("failed", "this says neither that it has failed nor that it works. Write yes or no.")
+        state |= {"failed": "true"} if failed else {}
+    return _merged(component, state, _redundancy(rows, single=bool(state) or "maintenance_action" in known))

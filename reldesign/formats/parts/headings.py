@@ -1,0 +1,153 @@
+"""What a column's heading means. A heading is some names of one thing, perhaps qualified, and then perhaps a unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from reldesign.time_units import TimeUnit, rate_unit, time_unit
+
+TEXT, NUMBER, SHARE, TIME, RATE = "text", "number", "share", "time", "rate"
+
+
+class Key(NamedTuple):
+    holds: str
+    names: str  # a regular expression, over the heading without its spaces and signs
+    meaning: str
+
+
+_PIECES = "(?:units?|parts|pieces|pcs|items|components|qty|quantity|count)"
+_RATE = "failurerates?|hazardrate|lambdap?|λp?|fits?|fitrate|fpmh|fr|afr|annual(?:i[sz]ed)?failurerate|failures"
+# The names of a component's column, the likeliest first.
+NAME_COLUMNS = (
+    "component(?:name)?s?",
+    "(?:part|item|equipment|asset|device|machine|element|lru)(?:name)?s?",
+    "name",
+    "(?:component|part|item|equipment|asset)(?:tag|id|number|no|code)|tag|id|code|pn|ref(?:erence)?(?:des(?:ignator)?)?|designator",
+    "(?:component|part|item|equipment|asset)(?:description|type)|description|(?:sub)?(?:assembly|system)|module|block|stage",
+)
+KEYS = {
+    "component": Key(TEXT, "|".join(NAME_COLUMNS), "the name"),
+    "option": Key(TEXT, "option|alternative|variant|candidate", "the kind of unit"),
+    "failure_mode": Key(TEXT, "(?:potential)?failuremodes?|mode", "the ways of failing, whose rates add"),
+    "parallel_group": Key(TEXT, "(?:parallel|redundancy|redundant)(?:group|set)", "groups in parallel"),
+    "failed": Key(TEXT, "(?:is|has)?(?:failed|broken)|status|state|condition", "whether it has failed"),
+    "maintenance_action": Key(TEXT, "(?:maintenance)?(?:action|task|job)", "an action, which uses the row's resources"),
+    "reliability": Key(
+        SHARE, "reliability|rt?|probabilityof(?:success|survival)|availability", "the chance of working"
+    ),
+    "unreliability": Key(
+        SHARE, "unreliability|unavailability|failureprobability|probabilityoffailure", "the chance of failing"
+    ),
+    "failure_rate": Key(RATE, _RATE, "the failure rate of one piece"),
+    "total_failure_rate": Key(
+        RATE,
+        f"(?:total|extended|(?:qty|quantity|n)x?)(?:{_RATE})|(?:{_RATE})(?:total|x?(?:qty|quantity))",
+        "the failure rate of all the pieces",
+    ),
+    "mode_share": Key(
+        SHARE, "(?:failure)?mode(?:share|ratio|fraction|distribution|probability)", "the mode's share of the rate"
+    ),
+    "mttf": Key(TIME, "mt[tb]f|meantime(?:to|between)failures?|meanlife", "the mean time to failure"),
+    "mttr": Key(
+        TIME, "mttr|mdt|(?:mean)?(?:repairtime|timeto(?:repair|restore))|meandowntime", "the mean time to repair"
+    ),
+    "weibull_scale": Key(TIME, "scale|eta|η|characteristiclife", "the Weibull scale"),
+    "weibull_shape": Key(NUMBER, "shape(?:factor)?|slope|beta|β", "the Weibull shape"),
+    "capacity": Key(NUMBER, "capacity", "the output while it works"),
+    "quantity": Key(
+        NUMBER,
+        f"qty|quantity|count|pieces|pcs|n|(?:no|number)off|(?:no|num|number)(?:of)?{_PIECES}|(?:part|piece)count",
+        "pieces, all needed",
+    ),
+    "units": Key(
+        NUMBER, f"units|{_PIECES}?(?:installed|fitted)|(?:installed|fitted){_PIECES}", "units that back each other up"
+    ),
+    "min_units": Key(NUMBER, f"min(?:imum)?{_PIECES}|{_PIECES}min(?:imum)?", "the fewest units"),
+    "max_units": Key(NUMBER, f"max(?:imum)?{_PIECES}|{_PIECES}max(?:imum)?", "the most units"),
+    "required": Key(
+        NUMBER, f"(?:{_PIECES}|number|no|min)?(?:required|needed)|(?:required|needed){_PIECES}", "how many must work"
+    ),
+    "age": Key(TIME, "age|timeinservice", "the age"),
+    "age_factor": Key(SHARE, "agefactor", "the share of its age that the action leaves"),
+}
+_QUALIFIERS = "(?:weibull|unit|part|item|component|predicted|estimated|average|current|parameter|value|each)"
+_QUALIFIED = {
+    "failure_rate",
+    "total_failure_rate",
+    "mttf",
+    "mttr",
+    "weibull_scale",
+    "weibull_shape",
+    "age",
+    "reliability",
+}
+_PATTERNS = {
+    key: re.compile(
+        rf"{_QUALIFIERS}*(?:{about.names})(?:{about.names}|{_QUALIFIERS})*"
+        if key in _QUALIFIED
+        else f"(?:{about.names}){{1,2}}"
+        if about.holds != TEXT
+        else about.names
+    )
+    for key, about in KEYS.items()
+}
+# Whatever follows one of these is surely meant as its unit, or as something else that changes what the number means.
+_SURE = re.compile("mt[tb][fr]|failurerate|lambda|λ|characteristiclife")
+
+
+_MAY_FOLLOW = {"quantity": r"[\s_]*(per[\s_]|/|used)", "reliability": r"\s*(at\b|@)"}
+
+
+class Heading(NamedTuple):
+    key: str
+    unit: TimeUnit | None = None
+    percent: bool = False
+    unread: str = ""  # what stands where a unit would, and is not one
+
+
+def squeezed(text: str) -> str:
+    """Return the letters and digits alone, in lower case."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text.replace("×", "x")).casefold()))
+
+
+def with_unit(key: str, name: str, rest: str) -> Heading:
+    """`rest` is what follows the `name` in a heading, or stands under it."""
+    rest, holds = rest.strip(" ,:;.-–()[]\n"), KEYS[key].holds
+    percent = "%" in rest or "percent" in rest.casefold()
+    if holds == RATE and re.search("afr|annual", name) and squeezed(rest) in ("", "percent"):
+        rest = "% per year" if percent else "per year"
+    elif holds == RATE and not rest and (named := re.search("fit|fpmh", name)):
+        rest = named[0]
+    if not rest or holds not in (TIME, RATE):
+        return Heading(key, percent=percent and holds == SHARE)
+    unit = (rate_unit if holds == RATE else time_unit)(rest)
+    return Heading(key, unit, percent, "" if unit else rest)
+
+
+def _as_key(key: str, name: str, rest: str) -> Heading | None:
+    """Return the heading, if the `rest` of it can follow a name of this key."""
+    heading = with_unit(key, name, rest)
+    aside = not squeezed(rest) or re.fullmatch(r"\s*[(\[].*[)\]]", rest)
+    if KEYS[key].holds not in (TIME, RATE):
+        return heading if aside or re.match(_MAY_FOLLOW.get(key, "$"), rest, re.IGNORECASE) else None
+    if heading.unread:
+        return heading if aside or _SURE.search(name) else None
+    return heading if heading.unit or name != "failures" else None
+
+
+@lru_cache(maxsize=4096)
+def read_heading(text: str) -> Heading | None:
+    """
+    >>> [read_heading(text).key for text in ("MTBF (hrs)", "Qty per board", "Weibull shape (β)")]
+    ['mttf', 'quantity', 'weibull_shape']
+    >>> read_heading("Failure rate, failures per million hours").unit.text
+    'per 1e6 hours'
+    """
+    found: list[Heading] = []
+    for word in reversed(list(re.finditer(r"[^\W_]+", text[:120]))):
+        name, rest = squeezed(text[: word.end()]), text[word.end() :]
+        keys = [key for key, pattern in _PATTERNS.items() if pattern.fullmatch(name)]
+        found += filter(None, (_as_key(key, name, rest) for key in keys))
+    # The longest name wins, among those that leave nothing unread.
+    return min(found, key=lambda heading: bool(heading.unread), default=None)

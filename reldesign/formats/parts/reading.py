@@ -1,0 +1,133 @@
+"""A whole parts table: its components, the structure that it implies, and an account of how it was read."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.formats.parts.columns import Columns, header_score, read_columns
+from reldesign.formats.parts.components import agreed_text, component_of
+from reldesign.formats.parts.headings import KEYS, RATE, TIME
+from reldesign.formats.parts.records import PartRow, read_records
+from reldesign.formats.tables import frame_table, read_table
+from reldesign.model.components import COMPONENT
+from reldesign.model.document import Invalid, Map, Origin, is_frame
+from reldesign.model.fields import map_of
+from reldesign.words import listing
+
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
+_WANTED = 'a name such as Part, and a law such as MTBF; or say what they are, with --column "HEADING=component"'
+_WHY_IGNORED = {"text": "Ignored as text", "unneeded": "Not needed", "stated": "Ignored, as asked"}
+
+
+@dataclass(frozen=True)
+class Parts:
+    components: Map
+    structure: dict[str, Any]
+    grouped: bool  # the table has parallel groups
+    header: list[str]
+    rows: list[tuple[str, str, list[Any]]]  # each row's component, its option, and its cells
+
+
+def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[PartRow]]:
+    rows: dict[str, list[PartRow]] = {}
+    name, unfitted = "", []
+    for record in records:
+        # Spreadsheets often name a component once, beside the first of its rows.
+        continued = any(map(record.text, ("option", "failure_mode", "maintenance_action")))
+        name = record.text("component") or (name if continued else "")
+        labels = [name] if name else record.cells
+        if any(label.casefold().rstrip(":") in _TOTALS for label in labels):
+            notes.append(f"Row {record.line} of {Path(record.columns.table.file).name} is a total, and was ignored.")
+        elif "quantity" in record.values and not record.values["quantity"].number:
+            unfitted.append(name)
+        else:
+            rows.setdefault(name, []).append(record)
+    if unfitted:
+        notes.append(f"Left out, since the quantity is 0: {listing(dict.fromkeys(unfitted))}.")
+    return rows
+
+
+def _account(columns: Columns, rows: Mapping[str, list[PartRow]]) -> str:
+    """Say how each column was read, in words that show what it means."""
+    header, read = columns.table.header, {}
+    for key, column in columns.known.items():
+        meaning, unit = KEYS[key].meaning, columns.headings[key].unit
+        filled = [(name, row.values[key]) for name, each in rows.items() for row in each if key in row.values]
+        if key in ("quantity", "units") and filled:
+            name, most = max(filled, key=lambda pair: pair[1].number)
+            meaning = f"{meaning} ({name}: {most} {'pieces, all needed' if key == 'quantity' else 'units'})"
+        elif unit:
+            meaning += f", {'' if unit.text.startswith('per') else 'in '}{unit.text}"
+        elif KEYS[key].holds in (TIME, RATE) and not all(value.unit for _, value in filled):
+            meaning += (
+                ", with no unit"
+                + (" (so per hour" if KEYS[key].holds == RATE else " (so in hours")
+                + ", or by time_unit)"
+            )
+        read[column] = meaning
+    read |= {column: f"the resource {name}" for name, column in columns.resources.items()}
+    told = "; ".join(f"{header[column]!r} as {read[column]}" for column in sorted(read)[:50])
+    for why, words in _WHY_IGNORED.items():
+        if skipped := [repr(header[column]) for column, reason in columns.ignored.items() if reason == why]:
+            told += f". {words}: {listing(skipped, 20)}"
+    return f"Read from {Path(columns.table.file).name}: {told}."
+
+
+def _faults_of_values(components: Map) -> tuple[str, ...]:
+    """Return what the model would find wrong with the rows that could be read, so that all is told at once."""
+    try:
+        map_of(COMPONENT).read(components)
+    except Invalid as invalid:
+        return invalid.located(components).messages
+    return ()
+
+
+def _cells(record: PartRow) -> list[Any]:
+    """Return the row as it was written, with the plain numbers as numbers."""
+    cells: list[Any] = list(record.cells)
+    for name, amount in record.uses.items():
+        cells[record.columns.resources[name]] = float(amount)
+    for key, value in record.values.items():
+        if value.unit == (heading := record.columns.headings[key]).unit and not heading.percent:
+            cells[record.columns.known[key]] = float(value.number)
+    return cells
+
+
+def read_parts(
+    source: Any, origin: Origin, named: Collection[str], sheet: str | None, stated: Mapping[str, str]
+) -> Parts:
+    """Read a file or a DataFrame. `named` are the question's resources, and `stated` what some headings mean."""
+    score = partial(header_score, stated)
+    table = frame_table(source) if is_frame(source) else read_table(source, origin, score, _WANTED, sheet)
+    columns = read_columns(table, named, stated)
+    rows = _by_component(read_records(columns), origin.notes)
+    components, faults = Map(file=table.file), list[str]()
+    groups: dict[tuple[str, str], list[str]] = {}
+    for name, records in rows.items():
+        try:
+            if not name:
+                raise InputError(*(str(row.error("component", "the cell is empty. Give the name.")) for row in records))
+            if unread := [fault for record in records for fault in record.faults]:
+                raise InputError(*unread)
+            components[name], components.lines[name] = component_of(name, records), records[0].line
+            group = agreed_text(records, "parallel_group").casefold().strip("-–—")
+            groups.setdefault((group, "" if group else name), []).append(name)
+        except InputError as error:
+            faults += error.messages
+    if faults:
+        raise InputError(*faults, *_faults_of_values(components))
+    origin.notes.append(_account(columns, rows))
+    if lone := [group for (group, _), names in groups.items() if group and len(names) == 1]:
+        origin.notes.append(
+            f"Only one component is in the parallel group {listing(map(repr, lone))}. Check the spelling."
+        )
+    ageless = [x for x, each in rows.items() if "age" not in components[x] and any("age" in row.values for row in each)]
+    if ageless:
+        origin.notes.append(f"The age of {listing(ageless)} is not used, since no one lifetime law goes with it.")
+    structure = {"series": [names[0] if len(names) == 1 else {"parallel": names} for names in groups.values()]}
+    laid_out = sorted(((row, name) for name, each in rows.items() for row in each), key=lambda pair: pair[0].line)
+    written = [(name, row.text("option"), _cells(row)) for row, name in laid_out]
+    return Parts(components, structure, "parallel_group" in columns.known, table.header, written)

@@ -1,0 +1,112 @@
+"""The law that one row of a parts table gives, or several rows that are one part's ways of failing."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from reldesign.errors import InputError
+from reldesign.formats.parts.records import PartRow, Value
+from reldesign.model.document import Map
+from reldesign.time_units import rate_unit, time_unit
+from reldesign.words import listing
+
+PARAMETERS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
+_AGREE = Decimal("0.05")  # a rate and a mean life within this of each other differ only by their rounding
+
+
+def _life(rate: Value) -> Value:
+    return Value(1 / rate.size, rate.unit and time_unit("hours"))
+
+
+def _rate(record: PartRow) -> Value:
+    if "failure_rate" in record.values:
+        return record.values["failure_rate"]
+    if not (life := record.values.get("mttf")) or not life.number:
+        raise record.error("failure_mode", "the rates of failure modes add. Give this one a failure rate or an MTTF.")
+    return Value(1 / life.size, life.unit and rate_unit("per hour"))
+
+
+def simplified(record: PartRow) -> PartRow:
+    """Return the row with one piece's rate in place of a total, and without what merely repeats that rate."""
+    values = record.values
+    if not values.keys() & {"total_failure_rate", "mode_share"} and not {"failure_rate", "mttf"} <= values.keys():
+        return record
+    values = dict(values)
+    if total := values.pop("total_failure_rate", None):
+        pieces = values.get("quantity", values.get("units", Value(Decimal(1)))).number or 1
+        values.setdefault("failure_rate", total._replace(number=total.number / pieces))
+    if "failure_rate" in values and "mttf" in values:
+        if abs(values["failure_rate"].size * values["mttf"].size - 1) > _AGREE:
+            columns = record.columns
+            flags = listing((columns.flag(columns.known[key], "ignore") for key in ("mttf", "failure_rate")), last="or")
+            raise record.error(
+                "mttf", f"this is not 1 over the failure rate. Give their units, or choose with {flags}."
+            )
+        del values["mttf"]
+    if share := values.pop("mode_share", None):
+        if not 0 <= share.number <= 1:
+            raise record.error("mode_share", f"{share} is not a share. Write it as a fraction, or with %.")
+        rate = _rate(replace(record, values=values))
+        values = {key: x for key, x in values.items() if key != "mttf"}
+        values["failure_rate"] = rate._replace(number=rate.number * share.number)
+    return replace(record, values=values)
+
+
+def _total(values: Sequence[Value], record: PartRow) -> Value:
+    units = {value.unit for value in values}
+    if len(units) == 1:
+        return Value(sum((value.number for value in values), Decimal(0)), values[0].unit)
+    if None in units:
+        raise record.error("failure_mode", "some of this part's rates have a unit, and some have none. Give each one.")
+    return Value(sum((value.size for value in values), Decimal(0)), rate_unit("per hour"))
+
+
+def of_modes(modes: Sequence[PartRow]) -> PartRow:
+    """Return one row for the part: its rates add, and its repair time is their weighted mean."""
+    first, rates = modes[0], [_rate(mode) for mode in modes]
+    for mode, rate in zip(modes, rates, strict=True):
+        if rate.number < 0:
+            raise mode.error("failure_mode", "this mode's rate is negative. Give one that is not.")
+    values = {key: x for key, x in first.values.items() if key != "mttf"} | {"failure_rate": _total(rates, first)}
+    repairs = [mode.values["mttr"] for mode in modes if "mttr" in mode.values]
+    if len(set(repairs)) > 1 or (repairs and "mttr" not in values):
+        if len(repairs) < len(modes):
+            raise first.error("mttr", "only some of this part's failure modes have a repair time. Give each one.")
+        down = sum((rate.size * repair.size for rate, repair in zip(rates, repairs, strict=True)), Decimal(0))
+        values["mttr"] = Value(down / (values["failure_rate"].size or 1), repairs[0].unit and time_unit("hours"))
+    return replace(first, values=values)
+
+
+def law_of(record: PartRow) -> Map:
+    values = record.values
+    filled = tuple(key for key in PARAMETERS if key in values)
+    if filled == ("failure_rate", "mttr") and values["failure_rate"].number > 0:
+        record, filled = replace(record, values=values | {"mttf": _life(values["failure_rate"])}), ("mttf", "mttr")
+    match filled:
+        case ("reliability",) | ("unreliability",):
+            return record.keyed(**{filled[0]: filled[0]})
+        case ("failure_rate",) | ("mttf",) | ("failure_rate", "mttr"):
+            law = {"exponential": record.keyed(rate="failure_rate", mttf="mttf")}
+        case ("mttf", "mttr"):
+            law = {"repairable": record.keyed(mttf="mttf", mttr="mttr")}
+        case ("weibull_scale", "weibull_shape"):
+            law = {"weibull": record.keyed(scale="weibull_scale", shape="weibull_shape")}
+        case _:
+            raise _no_law(record, filled)
+    return record.placed(law, {})
+
+
+def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
+    columns = record.columns
+    ways = (
+        "reliability, unreliability, failure_rate or mttf (with mttr, if repaired), or weibull_scale with weibull_shape"
+    )
+    known = [key for key in filled if key in columns.known]
+    if not known:
+        first = next(key for key in (*PARAMETERS, "total_failure_rate") if key in columns.known)
+        return record.error(first, f"the law is empty in this row. Fill in {ways}.")
+    headings = listing(repr(columns.table.header[columns.known[key]]) for key in known)
+    extra = next((key for key in ("mttr", "reliability", "unreliability") if key in known), known[0])
+    leave = f"; or leave a column out, as in {columns.flag(columns.known[extra], 'ignore')}" * (len(known) > 1)
+    cause = f"{headings} do{'es' * (len(known) == 1)} not make one law in this row. Fill in just one of {ways}{leave}."
+    return record.error(extra, cause)

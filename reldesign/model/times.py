@@ -1,0 +1,112 @@
+"""Readers for times and rates, which may carry their unit. They give the number in the model's `time_unit`."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.model import fields as f
+from reldesign.model.document import Invalid
+from reldesign.time_units import HOURS, UNIT_NAMED, TimeUnit, rate_unit, scaled, split_unit, time_unit
+from reldesign.words import base_name, quoted, suggestion
+
+BARE, WITH_UNIT = "bare", "with a unit"
+
+
+@dataclass
+class Timekeeping:
+    """The unit of bare numbers, and in which of the two ways times have been written so far."""
+
+    unit: str = "hours"
+    ways: set[str] = field(default_factory=set)
+
+
+_current: ContextVar[Timekeeping | None] = ContextVar("timekeeping", default=None)
+
+
+@contextmanager
+def times_in(unit: str) -> Iterator[Timekeeping]:
+    token = _current.set(keeping := Timekeeping(unit))
+    try:
+        yield keeping
+    finally:
+        _current.reset(token)
+
+
+def _converted(value: Any, of: Callable[[str], TimeUnit | None]) -> Any:
+    keeping = _current.get() or Timekeeping()
+    number, written = split_unit(value) if isinstance(value, str) else (value, "")
+    if not written:
+        keeping.ways.update([BARE] if f.decimal(value) else [])
+        return value
+    if (unit := of(written)) is None:
+        what, examples = (
+            ("time", "500 h, 30 min or 2 years") if of is time_unit else ("rate", "2000 FIT, 0.1/year or 2 per 1e6 h")
+        )
+        raise Invalid(f"in {quoted(value)}, {quoted(written)} is not a unit of {what}. Write it as in {examples}.")
+    keeping.ways.add(WITH_UNIT)
+    own = HOURS[keeping.unit]
+    return scaled(f.decimal(number), unit.size / own if of is time_unit else unit.size * own)
+
+
+def _with_unit(number: f.Field, of: Callable[[str], TimeUnit | None]) -> f.Field:
+    return f.Field(lambda value: number.read(_converted(value, of)), number.schema | {"pattern": r"^[-+0-9.]"})
+
+
+def _unit_name(value: Any) -> str:
+    word = f.NAME.read(value)
+    if word.lower() not in UNIT_NAMED:
+        raise Invalid(f"{quoted(word)} is not a unit of time. {suggestion(word, HOURS)}")
+    return UNIT_NAMED[word.lower()]
+
+
+UNIT = f.Field(_unit_name, {"enum": list(UNIT_NAMED)})
+EXACT_TIME = _with_unit(f.AMOUNT, time_unit)
+TIME, POSITIVE_TIME = _with_unit(f.NOT_NEGATIVE, time_unit), _with_unit(f.POSITIVE, time_unit)
+RATE = _with_unit(f.NOT_NEGATIVE, rate_unit)
+
+
+def _log_time(value: float) -> float:
+    (_current.get() or Timekeeping()).ways.add(BARE)
+    return value
+
+
+LOG_TIME = f.NUMBER.then(_log_time)
+
+
+def amount_of(resource: str, value: Any) -> Decimal:
+    """Read an amount. One of the resource `time` may carry a unit, and comes in the resource's own if it has one."""
+    if not isinstance(value, str) or not split_unit(value)[1] or base_name(resource) != "time":
+        return f.AMOUNT.read(value)
+    keeping, own = _current.get() or Timekeeping(), time_unit(re.sub(r"(?i)^time", "", resource))
+    with times_in(keeping.unit):
+        amount = EXACT_TIME.read(value)
+    return scaled(amount, HOURS[keeping.unit] / own.size) if own else amount
+
+
+def amounts(lists: bool = False) -> f.Field:
+    """{resource: amount}. With `lists`, an amount may be a list of totals."""
+    number = f.AMOUNT.schema | {"pattern": r"^[-+0-9.]"}
+
+    def of(resource: str) -> f.Field:
+        one = f.Field(lambda value: amount_of(resource, value), number)
+        return f.either(one, f.list_of(one).then(tuple)) if lists else one
+
+    plain = f.either(f.AMOUNT, f.list_of(f.AMOUNT).then(tuple)) if lists else f.AMOUNT
+    return f.map_of(of(""), by_key=lambda resource: of(resource) if resource[:4].lower() == "time" else plain)
+
+
+def times_for(unit: str, times: Any, place: str = "times") -> Any:
+    """Return the times as numbers, where some are text such as "1 year"."""
+    listed = [times] if isinstance(times, str) else times
+    if not isinstance(listed, list | tuple) or not any(isinstance(time, str) for time in listed):
+        return times
+    try:
+        with times_in(unit):
+            return [TIME.read(time) for time in listed]
+    except Invalid as invalid:
+        raise InputError(f"{place}: {invalid.faults[0][1]}") from None

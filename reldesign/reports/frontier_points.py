@@ -1,0 +1,57 @@
+"""The points of a frontier as choices on its figure. They are radio buttons, so they need no script."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from reldesign.decisions.optimize import Candidate, Frontier
+from reldesign.reports.view import Table, chance, figure, spending, units
+from reldesign.words import amount
+
+_MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
+
+
+@dataclass(frozen=True)
+class Point:
+    left: float  # both as percentages of the figure's width
+    top: float
+    title: str
+    change: str
+    table: Table
+
+
+def _change(resource: str, before: Candidate, point: Candidate) -> str:
+    more = amount(point.used[resource] - before.used[resource])
+    risks = f"{figure(before.unreliability, 4)} to {figure(point.unreliability, 4)}"
+    return f"For {more} more {resource} than the point before, unreliability goes from {risks}."
+
+
+def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
+    """Return the design, with what changed first."""
+    now, then = point.design, (before or point).design
+    names = sorted(now, key=lambda name: now[name] == then[name])
+    rows = [[name, units(now[name]), "" if now[name] == then[name] else units(then[name])] for name in names]
+    return Table("", ["Component", "Units", "Changed from"], rows, (0, 1, 2), most)
+
+
+def points_on(drawn: Any, result: Frontier) -> list[Point]:
+    """Place the points on the frontier's figure, once that has been laid out. Of very many, take an even selection."""
+    axes, (width, height) = drawn.axes[0], drawn.get_size_inches()
+    spots = axes.lines[0].get_xydata().copy()
+    spots[np.isnan(spots[:, 1]), 1] = axes.get_ylim()[0]
+    shares = drawn.transFigure.inverted().transform(axes.transData.transform(spots))
+    pairs, count = list(pairwise([None, *result.points])), len(result.points)
+    points = []
+    for index in np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)).tolist():
+        before, point = pairs[index]
+        assert point is not None
+        numbers = [f"reliability {chance(point)}", *spending(point.used, result.model.limits)]
+        title = f"Point {index + 1} of {count:,}{'' if point.proven else ' (not proven)'}: {', '.join(numbers)}"
+        change = _change(result.resource, before, point) if before else f"This takes the least {result.resource}."
+        table = _design(before, point, _MOST_ROWS // min(count, _MOST_POINTS))
+        points.append(
+            Point(100 * shares[index, 0], 100 * (1 - shares[index, 1]) * height / width, title, change, table)
+        )
+    return points
