@@ -29,7 +29,7 @@ else:
             return import_module(f"reldesign.{name}")
         if name.startswith("_") or name not in __dir__():
             raise AttributeError(f"module 'reldesign' has no attribute {name!r}")
-        return getattr(import_module("reldesign.api"), name)
+        return globals().setdefault(name, getattr(import_module("reldesign.api"), name))
 
     def __dir__() -> list[str]:
         return sorted(name for name in vars(import_module("reldesign.api")) if not name.startswith("_"))

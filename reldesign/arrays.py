@@ -1,5 +1,6 @@
 """Array types, and the few array operations that every layer shares."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -45,3 +46,15 @@ def affordable(left: Floats, uses: Floats) -> Bools:
     for amounts, needs in zip(left.T, uses.T, strict=True):
         fits &= amounts[:, None] >= needs
     return fits
+
+
+def gauss_nodes(edges: Floats, order: int) -> tuple[Floats, Floats]:
+    """Return the Gauss-Legendre nodes and weights of each panel between the edges, as [panel, node]."""
+    nodes, weights = _legendre(order)
+    half = np.diff(edges)[:, None] / 2
+    return edges[:-1, None] + half * (nodes + 1), half * weights
+
+
+@cache
+def _legendre(order: int) -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(order)

@@ -29,10 +29,22 @@ COMPONENTS = Limit(100_000, "components", _SPLIT)
 SET_COMPONENTS = Limit(10_000, "components whose minimal sets are found", _SPLIT)
 UNITS = Limit(10_000, "units in a component", "Set a smaller units.max.")
 STANDBY_UNITS = Limit(50, "units in cold standby, unless their law is exponential or gamma", "Set a smaller units.max.")
+CHAIN_STATES = Limit(3_000, "states in a component's chain of repairs", "Allow fewer units, or a smaller stock.")
+TRANSIENT_STATES = Limit(500, "states in such a chain, with --times", "Leave out --times, or allow a smaller stock.")
+POLICY_VALUES = Limit(2_000, "stocks, ages or intervals of a component", "Use a larger step.")
+TESTED_UNITS = Limit(50, "tested units in a component", "Set a smaller units.max.")
+TEST_TIMES = Limit(20_000, "different times of testing in a mission", "Shorten the mission, or offer fewer intervals.")
+
 STATES = Limit(1_000, "states of a component", "Merge states that are alike.")
 STATE_VECTORS = Limit(1_000_000, "state vectors in a structure table", "Build the structure from smaller tables.")
 CHOICES = Limit(1_000_000, "choices for a component", _NARROW)
 CHOICE_CELLS = Limit(30_000_000, "probabilities in all the choices together", _NARROW)
+MISSION_CELLS = Limit(
+    80_000_000,
+    "such probabilities at all the times of a mean",
+    "Offer fewer intervals or options, or shorten the mission.",
+)
+
 DIAGRAM_NODES = Limit(4_000_000, "nodes in a decision diagram", _SPLIT)
 DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")
 NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)

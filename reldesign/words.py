@@ -44,7 +44,7 @@ def base_name(name: str) -> str:
     >>> base_name("Cost ($)"), base_name("time [h]")
     ('cost', 'time')
     """
-    return re.sub(r"\s*[(\[][^(\[]*[)\]]$", "", name).casefold()
+    return re.sub(r"\s*[(\[（][^(\[（]*[)\]）]$", "", name).casefold()
 
 
 def quoted(value: Any) -> str:

@@ -8,11 +8,13 @@ from typing import Any, Literal
 
 from reldesign import limits
 from reldesign.clock import Stopped
-from reldesign.decisions.task import Decision, Question, Solved
+from reldesign.decisions.solving import Decision, Solved
+from reldesign.decisions.task import Question
 from reldesign.errors import InputError
-from reldesign.evaluation.evaluate import check_demand
+from reldesign.evaluation.evaluate import Upshot, check_demand
+from reldesign.model.consistency import reliability_is
 from reldesign.model.system import Model, error_at
-from reldesign.results import HIDDEN, OPTIONAL, Result
+from reldesign.results import HIDDEN, OPTIONAL
 from reldesign.solvers.problem import ROUNDING
 from reldesign.solvers.solve import SOLVERS
 from reldesign.words import amount, listing, quoted, reliability, suggestion
@@ -23,7 +25,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer(Result):
+class Answer(Upshot):
     """`bound` is the best that the objective can be; `gap` is the share of the loss, or of the resource, unproven."""
 
     status: Status
@@ -64,6 +66,8 @@ def solve_finely(decision: Decision, question: Question, solver: str, keep: int)
     while question.minimize and solved.proven and solved.designs and solved.task:
         index = decision.resources.index(question.minimize)
         scale, whole = solved.task.scaling.scales[index], solved.task.whole_uses(solved.designs)[:, index].max()
+        if question.price:
+            whole += scale.whole(Decimal(-question.price * math.expm1(-max(solved.hazards))))
         enough = scale.amount(whole + _ROUNDED_STEPS)
         if scale.exact or whole > 1 / ROUNDING or enough >= question.limits.get(question.minimize, math.inf):
             break
@@ -79,7 +83,7 @@ def solve_finely(decision: Decision, question: Question, solver: str, keep: int)
 def _least(decision: Decision, resource: str, question: Question) -> float | None:
     """Return the proven least amount of a resource that answers the question, if that can be found."""
     with suppress(InputError, Stopped):
-        solved = solve_finely(decision, replace(question, minimize=resource), "auto", 1)
+        solved = solve_finely(decision, replace(question, minimize=resource, price=None), "auto", 1)
         if solved.proven and solved.designs and solved.task:
             index = decision.resources.index(resource)
             return solved.task.scaling.amount(index, solved.task.whole_uses(solved.designs)[0, index])
@@ -136,6 +140,9 @@ def _bound_and_gap(solved: Solved, question: Question) -> tuple[float, float]:
         spent, least = (
             task.scaling.amount(index, x) for x in (used, used if solved.proven else min(solved.bound, used))
         )
+        if question.price is not None:
+            spent -= question.price * math.expm1(-solved.hazards[0])
+            least = spent if solved.proven else min(solved.bound, spent)
         return least, (spent - least) / spent if spent else 0.0
     hazard = solved.hazards[0]
     least = hazard if solved.proven else min(max(solved.bound, 0.0), hazard)
@@ -155,6 +162,7 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
     meeting = sum(hazard <= question.ceiling for hazard in solved.hazards)
     solved = replace(solved, designs=solved.designs[:meeting])
     fields: dict[str, Any] = {"solver": solved.solver, "model": model, "warnings": decision.warnings()}
+    fields |= {"reliability_is": reliability_is(model), "time_unit": model.time_unit}
     if solved.task:
         fields["warnings"] += solved.task.warnings(question)
     if solved.proven and hopeless:
@@ -173,6 +181,8 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
 def tidied(fields: dict[str, Any]) -> dict[str, Any]:
     """Keep rounding from putting the bound on the wrong side of the value that is reported."""
     model = fields["model"]
+    if fields.get("total_cost") is not None and fields["status"] == "optimal":
+        return fields | {"bound": fields["total_cost"]}
     if model.minimize or fields.get("bound") is None:
         return fields
     value = fields["reliability" if model.maximize == "reliability" else "expected_performance"]

@@ -13,11 +13,13 @@ import pyomo.environ as pyo
 from reldesign.decisions.maintenance import Shutdown
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.scaling import IntegerScaling
+from reldesign.decisions.solving import solve_task
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError
-from reldesign.evaluation.mission import design_of
+from reldesign.evaluation.designs import design_of, policy_of
 from reldesign.formats.writing import write_whole
-from reldesign.model.system import Model
+from reldesign.model.system import Model, failure_price
+from reldesign.model.upkeep_keys import written
 from reldesign.solvers import solve
 from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Problem
@@ -53,7 +55,7 @@ def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> 
 
 def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> None:
     """Name what the binaries decide, in the model's own words."""
-    names, terms = list(task.model.components), {}
+    names, terms, policies = list(task.model.components), {}, dict[Any, Any]()
     for number, slot in enumerate(problem.slots):
         for member, picks in zip(slot.members, slot.picks.T, strict=True):
             name, component = names[member], task.model.components[names[member]]
@@ -62,11 +64,18 @@ def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> N
             else:
                 counts = task.choices[member].labels[picks]
                 amounts = {(name, option.name): counts[:, i] for i, option in enumerate(component.options)}
+            values = task.choices[member].policies
+            for choice, pick in enumerate(picks.tolist()) if values and component.has_policy else ():
+                if (value := values[pick]) is not None:
+                    policies[name, written(value)] = (
+                        policies.get((name, written(value)), 0) + built.take[number, choice]
+                    )
             for key, amount in amounts.items():
                 terms[key] = pyo.quicksum(int(n) * built.take[number, c] for c, n in enumerate(amount) if n)
     if decision == "maintain":
         built.action = pyo.Expression(list(terms), initialize=terms)
         return
+    built.policy = pyo.Expression(list(policies), initialize=policies)
     built.option_units = pyo.Expression([key for key in terms if key[1]], rule=lambda _, *key: terms[key])
     parts = task.model.components
     built.units = pyo.Expression(names, rule=lambda _, name: sum(terms[name, x.name] for x in parts[name].options))
@@ -94,20 +103,28 @@ def _build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem
     question = Question.of(model)
     task, warnings = _task(model, decision, question)
     asked, names = task.asked(question), task.scaling.names
-    problem, reference = asked.problem(0), question.ceiling
-    if not question.minimize:
+    priced = question.price is not None
+    problem, reference = asked.reduction(0).problem(as_diagram=priced), question.ceiling
+    if priced:
+        best = solve_task(task, question, "auto", 1)
+        reference = best.hazards[0] if best.designs else reference
+    elif not question.minimize:
         reference = solve.first_look(asked.problem(1), _LOOK)[0]
-    if final and problem.layers is not None and reference < _RARE:
+    if final and not priced and problem.layers is not None and reference < _RARE:
         problem = asked.reduction(1).listed() or problem
     problem = _in_own_amounts(problem, task.scaling, model)
-    cap = min(reference, question.ceiling) if final else question.ceiling
+    cap = min(reference, question.ceiling) if final and not priced else question.ceiling
     steps = np.array([float(scale.step) for scale in task.scaling.scales])
     built = formulations.formulate(problem, reference, cap, names, steps)
     if question.minimize:
         # The objective is the amount itself, unless that is of a size at which absolute tolerances mislead.
-        step = float(steps[names.index(question.minimize)])
-        built.objective_unit = pyo.Param(initialize=1.0 if 1e-3 <= step <= 1e6 else step, within=pyo.Reals)
-        formulations.minimise_resource(built, question.minimize, built.objective_unit.value)
+        amounts = np.concatenate([slot.uses[:, names.index(question.minimize)] for slot in problem.slots])
+        spent = float(amounts[amounts > 0].min()) if amounts.any() else 1.0
+        built.objective_unit = pyo.Param(initialize=1.0 if 1e-2 <= spent <= 1e9 else spent / 1e3, within=pyo.Reals)
+        if question.price is None:
+            formulations.minimise_resource(built, question.minimize, built.objective_unit.value)
+        else:
+            formulations.minimise_total(built, question.minimize, question.price, built.objective_unit.value)
     else:
         formulations.minimise_loss(built)
     formulations.add_target(built, problem, question.ceiling)
@@ -143,7 +160,8 @@ def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str
     """Say what the file's objective, rows and binaries stand for."""
     model, names, unit = task.model, list(task.model.components), built.loss_unit.value
     if model.minimize:
-        lines = [f"{json.dumps(model.minimize)} = objective * {built.objective_unit.value!r}"]
+        what = json.dumps(model.minimize) if failure_price(model) is None else "total cost"
+        lines = [f"{what} = objective * {built.objective_unit.value!r}"]
     else:
         share = f"exp(-objective * {unit!r})" if problem.layers is None else f"1 - objective * {unit!r}"
         top = float(task.system.levels(task.system.root)[-1])
@@ -157,7 +175,13 @@ def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str
             if decision == "maintain":
                 meaning: Any = {name: action.name for name, action in labels.items() if action}
             else:
-                meaning = design_of(model, {name: tuple(counts.tolist()) for name, counts in labels.items()})
+                units = {name: tuple(counts.tolist()) for name, counts in labels.items()}
+                chosen = {
+                    names[i]: (task.choices[i].policies or [None] * (x + 1))[x]
+                    for i, x in zip(slot.members, picks, strict=True)
+                }
+                policy = policy_of(model, units, {name: x for name, x in chosen.items() if x is not None})
+                meaning = {"design": design_of(model, units), "policy": policy} if policy else design_of(model, units)
             lines.append(f"take_{number}_{choice} = 1: {json.dumps(meaning)}")
     return [piece for line in lines for piece in textwrap.wrap(line, 200, subsequent_indent="  ")]
 

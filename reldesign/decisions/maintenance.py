@@ -11,18 +11,20 @@ from reldesign.arrays import Bools, Floats
 from reldesign.decisions import repair_order
 from reldesign.decisions.answers import Answer, answer, check_settings, tidied, unused_limits
 from reldesign.decisions.scaling import IntegerScaling
-from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
+from reldesign.decisions.solving import Solved, solve_task
+from reldesign.decisions.task import Choices, Question, Task, algebra_for
 from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.conditionals import conditionals
+from reldesign.evaluation.circumstances import circumstances
+from reldesign.evaluation.designs import fitted_components, priced, spent_on, stated_counts
 from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.importance import held_losses
-from reldesign.evaluation.mission import Caveats, maintained, outcomes, spent_on, stated_counts
+from reldesign.evaluation.mission import Caveats, maintained, outcomes
 from reldesign.laws.distributions import component_distribution, worst_distribution
 from reldesign.laws.law import Kind
-from reldesign.laws.levels import side_by_side
+from reldesign.laws.levels import side_by_side, stacked
 from reldesign.model.after_plan import after_plan
 from reldesign.model.consistency import resource_called, resources
-from reldesign.model.system import Model, error_at, mission_conditions
+from reldesign.model.system import Model, error_at
 from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.problem import Picks, hazard_of
 
@@ -34,6 +36,8 @@ class Plan(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,13 +91,14 @@ class Shutdown:
     noun = "plan"
 
     def __init__(self, model: Model) -> None:
-        self.model, self.parts = model, model.components
-        if not any(part.actions for part in self.parts.values()):
+        if not any(part.actions for part in model.components.values()):
             raise error_at(model, "no component has actions, so there is nothing to plan. Add some.", "components")
+        self.model, self.counts = model, {name: stated_counts(model, name) for name in model.components}
+        self.parts = fitted_components(model, self.counts, model.policy)
         self.resources = resources(self.parts.values(), actions=True)
         self.caveats = Caveats()
         self.notes = unused_limits(self, "action")
-        self.at = mission_conditions(model)
+        self.at = circumstances(model, {name: (part, [sum(self.counts[name])]) for name, part in self.parts.items()})
 
     def warnings(self) -> list[str]:
         return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
@@ -105,18 +110,21 @@ class Shutdown:
         )
         choices = []
         for name, part in self.parts.items():
-            counts = np.array([stated_counts(model, name)])
+            counts = np.array([self.counts[name]])
             with self.caveats.of(model, name, self.at):
                 states = [part, *(part.after(action) for action in part.actions)]
-                distribution = side_by_side(
-                    [component_distribution(x, counts, algebra_for(model), self.at) for x in states]
-                )
+                varies = self.at.weights is not None and any(state.timed for state in states)
+                each = [
+                    component_distribution(x, counts, algebra_for(model), self.at if varies else self.at.last)
+                    for x in states
+                ]
+                distribution = stacked(each) if varies else side_by_side(each)
             worst = None
             if not question.ceiling:
                 worst = side_by_side([worst_distribution(x, counts, algebra_for(model), self.at) for x in states])
             uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
             choices.append(Choices(distribution, uses, [None, *part.actions], worst))
-        return Task.of(model, scaling, scaling.limits(amounts), choices)
+        return Task.of(model, scaling, scaling.limits(amounts), choices, self.at)
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
         return solve_task(self.task(question), question, solver, keep)
@@ -133,29 +141,41 @@ class Shutdown:
         for picks, (q, r) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
             taken = {name: action for name, action in zip(self.parts, task.labels(picks), strict=True) if action}
             used = spent_on(taken.values(), self.resources)
-            performance = None
+            performance, costs = None, priced(self.model, {"actions": used.get(self.model.minimize or "", 0.0)}, q)
             if self.model.kind in (Kind.STATES, Kind.CAPACITY):
                 mission = maintained(self.model, taken)
                 performance = expected_level(mission.levels, mission.distribution()[:, 0])
             plan = {name: action.name for name, action in taken.items()}
-            plans.append(Plan(plan=plan, reliability=r, unreliability=q, used=used, expected_performance=performance))
+            plans.append(
+                Plan(plan=plan, reliability=r, unreliability=q, used=used, expected_performance=performance, **costs)
+            )
         return plans
 
 
 def _down_the_ranking(task: Task, question: Question) -> Picks:
     """Take the components by improvement, and give each its best action that the limits still allow."""
     picks, left = [0] * len(task.choices), task.limits.copy()
-    before = [choice.distribution.chances[:, 0] for choice in task.choices]
-    found = conditionals(task.system, before, task.outcomes)
+    means = [choice.distribution.chances for choice in task.choices]
+    means = [chances if task.weights is None or chances.ndim == 2 else chances @ task.weights for chances in means]
+    before, found = [chances[:, 0] for chances in means], task.conditionals(tuple(picks))
     best_losses = [best for _, best in held_losses(found, before, task.model.kind)]
     for index in sorted(range(len(picks)), key=best_losses.__getitem__):
         clock.tick()
-        if question.minimize and hazard_of(*(task.outcomes @ task.distributions([picks]))[:, 0]) <= question.ceiling:
+        if (
+            question.minimize
+            and question.price is None
+            and hazard_of(*(task.outcomes @ task.distributions([picks]))[:, 0]) <= question.ceiling
+        ):
             break
         choice, given = task.choices[index], found.given[index]
         stakes = np.array([found.value(loss - min(given)) for loss in given])
         # Where nothing is at stake yet, as while the system is down, the action that is best for the part will do.
-        losses = (stakes if stakes.any() else np.arange(len(given)) == 0) @ choice.distribution.chances
+        losses = (stakes if stakes.any() else np.arange(len(given)) == 0) @ means[index]
+        if question.price is not None and question.minimize:
+            spent = task.scaling.names.index(question.minimize)
+            losses = question.price * stakes @ means[index] + [
+                task.scaling.amount(spent, x) for x in choice.uses[:, spent]
+            ]
         picks[index] = int(np.where((choice.uses <= left).all(axis=1), losses, np.inf).argmin())
         left -= choice.uses[picks[index]]
     return tuple(picks)
@@ -178,7 +198,7 @@ def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
 
     method, order = "heuristic", list(range(len(acted)))
     try:
-        if len(acted) <= repair_order.EXACT_UP_TO:
+        if len(acted) <= (repair_order.EXACT_UP_TO if task.weights is None else repair_order.EXACT_FOR_A_MEAN):
             order, method = repair_order.exact_order(times, risk), "exact"
         else:
             undone = risk(np.concatenate([~np.eye(len(acted), dtype=bool), np.ones((1, len(acted)), dtype=bool)]))

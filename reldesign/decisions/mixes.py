@@ -107,14 +107,16 @@ def _enough(component: Component, index: int, most: float, enumeration: Enumerat
     most = min(most, unit_limit(component).most + 1)
     algebra = enumeration.algebra
     # No number of units makes up for a failed switch or a common cause, so those are left aside.
-    ideal = replace(component, switch=None if component.switch is None else Decimal(1), common_cause=0.0)
+    option, at = component.options[index], enumeration.at.last
+    sure = replace(option, standby=option.standby and replace(option.standby, switch=Decimal(1)))
+    others = (*component.options[:index], *component.options[index + 1 :]) if algebra.kind != Kind.TWO_STATE else ()
+    ideal = replace(component, options=(sure,), actions=others, common_cause=0.0)
     for counts in (counts[(component.required <= counts) & (counts < most)] for counts in _TRIED):
         if len(counts):
-            rows = counts[:, None] * (np.arange(len(component.options)) == index)
-            distribution = component_distribution(ideal, rows, algebra, enumeration.at)
+            distribution = component_distribution(ideal, counts[:, None], algebra, at)
             top = distribution.levels[-1]
-            if component.switch is None:
-                unit = unit_distribution(component.options[index].unit, algebra, enumeration.at)
+            if not option.standby:
+                unit = unit_distribution(option.unit, algebra, at)
                 top = unit.levels[unit.chances[:, 0] > 0][-1]
                 top = algebra.ceiling if top and algebra.kind == Kind.CAPACITY else top
                 top = min(top, WORKING) if algebra.kind == Kind.FAILURE_MODES else top
@@ -127,7 +129,7 @@ def _enough(component: Component, index: int, most: float, enumeration: Enumerat
 def _pruned(catalogue: Catalogue, counts: Ints, budget: Floats, enumeration: Enumeration) -> Ints:
     """Drop the partial mixes that others beat, whatever units are added to both."""
     component, total = catalogue.component, counts.sum(axis=1)
-    distribution = component_distribution(component, counts, enumeration.algebra, enumeration.at)
+    distribution = component_distribution(component, counts, enumeration.algebra, enumeration.at.last)
     # Below the negligible, one mix is as good as another.
     weak = np.maximum(weaknesses(distribution.chances.T, True), math.log(enumeration.negligible or 1e-320))
     fewer = [total] if component.most is not None else []
@@ -154,6 +156,10 @@ def _grown(
 ) -> tuple[Ints, bool]:
     """List the mixes one option at a time, and say whether any were pruned."""
     counts, pruned = np.zeros((1, len(caps)), dtype=np.intp), False
+    component = catalogue.component
+    comparable = (
+        enumeration.monotone and component.required == 1 and (enumeration.at.weights is None or not component.timed)
+    )
     for index, cap in enumerate(caps):
         tick()
         if (
@@ -192,6 +198,7 @@ def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mix
             cap > max(_MANY_UNITS, component.least)
             and (component.most is None or kinds > 1)
             and index not in catalogue.totals
+            and not component.options[index].unit.law.pooled
         ):
             enough = _enough(component, index, min(cap, most_units + 1), enumeration)
             saturated |= enough < cap
@@ -206,8 +213,11 @@ def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mix
         most = int(min([most, *(max(amount, 0.0) // use for amount, use in cheapest if use and amount < math.inf)]))
     if not component.mixing or kinds == 1:
         singles = [(index, n) for n in range(max(component.least, 1), max(whole) + 1) for index in range(kinds)]
-        rows = [[n * (i == index) for i in range(kinds)] for index, n in singles if n <= whole[index]]
-        counts = np.array([[0] * kinds] * (component.least == 0) + rows, dtype=np.intp).reshape(-1, kinds)
+        singles = [(0, 0)] * (component.least == 0) + [(index, n) for index, n in singles if n <= whole[index]]
+        limits.CHOICE_CELLS.check(len(singles) * kinds)
+        counts = np.zeros((len(singles), kinds), dtype=np.intp)
+        for row, (index, n) in zip(counts, singles, strict=True):
+            row[index] = n
     elif math.comb(most + kinds, kinds) <= _FEW:
         counts = _compositions(kinds, component.least, most)
         counts = counts if min(whole) >= most else counts[(counts <= whole).all(axis=1)]

@@ -12,10 +12,13 @@ from reldesign.decisions.answers import Answer, answer, check_settings, explain,
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.designs import Design, Policy, design_costs, design_of, policy_of, used_by, with_design
 from reldesign.evaluation.evaluate import check_demand, expected_level
-from reldesign.evaluation.mission import Design, Mission, design_of, outcomes, used_by
+from reldesign.evaluation.mission import Mission, outcomes
+from reldesign.evaluation.outages import upkeep_figures
 from reldesign.laws.law import Kind
-from reldesign.model.consistency import resource_called
+from reldesign.laws.upkeep import Upkeep
+from reldesign.model.consistency import has_law, reliability_is, resource_called
 from reldesign.model.system import Model
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.solvers.problem import Picks
@@ -29,6 +32,9 @@ class Candidate(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    policy: Policy | None = field(default=None, metadata=OPTIONAL)
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     proven: bool | None = field(default=None, metadata=OPTIONAL)  # on a frontier: the best design for its amount
 
 
@@ -40,6 +46,8 @@ class Optimum(Answer):
         status: "optimal" (proven), "feasible" (stopped early), "infeasible" (proven) or "unknown".
         design: The units of each component that had a choice; None if there is no design.
         reliability, unreliability, used: Those of the design.
+        policy: The stock, age or interval of each component that had a choice of them.
+        total_cost, cost_breakdown: If failure has a price. The other attributes of `Evaluation` on upkeep are here too.
         bound, gap: The best that the objective could be, and the share of it that is unproven.
         alternatives: The best designs in order, if `top` was given.
         message, nearest: Why there is no design, and the nearest values that would give one.
@@ -59,7 +67,7 @@ class Optimum(Answer):
         """Return the model with this design in it, as `--save` writes it."""
         if self.design is None:
             raise InputError(f"There is no design: the status is {self.status}.")
-        return self.model.replace({"design": self.design})
+        return with_design(self.model, self.design, self.policy)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +91,7 @@ class Frontier(Result):
     resource: str
     points: list[Candidate]
     total_points: int
+    reliability_is: str = "reliability"
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
@@ -94,9 +103,9 @@ def _candidates(decision: Redundancy, task: Task, designs: Sequence[Picks]) -> l
     chances = task.distributions(designs)
     found = []
     for picks, column, (q, r) in zip(designs, chances.T, (outcomes(model, levels) @ chances).T.tolist(), strict=True):
-        counts, performance = decision.counts(task, picks), None
+        (counts, policies), performance = decision.decided(task, picks), None
         if model.kind == Kind.CAPACITY and model.maximize == "reliability":
-            mission = Mission(model, counts)  # the task does not tell outputs above the demand apart
+            mission = Mission(model, counts, policies=policies)  # the task merges the outputs above the demand
             performance = expected_level(mission.levels, mission.distribution()[:, 0])
         elif model.kind in (Kind.STATES, Kind.CAPACITY):
             performance = expected_level(levels, column)
@@ -105,7 +114,9 @@ def _candidates(decision: Redundancy, task: Task, designs: Sequence[Picks]) -> l
                 design=design_of(model, counts),
                 reliability=min(r, 1.0),
                 unreliability=min(q, 1.0),
-                used=used_by(model, counts),
+                used=used_by(model, counts, policies),
+                policy=policy_of(model, counts, policies),
+                **design_costs(model, counts, policies, min(q, 1.0)),
                 expected_performance=performance,
             )
         )
@@ -138,6 +149,10 @@ def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = N
         if solved.designs and solved.task:
             with clock.using(clock.Clock()):
                 candidates = _candidates(decision, solved.task, solved.designs)
+                if has_law(model, Upkeep) or model.measure == "mean":
+                    counts, policies = decision.decided(solved.task, solved.designs[0])
+                    mission = Mission(model, counts, policies=policies)
+                    found |= upkeep_figures(mission, *mission.risk(), found["warnings"])
             found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
             found["alternatives"] = candidates if top else None
             del found["proven"]
@@ -218,7 +233,12 @@ def frontier(
         raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
     decision.check_bounded(question)
     with clock.limited(time_limit) as timer:
-        result = Frontier(resource=resource, model=model, **_trace(decision, question, resource, solver, max_points))
+        result = Frontier(
+            resource=resource,
+            reliability_is=reliability_is(model),
+            model=model,
+            **_trace(decision, question, resource, solver, max_points),
+        )
     if timer.interrupted:
         raise Interrupted(result)
     return result

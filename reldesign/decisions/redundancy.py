@@ -12,16 +12,25 @@ from reldesign.clock import Stopped
 from reldesign.decisions.answers import unused_limits
 from reldesign.decisions.mixes import Catalogue, Enumeration, mixes
 from reldesign.decisions.scaling import IntegerScaling
-from reldesign.decisions.task import Choices, Question, Solved, Task, algebra_for, solve_task
-from reldesign.evaluation.mission import Caveats, Counts, used_by
-from reldesign.laws.component import unit_limit
-from reldesign.laws.distributions import component_distribution, worst_distribution
+from reldesign.decisions.solving import Solved, solve_task
+from reldesign.decisions.task import Choices, Question, Task, algebra_for
+from reldesign.decisions.variants import variants_of
+from reldesign.evaluation.circumstances import circumstances
+from reldesign.evaluation.designs import Counts, used_by
+from reldesign.evaluation.mission import Caveats
+from reldesign.laws.component import Component, unit_limit
+from reldesign.laws.distributions import choice_distributions, worst_distribution
 from reldesign.model.consistency import is_coherent, resources
-from reldesign.model.system import Model, error_at, mission_conditions
+from reldesign.model.system import Model, error_at
 from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
 
 _FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
 _TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
+
+
+def _unit_counts(component: Component) -> range:
+    """Return the numbers of units that a quadrature must suit. Only a law without tests can have no most."""
+    return range(component.least, (component.least + _TRIED[2] if component.most is None else component.most) + 1)
 
 
 class Listing(NamedTuple):
@@ -38,14 +47,16 @@ class Redundancy:
         self.resources = resources(model.components.values())
         self.caveats = Caveats()
         self.notes = unused_limits(self, "unit")
-        self.at = mission_conditions(model)
+        self.variants = {name: variants_of(model, name) for name in model.components}
+        self.parts = {name: variants.component for name, variants in self.variants.items()}
+        self.at = circumstances(model, {name: (part, _unit_counts(part)) for name, part in self.parts.items()})
 
     def warnings(self) -> list[str]:
         return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
 
     def check_bounded(self, question: Question) -> None:
         bounding = {*question.limits, question.minimize}
-        for name, component in self.model.components.items():
+        for name, component in self.parts.items():
             for option in component.options if component.most is None else ():
                 if option.most is None and not any(option.uses.get(resource or "") for resource in bounding):
                     what = f"units of option {option.name!r}" if option.name else "units"
@@ -53,7 +64,7 @@ class Redundancy:
                     raise error_at(self.model, cause, "components", name)
 
     def task(self, question: Question, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
-        model, parts = self.model, self.model.components
+        model, parts = self.model, self.parts
         question = question.also_bounding(question.minimize)
         users = ((option, part.most or limits.UNITS.most) for part in parts.values() for option in part.options)
         scaling = IntegerScaling.of(self.resources, users, question.limits)
@@ -73,17 +84,18 @@ class Redundancy:
                     # The solver is the one to find that nothing fits, so it gets a choice that does not.
                     counts = np.eye(1, len(catalogue.each), dtype=np.intp) * catalogue.component.least
                     uses = np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
-                distribution = component_distribution(catalogue.component, counts, enumeration.algebra, self.at)
-                limits.CHOICE_CELLS.check(cells := cells + distribution.chances.size)
-                worst = (
-                    None
-                    if question.ceiling
-                    else worst_distribution(catalogue.component, counts, enumeration.algebra, self.at)
-                )
-            choices.append(Choices(distribution, uses, counts, worst))
+                given = catalogue.component, counts, enumeration.algebra, self.at
+                distribution = choice_distributions(*given)
+                cells += distribution.chances.size
+                (limits.CHOICE_CELLS if self.at.weights is None else limits.MISSION_CELLS).check(cells)
+                worst = None if question.ceiling else worst_distribution(*given)
+            variants = self.variants[name]
+            choices.append(
+                Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
+            )
             saturated |= listed.saturated
             capped += [name] * listed.capped
-        return Listing(Task.of(model, scaling, amounts, choices), saturated, capped)
+        return Listing(Task.of(model, scaling, amounts, choices, self.at), saturated, capped)
 
     def negligible_beside(self, hazard: float) -> float:
         """Return the change in each component's probabilities that cannot add up to the tolerance of this hazard."""
@@ -92,7 +104,8 @@ class Redundancy:
 
     def _negligible_for_target(self, question: Question) -> float:
         # No number of imperfect units reaches a target of 1, although enough of them would round to it.
-        return self.negligible_beside(min(question.ceiling or 1.0, 1.0))
+        negligible = self.negligible_beside(min(question.ceiling or 1.0, 1.0))
+        return negligible / max(question.price or 1.0, 1.0)
 
     def _most_reliable(self, question: Question, solver: str, keep: int) -> Solved:
         negligible, solved = _FIRST_NEGLIGIBLE, None
@@ -134,11 +147,14 @@ class Redundancy:
             raise error_at(self.model, cause, "components", capped[0])
         resource, enough = question.minimize, dict(question.limits)
         if solved.designs:
-            amount = max(used_by(self.model, self.counts(task, picks))[resource] for picks in solved.designs)
+            spent = [used_by(self.model, *self.decided(task, picks))[resource] for picks in solved.designs]
+            risked = [-(question.price or 0.0) * math.expm1(-hazard) for hazard in solved.hazards]
+            amount = max(map(sum, zip(spent, risked, strict=True)))
             generous = Decimal(amount * (1 + ROUNDING))
             enough[resource] = min(generous, enough.get(resource, generous))
         least = float(sum(choice.uses[:, self.resources.index(resource)].min() for choice in task.choices))
-        return replace(question, limits=enough), replace(solved, proven=False, bound=least)
+        bound = least if question.price is None else task.scaling.amount(self.resources.index(resource), least)
+        return replace(question, limits=enough), replace(solved, proven=False, bound=bound)
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
         self.check_bounded(question)
@@ -154,5 +170,9 @@ class Redundancy:
             return first
         return solved if solved.designs else first
 
-    def counts(self, task: Task, picks: Picks) -> dict[str, Counts]:
-        return {name: tuple(row.tolist()) for name, row in zip(self.model.components, task.labels(picks), strict=True)}
+    def decided(self, task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, float]]:
+        """Return the units of each component's options, and the policies."""
+        counts = {name: tuple(row.tolist()) for name, row in zip(self.parts, task.labels(picks), strict=True)}
+        chosen = zip(self.parts, task.choices, picks, strict=True)
+        policies = {name: choice.policies[pick] for name, choice, pick in chosen if choice.policies}
+        return counts, {name: policy for name, policy in policies.items() if policy is not None}

@@ -7,7 +7,7 @@ import numpy as np
 from reldesign.arrays import Bools, Floats
 from reldesign.clock import tick
 
-EXACT_UP_TO = 16
+EXACT_UP_TO, EXACT_FOR_A_MEAN = 16, 10  # actions; each set of them takes an evaluation, or a whole quadrature
 Risk = Callable[[Bools], Floats]  # the unreliability for each row of [case, action], which says what is done
 
 

@@ -2,27 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from reldesign.arrays import Floats
-from reldesign.clock import Stopped, tick
 from reldesign.decisions.scaling import IntegerScaling
 from reldesign.diagrams.system import System, compile_system
-from reldesign.evaluation.conditionals import Conditionals, conditionals
+from reldesign.evaluation.conditionals import Conditionals, mean_conditionals
 from reldesign.evaluation.mission import outcomes
 from reldesign.evaluation.relevance import idle_components
-from reldesign.laws.law import Kind
+from reldesign.laws.law import Conditions, Kind
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.model.consistency import is_coherent
-from reldesign.model.system import Model, error_at
-from reldesign.solvers import solve
+from reldesign.model.system import Model, error_at, failure_price
 from reldesign.solvers.presolve.reduction import Reduction
 from reldesign.solvers.problem import ROUNDING, Picks, Problem, Slot, hazard_of
-from reldesign.solvers.series.column_generation import solve_reduced
 
 _VAST = Decimal("1e150")
 
@@ -32,12 +29,13 @@ class Question:
     limits: dict[str, Decimal]
     minimize: str | None = None
     ceiling: float = math.inf  # the most hazard that meets the target
+    price: float | None = None  # of an unreliability of 1, if that is added to what is minimised
 
     @classmethod
     def of(cls, model: Model) -> "Question":
         q = model.max_unreliability
         ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
-        return cls(model.limits, model.minimize, ceiling)
+        return cls(model.limits, model.minimize, ceiling, failure_price(model))
 
     def also_bounding(self, resource: str | None) -> "Question":
         """Pruning heeds only the resources that have a limit, so one that is traded or minimised gets a vast one."""
@@ -52,11 +50,16 @@ class Choices:
     uses: Floats
     labels: Any
     worst: Distribution | None = None  # with every unit that can fail failed; only a target of 1 needs it
+    policies: Sequence[float | None] = ()  # each choice's stock, age or interval
+
+    def of(self, picks: Any) -> Floats:
+        """Return the chances of some choices as [level, choice, circumstance], where one circumstance may be all."""
+        return np.atleast_3d(self.distribution.chances[:, picks])
 
     def possible(self, coherent: bool) -> "Choices":
         """Keep only which levels can occur at all, however rarely; in a coherent system, only the lowest."""
         assert self.worst is not None
-        possible = (self.distribution.chances > 0) | (self.worst.on(self.distribution.levels) > 0)
+        possible = (self.of(slice(None)).max(axis=2) > 0) | (self.worst.on(self.distribution.levels) > 0)
         if coherent:
             possible &= possible.cumsum(axis=0) == 1
         return replace(self, distribution=Distribution(self.distribution.levels, possible / possible.sum(axis=0)))
@@ -76,19 +79,23 @@ class Task:
     choices: Sequence[Choices]
     system: System
     outcomes: Floats
+    weights: Floats | None  # of the circumstances, if any choice varies between them
 
     @classmethod
-    def of(cls, model: Model, scaling: IntegerScaling, limits: Floats, choices: Sequence[Choices]) -> "Task":
+    def of(
+        cls, model: Model, scaling: IntegerScaling, limits: Floats, choices: Sequence[Choices], at: Conditions
+    ) -> "Task":
+        weights = at.weights if any(choice.distribution.chances.ndim == 3 for choice in choices) else None
         system = compile_system(model, [choice.distribution.levels for choice in choices], algebra_for(model))
         levels = system.levels(system.root)
         if model.maximize == "reliability":
-            return cls(model, scaling, limits, choices, system, outcomes(model, levels))
+            return cls(model, scaling, limits, choices, system, outcomes(model, levels), weights)
         if levels[-1] == math.inf:
             raise error_at(
                 model, "the output is unlimited when a branch without a capacity works. Give it one.", "maximize"
             )
         top = levels[-1] or 1.0
-        return cls(model, scaling, limits, choices, system, np.array([top - levels, levels]) / top)
+        return cls(model, scaling, limits, choices, system, np.array([top - levels, levels]) / top, weights)
 
     def warnings(self, question: Question) -> list[str]:
         return [
@@ -100,14 +107,17 @@ class Task:
         """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""
         if question.ceiling:
             return self
-        return replace(self, choices=[choice.possible(is_coherent(self.model)) for choice in self.choices])
+        coherent = is_coherent(self.model)
+        return replace(self, choices=[choice.possible(coherent) for choice in self.choices], weights=None)
 
     def reduction(self, keep: int) -> Reduction:
         slots = [
-            Slot(choice.distribution.chances.T, choice.uses, (index,), np.arange(len(choice.uses))[:, None])
+            Slot(
+                choice.distribution.chances.swapaxes(0, 1), choice.uses, (index,), np.arange(len(choice.uses))[:, None]
+            )
             for index, choice in enumerate(self.choices)
         ]
-        return Reduction(self.system, slots, self.outcomes, self.limits, keep)
+        return Reduction(self.system, slots, self.outcomes, self.limits, keep, self.weights)
 
     def problem(self, keep: int) -> Problem:
         return self.reduction(keep).problem()
@@ -116,97 +126,22 @@ class Task:
         return [choice.labels[pick] for choice, pick in zip(self.choices, picks, strict=True)]
 
     def distributions(self, designs: Sequence[Picks] | Any) -> Floats:
-        """Return the system's [level, design] probabilities."""
-        columns = np.array(designs).T
-        return self.system.distributions(
-            [c.distribution.chances[:, x] for c, x in zip(self.choices, columns, strict=True)]
-        )[-1]
+        """Return the system's [level, design] probabilities, as the mean over any circumstances."""
+        if self.weights is None:
+            chances = [
+                choice.distribution.chances[:, x] for choice, x in zip(self.choices, np.array(designs).T, strict=True)
+            ]
+            return self.system.distributions(chances)[-1]
+        return np.column_stack(
+            [self.system.distributions(self.chances_of(picks))[-1] @ self.weights for picks in designs]
+        )
+
+    def chances_of(self, picks: Picks) -> list[Floats]:
+        """Return each component's chances in one design, as [level, circumstance]."""
+        return [choice.of([pick])[:, 0] for choice, pick in zip(self.choices, picks, strict=True)]
+
+    def conditionals(self, picks: Picks) -> Conditionals:
+        return mean_conditionals(self.system, self.chances_of(picks), self.outcomes, self.weights)
 
     def whole_uses(self, designs: Sequence[Picks]) -> Floats:
         return np.sum([c.uses[x] for c, x in zip(self.choices, np.array(designs).T, strict=True)], axis=0)
-
-    def _conditionals(self, picks: Picks) -> Conditionals:
-        chances = [choice.distribution.chances[:, pick] for choice, pick in zip(self.choices, picks, strict=True)]
-        return conditionals(self.system, chances, self.outcomes)
-
-    def without_idle_spending(self, picks: Picks) -> Picks:
-        """Give up whatever gains nothing: take any choice that uses less and loses no reliability."""
-        found = self._conditionals(picks)
-        while True:
-            noise, leaner = 1e-15 * found.value(min(found.loss, found.one - found.loss)), {}
-            for index, (choice, pick, given) in enumerate(zip(self.choices, picks, found.given, strict=True)):
-                tick()
-                chances, no_more = choice.distribution.chances, (choice.uses <= choice.uses[pick]).all(axis=1)
-                no_more[pick:] &= (choice.uses[pick:] < choice.uses[pick]).any(axis=1)
-                # Measured from the likeliest level, whose probability holds the fewest digits.
-                stakes = np.array([found.value(loss - given[chances[:, pick].argmax()]) for loss in given])
-                free = np.flatnonzero(no_more & (stakes @ (chances - chances[:, [pick]]) <= noise))
-                if len(free):
-                    leaner[index] = int(free[0])
-            if not leaner:
-                return picks
-            # Each is harmless by itself, but two may stand in for one another. So take as many as prove harmless.
-            changes = list(leaner.items())
-            while True:
-                trial = tuple((dict(enumerate(picks)) | dict(changes)).values())
-                after = self._conditionals(trial)
-                if len(changes) == 1 or after.value(after.loss - found.loss) <= noise:
-                    break
-                changes = changes[: len(changes) // 2]
-            picks, found = trial, after
-
-
-@dataclass
-class Solved:
-    """Designs as each component's choice, the best first. `bound` is a hazard, or a whole amount of the resource."""
-
-    solver: str
-    task: Task | None = None
-    designs: list[Picks] = field(default_factory=list)
-    hazards: list[float] = field(default_factory=list)
-    proven: bool = False
-    bound: float = 0.0
-
-
-def _each_gains(problem: Problem, picks: Picks) -> bool:
-    """In a series that can work, only a slot's own choices can show that something was bought for nothing."""
-    if problem.layers is not None or any(len(slot.members) > 1 for slot in problem.slots):
-        return False
-    ties = (np.count_nonzero(hazards == hazards[pick]) for hazards, pick in zip(problem.hazards, picks, strict=True))
-    return problem.hazard(picks) < math.inf and max(ties) == 1
-
-
-def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved:
-    resource = None if question.minimize is None else task.scaling.names.index(question.minimize)
-
-    def put(problem: Problem) -> solve.Outcome:
-        if resource is None:
-            return solve.most_reliable(problem, solver, keep)
-        return solve.least_resource(problem, resource, question.ceiling, solver, keep)
-
-    asked = task.asked(question)
-    problem, outcome = solve_reduced(asked.reduction(keep), put, resource, question.ceiling)
-    designs = [problem.own_picks(picks) for picks in outcome.designs]
-    solved = Solved(
-        outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
-    )
-    if designs and not _each_gains(problem, outcome.designs[0]):
-        try:
-            leaner = asked.without_idle_spending(designs[0])
-        except Stopped:
-            return solved
-        rest = [design for design in designs if design != leaner]
-        solved = replace(solved, designs=[leaner, *rest][: len(designs)])
-    return solved
-
-
-class Decision(Protocol):
-    """A kind of decision about one model."""
-
-    model: Model
-    noun: str
-    resources: list[str]
-
-    def solve(self, question: Question, solver: str, keep: int) -> Solved: ...
-
-    def warnings(self) -> list[str]: ...

@@ -4,15 +4,19 @@ Importance measures are differences of these, and may be far smaller than either
 point, with more bits than the smallest float has, in which subtraction loses nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from reldesign.clock import tick
+from reldesign.diagrams.diagram import to_layers
 from reldesign.diagrams.system import System
 
 BITS = 1140
+_HELD = 1 << 20  # nodes times circumstances at once
+
 Exact = list[int]
 
 
@@ -31,6 +35,60 @@ def exact(probabilities: Any, bits: int = BITS) -> Exact:
     terms = [(top << bits) // bottom for top, bottom in map(float.as_integer_ratio, np.ravel(probabilities).tolist())]
     terms[terms.index(max(terms))] += (1 << bits) - sum(terms)
     return terms
+
+
+def held(system: System, chances: Sequence[Any], losses: Any) -> list[Any]:
+    """Return, for each component, the loss as [level, circumstance] with it held at each level. Nothing is subtracted.
+
+    `losses` are those of the system's levels. The chances are [level, circumstance], and one column is broadcast.
+    """
+    batch, parts, masses = max(chance.shape[1] for chance in chances), list(chances), {}
+    layered = {part: to_layers(module.diagram) for part, module in system.modules.items()}
+    for part, module in system.modules.items():
+        masses[part] = [np.ones((1, batch), chances[0].dtype)]
+        for inner, layer in zip(module.inputs, layered[part], strict=True):
+            tick()
+            last = inner == module.inputs[-1]
+            mass = np.zeros((len(module.diagram.terminals) if last else layer.max() + 1, batch), chances[0].dtype)
+            np.add.at(mass, layer, masses[part][-1][:, None] * parts[inner])
+            masses[part].append(mass)
+        parts.append(masses[part].pop())
+    given = {system.root: np.asarray(losses, chances[0].dtype)[:, None]}
+    for part, module in reversed(system.modules.items()):
+        value = given.pop(part)
+        for inner, layer, mass in reversed(list(zip(module.inputs, layered[part], masses.pop(part), strict=True))):
+            given[inner] = (mass[:, None] * value[layer]).sum(axis=0)
+            value = (value[layer] * parts[inner]).sum(axis=1)
+    return [given[part] for part in range(len(chances))]
+
+
+def held_in_pieces(system: System, chances: Sequence[Any], losses: Any) -> Iterator[tuple[slice, list[Any]]]:
+    """Yield the same for a few circumstances at a time, in long doubles."""
+    batch = max(chance.shape[1] for chance in chances)
+    stride = max(1, _HELD // sum(module.diagram.size + len(module.inputs) for module in system.modules.values()))
+    for start in range(0, batch, stride):
+        rows = slice(start, start + stride)
+        yield rows, held(system, [(x[:, rows] if x.shape[1] > 1 else x).astype(np.longdouble) for x in chances], losses)
+
+
+def mean_conditionals(system: System, chances: Sequence[Any], outcomes: Any, weights: Any) -> Conditionals:
+    """Return the conditional losses of the mean over circumstances. Differences below 1e-17 of the loss count as 0."""
+    if weights is None or max(chance.shape[1] for chance in chances) == 1:
+        return conditionals(system, chances, outcomes)
+    means: list[Any] = [0] * len(chances)
+    loss = np.longdouble(0)
+    for rows, given in held_in_pieces(system, chances, outcomes[0]):
+        means = [mean + each @ weights[rows] for mean, each in zip(means, given, strict=True)]
+        loss += (given[0] * (chances[0][:, rows] if chances[0].shape[1] > 1 else chances[0])).sum(axis=0) @ weights[
+            rows
+        ]
+
+    def fixed(value: Any) -> int:
+        noise = max(1e-17, 100 * float(np.finfo(np.longdouble).eps)) * loss
+        top, bottom = (loss if abs(value - loss) <= noise else value).as_integer_ratio()
+        return (top << BITS) // bottom
+
+    return Conditionals(1 << BITS, fixed(loss), [list(map(fixed, mean)) for mean in means])
 
 
 def conditionals(system: System, chances: Sequence[Any], outcomes: Any, bits: int = BITS) -> Conditionals:

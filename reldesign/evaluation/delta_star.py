@@ -95,6 +95,8 @@ def approximate(mission: Mission) -> DeltaStar:
     model, system = mission.model, mission.system
     if model.kind not in (Kind.TWO_STATE, Kind.FAILURE_MODES):
         raise InputError(f"Delta-star with {model.kind} is not supported. It needs two-state or failure_modes laws.")
+    if mission.at.weights is not None:
+        raise InputError("Delta-star with measure: mean is not supported. Set measure: end.")
     networks = [gate for gate in model.structure.gates if gate.network]
     if not networks:
         raise error_at(

@@ -157,6 +157,8 @@ def derivative(model: Model, component: str, change: Change, system_change: Chan
         if states[0] == states[1] or not all(state in range(count) for state in states):
             raise InputError(f"The change of {what} is {states}. Give two different states from 0 to {count - 1}.")
     count = int(count_changes(system, [(j, k)])[index][a, b, 0])
+    if mission.at.weights is not None:
+        raise InputError("A logic derivative with measure: mean is not supported. Set measure: end.")
     chances = [chance[:, 0] for chance in mission.chances]
     probability = float(weigh_changes(system, chances, [(j, k)])[index][a, b, 0] * chances[index][a])
     return Derivative(

@@ -9,23 +9,46 @@ from numpy.typing import ArrayLike
 from reldesign.arrays import Floats
 from reldesign.diagrams.system import compile_system
 from reldesign.evaluation import lifetime
-from reldesign.evaluation.mission import Design, Mission, broken_limits, design_of, used_by
+from reldesign.evaluation.designs import Design, Policy, broken_limits, design_costs, design_of, policy_of, used_by
+from reldesign.evaluation.mission import Mission
+from reldesign.evaluation.outages import upkeep_figures
 from reldesign.laws.distributions import own_levels, unit_distribution
 from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
-from reldesign.model.consistency import has_fuzzy_numbers
+from reldesign.model.consistency import has_fuzzy_numbers, reliability_is
 from reldesign.model.system import Model, error_at, mission_conditions
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.words import amount, listing
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Result):
+class Upshot(Result):
+    """What is said of a design beyond its reliability, wherever it applies. Times are in `time_unit`."""
+
+    reliability_is: str = "reliability"  # or "availability", or "mean availability"
+    time_unit: str = "hours"
+    policy: Policy | None = field(default=None, metadata=OPTIONAL)
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    failure_frequency: float | None = field(default=None, metadata=OPTIONAL)
+    mean_up_time: float | None = field(default=None, metadata=OPTIONAL)
+    mean_down_time: float | None = field(default=None, metadata=OPTIONAL)
+    downtime_per_year: float | None = field(default=None, metadata=OPTIONAL)
+    sil: int | None = field(default=None, metadata=OPTIONAL)
+    peak_unreliability: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Upshot):
     """What `evaluate` found. An attribute that does not apply to the model is None.
 
     Attributes:
         reliability, unreliability: Each computed in its own right, so the smaller keeps its digits.
         used, design: The total of each resource, and the units of each component that had a choice.
+        reliability_is: What those two are: "reliability", "availability" or "mean availability".
+        failure_frequency, mean_up_time, mean_down_time, downtime_per_year: If every unit is kept up.
+        sil, peak_unreliability: If any unit is tested.
+        policy, total_cost, cost_breakdown: If a stock, an age or an interval is a decision; if failure has a price.
         mttf: The mean time to failure, if every unit has a lifetime.
         distribution, at_least, expected_performance, expected_shortfall: For states and capacities.
         open, closed: For failure modes.
@@ -43,7 +66,6 @@ class Evaluation(Result):
     unreliability: float
     used: dict[str, float]
     design: Design
-    time_unit: str = "hours"
     mttf: float | None = field(default=None, metadata=OPTIONAL)
     distribution: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
     at_least: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
@@ -78,7 +100,8 @@ def check_demand(model: Model) -> None:
         levels = own_levels(component, algebra)
         if levels is None:
             best = max(unit_distribution(unit, algebra, at).levels[-1] for unit in component.units)
-            count = 1 if component.switch is not None else np.inf if component.most is None else component.most
+            count = np.inf if component.most is None else component.most
+            count = 1 if all(option.standby for option in component.options) else count
             levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
         leaves.append(levels)
     system = compile_system(model, leaves, algebra)
@@ -190,10 +213,11 @@ def evaluate(
     unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
     if not reliability:
         check_demand(model)
-    used, warnings = used_by(model, mission.counts), mission.warnings
+    used, warnings = used_by(model, mission.counts, mission.policies), mission.warnings
     if over := broken_limits(model, used):
         warnings.append(f"This design is over the limit on {listing(over)}.")
-    extra: dict[str, Any] = {}
+    extra = upkeep_figures(mission, unreliability, reliability, warnings)
+    extra |= design_costs(model, mission.counts, mission.policies, unreliability)
     if model.kind in (Kind.STATES, Kind.CAPACITY):
         extra |= _levels(mission, chances, warnings)
     if model.kind == Kind.FAILURE_MODES:
@@ -219,6 +243,8 @@ def evaluate(
         reliability=reliability,
         unreliability=unreliability,
         used=used,
+        reliability_is=reliability_is(model),
+        policy=policy_of(model, mission.counts, mission.policies),
         time_unit=model.time_unit,
         design=design_of(model, mission.counts),
         warnings=list(dict.fromkeys(warnings)),

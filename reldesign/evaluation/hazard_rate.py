@@ -5,6 +5,7 @@ A probability's rate of change rides through the diagrams as its imaginary part 
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,12 @@ from reldesign.diagrams.diagram import terminal_distribution
 from reldesign.diagrams.system import System
 from reldesign.evaluation.mission import Mission
 from reldesign.laws.component import Component
-from reldesign.laws.distributions import own_levels, placed, with_common_cause
+from reldesign.laws.distributions import component_distribution, own_levels, placed, with_common_cause
 from reldesign.laws.law import Conditions, TimeDerivative
 from reldesign.laws.levels import Algebra, Distribution
+from reldesign.laws.proof_tests import Tested
 from reldesign.laws.redundancy import active_distribution
+from reldesign.laws.upkeep import Upkeep
 
 _STEP = 1e-30  # as a share of the time: small enough that its square is lost beside any probability
 _STEP_AT_START = 1e-130  # as a time, and small beside the reciprocal of any rate
@@ -61,14 +64,14 @@ def _moving(
 ) -> tuple[Any, Any]:
     """Return the component's complex distribution, and its floor."""
     own, rows, first = own_levels(component, algebra), np.array([counts]), component.options[0].unit
+    if not component.timed:
+        return component_distribution(component, rows, algebra, at), 0.0
     derivatives = [option.unit.law.time_derivative(at, option.unit.age) for option in component.options]
-    if component.switch is not None and sum(counts) > 1:
+    if (standby := component.options[0].standby) and sum(counts) > 1:
         from reldesign.laws.standby import standby_derivative
 
-        derivatives, rows = (
-            [standby_derivative(first.law, component.switch, counts[0], at)],
-            np.ones((1, 1), dtype=np.intp),
-        )
+        derivatives = [standby_derivative(first.law, standby, component.required, counts[0], at)]
+        component, rows = replace(component, required=1), np.ones((1, 1), dtype=np.intp)
     floor = np.max([np.broadcast_to(time_derivative.floor, at.times.shape) for time_derivative in derivatives], axis=0)
     common = None
     if component.common_cause and sum(counts) > 1:
@@ -113,7 +116,15 @@ def _limit_at_start(mission: Mission) -> float:
 
 
 def hazard_rates(mission: Mission, times: Floats) -> Floats:
-    """Return the hazard rate at each time. It is NaN where the system has surely failed, or too nearly so."""
+    """Return the hazard rate at each time. It is NaN where the system has surely failed, or too nearly so.
+
+    A system that is tested, or that is repaired and has no lifetime in it, has a failure frequency instead.
+    """
+    timed = [law for law in mission.laws if law.timed]
+    if any(isinstance(law, Tested) for law in timed) or (
+        not timed and any(isinstance(x, Upkeep) for x in mission.laws)
+    ):
+        return np.full(len(times), np.nan)
     with np.errstate(all="ignore"):
         pieces = np.array_split(times, min(len(times), 1 + len(times) * len(mission.chances) // _HELD))
         rates = np.concatenate([_hazard_rates(mission, piece) for piece in pieces])

@@ -11,11 +11,11 @@ from reldesign import limits
 from reldesign.arrays import Ints
 from reldesign.errors import InputError
 from reldesign.evaluation import derivatives
-from reldesign.evaluation.conditionals import BITS, Conditionals, conditionals, exact
+from reldesign.evaluation.conditionals import BITS, Conditionals, conditionals, exact, mean_conditionals
 from reldesign.evaluation.evaluate import check_demand
 from reldesign.evaluation.mission import Mission
 from reldesign.laws.law import CLOSED, OPEN, WORKING, Kind
-from reldesign.model.consistency import is_coherent
+from reldesign.model.consistency import is_coherent, reliability_is
 from reldesign.model.document import Invalid
 from reldesign.model.fields import whole
 from reldesign.model.system import Model
@@ -54,6 +54,7 @@ class Priorities(Result):
     diri_repair: float | None
     reliability: float
     unreliability: float
+    reliability_is: str = "reliability"
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
@@ -75,8 +76,8 @@ def held_losses(found: Conditionals, chances: Sequence[Any], kind: Kind) -> list
 
 def importance(mission: Mission) -> Columns:
     """Return the measures that follow from holding each component at its worst and at its best."""
-    found = conditionals(mission.system, mission.chances, mission.outcomes)
-    ends, q = held_losses(found, mission.chances, mission.model.kind), found.value(found.loss)
+    found = mean_conditionals(mission.system, mission.chances, mission.outcomes, mission.at.weights)
+    ends, q = held_losses(found, list(map(mission.mean, mission.chances)), mission.model.kind), found.value(found.loss)
     gains = [found.value(found.loss - best) for _, best in ends]
     return {
         "improvement": gains,
@@ -132,7 +133,9 @@ def _dynamic(mission: Mission, counts: list[list[int]], repair_weight: str) -> C
     ):
         shares = [number / vectors for number in count]
         columns[f"{of}_states"], columns[f"structural_{of}"] = count, shares
-        columns[f"cdri_{of}"] = [share * float(p[state, 0]) for share, p in zip(shares, mission.chances, strict=True)]
+        columns[f"cdri_{of}"] = [
+            share * float(mission.mean(p)[state, 0]) for share, p in zip(shares, mission.chances, strict=True)
+        ]
     return columns
 
 
@@ -145,7 +148,8 @@ def _fussell_vesely(mission: Mission, q: float, asked: bool, warnings: list[str]
 
     chances = failed_cut_chances(mission.system, mission.chances, math.inf if asked else _CUT_BUDGET)
     if chances is not None:
-        return {"fussell_vesely": [min(chance / q, 1.0) if q else None for chance in chances]}
+        means = (float(mission.mean(chance[None])[0, 0]) for chance in chances)
+        return {"fussell_vesely": [min(mean / q, 1.0) if q else None for mean in means]}
     if asked:
         raise limits.DIAGRAM_NODES.refusal("fussell_vesely")
     warnings.append(
@@ -231,6 +235,7 @@ def prioritize(
         diri_repair=_integrated(columns.get("cdri_repair")),
         reliability=r,
         unreliability=q,
+        reliability_is=reliability_is(model),
         warnings=warnings,
         model=model,
     )

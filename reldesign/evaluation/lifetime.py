@@ -1,7 +1,7 @@
 """Reliability as time passes: curves, the hazard rate, the mean life, and the time to a given reliability."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,12 @@ from reldesign.evaluation.hazard_rate import hazard_rates
 from reldesign.evaluation.mission import Mission
 from reldesign.laws.fuzzy import Lifecycle
 from reldesign.laws.law import Conditions
+from reldesign.laws.proof_tests import Tested
+from reldesign.laws.upkeep import Upkeep
 from reldesign.model.consistency import has_monotone_structure
 from reldesign.model.system import Model
 from reldesign.model.times import times_for
-from reldesign.results import Result
+from reldesign.results import OPTIONAL, Result
 
 _LOG_TIMES = np.arange(-690.0, 691.0, 15.0)  # all the time scales that a float can hold
 
@@ -26,18 +28,13 @@ class Curve(Result):
     reliability: list[float]
     unreliability: list[float]
     hazard: list[float]
+    availability: list[float] | None = field(default=None, metadata=OPTIONAL)  # from a start with every unit up
     time_unit: str = "hours"
 
 
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
-    model = mission.model
-    return has_monotone_structure(model) and all(
-        option.unit.law.mortal
-        for name, component in mission.components.items()
-        for option, count in zip(component.options, mission.counts[name], strict=True)
-        if count
-    )
+    return has_monotone_structure(mission.model) and all(law.mortal for law in mission.laws)
 
 
 def _clenshaw_curtis(intervals: int) -> Floats:
@@ -79,11 +76,13 @@ def curve(mission: Mission, times: ArrayLike) -> Curve:
     hazard = hazard_rates(mission, t)
     mission.caveats.about.clear()
     failure, success = mission.over(t)
+    repaired = any(isinstance(law, Upkeep) for law in mission.laws)
     return Curve(
         times=t.tolist(),
         reliability=success.tolist(),
         unreliability=failure.tolist(),
         hazard=hazard.tolist(),
+        availability=mission.over(t, transient=True)[1].tolist() if repaired else None,
         time_unit=mission.model.time_unit,
         warnings=mission.warnings,
     )
@@ -95,8 +94,9 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     model = mission.model
     rated = any(isinstance(unit.law, Lifecycle) for part in mission.components.values() for unit in part.units)
-    if rated or not has_monotone_structure(model):
-        why = "a lifecycle rating" if rated else "a table that is not monotone"
+    tested = any(isinstance(law, Tested) for law in mission.laws)
+    if rated or tested or not has_monotone_structure(model):
+        why = "a lifecycle rating" if rated else "a tested law" if tested else "a table that is not monotone"
         raise InputError(f"With {why} reliability can rise again, so it has no one time of falling. Use --times.")
     times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])
     for _ in range(12):

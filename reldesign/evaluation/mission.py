@@ -1,9 +1,8 @@
 """A model with its design settled and its structure compiled, ready to be evaluated in any circumstances."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 
 import numpy as np
 
@@ -11,17 +10,16 @@ from reldesign.arrays import Floats
 from reldesign.clock import tick
 from reldesign.diagrams.system import System, compile_system
 from reldesign.errors import InputError
+from reldesign.evaluation.circumstances import Counted, circumstances
+from reldesign.evaluation.designs import Counts, Policies, fitted_components, stated_counts
 from reldesign.evaluation.relevance import idle_components
 from reldesign.laws.component import Component, Option
 from reldesign.laws.distributions import component_distribution
-from reldesign.laws.law import WORKING, Conditions, Kind
+from reldesign.laws.law import WORKING, Conditions, Kind, Law
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
-from reldesign.model.consistency import resources
-from reldesign.model.system import Model, error_at, mission_conditions, place_in
+from reldesign.model.system import Model, place_in
 from reldesign.words import listing
 
-Counts = tuple[int, ...]  # the units of each option
-Design = dict[str, int | dict[str, int]]
 _HELD = 1 << 22  # component probabilities held at once
 
 
@@ -58,50 +56,9 @@ class Caveats:
         return [f"For {listing(names)}, {note}" for note, names in self.about.items()]
 
 
-def stated_counts(model: Model, name: str) -> Counts:
-    """Return what the model's `design` says, or else the fewest units."""
-    component = model.components[name]
-    if name in model.design:
-        return model.design[name]
-    if len(component.options) > 1 and component.least:
-        example = f"design: {{{name}: {{{component.options[0].name}: {component.least}}}}}"
-        raise error_at(model, f"no option is chosen. Add {example}, or run optimize.", "components", name, "options")
-    return (component.least,) + (0,) * (len(component.options) - 1)
-
-
-def design_of(model: Model, counts: Mapping[str, Counts]) -> Design:
-    """Return the counts of the components that had a choice, in the shape that results use."""
-    return {
-        name: {option.name: n for option, n in zip(part.options, counts[name], strict=True) if n}
-        if part.has_options
-        else counts[name][0]
-        for name in counts
-        if (part := model.components[name]).has_choice
-    }
-
-
-def used_by(model: Model, counts: Mapping[str, Counts]) -> dict[str, float]:
-    used = dict.fromkeys(resources(model.components.values()), Decimal(0))
-    for name, component in model.components.items():
-        for option, count in zip(component.options, counts[name], strict=True):
-            for resource in option.uses if count else ():
-                used[resource] += option.use(resource, count)
-    return {resource: float(total) for resource, total in used.items()}
-
-
-def broken_limits(model: Model, used: Mapping[str, float]) -> list[str]:
-    return [name for name, limit in model.limits.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]
-
-
-def spent_on(actions: Iterable[Option], names: Iterable[str]) -> dict[str, float]:
-    taken = list(actions)
-    return {name: float(sum((action.use(name, 1) for action in taken), Decimal(0))) for name in names}
-
-
 def maintained(model: Model, actions: Mapping[str, Option]) -> "Mission":
     """Return the mission that follows these actions."""
-    parts = model.components
-    return Mission(model, components=parts | {name: parts[name].after(action) for name, action in actions.items()})
+    return Mission(model, components={name: model.components[name].after(action) for name, action in actions.items()})
 
 
 class Mission:
@@ -112,18 +69,20 @@ class Mission:
         components: Mapping[str, Component] | None = None,
         at: Conditions | None = None,
         outages: bool = False,
+        policies: Policies | None = None,
     ) -> None:
-        """`counts` and `components` stand in for the model's own; `at` is the mission, unless given.
+        """`counts`, `policies` and `components` stand in for the model's own; `at` is the mission, unless given.
 
         With `outages`, every component has the level 0, whether or not its law lists it.
         """
         self.model, self.outages = model, outages
         self.counts = counts or {name: stated_counts(model, name) for name in model.components}
-        self.components = components or model.components
+        self.policies = model.policy if policies is None else policies
+        self.components = {**fitted_components(model, self.counts, self.policies), **(components or {})}
         self.algebra = Algebra(model.kind, model.top)
         self.caveats = Caveats()
-        self.at = at or mission_conditions(model)
         self.fitted = {name: self._fitted(name) for name in self.components}
+        self.at = at or circumstances(model, self.counted)
         distributions = self.component_distributions(self.at)
         self.chances = [distribution.chances for distribution in distributions]
         self.system: System = compile_system(
@@ -136,7 +95,8 @@ class Mission:
         distributions = []
         for name, (component, counts) in self.fitted.items():
             with self.caveats.of(self.model, name, at):
-                distribution = component_distribution(component, np.array([counts]), self.algebra, at)
+                own = at if component.timed else at.last
+                distribution = component_distribution(component, np.array([counts]), self.algebra, own)
             if self.outages and distribution.levels[0]:
                 levels = np.append(0.0, distribution.levels)
                 distribution = Distribution(levels, distribution.on(levels))
@@ -170,14 +130,16 @@ class Mission:
         ]
 
     def distribution(self, at: Conditions | None = None) -> Floats:
-        """Return the system's [level, circumstance] probabilities."""
+        """Return the system's [level, circumstance] probabilities. Without `at`, the one column is the mission's."""
         if at is None:
-            return self.system.distributions(self.chances)[-1]
+            return self.mean(self.system.distributions(self.chances)[-1])
         stride = max(1, _HELD // sum(map(len, self.system.leaves)))
         pieces = []
         for start in range(0, len(at.times), stride):
             rows = slice(start, start + stride)
-            piece = replace(at, times=at.times[rows], alpha=np.broadcast_to(at.alpha, at.times.shape)[rows])
+            piece = replace(
+                at, times=at.times[rows], weights=None, alpha=np.broadcast_to(at.alpha, at.times.shape)[rows]
+            )
             pieces.append(
                 self.system.distributions(
                     [distribution.chances for distribution in self.component_distributions(piece)]
@@ -185,14 +147,29 @@ class Mission:
             )
         return np.concatenate(pieces, axis=1)
 
+    def mean(self, chances: Floats) -> Floats:
+        """Average [level, circumstance] over the mission, into one column."""
+        return chances if self.at.weights is None or chances.shape[1] == 1 else chances @ self.at.weights[:, None]
+
+    @property
+    def counted(self) -> Counted:
+        return {name: (component, [sum(counts)]) for name, (component, counts) in self.fitted.items()}
+
+    @property
+    def laws(self) -> list[Law]:
+        """The laws of the units that are fitted."""
+        return [option.unit.law for part, counts in self.fitted.values() if any(counts) for option in part.options]
+
     def risk(self) -> tuple[float, float]:
         """Return the mission's unreliability and its reliability."""
         unreliability, reliability = np.minimum(self.outcomes @ self.distribution()[:, 0], 1.0).tolist()
         return unreliability, reliability
 
-    def over(self, times: Floats) -> Floats:
+    def over(self, times: Floats, transient: bool = False) -> Floats:
         """Return [unreliability, reliability] at each of the times."""
-        return np.minimum(self.outcomes @ self.distribution(Conditions(times, self.model.alpha)), 1.0)
+        return np.minimum(
+            self.outcomes @ self.distribution(Conditions(times, self.model.alpha, transient=transient)), 1.0
+        )
 
     @property
     def warnings(self) -> list[str]:

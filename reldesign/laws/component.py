@@ -6,6 +6,8 @@ from decimal import Decimal
 from reldesign import limits
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.lifetimes import Exponential, Gamma
+from reldesign.laws.proof_tests import Tested
+from reldesign.laws.upkeep import Upkeep
 
 Use = Decimal | tuple[Decimal, ...]  # per unit, or the totals for 1, 2, 3... units
 
@@ -25,10 +27,45 @@ class Unit:
 
 
 @dataclass(frozen=True)
+class Standby:
+    switch: Decimal = Decimal(1)  # the chance that a change-over works
+    dormancy: float = 0.0  # a waiting unit's share of the failure rate
+
+
+@dataclass(frozen=True)
 class Option:
     name: str
     unit: Unit
     uses: dict[str, Use]
+    standby: Standby | None = None
+
+    @property
+    def upkeep(self) -> Upkeep | None:
+        return self.unit.law if isinstance(self.unit.law, Upkeep) else None
+
+    @property
+    def policies(self) -> tuple[float, ...]:
+        """The stocks, ages or intervals that it may have; none if it has no such thing."""
+        return self.upkeep.values if self.upkeep else ()
+
+    @property
+    def resources(self) -> list[str]:
+        return [*self.uses, *(self.upkeep.resources if self.upkeep else ())]
+
+    def under(self, policy: float | None, mission_time: float, most: int) -> "Option":
+        """Return the option under this policy, or else its first, with all that up to `most` units use in a mission."""
+        if not (self.upkeep and self.policies):
+            return self
+        law = self.upkeep.under(self.policies[0] if policy is None else policy)
+        running, shared, uses = law.running_uses(mission_time), law.shared_uses(), dict(self.uses)
+        for name in running | shared:
+            each, own = running.get(name, Decimal(0)), self.uses.get(name, Decimal(0))
+            if isinstance(own, tuple) or name in shared:
+                counts = range(1, min(max(most, 1), self.most or limits.UNITS.most) + 1)
+                uses[name] = tuple(self.use(name, n) + each * n + shared.get(name, 0) for n in counts)
+            else:
+                uses[name] = own + each
+        return replace(self, unit=replace(self.unit, law=law), uses=uses)
 
     @property
     def most(self) -> int | None:
@@ -49,13 +86,26 @@ class Component:
     most: int | None = 1
     required: int = 1
     mixing: bool = True
-    switch: Decimal | None = None  # in cold standby, the chance that a switch-over works
+
     common_cause: float = 0.0
     actions: tuple[Option, ...] = ()  # each with the unit that it leaves behind
 
     @property
     def has_options(self) -> bool:
         return bool(self.options[0].name)
+
+    @property
+    def has_policy(self) -> bool:
+        return any(len(option.policies) > 1 for option in self.options)
+
+    @property
+    def timed(self) -> bool:
+        return any(option.unit.law.timed for option in self.options)
+
+    @property
+    def of_one_kind(self) -> bool:
+        """Whether its units act together in a way that is known only for units of one option."""
+        return bool(self.common_cause) or any(option.standby or option.unit.law.pooled for option in self.options)
 
     @property
     def has_choice(self) -> bool:
@@ -74,8 +124,9 @@ class Component:
 
 def unit_limit(component: Component) -> limits.Limit:
     """Standby has a closed form for exponential and gamma laws, and takes a convolution for each unit otherwise."""
-    closed_form = all(isinstance(unit.law, Exponential | Gamma) for unit in component.units)
-    return limits.UNITS if component.switch is None or closed_form else limits.STANDBY_UNITS
+    if any(option.standby and not isinstance(option.unit.law, Exponential | Gamma) for option in component.options):
+        return limits.STANDBY_UNITS
+    return limits.TESTED_UNITS if any(isinstance(unit.law, Tested) for unit in component.units) else limits.UNITS
 
 
 def state_count(component: Component | None) -> int | None:

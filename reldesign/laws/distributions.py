@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.arrays import Floats, Ints, minus_log
 from reldesign.laws.component import Component, Unit, state_count
 from reldesign.laws.law import CLOSED, Conditions, Kind
-from reldesign.laws.levels import BINARY, Algebra, Distribution, gathered, side_by_side
+from reldesign.laws.levels import BINARY, Algebra, Distribution, gathered, side_by_side, stacked
 from reldesign.laws.lifetimes import Lifetime
 from reldesign.laws.redundancy import active_distribution
+from reldesign.laws.repair import Repairable
 
 
 def own_levels(component: Component, algebra: Algebra) -> Floats | None:
@@ -51,16 +53,29 @@ def with_common_cause(pool: Distribution, common: Floats) -> Distribution:
     return Distribution(pool.levels, chances)
 
 
+def pool_distribution(component: Component, unit: Unit, working: Floats, algebra: Algebra) -> Distribution:
+    """Return the distribution of equal units, from the chances that just so many of them work."""
+    if unit.output is not None:
+        return gathered(algebra.add(np.arange(len(working), dtype=np.float64) * unit.output, np.zeros(1)), working)
+    enough = component.required
+    return placed(unit, np.array([working[:enough].sum(axis=0), working[enough:].sum(axis=0)]), algebra)
+
+
 def _one_kind(component: Component, index: int, counts: Ints, algebra: Algebra, at: Conditions) -> Distribution:
-    """Return the distribution of equal units that stand by cold, or have a common cause of failure."""
-    own, unit = own_levels(component, algebra), component.options[index].unit
-    alone = unit_distribution(unit, algebra, at)
-    if len(alone.levels) == 1 or counts.max() < 2:
+    """Return the distribution of equal units that stand by, share crews or tests, or have a common cause of failure."""
+    own, option = own_levels(component, algebra), component.options[index]
+    if option.upkeep and option.upkeep.pooled:
+        working = (option.upkeep.working_units(count, at) for count in counts.tolist())
+        return side_by_side([pool_distribution(component, option.unit, each, algebra) for each in working])
+    alone = unit_distribution(option.unit, algebra, at)
+    if len(alone.levels) == 1 or counts.max() < 2 or not (option.standby or component.common_cause):
         return active_distribution(component, [alone], counts[:, None], own, algebra)
-    if component.switch is not None:
+    if option.standby:
         from reldesign.laws.standby import standby_chances
 
-        return Distribution(alone.levels, standby_chances(unit.law, component.switch, counts, at))
+        return Distribution(
+            alone.levels, standby_chances(option.unit.law, option.standby, component.required, counts, at)
+        )
     hazard, share = minus_log(alone.chances[1], alone.chances[0]), component.common_cause
     apart, common = (hazard * part if part else np.zeros_like(hazard) for part in (1 - share, share))
     separate = Distribution(alone.levels, np.array([-np.expm1(-apart), np.exp(-apart)]))
@@ -71,7 +86,7 @@ def _one_kind(component: Component, index: int, counts: Ints, algebra: Algebra, 
 def component_distribution(component: Component, counts: Ints, algebra: Algebra, at: Conditions) -> Distribution:
     """Return the distribution for counts [mix, option]. The batch is the mixes, or else the circumstances."""
     own = own_levels(component, algebra)
-    if component.switch is None and not component.common_cause:
+    if component.mixing and not component.of_one_kind:
         fitted = np.flatnonzero(counts.any(axis=0)).tolist() or [0]
         units = [unit_distribution(component.options[index].unit, algebra, at) for index in fitted]
         distribution = active_distribution(component, units, counts[:, fitted], own, algebra)
@@ -87,13 +102,23 @@ def component_distribution(component: Component, counts: Ints, algebra: Algebra,
     return distribution if own is None else Distribution(own, distribution.on(own))
 
 
+def choice_distributions(component: Component, counts: Ints, algebra: Algebra, at: Conditions) -> Distribution:
+    """Return the chances as [level, mix], or as [level, mix, circumstance] if they differ between circumstances."""
+    if at.weights is None or not component.timed:
+        return component_distribution(component, counts, algebra, at.last)
+    limits.MISSION_CELLS.check(2 * len(counts) * len(at.times))
+    each = [component_distribution(component, row[None], algebra, at) for row in counts]
+    return stacked(each)
+
+
 def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at: Conditions) -> Distribution:
     """Return the distribution if every unit is at the lowest level that it could be at, however unlikely that is."""
     units = []
     for option in component.options:
         unit = option.unit
         distribution = unit_distribution(unit, algebra, at)
-        possible = distribution.chances[:, 0] > 0
+        possible = distribution.chances.max(axis=1) > 0
         possible[0] |= isinstance(unit.law, Lifetime) and unit.law.can_fail_by(unit.age + at.times.max())
+        possible[0] |= isinstance(unit.law, Repairable) and bool(unit.law.lead_time)
         units.append(Distribution(distribution.levels, np.eye(len(possible))[:, [possible.argmax()]]))
     return active_distribution(component, units, counts, own_levels(component, algebra), algebra)

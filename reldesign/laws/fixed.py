@@ -26,18 +26,6 @@ class Fixed(Law):
 
 
 @dataclass(frozen=True)
-class Repairable(Law):
-    """A unit that fails and is repaired at constant rates. Its chances are those of the long run."""
-
-    mttf: float
-    mttr: float
-
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
-        cycle = self.mttf + self.mttr
-        return at.repeated((self.mttr / cycle, self.mttf / cycle))
-
-
-@dataclass(frozen=True)
 class States(Law):
     kind: ClassVar[Kind] = Kind.STATES
     probabilities: tuple[float, ...]

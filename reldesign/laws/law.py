@@ -1,6 +1,6 @@
 """How one unit behaves. A law gives the probability of each of its levels, each computed in its own right."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
 
@@ -25,12 +25,24 @@ UNDERFLOW = 1e-290  # a probability that is still large beside one that a float 
 
 @dataclass(frozen=True)
 class Conditions:
-    """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats."""
+    """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats.
+
+    With `weights`, what counts is the mean over the batch. With `transient`, repairable units all start up at time 0,
+    where otherwise they are in their long run.
+    """
 
     times: Floats
     alpha: Floats | float = 1.0
     high_end: bool = False
     notes: dict[str, None] = field(default_factory=dict)
+
+    weights: Floats | None = None
+    transient: bool = False
+
+    @property
+    def last(self) -> "Conditions":
+        """The latest of the circumstances, which stands for them all where nothing depends on time."""
+        return self if self.weights is None else replace(self, times=self.times[-1:], weights=None)
 
     def repeated(self, probabilities: tuple[float, ...]) -> Floats:
         return np.array(probabilities)[:, None].repeat(len(self.times), axis=1)
@@ -56,6 +68,7 @@ class Law:
     timed: ClassVar[bool] = False  # depends on the mission time
     mortal: ClassVar[bool] = False  # a lifetime: it fails once, and surely in the end
     ageing: ClassVar[bool] = False  # `age` means something to it
+    pooled = False  # its units depend on each other, or differ, so it gives `working_units`
 
     @property
     def levels(self) -> tuple[float, ...]:

@@ -42,15 +42,24 @@ class Distribution:
         """Return the chances over a wider set of levels."""
         if len(levels) == len(self.levels):
             return self.chances
-        wider = np.zeros((len(levels), self.chances.shape[1]), self.chances.dtype)
+        wider = np.zeros((len(levels), *self.chances.shape[1:]), self.chances.dtype)
         wider[np.searchsorted(levels, self.levels)] = self.chances
         return wider
 
 
 def side_by_side(distributions: Sequence[Distribution]) -> Distribution:
+    if len(distributions) == 1:
+        return distributions[0]
     levels = np.unique(np.concatenate([distribution.levels for distribution in distributions]))
     limits.CHOICE_CELLS.check(len(levels) * len(distributions))
     return Distribution(levels, np.concatenate([distribution.on(levels) for distribution in distributions], axis=1))
+
+
+def stacked(distributions: Sequence[Distribution]) -> Distribution:
+    """Return the chances as [level, distribution, batch]. A batch of one is broadcast."""
+    levels = np.unique(np.concatenate([distribution.levels for distribution in distributions]))
+    limits.MISSION_CELLS.check(len(levels) * sum(each.chances.shape[1] for each in distributions))
+    return Distribution(levels, np.stack(np.broadcast_arrays(*(each.on(levels) for each in distributions)), axis=1))
 
 
 def gathered(levels: Floats, chances: Floats) -> Distribution:

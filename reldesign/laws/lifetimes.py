@@ -28,6 +28,16 @@ class Lifetime(Law):
     def hazard_rate(self, t: Floats) -> Floats:
         return np.exp(self.log_density(t) + self.hazard(t))
 
+    def log_quantiles(self, hazards: Floats) -> Floats:
+        """Return the log times at which the cumulative hazard reaches these values."""
+        low, high = np.full(len(hazards), -650.0), np.full(len(hazards), 650.0)
+        for _ in range(60):
+            middle = (low + high) / 2
+            with np.errstate(all="ignore"):
+                late = self.hazard(np.exp(middle)) > hazards
+            low, high = np.where(late, low, middle), np.where(late, middle, high)
+        return low
+
     def hazard_after(self, age: float, t: Floats) -> Floats:
         """Return the hazard gathered from `age` to `age + t`."""
         before = self.hazard(np.array([age]))
@@ -82,18 +92,28 @@ class Exponential(Lifetime):
 class Weibull(Lifetime):
     scale: float
     shape: float
+    location: float = 0.0  # nothing fails before this
+
+    def _worn(self, t: Floats) -> Floats:
+        return np.maximum(t - self.location, 0.0) / self.scale if self.location else t / self.scale
 
     def hazard(self, t: Floats) -> Floats:
-        return (t / self.scale) ** self.shape
+        return self._worn(t) ** self.shape
 
     def hazard_rate(self, t: Floats) -> Floats:
-        return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+        return np.where(t < self.location, 0.0, self.shape / self.scale * self._worn(t) ** (self.shape - 1))
 
     def hazard_after(self, age: float, t: Floats) -> Floats:
-        return self.hazard(age + t) * -np.expm1(-self.shape * np.log1p(t / age))
+        if age <= self.location:
+            return self.hazard(age + t)
+        return self.hazard(age + t) * -np.expm1(-self.shape * np.log1p(t / (age - self.location)))
 
     def log_density(self, t: Floats) -> Floats:
-        return math.log(self.shape / self.scale) + (self.shape - 1) * np.log(t / self.scale) - self.hazard(t)
+        inside = math.log(self.shape / self.scale) + (self.shape - 1) * np.log(self._worn(t)) - self.hazard(t)
+        return np.where(t < self.location, -np.inf, inside) if self.location else inside
+
+    def can_fail_by(self, time: float) -> bool:
+        return time > self.location
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The sum of several lifetimes of any law, tabulated by convolution."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from reldesign.arrays import Floats
 from reldesign.clock import tick
 from reldesign.laws.law import Conditions
-from reldesign.laws.lifetimes import Lifetime
+from reldesign.laws.lifetimes import Lifetime, Weibull
 
 TRUSTED_TAIL = 1e-40  # tables reach this far into each tail
 _NEGLIGIBLE = 230.0  # and no further than log-odds of minus this, which is 1e-100
@@ -16,22 +17,12 @@ _ACCURATE = 1e-8
 _NARROW = 0.6  # a width in log time, below which the integrand is a peak that needs closer points than its tails
 
 
-def _quantiles(law: Lifetime, hazards: Floats) -> Floats:
-    """Return the log times at which the cumulative hazard reaches these values."""
-    low, high = np.full(len(hazards), -650.0), np.full(len(hazards), 650.0)
-    for _ in range(60):
-        middle = (low + high) / 2
-        late = law.hazard(np.exp(middle)) > hazards
-        low, high = np.where(late, low, middle), np.where(late, middle, high)
-    return low
-
-
 class _One:
     """The log-odds of failure, log F − log R, of one lifetime."""
 
     def __init__(self, law: Lifetime) -> None:
         self.law = law
-        self.soonest = math.exp(_quantiles(law, np.array([math.exp(-_NEGLIGIBLE)]))[0])
+        self.soonest = math.exp(law.log_quantiles(np.array([math.exp(-_NEGLIGIBLE)]))[0])
 
     def __call__(self, t: Floats) -> Floats:
         hazard = self.law.hazard(t)
@@ -90,7 +81,7 @@ def _sum_of(law: Lifetime, count: int, fineness: int) -> _One | _Sum:
         return _One(law)
     others = _sum_of(law, count - 1, fineness)
     hazards = np.array([math.exp(-_NEGLIGIBLE), TRUSTED_TAIL, 1e-14, 0.17, 1.84, -math.log(TRUSTED_TAIL), 350.0])
-    soonest, first, rare, low, high, last, latest = _quantiles(law, hazards)
+    soonest, first, rare, low, high, last, latest = law.log_quantiles(hazards)
     log_width, end = (high - low) / 2, count * law.end
     step = min(log_width / math.sqrt(count), max(0.5, log_width / 4)) / (5 * fineness)
     start = max(first, math.log(others.soonest + math.exp(soonest)))
@@ -128,10 +119,14 @@ def _sum_of(law: Lifetime, count: int, fineness: int) -> _One | _Sum:
 def sums_of_lifetimes(law: Lifetime, most: int, at: Conditions) -> Floats:
     """Return P(failed), P(working) and the density for the sums of 1..most lifetimes, as [3, count, time]."""
 
+    law, delay = (replace(law, location=0.0), law.location) if isinstance(law, Weibull) else (law, 0.0)
+    times = at.times - delay * np.arange(1, most + 1)[:, None]
+
     def tabulated(fineness: int) -> Floats:
-        sums = [_sum_of(law, count, fineness) for count in range(1, most + 1)]
-        odds = np.array([each(at.times) for each in sums])
-        return np.array([*np.exp(-np.logaddexp(0, np.array([-odds, odds]))), [x.density(at.times) for x in sums]])
+        sums = [(_sum_of(law, count, fineness), np.maximum(t, 0.0)) for count, t in enumerate(times, 1)]
+        odds = np.array([each(t) for each, t in sums])
+        density = np.where(times < 0, 0.0, [each.density(t) for each, t in sums])
+        return np.array([*np.exp(-np.logaddexp(0, np.array([-odds, odds]))), density])
 
     # Failure is judged by its own size at a single time, and by its share of the whole along a curve.
     floor = TRUSTED_TAIL if len(at.times) == 1 else 1.0

@@ -39,5 +39,6 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
         components[name] = _treated(model, name, keys, taken[0]) if taken else keys
     spent = resources(model.components.values(), actions=True)
     limits = {name: str(amount) for name, amount in model.limits.items() if name not in spent}
-    asked = [key for key in ("minimize", "target", "max_unreliability") if key in model.document]
+    question = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost")
+    asked = [key for key in question if key in model.document]
     return model.replace({"components": components, "limits": limits} | dict.fromkeys(asked))

@@ -10,8 +10,9 @@ import numpy as np
 from reldesign import limits
 from reldesign.laws.component import Component, state_count
 from reldesign.laws.fuzzy import FuzzyNumber
-from reldesign.laws.law import Kind
-from reldesign.model.document import Invalid, entries, units_in
+from reldesign.laws.law import Kind, Law
+from reldesign.laws.upkeep import Upkeep
+from reldesign.model.document import Invalid, resources_in, units_in
 from reldesign.model.structure import Gate
 from reldesign.model.times import amount_of, times_in
 from reldesign.words import base_name, listing, quoted, suggestion
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 def resources(components: Iterable[Component], *, actions: bool = False) -> list[str]:
     """Return what the units use, or what the actions use."""
     users = (option for component in components for option in (component.actions if actions else component.options))
-    return list(dict.fromkeys(resource for option in users for resource in option.uses))
+    return list(dict.fromkeys(resource for option in users for resource in option.resources))
 
 
 def is_monotone(model: "Model", gate: Gate) -> bool:
@@ -40,6 +41,17 @@ def has_monotone_structure(model: "Model") -> bool:
 
 def is_coherent(model: "Model") -> bool:
     return model.kind != Kind.FAILURE_MODES and has_monotone_structure(model)
+
+
+def has_law(model: "Model", kind: type[Law]) -> bool:
+    return any(isinstance(option.unit.law, kind) for part in model.components.values() for option in part.options)
+
+
+def reliability_is(model: "Model") -> str:
+    """Say what the number called `reliability` is, for this model."""
+    if model.measure == "mean":
+        return "mean availability"
+    return "availability" if has_law(model, Upkeep) else "reliability"
 
 
 def has_fuzzy_numbers(model: "Model") -> bool:
@@ -60,7 +72,7 @@ def read_resources(
     known: dict[str, None] = {}
     asked = {*given, *filter(None, [model.minimize])}
     for _, unit in units_in(document):
-        known |= {str(name).strip(): None for name, _ in entries(unit, "uses")}
+        known |= dict.fromkeys(resources_in(unit))
         if known.keys() >= asked:
             break
 
@@ -82,8 +94,16 @@ def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid)
     targets = [key for key in ("target", "max_unreliability") if key in document]
     if len(targets) > 1:
         faults.add("target and max_unreliability say the same thing. Keep one.", "max_unreliability")
-    if model.minimize and not targets:
-        faults.add("minimize needs a reliability to reach. Add target or max_unreliability.", "minimize")
+    prices = [key for key in ("failure_cost", "downtime_cost") if key in document]
+    if model.minimize and not targets and not prices:
+        cause = "minimize needs a reliability to reach, or a price for failure."
+        faults.add(f"{cause} Add target, max_unreliability, failure_cost or downtime_cost.", "minimize")
+    if prices and model.max_unreliability == 0:
+        faults.add(f"with a target of 1 nothing fails, so {prices[0]} is never paid. Remove one of them.", prices[0])
+    if prices and not model.minimize:
+        faults.add(f"{prices[0]} is added to the resource that is minimised. Add minimize: cost.", prices[0])
+    if model.downtime_cost and "mission_time" not in document:
+        faults.add("downtime_cost is paid over the mission. Add mission_time, or give --time.", "downtime_cost")
     if model.maximize == "performance" and (targets or model.minimize):
         faults.add("maximize: performance with minimize or a target is not supported. Keep one question.", "maximize")
 
@@ -175,6 +195,8 @@ def check_kind(model: "Model") -> Iterator[str]:
         if model.kind == Kind.FAILURE_MODES and gate.values and (max(gate.values) > 1 or not is_monotone(model, gate)):
             cause = "with failure_modes, a table says whether the system conducts: 0 or 1, and monotone."
             raise Invalid(cause, *gate.path)
+    if model.measure == "mean" and has_fuzzy_numbers(model):
+        raise Invalid("fuzzy numbers with measure: mean are not supported. Give crisp reliabilities.", "measure")
     if not is_coherent(model) and has_fuzzy_numbers(model):
         why = "failure_modes" if model.kind == Kind.FAILURE_MODES else "a table that is not monotone"
         cause = f"fuzzy numbers need a coherent structure, and one with {why} is not. Give crisp reliabilities."

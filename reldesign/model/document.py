@@ -116,5 +116,13 @@ def units_in(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
                 yield f"components.{name}.{group}.{inner}", unit
 
 
+def resources_in(unit: Any) -> Iterator[str]:
+    """Yield the resources that a unit, its spares, its tests and its renewals are written to use."""
+    renewal = dict(entries(unit, "renewal"))
+    others = [unit.get("spares"), unit.get("tested")] if isinstance(unit, Mapping) else []
+    for user in (unit, *others, renewal.get("planned"), renewal.get("unplanned")):
+        yield from (str(name).strip() for name, _ in entries(user, "uses"))
+
+
 def entries(node: Any, key: str) -> Any:
     return node[key].items() if isinstance(node, Mapping) and isinstance(node.get(key), Mapping) else ()

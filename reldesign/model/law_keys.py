@@ -9,13 +9,15 @@ from typing import Any
 from reldesign import limits
 from reldesign.arrays import snap
 from reldesign.errors import InputError
-from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, Repairable, States
+from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, States
 from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
+from reldesign.laws.repair import Repairable
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid
 from reldesign.model.times import LOG_TIME, POSITIVE_TIME, RATE, TIME
+from reldesign.model.upkeep_keys import TESTED
 from reldesign.words import listing
 
 
@@ -126,7 +128,7 @@ LAWS: dict[str, f.Field] = {
     "reliability": f.EXACT_PROBABILITY.then(Fixed.working).about("The probability of working, whatever the time."),
     "unreliability": f.EXACT_PROBABILITY.then(lambda q: Fixed(float(q), float(1 - q))),
     "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
-    "weibull": _positives("scale", "shape").then(lambda given: Weibull(**given)),
+    "weibull": _positives("scale", "shape", location=TIME).then(lambda given: Weibull(**given)),
     "lognormal": f.record({"mu": LOG_TIME, "sigma": f.POSITIVE}, "mu", "sigma").then(lambda given: Lognormal(**given)),
     "gamma": _positives("shape", "scale").then(lambda given: Gamma(**given)),
     "beta": f.record(_BETA, "a", "b").then(lambda given: Beta(**given)),
@@ -134,6 +136,7 @@ LAWS: dict[str, f.Field] = {
     "repairable": f.record({"mttf": POSITIVE_TIME, "mttr": TIME}, "mttf", "mttr").then(
         lambda given: Repairable(**given)
     ),
+    "tested": TESTED,
     "states": f.list_of(f.EXACT_PROBABILITY, 2)
     .then(_placed(lambda given: States(_distribution(given))))
     .about("The probability of each state, the worst first."),

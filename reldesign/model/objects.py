@@ -52,8 +52,11 @@ def _native(frozen: Any) -> dict[str, Any]:
     """Return the law that is this distribution, if there is one: it is quicker, and can be saved."""
     names = [*(getattr(frozen.dist, "shapes", None) or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1} | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
-    if not all(isinstance(value, int | float) for value in given.values()) or given["loc"] or not given["scale"] > 0:
+    if not all(isinstance(value, int | float) for value in given.values()) or not given["scale"] > 0:
         return {"lifetime": frozen}
+    if given["loc"]:
+        shifted = {"weibull": {"scale": given["scale"], "shape": given.get("c"), "location": given["loc"]}}
+        return shifted if frozen.dist.name == "weibull_min" and given["loc"] > 0 else {"lifetime": frozen}
     scale = given["scale"]
     laws = {
         "expon": {"exponential": {"mttf": scale}},

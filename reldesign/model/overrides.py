@@ -11,7 +11,7 @@ from reldesign.words import quoted, suggestion
 
 # Keys that say the same thing in different ways, so that setting one removes the others.
 _RIVALS = [set(LAWS) - {"capacity"}, {"target", "max_unreliability"}]
-_NAMED = ("components", "options", "actions", "blocks", "limits", "uses", "design")
+_NAMED = ("components", "options", "actions", "blocks", "limits", "uses", "design", "policy")
 
 
 def _next_key(node: Mapping[str, Any], rest: str) -> tuple[str, str]:
@@ -53,7 +53,7 @@ def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: 
                 _drop_rivals(node, str(key), parent)
                 node[str(key)], node.lines[key] = {}, origin
             inner = node[key]
-            if key == "units" and not isinstance(inner, Mapping):
+            if key in ("units", "stock") and not isinstance(inner, Mapping) and not is_list(inner):
                 inner = {"min": inner, "max": inner}
             if not isinstance(inner, Mapping) and not is_list(inner):
                 raise InputError(f"{place}: {key} is a single value, with nothing inside it. End the path there.")

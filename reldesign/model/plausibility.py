@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from reldesign.laws.fixed import Repairable
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Exponential, Gamma, Weibull
+from reldesign.laws.proof_tests import Tested
+from reldesign.laws.repair import Repairable
 from reldesign.time_units import HOURS
 from reldesign.words import listing
 
@@ -21,7 +22,7 @@ def _life(law: Law) -> float | None:
         return 1 / law.rate if law.rate else None
     if isinstance(law, Gamma):
         return law.scale * law.shape
-    return law.scale if isinstance(law, Weibull) else None
+    return law.scale + law.location if isinstance(law, Weibull) else None
 
 
 def _likely_unit(law: Law, life: float, model: "Model") -> str:
@@ -38,19 +39,25 @@ def _likely_unit(law: Law, life: float, model: "Model") -> str:
 
 def absurd_times(model: "Model") -> Iterator[str]:
     short, long, slow = dict[str, str](), dict[str, None](), dict[str, None]()
+    untested: dict[str, None] = {}
     longest = _AGES / float(HOURS[model.time_unit])
     for name, component in model.components.items():
-        for law in (option.unit.law for option in component.options):
+        for option in component.options:
+            law = option.unit.law
             if isinstance(law, Repairable) and law.mttr > law.mttf:
                 slow[name] = None
+            elif isinstance(law, Tested) and law.rate * min(law.values) > _LIVES:
+                untested[name] = None
             elif (life := _life(law)) and life > longest:
                 long[name] = None
-            elif life and component.switch is None and life * _LIVES < (model.mission_time or 0):
+            elif life and not option.standby and life * _LIVES < (model.mission_time or 0):
                 short.setdefault(name, "" if short else _likely_unit(law, life, model))
     heading = "or put the unit in brackets in the column's heading"
     if short:
         mission, advice = f"{model.mission_time:g} {model.time_unit}", next(iter(short.values()))
         yield f"The mission of {mission} is over {_LIVES} lives of {listing(short)}. {advice}, {heading}."
+    if untested:
+        yield f"A unit of {listing(untested)} would fail over {_LIVES} times between tests. Is its rate in FIT?"
     if long:
         yield f"A unit of {listing(long)} would last over ten billion years. Is a rate per hour marked as FIT?"
     if slow:

@@ -12,6 +12,8 @@ from reldesign.clock import tick
 from reldesign.errors import InputError
 from reldesign.laws.component import Component
 from reldesign.laws.law import Conditions, Kind
+from reldesign.laws.proof_tests import Tested
+from reldesign.laws.renewal import Renewed
 from reldesign.model import consistency, times
 from reldesign.model import fields as f
 from reldesign.model.components import COMPONENT
@@ -21,6 +23,7 @@ from reldesign.model.objects import with_objects
 from reldesign.model.overrides import overridden
 from reldesign.model.plausibility import absurd_times
 from reldesign.model.structure import STRUCTURE_SCHEMA, Structure, read_structure
+from reldesign.model.upkeep_keys import POLICY, read_policy
 
 FORMAT = 1
 
@@ -69,12 +72,18 @@ _KEYS = {
     "limits": f.Field(f.map_of(f.ANYTHING).read, times.amounts().schema).about(
         "The most of each resource that may be used."
     ),
-    "minimize": f.NAME.about("The resource to minimise; needs target or max_unreliability."),
+    "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
+    "failure_cost": f.NOT_NEGATIVE.about("What a failure of the mission costs."),
+    "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
+    "measure": f.one_of("end", "mean").about(
+        "At the end of the mission, or over it. Default: mean if any law is tested."
+    ),
     "maximize": f.one_of("reliability", "performance"),
     "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
     "max_unreliability": f.EXACT_PROBABILITY,
     "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut."),
     "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
+    "policy": f.Field(f.ANYTHING.read, POLICY.schema).about("Stocks, ages and intervals, as optimize returns them."),
 }
 
 
@@ -113,7 +122,11 @@ class Model:
     minimize: str | None
     maximize: str
     max_unreliability: Decimal | None
+    failure_cost: float | None
+    downtime_cost: float | None
+    measure: str
     alpha: float
+    policy: dict[str, float]  # each component's stock, age or interval
     design: dict[str, tuple[int, ...]]  # the count of each option
     document: Map
     origin: Origin
@@ -167,11 +180,17 @@ class Model:
         self.maximize = given.get("maximize", "reliability")
         self.max_unreliability = 1 - given["target"] if "target" in given else given.get("max_unreliability")
         self.alpha = given.get("alpha", 1.0)
+        self.failure_cost, self.downtime_cost = given.get("failure_cost"), given.get("downtime_cost")
+        self.measure = given.get("measure") or ("mean" if consistency.has_law(self, Tested) else "end")
         if raw:
             self.limits, self.minimize = consistency.read_resources(self, given.get("limits", {}), document, faults)
             consistency.check_question(self, document, faults)
         if raw and len(self.components) == len(raw):
             self.design = consistency.read_design(given.get("design", {}), self.components, faults)
+            policy = {}
+            with faults.gathering("policy"), times.times_in(self.time_unit):
+                policy = POLICY.read(given.get("policy", {}))
+            self.policy = read_policy(policy, self.components, self.design, faults)
         faults.raise_any()
         self.kind, self.top = (like.kind, like.top) if like and same else consistency.kind_and_top(self)
         self.caveats = (*consistency.check_kind(self), *absurd_times(self))
@@ -209,6 +228,13 @@ def from_document(document: Any, origin: Origin, like: Model | None = None) -> M
     return model
 
 
+def failure_price(model: Model) -> float | None:
+    """Return what an unreliability of 1 would cost, if failure has a price."""
+    if model.failure_cost is None and model.downtime_cost is None:
+        return None
+    return (model.failure_cost or 0.0) + (model.downtime_cost or 0.0) * (model.mission_time or 0.0)
+
+
 def place_in(model: Model, *path: str | int) -> str:
     return place(model.document, path)
 
@@ -222,7 +248,8 @@ def mission_conditions(model: Model) -> Conditions:
     """Return the circumstances at the end of the mission."""
     if model.mission_time is None:
         for name, component in model.components.items():
-            if any(unit.law.timed for unit in component.units):
+            running = any(isinstance(x.upkeep, Renewed) and x.upkeep.resources for x in component.options)
+            if running or any(unit.law.timed for unit in component.units):
                 cause = "this law depends on time, and there is no mission_time. Add one, or give --time."
                 raise error_at(model, cause, "components", name)
     return Conditions(np.array([model.mission_time or 0.0]), model.alpha)

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from reldesign.decisions.maintenance import Maintenance
 from reldesign.decisions.optimize import Frontier, Optimum
 from reldesign.errors import InputError, LimitError
+from reldesign.evaluation.designs import stated_counts
 from reldesign.evaluation.evaluate import Evaluation, evaluate
 from reldesign.evaluation.importance import Priorities, importance
 from reldesign.evaluation.lifetime import Curve
-from reldesign.evaluation.mission import Mission, stated_counts
+from reldesign.evaluation.mission import Mission
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.laws.fuzzy import FuzzyBeta, Lifecycle
 from reldesign.model.system import Model
@@ -32,7 +33,9 @@ def _labels(model: Model, plan: dict[str, str]) -> dict[str, list[str]]:
         lines = [f"{n} × {option.name}" for option, n in zip(part.options, counts, strict=True) if n and option.name]
         if not lines and (part.has_choice or counts[0] != 1):
             lines = [f"{sum(counts)} unit{'s' * (sum(counts) != 1)}"]
-        lines += [f"{part.required} needed"] * (part.required > 1) + ["cold standby"] * (part.switch is not None)
+        lines += [f"{part.required} needed"] * (part.required > 1) + ["standby"] * any(
+            x.standby and n for x, n in zip(part.options, counts, strict=True)
+        )
         labels[name] = lines + ([f"→ {plan[name]}"] if name in plan else ["failed"] * part.options[0].unit.failed)
     return labels
 

@@ -35,6 +35,7 @@ class Nodes:
 
 class Space(Protocol):
     depth: int
+    exact: bool  # the bound of a complete design is its true measure
 
     def root(self) -> Nodes: ...
 
@@ -55,7 +56,8 @@ class Space(Protocol):
 
 def _record(space: Space, path: list[Nodes], best: Incumbents) -> None:
     """Catalogue the best rows of the path's last block, whose designs are complete."""
-    for leaf in np.argsort(path[-1].bound, kind="stable")[: 2 * best.keep].tolist():
+    for leaf in np.argsort(path[-1].bound, kind="stable")[: 2 * best.keep if space.exact else None].tolist():
+        tick()
         if path[-1].bound[leaf] > space.measure(best.threshold):
             break
         choices, row = [], leaf

@@ -53,7 +53,7 @@ def efficient_designs(problem: Problem, resource: int, solver: str) -> tuple[dic
         return {}, True
     proven, others, whole = list[Picks](), list[Picks](), True
     try:
-        separable = problem.layers is None and solver != "highs"
+        separable = problem.layers is None and problem.weights is None and solver != "highs"
         designs = series_frontier(problem, columns, slack) if separable else None
         if designs is None:
             _by_descent(problem, resource, solver, proven, others)

@@ -21,7 +21,7 @@ class Slot:
     Amounts are whole numbers below 2^53, so that floats add them exactly.
     """
 
-    chances: Floats  # [choice, level]
+    chances: Floats  # [choice, level], or [choice, level, circumstance] if it varies
     uses: Floats  # [choice, resource]
     members: tuple[int, ...]  # the components that it decides
     picks: Ints  # [choice, member]: the member's own choice
@@ -29,6 +29,23 @@ class Slot:
 
     def __len__(self) -> int:
         return len(self.chances)
+
+    @property
+    def varies(self) -> bool:
+        return self.chances.ndim == 3
+
+    @property
+    def in_each(self) -> Floats:
+        """The chances as [choice, level, circumstance], where one circumstance may stand for all."""
+        return self.chances if self.varies else self.chances[:, :, None]
+
+    @cached_property
+    def hazards(self) -> Floats:
+        """For a slot in series, each choice's hazard as [choice, circumstance]."""
+        return minus_log(self.in_each[:, 1], self.in_each[:, 0])
+
+    def averaged(self, weights: Floats) -> "Slot":
+        return replace(self, chances=self.chances @ weights) if self.varies else self
 
     def only(self, choices: Ints) -> "Slot":
         return Slot(self.chances[choices], self.uses[choices], self.members, self.picks[choices], self.monotone)
@@ -39,27 +56,64 @@ class Problem:
     """Designs are compared by hazard, −log R, which keeps its digits whether R is near 1 or near 0.
 
     If `layers` is None the problem is separable: the slots are in series, and each has levels (failed, working).
+
+    With `weights` there are several circumstances, and R is its mean over them, or with `worst` its least. Slots are
+    independent within a circumstance, and not across them.
     """
 
     slots: tuple[Slot, ...]
     layers: list[Ints] | None  # [node, level] → the next layer's node, and at last a terminal
     outcomes: Floats  # [2, terminal]: the chances of failure and of success
     limits: Floats  # infinite where there is none
+    weights: Floats | None = None
+    worst: bool = False
+    relaxed: list[Floats] | None = None  # for a series with circumstances: shares that add to no more than the hazard
 
     @cached_property
     def hazards(self) -> list[Floats]:
         """In a separable problem, each choice's share of the hazard."""
+        if self.weights is not None:
+            assert self.relaxed is not None
+            return self.relaxed
         every = np.concatenate([slot.chances for slot in self.slots])
         return np.split(minus_log(every[:, 1], every[:, 0]), np.cumsum([len(slot) for slot in self.slots[:-1]]))
 
     def hazard(self, picks: Sequence[int]) -> float:
         """Evaluate a design exactly."""
+        if self.weights is not None:
+            failure, success = self._in_each(picks)
+            if self.worst:
+                return hazard_of(failure.max(), success.min())
+            return hazard_of(failure @ self.weights, success @ self.weights)
         if self.layers is None:
             return math.fsum(hazards[pick] for hazards, pick in zip(self.hazards, picks, strict=True))
         value = self.outcomes
         for layer, slot, pick in zip(self.layers[::-1], self.slots[::-1], picks[::-1], strict=True):
             value = value[:, layer] @ slot.chances[pick]
         return hazard_of(value[0, 0], value[1, 0])
+
+    def _in_each(self, picks: Sequence[int]) -> Floats:
+        """Return [failure, success] in each circumstance."""
+        if self.layers is None:
+            hazards = sum((slot.hazards[pick] for slot, pick in zip(self.slots, picks, strict=True)), np.zeros(1))
+            return np.array([-np.expm1(-hazards), np.exp(-hazards)])
+        value = self.outcomes[:, :, None]
+        for layer, slot, pick in zip(self.layers[::-1], self.slots[::-1], picks[::-1], strict=True):
+            value = (value[:, layer] * slot.in_each[pick]).sum(axis=2)
+        return value[:, 0]
+
+    def averaged(self) -> "Problem":
+        """Return the problem with each slot's mean chances. It is the same one if only a single slot varies."""
+        if self.weights is None:
+            return self
+        return Problem(
+            tuple(slot.averaged(self.weights) for slot in self.slots), self.layers, self.outcomes, self.limits
+        )
+
+    def only(self, kept: Sequence[Ints]) -> "Problem":
+        slots = tuple(slot.only(choices) for slot, choices in zip(self.slots, kept, strict=True))
+        relaxed = self.relaxed and [shares[choices] for shares, choices in zip(self.relaxed, kept, strict=True)]
+        return replace(self, slots=slots, relaxed=relaxed)
 
     def used(self, picks: Sequence[int]) -> Floats:
         return np.sum([slot.uses[pick] for slot, pick in zip(self.slots, picks, strict=True)], axis=0)
@@ -135,7 +189,7 @@ class Incumbents:
 
 @dataclass
 class Outcome:
-    """`bound` is a hazard, or an amount of the resource that is minimised."""
+    """`bound` is a hazard, an amount of the resource that is minimised, or a total cost."""
 
     solver: str
     designs: list[Picks] = field(default_factory=list)

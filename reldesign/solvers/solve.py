@@ -1,6 +1,7 @@
-"""The two questions, put to either solver."""
+"""The most reliable design, and the cheapest that meets a target: each put to either solver."""
 
 import math
+import sys
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from reldesign.clock import Stopped, tell
 from reldesign.solvers.problem import Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.search.strategy import search_general
 from reldesign.solvers.series.core import narrowed, search_series
+from reldesign.solvers.series.relaxation import relaxation
 
 SOLVERS = ("auto", "highs", "search")
 _NO_BRANCHING = 0  # extensions: none, so the search only looks for a first design
@@ -38,13 +40,14 @@ def _with_highs(problem: Problem, best: Incumbents) -> None:
 def first_look(problem: Problem, budget: float = _NO_BRANCHING) -> tuple[float, list[Picks]]:
     """Return the hazard of a good design, found quickly, and the design; infinity and none if none is."""
     best = Incumbents()
-    (search_series if problem.layers is None else search_general)(problem, best, budget)
+    (search_series if problem.layers is None else search_general)(relaxation(problem, best), best, budget)
     return best.found[0][0] if best.found else math.inf, [picks for _, picks in best.found]
 
 
 def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
     """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
     search = search_series if problem.layers is None else search_general
+    problem = relaxation(problem, best)
     suits_highs = problem.layers is None and problem.binding.sum() > _MANY_RESOURCES
     if solver == "highs":
         search(problem, best, _NO_BRANCHING)
@@ -106,7 +109,8 @@ def least_resource(problem: Problem, resource: int, ceiling: float, solver: str,
             from reldesign.solvers.milp import highs
 
             # Its gap hides a cent among millions, and its tolerances a design that meets a rare target.
-            highs.least_resource(problem, resource, ceiling, keep, outcome.designs)
+            every = Incumbents(sys.maxsize, ceiling)
+            highs.least_resource(relaxation(problem, every), resource, ceiling, keep, outcome.designs)
             solver = "auto"
         _bisect(problem, resource, ceiling, solver, keep, outcome)
         outcome.proven = True

@@ -1,12 +1,15 @@
 """How each scenario's decision fares if another scenario comes true."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from reldesign.errors import InputError
-from reldesign.evaluation.mission import Counts, Mission, broken_limits, maintained, spent_on, stated_counts, used_by
+from reldesign.evaluation.designs import Counts, broken_limits, spent_on, stated_counts, used_by
+from reldesign.evaluation.mission import Mission, maintained
 from reldesign.model.system import Model
+from reldesign.model.upkeep_keys import NEVER
 from reldesign.results import Record
 
 
@@ -41,6 +44,16 @@ def _counts(source: Model, design: Mapping[str, Any], target: Model) -> dict[str
     return counts
 
 
+def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Model) -> dict[str, float]:
+    policies = dict(target.policy)
+    for name, chosen in policy.items():
+        fitted = (x for x, count in zip(target.components[name].options, counts[name], strict=True) if count)
+        for law in (option.upkeep for option in fitted):
+            value = chosen[law.key if law else ""]
+            policies[name] = math.inf if value == NEVER else value
+    return policies
+
+
 def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[float | None, bool]:
     """Return the decision's unreliability in the target, and whether it breaks a limit there."""
     try:
@@ -50,8 +63,9 @@ def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[flo
             mission = maintained(target, taken)
             used = spent_on(taken.values(), target.limits)
         else:
-            mission = Mission(target, _counts(source, result["design"], target))
-            used = used_by(target, mission.counts)
+            counts = _counts(source, result["design"], target)
+            mission = Mission(target, counts, policies=_policies(result.get("policy") or {}, counts, target))
+            used = used_by(target, mission.counts, mission.policies)
     except (LookupError, InputError):
         return None, False
     return mission.risk()[0], bool(broken_limits(target, used))

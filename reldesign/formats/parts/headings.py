@@ -96,6 +96,8 @@ _PATTERNS = {
 _SURE = re.compile("mt[tb][fr]|failurerate|lambda|λ|characteristiclife")
 
 
+_WIDE_SIGNS = str.maketrans("（）［］／，％", "()[]/,%")
+
 _MAY_FOLLOW = {"quantity": r"[\s_]*(per[\s_]|/|used)", "reliability": r"\s*(at\b|@)"}
 
 
@@ -144,7 +146,7 @@ def read_heading(text: str) -> Heading | None:
     >>> read_heading("Failure rate, failures per million hours").unit.text
     'per 1e6 hours'
     """
-    found: list[Heading] = []
+    text, found = text.translate(_WIDE_SIGNS), list[Heading]()
     for word in reversed(list(re.finditer(r"[^\W_]+", text[:120]))):
         name, rest = squeezed(text[: word.end()]), text[word.end() :]
         keys = [key for key, pattern in _PATTERNS.items() if pattern.fullmatch(name)]

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -99,42 +100,66 @@ def _flow_bounds(problem: Problem, final: Floats, cap: float) -> list[Floats]:
     return bounds
 
 
+def _circumstances(problem: Problem) -> list[tuple[Problem, float]]:
+    """Return the problem in each circumstance, with the share of the loss that it has."""
+    if problem.weights is None:
+        return [(problem, 1.0)]
+    found = []
+    for index, weight in enumerate(problem.weights.tolist()):
+        slots = tuple(replace(x, chances=x.chances[:, :, index]) if x.varies else x for x in problem.slots)
+        found.append((replace(problem, slots=slots, weights=None), 1.0 if problem.worst else weight))
+    return found
+
+
 def add_flow_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, cap: float) -> None:
     """Define `loss` as the unreliability: probability flows down the diagram, along the choices that are taken.
 
-    `flow[slot, node, choice]` is the share of the most that can flow there. That keeps every variable near 1, however
-    rare the event. Only nodes that can lead to a loss carry flow, and no design may lose more than `cap`.
+    `flow[layer, node, choice]` is the share of the most that can flow there. That keeps every variable near 1, however
+    rare the event. Only nodes that can lead to a loss carry flow, and no design may lose more than `cap`. Each
+    circumstance has its own layers, numbered on from those of the one before.
     """
     assert problem.layers is not None
-    final = problem.outcomes[0]
-    limits.PYOMO_VARIABLES.check(
-        sum(len(layer) * len(slot) for layer, slot in zip(problem.layers, problem.slots, strict=True))
-    )
-    bounds = _flow_bounds(problem, final, cap)
+    layers, final, depth = problem.layers, problem.outcomes[0], len(problem.slots)
+    size = sum(len(layer) * len(slot) for layer, slot in zip(layers, problem.slots, strict=True))
+    limits.PYOMO_VARIABLES.check(size * (1 if problem.weights is None else len(problem.weights)))
+    cases = _circumstances(problem)
+    slots = [slot for case, _ in cases for slot in case.slots]
+    bounds = [most for case, weight in cases for most in _flow_bounds(case, final, cap / weight)]
     risky = [final > 0]
-    for layer in problem.layers[::-1]:
+    for layer in layers[::-1]:
         risky.insert(0, risky[0][layer].any(axis=1))
-    live = [np.flatnonzero(risky[s] & most.any(axis=1)).tolist() for s, most in enumerate(bounds)]
-    index = [(s, n, c) for s, slot in enumerate(problem.slots) for n in live[s] for c in range(len(slot))]
+    live = [np.flatnonzero(risky[s % depth] & most.any(axis=1)).tolist() for s, most in enumerate(bounds)]
+    index = [(s, n, c) for s, slot in enumerate(slots) for n in live[s] for c in range(len(slot))]
     model.flow = pyo.Var(index, bounds=(0, 1))
-    model.only_if_taken = pyo.Constraint(index, rule=lambda model, s, n, c: model.flow[s, n, c] <= model.take[s, c])
 
-    def inflow(slot: int, worth: Floats) -> Any:
-        """Sum the flow that leaves a slot's nodes, weighing each child by its `worth`."""
-        assert problem.layers is not None
-        weights = worth[problem.layers[slot]] @ problem.slots[slot].chances.T * bounds[slot]
-        nodes = [node for node in live[slot] if weights[node].any()]
-        flows = [model.flow[slot, node, choice] for node in nodes for choice in range(weights.shape[1])]
+    @model.Constraint(index)
+    def only_if_taken(model: pyo.ConcreteModel, layer: int, node: int, choice: int) -> Any:
+        tick()
+        return model.flow[layer, node, choice] <= model.take[layer % depth, choice]
+
+    def inflow(layer: int, worth: Floats) -> Any:
+        """Sum the flow that leaves a layer's nodes, weighing each child by its `worth`."""
+        weights = worth[layers[layer % depth]] @ slots[layer].chances.T * bounds[layer]
+        nodes = [node for node in live[layer] if weights[node].any()]
+        flows = [model.flow[layer, node, choice] for node in nodes for choice in range(weights.shape[1])]
         return _linear(np.minimum(weights[nodes], _WIDEST * REFERENCE), flows)
 
     @model.Constraint([(s, n) for s, nodes in enumerate(live) for n in nodes])
-    def conserved(model: pyo.ConcreteModel, slot: int, node: int) -> Any:
-        most = bounds[slot][node]
-        outflow = _linear(most / most.max(), [model.flow[slot, node, choice] for choice in range(len(most))])
-        worth = (np.arange(len(bounds[slot])) == node) / most.max()
-        return outflow >= (inflow(slot - 1, worth) if slot else min(worth[0], 1e9))
+    def conserved(model: pyo.ConcreteModel, layer: int, node: int) -> Any:
+        most = bounds[layer][node]
+        outflow = _linear(most / most.max(), [model.flow[layer, node, choice] for choice in range(len(most))])
+        worth = (np.arange(len(bounds[layer])) == node) / most.max()
+        return outflow >= (inflow(layer - 1, worth) if layer % depth else min(worth[0], 1e9))
 
-    model.loss = pyo.Expression(expr=inflow(len(bounds) - 1, final / reference * REFERENCE))
+    losses = [
+        inflow((number + 1) * depth - 1, final * weight / reference * REFERENCE)
+        for number, (_, weight) in enumerate(cases)
+    ]
+    if problem.worst and len(losses) > 1:
+        model.worst = pyo.Var(bounds=(0, _WIDEST * REFERENCE * size))
+        model.no_worse = pyo.Constraint(range(len(losses)), rule=lambda model, case: model.worst >= losses[case])
+        losses = [model.worst]
+    model.loss = pyo.Expression(expr=pyo.quicksum(losses))
 
 
 def loss_of(problem: Problem, hazard: float) -> float:
@@ -173,6 +198,11 @@ def minimise_loss(model: pyo.ConcreteModel) -> None:
 
 def minimise_resource(model: pyo.ConcreteModel, name: Any, unit: float) -> None:
     model.objective = pyo.Objective(expr=model.used[name] / unit)
+
+
+def minimise_total(model: pyo.ConcreteModel, name: Any, price: float, unit: float) -> None:
+    """It needs a flow model, whose loss is the unreliability itself."""
+    model.objective = pyo.Objective(expr=(model.used[name] + price * model.loss_unit.value * model.loss) / unit)
 
 
 def add_target(model: pyo.ConcreteModel, problem: Problem, hazard: float) -> None:

@@ -13,6 +13,12 @@ from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.problem import Slot
 
 _SIFTED = 5_000  # combinations, beyond which dominance over several nodes costs more than it saves
+_MOST_VARYING, _MOST_AVERAGED = (
+    4e7,
+    4e8,
+)  # numbers made for a slot that keeps its circumstances, and for one that does not
+_MATRIX_SPEED = 30  # how much faster a matrix product makes its numbers
+
 _AT_ONCE = 1_600_000  # numbers made in one piece: more cost memory, and fewer cost calls
 _MOST_PER_COMBINATION = 8_000_000  # numbers made from a single combination
 _MOST_TRIED = 40  # combinations tried for each that may be kept
@@ -90,6 +96,66 @@ def merged_slot(
         joined = _Combinations(*map(np.concatenate, zip(*pieces, strict=True)))
         mass, uses, before, choice = sifted(joined, ranking) if len(pieces) > 1 else joined
         trail.append((before, choice))
+    return _slot_of(inputs, trail, mass, uses, monotone)
+
+
+def _in_circumstances(
+    layers: list[Ints], inputs: Sequence[Slot], trail: list[Any], some: slice, counts: list[int]
+) -> Floats:
+    """Return the mass of each combination of all inputs but the last, as [combination, child, level, circumstance]."""
+    mass = np.ones((1, 1, 1))
+    for depth, (layer, slot, count) in enumerate(zip(layers, inputs, counts, strict=True)):
+        tick()
+        moved = np.zeros((len(mass), count, layer.shape[1], mass.shape[2]))
+        for (node, level), child in np.ndenumerate(layer):
+            moved[:, child, level] += mass[:, node]
+        if depth + 1 < len(layers):
+            before, choice = trail[depth]
+            chances = slot.chances[:, :, some] if slot.varies else slot.in_each
+            mass = np.einsum("inlc,ilc->inc", moved[before], chances[choice])
+    return moved
+
+
+def merged_varying(module: Module, inputs: Sequence[Slot], room: Floats, mean: Floats | None, most: int) -> Slot | None:
+    """Return the slot of all the combinations within `room` above the least, unless there are more than `most`.
+
+    Few combinations beat others in every circumstance, so none is dropped. If no slot outside the module varies, only
+    its `mean` chances matter, and those take no room for the circumstances.
+    """
+    layers, circumstances = to_layers(module.diagram), max(slot.in_each.shape[2] for slot in inputs)
+    counts = [*map(len, layers[1:]), len(module.diagram.terminals)]
+    uses, trail = np.zeros((1, len(room))), []
+    for slot in inputs:
+        room = room + slot.uses.min(axis=0)
+        if len(uses) * len(slot) > most:
+            return None
+        fits = affordable(room - uses, slot.uses)
+        fits[0, 0] |= not fits.any()
+        trail.append(np.nonzero(fits))
+        prefixes, uses = len(uses), uses[trail[-1][0]] + slot.uses[trail[-1][1]]
+    last, (before, choice), size = inputs[-1], trail[-1], max(counts) * max(layer.shape[1] for layer in layers)
+    pairs = prefixes * len(last)
+    if circumstances * size * (pairs if mean is None else prefixes + pairs / _MATRIX_SPEED) > (
+        _MOST_VARYING if mean is None else _MOST_AVERAGED
+    ):
+        return None
+    stride, pieces = max(1, _AT_ONCE // (prefixes * size)), []
+    total = np.zeros((prefixes * counts[-1], len(last)))
+    for start in range(0, circumstances, stride):
+        some = slice(start, min(start + stride, circumstances))
+        moved = _in_circumstances(layers, inputs, trail, some, counts)
+        moved = np.broadcast_to(moved, (*moved.shape[:3], some.stop - start))
+        chances = last.chances[:, :, some] if last.varies else last.in_each
+        if mean is None:
+            pieces.append(np.einsum("inlc,ilc->inc", moved[before], chances[choice]))
+        else:
+            total += moved.reshape(len(total), -1) @ (chances * mean[some]).reshape(len(last), -1).T
+    mass = np.concatenate(pieces, axis=2) if pieces else total.reshape(prefixes, counts[-1], -1)[before, :, choice]
+    return _slot_of(inputs, trail, mass, uses, monotone=False)
+
+
+def _slot_of(inputs: Sequence[Slot], trail: list[Any], mass: Floats, uses: Floats, monotone: bool) -> Slot:
+    """`trail` has, for each input, the combination that each combination extends, and by which choice."""
     rows, picks = np.arange(len(mass)), []
     for slot, (before, choice) in zip(inputs[::-1], trail[::-1], strict=True):
         picks.append(slot.picks[choice[rows]])

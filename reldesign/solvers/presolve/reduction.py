@@ -11,7 +11,7 @@ from reldesign.clock import tick
 from reldesign.diagrams.diagram import from_layers, to_layers
 from reldesign.diagrams.system import Module, System
 from reldesign.solvers.presolve.dominance import efficient, not_outpriced
-from reldesign.solvers.presolve.merging import merged_slot
+from reldesign.solvers.presolve.merging import merged_slot, merged_varying
 from reldesign.solvers.problem import Problem, Slot
 
 _TINY_MODULE, SMALL_MODULE, LARGE_MODULE = 2_000, 20_000, 2_000_000  # combinations held at once in merging one
@@ -41,9 +41,10 @@ def _coarsened(system: System, slots: Sequence[Slot], outcomes: Floats) -> tuple
         modules[part] = replace(module, diagram=replace(diagram, tables=tables))
     coarse = []
     for part, slot in enumerate(slots):
-        chances = np.zeros((merged[part].max() + 1, len(slot)))
-        np.add.at(chances, merged[part], slot.chances.T)
-        coarse.append(replace(slot, chances=chances.T.copy()))
+        by_level = slot.chances.swapaxes(0, 1)
+        chances = np.zeros((merged[part].max() + 1, *by_level.shape[1:]))
+        np.add.at(chances, merged[part], by_level)
+        coarse.append(replace(slot, chances=chances.swapaxes(0, 1).copy()))
     leaves = tuple(np.arange(float(slot.chances.shape[1])) for slot in coarse)
     return System(leaves, dict(reversed(modules.items()))), coarse, outcomes[:, first]
 
@@ -65,10 +66,17 @@ def _separable(root: Module, inputs: Sequence[Slot], outcomes: Floats) -> list[S
         projections = [_SERIES[(table != 0).all(axis=0).astype(int)] for table in root.diagram.tables]
     else:
         return None
-    return [
-        Slot(slot.chances @ projection, slot.uses, slot.members, slot.picks, monotone=True)
-        for slot, projection in zip(inputs, projections, strict=True)
-    ]
+    return [_projected(slot, projection) for slot, projection in zip(inputs, projections, strict=True)]
+
+
+def _projected(slot: Slot, projection: Floats) -> Slot:
+    """Return the slot with levels (failed, working), given the chances of those at each of its own levels."""
+    chances = slot.chances
+    if not slot.varies:
+        chances = chances @ projection
+    elif not np.array_equal(projection, _SERIES):
+        chances = projection.T @ chances
+    return Slot(chances, slot.uses, slot.members, slot.picks, monotone=True)
 
 
 @dataclass(frozen=True)
@@ -83,7 +91,21 @@ class Pricing:
 class Reduction:
     """The makings of the problem that holds the `keep` best designs, or every design if `keep` is 0."""
 
-    def __init__(self, system: System, slots: Sequence[Slot], outcomes: Floats, limits: Floats, keep: int) -> None:
+    def __init__(
+        self,
+        system: System,
+        slots: Sequence[Slot],
+        outcomes: Floats,
+        limits: Floats,
+        keep: int,
+        weights: Floats | None = None,
+        worst: bool = False,
+    ) -> None:
+        """`weights` and `worst` say how circumstances combine, as in a `Problem`."""
+        self.varying = {part for part, slot in enumerate(slots) if slot.varies}
+        if weights is not None and not worst and len(self.varying) == 1:
+            slots, self.varying = [slot.averaged(weights) for slot in slots], set()
+        self.weights, self.worst = weights if self.varying else None, worst
         self.monotone = _monotone_parts(system, outcomes)
         self.system, self.slots, self.outcomes = _coarsened(system, slots, outcomes)
         self.limits, self.keep = limits, keep
@@ -97,7 +119,7 @@ class Reduction:
         leaves, limited = {}, np.isfinite(self.limits)
         for part, slot in enumerate(self.slots):
             tick()
-            if self.keep:
+            if self.keep and not slot.varies:
                 slot = slot.only(efficient(slot.uses[:, limited], slot.chances, self.monotone[part], self.keep))
             leaves[part] = replace(slot, monotone=self.monotone[part])
         return leaves
@@ -115,37 +137,63 @@ class Reduction:
                         x.only(not_outpriced(x.uses @ pricing.prices, x.chances, x.monotone, pricing.margin))
                         for x in inputs
                     ]
-                if slot := merged_slot(module, inputs, weights, room, self.monotone[part], self.keep, most):
+                if any(slot.varies for slot in inputs):
+                    ready |= self._merged_varying(part, inputs, most)
+                elif slot := merged_slot(module, inputs, weights, room, self.monotone[part], self.keep, most):
                     ready[part] = slot
                 elif self.in_series:
                     most = min(most, _TINY_MODULE)  # the problem will not be separable, whatever the rest do
         return ready
 
+    def _merged_varying(self, part: int, inputs: list[Slot], most: int) -> dict[int, Slot]:
+        alone = not self.worst and self.varying <= {member for slot in inputs for member in slot.members}
+        slot = merged_varying(self.system.modules[part], inputs, self.room, self.weights if alone else None, most)
+        if slot and self.keep and not slot.varies:
+            slot = slot.only(
+                efficient(slot.uses[:, np.isfinite(self.limits)], slot.chances, self.monotone[part], self.keep)
+            )
+        return {part: replace(slot, monotone=self.monotone[part])} if slot else {}
+
+    def _problem(self, slots: Sequence[Slot], layers: list[Ints] | None) -> Problem:
+        outcomes, varying = _SERIES if layers is None else self.outcomes, sum(slot.varies for slot in slots)
+        problem = Problem(tuple(slots), layers, outcomes, self.limits, self.weights, self.worst)
+        return problem if varying > (0 if self.worst else 1) else problem.averaged()
+
     def separable(self, ready: Mapping[int, Slot]) -> Problem | None:
         if all(inner in ready for inner in self.root.inputs):
             stages = _separable(self.root, [ready[inner] for inner in self.root.inputs], self.outcomes)
-            return Problem(tuple(stages), None, _SERIES, self.limits) if stages else None
+            return self._problem(stages, None) if stages else None
         return None
 
     def listed(self) -> Problem | None:
         """Return the problem as one slot whose choices are whole designs, if the efficient ones are few enough."""
         ready, limited = self.merged(SMALL_MODULE), np.isfinite(self.limits)
-        if not all(inner in ready for inner in self.root.inputs):
+        if self.varying or not all(inner in ready for inner in self.root.inputs):
             return None
         inputs, weights = [ready[inner] for inner in self.root.inputs], np.eye(len(limited))[:, limited]
         monotone = self.monotone[self.system.root]
         slot = merged_slot(self.root, inputs, weights, self.room[limited], monotone, self.keep, 10 * SMALL_MODULE)
         if slot is None or len(slot) > SMALL_MODULE:
             return None
-        return Problem((replace(slot, chances=slot.chances @ self.outcomes.T),), None, _SERIES, self.limits)
+        return self._problem([_projected(slot, self.outcomes.T)], None)
 
-    def problem(self) -> Problem:
+    def problem(self, as_diagram: bool = False) -> Problem:
+        """`as_diagram` asks for layers even in a series, for an objective that is linear in the unreliability."""
         # The prices of a separable problem drop far more choices than dominance does, and sooner.
-        if plain := self.separable(dict(enumerate(self.slots))):
+        plain = None if as_diagram else self.separable(dict(enumerate(self.slots)))
+        if plain and (self.keep or plain.weights is None):
             return plain
         # Merging is worth more work where it makes the whole problem separable.
-        ready = self.merged(_TINY_MODULE if not self.keep else LARGE_MODULE if self.in_series else SMALL_MODULE)
-        if merged := self.separable(ready):
+        most = _TINY_MODULE if not self.keep else LARGE_MODULE if self.in_series or self.varying else SMALL_MODULE
+        ready = self.merged(most)
+        merged = None if as_diagram else self.separable(ready)
+        # Over circumstances a series is only bounded by a sum, which will do for the solvers and not for an export.
+        if merged and (self.keep or merged.weights is None):
             return merged
+        inputs = [ready[inner] for inner in self.root.inputs if inner in ready]
+        if len(inputs) == len(self.root.inputs) and not self.worst and sum(slot.varies for slot in inputs) > 1:
+            ready |= self._merged_varying(self.system.root, inputs, max(most, SMALL_MODULE))
+            if self.system.root in ready and not as_diagram:
+                return self._problem([_projected(ready[self.system.root], self.outcomes.T)], None)
         parts, layers = self.system.flattened(ready)
-        return Problem(tuple(ready[part] for part in parts), layers, self.outcomes, self.limits)
+        return self._problem([ready[part] for part in parts], layers)

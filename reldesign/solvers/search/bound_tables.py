@@ -28,7 +28,10 @@ _GATHERED = 400_000  # numbers worth copying out of a table; beyond that it is q
 
 @dataclass(frozen=True)
 class Stage:
-    """One layer of the diagram, with its slot. `uses` are above the slot's least."""
+    """One layer of the diagram, with its slot. `uses` are above the slot's least.
+
+    With several circumstances the layer is repeated for each, so that a node is one node in one circumstance.
+    """
 
     layer: Ints
     slot: Slot
@@ -40,13 +43,21 @@ class Table:
     weights: Floats  # the cells that a unit of each resource takes
     committed: Floats  # the cells that the slots from each depth on take at the least
     values: list[Floats]  # [cell, node, cluster] at each depth
+    worst_of: int = 1  # so many circumstances, of which only the worst counts
 
     def bound(self, depth: int, mass: Floats, left: Floats) -> Floats:
         """Bound the partial designs that have these masses, and these amounts left."""
         values = self.values[depth]
         room = left @ self.weights + (1e-6 - self.committed[depth])
         cells = np.clip(room, 0, len(values) - 1).astype(np.intp)
-        if values.shape[2] == 1:
+        if self.worst_of > 1:
+            bound = np.empty(len(mass))
+            for cell in np.unique(cells).tolist():
+                each = mass[cells == cell].reshape(-1, self.worst_of, mass.shape[1] // self.worst_of).swapaxes(0, 1)
+                bound[cells == cell] = (
+                    (each @ values[cell].reshape(self.worst_of, -1, values.shape[2])).max(axis=0).min(axis=1)
+                )
+        elif values.shape[2] == 1:
             bound = np.einsum("ij,ij->i", mass, values[:, :, 0].take(cells, axis=0))
         elif len(mass) * values[0].size < _GATHERED:
             bound = (mass[:, None] @ values[cells]).min(axis=(1, 2), initial=np.inf)
@@ -60,13 +71,22 @@ class Table:
         return bound
 
 
+def _expected(chance: Floats, values: Floats, nodes: int) -> Floats:
+    """Weigh [level, cell × node] by one choice's chances, which may differ between the nodes' circumstances."""
+    if chance.ndim == 1:
+        return chance @ values
+    return np.einsum(
+        "lg,lxgn->xgn", chance, values.reshape(len(chance), -1, chance.shape[1], nodes // chance.shape[1])
+    ).ravel()
+
+
 def _minima(below: Floats, shifts: Ints, chances: Floats) -> Floats:
     """Return one vector for each cell, given the children's values as [level, cell, node, 1]."""
     flat = below.reshape(len(below), -1)
     table = np.full(flat.shape[1], np.inf)
     for shift, chance in zip((shifts * below.shape[2]).tolist(), chances, strict=True):
         tick()
-        np.minimum(table[shift:], chance @ flat[:, : len(table) - shift], out=table[shift:])
+        np.minimum(table[shift:], _expected(chance, flat[:, : len(table) - shift], below.shape[2]), out=table[shift:])
     return table.reshape(below.shape[1:])
 
 
@@ -108,7 +128,12 @@ def _clusters(below: Floats, shifts: Ints, chances: Floats, typical: Floats, mos
         # The shifts ascend from 0, and the first choice stands in for any that a cell cannot afford.
         offered = np.arange(max(np.count_nonzero(shifts <= rows[-1]), -(-count // before)))
         choice = np.where(shifts[offered] <= rows, offered, 0)
-        vectors = np.einsum("lrcnk,rcl->rnck", below[:, rows - shifts[choice]], chances[choice])
+        children = below[:, rows - shifts[choice]]
+        if chances.ndim == 2:
+            vectors = np.einsum("lrcnk,rcl->rnck", children, chances[choice])
+        else:
+            children = children.reshape(*children.shape[:3], chances.shape[2], -1, before)
+            vectors = np.einsum("lrcgnk,rclg->rgnck", children, chances[choice])
         vectors = vectors.reshape(len(rows), nodes, -1)
         table[start : start + stride] = vectors if vectors.shape[2] == count else _clustered(vectors, typical, count)
     return table
@@ -137,7 +162,7 @@ def tabulate(
         stage = stages[depth]
         shifts = np.minimum(stage.uses @ weights - least[depth], cells).astype(np.intp)
         useful = np.flatnonzero(shifts < cells)
-        if len(useful) > 3:
+        if len(useful) > 3 and not stage.slot.varies:
             useful = useful[efficient(shifts[useful, None] * 1.0, stage.slot.chances[useful], stage.slot.monotone)]
         useful = useful[np.argsort(shifts[useful], kind="stable")]
         below = np.array([values[-1][:, children] for children in stage.layer.T])

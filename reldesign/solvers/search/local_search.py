@@ -29,7 +29,7 @@ def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
     """Free some slots, and solve as if their effects on the loss simply added. Keep the result if it is better."""
     random = np.random.default_rng(rounds)
     free = [index for index, slot in enumerate(problem.slots) if len(slot) > 1]
-    if not best.found or len(free) < 3:
+    if not best.found or len(free) < 3 or problem.weights is not None:
         return
     hazard, picks = best.found[0]
     for _ in range(rounds):

@@ -34,7 +34,7 @@ def other_orders(problem: Problem, layers: list[Ints]) -> Iterator[tuple[list[in
     """Yield the order of influence and the reverse of the diagram's own, where the diagram stays narrow."""
     widest = max(map(len, layers))
     if len(layers) <= _MOST_SLOTS and widest * max(layer.shape[1] for layer in layers) ** 2 <= _MOST_EXCHANGED:
-        influence = [-np.ptp(losses) for losses in losses_by_level(problem, (0,) * len(layers))]
+        influence = [-np.ptp(losses) for losses in losses_by_level(problem.averaged(), (0,) * len(layers))]
         by_influence = np.argsort(influence, kind="stable").tolist()
         reverse = list(range(len(layers)))[::-1]
         tries = (by_influence, max(_NARROW, _WIDER_BY_INFLUENCE * widest)), (reverse, _WIDER_REVERSED * widest)

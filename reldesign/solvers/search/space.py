@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,45 +34,62 @@ class DiagramSpace:
     def __init__(self, problem: Problem, order: Sequence[int], layers: list[Ints], unlikely: bool) -> None:
         """`layers` test the slots in `order`. If success is `unlikely` the measure is −R, which keeps R's digits."""
         self.problem, self.order, self.unlikely = problem, order, unlikely
+        self.exact, self.copies = True, 1 if problem.weights is None else len(problem.weights)
+        self.start = np.ones(self.copies) if problem.weights is None or problem.worst else problem.weights
+        counts = [*map(len, layers[1:]), problem.outcomes.shape[1]]
         binding = problem.binding
         least = problem.least_uses[:, binding]
         self.stages = [
-            Stage(layer, problem.slots[index], problem.slots[index].uses[:, binding] - least[index])
-            for layer, index in zip(layers, order, strict=True)
+            Stage(
+                self._repeated(layer, count), problem.slots[index], problem.slots[index].uses[:, binding] - least[index]
+            )
+            for layer, count, index in zip(layers, counts, order, strict=True)
         ]
         self.depth = len(layers)
         self.slack = problem.limits[binding] - least.sum(axis=0)
-        self.final = -problem.outcomes[1] if unlikely else problem.outcomes[0]
-        self.widths = [*map(len, layers[1:]), len(self.final)]
-        self.movers = [_mover(layer, width) for layer, width in zip(layers, self.widths, strict=True)]
+        self.final = np.tile(-problem.outcomes[1] if unlikely else problem.outcomes[0], self.copies)
+        self.widths = [count * self.copies for count in counts]
+        self.movers = [_mover(stage.layer, width) for stage, width in zip(self.stages, self.widths, strict=True)]
         self.tables: list[Table] = []
+
+    def _repeated(self, layer: Ints, count: int) -> Ints:
+        """Return the layer once for each circumstance, each copy leading to its own copy of the `count` children."""
+        return (layer + count * np.arange(self.copies)[:, None, None]).reshape(-1, layer.shape[1])
+
+    def _weighed(self, chances: Floats, moved: Floats) -> Floats:
+        """Combine [design, level, circumstance] with masses [design, level, child]."""
+        moved = moved.reshape(*moved.shape[:2], self.copies, moved.shape[2] // self.copies)
+        return np.einsum("ilg,ilgn->ign", chances, moved).reshape(len(moved), self.copies * moved.shape[3])
 
     def table(self, shares: Floats, cells: int, clusters: int = 1, like: Picks | None = None) -> Table:
         """Build a table of bounds, clustered so as to be tightest for designs between the cheapest and `like`."""
-        typical = [np.ones(1)]
+        typical = [self.start]
         for stage, index, mover in zip(self.stages, self.order, self.movers, strict=True) if clusters > 1 else ():
             cheapest = int((stage.uses / np.maximum(self.slack, 1.0)).sum(axis=1).argmin())
-            chances = stage.slot.chances[[cheapest, like[index] if like else cheapest]].mean(axis=0)
-            typical.append(chances @ (typical[-1] @ mover).reshape(len(chances), -1))
-        return tabulate(self.stages, self.final, self.slack, shares, cells, clusters, typical)
+            chances = stage.slot.in_each[[cheapest, like[index] if like else cheapest]].mean(axis=0)
+            typical.append(self._weighed(chances[None], (typical[-1] @ mover).reshape(1, len(chances), -1))[0])
+        table = tabulate(self.stages, self.final, self.slack, shares, cells, clusters, typical)
+        return replace(table, worst_of=self.copies) if self.problem.worst else table
 
     def root_bound(self, table: Table) -> float:
-        return float(table.bound(0, np.ones((1, 1)), self.slack[None])[0]) if (self.slack >= 0).all() else math.inf
+        return float(table.bound(0, self.start[None], self.slack[None])[0]) if (self.slack >= 0).all() else math.inf
 
     def root(self) -> Nodes:
         bound = np.array([max(map(self.root_bound, self.tables))])
-        return Nodes(np.ones((1, 1)), self.slack[None], bound, *np.zeros((2, 1), dtype=np.intp))
+        return Nodes(self.start[None], self.slack[None], bound, *np.zeros((2, 1), dtype=np.intp))
 
     def block_size(self, depth: int) -> int:
         room = min(_WORKSPACE, _DEPTHS_HELD * _WORKSPACE // self.depth)
-        return max(1, room // (max(self.stages[depth].slot.chances.shape) * self.widths[depth]))
+        return max(1, room // (max(self.stages[depth].slot.chances.shape[:2]) * self.widths[depth]))
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
         uses, chances = self.stages[depth].uses, self.stages[depth].slot.chances
         fits = affordable(block.left, uses)
         parent, choice = np.nonzero(fits)
         moved = (block.state @ self.movers[depth]).reshape(len(block), chances.shape[1], -1)
-        if 4 * len(parent) < fits.size and chances.shape[1] == 2:
+        if chances.ndim == 3:
+            mass = self._weighed(chances.take(choice, axis=0), moved.take(parent, axis=0))
+        elif 4 * len(parent) < fits.size and chances.shape[1] == 2:
             mass = np.einsum("il,iln->in", chances.take(choice, axis=0), moved.take(parent, axis=0))
         else:
             mass = (chances @ moved).reshape(fits.size, -1).take(parent * len(uses) + choice, axis=0)

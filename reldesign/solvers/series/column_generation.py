@@ -25,7 +25,7 @@ Solution = tuple[Problem, Outcome]
 
 
 def _prices(problem: Problem) -> Floats:
-    dual, prices = LagrangianDual(problem, problem.hazards), np.zeros(len(problem.limits))
+    dual, prices = LagrangianDual(problem), np.zeros(len(problem.limits))
     if dual.possible:
         dual.maximise(Incumbents())
         prices[problem.binding] = dual.prices
@@ -108,7 +108,7 @@ def solve_reduced(
     found: list[Solution] = []
     try:
         nested = len(reduction.root.inputs) > 1 and len(reduction.system.modules) > 1
-        if reduction.in_series and nested and np.isfinite(reduction.limits).any():
+        if reduction.in_series and nested and reduction.weights is None and np.isfinite(reduction.limits).any():
             if whole := reduction.separable(reduction.merged(SMALL_MODULE)):
                 return whole, solve(whole)
             if _rounds(reduction, solve, resource, ceiling, found):

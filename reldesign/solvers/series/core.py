@@ -1,7 +1,6 @@
 """The search on a separable problem: over a core of the choices that the prices leave open, widened as needed."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class Core:
     """The space of the choices whose reduced cost is at most `reach`. A partial design is its hazard so far."""
 
     def __init__(self, dual: LagrangianDual, reduced: Floats, reach: float, keep: int) -> None:
-        self.dual, self.keep = dual, keep
+        self.dual, self.keep, self.exact = dual, keep, dual.exact
         self.base = dual.cheapest(reduced)
         rows = np.flatnonzero(reduced <= reach)
         sizes = np.bincount(dual.owner[rows])
@@ -44,7 +43,12 @@ class Core:
         groups = np.split(rows[free[dual.owner[rows]]], np.cumsum(sizes[free])[:-1])
         # The slots that are nearly settled go first, so that the tree stays thin for as long as it can.
         self.groups = sorted(groups, key=lambda group: -np.sort(reduced[group])[:2][-1])
-        self.depth = len(self.groups)
+        self.depth = self.comparable = len(self.groups)
+        if not self.exact:
+            # One partial design can be seen to beat another only until a slot that varies is decided.
+            varies = [dual.problem.slots[dual.owner[group[0]]].varies for group in self.groups]
+            self.groups = [self.groups[index] for index in np.argsort(varies, kind="stable")]
+            self.comparable = varies.count(False)
         least = np.array([dual.uses[group].min(axis=0) for group in self.groups])
         self.uses = [dual.uses[group] - low for group, low in zip(self.groups, least, strict=True)]
         self.slack = dual.slack - least.sum(axis=0) - dual.uses[self.base[~free]].sum(axis=0)
@@ -78,7 +82,7 @@ class Core:
             bound[start : start + _IN_CACHE] += still_to_come.max(axis=0, initial=0.0)
         children = Nodes(state, left, bound, parent, choice).rows(np.flatnonzero(bound <= threshold))
         # With many resources, partial designs seldom beat one another unless few amounts are possible.
-        if len(children) < _FEW_CHILDREN:
+        if len(children) < _FEW_CHILDREN or depth >= self.comparable:
             return children
         if len(uses.T) > 2 and math.prod(np.ptp(children.left[:_SAMPLED], axis=0)) > _SPARSE * len(children):
             return children
@@ -93,7 +97,7 @@ class Core:
         rows = self.base.copy()
         chosen = [group[choice] for group, choice in zip(self.groups, choices, strict=True)]
         rows[self.dual.owner[chosen]] = chosen
-        return math.fsum(self.dual.hazard[rows]), self.dual.picks(rows)
+        return self.dual.design(rows)
 
 
 def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will_do: bool = False) -> bool:
@@ -126,7 +130,7 @@ def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will
 
 def search_series(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
     """Fill `best`, and say whether the search came to its end within `budget` extensions for each core."""
-    if not search_cores(LagrangianDual(problem, problem.hazards), best, budget, any_will_do):
+    if not search_cores(LagrangianDual(problem), best, budget, any_will_do):
         return False
     if not best.full and best.ceiling == math.inf:
         # Every other design within the limits has reliability 0, so any of them will do.
@@ -139,12 +143,9 @@ def search_series(problem: Problem, best: Incumbents, budget: float = math.inf, 
 
 def narrowed(problem: Problem, best: Incumbents) -> tuple[Problem, list[Ints]]:
     """Return the problem without the choices that are in no design as good as the worst of `best`, and those kept."""
-    dual = LagrangianDual(problem, problem.hazards)
+    dual = LagrangianDual(problem)
     if not best.full or not dual.possible or best.found[-1][0] == math.inf:
         return problem, [np.arange(len(slot)) for slot in problem.slots]
     dual.maximise(Incumbents())
-    worst = best.found[-1][0]
-    reach = worst - dual.bound + 1e-9 * (worst + dual.prices @ dual.slack)
-    rows = np.flatnonzero(dual.reduced_costs(dual.prices) <= reach)
-    kept = np.split(dual.choice[rows], np.cumsum(np.bincount(dual.owner[rows]))[:-1])
-    return replace(problem, slots=tuple(slot.only(k) for slot, k in zip(problem.slots, kept, strict=True))), kept
+    kept = dual.within(best.found[-1][0])
+    return problem.only(kept), kept

@@ -23,7 +23,10 @@ Respond = Callable[[Floats], tuple[float, Floats]]
 class LagrangianDual:
     """All the usable choices of all the slots in one list, with the best prices and bound found so far."""
 
-    def __init__(self, problem: Problem, hazards: list[Floats]) -> None:
+    def __init__(self, problem: Problem, hazards: list[Floats] | None = None) -> None:
+        """`hazards` stand in for the problem's own. With circumstances its own are only bounds."""
+        self.problem, self.exact = problem, hazards is not None or problem.weights is None
+        hazards = problem.hazards if hazards is None else hazards
         sizes = np.array([len(slot) for slot in problem.slots])
         owner = np.repeat(np.arange(len(sizes)), sizes)
         binding = problem.binding
@@ -42,9 +45,19 @@ class LagrangianDual:
     def picks(self, rows: Ints) -> Picks:
         return tuple(self.choice[rows].tolist())
 
+    def design(self, rows: Ints) -> tuple[float, Picks]:
+        picks = self.picks(rows)
+        return math.fsum(self.hazard[rows]) if self.exact else self.problem.hazard(picks), picks
+
     def reduced_costs(self, prices: Floats) -> Floats:
         costs = self.hazard + self.uses @ prices
         return costs - np.minimum.reduceat(costs, self.starts)[self.owner]
+
+    def within(self, hazard: float) -> list[Ints]:
+        """Return each slot's choices that could be in a design of at most this hazard, at the best prices."""
+        reach = hazard - self.bound + 1e-9 * (hazard + self.prices @ self.slack)
+        rows = np.flatnonzero(self.reduced_costs(self.prices) <= reach)
+        return np.split(self.choice[rows], np.cumsum(np.bincount(self.owner[rows], minlength=len(self.starts)))[:-1])
 
     def cheapest(self, reduced: Floats) -> Ints:
         """Return each slot's first row of reduced cost 0."""
@@ -77,7 +90,7 @@ class LagrangianDual:
                 _maximise(respond, len(scale), float(extra[extra > 0].min()), worst)
         finally:
             for _, rows in met:
-                best.offer(math.fsum(self.hazard[rows]), self.picks(rows))
+                best.offer(*self.design(rows))
             best.raise_bound(self.bound)
         self.possible = self.bound <= (total + worst) * (1 + 1e-6)
 

@@ -1,0 +1,109 @@
+"""A design: the units of each option, each component's policy, and what they use."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from reldesign.laws.component import Component, Option
+from reldesign.model.consistency import resources
+from reldesign.model.system import Model, error_at, failure_price
+from reldesign.model.upkeep_keys import written
+
+Counts = tuple[int, ...]  # the units of each option
+Design = dict[str, int | dict[str, int]]
+Policies = Mapping[str, float]  # each component's stock, age or interval
+Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it
+
+
+def fitted_components(model: Model, counts: Mapping[str, Counts], policies: Policies) -> dict[str, Component]:
+    """Return the components under their policies. Where there is none, a component has the first that it lists."""
+    components = dict(model.components)
+    for name, part in model.components.items():
+        if any(option.policies for option in part.options):
+            pairs, time = zip(part.options, counts[name], strict=True), model.mission_time or 0.0
+            options = tuple(option.under(policies.get(name) if n else None, time, n) for option, n in pairs)
+            components[name] = replace(part, options=options)
+    return components
+
+
+def policy_of(model: Model, counts: Mapping[str, Counts], policies: Policies) -> Policy | None:
+    """Return the policies that were a decision; None if the model has no such decision."""
+    policy: Policy = {}
+    deciding = [name for name in counts if model.components[name].has_policy]
+    for name in deciding:
+        for option, count in zip(model.components[name].options, counts[name], strict=True):
+            if count and option.upkeep and len(option.policies) > 1:
+                policy[name] = {option.upkeep.key: written(policies.get(name, option.policies[0]))}
+    return policy if deciding else None
+
+
+def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
+    return model.replace({"design": design} | ({} if policy is None else {"policy": policy}))
+
+
+def used_by(model: Model, counts: Mapping[str, Counts], policies: Policies) -> dict[str, float]:
+    used = dict.fromkeys(resources(model.components.values()), Decimal(0))
+    for name, component in fitted_components(model, counts, policies).items():
+        for option, count in zip(component.options, counts[name], strict=True):
+            for resource in option.uses if count else ():
+                used[resource] += option.use(resource, count)
+    return {resource: float(total) for resource, total in used.items()}
+
+
+def priced(model: Model, spent: Mapping[str, float], unreliability: float) -> dict[str, Any]:
+    """Return `total_cost` and `cost_breakdown`, from what is `spent` on each thing; nothing if failure has no price."""
+    prices = {
+        "failure": model.failure_cost,
+        "downtime": model.downtime_cost and model.downtime_cost * (model.mission_time or 0),
+    }
+    risks = {name: price * unreliability for name, price in prices.items() if price is not None}
+    return (
+        {"total_cost": sum(spent.values()) + sum(risks.values()), "cost_breakdown": {**spent, **risks}} if risks else {}
+    )
+
+
+def design_costs(
+    model: Model, counts: Mapping[str, Counts], policies: Policies, unreliability: float
+) -> dict[str, Any]:
+    if not model.minimize or failure_price(model) is None:
+        return {}
+    spent = {"units": Decimal(0)}
+    for name, component in fitted_components(model, counts, policies).items():
+        for bare, option, count in zip(model.components[name].options, component.options, counts[name], strict=True):
+            spent["units"] += (own := bare.use(model.minimize, count))
+            if option.upkeep and model.minimize in option.upkeep.resources:
+                what = option.upkeep.spent_on
+                spent[what] = spent.get(what, Decimal(0)) + option.use(model.minimize, count) - own
+    return priced(model, {what: float(total) for what, total in spent.items()}, unreliability)
+
+
+def stated_counts(model: Model, name: str) -> Counts:
+    """Return what the model's `design` says, or else the fewest units."""
+    component = model.components[name]
+    if name in model.design:
+        return model.design[name]
+    if len(component.options) > 1 and component.least:
+        example = f"design: {{{name}: {{{component.options[0].name}: {component.least}}}}}"
+        raise error_at(model, f"no option is chosen. Add {example}, or run optimize.", "components", name, "options")
+    return (component.least,) + (0,) * (len(component.options) - 1)
+
+
+def design_of(model: Model, counts: Mapping[str, Counts]) -> Design:
+    """Return the counts of the components that had a choice, in the shape that results use."""
+    return {
+        name: {option.name: n for option, n in zip(part.options, counts[name], strict=True) if n}
+        if part.has_options
+        else counts[name][0]
+        for name in counts
+        if (part := model.components[name]).has_choice
+    }
+
+
+def broken_limits(model: Model, used: Mapping[str, float]) -> list[str]:
+    return [name for name, limit in model.limits.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]
+
+
+def spent_on(actions: Iterable[Option], names: Iterable[str]) -> dict[str, float]:
+    taken = list(actions)
+    return {name: float(sum((action.use(name, 1) for action in taken), Decimal(0))) for name in names}

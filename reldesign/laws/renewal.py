@@ -1,0 +1,88 @@
+"""Age replacement (Barlow and Proschan): a unit is made new when it fails, or when it reaches an age."""
+
+import math
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from reldesign.arrays import Floats, gauss_nodes
+from reldesign.laws.law import Conditions
+from reldesign.laws.lifetimes import Lifetime
+from reldesign.laws.upkeep import Upkeep, Uses
+
+# A life is integrated between the times at which its hazard reaches these, so no piece holds a sharp change.
+_HAZARDS = np.concatenate([np.geomspace(1e-17, 0.01, 60), np.geomspace(0.012, 700, 100)])
+
+
+def _lived(life: Lifetime, log_times: Floats) -> Floats:
+    """Return the integral of R between each of these and the next."""
+    nodes, weights = gauss_nodes(log_times, 16)
+    with np.errstate(all="ignore"):
+        return (np.exp(nodes - life.hazard(np.exp(nodes).ravel()).reshape(nodes.shape)) * weights).sum(axis=1)
+
+
+@lru_cache(maxsize=1024)
+def _table(life: Lifetime) -> tuple[Floats, Floats]:
+    log_times = life.log_quantiles(_HAZARDS)
+    return log_times, np.cumsum([math.exp(log_times[0]), *_lived(life, log_times)])
+
+
+def mean_life_within(life: Lifetime, age: float) -> float:
+    """Return the mean of the life or the age, whichever is less."""
+    log_times, lived = _table(life)
+    piece = int(np.searchsorted(log_times, math.log(age))) - 1
+    if piece < 0:
+        return age
+    if piece == len(lived) - 1:
+        return float(lived[-1])
+    return float(lived[piece] + _lived(life, np.array([log_times[piece], math.log(age)]))[0])
+
+
+@dataclass(frozen=True)
+class Work:
+    duration: float = 0.0
+    uses: Uses = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Renewed(Upkeep):
+    key, spent_on = "at_age", "renewals"
+
+    life: Lifetime
+    at_age: float
+    planned: Work
+    unplanned: Work
+
+    @cached_property
+    def _cycle(self) -> tuple[float, float, float, float]:
+        """The chances that a cycle ends in failure and as planned, and its mean times up and down."""
+        failed, survived = 1.0, 0.0
+        if self.at_age < math.inf:
+            failed, survived = self.life.chances(Conditions(np.array([self.at_age])))[:, 0].tolist()
+        down = failed * self.unplanned.duration + survived * self.planned.duration
+        return failed, survived, mean_life_within(self.life, self.at_age), down
+
+    @property
+    def resources(self) -> list[str]:
+        return list(self.planned.uses | self.unplanned.uses)
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        _, _, up, down = self._cycle
+        if at.transient:
+            at.notes["the availability over time takes a renewed unit to be in its long run from the start."] = None
+        return at.repeated((down / (up + down), up / (up + down)))
+
+    def frequency(self) -> float:
+        """Planned work that takes no time is no outage."""
+        failed, survived, up, down = self._cycle
+        return (failed + survived * bool(self.planned.duration)) / (up + down)
+
+    def running_uses(self, mission_time: float) -> Uses:
+        failed, survived, up, down = self._cycle
+        uses = {}
+        for name in self.resources:
+            each = failed * float(self.unplanned.uses.get(name, 0)) + survived * float(self.planned.uses.get(name, 0))
+            uses[name] = Decimal(f"{each * mission_time / (up + down):.12g}")
+        return uses
