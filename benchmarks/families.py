@@ -83,3 +83,44 @@ def parts_list(size: int, seed: int = 1) -> str:
             rate, cost, weight = rng.randint(200, 9000), rng.randint(100, 9000) / 100, rng.randint(1, 50) / 10
             lines.append(f"p{number},{option},{rate},{cost},{weight},4")
     return "\n".join(lines)
+
+
+def tested(count: int, seed: int = 1, stagger: bool = True) -> Keys:
+    """Subsystems in series, with three kinds of unit, up to four of them, and six intervals, over ten years."""
+    rng, components = random.Random(seed), {}
+    for number in range(count):
+        options = {}
+        for kind in range(3):
+            rate = rng.uniform(0.2, 5)
+            law = {
+                "rate": f"{rate:.2f}e-6",
+                "detected_rate": f"{rng.uniform(0, 4):.2f}e-6",
+                "mttr": rng.choice([8, 24]),
+            }
+            law |= {"interval": [730, 1460, 2190, 4380, 8760, 17520], "coverage": rng.choice([0.9, 0.95, 1])}
+            law |= {"stagger": stagger and rng.random() < 0.5, "uses": {"cost": rng.randint(1, 8) * 50}}
+            options[f"k{kind}"] = {"tested": law, "uses": {"cost": round(rng.uniform(4, 9) / rate**0.5) * 1000}}
+        components[f"s{number}"] = {
+            "options": options,
+            "required": rng.choice([1, 1, 2]),
+            "units": {"max": 4},
+            "common_cause": 0.05,
+        }
+    keys = {"mission_time": 87600, "components": components, "structure": {"series": list(components)}}
+    return keys | {"limits": {"cost": 28_000 * count}}
+
+
+def repaired(count: int, seed: int = 1) -> Keys:
+    """Stages in series, with up to four units and five spares."""
+    rng, components = random.Random(seed), {}
+    for number in range(count):
+        cost = rng.randint(20, 100) * 100
+        components[f"s{number}"] = {
+            "repairable": {"mttf": rng.randint(4, 40) * 1000, "mttr": rng.choice([4, 24, 72])},
+            "units": {"max": 4},
+            "crews": rng.randint(1, 2),
+            "spares": {"stock": {"max": 5}, "lead_time": rng.choice([200, 700]), "uses": {"cost": cost // 2}},
+            "uses": {"cost": cost},
+        }
+    keys = {"mission_time": 8760, "components": components, "structure": {"series": list(components)}}
+    return keys | {"limits": {"cost": 16_000 * count}}

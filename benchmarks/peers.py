@@ -89,3 +89,29 @@ def plain_pyomo(keys: Keys, time_limit: float) -> float:
     model.hazard = pyo.Objective(expr=pyo.quicksum(-1e6 * math.log1p(-x[-1]) * model.take[k] for k, x in rows.items()))
     pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 1e-6, "mip_abs_gap": 0, "time_limit": time_limit})
     return math.exp(-pyo.value(model.hazard) / 1e6)
+
+
+def repyability_plant(keys: Keys) -> Any:
+    """Return a series of repairable stages, or of tested ones whose units are drawn out, as a RepairableRBD."""
+    from repyability import RepairableRBD
+    from surpyval import Exponential
+
+    specs: Keys = {}
+    edges, before = [], ["source"]
+    for name, part in keys["components"].items():
+        if "tested" in part:
+            law = part["tested"]
+            spec = {"reliability": Exponential.from_params([law["rate"]]), "repairability": "instant"}
+            spec["inspection"] = {"interval": law["interval"]}
+            nodes = [f"{name} {unit}" for unit in range(part["units"])]
+        else:
+            life, repair = (Exponential.from_params([1 / mean]) for mean in part["repairable"].values())
+            spec, nodes = (
+                {"reliability": life, "repairability": repair, "acquisition_cost": part["uses"]["cost"]},
+                [name],
+            )
+        specs |= dict.fromkeys(nodes, spec)
+        edges, before = edges + [(start, end) for start in before for end in nodes], nodes
+    return RepairableRBD(
+        edges + [(end, "sink") for end in before], specs, downtime_cost_rate=keys.get("downtime_cost", 0)
+    )

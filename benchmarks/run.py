@@ -216,6 +216,47 @@ def parts_list() -> str:
     return f"2,000 parts of three options proven in {seconds:.1f} s, or {written:.1f} s with --output; {memory:.0f} MB"
 
 
+def three_questions(keys: dict[str, Any], price: dict[str, float]) -> str:
+    """The most available design within the budget, the cheapest with twice its risk, and the least total cost."""
+    first, best = timed(lambda: rd.optimize(rd.Model(**keys)))
+    free = {key: value for key, value in keys.items() if key != "limits"} | {"minimize": "cost"}
+    cheapest = timed(lambda: proven(rd.Model(**free, max_unreliability=2 * best.unreliability)))[0]
+    total = timed(lambda: proven(rd.Model(**free, **price)))[0]
+    assert best.status == "optimal"
+    return f"{best.unreliability:.3g} proven in {first:.1f} s, least cost {cheapest:.1f} s, least total {total:.1f} s"
+
+
+@row
+def tested_12() -> str:
+    return "; ".join(three_questions(families.tested(12, seed), {"failure_cost": 3e7}) for seed in (1, 2, 3))
+
+
+@row
+def repaired_200() -> str:
+    return "; ".join(three_questions(families.repaired(200, seed), {"downtime_cost": 2e4}) for seed in (1, 2, 3))
+
+
+@row
+def plants_beside_repyability() -> str:
+    """It has no spares in an allocation, and does not choose units and intervals together. These it can answer."""
+    warmed()
+    keys = families.repaired(200) | {"limits": {}, "minimize": "cost", "downtime_cost": 2e4}
+    for part in keys["components"].values():
+        del part["crews"], part["spares"]
+    peer = peers.repyability_plant(keys)
+    theirs, other = timed(peer.allocate_redundancy, keys["mission_time"], max_units=4)
+    ours, best = timed(lambda: rd.optimize(rd.Model(**keys)))
+    assert math.isclose(best.total_cost, other.total_cost, rel_tol=1e-8), (best.total_cost, other.total_cost)
+    said = f"least total cost of 200 repairable stages {ours:.2f} s, RePyability {theirs:.2f} s; "
+    intervals = [730, 1460, 2190, 4380, 8760, 17520] * 2
+    parts = {f"s{i}": {"tested": {"rate": (i + 1) * 1e-6, "interval": x}, "units": 2} for i, x in enumerate(intervals)}
+    keys = {"mission_time": 87600, "components": parts, "structure": {"series": list(parts)}}
+    theirs, other = timed(peers.repyability_plant(keys).mission_unavailability, 87600)
+    ours, found = timed(lambda: rd.evaluate(rd.Model(**keys)))
+    assert math.isclose(found.unreliability, other, rel_tol=1e-6), (found.unreliability, other)
+    return f"{said}PFDavg of 12 tested pairs {ours:.3f} s, RePyability {theirs:.3f} s"
+
+
 @row
 def fault_trees(data: Path) -> str:
     ours = theirs = 0.0

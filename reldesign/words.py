@@ -28,6 +28,14 @@ def reliability(r: float, q: float | None = None) -> str:
     return f"{r:.{max(6, 2 - math.floor(math.log10(q)))}f}".rstrip("0")
 
 
+def opposite(name: str) -> str:
+    """
+    >>> opposite("reliability"), opposite("mean availability")
+    ('unreliability', 'mean unavailability')
+    """
+    return re.sub(r"(\w+)$", r"un\1", name)
+
+
 def listing(items: Iterable[str], most: int = 6, last: str = "and") -> str:
     """
     >>> listing(["a", "b", "c"]), listing("abcd", most=2)

@@ -173,7 +173,9 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
             return solved, fields | {"status": "infeasible"} | explain(decision, question)
         return solved, fields | {"status": "unknown", "message": f"Stopped before any {decision.noun} was found."}
     if solved.proven and hopeless and not question.minimize:
-        fields["warnings"].append(f"No {decision.noun} within the limits can work at all: every one has reliability 0.")
+        fields["warnings"].append(
+            f"No {decision.noun} within the limits can work at all: every one has {reliability_is(model)} 0."
+        )
     bound, gap = _bound_and_gap(solved, question)
     return solved, fields | {"status": "optimal" if solved.proven else "feasible", "bound": bound, "gap": gap}
 

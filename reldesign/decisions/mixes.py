@@ -162,12 +162,7 @@ def _grown(
     )
     for index, cap in enumerate(caps):
         tick()
-        if (
-            len(counts) > _WORTH_PRUNING
-            and enumeration.keep
-            and enumeration.monotone
-            and catalogue.component.required == 1
-        ):
+        if len(counts) > _WORTH_PRUNING and enumeration.keep and comparable:
             counts, pruned = _pruned(catalogue, counts, budget, enumeration), True
         if len(counts) * (cap + 1) > _MOST_TRIED * limits.CHOICES.most:
             raise limits.CHOICES.refusal()

@@ -18,7 +18,7 @@ from reldesign.laws.lifetimes import Lifetime
 from reldesign.laws.proof_tests import Tested
 from reldesign.model.system import Model, mission_conditions, place_in
 
-_REPAIRS_OVER = 16.0  # repair times, after which e^−16 of the repairs are left
+_REPAIRS_OVER = 40.0  # repair times, by which the last panel for repairs begins with e^−20 of them left
 _FEWEST_NODES, _SMOOTH_NODES, _MOST_NODES = 5, 10, 24  # in a panel: more hold higher powers of the time exactly
 _USUAL_ORDER = 4  # failures at once, up to which the first panel may be a whole repair time
 _HAZARDS = np.geomspace(1e-16, 40, 48)

@@ -38,6 +38,14 @@ def policy_of(model: Model, counts: Mapping[str, Counts], policies: Policies) ->
     return policy if deciding else None
 
 
+def with_policy(decision: Mapping[str, Any], policy: Policy | None) -> dict[str, Any]:
+    """Return a design and its policy as one map, in which each can be compared and shown alike."""
+    policies = {
+        f"{name} {key.removeprefix('at_')}": value for name, one in (policy or {}).items() for key, value in one.items()
+    }
+    return {**decision, **policies}
+
+
 def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
     return model.replace({"design": design} | ({} if policy is None else {"policy": policy}))
 

@@ -30,6 +30,7 @@ class Curve(Result):
     hazard: list[float]
     availability: list[float] | None = field(default=None, metadata=OPTIONAL)  # from a start with every unit up
     time_unit: str = "hours"
+    reliability_is: str = "reliability"
 
 
 def has_mean_life(mission: Mission) -> bool:
@@ -84,6 +85,7 @@ def curve(mission: Mission, times: ArrayLike) -> Curve:
         hazard=hazard.tolist(),
         availability=mission.over(t, transient=True)[1].tolist() if repaired else None,
         time_unit=mission.model.time_unit,
+        reliability_is="availability" if repaired else "reliability",
         warnings=mission.warnings,
     )
 

@@ -12,8 +12,8 @@ from reldesign.fuzzy.inference import membership_curves
 from reldesign.laws.law import Kind
 from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
 from reldesign.reports.decisions_views import shutdown_unit
-from reldesign.reports.view import chance, figure
-from reldesign.words import amount
+from reldesign.reports.view import chance, figure, spent
+from reldesign.words import amount, opposite
 
 if TYPE_CHECKING:
     from reldesign import Comparison, Evaluation, Frontier, Maintenance
@@ -28,12 +28,12 @@ def _legend(axes: Any, handles: list[Any], names: list[str]) -> None:
     axes.legend(handles, [" " + text(name, 60) for name in names], frameon=False, fontsize=9)
 
 
-def reliability_lines(lines: Sequence[Line], xlabel: str, **style: Any) -> tuple[Figure, Any]:
+def reliability_lines(lines: Sequence[Line], xlabel: str, good: str, **style: Any) -> tuple[Figure, Any]:
     """Plot reliability; or unreliability on a log scale, where reliability would be flat against 1."""
     risks = np.array([q for line in lines for q in line[3]])
     positive = risks[risks > 0]
     log = len(positive) > 0 and (np.median(risks) < 0.01 or (style.get("marker") and positive.min() < 0.002))
-    drawn, axes = canvas(xlabel, "Unreliability (lower is better)" if log else "Reliability")
+    drawn, axes = canvas(xlabel, (f"{opposite(good)} (lower is better)" if log else good).capitalize())
     handles = []
     for number, (_, xs, r, q) in enumerate(lines):
         colour = (ACCENT, SECOND, "#3b8a5a", "#7b52a1", INK)[number] if number < 5 else None
@@ -46,8 +46,8 @@ def reliability_lines(lines: Sequence[Line], xlabel: str, **style: Any) -> tuple
     return drawn, axes
 
 
-def over_time(lines: Sequence[Line], mission_time: float | None, unit: str) -> Figure:
-    drawn, axes = reliability_lines(lines, f"Time ({unit})")
+def over_time(lines: Sequence[Line], mission_time: float | None, unit: str, good: str) -> Figure:
+    drawn, axes = reliability_lines(lines, f"Time ({unit})", good)
     if mission_time:
         axes.axvline(mission_time, color=GREY, linestyle="--", linewidth=1)
         axes.text(mission_time, 0.03, " mission", transform=axes.get_xaxis_transform(), size=9, color=INK)
@@ -57,7 +57,7 @@ def over_time(lines: Sequence[Line], mission_time: float | None, unit: str) -> F
 def use_against_limits(used: Mapping[str, float], limits: Mapping[str, Any]) -> Figure:
     names = [name for name in used if name in limits]
     shares = [100 * used[name] / float(limits[name]) if limits[name] else 0.0 for name in names]
-    notes = [f"{amount(used[name])} of {amount(limits[name])}" for name in names]
+    notes = [f"{spent(used[name])} of {amount(limits[name])}" for name in names]
     drawn, axes = bars(names, shares, notes, "Percent of the limit")
     axes.barh(range(len(names)), 100, color=PALE, height=0.62, zorder=0.9)
     axes.set_xlim(0, max(100.0, *shares) * 1.25)
@@ -82,10 +82,10 @@ def distribution(result: "Evaluation") -> Figure:
     return drawn
 
 
-def importance(names: list[str], values: Sequence[float | None], by: str) -> Figure:
+def importance(names: list[str], values: Sequence[float | None], by: str, good: str) -> Figure:
     sizes = [min(value or 0, 1e300) for value in values]
     longest = 1.2 * max((size for size in sizes if size < 1e300), default=1.0)
-    what = "Improvement: reliability gained with the component at its best" if by == "improvement" else by
+    what = f"Improvement: {good} gained with the component at its best" if by == "improvement" else by
     notes = [
         figure(value if value is None or value == math.inf else size, 3)
         for value, size in zip(values, sizes, strict=True)
@@ -98,7 +98,7 @@ def frontier(result: "Frontier") -> Figure:
     style = {"marker": "o", "markersize": 4 if len(xs) < 60 else 2, "drawstyle": "steps-post"}
     if result.model.maximize == "reliability":
         line = ("", xs, [point.reliability for point in points], [point.unreliability for point in points])
-        return reliability_lines([line], result.resource, **style)[0]
+        return reliability_lines([line], result.resource, result.reliability_is, **style)[0]
     drawn, axes = canvas(result.resource, "Expected performance")
     axes.plot(xs, [point.expected_performance for point in points], color=ACCENT, **style)
     return drawn
@@ -112,6 +112,7 @@ def repairs(result: "Maintenance") -> Figure:
     drawn, axes = reliability_lines(
         [line],
         f"Time into the shutdown ({shutdown_unit(result)}), with the plan's steps numbered",
+        result.reliability_is,
         marker="o",
         markersize=4,
         drawstyle="steps-post",
@@ -123,7 +124,7 @@ def repairs(result: "Maintenance") -> Figure:
 
 
 def comparison(result: "Comparison") -> Figure:
-    from reldesign.reports.studies_views import label, value_text
+    from reldesign.reports.studies_views import called, label, value_text
 
     rows, keys = [row for row in result.results if row.reliability is not None], list(result.study.sweep)
     if keys and rows and all(type(row.values[keys[-1]]) in (int, float) for row in rows):
@@ -142,14 +143,14 @@ def comparison(result: "Comparison") -> Figure:
             )
             for name, group in list(groups.items())[:40]
         ]
-        return reliability_lines(lines, keys[-1], marker="o", markersize=3)[0]
+        return reliability_lines(lines, keys[-1], called(result), marker="o", markersize=3)[0]
     rows = rows[:30]
-    notes = [f"R = {chance(row)}" for row in rows]
+    notes = [f"{'R' if row.reliability_is == 'reliability' else 'A'} = {chance(row)}" for row in rows]
     return bars(
         [label(result, row) for row in rows],
         [row.unreliability for row in rows],
         notes,
-        "Unreliability (lower is better)",
+        f"{opposite(called(result)).capitalize()} (lower is better)",
     )[0]
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from reldesign.evaluation.designs import with_policy
 from reldesign.model.consistency import has_fuzzy_numbers
-from reldesign.reports.evaluation_views import design_table
-from reldesign.reports.view import Table, View, briefly, chance, changes, figure, spending
-from reldesign.words import amount, base_name, reliability
+from reldesign.reports.upkeep_views import design_table, money, upkeep_facts
+from reldesign.reports.view import Table, View, briefly, chance, changes, figure, spending, spent
+from reldesign.words import amount, base_name, opposite, reliability
 
 if TYPE_CHECKING:
     from reldesign.decisions.answers import Answer
@@ -18,28 +19,31 @@ if TYPE_CHECKING:
 
 def proof(result: Answer) -> str:
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
-    if result.status == "optimal" and result.solver == "highs" and result.model.minimize:
+    if result.status == "optimal" and result.solver == "highs" and result.model.minimize and result.total_cost is None:
         return "Found by HiGHS, and proven by showing that no smaller amount will do."
     if result.status == "optimal":
         return f"Proven by {solver}."
     if result.bound is None:
         return f"The solver was {solver}."
-    if result.model.minimize:
-        limit = f"less {result.model.minimize} than {amount(result.bound)}"
+    least = result.model.minimize if result.total_cost is None else "total cost"
+    if least:
+        limit = f"less {least} than {spent(result.bound)}"
     elif result.model.maximize == "performance":
         limit = f"more expected performance than {figure(result.bound)}"
     else:
-        limit = f"more reliability than {reliability(result.bound)}"
-    of = result.model.minimize or ("unreliability" if result.model.maximize == "reliability" else "lost performance")
+        limit = f"more {result.reliability_is} than {reliability(result.bound)}"
+    of = least or (opposite(result.reliability_is) if result.model.maximize == "reliability" else "lost performance")
     return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {result.gap or 0:.2%} of the {of}."
 
 
 def _answer(result: Answer, noun: str) -> View:
     if result.used is None:
         return View(result.message or "")
-    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Incumbents {noun} found (not proven)"
-    numbers = [f"reliability {chance(result)}", *spending(result.used, result.model.limits)]
-    facts = [f"Unreliability {figure(result.unreliability)}. {proof(result)}"]
+    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
+    numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, result.model.limits)]
+    numbers[:0] = [] if result.total_cost is None else [f"total cost {money(result.total_cost)}"]
+    facts = [f"{opposite(result.reliability_is).capitalize()} {figure(result.unreliability)}. {proof(result)}"]
+    facts += upkeep_facts(result)
     if has_fuzzy_numbers(result.model):
         facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.alpha:g}.")
     if result.expected_performance is not None:
@@ -48,26 +52,39 @@ def _answer(result: Answer, noun: str) -> View:
     return View(", ".join([title, *numbers]), facts)
 
 
-def _ranked(title: str, items: Sequence[Any], key: str, from_previous: bool) -> Table:
+def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> Table:
+    decisions = [with_policy(getattr(item, key), getattr(item, "policy", None)) for item in items]
+    totals = ["Total cost"] * (items[0].total_cost is not None)
     names, rows = list(items[0].used), []
     performance = items[0].expected_performance is not None
     for index, item in enumerate(items):
-        before, this = getattr(items[index - 1 if from_previous else 0], key), getattr(item, key)
+        before, this = decisions[index - 1 if from_previous else 0], decisions[index]
         numbers = [chance(item), figure(item.unreliability, 4), *[figure(item.expected_performance)] * performance]
+        numbers += [money(item.total_cost) for _ in totals]
         what = changes(before, this) if index else briefly(this)
-        rows.append([str(index + 1), *(amount(item.used[name]) for name in names), *numbers, what])
+        rows.append([str(index + 1), *(spent(item.used[name]) for name in names), *numbers, what])
     what = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
-    header = ["#", *names, "Reliability", "Unreliability", *["Performance"] * performance, what]
+    header = [
+        "#",
+        *names,
+        good.capitalize(),
+        opposite(good).capitalize(),
+        *["Performance"] * performance,
+        *totals,
+        what,
+    ]
     return Table(title, header, rows, (len(header) - 1,))
 
 
 def optimum_view(result: Optimum) -> View:
     shown = _answer(result, "design")
-    shown.tables += design_table(result.design or {})
-    if result.design == {}:
+    shown.tables += design_table(result) if result.design is not None else []
+    if result.design == {} and not result.policy:
         shown.facts.append("No component has a choice of units or options, so there was nothing to decide.")
     if result.alternatives:
-        shown.tables.append(_ranked("The best designs", result.alternatives, "design", from_previous=False))
+        shown.tables.append(
+            _ranked("The best designs", result.alternatives, "design", result.reliability_is, from_previous=False)
+        )
     return shown
 
 
@@ -96,14 +113,20 @@ def maintenance_view(result: Maintenance) -> View:
     if result.plan is None:
         return shown
     before = reliability(result.reliability_before or 0.0, result.unreliability_before)
-    shown.facts += [f"Without maintenance, reliability is {before}.", *_against_ranking(result)]
+    shown.facts += [f"Without maintenance, {result.reliability_is} is {before}.", *_against_ranking(result)]
     if result.steps:
         rows = [[str(i), x.component, x.action, amount(x.elapsed), chance(x)] for i, x in enumerate(result.steps, 1)]
         title = f"The plan, in order for one crew ({result.order_method})"
         shown.tables.append(
             Table(
                 title,
-                ["#", "Component", "Action", f"Done at ({shutdown_unit(result)})", "Reliability then"],
+                [
+                    "#",
+                    "Component",
+                    "Action",
+                    f"Done at ({shutdown_unit(result)})",
+                    f"{result.reliability_is.capitalize()} then",
+                ],
                 rows,
                 (1, 2),
             )
@@ -113,7 +136,9 @@ def maintenance_view(result: Maintenance) -> View:
     else:
         shown.facts.append("The plan is to do nothing.")
     if result.alternatives:
-        shown.tables.append(_ranked("The best plans", result.alternatives, "plan", from_previous=False))
+        shown.tables.append(
+            _ranked("The best plans", result.alternatives, "plan", result.reliability_is, from_previous=False)
+        )
     return shown
 
 
@@ -121,16 +146,18 @@ def frontier_view(result: Frontier) -> View:
     if not result.points:
         return View(result.message or "")
     ends = [
-        f"{chance(x)} at {result.resource} {amount(x.used[result.resource])}"
+        f"{chance(x)} at {result.resource} {spent(x.used[result.resource])}"
         for x in (result.points[0], result.points[-1])
     ]
-    headline = f"{result.total_points:,} efficient designs (proven), from reliability {ends[0]} to {ends[1]}"
+    headline = (
+        f"{result.total_points:,} efficient designs (proven), from {result.reliability_is} {ends[0]} to {ends[1]}"
+    )
     if result.status != "optimal":
         proven = sum(bool(point.proven) for point in result.points)
         headline = f"Stopped early with {len(result.points):,} designs ({proven:,} proven), from {ends[0]} to {ends[1]}"
     elif result.total_points == 1:
-        headline = f"One efficient design (proven), with reliability {ends[0]}"
-    table = _ranked("The frontier", result.points, "design", from_previous=True)
+        headline = f"One efficient design (proven), with {result.reliability_is} {ends[0]}"
+    table = _ranked("The frontier", result.points, "design", result.reliability_is, from_previous=True)
     if result.status != "optimal":
         table.header.append("Proven")
         for row, point in zip(table.rows, result.points, strict=True):

@@ -183,4 +183,4 @@ def structure_figures(model: Model, labels: Labels) -> list[tuple[str, Figure]]:
     if networks == [structure.gate(structure.root)]:
         return [("The network", _network(model, networks[0], labels))]
     drawn = [(f"Network {number}", _network(model, gate, labels)) for number, gate in enumerate(networks[:4], 1)]
-    return [("Nodes diagram", _block_diagram(_shapes(model, labels))), *drawn]
+    return [("Block diagram", _block_diagram(_shapes(model, labels))), *drawn]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from reldesign.laws.law import Kind
-from reldesign.reports.view import Table, View, chance, count, duration, figure, spending, units
-from reldesign.words import amount, listing, reliability
+from reldesign.reports.upkeep_views import design_table, upkeep_facts
+from reldesign.reports.view import Table, View, chance, count, duration, figure, spending
+from reldesign.words import amount, listing, opposite, reliability
 
 if TYPE_CHECKING:
     from reldesign.evaluation.evaluate import Evaluation
@@ -17,21 +18,19 @@ _USUAL = ("improvement", "birnbaum", "criticality", "raw", "rrw", "fussell_vesel
 _DYNAMIC = ("failure_states", "repair_states", "cdri_failure", "cdri_repair")
 
 
-def design_table(design: dict[str, Any]) -> list[Table]:
-    rows = [[name, units(chosen)] for name, chosen in design.items()]
-    return [Table("Design", ["Component", "Units"], rows, (0, 1))] if rows else []
-
-
 def curve_view(curve: Curve) -> View:
-    columns = zip(curve.times, curve.reliability, curve.unreliability, curve.hazard, strict=True)
-    rows = [[amount(t), reliability(r, q), figure(q), figure(h)] for t, r, q, h in columns]
-    table = Table(
-        "Over time",
-        [f"Time ({curve.time_unit})", "Reliability", "Unreliability", f"Hazard rate (per {curve.time_unit[:-1]})"],
-        rows,
-        (),
+    good, columns = curve.reliability_is, {f"Time ({curve.time_unit})": list(map(amount, curve.times))}
+    settles = curve.availability is not None and curve.availability != curve.reliability
+    if settles:
+        columns["Availability, from a start with all up"] = list(map(reliability, curve.availability or []))
+    columns["With repairs in their long run" if settles else good.capitalize()] = list(
+        map(reliability, curve.reliability, curve.unreliability)
     )
-    return View(f"Reliability at {len(rows):,} times", tables=[table])
+    columns[opposite(good).capitalize()] = list(map(figure, curve.unreliability))
+    if curve.availability is None or any(rate == rate for rate in curve.hazard):
+        columns[f"Hazard rate (per {curve.time_unit[:-1]})"] = list(map(figure, curve.hazard))
+    table = Table("Over time", list(columns), list(map(list, zip(*columns.values(), strict=True))), ())
+    return View(f"{good.capitalize()} at {len(curve.times):,} times", tables=[table])
 
 
 def _levels(result: Evaluation, shown: View) -> None:
@@ -62,8 +61,9 @@ def _sets(result: Evaluation, shown: View) -> None:
 
 def evaluation_view(result: Evaluation) -> View:
     model = result.model
-    numbers = [f"Reliability {chance(result)}", f"unreliability {figure(result.unreliability, 9)}"]
-    shown = View(", ".join(numbers + spending(result.used, model.limits)), tables=design_table(result.design))
+    good = result.reliability_is
+    numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {figure(result.unreliability, 9)}"]
+    shown = View(", ".join(numbers + spending(result.used, model.limits)), upkeep_facts(result), design_table(result))
     if result.mttf is not None:
         shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.time_unit)}.")
     if result.time_to_reliability is not None:
@@ -73,7 +73,7 @@ def evaluation_view(result: Evaluation) -> View:
             if never
             else f"falls to the value given at {duration(result.time_to_reliability, model.time_unit)}"
         )
-        shown.facts.append(f"Reliability {when}.")
+        shown.facts.append(f"{good.removeprefix('mean ').capitalize()} {when}.")
     if result.open is not None:
         shown.facts.append(
             f"It fails open with probability {figure(result.open)}, and closed with {figure(result.closed)}."
@@ -107,7 +107,7 @@ def _advice(result: Priorities) -> str:
         return f"{first} ranks first by {result.by}, but making it perfect would gain nothing by itself."
     after = reliability(result.reliability + gain, result.unreliability / (rrw or 1.0))
     why = "" if result.by == "improvement" else f" (by {result.by})"
-    rise = f"reliability would rise by {gain:.3g}, from {chance(result)} to {after}"
+    rise = f"{result.reliability_is} would rise by {gain:.3g}, from {chance(result)} to {after}"
     return f"Attend to {first} first{why}: at its best, {rise}."
 
 

@@ -1,28 +1,35 @@
 """Which figures suit a result, the most telling first."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from reldesign.decisions.maintenance import Maintenance
-from reldesign.decisions.optimize import Frontier, Optimum
+from reldesign.decisions.optimize import Frontier, Optimum, frontier
 from reldesign.errors import InputError, LimitError
-from reldesign.evaluation.designs import stated_counts
+from reldesign.evaluation.designs import policy_of, stated_counts, with_design
 from reldesign.evaluation.evaluate import Evaluation, evaluate
 from reldesign.evaluation.importance import Priorities, importance
 from reldesign.evaluation.lifetime import Curve
 from reldesign.evaluation.mission import Mission
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.laws.fuzzy import FuzzyBeta, Lifecycle
+from reldesign.laws.proof_tests import Tested
+from reldesign.laws.repair import Repairable
+from reldesign.model.consistency import has_law, reliability_is
 from reldesign.model.system import Model
-from reldesign.reports import charts
+from reldesign.reports import charts, upkeep_charts
 from reldesign.reports.canvas import bars
 from reldesign.reports.drawing import structure_figures
+from reldesign.reports.upkeep_views import policy_text
 from reldesign.results import Result
 from reldesign.studies.compare import Comparison
 
+_FRONTIER_SECONDS = 5.0  # spent on the frontier behind a plot of total cost
 Titled = Iterator[tuple[str, Figure]]
 
 
@@ -36,18 +43,49 @@ def _labels(model: Model, plan: dict[str, str]) -> dict[str, list[str]]:
         lines += [f"{part.required} needed"] * (part.required > 1) + ["standby"] * any(
             x.standby and n for x, n in zip(part.options, counts, strict=True)
         )
+        if chosen := (policy_of(model, {name: counts}, model.policy) or {}).get(name):
+            lines.append(policy_text(chosen, model.time_unit))
         labels[name] = lines + ([f"→ {plan[name]}"] if name in plan else ["failed"] * part.options[0].unit.failed)
     return labels
 
 
 def _over_time(models: dict[str, Model]) -> Titled:
     model = next(iter(models.values()))
-    if model.mission_time and any(unit.law.timed for part in model.components.values() for unit in part.units):
+    repaired = has_law(model, Repairable)
+    if model.mission_time and any(part.timed for part in model.components.values()) and not has_law(model, Tested):
         times, lines = np.linspace(0.02, 2.5, 125) * model.mission_time, []
         for name, each in models.items():
             q, r = Mission(each).over(times).tolist()
             lines.append((name, times.tolist(), r, q))
-        yield "Reliability over time", charts.over_time(lines, model.mission_time, model.time_unit)
+        good = reliability_is(model).removeprefix("mean ")
+        yield f"{good.capitalize()} over time", charts.over_time(lines, model.mission_time, model.time_unit, good)
+    elif repaired and not has_law(model, Tested):
+        yield from _settling(Mission(model))
+
+
+def _settling(mission: Mission) -> Titled:
+    """Show how availability settles into its long run."""
+    laws = [law for law in mission.laws if isinstance(law, Repairable)]
+    if slowest := max((law.mttr + law.lead_time for law in laws), default=0.0):
+        times = np.linspace(0.05, 6, 120) * slowest
+        with suppress(LimitError):
+            q, r = mission.over(times, transient=True).tolist()
+            drawn = charts.over_time([("", times.tolist(), r, q)], None, mission.model.time_unit, "availability")
+            yield "Availability over time, from a start with all up", drawn
+
+
+def _tested(model: Model) -> Titled:
+    if model.mission_time and has_law(model, Tested):
+        yield "Unavailability between the tests", upkeep_charts.saw_tooth(Mission(model))
+
+
+def _total_cost(result: Optimum) -> Titled:
+    """Designs that spend more than the least total are of no interest, and the frontier stops there."""
+    if result.total_cost is not None and (resource := result.model.minimize):
+        most = min(Decimal(1.25 * result.total_cost), result.model.limits.get(resource, Decimal("inf")))
+        within = result.model.replace({"limits": {**result.model.limits, resource: most}})
+        if points := frontier(within, resource, max_points=150, time_limit=_FRONTIER_SECONDS).points:
+            yield "Total cost against spending", upkeep_charts.total_cost(points, resource, result)
 
 
 def _levels(result: Evaluation) -> Titled:
@@ -69,7 +107,10 @@ def _weak_spots(model: Model) -> Titled:
         except LimitError:
             return
         names = sorted(gains, key=lambda name: -gains[name])[:15]
-        yield "Importance ranking", charts.importance(names, [gains[name] for name in names], "improvement")
+        yield (
+            "Importance ranking",
+            charts.importance(names, [gains[name] for name in names], "improvement", reliability_is(model)),
+        )
 
 
 def _limits(used: dict[str, float] | None, model: Model) -> Titled:
@@ -78,6 +119,7 @@ def _limits(used: dict[str, float] | None, model: Model) -> Titled:
 
 
 def _of_design(model: Model, result: Evaluation) -> Titled:
+    yield from _tested(model)
     yield from structure_figures(model, _labels(model, {}))
     yield from _limits(result.used, model)
     yield from _over_time({"": model})
@@ -87,11 +129,12 @@ def _of_design(model: Model, result: Evaluation) -> Titled:
 
 def _of_plan(result: Maintenance, plan: dict[str, str]) -> Titled:
     if result.steps:
-        yield "Reliability after each step", charts.repairs(result)
+        yield f"{result.reliability_is.capitalize()} after each step", charts.repairs(result)
     yield from structure_figures(result.model, _labels(result.model, plan))
     yield from _limits(result.used, result.model)
     after = result.as_model()
     yield from _over_time({"after the plan": after, "without maintenance": result.model})
+    yield from _tested(after)
     yield from _levels(evaluate(after))
     yield from ((f"{title}, before the plan", drawn) for title, drawn in _weak_spots(result.model))
 
@@ -101,26 +144,28 @@ def figures(result: Any) -> Titled:
         case Evaluation():
             yield from _of_design(result.model, result)
         case Optimum(design=dict()):
+            yield from _total_cost(result)
             yield from _of_design(model := result.as_model(), evaluate(model))
         case Maintenance(plan=dict() as plan):
             yield from _of_plan(result, plan)
         case Priorities(ranking=ranking, by=by):
             values = [result.components[name][by] for name in ranking[:15]]
-            yield "Importance ranking", charts.importance(ranking[:15], values, by)
+            yield "Importance ranking", charts.importance(ranking[:15], values, by, result.reliability_is)
             yield from structure_figures(result.model, _labels(result.model, {}))
         case Frontier(points=[*_, last]):
             yield "The frontier", charts.frontier(result)
-            model = result.model.replace({"design": last.design})
+            if last.total_cost is not None and result.resource == result.model.minimize:
+                least = min(result.points, key=lambda point: point.total_cost or 0.0)
+                yield "Total cost against spending", upkeep_charts.total_cost(result.points, result.resource, least)
+            model = with_design(result.model, last.design, last.policy)
             yield from ((f"{title} of the last design", x) for title, x in structure_figures(model, _labels(model, {})))
         case Comparison() if any(row.reliability is not None for row in result.results):
             yield "The runs compared", charts.comparison(result)
         case Curve():
-            yield (
-                "Reliability over time",
-                charts.over_time(
-                    [("", result.times, result.reliability, result.unreliability)], None, result.time_unit
-                ),
-            )
+            good, settles = result.reliability_is, result.availability not in (None, result.reliability)
+            up = result.availability or result.reliability
+            line = ("", result.times, up, [1 - x for x in up] if settles else result.unreliability)
+            yield f"{good.capitalize()} over time", charts.over_time([line], None, result.time_unit, good)
         case Rating():
             yield "The rating among the sets", charts.fuzzy_sets(result.inference, result.value)
         case Simulation():

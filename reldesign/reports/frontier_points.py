@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from reldesign.decisions.optimize import Candidate, Frontier
-from reldesign.reports.view import Table, chance, figure, spending, units
-from reldesign.words import amount
+from reldesign.evaluation.designs import with_policy
+from reldesign.reports.view import Table, chance, figure, spending, spent, units
+from reldesign.words import opposite
 
 _MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
 
@@ -22,18 +23,20 @@ class Point:
     table: Table
 
 
-def _change(resource: str, before: Candidate, point: Candidate) -> str:
-    more = amount(point.used[resource] - before.used[resource])
+def _change(resource: str, risk: str, before: Candidate, point: Candidate) -> str:
+    more = spent(point.used[resource] - before.used[resource])
     risks = f"{figure(before.unreliability, 4)} to {figure(point.unreliability, 4)}"
-    return f"For {more} more {resource} than the point before, unreliability goes from {risks}."
+    return f"For {more} more {resource} than the point before, {risk} goes from {risks}."
 
 
 def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
     """Return the design, with what changed first."""
-    now, then = point.design, (before or point).design
-    names = sorted(now, key=lambda name: now[name] == then[name])
-    rows = [[name, units(now[name]), "" if now[name] == then[name] else units(then[name])] for name in names]
-    return Table("", ["Component", "Units", "Changed from"], rows, (0, 1, 2), most)
+    now, then = (with_policy(each.design, each.policy) for each in (point, before or point))
+    names = sorted(now, key=lambda name: now[name] == then.get(name))
+    rows = [[x, units(now[x]), "" if now[x] == then.get(x) else units(then.get(x, "none"))] for x in names]
+    return Table(
+        "", ["Component", "Units or policy" if point.policy else "Units", "Changed from"], rows, (0, 1, 2), most
+    )
 
 
 def points_on(drawn: Any, result: Frontier) -> list[Point]:
@@ -47,9 +50,13 @@ def points_on(drawn: Any, result: Frontier) -> list[Point]:
     for index in np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)).tolist():
         before, point = pairs[index]
         assert point is not None
-        numbers = [f"reliability {chance(point)}", *spending(point.used, result.model.limits)]
+        numbers = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.limits)]
         title = f"Point {index + 1} of {count:,}{'' if point.proven else ' (not proven)'}: {', '.join(numbers)}"
-        change = _change(result.resource, before, point) if before else f"This takes the least {result.resource}."
+        change = (
+            _change(result.resource, opposite(result.reliability_is), before, point)
+            if before
+            else f"This takes the least {result.resource}."
+        )
         table = _design(before, point, _MOST_ROWS // min(count, _MOST_POINTS))
         points.append(
             Point(100 * shares[index, 0], 100 * (1 - shares[index, 1]) * height / width, title, change, table)

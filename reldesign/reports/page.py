@@ -16,7 +16,7 @@ from reldesign.formats.writing import check_output, model_text, write_whole
 from reldesign.reports.view import inert
 from reldesign.reports.views import view
 from reldesign.results import Result
-from reldesign.words import amount
+from reldesign.words import amount, opposite
 
 _INPUT_LINES = 1500
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -61,6 +61,11 @@ def _question(model: Any) -> list[tuple[str, str]]:
     )
     facts += [(f"Limit on {name}", amount(limit)) for name, limit in model.limits.items()]
     facts += [("Minimise", model.minimize)] if model.minimize else []
+    prices = {
+        "Cost of a failure": model.failure_cost,
+        f"Cost of downtime, per {model.time_unit[:-1]}": model.downtime_cost,
+    }
+    facts += [(what, amount(price)) for what, price in prices.items() if price is not None]
     return facts + ([("Target", f"{1 - model.max_unreliability}")] if model.max_unreliability is not None else [])
 
 
@@ -83,7 +88,7 @@ def _proof(result: Any) -> str:
     if hasattr(result, "solver"):
         from reldesign.reports.decisions_views import proof
 
-        promise = " No other choice within the limits lowers the unreliability by a millionth of its value."
+        promise = f" No other choice within the limits lowers the {opposite(result.reliability_is)} by a millionth."
         plain = result.status == "optimal" and not result.model.minimize and result.model.maximize == "reliability"
         return f"Status: {result.status}. {proof(result)}{promise * plain}"
     if hasattr(result, "points") and hasattr(result, "resource"):

@@ -9,6 +9,7 @@ from typing import Any
 from reldesign.decisions.maintenance import Maintenance
 from reldesign.decisions.optimize import Frontier, Optimum
 from reldesign.errors import LimitError
+from reldesign.evaluation.designs import policy_of
 from reldesign.evaluation.evaluate import Evaluation
 from reldesign.evaluation.importance import MEASURES, Priorities, importance
 from reldesign.evaluation.lifetime import Curve
@@ -18,11 +19,16 @@ from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
 from reldesign.model.consistency import resources
 from reldesign.model.system import Model
+from reldesign.reports.upkeep_views import policy_text
 from reldesign.reports.views import view
 from reldesign.studies.compare import Comparison
+from reldesign.words import opposite
 
 Rows = list[list[Any]]
-_NUMBERS = ("reliability", "unreliability", "expected_performance", "mttf", "reliability_before", "bound", "gap")
+_NUMBERS = (
+    *("reliability", "unreliability", "expected_performance", "mttf", "reliability_before", "bound", "gap"),
+    *("total_cost", "failure_frequency", "downtime_per_year", "sil"),
+)
 
 
 def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -30,7 +36,9 @@ def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
     for path, value in record.get("values", {}).items():
         cells[f"values.{path}"] = json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
     cells |= {key: record[key] for key in _NUMBERS if key in record}
-    for group in ("used", "design", "plan"):
+    if called := record.get("reliability_is", "reliability").removeprefix("reliability"):
+        cells["reliability_is"] = called
+    for group in ("used", "design", "policy", "plan"):
         for name, value in (record.get(group) or {}).items():
             inner = value.items() if isinstance(value, dict) else [("", value)]
             cells |= {".".join(filter(None, (group, name, option))): number for option, number in inner}
@@ -43,7 +51,19 @@ def rows_of(records: Iterable[Mapping[str, Any]], warnings: Iterable[str] = ()) 
     """Return a header and a row for each record. `warnings` hold for them all, and go with each."""
     common = list(warnings)
     flat = [_flat({**record, "warnings": common} if common else record) for record in records]
-    groups = ["scenario", "values", "status", "proven", *_NUMBERS, "used", "design", "plan", "message"]
+    groups = [
+        "scenario",
+        "values",
+        "status",
+        "proven",
+        "reliability_is",
+        *_NUMBERS,
+        "used",
+        "design",
+        "policy",
+        "plan",
+        "message",
+    ]
     header = sorted(dict.fromkeys(key for row in flat for key in row), key=lambda key: groups.index(key.split(".")[0]))
     return [header, *([row.get(key) for key in header] for row in flat)]
 
@@ -70,12 +90,19 @@ def _parts(model: Model, status: str | None = None) -> Rows:
             (name, x.name, [name, x.name][: 1 + kinds]) for name, part in model.components.items() for x in part.options
         ]
     shares = dict(zip(model.components, _risk_shares(mission), strict=True))
-    added = ["chosen units", *(f"total {name}" for name in names), "share of risk", *["status"] * bool(status)]
+    policy = policy_of(model, mission.counts, mission.policies) or {}
+    added = [
+        "chosen units",
+        *["policy"] * bool(policy),
+        *(f"total {name}" for name in names),
+        "share of risk",
+        *["status"] * bool(status),
+    ]
     taken = {heading.casefold() for heading in header}
     found: Rows = [[*header, *(f"{heading} (result)" if heading in taken else heading for heading in added)]]
     waiting = {
         (name, x.name): (x, n)
-        for name, part in model.components.items()
+        for name, part in mission.components.items()
         for x, n in zip(part.options, mission.counts[name], strict=True)
     }
     for name, kind, cells in rows:
@@ -85,13 +112,27 @@ def _parts(model: Model, status: str | None = None) -> Rows:
         option, count = waiting.pop((name, kind))
         # A component's share stands once, so that the column adds up.
         share = shares.pop(name, None) if count or not any(mission.counts[name]) else None
-        found.append([*cells, count, *(float(option.use(x, count)) for x in names), share, *[status] * bool(status)])
+        chosen = [policy_text(policy[name], model.time_unit) if count and name in policy else None] * bool(policy)
+        found.append(
+            [*cells, count, *chosen, *(float(option.use(x, count)) for x in names), share, *[status] * bool(status)]
+        )
     return found
 
 
 def _plan(result: Maintenance) -> Rows:
     names, steps = list(result.used or ()), {step.component: step for step in result.steps}
-    rows: Rows = [["order", "component", "action", *names, "done at", "reliability", "unreliability", "status"]]
+    rows: Rows = [
+        [
+            "order",
+            "component",
+            "action",
+            *names,
+            "done at",
+            result.reliability_is,
+            opposite(result.reliability_is),
+            "status",
+        ]
+    ]
     for number, name in enumerate(steps or result.plan or (), 1):
         (action,) = (x for x in result.model.components[name].actions if x.name == (result.plan or {})[name])
         step = steps.get(name)
@@ -103,8 +144,12 @@ def _plan(result: Maintenance) -> Rows:
 
 
 def _curve(curve: Curve) -> Rows:
-    header = [f"time ({curve.time_unit})", "reliability", "unreliability", f"hazard (per {curve.time_unit[:-1]})"]
-    return [header, *map(list, zip(curve.times, curve.reliability, curve.unreliability, curve.hazard, strict=True))]
+    good = curve.reliability_is
+    columns = {f"time ({curve.time_unit})": curve.times, good: curve.reliability, opposite(good): curve.unreliability}
+    columns[f"hazard (per {curve.time_unit[:-1]})"] = curve.hazard
+    if curve.availability is not None:
+        columns["availability from a start with all up"] = curve.availability
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
 def _evaluation(result: Evaluation) -> dict[str, Rows]:
@@ -135,7 +180,10 @@ def tables_of(result: Any) -> dict[str, Rows]:
             return _evaluation(result)
         case Optimum(design=dict()) | Maintenance(plan=dict()):
             main = _plan(result) if isinstance(result, Maintenance) else _parts(result.as_model(), result.status)
-            others = [alternative.to_dict() for alternative in result.alternatives or []]
+            others = [
+                alternative.to_dict() | {"reliability_is": result.reliability_is}
+                for alternative in result.alternatives or []
+            ]
             return {"": main} | ({"Alternatives": rows_of(others)} if others else {})
         case Priorities():
             ranked = enumerate(result.ranking, 1)
@@ -150,7 +198,12 @@ def tables_of(result: Any) -> dict[str, Rows]:
             )
             return {"": [["rank", "component", *MEASURES], *rows]}
         case Frontier(points=[_, *_]):
-            return {"": rows_of((point.to_dict() for point in result.points), result.warnings)}
+            return {
+                "": rows_of(
+                    (point.to_dict() | {"reliability_is": result.reliability_is} for point in result.points),
+                    result.warnings,
+                )
+            }
         case Comparison():
             return {"": rows_of(row.to_dict() for row in result.results)}
         case Curve():

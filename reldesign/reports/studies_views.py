@@ -6,7 +6,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from reldesign.reports.view import Table, View, briefly, chance, changes, figure
-from reldesign.words import amount, listing
+from reldesign.words import amount, listing, opposite
 
 if TYPE_CHECKING:
     from reldesign.studies.compare import Comparison, Row
@@ -24,19 +24,21 @@ def label(result: Comparison, row: Row) -> str:
     return ", ".join([*named, *(f"{key} = {value_text(row.values[key])}" for key in result.study.sweep)])
 
 
-def _decision(row: Row) -> dict[str, Any]:
-    return row.result.get("design") or row.result.get("plan") or {}
+def called(result: Comparison) -> str:
+    names = {row.result["reliability_is"] for row in result.results if "reliability_is" in row.result}
+    return names.pop() if len(names) == 1 else "availability" if names - {"reliability"} else "reliability"
 
 
 def _runs(result: Comparison, answered: list[Row]) -> Table:
     sweep, named = list(result.study.sweep), len(result.study.scenarios) > 1 or not result.study.sweep
     names = list(dict.fromkeys(name for row in answered for name in row.used))
+    totals = ["Total cost"] * any("total_cost" in row.result for row in answered)
     unsure = any(row.status not in ("optimal", "evaluated") for row in result.results)
     rows = []
     for row in result.results:
         cells = [*[row.scenario] * named, *(value_text(row.values[key]) for key in sweep), *[row.status] * unsure]
         if row.reliability is None:
-            rows.append([*cells, *[""] * (2 + len(names)), row.message])
+            rows.append([*cells, *[""] * (2 + len(names) + len(totals)), row.message])
             continue
         first = answered[0]
         # Near 1, the unreliabilities hold the digits of the difference.
@@ -45,13 +47,23 @@ def _runs(result: Comparison, answered: list[Row]) -> Table:
         for name in names:
             more = row.used.get(name, 0) - first.used.get(name, 0)
             cells.append(amount(row.used.get(name, 0)) + (f" ({more:+,.10g})" if more else ""))
-        rows.append([*cells, briefly(_decision(row)) if row is first else changes(_decision(first), _decision(row), 3)])
+        cells += [figure(row.result.get("total_cost"), 9)] * len(totals)
+        rows.append([*cells, briefly(row.decision) if row is first else changes(first.decision, row.decision, 3)])
     what = f"{'Plan' if result.run == 'maintain' else 'Design'}, then changes from the first"
-    header = [*["Scenario"] * named, *sweep, *["Status"] * unsure, "Reliability", "Change", *names, what]
+    header = [
+        *["Scenario"] * named,
+        *sweep,
+        *["Status"] * unsure,
+        called(result).capitalize(),
+        "Change",
+        *names,
+        *totals,
+        what,
+    ]
     return Table("Each run against the first", header, rows, (*[0] * named, len(header) - 1))
 
 
-def _crossing(crossed: Robustness, noun: str) -> Table:
+def _crossing(crossed: Robustness, noun: str, risk: str) -> Table:
     def cell(q: float | None, over: bool = False) -> str:
         return "cannot be built" if q is None else figure(q, 4) + "*" * over
 
@@ -66,15 +78,15 @@ def _crossing(crossed: Robustness, noun: str) -> Table:
     at = "".join(f", at {key} = {value_text(value)}" for key, value in crossed.values.items())
     star = " (* over that scenario's limits)" * any(x.over_limits for x in crossed.designs)
     header = [f"{noun.capitalize()} of", *crossed.designs[0].unreliability, "Worst"]
-    return Table(f"Unreliability of each {noun} under each scenario{at}{star}", header, rows)
+    return Table(f"{risk.capitalize()} of each {noun} under each scenario{at}{star}", header, rows)
 
 
-def _verdict(crossed: Robustness, noun: str) -> str:
+def _verdict(crossed: Robustness, noun: str, risk: str) -> str:
     (best,) = (x for x in crossed.designs if x.scenario == crossed.most_robust)
     at = "".join(f" at {key} = {value_text(value)}" for key, value in crossed.values.items())
     over = f", but it breaks the limits of {listing(best.over_limits)}" if best.over_limits else ""
     worst = figure(best.worst_unreliability, 4)
-    return f"The {noun} of {best.scenario!r} has the least worst-case unreliability{at}, {worst}{over}"
+    return f"The {noun} of {best.scenario!r} has the least worst-case {risk}{at}, {worst}{over}"
 
 
 def comparison_view(result: Comparison) -> View:
@@ -83,19 +95,19 @@ def comparison_view(result: Comparison) -> View:
     shown = View(f"None of the {total:,} runs has an answer", tables=[_runs(result, answered)])
     if answered:
         low, high = (pick(answered, key=lambda row: (-row.unreliability, row.reliability)) for pick in (min, max))
-        shown.headline = (
-            f"Reliability runs from {chance(low)} ({label(result, low)}) to {chance(high)} ({label(result, high)})"
-        )
+        ends = " to ".join(f"{chance(row)} ({label(result, row)})" for row in (low, high))
+        shown.headline = f"{called(result).capitalize()} runs from {ends}"
     proven = sum(row.status == "optimal" for row in result.results)
     tally = f"{total:,} runs of {result.run}" + (
         f", {proven:,} of them proven optimal" if result.run != "evaluate" else ""
     )
     shown.facts.append(tally + (f"; {total - len(answered):,} without an answer." if len(answered) < total else "."))
+    risk = opposite(called(result))
     settled = [crossed for crossed in result.robustness or [] if crossed.most_robust is not None]
     if len(settled) == 1:
         shown.facts.insert(0, shown.headline + ".")
-        shown.headline = _verdict(settled[0], noun)
+        shown.headline = _verdict(settled[0], noun, risk)
     else:
-        shown.facts += [_verdict(crossed, noun) + "." for crossed in settled[:6]]
-    shown.tables += [_crossing(crossed, noun) for crossed in (result.robustness or [])[:6] if crossed.designs]
+        shown.facts += [_verdict(crossed, noun, risk) + "." for crossed in settled[:6]]
+    shown.tables += [_crossing(crossed, noun, risk) for crossed in (result.robustness or [])[:6] if crossed.designs]
     return shown

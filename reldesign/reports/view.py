@@ -51,8 +51,13 @@ def chance(result: Any) -> str:
     return reliability(result.reliability, result.unreliability)
 
 
+def spent(total: float) -> str:
+    """A price is shown as it was written. A long-run rate has digits that nobody will pay."""
+    return amount(round(total, 2) if total >= 100 and round(total, 4) != total else total)
+
+
 def spending(used: Mapping[str, float], limits: Mapping[str, Any]) -> list[str]:
-    return [f"{x} {amount(total)}" + (f" of {amount(limits[x])}" if x in limits else "") for x, total in used.items()]
+    return [f"{x} {spent(total)}" + (f" of {amount(limits[x])}" if x in limits else "") for x, total in used.items()]
 
 
 def units(chosen: Any) -> str:

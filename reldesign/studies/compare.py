@@ -9,6 +9,7 @@ from typing import Any
 
 from reldesign.decisions.answers import check_settings
 from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.designs import with_policy
 from reldesign.formats.loading import PathLike
 from reldesign.formats.writing import as_json
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
@@ -35,6 +36,10 @@ class Row(Record):
             return self.__dict__["result"][key]
         except KeyError:
             raise AttributeError(f"this run has no {key!r}") from None
+
+    @property
+    def decision(self) -> dict[str, Any]:
+        return with_policy(self.result.get("design") or self.result.get("plan") or {}, self.result.get("policy"))
 
     def to_dict(self) -> dict[str, Any]:
         return {"scenario": self.scenario, "values": self.values} | self.result
@@ -68,7 +73,7 @@ def _crossed(study: Study, runs: list[Run], rows: list[Row], warnings: list[str]
     count = len(study.scenarios)
     if count < 2 or len({path.resolve() for path in study.models.values()}) > 1:
         return None
-    decided = [row.result.get("design") or row.result.get("plan") for row in rows]
+    decided = [row.decision for row in rows]
     if not any(decided) or (study.command == "evaluate" and all(design == decided[0] for design in decided)):
         return None
     if count * len(rows) > _CROSSINGS:

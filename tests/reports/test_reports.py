@@ -64,7 +64,7 @@ def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
     assert cli("optimize", odd_model, "--report", "report.html").code == 0
     with browsing(tmp_path / "report.html") as page:
         assert page.inner_text("#decision").startswith("Optimal design (proven), reliability 0.999247")
-        captions = ["Nodes diagram", "Use against limits", "Reliability over time", "Importance ranking"]
+        captions = ["Block diagram", "Use against limits", "Reliability over time", "Importance ranking"]
         assert page.locator("figure h2").all_inner_texts() == captions
         assert all(svg.bounding_box()["height"] > 50 for svg in page.locator("figure svg").all())
         assert set(NAMES[:4]) <= set(page.locator("td").all_inner_texts())
@@ -76,10 +76,15 @@ def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
     ("command", "captions"),
     [
         ("evaluate models/bridge.yaml", ["The network", "Importance ranking"]),
-        ("evaluate models/radio.yaml", ["Nodes diagram", "State distribution"]),
+        ("evaluate models/radio.yaml", ["Block diagram", "State distribution"]),
         ("evaluate models/base-stations.yaml", ["Warnings", "Fuzzy sets"]),
         ("optimize models/valve-bank.yaml", ["State distribution", "Proof"]),
         ("optimize models/cautious-or-hopeful.yaml", ["Fuzzy membership"]),
+        ("optimize models/pumping-station.yaml", ["Total cost against spending", "Availability over time", "in stock"]),
+        (
+            "optimize models/safety-function.yaml",
+            ["between the tests", "SIL 2", "Mean unavailability", "no certificate"],
+        ),
         ("optimize models/fyffe.yaml --limit=weight=1", ["No design fits"]),
         ("prioritize models/overheating.xml --by=rrw", ["Importance ranking"]),
         ("maintain models/plant-shutdown.yaml", ["Reliability after each step", "in order for one crew"]),

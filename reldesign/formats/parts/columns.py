@@ -11,6 +11,7 @@ from reldesign.formats.numbers import readings
 from reldesign.formats.parts.headings import (
     KEYS,
     NAME_COLUMNS,
+    NEEDS,
     RATE,
     TEXT,
     TIME,
@@ -27,6 +28,20 @@ LAW_KEYS = ("reliability", "unreliability", "failure_rate", "total_failure_rate"
 FAILED = dict.fromkeys(["yes", "y", "true", "1", "x", "failed", "down", "broken", "faulty", "outofservice"], True)
 FAILED |= dict.fromkeys(["", "no", "n", "false", "0", "ok", "up", "working", "running", "good", "inservice"], False)
 _OWN_NAMES = {column_key(key): key for key in KEYS}
+_OFTEN_MISSPELT = [
+    column_key(key)
+    for key in (
+        *LAW_KEYS,
+        "weibull_shape",
+        "mttr",
+        "capacity",
+        "quantity",
+        "units",
+        "min_units",
+        "max_units",
+        "required",
+    )
+]
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "id", "#", "no", "no."}
 _IN_REGISTERS = {
     "time": "duration|(?:repair|job|task|action|work)time",
@@ -152,6 +167,19 @@ def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
     drop("mode_share", unless="failure_mode" in claims)
 
 
+def _out_of_place(columns: Columns, claims: dict[str, list[int]]) -> list[int]:
+    """Drop the claims that lack what they need beside them, and return those columns."""
+    dropped = []
+    stocked = claims.keys() & {"stock", "max_stock"}
+    for key, needs in NEEDS.items():
+        if key in claims and not (claims.keys() & needs and (stocked or key != "lead_time")):
+            for column in columns.stated.intersection(claims[key]):
+                what = "stock" if claims.keys() & needs else min(needs)
+                raise columns.refusal(column, f"{key} needs a column for {what} beside it.", "ignore")
+            dropped += claims.pop(key)
+    return dropped
+
+
 def _counts_as_meant(columns: Columns) -> None:
     """So many installed, or so many required, with nothing to set against them, are pieces that are all needed."""
     known = columns.known
@@ -170,7 +198,7 @@ def _counts_as_meant(columns: Columns) -> None:
 
 def _add_resource(columns: Columns, column: int, name: str, named: bool) -> None:
     plain, lawless = squeezed(base_name(name)), not columns.known.keys() & set(LAW_KEYS)
-    near = [_OWN_NAMES[match] for match in get_close_matches(plain, _OWN_NAMES, 1, 0.85)]
+    near = [_OWN_NAMES[match] for match in get_close_matches(plain, _OFTEN_MISSPELT, 1, 0.85)]
     if not named and near and near[0] not in columns.known:
         raise columns.refusal(column, f"no such column. Did you mean {near[0]!r}?", near[0], "resource", "ignore")
     for names, keys in () if named else _AMBIGUOUS.items():
@@ -192,7 +220,10 @@ def _check(columns: Columns) -> None:
             raise columns.refusal(column, cause, f"{key} (UNIT)", "ignore")
     if "weibull_shape" in known and "weibull_scale" not in known:
         raise columns.refusal(
-            known["weibull_shape"], "as a Weibull shape this needs a scale, such as Eta, beside it.", "ignore"
+            known["weibull_shape"],
+            "as a Weibull shape this needs a scale, such as Eta, beside it.",
+            "ignore",
+            "common_cause",
         )
     if "component" not in known:
         texts = [column for column, why in columns.ignored.items() if why == "text"]
@@ -240,6 +271,8 @@ def read_columns(table: Table, named: Collection[str], stated: Mapping[str, str]
         elif key:
             names[column] = key
     _drop_unconfirmed(columns, claims)
+    for column in _out_of_place(columns, claims):
+        del headings[column]
     for key, rivals in claims.items():
         if key == "component":
             rivals = [

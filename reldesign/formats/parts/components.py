@@ -8,6 +8,7 @@ from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
 from reldesign.formats.parts.row_laws import law_of, of_modes, simplified
+from reldesign.formats.parts.upkeep import has, upkeep_of
 from reldesign.model.document import Map
 from reldesign.words import quoted
 
@@ -84,7 +85,7 @@ def _unit(rows: Sequence[PartRow], name: str) -> Map:
         row = replace(of_modes(rows), uses=uses)
     elif len(rows) > 1:
         _distinct(rows, "option", name)
-    return _merged(law_of(row), row.keyed(capacity="capacity"), _uses(row))
+    return _merged(law_of(row), row.keyed(capacity="capacity"), upkeep_of(row), _uses(row))
 
 
 def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
@@ -98,7 +99,7 @@ def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
     if "units" in row.values or (needed == "quantity" and not bounds):
         return _merged(row.keyed(units="units" if "units" in row.values else needed), required)
     if single and not bounds:
-        return required
+        return _merged(row.keyed(units=needed), required)
     least = row.keyed(min=needed) or row.placed({"min": "1"}, {})
     return _merged(row.placed({"units": _merged(least, bounds)}, {}), required)
 
@@ -119,7 +120,7 @@ def _in_service(rows: Sequence[PartRow], name: str) -> Map:
             "maintenance_action", "a table of actions takes no options or failure modes. Keep one of them."
         )
     actions = _distinct([each for each in rows if each.text("maintenance_action")], "maintenance_action", name)
-    component = _merged(law_of(row), row.keyed(capacity="capacity"))
+    component = _merged(law_of(row), row.keyed(capacity="capacity"), upkeep_of(row))
     if actions:
         component["actions"] = row.placed({action: _action(each) for action, each in actions.items()}, {})
         component["actions"].lines.update({action: each.line for action, each in actions.items()})
@@ -151,4 +152,11 @@ def component_of(name: str, rows: Sequence[PartRow]) -> Map:
         if (failed := FAILED.get(squeezed(agreed_text(rows, "failed")))) is None:
             raise rows[0].error("failed", "this says neither that it has failed nor that it works. Write yes or no.")
         state |= {"failed": "true"} if failed else {}
-    return _merged(component, state, _redundancy(rows, single=bool(state) or "maintenance_action" in known))
+    kept_up = any(has(row, key) for row in rows for key in ("crews", "stock", "max_stock", "test_interval"))
+    redundancy = _redundancy(rows, single=bool(state) or kept_up or "maintenance_action" in known)
+    shared = _agreed(rows, ["common_cause"], "It is common to all of a component's units.").keyed(
+        common_cause="common_cause"
+    )
+    if "options" in component and (shared or any("standby" in unit for unit in component["options"].values())):
+        component["mixing"] = "false"
+    return _merged(component, state, shared, redundancy)

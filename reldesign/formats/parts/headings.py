@@ -17,7 +17,10 @@ class Key(NamedTuple):
 
 
 _PIECES = "(?:units?|parts|pieces|pcs|items|components|qty|quantity|count)"
-_RATE = "failurerates?|hazardrate|lambdap?|λp?|fits?|fitrate|fpmh|fr|afr|annual(?:i[sz]ed)?failurerate|failures"
+_RATE = (
+    "failurerates?|hazardrate|(?:lambda|λ)(?:p|du)?|(?:dangerous)?(?:undetected|hidden)(?:failure)?rate"
+    "|fits?|fitrate|fpmh|fr|afr|annual(?:i[sz]ed)?failurerate|failures"
+)
 # The names of a component's column, the likeliest first.
 NAME_COLUMNS = (
     "component(?:name)?s?",
@@ -70,7 +73,44 @@ KEYS = {
     ),
     "age": Key(TIME, "age|timeinservice", "the age"),
     "age_factor": Key(SHARE, "agefactor", "the share of its age that the action leaves"),
+    "weibull_location": Key(
+        TIME, "weibull(?:location|gamma)|locationparameter|gamma|γ|t0|failurefree(?:time|life)", "the Weibull location"
+    ),
+    "common_cause": Key(
+        SHARE, "commoncause(?:share|factor|beta)?|ccf(?:beta|factor)?|betafactor", "the common-cause share"
+    ),
+    "standby": Key(TEXT, "standby", "whether spare units wait"),
+    "switch": Key(SHARE, "switch(?:over)?(?:reliability|probability)?", "the chance that a change-over works"),
+    "dormancy": Key(SHARE, "dormancy(?:factor)?", "a waiting unit's share of the rate"),
+    "crews": Key(NUMBER, "(?:repair)?crews?|repairers", "repairs under way at once"),
+    "stock": Key(NUMBER, "(?:spares?)?(?:in)?stock|spares", "the spares in stock"),
+    "max_stock": Key(NUMBER, "max(?:imum)?(?:stock|spares)", "the most spares in stock"),
+    "lead_time": Key(TIME, "(?:spares?)?leadtime", "the wait for a spare"),
+    "spare_cost": Key(NUMBER, "spare(?:cost|price)|costperspare", "the cost of each spare"),
+    "test_interval": Key(TIME, "(?:proof)?testintervals?|ti|t1", "the time between tests"),
+    "detected_rate": Key(
+        RATE, "(?:lambda|λ)dd|(?:dangerous)?detected(?:failure)?rate", "the rate of failures that show"
+    ),
+    "coverage": Key(SHARE, "(?:proof)?(?:test)?coverage|ptc", "the share of hidden failures that a test finds"),
+    "stagger": Key(TEXT, "stagger(?:ed)?(?:tests)?", "whether the units' tests are staggered"),
+    "test_cost": Key(NUMBER, "testcost|costpertest", "the cost of each test of a unit"),
+    "renewal_age": Key(TIME, "(?:renewal|replacement)ages?|(?:renew|replace)at(?:age)?|atage", "the age of renewal"),
+    "planned_duration": Key(TIME, "planned(?:duration|downtime)", "the time down for a planned renewal"),
+    "unplanned_duration": Key(TIME, "unplanned(?:duration|downtime)", "the time down after a failure"),
+    "planned_cost": Key(NUMBER, "plannedcost", "the cost of a planned renewal"),
+    "unplanned_cost": Key(NUMBER, "unplannedcost", "the cost of renewal after a failure"),
 }
+# Keys that have their meaning only beside one of some others. Elsewhere such a column is like any other.
+NEEDS = {
+    "weibull_location": {"weibull_scale"},
+    "crews": {"mttr"},
+    "lead_time": {"mttr"},
+    **{key: {"lead_time"} for key in ("stock", "max_stock", "spare_cost")},
+    **{key: {"test_interval"} for key in ("coverage", "stagger", "test_cost")},
+    **{f"{when}_{what}": {"renewal_age"} for when in ("planned", "unplanned") for what in ("duration", "cost")},
+    **{key: {"standby"} for key in ("switch", "dormancy")},
+}
+DECIDED = ("stock", "test_interval", "renewal_age")  # a cell may list several values, to choose among
 _QUALIFIERS = "(?:weibull|unit|part|item|component|predicted|estimated|average|current|parameter|value|each)"
 _QUALIFIED = {
     "failure_rate",

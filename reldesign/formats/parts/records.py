@@ -1,5 +1,6 @@
 """The rows of a parts table as numbers with their units, each of which knows its cell."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,7 +10,7 @@ from reldesign.errors import InputError
 from reldesign.formats.cells import Typed
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.parts.columns import Columns
-from reldesign.formats.parts.headings import KEYS, RATE, SHARE, TEXT, TIME
+from reldesign.formats.parts.headings import DECIDED, KEYS, RATE, SHARE, TEXT, TIME
 from reldesign.model.document import Map
 from reldesign.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
 
@@ -35,6 +36,7 @@ class PartRow:
     values: dict[str, Value]  # by key, for the cells that are filled
     uses: dict[str, str]
     faults: list[str]
+    listed: dict[str, list[str]]  # by key, for the cells that hold several values, or never
 
     def text(self, key: str) -> str:
         return self.cells[self.columns.known[key]] if key in self.columns.known else ""
@@ -73,12 +75,27 @@ def _is_percent(columns: Columns, key: str) -> bool:
     return heading.percent
 
 
+def _listed(columns: Columns, rows: list[tuple[int, list[str]]]) -> dict[int, dict[str, list[str]]]:
+    """Take out the cells that list values to choose among, such as 3; 6; 12. Return those by line and key."""
+    listed: dict[int, dict[str, list[str]]] = {}
+    for key in (key for key in DECIDED if key in columns.known):
+        column, unit = columns.known[key], columns.headings[key].unit
+        for line, cells in rows:
+            pieces = re.split(r"\s*(?:[;|]|, | or )\s*", cells[column])
+            if len(pieces) > 1 or pieces[0].lower() == "never":
+                bare = [unit and x[:1].isdigit() and not split_unit(x)[1] for x in pieces]
+                values = [f"{x} {unit.text}" if unit and lacks else x for x, lacks in zip(pieces, bare, strict=True)]
+                listed.setdefault(line, {})[key], cells[column] = values, ""
+    return listed
+
+
 def read_records(columns: Columns) -> list[PartRow]:
     table = columns.table
     numeric = {key: column for key, column in columns.known.items() if KEYS[key].holds != TEXT}
     table.check_readable(column for key, column in columns.known.items() if key not in numeric)
     percent = {key for key in numeric if _is_percent(columns, key)}
     bare, units = [(line, list(cells)) for line, cells in table.rows], {}
+    listed = _listed(columns, bare)
     for key, column in numeric.items():
         of = {TIME: time_unit, RATE: rate_unit}.get(KEYS[key].holds)
         for line, cells in bare if of or key in percent else ():
@@ -97,5 +114,5 @@ def read_records(columns: Columns) -> list[PartRow]:
                 exact = Decimal(text).scaleb(-2) if key in percent and KEYS[key].holds == SHARE else Decimal(text)
                 values[key] = Value(exact, units.get((line, key), columns.headings[key].unit))
         uses = {name: text for name, column in columns.resources.items() if (text := numbers[column][row])}
-        records.append(PartRow(columns, line, cells, values, uses, faults.get(line, [])))
+        records.append(PartRow(columns, line, cells, values, uses, faults.get(line, []), listed.get(line, {})))
     return records

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from reldesign.errors import InputError
 from reldesign.formats.parts.records import PartRow, Value
+from reldesign.formats.parts.upkeep import has, tested_law
 from reldesign.model.document import Map
 from reldesign.time_units import rate_unit, time_unit
 from reldesign.words import listing
@@ -79,6 +80,8 @@ def of_modes(modes: Sequence[PartRow]) -> PartRow:
 
 def law_of(record: PartRow) -> Map:
     values = record.values
+    if has(record, "test_interval"):
+        return tested_law(record)
     filled = tuple(key for key in PARAMETERS if key in values)
     if filled == ("failure_rate", "mttr") and values["failure_rate"].number > 0:
         record, filled = replace(record, values=values | {"mttf": _life(values["failure_rate"])}), ("mttf", "mttr")
@@ -90,7 +93,7 @@ def law_of(record: PartRow) -> Map:
         case ("mttf", "mttr"):
             law = {"repairable": record.keyed(mttf="mttf", mttr="mttr")}
         case ("weibull_scale", "weibull_shape"):
-            law = {"weibull": record.keyed(scale="weibull_scale", shape="weibull_shape")}
+            law = {"weibull": record.keyed(scale="weibull_scale", shape="weibull_shape", location="weibull_location")}
         case _:
             raise _no_law(record, filled)
     return record.placed(law, {})
