@@ -20,18 +20,20 @@ def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> No
         print("\n".join(map(inert, [summary, *(f"! {warning}" for warning in warnings)])))
 
 
-@click.command(epilog=f"{o.MODEL_FILES} FILE ends in .yaml or .json; without it, the model is printed.")
+@click.command(epilog=f"{o.MODEL_FILES} A FILE after MODEL ends in .yaml or .json; without it, the model is printed.")
 @o.model
-@click.argument("target", metavar="[FILE]", required=False, type=o.PATH)
 @o.option("--output", "FILE", "The same as FILE.", "-o", type=o.PATH)
 @o.json
-def convert(target: Path | None, output: Path | None, as_json: bool, **given: Any) -> None:
+def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given: Any) -> None:
     """Write a parts table or a fault tree as a model file."""
     import json
 
     from reldesign.formats.writing import model_text, write_whole
 
-    model, target = o.load_model(**given), target or output
+    trees = (".xml", ".dft")
+    tabled = files[0].suffix.lower() in trees and files[-1].suffix.lower() not in MODEL and files[-1].exists()
+    named = len(files) > 1 and files[-1].suffix.lower() not in trees and not tabled
+    model, target = o.load_model(files[:-1] if named else files, **given), files[-1] if named else output
     check_outputs(model.origin.files, (target, MODEL))
     if target:
         write_whole(target, model_text(model.document, target.suffix))
@@ -44,17 +46,17 @@ def convert(target: Path | None, output: Path | None, as_json: bool, **given: An
             complain(f"! {warning}")
 
 
-def _checked(file: Path, **changes: Any) -> tuple[str, list[str]]:
+def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
     from reldesign.evaluation.relevance import structure_warnings
     from reldesign.formats.loading import is_study
     from reldesign.model.system import mission_conditions
 
-    if is_study(file, changes["encoding"]):
+    if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
         from reldesign.studies.plan import read_study
 
         study = read_study(file, changes["encoding"])
         return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
-    model = o.load_model(file, **changes)
+    model = o.load_model(files, **changes)
     warnings = [*model.caveats, *structure_warnings(model)]
     try:
         mission_conditions(model)
@@ -75,7 +77,7 @@ def check(as_json: bool, **given: Any) -> None:
         if as_json:
             print_json({"valid": False, "errors": error.messages, "warnings": []})
         sys.exit(BAD_INPUT)
-    _say(f"{given['file']} is valid: {summary}.", warnings, as_json, valid=True, errors=[])
+    _say(f"{given['files'][0]} is valid: {summary}.", warnings, as_json, valid=True, errors=[])
 
 
 @click.command()

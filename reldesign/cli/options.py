@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
-MODEL_FILES = "MODEL is a model (.yaml, .json), a parts table (.csv, .xlsx, .xls, .ods) or a fault tree (.xml)."
+MODEL_FILES = "MODEL is a model (.yaml, .json), a parts table (.csv, .xlsx, .xls, .ods) or a fault tree (.xml, .dft). "
+MODEL_FILES += "A tree may be several files, and a table after it lists upgrades."
 
 
 def option(flag: str, metavar: str, about: str, *name: str, **settings: Any) -> Decorator:
@@ -36,7 +37,8 @@ solver = option("--solver", "auto|highs|search", "Which solver gives the proof."
 encoding = option("--encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250.")
 # What `load_model` takes.
 model = together(
-    click.argument("file", metavar="MODEL", type=PATH),
+    click.argument("files", metavar="MODEL", type=PATH, nargs=-1, required=True),
+    option("--gate", "NAME", "The gate or the event-tree sequence that counts as failure."),
     option("--set", "PATH=VALUE", "Change a value, by dotted path. Repeatable.", "sets", multiple=True),
     option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
     option("--time", "T", 'The mission time, such as 8760 or "1 year".', "mission_time"),
@@ -75,7 +77,7 @@ def numbers(text: str, flag: str, count: tuple[int, ...] = ()) -> list[float]:
 
 
 def load_model(
-    file: Path,
+    files: tuple[Path, ...],
     sets: tuple[str, ...],
     limits: tuple[str, ...],
     columns: tuple[str, ...],
@@ -99,4 +101,4 @@ def load_model(
         if not (heading.strip() and key.strip()):
             raise InputError(f'--column {text}: expected HEADING=KEY, such as "Life (yr)=mttf".')
         changes[f"columns.{heading.strip()}"] = key.strip()
-    return load(file, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)
+    return load(files, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)

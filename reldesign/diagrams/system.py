@@ -17,9 +17,10 @@ from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.consistency import is_monotone
-from reldesign.model.structure import Gate
-from reldesign.model.system import Model, place_in
+from reldesign.model.structure import Gate, Structure
+from reldesign.model.system import Model, error_at, place_in
 from reldesign.trampoline import Recursion
+from reldesign.words import listing
 
 
 @dataclass(frozen=True)
@@ -102,13 +103,18 @@ def _shared_diagram(piece: Piece, levels: dict[int, Floats], algebra: Algebra) -
     return lift(diagram, [levels[part] for part in inputs], algebra.unrestricted), inputs
 
 
-def compile_system(model: Model, leaves: Sequence[Floats], algebra: Algebra) -> System:
-    """Compile the model's structure over components that have these levels."""
+def compile_system(
+    model: Model, leaves: Sequence[Floats], algebra: Algebra, structure: Structure | None = None
+) -> System:
+    """Compile the model's structure, or one that stands in for it, over components that have these levels."""
+    if model.tops:
+        cause = f"there are {len(model.tops)} top events ({listing(model.tops)}). Choose one with --gate."
+        raise error_at(model, cause, "tops")
     levels = dict(enumerate(leaves))
     numbers = {part: part for part in levels}
     modules: dict[int, Module] = {}
     alike: dict[Any, tuple[Diagram, Sequence[int]]] = {}
-    for piece in pieces(model.structure, additive=algebra.kind == Kind.CAPACITY):
+    for piece in pieces(structure or model.structure, additive=algebra.kind == Kind.CAPACITY):
         tick()
         try:
             if gate := piece.lone_gate:

@@ -12,6 +12,8 @@ from reldesign.evaluation import lifetime
 from reldesign.evaluation.designs import Design, Policy, broken_limits, design_costs, design_of, policy_of, used_by
 from reldesign.evaluation.mission import Mission
 from reldesign.evaluation.outages import upkeep_figures
+from reldesign.evaluation.set_figures import CutSet, set_figures
+from reldesign.evaluation.tops import top_probabilities
 from reldesign.laws.distributions import own_levels, unit_distribution
 from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
@@ -53,7 +55,9 @@ class Evaluation(Upshot):
         distribution, at_least, expected_performance, expected_shortfall: For states and capacities.
         open, closed: For failure modes.
         cuts, centroid: For fuzzy numbers; each cut is (α, low, high).
-        path_sets, cut_sets, single_points_of_failure, delta_star, curve, time_to_reliability: As asked for.
+        path_sets, cut_sets, dominant_cut_sets, single_points_of_failure: With `sets`.
+        delta_star, curve, time_to_reliability: As asked for.
+        tops, tops_not_computed: With several top events, the probability of each. The first two are then NaN.
 
     >>> import reldesign as rd
     >>> round(rd.evaluate(rd.example("radio")).expected_performance, 3)
@@ -77,6 +81,9 @@ class Evaluation(Upshot):
     centroid: float | None = field(default=None, metadata=OPTIONAL)
     path_sets: list[list[str]] | None = field(default=None, metadata=OPTIONAL)
     cut_sets: list[list[str]] | None = field(default=None, metadata=OPTIONAL)
+    dominant_cut_sets: list[CutSet] | None = field(default=None, metadata=OPTIONAL)
+    tops: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    tops_not_computed: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
     path_set_count: int | None = field(default=None, metadata=OPTIONAL)
     cut_set_count: int | None = field(default=None, metadata=OPTIONAL)
     single_points_of_failure: list[str] | None = field(default=None, metadata=OPTIONAL)
@@ -155,33 +162,21 @@ def _fuzzy_cuts(mission: Mission) -> dict[str, Any]:
     return {"cuts": cuts, "centroid": float(centroid)}
 
 
-def _sets(mission: Mission, warnings: list[str]) -> dict[str, Any]:
-    from reldesign.evaluation.sets import binary_system, minimal_sets
-
-    model, names = mission.model, list(mission.components)
-    system = binary_system(model)
-    paths, cuts = minimal_sets(system, names, cuts=False), minimal_sets(system, names, cuts=True)
-    # All the sets of one component come first, but there may be more of them than are listed.
-    first = (
-        cuts.first if max(map(len, cuts.first), default=2) > 1 else minimal_sets(system, names, True, len(names)).first
+def _of_tops(model: Model) -> Evaluation:
+    warnings = list(model.caveats)
+    tops, refused = top_probabilities(model, warnings)
+    return Evaluation(
+        reliability=np.nan,
+        unreliability=np.nan,
+        reliability_is=reliability_is(model),
+        time_unit=model.time_unit,
+        used={},
+        design={},
+        tops=tops,
+        tops_not_computed=refused,
+        warnings=list(dict.fromkeys(warnings)),
+        model=model,
     )
-    for what, found in (("path", paths), ("cut", cuts)):
-        if found.count > len(found.first):
-            warnings.append(f"Only the first {len(found.first):,} of {found.count:,} minimal {what} sets are listed.")
-    if model.kind in (Kind.CAPACITY, Kind.FAILURE_MODES):
-        ignored = "the demand" if model.kind == Kind.CAPACITY else "closed failures"
-        warnings.append(f"The minimal sets say only whether anything gets through. They ignore {ignored}.")
-    return {
-        "path_sets": paths.first,
-        "cut_sets": cuts.first,
-        "path_set_count": paths.count,
-        "cut_set_count": cuts.count,
-        "single_points_of_failure": [
-            cut[0]
-            for cut in first
-            if len(cut) == 1 and sum(mission.counts[cut[0]]) <= model.components[cut[0]].required
-        ],
-    }
 
 
 def evaluate(
@@ -208,7 +203,9 @@ def evaluate(
 
     Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/methods.md.
     """
-    mission = Mission(model)
+    if model.tops and not (sets or delta_star or times is not None or time_to is not None):
+        return _of_tops(model)
+    mission = Mission(model, only_risk=True)
     chances = mission.distribution()[:, 0]
     unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
     if not reliability:
@@ -225,7 +222,7 @@ def evaluate(
     if has_fuzzy_numbers(model):
         extra |= _fuzzy_cuts(mission)
     if sets:
-        extra |= _sets(mission, warnings)
+        extra |= set_figures(mission, warnings)
     if delta_star:
         from reldesign.evaluation.delta_star import approximate
 

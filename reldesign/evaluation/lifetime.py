@@ -10,11 +10,12 @@ from reldesign.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.evaluation.hazard_rate import hazard_rates
 from reldesign.evaluation.mission import Mission
+from reldesign.laws.fixed import OfTime
 from reldesign.laws.fuzzy import Lifecycle
 from reldesign.laws.law import Conditions
 from reldesign.laws.proof_tests import Tested
 from reldesign.laws.upkeep import Upkeep
-from reldesign.model.consistency import has_monotone_structure
+from reldesign.model.consistency import NOT_MONOTONE, has_common_causes, has_monotone_structure
 from reldesign.model.system import Model
 from reldesign.model.times import times_for
 from reldesign.results import OPTIONAL, Result
@@ -35,7 +36,8 @@ class Curve(Result):
 
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
-    return has_monotone_structure(mission.model) and all(law.mortal for law in mission.laws)
+    model = mission.model
+    return all(law.mortal for law in mission.laws) and has_monotone_structure(model) and not has_common_causes(model)
 
 
 def _clenshaw_curtis(intervals: int) -> Floats:
@@ -96,9 +98,9 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     model = mission.model
     rated = any(isinstance(unit.law, Lifecycle) for part in mission.components.values() for unit in part.units)
-    tested = any(isinstance(law, Tested) for law in mission.laws)
+    tested = any(isinstance(law, Tested | OfTime) for law in mission.laws)
     if rated or tested or not has_monotone_structure(model):
-        why = "a lifecycle rating" if rated else "a tested law" if tested else "a table that is not monotone"
+        why = "a lifecycle rating" if rated else "a tested law or a formula of time" if tested else NOT_MONOTONE
         raise InputError(f"With {why} reliability can rise again, so it has no one time of falling. Use --times.")
     times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])
     for _ in range(12):

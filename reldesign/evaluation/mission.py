@@ -15,8 +15,10 @@ from reldesign.evaluation.designs import Counts, Policies, fitted_components, st
 from reldesign.evaluation.relevance import idle_components
 from reldesign.laws.component import Component, Option
 from reldesign.laws.distributions import component_distribution
+from reldesign.laws.fixed import Fixed
 from reldesign.laws.law import WORKING, Conditions, Kind, Law
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
+from reldesign.model.settling import settled
 from reldesign.model.system import Model, place_in
 from reldesign.words import listing
 
@@ -70,10 +72,12 @@ class Mission:
         at: Conditions | None = None,
         outages: bool = False,
         policies: Policies | None = None,
+        only_risk: bool = False,
     ) -> None:
         """`counts`, `policies` and `components` stand in for the model's own; `at` is the mission, unless given.
 
-        With `outages`, every component has the level 0, whether or not its law lists it.
+        With `outages`, every component has the level 0, whether or not its law lists it. With `only_risk`, the diagram
+        leaves out a fault tree's events that are sure, so it can tell nothing of their importance.
         """
         self.model, self.outages = model, outages
         self.counts = counts or {name: stated_counts(model, name) for name in model.components}
@@ -85,9 +89,9 @@ class Mission:
         self.at = at or circumstances(model, self.counted)
         distributions = self.component_distributions(self.at)
         self.chances = [distribution.chances for distribution in distributions]
-        self.system: System = compile_system(
-            model, [distribution.levels for distribution in distributions], self.algebra
-        )
+        self.sure = self._sure() if only_risk and model.is_fault_tree and model.kind == Kind.TWO_STATE else {}
+        structure = settled(model.structure, self.sure) if self.sure else None
+        self.system: System = compile_system(model, [each.levels for each in distributions], self.algebra, structure)
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(model, self.levels)
 
@@ -112,6 +116,11 @@ class Mission:
         others = (*component.options, *component.actions) if name in self.model.structure.tabled else ()
         options = tuple(component.options[index] for index in taken)
         return replace(component, options=options, actions=others), tuple(counts[index] for index in taken)
+
+    def _sure(self) -> dict[int, bool]:
+        fixed = (all(isinstance(x.unit.law, Fixed) for x in part.options) for part, _ in self.fitted.values())
+        pairs = enumerate(zip(fixed, self.chances, strict=True))
+        return {part: not chances[0].any() for part, (plain, chances) in pairs if plain and not chances.all()}
 
     def _borrowed_top(self) -> list[str]:
         if self.model.kind != Kind.STATES:
@@ -173,5 +182,5 @@ class Mission:
 
     @property
     def warnings(self) -> list[str]:
-        structural = [*idle_components(self.model, self.system), *self._borrowed_top()]
+        structural = [] if self.sure else [*idle_components(self.model, self.system), *self._borrowed_top()]
         return [*self.model.caveats, *structural, *self.caveats.sentences()]

@@ -14,7 +14,7 @@ from reldesign.laws.levels import Distribution
 from reldesign.laws.proof_tests import Tested
 from reldesign.laws.redundancy import active_distribution
 from reldesign.laws.upkeep import Upkeep
-from reldesign.model.consistency import has_monotone_structure
+from reldesign.model.consistency import NOT_MONOTONE, has_common_causes, has_monotone_structure
 from reldesign.time_units import HOURS
 
 _STEP = 1e-40  # of the complex step, as a time
@@ -50,8 +50,9 @@ def outage_figures(mission: Mission, unreliability: float, reliability: float, w
         return {}
     figures = {"downtime_per_year": unreliability * float(HOURS["years"] / HOURS[model.time_unit])}
     shared = any(part.common_cause and sum(counts) > 1 for part, counts in mission.fitted.values())
-    if shared or not has_monotone_structure(model):
-        why = "the common_cause of a repairable law" if shared else "a table that is not monotone"
+    if shared or has_common_causes(model) or not has_monotone_structure(model):
+        why = "the common_cause of a repairable law" if shared else NOT_MONOTONE
+        why = "common_causes" if has_common_causes(model) else why
         warnings.append(f"The failure frequency is not defined with {why}, and is left out.")
         return figures
     frequency = failure_frequency(mission)

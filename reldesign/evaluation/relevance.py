@@ -29,7 +29,7 @@ def idle_components(model: Model, system: System) -> list[str]:
     if model.kind == Kind.CAPACITY:
         return []
     idle = _idle(without_constants(system) if model.kind == Kind.TWO_STATE else system)
-    names = listing((model.structure.names[part] for part in idle), len(idle))
+    names = listing((model.structure.names[part] for part in idle), 12 if model.is_fault_tree else len(idle))
     return [
         f"Whether {names} work{'s' * (len(idle) == 1)} can never matter to the system. Check the structure."
     ] * bool(idle)
@@ -37,7 +37,7 @@ def idle_components(model: Model, system: System) -> list[str]:
 
 def structure_warnings(model: Model) -> list[str]:
     """Return the same warning for a model that has not been compiled, and may have no design or mission yet."""
-    if model.kind == Kind.CAPACITY:
+    if model.kind == Kind.CAPACITY or model.tops:
         return []
     algebra = Algebra(model.kind, model.top)
     own = (own_levels(component, algebra) for component in model.components.values())

@@ -1,6 +1,8 @@
 """Minimal cut sets and path sets, as zero-suppressed diagrams (Rauzy): counted without being listed."""
 
 import heapq
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -25,8 +27,10 @@ def binary_system(model: Model) -> System:
     limits.SET_COMPONENTS.check(len(model.components), place_in(model, "components"))
     components = list(model.components.values())
     for gate in model.structure.gates:
-        many = gate.values and (max(gate.values) > 1 or any(state_count(components[i]) != 2 for i in gate.inputs))
-        if many or not is_monotone(model, gate):
+        many = gate.values and (
+            max(gate.values) > 1 or any(state_count(x) != 2 for i in gate.inputs for x in components[i : i + 1])
+        )
+        if many or not (gate.written in ("not", "xor") or is_monotone(model, gate)):
             cause = "minimal sets of a table need two states and a monotone structure. Use prioritize for this model."
             raise error_at(model, cause, *gate.path)
     return without_constants(compile_system(model, [BINARY] * len(components), Algebra()))
@@ -64,20 +68,26 @@ class MinimalSets:
     first: list[list[str]]  # the shortest, then by name
 
 
-def minimal_sets(system: System, names: list[str], cuts: bool, most: int = LISTED) -> MinimalSets:
-    """Count all the sets, and list the first ones.
+def minimal_sets(
+    system: System, names: list[str], cuts: bool, most: int = LISTED, chances: Sequence[float] = ()
+) -> MinimalSets:
+    """Count all the sets, and list the first ones; with each component's `chances`, the likeliest.
 
     A component weighs 2^n less its own bit, so a set's weight spells out its members and sorts it by size, then name.
+    Its improbability goes in the bits above those.
     """
     n, ranked = len(names), sorted(names)
     rank = {name: position for position, name in enumerate(ranked)}
     counts = [1] * n
     lightest: list[Any] = [(1 << n) - (1 << n - 1 - rank[name]) for name in names]
-    never = (n + 1) << n
+    for index, chance in enumerate(chances):
+        lightest[index] += round(-math.log(chance) * 2**44 if chance else 2**70) << n + n.bit_length() + 1
+    never = sum(lightest) + 1
     nodes: dict[int, list[Any]] = {}
     roots = {}
     for part, module in system.modules.items():
-        diagram = family(module, cuts)
+        # The root of a coherent hull stands for every module that is not monotone.
+        diagram = family(module, cuts) if module.monotone else Diagram((), BINARY, _EMPTY)
         total, rows = [0, 1], [(never,), (0,)]
         for index, _, table in diagram.upward():
             inner = module.inputs[index]

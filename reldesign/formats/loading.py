@@ -14,6 +14,7 @@ from reldesign.model.system import Model, from_document, read_tables_with
 
 PathLike = str | os.PathLike[str]
 _TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
+_TREES = (".xml", ".dft")
 _TABLE_KEYS = ("sheet", "columns")
 
 
@@ -52,16 +53,21 @@ def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]
         raise InputError(f"{place(document, (key,))}: {invalid.faults[0][1]}") from None
 
 
-def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
-    from reldesign.formats.parts.reading import read_parts
-
-    source = document["components"]
+def _how_to_read(document: Map, changes: Mapping[str, Any]) -> tuple[list[str], Any, Any]:
+    """Return the resources that the question names, the sheet, and what the headings are said to mean."""
     sheet, stated = (
         _setting("sheet", f.NAME, document, changes),
         _setting("columns", f.map_of(f.NAME), document, changes),
     )
-    named = _resources_named(document, changes)
-    parts = origin.parts = read_parts(source if is_frame(source) else folder / source, origin, named, sheet, stated)
+    return _resources_named(document, changes), sheet, stated or {}
+
+
+def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
+    from reldesign.formats.parts.reading import read_parts
+
+    source = document["components"]
+    source = source if is_frame(source) else folder / source
+    parts = origin.parts = read_parts(source, origin, *_how_to_read(document, changes))
     keys = {key: value for key, value in document.items() if key not in _TABLE_KEYS} | {"components": parts.components}
     own = "structure" in document or "structure" in changes
     if own and parts.grouped:
@@ -73,7 +79,7 @@ def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[st
 
 def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     """Return the changes without those that were used up in reading a table."""
-    used_up = _TABLE_KEYS if origin.parts and "components" not in changes else ()
+    used_up = _TABLE_KEYS if (origin.parts or origin.upgrades) and "components" not in changes else ()
     return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
 
 
@@ -96,15 +102,32 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
 read_tables_with(lambda document, origin: with_tables(document, Path(), origin, {}))
 
 
+def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any]) -> Map:
+    """Read one file of any kind; or the files of one fault tree, with perhaps a table of upgrades."""
+    trees, tables = ([path for path in paths if path.suffix.lower() in kind] for kind in (_TREES, _TABLES))
+    if len(paths) == 1 and not trees:
+        return read_document(paths[0], origin, changes)
+    galileo = any(path.suffix.lower() == ".dft" for path in trees)
+    if not trees or len(tables) > 1 or len(trees) + len(tables) < len(paths) or (galileo and len(trees) > 1):
+        cause = "several files are one model only as Open-PSA files, or as a tree and one table of upgrades"
+        raise InputError(f"{', '.join(map(str, paths)) or 'no file'}: {cause}. Give one model.")
+    from reldesign.formats.trees.reading import read_trees
+
+    document = read_trees(trees, origin, changes.get("gate"))
+    for table in tables:
+        from reldesign.formats.trees.upgrades import with_upgrades
+
+        document, origin.upgrades = with_upgrades(document, table, origin, *_how_to_read(document, changes)), True
+    return document
+
+
 def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Return a model file, a parts table or a fault tree as a model's keys. `changes` are yet to be made."""
     suffix = path.suffix.lower()
     if suffix in _UNREAD:
         raise InputError(f"{path}: {suffix} files are not read. Save the table as .xlsx or .csv.")
-    if suffix == ".xml":
-        from reldesign.formats.open_psa import read_fault_tree
-
-        return read_fault_tree(path, origin)
+    if suffix in _TREES:
+        return read_together([path], origin, changes)
     if suffix in _TABLES:
         return with_tables(Map({"components": path.name}, str(path)), path.parent, origin, changes)
     document = read_yaml(path, origin)
@@ -114,10 +137,11 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
 
 
 def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
-    """Read a model file, a parts table or an Open-PSA fault tree.
+    """Read a model file, a parts table or a fault tree.
 
     Args:
-        path: Its ending says which: .yaml or .json; .csv, .tsv, .xlsx, .xls or .ods; .xml. Or a pandas DataFrame.
+        path: Its ending says which: .yaml or .json; .csv, .tsv, .xlsx, .xls or .ods; .xml or .dft. Or a pandas
+            DataFrame. Or a list: the files of one fault tree, and perhaps a table of upgrades to its events.
         changes: Values to change first, by dotted path, as `--set` does. `sheet` and `columns` say how to read a table.
         encoding: That of text files which are not UTF-8.
 
@@ -133,7 +157,8 @@ def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, enco
     if is_frame(path):
         document, path = with_tables(Map({"components": path}), Path(), origin, changes), Path("DataFrame")
     else:
-        document = read_document(path := Path(path), origin, changes)
+        paths = [Path(each) for each in path] if isinstance(path, list | tuple) else [Path(path)]
+        document, path = read_together(paths, origin, changes), paths[0]
     if changes:
         changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
         document = with_tables(changed, path.parent, origin, changes)

@@ -20,6 +20,7 @@ class Unit:
     output: float | None = None
     age: float = 0.0
     failed: bool = False
+    share: float = 1.0  # of the law's unreliability, where a common-cause group divides that
 
     @property
     def kind(self) -> Kind:

@@ -34,6 +34,8 @@ def placed(unit: Unit, chances: Floats, algebra: Algebra) -> Distribution:
         levels = BINARY
     else:
         levels = np.array([0.0, algebra.unrestricted if unit.output is None else unit.output])
+    if unit.share != 1:
+        chances = np.array([chances[0] * unit.share, chances[1] + chances[0] * (1 - unit.share)])
     if unit.failed:
         levels = np.union1d(levels, [0.0])
         chances = (levels == 0)[:, None] * np.ones(chances.shape[1], chances.dtype)

@@ -1,12 +1,14 @@
 """Laws that are given as probabilities, and the three-state law of two competing rates."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import ClassVar
 
 import numpy as np
 
 from reldesign.arrays import Floats
+from reldesign.errors import InputError
 from reldesign.laws.law import CLOSED, OPEN, WORKING, Conditions, Kind, Law, TimeDerivative
 
 
@@ -78,3 +80,22 @@ class FailureRates(Law):
         chances[WORKING] = np.exp(-(self.open_rate + self.closed_rate) * at.times.astype(np.longdouble))
         rates = np.array([self.open_rate, -self.open_rate - self.closed_rate, self.closed_rate])
         return TimeDerivative(chances, rates[:, None] * chances[WORKING])
+
+
+@dataclass(frozen=True)
+class OfTime(Law):
+    """A unit whose chance of having failed, or of working, is any formula of the time."""
+
+    timed = True
+
+    text: str
+    function: Callable[[Floats], Floats] = field(compare=False)
+    works: bool
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        given = np.broadcast_to(self.function(at.times), at.times.shape)
+        if (wrong := ~((given >= -1e-15) & (given <= 1 + 1e-15))).any():
+            where = f"{given[wrong][0]:g} at time {at.times[wrong][0]:g}"
+            raise InputError(f"{self.text} comes to {where}, which is not a probability. Keep it from 0 to 1.")
+        given = given.clip(0.0, 1.0)
+        return np.array([1 - given, given] if self.works else [given, 1 - given])

@@ -87,6 +87,7 @@ class Tested(Upkeep):
     mttr: float = 0.0
     coverage: float = 1.0
     stagger: bool = False
+    first_test: float | None = None  # without it, one interval from the start
     common: tuple[float, float] = (0.0, 0.0)  # the shares of hidden and of detected failures that strike all the units
     test_uses: Uses = field(default_factory=dict, compare=False)
 
@@ -102,6 +103,10 @@ class Tested(Upkeep):
         """Return the times within the mission at which any of so many units is tested."""
         gap = self.interval / (max(count, 1) if self.stagger else 1)
         limits.TEST_TIMES.check(mission_time / gap)
+        if self.first_test is not None:
+            return self.first_test + gap * np.arange(
+                math.ceil((mission_time - self.first_test) / gap), dtype=np.float64
+            )
         return gap * np.arange(1, math.ceil(mission_time / gap), dtype=np.float64)
 
     def chances(self, at: Conditions, age: float = 0.0) -> Floats:
@@ -109,6 +114,7 @@ class Tested(Upkeep):
 
     def working_units(self, count: int, at: Conditions, step: float = 0.0) -> Floats:
         def element(hidden: float, detected: float, first: float, interval: float) -> Pair:
+            first = first if self.first_test is None else self.first_test
             rate, shown = self.rate * hidden, self.detected_rate * detected
             rates = rate * self.coverage, rate * (1 - self.coverage), shown
             down, up = _element(*rates, self.mttr, first, interval, _Times(at.times))

@@ -6,6 +6,7 @@ from typing import Any
 from reldesign.laws.component import Option, state_count
 from reldesign.laws.law import Kind
 from reldesign.model.consistency import resources
+from reldesign.model.document import entries
 from reldesign.model.law_keys import LAWS
 from reldesign.model.system import Model
 from reldesign.time_units import split_unit
@@ -34,11 +35,18 @@ def _treated(model: Model, name: str, keys: Mapping[str, Any], action: Option) -
 def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
     """Carry out the actions. What was asked of the shutdown, its limits and its target, is dropped."""
     components = {}
-    for (name, component), keys in zip(model.components.items(), model.document["components"].values(), strict=True):
-        taken = [action for action in component.actions if action.name == plan.get(name)]
-        components[name] = _treated(model, name, keys, taken[0]) if taken else keys
+    for name, written in model.assembly.written.items():
+        taken = [action for action in written.component.actions if action.name == plan.get(name)]
+        components[name] = _treated(model, name, written.raw, taken[0]) if taken else written.raw
+    shared = {}  # the shared events stay as they were
+    for name, group in entries(model.document, "common_causes"):
+        members = [str(member).strip() for member in group["members"]]
+        if "law" not in group and not plan.keys().isdisjoint(members):
+            keys = model.assembly.written[members[0]].raw
+            keys = {**keys, **next(iter(keys.get("options", {}).values()), {})}
+            shared[f"common_causes.{name}.law"] = {key: keys[key] for key in (*LAWS, "age") if key in keys}
     spent = resources(model.components.values(), actions=True)
     limits = {name: str(amount) for name, amount in model.limits.items() if name not in spent}
     question = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost")
     asked = [key for key in question if key in model.document]
-    return model.replace({"components": components, "limits": limits} | dict.fromkeys(asked))
+    return model.replace({"components": components, "limits": limits} | shared | dict.fromkeys(asked))

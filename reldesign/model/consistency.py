@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from reldesign.model.system import Model
 
 
+NOT_MONOTONE = "not, xor, or a table that is not monotone"
+
+
 def resources(components: Iterable[Component], *, actions: bool = False) -> list[str]:
     """Return what the units use, or what the actions use."""
     users = (option for component in components for option in (component.actions if actions else component.options))
@@ -178,6 +181,17 @@ def _check_capacity_gates(model: "Model") -> Iterator[str]:
         )
 
 
+def _common_cause_notes(model: "Model") -> Iterator[str]:
+    if events := [name for name in model.components if name not in model.assembly.written]:
+        yield f"Common causes are applied: members share part of their unreliability in events such as {events[0]}."
+        if any(part.actions or part.has_choice for part in model.components.values() if part.units[0].share != 1):
+            yield "More units, or an action, lower only a member's own share of its group, and not the shared events."
+
+
+def has_common_causes(model: "Model") -> bool:
+    return any(gate.written == "common_causes" for gate in model.structure.gates)
+
+
 def check_kind(model: "Model") -> Iterator[str]:
     """Refuse what the model's kind does not support, and yield what it supports with a caveat."""
     if model.kind in (Kind.TWO_STATE, Kind.FAILURE_MODES):
@@ -189,6 +203,10 @@ def check_kind(model: "Model") -> Iterator[str]:
         cause = f"no design can meet demand {min(model.demand):g}: the top state is {model.top:g}. Lower the demand."
         raise Invalid(cause, "demand")
     yield from model.structure.caveats
+    yield from _common_cause_notes(model)
+    for gate in model.structure.gates if model.kind != Kind.TWO_STATE else ():
+        if gate.written in ("not", "xor", "common_causes"):
+            raise Invalid(f"{gate.written} with {model.kind} is not supported. Use two-state laws.", *gate.path)
     if model.kind == Kind.CAPACITY:
         yield from _check_capacity_gates(model)
     for gate in model.structure.gates:
@@ -198,6 +216,6 @@ def check_kind(model: "Model") -> Iterator[str]:
     if model.measure == "mean" and has_fuzzy_numbers(model):
         raise Invalid("fuzzy numbers with measure: mean are not supported. Give crisp reliabilities.", "measure")
     if not is_coherent(model) and has_fuzzy_numbers(model):
-        why = "failure_modes" if model.kind == Kind.FAILURE_MODES else "a table that is not monotone"
+        why = "failure_modes" if model.kind == Kind.FAILURE_MODES else NOT_MONOTONE
         cause = f"fuzzy numbers need a coherent structure, and one with {why} is not. Give crisp reliabilities."
         raise Invalid(cause, "structure")

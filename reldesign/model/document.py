@@ -39,6 +39,7 @@ class Origin:
     files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     encoding: str | None = None  # of the text files that do not state their own
+    upgrades: bool = False  # a table of them was read beside a fault tree
     parts: Any = None  # the parts table as it was laid out, if the components came from one
 
 

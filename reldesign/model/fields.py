@@ -6,10 +6,11 @@ keeps every digit that was typed.
 
 import re
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Context, Decimal, InvalidOperation
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 from reldesign.model.document import Invalid, is_list
 from reldesign.words import quoted, suggestion
@@ -27,6 +28,18 @@ class Field:
         return Field(self.read, {**self.schema, "description": description})
 
 
+class Formulas(Protocol):
+    def takes(self, text: str) -> bool: ...
+
+    def work_out(self, text: str) -> Decimal: ...
+
+    def has_unit(self, text: str) -> bool: ...
+
+    def of_time(self, value: Any) -> Callable[[Any], Any] | None: ...
+
+
+FORMULAS: ContextVar[Formulas | None] = ContextVar("formulas", default=None)
+_FORMULA_DIGITS = Context(prec=15)  # of anything but a probability, so that 3 * (1 / 3) is a whole number
 COMMA_ADVICE = "Write a decimal point and no thousands separator, as in 0.95 or 25000."
 _SIGNS = str.maketrans({"٫": ".", "٪": "%", "−": "-"})
 
@@ -49,24 +62,42 @@ def _parse(text: str) -> Decimal:
     return value if value else Decimal(0)
 
 
-def decimal(value: Any) -> Decimal:
+def plain_decimal(value: Any) -> Decimal:
     if not isinstance(value, str) and (value is None or isinstance(value, bool | Mapping) or is_list(value)):
         raise Invalid(f"expected a number, found {quoted(value)}.")
     return _parse(str(value))
 
 
+@lru_cache(maxsize=1 << 14)
+def _is_numeral(text: str) -> bool:
+    return bool(re.fullmatch(r"\s*[-+]?[\d.,_]+([eE][-+]?\d+)?\s*%?\s*", text))
+
+
+def is_formula(value: Any) -> bool:
+    return isinstance(value, str) and not _is_numeral(value) and bool((own := FORMULAS.get()) and own.takes(value))
+
+
+def decimal(value: Any) -> Decimal:
+    return formulas.work_out(value) if is_formula(value) and (formulas := FORMULAS.get()) else plain_decimal(value)
+
+
 def _bounded(test: Callable[[Decimal], bool], need: str, **schema: Any) -> Field:
     def read(value: Any) -> Decimal:
         number = decimal(value)
+        if is_formula(value):
+            number = _FORMULA_DIGITS.plus(number)
+            value = f"{value}, which is {float(number):g},"
         if not test(number):
             raise Invalid(f"{value} is not allowed here. Give {need}.")
         return number
 
-    return Field(read, {"type": ["number", "string"], "pattern": r"^[-+0-9.eE_]+\s*%?$", **schema})
+    return Field(read, {"type": ["number", "string"], **schema})
 
 
 def _probability(value: Any) -> Decimal:
     number = decimal(value)
+    if not 0 <= number <= 1 and is_formula(value):
+        raise Invalid(f"{value} comes to {float(number):g}, which is not a probability. Keep it from 0 to 1.")
     if not 0 <= number <= 1:
         percent = 1 < number <= 100 and "%" not in str(value)
         remedy = f"For {value} percent, write {value}% or {number / 100}." if percent else "Give one from 0 to 1."

@@ -9,7 +9,7 @@ from typing import Any
 from reldesign import limits
 from reldesign.arrays import snap
 from reldesign.errors import InputError
-from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, States
+from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, OfTime, States
 from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
@@ -107,6 +107,16 @@ def _rules(value: Any) -> Any:
     return f.list_of(f.list_of(f.NAME, 4, 4)).read(value)
 
 
+def _chance(works: bool) -> f.Field:
+    def read(value: Any) -> Law:
+        if (formulas := f.FORMULAS.get()) and (function := formulas.of_time(value)):
+            return OfTime(value, function, works)
+        chance = f.EXACT_PROBABILITY.read(value)
+        return Fixed.working(chance) if works else Fixed(float(chance), float(1 - chance))
+
+    return f.Field(read, f.EXACT_PROBABILITY.schema)
+
+
 def _positives(*required: str, **others: f.Field) -> f.Field:
     return f.record({key: POSITIVE_TIME if key == "scale" else f.POSITIVE for key in required} | others, *required)
 
@@ -125,8 +135,8 @@ _LIFECYCLE = {
 }
 
 LAWS: dict[str, f.Field] = {
-    "reliability": f.EXACT_PROBABILITY.then(Fixed.working).about("The probability of working, whatever the time."),
-    "unreliability": f.EXACT_PROBABILITY.then(lambda q: Fixed(float(q), float(1 - q))),
+    "reliability": _chance(True).about("The probability of working: a number, or a formula that may use mission_time."),
+    "unreliability": _chance(False),
     "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
     "weibull": _positives("scale", "shape", location=TIME).then(lambda given: Weibull(**given)),
     "lognormal": f.record({"mu": LOG_TIME, "sigma": f.POSITIVE}, "mu", "sigma").then(lambda given: Lognormal(**given)),

@@ -11,7 +11,19 @@ from reldesign.words import quoted, suggestion
 
 # Keys that say the same thing in different ways, so that setting one removes the others.
 _RIVALS = [set(LAWS) - {"capacity"}, {"target", "max_unreliability"}]
-_NAMED = ("components", "options", "actions", "blocks", "limits", "uses", "design", "policy")
+_NAMED = (
+    "components",
+    "options",
+    "actions",
+    "blocks",
+    "limits",
+    "uses",
+    "design",
+    "policy",
+    "parameters",
+    "labels",
+    "common_causes",
+)
 
 
 def _next_key(node: Mapping[str, Any], rest: str) -> tuple[str, str]:
@@ -33,6 +45,11 @@ def _drop_rivals(node: Map, key: str, parent: Any) -> None:
         for rivals in (*_RIVALS, *([{"rate", "mttf"}] if parent == "exponential" else [])):
             for rival in rivals - {key} if key in rivals else ():
                 node.pop(rival, None)
+
+
+def _is_misspelt(parameter: str, document: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
+    """A new parameter that no change and no formula names would do nothing."""
+    return not re.search(rf"(?<!\w){re.escape(parameter)}(?!\w)", repr([*changes.values(), document]))
 
 
 def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: str) -> Map:
@@ -60,6 +77,8 @@ def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: 
             node[key] = node = copied(inner)
             parent = key
         if value is not None:
+            if parent == "parameters" and node and key not in node and _is_misspelt(str(key), document, changes):
+                raise InputError(f"{place}: parameters has no {quoted(key)}. {suggestion(str(key), node)}")
             if isinstance(node, Map):
                 _drop_rivals(node, str(key), parent)
             node[key], node.lines[key] = value, origin

@@ -1,7 +1,7 @@
 """How components make a system: gates over components and earlier gates."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -35,7 +35,7 @@ class Gate:
     network: Network | None = None
     values: tuple[int, ...] = ()
     shape: tuple[int, ...] = ()  # how many states a table gives each input
-    written: str = ""  # the key that the user wrote: paths and cuts become series and parallel gates
+    written: str = ""  # the key that the user wrote: paths and cuts become series and parallel, not and xor tables
     path: Path = field(default=(), compare=False)
 
 
@@ -46,6 +46,19 @@ class Structure:
     names: tuple[str, ...]
     gates: tuple[Gate, ...]
     root: int
+    named: Mapping[str, int] = field(default_factory=dict, compare=False)  # the part that each name stands for
+
+    def below(self, root: int) -> "Structure":
+        """Return the structure of one part, without whatever that does not rest on."""
+        reached = {root}
+        for part in range(root, len(self.names) - 1, -1):
+            if part in reached:
+                reached.update(self.gates[part - len(self.names)].inputs)
+        numbers = {part: number for number, part in enumerate(sorted(reached))}
+        gates = (replace(x, inputs=tuple(map(numbers.__getitem__, x.inputs))) for x in map(self.gate, numbers) if x)
+        names = tuple(self.names[part] for part in numbers if part < len(self.names))
+        named = {name: numbers[part] for name, part in self.named.items() if part in numbers}
+        return Structure(names, tuple(gates), numbers[root], named)
 
     def gate(self, part: int) -> Gate | None:
         return self.gates[part - len(self.names)] if part >= len(self.names) else None
@@ -57,7 +70,8 @@ class Structure:
     @cached_property
     def tabled(self) -> set[str]:
         """The components that some table is over."""
-        return {self.names[part] for gate in self.gates if gate.values for part in gate.inputs}
+        parts = {part for gate in self.gates if gate.values for part in gate.inputs}
+        return {self.names[part] for part in parts if part < len(self.names)}
 
 
 _PART = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
@@ -68,6 +82,8 @@ GATES = {
     "series": _PARTS,
     "parallel": _PARTS,
     "k_of_n": f.record({"k": f.whole(1), "of": _PARTS}, "k", "of"),
+    "not": _PART,
+    "xor": f.list_of(_PART, 2, 2),
     "paths": _SETS,
     "cuts": _SETS,
     "network": f.record(
@@ -154,6 +170,12 @@ class _Reader:
         path = (*path, op)
         if op in ("series", "parallel"):
             return self.add(op, (yield self.each(given, path)), path)
+        if op == "not":
+            return self.add("table", [(yield self.part(given, path))], path, values=(1, 0), shape=(2,), written=op)
+        if op == "xor":
+            return self.add(
+                "table", (yield self.each(given, path)), path, values=(0, 1, 1, 0), shape=(2, 2), written=op
+            )
         reader = {"k_of_n": self.vote, "network": self.network, "table": self.table}.get(op, self.sets)
         return (yield reader(given, path))
 
@@ -236,12 +258,21 @@ def _tabulate(function: Callable[..., Any], counts: list[int]) -> tuple[int, ...
     return tuple(values)
 
 
-def read_structure(raw: Any, blocks: Mapping[str, Any], states: Mapping[str, int | None]) -> Structure:
-    """Read the structure over components that have these numbers of states."""
-    reader = _Reader(states, blocks)
+def read_structure(
+    given: Mapping[str, Any], states: Mapping[str, int | None], shared: Mapping[str, list[str]]
+) -> Structure:
+    """Read `structure`, or `tops`, over components that have these numbers of states, and these common causes."""
+    reader = _Reader(states, blocks := given.get("blocks", {}))
     for name in blocks.keys() & states.keys():
         reader.fault("a component has this name too. Rename one of them.", ("blocks", name))
-    root = trampoline.run(reader.part(raw, ("structure",)))
+    for name, events in shared.items():
+        inputs = [reader.parts[part] for part in (name, *events)]
+        reader.parts[name] = reader.add("series", inputs, ("components", name), written="common_causes")
+        reader.used.update(inputs)
+    if "tops" in given:
+        root = reader.add("series", trampoline.run(reader.each(given["tops"], ("tops",))), ("tops",))
+    else:
+        root = trampoline.run(reader.part(given["structure"], ("structure",)))
     reader.faults.raise_any()
     for name in blocks:
         if name not in reader.parts:
@@ -250,4 +281,4 @@ def read_structure(raw: Any, blocks: Mapping[str, Any], states: Mapping[str, int
         if index not in reader.used:
             reader.fault(f"the structure never uses {name!r}. Add it there, or remove it.", ("components", name))
     reader.faults.raise_any()
-    return Structure(tuple(states), tuple(reader.gates), root)
+    return Structure(tuple(states), tuple(reader.gates), root, reader.parts)

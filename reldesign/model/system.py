@@ -1,5 +1,6 @@
 """A model: components, their structure, and the question."""
 
+import copy
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal
@@ -8,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.clock import tick
 from reldesign.errors import InputError
 from reldesign.laws.component import Component
 from reldesign.laws.law import Conditions, Kind
@@ -16,13 +16,16 @@ from reldesign.laws.proof_tests import Tested
 from reldesign.laws.renewal import Renewed
 from reldesign.model import consistency, times
 from reldesign.model import fields as f
+from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_called
+from reldesign.model.common_causes import GROUPS
 from reldesign.model.components import COMPONENT
 from reldesign.model.document import Invalid, Map, Origin, copied, is_frame, place
 from reldesign.model.law_keys import LEVEL
 from reldesign.model.objects import with_objects
 from reldesign.model.overrides import overridden
+from reldesign.model.parameters import PARAMETERS, Parameters, formulas_of
 from reldesign.model.plausibility import absurd_times
-from reldesign.model.structure import STRUCTURE_SCHEMA, Structure, read_structure
+from reldesign.model.structure import STRUCTURE_SCHEMA, Structure
 from reldesign.model.upkeep_keys import POLICY, read_policy
 
 FORMAT = 1
@@ -52,7 +55,7 @@ def _of_a_table(_: Any) -> None:
 
 
 _STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
-_SYSTEM = ("components", "structure", "blocks")
+
 _read_table: Callable[[Map, Origin], Map]
 _KEYS = {
     "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
@@ -60,6 +63,12 @@ _KEYS = {
     ),
     "structure": _STRUCTURE,
     "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
+    "tops": f.list_of(f.NAME).about("In place of structure: the blocks that are each a top event."),
+    "gate": f.NAME.about("The one block or top whose failure counts."),
+    "labels": f.map_of(f.NAME).about("What components and blocks are, in words."),
+    "drawn_as": f.one_of("block_diagram", "fault_tree"),
+    "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
+    "common_causes": GROUPS.about("Groups of components that can fail together."),
     "format": f.whole(1).then(check_format),
     "name": f.NAME,
     "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
@@ -131,7 +140,12 @@ class Model:
     document: Map
     origin: Origin
     caveats: tuple[str, ...]  # what every result on this model warns of
-    _ways: dict[str, set[str]]  # how each component's times are written
+    parameters: Parameters
+    tops: tuple[str, ...]  # if there are several, and no gate is chosen
+    gate: str | None
+    labels: dict[str, str]
+    is_fault_tree: bool
+    assembly: Assembly  # of which `components` and `structure` are the part under the gate
 
     def __init__(self, **keys: Any) -> None:
         document, origin = Map(with_objects({key: x for key, x in keys.items() if x is not None})), Origin()
@@ -155,26 +169,65 @@ class Model:
             f.read_keys({"format": document["format"]}, _KEYS, faults)
             faults.raise_any()
         self.time_unit = _time_unit(document)
-        like = like if like and like.time_unit == self.time_unit else None
-        with times.times_in(self.time_unit) as keeping:
+        stated = document.get("parameters") if isinstance(document, Mapping) else None
+        with times.times_in(self.time_unit) as keeping, formulas_of(stated) as self.parameters:
             given = f.read_keys(document, _KEYS, faults)
-        for key in ("components", "structure"):
+            self.mission_time = self.parameters.mission_time = given.get("mission_time")
+            same = self._read_system(document, given, like, faults)
+            with times.times_in(self.time_unit):
+                self._read_question(document, given, faults)
+        faults.raise_any()
+        self.kind, self.top = (like.kind, like.top) if like and same else consistency.kind_and_top(self)
+        self.caveats = (*consistency.check_kind(self), *absurd_times(self))
+        ways = keeping.ways.union(*(each.ways for each in self.assembly.written.values()))
+        if "time_unit" not in given and len(ways) > 1:
+            self.caveats += (
+                "Some times have a unit and some have none. Those are taken as hours; time_unit sets that.",
+            )
+
+    def _read_system(self, document: Any, given: dict[str, Any], like: "Model | None", faults: Invalid) -> bool:
+        """Return whether the system is that of `like`. In a sweep, reading it again would be most of the work."""
+        for key in ("components", "tops" if "tops" in document else "structure"):
             if key not in document and not faults.faults:
                 faults.add(f"{key} is missing. A model needs components and a structure.")
-        raw = given.get("components", {})
-        limits.COMPONENTS.check(len(raw), place(document, ("components",)))
-        # A sweep of the question leaves the system as it was, and reading that again would be most of the work.
-        same = like is not None and all(document.get(key) is like.document.get(key) for key in _SYSTEM)
+        if "tops" in document and "structure" in document:
+            faults.add("tops stands in place of structure. Keep one.", "tops")
+        limits.COMPONENTS.check(len(given.get("components", {})), place(document, ("components",)))
+        if like and (
+            like.time_unit != self.time_unit
+            or like.document.get("parameters") is not document.get("parameters")
+            or (like.mission_time != self.mission_time and like.parameters.asked & like.parameters.timed)
+        ):
+            like = None
+        same = like is not None and all(document.get(key) is like.document.get(key) for key in SYSTEM_KEYS)
         if like and same:
-            self.components, self.structure, self._ways = like.components, like.structure, like._ways
+            self.assembly = like.assembly
+            self.parameters.asked |= like.parameters.asked
         else:
-            self._read_components(raw, like, faults)
-        if not same and raw and "structure" in given and ("blocks" in given or "blocks" not in document):
-            states = {name: consistency.state_count(self.components.get(name)) for name in raw}
+            whole = all(key in given for key in SYSTEM_KEYS if key in document) and bool(
+                {"tops", "structure"} & given.keys()
+            )
+            self.assembly = assemble(
+                given, whole, self.parameters, self.time_unit, like.assembly if like else None, faults
+            )
+        self.components, tops = self.assembly.components, tuple(dict.fromkeys(given.get("tops", ())))
+        self.tops, self.gate = tops if len(tops) > 1 else (), given.get("gate", tops[0] if len(tops) == 1 else None)
+        if structure := self.assembly.structure:
+            self.structure = structure
             with faults.gathering():
-                self.structure = read_structure(given["structure"], given.get("blocks", {}), states)
-        self.name = given.get("name")
-        self.mission_time = given.get("mission_time")
+                if self.gate or "common_causes" in given:
+                    self._narrow_to(self.gate and gate_called(self.gate, structure))
+        return like is not None and same and like.gate == self.gate
+
+    def _narrow_to(self, gate: str | None) -> None:
+        whole = self.assembly.structure or self.structure
+        self.gate, self.tops = gate, () if gate else self.tops
+        self.structure = whole.below(whole.named[gate] if gate else whole.root)
+        self.components = {name: self.assembly.components[name] for name in self.structure.names}
+
+    def _read_question(self, document: Any, given: dict[str, Any], faults: Invalid) -> None:
+        self.name, self.labels = given.get("name"), given.get("labels", {})
+        self.is_fault_tree = given.get("drawn_as") == "fault_tree"
         self.demand = given.get("demand")
         self.limits, self.minimize = {}, given.get("minimize")
         self.maximize = given.get("maximize", "reliability")
@@ -182,38 +235,16 @@ class Model:
         self.alpha = given.get("alpha", 1.0)
         self.failure_cost, self.downtime_cost = given.get("failure_cost"), given.get("downtime_cost")
         self.measure = given.get("measure") or ("mean" if consistency.has_law(self, Tested) else "end")
-        if raw:
-            self.limits, self.minimize = consistency.read_resources(self, given.get("limits", {}), document, faults)
-            consistency.check_question(self, document, faults)
-        if raw and len(self.components) == len(raw):
-            self.design = consistency.read_design(given.get("design", {}), self.components, faults)
+        if not (raw := given.get("components")):
+            return
+        self.limits, self.minimize = consistency.read_resources(self, given.get("limits", {}), document, faults)
+        consistency.check_question(self, document, faults)
+        if len(self.assembly.written) == len(raw):
+            self.design = consistency.read_design(given.get("design", {}), self.assembly.components, faults)
             policy = {}
-            with faults.gathering("policy"), times.times_in(self.time_unit):
+            with faults.gathering("policy"):
                 policy = POLICY.read(given.get("policy", {}))
-            self.policy = read_policy(policy, self.components, self.design, faults)
-        faults.raise_any()
-        self.kind, self.top = (like.kind, like.top) if like and same else consistency.kind_and_top(self)
-        self.caveats = (*consistency.check_kind(self), *absurd_times(self))
-        if "time_unit" not in given and len(keeping.ways.union(*self._ways.values())) > 1:
-            self.caveats += (
-                "Some times have a unit and some have none. Those are taken as hours; time_unit sets that.",
-            )
-
-    def _read_components(self, raw: dict[str, Any], like: "Model | None", faults: Invalid) -> None:
-        """Read each component, unless it is the very one that `like` has read already."""
-        before = like.document["components"] if like else {}
-        self.components, self._ways = {}, {}
-        with times.times_in(self.time_unit) as keeping:
-            for name, given in raw.items():
-                tick()
-                if like and name in before and before[name] is given:
-                    self.components[name], self._ways[name] = like.components[name], like._ways[name]
-                    continue
-                keeping.ways = self._ways[name] = set()
-                try:
-                    self.components[name] = COMPONENT.read(given)
-                except Invalid as inner:
-                    faults.adopt(inner, "components", name)
+            self.policy = read_policy(policy, self.assembly.components, self.design, faults)
 
     def __repr__(self) -> str:
         count = len(self.components)
@@ -226,6 +257,13 @@ def from_document(document: Any, origin: Origin, like: Model | None = None) -> M
     model = Model.__new__(Model)
     model._read(document, origin, like)
     return model
+
+
+def at_gate(model: Model, gate: str) -> Model:
+    """Return the model of one of its tops, without reading anything again."""
+    narrowed = copy.copy(model)
+    narrowed._narrow_to(gate)
+    return narrowed
 
 
 def failure_price(model: Model) -> float | None:

@@ -25,6 +25,7 @@ class Timekeeping:
     ways: set[str] = field(default_factory=set)
 
 
+PARAMETER_NAMES: ContextVar[frozenset[str]] = ContextVar("parameter_names", default=frozenset())
 _current: ContextVar[Timekeeping | None] = ContextVar("timekeeping", default=None)
 
 
@@ -40,6 +41,9 @@ def times_in(unit: str) -> Iterator[Timekeeping]:
 def _converted(value: Any, of: Callable[[str], TimeUnit | None]) -> Any:
     keeping = _current.get() or Timekeeping()
     number, written = split_unit(value) if isinstance(value, str) else (value, "")
+    if (formulas := f.FORMULAS.get()) and f.is_formula(value) and with_any_unit(value) is None:
+        keeping.ways.add(WITH_UNIT if formulas.has_unit(value) else BARE)
+        return value
     if not written:
         keeping.ways.update([BARE] if f.decimal(value) else [])
         return value
@@ -53,8 +57,23 @@ def _converted(value: Any, of: Callable[[str], TimeUnit | None]) -> Any:
     return scaled(f.decimal(number), unit.size / own if of is time_unit else unit.size * own)
 
 
+def with_any_unit(value: Any) -> Decimal | None:
+    """Return a time or a rate that is written with its unit, in the model's own; None for anything else."""
+    number, written = split_unit(value) if isinstance(value, str) else (value, "")
+    own = HOURS[(_current.get() or Timekeeping()).unit]
+    # In 2 * h and 1 / d, a letter that names a parameter is no unit.
+    named = not PARAMETER_NAMES.get().isdisjoint(re.findall(r"[^\W\d]\w*", written))
+    if re.search(r"[-+*^]\s*[^\W\d]", written) or (named and re.search("[-+*/^(]", written)):
+        return None
+    if written and (unit := time_unit(written)):
+        return scaled(f.plain_decimal(number), unit.size / own)
+    if written and (unit := rate_unit(written)):
+        return scaled(f.plain_decimal(number), unit.size * own)
+    return None
+
+
 def _with_unit(number: f.Field, of: Callable[[str], TimeUnit | None]) -> f.Field:
-    return f.Field(lambda value: number.read(_converted(value, of)), number.schema | {"pattern": r"^[-+0-9.]"})
+    return f.Field(lambda value: number.read(_converted(value, of)), number.schema)
 
 
 def _unit_name(value: Any) -> str:
@@ -80,7 +99,8 @@ LOG_TIME = f.NUMBER.then(_log_time)
 
 def amount_of(resource: str, value: Any) -> Decimal:
     """Read an amount. One of the resource `time` may carry a unit, and comes in the resource's own if it has one."""
-    if not isinstance(value, str) or not split_unit(value)[1] or base_name(resource) != "time":
+    formula = f.is_formula(value) and with_any_unit(value) is None
+    if formula or not isinstance(value, str) or not split_unit(value)[1] or base_name(resource) != "time":
         return f.AMOUNT.read(value)
     keeping, own = _current.get() or Timekeeping(), time_unit(re.sub(r"(?i)^time", "", resource))
     with times_in(keeping.unit):
@@ -90,10 +110,9 @@ def amount_of(resource: str, value: Any) -> Decimal:
 
 def amounts(lists: bool = False) -> f.Field:
     """{resource: amount}. With `lists`, an amount may be a list of totals."""
-    number = f.AMOUNT.schema | {"pattern": r"^[-+0-9.]"}
 
     def of(resource: str) -> f.Field:
-        one = f.Field(lambda value: amount_of(resource, value), number)
+        one = f.Field(lambda value: amount_of(resource, value), f.AMOUNT.schema)
         return f.either(one, f.list_of(one).then(tuple)) if lists else one
 
     plain = f.either(f.AMOUNT, f.list_of(f.AMOUNT).then(tuple)) if lists else f.AMOUNT

@@ -61,6 +61,7 @@ _TESTED = {
     "mttr": TIME,
     "coverage": f.PROBABILITY,
     "stagger": f.FLAG,
+    "first_test": TIME,
     "uses": amounts(),
 }
 _SPARES = {"stock": _values(f.whole(0), f.whole(0).then(Decimal), 0), "lead_time": TIME, "uses": amounts()}
@@ -77,6 +78,8 @@ UPKEEP = {
 
 def _tested(given: dict[str, Any]) -> Law:
     intervals, uses = given.pop("interval"), given.pop("uses", {})
+    if given.get("stagger") and "first_test" in given:
+        raise Invalid("stagger sets each unit's first test. Remove one of them.", "first_test")
     return Tested(**given, interval=intervals[0], values=intervals, test_uses=uses)
 
 

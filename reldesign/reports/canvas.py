@@ -38,3 +38,14 @@ def bars(names: list[str], values: list[float], notes: list[str], xlabel: str) -
     axes.grid(False, axis="y")
     axes.margins(x=0.15)
     return figure, axes
+
+
+def sheet(width: float, height: float) -> tuple[Figure, Any, float]:
+    """Return a figure whose data units are inches, shrunk if need be to fit the page, and its font size."""
+    scale = min(1.0, WIDTH / width)
+    figure = Figure(figsize=(WIDTH, height * scale))
+    axes = figure.add_axes((0, 0, 1, 1))
+    margin = (WIDTH / scale - width) / 2
+    axes.set(xlim=(-margin, width + margin), ylim=(-height, 0))
+    axes.axis("off")
+    return figure, axes, 8 * scale

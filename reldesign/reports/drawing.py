@@ -11,7 +11,8 @@ from matplotlib.patches import FancyBboxPatch
 
 from reldesign.model.structure import Gate
 from reldesign.model.system import Model
-from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, WIDTH, text
+from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, WIDTH, sheet, text
+from reldesign.reports.tree_drawing import fault_tree
 
 MOST_BOXES = 70
 _LINE, _LETTER, _GAP = 0.17, 0.074, 0.2  # inches
@@ -49,7 +50,7 @@ def _shapes(model: Model, labels: Labels) -> _Shape:
         elif gate.op == "series":
             shapes.append(_row([inner for part in parts for inner in (part.parts if part.op == "series" else [part])]))
         else:
-            rule = {"parallel": [], "table": ["table"]}.get(gate.op, [f"{gate.k} of {len(parts)}"])
+            rule = {"parallel": [], "table": [gate.written]}.get(gate.op, [f"{gate.k} of {len(parts)}"])
             width = max(x.width for x in parts) + 2 * _GAP + 0.45 * len(rule)
             shapes.append(_Shape(width, sum(x.height + 0.1 for x in parts) - 0.1, "parallel", rule, parts))
     return shapes[structure.root]
@@ -86,17 +87,6 @@ def _draw(axes: Any, shape: _Shape, x: float, y: float, font: float) -> None:
             axes.text(right + 0.2, y, line, ha="center", va="center", size=font * 0.9, bbox=bubble)
 
 
-def _sheet(width: float, height: float) -> tuple[Figure, Any, float]:
-    """Return a figure whose data units are inches, shrunk if need be to fit the page, and its font size."""
-    scale = min(1.0, WIDTH / width)
-    figure = Figure(figsize=(WIDTH, height * scale))
-    axes = figure.add_axes((0, 0, 1, 1))
-    margin = (WIDTH / scale - width) / 2
-    axes.set(xlim=(-margin, width + margin), ylim=(-height, 0))
-    axes.axis("off")
-    return figure, axes, 8 * scale
-
-
 def _block_diagram(whole: _Shape) -> Figure:
     rows: list[list[_Shape]] = [[]]
     for part in whole.parts if whole.op == "series" else [whole]:
@@ -105,7 +95,7 @@ def _block_diagram(whole: _Shape) -> Figure:
         rows[-1].append(part)
     lines = list(map(_row, rows))
     width = max(line.width for line in lines) + 0.7
-    figure, axes, font = _sheet(width, sum(line.height + 0.3 for line in lines))
+    figure, axes, font = sheet(width, sum(line.height + 0.3 for line in lines))
     top = 0.0
     for line, following in zip(lines, [*lines[1:], None], strict=True):
         y, top, end = top - line.height / 2 - 0.15, top - line.height - 0.3, 0.35 + line.width
@@ -133,7 +123,7 @@ def _network(model: Model, gate: Gate, labels: Labels) -> Figure:
     origin, span = spots[network.source], spots[network.sink] - spots[network.source] or 1
     points = np.array([(spot - origin) / span for spot in spots.values()])
     height = min(8.0, 1.2 + 0.95 * np.sqrt(len(network.links))) if np.ptp(points.imag) > 0.05 else 2.0
-    figure, axes, font = _sheet(WIDTH, height)
+    figure, axes, font = sheet(WIDTH, height)
     font = font if len(network.links) < 20 else 6
     xs = 0.7 + (WIDTH - 1.4) * (points.real - points.real.min()) / np.ptp(points.real)
     ys = (height - 0.8) * (points.imag - (points.imag.max() + points.imag.min()) / 2) / max(np.ptp(points.imag), 0.1)
@@ -173,6 +163,8 @@ def _network(model: Model, gate: Gate, labels: Labels) -> Figure:
 
 def structure_figures(model: Model, labels: Labels) -> list[tuple[str, Figure]]:
     """Return the pictures with their titles; none if the structure is too large to be read as a picture."""
+    if model.is_fault_tree:
+        return [fault_tree(model, labels)]
     structure = model.structure
     sizes = [1] * len(structure.names)
     for gate in structure.gates:

@@ -51,6 +51,9 @@ def _levels(result: Evaluation, shown: View) -> None:
 def _sets(result: Evaluation, shown: View) -> None:
     single = result.single_points_of_failure or []
     shown.facts.append(f"Single points of failure: {listing(single, 20) or 'none'}.")
+    if result.dominant_cut_sets:
+        rows = [[figure(cut.probability), ", ".join(cut.set) or "(none needed)"] for cut in result.dominant_cut_sets]
+        shown.tables.append(Table("The likeliest cut sets", ["Probability", "Components"], rows, (1,), 10))
     for what, sets, total in (
         ("cut", result.cut_sets, result.cut_set_count),
         ("path", result.path_sets, result.path_set_count),
@@ -59,10 +62,26 @@ def _sets(result: Evaluation, shown: View) -> None:
         shown.tables.append(Table(f"Minimal {what} sets: {count(total or 0)}", ["Size", "Components"], rows, (1,), 20))
 
 
+def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
+    labels, refused = result.model.labels, result.tops_not_computed or {}
+    rows = [[top, figure(tops[top], 9), labels.get(top, "")] for top in sorted(tops, key=lambda top: -tops[top])]
+    rows += [[top, "not computed", labels.get(top, "")] for top in refused]
+    width = 2 + any(row[2] for row in rows)
+    table = Table("Top events", ["Name", "Probability", "Label"][:width], [row[:width] for row in rows], (0, 2))
+    likeliest = f"the likeliest{' computed' * bool(refused)} is {rows[0][0]}"
+    headline = f"Of {len(rows):,} top events, {likeliest}, with probability {rows[0][1]}"
+    return View(headline, ["--gate NAME looks at one of them."], [table])
+
+
 def evaluation_view(result: Evaluation) -> View:
     model = result.model
+    if result.tops is not None:
+        return _tops_view(result, result.tops)
     good = result.reliability_is
     numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {figure(result.unreliability, 9)}"]
+    if model.is_fault_tree:
+        top = " ".join(filter(None, ["Top event", model.gate or model.name]))
+        numbers = [f"{top}: probability {figure(result.unreliability, 9)}", f"{good} {chance(result)}"]
     shown = View(", ".join(numbers + spending(result.used, model.limits)), upkeep_facts(result), design_table(result))
     if result.mttf is not None:
         shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.time_unit)}.")

@@ -55,7 +55,10 @@ def _over_time(models: dict[str, Model]) -> Titled:
     if model.mission_time and any(part.timed for part in model.components.values()) and not has_law(model, Tested):
         times, lines = np.linspace(0.02, 2.5, 125) * model.mission_time, []
         for name, each in models.items():
-            q, r = Mission(each).over(times).tolist()
+            try:
+                q, r = Mission(each, only_risk=True).over(times).tolist()
+            except InputError:  # a formula of time need not be a probability beyond the mission
+                return
             lines.append((name, times.tolist(), r, q))
         good = reliability_is(model).removeprefix("mean ")
         yield f"{good.capitalize()} over time", charts.over_time(lines, model.mission_time, model.time_unit, good)
@@ -141,6 +144,10 @@ def _of_plan(result: Maintenance, plan: dict[str, str]) -> Titled:
 
 def figures(result: Any) -> Titled:
     match result:
+        case Evaluation(tops=dict() as tops):
+            names = sorted(tops, key=lambda top: -tops[top])[:20]
+            values = [tops[name] for name in names]
+            yield "The likeliest top events", bars(names, values, [f"{x:.3g}" for x in values], "Probability")[0]
         case Evaluation():
             yield from _of_design(result.model, result)
         case Optimum(design=dict()):

@@ -81,7 +81,7 @@ def _risk_shares(mission: Mission) -> list[float | None]:
 def _parts(model: Model, status: str | None = None) -> Rows:
     """Return the design: in the rows and columns of the user's own table, if the components are still that table's."""
     mission, names, table = Mission(model), resources(model.components.values()), model.origin.parts
-    if table and table.components is model.document["components"]:
+    if table and table.components is model.document["components"] and not model.gate:
         header, rows = table.header, table.rows
     else:
         kinds = any(part.has_options for part in model.components.values())
@@ -158,6 +158,9 @@ def _evaluation(result: Evaluation) -> dict[str, Rows]:
     if result.cut_sets is not None:
         sets = [("cut", x) for x in result.cut_sets] + [("path", x) for x in result.path_sets or []]
         tables["Minimal sets"] = [["kind", "size", "components"], *([kind, len(x), ", ".join(x)] for kind, x in sets)]
+    if result.dominant_cut_sets:
+        likeliest = ([cut.probability, ", ".join(cut.set)] for cut in result.dominant_cut_sets)
+        tables["Likeliest cut sets"] = [["probability", "components"], *likeliest]
     tables["Parts"] = _parts(result.model)
     if result.distribution is not None:
         chances = dict(result.distribution)
@@ -176,6 +179,8 @@ def _records(records: Iterable[Any]) -> Rows:
 def tables_of(result: Any) -> dict[str, Rows]:
     """Return the result's tables by title, the main one first."""
     match result:
+        case Evaluation(tops=dict() as tops):
+            return {"": [["top", "probability"], *([top, tops.get(top, "not computed")] for top in result.model.tops)]}
         case Evaluation():
             return _evaluation(result)
         case Optimum(design=dict()) | Maintenance(plan=dict()):

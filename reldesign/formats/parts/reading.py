@@ -97,12 +97,22 @@ def _cells(record: PartRow) -> list[Any]:
 
 
 def read_parts(
-    source: Any, origin: Origin, named: Collection[str], sheet: str | None, stated: Mapping[str, str]
+    source: Any,
+    origin: Origin,
+    named: Collection[str],
+    sheet: str | None,
+    stated: Mapping[str, str],
+    usual: Mapping[str, str] | None = None,
 ) -> Parts:
-    """Read a file or a DataFrame. `named` are the question's resources, and `stated` what some headings mean."""
-    score = partial(header_score, stated)
+    """Read a file or a DataFrame. `named` are the question's resources, and `stated` what some headings mean.
+
+    `usual` says what further headings mean in this kind of table, if it has them.
+    """
+    usual = usual or {}
+    score = partial(header_score, {**usual, **stated})
     table = frame_table(source) if is_frame(source) else read_table(source, origin, score, _WANTED, sheet)
-    columns = read_columns(table, named, stated)
+    meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
+    columns = read_columns(table, named, {**meant, **stated})
     rows = _by_component(read_records(columns), origin.notes)
     components, faults = Map(file=table.file), list[str]()
     groups: dict[tuple[str, str], list[str]] = {}

@@ -1,0 +1,24 @@
+"""The probability of each of a model's top events."""
+
+from reldesign.errors import LimitError
+from reldesign.evaluation.mission import Mission
+from reldesign.model.system import Model, at_gate
+from reldesign.words import listing
+
+
+def top_probabilities(model: Model, warnings: list[str]) -> tuple[dict[str, float], dict[str, str]]:
+    """Return the probability of each top, and the reason for each that passes a limit."""
+    found, refused = {}, {}
+    for top in model.tops:
+        try:
+            mission = Mission(at_gate(model, top), only_risk=True)
+            found[top] = mission.risk()[0]
+            warnings += mission.caveats.sentences()
+        except LimitError as error:
+            refused[top] = str(error)
+    if not found:
+        raise LimitError(next(iter(refused.values())))
+    if refused:
+        why = next(iter(refused.values()))
+        warnings.append(f"Not computed: {listing(refused, len(refused))}. For the first, {why}")
+    return found, refused

@@ -1,0 +1,186 @@
+"""Open-PSA's expressions, as formulas, uncertain parameters and laws."""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+from reldesign import limits
+from reldesign.formats.trees.elements import Element
+from reldesign.formats.trees.names import PARAMETER, Names
+from reldesign.formulas import FUNCTIONS, spelled
+from reldesign.model import fields as f
+from reldesign.model.document import Map
+from reldesign.model.parameters import MISSION
+from reldesign.model.spreads import Z_95
+from reldesign.words import listing, quoted
+
+_INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
+_CALLS = {*FUNCTIONS} - {"ln", "expm1", "log1p", "less", "equal", "if"}
+_PATTERNS = {
+    "neg": "(-{0})",
+    "not": "equal({0}, 0)",
+    "eq": "equal({0}, {1})",
+    "df": "(1 - equal({0}, {1}))",
+    "lt": "less({0}, {1})",
+    "gt": "less({1}, {0})",
+    "leq": "(1 - less({1}, {0}))",
+    "geq": "(1 - less({0}, {1}))",
+    "ite": "if({0}, {1}, {2})",
+    "exponential": "(-expm1(-{0} * {1}))",
+    "Weibull": "(-expm1(-(max({3} - {2}, 0) / {0})^{1}))",
+    "GLM": "({0} * exp(-({1} + {2}) * {3}) - if({1}, {1} / ({1} + {2}), 0) * expm1(-({1} + {2}) * {3}))",
+    "periodic-test": "(-expm1(-{0} * if(less({2}, {3}), {3} - {2} - (ceil(({3} - {2}) / {1}) - 1) * {1}, {3})))",
+}
+_DEVIATES = {"uniform": (), "normal": ("mean", "sd"), "gamma": ("shape", "scale"), "beta": ("a", "b")}
+_LAWS = ("exponential", "Weibull", "GLM", "periodic-test")
+_PLAIN_UNITS = ("hours", "hours-1", "float", "int", "bool", "demands")
+# A number with one of these units is brought to hours.
+_UNITS = {"years": "{} * 8760", "years-1": "{} / 8760", "fit": "{} * 1e-9"}
+
+
+def _bare(text: str) -> str:
+    """Drop the brackets that `Expressions.formula` puts around a whole sum or product."""
+    return text[1:-1] if text.startswith("(") else text
+
+
+class Expressions:
+    """`parameters` gathers those that are used, and one for each deviate."""
+
+    def __init__(self, names: Names) -> None:
+        self.names, self.parameters = names, Map()
+        self.waiting: list[Any] = []
+        self.scaled: dict[str, None] = {}  # the parameters whose unit was converted
+
+    def _add(self, name: str, element: Element, value: Any) -> str:
+        self.parameters[name], self.parameters.lines[name] = value, f"{element.file}:{element.line}"
+        return spelled(name)
+
+    def _parameter(self, reference: Element, scope: str) -> str:
+        defined = self.names.find(PARAMETER, reference, scope)
+        name = defined.name + "_" * (defined.name in (MISSION, "pi"))
+        unit = defined.element.attributes.get("unit", "")
+        if (asked := reference.attributes.get("unit", unit)) != unit and {asked, unit} & _UNITS.keys():
+            raise reference.error(f"{quoted(name)} is defined with another unit than {quoted(asked)}. Make them agree.")
+        if self._is_mission_time(reference, scope):
+            return MISSION
+        if name not in self.parameters:
+            self._add(name, defined.element, None)
+            self.waiting.append((name, defined))
+        return spelled(name)
+
+    def _is_mission_time(self, element: Element, scope: str) -> bool:
+        for _ in range(limits.NESTING.most):
+            if element.tag != "parameter":
+                break
+            defined = self.names.find(PARAMETER, element, scope)
+            element, scope = defined.element.only_child("value"), defined.scope
+        return element.tag == "system-mission-time"
+
+    def finish(self) -> None:
+        """Define the parameters that have been named."""
+        for name, defined in self.waiting:
+            body, unit = defined.element.only_child("value"), defined.element.attributes.get("unit", "float")
+            if unit not in (*_PLAIN_UNITS, *_UNITS):
+                raise defined.element.error(
+                    f"the unit {quoted(unit)} is not known. Use {listing([*_PLAIN_UNITS, *_UNITS], 9, 'or')}."
+                )
+            if unit in _UNITS:
+                if body.tag not in ("float", "int") and any(
+                    x.tag not in ("float", "int") for x in body.children or [body]
+                ):
+                    cause = f"{quoted(name)} is in {unit} and rests on other values, so it cannot be brought to hours."
+                    raise body.error(f"{cause} Give it in hours.")
+                self.parameters[name] = _UNITS[unit].format(self.formula(body, defined.scope, f"{name} in {unit}"))
+                self.scaled[name] = None
+            else:
+                self.parameters[name] = self._spread(body, defined.scope, name) or self.number(
+                    body, defined.scope, name
+                )
+        self.waiting.clear()
+
+    def _spread(self, element: Element, scope: str, owner: str) -> Map | None:
+        family = element.tag.removesuffix("-deviate")
+        if element.tag == "histogram" and len(element.children) > 1:
+            start, *bins = element.children
+            pairs = [self._arguments(each, scope, owner, 2) for each in bins]
+            edges = [self.number(start, scope, owner), *(edge for edge, _ in pairs)]
+            return element.keyed(histogram={"edges": edges, "weights": [weight for _, weight in pairs]})
+        if element.tag == "lognormal-deviate":
+            first, second, *level = self._arguments(element, scope, owner, 2, 3)
+            if not level:
+                return element.keyed(lognormal={"median": f"exp({first})", "error_factor": f"exp({Z_95} * {second})"})
+            if (
+                element.children[2].tag != "float"
+                or not 0.5 < (sure := element.children[2].read(f.NUMBER, "value")) < 1
+            ):
+                raise element.error(
+                    "the level of an error factor is a <float> between 0.5 and 1. Give one, such as 0.95."
+                )
+            factor = second if math.isclose(sure, 0.95) else f"{second}^{Z_95 / NormalDist().inv_cdf(sure)}"
+            return element.keyed(lognormal={"mean": first, "error_factor": factor})
+        if family == element.tag or family not in _DEVIATES:
+            return None
+        arguments, keys = self._arguments(element, scope, owner, 2), _DEVIATES[family]
+        return element.keyed(**{family: dict(zip(keys, arguments, strict=True)) if keys else arguments})
+
+    def _arguments(self, element: Element, scope: str, owner: str, *counts: int, depth: int = 0) -> list[str]:
+        if len(element.children) not in counts if counts else not element.children:
+            wanted = listing(map(str, counts), 3, "or") or "some"
+            raise element.error(
+                f"<{element.tag}> has {len(element.children)} arguments, which is not supported. Give {wanted}."
+            )
+        return [self.formula(child, scope, owner, depth + 1) for child in element.children]
+
+    def formula(self, element: Element, scope: str, owner: str, depth: int = 0) -> str:
+        """Return text that can stand as an operand. A deviate becomes a parameter, named after its `owner`."""
+        tag = element.tag
+        limits.FORMULA_DEPTH.check(depth, f"{element.file}:{element.line}")
+        if tag in ("float", "int"):
+            number = element.read(f.Field(f.plain_decimal, {}), "value")
+            return f"({number})" if number < 0 else str(number)
+        if tag in ("bool", "constant"):
+            return str(int(element.read(f.FLAG, "value")))
+        if tag == "system-mission-time" and element.attributes.get("unit", "hours") != "hours":
+            raise element.error("the mission time is in hours here. Remove its unit, and give --time with one.")
+        if tag in ("pi", "system-mission-time", "parameter"):
+            return self._parameter(element, scope) if tag == "parameter" else "pi" if tag == "pi" else MISSION
+        if tag.endswith("-deviate") or tag == "histogram":
+            if any(x.children for x in element.children if x.tag.endswith("-deviate")):
+                raise element.error("a deviate within a deviate is not supported. Make the inner one a parameter.")
+            if spread := self._spread(element, scope, owner):
+                taken = {*self.parameters, *self.names.spaces[PARAMETER], MISSION, "pi"}
+                names = (owner + f"_{number}" * (number > 1) for number in range(1, len(taken) + 2))
+                return self._add(next(name for name in names if name not in taken), element, spread)
+        if tag == "switch" and element.children:
+            text = self.formula(element.children[-1], scope, owner, depth + 1)
+            for case in reversed(element.children[:-1]):
+                text = "if({}, {}, {})".format(*self._arguments(case, scope, owner, 2, depth=depth), text)
+            return text
+        if tag in _PATTERNS:
+            count = sum(f"{{{number}}}" in _PATTERNS[tag] for number in range(4))
+            text = _PATTERNS[tag].format(*self._arguments(element, scope, owner, count, depth=depth))
+            limits.FORMULA_LENGTH.check(len(text), f"{element.file}:{element.line}")
+            return text
+        if tag not in (*_INFIX, *_CALLS, "and", "or"):
+            raise element.unsupported("in an expression", ["float", "parameter", *_LAWS, *_INFIX])
+        arguments = self._arguments(element, scope, owner, depth=depth)
+        if tag in ("and", "or"):
+            return f"{'min' if tag == 'and' else 'max'}({', '.join(f'less(0, abs({x}))' for x in arguments)})"
+        return f"({f' {_INFIX[tag]} '.join(arguments)})" if tag in _INFIX else f"{tag}({', '.join(arguments)})"
+
+    def number(self, element: Element, scope: str, owner: str) -> str:
+        return _bare(self.formula(element, scope, owner))
+
+    def law(self, element: Element, scope: str, owner: str) -> Map:
+        """Return one of our laws where the expression is one at the mission time, and else a formula."""
+        tag, count = element.tag, len(element.children)
+        ours = (tag, count) in {("exponential", 2), ("Weibull", 4), ("periodic-test", 4), ("periodic-test", 5)}
+        if not (ours and self._is_mission_time(element.children[-1], scope)):
+            return element.keyed(unreliability=self.number(element, scope, owner))
+        given = [self.number(child, scope, owner) for child in element.children[:-1]]
+        if tag == "exponential":
+            return element.keyed(exponential={"rate": given[0]})
+        if tag == "Weibull":
+            return element.keyed(weibull=dict(zip(("scale", "shape", "location"), given, strict=True)))
+        repair = {"mttr": f"1 / ({given[1]})"} if count == 5 else {}
+        return element.keyed(tested={"rate": given[0], "interval": given[-2], "first_test": given[-1], **repair})

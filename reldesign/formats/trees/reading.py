@@ -1,0 +1,153 @@
+"""The files of a fault tree, as one model's keys."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from reldesign import trampoline
+from reldesign.errors import InputError
+from reldesign.formats.trees.elements import Element, read_elements
+from reldesign.formats.trees.event_trees import sequences
+from reldesign.formats.trees.expressions import Expressions
+from reldesign.formats.trees.galileo import read_galileo
+from reldesign.formats.trees.logic import CONNECTIVES, EVENTS, Logic, Part
+from reldesign.formats.trees.names import EVENT, Defined, Names
+from reldesign.model.document import Map, Origin
+from reldesign.model.fields import whole
+from reldesign.words import listing, quoted
+
+_GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+
+
+def _top_gates(names: Names) -> list[Defined]:
+    """Return the gates that no gate uses. Whatever is unknown in any gate is told at once."""
+    gates = [defined for defined in names.spaces[EVENT].values() if defined.element.tag == "define-gate"]
+    used, faults = set(), list[str]()
+    for gate in gates:
+        waiting = list(gate.element.children)
+        for element in waiting:
+            waiting += element.children
+            if element.tag not in (*EVENTS, *CONNECTIVES, "constant"):
+                faults += element.unsupported("in a gate", CONNECTIVES).messages
+            elif element.tag in EVENTS and len(faults) < 50:
+                try:
+                    used.add(names.find(EVENT, element, gate.scope))
+                except InputError as error:
+                    faults += error.messages
+    if faults:
+        raise InputError(*faults)
+    return [gate for gate in gates if gate not in used]
+
+
+def _inputs(part: Map) -> list[Any]:
+    ((op, given),) = part.items()
+    return [given] if op == "not" else given["of"] if op == "k_of_n" else given
+
+
+def _put(keys: Map, name: str, value: Any, at: Element) -> None:
+    keys[name], keys.lines[name] = value, f"{at.file}:{at.line}"
+
+
+class _Conversion:
+    def __init__(self, roots: list[Element], origin: Origin) -> None:
+        self.names, self.origin = Names(roots), origin
+        self.logic, self.expressions = Logic(self.names), Expressions(self.names)
+        self.components, self.blocks, self.groups, self.labels = Map(), Map(), Map(), dict[str, str]()
+
+    def constant(self, name: str, occurs: bool, at: Element) -> Map:
+        """A model needs a component. This one stands for the gate, and the table makes nothing depend on it."""
+        _put(self.components, name, {"unreliability": int(occurs)}, at)
+        return at.keyed(table={"over": [name], "values": [int(not occurs)] * 2})
+
+    def group(self, group: Defined) -> None:
+        element, members = group.element, self.names.members[group.name]
+        if (model := _GROUP_MODELS.get(element.text("model"))) is None:
+            raise element.error(
+                f"the model {quoted(element.text('model'))} is not known. Use {listing(_GROUP_MODELS, 4, 'or')}."
+            )
+        listed = [x for child in element.children for x in (child.children if child.tag == "factors" else [child])]
+        laws, factors = ([x for x in listed if x.tag == tag] for tag in ("distribution", "factor"))
+        first = {"beta": len(members), "mgl": 2}.get(model, 1)
+        levels = {x.read(whole(1), "level") if "level" in x.attributes else n: x for n, x in enumerate(factors, first)}
+        in_turn = sorted(levels) == list(range(first, first + len(factors)))
+        if len(laws) != 1 or not factors or not (len(factors) == 1 if model == "beta" else in_turn):
+            wanted = "one <factor>" if model == "beta" else f"one <factor> for each level from {first}"
+            raise element.error(f"the group {quoted(group.name)} needs one <distribution>, and {wanted}. Give those.")
+        values = [
+            self.expressions.number(levels[n].only_child("value"), group.scope, f"{group.name}_{n}")
+            for n in sorted(levels)
+        ]
+        law = self.expressions.law(laws[0].only_child("value"), group.scope, group.name)
+        _put(self.groups, group.name, {"members": members, model: values[0] if model == "beta" else values}, element)
+        for member in members:
+            _put(self.components, member, law, laws[0])
+
+    def reach(self, tops: list[Part]) -> None:
+        """Write down the blocks and the basic events below these."""
+        faults: list[str] = []
+        for part in (reached := list[Any](tops)):
+            if isinstance(part, Map):
+                reached += _inputs(part)
+            elif part not in self.components and part not in self.blocks:
+                defined = self.logic.defined[part]
+                element = defined.element
+                self.labels |= {part: element.label} if element.label else {}
+                if part in self.logic.blocks:
+                    _put(self.blocks, part, self.logic.blocks[part], element)
+                    reached.append(self.blocks[part])
+                elif defined.group:
+                    self.group(defined.group)
+                else:
+                    _put(self.components, part, None, element)
+                    try:
+                        self.components[part] = self.expressions.law(element.only_child("value"), defined.scope, part)
+                    except InputError as error:
+                        faults += error.messages
+        if faults:
+            raise InputError(*faults)
+
+    def tops(self, gate: Any, top_level: str | None) -> dict[str, tuple[Part, Element]]:
+        events, tops = self.names.spaces[EVENT], {}
+        gates = [events[top_level]] if top_level else _top_gates(self.names)
+        for name, sequence in sequences(self.logic, self.expressions).items():
+            if (probability := sequence.probability()) is not None:
+                _put(self.components, name, {"unreliability": probability}, sequence.element)
+            elif not isinstance(formula := sequence.formula(), bool):
+                self.logic.blocks[name], self.logic.defined[name] = formula, Defined(name, sequence.element, "")
+            tops[name] = (formula if probability is None and isinstance(formula, bool) else name, sequence.element)
+        if tops:
+            self.origin.notes.append("A sequence's probability is given its initiating event.")
+        # Every gate is read, since one in a cycle is below no top. A house event may cut off the one that is asked for.
+        for each in (each for each in events.values() if each.element.tag == "define-gate"):
+            trampoline.run(self.logic.event(each, {}, each.element))
+            gates += [each] * (isinstance(gate, str) and f".{each.name}".endswith(f".{gate}"))
+        return tops | {x.name: (trampoline.run(self.logic.event(x, {}, x.element)), x.element) for x in gates}
+
+    def document(self, root: Element, gate: Any) -> Map:
+        if not (tops := self.tops(gate, root.attributes.get("toplevel") if root.tag == "galileo" else None)):
+            raise InputError(f"{root.file}: the file has no gates. If it holds data, give the tree's file too.")
+        self.reach([part for part, _ in tops.values() if not isinstance(part, bool)])
+        name, (part, at) = next(iter(tops.items()))
+        if len(tops) == 1 and isinstance(part, bool) and not gate:
+            self.origin.notes.append(
+                f"With its house events, the top event {name!r} {'always' if part else 'never'} occurs."
+            )
+            keys: dict[str, Any] = {"name": name, "structure": self.constant(name, part, at)}
+        else:
+            for each, (part, element) in ((each, top) for each, top in tops.items() if isinstance(top[0], bool)):
+                _put(self.blocks, each, self.constant(f"{each} (constant)", part is True, element), element)
+            keys = {"name": name, "structure": name} if len(tops) == 1 else {"tops": list(tops)}
+        self.expressions.finish()
+        if scaled := self.expressions.scaled:
+            self.origin.notes.append(
+                f"By their units, {listing(scaled)} were brought to hours. SCRAM does not do that."
+            )
+        keys |= {"drawn_as": "fault_tree", "parameters": self.expressions.parameters, "components": self.components}
+        keys |= {"common_causes": self.groups, "blocks": self.blocks, "labels": self.labels}
+        keys |= {"measure": "end"} if any("tested" in law for law in self.components.values()) else {}
+        return at.keyed(**{key: value for key, value in keys.items() if value or key == "blocks"})
+
+
+def read_trees(paths: Sequence[Path], origin: Origin, gate: Any = None) -> Map:
+    roots = [read_galileo(x, origin) if x.suffix.lower() == ".dft" else read_elements(x, origin) for x in paths]
+    return _Conversion(roots, origin).document(roots[0], gate)
