@@ -1,7 +1,6 @@
 """Measure reldesign beside its peers. Each row runs in a process of its own, and checks its answers."""
 
 import argparse
-import csv
 import json
 import math
 import multiprocessing
@@ -12,7 +11,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
@@ -20,64 +18,15 @@ from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import data_rows  # noqa: F401
 import families
 import peers
+from harness import COMMAND, ROWS, answers, peak, proven, row, run, timed, warmed
 
 import reldesign as rd
 from reldesign.formats.writing import model_text
 
-COMMAND = str(Path(sys.executable).with_name("reldesign"))
 PEER_CAP, PYOMO_CAP = 30.0, 100.0
-ROWS: dict[str, Callable[..., str]] = {}
-
-
-def row(measure: Callable[..., str]) -> Callable[..., str]:
-    ROWS[measure.__name__] = measure
-    return measure
-
-
-def timed(work: Callable[..., Any], *args: Any, repeats: int = 1, **settings: Any) -> tuple[float, Any]:
-    """Return the median time, and the result."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        result = work(*args, **settings)
-        times.append(time.perf_counter() - started)
-    return statistics.median(times), result
-
-
-def run(*command: Any) -> str:
-    # The peers and the command line each choose their own threads.
-    plain = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
-    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, env=plain).stdout
-
-
-def answers(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text().splitlines()))
-
-
-def proven(model: rd.Model, expected: Any = None, **settings: Any) -> float:
-    result = rd.optimize(model, **settings)
-    assert result.status == "optimal" and (not expected or abs(result.reliability - float(expected)) < 1e-9), result
-    return result.reliability
-
-
-def peak(work: Callable[[], Any]) -> float:
-    tracemalloc.start()
-    work()
-    most = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return most / 1e6
-
-
-def warmed() -> None:
-    """Import everything, so that a row times the work alone."""
-    rd.optimize(
-        rd.Model(
-            components={x: {"reliability": 0.9} for x in "abc"},
-            structure={"paths": [["a", "b"], ["b", "c"], ["a", "c"]]},
-        )
-    )
 
 
 @row

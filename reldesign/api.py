@@ -16,3 +16,4 @@ from reldesign.formats.writing import save
 from reldesign.model.builders import k_of_n, network, parallel, series, table
 from reldesign.model.system import Model
 from reldesign.studies.compare import Comparison, compare
+from reldesign.studies.field_data import Fits, fit

@@ -45,8 +45,8 @@ CHOICES = Limit(1_000_000, "choices for a component", _NARROW)
 CHOICE_CELLS = Limit(30_000_000, "probabilities in all the choices together", _NARROW)
 MISSION_CELLS = Limit(
     80_000_000,
-    "such probabilities at all the times of a mean",
-    "Offer fewer intervals or options, or shorten the mission.",
+    "such probabilities in all the times of a mean, samples or scenarios",
+    "Offer fewer intervals, options or samples, or shorten the mission.",
 )
 
 DIAGRAM_NODES = Limit(4_000_000, "nodes in a decision diagram", _SPLIT)
@@ -55,4 +55,6 @@ NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)
 PYOMO_VARIABLES = Limit(400_000, "variables in a Pyomo model", "Use --solver search.")
 SWEEP_RUNS = Limit(100_000, "runs in a study", "Use a larger step, or sweep fewer values at once.")
 ALTERNATIVES = Limit(1_000, "alternatives", "Ask for fewer with --top.")
+SAMPLES = Limit(1_000_000, "samples of the uncertain parameters", "Ask for fewer with --samples.")
+DRAWS = Limit(60_000_000, "draws of all the uncertain parameters together", "Ask for fewer with --samples.")
 SIMULATED = Limit(20_000_000, "simulated lifetimes", "Use fewer replications or smaller samples.")

@@ -15,12 +15,14 @@ from reldesign.cli.output import PAGE, SHEET, check_outputs, finish
 @click.option("--delta-star", is_flag=True, help="Add the delta-star approximation of a network.")
 @o.option("--times", "T1,T2,...", 'Add reliability and hazard at these times, such as "100,2 years".')
 @o.option("--time-to", "R", "Add the time at which reliability falls to R.", type=float)
-@o.together(o.output, o.model, o.report, o.json)
+@o.together(o.samples, o.output, o.model, o.report, o.json)
 def evaluate(
     minimal: bool,
     delta_star: bool,
     times: str | None,
     time_to: float | None,
+    samples: int | None,
+    seed: int,
     output: Path | None,
     report: Path | None,
     as_json: bool,
@@ -34,7 +36,7 @@ def evaluate(
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     grid = None if times is None else times_for(model.time_unit, times.split(","), f"--times {times}")
     finish(
-        evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to),
+        evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to, samples=samples, seed=seed),
         as_json,
         report,
         output=output,
@@ -72,3 +74,21 @@ def prioritize(
         report,
         output=output,
     )
+
+
+@click.command(epilog="FILE is a table of ages, or of install and removal dates, with each unit's status.")
+@click.argument("file", type=o.PATH)
+@o.option("--law", "NAME", "weibull, lognormal, exponential or gamma. Default: the one with the least AIC.")
+@o.option("--component", "NAME", "Fit only this component's records.")
+@o.option("--time-unit", "UNIT", "That of bare ages, and of the result.", default="hours")
+@o.option("--as-of", "DATE", "Units with no removal date worked until this.")
+@o.option("--dates", "dmy|mdy", "Whether the day or the month comes first, if the dates leave that open.")
+@o.together(o.table, o.output, o.report, o.json)
+def fit(
+    file: Path, columns: tuple[str, ...], output: Path | None, report: Path | None, as_json: bool, **how: Any
+) -> None:
+    """Fit a lifetime law to failure records."""
+    from reldesign.studies.field_data import fit
+
+    check_outputs([str(file)], (report, PAGE), (output, SHEET))
+    finish(fit(file, columns=o.headings(columns), **how), as_json, report, output=output)

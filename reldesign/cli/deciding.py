@@ -10,6 +10,7 @@ import reldesign
 from reldesign import clock
 from reldesign.cli import options as o
 from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome, progress_bar, watched
+from reldesign.errors import InputError
 
 
 def _stopped_early(name: str, solver: str) -> Any:
@@ -21,6 +22,8 @@ def _decide(
     solver: str,
     time_limit: float | None,
     top: int | None,
+    samples: int | None,
+    seed: int,
     save: Path | None,
     export: Path | None,
     output: Path | None,
@@ -33,6 +36,8 @@ def _decide(
         from reldesign.decisions.answers import check_settings
 
         check_settings(solver, time_limit, top)
+        if export and samples is not None:
+            raise InputError("--export with --samples is not supported. Export the model for the parameters' means.")
         cautions = []
         try:
             model = o.load_model(**given)
@@ -46,7 +51,9 @@ def _decide(
             return
     solve, left = getattr(reldesign, name), None if time_limit is None else timer.left
     with watched():
-        result, interrupted = outcome(lambda: solve(model, solver=solver, time_limit=left, top=top))
+        result, interrupted = outcome(
+            lambda: solve(model, solver=solver, time_limit=left, top=top, samples=samples, seed=seed)
+        )
 
     result.warnings.extend(cautions)
 
@@ -67,7 +74,7 @@ def _solver_command(name: str, summary: str) -> click.Command:
         o.option("--top", "N", "List the N best.", type=int),
         o.option("--save", "FILE", "Write the model with the decision made, as .yaml or .json.", type=o.PATH),
         o.option("--export", "FILE.lp", "Write the Pyomo model, as .lp or .mps.", type=o.PATH),
-        o.together(o.output, o.model, o.report, o.json),
+        o.together(o.samples, o.output, o.model, o.report, o.json),
     )(lambda **given: _decide(**given))
     return click.command(name, help=summary, epilog=o.MODEL_FILES)(command)
 

@@ -36,7 +36,7 @@ class _Program(click.Group):
     cls=_Program,
     commands=[
         *(analysis.evaluate, deciding.optimize, deciding.frontier, analysis.prioritize, deciding.maintain),
-        *(deciding.compare, fuzzy.group, files.check, files.convert, files.schema, files.examples),
+        *(deciding.compare, analysis.fit, fuzzy.group, files.check, files.convert, files.schema, files.examples),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

@@ -35,14 +35,11 @@ report = option("--report", "FILE.html", "Also write a self-contained page.", ty
 output = option("--output", "FILE", "Also write the table, as .csv or .xlsx.", type=PATH)
 solver = option("--solver", "auto|highs|search", "Which solver gives the proof.", default="auto")
 encoding = option("--encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250.")
-# What `load_model` takes.
-model = together(
-    click.argument("files", metavar="MODEL", type=PATH, nargs=-1, required=True),
-    option("--gate", "NAME", "The gate or the event-tree sequence that counts as failure."),
-    option("--set", "PATH=VALUE", "Change a value, by dotted path. Repeatable.", "sets", multiple=True),
-    option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
-    option("--time", "T", 'The mission time, such as 8760 or "1 year".', "mission_time"),
-    option("--alpha", "A", "For fuzzy numbers: use the low end of this α-cut."),
+samples = together(
+    option("--samples", "N", "Draw the uncertain parameters N times.", type=int),
+    option("--seed", "S", "The seed of those draws.", default=0),
+)
+table = together(
     option(
         "--column",
         "HEADING=KEY",
@@ -53,6 +50,26 @@ model = together(
     option("--sheet", "NAME", "The sheet of a workbook to read."),
     encoding,
 )
+# What `load_model` takes.
+model = together(
+    click.argument("files", metavar="MODEL", type=PATH, nargs=-1, required=True),
+    option("--gate", "NAME", "The gate or the event-tree sequence that counts as failure."),
+    option("--set", "PATH=VALUE", "Change a value, by dotted path. Repeatable.", "sets", multiple=True),
+    option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
+    option("--time", "T", 'The mission time, such as 8760 or "1 year".', "mission_time"),
+    option("--alpha", "A", "For fuzzy numbers: use the low end of this α-cut."),
+    table,
+)
+
+
+def headings(columns: tuple[str, ...]) -> dict[str, str]:
+    meanings = {}
+    for text in columns:
+        heading, _, key = text.rpartition("=")
+        if not (heading.strip() and key.strip()):
+            raise InputError(f'--column {text}: expected HEADING=KEY, such as "Life (yr)=mttf".')
+        meanings[heading.strip()] = key.strip()
+    return meanings
 
 
 def pair(text: str, flag: str, shape: str) -> tuple[str, str]:
@@ -96,9 +113,5 @@ def load_model(
     for text in limits:
         name, amount = pair(text, "--limit", "NAME=AMOUNT, such as cost=25000")
         changes[f"limits.{name}"] = amount
-    for text in columns:
-        heading, _, key = text.rpartition("=")
-        if not (heading.strip() and key.strip()):
-            raise InputError(f'--column {text}: expected HEADING=KEY, such as "Life (yr)=mttf".')
-        changes[f"columns.{heading.strip()}"] = key.strip()
+    changes |= {f"columns.{heading}": key for heading, key in headings(columns).items()}
     return load(files, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)

@@ -38,6 +38,7 @@ class Answer(Upshot):
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    at_means: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 

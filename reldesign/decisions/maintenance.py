@@ -1,7 +1,8 @@
 """`maintain`: at most one action for each component, as a slot-and-choice problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,20 @@ from reldesign import clock
 from reldesign.arrays import Bools, Floats
 from reldesign.decisions import repair_order
 from reldesign.decisions.answers import Answer, answer, check_settings, tidied, unused_limits
+from reldesign.decisions.sampled import over_samples, sampled_figures
 from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.solving import Solved, solve_task
 from reldesign.decisions.task import Choices, Question, Task, algebra_for
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.circumstances import circumstances
-from reldesign.evaluation.designs import fitted_components, priced, spent_on, stated_counts
+from reldesign.evaluation.designs import fitted_component, fitted_components, priced, spent_on, stated_counts
 from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.importance import held_losses
 from reldesign.evaluation.mission import Caveats, maintained, outcomes
+from reldesign.evaluation.worlds import Worlds
 from reldesign.laws.distributions import component_distribution, worst_distribution
-from reldesign.laws.law import Kind
-from reldesign.laws.levels import side_by_side, stacked
+from reldesign.laws.law import Conditions, Kind
+from reldesign.laws.levels import Distribution, side_by_side, stacked
 from reldesign.model.after_plan import after_plan
 from reldesign.model.consistency import resource_called, resources
 from reldesign.model.system import Model, error_at
@@ -89,6 +92,7 @@ class Shutdown:
     """Choice 0 of each component is to leave it alone, and choice i is its i-th action."""
 
     noun = "plan"
+    worlds: Worlds | None = None
 
     def __init__(self, model: Model) -> None:
         if not any(part.actions for part in model.components.values()):
@@ -103,6 +107,13 @@ class Shutdown:
     def warnings(self) -> list[str]:
         return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
 
+    def _distribution(self, name: str, world: Model, at: Conditions) -> Distribution:
+        part, counts = fitted_component(world, name, self.counts[name], world.policy), np.array([self.counts[name]])
+        states = [part, *map(part.after, part.actions)]
+        varies = at.weights is not None and any(state.timed for state in states)
+        each = [component_distribution(x, counts, algebra_for(self.model), at if varies else at.last) for x in states]
+        return stacked(each) if varies else side_by_side(each)
+
     def task(self, question: Question) -> Task:
         model, amounts = self.model, question.also_bounding(question.minimize).limits
         scaling = IntegerScaling.of(
@@ -112,19 +123,17 @@ class Shutdown:
         for name, part in self.parts.items():
             counts = np.array([self.counts[name]])
             with self.caveats.of(model, name, self.at):
-                states = [part, *(part.after(action) for action in part.actions)]
-                varies = self.at.weights is not None and any(state.timed for state in states)
-                each = [
-                    component_distribution(x, counts, algebra_for(model), self.at if varies else self.at.last)
-                    for x in states
-                ]
-                distribution = stacked(each) if varies else side_by_side(each)
+                if self.worlds and name in self.worlds.batches:
+                    distribution = self.worlds.distribution(name, partial(self._distribution, name))
+                else:
+                    distribution = self._distribution(name, model, self.at)
             worst = None
             if not question.ceiling:
+                states = [part, *map(part.after, part.actions)]
                 worst = side_by_side([worst_distribution(x, counts, algebra_for(model), self.at) for x in states])
             uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
             choices.append(Choices(distribution, uses, [None, *part.actions], worst))
-        return Task.of(model, scaling, scaling.limits(amounts), choices, self.at)
+        return Task.of(model, scaling, scaling.limits(amounts), choices, self.worlds or self.at)
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
         return solve_task(self.task(question), question, solver, keep)
@@ -235,13 +244,19 @@ def _describe(shutdown: Shutdown, task: Task, designs: list[Picks]) -> tuple[lis
 
 
 def maintain(
-    model: Model, *, solver: str = "auto", time_limit: float | None = None, top: int | None = None
+    model: Model,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    top: int | None = None,
+    samples: int | None = None,
+    seed: int = 0,
 ) -> Maintenance:
     """Find the best maintenance plan with proof, and the order in which one crew should do it.
 
     Args:
         model: Its components' `actions` are the choices, and at most one of each is taken.
-        solver, time_limit, top: As for `optimize`.
+        solver, time_limit, top, samples, seed: As for `optimize`.
 
     >>> import reldesign as rd
     >>> best = rd.maintain(rd.example("plant-shutdown"))
@@ -253,6 +268,8 @@ def maintain(
     check_settings(solver, time_limit, top)
     shutdown = Shutdown(model)
     with clock.limited(time_limit) as timer:
+        if samples is not None:
+            over_samples(shutdown, samples, seed)
         solved, found = answer(shutdown, solver, top or 1)
         if solved.designs and solved.task:
             timer.deadline += clock.GRACE
@@ -261,6 +278,9 @@ def maintain(
     if found.get("order_method") == "heuristic":
         found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
     result = Maintenance(**tidied(found))
+    if samples is not None and not timer.interrupted:
+        point = partial(maintain, model, solver=solver, time_limit=time_limit and timer.left)
+        result = replace(result, **sampled_figures(result, point, samples, seed))
     if timer.interrupted:
         raise Interrupted(result)
     return result

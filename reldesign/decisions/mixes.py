@@ -79,6 +79,7 @@ class Enumeration:
     monotone: bool
     negligible: float  # more units are not listed once they can change a probability by no more than this
     most_units: float = math.inf  # for components that nothing else bounds
+    whole: bool = False  # the component differs between circumstances, so nothing is left out on its showing in one
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,7 @@ def _grown(
     )
     for index, cap in enumerate(caps):
         tick()
-        if len(counts) > _WORTH_PRUNING and enumeration.keep and comparable:
+        if len(counts) > _WORTH_PRUNING and enumeration.keep and comparable and not enumeration.whole:
             counts, pruned = _pruned(catalogue, counts, budget, enumeration), True
         if len(counts) * (cap + 1) > _MOST_TRIED * limits.CHOICES.most:
             raise limits.CHOICES.refusal()
@@ -193,6 +194,7 @@ def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mix
             cap > max(_MANY_UNITS, component.least)
             and (component.most is None or kinds > 1)
             and index not in catalogue.totals
+            and not enumeration.whole
             and not component.options[index].unit.law.pooled
         ):
             enough = _enough(component, index, min(cap, most_units + 1), enumeration)

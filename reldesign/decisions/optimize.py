@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from reldesign import clock
 from reldesign.decisions.answers import Answer, answer, check_settings, explain, tidied
 from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.sampled import over_samples, sampled_figures
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.designs import Design, Policy, design_costs, design_of, policy_of, used_by, with_design
@@ -50,6 +52,7 @@ class Optimum(Answer):
         total_cost, cost_breakdown: If failure has a price. The other attributes of `Evaluation` on upkeep are here too.
         bound, gap: The best that the objective could be, and the share of it that is unproven.
         alternatives: The best designs in order, if `top` was given.
+        uncertainty, at_means: With `samples`, the spread; and the design for the parameters' means, with its `mean`.
         message, nearest: Why there is no design, and the nearest values that would give one.
 
     >>> import reldesign as rd
@@ -123,7 +126,15 @@ def _candidates(decision: Redundancy, task: Task, designs: Sequence[Picks]) -> l
     return found
 
 
-def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = None, top: int | None = None) -> Optimum:
+def optimize(
+    model: Model,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    top: int | None = None,
+    samples: int | None = None,
+    seed: int = 0,
+) -> Optimum:
     """Find the best design, with proof.
 
     Args:
@@ -131,6 +142,7 @@ def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = N
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the best design so far is returned, with a bound.
         top: Return so many best designs, as `alternatives`.
+        samples, seed: Decide for the mean over so many draws of the uncertain parameters.
 
     Raises:
         Interrupted: On Ctrl-C. Its `result` holds the best design so far.
@@ -145,6 +157,8 @@ def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = N
     check_settings(solver, time_limit, top)
     decision = Redundancy(model)
     with clock.limited(time_limit) as timer:
+        if samples is not None:
+            over_samples(decision, samples, seed)
         solved, found = answer(decision, solver, top or 1)
         if solved.designs and solved.task:
             with clock.using(clock.Clock()):
@@ -157,6 +171,9 @@ def optimize(model: Model, *, solver: str = "auto", time_limit: float | None = N
             found["alternatives"] = candidates if top else None
             del found["proven"]
     result = Optimum(**tidied(found))
+    if samples is not None and not timer.interrupted:
+        point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left)
+        result = replace(result, **sampled_figures(result, point, samples, seed))
     if timer.interrupted:
         raise Interrupted(result)
     return result

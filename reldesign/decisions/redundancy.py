@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldesign import limits
+from reldesign.arrays import Ints
 from reldesign.clock import Stopped
 from reldesign.decisions.answers import unused_limits
 from reldesign.decisions.mixes import Catalogue, Enumeration, mixes
@@ -18,8 +19,11 @@ from reldesign.decisions.variants import variants_of
 from reldesign.evaluation.circumstances import circumstances
 from reldesign.evaluation.designs import Counts, used_by
 from reldesign.evaluation.mission import Caveats
+from reldesign.evaluation.worlds import Worlds
 from reldesign.laws.component import Component, unit_limit
 from reldesign.laws.distributions import choice_distributions, worst_distribution
+from reldesign.laws.law import Conditions
+from reldesign.laws.levels import Distribution
 from reldesign.model.consistency import is_coherent, resources
 from reldesign.model.system import Model, error_at
 from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
@@ -41,6 +45,7 @@ class Listing(NamedTuple):
 
 class Redundancy:
     noun = "design"
+    worlds: Worlds | None = None
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -76,7 +81,8 @@ class Redundancy:
         choices, cells = [], 0
         for name, catalogue, budget in zip(parts, catalogues, budgets, strict=True):
             with self.caveats.of(model, name, self.at):
-                listed = mixes(catalogue, budget, enumeration)
+                varies = self.worlds is not None and name in self.worlds.batches
+                listed = mixes(catalogue, budget, replace(enumeration, whole=True) if varies else enumeration)
                 uses = catalogue.uses(listed.counts)
                 fits = (uses <= budget).all(axis=1)
                 counts, uses = (listed.counts, uses) if fits.all() else (listed.counts[fits], uses[fits])
@@ -85,9 +91,11 @@ class Redundancy:
                     counts = np.eye(1, len(catalogue.each), dtype=np.intp) * catalogue.component.least
                     uses = np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
                 given = catalogue.component, counts, enumeration.algebra, self.at
-                distribution = choice_distributions(*given)
+                distribution = self._in_worlds(name, counts) if varies else choice_distributions(*given)
                 cells += distribution.chances.size
-                (limits.CHOICE_CELLS if self.at.weights is None else limits.MISSION_CELLS).check(cells)
+                (limits.MISSION_CELLS if self.worlds or self.at.weights is not None else limits.CHOICE_CELLS).check(
+                    cells
+                )
                 worst = None if question.ceiling else worst_distribution(*given)
             variants = self.variants[name]
             choices.append(
@@ -95,7 +103,14 @@ class Redundancy:
             )
             saturated |= listed.saturated
             capped += [name] * listed.capped
-        return Listing(Task.of(model, scaling, amounts, choices, self.at), saturated, capped)
+        return Listing(Task.of(model, scaling, amounts, choices, self.worlds or self.at), saturated, capped)
+
+    def _in_worlds(self, name: str, counts: Ints) -> Distribution:
+        def of(world: Model, at: Conditions) -> Distribution:
+            return choice_distributions(variants_of(world, name).component, counts, algebra_for(self.model), at)
+
+        assert self.worlds is not None
+        return self.worlds.distribution(name, of)
 
     def negligible_beside(self, hazard: float) -> float:
         """Return the change in each component's probabilities that cannot add up to the tolerance of this hazard."""

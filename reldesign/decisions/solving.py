@@ -10,6 +10,9 @@ import numpy as np
 from reldesign.clock import Stopped
 from reldesign.decisions.task import Question, Task
 from reldesign.decisions.trimming import without_idle_spending
+from reldesign.evaluation.worlds import Worlds
+from reldesign.laws.component import Component
+from reldesign.laws.law import Conditions
 from reldesign.model.system import Model
 from reldesign.solvers import solve
 from reldesign.solvers.problem import Picks, Problem
@@ -70,7 +73,7 @@ def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved
     solved = Solved(
         outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
     )
-    if designs and not _each_gains(problem, outcome.designs[0]):
+    if designs and not task.worst and not _each_gains(problem, outcome.designs[0]):
         try:
             leaner = without_idle_spending(asked, designs[0])
         except Stopped:
@@ -86,6 +89,10 @@ class Decision(Protocol):
     model: Model
     noun: str
     resources: list[str]
+    notes: list[str]
+    at: Conditions
+    worlds: Worlds | None
+    parts: dict[str, Component]
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved: ...
 

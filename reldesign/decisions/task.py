@@ -14,6 +14,7 @@ from reldesign.diagrams.system import System, compile_system
 from reldesign.evaluation.conditionals import Conditionals, mean_conditionals
 from reldesign.evaluation.mission import outcomes
 from reldesign.evaluation.relevance import idle_components
+from reldesign.evaluation.worlds import Worlds
 from reldesign.laws.law import Conditions, Kind
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.model.consistency import is_coherent
@@ -80,22 +81,24 @@ class Task:
     system: System
     outcomes: Floats
     weights: Floats | None  # of the circumstances, if any choice varies between them
+    worst: bool = False  # a design is judged by its worst circumstance, and not by their mean
 
     @classmethod
     def of(
-        cls, model: Model, scaling: IntegerScaling, limits: Floats, choices: Sequence[Choices], at: Conditions
+        cls, model: Model, scaling: IntegerScaling, limits: Floats, choices: Sequence[Choices], at: Conditions | Worlds
     ) -> "Task":
+        worst = isinstance(at, Worlds) and at.worst
         weights = at.weights if any(choice.distribution.chances.ndim == 3 for choice in choices) else None
         system = compile_system(model, [choice.distribution.levels for choice in choices], algebra_for(model))
         levels = system.levels(system.root)
         if model.maximize == "reliability":
-            return cls(model, scaling, limits, choices, system, outcomes(model, levels), weights)
+            return cls(model, scaling, limits, choices, system, outcomes(model, levels), weights, worst)
         if levels[-1] == math.inf:
             raise error_at(
                 model, "the output is unlimited when a branch without a capacity works. Give it one.", "maximize"
             )
         top = levels[-1] or 1.0
-        return cls(model, scaling, limits, choices, system, np.array([top - levels, levels]) / top, weights)
+        return cls(model, scaling, limits, choices, system, np.array([top - levels, levels]) / top, weights, worst)
 
     def warnings(self, question: Question) -> list[str]:
         return [
@@ -117,7 +120,7 @@ class Task:
             )
             for index, choice in enumerate(self.choices)
         ]
-        return Reduction(self.system, slots, self.outcomes, self.limits, keep, self.weights)
+        return Reduction(self.system, slots, self.outcomes, self.limits, keep, self.weights, self.worst)
 
     def problem(self, keep: int) -> Problem:
         return self.reduction(keep).problem()

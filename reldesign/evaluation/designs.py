@@ -16,15 +16,17 @@ Policies = Mapping[str, float]  # each component's stock, age or interval
 Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it
 
 
+def fitted_component(model: Model, name: str, counts: Counts, policies: Policies) -> Component:
+    """Return the component under its policy. Where there is none, it has the first that it lists."""
+    part = model.components[name]
+    if not any(option.policies for option in part.options):
+        return part
+    pairs, time = zip(part.options, counts, strict=True), model.mission_time or 0.0
+    return replace(part, options=tuple(option.under(policies.get(name) if n else None, time, n) for option, n in pairs))
+
+
 def fitted_components(model: Model, counts: Mapping[str, Counts], policies: Policies) -> dict[str, Component]:
-    """Return the components under their policies. Where there is none, a component has the first that it lists."""
-    components = dict(model.components)
-    for name, part in model.components.items():
-        if any(option.policies for option in part.options):
-            pairs, time = zip(part.options, counts[name], strict=True), model.mission_time or 0.0
-            options = tuple(option.under(policies.get(name) if n else None, time, n) for option, n in pairs)
-            components[name] = replace(part, options=options)
-    return components
+    return {name: fitted_component(model, name, counts[name], policies) for name in model.components}
 
 
 def policy_of(model: Model, counts: Mapping[str, Counts], policies: Policies) -> Policy | None:

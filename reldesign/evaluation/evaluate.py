@@ -14,6 +14,7 @@ from reldesign.evaluation.mission import Mission
 from reldesign.evaluation.outages import upkeep_figures
 from reldesign.evaluation.set_figures import CutSet, set_figures
 from reldesign.evaluation.tops import top_probabilities
+from reldesign.evaluation.uncertainty import Uncertainty, uncertainty
 from reldesign.laws.distributions import own_levels, unit_distribution
 from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
@@ -38,6 +39,7 @@ class Upshot(Result):
     downtime_per_year: float | None = field(default=None, metadata=OPTIONAL)
     sil: int | None = field(default=None, metadata=OPTIONAL)
     peak_unreliability: float | None = field(default=None, metadata=OPTIONAL)
+    uncertainty: Uncertainty | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +58,7 @@ class Evaluation(Upshot):
         open, closed: For failure modes.
         cuts, centroid: For fuzzy numbers; each cut is (α, low, high).
         path_sets, cut_sets, dominant_cut_sets, single_points_of_failure: With `sets`.
-        delta_star, curve, time_to_reliability: As asked for.
+        delta_star, curve, time_to_reliability, uncertainty: As asked for.
         tops, tops_not_computed: With several top events, the probability of each. The first two are then NaN.
 
     >>> import reldesign as rd
@@ -186,6 +188,8 @@ def evaluate(
     delta_star: bool = False,
     times: ArrayLike | None = None,
     time_to: float | None = None,
+    samples: int | None = None,
+    seed: int = 0,
 ) -> Evaluation:
     """Evaluate the model's design exactly; where it has none, with the fewest units.
 
@@ -195,6 +199,7 @@ def evaluate(
         delta_star: Add that approximation of a network.
         times: Add the reliability and the hazard rate at these times.
         time_to: Add the time at which reliability falls to this value.
+        samples, seed: Add the `uncertainty` of the unreliability, from so many draws of the uncertain parameters.
 
     >>> import reldesign as rd
     >>> result = rd.evaluate(rd.example("bridge"), sets=True)
@@ -203,7 +208,7 @@ def evaluate(
 
     Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/methods.md.
     """
-    if model.tops and not (sets or delta_star or times is not None or time_to is not None):
+    if model.tops and not (sets or delta_star or samples is not None or times is not None or time_to is not None):
         return _of_tops(model)
     mission = Mission(model, only_risk=True)
     chances = mission.distribution()[:, 0]
@@ -223,6 +228,8 @@ def evaluate(
         extra |= _fuzzy_cuts(mission)
     if sets:
         extra |= set_figures(mission, warnings)
+    if samples is not None:
+        extra["uncertainty"] = uncertainty(mission, samples, seed, warnings)
     if delta_star:
         from reldesign.evaluation.delta_star import approximate
 

@@ -9,8 +9,9 @@ from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, entries, is_frame, place, units_in
+from reldesign.model.fitted import requests_in
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model, from_document, read_tables_with
+from reldesign.model.system import Model, from_document, read_tables_with, time_unit_of
 
 PathLike = str | os.PathLike[str]
 _TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
@@ -99,7 +100,16 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
     return overridden(document, rules, document.file) if rules else document
 
 
-read_tables_with(lambda document, origin: with_tables(document, Path(), origin, {}))
+def with_fits(document: Map, folder: Path, origin: Origin) -> Map:
+    """Return the document with its records fitted. This comes last, so that a change can ask for another law."""
+    if not (requests := requests_in(document)):
+        return document
+    from reldesign.formats.fits import fit_laws
+
+    return fit_laws(document, requests, folder, origin, time_unit_of(document))
+
+
+read_tables_with(lambda document, origin: with_fits(with_tables(document, Path(), origin, {}), Path(), origin))
 
 
 def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any]) -> Map:
@@ -162,7 +172,7 @@ def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, enco
     if changes:
         changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
         document = with_tables(changed, path.parent, origin, changes)
-    return from_document(document, origin)
+    return from_document(with_fits(document, path.parent, origin), origin)
 
 
 def load_observations(path: PathLike, model: Model) -> list[Mapping[str, Any]]:

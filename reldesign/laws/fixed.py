@@ -99,3 +99,15 @@ class OfTime(Law):
             raise InputError(f"{self.text} comes to {where}, which is not a probability. Keep it from 0 to 1.")
         given = given.clip(0.0, 1.0)
         return np.array([1 - given, given] if self.works else [given, 1 - given])
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn(Law):
+    """A unit with chances of its own in each circumstance, as [level, circumstance]."""
+
+    timed = True
+
+    each: Floats
+
+    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+        return self.each

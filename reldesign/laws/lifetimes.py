@@ -81,6 +81,9 @@ class Exponential(Lifetime):
     def hazard_rate(self, t: Floats) -> Floats:
         return np.full_like(t, self.rate)
 
+    def log_density(self, t: Floats) -> Floats:
+        return np.log(self.rate) - self.rate * t
+
     def can_fail_by(self, time: float) -> bool:
         return time > 0 and self.rate > 0
 
@@ -206,3 +209,12 @@ class FromSciPy(Lifetime):
 
     def can_fail_by(self, time: float) -> bool:
         return time > self.frozen.support()[0]
+
+
+# The laws that records can be fitted to, each with its keys: the location, and then the spread.
+FITTED: dict[str, tuple[type[Lifetime], tuple[str, ...]]] = {
+    "weibull": (Weibull, ("scale", "shape")),
+    "lognormal": (Lognormal, ("mu", "sigma")),
+    "exponential": (Exponential, ("rate",)),
+    "gamma": (Gamma, ("scale", "shape")),
+}

@@ -16,6 +16,7 @@ from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognor
 from reldesign.laws.repair import Repairable
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid
+from reldesign.model.fitted import FITTED_LAW
 from reldesign.model.times import LOG_TIME, POSITIVE_TIME, RATE, TIME
 from reldesign.model.upkeep_keys import TESTED
 from reldesign.words import listing
@@ -143,6 +144,7 @@ LAWS: dict[str, f.Field] = {
     "gamma": _positives("shape", "scale").then(lambda given: Gamma(**given)),
     "beta": f.record(_BETA, "a", "b").then(lambda given: Beta(**given)),
     "lifetime": f.Field(_from_scipy, {"not": {}}).about("In Python only: a frozen scipy.stats distribution."),
+    "fitted": FITTED_LAW,
     "repairable": f.record({"mttf": POSITIVE_TIME, "mttr": TIME}, "mttf", "mttr").then(
         lambda given: Repairable(**given)
     ),

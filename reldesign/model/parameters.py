@@ -1,7 +1,8 @@
 """A model's named numbers, and the formulas that stand in place of its other numbers."""
 
+import copy
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -93,7 +94,7 @@ class Parameters:
     """`values` has each parameter's number, or its mean. Those in `timed` rest on the mission time, and have none."""
 
     def __init__(self, definitions: Mapping[str, Definition]) -> None:
-        self.definitions, self.values = definitions, dict[str, Decimal]()
+        self.definitions, self.values = dict(definitions), dict[str, Decimal]()
         self.timed, self.uncertain, self.with_unit = {MISSION}, set[str](), {MISSION}
         self.mission_time: float | None = None
         self.asked: set[str] = set()  # the names in the formulas that have been worked out
@@ -142,6 +143,11 @@ class Parameters:
                 arguments = [f.plain_decimal(f"{family.mean(*map(float, arguments)):.15g}")]
         self.values[name] = arguments[0]
 
+    def add_drawn(self, name: str) -> None:
+        """Admit a name whose values will come from elsewhere."""
+        self.definitions[name], self.order[name] = Definition(()), -1
+        self.uncertain.add(name)
+
     def behind(self, names: Iterable[str]) -> list[str]:
         """Return these parameters and all that they rest on, each after its own."""
         found = [name for name in dict.fromkeys(names) if name != MISSION]
@@ -171,17 +177,20 @@ class Parameters:
 
     def on_arrays(self, formula: Formula, given: Mapping[str, Any]) -> Any:
         """Work out a formula, where the mission time or some parameters are given as arrays."""
-        values = dict(given)
-        for name in (name for name in self.behind(formula.names) if name not in given):
-            timed = name in self.timed
-            values[name] = self.definitions[name].arguments[0].over(values) if timed else float(self.values[name])
+        values = {MISSION: given.get(MISSION)}
+        for name in self.behind(formula.names):
+            if name in self.timed:
+                values[name] = self.definitions[name].arguments[0].over(values)
+            else:
+                values[name] = given[name] if name in given else float(self.values[name])
         return formula.over(values)
 
     def of_time(self, value: Any) -> Callable[[Any], Any] | None:
         """Return the value as a function of time, if it is a formula that rests on the mission time."""
         if not f.is_formula(value) or self.timed.isdisjoint((formula := self.formula(value)).names):
             return None
-        return lambda time: self.on_arrays(formula, {MISSION: time})
+        now = copy.copy(self)  # a sample gives the same object new values for each draw
+        return lambda time: now.on_arrays(formula, {MISSION: time})
 
     def takes(self, text: str) -> bool:
         """Say whether text that is no number should be read as a formula, and have its faults told as one's."""
@@ -193,17 +202,23 @@ class Parameters:
         return not self.with_unit.isdisjoint(self.formula(text).names)
 
 
+def read_parameters(stated: Any) -> Parameters:
+    faults, names = Invalid(), [str(name).strip() for name in stated] if isinstance(stated, Mapping) else []
+    with faults.gathering("parameters"), formulas_in(None, names):
+        parameters = Parameters(PARAMETERS.read(stated or {}))
+    faults.raise_any()
+    return parameters
+
+
 @contextmanager
-def formulas_of(stated: Any) -> Iterator[Parameters]:
-    """Read a model's `parameters`. Within this, every reader of numbers reads formulas of them too."""
-    names = frozenset(str(name).strip() for name in stated) if isinstance(stated, Mapping) else frozenset()
-    named, outer, faults = times.PARAMETER_NAMES.set(names), f.FORMULAS.set(None), Invalid()
+def formulas_in(parameters: Parameters | None, names: Collection[str] = ()) -> Iterator[None]:
+    """Within this, every reader of numbers reads formulas of the parameters too."""
+    named, outer = (
+        times.PARAMETER_NAMES.set(parameters.definitions if parameters else names),
+        f.FORMULAS.set(parameters),
+    )
     try:
-        with faults.gathering("parameters"):
-            parameters = Parameters(PARAMETERS.read(stated or {}))
-        faults.raise_any()
-        f.FORMULAS.set(parameters)
-        yield parameters
+        yield
     finally:
         f.FORMULAS.reset(outer)
         times.PARAMETER_NAMES.reset(named)

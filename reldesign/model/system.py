@@ -20,10 +20,11 @@ from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_calle
 from reldesign.model.common_causes import GROUPS
 from reldesign.model.components import COMPONENT
 from reldesign.model.document import Invalid, Map, Origin, copied, is_frame, place
+from reldesign.model.fitted import requests_in
 from reldesign.model.law_keys import LEVEL
 from reldesign.model.objects import with_objects
 from reldesign.model.overrides import overridden
-from reldesign.model.parameters import PARAMETERS, Parameters, formulas_of
+from reldesign.model.parameters import PARAMETERS, Parameters, formulas_in, read_parameters
 from reldesign.model.plausibility import absurd_times
 from reldesign.model.structure import STRUCTURE_SCHEMA, Structure
 from reldesign.model.upkeep_keys import POLICY, read_policy
@@ -97,7 +98,7 @@ _KEYS = {
 
 
 def read_tables_with(reader: Callable[[Map, Origin], Map]) -> None:
-    """Say how to read a DataFrame that stands for the components. That is the job of a layer above this one."""
+    """Say how to read the tables that a model's keys name. That is the job of a layer above this one."""
     global _read_table
     _read_table = reader
 
@@ -149,11 +150,17 @@ class Model:
 
     def __init__(self, **keys: Any) -> None:
         document, origin = Map(with_objects({key: x for key, x in keys.items() if x is not None})), Origin()
-        self._read(_read_table(document, origin) if is_frame(keys.get("components")) else document, origin)
+        self._read(
+            _read_table(document, origin) if is_frame(keys.get("components")) or requests_in(document) else document,
+            origin,
+        )
 
     def replace(self, changes: Mapping[str, Any]) -> "Model":
         """Return a copy with values changed by dotted path, as `--set` does. None removes a key."""
-        return from_document(overridden(self.document, changes, "replace"), self.origin, self)
+        document, origin = overridden(self.document, changes, "replace"), self.origin
+        if any(str(path).startswith(SYSTEM_KEYS) for path in changes) and requests_in(document):
+            document = _read_table(document, origin := copy.deepcopy(origin))
+        return from_document(document, origin, self)
 
     def _read(self, document: Any, origin: Origin, like: "Model | None" = None) -> None:
         try:
@@ -168,9 +175,11 @@ class Model:
         if isinstance(document, Mapping) and "format" in document:
             f.read_keys({"format": document["format"]}, _KEYS, faults)
             faults.raise_any()
-        self.time_unit = _time_unit(document)
+        self.time_unit = time_unit_of(document)
         stated = document.get("parameters") if isinstance(document, Mapping) else None
-        with times.times_in(self.time_unit) as keeping, formulas_of(stated) as self.parameters:
+        with times.times_in(self.time_unit):
+            self.parameters = read_parameters(stated)
+        with times.times_in(self.time_unit) as keeping, formulas_in(self.parameters):
             given = f.read_keys(document, _KEYS, faults)
             self.mission_time = self.parameters.mission_time = given.get("mission_time")
             same = self._read_system(document, given, like, faults)
@@ -293,7 +302,7 @@ def mission_conditions(model: Model) -> Conditions:
     return Conditions(np.array([model.mission_time or 0.0]), model.alpha)
 
 
-def _time_unit(document: Any) -> str:
+def time_unit_of(document: Any) -> str:
     """It is read first, since the other values rest on it. A fault in it is reported with theirs."""
     with suppress(Invalid):
         return times.UNIT.read(document.get("time_unit") if isinstance(document, Mapping) else None)

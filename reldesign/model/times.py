@@ -1,7 +1,7 @@
 """Readers for times and rates, which may carry their unit. They give the number in the model's `time_unit`."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -25,7 +25,7 @@ class Timekeeping:
     ways: set[str] = field(default_factory=set)
 
 
-PARAMETER_NAMES: ContextVar[frozenset[str]] = ContextVar("parameter_names", default=frozenset())
+PARAMETER_NAMES: ContextVar[Collection[str]] = ContextVar("parameter_names", default=())
 _current: ContextVar[Timekeeping | None] = ContextVar("timekeeping", default=None)
 
 
@@ -62,7 +62,7 @@ def with_any_unit(value: Any) -> Decimal | None:
     number, written = split_unit(value) if isinstance(value, str) else (value, "")
     own = HOURS[(_current.get() or Timekeeping()).unit]
     # In 2 * h and 1 / d, a letter that names a parameter is no unit.
-    named = not PARAMETER_NAMES.get().isdisjoint(re.findall(r"[^\W\d]\w*", written))
+    named = any(word in PARAMETER_NAMES.get() for word in re.findall(r"[^\W\d]\w*", written))
     if re.search(r"[-+*^]\s*[^\W\d]", written) or (named and re.search("[-+*/^(]", written)):
         return None
     if written and (unit := time_unit(written)):

@@ -22,12 +22,14 @@ from reldesign.laws.proof_tests import Tested
 from reldesign.laws.repair import Repairable
 from reldesign.model.consistency import has_law, reliability_is
 from reldesign.model.system import Model
-from reldesign.reports import charts, upkeep_charts
+from reldesign.reports import charts, data_charts, upkeep_charts
 from reldesign.reports.canvas import bars
 from reldesign.reports.drawing import structure_figures
 from reldesign.reports.upkeep_views import policy_text
 from reldesign.results import Result
 from reldesign.studies.compare import Comparison
+from reldesign.studies.field_data import Fits
+from reldesign.words import opposite
 
 _FRONTIER_SECONDS = 5.0  # spent on the frontier behind a plot of total cost
 Titled = Iterator[tuple[str, Figure]]
@@ -143,7 +145,15 @@ def _of_plan(result: Maintenance, plan: dict[str, str]) -> Titled:
 
 
 def figures(result: Any) -> Titled:
+    if spread := getattr(result, "uncertainty", None):
+        yield "The spread over the samples", data_charts.spread(spread, opposite(result.reliability_is))
     match result:
+        case Fits():
+            for fit in result.fits[:12]:
+                yield (
+                    " of ".join(filter(None, ["Probability plot", fit.component])),
+                    data_charts.probability_plot(fit, result.time_unit),
+                )
         case Evaluation(tops=dict() as tops):
             names = sorted(tops, key=lambda top: -tops[top])[:20]
             values = [tops[name] for name in names]

@@ -72,7 +72,8 @@ def _question(model: Any) -> list[tuple[str, str]]:
 def _inputs(result: Any) -> dict[str, Any]:
     source = getattr(result, "model", None) or getattr(result, "study", None)
     if source is None:
-        return {"title": "reldesign", "files": [], "question": [], "document": []}
+        files = [Path(file).name for file in getattr(result, "files", ())]
+        return {"title": next(iter(files), "reldesign"), "files": files, "question": [], "document": []}
     files = list(dict.fromkeys(Path(file).name for file in source.origin.files))
     lines = model_text(source.document).splitlines()
     return {
@@ -94,6 +95,8 @@ def _proof(result: Any) -> str:
     if hasattr(result, "points") and hasattr(result, "resource"):
         which = "Each point" if result.status == "optimal" else "The frontier is incomplete. Only a point marked so"
         return f"{which} is proven to be the best design for its amount, within the other limits."
+    if getattr(result, "uncertainty", None):
+        return "Each draw is computed exactly, by decision diagram. The spread is sampled."
     return "" if hasattr(result, "results") else "Computed from the structure by decision diagram, with no sampling."
 
 
@@ -102,7 +105,7 @@ def write_report(result: Result, path: Any) -> None:
     from reldesign.reports.frontier_points import points_on
 
     source = getattr(result, "model", None) or getattr(result, "study", None)
-    check_output(Path(path), source.origin.files if source else ())
+    check_output(Path(path), source.origin.files if source else getattr(result, "files", ()))
     made = list(figures(result))
     drawn = [(title, _svg(figure, f"{number}")) for number, (title, figure) in enumerate(made)]
     points = points_on(made[0][1], result) if made and isinstance(result, Frontier) else []

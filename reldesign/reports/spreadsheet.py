@@ -22,6 +22,7 @@ from reldesign.model.system import Model
 from reldesign.reports.upkeep_views import policy_text
 from reldesign.reports.views import view
 from reldesign.studies.compare import Comparison
+from reldesign.studies.field_data import Fits
 from reldesign.words import opposite
 
 Rows = list[list[Any]]
@@ -210,7 +211,16 @@ def tables_of(result: Any) -> dict[str, Rows]:
                 )
             }
         case Comparison():
-            return {"": rows_of(row.to_dict() for row in result.results)}
+            joint = [result.robust.to_dict() | {"scenario": f"(robust: {result.robust.by})"}] if result.robust else []
+            return {"": rows_of([*(row.to_dict() for row in result.results), *joint])}
+        case Fits():
+            header = ["component", "law", "parameter", "estimate", "low", "high", "b10", "failures", "aic", "time unit"]
+            fitted = [
+                [x.component, x.law, key, value, *x.intervals[key], x.b10, x.failures, x.aic, result.time_unit]
+                for x in result.fits
+                for key, value in x.parameters.items()
+            ]
+            return {"": [header, *fitted]}
         case Curve():
             return {"": _curve(result)}
         case Rating():

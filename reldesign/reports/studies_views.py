@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING, Any
 
-from reldesign.reports.view import Table, View, briefly, chance, changes, figure
+from reldesign.evaluation.designs import with_policy
+from reldesign.reports.view import Table, View, briefly, chance, changes, figure, units
 from reldesign.words import amount, listing, opposite
 
 if TYPE_CHECKING:
     from reldesign.studies.compare import Comparison, Row
-    from reldesign.studies.robustness import Robustness
+    from reldesign.studies.robustness import Robust, Robustness
 
 
 def value_text(value: Any) -> str:
@@ -89,6 +90,23 @@ def _verdict(crossed: Robustness, noun: str, risk: str) -> str:
     return f"The {noun} of {best.scenario!r} has the least worst-case {risk}{at}, {worst}{over}"
 
 
+def _add_robust(robust: Robust, shown: View, noun: str, risk: str) -> None:
+    shown.facts.insert(0, shown.headline + ".")
+    if robust.by_scenario is None:
+        shown.headline = f"For all the scenarios together: {robust.message}"
+        return
+    proof = "proven" if robust.status == "optimal" else f"not proven: a gap of {robust.gap or 0:.2%}"
+    reached = f"a {robust.by} {risk} of {figure(robust.unreliability)}"
+    shown.headline = f"The best one {noun} for all the scenarios ({proof}) has {reached}"
+    regret = robust.regret or {}
+    rows = [[name, figure(q), figure(regret[name], 3)] for name, q in robust.by_scenario.items()]
+    chosen = [[name, units(x)] for name, x in with_policy(robust.design or robust.plan or {}, robust.policy).items()]
+    shown.tables[:0] = [
+        Table(f"The one {noun}", ["Component", "Action" if noun == "plan" else "Units"], chosen, (0, 1)),
+        Table("In each scenario", ["Scenario", risk.capitalize(), f"Given up against its own {noun}"], rows),
+    ]
+
+
 def comparison_view(result: Comparison) -> View:
     answered = [row for row in result.results if row.reliability is not None]
     noun, total = "plan" if result.run == "maintain" else "design", len(result.results)
@@ -109,5 +127,7 @@ def comparison_view(result: Comparison) -> View:
         shown.headline = _verdict(settled[0], noun, risk)
     else:
         shown.facts += [_verdict(crossed, noun, risk) + "." for crossed in settled[:6]]
+    if result.robust:
+        _add_robust(result.robust, shown, noun, risk)
     shown.tables += [_crossing(crossed, noun, risk) for crossed in (result.robustness or [])[:6] if crossed.designs]
     return shown

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from reldesign.reports import decisions_views, evaluation_views, fuzzy_views, studies_views
+from reldesign.reports import data_views, decisions_views, evaluation_views, fuzzy_views, studies_views
 from reldesign.reports.view import View
 from reldesign.results import Result
 
@@ -16,6 +16,7 @@ _VIEWS: dict[str, Callable[[Any], View]] = {
     "Maintenance": decisions_views.maintenance_view,
     "Frontier": decisions_views.frontier_view,
     "Comparison": studies_views.comparison_view,
+    "Fits": data_views.fits_view,
     "Rating": fuzzy_views.rating_view,
     "Simulation": fuzzy_views.simulation_view,
     "Surrogate": fuzzy_views.surrogate_view,
@@ -23,4 +24,7 @@ _VIEWS: dict[str, Callable[[Any], View]] = {
 
 
 def view(result: Result) -> View:
-    return next(_VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in _VIEWS)(result)
+    shown = next(_VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in _VIEWS)(result)
+    if hasattr(result, "uncertainty"):
+        data_views.add_uncertainty(result, shown)
+    return shown

@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.decisions.answers import check_settings
+from reldesign.decisions.robust import check_scenarios
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.designs import with_policy
 from reldesign.formats.loading import PathLike
 from reldesign.formats.writing import as_json
+from reldesign.model.document import place
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
 from reldesign.studies.executors import in_processes
 from reldesign.studies.plan import Run, Study, read_study
-from reldesign.studies.robustness import Robustness, robustness
+from reldesign.studies.robustness import Robust, Robustness, robust, robustness
 from reldesign.studies.worker import Settings, model_of, program
 
 _CROSSINGS = 20_000  # evaluations spent on trying each design under the other scenarios
@@ -53,6 +55,7 @@ class Comparison(Result):
         run: The command that ran.
         results: A row for each run, with `scenario`, `values`, `status` and the attributes of that command's result.
         robustness: Each scenario's decision under all the others, at each point of the sweep.
+        robust: If the file asks, the one decision for all the scenarios, with its `unreliability` and `by_scenario`.
 
     >>> import pathlib, tempfile, reldesign as rd
     >>> examples = pathlib.Path(rd.example("cooling-plant").origin.files[0]).parent.parent
@@ -66,6 +69,7 @@ class Comparison(Result):
     run: str
     results: list[Row]
     robustness: list[Robustness] | None = field(default=None, metadata=OPTIONAL)
+    robust: Robust | None = field(default=None, metadata=OPTIONAL)
     study: Study = field(metadata=HIDDEN, repr=False, compare=False)
 
 
@@ -128,7 +132,9 @@ def run_study(
         raise Interrupted(Comparison(run=study.command, results=rows, warnings=warnings, study=study))
     crossed = _crossed(study, runs, rows, warnings)
 
-    return Comparison(run=study.command, results=rows, robustness=crossed, warnings=warnings, study=study)
+    cases = [(run.scenario, model_of(run), row.result) for run, row in zip(runs, rows, strict=True) if study.robust]
+    joint = robust(study, cases, settings) if cases else None
+    return Comparison(run=study.command, results=rows, robustness=crossed, robust=joint, warnings=warnings, study=study)
 
 
 def prepare(
@@ -138,7 +144,15 @@ def prepare(
     if not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"The number of jobs is {jobs}. Give 1 to 1024, or -1 for one on each core.")
     study = read_study(Path(path), encoding)
-    return study, study.checked_runs(), Settings(study.command, solver, time_limit, program())
+    runs = study.checked_runs()
+    if study.robust:
+        try:
+            check_scenarios(
+                {run.scenario: model_of(run) for run in runs}, study.command == "maintain", study.robust == "worst"
+            )
+        except InputError as error:
+            raise InputError(f"{place(study.document, ('robust',))}: {error}") from None
+    return study, runs, Settings(study.command, solver, time_limit, program())
 
 
 def compare(

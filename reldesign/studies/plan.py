@@ -12,12 +12,13 @@ from typing import Any
 
 from reldesign import limits
 from reldesign.errors import InputError
-from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_tables
+from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, place
 from reldesign.model.overrides import overridden
 from reldesign.model.system import check_format, from_document
 from reldesign.time_units import rate_unit, split_unit, time_unit
+from reldesign.words import quoted, suggestion
 
 _EXACT = f.Field(f.decimal, {"type": ["number", "string"]})
 _RANGE = f.record({"from": _EXACT, "to": _EXACT, "step": _EXACT}, "from", "to")
@@ -50,6 +51,8 @@ SCENARIO_FILE = f.record(
         "run": f.one_of("optimize", "evaluate", "maintain"),
         "scenarios": f.map_of(_CHANGES, least=1).about("Named sets of overrides, by dotted path."),
         "sweep": f.map_of(f.Field(_steps, {"anyOf": [{"type": "array"}, _RANGE.schema]})),
+        "robust": f.one_of("worst", "mean").about("Also find the one decision for all the scenarios."),
+        "weights": f.map_of(f.NOT_NEGATIVE).about("Each scenario's weight in the mean."),
         "name": f.NAME,
         "format": f.whole(1).then(check_format),
     }
@@ -76,6 +79,8 @@ class Study:
     models: dict[str, Path]  # of each scenario
     document: Map
     origin: Origin
+    robust: str | None = None
+    weights: tuple[float, ...] = ()  # of the scenarios, for a robust decision
 
     @property
     def size(self) -> int:
@@ -117,7 +122,23 @@ class Study:
         return document
 
     def _standing(self, document: Map, scenario: str) -> Map:
-        return with_tables(document, self.models[scenario].parent, self.origin, self.sweep)
+        folder = self.models[scenario].parent
+        return with_fits(with_tables(document, folder, self.origin, self.sweep), folder, self.origin)
+
+
+def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
+    if "robust" in given and (given.get("run") == "evaluate" or "sweep" in given):
+        raise Invalid(
+            "robust with a sweep, or with run: evaluate, is not supported. Decide over named scenarios.", "robust"
+        )
+    if "weights" in given and given.get("robust") != "mean":
+        raise Invalid("weights go with robust: mean. Add that, or remove them.", "weights")
+    weights = given.get("weights", dict.fromkeys(names, 1.0))
+    for name in (name for name in weights if name not in names):
+        raise Invalid(f"no scenario named {quoted(name)}. {suggestion(name, names)}", "weights", name)
+    if len(weights) < len(names) or not any(weights.values()):
+        raise Invalid("every scenario needs a weight, and they cannot all be 0. Give each one.", "weights")
+    return tuple(weights[name] / sum(weights.values()) for name in names)
 
 
 def read_study(path: Path, encoding: str | None = None) -> Study:
@@ -132,9 +153,12 @@ def read_study(path: Path, encoding: str | None = None) -> Study:
             if not isinstance(model := overrides.get("model", given.get("model")), str):
                 raise Invalid("model is missing. Give the path of a model file.", "model")
             models[name] = path.parent / model
+        weights = _weights(given, list(scenarios))
     except Invalid as faults:
         raise faults.located(document) from None
     name, command = given.get("name", path.stem), given.get("run", "optimize")
-    study = Study(path, name, command, scenarios, given.get("sweep", {}), models, document, origin)
+    study = Study(
+        path, name, command, scenarios, given.get("sweep", {}), models, document, origin, given.get("robust"), weights
+    )
     limits.SWEEP_RUNS.check(study.size, place(document, ("sweep",)))
     return study

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from reldesign.decisions.robust import robust_decision
 from reldesign.errors import InputError
-from reldesign.evaluation.designs import Counts, broken_limits, spent_on, stated_counts, used_by
+from reldesign.evaluation.designs import Counts, Design, Policy, broken_limits, spent_on, stated_counts, used_by
 from reldesign.evaluation.mission import Mission, maintained
+from reldesign.model.document import place
 from reldesign.model.system import Model
 from reldesign.model.upkeep_keys import NEVER
-from reldesign.results import Record
+from reldesign.results import OPTIONAL, Record
+from reldesign.studies.plan import Study
+from reldesign.studies.worker import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,18 +58,21 @@ def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Coun
     return policies
 
 
+def _mission(source: Model, result: Mapping[str, Any], target: Model) -> tuple[Mission, dict[str, float]]:
+    """Return the decision as carried out in the target, and what it uses there."""
+    if "plan" in result:
+        parts = target.components
+        taken = {n: {a.name: a for a in parts[n].actions}[action] for n, action in result["plan"].items()}
+        return maintained(target, taken), spent_on(taken.values(), target.limits)
+    counts = _counts(source, result["design"], target)
+    mission = Mission(target, counts, policies=_policies(result.get("policy") or {}, counts, target))
+    return mission, used_by(target, mission.counts, mission.policies)
+
+
 def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[float | None, bool]:
     """Return the decision's unreliability in the target, and whether it breaks a limit there."""
     try:
-        if "plan" in result:
-            parts = target.components
-            taken = {n: {a.name: a for a in parts[n].actions}[action] for n, action in result["plan"].items()}
-            mission = maintained(target, taken)
-            used = spent_on(taken.values(), target.limits)
-        else:
-            counts = _counts(source, result["design"], target)
-            mission = Mission(target, counts, policies=_policies(result.get("policy") or {}, counts, target))
-            used = used_by(target, mission.counts, mission.policies)
+        mission, used = _mission(source, result, target)
     except (LookupError, InputError):
         return None, False
     return mission.risk()[0], bool(broken_limits(target, used))
@@ -92,3 +99,38 @@ def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: di
         if d.worst_unreliability is not None
     ]
     return Robustness(values=values, designs=designs, most_robust=designs[min(ranked)[2]].scenario if ranked else None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robust(Record):
+    """The one decision for all the scenarios. `regret` is its unreliability in each, less that of each one's own."""
+
+    by: str  # "worst" or "mean"
+    status: str
+    solver: str
+    design: Design | None = field(default=None, metadata=OPTIONAL)
+    policy: Policy | None = field(default=None, metadata=OPTIONAL)
+    plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
+    unreliability: float | None = None
+    by_scenario: dict[str, float] | None = None
+    regret: dict[str, float | None] | None = None
+    bound: float | None = None
+    gap: float | None = None
+    message: str | None = field(default=None, metadata=OPTIONAL)
+
+
+def robust(study: Study, cases: Sequence[tuple[str, Model, Mapping[str, Any]]], settings: Settings) -> Robust:
+    models, worst = {name: model for name, model, _ in cases}, study.robust == "worst"
+    try:
+        found = robust_decision(
+            models, study.command == "maintain", worst, study.weights, settings.solver, settings.time_limit
+        )
+    except InputError as error:
+        raise type(error)(f"{place(study.document, ('robust',))}: {error}") from None
+    if "design" in found or "plan" in found:
+        risks = {name: _mission(model, found, model)[0].risk()[0] for name, model in models.items()}
+        own = {name: result["unreliability"] for name, _, result in cases}
+        found["regret"] = {name: None if own[name] is None else q - own[name] for name, q in risks.items()}
+        mean = math.fsum(weight * q for weight, q in zip(study.weights, risks.values(), strict=True))
+        found |= {"by_scenario": risks, "unreliability": max(risks.values()) if worst else mean}
+    return Robust(by=str(study.robust), **found)

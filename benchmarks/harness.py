@@ -1,0 +1,62 @@
+"""What the rows share: their register, and the ways of timing."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import reldesign as rd
+
+COMMAND = str(Path(sys.executable).with_name("reldesign"))
+ROWS: dict[str, Callable[..., str]] = {}
+
+
+def row(measure: Callable[..., str]) -> Callable[..., str]:
+    ROWS[measure.__name__] = measure
+    return measure
+
+
+def timed(work: Callable[..., Any], *args: Any, repeats: int = 1, **settings: Any) -> tuple[float, Any]:
+    """Return the median time, and the result."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = work(*args, **settings)
+        times.append(time.perf_counter() - started)
+    return statistics.median(times), result
+
+
+def run(*command: Any) -> str:
+    # The peers and the command line each choose their own threads.
+    plain = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
+    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, env=plain).stdout
+
+
+def answers(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def proven(model: rd.Model, expected: Any = None, **settings: Any) -> float:
+    result = rd.optimize(model, **settings)
+    assert result.status == "optimal" and (not expected or abs(result.reliability - float(expected)) < 1e-9), result
+    return result.reliability
+
+
+def peak(work: Callable[[], Any]) -> float:
+    tracemalloc.start()
+    work()
+    most = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return most / 1e6
+
+
+def warmed() -> None:
+    """Import everything, so that a row times the work alone."""
+    rd.optimize(
+        rd.Model(
+            components={x: {"reliability": 0.9} for x in "abc"},
+            structure={"paths": [["a", "b"], ["b", "c"], ["a", "c"]]},
+        )
+    )

@@ -1,0 +1,93 @@
+"""The spread of a design's unreliability over samples of what is not known."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.diagrams.system import compile_system
+from reldesign.evaluation.designs import fitted_component
+from reldesign.evaluation.mission import Mission, outcomes
+from reldesign.evaluation.worlds import sampled
+from reldesign.laws.distributions import choice_distributions
+from reldesign.laws.law import Conditions
+from reldesign.laws.levels import Distribution
+from reldesign.model.sampling import Samples
+from reldesign.model.system import Model
+from reldesign.results import HIDDEN, Record
+
+_HELD = 1 << 23  # probabilities of components held at once
+_DRIVERS, _RANKED = 20, 20_000  # parameters that are listed, and draws that they are ranked on
+
+
+@dataclass(frozen=True, kw_only=True)
+class Uncertainty(Record):
+    """Of the unreliability. `drivers` has its rank correlation with each uncertain parameter, the strongest first."""
+
+    mean: float
+    p05: float
+    p50: float
+    p95: float
+    standard_error: float
+    samples: int
+    seed: int
+    drivers: dict[str, float]
+    values: Floats = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def sampled_risks(mission: Mission, samples: Samples) -> Floats:
+    """Return the unreliability in each draw."""
+    model, at, risks = mission.model, mission.at, []
+
+    def of(name: str, world: Model, at: Conditions) -> Distribution:
+        counts = mission.counts[name]
+        part = fitted_component(world, name, counts, mission.policies)
+        with mission.caveats.of(model, name, at):
+            return choice_distributions(part, np.array([counts]), mission.algebra, at)
+
+    stride = max(1, min(_HELD // (2 * len(model.components) * len(at.times)), 2_000 if samples.slow else 1 << 20))
+    for start in range(0, samples.count, stride):
+        worlds = sampled(samples, at, slice(start, start + stride))
+        leaves, chances, system = list(mission.system.leaves), list(mission.chances), mission.system
+        varying = {part: name for part, name in enumerate(model.components) if name in worlds.batches}
+        for part, name in varying.items():
+            found = worlds.distribution(name, partial(of, name))
+            leaves[part], chances[part] = found.levels, np.atleast_3d(found.chances)[:, 0]
+        if varying.keys() & mission.sure.keys() or not all(map(np.array_equal, leaves, system.leaves)):
+            system = compile_system(model, leaves, mission.algebra)
+        failure = outcomes(model, system.levels(system.root))[0] @ system.distributions(chances)[-1]
+        each = np.broadcast_to(failure, worlds.weights.shape).reshape(-1, len(at.times))
+        risks.append(each[:, 0] if at.weights is None else each @ at.weights)
+    return np.minimum(np.concatenate(risks), 1.0)
+
+
+def _ranks(values: Floats) -> Floats:
+    """Return them centred and of length 1. Equal values share their mean rank."""
+    _, which, counts = np.unique(values[:_RANKED], return_inverse=True, return_counts=True)
+    ranks = (counts.cumsum() - counts / 2)[which] - len(which) / 2
+    return ranks / (np.linalg.norm(ranks) or 1.0)
+
+
+def uncertainty(mission: Mission, count: int, seed: int, warnings: list[str]) -> Uncertainty:
+    samples = Samples(mission.model, count, seed)
+    risks = sampled_risks(mission, samples)
+    ranks = _ranks(risks)
+    correlations = {name: float(_ranks(samples.draws[name]) @ ranks) for name in samples.sources}
+    mean, error = float(risks.mean()), float(risks.std(ddof=1) / np.sqrt(count))
+    warnings += [note for note in samples.notes if note not in warnings]
+    if error > 0.1 * mean:
+        warnings.append(f"The sampled mean has a standard error of {error / mean:.0%}. Use more samples.")
+    p05, p50, p95 = np.percentile(risks, [5, 50, 95]).tolist()
+    drivers = dict(sorted(correlations.items(), key=lambda item: -abs(item[1]))[:_DRIVERS])
+    return Uncertainty(
+        mean=mean,
+        p05=p05,
+        p50=p50,
+        p95=p95,
+        standard_error=error,
+        samples=count,
+        seed=seed,
+        drivers=drivers,
+        values=risks,
+    )

@@ -1,0 +1,75 @@
+"""What was seen of a population's lives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.laws.lifetimes import Lifetime
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`count` units were watched from the age `entry`, and fail between `low` and `high`.
+
+    Those two are equal for a failure that was seen, and `high` is infinite for a unit that still works.
+    """
+
+    low: Floats
+    high: Floats
+    entry: Floats
+    count: Floats
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[np.isfinite(self.high)].sum())
+
+    @cached_property
+    def _terms(self) -> tuple[tuple[Floats, Floats], ...]:
+        def tallied(ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
+            distinct, which = np.unique(ages[ages > 0], return_inverse=True)
+            return distinct, np.bincount(which, weights[ages > 0], len(distinct)).astype(float)
+
+        seen = self.low == self.high
+        between = ~seen & np.isfinite(self.high)
+        lived = tallied(np.append(self.low[~seen], self.entry), np.append(self.count[~seen], -self.count))
+        spans = np.array([self.low[between], self.high[between]])
+        return tallied(self.low[seen], self.count[seen]), lived, (spans, self.count[between])
+
+    def log_likelihood(self, law: Lifetime) -> float:
+        (failed, failures), (ages, survivors), (spans, found) = self._terms
+        with np.errstate(all="ignore"):
+            total = law.log_density(failed) @ failures - law.hazard(ages) @ survivors
+            if len(found):
+                total += np.log(-np.expm1(law.hazard(spans[0]) - law.hazard(spans[1]))) @ found
+        return float(total) if np.isfinite(total) else -np.inf
+
+    def observed(self) -> tuple[Floats, Floats]:
+        """Return ages, and the share that had failed by each, with no law assumed: the points of a probability plot.
+
+        It is the product-limit estimate, halfway up each step. Failures between inspections are shared out among the
+        ages that they could have had, until the estimate agrees with itself (Turnbull).
+        """
+        failed = np.isfinite(self.high)
+        ages = np.unique(self.high[failed])
+        last = np.searchsorted(ages, self.high[failed])
+        first = np.minimum(np.searchsorted(ages, self.low[failed], "right"), last)
+
+        def up_to(times: Floats, weights: Floats) -> Floats:
+            """How many of the times come before each of the ages."""
+            return np.bincount(np.searchsorted(ages, times, "right"), weights, len(ages) + 1).cumsum()[:-1]
+
+        present = up_to(np.minimum(self.entry, np.nextafter(self.high, 0)), self.count) - up_to(
+            self.low[~failed], self.count[~failed]
+        )
+        mass = np.full(len(ages), 1 / len(ages))
+        for _ in range(1 if (first == last).all() else 300):
+            below = np.append(0.0, mass.cumsum())
+            density = self.count[failed] / np.maximum(below[last + 1] - below[first], 1e-14)
+            spread = np.bincount(first, density, len(ages) + 1) - np.bincount(last + 1, density, len(ages) + 1)
+            deaths = mass * np.maximum(spread.cumsum()[:-1], 0.0)
+            surviving = np.cumprod(1 - np.minimum(deaths / np.maximum(present - deaths.cumsum() + deaths, 1e-9), 1.0))
+            mass = np.maximum(-np.diff(surviving, prepend=1.0), 1e-12)
+        shown = deaths > 1e-3
+        return ages[shown], (1 - surviving - mass / 2 * (first == last).all())[shown]
