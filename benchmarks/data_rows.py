@@ -6,6 +6,7 @@ import random
 import re
 import shutil
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from harness import COMMAND, row, run, timed, warmed
@@ -19,9 +20,8 @@ def reactor(data: Path) -> str:
     for path in sorted((data / "reactor").glob("*.xml")):
         reading, model = timed(rd.load, path)
         seconds, result = timed(rd.evaluate, model)
-        lines.append(
-            f"{path.stem}: read in {reading:.2f} s; {len(result.tops or ())} of {len(model.tops)} tops in {seconds:.2f} s"
-        )
+        tops = f"{len(result.tops or ())} of {len(model.tops)} tops"
+        lines.append(f"{path.stem}: read in {reading:.2f} s; {tops} in {seconds:.2f} s")
     return "\n    ".join(lines)
 
 
@@ -31,6 +31,8 @@ def fitting() -> str:
     import pandas as pd
     import surpyval
 
+    from reldesign.fitting.estimates import estimate
+
     lives, ends = (
         900 * np.random.default_rng(0).weibull(1.8, 100_000),
         np.random.default_rng(1).uniform(0, 2000, 100_000),
@@ -38,10 +40,12 @@ def fitting() -> str:
     frame = pd.DataFrame({"time": np.minimum(lives, ends), "censored": (ends < lives) * 1})
     with tempfile.TemporaryDirectory() as folder:
         frame.to_csv(path := Path(folder, "records.csv"), index=False)
-        ours, found = timed(rd.fit, path, law="weibull", repeats=3)
-        theirs, peer = timed(lambda: surpyval.Weibull.fit(*pd.read_csv(path).to_numpy().T), repeats=3)
+        whole, found = timed(rd.fit, path, law="weibull", repeats=3)
+    records = found.fits[0].estimates[0].records
+    ours = timed(lambda: estimate("weibull", replace(records)).intervals(), repeats=5)[0]
+    theirs, peer = timed(surpyval.Weibull.fit, *frame.to_numpy().T, repeats=5)
     assert np.allclose(list(found.fits[0].parameters.values()), peer.params, rtol=1e-4)
-    return f"100,000 records read and fitted, with bounds, in {ours:.2f} s; pandas and SurPyval {theirs:.2f} s"
+    return f"100,000 records fitted, with bounds, in {ours:.3f} s, SurPyval {theirs:.3f} s; from CSV {whole:.2f} s"
 
 
 @row

@@ -1,8 +1,12 @@
 """What the rows share: their register, and the ways of timing."""
 
+import csv
 import os
+import statistics
+import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any

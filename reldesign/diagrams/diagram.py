@@ -13,6 +13,7 @@ from reldesign.arrays import Floats, Ints, distinct_rows
 from reldesign.clock import tick
 
 _WORKSPACE = 1 << 23  # numbers held at once by a pass
+_IN_CACHE = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +128,21 @@ def _pull(diagram: Diagram, chances: Sequence[NDArray[Any]], batch: int) -> NDAr
     return value[diagram.root].copy()
 
 
+def _pull_many(diagram: Diagram, chances: Sequence[Floats], batch: int, terminal: int) -> Floats:
+    """Return one terminal's probability for a large two-state batch, in pieces that stay in the cache."""
+    found, stride = np.empty(batch), min(batch, max(32, _IN_CACHE // diagram.size))
+    layers = [(np.broadcast_to(chances[i], (2, batch)), span, table.T.copy()) for i, span, table in diagram.upward()]
+    value = np.zeros((diagram.size, stride))
+    value[terminal] = 1.0
+    for start in range(0, batch, stride):
+        tick()
+        rows = slice(min(start, batch - stride), start + stride)
+        for chance, span, children in layers:
+            np.einsum("lnb,lb->nb", value.take(children, 0, mode="clip"), chance[:, rows], out=value[span])
+        found[rows] = value[diagram.root]
+    return found
+
+
 def _push(diagram: Diagram, chances: Sequence[NDArray[Any]], batch: int) -> NDArray[Any]:
     mass = np.zeros((diagram.size, batch), dtype=chances[0].dtype)
     mass[diagram.root] = 1
@@ -150,6 +166,11 @@ def terminal_distribution(diagram: Diagram, chances: Sequence[NDArray[Any]]) -> 
     if diagram.direct:
         return diagram.direct(chances)
     batch = max(chance.shape[1] for chance in chances)
+    plain = len(diagram.terminals) == 2 and all(len(x) == 2 and x.dtype == np.float64 for x in chances)
+    if plain and batch * diagram.size > _IN_CACHE and batch >= 32:
+        failed = _pull_many(diagram, chances, batch, 0)
+        # The complement of a probability below a half loses no digits.
+        return np.array([failed, 1 - failed if failed.max() < 0.5 else _pull_many(diagram, chances, batch, 1)])
     # Working upward is quicker, but holds a value for every terminal at every node.
     upward = len(diagram.terminals) <= 4
     sweep, held = (_pull, len(diagram.terminals)) if upward else (_push, 1)

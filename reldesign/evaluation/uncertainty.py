@@ -18,7 +18,7 @@ from reldesign.model.system import Model
 from reldesign.results import HIDDEN, Record
 
 _HELD = 1 << 23  # probabilities of components held at once
-_DRIVERS, _RANKED = 20, 20_000  # parameters that are listed, and draws that they are ranked on
+_DRIVERS, _RANKED = 20, 4_000  # parameters that are listed, and draws that they are ranked on
 
 
 @dataclass(frozen=True, kw_only=True)

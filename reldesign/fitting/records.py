@@ -21,7 +21,7 @@ class Records:
     entry: Floats
     count: Floats
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return int(self.count[np.isfinite(self.high)].sum())
 

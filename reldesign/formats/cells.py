@@ -21,6 +21,8 @@ class Unreadable(str):
 
 
 def trimmed(cell: Any) -> str:
+    if type(cell) is str and cell.isascii() and "#" not in cell:
+        return cell.strip()
     if isinstance(cell, float | int) and not isinstance(cell, bool):
         # A spreadsheet shows 15 digits, and the rest is the noise of its arithmetic. But 1 − 1e-16 is not perfect.
         shown = f"{cell:.15g}"

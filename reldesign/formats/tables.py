@@ -52,8 +52,8 @@ class Table:
 
     def check_readable(self, columns: Iterable[int]) -> None:
         columns = list(columns)
-        cells = ((line, column, cells[column]) for line, cells in self.rows for column in columns)
-        if faults := [self.unreadable(*cell) for cell in cells if isinstance(cell[2], Unreadable)]:
+        found = ((line, x, cells[x]) for line, cells in self.rows for x in columns if type(cells[x]) is Unreadable)
+        if faults := [self.unreadable(*cell) for cell in found]:
             raise InputError(*faults)
 
 
@@ -173,7 +173,7 @@ def read_table(
     if any(cell for _, cells in body for cell, heading in zip(cells, header, strict=False) if not heading):
         origin.notes.append(f"A column of {path.name} has no heading, and was ignored.")
     width = used[-1] + 1
-    padded = [(line, [*cells, *[""] * width][:width]) for line, cells in body]
+    padded = [row if len(row[1]) == width else (row[0], [*row[1], *[""] * width][:width]) for row in body]
     return Table(str(path), separator, -minus_line, header[:width], padded)
 
 

@@ -14,6 +14,8 @@ from reldesign.clock import tell, tick
 from reldesign.solvers.problem import Incumbents, Picks
 from reldesign.words import reliability
 
+_RECORDED = 256  # complete designs measured at once
+
 
 @dataclass
 class Nodes:
@@ -35,7 +37,6 @@ class Nodes:
 
 class Space(Protocol):
     depth: int
-    exact: bool  # the bound of a complete design is its true measure
 
     def root(self) -> Nodes: ...
 
@@ -50,21 +51,31 @@ class Space(Protocol):
 
     def hazard(self, measure: float) -> float: ...
 
+    def measures(self, choices: Ints, bounds: Floats) -> Floats:
+        """Return the true measure of complete designs, given as [depth, design], which have these bounds."""
+
     def design(self, choices: list[int]) -> tuple[float, Picks]:
         """Return the exact hazard and the picks of a complete design."""
 
 
 def _record(space: Space, path: list[Nodes], best: Incumbents) -> None:
-    """Catalogue the best rows of the path's last block, whose designs are complete."""
-    for leaf in np.argsort(path[-1].bound, kind="stable")[: 2 * best.keep if space.exact else None].tolist():
-        tick()
-        if path[-1].bound[leaf] > space.measure(best.threshold):
+    """Offer the best rows of the path's last block, whose designs are complete."""
+    order = np.argsort(path[-1].bound, kind="stable")
+    for start in range(0, len(order), _RECORDED):
+        rows = leaves = order[start : start + _RECORDED]
+        if path[-1].bound[leaves[0]] > space.measure(best.threshold):
             break
-        choices, row = [], leaf
-        for block in reversed(path):
-            choices.append(int(block.choice[row]))
-            row = block.parent[row]
-        best.offer(*space.design(choices[::-1]))
+        choices = np.empty((len(path), len(leaves)), dtype=np.intp)
+        for depth in reversed(range(len(path))):
+            choices[depth], rows = path[depth].choice[rows], path[depth].parent[rows]
+        measures = space.measures(choices, bounds := path[-1].bound[leaves])
+        for leaf in np.argsort(measures, kind="stable")[: 2 * best.keep].tolist():
+            tick()
+            if measures[leaf] > space.measure(best.threshold):
+                break
+            best.offer(*space.design(choices[:, leaf].tolist()))
+        if measures is bounds and len(leaves) >= 2 * best.keep:  # they were exact, so the best came first
+            break
 
 
 def report(best: Incumbents) -> None:

@@ -34,7 +34,7 @@ class DiagramSpace:
     def __init__(self, problem: Problem, order: Sequence[int], layers: list[Ints], unlikely: bool) -> None:
         """`layers` test the slots in `order`. If success is `unlikely` the measure is −R, which keeps R's digits."""
         self.problem, self.order, self.unlikely = problem, order, unlikely
-        self.exact, self.copies = True, 1 if problem.weights is None else len(problem.weights)
+        self.copies = 1 if problem.weights is None else len(problem.weights)
         self.start = np.ones(self.copies) if problem.weights is None or problem.worst else problem.weights
         counts = [*map(len, layers[1:]), problem.outcomes.shape[1]]
         binding = problem.binding
@@ -107,6 +107,9 @@ class DiagramSpace:
 
     def hazard(self, measure: float) -> float:
         return hazard_of(1 + measure, -measure) if self.unlikely else hazard_of(measure, 1 - measure)
+
+    def measures(self, choices: Ints, bounds: Floats) -> Floats:
+        return bounds
 
     def design(self, choices: list[int]) -> tuple[float, Picks]:
         picks = tuple(choice for _, choice in sorted(zip(self.order, choices, strict=True)))

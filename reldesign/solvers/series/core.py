@@ -1,10 +1,11 @@
 """The search on a separable problem: over a core of the choices that the prices leave open, widened as needed."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, affordable
+from reldesign.arrays import Floats, Ints, affordable, minus_log
 from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first, report
 from reldesign.solvers.presolve.dominance import thinned
 from reldesign.solvers.problem import Incumbents, Picks, Problem
@@ -92,6 +93,21 @@ class Core:
         return hazard
 
     hazard = measure
+
+    def measures(self, choices: Ints, bounds: Floats) -> Floats:
+        problem, dual = self.dual.problem, self.dual
+        if self.exact or problem.weights is None:
+            return bounds
+        picks: list[Any] = dual.choice[self.base, None].tolist()
+        for group, chosen in zip(self.groups, choices, strict=True):
+            picks[dual.owner[group[0]]] = dual.choice[group[chosen]]
+        hazards = sum(
+            (slot.hazards[x] for slot, x in zip(problem.slots, picks, strict=True)), np.zeros((len(bounds), 1))
+        )
+        if problem.worst:
+            return hazards.max(axis=1) * (1 - 1e-13)
+        each = np.broadcast_to(hazards, (len(bounds), len(problem.weights)))
+        return minus_log(np.exp(-each) @ problem.weights, -np.expm1(-each) @ problem.weights) * (1 - 1e-13)
 
     def design(self, choices: list[int]) -> tuple[float, Picks]:
         rows = self.base.copy()
