@@ -55,6 +55,10 @@ NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)
 PYOMO_VARIABLES = Limit(400_000, "variables in a Pyomo model", "Use --solver search.")
 SWEEP_RUNS = Limit(100_000, "runs in a study", "Use a larger step, or sweep fewer values at once.")
 ALTERNATIVES = Limit(1_000, "alternatives", "Ask for fewer with --top.")
+UNIT_COUNTS = Limit(
+    300_000, "combinations of units beside a continuous reliability, outside a series", "Narrow the ranges of units."
+)
+TOTALLED_UNITS = Limit(200, "units of a component whose use is a formula", "Set a smaller units.max.")
 SAMPLES = Limit(1_000_000, "samples of the uncertain parameters", "Ask for fewer with --samples.")
 DRAWS = Limit(60_000_000, "draws of all the uncertain parameters together", "Ask for fewer with --samples.")
 SIMULATED = Limit(20_000_000, "simulated lifetimes", "Use fewer replications or smaller samples.")

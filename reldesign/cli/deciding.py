@@ -22,6 +22,7 @@ def _decide(
     solver: str,
     time_limit: float | None,
     top: int | None,
+    gap: float | None,
     samples: int | None,
     seed: int,
     save: Path | None,
@@ -35,7 +36,7 @@ def _decide(
     with clock.limited(time_limit, interruptible=False) as timer:
         from reldesign.decisions.answers import check_settings
 
-        check_settings(solver, time_limit, top)
+        check_settings(solver, time_limit, top, gap)
         if export and samples is not None:
             raise InputError("--export with --samples is not supported. Export the model for the parameters' means.")
         cautions = []
@@ -52,7 +53,7 @@ def _decide(
     solve, left = getattr(reldesign, name), None if time_limit is None else timer.left
     with watched():
         result, interrupted = outcome(
-            lambda: solve(model, solver=solver, time_limit=left, top=top, samples=samples, seed=seed)
+            lambda: solve(model, solver=solver, time_limit=left, top=top, samples=samples, seed=seed, gap=gap)
         )
 
     result.warnings.extend(cautions)
@@ -68,6 +69,7 @@ def _solver_command(name: str, summary: str) -> click.Command:
     """`optimize` and `maintain` take the same flags."""
     command = o.together(
         o.solver,
+        o.gap,
         o.option("--time-limit", "S", "Stop after S seconds, with the best so far and a bound.", type=float),
         o.option("--minimize", "RESOURCE", "Use the least of this that meets the target."),
         o.option("--target", "P", "The least acceptable reliability."),
@@ -87,10 +89,11 @@ maintain = _solver_command("maintain", "Find the best maintenance plan, and the 
 @o.option("--resource", "NAME", "The resource to trade against reliability.", required=True)
 @o.option("--max-points", "N", "Thin the frontier to N points.", type=int)
 @o.option("--time-limit", "S", "Stop after S seconds, with the points so far.", type=float)
-@o.together(o.solver, o.output, o.model, o.report, o.json)
+@o.together(o.gap, o.solver, o.output, o.model, o.report, o.json)
 def frontier(
     resource: str,
     max_points: int | None,
+    gap: float | None,
     time_limit: float | None,
     solver: str,
     output: Path | None,
@@ -104,7 +107,7 @@ def frontier(
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     if time_limit is not None and time_limit > 0:
         time_limit = max(0.0, time_limit - (time.monotonic() - started))
-    settings: dict[str, Any] = {"max_points": max_points, "solver": solver, "time_limit": time_limit}
+    settings: dict[str, Any] = {"max_points": max_points, "solver": solver, "time_limit": time_limit, "gap": gap}
     with watched():
         result, interrupted = outcome(lambda: reldesign.frontier(model, resource, **settings))
     finish(result, as_json, report, interrupted=interrupted, output=output)
@@ -116,13 +119,14 @@ def frontier(
 @o.option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
 @o.option("--time-limit", "S", "Stop each run after S seconds.", type=float)
 @o.option("--cache", "FOLDER", "Where finished runs wait until the study ends.", type=o.PATH)
-@o.together(o.solver, o.encoding, o.output, o.report, o.json)
+@o.together(o.gap, o.solver, o.encoding, o.output, o.report, o.json)
 def compare(
     file: Path,
     jobs: int,
     scheduler: str | None,
     solver: str,
     time_limit: float | None,
+    gap: float | None,
     cache: Path | None,
     encoding: str | None,
     output: Path | None,
@@ -133,7 +137,7 @@ def compare(
     from reldesign.studies.checkpoint import Checkpoint
     from reldesign.studies.compare import prepare, run_study
 
-    study, runs, settings = prepare(file, jobs, solver, time_limit, encoding)
+    study, runs, settings = prepare(file, jobs, solver, time_limit, encoding, gap)
     check_outputs(study.origin.files, (report, PAGE), (output, SHEET))
     checkpoint = Checkpoint(study.path, cache)
     with progress_bar() as progress:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from reldesign import limits
 from reldesign.clock import Stopped
+from reldesign.decisions.rules import conflict
 from reldesign.decisions.solving import Decision, Solved
 from reldesign.decisions.task import Question
 from reldesign.errors import InputError
@@ -21,6 +22,7 @@ from reldesign.words import amount, listing, quoted, reliability, suggestion
 
 _ROUNDED_STEPS = 1e9  # more than rounding can take from a design: a step from each of its units
 
+OPTIMAL = 1e-6  # the gap within which an answer is called that
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -38,11 +40,17 @@ class Answer(Upshot):
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    constraints: list[dict[str, Any]] | None = field(default=None, metadata=OPTIONAL)
+    conflict: list[str] | None = field(default=None, metadata=OPTIONAL)
     at_means: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-def check_settings(solver: str, time_limit: float | None = None, top: int | None = None) -> None:
+def check_settings(
+    solver: str, time_limit: float | None = None, top: int | None = None, gap: float | None = None
+) -> None:
+    if gap is not None and not 0 <= gap < 1:
+        raise InputError(f"The gap is {gap}. Give a share from 0 up to 1, such as 0.01.")
     if solver not in SOLVERS:
         raise InputError(f"No solver named {quoted(solver)}. {suggestion(solver, SOLVERS)}")
     if time_limit is not None and not time_limit >= 0:
@@ -84,7 +92,7 @@ def solve_finely(decision: Decision, question: Question, solver: str, keep: int)
 def _least(decision: Decision, resource: str, question: Question) -> float | None:
     """Return the proven least amount of a resource that answers the question, if that can be found."""
     with suppress(InputError, Stopped):
-        solved = solve_finely(decision, replace(question, minimize=resource, price=None), "auto", 1)
+        solved = solve_finely(decision, replace(question, minimize=resource, price=None, gap=0.0), "auto", 1)
         if solved.proven and solved.designs and solved.task:
             index = decision.resources.index(resource)
             return solved.task.scaling.amount(index, solved.task.whole_uses(solved.designs)[0, index])
@@ -97,6 +105,17 @@ def _amounts(amounts: dict[str, Any], last: str = "and") -> str:
 
 def explain(decision: Decision, question: Question) -> dict[str, Any]:
     """Say what cannot be met, and the nearest value that can."""
+    found = _nearest(decision, question)
+    if decision.constraints:
+        items = found["conflict"] = conflict(decision, question)
+        if any(each.text in items for each in decision.constraints):
+            kept = f"No {decision.noun} keeps {listing(map(repr, items), len(items))}{' together' * (len(items) > 1)}."
+
+            found["message"] = f"{kept} Ease {'one of them' if len(items) > 1 else 'it'}."
+    return found
+
+
+def _nearest(decision: Decision, question: Question) -> dict[str, Any]:
     noun, held = decision.noun, {name: x for name, x in question.limits.items() if name in decision.resources}
     within = f" within {_amounts(held)}" if held else ""
 
@@ -151,11 +170,35 @@ def _bound_and_gap(solved: Solved, question: Question) -> tuple[float, float]:
     return float(scale * math.exp(-least)), 1 - math.expm1(-least) / math.expm1(-hazard) if hazard else 0.0
 
 
-def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str, Any]]:
+def _to_within_gap(solved: Solved, question: Question) -> Solved:
+    """Return what a proof that left a gap has shown."""
+    assert solved.task is not None
+    least = solved.hazards[0]
+    if question.minimize is not None:
+        index = solved.task.scaling.names.index(question.minimize)
+        least = solved.task.whole_uses(solved.designs[:1])[0, index]
+        if question.price is not None:
+            least = solved.task.scaling.amount(index, least) - question.price * math.expm1(-solved.hazards[0])
+        elif len(solved.task.scaling.scales[index].tiers) > 1 or least * question.gap < 1:
+            return solved
+        else:
+            return replace(solved, proven=False, bound=math.ceil(least * (1 - question.gap)))
+    return replace(solved, proven=False, bound=least * (1 - question.gap)) if 0 < least < math.inf else solved
+
+
+def answer(decision: Decision, solver: str, keep: int, gap: float | None = None) -> tuple[Solved, dict[str, Any]]:
     """Put the model's question. Return the designs, and the fields of an `Answer` that do not describe a design."""
-    model, question = decision.model, Question.of(decision.model)
+    model, question = decision.model, Question.of(decision.model, gap)
     try:
         solved = solve_finely(decision, question, solver, keep)
+        if (
+            question.gap
+            and not question.minimize
+            and solved.proven
+            and min(solved.hazards, default=0) > question.ceiling
+        ):
+            question = replace(question, gap=0.0)  # a design within the gap could still meet the target
+            solved = solve_finely(decision, question, solver, keep)
     except Stopped:
         solved = Solved("highs" if solver == "highs" else "search")
     hopeless = not solved.designs or solved.hazards[0] == math.inf
@@ -177,6 +220,8 @@ def answer(decision: Decision, solver: str, keep: int) -> tuple[Solved, dict[str
         fields["warnings"].append(
             f"No {decision.noun} within the limits can work at all: every one has {reliability_is(model)} 0."
         )
+    if solved.proven and question.gap > OPTIMAL:
+        solved = _to_within_gap(solved, question)
     bound, gap = _bound_and_gap(solved, question)
     return solved, fields | {"status": "optimal" if solved.proven else "feasible", "bound": bound, "gap": gap}
 

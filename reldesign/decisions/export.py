@@ -18,7 +18,8 @@ from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError
 from reldesign.evaluation.designs import design_of, policy_of
 from reldesign.formats.writing import write_whole
-from reldesign.model.system import Model, failure_price
+from reldesign.model.consistency import resources
+from reldesign.model.system import Model, error_at, failure_price
 from reldesign.model.upkeep_keys import written
 from reldesign.solvers import solve
 from reldesign.solvers.milp import formulations
@@ -32,6 +33,8 @@ _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwi
 
 def _task(model: Model, decision: str, question: Question) -> tuple[Task, list[str]]:
     if decision == "maintain":
+        if (model.crews or 1) > 1:
+            raise error_at(model, "exporting a plan for several crews is not supported. Remove crews.", "crews")
         return (shutdown := Shutdown(model)).task(question), shutdown.warnings()
     if decision != "optimize":
         raise InputError(f"The decision is 'optimize' or 'maintain', and not {decision!r}.")
@@ -50,7 +53,11 @@ def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> 
         return np.array(rows).reshape(wholes.shape)
 
     slots = tuple(replace(slot, uses=amounts(slot.uses)) for slot in problem.slots)
-    return replace(problem, slots=slots, limits=np.array([float(model.limits.get(x, np.inf)) for x in scaling.names]))
+    own = {*resources(model.components.values()), *resources(model.components.values(), actions=True)}
+    most = (
+        model.limits.get(x, np.inf) if x in own else rule for x, rule in zip(scaling.names, problem.limits, strict=True)
+    )
+    return replace(problem, slots=slots, limits=np.array(list(map(float, most))))
 
 
 def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> None:

@@ -11,6 +11,8 @@ from reldesign import clock
 from reldesign.arrays import Bools, Floats
 from reldesign.decisions import repair_order
 from reldesign.decisions.answers import Answer, answer, check_settings, tidied, unused_limits
+from reldesign.decisions.crews import Crews
+from reldesign.decisions.rules import constrained, constraints_on, standing
 from reldesign.decisions.sampled import over_samples, sampled_figures
 from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.solving import Solved, solve_task
@@ -29,6 +31,7 @@ from reldesign.model.after_plan import after_plan
 from reldesign.model.consistency import resource_called, resources
 from reldesign.model.system import Model, error_at
 from reldesign.results import OPTIONAL, Record
+from reldesign.solvers.packing import Shares
 from reldesign.solvers.problem import Picks, hazard_of
 
 
@@ -55,12 +58,22 @@ class Step(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Job(Record):
+    component: str
+    action: str
+    crew: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Maintenance(Answer):
     """What `maintain` found. It has the attributes of `Optimum`, with `plan` for `design`.
 
     Attributes:
         plan: The action for each component that gets one.
         order, steps, order_method: The order for one crew, the state after each step, and "exact" or "heuristic".
+        schedule: With `crews`, each action's `crew`, `start` and `end`. The order is then that in which they end.
         reliability_before, unreliability_before: Without any maintenance.
         by_ranking, gain_over_ranking: The plan that comes of working down the importance ranking, for comparison.
 
@@ -75,6 +88,7 @@ class Maintenance(Answer):
     order: list[str] = field(default_factory=list)
     order_method: str | None = None  # "exact" or "heuristic"
     steps: list[Step] = field(default_factory=list)
+    schedule: list[Job] | None = field(default=None, metadata=OPTIONAL)
     reliability_before: float | None = None
     unreliability_before: float | None = None
     by_ranking: Plan | None = None
@@ -102,6 +116,9 @@ class Shutdown:
         self.resources = resources(self.parts.values(), actions=True)
         self.caveats = Caveats()
         self.notes = unused_limits(self, "action")
+        self.constraints = constraints_on(model, "actions", self.notes)
+        self.duration = resource_called("time", self.resources)
+        self.shares: dict[Picks, Shares] = {}  # how the crews share out each plan that has been found to fit
         self.at = circumstances(model, {name: (part, [sum(self.counts[name])]) for name, part in self.parts.items()})
 
     def warnings(self) -> list[str]:
@@ -116,6 +133,8 @@ class Shutdown:
 
     def task(self, question: Question) -> Task:
         model, amounts = self.model, question.also_bounding(question.minimize).limits
+        if model.crews and self.duration in question.limits:
+            amounts = amounts | {self.duration: amounts[self.duration] * model.crews}
         scaling = IntegerScaling.of(
             self.resources, ((a, 1) for part in self.parts.values() for a in part.actions), amounts
         )
@@ -133,10 +152,19 @@ class Shutdown:
                 worst = side_by_side([worst_distribution(x, counts, algebra_for(model), self.at) for x in states])
             uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
             choices.append(Choices(distribution, uses, [None, *part.actions], worst))
-        return Task.of(model, scaling, scaling.limits(amounts), choices, self.worlds or self.at)
+        task = Task.of(model, scaling, scaling.limits(amounts), choices, self.worlds or self.at)
+        return constrained(task, self.constraints, "actions")
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved:
-        return solve_task(self.task(question), question, solver, keep)
+        task, crews = self.task(question), self.model.crews
+        if not (crews and self.duration):
+            return solve_task(task, question, solver, keep)
+        if question.minimize == self.duration and crews > 1:
+            raise error_at(
+                self.model, "minimising time with crews is not supported. Sweep limits.time instead.", "crews"
+            )
+        shared = Crews.of(task, crews, self.duration, question.limits.get(self.duration))
+        return shared.solve(task, question, solver, keep, self.shares)
 
     def risks(self, task: Task, designs: Any) -> Floats:
         """Return [unreliability, reliability] for each plan."""
@@ -192,9 +220,9 @@ def _down_the_ranking(task: Task, question: Question) -> Picks:
 
 def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     acted, actions, names = np.flatnonzero(picks), task.labels(picks), list(shutdown.parts)
-    duration = resource_called("time", shutdown.resources)
+    duration, crews = shutdown.duration, shutdown.model.crews
     if duration is None or not len(acted):
-        return {}
+        return {"schedule": []} if crews else {}
     times = np.array([float(actions[index].use(duration, 1)) for index in acted])
 
     def so_far(done: Bools) -> Floats:
@@ -214,19 +242,42 @@ def _schedule(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
             order = repair_order.heuristic_order(times, undone[:-1] - undone[-1], risk)
     except clock.Stopped:
         pass
+    crew_of = {job: crew for crew, jobs in enumerate(shutdown.shares.get(picks, [])) for job in jobs}
+    busy, ends = [0.0] * (len(picks) + 1), np.zeros(len(acted))
+    for job in order:
+        crew = crew_of.get(acted[job], 0)
+        ends[job] = busy[crew] = round(busy[crew] + times[job], 10)
+    order.sort(key=ends.__getitem__)
     with clock.using(clock.Clock()):
         after = so_far(repair_order.prefixes(order)[1:]).T.tolist()
     steps = [
         Step(
             component=names[index],
             action=actions[index].name,
-            elapsed=round(elapsed, 10),
+            elapsed=elapsed,
             reliability=r,
             unreliability=q,
         )
-        for index, elapsed, (q, r) in zip(acted[order], np.cumsum(times[order]).tolist(), after, strict=True)
+        for index, elapsed, (q, r) in zip(acted[order], ends[order].tolist(), after, strict=True)
     ]
-    return {"order": [step.component for step in steps], "order_method": method, "steps": steps}
+    found = {"order": [step.component for step in steps], "order_method": method, "steps": steps}
+    if not crews:
+        return found
+    jobs = [
+        Job(
+            component=x.component,
+            action=x.action,
+            crew=crew_of[index] + 1,
+            start=round(x.elapsed - time, 10),
+            end=x.elapsed,
+        )
+        for x, index, time in zip(steps, acted[order], times[order].tolist(), strict=True)
+    ]
+    # Each crew keeps the order that is best for one crew alone, which need not be the best for several.
+    return found | {
+        "schedule": sorted(jobs, key=lambda job: (job.crew, job.start)),
+        "order_method": method if crews == 1 else "heuristic",
+    }
 
 
 def _describe(shutdown: Shutdown, task: Task, designs: list[Picks]) -> tuple[list[Plan], dict[str, Any]]:
@@ -236,6 +287,9 @@ def _describe(shutdown: Shutdown, task: Task, designs: list[Picks]) -> tuple[lis
     found = {item.name: getattr(plans[0], item.name) for item in fields(Plan)}
     found |= {"reliability_before": before.reliability, "unreliability_before": before.unreliability}
     found |= _schedule(shutdown, task, designs[0])
+    found["constraints"] = standing(shutdown.constraints, {name: {action: 1} for name, action in plans[0].plan.items()})
+    if shutdown.constraints or (shutdown.model.crews or 1) > 1:  # which a ranking knows nothing of
+        return plans, found
     try:
         (ranked,) = shutdown.plans(task, [_down_the_ranking(task, Question.of(shutdown.model))])
     except clock.Stopped:
@@ -251,12 +305,13 @@ def maintain(
     top: int | None = None,
     samples: int | None = None,
     seed: int = 0,
+    gap: float | None = None,
 ) -> Maintenance:
     """Find the best maintenance plan with proof, and the order in which one crew should do it.
 
     Args:
         model: Its components' `actions` are the choices, and at most one of each is taken.
-        solver, time_limit, top, samples, seed: As for `optimize`.
+        solver, time_limit, top, samples, seed, gap: As for `optimize`.
 
     >>> import reldesign as rd
     >>> best = rd.maintain(rd.example("plant-shutdown"))
@@ -265,12 +320,12 @@ def maintain(
 
     Source: selective maintenance, solved as redundancy is; see docs/maintenance.md.
     """
-    check_settings(solver, time_limit, top)
+    check_settings(solver, time_limit, top, gap)
     shutdown = Shutdown(model)
     with clock.limited(time_limit) as timer:
         if samples is not None:
             over_samples(shutdown, samples, seed)
-        solved, found = answer(shutdown, solver, top or 1)
+        solved, found = answer(shutdown, solver, top or 1, gap)
         if solved.designs and solved.task:
             timer.deadline += clock.GRACE
             plans, described = _describe(shutdown, solved.task, solved.designs)
@@ -279,7 +334,7 @@ def maintain(
         found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
     result = Maintenance(**tidied(found))
     if samples is not None and not timer.interrupted:
-        point = partial(maintain, model, solver=solver, time_limit=time_limit and timer.left)
+        point = partial(maintain, model, solver=solver, time_limit=time_limit and timer.left, gap=gap)
         result = replace(result, **sampled_figures(result, point, samples, seed))
     if timer.interrupted:
         raise Interrupted(result)

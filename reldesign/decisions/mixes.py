@@ -79,7 +79,7 @@ class Enumeration:
     monotone: bool
     negligible: float  # more units are not listed once they can change a probability by no more than this
     most_units: float = math.inf  # for components that nothing else bounds
-    whole: bool = False  # the component differs between circumstances, so nothing is left out on its showing in one
+    whole: bool = False  # no mix is left out for its reliability: a constraint or another circumstance may need it
 
 
 @dataclass(frozen=True)

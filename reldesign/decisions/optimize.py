@@ -9,12 +9,22 @@ from typing import Any
 import numpy as np
 
 from reldesign import clock
-from reldesign.decisions.answers import Answer, answer, check_settings, explain, tidied
+from reldesign.decisions.answers import OPTIMAL, Answer, answer, check_settings, explain, tidied
 from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.rules import standing
 from reldesign.decisions.sampled import over_samples, sampled_figures
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.designs import Design, Policy, design_costs, design_of, policy_of, used_by, with_design
+from reldesign.evaluation.designs import (
+    Design,
+    Policy,
+    by_option,
+    design_costs,
+    design_of,
+    policy_of,
+    used_by,
+    with_design,
+)
 from reldesign.evaluation.evaluate import check_demand, expected_level
 from reldesign.evaluation.mission import Mission, outcomes
 from reldesign.evaluation.outages import upkeep_figures
@@ -53,7 +63,8 @@ class Optimum(Answer):
         bound, gap: The best that the objective could be, and the share of it that is unproven.
         alternatives: The best designs in order, if `top` was given.
         uncertainty, at_means: With `samples`, the spread; and the design for the parameters' means, with its `mean`.
-        message, nearest: Why there is no design, and the nearest values that would give one.
+        constraints: Each one's `slack`, and whether it `binds`.
+        message, nearest, conflict: Why there is no design, the nearest values that give one, and the rules at odds.
 
     >>> import reldesign as rd
     >>> best = rd.optimize(rd.example("four-stage-weibull"))
@@ -97,6 +108,7 @@ class Frontier(Result):
     reliability_is: str = "reliability"
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    conflict: list[str] | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
@@ -134,6 +146,7 @@ def optimize(
     top: int | None = None,
     samples: int | None = None,
     seed: int = 0,
+    gap: float | None = None,
 ) -> Optimum:
     """Find the best design, with proof.
 
@@ -143,6 +156,7 @@ def optimize(
         time_limit: Seconds after which the best design so far is returned, with a bound.
         top: Return so many best designs, as `alternatives`.
         samples, seed: Decide for the mean over so many draws of the uncertain parameters.
+        gap: Stop once no more than this share of the objective is unproven. With a reliability to decide, 1e-4.
 
     Raises:
         Interrupted: On Ctrl-C. Its `result` holds the best design so far.
@@ -154,17 +168,26 @@ def optimize(
 
     Source: branch and bound, on Lagrangian bounds for a series and on the diagram otherwise; see docs/methods.md.
     """
-    check_settings(solver, time_limit, top)
+    check_settings(solver, time_limit, top, gap)
+    if top is None and samples is None and any(part.chosen for part in model.components.values()):
+        from reldesign.decisions.continuous import apportion
+
+        with clock.limited(time_limit) as timer:
+            result = Optimum(**apportion(model, solver, gap))
+        if timer.interrupted:
+            raise Interrupted(result)
+        return result
     decision = Redundancy(model)
     with clock.limited(time_limit) as timer:
         if samples is not None:
             over_samples(decision, samples, seed)
-        solved, found = answer(decision, solver, top or 1)
+        solved, found = answer(decision, solver, top or 1, gap)
         if solved.designs and solved.task:
             with clock.using(clock.Clock()):
                 candidates = _candidates(decision, solved.task, solved.designs)
+                counts, policies = decision.decided(solved.task, solved.designs[0])
+                found["constraints"] = standing(decision.constraints, by_option(model, counts))
                 if has_law(model, Upkeep) or model.measure == "mean":
-                    counts, policies = decision.decided(solved.task, solved.designs[0])
                     mission = Mission(model, counts, policies=policies)
                     found |= upkeep_figures(mission, *mission.risk(), found["warnings"])
             found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
@@ -172,7 +195,7 @@ def optimize(
             del found["proven"]
     result = Optimum(**tidied(found))
     if samples is not None and not timer.interrupted:
-        point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left)
+        point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left, gap=gap)
         result = replace(result, **sampled_figures(result, point, samples, seed))
     if timer.interrupted:
         raise Interrupted(result)
@@ -196,7 +219,7 @@ def _trace(decision: Redundancy, question: Question, resource: str, solver: str,
     try:
         task = decision.task(question, 1, 1e-300).task
         problem = task.problem(1)
-        proven, whole = efficient_designs(problem, index, solver)
+        proven, whole = efficient_designs(problem, index, solver, question.gap * (question.gap > OPTIMAL))
     except clock.Stopped:
         proven, whole = {}, False
     found: dict[str, Any] = {"total_points": len(proven), "points": [], "warnings": decision.warnings()}
@@ -223,7 +246,13 @@ def _trace(decision: Redundancy, question: Question, resource: str, solver: str,
 
 
 def frontier(
-    model: Model, resource: str, *, max_points: int | None = None, solver: str = "auto", time_limit: float | None = None
+    model: Model,
+    resource: str,
+    *,
+    max_points: int | None = None,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    gap: float | None = None,
 ) -> Frontier:
     """Find every design within the limits that no other beats on both the resource and reliability.
 
@@ -233,6 +262,7 @@ def frontier(
         max_points: Thin the list to so many points.
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the points so far are returned, each marked as `proven` or not.
+        gap: Outside a series, take each point once it is within this share of the best. Those are not `proven`.
 
     >>> import reldesign as rd
     >>> points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
@@ -241,8 +271,8 @@ def frontier(
 
     Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/methods.md.
     """
-    check_settings(solver, time_limit)
-    decision, question = Redundancy(model), Question(model.limits)
+    check_settings(solver, time_limit, gap=gap)
+    decision, question = Redundancy(model), Question(model.limits, gap=gap or 0.0)
     resource = resource_called(resource, decision.resources) or resource
     if resource not in decision.resources:
         raise InputError(f"No unit uses {quoted(resource)}. {suggestion(resource, decision.resources)}")

@@ -12,6 +12,7 @@ from reldesign.arrays import Ints
 from reldesign.clock import Stopped
 from reldesign.decisions.answers import unused_limits
 from reldesign.decisions.mixes import Catalogue, Enumeration, mixes
+from reldesign.decisions.rules import constrained, constraints_on
 from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.solving import Solved, solve_task
 from reldesign.decisions.task import Choices, Question, Task, algebra_for
@@ -48,10 +49,14 @@ class Redundancy:
     worlds: Worlds | None = None
 
     def __init__(self, model: Model) -> None:
+        for name in (name for name, part in model.components.items() if part.chosen):
+            cause = "a reliability to decide is not supported with frontier, robust, samples, top or export"
+            raise error_at(model, f"{cause}. Give a number.", "components", name)
         self.model = model
         self.resources = resources(model.components.values())
         self.caveats = Caveats()
         self.notes = unused_limits(self, "unit")
+        self.constraints = constraints_on(model, "options", self.notes)
         self.variants = {name: variants_of(model, name) for name in model.components}
         self.parts = {name: variants.component for name, variants in self.variants.items()}
         self.at = circumstances(model, {name: (part, _unit_counts(part)) for name, part in self.parts.items()})
@@ -78,11 +83,13 @@ class Redundancy:
         budgets = np.maximum(amounts - least.sum(axis=0), 0.0) + least
         enumeration = Enumeration(algebra_for(model), self.at, keep, is_coherent(model), negligible, most_units)
         saturated, capped = False, []
-        choices, cells = [], 0
+        choices, cells, ruled = [], 0, {name for each in self.constraints for row in each.rows for name, _ in row.terms}
         for name, catalogue, budget in zip(parts, catalogues, budgets, strict=True):
             with self.caveats.of(model, name, self.at):
                 varies = self.worlds is not None and name in self.worlds.batches
-                listed = mixes(catalogue, budget, replace(enumeration, whole=True) if varies else enumeration)
+                listed = mixes(
+                    catalogue, budget, replace(enumeration, whole=True) if varies or name in ruled else enumeration
+                )
                 uses = catalogue.uses(listed.counts)
                 fits = (uses <= budget).all(axis=1)
                 counts, uses = (listed.counts, uses) if fits.all() else (listed.counts[fits], uses[fits])
@@ -103,7 +110,8 @@ class Redundancy:
             )
             saturated |= listed.saturated
             capped += [name] * listed.capped
-        return Listing(Task.of(model, scaling, amounts, choices, self.worlds or self.at), saturated, capped)
+        task = Task.of(model, scaling, amounts, choices, self.worlds or self.at)
+        return Listing(constrained(task, self.constraints, "options"), saturated, capped)
 
     def _in_worlds(self, name: str, counts: Ints) -> Distribution:
         def of(world: Model, at: Conditions) -> Distribution:

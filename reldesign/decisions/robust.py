@@ -26,6 +26,7 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
         "structure": model.structure,
         "kind of system": (model.kind, model.top),
         "demand": model.demand,
+        "crews": model.crews,
         "question": (model.maximize, model.minimize, model.max_unreliability, failure_price(model)),
         "options": [[(x.name, x.policies, x.most) for x in part.options] for part in parts],
         "actions": [[x.name for x in part.actions] for part in parts] if planning else None,
@@ -68,6 +69,10 @@ def _joined(each: Mapping[str, Any], planning: bool) -> Any:
                 raise InputError(
                     f"minimising {resource} is not supported where the scenarios differ in it. Limit it instead."
                 )
+            if name != resource and joint.model.crews and resource == getattr(joint, "duration", None):
+                raise InputError(
+                    "crews are not supported where the scenarios differ in the actions' times. Use the longest."
+                )
             if resource in decision.model.limits:
                 limits[name] = min(decision.model.limits[resource], limits.get(name, Decimal("inf")))
     amounts = iter(
@@ -90,6 +95,8 @@ def _joined(each: Mapping[str, Any], planning: bool) -> Any:
     joint.parts = {name: merged(name, part) for name, part in joint.parts.items()}
     joint.resources, joint.model = list(columns.values()), copy.copy(joint.model)
     joint.model.limits = limits
+    every = [constraint for decision in each.values() for constraint in decision.constraints]
+    joint.constraints = [constraint for index, constraint in enumerate(every) if constraint not in every[:index]]
     return joint
 
 
@@ -100,6 +107,7 @@ def robust_decision(
     weights: Sequence[float],
     solver: str,
     time_limit: float | None,
+    gap: float | None,
 ) -> dict[str, Any]:
     """Return the status and its bound; and the design and its policy, or the plan."""
     each: dict[str, Any] = {name: (Shutdown if planning else Redundancy)(model) for name, model in models.items()}
@@ -110,7 +118,7 @@ def robust_decision(
     ]
     joint.worlds = Worlds(np.concatenate(shares), dict.fromkeys(joint.parts, batches), worst)
     with clock.limited(time_limit):
-        solved, found = answer(joint, solver, 1)
+        solved, found = answer(joint, solver, 1, gap)
     found = {key: found[key] for key in ("status", "solver", "bound", "gap", "message") if key in found}
     if not (solved.designs and solved.task):
         return found

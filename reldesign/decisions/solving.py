@@ -13,6 +13,7 @@ from reldesign.decisions.trimming import without_idle_spending
 from reldesign.evaluation.worlds import Worlds
 from reldesign.laws.component import Component
 from reldesign.laws.law import Conditions
+from reldesign.model.constraints import Constraint
 from reldesign.model.system import Model
 from reldesign.solvers import solve
 from reldesign.solvers.problem import Picks, Problem
@@ -22,7 +23,10 @@ from reldesign.solvers.total_cost import TotalCost, least_total
 
 @dataclass
 class Solved:
-    """Designs as each component's choice, the best first. `bound` is a hazard, a whole amount, or a total cost."""
+    """Designs as each component's choice, the best first. `bound` is a hazard, a whole amount, or a total cost.
+
+    `proven` holds to within the question's gap.
+    """
 
     solver: str
     task: Task | None = None
@@ -60,13 +64,16 @@ def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved
 
     def put(problem: Problem) -> solve.Outcome:
         if resource is None:
-            return solve.most_reliable(problem, solver, keep)
-        return solve.least_resource(problem, resource, question.ceiling, solver, keep)
+            return solve.most_reliable(problem, solver, keep, question.gap)
+        in_proportion = len(task.scaling.scales[resource].tiers) == 1
+        return solve.least_resource(problem, resource, question.ceiling, solver, keep, question.gap * in_proportion)
 
     asked = task.asked(question)
     if resource is not None and question.price is not None:
         problem = asked.problem(keep)
-        outcome = least_total(problem, _total_cost(task, resource, question.price), question.ceiling, solver, keep)
+        outcome = least_total(
+            problem, _total_cost(task, resource, question.price), question.ceiling, solver, keep, question.gap
+        )
     else:
         problem, outcome = solve_reduced(asked.reduction(keep), put, resource, question.ceiling)
     designs = [problem.own_picks(picks) for picks in outcome.designs]
@@ -93,6 +100,7 @@ class Decision(Protocol):
     at: Conditions
     worlds: Worlds | None
     parts: dict[str, Component]
+    constraints: list[Constraint]
 
     def solve(self, question: Question, solver: str, keep: int) -> Solved: ...
 

@@ -32,11 +32,13 @@ class Question:
     ceiling: float = math.inf  # the most hazard that meets the target
     price: float | None = None  # of an unreliability of 1, if that is added to what is minimised
 
+    gap: float = 0.0  # the share of the objective that may be left unproven
+
     @classmethod
-    def of(cls, model: Model) -> "Question":
+    def of(cls, model: Model, gap: float | None = None) -> "Question":
         q = model.max_unreliability
         ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
-        return cls(model.limits, model.minimize, ceiling, failure_price(model))
+        return cls(model.limits, model.minimize, ceiling, failure_price(model), gap or 0.0)
 
     def also_bounding(self, resource: str | None) -> "Question":
         """Pruning heeds only the resources that have a limit, so one that is traded or minimised gets a vast one."""

@@ -19,7 +19,7 @@ Policy = dict[str, dict[str, float | str]]  # the same, as results and files hol
 def fitted_component(model: Model, name: str, counts: Counts, policies: Policies) -> Component:
     """Return the component under its policy. Where there is none, it has the first that it lists."""
     part = model.components[name]
-    if not any(option.policies for option in part.options):
+    if not (part.chosen or any(option.policies for option in part.options)):
         return part
     pairs, time = zip(part.options, counts, strict=True), model.mission_time or 0.0
     return replace(part, options=tuple(option.under(policies.get(name) if n else None, time, n) for option, n in pairs))
@@ -32,8 +32,10 @@ def fitted_components(model: Model, counts: Mapping[str, Counts], policies: Poli
 def policy_of(model: Model, counts: Mapping[str, Counts], policies: Policies) -> Policy | None:
     """Return the policies that were a decision; None if the model has no such decision."""
     policy: Policy = {}
-    deciding = [name for name in counts if model.components[name].has_policy]
+    deciding = [name for name in counts if model.components[name].has_policy or model.components[name].chosen]
     for name in deciding:
+        if (law := model.components[name].chosen) and any(counts[name]):
+            policy[name] = {"reliability": policies.get(name, law.low)}
         for option, count in zip(model.components[name].options, counts[name], strict=True):
             if count and option.upkeep and len(option.policies) > 1:
                 policy[name] = {option.upkeep.key: written(policies.get(name, option.policies[0]))}
@@ -81,7 +83,7 @@ def design_costs(
     spent = {"units": Decimal(0)}
     for name, component in fitted_components(model, counts, policies).items():
         for bare, option, count in zip(model.components[name].options, component.options, counts[name], strict=True):
-            spent["units"] += (own := bare.use(model.minimize, count))
+            spent["units"] += (own := (option if component.chosen else bare).use(model.minimize, count))
             if option.upkeep and model.minimize in option.upkeep.resources:
                 what = option.upkeep.spent_on
                 spent[what] = spent.get(what, Decimal(0)) + option.use(model.minimize, count) - own
@@ -108,6 +110,21 @@ def design_of(model: Model, counts: Mapping[str, Counts]) -> Design:
         for name in counts
         if (part := model.components[name]).has_choice
     }
+
+
+def by_option(model: Model, counts: Mapping[str, Counts]) -> dict[str, dict[str, int]]:
+    return {
+        name: dict(zip((x.name for x in part.options), counts[name], strict=True))
+        for name, part in model.components.items()
+    }
+
+
+def broken_constraints(model: Model, counts: Mapping[str, Counts]) -> list[str]:
+    """In a model that has actions, a rule that could be about those is taken to be."""
+    if not model.constraints:
+        return []
+    taken, planned = by_option(model, counts), any(part.actions for part in model.components.values())
+    return [x.text for x in model.constraints if not (planned and "actions" in x.kinds) and x.slack(taken) < 0]
 
 
 def broken_limits(model: Model, used: Mapping[str, float]) -> list[str]:

@@ -9,7 +9,16 @@ from numpy.typing import ArrayLike
 from reldesign.arrays import Floats
 from reldesign.diagrams.system import compile_system
 from reldesign.evaluation import lifetime
-from reldesign.evaluation.designs import Design, Policy, broken_limits, design_costs, design_of, policy_of, used_by
+from reldesign.evaluation.designs import (
+    Design,
+    Policy,
+    broken_constraints,
+    broken_limits,
+    design_costs,
+    design_of,
+    policy_of,
+    used_by,
+)
 from reldesign.evaluation.mission import Mission
 from reldesign.evaluation.outages import upkeep_figures
 from reldesign.evaluation.set_figures import CutSet, set_figures
@@ -218,6 +227,10 @@ def evaluate(
     used, warnings = used_by(model, mission.counts, mission.policies), mission.warnings
     if over := broken_limits(model, used):
         warnings.append(f"This design is over the limit on {listing(over)}.")
+    if broken := broken_constraints(model, mission.counts):
+        warnings.append(f"This design breaks the constraint {listing(map(repr, broken))}.")
+    if undecided := [name for name, part in model.components.items() if part.chosen and name not in model.policy]:
+        warnings.append(f"No reliability is chosen for {listing(undecided)}, so the least is taken. optimize chooses.")
     extra = upkeep_figures(mission, unreliability, reliability, warnings)
     extra |= design_costs(model, mission.counts, mission.policies, unreliability)
     if model.kind in (Kind.STATES, Kind.CAPACITY):

@@ -1,9 +1,10 @@
 """A component: the units on offer, how many may be fitted, and what maintenance can do to it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from reldesign import limits
+from reldesign.laws.chosen import Chosen, Total
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.lifetimes import Exponential, Gamma
 from reldesign.laws.proof_tests import Tested
@@ -39,6 +40,7 @@ class Option:
     unit: Unit
     uses: dict[str, Use]
     standby: Standby | None = None
+    totals: dict[str, Total] = field(default_factory=dict)  # the uses that rest on a chosen reliability
 
     @property
     def upkeep(self) -> Upkeep | None:
@@ -51,10 +53,17 @@ class Option:
 
     @property
     def resources(self) -> list[str]:
-        return [*self.uses, *(self.upkeep.resources if self.upkeep else ())]
+        return [*self.uses, *self.totals, *(self.upkeep.resources if self.upkeep else ())]
 
     def under(self, policy: float | None, mission_time: float, most: int) -> "Option":
         """Return the option under this policy, or else its first, with all that up to `most` units use in a mission."""
+        if isinstance(chosen := self.unit.law, Chosen):
+            r, counts = chosen.low if policy is None else policy, range(1, max(most, 1) + 1)
+            totals = {
+                name: tuple(Decimal(f"{max(float(x.at(r, float(n))), 0.0):.15g}") for n in counts)
+                for name, x in self.totals.items()
+            }
+            return replace(self, unit=replace(self.unit, law=replace(chosen, value=r)), uses=self.uses | totals)
         if not (self.upkeep and self.policies):
             return self
         law = self.upkeep.under(self.policies[0] if policy is None else policy)
@@ -98,6 +107,11 @@ class Component:
     @property
     def has_policy(self) -> bool:
         return any(len(option.policies) > 1 for option in self.options)
+
+    @property
+    def chosen(self) -> Chosen | None:
+        """Its law, if its units' reliability is a decision."""
+        return law if isinstance(law := self.options[0].unit.law, Chosen) else None
 
     @property
     def timed(self) -> bool:

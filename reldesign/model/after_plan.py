@@ -47,6 +47,6 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
             shared[f"common_causes.{name}.law"] = {key: keys[key] for key in (*LAWS, "age") if key in keys}
     spent = resources(model.components.values(), actions=True)
     limits = {name: str(amount) for name, amount in model.limits.items() if name not in spent}
-    question = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost")
+    question = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost", "constraints", "crews")
     asked = [key for key in question if key in model.document]
     return model.replace({"components": components, "limits": limits} | shared | dict.fromkeys(asked))

@@ -44,7 +44,7 @@ def _check_member(name: str, component: Component) -> None:
         "a law that is not two-state": any(unit.kind != Kind.TWO_STATE for unit in component.units),
         "standby": any(option.standby for option in component.options),
         "a common_cause of its own": component.common_cause,
-        "a choice of stock, age or interval": component.has_policy,
+        "a choice of stock, age, interval or reliability": component.has_policy or component.chosen,
         "several units that share tests, crews or spares": pooled,
     }
     for what in (what for what, found in unsupported.items() if found):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from reldesign import limits
+from reldesign.laws.chosen import Total
 from reldesign.laws.component import Component, Option, Standby, Unit, unit_limit
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.lifetimes import Exponential, Lifetime
@@ -13,10 +14,11 @@ from reldesign.model import fields as f
 from reldesign.model.document import Invalid
 from reldesign.model.law_keys import LAWS, law_in
 from reldesign.model.times import TIME, amounts
+from reldesign.model.totals import TOTAL, with_totals
 from reldesign.model.upkeep_keys import UPKEEP, with_upkeep
 
 _NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."
-_USES = amounts(lists=True).about("Resources per unit. A list gives the total for 1, 2, 3... units.")
+_USES = amounts(TOTAL).about("Resources per unit. A list gives the total for 1, 2, 3... units.")
 _ACTION = {
     "effect": f.one_of("minimal", "imperfect", "replace"),
     "age_factor": f.PROBABILITY,
@@ -56,7 +58,9 @@ def _option(name: str, given: dict[str, Any], component: dict[str, Any]) -> Opti
     given = {key: component[key] for key in (*_SHARED, "common_cause") if key in component} | given
     law = with_upkeep(law, given)
     unit = Unit(law, output, given.get("age", 0.0), given.get("failed", False))
-    option = Option(name, unit, given.get("uses", {}), given.get("standby"))
+    totals = {resource: use for resource, use in given.get("uses", {}).items() if isinstance(use, Total)}
+    uses = {resource: use for resource, use in given.get("uses", {}).items() if resource not in totals}
+    option = Option(name, unit, uses, given.get("standby"), totals)
     for key in ("age", "failed", "actions") if law.pooled or option.policies else ():
         if given.get(key):
             raise Invalid(f"{key} with {_upkeep_name(law)} is not supported. Remove one of them.", key)
@@ -186,7 +190,7 @@ def _component(given: dict[str, Any]) -> Component:
     if max(least, component.required, most or 0) > (limit := unit_limit(component)).most:
         raise Invalid(str(limit.refusal()), "units")
     _refuse_unsupported(component)
-    return component
+    return with_totals(component, given)
 
 
 COMPONENT = f.record(LAWS | _KEYS).then(_component)

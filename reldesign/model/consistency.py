@@ -107,6 +107,12 @@ def check_question(model: "Model", document: Mapping[str, Any], faults: Invalid)
         faults.add(f"{prices[0]} is added to the resource that is minimised. Add minimize: cost.", prices[0])
     if model.downtime_cost and "mission_time" not in document:
         faults.add("downtime_cost is paid over the mission. Add mission_time, or give --time.", "downtime_cost")
+    if (
+        model.crews
+        and resource_called("time", resources(model.components.values(), actions=True)) is None
+        and not faults.faults
+    ):
+        faults.add("crews share out the actions' time, and no action uses any. Add uses: {time: ...} to them.", "crews")
     if model.maximize == "performance" and (targets or model.minimize):
         faults.add("maximize: performance with minimize or a target is not supported. Keep one question.", "maximize")
 
@@ -213,6 +219,8 @@ def check_kind(model: "Model") -> Iterator[str]:
         if model.kind == Kind.FAILURE_MODES and gate.values and (max(gate.values) > 1 or not is_monotone(model, gate)):
             cause = "with failure_modes, a table says whether the system conducts: 0 or 1, and monotone."
             raise Invalid(cause, *gate.path)
+    for name in (name for name, part in model.components.items() if part.chosen and model.kind != Kind.TWO_STATE):
+        raise Invalid(f"a reliability to decide with {model.kind} is not supported. Give a number.", "components", name)
     if model.measure == "mean" and has_fuzzy_numbers(model):
         raise Invalid("fuzzy numbers with measure: mean are not supported. Give crisp reliabilities.", "measure")
     if not is_coherent(model) and has_fuzzy_numbers(model):

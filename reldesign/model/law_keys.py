@@ -18,6 +18,7 @@ from reldesign.model import fields as f
 from reldesign.model.document import Invalid
 from reldesign.model.fitted import FITTED_LAW
 from reldesign.model.times import LOG_TIME, POSITIVE_TIME, RATE, TIME
+from reldesign.model.totals import CHOSEN
 from reldesign.model.upkeep_keys import TESTED
 from reldesign.words import listing
 
@@ -136,7 +137,7 @@ _LIFECYCLE = {
 }
 
 LAWS: dict[str, f.Field] = {
-    "reliability": _chance(True).about("The probability of working: a number, or a formula that may use mission_time."),
+    "reliability": f.either(_chance(True), CHOSEN).about("The probability of working, or {min, max} to be decided."),
     "unreliability": _chance(False),
     "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
     "weibull": _positives("scale", "shape", location=TIME).then(lambda given: Weibull(**given)),

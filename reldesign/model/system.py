@@ -19,6 +19,7 @@ from reldesign.model import fields as f
 from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_called
 from reldesign.model.common_causes import GROUPS
 from reldesign.model.components import COMPONENT
+from reldesign.model.constraints import Constraint, read_constraint
 from reldesign.model.document import Invalid, Map, Origin, copied, is_frame, place
 from reldesign.model.fitted import requests_in
 from reldesign.model.law_keys import LEVEL
@@ -70,6 +71,8 @@ _KEYS = {
     "drawn_as": f.one_of("block_diagram", "fault_tree"),
     "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
     "common_causes": GROUPS.about("Groups of components that can fail together."),
+    "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
+    "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),
     "format": f.whole(1).then(check_format),
     "name": f.NAME,
     "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
@@ -141,6 +144,8 @@ class Model:
     document: Map
     origin: Origin
     caveats: tuple[str, ...]  # what every result on this model warns of
+    constraints: tuple[Constraint, ...]
+    crews: int | None
     parameters: Parameters
     tops: tuple[str, ...]  # if there are several, and no gate is chosen
     gate: str | None
@@ -237,7 +242,7 @@ class Model:
     def _read_question(self, document: Any, given: dict[str, Any], faults: Invalid) -> None:
         self.name, self.labels = given.get("name"), given.get("labels", {})
         self.is_fault_tree = given.get("drawn_as") == "fault_tree"
-        self.demand = given.get("demand")
+        self.demand, self.crews, self.constraints = given.get("demand"), given.get("crews"), ()
         self.limits, self.minimize = {}, given.get("minimize")
         self.maximize = given.get("maximize", "reliability")
         self.max_unreliability = 1 - given["target"] if "target" in given else given.get("max_unreliability")
@@ -250,6 +255,9 @@ class Model:
         consistency.check_question(self, document, faults)
         if len(self.assembly.written) == len(raw):
             self.design = consistency.read_design(given.get("design", {}), self.assembly.components, faults)
+            for index, text in enumerate(given.get("constraints", ())):
+                with faults.gathering("constraints", index):
+                    self.constraints += (read_constraint(text, self.components, self.parameters),)
             policy = {}
             with faults.gathering("policy"):
                 policy = POLICY.read(given.get("policy", {}))

@@ -1,7 +1,7 @@
 """Readers for times and rates, which may carry their unit. They give the number in the model's `time_unit`."""
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -108,14 +108,21 @@ def amount_of(resource: str, value: Any) -> Decimal:
     return scaled(amount, HOURS[keeping.unit] / own.size) if own else amount
 
 
-def amounts(lists: bool = False) -> f.Field:
-    """{resource: amount}. With `lists`, an amount may be a list of totals."""
+def amounts(total: f.Field | None = None) -> f.Field:
+    """{resource: amount}. With a reader for a `total` as a map, an amount may be that, or a list of totals."""
+
+    def or_totals(one: f.Field) -> f.Field:
+        if total is None:
+            return one
+        listed = f.either(one, f.list_of(one).then(tuple))
+        schema = {"anyOf": [*listed.schema["anyOf"], total.schema]}
+        return f.Field(lambda value: (total if isinstance(value, Mapping) else listed).read(value), schema)
 
     def of(resource: str) -> f.Field:
         one = f.Field(lambda value: amount_of(resource, value), f.AMOUNT.schema)
-        return f.either(one, f.list_of(one).then(tuple)) if lists else one
+        return or_totals(one)
 
-    plain = f.either(f.AMOUNT, f.list_of(f.AMOUNT).then(tuple)) if lists else f.AMOUNT
+    plain = or_totals(f.AMOUNT)
     return f.map_of(of(""), by_key=lambda resource: of(resource) if resource[:4].lower() == "time" else plain)
 
 

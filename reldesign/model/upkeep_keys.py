@@ -113,7 +113,9 @@ def with_upkeep(law: Law, given: Mapping[str, Any]) -> Law:
     return law
 
 
-POLICY = f.map_of(f.record({"stock": f.whole(0), "at_age": AGE, "interval": POSITIVE_TIME}))
+POLICY = f.map_of(
+    f.record({"stock": f.whole(0), "at_age": AGE, "interval": POSITIVE_TIME, "reliability": f.PROBABILITY})
+)
 
 
 def written(value: float) -> float | str:
@@ -123,8 +125,12 @@ def written(value: float) -> float | str:
 
 def _chosen(given: Mapping[str, float], component: Component, counts: tuple[int, ...] | None) -> float:
     if len(given) != 1:
-        raise Invalid("give one of stock, at_age and interval.")
+        raise Invalid("give one of stock, at_age, interval and reliability.")
     ((key, value),) = given.items()
+    if key == "reliability" and (law := component.chosen):
+        if not law.low <= value <= law.high:
+            raise Invalid(f"{value} is outside the component's range, {law.low} to {law.high}. Change either.", key)
+        return value
     options = (
         [x for x, count in zip(component.options, counts, strict=True) if count]
         if counts and any(counts)

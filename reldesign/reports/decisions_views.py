@@ -9,7 +9,7 @@ from reldesign.evaluation.designs import with_policy
 from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.reports.upkeep_views import design_table, money, upkeep_facts
 from reldesign.reports.view import Table, View, briefly, chance, changes, figure, spending, spent
-from reldesign.words import amount, base_name, opposite, reliability
+from reldesign.words import amount, base_name, listing, opposite, reliability
 
 if TYPE_CHECKING:
     from reldesign.decisions.answers import Answer
@@ -33,17 +33,28 @@ def proof(result: Answer) -> str:
     else:
         limit = f"more {result.reliability_is} than {reliability(result.bound)}"
     of = least or (opposite(result.reliability_is) if result.model.maximize == "reliability" else "lost performance")
-    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {result.gap or 0:.2%} of the {of}."
+    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {100 * (result.gap or 0):.3g}% of the {of}."
+
+
+def pooled_limits(result: Answer) -> dict[str, Any]:
+    """With crews, the limit on time is a window that each of them has."""
+    crews = result.model.crews if getattr(result, "schedule", None) is not None else None
+    return {
+        name: most * (crews or 1) if base_name(name) == "time" else most for name, most in result.model.limits.items()
+    }
 
 
 def _answer(result: Answer, noun: str) -> View:
     if result.used is None:
         return View(result.message or "")
     title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
-    numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, result.model.limits)]
+    numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, pooled_limits(result))]
     numbers[:0] = [] if result.total_cost is None else [f"total cost {money(result.total_cost)}"]
     facts = [f"{opposite(result.reliability_is).capitalize()} {figure(result.unreliability)}. {proof(result)}"]
     facts += upkeep_facts(result)
+    if result.constraints:
+        binding = [repr(each["constraint"]) for each in result.constraints if each["binds"]]
+        facts.append(f"Constraints that bind: {listing(binding, 12) or 'none'}.")
     if has_fuzzy_numbers(result.model):
         facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.alpha:g}.")
     if result.expected_performance is not None:
@@ -114,7 +125,14 @@ def maintenance_view(result: Maintenance) -> View:
         return shown
     before = reliability(result.reliability_before or 0.0, result.unreliability_before)
     shown.facts += [f"Without maintenance, {result.reliability_is} is {before}.", *_against_ranking(result)]
-    if result.steps:
+    if result.schedule:
+        rows = [[str(x.crew), x.component, x.action, amount(x.start), amount(x.end)] for x in result.schedule]
+        header = ["Crew", "Component", "Action", f"Start ({shutdown_unit(result)})", "End"]
+        shown.tables.append(Table(f"The schedule (its order is {result.order_method})", header, rows, (1, 2)))
+        shown.facts.append(
+            f"The time is that of all the crews together. The last finishes at {amount(result.steps[-1].elapsed)}."
+        )
+    elif result.steps:
         rows = [[str(i), x.component, x.action, amount(x.elapsed), chance(x)] for i, x in enumerate(result.steps, 1)]
         title = f"The plan, in order for one crew ({result.order_method})"
         shown.tables.append(

@@ -24,6 +24,7 @@ from reldesign.model.consistency import has_law, reliability_is
 from reldesign.model.system import Model
 from reldesign.reports import charts, data_charts, upkeep_charts
 from reldesign.reports.canvas import bars
+from reldesign.reports.decisions_views import pooled_limits, shutdown_unit
 from reldesign.reports.drawing import structure_figures
 from reldesign.reports.upkeep_views import policy_text
 from reldesign.results import Result
@@ -86,7 +87,8 @@ def _tested(model: Model) -> Titled:
 
 def _total_cost(result: Optimum) -> Titled:
     """Designs that spend more than the least total are of no interest, and the frontier stops there."""
-    if result.total_cost is not None and (resource := result.model.minimize):
+    continuous = any(part.chosen for part in result.model.components.values())
+    if result.total_cost is not None and (resource := result.model.minimize) and not continuous:
         most = min(Decimal(1.25 * result.total_cost), result.model.limits.get(resource, Decimal("inf")))
         within = result.model.replace({"limits": {**result.model.limits, resource: most}})
         if points := frontier(within, resource, max_points=150, time_limit=_FRONTIER_SECONDS).points:
@@ -118,25 +120,27 @@ def _weak_spots(model: Model) -> Titled:
         )
 
 
-def _limits(used: dict[str, float] | None, model: Model) -> Titled:
-    if used and used.keys() & model.limits.keys():
-        yield "Use against limits", charts.use_against_limits(used, model.limits)
+def _limits(used: dict[str, float] | None, limits: dict[str, Any]) -> Titled:
+    if used and used.keys() & limits.keys():
+        yield "Use against limits", charts.use_against_limits(used, limits)
 
 
 def _of_design(model: Model, result: Evaluation) -> Titled:
     yield from _tested(model)
     yield from structure_figures(model, _labels(model, {}))
-    yield from _limits(result.used, model)
+    yield from _limits(result.used, model.limits)
     yield from _over_time({"": model})
     yield from _levels(result)
     yield from _weak_spots(model)
 
 
 def _of_plan(result: Maintenance, plan: dict[str, str]) -> Titled:
+    if result.schedule:
+        yield "The schedule", upkeep_charts.gantt(result.schedule, shutdown_unit(result))
     if result.steps:
         yield f"{result.reliability_is.capitalize()} after each step", charts.repairs(result)
     yield from structure_figures(result.model, _labels(result.model, plan))
-    yield from _limits(result.used, result.model)
+    yield from _limits(result.used, pooled_limits(result))
     after = result.as_model()
     yield from _over_time({"after the plan": after, "without maintenance": result.model})
     yield from _tested(after)

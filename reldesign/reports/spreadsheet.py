@@ -141,6 +141,9 @@ def _plan(result: Maintenance) -> Rows:
         rows.append(
             [step and number, name, action.name, *(float(action.use(x, 1)) for x in names), *after, result.status]
         )
+    if result.schedule is not None:
+        jobs = {job.component: job for job in result.schedule}
+        return [[*rows[0], "crew", "start"], *([*row, jobs[row[1]].crew, jobs[row[1]].start] for row in rows[1:])]
     return rows
 
 

@@ -1,6 +1,7 @@
 """The saw-tooth of a tested system, and total cost against spending."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +10,7 @@ from reldesign.decisions.optimize import Candidate, Optimum
 from reldesign.evaluation.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.mission import Mission
 from reldesign.evaluation.outages import SIL_BANDS
-from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, SECOND, canvas
+from reldesign.reports.canvas import ACCENT, GREY, INK, PALE, SECOND, canvas, text
 from reldesign.reports.view import figure
 
 _DRAWN = 6_000  # points of the saw-tooth; beyond that its teeth are narrower than a line
@@ -53,3 +54,17 @@ def total_cost(points: Sequence[Candidate], resource: str, chosen: Optimum | Can
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:,.8g}")
     return drawn
+
+
+def gantt(schedule: Sequence[Any], unit: str) -> Figure:
+    crews, end = max(job.crew for job in schedule), max(job.end for job in schedule) or 1.0
+    figure, axes = canvas(f"Time into the shutdown ({unit})", height=0.9 + 0.55 * min(crews, 20))
+    for job in schedule:
+        axes.barh(job.crew, job.end - job.start, 0.7, job.start, color=PALE, edgecolor=ACCENT)
+        if (letters := int(105 * (job.end - job.start) / end)) > 3:
+            words = f"{text(job.component, letters)}\n{text(job.action, letters)}"
+            axes.text((job.start + job.end) / 2, job.crew, words, ha="center", va="center", size=7.5)
+    axes.set_yticks(range(1, crews + 1), [f"Crew {crew}" for crew in range(1, crews + 1)])
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    return figure

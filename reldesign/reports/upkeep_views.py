@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from reldesign.reports.view import Table, duration, figure, units
-from reldesign.words import amount
+from reldesign.words import amount, reliability
 
 _POLICIES = {"stock": "keep {} in stock", "at_age": "renew at {}", "interval": "test every {}"}
 
 
 def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
     ((key, value),) = chosen.items()
+    if key == "reliability":
+        return f"each of reliability {reliability(value)}"
     if isinstance(value, str):
         return "run to failure"
     return _POLICIES[key].format(value if key == "stock" else f"{amount(value)} {unit}")

@@ -14,11 +14,13 @@ from reldesign.solvers.solve import fill, first_look
 _SKETCHED = (1.0, 0.5, 0.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)  # shares of the range, the most telling first
 
 
-def _by_descent(problem: Problem, resource: int, solver: str, proven: list[Picks], others: list[Picks]) -> None:
+def _by_descent(
+    problem: Problem, resource: int, solver: str, gap: float, proven: list[Picks], others: list[Picks]
+) -> None:
     """Find the best design, and then the best that uses less, and so on down."""
     amount = min(problem.limits[resource], problem.most_used[resource])
     while amount >= problem.least_uses[:, resource].sum():
-        best = Incumbents()
+        best = Incumbents(gap=gap)
         try:
             fill(problem.limited(resource, amount), best, solver, Outcome(solver))
         except Stopped:
@@ -42,7 +44,7 @@ def _sketch(problem: Problem, resource: int, proven: list[Picks]) -> list[Picks]
     return found
 
 
-def efficient_designs(problem: Problem, resource: int, solver: str) -> tuple[dict[Picks, bool], bool]:
+def efficient_designs(problem: Problem, resource: int, solver: str, gap: float = 0.0) -> tuple[dict[Picks, bool], bool]:
     """Return the frontier, by ascending use of the resource, and whether it is whole.
 
     With each design comes whether it is proven to be the best for its amount, which all are unless the work is stopped.
@@ -56,7 +58,8 @@ def efficient_designs(problem: Problem, resource: int, solver: str) -> tuple[dic
         separable = problem.layers is None and problem.weights is None and solver != "highs"
         designs = series_frontier(problem, columns, slack) if separable else None
         if designs is None:
-            _by_descent(problem, resource, solver, proven, others)
+            _by_descent(problem, resource, solver, gap, others if gap else proven, others)
+            whole = not (gap and others)
         proven += designs or []
     except Stopped:
         others, whole = others + _sketch(problem, resource, proven), False

@@ -163,6 +163,7 @@ class Incumbents:
     ceiling: float = math.inf  # no design with more hazard than this is of interest
     found: list[tuple[float, Picks]] = field(default_factory=list)
     lower_bound: float = 0.0  # no design has less hazard than this
+    gap: float = 0.0  # a design that is better by less than this share of the hazard is not looked for
 
     @property
     def full(self) -> bool:
@@ -176,7 +177,7 @@ class Incumbents:
         worst = self.found[-1][0]
         if not worst:
             return -1.0
-        return 1e300 if worst == math.inf else min(worst - TOLERANCE * min(worst, 1.0), 1e300)
+        return 1e300 if worst == math.inf else min(worst - max(TOLERANCE, self.gap) * min(worst, 1.0), 1e300)
 
     def offer(self, hazard: float, picks: Picks) -> None:
         if hazard <= self.ceiling and all(picks != other for _, other in self.found):
@@ -184,7 +185,9 @@ class Incumbents:
 
     def raise_bound(self, hazard: float) -> None:
         """Note that every design that has not been found has at least this hazard."""
-        self.lower_bound = max(self.lower_bound, min(hazard, self.found[0][0] if self.found else self.ceiling))
+        self.lower_bound = max(
+            self.lower_bound, min(hazard, self.found[0][0] * (1 - self.gap) if self.found else self.ceiling)
+        )
 
 
 @dataclass

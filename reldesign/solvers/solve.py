@@ -26,7 +26,7 @@ def _with_highs(problem: Problem, best: Incumbents) -> None:
         highs.most_reliable(problem, best)
         return
     core, kept = narrowed(problem, best)
-    inner = Incumbents(best.keep, best.ceiling, lower_bound=best.lower_bound)
+    inner = Incumbents(best.keep, best.ceiling, lower_bound=best.lower_bound, gap=best.gap)
     for hazard, picks in best.found:
         inner.offer(hazard, tuple(int(np.searchsorted(k, pick)) for k, pick in zip(kept, picks, strict=True)))
     try:
@@ -57,8 +57,8 @@ def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_
     _with_highs(problem, best)
 
 
-def most_reliable(problem: Problem, solver: str, keep: int = 1) -> Outcome:
-    best, outcome = Incumbents(keep), Outcome("highs" if solver == "highs" else "search")
+def most_reliable(problem: Problem, solver: str, keep: int = 1, gap: float = 0.0) -> Outcome:
+    best, outcome = Incumbents(keep, gap=gap), Outcome("highs" if solver == "highs" else "search")
     try:
         fill(problem, best, solver, outcome)
         outcome.proven = True
@@ -68,7 +68,9 @@ def most_reliable(problem: Problem, solver: str, keep: int = 1) -> Outcome:
     return outcome
 
 
-def _bisect(problem: Problem, resource: int, ceiling: float, solver: str, keep: int, outcome: Outcome) -> None:
+def _bisect(
+    problem: Problem, resource: int, ceiling: float, solver: str, keep: int, gap: float, outcome: Outcome
+) -> None:
     """Find the least amount within which `keep` designs meet the target, by asking the other question.
 
     Designs that the outcome holds already are taken for a guess, so the first try is just below them.
@@ -92,10 +94,12 @@ def _bisect(problem: Problem, resource: int, ceiling: float, solver: str, keep: 
         tell(f"the least amount is known to within {(high - low - 1) / max(high, 1):.2%}")
         # Close to the answer few amounts can occur at all, so it is quicker to step down through those.
         amount = high - 1 if high - low < near else (low + high) // 2
-        amount = amount if low < high else low
+        amount = amount if low < high and not (best.full and gap and low + 1 >= high * (1 - gap)) else low
 
 
-def least_resource(problem: Problem, resource: int, ceiling: float, solver: str, keep: int = 1) -> Outcome:
+def least_resource(
+    problem: Problem, resource: int, ceiling: float, solver: str, keep: int = 1, gap: float = 0.0
+) -> Outcome:
     """Return the cheapest designs that have at most `ceiling` hazard; of equally cheap ones, the most reliable."""
     outcome = Outcome("highs" if solver == "highs" else "search", bound=problem.least_uses[:, resource].sum())
 
@@ -112,7 +116,7 @@ def least_resource(problem: Problem, resource: int, ceiling: float, solver: str,
             every = Incumbents(sys.maxsize, ceiling)
             highs.least_resource(relaxation(problem, every), resource, ceiling, keep, outcome.designs)
             solver = "auto"
-        _bisect(problem, resource, ceiling, solver, keep, outcome)
+        _bisect(problem, resource, ceiling, solver, keep, gap, outcome)
         outcome.proven = True
         if designs := ranked():
             for picks in designs:

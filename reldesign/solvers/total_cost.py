@@ -40,7 +40,9 @@ def _priced_bound(problem: Problem, cost: TotalCost, low: float, high: float) ->
     return min(cost.of(end, max(dual.bound - rounding + price * (middle - end), -700.0)) for end in (low, high))
 
 
-def least_total(problem: Problem, cost: TotalCost, ceiling: float, solver: str, keep: int = 1) -> Outcome:
+def least_total(
+    problem: Problem, cost: TotalCost, ceiling: float, solver: str, keep: int = 1, gap: float = 0.0
+) -> Outcome:
     """Return the designs of least total cost, among those that have at most `ceiling` hazard."""
     outcome, totals = Outcome("highs" if solver == "highs" else "search"), Incumbents(keep)
     low = float(problem.least_uses[:, cost.resource].sum())
@@ -49,7 +51,7 @@ def least_total(problem: Problem, cost: TotalCost, ceiling: float, solver: str, 
     ranges = [(cost.of(low, 0.0), low, high, 0.0)]
     try:
         while ranges:
-            enough = totals.found[-1][0] * (1 - TOLERANCE) if totals.full else math.inf
+            enough = totals.found[-1][0] * (1 - max(TOLERANCE, gap)) if totals.full else math.inf
             outcome.bound, low, high, least = ranges[0]
             if outcome.bound >= enough:
                 break
@@ -77,4 +79,5 @@ def least_total(problem: Problem, cost: TotalCost, ceiling: float, solver: str, 
     except Stopped:
         pass
     outcome.designs = [picks for _, picks in totals.found]
+    outcome.bound = min([outcome.bound, *(total * (1 - gap) for total, _ in totals.found[:1])])
     return outcome

@@ -138,9 +138,9 @@ def run_study(
 
 
 def prepare(
-    path: PathLike, jobs: int, solver: str, time_limit: float | None, encoding: str | None
+    path: PathLike, jobs: int, solver: str, time_limit: float | None, encoding: str | None, gap: float | None = None
 ) -> tuple[Study, list[Run], Settings]:
-    check_settings(solver, time_limit)
+    check_settings(solver, time_limit, gap=gap)
     if not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"The number of jobs is {jobs}. Give 1 to 1024, or -1 for one on each core.")
     study = read_study(Path(path), encoding)
@@ -152,7 +152,7 @@ def prepare(
             )
         except InputError as error:
             raise InputError(f"{place(study.document, ('robust',))}: {error}") from None
-    return study, runs, Settings(study.command, solver, time_limit, program())
+    return study, runs, Settings(study.command, solver, time_limit, program(), gap)
 
 
 def compare(
@@ -164,6 +164,7 @@ def compare(
     time_limit: float | None = None,
     cache: PathLike | None = None,
     encoding: str | None = None,
+    gap: float | None = None,
 ) -> Comparison:
     """Run the scenarios and sweeps of a scenario file.
 
@@ -171,7 +172,7 @@ def compare(
         path: The scenario file.
         jobs: Processes on this machine; -1 for one on each core.
         scheduler: The address of a Dask cluster to run on instead.
-        solver, time_limit: As for `optimize`, for each run.
+        solver, time_limit, gap: As for `optimize`, for each run.
         cache: The folder in which finished runs are kept until the study ends.
         encoding: That of text files which are not UTF-8.
 
@@ -184,7 +185,7 @@ def compare(
 
     The file's format is in docs/studies.md.
     """
-    study, runs, settings = prepare(path, jobs, solver, time_limit, encoding)
+    study, runs, settings = prepare(path, jobs, solver, time_limit, encoding, gap)
     checkpoint = Checkpoint(study.path, None if cache is None else Path(cache))
     result = run_study(study, runs, settings, scheduler or jobs, checkpoint, None)
     checkpoint.discard()

@@ -5,10 +5,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from reldesign.decisions.crews import time_needed
 from reldesign.decisions.robust import robust_decision
 from reldesign.errors import InputError
-from reldesign.evaluation.designs import Counts, Design, Policy, broken_limits, spent_on, stated_counts, used_by
+from reldesign.evaluation.designs import (
+    Counts,
+    Design,
+    Policy,
+    broken_constraints,
+    broken_limits,
+    spent_on,
+    stated_counts,
+    used_by,
+)
 from reldesign.evaluation.mission import Mission, maintained
+from reldesign.model.consistency import resource_called
 from reldesign.model.document import place
 from reldesign.model.system import Model
 from reldesign.model.upkeep_keys import NEVER
@@ -52,6 +63,9 @@ def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Coun
     policies = dict(target.policy)
     for name, chosen in policy.items():
         fitted = (x for x, count in zip(target.components[name].options, counts[name], strict=True) if count)
+        if target.components[name].chosen:
+            policies[name] = chosen["reliability"]
+            continue
         for law in (option.upkeep for option in fitted):
             value = chosen[law.key if law else ""]
             policies[name] = math.inf if value == NEVER else value
@@ -63,7 +77,12 @@ def _mission(source: Model, result: Mapping[str, Any], target: Model) -> tuple[M
     if "plan" in result:
         parts = target.components
         taken = {n: {a.name: a for a in parts[n].actions}[action] for n, action in result["plan"].items()}
-        return maintained(target, taken), spent_on(taken.values(), target.limits)
+        used = spent_on(taken.values(), target.limits)
+        if target.crews and (time := resource_called("time", used)):
+            used[time] = time_needed(
+                [action.use(time, 1) for action in taken.values()], target.crews, target.limits[time]
+            )
+        return maintained(target, taken), used
     counts = _counts(source, result["design"], target)
     mission = Mission(target, counts, policies=_policies(result.get("policy") or {}, counts, target))
     return mission, used_by(target, mission.counts, mission.policies)
@@ -75,7 +94,9 @@ def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[flo
         mission, used = _mission(source, result, target)
     except (LookupError, InputError):
         return None, False
-    return mission.risk()[0], bool(broken_limits(target, used))
+    return mission.risk()[0], bool(
+        broken_limits(target, used) or ("design" in result and broken_constraints(target, mission.counts))
+    )
 
 
 def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: dict[str, Any]) -> Robustness:
@@ -123,7 +144,13 @@ def robust(study: Study, cases: Sequence[tuple[str, Model, Mapping[str, Any]]], 
     models, worst = {name: model for name, model, _ in cases}, study.robust == "worst"
     try:
         found = robust_decision(
-            models, study.command == "maintain", worst, study.weights, settings.solver, settings.time_limit
+            models,
+            study.command == "maintain",
+            worst,
+            study.weights,
+            settings.solver,
+            settings.time_limit,
+            settings.gap,
         )
     except InputError as error:
         raise type(error)(f"{place(study.document, ('robust',))}: {error}") from None

@@ -34,6 +34,7 @@ class Settings:
     solver: str
     time_limit: float | None
     program: str
+    gap: float | None = None
 
 
 @dataclass
@@ -66,7 +67,9 @@ def carry_out(index: int, run: Run, settings: Settings) -> tuple[int, dict[str, 
             if settings.command == "evaluate":
                 return index, {"status": "evaluated"} | reldesign.evaluate(model_of(run)).to_dict()
             solve = reldesign.maintain if settings.command == "maintain" else reldesign.optimize
-            return index, solve(model_of(run), solver=settings.solver, time_limit=settings.time_limit).to_dict()
+            return index, solve(
+                model_of(run), solver=settings.solver, time_limit=settings.time_limit, gap=settings.gap
+            ).to_dict()
     except Interrupted:
         raise KeyboardInterrupt from None
     except InputError as error:

@@ -19,7 +19,7 @@ from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
 _PROVEN = 5e-7  # relative; half of what "optimal" promises
 _FALSE_DESIGNS = 20  # designs that miss the target or a limit, after which HiGHS's tolerances are plainly too loose
 
-_OPTIONS = {"output_flag": False, "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+_OPTIONS = {"output_flag": False, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,7 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
     solver = highspy.Highs()
     for option, value in _OPTIONS.items():
         solver.setOptionValue(option, value)
+    solver.setOptionValue("mip_rel_gap", max(1e-7, getattr(model, "gap", 0.0)))
     solver.passModel(lp)
     return solver, form.columns
 
@@ -116,6 +117,7 @@ def most_reliable(problem: Problem, best: Incumbents) -> None:
         reference = best.found[-1][0] if best.found else cap
         model = _model(problem, reference, cap, excluded)
         formulations.minimise_loss(model)
+        model.gap = best.gap / 2
         answer = _run(model)
         loss = max(answer.bound, 0.0) * model.loss_unit.value
         bound = loss if problem.layers is None else hazard_of(loss, 1 - loss)
@@ -131,7 +133,7 @@ def most_reliable(problem: Problem, best: Incumbents) -> None:
             raise clock.Stopped
         # Missing a slightly better design is within the promise, and missing one that just meets a target is not.
         worst = formulations.loss_of(problem, best.found[-1][0] if best.full else best.ceiling)
-        enough = worst * (1 - _PROVEN if best.full else 1 + _PROVEN)
+        enough = worst * (1 - max(_PROVEN, best.gap) if best.full else 1 + _PROVEN)
         hopeless = problem.layers is None and answer.picks is not None and problem.hazard(answer.picks) == math.inf
         if answer.picks is None or (trusted and loss >= enough) or (hopeless and best.full and trusted):
             return

@@ -1,0 +1,1 @@
+"""Reliabilities as continuous decisions: a global search over boxes of them."""

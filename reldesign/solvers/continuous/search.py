@@ -1,0 +1,126 @@
+"""Branch and bound over boxes, with a local solve to find good designs. Only the bounds prove anything."""
+
+import warnings
+
+import numpy as np
+
+from reldesign.arrays import Floats, Ints
+from reldesign.clock import tell, tick
+from reldesign.solvers.continuous.bounds import MOST_CORNERED, Boxes, tightened
+from reldesign.solvers.continuous.space import Best, Landscape
+
+_WORKSPACE = 300_000  # points of all the boxes that are bounded at once
+_POINT = 1e-9  # a width of log-odds that is not split further
+_MOST_BOXES = 3_000_000  # held at once. The worst beyond that are set aside, and their bounds stay in the gap.
+_SHRUNK = 0.6  # a box whose widths together shrink to this share is bounded again before it is split
+
+
+def polish(landscape: Landscape, variants: Ints, start: Floats, best: Best) -> None:
+    """Climb to the local optimum of one set of variants, staying just inside the limits."""
+    from scipy.optimize import minimize
+
+    limited, count = np.isfinite(landscape.limits), len(start)
+    ends, known = np.array([lever.ends for lever in landscape.levers]), dict[bytes, Floats]()
+    targets = np.log(np.maximum(landscape.limits[limited], 1e-300)) - 1e-10
+
+    def logs(x: Floats) -> Floats:
+        """Return the logarithms of the objective and of the limited rows, each with its gradient after it."""
+        if x.tobytes() not in known:
+            tick()
+            points = np.concatenate([x[None], x + 1e-5 * np.eye(count), x - 1e-5 * np.eye(count)]).clip(*ends.T)
+            rows = np.minimum(landscape.rows(np.broadcast_to(variants, points.shape), points), 1e300)
+            values = np.log(np.maximum([landscape.weights @ rows, *rows[limited]], 1e-300))
+            steps = np.maximum(points[1 : count + 1].diagonal() - points[count + 1 :].diagonal(), 1e-300)
+            known[x.tobytes()] = np.column_stack(
+                [values[:, 0], (values[:, 1 : count + 1] - values[:, count + 1 :]) / steps]
+            )
+        return known[x.tobytes()]
+
+    inside = [{"type": "ineq", "fun": lambda x: targets - logs(x)[1:, 0], "jac": lambda x: -logs(x)[1:, 1:]}]
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        settings = {
+            "bounds": ends,
+            "constraints": inside * bool(limited.any()),
+            "options": {"ftol": 1e-12, "maxiter": 80},
+        }
+        minimize(lambda x: logs(x)[0, 0], start, jac=lambda x: logs(x)[0, 1:].copy(), method="SLSQP", **settings)
+    tried = np.array([np.frombuffer(x) for x in known]).clip(*ends.T)
+    best.offer(landscape, np.broadcast_to(variants, tried.shape), tried)
+
+
+def _split(before: Boxes, boxes: Boxes, sway: Floats) -> Boxes:
+    widths = boxes.high - boxes.low
+    stuck = widths.sum(axis=1) > _SHRUNK * (before.high - before.low).sum(axis=1)
+    left, rows = boxes.rows(np.flatnonzero(stuck)), np.arange(stuck.sum())
+    side = (widths * np.sqrt(sway / np.maximum(sway.max(axis=1, keepdims=True), 1e-300) + 0.02))[stuck].argmax(axis=1)
+    middle = (left.low[rows, side] + left.high[rows, side]) / 2
+    left.high[rows, side] = boxes.low[np.flatnonzero(stuck), side] = middle
+    return boxes.joined(left)
+
+
+class Search:
+    def __init__(self, landscape: Landscape, best: Best) -> None:
+        self.landscape, self.best = landscape, best
+        self.boxes = self.whole(np.zeros((0, len(landscape.levers)), dtype=np.intp))
+        self.prices: Floats | None = None  # of the best design's box
+        self.polished: set[bytes] = set()
+        self.rounds = 0
+
+    def whole(self, variants: Ints) -> Boxes:
+        ends = np.array([lever.ends for lever in self.landscape.levers])
+        low, high = (np.tile(end, (len(variants), 1)) for end in ends.T)
+        return Boxes(
+            variants, low, high, np.zeros((len(variants), len(self.landscape.limits))), np.zeros(len(variants))
+        )
+
+    @property
+    def bound(self) -> float:
+        """No design of the variants that have been given is below this."""
+        return min(self.best.floor, self.best.value, self.boxes.bound.min(initial=np.inf))
+
+    def _step(self, boxes: Boxes, segments: int) -> Boxes:
+        landscape, best = self.landscape, self.best
+        # What is cut away may lie anywhere above the threshold.
+        best.floor = min(best.floor, best.threshold)
+        with np.errstate(all="ignore"):
+            found, designs, sway = tightened(landscape, boxes, best.threshold, segments)
+        best.offer(landscape, found.variants, designs)
+        first = found.bound.argmin()
+        self.rounds += 1
+        fresh = (key := found.variants[first].tobytes()) not in self.polished
+        if found.bound[first] < best.threshold and (fresh or not self.rounds % 16):
+            self.polished.add(key)
+            polish(landscape, found.variants[first], designs[first], best)
+        if best.variants is not None and len(
+            own := np.flatnonzero((found.variants == best.variants).all(axis=1) & (found.bound < np.inf))
+        ):
+            self.prices = found.prices[own[0]]
+        going = (found.bound < best.threshold) & ((found.high - found.low).max(axis=1) > _POINT)
+        last = np.flatnonzero(~going & (found.bound < best.threshold))
+        if len(last):
+            best.offer(landscape, found.variants[last], found.low[last])
+        best.floor = min(best.floor, found.bound[~going].min(initial=np.inf))
+        kept = np.flatnonzero(going)
+        return _split(boxes.rows(kept), found.rows(kept), sway[kept])
+
+    def run(self, variants: Ints, patience: float = np.inf) -> bool:
+        """Add these sets of variants, and search. Say whether that came to an end within so many rounds."""
+        self.boxes, best, count = self.boxes.joined(self.whole(variants)), self.best, len(self.landscape.levers)
+        segments = 8 if self.landscape.loss else 24
+        size = (
+            2 * segments * count
+            + (0 if not self.landscape.loss else 2**count if count <= MOST_CORNERED else 2 * count) * count // 4
+        )
+        while len(self.boxes):
+            tick()
+            if self.rounds > patience:
+                return False
+            order = np.argsort(self.boxes.bound, kind="stable")
+            open_count = min(int(np.searchsorted(self.boxes.bound[order], best.threshold)), _MOST_BOXES)
+            best.floor = min(best.floor, self.boxes.bound[order[open_count:]].min(initial=np.inf))
+            now, later = np.split(order[:open_count], [max(1, _WORKSPACE // size)])
+            children = self._step(self.boxes.rows(now), segments) if len(now) else self.boxes.rows(now)
+            self.boxes = self.boxes.rows(later).joined(children)
+            tell(f"best {best.value:.6g}, bound {self.bound:.6g}")
+        return True

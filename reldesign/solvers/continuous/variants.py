@@ -1,0 +1,100 @@
+"""Which sets of variants to search: all that the whole-number limits allow, or in a series those worth their price."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.arrays import Floats, Ints, affordable
+from reldesign.clock import Stopped, tick
+from reldesign.solvers.continuous.bounds import priced
+from reldesign.solvers.continuous.search import Search
+from reldesign.solvers.continuous.space import Best, Landscape
+from reldesign.solvers.problem import Incumbents, Problem, Slot
+from reldesign.solvers.series.core import search_cores
+from reldesign.solvers.series.lagrangian import LagrangianDual
+
+_SEGMENTS = 256  # over a slot's whole range, for pricing its variants
+_MOST_LISTED = 4096
+_AIM, _PATIENCE = 4e-7, 150  # a series is taken on to this gap unasked, for so many rounds
+
+
+def _every(uses: Sequence[Floats], most: Floats) -> Ints:
+    sets, left = np.zeros((1, 0), dtype=np.intp), (most - sum(each.min(axis=0) for each in uses))[None]
+    for each in (each - each.min(axis=0) for each in uses):
+        tick()
+        rows, variants = np.nonzero(affordable(left, each))
+        limits.UNIT_COUNTS.check(len(rows))
+        sets, left = np.column_stack([sets[rows], variants]), left[rows] - each[variants]
+    return sets
+
+
+class Apportioning:
+    """`uses` has each lever's whole amounts as [variant, resource], of which there may be `most` in all."""
+
+    def __init__(self, landscape: Landscape, uses: Sequence[Floats], most: Floats, gap: float, further: bool) -> None:
+        self.landscape, self.uses, self.most, self.gap = landscape, uses, most, gap
+        self.best = Best(min(gap, _AIM) if further and not landscape.loss else gap)
+        self.search = Search(landscape, self.best)
+        self.unlisted = 0.0  # a bound for the sets of variants that the search has not been given
+
+    def _run(self, variants: Ints) -> None:
+        if not self.search.run(variants, _PATIENCE if self.best.gap < self.gap else np.inf):
+            self.best.gap = self.gap
+            self.search.run(variants[:0])
+
+    def _listed(
+        self, points: list[Floats], prices: Floats, count: int
+    ) -> tuple[list[tuple[float, tuple[int, ...]]], bool]:
+        """Return the sets with the least bounds at these prices, and whether they are all that could matter."""
+        landscape = self.landscape
+        each = [np.einsum("r,rvp->vp", prices + landscape.weights, x).min(axis=1) for x in points]
+        gross = sum(x.min() for x in each) + (prices + landscape.weights) @ landscape.base
+        base = float(gross - prices[prices > 0] @ landscape.limits[prices > 0] - 1e-12 * abs(gross))
+        slots = tuple(Slot(np.ones((len(x), 2)), x, (), np.zeros((len(x), 0), dtype=np.intp)) for x in self.uses)
+        found = Incumbents(count, self.best.threshold - base)
+        if found.ceiling >= 0:
+            dual = LagrangianDual(Problem(slots, None, np.eye(2), self.most), [x - x.min() for x in each])
+            search_cores(dual, found, np.inf)
+        return [(base + extra * (1 - 1e-8), picks) for extra, picks in found.found], not found.full
+
+    def _series(self) -> None:
+        landscape, points = self.landscape, []
+        for lever in landscape.levers:
+            x = np.tile(
+                np.linspace(lever.ends[0], lever.ends[1], _SEGMENTS + 1 if lever.low < lever.high else 2),
+                (len(lever.units), 1),
+            )
+            lines = lever.outline(np.arange(len(lever.units)), x)[0]
+            points.append(lines.reshape(*lines.shape[:2], -1))
+        flat = [x.reshape(len(x), -1)[:, :: 1 + x[0].size // 1000] for x in points]
+        wide = np.stack([np.pad(x, ((0, 0), (0, 1000 - x.shape[1])), "edge") for x in flat], axis=1)[:, None]
+        prices = priced(
+            wide, landscape.base[:, None], landscape.weights, landscape.limits, np.zeros((1, len(wide))), 12
+        )[1][0]
+        count, given = 1, set()
+        while count <= _MOST_LISTED:
+            listed, whole = self._listed(points, prices, count)
+            fresh = [picks for _, picks in listed if picks not in given]
+            given.update(fresh)
+            self.search.boxes = self.search.boxes.joined(
+                self.search.whole(np.array(fresh, dtype=np.intp).reshape(-1, len(points)))
+            )
+            self.unlisted = max(self.unlisted, self.best.threshold if whole else listed[-1][0])
+            self._run(self.search.boxes.variants[:0])
+            if self.unlisted >= self.best.threshold:
+                return
+            prices, count = prices if self.search.prices is None else self.search.prices, 4 * count
+
+    def solve(self) -> float:
+        """Fill `best`, and return a bound on the objective: infinity if there is surely no design."""
+        try:
+            if self.landscape.loss:
+                self.search.boxes, self.unlisted = self.search.whole(_every(self.uses, self.most)), np.inf
+                self._run(self.search.boxes.variants[:0])
+            else:
+                with np.errstate(all="ignore"):
+                    self._series()
+        except Stopped:
+            pass
+        return max(min(self.search.bound, self.unlisted), 0.0)
