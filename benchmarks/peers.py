@@ -11,15 +11,10 @@ from reldesign.solvers.presolve.dominance import undominated
 Keys = dict[str, Any]
 
 
-def repyability_solver(keys: Keys) -> Any:
-    """Return a function from limits to the best reliability, for a series or a list of paths."""
-    from repyability import ComponentOption, NonRepairableRBD
-    from repyability.rbd import redundancy_allocation
+def repyability_diagram(paths: list[list[str]]) -> Any:
+    from repyability import NonRepairableRBD
     from surpyval import FixedEventProbability
 
-    redundancy_allocation.EXACT_SEARCH_LIMIT = math.inf  # or it gives up before the time cap
-
-    paths = keys["structure"].get("paths") or [keys["structure"]["series"]]
     laws: Keys = {}
     edges = []
     for number, path in enumerate(paths):
@@ -27,7 +22,17 @@ def repyability_solver(keys: Keys) -> Any:
         nodes = [f"{name} again {number}" if name in laws else name for name in path]
         laws |= {x: FixedEventProbability.from_params(0.1) if x == n else n for x, n in zip(nodes, path, strict=True)}
         edges += pairwise(["source", *nodes, "sink"])
-    diagram, components = NonRepairableRBD(edges, laws), keys["components"]
+    return NonRepairableRBD(edges, laws)
+
+
+def repyability_solver(keys: Keys) -> Any:
+    """Return a function from limits to the best reliability, for a series or a list of paths."""
+    from repyability import ComponentOption
+    from repyability.rbd import redundancy_allocation
+
+    redundancy_allocation.EXACT_SEARCH_LIMIT = math.inf  # or it gives up before the time cap
+    diagram = repyability_diagram(keys["structure"].get("paths") or [keys["structure"]["series"]])
+    components = keys["components"]
     costs = {
         name: [
             ComponentOption(kind, float(x["reliability"]), cost={key: float(use) for key, use in x["uses"].items()})

@@ -21,6 +21,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import data_rows  # noqa: F401
 import families
 import peers
+import rule_rows  # noqa: F401
 from harness import COMMAND, ROWS, answers, peak, proven, row, run, timed, warmed
 
 import reldesign as rd
