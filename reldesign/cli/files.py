@@ -87,7 +87,7 @@ def schema(scenario: bool) -> None:
     """Print the JSON Schema of model files, for editors."""
     import json
 
-    from reldesign.model.system import json_schema
+    from reldesign.model.keys import json_schema
     from reldesign.studies.plan import SCENARIO_FILE
 
     print(json.dumps(SCENARIO_FILE.schema if scenario else json_schema(), indent=2))

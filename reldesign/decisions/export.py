@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from reldesign.decisions.maintenance import Shutdown
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.scaling import IntegerScaling
+from reldesign.decisions.shutdown import Shutdown
 from reldesign.decisions.solving import solve_task
 from reldesign.decisions.task import Question, Task
 from reldesign.errors import InputError

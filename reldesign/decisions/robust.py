@@ -10,8 +10,8 @@ import numpy as np
 
 from reldesign import clock
 from reldesign.decisions.answers import answer
-from reldesign.decisions.maintenance import Shutdown
 from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.evaluation.designs import design_of, policy_of
 from reldesign.evaluation.worlds import Worlds

@@ -55,6 +55,8 @@ def outage_figures(mission: Mission, unreliability: float, reliability: float, w
         why = "common_causes" if has_common_causes(model) else why
         warnings.append(f"The failure frequency is not defined with {why}, and is left out.")
         return figures
+    if model.measure == "end" and any(isinstance(law, Tested) for law in laws):
+        warnings.append("The frequency and the times up and down are those at the mission's end. Set measure: mean.")
     frequency = failure_frequency(mission)
     up, down = (
         (time / frequency if frequency else math.inf if time else math.nan) for time in (reliability, unreliability)

@@ -10,8 +10,9 @@ from reldesign.formats.text import read_text
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 from reldesign.model.fitted import requests_in
+from reldesign.model.keys import time_unit_of
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model, from_document, read_tables_with, time_unit_of
+from reldesign.model.system import Model, from_document, read_tables_with
 
 PathLike = str | os.PathLike[str]
 _TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")

@@ -92,7 +92,7 @@ def as_json(document: Any, **style: Any) -> str:
 def model_text(document: Mapping[str, Any], suffix: str = ".yaml") -> str:
     import yaml
 
-    from reldesign.model.system import FORMAT
+    from reldesign.model.keys import FORMAT
 
     document = {"format": FORMAT} | {key: value for key, value in document.items() if value != {}}
     if suffix.lower() == ".json":

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -17,102 +16,24 @@ from reldesign.laws.renewal import Renewed
 from reldesign.model import consistency, times
 from reldesign.model import fields as f
 from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_called
-from reldesign.model.common_causes import GROUPS
-from reldesign.model.components import COMPONENT
 from reldesign.model.constraints import Constraint, read_constraint
 from reldesign.model.document import Invalid, Map, Origin, copied, is_frame, place
 from reldesign.model.fitted import requests_in
-from reldesign.model.law_keys import LEVEL
+from reldesign.model.keys import MODEL_KEYS, time_unit_of
 from reldesign.model.objects import with_objects
 from reldesign.model.overrides import overridden
-from reldesign.model.parameters import PARAMETERS, Parameters, formulas_in, read_parameters
+from reldesign.model.parameters import Parameters, formulas_in, read_parameters
 from reldesign.model.plausibility import absurd_times
-from reldesign.model.structure import STRUCTURE_SCHEMA, Structure
+from reldesign.model.structure import Structure
 from reldesign.model.upkeep_keys import POLICY, read_policy
 
-FORMAT = 1
-
-
-def check_format(version: int) -> int:
-    if version != FORMAT:
-        raise Invalid(f"this release reads format {FORMAT}, and the file has format {version}. Upgrade reldesign.")
-    return version
-
-
-def _weights(weights: dict[float, float]) -> dict[float, float]:
-    total = sum(weights.values())
-    if not total:
-        raise Invalid("the weights are all 0. Give at least one level some weight.")
-    return {level: weight / total for level, weight in sorted(weights.items()) if weight}
-
-
-def _components(value: Any) -> Any:
-    if isinstance(value, str):
-        raise Invalid("a parts table is read only from a model file. Use reldesign.load.")
-    return f.map_of(f.ANYTHING, least=1).read(value)
-
-
-def _of_a_table(_: Any) -> None:
-    raise Invalid("this says how to read a parts table, and none is read here. Remove it.")
-
-
-_STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
-
 _read_table: Callable[[Map, Origin], Map]
-_KEYS = {
-    "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
-        "The components by name, or the path of a parts table."
-    ),
-    "structure": _STRUCTURE,
-    "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
-    "tops": f.list_of(f.NAME).about("In place of structure: the blocks that are each a top event."),
-    "gate": f.NAME.about("The one block or top whose failure counts."),
-    "labels": f.map_of(f.NAME).about("What components and blocks are, in words."),
-    "drawn_as": f.one_of("block_diagram", "fault_tree"),
-    "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
-    "common_causes": GROUPS.about("Groups of components that can fail together."),
-    "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
-    "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),
-    "format": f.whole(1).then(check_format),
-    "name": f.NAME,
-    "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
-    "mission_time": times.TIME.about("Needed when any law depends on time."),
-    "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
-    "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
-    "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
-        "The level that counts as success, or {level: weight}."
-    ),
-    "limits": f.Field(f.map_of(f.ANYTHING).read, times.amounts().schema).about(
-        "The most of each resource that may be used."
-    ),
-    "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
-    "failure_cost": f.NOT_NEGATIVE.about("What a failure of the mission costs."),
-    "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
-    "measure": f.one_of("end", "mean").about(
-        "At the end of the mission, or over it. Default: mean if any law is tested."
-    ),
-    "maximize": f.one_of("reliability", "performance"),
-    "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
-    "max_unreliability": f.EXACT_PROBABILITY,
-    "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut."),
-    "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
-    "policy": f.Field(f.ANYTHING.read, POLICY.schema).about("Stocks, ages and intervals, as optimize returns them."),
-}
 
 
 def read_tables_with(reader: Callable[[Map, Origin], Map]) -> None:
     """Say how to read the tables that a model's keys name. That is the job of a layer above this one."""
     global _read_table
     _read_table = reader
-
-
-def json_schema() -> dict[str, Any]:
-    return {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": f"reldesign model, format {FORMAT}",
-        **f.record(_KEYS, "components").schema,
-        "$defs": {"structure": STRUCTURE_SCHEMA},
-    }
 
 
 class Model:
@@ -178,14 +99,14 @@ class Model:
     def _fill(self, document: Any, like: "Model | None") -> None:
         faults = Invalid()
         if isinstance(document, Mapping) and "format" in document:
-            f.read_keys({"format": document["format"]}, _KEYS, faults)
+            f.read_keys({"format": document["format"]}, MODEL_KEYS, faults)
             faults.raise_any()
         self.time_unit = time_unit_of(document)
         stated = document.get("parameters") if isinstance(document, Mapping) else None
         with times.times_in(self.time_unit):
             self.parameters = read_parameters(stated)
         with times.times_in(self.time_unit) as keeping, formulas_in(self.parameters):
-            given = f.read_keys(document, _KEYS, faults)
+            given = f.read_keys(document, MODEL_KEYS, faults)
             self.mission_time = self.parameters.mission_time = given.get("mission_time")
             same = self._read_system(document, given, like, faults)
             with times.times_in(self.time_unit):
@@ -308,10 +229,3 @@ def mission_conditions(model: Model) -> Conditions:
                 cause = "this law depends on time, and there is no mission_time. Add one, or give --time."
                 raise error_at(model, cause, "components", name)
     return Conditions(np.array([model.mission_time or 0.0]), model.alpha)
-
-
-def time_unit_of(document: Any) -> str:
-    """It is read first, since the other values rest on it. A fault in it is reported with theirs."""
-    with suppress(Invalid):
-        return times.UNIT.read(document.get("time_unit") if isinstance(document, Mapping) else None)
-    return "hours"

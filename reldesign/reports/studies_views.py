@@ -6,7 +6,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from reldesign.evaluation.designs import with_policy
-from reldesign.reports.view import Table, View, briefly, chance, changes, figure, units
+from reldesign.reports.view import Table, View, briefly, chance, changes, figure, spent, units
 from reldesign.words import amount, listing, opposite
 
 if TYPE_CHECKING:
@@ -47,7 +47,10 @@ def _runs(result: Comparison, answered: list[Row]) -> Table:
         cells += [chance(row), "" if row is first else f"{gain:+.3g}"]
         for name in names:
             more = row.used.get(name, 0) - first.used.get(name, 0)
-            cells.append(amount(row.used.get(name, 0)) + (f" ({more:+,.10g})" if more else ""))
+            cells.append(
+                spent(row.used.get(name, 0))
+                + (f" ({'+' if more > 0 else '-'}{spent(float(f'{abs(more):.10g}'))})" if more else "")
+            )
         cells += [figure(row.result.get("total_cost"), 9)] * len(totals)
         rows.append([*cells, briefly(row.decision) if row is first else changes(first.decision, row.decision, 3)])
     what = f"{'Plan' if result.run == 'maintain' else 'Design'}, then changes from the first"

@@ -63,7 +63,7 @@ def spending(used: Mapping[str, float], limits: Mapping[str, Any]) -> list[str]:
 def units(chosen: Any) -> str:
     if isinstance(chosen, Mapping):
         return " + ".join(f"{number} × {option}" for option, number in chosen.items()) or "0"
-    return str(chosen)
+    return reliability(chosen) if isinstance(chosen, float) and chosen < 1 else str(chosen)
 
 
 def changes(first: Mapping[str, Any], other: Mapping[str, Any], most: int = 4) -> str:

@@ -97,7 +97,7 @@ def fit(
     >>> list(rd.fit(records, law="weibull", component="pump").fits[0].intervals)
     ['scale', 'shape']
 
-    Source: Meeker and Escobar's likelihood for censored and truncated data; see docs/field-data.md.
+    Source: the likelihood of censored and truncated lives, and its profile; see docs/field-data.md.
     """
     from reldesign.formats.field_data import Reading, read_field_data
     from reldesign.formats.fits import best_laws, only

@@ -15,8 +15,9 @@ from reldesign.errors import InputError
 from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
 from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, place
+from reldesign.model.keys import check_format
 from reldesign.model.overrides import overridden
-from reldesign.model.system import check_format, from_document
+from reldesign.model.system import from_document
 from reldesign.time_units import rate_unit, split_unit, time_unit
 from reldesign.words import quoted, suggestion
 
@@ -111,6 +112,9 @@ class Study:
             changed = self._changed(base, swept, ("sweep",))
             document = self._standing(changed, name) if any(key.startswith("components") for key in swept) else changed
             like = from_document(document, Origin(), like)
+            if like.tops:
+                cause = f"the model has several top events. Choose one in each run, as in gate: {like.tops[0]}."
+                raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
             if document is changed:
                 yield Run(name, overrides | swept, shared, swept)
             else:  # the sweep named a table, which a worker elsewhere could not read

@@ -28,7 +28,7 @@ def two_of_three_fail(single, double, triple, own=()):
 
 @pytest.mark.parametrize(
     ("group", "shares"),
-    [  # NUREG/CR-5485's formulas; the alpha factors are for testing that is not staggered
+    [  # the models' closed forms; the alpha factors are for testing that is not staggered
         ({"beta": 0.2}, (0.8, 0, 0.2)),
         ({"mgl": [0.2, 0.3]}, (0.8, 0.2 * 0.7 / 2, 0.06)),
         ({"mgl": [0.2]}, (0.8, 0.1, 0)),

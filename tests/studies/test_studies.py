@@ -228,3 +228,10 @@ def test_the_runs_are_kept_until_the_outputs_are_written(cli, study, monkeypatch
         patch.setattr(writing, "write_whole", full)
         assert (cli("compare", path, "--output", "o.csv").code, kept_runs(tmp_path)) == (2, 2)
     assert (cli("compare", path, "--output", "o.csv").code, kept_runs(tmp_path)) == (0, 0)
+
+
+def test_a_scenario_of_a_model_with_several_tops_must_choose_one(cli, write):
+    write("m.yaml", "components: {a: {unreliability: 0.1}, b: {unreliability: 0.2}}\ntops: [a, b]")
+    assert "gate: a" in cli("compare", write("s.yaml", "model: m.yaml\nrun: evaluate")).err
+    write("s.yaml", "model: m.yaml\nrun: evaluate\nsweep: {gate: [a, b]}")
+    assert [row["unreliability"] for row in cli("compare", "s.yaml", "--json").json["results"]] == [0.1, 0.2]
