@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -116,6 +117,8 @@ def robust_decision(
         weight * (np.ones(1) if at.weights is None else at.weights)
         for weight, (_, at) in zip(weights, batches, strict=True)
     ]
+    # A scenario of no weight has only its limits to say.
+    batches, shares = list(compress(batches, weights)), list(compress(shares, weights))
     joint.worlds = Worlds(np.concatenate(shares), dict.fromkeys(joint.parts, batches), worst)
     with clock.limited(time_limit):
         solved, found = answer(joint, solver, 1, gap)

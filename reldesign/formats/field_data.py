@@ -1,6 +1,7 @@
 """A table of failures and survivors: by age, or by the dates on which units went in and came out."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -219,9 +220,13 @@ def read_field_data(source: Any, origin: Origin, how: Reading) -> dict[str | Non
     if "component" not in sheet.columns:
         return {None: Records(*columns[:, count > 0])}
     rows: dict[str | None, list[int]] = {}
-    for row, name in enumerate(sheet.cells(sheet.columns["component"])):
-        rows.setdefault(name, []).extend([row] * bool(count[row]))
-    sheet.require(
-        np.array(sheet.cells(sheet.columns["component"])) != "", "component", "the cell is empty. Give the name."
-    )
+    names, first = sheet.cells(sheet.columns["component"]), dict[str, str]()
+    plain = {name: " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()) for name in set(names)}
+    for row, name in enumerate(names):
+        rows.setdefault(first.setdefault(plain[name], name), []).extend([row] * bool(count[row]))
+    if merged := sorted(plain.keys() - rows.keys()):
+        origin.notes.append(
+            f"{listing(map(repr, merged))} differ only in spelling from other names, and count with them."
+        )
+    sheet.require(np.array(names) != "", "component", "the cell is empty. Give the name.")
     return {name: Records(*columns[:, own]) for name, own in rows.items()}

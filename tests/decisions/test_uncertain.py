@@ -80,7 +80,7 @@ def test_the_robust_decision_is_the_best_of_all(tmp_path, solver, random):
         "scenarios": {name: {"model": f"{name}.json"} for name in "xyz"},
         "run": "maintain" if planning else "optimize",
     }
-    study |= {"robust": "worst"} if worst else {"robust": "mean", "weights": {"x": 1, "y": 2, "z": 5}}
+    study |= {"robust": "worst"} if worst else {"robust": "mean", "weights": {"x": 3, "y": 0, "z": 5}}
     (tmp_path / "s.json").write_text(json.dumps(study))
     table = np.array([list(every_decision(keys, planning)) for keys in scenarios.values()])
     risks = table[:, table[:, :, 1].all(axis=0), 0]
@@ -88,7 +88,7 @@ def test_the_robust_decision_is_the_best_of_all(tmp_path, solver, random):
     if not risks.size:
         assert found.status == "infeasible"
         return
-    best = (risks.max(axis=0) if worst else np.array([1, 2, 5]) @ risks / 8).min()
+    best = (risks.max(axis=0) if worst else np.array([3, 0, 5]) @ risks / 8).min()
     assert (found.status, found.unreliability) == ("optimal", approx(best, rel=2e-6))
     assert min(found.regret.values()) > -1e-6
 

@@ -110,6 +110,7 @@ def test_what_cannot_be_fitted_is_refused(cli, write, text, words):
     [
         ("Age (days),Status,Qty\n10,Failure,1\n20,suspended,2", []),
         ("hours,censored\n240,0\n480,1\n480,1", []),
+        ("part,hours,status\npump,240,F\nPump.,960,S", []),
         ("hours,censored\n240,F\n480,T\n480,T", []),
         ("Time in days;Failed?\n10,0;yes\n20;no\n20;no", []),
         ("time,status\n240,0\n960,1", ["--column", "status=censored"]),

@@ -132,8 +132,8 @@ def most_reliable(problem: Problem, best: Incumbents) -> None:
         if not answer.finished:
             raise clock.Stopped
         # Missing a slightly better design is within the promise, and missing one that just meets a target is not.
-        worst = formulations.loss_of(problem, best.found[-1][0] if best.full else best.ceiling)
-        enough = worst * (1 - max(_PROVEN, best.gap) if best.full else 1 + _PROVEN)
+        worst = formulations.loss_of(problem, best.found[-1][0] * (1 - best.gap) if best.full else best.ceiling)
+        enough = worst * (1 - _PROVEN if best.full else 1 + _PROVEN)
         hopeless = problem.layers is None and answer.picks is not None and problem.hazard(answer.picks) == math.inf
         if answer.picks is None or (trusted and loss >= enough) or (hopeless and best.full and trusted):
             return
