@@ -1,7 +1,7 @@
 """The public names: all of them, and nothing else. They stay compatible from release to release."""
 
 from reldesign import fuzzy
-from reldesign.decisions.export import to_pyomo
+from reldesign.decisions.as_pyomo import to_pyomo
 from reldesign.decisions.maintenance import Maintenance, maintain
 from reldesign.decisions.optimize import Frontier, Optimum, frontier, optimize
 from reldesign.errors import InputError, Interrupted

@@ -105,7 +105,7 @@ def _tolerance_warnings(problem: Problem, question: Question, names: list[str], 
 
 
 @formulations.quietly()
-def _build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
+def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
     """A `final` model gets no more constraints, so it can leave out what is worse than a known design."""
     question = Question.of(model)
     task, warnings = _task(model, decision, question)
@@ -141,28 +141,6 @@ def _build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem
     return built, task, problem
 
 
-def to_pyomo(model: Model, decision: str = "optimize") -> pyo.ConcreteModel:
-    """Return the decision as a Pyomo `ConcreteModel`, to extend and solve.
-
-    It keeps dominated choices, since an added constraint could make one of them the best. Write constraints on
-    `units[component]`, `option_units[component, option]`, `action[component, action]` and `used[resource]`.
-
-    Args:
-        model: The model.
-        decision: "optimize" or "maintain".
-
-    >>> import pyomo.environ as pyo, reldesign as rd
-    >>> built = rd.to_pyomo(rd.example("four-stage-weibull"))
-    >>> built.few = pyo.Constraint(expr=built.units["stage1"] <= 3)
-    >>> _ = pyo.SolverFactory("highs").solve(built)
-    >>> round(pyo.value(built.units["stage1"]))
-    3
-
-    The formulations are in docs/methods.md, and the model's components in docs/python.md.
-    """
-    return _build(model, decision, final=False)[0]
-
-
 def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str]:
     """Say what the file's objective, rows and binaries stand for."""
     model, names, unit = task.model, list(task.model.components), built.loss_unit.value
@@ -195,7 +173,7 @@ def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str
 
 def export(model: Model, decision: str, path: Path) -> list[str]:
     """Write the model as an LP or MPS file, by the path's ending. Return what its user should be warned of."""
-    built, task, problem = _build(model, decision, final=True)
+    built, task, problem = build(model, decision, final=True)
     rows = {
         id(built.within_limit[name]): index
         for index, name in enumerate(task.scaling.names)

@@ -1,7 +1,7 @@
 """`evaluate`: what a model's design achieves."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,6 @@ from reldesign.evaluation.mission import Mission
 from reldesign.evaluation.outages import upkeep_figures
 from reldesign.evaluation.set_figures import CutSet, set_figures
 from reldesign.evaluation.tops import top_probabilities
-from reldesign.evaluation.uncertainty import Uncertainty, uncertainty
 from reldesign.laws.distributions import own_levels, unit_distribution
 from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
@@ -31,6 +30,9 @@ from reldesign.model.consistency import has_fuzzy_numbers, reliability_is
 from reldesign.model.system import Model, error_at, mission_conditions
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.words import amount, listing
+
+if TYPE_CHECKING:
+    from reldesign.evaluation.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +50,7 @@ class Upshot(Result):
     downtime_per_year: float | None = field(default=None, metadata=OPTIONAL)
     sil: int | None = field(default=None, metadata=OPTIONAL)
     peak_unreliability: float | None = field(default=None, metadata=OPTIONAL)
-    uncertainty: Uncertainty | None = field(default=None, metadata=OPTIONAL)
+    uncertainty: "Uncertainty | None" = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -242,6 +244,8 @@ def evaluate(
     if sets:
         extra |= set_figures(mission, warnings)
     if samples is not None:
+        from reldesign.evaluation.uncertainty import uncertainty
+
         extra["uncertainty"] = uncertainty(mission, samples, seed, warnings)
     if delta_star:
         from reldesign.evaluation.delta_star import approximate

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from reldesign.laws.renewal import Renewed
 from reldesign.model import consistency, times
 from reldesign.model import fields as f
 from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_called
-from reldesign.model.constraints import Constraint, read_constraint
 from reldesign.model.document import Invalid, Map, Origin, copied, is_frame, place
 from reldesign.model.fitted import requests_in
 from reldesign.model.keys import MODEL_KEYS, time_unit_of
@@ -26,6 +25,9 @@ from reldesign.model.parameters import Parameters, formulas_in, read_parameters
 from reldesign.model.plausibility import absurd_times
 from reldesign.model.structure import Structure
 from reldesign.model.upkeep_keys import POLICY, read_policy
+
+if TYPE_CHECKING:
+    from reldesign.model.constraints import Constraint
 
 _read_table: Callable[[Map, Origin], Map]
 
@@ -65,7 +67,7 @@ class Model:
     document: Map
     origin: Origin
     caveats: tuple[str, ...]  # what every result on this model warns of
-    constraints: tuple[Constraint, ...]
+    constraints: tuple["Constraint", ...]
     crews: int | None
     parameters: Parameters
     tops: tuple[str, ...]  # if there are several, and no gate is chosen
@@ -177,6 +179,8 @@ class Model:
         if len(self.assembly.written) == len(raw):
             self.design = consistency.read_design(given.get("design", {}), self.assembly.components, faults)
             for index, text in enumerate(given.get("constraints", ())):
+                from reldesign.model.constraints import read_constraint
+
                 with faults.gathering("constraints", index):
                     self.constraints += (read_constraint(text, self.components, self.parameters),)
             policy = {}

@@ -129,3 +129,8 @@ def test_the_wheel_optimises_its_own_example_away_from_the_checkout(tmp_path):
         [sys.executable, "-c", code], cwd=tmp_path / "site", capture_output=True, text=True, check=True
     ).stdout
     assert out.strip() == f"{tmp_path / 'site/reldesign/bundled/models/fyffe.yaml'} 0.986811"
+
+
+def test_the_python_names_import_no_heavy_library():
+    code = "import sys, reldesign; reldesign.Model; print(*{'pyomo', 'matplotlib', 'scipy'} & sys.modules.keys())"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"

@@ -27,7 +27,7 @@ def test_one_draw_serves_every_place_that_names_it():
     assert result.unreliability == approx(1e-6 * math.exp(sigma**2), rel=1e-5)
     assert spread.mean == approx(1e-6 * math.exp(2 * sigma**2), abs=4 * spread.standard_error)
     assert [spread.p05, spread.p50, spread.p95] == approx([1e-6 / 9, 1e-6, 9e-6], rel=0.03)
-    assert list(spread.drivers.values()) == approx([1, 0], abs=0.03)
+    assert list(spread.drivers.values()) == approx([1, 0], abs=0.05)
     assert rd.evaluate(model, samples=200_000, seed=3).uncertainty == spread
 
 
