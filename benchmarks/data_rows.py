@@ -5,6 +5,7 @@ import math
 import random
 import re
 import shutil
+import statistics
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -54,11 +55,14 @@ def sampled_tree(data: Path) -> str:
     with tempfile.TemporaryDirectory() as folder:
         tree = Path(folder, "tree.xml")
         tree.write_text(re.sub(r'(<float value="[^"]*"\s*/>)', spread, (data / "fault-trees/baobab1.xml").read_text()))
-        ours, printed = timed(run, COMMAND, "evaluate", tree, "--samples", 10_000, "--json", repeats=3)
+        command = [COMMAND, "evaluate", tree, "--samples", 10_000, "--json"]
+        ours, printed = timed(run, *command)
         if not shutil.which("scram"):
             return f"10,000 samples in {ours:.2f} s; no scram on PATH"
         flags = ["--bdd", "--uncertainty", "true", "--num-trials", 10_000, "--limit-order", 1]
-        theirs, report = timed(run, "scram", *flags, tree, repeats=3)
+        report = run("scram", *flags, tree)
+        turns = [(timed(run, *command)[0], timed(run, "scram", *flags, tree)[0]) for _ in range(11)]
+    ours, theirs = map(statistics.median, zip(*turns, strict=True))
     found, mean = json.loads(printed)["uncertainty"], float(re.findall(r'<mean value="(.*?)"', report)[0])
     assert abs(found["mean"] - mean) < 6 * found["standard_error"]
     return f"10,000 samples in {ours:.2f} s, SCRAM {theirs:.2f} s, each as a whole process"
