@@ -35,9 +35,15 @@ def _priced_bound(problem: Problem, cost: TotalCost, low: float, high: float) ->
     if not within.binding[cost.resource] or not (dual := LagrangianDual(within)).possible:
         return 0.0
     dual.maximise(Incumbents())
+    # The dual's own bound leaves out the choices that the middle budget cannot afford, so only its prices are taken.
+    least = problem.least_uses[:, within.binding]
+    cheapest = math.fsum(
+        (hazards + (slot.uses[:, within.binding] - own) @ dual.prices).min()
+        for hazards, slot, own in zip(problem.hazards, problem.slots, least, strict=True)
+    )
+    bound = cheapest * (1 - 1e-12) - dual.prices @ dual.slack * (1 + 1e-12)
     price = dual.prices[within.binding[: cost.resource].sum()]
-    rounding = 1e-12 * (abs(dual.bound) + dual.prices @ dual.slack)
-    return min(cost.of(end, max(dual.bound - rounding + price * (middle - end), -700.0)) for end in (low, high))
+    return min(cost.of(end, max(bound + price * (middle - end), -700.0)) for end in (low, high))
 
 
 def least_total(
