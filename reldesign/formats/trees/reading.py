@@ -139,9 +139,7 @@ class _Conversion:
             keys = {"name": name, "structure": name} if len(tops) == 1 else {"tops": list(tops)}
         self.expressions.finish()
         if scaled := self.expressions.scaled:
-            self.origin.notes.append(
-                f"By their units, {listing(scaled)} were brought to hours. SCRAM does not do that."
-            )
+            self.origin.notes.append(f"By their units, {listing(scaled)} were brought to hours.")
         keys |= {"drawn_as": "fault_tree", "parameters": self.expressions.parameters, "components": self.components}
         keys |= {"common_causes": self.groups, "blocks": self.blocks, "labels": self.labels}
         keys |= {"measure": "end"} if any("tested" in law for law in self.components.values()) else {}
