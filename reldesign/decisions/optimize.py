@@ -186,7 +186,8 @@ def optimize(
             with clock.using(clock.Clock()):
                 candidates = _candidates(decision, solved.task, solved.designs)
                 counts, policies = decision.decided(solved.task, solved.designs[0])
-                found["constraints"] = standing(decision.constraints, by_option(model, counts))
+                if decision.constraints:
+                    found["constraints"] = standing(decision.constraints, by_option(model, counts))
                 if has_law(model, Upkeep) or model.measure == "mean":
                     mission = Mission(model, counts, policies=policies)
                     found |= upkeep_figures(mission, *mission.risk(), found["warnings"])

@@ -37,8 +37,9 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
 
 def check_scenarios(models: Mapping[str, Model], planning: bool, worst: bool) -> None:
     (first, model), *others = models.items()
+    agreed = _shared(model, planning)
     for name, other in others:
-        for what in (what for what, x in _shared(other, planning).items() if x != _shared(model, planning)[what]):
+        for what in (what for what, x in _shared(other, planning).items() if x != agreed[what]):
             raise InputError(
                 f"{name!r} differs from {first!r} in its {what}, which is not supported. Vary laws, amounts and limits."
             )

@@ -91,6 +91,15 @@ class Invalid(Exception):
         return InputError(*(": ".join(filter(None, (place(document, p), cause))) for p, cause in self.faults))
 
 
+@contextmanager
+def as_invalid(*path: str | int) -> Iterator[None]:
+    """Turn the refusals of a lower layer into faults, so that they get their place in the document."""
+    try:
+        yield
+    except InputError as error:
+        raise Invalid(error.messages[0], *path) from None
+
+
 def is_frame(value: Any) -> bool:
     """Say whether it is a pandas DataFrame, without importing pandas."""
     return hasattr(value, "columns") and hasattr(value, "itertuples")

@@ -1,39 +1,23 @@
 """The keys that name a law, and how each is read."""
 
-from collections.abc import Callable
 from decimal import Decimal
-from functools import wraps
 from itertools import pairwise
 from typing import Any
 
 from reldesign import limits
 from reldesign.arrays import snap
-from reldesign.errors import InputError
 from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, OfTime, States
 from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
 from reldesign.laws.repair import Repairable
 from reldesign.model import fields as f
-from reldesign.model.document import Invalid
+from reldesign.model.document import Invalid, as_invalid
 from reldesign.model.fitted import FITTED_LAW
 from reldesign.model.times import LOG_TIME, POSITIVE_TIME, RATE, TIME
 from reldesign.model.totals import CHOSEN
 from reldesign.model.upkeep_keys import TESTED
 from reldesign.words import listing
-
-
-def _placed(build: Callable[[Any], Law]) -> Callable[[Any], Law]:
-    """Give the refusals of a lower layer their place in the document."""
-
-    @wraps(build)
-    def placed(value: Any) -> Law:
-        try:
-            return build(value)
-        except InputError as error:
-            raise Invalid(error.messages[0]) from None
-
-    return placed
 
 
 def _exponential(given: dict[str, float]) -> Law:
@@ -42,6 +26,7 @@ def _exponential(given: dict[str, float]) -> Law:
     return Exponential(given["rate"]) if "rate" in given else Exponential(1 / given["mttf"], by_mttf=True)
 
 
+@as_invalid()
 def _distribution(probabilities: list[Decimal]) -> tuple[float, ...]:
     limits.STATES.check(len(probabilities))
     total = sum(probabilities, Decimal(0))
@@ -72,7 +57,7 @@ def _fuzzy_number(corners: list[Decimal]) -> Law:
     return FuzzyNumber((corners[0], corners[1], corners[-2], corners[-1]))
 
 
-@_placed
+@as_invalid()
 def _fuzzy_beta(given: dict[str, Any]) -> Law:
     scale = given.pop("scale", 1.0)
     if given.keys() == {"a", "b"}:
@@ -84,7 +69,7 @@ def _fuzzy_beta(given: dict[str, Any]) -> Law:
     return FuzzyBeta(*estimate_beta(given["sample"], scale), scale)
 
 
-@_placed
+@as_invalid()
 def _lifecycle(given: dict[str, Any]) -> Law:
     from reldesign.fuzzy.inference import Inference
 
@@ -151,9 +136,9 @@ LAWS: dict[str, f.Field] = {
     ),
     "tested": TESTED,
     "states": f.list_of(f.EXACT_PROBABILITY, 2)
-    .then(_placed(lambda given: States(_distribution(given))))
+    .then(lambda given: States(_distribution(given)))
     .about("The probability of each state, the worst first."),
-    "capacity": f.either(LEVEL, f.map_of(f.EXACT_PROBABILITY, LEVEL, least=1).then(_placed(_capacity))).about(
+    "capacity": f.either(LEVEL, f.map_of(f.EXACT_PROBABILITY, LEVEL, least=1).then(_capacity)).about(
         "{level: probability}, or the output of a two-state unit while it works."
     ),
     "failure_modes": f.record(_MODES).then(_failure_modes),

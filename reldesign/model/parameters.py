@@ -12,24 +12,15 @@ from typing import Any
 import numpy as np
 
 from reldesign.clock import tick
-from reldesign.errors import InputError
 from reldesign.formulas import NAME, Formula, parse
 from reldesign.model import fields as f
 from reldesign.model import times
-from reldesign.model.document import Invalid
+from reldesign.model.document import Invalid, as_invalid
 from reldesign.model.spreads import FAMILIES, Family
 from reldesign.words import listing, quoted, suggestion
 
 MISSION = "mission_time"
 _RANGE_OR_DATE = re.compile(r"[\d.]+(-[\d.]+)+|\d+/\d+/\d+")
-
-
-@contextmanager
-def _placeless() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise Invalid(error.messages[0]) from None
 
 
 def _formula(value: Any) -> Formula:
@@ -41,7 +32,7 @@ def _formula(value: Any) -> Formula:
     except Invalid:
         if not isinstance(value, str) or not re.search(rf"[*/^(`]|[^eE\s]\s*[-+]|[eE]\s*[-+]\s*\D|^\s*-?{NAME}", value):
             raise
-    with _placeless():
+    with as_invalid():
         return parse(value)
 
 
@@ -134,7 +125,7 @@ class Parameters:
             if definition.family:
                 raise Invalid(f"a distribution cannot rest on {MISSION}. Multiply by it outside the distribution.")
             return
-        with _placeless():
+        with as_invalid():
             arguments = [argument.exactly(self.values) for argument in definition.arguments]
         if family := definition.family:
             with np.errstate(all="ignore"):
@@ -166,7 +157,7 @@ class Parameters:
 
     def work_out(self, text: str) -> Decimal:
         formula, values = self.formula(text), self.values
-        with _placeless():
+        with as_invalid():
             if not self.timed.isdisjoint(formula.names):
                 if self.mission_time is None:
                     raise Invalid(f"this formula rests on {MISSION}, which is not known. Add it, or give --time.")

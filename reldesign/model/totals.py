@@ -5,13 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 from reldesign import limits
-from reldesign.errors import InputError
 from reldesign.formulas import parse
 from reldesign.laws.chosen import Chosen, Total
 from reldesign.laws.component import Component, Option
 from reldesign.laws.fixed import Fixed
 from reldesign.model import fields as f
-from reldesign.model.document import Invalid
+from reldesign.model.document import Invalid, as_invalid
 from reldesign.model.enclosures import least_over
 
 
@@ -22,10 +21,8 @@ def _chosen(given: dict[str, float]) -> Chosen:
 
 
 def _total(given: dict[str, str]) -> Total:
-    try:
+    with as_invalid("total"):
         formula = parse(given["total"])
-    except InputError as error:
-        raise Invalid(error.messages[0], "total") from None
     formulas, names = f.FORMULAS.get(), [name for name in formula.names if name not in ("r", "n")]
     assert formulas is not None
     return Total(formula, {name: float(formulas.work_out(f"`{name}`")) for name in names})
@@ -47,13 +44,11 @@ def _worked_out(option: Option, most: int | None) -> Option:
                 "r is a reliability that is given or decided, and this law has none. Leave r out.", "uses", name
             )
         low, high = (law.low, law.high) if isinstance(law, Chosen) else (getattr(law, "reliability", 0.5),) * 2
-        try:
+        with as_invalid("uses", name):
             least = [
                 least_over(total.formula, total.constants | {"n": float(n)}, low, high)
                 for n in range(1, max(most, 1) + 1)
             ]
-        except InputError as error:
-            raise Invalid(error.messages[0], "uses", name) from None
         if isinstance(law, Chosen) and "r" in total.formula.names:
             totals[name] = replace(total, least=tuple(Decimal(f"{x * (1 - 1e-8):.9g}") for x in least))
         else:
