@@ -15,6 +15,7 @@ from reldesign.solvers.problem import Incumbents, Picks
 from reldesign.words import reliability
 
 _RECORDED = 256  # complete designs measured at once
+_SLIGHT = 0.05  # of the most room under the threshold: every partial design is sampled as if it had this much more
 
 
 @dataclass
@@ -26,13 +27,16 @@ class Nodes:
     bound: Floats  # no completion does better, in the space's own measure
     parent: Ints  # the row in the block above
     choice: Ints
+    shared: Any = None  # whatever the space keeps for all the rows together
 
     def __len__(self) -> int:
         return len(self.bound)
 
     def rows(self, index: Ints | slice) -> "Nodes":
         columns: tuple[Any, ...] = (self.state, self.left, self.bound, self.parent, self.choice)
-        return Nodes(*(x[index] if isinstance(index, slice) else x.take(index, axis=0) for x in columns))
+        taken = [x[index] if isinstance(index, slice) else x.take(index, axis=0) for x in columns]
+        state, left, bound, parent, choice = taken
+        return Nodes(state, left, bound, parent, choice, self.shared)
 
 
 class Space(Protocol):
@@ -100,16 +104,25 @@ def beam_search(space: Space, best: Incumbents, width: int) -> None:
 
 
 def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
-    """Estimate how many partial designs could reach this hazard, by following a random few (after Knuth)."""
-    random, block, weight, total = np.random.default_rng(0), space.root(), 1.0, 0.0
+    """Estimate how many partial designs could reach this hazard, by following a random few (after Knuth).
+
+    Those with the most room under the threshold have the most descendants, so they are the likeliest to be followed.
+    """
+    random, block, threshold = np.random.default_rng(0), space.root(), space.measure(hazard)
+    weights, total = np.ones(1), 0.0
     for depth in range(space.depth - 1):
         tick()
-        block = space.extend(depth, block, space.measure(hazard))
-        total = min(total + weight * len(block), 1e100)
-        if not len(block):
+        block = space.extend(depth, block, threshold)
+        weights = weights[block.parent]
+        total += weights.sum()
+        if not len(block) or total > 1e100:
             break
         if len(block) > (most := min(sample, space.block_size(depth + 1))):
-            weight, block = weight * len(block) / most, block.rows(random.choice(len(block), most, replace=False))
+            room = (threshold - block.bound) / (threshold - block.bound.min() or 1.0)
+            chances = weights * (room + _SLIGHT) ** 2
+            chances = np.minimum(chances * most / chances.sum(), 1.0)
+            followed = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(random.random(), chances)))))
+            block, weights = block.rows(followed), (weights / chances)[followed]
     return total
 
 

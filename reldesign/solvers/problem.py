@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,7 @@ class Problem:
     weights: Floats | None = None
     worst: bool = False
     relaxed: list[Floats] | None = None  # for a series with circumstances: shares that add to no more than the hazard
+    prepared: dict[str, Any] = field(default_factory=dict)  # what one search leaves for the next, at other limits
 
     @cached_property
     def hazards(self) -> list[Floats]:
@@ -113,7 +115,7 @@ class Problem:
     def only(self, kept: Sequence[Ints]) -> "Problem":
         slots = tuple(slot.only(choices) for slot, choices in zip(self.slots, kept, strict=True))
         relaxed = self.relaxed and [shares[choices] for shares, choices in zip(self.relaxed, kept, strict=True)]
-        return replace(self, slots=slots, relaxed=relaxed)
+        return replace(self, slots=slots, relaxed=relaxed, prepared={})
 
     def used(self, picks: Sequence[int]) -> Floats:
         return np.sum([slot.uses[pick] for slot, pick in zip(self.slots, picks, strict=True)], axis=0)

@@ -45,8 +45,8 @@ def test_every_stage_of_the_general_search_gives_the_same_optimum(seed, monkeypa
     monkeypatch.setattr(strategy, "_CHEAP_TREE", math.inf)
     plainly = rd.optimize(model)
     monkeypatch.setattr(strategy, "_CHEAP_TREE", 1)
-    monkeypatch.setattr(strategy, "_CLUSTERS", (2, 3, 4))
-    monkeypatch.setattr(strategy, "_table_cost", lambda *_: 1e-9)
+    monkeypatch.setattr(strategy, "CLUSTERS", (2, 3, 4))
+    monkeypatch.setattr(strategy.TreeSearch, "cost", lambda *_: 1e-9)
     assert rd.optimize(model, time_limit=1e6).unreliability == approx(plainly.unreliability, rel=1e-8)
 
 

@@ -12,131 +12,98 @@ With one cluster this is the relaxation in which each node chooses for itself:
 The resources are weighed into one budget, and uses are rounded down to whole cells of it.
 """
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from reldesign import cores
 from reldesign.arrays import Floats, Ints
 from reldesign.clock import tick
+from reldesign.kernel import loop, padded
 from reldesign.solvers.presolve.dominance import efficient
-from reldesign.solvers.problem import Slot
 
-_IN_CACHE = 150_000  # numbers clustered at once: more spill out of the cache, and fewer cost more calls
-_GATHERED = 400_000  # numbers worth copying out of a table; beyond that it is quicker to group the designs by cell
+_PIECE = 600_000  # numbers clustered in one call: more are shared less evenly between cores, and fewer cost more calls
+_MINIMA_AT_ONCE = 100_000_000  # numbers compared between two looks at the clock
+_RUN = 512  # as in node_minima
 
 
 @dataclass(frozen=True)
 class Stage:
-    """One layer of the diagram, with its slot. `uses` are above the slot's least.
+    """One layer of the diagram, with its slot's choices. `uses` are above the least of them.
 
     With several circumstances the layer is repeated for each, so that a node is one node in one circumstance.
     """
 
     layer: Ints
-    slot: Slot
+    chances: Floats  # [choice, level, circumstance], where one circumstance may stand for all
     uses: Floats
+    monotone: bool
+
+
+class Cells(NamedTuple):
+    """One depth of a table. Each cell's row starts with its vectors as [node, vector], padded as kernel.h says."""
+
+    values: Floats
+    counts: Ints
 
 
 @dataclass(frozen=True)
 class Table:
     weights: Floats  # the cells that a unit of each resource takes
     committed: Floats  # the cells that the slots from each depth on take at the least
-    values: list[Floats]  # [cell, node, cluster] at each depth
-    worst_of: int = 1  # so many circumstances, of which only the worst counts
-
-    def bound(self, depth: int, mass: Floats, left: Floats) -> Floats:
-        """Bound the partial designs that have these masses, and these amounts left."""
-        values = self.values[depth]
-        room = left @ self.weights + (1e-6 - self.committed[depth])
-        cells = np.clip(room, 0, len(values) - 1).astype(np.intp)
-        if self.worst_of > 1:
-            bound = np.empty(len(mass))
-            for cell in np.unique(cells).tolist():
-                each = mass[cells == cell].reshape(-1, self.worst_of, mass.shape[1] // self.worst_of).swapaxes(0, 1)
-                bound[cells == cell] = (
-                    (each @ values[cell].reshape(self.worst_of, -1, values.shape[2])).max(axis=0).min(axis=1)
-                )
-        elif values.shape[2] == 1:
-            bound = np.einsum("ij,ij->i", mass, values[:, :, 0].take(cells, axis=0))
-        elif len(mass) * values[0].size < _GATHERED:
-            bound = (mass[:, None] @ values[cells]).min(axis=(1, 2), initial=np.inf)
-        else:
-            bound, order = np.empty(len(mass)), np.argsort(cells.astype(np.int16), kind="stable")
-            ends = np.cumsum(np.bincount(cells)).tolist()
-            for cell, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
-                if start < end:
-                    bound[order[start:end]] = (values[cell].T @ mass[order[start:end]].T).min(axis=0)
-        bound[room < 0] = np.inf
-        return bound
+    depths: list[Cells]
+    clusters: int
 
 
-def _expected(chance: Floats, values: Floats, nodes: int) -> Floats:
-    """Weigh [level, cell × node] by one choice's chances, which may differ between the nodes' circumstances."""
-    if chance.ndim == 1:
-        return chance @ values
-    return np.einsum(
-        "lg,lxgn->xgn", chance, values.reshape(len(chance), -1, chance.shape[1], nodes // chance.shape[1])
-    ).ravel()
+def _single(values: Floats) -> Cells:
+    return Cells(values, np.ones(len(values), dtype=np.intp))
 
 
-def _minima(below: Floats, shifts: Ints, chances: Floats) -> Floats:
-    """Return one vector for each cell, given the children's values as [level, cell, node, 1]."""
-    flat = below.reshape(len(below), -1)
-    table = np.full(flat.shape[1], np.inf)
-    for shift, chance in zip((shifts * below.shape[2]).tolist(), chances, strict=True):
+def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
+    """Return one vector for each cell."""
+    children = np.array([below.values.take(nodes, axis=1) for nodes in layer.T])
+    table, sums = np.full(children.shape[1:], np.inf), np.empty(max(_RUN, len(layer)))
+    stride = max(1, _MINIMA_AT_ONCE // children.size)
+    for start in range(0, len(shifts), stride):
         tick()
-        np.minimum(table[shift:], _expected(chance, flat[:, : len(table) - shift], below.shape[2]), out=table[shift:])
-    return table.reshape(below.shape[1:])
+        some = slice(start, start + stride)
+        sizes = *table.shape, *chances.shape[1:], len(shifts[some])
+        loop("node_minima")(*sizes, shifts[some], chances[some], children, sums, table)
+    return _single(table)
 
 
-def _clustered(vectors: Floats, typical: Floats, count: int) -> Floats:
-    """Reduce [cell, node, vector] to `count` clusters in each cell.
+def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, scales: Floats, most: int) -> Cells:
+    """Return up to `most` vectors for each cell."""
+    cells, vectors = len(below.counts), int(below.counts.max()) * len(shifts)
+    most = min(most, vectors)
+    table = Cells(np.empty((cells, len(layer) * padded(most))), np.empty(cells, dtype=np.intp))
+    own = threading.local()
 
-    Each seed is the vector that would do the most harm by joining any earlier one: harm is how far it would pull that
-    seed down, as seen by a typical mass, and it counts for less among vectors that are poor anyway.
-    """
-    cells, nodes, _ = vectors.shape
-    seen = vectors * typical[:, None]
-    seen = (seen / np.maximum(np.abs(seen).max(axis=(1, 2), keepdims=True), 1e-300)).astype(np.float32)
-    ones = np.ones(nodes, dtype=np.float32)
-    rows, scratch = np.arange(cells), np.empty_like(seen)
-    worth = ones @ seen
-    size, least = np.abs(worth) + np.float32(1e-18), np.abs(worth.min(axis=1, keepdims=True)) + np.float32(1e-18)
-    matters = (np.minimum(size, least) / np.maximum(size, least)) ** 2
-    raised = np.empty((count, *worth.shape), dtype=np.float32)
-    nearest, seeds = np.full_like(worth, np.inf), [worth.argmin(axis=1)]
-    for cluster in range(count):
-        np.maximum(seen, seen[rows, :, seeds[-1]][:, :, None], out=scratch)
-        np.minimum(nearest, np.matmul(ones, scratch, out=raised[cluster]), out=nearest)
-        seeds.append(((nearest - worth) * matters).argmax(axis=1))
-    clusters = np.take_along_axis(vectors, np.array(seeds[:-1]).T[:, None], axis=2).copy()
-    places = np.arange(cells * nodes).reshape(cells, nodes, 1) * count + raised.argmin(axis=0)[:, None]
-    np.minimum.at(clusters.reshape(-1), places.ravel(), vectors.ravel())
-    return clusters
-
-
-def _clusters(below: Floats, shifts: Ints, chances: Floats, typical: Floats, most: int) -> Floats:
-    """Return up to `most` vectors for each cell, given the children's values as [level, cell, node, cluster]."""
-    _, cells, nodes, before = below.shape
-    count = min(most, before * len(shifts))
-    table = np.empty((cells, nodes, count))
-    stride = max(1, _IN_CACHE // (nodes * before * len(shifts)))
-    for start in range(0, cells, stride):
+    def cluster(some: Ints) -> None:
         tick()
-        rows = np.arange(start, min(start + stride, cells))[:, None]
-        # The shifts ascend from 0, and the first choice stands in for any that a cell cannot afford.
-        offered = np.arange(max(np.count_nonzero(shifts <= rows[-1]), -(-count // before)))
-        choice = np.where(shifts[offered] <= rows, offered, 0)
-        children = below[:, rows - shifts[choice]]
-        if chances.ndim == 2:
-            vectors = np.einsum("lrcnk,rcl->rnck", children, chances[choice])
-        else:
-            children = children.reshape(*children.shape[:3], chances.shape[2], -1, before)
-            vectors = np.einsum("lrcgnk,rclg->rgnck", children, chances[choice])
-        vectors = vectors.reshape(len(rows), nodes, -1)
-        table[start : start + stride] = vectors if vectors.shape[2] == count else _clustered(vectors, typical, count)
+        if not hasattr(own, "room"):
+            own.room = np.empty(loop("cluster_room")(vectors, len(layer)), dtype=np.float32)
+        loop("cluster_cells")(
+            *(len(some), some, len(layer), *chances.shape[1:], layer, len(shifts), shifts, chances, scales),
+            *(below.values.shape[1], below.counts, below.values, vectors, own.room),
+            *(most, table.values.shape[1], table.counts, table.values),
+        )
+
+    # The largest budgets have the most vectors, and go first so that no core is left with one at the end.
+    pieces = min(cells, 1 + cells * vectors * len(layer) // _PIECE)
+    cores.each(cluster, np.array_split(np.arange(cells - 1, -1, -1), pieces))
     return table
+
+
+def _worth_tabulating(stage: Stage, shifts: Ints, cells: int) -> Ints:
+    """Return the choices that no other beats, by ascending shift."""
+    useful = np.flatnonzero(shifts < cells)
+    if len(useful) > 3 and stage.chances.shape[2] == 1:
+        useful = useful[efficient(shifts[useful, None].astype(float), stage.chances[useful, :, 0], stage.monotone)]
+    return useful[np.argsort(shifts[useful], kind="stable")]
 
 
 def tabulate(
@@ -146,9 +113,12 @@ def tabulate(
     shares: Floats,
     cells: int,
     clusters: int,
-    typical: list[Floats],
+    scales: list[Floats],
 ) -> Table:
-    """Build the table in which the resources have these `shares` of the budget. `typical` is a mass at each depth."""
+    """Build the table in which the resources have these `shares` of the budget.
+
+    For clusters, `scales` weigh the nodes at each depth, so that a weighted loss of 1 is about the least that matters.
+    """
     weights = shares / np.maximum(slack, 1.0)
     least = np.array([(stage.uses @ weights).min() for stage in stages])
     free = max(slack @ weights - least.sum(), 1e-3)
@@ -157,19 +127,11 @@ def tabulate(
         # One resource with few whole amounts needs no rounding at all.
         weights, least = np.sign(shares), least * 0
         cells = int((slack @ weights).clip(0)) + 1
-    values = [np.tile(final[:, None], (cells, 1, 1))]
+    depths = [_single(np.tile(final, (cells, 1)))]
     for depth in reversed(range(len(stages))):
         stage = stages[depth]
-        shifts = np.minimum(stage.uses @ weights - least[depth], cells).astype(np.intp)
-        useful = np.flatnonzero(shifts < cells)
-        if len(useful) > 3 and not stage.slot.varies:
-            useful = useful[efficient(shifts[useful, None] * 1.0, stage.slot.chances[useful], stage.slot.monotone)]
-        useful = useful[np.argsort(shifts[useful], kind="stable")]
-        below = np.array([values[-1][:, children] for children in stage.layer.T])
-        if clusters == 1:
-            values.append(_minima(below, shifts[useful], stage.slot.chances[useful]))
-        else:
-            # Where just one node is in doubt, one vector is the best of all.
-            most = clusters if np.count_nonzero(np.ptp(below, axis=(0, 1, 3))) > 1 else 1
-            values.append(_clusters(below, shifts[useful], stage.slot.chances[useful], typical[depth], most))
-    return Table(weights, np.append(np.cumsum(least[::-1])[::-1], 0.0), values[::-1])
+        shifts = np.clip(stage.uses @ weights - least[depth], 0, cells).astype(np.intp)
+        useful = _worth_tabulating(stage, shifts, cells)
+        given = depths[-1], stage.layer, shifts[useful], stage.chances[useful]
+        depths.append(_minima(*given) if clusters == 1 else _clusters(*given, scales[depth], clusters))
+    return Table(weights, np.append(np.cumsum(least[::-1])[::-1], 0.0), depths[::-1], clusters)

@@ -2,103 +2,142 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, affordable
+from reldesign import cores
+from reldesign.arrays import Floats, Ints
+from reldesign.clock import tick
+from reldesign.kernel import loop, padded
 from reldesign.solvers.branch_and_bound import Nodes
 from reldesign.solvers.problem import Picks, Problem, hazard_of
 from reldesign.solvers.search.bound_tables import Stage, Table, tabulate
 
-_WORKSPACE = 1 << 20  # numbers in the children of one block: more cost memory, and fewer cost calls
-_DEPTHS_HELD = 40  # workspaces that the blocks along one path may fill together
-_DENSE = 20_000  # entries, up to which a dense matrix moves a mass faster than a sparse one
-
-
-def _mover(layer: Ints, count: int) -> Any:
-    """Return the matrix that takes a mass over the nodes to [level, child], flattened."""
-    nodes, levels = layer.shape
-    where = np.repeat(np.arange(nodes), levels), (layer + count * np.arange(levels)).ravel()
-    if nodes * count > _DENSE:
-        from scipy.sparse import csr_array
-
-        return csr_array((np.ones(layer.size), where), shape=(nodes, levels * count))
-    matrix = np.zeros((nodes, levels * count))
-    matrix[where] = 1.0
-    return matrix
+_WORKSPACE = 1 << 20  # children of one block, or numbers in its masses: more cost memory, and fewer cost calls
+_DEPTHS_HELD = 16  # workspaces that the blocks along one path may fill together
+_MOST_WORK = 1e10  # multiplications that a block could need between two looks at the clock
+_WORTH_SHARING = 400_000  # children times nodes, from which a block is shared between cores
+_TOGETHER = 4  # as in children.c
+_NEGLIGIBLE = 0.003  # the share of the loss below which the clusters hardly tell one node's values apart
+_ROOM = 1e-6  # of a cell, given to each partial design lest rounding put it in too small a budget
 
 
 class DiagramSpace:
-    def __init__(self, problem: Problem, order: Sequence[int], layers: list[Ints], unlikely: bool) -> None:
-        """`layers` test the slots in `order`. If success is `unlikely` the measure is −R, which keeps R's digits."""
-        self.problem, self.order, self.unlikely = problem, order, unlikely
+    """The rows of a block have no state of their own. They share the masses of the block above, moved one layer on."""
+
+    def __init__(
+        self, problem: Problem, order: Sequence[int], layers: list[Ints], unlikely: bool, kept: list[Ints] | None = None
+    ) -> None:
+        """`layers` test the slots in `order`. If success is `unlikely` the measure is −R, which keeps R's digits.
+
+        Only the choices that are `kept` are searched.
+        """
+        self.problem, self.order, self.layers, self.unlikely = problem, order, layers, unlikely
+        self.kept = kept or [np.arange(len(slot)) for slot in problem.slots]
         self.copies = 1 if problem.weights is None else len(problem.weights)
         self.start = np.ones(self.copies) if problem.weights is None or problem.worst else problem.weights
         counts = [*map(len, layers[1:]), problem.outcomes.shape[1]]
-        binding = problem.binding
-        least = problem.least_uses[:, binding]
-        self.stages = [
-            Stage(
-                self._repeated(layer, count), problem.slots[index], problem.slots[index].uses[:, binding] - least[index]
-            )
-            for layer, count, index in zip(layers, counts, order, strict=True)
-        ]
+        self.binding, self.stages = problem.binding, list[Stage]()
+        self.least = np.zeros(np.count_nonzero(self.binding))
+        for layer, count, index in zip(layers, counts, order, strict=True):
+            slot, own = problem.slots[index], self.kept[index]
+            uses = slot.uses[own][:, self.binding]
+            self.least += uses.min(axis=0)
+            chances, above = np.ascontiguousarray(slot.in_each[own]), np.ascontiguousarray(uses - uses.min(axis=0))
+            self.stages.append(Stage(self._repeated(layer, count), chances, above, slot.monotone))
         self.depth = len(layers)
-        self.slack = problem.limits[binding] - least.sum(axis=0)
+        self.slack = problem.limits[self.binding] - self.least
         self.final = np.tile(-problem.outcomes[1] if unlikely else problem.outcomes[0], self.copies)
         self.widths = [count * self.copies for count in counts]
-        self.movers = [_mover(stage.layer, width) for stage, width in zip(self.stages, self.widths, strict=True)]
         self.tables: list[Table] = []
 
     def _repeated(self, layer: Ints, count: int) -> Ints:
         """Return the layer once for each circumstance, each copy leading to its own copy of the `count` children."""
-        return (layer + count * np.arange(self.copies)[:, None, None]).reshape(-1, layer.shape[1])
+        repeated = layer + count * np.arange(self.copies)[:, None, None]
+        return np.ascontiguousarray(repeated.reshape(-1, layer.shape[1]))
 
-    def _weighed(self, chances: Floats, moved: Floats) -> Floats:
-        """Combine [design, level, circumstance] with masses [design, level, child]."""
-        moved = moved.reshape(*moved.shape[:2], self.copies, moved.shape[2] // self.copies)
-        return np.einsum("ilg,ilgn->ign", chances, moved).reshape(len(moved), self.copies * moved.shape[3])
+    def _scales(self, like: Picks | None) -> list[Floats]:
+        """Weigh each depth's nodes by their mass, in designs between the cheapest and `like`."""
+        masses = [self.start]
+        for stage, index, width in zip(self.stages, self.order, self.widths, strict=True):
+            cheapest = stage.chances[(stage.uses / np.maximum(self.slack, 1.0)).sum(axis=1).argmin()]
+            chances = (cheapest + self.problem.slots[index].in_each[like[index]]) / 2 if like else cheapest
+            flows = masses[-1].reshape(chances.shape[1], -1, 1) * chances.T[:, None]
+            masses.append(np.bincount(stage.layer.ravel(), flows.ravel(), width).astype(float))
+        loss = self.measure(self.problem.hazard(like)) if like else masses[-1] @ self.final
+        return [mass / (_NEGLIGIBLE * max(abs(loss), 1e-290)) for mass in masses]
 
     def table(self, shares: Floats, cells: int, clusters: int = 1, like: Picks | None = None) -> Table:
         """Build a table of bounds, clustered so as to be tightest for designs between the cheapest and `like`."""
-        typical = [self.start]
-        for stage, index, mover in zip(self.stages, self.order, self.movers, strict=True) if clusters > 1 else ():
-            cheapest = int((stage.uses / np.maximum(self.slack, 1.0)).sum(axis=1).argmin())
-            chances = stage.slot.in_each[[cheapest, like[index] if like else cheapest]].mean(axis=0)
-            typical.append(self._weighed(chances[None], (typical[-1] @ mover).reshape(1, len(chances), -1))[0])
-        table = tabulate(self.stages, self.final, self.slack, shares, cells, clusters, typical)
-        return replace(table, worst_of=self.copies) if self.problem.worst else table
+        scales = self._scales(like) if clusters > 1 else []
+        return tabulate(self.stages, self.final, self.slack, shares, cells, clusters, scales)
 
     def root_bound(self, table: Table) -> float:
-        return float(table.bound(0, self.start[None], self.slack[None])[0]) if (self.slack >= 0).all() else math.inf
+        room = self.slack @ table.weights + _ROOM - table.committed[0]
+        if room < 0 or (self.slack < 0).any():
+            return math.inf
+        values, counts = table.depths[0]
+        cell = min(int(room), len(counts) - 1)
+        width = padded(counts[cell])
+        losses = self.start[:, None] * values[cell, : self.copies * width].reshape(self.copies, width)
+        return float((losses.max(axis=0) if self.problem.worst else losses.sum(axis=0)).min())
 
     def root(self) -> Nodes:
-        bound = np.array([max(map(self.root_bound, self.tables))])
-        return Nodes(self.start[None], self.slack[None], bound, *np.zeros((2, 1), dtype=np.intp))
+        bound, first = np.array([max(map(self.root_bound, self.tables))]), np.zeros(1, dtype=np.intp)
+        return Nodes(np.empty((1, 0)), np.empty((1, 0)), bound, first, first)
 
     def block_size(self, depth: int) -> int:
+        choices, levels, _ = self.stages[depth].chances.shape
         room = min(_WORKSPACE, _DEPTHS_HELD * _WORKSPACE // self.depth)
-        return max(1, room // (max(self.stages[depth].slot.chances.shape[:2]) * self.widths[depth]))
+        work = choices * self.widths[depth] * max(table.clusters for table in self.tables)
+        return max(1, min(room // choices, 4 * room // (levels * self.widths[depth]), int(_MOST_WORK // work)))
+
+    def _left(self, depth: int, block: Nodes) -> Floats:
+        if not depth:
+            return self.slack[None]
+        return block.shared[1].take(block.parent, axis=0) - self.stages[depth - 1].uses.take(block.choice, axis=0)
+
+    def _move(self, depth: int, block: Nodes, rows: slice, moved: Floats) -> None:
+        """Fill these rows of `moved`, as [row, level, node of the next layer]."""
+        above = block.shared[0] if depth else self.start[None, None]
+        chances = self.stages[depth - 1].chances if depth else np.ones((1, 1, 1))
+        loop("move_masses")(
+            *(len(moved[rows]), block.parent[rows], block.choice[rows], above.shape[2], *chances.shape[1:]),
+            *(above, chances, *moved.shape[:0:-1], self.stages[depth].layer, np.empty(above.shape[2]), moved[rows]),
+        )
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
-        uses, chances = self.stages[depth].uses, self.stages[depth].slot.chances
-        fits = affordable(block.left, uses)
-        parent, choice = np.nonzero(fits)
-        moved = (block.state @ self.movers[depth]).reshape(len(block), chances.shape[1], -1)
-        if chances.ndim == 3:
-            mass = self._weighed(chances.take(choice, axis=0), moved.take(parent, axis=0))
-        elif 4 * len(parent) < fits.size and chances.shape[1] == 2:
-            mass = np.einsum("il,iln->in", chances.take(choice, axis=0), moved.take(parent, axis=0))
-        else:
-            mass = (chances @ moved).reshape(fits.size, -1).take(parent * len(uses) + choice, axis=0)
-        left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
-        children = Nodes(mass, left, np.full(len(mass), -np.inf), parent, choice)
-        for table in self.tables:
-            children.bound = np.maximum(children.bound, table.bound(depth + 1, children.state, children.left))
-            children = children.rows(np.flatnonzero(children.bound <= threshold))
-        return children
+        stage, nodes, left = self.stages[depth], self.widths[depth], self._left(depth, block)
+        moved = np.empty((len(block), stage.chances.shape[1], nodes))
+        sizes = nodes, *stage.chances.shape[1:], self.copies if self.problem.worst else 1
+        budgets = [
+            (left @ table.weights + (_ROOM - table.committed[depth + 1]), stage.uses @ table.weights)
+            for table in self.tables
+        ]
+
+        def children(rows: slice) -> tuple[Floats, Ints, Ints]:
+            self._move(depth, block, rows, moved)
+            most = (rows.stop - rows.start) * len(stage.uses) + 1
+            parent, choice, order = np.empty((3, most), dtype=np.intp)
+            bound, masses = np.empty(most), np.zeros((_TOGETHER, nodes))
+            count = loop("affordable_children")(
+                rows.start, rows.stop, *stage.uses.shape, left, stage.uses, parent, choice, bound
+            )
+            for table, budget in zip(self.tables, budgets, strict=True):
+                tick()
+                values, counts = table.depths[depth + 1]
+                count = count and loop("prune_children")(
+                    *(count, parent, choice, bound, threshold, *sizes, moved, stage.chances, *budget),
+                    *(*values.shape, counts, values, masses, order, np.empty(len(counts) + 1, dtype=np.intp)),
+                )
+            return bound[:count], parent[:count], choice[:count]
+
+        worth = len(block) * len(stage.uses) * nodes // _WORTH_SHARING
+        ends = np.linspace(0, len(block), 2 if worth < 2 else min(worth, cores.count()) + 1).astype(int).tolist()
+        pieces = cores.each(children, list(map(slice, ends, ends[1:])))
+        bound, parent, choice = map(np.concatenate, zip(*pieces, strict=True))
+        nothing = np.empty((len(bound), 0))
+        return Nodes(nothing, nothing, bound, parent, choice, (moved, left))
 
     def measure(self, hazard: float) -> float:
         if hazard == math.inf:
@@ -112,5 +151,6 @@ class DiagramSpace:
         return bounds
 
     def design(self, choices: list[int]) -> tuple[float, Picks]:
-        picks = tuple(choice for _, choice in sorted(zip(self.order, choices, strict=True)))
+        ordered = sorted(zip(self.order, choices, strict=True))
+        picks = tuple(int(self.kept[index][choice]) for index, choice in ordered)
         return self.problem.hazard(picks), picks

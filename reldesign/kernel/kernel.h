@@ -1,0 +1,26 @@
+/* What the compiled loops share. They allocate nothing and keep no state, so threads can call them side by side. */
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef int64_t Int;
+
+/* Loops over this many numbers at a time are what compilers turn into vector instructions. */
+#define LANES 16
+#define EACH_LANE(i) _Pragma("omp simd") for (int i = 0; i < LANES; i++)
+#define INLINE static inline __attribute__((always_inline))
+
+#if defined(_WIN32)
+#define EXPORT __declspec(dllexport)
+#elif defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
+/* One version for each width of vector, chosen when the library is loaded, so that it runs on any machine. */
+#define EXPORT __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define EXPORT
+#endif
+
+INLINE Int least(Int a, Int b) { return a < b ? a : b; }
+
+/* A cell of a bound table is [node, vector]. Several vectors are padded to whole lanes with copies of the first. */
+INLINE Int padded(Int count) { return count == 1 ? 1 : (count + LANES - 1) / LANES * LANES; }

@@ -1,0 +1,169 @@
+"""Branch and bound over boxes of choices, for a coherent two-state system with many slots of which few interact.
+
+In a box each slot's criticality has a range, and so has what one of its choices gains over another. That serves twice:
+
+- At any prices, a choice that always costs more than it gains is in no design of least priced hazard. Dropping those
+  narrows the ranges, until that least value is known closely. Then a choice that always costs more than it gains, by
+  more than the gap, is in no better design.
+- Changing one design into another, a slot at a time, gains no more than each change can. That bounds the hazard by a
+  sum, and the search for a series lists the few designs that the sum leaves open.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reldesign.arrays import Bools, Floats, Ints
+from reldesign.clock import tick
+from reldesign.solvers.branch_and_bound import report
+from reldesign.solvers.problem import Incumbents, Picks, Problem
+from reldesign.solvers.search.choices import ChoiceList, is_two_state
+from reldesign.solvers.search.criticality import Criticality
+from reldesign.solvers.series.core import search_cores
+
+_LISTED, _TRIED = 48, 3  # designs that are cheaper to evaluate than a box is to split, and those tried of more
+_LISTING = 20_000  # extensions that listing them may take
+_STEPS = 4  # of solving as if the slots' effects added, each from the design that the last one found
+_ROUNDING = 1e-12  # of the terms of a bound, which is a difference of larger ones
+_LIKELY = 0.01  # the least chance of working that every choice needs, for the ranges to keep their digits
+
+
+@dataclass(order=True)
+class _Box:
+    bound: float
+    open: Bools = field(compare=False)
+    near: Ints = field(compare=False)  # a good design in it or beside it
+    ranges: Floats = field(compare=False)  # of each slot's criticality
+
+
+def suits_boxes(problem: Problem) -> bool:
+    return is_two_state(problem) and all(slot.chances[:, 1].min() >= _LIKELY for slot in problem.slots)
+
+
+class BoxSearch:
+    def __init__(self, problem: Problem, best: Incumbents) -> None:
+        assert problem.layers is not None
+        self.choices, self.best = ChoiceList(problem), best
+        weakest = self.choices.least(-self.choices.weakness, self.choices.every)
+        if "criticality" not in problem.prepared:
+            problem.prepared["criticality"] = Criticality(
+                problem.layers, problem.outcomes, self.choices.chances[weakest]
+            )
+        self.criticality: Criticality = problem.prepared["criticality"]
+        self.waiting = [_Box(-math.inf, self.choices.every, weakest, np.outer([0.0, 1.0], np.ones(len(weakest))))]
+        self.evaluated: dict[Picks, float] = {}
+
+    @property
+    def bound(self) -> float:
+        return self.waiting[0].bound if self.waiting else math.inf
+
+    def _hazard(self, rows: Ints) -> float:
+        """Evaluate a design, and offer it if it is within the limits."""
+        picks = self.choices.picks(rows)
+        if picks not in self.evaluated:
+            tick()
+            self.evaluated[picks] = self.choices.problem.hazard(picks)
+            if (self.choices.uses[rows].sum(axis=0) <= self.choices.limits).all():
+                self.best.offer(self.evaluated[picks], picks)
+        return self.evaluated[picks]
+
+    def _improved(self, rows: Ints, box: Bools) -> tuple[Ints, Floats]:
+        """Return a good design in the box, and the prices of the resources there."""
+        choices, hazard = self.choices, math.inf
+        for _ in range(_STEPS):
+            dual, _ = choices.as_series(choices.hazards(choices.criticality_at(rows)), box)
+            found = Incumbents(1 if self.best.full else self.best.keep)
+            search_cores(dual, found, 0 if found.keep == 1 else _LISTING)
+            designs = [choices.starts + picks for _, picks in found.found]
+            if min(map(self._hazard, designs), default=math.inf) >= hazard:
+                break
+            rows = min(designs, key=self._hazard)
+            hazard = self._hazard(rows)
+        return rows, dual.prices
+
+    def _narrowed(self, box: Bools, ranges: Floats) -> Floats:
+        choices = self.choices
+        weakest, strongest = (choices.chances[choices.least(sign * choices.weakness, box)] for sign in (-1, 1))
+        low, high = self.criticality.ranges(weakest, strongest, choices.counts(box) > 1)
+        return np.array([np.maximum(low, ranges[0]), np.minimum(high, ranges[1])])
+
+    def _rises(self, ranges: Floats, rows: Ints) -> Floats:
+        """Return the least that each choice adds to the hazard, in place of its slot's row."""
+        low, high = (self.choices.above(self.choices.hazards(end), rows) for end in ranges)
+        return np.minimum(low, high)
+
+    def _settled(self, box: Bools, ranges: Floats, costs: Floats, gap: float) -> tuple[Bools, Floats]:
+        """Drop each choice whose priced hazard is always more than `gap` above another's, for as long as any is."""
+        choices = self.choices
+        while True:
+            beaten = ~box
+            for criticality in (*ranges, ranges.mean(axis=0)):
+                rivals = choices.least(choices.hazards(criticality) + costs, box)
+                beaten |= self._rises(ranges, rivals) + choices.above(costs, rivals) > gap
+            if not (box & beaten).any() or np.count_nonzero(~beaten) == len(choices.starts):
+                return ~beaten, ranges
+            box, ranges = ~beaten, self._narrowed(~beaten, ranges)
+
+    def _listed(self, box: Bools, ranges: Floats, near: Ints, margin: float) -> float:
+        """Evaluate the designs that could be better, if they are few. Return a bound on those that are left."""
+        dual, rest = self.choices.as_series(self._rises(ranges, near), box)
+        rest += self._hazard(near) - margin
+        if rest > self.best.threshold:
+            return math.inf
+        listed = Incumbents(_LISTED + self.best.keep, self.best.threshold - rest)
+        whole = search_cores(dual, listed, _LISTING, any_will_do=True) and not listed.full
+        for hazard, picks in listed.found if whole else listed.found[: _TRIED * self.best.keep]:
+            if rest + hazard <= self.best.threshold:
+                self._hazard(self.choices.starts + picks)
+        return math.inf if whole else rest + listed.lower_bound
+
+    def _halves(self, box: Bools, doubtful: Bools, ranges: Floats) -> list[Bools]:
+        """Split the slot whose gain, over its `doubtful` choices, is the least known."""
+        choices = self.choices
+        weak, strong = (choices.least(sign * choices.weakness, doubtful) for sign in (-1, 1))
+        low, high = (hazards[weak] - hazards[strong] for hazards in map(choices.hazards, ranges))
+        slot = int(np.where(choices.counts(box) > 1, high - low, -np.inf).argmax())
+        rows = np.flatnonzero(box & (choices.owner == slot))
+        rows = rows[np.argsort(choices.weakness[rows], kind="stable")]
+        middle = choices.weakness[[weak[slot], strong[slot]]].mean()
+        cut = np.clip(np.searchsorted(choices.weakness[rows], middle), 1, len(rows) - 1)
+        return [box & ~np.isin(np.arange(len(box)), dropped) for dropped in (rows[:cut], rows[cut:])]
+
+    def _explore(self, parent: _Box) -> list[_Box]:
+        """Return the parts of the box that are still open."""
+        choices, best = self.choices, self.best
+        if (box := choices.screened(parent.open, best.threshold)) is None:
+            return []
+        near, prices = self._improved(choices.nearest(parent.near, box), box)
+        costs, budget = choices.uses @ prices, choices.limits @ prices
+        margin = _ROUNDING * (np.maximum.reduceat(np.abs(costs), choices.starts).sum() + self._hazard(near))
+        ranges = self._narrowed(box, parent.ranges)
+        core, core_ranges = self._settled(box, ranges, costs, margin)
+        rows = choices.least(choices.hazards(core_ranges.mean(axis=0)) + costs, core)
+        changes = self._rises(core_ranges, rows) + costs
+        bound = self._hazard(rows) + math.fsum(changes[choices.least(changes, core)]) - budget - margin
+        if bound > best.threshold:
+            return []
+        box, ranges = self._settled(box, ranges, costs, best.threshold - bound + margin)
+        near = choices.nearest(near, box)
+        bound = max(parent.bound, bound, self._listed(box, ranges, near, margin))
+        if bound > best.threshold or choices.counts(box).max() == 1:
+            return []
+        in_doubt = choices.counts(core & box).all() and choices.counts(core & box).max() > 1
+        halves = self._halves(box, core & box, core_ranges) if in_doubt else self._halves(box, box, ranges)
+        return [_Box(bound, half, near, ranges) for half in halves]
+
+    def search(self, boxes: float, any_will_do: bool = False) -> bool:
+        """Explore up to so many more boxes, and say whether the search has come to its end."""
+        while self.waiting and self.bound <= self.best.threshold and not (any_will_do and self.best.full):
+            if (boxes := boxes - 1) < 0:
+                return False
+            parts = self._explore(self.waiting[0])
+            heapq.heappop(self.waiting)
+            for part in parts:
+                heapq.heappush(self.waiting, part)
+            self.best.raise_bound(self.bound)
+            report(self.best)
+        return True

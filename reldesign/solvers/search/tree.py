@@ -1,0 +1,150 @@
+"""The search of the tree of partial designs: cheap bounds first, and dearer ones only when the tree is worth them."""
+
+import math
+import time
+
+import numpy as np
+
+from reldesign import clock, cores
+from reldesign.arrays import Floats, Ints
+from reldesign.solvers.branch_and_bound import beam_search, depth_first, report, tree_size
+from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.search.bound_tables import Table
+from reldesign.solvers.search.ordering import other_orders
+from reldesign.solvers.search.space import DiagramSpace
+
+_UNLIKELY = 7.0  # the hazard beyond which 1 − R has too few of R's digits
+
+# Bound tables. More cells or clusters prune more of the tree, and take longer to build.
+CLUSTERS = (16, 48, 160, 512)
+_FEW_CELLS, _CELLS, _MANY_CELLS = 64, 128, 512  # for the first clustered tables, the usual, and the unclustered
+_USEFUL_CELLS = 32  # with fewer, rounding loses more than the clusters gain
+_SHALLOW = 32  # slots, beyond which the cells grow in proportion, since each slot can lose one to rounding
+_MOST_CELLS, _SMALL_TABLE, _LARGE_TABLE = 30_000, 20_000_000, 115_000_000  # memory: cells, and numbers in a table
+_TABLE_COST = 0.7  # partial designs that cost as much as one vector in one cell
+_LEANS = (0.2, 0.4, 0.9)  # how far the weights that are tried lean towards one resource
+_KEPT_WEIGHINGS = 3  # each adds a look-up for every partial design
+
+_FIRST_BEAM, _BEAM_PER_CLUSTER = 48, 16  # a wider beam finds a better design to prune with, and delays the proof
+
+# Under a time limit.
+_SAFE_SHARE = 0.6  # of the time left that one step may plan to use: more risks having nothing to show for it
+_FIRST_STEP = 30_000  # partial designs in the first tree whose speed is measured
+_LAST_STEP, _GROWTH = 30, 4  # a tree within the first factor of the last is the final try; else it grows by the second
+_BISECTIONS, _ROUGH_SAMPLE = 7, 100  # for the cut-off that gives a tree of a wanted size
+
+
+def _cells(space: DiagramSpace, wanted: int, clusters: int = 1) -> int:
+    for_depth = max(wanted, wanted * space.depth // _SHALLOW)
+    for_memory = (_SMALL_TABLE if clusters <= CLUSTERS[0] else _LARGE_TABLE) // clusters // sum(space.widths)
+    return max(2, min(for_depth, for_memory, _MOST_CELLS))
+
+
+def _weighings(count: int) -> list[Floats]:
+    """Return ways of weighing the resources into one budget: evenly, and leaning towards each."""
+    even = np.full(count, 1 / max(count, 1))
+    return [even, *(even + lean * (row - even) for lean in _LEANS for row in np.eye(count) if count > 1)]
+
+
+class TreeSearch:
+    def __init__(self, problem: Problem, best: Incumbents, kept: list[Ints] | None = None) -> None:
+        """Take a first look, with the cheapest table. Only the choices that are `kept` are searched."""
+        assert problem.layers is not None
+        self.best, self.size = best, math.inf
+        self.shares: list[Floats] = []
+        self.clusters, self.took = 0, 0.0  # of the sharpest table, and the seconds that it took
+        for unlikely in (False, True):
+            self.space = space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely, kept)
+            space.tables = [space.table(_weighings(len(space.slack))[0], _cells(space, _CELLS))]
+            beam_search(space, best, _FIRST_BEAM)
+            if not best.found or best.found[-1][0] < _UNLIKELY:
+                break
+        best.raise_bound(space.hazard(space.root().bound[0]))
+
+    def cost(self, clusters: int) -> float:
+        """Return the number of partial designs that cost as much as a table with so many clusters."""
+        space = self.space
+        amounts = space.slack[0] + 1 if len(space.slack) == 1 else math.inf
+        return min(_cells(space, _CELLS, clusters), amounts) * space.depth * clusters * _TABLE_COST
+
+    def can_afford(self, clusters: int) -> bool:
+        """Say whether such a table fits in memory, and in the time that is left."""
+        seconds = self.took * self.cost(clusters) / self.cost(self.clusters) if self.clusters else 0.0
+        fits = _cells(self.space, _CELLS, clusters) >= _USEFUL_CELLS
+        return fits and seconds <= _SAFE_SHARE * clock.current().left
+
+    def _clustered(self, space: DiagramSpace, clusters: int) -> Table:
+        cells = _cells(space, _FEW_CELLS if clusters == CLUSTERS[0] else _CELLS, clusters)
+        return space.table(self.shares[0], cells, clusters, self.best.found[0][1] if self.best.found else None)
+
+    def _first_tables(self, space: DiagramSpace, clusters: int) -> None:
+        """A partial design meets the tables in turn, so the one that prunes the most for its cost comes first."""
+        cells = _cells(space, _MANY_CELLS, len(self.shares))
+        plain = cores.each(lambda shares: space.table(shares, cells), self.shares)
+        started = time.monotonic()
+        space.tables = [self._clustered(space, clusters), *plain]
+        self.took = (time.monotonic() - started) * _CELLS / _FEW_CELLS
+        self._look(space, clusters)
+
+    def _look(self, space: DiagramSpace, clusters: int) -> None:
+        self.best.raise_bound(space.hazard(space.root().bound[0]))
+        beam_search(space, self.best, _BEAM_PER_CLUSTER * clusters)
+        report(self.best)
+
+    def _begin(self, clusters: int) -> None:
+        """Choose the weights of the resources, and the order of the slots whose tree is the least work."""
+        space = self.space
+        self.shares = _weighings(len(space.slack))
+        if len(self.shares) > 1:
+            cells = _cells(space, _CELLS)
+            bounds = [space.root_bound(space.table(shares, cells)) for shares in self.shares]
+            self.shares = [self.shares[index] for index in np.argsort(bounds, kind="stable")[::-1][:_KEPT_WEIGHINGS]]
+        self._first_tables(space, clusters)
+        if tree_size(space, self.best.threshold) > 4 * self.cost(clusters):
+            orders = other_orders(space.problem, space.layers)
+            others = [DiagramSpace(space.problem, *order, space.unlikely, space.kept) for order in orders]
+            for other in others:
+                self._first_tables(other, clusters)
+            threshold = self.best.threshold
+            self.space = min([space, *others], key=lambda each: tree_size(each, threshold) * sum(each.widths))
+
+    def sharpen(self, clusters: int) -> None:
+        """Add a table with so many clusters, and estimate the `size` of the tree that is left."""
+        if self.shares:
+            del self.space.tables[len(self.shares) + 2 :]
+            started = time.monotonic()
+            self.space.tables.append(self._clustered(self.space, clusters))
+            self.took = time.monotonic() - started
+            self._look(self.space, clusters)
+        else:
+            self._begin(clusters)
+        self.clusters, self.size = clusters, tree_size(self.space, self.best.threshold)
+
+    def search(self, budget: float = math.inf) -> bool:
+        return depth_first(self.space, self.best, budget=budget)
+
+    def _cutoff_for(self, size: float) -> float:
+        """Return the hazard below which the tree has about this size."""
+        low, high = max(self.best.lower_bound, 1e-300), min(self.best.threshold, 700.0)
+        for _ in range(_BISECTIONS):
+            middle = math.sqrt(low * high)
+            if tree_size(self.space, middle, _ROUGH_SAMPLE) < size:
+                low = middle
+            else:
+                high = middle
+        return low
+
+    def finish(self) -> bool:
+        """Search the whole tree. While that is too large for the time that is left, prove ever higher bounds."""
+        size = float(_FIRST_STEP)
+        while clock.current().left < math.inf and self.size > _LAST_STEP * size:
+            cutoff = self._cutoff_for(size)
+            started = time.monotonic()
+            depth_first(self.space, self.best, cutoff=cutoff)
+            report(self.best)
+            affordable = size / (time.monotonic() - started + 1e-3) * clock.current().left
+            self.size = tree_size(self.space, self.best.threshold)
+            if self.size < affordable:
+                break
+            size = max(size, affordable * _SAFE_SHARE) if affordable < _LAST_STEP * size else size * _GROWTH
+        return self.search()
