@@ -1,11 +1,13 @@
 """Sharing work between cores. It is cut up and put together in the same order, however many of them there are."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar, copy_context
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from reldesign.errors import InputError
@@ -17,40 +19,41 @@ T = TypeVar("T")
 R = TypeVar("R")
 ALL = -1
 _MOST = 1024
-_jobs: ContextVar[int] = ContextVar("jobs", default=ALL)
+_GROUP, _QUOTAS = "/sys/fs/cgroup", (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
+_allowed: ContextVar[int] = ContextVar("allowed", default=_MOST)
 
 
 @cache
 def available() -> int:
     """Return the cores that this process may use, heeding its affinity and a container's quota."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if count <= 2:  # not worth the time that importing joblib takes
-        return count
-    from joblib import cpu_count
+    # joblib can tell this too, and takes longer to import than most searches do to finish.
+    for files in _QUOTAS:
+        with suppress(OSError, ValueError):
+            quota, period = map(int, " ".join(Path(_GROUP, name).read_text() for name in files).split())
+            count = min(count, math.ceil(quota / period)) if quota > 0 else count
+    return count
 
-    return int(cpu_count())
 
-
-def check_jobs(jobs: int | None) -> None:
-    if not (jobs is None or (isinstance(jobs, int) and (jobs == ALL or 1 <= jobs <= _MOST))):
+def check_jobs(jobs: int) -> None:
+    if not (jobs == ALL or 1 <= jobs <= _MOST):
         raise InputError(f"The number of jobs is {jobs}. Give 1 to {_MOST}, or {ALL} for one on each core.")
 
 
 def count() -> int:
     """Return how many threads the work in hand may keep busy."""
-    jobs = _jobs.get()
-    return 1 if jobs == 1 else available() if jobs == ALL else min(jobs, available())
+    return min(_allowed.get(), available())
 
 
 @contextmanager
-def using(jobs: int | None) -> Iterator[None]:
-    """Allow so many threads, or with None as many as the caller has."""
+def using(jobs: int) -> Iterator[None]:
+    """Allow so many threads, and never more than the caller has."""
     check_jobs(jobs)
-    token = _jobs.set(_jobs.get() if jobs is None else jobs)
+    token = _allowed.set(_allowed.get() if jobs == ALL else min(int(jobs), _allowed.get()))
     try:
         yield
     finally:
-        _jobs.reset(token)
+        _allowed.reset(token)
 
 
 @cache

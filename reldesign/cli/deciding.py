@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import reldesign
-from reldesign import clock
+from reldesign import clock, cores
 from reldesign.cli import options as o
 from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome, progress_bar, watched
 from reldesign.errors import InputError
@@ -25,6 +25,7 @@ def _decide(
     gap: float | None,
     samples: int | None,
     seed: int,
+    jobs: int,
     save: Path | None,
     export: Path | None,
     output: Path | None,
@@ -33,7 +34,7 @@ def _decide(
     **given: Any,
 ) -> None:
     name = str(click.get_current_context().command.name)
-    with clock.limited(time_limit, interruptible=False) as timer:
+    with cores.using(jobs), clock.limited(time_limit, interruptible=False) as timer:
         from reldesign.decisions.answers import check_settings
 
         check_settings(solver, time_limit, top, gap)
@@ -51,7 +52,7 @@ def _decide(
             finish(_stopped_early(name, solver), as_json)
             return
     solve, left = getattr(reldesign, name), None if time_limit is None else timer.left
-    with watched():
+    with cores.using(jobs), watched():
         result, interrupted = outcome(
             lambda: solve(model, solver=solver, time_limit=left, top=top, samples=samples, seed=seed, gap=gap)
         )
@@ -76,7 +77,7 @@ def _solver_command(name: str, summary: str) -> click.Command:
         o.option("--top", "N", "List the N best.", type=int),
         o.option("--save", "FILE", "Write the model with the decision made, as .yaml or .json.", type=o.PATH),
         o.option("--export", "FILE.lp", "Write the Pyomo model, as .lp or .mps.", type=o.PATH),
-        o.together(o.samples, o.output, o.model, o.report, o.json),
+        o.together(o.jobs, o.samples, o.output, o.model, o.report, o.json),
     )(lambda **given: _decide(**given))
     return click.command(name, help=summary, epilog=o.MODEL_FILES)(command)
 
@@ -89,13 +90,14 @@ maintain = _solver_command("maintain", "Find the best maintenance plan, and the 
 @o.option("--resource", "NAME", "The resource to trade against reliability.", required=True)
 @o.option("--max-points", "N", "Thin the frontier to N points.", type=int)
 @o.option("--time-limit", "S", "Stop after S seconds, with the points so far.", type=float)
-@o.together(o.gap, o.solver, o.output, o.model, o.report, o.json)
+@o.together(o.gap, o.solver, o.jobs, o.output, o.model, o.report, o.json)
 def frontier(
     resource: str,
     max_points: int | None,
     gap: float | None,
     time_limit: float | None,
     solver: str,
+    jobs: int,
     output: Path | None,
     report: Path | None,
     as_json: bool,
@@ -109,13 +111,13 @@ def frontier(
         time_limit = max(0.0, time_limit - (time.monotonic() - started))
     settings: dict[str, Any] = {"max_points": max_points, "solver": solver, "time_limit": time_limit, "gap": gap}
     with watched():
-        result, interrupted = outcome(lambda: reldesign.frontier(model, resource, **settings))
+        result, interrupted = outcome(lambda: reldesign.frontier(model, resource, jobs=jobs, **settings))
     finish(result, as_json, report, interrupted=interrupted, output=output)
 
 
 @click.command()
 @click.argument("file", metavar="SCENARIO", type=o.PATH)
-@o.option("--jobs", "N", "Processes on this machine; -1 for one on each core.", default=1)
+@o.option("--jobs", "N", "Use up to N cores; -1 for all.", default=1)
 @o.option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
 @o.option("--time-limit", "S", "Stop each run after S seconds.", type=float)
 @o.option("--cache", "FOLDER", "Where finished runs wait until the study ends.", type=o.PATH)
@@ -141,7 +143,7 @@ def compare(
     check_outputs(study.origin.files, (report, PAGE), (output, SHEET))
     checkpoint = Checkpoint(study.path, cache)
     with progress_bar() as progress:
-        result, interrupted = outcome(lambda: run_study(study, runs, settings, scheduler or jobs, checkpoint, progress))
+        result, interrupted = outcome(lambda: run_study(study, runs, settings, jobs, scheduler, checkpoint, progress))
     if interrupted:
         finish(result, as_json, interrupted=True)
         return

@@ -35,6 +35,7 @@ report = option("--report", "FILE.html", "Also write a self-contained page.", ty
 output = option("--output", "FILE", "Also write the table, as .csv or .xlsx.", type=PATH)
 solver = option("--solver", "auto|highs|search", "Which solver gives the proof.", default="auto")
 gap = option("--gap", "G", "Stop once no more than this share is unproven, such as 0.01.", type=float)
+jobs = option("--jobs", "N", "Use up to N cores; -1 for all.", default=-1)
 encoding = option("--encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250.")
 samples = together(
     option("--samples", "N", "Draw the uncertain parameters N times.", type=int),

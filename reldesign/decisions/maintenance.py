@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign import clock
+from reldesign import clock, cores
 from reldesign.decisions.answers import Answer, answer, check_settings, tidied
 from reldesign.decisions.rules import standing
 from reldesign.decisions.sampled import over_samples, sampled_figures
@@ -112,12 +112,13 @@ def maintain(
     samples: int | None = None,
     seed: int = 0,
     gap: float | None = None,
+    jobs: int = cores.ALL,
 ) -> Maintenance:
     """Find the best maintenance plan with proof, and the order in which one crew should do it.
 
     Args:
         model: Its components' `actions` are the choices, and at most one of each is taken.
-        solver, time_limit, top, samples, seed, gap: As for `optimize`.
+        solver, time_limit, top, samples, seed, gap, jobs: As for `optimize`.
 
     >>> import reldesign as rd
     >>> best = rd.maintain(rd.example("plant-shutdown"))
@@ -128,7 +129,7 @@ def maintain(
     """
     check_settings(solver, time_limit, top, gap)
     shutdown = Shutdown(model)
-    with clock.limited(time_limit) as timer:
+    with cores.using(jobs), clock.limited(time_limit) as timer:
         if samples is not None:
             over_samples(shutdown, samples, seed)
         solved, found = answer(shutdown, solver, top or 1, gap)
@@ -140,7 +141,7 @@ def maintain(
         found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
     result = Maintenance(**tidied(found))
     if samples is not None and not timer.interrupted:
-        point = partial(maintain, model, solver=solver, time_limit=time_limit and timer.left, gap=gap)
+        point = partial(maintain, model, solver=solver, time_limit=time_limit and timer.left, gap=gap, jobs=jobs)
         result = replace(result, **sampled_figures(result, point, samples, seed))
     if timer.interrupted:
         raise Interrupted(result)

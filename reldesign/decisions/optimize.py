@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign import clock
+from reldesign import clock, cores
 from reldesign.decisions.answers import OPTIMAL, Answer, answer, check_settings, explain, tidied
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.rules import standing
@@ -147,6 +147,7 @@ def optimize(
     samples: int | None = None,
     seed: int = 0,
     gap: float | None = None,
+    jobs: int = cores.ALL,
 ) -> Optimum:
     """Find the best design, with proof.
 
@@ -157,6 +158,7 @@ def optimize(
         top: Return so many best designs, as `alternatives`.
         samples, seed: Decide for the mean over so many draws of the uncertain parameters.
         gap: Stop once no more than this share of the objective is unproven. With a reliability to decide, 1e-4.
+        jobs: The most cores to use, or -1 for all. The design does not depend on it.
 
     Raises:
         Interrupted: On Ctrl-C. Its `result` holds the best design so far.
@@ -172,13 +174,13 @@ def optimize(
     if top is None and samples is None and any(part.chosen for part in model.components.values()):
         from reldesign.decisions.continuous import apportion
 
-        with clock.limited(time_limit) as timer:
+        with cores.using(jobs), clock.limited(time_limit) as timer:
             result = Optimum(**apportion(model, solver, gap))
         if timer.interrupted:
             raise Interrupted(result)
         return result
     decision = Redundancy(model)
-    with clock.limited(time_limit) as timer:
+    with cores.using(jobs), clock.limited(time_limit) as timer:
         if samples is not None:
             over_samples(decision, samples, seed)
         solved, found = answer(decision, solver, top or 1, gap)
@@ -196,7 +198,7 @@ def optimize(
             del found["proven"]
     result = Optimum(**tidied(found))
     if samples is not None and not timer.interrupted:
-        point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left, gap=gap)
+        point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left, gap=gap, jobs=jobs)
         result = replace(result, **sampled_figures(result, point, samples, seed))
     if timer.interrupted:
         raise Interrupted(result)
@@ -254,6 +256,7 @@ def frontier(
     solver: str = "auto",
     time_limit: float | None = None,
     gap: float | None = None,
+    jobs: int = cores.ALL,
 ) -> Frontier:
     """Find every design within the limits that no other beats on both the resource and reliability.
 
@@ -264,6 +267,7 @@ def frontier(
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the points so far are returned, each marked as `proven` or not.
         gap: Outside a series, take each point once it is within this share of the best. Those are not `proven`.
+        jobs: As for `optimize`.
 
     >>> import reldesign as rd
     >>> points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
@@ -280,7 +284,7 @@ def frontier(
     if max_points is not None and max_points < 2:
         raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
     decision.check_bounded(question)
-    with clock.limited(time_limit) as timer:
+    with cores.using(jobs), clock.limited(time_limit) as timer:
         result = Frontier(
             resource=resource,
             reliability_is=reliability_is(model),

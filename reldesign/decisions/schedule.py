@@ -1,17 +1,20 @@
 """A plan in time: the order of its actions, and each crew's share of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from reldesign import clock
-from reldesign.arrays import Bools, Floats
+from reldesign.arrays import Bools, Floats, minus_log
 from reldesign.decisions import repair_order
 from reldesign.decisions.shutdown import Shutdown
 from reldesign.decisions.task import Task
+from reldesign.laws.levels import Distribution
 from reldesign.results import Record
 from reldesign.solvers.problem import Picks
+
+_SLIGHT = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +37,16 @@ class Job(Record):
     end: float
 
 
+def _softened(task: Task, picks: Picks) -> Task:
+    """Give each action a slight chance of being done already, so that it gains something while the system is down."""
+    choices = []
+    for choice, pick in zip(task.choices, picks, strict=True):
+        chances = choice.distribution.chances.copy()
+        chances[:, 0] = (1 - _SLIGHT) * chances[:, 0] + _SLIGHT * chances[:, pick]
+        choices.append(replace(choice, distribution=Distribution(choice.distribution.levels, chances)))
+    return replace(task, choices=choices)
+
+
 def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     acted, actions, names = np.flatnonzero(picks), task.labels(picks), list(shutdown.parts)
     duration, crews = shutdown.duration, shutdown.model.crews
@@ -41,7 +54,7 @@ def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
         return {"schedule": []} if crews else {}
     times = np.array([float(actions[index].use(duration, 1)) for index in acted])
 
-    def so_far(done: Bools) -> Floats:
+    def so_far(done: Bools, task: Task = task) -> Floats:
         designs = np.zeros((len(done), len(picks)), dtype=np.int16)
         designs[:, acted] = done * np.array(picks)[acted]
         return shutdown.risks(task, designs)
@@ -54,8 +67,9 @@ def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
         if len(acted) <= (repair_order.EXACT_UP_TO if task.weights is None else repair_order.EXACT_FOR_A_MEAN):
             order, method = repair_order.exact_order(times, risk), "exact"
         else:
-            undone = risk(np.concatenate([~np.eye(len(acted), dtype=bool), np.ones((1, len(acted)), dtype=bool)]))
-            order = repair_order.heuristic_order(times, undone[:-1] - undone[-1], risk)
+            soft = _softened(task, picks)
+            starts = repair_order.sorted_orders(times, lambda done: minus_log(*so_far(done, soft)[::-1]))
+            order = repair_order.heuristic_order(times, starts, risk, len(picks))
     except clock.Stopped:
         pass
     crew_of = {job: crew for crew, jobs in enumerate(shutdown.shares.get(picks, [])) for job in jobs}

@@ -133,8 +133,9 @@ class Task:
     def distributions(self, designs: Sequence[Picks] | Any) -> Floats:
         """Return the system's [level, design] probabilities, as the mean over any circumstances."""
         if self.weights is None:
+            picks = np.ascontiguousarray(np.transpose(designs))
             chances = [
-                choice.distribution.chances[:, x] for choice, x in zip(self.choices, np.array(designs).T, strict=True)
+                choice.distribution.chances.take(x, axis=1) for choice, x in zip(self.choices, picks, strict=True)
             ]
             return self.system.distributions(chances)[-1]
         return np.column_stack(

@@ -6,10 +6,12 @@ point, with more bits than the smallest float has, in which subtraction loses no
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import mul, sub
 from typing import Any
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.clock import tick
 from reldesign.diagrams.diagram import to_layers
 from reldesign.diagrams.system import System
@@ -91,32 +93,60 @@ def mean_conditionals(system: System, chances: Sequence[Any], outcomes: Any, wei
     return Conditionals(1 << BITS, fixed(loss), [list(map(fixed, mean)) for mean in means])
 
 
+class _Mix:
+    """A distribution, ready to multiply by. A float's few digits make a short factor, and the likeliest needs none."""
+
+    def __init__(self, chances: Exact, bits: int) -> None:
+        self.likeliest = chances.index(max(chances))
+        zeros = [min((chance & -chance).bit_length() - 1, bits) for chance in chances]
+        self.others = [
+            (level, chance >> zeros[level] if chance else 0, bits - zeros[level])
+            for level, chance in enumerate(chances)
+            if level != self.likeliest
+        ]
+
+
 def conditionals(system: System, chances: Sequence[Any], outcomes: Any, bits: int = BITS) -> Conditionals:
     """Return the conditional losses, for one distribution of each component, and [2, level] outcomes."""
     parts = [exact(chance, bits) for chance in chances]
     masses, rows = {}, {}
     for part, module in system.modules.items():
         diagram = module.diagram
+        limits.DIAGRAM_NODES.check(diagram.size, "the importance measures")
         mass = [0] * diagram.size
         mass[diagram.root] = 1 << bits
-        rows[part] = [(module.inputs[i], span.start, table.tolist()) for i, span, table in diagram.upward()]
-        for inner, start, table in reversed(rows[part]):
-            for node, children in enumerate(table, start):
-                for child, chance in zip(children, parts[inner], strict=True):
-                    mass[child] += mass[node] * chance >> bits
+        rows[part] = [
+            (module.inputs[i], span, table.T.tolist(), _Mix(parts[module.inputs[i]], bits))
+            for i, span, table in diagram.upward()
+        ]
+        for _, span, children, mix in reversed(rows[part]):
+            rest = here = mass[span]
+            for level, factor, shift in mix.others:
+                flows = [x * factor >> shift for x in here]
+                rest = list(map(sub, rest, flows))
+                for child, flow in zip(children[level], flows, strict=True):
+                    mass[child] += flow
+            for child, flow in zip(children[mix.likeliest], rest, strict=True):
+                mass[child] += flow
         masses[part] = mass
         parts.append(mass[: len(diagram.terminals)])
     given = {system.root: [exact(outcome, bits)[0] for outcome in np.transpose(outcomes)]}
-    loss = sum(map(int.__mul__, parts[-1], given[system.root])) >> bits
+    loss = sum(map(mul, parts[-1], given[system.root])) >> bits
     for part, module in reversed(system.modules.items()):
         mass, value = masses.pop(part), given.pop(part)
         given |= {inner: [loss] * len(parts[inner]) for inner in module.inputs}
-        for inner, start, table in rows.pop(part):
-            shifts = [0] * len(parts[inner])
-            for node, children in enumerate(table, start):
-                below = [value[child] for child in children]
-                value.append(sum(map(int.__mul__, below, parts[inner])) >> bits)
-                for level, held in enumerate(below):
-                    shifts[level] += mass[node] * (held - value[node])
-            given[inner] = [loss + (shift >> bits) for shift in shifts]
+        # A vote cannot tell apart two inputs that have the same levels and the same chances of them.
+        alike: dict[Any, Exact] = {}
+        for inner, span, children, mix in rows.pop(part):
+            key = (*parts[inner], system.levels(inner).tobytes()) if module.op == "k_of_n" else inner
+            mean = usual = [value[child] for child in children[mix.likeliest]]
+            rises = [0] * len(children)
+            for level, factor, shift in mix.others:
+                above = [value[child] - x for child, x in zip(children[level], usual, strict=True)]
+                mean = [x + (more * factor >> shift) for x, more in zip(mean, above, strict=True)]
+                if key not in alike:
+                    rises[level] = sum(map(mul, mass[span], above)) >> bits
+            value += mean
+            least = loss - sum(rises[level] * factor >> shift for level, factor, shift in mix.others)
+            given[inner] = alike.setdefault(key, [least + rise for rise in rises])
     return Conditionals(1 << bits, loss, [given[part] for part in range(len(chances))])

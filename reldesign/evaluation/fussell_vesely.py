@@ -18,6 +18,8 @@ from reldesign.evaluation.conditionals import conditionals, held_in_pieces
 from reldesign.evaluation.sets import family
 from reldesign.laws.levels import BINARY
 
+_WIDE = 20  # nodes for each input, from which arrays are quicker than exact numbers
+
 
 def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[Any]:
     """Where all inputs are alike to the gate, any failure of it that includes an input holds a cut with that input."""
@@ -25,7 +27,7 @@ def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[Any]:
     if module.op == "series":
         return [1.0] * n
     alone = System((BINARY,) * n, {n: replace(module, inputs=tuple(range(n)))})
-    if max(chance.shape[1] for chance in chances) > 1:
+    if max(chance.shape[1] for chance in chances) > 1 or module.diagram.size > _WIDE * n:
         pieces = [[given[0] for given in piece] for _, piece in held_in_pieces(alone, chances, [1.0, 0.0])]
         return list(np.concatenate(pieces, axis=1).astype(float))
     found = conditionals(alone, chances, [[1.0, 0.0], [0.0, 1.0]])

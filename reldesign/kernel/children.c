@@ -51,7 +51,7 @@ EXPORT Int affordable_children(Int first, Int last, Int choices, Int resources, 
     return count;
 }
 
-/* The least mass · vector over a cell of several vectors. The nodes come in `parts`, of which only the worst counts. */
+/* The least mass · vector over a cell of several vectors. Of the nodes' `parts`, only the worst counts. */
 INLINE void least_products(Int nodes, Int parts, Int width, const double *vectors, const double *masses,
                            double *found) {
     double low[TOGETHER][LANES];

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from reldesign import cores
 from reldesign.decisions.answers import check_settings
 from reldesign.decisions.robust import check_scenarios
 from reldesign.errors import InputError, Interrupted
@@ -97,18 +98,19 @@ def run_study(
     study: Study,
     runs: list[Run],
     settings: Settings,
-    where: int | str,
+    jobs: int,
+    scheduler: str | None,
     checkpoint: Checkpoint,
     progress: Callable[[int, int], None] | None,
 ) -> Comparison:
-    """Carry out the runs with this many processes, or at this scheduler. The checkpoint is left to the caller."""
+    """Carry out the runs on so many cores, or at this scheduler. The checkpoint is left to the caller."""
     known = checkpoint.recall()
     results = [known.get(key_of(run, settings)) for run in runs]
     done = resumed = len(runs) - results.count(None)
     work = [(index, run) for index, run in enumerate(runs) if results[index] is None]
     interrupted = False
     try:
-        finished = on_cluster(work, settings, where) if isinstance(where, str) else in_processes(work, settings, where)
+        finished = on_cluster(work, settings, scheduler) if scheduler else in_processes(work, settings, jobs)
         with closing(finished):
             for index, result in finished:
                 results[index] = result
@@ -133,7 +135,8 @@ def run_study(
     crossed = _crossed(study, runs, rows, warnings)
 
     cases = [(run.scenario, model_of(run), row.result) for run, row in zip(runs, rows, strict=True) if study.robust]
-    joint = robust(study, cases, settings) if cases else None
+    with cores.using(jobs):
+        joint = robust(study, cases, settings) if cases else None
     return Comparison(run=study.command, results=rows, robustness=crossed, robust=joint, warnings=warnings, study=study)
 
 
@@ -141,8 +144,7 @@ def prepare(
     path: PathLike, jobs: int, solver: str, time_limit: float | None, encoding: str | None, gap: float | None = None
 ) -> tuple[Study, list[Run], Settings]:
     check_settings(solver, time_limit, gap=gap)
-    if not (jobs == -1 or 1 <= jobs <= 1024):
-        raise InputError(f"The number of jobs is {jobs}. Give 1 to 1024, or -1 for one on each core.")
+    cores.check_jobs(jobs)
     study = read_study(Path(path), encoding)
     runs = study.checked_runs()
     if study.robust:
@@ -170,7 +172,7 @@ def compare(
 
     Args:
         path: The scenario file.
-        jobs: Processes on this machine; -1 for one on each core.
+        jobs: The most cores to use on this machine, or -1 for all.
         scheduler: The address of a Dask cluster to run on instead.
         solver, time_limit, gap: As for `optimize`, for each run.
         cache: The folder in which finished runs are kept until the study ends.
@@ -187,6 +189,6 @@ def compare(
     """
     study, runs, settings = prepare(path, jobs, solver, time_limit, encoding, gap)
     checkpoint = Checkpoint(study.path, None if cache is None else Path(cache))
-    result = run_study(study, runs, settings, scheduler or jobs, checkpoint, None)
+    result = run_study(study, runs, settings, jobs, scheduler, checkpoint, None)
     checkpoint.discard()
     return result

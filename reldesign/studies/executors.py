@@ -3,14 +3,15 @@
 import os
 import threading
 import time
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Sequence
 from typing import Any
 
+from reldesign import cores
 from reldesign.errors import InputError
 from reldesign.studies.plan import Run
 from reldesign.studies.worker import Settings, carry_out
 
-Work = Iterable[tuple[int, Run]]
+Work = Sequence[tuple[int, Run]]
 Finished = Generator[tuple[int, dict[str, Any]], None, None]
 KEPT = "The finished runs are kept: run the same command to go on."
 
@@ -27,8 +28,13 @@ def _end_with(parent: int) -> None:
 
 
 def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
-    if jobs == 1:
-        yield from (carry_out(index, run, settings) for index, run in work)
+    """Give each core a process. Only if the runs are fewer than the cores does one of them get several threads."""
+    with cores.using(jobs):
+        allowed = cores.count()
+    processes = max(1, min(allowed, len(work)))
+    threads = allowed // processes
+    if processes == 1:
+        yield from (carry_out(index, run, settings, threads) for index, run in work)
         return
     from concurrent.futures import BrokenExecutor
 
@@ -36,8 +42,8 @@ def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
 
     # loky starts fresh interpreters, where a fork after a threaded HiGHS solve would hang.
     with parallel_config(backend="loky", inner_max_num_threads=1, initializer=_end_with, initargs=(os.getpid(),)):
-        pool = Parallel(n_jobs=jobs, return_as="generator_unordered")
+        pool = Parallel(n_jobs=processes, return_as="generator_unordered")
     try:
-        yield from pool(delayed(carry_out)(index, run, settings) for index, run in work)
+        yield from pool(delayed(carry_out)(index, run, settings, threads) for index, run in work)
     except BrokenExecutor:
         raise InputError(f"A worker process was killed, perhaps for lack of memory. {KEPT}") from None

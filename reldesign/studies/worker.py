@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import reldesign
+from reldesign import cores
 from reldesign.errors import InputError, Interrupted
 from reldesign.model.document import Origin
 from reldesign.model.overrides import overridden
@@ -23,7 +24,8 @@ _ONE_AT_A_TIME = threading.Lock()
 def program() -> str:
     """Identify this program by its version and its source, so that an edited checkout counts as another."""
     digest = hashlib.sha256()
-    for path in sorted(Path(reldesign.__file__).parent.rglob("*.py")):
+    folder = Path(reldesign.__file__).parent
+    for path in sorted([*folder.rglob("*.py"), *folder.glob("kernel/*.[ch]")]):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{reldesign.__version__}+{digest.hexdigest()[:12]}"
 
@@ -58,12 +60,12 @@ def failed(reason: str) -> dict[str, Any]:
     return {"status": "failed", "message": reason, "reliability": None, "unreliability": None, "warnings": []}
 
 
-def carry_out(index: int, run: Run, settings: Settings) -> tuple[int, dict[str, Any]]:
+def carry_out(index: int, run: Run, settings: Settings, threads: int = 1) -> tuple[int, dict[str, Any]]:
     """Return the index, and the command's JSON or the reason why there is none."""
     if settings.program != program():
         return index, failed(f"A worker has reldesign {program()}, and the study {settings.program}. Install the same.")
     try:
-        with _ONE_AT_A_TIME:
+        with _ONE_AT_A_TIME, cores.using(threads):
             if settings.command == "evaluate":
                 return index, {"status": "evaluated"} | reldesign.evaluate(model_of(run)).to_dict()
             solve = reldesign.maintain if settings.command == "maintain" else reldesign.optimize

@@ -19,7 +19,7 @@ from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
 _PROVEN = 5e-7  # relative; half of what "optimal" promises
 _FALSE_DESIGNS = 20  # designs that miss the target or a limit, after which HiGHS's tolerances are plainly too loose
 
-_OPTIONS = {"output_flag": False, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+_OPTIONS = {"output_flag": False, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "threads": 1}
 
 
 @dataclass(frozen=True)
