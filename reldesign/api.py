@@ -2,8 +2,9 @@
 
 from reldesign import fuzzy
 from reldesign.decisions.as_pyomo import to_pyomo
+from reldesign.decisions.frontier import Frontier, frontier
 from reldesign.decisions.maintenance import Maintenance, maintain
-from reldesign.decisions.optimize import Frontier, Optimum, frontier, optimize
+from reldesign.decisions.optimize import Optimum, optimize
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.delta_star import delta_star
 from reldesign.evaluation.derivatives import boundary_states, derivative

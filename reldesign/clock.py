@@ -4,16 +4,17 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
 from typing import TypeVar
 
 T = TypeVar("T")
+R = TypeVar("R")
 GRACE = 0.3  # seconds past a time limit, or after Ctrl-C, in which to round off what was found
+_PRINTING = 2  # how much longer results take to print than to describe
 _ASIDE = "reldesign-aside"
-
 _STACK = 200 << 20  # bytes, reserved but not used until needed
 
 
@@ -44,6 +45,20 @@ def tick() -> None:
     clock = _current.get()
     if clock is not None and not clock.left:
         raise Stopped
+
+
+def while_time_lasts(describe: Callable[[Sequence[T]], list[R]], items: Sequence[T], least: int = 1) -> list[R]:
+    """Describe the first few items whatever the time, and then as many as can also be printed within the grace."""
+    end, started = current().deadline + 2 * GRACE, time.monotonic()
+    with using(Clock()):
+        found = describe(items if end == math.inf else items[:least])
+        while len(found) < len(items):
+            spent = time.monotonic() - started
+            more = (end - started - (1 + _PRINTING) * spent) / (1 + _PRINTING) * len(found) / max(spent, 1e-9)
+            if more < 1:
+                break
+            found += describe(items[len(found) : len(found) + int(min(more, len(found)))])
+    return found
 
 
 def abandoned() -> list[threading.Thread]:

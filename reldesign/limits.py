@@ -51,6 +51,7 @@ MISSION_CELLS = Limit(
 
 DIAGRAM_NODES = Limit(4_000_000, "nodes in a decision diagram", _SPLIT)
 DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")
+NETWORK_STATES = Limit(60_000_000, "states of a two-state network that is only evaluated", _SPLIT)
 NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)
 PYOMO_VARIABLES = Limit(400_000, "variables in a Pyomo model", "Use --solver search.")
 SWEEP_RUNS = Limit(100_000, "runs in a study", "Use a larger step, or sweep fewer values at once.")

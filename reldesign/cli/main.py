@@ -71,6 +71,7 @@ def main() -> None:
         complain(f"{error.filename or 'Standard output'}: {error.strerror or error}. Make room, or write elsewhere.")
         sys.exit(BAD_INPUT)
     except SystemExit as ending:
+        atexit.register(gc.freeze)  # the interpreter would look them all over on its way out
         if clock.abandoned():
             atexit.register(_leave_at_once, int(ending.code or 0))
         raise

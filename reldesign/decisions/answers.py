@@ -1,13 +1,14 @@
 """From what a solver returns to what is reported: status, bound and gap, or why nothing is feasible."""
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from reldesign import limits
-from reldesign.clock import Stopped
+from reldesign.clock import Stopped, while_time_lasts
 from reldesign.decisions.rules import conflict
 from reldesign.decisions.solving import Decision, Solved
 from reldesign.decisions.task import Question
@@ -16,12 +17,12 @@ from reldesign.evaluation.evaluate import Upshot, check_demand
 from reldesign.model.consistency import reliability_is
 from reldesign.model.system import Model, error_at
 from reldesign.results import HIDDEN, OPTIONAL
-from reldesign.solvers.problem import ROUNDING
+from reldesign.solvers.problem import ROUNDING, Picks
 from reldesign.solvers.solve import SOLVERS
 from reldesign.words import amount, listing, quoted, reliability, suggestion
 
 _ROUNDED_STEPS = 1e9  # more than rounding can take from a design: a step from each of its units
-
+T = TypeVar("T")
 OPTIMAL = 1e-6  # the gap within which an answer is called that
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -224,6 +225,16 @@ def answer(decision: Decision, solver: str, keep: int, gap: float | None = None)
         solved = _to_within_gap(solved, question)
     bound, gap = _bound_and_gap(solved, question)
     return solved, fields | {"status": "optimal" if solved.proven else "feasible", "bound": bound, "gap": gap}
+
+
+def listed(describe: Callable[[Sequence[Picks]], list[T]], designs: list[Picks], warnings: list[str]) -> list[T]:
+    """Describe the best designs, or as many as the time limit leaves room for."""
+    found = while_time_lasts(describe, designs)
+    if len(found) < len(designs):
+        warnings.append(
+            f"The time limit left room to list only {len(found):,} of the {len(designs):,} that were found."
+        )
+    return found
 
 
 def tidied(fields: dict[str, Any]) -> dict[str, Any]:

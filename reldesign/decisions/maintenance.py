@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from reldesign import clock, cores
-from reldesign.decisions.answers import Answer, answer, check_settings, tidied
+from reldesign.decisions.answers import Answer, answer, check_settings, listed, tidied
 from reldesign.decisions.rules import standing
 from reldesign.decisions.sampled import over_samples, sampled_figures
 from reldesign.decisions.schedule import Job, Step, in_time
@@ -86,21 +86,21 @@ def _down_the_ranking(task: Task, question: Question) -> Picks:
     return tuple(picks)
 
 
-def _describe(shutdown: Shutdown, task: Task, designs: list[Picks]) -> tuple[list[Plan], dict[str, Any]]:
-    """Evaluate the plans. Once the work is stopped, the order is left rough and the comparison out."""
+def _describe(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
+    """Evaluate the plan. Once the work is stopped, the order is left rough and the comparison out."""
     with clock.using(clock.Clock()):
-        before, *plans = shutdown.plans(task, [(0,) * len(designs[0]), *designs])
-    found = {item.name: getattr(plans[0], item.name) for item in fields(Plan)}
+        before, best = shutdown.plans(task, [(0,) * len(picks), picks])
+    found = {item.name: getattr(best, item.name) for item in fields(Plan)}
     found |= {"reliability_before": before.reliability, "unreliability_before": before.unreliability}
-    found |= in_time(shutdown, task, designs[0])
-    found["constraints"] = standing(shutdown.constraints, {name: {action: 1} for name, action in plans[0].plan.items()})
+    found |= in_time(shutdown, task, picks)
+    found["constraints"] = standing(shutdown.constraints, {name: {action: 1} for name, action in best.plan.items()})
     if shutdown.constraints or (shutdown.model.crews or 1) > 1:  # which a ranking knows nothing of
-        return plans, found
+        return found
     try:
         (ranked,) = shutdown.plans(task, [_down_the_ranking(task, Question.of(shutdown.model))])
     except clock.Stopped:
-        return plans, found
-    return plans, found | {"by_ranking": ranked, "gain_over_ranking": ranked.unreliability - plans[0].unreliability}
+        return found
+    return found | {"by_ranking": ranked, "gain_over_ranking": ranked.unreliability - best.unreliability}
 
 
 def maintain(
@@ -134,9 +134,10 @@ def maintain(
             over_samples(shutdown, samples, seed)
         solved, found = answer(shutdown, solver, top or 1, gap)
         if solved.designs and solved.task:
+            if top:
+                found["alternatives"] = listed(partial(shutdown.plans, solved.task), solved.designs, found["warnings"])
             timer.deadline += clock.GRACE
-            plans, described = _describe(shutdown, solved.task, solved.designs)
-            found |= described | {"alternatives": plans if top else None}
+            found |= _describe(shutdown, solved.task, solved.designs[0])
     if found.get("order_method") == "heuristic":
         found["warnings"].append("The order is a heuristic, and is not proven to be the best.")
     result = Maintenance(**tidied(found))

@@ -41,7 +41,7 @@ def new_manager(kind: Any, variables: int, capacity: int = _LARGEST) -> Any:
         if manager.approx_num_inner_nodes() > 1 << 18:
             manager.gc()
         return manager
-    manager = kind(capacity + 4 * variables, min(capacity, 1 << 20), 1)
+    manager = kind(capacity + 4 * variables, min(capacity // 4, 1 << 20), 1)
     manager.add_vars(variables)
     return manager
 
@@ -109,8 +109,8 @@ def _build(piece: Piece, inputs: list[int], capacity: int, steps: list[None]) ->
     return manager, built[piece.top], built[piece.top].node_count()
 
 
-def binary_diagram(piece: Piece) -> tuple[Diagram, list[int]]:
-    """Return the module's two-state diagram and its inputs, in the best of a few orders."""
+def binary_diagram(piece: Piece, used_once: bool = False) -> tuple[Diagram, list[int]]:
+    """Return the module's two-state diagram and its inputs, in the best of a few orders, or the first that fits."""
     orders = _orders(piece)
     # Small workspaces come first, so that a bad order is given up cheaply.
     for capacity in _WORKSPACES:
@@ -124,7 +124,7 @@ def binary_diagram(piece: Piece) -> tuple[Diagram, list[int]]:
                 continue
             if best is None or size < best[0]:
                 best = (size, manager, function, inputs)
-            if size <= _SMALL + 2 * len(inputs):
+            if used_once or size <= _SMALL + 2 * len(inputs):
                 break
         if best:
             _, manager, function, inputs = best

@@ -10,26 +10,15 @@ import numpy as np
 from reldesign import limits
 from reldesign.arrays import Floats, Ints, snap
 from reldesign.clock import tick
-from reldesign.diagrams.diagram import Diagram
-from reldesign.errors import LimitError
+from reldesign.diagrams.diagram import StandIn
 
 _FEW_INPUTS = 16  # two-level inputs, whose sums make a small diagram whatever their sizes
 _MOST_WORK = 1e9  # grid cells times levels: about a second
 
 
-class Convolution(Diagram):
-    """Stands where the diagram would be, and refuses whatever needs its nodes."""
-
-    def __init__(self, terminals: Floats, direct: Callable[[Sequence[Any]], Any]) -> None:
-        self.__dict__.update(terminals=terminals, direct=direct)
-
-    def __getattr__(self, name: str) -> Any:
-        if name in ("tables", "root"):
-            raise LimitError(
-                f"The capacities combine to {len(self.terminals):,} levels, which is too many for anything but "
-                f"evaluate: {limits.DIAGRAM_EDGES.remedy}"
-            )
-        raise AttributeError(name)
+def _stand_in(terminals: Floats, direct: Callable[[Sequence[Any]], Any]) -> StandIn:
+    cause = f"The capacities combine to {len(terminals):,} levels, which is too many for anything but evaluate"
+    return StandIn(terminals, direct, f"{cause}: {limits.DIAGRAM_EDGES.remedy}")
 
 
 def _summed(shifts: Sequence[Ints], reached: Ints, chances: Sequence[Any]) -> Any:
@@ -43,7 +32,7 @@ def _summed(shifts: Sequence[Ints], reached: Ints, chances: Sequence[Any]) -> An
     return total[reached]
 
 
-def _sum(levels: Sequence[Floats]) -> Convolution | None:
+def _sum(levels: Sequence[Floats]) -> StandIn | None:
     """Capacities that are multiples of one decimal step add up on a grid."""
     every = np.concatenate(levels)
     if len(every) <= 2 * _FEW_INPUTS or every.max() > 1e12:
@@ -65,7 +54,7 @@ def _sum(levels: Sequence[Floats]) -> Convolution | None:
     if nodes <= limits.DIAGRAM_NODES.most:
         return None
     sums = np.flatnonzero(reached)
-    return Convolution(snap(sums * step / scale), partial(_summed, shifts, sums))
+    return _stand_in(snap(sums * step / scale), partial(_summed, shifts, sums))
 
 
 def _least(levels: Sequence[Floats], terminals: Floats, chances: Sequence[Any]) -> Any:
@@ -81,12 +70,12 @@ def _least(levels: Sequence[Floats], terminals: Floats, chances: Sequence[Any]) 
     return at
 
 
-def convolution(op: str, levels: Sequence[Floats]) -> Convolution | None:
+def convolution(op: str, levels: Sequence[Floats]) -> StandIn | None:
     """Return a stand-in for the gate's diagram, if that would pass its limits and there is one."""
     if op == "parallel":
         return _sum(levels)
     if op == "series" and math.prod(sorted(map(len, levels))[-2:]) > limits.DIAGRAM_EDGES.most:
         terminals = np.unique(np.concatenate(levels))
         terminals = terminals[terminals <= min(level[-1] for level in levels)]
-        return Convolution(terminals, partial(_least, levels, terminals))
+        return _stand_in(terminals, partial(_least, levels, terminals))
     return None

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from reldesign import limits
 from reldesign.arrays import Floats, Ints, distinct_rows
 from reldesign.clock import tick
+from reldesign.errors import LimitError
 
 _WORKSPACE = 1 << 23  # numbers held at once by a pass
 _IN_CACHE = 1 << 19
@@ -48,6 +49,16 @@ class Diagram:
             if len(self.tables[index]):
                 tick()
                 yield index, self.spans[index], self.tables[index]
+
+
+class StandIn(Diagram):
+    """Stands where a diagram would be too large. It can be evaluated, and refuses whatever needs its nodes."""
+
+    def __init__(self, terminals: Floats, direct: Callable[[Sequence[Any]], Any], refusal: str) -> None:
+        self.__dict__.update(terminals=terminals, direct=direct, refusal=refusal)
+
+    def __getattr__(self, name: str) -> Any:
+        raise LimitError(self.refusal) if name in ("tables", "root") else AttributeError(name)
 
 
 def check_layer(nodes: int, levels: int, before: int = 0) -> None:

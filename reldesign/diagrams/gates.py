@@ -71,7 +71,9 @@ def lift(diagram: Diagram, levels: Sequence[Floats], top: float) -> Diagram:
     return from_layers(layers, terminals[states.sum(axis=1)], terminals)
 
 
-def gate_diagram(gate: Gate, levels: Sequence[Floats], algebra: Algebra) -> tuple[Diagram, Sequence[int]]:
+def gate_diagram(
+    gate: Gate, levels: Sequence[Floats], algebra: Algebra, used_once: bool = False
+) -> tuple[Diagram, Sequence[int]]:
     """Return the gate's diagram, and the order in which it tests the gate's inputs."""
     order: Sequence[int] = range(len(levels))
     if algebra.kind == Kind.CAPACITY and algebra.ceiling == np.inf and (direct := convolution(gate.op, levels)):
@@ -89,7 +91,10 @@ def gate_diagram(gate: Gate, levels: Sequence[Floats], algebra: Algebra) -> tupl
     if gate.network:
         from reldesign.diagrams.networks import connection_diagram
 
-        binary, order = connection_diagram(gate.network)
+        two_state = algebra.kind == Kind.TWO_STATE and all(len(level) == 2 for level in levels)
+        binary, order = connection_diagram(gate.network, used_once and two_state)
+        if binary.direct:
+            return binary, order
     else:
         binary = vote(gate.k, len(levels)) if gate.op == "k_of_n" else tabled(gate, [BINARY] * len(levels))
     return lift(binary, [levels[position] for position in order], algebra.unrestricted), order

@@ -47,6 +47,11 @@ class System:
     def root(self) -> int:
         return len(self.leaves) + len(self.modules) - 1
 
+    @property
+    def too_large(self) -> bool:
+        """Whether some module has only a stand-in for its diagram."""
+        return any(module.diagram.direct for module in self.modules.values())
+
     def levels(self, part: int) -> Floats:
         return self.modules[part].diagram.terminals if part in self.modules else self.leaves[part]
 
@@ -91,7 +96,9 @@ class System:
         return parts, layers
 
 
-def _shared_diagram(piece: Piece, levels: dict[int, Floats], algebra: Algebra) -> tuple[Diagram, list[int]]:
+def _shared_diagram(
+    piece: Piece, levels: dict[int, Floats], algebra: Algebra, used_once: bool
+) -> tuple[Diagram, list[int]]:
     tables = any(gate.op == "table" for gate in piece.gates.values())
     if algebra.kind == Kind.CAPACITY or (algebra.kind == Kind.STATES and tables):
         from reldesign.diagrams.multivalued import multivalued_diagram
@@ -99,14 +106,21 @@ def _shared_diagram(piece: Piece, levels: dict[int, Floats], algebra: Algebra) -
         return multivalued_diagram(piece, levels, algebra)
     from reldesign.diagrams.binary import binary_diagram
 
-    diagram, inputs = binary_diagram(piece)
+    diagram, inputs = binary_diagram(piece, used_once)
     return lift(diagram, [levels[part] for part in inputs], algebra.unrestricted), inputs
 
 
 def compile_system(
-    model: Model, leaves: Sequence[Floats], algebra: Algebra, structure: Structure | None = None
+    model: Model,
+    leaves: Sequence[Floats],
+    algebra: Algebra,
+    structure: Structure | None = None,
+    used_once: bool = False,
 ) -> System:
-    """Compile the model's structure, or one that stands in for it, over components that have these levels."""
+    """Compile the model's structure, or one that stands in for it, over components that have these levels.
+
+    A system that is `used_once`, to be evaluated, does not repay a search for smaller diagrams, and may do without one.
+    """
     if model.tops:
         cause = f"there are {len(model.tops)} top events ({listing(model.tops)}). Choose one with --gate."
         raise error_at(model, cause, "tops")
@@ -128,12 +142,12 @@ def compile_system(
                     *(level.tobytes() for level in given),
                 )
                 if key not in alike:
-                    alike[key] = gate_diagram(gate, given, algebra)
+                    alike[key] = gate_diagram(gate, given, algebra, used_once)
                 diagram, order = alike[key]
                 inputs = [gate.inputs[position] for position in order]
             else:
                 order = ()
-                diagram, inputs = _shared_diagram(piece, levels, algebra)
+                diagram, inputs = _shared_diagram(piece, levels, algebra, used_once)
         except LimitError as error:
             raise LimitError(f"{place_in(model, *piece.gates[piece.top].path or ['structure'])}: {error}") from None
         levels[piece.top], numbers[piece.top] = diagram.terminals, len(numbers)

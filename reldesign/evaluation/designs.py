@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from reldesign.laws.component import Component, Option
@@ -54,13 +55,22 @@ def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
     return model.replace({"design": design} | ({} if policy is None else {"policy": policy}))
 
 
+def own_use(model: Model, name: str, counts: Counts, policies: Policies) -> list[tuple[str, Decimal]]:
+    """Return what each fitted option of one component uses of each resource."""
+    options = zip(fitted_component(model, name, counts, policies).options, counts, strict=True)
+    return [(resource, option.use(resource, n)) for option, n in options if n for resource in option.uses]
+
+
+def totalled(names: Iterable[str], amounts: Iterable[list[tuple[str, Decimal]]]) -> dict[str, float]:
+    totals = dict.fromkeys(names, Decimal(0))
+    for name, amount in chain.from_iterable(amounts):
+        totals[name] = totals.get(name, 0) + amount
+    return {name: float(total) for name, total in totals.items()}
+
+
 def used_by(model: Model, counts: Mapping[str, Counts], policies: Policies) -> dict[str, float]:
-    used = dict.fromkeys(resources(model.components.values()), Decimal(0))
-    for name, component in fitted_components(model, counts, policies).items():
-        for option, count in zip(component.options, counts[name], strict=True):
-            for resource in option.uses if count else ():
-                used[resource] += option.use(resource, count)
-    return {resource: float(total) for resource, total in used.items()}
+    each = (own_use(model, name, counts[name], policies) for name in model.components)
+    return totalled(resources(model.components.values()), each)
 
 
 def priced(model: Model, spent: Mapping[str, float], unreliability: float) -> dict[str, Any]:
@@ -75,19 +85,21 @@ def priced(model: Model, spent: Mapping[str, float], unreliability: float) -> di
     )
 
 
-def design_costs(
-    model: Model, counts: Mapping[str, Counts], policies: Policies, unreliability: float
-) -> dict[str, Any]:
+def own_costs(model: Model, name: str, counts: Counts, policies: Policies) -> list[tuple[str, Decimal]]:
+    """Return what one component spends on units and on each kind of upkeep, if failure has a price."""
     if not model.minimize or failure_price(model) is None:
-        return {}
-    spent = {"units": Decimal(0)}
-    for name, component in fitted_components(model, counts, policies).items():
-        for bare, option, count in zip(model.components[name].options, component.options, counts[name], strict=True):
-            spent["units"] += (own := (option if component.chosen else bare).use(model.minimize, count))
-            if option.upkeep and model.minimize in option.upkeep.resources:
-                what = option.upkeep.spent_on
-                spent[what] = spent.get(what, Decimal(0)) + option.use(model.minimize, count) - own
-    return priced(model, {what: float(total) for what, total in spent.items()}, unreliability)
+        return []
+    component, spent = fitted_component(model, name, counts, policies), []
+    for bare, option, count in zip(model.components[name].options, component.options, counts, strict=True):
+        spent.append(("units", own := (option if component.chosen else bare).use(model.minimize, count)))
+        if option.upkeep and model.minimize in option.upkeep.resources:
+            spent.append((option.upkeep.spent_on, option.use(model.minimize, count) - own))
+    return spent
+
+
+def design_costs(model: Model, costs: Iterable[list[tuple[str, Decimal]]], unreliability: float) -> dict[str, Any]:
+    """`costs` are those of each component."""
+    return priced(model, totalled(["units"], costs), unreliability) if model.minimize else {}
 
 
 def stated_counts(model: Model, name: str) -> Counts:

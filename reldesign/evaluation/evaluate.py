@@ -16,6 +16,7 @@ from reldesign.evaluation.designs import (
     broken_limits,
     design_costs,
     design_of,
+    own_costs,
     policy_of,
     used_by,
 )
@@ -219,9 +220,10 @@ def evaluate(
 
     Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/methods.md.
     """
-    if model.tops and not (sets or delta_star or samples is not None or times is not None or time_to is not None):
+    plain = not (sets or delta_star or samples is not None or times is not None or time_to is not None)
+    if model.tops and plain:
         return _of_tops(model)
-    mission = Mission(model, only_risk=True)
+    mission = Mission(model, only_risk=True, plain=plain)
     chances = mission.distribution()[:, 0]
     unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
     if not reliability:
@@ -234,7 +236,8 @@ def evaluate(
     if undecided := [name for name, part in model.components.items() if part.chosen and name not in model.policy]:
         warnings.append(f"No reliability is chosen for {listing(undecided)}, so the least is taken. optimize chooses.")
     extra = upkeep_figures(mission, unreliability, reliability, warnings)
-    extra |= design_costs(model, mission.counts, mission.policies, unreliability)
+    costs = (own_costs(model, name, mission.counts[name], mission.policies) for name in model.components)
+    extra |= design_costs(model, costs, unreliability)
     if model.kind in (Kind.STATES, Kind.CAPACITY):
         extra |= _levels(mission, chances, warnings)
     if model.kind == Kind.FAILURE_MODES:
@@ -252,7 +255,9 @@ def evaluate(
 
         rough = approximate(mission)
         extra |= {"delta_star": rough.reliability, "delta_star_error": rough.error}
-    if lifetime.has_mean_life(mission):
+    if lifetime.has_mean_life(mission) and mission.system.too_large and model.kind == Kind.TWO_STATE:
+        warnings.append("The mean time to failure is left out, since the network is too large to integrate over time.")
+    elif lifetime.has_mean_life(mission):
         extra["mttf"] = lifetime.mean_life(mission)
         warnings += mission.warnings
     if time_to is not None:

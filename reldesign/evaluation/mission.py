@@ -73,11 +73,13 @@ class Mission:
         outages: bool = False,
         policies: Policies | None = None,
         only_risk: bool = False,
+        plain: bool = False,
     ) -> None:
         """`counts`, `policies` and `components` stand in for the model's own; `at` is the mission, unless given.
 
         With `outages`, every component has the level 0, whether or not its law lists it. With `only_risk`, the diagram
-        leaves out a fault tree's events that are sure, so it can tell nothing of their importance.
+        leaves out a fault tree's events that are sure, so it can tell nothing of their importance. A `plain` mission
+        is evaluated and no more.
         """
         self.model, self.outages = model, outages
         self.counts = counts or {name: stated_counts(model, name) for name in model.components}
@@ -91,7 +93,8 @@ class Mission:
         self.chances = [distribution.chances for distribution in distributions]
         self.sure = self._sure() if only_risk and model.is_fault_tree and model.kind == Kind.TWO_STATE else {}
         structure = settled(model.structure, self.sure) if self.sure else None
-        self.system: System = compile_system(model, [each.levels for each in distributions], self.algebra, structure)
+        leaves = [each.levels for each in distributions]
+        self.system: System = compile_system(model, leaves, self.algebra, structure, plain)
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(model, self.levels)
 

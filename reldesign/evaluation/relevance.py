@@ -12,6 +12,7 @@ from reldesign.model.system import Model
 from reldesign.words import listing
 
 _PATIENCE = 10.0  # seconds that `check` spends on compiling a structure
+_TOO_LARGE = "The structure is too large to look for components that can never matter."
 
 
 def _idle(system: System) -> list[int]:
@@ -28,6 +29,8 @@ def idle_components(model: Model, system: System) -> list[str]:
     """Return a warning that names them, if there are any. Among capacities only dead ends can be told for sure."""
     if model.kind == Kind.CAPACITY:
         return []
+    if system.too_large:
+        return [_TOO_LARGE]
     idle = _idle(without_constants(system) if model.kind == Kind.TWO_STATE else system)
     names = listing((model.structure.names[part] for part in idle), 12 if model.is_fault_tree else len(idle))
     return [
@@ -43,4 +46,4 @@ def structure_warnings(model: Model) -> list[str]:
     own = (own_levels(component, algebra) for component in model.components.values())
     with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE, interruptible=False):
         return idle_components(model, compile_system(model, [BINARY if x is None else x for x in own], algebra))
-    return ["The structure is too large to look for components that can never matter."]
+    return [_TOO_LARGE]

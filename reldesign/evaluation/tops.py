@@ -11,7 +11,7 @@ def top_probabilities(model: Model, warnings: list[str]) -> tuple[dict[str, floa
     found, refused = {}, {}
     for top in model.tops:
         try:
-            mission = Mission(at_gate(model, top), only_risk=True)
+            mission = Mission(at_gate(model, top), only_risk=True, plain=True)
             found[top] = mission.risk()[0]
             warnings += mission.caveats.sentences()
         except LimitError as error:

@@ -13,8 +13,9 @@ from reldesign.words import amount, base_name, listing, opposite, reliability
 
 if TYPE_CHECKING:
     from reldesign.decisions.answers import Answer
+    from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintenance import Maintenance
-    from reldesign.decisions.optimize import Frontier, Optimum
+    from reldesign.decisions.optimize import Optimum
 
 
 def proof(result: Answer) -> str:

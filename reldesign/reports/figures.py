@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from reldesign.decisions.frontier import Frontier, frontier
 from reldesign.decisions.maintenance import Maintenance
-from reldesign.decisions.optimize import Frontier, Optimum, frontier
+from reldesign.decisions.optimize import Optimum
 from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.designs import policy_of, stated_counts, with_design
 from reldesign.evaluation.evaluate import Evaluation, evaluate
@@ -66,7 +67,8 @@ def _over_time(models: dict[str, Model]) -> Titled:
         good = reliability_is(model).removeprefix("mean ")
         yield f"{good.capitalize()} over time", charts.over_time(lines, model.mission_time, model.time_unit, good)
     elif repaired and not has_law(model, Tested):
-        yield from _settling(Mission(model))
+        with suppress(LimitError):
+            yield from _settling(Mission(model))
 
 
 def _settling(mission: Mission) -> Titled:
@@ -74,15 +76,15 @@ def _settling(mission: Mission) -> Titled:
     laws = [law for law in mission.laws if isinstance(law, Repairable)]
     if slowest := max((law.mttr + law.lead_time for law in laws), default=0.0):
         times = np.linspace(0.05, 6, 120) * slowest
-        with suppress(LimitError):
-            q, r = mission.over(times, transient=True).tolist()
-            drawn = charts.over_time([("", times.tolist(), r, q)], None, mission.model.time_unit, "availability")
-            yield "Availability over time, from a start with all up", drawn
+        q, r = mission.over(times, transient=True).tolist()
+        drawn = charts.over_time([("", times.tolist(), r, q)], None, mission.model.time_unit, "availability")
+        yield "Availability over time, from a start with all up", drawn
 
 
 def _tested(model: Model) -> Titled:
     if model.mission_time and has_law(model, Tested):
-        yield "Unavailability between the tests", upkeep_charts.saw_tooth(Mission(model))
+        with suppress(LimitError):
+            yield "Unavailability between the tests", upkeep_charts.saw_tooth(Mission(model))
 
 
 def _total_cost(result: Optimum) -> Titled:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.decisions.optimize import Candidate, Frontier
+from reldesign.decisions.candidates import Candidate
+from reldesign.decisions.frontier import Frontier
 from reldesign.evaluation.designs import with_policy
 from reldesign.reports.view import Table, chance, figure, spending, spent, units
 from reldesign.words import opposite

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from reldesign import __version__
-from reldesign.decisions.optimize import Frontier
+from reldesign.decisions.frontier import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
 from reldesign.reports.view import inert
 from reldesign.reports.views import view

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintenance import Maintenance
-from reldesign.decisions.optimize import Frontier, Optimum
+from reldesign.decisions.optimize import Optimum
 from reldesign.errors import LimitError
 from reldesign.evaluation.designs import policy_of
 from reldesign.evaluation.evaluate import Evaluation

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from reldesign.decisions.optimize import Candidate, Optimum
+from reldesign.decisions.candidates import Candidate
+from reldesign.decisions.optimize import Optimum
 from reldesign.evaluation.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.mission import Mission
 from reldesign.evaluation.outages import SIL_BANDS

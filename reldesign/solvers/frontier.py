@@ -9,28 +9,33 @@ import numpy as np
 from reldesign.clock import GRACE, Clock, Stopped, tell, using
 from reldesign.solvers.problem import TOLERANCE, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.series.frontier import series_frontier
+from reldesign.solvers.series.stretches import Stretches
 from reldesign.solvers.solve import fill, first_look
 
 _SKETCHED = (1.0, 0.5, 0.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)  # shares of the range, the most telling first
 
 
 def _by_descent(
-    problem: Problem, resource: int, solver: str, gap: float, proven: list[Picks], others: list[Picks]
+    problem: Problem, resource: int, solver: str, gap: float, proven: list[Picks], others: list[Picks], separable: bool
 ) -> None:
     """Find the best design, and then the best that uses less, and so on down."""
     amount = min(problem.limits[resource], problem.most_used[resource])
+    stretches = Stretches(problem, resource) if separable else None
     while amount >= problem.least_uses[:, resource].sum():
-        best = Incumbents(gap=gap)
-        try:
-            fill(problem.limited(resource, amount), best, solver, Outcome(solver))
-        except Stopped:
-            others += [picks for _, picks in best.found]
-            raise
-        if not best.found:
-            break
-        proven.append(best.found[0][1])
+        if stretches and (stretch := stretches.below(amount)):
+            proven += stretch
+        else:
+            best = Incumbents(gap=gap)
+            try:
+                fill(problem.limited(resource, amount), best, solver, Outcome(solver))
+            except Stopped:
+                others += [picks for _, picks in best.found]
+                raise
+            if not best.found:
+                break
+            proven.append(best.found[0][1])
         amount = problem.used(proven[-1])[resource] - 1
-        tell(f"{len(proven)} points so far")
+        tell(f"{len(proven):,} points so far")
 
 
 def _sketch(problem: Problem, resource: int, proven: list[Picks]) -> list[Picks]:
@@ -58,14 +63,15 @@ def efficient_designs(problem: Problem, resource: int, solver: str, gap: float =
         separable = problem.layers is None and problem.weights is None and solver != "highs"
         designs = series_frontier(problem, columns, slack) if separable else None
         if designs is None:
-            _by_descent(problem, resource, solver, gap, others if gap else proven, others)
+            _by_descent(problem, resource, solver, gap, others if gap else proven, others, separable)
             whole = not (gap and others)
         proven += designs or []
     except Stopped:
         others, whole = others + _sketch(problem, resource, proven), False
     sure = dict.fromkeys(others, False) | dict.fromkeys(proven, True)
     frontier, least = dict[Picks, bool](), math.nan
-    for _, hazard, picks in sorted((problem.used(picks)[resource], problem.hazard(picks), picks) for picks in sure):
+    used, hazards = problem.totals(list(sure))
+    for _, hazard, picks in sorted(zip((amounts[resource] for amounts in used), hazards, sure, strict=True)):
         if not frontier or hazard < (least - TOLERANCE / 1000 * least if least < math.inf else least):
             frontier[picks], least = sure[picks], hazard
     return frontier, whole

@@ -69,7 +69,7 @@ class Problem:
     weights: Floats | None = None
     worst: bool = False
     relaxed: list[Floats] | None = None  # for a series with circumstances: shares that add to no more than the hazard
-    prepared: dict[str, Any] = field(default_factory=dict)  # what one search leaves for the next, at other limits
+    prepared: dict[str, Any] = field(default_factory=dict, init=False)  # what a search leaves for one at other limits
 
     @cached_property
     def hazards(self) -> list[Floats]:
@@ -115,7 +115,7 @@ class Problem:
     def only(self, kept: Sequence[Ints]) -> "Problem":
         slots = tuple(slot.only(choices) for slot, choices in zip(self.slots, kept, strict=True))
         relaxed = self.relaxed and [shares[choices] for shares, choices in zip(self.relaxed, kept, strict=True)]
-        return replace(self, slots=slots, relaxed=relaxed, prepared={})
+        return replace(self, slots=slots, relaxed=relaxed)
 
     def used(self, picks: Sequence[int]) -> Floats:
         return np.sum([slot.uses[pick] for slot, pick in zip(self.slots, picks, strict=True)], axis=0)
@@ -141,14 +141,21 @@ class Problem:
         tighter.__dict__.update(self.__dict__ | {"limits": limits})  # nothing cached depends on the limits
         return tighter
 
-    def own_picks(self, picks: Sequence[int]) -> Picks:
-        """Return each component's own choice."""
-        own = {
-            member: choice
-            for slot, pick in zip(self.slots, picks, strict=True)
-            for member, choice in zip(slot.members, slot.picks[pick].tolist(), strict=True)
-        }
-        return tuple(own[member] for member in range(len(own)))
+    def own_picks(self, designs: Sequence[Picks]) -> list[Picks]:
+        """Return each component's own choice, in each design."""
+        own = np.empty((len(designs), sum(len(slot.members) for slot in self.slots)), dtype=np.intp)
+        for slot, picks in zip(self.slots, zip(*designs, strict=True), strict=False):
+            own[:, slot.members] = slot.picks.take(picks, axis=0)
+        return list(map(tuple, own.tolist()))
+
+    def totals(self, designs: Sequence[Picks]) -> tuple[Floats, list[float]]:
+        """Return what each design uses, and its hazard."""
+        if not designs or self.layers is not None or self.weights is not None:
+            return np.array(list(map(self.used, designs))), list(map(self.hazard, designs))
+        rows = np.array(designs) + np.cumsum([0, *map(len, self.slots[:-1])])
+        uses = np.concatenate([slot.uses for slot in self.slots])
+        used = np.array([amounts[rows].sum(axis=1) for amounts in uses.T]).reshape(-1, len(rows)).T
+        return used, list(map(math.fsum, np.concatenate(self.hazards)[rows].tolist()))
 
 
 def hazard_of(unreliability: float, reliability: float) -> float:

@@ -19,9 +19,9 @@ from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
 from reldesign.studies.executors import in_processes
-from reldesign.studies.plan import Run, Study, read_study
+from reldesign.studies.plan import Run, Study, model_of, read_study
 from reldesign.studies.robustness import Robust, Robustness, robust, robustness
-from reldesign.studies.worker import Settings, model_of, program
+from reldesign.studies.worker import Settings, program
 
 _CROSSINGS = 20_000  # evaluations spent on trying each design under the other scenarios
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from reldesign.model import fields as f
 from reldesign.model.document import Invalid, Map, Origin, place
 from reldesign.model.keys import check_format
 from reldesign.model.overrides import overridden
-from reldesign.model.system import from_document
+from reldesign.model.system import Model, from_document
 from reldesign.time_units import rate_unit, split_unit, time_unit
 from reldesign.words import quoted, suggestion
 
@@ -70,6 +71,23 @@ class Run:
     changes: dict[str, Any]
 
 
+@dataclass
+class _Base:
+    document: Any
+    latest: Model | None = None
+
+
+@lru_cache(maxsize=16)
+def _base(text: str) -> _Base:
+    return _Base(json.loads(text))
+
+
+def model_of(run: Run) -> Model:
+    base = _base(run.base)
+    base.latest = from_document(overridden(base.document, run.changes, "sweep"), Origin(), base.latest)
+    return base.latest
+
+
 @dataclass(frozen=True)
 class Study:
     path: Path
@@ -100,7 +118,7 @@ class Study:
         return runs
 
     def _runs_of(self, name: str) -> Iterator[Run]:
-        overrides, like = self.scenarios[name], None
+        overrides = self.scenarios[name]
         changes = {key: value for key, value in overrides.items() if key != "model"}
         swept = {key: values for key, values in self.sweep.items() if key.startswith("limits.")}
         self.origin.parts = None
@@ -111,14 +129,19 @@ class Study:
             swept = dict(zip(self.sweep, combination, strict=True))
             changed = self._changed(base, swept, ("sweep",))
             document = self._standing(changed, name) if any(key.startswith("components") for key in swept) else changed
-            like = from_document(document, Origin(), like)
-            if like.tops:
-                cause = f"the model has several top events. Choose one in each run, as in gate: {like.tops[0]}."
-                raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
             if document is changed:
-                yield Run(name, overrides | swept, shared, swept)
+                run = Run(name, overrides | swept, shared, swept)
             else:  # the sweep named a table, which a worker elsewhere could not read
-                yield Run(name, overrides | swept, sys.intern(json.dumps(document)), {})
+                run = Run(name, overrides | swept, sys.intern(json.dumps(document)), {})
+            try:
+                model = model_of(run)
+            except InputError:
+                from_document(document, Origin())  # which knows the file and the line
+                raise
+            if model.tops:
+                cause = f"the model has several top events. Choose one in each run, as in gate: {model.tops[0]}."
+                raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
+            yield run
 
     def _changed(self, document: Map, changes: Mapping[str, Any], where: tuple[str, ...]) -> Map:
         for key, value in changes.items():

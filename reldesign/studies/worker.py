@@ -1,20 +1,16 @@
 """One run of a study, wherever it is carried out."""
 
 import hashlib
-import json
 import threading
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import reldesign
 from reldesign import cores
 from reldesign.errors import InputError, Interrupted
-from reldesign.model.document import Origin
-from reldesign.model.overrides import overridden
-from reldesign.model.system import Model, from_document
-from reldesign.studies.plan import Run
+from reldesign.studies.plan import Run, model_of
 
 # Two threads that solve through Pyomo at once can hang, and a Dask worker may have several.
 _ONE_AT_A_TIME = threading.Lock()
@@ -37,23 +33,6 @@ class Settings:
     time_limit: float | None
     program: str
     gap: float | None = None
-
-
-@dataclass
-class _Base:
-    document: Any
-    latest: Model | None = None
-
-
-@lru_cache(maxsize=4)
-def _base(text: str) -> _Base:
-    return _Base(json.loads(text))
-
-
-def model_of(run: Run) -> Model:
-    base = _base(run.base)
-    base.latest = from_document(overridden(base.document, run.changes, "sweep"), Origin(), base.latest)
-    return base.latest
 
 
 def failed(reason: str) -> dict[str, Any]:

@@ -130,7 +130,7 @@ def test_the_mean_or_the_worst_of_several_circumstances(solver, worst, random):
         patch.setattr(strategy, "_CHEAP_TREE", random.choice([0, math.inf]))
         problem = Reduction(system, slots, np.eye(2), limits, keep, weights, worst).problem()
         outcome = solve.most_reliable(problem, solver, keep)
-    found = [risks[problem.own_picks(picks)] for picks in outcome.designs]
+    found = [risks[picks] for picks in problem.own_picks(outcome.designs)]
     assert (outcome.proven, found) == (True, approx(sorted(risks.values())[:keep], rel=1e-6, abs=0))
 
 

@@ -1,5 +1,6 @@
 """The space of a general problem, in which a partial design is a probability mass over a layer of the diagram."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -50,6 +51,14 @@ class DiagramSpace:
         self.final = np.tile(-problem.outcomes[1] if unlikely else problem.outcomes[0], self.copies)
         self.widths = [count * self.copies for count in counts]
         self.tables: list[Table] = []
+
+    def within(self, problem: Problem) -> "DiagramSpace | None":
+        """Return the space of the same problem at other limits, if its tables hold there too."""
+        if (problem.limits > self.problem.limits).any() or (problem.binding != self.binding).any():
+            return None
+        tighter = copy.copy(self)
+        tighter.slack = problem.limits[self.binding] - self.least
+        return tighter
 
     def _repeated(self, layer: Ints, count: int) -> Ints:
         """Return the layer once for each circumstance, each copy leading to its own copy of the `count` children."""

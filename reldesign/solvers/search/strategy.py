@@ -5,6 +5,7 @@ of cores. Only a time limit changes the plan.
 """
 
 import math
+from dataclasses import replace
 
 from reldesign.arrays import Ints
 from reldesign.solvers.branch_and_bound import report
@@ -41,6 +42,10 @@ def _boxes_worth(problem: Problem, designs: float) -> float:
 
 def search_general(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
     """Fill `best`, and say whether the search came to its end. With a finite `budget` it only takes a first look."""
+    if budget == math.inf and "tree" in problem.prepared:
+        if problem.prepared["tree"].search_again(problem, best):
+            return True
+        del problem.prepared["tree"]
     deep = budget == math.inf and len(problem.slots) > _QUICKLY_PROVEN
     boxes = BoxSearch(problem, best) if deep and suits_boxes(problem) else None
     if boxes and boxes.search(1, any_will_do):
@@ -51,7 +56,10 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
         return True
     if deep:
         local_search(problem, best, min(len(problem.slots) - _QUICKLY_PROVEN, _FIRST_ROUNDS))
-    tree = TreeSearch(problem, best, _screened(problem, best) if deep else None)
+    # It gets a copy of the problem, since a cycle of references would keep its tables in memory.
+    tree = TreeSearch(replace(problem), best, _screened(problem, best) if deep else None)
+    if budget == math.inf:
+        problem.prepared["tree"] = tree
     if (any_will_do and best.full) or tree.search(min(budget, _CHEAP_TREE)):
         return True
     if budget < math.inf:

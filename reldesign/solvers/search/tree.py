@@ -24,6 +24,7 @@ _MOST_CELLS, _SMALL_TABLE, _LARGE_TABLE = 30_000, 20_000_000, 115_000_000  # mem
 _TABLE_COST = 0.7  # partial designs that cost as much as one vector in one cell
 _LEANS = (0.2, 0.4, 0.9)  # how far the weights that are tried lean towards one resource
 _KEPT_WEIGHINGS = 3  # each adds a look-up for every partial design
+_AGAIN = 2  # tables' worth of partial designs, that a search at lower limits may spend before it builds its own
 
 _FIRST_BEAM, _BEAM_PER_CLUSTER = 48, 16  # a wider beam finds a better design to prune with, and delays the proof
 
@@ -50,7 +51,7 @@ class TreeSearch:
     def __init__(self, problem: Problem, best: Incumbents, kept: list[Ints] | None = None) -> None:
         """Take a first look, with the cheapest table. Only the choices that are `kept` are searched."""
         assert problem.layers is not None
-        self.best, self.size = best, math.inf
+        self.best, self.size, self.screened = best, math.inf, kept is not None
         self.shares: list[Floats] = []
         self.clusters, self.took = 0, 0.0  # of the sharpest table, and the seconds that it took
         for unlikely in (False, True):
@@ -119,6 +120,14 @@ class TreeSearch:
         else:
             self._begin(clusters)
         self.clusters, self.size = clusters, tree_size(self.space, self.best.threshold)
+
+    def search_again(self, problem: Problem, best: Incumbents) -> bool:
+        """Try these tables at lower limits, for as long as new ones would take. Say whether that came to an end."""
+        if self.screened or self.space.unlikely or (space := self.space.within(problem)) is None:
+            return False
+        beam_search(space, best, _FIRST_BEAM * max(1, self.clusters // CLUSTERS[0]))
+        budget = _AGAIN * self.cost(max(self.clusters, CLUSTERS[0]))
+        return best.threshold < _UNLIKELY and depth_first(space, best, budget=budget)
 
     def search(self, budget: float = math.inf) -> bool:
         return depth_first(self.space, self.best, budget=budget)

@@ -37,6 +37,7 @@ class Core:
     def __init__(self, dual: LagrangianDual, reduced: Floats, reach: float, keep: int) -> None:
         self.dual, self.keep, self.exact = dual, keep, dual.exact
         self.base = dual.cheapest(reduced)
+        self.tilt = np.zeros(len(dual.slack))  # prices that the hazards include, and that dominance must not
         rows = np.flatnonzero(reduced <= reach)
         sizes = np.bincount(dual.owner[rows])
         free = sizes > 1
@@ -87,7 +88,9 @@ class Core:
             return children
         if len(uses.T) > 2 and math.prod(np.ptp(children.left[:_SAMPLED], axis=0)) > _SPARSE * len(children):
             return children
-        return children.rows(thinned(np.column_stack([-children.left, children.state]), self.keep))
+        return children.rows(
+            thinned(np.column_stack([-children.left, children.state + children.left @ self.tilt]), self.keep)
+        )
 
     def measure(self, hazard: float) -> float:
         return hazard

@@ -1,0 +1,144 @@
+"""`frontier`: the whole trade-off between a resource and reliability."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from reldesign import clock, cores
+from reldesign.decisions.answers import OPTIMAL, check_settings, explain
+from reldesign.decisions.candidates import Candidate, Describer
+from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.task import Question
+from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.evaluate import check_demand
+from reldesign.model.consistency import reliability_is, resource_called
+from reldesign.model.system import Model
+from reldesign.results import HIDDEN, OPTIONAL, Result
+from reldesign.words import quoted, suggestion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier(Result):
+    """What `frontier` found.
+
+    Attributes:
+        status: "optimal" if the frontier is whole; otherwise as for `Optimum`.
+        points: By ascending use of `resource`, each with `design`, `reliability`, `unreliability`, `used` and `proven`.
+        total_points: More than the number of `points` if the frontier was thinned.
+
+    >>> import reldesign as rd
+    >>> thin = rd.frontier(rd.example("cooling-plant"), "cost", max_points=5)
+    >>> len(thin.points), thin.total_points
+    (5, 60)
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
+    status: str
+    resource: str
+    points: list[Candidate]
+    total_points: int
+    reliability_is: str = "reliability"
+    message: str | None = field(default=None, metadata=OPTIONAL)
+    nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    conflict: list[str] | None = field(default=None, metadata=OPTIONAL)
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def _thinned(amounts: Any, most: int) -> list[int]:
+    """Keep both ends, and then always the point that is farthest from any kept so far."""
+    kept, distance = [0], amounts - amounts[0]
+    while len(kept) < most:
+        kept.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.abs(amounts - amounts[kept[-1]]))
+    return sorted(kept)
+
+
+def _trace(decision: Redundancy, question: Question, resource: str, solver: str, most: int | None) -> dict[str, Any]:
+    """Return the fields of a `Frontier`."""
+    from reldesign.solvers.frontier import efficient_designs
+
+    question, index = question.also_bounding(resource), decision.resources.index(resource)
+    try:
+        task = decision.task(question, 1, 1e-300).task
+        problem = task.problem(1)
+        proven, whole = efficient_designs(problem, index, solver, question.gap * (question.gap > OPTIMAL))
+    except clock.Stopped:
+        proven, whole = {}, False
+    found: dict[str, Any] = {"total_points": len(proven), "points": [], "warnings": decision.warnings()}
+    if not proven and whole:
+        return found | {"status": "infeasible"} | explain(decision, Question(decision.model.limits))
+    if not proven:
+        return found | {"status": "unknown", "message": "Stopped before any design was found."}
+    designs, sure = list(proven), list(proven.values())
+    warnings, kept = found["warnings"], list(range(len(designs)))
+    warnings += task.warnings(question)
+    if decision.model.max_unreliability is not None:
+        warnings.append("The frontier shows all the efficient designs, whether or not they meet the model's target.")
+    if not whole:
+        warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
+    if len(designs) > (most or math.inf):
+        kept = _thinned(task.whole_uses(problem.own_picks(designs))[:, index], most or 0)
+    # If time runs out, the points that have been described are the two ends, and others spread between them.
+    kept = [number for place, number in sorted(enumerate(kept), key=lambda x: -(x[0] & -x[0] or len(kept)))]
+    kept.insert(0, kept.pop(kept.index(max(kept))))
+    describe = Describer(decision, task)
+    shown = clock.while_time_lasts(lambda some: describe(problem.own_picks([designs[x] for x in some])), kept, least=2)
+    points = [replace(point, proven=sure[number]) for number, point in sorted(zip(kept, shown, strict=False))]
+    if len(points) < len(designs):
+        why = ", to keep to the time limit" * (len(points) < len(kept))
+        warnings.append(f"Thinned: only {len(points):,} of the frontier's {len(designs):,} points are shown{why}.")
+    if whole and not points[-1].reliability:
+        with clock.using(clock.Clock()):
+            check_demand(decision.model)
+    return found | {"status": "optimal" if whole else "feasible", "points": points}
+
+
+def frontier(
+    model: Model,
+    resource: str,
+    *,
+    max_points: int | None = None,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    gap: float | None = None,
+    jobs: int = cores.ALL,
+) -> Frontier:
+    """Find every design within the limits that no other beats on both the resource and reliability.
+
+    Args:
+        model: With `maximize: performance` the trade-off is against expected performance. A target is ignored.
+        resource: The resource to trade.
+        max_points: Thin the list to so many points.
+        solver: "auto", "highs" or "search".
+        time_limit: Seconds after which the points so far are returned, each marked as `proven` or not.
+        gap: Outside a series, take each point once it is within this share of the best. Those are not `proven`.
+        jobs: As for `optimize`.
+
+    >>> import reldesign as rd
+    >>> points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
+    >>> points[0].used, points[-1].used
+    ({'cost': 10000.0}, {'cost': 25000.0})
+
+    Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/methods.md.
+    """
+    check_settings(solver, time_limit, gap=gap)
+    decision, question = Redundancy(model), Question(model.limits, gap=gap or 0.0)
+    resource = resource_called(resource, decision.resources) or resource
+    if resource not in decision.resources:
+        raise InputError(f"No unit uses {quoted(resource)}. {suggestion(resource, decision.resources)}")
+    if max_points is not None and max_points < 2:
+        raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
+    decision.check_bounded(question)
+    with cores.using(jobs), clock.limited(time_limit) as timer:
+        result = Frontier(
+            resource=resource,
+            reliability_is=reliability_is(model),
+            model=model,
+            **_trace(decision, question, resource, solver, max_points),
+        )
+    if timer.interrupted:
+        raise Interrupted(result)
+    return result
