@@ -24,6 +24,8 @@ _MOST_PER_COMBINATION = 8_000_000  # numbers made from a single combination
 _MOST_TRIED = 40  # combinations tried for each that may be kept
 _MOST_NODES, _SMALL_HOLD = 12, 400_000  # numbers held for each combination that may be kept, or for this many if fewer
 _MOST_COMPARED, _MOST_RANKED = 1 << 22, 2_000  # pairs of edges, and terminals, that are worth putting in order
+_MOST_COMPARED_IN_VAIN = 1 << 16  # pairs of edges above a layer that has no order
+_LAYERS_HELD = 8  # how many times one layer's numbers may be made before any can be sifted
 
 
 def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
@@ -32,7 +34,7 @@ def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
     no_better: Any = np.triu(np.ones((terminals, terminals), dtype=bool))
     for layer in reversed(layers):
         rankings.append(np.argsort(no_better.sum(axis=0), kind="stable") if (no_better | no_better.T).all() else None)
-        if len(layer) * layer.size > _MOST_COMPARED:
+        if len(layer) * layer.size > (_MOST_COMPARED if rankings[-1] is not None else _MOST_COMPARED_IN_VAIN):
             break
         no_better = no_better[layer[:, None], layer].all(axis=2)
     return [None] * (len(layers) - len(rankings)) + rankings[::-1]
@@ -78,7 +80,11 @@ def merged_slot(
         kept = efficient(found.uses[:, limited], found.mass[:, ranking], monotone, keep)
         return _Combinations(*(column.take(kept, axis=0) for column in found))
 
-    for layer, slot, count, ranking in zip(layers, inputs, counts, rankings, strict=True):
+    ahead = counts[:]  # the nodes from each layer to the next at which combinations can be sifted
+    for depth in reversed(range(len(counts) - 1)):
+        ahead[depth] += ahead[depth + 1] * (rankings[depth] is None)
+
+    for layer, slot, count, ranking, nodes in zip(layers, inputs, counts, rankings, ahead, strict=True):
         room = room + (slot.uses @ weights).min(axis=0)
         per_combination = len(slot) * count * layer.shape[1]
         if len(mass) * len(slot) > _MOST_TRIED * most or per_combination > _MOST_PER_COMBINATION:
@@ -91,7 +97,7 @@ def merged_slot(
             extended = _extended(mass[some], uses[some], start, layer, count, slot, weights, room)
             pieces.append(sifted(extended, ranking))
             held += len(pieces[-1].mass)
-            if held > most or held * count > _MOST_NODES * max(most, _SMALL_HOLD):
+            if held > most or held * max(count, nodes / _LAYERS_HELD) > _MOST_NODES * max(most, _SMALL_HOLD):
                 return None
         joined = _Combinations(*map(np.concatenate, zip(*pieces, strict=True)))
         mass, uses, before, choice = sifted(joined, ranking) if len(pieces) > 1 else joined
