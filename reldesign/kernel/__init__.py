@@ -11,14 +11,14 @@ import numpy as np
 
 from reldesign.errors import InputError
 
-_LANES = 16
+LANES, GROUPS, MOST_VECTORS = 16, 64, 1024  # as in kernel.h
 _ARRAYS = {"Int": np.int64, "double": np.float64, "float": np.float32, "int32_t": np.int32, "uint64_t": np.uint64}
 _NUMBERS = {"Int": ctypes.c_int64, "double": ctypes.c_double, "void": None}
 
 
 def padded(count: int) -> int:
     """As in kernel.h."""
-    return 1 if count == 1 else -(-int(count) // _LANES) * _LANES
+    return 1 if count == 1 else -(-int(count) // LANES) * LANES
 
 
 @cache

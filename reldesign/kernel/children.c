@@ -37,42 +37,75 @@ EXPORT void move_masses(Int count, const Int *parent, const Int *choice, Int nod
     }
 }
 
-/* List the children that fit in what their parents have `left`, and return how many there are. */
-EXPORT Int affordable_children(Int first, Int last, Int choices, Int resources, const double *left, const double *uses,
-                               Int *parent, Int *choice, double *bound) {
+/* List the children that follow these guards and fit in what their parents have `left`. Return how many they are.
+
+   The choices that follow guard g are `followers` from starts[g] up to starts[g + 1]. */
+EXPORT Int affordable_children(Int guards, const Int *guarded, const Int *guard, const Int *starts,
+                               const Int *followers, Int resources, const double *left, const double *uses,
+                               Int *parent, Int *choice) {
     Int count = 0;
-    for (Int row = first; row < last; row++)
-        for (Int j = 0; j < choices; j++) {
+    for (Int i = 0; i < guards; i++)
+        for (Int at = starts[guard[i]], row = guarded[i]; at < starts[guard[i] + 1]; at++) {
             int fits = 1;
-            for (Int r = 0; r < resources; r++) fits &= uses[j * resources + r] <= left[row * resources + r];
-            parent[count] = row, choice[count] = j, bound[count] = -INFINITY;
+            for (Int r = 0; r < resources; r++) fits &= uses[followers[at] * resources + r] <= left[row * resources + r];
+            parent[count] = row, choice[count] = followers[at];
             count += fits;
         }
     return count;
 }
 
-/* The least mass · vector over a cell of several vectors. Of the nodes' `parts`, only the worst counts. */
-INLINE void least_products(Int nodes, Int parts, Int width, const double *vectors, const double *masses,
-                           double *found) {
-    double low[TOGETHER][LANES];
+/* Mass · vector, for `some` masses and each vector of a block. Of the nodes' `parts`, only the worst counts. */
+INLINE void products(int some, Int nodes, Int parts, const double *block, const double *masses,
+                     double (*restrict worst)[LANES]) {
+    for (Int part = 0, run = parts > 1 ? nodes / parts : nodes; part < parts; part++) {
+        double sum[TOGETHER][LANES] = {{0}};
+        for (Int node = part * run; node < (part + 1) * run; node++)
+            for (int c = 0; c < some; c++) EACH_LANE(i) sum[c][i] += masses[c * nodes + node] * block[node * LANES + i];
+        for (int c = 0; c < some; c++)
+            EACH_LANE(i) worst[c][i] = part && worst[c][i] > sum[c][i] ? worst[c][i] : sum[c][i];
+    }
+}
+
+INLINE double least_lane(const double *values) {
+    double low = INFINITY;
+#pragma omp simd reduction(min : low)
+    for (int i = 0; i < LANES; i++) low = values[i] < low ? values[i] : low;
+    return low;
+}
+
+/* The least mass · vector over a cell of several vectors. */
+INLINE void least_products(Int nodes, Int parts, Int width, const double *cell, const double *masses, double *found) {
+    double low[TOGETHER][LANES], each[TOGETHER][LANES];
     for (int c = 0; c < TOGETHER; c++) EACH_LANE(i) low[c][i] = INFINITY;
     for (Int first = 0; first < width; first += LANES) {
-        double worst[TOGETHER][LANES];
-        for (Int part = 0, run = parts > 1 ? nodes / parts : nodes; part < parts; part++) {
-            double sum[TOGETHER][LANES] = {{0}};
-            for (Int node = part * run; node < (part + 1) * run; node++)
-                for (int c = 0; c < TOGETHER; c++)
-                    EACH_LANE(i) sum[c][i] += masses[c * nodes + node] * vectors[node * width + first + i];
-            for (int c = 0; c < TOGETHER; c++)
-                EACH_LANE(i) worst[c][i] = part && worst[c][i] > sum[c][i] ? worst[c][i] : sum[c][i];
-        }
-        for (int c = 0; c < TOGETHER; c++) EACH_LANE(i) low[c][i] = worst[c][i] < low[c][i] ? worst[c][i] : low[c][i];
+        products(TOGETHER, nodes, parts, cell + first * nodes, masses, each);
+        for (int c = 0; c < TOGETHER; c++) EACH_LANE(i) low[c][i] = lower(each[c][i], low[c][i]);
     }
-    for (int c = 0; c < TOGETHER; c++) {
-        double value = INFINITY;
-#pragma omp simd reduction(min : value)
-        for (int i = 0; i < LANES; i++) value = low[c][i] < value ? low[c][i] : value;
-        found[c] = value;
+    for (int c = 0; c < TOGETHER; c++) found[c] = least_lane(low[c]);
+}
+
+/* The same where it is within the threshold, from only those blocks that the cell's outline leaves in doubt. */
+INLINE void outlined_products(Int some, Int nodes, Int parts, const double *outline, const uint64_t *reach,
+                              const double *cell, const double *masses, double threshold, double *found) {
+    uint64_t doubtful[TOGETHER] = {0};
+    double each[TOGETHER][LANES];
+    for (Int first = 0; first < GROUPS; first += LANES) {
+        products(TOGETHER, nodes, parts, outline + first * nodes, masses, each);
+        for (int c = 0; c < TOGETHER; c++) {
+            uint64_t blocks = 0;
+#pragma omp simd reduction(| : blocks)
+            for (int i = 0; i < LANES; i++) blocks |= each[c][i] <= threshold ? reach[first + i] : 0;
+            doubtful[c] |= blocks;
+        }
+    }
+    for (Int c = 0; c < some; c++) {
+        double low[LANES];
+        EACH_LANE(i) low[i] = INFINITY;
+        for (uint64_t rest = doubtful[c]; rest; rest &= rest - 1) {
+            products(1, nodes, parts, cell + __builtin_ctzll(rest) * LANES * nodes, masses + c * nodes, each);
+            EACH_LANE(i) low[i] = lower(each[0][i], low[i]);
+        }
+        found[c] = least_lane(low);
     }
 }
 
@@ -94,7 +127,7 @@ INLINE double product(Int nodes, Int parts, const double *vector, const double *
 EXPORT Int prune_children(Int count, Int *parent, Int *choice, double *bound, double threshold, Int nodes, Int levels,
                           Int copies, Int parts, const double *moved, const double *chances, const double *room,
                           const double *takes, Int cells, Int step, const Int *counts, const double *table,
-                          double *masses, Int *order, Int *ends) {
+                          const double *outlines, const uint64_t *reaches, double *masses, Int *order, Int *ends) {
     /* In the order of their cells, so that each is read from memory once. */
     memset(ends, 0, (size_t)(cells + 1) * sizeof *ends);
     for (int placing = 0; placing < 2; placing++) {
@@ -119,7 +152,10 @@ EXPORT Int prune_children(Int count, Int *parent, Int *choice, double *bound, do
                 mass_of(nodes, levels, copies, moved + parent[i] * levels * nodes,
                         chances + choice[i] * levels * copies, masses + c * nodes);
             }
-            if (counts[cell] > 1)
+            if (counts[cell] > GROUPS)
+                outlined_products(some, nodes, parts, outlines + cell * nodes * GROUPS, reaches + cell * GROUPS,
+                                  table + cell * step, masses, threshold, found);
+            else if (counts[cell] > 1)
                 least_products(nodes, parts, padded(counts[cell]), table + cell * step, masses, found);
             for (Int c = 0; c < some; c++) {
                 if (counts[cell] == 1) found[c] = product(nodes, parts, table + cell * step, masses + c * nodes);

@@ -21,6 +21,13 @@ typedef int64_t Int;
 #endif
 
 INLINE Int least(Int a, Int b) { return a < b ? a : b; }
+INLINE double lower(double a, double b) { return a < b ? a : b; }
 
-/* A cell of a bound table is [node, vector]. Several vectors are padded to whole lanes with copies of the first. */
+/* A cell of a bound table is [block, node, lane], with copies of its first vector in the lanes that are left over.
+   A cell of one vector is [node]. */
 INLINE Int padded(Int count) { return count == 1 ? 1 : (count + LANES - 1) / LANES * LANES; }
+
+/* A cell of many vectors has them in this many groups. Its outline holds the minima of each, laid out as a cell is,
+   and for each group a bit for every block that it reaches into. */
+#define GROUPS 64
+#define MOST_VECTORS (64 * LANES)

@@ -2,8 +2,6 @@
 
 #include "kernel.h"
 
-#define FIRST_SEEDS 64 /* that every vector is compared with; a later seed divides only its own group */
-
 /* With one vector in each cell. `below` is [level, cell, node], and `chances` [choice, level, circumstance]. */
 EXPORT void node_minima(Int cells, Int nodes, Int levels, Int copies, Int choices, const Int *shifts,
                         const double *chances, const double *below, double *restrict sums, double *restrict table) {
@@ -23,6 +21,9 @@ EXPORT void node_minima(Int cells, Int nodes, Int levels, Int copies, Int choice
     }
 }
 
+/* Where a vector of a cell has its value at a node. */
+INLINE Int at_node(Int vector, Int node, Int nodes) { return (vector / LANES * nodes + node) * LANES + vector % LANES; }
+
 /* The vectors that one cell can afford, in blocks of LANES. */
 typedef struct {
     Int nodes;
@@ -33,17 +34,17 @@ typedef struct {
 } Crowd;
 
 typedef struct {
-    Int nodes, levels, copies;
+    Int nodes, nodes_below, levels, copies;
     const Int *children; /* [node, level] */
 } Layer;
 
 /* Take a choice at one node, for LANES of the `count` vectors of a cell below. */
 INLINE void expected(Layer layer, Int node, const double *chance, const double *cell, Int count, Int first,
                      double *restrict value) {
-    Int copy = layer.copies > 1 ? node / (layer.nodes / layer.copies) : 0, width = padded(count);
+    Int copy = layer.copies > 1 ? node / (layer.nodes / layer.copies) : 0, width = count == 1 ? 1 : LANES;
     EACH_LANE(i) value[i] = 0;
     for (Int level = 0; level < layer.levels; level++) {
-        const double *child = cell + layer.children[node * layer.levels + level] * width + first;
+        const double *child = cell + first * layer.nodes_below + layer.children[node * layer.levels + level] * width;
         double p = chance[level * layer.copies + copy];
         if (count == 1)
             value[0] += p * child[0];
@@ -98,22 +99,24 @@ INLINE Int offer_seed(Crowd crowd, Int seed, int32_t number, Int from, Int to) {
 INLINE void pad(Crowd crowd, Int from, Int to) {
     for (Int i = from; i < to; i++) {
         crowd.matters[i] = crowd.harm[i] = 0;
-        for (Int node = 0; node < crowd.nodes; node++)
-            crowd.looks[(i / LANES * crowd.nodes + node) * LANES + i % LANES] = 0;
+        for (Int node = 0; node < crowd.nodes; node++) crowd.looks[at_node(i, node, crowd.nodes)] = 0;
     }
 }
 
-/* Give each of `size` vectors a cluster, and return how many there are. `grouped` and `places` are room to work in. */
-INLINE Int choose_clusters(Crowd crowd, Int size, Int seed, Int most, Crowd grouped, int32_t *places) {
-    Int count = 0, blocks = (size + LANES - 1) / LANES, first_seeds = most > 2 * FIRST_SEEDS ? FIRST_SEEDS : most;
+/* Give each of `size` vectors a cluster, and return how many there are. `grouped` and `places` are room to work in.
+
+   Every vector is compared with the first seeds. A later one divides only its own group, and then the clusters are
+   numbered group by group, each of which stops before its `last`. */
+INLINE Int choose_clusters(Crowd crowd, Int size, Int seed, Int most, Crowd grouped, int32_t *places, Int *last) {
+    Int count = 0, blocks = (size + LANES - 1) / LANES, first_seeds = least(most, GROUPS);
     pad(crowd, size, blocks * LANES);
     while (seed >= 0 && count < first_seeds) seed = offer_seed(crowd, seed, (int32_t)count++, 0, blocks);
     if (seed < 0 || count == most) return count;
 
-    Int starts[FIRST_SEEDS + 1] = {0}, ends[FIRST_SEEDS] = {0}, seeds[FIRST_SEEDS];
-    float needs[FIRST_SEEDS] = {0};
+    Int starts[GROUPS + 1] = {0}, ends[GROUPS] = {0}, seeds[GROUPS];
+    float needs[GROUPS] = {0};
     for (Int i = 0; i < size; i++) ends[crowd.cluster[i]]++;
-    for (int g = 0; g < FIRST_SEEDS; g++) {
+    for (int g = 0; g < GROUPS; g++) {
         starts[g + 1] = starts[g] + (ends[g] + LANES - 1) / LANES;
         ends[g] = starts[g] * LANES;
     }
@@ -125,20 +128,37 @@ INLINE Int choose_clusters(Crowd crowd, Int size, Int seed, Int most, Crowd grou
         float *to = grouped.looks + at / LANES * crowd.nodes * LANES + at % LANES;
         for (Int node = 0; node < crowd.nodes; node++) to[node * LANES] = from[node * LANES];
     }
-    for (int g = 0; g < FIRST_SEEDS; g++) pad(grouped, ends[g], starts[g + 1] * LANES);
+    for (int g = 0; g < GROUPS; g++) pad(grouped, ends[g], starts[g + 1] * LANES);
+    int32_t group[MOST_VECTORS], place[MOST_VECTORS];
+    for (int g = 0; g < GROUPS; g++) group[g] = g, place[g] = 0, last[g] = 1;
     while (count < most) {
         int g = 0;
-        for (int other = 1; other < FIRST_SEEDS; other++) g = needs[other] > needs[g] ? other : g;
+        for (int other = 1; other < GROUPS; other++) g = needs[other] > needs[g] ? other : g;
         if (needs[g] == 0) break;
+        group[count] = g, place[count] = (int32_t)last[g]++;
         seeds[g] = offer_seed(grouped, seeds[g], (int32_t)count++, starts[g], starts[g + 1]);
         needs[g] = seeds[g] < 0 ? 0 : grouped.harm[seeds[g]] * grouped.matters[seeds[g]];
     }
-    for (Int i = 0; i < size; i++) crowd.cluster[i] = grouped.cluster[places[i]];
+    for (int g = 1; g < GROUPS; g++) last[g] += last[g - 1];
+    for (Int i = 0; i < count; i++) place[i] += group[i] ? (int32_t)last[group[i] - 1] : 0;
+    for (Int i = 0; i < size; i++) crowd.cluster[i] = place[grouped.cluster[places[i]]];
     return count;
 }
 
+INLINE void draw_outline(Int nodes, const double *cell, const Int *last, double *outline, uint64_t *reach) {
+    for (Int g = 0, first = 0; g < GROUPS; first = last[g++]) {
+        reach[g] = 0;
+        for (Int i = first; i < last[g]; i++) reach[g] |= (uint64_t)1 << i / LANES;
+        for (Int node = 0; node < nodes; node++) {
+            double low = INFINITY;
+            for (Int i = first; i < last[g]; i++) low = lower(low, cell[at_node(i, node, nodes)]);
+            outline[at_node(g, node, nodes)] = low;
+        }
+    }
+}
+
 /* How many floats `cluster_cells` works in, for so many vectors. */
-EXPORT Int cluster_room(Int vectors, Int nodes) { return (vectors + (FIRST_SEEDS + 2) * LANES) * (2 * nodes + 7); }
+EXPORT Int cluster_room(Int vectors, Int nodes) { return (vectors + (GROUPS + 2) * LANES) * (2 * nodes + 7); }
 
 /* With up to `most` vectors in each of the cells listed. `scales` weigh the nodes, and `shifts` ascend from 0.
 
@@ -146,11 +166,11 @@ EXPORT Int cluster_room(Int vectors, Int nodes) { return (vectors + (FIRST_SEEDS
    seed down, and it counts for less among vectors that are poor anyway. However the clusters fall, each vector is
    covered by the minima of its own, so only the last loop bears on whether the bounds hold. */
 EXPORT void cluster_cells(Int listed, const Int *cells, Int nodes, Int levels, Int copies, const Int *children,
-                          Int choices, const Int *shifts, const double *chances, const double *scales,
+                          Int choices, const Int *shifts, const double *chances, const double *scales, Int nodes_below,
                           Int below_step, const Int *below_counts, const double *below, Int vectors, float *room,
-                          Int most, Int step, Int *counts, double *table) {
-    Layer layer = {nodes, levels, copies, children};
-    Int length = (vectors / LANES + FIRST_SEEDS + 2) * LANES;
+                          Int most, Int step, Int *counts, double *table, double *outlines, uint64_t *reaches) {
+    Layer layer = {nodes, nodes_below, levels, copies, children};
+    Int length = (vectors / LANES + GROUPS + 2) * LANES;
     float *second = room + length * (nodes + 3);
     Crowd crowd = {nodes, room + 3 * length, room, room + length, (int32_t *)(room + 2 * length)};
     Crowd grouped = {nodes, second + 3 * length, second, second + length, (int32_t *)(second + 2 * length)};
@@ -177,7 +197,7 @@ EXPORT void cluster_cells(Int listed, const Int *cells, Int nodes, Int levels, I
                         EACH_LANE(i) looks[node * LANES + i] = look[i];
                     else
                         for (Int i = 0, lane = size % LANES; i < taken; i++, lane++)
-                            looks[(lane / LANES * nodes + node) * LANES + lane % LANES] = look[i];
+                            looks[at_node(lane, node, nodes)] = look[i];
                 }
                 for (Int i = 0; i < taken; i++, size++) {
                     crowd.matters[size] = worth[i], crowd.harm[size] = INFINITY;
@@ -190,25 +210,26 @@ EXPORT void cluster_cells(Int listed, const Int *cells, Int nodes, Int levels, I
             float own = fabsf(crowd.matters[i]) + 1, ratio = own < finest ? own / finest : finest / own;
             crowd.matters[i] = ratio * ratio;
         }
-        Int found = counts[cell] =
-            choose_clusters(crowd, size, best, most, grouped, (int32_t *)(second + length * (nodes + 3)));
-        Int width = padded(found);
+        int32_t *places = (int32_t *)(second + length * (nodes + 3));
+        Int last[GROUPS], found = counts[cell] = choose_clusters(crowd, size, best, most, grouped, places, last);
+        Int width = padded(found), apart = found == 1 ? 1 : LANES;
         double *minima = table + cell * step;
         for (Int i = 0; i < nodes * width; i++) minima[i] = INFINITY;
-        const int32_t *cluster = crowd.cluster;
-        for (Int j = 0; j < choices && shifts[j] <= cell; cluster += below_counts[cell - shifts[j++]]) {
+        for (Int i = 0; i < size; i++) places[i] = (int32_t)at_node(crowd.cluster[i], 0, nodes);
+        for (Int j = 0; j < choices && shifts[j] <= cell; places += below_counts[cell - shifts[j++]]) {
             Int source = cell - shifts[j], count = below_counts[source];
-            for (Int node = 0; node < nodes; node++)
-                for (Int first = 0; first < count; first += LANES) {
+            for (Int first = 0; first < count; first += LANES)
+                for (Int node = 0; node < nodes; node++) {
                     expected(layer, node, chances + j * levels * copies, below + source * below_step, count, first,
                              value);
                     for (Int i = 0, taken = least(LANES, count - first); i < taken; i++) {
-                        double *own = minima + node * width + cluster[first + i];
-                        if (value[i] < *own) *own = value[i];
+                        double *own = minima + places[first + i] + node * apart;
+                        *own = lower(value[i], *own);
                     }
                 }
         }
         for (Int node = 0; node < nodes; node++)
-            for (Int i = found; i < width; i++) minima[node * width + i] = minima[node * width];
+            for (Int i = found; i < width; i++) minima[at_node(i, node, nodes)] = minima[node * LANES];
+        if (found > GROUPS) draw_outline(nodes, minima, last, outlines + cell * nodes * GROUPS, reaches + cell * GROUPS);
     }
 }

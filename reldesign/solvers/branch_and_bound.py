@@ -4,17 +4,21 @@ The tree decides one slot at each depth. What a partial design is, and how it is
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
+from reldesign import cores
 from reldesign.arrays import Floats, Ints
 from reldesign.clock import tell, tick
 from reldesign.solvers.problem import Incumbents, Picks
 from reldesign.words import reliability
 
 _RECORDED = 256  # complete designs measured at once
+_FIRST_STEPS, _SIDE_BY_SIDE = 64, 16  # steps of one block, which reach good designs soonest; and blocks in later steps
+_MOST_HELD = 400_000_000  # bytes of waiting blocks, as they near which a step narrows to one block again
 _SLIGHT = 0.05  # of the most room under the threshold: every partial design is sampled as if it had this much more
 
 
@@ -126,28 +130,64 @@ def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
     return total
 
 
+@dataclass
+class _Branch:
+    """Partial designs by ascending bound, and the block that they were extended from."""
+
+    depth: int
+    nodes: Nodes
+    above: "_Branch | None"
+    size: int = 0  # the bytes that it keeps in memory
+
+    def path(self) -> list[Nodes]:
+        blocks, branch = [], self
+        while branch.above:
+            blocks.append(branch.nodes)
+            branch = branch.above
+        return blocks[::-1]
+
+
+def _next_blocks(space: Space, waiting: list[_Branch], threshold: float, most: int) -> list[_Branch]:
+    """Take blocks from the top of the stack, and drop what the threshold has overtaken."""
+    blocks: list[_Branch] = []
+    while waiting and len(blocks) < most:
+        top = waiting[-1]
+        useful = int(np.searchsorted(top.nodes.bound, threshold, side="right"))
+        if count := min(space.block_size(top.depth), useful):
+            blocks.append(replace(top, nodes=top.nodes.rows(slice(count))))
+        waiting[-1:] = [replace(top, nodes=top.nodes.rows(slice(count, useful)))] if count < useful else []
+    return blocks
+
+
+def _extended(space: Space, threshold: float, block: _Branch) -> _Branch:
+    tick()
+    children = space.extend(block.depth, block.nodes, threshold)
+    children = children.rows(np.argsort(children.bound))
+    arrays = children.state, children.left, children.bound, children.parent, children.choice, *(children.shared or ())
+    return _Branch(block.depth + 1, children, block, sum(array.nbytes for array in arrays))
+
+
 def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget: float = math.inf) -> bool:
-    """Find every design that belongs in `best` and has at most `cutoff` hazard. Give up after `budget` extensions."""
-    waiting, path = [space.root()], list[Nodes]()
+    """Find every design that belongs in `best` and has at most `cutoff` hazard. Give up after `budget` extensions.
+
+    A long search extends several blocks in each step, for the cores to share. How many does not depend on the cores.
+    """
+    waiting, blocks, steps = [_Branch(0, space.root(), None)], list[_Branch](), 0
     try:
         while waiting:
-            tick()
-            depth, threshold = len(waiting) - 1, space.measure(min(best.threshold, cutoff))
-            count = min(space.block_size(depth), int(np.searchsorted(waiting[-1].bound, threshold, side="right")))
-            if not count:
-                waiting.pop()
-                continue
-            if (budget := budget - count) < 0:
+            threshold, steps = space.measure(min(best.threshold, cutoff)), steps + 1
+            held = sum(branch.size for branch in waiting)
+            most = 1 if steps <= _FIRST_STEPS else int(_SIDE_BY_SIDE * (1 - held / _MOST_HELD))
+            blocks = _next_blocks(space, waiting, threshold, max(1, most))
+            if (budget := budget - sum(len(block.nodes) for block in blocks)) < 0:
                 return False
-            block = waiting[-1].rows(slice(count))
-            children = space.extend(depth, block, threshold)
-            path[depth:] = [block]
-            if depth + 1 == space.depth:
-                _record(space, [*path[1:], children], best)
-            waiting[-1] = waiting[-1].rows(slice(count, None))
-            if depth + 1 < space.depth and len(children):
-                waiting.append(children.rows(np.argsort(children.bound)))
+            # The largest go first, so that no core is left with one of them at the end.
+            blocks.sort(key=lambda block: -len(block.nodes))
+            grown = cores.each(partial(_extended, space, threshold), blocks)
+            grown = sorted((x for x in grown if len(x.nodes)), key=lambda x: (x.depth, -x.nodes.bound[0]))
+            for complete in (branch for branch in grown[::-1] if branch.depth == space.depth):
+                _record(space, complete.path(), best)
+            waiting, blocks = waiting + [branch for branch in grown if branch.depth < space.depth], []
         return True
     finally:
-        open_bounds = [space.hazard(block.bound[0]) for block in waiting if len(block)]
-        best.raise_bound(min([cutoff, *open_bounds]))
+        best.raise_bound(min([cutoff, *(space.hazard(branch.nodes.bound[0]) for branch in waiting + blocks)]))

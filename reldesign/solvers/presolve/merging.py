@@ -26,6 +26,7 @@ _MOST_NODES, _SMALL_HOLD = 12, 400_000  # numbers held for each combination that
 _MOST_COMPARED, _MOST_RANKED = 1 << 22, 2_000  # pairs of edges, and terminals, that are worth putting in order
 _MOST_COMPARED_IN_VAIN = 1 << 16  # pairs of edges above a layer that has no order
 _LAYERS_HELD = 8  # how many times one layer's numbers may be made before any can be sifted
+_WIDE = 1_000  # nodes to pass before that
 
 
 def _rankings(layers: list[Ints], terminals: int) -> list[Ints | None]:
@@ -80,6 +81,7 @@ def merged_slot(
         kept = efficient(found.uses[:, limited], found.mass[:, ranking], monotone, keep)
         return _Combinations(*(column.take(kept, axis=0) for column in found))
 
+    two_state = monotone and all(layer.shape[1] == 2 for layer in layers)
     ahead = counts[:]  # the nodes from each layer to the next at which combinations can be sifted
     for depth in reversed(range(len(counts) - 1)):
         ahead[depth] += ahead[depth + 1] * (rankings[depth] is None)
@@ -97,7 +99,9 @@ def merged_slot(
             extended = _extended(mass[some], uses[some], start, layer, count, slot, weights, room)
             pieces.append(sifted(extended, ranking))
             held += len(pieces[-1].mass)
-            if held > most or held * max(count, nodes / _LAYERS_HELD) > _MOST_NODES * max(most, _SMALL_HOLD):
+            # A wide two-state diagram is better left to the search over boxes.
+            hold = _SMALL_HOLD / _LAYERS_HELD if nodes > _WIDE and two_state else max(most, _SMALL_HOLD)
+            if held > most or held * max(count, nodes / _LAYERS_HELD) > _MOST_NODES * hold:
                 return None
         joined = _Combinations(*map(np.concatenate, zip(*pieces, strict=True)))
         mass, uses, before, choice = sifted(joined, ranking) if len(pieces) > 1 else joined

@@ -15,18 +15,21 @@ The resources are weighed into one budget, and uses are rounded down to whole ce
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reldesign import cores
 from reldesign.arrays import Floats, Ints
 from reldesign.clock import tick
-from reldesign.kernel import loop, padded
-from reldesign.solvers.presolve.dominance import efficient
+from reldesign.kernel import GROUPS, LANES, MOST_VECTORS, loop, padded
+from reldesign.solvers.presolve.dominance import efficient, weaknesses
 
 _PIECE = 600_000  # numbers clustered in one call: more are shared less evenly between cores, and fewer cost more calls
 _MINIMA_AT_ONCE = 100_000_000  # numbers compared between two looks at the clock
+_WORTH_GUARDING = 32  # choices
 _RUN = 512  # as in node_minima
 
 
@@ -44,10 +47,28 @@ class Stage:
 
 
 class Cells(NamedTuple):
-    """One depth of a table. Each cell's row starts with its vectors as [node, vector], padded as kernel.h says."""
+    """One depth of a table. Each cell's row starts with its vectors. kernel.h says how all these are laid out."""
 
-    values: Floats
+    nodes: int
     counts: Ints
+    values: Floats
+    outlines: Floats = np.empty(0)
+    reaches: NDArray[np.uint64] = np.empty(0, dtype=np.uint64)
+
+    def vectors(self, cell: int) -> Floats:
+        """Return a cell as [node, vector]."""
+        width, nodes = padded(self.counts[cell]), self.nodes
+        return (
+            self.values[cell, : nodes * width].reshape(-1, nodes, min(width, LANES)).swapaxes(0, 1).reshape(nodes, -1)
+        )
+
+
+class Guards(NamedTuple):
+    """A choice follows a guard that takes no more of the budget and is no weaker. If that is pruned, so is it."""
+
+    choices: Ints
+    starts: Ints  # for each choice: where its followers begin
+    followers: Ints
 
 
 @dataclass(frozen=True)
@@ -56,10 +77,29 @@ class Table:
     committed: Floats  # the cells that the slots from each depth on take at the least
     depths: list[Cells]
     clusters: int
+    stages: Sequence[Stage]
+
+    @cached_property
+    def guards(self) -> list[Guards | None]:
+        return [_guards(stage, self.weights) for stage in self.stages]
+
+
+def _guards(stage: Stage, weights: Floats) -> Guards | None:
+    if len(stage.uses) < _WORTH_GUARDING or stage.chances.shape[1:] != (2, 1) or not stage.monotone:
+        return None
+    weakness = weaknesses(stage.chances[:, :, 0], monotone=True)[:, 0]
+    order = np.lexsort([weakness, stage.uses @ weights])
+    strongest = np.minimum.accumulate(weakness[order])
+    leads = np.append(True, strongest[1:] < strongest[:-1])
+    if 2 * leads.sum() > len(order):
+        return None
+    guard = order[leads][np.cumsum(leads) - 1]
+    starts = np.append(0, np.cumsum(np.bincount(guard, minlength=len(order))))
+    return Guards(order[leads], starts, order[np.argsort(guard, kind="stable")])
 
 
 def _single(values: Floats) -> Cells:
-    return Cells(values, np.ones(len(values), dtype=np.intp))
+    return Cells(values.shape[1], np.ones(len(values), dtype=np.intp), values)
 
 
 def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
@@ -78,8 +118,10 @@ def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
 def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, scales: Floats, most: int) -> Cells:
     """Return up to `most` vectors for each cell."""
     cells, vectors = len(below.counts), int(below.counts.max()) * len(shifts)
-    most = min(most, vectors)
-    table = Cells(np.empty((cells, len(layer) * padded(most))), np.empty(cells, dtype=np.intp))
+    most = min(most, vectors, MOST_VECTORS)
+    groups = cells * GROUPS * (most > GROUPS)
+    outlines = np.empty(groups * len(layer)), np.empty(groups, dtype=np.uint64)
+    table = Cells(len(layer), np.empty(cells, dtype=np.intp), np.empty((cells, len(layer) * padded(most))), *outlines)
     own = threading.local()
 
     def cluster(some: Ints) -> None:
@@ -88,8 +130,8 @@ def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, scales: 
             own.room = np.empty(loop("cluster_room")(vectors, len(layer)), dtype=np.float32)
         loop("cluster_cells")(
             *(len(some), some, len(layer), *chances.shape[1:], layer, len(shifts), shifts, chances, scales),
-            *(below.values.shape[1], below.counts, below.values, vectors, own.room),
-            *(most, table.values.shape[1], table.counts, table.values),
+            *(below.nodes, below.values.shape[1], below.counts, below.values, vectors, own.room),
+            *(most, table.values.shape[1], *table[1:]),
         )
 
     # The largest budgets have the most vectors, and go first so that no core is left with one at the end.
@@ -134,4 +176,4 @@ def tabulate(
         useful = _worth_tabulating(stage, shifts, cells)
         given = depths[-1], stage.layer, shifts[useful], stage.chances[useful]
         depths.append(_minima(*given) if clusters == 1 else _clusters(*given, scales[depth], clusters))
-    return Table(weights, np.append(np.cumsum(least[::-1])[::-1], 0.0), depths[::-1], clusters)
+    return Table(weights, np.append(np.cumsum(least[::-1])[::-1], 0.0), depths[::-1], clusters, stages)

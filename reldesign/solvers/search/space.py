@@ -9,7 +9,7 @@ import numpy as np
 from reldesign import cores
 from reldesign.arrays import Floats, Ints
 from reldesign.clock import tick
-from reldesign.kernel import loop, padded
+from reldesign.kernel import loop
 from reldesign.solvers.branch_and_bound import Nodes
 from reldesign.solvers.problem import Picks, Problem, hazard_of
 from reldesign.solvers.search.bound_tables import Stage, Table, tabulate
@@ -18,6 +18,7 @@ _WORKSPACE = 1 << 20  # children of one block, or numbers in its masses: more co
 _DEPTHS_HELD = 16  # workspaces that the blocks along one path may fill together
 _MOST_WORK = 1e10  # multiplications that a block could need between two looks at the clock
 _WORTH_SHARING = 400_000  # children times nodes, from which a block is shared between cores
+_WORTH_GUARDING = 20_000  # children of a block
 _TOGETHER = 4  # as in children.c
 _NEGLIGIBLE = 0.003  # the share of the loss below which the clusters hardly tell one node's values apart
 _ROOM = 1e-6  # of a cell, given to each partial design lest rounding put it in too small a budget
@@ -85,10 +86,7 @@ class DiagramSpace:
         room = self.slack @ table.weights + _ROOM - table.committed[0]
         if room < 0 or (self.slack < 0).any():
             return math.inf
-        values, counts = table.depths[0]
-        cell = min(int(room), len(counts) - 1)
-        width = padded(counts[cell])
-        losses = self.start[:, None] * values[cell, : self.copies * width].reshape(self.copies, width)
+        losses = self.start[:, None] * table.depths[0].vectors(min(int(room), len(table.depths[0].counts) - 1))
         return float((losses.max(axis=0) if self.problem.worst else losses.sum(axis=0)).min())
 
     def root(self) -> Nodes:
@@ -99,7 +97,7 @@ class DiagramSpace:
         choices, levels, _ = self.stages[depth].chances.shape
         room = min(_WORKSPACE, _DEPTHS_HELD * _WORKSPACE // self.depth)
         work = choices * self.widths[depth] * max(table.clusters for table in self.tables)
-        return max(1, min(room // choices, 4 * room // (levels * self.widths[depth]), int(_MOST_WORK // work)))
+        return max(1, min(room // choices, 2 * room // (levels * self.widths[depth]), int(_MOST_WORK // work)))
 
     def _left(self, depth: int, block: Nodes) -> Floats:
         if not depth:
@@ -117,34 +115,41 @@ class DiagramSpace:
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
         stage, nodes, left = self.stages[depth], self.widths[depth], self._left(depth, block)
-        moved = np.empty((len(block), stage.chances.shape[1], nodes))
+        moved, choices = np.empty((len(block), stage.chances.shape[1], nodes)), len(stage.uses)
         sizes = nodes, *stage.chances.shape[1:], self.copies if self.problem.worst else 1
-        budgets = [
-            (left @ table.weights + (_ROOM - table.committed[depth + 1]), stage.uses @ table.weights)
-            for table in self.tables
-        ]
+        guards = self.tables[0].guards[depth] if len(block) * choices > _WORTH_GUARDING else None
 
-        def children(rows: slice) -> tuple[Floats, Ints, Ints]:
-            self._move(depth, block, rows, moved)
-            most = (rows.stop - rows.start) * len(stage.uses) + 1
-            parent, choice, order = np.empty((3, most), dtype=np.intp)
-            bound, masses = np.empty(most), np.zeros((_TOGETHER, nodes))
-            count = loop("affordable_children")(
-                rows.start, rows.stop, *stage.uses.shape, left, stage.uses, parent, choice, bound
-            )
-            for table, budget in zip(self.tables, budgets, strict=True):
+        def pruned(parent: Ints, choice: Ints, tables: list[Table]) -> tuple[Floats, Ints, Ints]:
+            count, order = len(parent), np.empty_like(parent)
+            bound, masses = np.full(count, -np.inf), np.zeros((_TOGETHER, nodes))
+            for table in tables:
                 tick()
-                values, counts = table.depths[depth + 1]
+                cells, weights = table.depths[depth + 1], table.weights
+                budget = left @ weights + (_ROOM - table.committed[depth + 1]), stage.uses @ weights
                 count = count and loop("prune_children")(
                     *(count, parent, choice, bound, threshold, *sizes, moved, stage.chances, *budget),
-                    *(*values.shape, counts, values, masses, order, np.empty(len(counts) + 1, dtype=np.intp)),
+                    *(*cells.values.shape, *cells[1:], masses, order, np.empty(len(cells.counts) + 1, dtype=np.intp)),
                 )
             return bound[:count], parent[:count], choice[:count]
 
-        worth = len(block) * len(stage.uses) * nodes // _WORTH_SHARING
-        ends = np.linspace(0, len(block), 2 if worth < 2 else min(worth, cores.count()) + 1).astype(int).tolist()
-        pieces = cores.each(children, list(map(slice, ends, ends[1:])))
-        bound, parent, choice = map(np.concatenate, zip(*pieces, strict=True))
+        def children(rows: slice) -> tuple[Floats, Ints, Ints]:
+            self._move(depth, block, rows, moved)
+            parents = np.arange(rows.start, rows.stop)
+            if guards:
+                pairs = parents.repeat(len(guards.choices)), np.tile(guards.choices, len(parents))
+                leading = *pruned(*pairs, self.tables[:1])[1:], guards.starts, guards.followers
+            else:
+                leading = parents, np.zeros_like(parents), np.array([0, choices]), np.arange(choices)
+            parent, choice = np.empty((2, len(parents) * choices + 1), dtype=np.intp)
+            count = loop("affordable_children")(
+                len(leading[0]), *leading, len(left.T), left, stage.uses, parent, choice
+            )
+            return pruned(parent[:count], choice[:count], self.tables)
+
+        pieces = max(1, min(len(block) * choices * nodes // _WORTH_SHARING, cores.count()))
+        ends = [len(block) * number // pieces for number in range(pieces + 1)]
+        found = cores.each(children, list(map(slice, ends, ends[1:])))
+        bound, parent, choice = map(np.concatenate, zip(*found, strict=True))
         nothing = np.empty((len(bound), 0))
         return Nodes(nothing, nothing, bound, parent, choice, (moved, left))
 

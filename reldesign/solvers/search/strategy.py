@@ -1,4 +1,4 @@
-"""The search on a general problem: over boxes of choices and over the tree of partial designs, with equal effort.
+"""The search on a general problem: over boxes of choices and over the tree of partial designs, in turns.
 
 Effort is counted in operations and not in seconds, so that the same problem always gets the same design, on any number
 of cores. Only a time limit changes the plan.
@@ -17,11 +17,13 @@ from reldesign.solvers.search.tree import CLUSTERS, TreeSearch
 
 _CHEAP_TREE = 6_000  # partial designs that cost about as much as better bounds would
 _QUICKLY_PROVEN, _FIRST_ROUNDS = 24, 60  # slots that need neither boxes nor local search, and its most rounds at first
-_HOPELESS = 8.0  # the gap, in multiples of the hazard, that shows the slots to interact too much for boxes
+_HOPELESS = 3.5  # the gap, in multiples of the hazard, that shows the slots to interact too much for boxes
 _BOX_COST, _NODE_COST = 2e7, 1e3  # partial designs times their width that cost as much as a box, and a node of one
+_FAVOUR = 8  # how much more effort boxes get, once their bound is above half the hazard
 _OVERHEAD = 100  # the width that stands for a partial design's fixed costs
 _FIRST_BOXES = 30_000  # partial designs whose worth in boxes is spent before the tree is looked at
 _ROUNDS_SHARE = 1 / 32  # rounds of local search before a new table, for each slot and each cluster of the last
+_FAR = 1e5  # times a table's cost: a tree so large that only the sharpest table is worth building
 _LONG_TREE = 1e10  # the same measure, for a tree that is worse than any number of boxes
 
 
@@ -40,6 +42,29 @@ def _boxes_worth(problem: Problem, designs: float) -> float:
     return designs * (nodes / len(problem.slots) + _OVERHEAD) / (_BOX_COST + _NODE_COST * nodes)
 
 
+def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_will_do: bool) -> bool:
+    """Give the boxes and the tree a turn before each table. Say whether one of them came to its end."""
+    best, polished = tree.best, math.inf
+    for clusters in CLUSTERS:
+        if any_will_do and best.full:
+            return True
+        if not tree.can_afford(clusters):
+            break
+        cost = tree.cost(clusters)
+        # The size is only an estimate, so a tree that seems cheaper than the next table gets room to be twice that.
+        if tree.size < 2 * cost and tree.search(4 * cost):
+            return True
+        favour = _FAVOUR if boxes and boxes.bound > best.threshold / 2 else 1
+        if boxes and boxes.search(_boxes_worth(problem, favour * cost), any_will_do):
+            return True
+        if best.threshold < polished or tree.size > _FAR * cost:
+            polished = best.threshold
+            local_search(problem, best, int(tree.clusters * len(problem.slots) * _ROUNDS_SHARE))
+        if not (clusters == CLUSTERS[-2] and tree.size > _FAR * cost and tree.can_afford(CLUSTERS[-1])):
+            tree.sharpen(clusters)
+    return False
+
+
 def search_general(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
     """Fill `best`, and say whether the search came to its end. With a finite `budget` it only takes a first look."""
     if budget == math.inf and "tree" in problem.prepared:
@@ -50,9 +75,8 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
     boxes = BoxSearch(problem, best) if deep and suits_boxes(problem) else None
     if boxes and boxes.search(1, any_will_do):
         return True
-    if boxes and boxes.bound < (1 - _HOPELESS) * best.threshold:
-        boxes = None
-    if boxes and boxes.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
+    hopeful = boxes if boxes and boxes.bound > (1 - _HOPELESS) * best.threshold else None
+    if hopeful and hopeful.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
         return True
     if deep:
         local_search(problem, best, min(len(problem.slots) - _QUICKLY_PROVEN, _FIRST_ROUNDS))
@@ -65,19 +89,8 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
     if budget < math.inf:
         return False
     report(best)
-    for clusters in CLUSTERS:
-        if any_will_do and best.full:
-            return True
-        if not tree.can_afford(clusters):
-            break
-        cost = tree.cost(clusters)
-        # The size is only an estimate, so a tree that seems cheaper than the next table gets room to be twice that.
-        if tree.size < 2 * cost and tree.search(4 * cost):
-            return True
-        if boxes and boxes.search(_boxes_worth(problem, cost), any_will_do):
-            return True
-        local_search(problem, best, int(tree.clusters * len(problem.slots) * _ROUNDS_SHARE))
-        tree.sharpen(clusters)
-    if boxes and tree.size * sum(tree.space.widths) / tree.space.depth > _LONG_TREE:
+    if _in_turns(problem, tree, hopeful, any_will_do):
+        return True
+    if boxes and (hopeful or not tree.clusters) and tree.size * sum(tree.space.widths) / tree.space.depth > _LONG_TREE:
         return boxes.search(math.inf, any_will_do)
     return tree.finish()

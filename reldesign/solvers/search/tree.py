@@ -24,6 +24,8 @@ _MOST_CELLS, _SMALL_TABLE, _LARGE_TABLE = 30_000, 20_000_000, 115_000_000  # mem
 _TABLE_COST = 0.7  # partial designs that cost as much as one vector in one cell
 _LEANS = (0.2, 0.4, 0.9)  # how far the weights that are tried lean towards one resource
 _KEPT_WEIGHINGS = 3  # each adds a look-up for every partial design
+_WORTH_RIVALS = 10_000  # times the second table's cost: a tree so large that each order of the slots gets that table
+_SAMPLE, _FINE_SAMPLE = 256, 1024  # partial designs followed to estimate a tree's size, and to choose between trees
 _AGAIN = 2  # tables' worth of partial designs, that a search at lower limits may spend before it builds its own
 
 _FIRST_BEAM, _BEAM_PER_CLUSTER = 48, 16  # a wider beam finds a better design to prune with, and delays the proof
@@ -53,6 +55,7 @@ class TreeSearch:
         assert problem.layers is not None
         self.best, self.size, self.screened = best, math.inf, kept is not None
         self.shares: list[Floats] = []
+        self.rivals: list[DiagramSpace] = []
         self.clusters, self.took = 0, 0.0  # of the sharpest table, and the seconds that it took
         for unlikely in (False, True):
             self.space = space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely, kept)
@@ -93,33 +96,38 @@ class TreeSearch:
         report(self.best)
 
     def _begin(self, clusters: int) -> None:
-        """Choose the weights of the resources, and the order of the slots whose tree is the least work."""
+        """Choose the weights of the resources. If the tree is large, bring in other orders of the slots as rivals."""
         space = self.space
         self.shares = _weighings(len(space.slack))
         if len(self.shares) > 1:
             cells = _cells(space, _CELLS)
-            bounds = [space.root_bound(space.table(shares, cells)) for shares in self.shares]
+            bounds = cores.each(lambda shares: space.root_bound(space.table(shares, cells)), self.shares)
             self.shares = [self.shares[index] for index in np.argsort(bounds, kind="stable")[::-1][:_KEPT_WEIGHINGS]]
         self._first_tables(space, clusters)
         if tree_size(space, self.best.threshold) > 4 * self.cost(clusters):
             orders = other_orders(space.problem, space.layers)
-            others = [DiagramSpace(space.problem, *order, space.unlikely, space.kept) for order in orders]
-            for other in others:
+            self.rivals = [DiagramSpace(space.problem, *order, space.unlikely, space.kept) for order in orders]
+            for other in self.rivals:
                 self._first_tables(other, clusters)
-            threshold = self.best.threshold
-            self.space = min([space, *others], key=lambda each: tree_size(each, threshold) * sum(each.widths))
 
     def sharpen(self, clusters: int) -> None:
-        """Add a table with so many clusters, and estimate the `size` of the tree that is left."""
-        if self.shares:
-            del self.space.tables[len(self.shares) + 2 :]
-            started = time.monotonic()
-            self.space.tables.append(self._clustered(self.space, clusters))
-            self.took = time.monotonic() - started
-            self._look(self.space, clusters)
-        else:
+        """Add a table with so many clusters, take the order whose tree is the least work, and estimate its `size`."""
+        if not self.shares:
             self._begin(clusters)
-        self.clusters, self.size = clusters, tree_size(self.space, self.best.threshold)
+        else:
+            self.rivals = self.rivals if self.size > _WORTH_RIVALS * self.cost(clusters) else []
+            for space in [self.space, *self.rivals]:
+                del space.tables[1 : -len(self.shares)]
+                started = time.monotonic()
+                space.tables.insert(1, self._clustered(space, clusters))
+                self.took = time.monotonic() - started
+                self._look(space, clusters)
+        spaces = [self.space, *self.rivals]
+        sizes = [tree_size(space, self.best.threshold, _FINE_SAMPLE if self.rivals else _SAMPLE) for space in spaces]
+        work = [size * sum(space.widths) for size, space in zip(sizes, spaces, strict=True)]
+        first = int(np.argmin(work))
+        self.clusters, self.space, self.size = clusters, spaces.pop(first), sizes[first]
+        self.rivals = spaces if clusters == CLUSTERS[0] else []
 
     def search_again(self, problem: Problem, best: Incumbents) -> bool:
         """Try these tables at lower limits, for as long as new ones would take. Say whether that came to an end."""

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, affordable, minus_log
+from reldesign.arrays import Floats, Ints, minus_log
+from reldesign.kernel import LANES, loop, padded
 from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first, report
 from reldesign.solvers.presolve.dominance import thinned
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
-_CHILDREN = 1 << 18  # partial designs made at once
-_IN_CACHE = 512  # and bounded at once
+_CHILDREN = 1 << 17  # partial designs made at once
 _DEPTHS_HELD = 64  # blocks of that many children that one path may hold
 _MOST_PRICES, _PRICES_PER_PAIR = 96, 12  # more prices bound more tightly, and cost more for each partial design
 _FIRST_CORE = 24  # choices beyond each slot's cheapest; the core doubles from there
@@ -25,8 +25,10 @@ def _price_fan(dual: LagrangianDual, step: Floats, reach: float) -> Floats:
     """Return prices around the best ones. A partial design that has overspent one resource is bounded by another."""
     count = len(dual.prices)
     if not count:
-        return np.zeros((0, 1))
-    directions = np.random.default_rng(0).normal(size=(min(_MOST_PRICES, _PRICES_PER_PAIR * count**2), count))
+        return np.zeros((0, LANES))
+    directions = np.random.default_rng(0).normal(
+        size=(padded(min(_MOST_PRICES, _PRICES_PER_PAIR * count**2)) - 1, count)
+    )
     lengths = np.geomspace(0.1, 10, len(directions))[:, None] * reach / step
     return np.maximum(dual.prices + np.concatenate([np.zeros((1, count)), directions * lengths]), 0.0).T
 
@@ -52,11 +54,15 @@ class Core:
             self.groups = [self.groups[index] for index in np.argsort(varies, kind="stable")]
             self.comparable = varies.count(False)
         least = np.array([dual.uses[group].min(axis=0) for group in self.groups])
-        self.uses = [dual.uses[group] - low for group, low in zip(self.groups, least, strict=True)]
+        self.uses = [
+            np.ascontiguousarray(dual.uses[group] - low) for group, low in zip(self.groups, least, strict=True)
+        ]
         self.slack = dual.slack - least.sum(axis=0) - dual.uses[self.base[~free]].sum(axis=0)
         self.settled = math.fsum(dual.hazard[self.base[~free]])
         step = np.maximum(np.mean([uses.max(axis=0) for uses in self.uses], axis=0), 1.0)
         self.prices = _price_fan(dual, step, float(reduced[rows].max()))
+        blocks = self.prices.shape[1] // LANES
+        self.in_lanes = self.prices.reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
         cheapest = [
             (dual.hazard[group][:, None] + uses @ self.prices).min(axis=0)
             for group, uses in zip(self.groups, self.uses, strict=True)
@@ -71,18 +77,17 @@ class Core:
         return max(1, min(_CHILDREN, _DEPTHS_HELD * _CHILDREN // self.depth) // len(self.groups[depth]))
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
-        hazard, uses, rest = self.dual.hazard[self.groups[depth]], self.uses[depth], self.rest[depth + 1]
-        prices = self.prices[:, 0]
-        near = (block.state - block.left @ prices + rest[0])[:, None] + (hazard + uses @ prices) <= threshold
-        parent, choice = np.nonzero(near & affordable(block.left, uses))
-        state = block.state.take(parent) + hazard.take(choice)
+        hazard, uses = self.dual.hazard[self.groups[depth]], self.uses[depth]
+        priced, most = hazard + uses @ self.prices[:, 0], len(block) * len(uses) + 1
+        (parent, choice), bound = np.empty((2, most), dtype=np.intp), np.empty(most)
+        count = loop("series_children")(
+            *(len(block), block.state, block.left, len(uses), np.argsort(priced, kind="stable"), hazard, uses, priced),
+            *(len(uses.T), len(self.in_lanes) * (depth + 1 < self.depth), self.in_lanes, self.rest[depth + 1]),
+            *(threshold, parent, choice, bound),
+        )
+        parent, choice, bound = parent[:count].copy(), choice[:count].copy(), bound[:count].copy()
         left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
-        bound = state.copy()
-        for start in range(0, len(left), _IN_CACHE) if depth + 1 < self.depth else ():
-            still_to_come = self.prices.T @ left[start : start + _IN_CACHE].T
-            np.subtract(rest[:, None], still_to_come, out=still_to_come)
-            bound[start : start + _IN_CACHE] += still_to_come.max(axis=0, initial=0.0)
-        children = Nodes(state, left, bound, parent, choice).rows(np.flatnonzero(bound <= threshold))
+        children = Nodes(block.state.take(parent) + hazard.take(choice), left, bound, parent, choice)
         # With many resources, partial designs seldom beat one another unless few amounts are possible.
         if len(children) < _FEW_CHILDREN or depth >= self.comparable:
             return children
