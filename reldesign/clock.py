@@ -13,7 +13,6 @@ from typing import TypeVar
 T = TypeVar("T")
 R = TypeVar("R")
 GRACE = 0.3  # seconds past a time limit, or after Ctrl-C, in which to round off what was found
-_PRINTING = 2  # how much longer results take to print than to describe
 _ASIDE = "reldesign-aside"
 _STACK = 200 << 20  # bytes, reserved but not used until needed
 
@@ -27,6 +26,7 @@ class Clock:
     deadline: float = math.inf
     interrupted: bool = False
     progress: Callable[[str], None] | None = None
+    printing: float = 2.0  # how much longer results will take to print and write than to describe
 
     @property
     def left(self) -> float:
@@ -49,12 +49,12 @@ def tick() -> None:
 
 def while_time_lasts(describe: Callable[[Sequence[T]], list[R]], items: Sequence[T], least: int = 1) -> list[R]:
     """Describe the first few items whatever the time, and then as many as can also be printed within the grace."""
-    end, started = current().deadline + 2 * GRACE, time.monotonic()
+    end, in_all, started = current().deadline + 2 * GRACE, 1 + current().printing, time.monotonic()
     with using(Clock()):
         found = describe(items if end == math.inf else items[:least])
         while len(found) < len(items):
             spent = time.monotonic() - started
-            more = (end - started - (1 + _PRINTING) * spent) / (1 + _PRINTING) * len(found) / max(spent, 1e-9)
+            more = ((end - started) / in_all - spent) * len(found) / max(spent, 1e-9)
             if more < 1:
                 break
             found += describe(items[len(found) : len(found) + int(min(more, len(found)))])
@@ -114,7 +114,7 @@ def limited(seconds: float | None, *, interruptible: bool = True) -> Iterator[Cl
     """Run with a time limit. The first Ctrl-C stops the work in good order, and the second at once."""
     outer = current()
     deadline = outer.deadline if seconds is None else min(outer.deadline, time.monotonic() + seconds)
-    clock = Clock(deadline, outer.interrupted, outer.progress)
+    clock = Clock(deadline, outer.interrupted, outer.progress, outer.printing)
 
     def interrupt(*_: object) -> None:
         if clock.interrupted:

@@ -1,6 +1,9 @@
 """The commands that make a decision, or compare several."""
 
+import math
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +15,18 @@ from reldesign.cli import options as o
 from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome, progress_bar, watched
 from reldesign.errors import InputError
 
+_DRAWING = 2.0  # seconds of a time limit that are kept for a report
+_WRITING = 6.0  # how much longer designs take to write to a page or a workbook than to describe
 
-def _stopped_early(name: str, solver: str) -> Any:
-    kind: Any = reldesign.Optimum if name == "optimize" else reldesign.Maintenance
-    return kind(status="unknown", solver=solver, model=None, message="Stopped before the model was ready to solve.")
+
+def _solved(
+    solve: Callable[..., Any], time_limit: float | None, started: float, report: Path | None, output: Path | None
+) -> tuple[Any, bool]:
+    """Solve in what is left of the time, less some for the files that are to be written."""
+    if time_limit and time_limit > 0:
+        time_limit = max(0.0, started + time_limit - time.monotonic() - min(_DRAWING * bool(report), time_limit / 2))
+    with clock.using(clock.Clock(printing=clock.Clock.printing + _WRITING * (bool(report) + bool(output)))), watched():
+        return outcome(lambda: solve(time_limit=time_limit))
 
 
 def _decide(
@@ -33,8 +44,8 @@ def _decide(
     as_json: bool,
     **given: Any,
 ) -> None:
-    name = str(click.get_current_context().command.name)
-    with cores.using(jobs), clock.limited(time_limit, interruptible=False) as timer:
+    name, started = str(click.get_current_context().command.name), time.monotonic()
+    with cores.using(jobs), clock.limited(time_limit, interruptible=False):
         from reldesign.decisions.answers import check_settings
 
         check_settings(solver, time_limit, top, gap)
@@ -49,21 +60,20 @@ def _decide(
 
                 cautions = write_pyomo(model, name, export)
         except clock.Stopped:
-            finish(_stopped_early(name, solver), as_json)
+            kind: Any = reldesign.Optimum if name == "optimize" else reldesign.Maintenance
+            cause = f"{export} was written" if export else "the model was ready to solve"
+            finish(kind(status="unknown", solver=solver, model=None, message=f"Stopped before {cause}."), as_json)
             return
-    solve, left = getattr(reldesign, name), None if time_limit is None else timer.left
-    with cores.using(jobs), watched():
-        result, interrupted = outcome(
-            lambda: solve(model, solver=solver, time_limit=left, top=top, samples=samples, seed=seed, gap=gap)
-        )
-
+    settings = {"solver": solver, "top": top, "samples": samples, "seed": seed, "gap": gap, "jobs": jobs}
+    solve = partial(getattr(reldesign, name), model, **settings)
+    result, interrupted = _solved(solve, time_limit, started, report, output)
     result.warnings.extend(cautions)
 
     def write() -> None:
         if save:
             reldesign.save(result.as_model(), save)
 
-    finish(result, as_json, report, write, interrupted, output)
+    finish(result, as_json, report, write, interrupted, output, started + (time_limit or math.inf))
 
 
 def _solver_command(name: str, summary: str) -> click.Command:
@@ -107,12 +117,9 @@ def frontier(
     started = time.monotonic()
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
-    if time_limit is not None and time_limit > 0:
-        time_limit = max(0.0, time_limit - (time.monotonic() - started))
-    settings: dict[str, Any] = {"max_points": max_points, "solver": solver, "time_limit": time_limit, "gap": gap}
-    with watched():
-        result, interrupted = outcome(lambda: reldesign.frontier(model, resource, jobs=jobs, **settings))
-    finish(result, as_json, report, interrupted=interrupted, output=output)
+    solve = partial(reldesign.frontier, model, resource, max_points=max_points, solver=solver, gap=gap, jobs=jobs)
+    result, interrupted = _solved(solve, time_limit, started, report, output)
+    finish(result, as_json, report, None, interrupted, output, started + (time_limit or math.inf))
 
 
 @click.command()

@@ -56,6 +56,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and large models make many objects that live to the end, and looking them over again is wasted.
     gc.set_threshold(200_000)
+    # A thread that waits for the interpreter, as to print while another is left to finish, would wait 5 ms each time.
+    sys.setswitchinterval(0.0003)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -1,10 +1,12 @@
 """How a command ends: its files, what it prints, and its exit code."""
 
 import json
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +62,7 @@ def watched() -> Iterator[None]:
         return Text(f"{seconds:.0f} s: {news[0]} (Ctrl-C stops)" if seconds > 1 else "", style="dim")
 
     live = Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    with live, clock.using(clock.Clock(progress=lambda text: news.__setitem__(0, text))):
+    with live, clock.using(replace(clock.current(), progress=lambda text: news.__setitem__(0, text))):
         yield
 
 
@@ -93,8 +95,12 @@ def finish(
     write: Callable[[], None] | None = None,
     interrupted: bool = False,
     output: Path | None = None,
+    deadline: float = math.inf,
 ) -> None:
-    """Print the result and write the files. A full disk does not lose the one, nor a closed pipe the other."""
+    """Print the result and write the files. A full disk does not lose the one, nor a closed pipe the other.
+
+    A report leaves out the figures that are not drawn by the deadline.
+    """
     code = _NO_ANSWER.get(getattr(result, "status", ""), 0)
     try:
         if as_json:
@@ -114,6 +120,7 @@ def finish(
 
             write_tables(result, output)
         if report:
-            result.report(report)
+            with clock.using(clock.Clock(deadline + clock.GRACE)):
+                result.report(report)
     if interrupted or code:
         sys.exit(INTERRUPTED if interrupted else code)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from reldesign.clock import aside, tick
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.scaling import IntegerScaling
 from reldesign.decisions.shutdown import Shutdown
@@ -156,6 +157,7 @@ def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str
     lines += [f"within_limit_{index} limits {json.dumps(name)}" for index, name in enumerate(task.scaling.names)]
     for number, slot in enumerate(problem.slots):
         for choice, picks in enumerate(slot.picks.tolist()):
+            tick()
             labels = {names[i]: task.choices[i].labels[pick] for i, pick in zip(slot.members, picks, strict=True)}
             if decision == "maintain":
                 meaning: Any = {name: action.name for name, action in labels.items() if action}
@@ -171,8 +173,9 @@ def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str
     return [piece for line in lines for piece in textwrap.wrap(line, 200, subsequent_indent="  ")]
 
 
-def export(model: Model, decision: str, path: Path) -> list[str]:
-    """Write the model as an LP or MPS file, by the path's ending. Return what its user should be warned of."""
+@formulations.quietly()
+def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
+    """Return the file's text, and what its user should be warned of."""
     built, task, problem = build(model, decision, final=True)
     rows = {
         id(built.within_limit[name]): index
@@ -182,18 +185,25 @@ def export(model: Model, decision: str, path: Path) -> list[str]:
 
     def label(item: Any) -> str:
         """Users' names may hold anything, and these formats allow little, so only numbers go into labels."""
+        tick()
         index = rows.get(id(item), item.index())
         numbers = () if index is None else index if isinstance(index, tuple) else (index,)
         return "_".join([item.parent_component().local_name, *map(str, numbers)])
 
-    mark = "\\" if path.suffix.lower() == ".lp" else "*"
+    built.write(str(draft), io_options={"labeler": label})
+    mark = "\\" if draft.suffix == ".lp" else "*"
+    legend = "".join(f"{mark} {line}\n" for line in _legend(built, task, problem, decision))
+    return legend + draft.read_text(), list(built.tolerances)
+
+
+def export(model: Model, decision: str, path: Path) -> list[str]:
+    """Write the model as an LP or MPS file, by the path's ending. Return what its user should be warned of."""
     try:
-        with tempfile.TemporaryDirectory() as folder, formulations.quietly():
-            draft = Path(folder, f"model{path.suffix.lower()}")
-            built.write(str(draft), io_options={"labeler": label})
-            text = draft.read_text()
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            # Pyomo does not look at the clock while it writes.
+            text, warnings = aside(lambda: _drafted(model, decision, Path(folder, f"model{path.suffix.lower()}")))
     except OSError as error:
         cause = f"no draft could be written in {tempfile.gettempdir()}: {error.strerror}"
         raise InputError(f"{path}: {cause}. Make room there, or set TMPDIR.") from None
-    write_whole(path, "".join(f"{mark} {line}\n" for line in _legend(built, task, problem, decision)) + text)
-    return list(built.tolerances)
+    write_whole(path, text)
+    return warnings

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from reldesign import __version__
+from reldesign.clock import Stopped, tick
 from reldesign.decisions.frontier import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
 from reldesign.reports.view import inert
@@ -106,11 +107,17 @@ def write_report(result: Result, path: Any) -> None:
 
     source = getattr(result, "model", None) or getattr(result, "study", None)
     check_output(Path(path), source.origin.files if source else getattr(result, "files", ()))
-    made = list(figures(result))
-    drawn = [(title, _svg(figure, f"{number}")) for number, (title, figure) in enumerate(made)]
-    points = points_on(made[0][1], result) if made and isinstance(result, Frontier) else []
+    drawn, points, notes = list[tuple[str, Markup]](), [], result.warnings
+    try:
+        for title, figure in figures(result):
+            drawn.append((title, _svg(figure, f"{len(drawn)}")))
+            if len(drawn) == 1 and isinstance(result, Frontier):
+                points = points_on(figure, result)
+            tick()
+    except Stopped:
+        notes = [*notes, "The time limit ran out, so figures may be missing from this page."]
     page = _templates().get_template("report.html")
-    context = {"view": view(result), "warnings": result.warnings, "figures": drawn, "version": __version__}
+    context = {"view": view(result), "warnings": notes, "figures": drawn, "version": __version__}
     write_whole(
         Path(path), page.render(**context, points=points, **_inputs(result), proof=_proof(result) if source else "")
     )

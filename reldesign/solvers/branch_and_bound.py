@@ -18,7 +18,7 @@ from reldesign.words import reliability
 
 _RECORDED = 256  # complete designs measured at once
 _FIRST_STEPS, _SIDE_BY_SIDE = 64, 16  # steps of one block, which reach good designs soonest; and blocks in later steps
-_MOST_HELD = 400_000_000  # bytes of waiting blocks, as they near which a step narrows to one block again
+_MOST_HELD = 250_000_000  # bytes of waiting blocks, as they near which a step narrows to one block again
 _SLIGHT = 0.05  # of the most room under the threshold: every partial design is sampled as if it had this much more
 
 
@@ -35,6 +35,10 @@ class Nodes:
 
     def __len__(self) -> int:
         return len(self.bound)
+
+    def trace(self) -> "Nodes":
+        """Keep only what it takes to read the designs back."""
+        return Nodes(np.empty(0), np.empty(0), self.bound, self.parent, self.choice)
 
     def rows(self, index: Ints | slice) -> "Nodes":
         columns: tuple[Any, ...] = (self.state, self.left, self.bound, self.parent, self.choice)
@@ -103,7 +107,7 @@ def beam_search(space: Space, best: Incumbents, width: int) -> None:
             block = block.rows(np.argpartition(block.bound, most)[:most])
         if not len(block):
             return
-        path.append(Nodes(np.empty(0), np.empty(0), block.bound, block.parent, block.choice))
+        path.append(block.trace())
     _record(space, path, best)
 
 
@@ -164,7 +168,9 @@ def _extended(space: Space, threshold: float, block: _Branch) -> _Branch:
     children = space.extend(block.depth, block.nodes, threshold)
     children = children.rows(np.argsort(children.bound))
     arrays = children.state, children.left, children.bound, children.parent, children.choice, *(children.shared or ())
-    return _Branch(block.depth + 1, children, block, sum(array.nbytes for array in arrays))
+    return _Branch(
+        block.depth + 1, children, replace(block, nodes=block.nodes.trace()), sum(array.nbytes for array in arrays)
+    )
 
 
 def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget: float = math.inf) -> bool:

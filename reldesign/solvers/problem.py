@@ -1,5 +1,6 @@
 """The one problem behind every decision: each slot takes exactly one choice."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ from reldesign.arrays import Bools, Floats, Ints, minus_log
 Picks = tuple[int, ...]  # a choice for each slot
 TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
 ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
+_MOST_KNOWN = 5_000_000  # choices in all the designs whose hazards are remembered
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,7 @@ class Problem:
     worst: bool = False
     relaxed: list[Floats] | None = None  # for a series with circumstances: shares that add to no more than the hazard
     prepared: dict[str, Any] = field(default_factory=dict, init=False)  # what a search leaves for one at other limits
+    known: dict[Picks, float] = field(default_factory=dict, init=False)  # the hazards that were evaluated last
 
     @cached_property
     def hazards(self) -> list[Floats]:
@@ -80,8 +83,15 @@ class Problem:
         every = np.concatenate([slot.chances for slot in self.slots])
         return np.split(minus_log(every[:, 1], every[:, 0]), np.cumsum([len(slot) for slot in self.slots[:-1]]))
 
-    def hazard(self, picks: Sequence[int]) -> float:
-        """Evaluate a design exactly."""
+    def hazard(self, picks: Picks) -> float:
+        """Evaluate a design exactly. Those that a search has found are then known, even once its time is up."""
+        if picks not in self.known:
+            if len(self.known) * len(picks) > _MOST_KNOWN:
+                del self.known[next(iter(self.known))]
+            self.known[picks] = self._evaluated(picks)
+        return self.known[picks]
+
+    def _evaluated(self, picks: Picks) -> float:
         if self.weights is not None:
             failure, success = self._in_each(picks)
             if self.worst:
@@ -137,9 +147,13 @@ class Problem:
     def limited(self, resource: int, amount: float) -> "Problem":
         limits = self.limits.copy()
         limits[resource] = amount
-        tighter = replace(self, limits=limits)
-        tighter.__dict__.update(self.__dict__ | {"limits": limits})  # nothing cached depends on the limits
-        return tighter
+        return self.sharing(limits=limits)
+
+    def sharing(self, **changes: Any) -> "Problem":
+        """Return a copy that keeps what is cached, none of which depends on the limits."""
+        other = copy.copy(self)
+        other.__dict__.update(changes)
+        return other
 
     def own_picks(self, designs: Sequence[Picks]) -> list[Picks]:
         """Return each component's own choice, in each design."""
@@ -189,7 +203,9 @@ class Incumbents:
         return 1e300 if worst == math.inf else min(worst - max(TOLERANCE, self.gap) * min(worst, 1.0), 1e300)
 
     def offer(self, hazard: float, picks: Picks) -> None:
-        if hazard <= self.ceiling and all(picks != other for _, other in self.found):
+        if hazard > self.ceiling or (self.full and hazard >= self.found[-1][0]):
+            return
+        if all(picks != other for _, other in self.found):
             self.found = sorted([*self.found, (hazard, picks)], key=lambda entry: entry[0])[: self.keep]
 
     def raise_bound(self, hazard: float) -> None:

@@ -18,7 +18,7 @@ import numpy as np
 from reldesign.arrays import Bools, Floats, Ints
 from reldesign.clock import tick
 from reldesign.solvers.branch_and_bound import report
-from reldesign.solvers.problem import Incumbents, Picks, Problem
+from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.choices import ChoiceList, is_two_state
 from reldesign.solvers.search.criticality import Criticality
 from reldesign.solvers.series.core import search_cores
@@ -53,7 +53,6 @@ class BoxSearch:
             )
         self.criticality: Criticality = problem.prepared["criticality"]
         self.waiting = [_Box(-math.inf, self.choices.every, weakest, np.outer([0.0, 1.0], np.ones(len(weakest))))]
-        self.evaluated: dict[Picks, float] = {}
 
     @property
     def bound(self) -> float:
@@ -62,12 +61,11 @@ class BoxSearch:
     def _hazard(self, rows: Ints) -> float:
         """Evaluate a design, and offer it if it is within the limits."""
         picks = self.choices.picks(rows)
-        if picks not in self.evaluated:
-            tick()
-            self.evaluated[picks] = self.choices.problem.hazard(picks)
-            if (self.choices.uses[rows].sum(axis=0) <= self.choices.limits).all():
-                self.best.offer(self.evaluated[picks], picks)
-        return self.evaluated[picks]
+        tick()
+        hazard = self.choices.problem.hazard(picks)
+        if (self.choices.uses[rows].sum(axis=0) <= self.choices.limits).all():
+            self.best.offer(hazard, picks)
+        return hazard
 
     def _improved(self, rows: Ints, box: Bools) -> tuple[Ints, Floats]:
         """Return a good design in the box, and the prices of the resources there."""

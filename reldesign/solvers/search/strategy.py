@@ -5,7 +5,6 @@ of cores. Only a time limit changes the plan.
 """
 
 import math
-from dataclasses import replace
 
 from reldesign.arrays import Ints
 from reldesign.solvers.branch_and_bound import report
@@ -81,7 +80,7 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
     if deep:
         local_search(problem, best, min(len(problem.slots) - _QUICKLY_PROVEN, _FIRST_ROUNDS))
     # It gets a copy of the problem, since a cycle of references would keep its tables in memory.
-    tree = TreeSearch(replace(problem), best, _screened(problem, best) if deep else None)
+    tree = TreeSearch(problem.sharing(prepared={}), best, _screened(problem, best) if deep else None)
     if budget == math.inf:
         problem.prepared["tree"] = tree
     if (any_will_do and best.full) or tree.search(min(budget, _CHEAP_TREE)):

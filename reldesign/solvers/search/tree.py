@@ -18,13 +18,14 @@ _UNLIKELY = 7.0  # the hazard beyond which 1 − R has too few of R's digits
 # Bound tables. More cells or clusters prune more of the tree, and take longer to build.
 CLUSTERS = (16, 48, 160, 512)
 _FEW_CELLS, _CELLS, _MANY_CELLS = 64, 128, 512  # for the first clustered tables, the usual, and the unclustered
-_USEFUL_CELLS = 32  # with fewer, rounding loses more than the clusters gain
+_USEFUL_CELLS, _SLOTS_PER_CELL = 32, 3  # with fewer cells, rounding loses more than the clusters gain
 _SHALLOW = 32  # slots, beyond which the cells grow in proportion, since each slot can lose one to rounding
 _MOST_CELLS, _SMALL_TABLE, _LARGE_TABLE = 30_000, 20_000_000, 115_000_000  # memory: cells, and numbers in a table
 _TABLE_COST = 0.7  # partial designs that cost as much as one vector in one cell
 _LEANS = (0.2, 0.4, 0.9)  # how far the weights that are tried lean towards one resource
 _KEPT_WEIGHINGS = 3  # each adds a look-up for every partial design
 _WORTH_RIVALS = 10_000  # times the second table's cost: a tree so large that each order of the slots gets that table
+_SETBACK = 4  # a growth in the estimated size that is not chance
 _SAMPLE, _FINE_SAMPLE = 256, 1024  # partial designs followed to estimate a tree's size, and to choose between trees
 _AGAIN = 2  # tables' worth of partial designs, that a search at lower limits may spend before it builds its own
 
@@ -74,7 +75,7 @@ class TreeSearch:
     def can_afford(self, clusters: int) -> bool:
         """Say whether such a table fits in memory, and in the time that is left."""
         seconds = self.took * self.cost(clusters) / self.cost(self.clusters) if self.clusters else 0.0
-        fits = _cells(self.space, _CELLS, clusters) >= _USEFUL_CELLS
+        fits = _cells(self.space, _CELLS, clusters) >= max(_USEFUL_CELLS, self.space.depth // _SLOTS_PER_CELL)
         return fits and seconds <= _SAFE_SHARE * clock.current().left
 
     def _clustered(self, space: DiagramSpace, clusters: int) -> Table:
@@ -126,6 +127,9 @@ class TreeSearch:
         sizes = [tree_size(space, self.best.threshold, _FINE_SAMPLE if self.rivals else _SAMPLE) for space in spaces]
         work = [size * sum(space.widths) for size, space in zip(sizes, spaces, strict=True)]
         first = int(np.argmin(work))
+        if sizes[first] > _SETBACK * self.size and self.clusters < clusters:
+            self.sharpen(self.clusters)  # the last table had fewer clusters, and gained more from its cells
+            return
         self.clusters, self.space, self.size = clusters, spaces.pop(first), sizes[first]
         self.rivals = spaces if clusters == CLUSTERS[0] else []
 
