@@ -122,6 +122,7 @@ def test_the_wheel_optimises_its_own_example_away_from_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {"reldesign/py.typed", "reldesign/reports/templates/report.html"} <= set(wheel.namelist())
+        assert f"reldesign/kernel/{library().name}" in wheel.namelist()
         wheel.extractall(tmp_path / "site")
     code = "import reldesign as rd; m = rd.example('fyffe'); "
     code += "print(m.origin.files[0], round(rd.optimize(m).reliability, 6))"

@@ -1,6 +1,7 @@
 """Plans, and their order."""
 
 import math
+from random import Random
 
 import pytest
 from families import one, worn
@@ -33,3 +34,17 @@ def test_the_least_time_that_meets_a_target():
     model = worn(6).replace({"minimize": "time", "target": math.exp(-(2 * (10 + 11 + 12 + 13) + 6) / 1e4) - 1e-9})
     assert rd.maintain(model).plan == {"c4": "renew", "c5": "renew"}
     assert list(rd.to_pyomo(model, "maintain").action) == [(f"c{i}", "renew") for i in range(6)]
+
+
+def test_a_long_plan_for_a_series_is_in_the_order_of_gain_for_the_time():
+    """Exchanging neighbours shows that order to be the best. Nothing gains anything until both dead parts work."""
+    random, parts = Random(1), {}
+    for number in range(60):
+        action = {"reliability": 0.9999, "uses": {"time": random.randint(1, 30)}}
+        parts[f"c{number}"] = {"reliability": round(random.uniform(0.95, 0.999), 5), "actions": {"mend": action}}
+    rates = {name: (0.9999 / x["reliability"] - 1) / x["actions"]["mend"]["uses"]["time"] for name, x in parts.items()}
+    for name in ("c20", "c40"):
+        parts[name]["failed"] = True
+        del rates[name]
+    order = rd.maintain(rd.Model(components=parts, structure=rd.series(*parts))).order
+    assert (set(order[:2]), order[2:]) == ({"c20", "c40"}, sorted(rates, key=rates.get, reverse=True))

@@ -81,3 +81,40 @@ def test_an_export_that_cannot_be_drafted_gets_one_message(cli, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", "no-such-folder")
     done = cli("optimize", BRIDGE, "--export", "m.lp")
     assert (done.code, "TMPDIR" in done.err, Path("m.lp").exists()) == (2, True, False)
+
+
+@pytest.fixture
+def no_time_to_print():
+    with clock.using(clock.Clock(printing=1e15)):
+        yield
+
+
+def test_alternatives_that_there_is_no_time_to_print_are_left_out_with_a_warning(no_time_to_print):
+    for decide, name in ((rd.optimize, "fyffe"), (rd.maintain, "plant-shutdown")):
+        whole, cut = (decide(rd.example(name), top=5, time_limit=limit) for limit in (None, 1000))
+        assert (len(whole.alternatives), len(cut.alternatives), cut.status) == (5, 1, "optimal")
+        assert cut.alternatives[0].used == whole.alternatives[0].used
+        assert "The time limit left room to list only 1 of the 5 that were found." in cut.warnings
+
+
+def test_a_frontier_that_there_is_no_time_to_print_keeps_its_ends(no_time_to_print):
+    whole, cut = (rd.frontier(rd.example("cooling-plant"), "cost", time_limit=limit) for limit in (None, 1000))
+    assert [x.design for x in cut.points] == [whole.points[0].design, whole.points[-1].design]
+    assert "Thinned: only 2 of the frontier's 60 points are shown, to keep to the time limit." in cut.warnings
+
+
+def test_an_export_that_is_stopped_says_so_and_writes_nothing(cli, monkeypatch):
+    def stop():
+        raise clock.Stopped
+
+    monkeypatch.setattr("reldesign.decisions.export.tick", stop)
+    done = cli("optimize", BRIDGE, "--export", "m.lp", "--json")
+    assert (done.code, done.json["message"], Path("m.lp").exists()) == (4, "Stopped before m.lp was written.", False)
+
+
+def test_a_report_that_runs_out_of_time_is_written_and_says_so(tmp_path):
+    result = rd.optimize(rd.example("bridge"))
+    with clock.using(clock.Clock(0.0)):
+        result.report(tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert "Optimal design (proven)" in page and "figures may be missing" in page

@@ -139,3 +139,14 @@ def test_a_three_state_element_is_best_when_it_works():
     assert found["improvement"] == approx(0.8 - (0.8**2 - 0.1**2))
     assert found["birnbaum"] == approx(0.8 - 0.7 / 3)
     assert found["fussell_vesely"] is None
+
+
+def test_a_wide_vote_has_the_measures_of_the_binomial_distribution():
+    names = [f"c{i}" for i in range(120)]
+    parts = {name: {"reliability": 0.9} for name in names} | {"c7": {"reliability": 0.5}}
+    found = rd.prioritize(rd.Model(components=parts, structure=rd.k_of_n(60, *names))).components["c7"]
+    exactly = [math.comb(119, k) * 0.9**k * 0.1 ** (119 - k) for k in range(60)]
+    q = sum(exactly) - 0.5 * exactly[-1]
+    assert found["birnbaum"] == approx(exactly[-1], rel=1e-11, abs=0)
+    assert found["fussell_vesely"] == approx(0.5 * sum(exactly) / q, rel=1e-11)
+    assert found["failure_states"] == math.comb(119, 59)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import random_models
-from families import Countdown, ladder, stages
+from families import Countdown, grid, ladder, stages, unmerged
 from hypothesis import assume, given, settings
 from oracle import Oracle
 from pytest import approx
@@ -15,7 +15,10 @@ import reldesign as rd
 from reldesign import clock
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question
+from reldesign.kernel import GROUPS
+from reldesign.solvers.branch_and_bound import depth_first
 from reldesign.solvers.milp.formulations import formulate
+from reldesign.solvers.problem import Incumbents
 from reldesign.solvers.search import strategy
 from reldesign.solvers.search.ordering import reordered
 from reldesign.solvers.search.space import DiagramSpace
@@ -48,6 +51,62 @@ def test_every_stage_of_the_general_search_gives_the_same_optimum(seed, monkeypa
     monkeypatch.setattr(strategy, "CLUSTERS", (2, 3, 4))
     monkeypatch.setattr(strategy.TreeSearch, "cost", lambda *_: 1e-9)
     assert rd.optimize(model, time_limit=1e6).unreliability == approx(plainly.unreliability, rel=1e-8)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(randoms)
+def test_guards_and_wide_steps_lose_no_design(random):
+    keys = stages(6, random.random(), kinds=3, most=3, spend=random.randint(7, 12))
+    links = [(*ends, name) for ends, name in zip([*BRIDGE, "st"], keys["components"], strict=True)]
+    for name in list(keys["components"])[:2]:
+        keys["components"][name]["units"]["max"] = 1
+    problem, hazards = unmerged(rd.Model(**keys | {"structure": rd.network("s", "t", links)}))
+    order, best = random.sample(range(6), 6), Incumbents(random.choice([1, 5]))
+    space = DiagramSpace(problem, order, reordered(problem.layers, order, 10**6), unlikely=False)
+    shares = np.full(len(space.slack), 1 / max(1, len(space.slack)))
+    space.tables = [space.table(shares, random.choice([8, 40]), clusters) for clusters in (2, 200)]
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("search.space._WORTH_GUARDING", "search.bound_tables._WORTH_GUARDING"):
+            patch.setattr(f"reldesign.solvers.{name}", 0)
+        patch.setattr("reldesign.solvers.search.space._WORKSPACE", 64)
+        patch.setattr("reldesign.solvers.branch_and_bound._FIRST_STEPS", 0)
+        assert depth_first(space, best)
+    assert [hazard for hazard, _ in best.found] == approx(hazards[: best.keep], rel=2e-9, abs=0)
+
+
+def test_a_cell_with_an_outline_bounds_as_all_its_vectors_do():
+    model = grid(4, 4)
+    keys = stages(24, 1, kinds=2, most=3, spend=7)
+    parts = dict(zip(model.components, keys["components"].values(), strict=True))
+    model = model.replace({"components": parts, "limits": keys["limits"]})
+    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).task.problem(1)
+    space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely=False)
+    space.tables = [table := space.table(np.full(2, 0.5), 30, 300)]
+    block = space.root()
+    for depth in range(5):
+        block, above = space.extend(depth, block, 1.0), block
+    cells, (moved, left), stage = table.depths[5], block.shared, space.stages[4]
+    room = (left[block.parent] - stage.uses[block.choice]) @ table.weights + 1e-6 - table.committed[5]
+    masses = np.einsum("cl,cln->cn", stage.chances[block.choice, :, 0], moved[block.parent])
+    bounds = np.array([(mass @ cells.vectors(int(cell))).min() for mass, cell in zip(masses, room, strict=True)])
+    assert cells.counts.max() > GROUPS
+    threshold = np.median(bounds) * (1 + 1e-9)
+    assert np.sort(space.extend(4, above, threshold).bound) == approx(np.sort(bounds[bounds <= threshold]), rel=1e-12)
+
+
+@settings(max_examples=settings().max_examples // 3)
+@given(randoms)
+def test_a_frontier_found_in_stretches_is_that_of_dynamic_programming(random):
+    resources = ["cost", "weight", "room"][: random.choice([1, 2, 2, 3])]
+    keys = stages(24 // len(resources) ** 2 + 2, random.random(), resources=resources, spend=random.randint(6, 14))
+    model = rd.Model(**keys)
+    whole = rd.frontier(model, "cost")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("reldesign.solvers.frontier.series_frontier", lambda *_: None)
+        patch.setattr("reldesign.solvers.series.stretches._MOST_CHILDREN", random.choice([200, 10**6]))
+        stretched = rd.frontier(model, "cost")
+    assert [x.used["cost"] for x in stretched.points] == [x.used["cost"] for x in whole.points]
+    assert [x.reliability for x in stretched.points] == approx([x.reliability for x in whole.points], rel=1e-9)
 
 
 @pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.9}])

@@ -4,8 +4,14 @@ import math
 import random as randomness
 from itertools import product
 
+import numpy as np
+
 import reldesign as rd
 from reldesign import clock
+from reldesign.arrays import minus_log
+from reldesign.decisions.redundancy import Redundancy
+from reldesign.decisions.task import Question
+from reldesign.solvers.problem import Problem
 
 
 def stages(count, seed, kinds=3, most=4, resources=("cost", "weight"), spend=12):
@@ -48,6 +54,36 @@ class Countdown(clock.Clock):
     def left(self):
         Countdown.looks -= 1
         return math.inf if Countdown.looks > 0 else 0.0
+
+
+def hardening(random, events, digits):
+    """A coherent fault tree with shared events, each of which may have more units."""
+    names, resources = [f"e{i}" for i in range(events)], ["cost", "weight"][: random.randint(1, 2)]
+    same = random.random() < 0.3  # then many designs tie
+    components = {
+        name: {
+            "unreliability": 0.01 if same else float(f"{0.6 * 10 ** -random.uniform(0, digits):.2g}"),
+            "units": {"min": 1, "max": random.choice([2, 2, 3])},
+            "uses": {r: 1 if same else random.randint(1, 9) for r in resources},
+        }
+        for name in names
+    }
+    cuts = [list({name, *random.sample(names, random.randint(1, 3))}) for name in names]
+    limits = {r: round(sum(x["uses"][r] for x in components.values()) * random.uniform(1, 1.8)) for r in resources}
+    return {"components": components, "structure": {"cuts": [sorted(cut) for cut in cuts]}, "limits": limits}
+
+
+def unmerged(model):
+    """Return the problem with a slot for each component, and the hazard of every design that is within the limits."""
+    task = Redundancy(model).task(Question.of(model), 1, 1e-30).task
+    reduction = task.reduction(1)
+    parts, layers = task.system.flattened()
+    slots = tuple(reduction.leaves[part] for part in parts)
+    problem = Problem(slots, layers, task.outcomes, task.limits)
+    designs = np.indices(list(map(len, slots))).reshape(len(slots), -1).T
+    own = np.array(problem.own_picks(designs.tolist()))
+    fitting = own[(task.whole_uses(own) <= task.limits).all(axis=1)]
+    return problem, np.sort(minus_log(*(task.outcomes @ task.distributions(fitting))[::-1])) if len(fitting) else []
 
 
 def worn(count):
