@@ -12,6 +12,7 @@ from families import stages
 
 import reldesign as rd
 from reldesign.formats.examples import example_files
+from reldesign.kernel.building import library
 
 ROOT = Path(__file__).parents[2]
 BRIDGE = example_files()["models/bridge.yaml"]
