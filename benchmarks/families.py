@@ -124,3 +124,17 @@ def repaired(count: int, seed: int = 1) -> Keys:
         }
     keys = {"mission_time": 8760, "components": components, "structure": {"series": list(components)}}
     return keys | {"limits": {"cost": 16_000 * count}}
+
+
+def grid(side: int) -> Keys:
+    """A square of nodes, from corner to corner, with nothing to decide."""
+    steps = [(i, j, i + down, j + 1 - down) for i in range(side) for j in range(side) for down in (0, 1)]
+    links = [[f"n{i}_{j}", f"n{k}_{m}", f"e{i}_{j}_{k}"] for i, j, k, m in steps if max(k, m) < side]
+    network = {"source": "n0_0", "sink": f"n{side - 1}_{side - 1}", "links": links}
+    return {"components": {name: {"reliability": 0.9} for _, _, name in links}, "structure": {"network": network}}
+
+
+def vote(k: int, size: int, seed: int = 1) -> Keys:
+    rng = random.Random(seed)
+    components = {f"c{number}": {"reliability": round(rng.uniform(0.4, 0.65), 3)} for number in range(size)}
+    return {"components": components, "structure": {"k_of_n": {"k": k, "of": list(components)}}}

@@ -32,10 +32,12 @@ def timed(work: Callable[..., Any], *args: Any, repeats: int = 1, **settings: An
     return statistics.median(times), result
 
 
-def run(*command: Any) -> str:
+def run(*command: Any, accept: tuple[int, ...] = (0,)) -> str:
     # The peers and the command line each choose their own threads.
     plain = {key: value for key, value in os.environ.items() if key != "OPENBLAS_NUM_THREADS"}
-    return subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True, env=plain).stdout
+    done = subprocess.run(list(map(str, command)), check=False, capture_output=True, text=True, env=plain)
+    assert done.returncode in accept, done.stderr
+    return done.stdout
 
 
 def answers(path: Path) -> list[dict[str, str]]:
@@ -63,4 +65,14 @@ def warmed() -> None:
             components={x: {"reliability": 0.9} for x in "abc"},
             structure={"paths": [["a", "b"], ["b", "c"], ["a", "c"]]},
         )
+    )
+
+
+def growth(work: Callable[[int], Any]) -> str:
+    work(1000)
+    times = [timed(work, size, repeats=3)[0] for size in (1000, 10_000)]
+    sizes = [peak(lambda size=size: work(size)) for size in (1000, 10_000)]
+    return (
+        f"{times[0]:.2f} s to {times[1]:.2f} s ({times[1] / times[0]:.1f}×), "
+        f"{sizes[0]:.0f} MB to {sizes[1]:.0f} MB ({sizes[1] / sizes[0]:.1f}×)"
     )

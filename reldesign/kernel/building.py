@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent
@@ -42,6 +43,9 @@ def build() -> Path:
             complaint = done.stderr.strip()
             if not done.returncode:
                 made.replace(target)
+                for stale in set(_FOLDER.glob("loops-*")) - {target}:
+                    with suppress(OSError):  # Windows keeps one that is loaded
+                        stale.unlink()
     if not target.exists():
         raise OSError(complaint)
     return target
