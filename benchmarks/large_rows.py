@@ -69,7 +69,8 @@ def grids(data: Path) -> str:
 def two_cores(data: Path) -> str:
     warmed()
     lines = []
-    models = {"links31": rd.load(data / "grids/links31.yaml"), "series": rd.Model(**families.series(100, resources=6))}
+    series = rd.Model(**families.series(100, resources=5, seed=6))
+    models = {"links31": rd.load(data / "grids/links31.yaml"), "a series with 5 resources": series}
     for name, model in models.items():
         turns = [[timed(rd.optimize, model, jobs=jobs) for jobs in (1, 2)] for _ in range(3)]
         assert len({json.dumps(found.to_dict()) for turn in turns for _, found in turn}) == 1

@@ -13,6 +13,7 @@ from reldesign.solvers.series.stretches import Stretches
 from reldesign.solvers.solve import fill, first_look
 
 _SKETCHED = (1.0, 0.5, 0.0, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875)  # shares of the range, the most telling first
+_SMALL, _RUNNERS_UP = 24, 16  # slots, and designs
 
 
 def _by_descent(
@@ -21,11 +22,14 @@ def _by_descent(
     """Find the best design, and then the best that uses less, and so on down."""
     amount = min(problem.limits[resource], problem.most_used[resource])
     stretches = Stretches(problem, resource) if separable else None
+    # A small diagram's search costs little more for its runners-up, and those that use less are the next points.
+    small = problem.layers is not None and len(problem.slots) <= _SMALL and solver != "highs" and not gap
+    keep = _RUNNERS_UP if small else 1
     while amount >= problem.least_uses[:, resource].sum():
         if stretches and (stretch := stretches.below(amount)):
             proven += stretch
         else:
-            best = Incumbents(gap=gap)
+            best = Incumbents(keep, gap=gap)
             try:
                 fill(problem.limited(resource, amount), best, solver, Outcome(solver))
             except Stopped:
@@ -33,7 +37,10 @@ def _by_descent(
                 raise
             if not best.found:
                 break
-            proven.append(best.found[0][1])
+            for _, picks in best.found:
+                if (spent := problem.used(picks)[resource]) <= amount:
+                    proven.append(picks)
+                    amount = spent - 1
         amount = problem.used(proven[-1])[resource] - 1
         tell(f"{len(proven):,} points so far")
 

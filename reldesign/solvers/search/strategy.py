@@ -22,7 +22,7 @@ _FAVOUR = 8  # how much more effort boxes get, once their bound is above half th
 _OVERHEAD = 100  # the width that stands for a partial design's fixed costs
 _FIRST_BOXES = 30_000  # partial designs whose worth in boxes is spent before the tree is looked at
 _ROUNDS_SHARE = 1 / 32  # rounds of local search before a new table, for each slot and each cluster of the last
-_FAR = 1e5  # times a table's cost: a tree so large that only the sharpest table is worth building
+_FAR = 1e5  # times a table's cost: a tree so large that local search is the best hope of a better design
 _LONG_TREE = 1e10  # the same measure, for a tree that is worse than any number of boxes
 
 
@@ -59,8 +59,7 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
         if best.threshold < polished or tree.size > _FAR * cost:
             polished = best.threshold
             local_search(problem, best, int(tree.clusters * len(problem.slots) * _ROUNDS_SHARE))
-        if not (clusters == CLUSTERS[-2] and tree.size > _FAR * cost and tree.can_afford(CLUSTERS[-1])):
-            tree.sharpen(clusters)
+        tree.sharpen(clusters)
     return False
 
 
