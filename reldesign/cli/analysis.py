@@ -51,9 +51,7 @@ def evaluate(
     default="improvement",
 )
 @o.option("--observed", "FILE.csv", "Count only these observed state vectors in the dynamic indices.", type=o.PATH)
-@o.option(
-    "--repair-weight", "failed|restored", "The state whose probability weighs the repair index.", default="failed"
-)
+@o.option("--repair-weight", "WORD", "What weighs the repair index: failed or restored.", default="failed")
 @o.together(o.output, o.model, o.report, o.json)
 def prioritize(
     by: str,

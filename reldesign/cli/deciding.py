@@ -81,11 +81,11 @@ def _solver_command(name: str, summary: str) -> click.Command:
     command = o.together(
         o.solver,
         o.gap,
-        o.option("--time-limit", "S", "Stop after S seconds, with the best so far and a bound.", type=float),
+        o.option("--time-limit", "S", "Stop after S seconds, with the best so far.", type=float),
         o.option("--minimize", "RESOURCE", "Use the least of this that meets the target."),
         o.option("--target", "P", "The least acceptable reliability."),
         o.option("--top", "N", "List the N best.", type=int),
-        o.option("--save", "FILE", "Write the model with the decision made, as .yaml or .json.", type=o.PATH),
+        o.option("--save", "FILE", "Write the decided model, as .yaml or .json.", type=o.PATH),
         o.option("--export", "FILE.lp", "Write the Pyomo model, as .lp or .mps.", type=o.PATH),
         o.together(o.jobs, o.samples, o.output, o.model, o.report, o.json),
     )(lambda **given: _decide(**given))

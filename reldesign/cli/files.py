@@ -28,11 +28,11 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given
     """Write a parts table or a fault tree as a model file."""
     import json
 
+    from reldesign.formats.loading import TREES
     from reldesign.formats.writing import model_text, write_whole
 
-    trees = (".xml", ".dft")
-    tabled = files[0].suffix.lower() in trees and files[-1].suffix.lower() not in MODEL and files[-1].exists()
-    named = len(files) > 1 and files[-1].suffix.lower() not in trees and not tabled
+    tabled = files[0].suffix.lower() in TREES and files[-1].suffix.lower() not in MODEL and files[-1].exists()
+    named = len(files) > 1 and files[-1].suffix.lower() not in TREES and not tabled
     model, target = o.load_model(files[:-1] if named else files, **given), files[-1] if named else output
     check_outputs(model.origin.files, (target, MODEL))
     if target:

@@ -33,10 +33,10 @@ def together(*decorators: Decorator) -> Decorator:
 json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 report = option("--report", "FILE.html", "Also write a self-contained page.", type=PATH)
 output = option("--output", "FILE", "Also write the table, as .csv or .xlsx.", type=PATH)
-solver = option("--solver", "auto|highs|search", "Which solver gives the proof.", default="auto")
-gap = option("--gap", "G", "Stop once no more than this share is unproven, such as 0.01.", type=float)
+solver = option("--solver", "NAME", "auto, highs or search.", default="auto")
+gap = option("--gap", "G", "Stop once this share, such as 0.01, is left unproven.", type=float)
 jobs = option("--jobs", "N", "Use up to N cores; -1 for all.", default=-1)
-encoding = option("--encoding", "NAME", "The encoding of text that is not UTF-8, such as cp1250.")
+encoding = option("--encoding", "NAME", "That of text which is not UTF-8, such as cp1250.")
 samples = together(
     option("--samples", "N", "Draw the uncertain parameters N times.", type=int),
     option("--seed", "S", "The seed of those draws.", default=0),
@@ -45,7 +45,7 @@ table = together(
     option(
         "--column",
         "HEADING=KEY",
-        "Say what a table's column means, or ignore it. Repeatable.",
+        "Say what a column means, or ignore it. Repeatable.",
         "columns",
         multiple=True,
     ),
@@ -55,11 +55,11 @@ table = together(
 # What `load_model` takes.
 model = together(
     click.argument("files", metavar="MODEL", type=PATH, nargs=-1, required=True),
-    option("--gate", "NAME", "The gate or the event-tree sequence that counts as failure."),
+    option("--gate", "NAME", "The gate or the sequence that counts as failure."),
     option("--set", "PATH=VALUE", "Change a value, by dotted path. Repeatable.", "sets", multiple=True),
     option("--limit", "NAME=AMOUNT", "Limit a resource. Repeatable.", "limits", multiple=True),
     option("--time", "T", 'The mission time, such as 8760 or "1 year".', "mission_time"),
-    option("--alpha", "A", "For fuzzy numbers: use the low end of this α-cut."),
+    option("--alpha", "A", "Take fuzzy numbers at the low end of this α-cut."),
     table,
 )
 

@@ -13,7 +13,8 @@ from reldesign.decisions.rules import conflict
 from reldesign.decisions.solving import Decision, Solved
 from reldesign.decisions.task import Question
 from reldesign.errors import InputError
-from reldesign.evaluation.evaluate import Upshot, check_demand
+from reldesign.evaluation.evaluate import Upshot
+from reldesign.evaluation.outputs import check_demand
 from reldesign.model.consistency import reliability_is
 from reldesign.model.system import Model, error_at
 from reldesign.results import HIDDEN, OPTIONAL

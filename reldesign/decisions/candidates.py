@@ -18,8 +18,8 @@ from reldesign.evaluation.designs import (
     policy_of,
     totalled,
 )
-from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.mission import Mission, outcomes
+from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Kind
 from reldesign.model.consistency import resources
 from reldesign.results import OPTIONAL, Record

@@ -12,7 +12,7 @@ from reldesign.decisions.candidates import Candidate, Describer
 from reldesign.decisions.redundancy import Redundancy
 from reldesign.decisions.task import Question
 from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.evaluate import check_demand
+from reldesign.evaluation.outputs import check_demand
 from reldesign.model.consistency import reliability_is, resource_called
 from reldesign.model.system import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
@@ -56,6 +56,12 @@ def _thinned(amounts: Any, most: int) -> list[int]:
     return sorted(kept)
 
 
+def _spread_first(items: list[int]) -> list[int]:
+    """Put the two ends first, and then the rest in ever finer steps, so that any beginning is spread evenly."""
+    inner = sorted(range(1, len(items) - 1), key=lambda place: -(place & -place))
+    return [items[place] for place in dict.fromkeys([0, len(items) - 1, *inner])]
+
+
 def _trace(decision: Redundancy, question: Question, resource: str, solver: str, most: int | None) -> dict[str, Any]:
     """Return the fields of a `Frontier`."""
     from reldesign.solvers.frontier import efficient_designs
@@ -81,10 +87,7 @@ def _trace(decision: Redundancy, question: Question, resource: str, solver: str,
         warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
     if len(designs) > (most or math.inf):
         kept = _thinned(task.whole_uses(problem.own_picks(designs))[:, index], most or 0)
-    # If time runs out, the points that have been described are the two ends, and others spread between them.
-    kept = [number for place, number in sorted(enumerate(kept), key=lambda x: -(x[0] & -x[0] or len(kept)))]
-    kept.insert(0, kept.pop(kept.index(max(kept))))
-    describe = Describer(decision, task)
+    describe, kept = Describer(decision, task), _spread_first(kept)
     shown = clock.while_time_lasts(lambda some: describe(problem.own_picks([designs[x] for x in some])), kept, least=2)
     points = [replace(point, proven=sure[number]) for number, point in sorted(zip(kept, shown, strict=False))]
     if len(points) < len(designs):

@@ -16,8 +16,8 @@ from reldesign.decisions.solving import Solved, solve_task
 from reldesign.decisions.task import Choices, Question, Task, algebra_for
 from reldesign.evaluation.circumstances import circumstances
 from reldesign.evaluation.designs import fitted_component, fitted_components, priced, spent_on, stated_counts
-from reldesign.evaluation.evaluate import expected_level
 from reldesign.evaluation.mission import Caveats, maintained, outcomes
+from reldesign.evaluation.outputs import expected_level
 from reldesign.evaluation.worlds import Worlds
 from reldesign.laws.distributions import component_distribution, worst_distribution
 from reldesign.laws.law import Conditions, Kind

@@ -12,8 +12,8 @@ from reldesign.arrays import Ints
 from reldesign.errors import InputError
 from reldesign.evaluation import derivatives
 from reldesign.evaluation.conditionals import BITS, Conditionals, conditionals, exact, mean_conditionals
-from reldesign.evaluation.evaluate import check_demand
 from reldesign.evaluation.mission import Mission
+from reldesign.evaluation.outputs import check_demand
 from reldesign.laws.law import CLOSED, OPEN, WORKING, Kind
 from reldesign.model.consistency import is_coherent, reliability_is
 from reldesign.model.document import Invalid

@@ -16,7 +16,7 @@ from reldesign.model.system import Model, from_document, read_tables_with
 
 PathLike = str | os.PathLike[str]
 _TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
-_TREES = (".xml", ".dft")
+TREES = (".xml", ".dft")
 _TABLE_KEYS = ("sheet", "columns")
 
 
@@ -115,7 +115,7 @@ read_tables_with(lambda document, origin: with_fits(with_tables(document, Path()
 
 def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Read one file of any kind; or the files of one fault tree, with perhaps a table of upgrades."""
-    trees, tables = ([path for path in paths if path.suffix.lower() in kind] for kind in (_TREES, _TABLES))
+    trees, tables = ([path for path in paths if path.suffix.lower() in kind] for kind in (TREES, _TABLES))
     if len(paths) == 1 and not trees:
         return read_document(paths[0], origin, changes)
     galileo = any(path.suffix.lower() == ".dft" for path in trees)
@@ -137,7 +137,7 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
     suffix = path.suffix.lower()
     if suffix in _UNREAD:
         raise InputError(f"{path}: {suffix} files are not read. Save the table as .xlsx or .csv.")
-    if suffix in _TREES:
+    if suffix in TREES:
         return read_together([path], origin, changes)
     if suffix in _TABLES:
         return with_tables(Map({"components": path.name}, str(path)), path.parent, origin, changes)

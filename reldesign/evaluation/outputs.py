@@ -1,0 +1,68 @@
+"""The output of a multi-state system: its distribution, and whether it can meet the demand."""
+
+from typing import Any
+
+import numpy as np
+
+from reldesign.arrays import Floats
+from reldesign.diagrams.system import compile_system
+from reldesign.evaluation.mission import Mission
+from reldesign.laws.distributions import own_levels, unit_distribution
+from reldesign.laws.law import Kind
+from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
+from reldesign.model.system import Model, error_at, mission_conditions
+from reldesign.words import amount
+
+
+def expected_level(levels: Floats, chances: Floats) -> float:
+    return float(levels[chances > 0] @ chances[chances > 0])
+
+
+def check_demand(model: Model) -> None:
+    """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
+    if model.demand is None:
+        return
+    algebra, at, leaves = Algebra(model.kind, model.top), mission_conditions(model), []
+    for component in model.components.values():
+        levels = own_levels(component, algebra)
+        if levels is None:
+            best = max(unit_distribution(unit, algebra, at).levels[-1] for unit in component.units)
+            count = np.inf if component.most is None else component.most
+            count = 1 if all(option.standby for option in component.options) else count
+            levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
+        leaves.append(levels)
+    system = compile_system(model, leaves, algebra)
+    highest = system.levels(system.root)[-1]
+    if highest * (1 + LEVEL_TOLERANCE) < min(model.demand):
+        cause = f"no design can meet demand {amount(min(model.demand))}: the most is {amount(highest)}."
+        raise error_at(model, f"{cause} Lower the demand, or allow more units.", "demand")
+
+
+def _told_apart(levels: Floats, chances: Floats, model: Model) -> tuple[Floats, Floats]:
+    """Merge the levels that are within the tolerance of each other, or of a demand."""
+    levels = levels.copy()
+    for demand in model.demand or ():
+        low, high = np.searchsorted(levels, [demand / (1 + LEVEL_TOLERANCE), demand])
+        levels[low:high] = demand
+    starts = np.flatnonzero(np.append(True, levels[1:] > levels[:-1] * (1 + LEVEL_TOLERANCE)))
+    return np.maximum.reduceat(levels, starts), np.add.reduceat(chances, starts)
+
+
+def level_figures(mission: Mission, chances: Floats, warnings: list[str]) -> dict[str, Any]:
+    model, possible = mission.model, chances > 0
+    levels, chances = _told_apart(mission.levels[possible], chances[possible], model)
+    shown = levels.astype(int).tolist() if model.kind == Kind.STATES else levels.tolist()
+    marks = list(range(int(model.top) + 1)) if model.kind == Kind.STATES else shown
+    above = np.minimum(np.append(np.cumsum(chances[::-1])[::-1], 0.0), 1.0)
+    demand = model.demand or ({1.0: 1.0} if model.kind == Kind.STATES else {})
+    shortfall = sum(weight * (np.maximum(level - levels, 0.0) @ chances) for level, weight in demand.items())
+    if np.isinf(levels[-1]):
+        warnings.append("The output is unlimited when a branch without any capacity works. Give that branch one.")
+    if demand and levels[-1] < max(demand):
+        warnings.append(f"This design never reaches demand {amount(max(demand))}: its most is {amount(levels[-1])}.")
+    return {
+        "distribution": list(zip(shown, chances.tolist(), strict=True)),
+        "at_least": list(zip(marks, above[np.searchsorted(levels, marks)].tolist(), strict=True)),
+        "expected_performance": expected_level(levels, chances),
+        "expected_shortfall": float(shortfall) if demand else float("nan"),
+    }
