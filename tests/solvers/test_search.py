@@ -53,6 +53,23 @@ def test_every_stage_of_the_general_search_gives_the_same_optimum(seed, monkeypa
     assert rd.optimize(model, time_limit=1e6).unreliability == approx(plainly.unreliability, rel=1e-8)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_tables_that_are_used_again_at_lower_limits_give_the_same_frontier_and_least_cost(seed, monkeypatch):
+    model = ladder(seed, 4)
+
+    def ask():
+        cheapest = rd.optimize(model.replace({"minimize": "cost", "target": 0.7}))
+        points = [cheapest, *rd.frontier(model, "cost").points]
+        return [number for x in points for number in (x.used["cost"], x.reliability)]
+
+    monkeypatch.setattr(strategy, "_CHEAP_TREE", math.inf)
+    monkeypatch.setattr("reldesign.solvers.frontier._RUNNERS_UP", 1)
+    plainly = ask()
+    monkeypatch.undo()
+    monkeypatch.setattr(strategy, "_CHEAP_TREE", 1)
+    assert ask() == approx(plainly, rel=1e-9)
+
+
 @settings(max_examples=settings().max_examples // 4)
 @given(randoms)
 def test_guards_and_wide_steps_lose_no_design(random):

@@ -66,7 +66,7 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
 def search_general(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
     """Fill `best`, and say whether the search came to its end. With a finite `budget` it only takes a first look."""
     if budget == math.inf and "tree" in problem.prepared:
-        if problem.prepared["tree"].search_again(problem, best):
+        if problem.prepared["tree"].search_again(problem, best, any_will_do):
             return True
         del problem.prepared["tree"]
     deep = budget == math.inf and len(problem.slots) > _QUICKLY_PROVEN

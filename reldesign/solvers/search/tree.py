@@ -133,13 +133,14 @@ class TreeSearch:
         self.clusters, self.space, self.size = clusters, spaces.pop(first), sizes[first]
         self.rivals = spaces if clusters == CLUSTERS[0] else []
 
-    def search_again(self, problem: Problem, best: Incumbents) -> bool:
-        """Try these tables at lower limits, for as long as new ones would take. Say whether that came to an end."""
-        if self.screened or self.space.unlikely or (space := self.space.within(problem)) is None:
+    def search_again(self, problem: Problem, best: Incumbents, any_will_do: bool) -> bool:
+        """Try dear tables at lower limits, for as long as new ones would take. Say whether that came to an end."""
+        if not self.clusters or self.screened or self.space.unlikely or (space := self.space.within(problem)) is None:
             return False
-        beam_search(space, best, _FIRST_BEAM * max(1, self.clusters // CLUSTERS[0]))
-        budget = _AGAIN * self.cost(max(self.clusters, CLUSTERS[0]))
-        return best.threshold < _UNLIKELY and depth_first(space, best, budget=budget)
+        beam_search(space, best, _FIRST_BEAM * self.clusters // CLUSTERS[0])
+        if any_will_do and best.full:
+            return True
+        return best.threshold < _UNLIKELY and depth_first(space, best, budget=_AGAIN * self.cost(self.clusters))
 
     def search(self, budget: float = math.inf) -> bool:
         return depth_first(self.space, self.best, budget=budget)
