@@ -77,7 +77,9 @@ def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved
     else:
         problem, outcome = solve_reduced(asked.reduction(keep), put, resource, question.ceiling)
     designs = problem.own_picks(outcome.designs)
-    solved = Solved(outcome.solver, task, designs, problem.totals(outcome.designs)[1], outcome.proven, outcome.bound)
+    solved = Solved(
+        outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
+    )
     if designs and not task.worst and not _each_gains(problem, outcome.designs[0]):
         try:
             leaner = without_idle_spending(asked, designs[0])

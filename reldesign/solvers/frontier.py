@@ -26,22 +26,20 @@ def _by_descent(
     small = problem.layers is not None and len(problem.slots) <= _SMALL and solver != "highs" and not gap
     keep = _RUNNERS_UP if small else 1
     while amount >= problem.least_uses[:, resource].sum():
-        if stretches and (stretch := stretches.below(amount)):
-            proven += stretch
-        else:
+        if not (designs := stretches.below(amount) if stretches else []):
             best = Incumbents(keep, gap=gap)
             try:
                 fill(problem.limited(resource, amount), best, solver, Outcome(solver))
             except Stopped:
                 others += [picks for _, picks in best.found]
                 raise
-            if not best.found:
-                break
-            for _, picks in best.found:
-                if (spent := problem.used(picks)[resource]) <= amount:
-                    proven.append(picks)
-                    amount = spent - 1
-        amount = problem.used(proven[-1])[resource] - 1
+            designs = [picks for _, picks in best.found]
+        if not designs:
+            break
+        for picks, used in zip(designs, problem.totals(designs)[0], strict=True):
+            if used[resource] <= amount:
+                proven.append(picks)
+                amount = used[resource] - 1
         tell(f"{len(proven):,} points so far")
 
 

@@ -91,6 +91,8 @@ def merged_slot(
         per_combination = len(slot) * count * layer.shape[1]
         if len(mass) * len(slot) > _MOST_TRIED * most or per_combination > _MOST_PER_COMBINATION:
             return None
+        # A wide two-state diagram is better left to the search over boxes.
+        hold = _SMALL_HOLD / _LAYERS_HELD if nodes > _WIDE and two_state else max(most, _SMALL_HOLD)
         pieces, held = list[_Combinations](), 0
         stride = max(1, _AT_ONCE // per_combination)
         for start in range(0, len(mass), stride):
@@ -99,8 +101,6 @@ def merged_slot(
             extended = _extended(mass[some], uses[some], start, layer, count, slot, weights, room)
             pieces.append(sifted(extended, ranking))
             held += len(pieces[-1].mass)
-            # A wide two-state diagram is better left to the search over boxes.
-            hold = _SMALL_HOLD / _LAYERS_HELD if nodes > _WIDE and two_state else max(most, _SMALL_HOLD)
             if held > most or held * max(count, nodes / _LAYERS_HELD) > _MOST_NODES * hold:
                 return None
         joined = _Combinations(*map(np.concatenate, zip(*pieces, strict=True)))

@@ -23,7 +23,7 @@ _OVERHEAD = 100  # the width that stands for a partial design's fixed costs
 _FIRST_BOXES = 30_000  # partial designs whose worth in boxes is spent before the tree is looked at
 _ROUNDS_SHARE = 1 / 32  # rounds of local search before a new table, for each slot and each cluster of the last
 _FAR = 1e5  # times a table's cost: a tree so large that local search is the best hope of a better design
-_LONG_TREE = 1e10  # the same measure, for a tree that is worse than any number of boxes
+_LONG_TREE = 1e10  # partial designs times their width, in a tree that is worse than any number of boxes
 
 
 def _screened(problem: Problem, best: Incumbents) -> list[Ints] | None:
