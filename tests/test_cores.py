@@ -7,7 +7,8 @@ import pytest
 from families import grid, stages
 
 import reldesign as rd
-from reldesign import cores, kernel
+from reldesign import kernel
+from reldesign.base import cores
 from reldesign.studies import executors
 
 

@@ -30,7 +30,7 @@ def evaluate(
 ) -> None:
     """Compute the reliability of a design, exactly."""
     from reldesign.evaluation.evaluate import evaluate
-    from reldesign.model.times import times_for
+    from reldesign.model.values.times import times_for
 
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
@@ -86,7 +86,7 @@ def fit(
     file: Path, columns: tuple[str, ...], output: Path | None, report: Path | None, as_json: bool, **how: Any
 ) -> None:
     """Fit a lifetime law to failure records."""
-    from reldesign.studies.field_data import fit
+    from reldesign.studies.fit import fit
 
     check_outputs([str(file)], (report, PAGE), (output, SHEET))
     finish(fit(file, columns=o.headings(columns), **how), as_json, report, output=output)

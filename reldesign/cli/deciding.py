@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 import reldesign
-from reldesign import clock, cores
+from reldesign.base import clock, cores
 from reldesign.cli import options as o
 from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome, progress_bar, watched
 from reldesign.errors import InputError
@@ -46,7 +46,7 @@ def _decide(
 ) -> None:
     name, started = str(click.get_current_context().command.name), time.monotonic()
     with cores.using(jobs), clock.limited(time_limit, interruptible=False):
-        from reldesign.decisions.answers import check_settings
+        from reldesign.decisions.core.answers import check_settings
 
         check_settings(solver, time_limit, top, gap)
         if export and samples is not None:

@@ -12,7 +12,7 @@ from reldesign.errors import InputError
 
 
 def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> None:
-    from reldesign.reports.view import inert
+    from reldesign.reports.views.view import inert
 
     if as_json:
         print_json({**keys, "warnings": warnings})
@@ -47,12 +47,12 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given
 
 
 def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
-    from reldesign.evaluation.relevance import structure_warnings
+    from reldesign.evaluation.core.relevance import structure_warnings
     from reldesign.formats.loading import is_study
-    from reldesign.model.system import mission_conditions
+    from reldesign.model.model import mission_conditions
 
     if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
-        from reldesign.studies.plan import read_study
+        from reldesign.studies.scenarios import read_study
 
         study = read_study(file, changes["encoding"])
         return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
@@ -87,8 +87,8 @@ def schema(scenario: bool) -> None:
     """Print the JSON Schema of model files, for editors."""
     import json
 
-    from reldesign.model.keys import json_schema
-    from reldesign.studies.plan import SCENARIO_FILE
+    from reldesign.model.keys.top_level import json_schema
+    from reldesign.studies.scenarios import SCENARIO_FILE
 
     print(json.dumps(SCENARIO_FILE.schema if scenario else json_schema(), indent=2))
 

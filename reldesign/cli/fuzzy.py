@@ -30,10 +30,10 @@ def group() -> None:
 def _inference(
     rules: Path | None, encoding: str | None, span: str | None = None, terms: tuple[str, ...] = (), **settings: Any
 ) -> "Inference":
-    from reldesign.formats.rules import read_rules
+    from reldesign.formats.fuzzy_rules import read_rules
     from reldesign.fuzzy import Inference
     from reldesign.fuzzy.rules import WORDS
-    from reldesign.model.document import Origin
+    from reldesign.model.values.document import Origin
 
     if span:
         settings["range"] = o.numbers(span, "--range", (2,))

@@ -9,7 +9,7 @@ from contextlib import suppress
 import click
 
 import reldesign
-from reldesign import clock
+from reldesign.base import clock
 from reldesign.cli import analysis, deciding, files, fuzzy
 from reldesign.cli.output import BAD_INPUT, INTERRUPTED, complain
 from reldesign.errors import InputError

@@ -9,7 +9,7 @@ import click
 from reldesign.errors import InputError
 
 if TYPE_CHECKING:
-    from reldesign.model.system import Model
+    from reldesign.model.model import Model
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, readable=False)
@@ -83,8 +83,8 @@ def pair(text: str, flag: str, shape: str) -> tuple[str, str]:
 
 def numbers(text: str, flag: str, count: tuple[int, ...] = ()) -> list[float]:
     """Read a list such as 10,15."""
-    from reldesign.model.document import Invalid
-    from reldesign.model.fields import NOT_NEGATIVE
+    from reldesign.model.values.document import Invalid
+    from reldesign.model.values.fields import NOT_NEGATIVE
 
     try:
         values = [NOT_NEGATIVE.read(item) for item in text.split(",")]

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from reldesign import clock
+from reldesign.base import clock
 from reldesign.errors import Interrupted
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -19,7 +19,7 @@ PAGE, SHEET, MODEL = (".html", ".htm"), (".csv", ".xlsx"), (".yaml", ".yml", ".j
 
 
 def complain(message: str) -> None:
-    from reldesign.reports.view import inert
+    from reldesign.reports.views.view import inert
 
     print(inert(message), file=sys.stderr)
 

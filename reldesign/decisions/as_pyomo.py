@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from reldesign.model.system import Model
+from reldesign.model.model import Model
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo

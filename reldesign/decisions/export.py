@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from reldesign.clock import aside, tick
-from reldesign.decisions.redundancy import Redundancy
-from reldesign.decisions.scaling import IntegerScaling
-from reldesign.decisions.shutdown import Shutdown
-from reldesign.decisions.solving import solve_task
-from reldesign.decisions.task import Question, Task
+from reldesign.base.clock import aside, tick
+from reldesign.decisions.core.scaling import IntegerScaling
+from reldesign.decisions.core.solving import solve_task
+from reldesign.decisions.core.task import Question, Task
+from reldesign.decisions.design.redundancy import Redundancy
+from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
-from reldesign.evaluation.designs import design_of, policy_of
+from reldesign.evaluation.core.designs import design_of, policy_of
 from reldesign.formats.writing import write_whole
 from reldesign.model.consistency import resources
-from reldesign.model.system import Model, error_at, failure_price
-from reldesign.model.upkeep_keys import written
+from reldesign.model.keys.upkeep import written
+from reldesign.model.model import Model, error_at, failure_price
 from reldesign.solvers import solve
 from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Problem

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from reldesign import clock, cores
-from reldesign.decisions.answers import OPTIMAL, check_settings, explain
-from reldesign.decisions.candidates import Candidate, Describer
-from reldesign.decisions.redundancy import Redundancy
-from reldesign.decisions.task import Question
+from reldesign.base import clock, cores
+from reldesign.base.words import quoted, suggestion
+from reldesign.decisions.core.answers import OPTIMAL, check_settings, explain
+from reldesign.decisions.core.task import Question
+from reldesign.decisions.design.candidates import Candidate, Describer
+from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.outputs import check_demand
 from reldesign.model.consistency import reliability_is, resource_called
-from reldesign.model.system import Model
+from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
-from reldesign.words import quoted, suggestion
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,23 +3,23 @@
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 
-from reldesign import clock, cores
-from reldesign.decisions.answers import Answer, answer, check_settings, listed, tidied
-from reldesign.decisions.candidates import Candidate, Describer
-from reldesign.decisions.redundancy import Redundancy
-from reldesign.decisions.rules import standing
-from reldesign.decisions.sampled import over_samples, sampled_figures
+from reldesign.base import clock, cores
+from reldesign.decisions.core.answers import Answer, answer, check_settings, listed, tidied
+from reldesign.decisions.core.constraints import standing
+from reldesign.decisions.core.sampled import over_samples, sampled_figures
+from reldesign.decisions.design.candidates import Candidate, Describer
+from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.designs import (
+from reldesign.evaluation.core.designs import (
     Design,
     by_option,
     with_design,
 )
-from reldesign.evaluation.mission import Mission
-from reldesign.evaluation.outages import upkeep_figures
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.over_time.outages import upkeep_figures
 from reldesign.laws.upkeep import Upkeep
 from reldesign.model.consistency import has_law
-from reldesign.model.system import Model
+from reldesign.model.model import Model
 from reldesign.results import OPTIONAL
 
 
@@ -91,7 +91,7 @@ def optimize(
     """
     check_settings(solver, time_limit, top, gap)
     if top is None and samples is None and any(part.chosen for part in model.components.values()):
-        from reldesign.decisions.continuous import apportion
+        from reldesign.decisions.design.continuous import apportion
 
         with cores.using(jobs), clock.limited(time_limit) as timer:
             result = Optimum(**apportion(model, solver, gap))

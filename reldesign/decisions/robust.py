@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from reldesign import clock
-from reldesign.decisions.answers import answer
-from reldesign.decisions.redundancy import Redundancy
-from reldesign.decisions.shutdown import Shutdown
+from reldesign.base import clock
+from reldesign.components.component import Component
+from reldesign.decisions.core.answers import answer
+from reldesign.decisions.design.redundancy import Redundancy
+from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
-from reldesign.evaluation.designs import design_of, policy_of
-from reldesign.evaluation.worlds import Worlds
-from reldesign.laws.component import Component
-from reldesign.model.system import Model, failure_price
+from reldesign.evaluation.core.designs import design_of, policy_of
+from reldesign.evaluation.core.worlds import Worlds
+from reldesign.model.model import Model, failure_price
 
 
 def _shared(model: Model, planning: bool) -> dict[str, Any]:

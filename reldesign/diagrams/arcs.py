@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from reldesign.clock import tick
-from reldesign.model.structure import Network
+from reldesign.base.clock import tick
+from reldesign.model.structure.gates import Network
 
 SOURCE, SINK = 0, 1
 

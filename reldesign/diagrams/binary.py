@@ -8,7 +8,7 @@ from typing import Any
 from oxidd.bdd import BDDManager
 
 from reldesign import limits
-from reldesign.clock import aside, tick
+from reldesign.base.clock import aside, tick
 from reldesign.diagrams.diagram import Diagram, from_nodes
 from reldesign.diagrams.gates import gate_diagram
 from reldesign.diagrams.modules import Piece, walk

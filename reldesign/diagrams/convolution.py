@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats, Ints, snap
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints, snap
+from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import StandIn
 
 _FEW_INPUTS = 16  # two-level inputs, whose sums make a small diagram whatever their sizes

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reldesign import limits
-from reldesign.arrays import Floats, Ints, distinct_rows
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints, distinct_rows
+from reldesign.base.clock import tick
 from reldesign.errors import LimitError
 
 _WORKSPACE = 1 << 23  # numbers held at once by a pass

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, distinct_rows, snap
+from reldesign.base.arrays import Floats, Ints, distinct_rows, snap
 from reldesign.diagrams.arcs import SINK, SOURCE, elements
 from reldesign.diagrams.diagram import Diagram, check_layer, from_layers
-from reldesign.model.structure import Network
+from reldesign.model.structure.gates import Network
 
 
 def flow_diagram(network: Network, levels: Sequence[Floats], ceiling: float) -> tuple[Diagram, list[int]]:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, distinct_rows
+from reldesign.base.arrays import Floats, Ints, distinct_rows
 from reldesign.diagrams.convolution import convolution
 from reldesign.diagrams.diagram import Diagram, check_layer, from_layers, step
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
-from reldesign.model.structure import Gate
+from reldesign.model.structure.gates import Gate
 
 
 def fold(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from reldesign.model.structure import Gate, Structure
+from reldesign.model.structure.gates import Gate, Structure
 
 Gates = dict[int, Gate]
 _ASSOCIATIVE = ("series", "parallel")

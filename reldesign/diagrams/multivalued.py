@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 
-from reldesign import limits, trampoline
-from reldesign.arrays import Floats
-from reldesign.clock import tick
+from reldesign import limits
+from reldesign.base import trampoline
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
+from reldesign.base.trampoline import Recursion
 from reldesign.diagrams.diagram import Diagram, from_nodes
 from reldesign.diagrams.gates import gate_diagram
 from reldesign.diagrams.modules import Piece, walk
 from reldesign.laws.levels import Algebra
-from reldesign.trampoline import Recursion
 
 
 class _Store:

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reldesign import limits
-from reldesign.arrays import Bools, Ints, distinct_rows
-from reldesign.clock import tick
+from reldesign.base.arrays import Bools, Ints, distinct_rows
+from reldesign.base.clock import tick
 from reldesign.diagrams.arcs import SINK, SOURCE, Element, elements
 from reldesign.diagrams.diagram import Diagram, StandIn, from_layers
 from reldesign.laws.levels import BINARY
-from reldesign.model.structure import Network
+from reldesign.model.structure.gates import Network
 
 Reach = NDArray[Any]  # [state, entry]: a bit for each exit that the entry reaches
 _ARRIVED = 1  # the sink's bit

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reldesign import trampoline
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tick
+from reldesign.base import trampoline
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
+from reldesign.base.trampoline import Recursion
+from reldesign.base.words import listing
 from reldesign.diagrams.diagram import Diagram, check_layer, from_layers, terminal_distribution, terminal_of, to_layers
 from reldesign.diagrams.gates import gate_diagram, lift
 from reldesign.diagrams.modules import Piece, pieces
@@ -17,10 +19,8 @@ from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.consistency import is_monotone
-from reldesign.model.structure import Gate, Structure
-from reldesign.model.system import Model, error_at, place_in
-from reldesign.trampoline import Recursion
-from reldesign.words import listing
+from reldesign.model.model import Model, error_at, place_in
+from reldesign.model.structure.gates import Gate, Structure
 
 
 @dataclass(frozen=True)

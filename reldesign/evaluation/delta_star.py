@@ -9,13 +9,13 @@ from itertools import combinations, count
 
 import numpy as np
 
-from reldesign.arrays import Floats, minus_log
+from reldesign.base.arrays import Floats, minus_log
 from reldesign.diagrams.diagram import terminal_distribution
 from reldesign.errors import InputError
-from reldesign.evaluation.mission import Mission
+from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Kind
-from reldesign.model.structure import Network
-from reldesign.model.system import Model, error_at
+from reldesign.model.model import Model, error_at
+from reldesign.model.structure.gates import Network
 from reldesign.results import Record
 
 Link = Floats  # [does not conduct, conducts] for each mode

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldesign.evaluation import lifetime
-from reldesign.evaluation.designs import (
+from reldesign.base.words import listing
+from reldesign.evaluation.core.designs import (
     Design,
     Policy,
     broken_constraints,
@@ -18,16 +18,16 @@ from reldesign.evaluation.designs import (
     policy_of,
     used_by,
 )
-from reldesign.evaluation.mission import Mission
-from reldesign.evaluation.outages import upkeep_figures
+from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import check_demand, level_figures
-from reldesign.evaluation.set_figures import CutSet, set_figures
+from reldesign.evaluation.over_time import lifetime
+from reldesign.evaluation.over_time.outages import upkeep_figures
+from reldesign.evaluation.set_summary import CutSet, set_figures
 from reldesign.evaluation.tops import top_probabilities
 from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
 from reldesign.model.consistency import has_fuzzy_numbers, reliability_is
-from reldesign.model.system import Model
+from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
-from reldesign.words import listing
 
 if TYPE_CHECKING:
     from reldesign.evaluation.uncertainty import Uncertainty

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
+from reldesign.base.words import amount
+from reldesign.components.distributions import own_levels, unit_distribution
 from reldesign.diagrams.system import compile_system
-from reldesign.evaluation.mission import Mission
-from reldesign.laws.distributions import own_levels, unit_distribution
+from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
-from reldesign.model.system import Model, error_at, mission_conditions
-from reldesign.words import amount
+from reldesign.model.model import Model, error_at, mission_conditions
 
 
 def expected_level(levels: Floats, chances: Floats) -> float:

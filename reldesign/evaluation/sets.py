@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.clock import tick
+from reldesign.base.clock import tick
+from reldesign.components.component import state_count
 from reldesign.diagrams.diagram import Diagram
 from reldesign.diagrams.system import Module, System, compile_system, without_constants
-from reldesign.laws.component import state_count
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.consistency import is_monotone
-from reldesign.model.system import Model, error_at, place_in
+from reldesign.model.model import Model, error_at, place_in
 
 LISTED = 1000
 _EMPTY, _DONE = 0, 1  # the terminals: no set at all, and the set so far

@@ -1,9 +1,9 @@
 """The probability of each of a model's top events."""
 
+from reldesign.base.words import listing
 from reldesign.errors import LimitError
-from reldesign.evaluation.mission import Mission
-from reldesign.model.system import Model, at_gate
-from reldesign.words import listing
+from reldesign.evaluation.core.mission import Mission
+from reldesign.model.model import Model, at_gate
 
 
 def top_probabilities(model: Model, warnings: list[str]) -> tuple[dict[str, float], dict[str, str]]:

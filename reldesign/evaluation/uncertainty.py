@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
+from reldesign.components.distributions import choice_distributions
 from reldesign.diagrams.system import compile_system
-from reldesign.evaluation.designs import fitted_component
-from reldesign.evaluation.mission import Mission, outcomes
-from reldesign.evaluation.worlds import sampled
-from reldesign.laws.distributions import choice_distributions
+from reldesign.evaluation.core.designs import fitted_component
+from reldesign.evaluation.core.mission import Mission, outcomes
+from reldesign.evaluation.core.worlds import sampled
 from reldesign.laws.law import Conditions
 from reldesign.laws.levels import Distribution
+from reldesign.model.model import Model
 from reldesign.model.sampling import Samples
-from reldesign.model.system import Model
 from reldesign.results import HIDDEN, Record
 
 _HELD = 1 << 23  # probabilities of components held at once

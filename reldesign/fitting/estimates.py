@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from reldesign.arrays import Floats
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
 from reldesign.fitting.records import Records
 from reldesign.laws.lifetimes import FITTED, Lifetime
 

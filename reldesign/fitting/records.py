@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 from reldesign.laws.lifetimes import Lifetime
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.formats.tables import Table
-from reldesign.words import quoted
 
 _IN_NUMBERS = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)\b")
 _EPOCH = datetime(1899, 12, 30)  # of spreadsheets, which count days from it

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.words import quoted, suggestion
 
 if TYPE_CHECKING:
-    from reldesign.model.system import Model
+    from reldesign.model.model import Model
 
 
 def example_files() -> dict[str, Path]:

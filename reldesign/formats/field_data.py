@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Bools, Floats
+from reldesign.base.arrays import Bools, Floats
+from reldesign.base.time_units import HOURS, time_unit
+from reldesign.base.words import base_name, listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fitting.records import Records
 from reldesign.formats.dates import hours_of, is_day_first
 from reldesign.formats.numbers import read_numbers
 from reldesign.formats.tables import Table, column_key, frame_table, read_table
-from reldesign.model.document import Origin, is_frame
-from reldesign.time_units import HOURS, time_unit
-from reldesign.words import base_name, listing, quoted, suggestion
+from reldesign.model.values.document import Origin, is_frame
 
 # Each key's headings, the surest first.
 _HEADINGS = {

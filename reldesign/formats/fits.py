@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fitting.estimates import Estimate, estimates
 from reldesign.fitting.records import Records
 from reldesign.formats.field_data import Reading, read_field_data
-from reldesign.model.document import Invalid, Map, Origin, is_frame, place
-from reldesign.model.fitted import REQUEST
+from reldesign.model.keys.fitted import REQUEST
 from reldesign.model.overrides import overridden
-from reldesign.words import listing, quoted, suggestion
+from reldesign.model.values.document import Invalid, Map, Origin, is_frame, place
 
 _FEW_FAILURES = 10
 

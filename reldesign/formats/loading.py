@@ -7,12 +7,12 @@ from typing import Any
 
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
-from reldesign.model import fields as f
-from reldesign.model.document import Invalid, Map, Origin, entries, is_frame, place, units_in
-from reldesign.model.fitted import requests_in
-from reldesign.model.keys import time_unit_of
+from reldesign.model.keys.fitted import requests_in
+from reldesign.model.keys.top_level import time_unit_of
+from reldesign.model.model import Model, from_document, read_tables_with
 from reldesign.model.overrides import overridden
-from reldesign.model.system import Model, from_document, read_tables_with
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 
 PathLike = str | os.PathLike[str]
 _TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
@@ -93,7 +93,7 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
     for path, unit in units_in(document):
         lifecycle = dict(entries(unit, "lifecycle"))
         if isinstance(lifecycle.get("rules"), str):
-            from reldesign.formats.rules import read_rules
+            from reldesign.formats.fuzzy_rules import read_rules
             from reldesign.fuzzy.rules import WORDS
 
             words = [str(word) for word, _ in entries(lifecycle, "sets")] or WORDS
@@ -211,6 +211,6 @@ def load_rules(path: PathLike, *, encoding: str | None = None) -> list[list[str]
 
     The rules are described in docs/fuzzy.md.
     """
-    from reldesign.formats.rules import read_rules
+    from reldesign.formats.fuzzy_rules import read_rules
 
     return read_rules(Path(path), Origin(encoding=encoding))

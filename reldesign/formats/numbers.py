@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache
 
+from reldesign.base.words import quoted
 from reldesign.formats.cells import Typed, Unreadable
 from reldesign.formats.tables import Table
-from reldesign.words import quoted
 
 POINT, COMMA = ".", ","
 Numbers = tuple[dict[int, list[str]], dict[int, list[str]]]

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
+from reldesign.base.words import listing, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.tables import column_key, read_table
-from reldesign.model.document import List, Map, Origin
-from reldesign.words import listing, suggestion
+from reldesign.model.values.document import List, Map, Origin
 
 
 def read_observations(path: Path, origin: Origin, components: Iterable[str]) -> List:

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from reldesign import limits
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
 from reldesign.formats.text import read_bytes, read_text
 from reldesign.formats.workbooks import NO_VALUE, Sheet, Workbook
-from reldesign.model.document import Origin
-from reldesign.words import listing, quoted, suggestion
+from reldesign.model.values.document import Origin
 
 _TITLE_ROWS = 50
 WORKBOOKS, FRAME = (".xlsx", ".xlsm", ".xls", ".ods"), "DataFrame"

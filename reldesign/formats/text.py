@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 
 from reldesign import limits
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
-from reldesign.model.document import Origin
-from reldesign.words import quoted
+from reldesign.model.values.document import Origin
 
 _PIECE = 1 << 18
 _MARKS = (

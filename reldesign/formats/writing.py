@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reldesign.errors import InputError
-from reldesign.model.document import dotted, is_list
+from reldesign.model.values.document import dotted, is_list
 
 if TYPE_CHECKING:
-    from reldesign.model.system import Model
+    from reldesign.model.model import Model
 
 Rows = Sequence[Sequence[Any]]
 _NUMERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
@@ -92,7 +92,7 @@ def as_json(document: Any, **style: Any) -> str:
 def model_text(document: Mapping[str, Any], suffix: str = ".yaml") -> str:
     import yaml
 
-    from reldesign.model.keys import FORMAT
+    from reldesign.model.keys.top_level import FORMAT
 
     document = {"format": FORMAT} | {key: value for key, value in document.items() if value != {}}
     if suffix.lower() == ".json":

@@ -8,11 +8,11 @@ from typing import Any
 import yaml
 
 from reldesign import limits
-from reldesign.clock import tick
+from reldesign.base.clock import tick
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
-from reldesign.model.document import List, Map
-from reldesign.model.fields import COMMA_ADVICE
-from reldesign.words import quoted
+from reldesign.model.values.document import List, Map
+from reldesign.model.values.fields import COMMA_ADVICE
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
 
 

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
+from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fuzzy.rules import HEADER, WORDS, reconstructed_rules, rule_table
 from reldesign.results import HIDDEN, Record, Result
-from reldesign.words import quoted, suggestion
 
 # The paper's triangles, in tenths of the range.
 _TENTHS = dict(zip(WORDS, [(0, 0, 1), (0, 2, 4), (3, 5, 7), (6, 8, 10), (9, 10, 10)], strict=True))

@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from reldesign.arrays import Ints
+from reldesign.base.arrays import Ints
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.words import listing, quoted, suggestion
 
 HEADER = ("r1", "r2", "r3", "output")
 WORDS = ("very low", "low", "medium", "good", "very good")

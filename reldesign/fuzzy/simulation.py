@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.fuzzy.beta import beta_chances, check_shapes, moments
 from reldesign.results import Record, Result

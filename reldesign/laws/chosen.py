@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from reldesign.arrays import Floats
-from reldesign.formulas import Formula
+from reldesign.base.arrays import Floats
+from reldesign.formulas.formula import Formula
 from reldesign.laws.law import Conditions, Law
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.laws.law import CLOSED, OPEN, WORKING, Conditions, Kind, Law, TimeDerivative
 

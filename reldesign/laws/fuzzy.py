@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 from reldesign.laws.law import Conditions, Law, TimeDerivative
 from reldesign.laws.lifetimes import Beta
 

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 
 
 class Kind(StrEnum):

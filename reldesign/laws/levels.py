@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats, snap
+from reldesign.base.arrays import Floats, snap
 from reldesign.laws.law import CLOSED, Kind
 
 BINARY = np.array([0.0, 1.0])

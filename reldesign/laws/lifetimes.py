@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats, minus_log
+from reldesign.base.arrays import Floats, minus_log
 from reldesign.laws.law import UNDERFLOW, Conditions, Law, TimeDerivative
 
 

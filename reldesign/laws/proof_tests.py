@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
 from reldesign.laws.law import Conditions
 from reldesign.laws.upkeep import Upkeep, Uses
 

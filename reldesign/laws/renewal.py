@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from reldesign.arrays import Floats, gauss_nodes
+from reldesign.base.arrays import Floats, gauss_nodes
 from reldesign.laws.law import Conditions
 from reldesign.laws.lifetimes import Lifetime
 from reldesign.laws.upkeep import Upkeep, Uses

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, ClassVar, Self
 
-from reldesign.arrays import Floats
+from reldesign.base.arrays import Floats
 from reldesign.laws.law import Conditions, Law
 
 Uses = dict[str, Decimal]

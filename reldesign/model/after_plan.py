@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reldesign.laws.component import Option, state_count
+from reldesign.base.time_units import split_unit
+from reldesign.components.component import Option, state_count
 from reldesign.laws.law import Kind
 from reldesign.model.consistency import resources
-from reldesign.model.document import entries
-from reldesign.model.law_keys import LAWS
-from reldesign.model.system import Model
-from reldesign.time_units import split_unit
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.model import Model
+from reldesign.model.values.document import entries
 
 
 def _law(keys: Mapping[str, Any]) -> dict[str, Any]:

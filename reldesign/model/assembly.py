@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reldesign.clock import tick
-from reldesign.laws.component import Component, state_count
-from reldesign.model import times
-from reldesign.model.common_causes import with_common_causes
-from reldesign.model.components import COMPONENT
-from reldesign.model.document import Invalid
-from reldesign.model.parameters import Parameters
-from reldesign.model.structure import Structure, read_structure
-from reldesign.words import listing, quoted, suggestion
+from reldesign.base.clock import tick
+from reldesign.base.words import listing, quoted, suggestion
+from reldesign.components.component import Component, state_count
+from reldesign.model.keys.common_causes import with_common_causes
+from reldesign.model.keys.components import COMPONENT
+from reldesign.model.structure.gates import Structure, read_structure
+from reldesign.model.values import times
+from reldesign.model.values.document import Invalid
+from reldesign.model.values.parameters import Parameters
 
 SYSTEM_KEYS = ("components", "structure", "blocks", "tops", "common_causes")
 

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.laws.component import Component, state_count
+from reldesign.base.words import base_name, listing, quoted, suggestion
+from reldesign.components.component import Component, state_count
 from reldesign.laws.fuzzy import FuzzyNumber
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.upkeep import Upkeep
-from reldesign.model.document import Invalid, resources_in, units_in
-from reldesign.model.structure import Gate
-from reldesign.model.times import amount_of, times_in
-from reldesign.words import base_name, listing, quoted, suggestion
+from reldesign.model.structure.gates import Gate
+from reldesign.model.values.document import Invalid, resources_in, units_in
+from reldesign.model.values.times import amount_of, times_in
 
 if TYPE_CHECKING:
-    from reldesign.model.system import Model
+    from reldesign.model.model import Model
 
 
 NOT_MONOTONE = "not, xor, or a table that is not monotone"

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from reldesign.errors import InputError
-from reldesign.model.components import COMPONENT
-from reldesign.model.document import is_list
-from reldesign.model.law_keys import LAWS
+from reldesign.model.keys.components import COMPONENT
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.values.document import is_list
 
 
 class Links(list[Any]):

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.model.document import Map, copied, is_list
-from reldesign.model.law_keys import LAWS
-from reldesign.words import quoted, suggestion
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.values.document import Map, copied, is_list
 
 # Keys that say the same thing in different ways, so that setting one removes the others.
 _RIVALS = [set(LAWS) - {"capacity"}, {"target", "max_unreliability"}]

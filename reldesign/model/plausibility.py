@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from reldesign.base.time_units import HOURS
+from reldesign.base.words import listing
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Exponential, Gamma, Weibull
 from reldesign.laws.proof_tests import Tested
 from reldesign.laws.repair import Repairable
-from reldesign.time_units import HOURS
-from reldesign.words import listing
 
 if TYPE_CHECKING:
-    from reldesign.model.system import Model
+    from reldesign.model.model import Model
 
 _LIVES = 10  # in one mission, beyond which a unit without spares has no chance worth asking about
 _AGES = 1e14  # hours: a life that no part has, and that a rate per hour gives if it is marked as FIT

@@ -13,23 +13,23 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
+from reldesign.base.words import listing
+from reldesign.components.component import Component
 from reldesign.errors import InputError
-from reldesign.formulas import spelled
-from reldesign.laws.component import Component
+from reldesign.formulas.formula import spelled
 from reldesign.laws.fixed import Drawn
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import FITTED, Exponential, Lognormal, Weibull
-from reldesign.model.common_causes import GROUPS, with_common_causes
-from reldesign.model.components import COMPONENT
-from reldesign.model.document import Invalid, entries, is_list
-from reldesign.model.fields import is_formula
-from reldesign.model.fitted import ESTIMATE
-from reldesign.model.parameters import MISSION, formulas_in
-from reldesign.model.system import Model, error_at
-from reldesign.model.times import times_in
-from reldesign.words import listing
+from reldesign.model.keys.common_causes import GROUPS, with_common_causes
+from reldesign.model.keys.components import COMPONENT
+from reldesign.model.keys.fitted import ESTIMATE
+from reldesign.model.model import Model, error_at
+from reldesign.model.values.document import Invalid, entries, is_list
+from reldesign.model.values.fields import is_formula
+from reldesign.model.values.parameters import MISSION, formulas_in
+from reldesign.model.values.times import times_in
 
 Place = tuple[Any, ...]
 _AT_ONCE: dict[str, list[Place]] = {"reliability": [()], "unreliability": [()], "exponential": [("rate",), ("mttf",)]}

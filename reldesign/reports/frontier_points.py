@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.decisions.candidates import Candidate
+from reldesign.base.words import opposite
+from reldesign.decisions.design.candidates import Candidate
 from reldesign.decisions.frontier import Frontier
-from reldesign.evaluation.designs import with_policy
-from reldesign.reports.view import Table, chance, figure, spending, spent, units
-from reldesign.words import opposite
+from reldesign.evaluation.core.designs import with_policy
+from reldesign.reports.views.view import Table, chance, figure, spending, spent, units
 
 _MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
 

@@ -11,13 +11,13 @@ from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 from reldesign import __version__
-from reldesign.clock import Stopped, tick
+from reldesign.base.clock import Stopped, tick
+from reldesign.base.words import amount, opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
-from reldesign.reports.view import inert
-from reldesign.reports.views import view
+from reldesign.reports.views.by_result import view
+from reldesign.reports.views.view import inert
 from reldesign.results import Result
-from reldesign.words import amount, opposite
 
 _INPUT_LINES = 1500
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -88,7 +88,7 @@ def _inputs(result: Any) -> dict[str, Any]:
 
 def _proof(result: Any) -> str:
     if hasattr(result, "solver"):
-        from reldesign.reports.decisions_views import proof
+        from reldesign.reports.views.decisions import proof
 
         promise = f" No other choice within the limits lowers the {opposite(result.reliability_is)} by a millionth."
         plain = result.status == "optimal" and not result.model.minimize and result.model.maximize == "reliability"
@@ -102,7 +102,7 @@ def _proof(result: Any) -> str:
 
 
 def write_report(result: Result, path: Any) -> None:
-    from reldesign.reports.figures import figures
+    from reldesign.reports.figures.by_result import figures
     from reldesign.reports.frontier_points import points_on
 
     source = getattr(result, "model", None) or getattr(result, "study", None)

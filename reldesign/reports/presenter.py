@@ -21,7 +21,7 @@ def as_html(result: Result) -> str:
 
 
 def as_figure(result: Result) -> "Figure":
-    from reldesign.reports import figures
+    from reldesign.reports.figures import by_result as figures
 
     return figures.main_figure(result)
 

@@ -6,25 +6,25 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from reldesign.base.words import opposite
 from reldesign.decisions.frontier import Frontier
-from reldesign.decisions.maintenance import Maintenance
+from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
 from reldesign.errors import LimitError
-from reldesign.evaluation.designs import policy_of
+from reldesign.evaluation.core.designs import policy_of
+from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.evaluate import Evaluation
-from reldesign.evaluation.importance import MEASURES, Priorities, importance
-from reldesign.evaluation.lifetime import Curve
-from reldesign.evaluation.mission import Mission
+from reldesign.evaluation.importance.prioritize import MEASURES, Priorities, importance
+from reldesign.evaluation.over_time.lifetime import Curve
 from reldesign.formats.writing import write_table
 from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
 from reldesign.model.consistency import resources
-from reldesign.model.system import Model
-from reldesign.reports.upkeep_views import policy_text
-from reldesign.reports.views import view
+from reldesign.model.model import Model
+from reldesign.reports.views.by_result import view
+from reldesign.reports.views.upkeep import policy_text
 from reldesign.studies.compare import Comparison
-from reldesign.studies.field_data import Fits
-from reldesign.words import opposite
+from reldesign.studies.fit import Fits
 
 Rows = list[list[Any]]
 _NUMBERS = (

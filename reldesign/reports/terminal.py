@@ -8,8 +8,8 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from reldesign.reports.view import Table, inert
-from reldesign.reports.views import view
+from reldesign.reports.views.by_result import view
+from reldesign.reports.views.view import Table, inert
 from reldesign.results import Result
 
 _WARNINGS = 12

@@ -10,11 +10,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from reldesign import cores
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tell, tick
+from reldesign.base import cores
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tell, tick
+from reldesign.base.words import reliability
 from reldesign.solvers.problem import Incumbents, Picks
-from reldesign.words import reliability
 
 _RECORDED = 256  # complete designs measured at once
 _FIRST_STEPS, _SIDE_BY_SIDE = 64, 16  # steps of one block, which reach good designs soonest; and blocks in later steps

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from reldesign.clock import GRACE, Clock, Stopped, tell, using
+from reldesign.base.clock import GRACE, Clock, Stopped, tell, using
 from reldesign.solvers.problem import TOLERANCE, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.series.frontier import series_frontier
 from reldesign.solvers.series.stretches import Stretches

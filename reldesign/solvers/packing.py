@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from reldesign.clock import tick
+from reldesign.base.clock import tick
 
 Shares = list[list[int]]  # each crew's jobs
 _BITS = 2_000_000  # steps in a window, up to which its subset sums are listed

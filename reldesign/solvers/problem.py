@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Bools, Floats, Ints, minus_log
+from reldesign.base.arrays import Bools, Floats, Ints, minus_log
 
 Picks = tuple[int, ...]  # a choice for each slot
 TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard

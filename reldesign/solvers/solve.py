@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 
-from reldesign.clock import Stopped, tell
+from reldesign.base.clock import Stopped, tell
 from reldesign.solvers.problem import Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.search.strategy import search_general
 from reldesign.solvers.series.core import narrowed, search_series

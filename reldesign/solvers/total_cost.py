@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from reldesign.clock import Stopped, tell
+from reldesign.base.clock import Stopped, tell
 from reldesign.solvers.problem import TOLERANCE, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
 from reldesign.solvers.solve import fill

@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from reldesign.studies.plan import Run
+from reldesign.studies.scenarios import Run
 from reldesign.studies.worker import Settings
 
 

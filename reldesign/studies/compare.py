@@ -7,20 +7,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from reldesign import cores
-from reldesign.decisions.answers import check_settings
+from reldesign.base import cores
+from reldesign.decisions.core.answers import check_settings
 from reldesign.decisions.robust import check_scenarios
 from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.designs import with_policy
+from reldesign.evaluation.core.designs import with_policy
 from reldesign.formats.loading import PathLike
 from reldesign.formats.writing import as_json
-from reldesign.model.document import place
+from reldesign.model.values.document import place
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
+from reldesign.studies.cross_evaluation import Robust, Robustness, robust, robustness
 from reldesign.studies.executors import in_processes
-from reldesign.studies.plan import Run, Study, model_of, read_study
-from reldesign.studies.robustness import Robust, Robustness, robust, robustness
+from reldesign.studies.scenarios import Run, Study, model_of, read_study
 from reldesign.studies.worker import Settings, program
 
 _CROSSINGS = 20_000  # evaluations spent on trying each design under the other scenarios

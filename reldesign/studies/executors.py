@@ -6,9 +6,9 @@ import time
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from reldesign import cores
+from reldesign.base import cores
 from reldesign.errors import InputError
-from reldesign.studies.plan import Run
+from reldesign.studies.scenarios import Run
 from reldesign.studies.worker import Settings, carry_out
 
 Work = Sequence[tuple[int, Run]]

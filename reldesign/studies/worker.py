@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import reldesign
-from reldesign import cores
+from reldesign.base import cores
 from reldesign.errors import InputError, Interrupted
-from reldesign.studies.plan import Run, model_of
+from reldesign.studies.scenarios import Run, model_of
 
 # Two threads that solve through Pyomo at once can hang, and a Dask worker may have several.
 _ONE_AT_A_TIME = threading.Lock()

@@ -9,8 +9,8 @@ from pytest import approx
 from random_models import randoms
 
 import reldesign as rd
-from reldesign.formulas import parse
-from reldesign.model.enclosures import enclose
+from reldesign.formulas.formula import parse
+from reldesign.formulas.intervals import enclose
 
 # Convex, concave, and with several valleys.
 COSTS = {

@@ -15,8 +15,8 @@ import pytest
 from families import Countdown, ladder, worn
 
 import reldesign as rd
-from reldesign import clock
-from reldesign.decisions import repair_order
+from reldesign.base import clock
+from reldesign.decisions.maintenance import repair_order
 from reldesign.formats.examples import example_files
 
 BRIDGE = example_files()["models/bridge.yaml"]

@@ -7,8 +7,8 @@ from pytest import approx
 from random_models import randoms
 
 import reldesign as rd
-from reldesign.model.dead_ends import dead_ends
-from reldesign.model.structure import Network
+from reldesign.model.structure.dead_ends import dead_ends
+from reldesign.model.structure.gates import Network
 
 
 @pytest.mark.parametrize("parts", [3, 7, 11])

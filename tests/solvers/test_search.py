@@ -12,9 +12,9 @@ from pytest import approx
 from random_models import KINDS, randoms
 
 import reldesign as rd
-from reldesign import clock
-from reldesign.decisions.redundancy import Redundancy
-from reldesign.decisions.task import Question
+from reldesign.base import clock
+from reldesign.decisions.core.task import Question
+from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.kernel import GROUPS
 from reldesign.solvers.branch_and_bound import depth_first
 from reldesign.solvers.milp.formulations import formulate

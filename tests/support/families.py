@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 
 import reldesign as rd
-from reldesign import clock
-from reldesign.arrays import minus_log
-from reldesign.decisions.redundancy import Redundancy
-from reldesign.decisions.task import Question
+from reldesign.base import clock
+from reldesign.base.arrays import minus_log
+from reldesign.decisions.core.task import Question
+from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.solvers.problem import Problem
 
 

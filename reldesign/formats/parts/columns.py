@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
+from reldesign.base.time_units import rate_unit, split_unit, time_unit
+from reldesign.base.words import base_name, listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.cells import Unreadable
 from reldesign.formats.numbers import readings
@@ -21,8 +23,6 @@ from reldesign.formats.parts.headings import (
     with_unit,
 )
 from reldesign.formats.tables import Table, column_key
-from reldesign.time_units import rate_unit, split_unit, time_unit
-from reldesign.words import base_name, listing, quoted, suggestion
 
 LAW_KEYS = ("reliability", "unreliability", "failure_rate", "total_failure_rate", "mttf", "weibull_scale")
 FAILED = dict.fromkeys(["yes", "y", "true", "1", "x", "failed", "down", "broken", "faulty", "outofservice"], True)

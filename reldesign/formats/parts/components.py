@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
 from reldesign.formats.parts.row_laws import law_of, of_modes, simplified
 from reldesign.formats.parts.upkeep import has, upkeep_of
-from reldesign.model.document import Map
-from reldesign.words import quoted
+from reldesign.model.values.document import Map
 
 _COUNTS = ("quantity", "units", "min_units", "max_units", "required")
 

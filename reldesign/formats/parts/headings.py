@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from reldesign.time_units import TimeUnit, rate_unit, time_unit
+from reldesign.base.time_units import TimeUnit, rate_unit, time_unit
 
 TEXT, NUMBER, SHARE, TIME, RATE = "text", "number", "share", "time", "rate"
 

@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.parts.columns import Columns, header_score, read_columns
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.records import PartRow, read_records
 from reldesign.formats.tables import frame_table, read_table
-from reldesign.model.components import COMPONENT
-from reldesign.model.document import Invalid, Map, Origin, is_frame
-from reldesign.model.fields import map_of
-from reldesign.words import listing
+from reldesign.model.keys.components import COMPONENT
+from reldesign.model.values.document import Invalid, Map, Origin, is_frame
+from reldesign.model.values.fields import map_of
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
 _WANTED = 'a name such as Part, and a law such as MTBF; or say what they are, with --column "HEADING=component"'

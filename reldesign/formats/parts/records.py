@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from reldesign.base.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
 from reldesign.errors import InputError
 from reldesign.formats.cells import Typed
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.parts.columns import Columns
 from reldesign.formats.parts.headings import DECIDED, KEYS, RATE, SHARE, TEXT, TIME
-from reldesign.model.document import Map
-from reldesign.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
+from reldesign.model.values.document import Map
 
 
 class Value(NamedTuple):

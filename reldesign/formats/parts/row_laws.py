@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from reldesign.base.time_units import rate_unit, time_unit
+from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.parts.records import PartRow, Value
 from reldesign.formats.parts.upkeep import has, tested_law
-from reldesign.model.document import Map
-from reldesign.time_units import rate_unit, time_unit
-from reldesign.words import listing
+from reldesign.model.values.document import Map
 
 PARAMETERS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
 _AGREE = Decimal("0.05")  # a rate and a mean life within this of each other differ only by their rounding

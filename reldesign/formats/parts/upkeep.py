@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from reldesign.base.words import base_name
 from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
-from reldesign.model.document import Map
-from reldesign.words import base_name
+from reldesign.model.values.document import Map
 
 _WAITING = {"cold": True, "warm": True, "standby": True, "active": False, "hot": False}
 _YES_OR_NO = {word: FAILED[word] for word in ("yes", "y", "true", "1", "x", "no", "n", "false", "0", "")}

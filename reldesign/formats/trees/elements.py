@@ -7,11 +7,11 @@ from urllib.parse import unquote
 from xml.parsers import expat
 
 from reldesign import limits
+from reldesign.base.words import listing, quoted
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
-from reldesign.model.document import Invalid, Map, Origin
-from reldesign.model.fields import Field
-from reldesign.words import listing, quoted
+from reldesign.model.values.document import Invalid, Map, Origin
+from reldesign.model.values.fields import Field
 
 ROOTS = ("opsa-mef", "open-psa")
 _WHOLE_FILE = ("", *(f"xpointer(/{root}/*)" for root in (*ROOTS, "*")))

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from reldesign import limits, trampoline
+from reldesign import limits
+from reldesign.base import trampoline
+from reldesign.base.trampoline import Recursion
+from reldesign.base.words import quoted, suggestion
 from reldesign.formats.trees.elements import Element
 from reldesign.formats.trees.expressions import Expressions
 from reldesign.formats.trees.logic import Logic, Part, at_least, truth
 from reldesign.formats.trees.names import EVENT
-from reldesign.trampoline import Recursion
-from reldesign.words import quoted, suggestion
 
 _TREE = "define-event-tree"
 _STEPS = ("collect-formula", "collect-expression", "set-house-event", "rule", "block", "fork", "branch", "sequence")

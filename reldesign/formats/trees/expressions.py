@@ -5,14 +5,14 @@ from statistics import NormalDist
 from typing import Any
 
 from reldesign import limits
+from reldesign.base.words import listing, quoted
 from reldesign.formats.trees.elements import Element
 from reldesign.formats.trees.names import PARAMETER, Names
-from reldesign.formulas import FUNCTIONS, spelled
-from reldesign.model import fields as f
-from reldesign.model.document import Map
-from reldesign.model.parameters import MISSION
-from reldesign.model.spreads import Z_95
-from reldesign.words import listing, quoted
+from reldesign.formulas.formula import FUNCTIONS, spelled
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Map
+from reldesign.model.values.parameters import MISSION
+from reldesign.model.values.uncertain import Z_95
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 _CALLS = {*FUNCTIONS} - {"ln", "expm1", "log1p", "less", "equal", "if"}

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.formats.trees.elements import Element
-from reldesign.model.document import Origin
-from reldesign.words import quoted
+from reldesign.model.values.document import Origin
 
 _TOKEN = re.compile(r'/\*(?s:.*?)(?:\*/|\Z)|//.*|("[^"\n]*"|[;="]|[^\s;="]+)')
 _DYNAMIC = re.compile(r"(?i)(pand|por|[chw]sp|spare|seq|fdep|pdep|mutex|rdep)\b")

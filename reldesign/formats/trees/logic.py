@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from reldesign.base.trampoline import Recursion
+from reldesign.base.words import quoted
 from reldesign.formats.trees.elements import Element
 from reldesign.formats.trees.names import EVENT, Defined, Names
-from reldesign.model.document import Map
-from reldesign.model.fields import whole
-from reldesign.trampoline import Recursion
-from reldesign.words import quoted
+from reldesign.model.values.document import Map
+from reldesign.model.values.fields import whole
 
 EVENTS = ("gate", "basic-event", "house-event", "event")
 CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "imply", "atleast", "cardinality", "null")

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from reldesign.base.words import quoted, suggestion
 from reldesign.formats.trees.elements import Element
-from reldesign.words import quoted, suggestion
 
 EVENT, PARAMETER, GROUP = "event", "parameter", "define-CCF-group"
 _SPACES = {

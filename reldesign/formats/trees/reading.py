@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from reldesign import trampoline
+from reldesign.base import trampoline
+from reldesign.base.words import listing, quoted
 from reldesign.errors import InputError
 from reldesign.formats.trees.elements import Element, read_elements
 from reldesign.formats.trees.event_trees import sequences
@@ -12,9 +13,8 @@ from reldesign.formats.trees.expressions import Expressions
 from reldesign.formats.trees.galileo import read_galileo
 from reldesign.formats.trees.logic import CONNECTIVES, EVENTS, Logic, Part
 from reldesign.formats.trees.names import EVENT, Defined, Names
-from reldesign.model.document import Map, Origin
-from reldesign.model.fields import whole
-from reldesign.words import listing, quoted
+from reldesign.model.values.document import Map, Origin
+from reldesign.model.values.fields import whole
 
 _GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 

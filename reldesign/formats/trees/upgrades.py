@@ -3,11 +3,11 @@
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.parts.reading import read_parts
-from reldesign.model.document import Map, Origin, copied, place
-from reldesign.model.law_keys import LAWS
-from reldesign.words import listing, quoted, suggestion
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.values.document import Map, Origin, copied, place
 
 _HEADINGS = {"event": "component", "basic event": "component", "upgrade": "option", "probability": "unreliability"}
 

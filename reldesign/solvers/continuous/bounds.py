@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
+from reldesign.base.arrays import Floats, Ints
 from reldesign.solvers.continuous.space import Landscape
 
 MOST_CORNERED = 8  # levers, up to which the plane is checked at every corner of the box

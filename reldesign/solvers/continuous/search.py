@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tell, tick
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tell, tick
 from reldesign.solvers.continuous.bounds import MOST_CORNERED, Boxes, tightened
 from reldesign.solvers.continuous.space import Best, Landscape
 

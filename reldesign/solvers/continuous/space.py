@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
-from reldesign.formulas import Formula
-from reldesign.model.enclosures import enclose, from_log_odds, log_odds
+from reldesign.base.arrays import Floats, Ints
+from reldesign.formulas.formula import Formula
+from reldesign.formulas.intervals import enclose, from_log_odds, log_odds
 
 _ROUNDING = 1e-14
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from reldesign import limits
-from reldesign.arrays import Floats, Ints, affordable
-from reldesign.clock import Stopped, tick
+from reldesign.base.arrays import Floats, Ints, affordable
+from reldesign.base.clock import Stopped, tick
 from reldesign.solvers.continuous.bounds import priced
 from reldesign.solvers.continuous.search import Search
 from reldesign.solvers.continuous.space import Best, Landscape

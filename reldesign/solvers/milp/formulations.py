@@ -11,8 +11,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from reldesign import limits
-from reldesign.arrays import Floats
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
 from reldesign.solvers.problem import Problem
 
 # HiGHS treats coefficients under 1e-9 as zero, and its tolerances are absolute, while a good design's loss is often far

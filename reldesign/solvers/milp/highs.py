@@ -10,7 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
-from reldesign import clock
+from reldesign.base import clock
 from reldesign.errors import InputError
 from reldesign.solvers.branch_and_bound import report
 from reldesign.solvers.milp import formulations

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Bools, Floats, Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Bools, Floats, Ints
+from reldesign.base.clock import tick
 
 _BLOCK = 256  # points compared with each other at once: more waste comparisons, and fewer cost calls
 _GRID_CELLS, _GRID_MEASURES = 1 << 20, 6  # beyond these a grid is too large, or too coarse to drop much

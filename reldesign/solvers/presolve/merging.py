@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, affordable
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints, affordable
+from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import to_layers
 from reldesign.diagrams.system import Module
 from reldesign.solvers.presolve.dominance import efficient

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, distinct_rows
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints, distinct_rows
+from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import from_layers, to_layers
 from reldesign.diagrams.system import Module, System
 from reldesign.solvers.presolve.dominance import efficient, not_outpriced

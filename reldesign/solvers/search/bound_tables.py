@@ -21,9 +21,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reldesign import cores
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tick
+from reldesign.base import cores
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
 from reldesign.kernel import GROUPS, LANES, MOST_VECTORS, loop, padded
 from reldesign.solvers.presolve.dominance import efficient, weaknesses
 

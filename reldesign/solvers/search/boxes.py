@@ -15,8 +15,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from reldesign.arrays import Bools, Floats, Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Bools, Floats, Ints
+from reldesign.base.clock import tick
 from reldesign.solvers.branch_and_bound import report
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.choices import ChoiceList, is_two_state

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from reldesign.arrays import Bools, Floats, Ints, minus_log
+from reldesign.base.arrays import Bools, Floats, Ints, minus_log
 from reldesign.solvers.problem import Picks, Problem
 from reldesign.solvers.search.local_search import losses_by_level
 from reldesign.solvers.series.lagrangian import LagrangianDual

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Bools, Floats, Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Bools, Floats, Ints
+from reldesign.base.clock import tick
 
 _MOST_PAIRS = 1_500_000  # followed in all layers together: more give narrower ranges, and slower ones
 _UNEVEN, _FEW = 4, 8  # one layer may have this many times its share of them, and loses none while it has this part

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.arrays import Floats
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual

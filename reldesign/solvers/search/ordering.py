@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from reldesign.arrays import Ints, distinct_rows
-from reldesign.clock import tick
+from reldesign.base.arrays import Ints, distinct_rows
+from reldesign.base.clock import tick
 from reldesign.solvers.problem import Problem
 from reldesign.solvers.search.local_search import losses_by_level
 

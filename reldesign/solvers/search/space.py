@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reldesign import cores
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tick
+from reldesign.base import cores
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
 from reldesign.kernel import loop
 from reldesign.solvers.branch_and_bound import Nodes
 from reldesign.solvers.problem import Picks, Problem, hazard_of

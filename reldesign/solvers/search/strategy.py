@@ -6,7 +6,7 @@ of cores. Only a time limit changes the plan.
 
 import math
 
-from reldesign.arrays import Ints
+from reldesign.base.arrays import Ints
 from reldesign.solvers.branch_and_bound import report
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.boxes import BoxSearch, suits_boxes

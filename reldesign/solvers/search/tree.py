@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 
-from reldesign import clock, cores
-from reldesign.arrays import Floats, Ints
+from reldesign.base import clock, cores
+from reldesign.base.arrays import Floats, Ints
 from reldesign.solvers.branch_and_bound import beam_search, depth_first, report, tree_size
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.bound_tables import Table

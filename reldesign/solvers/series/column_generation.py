@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.arrays import Floats, distinct_rows
-from reldesign.clock import Stopped
+from reldesign.base.arrays import Floats, distinct_rows
+from reldesign.base.clock import Stopped
 from reldesign.solvers.presolve.reduction import LARGE_MODULE, SMALL_MODULE, Pricing, Reduction
 from reldesign.solvers.problem import Incumbents, Outcome, Problem, Slot
 from reldesign.solvers.series.lagrangian import LagrangianDual

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints, minus_log
+from reldesign.base.arrays import Floats, Ints, minus_log
 from reldesign.kernel import LANES, loop, padded
 from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first, report
 from reldesign.solvers.presolve.dominance import thinned

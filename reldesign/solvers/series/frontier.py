@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
 from reldesign.solvers.presolve.dominance import efficient, undominated
 from reldesign.solvers.problem import Picks, Problem
 

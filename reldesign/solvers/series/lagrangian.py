@@ -10,8 +10,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 
 _PIVOTS, _PIVOTS_PER_RESOURCE = 60, 80  # any prices give a valid bound, so stopping early only loosens it

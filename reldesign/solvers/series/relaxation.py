@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.arrays import Floats, Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual

@@ -6,8 +6,8 @@ among them is proven for an amount if even at that amount it is below the thresh
 
 import numpy as np
 
-from reldesign.arrays import Ints
-from reldesign.clock import tick
+from reldesign.base.arrays import Ints
+from reldesign.base.clock import tick
 from reldesign.solvers.presolve.dominance import undominated
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.core import Core

@@ -1,0 +1,1 @@
+"""A component's probabilities, from its units and the way in which they work together."""

@@ -1,0 +1,1 @@
+"""What every decision shares: choices in, status and bound out."""

@@ -1,0 +1,1 @@
+"""The choices of a design: units, options, policies and reliabilities."""

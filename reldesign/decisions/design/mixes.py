@@ -1,0 +1,224 @@
+"""The mixes of units that a component could have."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import lru_cache
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.base.arrays import Bools, Floats, Ints, affordable
+from reldesign.base.clock import tick
+from reldesign.components.component import Component, unit_limit
+from reldesign.components.distributions import component_distribution, unit_distribution
+from reldesign.decisions.core.scaling import IntegerScaling
+from reldesign.laws.law import WORKING, Conditions, Kind
+from reldesign.laws.levels import Algebra
+from reldesign.solvers.presolve.dominance import undominated, weaknesses
+
+_FEW = 6_000  # mixes that are quicker to list than to prune
+_WORTH_PRUNING = 300  # partial mixes that repay a test of dominance
+_MOST_TRIED = 50  # mixes tried for each that may be kept
+
+_TRIED = np.array_split(np.unique(np.geomspace(1, limits.UNITS.most, 60).astype(np.intp)), 6)
+_MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """A component, with what its units use as whole numbers."""
+
+    component: Component
+    each: Floats  # [option, resource], per unit
+    totals: dict[int, Floats]  # [count, resource], for the options that list their totals
+
+    @classmethod
+    def of(cls, component: Component, scaling: IntegerScaling) -> "Catalogue":
+        options = component.options
+        totals = {
+            index: np.array([scaling.uses(option, count) for count in range(most + 1)])
+            for index, option in enumerate(options)
+            if (most := option.most) is not None
+        }
+        each = [[0.0] * len(scaling.names) if i in totals else scaling.uses(option) for i, option in enumerate(options)]
+        return cls(component, np.array(each), totals)
+
+    def uses(self, counts: Ints) -> Floats:
+        return sum((totals[counts[:, index]] for index, totals in self.totals.items()), counts @ self.each)
+
+    def least_uses(self) -> Floats:
+        """Return amounts that no mix goes below."""
+        least = self.component.least
+        if not least or not self.totals:
+            return self.each.min(axis=0) * least
+        fewest = least if len(self.each) == 1 else 1
+        return np.min(
+            [self.totals[i][fewest:].min(axis=0) if i in self.totals else x for i, x in enumerate(self.each)], 0
+        )
+
+    def affordable(self, budget: Floats) -> list[float]:
+        """Return the most units of each option, which is infinite if nothing bounds it."""
+        most = math.inf if self.component.most is None else self.component.most
+        amounts = budget.tolist()
+        return [
+            min(most, len(self.totals[index]) - 1)
+            if index in self.totals
+            else min([most, *(max(b, 0.0) // u for b, u in zip(amounts, each, strict=True) if u and b < math.inf)])
+            for index, each in enumerate(self.each.tolist())
+        ]
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    """How far the listing goes."""
+
+    algebra: Algebra
+    at: Conditions
+    keep: int  # how many best designs must survive pruning; 0 for all
+    monotone: bool
+    negligible: float  # more units are not listed once they can change a probability by no more than this
+    most_units: float = math.inf  # for components that nothing else bounds
+    whole: bool = False  # no mix is left out for its reliability: a constraint or another circumstance may need it
+
+
+@dataclass(frozen=True)
+class Mixes:
+    counts: Ints  # [mix, option]
+    saturated: bool = False  # some were left out as negligible
+    capped: bool = False  # some were left out for `most_units`
+
+
+@lru_cache(maxsize=256)
+def _compositions(kinds: int, least: int, most: int) -> Ints:
+    counts = np.zeros((1, 0), dtype=np.intp)
+    for _ in range(kinds):
+        rows, more = np.nonzero(counts.sum(axis=1)[:, None] + np.arange(most + 1) <= most)
+        counts = np.column_stack([counts[rows], more])
+    counts = counts[counts.sum(axis=1) >= least][::-1]
+    return counts[np.argsort(counts.sum(axis=1), kind="stable")]
+
+
+def _enough(component: Component, index: int, most: float, enumeration: Enumeration) -> float:
+    """Return a count of one option beyond which more units change no probability by more than the negligible.
+
+    That holds once those units alone are all but surely at the highest level that they can reach. With failure modes
+    it is enough that they conduct: more units then only turn working into closed, which never helps.
+    """
+    most = min(most, unit_limit(component).most + 1)
+    algebra = enumeration.algebra
+    # No number of units makes up for a failed switch or a common cause, so those are left aside.
+    option, at = component.options[index], enumeration.at.last
+    sure = replace(option, standby=option.standby and replace(option.standby, switch=Decimal(1)))
+    others = (*component.options[:index], *component.options[index + 1 :]) if algebra.kind != Kind.TWO_STATE else ()
+    ideal = replace(component, options=(sure,), actions=others, common_cause=0.0)
+    for counts in (counts[(component.required <= counts) & (counts < most)] for counts in _TRIED):
+        if len(counts):
+            distribution = component_distribution(ideal, counts[:, None], algebra, at)
+            top = distribution.levels[-1]
+            if not option.standby:
+                unit = unit_distribution(option.unit, algebra, at)
+                top = unit.levels[unit.chances[:, 0] > 0][-1]
+                top = algebra.ceiling if top and algebra.kind == Kind.CAPACITY else top
+                top = min(top, WORKING) if algebra.kind == Kind.FAILURE_MODES else top
+            settled = distribution.chances[distribution.levels < top].sum(axis=0) <= enumeration.negligible
+            if settled.any():
+                return max(int(counts[settled.argmax()]), component.least) + max(enumeration.keep - 1, 0)
+    return math.inf
+
+
+def _pruned(catalogue: Catalogue, counts: Ints, budget: Floats, enumeration: Enumeration) -> Ints:
+    """Drop the partial mixes that others beat, whatever units are added to both."""
+    component, total = catalogue.component, counts.sum(axis=1)
+    distribution = component_distribution(component, counts, enumeration.algebra, enumeration.at.last)
+    # Below the negligible, one mix is as good as another.
+    weak = np.maximum(weaknesses(distribution.chances.T, True), math.log(enumeration.negligible or 1e-320))
+    fewer = [total] if component.most is not None else []
+    more = [-np.minimum(total, component.least)] if component.least > 1 or not total.all() else []
+    measures = np.column_stack([catalogue.uses(counts)[:, np.isfinite(budget)], *fewer, *more, weak])
+    return counts[undominated(measures, enumeration.keep)]
+
+
+def _can_be_completed(catalogue: Catalogue, counts: Ints, added: Ints, later: list[int], budget: Floats) -> Bools:
+    """Say, as [partial mix, addition], whether the `later` options, with those caps, can supply the fewest units."""
+    missing = np.maximum(catalogue.component.least - counts.sum(axis=1)[:, None] - added.sum(axis=1), 0)
+    possible = missing <= sum(later)
+    if later:
+        cheapest = catalogue.each[-len(later) :].min(axis=0)
+        for left, more, price in zip(
+            (budget - catalogue.uses(counts)).T, catalogue.uses(added).T, cheapest, strict=True
+        ):
+            possible &= more + missing * price <= left[:, None]
+    return possible
+
+
+def _grown(
+    catalogue: Catalogue, caps: list[int], most: int, budget: Floats, enumeration: Enumeration
+) -> tuple[Ints, bool]:
+    """List the mixes one option at a time, and say whether any were pruned."""
+    counts, pruned = np.zeros((1, len(caps)), dtype=np.intp), False
+    component = catalogue.component
+    comparable = (
+        enumeration.monotone and component.required == 1 and (enumeration.at.weights is None or not component.timed)
+    )
+    for index, cap in enumerate(caps):
+        tick()
+        if len(counts) > _WORTH_PRUNING and enumeration.keep and comparable and not enumeration.whole:
+            counts, pruned = _pruned(catalogue, counts, budget, enumeration), True
+        if len(counts) * (cap + 1) > _MOST_TRIED * limits.CHOICES.most:
+            raise limits.CHOICES.refusal()
+        added = np.zeros((cap + 1, len(caps)), dtype=np.intp)
+        added[:, index] = np.arange(cap + 1)
+        fits = added[:, index] <= most - counts.sum(axis=1)[:, None]
+        fits &= affordable(budget - catalogue.uses(counts), catalogue.uses(added))
+        if catalogue.component.least > 1:
+            fits &= _can_be_completed(catalogue, counts, added, caps[index + 1 :], budget)
+        limits.CHOICES.check(int(fits.sum()))
+        limits.CHOICE_CELLS.check(int(fits.sum()) * len(caps))
+        rows, more = np.nonzero(fits)
+        counts = counts[rows] + added[more]
+    counts = counts[counts.sum(axis=1) >= catalogue.component.least]
+    return counts[np.argsort(counts.sum(axis=1), kind="stable")], pruned
+
+
+def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mixes:
+    """Return the mixes, those with fewer units first. All that are within the budget and could matter are there."""
+    component, kinds = catalogue.component, len(catalogue.each)
+    caps, saturated, capped = catalogue.affordable(budget), False, False
+    limit = unit_limit(component)
+    most_units = (
+        enumeration.most_units if enumeration.most_units == math.inf else min(enumeration.most_units, limit.most)
+    )
+    for index, cap in enumerate(caps):
+        if (
+            cap > max(_MANY_UNITS, component.least)
+            and (component.most is None or kinds > 1)
+            and index not in catalogue.totals
+            and not enumeration.whole
+            and not component.options[index].unit.law.pooled
+        ):
+            enough = _enough(component, index, min(cap, most_units + 1), enumeration)
+            saturated |= enough < cap
+            caps[index] = cap = min(cap, enough)
+        if component.most is None and cap > max(most_units, component.least):
+            caps[index], capped = max(most_units, component.least), True
+    limit.check(max(caps))
+    whole = list(map(int, caps))
+    most = min(sum(whole), component.most or sum(whole))
+    if component.most is None and not catalogue.totals:
+        cheapest = zip(budget.tolist(), catalogue.each.min(axis=0).tolist(), strict=True)
+        most = int(min([most, *(max(amount, 0.0) // use for amount, use in cheapest if use and amount < math.inf)]))
+    if not component.mixing or kinds == 1:
+        singles = [(index, n) for n in range(max(component.least, 1), max(whole) + 1) for index in range(kinds)]
+        singles = [(0, 0)] * (component.least == 0) + [(index, n) for index, n in singles if n <= whole[index]]
+        limits.CHOICE_CELLS.check(len(singles) * kinds)
+        counts = np.zeros((len(singles), kinds), dtype=np.intp)
+        for row, (index, n) in zip(counts, singles, strict=True):
+            row[index] = n
+    elif math.comb(most + kinds, kinds) <= _FEW:
+        counts = _compositions(kinds, component.least, most)
+        counts = counts if min(whole) >= most else counts[(counts <= whole).all(axis=1)]
+    else:
+        counts, pruned = _grown(catalogue, whole, most, budget, enumeration)
+        saturated |= pruned
+    return Mixes(counts, saturated, capped)

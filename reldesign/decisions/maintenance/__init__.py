@@ -1,0 +1,1 @@
+"""The choices of a plan: actions, their order and their crews."""

@@ -1,0 +1,1 @@
+"""A design made ready to evaluate. Decisions build on this too."""

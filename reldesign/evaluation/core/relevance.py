@@ -1,0 +1,49 @@
+"""Components that the structure names, and whose state can never matter to it."""
+
+from contextlib import suppress
+
+from reldesign.base import clock
+from reldesign.base.words import listing
+from reldesign.components.distributions import own_levels
+from reldesign.diagrams.system import System, compile_system, without_constants
+from reldesign.errors import LimitError
+from reldesign.laws.law import Kind
+from reldesign.laws.levels import BINARY, Algebra
+from reldesign.model.model import Model
+
+_PATIENCE = 10.0  # seconds that `check` spends on compiling a structure
+_TOO_LARGE = "The structure is too large to look for components that can never matter."
+
+
+def _idle(system: System) -> list[int]:
+    relevant = {system.root}
+    for part, module in reversed(system.modules.items()):
+        if part in relevant:
+            relevant.update(
+                inner for inner, nodes in zip(module.inputs, module.diagram.tables, strict=True) if len(nodes)
+            )
+    return [part for part in range(len(system.leaves)) if part not in relevant]
+
+
+def idle_components(model: Model, system: System) -> list[str]:
+    """Return a warning that names them, if there are any. Among capacities only dead ends can be told for sure."""
+    if model.kind == Kind.CAPACITY:
+        return []
+    if system.too_large:
+        return [_TOO_LARGE]
+    idle = _idle(without_constants(system) if model.kind == Kind.TWO_STATE else system)
+    names = listing((model.structure.names[part] for part in idle), 12 if model.is_fault_tree else len(idle))
+    return [
+        f"Whether {names} work{'s' * (len(idle) == 1)} can never matter to the system. Check the structure."
+    ] * bool(idle)
+
+
+def structure_warnings(model: Model) -> list[str]:
+    """Return the same warning for a model that has not been compiled, and may have no design or mission yet."""
+    if model.kind == Kind.CAPACITY or model.tops:
+        return []
+    algebra = Algebra(model.kind, model.top)
+    own = (own_levels(component, algebra) for component in model.components.values())
+    with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE, interruptible=False):
+        return idle_components(model, compile_system(model, [BINARY if x is None else x for x in own], algebra))
+    return [_TOO_LARGE]

@@ -1,0 +1,241 @@
+"""`prioritize`: importance measures, and Fadam and Dawood's dynamic reliability indices."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.base.arrays import Ints
+from reldesign.base.words import quoted, suggestion
+from reldesign.errors import InputError
+from reldesign.evaluation.core.conditionals import BITS, Conditionals, conditionals, exact, mean_conditionals
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.importance import derivatives
+from reldesign.evaluation.outputs import check_demand
+from reldesign.laws.law import CLOSED, OPEN, WORKING, Kind
+from reldesign.model.consistency import is_coherent, reliability_is
+from reldesign.model.model import Model
+from reldesign.model.values.document import Invalid
+from reldesign.model.values.fields import whole
+from reldesign.results import HIDDEN, Result
+
+MEASURES = (
+    *("improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely"),
+    *("failure_states", "repair_states", "structural_failure", "structural_repair", "cdri_failure", "cdri_repair"),
+)
+Observations = Sequence[Mapping[str, Any]]
+Columns = dict[str, list[Any]]
+_CUT_BUDGET = 1_500_000  # diagram operations spent on Fussell-Vesely when it is not the measure asked for
+
+
+@dataclass(frozen=True, kw_only=True)
+class Priorities(Result):
+    """What `prioritize` found.
+
+    Attributes:
+        ranking: The components' names, the most important `by` the measure first.
+        components: Every measure of each. One that is undefined is None, and one that is infinite is `math.inf`.
+        diri_failure, diri_repair: The integrated dynamic indices.
+
+    >>> import reldesign as rd
+    >>> round(rd.prioritize(rd.example("radio")).components["speaker"]["birnbaum"], 2)
+    0.44
+
+    The attributes are the JSON keys of docs/commands.md.
+    """
+
+    ranking: list[str]
+    by: str
+    components: dict[str, dict[str, float | None]]
+    diri_failure: float | None
+    diri_repair: float | None
+    reliability: float
+    unreliability: float
+    reliability_is: str = "reliability"
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def _ratio(top: float, bottom: float) -> float | None:
+    return top / bottom if bottom else math.inf if top else None
+
+
+def held_losses(found: Conditionals, chances: Sequence[Any], kind: Kind) -> list[tuple[int, int]]:
+    """Return the loss with each component failed, and with it at its best."""
+    if kind != Kind.FAILURE_MODES:
+        return [(given[0], given[-1]) for given in found.given]
+    # A three-state element is best when it works, and "failed" is its own mix of open and closed.
+    ends = []
+    for given, chance in zip(found.given, map(exact, chances), strict=True):
+        opens, closes = (chance[OPEN], chance[CLOSED]) if chance[OPEN] or chance[CLOSED] else (1, 0)
+        ends.append(((given[OPEN] * opens + given[CLOSED] * closes) // (opens + closes), given[WORKING]))
+    return ends
+
+
+def importance(mission: Mission) -> Columns:
+    """Return the measures that follow from holding each component at its worst and at its best."""
+    found = mean_conditionals(mission.system, mission.chances, mission.outcomes, mission.at.weights)
+    ends, q = held_losses(found, list(map(mission.mean, mission.chances)), mission.model.kind), found.value(found.loss)
+    gains = [found.value(found.loss - best) for _, best in ends]
+    return {
+        "improvement": gains,
+        "birnbaum": [found.value(worst - best) for worst, best in ends],
+        "criticality": [gain / q if q else None for gain in gains],
+        "raw": [_ratio(found.value(worst), q) for worst, _ in ends],
+        "rrw": [_ratio(q, found.value(best)) for _, best in ends],
+    }
+
+
+def _observed_vectors(mission: Mission, observed: Observations) -> Ints:
+    names, faults = list(mission.components), Invalid()
+    vectors = np.zeros((len(observed), len(names)), dtype=np.intp)
+    for row, vector in enumerate(observed):
+        for name in vector.keys() - mission.components.keys():
+            faults.add(f"no component named {quoted(name)}. {suggestion(str(name), names)}", row, name)
+        for column, name in enumerate(names):
+            with faults.gathering(row, name):
+                count = len(mission.system.leaves[column])
+                if name not in vector:
+                    raise Invalid("this component's state is missing. Give a state for every component.")
+                if (state := whole(0).read(vector[name])) >= count:
+                    raise Invalid(f"{name} has no state {state}. Its states are 0 to {count - 1}.")
+                vectors[row, column] = state
+        if faults.faults:
+            raise faults.located(observed)
+    if not len(vectors):
+        raise InputError("There are no observations. Give at least one state vector.")
+    return np.unique(vectors, axis=0)
+
+
+def _boundary_counts(mission: Mission, even: Conditionals, observed: Observations | None) -> list[list[int]]:
+    """Return how many vectors are on each component's failure boundary, and on its repair boundary."""
+    system, n = mission.system, len(mission.chances)
+    if observed is not None:
+        vectors = _observed_vectors(mission, observed)
+        return [
+            [int(derivatives.on_boundary(system, vectors, i, of).sum()) for i in range(n)]
+            for of in ("failure", "repair")
+        ]
+    if mission.model.kind == Kind.TWO_STATE and is_coherent(mission.model):
+        # Both boundaries are then the critical vectors, which the structural importance has counted already.
+        return [[((failed - working) << n - 1) // even.one for failed, working in even.given]] * 2
+    counts = derivatives.count_changes(system, [(1, 0), (0, 1)])
+    return [[count[1, 0, 0] for count in counts], [count[0, -1, 1] for count in counts]]
+
+
+def _dynamic(mission: Mission, counts: list[list[int]], repair_weight: str) -> Columns:
+    vectors = math.prod(map(len, mission.system.leaves))
+    columns: Columns = {}
+    for of, count, state in zip(
+        ("failure", "repair"), counts, (1, 0 if repair_weight == "failed" else -1), strict=True
+    ):
+        shares = [number / vectors for number in count]
+        columns[f"{of}_states"], columns[f"structural_{of}"] = count, shares
+        columns[f"cdri_{of}"] = [
+            share * float(mission.mean(p)[state, 0]) for share, p in zip(shares, mission.chances, strict=True)
+        ]
+    return columns
+
+
+def _integrated(indices: list[float] | None) -> float | None:
+    return None if indices is None else math.prod(1 - c for c in indices) * sum(c / (1 - c) for c in indices)
+
+
+def _fussell_vesely(mission: Mission, q: float, asked: bool, warnings: list[str]) -> Columns:
+    from reldesign.evaluation.importance.fussell_vesely import failed_cut_chances
+
+    chances = failed_cut_chances(mission.system, mission.chances, math.inf if asked else _CUT_BUDGET)
+    if chances is not None:
+        means = (float(mission.mean(chance[None])[0, 0]) for chance in chances)
+        return {"fussell_vesely": [min(mean / q, 1.0) if q else None for mean in means]}
+    if asked:
+        raise limits.DIAGRAM_NODES.refusal("fussell_vesely")
+    warnings.append(
+        "Exact Fussell-Vesely is slow for this structure, and is left out. --by fussell_vesely computes it."
+    )
+    return {}
+
+
+def _equally_likely(mission: Mission) -> list[Any]:
+    """Distribution each component evenly over the levels that it lists. An outage that was added is not one of them."""
+    uniform = []
+    for (component, counts), levels in zip(mission.fitted.values(), mission.system.leaves, strict=True):
+        units = [option.unit for option in component.options]
+        added = any(counts) and any(unit.law.levels[0] > 0 and not unit.failed for unit in units)
+        uniform.append(np.append(np.zeros(int(added)), np.full(len(levels) - added, 1 / (len(levels) - added))))
+    return uniform
+
+
+def _ranking(names: list[str], values: list[Any]) -> list[str]:
+    """Sort from the greatest down. Values that differ only by rounding keep the model's order."""
+    keys = [-math.inf if v is None else float(f"{v:.12g}") if isinstance(v, float) else v for v in values]
+    return [names[index] for index in sorted(range(len(names)), key=lambda index: -keys[index])]
+
+
+def _idle_repairs(mission: Mission, improvement: list[float]) -> list[str]:
+    failed = [i for i, part in enumerate(mission.components.values()) if part.options[0].unit.failed]
+    if len(failed) > 1 and not any(improvement):
+        return ["No single repair helps, because several failed components each stop the system. Use maintain."]
+    return []
+
+
+def prioritize(
+    model: Model, *, by: str = "improvement", observed: Observations | None = None, repair_weight: str = "failed"
+) -> Priorities:
+    """Rank the components by an importance measure.
+
+    Args:
+        model: Its design is ranked; where it has none, the fewest units.
+        by: "improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely" or a dynamic index.
+        observed: Count only these state vectors, each a {component: state}, in the dynamic indices.
+        repair_weight: Weigh the repair index by the chance that the component has "failed", or is "restored".
+
+    >>> import reldesign as rd
+    >>> rd.prioritize(rd.example("plant-shutdown")).ranking[0]
+    'burner_3'
+
+    Source: the classical measures, and Fadam and Dawood's dynamic indices; docs/maintenance.md defines each.
+    """
+    for word, known in ((by, MEASURES), (repair_weight, ("failed", "restored"))):
+        if word not in known:
+            raise InputError(f"{quoted(word)} is not known here. {suggestion(word, known)}")
+    if observed is not None and not derivatives.has_ordered_states(model):
+        raise InputError(f"Observed states with {model.kind} are not supported. They need two-state or states laws.")
+    mission = Mission(model, outages=True)
+    q, r = mission.risk()
+    if not r:
+        check_demand(model)
+    columns, names = importance(mission), list(model.components)
+    warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
+    countable = len(names) <= limits.SET_COMPONENTS.most
+    uniform = _equally_likely(mission)
+    even = conditionals(mission.system, uniform, mission.outcomes, max(BITS, len(names) * countable + 1))
+    columns["structural"] = [even.value(worst - best) for worst, best in held_losses(even, uniform, model.kind)]
+    if model.kind == Kind.TWO_STATE and is_coherent(model):
+        columns |= _fussell_vesely(mission, q, by == "fussell_vesely", warnings)
+    if derivatives.has_ordered_states(model):
+        if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
+            columns |= _dynamic(mission, _boundary_counts(mission, even, observed), repair_weight)
+        else:
+            warnings.append(
+                "The dynamic indices are left out: the state vectors are too many for them to mean anything."
+            )
+    if by not in columns:
+        raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
+    return Priorities(
+        ranking=_ranking(names, columns[by]),
+        by=by,
+        components={
+            name: {measure: columns[measure][index] if measure in columns else None for measure in MEASURES}
+            for index, name in enumerate(names)
+        },
+        diri_failure=_integrated(columns.get("cdri_failure")),
+        diri_repair=_integrated(columns.get("cdri_repair")),
+        reliability=r,
+        unreliability=q,
+        reliability_is=reliability_is(model),
+        warnings=warnings,
+        model=model,
+    )

@@ -1,0 +1,1 @@
+"""Curves, mean life, hazard rate and outages."""

@@ -1,0 +1,151 @@
+"""Reliability as time passes: curves, the hazard rate, the mean life, and the time to a given reliability."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reldesign.base.arrays import Floats
+from reldesign.errors import InputError
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.over_time.hazard_rate import hazard_rates
+from reldesign.laws.fixed import OfTime
+from reldesign.laws.fuzzy import Lifecycle
+from reldesign.laws.law import Conditions
+from reldesign.laws.proof_tests import Tested
+from reldesign.laws.upkeep import Upkeep
+from reldesign.model.consistency import NOT_MONOTONE, has_common_causes, has_monotone_structure
+from reldesign.model.model import Model
+from reldesign.model.values.times import times_for
+from reldesign.results import OPTIONAL, Result
+
+_LOG_TIMES = np.arange(-690.0, 691.0, 15.0)  # all the time scales that a float can hold
+
+
+@dataclass(frozen=True, kw_only=True)
+class Curve(Result):
+    times: list[float]
+    reliability: list[float]
+    unreliability: list[float]
+    hazard: list[float]
+    availability: list[float] | None = field(default=None, metadata=OPTIONAL)  # from a start with every unit up
+    time_unit: str = "hours"
+    reliability_is: str = "reliability"
+
+
+def has_mean_life(mission: Mission) -> bool:
+    """Say whether every unit has a lifetime, and the system once failed stays failed."""
+    model = mission.model
+    return all(law.mortal for law in mission.laws) and has_monotone_structure(model) and not has_common_causes(model)
+
+
+def _clenshaw_curtis(intervals: int) -> Floats:
+    angles = np.pi * np.arange(intervals + 1) / intervals
+    orders = np.arange(intervals + 1)
+    moments = np.array([0.0 if k % 2 else 2 / (1 - k * k) for k in orders])
+    return np.linalg.solve(np.cos(np.outer(orders, angles)), moments)
+
+
+def mean_life(mission: Mission) -> float:
+    """Integrate R(t) adaptively over log time, which suits any time scale and heavy tails alike."""
+    times = np.exp(_LOG_TIMES)
+    surviving = mission.over(times)[1]
+    # R never rises, so each stretch's share of the integral lies between these two.
+    least, most = (surviving * times).max(), surviving[:-1] * times[1:]
+    if not least:
+        return 0.0
+    if most[-1] > 1e-9 * least:
+        return math.inf
+    starts, width = _LOG_TIMES[:-1][most > 1e-13 * least], 15.0
+    nodes, fine, coarse = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2, _clenshaw_curtis(16), _clenshaw_curtis(8)
+    total = 0.0
+    while len(starts):
+        starts, width = (starts[:, None] + np.arange(3) * width / 3).ravel(), width / 3
+        t = np.exp(starts[:, None] + nodes * width)
+        values = mission.over(t.ravel())[1].reshape(t.shape) * t * width / 2
+        areas = values @ fine
+        rough = np.abs(areas - values[:, ::2] @ coarse) > 1e-10 * (total + areas.sum())
+        rough &= width > 1e-11 and len(starts) < 3000
+        total += areas[~rough].sum()
+        starts = starts[rough]
+    return float(total)
+
+
+def curve(mission: Mission, times: ArrayLike) -> Curve:
+    t = np.atleast_1d(np.asarray(times_for(mission.model.time_unit, times), dtype=float))
+    if t.ndim != 1 or not len(t) or not (np.isfinite(t) & (t >= 0)).all():
+        raise InputError("times: give a list of finite times that are not negative.")
+    hazard = hazard_rates(mission, t)
+    mission.caveats.about.clear()
+    failure, success = mission.over(t)
+    repaired = any(isinstance(law, Upkeep) for law in mission.laws)
+    return Curve(
+        times=t.tolist(),
+        reliability=success.tolist(),
+        unreliability=failure.tolist(),
+        hazard=hazard.tolist(),
+        availability=mission.over(t, transient=True)[1].tolist() if repaired else None,
+        time_unit=mission.model.time_unit,
+        reliability_is="availability" if repaired else "reliability",
+        warnings=mission.warnings,
+    )
+
+
+def time_at(mission: Mission, reliability: float) -> float:
+    """Return the first time at which reliability is down to this value; infinity if it never is."""
+    if not 0 < reliability < 1:
+        raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
+    model = mission.model
+    rated = any(isinstance(unit.law, Lifecycle) for part in mission.components.values() for unit in part.units)
+    tested = any(isinstance(law, Tested | OfTime) for law in mission.laws)
+    if rated or tested or not has_monotone_structure(model):
+        why = "a lifecycle rating" if rated else "a tested law or a formula of time" if tested else NOT_MONOTONE
+        raise InputError(f"With {why} reliability can rise again, so it has no one time of falling. Use --times.")
+    times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])
+    for _ in range(12):
+        failure, success = mission.over(times)
+        fallen = failure >= 1 - reliability if reliability > 0.5 else success <= reliability
+        if fallen[0] or not fallen.any():
+            return float(times[0]) if fallen[0] else math.inf
+        low, high = times[fallen.argmax() - 1 : fallen.argmax() + 1]
+        times = np.geomspace(low or high / 2, high, 33)
+    return float(high)
+
+
+def _timeless(model: Model) -> Mission:
+    return Mission(model, at=Conditions(np.zeros(1), model.alpha))
+
+
+def reliability_curve(model: Model, times: ArrayLike) -> Curve:
+    """Return the `reliability`, the `unreliability` and the `hazard` rate at each of the `times`.
+
+    Args:
+        model: It needs no `mission_time`.
+        times: Finite, and not negative.
+
+    >>> import reldesign as rd
+    >>> lamp = rd.Model(components={"lamp": {"exponential": {"rate": 0.01}}}, structure="lamp")
+    >>> [round(rate, 9) for rate in rd.reliability_curve(lamp, [0, 100]).hazard]
+    [0.01, 0.01]
+
+    Source: each law's own density, carried through the diagram; see docs/methods.md.
+    """
+    return curve(_timeless(model), times)
+
+
+def time_to_reliability(model: Model, reliability: float) -> float:
+    """Return the first time at which reliability falls to a value, or infinity if it never does.
+
+    Args:
+        model: It needs no `mission_time`.
+        reliability: Between 0 and 1; 0.9 gives the B10 life.
+
+    >>> import reldesign as rd
+    >>> lamp = rd.Model(components={"lamp": {"exponential": {"rate": 0.01}}}, structure="lamp")
+    >>> round(rd.time_to_reliability(lamp, 0.5), 4)
+    69.3147
+
+    Source: bisection on the exact reliability.
+    """
+    return time_at(_timeless(model), reliability)

@@ -1,0 +1,189 @@
+"""Formulas as data: parsed to a list of steps, which can do arithmetic and nothing else."""
+
+import decimal
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property, lru_cache, reduce
+from typing import Any
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.base.words import quoted, suggestion
+from reldesign.errors import InputError
+
+NAME = r"[^\W\d]\w*"
+_TOKEN = re.compile(rf"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{{1,4}})?)|`([^`]+)`|({NAME})|(\*\*|\S))")
+_NUMERAL, _WORD, _SIGN = 1, 3, 4  # that pattern's groups
+_DIGITS = decimal.Context(prec=60, Emax=999, Emin=-999, traps=[])  # so that 1 - q keeps the digits of a small q
+_NAN = Decimal("nan")
+
+
+def _test(holds: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *xs: np.where(np.isnan(sum(xs)), np.nan, holds(*xs) * 1.0)
+
+
+# Each function with its number of arguments; 0 is any number.
+FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
+    **{name: (1, getattr(np, name)) for name in ("exp", "expm1", "log", "log10", "log1p", "sqrt", "abs", "ceil")},
+    **{name: (1, getattr(np, name)) for name in ("floor", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: (1, getattr(np, f"arc{name[1:]}")) for name in ("asin", "acos", "atan")},
+    "ln": (1, np.log),
+    "pow": (2, np.power),
+    "mod": (2, np.fmod),
+    "min": (0, lambda *xs: reduce(np.minimum, xs)),
+    "max": (0, lambda *xs: reduce(np.maximum, xs)),
+    "mean": (0, lambda *xs: sum(xs) / len(xs)),
+    "less": (2, _test(np.less)),
+    "equal": (2, _test(np.equal)),
+    "if": (3, lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no))),
+}
+_OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "neg": np.negative}
+_EXACT: dict[str, Callable[..., Decimal]] = {
+    "+": _DIGITS.add,
+    "-": _DIGITS.subtract,
+    "*": _DIGITS.multiply,
+    "/": _DIGITS.divide,
+    "neg": _DIGITS.minus,
+    "^": _DIGITS.power,
+    "pow": _DIGITS.power,
+    "exp": _DIGITS.exp,
+    "log": _DIGITS.ln,
+    "ln": _DIGITS.ln,
+    "sqrt": _DIGITS.sqrt,
+    "abs": _DIGITS.abs,
+    "min": lambda *xs: min(xs),
+    "max": lambda *xs: max(xs),
+}
+Step = Decimal | str | tuple[str, int]  # a number, a name, or an operation on so many of the values before it
+
+
+def in_floats(op: str, *values: Any) -> Any:
+    return (_OPERATORS.get(op) or FUNCTIONS[op][1])(*values)
+
+
+def _in_decimals(op: str, *values: Decimal) -> Decimal:
+    if op == "if" and values[0].is_finite():
+        return values[1] if values[0] else values[2]
+    if not all(value.is_finite() for value in values):
+        return _NAN
+    return _EXACT[op](*values) if op in _EXACT else Decimal(repr(float(in_floats(op, *map(float, values)))))
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str
+    steps: tuple[Step, ...]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(step for step in self.steps if isinstance(step, str)))
+
+    def run(self, values: Mapping[str, Any], number: Callable[[Decimal], Any], apply: Callable[..., Any]) -> Any:
+        """Work it out in any arithmetic: `number` brings a constant into it, and `apply` does an operation."""
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            for step in self.steps:
+                if isinstance(step, tuple):
+                    stack[-step[1] :] = [apply(step[0], *stack[-step[1] :])]
+                else:
+                    stack.append(values[step] if isinstance(step, str) else number(step))
+        return stack[0]
+
+    def exactly(self, values: Mapping[str, Decimal]) -> Decimal:
+        value: Decimal = self.run(values, _DIGITS.create_decimal, _in_decimals)
+        if not value.is_finite():
+            cause = "divides by 0, overflows, or takes a function where it is undefined"
+            raise InputError(f"{quoted(self.text)} has no value: it {cause}. Check its numbers.")
+        return value
+
+    def over(self, values: Mapping[str, Any]) -> Any:
+        """Work it out on arrays. Where it is undefined, the result is not finite."""
+        return self.run(values, float, in_floats)
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text, self.steps = text, list[Step]()
+        self.tokens = [(match.lastindex, match[match.lastindex or 0]) for match in _TOKEN.finditer(text.rstrip())][::-1]
+
+    def error(self, wanted: str) -> InputError:
+        found = quoted(self.tokens[-1][1]) if self.tokens else "its end"
+        return InputError(f"the formula {quoted(self.text)} needs {wanted} at {found}. Write it as in 2 * (a + b^2).")
+
+    def take(self, *signs: str) -> str | None:
+        return (
+            self.tokens.pop()[1]
+            if self.tokens and self.tokens[-1][0] == _SIGN and self.tokens[-1][1] in signs
+            else None
+        )
+
+    def sum(self, depth: int) -> None:
+        self.product(depth)
+        while sign := self.take("+", "-"):
+            self.product(depth)
+            self.steps.append((sign, 2))
+
+    def product(self, depth: int) -> None:
+        self.power(depth)
+        while sign := self.take("*", "/"):
+            self.power(depth)
+            self.steps.append((sign, 2))
+
+    def power(self, depth: int) -> None:
+        limits.FORMULA_DEPTH.check(depth)
+        if sign := self.take("+", "-"):
+            self.power(depth + 1)
+            self.steps += [("neg", 1)] * (sign == "-")
+            return
+        self.atom(depth + 1)
+        if self.take("^", "**"):
+            self.power(depth + 1)
+            self.steps.append(("^", 2))
+
+    def bracketed(self, depth: int, several: bool) -> int:
+        count = 1
+        self.sum(depth)
+        while several and self.take(","):
+            self.sum(depth)
+            count += 1
+        if not self.take(")"):
+            raise self.error("a closing bracket")
+        return count
+
+    def atom(self, depth: int) -> None:
+        if self.take("("):
+            self.bracketed(depth, several=False)
+            return
+        if not self.tokens or self.tokens[-1][0] == _SIGN:
+            raise self.error("a number or a name")
+        kind, word = self.tokens.pop()
+        if kind == _WORD and self.take("("):
+            if word not in FUNCTIONS:
+                raise InputError(f"there is no function {quoted(word)}. {suggestion(word, FUNCTIONS)}")
+            count, wanted = self.bracketed(depth, several=True), FUNCTIONS[word][0]
+            if wanted not in (0, count):
+                raise InputError(f"in {quoted(self.text)}, {word} has {count} arguments. Give it {wanted}.")
+            self.steps.append((word, count))
+        else:
+            self.steps.append(
+                Decimal(word) if kind == _NUMERAL else Decimal(math.pi) if (kind, word) == (_WORD, "pi") else word
+            )
+
+
+@lru_cache(maxsize=1 << 12)
+def parse(text: str) -> Formula:
+    limits.FORMULA_LENGTH.check(len(text))
+    parser = _Parser(text)
+    parser.sum(0)
+    if parser.tokens:
+        raise parser.error("an operator")
+    return Formula(text, tuple(parser.steps))
+
+
+def spelled(name: str) -> str:
+    """Return a name as a formula must write it."""
+    return name if re.fullmatch(NAME, name) and name.lower() not in ("inf", "nan", "infinity") else f"`{name}`"

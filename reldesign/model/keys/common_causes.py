@@ -1,0 +1,112 @@
+"""Common-cause groups across components. Each set of members that can fail together becomes a component of its own."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+from math import comb, prod
+from typing import Any
+
+from reldesign import limits
+from reldesign.base.words import quoted, suggestion
+from reldesign.components.component import Component, Option, Unit
+from reldesign.laws.law import Kind
+from reldesign.model.keys.laws import LAWS, law_in
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Invalid
+from reldesign.model.values.times import TIME
+
+_FACTORS = f.list_of(f.PROBABILITY)
+_MODELS = {"beta": f.PROBABILITY, "mgl": _FACTORS, "alpha": _FACTORS, "phi": _FACTORS}
+_LAW = f.record(LAWS | {"age": TIME}).about("What the shared events are shares of. Default: the members' own law.")
+GROUPS = f.map_of(f.record({"members": f.list_of(f.NAME, 2), **_MODELS, "law": _LAW}, "members"))
+
+
+def shares(model: str, factors: Any, size: int) -> dict[int, float]:
+    """Return the share of a member's unreliability that each event of so many members has."""
+    if model == "beta":
+        return {1: 1 - factors, size: factors}
+    if len(factors) > (most := size - (model == "mgl")):
+        raise Invalid(f"{len(factors)} factors are too many for {size} members. Give at most {most}.", model)
+    if model == "mgl":
+        onward = [*factors, 0.0]
+        return {k: prod(onward[: k - 1]) * (1 - x) / comb(size - 1, k - 1) for k, x in enumerate(onward, 1)}
+    if not any(factors) or (model == "phi" and abs(sum(factors) - 1) > 1e-4):
+        raise Invalid(f"the factors sum to {sum(factors):g}. Make them sum to 1.", model)
+    if model == "phi":
+        return dict(enumerate(factors, 1))
+    total = sum(k * x for k, x in enumerate(factors, 1))
+    return {k: k * x / total / comb(size - 1, k - 1) for k, x in enumerate(factors, 1)}
+
+
+def _check_member(name: str, component: Component) -> None:
+    pooled = any(unit.law.pooled for unit in component.units) and component.most != 1
+    unsupported = {
+        "a law that is not two-state": any(unit.kind != Kind.TWO_STATE for unit in component.units),
+        "standby": any(option.standby for option in component.options),
+        "a common_cause of its own": component.common_cause,
+        "a choice of stock, age, interval or reliability": component.has_policy or component.chosen,
+        "several units that share tests, crews or spares": pooled,
+    }
+    for what in (what for what, found in unsupported.items() if found):
+        raise Invalid(
+            f"{quoted(name)} has {what}, which common_causes does not support. Remove one of them.", "members"
+        )
+
+
+def _shared_unit(group: Mapping[str, Any], members: list[Component]) -> Unit:
+    if "law" in group:
+        law = law_in(group["law"])[0]
+        if law is None or law.kind != Kind.TWO_STATE or (group["law"].get("age") and not law.ageing):
+            raise Invalid("give one two-state law, such as unreliability: 0.01. Only a lifetime has an age.", "law")
+        return Unit(law, age=group["law"].get("age", 0.0))
+    first, *others = (replace(option.unit, failed=False) for member in members for option in member.options)
+    if any(other != first for other in others):
+        cause = "the members differ in their laws or ages, so the shared failure has no one probability."
+        raise Invalid(
+            f"{cause} Make them alike, or give the group a law, as in law: {{unreliability: 0.01}}.", "members"
+        )
+    return first
+
+
+def _expand(
+    name: str, group: Mapping[str, Any], components: dict[str, Component], shared: dict[str, list[str]]
+) -> None:
+    members, models = group["members"], [key for key in _MODELS if key in group]
+    if len(models) != 1:
+        raise Invalid("give one of beta, mgl and alpha.")
+    for member in members:
+        if member not in components:
+            raise Invalid(f"no component named {quoted(member)}. {suggestion(member, components)}", "members")
+        if member in shared:
+            raise Invalid(f"{quoted(member)} is a member already. A component is in one group, once.", "members")
+        _check_member(member, components[member])
+        shared[member] = []
+    unit = _shared_unit(group, [components[member] for member in members])
+    own, *together = sorted(shares(models[0], group[models[0]], len(members)).items())
+    if sum(comb(len(members), size) for size, _ in together) > limits.GROUP_EVENTS.most:
+        raise Invalid(str(limits.GROUP_EVENTS.refusal()), "members")
+    for size, share in together:
+        for struck in combinations(members, size):
+            event = f"{name}[{'all' if size == len(members) > 4 else ' + '.join(struck)}]"
+            if event in components:
+                raise Invalid(f"its shared event is named {quoted(event)}, as a component is. Rename the group.")
+            components[event] = Component((Option("", replace(unit, share=share), {}),))
+            for member in struck:
+                shared[member].append(event)
+    for member in members:
+        options, actions = (
+            tuple(replace(option, unit=replace(option.unit, share=own[1])) for option in given)
+            for given in (components[member].options, components[member].actions)
+        )
+        components[member] = replace(components[member], options=options, actions=actions)
+
+
+def with_common_causes(
+    components: Mapping[str, Component], groups: Mapping[str, Any], faults: Invalid
+) -> tuple[dict[str, Component], dict[str, list[str]]]:
+    """Return the components, with the shared events after them; and the events that strike each member."""
+    expanded, shared = dict(components), dict[str, list[str]]()
+    for name, group in groups.items():
+        with faults.gathering("common_causes", name):
+            _expand(name, group, expanded, shared)
+    return expanded, shared

@@ -1,0 +1,146 @@
+"""Linear rules on the units that are fitted, or on the actions that are taken."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from reldesign.base.words import quoted, suggestion
+from reldesign.components.component import Component
+from reldesign.errors import InputError
+from reldesign.formulas.formula import NAME, Formula, parse
+from reldesign.model.values.document import Invalid
+from reldesign.model.values.parameters import Parameters
+
+Term = tuple[str, str]  # a component, and one of its options or actions; "" for them all
+Linear = dict[Term | None, Fraction]  # None holds the constant
+_WORD = rf"(?:`[^`]+`|{NAME})"
+_PIECES = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|({_WORD})\.({_WORD})|{_WORD}|([<>=!]=?|[≤≥])")
+_RELATIONS = {"<=": (1,), "≤": (1,), ">=": (-1,), "≥": (-1,), "==": (1, -1), "=": (1, -1)}
+_DOT = "\x1f"
+_LARGEST = 10**9  # of a coefficient as a whole number, so that floats add them exactly
+
+
+@dataclass(frozen=True)
+class Row:
+    """Σ coefficient × term ≤ most, in whole numbers. `step` is what 1 of those is in the rule as it was written."""
+
+    terms: dict[Term, int]
+    most: int
+    step: Fraction
+
+    def of(self, component: str, names: list[str]) -> list[int]:
+        """Return what one unit of each of the component's options adds, or each of its actions."""
+        own = self.terms.get((component, ""), 0)
+        return [own + (self.terms.get((component, name), 0) if name else 0) for name in names]
+
+
+@dataclass(frozen=True)
+class Constraint:
+    text: str
+    rows: tuple[Row, ...]
+    kinds: frozenset[str]  # "options" and "actions", as far as all its names could be those
+
+    def slack(self, taken: Mapping[str, Mapping[str, int]]) -> float:
+        """`taken` has each component's units by option, or 1 for its action. Below 0, the rule is broken."""
+
+        def left(row: Row) -> Fraction:
+            counts = ((x, taken.get(name, {}), which) for (name, which), x in row.terms.items())
+            return row.step * (
+                row.most - sum(x * (own.get(which, 0) if which else sum(own.values())) for x, own, which in counts)
+            )
+
+        return float(min(map(left, self.rows)))
+
+
+def _scaled(linear: Linear, by: Fraction) -> Linear:
+    return {term: value * by for term, value in linear.items()}
+
+
+def _applied(text: str, op: str, *operands: Linear) -> Linear:
+    plain = [x.keys() <= {None} for x in operands]
+    constants = [x.get(None, Fraction(0)) for x in operands]
+    if op in ("+", "-"):
+        first, second = operands[0], _scaled(operands[1], Fraction(1 if op == "+" else -1))
+        return first | {term: first.get(term, 0) + value for term, value in second.items()}
+    if op == "neg":
+        return _scaled(operands[0], Fraction(-1))
+    if op == "*" and any(plain):
+        return _scaled(operands[plain[0]], constants[not plain[0]])
+    if op == "/" and plain[1] and constants[1]:
+        return _scaled(operands[0], 1 / constants[1])
+    if not all(plain):
+        raise Invalid(f"{quoted(text)} is not linear. Only add components, and multiply them by numbers.")
+    numbers = (Decimal(x.numerator) / x.denominator for x in constants)
+    return {None: Fraction(Formula(text, (*numbers, (op, len(operands)))).exactly({}))}
+
+
+def _term(name: str, components: Mapping[str, Component], parameters: Parameters) -> Linear:
+    owner, _, which = name.partition(_DOT)
+    if name in parameters.values:
+        if name in components:
+            raise Invalid(f"{quoted(name)} is both a component and a parameter. Rename one.")
+        return {None: Fraction(parameters.values[name])}
+    if f"{owner}.{which}" in components:
+        owner, which = f"{owner}.{which}", ""
+    if owner not in components:
+        hint = " Put a name that has a space or a hyphen in backquotes." * any(owner in known for known in components)
+        raise Invalid(f"no component named {quoted(owner)}. {suggestion(owner, components)}{hint}")
+    known = [x.name for x in (*components[owner].options, *components[owner].actions) if x.name]
+    if which and which not in known:
+        raise Invalid(f"{owner} has no option or action named {quoted(which)}. {suggestion(which, known)}")
+    return {(owner, which): Fraction(1)}
+
+
+def _row(difference: Linear) -> Row:
+    terms = {term: value for term, value in difference.items() if term and value}
+    if not terms:
+        raise Invalid("this rule depends on no component. Name one, or remove the rule.")
+    common = math.lcm(*(x.denominator for x in terms.values()))
+    step = Fraction(math.gcd(*(int(x * common) for x in terms.values())), common)
+    if max(map(abs, terms.values())) > _LARGEST * step:
+        raise Invalid("its coefficients span more than 9 digits. Round them.")
+    most = math.floor(-difference.get(None, 0) / step)
+    return Row({term: int(x / step) for term, x in terms.items()}, max(min(most, 2**50), -(2**50)), step)
+
+
+def read_constraint(text: Any, components: Mapping[str, Component], parameters: Parameters) -> Constraint:
+    def marked(match: re.Match[str]) -> str:
+        return (
+            f"`{match[1].strip('`')}{_DOT}{match[2].strip('`')}`"
+            if match[1]
+            else f"\0{match[3]}\0"
+            if match[3]
+            else match[0]
+        )
+
+    pieces = _PIECES.sub(marked, text.replace("\0", "")).split("\0")
+    if len(pieces) < 3 or not set(pieces[1::2]) <= _RELATIONS.keys():
+        raise Invalid(f"{quoted(text)} needs <=, >= or ==. Write it as in pump >= chiller + 1.")
+    try:
+        sides = []
+        for formula in map(parse, pieces[::2]):
+            terms = {name: _term(name, components, parameters) for name in formula.names}
+            sides.append(formula.run(terms, lambda number: {None: Fraction(number)}, partial(_applied, text)))
+    except InputError as error:
+        raise Invalid(error.messages[0].replace(repr(_DOT)[1:-1], ".")) from None
+    differences = (_applied(text, "-", left, right) for left, right in pairwise(sides))
+    rows = [
+        _row(_scaled(x, Fraction(sign)))
+        for x, relation in zip(differences, pieces[1::2], strict=True)
+        for sign in _RELATIONS[relation]
+    ]
+    named = [(components[owner], which) for owner, which in rows[0].terms | rows[-1].terms if which]
+    kinds = {
+        key
+        for key in ("options", "actions")
+        if all(any(x.name == which for x in getattr(part, key)) for part, which in named)
+    }
+    if not kinds:
+        raise Invalid("this rule names both an option and an action, which no one command decides. Split it.")
+    return Constraint(text, tuple(rows), frozenset(kinds))

@@ -1,0 +1,59 @@
+"""The keys of a fitted law: a request that names its records, and the estimate that takes its place once read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reldesign.base.words import listing
+from reldesign.laws.law import Law
+from reldesign.laws.lifetimes import FITTED
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Invalid, entries, is_frame, units_in
+
+LAW = f.one_of(*FITTED)
+DATES = f.one_of("dmy", "mdy")
+_DATA = f.Field(
+    lambda value: value if is_frame(value) or isinstance(value, Path) else f.NAME.read(value), f.NAME.schema
+)
+REQUEST = f.record(
+    {
+        "data": _DATA,
+        "law": LAW,
+        "component": f.NAME,
+        "sheet": f.NAME,
+        "columns": f.map_of(f.NAME),
+        "dates": DATES,
+        "as_of": f.NAME,
+    },
+    "data",
+)
+ESTIMATE = f.record(
+    {"source": f.NAME, "law": LAW, "parameters": f.map_of(f.NUMBER), "covariance": f.list_of(f.list_of(f.NUMBER))},
+    *("source", "law", "parameters", "covariance"),
+)
+
+
+def requests_in(document: Mapping[str, Any]) -> dict[str, Any]:
+    groups = (
+        (f"common_causes.{name}.law", dict(entries(group, "law"))) for name, group in entries(document, "common_causes")
+    )
+    units = (*units_in(document), *groups)
+    return {f"{path}.fitted": unit["fitted"] for path, unit in units if "data" in dict(entries(unit, "fitted"))}
+
+
+def _fitted(value: Any) -> Law:
+    if isinstance(value, Mapping) and "parameters" not in value:
+        REQUEST.read(value)
+        raise Invalid("records are read only as a model is loaded. Use reldesign.load.")
+    given = ESTIMATE.read(value)
+    (build, keys), numbers, rows = FITTED[given["law"]], given["parameters"], given["covariance"]
+    if numbers.keys() != set(keys) or any(numbers[key] <= 0 for key in keys if key != "mu"):
+        raise Invalid(f"{given['law']} needs {listing(keys)}, above 0. Fit the records again.", "parameters")
+    if {len(rows), *map(len, rows)} != {len(keys)} or np.linalg.eigvalsh(rows)[0] <= 0:
+        raise Invalid("this is not the covariance of the parameters' logarithms. Fit the records again.", "covariance")
+    return build(**numbers)
+
+
+FITTED_LAW = f.Field(_fitted, {"anyOf": [REQUEST.schema, ESTIMATE.schema]}).about("A lifetime, from failure records.")

@@ -1,0 +1,161 @@
+"""The keys that name a law, and how each is read."""
+
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from reldesign import limits
+from reldesign.base.arrays import snap
+from reldesign.base.words import listing
+from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, OfTime, States
+from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
+from reldesign.laws.law import Law
+from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
+from reldesign.laws.repair import Repairable
+from reldesign.model.keys.fitted import FITTED_LAW
+from reldesign.model.keys.totals import CHOSEN
+from reldesign.model.keys.upkeep import TESTED
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Invalid, as_invalid
+from reldesign.model.values.times import LOG_TIME, POSITIVE_TIME, RATE, TIME
+
+
+def _exponential(given: dict[str, float]) -> Law:
+    if len(given) != 1:
+        raise Invalid("give either rate or mttf.")
+    return Exponential(given["rate"]) if "rate" in given else Exponential(1 / given["mttf"], by_mttf=True)
+
+
+@as_invalid()
+def _distribution(probabilities: list[Decimal]) -> tuple[float, ...]:
+    limits.STATES.check(len(probabilities))
+    total = sum(probabilities, Decimal(0))
+    if abs(total - 1) > Decimal("1e-6"):
+        raise Invalid(f"the probabilities sum to {float(total):.10g}. Make them sum to 1.")
+    return tuple(float(p / total) for p in probabilities)
+
+
+def _capacity(given: dict[float, Decimal]) -> Law:
+    outputs = sorted(given)
+    return Capacity(_distribution([given[level] for level in outputs]), tuple(outputs))
+
+
+def _failure_modes(given: dict[str, Any]) -> Law:
+    if given.keys() == {"open_rate", "closed_rate"}:
+        return FailureRates(**given)
+    if given.keys() != {"open", "closed"}:
+        raise Invalid("give open and closed, or open_rate and closed_rate.")
+    failed = given["open"] + given["closed"]
+    if failed > 1:
+        raise Invalid(f"open and closed sum to {failed}. Together they can be at most 1.")
+    return FailureModes((float(given["open"]), float(1 - failed), float(given["closed"])))
+
+
+def _fuzzy_number(corners: list[Decimal]) -> Law:
+    if any(a > b for a, b in pairwise(corners)):
+        raise Invalid("the corners are out of order. List them from the lowest to the highest.")
+    return FuzzyNumber((corners[0], corners[1], corners[-2], corners[-1]))
+
+
+@as_invalid()
+def _fuzzy_beta(given: dict[str, Any]) -> Law:
+    scale = given.pop("scale", 1.0)
+    if given.keys() == {"a", "b"}:
+        return FuzzyBeta(given["a"], given["b"], scale)
+    if given.keys() != {"sample"}:
+        raise Invalid("give a and b, or a sample.")
+    from reldesign.fuzzy.beta import estimate_beta
+
+    return FuzzyBeta(*estimate_beta(given["sample"], scale), scale)
+
+
+@as_invalid()
+def _lifecycle(given: dict[str, Any]) -> Law:
+    from reldesign.fuzzy.inference import Inference
+
+    rate, life = given.pop("rate"), given.pop("life")
+    return Lifecycle(rate, life, Inference(**given))
+
+
+def _from_scipy(frozen: Any) -> Law:
+    if not (hasattr(frozen, "dist") and hasattr(frozen, "logpdf") and hasattr(frozen.dist, "pdf")):
+        raise Invalid("give a frozen continuous distribution, such as scipy.stats.fisk(3, scale=900). Files hold none.")
+    start = frozen.support()[0]
+    if getattr(start, "ndim", 0) or not start >= 0:
+        raise Invalid(
+            f"its values start at {start}, and a life is one number from 0 up. Check it, or truncate it at 0."
+        )
+    return FromSciPy(frozen)
+
+
+def _rules(value: Any) -> Any:
+    if isinstance(value, str):
+        raise Invalid("a file is read only from a model file. In Python, give reldesign.load_rules(path).")
+    return f.list_of(f.list_of(f.NAME, 4, 4)).read(value)
+
+
+def _chance(works: bool) -> f.Field:
+    def read(value: Any) -> Law:
+        if (formulas := f.FORMULAS.get()) and (function := formulas.of_time(value)):
+            return OfTime(value, function, works)
+        chance = f.EXACT_PROBABILITY.read(value)
+        return Fixed.working(chance) if works else Fixed(float(chance), float(1 - chance))
+
+    return f.Field(read, f.EXACT_PROBABILITY.schema)
+
+
+def _positives(*required: str, **others: f.Field) -> f.Field:
+    return f.record({key: POSITIVE_TIME if key == "scale" else f.POSITIVE for key in required} | others, *required)
+
+
+LEVEL = f.NOT_NEGATIVE.then(lambda level: float(snap(level)))
+_BETA = {"a": f.POSITIVE, "b": f.POSITIVE, "scale": POSITIVE_TIME}
+_MODES = dict.fromkeys(("open", "closed"), f.EXACT_PROBABILITY) | dict.fromkeys(("open_rate", "closed_rate"), RATE)
+_LIFECYCLE = {
+    "rate": RATE,
+    "life": POSITIVE_TIME,
+    "rules": f.Field(_rules, {"type": ["string", "array"]}),
+    "range": f.list_of(f.PROBABILITY, 2, 2),
+    "sets": f.map_of(f.list_of(f.PROBABILITY, 3, 4), least=1),
+    "shapes": f.list_of(f.POSITIVE, 2, 2),
+    "defuzzifier": f.NAME,
+}
+
+LAWS: dict[str, f.Field] = {
+    "reliability": f.either(_chance(True), CHOSEN).about("The probability of working, or {min, max} to be decided."),
+    "unreliability": _chance(False),
+    "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
+    "weibull": _positives("scale", "shape", location=TIME).then(lambda given: Weibull(**given)),
+    "lognormal": f.record({"mu": LOG_TIME, "sigma": f.POSITIVE}, "mu", "sigma").then(lambda given: Lognormal(**given)),
+    "gamma": _positives("shape", "scale").then(lambda given: Gamma(**given)),
+    "beta": f.record(_BETA, "a", "b").then(lambda given: Beta(**given)),
+    "lifetime": f.Field(_from_scipy, {"not": {}}).about("In Python only: a frozen scipy.stats distribution."),
+    "fitted": FITTED_LAW,
+    "repairable": f.record({"mttf": POSITIVE_TIME, "mttr": TIME}, "mttf", "mttr").then(
+        lambda given: Repairable(**given)
+    ),
+    "tested": TESTED,
+    "states": f.list_of(f.EXACT_PROBABILITY, 2)
+    .then(lambda given: States(_distribution(given)))
+    .about("The probability of each state, the worst first."),
+    "capacity": f.either(LEVEL, f.map_of(f.EXACT_PROBABILITY, LEVEL, least=1).then(_capacity)).about(
+        "{level: probability}, or the output of a two-state unit while it works."
+    ),
+    "failure_modes": f.record(_MODES).then(_failure_modes),
+    "triangular": f.list_of(f.EXACT_PROBABILITY, 3, 3).then(_fuzzy_number),
+    "trapezoidal": f.list_of(f.EXACT_PROBABILITY, 4, 4).then(_fuzzy_number),
+    "fuzzy_beta": f.record(_BETA | {"sample": f.list_of(TIME, 2)}).then(_fuzzy_beta),
+    "lifecycle": f.record(_LIFECYCLE, "rate", "life").then(_lifecycle),
+}
+
+
+def law_in(given: dict[str, Any]) -> tuple[Law | None, float | None]:
+    """Return the one law among the keys that were read, and the plain capacity beside it."""
+    keys = [key for key, value in given.items() if isinstance(value, Law)]
+    if len(keys) > 1:
+        raise Invalid(f"{listing(keys)} are each a law. Keep one.", keys[1])
+    law = given[keys[0]] if keys else None
+    output = given["capacity"] if isinstance(given.get("capacity"), float) else None
+    if output is not None and law is not None and law.kind != Law.kind:
+        raise Invalid(f"a plain capacity goes with a two-state law, and {keys[0]} is not one. Remove it.", "capacity")
+    return law, output

@@ -1,0 +1,98 @@
+"""The top-level keys of a model, and their JSON Schema."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from reldesign.model.keys.common_causes import GROUPS
+from reldesign.model.keys.components import COMPONENT
+from reldesign.model.keys.laws import LEVEL
+from reldesign.model.keys.upkeep import POLICY
+from reldesign.model.structure.gates import STRUCTURE_SCHEMA
+from reldesign.model.values import fields as f
+from reldesign.model.values import times
+from reldesign.model.values.document import Invalid
+from reldesign.model.values.parameters import PARAMETERS
+
+FORMAT = 1
+
+
+def check_format(version: int) -> int:
+    if version != FORMAT:
+        raise Invalid(f"this release reads format {FORMAT}, and the file has format {version}. Upgrade reldesign.")
+    return version
+
+
+def _weights(weights: dict[float, float]) -> dict[float, float]:
+    total = sum(weights.values())
+    if not total:
+        raise Invalid("the weights are all 0. Give at least one level some weight.")
+    return {level: weight / total for level, weight in sorted(weights.items()) if weight}
+
+
+def _components(value: Any) -> Any:
+    if isinstance(value, str):
+        raise Invalid("a parts table is read only from a model file. Use reldesign.load.")
+    return f.map_of(f.ANYTHING, least=1).read(value)
+
+
+def _of_a_table(_: Any) -> None:
+    raise Invalid("this says how to read a parts table, and none is read here. Remove it.")
+
+
+_STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
+MODEL_KEYS = {
+    "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
+        "The components by name, or the path of a parts table."
+    ),
+    "structure": _STRUCTURE,
+    "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
+    "tops": f.list_of(f.NAME).about("In place of structure: the blocks that are each a top event."),
+    "gate": f.NAME.about("The one block or top whose failure counts."),
+    "labels": f.map_of(f.NAME).about("What components and blocks are, in words."),
+    "drawn_as": f.one_of("block_diagram", "fault_tree"),
+    "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
+    "common_causes": GROUPS.about("Groups of components that can fail together."),
+    "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
+    "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),
+    "format": f.whole(1).then(check_format),
+    "name": f.NAME,
+    "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
+    "mission_time": times.TIME.about("Needed when any law depends on time."),
+    "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
+    "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
+    "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
+        "The level that counts as success, or {level: weight}."
+    ),
+    "limits": f.Field(f.map_of(f.ANYTHING).read, times.amounts().schema).about(
+        "The most of each resource that may be used."
+    ),
+    "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
+    "failure_cost": f.NOT_NEGATIVE.about("What a failure of the mission costs."),
+    "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
+    "measure": f.one_of("end", "mean").about(
+        "At the end of the mission, or over it. Default: mean if any law is tested."
+    ),
+    "maximize": f.one_of("reliability", "performance"),
+    "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
+    "max_unreliability": f.EXACT_PROBABILITY,
+    "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut."),
+    "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
+    "policy": f.Field(f.ANYTHING.read, POLICY.schema).about("Stocks, ages and intervals, as optimize returns them."),
+}
+
+
+def json_schema() -> dict[str, Any]:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": f"reldesign model, format {FORMAT}",
+        **f.record(MODEL_KEYS, "components").schema,
+        "$defs": {"structure": STRUCTURE_SCHEMA},
+    }
+
+
+def time_unit_of(document: Any) -> str:
+    """It is read first, since the other values rest on it. A fault in it is reported with theirs."""
+    with suppress(Invalid):
+        return times.UNIT.read(document.get("time_unit") if isinstance(document, Mapping) else None)
+    return "hours"

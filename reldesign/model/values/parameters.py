@@ -1,0 +1,215 @@
+"""A model's named numbers, and the formulas that stand in place of its other numbers."""
+
+import copy
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from reldesign.base.clock import tick
+from reldesign.base.words import listing, quoted, suggestion
+from reldesign.formulas.formula import NAME, Formula, parse
+from reldesign.model.values import fields as f
+from reldesign.model.values import times
+from reldesign.model.values.document import Invalid, as_invalid
+from reldesign.model.values.uncertain import FAMILIES, Family
+
+MISSION = "mission_time"
+_RANGE_OR_DATE = re.compile(r"[\d.]+(-[\d.]+)+|\d+/\d+/\d+")
+
+
+def _formula(value: Any) -> Formula:
+    if isinstance(value, str) and _RANGE_OR_DATE.fullmatch(value.strip()):
+        raise Invalid(f"{quoted(value)} could be a range or a date. Give one number, or put spaces around an operator.")
+
+    try:
+        return Formula(str(value), (f.plain_decimal(value),))
+    except Invalid:
+        if not isinstance(value, str) or not re.search(rf"[*/^(`]|[^eE\s]\s*[-+]|[eE]\s*[-+]\s*\D|^\s*-?{NAME}", value):
+            raise
+    with as_invalid():
+        return parse(value)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One formula, or a distribution with a formula for each of its arguments."""
+
+    arguments: tuple[Formula, ...]
+    family: Family | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [name for argument in self.arguments for name in argument.names]
+
+
+def _spread(given: dict[str, Any]) -> Definition:
+    if len(given) != 1:
+        raise Invalid("give one distribution, such as lognormal: {median: 1e-4, error_factor: 3}.")
+    ((name, arguments),) = given.items()
+    if name == "uniform":
+        return Definition(tuple(arguments), FAMILIES[name, ()])
+    forms = [keys for family, keys in FAMILIES if family == name]
+    keys = next((keys for keys in forms if arguments.keys() == set(keys)), None)
+    if keys is None:
+        raise Invalid(f"give {', or '.join(map(listing, forms))}.", name)
+    if name != "histogram":
+        return Definition(tuple(arguments[key] for key in keys), FAMILIES[name, keys])
+    histogram = Definition((*arguments["edges"], *arguments["weights"]), FAMILIES[name, keys])
+    if len(arguments["edges"]) != len(arguments["weights"]) + 1 or histogram.names:
+        raise Invalid("give plain numbers, and one edge more than there are weights.", name)
+    return histogram
+
+
+def _defining(value: Any) -> Formula:
+    return _formula(value) if (number := times.with_any_unit(value)) is None else Formula(value, (number,))
+
+
+_FORMULA = f.Field(_defining, {"type": ["number", "string"]})
+_SPREADS = {
+    name: f.record({key: _FORMULA for family, keys in FAMILIES if family == name for key in keys})
+    for name, _ in FAMILIES
+} | {
+    "uniform": f.list_of(_FORMULA, 2, 2),
+    "histogram": f.record(dict.fromkeys(("edges", "weights"), f.list_of(_FORMULA))),
+}
+PARAMETERS = f.map_of(f.either(_FORMULA.then(lambda formula: Definition((formula,))), f.record(_SPREADS).then(_spread)))
+
+
+class Parameters:
+    """`values` has each parameter's number, or its mean. Those in `timed` rest on the mission time, and have none."""
+
+    def __init__(self, definitions: Mapping[str, Definition]) -> None:
+        self.definitions, self.values = dict(definitions), dict[str, Decimal]()
+        self.timed, self.uncertain, self.with_unit = {MISSION}, set[str](), {MISSION}
+        self.mission_time: float | None = None
+        self.asked: set[str] = set()  # the names in the formulas that have been worked out
+        faults = Invalid()
+        for name, definition in definitions.items():
+            with faults.gathering(name):
+                if name in (MISSION, "pi") or "`" in name:
+                    raise Invalid("this name is kept for something else. Rename the parameter.")
+                self._check_names(definition.names)
+        faults.raise_any()
+        try:
+            graph = TopologicalSorter({name: definition.names for name, definition in definitions.items()})
+            self.order = {name: rank for rank, name in enumerate(graph.static_order()) if name != MISSION}
+        except CycleError as cycle:
+            names = cycle.args[1]
+            raise Invalid(
+                f"the parameters form a cycle: {' → '.join(names[:9])}. Give one a number.", names[0]
+            ) from None
+        for name in self.order:
+            with faults.gathering(name):
+                self._define(name, definitions[name])
+            faults.raise_any()
+
+    def _check_names(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name not in self.definitions and name != MISSION:
+                advice = suggestion(name, self.definitions) if self.definitions else "Add it under parameters."
+                raise Invalid(f"no parameter named {quoted(name)}. {advice}")
+
+    def _define(self, name: str, definition: Definition) -> None:
+        tick()
+        own_unit = any(times.with_any_unit(argument.text) is not None for argument in definition.arguments)
+        for marked, own in ((self.timed, False), (self.uncertain, definition.family), (self.with_unit, own_unit)):
+            if own or not marked.isdisjoint(definition.names):
+                marked.add(name)
+        if name in self.timed:
+            if definition.family:
+                raise Invalid(f"a distribution cannot rest on {MISSION}. Multiply by it outside the distribution.")
+            return
+        with as_invalid():
+            arguments = [argument.exactly(self.values) for argument in definition.arguments]
+        if family := definition.family:
+            with np.errstate(all="ignore"):
+                if not family.valid(*map(float, arguments)):
+                    raise Invalid(f"this distribution needs {family.needs}. Check its numbers.")
+                arguments = [f.plain_decimal(f"{family.mean(*map(float, arguments)):.15g}")]
+        self.values[name] = arguments[0]
+
+    def add_drawn(self, name: str) -> None:
+        """Admit a name whose values will come from elsewhere."""
+        self.definitions[name], self.order[name] = Definition(()), -1
+        self.uncertain.add(name)
+
+    def behind(self, names: Iterable[str]) -> list[str]:
+        """Return these parameters and all that they rest on, each after its own."""
+        found = [name for name in dict.fromkeys(names) if name != MISSION]
+        seen = {*found, MISSION}
+        for name in found:
+            fresh = [inner for inner in dict.fromkeys(self.definitions[name].names) if inner not in seen]
+            seen.update(fresh)
+            found += fresh
+        return sorted(found, key=self.order.__getitem__)
+
+    def formula(self, text: str) -> Formula:
+        formula = _formula(text)
+        self._check_names(formula.names)
+        self.asked.update(formula.names)
+        return formula
+
+    def work_out(self, text: str) -> Decimal:
+        formula, values = self.formula(text), self.values
+        with as_invalid():
+            if not self.timed.isdisjoint(formula.names):
+                if self.mission_time is None:
+                    raise Invalid(f"this formula rests on {MISSION}, which is not known. Add it, or give --time.")
+                values = values | {MISSION: Decimal(repr(self.mission_time))}
+                for name in (name for name in self.behind(formula.names) if name in self.timed):
+                    values[name] = self.definitions[name].arguments[0].exactly(values)
+            return f.plain_decimal(formula.exactly(values))
+
+    def on_arrays(self, formula: Formula, given: Mapping[str, Any]) -> Any:
+        """Work out a formula, where the mission time or some parameters are given as arrays."""
+        values = {MISSION: given.get(MISSION)}
+        for name in self.behind(formula.names):
+            if name in self.timed:
+                values[name] = self.definitions[name].arguments[0].over(values)
+            else:
+                values[name] = given[name] if name in given else float(self.values[name])
+        return formula.over(values)
+
+    def of_time(self, value: Any) -> Callable[[Any], Any] | None:
+        """Return the value as a function of time, if it is a formula that rests on the mission time."""
+        if not f.is_formula(value) or self.timed.isdisjoint((formula := self.formula(value)).names):
+            return None
+        now = copy.copy(self)  # a sample gives the same object new values for each draw
+        return lambda time: now.on_arrays(formula, {MISSION: time})
+
+    def takes(self, text: str) -> bool:
+        """Say whether text that is no number should be read as a formula, and have its faults told as one's."""
+        if re.fullmatch(rf"\s*-?{NAME}\s*", text):
+            return bool(self.definitions) or text.strip() in (MISSION, "pi")
+        return bool(re.search(r"[*/^(`]|[\w)]\s*[-+]\s*[\w(.]", text))
+
+    def has_unit(self, text: str) -> bool:
+        return not self.with_unit.isdisjoint(self.formula(text).names)
+
+
+def read_parameters(stated: Any) -> Parameters:
+    faults, names = Invalid(), [str(name).strip() for name in stated] if isinstance(stated, Mapping) else []
+    with faults.gathering("parameters"), formulas_in(None, names):
+        parameters = Parameters(PARAMETERS.read(stated or {}))
+    faults.raise_any()
+    return parameters
+
+
+@contextmanager
+def formulas_in(parameters: Parameters | None, names: Collection[str] = ()) -> Iterator[None]:
+    """Within this, every reader of numbers reads formulas of the parameters too."""
+    named, outer = (
+        times.PARAMETER_NAMES.set(parameters.definitions if parameters else names),
+        f.FORMULAS.set(parameters),
+    )
+    try:
+        yield
+    finally:
+        f.FORMULAS.reset(outer)
+        times.PARAMETER_NAMES.reset(named)

@@ -1,0 +1,185 @@
+"""One chart for each thing that is worth seeing."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from reldesign.base.words import amount, opposite
+from reldesign.fuzzy.inference import membership_curves
+from reldesign.laws.law import Kind
+from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
+from reldesign.reports.views.decisions import shutdown_unit
+from reldesign.reports.views.view import chance, figure, spent
+
+if TYPE_CHECKING:
+    from reldesign import Comparison, Evaluation, Frontier, Maintenance
+    from reldesign.fuzzy import Inference
+
+_AMOUNTS = FuncFormatter(lambda value, _: f"{value:,.8g}")
+Line = tuple[str, Sequence[float], Sequence[float], Sequence[float]]  # name, x, reliability, unreliability
+
+
+def _legend(axes: Any, handles: list[Any], names: list[str]) -> None:
+    # A leading space keeps a name that begins with an underscore from being hidden.
+    axes.legend(handles, [" " + text(name, 60) for name in names], frameon=False, fontsize=9)
+
+
+def reliability_lines(lines: Sequence[Line], xlabel: str, good: str, **style: Any) -> tuple[Figure, Any]:
+    """Plot reliability; or unreliability on a log scale, where reliability would be flat against 1."""
+    risks = np.array([q for line in lines for q in line[3]])
+    positive = risks[risks > 0]
+    log = len(positive) > 0 and (np.median(risks) < 0.01 or (style.get("marker") and positive.min() < 0.002))
+    drawn, axes = canvas(xlabel, (f"{opposite(good)} (lower is better)" if log else good).capitalize())
+    handles = []
+    for number, (_, xs, r, q) in enumerate(lines):
+        colour = (ACCENT, SECOND, "#3b8a5a", "#7b52a1", INK)[number] if number < 5 else None
+        handles += axes.plot(xs, [y or math.nan for y in q] if log else r, color=colour, **style)
+    if log:
+        axes.set_yscale("log")
+    if 1 < len(lines) <= 10:
+        _legend(axes, handles, [line[0] for line in lines])
+    axes.xaxis.set_major_formatter(_AMOUNTS)
+    return drawn, axes
+
+
+def over_time(lines: Sequence[Line], mission_time: float | None, unit: str, good: str) -> Figure:
+    drawn, axes = reliability_lines(lines, f"Time ({unit})", good)
+    if mission_time:
+        axes.axvline(mission_time, color=GREY, linestyle="--", linewidth=1)
+        axes.text(mission_time, 0.03, " mission", transform=axes.get_xaxis_transform(), size=9, color=INK)
+    return drawn
+
+
+def use_against_limits(used: Mapping[str, float], limits: Mapping[str, Any]) -> Figure:
+    names = [name for name in used if name in limits]
+    shares = [100 * used[name] / float(limits[name]) if limits[name] else 0.0 for name in names]
+    notes = [f"{spent(used[name])} of {amount(limits[name])}" for name in names]
+    drawn, axes = bars(names, shares, notes, "Percent of the limit")
+    axes.barh(range(len(names)), 100, color=PALE, height=0.62, zorder=0.9)
+    axes.set_xlim(0, max(100.0, *shares) * 1.25)
+    axes.set_xticks(range(0, 101, 25))
+    return drawn
+
+
+def distribution(result: "Evaluation") -> Figure:
+    model = result.model
+    if model.kind == Kind.FAILURE_MODES:
+        shares = [result.open or 0.0, result.closed or 0.0]
+        return bars(["fails open", "fails closed"], shares, [figure(p, 4) for p in shares], "Probability")[0]
+    pairs = result.distribution or []
+    if len(pairs) <= 14:
+        word = "state " if model.kind == Kind.STATES else "output "
+        names, shares = [word + amount(level) for level, _ in pairs[::-1]], [p for _, p in pairs[::-1]]
+        return bars(names, shares, [figure(p, 4) for p in shares], "Probability")[0]
+    drawn, axes = canvas("Output (the demand is shaded)" if model.demand else "Output", "Probability of at least this")
+    axes.step(*zip(*(pair for pair in result.at_least or [] if pair[0] < math.inf), strict=True), color=ACCENT)
+    if model.demand:
+        axes.axvspan(min(model.demand), max(model.demand), color=SECOND, alpha=0.15)
+    return drawn
+
+
+def importance(names: list[str], values: Sequence[float | None], by: str, good: str) -> Figure:
+    sizes = [min(value or 0, 1e300) for value in values]
+    longest = 1.2 * max((size for size in sizes if size < 1e300), default=1.0)
+    what = f"Improvement: {good} gained with the component at its best" if by == "improvement" else by
+    notes = [
+        figure(value if value is None or value == math.inf else size, 3)
+        for value, size in zip(values, sizes, strict=True)
+    ]
+    return bars(names, [min(size, longest) for size in sizes], notes, what)[0]
+
+
+def frontier(result: "Frontier") -> Figure:
+    points, xs = result.points, [point.used[result.resource] for point in result.points]
+    style = {"marker": "o", "markersize": 4 if len(xs) < 60 else 2, "drawstyle": "steps-post"}
+    if result.model.maximize == "reliability":
+        line = ("", xs, [point.reliability for point in points], [point.unreliability for point in points])
+        return reliability_lines([line], result.resource, result.reliability_is, **style)[0]
+    drawn, axes = canvas(result.resource, "Expected performance")
+    axes.plot(xs, [point.expected_performance for point in points], color=ACCENT, **style)
+    return drawn
+
+
+def repairs(result: "Maintenance") -> Figure:
+    steps = result.steps
+    r = [result.reliability_before or 0.0, *(step.reliability for step in steps)]
+    q = [result.unreliability_before or 0.0, *(step.unreliability for step in steps)]
+    line = ("", [0.0, *(step.elapsed for step in steps)], r, q)
+    drawn, axes = reliability_lines(
+        [line],
+        f"Time into the shutdown ({shutdown_unit(result)}), with the plan's steps numbered",
+        result.reliability_is,
+        marker="o",
+        markersize=4,
+        drawstyle="steps-post",
+    )
+    for number, spot in enumerate(axes.lines[0].get_xydata()[1:] if len(steps) <= 30 else [], 1):
+        axes.annotate(str(number), spot, (-3, 4), textcoords="offset points", size=8, ha="right")
+    axes.margins(y=0.1)
+    return drawn
+
+
+def comparison(result: "Comparison") -> Figure:
+    from reldesign.reports.views.studies import called, label, value_text
+
+    rows, keys = [row for row in result.results if row.reliability is not None], list(result.study.sweep)
+    if keys and rows and all(type(row.values[keys[-1]]) in (int, float) for row in rows):
+        groups: dict[str, list[Any]] = {}
+        for row in rows:
+            named = [row.scenario] * (len(result.study.scenarios) > 1)
+            groups.setdefault(
+                ", ".join(named + [f"{key} = {value_text(row.values[key])}" for key in keys[:-1]]), []
+            ).append(row)
+        lines = [
+            (
+                name,
+                [x.values[keys[-1]] for x in group],
+                [x.reliability for x in group],
+                [x.unreliability for x in group],
+            )
+            for name, group in list(groups.items())[:40]
+        ]
+        return reliability_lines(lines, keys[-1], called(result), marker="o", markersize=3)[0]
+    rows = rows[:30]
+    notes = [f"{'R' if row.reliability_is == 'reliability' else 'A'} = {chance(row)}" for row in rows]
+    return bars(
+        [label(result, row) for row in rows],
+        [row.unreliability for row in rows],
+        notes,
+        f"{opposite(called(result)).capitalize()} (lower is better)",
+    )[0]
+
+
+def membership(result: "Evaluation") -> Figure:
+    alpha, low, high = zip(*result.cuts or [], strict=True)
+    drawn, axes = canvas("Reliability of the system", "Membership (α)", 2.6)
+    axes.fill([*low, *high[::-1]], [*alpha, *alpha[::-1]], fc=PALE, ec=ACCENT, linewidth=1.5)
+    _legend(axes, axes.plot(result.reliability, result.model.alpha, "o", color=SECOND), ["the reliability reported"])
+    axes.ticklabel_format(axis="x", useOffset=False)
+    return drawn
+
+
+def fuzzy_sets(inference: "Inference", value: float | None = None) -> Figure:
+    drawn, axes = canvas("Reliability", "Membership", 2.6)
+    universe, sets = membership_curves(inference)
+    for word, grades in zip(inference.words, sets, strict=True):
+        axes.plot(universe, grades, color=ACCENT)
+        axes.text(universe[grades == grades.max()].mean(), 1.04, text(word), ha="center", size=9)
+    if value is not None:
+        axes.axvline(value, color=SECOND)
+    axes.set_ylim(0, 1.18)
+    return drawn
+
+
+def beta_memberships(laws: Mapping[str, Any], unit: str) -> Figure:
+    drawn, axes = canvas(f"Lifetime ({unit})", "Membership", 2.6)
+    x, handles = np.linspace(0, 1, 401)[1:-1], []
+    for law in laws.values():
+        logs = law.a * np.log(x) + law.b * np.log1p(-x)
+        handles += axes.plot(x * law.scale, np.exp(logs - logs.max()))
+    _legend(axes, handles, list(laws))
+    return drawn

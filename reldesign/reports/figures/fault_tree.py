@@ -1,0 +1,114 @@
+"""A structure as a fault tree, with the usual symbols, down to the depth that can still be read."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, FancyBboxPatch, Polygon
+
+from reldesign.model.model import Model
+from reldesign.model.structure.gates import Gate
+from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, sheet, text
+
+_COLUMNS, _DEPTH, _INPUTS = 9, 7, 7  # the most that are drawn across, down, and under one gate
+_ACROSS, _DOWN, _BOX = 1.15, 1.42, 0.72  # inches
+_SIDE = np.linspace(-1, 1, 21)
+_ARCH = [(x, np.sqrt(1 - x * x)) for x in _SIDE]
+_POINTED = [(x, 1 - 2 * (1 - np.sqrt(1 - abs(x) ** 1.3))) for x in _SIDE] + [(-x, -0.6 - 0.4 * x * x) for x in _SIDE]
+_OUTLINES = {"and": [(-1, -1), *_ARCH, (1, -1)], "or": _POINTED, "more": [(-1, -0.8), (0, 1), (1, -0.8)]}
+
+
+@dataclass
+class _Node:
+    part: int | None  # None stands for the inputs that are left out
+    depth: int
+    hidden: int = 0
+    below: list["_Node"] = field(default_factory=list)
+    x: float = 0.0
+
+
+def _symbol(model: Model, gate: Gate) -> tuple[str, str, tuple[int, ...]]:
+    """Return the outline, the words in it and the inputs. A series fails if any input does, so it is an OR."""
+    inner = model.structure.gate(gate.inputs[0])
+    if gate.written == "not" and inner and inner.written == "xor":
+        return "or", "XOR", inner.inputs
+    if gate.op == "k_of_n":
+        return "or", f"{len(gate.inputs) - gate.k + 1}/{len(gate.inputs)}", gate.inputs
+    words = {"series": "OR", "parallel": "AND", "xor": "IFF"}.get(gate.written, gate.written.upper()[:5])
+    words = "CCF" if gate.written == "common_causes" else words
+    return "and" if gate.op == "parallel" else "not" if gate.written == "not" else "or", words, gate.inputs
+
+
+def _unfolded(model: Model) -> list[_Node]:
+    """Open the gates level by level while there is room, each only once; then give each leaf a column."""
+    nodes, columns, opened = [_Node(model.structure.root, 0)], 1, set()
+    for node in nodes:
+        gate = None if node.part is None else model.structure.gate(node.part)
+        inputs = _symbol(model, gate)[2] if gate else ()
+        shown = inputs if len(inputs) <= _INPUTS else inputs[: _INPUTS - 1]
+        if (
+            inputs
+            and node.part not in opened
+            and node.depth < _DEPTH
+            and columns + min(len(inputs), _INPUTS) - 1 <= _COLUMNS
+        ):
+            node.below = [_Node(part, node.depth + 1) for part in shown]
+            node.below += [_Node(None, node.depth + 1, len(inputs) - len(shown))] * (shown != inputs)
+            nodes += node.below
+            columns += len(node.below) - 1
+            opened.add(node.part)
+    waiting, column = [nodes[0]], 0
+    while waiting:
+        node = waiting.pop()
+        waiting += reversed(node.below)
+        node.x, column = (column + 0.5) * _ACROSS, column + (not node.below)
+    for node in (node for node in reversed(nodes) if node.below):
+        node.x = (node.below[0].x + node.below[-1].x) / 2
+    return nodes
+
+
+def _draw_symbol(axes: Any, outline: str, words: str, x: float, y: float, font: float) -> None:
+    look: dict[str, Any] = {"fc": "white", "ec": INK, "zorder": 3, "lw": 1.1}
+    if outline == "event":
+        axes.add_patch(Circle((x, y), 0.17, **look))
+    else:
+        axes.add_patch(Polygon(np.array(_OUTLINES.get(outline, _OUTLINES["more"])) * (0.22, 0.19) + (x, y), **look))
+    if outline == "not":
+        axes.add_patch(Circle((x, y + 0.22), 0.04, **look))
+    axes.text(x, y - 0.07 * (outline == "not"), words, ha="center", va="center", size=font * 0.72, zorder=4)
+
+
+def fault_tree(model: Model, notes: Mapping[str, list[str]]) -> tuple[str, Figure]:
+    nodes, structure = _unfolded(model), model.structure
+    names = {part: name for name, part in structure.named.items()} | dict(enumerate(structure.names))
+    width, height = max(node.x for node in nodes) + _ACROSS / 2, _DOWN * (1 + max(node.depth for node in nodes))
+    figure, axes, font = sheet(width, height)
+    cut_short = False
+    for node in nodes:
+        x, top = node.x, -node.depth * _DOWN - 0.03
+        name = f"{node.hidden} more" if node.part is None else names.get(node.part, "")
+        label = textwrap.wrap(model.labels.get(name, ""), 19, max_lines=3, placeholder="…")
+        lines = [*((line, INK, "bold") for line in textwrap.wrap(name, 16, max_lines=2, placeholder="…"))]
+        lines += [
+            *((line, SECOND, "normal") for line in notes.get(name, [])),
+            *((line, INK, "normal") for line in label),
+        ]
+        if lines:
+            corner, style = (x - _ACROSS / 2 + 0.04, top - _BOX), "round,pad=0,rounding_size=0.03"
+            axes.add_patch(FancyBboxPatch(corner, _ACROSS - 0.08, _BOX, style, fc=PALE, ec=ACCENT, zorder=2))
+        for number, (line, color, weight) in enumerate(lines[:5]):
+            y = top - _BOX / 2 + 0.135 * ((len(lines[:5]) - 1) / 2 - number)
+            axes.text(x, y, text(line, 20), ha="center", va="center", size=font * 0.85, color=color, weight=weight)
+        gate, y = None if node.part is None else structure.gate(node.part), top - _BOX - 0.28
+        more = not node.below and (gate is not None or node.part is None)
+        cut_short |= more
+        outline, words = ("more", "") if more else _symbol(model, gate)[:2] if gate else ("event", "")
+        axes.plot([x, x], [top, y], color=GREY, linewidth=1.2, zorder=1)
+        _draw_symbol(axes, outline, words, x, y, font)
+        for child in node.below:
+            bus = top - _DOWN + 0.12
+            axes.plot([x, x, child.x, child.x], [y, bus, bus, top - _DOWN], color=GREY, linewidth=1.2, zorder=1)
+    return "Fault tree" + " (a triangle goes on elsewhere; --gate draws from there)" * cut_short, figure

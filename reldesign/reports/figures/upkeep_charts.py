@@ -1,0 +1,71 @@
+"""The saw-tooth of a tested system, and total cost against spending."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from reldesign.decisions.design.candidates import Candidate
+from reldesign.decisions.optimize import Optimum
+from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.over_time.outages import SIL_BANDS
+from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, canvas, text
+from reldesign.reports.views.view import figure
+
+_DRAWN = 6_000  # points of the saw-tooth; beyond that its teeth are narrower than a line
+
+
+def saw_tooth(mission: Mission) -> Figure:
+    model, at = mission.model, mean_circumstances(mission.model, mission.counted)
+    tests = times_of_tests(model, mission.counted)
+    shares = np.linspace(0, 1, max(3, min(40, _DRAWN // len(tests)))) ** 2
+    times = (tests[:-1, None] + np.diff(tests)[:, None] * np.maximum(shares, 1e-6)).ravel()
+    risks = mission.over(times)[0]
+    mean = float(mission.over(at.times)[0] @ (np.ones(1) if at.weights is None else at.weights))
+    drawn, axes = canvas(f"Time ({model.time_unit})", "Unavailability (lower is better)", 3.6)
+    low, high = (mean / 100, min(risks.max() * 4, 1.0)) if mean else (1e-6, 1.0)
+    axes.set(yscale="log", ylim=(low, high), xlim=(0, tests[-1]))
+    axes.grid(False)
+    for level, top in enumerate(SIL_BANDS, 1):
+        bottom = max(top / 10 if level < len(SIL_BANDS) else low, low)
+        if bottom < (top := min(top, high)):
+            axes.axhspan(bottom, top, color=PALE if level % 2 else "#f7fafc", linewidth=0)
+            spot = 1.01, np.sqrt(bottom * top)
+            axes.text(*spot, f"SIL {level}", transform=axes.get_yaxis_transform(), va="center", size=9, color=INK)
+    axes.plot(times, risks, color=ACCENT, linewidth=1)
+    line = axes.axhline(mean or low, color=SECOND, linestyle="--", linewidth=1.3)
+    axes.legend([line], [f"mean (PFDavg) {figure(mean, 3)}"], loc="upper left", frameon=False, fontsize=9)
+    axes.xaxis.set_major_formatter("{x:,.8g}")
+    return drawn
+
+
+def total_cost(points: Sequence[Candidate], resource: str, chosen: Optimum | Candidate) -> Figure:
+    spending = np.array([point.used[resource] for point in points])
+    totals = np.array([point.total_cost or 0.0 for point in points])
+    drawn, axes = canvas(f"Spending ({resource})", "Cost")
+    axes.plot(spending, totals, "o-", color=ACCENT, markersize=3, label="total")
+    axes.plot(spending, totals - spending, color=GREY, label="failure and downtime")
+    axes.plot(spending, spending, ":", color=GREY, label="spending")
+    least = chosen.total_cost or 0.0
+    axes.plot((chosen.used or {})[resource], least, "o", color=SECOND, markersize=8, label="the least total")
+    axes.set_ylim(0, min(totals.max(), 2.5 * least) * 1.1 or 1)
+    axes.legend(frameon=False, fontsize=9, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1))
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:,.8g}")
+    return drawn
+
+
+def gantt(schedule: Sequence[Any], unit: str) -> Figure:
+    crews, end = max(job.crew for job in schedule), max(job.end for job in schedule) or 1.0
+    figure, axes = canvas(f"Time into the shutdown ({unit})", height=0.9 + 0.55 * min(crews, 20))
+    for job in schedule:
+        axes.barh(job.crew, job.end - job.start, 0.7, job.start, color=PALE, edgecolor=ACCENT)
+        if (letters := int(105 * (job.end - job.start) / end)) > 3:
+            words = f"{text(job.component, letters)}\n{text(job.action, letters)}"
+            axes.text((job.start + job.end) / 2, job.crew, words, ha="center", va="center", size=7.5)
+    axes.set_yticks(range(1, crews + 1), [f"Crew {crew}" for crew in range(1, crews + 1)])
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    return figure

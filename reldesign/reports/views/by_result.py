@@ -1,0 +1,34 @@
+"""The view of each kind of result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from reldesign.reports.views import decisions as decisions_views
+from reldesign.reports.views import evaluation as evaluation_views
+from reldesign.reports.views import field_data as data_views
+from reldesign.reports.views import fuzzy as fuzzy_views
+from reldesign.reports.views import studies as studies_views
+from reldesign.reports.views.view import View
+from reldesign.results import Result
+
+# By the name of the class, so that showing an evaluation need not import the solvers.
+_VIEWS: dict[str, Callable[[Any], View]] = {
+    "Curve": evaluation_views.curve_view,
+    "Evaluation": evaluation_views.evaluation_view,
+    "Priorities": evaluation_views.priorities_view,
+    "Optimum": decisions_views.optimum_view,
+    "Maintenance": decisions_views.maintenance_view,
+    "Frontier": decisions_views.frontier_view,
+    "Comparison": studies_views.comparison_view,
+    "Fits": data_views.fits_view,
+    "Rating": fuzzy_views.rating_view,
+    "Simulation": fuzzy_views.simulation_view,
+    "Surrogate": fuzzy_views.surrogate_view,
+}
+
+
+def view(result: Result) -> View:
+    shown = next(_VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in _VIEWS)(result)
+    if hasattr(result, "uncertainty"):
+        data_views.add_uncertainty(result, shown)
+    return shown

@@ -1,0 +1,184 @@
+"""Designs, plans and frontiers, in words and tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from reldesign.base.words import amount, base_name, listing, opposite, reliability
+from reldesign.evaluation.core.designs import with_policy
+from reldesign.model.consistency import has_fuzzy_numbers
+from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
+from reldesign.reports.views.view import Table, View, briefly, chance, changes, figure, spending, spent
+
+if TYPE_CHECKING:
+    from reldesign.decisions.core.answers import Answer
+    from reldesign.decisions.frontier import Frontier
+    from reldesign.decisions.maintain import Maintenance
+    from reldesign.decisions.optimize import Optimum
+
+
+def proof(result: Answer) -> str:
+    solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
+    if result.status == "optimal" and result.solver == "highs" and result.model.minimize and result.total_cost is None:
+        return "Found by HiGHS, and proven by showing that no smaller amount will do."
+    if result.status == "optimal":
+        return f"Proven by {solver}."
+    if result.bound is None:
+        return f"The solver was {solver}."
+    least = result.model.minimize if result.total_cost is None else "total cost"
+    if least:
+        limit = f"less {least} than {spent(result.bound)}"
+    elif result.model.maximize == "performance":
+        limit = f"more expected performance than {figure(result.bound)}"
+    else:
+        limit = f"more {result.reliability_is} than {reliability(result.bound)}"
+    of = least or (opposite(result.reliability_is) if result.model.maximize == "reliability" else "lost performance")
+    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {100 * (result.gap or 0):.3g}% of the {of}."
+
+
+def pooled_limits(result: Answer) -> dict[str, Any]:
+    """With crews, the limit on time is a window that each of them has."""
+    crews = result.model.crews if getattr(result, "schedule", None) is not None else None
+    return {
+        name: most * (crews or 1) if base_name(name) == "time" else most for name, most in result.model.limits.items()
+    }
+
+
+def _answer(result: Answer, noun: str) -> View:
+    if result.used is None:
+        return View(result.message or "")
+    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
+    numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, pooled_limits(result))]
+    numbers[:0] = [] if result.total_cost is None else [f"total cost {money(result.total_cost)}"]
+    facts = [f"{opposite(result.reliability_is).capitalize()} {figure(result.unreliability)}. {proof(result)}"]
+    facts += upkeep_facts(result)
+    if result.constraints:
+        binding = [repr(each["constraint"]) for each in result.constraints if each["binds"]]
+        facts.append(f"Constraints that bind: {listing(binding, 12) or 'none'}.")
+    if has_fuzzy_numbers(result.model):
+        facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.alpha:g}.")
+    if result.expected_performance is not None:
+        performance = f"expected performance {figure(result.expected_performance)}"
+        numbers.insert(result.model.maximize != "performance", performance)
+    return View(", ".join([title, *numbers]), facts)
+
+
+def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> Table:
+    decisions = [with_policy(getattr(item, key), getattr(item, "policy", None)) for item in items]
+    totals = ["Total cost"] * (items[0].total_cost is not None)
+    names, rows = list(items[0].used), []
+    performance = items[0].expected_performance is not None
+    for index, item in enumerate(items):
+        before, this = decisions[index - 1 if from_previous else 0], decisions[index]
+        numbers = [chance(item), figure(item.unreliability, 4), *[figure(item.expected_performance)] * performance]
+        numbers += [money(item.total_cost) for _ in totals]
+        what = changes(before, this) if index else briefly(this)
+        rows.append([str(index + 1), *(spent(item.used[name]) for name in names), *numbers, what])
+    what = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
+    header = [
+        "#",
+        *names,
+        good.capitalize(),
+        opposite(good).capitalize(),
+        *["Performance"] * performance,
+        *totals,
+        what,
+    ]
+    return Table(title, header, rows, (len(header) - 1,))
+
+
+def optimum_view(result: Optimum) -> View:
+    shown = _answer(result, "design")
+    shown.tables += design_table(result) if result.design is not None else []
+    if result.design == {} and not result.policy:
+        shown.facts.append("No component has a choice of units or options, so there was nothing to decide.")
+    if result.alternatives:
+        shown.tables.append(
+            _ranked("The best designs", result.alternatives, "design", result.reliability_is, from_previous=False)
+        )
+    return shown
+
+
+def shutdown_unit(result: Maintenance) -> str:
+    """The resource `time` may have a unit of its own, as in `time (days)`."""
+    name = next(name for name in result.used or () if base_name(name) == "time")
+    return name[len("time") :].strip(" ()[]") or result.model.time_unit
+
+
+def _against_ranking(result: Maintenance) -> list[str]:
+    other = result.by_ranking
+    if other is None:
+        return []
+    opening = "Working down the importance ranking instead"
+    if other.plan == result.plan:
+        return [f"{opening} gives the same plan."]
+    reached = f"{opening} reaches {chance(other)} with {', '.join(spending(other.used, {})) or 'no resources'}"
+    gain = result.gain_over_ranking or 0.0
+    return [
+        f"{reached}: this plan gains {gain:.3g} over that." if gain > 0 and not result.model.minimize else f"{reached}."
+    ]
+
+
+def maintenance_view(result: Maintenance) -> View:
+    shown = _answer(result, "plan")
+    if result.plan is None:
+        return shown
+    before = reliability(result.reliability_before or 0.0, result.unreliability_before)
+    shown.facts += [f"Without maintenance, {result.reliability_is} is {before}.", *_against_ranking(result)]
+    if result.schedule:
+        rows = [[str(x.crew), x.component, x.action, amount(x.start), amount(x.end)] for x in result.schedule]
+        header = ["Crew", "Component", "Action", f"Start ({shutdown_unit(result)})", "End"]
+        shown.tables.append(Table(f"The schedule (its order is {result.order_method})", header, rows, (1, 2)))
+        shown.facts.append(
+            f"The time is that of all the crews together. The last finishes at {amount(result.steps[-1].elapsed)}."
+        )
+    elif result.steps:
+        rows = [[str(i), x.component, x.action, amount(x.elapsed), chance(x)] for i, x in enumerate(result.steps, 1)]
+        title = f"The plan, in order for one crew ({result.order_method})"
+        shown.tables.append(
+            Table(
+                title,
+                [
+                    "#",
+                    "Component",
+                    "Action",
+                    f"Done at ({shutdown_unit(result)})",
+                    f"{result.reliability_is.capitalize()} then",
+                ],
+                rows,
+                (1, 2),
+            )
+        )
+    elif result.plan:
+        shown.tables.append(Table("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1)))
+    else:
+        shown.facts.append("The plan is to do nothing.")
+    if result.alternatives:
+        shown.tables.append(
+            _ranked("The best plans", result.alternatives, "plan", result.reliability_is, from_previous=False)
+        )
+    return shown
+
+
+def frontier_view(result: Frontier) -> View:
+    if not result.points:
+        return View(result.message or "")
+    ends = [
+        f"{chance(x)} at {result.resource} {spent(x.used[result.resource])}"
+        for x in (result.points[0], result.points[-1])
+    ]
+    headline = (
+        f"{result.total_points:,} efficient designs (proven), from {result.reliability_is} {ends[0]} to {ends[1]}"
+    )
+    if result.status != "optimal":
+        proven = sum(bool(point.proven) for point in result.points)
+        headline = f"Stopped early with {len(result.points):,} designs ({proven:,} proven), from {ends[0]} to {ends[1]}"
+    elif result.total_points == 1:
+        headline = f"One efficient design (proven), with {result.reliability_is} {ends[0]}"
+    table = _ranked("The frontier", result.points, "design", result.reliability_is, from_previous=True)
+    if result.status != "optimal":
+        table.header.append("Proven")
+        for row, point in zip(table.rows, result.points, strict=True):
+            row.append("yes" if point.proven else "no")
+    return View(headline, tables=[table])

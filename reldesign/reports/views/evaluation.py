@@ -1,0 +1,156 @@
+"""Evaluations and rankings, in words and tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reldesign.base.words import amount, listing, opposite, reliability
+from reldesign.laws.law import Kind
+from reldesign.reports.views.upkeep import design_table, upkeep_facts
+from reldesign.reports.views.view import Table, View, chance, count, duration, figure, spending
+
+if TYPE_CHECKING:
+    from reldesign.evaluation.evaluate import Evaluation
+    from reldesign.evaluation.importance.prioritize import Priorities
+    from reldesign.evaluation.over_time.lifetime import Curve
+
+_USUAL = ("improvement", "birnbaum", "criticality", "raw", "rrw", "fussell_vesely")
+_DYNAMIC = ("failure_states", "repair_states", "cdri_failure", "cdri_repair")
+
+
+def curve_view(curve: Curve) -> View:
+    good, columns = curve.reliability_is, {f"Time ({curve.time_unit})": list(map(amount, curve.times))}
+    settles = curve.availability is not None and curve.availability != curve.reliability
+    if settles:
+        columns["Availability, from a start with all up"] = list(map(reliability, curve.availability or []))
+    columns["With repairs in their long run" if settles else good.capitalize()] = list(
+        map(reliability, curve.reliability, curve.unreliability)
+    )
+    columns[opposite(good).capitalize()] = list(map(figure, curve.unreliability))
+    if curve.availability is None or any(rate == rate for rate in curve.hazard):
+        columns[f"Hazard rate (per {curve.time_unit[:-1]})"] = list(map(figure, curve.hazard))
+    table = Table("Over time", list(columns), list(map(list, zip(*columns.values(), strict=True))), ())
+    return View(f"{good.capitalize()} at {len(curve.times):,} times", tables=[table])
+
+
+def _levels(result: Evaluation, shown: View) -> None:
+    word = "state" if result.model.kind == Kind.STATES else "output"
+    shortfall = f", and the expected shortfall {figure(result.expected_shortfall)}"
+    known = result.expected_shortfall == result.expected_shortfall
+    shown.facts.append(f"The expected {word} is {figure(result.expected_performance)}{shortfall * known}.")
+    chances = dict(result.distribution or [])
+    pairs = [(level, chances.get(level, 0.0), above) for level, above in result.at_least or []]
+    title = "Distribution"
+    if len(pairs) > 24:
+        title += f" (the 24 likeliest of {len(pairs):,} levels)"
+        pairs = sorted(sorted(pairs, key=lambda pair: -pair[1])[:24])
+    rows = [[amount(level), figure(p), figure(above, 9)] for level, p, above in pairs]
+    shown.tables.append(Table(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
+
+
+def _sets(result: Evaluation, shown: View) -> None:
+    single = result.single_points_of_failure or []
+    shown.facts.append(f"Single points of failure: {listing(single, 20) or 'none'}.")
+    if result.dominant_cut_sets:
+        rows = [[figure(cut.probability), ", ".join(cut.set) or "(none needed)"] for cut in result.dominant_cut_sets]
+        shown.tables.append(Table("The likeliest cut sets", ["Probability", "Components"], rows, (1,), 10))
+    for what, sets, total in (
+        ("cut", result.cut_sets, result.cut_set_count),
+        ("path", result.path_sets, result.path_set_count),
+    ):
+        rows = [[str(len(names)), ", ".join(names)] for names in sets or []]
+        shown.tables.append(Table(f"Minimal {what} sets: {count(total or 0)}", ["Size", "Components"], rows, (1,), 20))
+
+
+def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
+    labels, refused = result.model.labels, result.tops_not_computed or {}
+    rows = [[top, figure(tops[top], 9), labels.get(top, "")] for top in sorted(tops, key=lambda top: -tops[top])]
+    rows += [[top, "not computed", labels.get(top, "")] for top in refused]
+    width = 2 + any(row[2] for row in rows)
+    table = Table("Top events", ["Name", "Probability", "Label"][:width], [row[:width] for row in rows], (0, 2))
+    likeliest = f"the likeliest{' computed' * bool(refused)} is {rows[0][0]}"
+    headline = f"Of {len(rows):,} top events, {likeliest}, with probability {rows[0][1]}"
+    return View(headline, ["--gate NAME looks at one of them."], [table])
+
+
+def evaluation_view(result: Evaluation) -> View:
+    model = result.model
+    if result.tops is not None:
+        return _tops_view(result, result.tops)
+    good = result.reliability_is
+    numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {figure(result.unreliability, 9)}"]
+    if model.is_fault_tree:
+        top = " ".join(filter(None, ["Top event", model.gate or model.name]))
+        numbers = [f"{top}: probability {figure(result.unreliability, 9)}", f"{good} {chance(result)}"]
+    shown = View(", ".join(numbers + spending(result.used, model.limits)), upkeep_facts(result), design_table(result))
+    if result.mttf is not None:
+        shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.time_unit)}.")
+    if result.time_to_reliability is not None:
+        never = result.time_to_reliability == float("inf")
+        when = (
+            "never falls to the value given"
+            if never
+            else f"falls to the value given at {duration(result.time_to_reliability, model.time_unit)}"
+        )
+        shown.facts.append(f"{good.removeprefix('mean ').capitalize()} {when}.")
+    if result.open is not None:
+        shown.facts.append(
+            f"It fails open with probability {figure(result.open)}, and closed with {figure(result.closed)}."
+        )
+    if result.delta_star is not None:
+        shown.facts.append(
+            f"Delta-star, an approximation, gives {reliability(result.delta_star)}: "
+            f"an error of {result.delta_star_error:+.3g} beside the exact {chance(result)}."
+        )
+    if result.distribution is not None:
+        _levels(result, shown)
+    if result.cuts is not None:
+        centroid = reliability(result.centroid or 0.0)
+        shown.facts.append(
+            f"That is the low end of the α-cut at {model.alpha:g}. The fuzzy number's centroid is {centroid}."
+        )
+        rows = [[f"{alpha:g}", reliability(low), reliability(high)] for alpha, low, high in result.cuts]
+        shown.tables.append(Table("α-cuts of the reliability", ["α", "Low", "High"], rows, ()))
+    if result.cut_sets is not None:
+        _sets(result, shown)
+    if result.curve is not None:
+        shown.tables += curve_view(result.curve).tables
+    return shown
+
+
+def _advice(result: Priorities) -> str:
+    first = result.ranking[0]
+    measures = result.components[first]
+    gain, rrw = measures["improvement"] or 0.0, measures["rrw"]
+    if not gain > 0:
+        return f"{first} ranks first by {result.by}, but making it perfect would gain nothing by itself."
+    after = reliability(result.reliability + gain, result.unreliability / (rrw or 1.0))
+    why = "" if result.by == "improvement" else f" (by {result.by})"
+    rise = f"{result.reliability_is} would rise by {gain:.3g}, from {chance(result)} to {after}"
+    return f"Attend to {first} first{why}: at its best, {rise}."
+
+
+def priorities_view(result: Priorities) -> View:
+    def table(title: str, measures: list[str]) -> Table:
+        rows = [
+            [
+                str(rank),
+                name,
+                *(count(x) if isinstance(x, int) else figure(x, 4) for x in map(result.components[name].get, measures)),
+            ]
+            for rank, name in enumerate(result.ranking, 1)
+        ]
+        return Table(title, ["#", "Component", *measures], rows, (1,), 12)
+
+    dynamic = result.by.endswith(("_failure", "_repair", "_states"))
+    wanted = dict.fromkeys([result.by, *(_DYNAMIC if dynamic else _USUAL)])
+    defined = [
+        m for m in wanted if m != "fussell_vesely" or any(row[m] is not None for row in result.components.values())
+    ]
+    shown = View(_advice(result), tables=[table(f"Ranked by {result.by}", defined)])
+    if result.diri_failure is not None and (dynamic or result.model.kind == Kind.STATES):
+        shown.facts.append(
+            f"The integrated dynamic indices are {figure(result.diri_failure)} for failure and "
+            f"{figure(result.diri_repair)} for repair. They are indices, and not probabilities."
+        )
+    return shown

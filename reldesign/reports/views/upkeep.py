@@ -1,0 +1,51 @@
+"""Policies, outages, safety bands and total costs, in words and tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reldesign.base.words import amount, reliability
+from reldesign.reports.views.view import Table, duration, figure, units
+
+_POLICIES = {"stock": "keep {} in stock", "at_age": "renew at {}", "interval": "test every {}"}
+
+
+def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
+    ((key, value),) = chosen.items()
+    if key == "reliability":
+        return f"each of reliability {reliability(value)}"
+    if isinstance(value, str):
+        return "run to failure"
+    return _POLICIES[key].format(value if key == "stock" else f"{amount(value)} {unit}")
+
+
+def design_table(result: Any) -> list[Table]:
+    design, policy = result.design or {}, result.policy or {}
+    rows = []
+    for name in (name for name in result.model.components if name in design or name in policy):
+        cells = [name, units(design.get(name, result.model.components[name].least))]
+        rows.append(cells + [policy_text(policy[name], result.time_unit) if name in policy else ""] * bool(policy))
+    return [Table("Design", ["Component", "Units", *["Policy"] * bool(policy)], rows, (0, 1, 2))] if rows else []
+
+
+def money(value: float) -> str:
+    return amount(float(f"{value:.7g}"))
+
+
+def upkeep_facts(result: Any) -> list[str]:
+    facts, unit = [], result.time_unit
+    if result.cost_breakdown:
+        parts = ", ".join(f"{what} {money(cost)}" for what, cost in result.cost_breakdown.items())
+        facts.append(f"The total cost is {money(result.total_cost)}: {parts}.")
+    if result.sil is not None:
+        band = f"the band of SIL {result.sil}" if result.sil else "no SIL band"
+        facts.append(
+            f"The mean unavailability (PFDavg) is in {band}, and the peak is {figure(result.peak_unreliability, 4)}. "
+            "The band is by probability alone, and is no certificate."
+        )
+    if result.failure_frequency:
+        up, down = (duration(float(f"{time:.4g}"), unit) for time in (result.mean_up_time, result.mean_down_time))
+        frequency = f"{figure(result.failure_frequency, 4)} per {unit[:-1]}"
+        facts.append(f"The failure frequency is {frequency}, the mean up time {up}, and the mean down time {down}.")
+    if result.downtime_per_year is not None:
+        facts.append(f"It is down for {figure(result.downtime_per_year, 4)} {unit} a year.")
+    return facts

@@ -1,0 +1,77 @@
+"""What a result has to say, as plain text that the terminal and the page each lay out in their own way."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from reldesign.base.words import amount, listing, reliability
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    words: tuple[int, ...] = (0,)  # the columns that are not numbers
+    most: int = 150  # rows shown in a terminal
+
+
+@dataclass
+class View:
+    headline: str
+    facts: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+
+def inert(text: str) -> str:
+    """Spell out control characters, which in a name could otherwise drive a terminal or reorder a line."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def figure(value: float | None, digits: int = 6) -> str:
+    if value is None or value != value:
+        return "undefined"
+    return "infinite" if value == float("inf") else f"{value:,.{digits}g}"
+
+
+def duration(time: float, unit: str) -> str:
+    return f"{figure(time, 7)} {unit}" if math.isfinite(time) else figure(time)
+
+
+def count(value: int) -> str:
+    digits = str(value)
+    return f"{value:,}" if len(digits) <= 15 else f"{digits[0]}.{digits[1:4]}e+{len(digits) - 1}"
+
+
+def chance(result: Any) -> str:
+    return reliability(result.reliability, result.unreliability)
+
+
+def spent(total: float) -> str:
+    """A price is shown as it was written. A long-run rate has digits that nobody will pay."""
+    return amount(round(total, 2) if total >= 100 and round(total, 4) != total else total)
+
+
+def spending(used: Mapping[str, float], limits: Mapping[str, Any]) -> list[str]:
+    return [f"{x} {spent(total)}" + (f" of {amount(limits[x])}" if x in limits else "") for x, total in used.items()]
+
+
+def units(chosen: Any) -> str:
+    if isinstance(chosen, Mapping):
+        return " + ".join(f"{number} × {option}" for option, number in chosen.items()) or "0"
+    return reliability(chosen) if isinstance(chosen, float) and chosen < 1 else str(chosen)
+
+
+def changes(first: Mapping[str, Any], other: Mapping[str, Any], most: int = 4) -> str:
+    """Say how one design or plan differs from another."""
+    names = [name for name in {**first, **other} if first.get(name) != other.get(name)]
+    moves = (f"{name}: {units(first.get(name, 'none'))} → {units(other.get(name, 'none'))}" for name in names[:most])
+    return "; ".join([*moves, *([f"{len(names) - most} more"] if len(names) > most else [])]) or "no change"
+
+
+def briefly(decision: Mapping[str, Any], most: int = 6) -> str:
+    return listing((f"{name}: {units(chosen)}" for name, chosen in decision.items()), most) or "nothing"

@@ -1,0 +1,119 @@
+"""`fit`: a law for each component, from its records."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from reldesign.errors import InputError
+from reldesign.model.keys.fitted import DATES, LAW
+from reldesign.model.values.document import Invalid, Origin, is_frame
+from reldesign.model.values.times import UNIT
+from reldesign.results import HIDDEN, Record, Result
+
+if TYPE_CHECKING:
+    from reldesign.fitting.estimates import Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(Record):
+    component: str | None
+    law: str
+    parameters: dict[str, float]
+    intervals: dict[str, tuple[float, float]]
+    log_likelihood: float
+    aic: float
+    b10: float
+    failures: int
+    survivors: int
+    aic_by_law: dict[str, float]
+    estimates: list["Estimate"] = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fits(Result):
+    """What `fit` found.
+
+    Attributes:
+        fits: For each component, its `law`, `parameters`, their 95% `intervals`, `log_likelihood`, `aic` and `b10`.
+        time_unit: That of the parameters and of `b10`.
+
+    >>> import reldesign as rd
+    >>> records = Path(rd.example("bridge").origin.files[0]).with_name("work-orders.csv")
+    >>> [each.component for each in rd.fit(records).fits]
+    ['pump', 'fan']
+
+    The attributes are the JSON keys of docs/field-data.md.
+    """
+
+    fits: list[Fit]
+    time_unit: str
+    files: list[str] = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def _described(component: str | None, found: list["Estimate"]) -> Fit:
+    best = found[0]
+    return Fit(
+        component=component,
+        law=best.name,
+        parameters=best.parameters,
+        intervals=best.intervals(),
+        log_likelihood=best.log_likelihood,
+        aic=best.aic,
+        b10=float(np.exp(best.law.log_quantiles(-np.log([0.9]))[0])),
+        failures=best.records.failures,
+        survivors=int(best.records.count.sum()) - best.records.failures,
+        aic_by_law={each.name: each.aic for each in found},
+        estimates=found,
+    )
+
+
+def fit(
+    records: Any,
+    *,
+    law: str | None = None,
+    component: str | None = None,
+    time_unit: str = "hours",
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    dates: str | None = None,
+    as_of: str | None = None,
+    encoding: str | None = None,
+) -> Fits:
+    """Fit a lifetime law to each component's failures and survivors, by maximum likelihood.
+
+    Args:
+        records: A table's path, or a pandas DataFrame.
+        law: "weibull", "lognormal", "exponential" or "gamma". Default: the one with the least AIC.
+        component: Fit only this one.
+        time_unit: That of bare ages, and of the result.
+        columns, sheet, encoding: How to read the table, as for `load`.
+        dates, as_of: "dmy" or "mdy", if the dates leave that open; the date up to which survivors were watched.
+
+    >>> import reldesign as rd
+    >>> records = Path(rd.example("bridge").origin.files[0]).with_name("work-orders.csv")
+    >>> list(rd.fit(records, law="weibull", component="pump").fits[0].intervals)
+    ['scale', 'shape']
+
+    Source: the likelihood of censored and truncated lives, and its profile; see docs/field-data.md.
+    """
+    from reldesign.formats.field_data import Reading, read_field_data
+    from reldesign.formats.fits import best_laws, only
+
+    try:
+        law, dates, time_unit = law and LAW.read(law), dates and DATES.read(dates), UNIT.read(time_unit)
+    except Invalid as invalid:
+        raise InputError(invalid.faults[0][1]) from None
+    origin, source = Origin(encoding=encoding), "DataFrame" if is_frame(records) else Path(records).name
+    found = read_field_data(records, origin, Reading(time_unit, columns or {}, sheet, dates, as_of))
+    fits, faults = [], []
+    for name, own in (only(found, component, source) if component else found).items():
+        try:
+            fits.append(_described(name, best_laws(own, law, f"{name} in {source}" if name else source, origin.notes)))
+        except InputError as error:
+            faults.append(str(error))
+    if not fits:
+        raise InputError(*faults)
+    return Fits(fits=fits, time_unit=time_unit, files=origin.files, warnings=[*origin.notes, *faults])
