@@ -15,13 +15,13 @@ class InputError(ValueError):
     """
 
     def __init__(self, *messages: str) -> None:
-        super().__init__(*messages)
-        self.messages = messages
+        self.messages = tuple(dict.fromkeys(messages))
+        super().__init__(*self.messages)
 
     def __str__(self) -> str:
         more = len(self.messages) - 1
         return self.messages[0] + (
-            f" (And {more} more. `reldesign check` lists all of a model's errors.)" if more else ""
+            f" (And {more} more. `reldesign check` lists all of a file's errors.)" if more else ""
         )
 
 

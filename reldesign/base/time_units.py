@@ -26,7 +26,9 @@ _SPELLINGS = {
 }
 UNIT_NAMED = {word: unit for unit, words in _SPELLINGS.items() for word in [unit, *words.split()]}
 _WORDS = {
+    "hundred": 2,
     "thousand": 3,
+    "kilo": 3,
     "k": 3,
     "million": 6,
     "mil": 6,
@@ -40,7 +42,7 @@ _WORDS = {
 _NAMED_RATES = {"fit": "FIT", "fits": "FIT", "fpmh": "per 1e6 h", "pmh": "per 1e6 h", "pa": "per year"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–×·", "0123456789-+--xx")
 _NOISE = re.compile(
-    r"\b(?:in|of|operating|operation|calendar|failures?|fails?|faults?|events?)\b|^f(?=\s*/)|[\s(){}\[\]_,.:]"
+    r"\b(?:in|of|operating|operation|service|calendar|failures?|fails?|faults?|events?)\b|^f(?=\s*/)|[\s(){}\[\]_,.:]"
 )
 _NUMBER = re.compile(r"\s*([-+]?(?:\d[\d.,]*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s].*|(?<=\s)1\s*/.*)", re.DOTALL)
 
@@ -58,10 +60,10 @@ def _plain(text: str) -> str:
 
 def _power_of_ten(text: str) -> int | None:
     """Only powers of ten are taken, so 106, which is 10⁶ with its superscript lost, is never a number of hours."""
-    text = text.lstrip("x*")
+    text = text.lstrip("x*'’").removesuffix("s")
     if match := re.fullmatch(r"(?:1?e|10\^|10(?=-))([-+]?\d{1,2})", text):
         return int(match[1])
-    if re.fullmatch("(10*)?", text):
+    if re.fullmatch("(10*|000|000000)?", text):
         return text.count("0")
     return _WORDS.get(text.removeprefix("1"))
 

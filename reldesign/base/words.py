@@ -74,3 +74,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if near := get_close_matches(word[:100].casefold(), folded, n=1):
         return f"Did you mean {folded[near[0]]!r}?"
     return f"Use {listing(names, most=16, last='or')}." if names else "There are none."
+
+
+def counted(number: int, noun: str) -> str:
+    """
+    >>> counted(1, "run"), counted(1200, "run")
+    ('1 run', '1,200 runs')
+    """
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

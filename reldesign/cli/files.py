@@ -48,15 +48,21 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given
 
 def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
     from reldesign.evaluation.core.relevance import structure_warnings
-    from reldesign.formats.loading import is_study
+    from reldesign.formats.loading import NotAModel, is_study
     from reldesign.model.model import mission_conditions
+    from reldesign.model.values.document import Origin
 
     if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
         from reldesign.studies.scenarios import read_study
 
         study = read_study(file, changes["encoding"])
         return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
-    model = o.load_model(files, **changes)
+    try:
+        model = o.load_model(files, **changes)
+    except NotAModel as table:
+        assert table.check is not None
+        origin = Origin(encoding=changes["encoding"])
+        return table.check(origin), origin.notes
     warnings = [*model.caveats, *structure_warnings(model)]
     try:
         mission_conditions(model)
@@ -65,7 +71,7 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
     return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.kind}", warnings
 
 
-@click.command(epilog=f"{o.MODEL_FILES} A scenario file is checked too.")
+@click.command(epilog=f"{o.MODEL_FILES} Scenario files, failure records and upgrades are checked too.")
 @o.together(o.model, o.json)
 def check(as_json: bool, **given: Any) -> None:
     """Check a file, and list all its errors."""

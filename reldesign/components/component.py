@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from fractions import Fraction
 
 from reldesign import limits
+from reldesign.base.exact import ZERO
 from reldesign.laws.chosen import Chosen, Total
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.lifetimes import Exponential, Gamma
 from reldesign.laws.proof_tests import Tested
 from reldesign.laws.upkeep import Upkeep
 
-Use = Decimal | tuple[Decimal, ...]  # per unit, or the totals for 1, 2, 3... units
+Use = Fraction | tuple[Fraction, ...]  # per unit, or the totals for 1, 2, 3... units
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Option:
         if isinstance(chosen := self.unit.law, Chosen):
             r, counts = chosen.low if policy is None else policy, range(1, max(most, 1) + 1)
             totals = {
-                name: tuple(Decimal(f"{max(float(x.at(r, float(n))), 0.0):.15g}") for n in counts)
+                name: tuple(Fraction(f"{max(float(x.at(r, float(n))), 0.0):.15g}") for n in counts)
                 for name, x in self.totals.items()
             }
             return replace(self, unit=replace(self.unit, law=replace(chosen, value=r)), uses=self.uses | totals)
@@ -69,7 +71,7 @@ class Option:
         law = self.upkeep.under(self.policies[0] if policy is None else policy)
         running, shared, uses = law.running_uses(mission_time), law.shared_uses(), dict(self.uses)
         for name in running | shared:
-            each, own = running.get(name, Decimal(0)), self.uses.get(name, Decimal(0))
+            each, own = running.get(name, ZERO), self.uses.get(name, ZERO)
             if isinstance(own, tuple) or name in shared:
                 counts = range(1, min(max(most, 1), self.most or limits.UNITS.most) + 1)
                 uses[name] = tuple(self.use(name, n) + each * n + shared.get(name, 0) for n in counts)
@@ -82,11 +84,11 @@ class Option:
         """The count at which a list of totals ends."""
         return min((len(use) for use in self.uses.values() if isinstance(use, tuple)), default=None)
 
-    def use(self, resource: str, count: int) -> Decimal:
-        use = self.uses.get(resource, Decimal(0))
+    def use(self, resource: str, count: int) -> Fraction:
+        use = self.uses.get(resource, ZERO)
         if isinstance(use, tuple):
-            return use[count - 1] if count else Decimal(0)
-        return use * count
+            return use[count - 1] if count else ZERO
+        return use if count == 1 else use * count
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def placed(unit: Unit, chances: Floats, algebra: Algebra) -> Distribution:
         levels = BINARY
     else:
         levels = np.array([0.0, algebra.unrestricted if unit.output is None else unit.output])
-    if unit.share != 1:
+    if unit.share != 1 and not unit.failed:
         chances = np.array([chances[0] * unit.share, chances[1] + chances[0] * (1 - unit.share)])
     if unit.failed:
         levels = np.union1d(levels, [0.0])

@@ -56,7 +56,8 @@ def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> 
     slots = tuple(replace(slot, uses=amounts(slot.uses)) for slot in problem.slots)
     own = {*resources(model.components.values()), *resources(model.components.values(), actions=True)}
     most = (
-        model.limits.get(x, np.inf) if x in own else rule for x, rule in zip(scaling.names, problem.limits, strict=True)
+        model.budgets.get(x, np.inf) if x in own else rule
+        for x, rule in zip(scaling.names, problem.limits, strict=True)
     )
     return replace(problem, slots=slots, limits=np.array(list(map(float, most))))
 

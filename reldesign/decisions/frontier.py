@@ -1,7 +1,9 @@
 """`frontier`: the whole trade-off between a resource and reliability."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,14 +11,18 @@ import numpy as np
 from reldesign.base import clock, cores
 from reldesign.base.words import quoted, suggestion
 from reldesign.decisions.core.answers import OPTIMAL, check_settings, explain
-from reldesign.decisions.core.task import Question
+from reldesign.decisions.core.task import Question, Task
 from reldesign.decisions.design.candidates import Candidate, Describer
 from reldesign.decisions.design.redundancy import Redundancy
+from reldesign.decisions.maintenance.crews import Traced
+from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.core.designs import design_of
 from reldesign.evaluation.outputs import check_demand
-from reldesign.model.consistency import reliability_is, resource_called
+from reldesign.model.consistency import reliability_is, resource_called, resources
 from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
+from reldesign.solvers.problem import Picks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,20 +68,53 @@ def _spread_first(items: list[int]) -> list[int]:
     return [items[place] for place in dict.fromkeys([0, len(items) - 1, *inner])]
 
 
-def _trace(decision: Redundancy, question: Question, resource: str, solver: str, most: int | None) -> dict[str, Any]:
-    """Return the fields of a `Frontier`."""
+def _efficient(task: Task, resource: int, solver: str, gap: float) -> Traced:
     from reldesign.solvers.frontier import efficient_designs
 
+    problem = task.problem(1)
+    points, whole = efficient_designs(problem, resource, solver, gap if gap > OPTIMAL else 0.0)
+    return dict(zip(problem.own_picks(list(points)), points.values(), strict=True)), whole
+
+
+def _as_candidates(shutdown: Shutdown, task: Task, designs: list[Picks]) -> list[Candidate]:
+    design = design_of(shutdown.model, shutdown.counts)
+    return [Candidate(design=design, **vars(plan)) for plan in shutdown.plans(task, designs)]
+
+
+def _decision_on(model: Model, resource: str) -> Redundancy | Shutdown:
+    """The trade is one of plans if actions use the resource, and no choice of units does."""
+    parts = model.components.values()
+    choosing = any(part.has_choice or part.has_policy or part.chosen for part in parts)
+    of_units, of_actions = (resource_called(resource, resources(parts, actions=x)) for x in (False, True))
+    if of_actions and not (of_units and choosing):
+        return Shutdown(model)
+    if not of_units:
+        known = resources(parts) + resources(parts, actions=True)
+        raise InputError(f"No unit or action uses {quoted(resource)}. {suggestion(resource, known)}")
+    return Redundancy(model)
+
+
+def _trace(
+    decision: Redundancy | Shutdown, question: Question, resource: str, solver: str, most: int | None
+) -> dict[str, Any]:
+    """Return the fields of a `Frontier`."""
     question, index = question.also_bounding(resource), decision.resources.index(resource)
+    trace = partial(_efficient, resource=index, solver=solver, gap=question.gap)
     try:
-        task = decision.task(question, 1, 1e-300).task
-        problem = task.problem(1)
-        proven, whole = efficient_designs(problem, index, solver, question.gap * (question.gap > OPTIMAL))
+        if isinstance(decision, Redundancy):
+            task = decision.task(question, 1, 1e-300).task
+            describe: Callable[..., list[Candidate]] = Describer(decision, task)
+            proven, whole = trace(task)
+        else:
+            task = decision.task(question)
+            describe = partial(_as_candidates, decision, task)
+            crews = decision.crews(task, question, resource)
+            proven, whole = crews.frontier(task, trace) if crews else trace(task)
     except clock.Stopped:
         proven, whole = {}, False
     found: dict[str, Any] = {"total_points": len(proven), "points": [], "warnings": decision.warnings()}
     if not proven and whole:
-        return found | {"status": "infeasible"} | explain(decision, Question(decision.model.limits))
+        return found | {"status": "infeasible"} | explain(decision, Question(decision.model.budgets))
     if not proven:
         return found | {"status": "unknown", "message": "Stopped before any design was found."}
     designs, sure = list(proven), list(proven.values())
@@ -86,9 +125,9 @@ def _trace(decision: Redundancy, question: Question, resource: str, solver: str,
     if not whole:
         warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
     if len(designs) > (most or math.inf):
-        kept = _thinned(task.whole_uses(problem.own_picks(designs))[:, index], most or 0)
-    describe, kept = Describer(decision, task), _spread_first(kept)
-    shown = clock.while_time_lasts(lambda some: describe(problem.own_picks([designs[x] for x in some])), kept, least=2)
+        kept = _thinned(task.whole_uses(designs)[:, index], most or 0)
+    kept = _spread_first(kept)
+    shown = clock.while_time_lasts(lambda some: describe([designs[x] for x in some]), kept, least=2)
     points = [replace(point, proven=sure[number]) for number, point in sorted(zip(kept, shown, strict=False))]
     if len(points) < len(designs):
         why = ", to keep to the time limit" * (len(points) < len(kept))
@@ -128,13 +167,12 @@ def frontier(
     Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/methods.md.
     """
     check_settings(solver, time_limit, gap=gap)
-    decision, question = Redundancy(model), Question(model.limits, gap=gap or 0.0)
+    decision, question = _decision_on(model, resource), Question(model.budgets, gap=gap or 0.0)
     resource = resource_called(resource, decision.resources) or resource
-    if resource not in decision.resources:
-        raise InputError(f"No unit uses {quoted(resource)}. {suggestion(resource, decision.resources)}")
     if max_points is not None and max_points < 2:
         raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
-    decision.check_bounded(question)
+    if isinstance(decision, Redundancy):
+        decision.check_bounded(question)
     with cores.using(jobs), clock.limited(time_limit) as timer:
         result = Frontier(
             resource=resource,

@@ -114,7 +114,7 @@ def optimize(
                     found |= upkeep_figures(mission, *mission.risk(), found["warnings"])
             found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
             found["alternatives"] = candidates if top else None
-            del found["proven"]
+            del found["proven"], found["plan"]
     result = Optimum(**tidied(found))
     if samples is not None and not timer.interrupted:
         point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left, gap=gap, jobs=jobs)

@@ -3,13 +3,14 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
+from fractions import Fraction
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from reldesign.base import clock
+from reldesign.base.exact import ZERO
 from reldesign.components.component import Component
 from reldesign.decisions.core.answers import answer
 from reldesign.decisions.design.redundancy import Redundancy
@@ -59,12 +60,10 @@ def _joined(each: Mapping[str, Any], planning: bool) -> Any:
     """Return the first scenario's decision, with a resource for each other way in which a scenario counts one."""
     key, joint = "actions" if planning else "options", copy.copy(next(iter(each.values())))
     columns: dict[tuple[str, tuple[Any, ...]], str] = {}
-    limits: dict[str, Decimal] = {}
+    limits: dict[str, Fraction] = {}
     for scenario, decision in each.items():
         for resource in decision.resources:
-            uses = tuple(
-                x.uses.get(resource, Decimal(0)) for part in decision.parts.values() for x in getattr(part, key)
-            )
+            uses = tuple(x.uses.get(resource, ZERO) for part in decision.parts.values() for x in getattr(part, key))
             own = not any(resource == other for other, _ in columns)
             name = columns.setdefault((resource, uses), resource if own else f"{resource} in {scenario}")
             if resource == joint.model.minimize and name != resource:
@@ -75,8 +74,8 @@ def _joined(each: Mapping[str, Any], planning: bool) -> Any:
                 raise InputError(
                     "crews are not supported where the scenarios differ in the actions' times. Use the longest."
                 )
-            if resource in decision.model.limits:
-                limits[name] = min(decision.model.limits[resource], limits.get(name, Decimal("inf")))
+            if resource in decision.model.budgets:
+                limits[name] = min(decision.model.budgets[resource], limits.get(name, decision.model.budgets[resource]))
     amounts = iter(
         [
             {name: uses[row] for (_, uses), name in columns.items()}
@@ -96,7 +95,7 @@ def _joined(each: Mapping[str, Any], planning: bool) -> Any:
 
     joint.parts = {name: merged(name, part) for name, part in joint.parts.items()}
     joint.resources, joint.model = list(columns.values()), copy.copy(joint.model)
-    joint.model.limits = limits
+    joint.model.budgets = limits
     every = [constraint for decision in each.values() for constraint in decision.constraints]
     joint.constraints = [constraint for index, constraint in enumerate(every) if constraint not in every[:index]]
     return joint

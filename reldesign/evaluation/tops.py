@@ -13,7 +13,7 @@ def top_probabilities(model: Model, warnings: list[str]) -> tuple[dict[str, floa
         try:
             mission = Mission(at_gate(model, top), only_risk=True, plain=True)
             found[top] = mission.risk()[0]
-            warnings += mission.caveats.sentences()
+            warnings += mission.assumptions + mission.caveats.sentences()
         except LimitError as error:
             refused[top] = str(error)
     if not found:

@@ -14,6 +14,12 @@ class Typed(str):
     __slots__ = ()
 
 
+class Percentage(Typed):
+    """A number that a workbook shows as a percentage: it holds 0.95, and shows 95%."""
+
+    __slots__ = ()
+
+
 class Unreadable(str):
     """A cell that has no value, and is not empty either. The text says what it holds."""
 

@@ -1,21 +1,20 @@
 """From any file that stands for a model, to the model."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.model.keys.fitted import requests_in
-from reldesign.model.keys.top_level import time_unit_of
 from reldesign.model.model import Model, from_document, read_tables_with
 from reldesign.model.overrides import overridden
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 
 PathLike = str | os.PathLike[str]
-_TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
+TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
 TREES = (".xml", ".dft")
 _TABLE_KEYS = ("sheet", "columns")
 
@@ -105,9 +104,9 @@ def with_fits(document: Map, folder: Path, origin: Origin) -> Map:
     """Return the document with its records fitted. This comes last, so that a change can ask for another law."""
     if not (requests := requests_in(document)):
         return document
-    from reldesign.formats.fits import fit_laws
+    from reldesign.formats.records.fits import fit_laws
 
-    return fit_laws(document, requests, folder, origin, time_unit_of(document))
+    return fit_laws(document, requests, folder, origin)
 
 
 read_tables_with(lambda document, origin: with_fits(with_tables(document, Path(), origin, {}), Path(), origin))
@@ -115,7 +114,7 @@ read_tables_with(lambda document, origin: with_fits(with_tables(document, Path()
 
 def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Read one file of any kind; or the files of one fault tree, with perhaps a table of upgrades."""
-    trees, tables = ([path for path in paths if path.suffix.lower() in kind] for kind in (TREES, _TABLES))
+    trees, tables = ([path for path in paths if path.suffix.lower() in kind] for kind in (TREES, TABLES))
     if len(paths) == 1 and not trees:
         return read_document(paths[0], origin, changes)
     galileo = any(path.suffix.lower() == ".dft" for path in trees)
@@ -126,10 +125,35 @@ def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any])
 
     document = read_trees(trees, origin, changes.get("gate"))
     for table in tables:
-        from reldesign.formats.trees.upgrades import with_upgrades
+        from reldesign.formats.trees.upgrades import read_upgrades, with_upgrades
 
-        document, origin.upgrades = with_upgrades(document, table, origin, *_how_to_read(document, changes)), True
+        document = with_upgrades(document, read_upgrades(table, origin, *_how_to_read(document, changes)))
+        origin.upgrades = True
     return document
+
+
+class NotAModel(InputError):
+    """A table of another kind was given for a model. `check` reads it as that kind, and says what it holds."""
+
+    def __init__(self, message: str, check: Callable[[Origin], str] | None = None) -> None:
+        super().__init__(message)
+        self.check = check
+
+
+def _read_parts_list(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
+    document = Map({"components": path.name}, str(path))
+    try:
+        return with_tables(document, path.parent, origin, changes)
+    except InputError:
+        from reldesign.formats.records.sheet import Reading
+        from reldesign.formats.table_kinds import kind_of_table
+
+        _, sheet, columns = _how_to_read(document, changes)
+        how = Reading(columns=columns, sheet=sheet)
+        if (kind := kind_of_table(path, origin.encoding, how)) is None:
+            raise
+    cause = f"this table holds {kind.name}, and a model is needed. Give it to `{kind.command.format(path)}`."
+    raise NotAModel(f"{path}: {cause}", lambda fresh: kind.check(path, fresh, how))
 
 
 def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
@@ -139,8 +163,8 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
         raise InputError(f"{path}: {suffix} files are not read. Save the table as .xlsx or .csv.")
     if suffix in TREES:
         return read_together([path], origin, changes)
-    if suffix in _TABLES:
-        return with_tables(Map({"components": path.name}, str(path)), path.parent, origin, changes)
+    if suffix in TABLES:
+        return _read_parts_list(path, origin, changes)
     document = read_yaml(path, origin)
     if "model" in document and "components" not in document:
         raise InputError(f"{path}: this is a scenario file, and a model is needed. Give it to `reldesign compare`.")

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from reldesign import limits
 from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
+from reldesign.formats.sheet_details import NO_VALUE
 from reldesign.formats.text import read_bytes, read_text
-from reldesign.formats.workbooks import NO_VALUE, Sheet, Workbook
+from reldesign.formats.workbooks import Sheet, Workbook
 from reldesign.model.values.document import Origin
 
 _TITLE_ROWS = 50
@@ -33,6 +35,14 @@ class Table:
     header_line: int
     header: list[str]
     rows: list[Row]  # each as long as the header
+    unheaded: frozenset[str] = frozenset()  # the cells that stand under no heading
+
+    def with_blanks(self, column: int, blanks: Collection[str]) -> "Table":
+        """Return the table with some of one column's cells emptied."""
+        if not any(blanks):
+            return self
+        rows = [(line, [*x[:column], "", *x[column + 1 :]] if x[column] in blanks else x) for line, x in self.rows]
+        return replace(self, rows=rows)
 
     def error(self, line: int, column: int, cause: str) -> str:
         return f"{self.place(line, column)}: {cause}"
@@ -141,6 +151,41 @@ def _best_reading(
     return separator, list(_split(text, separator, str(path), strict=True))
 
 
+def _check_header(table: Table) -> None:
+    for column, heading in enumerate(table.header):
+        if isinstance(heading, Unreadable):
+            raise InputError(table.unreadable(table.header_line, column, heading))
+    for heading, times in Counter(filter(None, table.header)).most_common(1):
+        if times > 1:
+            raise InputError(f"{table.file}:{table.header_line}: there are two columns named {heading!r}. Keep one.")
+
+
+def _is_numeral(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?\W?[\d., ]+([eE][-+]?\d+)?\s*\S{0,3}", cell))
+
+
+def _check_overflow(path: Path, body: list[Row], cells_in_header: int, width: int) -> None:
+    """Refuse a row of text that a stray separator has pushed beyond the header. A remark there does no harm."""
+    last_cells = [cells[width - 1] for _, cells in body if len(cells) >= width and not any(cells[width:])]
+    ends_in_number = 2 * sum(map(_is_numeral, last_cells)) > len(last_cells)
+    ragged = len({len(cells) for _, cells in body}) > 1
+    for line, cells in body:
+        beyond = list(filter(None, cells[width:]))
+        longer = len(cells) > cells_in_header
+        if beyond:
+            shifted = longer and (not last_cells or _is_numeral(cells[width - 1]) != ends_in_number)
+            overflows = shifted or any(map(_is_numeral, beyond))
+        else:
+            overflows = ragged and longer
+        if overflows:
+            advice = "Put numbers that hold a comma in quotation marks, and give every column a heading."
+            raise InputError(f"{path}:{line}: this row has more cells than the header. {advice}")
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("# ") and not any(cells[1:])
+
+
 def read_table(
     path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str, sheet: str | None = None
 ) -> Table:
@@ -149,32 +194,27 @@ def read_table(
     points, minus_line = _header(iter(rows), score)
     if not points:
         raise InputError(f"{path}: no header was found. Begin the table with a row that has {wanted}.")
-    header = next(cells for line, cells in rows if line == -minus_line)
-    body = [
-        (line, cells)
-        for line, cells in rows
-        if line > -minus_line and any(cells) and cells != header and not (cells[0][:2] == "# " and not any(cells[1:]))
-    ]
-    used = [index for index, heading in enumerate(header) if heading]
-    for column in (column for column in used if isinstance(header[column], Unreadable)):
-        raise InputError(
-            Table(str(path), separator, -minus_line, header, []).unreadable(-minus_line, column, header[column])
-        )
-    ragged = len({len(cells) for _, cells in body}) > 1
-    for line, cells in body:
-        if any(cells[used[-1] + 1 :]) or (ragged and len(cells) > len(header)):
-            advice = "Put numbers that hold a comma in quotation marks, and give every column a heading."
-            raise InputError(f"{path}:{line}: this row has more cells than the header. {advice}")
-    for heading, times in Counter(filter(None, header)).most_common(1):
-        if times > 1:
-            raise InputError(f"{path}:{-minus_line}: there are two columns named {heading!r}. Keep one.")
-    if not body:
-        raise InputError(f"{path}: there are no rows below the header. Add some.")
-    if any(cell for _, cells in body for cell, heading in zip(cells, header, strict=False) if not heading):
+    header_line = -minus_line
+    header = next(cells for line, cells in rows if line == header_line)
+    width = max(column for column, heading in enumerate(header) if heading) + 1
+    table = Table(str(path), separator, header_line, header[:width], [])
+    _check_header(table)
+    below = [(line, cells) for line, cells in rows if line > header_line and any(cells)]
+    body = [(line, cells) for line, cells in below if cells != header and not _is_comment(cells)]
+    if separator:
+        _check_overflow(path, body, len(header), width)
+    gaps = [column for column in range(width) if not header[column]]
+    unheaded = {cell for _, cells in body for cell in cells[width:]}
+    unheaded |= {cells[column] for _, cells in body for column in gaps if column < len(cells)}
+    unheaded.discard("")
+    if unheaded:
         origin.notes.append(f"A column of {path.name} has no heading, and was ignored.")
-    width = used[-1] + 1
-    padded = [row if len(row[1]) == width else (row[0], [*row[1], *[""] * width][:width]) for row in body]
-    return Table(str(path), separator, -minus_line, header[:width], padded)
+    padded = [(line, cells if len(cells) == width else [*cells, *[""] * width][:width]) for line, cells in body]
+    if unheaded:
+        padded = [(line, cells) for line, cells in padded if any(compress(cells, header))]
+    if not padded:
+        raise InputError(f"{path}: there are no rows below the header. Add some.")
+    return replace(table, rows=padded, unheaded=frozenset(unheaded))
 
 
 def frame_table(frame: Any) -> Table:

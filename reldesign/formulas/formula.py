@@ -1,25 +1,26 @@
 """Formulas as data: parsed to a list of steps, which can do arithmetic and nothing else."""
 
-import decimal
 import math
+import operator
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
 
 from reldesign import limits
+from reldesign.base.exact import DIGITS, ZERO, as_decimal
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
 
 NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(rf"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{{1,4}})?)|`([^`]+)`|({NAME})|(\*\*|\S))")
 _NUMERAL, _WORD, _SIGN = 1, 3, 4  # that pattern's groups
-_DIGITS = decimal.Context(prec=60, Emax=999, Emin=-999, traps=[])  # so that 1 - q keeps the digits of a small q
-_NAN = Decimal("nan")
+_MOST_BITS = 400  # of a fraction's two parts together, beyond which it is rounded to 60 digits
 
 
 def _test(holds: Callable[..., Any]) -> Callable[..., Any]:
@@ -42,35 +43,68 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     "if": (3, lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no))),
 }
 _OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power, "neg": np.negative}
-_EXACT: dict[str, Callable[..., Decimal]] = {
-    "+": _DIGITS.add,
-    "-": _DIGITS.subtract,
-    "*": _DIGITS.multiply,
-    "/": _DIGITS.divide,
-    "neg": _DIGITS.minus,
-    "^": _DIGITS.power,
-    "pow": _DIGITS.power,
-    "exp": _DIGITS.exp,
-    "log": _DIGITS.ln,
-    "ln": _DIGITS.ln,
-    "sqrt": _DIGITS.sqrt,
-    "abs": _DIGITS.abs,
+_RATIONAL: dict[str, Callable[..., Fraction]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "neg": operator.neg,
+    "abs": abs,
     "min": lambda *xs: min(xs),
     "max": lambda *xs: max(xs),
+    "mean": lambda *xs: sum(xs, ZERO) / len(xs),
 }
-Step = Decimal | str | tuple[str, int]  # a number, a name, or an operation on so many of the values before it
+_IN_DECIMALS: dict[str, Callable[..., Decimal]] = {
+    "^": DIGITS.power,
+    "pow": DIGITS.power,
+    "exp": DIGITS.exp,
+    "log": DIGITS.ln,
+    "ln": DIGITS.ln,
+    "sqrt": DIGITS.sqrt,
+}
+Step = Fraction | str | tuple[str, int]  # a number, a name, or an operation on so many of the values before it
 
 
 def in_floats(op: str, *values: Any) -> Any:
     return (_OPERATORS.get(op) or FUNCTIONS[op][1])(*values)
 
 
-def _in_decimals(op: str, *values: Decimal) -> Decimal:
-    if op == "if" and values[0].is_finite():
-        return values[1] if values[0] else values[2]
-    if not all(value.is_finite() for value in values):
-        return _NAN
-    return _EXACT[op](*values) if op in _EXACT else Decimal(repr(float(in_floats(op, *map(float, values)))))
+def as_float(number: Fraction) -> float:
+    """Convert a constant. One that is too large for a float becomes infinite."""
+    return float(as_decimal(number))
+
+
+def _from_decimal(value: Decimal) -> Fraction | None:
+    return Fraction(value) if value.is_finite() else None
+
+
+def _bits(value: Fraction) -> int:
+    return value.numerator.bit_length() + value.denominator.bit_length()
+
+
+def _of_workable_size(value: Fraction) -> Fraction | None:
+    return value if _bits(value) <= _MOST_BITS else _from_decimal(as_decimal(value))
+
+
+def _is_whole_power(base: Fraction, exponent: Fraction) -> bool:
+    return bool(base) and exponent.denominator == 1 and _bits(base) * abs(exponent) <= _MOST_BITS
+
+
+def _in_fractions(op: str, *operands: Fraction | None) -> Fraction | None:
+    """Do one operation exactly if its result is rational, and else to the most digits at hand. None is undefined."""
+    if op == "if" and operands[0] is not None:
+        return operands[1] if operands[0] else operands[2]
+    values = [value for value in operands if value is not None]
+    if len(values) < len(operands) or (op == "/" and not values[1]):
+        return None
+    if op in _RATIONAL:
+        return _of_workable_size(_RATIONAL[op](*values))
+    if op in ("^", "pow") and _is_whole_power(*values):
+        return values[0] ** values[1].numerator
+    if op in _IN_DECIMALS:
+        return _from_decimal(_IN_DECIMALS[op](*map(as_decimal, values)))
+    rounded = float(in_floats(op, *map(as_float, values)))
+    return _from_decimal(Decimal(repr(rounded)))
 
 
 @dataclass(frozen=True)
@@ -82,7 +116,7 @@ class Formula:
     def names(self) -> list[str]:
         return list(dict.fromkeys(step for step in self.steps if isinstance(step, str)))
 
-    def run(self, values: Mapping[str, Any], number: Callable[[Decimal], Any], apply: Callable[..., Any]) -> Any:
+    def run(self, values: Mapping[str, Any], number: Callable[[Fraction], Any], apply: Callable[..., Any]) -> Any:
         """Work it out in any arithmetic: `number` brings a constant into it, and `apply` does an operation."""
         stack: list[Any] = []
         with np.errstate(all="ignore"):
@@ -93,16 +127,23 @@ class Formula:
                     stack.append(values[step] if isinstance(step, str) else number(step))
         return stack[0]
 
-    def exactly(self, values: Mapping[str, Decimal]) -> Decimal:
-        value: Decimal = self.run(values, _DIGITS.create_decimal, _in_decimals)
-        if not value.is_finite():
+    def exactly(self, values: Mapping[str, Fraction]) -> Fraction:
+        """Work it out in fractions."""
+        value: Fraction | None = self.run(values, _of_workable_size, _in_fractions)
+        if value is None:
             cause = "divides by 0, overflows, or takes a function where it is undefined"
             raise InputError(f"{quoted(self.text)} has no value: it {cause}. Check its numbers.")
         return value
 
     def over(self, values: Mapping[str, Any]) -> Any:
         """Work it out on arrays. Where it is undefined, the result is not finite."""
-        return self.run(values, float, in_floats)
+        return self.run(values, as_float, in_floats)
+
+
+def _operand(kind: int | None, word: str) -> Step:
+    if kind == _NUMERAL:
+        return Fraction(Decimal(word))
+    return Fraction(math.pi) if (kind, word) == (_WORD, "pi") else word
 
 
 class _Parser:
@@ -169,9 +210,7 @@ class _Parser:
                 raise InputError(f"in {quoted(self.text)}, {word} has {count} arguments. Give it {wanted}.")
             self.steps.append((word, count))
         else:
-            self.steps.append(
-                Decimal(word) if kind == _NUMERAL else Decimal(math.pi) if (kind, word) == (_WORD, "pi") else word
-            )
+            self.steps.append(_operand(kind, word))
 
 
 @lru_cache(maxsize=1 << 12)

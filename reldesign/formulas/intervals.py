@@ -9,7 +9,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
-from reldesign.formulas.formula import Formula, in_floats
+from reldesign.formulas.formula import Formula, as_float, in_floats
 
 Range = tuple[Any, Any]
 # Rising functions, each with its slope, which is at its most or its least at an end or at 0.
@@ -105,7 +105,7 @@ def enclose(formula: Formula, values: Mapping[str, Any], low: Floats, high: Floa
 
     Where it may be undefined, they are not finite.
     """
-    found = formula.run({**values, "r": _Enclosed((low, high), (1.0, 1.0))}, float, _apply)
+    found = formula.run({**values, "r": _Enclosed((low, high), (1.0, 1.0))}, as_float, _apply)
     if not isinstance(found, _Enclosed):
         found = _Enclosed((found, found), (0.0, 0.0))
     with np.errstate(all="ignore"):

@@ -1,7 +1,7 @@
 """A unit whose reliability is itself a decision, and what it then uses."""
 
 from dataclasses import dataclass, field
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from reldesign.base.arrays import Floats
@@ -25,7 +25,7 @@ class Total:
 
     formula: Formula
     constants: dict[str, float] = field(default_factory=dict)
-    least: tuple[Decimal, ...] = ()
+    least: tuple[Fraction, ...] = ()
 
     def at(self, r: Any, n: Any) -> Any:
         return self.formula.over({**self.constants, "r": r, "n": n})

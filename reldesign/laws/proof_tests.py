@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
+from reldesign.base.exact import as_written
 from reldesign.laws.law import Conditions
 from reldesign.laws.upkeep import Upkeep, Uses
 
@@ -96,8 +96,8 @@ class Tested(Upkeep):
         return list(self.test_uses)
 
     def running_uses(self, mission_time: float) -> Uses:
-        tests = Decimal(repr(mission_time)) / Decimal(repr(self.interval))
-        return {name: Decimal(f"{use * tests:.12g}") for name, use in self.test_uses.items()}
+        tests = as_written(mission_time) / as_written(self.interval)
+        return {name: use * tests for name, use in self.test_uses.items()}
 
     def times_of_tests(self, count: int, mission_time: float) -> Floats:
         """Return the times within the mission at which any of so many units is tested."""

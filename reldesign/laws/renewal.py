@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
-from decimal import Decimal
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, gauss_nodes
+from reldesign.base.exact import from_computed
 from reldesign.laws.law import Conditions
 from reldesign.laws.lifetimes import Lifetime
 from reldesign.laws.upkeep import Upkeep, Uses
@@ -84,5 +84,5 @@ class Renewed(Upkeep):
         uses = {}
         for name in self.resources:
             each = failed * float(self.unplanned.uses.get(name, 0)) + survived * float(self.planned.uses.get(name, 0))
-            uses[name] = Decimal(f"{each * mission_time / (up + down):.12g}")
+            uses[name] = from_computed(each * mission_time / (up + down))
         return uses

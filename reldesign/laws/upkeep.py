@@ -1,13 +1,13 @@
 """What the laws of units that are put back into service have in common."""
 
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any, ClassVar, Self
 
 from reldesign.base.arrays import Floats
 from reldesign.laws.law import Conditions, Law
 
-Uses = dict[str, Decimal]
+Uses = dict[str, Fraction]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from reldesign.base.exact import as_text
 from reldesign.base.time_units import split_unit
 from reldesign.components.component import Option, state_count
 from reldesign.laws.law import Kind
@@ -46,7 +47,8 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
             keys = {**keys, **next(iter(keys.get("options", {}).values()), {})}
             shared[f"common_causes.{name}.law"] = {key: keys[key] for key in (*LAWS, "age") if key in keys}
     spent = resources(model.components.values(), actions=True)
-    limits = {name: str(amount) for name, amount in model.limits.items() if name not in spent}
+    limits = {name: as_text(amount) for name, amount in model.budgets.items() if name not in spent}
     question = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost", "constraints", "crews")
     asked = [key for key in question if key in model.document]
-    return model.replace({"components": components, "limits": limits} | shared | dict.fromkeys(asked))
+    structure = model.assembly.copies.keys if model.assembly.copies else {}
+    return model.replace({"components": components, "limits": limits} | structure | shared | dict.fromkeys(asked))

@@ -9,7 +9,9 @@ from reldesign.base.words import listing, quoted, suggestion
 from reldesign.components.component import Component, state_count
 from reldesign.model.keys.common_causes import with_common_causes
 from reldesign.model.keys.components import COMPONENT
+from reldesign.model.structure.copies import WrittenOut, has_copies, written_out
 from reldesign.model.structure.gates import Structure, read_structure
+from reldesign.model.structure.repeats import repeat_warnings
 from reldesign.model.values import times
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.parameters import Parameters
@@ -32,6 +34,12 @@ class Assembly:
     written: dict[str, Written]
     components: dict[str, Component]  # with the shared events of the common causes
     structure: Structure | None  # None if it has faults
+    complete: bool  # every component could be read
+    copies: WrittenOut | None = None
+
+    def caveats(self, structure: Structure, is_fault_tree: bool) -> list[str]:
+        """Return the doubts about how the structure, or a part of it, is written."""
+        return [*(self.copies.caveats if self.copies else ()), *repeat_warnings(structure, is_fault_tree)]
 
 
 def _read_components(
@@ -59,17 +67,30 @@ def assemble(
     """Components that are the very ones that `like` has read are not read again. `whole` says that no key was lost."""
     raw = given.get("components", {})
     written = _read_components(raw, parameters, unit, like.written if like else {}, faults)
-    components, groups = {name: each.component for name, each in written.items()}, given.get("common_causes", {})
+    complete = len(written) == len(raw)
+    readable = bool(raw) and whole
+    copies = None
+    if readable and has_copies(given):
+        readable = False
+        with faults.gathering():
+            copies = written_out(given)
+            readable = True
+    if copies:
+        given = {**given, **copies.keys}
+        written = {name: written[original] for name, original in copies.components.items() if original in written}
+    components = {name: each.component for name, each in written.items()}
+    groups = given.get("common_causes", {})
     shared: dict[str, list[str]] = {}
-    if groups and len(written) == len(raw):
+    if groups and complete:
         components, shared = with_common_causes(components, groups, faults)
     structure = None
-    if raw and whole and not (groups and faults.faults):
-        with faults.gathering():
-            structure = read_structure(
-                given, {name: state_count(components.get(name)) for name in {**raw, **components}}, shared
-            )
-    return Assembly(written, components, structure)
+    if readable and not (groups and faults.faults):
+        names = {**(copies.components if copies else raw), **components}
+        try:
+            structure = read_structure(given, {name: state_count(components.get(name)) for name in names}, shared)
+        except Invalid as invalid:
+            faults.faults += [(copies.as_written(path) if copies else path, cause) for path, cause in invalid.faults]
+    return Assembly(written, components, structure, complete, copies)
 
 
 def gate_called(name: str, structure: Structure) -> str:

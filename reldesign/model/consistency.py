@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -69,7 +69,7 @@ def resource_called(name: str, known: Collection[str]) -> str | None:
 
 def read_resources(
     model: "Model", given: Mapping[str, Any], document: Mapping[str, Any], faults: Invalid
-) -> tuple[dict[str, Decimal], str | None]:
+) -> tuple[dict[str, Fraction], str | None]:
     """Return the limits and what is minimised, under the resources' own names."""
     # From the keys as written, so that this is checked even where a component has a fault of its own.
     known: dict[str, None] = {}

@@ -3,11 +3,13 @@
 import copy
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reldesign import limits
+from reldesign.base.exact import as_decimal
 from reldesign.components.component import Component
 from reldesign.errors import InputError
 from reldesign.laws.law import Conditions, Kind
@@ -20,7 +22,7 @@ from reldesign.model.keys.top_level import MODEL_KEYS, time_unit_of
 from reldesign.model.keys.upkeep import POLICY, read_policy
 from reldesign.model.objects import with_objects
 from reldesign.model.overrides import overridden
-from reldesign.model.plausibility import absurd_times
+from reldesign.model.plausibility import absurd_times, misplaced_price
 from reldesign.model.structure.gates import Structure
 from reldesign.model.values import fields as f
 from reldesign.model.values import times
@@ -55,7 +57,7 @@ class Model:
     kind: Kind
     top: float  # the level of a plain two-state component that works
     demand: dict[float, float] | None
-    limits: dict[str, Decimal]
+    budgets: dict[str, Fraction]  # the limit on each resource
     minimize: str | None
     maximize: str
     max_unreliability: Decimal | None
@@ -116,7 +118,12 @@ class Model:
                 self._read_question(document, given, faults)
         faults.raise_any()
         self.kind, self.top = (like.kind, like.top) if like and same else consistency.kind_and_top(self)
-        self.caveats = (*consistency.check_kind(self), *absurd_times(self))
+        self.caveats = (
+            *consistency.check_kind(self),
+            *self.assembly.caveats(self.structure, self.is_fault_tree),
+            *absurd_times(self),
+            *misplaced_price(self),
+        )
         ways = keeping.ways.union(*(each.ways for each in self.assembly.written.values()))
         if "time_unit" not in given and len(ways) > 1:
             self.caveats += (
@@ -167,17 +174,17 @@ class Model:
         self.name, self.labels = given.get("name"), given.get("labels", {})
         self.is_fault_tree = given.get("drawn_as") == "fault_tree"
         self.demand, self.crews, self.constraints = given.get("demand"), given.get("crews"), ()
-        self.limits, self.minimize = {}, given.get("minimize")
+        self.budgets, self.minimize = {}, given.get("minimize")
         self.maximize = given.get("maximize", "reliability")
         self.max_unreliability = 1 - given["target"] if "target" in given else given.get("max_unreliability")
         self.alpha = given.get("alpha", 1.0)
         self.failure_cost, self.downtime_cost = given.get("failure_cost"), given.get("downtime_cost")
         self.measure = given.get("measure") or ("mean" if consistency.has_law(self, Tested) else "end")
-        if not (raw := given.get("components")):
+        if not given.get("components"):
             return
-        self.limits, self.minimize = consistency.read_resources(self, given.get("limits", {}), document, faults)
+        self.budgets, self.minimize = consistency.read_resources(self, given.get("limits", {}), document, faults)
         consistency.check_question(self, document, faults)
-        if len(self.assembly.written) == len(raw):
+        if self.assembly.complete:
             self.design = consistency.read_design(given.get("design", {}), self.assembly.components, faults)
             for index, text in enumerate(given.get("constraints", ())):
                 from reldesign.model.keys.constraints import read_constraint
@@ -188,6 +195,11 @@ class Model:
             with faults.gathering("policy"):
                 policy = POLICY.read(given.get("policy", {}))
             self.policy = read_policy(policy, self.assembly.components, self.design, faults)
+
+    @property
+    def limits(self) -> dict[str, Decimal]:
+        """The most of each resource that may be used."""
+        return {name: as_decimal(amount) for name, amount in self.budgets.items()}
 
     def __repr__(self) -> str:
         count = len(self.components)

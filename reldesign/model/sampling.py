@@ -7,7 +7,7 @@ import copy
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -193,7 +193,7 @@ class Samples:
         parameters = copy.copy(self.parameters)
         for row in range(self.count)[rows] if self.slow else ():
             tick()
-            drawn = {name: Decimal(repr(float(values[row]))) for name, values in self.draws.items()}
+            drawn = {name: Fraction(float(values[row])) for name, values in self.draws.items()}
             parameters.values, faults, components = self.parameters.values | drawn, Invalid(), {}
             with times_in(self.model.time_unit), formulas_in(parameters):
                 for name in self.slow:

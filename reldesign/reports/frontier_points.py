@@ -32,12 +32,14 @@ def _change(resource: str, risk: str, before: Candidate, point: Candidate) -> st
 
 def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
     """Return the design, with what changed first."""
-    now, then = (with_policy(each.design, each.policy) for each in (point, before or point))
+    now, then = (
+        with_policy(each.design if each.plan is None else each.plan, each.policy) for each in (point, before or point)
+    )
+    now = dict.fromkeys(then, "none") | now
     names = sorted(now, key=lambda name: now[name] == then.get(name))
     rows = [[x, units(now[x]), "" if now[x] == then.get(x) else units(then.get(x, "none"))] for x in names]
-    return Table(
-        "", ["Component", "Units or policy" if point.policy else "Units", "Changed from"], rows, (0, 1, 2), most
-    )
+    chosen = "Units or policy" if point.policy else "Units"
+    return Table("", ["Component", chosen if point.plan is None else "Action", "Changed from"], rows, (0, 1, 2), most)
 
 
 def points_on(drawn: Any, result: Frontier) -> list[Point]:
@@ -51,7 +53,7 @@ def points_on(drawn: Any, result: Frontier) -> list[Point]:
     for index in np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)).tolist():
         before, point = pairs[index]
         assert point is not None
-        numbers = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.limits)]
+        numbers = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.budgets)]
         title = f"Point {index + 1} of {count:,}{'' if point.proven else ' (not proven)'}: {', '.join(numbers)}"
         change = (
             _change(result.resource, opposite(result.reliability_is), before, point)

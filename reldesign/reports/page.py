@@ -60,7 +60,7 @@ def _question(model: Any) -> list[tuple[str, str]]:
     facts += (
         [("Mission time", f"{amount(model.mission_time)} {model.time_unit}")] if model.mission_time is not None else []
     )
-    facts += [(f"Limit on {name}", amount(limit)) for name, limit in model.limits.items()]
+    facts += [(f"Limit on {name}", amount(limit)) for name, limit in model.budgets.items()]
     facts += [("Minimise", model.minimize)] if model.minimize else []
     prices = {
         "Cost of a failure": model.failure_cost,

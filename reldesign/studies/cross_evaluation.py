@@ -43,6 +43,7 @@ class Robustness(Record):
     values: dict[str, Any]  # of the sweep
     designs: list[Transfer]
     most_robust: str | None
+    tied: list[str]  # the other scenarios whose decisions are just as robust
 
 
 def _counts(source: Model, design: Mapping[str, Any], target: Model) -> dict[str, Counts]:
@@ -77,10 +78,10 @@ def _mission(source: Model, result: Mapping[str, Any], target: Model) -> tuple[M
     if "plan" in result:
         parts = target.components
         taken = {n: {a.name: a for a in parts[n].actions}[action] for n, action in result["plan"].items()}
-        used = spent_on(taken.values(), target.limits)
+        used = spent_on(taken.values(), target.budgets)
         if target.crews and (time := resource_called("time", used)):
             used[time] = time_needed(
-                [action.use(time, 1) for action in taken.values()], target.crews, target.limits[time]
+                [action.use(time, 1) for action in taken.values()], target.crews, target.budgets[time]
             )
         return maintained(target, taken), used
     counts = _counts(source, result["design"], target)
@@ -99,6 +100,18 @@ def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[flo
     )
 
 
+def _most_robust(designs: Sequence[Transfer]) -> list[str]:
+    """Return the scenarios whose decisions have the least worst case, and of those break the fewest limits."""
+    worst = {each.scenario: each.worst_unreliability for each in designs if each.worst_unreliability is not None}
+    least = min(worst.values(), default=0.0)
+    broken = {
+        each.scenario: len(each.over_limits)
+        for each in designs
+        if each.scenario in worst and math.isclose(worst[each.scenario], least)
+    }
+    return [name for name, count in broken.items() if count == min(broken.values())]
+
+
 def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: dict[str, Any]) -> Robustness:
     """Cross the scenarios, each given with its model and its result."""
     designs = []
@@ -114,12 +127,8 @@ def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: di
                     over_limits=[other for other, (_, over) in found.items() if over],
                 )
             )
-    ranked = [
-        (d.worst_unreliability, len(d.over_limits), i)
-        for i, d in enumerate(designs)
-        if d.worst_unreliability is not None
-    ]
-    return Robustness(values=values, designs=designs, most_robust=designs[min(ranked)[2]].scenario if ranked else None)
+    best = _most_robust(designs)
+    return Robustness(values=values, designs=designs, most_robust=best[0] if best else None, tied=best[1:])
 
 
 @dataclass(frozen=True, kw_only=True)

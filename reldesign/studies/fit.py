@@ -38,7 +38,7 @@ class Fits(Result):
 
     Attributes:
         fits: For each component, its `law`, `parameters`, their 95% `intervals`, `log_likelihood`, `aic` and `b10`.
-        time_unit: That of the parameters and of `b10`.
+        time_unit: That of the parameters and of `b10`. If the ages are no times, what they count, such as "miles".
 
     >>> import reldesign as rd
     >>> records = Path(rd.example("bridge").origin.files[0]).with_name("work-orders.csv")
@@ -99,21 +99,22 @@ def fit(
 
     Source: the likelihood of censored and truncated lives, and its profile; see docs/field-data.md.
     """
-    from reldesign.formats.field_data import Reading, read_field_data
-    from reldesign.formats.fits import best_laws, only
+    from reldesign.formats.records.fits import best_laws
+    from reldesign.formats.records.reading import read_field_data
+    from reldesign.formats.records.sheet import Reading
 
     try:
         law, dates, time_unit = law and LAW.read(law), dates and DATES.read(dates), UNIT.read(time_unit)
     except Invalid as invalid:
         raise InputError(invalid.faults[0][1]) from None
     origin, source = Origin(encoding=encoding), "DataFrame" if is_frame(records) else Path(records).name
-    found = read_field_data(records, origin, Reading(time_unit, columns or {}, sheet, dates, as_of))
+    data = read_field_data(records, origin, Reading(time_unit, columns or {}, sheet, dates, as_of))
     fits, faults = [], []
-    for name, own in (only(found, component, source) if component else found).items():
+    for name, own in (data.only(component, source) if component else data).records.items():
         try:
             fits.append(_described(name, best_laws(own, law, f"{name} in {source}" if name else source, origin.notes)))
         except InputError as error:
             faults.append(str(error))
     if not fits:
         raise InputError(*faults)
-    return Fits(fits=fits, time_unit=time_unit, files=origin.files, warnings=[*origin.notes, *faults])
+    return Fits(fits=fits, time_unit=data.usage or time_unit, files=origin.files, warnings=[*origin.notes, *faults])

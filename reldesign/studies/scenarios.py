@@ -15,7 +15,7 @@ from reldesign import limits
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
+from reldesign.formats.loading import TABLES, TREES, beyond_tables, read_document, read_yaml, with_fits, with_tables
 from reldesign.model.keys.top_level import check_format
 from reldesign.model.model import Model, from_document
 from reldesign.model.overrides import overridden
@@ -170,6 +170,9 @@ def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
 
 def read_study(path: Path, encoding: str | None = None) -> Study:
     origin = Origin(encoding=encoding)
+    if path.suffix.lower() in (*TABLES, *TREES):
+        cause = "this is a table or a tree, and a scenario file is needed."
+        raise InputError(f"{path}: {cause} If it is the model, write one with model: {path.name}.")
     document = read_yaml(path, origin)
     if "components" in document:
         raise InputError(f"{path}: this is a model, and a scenario file is needed. Write one with model: {path.name}.")

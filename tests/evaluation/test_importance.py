@@ -5,7 +5,7 @@ from itertools import combinations, permutations, product
 import pytest
 import random_models
 from hypothesis import assume, given
-from oracle import Oracle
+from oracle import Oracle, exact
 from pytest import approx
 from random_models import randoms
 
@@ -104,7 +104,7 @@ def test_the_repair_order_is_the_best_of_all_orders(random):
         return oracle.unreliability(before | {name: oracle.unit(actions[name]) for name in done})
 
     def exposure(order):
-        return sum(actions[name]["uses"]["time"] * risk(order[:step]) for step, name in enumerate(order))
+        return sum(exact(actions[name]["uses"]["time"]) * risk(order[:step]) for step, name in enumerate(order))
 
     assert result.order_method == "exact"
     assert exposure(result.order) == approx(min(map(exposure, permutations(actions))), rel=1e-9)

@@ -77,7 +77,6 @@ def test_anchors_and_merge_keys(write):
         ),
         (model_with("reliability: 0.9", "structure:\n\tseries: [a]"), ["m.yaml:5", "tab"]),
         (model_with("reliability: 0.9", "structure:\xa0a"), ["no-break"]),
-        (model_with("options: {p: {reliability: 0.9}, q: {reliability: 0.8}}"), ["no option is chosen"]),
         (model_with("states: [0.1, 0.6, 0.2]"), ["components.a.states", "sum to 0.9"]),
         (model_with("states: [0.5, 0.5]", "structure: a\ndemand: 2"), ["no design can meet demand 2"]),
         (

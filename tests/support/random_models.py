@@ -11,10 +11,15 @@ randoms = st.randoms(use_true_random=True)
 
 
 def rare(random, digits):
+    """Half of the draws come from a few values, since real plants are full of twins and ties."""
+    if random.random() < 0.5:
+        return random.choice([0.1, 0.2])
     return float(f"{0.5 * 10 ** -random.uniform(0, digits):.2g}")
 
 
 def shares(random, count):
+    if random.random() < 0.3:
+        return [0.1] * (count - 1) + [round(1 - 0.1 * (count - 1), 1)]
     cuts = sorted(random.sample(range(1, 100), count - 1))
     return [(b - a) / 100 for a, b in zip([0, *cuts], [*cuts, 100], strict=True)]
 
@@ -66,7 +71,7 @@ def structure(random, names, kind, states):
 
 
 def uses(random, resources, most=0, wide=False):
-    amounts = {name: random.choice([1, 2, 3, 5, 0.1, 2.5]) for name in resources}
+    amounts = {name: random.choice([1, 1, 2, 3, 5, 0.1, 2.5, "2/3", "1/6"]) for name in resources}
     if wide:
         amounts["cost"] = random.choice([amounts["cost"], 0.01, 1_000_000.01, 1_000_000.17, 3e9, 1e15])
     if most and random.random() < 0.2:
@@ -85,6 +90,18 @@ def system(random, kind, most=5, digits=2):
         low, high = (1, 2) if kind == "states" else (0.1, 0.3)
         keys["demand"] = random.choice([low, {low: 2, high: 1}, {low: 1, high: 5}])
     return keys
+
+
+def trains(random, most=8):
+    """A vote or a gate over trains, most of them alike, of components that are twins and may be perfect."""
+    components, parts = {}, []
+    pattern = [random.choice([0, 0.1, 0.2, 0.2]) for _ in range(3)]
+    op = random.choice(["series", "series", "parallel"])
+    while len(components) <= most - 3:
+        names = [f"c{len(components) + place}" for place in range(random.choice([2, 2, 2, 3]))]
+        components |= {name: {"unreliability": q} for name, q in zip(names, pattern, strict=False)}
+        parts.append({op: names})
+    return {"components": components, "structure": {"k_of_n": {"k": random.randint(1, len(parts)), "of": parts}}}
 
 
 def another(random, component, digits):

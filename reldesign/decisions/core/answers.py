@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Literal, TypeVar
 
 from reldesign import limits
 from reldesign.base.clock import Stopped, while_time_lasts
 from reldesign.base.words import amount, listing, quoted, reliability, suggestion
 from reldesign.decisions.core.constraints import conflict
-from reldesign.decisions.core.solving import Decision, Solved
+from reldesign.decisions.core.solving import Decision, Solved, latest_unless_worse
 from reldesign.decisions.core.task import Question
 from reldesign.errors import InputError
 from reldesign.evaluation.evaluate import Upshot
@@ -67,7 +68,7 @@ def unused_limits(decision: Decision, users: str) -> list[str]:
     model = decision.model
     if model.minimize and model.minimize not in decision.resources:
         raise error_at(model, f"no {users} uses {model.minimize!r}. Minimise a resource that one does.", "minimize")
-    idle = [name for name in model.limits if name not in decision.resources]
+    idle = [name for name in model.budgets if name not in decision.resources]
     return [f"No {users} uses {listing(idle)}, so that limit has no effect here."] if idle else []
 
 
@@ -78,7 +79,7 @@ def solve_finely(decision: Decision, question: Question, solver: str, keep: int)
         index = decision.resources.index(question.minimize)
         scale, whole = solved.task.scaling.scales[index], solved.task.whole_uses(solved.designs)[:, index].max()
         if question.price:
-            whole += scale.whole(Decimal(-question.price * math.expm1(-max(solved.hazards))))
+            whole += scale.whole(Fraction(-question.price * math.expm1(-max(solved.hazards))))
         enough = scale.amount(whole + _ROUNDED_STEPS)
         if scale.exact or whole > 1 / ROUNDING or enough >= question.limits.get(question.minimize, math.inf):
             break
@@ -87,7 +88,7 @@ def solve_finely(decision: Decision, question: Question, solver: str, keep: int)
             finer = decision.solve(question, solver, keep)
         except Stopped:
             finer = Solved(solved.solver)
-        solved = finer if finer.designs else replace(solved, proven=False)
+        solved = latest_unless_worse(solved, finer, question)
     return solved
 
 

@@ -44,7 +44,7 @@ def with_rules(task: Task, rules: Sequence[Rule]) -> Task:
         most.append(max(limit, 0.0))
     choices = [replace(x, uses=np.hstack([x.uses, more])) for x, more in zip(task.choices, columns, strict=True)]
     names = [f"{name} ({number})" for number, (name, _, _) in enumerate(rules, len(task.limits))]
-    scaling = IntegerScaling([*task.scaling.names, *names], [*task.scaling.scales, *[Scale(0)] * len(rules)])
+    scaling = IntegerScaling([*task.scaling.names, *names], [*task.scaling.scales, *[Scale()] * len(rules)])
     return replace(task, choices=choices, scaling=scaling, limits=np.append(task.limits, most))
 
 

@@ -4,118 +4,126 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
+from fractions import Fraction
 from itertools import accumulate
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
+from reldesign.base.exact import ONE, ZERO, as_decimal, common_step
 from reldesign.components.component import Option
 
 _DIGITS = 15  # a float holds every whole number of this many digits
 _TOO_MUCH = 4 * 10**_DIGITS
-_NOTICEABLE = Decimal("1e-6")  # the share of a price that rounding may take without a warning
+_NOTICEABLE = Fraction(1, 10**6)  # the share of a price that rounding may take without a warning
+Spending = Mapping[Fraction, int]  # how often each amount of one resource could be spent
 
 
 @dataclass(frozen=True)
 class Scale:
-    """How one resource is counted: in steps of 10^−places.
+    """How one resource is counted: in whole steps.
 
     Where the dear amounts are all multiples of a step that the cheap ones together cannot reach, the gap between them
     holds no information and is closed up. That keeps every comparison exact beside a prohibitive price.
     """
 
-    places: int
-    tiers: tuple[tuple[int, int], ...] = ((1, 1),)  # each tier's step, and what that counts as; the cheapest first
+    step: Fraction = ONE
+    tiers: tuple[tuple[int, int], ...] = ((1, 1),)  # each tier's steps, and what those count as; the cheapest first
     exact: bool = True
     coarse: bool = False  # rounding takes a noticeable share of some price
-    beyond: Decimal = Decimal("inf")  # amounts above this have no place in the tiers
+    beyond: Fraction | None = None  # amounts above this have no place in the tiers
 
-    @property
-    def step(self) -> Decimal:
-        return Decimal(1).scaleb(-self.places)
-
-    def whole(self, amount: Decimal) -> int:
-        if amount > self.beyond:
+    def whole(self, amount: Fraction) -> int:
+        """Count an amount, rounding down."""
+        if self.beyond is not None and amount > self.beyond:
             return _TOO_MUCH
-        rest, counts = int(amount.scaleb(self.places)), []
-        for step, _ in reversed(self.tiers):
-            count, rest = divmod(rest, step)
+        rest = amount // self.step
+        counts = []
+        for steps, _ in reversed(self.tiers):
+            count, rest = divmod(rest, steps)
             counts.append(count)
         whole = 0
         for count, (_, worth) in zip(reversed(counts), self.tiers, strict=True):
             whole = min(whole, worth - 1) + count * worth
         return min(whole, _TOO_MUCH)
 
-    def amount(self, whole: float) -> Decimal:
-        rest, steps = int(whole), 0
-        for step, worth in reversed(self.tiers):
+    def amount(self, whole: float) -> Fraction:
+        """Return the amount that a count stands for."""
+        rest = int(whole)
+        total = 0
+        for steps, worth in reversed(self.tiers):
             count, rest = divmod(rest, worth)
-            steps += count * step
-        return Decimal(steps).scaleb(-self.places)
+            total += count * steps
+        return total * self.step
 
 
-def _tiered(times: Mapping[Decimal, int], places: int, limit: Decimal) -> Scale | None:
+def _tiered(spending: Spending, step: Fraction, limit: Fraction | None) -> Scale | None:
     """Return an exact scale with its gaps closed up, if that brings it within the digits of a float."""
-    amounts = sorted((int(amount.scaleb(places)), count) for amount, count in times.items())
-    steps = list(accumulate((amount for amount, _ in reversed(amounts)), math.gcd))[::-1]
-    tiers, total, counted = [], 0, 0
-    for (amount, count), step in zip(amounts, steps, strict=True):
-        if total < step:
-            tiers.append((step, counted + 1))
-        total += amount * count
-        counted += amount // tiers[-1][0] * tiers[-1][1] * count
-    scale = Scale(places, tuple(tiers), beyond=limit)
-    most = min(counted, scale.whole(limit)) if limit.is_finite() else counted
+    amounts = sorted((amount // step, times) for amount, times in spending.items())
+    # For each amount, the common divisor of it and all the dearer ones.
+    divisors = list(accumulate((amount for amount, _ in reversed(amounts)), math.gcd))[::-1]
+    tiers = []
+    total = counted = 0
+    for (amount, times), divisor in zip(amounts, divisors, strict=True):
+        if total < divisor:
+            tiers.append((divisor, counted + 1))
+        steps, worth = tiers[-1]
+        total += amount * times
+        counted += amount // steps * worth * times
+    scale = Scale(step, tuple(tiers), beyond=limit)
+    most = counted if limit is None else min(counted, scale.whole(limit))
     return scale if most < 10**_DIGITS else None
 
 
-def _scale(times: Mapping[Decimal, int], limit: Decimal) -> Scale:
-    """`times` says how often each amount could be spent."""
-    needed = max((-int(amount.normalize().as_tuple().exponent) for amount in times), default=0)
-    largest = min(sum((amount * count for amount, count in times.items()), Decimal(0)), limit)
-    places = _DIGITS - 1 - largest.adjusted()
-    if not largest or needed <= places:
-        return Scale(needed)
-    affordable = {amount: count for amount, count in times.items() if amount <= limit}
-    if affordable and (tiered := _tiered(affordable, needed, limit)):
+def _scale(spending: Spending, limit: Fraction | None) -> Scale:
+    step = common_step(spending)
+    largest = step * sum(amount // step * times for amount, times in spending.items())
+    if limit is not None:
+        largest = min(largest, limit)
+    if largest / step < 10**_DIGITS:
+        return Scale(step)
+    affordable = {amount: times for amount, times in spending.items() if limit is None or amount <= limit}
+    if affordable and (tiered := _tiered(affordable, step, limit)):
         return tiered
-    rounded = Scale(places)
-    coarse = any(amount - rounded.amount(rounded.whole(amount)) > _NOTICEABLE * amount for amount in affordable)
-    return Scale(places, exact=False, coarse=coarse)
+    step = Fraction(10) ** (as_decimal(largest).adjusted() + 1 - _DIGITS)
+    coarse = any(amount % step > _NOTICEABLE * amount for amount in affordable)
+    return Scale(step, exact=False, coarse=coarse)
 
 
 @dataclass(frozen=True)
 class IntegerScaling:
+    """The scale of each resource."""
+
     names: list[str]
     scales: list[Scale]
-    _known: dict[tuple[int, Decimal], float] = field(default_factory=dict)
+    _known: dict[tuple[int, int, int], float] = field(default_factory=dict)
 
     @classmethod
     def of(
-        cls, names: list[str], users: Iterable[tuple[Option, int]], limits: Mapping[str, Decimal]
+        cls, names: list[str], users: Iterable[tuple[Option, int]], limits: Mapping[str, Fraction]
     ) -> "IntegerScaling":
         """Count exactly, or else to 15 digits of the largest total. `users` come with the most units of each."""
-        times: dict[str, Counter[Decimal]] = {name: Counter() for name in names}
+        spending: dict[str, Counter[Fraction]] = {name: Counter() for name in names}
         for option, most in users:
             for name, use in option.uses.items():
                 if isinstance(use, tuple):
-                    times[name].update(use)
+                    spending[name].update(use)
                 else:
-                    times[name][use] += most
-        for counts in times.values():
-            counts.pop(Decimal(0), None)
-        return cls(names, [_scale(times[name], limits.get(name, Decimal("inf"))) for name in names])
+                    spending[name][use] += most
+        for amounts in spending.values():
+            amounts.pop(ZERO, None)
+        return cls(names, [_scale(spending[name], limits.get(name)) for name in names])
 
-    def whole(self, resource: int, amount: Decimal) -> float:
-        if (key := (resource, amount)) not in self._known:
+    def whole(self, resource: int, amount: Fraction) -> float:
+        key = (resource, amount.numerator, amount.denominator)  # a fraction's own hash is slow
+        if key not in self._known:
             self._known[key] = float(self.scales[resource].whole(amount))
         return self._known[key]
 
     def uses(self, option: Option, count: int = 1) -> list[float]:
         return [self.whole(index, option.use(name, count)) for index, name in enumerate(self.names)]
 
-    def limits(self, limits: Mapping[str, Decimal]) -> Floats:
+    def limits(self, limits: Mapping[str, Fraction]) -> Floats:
         whole = [
             min(self.whole(index, limits[name]), _TOO_MUCH / 2) if name in limits else np.inf
             for index, name in enumerate(self.names)

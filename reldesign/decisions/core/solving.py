@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
@@ -35,6 +35,24 @@ class Solved:
     proven: bool = False
     bound: float = 0.0
 
+    def objective(self, question: Question) -> float:
+        """Return what the best design makes of the thing that is minimised: its hazard, or an amount."""
+        if not (self.task and self.designs):
+            return math.inf
+        if question.minimize is None:
+            return self.hazards[0]
+        scaling = self.task.scaling
+        resource = scaling.names.index(question.minimize)
+        spent = scaling.amount(resource, self.task.whole_uses(self.designs[:1])[0, resource])
+        return spent - (question.price or 0.0) * math.expm1(-self.hazards[0])
+
+
+def latest_unless_worse(earlier: Solved, latest: Solved, question: Question) -> Solved:
+    """Choose between two solves of one question. A later one that was stopped may not have caught up yet."""
+    if not latest.designs or (not latest.proven and latest.objective(question) > earlier.objective(question)):
+        return replace(earlier, proven=False)
+    return latest
+
 
 def _each_gains(problem: Problem, picks: Picks) -> bool:
     """In a series that can work, only a slot's own choices can show that something was bought for nothing."""
@@ -54,7 +72,7 @@ def _total_cost(task: Task, resource: int, price: float) -> TotalCost:
         resource,
         price,
         amount=lambda whole: float(scale.amount(whole)),
-        whole=lambda amount: scale.whole(Decimal(amount)),
+        whole=lambda amount: scale.whole(Fraction(amount)),
         linear=len(scale.tiers) == 1,
     )
 

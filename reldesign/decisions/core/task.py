@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -22,12 +22,12 @@ from reldesign.model.model import Model, error_at, failure_price
 from reldesign.solvers.presolve.reduction import Reduction
 from reldesign.solvers.problem import ROUNDING, Picks, Problem, Slot, hazard_of
 
-_VAST = Decimal("1e150")
+_VAST = Fraction(10**150)
 
 
 @dataclass(frozen=True)
 class Question:
-    limits: dict[str, Decimal]
+    limits: dict[str, Fraction]
     minimize: str | None = None
     ceiling: float = math.inf  # the most hazard that meets the target
     price: float | None = None  # of an unreliability of 1, if that is added to what is minimised
@@ -38,7 +38,7 @@ class Question:
     def of(cls, model: Model, gap: float | None = None) -> "Question":
         q = model.max_unreliability
         ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
-        return cls(model.limits, model.minimize, ceiling, failure_price(model), gap or 0.0)
+        return cls(model.budgets, model.minimize, ceiling, failure_price(model), gap or 0.0)
 
     def also_bounding(self, resource: str | None) -> "Question":
         """Pruning heeds only the resources that have a limit, so one that is traded or minimised gets a vast one."""
@@ -141,6 +141,11 @@ class Task:
         return np.column_stack(
             [self.system.distributions(self.chances_of(picks))[-1] @ self.weights for picks in designs]
         )
+
+    def hazards(self, designs: Sequence[Picks]) -> list[float]:
+        """Evaluate the designs on the structure itself."""
+        risks = self.outcomes @ self.distributions(designs)
+        return [hazard_of(failure, success) for failure, success in risks.T.tolist()]
 
     def chances_of(self, picks: Picks) -> list[Floats]:
         """Return each component's chances in one design, as [level, circumstance]."""

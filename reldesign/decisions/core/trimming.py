@@ -6,7 +6,7 @@ from reldesign.base.arrays import Bools, Floats
 from reldesign.base.clock import tick
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.evaluation.core.conditionals import Conditionals, held_in_pieces
-from reldesign.solvers.problem import Picks
+from reldesign.solvers.problem import ROUNDING, Picks
 
 _NOISE = 1e-15  # a change in the loss that is no more than this share of it is rounding
 
@@ -41,21 +41,40 @@ def _changes(task: Task, picks: Picks, found: Conditionals) -> list[Floats]:
     return changes
 
 
-def without_idle_spending(task: Task, picks: Picks) -> Picks:
-    """Take any choice that uses less and loses no reliability."""
-    found = task.conditionals(picks)
+def _harmless_swaps(task: Task, picks: Picks, losses: Conditionals, noise: float) -> list[tuple[int, int]]:
+    """Return, for each component that has one, a leaner choice that by itself loses nothing."""
+    swaps = []
+    for index, change in enumerate(_changes(task, picks, losses)):
+        harmless = np.flatnonzero(_leaner(task.choices[index], picks[index]) & (change <= noise))
+        if len(harmless):
+            swaps.append((index, int(harmless[0])))
+    return swaps
+
+
+def _trimmed(task: Task, picks: Picks) -> Picks:
+    losses = task.conditionals(picks)
     while True:
-        noise, swaps = _NOISE * found.value(min(found.loss, found.one - found.loss)), []
-        for index, change in enumerate(_changes(task, picks, found)):
-            free = np.flatnonzero(_leaner(task.choices[index], picks[index]) & (change <= noise))
-            swaps += [(index, int(pick)) for pick in free[:1]]
+        noise = _NOISE * losses.value(min(losses.loss, losses.one - losses.loss))
+        swaps = _harmless_swaps(task, picks, losses, noise)
         if not swaps:
             return picks
         # Each is harmless by itself, but two may stand in for one another. So take as many as prove harmless.
         while True:
             trial = tuple((dict(enumerate(picks)) | dict(swaps)).values())
             after = task.conditionals(trial)
-            if len(swaps) == 1 or after.value(after.loss - found.loss) <= noise:
+            if len(swaps) == 1 or after.value(after.loss - losses.loss) <= noise:
                 break
             swaps = swaps[: len(swaps) // 2]
-        picks, found = trial, after
+        picks, losses = trial, after
+
+
+def without_idle_spending(task: Task, picks: Picks) -> Picks:
+    """Take any choice that uses less and loses no reliability.
+
+    The proof was for the design that came in. So the result is evaluated afresh, and is kept only if it is no worse.
+    """
+    leaner = _trimmed(task, picks)
+    if leaner == picks:
+        return picks
+    before, after = task.hazards([picks, leaner])
+    return leaner if after <= before * (1 + ROUNDING) else picks

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
@@ -36,14 +36,15 @@ class Candidate(Record):
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)  # on the frontier of a shutdown
     proven: bool | None = field(default=None, metadata=OPTIONAL)  # on a frontier: the best design for its amount
 
 
 class _Part(NamedTuple):
     design: Design
     policy: Policy | None
-    use: list[tuple[str, Decimal]]
-    costs: list[tuple[str, Decimal]]
+    use: list[tuple[str, Fraction]]
+    costs: list[tuple[str, Fraction]]
 
 
 class Describer:

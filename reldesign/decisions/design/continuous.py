@@ -3,13 +3,13 @@
 import copy
 import math
 from dataclasses import fields, replace
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints, minus_log
+from reldesign.base.exact import ZERO
 from reldesign.components.component import Component
 from reldesign.decisions.core.answers import OPTIMAL, explain
 from reldesign.decisions.core.constraints import standing
@@ -89,7 +89,7 @@ class _Layout:
                 for x, n in pairs
                 if n
             )
-            found.append(float(sum((option.use(resource, n) for option, n in options), Decimal(0))))
+            found.append(float(sum((option.use(resource, n) for option, n in options), ZERO)))
 
         return np.array(found)
 
@@ -198,12 +198,12 @@ def apportion(model: Model, solver: str, gap: float | None) -> dict[str, Any]:
         }
         with clock.using(clock.Clock()):
             discrete = (
-                layout.decision.constraints and not layout.decision.solve(Question(model.limits), "auto", 1).designs
+                layout.decision.constraints and not layout.decision.solve(Question(model.budgets), "auto", 1).designs
             )
         return (
             found
             | {"status": "infeasible"}
-            | (explain(layout.decision, Question(model.limits)) | {"nearest": None} if discrete else why)
+            | (explain(layout.decision, Question(model.budgets)) | {"nearest": None} if discrete else why)
         )
     with clock.using(clock.Clock()):
         found |= layout.design(work)

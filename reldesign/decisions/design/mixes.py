@@ -1,8 +1,7 @@
 """The mixes of units that a component could have."""
 
 import math
-from dataclasses import dataclass, replace
-from decimal import Decimal
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -11,18 +10,15 @@ from reldesign import limits
 from reldesign.base.arrays import Bools, Floats, Ints, affordable
 from reldesign.base.clock import tick
 from reldesign.components.component import Component, unit_limit
-from reldesign.components.distributions import component_distribution, unit_distribution
+from reldesign.components.distributions import component_distribution
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.laws.law import WORKING, Conditions, Kind
+from reldesign.laws.law import Conditions
 from reldesign.laws.levels import Algebra
 from reldesign.solvers.presolve.dominance import undominated, weaknesses
 
 _FEW = 6_000  # mixes that are quicker to list than to prune
 _WORTH_PRUNING = 300  # partial mixes that repay a test of dominance
 _MOST_TRIED = 50  # mixes tried for each that may be kept
-
-_TRIED = np.array_split(np.unique(np.geomspace(1, limits.UNITS.most, 60).astype(np.intp)), 6)
-_MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
 
 
 @dataclass(frozen=True)
@@ -78,15 +74,13 @@ class Enumeration:
     keep: int  # how many best designs must survive pruning; 0 for all
     monotone: bool
     negligible: float  # more units are not listed once they can change a probability by no more than this
-    most_units: float = math.inf  # for components that nothing else bounds
     whole: bool = False  # no mix is left out for its reliability: a constraint or another circumstance may need it
 
 
 @dataclass(frozen=True)
 class Mixes:
     counts: Ints  # [mix, option]
-    saturated: bool = False  # some were left out as negligible
-    capped: bool = False  # some were left out for `most_units`
+    pruned: bool = False  # some were left out as no better than others, but for the negligible
 
 
 @lru_cache(maxsize=256)
@@ -97,34 +91,6 @@ def _compositions(kinds: int, least: int, most: int) -> Ints:
         counts = np.column_stack([counts[rows], more])
     counts = counts[counts.sum(axis=1) >= least][::-1]
     return counts[np.argsort(counts.sum(axis=1), kind="stable")]
-
-
-def _enough(component: Component, index: int, most: float, enumeration: Enumeration) -> float:
-    """Return a count of one option beyond which more units change no probability by more than the negligible.
-
-    That holds once those units alone are all but surely at the highest level that they can reach. With failure modes
-    it is enough that they conduct: more units then only turn working into closed, which never helps.
-    """
-    most = min(most, unit_limit(component).most + 1)
-    algebra = enumeration.algebra
-    # No number of units makes up for a failed switch or a common cause, so those are left aside.
-    option, at = component.options[index], enumeration.at.last
-    sure = replace(option, standby=option.standby and replace(option.standby, switch=Decimal(1)))
-    others = (*component.options[:index], *component.options[index + 1 :]) if algebra.kind != Kind.TWO_STATE else ()
-    ideal = replace(component, options=(sure,), actions=others, common_cause=0.0)
-    for counts in (counts[(component.required <= counts) & (counts < most)] for counts in _TRIED):
-        if len(counts):
-            distribution = component_distribution(ideal, counts[:, None], algebra, at)
-            top = distribution.levels[-1]
-            if not option.standby:
-                unit = unit_distribution(option.unit, algebra, at)
-                top = unit.levels[unit.chances[:, 0] > 0][-1]
-                top = algebra.ceiling if top and algebra.kind == Kind.CAPACITY else top
-                top = min(top, WORKING) if algebra.kind == Kind.FAILURE_MODES else top
-            settled = distribution.chances[distribution.levels < top].sum(axis=0) <= enumeration.negligible
-            if settled.any():
-                return max(int(counts[settled.argmax()]), component.least) + max(enumeration.keep - 1, 0)
-    return math.inf
 
 
 def _pruned(catalogue: Catalogue, counts: Ints, budget: Floats, enumeration: Enumeration) -> Ints:
@@ -181,28 +147,10 @@ def _grown(
     return counts[np.argsort(counts.sum(axis=1), kind="stable")], pruned
 
 
-def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mixes:
-    """Return the mixes, those with fewer units first. All that are within the budget and could matter are there."""
-    component, kinds = catalogue.component, len(catalogue.each)
-    caps, saturated, capped = catalogue.affordable(budget), False, False
-    limit = unit_limit(component)
-    most_units = (
-        enumeration.most_units if enumeration.most_units == math.inf else min(enumeration.most_units, limit.most)
-    )
-    for index, cap in enumerate(caps):
-        if (
-            cap > max(_MANY_UNITS, component.least)
-            and (component.most is None or kinds > 1)
-            and index not in catalogue.totals
-            and not enumeration.whole
-            and not component.options[index].unit.law.pooled
-        ):
-            enough = _enough(component, index, min(cap, most_units + 1), enumeration)
-            saturated |= enough < cap
-            caps[index] = cap = min(cap, enough)
-        if component.most is None and cap > max(most_units, component.least):
-            caps[index], capped = max(most_units, component.least), True
-    limit.check(max(caps))
+def mixes(catalogue: Catalogue, caps: list[float], budget: Floats, enumeration: Enumeration) -> Mixes:
+    """Return the mixes within the caps and the budget that could matter, those with fewer units first."""
+    component, kinds, pruned = catalogue.component, len(catalogue.each), False
+    unit_limit(component).check(max(caps))
     whole = list(map(int, caps))
     most = min(sum(whole), component.most or sum(whole))
     if component.most is None and not catalogue.totals:
@@ -220,5 +168,4 @@ def mixes(catalogue: Catalogue, budget: Floats, enumeration: Enumeration) -> Mix
         counts = counts if min(whole) >= most else counts[(counts <= whole).all(axis=1)]
     else:
         counts, pruned = _grown(catalogue, whole, most, budget, enumeration)
-        saturated |= pruned
-    return Mixes(counts, saturated, capped)
+    return Mixes(counts, pruned)

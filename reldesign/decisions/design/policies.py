@@ -36,7 +36,7 @@ def _most_units(model: Model, name: str) -> int | None:
     caps = []
     for option in component.options:
         prices = {resource: use for resource, use in option.uses.items() if not isinstance(use, tuple) and use}
-        within = [float(model.limits[resource] / use) for resource, use in prices.items() if resource in model.limits]
+        within = [float(model.budgets[resource] / use) for resource, use in prices.items() if resource in model.budgets]
         caps.append(min([option.most or np.inf, *within]))
     if max(caps) > _FEW_UNITS:
         cause = "with crews, spares or tests, each number of units is worked out by itself. Give units a max."

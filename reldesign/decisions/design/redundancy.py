@@ -2,23 +2,24 @@
 
 import math
 from dataclasses import replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Ints
+from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import Stopped
 from reldesign.components.component import Component, unit_limit
 from reldesign.components.distributions import choice_distributions, worst_distribution
 from reldesign.decisions.core.answers import unused_limits
 from reldesign.decisions.core.constraints import constrained, constraints_on
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.decisions.core.solving import Solved, solve_task
+from reldesign.decisions.core.solving import Solved, latest_unless_worse, solve_task
 from reldesign.decisions.core.task import Choices, Question, Task, algebra_for
 from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
 from reldesign.decisions.design.policies import variants_of
+from reldesign.decisions.design.saturation import Caps, enough_units, raised_for_constraints
 from reldesign.evaluation.core.circumstances import circumstances
 from reldesign.evaluation.core.designs import Counts, used_by
 from reldesign.evaluation.core.mission import Caveats
@@ -29,6 +30,7 @@ from reldesign.model.consistency import is_coherent, resources
 from reldesign.model.model import Model, error_at
 from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
 
+_MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
 _FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
 _TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
 
@@ -81,14 +83,17 @@ class Redundancy:
         catalogues, amounts = [Catalogue.of(part, scaling) for part in parts.values()], scaling.limits(question.limits)
         least = np.array([catalogue.least_uses() for catalogue in catalogues])
         budgets = np.maximum(amounts - least.sum(axis=0), 0.0) + least
-        enumeration = Enumeration(algebra_for(model), self.at, keep, is_coherent(model), negligible, most_units)
-        saturated, capped = False, []
+        enumeration = Enumeration(algebra_for(model), self.at, keep, is_coherent(model), negligible)
+        caps, saturated, capped = self._caps(catalogues, budgets, enumeration, most_units)
         choices, cells, ruled = [], 0, {name for each in self.constraints for row in each.rows for name, _ in row.terms}
         for name, catalogue, budget in zip(parts, catalogues, budgets, strict=True):
             with self.caveats.of(model, name, self.at):
                 varies = self.worlds is not None and name in self.worlds.batches
                 listed = mixes(
-                    catalogue, budget, replace(enumeration, whole=True) if varies or name in ruled else enumeration
+                    catalogue,
+                    caps[name],
+                    budget,
+                    replace(enumeration, whole=True) if varies or name in ruled else enumeration,
                 )
                 uses = catalogue.uses(listed.counts)
                 fits = (uses <= budget).all(axis=1)
@@ -108,10 +113,47 @@ class Redundancy:
             choices.append(
                 Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
             )
-            saturated |= listed.saturated
-            capped += [name] * listed.capped
+            saturated |= listed.pruned
         task = Task.of(model, scaling, amounts, choices, self.worlds or self.at)
         return Listing(constrained(task, self.constraints, "options"), saturated, capped)
+
+    def _enough(self, name: str, index: int, most: float, enumeration: Enumeration) -> float:
+        """Return the count of one option beyond which more units make no difference, in any sample or scenario."""
+        cases = [(self.parts[name], self.at)]
+        if self.worlds and name in self.worlds.batches:
+            batches = {(id(world), id(at)): (world, at) for world, at in self.worlds.batches[name]}
+            cases = [(variants_of(world, name).component, at) for world, at in batches.values()]
+        enough = max(
+            enough_units(component, index, most, enumeration.algebra, at, enumeration.negligible)
+            for component, at in cases
+        )
+        return max(enough, self.parts[name].least) + max(enumeration.keep - 1, 0)
+
+    def _caps(
+        self, catalogues: list[Catalogue], budgets: Floats, enumeration: Enumeration, most_units: float
+    ) -> tuple[Caps, bool, list[str]]:
+        """Return the most units to list; whether any were left out as negligible; and where `most_units` cut them."""
+        allowed: Caps = {}
+        enough: Caps = {}
+        for (name, part), catalogue, budget in zip(self.parts.items(), catalogues, budgets, strict=True):
+            allowed[name] = catalogue.affordable(budget)
+            enough[name] = list(allowed[name])
+            for index, (option, cap) in enumerate(zip(part.options, allowed[name], strict=True)):
+                many = cap > max(_MANY_UNITS, part.least) and (part.most is None or len(part.options) > 1)
+                if many and option.most is None and not option.unit.law.pooled:
+                    with self.caveats.of(self.model, name, self.at):
+                        enough[name][index] = min(cap, self._enough(name, index, min(cap, most_units + 1), enumeration))
+        rows = (row for constraint in self.constraints for row in constraint.rows)
+        caps = raised_for_constraints(enough, allowed, rows, self.parts)
+        saturated = caps != allowed
+        capped = []
+        for name, part in self.parts.items():
+            if part.most is None and most_units < math.inf:
+                most = max(min(most_units, unit_limit(part).most), part.least)
+                if max(caps[name]) > most:
+                    capped.append(name)
+                    caps[name] = [min(cap, most) for cap in caps[name]]
+        return caps, saturated, capped
 
     def _in_worlds(self, name: str, counts: Ints) -> Distribution:
         def of(world: Model, at: Conditions) -> Distribution:
@@ -140,7 +182,7 @@ class Redundancy:
                 if solved is None:
                     raise
                 latest = Solved(solved.solver)
-            if solved and not latest.designs:
+            if solved and latest_unless_worse(solved, latest, question) is not latest:
                 return replace(solved, proven=False, bound=0.0)
             solved = latest
             needed = self.negligible_beside(min(solved.hazards[0], 1.0)) if solved.designs else negligible
@@ -173,7 +215,7 @@ class Redundancy:
             spent = [used_by(self.model, *self.decided(task, picks))[resource] for picks in solved.designs]
             risked = [-(question.price or 0.0) * math.expm1(-hazard) for hazard in solved.hazards]
             amount = max(map(sum, zip(spent, risked, strict=True)))
-            generous = Decimal(amount * (1 + ROUNDING))
+            generous = Fraction(amount * (1 + ROUNDING))
             enough[resource] = min(generous, enough.get(resource, generous))
         least = float(sum(choice.uses[:, self.resources.index(resource)].min() for choice in task.choices))
         bound = least if question.price is None else task.scaling.amount(self.resources.index(resource), least)
@@ -191,7 +233,7 @@ class Redundancy:
             solved = solve_task(task, bounded, solver, keep)
         except Stopped:
             return first
-        return solved if solved.designs else first
+        return latest_unless_worse(first, solved, question)
 
     def decided(self, task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, float]]:
         """Return the units of each component's options, and the policies."""

@@ -1,30 +1,31 @@
 """Several crews. Their pooled hours are a bound, and each plan that cannot be shared out is cut off by a rule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from reldesign.base import clock
+from reldesign.base.exact import ZERO, common_step
 from reldesign.decisions.core.constraints import Rule, with_rules
 from reldesign.decisions.core.solving import Solved, solve_task
 from reldesign.decisions.core.task import Question, Task
 from reldesign.solvers.packing import Shares, broken_rule, exact_shares, quick_shares
 from reldesign.solvers.problem import Picks, hazard_of
 
+Traced = tuple[dict[Picks, bool], bool]  # each point with whether it is proven; and whether none is missing
 
-def _steps(durations: Sequence[Decimal], window: Decimal) -> tuple[list[int], int]:
+
+def _steps(durations: Sequence[Fraction], window: Fraction) -> tuple[list[int], int]:
     """Count them in the largest step that they all are multiples of."""
-    places = max((-int(x.normalize().as_tuple().exponent) for x in durations if x), default=0)
-    whole = [int(x.scaleb(places)) for x in durations]
-    step = math.gcd(*whole) or 1
-    return [x // step for x in whole], int(window.scaleb(places)) // step
+    step = common_step(durations)
+    return [duration // step for duration in durations], window // step
 
 
-def time_needed(durations: Sequence[Decimal], crews: int, window: Decimal) -> float:
+def time_needed(durations: Sequence[Fraction], crews: int, window: Fraction) -> float:
     """Return the window if the jobs fit in it, and else infinity."""
     sizes, steps = _steps(durations, window)
     return float(window) if exact_shares(sizes, min(crews, len(sizes) + 1), steps) else math.inf
@@ -37,10 +38,10 @@ class Crews:
     sizes: list[list[int]]  # of each choice of each component
 
     @classmethod
-    def of(cls, task: Task, count: int, resource: str, window: Decimal | None) -> "Crews":
-        durations = [[x.use(resource, 1) if x else Decimal(0) for x in choice.labels] for choice in task.choices]
+    def of(cls, task: Task, count: int, resource: str, window: Fraction | None) -> "Crews":
+        durations = [[x.use(resource, 1) if x else ZERO for x in choice.labels] for choice in task.choices]
         flat = [duration for each in durations for duration in each]
-        sizes, steps = _steps(flat, sum(flat, Decimal(0)) if window is None else window)
+        sizes, steps = _steps(flat, sum(flat, ZERO) if window is None else window)
         stream = iter(sizes)
         return cls(min(count, len(durations)), steps, [[next(stream) for _ in each] for each in durations])
 
@@ -81,6 +82,20 @@ class Crews:
                 return [(hazard, tuple(kept))] * bool(valid and hazard <= question.ceiling)
             kept[index] *= not self.sizes[index][kept[index]]
         return []
+
+    def frontier(self, task: Task, trace: Callable[[Task], Traced]) -> Traced:
+        """Trace the frontier of the pooled hours, until every plan on it can be shared out."""
+        rules = [self._rule(lambda _, size: size > self.window, 0)]
+        shared: dict[Picks, Shares] = {}
+        while True:
+            points, whole = trace(with_rules(task, rules))
+            try:
+                cuts = [cut for picks in points if picks not in shared and (cut := self._cut_off(picks, shared))]
+            except clock.Stopped:
+                cuts, whole = [], False
+            if not (whole and cuts):
+                return {picks: proven for picks, proven in points.items() if picks in shared}, whole
+            rules += cuts
 
     def solve(self, task: Task, question: Question, solver: str, keep: int, shared: dict[Picks, Shares]) -> Solved:
         rules, latest = [self._rule(lambda _, size: size > self.window, 0)], None

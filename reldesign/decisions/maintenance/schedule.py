@@ -7,6 +7,7 @@ import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.arrays import Bools, Floats, minus_log
+from reldesign.base.exact import ZERO
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.maintenance import repair_order
 from reldesign.decisions.maintenance.shutdown import Shutdown
@@ -52,7 +53,8 @@ def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     duration, crews = shutdown.duration, shutdown.model.crews
     if duration is None or not len(acted):
         return {"schedule": []} if crews else {}
-    times = np.array([float(actions[index].use(duration, 1)) for index in acted])
+    durations = [actions[index].use(duration, 1) for index in acted]
+    times = np.array(durations, dtype=float)
 
     def so_far(done: Bools, task: Task = task) -> Floats:
         designs = np.zeros((len(done), len(picks)), dtype=np.int16)
@@ -73,10 +75,12 @@ def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
     except clock.Stopped:
         pass
     crew_of = {job: crew for crew, jobs in enumerate(shutdown.shares.get(picks, [])) for job in jobs}
-    busy, ends = [0.0] * (len(picks) + 1), np.zeros(len(acted))
+    busy, begins, ends = [ZERO] * (len(picks) + 1), np.zeros(len(acted)), np.zeros(len(acted))
     for job in order:
         crew = crew_of.get(acted[job], 0)
-        ends[job] = busy[crew] = round(busy[crew] + times[job], 10)
+        begins[job] = busy[crew]
+        busy[crew] += durations[job]
+        ends[job] = busy[crew]
     order.sort(key=ends.__getitem__)
     with clock.using(clock.Clock()):
         after = so_far(repair_order.prefixes(order)[1:]).T.tolist()
@@ -98,10 +102,10 @@ def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
             component=x.component,
             action=x.action,
             crew=crew_of[index] + 1,
-            start=round(x.elapsed - time, 10),
+            start=begin,
             end=x.elapsed,
         )
-        for x, index, time in zip(steps, acted[order], times[order].tolist(), strict=True)
+        for x, index, begin in zip(steps, acted[order], begins[order].tolist(), strict=True)
     ]
     # Each crew keeps the order that is best for one crew alone, which need not be the best for several.
     return found | {

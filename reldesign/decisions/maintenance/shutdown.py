@@ -16,7 +16,14 @@ from reldesign.decisions.core.solving import Solved, solve_task
 from reldesign.decisions.core.task import Choices, Question, Task, algebra_for
 from reldesign.decisions.maintenance.crews import Crews
 from reldesign.evaluation.core.circumstances import circumstances
-from reldesign.evaluation.core.designs import fitted_component, fitted_components, priced, spent_on, stated_counts
+from reldesign.evaluation.core.designs import (
+    assumed_options,
+    fitted_component,
+    fitted_components,
+    priced,
+    spent_on,
+    stated_counts,
+)
 from reldesign.evaluation.core.mission import Caveats, maintained, outcomes
 from reldesign.evaluation.core.worlds import Worlds
 from reldesign.evaluation.outputs import expected_level
@@ -53,7 +60,7 @@ class Shutdown:
         self.parts = fitted_components(model, self.counts, model.policy)
         self.resources = resources(self.parts.values(), actions=True)
         self.caveats = Caveats()
-        self.notes = unused_limits(self, "action")
+        self.notes = unused_limits(self, "action") + assumed_options(model)
         self.constraints = constraints_on(model, "actions", self.notes)
         self.duration = resource_called("time", self.resources)
         self.shares: dict[Picks, Shares] = {}  # how the crews share out each plan that has been found to fit
@@ -93,16 +100,21 @@ class Shutdown:
         task = Task.of(model, scaling, scaling.limits(amounts), choices, self.worlds or self.at)
         return constrained(task, self.constraints, "actions")
 
-    def solve(self, question: Question, solver: str, keep: int) -> Solved:
-        task, crews = self.task(question), self.model.crews
+    def crews(self, task: Task, question: Question, spared: str | None) -> Crews | None:
+        """Return the crews that share the work, if any. `spared` is the resource that is minimised or traded."""
+        crews = self.model.crews
         if not (crews and self.duration):
-            return solve_task(task, question, solver, keep)
-        if question.minimize == self.duration and crews > 1:
-            raise error_at(
-                self.model, "minimising time with crews is not supported. Sweep limits.time instead.", "crews"
-            )
-        shared = Crews.of(task, crews, self.duration, question.limits.get(self.duration))
-        return shared.solve(task, question, solver, keep, self.shares)
+            return None
+        if spared == self.duration and crews > 1:
+            cause = "minimising or trading time with crews is not supported. Sweep limits.time instead."
+            raise error_at(self.model, cause, "crews")
+        return Crews.of(task, crews, self.duration, question.limits.get(self.duration))
+
+    def solve(self, question: Question, solver: str, keep: int) -> Solved:
+        task = self.task(question)
+        if crews := self.crews(task, question, question.minimize):
+            return crews.solve(task, question, solver, keep, self.shares)
+        return solve_task(task, question, solver, keep)
 
     def risks(self, task: Task, designs: Any) -> Floats:
         """Return [unreliability, reliability] for each plan."""

@@ -133,7 +133,8 @@ def conditionals(system: System, chances: Sequence[Any], outcomes: Any, bits: in
     given = {system.root: [exact(outcome, bits)[0] for outcome in np.transpose(outcomes)]}
     loss = sum(map(mul, parts[-1], given[system.root])) >> bits
     for part, module in reversed(system.modules.items()):
-        mass, value = masses.pop(part), given.pop(part)
+        mass = masses.pop(part)
+        value = list(given.pop(part))  # a copy, since it grows, and alike inputs of a vote share theirs
         given |= {inner: [loss] * len(parts[inner]) for inner in module.inputs}
         # A vote cannot tell apart two inputs that have the same levels and the same chances of them.
         alike: dict[Any, Exact] = {}

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from decimal import Decimal
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
+from reldesign.base.exact import ZERO, totals_by_name
+from reldesign.base.words import listing
 from reldesign.components.component import Component, Option
 from reldesign.model.consistency import resources
 from reldesign.model.keys.upkeep import written
-from reldesign.model.model import Model, error_at, failure_price
+from reldesign.model.model import Model, failure_price
 
 Counts = tuple[int, ...]  # the units of each option
 Design = dict[str, int | dict[str, int]]
@@ -55,17 +57,15 @@ def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
     return model.replace({"design": design} | ({} if policy is None else {"policy": policy}))
 
 
-def own_use(model: Model, name: str, counts: Counts, policies: Policies) -> list[tuple[str, Decimal]]:
+def own_use(model: Model, name: str, counts: Counts, policies: Policies) -> list[tuple[str, Fraction]]:
     """Return what each fitted option of one component uses of each resource."""
     options = zip(fitted_component(model, name, counts, policies).options, counts, strict=True)
     return [(resource, option.use(resource, n)) for option, n in options if n for resource in option.uses]
 
 
-def totalled(names: Iterable[str], amounts: Iterable[list[tuple[str, Decimal]]]) -> dict[str, float]:
-    totals = dict.fromkeys(names, Decimal(0))
-    for name, amount in chain.from_iterable(amounts):
-        totals[name] = totals.get(name, 0) + amount
-    return {name: float(total) for name, total in totals.items()}
+def totalled(names: Iterable[str], amounts: Iterable[list[tuple[str, Fraction]]]) -> dict[str, float]:
+    totals = totals_by_name(chain.from_iterable(amounts))
+    return dict.fromkeys(names, 0.0) | {name: float(total) for name, total in totals.items()}
 
 
 def used_by(model: Model, counts: Mapping[str, Counts], policies: Policies) -> dict[str, float]:
@@ -85,7 +85,7 @@ def priced(model: Model, spent: Mapping[str, float], unreliability: float) -> di
     )
 
 
-def own_costs(model: Model, name: str, counts: Counts, policies: Policies) -> list[tuple[str, Decimal]]:
+def own_costs(model: Model, name: str, counts: Counts, policies: Policies) -> list[tuple[str, Fraction]]:
     """Return what one component spends on units and on each kind of upkeep, if failure has a price."""
     if not model.minimize or failure_price(model) is None:
         return []
@@ -97,20 +97,38 @@ def own_costs(model: Model, name: str, counts: Counts, policies: Policies) -> li
     return spent
 
 
-def design_costs(model: Model, costs: Iterable[list[tuple[str, Decimal]]], unreliability: float) -> dict[str, Any]:
+def design_costs(model: Model, costs: Iterable[list[tuple[str, Fraction]]], unreliability: float) -> dict[str, Any]:
     """`costs` are those of each component."""
     return priced(model, totalled(["units"], costs), unreliability) if model.minimize else {}
 
 
 def stated_counts(model: Model, name: str) -> Counts:
-    """Return what the model's `design` says, or else the fewest units."""
-    component = model.components[name]
+    """Return what the model's `design` says, or else the fewest units, of the first option that is listed."""
     if name in model.design:
         return model.design[name]
-    if len(component.options) > 1 and component.least:
-        example = f"design: {{{name}: {{{component.options[0].name}: {component.least}}}}}"
-        raise error_at(model, f"no option is chosen. Add {example}, or run optimize.", "components", name, "options")
-    return (component.least,) + (0,) * (len(component.options) - 1)
+    component = model.components[name]
+    counts = []
+    missing = component.least
+    for option in component.options:
+        on_offer = missing if option.most is None else min(missing, option.most)
+        counts.append(on_offer if component.mixing or on_offer == missing else 0)
+        missing -= counts[-1]
+    return tuple(counts)
+
+
+def assumed_options(model: Model) -> list[str]:
+    """Return a warning, if `stated_counts` has had to choose an option for some component."""
+    unchosen = [
+        name
+        for name, part in model.components.items()
+        if len(part.options) > 1 and part.least and name not in model.design
+    ]
+    if not unchosen:
+        return []
+    return [
+        f"No option is chosen for {listing(unchosen)}, so each has its fewest units, of the first option listed. "
+        "For the best design, run optimize with --save FILE, and use that file."
+    ]
 
 
 def design_of(model: Model, counts: Mapping[str, Counts]) -> Design:
@@ -140,9 +158,9 @@ def broken_constraints(model: Model, counts: Mapping[str, Counts]) -> list[str]:
 
 
 def broken_limits(model: Model, used: Mapping[str, float]) -> list[str]:
-    return [name for name, limit in model.limits.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]
+    return [name for name, limit in model.budgets.items() if used.get(name, 0) > float(limit) * (1 + 1e-14)]
 
 
 def spent_on(actions: Iterable[Option], names: Iterable[str]) -> dict[str, float]:
     taken = list(actions)
-    return {name: float(sum((action.use(name, 1) for action in taken), Decimal(0))) for name in names}
+    return {name: float(sum((action.use(name, 1) for action in taken), ZERO)) for name in names}

@@ -14,7 +14,7 @@ from reldesign.components.distributions import component_distribution
 from reldesign.diagrams.system import System, compile_system
 from reldesign.errors import InputError
 from reldesign.evaluation.core.circumstances import Counted, circumstances
-from reldesign.evaluation.core.designs import Counts, Policies, fitted_components, stated_counts
+from reldesign.evaluation.core.designs import Counts, Policies, assumed_options, fitted_components, stated_counts
 from reldesign.evaluation.core.relevance import idle_components
 from reldesign.laws.fixed import Fixed
 from reldesign.laws.law import WORKING, Conditions, Kind, Law
@@ -82,6 +82,7 @@ class Mission:
         is evaluated and no more.
         """
         self.model, self.outages = model, outages
+        self.assumptions = [] if counts else assumed_options(model)
         self.counts = counts or {name: stated_counts(model, name) for name in model.components}
         self.policies = model.policy if policies is None else policies
         self.components = {**fitted_components(model, self.counts, self.policies), **(components or {})}
@@ -186,4 +187,4 @@ class Mission:
     @property
     def warnings(self) -> list[str]:
         structural = [] if self.sure else [*idle_components(self.model, self.system), *self._borrowed_top()]
-        return [*self.model.caveats, *structural, *self.caveats.sentences()]
+        return [*self.model.caveats, *self.assumptions, *structural, *self.caveats.sentences()]

@@ -8,7 +8,7 @@ from reldesign.errors import InputError
 from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
-from reldesign.formats.parts.row_laws import law_of, of_modes, simplified
+from reldesign.formats.parts.row_laws import law_of, of_modes, simplified, with_the_parts_rate
 from reldesign.formats.parts.upkeep import has, upkeep_of
 from reldesign.model.values.document import Map
 
@@ -130,7 +130,7 @@ def _in_service(rows: Sequence[PartRow], name: str) -> Map:
 
 
 def component_of(name: str, rows: Sequence[PartRow]) -> Map:
-    rows, known = [simplified(row) for row in rows], rows[0].columns.known
+    rows, known = [simplified(row) for row in with_the_parts_rate(rows)], rows[0].columns.known
     if "maintenance_action" in known:
         component = _in_service(rows, name)
     elif any(row.text("option") for row in rows):

@@ -21,6 +21,11 @@ _RATE = (
     "failurerates?|hazardrate|(?:lambda|λ)(?:p|du)?|(?:dangerous)?(?:undetected|hidden)(?:failure)?rate"
     "|fits?|fitrate|fpmh|fr|afr|annual(?:i[sz]ed)?failurerate|failures"
 )
+_PORTION = "(?:share|ratio|fraction|distribution|split|percent(?:age)?|apportionment)"
+_MODE_SHARE = (
+    f"(?:failure)?mode(?:{_PORTION}|probability)|(?:failure)?(?:rate)?{_PORTION}|fmd"
+    f"|{_PORTION}?of(?:the)?(?:total)?(?:failure)?(?:rate|failures)"
+)
 # The names of a component's column, the likeliest first.
 NAME_COLUMNS = (
     "component(?:name)?s?",
@@ -48,9 +53,7 @@ KEYS = {
         f"(?:total|extended|(?:qty|quantity|n)x?)(?:{_RATE})|(?:{_RATE})(?:total|x?(?:qty|quantity))",
         "the failure rate of all the pieces",
     ),
-    "mode_share": Key(
-        SHARE, "(?:failure)?mode(?:share|ratio|fraction|distribution|probability)", "the mode's share of the rate"
-    ),
+    "mode_share": Key(SHARE, _MODE_SHARE, "the mode's share of the rate"),
     "mttf": Key(TIME, "mt[tb]f|meantime(?:to|between)failures?|meanlife", "the mean time to failure"),
     "mttr": Key(
         TIME, "mttr|mdt|(?:mean)?(?:repairtime|timeto(?:repair|restore))|meandowntime", "the mean time to repair"

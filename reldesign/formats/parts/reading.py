@@ -12,6 +12,7 @@ from reldesign.formats.parts.columns import Columns, header_score, read_columns
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.records import PartRow, read_records
+from reldesign.formats.parts.row_laws import doubt_about_modes
 from reldesign.formats.tables import frame_table, read_table
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.values.document import Invalid, Map, Origin, is_frame
@@ -134,6 +135,10 @@ def read_parts(
         origin.notes.append(
             f"Only one component is in the parallel group {listing(map(repr, lone))}. Check the spelling."
         )
+    doubts: dict[str | None, list[str]] = {}
+    for name, records in rows.items():
+        doubts.setdefault(doubt_about_modes(records), []).append(name)
+    origin.notes += [f"The failure modes of {listing(names)} {doubt}." for doubt, names in doubts.items() if doubt]
     ageless = [x for x, each in rows.items() if "age" not in components[x] and any("age" in row.values for row in each)]
     if ageless:
         origin.notes.append(f"The age of {listing(ageless)} is not used, since no one lifetime law goes with it.")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from reldesign.base.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
 from reldesign.errors import InputError
-from reldesign.formats.cells import Typed
+from reldesign.formats.cells import Percentage, Typed
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.parts.columns import Columns
 from reldesign.formats.parts.headings import DECIDED, KEYS, RATE, SHARE, TEXT, TIME
@@ -61,7 +61,7 @@ class PartRow:
 def _is_percent(columns: Columns, key: str) -> bool:
     """A workbook holds 95% as 0.95, and under such a heading that could also be 0.95%."""
     column, heading = columns.known[key], columns.headings[key]
-    cells = [cell for cell in columns.cells(column) if "%" not in cell]
+    cells = [cell for cell in columns.cells(column) if "%" not in cell and not isinstance(cell, Percentage)]
     small = bool(cells) and all(value <= 1 for cell in cells for value in readings(cell).values())
     if heading.percent and small and column not in columns.stated:
         if key == "reliability":
@@ -102,6 +102,8 @@ def read_records(columns: Columns) -> list[PartRow]:
             number, written = split_unit(cells[column])
             if of and written and (unit := of(written)):
                 cells[column], units[line, key] = number, unit
+            elif key in percent and isinstance(cells[column], Percentage):
+                cells[column] = Typed(f"{Decimal(cells[column]).scaleb(2):f}")
             elif key in percent and "%" in cells[column]:
                 cells[column] = cells[column].replace("%", "").strip()
     shares = [column for key, column in numeric.items() if KEYS[key].holds == SHARE]

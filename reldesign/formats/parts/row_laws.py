@@ -12,6 +12,8 @@ from reldesign.formats.parts.upkeep import has, tested_law
 from reldesign.model.values.document import Map
 
 PARAMETERS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
+_RATES = ("failure_rate", "total_failure_rate", "mttf")
+_SHARES_AGREE = Decimal("0.02")
 _AGREE = Decimal("0.05")  # a rate and a mean life within this of each other differ only by their rounding
 
 
@@ -51,6 +53,31 @@ def simplified(record: PartRow) -> PartRow:
         values = {key: x for key, x in values.items() if key != "mttf"}
         values["failure_rate"] = rate._replace(number=rate.number * share.number)
     return replace(record, values=values)
+
+
+def with_the_parts_rate(modes: Sequence[PartRow]) -> list[PartRow]:
+    """Where each mode has its share, the part's rate is often written only once, beside the first."""
+    filled = [modes[0]]
+    for mode in modes[1:]:
+        above = filled[-1]
+        if "mode_share" in mode.values and mode.values.keys().isdisjoint(_RATES):
+            rates = {key: above.values[key] for key in _RATES if key in above.values}
+            mode = replace(mode, values=mode.values | rates)
+        filled.append(mode)
+    return filled
+
+
+def doubt_about_modes(modes: Sequence[PartRow]) -> str | None:
+    """Say why the rates of one part's failure modes may not add up to the part's own."""
+    if "failure_mode" not in modes[0].columns.known or any(mode.text("option") for mode in modes):
+        return None
+    shares = [mode.values["mode_share"].number for mode in modes if "mode_share" in mode.values]
+    if shares:
+        return "have shares that do not add up to 100%" if abs(sum(shares, Decimal(0)) - 1) > _SHARES_AGREE else None
+    rates = {tuple(mode.values.get(key) for key in _RATES) for mode in modes}
+    if len(modes) > 1 and len(rates) == 1:
+        return "have one rate each, and those are added. If it is the whole part's, add a column Mode share"
+    return None
 
 
 def _total(values: Sequence[Value], record: PartRow) -> Value:

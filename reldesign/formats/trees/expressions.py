@@ -1,12 +1,14 @@
 """Open-PSA's expressions, as formulas, uncertain parameters and laws."""
 
 import math
+from itertools import pairwise
 from statistics import NormalDist
 from typing import Any
 
 from reldesign import limits
 from reldesign.base.words import listing, quoted
 from reldesign.formats.trees.elements import Element
+from reldesign.formats.trees.galileo import ERLANG
 from reldesign.formats.trees.names import PARAMETER, Names
 from reldesign.formulas.formula import FUNCTIONS, spelled
 from reldesign.model.values import fields as f
@@ -43,6 +45,15 @@ def _bare(text: str) -> str:
     return text[1:-1] if text.startswith("(") else text
 
 
+def _look_like_weights(edges: list[str], seconds: list[str]) -> bool:
+    """Say whether a histogram's bounds could be probabilities, while its other numbers sum to 1 or pass it."""
+    try:
+        bounds, numbers = list(map(float, edges)), list(map(float, seconds))
+    except ValueError:
+        return False
+    return max(bounds) <= 1 and (max(numbers) > 1 or math.isclose(sum(numbers), 1))
+
+
 class Expressions:
     """`parameters` gathers those that are used, and one for each deviate."""
 
@@ -50,6 +61,7 @@ class Expressions:
         self.names, self.parameters = names, Map()
         self.waiting: list[Any] = []
         self.scaled: dict[str, None] = {}  # the parameters whose unit was converted
+        self.notes: list[str] = []
 
     def _add(self, name: str, element: Element, value: Any) -> str:
         self.parameters[name], self.parameters.lines[name] = value, f"{element.file}:{element.line}"
@@ -98,13 +110,32 @@ class Expressions:
                 )
         self.waiting.clear()
 
+    def _histogram(self, element: Element, scope: str, owner: str) -> Map:
+        """In the standard, a bin's second number is a value, and its width says how likely that is.
+
+        SCRAM takes the bins for ranges of values, and the second numbers for their weights. So is a histogram read here
+        if it can hardly mean anything else.
+        """
+        start, *bins = element.children
+        pairs = [self._arguments(each, scope, owner, 2) for each in bins]
+        edges = [self.formula(start, scope, owner), *(edge for edge, _ in pairs)]
+        seconds = [second for _, second in pairs]
+        if _look_like_weights(edges, seconds):
+            self.notes.append(
+                f"The histogram of {owner} is read as SCRAM reads it: each bin is a range of values, with its weight. "
+                "In the standard, the second number of a bin is the value. `convert` shows the result."
+            )
+            return element.keyed(histogram={"edges": edges, "weights": seconds})
+        self.notes.append(
+            f"The histogram of {owner} is read as the standard has it: the second number of a bin is a value, "
+            "as likely as the bin is wide. SCRAM takes that number for a weight. `convert` shows the result."
+        )
+        return element.keyed(discrete={"values": seconds, "weights": [f"{b} - {a}" for a, b in pairwise(edges)]})
+
     def _spread(self, element: Element, scope: str, owner: str) -> Map | None:
         family = element.tag.removesuffix("-deviate")
         if element.tag == "histogram" and len(element.children) > 1:
-            start, *bins = element.children
-            pairs = [self._arguments(each, scope, owner, 2) for each in bins]
-            edges = [self.number(start, scope, owner), *(edge for edge, _ in pairs)]
-            return element.keyed(histogram={"edges": edges, "weights": [weight for _, weight in pairs]})
+            return self._histogram(element, scope, owner)
         if element.tag == "lognormal-deviate":
             first, second, *level = self._arguments(element, scope, owner, 2, 3)
             if not level:
@@ -174,6 +205,9 @@ class Expressions:
     def law(self, element: Element, scope: str, owner: str) -> Map:
         """Return one of our laws where the expression is one at the mission time, and else a formula."""
         tag, count = element.tag, len(element.children)
+        if tag == ERLANG:
+            rate, phases = (self.number(child, scope, owner) for child in element.children)
+            return element.keyed(gamma={"shape": phases, "scale": f"1 / {rate}"})
         ours = (tag, count) in {("exponential", 2), ("Weibull", 4), ("periodic-test", 4), ("periodic-test", 5)}
         if not (ours and self._is_mission_time(element.children[-1], scope)):
             return element.keyed(unreliability=self.number(element, scope, owner))

@@ -9,7 +9,9 @@ from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.formats.trees.elements import Element
 from reldesign.model.values.document import Origin
+from reldesign.model.values.fields import NOT_NEGATIVE, whole
 
+ERLANG = "Erlang law"  # so many phases, each at the rate. No XML element can have this tag.
 _TOKEN = re.compile(r'/\*(?s:.*?)(?:\*/|\Z)|//.*|("[^"\n]*"|[;="]|[^\s;="]+)')
 _DYNAMIC = re.compile(r"(?i)(pand|por|[chw]sp|spare|seq|fdep|pdep|mutex|rdep)\b")
 # The values at which a basic event's other attributes change nothing. Dormancy counts only under a spare gate.
@@ -48,13 +50,17 @@ def _law(at: Element, words: list[str]) -> Element:
     time = _inside(at, "system-mission-time")
     if given.keys() == {"prob"}:
         return given["prob"]
+    if given.keys() == {"lambda", "phases"}:
+        given["phases"].read(whole(1), "value")
+        if given["lambda"].read(NOT_NEGATIVE, "value"):
+            return _inside(at, ERLANG, given["lambda"], given["phases"])
+        del given["phases"]
     if given.keys() == {"lambda"}:
         return _inside(at, "exponential", given["lambda"], time)
     if given.keys() == {"lambda", "repair"}:
         return _inside(at, "GLM", _inside(at, "float", value="0"), given["lambda"], given["repair"], time)
-    raise at.error(
-        f"an event with {', '.join(given) or 'no law'} is not supported. Give it prob, or lambda and maybe repair."
-    )
+    written = ", ".join(given) or "no law"
+    raise at.error(f"an event with {written} is not supported. Give prob, or lambda and maybe repair or phases.")
 
 
 def _gate(at: Element, kind: str, names: list[str]) -> Element:

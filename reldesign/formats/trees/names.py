@@ -13,6 +13,7 @@ _SPACES = {
     "define-parameter": PARAMETER,
     **{tag: tag for tag in (GROUP, "define-event-tree", "define-initiating-event", "define-rule")},
 }
+_MOST_SUGGESTIONS = 50  # finding a near name is slow
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REFUSED = {
     "define-substitution": "substitutions are not supported: they edit cut sets, and have no exact probability",
@@ -31,11 +32,23 @@ class Defined:
     scope: str
     group: "Defined | None" = None  # the common-cause group that a member gets its law from
 
+    @property
+    def kind(self) -> str:
+        """The tag that refers to it, such as gate."""
+        return "basic-event" if self.group else self.element.tag.removeprefix("define-")
+
+
+def _kind_wanted(reference: Element) -> str | None:
+    """Return the one kind of event that a reference can mean, if it says."""
+    kind = reference.attributes.get("type") if reference.tag == "event" else reference.tag.removeprefix("set-")
+    return kind if kind in ("gate", "basic-event", "house-event") else None
+
 
 class Names:
     def __init__(self, roots: Iterable[Element]) -> None:
         self.spaces: dict[str, dict[str, Defined]] = {space: {} for space in _SPACES.values()}
         self.paths: dict[tuple[str, str], Defined] = {}
+        self.unknown = 0  # how many names have been looked for in vain
         self.members: dict[str, list[str]] = {}
         waiting = [(child, "", "public") for root in roots for child in root.children][::-1]
         while waiting:
@@ -71,15 +84,27 @@ class Names:
         return defined
 
     def find(self, space: str, reference: Element, scope: str, attribute: str = "name") -> Defined:
-        """A name is looked for beside its user, then among the public names, and then as a whole path."""
+        """A name is looked for beside its user, then among the public names, and then as a whole path.
+
+        A reference to one kind of event passes over the other kinds.
+        """
         name = reference.text(attribute)
-        found = (
-            self.paths.get((space, f"{scope}.{name}")) or self.spaces[space].get(name) or self.paths.get((space, name))
+        kind = _kind_wanted(reference)
+        places = (
+            self.paths.get((space, f"{scope}.{name}")),
+            self.spaces[space].get(name),
+            self.paths.get((space, name)),
         )
-        if found is None:
-            elsewhere = "If it is in a data file, give that file too, after this one."
-            close = suggestion(name, self.spaces[space])
-            raise reference.error(
-                f"{quoted(name)} is not defined. {close if close.endswith('?') else 'Define it.'} {elsewhere}"
-            )
-        return found
+        named = list(filter(None, places))
+        for defined in named:
+            if kind in (None, defined.kind):
+                return defined
+        elsewhere = "If it is in a data file, give that file too, after this one."
+        if named:
+            cause = f"no {kind} is named {quoted(name)}, and a {named[0].kind} is. Write <{named[0].kind}> for that."
+            raise reference.error(f"{cause} {elsewhere}")
+        self.unknown += 1
+        close = suggestion(name, self.spaces[space]) if self.unknown <= _MOST_SUGGESTIONS else ""
+        raise reference.error(
+            f"{quoted(name)} is not defined. {close if close.endswith('?') else 'Define it.'} {elsewhere}"
+        )

@@ -29,7 +29,7 @@ def _top_gates(names: Names) -> list[Defined]:
             waiting += element.children
             if element.tag not in (*EVENTS, *CONNECTIVES, "constant"):
                 faults += element.unsupported("in a gate", CONNECTIVES).messages
-            elif element.tag in EVENTS and len(faults) < 50:
+            elif element.tag in EVENTS:
                 try:
                     used.add(names.find(EVENT, element, gate.scope))
                 except InputError as error:
@@ -138,6 +138,7 @@ class _Conversion:
                 _put(self.blocks, each, self.constant(f"{each} (constant)", part is True, element), element)
             keys = {"name": name, "structure": name} if len(tops) == 1 else {"tops": list(tops)}
         self.expressions.finish()
+        self.origin.notes += self.expressions.notes
         if scaled := self.expressions.scaled:
             self.origin.notes.append(f"By their units, {listing(scaled)} were brought to hours.")
         keys |= {"drawn_as": "fault_tree", "parameters": self.expressions.parameters, "components": self.components}

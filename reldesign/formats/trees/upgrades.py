@@ -12,28 +12,36 @@ from reldesign.model.values.document import Map, Origin, copied, place
 _HEADINGS = {"event": "component", "basic event": "component", "upgrade": "option", "probability": "unreliability"}
 
 
-def with_upgrades(
-    tree: Map, table: Path, origin: Origin, named: Collection[str], sheet: str | None, stated: Mapping[str, str]
+def read_upgrades(
+    table: Path, origin: Origin, named: Collection[str], sheet: str | None, stated: Mapping[str, str]
 ) -> Map:
-    """Each row gives an event, what the upgrade is, the event's law after it, and what it uses."""
+    """Return each event's actions. A row gives an event, the upgrade, the event's law after it, and what it uses."""
     rows = read_parts(table, origin, named, sheet, stated, _HEADINGS).components
-    components, faults = copied(tree["components"]), []
+    upgrades = Map(file=rows.file, lines=rows.lines)
+    faults = []
     for name, keys in rows.items():
         if keys.get("units") == {"min": "1"}:  # what a table gives any part that says nothing of its units
             del keys["units"]
-        actions = keys.get("options") or Map({"upgrade": keys}, rows.file, {"upgrade": rows.lines[name]})
-        others = {key for given in (keys, *actions.values()) for key in given} - {*LAWS, "uses", "options"}
-        if name not in components:
-            cause = f"no basic event of the tree is named {quoted(name)}. {suggestion(name, components)}"
-            faults.append(f"{place(rows, (name,))}: {cause}")
-        elif others:
-            cause = (
-                f"an upgrade has a law and resources, and no {listing(sorted(others), 5, 'or')}. Remove that column."
-            )
-            faults.append(f"{place(rows, (name,))}: {cause}")
-        else:
+        upgrades[name] = keys.get("options") or Map({"upgrade": keys}, rows.file, {"upgrade": rows.lines[name]})
+        others = {key for given in (keys, *upgrades[name].values()) for key in given} - {*LAWS, "uses", "options"}
+        if others:
+            cause = f"an upgrade has a law and resources, and no {listing(sorted(others), 5, 'or')}."
+            faults.append(f"{place(rows, (name,))}: {cause} Remove that column.")
+    if faults:
+        raise InputError(*faults)
+    return upgrades
+
+
+def with_upgrades(tree: Map, upgrades: Map) -> Map:
+    components = copied(tree["components"])
+    faults = []
+    for name, actions in upgrades.items():
+        if name in components:
             components[name] = copied(components[name])
             components[name]["actions"] = actions
+        else:
+            cause = f"no basic event of the tree is named {quoted(name)}. {suggestion(name, components)}"
+            faults.append(f"{place(upgrades, (name,))}: {cause}")
     if faults:
         raise InputError(*faults)
     return Map(tree | {"components": components}, tree.file, tree.lines)

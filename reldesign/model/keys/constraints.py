@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
+from reldesign.base.exact import common_step
 from reldesign.base.words import quoted, suggestion
 from reldesign.components.component import Component
 from reldesign.errors import InputError
@@ -76,8 +76,7 @@ def _applied(text: str, op: str, *operands: Linear) -> Linear:
         return _scaled(operands[0], 1 / constants[1])
     if not all(plain):
         raise Invalid(f"{quoted(text)} is not linear. Only add components, and multiply them by numbers.")
-    numbers = (Decimal(x.numerator) / x.denominator for x in constants)
-    return {None: Fraction(Formula(text, (*numbers, (op, len(operands)))).exactly({}))}
+    return {None: Formula(text, (*constants, (op, len(operands)))).exactly({})}
 
 
 def _term(name: str, components: Mapping[str, Component], parameters: Parameters) -> Linear:
@@ -85,7 +84,7 @@ def _term(name: str, components: Mapping[str, Component], parameters: Parameters
     if name in parameters.values:
         if name in components:
             raise Invalid(f"{quoted(name)} is both a component and a parameter. Rename one.")
-        return {None: Fraction(parameters.values[name])}
+        return {None: parameters.values[name]}
     if f"{owner}.{which}" in components:
         owner, which = f"{owner}.{which}", ""
     if owner not in components:
@@ -101,8 +100,7 @@ def _row(difference: Linear) -> Row:
     terms = {term: value for term, value in difference.items() if term and value}
     if not terms:
         raise Invalid("this rule depends on no component. Name one, or remove the rule.")
-    common = math.lcm(*(x.denominator for x in terms.values()))
-    step = Fraction(math.gcd(*(int(x * common) for x in terms.values())), common)
+    step = common_step(terms.values())
     if max(map(abs, terms.values())) > _LARGEST * step:
         raise Invalid("its coefficients span more than 9 digits. Round them.")
     most = math.floor(-difference.get(None, 0) / step)
@@ -126,7 +124,7 @@ def read_constraint(text: Any, components: Mapping[str, Component], parameters: 
         sides = []
         for formula in map(parse, pieces[::2]):
             terms = {name: _term(name, components, parameters) for name in formula.names}
-            sides.append(formula.run(terms, lambda number: {None: Fraction(number)}, partial(_applied, text)))
+            sides.append(formula.run(terms, lambda number: {None: number}, partial(_applied, text)))
     except InputError as error:
         raise Invalid(error.messages[0].replace(repr(_DOT)[1:-1], ".")) from None
     differences = (_applied(text, "-", left, right) for left, right in pairwise(sides))

@@ -11,6 +11,7 @@ from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import FITTED
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, entries, is_frame, units_in
+from reldesign.model.values.times import POSITIVE_RATE
 
 LAW = f.one_of(*FITTED)
 DATES = f.one_of("dmy", "mdy")
@@ -26,6 +27,7 @@ REQUEST = f.record(
         "columns": f.map_of(f.NAME),
         "dates": DATES,
         "as_of": f.NAME,
+        "usage": POSITIVE_RATE.about("For ages in miles or cycles: how many a unit covers, such as 12000/year."),
     },
     "data",
 )

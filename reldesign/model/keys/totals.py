@@ -1,10 +1,11 @@
 """A reliability that is to be decided, and uses that are formulas of it and of the number of units."""
 
 from dataclasses import replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from reldesign import limits
+from reldesign.base.exact import ZERO, as_written, without_noise
 from reldesign.components.component import Component, Option
 from reldesign.formulas.formula import parse
 from reldesign.formulas.intervals import least_over
@@ -32,6 +33,14 @@ CHOSEN = f.record({"min": f.PROBABILITY, "max": f.PROBABILITY}, "min", "max").th
 TOTAL = f.record({"total": f.NAME}, "total").then(_total).about("A formula of n, the units, and r, their reliability.")
 
 
+def _listed(total: Total, reliability: float, most: int) -> tuple[Fraction, ...]:
+    """Return the exact totals for 1 to `most` units of a given reliability."""
+    values = {name: as_written(value) for name, value in total.constants.items()} | {"r": as_written(reliability)}
+    with as_invalid("uses"):
+        amounts = [total.formula.exactly(values | {"n": Fraction(count)}) for count in range(1, most + 1)]
+    return tuple(max(without_noise(amount), ZERO) for amount in amounts)
+
+
 def _worked_out(option: Option, most: int | None) -> Option:
     law, uses, totals = option.unit.law, dict(option.uses), {}
     for name, total in option.totals.items():
@@ -50,9 +59,9 @@ def _worked_out(option: Option, most: int | None) -> Option:
                 for n in range(1, max(most, 1) + 1)
             ]
         if isinstance(law, Chosen) and "r" in total.formula.names:
-            totals[name] = replace(total, least=tuple(Decimal(f"{x * (1 - 1e-8):.9g}") for x in least))
+            totals[name] = replace(total, least=tuple(Fraction(f"{x * (1 - 1e-8):.9g}") for x in least))
         else:
-            uses[name] = tuple(Decimal(f"{x:.12g}") for x in least)
+            uses[name] = _listed(total, low, len(least))
     return replace(option, uses=uses, totals=totals)
 
 

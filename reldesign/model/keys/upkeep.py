@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from reldesign import limits
@@ -21,12 +21,12 @@ from reldesign.model.values.times import EXACT_TIME, POSITIVE_TIME, RATE, TIME, 
 NEVER = "never"
 
 
-def _stepped(start: Decimal, stop: Decimal, step: Decimal) -> list[Decimal]:
+def _stepped(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
     if not step or stop < start:
-        raise Invalid(f"steps of {step} never lead from {start} to {stop}. Change them.")
+        raise Invalid(f"steps of {amount(step)} never lead from {amount(start)} to {amount(stop)}. Change them.")
     if (stop - start) / step >= limits.POLICY_VALUES.most:
         raise Invalid(str(limits.POLICY_VALUES.refusal()))
-    return [start + index * step for index in range(int((stop - start) / step + Decimal("1e-20")) + 1)]
+    return [start + index * step for index in range((stop - start) // step + 1)]
 
 
 def _values(one: f.Field, exact: f.Field, least: int) -> f.Field:
@@ -37,10 +37,10 @@ def _values(one: f.Field, exact: f.Field, least: int) -> f.Field:
     def read(value: Any) -> tuple[float, ...]:
         if isinstance(value, Mapping) and value.keys() & {"min", "max"}:
             given = whole.read(value)
-            value = _stepped(Decimal(given.get("min", least)), Decimal(given["max"]), Decimal(1))
+            value = _stepped(Fraction(given.get("min", least)), Fraction(given["max"]), Fraction(1))
         elif isinstance(value, Mapping):
             given = steps.read(value)
-            spaced = _stepped(given["from"], given["to"], given.get("step", Decimal(1)))
+            spaced = _stepped(given["from"], given["to"], given.get("step", Fraction(1)))
             if least and not spaced[0]:
                 raise Invalid("0 is not allowed here. Start above 0.", "from")
             return tuple(map(float if least else int, spaced))
@@ -64,7 +64,7 @@ _TESTED = {
     "first_test": TIME,
     "uses": amounts(),
 }
-_SPARES = {"stock": _values(f.whole(0), f.whole(0).then(Decimal), 0), "lead_time": TIME, "uses": amounts()}
+_SPARES = {"stock": _values(f.whole(0), f.whole(0).then(Fraction), 0), "lead_time": TIME, "uses": amounts()}
 UPKEEP = {
     "crews": f.whole(1).about("Repairs under way at once. Default: one for each unit."),
     "spares": f.record(_SPARES, "stock", "lead_time").about(

@@ -76,7 +76,10 @@ class Structure:
 
 
 _PART = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
-_PARTS = f.list_of(_PART)
+COPIES = f.record({"copies": f.whole(1), "of": _PART, "sharing": f.list_of(f.NAME)}, "copies", "of").about(
+    "So many independent copies of a structure, with only `sharing` in common."
+)
+_PARTS = f.list_of(f.Field(_PART.read, {"anyOf": [_PART.schema, COPIES.schema]}))
 _SETS = f.list_of(f.list_of(f.NAME))
 _STATES = f.list_of(f.whole(0))
 GATES = {

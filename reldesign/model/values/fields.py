@@ -8,10 +8,12 @@ import re
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
-from decimal import Context, Decimal, InvalidOperation
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, Protocol
 
+from reldesign.base.exact import as_decimal, without_noise
 from reldesign.base.words import quoted, suggestion
 from reldesign.model.values.document import Invalid, is_list
 
@@ -31,7 +33,7 @@ class Field:
 class Formulas(Protocol):
     def takes(self, text: str) -> bool: ...
 
-    def work_out(self, text: str) -> Decimal: ...
+    def work_out(self, text: str) -> Fraction: ...
 
     def has_unit(self, text: str) -> bool: ...
 
@@ -39,7 +41,6 @@ class Formulas(Protocol):
 
 
 FORMULAS: ContextVar[Formulas | None] = ContextVar("formulas", default=None)
-_FORMULA_DIGITS = Context(prec=15)  # of anything but a probability, so that 3 * (1 / 3) is a whole number
 COMMA_ADVICE = "Write a decimal point and no thousands separator, as in 0.95 or 25000."
 _SIGNS = str.maketrans({"٫": ".", "٪": "%", "−": "-"})
 
@@ -65,7 +66,18 @@ def _parse(text: str) -> Decimal:
 def plain_decimal(value: Any) -> Decimal:
     if not isinstance(value, str) and (value is None or isinstance(value, bool | Mapping) or is_list(value)):
         raise Invalid(f"expected a number, found {quoted(value)}.")
-    return _parse(str(value))
+    return _parse(str(as_decimal(value) if isinstance(value, Fraction) else value))
+
+
+@lru_cache(maxsize=1 << 14)
+def _fraction_of(number: Decimal) -> Fraction:
+    return Fraction(number)
+
+
+def plain_fraction(value: Any) -> Fraction:
+    """Read a number that is no formula. A fraction is only checked for its size."""
+    number = plain_decimal(value)
+    return value if isinstance(value, Fraction) else _fraction_of(number)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -77,18 +89,26 @@ def is_formula(value: Any) -> bool:
     return isinstance(value, str) and not _is_numeral(value) and bool((own := FORMULAS.get()) and own.takes(value))
 
 
+def fraction(value: Any) -> Fraction:
+    """Read a number or a formula, exactly."""
+    formulas = FORMULAS.get()
+    return formulas.work_out(value) if formulas and is_formula(value) else plain_fraction(value)
+
+
 def decimal(value: Any) -> Decimal:
-    return formulas.work_out(value) if is_formula(value) and (formulas := FORMULAS.get()) else plain_decimal(value)
+    """Read a number with all its digits, or a formula to 60 of them."""
+    return as_decimal(fraction(value)) if is_formula(value) else plain_decimal(value)
 
 
-def _bounded(test: Callable[[Decimal], bool], need: str, **schema: Any) -> Field:
-    def read(value: Any) -> Decimal:
-        number = decimal(value)
+def _bounded(test: Callable[[Fraction], bool], need: str, **schema: Any) -> Field:
+    def read(value: Any) -> Fraction:
+        number = fraction(value)
         if is_formula(value):
-            number = _FORMULA_DIGITS.plus(number)
+            number = without_noise(number)
             value = f"{value}, which is {float(number):g},"
         if not test(number):
-            raise Invalid(f"{value} is not allowed here. Give {need}.")
+            shown = f"{float(value):g}" if isinstance(value, Fraction) else value
+            raise Invalid(f"{shown} is not allowed here. Give {need}.")
         return number
 
     return Field(read, {"type": ["number", "string"], **schema})
@@ -120,7 +140,7 @@ def _flag(value: Any) -> bool:
 
 def whole(least: int) -> Field:
     need = f"a whole number, {least} or more"
-    return _bounded(lambda x: x >= least and x == x.to_integral_value(), need, minimum=least, multipleOf=1).then(int)
+    return _bounded(lambda x: x >= least and x.denominator == 1, need, minimum=least, multipleOf=1).then(int)
 
 
 ANYTHING = Field(lambda value: value, {})

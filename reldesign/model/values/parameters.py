@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from decimal import Decimal
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from reldesign.base.clock import tick
+from reldesign.base.exact import as_written
 from reldesign.base.words import listing, quoted, suggestion
 from reldesign.formulas.formula import NAME, Formula, parse
 from reldesign.model.values import fields as f
@@ -28,7 +29,7 @@ def _formula(value: Any) -> Formula:
         raise Invalid(f"{quoted(value)} could be a range or a date. Give one number, or put spaces around an operator.")
 
     try:
-        return Formula(str(value), (f.plain_decimal(value),))
+        return Formula(str(value), (f.plain_fraction(value),))
     except Invalid:
         if not isinstance(value, str) or not re.search(rf"[*/^(`]|[^eE\s]\s*[-+]|[eE]\s*[-+]\s*\D|^\s*-?{NAME}", value):
             raise
@@ -58,6 +59,10 @@ def _spread(given: dict[str, Any]) -> Definition:
     keys = next((keys for keys in forms if arguments.keys() == set(keys)), None)
     if keys is None:
         raise Invalid(f"give {', or '.join(map(listing, forms))}.", name)
+    if name == "discrete":
+        if len(arguments["values"]) != len(arguments["weights"]) or any(x.names for x in arguments["weights"]):
+            raise Invalid("give one weight for each value, as a plain number.", name)
+        return Definition((*arguments["values"], *arguments["weights"]), FAMILIES[name, keys])
     if name != "histogram":
         return Definition(tuple(arguments[key] for key in keys), FAMILIES[name, keys])
     histogram = Definition((*arguments["edges"], *arguments["weights"]), FAMILIES[name, keys])
@@ -76,6 +81,7 @@ _SPREADS = {
     for name, _ in FAMILIES
 } | {
     "uniform": f.list_of(_FORMULA, 2, 2),
+    "discrete": f.record(dict.fromkeys(("values", "weights"), f.list_of(_FORMULA))),
     "histogram": f.record(dict.fromkeys(("edges", "weights"), f.list_of(_FORMULA))),
 }
 PARAMETERS = f.map_of(f.either(_FORMULA.then(lambda formula: Definition((formula,))), f.record(_SPREADS).then(_spread)))
@@ -85,7 +91,7 @@ class Parameters:
     """`values` has each parameter's number, or its mean. Those in `timed` rest on the mission time, and have none."""
 
     def __init__(self, definitions: Mapping[str, Definition]) -> None:
-        self.definitions, self.values = dict(definitions), dict[str, Decimal]()
+        self.definitions, self.values = dict(definitions), dict[str, Fraction]()
         self.timed, self.uncertain, self.with_unit = {MISSION}, set[str](), {MISSION}
         self.mission_time: float | None = None
         self.asked: set[str] = set()  # the names in the formulas that have been worked out
@@ -131,7 +137,7 @@ class Parameters:
             with np.errstate(all="ignore"):
                 if not family.valid(*map(float, arguments)):
                     raise Invalid(f"this distribution needs {family.needs}. Check its numbers.")
-                arguments = [f.plain_decimal(f"{family.mean(*map(float, arguments)):.15g}")]
+                arguments = [f.plain_fraction(f"{family.mean(*map(float, arguments)):.15g}")]
         self.values[name] = arguments[0]
 
     def add_drawn(self, name: str) -> None:
@@ -155,16 +161,16 @@ class Parameters:
         self.asked.update(formula.names)
         return formula
 
-    def work_out(self, text: str) -> Decimal:
+    def work_out(self, text: str) -> Fraction:
         formula, values = self.formula(text), self.values
         with as_invalid():
             if not self.timed.isdisjoint(formula.names):
                 if self.mission_time is None:
                     raise Invalid(f"this formula rests on {MISSION}, which is not known. Add it, or give --time.")
-                values = values | {MISSION: Decimal(repr(self.mission_time))}
+                values = values | {MISSION: as_written(self.mission_time)}
                 for name in (name for name in self.behind(formula.names) if name in self.timed):
                     values[name] = self.definitions[name].arguments[0].exactly(values)
-            return f.plain_decimal(formula.exactly(values))
+            return f.plain_fraction(formula.exactly(values))
 
     def on_arrays(self, formula: Formula, given: Mapping[str, Any]) -> Any:
         """Work out a formula, where the mission time or some parameters are given as arrays."""

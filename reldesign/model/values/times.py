@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
-from reldesign.base.time_units import HOURS, UNIT_NAMED, TimeUnit, rate_unit, scaled, split_unit, time_unit
+from reldesign.base.time_units import HOURS, UNIT_NAMED, TimeUnit, rate_unit, split_unit, time_unit
 from reldesign.base.words import base_name, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.model.values import fields as f
@@ -54,10 +54,10 @@ def _converted(value: Any, of: Callable[[str], TimeUnit | None]) -> Any:
         raise Invalid(f"in {quoted(value)}, {quoted(written)} is not a unit of {what}. Write it as in {examples}.")
     keeping.ways.add(WITH_UNIT)
     own = HOURS[keeping.unit]
-    return scaled(f.decimal(number), unit.size / own if of is time_unit else unit.size * own)
+    return f.fraction(number) * (unit.size / own if of is time_unit else unit.size * own)
 
 
-def with_any_unit(value: Any) -> Decimal | None:
+def with_any_unit(value: Any) -> Fraction | None:
     """Return a time or a rate that is written with its unit, in the model's own; None for anything else."""
     number, written = split_unit(value) if isinstance(value, str) else (value, "")
     own = HOURS[(_current.get() or Timekeeping()).unit]
@@ -66,9 +66,9 @@ def with_any_unit(value: Any) -> Decimal | None:
     if re.search(r"[-+*^]\s*[^\W\d]", written) or (named and re.search("[-+*/^(]", written)):
         return None
     if written and (unit := time_unit(written)):
-        return scaled(f.plain_decimal(number), unit.size / own)
+        return f.plain_fraction(number) * unit.size / own
     if written and (unit := rate_unit(written)):
-        return scaled(f.plain_decimal(number), unit.size * own)
+        return f.plain_fraction(number) * unit.size * own
     return None
 
 
@@ -87,6 +87,7 @@ UNIT = f.Field(_unit_name, {"enum": list(UNIT_NAMED)})
 EXACT_TIME = _with_unit(f.AMOUNT, time_unit)
 TIME, POSITIVE_TIME = _with_unit(f.NOT_NEGATIVE, time_unit), _with_unit(f.POSITIVE, time_unit)
 RATE = _with_unit(f.NOT_NEGATIVE, rate_unit)
+POSITIVE_RATE = _with_unit(f.POSITIVE, rate_unit)
 
 
 def _log_time(value: float) -> float:
@@ -97,7 +98,7 @@ def _log_time(value: float) -> float:
 LOG_TIME = f.NUMBER.then(_log_time)
 
 
-def amount_of(resource: str, value: Any) -> Decimal:
+def amount_of(resource: str, value: Any) -> Fraction:
     """Read an amount. One of the resource `time` may carry a unit, and comes in the resource's own if it has one."""
     formula = f.is_formula(value) and with_any_unit(value) is None
     if formula or not isinstance(value, str) or not split_unit(value)[1] or base_name(resource) != "time":
@@ -105,7 +106,7 @@ def amount_of(resource: str, value: Any) -> Decimal:
     keeping, own = _current.get() or Timekeeping(), time_unit(re.sub(r"(?i)^time", "", resource))
     with times_in(keeping.unit):
         amount = EXACT_TIME.read(value)
-    return scaled(amount, HOURS[keeping.unit] / own.size) if own else amount
+    return amount * HOURS[keeping.unit] / own.size if own else amount
 
 
 def amounts(total: f.Field | None = None) -> f.Field:

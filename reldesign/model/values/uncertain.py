@@ -32,6 +32,19 @@ def _from_bins(generator: Any, count: int, *values: Any) -> Any:
     return generator.uniform(edges[bins], edges[bins + 1])
 
 
+def _points(arguments: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
+    """Return the values, which may be arrays of draws, and their probabilities."""
+    half = len(arguments) // 2
+    weights = np.array(arguments[half:])
+    return arguments[:half], weights / (abs(weights.sum()) or np.nan)
+
+
+def _from_points(generator: Any, count: int, *arguments: Any) -> Any:
+    values, chances = _points(arguments)
+    chosen = generator.choice(len(chances), count, p=chances)
+    return np.array([np.broadcast_to(value, count) for value in values])[chosen, np.arange(count)]
+
+
 _POSITIVE = "numbers above 0"
 _LOGNORMAL = "a value above 0, and an error_factor of 1 or more"
 # By the distribution's name, and the keys that it is written with.
@@ -73,6 +86,12 @@ FAMILIES: dict[tuple[str, tuple[str, ...]], Family] = {
         lambda a, b: (a > 0) & (b > 0),
         lambda a, b: a / (a + b),
         lambda generator, count, a, b: generator.beta(a, b, count),
+    ),
+    ("discrete", ("values", "weights")): Family(
+        "weights that are not negative or all 0",
+        lambda *arguments: (_points(arguments)[1] >= 0).all(),
+        lambda *arguments: np.dot(*_points(arguments)),
+        _from_points,
     ),
     ("histogram", ("edges", "weights")): Family(
         "rising edges, and weights that are not negative or all 0",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -91,8 +90,8 @@ def _total_cost(result: Optimum) -> Titled:
     """Designs that spend more than the least total are of no interest, and the frontier stops there."""
     continuous = any(part.chosen for part in result.model.components.values())
     if result.total_cost is not None and (resource := result.model.minimize) and not continuous:
-        most = min(Decimal(1.25 * result.total_cost), result.model.limits.get(resource, Decimal("inf")))
-        within = result.model.replace({"limits": {**result.model.limits, resource: most}})
+        most = min(1.25 * result.total_cost, result.model.budgets.get(resource, np.inf))
+        within = result.model.replace({"limits": {**result.model.budgets, resource: most}})
         if points := frontier(within, resource, max_points=150, time_limit=_FRONTIER_SECONDS).points:
             yield "Total cost against spending", upkeep_charts.total_cost(points, resource, result)
 
@@ -130,7 +129,7 @@ def _limits(used: dict[str, float] | None, limits: dict[str, Any]) -> Titled:
 def _of_design(model: Model, result: Evaluation) -> Titled:
     yield from _tested(model)
     yield from structure_figures(model, _labels(model, {}))
-    yield from _limits(result.used, model.limits)
+    yield from _limits(result.used, model.budgets)
     yield from _over_time({"": model})
     yield from _levels(result)
     yield from _weak_spots(model)
@@ -181,6 +180,8 @@ def figures(result: Any) -> Titled:
                 least = min(result.points, key=lambda point: point.total_cost or 0.0)
                 yield "Total cost against spending", upkeep_charts.total_cost(result.points, result.resource, least)
             model = with_design(result.model, last.design, last.policy)
+            if last.plan is not None:
+                return
             yield from ((f"{title} of the last design", x) for title, x in structure_figures(model, _labels(model, {})))
         case Comparison() if any(row.reliability is not None for row in result.results):
             yield "The runs compared", charts.comparison(result)

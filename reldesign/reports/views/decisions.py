@@ -41,7 +41,7 @@ def pooled_limits(result: Answer) -> dict[str, Any]:
     """With crews, the limit on time is a window that each of them has."""
     crews = result.model.crews if getattr(result, "schedule", None) is not None else None
     return {
-        name: most * (crews or 1) if base_name(name) == "time" else most for name, most in result.model.limits.items()
+        name: most * (crews or 1) if base_name(name) == "time" else most for name, most in result.model.budgets.items()
     }
 
 
@@ -164,19 +164,20 @@ def maintenance_view(result: Maintenance) -> View:
 def frontier_view(result: Frontier) -> View:
     if not result.points:
         return View(result.message or "")
+    noun = "design" if result.points[0].plan is None else "plan"
     ends = [
         f"{chance(x)} at {result.resource} {spent(x.used[result.resource])}"
         for x in (result.points[0], result.points[-1])
     ]
     headline = (
-        f"{result.total_points:,} efficient designs (proven), from {result.reliability_is} {ends[0]} to {ends[1]}"
+        f"{result.total_points:,} efficient {noun}s (proven), from {result.reliability_is} {ends[0]} to {ends[1]}"
     )
     if result.status != "optimal":
         proven = sum(bool(point.proven) for point in result.points)
-        headline = f"Stopped early with {len(result.points):,} designs ({proven:,} proven), from {ends[0]} to {ends[1]}"
+        headline = f"Stopped early with {len(result.points):,} {noun}s ({proven:,} proven), from {ends[0]} to {ends[1]}"
     elif result.total_points == 1:
-        headline = f"One efficient design (proven), with {result.reliability_is} {ends[0]}"
-    table = _ranked("The frontier", result.points, "design", result.reliability_is, from_previous=True)
+        headline = f"One efficient {noun} (proven), with {result.reliability_is} {ends[0]}"
+    table = _ranked("The frontier", result.points, noun, result.reliability_is, from_previous=True)
     if result.status != "optimal":
         table.header.append("Proven")
         for row, point in zip(table.rows, result.points, strict=True):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount, listing, opposite, reliability
@@ -82,7 +83,7 @@ def evaluation_view(result: Evaluation) -> View:
     if model.is_fault_tree:
         top = " ".join(filter(None, ["Top event", model.gate or model.name]))
         numbers = [f"{top}: probability {figure(result.unreliability, 9)}", f"{good} {chance(result)}"]
-    shown = View(", ".join(numbers + spending(result.used, model.limits)), upkeep_facts(result), design_table(result))
+    shown = View(", ".join(numbers + spending(result.used, model.budgets)), upkeep_facts(result), design_table(result))
     if result.mttf is not None:
         shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.time_unit)}.")
     if result.time_to_reliability is not None:
@@ -118,6 +119,12 @@ def evaluation_view(result: Evaluation) -> View:
     return shown
 
 
+def _tied_with_the_first(result: Priorities) -> list[str]:
+    top, *others = (result.components[name][result.by] for name in result.ranking)
+    pairs = zip(result.ranking[1:], others, strict=True)
+    return [name for name, value in pairs if top is not None and value is not None and math.isclose(value, top)]
+
+
 def _advice(result: Priorities) -> str:
     first = result.ranking[0]
     measures = result.components[first]
@@ -127,6 +134,8 @@ def _advice(result: Priorities) -> str:
     after = reliability(result.reliability + gain, result.unreliability / (rrw or 1.0))
     why = "" if result.by == "improvement" else f" (by {result.by})"
     rise = f"{result.reliability_is} would rise by {gain:.3g}, from {chance(result)} to {after}"
+    if tied := _tied_with_the_first(result):
+        return f"Attend first to {listing([first, *tied], 4, 'or')}, which tie{why}: with {first} at its best, {rise}."
     return f"Attend to {first} first{why}: at its best, {rise}."
 
 

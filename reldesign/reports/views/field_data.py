@@ -16,7 +16,7 @@ def fits_view(result: Fits) -> View:
     numbers = ", ".join(f"{key} {figure(value)}" for key, value in first.parameters.items())
     headline = f"{first.law.capitalize()} with {numbers}: B10 life {duration(first.b10, result.time_unit)}"
     shown = View(headline if len(result.fits) == 1 else f"Laws fitted for {len(result.fits):,} components")
-    shown.facts.append(f"Times are in {result.time_unit}. The bounds are the 95% limits of the profile likelihood.")
+    shown.facts.append(f"Ages are in {result.time_unit}. The bounds are the 95% limits of the profile likelihood.")
     rows, laws = [], []
     for fit in result.fits:
         lead = [*[fit.component or ""] * named, fit.law, f"{fit.failures:,}", f"{fit.survivors:,}", figure(fit.b10)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, listing, opposite
@@ -90,6 +91,10 @@ def _verdict(crossed: Robustness, noun: str, risk: str) -> str:
     at = "".join(f" at {key} = {value_text(value)}" for key, value in crossed.values.items())
     over = f", but it breaks the limits of {listing(best.over_limits)}" if best.over_limits else ""
     worst = figure(best.worst_unreliability, 4)
+    if crossed.tied:
+        names = listing(map(repr, [best.scenario, *crossed.tied]))
+        over = ", but each breaks some scenario's limits" if best.over_limits else ""
+        return f"The {noun}s of {names} tie for the least worst-case {risk}{at}, {worst}{over}"
     return f"The {noun} of {best.scenario!r} has the least worst-case {risk}{at}, {worst}{over}"
 
 
@@ -110,14 +115,28 @@ def _add_robust(robust: Robust, shown: View, noun: str, risk: str) -> None:
     ]
 
 
+def _range(result: Comparison, answered: list[Row]) -> str:
+    """Name the worst runs and the best. Runs that tie are all named."""
+    ends = []
+    for pick in (min, max):
+        end = pick(answered, key=lambda row: (-row.unreliability, row.reliability))
+        tied = [
+            row
+            for row in answered
+            if math.isclose(row.unreliability, end.unreliability) and math.isclose(row.reliability, end.reliability)
+        ]
+        if len(tied) == len(answered) > 1:
+            return f"{called(result).capitalize()} is {chance(end)} in all {len(tied):,} runs that have an answer"
+        ends.append(f"{chance(end)} ({listing((label(result, row) for row in tied), 3)})")
+    return f"{called(result).capitalize()} runs from {' to '.join(ends)}"
+
+
 def comparison_view(result: Comparison) -> View:
     answered = [row for row in result.results if row.reliability is not None]
     noun, total = "plan" if result.run == "maintain" else "design", len(result.results)
     shown = View(f"None of the {total:,} runs has an answer", tables=[_runs(result, answered)])
     if answered:
-        low, high = (pick(answered, key=lambda row: (-row.unreliability, row.reliability)) for pick in (min, max))
-        ends = " to ".join(f"{chance(row)} ({label(result, row)})" for row in (low, high))
-        shown.headline = f"{called(result).capitalize()} runs from {ends}"
+        shown.headline = _range(result, answered)
     proven = sum(row.status == "optimal" for row in result.results)
     tally = f"{total:,} runs of {result.run}" + (
         f", {proven:,} of them proven optimal" if result.run != "evaluate" else ""

@@ -1,0 +1,1 @@
+"""Failure records, in the layouts that people keep them in."""

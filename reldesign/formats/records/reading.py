@@ -1,0 +1,69 @@
+"""A table of failures and survivors, as each component's records."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reldesign.base.words import quoted, suggestion
+from reldesign.errors import InputError
+from reldesign.fitting.records import Records
+from reldesign.formats.parts.columns import LAW_KEYS
+from reldesign.formats.parts.headings import read_heading
+from reldesign.formats.records.layouts import WANTED, read_lives
+from reldesign.formats.records.names import in_one_spelling
+from reldesign.formats.records.sheet import Reading, Sheet
+from reldesign.formats.records.statuses import status_columns
+from reldesign.formats.tables import frame_table, read_table
+from reldesign.model.values.document import Origin, is_frame
+
+_MODELS = (".yaml", ".yml", ".json", ".xml", ".dft")
+
+
+@dataclass(frozen=True)
+class FieldData:
+    """Each component's records. A table that names no components has the one key None."""
+
+    records: dict[str | None, Records]
+    usage: str  # what the ages count, such as miles; empty if they are times
+
+    def only(self, component: str, source: str) -> "FieldData":
+        if component not in self.records:
+            names = [name for name in self.records if name]
+            advice = suggestion(component, names) if names else "It has no column of components."
+            raise InputError(f"{source}: no records are of {quoted(component)}. {advice}")
+        return FieldData({component: self.records[component]}, self.usage)
+
+
+def read_field_data(source: Any, origin: Origin, how: Reading) -> FieldData:
+    """Read a file or a DataFrame. Times come in `how.time_unit`."""
+    if is_frame(source):
+        table = frame_table(source)
+    elif Path(source).suffix.lower() in _MODELS:
+        raise InputError(
+            f"{source}: this is a model or a study, and a table of records is needed. Give a .csv or .xlsx."
+        )
+    else:
+        table = read_table(Path(source), origin, how.header_score, WANTED, how.sheet)
+    sheet = Sheet(table, how, [])
+    statuses = status_columns(sheet)
+    try:
+        lives = read_lives(sheet, statuses)
+    except InputError:
+        if any(heading and heading.key in LAW_KEYS for heading in map(read_heading, table.header)):
+            cause = "this table gives laws already, and failure records are needed"
+            raise InputError(f"{table.file}: {cause}. A parts list goes to evaluate, optimize or maintain.") from None
+        raise
+    columns = np.array([lives.low, lives.high, lives.entry, lives.count])
+    rows: dict[str | None, list[int]] = {}
+    if sheet.has("component"):
+        names = in_one_spelling(sheet, "component")
+        rows = {name: [] for name in names}
+        for life in np.flatnonzero(lives.count).tolist():
+            rows[names[lives.rows[life]]].append(life)
+    else:
+        rows[None] = np.flatnonzero(lives.count).tolist()
+    sheet.tell_how_it_was_read(statuses)
+    origin.notes += dict.fromkeys(sheet.notes)
+    return FieldData({name: Records(*columns[:, own]) for name, own in rows.items()}, lives.usage)
