@@ -13,8 +13,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from reldesign.results import present_with
+from reldesign.version import VERSION
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 present_with(lambda: import_module("reldesign.reports.presenter"))
 

@@ -1,6 +1,7 @@
 """The public names: all of them, and nothing else. They stay compatible from release to release."""
 
 from reldesign import fuzzy
+from reldesign.base.control import Control, Progress
 from reldesign.decisions.as_pyomo import to_pyomo
 from reldesign.decisions.frontier import Frontier, frontier
 from reldesign.decisions.maintain import Maintenance, maintain

@@ -84,7 +84,7 @@ def test_a_study_keeps_no_more_threads_busy_than_there_are_cores(four_cores, mon
         return lambda calls: (work(*given) for work, given, _ in calls)
 
     monkeypatch.setattr("joblib.Parallel", pool)
-    monkeypatch.setattr(executors, "carry_out", lambda index, run, settings, threads: threads)
+    monkeypatch.setattr(executors, "result_of", lambda index, run, settings, threads: threads)
     (threads,) = set(executors.in_processes([(0, None)] * runs, None, jobs))
     assert (*processes, threads) == shape
 

@@ -1,64 +1,85 @@
-"""Time limits, Ctrl-C and progress, for work at any depth."""
+"""Time limits, stops and progress, for work at any depth."""
 
 import math
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar, copy_context
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
+
+from reldesign.base.control import Control, Progress
 
 T = TypeVar("T")
 R = TypeVar("R")
-GRACE = 0.3  # seconds past a time limit, or after Ctrl-C, in which to round off what was found
+GRACE = 0.3  # seconds past a time limit, or after a stop, in which to round off what was found
+_LARGEST_BATCH = 500  # items that are described between two looks at the clock
 _ASIDE = "reldesign-aside"
 _STACK = 200 << 20  # bytes, reserved but not used until needed
 
 
 class Stopped(Exception):
-    """The time is up, or Ctrl-C was pressed."""
+    """The time is up, or the work has been told to stop."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Clock:
-    deadline: float = math.inf
-    interrupted: bool = False
-    progress: Callable[[str], None] | None = None
+    """When the work in hand must end. Nested clocks share their controls, so one stop reaches them all."""
+
+    limit: float = math.inf  # on the monotonic clock
+    controls: tuple[Control, ...] = ()
+    grace: float = 0.0  # seconds beyond the limit, or the stop
+    listener: Callable[[Progress], None] | None = None
     printing: float = 2.0  # how much longer results will take to print and write than to describe
 
     @property
+    def deadline(self) -> float:
+        end = self.limit
+        for control in self.controls:
+            end = min(end, control._stopped_at)
+        return end + self.grace
+
+    @property
+    def stopped(self) -> bool:
+        return any(control.stopped for control in self.controls)
+
+    @property
     def left(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - time.monotonic())
 
 
-_current: ContextVar[Clock | None] = ContextVar("clock", default=None)
+_UNLIMITED = Clock()
+_current: ContextVar[Clock] = ContextVar("clock", default=_UNLIMITED)
 
 
 def current() -> Clock:
-    return _current.get() or Clock()
+    return _current.get()
 
 
 def tick() -> None:
     """Stop here if it is time to. Every loop that can run for long calls this."""
     clock = _current.get()
-    if clock is not None and not clock.left:
+    if clock is not _UNLIMITED and not clock.left:
         raise Stopped
 
 
 def while_time_lasts(describe: Callable[[Sequence[T]], list[R]], items: Sequence[T], least: int = 1) -> list[R]:
     """Describe the first few items whatever the time, and then as many as can also be printed within the grace."""
-    end, in_all, started = current().deadline + 2 * GRACE, 1 + current().printing, time.monotonic()
-    with using(Clock()):
-        found = describe(items if end == math.inf else items[:least])
-        while len(found) < len(items):
+    clock = current()
+    started = time.monotonic()
+    with unlimited():
+        described = describe(items[:least])
+        while len(described) < len(items):
             spent = time.monotonic() - started
-            more = ((end - started) / in_all - spent) * len(found) / max(spent, 1e-9)
-            if more < 1:
+            allowed = (clock.deadline + 2 * GRACE - started) / (1 + clock.printing)
+            affordable = (allowed - spent) * len(described) / max(spent, 1e-9)
+            if affordable < 1:
                 break
-            found += describe(items[len(found) : len(found) + int(min(more, len(found)))])
-    return found
+            batch = int(min(affordable, len(described), _LARGEST_BATCH))
+            described += describe(items[len(described) : len(described) + batch])
+    return described
 
 
 def abandoned() -> list[threading.Thread]:
@@ -94,10 +115,10 @@ def aside(work: Callable[[], T], grace: float = 0.0) -> T:
     return outcome.result()
 
 
-def tell(news: str) -> None:
+def tell(progress: Progress) -> None:
     """Say how the work is going, if anyone is watching."""
-    if progress := current().progress:
-        progress(news)
+    if listener := current().listener:
+        listener(progress)
 
 
 @contextmanager
@@ -109,28 +130,63 @@ def using(clock: Clock) -> Iterator[Clock]:
         _current.reset(token)
 
 
-@contextmanager
-def limited(seconds: float | None, *, interruptible: bool = True) -> Iterator[Clock]:
-    """Run with a time limit. The first Ctrl-C stops the work in good order, and the second at once."""
+def unlimited() -> AbstractContextManager[Clock]:
+    """Do short work that must be finished, whatever the time."""
+    return using(_UNLIMITED)
+
+
+def with_grace() -> AbstractContextManager[Clock]:
+    """Go on for a moment after the time is up, to round off what was found."""
+    return using(replace(current(), grace=GRACE))
+
+
+def retold(reword: Callable[[Progress], Progress | None]) -> AbstractContextManager[Clock]:
+    """Pass on the progress of inner work in the terms of the outer; or not at all, where `reword` gives None."""
     outer = current()
-    deadline = outer.deadline if seconds is None else min(outer.deadline, time.monotonic() + seconds)
-    clock = Clock(deadline, outer.interrupted, outer.progress, outer.printing)
+
+    def listener(progress: Progress) -> None:
+        if outer.listener and (reworded := reword(progress)):
+            outer.listener(reworded)
+
+    return using(replace(outer, listener=listener if outer.listener else None))
+
+
+def silent() -> AbstractContextManager[Clock]:
+    """Keep the progress of a side question from being taken for that of the main one."""
+    return using(replace(current(), listener=None))
+
+
+def limited(seconds: float | None, control: Control | None = None) -> AbstractContextManager[Clock]:
+    """Run with a time limit and a control, within those that hold already."""
+    outer = current()
+    started = time.monotonic()
+    limit = outer.limit if seconds is None else min(outer.limit, started + seconds)
+    if control is None:
+        return using(replace(outer, limit=limit))
+
+    def listener(progress: Progress) -> None:
+        control._report(replace(progress, seconds=time.monotonic() - started))
+
+    return using(replace(outer, limit=limit, controls=(*outer.controls, control), listener=listener))
+
+
+@contextmanager
+def stopping_at_ctrl_c() -> Iterator[Control]:
+    """Let the first Ctrl-C stop the work in good order, and the second at once. The control says whether it did."""
+    keyboard = Control()
 
     def interrupt(*_: object) -> None:
-        if clock.interrupted:
+        if keyboard.stopped:
             raise KeyboardInterrupt
-        clock.interrupted = True
+        keyboard.stop()
 
-    ours = (
-        interruptible
-        and threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    ours = in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
     if ours:
         signal.signal(signal.SIGINT, interrupt)
     try:
-        with using(clock):
-            yield clock
+        with using(replace(current(), controls=(*current().controls, keyboard))):
+            yield keyboard
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)

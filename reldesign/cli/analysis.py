@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-import reldesign
 from reldesign.cli import options as o
 from reldesign.cli.output import PAGE, SHEET, check_outputs, finish
 
@@ -34,7 +33,7 @@ def evaluate(
 
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
-    grid = None if times is None else times_for(model.time_unit, times.split(","), f"--times {times}")
+    grid = None if times is None else times_for(model.plant.time_unit, times.split(","), f"--times {times}")
     finish(
         evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to, samples=samples, seed=seed),
         as_json,
@@ -63,11 +62,14 @@ def prioritize(
     **given: Any,
 ) -> None:
     """Rank the components by how much each matters."""
+    from reldesign.evaluation.importance.prioritize import prioritize
+    from reldesign.formats.loading import load_observations
+
     model = o.load_model(**given)
     check_outputs([*model.origin.files, *filter(None, [observed])], (report, PAGE), (output, SHEET))
-    vectors = None if observed is None else reldesign.load_observations(observed, model)
+    vectors = None if observed is None else load_observations(observed, model)
     finish(
-        reldesign.prioritize(model, by=by, observed=vectors, repair_weight=repair_weight),
+        prioritize(model, by=by, observed=vectors, repair_weight=repair_weight),
         as_json,
         report,
         output=output,

@@ -2,78 +2,92 @@
 
 import math
 import time
-from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-import reldesign
+from reldesign import refusals
 from reldesign.base import clock, cores
 from reldesign.cli import options as o
-from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome, progress_bar, watched
-from reldesign.errors import InputError
+from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome
+from reldesign.cli.progress import watched
+
+if TYPE_CHECKING:
+    from reldesign.decisions.core.request import Request
+    from reldesign.model.model import Model
 
 _DRAWING = 2.0  # seconds of a time limit that are kept for a report
 _WRITING = 6.0  # how much longer designs take to write to a page or a workbook than to describe
+_REQUEST_FLAGS = ("solver", "time_limit", "gap", "jobs", "top", "samples", "seed", "resource", "max_points")
 
 
-def _solved(
-    solve: Callable[..., Any], time_limit: float | None, started: float, report: Path | None, output: Path | None
-) -> tuple[Any, bool]:
-    """Solve in what is left of the time, less some for the files that are to be written."""
-    if time_limit and time_limit > 0:
-        time_limit = max(0.0, started + time_limit - time.monotonic() - min(_DRAWING * bool(report), time_limit / 2))
-    with clock.using(clock.Clock(printing=clock.Clock.printing + _WRITING * (bool(report) + bool(output)))), watched():
-        return outcome(lambda: solve(time_limit=time_limit))
+@dataclass(frozen=True)
+class _Outputs:
+    as_json: bool
+    output: Path | None
+    report: Path | None
+    save: Path | None = None
+    export: Path | None = None
+
+    def check(self, inputs: list[str]) -> None:
+        kinds = (self.report, PAGE), (self.output, SHEET), (self.save, MODEL), (self.export, (".lp", ".mps"))
+        check_outputs(inputs, *kinds)
 
 
-def _decide(
-    solver: str,
-    time_limit: float | None,
-    top: int | None,
-    gap: float | None,
-    samples: int | None,
-    seed: int,
-    jobs: int,
-    save: Path | None,
-    export: Path | None,
-    output: Path | None,
-    report: Path | None,
-    as_json: bool,
-    **given: Any,
-) -> None:
-    name, started = str(click.get_current_context().command.name), time.monotonic()
-    with cores.using(jobs), clock.limited(time_limit, interruptible=False):
-        from reldesign.decisions.core.answers import check_settings
+def _taken(flags: dict[str, Any], names: Any) -> dict[str, Any]:
+    return {name: flags.pop(name) for name in names if name in flags}
 
-        check_settings(solver, time_limit, top, gap)
-        if export and samples is not None:
-            raise InputError("--export with --samples is not supported. Export the model for the parameters' means.")
-        cautions = []
-        try:
-            model = o.load_model(**given)
-            check_outputs(model.origin.files, (report, PAGE), (output, SHEET), (save, MODEL), (export, (".lp", ".mps")))
-            if export:
-                from reldesign.decisions.export import export as write_pyomo
 
-                cautions = write_pyomo(model, name, export)
-        except clock.Stopped:
-            kind: Any = reldesign.Optimum if name == "optimize" else reldesign.Maintenance
-            cause = f"{export} was written" if export else "the model was ready to solve"
-            finish(kind(status="unknown", solver=solver, model=None, message=f"Stopped before {cause}."), as_json)
-            return
-    settings = {"solver": solver, "top": top, "samples": samples, "seed": seed, "gap": gap, "jobs": jobs}
-    solve = partial(getattr(reldesign, name), model, **settings)
-    result, interrupted = _solved(solve, time_limit, started, report, output)
+def _request(flags: dict[str, Any]) -> "Request":
+    from reldesign.decisions.core.request import Request
+
+    return Request(str(click.get_current_context().command.name), **_taken(flags, _REQUEST_FLAGS))
+
+
+def _prepared(request: "Request", outputs: _Outputs, flags: dict[str, Any]) -> tuple["Model", list[str]]:
+    """Load the model and write any export. Return the model, and the export's warnings."""
+    if outputs.export and request.samples is not None:
+        raise refusals.EXPORT_WITH_SAMPLES.error()
+    model = o.load_model(**flags)
+    outputs.check(model.origin.files)
+    if not outputs.export:
+        return model, []
+    from reldesign.decisions.export import export
+
+    return model, export(model, request.command, outputs.export)
+
+
+def _stopped_early(request: "Request", outputs: _Outputs) -> Any:
+    from reldesign.decisions.commands import without_answer
+
+    cause = f"{outputs.export} was written" if outputs.export else "the model was ready to solve"
+    return without_answer(request, f"Stopped before {cause}.")
+
+
+def _decide(**flags: Any) -> None:
+    """Run `optimize`, `maintain` or `frontier`. Reading and writing files count against the time limit."""
+    started = time.monotonic()
+    outputs = _Outputs(**_taken(flags, _Outputs.__annotations__))
+    request = _request(flags)
+    deadline = started + (request.time_limit or math.inf)
+    from reldesign.decisions.commands import carry_out
+
+    try:
+        with cores.using(request.jobs), clock.limited(request.time_limit and deadline - time.monotonic()):
+            model, cautions = _prepared(request, outputs, flags)
+    except clock.Stopped:
+        finish(_stopped_early(request, outputs), outputs.as_json)
+        return
+    if request.time_limit:
+        for_drawing = min(_DRAWING, request.time_limit / 2) if outputs.report else 0.0
+        request = replace(request, time_limit=max(0.0, deadline - time.monotonic() - for_drawing))
+    files = len(list(filter(None, [outputs.report, outputs.output])))
+    with clock.using(clock.Clock(printing=clock.Clock.printing + _WRITING * files)), watched() as control:
+        result, interrupted = outcome(lambda: carry_out(model, request, control))
     result.warnings.extend(cautions)
-
-    def write() -> None:
-        if save:
-            reldesign.save(result.as_model(), save)
-
-    finish(result, as_json, report, write, interrupted, output, started + (time_limit or math.inf))
+    finish(result, outputs.as_json, outputs.report, outputs.save, interrupted, outputs.output, deadline)
 
 
 def _solver_command(name: str, summary: str) -> click.Command:
@@ -101,25 +115,9 @@ maintain = _solver_command("maintain", "Find the best maintenance plan, and the 
 @o.option("--max-points", "N", "Thin the frontier to N points.", type=int)
 @o.option("--time-limit", "S", "Stop after S seconds, with the points so far.", type=float)
 @o.together(o.gap, o.solver, o.jobs, o.output, o.model, o.report, o.json)
-def frontier(
-    resource: str,
-    max_points: int | None,
-    gap: float | None,
-    time_limit: float | None,
-    solver: str,
-    jobs: int,
-    output: Path | None,
-    report: Path | None,
-    as_json: bool,
-    **given: Any,
-) -> None:
+def frontier(**flags: Any) -> None:
     """Find the whole trade-off between a resource and reliability."""
-    started = time.monotonic()
-    model = o.load_model(**given)
-    check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
-    solve = partial(reldesign.frontier, model, resource, max_points=max_points, solver=solver, gap=gap, jobs=jobs)
-    result, interrupted = _solved(solve, time_limit, started, report, output)
-    finish(result, as_json, report, None, interrupted, output, started + (time_limit or math.inf))
+    _decide(**flags)
 
 
 @click.command()
@@ -129,30 +127,17 @@ def frontier(
 @o.option("--time-limit", "S", "Stop each run after S seconds.", type=float)
 @o.option("--cache", "FOLDER", "Where finished runs wait until the study ends.", type=o.PATH)
 @o.together(o.gap, o.solver, o.encoding, o.output, o.report, o.json)
-def compare(
-    file: Path,
-    jobs: int,
-    scheduler: str | None,
-    solver: str,
-    time_limit: float | None,
-    gap: float | None,
-    cache: Path | None,
-    encoding: str | None,
-    output: Path | None,
-    report: Path | None,
-    as_json: bool,
-) -> None:
+def compare(file: Path, scheduler: str | None, cache: Path | None, encoding: str | None, **flags: Any) -> None:
     """Run named scenarios and sweeps, and compare them."""
-    from reldesign.studies.checkpoint import Checkpoint
-    from reldesign.studies.compare import prepare, run_study
+    from reldesign.studies.compare import prepare
 
-    study, runs, settings = prepare(file, jobs, solver, time_limit, encoding, gap)
-    check_outputs(study.origin.files, (report, PAGE), (output, SHEET))
-    checkpoint = Checkpoint(study.path, cache)
-    with progress_bar() as progress:
-        result, interrupted = outcome(lambda: run_study(study, runs, settings, jobs, scheduler, checkpoint, progress))
+    prepared = prepare(file, _request(flags), scheduler, cache, encoding)
+    outputs = _Outputs(**flags)
+    outputs.check(prepared.study.origin.files)
+    with watched() as control:
+        result, interrupted = outcome(lambda: prepared.run(control))
     if interrupted:
-        finish(result, as_json, interrupted=True)
+        finish(result, outputs.as_json, interrupted=True)
         return
-    finish(result, as_json, report, output=output)
-    checkpoint.discard()
+    finish(result, outputs.as_json, outputs.report, output=outputs.output)
+    prepared.checkpoint.discard()

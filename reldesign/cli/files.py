@@ -37,19 +37,18 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given
     check_outputs(model.origin.files, (target, MODEL))
     if target:
         write_whole(target, model_text(model.document, target.suffix))
-        _say(f"Wrote {target}.", list(model.caveats), as_json, file=str(target))
+        _say(f"Wrote {target}.", list(model.plant.caveats), as_json, file=str(target))
     elif as_json:
-        print_json({"model": json.loads(model_text(model.document, ".json")), "warnings": list(model.caveats)})
+        print_json({"model": json.loads(model_text(model.document, ".json")), "warnings": list(model.plant.caveats)})
     else:
         print_data(model_text(model.document))
-        for warning in model.caveats:
+        for warning in model.plant.caveats:
             complain(f"! {warning}")
 
 
 def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
     from reldesign.evaluation.core.relevance import structure_warnings
     from reldesign.formats.loading import NotAModel, is_study
-    from reldesign.model.model import mission_conditions
     from reldesign.model.values.document import Origin
 
     if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
@@ -63,12 +62,12 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
         assert table.check is not None
         origin = Origin(encoding=changes["encoding"])
         return table.check(origin), origin.notes
-    warnings = [*model.caveats, *structure_warnings(model)]
+    warnings = [*model.plant.caveats, *structure_warnings(model.plant)]
     try:
-        mission_conditions(model)
+        model.plant.end_of_mission()
     except InputError:
         warnings.append("A law depends on time, and there is no mission_time. Other commands will need --time.")
-    return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.kind}", warnings
+    return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.plant.kind}", warnings
 
 
 @click.command(epilog=f"{o.MODEL_FILES} Scenario files, failure records and upgrades are checked too.")

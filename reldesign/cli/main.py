@@ -8,11 +8,11 @@ from contextlib import suppress
 
 import click
 
-import reldesign
 from reldesign.base import clock
 from reldesign.cli import analysis, deciding, files, fuzzy
 from reldesign.cli.output import BAD_INPUT, INTERRUPTED, complain
 from reldesign.errors import InputError
+from reldesign.version import VERSION
 
 
 class _Program(click.Group):
@@ -40,7 +40,7 @@ class _Program(click.Group):
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-@click.version_option(reldesign.__version__, message="reldesign %(version)s")
+@click.version_option(VERSION, message="reldesign %(version)s")
 def program() -> None:
     """Decide how much redundancy to buy, what to repair first, and which scenario wins."""
 

@@ -3,10 +3,7 @@
 import json
 import math
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,41 +42,6 @@ def check_outputs(inputs: Iterable[str | Path], *outputs: tuple[Path | None, Seq
             check_output(path, inputs, suffixes)
 
 
-@contextmanager
-def watched() -> Iterator[None]:
-    """On a terminal, show how work is going once it has lasted for a second."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-    from rich.live import Live
-    from rich.text import Text
-
-    started, news = time.monotonic(), ["working"]
-
-    def line() -> Text:
-        seconds = time.monotonic() - started
-        return Text(f"{seconds:.0f} s: {news[0]} (Ctrl-C stops)" if seconds > 1 else "", style="dim")
-
-    live = Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    with live, clock.using(replace(clock.current(), progress=lambda text: news.__setitem__(0, text))):
-        yield
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-    columns = ("Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
 def outcome(work: Callable[[], Any]) -> tuple[Any, bool]:
     """Return the work's result, and whether Ctrl-C cut it short."""
     try:
@@ -92,7 +54,7 @@ def finish(
     result: Any,
     as_json: bool,
     report: Path | None = None,
-    write: Callable[[], None] | None = None,
+    save: Path | None = None,
     interrupted: bool = False,
     output: Path | None = None,
     deadline: float = math.inf,
@@ -113,14 +75,16 @@ def finish(
     finally:
         if code:
             complain(result.message)
-        elif write:
-            write()
+        elif save:
+            from reldesign.formats.writing import save as save_model
+
+            save_model(result.as_model(), save)
         if output and not code:
             from reldesign.reports.spreadsheet import write_tables
 
             write_tables(result, output)
         if report:
-            with clock.using(clock.Clock(deadline + clock.GRACE)):
+            with clock.using(clock.Clock(deadline, grace=clock.GRACE)):
                 result.report(report)
     if interrupted or code:
         sys.exit(INTERRUPTED if interrupted else code)

@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from reldesign import limits
+from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints, minus_log
 from reldesign.base.clock import tick
-from reldesign.components.component import Component
-from reldesign.errors import InputError
-from reldesign.laws.levels import Algebra, Distribution, gathered, side_by_side
+from reldesign.components.units import Group
+from reldesign.laws.levels import Distribution, gathered, side_by_side
 
 Combine = Callable[[Floats, Floats], Floats]
 _MANY_MIXES, _MOST_BY_MATRIX = 500, 1_500  # where matrix products repay their set-up, and still fit in memory
@@ -96,7 +95,7 @@ def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distributi
     """Count the units at or above each level, up to k, as the digits of one number."""
     levels = np.unique(np.concatenate([[0.0], *(unit.levels for unit in units)]))
     if (k + 1) ** (len(levels) - 1) >= 2**52:
-        raise InputError(f"required: {k} with {len(levels)} states is not supported. Use fewer states.")
+        raise refusals.REQUIRED_WITH_MANY_STATES.error(f"required: {k}", f"{len(levels)} states")
     if len(levels) == 2 and len(counts) > _MANY_MIXES and len(units) > 1 and k <= _MOST_BY_MATRIX:
         return Distribution(levels, _at_least(units, counts, k))
     places = (k + 1.0) ** np.arange(len(levels) - 1)
@@ -112,15 +111,14 @@ def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distributi
     return gathered(levels[(digits(pool.levels) == k).sum(axis=1)], pool.chances)
 
 
-def active_distribution(
-    component: Component, units: Sequence[Distribution], counts: Ints, own: Floats | None, algebra: Algebra
-) -> Distribution:
-    if component.required > 1 and (counts.sum(axis=1) == component.required).all():
+def active_distribution(group: Group, units: Sequence[Distribution], counts: Ints) -> Distribution:
+    """Return the distribution of independent units that all run, for counts [mix, kind of unit]."""
+    if group.required > 1 and (counts.sum(axis=1) == group.required).all():
         return _worst(units, counts)
-    if component.required > 1:
-        return _kth_best(units, counts, component.required)
+    if group.required > 1:
+        return _kth_best(units, counts, group.required)
     if counts.shape == (1, 1) and counts[0, 0] == 1:
         return units[0]
-    if own is not None and len(own) == 2 and np.isrealobj(units[0].chances):
+    if group.levels is not None and len(group.levels) == 2 and np.isrealobj(units[0].chances):
         return _any_one(units, counts)
-    return _pool(units, counts, algebra.add)
+    return _pool(units, counts, group.algebra.add)

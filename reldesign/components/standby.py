@@ -1,32 +1,39 @@
 """Standby: some units run, and the others wait to take over through a switch."""
 
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Any, cast
 
 import numpy as np
 
+from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.component import Standby
+from reldesign.components.arrangement import Arrangement, Slope, stepped
 from reldesign.components.sums import TRUSTED_TAIL, sums_of_lifetimes
-from reldesign.laws.law import UNDERFLOW, Conditions, Law, TimeDerivative
-from reldesign.laws.lifetimes import Exponential, Gamma, Lifetime
+from reldesign.components.units import Group, Unit
+from reldesign.laws.derived import remaining_life
+from reldesign.laws.law import UNDERFLOW, Circumstances, Kind, Law, TimeDerivative
+from reldesign.laws.levels import Distribution
+from reldesign.laws.lifetimes import Exponential, Lifetime
+from reldesign.laws.traits import Traits
 
 
-def _sums(law: Law, most: int, at: Conditions) -> Floats:
+def _sums(life: Lifetime, delay: float, most: int, at: Circumstances) -> Floats:
     """Return P(failed), P(working) and the density for the sums of 1..most lifetimes, as [3, count, time]."""
     from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
-    if isinstance(law, Exponential | Gamma):
-        shape, rate = (law.shape, 1 / law.scale) if isinstance(law, Gamma) else (1, law.rate)
-        shapes, x = shape * np.arange(1, most + 1)[:, None], rate * at.times
-        density = rate * np.exp(xlogy(shapes - 1, x) - x - gammaln(shapes))
-        return np.array([gammainc(shapes, x), gammaincc(shapes, x), density])
-    assert isinstance(law, Lifetime)
-    return sums_of_lifetimes(law, most, at)
+    if (gamma := life.as_gamma()) is None:
+        return sums_of_lifetimes(life, delay, most, at)
+    shape, rate = gamma
+    shapes = shape * np.arange(1, most + 1)[:, None]
+    x = rate * at.times
+    density = rate * np.exp(xlogy(shapes - 1, x) - x - gammaln(shapes))
+    return np.array([gammainc(shapes, x), gammaincc(shapes, x), density])
 
 
-def _cold(law: Law, switch: Decimal, most: int, at: Conditions) -> Floats:
-    """If the switch lets just j units run, the life is the sum of j lifetimes. Weigh the sums by those chances."""
-    mixed = _sums(law, most, at) * float(switch) ** np.arange(most)[:, None]
+def _cold(sums: Floats, switch: Decimal) -> Floats:
+    """Weigh the sums of lifetimes by the chances that the switch lets just so many units run."""
+    mixed = sums * float(switch) ** np.arange(sums.shape[1])[:, None]
     if switch < 1:
         mixed[:, 1:] += np.cumsum(mixed * float(1 - switch), axis=1)[:, :-1]
     return mixed
@@ -53,26 +60,54 @@ def _warm(duty: float, waiting: float, switch: Decimal, spares: int, times: Floa
     return (np.array([failed, working, density]) * ends_here).sum(axis=1)
 
 
-def _lives(law: Law, standby: Standby, required: int, counts: Ints, at: Conditions) -> Floats:
-    """Return P(failed), P(working) and the density, as [3, count, time]."""
-    spares = counts - required
-    with np.errstate(all="ignore"):
-        if isinstance(law, Exponential) and law.rate and standby.dormancy:
-            rates = required * law.rate, standby.dormancy * law.rate
-            found = np.stack([_warm(*rates, standby.switch, max(n, 0), at.times) for n in spares.tolist()], axis=1)
-        else:
-            law = Exponential(required * law.rate) if isinstance(law, Exponential) else law
-            found = _cold(law, standby.switch, max(int(spares.max()), 0) + 1, at)[:, np.maximum(spares, 0)]
-    found[:, spares < 0] = np.array([1.0, 0.0, 0.0])[:, None, None]
-    return found
+@dataclass(frozen=True)
+class Standby(Arrangement):
+    key = "standby"
 
+    switch: Decimal = Decimal(1)  # the chance that a change-over works
+    dormancy: float = 0.0  # a waiting unit's share of the failure rate
 
-def standby_chances(law: Law, standby: Standby, required: int, counts: Ints, at: Conditions) -> Floats:
-    """Return [failed, working] for each count, or for each time."""
-    return _lives(law, standby, required, counts, at)[:2].reshape(2, -1)
+    def traits(self, law: Law) -> Traits:
+        # Lives add up in closed form for a gamma law, and take a convolution for each unit otherwise.
+        most_units = limits.UNITS if cast(Lifetime, law).as_gamma() else limits.STANDBY_UNITS
+        return replace(super().traits(law), outputs_add=False, most_units=most_units)
 
+    def check(self, unit: Unit, required: int) -> None:
+        if not unit.law.traits.mortal or unit.law.kind != Kind.TWO_STATE:
+            raise refusals.STANDBY_WITHOUT_LIFETIME.error()
+        if (required > 1 or self.dormancy) and not unit.law.traits.memoryless:
+            raise refusals.STANDBY_THAT_WEARS.error(second="dormancy" if self.dormancy else "required above 1")
 
-def standby_derivative(law: Law, standby: Standby, required: int, count: int, at: Conditions) -> TimeDerivative:
-    failed, working, density = _lives(law, standby, required, np.array([count]), at)[:, 0]
-    least = UNDERFLOW if isinstance(law, Exponential | Gamma) else TRUSTED_TAIL
-    return TimeDerivative.failing(failed, working, density, np.where(working < least, least * 1e10, 0.0))
+    def idealised(self) -> Arrangement:
+        return replace(self, switch=Decimal(1))
+
+    def _lives(self, group: Group, counts: Ints, at: Circumstances) -> Floats:
+        """Return P(failed), P(working) and the density, as [3, count, time]."""
+        life, delay = remaining_life(cast(Lifetime, group.unit.law), group.unit.age)
+        rate = life.constant_rate()
+        spares = counts - group.required
+        waiting = np.maximum(spares, 0)
+        with np.errstate(all="ignore"):
+            if rate and self.dormancy:
+                rates = (group.required * rate, self.dormancy * rate)
+                lives = np.stack([_warm(*rates, self.switch, count, at.times) for count in waiting.tolist()], axis=1)
+            else:
+                duty = Exponential(group.required * rate) if life.traits.memoryless else life
+                lives = _cold(_sums(duty, delay, int(waiting.max()) + 1, at), self.switch)[:, waiting]
+        lives[:, spares < 0] = np.array([1.0, 0.0, 0.0])[:, None, None]
+        return lives
+
+    def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
+        if counts.max() < 2:
+            return super().distribution(group, counts, at)
+        return group.unit.with_chances(self._lives(group, counts[:, 0], at)[:2].reshape(2, -1), group.algebra)
+
+    def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
+        if counts.max() < 2:
+            return super().slope(group, counts, at, step)
+        failed, working, density = self._lives(group, counts[:, 0], at)[:, 0]
+        derivative = TimeDerivative.failing(failed, working, density)
+        life, _ = remaining_life(cast(Lifetime, group.unit.law), group.unit.age)
+        least = UNDERFLOW if life.as_gamma() else TRUSTED_TAIL
+        chances = stepped(derivative.chances, derivative.slopes, step)
+        return Slope(group.unit.with_chances(chances, group.algebra), np.where(working < least, least * 1e10, 0.0))

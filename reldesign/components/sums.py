@@ -1,15 +1,14 @@
 """The sum of several lifetimes of any law, tabulated by convolution."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
-from reldesign.laws.law import Conditions
-from reldesign.laws.lifetimes import Lifetime, Weibull
+from reldesign.laws.law import Circumstances
+from reldesign.laws.lifetimes import Lifetime
 
 TRUSTED_TAIL = 1e-40  # tables reach this far into each tail
 _NEGLIGIBLE = 230.0  # and no further than log-odds of minus this, which is 1e-100
@@ -25,7 +24,7 @@ class _One:
         self.soonest = math.exp(law.log_quantiles(np.array([math.exp(-_NEGLIGIBLE)]))[0])
 
     def __call__(self, t: Floats) -> Floats:
-        hazard = self.law.hazard(t)
+        hazard = self.law.cumulative_hazard(t)
         return np.log(-np.expm1(-hazard)) + hazard
 
     def density(self, t: Floats) -> Floats:
@@ -112,14 +111,15 @@ def _sum_of(law: Lifetime, count: int, fineness: int) -> _One | _Sum:
         either = np.log1p(np.exp(-np.abs(before)))
         failed = _log_sum(weight + np.minimum(before, 0.0) - either)
         working = _log_sum(weight - np.maximum(before, 0.0) - either)
-        odds[rows] = failed - np.logaddexp(-law.hazard(t[rows]), working)
+        odds[rows] = failed - np.logaddexp(-law.cumulative_hazard(t[rows]), working)
     return _Sum(z, odds, end)
 
 
-def sums_of_lifetimes(law: Lifetime, most: int, at: Conditions) -> Floats:
-    """Return P(failed), P(working) and the density for the sums of 1..most lifetimes, as [3, count, time]."""
+def sums_of_lifetimes(law: Lifetime, delay: float, most: int, at: Circumstances) -> Floats:
+    """Return P(failed), P(working) and the density for the sums of 1..most lifetimes, as [3, count, time].
 
-    law, delay = (replace(law, location=0.0), law.location) if isinstance(law, Weibull) else (law, 0.0)
+    Each life begins with a `delay` in which it cannot fail.
+    """
     times = at.times - delay * np.arange(1, most + 1)[:, None]
 
     def tabulated(fineness: int) -> Floats:

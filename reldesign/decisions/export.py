@@ -3,6 +3,7 @@
 import json
 import tempfile
 import textwrap
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,18 +11,22 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from reldesign import refusals
+from reldesign.base.arrays import Ints
 from reldesign.base.clock import aside, tick
+from reldesign.decisions.core.decision import Decision
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import solve_task
-from reldesign.decisions.core.task import Question, Task
+from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import design_of, policy_of
 from reldesign.formats.writing import write_whole
-from reldesign.model.consistency import resources
-from reldesign.model.keys.upkeep import written
-from reldesign.model.model import Model, error_at, failure_price
+from reldesign.model.keys.policies import written
+from reldesign.model.model import Model
+from reldesign.model.question import Question
 from reldesign.solvers import solve
 from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Problem
@@ -32,18 +37,19 @@ _RARE = 1e-3  # an unreliability below which flows mislead a solver, so that a l
 _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwise
 
 
-def _task(model: Model, decision: str, question: Question) -> tuple[Task, list[str]]:
+def _task(model: Model, decision: str, goal: Goal) -> tuple[Task, Decision]:
     if decision == "maintain":
-        if (model.crews or 1) > 1:
-            raise error_at(model, "exporting a plan for several crews is not supported. Remove crews.", "crews")
-        return (shutdown := Shutdown(model)).task(question), shutdown.warnings()
+        if (model.question.crews or 1) > 1:
+            raise model.plant.error(refusals.EXPORT_WITH_CREWS.message(), "crews")
+        shutdown = Shutdown.of(model.plant, model.question)
+        return shutdown.task(goal), shutdown
     if decision != "optimize":
         raise InputError(f"The decision is 'optimize' or 'maintain', and not {decision!r}.")
-    redundancy = Redundancy(model)
-    redundancy.check_bounded(question)
-    if question.minimize:
-        question = redundancy.bounded_by_target(question, "auto", 1)[0] or question
-    return redundancy.task(question, 0, 1e-30).task, redundancy.warnings()
+    redundancy = Redundancy.of(model.plant, model.question)
+    redundancy.check_bounded(goal)
+    if goal.minimize:
+        goal = redundancy.bounded_by_target(goal, "auto", 1)[0] or goal
+    return redundancy.listing(goal, 0, 1e-30).task, redundancy
 
 
 def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> Problem:
@@ -54,123 +60,150 @@ def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> 
         return np.array(rows).reshape(wholes.shape)
 
     slots = tuple(replace(slot, uses=amounts(slot.uses)) for slot in problem.slots)
-    own = {*resources(model.components.values()), *resources(model.components.values(), actions=True)}
-    most = (
-        model.budgets.get(x, np.inf) if x in own else rule
-        for x, rule in zip(scaling.names, problem.limits, strict=True)
-    )
-    return replace(problem, slots=slots, limits=np.array(list(map(float, most))))
+    own = {*model.plant.unit_resources, *model.plant.action_resources}
+    budgets = model.question.budgets
+    most = [
+        budgets.get(name, np.inf) if name in own else row
+        for name, row in zip(scaling.names, problem.limits, strict=True)
+    ]
+    return replace(problem, slots=slots, limits=np.array(most, dtype=float))
 
 
-def _add_decisions(built: Any, task: Task, problem: Problem, decision: str) -> None:
-    """Name what the binaries decide, in the model's own words."""
-    names, terms, policies = list(task.model.components), {}, dict[Any, Any]()
+def _taken(built: Any, slot: int, amounts: Any) -> Any:
+    """Return the sum of a slot's binaries, each times its whole amount."""
+    return pyo.quicksum(int(amount) * built.take[slot, choice] for choice, amount in enumerate(amounts) if amount)
+
+
+def _members(task: Task, problem: Problem) -> Iterator[tuple[int, str, Choices, Ints]]:
+    """Yield each component's slot, its name, its choices, and which of those each of the slot's choices holds."""
+    names = list(task.plant.components)
     for number, slot in enumerate(problem.slots):
         for member, picks in zip(slot.members, slot.picks.T, strict=True):
-            name, component = names[member], task.model.components[names[member]]
-            if decision == "maintain":
-                amounts = {(name, action.name): picks == i for i, action in enumerate(component.actions, 1)}
-            else:
-                counts = task.choices[member].labels[picks]
-                amounts = {(name, option.name): counts[:, i] for i, option in enumerate(component.options)}
-            values = task.choices[member].policies
-            for choice, pick in enumerate(picks.tolist()) if values and component.has_policy else ():
-                if (value := values[pick]) is not None:
-                    policies[name, written(value)] = (
-                        policies.get((name, written(value)), 0) + built.take[number, choice]
-                    )
-            for key, amount in amounts.items():
-                terms[key] = pyo.quicksum(int(n) * built.take[number, c] for c, n in enumerate(amount) if n)
-    if decision == "maintain":
-        built.action = pyo.Expression(list(terms), initialize=terms)
-        return
+            yield number, names[member], task.choices[member], picks
+
+
+def _name_the_actions(built: Any, task: Task, problem: Problem) -> None:
+    terms = {}
+    for slot, name, _, picks in _members(task, problem):
+        for number, action in enumerate(task.plant.components[name].actions, 1):
+            terms[name, action.name] = _taken(built, slot, picks == number)
+    built.action = pyo.Expression(list(terms), initialize=terms)
+
+
+def _name_the_units(built: Any, task: Task, problem: Problem) -> None:
+    parts = task.plant.components
+    terms = {}
+    policies = {}
+    for slot, name, choices, picks in _members(task, problem):
+        for option, counts in zip(parts[name].options, choices.labels[picks].T, strict=True):
+            terms[name, option.name] = _taken(built, slot, counts)
+        values = [choices.policies[pick] for pick in picks] if parts[name].has_policy else []
+        for value in dict.fromkeys(values):
+            if value is not None:
+                policies[name, written(value)] = _taken(built, slot, [each == value for each in values])
     built.policy = pyo.Expression(list(policies), initialize=policies)
     built.option_units = pyo.Expression([key for key in terms if key[1]], rule=lambda _, *key: terms[key])
-    parts = task.model.components
-    built.units = pyo.Expression(names, rule=lambda _, name: sum(terms[name, x.name] for x in parts[name].options))
+    built.units = pyo.Expression(
+        list(parts), rule=lambda _, name: sum(terms[name, x.name] for x in parts[name].options)
+    )
 
 
-def _tolerance_warnings(problem: Problem, question: Question, names: list[str], steps: Any) -> list[str]:
-    found = []
+def _tolerance_warnings(problem: Problem, goal: Goal, names: list[str], steps: Any) -> list[str]:
+    warnings = []
     if problem.layers is not None:
-        found.append(
+        warnings.append(
             "The exported model carries probabilities as flows, where a solver's tolerances can hide rare failures. "
             "Solve it with presolve off and a gap of 0, and put its design through evaluate."
         )
     for name, step, total in zip(names, steps, np.minimum(problem.limits, problem.most_used), strict=True):
-        if (name in question.limits and step < total * 1e-9) or (name == question.minimize and step < total * _SEEN):
-            found.append(
+        if (name in goal.budgets and step < total * 1e-9) or (name == goal.minimize and step < total * _SEEN):
+            warnings.append(
                 f"In the exported model, amounts of {name} differ by as little as {step:g} in {total:g}, which a "
                 "solver's tolerances can hide. Solve it with a gap of 0, and put its design through evaluate."
             )
-    return found
+    return warnings
+
+
+def _reference_hazard(task: Task, goal: Goal) -> float:
+    """Return the hazard of a good design, which sets the scale of the loss."""
+    if goal.price is not None:
+        best = solve_task(task, goal, "auto", 1)
+        return best.hazards[0] if best.designs else goal.ceiling
+    return goal.ceiling if goal.minimize else solve.first_look(task.asked(goal).problem(1), _LOOK)[0]
+
+
+def _set_objective(built: Any, problem: Problem, goal: Goal, names: list[str]) -> None:
+    if not goal.minimize:
+        formulations.minimise_loss(built)
+        return
+    # The objective is the amount itself, unless that is of a size at which absolute tolerances mislead.
+    amounts = np.concatenate([slot.uses[:, names.index(goal.minimize)] for slot in problem.slots])
+    spent = float(amounts[amounts > 0].min()) if amounts.any() else 1.0
+    built.objective_unit = pyo.Param(initialize=1.0 if 1e-2 <= spent <= 1e9 else spent / 1e3, within=pyo.Reals)
+    if goal.price is None:
+        formulations.minimise_resource(built, goal.minimize, built.objective_unit.value)
+    else:
+        formulations.minimise_total(built, goal.minimize, goal.price, built.objective_unit.value)
 
 
 @formulations.quietly()
 def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
-    """A `final` model gets no more constraints, so it can leave out what is worse than a known design."""
-    question = Question.of(model)
-    task, warnings = _task(model, decision, question)
-    asked, names = task.asked(question), task.scaling.names
-    priced = question.price is not None
-    problem, reference = asked.reduction(0).problem(as_diagram=priced), question.ceiling
-    if priced:
-        best = solve_task(task, question, "auto", 1)
-        reference = best.hazards[0] if best.designs else reference
-    elif not question.minimize:
-        reference = solve.first_look(asked.problem(1), _LOOK)[0]
-    if final and not priced and problem.layers is not None and reference < _RARE:
+    """Build the Pyomo model. A `final` one gets no more constraints, so it leaves out what is known to be worse."""
+    goal = Goal.of(model.question)
+    task, posed = _task(model, decision, goal)
+    asked = task.asked(goal)
+    names = task.scaling.names
+    prunable = final and goal.price is None
+    problem = asked.reduction(0).problem(as_diagram=goal.price is not None)
+    reference = _reference_hazard(task, goal)
+    if prunable and problem.layers is not None and reference < _RARE:
         problem = asked.reduction(1).listed() or problem
     problem = _in_own_amounts(problem, task.scaling, model)
-    cap = min(reference, question.ceiling) if final and not priced else question.ceiling
+    cap = min(reference, goal.ceiling) if prunable else goal.ceiling
     steps = np.array([float(scale.step) for scale in task.scaling.scales])
     built = formulations.formulate(problem, reference, cap, names, steps)
-    if question.minimize:
-        # The objective is the amount itself, unless that is of a size at which absolute tolerances mislead.
-        amounts = np.concatenate([slot.uses[:, names.index(question.minimize)] for slot in problem.slots])
-        spent = float(amounts[amounts > 0].min()) if amounts.any() else 1.0
-        built.objective_unit = pyo.Param(initialize=1.0 if 1e-2 <= spent <= 1e9 else spent / 1e3, within=pyo.Reals)
-        if question.price is None:
-            formulations.minimise_resource(built, question.minimize, built.objective_unit.value)
-        else:
-            formulations.minimise_total(built, question.minimize, question.price, built.objective_unit.value)
-    else:
-        formulations.minimise_loss(built)
-    formulations.add_target(built, problem, question.ceiling)
-    _add_decisions(built, task, problem, decision)
-    built.tolerances = _tolerance_warnings(problem, question, names, steps)
-    built.warnings = [*warnings, *task.warnings(question), *built.tolerances]
+    _set_objective(built, problem, goal, names)
+    formulations.add_target(built, problem, goal.ceiling)
+    (_name_the_actions if decision == "maintain" else _name_the_units)(built, task, problem)
+    built.tolerances = _tolerance_warnings(problem, goal, names, steps)
+    built.warnings = [*posed.warnings(), *task.warnings(goal), *built.tolerances]
+    if posed.grid:
+        built.tolerances += [f"In the exported model: {note}" for note in posed.notes]
     return built, task, problem
 
 
-def _legend(built: Any, task: Task, problem: Problem, decision: str) -> list[str]:
+def _meaning(task: Task, members: Sequence[int], picks: Sequence[int], decision: str) -> Any:
+    """Return what one choice of a slot decides."""
+    names = task.plant.structure.names
+    chosen = [(names[member], task.choices[member], pick) for member, pick in zip(members, picks, strict=True)]
+    if decision == "maintain":
+        return {name: choices.labels[pick].name for name, choices, pick in chosen if pick}
+    counts = {name: tuple(choices.labels[pick].tolist()) for name, choices, pick in chosen}
+    values = {name: choices.policies[pick] for name, choices, pick in chosen if choices.policies}
+    policy = policy_of(task.plant, counts, {name: value for name, value in values.items() if value is not None})
+    design = design_of(task.plant, counts)
+    return {"design": design, "policy": policy} if policy else design
+
+
+def _objective_legend(built: Any, task: Task, problem: Problem, question: Question) -> list[str]:
+    if question.minimize:
+        what = "total cost" if question.prices else json.dumps(question.minimize)
+        return [f"{what} = objective * {built.objective_unit.value!r}"]
+    unit = built.loss_unit.value
+    share = f"exp(-objective * {unit!r})" if problem.layers is None else f"1 - objective * {unit!r}"
+    performance = f"performance = {float(task.levels[-1])!r} * ({share})"
+    value = f"reliability = {share}" if question.maximize == "reliability" else performance
+    return [value, "Choices that are worse than a known design are fixed at 0."]
+
+
+def _legend(built: Any, task: Task, problem: Problem, question: Question, decision: str) -> list[str]:
     """Say what the file's objective, rows and binaries stand for."""
-    model, names, unit = task.model, list(task.model.components), built.loss_unit.value
-    if model.minimize:
-        what = json.dumps(model.minimize) if failure_price(model) is None else "total cost"
-        lines = [f"{what} = objective * {built.objective_unit.value!r}"]
-    else:
-        share = f"exp(-objective * {unit!r})" if problem.layers is None else f"1 - objective * {unit!r}"
-        top = float(task.system.levels(task.system.root)[-1])
-        value = f"reliability = {share}" if model.maximize == "reliability" else f"performance = {top!r} * ({share})"
-        lines = [value, "Choices that are worse than a known design are fixed at 0."]
-    lines += ["Solve with a relative gap of 0.", *built.tolerances]
+    lines = [*_objective_legend(built, task, problem, question), "Solve with a relative gap of 0.", *built.tolerances]
     lines += [f"within_limit_{index} limits {json.dumps(name)}" for index, name in enumerate(task.scaling.names)]
     for number, slot in enumerate(problem.slots):
         for choice, picks in enumerate(slot.picks.tolist()):
             tick()
-            labels = {names[i]: task.choices[i].labels[pick] for i, pick in zip(slot.members, picks, strict=True)}
-            if decision == "maintain":
-                meaning: Any = {name: action.name for name, action in labels.items() if action}
-            else:
-                units = {name: tuple(counts.tolist()) for name, counts in labels.items()}
-                chosen = {
-                    names[i]: (task.choices[i].policies or [None] * (x + 1))[x]
-                    for i, x in zip(slot.members, picks, strict=True)
-                }
-                policy = policy_of(model, units, {name: x for name, x in chosen.items() if x is not None})
-                meaning = {"design": design_of(model, units), "policy": policy} if policy else design_of(model, units)
-            lines.append(f"take_{number}_{choice} = 1: {json.dumps(meaning)}")
+            lines.append(f"take_{number}_{choice} = 1: {json.dumps(_meaning(task, slot.members, picks, decision))}")
     return [piece for line in lines for piece in textwrap.wrap(line, 200, subsequent_indent="  ")]
 
 
@@ -188,12 +221,14 @@ def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
         """Users' names may hold anything, and these formats allow little, so only numbers go into labels."""
         tick()
         index = rows.get(id(item), item.index())
-        numbers = () if index is None else index if isinstance(index, tuple) else (index,)
-        return "_".join([item.parent_component().local_name, *map(str, numbers)])
+        numbers = index if isinstance(index, tuple) else [index]
+        return "_".join(
+            [item.parent_component().local_name, *(str(number) for number in numbers if number is not None)]
+        )
 
     built.write(str(draft), io_options={"labeler": label})
     mark = "\\" if draft.suffix == ".lp" else "*"
-    legend = "".join(f"{mark} {line}\n" for line in _legend(built, task, problem, decision))
+    legend = "".join(f"{mark} {line}\n" for line in _legend(built, task, problem, model.question, decision))
     return legend + draft.read_text(), list(built.tolerances)
 
 

@@ -1,7 +1,5 @@
 """`frontier`: the whole trade-off between a resource and reliability."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -9,20 +7,23 @@ from typing import Any
 import numpy as np
 
 from reldesign.base import clock, cores
+from reldesign.base.arrays import Floats
+from reldesign.base.control import Control
 from reldesign.base.words import quoted, suggestion
-from reldesign.decisions.core.answers import OPTIMAL, check_settings, explain
-from reldesign.decisions.core.task import Question, Task
-from reldesign.decisions.design.candidates import Candidate, Describer
+from reldesign.decisions.core.decision import Candidate, Decision, Grid, Traced
+from reldesign.decisions.core.driver import Command, drive
+from reldesign.decisions.core.goal import OPTIMAL, Goal
+from reldesign.decisions.core.infeasibility import explain
+from reldesign.decisions.core.request import Request
+from reldesign.decisions.core.task import Task
 from reldesign.decisions.design.redundancy import Redundancy
-from reldesign.decisions.maintenance.crews import Traced
 from reldesign.decisions.maintenance.shutdown import Shutdown
-from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.core.designs import design_of
+from reldesign.errors import InputError
 from reldesign.evaluation.outputs import check_demand
-from reldesign.model.consistency import reliability_is, resource_called, resources
 from reldesign.model.model import Model
+from reldesign.model.plant import resource_called
 from reldesign.results import HIDDEN, OPTIONAL, Result
-from reldesign.solvers.problem import Picks
+from reldesign.solvers.problem import POINTS, Picks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,9 @@ class Frontier(Result):
     Attributes:
         status: "optimal" if the frontier is whole; otherwise as for `Optimum`.
         points: By ascending use of `resource`, each with `design`, `reliability`, `unreliability`, `used` and `proven`.
+            If it is actions that use the resource, each has a `plan` too.
         total_points: More than the number of `points` if the frontier was thinned.
+        grid: The values that stood in for each range of reliabilities.
 
     >>> import reldesign as rd
     >>> thin = rd.frontier(rd.example("cooling-plant"), "cost", max_points=5)
@@ -47,13 +50,14 @@ class Frontier(Result):
     points: list[Candidate]
     total_points: int
     reliability_is: str = "reliability"
+    grid: Grid | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
     conflict: list[str] | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-def _thinned(amounts: Any, most: int) -> list[int]:
+def _thinned(amounts: Floats, most: int) -> list[int]:
     """Keep both ends, and then always the point that is farthest from any kept so far."""
     kept, distance = [0], amounts - amounts[0]
     while len(kept) < most:
@@ -68,74 +72,81 @@ def _spread_first(items: list[int]) -> list[int]:
     return [items[place] for place in dict.fromkeys([0, len(items) - 1, *inner])]
 
 
-def _efficient(task: Task, resource: int, solver: str, gap: float) -> Traced:
+def _trace(resource: str, request: Request, task: Task) -> Traced:
     from reldesign.solvers.frontier import efficient_designs
 
     problem = task.problem(1)
-    points, whole = efficient_designs(problem, resource, solver, gap if gap > OPTIMAL else 0.0)
+    gap = request.gap if request.gap and request.gap > OPTIMAL else 0.0
+    with clock.retold(lambda progress: progress if progress.objective == POINTS else None):
+        points, whole = efficient_designs(problem, task.scaling.names.index(resource), request.solver, gap)
     return dict(zip(problem.own_picks(list(points)), points.values(), strict=True)), whole
 
 
-def _as_candidates(shutdown: Shutdown, task: Task, designs: list[Picks]) -> list[Candidate]:
-    design = design_of(shutdown.model, shutdown.counts)
-    return [Candidate(design=design, **vars(plan)) for plan in shutdown.plans(task, designs)]
-
-
-def _decision_on(model: Model, resource: str) -> Redundancy | Shutdown:
-    """The trade is one of plans if actions use the resource, and no choice of units does."""
-    parts = model.components.values()
-    choosing = any(part.has_choice or part.has_policy or part.chosen for part in parts)
-    of_units, of_actions = (resource_called(resource, resources(parts, actions=x)) for x in (False, True))
+def _pose(model: Model, request: Request) -> Decision:
+    """Trade plans if actions use the resource and no choice of units does; and else designs."""
+    plant = model.plant
+    of_units = resource_called(request.resource, plant.unit_resources)
+    of_actions = resource_called(request.resource, plant.action_resources)
+    if not (of_units or of_actions):
+        advice = suggestion(request.resource, plant.unit_resources + plant.action_resources)
+        raise InputError(f"No unit or action uses {quoted(request.resource)}. {advice}")
+    choosing = any(part.has_choice or part.has_policy for part in plant.components.values())
     if of_actions and not (of_units and choosing):
-        return Shutdown(model)
-    if not of_units:
-        known = resources(parts) + resources(parts, actions=True)
-        raise InputError(f"No unit or action uses {quoted(resource)}. {suggestion(resource, known)}")
-    return Redundancy(model)
+        return Shutdown.of(plant, model.question)
+    return Redundancy.of(plant, model.question)
 
 
-def _trace(
-    decision: Redundancy | Shutdown, question: Question, resource: str, solver: str, most: int | None
-) -> dict[str, Any]:
-    """Return the fields of a `Frontier`."""
-    question, index = question.also_bounding(resource), decision.resources.index(resource)
-    trace = partial(_efficient, resource=index, solver=solver, gap=question.gap)
+def _points(decision: Decision, task: Task, proven: dict[Picks, bool], kept: list[int]) -> list[Candidate]:
+    """Describe the points that are kept, or as many of them, evenly spread, as the time limit leaves room for."""
+    designs = list(proven)
+    kept = _spread_first(kept)
+    described = clock.while_time_lasts(decision.describer(task), [designs[number] for number in kept], least=2)
+    by_number = dict(zip(kept, described, strict=False))
+    return [replace(by_number[number], proven=proven[designs[number]]) for number in sorted(by_number)]
+
+
+def _answer(model: Model, decision: Decision, request: Request) -> Frontier:
+    resource = resource_called(request.resource, decision.resources) or request.resource
+    goal = Goal(model.question.budgets, gap=request.gap or 0.0)
     try:
-        if isinstance(decision, Redundancy):
-            task = decision.task(question, 1, 1e-300).task
-            describe: Callable[..., list[Candidate]] = Describer(decision, task)
-            proven, whole = trace(task)
-        else:
-            task = decision.task(question)
-            describe = partial(_as_candidates, decision, task)
-            crews = decision.crews(task, question, resource)
-            proven, whole = crews.frontier(task, trace) if crews else trace(task)
+        task, (proven, whole) = decision.efficient(goal, resource, partial(_trace, resource, request))
     except clock.Stopped:
         proven, whole = {}, False
-    found: dict[str, Any] = {"total_points": len(proven), "points": [], "warnings": decision.warnings()}
+    warnings = decision.warnings()
+    empty = Frontier(
+        status="unknown",
+        resource=resource,
+        points=[],
+        total_points=len(proven),
+        reliability_is=model.plant.reliability_is,
+        grid=decision.grid,
+        warnings=warnings,
+        model=model,
+    )
     if not proven and whole:
-        return found | {"status": "infeasible"} | explain(decision, Question(decision.model.budgets))
+        return replace(empty, status="infeasible", **explain(decision, Goal(goal.budgets)))
     if not proven:
-        return found | {"status": "unknown", "message": "Stopped before any design was found."}
-    designs, sure = list(proven), list(proven.values())
-    warnings, kept = found["warnings"], list(range(len(designs)))
-    warnings += task.warnings(question)
-    if decision.model.max_unreliability is not None:
-        warnings.append("The frontier shows all the efficient designs, whether or not they meet the model's target.")
+        return replace(empty, message=f"Stopped before any {decision.noun} was found.")
+    warnings += task.warnings(goal.also_bounding(resource))
+    if model.question.max_unreliability is not None:
+        noun = decision.noun
+        warnings.append(f"The frontier shows all the efficient {noun}s, whether or not they meet the model's target.")
     if not whole:
         warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
-    if len(designs) > (most or math.inf):
-        kept = _thinned(task.whole_uses(designs)[:, index], most or 0)
-    kept = _spread_first(kept)
-    shown = clock.while_time_lasts(lambda some: describe([designs[x] for x in some]), kept, least=2)
-    points = [replace(point, proven=sure[number]) for number, point in sorted(zip(kept, shown, strict=False))]
-    if len(points) < len(designs):
-        why = ", to keep to the time limit" * (len(points) < len(kept))
-        warnings.append(f"Thinned: only {len(points):,} of the frontier's {len(designs):,} points are shown{why}.")
+    kept = list(range(len(proven)))
+    if request.max_points and len(proven) > request.max_points:
+        kept = _thinned(task.whole_uses(list(proven))[:, task.scaling.names.index(resource)], request.max_points)
+    points = _points(decision, task, proven, kept)
+    if len(points) < len(proven):
+        why = ", to keep to the time limit" if len(points) < len(kept) else ""
+        warnings.append(f"Thinned: only {len(points):,} of the frontier's {len(proven):,} points are shown{why}.")
     if whole and not points[-1].reliability:
-        with clock.using(clock.Clock()):
-            check_demand(decision.model)
-    return found | {"status": "optimal" if whole else "feasible", "points": points}
+        with clock.unlimited():
+            check_demand(model.plant)
+    return replace(empty, status="optimal" if whole else "feasible", points=points)
+
+
+FRONTIER = Command(_pose, _answer)
 
 
 def frontier(
@@ -147,6 +158,7 @@ def frontier(
     time_limit: float | None = None,
     gap: float | None = None,
     jobs: int = cores.ALL,
+    control: Control | None = None,
 ) -> Frontier:
     """Find every design within the limits that no other beats on both the resource and reliability.
 
@@ -157,7 +169,7 @@ def frontier(
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the points so far are returned, each marked as `proven` or not.
         gap: Outside a series, take each point once it is within this share of the best. Those are not `proven`.
-        jobs: As for `optimize`.
+        jobs, control: As for `optimize`.
 
     >>> import reldesign as rd
     >>> points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
@@ -166,20 +178,5 @@ def frontier(
 
     Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/methods.md.
     """
-    check_settings(solver, time_limit, gap=gap)
-    decision, question = _decision_on(model, resource), Question(model.budgets, gap=gap or 0.0)
-    resource = resource_called(resource, decision.resources) or resource
-    if max_points is not None and max_points < 2:
-        raise InputError(f"The frontier cannot be thinned to {max_points}. Keep at least its 2 ends.")
-    if isinstance(decision, Redundancy):
-        decision.check_bounded(question)
-    with cores.using(jobs), clock.limited(time_limit) as timer:
-        result = Frontier(
-            resource=resource,
-            reliability_is=reliability_is(model),
-            model=model,
-            **_trace(decision, question, resource, solver, max_points),
-        )
-    if timer.interrupted:
-        raise Interrupted(result)
-    return result
+    request = Request("frontier", solver, time_limit, gap, jobs, resource=resource, max_points=max_points)
+    return drive(FRONTIER, model, request, control)

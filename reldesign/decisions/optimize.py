@@ -1,24 +1,21 @@
 """`optimize`: the best redundancy."""
 
-from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 from reldesign.base import clock, cores
-from reldesign.decisions.core.answers import Answer, answer, check_settings, listed, tidied
-from reldesign.decisions.core.constraints import standing
-from reldesign.decisions.core.sampled import over_samples, sampled_figures
-from reldesign.decisions.design.candidates import Candidate, Describer
+from reldesign.base.control import Control
+from reldesign.decisions.core.answer import Answer
+from reldesign.decisions.core.constraints import constraint_slacks
+from reldesign.decisions.core.decision import Candidate, Decision
+from reldesign.decisions.core.driver import Command, drive
+from reldesign.decisions.core.request import Request
+from reldesign.decisions.core.verdict import verdict_on
+from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
-from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.core.designs import (
-    Design,
-    by_option,
-    with_design,
-)
+from reldesign.errors import InputError
+from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.over_time.outages import upkeep_figures
-from reldesign.laws.upkeep import Upkeep
-from reldesign.model.consistency import has_law
+from reldesign.evaluation.over_time.outages import Outages, outages
 from reldesign.model.model import Model
 from reldesign.results import OPTIONAL
 
@@ -34,6 +31,7 @@ class Optimum(Answer):
         policy: The stock, age or interval of each component that had a choice of them.
         total_cost, cost_breakdown: If failure has a price. The other attributes of `Evaluation` on upkeep are here too.
         bound, gap: The best that the objective could be, and the share of it that is unproven.
+        grid: With `top` or `samples`, the values that stood in for each range of reliabilities.
         alternatives: The best designs in order, if `top` was given.
         uncertainty, at_means: With `samples`, the spread; and the design for the parameters' means, with its `mean`.
         constraints: Each one's `slack`, and whether it `binds`.
@@ -57,6 +55,50 @@ class Optimum(Answer):
         return with_design(self.model, self.design, self.policy)
 
 
+def _pose(model: Model, request: Request) -> Decision:
+    """Take reliabilities anywhere in their ranges, unless the question needs a list of choices."""
+    plant = model.plant
+    needs_list = request.top is not None or request.samples is not None or plant.measure == "mean"
+    if needs_list or not any(part.is_continuous for part in plant.components.values()):
+        return Redundancy.of(plant, model.question)
+    from reldesign.decisions.design.apportioning import Apportioning
+
+    return Apportioning.of(plant, model.question, request.gap)
+
+
+def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
+    plant = model.plant
+    verdict = verdict_on(decision, request)
+    result = Optimum._of(model, decision, verdict)
+    if verdict.task is None:
+        return result
+    candidates = verdict.described(decision.describer(verdict.task))
+    counts, policies = decided(verdict.task, verdict.designs[0])
+    upkeep: Outages = {}
+    if plant.is_restored or plant.measure == "mean":
+        with clock.unlimited():
+            mission = Mission(plant, counts, policies=policies)
+            upkeep = outages(mission, *mission.risk(), result.warnings)
+    best = candidates[0]
+    return replace(
+        result,
+        design=best.design,
+        policy=best.policy,
+        reliability=best.reliability,
+        unreliability=best.unreliability,
+        used=best.used,
+        expected_performance=best.expected_performance,
+        total_cost=best.total_cost,
+        cost_breakdown=best.cost_breakdown,
+        constraints=constraint_slacks(decision.constraints, by_option(plant, counts)) if decision.constraints else None,
+        alternatives=candidates if request.top else None,
+        **upkeep,
+    )._with_bound_clamped()
+
+
+OPTIMIZE = Command(_pose, _answer)
+
+
 def optimize(
     model: Model,
     *,
@@ -67,6 +109,7 @@ def optimize(
     seed: int = 0,
     gap: float | None = None,
     jobs: int = cores.ALL,
+    control: Control | None = None,
 ) -> Optimum:
     """Find the best design, with proof.
 
@@ -78,6 +121,7 @@ def optimize(
         samples, seed: Decide for the mean over so many draws of the uncertain parameters.
         gap: Stop once no more than this share of the objective is unproven. With a reliability to decide, 1e-4.
         jobs: The most cores to use, or -1 for all. The design does not depend on it.
+        control: To stop the search from another thread, and to watch its progress.
 
     Raises:
         Interrupted: On Ctrl-C. Its `result` holds the best design so far.
@@ -89,36 +133,5 @@ def optimize(
 
     Source: branch and bound, on Lagrangian bounds for a series and on the diagram otherwise; see docs/methods.md.
     """
-    check_settings(solver, time_limit, top, gap)
-    if top is None and samples is None and any(part.chosen for part in model.components.values()):
-        from reldesign.decisions.design.continuous import apportion
-
-        with cores.using(jobs), clock.limited(time_limit) as timer:
-            result = Optimum(**apportion(model, solver, gap))
-        if timer.interrupted:
-            raise Interrupted(result)
-        return result
-    decision = Redundancy(model)
-    with cores.using(jobs), clock.limited(time_limit) as timer:
-        if samples is not None:
-            over_samples(decision, samples, seed)
-        solved, found = answer(decision, solver, top or 1, gap)
-        if solved.designs and solved.task:
-            candidates = listed(Describer(decision, solved.task), solved.designs, found["warnings"])
-            with clock.using(clock.Clock()):
-                counts, policies = decision.decided(solved.task, solved.designs[0])
-                if decision.constraints:
-                    found["constraints"] = standing(decision.constraints, by_option(model, counts))
-                if has_law(model, Upkeep) or model.measure == "mean":
-                    mission = Mission(model, counts, policies=policies)
-                    found |= upkeep_figures(mission, *mission.risk(), found["warnings"])
-            found |= {item.name: getattr(candidates[0], item.name) for item in fields(Candidate)}
-            found["alternatives"] = candidates if top else None
-            del found["proven"], found["plan"]
-    result = Optimum(**tidied(found))
-    if samples is not None and not timer.interrupted:
-        point = partial(optimize, model, solver=solver, time_limit=time_limit and timer.left, gap=gap, jobs=jobs)
-        result = replace(result, **sampled_figures(result, point, samples, seed))
-    if timer.interrupted:
-        raise Interrupted(result)
-    return result
+    request = Request("optimize", solver, time_limit, gap, jobs, top, samples, seed)
+    return drive(OPTIMIZE, model, request, control)

@@ -1,138 +1,217 @@
 """One design or plan for several scenarios: it keeps the limits of each, and is judged by their worst or their mean."""
 
-import copy
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from reldesign.base import clock
-from reldesign.base.exact import ZERO
-from reldesign.components.component import Component
-from reldesign.decisions.core.answers import answer
+from reldesign import refusals
+from reldesign.base.exact import ZERO, as_written
+from reldesign.components.component import Component, Use
+from reldesign.decisions.core.decision import Decision, Grid
+from reldesign.decisions.core.driver import Command
+from reldesign.decisions.core.request import Request
+from reldesign.decisions.core.verdict import Verdict, verdict_on
+from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
-from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.errors import InputError
-from reldesign.evaluation.core.designs import design_of, policy_of
-from reldesign.evaluation.core.worlds import Worlds
-from reldesign.model.model import Model, failure_price
+from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of
+from reldesign.evaluation.core.varied import VariedCircumstances
+from reldesign.model.model import Model
+from reldesign.model.plant import resource_called
+from reldesign.results import HIDDEN, OPTIONAL, Record
+
+Column = tuple[Use, ...]  # what each option, or each action, of the whole plant uses of one resource
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    models: Mapping[str, Model]
+    weights: Sequence[float]
+    by: str  # "worst" or "mean"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Robust(Record):
+    """The one decision for all the scenarios. `regret` is its unreliability in each, less that of each one's own."""
+
+    by: str
+    status: str
+    solver: str
+    design: Design | None = field(default=None, metadata=OPTIONAL)
+    policy: Policy | None = field(default=None, metadata=OPTIONAL)
+    plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
+    unreliability: float | None = None
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    by_scenario: dict[str, float] | None = None
+    regret: dict[str, float | None] | None = None
+    bound: float | None = None
+    gap: float | None = None
+    grid: Grid | None = field(default=None, metadata=OPTIONAL)
+    message: str | None = field(default=None, metadata=OPTIONAL)
+    warnings: list[str] = field(default_factory=list, metadata=HIDDEN)
 
 
 def _shared(model: Model, planning: bool) -> dict[str, Any]:
-    """What every scenario must agree on, for one decision to mean the same in each."""
-    parts = model.components.values()
+    """Return what every scenario must agree on, for one decision to mean the same in each."""
+    plant, question = model.plant, model.question
+    parts = plant.components.values()
     return {
-        "structure": model.structure,
-        "kind of system": (model.kind, model.top),
-        "demand": model.demand,
-        "crews": model.crews,
-        "question": (model.maximize, model.minimize, model.max_unreliability, failure_price(model)),
-        "options": [[(x.name, x.policies, x.most) for x in part.options] for part in parts],
-        "actions": [[x.name for x in part.actions] for part in parts] if planning else None,
-        "design": ([part.least for part in parts], model.design, model.policy) if planning else None,
+        "structure": plant.structure,
+        "kind of system": (plant.kind, plant.top),
+        "demand": plant.demand,
+        "crews": question.crews,
+        "question": (question.maximize, question.minimize, question.max_unreliability, bool(question.prices)),
+        "options": [[(option.name, option.policies, option.most) for option in part.options] for part in parts],
+        "actions": [[action.name for action in part.actions] for part in parts] if planning else None,
+        "design": ([part.least for part in parts], plant.design, plant.policy) if planning else None,
     }
 
 
-def check_scenarios(models: Mapping[str, Model], planning: bool, worst: bool) -> None:
-    (first, model), *others = models.items()
-    agreed = _shared(model, planning)
+def check_scenarios(scenarios: Scenarios, command: str) -> None:
+    (first, model), *others = scenarios.models.items()
+    agreed = _shared(model, command == "maintain")
     for name, other in others:
-        for what in (what for what, x in _shared(other, planning).items() if x != agreed[what]):
-            raise InputError(
-                f"{name!r} differs from {first!r} in its {what}, which is not supported. Vary laws, amounts and limits."
-            )
-    unsupported = {
-        "measure: mean": worst and any(each.measure == "mean" for each in models.values()),
-        "a price of failure": worst and failure_price(model) is not None,
-        "maximize: performance": model.maximize == "performance",
-        "a target of 1": model.max_unreliability == 0,
-    }
-    for what in (what for what, found in unsupported.items() if found):
-        raise InputError(
-            f"{'worst' if worst else 'mean'} with {what} is not supported. Compare the scenarios without robust."
-        )
+        for what, value in _shared(other, command == "maintain").items():
+            if value != agreed[what]:
+                raise refusals.ROBUST_OTHER_SYSTEM.error(
+                    second=f"{name!r}, which differs from {first!r} in its {what},"
+                )
+    question = model.question
+    if question.maximize == "performance" or question.max_unreliability == 0:
+        raise refusals.ROBUST_PERFORMANCE.error()
+    if scenarios.by == "worst" and any(each.plant.measure == "mean" for each in scenarios.models.values()):
+        raise refusals.WORST_OF_MEANS.error()
+    if len({each.question.failure_price for each in scenarios.models.values()}) > 1:
+        if scenarios.by == "worst":
+            raise refusals.WORST_OF_COSTS.error()
+        if question.max_unreliability is not None:
+            raise refusals.PRICES_WITH_TARGET.error()
 
 
-def _joined(each: Mapping[str, Any], planning: bool) -> Any:
-    """Return the first scenario's decision, with a resource for each other way in which a scenario counts one."""
-    key, joint = "actions" if planning else "options", copy.copy(next(iter(each.values())))
-    columns: dict[tuple[str, tuple[Any, ...]], str] = {}
-    limits: dict[str, Fraction] = {}
+def _column(decision: Decision, resource: str) -> Column:
+    return tuple(each.uses.get(resource, ZERO) for part in decision.parts.values() for each in decision.spenders(part))
+
+
+def _mean_use(uses: Sequence[Use], weights: Sequence[Fraction]) -> Use:
+    def mean(count: int) -> Fraction:
+        totals = (use[count - 1] if isinstance(use, tuple) else use * count for use in uses)
+        return sum((weight * total for weight, total in zip(weights, totals, strict=True)), ZERO)
+
+    lengths = [len(use) for use in uses if isinstance(use, tuple)]
+    return tuple(map(mean, range(1, min(lengths) + 1))) if lengths else mean(1)
+
+
+def _minimised(each: Mapping[str, Decision], resource: str, scenarios: Scenarios) -> Column:
+    """Return the one column that is minimised: the scenarios' own if they agree, and else their mean."""
+    columns = [_column(decision, resource) for decision in each.values()]
+    if len(set(columns)) == 1:
+        return columns[0]
+    if scenarios.by == "worst":
+        raise refusals.WORST_OF_COSTS.error(second=f"scenarios that differ in {resource}")
+    weights = list(map(as_written, scenarios.weights))
+    return tuple(_mean_use(uses, weights) for uses in zip(*columns, strict=True))
+
+
+def _joint_resources(
+    each: Mapping[str, Decision], scenarios: Scenarios
+) -> tuple[dict[str, Column], dict[str, Fraction]]:
+    """Return a resource for each way in which the scenarios count one, and the least limit on each."""
+    question = next(iter(each.values())).question
+    names: dict[tuple[str, Column], str] = {}
+    if question.minimize:
+        names[question.minimize, _minimised(each, question.minimize, scenarios)] = question.minimize
+    budgets: dict[str, Fraction] = {}
     for scenario, decision in each.items():
         for resource in decision.resources:
-            uses = tuple(x.uses.get(resource, ZERO) for part in decision.parts.values() for x in getattr(part, key))
-            own = not any(resource == other for other, _ in columns)
-            name = columns.setdefault((resource, uses), resource if own else f"{resource} in {scenario}")
-            if resource == joint.model.minimize and name != resource:
-                raise InputError(
-                    f"minimising {resource} is not supported where the scenarios differ in it. Limit it instead."
-                )
-            if name != resource and joint.model.crews and resource == getattr(joint, "duration", None):
-                raise InputError(
-                    "crews are not supported where the scenarios differ in the actions' times. Use the longest."
-                )
-            if resource in decision.model.budgets:
-                limits[name] = min(decision.model.budgets[resource], limits.get(name, decision.model.budgets[resource]))
-    amounts = iter(
-        [
-            {name: uses[row] for (_, uses), name in columns.items()}
-            for row in range(sum(len(getattr(x, key)) for x in joint.parts.values()))
-        ]
+            is_taken = resource in names.values()
+            name = names.setdefault(
+                (resource, _column(decision, resource)), f"{resource} in {scenario}" if is_taken else resource
+            )
+            if name != resource and question.crews and resource_called("time", [resource]):
+                raise refusals.ROBUST_CREW_TIMES.error()
+            if (limit := decision.question.budgets.get(resource)) is not None:
+                budgets[name] = min(limit, budgets.get(name, limit))
+    return {name: column for (_, column), name in names.items()}, budgets
+
+
+def _joint_part(name: str, each: Sequence[Decision], uses: Iterator[dict[str, Use]]) -> Component:
+    part = each[0].parts[name]
+    if each[0].decides == "actions":
+        return replace(part, actions=tuple(replace(action, uses=next(uses)) for action in part.actions))
+    alike = [decision.parts[name] for decision in each]
+    least = max(other.least for other in alike)
+    most = min((other.most for other in alike if other.most is not None), default=None)
+    if most is not None and most < least:
+        raise InputError(f"no number of units of {name!r} is allowed in every scenario. Widen their ranges.")
+    options = tuple(replace(option, uses=next(uses)) for option in part.options)
+    return replace(part, options=options, least=least, most=most, mixing=all(other.mixing for other in alike))
+
+
+def _weights_and_price(scenarios: Scenarios) -> tuple[Sequence[float], float | None]:
+    """Where failure has a price of its own in each scenario, its mean is one price times a mean with other weights."""
+    prices = [model.question.failure_price for model in scenarios.models.values()]
+    if len(set(prices)) == 1:
+        return scenarios.weights, prices[0]
+    stakes = [weight * (price or 0.0) for weight, price in zip(scenarios.weights, prices, strict=True)]
+    mean = sum(stakes)
+    return [stake / mean for stake in stakes] if mean else scenarios.weights, mean
+
+
+def _pose(scenarios: Scenarios, request: Request) -> Decision:
+    """Return the first scenario's decision, with the resources, constraints and circumstances of them all."""
+    kind = Shutdown if request.command == "maintain" else Redundancy
+    each: dict[str, Decision] = {name: kind.of(model.plant, model.question) for name, model in scenarios.models.items()}
+    decisions = list(each.values())
+    first = decisions[0]
+    columns, budgets = _joint_resources(each, scenarios)
+    spenders = sum(len(first.spenders(part)) for part in first.parts.values())
+    uses = ({name: column[row] for name, column in columns.items()} for row in range(spenders))
+    every = [constraint for decision in decisions for constraint in decision.constraints]
+    weights, price = _weights_and_price(scenarios)
+    joint = replace(
+        first,
+        question=replace(first.question, budgets=budgets, prices={} if price is None else {"failure": price}),
+        parts={name: _joint_part(name, decisions, uses) for name in first.parts},
+        resources=list(columns),
+        constraints=[constraint for index, constraint in enumerate(every) if constraint not in every[:index]],
     )
-
-    def merged(name: str, part: Component) -> Component:
-        part = replace(part, **{key: tuple(replace(x, uses=next(amounts)) for x in getattr(part, key))})  # type: ignore[arg-type]
-        if planning:
-            return part
-        alike = [decision.parts[name] for decision in each.values()]
-        least, most = max(x.least for x in alike), min((x.most for x in alike if x.most is not None), default=None)
-        if most is not None and most < least:
-            raise InputError(f"no number of units of {name!r} is allowed in every scenario. Widen their ranges.")
-        return replace(part, least=least, most=most, mixing=all(x.mixing for x in alike))
-
-    joint.parts = {name: merged(name, part) for name, part in joint.parts.items()}
-    joint.resources, joint.model = list(columns.values()), copy.copy(joint.model)
-    joint.model.budgets = limits
-    every = [constraint for decision in each.values() for constraint in decision.constraints]
-    joint.constraints = [constraint for index, constraint in enumerate(every) if constraint not in every[:index]]
-    return joint
-
-
-def robust_decision(
-    models: Mapping[str, Model],
-    planning: bool,
-    worst: bool,
-    weights: Sequence[float],
-    solver: str,
-    time_limit: float | None,
-    gap: float | None,
-) -> dict[str, Any]:
-    """Return the status and its bound; and the design and its policy, or the plan."""
-    each: dict[str, Any] = {name: (Shutdown if planning else Redundancy)(model) for name, model in models.items()}
-    joint, batches = _joined(each, planning), [(decision.model, decision.at) for decision in each.values()]
-    shares = [
-        weight * (np.ones(1) if at.weights is None else at.weights)
-        for weight, (_, at) in zip(weights, batches, strict=True)
-    ]
     # A scenario of no weight has only its limits to say.
-    batches, shares = list(compress(batches, weights)), list(compress(shares, weights))
-    joint.worlds = Worlds(np.concatenate(shares), dict.fromkeys(joint.parts, batches), worst)
-    with clock.limited(time_limit):
-        solved, found = answer(joint, solver, 1, gap)
-    found = {key: found[key] for key in ("status", "solver", "bound", "gap", "message") if key in found}
-    if not (solved.designs and solved.task):
-        return found
-    if planning:
-        taken = zip(joint.parts, solved.task.labels(solved.designs[0]), strict=True)
-        return found | {"plan": {name: action.name for name, action in taken if action}}
-    counts, policies = joint.decided(solved.task, solved.designs[0])
-    design = {name: x for model in models.values() for name, x in design_of(model, counts).items()}
-    fixed = {
-        name: sum(x)
-        for name, x in counts.items()
-        if name not in design and sum(x) != joint.model.components[name].least
-    }
-    return found | {"design": design | fixed, "policy": policy_of(joint.model, counts, policies)}
+    weighed = [(weight, decision) for weight, decision in zip(weights, decisions, strict=True) if weight]
+    shares = [weight * (np.ones(1) if x.at.weights is None else x.at.weights) for weight, x in weighed]
+    batches = dict.fromkeys(joint.parts, tuple((decision.plant, decision.at) for _, decision in weighed))
+    return joint.under(VariedCircumstances(np.concatenate(shares), batches, scenarios.by == "worst"))
+
+
+def _with_decision(result: Robust, scenarios: Scenarios, joint: Decision, verdict: Verdict) -> Robust:
+    assert verdict.task is not None
+    if joint.decides == "actions":
+        taken = actions_taken(verdict.task, verdict.designs[0])
+        return replace(result, plan={name: action.name for name, action in taken.items()})
+    counts, policies = decided(verdict.task, verdict.designs[0])
+    design: Design = {}
+    for model in scenarios.models.values():
+        design |= design_of(model.plant, counts)
+    return replace(result, design=design, policy=policy_of(joint.plant, counts, policies))
+
+
+def _answer(scenarios: Scenarios, joint: Decision, request: Request) -> Robust:
+    verdict = verdict_on(joint, request)
+    result = Robust(
+        by=scenarios.by,
+        status=verdict.status,
+        solver=verdict.solver,
+        total_cost=verdict.objective if joint.question.prices else None,
+        bound=verdict.bound,
+        gap=verdict.gap,
+        grid=joint.grid,
+        message=verdict.explanation.get("message"),
+        warnings=[f"For the one {joint.noun}: {note}" for note in joint.notes] if joint.grid else [],
+    )
+    return _with_decision(result, scenarios, joint, verdict) if verdict.task else result
+
+
+ROBUST = Command(_pose, _answer)

@@ -18,8 +18,7 @@ from reldesign.diagrams.modules import Piece, pieces
 from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
-from reldesign.model.consistency import is_monotone
-from reldesign.model.model import Model, error_at, place_in
+from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Gate, Structure
 
 
@@ -111,7 +110,7 @@ def _shared_diagram(
 
 
 def compile_system(
-    model: Model,
+    plant: Plant,
     leaves: Sequence[Floats],
     algebra: Algebra,
     structure: Structure | None = None,
@@ -121,14 +120,14 @@ def compile_system(
 
     A system that is `used_once`, to be evaluated, does not repay a search for smaller diagrams, and may do without one.
     """
-    if model.tops:
-        cause = f"there are {len(model.tops)} top events ({listing(model.tops)}). Choose one with --gate."
-        raise error_at(model, cause, "tops")
+    if plant.tops:
+        cause = f"there are {len(plant.tops)} top events ({listing(plant.tops)}). Choose one with --gate."
+        raise plant.error(cause, "tops")
     levels = dict(enumerate(leaves))
     numbers = {part: part for part in levels}
     modules: dict[int, Module] = {}
     alike: dict[Any, tuple[Diagram, Sequence[int]]] = {}
-    for piece in pieces(structure or model.structure, additive=algebra.kind == Kind.CAPACITY):
+    for piece in pieces(structure or plant.structure, additive=algebra.kind == Kind.CAPACITY):
         tick()
         try:
             if gate := piece.lone_gate:
@@ -149,9 +148,9 @@ def compile_system(
                 order = ()
                 diagram, inputs = _shared_diagram(piece, levels, algebra, used_once)
         except LimitError as error:
-            raise LimitError(f"{place_in(model, *piece.gates[piece.top].path or ['structure'])}: {error}") from None
+            raise LimitError(f"{plant.place(*piece.gates[piece.top].path or ['structure'])}: {error}") from None
         levels[piece.top], numbers[piece.top] = diagram.terminals, len(numbers)
-        monotone = all(is_monotone(model, inner) for inner in piece.gates.values())
+        monotone = all(inner.is_monotone for inner in piece.gates.values())
         modules[numbers[piece.top]] = Module(tuple(numbers[part] for part in inputs), diagram, gate, monotone, order)
     return System(tuple(leaves), modules)
 

@@ -9,12 +9,12 @@ from itertools import combinations, count
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base.arrays import Floats, minus_log
 from reldesign.diagrams.diagram import terminal_distribution
-from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Kind
-from reldesign.model.model import Model, error_at
+from reldesign.model.model import Model
 from reldesign.model.structure.gates import Network
 from reldesign.results import Record
 
@@ -92,16 +92,14 @@ def _reduced(network: Network, links: list[Link]) -> Link | None:
 
 
 def approximate(mission: Mission) -> DeltaStar:
-    model, system = mission.model, mission.system
-    if model.kind not in (Kind.TWO_STATE, Kind.FAILURE_MODES):
-        raise InputError(f"Delta-star with {model.kind} is not supported. It needs two-state or failure_modes laws.")
+    plant, system = mission.plant, mission.system
+    if plant.kind not in (Kind.TWO_STATE, Kind.FAILURE_MODES):
+        raise refusals.DELTA_STAR.error(second=plant.kind)
     if mission.at.weights is not None:
-        raise InputError("Delta-star with measure: mean is not supported. Set measure: end.")
-    networks = [gate for gate in model.structure.gates if gate.network]
+        raise refusals.DELTA_STAR.error(second="measure: mean")
+    networks = [gate for gate in plant.structure.gates if gate.network]
     if not networks:
-        raise error_at(
-            model, "delta-star reduces a network, and there is none. Write the structure as one.", "structure"
-        )
+        raise plant.error("delta-star reduces a network, and there is none. Write the structure as one.", "structure")
     parts, done = list(mission.chances), []
     for module in system.modules.values():
         gate, inputs = module.gate, [parts[part] for part in module.inputs]
@@ -110,18 +108,18 @@ def approximate(mission: Mission) -> DeltaStar:
             continue
         if gate.network.directed or gate.network.failing:
             cause = "delta-star cannot reduce a network that is directed or has failing nodes. Use the exact value."
-            raise error_at(model, cause, *gate.path)
+            raise plant.error(cause, *gate.path)
         done.append(gate.path)
         links = [np.array([[p[0], p[:2].sum()], [p[1:].sum(), p[2:].sum()]]) for p in (x[:, 0] for x in inputs)]
         link = _reduced(gate.network, [links[index] for index in np.argsort(module.positions)])
         if link is None:
             cause = "delta-star cannot reduce this network: what is left of it has no triangle. Use the exact value."
-            raise error_at(model, cause, *gate.path)
+            raise plant.error(cause, *gate.path)
         parts.append(np.array([[link[0, 0]], [link[1, 0] - link[1, 1]], [link[1, 1]]])[: len(inputs[0])])
     for gate in networks:
         if gate.path not in done:
             cause = "delta-star cannot reduce a network whose links are shared or used twice. Use the exact value."
-            raise error_at(model, cause, *gate.path)
+            raise plant.error(cause, *gate.path)
     rough, (unreliability, _) = parts[-1][:, 0], mission.risk()
     shorted = float(rough[2:].sum())
     error = float(unreliability - rough[0] - shorted)
@@ -143,4 +141,4 @@ def delta_star(model: Model) -> DeltaStar:
 
     Source: Habib, equations 32 to 37.
     """
-    return approximate(Mission(model))
+    return approximate(Mission(model.plant))

@@ -1,12 +1,13 @@
 """`evaluate`: what a model's design achieves."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reldesign.base.words import listing
+from reldesign.evaluation.alpha_cuts import FuzzySummary, fuzzy_summary
 from reldesign.evaluation.core.designs import (
     Design,
     Policy,
@@ -19,14 +20,14 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.outputs import check_demand, level_figures
+from reldesign.evaluation.outputs import LevelSummary, check_demand, level_summary
 from reldesign.evaluation.over_time import lifetime
-from reldesign.evaluation.over_time.outages import upkeep_figures
-from reldesign.evaluation.set_summary import CutSet, set_figures
+from reldesign.evaluation.over_time.outages import outages
+from reldesign.evaluation.set_summary import CutSet, set_summary
 from reldesign.evaluation.tops import top_probabilities
-from reldesign.laws.law import CLOSED, OPEN, Conditions, Kind
-from reldesign.model.consistency import has_fuzzy_numbers, reliability_is
+from reldesign.laws.law import CLOSED, OPEN, Kind
 from reldesign.model.model import Model
+from reldesign.model.question import Question
 from reldesign.results import HIDDEN, OPTIONAL, Result
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Upshot(Result):
+class DesignSummary(Result):
     """What is said of a design beyond its reliability, wherever it applies. Times are in `time_unit`."""
 
     reliability_is: str = "reliability"  # or "availability", or "mean availability"
@@ -52,7 +53,7 @@ class Upshot(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Upshot):
+class Evaluation(DesignSummary):
     """What `evaluate` found. An attribute that does not apply to the model is None.
 
     Attributes:
@@ -105,33 +106,80 @@ class Evaluation(Upshot):
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-def _fuzzy_cuts(mission: Mission) -> dict[str, Any]:
-    nodes, weights = np.polynomial.legendre.leggauss(32)
-    alpha = np.concatenate([np.arange(11) / 10, (nodes + 1) / 2])
-    low, high = (
-        np.minimum(mission.outcomes[1] @ mission.distribution(Conditions(mission.at.times.repeat(43), alpha, end)), 1.0)
-        for end in (False, True)
-    )
-    # Slice the membership function across, at each α: the slice is as heavy as it is wide.
-    mass = weights * np.maximum(high - low, 0.0)[11:]
-    centroid = mass @ (low + high)[11:] / 2 / mass.sum() if mass.any() else low[10]
-    cuts = list(zip(alpha[:11].tolist(), low[:11].tolist(), high[:11].tolist(), strict=True))
-    return {"cuts": cuts, "centroid": float(centroid)}
-
-
 def _of_tops(model: Model) -> Evaluation:
-    warnings = list(model.caveats)
-    tops, refused = top_probabilities(model, warnings)
+    plant = model.plant
+    warnings = list(plant.caveats)
+    tops, refused = top_probabilities(plant, warnings)
     return Evaluation(
         reliability=np.nan,
         unreliability=np.nan,
-        reliability_is=reliability_is(model),
-        time_unit=model.time_unit,
+        reliability_is=plant.reliability_is,
+        time_unit=plant.time_unit,
         used={},
         design={},
         tops=tops,
         tops_not_computed=refused,
         warnings=list(dict.fromkeys(warnings)),
+        model=model,
+    )
+
+
+def _design_warnings(mission: Mission, question: Question, used: dict[str, float]) -> list[str]:
+    plant = mission.plant
+    warnings = []
+    if over := broken_limits(question, used):
+        warnings.append(f"This design is over the limit on {listing(over)}.")
+    if broken := broken_constraints(plant, question, mission.counts):
+        warnings.append(f"This design breaks the constraint {listing(map(repr, broken))}.")
+    undecided = [name for name, part in plant.components.items() if part.is_continuous and name not in plant.policy]
+    if undecided:
+        warnings.append(f"No reliability is chosen for {listing(undecided)}, so the least is taken. optimize chooses.")
+    return warnings
+
+
+def _mean_life(mission: Mission, warnings: list[str]) -> float | None:
+    if not lifetime.has_mean_life(mission):
+        return None
+    if mission.system.too_large and mission.plant.kind == Kind.TWO_STATE:
+        warnings.append("The mean time to failure is left out, since the network is too large to integrate over time.")
+        return None
+    mttf = lifetime.mean_life(mission)
+    warnings += mission.warnings
+    return mttf
+
+
+def _of_design(model: Model, mission: Mission) -> Evaluation:
+    """Return all that is said of a design without being asked for."""
+    plant = model.plant
+    chances = mission.distribution()[:, 0]
+    unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
+    if not reliability:
+        check_demand(plant)
+    used = used_by(plant, mission.counts, mission.policies)
+    warnings = mission.warnings + _design_warnings(mission, model.question, used)
+    costs = (
+        own_costs(plant, model.question, name, mission.counts[name], mission.policies) for name in plant.components
+    )
+    has_levels = plant.kind in (Kind.STATES, Kind.CAPACITY)
+    has_modes = plant.kind == Kind.FAILURE_MODES
+    levels: LevelSummary = level_summary(mission, chances, warnings) if has_levels else {}
+    fuzzy: FuzzySummary = fuzzy_summary(mission) if plant.has_fuzzy_numbers else {}
+    return Evaluation(
+        reliability=reliability,
+        unreliability=unreliability,
+        reliability_is=plant.reliability_is,
+        time_unit=plant.time_unit,
+        used=used,
+        design=design_of(plant, mission.counts),
+        policy=policy_of(plant, mission.counts, mission.policies),
+        open=float(chances[OPEN]) if has_modes else None,
+        closed=float(chances[CLOSED]) if has_modes else None,
+        **outages(mission, unreliability, reliability, warnings),
+        **design_costs(model.question, costs, unreliability),
+        **levels,
+        **fuzzy,
+        mttf=_mean_life(mission, warnings),
+        warnings=warnings,
         model=model,
     )
 
@@ -164,59 +212,26 @@ def evaluate(
     Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/methods.md.
     """
     plain = not (sets or delta_star or samples is not None or times is not None or time_to is not None)
-    if model.tops and plain:
+    if model.plant.tops and plain:
         return _of_tops(model)
-    mission = Mission(model, only_risk=True, plain=plain)
-    chances = mission.distribution()[:, 0]
-    unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
-    if not reliability:
-        check_demand(model)
-    used, warnings = used_by(model, mission.counts, mission.policies), mission.warnings
-    if over := broken_limits(model, used):
-        warnings.append(f"This design is over the limit on {listing(over)}.")
-    if broken := broken_constraints(model, mission.counts):
-        warnings.append(f"This design breaks the constraint {listing(map(repr, broken))}.")
-    if undecided := [name for name, part in model.components.items() if part.chosen and name not in model.policy]:
-        warnings.append(f"No reliability is chosen for {listing(undecided)}, so the least is taken. optimize chooses.")
-    extra = upkeep_figures(mission, unreliability, reliability, warnings)
-    costs = (own_costs(model, name, mission.counts[name], mission.policies) for name in model.components)
-    extra |= design_costs(model, costs, unreliability)
-    if model.kind in (Kind.STATES, Kind.CAPACITY):
-        extra |= level_figures(mission, chances, warnings)
-    if model.kind == Kind.FAILURE_MODES:
-        extra |= {"open": float(chances[OPEN]), "closed": float(chances[CLOSED])}
-    if has_fuzzy_numbers(model):
-        extra |= _fuzzy_cuts(mission)
+    mission = Mission(model.plant, only_risk=True, plain=plain)
+    result = _of_design(model, mission)
+    warnings = result.warnings
     if sets:
-        extra |= set_figures(mission, warnings)
+        result = replace(result, **set_summary(mission, warnings))
     if samples is not None:
         from reldesign.evaluation.uncertainty import uncertainty
 
-        extra["uncertainty"] = uncertainty(mission, samples, seed, warnings)
+        result = replace(result, uncertainty=uncertainty(mission, samples, seed, warnings))
     if delta_star:
         from reldesign.evaluation.delta_star import approximate
 
         rough = approximate(mission)
-        extra |= {"delta_star": rough.reliability, "delta_star_error": rough.error}
-    if lifetime.has_mean_life(mission) and mission.system.too_large and model.kind == Kind.TWO_STATE:
-        warnings.append("The mean time to failure is left out, since the network is too large to integrate over time.")
-    elif lifetime.has_mean_life(mission):
-        extra["mttf"] = lifetime.mean_life(mission)
-        warnings += mission.warnings
+        result = replace(result, delta_star=rough.reliability, delta_star_error=rough.error)
     if time_to is not None:
-        extra["time_to_reliability"] = lifetime.time_at(mission, time_to)
+        result = replace(result, time_to_reliability=lifetime.time_at(mission, time_to))
     if times is not None:
-        extra["curve"] = lifetime.curve(mission, times)
-        warnings += extra["curve"].warnings
-    return Evaluation(
-        reliability=reliability,
-        unreliability=unreliability,
-        used=used,
-        reliability_is=reliability_is(model),
-        policy=policy_of(model, mission.counts, mission.policies),
-        time_unit=model.time_unit,
-        design=design_of(model, mission.counts),
-        warnings=list(dict.fromkeys(warnings)),
-        model=model,
-        **extra,
-    )
+        curve = lifetime.curve(mission, times)
+        result = replace(result, curve=curve)
+        warnings += curve.warnings
+    return replace(result, warnings=list(dict.fromkeys(warnings)))

@@ -1,60 +1,69 @@
 """The output of a multi-state system: its distribution, and whether it can meet the demand."""
 
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.base.words import amount
-from reldesign.components.distributions import own_levels, unit_distribution
+from reldesign.components.distributions import own_levels
 from reldesign.diagrams.system import compile_system
 from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
-from reldesign.model.model import Model, error_at, mission_conditions
+from reldesign.model.plant import Plant
+
+
+class LevelSummary(TypedDict, total=False):
+    """A result's fields, for states and capacities."""
+
+    distribution: list[tuple[float, float]]
+    at_least: list[tuple[float, float]]
+    expected_performance: float
+    expected_shortfall: float
 
 
 def expected_level(levels: Floats, chances: Floats) -> float:
     return float(levels[chances > 0] @ chances[chances > 0])
 
 
-def check_demand(model: Model) -> None:
+def check_demand(plant: Plant) -> None:
     """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
-    if model.demand is None:
+    if plant.demand is None:
         return
-    algebra, at, leaves = Algebra(model.kind, model.top), mission_conditions(model), []
-    for component in model.components.values():
+    algebra, at, leaves = Algebra(plant.kind, plant.top), plant.end_of_mission(), []
+    for component in plant.components.values():
         levels = own_levels(component, algebra)
         if levels is None:
-            best = max(unit_distribution(unit, algebra, at).levels[-1] for unit in component.units)
+            best = max(unit.distribution(algebra, at).levels[-1] for unit in component.units)
             count = np.inf if component.most is None else component.most
-            count = 1 if all(option.standby for option in component.options) else count
+            count = count if any(option.traits.outputs_add for option in component.options) else 1
             levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
         leaves.append(levels)
-    system = compile_system(model, leaves, algebra)
+    system = compile_system(plant, leaves, algebra)
     highest = system.levels(system.root)[-1]
-    if highest * (1 + LEVEL_TOLERANCE) < min(model.demand):
-        cause = f"no design can meet demand {amount(min(model.demand))}: the most is {amount(highest)}."
-        raise error_at(model, f"{cause} Lower the demand, or allow more units.", "demand")
+    if highest * (1 + LEVEL_TOLERANCE) < min(plant.demand):
+        cause = f"no design can meet demand {amount(min(plant.demand))}: the most is {amount(highest)}."
+        raise plant.error(f"{cause} Lower the demand, or allow more units.", "demand")
 
 
-def _told_apart(levels: Floats, chances: Floats, model: Model) -> tuple[Floats, Floats]:
+def _told_apart(levels: Floats, chances: Floats, plant: Plant) -> tuple[Floats, Floats]:
     """Merge the levels that are within the tolerance of each other, or of a demand."""
     levels = levels.copy()
-    for demand in model.demand or ():
+    for demand in plant.demand or ():
         low, high = np.searchsorted(levels, [demand / (1 + LEVEL_TOLERANCE), demand])
         levels[low:high] = demand
     starts = np.flatnonzero(np.append(True, levels[1:] > levels[:-1] * (1 + LEVEL_TOLERANCE)))
     return np.maximum.reduceat(levels, starts), np.add.reduceat(chances, starts)
 
 
-def level_figures(mission: Mission, chances: Floats, warnings: list[str]) -> dict[str, Any]:
-    model, possible = mission.model, chances > 0
-    levels, chances = _told_apart(mission.levels[possible], chances[possible], model)
-    shown = levels.astype(int).tolist() if model.kind == Kind.STATES else levels.tolist()
-    marks = list(range(int(model.top) + 1)) if model.kind == Kind.STATES else shown
+def level_summary(mission: Mission, chances: Floats, warnings: list[str]) -> LevelSummary:
+    plant, possible = mission.plant, chances > 0
+    levels, chances = _told_apart(mission.levels[possible], chances[possible], plant)
+    shown = levels.astype(int).tolist() if plant.kind == Kind.STATES else levels.tolist()
+    marks = list(range(int(plant.top) + 1)) if plant.kind == Kind.STATES else shown
     above = np.minimum(np.append(np.cumsum(chances[::-1])[::-1], 0.0), 1.0)
-    demand = model.demand or ({1.0: 1.0} if model.kind == Kind.STATES else {})
+    demand = plant.demand or ({1.0: 1.0} if plant.kind == Kind.STATES else {})
     shortfall = sum(weight * (np.maximum(level - levels, 0.0) @ chances) for level, weight in demand.items())
     if np.isinf(levels[-1]):
         warnings.append("The output is unlimited when a branch without any capacity works. Give that branch one.")

@@ -11,29 +11,27 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.base.clock import tick
-from reldesign.components.component import state_count
 from reldesign.diagrams.diagram import Diagram
 from reldesign.diagrams.system import Module, System, compile_system, without_constants
 from reldesign.laws.levels import BINARY, Algebra
-from reldesign.model.consistency import is_monotone
-from reldesign.model.model import Model, error_at, place_in
+from reldesign.model.plant import Plant
 
 LISTED = 1000
 _EMPTY, _DONE = 0, 1  # the terminals: no set at all, and the set so far
 
 
-def binary_system(model: Model) -> System:
+def binary_system(plant: Plant) -> System:
     """Compile the structure with every component either working or failed."""
-    limits.SET_COMPONENTS.check(len(model.components), place_in(model, "components"))
-    components = list(model.components.values())
-    for gate in model.structure.gates:
+    limits.SET_COMPONENTS.check(len(plant.components), plant.place("components"))
+    components = list(plant.components.values())
+    for gate in plant.structure.gates:
         many = gate.values and (
-            max(gate.values) > 1 or any(state_count(x) != 2 for i in gate.inputs for x in components[i : i + 1])
+            max(gate.values) > 1 or any(x.state_count != 2 for i in gate.inputs for x in components[i : i + 1])
         )
-        if many or not (gate.written in ("not", "xor") or is_monotone(model, gate)):
-            cause = "minimal sets of a table need two states and a monotone structure. Use prioritize for this model."
-            raise error_at(model, cause, *gate.path)
-    return without_constants(compile_system(model, [BINARY] * len(components), Algebra()))
+        if many or not (gate.written in ("not", "xor") or gate.is_monotone):
+            cause = "minimal sets of a table need two states and a monotone structure. Use prioritize for this plant."
+            raise plant.error(cause, *gate.path)
+    return without_constants(compile_system(plant, [BINARY] * len(components), Algebra()))
 
 
 def family(module: Module, cuts: bool) -> Diagram:

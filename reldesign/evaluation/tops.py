@@ -3,15 +3,15 @@
 from reldesign.base.words import listing
 from reldesign.errors import LimitError
 from reldesign.evaluation.core.mission import Mission
-from reldesign.model.model import Model, at_gate
+from reldesign.model.plant import Plant
 
 
-def top_probabilities(model: Model, warnings: list[str]) -> tuple[dict[str, float], dict[str, str]]:
+def top_probabilities(plant: Plant, warnings: list[str]) -> tuple[dict[str, float], dict[str, str]]:
     """Return the probability of each top, and the reason for each that passes a limit."""
     found, refused = {}, {}
-    for top in model.tops:
+    for top in plant.tops:
         try:
-            mission = Mission(at_gate(model, top), only_risk=True, plain=True)
+            mission = Mission(plant.at_gate(top), only_risk=True, plain=True)
             found[top] = mission.risk()[0]
             warnings += mission.assumptions + mission.caveats.sentences()
         except LimitError as error:

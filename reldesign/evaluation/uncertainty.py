@@ -8,12 +8,12 @@ import numpy as np
 from reldesign.base.arrays import Floats
 from reldesign.components.distributions import choice_distributions
 from reldesign.diagrams.system import compile_system
-from reldesign.evaluation.core.designs import fitted_component
+from reldesign.evaluation.core.designs import under_policy
 from reldesign.evaluation.core.mission import Mission, outcomes
-from reldesign.evaluation.core.worlds import sampled
-from reldesign.laws.law import Conditions
+from reldesign.evaluation.core.varied import sampled
+from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.model.sampling import Samples
 from reldesign.results import HIDDEN, Record
 
@@ -38,26 +38,26 @@ class Uncertainty(Record):
 
 def sampled_risks(mission: Mission, samples: Samples) -> Floats:
     """Return the unreliability in each draw."""
-    model, at, risks = mission.model, mission.at, []
+    plant, at, risks = mission.plant, mission.at, []
 
-    def of(name: str, world: Model, at: Conditions) -> Distribution:
+    def of(name: str, drawn: Plant, at: Circumstances) -> Distribution:
         counts = mission.counts[name]
-        part = fitted_component(world, name, counts, mission.policies)
-        with mission.caveats.of(model, name, at):
+        part = under_policy(drawn, name, counts, mission.policies)
+        with mission.caveats.of(plant, name, at):
             return choice_distributions(part, np.array([counts]), mission.algebra, at)
 
-    stride = max(1, min(_HELD // (2 * len(model.components) * len(at.times)), 2_000 if samples.slow else 1 << 20))
+    stride = max(1, min(_HELD // (2 * len(plant.components) * len(at.times)), 2_000 if samples.slow else 1 << 20))
     for start in range(0, samples.count, stride):
-        worlds = sampled(samples, at, slice(start, start + stride))
+        varied = sampled(samples, at, slice(start, start + stride))
         leaves, chances, system = list(mission.system.leaves), list(mission.chances), mission.system
-        varying = {part: name for part, name in enumerate(model.components) if name in worlds.batches}
+        varying = {part: name for part, name in enumerate(plant.components) if name in varied.batches}
         for part, name in varying.items():
-            found = worlds.distribution(name, partial(of, name))
+            found = varied.distribution(name, partial(of, name))
             leaves[part], chances[part] = found.levels, np.atleast_3d(found.chances)[:, 0]
         if varying.keys() & mission.sure.keys() or not all(map(np.array_equal, leaves, system.leaves)):
-            system = compile_system(model, leaves, mission.algebra)
-        failure = outcomes(model, system.levels(system.root))[0] @ system.distributions(chances)[-1]
-        each = np.broadcast_to(failure, worlds.weights.shape).reshape(-1, len(at.times))
+            system = compile_system(plant, leaves, mission.algebra)
+        failure = outcomes(plant, system.levels(system.root))[0] @ system.distributions(chances)[-1]
+        each = np.broadcast_to(failure, varied.weights.shape).reshape(-1, len(at.times))
         risks.append(each[:, 0] if at.weights is None else each @ at.weights)
     return np.minimum(np.concatenate(risks), 1.0)
 
@@ -70,7 +70,7 @@ def _ranks(values: Floats) -> Floats:
 
 
 def uncertainty(mission: Mission, count: int, seed: int, warnings: list[str]) -> Uncertainty:
-    samples = Samples(mission.model, count, seed)
+    samples = Samples(mission.plant, count, seed)
     risks = sampled_risks(mission, samples)
     ranks = _ranks(risks)
     correlations = {name: float(_ranks(samples.draws[name]) @ ranks) for name in samples.sources}

@@ -40,9 +40,9 @@ class Records:
     def log_likelihood(self, law: Lifetime) -> float:
         (failed, failures), (ages, survivors), (spans, found) = self._terms
         with np.errstate(all="ignore"):
-            total = law.log_density(failed) @ failures - law.hazard(ages) @ survivors
+            total = law.log_density(failed) @ failures - law.cumulative_hazard(ages) @ survivors
             if len(found):
-                total += np.log(-np.expm1(law.hazard(spans[0]) - law.hazard(spans[1]))) @ found
+                total += np.log(-np.expm1(law.cumulative_hazard(spans[0]) - law.cumulative_hazard(spans[1]))) @ found
         return float(total) if np.isfinite(total) else -np.inf
 
     def observed(self) -> tuple[Floats, Floats]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.formulas.formula import Formula, as_float, in_floats
@@ -87,9 +88,7 @@ def _apply(op: str, *operands: Any) -> Any:
     if op == "+":
         return _Enclosed(_plus(every[0].value, every[1].value), _plus(every[0].slope, every[1].slope))
     if op not in ("min", "max"):
-        raise InputError(
-            f"{op} of r is not supported, since no bound is proven for it. Use powers, exp, log, min and max."
-        )
+        raise refusals.CURVE_THAT_JUMPS.error(second=f"{op} of r")
     low, high = (in_floats(op, *(x.value[end] for x in every)) for end in (0, 1))
     # Only an operand that can be the least, or the greatest, lends its slope.
     counts = [x.value[0] <= high if op == "min" else x.value[1] >= low for x in every]

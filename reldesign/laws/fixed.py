@@ -9,12 +9,15 @@ import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
-from reldesign.laws.law import CLOSED, OPEN, WORKING, Conditions, Kind, Law, TimeDerivative
+from reldesign.laws.law import CLOSED, OPEN, WORKING, Circumstances, Kind, Law, TimeDerivative, UsualLife
+from reldesign.laws.traits import Traits
 
 
 @dataclass(frozen=True)
 class Fixed(Law):
     """The same probabilities at any time."""
+
+    traits = Traits(given=True)
 
     unreliability: float
     reliability: float
@@ -23,8 +26,11 @@ class Fixed(Law):
     def working(cls, probability: Decimal) -> "Fixed":
         return cls(float(1 - probability), float(probability))
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         return at.repeated((self.unreliability, self.reliability))
+
+    def reliability_range(self) -> tuple[float, float]:
+        return self.reliability, self.reliability
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,7 @@ class States(Law):
     def levels(self) -> tuple[float, ...]:
         return tuple(map(float, range(len(self.probabilities))))
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         return at.repeated(self.probabilities)
 
 
@@ -60,7 +66,8 @@ class FailureRates(Law):
     """An element that fails open or closed, at constant competing rates."""
 
     kind: ClassVar[Kind] = Kind.FAILURE_MODES
-    timed = mortal = ageing = True
+    traits = Traits(timed=True, mortal=True, ageing=True)
+
     open_rate: float
     closed_rate: float
 
@@ -68,14 +75,21 @@ class FailureRates(Law):
     def levels(self) -> tuple[float, ...]:
         return (OPEN, WORKING, CLOSED)
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         rate = self.open_rate + self.closed_rate
         with np.errstate(over="ignore"):
             exponent = -rate * at.times
         share = -np.expm1(exponent) / (rate or 1.0)
         return np.array([self.open_rate * share, np.exp(exponent), self.closed_rate * share])
 
-    def time_derivative(self, at: Conditions, age: float = 0.0) -> TimeDerivative:
+    def can_fail_by(self, time: float) -> bool:
+        return time > 0 and self.open_rate > 0
+
+    def usual_life(self) -> UsualLife | None:
+        rate = self.open_rate + self.closed_rate
+        return UsualLife(1 / rate, "rate", max(self.open_rate, self.closed_rate)) if rate else None
+
+    def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
         chances = self.chances(at).astype(np.longdouble)
         chances[WORKING] = np.exp(-(self.open_rate + self.closed_rate) * at.times.astype(np.longdouble))
         rates = np.array([self.open_rate, -self.open_rate - self.closed_rate, self.closed_rate])
@@ -86,13 +100,13 @@ class FailureRates(Law):
 class OfTime(Law):
     """A unit whose chance of having failed, or of working, is any formula of the time."""
 
-    timed = True
+    traits = Traits(timed=True, can_rise=True)
 
     text: str
     function: Callable[[Floats], Floats] = field(compare=False)
     works: bool
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         given = np.broadcast_to(self.function(at.times), at.times.shape)
         if (wrong := ~((given >= -1e-15) & (given <= 1 + 1e-15))).any():
             where = f"{given[wrong][0]:g} at time {at.times[wrong][0]:g}"
@@ -105,9 +119,9 @@ class OfTime(Law):
 class Drawn(Law):
     """A unit with chances of its own in each circumstance, as [level, circumstance]."""
 
-    timed = True
+    traits = Traits(timed=True)
 
     each: Floats
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         return self.each

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from reldesign.base.arrays import Floats
+from reldesign.laws.traits import Traits
+from reldesign.laws.upkeep import Upkeep
 
 
 class Kind(StrEnum):
@@ -24,7 +26,7 @@ UNDERFLOW = 1e-290  # a probability that is still large beside one that a float 
 
 
 @dataclass(frozen=True)
-class Conditions:
+class Circumstances:
     """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats.
 
     With `weights`, what counts is the mean over the batch. With `transient`, repairable units all start up at time 0,
@@ -40,7 +42,7 @@ class Conditions:
     transient: bool = False
 
     @property
-    def last(self) -> "Conditions":
+    def last(self) -> "Circumstances":
         """The latest of the circumstances, which stands for them all where nothing depends on time."""
         return self if self.weights is None else replace(self, times=self.times[-1:], weights=None)
 
@@ -63,25 +65,61 @@ class TimeDerivative(NamedTuple):
         return cls(np.array([failed, working], np.longdouble), np.array([density, -density], np.longdouble), floor)
 
 
-class Law:
+class UsualLife(NamedTuple):
+    """A typical life, with the key that sets it and that key's value."""
+
+    time: float
+    key: str
+    value: float
+
+
+class Law(Upkeep):
+    """A law gives its `traits` and its `chances`. The rest has defaults, for a law to which it does not apply."""
+
     kind: ClassVar[Kind] = Kind.TWO_STATE
-    timed: ClassVar[bool] = False  # depends on the mission time
-    mortal: ClassVar[bool] = False  # a lifetime: it fails once, and surely in the end
-    ageing: ClassVar[bool] = False  # `age` means something to it
-    pooled = False  # its units depend on each other, or differ, so it gives `working_units`
+    traits: ClassVar[Traits] = Traits()
 
     @property
     def levels(self) -> tuple[float, ...]:
         return (0.0, 1.0)
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         """Return the probabilities as [level, circumstance], given survival to `age`."""
         raise TypeError("a law must give its chances")
 
-    def time_derivative(self, at: Conditions, age: float = 0.0) -> TimeDerivative:
-        """A law that depends on time gives its own, from its density."""
+    def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
+        """Return the probabilities with their slopes. A law that depends on time gives its own, from its density."""
         chances = self.chances(at, age).astype(np.longdouble)
-        return TimeDerivative(chances, chances * (np.nan if self.timed else 0))
+        return TimeDerivative(chances, chances * (np.nan if self.traits.timed else 0))
 
     def survives(self, age: float) -> bool:
+        """Say whether a unit can reach this age."""
         return True
+
+    def can_fail_by(self, time: float) -> bool:
+        """Say whether failure is possible by this time, where its probability may be too small for a float."""
+        return False
+
+    def log_quantiles(self, hazards: Floats) -> Floats:
+        """Return the log times at which the cumulative hazard reaches these values; none if it is no lifetime."""
+        return np.zeros(0)
+
+    def failure_frequency(self) -> float:
+        """Return how often a lone unit goes down, in the long run."""
+        return 0.0
+
+    def constant_rate(self) -> float:
+        """Return the rate at which a working unit fails, if that is constant; and else 0."""
+        return 0.0
+
+    def repair_time(self) -> float:
+        """Return the mean time that a unit is down, once its failure is known."""
+        return 0.0
+
+    def usual_life(self) -> UsualLife | None:
+        """Return about how long a unit lasts, by which a unit of time that was left out can be noticed."""
+        return None
+
+    def reliability_range(self) -> tuple[float, float] | None:
+        """Return the least and the most reliability, if that is given or decided as a plain number."""
+        return None

@@ -1,24 +1,27 @@
 """Lifetime distributions. SciPy is imported only by those that need it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, minus_log
-from reldesign.laws.law import UNDERFLOW, Conditions, Law, TimeDerivative
+from reldesign.laws.law import UNDERFLOW, Circumstances, Law, TimeDerivative, UsualLife
+from reldesign.laws.traits import Traits
 
 
 class Lifetime(Law):
-    timed = mortal = ageing = True
+    """A unit that fails once. It gives its `cumulative_hazard` and its `log_density`."""
+
+    traits = Traits(timed=True, mortal=True, ageing=True)
 
     @property
     def end(self) -> float:
         """The longest possible life."""
         return math.inf
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         """Return the cumulative hazard −log R(t)."""
         raise TypeError("a lifetime must give its hazard")
 
@@ -26,7 +29,7 @@ class Lifetime(Law):
         raise TypeError("a lifetime must give its density")
 
     def hazard_rate(self, t: Floats) -> Floats:
-        return np.exp(self.log_density(t) + self.hazard(t))
+        return np.exp(self.log_density(t) + self.cumulative_hazard(t))
 
     def log_quantiles(self, hazards: Floats) -> Floats:
         """Return the log times at which the cumulative hazard reaches these values."""
@@ -34,29 +37,29 @@ class Lifetime(Law):
         for _ in range(60):
             middle = (low + high) / 2
             with np.errstate(all="ignore"):
-                late = self.hazard(np.exp(middle)) > hazards
+                late = self.cumulative_hazard(np.exp(middle)) > hazards
             low, high = np.where(late, low, middle), np.where(late, middle, high)
         return low
 
     def hazard_after(self, age: float, t: Floats) -> Floats:
         """Return the hazard gathered from `age` to `age + t`."""
-        before = self.hazard(np.array([age]))
-        gathered = self.hazard(age + t) - before
+        before = self.cumulative_hazard(np.array([age]))
+        gathered = self.cumulative_hazard(age + t) - before
         # Over a short mission the difference loses its digits, and the integral of the hazard rate does not.
         short = (t < 1e-3 * min(age, self.end - age)) & (gathered < 1e-3 * before)
         if short.any():
             nodes, weights = np.polynomial.legendre.leggauss(6)
             x = age + t[short, None] * (nodes + 1) / 2
-            gathered[short] = np.exp(self.log_density(x) + self.hazard(x)) @ weights * t[short] / 2
+            gathered[short] = np.exp(self.log_density(x) + self.cumulative_hazard(x)) @ weights * t[short] / 2
         return np.maximum(gathered, 0.0)
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
-            gathered = self.hazard_after(age, at.times) if age else self.hazard(at.times)
+            gathered = self.hazard_after(age, at.times) if age else self.cumulative_hazard(at.times)
         return np.array([-np.expm1(-gathered), np.exp(-gathered)])
 
-    def time_derivative(self, at: Conditions, age: float = 0.0) -> TimeDerivative:
-        gathered = (self.hazard_after(age, at.times) if age else self.hazard(at.times)).astype(np.longdouble)
+    def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
+        gathered = (self.hazard_after(age, at.times) if age else self.cumulative_hazard(at.times)).astype(np.longdouble)
         working = np.exp(-gathered)
         density = np.where(working > 0, self.hazard_rate(age + at.times) * working, 0.0)
         underflowed = np.isinf(gathered) & (age + at.times < self.end)
@@ -65,17 +68,27 @@ class Lifetime(Law):
     def can_fail_by(self, time: float) -> bool:
         return time > 0
 
+    def as_gamma(self) -> tuple[float, float] | None:
+        """Return the shape and the rate, if it is a gamma law. The sum of several such lives is one too."""
+        return None
+
+    def without_delay(self) -> tuple["Lifetime", float]:
+        """Return the life that follows the time in which nothing can fail, and that time."""
+        return self, 0.0
+
     def survives(self, age: float) -> bool:
         with np.errstate(over="ignore", divide="ignore"):
-            return age < self.end and bool(np.isfinite(self.hazard(np.array([age]))[0]))
+            return age < self.end and bool(np.isfinite(self.cumulative_hazard(np.array([age]))[0]))
 
 
 @dataclass(frozen=True)
 class Exponential(Lifetime):
+    traits = replace(Lifetime.traits, memoryless=True)
+
     rate: float
     by_mttf: bool = field(default=False, compare=False)  # how it was written
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         return self.rate * t
 
     def hazard_rate(self, t: Floats) -> Floats:
@@ -90,6 +103,18 @@ class Exponential(Lifetime):
     def hazard_after(self, age: float, t: Floats) -> Floats:
         return self.rate * t
 
+    def constant_rate(self) -> float:
+        return self.rate
+
+    def as_gamma(self) -> tuple[float, float]:
+        return 1.0, self.rate
+
+    def usual_life(self) -> UsualLife | None:
+        if not self.rate:
+            return None
+        life = 1 / self.rate
+        return UsualLife(life, "mttf", life) if self.by_mttf else UsualLife(life, "rate", self.rate)
+
 
 @dataclass(frozen=True)
 class Weibull(Lifetime):
@@ -100,7 +125,7 @@ class Weibull(Lifetime):
     def _worn(self, t: Floats) -> Floats:
         return np.maximum(t - self.location, 0.0) / self.scale if self.location else t / self.scale
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         return self._worn(t) ** self.shape
 
     def hazard_rate(self, t: Floats) -> Floats:
@@ -108,15 +133,23 @@ class Weibull(Lifetime):
 
     def hazard_after(self, age: float, t: Floats) -> Floats:
         if age <= self.location:
-            return self.hazard(age + t)
-        return self.hazard(age + t) * -np.expm1(-self.shape * np.log1p(t / (age - self.location)))
+            return self.cumulative_hazard(age + t)
+        return self.cumulative_hazard(age + t) * -np.expm1(-self.shape * np.log1p(t / (age - self.location)))
 
     def log_density(self, t: Floats) -> Floats:
-        inside = math.log(self.shape / self.scale) + (self.shape - 1) * np.log(self._worn(t)) - self.hazard(t)
+        inside = (
+            math.log(self.shape / self.scale) + (self.shape - 1) * np.log(self._worn(t)) - self.cumulative_hazard(t)
+        )
         return np.where(t < self.location, -np.inf, inside) if self.location else inside
 
     def can_fail_by(self, time: float) -> bool:
         return time > self.location
+
+    def without_delay(self) -> tuple[Lifetime, float]:
+        return replace(self, location=0.0), self.location
+
+    def usual_life(self) -> UsualLife:
+        return UsualLife(self.scale + self.location, "scale", self.scale)
 
 
 @dataclass(frozen=True)
@@ -124,7 +157,7 @@ class Lognormal(Lifetime):
     mu: float
     sigma: float
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         from scipy.special import log_ndtr
 
         return -log_ndtr((self.mu - np.log(t)) / self.sigma) + 0.0
@@ -133,13 +166,16 @@ class Lognormal(Lifetime):
         log = np.log(np.maximum(t, 5e-324))
         return -(((log - self.mu) / self.sigma) ** 2) / 2 - log - math.log(self.sigma * math.sqrt(2 * math.pi))
 
+    def usual_life(self) -> UsualLife:
+        return UsualLife(math.exp(min(self.mu, 700.0)), "mu", self.mu)
+
 
 @dataclass(frozen=True)
 class Gamma(Lifetime):
     shape: float
     scale: float
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         from scipy.special import gammainc, gammaincc
 
         x = t / self.scale
@@ -159,6 +195,12 @@ class Gamma(Lifetime):
         x = t / self.scale
         return xlogy(self.shape - 1, x) - x - math.lgamma(self.shape) - math.log(self.scale)
 
+    def as_gamma(self) -> tuple[float, float]:
+        return self.shape, 1 / self.scale
+
+    def usual_life(self) -> UsualLife:
+        return UsualLife(self.scale * self.shape, "scale", self.scale)
+
 
 @dataclass(frozen=True)
 class Beta(Lifetime):
@@ -170,7 +212,7 @@ class Beta(Lifetime):
     def end(self) -> float:
         return self.scale
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         from scipy.special import betainc
 
         t = np.minimum(t, self.scale)
@@ -185,6 +227,9 @@ class Beta(Lifetime):
         inside = xlogy(self.a - 1, spent) + xlogy(self.b - 1, left) - betaln(self.a, self.b) - math.log(self.scale)
         return np.where(left > 0, inside, -np.inf)
 
+    def usual_life(self) -> UsualLife:
+        return UsualLife(self.scale, "scale", self.scale)
+
 
 @dataclass(frozen=True)
 class FromSciPy(Lifetime):
@@ -196,7 +241,7 @@ class FromSciPy(Lifetime):
     def end(self) -> float:
         return float(self.frozen.support()[1])
 
-    def hazard(self, t: Floats) -> Floats:
+    def cumulative_hazard(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):
             failed, strength = self.frozen.cdf(t), -self.frozen.logsf(t)
             hazard = np.where(failed < 0.5, -np.log1p(-failed), strength)
@@ -209,6 +254,10 @@ class FromSciPy(Lifetime):
 
     def can_fail_by(self, time: float) -> bool:
         return time > self.frozen.support()[0]
+
+    def usual_life(self) -> UsualLife:
+        median = float(self.frozen.median())
+        return UsualLife(median, "lifetime", median)
 
 
 # The laws that records can be fitted to, each with its keys: the location, and then the spread.

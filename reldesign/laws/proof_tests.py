@@ -1,18 +1,18 @@
 """Units whose hidden failures wait for a proof test."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.base.exact import as_written
-from reldesign.laws.law import Conditions
-from reldesign.laws.upkeep import Upkeep, Uses
+from reldesign.laws.law import Circumstances, Law, UsualLife
+from reldesign.laws.traits import Traits
+from reldesign.laws.upkeep import Uses
 
 Pair = tuple[Any, Any]  # the chances of being down and up, each computed in its own right
 _EARLY = 1e-12  # a time within this share of a test is just before it
@@ -77,9 +77,10 @@ def _element(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tested(Upkeep):
-    key, spent_on = "interval", "tests"
-    timed = pooled = True
+class Tested(Law):
+    traits = Traits(timed=True, can_rise=True, restored=True, tested=True, mixable=False, takes_arrays=False)
+    policy_key = "interval"
+    spent_on = "tests"
 
     rate: float
     interval: float
@@ -88,8 +89,11 @@ class Tested(Upkeep):
     coverage: float = 1.0
     stagger: bool = False
     first_test: float | None = None  # without it, one interval from the start
-    common: tuple[float, float] = (0.0, 0.0)  # the shares of hidden and of detected failures that strike all the units
     test_uses: Uses = field(default_factory=dict, compare=False)
+    policies: tuple[float, ...] = field(compare=False)
+
+    def under(self, policy: float) -> Self:
+        return replace(self, interval=policy)
 
     @property
     def resources(self) -> list[str]:
@@ -99,39 +103,28 @@ class Tested(Upkeep):
         tests = as_written(mission_time) / as_written(self.interval)
         return {name: use * tests for name, use in self.test_uses.items()}
 
-    def times_of_tests(self, count: int, mission_time: float) -> Floats:
-        """Return the times within the mission at which any of so many units is tested."""
-        gap = self.interval / (max(count, 1) if self.stagger else 1)
-        limits.TEST_TIMES.check(mission_time / gap)
+    def constant_rate(self) -> float:
+        return self.rate + self.detected_rate
+
+    def repair_time(self) -> float:
+        return self.mttr
+
+    def usual_life(self) -> UsualLife | None:
+        return UsualLife(1 / self.rate, "rate", self.rate) if self.rate else None
+
+    def element(self, shares: tuple[float, float], first: float, interval: float, times: Floats, step: float) -> Pair:
+        """Return the chances of something that has these shares of the hidden and of the detected failures.
+
+        With a `step`, the imaginary part is that times the rate at which failures alone change each probability.
+        """
+        hidden = self.rate * shares[0]
+        detected = self.detected_rate * shares[1]
         if self.first_test is not None:
-            return self.first_test + gap * np.arange(
-                math.ceil((mission_time - self.first_test) / gap), dtype=np.float64
-            )
-        return gap * np.arange(1, math.ceil(mission_time / gap), dtype=np.float64)
+            first = self.first_test
+        rates = (hidden * self.coverage, hidden * (1 - self.coverage), detected)
+        down, up = _element(*rates, self.mttr, first, interval, _Times(times))
+        failing = 1j * step * (hidden + detected) * up if step else 0.0
+        return down + failing, up - failing
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
-        return self.working_units(1, at)
-
-    def working_units(self, count: int, at: Conditions, step: float = 0.0) -> Floats:
-        def element(hidden: float, detected: float, first: float, interval: float) -> Pair:
-            first = first if self.first_test is None else self.first_test
-            rate, shown = self.rate * hidden, self.detected_rate * detected
-            rates = rate * self.coverage, rate * (1 - self.coverage), shown
-            down, up = _element(*rates, self.mttr, first, interval, _Times(at.times))
-            failing = 1j * step * (rate + shown) * up if step else 0.0
-            return down + failing, up - failing
-
-        working = np.zeros((count + 1, len(at.times)), complex if step else float)
-        working[0] = 1.0
-        for number in range(1, count + 1):
-            first = self.interval * (number / count if self.stagger else 1)
-            down, up = element(1 - self.common[0], 1 - self.common[1], first, self.interval)
-            gained = working[:number] * up
-            working[:number] *= down
-            working[1 : number + 1] += gained
-        if count and any(self.common):
-            gap = self.interval / (count if self.stagger else 1)
-            down, up = element(*self.common, gap, gap)
-            working *= up
-            working[0] += down
-        return working
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
+        return np.array(self.element((1.0, 1.0), self.interval, self.interval, at.times, 0.0))

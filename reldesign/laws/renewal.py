@@ -1,16 +1,18 @@
 """Age replacement (Barlow and Proschan): a unit is made new when it fails, or when it reaches an age."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, gauss_nodes
 from reldesign.base.exact import from_computed
-from reldesign.laws.law import Conditions
+from reldesign.laws.law import Circumstances, Law, UsualLife
 from reldesign.laws.lifetimes import Lifetime
-from reldesign.laws.upkeep import Upkeep, Uses
+from reldesign.laws.traits import Traits
+from reldesign.laws.upkeep import Uses
 
 # A life is integrated between the times at which its hazard reaches these, so no piece holds a sharp change.
 _HAZARDS = np.concatenate([np.geomspace(1e-17, 0.01, 60), np.geomspace(0.012, 700, 100)])
@@ -20,7 +22,9 @@ def _lived(life: Lifetime, log_times: Floats) -> Floats:
     """Return the integral of R between each of these and the next."""
     nodes, weights = gauss_nodes(log_times, 16)
     with np.errstate(all="ignore"):
-        return (np.exp(nodes - life.hazard(np.exp(nodes).ravel()).reshape(nodes.shape)) * weights).sum(axis=1)
+        return (np.exp(nodes - life.cumulative_hazard(np.exp(nodes).ravel()).reshape(nodes.shape)) * weights).sum(
+            axis=1
+        )
 
 
 @lru_cache(maxsize=1024)
@@ -47,20 +51,32 @@ class Work:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Renewed(Upkeep):
-    key, spent_on = "at_age", "renewals"
+class Renewed(Law):
+    traits = Traits(restored=True, mixable=False, takes_arrays=False)
+    policy_key = "at_age"
+    spent_on = "renewals"
 
     life: Lifetime
     at_age: float
     planned: Work
     unplanned: Work
+    policies: tuple[float, ...] = field(compare=False)
+
+    def under(self, policy: float) -> Self:
+        return replace(self, at_age=policy)
+
+    def repair_time(self) -> float:
+        return self.unplanned.duration
+
+    def usual_life(self) -> UsualLife | None:
+        return self.life.usual_life()
 
     @cached_property
     def _cycle(self) -> tuple[float, float, float, float]:
         """The chances that a cycle ends in failure and as planned, and its mean times up and down."""
         failed, survived = 1.0, 0.0
         if self.at_age < math.inf:
-            failed, survived = self.life.chances(Conditions(np.array([self.at_age])))[:, 0].tolist()
+            failed, survived = self.life.chances(Circumstances(np.array([self.at_age])))[:, 0].tolist()
         down = failed * self.unplanned.duration + survived * self.planned.duration
         return failed, survived, mean_life_within(self.life, self.at_age), down
 
@@ -68,14 +84,14 @@ class Renewed(Upkeep):
     def resources(self) -> list[str]:
         return list(self.planned.uses | self.unplanned.uses)
 
-    def chances(self, at: Conditions, age: float = 0.0) -> Floats:
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         _, _, up, down = self._cycle
         if at.transient:
             at.notes["the availability over time takes a renewed unit to be in its long run from the start."] = None
         return at.repeated((down / (up + down), up / (up + down)))
 
-    def frequency(self) -> float:
-        """Planned work that takes no time is no outage."""
+    def failure_frequency(self) -> float:
+        """Return how often a unit goes down. Planned work that takes no time is no outage."""
         failed, survived, up, down = self._cycle
         return (failed + survived * bool(self.planned.duration)) / (up + down)
 

@@ -1,35 +1,25 @@
-"""What the laws of units that are put back into service have in common."""
+"""What a law or an arrangement leaves to be decided, and what it uses beyond the units themselves."""
 
-from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, ClassVar, Self
-
-from reldesign.base.arrays import Floats
-from reldesign.laws.law import Conditions, Law
+from typing import ClassVar, Self
 
 Uses = dict[str, Fraction]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Upkeep(Law):
-    """One of its fields, named by `key`, is a policy: a number that may be decided among the `values`."""
+class Upkeep:
+    """A policy is one number, such as a stock or an interval, that is chosen among `policies`. Most have none."""
 
-    key: ClassVar[str]
-    spent_on: ClassVar[str]  # what its own uses are called in a breakdown
+    policy_key: ClassVar[str] = ""
+    spent_on: ClassVar[str] = ""  # what its own uses are called in a breakdown
+    policies: tuple[float, ...] = ()
 
-    values: tuple[float, ...] = field(default=(), compare=False)
+    def under(self, policy: float) -> Self:
+        """Return it with its policy set to this value."""
+        return self
 
     @property
     def resources(self) -> list[str]:
         return []
-
-    @property
-    def policy(self) -> Any:
-        return getattr(self, self.key)
-
-    def under(self, value: float) -> Self:
-        changes: dict[str, Any] = {self.key: value}
-        return replace(self, **changes)
 
     def running_uses(self, mission_time: float) -> Uses:
         """Return what each unit uses over the mission."""
@@ -38,14 +28,3 @@ class Upkeep(Law):
     def shared_uses(self) -> Uses:
         """Return what the component uses once, however many units it has."""
         return {}
-
-    def frequency(self) -> float:
-        """Return how often a unit that is not `pooled` goes down, in the long run."""
-        raise TypeError("this law gives the frequency of its units together")
-
-    def working_units(self, count: int, at: Conditions, step: float = 0.0) -> Floats:
-        """Return P(just so many of `count` units work), as [number, circumstance].
-
-        With a `step`, the imaginary part is that times the rate at which failures alone change each probability.
-        """
-        raise TypeError("this law's units are independent")

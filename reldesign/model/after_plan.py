@@ -5,50 +5,104 @@ from typing import Any
 
 from reldesign.base.exact import as_text
 from reldesign.base.time_units import split_unit
-from reldesign.components.component import Option, state_count
+from reldesign.components.component import Component
+from reldesign.components.units import Unit
 from reldesign.laws.law import Kind
-from reldesign.model.consistency import resources
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.model.values.document import entries
 
+Keys = dict[str, Any]
+_SPENT_KEYS = ("age", "failed", "actions")
+_QUESTION = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost", "constraints", "crews")
 
-def _law(keys: Mapping[str, Any]) -> dict[str, Any]:
+
+def _law(keys: Mapping[str, Any]) -> Keys:
     return {key: value for key, value in keys.items() if key in LAWS}
 
 
-def _treated(model: Model, name: str, keys: Mapping[str, Any], action: Option) -> dict[str, Any]:
-    (written,) = (value for key, value in keys["actions"].items() if str(key).strip() == action.name)
-    law, unit, component = _law(written), action.unit, model.components[name]
-    dropped = {"age", "failed", "actions", *(LAWS if law else ())}
+def _treated_unit(keys: Mapping[str, Any], law: Keys, unit: Unit, states: int, unit_of_age: str) -> Keys:
+    """Return the keys of a component or an option, for the unit that an action leaves."""
+    dropped = {*_SPENT_KEYS, *(LAWS if law else ())}
     after = {key: value for key, value in keys.items() if key not in dropped} | law
-    # The component keeps its kind and all its states, since the demand, a table or the top state may rest on them.
     if "states" in after:
-        after["states"] = [*after["states"], *[0] * ((state_count(component) or 0) - len(after["states"]))]
-    elif unit.kind == Kind.TWO_STATE and any(other.kind != unit.kind for other in component.units):
-        laws = zip(component.units, map(_law, [keys, *keys["actions"].values()]), strict=True)
-        _, widest = max(laws, key=lambda pair: (pair[0].kind != unit.kind, len(pair[0].law.levels)))
-        after["actions"] = {"(not taken)": widest}
-    age = f"{unit.age!r} {model.time_unit}" if split_unit(str(keys.get("age")))[1] else unit.age
-    return after | ({"age": age} if unit.age else {}) | ({} if unit.output is None else {"capacity": unit.output})
+        after["states"] = [*after["states"], *[0] * (states - len(after["states"]))]
+    if unit.age:
+        after["age"] = f"{unit.age!r} {unit_of_age}" if unit_of_age else unit.age
+    if unit.output is not None:
+        after["capacity"] = unit.output
+    return after
+
+
+def _widest_law(component: Component, keys: Mapping[str, Any]) -> Keys:
+    """Return the keys of the law that gave the component its kind and its states."""
+    written = [*keys.get("options", {"": keys}).values(), *keys["actions"].values()]
+    units = [*(option.unit for option in component.options), *(x.options[0].unit for x in component.actions)]
+    laws = [(unit, law) for unit, law in zip(units, map(_law, written), strict=True) if law]
+    return max(laws, key=lambda pair: (pair[0].kind != Kind.TWO_STATE, len(pair[0].law.levels)))[1]
+
+
+def _treated(component: Component, keys: Mapping[str, Any], name: str, time_unit: str) -> Keys:
+    """Return a component's keys after an action.
+
+    It keeps its kind and all its states, since the demand, a table or the top state may rest on them.
+    """
+    action = component.action(name)
+    (law,) = (_law(value) for key, value in keys["actions"].items() if str(key).strip() == name)
+    options = {}
+    for (key, own), option in zip(keys.get("options", {"": keys}).items(), action.options, strict=True):
+        has_unit = split_unit(str(own.get("age", keys.get("age"))))[1]
+        options[key] = _treated_unit(own, law, option.unit, component.state_count, time_unit if has_unit else "")
+    if "options" in keys:
+        after = {key: value for key, value in keys.items() if key not in _SPENT_KEYS} | {"options": options}
+    else:
+        after = options[""]
+    now_plain = all(option.unit.kind == Kind.TWO_STATE for option in action.options)
+    if now_plain and any(unit.kind != Kind.TWO_STATE for unit in component.units):
+        after["actions"] = {"(not taken)": _widest_law(component, keys)}
+    return after
+
+
+def _pinned_group_laws(plant: Plant, plan: Mapping[str, str]) -> Keys:
+    """Return the changes that keep the shared events of common causes as they were."""
+    changes = {}
+    for name, group in entries(plant.document, "common_causes"):
+        members = [str(member).strip() for member in group["members"]]
+        if "law" not in group and not plan.keys().isdisjoint(members):
+            keys = plant.assembly.written[members[0]].raw
+            keys = {**keys, **next(iter(keys.get("options", {}).values()), {})}
+            changes[f"common_causes.{name}.law"] = {key: keys[key] for key in (*LAWS, "age") if key in keys}
+    return changes
+
+
+def _surviving_policy(plant: Plant, plan: Mapping[str, str]) -> Keys:
+    """Return the model's `policy`, without the intervals of laws that the plan has replaced."""
+
+    def holds(name: str) -> bool:
+        options = plant.components[name].action(plan[name]).options if name in plan else ()
+        return not options or any(plant.policy[name] in option.policies for option in options)
+
+    return {name: value for name, value in entries(plant.document, "policy") if holds(str(name).strip())}
 
 
 def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
     """Carry out the actions. What was asked of the shutdown, its limits and its target, is dropped."""
-    components = {}
-    for name, written in model.assembly.written.items():
-        taken = [action for action in written.component.actions if action.name == plan.get(name)]
-        components[name] = _treated(model, name, written.raw, taken[0]) if taken else written.raw
-    shared = {}  # the shared events stay as they were
-    for name, group in entries(model.document, "common_causes"):
-        members = [str(member).strip() for member in group["members"]]
-        if "law" not in group and not plan.keys().isdisjoint(members):
-            keys = model.assembly.written[members[0]].raw
-            keys = {**keys, **next(iter(keys.get("options", {}).values()), {})}
-            shared[f"common_causes.{name}.law"] = {key: keys[key] for key in (*LAWS, "age") if key in keys}
-    spent = resources(model.components.values(), actions=True)
-    limits = {name: as_text(amount) for name, amount in model.budgets.items() if name not in spent}
-    question = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost", "constraints", "crews")
-    asked = [key for key in question if key in model.document]
-    structure = model.assembly.copies.keys if model.assembly.copies else {}
-    return model.replace({"components": components, "limits": limits} | structure | shared | dict.fromkeys(asked))
+    plant = model.plant
+    components = {name: written.raw for name, written in plant.assembly.written.items()}
+    for name, action in plan.items():
+        components[name] = _treated(plant.components[name], components[name], action, plant.time_unit)
+    budgets = model.question.budgets
+    changes: Keys = {
+        "components": components,
+        "limits": {name: as_text(amount) for name, amount in budgets.items() if name not in plant.action_resources},
+    }
+    if plant.assembly.copies:
+        changes |= plant.assembly.copies.keys
+    if plant.policy:
+        changes["policy"] = _surviving_policy(plant, plan)
+    if any(unit.law.traits.tested for part in plant.components.values() for unit in part.units):
+        changes["measure"] = plant.measure
+    changes |= _pinned_group_laws(plant, plan)
+    changes |= dict.fromkeys(key for key in _QUESTION if key in plant.document)
+    return model.replace(changes)

@@ -6,11 +6,13 @@ from typing import Any
 
 from reldesign.base.clock import tick
 from reldesign.base.words import listing, quoted, suggestion
-from reldesign.components.component import Component, state_count
+from reldesign.components.component import Component
 from reldesign.model.keys.common_causes import with_common_causes
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.structure.copies import WrittenOut, has_copies, written_out
-from reldesign.model.structure.gates import Structure, read_structure
+from reldesign.model.structure.dead_ends import dead_end_warnings
+from reldesign.model.structure.gates import Structure
+from reldesign.model.structure.reading import read_structure
 from reldesign.model.structure.repeats import repeat_warnings
 from reldesign.model.values import times
 from reldesign.model.values.document import Invalid
@@ -37,9 +39,19 @@ class Assembly:
     complete: bool  # every component could be read
     copies: WrittenOut | None = None
 
+    def under(self, gate: str | None) -> tuple[Structure, dict[str, Component]]:
+        """Return the structure below a gate, or below the root, and the components that it rests on."""
+        assert self.structure is not None
+        structure = self.structure.below(self.structure.named[gate] if gate else self.structure.root)
+        return structure, {name: self.components[name] for name in structure.names}
+
     def caveats(self, structure: Structure, is_fault_tree: bool) -> list[str]:
         """Return the doubts about how the structure, or a part of it, is written."""
-        return [*(self.copies.caveats if self.copies else ()), *repeat_warnings(structure, is_fault_tree)]
+        return [
+            *dead_end_warnings(structure),
+            *(self.copies.caveats if self.copies else ()),
+            *repeat_warnings(structure, is_fault_tree),
+        ]
 
 
 def _read_components(
@@ -87,7 +99,9 @@ def assemble(
     if readable and not (groups and faults.faults):
         names = {**(copies.components if copies else raw), **components}
         try:
-            structure = read_structure(given, {name: state_count(components.get(name)) for name in names}, shared)
+            structure = read_structure(
+                given, {name: components[name].state_count if name in components else None for name in names}, shared
+            )
         except Invalid as invalid:
             faults.faults += [(copies.as_written(path) if copies else path, cause) for path, cause in invalid.faults]
     return Assembly(written, components, structure, complete, copies)

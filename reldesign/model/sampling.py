@@ -3,7 +3,6 @@
 The usual laws take all the draws at once, as arrays. Any other component is read again for each draw.
 """
 
-import copy
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -12,20 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from reldesign import limits
+from reldesign import limits, refusals
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.base.words import listing
-from reldesign.components.component import Component
+from reldesign.components.component import Component, Option
 from reldesign.errors import InputError
 from reldesign.formulas.formula import spelled
 from reldesign.laws.fixed import Drawn
 from reldesign.laws.law import Law
-from reldesign.laws.lifetimes import FITTED, Exponential, Lognormal, Weibull
+from reldesign.laws.lifetimes import FITTED
 from reldesign.model.keys.common_causes import GROUPS, with_common_causes
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.fitted import ESTIMATE
-from reldesign.model.model import Model, error_at
+from reldesign.model.plant import Plant
 from reldesign.model.values.document import Invalid, entries, is_list
 from reldesign.model.values.fields import is_formula
 from reldesign.model.values.parameters import MISSION, formulas_in
@@ -34,37 +33,55 @@ from reldesign.model.values.times import times_in
 Place = tuple[Any, ...]
 _AT_ONCE: dict[str, list[Place]] = {"reliability": [()], "unreliability": [()], "exponential": [("rate",), ("mttf",)]}
 _AT_ONCE |= {"weibull": [("scale",), ("shape",)], "lognormal": [("mu",), ("sigma",)]}
+_RANGES = {"mu": (-np.inf, np.inf), "rate": (0.0, np.inf), "reliability": (0.0, 1.0), "unreliability": (0.0, 1.0)}
 _NAMING = ("members", "effect", "defuzzifier", "rules", "at_age")  # keys whose text may be a word
+
+
+def _law_at(component: Component, place: Place) -> Law:
+    if place[0] == "actions":
+        return component.action(str(place[1]).strip()).options[0].unit.law
+    return next(x for x in component.options if not x.name or x.name == str(place[1]).strip()).unit.law
+
+
+def _with_draws(law: Any, key: str, values: Floats) -> Law:
+    """Return the law with an array in place of one of its numbers."""
+    if key == "reliability":
+        return Drawn(np.array([1 - values, values]))
+    if key == "unreliability":
+        return Drawn(np.array([values, 1 - values]))
+    return replace(law, rate=1 / values) if key == "mttf" else replace(law, **{key: values})
 
 
 class Samples:
     """Each parameter has a stream of its own, so its draws stay the same whatever else the model holds."""
 
-    def __init__(self, model: Model, count: int, seed: int) -> None:
+    def __init__(self, plant: Plant, count: int, seed: int) -> None:
         if count < 2 or seed < 0:
             raise InputError(f"{count} samples with seed {seed} cannot be drawn. Give 2 or more, and a seed from 0 up.")
         limits.SAMPLES.check(count)
-        self.model, self.count, self.seed = model, count, seed
+        self.plant = plant
+        self.count = count
+        self.seed = seed
         self.draws: dict[str, Floats] = {}
         self.sources: list[str] = []  # the draws that rest on no formula alone
         self.notes: dict[str, None] = {}
-        self.parameters = copy.copy(model.parameters)
-        self.parameters.definitions, self.parameters.asked = dict(model.parameters.definitions), set()
-        self.parameters.uncertain, self.parameters.order = set(model.parameters.uncertain), dict(model.parameters.order)
-        self.groups = self._without_fits(dict(entries(model.document, "common_causes")))
+        self.parameters = plant.parameters.forked()
+        self.groups = self._without_fits(dict(entries(plant.document, "common_causes")))
         members = {str(member).strip() for group in self.groups.values() for member in group["members"]}
-        written = {name: x for name, x in model.assembly.written.items() if name in model.components or name in members}
-        self.raw = {name: self._without_fits(each.raw) for name, each in written.items()}
+        self.raw = {
+            name: self._without_fits(written.raw)
+            for name, written in plant.assembly.written.items()
+            if name in plant.components or name in members
+        }
         with formulas_in(self.parameters):
-            if any(self._places(model.document.get(key)) for key in ("mission_time", "demand")):
-                raise error_at(
-                    model, "an uncertain mission_time or demand is not supported. Use scenarios.", "parameters"
-                )
-            places = {name: found for name, raw in self.raw.items() if (found := self._places(raw))}
-            slow = {name for name in places if not self._at_once(name, places[name])}
-            self.regroup = bool(self._places(self.groups) or slow & members)
-        self.slow = slow | (members if self.regroup else set())
-        self.places = {name: found for name, found in places.items() if name not in self.slow}
+            if any(self._places(plant.document.get(key)) for key in ("mission_time", "demand")):
+                raise plant.error(refusals.SAMPLES_OF_THE_MISSION.message(), "parameters")
+            places = {name: uncertain for name, raw in self.raw.items() if (uncertain := self._places(raw))}
+            self.slow = {name for name in places if not self._at_once(name, places[name])}
+            self.regroup = bool(self._places(self.groups) or self.slow & members)
+        if self.regroup:
+            self.slow |= members
+        self.places = {name: uncertain for name, uncertain in places.items() if name not in self.slow}
         self._draw()
 
     def _generator(self, name: str) -> Any:
@@ -112,12 +129,13 @@ class Samples:
         return {} if "uses" in place else {place: raw}
 
     def _at_once(self, name: str, places: Mapping[Place, str]) -> bool:
-        component = self.model.assembly.written[name].component
-        plain = not any(
-            x.standby or x.upkeep or (x.unit.age and isinstance(x.unit.law, Lognormal)) for x in component.options
-        )
-        inner = [place[2:] if place[0] in ("options", "actions") else place for place in places]
-        return plain and self.model.measure == "end" and all(x[1:] in _AT_ONCE.get(x[0], ()) for x in inner)
+        """Say whether the component can take all the draws as arrays."""
+        options = self.plant.assembly.written[name].component.every_option
+        keys = [place[2:] if place[0] in ("options", "actions") else place for place in places]
+        aged_lognormal = any(key[0] == "lognormal" for key in keys) and any(option.unit.age for option in options)
+        if aged_lognormal or self.plant.measure != "end":
+            return False
+        return all(x.traits.takes_arrays for x in options) and all(key[1:] in _AT_ONCE.get(key[0], ()) for key in keys)
 
     def _draw(self) -> None:
         parameters, self.sources = self.parameters, list(self.draws)
@@ -127,27 +145,25 @@ class Samples:
                 definition, generator = parameters.definitions[name], self._generator(name)
                 arguments = [parameters.on_arrays(argument, self.draws) for argument in definition.arguments]
                 if (family := definition.family) and not np.all(family.valid(*arguments)):
-                    raise error_at(
-                        self.model, f"some draws do not give it {family.needs}. Narrow them.", "parameters", name
+                    raise self.plant.error(
+                        f"some draws do not give it {family.needs}. Narrow them.", "parameters", name
                     )
                 self.draws[name] = family.draw(generator, self.count, *arguments) if family else arguments[0]
-                self.sources += [name] * bool(family)
+                if family:
+                    self.sources.append(name)
         if not (self.places or self.slow):
             cause = (
                 "no law is uncertain, so there is nothing to sample. Give a parameter a distribution, or use fitted."
             )
-            raise error_at(self.model, cause, "components")
+            raise self.plant.error(cause, "components")
 
     def _values(self, name: str, key: str, text: str, rows: slice) -> Floats:
         formula = self.parameters.formula(text)
         given = {x: self.draws[x][rows] for x in self.parameters.behind(formula.names) if x in self.draws}
-        values = self.parameters.on_arrays(formula, given | {MISSION: self.model.mission_time})
+        values = self.parameters.on_arrays(formula, given | {MISSION: self.plant.mission_time})
         if not np.isfinite(values).all():
-            raise error_at(self.model, f"{text} has no value in some draws. Narrow its parameters.", "components", name)
-        low, high = (
-            {"mu": -np.inf, "rate": 0.0}.get(key, 0.0 if "reliability" in key else 1e-300),
-            1.0 if "reliability" in key else np.inf,
-        )
+            raise self.plant.error(f"{text} has no value in some draws. Narrow its parameters.", "components", name)
+        low, high = _RANGES.get(key, (1e-300, np.inf))
         if ((values < low) | (values > high)).any():
             self.notes["Some draws were out of range, such as a probability above 1, and were taken at its end."] = None
         return np.clip(values, low, high)
@@ -157,45 +173,37 @@ class Samples:
         laws: dict[int, Law] = {}
         for name, places in self.places.items():
             tick()
-            component = self.model.assembly.written[name].component
+            component = self.plant.assembly.written[name].component
             for place, text in places.items():
-                own = getattr(component, place[0]) if place[0] in ("options", "actions") else component.options
-                law = next(x for x in own if not x.name or x.name == str(place[1]).strip()).unit.law
-                key, values = place[-1], self._values(name, place[-1], text, rows)
-                if isinstance(now := laws.get(id(law), law), Exponential | Weibull | Lognormal):
-                    change: dict[str, Any] = {"rate": 1 / values} if key == "mttf" else {key: values}
-                    laws[id(law)] = replace(now, **change)
-                else:
-                    laws[id(law)] = Drawn(
-                        np.array([1 - values, values] if key == "reliability" else [values, 1 - values])
-                    )
+                law = _law_at(component, place)
+                values = self._values(name, place[-1], text, rows)
+                laws[id(law)] = _with_draws(laws.get(id(law), law), place[-1], values)
         return laws
 
-    def _with(self, components: Mapping[str, Component]) -> Model:
-        model = copy.copy(self.model)
-        model.components = {name: part for name, part in components.items() if name in self.model.components}
-        return model
+    def _with(self, components: Mapping[str, Component]) -> Plant:
+        return replace(
+            self.plant, components={name: x for name, x in components.items() if name in self.plant.components}
+        )
 
-    def together(self, rows: slice) -> Model:
-        """Return a model that holds only the components that take these draws at once."""
-        laws, changed = self._laws(rows), {}
-        for name, part in self.model.components.items():
-            if any(id(unit.law) in laws for unit in part.units):
-                options, actions = (
-                    tuple(replace(x, unit=replace(x.unit, law=laws.get(id(x.unit.law), x.unit.law))) for x in given)
-                    for given in (part.options, part.actions)
-                )
-                changed[name] = replace(part, options=options, actions=actions)
-        return self._with(changed)
+    def together(self, rows: slice) -> Plant:
+        """Return a plant that holds only the components that take these draws at once."""
+        laws = self._laws(rows)
 
-    def one_by_one(self, rows: slice) -> Iterator[Model]:
-        """Yield, for each draw, a model that holds only the other uncertain components."""
-        parameters = copy.copy(self.parameters)
+        def drawn(option: Option) -> Option:
+            return replace(option, unit=replace(option.unit, law=laws.get(id(option.unit.law), option.unit.law)))
+
+        components = self.plant.components.items()
+        uncertain = {name: part for name, part in components if any(id(unit.law) in laws for unit in part.units)}
+        return self._with({name: part.with_each_option(drawn) for name, part in uncertain.items()})
+
+    def one_by_one(self, rows: slice) -> Iterator[Plant]:
+        """Yield, for each draw, a plant that holds only the other uncertain components."""
+        parameters = self.parameters.forked()
         for row in range(self.count)[rows] if self.slow else ():
             tick()
             drawn = {name: Fraction(float(values[row])) for name, values in self.draws.items()}
             parameters.values, faults, components = self.parameters.values | drawn, Invalid(), {}
-            with times_in(self.model.time_unit), formulas_in(parameters):
+            with times_in(self.plant.time_unit), formulas_in(parameters):
                 for name in self.slow:
                     with faults.gathering("components", name):
                         components[name] = COMPONENT.read(self.raw[name])
@@ -204,5 +212,5 @@ class Samples:
                         components = with_common_causes(components, GROUPS.read(self.groups), faults)[0]
             if faults.faults:
                 advice = f"That is in draw {row + 1}: narrow {listing(self.sources, 3, 'or')}."
-                raise InputError(f"{faults.located(self.model.document).messages[0]} {advice}")
+                raise InputError(f"{faults.located(self.plant.document).messages[0]} {advice}")
             yield self._with(components)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from reldesign.base.words import opposite
-from reldesign.decisions.design.candidates import Candidate
+from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.frontier import Frontier
 from reldesign.evaluation.core.designs import with_policy
-from reldesign.reports.views.view import Table, chance, figure, spending, spent, units
+from reldesign.reports.views.view import Table, chance, number, spending, spent, units
 
 _MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
 
@@ -26,7 +26,7 @@ class Point:
 
 def _change(resource: str, risk: str, before: Candidate, point: Candidate) -> str:
     more = spent(point.used[resource] - before.used[resource])
-    risks = f"{figure(before.unreliability, 4)} to {figure(point.unreliability, 4)}"
+    risks = f"{number(before.unreliability, 4)} to {number(point.unreliability, 4)}"
     return f"For {more} more {resource} than the point before, {risk} goes from {risks}."
 
 
@@ -53,7 +53,7 @@ def points_on(drawn: Any, result: Frontier) -> list[Point]:
     for index in np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)).tolist():
         before, point = pairs[index]
         assert point is not None
-        numbers = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.budgets)]
+        numbers = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.question.budgets)]
         title = f"Point {index + 1} of {count:,}{'' if point.proven else ' (not proven)'}: {', '.join(numbers)}"
         change = (
             _change(result.resource, opposite(result.reliability_is), before, point)

@@ -10,14 +10,15 @@ from typing import Any
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
-from reldesign import __version__
 from reldesign.base.clock import Stopped, tick
-from reldesign.base.words import amount, opposite
+from reldesign.base.words import amount, counted, opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
+from reldesign.model.model import Model
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.view import inert
 from reldesign.results import Result
+from reldesign.version import VERSION
 
 _INPUT_LINES = 1500
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -55,19 +56,22 @@ def _svg(figure: Any, salt: str) -> Markup:
     return Markup(re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2))
 
 
-def _question(model: Any) -> list[tuple[str, str]]:
-    facts = [("Model", f"{len(model.components):,} components, {model.kind}")]
-    facts += (
-        [("Mission time", f"{amount(model.mission_time)} {model.time_unit}")] if model.mission_time is not None else []
-    )
-    facts += [(f"Limit on {name}", amount(limit)) for name, limit in model.budgets.items()]
-    facts += [("Minimise", model.minimize)] if model.minimize else []
-    prices = {
-        "Cost of a failure": model.failure_cost,
-        f"Cost of downtime, per {model.time_unit[:-1]}": model.downtime_cost,
-    }
-    facts += [(what, amount(price)) for what, price in prices.items() if price is not None]
-    return facts + ([("Target", f"{1 - model.max_unreliability}")] if model.max_unreliability is not None else [])
+def _question(model: Model) -> list[tuple[str, str]]:
+    plant = model.plant
+    question = model.question
+    facts = [("Model", f"{counted(len(plant.components), 'component')}, {plant.kind}")]
+    if plant.mission_time is not None:
+        facts.append(("Mission time", f"{amount(plant.mission_time)} {plant.time_unit}"))
+    facts += [(f"Limit on {name}", amount(limit)) for name, limit in question.budgets.items()]
+    if question.minimize:
+        facts.append(("Minimise", question.minimize))
+    if question.failure_cost is not None:
+        facts.append(("Cost of a failure", amount(question.failure_cost)))
+    if question.downtime_cost is not None:
+        facts.append((f"Cost of downtime, per {plant.time_unit[:-1]}", amount(question.downtime_cost)))
+    if question.max_unreliability is not None:
+        facts.append(("Target", f"{1 - question.max_unreliability}"))
+    return facts
 
 
 def _inputs(result: Any) -> dict[str, Any]:
@@ -77,12 +81,13 @@ def _inputs(result: Any) -> dict[str, Any]:
         return {"title": next(iter(files), "reldesign"), "files": files, "question": [], "document": []}
     files = list(dict.fromkeys(Path(file).name for file in source.origin.files))
     lines = model_text(source.document).splitlines()
+    if len(lines) > _INPUT_LINES:
+        lines[_INPUT_LINES:] = [f"# ... and {counted(len(lines) - _INPUT_LINES, 'more line')}"]
     return {
         "title": source.name or next(iter(files), "reldesign"),
         "files": files,
         "question": _question(source) if hasattr(result, "model") else [],
-        "document": lines[:_INPUT_LINES]
-        + [f"# ... and {len(lines) - _INPUT_LINES:,} more lines"] * (len(lines) > _INPUT_LINES),
+        "document": lines,
     }
 
 
@@ -90,12 +95,18 @@ def _proof(result: Any) -> str:
     if hasattr(result, "solver"):
         from reldesign.reports.views.decisions import proof
 
-        promise = f" No other choice within the limits lowers the {opposite(result.reliability_is)} by a millionth."
-        plain = result.status == "optimal" and not result.model.minimize and result.model.maximize == "reliability"
-        return f"Status: {result.status}. {proof(result)}{promise * plain}"
+        among = "on the grid" if result.grid else "within the limits"
+        promise = f" No other choice {among} lowers the {opposite(result.reliability_is)} by a millionth."
+        plain = (
+            result.status == "optimal"
+            and not result.model.question.minimize
+            and result.model.question.maximize == "reliability"
+        )
+        return f"Status: {result.status}. {proof(result)}{promise if plain else ''}"
     if hasattr(result, "points") and hasattr(result, "resource"):
         which = "Each point" if result.status == "optimal" else "The frontier is incomplete. Only a point marked so"
-        return f"{which} is proven to be the best design for its amount, within the other limits."
+        among = "on the grid and " if result.grid else ""
+        return f"{which} is proven to be the best for its amount, {among}within the other limits."
     if getattr(result, "uncertainty", None):
         return "Each draw is computed exactly, by decision diagram. The spread is sampled."
     return "" if hasattr(result, "results") else "Computed from the structure by decision diagram, with no sampling."
@@ -117,7 +128,7 @@ def write_report(result: Result, path: Any) -> None:
     except Stopped:
         notes = [*notes, "The time limit ran out, so figures may be missing from this page."]
     page = _templates().get_template("report.html")
-    context = {"view": view(result), "warnings": notes, "figures": drawn, "version": __version__}
+    context = {"view": view(result), "warnings": notes, "figures": drawn, "version": VERSION}
     write_whole(
         Path(path), page.render(**context, points=points, **_inputs(result), proof=_proof(result) if source else "")
     )

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
+from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
@@ -10,19 +11,17 @@ from reldesign.base.words import opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
-from reldesign.errors import LimitError
-from reldesign.evaluation.core.designs import policy_of
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.designs import all_under_policy, policy_of, stated_counts
 from reldesign.evaluation.evaluate import Evaluation
-from reldesign.evaluation.importance.prioritize import MEASURES, Priorities, importance
+from reldesign.evaluation.importance.prioritize import MEASURES, Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
 from reldesign.formats.writing import write_table
 from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
-from reldesign.model.consistency import resources
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.upkeep import policy_text
+from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
 from reldesign.studies.fit import Fits
 
@@ -70,55 +69,47 @@ def rows_of(records: Iterable[Mapping[str, Any]], warnings: Iterable[str] = ()) 
     return [header, *([row.get(key) for key in header] for row in flat)]
 
 
-def _risk_shares(mission: Mission) -> list[float | None]:
-    """What making each component perfect would gain, as a share of all such gains."""
-    try:
-        gains = [max(gain, 0.0) for gain in importance(mission)["improvement"]]
-    except LimitError:
-        gains = [0.0] * len(mission.components)
-    total = math.fsum(gains)
-    return [gain / total if total else None for gain in gains]
+def _risk_shares(plant: Plant) -> dict[str, float]:
+    """Return what making each component perfect would gain, as a share of all such gains."""
+    gains = {name: max(gain, 0.0) for name, gain in (exhibits.improvements(plant) or {}).items()}
+    total = math.fsum(gains.values())
+    return {name: gain / total for name, gain in gains.items()} if total else {}
 
 
-def _parts(model: Model, status: str | None = None) -> Rows:
-    """Return the design: in the rows and columns of the user's own table, if the components are still that table's."""
-    mission, names, table = Mission(model), resources(model.components.values()), model.origin.parts
-    if table and table.components is model.document["components"] and not model.gate:
-        header, rows = table.header, table.rows
-    else:
-        kinds = any(part.has_options for part in model.components.values())
-        header = ["component", "option"][: 1 + kinds]
-        rows = [
-            (name, x.name, [name, x.name][: 1 + kinds]) for name, part in model.components.items() for x in part.options
-        ]
-    shares = dict(zip(model.components, _risk_shares(mission), strict=True))
-    policy = policy_of(model, mission.counts, mission.policies) or {}
-    added = [
-        "chosen units",
-        *["policy"] * bool(policy),
-        *(f"total {name}" for name in names),
-        "share of risk",
-        *["status"] * bool(status),
-    ]
+def _rows_of_parts(plant: Plant) -> tuple[list[str], list[tuple[str, str, list[Any]]]]:
+    """Return the user's own table, if the components are still its own; and else a plain one.
+
+    Each row comes with its component and its option.
+    """
+    table = plant.origin.parts
+    if table and table.components is plant.document["components"] and not plant.gate:
+        return table.header, table.rows
+    width = 2 if any(part.has_options for part in plant.components.values()) else 1
+    pairs = [(name, option.name) for name, part in plant.components.items() for option in part.options]
+    return ["component", "option"][:width], [(name, option, [name, option][:width]) for name, option in pairs]
+
+
+def _parts(plant: Plant, status: str | None = None) -> Rows:
+    """Return the design, in columns added to the table of parts."""
+    header, rows = _rows_of_parts(plant)
+    counts = {name: stated_counts(plant, name) for name in plant.components}
+    policy = policy_of(plant, counts, plant.policy) or {}
+    shares = _risk_shares(plant)
+    added: dict[tuple[str, str], dict[str, Any]] = {}
+    for name, part in all_under_policy(plant, counts, plant.policy).items():
+        for option, count in zip(part.options, counts[name], strict=True):
+            cells = added[name, option.name] = {"chosen units": count}
+            if policy:
+                cells["policy"] = policy_text(policy[name], plant.time_unit) if count and name in policy else None
+            cells |= {f"total {resource}": float(option.use(resource, count)) for resource in plant.unit_resources}
+            # A component's share stands once, so that the column adds up.
+            cells["share of risk"] = shares.pop(name, None) if count or not any(counts[name]) else None
+            if status:
+                cells["status"] = status
     taken = {heading.casefold() for heading in header}
-    found: Rows = [[*header, *(f"{heading} (result)" if heading in taken else heading for heading in added)]]
-    waiting = {
-        (name, x.name): (x, n)
-        for name, part in mission.components.items()
-        for x, n in zip(part.options, mission.counts[name], strict=True)
-    }
-    for name, kind, cells in rows:
-        if (name, kind) not in waiting:  # another failure mode, or another action, of the same part
-            found.append([*cells, *[None] * len(added)])
-            continue
-        option, count = waiting.pop((name, kind))
-        # A component's share stands once, so that the column adds up.
-        share = shares.pop(name, None) if count or not any(mission.counts[name]) else None
-        chosen = [policy_text(policy[name], model.time_unit) if count and name in policy else None] * bool(policy)
-        found.append(
-            [*cells, count, *chosen, *(float(option.use(x, count)) for x in names), share, *[status] * bool(status)]
-        )
-    return found
+    headings = [f"{heading} (result)" if heading in taken else heading for heading in next(iter(added.values()))]
+    blank = dict.fromkeys(headings)  # for another failure mode, or another action, of the same part
+    return [[*header, *headings], *([*cells, *added.pop((name, kind), blank).values()] for name, kind, cells in rows)]
 
 
 def _plan(result: Maintenance) -> Rows:
@@ -166,7 +157,7 @@ def _evaluation(result: Evaluation) -> dict[str, Rows]:
     if result.dominant_cut_sets:
         likeliest = ([cut.probability, ", ".join(cut.set)] for cut in result.dominant_cut_sets)
         tables["Likeliest cut sets"] = [["probability", "components"], *likeliest]
-    tables["Parts"] = _parts(result.model)
+    tables["Parts"] = _parts(result.model.plant)
     if result.distribution is not None:
         chances = dict(result.distribution)
         levels = ([level, chances.get(level, 0.0), above] for level, above in result.at_least or [])
@@ -181,60 +172,91 @@ def _records(records: Iterable[Any]) -> Rows:
     return [list(rows[0]) if rows else [], *(list(row.values()) for row in rows)]
 
 
+@singledispatch
 def tables_of(result: Any) -> dict[str, Rows]:
     """Return the result's tables by title, the main one first."""
-    match result:
-        case Evaluation(tops=dict() as tops):
-            return {"": [["top", "probability"], *([top, tops.get(top, "not computed")] for top in result.model.tops)]}
-        case Evaluation():
-            return _evaluation(result)
-        case Optimum(design=dict()) | Maintenance(plan=dict()):
-            main = _plan(result) if isinstance(result, Maintenance) else _parts(result.as_model(), result.status)
-            others = [
-                alternative.to_dict() | {"reliability_is": result.reliability_is}
-                for alternative in result.alternatives or []
-            ]
-            return {"": main} | ({"Alternatives": rows_of(others)} if others else {})
-        case Priorities():
-            ranked = enumerate(result.ranking, 1)
-            # Counts of state vectors may be past the range of any spreadsheet's numbers.
-            rows = (
-                [
-                    rank,
-                    name,
-                    *(str(x) if isinstance(x, int) and x > 2**53 else x for x in result.components[name].values()),
-                ]
-                for rank, name in ranked
-            )
-            return {"": [["rank", "component", *MEASURES], *rows]}
-        case Frontier(points=[_, *_]):
-            return {
-                "": rows_of(
-                    (point.to_dict() | {"reliability_is": result.reliability_is} for point in result.points),
-                    result.warnings,
-                )
-            }
-        case Comparison():
-            joint = [result.robust.to_dict() | {"scenario": f"(robust: {result.robust.by})"}] if result.robust else []
-            return {"": rows_of([*(row.to_dict() for row in result.results), *joint])}
-        case Fits():
-            header = ["component", "law", "parameter", "estimate", "low", "high", "b10", "failures", "aic", "time unit"]
-            fitted = [
-                [x.component, x.law, key, value, *x.intervals[key], x.b10, x.failures, x.aic, result.time_unit]
-                for x in result.fits
-                for key, value in x.parameters.items()
-            ]
-            return {"": [header, *fitted]}
-        case Curve():
-            return {"": _curve(result)}
-        case Rating():
-            return {"": _records(result.fired)}
-        case Simulation():
-            header, *estimates = _records([*result.components, result.series, result.parallel])
-            names = [*(f"sample of {size}" for size in result.sizes), "in series", "in parallel"]
-            return {"": [["estimate", *header], *([name, *row] for name, row in zip(names, estimates, strict=True))]}
     plain = {key: value for key, value in result.to_dict().items() if not isinstance(value, dict | list)}
     return {"": [list(plain), list(plain.values())]}
+
+
+_plain_fields = tables_of.dispatch(object)
+
+
+@tables_of.register
+def _of_evaluation(result: Evaluation) -> dict[str, Rows]:
+    if result.tops is None:
+        return _evaluation(result)
+    rows = ([top, result.tops.get(top, "not computed")] for top in result.model.plant.tops)
+    return {"": [["top", "probability"], *rows]}
+
+
+def _labelled(records: Iterable[Any], reliability_is: str) -> list[dict[str, Any]]:
+    return [record.to_dict() | {"reliability_is": reliability_is} for record in records]
+
+
+@tables_of.register
+def _of_answer(result: Optimum | Maintenance) -> dict[str, Rows]:
+    if result.used is None:
+        return _plain_fields(result)
+    tables = {"": _plan(result) if isinstance(result, Maintenance) else _parts(result.as_model().plant, result.status)}
+    if result.alternatives:
+        tables["Alternatives"] = rows_of(_labelled(result.alternatives, result.reliability_is))
+    return tables
+
+
+def _within_range(value: Any) -> Any:
+    """Write a count of state vectors as text, if it is past the range of a spreadsheet's numbers."""
+    return str(value) if isinstance(value, int) and value > 2**53 else value
+
+
+@tables_of.register
+def _of_priorities(result: Priorities) -> dict[str, Rows]:
+    ranked = enumerate(result.ranking, 1)
+    rows = ([rank, name, *map(_within_range, result.components[name].values())] for rank, name in ranked)
+    return {"": [["rank", "component", *MEASURES], *rows]}
+
+
+@tables_of.register
+def _of_frontier(result: Frontier) -> dict[str, Rows]:
+    if not result.points:
+        return _plain_fields(result)
+    return {"": rows_of(_labelled(result.points, result.reliability_is), result.warnings)}
+
+
+@tables_of.register
+def _of_comparison(result: Comparison) -> dict[str, Rows]:
+    records = [row.to_dict() for row in result.results]
+    if result.robust:
+        records.append(result.robust.to_dict() | {"scenario": f"(robust: {result.robust.by})"})
+    return {"": rows_of(records)}
+
+
+@tables_of.register
+def _of_fits(result: Fits) -> dict[str, Rows]:
+    header = ["component", "law", "parameter", "estimate", "low", "high", "b10", "failures", "aic", "time unit"]
+    rows = [
+        [fit.component, fit.law, key, value, *fit.intervals[key], fit.b10, fit.failures, fit.aic, result.time_unit]
+        for fit in result.fits
+        for key, value in fit.parameters.items()
+    ]
+    return {"": [header, *rows]}
+
+
+@tables_of.register
+def _of_curve(result: Curve) -> dict[str, Rows]:
+    return {"": _curve(result)}
+
+
+@tables_of.register
+def _of_rating(result: Rating) -> dict[str, Rows]:
+    return {"": _records(result.fired)}
+
+
+@tables_of.register
+def _of_simulation(result: Simulation) -> dict[str, Rows]:
+    header, *estimates = _records([*result.components, result.series, result.parallel])
+    names = [*(f"sample of {size}" for size in result.sizes), "in series", "in parallel"]
+    return {"": [["estimate", *header], *([name, *row] for name, row in zip(names, estimates, strict=True))]}
 
 
 def write_tables(result: Any, path: Path) -> None:

@@ -13,8 +13,8 @@ import numpy as np
 from reldesign.base import cores
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tell, tick
-from reldesign.base.words import reliability
-from reldesign.solvers.problem import Incumbents, Picks
+from reldesign.base.control import Progress
+from reldesign.solvers.problem import HAZARD, Incumbents, Picks
 
 _RECORDED = 256  # complete designs measured at once
 _FIRST_STEPS, _SIDE_BY_SIDE = 64, 16  # steps of one block, which reach good designs soonest; and blocks in later steps
@@ -91,9 +91,7 @@ def _record(space: Space, path: list[Nodes], best: Incumbents) -> None:
 
 
 def report(best: Incumbents) -> None:
-    bound = reliability(math.exp(-best.lower_bound), -math.expm1(-best.lower_bound))
-    found = [reliability(math.exp(-hazard), -math.expm1(-hazard)) for hazard, _ in best.found[:1]]
-    tell(f"best {found[0]}, bound {bound}" if found else f"no design yet, bound {bound}")
+    tell(Progress(objective=HAZARD, best=best.found[0][0] if best.found else None, bound=best.lower_bound))
 
 
 def beam_search(space: Space, best: Incumbents, width: int) -> None:

@@ -7,7 +7,8 @@ from contextlib import suppress
 import numpy as np
 
 from reldesign.base.clock import GRACE, Clock, Stopped, tell, using
-from reldesign.solvers.problem import TOLERANCE, Incumbents, Outcome, Picks, Problem
+from reldesign.base.control import Progress
+from reldesign.solvers.problem import POINTS, TOLERANCE, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.series.frontier import series_frontier
 from reldesign.solvers.series.stretches import Stretches
 from reldesign.solvers.solve import fill, first_look
@@ -40,7 +41,7 @@ def _by_descent(
             if used[resource] <= amount:
                 proven.append(picks)
                 amount = used[resource] - 1
-        tell(f"{len(proven):,} points so far")
+        tell(Progress(objective=POINTS, done=len(proven)))
 
 
 def _sketch(problem: Problem, resource: int, proven: list[Picks]) -> list[Picks]:

@@ -12,6 +12,7 @@ import numpy as np
 from reldesign.base.arrays import Bools, Floats, Ints, minus_log
 
 Picks = tuple[int, ...]  # a choice for each slot
+HAZARD, AMOUNT, TOTAL_COST, POINTS = "hazard", "whole amount", "total cost", "points"  # what progress is told in
 TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
 ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
 _MOST_KNOWN = 5_000_000  # choices in all the designs whose hazards are remembered

@@ -6,7 +6,8 @@ import sys
 import numpy as np
 
 from reldesign.base.clock import Stopped, tell
-from reldesign.solvers.problem import Incumbents, Outcome, Picks, Problem
+from reldesign.base.control import Progress
+from reldesign.solvers.problem import AMOUNT, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.search.strategy import search_general
 from reldesign.solvers.series.core import narrowed, search_series
 from reldesign.solvers.series.relaxation import relaxation
@@ -91,7 +92,7 @@ def _bisect(
         else:
             low = amount
             outcome.bound = outcome.bound if best.found else amount + 1
-        tell(f"the least amount is known to within {(high - low - 1) / max(high, 1):.2%}")
+        tell(Progress(objective=AMOUNT, best=high if outcome.designs else None, bound=outcome.bound))
         # Close to the answer few amounts can occur at all, so it is quicker to step down through those.
         amount = high - 1 if high - low < near else (low + high) // 2
         amount = amount if low < high and not (best.full and gap and low + 1 >= high * (1 - gap)) else low

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from reldesign.base.clock import Stopped, tell
-from reldesign.solvers.problem import TOLERANCE, Incumbents, Outcome, Picks, Problem
+from reldesign.base.control import Progress
+from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
 from reldesign.solvers.solve import fill
 
@@ -66,7 +67,7 @@ def least_total(
                 high = min(high, cost.whole(max(enough + cost.price * math.expm1(-least), 0.0)))
                 if (share := (enough - cost.amount(low)) / (cost.price or 1e-300)) < 1:
                     best.ceiling = min(ceiling, -math.log1p(-share))
-                tell(f"total cost {totals.found[0][0]:,.6g}, bound {outcome.bound:,.6g}")
+                tell(Progress(objective=TOTAL_COST, best=totals.found[0][0], bound=outcome.bound))
             if low <= high and not (totals.full and _priced_bound(problem, cost, low, high) >= enough):
                 try:
                     fill(problem.limited(cost.resource, high), best, solver, outcome)

@@ -9,9 +9,10 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+from reldesign.base.clock import Stopped, tick
 from reldesign.errors import InputError
 from reldesign.studies.executors import KEPT, Finished, Work
-from reldesign.studies.worker import Settings, carry_out, failed
+from reldesign.studies.worker import Settings, failed, result_of
 
 _IN_FLIGHT = 512
 FIRST_WORKER, NEXT_WORKER = 60.0, 15.0  # seconds to wait for a worker at the start, and once the last one is gone
@@ -65,7 +66,7 @@ def _next_finished(client: Any, finished: "queue.Queue[Any]", address: str, pati
     while True:
         with suppress(queue.Empty):
             return finished.get(timeout=0.5)
-
+        tick()
         if _has_workers(client):
             since, patience = time.monotonic(), NEXT_WORKER
         elif time.monotonic() - since > patience:
@@ -78,7 +79,7 @@ def _results(client: Any, work: Work, settings: Settings, address: str) -> Finis
     patience = FIRST_WORKER
     while True:
         for index, run in islice(waiting, _IN_FLIGHT - len(running)):
-            future = client.submit(unpack, pickle.dumps((carry_out, index, run, settings)), pure=False)
+            future = client.submit(unpack, pickle.dumps((result_of, index, run, settings)), pure=False)
             running[future] = index
             future.add_done_callback(finished.put)
         if not running:
@@ -105,7 +106,7 @@ def on_cluster(work: Work, settings: Settings, address: str) -> Finished:
             raise InputError(f"No Dask scheduler answers at {address}. Start one with `dask scheduler`.") from None
         try:
             yield from _results(client, work, settings, address)
-        except InputError:
+        except (InputError, Stopped):
             raise
         except Exception:  # a lost connection shows as a different error at each step of Dask's
             raise InputError(f"The scheduler at {address} was lost. {KEPT}") from None

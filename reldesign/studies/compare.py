@@ -1,15 +1,17 @@
 """`compare`: named scenarios and sweeps."""
 
 import json
-from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from reldesign.base import cores
-from reldesign.decisions.core.answers import check_settings
-from reldesign.decisions.robust import check_scenarios
+from reldesign.base import clock, cores
+from reldesign.base.control import Control, Progress
+from reldesign.decisions.core.driver import drive
+from reldesign.decisions.core.request import Request
+from reldesign.decisions.robust import ROBUST, Robust, Scenarios, check_scenarios
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.formats.loading import PathLike
@@ -18,7 +20,7 @@ from reldesign.model.values.document import place
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
-from reldesign.studies.cross_evaluation import Robust, Robustness, robust, robustness
+from reldesign.studies.cross_evaluation import Robustness, robustness, with_regrets
 from reldesign.studies.executors import in_processes
 from reldesign.studies.scenarios import Run, Study, model_of, read_study
 from reldesign.studies.worker import Settings, program
@@ -94,67 +96,105 @@ def _crossed(study: Study, runs: list[Run], rows: list[Row], warnings: list[str]
     ]
 
 
-def run_study(
-    study: Study,
-    runs: list[Run],
-    settings: Settings,
-    jobs: int,
-    scheduler: str | None,
-    checkpoint: Checkpoint,
-    progress: Callable[[int, int], None] | None,
-) -> Comparison:
-    """Carry out the runs on so many cores, or at this scheduler. The checkpoint is left to the caller."""
-    known = checkpoint.recall()
-    results = [known.get(key_of(run, settings)) for run in runs]
-    done = resumed = len(runs) - results.count(None)
-    work = [(index, run) for index, run in enumerate(runs) if results[index] is None]
-    interrupted = False
+def _scenarios(study: Study, runs: list[Run]) -> Scenarios:
+    return Scenarios({run.scenario: model_of(run) for run in runs}, study.weights, str(study.robust))
+
+
+@contextmanager
+def _placed_at_robust(study: Study) -> Iterator[None]:
     try:
-        finished = on_cluster(work, settings, scheduler) if scheduler else in_processes(work, settings, jobs)
-        with closing(finished):
-            for index, result in finished:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place(study.document, ('robust',))}: {error}") from None
+
+
+@dataclass(frozen=True)
+class PreparedStudy:
+    """A study whose every run is known to be valid."""
+
+    study: Study
+    runs: list[Run]
+    settings: Settings
+    jobs: int
+    scheduler: str | None
+    checkpoint: Checkpoint
+
+    def _fill(self, results: list[dict[str, Any] | None]) -> None:
+        """Carry out the runs that have no result yet. One that was cut short by a stop is not kept."""
+        work = [(index, run) for index, run in enumerate(self.runs) if results[index] is None]
+        if self.scheduler:
+            finished = on_cluster(work, self.settings, self.scheduler)
+        else:
+            finished = in_processes(work, self.settings, self.jobs)
+        with closing(finished), suppress(clock.Stopped):
+            for done, (index, result) in enumerate(finished, len(self.runs) - len(work) + 1):
+                clock.tick()
                 results[index] = result
                 if result["status"] != "failed":
-                    checkpoint.keep(key_of(runs[index], settings), result)
-                if progress:
-                    progress(done := done + 1, len(runs))
-    except KeyboardInterrupt:
-        interrupted = True
-    rows = [
-        Row(scenario=run.scenario, values=json.loads(as_json(run.values)), result=result)
-        for run, result in zip(runs, results, strict=True)
-        if result is not None
-    ]
-    warnings = [*dict.fromkeys(study.origin.notes), *filter(None, [checkpoint.trouble])]
-    warnings += dict.fromkeys(warning for row in rows for warning in row.warnings)
-    if resumed:
-        warnings.append(f"{resumed:,} of the {len(runs):,} runs were kept from an earlier start of this study.")
-    if interrupted:
-        warnings.append(f"Stopped after {len(rows):,} of {len(runs):,} runs. Run the same command to go on.")
-        raise Interrupted(Comparison(run=study.command, results=rows, warnings=warnings, study=study))
-    crossed = _crossed(study, runs, rows, warnings)
+                    self.checkpoint.keep(key_of(self.runs[index], self.settings), result)
+                clock.tell(Progress(objective="runs", done=done, total=len(self.runs)))
 
-    cases = [(run.scenario, model_of(run), row.result) for run, row in zip(runs, rows, strict=True) if study.robust]
-    with cores.using(jobs):
-        joint = robust(study, cases, settings) if cases else None
-    return Comparison(run=study.command, results=rows, robustness=crossed, robust=joint, warnings=warnings, study=study)
+    def _table(self, results: list[dict[str, Any] | None], resumed: int) -> Comparison:
+        rows = [
+            Row(scenario=run.scenario, values=json.loads(as_json(run.values)), result=result)
+            for run, result in zip(self.runs, results, strict=True)
+            if result is not None
+        ]
+        warnings = [*dict.fromkeys(self.study.origin.notes), *filter(None, [self.checkpoint.trouble])]
+        warnings += dict.fromkeys(warning for row in rows for warning in row.warnings)
+        if resumed:
+            warnings.append(f"{resumed:,} of the {len(results):,} runs were kept from an earlier start of this study.")
+        if len(rows) < len(results):
+            warnings.append(f"Stopped after {len(rows):,} of {len(results):,} runs. Run the same command to go on.")
+        return Comparison(run=self.study.command, results=rows, warnings=warnings, study=self.study)
+
+    def _with_robust(self, comparison: Comparison) -> Comparison:
+        interrupted = False
+        with clock.unlimited():
+            scenarios = _scenarios(self.study, self.runs)
+        try:
+            with _placed_at_robust(self.study):
+                robust = drive(ROBUST, scenarios, replace(self.settings.request, jobs=self.jobs))
+        except Interrupted as stop:
+            robust, interrupted = stop.result, True
+        with clock.unlimited():
+            robust = with_regrets(robust, scenarios, {row.scenario: row.unreliability for row in comparison.results})
+        comparison = replace(comparison, robust=robust, warnings=comparison.warnings + robust.warnings)
+        if interrupted:
+            raise Interrupted(comparison)
+        return comparison
+
+    def run(self, control: Control | None) -> Comparison:
+        """Carry out the runs, and compare them. The checkpoint is left to the caller."""
+        known = self.checkpoint.recall()
+        results = [known.get(key_of(run, self.settings)) for run in self.runs]
+        resumed = len(results) - results.count(None)
+        with clock.limited(None, control):
+            try:
+                self._fill(results)
+            except KeyboardInterrupt:
+                raise Interrupted(self._table(results, resumed)) from None
+            comparison = self._table(results, resumed)
+            if None in results:
+                return comparison
+            with suppress(clock.Stopped):
+                crossed = _crossed(self.study, self.runs, comparison.results, comparison.warnings)
+                comparison = replace(comparison, robustness=crossed)
+            return self._with_robust(comparison) if self.study.robust else comparison
 
 
 def prepare(
-    path: PathLike, jobs: int, solver: str, time_limit: float | None, encoding: str | None, gap: float | None = None
-) -> tuple[Study, list[Run], Settings]:
-    check_settings(solver, time_limit, gap=gap)
-    cores.check_jobs(jobs)
+    path: PathLike, request: Request, scheduler: str | None, cache: PathLike | None, encoding: str | None
+) -> PreparedStudy:
+    """Read and check a study. Its file says which command the request is for."""
     study = read_study(Path(path), encoding)
     runs = study.checked_runs()
     if study.robust:
-        try:
-            check_scenarios(
-                {run.scenario: model_of(run) for run in runs}, study.command == "maintain", study.robust == "worst"
-            )
-        except InputError as error:
-            raise InputError(f"{place(study.document, ('robust',))}: {error}") from None
-    return study, runs, Settings(study.command, solver, time_limit, program(), gap)
+        with _placed_at_robust(study):
+            check_scenarios(_scenarios(study, runs), study.command)
+    settings = Settings(replace(request, command=study.command, jobs=cores.ALL), program())
+    checkpoint = Checkpoint(study.path, None if cache is None else Path(cache))
+    return PreparedStudy(study, runs, settings, request.jobs, scheduler, checkpoint)
 
 
 def compare(
@@ -167,6 +207,7 @@ def compare(
     cache: PathLike | None = None,
     encoding: str | None = None,
     gap: float | None = None,
+    control: Control | None = None,
 ) -> Comparison:
     """Run the scenarios and sweeps of a scenario file.
 
@@ -177,6 +218,7 @@ def compare(
         solver, time_limit, gap: As for `optimize`, for each run.
         cache: The folder in which finished runs are kept until the study ends.
         encoding: That of text files which are not UTF-8.
+        control: To stop the study from another thread, and to count its runs. Those that are finished are kept.
 
     >>> import pathlib, tempfile, reldesign as rd
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -187,8 +229,8 @@ def compare(
 
     The file's format is in docs/studies.md.
     """
-    study, runs, settings = prepare(path, jobs, solver, time_limit, encoding, gap)
-    checkpoint = Checkpoint(study.path, None if cache is None else Path(cache))
-    result = run_study(study, runs, settings, jobs, scheduler, checkpoint, None)
-    checkpoint.discard()
+    prepared = prepare(path, Request("compare", solver, time_limit, gap, jobs), scheduler, cache, encoding)
+    result = prepared.run(control)
+    if not (control and control.stopped):
+        prepared.checkpoint.discard()
     return result

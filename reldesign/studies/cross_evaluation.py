@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reldesign.decisions.maintenance.crews import time_needed
-from reldesign.decisions.robust import robust_decision
+from reldesign.decisions.robust import Robust, Scenarios
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import (
     Counts,
-    Design,
-    Policy,
     broken_constraints,
     broken_limits,
     spent_on,
@@ -19,13 +17,10 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.mission import Mission, maintained
-from reldesign.model.consistency import resource_called
-from reldesign.model.keys.upkeep import NEVER
+from reldesign.model.keys.policies import NEVER
 from reldesign.model.model import Model
-from reldesign.model.values.document import place
-from reldesign.results import OPTIONAL, Record
-from reldesign.studies.scenarios import Study
-from reldesign.studies.worker import Settings
+from reldesign.model.plant import Plant, resource_called
+from reldesign.results import Record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,58 +41,61 @@ class Robustness(Record):
     tied: list[str]  # the other scenarios whose decisions are just as robust
 
 
-def _counts(source: Model, design: Mapping[str, Any], target: Model) -> dict[str, Counts]:
+def _counts(source: Plant, design: Mapping[str, Any], target: Plant) -> dict[str, Counts]:
+    """Return a design's counts in another plant, or raise `LookupError` if it cannot be built there."""
     counts = {}
     for name, part in target.components.items():
         if name not in design and not part.has_choice:
             counts[name] = stated_counts(target, name)
             continue
         chosen = design[name] if name in design else source.components[name].least
-        chosen = chosen if isinstance(chosen, dict) else {"": chosen}
+        if not isinstance(chosen, dict):
+            chosen = {"": chosen}
         counts[name] = tuple(chosen.get(option.name, 0) for option in part.options)
         if sum(counts[name]) != sum(chosen.values()) or (not part.mixing and len(chosen) > 1):
             raise LookupError(name)
     return counts
 
 
-def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Model) -> dict[str, float]:
+def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Plant) -> dict[str, float]:
     policies = dict(target.policy)
     for name, chosen in policy.items():
-        fitted = (x for x, count in zip(target.components[name].options, counts[name], strict=True) if count)
-        if target.components[name].chosen:
-            policies[name] = chosen["reliability"]
-            continue
-        for law in (option.upkeep for option in fitted):
-            value = chosen[law.key if law else ""]
-            policies[name] = math.inf if value == NEVER else value
+        for option, count in zip(target.components[name].options, counts[name], strict=True):
+            if count:
+                value = chosen[option.upkeep.policy_key]
+                policies[name] = math.inf if value == NEVER else value
     return policies
 
 
-def _mission(source: Model, result: Mapping[str, Any], target: Model) -> tuple[Mission, dict[str, float]]:
-    """Return the decision as carried out in the target, and what it uses there."""
+def _used_by_plan(plan: Mapping[str, str], target: Model) -> dict[str, float]:
+    budgets = target.question.budgets
+    taken = [target.components[name].action(action) for name, action in plan.items()]
+    used = spent_on(taken, budgets)
+    if target.question.crews and (time := resource_called("time", used)):
+        used[time] = time_needed([action.use(time) for action in taken], target.question.crews, budgets[time])
+    return used
+
+
+def _mission(source: Model, result: Mapping[str, Any], target: Model) -> Mission:
+    """Return the decision as carried out in the target."""
     if "plan" in result:
-        parts = target.components
-        taken = {n: {a.name: a for a in parts[n].actions}[action] for n, action in result["plan"].items()}
-        used = spent_on(taken.values(), target.budgets)
-        if target.crews and (time := resource_called("time", used)):
-            used[time] = time_needed(
-                [action.use(time, 1) for action in taken.values()], target.crews, target.budgets[time]
-            )
-        return maintained(target, taken), used
-    counts = _counts(source, result["design"], target)
-    mission = Mission(target, counts, policies=_policies(result.get("policy") or {}, counts, target))
-    return mission, used_by(target, mission.counts, mission.policies)
+        return maintained(target.plant, result["plan"])
+    counts = _counts(source.plant, result["design"], target.plant)
+    return Mission(target.plant, counts, policies=_policies(result.get("policy") or {}, counts, target.plant))
 
 
 def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[float | None, bool]:
-    """Return the decision's unreliability in the target, and whether it breaks a limit there."""
+    """Return the decision's unreliability in the target, and whether it breaks a limit or a constraint there."""
     try:
-        mission, used = _mission(source, result, target)
+        mission = _mission(source, result, target)
     except (LookupError, InputError):
         return None, False
-    return mission.risk()[0], bool(
-        broken_limits(target, used) or ("design" in result and broken_constraints(target, mission.counts))
-    )
+    if "plan" in result:
+        broken = broken_limits(target.question, _used_by_plan(result["plan"], target))
+    else:
+        broken = broken_limits(target.question, used_by(target.plant, mission.counts, mission.policies))
+        broken += broken_constraints(target.plant, target.question, mission.counts)
+    return mission.risk()[0], bool(broken)
 
 
 def _most_robust(designs: Sequence[Transfer]) -> list[str]:
@@ -117,56 +115,30 @@ def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: di
     designs = []
     for name, source, result in cases:
         if result["reliability"] is not None:
-            found = {other: _under(source, result, target) for other, target, _ in cases}
-            risks = [q for q, _ in found.values() if q is not None]
+            under = {other: _under(source, result, target) for other, target, _ in cases}
+            risks = [q for q, _ in under.values() if q is not None]
             designs.append(
                 Transfer(
                     scenario=name,
-                    unreliability={other: q for other, (q, _) in found.items()},
+                    unreliability={other: q for other, (q, _) in under.items()},
                     worst_unreliability=max(risks) if len(risks) == len(cases) else None,
-                    over_limits=[other for other, (_, over) in found.items() if over],
+                    over_limits=[other for other, (_, over) in under.items() if over],
                 )
             )
     best = _most_robust(designs)
     return Robustness(values=values, designs=designs, most_robust=best[0] if best else None, tied=best[1:])
 
 
-@dataclass(frozen=True, kw_only=True)
-class Robust(Record):
-    """The one decision for all the scenarios. `regret` is its unreliability in each, less that of each one's own."""
-
-    by: str  # "worst" or "mean"
-    status: str
-    solver: str
-    design: Design | None = field(default=None, metadata=OPTIONAL)
-    policy: Policy | None = field(default=None, metadata=OPTIONAL)
-    plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
-    unreliability: float | None = None
-    by_scenario: dict[str, float] | None = None
-    regret: dict[str, float | None] | None = None
-    bound: float | None = None
-    gap: float | None = None
-    message: str | None = field(default=None, metadata=OPTIONAL)
-
-
-def robust(study: Study, cases: Sequence[tuple[str, Model, Mapping[str, Any]]], settings: Settings) -> Robust:
-    models, worst = {name: model for name, model, _ in cases}, study.robust == "worst"
-    try:
-        found = robust_decision(
-            models,
-            study.command == "maintain",
-            worst,
-            study.weights,
-            settings.solver,
-            settings.time_limit,
-            settings.gap,
-        )
-    except InputError as error:
-        raise type(error)(f"{place(study.document, ('robust',))}: {error}") from None
-    if "design" in found or "plan" in found:
-        risks = {name: _mission(model, found, model)[0].risk()[0] for name, model in models.items()}
-        own = {name: result["unreliability"] for name, _, result in cases}
-        found["regret"] = {name: None if own[name] is None else q - own[name] for name, q in risks.items()}
-        mean = math.fsum(weight * q for weight, q in zip(study.weights, risks.values(), strict=True))
-        found |= {"by_scenario": risks, "unreliability": max(risks.values()) if worst else mean}
-    return Robust(by=str(study.robust), **found)
+def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, float | None]) -> Robust:
+    """Evaluate the one decision in each scenario. `own` has the unreliability of each one's own decision."""
+    if robust.design is None and robust.plan is None:
+        return robust
+    decision = robust.to_dict()
+    risks = {name: _mission(model, decision, model).risk()[0] for name, model in scenarios.models.items()}
+    mean = math.fsum(weight * q for weight, q in zip(scenarios.weights, risks.values(), strict=True))
+    return replace(
+        robust,
+        unreliability=max(risks.values()) if scenarios.by == "worst" else mean,
+        by_scenario=risks,
+        regret={name: None if best is None else risks[name] - best for name, best in own.items()},
+    )

@@ -1,18 +1,24 @@
 """Where the runs happen: here, or in several processes. Results come as they finish."""
 
 import os
+import tempfile
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
-from reldesign.base import cores
+from reldesign.base import clock, cores
+from reldesign.base.control import Control
 from reldesign.errors import InputError
 from reldesign.studies.scenarios import Run
-from reldesign.studies.worker import Settings, carry_out
+from reldesign.studies.worker import Settings, result_of
 
 Work = Sequence[tuple[int, Run]]
 Finished = Generator[tuple[int, dict[str, Any]], None, None]
+_POLL = 0.05  # seconds
 KEPT = "The finished runs are kept: run the same command to go on."
 
 
@@ -27,6 +33,46 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _flag_raised_at_a_stop() -> Iterator[Path]:
+    """Yield the path of a file that appears once the study is stopped. Other processes can see that."""
+    study = clock.current()
+    over = threading.Event()
+
+    def watch(flag: Path) -> None:
+        while not over.wait(_POLL):
+            if study.stopped:
+                flag.touch()
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        watcher = threading.Thread(target=watch, args=(Path(folder, "stop"),), daemon=True)
+        watcher.start()
+        try:
+            yield Path(folder, "stop")
+        finally:
+            over.set()
+            watcher.join()
+
+
+@lru_cache(maxsize=1)
+def _control_by(flag: Path) -> Control:
+    """Return a worker's control for one study. It stops when the flag appears."""
+    control = Control()
+
+    def watch() -> None:
+        while flag.parent.exists() and not flag.exists():
+            time.sleep(_POLL)
+        control.stop()
+
+    threading.Thread(target=watch, daemon=True).start()
+    return control
+
+
+def _in_a_worker(flag: Path | None, index: int, run: Run, settings: Settings, threads: int) -> Any:
+    with clock.limited(None, _control_by(flag) if flag else None):
+        return result_of(index, run, settings, threads)
+
+
 def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
     """Give each core a process. Only if the runs are fewer than the cores does one of them get several threads."""
     with cores.using(jobs):
@@ -34,7 +80,7 @@ def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
     processes = max(1, min(allowed, len(work)))
     threads = allowed // processes
     if processes == 1:
-        yield from (carry_out(index, run, settings, threads) for index, run in work)
+        yield from (result_of(index, run, settings, threads) for index, run in work)
         return
     from concurrent.futures import BrokenExecutor
 
@@ -44,6 +90,7 @@ def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
     with parallel_config(backend="loky", inner_max_num_threads=1, initializer=_end_with, initargs=(os.getpid(),)):
         pool = Parallel(n_jobs=processes, return_as="generator_unordered")
     try:
-        yield from pool(delayed(carry_out)(index, run, settings, threads) for index, run in work)
+        with _flag_raised_at_a_stop() if clock.current().controls else nullcontext() as flag:
+            yield from pool(delayed(_in_a_worker)(flag, index, run, settings, threads) for index, run in work)
     except BrokenExecutor:
         raise InputError(f"A worker process was killed, perhaps for lack of memory. {KEPT}") from None

@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from reldesign import limits
+from reldesign import limits, refusals
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
@@ -138,8 +138,8 @@ class Study:
             except InputError:
                 from_document(document, Origin())  # which knows the file and the line
                 raise
-            if model.tops:
-                cause = f"the model has several top events. Choose one in each run, as in gate: {model.tops[0]}."
+            if model.plant.tops:
+                cause = f"the model has several top events. Choose one in each run, as in gate: {model.plant.tops[0]}."
                 raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
             yield run
 
@@ -155,9 +155,7 @@ class Study:
 
 def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
     if "robust" in given and (given.get("run") == "evaluate" or "sweep" in given):
-        raise Invalid(
-            "robust with a sweep, or with run: evaluate, is not supported. Decide over named scenarios.", "robust"
-        )
+        raise Invalid(refusals.ROBUST_WITH_SWEEP.message(), "robust")
     if "weights" in given and given.get("robust") != "mean":
         raise Invalid("weights go with robust: mean. Add that, or remove them.", "weights")
     weights = given.get("weights", dict.fromkeys(names, 1.0))

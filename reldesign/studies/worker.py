@@ -7,12 +7,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import reldesign
-from reldesign.base import cores
+from reldesign.base import clock, cores
+from reldesign.decisions.commands import carry_out
+from reldesign.decisions.core.request import Request
 from reldesign.errors import InputError, Interrupted
 from reldesign.studies.scenarios import Run, model_of
+from reldesign.version import VERSION
 
-# Two threads that solve through Pyomo at once can hang, and a Dask worker may have several.
+# A Dask worker may have several threads, and the runs of one process share the models that have been read.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -20,39 +22,35 @@ _ONE_AT_A_TIME = threading.Lock()
 def program() -> str:
     """Identify this program by its version and its source, so that an edited checkout counts as another."""
     digest = hashlib.sha256()
-    folder = Path(reldesign.__file__).parent
+    folder = Path(__file__).parent.parent
     for path in sorted([*folder.rglob("*.py"), *folder.glob("kernel/*.[ch]")]):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{reldesign.__version__}+{digest.hexdigest()[:12]}"
+    return f"{VERSION}+{digest.hexdigest()[:12]}"
 
 
 @dataclass(frozen=True)
 class Settings:
-    command: str
-    solver: str
-    time_limit: float | None
+    """All that a run's result depends on, beside its model."""
+
+    request: Request
     program: str
-    gap: float | None = None
 
 
 def failed(reason: str) -> dict[str, Any]:
     return {"status": "failed", "message": reason, "reliability": None, "unreliability": None, "warnings": []}
 
 
-def carry_out(index: int, run: Run, settings: Settings, threads: int = 1) -> tuple[int, dict[str, Any]]:
+def result_of(index: int, run: Run, settings: Settings, threads: int = 1) -> tuple[int, dict[str, Any]]:
     """Return the index, and the command's JSON or the reason why there is none."""
     if settings.program != program():
         return index, failed(f"A worker has reldesign {program()}, and the study {settings.program}. Install the same.")
     try:
-        with _ONE_AT_A_TIME, cores.using(threads):
-            if settings.command == "evaluate":
-                return index, {"status": "evaluated"} | reldesign.evaluate(model_of(run)).to_dict()
-            solve = reldesign.maintain if settings.command == "maintain" else reldesign.optimize
-            return index, solve(
-                model_of(run), solver=settings.solver, time_limit=settings.time_limit, gap=settings.gap
-            ).to_dict()
+        with _ONE_AT_A_TIME, cores.using(threads), clock.silent():
+            return index, {"status": "evaluated"} | carry_out(model_of(run), settings.request).to_dict()
     except Interrupted:
         raise KeyboardInterrupt from None
+    except clock.Stopped:
+        return index, failed("Stopped before it was evaluated.")
     except InputError as error:
         return index, failed(error.messages[0])
     except Exception as error:  # one run's trouble must not cost the others their results

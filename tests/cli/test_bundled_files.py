@@ -43,8 +43,6 @@ def test_a_command_answers_or_points_the_way(cli, command, file):
         parts = model.components.values() if model else ()
         used = [resource for part in parts for x in (*part.actions, *part.options) for resource in x.resources]
         flags += ["--resource", "cost" if "cost" in used or not used else used[0], "--max-points", "5"]
-    if command == "frontier" and name == "apportioning.yaml":
-        return
     done = cli(command, path, *flags)
     if refusal := expected_refusal(command, name, model):
         assert (done.code, refusal in done.err) == (2, True), done.err

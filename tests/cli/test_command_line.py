@@ -57,7 +57,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_so_far(hard_model,
     ) as process:
         os.close(theirs)
         shown = b""
-        while b"best 0." not in shown:
+        while b"unreliability 0." not in shown:
             shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         result = json.loads(process.communicate()[0])

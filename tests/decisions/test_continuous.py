@@ -142,8 +142,6 @@ def test_limits_at_the_edge_and_past_it():
     assert rd.optimize(stage("10 * r", limits={"cost": 4.9})).status == "infeasible"
     assert rd.optimize(stage("10 * r", limits={"cost": 5})).reliability == approx(0.5)
     assert rd.optimize(stage("10 * r", limits={"cost": 50})).reliability == approx(0.9)
-    with pytest.raises(rd.InputError, match="not supported with frontier"):
-        rd.frontier(stage("r"), "cost")
 
 
 def test_a_total_of_the_units_alone():

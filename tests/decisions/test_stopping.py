@@ -7,12 +7,13 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from pathlib import Path
 
 import highspy
 import numpy as np
 import pytest
-from families import Countdown, ladder, worn
+from families import ladder, stopped_after, worn
 
 import reldesign as rd
 from reldesign.base import clock
@@ -31,7 +32,9 @@ def ctrl_c():
 
 def test_ctrl_c_while_a_plan_is_ordered_keeps_the_plan(monkeypatch, ctrl_c):
     exact_order = repair_order.exact_order
-    monkeypatch.setattr(repair_order, "exact_order", lambda *given: ctrl_c() or exact_order(*given))
+    monkeypatch.setattr(
+        repair_order, "exact_order", lambda *given: ctrl_c() or time.sleep(2 * clock.GRACE) or exact_order(*given)
+    )
     with pytest.raises(rd.Interrupted) as stopped:
         rd.maintain(worn(5))
     result = stopped.value.result
@@ -53,12 +56,11 @@ def test_ctrl_c_does_not_wait_for_highs(monkeypatch, ctrl_c, ask):
 
 
 @pytest.mark.parametrize("model", [ladder(1, 3), rd.example("four-stage-weibull")], ids=["ladder", "series"])
-def test_a_stopped_frontier_says_which_points_are_proven(model, monkeypatch):
-    whole, plain, seen = rd.frontier(model, "cost").points, clock.Clock, set()
-    monkeypatch.setattr(clock, "Clock", lambda *given: Countdown(*given) if given else plain())
+def test_a_stopped_frontier_says_which_points_are_proven(model):
+    whole, seen = rd.frontier(model, "cost").points, set()
     for looks in np.geomspace(1, 10_000, 40):
-        Countdown.looks = looks
-        result = rd.frontier(model, "cost")
+        with stopped_after(looks):
+            result = rd.frontier(model, "cost")
         seen.add(result.status)
         for point in result.points:
             best = min(x.unreliability for x in whole if x.used["cost"] <= point.used["cost"])

@@ -50,7 +50,9 @@ def test_each_draw_is_the_model_with_that_value(part, more):
     components = {"a": part, "b": part, "c": {"exponential": {"rate": 0.1}}}
     structure = {"series": ["c", {"parallel": ["a", "b"]}]}
     model = rd.Model(parameters=UNIFORM, components=components, structure=structure, mission_time=1, **more)
-    each = [rd.evaluate(model.replace({"parameters.q": q})).unreliability for q in Samples(model, 5, 0).draws["q"]]
+    each = [
+        rd.evaluate(model.replace({"parameters.q": q})).unreliability for q in Samples(model.plant, 5, 0).draws["q"]
+    ]
     assert rd.evaluate(model, samples=5).uncertainty.values == approx(each, rel=1e-7)
 
 
@@ -107,7 +109,7 @@ def test_the_decision_for_the_samples_is_the_best_of_all(solver, random):
         return keys
 
     model = rd.Model(**written(lambda q: f"{q} * x"), parameters={"x": {"uniform": [0, 2]}})
-    draws = Samples(model, 4, 0).draws["x"].tolist()
+    draws = Samples(model.plant, 4, 0).draws["x"].tolist()
     table = np.array([list(every_decision(written(lambda q, x=x: q * x), planning)) for x in draws]).mean(axis=0)
     found = (rd.maintain if planning else rd.optimize)(model, solver=solver, samples=4)
     if not table[:, 1].any():
@@ -122,5 +124,5 @@ def test_the_decision_for_the_samples_is_the_best_of_all(solver, random):
 def test_what_is_not_supported_is_refused_by_name(cli, write):
     write("m.yaml", "components: {a: {unreliability: 0.1}, b: {unreliability: 0.1}}\nstructure: {series: [a, b]}")
     write("s.yaml", "model: m.yaml\nrobust: worst\nscenarios: {x: , y: {structure: {parallel: [a, b]}}}")
-    assert "s.yaml:2: robust: 'y' differs from 'x' in its structure" in cli("compare", "s.yaml").err
+    assert "s.yaml:2: robust: robust with 'y', which differs from 'x' in its structure" in cli("compare", "s.yaml").err
     assert "nothing to sample" in cli("evaluate", "m.yaml", "--samples", 10).err

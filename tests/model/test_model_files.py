@@ -88,15 +88,14 @@ def test_anchors_and_merge_keys(write):
         (pair("{k_of_n: {k: 1, of: [a, b]}}", "capacity: {1: 1}"), ["k_of_n with capacity is not supported"]),
         (pair("{network: {source: s, sink: t, links: [[s, x, a], [y, t, b]]}}"), ["no route"]),
         (pair("{table: {over: [a, b], values: [0, 1, 1, 0]}}", "triangular: [0.1, 0.2, 0.3]"), ["coherent"]),
-        (model_with("reliability: 0.9, units: 2, standby: {switch: 1}"), ["standby needs a lifetime"]),
-        (model_with(f"{WEIBULL}, units: 2, standby: {{switch: 1}}, common_cause: 0.1"), ["standby with common_cause"]),
+        (model_with("reliability: 0.9, units: 2, standby: {switch: 1}"), ["standby with a law that is no lifetime"]),
         (model_with("reliability: 0.9, age: 5"), ["has no age"]),
         (
             model_with("reliability: 0.9, actions: {x: {effect: imperfect, age_factor: 0.5}}"),
             ["actions.x", "has no age"],
         ),
         (model_with("beta: {a: 2, b: 2, scale: 10}, age: 10"), ["past the end"]),
-        (model_with(f"{WEIBULL}, age: 1, units: 2"), ["one unit"]),
+        (model_with(f"{WEIBULL}, age: 1, renewal: {{at_age: 5}}"), ["age with renewal"]),
         (model_with("reliability: 0.9, units: 20000"), ["limit of 10,000"]),
         ("components: " + "[" * 600 + "]" * 600, ["limit of 500"]),
         (

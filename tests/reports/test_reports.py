@@ -2,11 +2,14 @@ import json
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from pytest import approx
 
 import reldesign as rd
 from reldesign.formats.examples import example_files
+from reldesign.reports.figures.by_result import figures
 
 MARKUP = "<img src=x onerror=alert(1)>"
 NAMES = [MARKUP, "[bold red]x[/]", "$a^$b", "مضخة", "\x1b[2Jé"]
@@ -110,3 +113,29 @@ def test_results_plot_themselves():
     assert frontier.plot().axes[0].lines[0].get_xydata().tolist() == [
         [x.used["cost"], x.reliability] for x in frontier.points
     ]
+
+
+def plotted(result, title):
+    return dict(figures(result))[title].axes[0]
+
+
+@pytest.mark.parametrize(("rate", "label"), [(0.01, "Reliability"), (1e-8, "Unreliability (lower is better)")])
+def test_the_curve_over_time_is_that_of_the_law_and_its_axis_says_which_way_up(rate, label):
+    lamp = rd.Model(components={"lamp": {"exponential": {"rate": rate}}}, structure="lamp", mission_time=100)
+    axes = plotted(rd.evaluate(lamp), "Reliability over time")
+    times, values = axes.lines[0].get_xydata().T
+    expected = np.exp(-rate * times) if label == "Reliability" else -np.expm1(-rate * times)
+    assert (axes.get_ylabel(), values) == (label, approx(expected))
+
+
+@pytest.mark.parametrize("ask", [rd.evaluate, rd.prioritize])
+def test_the_rankings_bars_fall_from_the_top_and_stand_beside_their_names(ask):
+    chances = {"a": 0.9, "b": 0.6, "c": 0.8}
+    model = rd.Model(
+        components={name: {"reliability": r} for name, r in chances.items()}, structure=rd.series(*chances)
+    )
+    axes = plotted(ask(model), "Importance ranking")
+    names = {round(tick.get_position()[1]): tick.get_text() for tick in axes.get_yticklabels()}
+    from_the_top = sorted(axes.patches, key=lambda bar: -axes.transData.transform(bar.get_center())[1])
+    shown = [(names[round(bar.get_center()[1])], bar.get_width()) for bar in from_the_top]
+    assert shown == [(name, approx(0.432 / chances[name] - 0.432)) for name in "bca"]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 import random_models
-from families import Countdown, grid, ladder, stages, unmerged
+from families import grid, ladder, stages, stopped_after, unmerged
 from hypothesis import assume, given, settings
 from oracle import Oracle
 from pytest import approx
@@ -13,7 +13,7 @@ from random_models import KINDS, randoms
 
 import reldesign as rd
 from reldesign.base import clock
-from reldesign.decisions.core.task import Question
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.kernel import GROUPS
 from reldesign.solvers.branch_and_bound import depth_first
@@ -32,7 +32,7 @@ BRIDGE = ["sx", "sy", "xy", "xt", "yt"]
 def test_clustered_bounds_never_pass_the_true_optimum_in_any_order(kind, random):
     keys = random_models.allocation(random, kind, most=5, digits=random.choice([1, 12]))
     model, designs = rd.Model(**keys), Oracle(keys).designs()
-    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).task.problem(1)
+    problem = Redundancy.of(model.plant, model.question).listing(Goal.of(model.question), 1, 1e-30).task.problem(1)
     assume(designs and problem.layers)
     order, unlikely = random.sample(range(len(problem.slots)), len(problem.slots)), random.random() < 0.3
     space = DiagramSpace(problem, order, reordered(problem.layers, order, 10**6), unlikely)
@@ -96,7 +96,7 @@ def test_a_cell_with_an_outline_bounds_as_all_its_vectors_do():
     keys = stages(24, 1, kinds=2, most=3, spend=7)
     parts = dict(zip(model.components, keys["components"].values(), strict=True))
     model = model.replace({"components": parts, "limits": keys["limits"]})
-    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).task.problem(1)
+    problem = Redundancy.of(model.plant, model.question).listing(Goal.of(model.question), 1, 1e-30).task.problem(1)
     space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely=False)
     space.tables = [table := space.table(np.full(2, 0.5), 30, 300)]
     block = space.root()
@@ -128,30 +128,29 @@ def test_a_frontier_found_in_stretches_is_that_of_dynamic_programming(random):
 
 @pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.9}])
 @pytest.mark.parametrize("model", [ladder(1, 4), rd.example("fyffe")], ids=["ladder", "series"])
-def test_the_bound_is_honest_wherever_the_work_is_stopped(model, question, monkeypatch):
+def test_the_bound_is_honest_wherever_the_work_is_stopped(model, question):
     model = model.replace(question)
     best, seen = rd.optimize(model), set()
-    monkeypatch.setattr(clock, "Clock", lambda *given: Countdown(*given) if given else clock.Countless())
-    monkeypatch.setattr(clock, "Countless", Countdown.__base__, raising=False)
-    for looks in np.geomspace(1, 30_000, 45):
-        Countdown.looks = looks
-        result = rd.optimize(model)
+    for looks in np.geomspace(1, 30_000, 90):
+        with stopped_after(looks):
+            result = rd.optimize(model)
         seen.add(result.status)
         if result.status == "feasible" and question:
             assert result.bound <= best.used["cost"] <= result.used["cost"]
         elif result.status == "feasible":
             assert result.reliability - 1e-12 <= best.reliability <= result.bound + 1e-12
             assert result.gap == approx(1 - (1 - result.bound) / result.unreliability)
+        elif result.status == "optimal" and question:
+            assert result.used["cost"] == best.used["cost"]
         elif result.status == "optimal":
-            assert result.used["cost"] == best.used["cost"] or result.reliability == approx(best.reliability)
+            assert result.unreliability == approx(best.unreliability)
     assert seen == {"unknown", "feasible", "optimal"}
 
 
 def test_stopping_while_the_pyomo_model_is_built_logs_nothing(caplog):
     model = rd.example("bridge")
-    problem = Redundancy(model).task(Question.of(model), 1, 1e-30).task.problem(1)
-    Countdown.looks = 3
-    with clock.using(Countdown()), pytest.raises(clock.Stopped):
+    problem = Redundancy.of(model.plant, model.question).listing(Goal.of(model.question), 1, 1e-30).task.problem(1)
+    with stopped_after(3), pytest.raises(clock.Stopped):
         formulate(problem, 1.0, 1.0, ["cost"], np.ones(1))
     assert caplog.records == []
 

@@ -95,14 +95,14 @@ def test_a_scenario_may_have_its_own_model_and_a_failed_run_stops_no_other(study
     ],
 )
 def test_every_override_is_checked_before_anything_runs(cli, study, monkeypatch, text, words):
-    monkeypatch.setattr(executors, "carry_out", lambda *_: pytest.fail("a run started"))
+    monkeypatch.setattr(executors, "result_of", lambda *_: pytest.fail("a run started"))
     done = cli("compare", study(text))
     assert (done.code, [word for word in words if word not in done.err]) == (2, [])
 
 
 @pytest.mark.parametrize(("change", "redone"), [(None, 2), ("model", 4), ("program", 4)])
 def test_a_stopped_study_reuses_only_what_still_holds(study, write, monkeypatch, change, redone):
-    path, carried, carry_out = study("sweep: {limits.cost: [2, 3, 4, 5]}"), [], executors.carry_out
+    path, carried, carry_out = study("sweep: {limits.cost: [2, 3, 4, 5]}"), [], executors.result_of
 
     def counted(*args):
         carried.append(args[0])
@@ -110,7 +110,7 @@ def test_a_stopped_study_reuses_only_what_still_holds(study, write, monkeypatch,
             raise KeyboardInterrupt
         return carry_out(*args)
 
-    monkeypatch.setattr(executors, "carry_out", counted)
+    monkeypatch.setattr(executors, "result_of", counted)
     with pytest.raises(rd.Interrupted) as stopped:
         rd.compare(path)
     assert len(stopped.value.result.results) == 2

@@ -2,14 +2,16 @@
 
 import math
 import random as randomness
+from contextlib import contextmanager
 from itertools import product
+from unittest import mock
 
 import numpy as np
 
 import reldesign as rd
 from reldesign.base import clock
 from reldesign.base.arrays import minus_log
-from reldesign.decisions.core.task import Question
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.solvers.problem import Problem
 
@@ -45,15 +47,18 @@ def ladder(seed, rungs):
     return rd.Model(**keys | {"structure": rd.network("a0", f"b{rungs - 1}", links)})
 
 
-class Countdown(clock.Clock):
-    """A clock that runs out after so many looks at it."""
-
-    looks = 0
+@contextmanager
+def stopped_after(looks):
+    """Let the time run out after so many looks at the clock."""
+    left = iter(range(int(looks), 0, -1))
 
     @property
-    def left(self):
-        Countdown.looks -= 1
-        return math.inf if Countdown.looks > 0 else 0.0
+    def countdown(now):
+        has_its_own_time = now is clock._UNLIMITED or now.limit < math.inf
+        return math.inf if has_its_own_time or next(left, 0) > 1 else 0.0
+
+    with mock.patch.object(clock.Clock, "left", countdown), clock.limited(None):
+        yield
 
 
 def hardening(random, events, digits):
@@ -75,7 +80,7 @@ def hardening(random, events, digits):
 
 def unmerged(model):
     """Return the problem with a slot for each component, and the hazard of every design that is within the limits."""
-    task = Redundancy(model).task(Question.of(model), 1, 1e-30).task
+    task = Redundancy.of(model.plant, model.question).listing(Goal.of(model.question), 1, 1e-30).task
     reduction = task.reduction(1)
     parts, layers = task.system.flattened()
     slots = tuple(reduction.leaves[part] for part in parts)

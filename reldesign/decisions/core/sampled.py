@@ -1,59 +1,63 @@
 """Deciding for the mean over samples, and what that gains over deciding for the parameters' means."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base import clock
-from reldesign.decisions.core.answers import Answer
-from reldesign.decisions.core.solving import Decision
+from reldesign.decisions.core.answer import Answer
+from reldesign.decisions.core.decision import Decision
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.core.worlds import sampled
+from reldesign.evaluation.core.varied import sampled
 from reldesign.evaluation.uncertainty import sampled_risks, uncertainty
 from reldesign.laws.law import Kind
-from reldesign.model.model import error_at
 from reldesign.model.sampling import Samples
 
-
-def over_samples(decision: Decision, count: int, seed: int) -> None:
-    """Make the decision one for the mean over the draws."""
-    model = decision.model
-    if model.max_unreliability == 0:
-        raise error_at(model, "a target of 1 with samples is not supported. Give one below 1.", "target")
-    if model.kind == Kind.CAPACITY and model.maximize == "reliability":
-        decision.notes.append("The expected performance is that at the parameters' means.")
-    with suppress(clock.Stopped):  # and then the solve stops at its first step too
-        samples = Samples(model, count, seed)
-        decision.worlds = sampled(samples, decision.at)
-        decision.notes += samples.notes
+D = TypeVar("D", bound=Decision)
+A = TypeVar("A", bound=Answer)
 
 
-def sampled_figures(result: Any, point: Callable[[], Answer], count: int, seed: int) -> dict[str, Any]:
-    """Return the spread of the result, and how the decision for the means would fare over the same draws."""
-    found: dict[str, Any] = {}
+def over_samples(decision: D, count: int, seed: int) -> D:
+    """Return the decision for the mean over the draws."""
+    plant = decision.plant
+    if decision.question.max_unreliability == 0:
+        raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), "target")
+    try:
+        samples = Samples(plant, count, seed)
+        varied = sampled(samples, decision.at)
+    except clock.Stopped:  # and then the solve stops at its first step too
+        return decision
+    notes = list(samples.notes)
+    if plant.kind == Kind.CAPACITY and decision.question.maximize == "reliability":
+        notes.insert(0, "The expected performance is that at the parameters' means.")
+    return decision.under(varied, *notes)
+
+
+def _over_the_same_draws(point: Answer, count: int, seed: int) -> dict[str, Any]:
+    mission = Mission(point.as_model().plant, only_risk=True)
+    try:
+        mean: float | None = float(np.mean(sampled_risks(mission, Samples(mission.plant, count, seed))))
+    except InputError:  # the plan has replaced every uncertain law
+        mean = point.unreliability
+    keys = {key: getattr(point, key, None) for key in ("status", "design", "plan", "policy", "used", "unreliability")}
+    return {key: value for key, value in keys.items() if value is not None} | {"mean": mean}
+
+
+def with_spread(result: A, at_means: Callable[[], Answer], count: int, seed: int) -> A:
+    """Add the spread of the result, and how the decision for the means would fare over the same draws."""
     if result.used is None:
-        return found
-    with clock.using(clock.Clock()):
+        return result
+    with clock.unlimited():
         try:
-            spread = uncertainty(Mission(result.as_model(), only_risk=True), count, seed, result.warnings)
+            spread = uncertainty(Mission(result.as_model().plant, only_risk=True), count, seed, result.warnings)
         except InputError:  # the plan has replaced every uncertain law
-            return found
-    other: Any = point()
-    if other.used is not None:
-        with clock.using(clock.Clock()):
-            mission = Mission(other.as_model(), only_risk=True)
-            try:
-                mean = float(np.mean(sampled_risks(mission, Samples(mission.model, count, seed))))
-            except InputError:
-                mean = other.unreliability
-        keys = {
-            key: getattr(other, key) for key in ("status", "design", "plan", "policy", "used") if hasattr(other, key)
-        }
-        found["at_means"] = {key: x for key, x in keys.items() if x is not None} | {
-            "unreliability": other.unreliability,
-            "mean": mean,
-        }
-    return found | {"uncertainty": spread}
+            return result
+    with clock.silent():
+        point = at_means()
+    with clock.unlimited():
+        compared = None if point.used is None else _over_the_same_draws(point, count, seed)
+    return replace(result, uncertainty=spread, at_means=compared)

@@ -11,12 +11,12 @@ import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.base.exact import ONE, ZERO, as_decimal, common_step
-from reldesign.components.component import Option
+from reldesign.components.component import Spending
 
 _DIGITS = 15  # a float holds every whole number of this many digits
 _TOO_MUCH = 4 * 10**_DIGITS
 _NOTICEABLE = Fraction(1, 10**6)  # the share of a price that rounding may take without a warning
-Spending = Mapping[Fraction, int]  # how often each amount of one resource could be spent
+Frequencies = Mapping[Fraction, int]  # how often each amount of one resource could be spent
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,11 @@ class Scale:
     exact: bool = True
     coarse: bool = False  # rounding takes a noticeable share of some price
     beyond: Fraction | None = None  # amounts above this have no place in the tiers
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether counts are in proportion to amounts."""
+        return len(self.tiers) == 1
 
     def whole(self, amount: Fraction) -> int:
         """Count an amount, rounding down."""
@@ -57,7 +62,7 @@ class Scale:
         return total * self.step
 
 
-def _tiered(spending: Spending, step: Fraction, limit: Fraction | None) -> Scale | None:
+def _tiered(spending: Frequencies, step: Fraction, limit: Fraction | None) -> Scale | None:
     """Return an exact scale with its gaps closed up, if that brings it within the digits of a float."""
     amounts = sorted((amount // step, times) for amount, times in spending.items())
     # For each amount, the common divisor of it and all the dearer ones.
@@ -75,7 +80,7 @@ def _tiered(spending: Spending, step: Fraction, limit: Fraction | None) -> Scale
     return scale if most < 10**_DIGITS else None
 
 
-def _scale(spending: Spending, limit: Fraction | None) -> Scale:
+def _scale(spending: Frequencies, limit: Fraction | None) -> Scale:
     step = common_step(spending)
     largest = step * sum(amount // step * times for amount, times in spending.items())
     if limit is not None:
@@ -100,12 +105,12 @@ class IntegerScaling:
 
     @classmethod
     def of(
-        cls, names: list[str], users: Iterable[tuple[Option, int]], limits: Mapping[str, Fraction]
+        cls, names: list[str], users: Iterable[tuple[Spending, int]], limits: Mapping[str, Fraction]
     ) -> "IntegerScaling":
         """Count exactly, or else to 15 digits of the largest total. `users` come with the most units of each."""
         spending: dict[str, Counter[Fraction]] = {name: Counter() for name in names}
-        for option, most in users:
-            for name, use in option.uses.items():
+        for user, most in users:
+            for name, use in user.uses.items():
                 if isinstance(use, tuple):
                     spending[name].update(use)
                 else:
@@ -114,14 +119,17 @@ class IntegerScaling:
             amounts.pop(ZERO, None)
         return cls(names, [_scale(spending[name], limits.get(name)) for name in names])
 
+    def of_resource(self, name: str) -> Scale:
+        return self.scales[self.names.index(name)]
+
     def whole(self, resource: int, amount: Fraction) -> float:
         key = (resource, amount.numerator, amount.denominator)  # a fraction's own hash is slow
         if key not in self._known:
             self._known[key] = float(self.scales[resource].whole(amount))
         return self._known[key]
 
-    def uses(self, option: Option, count: int = 1) -> list[float]:
-        return [self.whole(index, option.use(name, count)) for index, name in enumerate(self.names)]
+    def uses(self, spending: Spending, count: int = 1) -> list[float]:
+        return [self.whole(index, spending.use(name, count)) for index, name in enumerate(self.names)]
 
     def limits(self, limits: Mapping[str, Fraction]) -> Floats:
         whole = [

@@ -1,31 +1,40 @@
-"""Putting a question about a task to the solvers."""
+"""Putting a goal for a task to the solvers."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Protocol
+from functools import partial
+from typing import Any, TypedDict
 
 import numpy as np
 
-from reldesign.base.clock import Stopped
-from reldesign.components.component import Component
-from reldesign.decisions.core.task import Question, Task
+from reldesign.base import clock
+from reldesign.base.control import Progress
+from reldesign.decisions.core.goal import OPTIMAL, Goal
+from reldesign.decisions.core.task import Task
 from reldesign.decisions.core.trimming import without_idle_spending
-from reldesign.evaluation.core.worlds import Worlds
-from reldesign.laws.law import Conditions
-from reldesign.model.keys.constraints import Constraint
-from reldesign.model.model import Model
 from reldesign.solvers import solve
-from reldesign.solvers.problem import Picks, Problem
+from reldesign.solvers.problem import AMOUNT, HAZARD, TOTAL_COST, Outcome, Picks, Problem
 from reldesign.solvers.series.column_generation import solve_reduced
 from reldesign.solvers.total_cost import TotalCost, least_total
 
 
-@dataclass
-class Solved:
-    """Designs as each component's choice, the best first. `bound` is a hazard, a whole amount, or a total cost.
+class Explanation(TypedDict, total=False):
+    """A result's fields, if there is no design."""
 
-    `proven` holds to within the question's gap.
+    message: str
+    nearest: dict[str, Any]
+    conflict: list[str]
+
+
+@dataclass(frozen=True)
+class Solved:
+    """Designs as each component's choice, the best first.
+
+    `proven` says that the search ran to its end, to within the goal's gap. `bound` is the least that the objective
+    could be: a hazard, an amount or a total cost.
     """
 
     solver: str
@@ -34,92 +43,107 @@ class Solved:
     hazards: list[float] = field(default_factory=list)
     proven: bool = False
     bound: float = 0.0
+    explanation: Explanation | None = None  # of why there is no design, if the solver knows
 
-    def objective(self, question: Question) -> float:
-        """Return what the best design makes of the thing that is minimised: its hazard, or an amount."""
+    def whole_amount(self, resource: str) -> float:
+        """Return what the best design uses of a resource, in that resource's steps."""
+        assert self.task is not None
+        return self.task.whole_uses(self.designs[:1])[0, self.task.scaling.names.index(resource)]
+
+    def objective(self, goal: Goal) -> float:
+        """Return what the best design makes of the thing that is minimised."""
         if not (self.task and self.designs):
             return math.inf
-        if question.minimize is None:
+        if goal.minimize is None:
             return self.hazards[0]
-        scaling = self.task.scaling
-        resource = scaling.names.index(question.minimize)
-        spent = scaling.amount(resource, self.task.whole_uses(self.designs[:1])[0, resource])
-        return spent - (question.price or 0.0) * math.expm1(-self.hazards[0])
+        spent = float(self.task.scaling.of_resource(goal.minimize).amount(self.whole_amount(goal.minimize)))
+        return spent - (goal.price or 0.0) * math.expm1(-self.hazards[0])
 
 
-def latest_unless_worse(earlier: Solved, latest: Solved, question: Question) -> Solved:
-    """Choose between two solves of one question. A later one that was stopped may not have caught up yet."""
-    if not latest.designs or (not latest.proven and latest.objective(question) > earlier.objective(question)):
+def latest_unless_worse(earlier: Solved, latest: Solved, goal: Goal) -> Solved:
+    """Choose between two solves for one goal. A later one that was stopped may not have caught up yet."""
+    if not latest.designs or (not latest.proven and latest.objective(goal) > earlier.objective(goal)):
         return replace(earlier, proven=False)
     return latest
 
 
+def progress_towards(goal: Goal, maximize: str, best: float | None, bound: float | None) -> Progress:
+    """Put an objective and its bound in the user's terms."""
+    if goal.minimize:
+        return Progress(objective=goal.minimize if goal.price is None else "total cost", best=best, bound=bound)
+    best, bound = (None if hazard is None else -math.expm1(-hazard) for hazard in (best, bound))
+    return Progress(
+        objective="unreliability" if maximize == "reliability" else "lost performance", best=best, bound=bound
+    )
+
+
+def _reworded(task: Task, goal: Goal, progress: Progress) -> Progress | None:
+    """Pass on a solver's progress on the goal itself, and not that on the questions which it asks along the way."""
+    values = [progress.best, progress.bound]
+    if goal.minimize and goal.price is None:
+        if progress.objective != AMOUNT:
+            return None
+        scale = task.scaling.of_resource(goal.minimize)
+        values = [None if whole is None else float(scale.amount(whole)) for whole in values]
+    elif progress.objective != (TOTAL_COST if goal.minimize else HAZARD):
+        return None
+    return progress_towards(goal, task.maximize, *values)
+
+
 def _each_gains(problem: Problem, picks: Picks) -> bool:
-    """In a series that can work, only a slot's own choices can show that something was bought for nothing."""
-    if (
-        problem.layers is not None
-        or problem.weights is not None
-        or any(len(slot.members) > 1 for slot in problem.slots)
-    ):
+    """Say whether nothing can have been bought in vain. In a series that can work, only a tie in a slot shows that."""
+    merged = any(len(slot.members) > 1 for slot in problem.slots)
+    if problem.layers is not None or problem.weights is not None or merged:
         return False
     ties = (np.count_nonzero(hazards == hazards[pick]) for hazards, pick in zip(problem.hazards, picks, strict=True))
     return problem.hazard(picks) < math.inf and max(ties) == 1
 
 
-def _total_cost(task: Task, resource: int, price: float) -> TotalCost:
+def _outcome(task: Task, goal: Goal, solver: str, keep: int) -> tuple[Problem, Outcome]:
+    put: Callable[[Problem], Outcome]
+    if goal.minimize is None:
+        put = partial(solve.most_reliable, solver=solver, keep=keep, gap=goal.gap)
+        return solve_reduced(task.reduction(keep), put, None, goal.ceiling)
+    resource = task.scaling.names.index(goal.minimize)
     scale = task.scaling.scales[resource]
-    return TotalCost(
+    if goal.price is None:
+        gap = goal.gap if scale.is_linear else 0.0
+        put = partial(solve.least_resource, resource=resource, ceiling=goal.ceiling, solver=solver, keep=keep, gap=gap)
+        return solve_reduced(task.reduction(keep), put, resource, goal.ceiling)
+    cost = TotalCost(
         resource,
-        price,
+        goal.price,
         amount=lambda whole: float(scale.amount(whole)),
         whole=lambda amount: scale.whole(Fraction(amount)),
-        linear=len(scale.tiers) == 1,
+        linear=scale.is_linear,
     )
+    problem = task.problem(keep)
+    return problem, least_total(problem, cost, goal.ceiling, solver, keep, goal.gap)
 
 
-def solve_task(task: Task, question: Question, solver: str, keep: int) -> Solved:
-    resource = None if question.minimize is None else task.scaling.names.index(question.minimize)
+def _bound(solved: Solved, goal: Goal, outcome: Outcome) -> float:
+    """Return what the solver has shown. A proof that was allowed a gap shows no more than that."""
+    assert solved.task is not None
+    if not solved.designs:
+        return 0.0
+    kept = 1 - goal.gap if goal.gap > OPTIMAL else 1.0
+    if goal.minimize and goal.price is None:
+        scale = solved.task.scaling.of_resource(goal.minimize)
+        whole = solved.whole_amount(goal.minimize)
+        least = math.ceil(whole * kept) if scale.is_linear else whole
+        return float(scale.amount(least if outcome.proven else min(outcome.bound, whole)))
+    objective = solved.objective(goal)
+    return objective * kept if outcome.proven else min(max(outcome.bound, 0.0), objective)
 
-    def put(problem: Problem) -> solve.Outcome:
-        if resource is None:
-            return solve.most_reliable(problem, solver, keep, question.gap)
-        in_proportion = len(task.scaling.scales[resource].tiers) == 1
-        return solve.least_resource(problem, resource, question.ceiling, solver, keep, question.gap * in_proportion)
 
-    asked = task.asked(question)
-    if resource is not None and question.price is not None:
-        problem = asked.problem(keep)
-        outcome = least_total(
-            problem, _total_cost(task, resource, question.price), question.ceiling, solver, keep, question.gap
-        )
-    else:
-        problem, outcome = solve_reduced(asked.reduction(keep), put, resource, question.ceiling)
+def solve_task(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
+    asked = task.asked(goal)
+    with clock.retold(partial(_reworded, task, goal)):
+        problem, outcome = _outcome(asked, goal, solver, keep)
     designs = problem.own_picks(outcome.designs)
-    solved = Solved(
-        outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven, outcome.bound
-    )
     if designs and not task.worst and not _each_gains(problem, outcome.designs[0]):
-        try:
+        with suppress(clock.Stopped):
             leaner = without_idle_spending(asked, designs[0])
-        except Stopped:
-            return solved
-        rest = [design for design in designs if design != leaner]
-        solved = replace(solved, designs=[leaner, *rest][: len(designs)])
-    return solved
-
-
-class Decision(Protocol):
-    """A kind of decision about one model."""
-
-    model: Model
-    noun: str
-    resources: list[str]
-    notes: list[str]
-    at: Conditions
-    worlds: Worlds | None
-    parts: dict[str, Component]
-    constraints: list[Constraint]
-
-    def solve(self, question: Question, solver: str, keep: int) -> Solved: ...
-
-    def warnings(self) -> list[str]: ...
+            designs = [leaner, *(design for design in designs if design != leaner)][: len(designs)]
+    solved = Solved(outcome.solver, task, designs, list(map(problem.hazard, outcome.designs)), outcome.proven)
+    return replace(solved, bound=_bound(solved, goal, outcome))

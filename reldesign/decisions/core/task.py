@@ -3,46 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.diagrams.system import System, compile_system
 from reldesign.evaluation.core.conditionals import Conditionals, mean_conditionals
 from reldesign.evaluation.core.mission import outcomes
 from reldesign.evaluation.core.relevance import idle_components
-from reldesign.evaluation.core.worlds import Worlds
-from reldesign.laws.law import Conditions, Kind
+from reldesign.evaluation.core.varied import VariedCircumstances
+from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Algebra, Distribution
-from reldesign.model.consistency import is_coherent
-from reldesign.model.model import Model, error_at, failure_price
+from reldesign.model.plant import Plant
+from reldesign.model.question import Question
 from reldesign.solvers.presolve.reduction import Reduction
-from reldesign.solvers.problem import ROUNDING, Picks, Problem, Slot, hazard_of
-
-_VAST = Fraction(10**150)
-
-
-@dataclass(frozen=True)
-class Question:
-    limits: dict[str, Fraction]
-    minimize: str | None = None
-    ceiling: float = math.inf  # the most hazard that meets the target
-    price: float | None = None  # of an unreliability of 1, if that is added to what is minimised
-
-    gap: float = 0.0  # the share of the objective that may be left unproven
-
-    @classmethod
-    def of(cls, model: Model, gap: float | None = None) -> "Question":
-        q = model.max_unreliability
-        ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
-        return cls(model.budgets, model.minimize, ceiling, failure_price(model), gap or 0.0)
-
-    def also_bounding(self, resource: str | None) -> "Question":
-        """Pruning heeds only the resources that have a limit, so one that is traded or minimised gets a vast one."""
-        return self if resource is None else replace(self, limits={resource: _VAST} | self.limits)
+from reldesign.solvers.problem import Picks, Problem, Slot, hazard_of
 
 
 @dataclass(frozen=True)
@@ -68,15 +46,25 @@ class Choices:
         return replace(self, distribution=Distribution(self.distribution.levels, possible / possible.sum(axis=0)))
 
 
-def algebra_for(model: Model) -> Algebra:
-    """Output beyond the highest demand adds nothing to reliability."""
-    enough = model.kind == Kind.CAPACITY and model.maximize == "reliability" and model.demand and max(model.demand)
-    return Algebra(model.kind, model.top, enough or math.inf)
+def algebra_for(plant: Plant, question: Question) -> Algebra:
+    """Return how levels combine. Output beyond the highest demand adds nothing to reliability."""
+    if plant.kind == Kind.CAPACITY and question.maximize == "reliability" and plant.demand:
+        return Algebra(plant.kind, plant.top, max(plant.demand) or math.inf)
+    return Algebra(plant.kind, plant.top)
+
+
+def _lost_performance(plant: Plant, levels: Floats) -> Floats:
+    """Return the share of the top level that each level loses, and that it keeps."""
+    if levels[-1] == math.inf:
+        raise plant.error("the output is unlimited when a branch without a capacity works. Give it one.", "maximize")
+    top = levels[-1] or 1.0
+    return np.array([top - levels, levels]) / top
 
 
 @dataclass(frozen=True)
 class Task:
-    model: Model
+    plant: Plant
+    maximize: str
     scaling: IntegerScaling
     limits: Floats
     choices: Sequence[Choices]
@@ -87,32 +75,34 @@ class Task:
 
     @classmethod
     def of(
-        cls, model: Model, scaling: IntegerScaling, limits: Floats, choices: Sequence[Choices], at: Conditions | Worlds
+        cls,
+        plant: Plant,
+        question: Question,
+        scaling: IntegerScaling,
+        limits: Floats,
+        choices: Sequence[Choices],
+        at: Circumstances | VariedCircumstances,
     ) -> "Task":
-        worst = isinstance(at, Worlds) and at.worst
+        worst = isinstance(at, VariedCircumstances) and at.worst
         weights = at.weights if any(choice.distribution.chances.ndim == 3 for choice in choices) else None
-        system = compile_system(model, [choice.distribution.levels for choice in choices], algebra_for(model))
+        system = compile_system(plant, [choice.distribution.levels for choice in choices], algebra_for(plant, question))
         levels = system.levels(system.root)
-        if model.maximize == "reliability":
-            return cls(model, scaling, limits, choices, system, outcomes(model, levels), weights, worst)
-        if levels[-1] == math.inf:
-            raise error_at(
-                model, "the output is unlimited when a branch without a capacity works. Give it one.", "maximize"
-            )
-        top = levels[-1] or 1.0
-        return cls(model, scaling, limits, choices, system, np.array([top - levels, levels]) / top, weights, worst)
+        losses = outcomes(plant, levels) if question.maximize == "reliability" else _lost_performance(plant, levels)
+        return cls(plant, question.maximize, scaling, limits, choices, system, losses, weights, worst)
 
-    def warnings(self, question: Question) -> list[str]:
-        return [
-            *idle_components(self.model, self.system),
-            *self.scaling.warnings([*question.limits, question.minimize]),
-        ]
+    @property
+    def levels(self) -> Floats:
+        """Those of the system."""
+        return self.system.levels(self.system.root)
 
-    def asked(self, question: Question) -> "Task":
+    def warnings(self, goal: Goal) -> list[str]:
+        return [*idle_components(self.plant, self.system), *self.scaling.warnings([*goal.budgets, goal.minimize])]
+
+    def asked(self, goal: Goal) -> "Task":
         """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""
-        if question.ceiling:
+        if goal.ceiling:
             return self
-        coherent = is_coherent(self.model)
+        coherent = self.plant.is_coherent
         return replace(self, choices=[choice.possible(coherent) for choice in self.choices], weights=None)
 
     def reduction(self, keep: int) -> Reduction:

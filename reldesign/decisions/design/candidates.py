@@ -1,14 +1,15 @@
 """Designs as results show them. A frontier has thousands that differ little, so each choice is put in words once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from reldesign.base.arrays import Floats
+from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.task import Task
-from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.evaluation.core.designs import (
+    Amounts,
+    Counts,
     Design,
     Policy,
     design_costs,
@@ -21,68 +22,74 @@ from reldesign.evaluation.core.designs import (
 from reldesign.evaluation.core.mission import Mission, outcomes
 from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Kind
-from reldesign.model.consistency import resources
-from reldesign.results import OPTIONAL, Record
+from reldesign.model.question import Question
 from reldesign.solvers.problem import Picks
 
 
-@dataclass(frozen=True, kw_only=True)
-class Candidate(Record):
-    design: Design
-    reliability: float
-    unreliability: float
-    used: dict[str, float]
-    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
-    policy: Policy | None = field(default=None, metadata=OPTIONAL)
-    total_cost: float | None = field(default=None, metadata=OPTIONAL)
-    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
-    plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)  # on the frontier of a shutdown
-    proven: bool | None = field(default=None, metadata=OPTIONAL)  # on a frontier: the best design for its amount
+def _choice(task: Task, index: int, pick: int) -> tuple[Counts, float | None]:
+    choices = task.choices[index]
+    return tuple(choices.labels[pick].tolist()), choices.policies[pick] if choices.policies else None
+
+
+def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, float]]:
+    """Return the units of each component's options, and the policies."""
+    chosen = {name: _choice(task, index, picks[index]) for index, name in enumerate(task.plant.components)}
+    counts = {name: own for name, (own, _) in chosen.items()}
+    return counts, {name: policy for name, (_, policy) in chosen.items() if policy is not None}
 
 
 class _Part(NamedTuple):
     design: Design
     policy: Policy | None
-    use: list[tuple[str, Fraction]]
-    costs: list[tuple[str, Fraction]]
+    use: Amounts
+    costs: Amounts
 
 
 class Describer:
-    def __init__(self, decision: Redundancy, task: Task) -> None:
-        self.decision, self.task, self.model, self.names = decision, task, decision.model, list(decision.parts)
-        self.resources, self.part = resources(self.model.components.values()), cache(self._part)
+    """It evaluates designs on the structure itself, and adds up their resources exactly."""
+
+    def __init__(self, task: Task, question: Question) -> None:
+        self.task = task
+        self.plant = task.plant
+        self.question = question
+        self.names = list(task.plant.components)
+        self.part = cache(self._part)
 
     def _part(self, index: int, pick: int) -> _Part:
-        model, name, choice = self.model, self.names[index], self.task.choices[index]
-        counts, policy = tuple(choice.labels[pick].tolist()), choice.policies[pick] if choice.policies else None
+        name = self.names[index]
+        counts, policy = _choice(self.task, index, pick)
         policies = {} if policy is None else {name: policy}
-        amounts = own_use(model, name, counts, policies), own_costs(model, name, counts, policies)
-        return _Part(design_of(model, {name: counts}), policy_of(model, {name: counts}, policies), *amounts)
+        return _Part(
+            design_of(self.plant, {name: counts}),
+            policy_of(self.plant, {name: counts}, policies),
+            own_use(self.plant, name, counts, policies),
+            own_costs(self.plant, self.question, name, counts, policies),
+        )
+
+    def _performance(self, picks: Picks, chances: Floats) -> float | None:
+        if self.plant.kind == Kind.CAPACITY and self.question.maximize == "reliability":
+            counts, policies = decided(self.task, picks)
+            mission = Mission(self.plant, counts, policies=policies)  # the task merges the outputs above the demand
+            return expected_level(mission.levels, mission.distribution()[:, 0])
+        return expected_level(self.task.levels, chances) if self.plant.kind in (Kind.STATES, Kind.CAPACITY) else None
+
+    def _candidate(self, picks: Picks, chances: Floats, unreliability: float, reliability: float) -> Candidate:
+        designs, policies, uses, costs = zip(*map(self.part, range(len(picks)), picks), strict=True)
+        policies = tuple(each for each in policies if each is not None)
+        # The maps are copied, since the parts are shared between candidates.
+        return Candidate(
+            design={name: x if isinstance(x, int) else dict(x) for own in designs for name, x in own.items()},
+            policy={name: dict(x) for own in policies for name, x in own.items()} if policies else None,
+            reliability=reliability,
+            unreliability=unreliability,
+            used=totalled(self.plant.unit_resources, uses),
+            expected_performance=self._performance(picks, chances),
+            **design_costs(self.question, costs, unreliability),
+        )
 
     def __call__(self, designs: Sequence[Picks]) -> list[Candidate]:
-        """Evaluate the designs on the structure itself, and add up their resources as decimals."""
-        model, levels = self.model, self.task.system.levels(self.task.system.root)
-        chances, found = self.task.distributions(designs), []
-        risks = (outcomes(model, levels) @ chances).clip(max=1.0).T.tolist()
-        for picks, column, (q, r) in zip(designs, chances.T, risks, strict=True):
-            performance = None
-            if model.kind == Kind.CAPACITY and model.maximize == "reliability":
-                counts, policies = self.decision.decided(self.task, picks)
-                mission = Mission(model, counts, policies=policies)  # the task merges the outputs above the demand
-                performance = expected_level(mission.levels, mission.distribution()[:, 0])
-            elif model.kind in (Kind.STATES, Kind.CAPACITY):
-                performance = expected_level(levels, column)
-            units, policy, uses, costs = zip(*map(self.part, range(len(picks)), picks), strict=True)
-            decided = [each for each in policy if each is not None]
-            found.append(
-                Candidate(
-                    design={name: x if isinstance(x, int) else dict(x) for one in units for name, x in one.items()},
-                    reliability=r,
-                    unreliability=q,
-                    used=totalled(self.resources, uses),
-                    policy={name: dict(x) for one in decided for name, x in one.items()} if decided else None,
-                    **design_costs(model, costs, q),
-                    expected_performance=performance,
-                )
-            )
-        return found
+        chances = self.task.distributions(designs)
+        risks = (outcomes(self.plant, self.task.levels) @ chances).clip(max=1.0).T.tolist()
+        return [
+            self._candidate(picks, column, *risk) for picks, column, risk in zip(designs, chances.T, risks, strict=True)
+        ]

@@ -9,10 +9,10 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Bools, Floats, Ints, affordable
 from reldesign.base.clock import tick
-from reldesign.components.component import Component, unit_limit
+from reldesign.components.component import Component
 from reldesign.components.distributions import component_distribution
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.laws.law import Conditions
+from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Algebra
 from reldesign.solvers.presolve.dominance import undominated, weaknesses
 
@@ -43,6 +43,16 @@ class Catalogue:
     def uses(self, counts: Ints) -> Floats:
         return sum((totals[counts[:, index]] for index, totals in self.totals.items()), counts @ self.each)
 
+    def within(self, counts: Ints, budget: Floats, amounts: Floats) -> tuple[Ints, Floats]:
+        """Return the mixes that fit the budget, and their uses. `amounts` are the limits of the whole design."""
+        uses = self.uses(counts)
+        fits = (uses <= budget).all(axis=1)
+        if not fits.any():
+            # The solver is the one to find that nothing fits, so it gets a choice that does not.
+            fewest = np.eye(1, len(self.each), dtype=np.intp) * self.component.least
+            return fewest, np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
+        return (counts, uses) if fits.all() else (counts[fits], uses[fits])
+
     def least_uses(self) -> Floats:
         """Return amounts that no mix goes below."""
         least = self.component.least
@@ -70,7 +80,7 @@ class Enumeration:
     """How far the listing goes."""
 
     algebra: Algebra
-    at: Conditions
+    at: Circumstances
     keep: int  # how many best designs must survive pruning; 0 for all
     monotone: bool
     negligible: float  # more units are not listed once they can change a probability by no more than this
@@ -150,7 +160,7 @@ def _grown(
 def mixes(catalogue: Catalogue, caps: list[float], budget: Floats, enumeration: Enumeration) -> Mixes:
     """Return the mixes within the caps and the budget that could matter, those with fewer units first."""
     component, kinds, pruned = catalogue.component, len(catalogue.each), False
-    unit_limit(component).check(max(caps))
+    component.unit_limit.check(max(caps))
     whole = list(map(int, caps))
     most = min(sum(whole), component.most or sum(whole))
     if component.most is None and not catalogue.totals:

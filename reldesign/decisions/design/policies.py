@@ -1,12 +1,14 @@
 """Each option under each of its policies, as a kind of unit of its own. So a policy is only more choices."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reldesign.base.arrays import Ints
-from reldesign.components.component import Component
-from reldesign.model.model import Model, error_at
+from reldesign.components.component import Component, Option
+from reldesign.model.plant import Plant
+from reldesign.model.question import Question
 
 _FEW_UNITS = 30  # that a limit must bound units to, where each further one makes a larger chain or more tests
 
@@ -19,38 +21,44 @@ class Variants:
 
     def own_counts(self, counts: Ints) -> Ints:
         """Return [mix, variant] as [mix, option]."""
-        if len(self.owners) == self.owners[-1] + 1:
+        options = self.owners[-1] + 1
+        if len(self.owners) == options:
             return counts
-        return np.add.reduceat(counts, np.searchsorted(self.owners, range(self.owners[-1] + 1)), axis=1)
+        return np.add.reduceat(counts, np.searchsorted(self.owners, range(options)), axis=1)
 
     def policies_of(self, counts: Ints) -> list[float | None]:
+        """Return each mix's policy; or none at all, if the component has no such thing."""
         if all(policy is None for policy in self.policies):
             return []
         return [self.policies[row.argmax()] if row.any() else None for row in counts]
 
 
-def _most_units(model: Model, name: str) -> int | None:
-    component = model.components[name]
-    if component.most is not None or not any(option.unit.law.pooled for option in component.options):
+def _affordable(option: Option, question: Question) -> float:
+    budgets = question.budgets
+    prices = {name: use for name, use in option.uses.items() if name in budgets and not isinstance(use, tuple) and use}
+    return min([option.most or math.inf, *(budgets[name] // use for name, use in prices.items())])
+
+
+def _most_units(plant: Plant, question: Question, name: str) -> int | None:
+    component = plant.components[name]
+    if component.most is not None or not any(option.traits.pooled for option in component.options):
         return component.most
-    caps = []
-    for option in component.options:
-        prices = {resource: use for resource, use in option.uses.items() if not isinstance(use, tuple) and use}
-        within = [float(model.budgets[resource] / use) for resource, use in prices.items() if resource in model.budgets]
-        caps.append(min([option.most or np.inf, *within]))
-    if max(caps) > _FEW_UNITS:
+    most = max(_affordable(option, question) for option in component.options)
+    if most > _FEW_UNITS:
         cause = "with crews, spares or tests, each number of units is worked out by itself. Give units a max."
-        raise error_at(model, cause, "components", name)
-    return max(int(max(caps)), component.least)
+        raise plant.error(cause, "components", name)
+    return max(int(most), component.least)
 
 
-def variants_of(model: Model, name: str) -> Variants:
-    component, most = model.components[name], _most_units(model, name)
+def variants_of(plant: Plant, question: Question, name: str) -> Variants:
+    component = plant.components[name]
+    most = _most_units(plant, question, name)
     pairs = [(index, policy) for index, option in enumerate(component.options) for policy in option.policies or [None]]
-    owners, policies = [index for index, _ in pairs], [policy for _, policy in pairs]
+    policies = [policy for _, policy in pairs]
     if any(policy is not None for policy in policies) or most != component.most:
-        options = (
-            component.options[index].under(policy, model.mission_time or 0.0, most or 0) for index, policy in pairs
+        time = plant.mission_time or 0.0
+        options = tuple(component.options[index].under(policy, time, most or 0) for index, policy in pairs)
+        component = replace(
+            component, options=options, most=most, mixing=False, actions=(), absent=tuple(component.units)
         )
-        component = replace(component, options=tuple(options), most=most, mixing=False)
-    return Variants(component, owners, policies)
+    return Variants(component, [index for index, _ in pairs], policies)

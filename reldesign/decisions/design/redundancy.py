@@ -1,243 +1,260 @@
 """Redundancy allocation as a slot-and-choice problem."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from reldesign import limits
+from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints
-from reldesign.base.clock import Stopped
-from reldesign.components.component import Component, unit_limit
+from reldesign.base.words import listing
+from reldesign.components.component import Component
 from reldesign.components.distributions import choice_distributions, worst_distribution
-from reldesign.decisions.core.answers import unused_limits
 from reldesign.decisions.core.constraints import constrained, constraints_on
+from reldesign.decisions.core.decision import Decision, Describe, Grid, Traced, idle_limits
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, latest_unless_worse, solve_task
-from reldesign.decisions.core.task import Choices, Question, Task, algebra_for
+from reldesign.decisions.core.task import Choices, Task
+from reldesign.decisions.design.candidates import Describer, decided
 from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
-from reldesign.decisions.design.policies import variants_of
-from reldesign.decisions.design.saturation import Caps, enough_units, raised_for_constraints
+from reldesign.decisions.design.policies import Variants, variants_of
+from reldesign.decisions.design.saturation import Caps, UnitCaps, enough_units, is_worth_saturating, unit_caps
 from reldesign.evaluation.core.circumstances import circumstances
-from reldesign.evaluation.core.designs import Counts, used_by
-from reldesign.evaluation.core.mission import Caveats
-from reldesign.evaluation.core.worlds import Worlds
-from reldesign.laws.law import Conditions
+from reldesign.evaluation.core.designs import used_by
+from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
-from reldesign.model.consistency import is_coherent, resources
-from reldesign.model.model import Model, error_at
-from reldesign.solvers.problem import ROUNDING, TOLERANCE, Picks
+from reldesign.model.plant import Plant
+from reldesign.model.question import Question
+from reldesign.solvers.problem import ROUNDING, TOLERANCE
 
-_MANY_UNITS = 12  # beyond this it pays to ask whether more units still make a difference
 _FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
+_LEAST_NEGLIGIBLE = 1e-300
 _TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
+_USUAL_SPARES = 16  # that a quadrature must suit, where units have no most
 
 
 def _unit_counts(component: Component) -> range:
-    """Return the numbers of units that a quadrature must suit. Only a law without tests can have no most."""
-    return range(component.least, (component.least + _TRIED[2] if component.most is None else component.most) + 1)
+    most = component.least + _USUAL_SPARES if component.most is None else component.most
+    return range(component.least, most + 1)
+
+
+def _grid_notes(plant: Plant) -> list[str]:
+    grids = {name: part.options[0].policies for name, part in plant.components.items() if part.is_continuous}
+    if not grids:
+        return []
+    sizes = listing(map(str, sorted({len(grid) for grid in grids.values()})), last="or")
+    return [
+        f"The reliability of {listing(grids)} is chosen from a grid of {sizes} values, evenly spaced in log-odds. The "
+        "proof holds for that grid, and a value between its points may do better. reliability.points sets its size."
+    ]
 
 
 class Listing(NamedTuple):
     task: Task
     saturated: bool  # some mixes were left out as negligible
-    capped: list[str]  # the components whose units were cut short
+    cut_short: list[str]  # the components that were held to fewer units than could matter
 
 
-class Redundancy:
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Redundancy(Decision):
+    """Each component takes one mix of units, under one policy."""
+
     noun = "design"
-    worlds: Worlds | None = None
+    decides = "options"
 
-    def __init__(self, model: Model) -> None:
-        for name in (name for name, part in model.components.items() if part.chosen):
-            cause = "a reliability to decide is not supported with frontier, robust, samples, top or export"
-            raise error_at(model, f"{cause}. Give a number.", "components", name)
-        self.model = model
-        self.resources = resources(model.components.values())
-        self.caveats = Caveats()
-        self.notes = unused_limits(self, "unit")
-        self.constraints = constraints_on(model, "options", self.notes)
-        self.variants = {name: variants_of(model, name) for name in model.components}
-        self.parts = {name: variants.component for name, variants in self.variants.items()}
-        self.at = circumstances(model, {name: (part, _unit_counts(part)) for name, part in self.parts.items()})
+    variants: dict[str, Variants]
 
-    def warnings(self) -> list[str]:
-        return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
+    @classmethod
+    def of(cls, plant: Plant, question: Question) -> Self:
+        notes = idle_limits(plant, question, plant.unit_resources, "unit") + _grid_notes(plant)
+        variants = {name: variants_of(plant, question, name) for name in plant.components}
+        parts = {name: each.component for name, each in variants.items()}
+        return cls(
+            plant=plant,
+            question=question,
+            parts=parts,
+            variants=variants,
+            resources=plant.unit_resources,
+            constraints=constraints_on(question, cls.decides, notes),
+            at=circumstances(plant, {name: (part, _unit_counts(part)) for name, part in parts.items()}),
+            notes=notes,
+        )
 
-    def check_bounded(self, question: Question) -> None:
-        bounding = {*question.limits, question.minimize}
+    @property
+    def grid(self) -> Grid | None:
+        parts = self.plant.components.items()
+        return {name: list(part.options[0].policies) for name, part in parts if part.is_continuous} or None
+
+    def describer(self, task: Task) -> Describe:
+        return Describer(task, self.question)
+
+    def check_bounded(self, goal: Goal) -> None:
+        bounding = {*goal.budgets, goal.minimize}
         for name, component in self.parts.items():
-            for option in component.options if component.most is None else ():
-                if option.most is None and not any(option.uses.get(resource or "") for resource in bounding):
+            for option in component.options:
+                priced = any(option.uses.get(resource or "") for resource in bounding)
+                if component.most is None and option.most is None and not priced:
                     what = f"units of option {option.name!r}" if option.name else "units"
                     cause = f"nothing bounds the number of {what}. Give units a max, or limit a resource that they use."
-                    raise error_at(self.model, cause, "components", name)
+                    raise self.plant.error(cause, "components", name)
 
-    def task(self, question: Question, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
-        model, parts = self.model, self.parts
-        question = question.also_bounding(question.minimize)
-        users = ((option, part.most or limits.UNITS.most) for part in parts.values() for option in part.options)
-        scaling = IntegerScaling.of(self.resources, users, question.limits)
-        catalogues, amounts = [Catalogue.of(part, scaling) for part in parts.values()], scaling.limits(question.limits)
-        least = np.array([catalogue.least_uses() for catalogue in catalogues])
-        budgets = np.maximum(amounts - least.sum(axis=0), 0.0) + least
-        enumeration = Enumeration(algebra_for(model), self.at, keep, is_coherent(model), negligible)
-        caps, saturated, capped = self._caps(catalogues, budgets, enumeration, most_units)
-        choices, cells, ruled = [], 0, {name for each in self.constraints for row in each.rows for name, _ in row.terms}
-        for name, catalogue, budget in zip(parts, catalogues, budgets, strict=True):
-            with self.caveats.of(model, name, self.at):
-                varies = self.worlds is not None and name in self.worlds.batches
-                listed = mixes(
-                    catalogue,
-                    caps[name],
-                    budget,
-                    replace(enumeration, whole=True) if varies or name in ruled else enumeration,
-                )
-                uses = catalogue.uses(listed.counts)
-                fits = (uses <= budget).all(axis=1)
-                counts, uses = (listed.counts, uses) if fits.all() else (listed.counts[fits], uses[fits])
-                if not len(counts):
-                    # The solver is the one to find that nothing fits, so it gets a choice that does not.
-                    counts = np.eye(1, len(catalogue.each), dtype=np.intp) * catalogue.component.least
-                    uses = np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
-                given = catalogue.component, counts, enumeration.algebra, self.at
-                distribution = self._in_worlds(name, counts) if varies else choice_distributions(*given)
-                cells += distribution.chances.size
-                (limits.MISSION_CELLS if self.worlds or self.at.weights is not None else limits.CHOICE_CELLS).check(
-                    cells
-                )
-                worst = None if question.ceiling else worst_distribution(*given)
-            variants = self.variants[name]
-            choices.append(
-                Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
-            )
-            saturated |= listed.pruned
-        task = Task.of(model, scaling, amounts, choices, self.worlds or self.at)
-        return Listing(constrained(task, self.constraints, "options"), saturated, capped)
+    def _varies(self, name: str) -> bool:
+        return self.varied is not None and name in self.varied.batches
+
+    def _as_it_is_in(self, plant: Plant, name: str) -> Component:
+        """Return the component in a sample or a scenario, with the same variants as here."""
+        own = replace(plant.components[name], most=self.parts[name].most)
+        return variants_of(replace(plant, components={name: own}), self.question, name).component
 
     def _enough(self, name: str, index: int, most: float, enumeration: Enumeration) -> float:
         """Return the count of one option beyond which more units make no difference, in any sample or scenario."""
         cases = [(self.parts[name], self.at)]
-        if self.worlds and name in self.worlds.batches:
-            batches = {(id(world), id(at)): (world, at) for world, at in self.worlds.batches[name]}
-            cases = [(variants_of(world, name).component, at) for world, at in batches.values()]
-        enough = max(
-            enough_units(component, index, most, enumeration.algebra, at, enumeration.negligible)
-            for component, at in cases
-        )
-        return max(enough, self.parts[name].least) + max(enumeration.keep - 1, 0)
+        if self.varied and self._varies(name):
+            batches = {(id(plant), id(at)): (plant, at) for plant, at in self.varied.batches[name]}
+            cases = [(self._as_it_is_in(plant, name), at) for plant, at in batches.values()]
+        with self.caveats.of(self.plant, name, self.at):
+            counts = [enough_units(part, index, most, self.algebra, at, enumeration.negligible) for part, at in cases]
+        return max(*counts, self.parts[name].least) + max(enumeration.keep - 1, 0)
 
-    def _caps(
-        self, catalogues: list[Catalogue], budgets: Floats, enumeration: Enumeration, most_units: float
-    ) -> tuple[Caps, bool, list[str]]:
-        """Return the most units to list; whether any were left out as negligible; and where `most_units` cut them."""
-        allowed: Caps = {}
-        enough: Caps = {}
-        for (name, part), catalogue, budget in zip(self.parts.items(), catalogues, budgets, strict=True):
-            allowed[name] = catalogue.affordable(budget)
-            enough[name] = list(allowed[name])
-            for index, (option, cap) in enumerate(zip(part.options, allowed[name], strict=True)):
-                many = cap > max(_MANY_UNITS, part.least) and (part.most is None or len(part.options) > 1)
-                if many and option.most is None and not option.unit.law.pooled:
-                    with self.caveats.of(self.model, name, self.at):
-                        enough[name][index] = min(cap, self._enough(name, index, min(cap, most_units + 1), enumeration))
-        rows = (row for constraint in self.constraints for row in constraint.rows)
-        caps = raised_for_constraints(enough, allowed, rows, self.parts)
-        saturated = caps != allowed
-        capped = []
+    def _caps(self, allowed: Caps, enumeration: Enumeration, most_units: float) -> UnitCaps:
+        enough = {name: list(caps) for name, caps in allowed.items()}
         for name, part in self.parts.items():
-            if part.most is None and most_units < math.inf:
-                most = max(min(most_units, unit_limit(part).most), part.least)
-                if max(caps[name]) > most:
-                    capped.append(name)
-                    caps[name] = [min(cap, most) for cap in caps[name]]
-        return caps, saturated, capped
+            for index, cap in enumerate(allowed[name]):
+                if is_worth_saturating(part, part.options[index], cap):
+                    enough[name][index] = min(cap, self._enough(name, index, min(cap, most_units + 1), enumeration))
+        rows = (row for constraint in self.constraints for row in constraint.rows)
+        return unit_caps(enough, allowed, rows, self.parts, most_units)
 
-    def _in_worlds(self, name: str, counts: Ints) -> Distribution:
-        def of(world: Model, at: Conditions) -> Distribution:
-            return choice_distributions(variants_of(world, name).component, counts, algebra_for(self.model), at)
+    def _distribution(self, name: str, counts: Ints, plant: Plant, at: Circumstances) -> Distribution:
+        return choice_distributions(self._as_it_is_in(plant, name), counts, self.algebra, at)
 
-        assert self.worlds is not None
-        return self.worlds.distribution(name, of)
+    def _choices(self, name: str, counts: Ints, uses: Floats, goal: Goal, enumeration: Enumeration) -> Choices:
+        part = self.parts[name]
+        if self.varied and self._varies(name):
+            distribution = self.varied.distribution(name, partial(self._distribution, name, counts))
+        else:
+            distribution = choice_distributions(part, counts, enumeration.algebra, self.at)
+        worst = None if goal.ceiling else worst_distribution(part, counts, enumeration.algebra, self.at)
+        variants = self.variants[name]
+        return Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
 
-    def negligible_beside(self, hazard: float) -> float:
+    def listing(self, goal: Goal, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
+        """List each component's choices. `keep` and `negligible` are those of `Enumeration`."""
+        goal = goal.also_bounding(goal.minimize)
+        users = ((option, part.most or limits.UNITS.most) for part in self.parts.values() for option in part.options)
+        scaling = IntegerScaling.of(self.resources, users, goal.budgets)
+        amounts = scaling.limits(goal.budgets)
+        catalogues = {name: Catalogue.of(part, scaling) for name, part in self.parts.items()}
+        least = np.array([catalogue.least_uses() for catalogue in catalogues.values()])
+        budgets = dict(zip(self.parts, np.maximum(amounts - least.sum(axis=0), 0.0) + least, strict=True))
+        usual = Enumeration(self.algebra, self.at, keep, self.plant.is_coherent, negligible)
+        allowed = {name: catalogue.affordable(budgets[name]) for name, catalogue in catalogues.items()}
+        caps, saturated, cut_short = self._caps(allowed, usual, most_units)
+        ruled = {name for constraint in self.constraints for row in constraint.rows for name, _ in row.terms}
+        cell_limit = limits.MISSION_CELLS if self.varied or self.at.weights is not None else limits.CHOICE_CELLS
+        choices = []
+        cells = 0
+        for name, catalogue in catalogues.items():
+            enumeration = replace(usual, whole=True) if name in ruled or self._varies(name) else usual
+            with self.caveats.of(self.plant, name, self.at):
+                listed = mixes(catalogue, caps[name], budgets[name], enumeration)
+                counts, uses = catalogue.within(listed.counts, budgets[name], amounts)
+                choices.append(self._choices(name, counts, uses, goal, enumeration))
+                cells += choices[-1].distribution.chances.size
+                cell_limit.check(cells)
+            saturated |= listed.pruned
+        task = Task.of(self.plant, self.question, scaling, amounts, choices, self.varied or self.at)
+        return Listing(constrained(task, self.constraints, self.decides), saturated, cut_short)
+
+    def _negligible_beside(self, hazard: float) -> float:
         """Return the change in each component's probabilities that cannot add up to the tolerance of this hazard."""
-        options = sum(len(part.options) for part in self.model.components.values())
+        options = sum(len(part.options) for part in self.plant.components.values())
         return min(TOLERANCE * min(hazard, math.exp(-hazard)) / options, _FIRST_NEGLIGIBLE)
 
-    def _negligible_for_target(self, question: Question) -> float:
+    def _negligible_for_target(self, goal: Goal) -> float:
         # No number of imperfect units reaches a target of 1, although enough of them would round to it.
-        negligible = self.negligible_beside(min(question.ceiling or 1.0, 1.0))
-        return negligible / max(question.price or 1.0, 1.0)
+        return self._negligible_beside(min(goal.ceiling or 1.0, 1.0)) / max(goal.price or 1.0, 1.0)
 
-    def _most_reliable(self, question: Question, solver: str, keep: int) -> Solved:
-        negligible, solved = _FIRST_NEGLIGIBLE, None
+    def _most_reliable(self, goal: Goal, solver: str, keep: int) -> Solved:
+        """Solve, and again with more units for as long as those left out could matter beside the answer."""
+        negligible = _FIRST_NEGLIGIBLE
+        solved = None
         while True:
             try:
-                task, saturated, _ = self.task(question, keep, negligible)
-                latest = solve_task(task, question, solver, keep)
-            except Stopped:
+                task, saturated, _ = self.listing(goal, keep, negligible)
+                latest = solve_task(task, goal, solver, keep)
+            except clock.Stopped:
                 if solved is None:
                     raise
                 latest = Solved(solved.solver)
-            if solved and latest_unless_worse(solved, latest, question) is not latest:
+            if solved and latest_unless_worse(solved, latest, goal) is not latest:
                 return replace(solved, proven=False, bound=0.0)
             solved = latest
-            needed = self.negligible_beside(min(solved.hazards[0], 1.0)) if solved.designs else negligible
-            if not saturated or negligible <= max(needed, 1e-300):
+            needed = self._negligible_beside(min(solved.hazards[0], 1.0)) if solved.designs else negligible
+            if not saturated or negligible <= max(needed, _LEAST_NEGLIGIBLE):
                 return solved
             if not solved.proven:
                 return replace(solved, bound=0.0)
-            negligible = max(min(needed, negligible**2), 1e-300)
+            negligible = max(min(needed, negligible**2), _LEAST_NEGLIGIBLE)
 
-    def bounded_by_target(self, question: Question, solver: str, keep: int) -> tuple[Question | None, Solved]:
-        """Find a first answer with few units. Return the question as its amount bounds it, or None if it is final."""
-        assert question.minimize is not None
+    def _with_few_units(self, goal: Goal, solver: str, keep: int) -> tuple[Solved, bool]:
+        """Allow ever more units until the target is met. Say too whether none that could matter were left out."""
         for most_units in _TRIED:
-            task, _, capped = self.task(question, keep, self._negligible_for_target(question), most_units)
-            solved = solve_task(task, question, "auto" if capped else solver, keep)
-            if not capped:
-                return None, solved
+            task, _, cut_short = self.listing(goal, keep, self._negligible_for_target(goal), most_units)
+            if not cut_short:
+                return solve_task(task, goal, solver, keep), True
+            with clock.silent():  # a bound over some of the designs is no bound
+                solved = solve_task(task, goal, "auto", keep)
             if len(solved.designs) == keep or not solved.proven:
-                break
-            if solved.designs and most_units == _TRIED[-1]:
-                self.notes.append(f"No other design with up to {most_units:,} units in a component meets the target.")
-
-                break
-        else:
-            most = unit_limit(self.model.components[capped[0]]).most
+                return solved, False
+        if not solved.designs:
+            most = self.plant.components[cut_short[0]].unit_limit.most
             cause = f"no design with up to {most:,} units here reaches the target. Give units a max."
-            raise error_at(self.model, cause, "components", capped[0])
-        resource, enough = question.minimize, dict(question.limits)
-        if solved.designs:
-            spent = [used_by(self.model, *self.decided(task, picks))[resource] for picks in solved.designs]
-            risked = [-(question.price or 0.0) * math.expm1(-hazard) for hazard in solved.hazards]
-            amount = max(map(sum, zip(spent, risked, strict=True)))
-            generous = Fraction(amount * (1 + ROUNDING))
-            enough[resource] = min(generous, enough.get(resource, generous))
-        least = float(sum(choice.uses[:, self.resources.index(resource)].min() for choice in task.choices))
-        bound = least if question.price is None else task.scaling.amount(self.resources.index(resource), least)
-        return replace(question, limits=enough), replace(solved, proven=False, bound=bound)
+            raise self.plant.error(cause, "components", cut_short[0])
+        self.notes.append(f"No other design with up to {most_units:,} units in a component meets the target.")
+        return solved, False
 
-    def solve(self, question: Question, solver: str, keep: int) -> Solved:
-        self.check_bounded(question)
-        if question.minimize is None:
-            return self._most_reliable(question, solver, keep)
-        bounded, first = self.bounded_by_target(question, solver, keep)
+    def bounded_by_target(self, goal: Goal, solver: str, keep: int) -> tuple[Goal | None, Solved]:
+        """Find a first answer with few units. Return the goal as its amount bounds it, or None if it is final."""
+        solved, final = self._with_few_units(goal, solver, keep)
+        if final:
+            return None, solved
+        task = solved.task
+        assert task is not None and goal.minimize is not None
+        resource = self.resources.index(goal.minimize)
+        budgets = dict(goal.budgets)
+        if solved.designs:
+            spent = task.whole_uses(solved.designs)[:, resource]
+            rounded = [task.scaling.amount(resource, whole) for whole in spent]
+            exact = [used_by(self.plant, *decided(task, picks))[goal.minimize] for picks in solved.designs]
+            risked = [-(goal.price or 0.0) * math.expm1(-hazard) for hazard in solved.hazards]
+            generous = Fraction(max(np.maximum(rounded, exact) + risked) * (1 + ROUNDING))
+            budgets[goal.minimize] = min(generous, budgets.get(goal.minimize, generous))
+        cheapest = sum(choice.uses[:, resource].min() for choice in task.choices)
+        return replace(goal, budgets=budgets), replace(
+            solved, proven=False, bound=task.scaling.amount(resource, cheapest)
+        )
+
+    def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
+        self.check_bounded(goal)
+        if goal.minimize is None:
+            return self._most_reliable(goal, solver, keep)
+        bounded, first = self.bounded_by_target(goal, solver, keep)
         if bounded is None:
             return first
         try:
-            task = self.task(bounded, keep, self._negligible_for_target(bounded)).task
-            solved = solve_task(task, bounded, solver, keep)
-        except Stopped:
+            task = self.listing(bounded, keep, self._negligible_for_target(bounded)).task
+            return latest_unless_worse(first, solve_task(task, bounded, solver, keep), goal)
+        except clock.Stopped:
             return first
-        return latest_unless_worse(first, solved, question)
 
-    def decided(self, task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, float]]:
-        """Return the units of each component's options, and the policies."""
-        counts = {name: tuple(row.tolist()) for name, row in zip(self.parts, task.labels(picks), strict=True)}
-        chosen = zip(self.parts, task.choices, picks, strict=True)
-        policies = {name: choice.policies[pick] for name, choice, pick in chosen if choice.policies}
-        return counts, {name: policy for name, policy in policies.items() if policy is not None}
+    def efficient(self, goal: Goal, resource: str, trace: Callable[[Task], Traced]) -> tuple[Task, Traced]:
+        self.check_bounded(goal)
+        task = self.listing(goal.also_bounding(resource), 1, _LEAST_NEGLIGIBLE).task
+        return task, trace(task)

@@ -1,7 +1,8 @@
 """A plan in time: the order of its actions, and each crew's share of them."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from fractions import Fraction
+from typing import TypedDict
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from reldesign.base.arrays import Bools, Floats, minus_log
 from reldesign.base.exact import ZERO
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.maintenance import repair_order
-from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.laws.levels import Distribution
 from reldesign.results import Record
 from reldesign.solvers.problem import Picks
@@ -48,67 +49,71 @@ def _softened(task: Task, picks: Picks) -> Task:
     return replace(task, choices=choices)
 
 
-def in_time(shutdown: Shutdown, task: Task, picks: Picks) -> dict[str, Any]:
-    acted, actions, names = np.flatnonzero(picks), task.labels(picks), list(shutdown.parts)
-    duration, crews = shutdown.duration, shutdown.model.crews
-    if duration is None or not len(acted):
-        return {"schedule": []} if crews else {}
-    durations = [actions[index].use(duration, 1) for index in acted]
-    times = np.array(durations, dtype=float)
+class Timing(TypedDict, total=False):
+    """A result's fields, if the actions take time."""
 
-    def so_far(done: Bools, task: Task = task) -> Floats:
-        designs = np.zeros((len(done), len(picks)), dtype=np.int16)
-        designs[:, acted] = done * np.array(picks)[acted]
-        return shutdown.risks(task, designs)
+    order: list[str]
+    order_method: str
+    steps: list[Step]
+    schedule: list[Job]
+
+
+def _risks_part_way(shutdown: Shutdown, task: Task, picks: Picks, done: Bools) -> Floats:
+    """Return [unreliability, reliability] for each row of [case, job], which says what is done."""
+    acted = np.flatnonzero(picks)
+    designs = np.zeros((len(done), len(picks)), dtype=np.int16)
+    designs[:, acted] = done * np.array(picks)[acted]
+    return shutdown.risks(task, designs)
+
+
+def _order_for_one_crew(shutdown: Shutdown, task: Task, picks: Picks, times: Floats) -> tuple[list[int], str]:
+    """Return the order of the jobs, and whether it is "exact" or a "heuristic"."""
 
     def risk(done: Bools) -> Floats:
-        return so_far(done)[0]
+        return _risks_part_way(shutdown, task, picks, done)[0]
 
-    method, order = "heuristic", list(range(len(acted)))
     try:
-        if len(acted) <= (repair_order.EXACT_UP_TO if task.weights is None else repair_order.EXACT_FOR_A_MEAN):
-            order, method = repair_order.exact_order(times, risk), "exact"
-        else:
-            soft = _softened(task, picks)
-            starts = repair_order.sorted_orders(times, lambda done: minus_log(*so_far(done, soft)[::-1]))
-            order = repair_order.heuristic_order(times, starts, risk, len(picks))
+        if len(times) <= (repair_order.EXACT_UP_TO if task.weights is None else repair_order.EXACT_FOR_A_MEAN):
+            return repair_order.exact_order(times, risk), "exact"
+        soft = _softened(task, picks)
+
+        def hazard(done: Bools) -> Floats:
+            failed, working = _risks_part_way(shutdown, soft, picks, done)
+            return minus_log(working, failed)
+
+        starts = repair_order.sorted_orders(times, hazard)
+        return repair_order.heuristic_order(times, starts, risk, len(picks)), "heuristic"
     except clock.Stopped:
-        pass
-    crew_of = {job: crew for crew, jobs in enumerate(shutdown.shares.get(picks, [])) for job in jobs}
-    busy, begins, ends = [ZERO] * (len(picks) + 1), np.zeros(len(acted)), np.zeros(len(acted))
-    for job in order:
-        crew = crew_of.get(acted[job], 0)
-        begins[job] = busy[crew]
-        busy[crew] += durations[job]
-        ends[job] = busy[crew]
-    order.sort(key=ends.__getitem__)
-    with clock.using(clock.Clock()):
-        after = so_far(repair_order.prefixes(order)[1:]).T.tolist()
+        return list(range(len(times))), "heuristic"
+
+
+def timing(shutdown: Shutdown, task: Task, picks: Picks) -> Timing:
+    crews = shutdown.question.crews
+    taken = list(actions_taken(task, picks).items())
+    if shutdown.duration is None or not taken:
+        return {"schedule": []} if crews else {}
+    durations = [action.use(shutdown.duration) for _, action in taken]
+    order, method = _order_for_one_crew(shutdown, task, picks, np.array(durations, dtype=float))
+    crew_of = {index: crew for crew, indices in enumerate(shutdown.shares.get(picks, [])) for index in indices}
+    acted = np.flatnonzero(picks).tolist()
+    busy: dict[int, Fraction] = {}
+    jobs = {}
+    for number in order:
+        crew = crew_of.get(acted[number], 0)
+        start = busy.get(crew, ZERO)
+        busy[crew] = start + durations[number]
+        name, action = taken[number]
+        jobs[number] = Job(component=name, action=action.name, crew=crew + 1, start=float(start), end=float(busy[crew]))
+    order.sort(key=lambda number: jobs[number].end)
+    with clock.unlimited():
+        after = _risks_part_way(shutdown, task, picks, repair_order.prefixes(order)[1:]).T.tolist()
     steps = [
-        Step(
-            component=names[index],
-            action=actions[index].name,
-            elapsed=elapsed,
-            reliability=r,
-            unreliability=q,
-        )
-        for index, elapsed, (q, r) in zip(acted[order], ends[order].tolist(), after, strict=True)
+        Step(component=job.component, action=job.action, elapsed=job.end, reliability=r, unreliability=q)
+        for job, (q, r) in zip(map(jobs.__getitem__, order), after, strict=True)
     ]
-    found = {"order": [step.component for step in steps], "order_method": method, "steps": steps}
-    if not crews:
-        return found
-    jobs = [
-        Job(
-            component=x.component,
-            action=x.action,
-            crew=crew_of[index] + 1,
-            start=begin,
-            end=x.elapsed,
-        )
-        for x, index, begin in zip(steps, acted[order], begins[order].tolist(), strict=True)
-    ]
-    # Each crew keeps the order that is best for one crew alone, which need not be the best for several.
-    return found | {
-        "schedule": sorted(jobs, key=lambda job: (job.crew, job.start)),
-        "order_method": method if crews == 1 else "heuristic",
-    }
+    fields: Timing = {"order": [step.component for step in steps], "order_method": method, "steps": steps}
+    if crews:
+        fields["schedule"] = sorted(jobs.values(), key=lambda job: (job.crew, job.start))
+    if crews and crews > 1:  # each keeps the order that is best for one alone, which need not be the best for several
+        fields["order_method"] = "heuristic"
+    return fields

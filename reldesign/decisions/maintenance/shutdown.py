@@ -1,39 +1,45 @@
 """Maintenance as a slot-and-choice problem: at most one action for each component."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base.arrays import Floats
+from reldesign.components.component import Action, Component
 from reldesign.components.distributions import component_distribution, worst_distribution
-from reldesign.decisions.core.answers import unused_limits
 from reldesign.decisions.core.constraints import constrained, constraints_on
+from reldesign.decisions.core.decision import Candidate, Decision, Describe, Traced, idle_limits
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, solve_task
-from reldesign.decisions.core.task import Choices, Question, Task, algebra_for
+from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.maintenance.crews import Crews
 from reldesign.evaluation.core.circumstances import circumstances
 from reldesign.evaluation.core.designs import (
+    Counts,
+    all_under_policy,
     assumed_options,
-    fitted_component,
-    fitted_components,
-    priced,
+    design_of,
     spent_on,
     stated_counts,
+    under_policy,
+    with_risk_priced,
 )
-from reldesign.evaluation.core.mission import Caveats, maintained, outcomes
-from reldesign.evaluation.core.worlds import Worlds
+from reldesign.evaluation.core.mission import maintained, outcomes
 from reldesign.evaluation.outputs import expected_level
-from reldesign.laws.law import Conditions, Kind
+from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Distribution, side_by_side, stacked
-from reldesign.model.consistency import resource_called, resources
-from reldesign.model.model import Model, error_at
+from reldesign.model.plant import Plant, resource_called
+from reldesign.model.question import Question
 from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.packing import Shares
 from reldesign.solvers.problem import Picks
+
+_PICKS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,93 +53,131 @@ class Plan(Record):
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
 
 
-class Shutdown:
+def _before_and_after(component: Component) -> list[Component]:
+    return [component, *map(component.after, component.actions)]
+
+
+def actions_taken(task: Task, picks: Picks) -> dict[str, Action]:
+    return {name: action for name, action in zip(task.plant.components, task.labels(picks), strict=True) if action}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Shutdown(Decision):
     """Choice 0 of each component is to leave it alone, and choice i is its i-th action."""
 
     noun = "plan"
-    worlds: Worlds | None = None
+    decides = "actions"
 
-    def __init__(self, model: Model) -> None:
-        if not any(part.actions for part in model.components.values()):
-            raise error_at(model, "no component has actions, so there is nothing to plan. Add some.", "components")
-        self.model, self.counts = model, {name: stated_counts(model, name) for name in model.components}
-        self.parts = fitted_components(model, self.counts, model.policy)
-        self.resources = resources(self.parts.values(), actions=True)
-        self.caveats = Caveats()
-        self.notes = unused_limits(self, "action") + assumed_options(model)
-        self.constraints = constraints_on(model, "actions", self.notes)
-        self.duration = resource_called("time", self.resources)
-        self.shares: dict[Picks, Shares] = {}  # how the crews share out each plan that has been found to fit
-        self.at = circumstances(model, {name: (part, [sum(self.counts[name])]) for name, part in self.parts.items()})
+    counts: dict[str, Counts]  # the design, which stays as it is
+    duration: str | None  # the resource that is the actions' time
+    shares: dict[Picks, Shares] = field(default_factory=dict)  # among the crews, of each plan that is known to fit
 
-    def warnings(self) -> list[str]:
-        return [*self.model.caveats, *self.notes, *self.caveats.sentences()]
-
-    def _distribution(self, name: str, world: Model, at: Conditions) -> Distribution:
-        part, counts = fitted_component(world, name, self.counts[name], world.policy), np.array([self.counts[name]])
-        states = [part, *map(part.after, part.actions)]
-        varies = at.weights is not None and any(state.timed for state in states)
-        each = [component_distribution(x, counts, algebra_for(self.model), at if varies else at.last) for x in states]
-        return stacked(each) if varies else side_by_side(each)
-
-    def task(self, question: Question) -> Task:
-        model, amounts = self.model, question.also_bounding(question.minimize).limits
-        if model.crews and self.duration in question.limits:
-            amounts = amounts | {self.duration: amounts[self.duration] * model.crews}
-        scaling = IntegerScaling.of(
-            self.resources, ((a, 1) for part in self.parts.values() for a in part.actions), amounts
+    @classmethod
+    def of(cls, plant: Plant, question: Question) -> Self:
+        if not any(part.actions for part in plant.components.values()):
+            raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
+        counts = {name: stated_counts(plant, name) for name in plant.components}
+        parts = all_under_policy(plant, counts, plant.policy)
+        notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)
+        return cls(
+            plant=plant,
+            question=question,
+            parts=parts,
+            counts=counts,
+            resources=plant.action_resources,
+            duration=resource_called("time", plant.action_resources),
+            constraints=constraints_on(question, cls.decides, notes),
+            at=circumstances(plant, {name: (part, [sum(counts[name])]) for name, part in parts.items()}),
+            notes=notes,
         )
-        choices = []
-        for name, part in self.parts.items():
-            counts = np.array([self.counts[name]])
-            with self.caveats.of(model, name, self.at):
-                if self.worlds and name in self.worlds.batches:
-                    distribution = self.worlds.distribution(name, partial(self._distribution, name))
-                else:
-                    distribution = self._distribution(name, model, self.at)
-            worst = None
-            if not question.ceiling:
-                states = [part, *map(part.after, part.actions)]
-                worst = side_by_side([worst_distribution(x, counts, algebra_for(model), self.at) for x in states])
-            uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
-            choices.append(Choices(distribution, uses, [None, *part.actions], worst))
-        task = Task.of(model, scaling, scaling.limits(amounts), choices, self.worlds or self.at)
-        return constrained(task, self.constraints, "actions")
 
-    def crews(self, task: Task, question: Question, spared: str | None) -> Crews | None:
+    def _distribution(self, name: str, plant: Plant, at: Circumstances) -> Distribution:
+        """Return the component's distribution under each choice, as it is in this plant."""
+        states = _before_and_after(under_policy(plant, name, self.counts[name], plant.policy))
+        counts = np.array([self.counts[name]])
+        algebra = self.algebra
+        if at.weights is not None and any(state.timed for state in states):
+            return stacked([component_distribution(state, counts, algebra, at) for state in states])
+        return side_by_side([component_distribution(state, counts, algebra, at.last) for state in states])
+
+    def _choices(self, name: str, scaling: IntegerScaling, goal: Goal) -> Choices:
+        part = self.parts[name]
+        with self.caveats.of(self.plant, name, self.at):
+            if self.varied and name in self.varied.batches:
+                distribution = self.varied.distribution(name, partial(self._distribution, name))
+            else:
+                distribution = self._distribution(name, self.plant, self.at)
+        worst = None
+        if not goal.ceiling:
+            counts = np.array([self.counts[name]])
+            worst = side_by_side(
+                [worst_distribution(x, counts, self.algebra, self.at) for x in _before_and_after(part)]
+            )
+        uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
+        return Choices(distribution, uses, [None, *part.actions], worst)
+
+    def task(self, goal: Goal) -> Task:
+        """List the choices. With crews, the limit on time is that of all their hours together."""
+        budgets = dict(goal.also_bounding(goal.minimize).budgets)
+        if self.question.crews and self.duration in goal.budgets:
+            budgets[self.duration] *= self.question.crews
+        actions = (action for part in self.parts.values() for action in part.actions)
+        scaling = IntegerScaling.of(self.resources, ((action, 1) for action in actions), budgets)
+        choices = [self._choices(name, scaling, goal) for name in self.parts]
+        task = Task.of(self.plant, self.question, scaling, scaling.limits(budgets), choices, self.varied or self.at)
+        return constrained(task, self.constraints, self.decides)
+
+    def _crews(self, task: Task, goal: Goal, spared: str | None) -> Crews | None:
         """Return the crews that share the work, if any. `spared` is the resource that is minimised or traded."""
-        crews = self.model.crews
+        crews = self.question.crews
         if not (crews and self.duration):
             return None
         if spared == self.duration and crews > 1:
-            cause = "minimising or trading time with crews is not supported. Sweep limits.time instead."
-            raise error_at(self.model, cause, "crews")
-        return Crews.of(task, crews, self.duration, question.limits.get(self.duration))
+            raise self.plant.error(refusals.TIME_WITH_CREWS.message(), "crews")
+        return Crews.of(task, crews, self.duration, goal.budgets.get(self.duration), self.shares)
 
-    def solve(self, question: Question, solver: str, keep: int) -> Solved:
-        task = self.task(question)
-        if crews := self.crews(task, question, question.minimize):
-            return crews.solve(task, question, solver, keep, self.shares)
-        return solve_task(task, question, solver, keep)
+    def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
+        task = self.task(goal)
+        crews = self._crews(task, goal, goal.minimize)
+        return crews.solve(task, goal, solver, keep) if crews else solve_task(task, goal, solver, keep)
+
+    def efficient(self, goal: Goal, resource: str, trace: Callable[[Task], Traced]) -> tuple[Task, Traced]:
+        task = self.task(goal.also_bounding(resource))
+        crews = self._crews(task, goal, resource)
+        return task, crews.frontier(task, trace) if crews else trace(task)
 
     def risks(self, task: Task, designs: Any) -> Floats:
         """Return [unreliability, reliability] for each plan."""
         rows = np.array(designs)
-        blocks = np.array_split(rows, 1 + rows.size // 2_000_000)
+        blocks = np.array_split(rows, 1 + rows.size // _PICKS_AT_ONCE)
         chances = np.concatenate([task.distributions(block) for block in blocks if len(block)], axis=1)
-        return np.minimum(outcomes(self.model, task.system.levels(task.system.root)) @ chances, 1.0)
+        return np.minimum(outcomes(self.plant, task.levels) @ chances, 1.0)
+
+    def _performance(self, plan: dict[str, str]) -> float | None:
+        if self.plant.kind not in (Kind.STATES, Kind.CAPACITY):
+            return None
+        mission = maintained(self.plant, plan)
+        return expected_level(mission.levels, mission.distribution()[:, 0])
 
     def plans(self, task: Task, designs: Sequence[Picks]) -> list[Plan]:
         plans = []
-        for picks, (q, r) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
-            taken = {name: action for name, action in zip(self.parts, task.labels(picks), strict=True) if action}
-            used = spent_on(taken.values(), self.resources)
-            performance, costs = None, priced(self.model, {"actions": used.get(self.model.minimize or "", 0.0)}, q)
-            if self.model.kind in (Kind.STATES, Kind.CAPACITY):
-                mission = maintained(self.model, taken)
-                performance = expected_level(mission.levels, mission.distribution()[:, 0])
+        for picks, (unreliability, reliability) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
+            taken = actions_taken(task, picks)
             plan = {name: action.name for name, action in taken.items()}
+            used = spent_on(taken.values(), self.resources)
+            spent = {"actions": used.get(self.question.minimize or "", 0.0)}
             plans.append(
-                Plan(plan=plan, reliability=r, unreliability=q, used=used, expected_performance=performance, **costs)
+                Plan(
+                    plan=plan,
+                    reliability=reliability,
+                    unreliability=unreliability,
+                    used=used,
+                    expected_performance=self._performance(plan),
+                    **with_risk_priced(self.question, spent, unreliability),
+                )
             )
         return plans
+
+    def describer(self, task: Task) -> Describe:
+        design = design_of(self.plant, self.counts)
+        return lambda designs: [Candidate(design=design, **vars(plan)) for plan in self.plans(task, designs)]

@@ -5,7 +5,7 @@ die away within a few repair times, and those get panels of doubling width.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -13,10 +13,8 @@ from reldesign import limits
 from reldesign.base.arrays import Floats, gauss_nodes
 from reldesign.components.component import Component
 from reldesign.errors import LimitError
-from reldesign.laws.law import Conditions
-from reldesign.laws.lifetimes import Lifetime
-from reldesign.laws.proof_tests import Tested
-from reldesign.model.model import Model, mission_conditions, place_in
+from reldesign.laws.law import Circumstances
+from reldesign.model.plant import Plant
 
 _REPAIRS_OVER = 40.0  # repair times, by which the last panel for repairs begins with e^−20 of them left
 _FEWEST_NODES, _SMOOTH_NODES, _MOST_NODES = 5, 10, 24  # in a panel: more hold higher powers of the time exactly
@@ -24,42 +22,42 @@ _USUAL_ORDER = 4  # failures at once, up to which the first panel may be a whole
 _HAZARDS = np.geomspace(1e-16, 40, 48)
 _STEEP = 0.25  # log times between two of those hazards, below which a law changes too fast for the plain panels
 
-Counted = Mapping[str, tuple[Component, Iterable[int]]]  # each component, with the numbers of units that it may have
+Counted = Mapping[str, tuple[Component, Sequence[int]]]  # each component, with the numbers of units that it may have
 
 
-def _order(model: Model, parts: Counted) -> int:
+def _order(plant: Plant, parts: Counted) -> int:
     """Bound how many units fail together in a cut that matters: the power of the time that the panels must follow."""
     orders = []
     for component, counts in parts.values():
         spare = max(counts, default=0) - component.required + 1
-        orders.append(max(spare, 0) if component.timed else 0)
-    for gate in model.structure.gates:
+        orders.append(max(spare, 0) if any(unit.law.traits.timed for unit in component.units) else 0)
+    for gate in plant.structure.gates:
         below = sorted((orders[part] for part in gate.inputs), reverse=True)
         orders.append(min(sum(below[: {"series": 1, "k_of_n": len(below) - gate.k + 1}.get(gate.op)]), 2 * _MOST_NODES))
-    return orders[model.structure.root]
+    return orders[plant.structure.root]
 
 
-def times_of_tests(model: Model, parts: Counted) -> Floats:
+def times_of_tests(plant: Plant, parts: Counted) -> Floats:
     """Return 0, every time at which some unit may be tested, and the end of the mission."""
-    end, times = model.mission_time or 0.0, []
+    end, times = plant.mission_time or 0.0, []
     try:
         for component, counts in parts.values():
-            for law in (x.unit.law for x in component.options if isinstance(x.unit.law, Tested)):
-                times += [law.times_of_tests(count, end) for count in (counts if law.stagger else [1])]
+            for option in component.every_option:
+                times += option.arrangement.test_times(option.unit.law, counts, end)
         every = np.unique(np.concatenate([[0.0, end], *times]))
         every = every[np.append(np.diff(every) > 1e-13 * end, True)]
         limits.TEST_TIMES.check(len(every) - 2)
     except LimitError as error:
-        raise LimitError(f"{place_in(model, 'mission_time')}: {error}") from None
+        raise LimitError(f"{plant.place('mission_time')}: {error}") from None
     return every
 
 
 def _after_tests(tests: Floats, parts: Counted, order: int) -> Floats:
     repairs, rate = [], 0.0
     for component, counts in parts.values():
-        laws = [x.unit.law for x in component.options if isinstance(x.unit.law, Tested)]
-        repairs += [law.mttr for law in laws if law.mttr]
-        rate += max((law.rate + law.detected_rate for law in laws), default=0.0) * max(counts, default=0)
+        laws = [option.unit.law for option in component.every_option if option.traits.tested]
+        repairs += [law.repair_time() for law in laws if law.repair_time()]
+        rate += max((law.constant_rate() for law in laws), default=0.0) * max(counts, default=0)
     lengths, life = np.diff(tests), 1 / rate if rate else math.inf
     first = min(life, min(repairs, default=math.inf) * min(1.0, _USUAL_ORDER / max(order, 1)))
     if first >= lengths.max():
@@ -72,30 +70,32 @@ def _after_tests(tests: Floats, parts: Counted, order: int) -> Floats:
 def _of_lifetimes(end: float, parts: Counted) -> Floats:
     """Other laws get panels that shrink towards time 0, and more wherever one of them is steep."""
     units = {
-        unit for component, _ in parts.values() for unit in component.units if unit.law.timed and not unit.law.pooled
+        unit
+        for component, _ in parts.values()
+        for unit in component.units
+        if unit.law.traits.timed and not unit.law.traits.tested
     }
     if not units:
         return np.zeros(0)
     edges = [end * 2.0 ** -np.arange(1, 41), np.linspace(0, end, 17)]
     for unit in units:
-        if isinstance(unit.law, Lifetime):
-            logs = unit.law.log_quantiles(_HAZARDS)
-            edges.append(np.exp(logs[1:][np.diff(logs) < _STEEP]) - unit.age)
+        logs = unit.law.log_quantiles(_HAZARDS)
+        edges.append(np.exp(logs[1:][np.diff(logs) < _STEEP]) - unit.age)
     every = np.concatenate(edges)
     return every[(every > 0) & (every < end)]
 
 
-def mean_circumstances(model: Model, parts: Counted, finer: int = 0) -> Conditions:
+def mean_circumstances(plant: Plant, parts: Counted, finer: int = 0) -> Circumstances:
     """Return times and weights for the mean over the mission. `finer` adds nodes, to check the accuracy by."""
-    at, end = mission_conditions(model), model.mission_time
-    if not end or not any(unit.law.timed for component, _ in parts.values() for unit in component.units):
+    at, end = plant.end_of_mission(), plant.mission_time
+    if not end or not any(unit.law.traits.timed for component, _ in parts.values() for unit in component.units):
         return at
-    order, tests, others = _order(model, parts), times_of_tests(model, parts), _of_lifetimes(end, parts)
+    order, tests, others = _order(plant, parts), times_of_tests(plant, parts), _of_lifetimes(end, parts)
     edges = np.unique(np.concatenate([tests, _after_tests(tests, parts, order), others]))
     count = min(max(_SMOOTH_NODES if len(others) else _FEWEST_NODES, (order + 6) // 2), _MOST_NODES) + finer
     times, weights = gauss_nodes(edges, count)
-    return Conditions(times.ravel(), model.alpha, weights=weights.ravel() / end)
+    return Circumstances(times.ravel(), plant.alpha, weights=weights.ravel() / end)
 
 
-def circumstances(model: Model, parts: Counted) -> Conditions:
-    return mean_circumstances(model, parts) if model.measure == "mean" else mission_conditions(model)
+def circumstances(plant: Plant, parts: Counted) -> Circumstances:
+    return mean_circumstances(plant, parts) if plant.measure == "mean" else plant.end_of_mission()

@@ -9,7 +9,7 @@ from reldesign.diagrams.system import System, compile_system, without_constants
 from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 
 _PATIENCE = 10.0  # seconds that `check` spends on compiling a structure
 _TOO_LARGE = "The structure is too large to look for components that can never matter."
@@ -25,25 +25,24 @@ def _idle(system: System) -> list[int]:
     return [part for part in range(len(system.leaves)) if part not in relevant]
 
 
-def idle_components(model: Model, system: System) -> list[str]:
+def idle_components(plant: Plant, system: System) -> list[str]:
     """Return a warning that names them, if there are any. Among capacities only dead ends can be told for sure."""
-    if model.kind == Kind.CAPACITY:
+    if plant.kind == Kind.CAPACITY:
         return []
     if system.too_large:
         return [_TOO_LARGE]
-    idle = _idle(without_constants(system) if model.kind == Kind.TWO_STATE else system)
-    names = listing((model.structure.names[part] for part in idle), 12 if model.is_fault_tree else len(idle))
-    return [
-        f"Whether {names} work{'s' * (len(idle) == 1)} can never matter to the system. Check the structure."
-    ] * bool(idle)
+    idle = _idle(without_constants(system) if plant.kind == Kind.TWO_STATE else system)
+    names = listing((plant.structure.names[part] for part in idle), 12 if plant.is_fault_tree else len(idle))
+    verb = "works" if len(idle) == 1 else "work"
+    return [f"Whether {names} {verb} can never matter to the system. Check the structure."] if idle else []
 
 
-def structure_warnings(model: Model) -> list[str]:
+def structure_warnings(plant: Plant) -> list[str]:
     """Return the same warning for a model that has not been compiled, and may have no design or mission yet."""
-    if model.kind == Kind.CAPACITY or model.tops:
+    if plant.kind == Kind.CAPACITY or plant.tops:
         return []
-    algebra = Algebra(model.kind, model.top)
-    own = (own_levels(component, algebra) for component in model.components.values())
-    with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE, interruptible=False):
-        return idle_components(model, compile_system(model, [BINARY if x is None else x for x in own], algebra))
+    algebra = Algebra(plant.kind, plant.top)
+    own = (own_levels(component, algebra) for component in plant.components.values())
+    with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE):
+        return idle_components(plant, compile_system(plant, [BINARY if x is None else x for x in own], algebra))
     return [_TOO_LARGE]

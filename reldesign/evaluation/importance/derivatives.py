@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from reldesign import refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.words import quoted, suggestion
 from reldesign.diagrams.diagram import check_layer, to_layers
@@ -121,19 +122,19 @@ class Derivative:
 
 
 def has_ordered_states(model: Model) -> bool:
-    return model.kind in (Kind.TWO_STATE, Kind.STATES)
+    return model.plant.kind in (Kind.TWO_STATE, Kind.STATES)
 
 
 def _ordered(model: Model) -> Mission:
     if not has_ordered_states(model):
-        raise InputError(f"Logic derivatives with {model.kind} are not supported. They need two-state or states laws.")
-    return Mission(model)
+        raise refusals.DERIVATIVES.error("a logic derivative", model.plant.kind)
+    return Mission(model.plant)
 
 
 def _number(model: Model, component: str) -> int:
     if component not in model.components:
         raise InputError(f"No component named {quoted(component)}. {suggestion(component, model.components)}")
-    return model.structure.names.index(component)
+    return model.plant.structure.names.index(component)
 
 
 def derivative(model: Model, component: str, change: Change, system_change: Change) -> Derivative:
@@ -153,12 +154,15 @@ def derivative(model: Model, component: str, change: Change, system_change: Chan
     """
     mission, index = _ordered(model), _number(model, component)
     system, (a, b), (j, k) = mission.system, change, system_change
-    for what, states, count in ((component, change, len(system.leaves[index])), ("system", (j, k), int(model.top) + 1)):
+    for what, states, count in (
+        (component, change, len(system.leaves[index])),
+        ("system", (j, k), int(model.plant.top) + 1),
+    ):
         if states[0] == states[1] or not all(state in range(count) for state in states):
             raise InputError(f"The change of {what} is {states}. Give two different states from 0 to {count - 1}.")
     count = int(count_changes(system, [(j, k)])[index][a, b, 0])
     if mission.at.weights is not None:
-        raise InputError("A logic derivative with measure: mean is not supported. Set measure: end.")
+        raise refusals.DERIVATIVES.error("a logic derivative", "measure: mean")
     chances = [chance[:, 0] for chance in mission.chances]
     probability = float(weigh_changes(system, chances, [(j, k)])[index][a, b, 0] * chances[index][a])
     return Derivative(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign import limits
+from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
@@ -16,7 +16,6 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.importance import derivatives
 from reldesign.evaluation.outputs import check_demand
 from reldesign.laws.law import CLOSED, OPEN, WORKING, Kind
-from reldesign.model.consistency import is_coherent, reliability_is
 from reldesign.model.model import Model
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.fields import whole
@@ -77,7 +76,7 @@ def held_losses(found: Conditionals, chances: Sequence[Any], kind: Kind) -> list
 def importance(mission: Mission) -> Columns:
     """Return the measures that follow from holding each component at its worst and at its best."""
     found = mean_conditionals(mission.system, mission.chances, mission.outcomes, mission.at.weights)
-    ends, q = held_losses(found, list(map(mission.mean, mission.chances)), mission.model.kind), found.value(found.loss)
+    ends, q = held_losses(found, list(map(mission.mean, mission.chances)), mission.plant.kind), found.value(found.loss)
     gains = [found.value(found.loss - best) for _, best in ends]
     return {
         "improvement": gains,
@@ -118,7 +117,7 @@ def _boundary_counts(mission: Mission, even: Conditionals, observed: Observation
             [int(derivatives.on_boundary(system, vectors, i, of).sum()) for i in range(n)]
             for of in ("failure", "repair")
         ]
-    if mission.model.kind == Kind.TWO_STATE and is_coherent(mission.model):
+    if mission.plant.kind == Kind.TWO_STATE and mission.plant.is_coherent:
         # Both boundaries are then the critical vectors, which the structural importance has counted already.
         return [[((failed - working) << n - 1) // even.one for failed, working in even.given]] * 2
     counts = derivatives.count_changes(system, [(1, 0), (0, 1)])
@@ -161,7 +160,7 @@ def _fussell_vesely(mission: Mission, q: float, asked: bool, warnings: list[str]
 def _equally_likely(mission: Mission) -> list[Any]:
     """Distribution each component evenly over the levels that it lists. An outage that was added is not one of them."""
     uniform = []
-    for (component, counts), levels in zip(mission.fitted.values(), mission.system.leaves, strict=True):
+    for (component, counts), levels in zip(mission.installed.values(), mission.system.leaves, strict=True):
         units = [option.unit for option in component.options]
         added = any(counts) and any(unit.law.levels[0] > 0 and not unit.failed for unit in units)
         uniform.append(np.append(np.zeros(int(added)), np.full(len(levels) - added, 1 / (len(levels) - added))))
@@ -202,18 +201,18 @@ def prioritize(
         if word not in known:
             raise InputError(f"{quoted(word)} is not known here. {suggestion(word, known)}")
     if observed is not None and not derivatives.has_ordered_states(model):
-        raise InputError(f"Observed states with {model.kind} are not supported. They need two-state or states laws.")
-    mission = Mission(model, outages=True)
+        raise refusals.DERIVATIVES.error("--observed", model.plant.kind)
+    mission = Mission(model.plant, outages=True)
     q, r = mission.risk()
     if not r:
-        check_demand(model)
+        check_demand(model.plant)
     columns, names = importance(mission), list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
     countable = len(names) <= limits.SET_COMPONENTS.most
     uniform = _equally_likely(mission)
     even = conditionals(mission.system, uniform, mission.outcomes, max(BITS, len(names) * countable + 1))
-    columns["structural"] = [even.value(worst - best) for worst, best in held_losses(even, uniform, model.kind)]
-    if model.kind == Kind.TWO_STATE and is_coherent(model):
+    columns["structural"] = [even.value(worst - best) for worst, best in held_losses(even, uniform, model.plant.kind)]
+    if model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent:
         columns |= _fussell_vesely(mission, q, by == "fussell_vesely", warnings)
     if derivatives.has_ordered_states(model):
         if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
@@ -235,7 +234,7 @@ def prioritize(
         diri_repair=_integrated(columns.get("cdri_repair")),
         reliability=r,
         unreliability=q,
-        reliability_is=reliability_is(model),
+        reliability_is=model.plant.reliability_is,
         warnings=warnings,
         model=model,
     )

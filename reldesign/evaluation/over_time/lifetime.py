@@ -6,16 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reldesign import refusals
 from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.over_time.hazard_rate import hazard_rates
-from reldesign.laws.fixed import OfTime
-from reldesign.laws.fuzzy import Lifecycle
-from reldesign.laws.law import Conditions
-from reldesign.laws.proof_tests import Tested
-from reldesign.laws.upkeep import Upkeep
-from reldesign.model.consistency import NOT_MONOTONE, has_common_causes, has_monotone_structure
+from reldesign.laws.law import Circumstances
+from reldesign.model.consistency import NOT_MONOTONE
 from reldesign.model.model import Model
 from reldesign.model.values.times import times_for
 from reldesign.results import OPTIONAL, Result
@@ -36,8 +33,8 @@ class Curve(Result):
 
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
-    model = mission.model
-    return all(law.mortal for law in mission.laws) and has_monotone_structure(model) and not has_common_causes(model)
+    structure = mission.plant.structure
+    return all(traits.mortal for traits in mission.traits) and structure.is_monotone and not structure.has_common_causes
 
 
 def _clenshaw_curtis(intervals: int) -> Floats:
@@ -73,20 +70,20 @@ def mean_life(mission: Mission) -> float:
 
 
 def curve(mission: Mission, times: ArrayLike) -> Curve:
-    t = np.atleast_1d(np.asarray(times_for(mission.model.time_unit, times), dtype=float))
+    t = np.atleast_1d(np.asarray(times_for(mission.plant.time_unit, times), dtype=float))
     if t.ndim != 1 or not len(t) or not (np.isfinite(t) & (t >= 0)).all():
         raise InputError("times: give a list of finite times that are not negative.")
     hazard = hazard_rates(mission, t)
     mission.caveats.about.clear()
     failure, success = mission.over(t)
-    repaired = any(isinstance(law, Upkeep) for law in mission.laws)
+    repaired = any(traits.restored for traits in mission.traits)
     return Curve(
         times=t.tolist(),
         reliability=success.tolist(),
         unreliability=failure.tolist(),
         hazard=hazard.tolist(),
         availability=mission.over(t, transient=True)[1].tolist() if repaired else None,
-        time_unit=mission.model.time_unit,
+        time_unit=mission.plant.time_unit,
         reliability_is="availability" if repaired else "reliability",
         warnings=mission.warnings,
     )
@@ -96,12 +93,10 @@ def time_at(mission: Mission, reliability: float) -> float:
     """Return the first time at which reliability is down to this value; infinity if it never is."""
     if not 0 < reliability < 1:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
-    model = mission.model
-    rated = any(isinstance(unit.law, Lifecycle) for part in mission.components.values() for unit in part.units)
-    tested = any(isinstance(law, Tested | OfTime) for law in mission.laws)
-    if rated or tested or not has_monotone_structure(model):
-        why = "a lifecycle rating" if rated else "a tested law or a formula of time" if tested else NOT_MONOTONE
-        raise InputError(f"With {why} reliability can rise again, so it has no one time of falling. Use --times.")
+    if not mission.plant.structure.is_monotone:
+        raise refusals.TIME_TO_FALL.error(second=NOT_MONOTONE)
+    if any(traits.can_rise for traits in mission.traits):
+        raise refusals.TIME_TO_FALL.error(second="a tested law, a lifecycle rating or a formula of time")
     times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])
     for _ in range(12):
         failure, success = mission.over(times)
@@ -114,7 +109,7 @@ def time_at(mission: Mission, reliability: float) -> float:
 
 
 def _timeless(model: Model) -> Mission:
-    return Mission(model, at=Conditions(np.zeros(1), model.alpha))
+    return Mission(model.plant, at=Circumstances(np.zeros(1), model.plant.alpha))
 
 
 def reliability_curve(model: Model, times: ArrayLike) -> Curve:

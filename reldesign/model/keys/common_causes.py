@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from math import comb, prod
 from typing import Any
 
-from reldesign import limits
-from reldesign.base.words import quoted, suggestion
-from reldesign.components.component import Component, Option, Unit
+from reldesign import limits, refusals
+from reldesign.base.words import listing, quoted, suggestion
+from reldesign.components.component import Component, Option
 from reldesign.laws.law import Kind
 from reldesign.model.keys.laws import LAWS, law_in
+from reldesign.model.keys.options import option_from
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import TIME
@@ -39,41 +41,44 @@ def shares(model: str, factors: Any, size: int) -> dict[int, float]:
 
 
 def _check_member(name: str, component: Component) -> None:
-    pooled = any(unit.law.pooled for unit in component.units) and component.most != 1
-    unsupported = {
-        "a law that is not two-state": any(unit.kind != Kind.TWO_STATE for unit in component.units),
-        "standby": any(option.standby for option in component.options),
-        "a common_cause of its own": component.common_cause,
-        "a choice of stock, age, interval or reliability": component.has_policy or component.chosen,
-        "several units that share tests, crews or spares": pooled,
-    }
-    for what in (what for what, found in unsupported.items() if found):
-        raise Invalid(
-            f"{quoted(name)} has {what}, which common_causes does not support. Remove one of them.", "members"
-        )
+    """A lone unit may be tested or have spares. Several that depend on one another have no one unreliability each."""
+    options = component.every_option
+    dependent = [x for x in options if not x.traits.independent and not (x.traits.pooled and component.most == 1)]
+    if any(unit.kind != Kind.TWO_STATE for unit in component.units):
+        trouble = "a law that is not two-state"
+    elif dependent:
+        trouble = dependent[0].arrangement.key
+    elif component.has_policy:
+        trouble = "a choice of stock, age, interval or reliability"
+    else:
+        return
+    raise Invalid(refusals.GROUP_MEMBER.message(second=f"{quoted(name)}, which has {trouble},"), "members")
 
 
-def _shared_unit(group: Mapping[str, Any], members: list[Component]) -> Unit:
+def _shared_option(group: Mapping[str, Any], members: list[Component]) -> Option:
+    """Return what the shared events are shares of."""
     if "law" in group:
         law = law_in(group["law"])[0]
-        if law is None or law.kind != Kind.TWO_STATE or (group["law"].get("age") and not law.ageing):
+        if law is None or law.kind != Kind.TWO_STATE or (group["law"].get("age") and not law.traits.ageing):
             raise Invalid("give one two-state law, such as unreliability: 0.01. Only a lifetime has an age.", "law")
-        return Unit(law, age=group["law"].get("age", 0.0))
-    first, *others = (replace(option.unit, failed=False) for member in members for option in member.options)
+        return option_from("", group["law"])
+    first, *others = (
+        Option("", {}, replace(option.unit, failed=False), option.arrangement)
+        for member in members
+        for option in member.options
+    )
     if any(other != first for other in others):
         cause = "the members differ in their laws or ages, so the shared failure has no one probability."
-        raise Invalid(
-            f"{cause} Make them alike, or give the group a law, as in law: {{unreliability: 0.01}}.", "members"
-        )
+        remedy = "Make them alike, or give the group a law, as in law: {unreliability: 0.01}."
+        raise Invalid(f"{cause} {remedy}", "members")
     return first
 
 
-def _expand(
-    name: str, group: Mapping[str, Any], components: dict[str, Component], shared: dict[str, list[str]]
-) -> None:
-    members, models = group["members"], [key for key in _MODELS if key in group]
-    if len(models) != 1:
-        raise Invalid("give one of beta, mgl and alpha.")
+def _with_share(share: float, option: Option) -> Option:
+    return replace(option, unit=replace(option.unit, share=share))
+
+
+def _enrol(members: list[str], components: Mapping[str, Component], shared: dict[str, list[str]]) -> None:
     for member in members:
         if member not in components:
             raise Invalid(f"no component named {quoted(member)}. {suggestion(member, components)}", "members")
@@ -81,8 +86,18 @@ def _expand(
             raise Invalid(f"{quoted(member)} is a member already. A component is in one group, once.", "members")
         _check_member(member, components[member])
         shared[member] = []
-    unit = _shared_unit(group, [components[member] for member in members])
-    own, *together = sorted(shares(models[0], group[models[0]], len(members)).items())
+
+
+def _expand(
+    name: str, group: Mapping[str, Any], components: dict[str, Component], shared: dict[str, list[str]]
+) -> None:
+    members = group["members"]
+    models = [key for key in _MODELS if key in group]
+    if len(models) != 1:
+        raise Invalid(f"give one of {listing(_MODELS)}.")
+    _enrol(members, components, shared)
+    pattern = _shared_option(group, [components[member] for member in members])
+    (_, own_share), *together = sorted(shares(models[0], group[models[0]], len(members)).items())
     if sum(comb(len(members), size) for size, _ in together) > limits.GROUP_EVENTS.most:
         raise Invalid(str(limits.GROUP_EVENTS.refusal()), "members")
     for size, share in together:
@@ -90,15 +105,11 @@ def _expand(
             event = f"{name}[{'all' if size == len(members) > 4 else ' + '.join(struck)}]"
             if event in components:
                 raise Invalid(f"its shared event is named {quoted(event)}, as a component is. Rename the group.")
-            components[event] = Component((Option("", replace(unit, share=share), {}),))
+            components[event] = Component((_with_share(share, pattern),))
             for member in struck:
                 shared[member].append(event)
     for member in members:
-        options, actions = (
-            tuple(replace(option, unit=replace(option.unit, share=own[1])) for option in given)
-            for given in (components[member].options, components[member].actions)
-        )
-        components[member] = replace(components[member], options=options, actions=actions)
+        components[member] = components[member].with_each_option(partial(_with_share, own_share))
 
 
 def with_common_causes(

@@ -1,5 +1,6 @@
 """The keys that name a law, and how each is read."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -12,8 +13,8 @@ from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
 from reldesign.laws.repair import Repairable
+from reldesign.model.keys.cost_curves import CONTINUOUS
 from reldesign.model.keys.fitted import FITTED_LAW
-from reldesign.model.keys.totals import CHOSEN
 from reldesign.model.keys.upkeep import TESTED
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, as_invalid
@@ -122,7 +123,9 @@ _LIFECYCLE = {
 }
 
 LAWS: dict[str, f.Field] = {
-    "reliability": f.either(_chance(True), CHOSEN).about("The probability of working, or {min, max} to be decided."),
+    "reliability": f.either(_chance(True), CONTINUOUS).about(
+        "The probability of working, or {min, max} to be decided."
+    ),
     "unreliability": _chance(False),
     "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
     "weibull": _positives("scale", "shape", location=TIME).then(lambda given: Weibull(**given)),
@@ -149,7 +152,7 @@ LAWS: dict[str, f.Field] = {
 }
 
 
-def law_in(given: dict[str, Any]) -> tuple[Law | None, float | None]:
+def law_in(given: Mapping[str, Any]) -> tuple[Law | None, float | None]:
     """Return the one law among the keys that were read, and the plain capacity beside it."""
     keys = [key for key, value in given.items() if isinstance(value, Law)]
     if len(keys) > 1:

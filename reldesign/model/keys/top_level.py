@@ -7,8 +7,8 @@ from typing import Any
 from reldesign.model.keys.common_causes import GROUPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.laws import LEVEL
-from reldesign.model.keys.upkeep import POLICY
-from reldesign.model.structure.gates import STRUCTURE_SCHEMA
+from reldesign.model.keys.policies import POLICY
+from reldesign.model.structure.reading import STRUCTURE_SCHEMA
 from reldesign.model.values import fields as f
 from reldesign.model.values import times
 from reldesign.model.values.document import Invalid

@@ -10,7 +10,7 @@ from reldesign.base import trampoline
 from reldesign.base.clock import tick
 from reldesign.base.trampoline import Recursion
 from reldesign.base.words import listing, quoted, suggestion
-from reldesign.model.structure.gates import COPIES
+from reldesign.model.structure.reading import COPIES
 from reldesign.model.values.document import Invalid, Path, is_list
 
 _HOLD_NO_NAMES = ("k", "values", "directed")

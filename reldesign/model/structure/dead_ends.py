@@ -1,12 +1,9 @@
 """The parts of a network that lie on no route from its source to its sink. A mistyped node leaves such parts."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 from reldesign.base.words import listing
-
-if TYPE_CHECKING:
-    from reldesign.model.structure.gates import Network, Structure
+from reldesign.model.structure.gates import Network, Structure
 
 Neighbours = Mapping[str, list[str]]
 
@@ -43,7 +40,7 @@ def _on_a_route(near: Neighbours, source: str, sink: str) -> set[str]:
     return live
 
 
-def dead_ends(network: "Network") -> list[str]:
+def dead_ends(network: Network) -> list[str]:
     onward, back = dict[str, list[str]](), dict[str, list[str]]()
     for start, end, _ in network.links:
         onward.setdefault(start, []).append(end)
@@ -55,7 +52,7 @@ def dead_ends(network: "Network") -> list[str]:
     return [node for node in near if node not in live]
 
 
-def dead_end_warnings(structure: "Structure") -> Iterator[str]:
+def dead_end_warnings(structure: Structure) -> Iterator[str]:
     for gate in structure.gates:
         if gate.network and (dead := dict.fromkeys(dead_ends(gate.network))):
             network, names = gate.network, structure.names

@@ -140,6 +140,15 @@ class Parameters:
                 arguments = [f.plain_fraction(f"{family.mean(*map(float, arguments)):.15g}")]
         self.values[name] = arguments[0]
 
+    def forked(self) -> "Parameters":
+        """Return a copy that can be given further names, and that has been asked for none."""
+        fork = copy.copy(self)
+        fork.definitions = dict(self.definitions)
+        fork.order = dict(self.order)
+        fork.uncertain = set(self.uncertain)
+        fork.asked = set()
+        return fork
+
     def add_drawn(self, name: str) -> None:
         """Admit a name whose values will come from elsewhere."""
         self.definitions[name], self.order[name] = Definition(()), -1

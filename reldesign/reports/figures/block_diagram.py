@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Gate
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, WIDTH, sheet, text
 from reldesign.reports.figures.fault_tree import fault_tree
@@ -39,8 +39,8 @@ def _row(parts: list[_Shape]) -> _Shape:
     return _Shape(sum(x.width + _GAP for x in parts) - _GAP, max(x.height for x in parts), "series", parts=parts)
 
 
-def _shapes(model: Model, labels: Labels) -> _Shape:
-    structure = model.structure
+def _shapes(plant: Plant, labels: Labels) -> _Shape:
+    structure = plant.structure
     shapes = [_box([name, *labels[name]]) for name in structure.names]
     networks = 0
     for gate in structure.gates:
@@ -109,7 +109,7 @@ def _block_diagram(whole: _Shape) -> Figure:
     return figure
 
 
-def _network(model: Model, gate: Gate, labels: Labels) -> Figure:
+def _network(plant: Plant, gate: Gate, labels: Labels) -> Figure:
     import networkx as nx
 
     network = gate.network
@@ -130,7 +130,7 @@ def _network(model: Model, gate: Gate, labels: Labels) -> Figure:
     at = dict(zip(spots, xs + 1j * (ys - height / 2), strict=True))
 
     def tag(spot: complex, part: int) -> None:
-        name = model.structure.names[part] if part < len(model.structure.names) else "block"
+        name = plant.structure.names[part] if part < len(plant.structure.names) else "block"
         words = "\n".join(text(line, 22) for line in [name, *labels.get(name, [])])
         box = {"boxstyle": "round", "fc": PALE, "ec": ACCENT}
         axes.text(spot.real, spot.imag, words, ha="center", va="center", size=font, bbox=box, zorder=4)
@@ -161,11 +161,11 @@ def _network(model: Model, gate: Gate, labels: Labels) -> Figure:
     return figure
 
 
-def structure_figures(model: Model, labels: Labels) -> list[tuple[str, Figure]]:
+def structure_figures(plant: Plant, labels: Labels) -> list[tuple[str, Figure]]:
     """Return the pictures with their titles; none if the structure is too large to be read as a picture."""
-    if model.is_fault_tree:
-        return [fault_tree(model, labels)]
-    structure = model.structure
+    if plant.is_fault_tree:
+        return [fault_tree(plant, labels)]
+    structure = plant.structure
     sizes = [1] * len(structure.names)
     for gate in structure.gates:
         sizes.append(min(sum(sizes[part] for part in gate.inputs), 10 * MOST_BOXES))
@@ -173,6 +173,6 @@ def structure_figures(model: Model, labels: Labels) -> list[tuple[str, Figure]]:
         return []
     networks = [gate for gate in structure.gates if gate.network and len(gate.network.links) <= 3 * MOST_BOXES]
     if networks == [structure.gate(structure.root)]:
-        return [("The network", _network(model, networks[0], labels))]
-    drawn = [(f"Network {number}", _network(model, gate, labels)) for number, gate in enumerate(networks[:4], 1)]
-    return [("Block diagram", _block_diagram(_shapes(model, labels))), *drawn]
+        return [("The network", _network(plant, networks[0], labels))]
+    drawn = [(f"Network {number}", _network(plant, gate, labels)) for number, gate in enumerate(networks[:4], 1)]
+    return [("Block diagram", _block_diagram(_shapes(plant, labels))), *drawn]

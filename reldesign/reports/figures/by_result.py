@@ -1,99 +1,80 @@
 """Which figures suit a result, the most telling first."""
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from functools import singledispatch
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from reldesign.base.words import opposite
-from reldesign.decisions.frontier import Frontier, frontier
+from reldesign.base.words import counted, opposite
+from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
-from reldesign.errors import InputError, LimitError
+from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import policy_of, stated_counts, with_design
-from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.evaluate import Evaluation, evaluate
-from reldesign.evaluation.importance.prioritize import Priorities, importance
+from reldesign.evaluation.importance.prioritize import Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
 from reldesign.fuzzy import Rating, Simulation, Surrogate
-from reldesign.laws.fuzzy import FuzzyBeta, Lifecycle
-from reldesign.laws.proof_tests import Tested
-from reldesign.laws.repair import Repairable
-from reldesign.model.consistency import has_law, reliability_is
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.reports.figures import charts, data_charts, upkeep_charts
 from reldesign.reports.figures.block_diagram import structure_figures
 from reldesign.reports.figures.canvas import bars
 from reldesign.reports.views.decisions import pooled_limits, shutdown_unit
 from reldesign.reports.views.upkeep import policy_text
 from reldesign.results import Result
+from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
 from reldesign.studies.fit import Fits
 
-_FRONTIER_SECONDS = 5.0  # spent on the frontier behind a plot of total cost
 Titled = Iterator[tuple[str, Figure]]
+_MOST_BARS, _MOST_TOPS, _MOST_FITS, _MOST_MEMBERSHIPS = 15, 20, 12, 8
 
 
-def _labels(model: Model, plan: dict[str, str]) -> dict[str, list[str]]:
-    labels = {}
-    for name, part in model.components.items():
-        counts = stated_counts(model, name)
-        lines = [f"{n} × {option.name}" for option, n in zip(part.options, counts, strict=True) if n and option.name]
-        if not lines and (part.has_choice or counts[0] != 1):
-            lines = [f"{sum(counts)} unit{'s' * (sum(counts) != 1)}"]
-        lines += [f"{part.required} needed"] * (part.required > 1) + ["standby"] * any(
-            x.standby and n for x, n in zip(part.options, counts, strict=True)
-        )
-        if chosen := (policy_of(model, {name: counts}, model.policy) or {}).get(name):
-            lines.append(policy_text(chosen, model.time_unit))
-        labels[name] = lines + ([f"→ {plan[name]}"] if name in plan else ["failed"] * part.options[0].unit.failed)
-    return labels
+def _label(plant: Plant, name: str, action: str | None) -> list[str]:
+    """Return the lines that stand under a component's name in a drawing."""
+    part = plant.components[name]
+    counts = stated_counts(plant, name)
+    installed = [(option, count) for option, count in zip(part.options, counts, strict=True) if count]
+    lines = [f"{count} × {option.name}" for option, count in installed if option.name]
+    if not lines and (part.has_choice or counts[0] != 1):
+        lines.append(counted(sum(counts), "unit"))
+    if part.required > 1:
+        lines.append(f"{part.required} needed")
+    lines += [option.arrangement.label for option, _ in installed if option.arrangement.label]
+    if chosen := (policy_of(plant, {name: counts}, plant.policy) or {}).get(name):
+        lines.append(policy_text(chosen, plant.time_unit))
+    if action:
+        lines.append(f"→ {action}")
+    elif any(option.unit.failed for option, _ in installed):
+        lines.append("failed")
+    return lines
 
 
-def _over_time(models: dict[str, Model]) -> Titled:
-    model = next(iter(models.values()))
-    repaired = has_law(model, Repairable)
-    if model.mission_time and any(part.timed for part in model.components.values()) and not has_law(model, Tested):
-        times, lines = np.linspace(0.02, 2.5, 125) * model.mission_time, []
-        for name, each in models.items():
-            try:
-                q, r = Mission(each, only_risk=True).over(times).tolist()
-            except InputError:  # a formula of time need not be a probability beyond the mission
-                return
-            lines.append((name, times.tolist(), r, q))
-        good = reliability_is(model).removeprefix("mean ")
-        yield f"{good.capitalize()} over time", charts.over_time(lines, model.mission_time, model.time_unit, good)
-    elif repaired and not has_law(model, Tested):
-        with suppress(LimitError):
-            yield from _settling(Mission(model))
+def _structure(plant: Plant, plan: Mapping[str, str] | None = None) -> Titled:
+    yield from structure_figures(
+        plant, {name: _label(plant, name, (plan or {}).get(name)) for name in plant.components}
+    )
 
 
-def _settling(mission: Mission) -> Titled:
-    """Show how availability settles into its long run."""
-    laws = [law for law in mission.laws if isinstance(law, Repairable)]
-    if slowest := max((law.mttr + law.lead_time for law in laws), default=0.0):
-        times = np.linspace(0.05, 6, 120) * slowest
-        q, r = mission.over(times, transient=True).tolist()
-        drawn = charts.over_time([("", times.tolist(), r, q)], None, mission.model.time_unit, "availability")
+def _line(name: str, trace: exhibits.Trace) -> charts.Line:
+    return name, trace.times.tolist(), trace.reliability.tolist(), trace.unreliability.tolist()
+
+
+def _over_time(plants: dict[str, Plant]) -> Titled:
+    plant = next(iter(plants.values()))
+    lines = [_line(name, trace) for name, each in plants.items() if (trace := exhibits.over_the_mission(each))]
+    if lines:
+        good = plant.reliability_is.removeprefix("mean ")
+        yield f"{good.capitalize()} over time", charts.over_time(lines, plant.mission_time, plant.time_unit, good)
+    elif trace := exhibits.settling(plant):
+        drawn = charts.over_time([_line("", trace)], None, plant.time_unit, "availability")
         yield "Availability over time, from a start with all up", drawn
 
 
-def _tested(model: Model) -> Titled:
-    if model.mission_time and has_law(model, Tested):
-        with suppress(LimitError):
-            yield "Unavailability between the tests", upkeep_charts.saw_tooth(Mission(model))
-
-
-def _total_cost(result: Optimum) -> Titled:
-    """Designs that spend more than the least total are of no interest, and the frontier stops there."""
-    continuous = any(part.chosen for part in result.model.components.values())
-    if result.total_cost is not None and (resource := result.model.minimize) and not continuous:
-        most = min(1.25 * result.total_cost, result.model.budgets.get(resource, np.inf))
-        within = result.model.replace({"limits": {**result.model.budgets, resource: most}})
-        if points := frontier(within, resource, max_points=150, time_limit=_FRONTIER_SECONDS).points:
-            yield "Total cost against spending", upkeep_charts.total_cost(points, resource, result)
+def _tested(plant: Plant) -> Titled:
+    if saw_tooth := exhibits.between_tests(plant):
+        yield "Unavailability between the tests", upkeep_charts.saw_tooth(*saw_tooth, plant.time_unit)
 
 
 def _levels(result: Evaluation) -> Titled:
@@ -101,104 +82,140 @@ def _levels(result: Evaluation) -> Titled:
         yield "State distribution", charts.distribution(result)
     if result.cuts is not None:
         yield "Fuzzy membership of the reliability", charts.membership(result)
-    laws = {name: unit.law for name, part in result.model.components.items() for unit in part.units}
-    if betas := [(name, law) for name, law in laws.items() if isinstance(law, FuzzyBeta)]:
-        yield "Beta membership of the lifetimes", charts.beta_memberships(dict(betas[:8]), result.model.time_unit)
-    if rated := [law for law in laws.values() if isinstance(law, Lifecycle)]:
+    laws: dict[str, Any] = {name: unit.law for name, part in result.model.components.items() for unit in part.units}
+    if betas := [(name, law) for name, law in laws.items() if law.traits.fuzzy == "beta"]:
+        drawn = charts.beta_memberships(dict(betas[:_MOST_MEMBERSHIPS]), result.time_unit)
+        yield "Beta membership of the lifetimes", drawn
+    if rated := [law for law in laws.values() if law.traits.fuzzy == "rating"]:
         yield "Fuzzy sets of the life-cycle rating", charts.fuzzy_sets(rated[0].inference)
 
 
-def _weak_spots(model: Model) -> Titled:
-    if len(model.components) > 1:
-        try:
-            gains = dict(zip(model.components, importance(Mission(model))["improvement"], strict=True))
-        except LimitError:
-            return
-        names = sorted(gains, key=lambda name: -gains[name])[:15]
-        yield (
-            "Importance ranking",
-            charts.importance(names, [gains[name] for name in names], "improvement", reliability_is(model)),
-        )
+def _weak_spots(plant: Plant) -> Titled:
+    if len(plant.components) > 1 and (gains := exhibits.improvements(plant)):
+        names = sorted(gains, key=gains.__getitem__, reverse=True)[:_MOST_BARS]
+        values = [gains[name] for name in names]
+        yield "Importance ranking", charts.importance(names, values, "improvement", plant.reliability_is)
 
 
-def _limits(used: dict[str, float] | None, limits: dict[str, Any]) -> Titled:
+def _limits(used: dict[str, float] | None, limits: Mapping[str, Any]) -> Titled:
     if used and used.keys() & limits.keys():
         yield "Use against limits", charts.use_against_limits(used, limits)
 
 
-def _of_design(model: Model, result: Evaluation) -> Titled:
-    yield from _tested(model)
-    yield from structure_figures(model, _labels(model, {}))
-    yield from _limits(result.used, model.budgets)
-    yield from _over_time({"": model})
+@singledispatch
+def _own_figures(result: Result) -> Titled:
+    yield from ()
+
+
+@_own_figures.register
+def _of_evaluation(result: Evaluation) -> Titled:
+    if result.tops is not None:
+        names = sorted(result.tops, key=result.tops.__getitem__, reverse=True)[:_MOST_TOPS]
+        values = [result.tops[name] for name in names]
+        yield "The likeliest top events", bars(names, values, [f"{x:.3g}" for x in values], "Probability")[0]
+        return
+    plant = result.model.plant
+    yield from _tested(plant)
+    yield from _structure(plant)
+    yield from _limits(result.used, result.model.question.budgets)
+    yield from _over_time({"": plant})
     yield from _levels(result)
-    yield from _weak_spots(model)
+    yield from _weak_spots(plant)
 
 
-def _of_plan(result: Maintenance, plan: dict[str, str]) -> Titled:
+@_own_figures.register
+def _of_optimum(result: Optimum) -> Titled:
+    if result.design is None:
+        return
+    if (resource := result.model.question.minimize) and (points := exhibits.cost_frontier(result)):
+        yield "Total cost against spending", upkeep_charts.total_cost(points, resource, result)
+    yield from _of_evaluation(evaluate(result.as_model()))
+
+
+@_own_figures.register
+def _of_plan(result: Maintenance) -> Titled:
+    if result.plan is None:
+        return
     if result.schedule:
         yield "The schedule", upkeep_charts.gantt(result.schedule, shutdown_unit(result))
     if result.steps:
         yield f"{result.reliability_is.capitalize()} after each step", charts.repairs(result)
-    yield from structure_figures(result.model, _labels(result.model, plan))
+    yield from _structure(result.model.plant, result.plan)
     yield from _limits(result.used, pooled_limits(result))
     after = result.as_model()
-    yield from _over_time({"after the plan": after, "without maintenance": result.model})
-    yield from _tested(after)
+    yield from _over_time({"after the plan": after.plant, "without maintenance": result.model.plant})
+    yield from _tested(after.plant)
     yield from _levels(evaluate(after))
-    yield from ((f"{title}, before the plan", drawn) for title, drawn in _weak_spots(result.model))
+
+
+@_own_figures.register
+def _of_priorities(result: Priorities) -> Titled:
+    names = result.ranking[:_MOST_BARS]
+    values = [result.components[name][result.by] for name in names]
+    yield "Importance ranking", charts.importance(names, values, result.by, result.reliability_is)
+    yield from _structure(result.model.plant)
+
+
+@_own_figures.register
+def _of_frontier(result: Frontier) -> Titled:
+    if not result.points:
+        return
+    yield "The frontier", charts.frontier(result)
+    last = result.points[-1]
+    if last.total_cost is not None and result.resource == result.model.question.minimize:
+        least = min(result.points, key=lambda point: point.total_cost or 0.0)
+        yield "Total cost against spending", upkeep_charts.total_cost(result.points, result.resource, least)
+    noun = "design" if last.plan is None else "plan"
+    for title, drawn in _structure(with_design(result.model, last.design, last.policy).plant, last.plan):
+        yield f"{title} of the last {noun}", drawn
+
+
+@_own_figures.register
+def _of_comparison(result: Comparison) -> Titled:
+    if any(row.reliability is not None for row in result.results):
+        yield "The runs compared", charts.comparison(result)
+
+
+@_own_figures.register
+def _of_fits(result: Fits) -> Titled:
+    for fit in result.fits[:_MOST_FITS]:
+        title = f"Probability plot of {fit.component}" if fit.component else "Probability plot"
+        yield title, data_charts.probability_plot(fit, result.time_unit)
+
+
+@_own_figures.register
+def _of_curve(result: Curve) -> Titled:
+    up = result.availability or result.reliability
+    down = result.unreliability if up == result.reliability else [1 - chance for chance in up]
+    good = result.reliability_is
+    yield (
+        f"{good.capitalize()} over time",
+        charts.over_time([("", result.times, up, down)], None, result.time_unit, good),
+    )
+
+
+@_own_figures.register
+def _of_rating(result: Rating) -> Titled:
+    yield "The rating among the sets", charts.fuzzy_sets(result.inference, result.value)
+
+
+@_own_figures.register
+def _of_simulation(result: Simulation) -> Titled:
+    names = [*(f"sample of {size}" for size in result.sizes), "in series", "in parallel"]
+    means = [each.mean for each in (*result.components, result.series, result.parallel)]
+    yield "Estimates", bars(names, means, [f"{mean:.4f}" for mean in means], "Mean fuzzy reliability")[0]
+
+
+@_own_figures.register
+def _of_surrogate(result: Surrogate) -> Titled:
+    errors = [result.max_error, result.rms_error]
+    yield "Errors", bars(["largest", "RMS"], errors, [f"{error:.3g}" for error in errors], "Error of the surrogate")[0]
 
 
 def figures(result: Any) -> Titled:
     if spread := getattr(result, "uncertainty", None):
         yield "The spread over the samples", data_charts.spread(spread, opposite(result.reliability_is))
-    match result:
-        case Fits():
-            for fit in result.fits[:12]:
-                yield (
-                    " of ".join(filter(None, ["Probability plot", fit.component])),
-                    data_charts.probability_plot(fit, result.time_unit),
-                )
-        case Evaluation(tops=dict() as tops):
-            names = sorted(tops, key=lambda top: -tops[top])[:20]
-            values = [tops[name] for name in names]
-            yield "The likeliest top events", bars(names, values, [f"{x:.3g}" for x in values], "Probability")[0]
-        case Evaluation():
-            yield from _of_design(result.model, result)
-        case Optimum(design=dict()):
-            yield from _total_cost(result)
-            yield from _of_design(model := result.as_model(), evaluate(model))
-        case Maintenance(plan=dict() as plan):
-            yield from _of_plan(result, plan)
-        case Priorities(ranking=ranking, by=by):
-            values = [result.components[name][by] for name in ranking[:15]]
-            yield "Importance ranking", charts.importance(ranking[:15], values, by, result.reliability_is)
-            yield from structure_figures(result.model, _labels(result.model, {}))
-        case Frontier(points=[*_, last]):
-            yield "The frontier", charts.frontier(result)
-            if last.total_cost is not None and result.resource == result.model.minimize:
-                least = min(result.points, key=lambda point: point.total_cost or 0.0)
-                yield "Total cost against spending", upkeep_charts.total_cost(result.points, result.resource, least)
-            model = with_design(result.model, last.design, last.policy)
-            if last.plan is not None:
-                return
-            yield from ((f"{title} of the last design", x) for title, x in structure_figures(model, _labels(model, {})))
-        case Comparison() if any(row.reliability is not None for row in result.results):
-            yield "The runs compared", charts.comparison(result)
-        case Curve():
-            good, settles = result.reliability_is, result.availability not in (None, result.reliability)
-            up = result.availability or result.reliability
-            line = ("", result.times, up, [1 - x for x in up] if settles else result.unreliability)
-            yield f"{good.capitalize()} over time", charts.over_time([line], None, result.time_unit, good)
-        case Rating():
-            yield "The rating among the sets", charts.fuzzy_sets(result.inference, result.value)
-        case Simulation():
-            names = [*(f"sample of {size}" for size in result.sizes), "in series", "in parallel"]
-            means = [x.mean for x in (*result.components, result.series, result.parallel)]
-            yield "Estimates", bars(names, means, [f"{x:.4f}" for x in means], "Mean fuzzy reliability")[0]
-        case Surrogate():
-            errors = [result.max_error, result.rms_error]
-            yield "Errors", bars(["largest", "RMS"], errors, [f"{x:.3g}" for x in errors], "Error of the surrogate")[0]
+    yield from _own_figures(result)
 
 
 def main_figure(result: Result) -> Figure:

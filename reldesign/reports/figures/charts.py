@@ -13,11 +13,14 @@ from reldesign.fuzzy.inference import membership_curves
 from reldesign.laws.law import Kind
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
 from reldesign.reports.views.decisions import shutdown_unit
-from reldesign.reports.views.view import chance, figure, spent
+from reldesign.reports.views.view import chance, number, spent
 
 if TYPE_CHECKING:
-    from reldesign import Comparison, Evaluation, Frontier, Maintenance
+    from reldesign.decisions.frontier import Frontier
+    from reldesign.decisions.maintain import Maintenance
+    from reldesign.evaluation.evaluate import Evaluation
     from reldesign.fuzzy import Inference
+    from reldesign.studies.compare import Comparison
 
 _AMOUNTS = FuncFormatter(lambda value, _: f"{value:,.8g}")
 Line = tuple[str, Sequence[float], Sequence[float], Sequence[float]]  # name, x, reliability, unreliability
@@ -35,8 +38,8 @@ def reliability_lines(lines: Sequence[Line], xlabel: str, good: str, **style: An
     log = len(positive) > 0 and (np.median(risks) < 0.01 or (style.get("marker") and positive.min() < 0.002))
     drawn, axes = canvas(xlabel, (f"{opposite(good)} (lower is better)" if log else good).capitalize())
     handles = []
-    for number, (_, xs, r, q) in enumerate(lines):
-        colour = (ACCENT, SECOND, "#3b8a5a", "#7b52a1", INK)[number] if number < 5 else None
+    for index, (_, xs, r, q) in enumerate(lines):
+        colour = (ACCENT, SECOND, "#3b8a5a", "#7b52a1", INK)[index] if index < 5 else None
         handles += axes.plot(xs, [y or math.nan for y in q] if log else r, color=colour, **style)
     if log:
         axes.set_yscale("log")
@@ -67,18 +70,20 @@ def use_against_limits(used: Mapping[str, float], limits: Mapping[str, Any]) -> 
 
 def distribution(result: "Evaluation") -> Figure:
     model = result.model
-    if model.kind == Kind.FAILURE_MODES:
+    if model.plant.kind == Kind.FAILURE_MODES:
         shares = [result.open or 0.0, result.closed or 0.0]
-        return bars(["fails open", "fails closed"], shares, [figure(p, 4) for p in shares], "Probability")[0]
+        return bars(["fails open", "fails closed"], shares, [number(p, 4) for p in shares], "Probability")[0]
     pairs = result.distribution or []
     if len(pairs) <= 14:
-        word = "state " if model.kind == Kind.STATES else "output "
+        word = "state " if model.plant.kind == Kind.STATES else "output "
         names, shares = [word + amount(level) for level, _ in pairs[::-1]], [p for _, p in pairs[::-1]]
-        return bars(names, shares, [figure(p, 4) for p in shares], "Probability")[0]
-    drawn, axes = canvas("Output (the demand is shaded)" if model.demand else "Output", "Probability of at least this")
+        return bars(names, shares, [number(p, 4) for p in shares], "Probability")[0]
+    drawn, axes = canvas(
+        "Output (the demand is shaded)" if model.plant.demand else "Output", "Probability of at least this"
+    )
     axes.step(*zip(*(pair for pair in result.at_least or [] if pair[0] < math.inf), strict=True), color=ACCENT)
-    if model.demand:
-        axes.axvspan(min(model.demand), max(model.demand), color=SECOND, alpha=0.15)
+    if model.plant.demand:
+        axes.axvspan(min(model.plant.demand), max(model.plant.demand), color=SECOND, alpha=0.15)
     return drawn
 
 
@@ -87,7 +92,7 @@ def importance(names: list[str], values: Sequence[float | None], by: str, good: 
     longest = 1.2 * max((size for size in sizes if size < 1e300), default=1.0)
     what = f"Improvement: {good} gained with the component at its best" if by == "improvement" else by
     notes = [
-        figure(value if value is None or value == math.inf else size, 3)
+        number(value if value is None or value == math.inf else size, 3)
         for value, size in zip(values, sizes, strict=True)
     ]
     return bars(names, [min(size, longest) for size in sizes], notes, what)[0]
@@ -96,7 +101,7 @@ def importance(names: list[str], values: Sequence[float | None], by: str, good: 
 def frontier(result: "Frontier") -> Figure:
     points, xs = result.points, [point.used[result.resource] for point in result.points]
     style = {"marker": "o", "markersize": 4 if len(xs) < 60 else 2, "drawstyle": "steps-post"}
-    if result.model.maximize == "reliability":
+    if result.model.question.maximize == "reliability":
         line = ("", xs, [point.reliability for point in points], [point.unreliability for point in points])
         return reliability_lines([line], result.resource, result.reliability_is, **style)[0]
     drawn, axes = canvas(result.resource, "Expected performance")
@@ -117,8 +122,8 @@ def repairs(result: "Maintenance") -> Figure:
         markersize=4,
         drawstyle="steps-post",
     )
-    for number, spot in enumerate(axes.lines[0].get_xydata()[1:] if len(steps) <= 30 else [], 1):
-        axes.annotate(str(number), spot, (-3, 4), textcoords="offset points", size=8, ha="right")
+    for step, spot in enumerate(axes.lines[0].get_xydata()[1:] if len(steps) <= 30 else [], 1):
+        axes.annotate(str(step), spot, (-3, 4), textcoords="offset points", size=8, ha="right")
     axes.margins(y=0.1)
     return drawn
 
@@ -158,7 +163,9 @@ def membership(result: "Evaluation") -> Figure:
     alpha, low, high = zip(*result.cuts or [], strict=True)
     drawn, axes = canvas("Reliability of the system", "Membership (α)", 2.6)
     axes.fill([*low, *high[::-1]], [*alpha, *alpha[::-1]], fc=PALE, ec=ACCENT, linewidth=1.5)
-    _legend(axes, axes.plot(result.reliability, result.model.alpha, "o", color=SECOND), ["the reliability reported"])
+    _legend(
+        axes, axes.plot(result.reliability, result.model.plant.alpha, "o", color=SECOND), ["the reliability reported"]
+    )
     axes.ticklabel_format(axis="x", useOffset=False)
     return drawn
 

@@ -27,7 +27,7 @@ def probability_plot(fit: Fit, time_unit: str) -> Figure:
     for estimate, color, dashes in zip(
         fit.estimates, (ACCENT, SECOND, GREY, GREY), ("-", "--", "-.", ":"), strict=False
     ):
-        line = np.log(np.maximum(estimate.law.hazard(times), 1e-300))
+        line = np.log(np.maximum(estimate.law.cumulative_hazard(times), 1e-300))
         axes.plot(times, line, dashes, color=color, label=estimate.name, linewidth=2 if dashes == "-" else 1.2)
     axes.set_xscale("log")
     axes.set_yticks(np.log(-np.log1p(-_PERCENTS / 100)), [f"{x:g}" for x in _PERCENTS])

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Gate
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, sheet, text
 
@@ -30,9 +30,9 @@ class _Node:
     x: float = 0.0
 
 
-def _symbol(model: Model, gate: Gate) -> tuple[str, str, tuple[int, ...]]:
+def _symbol(plant: Plant, gate: Gate) -> tuple[str, str, tuple[int, ...]]:
     """Return the outline, the words in it and the inputs. A series fails if any input does, so it is an OR."""
-    inner = model.structure.gate(gate.inputs[0])
+    inner = plant.structure.gate(gate.inputs[0])
     if gate.written == "not" and inner and inner.written == "xor":
         return "or", "XOR", inner.inputs
     if gate.op == "k_of_n":
@@ -42,12 +42,12 @@ def _symbol(model: Model, gate: Gate) -> tuple[str, str, tuple[int, ...]]:
     return "and" if gate.op == "parallel" else "not" if gate.written == "not" else "or", words, gate.inputs
 
 
-def _unfolded(model: Model) -> list[_Node]:
+def _unfolded(plant: Plant) -> list[_Node]:
     """Open the gates level by level while there is room, each only once; then give each leaf a column."""
-    nodes, columns, opened = [_Node(model.structure.root, 0)], 1, set()
+    nodes, columns, opened = [_Node(plant.structure.root, 0)], 1, set()
     for node in nodes:
-        gate = None if node.part is None else model.structure.gate(node.part)
-        inputs = _symbol(model, gate)[2] if gate else ()
+        gate = None if node.part is None else plant.structure.gate(node.part)
+        inputs = _symbol(plant, gate)[2] if gate else ()
         shown = inputs if len(inputs) <= _INPUTS else inputs[: _INPUTS - 1]
         if (
             inputs
@@ -81,8 +81,8 @@ def _draw_symbol(axes: Any, outline: str, words: str, x: float, y: float, font: 
     axes.text(x, y - 0.07 * (outline == "not"), words, ha="center", va="center", size=font * 0.72, zorder=4)
 
 
-def fault_tree(model: Model, notes: Mapping[str, list[str]]) -> tuple[str, Figure]:
-    nodes, structure = _unfolded(model), model.structure
+def fault_tree(plant: Plant, notes: Mapping[str, list[str]]) -> tuple[str, Figure]:
+    nodes, structure = _unfolded(plant), plant.structure
     names = {part: name for name, part in structure.named.items()} | dict(enumerate(structure.names))
     width, height = max(node.x for node in nodes) + _ACROSS / 2, _DOWN * (1 + max(node.depth for node in nodes))
     figure, axes, font = sheet(width, height)
@@ -90,7 +90,7 @@ def fault_tree(model: Model, notes: Mapping[str, list[str]]) -> tuple[str, Figur
     for node in nodes:
         x, top = node.x, -node.depth * _DOWN - 0.03
         name = f"{node.hidden} more" if node.part is None else names.get(node.part, "")
-        label = textwrap.wrap(model.labels.get(name, ""), 19, max_lines=3, placeholder="…")
+        label = textwrap.wrap(plant.labels.get(name, ""), 19, max_lines=3, placeholder="…")
         lines = [*((line, INK, "bold") for line in textwrap.wrap(name, 16, max_lines=2, placeholder="…"))]
         lines += [
             *((line, SECOND, "normal") for line in notes.get(name, [])),
@@ -105,7 +105,7 @@ def fault_tree(model: Model, notes: Mapping[str, list[str]]) -> tuple[str, Figur
         gate, y = None if node.part is None else structure.gate(node.part), top - _BOX - 0.28
         more = not node.below and (gate is not None or node.part is None)
         cut_short |= more
-        outline, words = ("more", "") if more else _symbol(model, gate)[:2] if gate else ("event", "")
+        outline, words = ("more", "") if more else _symbol(plant, gate)[:2] if gate else ("event", "")
         axes.plot([x, x], [top, y], color=GREY, linewidth=1.2, zorder=1)
         _draw_symbol(axes, outline, words, x, y, font)
         for child in node.below:

@@ -6,27 +6,20 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from reldesign.decisions.design.candidates import Candidate
+from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.optimize import Optimum
-from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
-from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.over_time.outages import SIL_BANDS
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, canvas, text
-from reldesign.reports.views.view import figure
+from reldesign.reports.views.view import number
+from reldesign.studies.exhibits import Trace
 
-_DRAWN = 6_000  # points of the saw-tooth; beyond that its teeth are narrower than a line
 
-
-def saw_tooth(mission: Mission) -> Figure:
-    model, at = mission.model, mean_circumstances(mission.model, mission.counted)
-    tests = times_of_tests(model, mission.counted)
-    shares = np.linspace(0, 1, max(3, min(40, _DRAWN // len(tests)))) ** 2
-    times = (tests[:-1, None] + np.diff(tests)[:, None] * np.maximum(shares, 1e-6)).ravel()
-    risks = mission.over(times)[0]
-    mean = float(mission.over(at.times)[0] @ (np.ones(1) if at.weights is None else at.weights))
-    drawn, axes = canvas(f"Time ({model.time_unit})", "Unavailability (lower is better)", 3.6)
+def saw_tooth(trace: Trace, mean: float, time_unit: str) -> Figure:
+    times = trace.times
+    risks = trace.unreliability
+    drawn, axes = canvas(f"Time ({time_unit})", "Unavailability (lower is better)", 3.6)
     low, high = (mean / 100, min(risks.max() * 4, 1.0)) if mean else (1e-6, 1.0)
-    axes.set(yscale="log", ylim=(low, high), xlim=(0, tests[-1]))
+    axes.set(yscale="log", ylim=(low, high), xlim=(0, times[-1]))
     axes.grid(False)
     for level, top in enumerate(SIL_BANDS, 1):
         bottom = max(top / 10 if level < len(SIL_BANDS) else low, low)
@@ -36,7 +29,7 @@ def saw_tooth(mission: Mission) -> Figure:
             axes.text(*spot, f"SIL {level}", transform=axes.get_yaxis_transform(), va="center", size=9, color=INK)
     axes.plot(times, risks, color=ACCENT, linewidth=1)
     line = axes.axhline(mean or low, color=SECOND, linestyle="--", linewidth=1.3)
-    axes.legend([line], [f"mean (PFDavg) {figure(mean, 3)}"], loc="upper left", frameon=False, fontsize=9)
+    axes.legend([line], [f"mean (PFDavg) {number(mean, 3)}"], loc="upper left", frameon=False, fontsize=9)
     axes.xaxis.set_major_formatter("{x:,.8g}")
     return drawn
 

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
-from reldesign.model.consistency import has_fuzzy_numbers
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
-from reldesign.reports.views.view import Table, View, briefly, chance, changes, figure, spending, spent
+from reldesign.reports.views.view import Table, View, briefly, chance, changes, number, spending, spent
 
 if TYPE_CHECKING:
-    from reldesign.decisions.core.answers import Answer
+    from reldesign.decisions.core.answer import Answer
     from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintain import Maintenance
     from reldesign.decisions.optimize import Optimum
@@ -20,28 +19,36 @@ if TYPE_CHECKING:
 
 def proof(result: Answer) -> str:
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
-    if result.status == "optimal" and result.solver == "highs" and result.model.minimize and result.total_cost is None:
+    if (
+        result.status == "optimal"
+        and result.solver == "highs"
+        and result.model.question.minimize
+        and result.total_cost is None
+    ):
         return "Found by HiGHS, and proven by showing that no smaller amount will do."
     if result.status == "optimal":
         return f"Proven by {solver}."
     if result.bound is None:
         return f"The solver was {solver}."
-    least = result.model.minimize if result.total_cost is None else "total cost"
+    least = result.model.question.minimize if result.total_cost is None else "total cost"
     if least:
         limit = f"less {least} than {spent(result.bound)}"
-    elif result.model.maximize == "performance":
-        limit = f"more expected performance than {figure(result.bound)}"
+    elif result.model.question.maximize == "performance":
+        limit = f"more expected performance than {number(result.bound)}"
     else:
         limit = f"more {result.reliability_is} than {reliability(result.bound)}"
-    of = least or (opposite(result.reliability_is) if result.model.maximize == "reliability" else "lost performance")
+    of = least or (
+        opposite(result.reliability_is) if result.model.question.maximize == "reliability" else "lost performance"
+    )
     return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {100 * (result.gap or 0):.3g}% of the {of}."
 
 
 def pooled_limits(result: Answer) -> dict[str, Any]:
     """With crews, the limit on time is a window that each of them has."""
-    crews = result.model.crews if getattr(result, "schedule", None) is not None else None
+    crews = result.model.question.crews if getattr(result, "schedule", None) is not None else None
     return {
-        name: most * (crews or 1) if base_name(name) == "time" else most for name, most in result.model.budgets.items()
+        name: most * (crews or 1) if base_name(name) == "time" else most
+        for name, most in result.model.question.budgets.items()
     }
 
 
@@ -49,18 +56,20 @@ def _answer(result: Answer, noun: str) -> View:
     if result.used is None:
         return View(result.message or "")
     title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
+    if result.grid:
+        title = title.replace(noun, f"{noun} on a grid")
     numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, pooled_limits(result))]
     numbers[:0] = [] if result.total_cost is None else [f"total cost {money(result.total_cost)}"]
-    facts = [f"{opposite(result.reliability_is).capitalize()} {figure(result.unreliability)}. {proof(result)}"]
+    facts = [f"{opposite(result.reliability_is).capitalize()} {number(result.unreliability)}. {proof(result)}"]
     facts += upkeep_facts(result)
     if result.constraints:
         binding = [repr(each["constraint"]) for each in result.constraints if each["binds"]]
         facts.append(f"Constraints that bind: {listing(binding, 12) or 'none'}.")
-    if has_fuzzy_numbers(result.model):
-        facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.alpha:g}.")
+    if result.model.plant.has_fuzzy_numbers:
+        facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.plant.alpha:g}.")
     if result.expected_performance is not None:
-        performance = f"expected performance {figure(result.expected_performance)}"
-        numbers.insert(result.model.maximize != "performance", performance)
+        performance = f"expected performance {number(result.expected_performance)}"
+        numbers.insert(result.model.question.maximize != "performance", performance)
     return View(", ".join([title, *numbers]), facts)
 
 
@@ -71,7 +80,7 @@ def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous
     performance = items[0].expected_performance is not None
     for index, item in enumerate(items):
         before, this = decisions[index - 1 if from_previous else 0], decisions[index]
-        numbers = [chance(item), figure(item.unreliability, 4), *[figure(item.expected_performance)] * performance]
+        numbers = [chance(item), number(item.unreliability, 4), *[number(item.expected_performance)] * performance]
         numbers += [money(item.total_cost) for _ in totals]
         what = changes(before, this) if index else briefly(this)
         rows.append([str(index + 1), *(spent(item.used[name]) for name in names), *numbers, what])
@@ -103,7 +112,7 @@ def optimum_view(result: Optimum) -> View:
 def shutdown_unit(result: Maintenance) -> str:
     """The resource `time` may have a unit of its own, as in `time (days)`."""
     name = next(name for name in result.used or () if base_name(name) == "time")
-    return name[len("time") :].strip(" ()[]") or result.model.time_unit
+    return name[len("time") :].strip(" ()[]") or result.model.plant.time_unit
 
 
 def _against_ranking(result: Maintenance) -> list[str]:
@@ -116,7 +125,9 @@ def _against_ranking(result: Maintenance) -> list[str]:
     reached = f"{opening} reaches {chance(other)} with {', '.join(spending(other.used, {})) or 'no resources'}"
     gain = result.gain_over_ranking or 0.0
     return [
-        f"{reached}: this plan gains {gain:.3g} over that." if gain > 0 and not result.model.minimize else f"{reached}."
+        f"{reached}: this plan gains {gain:.3g} over that."
+        if gain > 0 and not result.model.question.minimize
+        else f"{reached}."
     ]
 
 
@@ -177,6 +188,8 @@ def frontier_view(result: Frontier) -> View:
         headline = f"Stopped early with {len(result.points):,} {noun}s ({proven:,} proven), from {ends[0]} to {ends[1]}"
     elif result.total_points == 1:
         headline = f"One efficient {noun} (proven), with {result.reliability_is} {ends[0]}"
+    if result.grid:
+        headline = f"On a grid of reliabilities: {headline[0].lower()}{headline[1:]}"
     table = _ranked("The frontier", result.points, noun, result.reliability_is, from_previous=True)
     if result.status != "optimal":
         table.header.append("Proven")

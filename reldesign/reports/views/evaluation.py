@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from reldesign.base.words import amount, listing, opposite, reliability
 from reldesign.laws.law import Kind
 from reldesign.reports.views.upkeep import design_table, upkeep_facts
-from reldesign.reports.views.view import Table, View, chance, count, duration, figure, spending
+from reldesign.reports.views.view import Table, View, chance, count, duration, number, spending
 
 if TYPE_CHECKING:
     from reldesign.evaluation.evaluate import Evaluation
@@ -27,25 +27,25 @@ def curve_view(curve: Curve) -> View:
     columns["With repairs in their long run" if settles else good.capitalize()] = list(
         map(reliability, curve.reliability, curve.unreliability)
     )
-    columns[opposite(good).capitalize()] = list(map(figure, curve.unreliability))
+    columns[opposite(good).capitalize()] = list(map(number, curve.unreliability))
     if curve.availability is None or any(rate == rate for rate in curve.hazard):
-        columns[f"Hazard rate (per {curve.time_unit[:-1]})"] = list(map(figure, curve.hazard))
+        columns[f"Hazard rate (per {curve.time_unit[:-1]})"] = list(map(number, curve.hazard))
     table = Table("Over time", list(columns), list(map(list, zip(*columns.values(), strict=True))), ())
     return View(f"{good.capitalize()} at {len(curve.times):,} times", tables=[table])
 
 
 def _levels(result: Evaluation, shown: View) -> None:
-    word = "state" if result.model.kind == Kind.STATES else "output"
-    shortfall = f", and the expected shortfall {figure(result.expected_shortfall)}"
+    word = "state" if result.model.plant.kind == Kind.STATES else "output"
+    shortfall = f", and the expected shortfall {number(result.expected_shortfall)}"
     known = result.expected_shortfall == result.expected_shortfall
-    shown.facts.append(f"The expected {word} is {figure(result.expected_performance)}{shortfall * known}.")
+    shown.facts.append(f"The expected {word} is {number(result.expected_performance)}{shortfall * known}.")
     chances = dict(result.distribution or [])
     pairs = [(level, chances.get(level, 0.0), above) for level, above in result.at_least or []]
     title = "Distribution"
     if len(pairs) > 24:
         title += f" (the 24 likeliest of {len(pairs):,} levels)"
         pairs = sorted(sorted(pairs, key=lambda pair: -pair[1])[:24])
-    rows = [[amount(level), figure(p), figure(above, 9)] for level, p, above in pairs]
+    rows = [[amount(level), number(p), number(above, 9)] for level, p, above in pairs]
     shown.tables.append(Table(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
 
 
@@ -53,7 +53,7 @@ def _sets(result: Evaluation, shown: View) -> None:
     single = result.single_points_of_failure or []
     shown.facts.append(f"Single points of failure: {listing(single, 20) or 'none'}.")
     if result.dominant_cut_sets:
-        rows = [[figure(cut.probability), ", ".join(cut.set) or "(none needed)"] for cut in result.dominant_cut_sets]
+        rows = [[number(cut.probability), ", ".join(cut.set) or "(none needed)"] for cut in result.dominant_cut_sets]
         shown.tables.append(Table("The likeliest cut sets", ["Probability", "Components"], rows, (1,), 10))
     for what, sets, total in (
         ("cut", result.cut_sets, result.cut_set_count),
@@ -64,8 +64,8 @@ def _sets(result: Evaluation, shown: View) -> None:
 
 
 def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
-    labels, refused = result.model.labels, result.tops_not_computed or {}
-    rows = [[top, figure(tops[top], 9), labels.get(top, "")] for top in sorted(tops, key=lambda top: -tops[top])]
+    labels, refused = result.model.plant.labels, result.tops_not_computed or {}
+    rows = [[top, number(tops[top], 9), labels.get(top, "")] for top in sorted(tops, key=lambda top: -tops[top])]
     rows += [[top, "not computed", labels.get(top, "")] for top in refused]
     width = 2 + any(row[2] for row in rows)
     table = Table("Top events", ["Name", "Probability", "Label"][:width], [row[:width] for row in rows], (0, 2))
@@ -79,24 +79,26 @@ def evaluation_view(result: Evaluation) -> View:
     if result.tops is not None:
         return _tops_view(result, result.tops)
     good = result.reliability_is
-    numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {figure(result.unreliability, 9)}"]
-    if model.is_fault_tree:
-        top = " ".join(filter(None, ["Top event", model.gate or model.name]))
-        numbers = [f"{top}: probability {figure(result.unreliability, 9)}", f"{good} {chance(result)}"]
-    shown = View(", ".join(numbers + spending(result.used, model.budgets)), upkeep_facts(result), design_table(result))
+    numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {number(result.unreliability, 9)}"]
+    if model.plant.is_fault_tree:
+        top = " ".join(filter(None, ["Top event", model.plant.gate or model.plant.name]))
+        numbers = [f"{top}: probability {number(result.unreliability, 9)}", f"{good} {chance(result)}"]
+    shown = View(
+        ", ".join(numbers + spending(result.used, model.question.budgets)), upkeep_facts(result), design_table(result)
+    )
     if result.mttf is not None:
-        shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.time_unit)}.")
+        shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.plant.time_unit)}.")
     if result.time_to_reliability is not None:
         never = result.time_to_reliability == float("inf")
         when = (
             "never falls to the value given"
             if never
-            else f"falls to the value given at {duration(result.time_to_reliability, model.time_unit)}"
+            else f"falls to the value given at {duration(result.time_to_reliability, model.plant.time_unit)}"
         )
         shown.facts.append(f"{good.removeprefix('mean ').capitalize()} {when}.")
     if result.open is not None:
         shown.facts.append(
-            f"It fails open with probability {figure(result.open)}, and closed with {figure(result.closed)}."
+            f"It fails open with probability {number(result.open)}, and closed with {number(result.closed)}."
         )
     if result.delta_star is not None:
         shown.facts.append(
@@ -108,7 +110,7 @@ def evaluation_view(result: Evaluation) -> View:
     if result.cuts is not None:
         centroid = reliability(result.centroid or 0.0)
         shown.facts.append(
-            f"That is the low end of the α-cut at {model.alpha:g}. The fuzzy number's centroid is {centroid}."
+            f"That is the low end of the α-cut at {model.plant.alpha:g}. The fuzzy number's centroid is {centroid}."
         )
         rows = [[f"{alpha:g}", reliability(low), reliability(high)] for alpha, low, high in result.cuts]
         shown.tables.append(Table("α-cuts of the reliability", ["α", "Low", "High"], rows, ()))
@@ -145,7 +147,7 @@ def priorities_view(result: Priorities) -> View:
             [
                 str(rank),
                 name,
-                *(count(x) if isinstance(x, int) else figure(x, 4) for x in map(result.components[name].get, measures)),
+                *(count(x) if isinstance(x, int) else number(x, 4) for x in map(result.components[name].get, measures)),
             ]
             for rank, name in enumerate(result.ranking, 1)
         ]
@@ -157,9 +159,9 @@ def priorities_view(result: Priorities) -> View:
         m for m in wanted if m != "fussell_vesely" or any(row[m] is not None for row in result.components.values())
     ]
     shown = View(_advice(result), tables=[table(f"Ranked by {result.by}", defined)])
-    if result.diri_failure is not None and (dynamic or result.model.kind == Kind.STATES):
+    if result.diri_failure is not None and (dynamic or result.model.plant.kind == Kind.STATES):
         shown.facts.append(
-            f"The integrated dynamic indices are {figure(result.diri_failure)} for failure and "
-            f"{figure(result.diri_repair)} for repair. They are indices, and not probabilities."
+            f"The integrated dynamic indices are {number(result.diri_failure)} for failure and "
+            f"{number(result.diri_repair)} for repair. They are indices, and not probabilities."
         )
     return shown

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import opposite
-from reldesign.reports.views.view import Table, View, changes, duration, figure
+from reldesign.reports.views.view import Table, View, changes, duration, number
 
 if TYPE_CHECKING:
     from reldesign.studies.fit import Fits
@@ -13,15 +13,15 @@ if TYPE_CHECKING:
 
 def fits_view(result: Fits) -> View:
     first, named = result.fits[0], result.fits[0].component is not None
-    numbers = ", ".join(f"{key} {figure(value)}" for key, value in first.parameters.items())
+    numbers = ", ".join(f"{key} {number(value)}" for key, value in first.parameters.items())
     headline = f"{first.law.capitalize()} with {numbers}: B10 life {duration(first.b10, result.time_unit)}"
     shown = View(headline if len(result.fits) == 1 else f"Laws fitted for {len(result.fits):,} components")
     shown.facts.append(f"Ages are in {result.time_unit}. The bounds are the 95% limits of the profile likelihood.")
     rows, laws = [], []
     for fit in result.fits:
-        lead = [*[fit.component or ""] * named, fit.law, f"{fit.failures:,}", f"{fit.survivors:,}", figure(fit.b10)]
+        lead = [*[fit.component or ""] * named, fit.law, f"{fit.failures:,}", f"{fit.survivors:,}", number(fit.b10)]
         for key, value in fit.parameters.items():
-            rows.append([*lead, key, *map(figure, (value, *fit.intervals[key]))])
+            rows.append([*lead, key, *map(number, (value, *fit.intervals[key]))])
             lead = [""] * len(lead)
         laws += [
             [*[fit.component or ""] * named, law, f"{aic:,.2f}", f"{aic - fit.aic:.2f}"]
@@ -50,9 +50,9 @@ def add_uncertainty(result: Any, shown: View) -> None:
         return
     risk = opposite(result.reliability_is)
     shown.facts.append(
-        f"Sampled {spread.samples:,} times with seed {spread.seed}, the {risk} has a mean of {figure(spread.mean, 4)} "
-        f"(standard error {figure(spread.standard_error, 2)}) and a median of {figure(spread.p50, 4)}. "
-        f"Nine draws in ten are from {figure(spread.p05, 4)} to {figure(spread.p95, 4)}."
+        f"Sampled {spread.samples:,} times with seed {spread.seed}, the {risk} has a mean of {number(spread.mean, 4)} "
+        f"(standard error {number(spread.standard_error, 2)}) and a median of {number(spread.p50, 4)}. "
+        f"Nine draws in ten are from {number(spread.p05, 4)} to {number(spread.p95, 4)}."
     )
     if hasattr(result, "status"):
         shown.facts.append(
@@ -61,7 +61,7 @@ def add_uncertainty(result: Any, shown: View) -> None:
     if point := getattr(result, "at_means", None):
         key = "plan" if "plan" in point else "design"
         same = point[key] == getattr(result, key) and point.get("policy") == result.policy
-        other = f"would differ ({changes(getattr(result, key), point[key])}), with a mean of {figure(point['mean'], 4)}"
+        other = f"would differ ({changes(getattr(result, key), point[key])}), with a mean of {number(point['mean'], 4)}"
         shown.facts.append(f"The {key} for the parameters' means {'is the same' if same else other}.")
     rows = [[name, f"{value:+.2f}"] for name, value in spread.drivers.items()]
     shown.tables.append(Table("What drives the spread", ["Parameter", "Rank correlation"], rows, most=8))

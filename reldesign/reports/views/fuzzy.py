@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount
-from reldesign.reports.views.view import Table, View, figure
+from reldesign.reports.views.view import Table, View, number
 
 if TYPE_CHECKING:
     from reldesign.fuzzy import Rating, Simulation, Surrogate
@@ -21,7 +21,7 @@ def rating_view(result: Rating) -> View:
 def simulation_view(result: Simulation) -> View:
     names = [f"component {number} (sample of {size})" for number, size in enumerate(result.sizes, 1)]
     pairs = zip([*names, "in series", "in parallel"], [*result.components, result.series, result.parallel], strict=True)
-    rows = [[name, f"{x.mean:.4f}", f"{x.true:.4f}", figure(x.mse, 3)] for name, x in pairs]
+    rows = [[name, f"{x.mean:.4f}", f"{x.true:.4f}", number(x.mse, 3)] for name, x in pairs]
     return View(
         f"Mean fuzzy reliability {result.series.mean:.4f} in series and {result.parallel.mean:.4f} in parallel",
         [f"A Monte Carlo estimate from {result.replications:,} replications, with seed {result.seed}."],

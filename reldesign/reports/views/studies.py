@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, listing, opposite
 from reldesign.evaluation.core.designs import with_policy
-from reldesign.reports.views.view import Table, View, briefly, chance, changes, figure, spent, units
+from reldesign.reports.views.upkeep import money
+from reldesign.reports.views.view import Table, View, briefly, chance, changes, number, spent, units
 
 if TYPE_CHECKING:
+    from reldesign.decisions.robust import Robust
     from reldesign.studies.compare import Comparison, Row
-    from reldesign.studies.cross_evaluation import Robust, Robustness
+    from reldesign.studies.cross_evaluation import Robustness
 
 
 def value_text(value: Any) -> str:
@@ -52,7 +54,7 @@ def _runs(result: Comparison, answered: list[Row]) -> Table:
                 spent(row.used.get(name, 0))
                 + (f" ({'+' if more > 0 else '-'}{spent(float(f'{abs(more):.10g}'))})" if more else "")
             )
-        cells += [figure(row.result.get("total_cost"), 9)] * len(totals)
+        cells += [number(row.result.get("total_cost"), 9)] * len(totals)
         rows.append([*cells, briefly(row.decision) if row is first else changes(first.decision, row.decision, 3)])
     what = f"{'Plan' if result.run == 'maintain' else 'Design'}, then changes from the first"
     header = [
@@ -70,7 +72,7 @@ def _runs(result: Comparison, answered: list[Row]) -> Table:
 
 def _crossing(crossed: Robustness, noun: str, risk: str) -> Table:
     def cell(q: float | None, over: bool = False) -> str:
-        return "cannot be built" if q is None else figure(q, 4) + "*" * over
+        return "cannot be built" if q is None else number(q, 4) + "*" * over
 
     rows = [
         [
@@ -90,7 +92,7 @@ def _verdict(crossed: Robustness, noun: str, risk: str) -> str:
     (best,) = (x for x in crossed.designs if x.scenario == crossed.most_robust)
     at = "".join(f" at {key} = {value_text(value)}" for key, value in crossed.values.items())
     over = f", but it breaks the limits of {listing(best.over_limits)}" if best.over_limits else ""
-    worst = figure(best.worst_unreliability, 4)
+    worst = number(best.worst_unreliability, 4)
     if crossed.tied:
         names = listing(map(repr, [best.scenario, *crossed.tied]))
         over = ", but each breaks some scenario's limits" if best.over_limits else ""
@@ -104,10 +106,14 @@ def _add_robust(robust: Robust, shown: View, noun: str, risk: str) -> None:
         shown.headline = f"For all the scenarios together: {robust.message}"
         return
     proof = "proven" if robust.status == "optimal" else f"not proven: a gap of {robust.gap or 0:.2%}"
-    reached = f"a {robust.by} {risk} of {figure(robust.unreliability)}"
+    reached = f"a {robust.by} {risk} of {number(robust.unreliability)}"
+    if robust.total_cost is not None:
+        reached = f"a {robust.by} total cost of {money(robust.total_cost)}, and {reached}"
+    if robust.grid:
+        proof += ", on a grid"
     shown.headline = f"The best one {noun} for all the scenarios ({proof}) has {reached}"
     regret = robust.regret or {}
-    rows = [[name, figure(q), figure(regret[name], 3)] for name, q in robust.by_scenario.items()]
+    rows = [[name, number(q), number(regret[name], 3)] for name, q in robust.by_scenario.items()]
     chosen = [[name, units(x)] for name, x in with_policy(robust.design or robust.plan or {}, robust.policy).items()]
     shown.tables[:0] = [
         Table(f"The one {noun}", ["Component", "Action" if noun == "plan" else "Units"], chosen, (0, 1)),

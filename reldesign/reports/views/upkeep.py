@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reldesign.base.words import amount, reliability
-from reldesign.reports.views.view import Table, duration, figure, units
+from reldesign.reports.views.view import Table, duration, number, units
 
 _POLICIES = {"stock": "keep {} in stock", "at_age": "renew at {}", "interval": "test every {}"}
 
@@ -39,13 +39,13 @@ def upkeep_facts(result: Any) -> list[str]:
     if result.sil is not None:
         band = f"the band of SIL {result.sil}" if result.sil else "no SIL band"
         facts.append(
-            f"The mean unavailability (PFDavg) is in {band}, and the peak is {figure(result.peak_unreliability, 4)}. "
+            f"The mean unavailability (PFDavg) is in {band}, and the peak is {number(result.peak_unreliability, 4)}. "
             "The band is by probability alone, and is no certificate."
         )
     if result.failure_frequency:
         up, down = (duration(float(f"{time:.4g}"), unit) for time in (result.mean_up_time, result.mean_down_time))
-        frequency = f"{figure(result.failure_frequency, 4)} per {unit[:-1]}"
+        frequency = f"{number(result.failure_frequency, 4)} per {unit[:-1]}"
         facts.append(f"The failure frequency is {frequency}, the mean up time {up}, and the mean down time {down}.")
     if result.downtime_per_year is not None:
-        facts.append(f"It is down for {figure(result.downtime_per_year, 4)} {unit} a year.")
+        facts.append(f"It is down for {number(result.downtime_per_year, 4)} {unit} a year.")
     return facts

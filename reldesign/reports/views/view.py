@@ -32,14 +32,14 @@ def inert(text: str) -> str:
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
-def figure(value: float | None, digits: int = 6) -> str:
+def number(value: float | None, digits: int = 6) -> str:
     if value is None or value != value:
         return "undefined"
     return "infinite" if value == float("inf") else f"{value:,.{digits}g}"
 
 
 def duration(time: float, unit: str) -> str:
-    return f"{figure(time, 7)} {unit}" if math.isfinite(time) else figure(time)
+    return f"{number(time, 7)} {unit}" if math.isfinite(time) else number(time)
 
 
 def count(value: int) -> str:
@@ -62,7 +62,7 @@ def spending(used: Mapping[str, float], limits: Mapping[str, Any]) -> list[str]:
 
 def units(chosen: Any) -> str:
     if isinstance(chosen, Mapping):
-        return " + ".join(f"{number} × {option}" for option, number in chosen.items()) or "0"
+        return " + ".join(f"{many} × {option}" for option, many in chosen.items()) or "0"
     return reliability(chosen) if isinstance(chosen, float) and chosen < 1 else str(chosen)
 
 

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
-from reldesign.solvers.continuous.space import Landscape
+from reldesign.solvers.continuous.space import ContinuousProblem
 
-MOST_CORNERED = 8  # levers, up to which the plane is checked at every corner of the box
+MOST_CORNERED = 8  # slots, up to which the plane is checked at every corner of the box
 _SPAN, _FIRST_SPAN = 2.0, 45.0  # of log-price: how far from a known price one is looked for, and from a guess
 
 
 @dataclass
 class Boxes:
-    variants: Ints  # [box, lever]
+    variants: Ints  # [box, slot]
     low: Floats  # the log-odds at each end
     high: Floats
     prices: Floats  # [box, row]
@@ -33,33 +33,33 @@ class Boxes:
         return Boxes(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
-def _plane(landscape: Landscape, least: Floats, most: Floats) -> tuple[Floats, Floats, Floats]:
-    """Return slopes [lever, box], and the plane's height at the `least` unreliabilities; and the least loss itself."""
-    assert landscape.loss is not None
+def _plane(problem: ContinuousProblem, least: Floats, most: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return slopes [slot, box], and the plane's height at the `least` unreliabilities; and the least loss itself."""
+    assert problem.loss is not None
     count = len(least)
     if count <= MOST_CORNERED:
         # The loss is linear in each unreliability, so whatever is below it at the corners is below it throughout.
         corners = (np.arange(1 << count) >> np.arange(count)[:, None] & 1).astype(float)
         points = np.where(corners[:, :, None] > 0, most[:, None], least[:, None])
-        losses = landscape.loss(points.reshape(count, -1)).reshape(1 << count, -1)
+        losses = problem.loss(points.reshape(count, -1)).reshape(1 << count, -1)
         rises = losses[1 << np.arange(count)] - losses[0]
         slopes = np.divide(rises, most - least, out=np.zeros_like(rises), where=most > least)
         return slopes, (losses - corners.T @ rises).min(axis=0) - 1e-14 * losses.max(axis=0), losses.min(axis=0)
     # In a coherent system, a slope is at least the best loss with that slot failed, less the worst with it working.
     own = np.eye(count, dtype=bool)[:, :, None]
     failed, working = (
-        landscape.loss(np.where(own, end, x[:, None]).reshape(count, -1)) for end, x in ((1.0, least), (0.0, most))
+        problem.loss(np.where(own, end, x[:, None]).reshape(count, -1)) for end, x in ((1.0, least), (0.0, most))
     )
-    best = landscape.loss(least)
+    best = problem.loss(least)
     return np.maximum(failed - working, 0.0).reshape(count, -1), best, best
 
 
 def priced(
     points: Floats, constants: Floats, weights: Floats, limits: Floats, prices: Floats, steps: int
 ) -> tuple[Floats, Floats, Floats, Ints]:
-    """Raise the Lagrangian bound by one price at a time. `points` is [row, box, lever, point], `constants` [row, box].
+    """Raise the Lagrangian bound by one price at a time. `points` is [row, box, slot, point], `constants` [row, box].
 
-    Return the bounds, the prices, each point's reduced cost, and each lever's point at prices that are a little high.
+    Return the bounds, the prices, each point's reduced cost, and each slot's point at prices that are a little high.
     """
     limited, prices = np.flatnonzero(np.isfinite(limits)), prices.copy()
     room = np.where(np.isfinite(limits), limits, 0.0)
@@ -94,34 +94,36 @@ def priced(
     return gross - prices @ room - 1e-13 * np.abs(gross), prices, each - cheapest, picks
 
 
-def tightened(landscape: Landscape, boxes: Boxes, threshold: float, segments: int) -> tuple[Boxes, Floats, Floats]:
+def tightened(
+    problem: ContinuousProblem, boxes: Boxes, threshold: float, segments: int
+) -> tuple[Boxes, Floats, Floats]:
     """Return the boxes with better bounds, cut down to what could beat the threshold; a design in each; and how much
-    each lever moves the objective there. A box in which nothing is left has an infinite bound."""
+    each slot moves the objective there. A box in which nothing is left has an infinite bound."""
     x = np.linspace(boxes.low, boxes.high, segments + 1, axis=-1)
-    outlines = [lever.outline(boxes.variants[:, i], x[:, i]) for i, lever in enumerate(landscape.levers)]
-    lines = np.stack([below for below, _ in outlines], axis=2)  # [row, box, lever, segment, end]
-    constants = np.repeat(landscape.base[:, None], len(boxes), axis=1)
+    outlines = [slot.outline(boxes.variants[:, i], x[:, i]) for i, slot in enumerate(problem.slots)]
+    lines = np.stack([below for below, _ in outlines], axis=2)  # [row, box, slot, segment, end]
+    constants = np.repeat(problem.base[:, None], len(boxes), axis=1)
     floors = constants + lines.min(axis=(3, 4)).sum(axis=2)
-    if landscape.loss:
+    if problem.loss:
         above = np.stack([above for _, above in outlines], axis=1)
         least, most = lines[0].min(axis=(2, 3)).clip(0), above.max(axis=(2, 3))
-        slopes, constants[0], floors[0] = _plane(landscape, least.T, most.T)
+        slopes, constants[0], floors[0] = _plane(problem, least.T, most.T)
         slopes = slopes.T[:, :, None, None]
         lines[0] = slopes * (np.where(slopes >= 0, lines[0], above) - least[:, :, None, None])
     points = lines.reshape(*lines.shape[:3], -1)
-    steps = 9 if landscape.loss else 22
-    bound, prices, reduced, picks = priced(points, constants, landscape.weights, landscape.limits, boxes.prices, steps)
+    steps = 9 if problem.loss else 22
+    bound, prices, reduced, picks = priced(points, constants, problem.weights, problem.limits, boxes.prices, steps)
     alive = bound[:, None, None] + reduced.reshape(lines.shape[1:]).min(axis=3) <= threshold
-    for each, constant, limit in ((points[row], constants[row], landscape.limits[row]) for row in range(len(points))):
+    for each, constant, limit in ((points[row], constants[row], problem.limits[row]) for row in range(len(points))):
         own = each.min(axis=2, keepdims=True)
         spare = limit * (1 + 1e-13) - constant - own.sum(axis=(1, 2))
         alive &= (each - own).reshape(lines.shape[1:]).min(axis=3) <= spare[:, None, None]
-    possible = alive.any(axis=2).all(axis=1) & (floors <= landscape.limits[:, None] * (1 + 1e-13)).all(axis=0)
-    bound = np.where(possible, np.fmax(np.fmax(bound, landscape.weights @ floors), boxes.bound), np.inf)
+    possible = alive.any(axis=2).all(axis=1) & (floors <= problem.limits[:, None] * (1 + 1e-13)).all(axis=0)
+    bound = np.where(possible, np.fmax(np.fmax(bound, problem.weights @ floors), boxes.bound), np.inf)
 
     def at(index: Ints) -> Floats:
         return np.take_along_axis(x, index[:, :, None], 2)[:, :, 0]
 
     low, high = at(alive.argmax(axis=2)), at(segments - alive[:, :, ::-1].argmax(axis=2))
-    sway = np.einsum("br,rbk->bk", prices + landscape.weights, np.ptp(points, axis=3))
+    sway = np.einsum("br,rbk->bk", prices + problem.weights, np.ptp(points, axis=3))
     return Boxes(boxes.variants, low, high, prices, bound), at((picks + 1) // 2), sway

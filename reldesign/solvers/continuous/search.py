@@ -6,8 +6,9 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tell, tick
+from reldesign.base.control import Progress
 from reldesign.solvers.continuous.bounds import MOST_CORNERED, Boxes, tightened
-from reldesign.solvers.continuous.space import Best, Landscape
+from reldesign.solvers.continuous.space import WEIGHTED_ROWS, Best, ContinuousProblem
 
 _WORKSPACE = 300_000  # points of all the boxes that are bounded at once
 _POINT = 1e-9  # a width of log-odds that is not split further
@@ -15,21 +16,21 @@ _MOST_BOXES = 3_000_000  # held at once. The worst beyond that are set aside, an
 _SHRUNK = 0.6  # a box whose widths together shrink to this share is bounded again before it is split
 
 
-def polish(landscape: Landscape, variants: Ints, start: Floats, best: Best) -> None:
+def polish(problem: ContinuousProblem, variants: Ints, start: Floats, best: Best) -> None:
     """Climb to the local optimum of one set of variants, staying just inside the limits."""
     from scipy.optimize import minimize
 
-    limited, count = np.isfinite(landscape.limits), len(start)
-    ends, known = np.array([lever.ends for lever in landscape.levers]), dict[bytes, Floats]()
-    targets = np.log(np.maximum(landscape.limits[limited], 1e-300)) - 1e-10
+    limited, count = np.isfinite(problem.limits), len(start)
+    ends, known = np.array([slot.ends for slot in problem.slots]), dict[bytes, Floats]()
+    targets = np.log(np.maximum(problem.limits[limited], 1e-300)) - 1e-10
 
     def logs(x: Floats) -> Floats:
         """Return the logarithms of the objective and of the limited rows, each with its gradient after it."""
         if x.tobytes() not in known:
             tick()
             points = np.concatenate([x[None], x + 1e-5 * np.eye(count), x - 1e-5 * np.eye(count)]).clip(*ends.T)
-            rows = np.minimum(landscape.rows(np.broadcast_to(variants, points.shape), points), 1e300)
-            values = np.log(np.maximum([landscape.weights @ rows, *rows[limited]], 1e-300))
+            rows = np.minimum(problem.rows(np.broadcast_to(variants, points.shape), points), 1e300)
+            values = np.log(np.maximum([problem.weights @ rows, *rows[limited]], 1e-300))
             steps = np.maximum(points[1 : count + 1].diagonal() - points[count + 1 :].diagonal(), 1e-300)
             known[x.tobytes()] = np.column_stack(
                 [values[:, 0], (values[:, 1 : count + 1] - values[:, count + 1 :]) / steps]
@@ -46,7 +47,7 @@ def polish(landscape: Landscape, variants: Ints, start: Floats, best: Best) -> N
         }
         minimize(lambda x: logs(x)[0, 0], start, jac=lambda x: logs(x)[0, 1:].copy(), method="SLSQP", **settings)
     tried = np.array([np.frombuffer(x) for x in known]).clip(*ends.T)
-    best.offer(landscape, np.broadcast_to(variants, tried.shape), tried)
+    best.offer(problem, np.broadcast_to(variants, tried.shape), tried)
 
 
 def _split(before: Boxes, boxes: Boxes, sway: Floats) -> Boxes:
@@ -60,19 +61,17 @@ def _split(before: Boxes, boxes: Boxes, sway: Floats) -> Boxes:
 
 
 class Search:
-    def __init__(self, landscape: Landscape, best: Best) -> None:
-        self.landscape, self.best = landscape, best
-        self.boxes = self.whole(np.zeros((0, len(landscape.levers)), dtype=np.intp))
+    def __init__(self, problem: ContinuousProblem, best: Best) -> None:
+        self.problem, self.best = problem, best
+        self.boxes = self.whole(np.zeros((0, len(problem.slots)), dtype=np.intp))
         self.prices: Floats | None = None  # of the best design's box
         self.polished: set[bytes] = set()
         self.rounds = 0
 
     def whole(self, variants: Ints) -> Boxes:
-        ends = np.array([lever.ends for lever in self.landscape.levers])
+        ends = np.array([slot.ends for slot in self.problem.slots])
         low, high = (np.tile(end, (len(variants), 1)) for end in ends.T)
-        return Boxes(
-            variants, low, high, np.zeros((len(variants), len(self.landscape.limits))), np.zeros(len(variants))
-        )
+        return Boxes(variants, low, high, np.zeros((len(variants), len(self.problem.limits))), np.zeros(len(variants)))
 
     @property
     def bound(self) -> float:
@@ -80,18 +79,18 @@ class Search:
         return min(self.best.floor, self.best.value, self.boxes.bound.min(initial=np.inf))
 
     def _step(self, boxes: Boxes, segments: int) -> Boxes:
-        landscape, best = self.landscape, self.best
+        problem, best = self.problem, self.best
         # What is cut away may lie anywhere above the threshold.
         best.floor = min(best.floor, best.threshold)
         with np.errstate(all="ignore"):
-            found, designs, sway = tightened(landscape, boxes, best.threshold, segments)
-        best.offer(landscape, found.variants, designs)
+            found, designs, sway = tightened(problem, boxes, best.threshold, segments)
+        best.offer(problem, found.variants, designs)
         first = found.bound.argmin()
         self.rounds += 1
         fresh = (key := found.variants[first].tobytes()) not in self.polished
         if found.bound[first] < best.threshold and (fresh or not self.rounds % 16):
             self.polished.add(key)
-            polish(landscape, found.variants[first], designs[first], best)
+            polish(problem, found.variants[first], designs[first], best)
         if best.variants is not None and len(
             own := np.flatnonzero((found.variants == best.variants).all(axis=1) & (found.bound < np.inf))
         ):
@@ -99,18 +98,18 @@ class Search:
         going = (found.bound < best.threshold) & ((found.high - found.low).max(axis=1) > _POINT)
         last = np.flatnonzero(~going & (found.bound < best.threshold))
         if len(last):
-            best.offer(landscape, found.variants[last], found.low[last])
+            best.offer(problem, found.variants[last], found.low[last])
         best.floor = min(best.floor, found.bound[~going].min(initial=np.inf))
         kept = np.flatnonzero(going)
         return _split(boxes.rows(kept), found.rows(kept), sway[kept])
 
     def run(self, variants: Ints, patience: float = np.inf) -> bool:
         """Add these sets of variants, and search. Say whether that came to an end within so many rounds."""
-        self.boxes, best, count = self.boxes.joined(self.whole(variants)), self.best, len(self.landscape.levers)
-        segments = 8 if self.landscape.loss else 24
+        self.boxes, best, count = self.boxes.joined(self.whole(variants)), self.best, len(self.problem.slots)
+        segments = 8 if self.problem.loss else 24
         size = (
             2 * segments * count
-            + (0 if not self.landscape.loss else 2**count if count <= MOST_CORNERED else 2 * count) * count // 4
+            + (0 if not self.problem.loss else 2**count if count <= MOST_CORNERED else 2 * count) * count // 4
         )
         while len(self.boxes):
             tick()
@@ -122,5 +121,5 @@ class Search:
             now, later = np.split(order[:open_count], [max(1, _WORKSPACE // size)])
             children = self._step(self.boxes.rows(now), segments) if len(now) else self.boxes.rows(now)
             self.boxes = self.boxes.rows(later).joined(children)
-            tell(f"best {best.value:.6g}, bound {self.bound:.6g}")
+            tell(Progress(objective=WEIGHTED_ROWS, best=best.value, bound=self.bound))
         return True

@@ -13,6 +13,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.formulas.formula import Formula
 from reldesign.formulas.intervals import enclose, from_log_odds, log_odds
 
+WEIGHTED_ROWS = "weighted rows"  # what progress is told in
 _ROUNDING = 1e-14
 
 
@@ -26,7 +27,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Lever:
+class ContinuousSlot:
     """A slot. Its curve for row 0 is its own unreliability, or in a series its hazard."""
 
     curves: Sequence[Curve]
@@ -75,16 +76,16 @@ class Lever:
 
 
 @dataclass(frozen=True)
-class Landscape:
-    levers: Sequence[Lever]
+class ContinuousProblem:
+    slots: Sequence[ContinuousSlot]
     weights: Floats  # of each row in the objective
     limits: Floats
     base: Floats  # what each row has from the slots with nothing to decide
-    loss: Callable[[Floats], Floats] | None  # the unreliability from each lever's, as [lever, design]; None in a series
+    loss: Callable[[Floats], Floats] | None  # the unreliability from each slot's, as [slot, design]; None in a series
 
     def rows(self, variants: Ints, x: Floats) -> Floats:
-        """Evaluate designs, given as [design, lever], as [row, design]."""
-        each = np.array([lever.values(variants[:, i], x[:, i]) for i, lever in enumerate(self.levers)])
+        """Evaluate designs, given as [design, slot], as [row, design]."""
+        each = np.array([slot.values(variants[:, i], x[:, i]) for i, slot in enumerate(self.slots)])
         totals = each.sum(axis=0) + self.base[:, None]
         if self.loss:
             totals[0] = self.loss(each[:, 0])
@@ -105,10 +106,10 @@ class Best:
     def threshold(self) -> float:
         return self.value * (1 - self.gap)
 
-    def offer(self, landscape: Landscape, variants: Ints, x: Floats) -> None:
+    def offer(self, problem: ContinuousProblem, variants: Ints, x: Floats) -> None:
         with np.errstate(all="ignore"):
-            rows = landscape.rows(variants, x)
-            fits = (rows <= landscape.limits[:, None]).all(axis=0)
-            values = np.where(fits, landscape.weights @ np.minimum(rows, 1e300), np.inf)
+            rows = problem.rows(variants, x)
+            fits = (rows <= problem.limits[:, None]).all(axis=0)
+            values = np.where(fits, problem.weights @ np.minimum(rows, 1e300), np.inf)
         if values[first := values.argmin()] < self.value:
             self.value, self.variants, self.x = float(values[first]), variants[first].copy(), x[first].copy()

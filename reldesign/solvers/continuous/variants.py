@@ -9,7 +9,7 @@ from reldesign.base.arrays import Floats, Ints, affordable
 from reldesign.base.clock import Stopped, tick
 from reldesign.solvers.continuous.bounds import priced
 from reldesign.solvers.continuous.search import Search
-from reldesign.solvers.continuous.space import Best, Landscape
+from reldesign.solvers.continuous.space import Best, ContinuousProblem
 from reldesign.solvers.problem import Incumbents, Problem, Slot
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
@@ -29,13 +29,15 @@ def _every(uses: Sequence[Floats], most: Floats) -> Ints:
     return sets
 
 
-class Apportioning:
-    """`uses` has each lever's whole amounts as [variant, resource], of which there may be `most` in all."""
+class VariantSearch:
+    """`uses` has each slot's whole amounts as [variant, resource], of which there may be `most` in all."""
 
-    def __init__(self, landscape: Landscape, uses: Sequence[Floats], most: Floats, gap: float, further: bool) -> None:
-        self.landscape, self.uses, self.most, self.gap = landscape, uses, most, gap
-        self.best = Best(min(gap, _AIM) if further and not landscape.loss else gap)
-        self.search = Search(landscape, self.best)
+    def __init__(
+        self, problem: ContinuousProblem, uses: Sequence[Floats], most: Floats, gap: float, further: bool
+    ) -> None:
+        self.problem, self.uses, self.most, self.gap = problem, uses, most, gap
+        self.best = Best(min(gap, _AIM) if further and not problem.loss else gap)
+        self.search = Search(problem, self.best)
         self.unlisted = 0.0  # a bound for the sets of variants that the search has not been given
 
     def _run(self, variants: Ints) -> None:
@@ -47,10 +49,10 @@ class Apportioning:
         self, points: list[Floats], prices: Floats, count: int
     ) -> tuple[list[tuple[float, tuple[int, ...]]], bool]:
         """Return the sets with the least bounds at these prices, and whether they are all that could matter."""
-        landscape = self.landscape
-        each = [np.einsum("r,rvp->vp", prices + landscape.weights, x).min(axis=1) for x in points]
-        gross = sum(x.min() for x in each) + (prices + landscape.weights) @ landscape.base
-        base = float(gross - prices[prices > 0] @ landscape.limits[prices > 0] - 1e-12 * abs(gross))
+        problem = self.problem
+        each = [np.einsum("r,rvp->vp", prices + problem.weights, x).min(axis=1) for x in points]
+        gross = sum(x.min() for x in each) + (prices + problem.weights) @ problem.base
+        base = float(gross - prices[prices > 0] @ problem.limits[prices > 0] - 1e-12 * abs(gross))
         slots = tuple(Slot(np.ones((len(x), 2)), x, (), np.zeros((len(x), 0), dtype=np.intp)) for x in self.uses)
         found = Incumbents(count, self.best.threshold - base)
         if found.ceiling >= 0:
@@ -59,19 +61,19 @@ class Apportioning:
         return [(base + extra * (1 - 1e-8), picks) for extra, picks in found.found], not found.full
 
     def _series(self) -> None:
-        landscape, points = self.landscape, []
-        for lever in landscape.levers:
+        problem, points = self.problem, []
+        for slot in problem.slots:
             x = np.tile(
-                np.linspace(lever.ends[0], lever.ends[1], _SEGMENTS + 1 if lever.low < lever.high else 2),
-                (len(lever.units), 1),
+                np.linspace(slot.ends[0], slot.ends[1], _SEGMENTS + 1 if slot.low < slot.high else 2),
+                (len(slot.units), 1),
             )
-            lines = lever.outline(np.arange(len(lever.units)), x)[0]
+            lines = slot.outline(np.arange(len(slot.units)), x)[0]
             points.append(lines.reshape(*lines.shape[:2], -1))
         flat = [x.reshape(len(x), -1)[:, :: 1 + x[0].size // 1000] for x in points]
         wide = np.stack([np.pad(x, ((0, 0), (0, 1000 - x.shape[1])), "edge") for x in flat], axis=1)[:, None]
-        prices = priced(
-            wide, landscape.base[:, None], landscape.weights, landscape.limits, np.zeros((1, len(wide))), 12
-        )[1][0]
+        prices = priced(wide, problem.base[:, None], problem.weights, problem.limits, np.zeros((1, len(wide))), 12)[1][
+            0
+        ]
         count, given = 1, set()
         while count <= _MOST_LISTED:
             listed, whole = self._listed(points, prices, count)
@@ -89,7 +91,7 @@ class Apportioning:
     def solve(self) -> float:
         """Fill `best`, and return a bound on the objective: infinity if there is surely no design."""
         try:
-            if self.landscape.loss:
+            if self.problem.loss:
                 self.search.boxes, self.unlisted = self.search.whole(_every(self.uses, self.most)), np.inf
                 self._run(self.search.boxes.variants[:0])
             else:

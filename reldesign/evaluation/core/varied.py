@@ -8,30 +8,30 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
-from reldesign.laws.law import Conditions
+from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
-from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.model.sampling import Samples
 
-Batch = tuple[Model, Conditions]  # some of the circumstances, and a model that has the component as it is in them
+Batch = tuple[Plant, Circumstances]  # some of the circumstances, and a model that has the component as it is in them
 
 
 @dataclass(frozen=True)
-class Worlds:
+class VariedCircumstances:
     """A component that has no `batches` is the same in every circumstance."""
 
     weights: Floats
     batches: Mapping[str, Sequence[Batch]]
     worst: bool = False
 
-    def distribution(self, name: str, of: Callable[[Model, Conditions], Distribution]) -> Distribution:
+    def distribution(self, name: str, of: Callable[[Plant, Circumstances], Distribution]) -> Distribution:
         """Return the chances as [level, choice, circumstance]; or as [level, choice], if they never differ."""
         found: dict[tuple[int, int], Distribution] = {}
-        keys = [(id(model), id(at)) for model, at in self.batches[name]]
-        for key, (model, at) in zip(keys, self.batches[name], strict=True):
+        keys = [(id(plant), id(at)) for plant, at in self.batches[name]]
+        for key, (plant, at) in zip(keys, self.batches[name], strict=True):
             if key not in found:
                 tick()
-                found[key] = of(model, at)
+                found[key] = of(plant, at)
                 limits.MISSION_CELLS.check(2 * found[key].chances.shape[1] * len(self.weights))
         levels = np.unique(np.concatenate([each.levels for each in found.values()]))
         chances = [np.atleast_3d(found[key].on(levels)) for key in keys]
@@ -42,17 +42,17 @@ class Worlds:
         return Distribution(levels, np.concatenate(wide, axis=2))
 
 
-def sampled(samples: Samples, at: Conditions, rows: slice = slice(None)) -> Worlds:
+def sampled(samples: Samples, at: Circumstances, rows: slice = slice(None)) -> VariedCircumstances:
     """`at` is the mission, which for a mean has many circumstances within each draw."""
-    model, count = samples.model, len(range(samples.count)[rows])
+    plant, count = samples.plant, len(range(samples.count)[rows])
     within = np.ones(1) if at.weights is None else at.weights
     batches: dict[str, Sequence[Batch]] = {}
     if at.weights is not None:
         limits.MISSION_CELLS.check(count * len(within))
-        timed = (name for name, part in model.components.items() if any(unit.law.timed for unit in part.units))
-        batches |= dict.fromkeys(timed, [(model, at)] * count)
+        timed = (name for name, part in plant.components.items() if any(unit.law.traits.timed for unit in part.units))
+        batches |= dict.fromkeys(timed, [(plant, at)] * count)
     together, each = samples.together(rows), [(one, at) for one in samples.one_by_one(rows)]
-    alike = Conditions(at.times[-1:].repeat(count), at.alpha, notes=at.notes, weights=np.full(count, 1 / count))
+    alike = Circumstances(at.times[-1:].repeat(count), at.alpha, notes=at.notes, weights=np.full(count, 1 / count))
     batches |= {name: [(together, alike)] for name in together.components}
     batches |= dict.fromkeys(each[0][0].components if each else (), each)
-    return Worlds(np.tile(within / count, count), batches)
+    return VariedCircumstances(np.tile(within / count, count), batches)

@@ -1,0 +1,73 @@
+"""A share of each unit's hazard that fails all of a component's units together."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from reldesign import limits, refusals
+from reldesign.base.arrays import Ints
+from reldesign.components.arrangement import ACTIVE, Arrangement, Slope, stepped
+from reldesign.components.units import Group, Unit
+from reldesign.laws.derived import thinned, thinned_life
+from reldesign.laws.law import Circumstances, Kind, Law
+from reldesign.laws.levels import Distribution
+from reldesign.laws.traits import Traits
+
+
+def _struck(apart: Distribution, common: Any) -> Distribution:
+    """Add a cause that takes all the units down with it. `common` is its [failed, working]."""
+    chances = apart.chances * common[1]
+    chances[0] += common[0]
+    return Distribution(apart.levels, chances)
+
+
+@dataclass(frozen=True)
+class CommonCause(Arrangement):
+    """It wraps the arrangement that the units have apart from the common cause."""
+
+    key = "common_cause"
+
+    share: float
+    inner: Arrangement = ACTIVE
+
+    def traits(self, law: Law) -> Traits:
+        traits = replace(self.inner.traits(law), mixable=False, independent=False, has_frequency=False)
+        if not traits.outputs_add and not traits.memoryless:
+            return replace(traits, most_units=limits.STANDBY_UNITS)  # a share of a gamma law's hazard is no gamma law
+        return traits
+
+    def check(self, unit: Unit, required: int) -> None:
+        self.inner.check(unit, required)
+        if unit.law.kind != Kind.TWO_STATE:
+            raise refusals.COMMON_CAUSE_WITH_STATES.error(second=unit.law.kind)
+        if self.inner.traits(unit.law).pooled or (unit.law.traits.restored and unit.law.policies):
+            raise refusals.COMMON_CAUSE_WITH_UPKEEP.error()
+
+    def idealised(self) -> Arrangement:
+        """Return the inner arrangement. Its units have their whole hazard, so no fewer of them are enough."""
+        return self.inner.idealised()
+
+    @property
+    def label(self) -> str:
+        return self.inner.label
+
+    def _apart(self, group: Group) -> Group:
+        """Return the units with only their own share of the hazard. Standby needs that as a lifetime."""
+        law = group.unit.law
+        thin = thinned_life if law.traits.mortal and self.inner != ACTIVE else thinned
+        return group.with_law(thin(law, 1 - self.share))
+
+    def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
+        if counts.max() < 2:
+            return self.inner.distribution(group, counts, at)
+        common = thinned(group.unit.law, self.share).chances(at, group.unit.age)
+        return _struck(self.inner.distribution(self._apart(group), counts, at), common)
+
+    def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
+        if counts.max() < 2:
+            return self.inner.slope(group, counts, at, step)
+        common = thinned(group.unit.law, self.share).time_derivative(at, group.unit.age)
+        apart = self.inner.slope(self._apart(group), counts, at, step)
+        struck = _struck(apart.distribution, stepped(common.chances, common.slopes, step))
+        return Slope(struck, np.maximum(apart.floor, common.floor))

@@ -1,0 +1,29 @@
+"""Each command by its name, for callers that are handed a request: the command line, and a study's workers."""
+
+from typing import Any
+
+from reldesign.base.control import Control
+from reldesign.decisions.core.driver import Command, drive
+from reldesign.decisions.core.request import Request
+from reldesign.decisions.frontier import FRONTIER, Frontier
+from reldesign.decisions.maintain import MAINTAIN, Maintenance
+from reldesign.decisions.optimize import OPTIMIZE, Optimum
+from reldesign.evaluation.evaluate import evaluate
+from reldesign.model.model import Model
+from reldesign.results import Result
+
+COMMANDS: dict[str, Command[Model, Any, Any]] = {"optimize": OPTIMIZE, "maintain": MAINTAIN, "frontier": FRONTIER}
+
+
+def carry_out(model: Model, request: Request, control: Control | None = None) -> Result:
+    if request.command == "evaluate":  # which decides nothing
+        return evaluate(model, samples=request.samples, seed=request.seed)
+    return drive(COMMANDS[request.command], model, request, control)
+
+
+def without_answer(request: Request, message: str) -> Result:
+    """Return the command's result, for work that was stopped before there was even a model."""
+    common: dict[str, Any] = {"status": "unknown", "message": message, "model": None}
+    if request.command == "frontier":
+        return Frontier(resource=request.resource, points=[], total_points=0, **common)
+    return (Optimum if request.command == "optimize" else Maintenance)(solver=request.solver, **common)

@@ -1,0 +1,63 @@
+"""What the results of `optimize` and `maintain` have in common."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from reldesign.decisions.core.constraints import Slack
+from reldesign.decisions.core.decision import Decision, Grid
+from reldesign.decisions.core.verdict import Status, Verdict
+from reldesign.evaluation.evaluate import DesignSummary
+from reldesign.model.model import Model
+from reldesign.results import HIDDEN, OPTIONAL
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(DesignSummary):
+    status: Status
+    solver: str
+    reliability: float | None = None
+    unreliability: float | None = None
+    used: dict[str, float] | None = None
+    bound: float | None = None
+    gap: float | None = None
+    grid: Grid | None = field(default=None, metadata=OPTIONAL)
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    message: str | None = field(default=None, metadata=OPTIONAL)
+    nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    constraints: list[Slack] | None = field(default=None, metadata=OPTIONAL)
+    conflict: list[str] | None = field(default=None, metadata=OPTIONAL)
+    at_means: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+    def as_model(self) -> Model:
+        """Return the model with the decision made."""
+        raise TypeError("an answer must say what model it leaves")
+
+    @classmethod
+    def _of(cls, model: Model, decision: Decision, verdict: Verdict) -> Self:
+        """Return the result, with none yet of the fields that describe a design."""
+        return cls(
+            status=verdict.status,
+            solver=verdict.solver,
+            bound=verdict.bound,
+            gap=verdict.gap,
+            grid=decision.grid,
+            **verdict.explanation,
+            reliability_is=model.plant.reliability_is,
+            time_unit=model.plant.time_unit,
+            warnings=verdict.warnings,
+            model=model,
+        )
+
+    def _with_bound_clamped(self) -> Self:
+        """Keep rounding from putting the bound on the wrong side of the value that is reported."""
+        question = self.model.question
+        if question.minimize:
+            value = self.total_cost
+            better = min
+        else:
+            value = self.reliability if question.maximize == "reliability" else self.expected_performance
+            better = max
+        if value is None or self.bound is None:
+            return self
+        return replace(self, bound=better(value, self.bound) if self.gap else value)

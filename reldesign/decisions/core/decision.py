@@ -1,0 +1,101 @@
+"""What every kind of decision can do, and how one of its answers is described."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Literal, Self
+
+from reldesign.base.words import listing
+from reldesign.components.component import Component, Spending
+from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.solving import Solved
+from reldesign.decisions.core.task import Task, algebra_for
+from reldesign.evaluation.core.designs import Design, Policy
+from reldesign.evaluation.core.mission import Caveats
+from reldesign.evaluation.core.varied import VariedCircumstances
+from reldesign.laws.law import Circumstances
+from reldesign.laws.levels import Algebra
+from reldesign.model.keys.constraints import Constraint
+from reldesign.model.plant import Plant
+from reldesign.model.question import Question
+from reldesign.results import OPTIONAL, Record
+from reldesign.solvers.problem import Picks
+
+Traced = tuple[dict[Picks, bool], bool]  # each point of a frontier with whether it is proven; and whether it is whole
+Grid = dict[str, list[float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Candidate(Record):
+    """A design, or on the frontier of a shutdown a plan."""
+
+    design: Design
+    reliability: float
+    unreliability: float
+    used: dict[str, float]
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    policy: Policy | None = field(default=None, metadata=OPTIONAL)
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
+    proven: bool | None = field(default=None, metadata=OPTIONAL)  # on a frontier: the best for its amount
+
+
+Describe = Callable[[Sequence[Picks]], list[Candidate]]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Decision:
+    """A choice for each component of one plant: its redundancy, its reliability, or what is done to it."""
+
+    noun: ClassVar[str]  # "design" or "plan"
+    decides: ClassVar[Literal["options", "actions"]]
+
+    plant: Plant
+    question: Question
+    parts: dict[str, Component]  # as the choices are listed from them
+    resources: list[str]
+    constraints: list[Constraint]
+    at: Circumstances
+    varied: VariedCircumstances | None = None  # samples or scenarios, in place of `at`
+    notes: list[str] = field(default_factory=list)
+    caveats: Caveats = field(default_factory=Caveats)
+
+    def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
+        """Return the `keep` best, or what has been found when it is time to stop."""
+        raise TypeError("a decision must say how it is solved")
+
+    def describer(self, task: Task) -> Describe:
+        """Return what evaluates picks on the structure itself, and puts them in the model's words."""
+        raise TypeError("a decision must say how it is described")
+
+    def efficient(self, goal: Goal, resource: str, trace: Callable[[Task], Traced]) -> tuple[Task, Traced]:
+        """Return the frontier of a resource. `trace` gives that of a task."""
+        raise TypeError("this decision has no list of choices")
+
+    def under(self, varied: VariedCircumstances, *notes: str) -> Self:
+        """Return the same decision, judged over samples or scenarios."""
+        return replace(self, varied=varied, notes=[*self.notes, *notes])
+
+    def spenders(self, component: Component) -> Sequence[Spending]:
+        """Return what is chosen among in a component: its options, or its actions."""
+        return component.options if self.decides == "options" else component.actions
+
+    @property
+    def algebra(self) -> Algebra:
+        return algebra_for(self.plant, self.question)
+
+    @property
+    def grid(self) -> Grid | None:
+        """The values that stand in for each range of reliabilities, if the answer is only the best of those."""
+        return None
+
+    def warnings(self) -> list[str]:
+        return [*self.plant.caveats, *self.notes, *self.caveats.sentences()]
+
+
+def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user: str) -> list[str]:
+    """Refuse to minimise a resource that a decision does not spend, and warn of limits on any."""
+    if question.minimize and question.minimize not in resources:
+        raise plant.error(f"no {user} uses {question.minimize!r}. Minimise a resource that one does.", "minimize")
+    idle = [name for name in question.budgets if name not in resources]
+    return [f"No {user} uses {listing(idle)}, so that limit has no effect here."] if idle else []

@@ -1,0 +1,67 @@
+"""A process says how states lead to one another. Exploring it from its start gives a chain."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from reldesign.base.arrays import Floats, Ints
+from reldesign.limits import Limit
+
+State = tuple[int, ...]
+
+
+class Move(NamedTuple):
+    target: State
+    rate: float
+
+
+class Process(Protocol):
+    @property
+    def start(self) -> State: ...
+
+    def moves(self, state: State) -> Iterator[Move]:
+        """Yield what can happen next. A move at rate 0 never does."""
+
+    def levels(self, state: State) -> tuple[int, ...]:
+        """Return the level of each member, such as how many of its units work."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The states that a process can reach, numbered in their own order, and the moves between them."""
+
+    start: int
+    levels: Ints  # [state, member]
+    sources: Ints
+    targets: Ints
+    rates: Floats
+
+    def __len__(self) -> int:
+        return len(self.levels)
+
+
+def explored(process: Process, limit: Limit | None = None) -> Chain:
+    """List the states and the moves. Sorting the states keeps each move near the diagonal, where it is cheap."""
+    reached = [process.start]
+    known = {process.start}
+    moves = []
+    for state in reached:
+        for target, rate in process.moves(state):
+            if not rate:
+                continue
+            moves.append((state, target, rate))
+            if target not in known:
+                known.add(target)
+                reached.append(target)
+        if limit:
+            limit.check(len(reached))
+    numbers = {state: number for number, state in enumerate(sorted(reached))}
+    return Chain(
+        start=numbers[process.start],
+        levels=np.array([process.levels(state) for state in numbers], dtype=np.intp),
+        sources=np.array([numbers[source] for source, _, _ in moves], dtype=np.intp),
+        targets=np.array([numbers[target] for _, target, _ in moves], dtype=np.intp),
+        rates=np.array([rate for _, _, rate in moves], dtype=float),
+    )

@@ -1,0 +1,32 @@
+"""What a law or an arrangement can do. The layers above read this, and never ask for a class."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from reldesign import limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    # In time.
+    timed: bool = False  # its probabilities depend on the time
+    mortal: bool = False  # it fails once, and surely in the end
+    ageing: bool = False  # `age` means something to it
+    memoryless: bool = False  # its rate is constant
+    can_rise: bool = False  # it may be likelier to work at a later time
+    restored: bool = False  # units return to service, so its number is an availability
+    tested: bool = False  # proof tests find its failures
+
+    # As a number.
+    given: bool = False  # it is one plain probability
+    continuous: bool = False  # that probability is to be decided
+    fuzzy: Literal["", "number", "beta", "rating"] = ""
+
+    # With several units.
+    mixable: bool = True  # units of several options may stand together
+    independent: bool = True  # each unit fails by itself
+    pooled: bool = False  # units share crews, spares or tests, so each number of them is worked out by itself
+    outputs_add: bool = True
+    has_frequency: bool = True  # if it is restored, its failures can be counted
+    takes_arrays: bool = True  # its law may hold many draws at once
+    most_units: limits.Limit = limits.UNITS

@@ -1,0 +1,44 @@
+"""One kind of unit, from the keys of a component, of one of its options, or of an action that replaces it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reldesign import refusals
+from reldesign.components.component import Option
+from reldesign.components.units import Unit
+from reldesign.laws.continuous import CostCurve
+from reldesign.model.keys.arrangements import arrangement_in
+from reldesign.model.keys.laws import law_in
+from reldesign.model.keys.upkeep import renewed
+from reldesign.model.values.document import Invalid
+
+_NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."
+
+
+def _unit(given: Mapping[str, Any]) -> Unit:
+    law, output = law_in(given)
+    if law is None:
+        raise Invalid(_NO_LAW)
+    age = given.get("age", 0.0)
+    if age and not law.traits.ageing:
+        raise Invalid(refusals.AGE_WITHOUT_LIFETIME.message(), "age")
+    if age and not law.survives(age):
+        raise Invalid(f"age {age:g} is past the end of this law's life. Check the age and the scale.", "age")
+    if "renewal" in given:
+        law = renewed(law, given["renewal"])
+        if age:
+            raise Invalid(refusals.AGE_WITH_RENEWAL.message(), "age")
+    return Unit(law, output, age, given.get("failed", False))
+
+
+def option_from(name: str, given: Mapping[str, Any]) -> Option:
+    """`given` has the keys that were read, with those that an option takes from its component."""
+    unit = _unit(given)
+    amounts = given.get("uses", {})
+    return Option(
+        name=name,
+        uses={resource: use for resource, use in amounts.items() if not isinstance(use, CostCurve)},
+        unit=unit,
+        arrangement=arrangement_in(given, unit, given.get("required", 1)),
+        curves={resource: use for resource, use in amounts.items() if isinstance(use, CostCurve)},
+    )

@@ -1,0 +1,102 @@
+"""The values that a stock, an age or an interval may take, and the `policy` that settles them."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from reldesign import limits
+from reldesign.base.words import amount, listing, quoted, suggestion
+from reldesign.components.component import Component
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Invalid, is_list
+from reldesign.model.values.times import EXACT_TIME, POSITIVE_TIME
+
+NEVER = "never"
+
+
+def _stepped(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
+    if not step or stop < start:
+        raise Invalid(f"steps of {amount(step)} never lead from {amount(start)} to {amount(stop)}. Change them.")
+    steps = (stop - start) // step
+    if steps >= limits.POLICY_VALUES.most:
+        raise Invalid(str(limits.POLICY_VALUES.refusal()))
+    return [start + index * step for index in range(steps + 1)]
+
+
+def _values(one: f.Field, exact: f.Field, least: int) -> f.Field:
+    """Return a reader of a value, a list, {min, max} or {from, to, step}. Only a stock starts at 0, and is whole."""
+    whole = f.record({"min": f.whole(least), "max": f.whole(least)}, "max")
+    steps = f.record({"from": exact, "to": exact, "step": exact}, "from", "to")
+
+    def read(value: Any) -> tuple[float, ...]:
+        if isinstance(value, Mapping) and value.keys() & {"min", "max"}:
+            given = whole.read(value)
+            value = _stepped(Fraction(given.get("min", least)), Fraction(given["max"]), Fraction(1))
+        elif isinstance(value, Mapping):
+            given = steps.read(value)
+            spaced = _stepped(given["from"], given["to"], given.get("step", Fraction(1)))
+            if least and not spaced[0]:
+                raise Invalid("0 is not allowed here. Start above 0.", "from")
+            return tuple(map(float if least else int, spaced))
+        values = f.list_of(one).read(value) if is_list(value) else [one.read(value)]
+        return tuple(dict.fromkeys(values))
+
+    return f.Field(read, {"anyOf": [one.schema, f.list_of(one).schema, whole.schema, steps.schema]})
+
+
+def _age(value: Any) -> float:
+    return math.inf if str(value).strip().lower() == NEVER else POSITIVE_TIME.read(value)
+
+
+_AGE = f.Field(_age, {"anyOf": [POSITIVE_TIME.schema, {"const": NEVER}]})
+AGES = _values(_AGE, EXACT_TIME, 1)
+INTERVALS = _values(POSITIVE_TIME, EXACT_TIME, 1)
+STOCKS = _values(f.whole(0), f.whole(0).then(Fraction), 0)
+_POLICY_KEYS = {"stock": f.whole(0), "at_age": _AGE, "interval": POSITIVE_TIME, "reliability": f.PROBABILITY}
+POLICY = f.map_of(f.record(_POLICY_KEYS))
+
+
+def written(value: float) -> float | str:
+    """Return a policy's value as results and files hold it."""
+    if value == math.inf:
+        return NEVER
+    return int(value) if float(value).is_integer() else value
+
+
+def _chosen(given: Mapping[str, float], component: Component, counts: tuple[int, ...] | None) -> float:
+    if len(given) != 1:
+        raise Invalid(f"give one of {listing(_POLICY_KEYS)}.")
+    ((key, value),) = given.items()
+    options = component.options
+    if counts and any(counts):
+        options = tuple(option for option, count in zip(options, counts, strict=True) if count)
+    allowed = [each for option in options if option.upkeep.policy_key == key for each in option.policies]
+    if not allowed:
+        raise Invalid(f"this component has no {key} to decide. Remove it.", key)
+    if component.is_continuous:
+        if not allowed[0] <= value <= allowed[-1]:
+            raise Invalid(
+                f"{value} is outside the component's range, {allowed[0]} to {allowed[-1]}. Change either.", key
+            )
+        return value
+    for each in allowed:
+        if math.isclose(each, value, rel_tol=1e-12):
+            return each
+    known = listing((NEVER if each == math.inf else amount(each) for each in allowed), last="or")
+    raise Invalid(f"{written(value)} is not among the component's own values, {known}. Change either.", key)
+
+
+def read_policy(
+    stated: Any, components: Mapping[str, Component], design: Mapping[str, tuple[int, ...]], faults: Invalid
+) -> dict[str, float]:
+    given = {}
+    with faults.gathering("policy"):
+        given = POLICY.read(stated)
+    policy = {}
+    for name, chosen in given.items():
+        with faults.gathering("policy", name):
+            if name not in components:
+                raise Invalid(f"no component named {quoted(name)}. {suggestion(name, components)}")
+            policy[name] = _chosen(chosen, components[name], design.get(name))
+    return policy

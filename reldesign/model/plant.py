@@ -1,0 +1,118 @@
+"""A plant: its components, their structure and their mission. It knows nothing of what is asked about it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reldesign.base.words import base_name
+from reldesign.components.component import Component
+from reldesign.errors import InputError
+from reldesign.laws.law import Circumstances, Kind
+from reldesign.laws.traits import Traits
+from reldesign.model.assembly import Assembly
+from reldesign.model.structure.gates import Structure
+from reldesign.model.values.document import Invalid, Map, Origin, place
+from reldesign.model.values.parameters import Parameters
+
+
+def resource_called(name: str, known: Collection[str]) -> str | None:
+    """Return the resource that a name means. One with its unit in brackets, such as `cost ($)`, answers to `cost`."""
+    if name in known:
+        return name
+    alike = [resource for resource in known if name.casefold() in (base_name(resource), resource.casefold())]
+    return alike[0] if len(alike) == 1 else None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plant:
+    """It never changes. A variant, such as one draw of its parameters, is made with `dataclasses.replace`."""
+
+    components: dict[str, Component]
+    structure: Structure
+    kind: Kind
+    top: float  # the level of a plain two-state component that works
+
+    # What counts as success.
+    time_unit: str
+    mission_time: float | None
+    measure: str  # "end" or "mean"
+    demand: dict[float, float] | None  # each level, with its weight
+    alpha: float
+
+    # What has been decided already.
+    design: dict[str, tuple[int, ...]]  # the count of each option
+    policy: dict[str, float]  # each component's stock, age, interval or reliability
+
+    # How it is shown.
+    name: str | None
+    labels: dict[str, str]
+    is_fault_tree: bool
+    tops: tuple[str, ...]  # if there are several, and no gate is chosen
+    gate: str | None
+
+    # Where it came from.
+    assembly: Assembly  # of which `components` and `structure` are the part under the gate
+    parameters: Parameters
+    document: Map
+    origin: Origin
+    caveats: tuple[str, ...] = ()  # what every result on it warns of
+
+    @cached_property
+    def traits(self) -> list[Traits]:
+        """Those of all its options. Laws of one kind share theirs, which is then listed once."""
+        every = (option.traits for component in self.components.values() for option in component.options)
+        return list({id(traits): traits for traits in every}.values())
+
+    @cached_property
+    def unit_resources(self) -> list[str]:
+        options = (option for component in self.components.values() for option in component.options)
+        return list(dict.fromkeys(resource for option in options for resource in option.resources))
+
+    @cached_property
+    def action_resources(self) -> list[str]:
+        actions = (action for component in self.components.values() for action in component.actions)
+        return list(dict.fromkeys(resource for action in actions for resource in action.resources))
+
+    @cached_property
+    def has_fuzzy_numbers(self) -> bool:
+        return any(unit.law.traits.fuzzy == "number" for part in self.components.values() for unit in part.units)
+
+    @property
+    def is_coherent(self) -> bool:
+        """Whether a better component can never make the system worse."""
+        return self.kind != Kind.FAILURE_MODES and self.structure.is_monotone
+
+    @property
+    def is_restored(self) -> bool:
+        """Whether any unit returns to service."""
+        return any(traits.restored for traits in self.traits)
+
+    @property
+    def reliability_is(self) -> str:
+        """What the number called `reliability` is, for this plant."""
+        if self.measure == "mean":
+            return "mean availability"
+        return "availability" if self.is_restored else "reliability"
+
+    def place(self, *path: str | int) -> str:
+        """Return the file and the line of this path."""
+        return place(self.document, path)
+
+    def error(self, cause: str, *path: str | int) -> InputError:
+        return Invalid(cause, *path).located(self.document)
+
+    def at_gate(self, gate: str) -> "Plant":
+        """Return the plant under one of its tops, without reading anything again."""
+        structure, components = self.assembly.under(gate)
+        return replace(self, structure=structure, components=components, gate=gate, tops=())
+
+    def end_of_mission(self) -> Circumstances:
+        if self.mission_time is None:
+            for name, component in self.components.items():
+                running_costs = any(option.unit.law.resources for option in component.options)
+                if running_costs or any(unit.law.traits.timed for unit in component.units):
+                    cause = "this law depends on time, and there is no mission_time. Add one, or give --time."
+                    raise self.error(cause, "components", name)
+        return Circumstances(np.array([self.mission_time or 0.0]), self.alpha)

@@ -1,0 +1,141 @@
+"""What is asked about a plant: what to make best, and within which limits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from reldesign import refusals
+from reldesign.base.words import quoted, suggestion
+from reldesign.components.component import Component
+from reldesign.model.plant import resource_called
+from reldesign.model.values.document import Invalid, resources_in, units_in
+from reldesign.model.values.parameters import Parameters
+from reldesign.model.values.times import amount_of
+
+if TYPE_CHECKING:
+    from reldesign.model.keys.constraints import Constraint
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    budgets: dict[str, Fraction] = field(default_factory=dict)  # the limit on each resource
+    minimize: str | None = None
+    maximize: str = "reliability"
+    max_unreliability: Decimal | None = None
+    failure_cost: float | None = None
+    downtime_cost: float | None = None
+    # What an unreliability of 1 would cost, as "failure" and as "downtime", where each has a price.
+    prices: dict[str, float] = field(default_factory=dict)
+    constraints: tuple["Constraint", ...] = ()
+    crews: int | None = None
+
+    @property
+    def failure_price(self) -> float | None:
+        return sum(self.prices.values()) if self.prices else None
+
+
+def _resources_written(document: Mapping[str, Any], wanted: set[str]) -> dict[str, None]:
+    """Take them from the keys as written, so that this is checked even where a component has a fault of its own."""
+    known: dict[str, None] = {}
+    for _, unit in units_in(document):
+        known |= dict.fromkeys(resources_in(unit))
+        if known.keys() >= wanted:
+            break
+    return known
+
+
+def _read_resources(
+    document: Mapping[str, Any], given: Mapping[str, Any], faults: Invalid
+) -> tuple[dict[str, Fraction], str | None]:
+    """Return the limits and what is minimised, under the resources' own names."""
+    stated = given.get("limits", {})
+    minimize = given.get("minimize")
+    known = _resources_written(document, {*stated, *filter(None, [minimize])})
+
+    def own_name(name: str, *path: str) -> str:
+        resource = resource_called(name, known)
+        if resource is None:
+            advice = suggestion(name, known) if known else "Add it to a component's uses."
+            faults.add(f"nothing uses {quoted(name)}. {advice}", *path)
+        return resource or name
+
+    budgets = {}
+    for name, amount in stated.items():
+        with faults.gathering("limits", name):
+            resource = own_name(name, "limits", name)
+            budgets[resource] = amount_of(resource, amount)
+    return budgets, minimize and own_name(minimize, "minimize")
+
+
+def _check(question: Question, document: Mapping[str, Any], faults: Invalid) -> None:
+    targets = [key for key in ("target", "max_unreliability") if key in document]
+    prices = [key for key in ("failure_cost", "downtime_cost") if key in document]
+    if len(targets) > 1:
+        faults.add("target and max_unreliability say the same thing. Keep one.", "max_unreliability")
+    if question.minimize and not targets and not prices:
+        cause = "minimize needs a reliability to reach, or a price for failure."
+        faults.add(f"{cause} Add target, max_unreliability, failure_cost or downtime_cost.", "minimize")
+    if prices and question.max_unreliability == 0:
+        faults.add(f"with a target of 1 nothing fails, so {prices[0]} is never paid. Remove one of them.", prices[0])
+    if prices and not question.minimize:
+        faults.add(f"{prices[0]} is added to the resource that is minimised. Add minimize: cost.", prices[0])
+    if question.downtime_cost and "mission_time" not in document:
+        faults.add("downtime_cost is paid over the mission. Add mission_time, or give --time.", "downtime_cost")
+    if question.maximize == "performance" and (targets or question.minimize):
+        faults.add(refusals.PERFORMANCE_WITH_TARGET.message(), "maximize")
+
+
+def _check_crews(components: Mapping[str, Component], faults: Invalid) -> None:
+    used = {resource for component in components.values() for action in component.actions for resource in action.uses}
+    if resource_called("time", used) is None and not faults.faults:
+        faults.add("crews share out the actions' time, and no action uses any. Add uses: {time: ...} to them.", "crews")
+
+
+def _read_constraints(
+    texts: list[str], components: Mapping[str, Component], parameters: Parameters, faults: Invalid
+) -> tuple["Constraint", ...]:
+    constraints = []
+    for index, text in enumerate(texts):
+        from reldesign.model.keys.constraints import read_constraint
+
+        with faults.gathering("constraints", index):
+            constraints.append(read_constraint(text, components, parameters))
+    return tuple(constraints)
+
+
+def _prices(given: Mapping[str, Any]) -> dict[str, float]:
+    prices = {}
+    if "failure_cost" in given:
+        prices["failure"] = given["failure_cost"]
+    if "downtime_cost" in given:
+        prices["downtime"] = given["downtime_cost"] * given.get("mission_time", 0.0)
+    return prices
+
+
+def read_question(
+    document: Mapping[str, Any],
+    given: Mapping[str, Any],
+    components: Mapping[str, Component] | None,
+    parameters: Parameters,
+    faults: Invalid,
+) -> Question:
+    """`given` has the document's keys as they were read. `components` is None if some could not be."""
+    budgets, minimize = _read_resources(document, given, faults)
+    texts = given.get("constraints", [])
+    question = Question(
+        budgets=budgets,
+        minimize=minimize,
+        maximize=given.get("maximize", "reliability"),
+        max_unreliability=1 - given["target"] if "target" in given else given.get("max_unreliability"),
+        failure_cost=given.get("failure_cost"),
+        downtime_cost=given.get("downtime_cost"),
+        prices=_prices(given),
+        constraints=_read_constraints(texts, components, parameters, faults) if components else (),
+        crews=given.get("crews"),
+    )
+    _check(question, document, faults)
+    if question.crews and components:
+        _check_crews(components, faults)
+    return question

@@ -1,0 +1,218 @@
+"""The combinations that are not supported. The messages, and the manual's page of them, come from this table."""
+
+from dataclasses import dataclass
+
+from reldesign.errors import InputError
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """`first` and `second` are keys, flags or commands, as far as there is one that says it."""
+
+    first: str
+    second: str
+    reason: str
+    remedy: str
+
+    def message(self, first: str = "", second: str = "") -> str:
+        """Word the refusal. A caller that knows which of several things it met may name that."""
+        return f"{first or self.first} with {second or self.second} is not supported: {self.reason}. {self.remedy}"
+
+    def error(self, first: str = "", second: str = "") -> InputError:
+        return InputError(self.message(first, second))
+
+
+_DROP_ONE = "Remove one of them."
+_TWO_STATE = "Use two-state laws."
+_CRISP = "Give crisp reliabilities."
+_WITHOUT_ROBUST = "Compare the scenarios without robust."
+
+# Within one component.
+POOL_WITHOUT_REPAIR = Refusal(
+    "crews or spares", "a law other than repairable", "nothing is repaired", "Give repairable: {mttf, mttr}."
+)
+RENEWAL_WITHOUT_LIFETIME = Refusal(
+    "renewal", "a law that is no lifetime", "a unit is renewed at an age", "Give a lifetime, such as weibull."
+)
+AGE_WITHOUT_LIFETIME = Refusal(
+    "age", "a law that has no age", "the law is the same at any age", "Use a lifetime such as weibull, or remove age."
+)
+AGE_WITH_RENEWAL = Refusal("age", "renewal", "the long run does not depend on the age at the start", "Remove age.")
+STANDBY_WITHOUT_LIFETIME = Refusal(
+    "standby",
+    "a law that is no lifetime, or is renewed",
+    "the units' lives are added",
+    "Give a lifetime law, such as exponential or weibull.",
+)
+STANDBY_THAT_WEARS = Refusal(
+    "standby",
+    "dormancy or required above 1, unless the law is exponential",
+    "units that wear at once have no exact formula",
+    "Use an exponential law.",
+)
+TWO_ARRANGEMENTS = Refusal("standby", "crews, spares or tested", "each says how the units work together", _DROP_ONE)
+MIXING = Refusal(
+    "mixing",
+    "standby, common_cause, crews, spares, renewal or tested",
+    "those are worked out for units of one option",
+    "Remove mixing, or make each option a component.",
+)
+COMMON_CAUSE_WITH_UPKEEP = Refusal(
+    "common_cause",
+    "crews, spares or renewal",
+    "a share of their long-run unavailability is no shock",
+    "Put the common cause in series, as a component.",
+)
+COMMON_CAUSE_WITH_STATES = Refusal(
+    "common_cause",
+    "states, a table of capacities or failure_modes",
+    "it is a share of one hazard",
+    "Use a two-state law.",
+)
+REQUIRED_WITH_CAPACITY = Refusal("required", "capacity", "outputs add", "Use demand.")
+REQUIRED_WITH_MANY_STATES = Refusal(
+    "required", "dozens of states", "the units' states are too many to count together", "Use fewer states."
+)
+POLICY_IN_ACTION = Refusal(
+    "an action",
+    "several intervals or a reliability to decide",
+    "a plan chooses only actions",
+    "Give one action for each value.",
+)
+CONTINUOUS_WITH_OTHERS = Refusal(
+    "a reliability to decide",
+    "options, standby, common_cause, actions, failed or capacity",
+    "its bounds are for like units that are all active",
+    _DROP_ONE,
+)
+CURVE_THAT_JUMPS = Refusal(
+    "a total",
+    "r inside a function that jumps or waves",
+    "no bound is proven for it",
+    "Use powers, exp, log, min and max.",
+)
+
+# Across components.
+MIXED_KINDS = Refusal(
+    "states",
+    "capacity or failure_modes",
+    "these kinds cannot be mixed, since their levels mean different things",
+    "Use one of them.",
+)
+GROUP_MEMBER = Refusal(
+    "common_causes",
+    "a member that is not two-state, has a policy to decide, or has units that depend on one another",
+    "the group divides the unreliability of one plain unit",
+    _DROP_ONE,
+)
+LOGIC_WITH_LEVELS = Refusal(
+    "not, xor or common_causes", "states, capacity or failure_modes", "they know only working and failed", _TWO_STATE
+)
+VOTE_WITH_CAPACITY = Refusal(
+    "k_of_n, paths, cuts or table",
+    "capacity",
+    "they do not say how outputs add",
+    "Use series, parallel or network, with a demand.",
+)
+CONTINUOUS_WITH_LEVELS = Refusal(
+    "a reliability to decide", "states, capacity or failure_modes", "its bounds are for two states", "Give a number."
+)
+CONTINUOUS_NOT_COHERENT = Refusal(
+    "a reliability to decide",
+    "many decisions in a structure that is not coherent",
+    "every corner of their ranges must be tried",
+    "Fix some of them.",
+)
+FUZZY_WITH_MEAN = Refusal("a fuzzy number", "measure: mean", "its cuts are taken at one time", _CRISP)
+FUZZY_NOT_COHERENT = Refusal(
+    "a fuzzy number",
+    "a structure that is not coherent",
+    "the ends of its cuts need not give those of the system's",
+    _CRISP,
+)
+
+# In a question.
+PERFORMANCE_WITH_TARGET = Refusal(
+    "maximize: performance", "minimize or a target", "they are two questions", "Keep one question."
+)
+TIME_WITH_CREWS = Refusal(
+    "minimising or trading time",
+    "several crews",
+    "their hours together are not the length of the shutdown",
+    "Sweep limits.time instead.",
+)
+EXPORT_WITH_CREWS = Refusal("--export", "several crews", "the sharing of jobs is found while solving", "Remove crews.")
+EXPORT_WITH_SAMPLES = Refusal(
+    "--export", "--samples", "the file would hold every draw", "Export the model for the parameters' means."
+)
+SAMPLES_OF_THE_MISSION = Refusal(
+    "--samples", "an uncertain mission_time or demand", "only laws are drawn", "Use scenarios."
+)
+CERTAINTY_WITH_SAMPLES = Refusal(
+    "--samples", "a target of 1", "draws cannot show that failure is impossible", "Give one below 1."
+)
+
+# In one decision for all the scenarios.
+ROBUST_WITH_SWEEP = Refusal(
+    "robust",
+    "a sweep, or run: evaluate",
+    "it is one decision over named scenarios",
+    "Name the scenarios, and run optimize or maintain.",
+)
+ROBUST_OTHER_SYSTEM = Refusal(
+    "robust",
+    "scenarios that differ in their structure, options, actions, demand or question",
+    "one decision must mean the same in each",
+    "Vary laws, amounts and limits.",
+)
+ROBUST_PERFORMANCE = Refusal(
+    "robust", "maximize: performance, or a target of 1", "it weighs the scenarios' unreliabilities", _WITHOUT_ROBUST
+)
+WORST_OF_MEANS = Refusal(
+    "robust: worst",
+    "measure: mean",
+    "the solvers take the worst or the mean, and not the worst of means",
+    "Use robust: mean.",
+)
+WORST_OF_COSTS = Refusal(
+    "robust: worst",
+    "scenarios that differ in what is minimised, or in the price of failure",
+    "the worst total is no sum over components",
+    "Use robust: mean.",
+)
+PRICES_WITH_TARGET = Refusal(
+    "robust: mean",
+    "a target and prices of failure that differ",
+    "the two would weigh the scenarios differently",
+    "Remove the target, or give one price.",
+)
+ROBUST_CREW_TIMES = Refusal(
+    "robust",
+    "crews, where the scenarios differ in the actions' times",
+    "each would need its own schedule",
+    "Use the longest times.",
+)
+
+# In an evaluation.
+DELTA_STAR = Refusal(
+    "--delta-star",
+    "states, capacity or measure: mean",
+    "it reduces the probabilities of one moment",
+    "Use two-state or failure_modes laws, and measure: end.",
+)
+DERIVATIVES = Refusal(
+    "a logic derivative or --observed",
+    "capacity, failure_modes or measure: mean",
+    "it counts vectors of ordered states",
+    "Use two-state or states laws, and measure: end.",
+)
+TIME_TO_FALL = Refusal(
+    "--time-to",
+    "tested, lifecycle, a formula of time or a structure that is not monotone",
+    "reliability can rise again, so it has no one time of falling",
+    "Use --times.",
+)
+
+
+def every() -> list[Refusal]:
+    return [value for value in globals().values() if isinstance(value, Refusal)]

@@ -1,0 +1,95 @@
+"""What a report shows beyond a result's own fields. It is worked out here, so that a figure has only to be drawn.
+
+It is not part of the result, since most of it takes longer than the answer, and most answers get no report.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldesign.base.arrays import Floats
+from reldesign.decisions.core.decision import Candidate
+from reldesign.decisions.frontier import frontier
+from reldesign.decisions.optimize import Optimum
+from reldesign.errors import InputError, LimitError
+from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.importance.prioritize import importance
+from reldesign.model.plant import Plant
+
+_FRONTIER_SECONDS, _FRONTIER_POINTS = 5.0, 150  # for the frontier behind a plot of total cost
+_TOOTH_POINTS = 6_000  # of a saw-tooth; beyond that its teeth are narrower than a line
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Unreliability and reliability at some times."""
+
+    times: Floats
+    unreliability: Floats
+    reliability: Floats
+
+
+def _is_tested(plant: Plant) -> bool:
+    return any(traits.tested for traits in plant.traits)
+
+
+def over_the_mission(plant: Plant) -> Trace | None:
+    """Follow a plant that is not tested to well beyond its mission."""
+    if not plant.mission_time or _is_tested(plant) or not any(traits.timed for traits in plant.traits):
+        return None
+    times = np.linspace(0.02, 2.5, 125) * plant.mission_time
+    try:
+        return Trace(times, *Mission(plant, only_risk=True).over(times))
+    except InputError:  # a formula of time need not be a probability beyond the mission
+        return None
+
+
+def settling(plant: Plant) -> Trace | None:
+    """Follow a repaired plant from a start with all up, into its long run."""
+    if not plant.is_restored or any(traits.timed for traits in plant.traits):
+        return None
+    try:
+        mission = Mission(plant)
+        slowest = max((option.arrangement.settling_time(option.unit.law) for option in mission.options), default=0.0)
+        times = np.linspace(0.05, 6, 120) * slowest
+        return Trace(times, *mission.over(times, transient=True)) if slowest else None
+    except LimitError:
+        return None
+
+
+def between_tests(plant: Plant) -> tuple[Trace, float] | None:
+    """Return the saw-tooth of a tested plant, and its mean."""
+    if not (plant.mission_time and _is_tested(plant)):
+        return None
+    try:
+        mission = Mission(plant)
+        at = mean_circumstances(plant, mission.counted)
+        tests = times_of_tests(plant, mission.counted)
+        shares = np.linspace(0, 1, max(3, min(40, _TOOTH_POINTS // len(tests)))) ** 2
+        times = (tests[:-1, None] + np.diff(tests)[:, None] * np.maximum(shares, 1e-6)).ravel()
+        mean = float(mission.over(at.times)[0] @ (np.ones(1) if at.weights is None else at.weights))
+        return Trace(times, *mission.over(times)), mean
+    except LimitError:
+        return None
+
+
+def cost_frontier(result: Optimum) -> list[Candidate]:
+    """Return the efficient designs around the least total cost. Those that spend far more are of no interest."""
+    question = result.model.question
+    if result.total_cost is None or question.minimize is None:
+        return []
+    if any(part.is_continuous for part in result.model.components.values()):
+        return []
+    most = min(1.25 * result.total_cost, question.budgets.get(question.minimize, math.inf))
+    within = result.model.replace({"limits": {**question.budgets, question.minimize: most}})
+    return frontier(within, question.minimize, max_points=_FRONTIER_POINTS, time_limit=_FRONTIER_SECONDS).points
+
+
+def improvements(plant: Plant) -> dict[str, float] | None:
+    """Return what making each component perfect would gain, unless the plant is too large for that."""
+    try:
+        return dict(zip(plant.components, importance(Mission(plant))["improvement"], strict=True))
+    except LimitError:
+        return None

@@ -1,0 +1,128 @@
+"""What every law must do under every arrangement that takes it. A new key of either kind needs an example here."""
+
+import re
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import reldesign as rd
+from reldesign import refusals
+from reldesign.components.distributions import component_distribution
+from reldesign.laws.law import Circumstances, Law
+from reldesign.laws.levels import Algebra
+from reldesign.model.keys.arrangements import ARRANGEMENTS
+from reldesign.model.keys.laws import LAWS
+
+LAW_EXAMPLES = {
+    "reliability": [0.9, "exp(-mission_time / 900)", {"min": 0.8, "max": 0.9}],
+    "unreliability": [0.1],
+    "exponential": [{"mttf": 900}],
+    "weibull": [{"scale": 900, "shape": 2}, {"scale": 900, "shape": 1.5, "location": 80}],
+    "lognormal": [{"mu": 6.5, "sigma": 0.6}],
+    "gamma": [{"shape": 2, "scale": 400}],
+    "beta": [{"a": 2, "b": 2, "scale": 2000}],
+    "lifetime": [stats.fisk(3, scale=900)],
+    "fitted": [{"source": "r", "law": "exponential", "parameters": {"rate": 0.001}, "covariance": [[0.1]]}],
+    "repairable": [{"mttf": 900, "mttr": 90}],
+    "tested": [{"rate": 0.0005, "interval": 170, "mttr": 8}],
+    "states": [[0.1, 0.3, 0.6]],
+    "capacity": [{0: 0.1, 50: 0.9}],
+    "failure_modes": [{"open": 0.1, "closed": 0.01}, {"open_rate": 0.001, "closed_rate": 0.0001}],
+    "triangular": [[0.7, 0.8, 0.9]],
+    "trapezoidal": [[0.6, 0.7, 0.8, 0.9]],
+    "fuzzy_beta": [{"a": 2, "b": 2, "scale": 2000}],
+    "lifecycle": [{"rate": 0.0005, "life": 5000}],
+}
+ARRANGEMENT_EXAMPLES = {
+    "active": {},
+    "vote": {"units": 3, "required": 2},
+    "standby": {"standby": {"switch": 0.95}},
+    "crews": {"crews": 1},
+    "spares": {"spares": {"stock": 1, "lead_time": 300}},
+    "common_cause": {"common_cause": 0.1},
+    "standby, common_cause": {"standby": {}, "common_cause": 0.1},
+    "renewal": {"renewal": {"at_age": 700, "unplanned": {"duration": 50}}},
+    "aged": {"age": 150},
+    "aged standby": {"age": 150, "standby": {}},
+    "failed": {"failed": True},
+}
+CASES = [
+    pytest.param({key: value, "units": 2} | ARRANGEMENT_EXAMPLES[name], id=f"{key} {number}, {name}")
+    for key, name in product(LAW_EXAMPLES, ARRANGEMENT_EXAMPLES)
+    for number, value in enumerate(LAW_EXAMPLES[key], 1)
+]
+
+
+def test_every_key_has_an_example():
+    assert LAW_EXAMPLES.keys() == LAWS.keys()
+    assert ARRANGEMENT_EXAMPLES.keys() >= ARRANGEMENTS.keys()
+
+
+def check_probabilities(model):
+    """Each number of units gives a distribution, and the same one alone as in a batch."""
+    component, algebra = model.components["a"], Algebra(model.kind, model.top)
+    at, counts = Circumstances(np.array([400.0])), np.arange(4)[:, None]
+    batch = component_distribution(component, counts, algebra, at)
+    assert (batch.chances >= 0).all()
+    assert batch.chances.sum(axis=0) == approx(1)
+    assert batch.chances[0, 0] == 1
+    for count, column in zip(counts, batch.chances.T, strict=True):
+        assert component_distribution(component, count[None], algebra, at).on(batch.levels)[:, 0] == approx(column)
+
+
+def check_slope(model, traits):
+    """The hazard rate is the slope of −log R. Only where reliability can rise may it be undefined."""
+    curve = rd.reliability_curve(model, [399.9, 400, 400.1])
+    if not curve.reliability[1] or (np.isnan(curve.hazard[1]) and (traits.can_rise or traits.restored)):
+        return
+    assert curve.hazard[1] == approx(np.log(curve.reliability[0] / curve.reliability[2]) / 0.2, rel=1e-4, abs=1e-12)
+
+
+def check_warnings(model, traits):
+    """A sound model has none that speaks of its units of time, and a mission of a thousand lives has one."""
+    assert not any("lives" in warning for warning in model.caveats)
+    absurd = model.replace({"mission_time": 1e6}).caveats
+    assert any("lives" in warning for warning in absurd) == (traits.ageing and traits.outputs_add)
+
+
+def check_saving(model, result, path):
+    if "lifetime" in model.document["components"]["a"]:
+        with pytest.raises(rd.InputError, match="Python object"):
+            rd.save(model, path)
+        return
+    rd.save(model, path)
+    assert rd.evaluate(rd.load(path)).to_dict() == result.to_dict()
+
+
+@pytest.mark.parametrize("keys", CASES)
+def test_a_law_under_an_arrangement_keeps_the_contract_or_is_refused_by_the_table(keys, tmp_path):
+    try:
+        model = rd.Model(components={"a": keys}, structure="a", mission_time=400)
+    except rd.InputError as error:
+        assert any(str(error).endswith(f"{each.reason}. {each.remedy}") for each in refusals.every())
+        return
+    traits = model.components["a"].options[0].traits
+    result = rd.evaluate(model)
+    assert result.reliability + result.unreliability == approx(1)
+    assert rd.optimize(model).reliability == approx(result.reliability, rel=1e-7) or traits.continuous
+    assert (result.mttf is not None, result.downtime_per_year is not None) == (traits.mortal, traits.restored)
+    check_probabilities(model)
+    check_slope(model, traits)
+    check_warnings(model, traits)
+    check_saving(model, result, tmp_path / "saved.yaml")
+
+
+def classes_under(parent):
+    return {parent.__name__}.union(*map(classes_under, parent.__subclasses__()))
+
+
+def test_no_layer_above_the_laws_tests_a_laws_class():
+    names = "|".join(classes_under(Law) - {"Law"})
+    package = Path(rd.__file__).parent
+    sources = [path for path in package.rglob("*.py") if path.parent.name != "laws"]
+    testing = re.compile(rf"isinstance\([^)]*\b({names})\b|case ({names})\(")
+    assert [path.name for path in sources if testing.search(path.read_text())] == []
