@@ -35,7 +35,8 @@ class Record:
         """Return what `--json` prints."""
         data = {}
         for item in sorted(dataclasses.fields(self), key=lambda item: item.name == "warnings"):
-            value, shown = getattr(self, item.name), item.metadata.get("json")
+            value = getattr(self, item.name)
+            shown = item.metadata.get("json")
             if shown != "never" and not (shown == "optional" and value is None):
                 data[item.name] = plain(value)
         return data

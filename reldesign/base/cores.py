@@ -19,7 +19,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 ALL = -1
 _MOST = 1024
-_GROUP, _QUOTAS = "/sys/fs/cgroup", (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
+_GROUP = "/sys/fs/cgroup"
+_QUOTAS = (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"])
 _allowed: ContextVar[int] = ContextVar("allowed", default=_MOST)
 
 
@@ -69,7 +70,8 @@ def each(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     if len(items) < 2 or (threads := min(count(), len(items))) < 2:
         return [work(item) for item in items]
     results: dict[int, R] = {}
-    waiting, lock = list(range(len(items)))[::-1], threading.Lock()
+    waiting = list(range(len(items)))[::-1]
+    lock = threading.Lock()
 
     def take() -> int | None:
         with lock:
@@ -89,6 +91,6 @@ def each(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
         carry_out()
     finally:
         errors = [helper.exception() for helper in helpers if not helper.cancel()]
-    for error in filter(None, errors):
+    if error := next(filter(None, errors), None):
         raise error
     return [results[index] for index in range(len(items))]

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
 
-ZERO, ONE = Fraction(0), Fraction(1)
+ZERO = Fraction(0)
+ONE = Fraction(1)
 DIGITS = Context(prec=60, Emax=999, Emin=-999, traps=[])  # so that 1 - q keeps the digits of a small q
 _SHORT_DECIMAL = Context(prec=12)
 _SMALL_DENOMINATOR = 100

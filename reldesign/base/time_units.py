@@ -71,7 +71,8 @@ def _power_of_ten(text: str) -> int | None:
 def _span(text: str) -> tuple[int, str] | None:
     """Read a length of time such as 1e6h, as a power of ten and a unit."""
     for start in range(len(text)):
-        unit, prefix = UNIT_NAMED.get(text[start:]), text[:start]
+        unit = UNIT_NAMED.get(text[start:])
+        prefix = text[:start]
         # As a prefix, m and k go with hours alone: ms is not a million seconds.
         if unit and (power := _power_of_ten(prefix)) is not None and (unit == "hours" or prefix not in ("m", "k")):
             return (power, unit) if power >= 0 else None
@@ -105,7 +106,8 @@ def rate_unit(text: str) -> TimeUnit | None:
     # "×10⁶ per hour" is used both for millions and for millionths.
     if (factor := _power_of_ten(match[1])) is None or factor > 0:
         return None
-    power, unit = span[0] - factor, span[1]
+    power = span[0] - factor
+    unit = span[1]
     return TimeUnit(1 / (10**power * HOURS[unit]), f"per 1e{power} {unit}" if power else f"per {unit[:-1]}")
 
 

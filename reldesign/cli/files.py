@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from reldesign.base.words import counted
 from reldesign.cli import options as o
 from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_data, print_json
 from reldesign.errors import InputError
@@ -33,7 +34,8 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given
 
     tabled = files[0].suffix.lower() in TREES and files[-1].suffix.lower() not in MODEL and files[-1].exists()
     named = len(files) > 1 and files[-1].suffix.lower() not in TREES and not tabled
-    model, target = o.load_model(files[:-1] if named else files, **given), files[-1] if named else output
+    model = o.load_model(files[:-1] if named else files, **given)
+    target = files[-1] if named else output
     check_outputs(model.origin.files, (target, MODEL))
     if target:
         write_whole(target, model_text(model.document, target.suffix))
@@ -67,7 +69,7 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
         model.plant.end_of_mission()
     except InputError:
         warnings.append("A law depends on time, and there is no mission_time. Other commands will need --time.")
-    return f"{len(model.components):,} component{'s' * (len(model.components) > 1)}, {model.plant.kind}", warnings
+    return f"{counted(len(model.components), 'component')}, {model.plant.kind}", warnings
 
 
 @click.command(epilog=f"{o.MODEL_FILES} Scenario files, failure records and upgrades are checked too.")

@@ -67,7 +67,7 @@ def write_rules(rules: Path | None, encoding: str | None, output: Path | None, a
     if as_json:
         caveat = "These rules are a reconstruction, since the paper does not print its own."
         print_json(
-            {"rules": [dict(zip(HEADER, rule, strict=True)) for rule in table], "warnings": [caveat] * (not rules)}
+            {"rules": [dict(zip(HEADER, rule, strict=True)) for rule in table], "warnings": [] if rules else [caveat]}
         )
     else:
         print_data(f"Wrote {len(table)} rules to {output}.\n" if output else csv_text([HEADER, *table]))

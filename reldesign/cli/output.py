@@ -12,7 +12,9 @@ from reldesign.errors import Interrupted
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _NO_ANSWER = {"infeasible": 3, "unknown": 4}
-PAGE, SHEET, MODEL = (".html", ".htm"), (".csv", ".xlsx"), (".yaml", ".yml", ".json")
+PAGE = (".html", ".htm")
+SHEET = (".csv", ".xlsx")
+MODEL = (".yaml", ".yml", ".json")
 
 
 def complain(message: str) -> None:

@@ -31,7 +31,9 @@ def _join(a: Distribution, b: Distribution, combine: Combine) -> Distribution:
 def _copies(unit: Distribution, counts: Ints, combine: Combine) -> Distribution:
     """Return the distribution of so many equal units, for each of the counts."""
     distinct, numbers = np.unique(counts, return_inverse=True)
-    so_far, doubled, distributions = Distribution(np.zeros(1), np.ones((1, unit.chances.shape[1]))), [unit], []
+    so_far = Distribution(np.zeros(1), np.ones((1, unit.chances.shape[1])))
+    doubled = [unit]
+    distributions = []
     for more in np.diff(distinct, prepend=0).tolist():
         for bit in range(more.bit_length()):
             if bit == len(doubled):
@@ -62,14 +64,17 @@ def _any_one(units: Sequence[Distribution], counts: Ints) -> Distribution:
 
 def _at_least(units: Sequence[Distribution], counts: Ints, k: int) -> Floats:
     """Return [fewer than k work, k or more do] for many mixes. Mixes that begin alike share that work."""
-    tally, rows = np.eye(1, k + 1), np.zeros(len(counts), dtype=np.intp)
+    tally = np.eye(1, k + 1)
+    rows = np.zeros(len(counts), dtype=np.intp)
     gained = np.arange(k + 1) - np.arange(k + 1)[:, None]
     for index, (unit, column) in enumerate(zip(units, counts.T, strict=True)):
-        last, most = index == len(units) - 1, int(column.max())
+        last = index == len(units) - 1
+        most = int(column.max())
         codes, rows = np.unique(column * len(tally) + rows, return_inverse=True)
         added, before = np.divmod(codes, len(tally))
         limits.CHOICE_CELLS.check(len(codes) * (2 if last else k + 1))
-        after, working = np.empty((len(codes), 2 if last else k + 1)), np.eye(1, k + 1)[0]
+        after = np.empty((len(codes), 2 if last else k + 1))
+        working = np.eye(1, k + 1)[0]
         failed, works = unit.on(np.array([0.0, max(unit.levels[-1], 1.0)]))[:, 0]
         for count in range(most + 1):
             tick()

@@ -47,11 +47,14 @@ def _warm(duty: float, waiting: float, switch: Decimal, spares: int, times: Floa
     from scipy.special import betainc, betaincc, betaln, xlogy
 
     left = np.arange(spares, -1, -1)[:, None]
-    leaving, losses = duty + left * waiting, spares + 1 - left
+    leaving = duty + left * waiting
+    losses = spares + 1 - left
     fatal = np.where(left > 0, float(1 - switch), 1.0) * duty / leaving
     goes_on = (float(switch) * duty + left * waiting) / leaving
     ends_here = fatal * np.cumprod(np.append(1.0, goes_on[:-1]))[:, None]
-    lost, kept, a = -np.expm1(-waiting * times), np.exp(-waiting * times), leaving / waiting
+    lost = -np.expm1(-waiting * times)
+    kept = np.exp(-waiting * times)
+    a = leaving / waiting
 
     early = lost < 0.5
     failed = np.where(early, betainc(losses, a, lost), betaincc(a, losses, kept))

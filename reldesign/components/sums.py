@@ -38,8 +38,11 @@ class _Sum:
         from scipy.interpolate import PPoly, make_interp_spline
 
         usable = np.isfinite(odds) & (odds < 300) & (odds > -3 * _NEGLIGIBLE)
-        z, odds = z[usable], odds[usable]
-        self.spline, self.ends, self.end = PPoly.from_spline(make_interp_spline(z, odds, k=5)), z[[0, -1]], end
+        z = z[usable]
+        odds = odds[usable]
+        self.spline = PPoly.from_spline(make_interp_spline(z, odds, k=5))
+        self.ends = z[[0, -1]]
+        self.end = end
         self.slopes = np.maximum([(odds[j] - odds[i]) / (z[j] - z[i]) for i, j in ((0, 3), (-4, -1))], 1e-3)
         rare = z[odds < -_NEGLIGIBLE]
         self.soonest = 1 / (math.exp(-rare[-1]) + 1 / end) if len(rare) else 0.0
@@ -55,7 +58,8 @@ class _Sum:
         return self.spline(inside) + beyond * slope
 
     def density(self, t: Floats) -> Floats:
-        (inside, beyond, slope), odds = self._placed(t), self(t)
+        (inside, beyond, slope) = self._placed(t)
+        odds = self(t)
         rising = np.where(beyond == 0, self.spline(inside, 1), slope) / t / (1 - t / self.end)
         return np.where(t < self.end, rising * np.exp(-np.logaddexp(0, odds) - np.logaddexp(0, -odds)), 0.0)
 
@@ -81,7 +85,8 @@ def _sum_of(law: Lifetime, count: int, fineness: int) -> _One | _Sum:
     others = _sum_of(law, count - 1, fineness)
     hazards = np.array([math.exp(-_NEGLIGIBLE), TRUSTED_TAIL, 1e-14, 0.17, 1.84, -math.log(TRUSTED_TAIL), 350.0])
     soonest, first, rare, low, high, last, latest = law.log_quantiles(hazards)
-    log_width, end = (high - low) / 2, count * law.end
+    log_width = (high - low) / 2
+    end = count * law.end
     step = min(log_width / math.sqrt(count), max(0.5, log_width / 4)) / (5 * fineness)
     start = max(first, math.log(others.soonest + math.exp(soonest)))
     z = np.arange(start, min(last + math.log(count) + (0 if end == math.inf else 20), 690), step)
@@ -92,15 +97,18 @@ def _sum_of(law: Lifetime, count: int, fineness: int) -> _One | _Sum:
     lowest = np.clip(_logit(math.exp(soonest) / reach), -farthest if log_width > _NARROW / 10 else -600.0, 30.0)
     highest = np.clip(_logit(math.exp(latest) / reach), lowest + 1e-9, 36.0) if end == math.inf else reach * 0 + 36
     narrow = log_width < _NARROW and end == math.inf
-    centre, width = -math.log(count - 1), 3.0
+    centre = -math.log(count - 1)
+    width = 3.0
     if narrow:
         lowest, highest = (width * np.arcsinh((u - centre) / width) for u in (lowest, highest))
     points = 2 + int((highest - lowest).max() / (min(0.6, log_width / 2) / fineness))
-    odds, along = np.empty(len(t)), np.linspace(0, 1, points)
+    odds = np.empty(len(t))
+    along = np.linspace(0, 1, points)
     for rows in np.array_split(np.arange(len(t)), 1 + len(t) * points // 50_000):
         tick()
         span = (highest - lowest)[rows, None]
-        u, stride = lowest[rows, None] + along * span, span / (points - 1)
+        u = lowest[rows, None] + along * span
+        stride = span / (points - 1)
         if narrow:
             u, stride = centre + width * np.sinh(u / width), stride * np.cosh(u / width)
         odds_of_share = np.exp(u)

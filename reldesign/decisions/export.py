@@ -146,7 +146,7 @@ def _set_objective(built: Any, problem: Problem, goal: Goal, names: list[str]) -
         formulations.minimise_total(built, goal.minimize, goal.price, built.objective_unit.value)
 
 
-@formulations.quietly()
+@formulations.in_pyomo()
 def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
     """Build the Pyomo model. A `final` one gets no more constraints, so it leaves out what is known to be worse."""
     goal = Goal.of(model.question)
@@ -207,7 +207,7 @@ def _legend(built: Any, task: Task, problem: Problem, question: Question, decisi
     return [piece for line in lines for piece in textwrap.wrap(line, 200, subsequent_indent="  ")]
 
 
-@formulations.quietly()
+@formulations.in_pyomo()
 def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
     """Return the file's text, and what its user should be warned of."""
     built, task, problem = build(model, decision, final=True)

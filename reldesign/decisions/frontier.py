@@ -59,7 +59,8 @@ class Frontier(Result):
 
 def _thinned(amounts: Floats, most: int) -> list[int]:
     """Keep both ends, and then always the point that is farthest from any kept so far."""
-    kept, distance = [0], amounts - amounts[0]
+    kept = [0]
+    distance = amounts - amounts[0]
     while len(kept) < most:
         kept.append(int(distance.argmax()))
         distance = np.minimum(distance, np.abs(amounts - amounts[kept[-1]]))
@@ -111,7 +112,8 @@ def _answer(model: Model, decision: Decision, request: Request) -> Frontier:
     try:
         task, (proven, whole) = decision.efficient(goal, resource, partial(_trace, resource, request))
     except clock.Stopped:
-        proven, whole = {}, False
+        proven = {}
+        whole = False
     warnings = decision.warnings()
     empty = Frontier(
         status="unknown",

@@ -57,7 +57,8 @@ class Robust(Record):
 
 def _shared(model: Model, planning: bool) -> dict[str, Any]:
     """Return what every scenario must agree on, for one decision to mean the same in each."""
-    plant, question = model.plant, model.question
+    plant = model.plant
+    question = model.question
     parts = plant.components.values()
     return {
         "structure": plant.structure,

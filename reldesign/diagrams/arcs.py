@@ -21,7 +21,8 @@ Neighbours = dict[str, dict[str, None]]
 
 
 def _breadth_first(near: Neighbours, start: str) -> list[str]:
-    order, seen = [start], {start}
+    order = [start]
+    seen = {start}
     for node in order:
         order += [other for other in near[node] if other not in seen]
         seen.update(near[node])
@@ -64,7 +65,8 @@ def _effort(rank: dict[str, int], near: Neighbours) -> float:
         if 1 < position < last:
             change[position] += 1
             change[last] -= 1
-    effort, width = 0.0, 0
+    effort = 0.0
+    width = 0
     for delta in change:
         width += delta
         effort += 3.0 ** min(width, 200)
@@ -79,14 +81,15 @@ def elements(network: Network) -> list[Element]:
         near.setdefault(end, {}).update({} if start == end else {start: None})
     orders = (_breadth_first(near, network.source), _narrowest_first(near, network.source, network.sink), near)
     rank = min((_ranks(order, network, near) for order in orders), key=lambda rank: _effort(rank, near))
-    way_in, way_out = dict(rank), dict(rank)
+    way_in = dict(rank)
+    way_out = dict(rank)
     keyed = []
     for node, position in network.failing.items():
         (way_in if node == network.sink else way_out)[node] = len(rank) + rank[node]
         keyed.append(((rank[node], -1), [(way_in[node], way_out[node])], position))
-    found: list[tuple[tuple[int, int], list[tuple[int, int]], int | None]] = [*keyed]
+    ranked: list[tuple[tuple[int, int], list[tuple[int, int]], int | None]] = [*keyed]
     for start, end, carrier in network.links:
         ways = [(start, end)] if network.directed else [(start, end), (end, start)]
         arcs = [(way_out[a], way_in[b]) for a, b in ways if a not in (b, network.sink) and b != network.source]
-        found.append(((max(rank[start], rank[end]), min(rank[start], rank[end])), arcs, carrier))
-    return [Element(tuple(arcs), carrier) for _, arcs, carrier in sorted(found, key=lambda item: item[0])]
+        ranked.append(((max(rank[start], rank[end]), min(rank[start], rank[end])), arcs, carrier))
+    return [Element(tuple(arcs), carrier) for _, arcs, carrier in sorted(ranked, key=lambda item: item[0])]

@@ -50,7 +50,8 @@ def as_arrays(function: Any, terminals: Sequence[Any], variables: int) -> Diagra
     """Flatten an OxiDD function, whose false and true terminals are given."""
     numbers = {terminal: number for number, terminal in enumerate(terminals)}
     root = numbers.setdefault(function, 2)
-    nodes, children = [function] if root == 2 else [], []
+    nodes = [function] if root == 2 else []
+    children = []
     for node in nodes:
         high, low = node.cofactors()
         count = len(numbers)
@@ -114,7 +115,8 @@ def binary_diagram(piece: Piece, used_once: bool = False) -> tuple[Diagram, list
     orders = _orders(piece)
     # Small workspaces come first, so that a bad order is given up cheaply.
     for capacity in _WORKSPACES:
-        best, progress = None, [list[None]() for _ in orders]
+        best = None
+        progress = [list[None]() for _ in orders]
         for inputs, steps in zip(orders, progress, strict=True):
             build = partial(_build, piece, inputs, capacity, steps)
             try:

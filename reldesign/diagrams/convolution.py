@@ -44,7 +44,8 @@ def _sum(levels: Sequence[Floats]) -> StandIn | None:
     cells = 1 + sum(int(steps[-1]) for steps in shifts)
     if cells * len(levels) <= limits.DIAGRAM_NODES.most or cells * len(every) > _MOST_WORK:
         return None
-    reached, nodes = np.ones(1, dtype=bool), 0
+    reached = np.ones(1, dtype=bool)
+    nodes = 0
     for steps in shifts:
         nodes += int(reached.sum())
         after = np.zeros(len(reached) + steps[-1], dtype=bool)
@@ -66,7 +67,8 @@ def _least(levels: Sequence[Floats], terminals: Floats, chances: Sequence[Any]) 
 
     at, above = widened(levels[0], chances[0])
     for other_at, other_above in map(widened, levels[1:], chances[1:]):
-        at, above = at * (other_at + other_above) + above * other_at, above * other_above
+        at = at * (other_at + other_above) + above * other_at
+        above = above * other_above
     return at
 
 

@@ -33,7 +33,8 @@ class Diagram:
     @cached_property
     def spans(self) -> list[slice]:
         """The node numbers of each input."""
-        spans, start = [], len(self.terminals)
+        spans = []
+        start = len(self.terminals)
         for table in reversed(self.tables):
             spans.append(slice(start, start + len(table)))
             start += len(table)
@@ -72,12 +73,14 @@ def from_layers(layers: Sequence[Ints], ends: Floats, terminals: Floats | None =
     """Reduce an automaton. Each layer maps [state, level] to the next states; `ends` are the last ones' levels."""
     terminals = np.unique(ends) if terminals is None else terminals
     ids = np.searchsorted(terminals, ends)
-    tables, size = [], len(terminals)
+    tables = []
+    size = len(terminals)
     for layer in reversed(layers):
         tick()
         children = ids[layer]
         matters = (children != children[:, :1]).any(axis=1)
-        ids, tested = children[:, 0].copy(), children[matters]
+        ids = children[:, 0].copy()
+        tested = children[matters]
         first, kinds = distinct_rows(tested)
         ids[matters] = size + kinds
         tables.append(tested[first])
@@ -101,7 +104,8 @@ def from_nodes(inputs: Any, children: Sequence[Any], widths: Sequence[int], term
 
 def step(diagram: Diagram, index: int, nodes: Ints) -> Ints:
     """Return where each node leads for each level of an input, along a new last axis."""
-    span, table = diagram.spans[index], diagram.tables[index]
+    span = diagram.spans[index]
+    table = diagram.tables[index]
     children = np.repeat(nodes[..., None], table.shape[1], axis=-1)
     here = nodes >= span.start
     children[here] = table[nodes[here] - span.start]
@@ -110,7 +114,9 @@ def step(diagram: Diagram, index: int, nodes: Ints) -> Ints:
 
 def to_layers(diagram: Diagram) -> list[Ints]:
     """Return the diagram as an automaton without skips. The last layer leads to the terminals' numbers."""
-    layers, nodes, size = [], np.array([diagram.root]), 0
+    layers = []
+    nodes = np.array([diagram.root])
+    size = 0
     for index, table in enumerate(diagram.tables):
         check_layer(len(nodes), table.shape[1], size)
         size += len(nodes)
@@ -141,7 +147,8 @@ def _pull(diagram: Diagram, chances: Sequence[NDArray[Any]], batch: int) -> NDAr
 
 def _pull_many(diagram: Diagram, chances: Sequence[Floats], batch: int, terminal: int) -> Floats:
     """Return one terminal's probability for a large two-state batch, in pieces that stay in the cache."""
-    found, stride = np.empty(batch), min(batch, max(32, _IN_CACHE // diagram.size))
+    pulled = np.empty(batch)
+    stride = min(batch, max(32, _IN_CACHE // diagram.size))
     layers = [(np.broadcast_to(chances[i], (2, batch)), span, table.T.copy()) for i, span, table in diagram.upward()]
     value = np.zeros((diagram.size, stride))
     value[terminal] = 1.0
@@ -150,8 +157,8 @@ def _pull_many(diagram: Diagram, chances: Sequence[Floats], batch: int, terminal
         rows = slice(min(start, batch - stride), start + stride)
         for chance, span, children in layers:
             np.einsum("lnb,lb->nb", value.take(children, 0, mode="clip"), chance[:, rows], out=value[span])
-        found[rows] = value[diagram.root]
-    return found
+        pulled[rows] = value[diagram.root]
+    return pulled
 
 
 def _push(diagram: Diagram, chances: Sequence[NDArray[Any]], batch: int) -> NDArray[Any]:

@@ -17,7 +17,9 @@ def fold(
     levels: Sequence[Floats], start: float, combine: Callable[[Floats, Floats], Floats]
 ) -> tuple[list[Ints], Floats]:
     """Return the automaton that combines the inputs one by one, and its last states."""
-    layers, states, size = [], np.array([start]), 0
+    layers = []
+    states = np.array([start])
+    size = 0
     known: dict[tuple[bytes, bytes], tuple[Floats, Ints]] = {}
     for level in levels:
         check_layer(len(states), len(level), size)
@@ -58,7 +60,9 @@ def lift(diagram: Diagram, levels: Sequence[Floats], top: float) -> Diagram:
     if len(terminals) == 2 and all(len(level) == 2 for level in levels):
         return replace(diagram, terminals=terminals)
     thresholds = terminals[1:]
-    layers, states, size = [], np.full((1, len(thresholds)), diagram.root), 0
+    layers = []
+    states = np.full((1, len(thresholds)), diagram.root)
+    size = 0
     for index, level in enumerate(levels):
         check_layer(len(states), len(level) * len(thresholds), size)
         size += len(states)

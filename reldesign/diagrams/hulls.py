@@ -30,7 +30,8 @@ def coherent_hull(system: System, cuts: bool) -> System:
         part for part, _ in walk(system.root, mixed, lambda part: system.modules[part].inputs) if part not in mixed
     ]
     manager = new_manager(BDDManager, len(inputs))
-    ends, variables = [manager.false(), manager.true()], [manager.var(index) for index in range(len(inputs))]
+    ends = [manager.false(), manager.true()]
+    variables = [manager.var(index) for index in range(len(inputs))]
     built = dict(zip(inputs, variables, strict=True))
     try:
         for part in sorted(mixed):

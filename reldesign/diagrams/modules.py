@@ -26,7 +26,8 @@ class Piece:
 
 def walk(top: int, inner: Container[int], inputs: Callable[[int], Sequence[int]]) -> Iterator[tuple[int, bool]]:
     """Go depth first. Yield (part, False) at every visit, and (gate, True) on leaving a gate for good."""
-    seen, stack = {top}, [(top, iter(inputs(top)))]
+    seen = {top}
+    stack = [(top, iter(inputs(top)))]
     yield top, False
     while stack:
         part = next(stack[-1][1], None)
@@ -50,7 +51,8 @@ def _simplified(structure: Structure, additive: bool) -> tuple[int, Gates]:
     same = list(range(len(structure.names)))
     known: dict[tuple[str, int, tuple[int, ...]], int] = {}
     for part, gate in enumerate(structure.gates, len(same)):
-        op, inputs = gate.op, tuple(same[index] for index in gate.inputs)
+        op = gate.op
+        inputs = tuple(same[index] for index in gate.inputs)
         if op == "k_of_n" and gate.k in (1, len(inputs)):
             op = "parallel" if gate.k == 1 else "series"
         if op == "series" or (op == "parallel" and not additive):
@@ -86,19 +88,23 @@ def _coalesced(top: int, gates: Gates, additive: bool) -> Gates:
 def _modules(top: int, gates: Gates) -> set[int]:
     """A gate is a module if nothing below it is visited before it is entered or after it is left."""
     first: dict[int, int] = {}
-    last, left = {}, {}
+    last = {}
+    left = {}
     for date, (part, leaving) in enumerate(walk(top, gates, lambda part: gates[part].inputs)):
         first.setdefault(part, date)
         last[part] = date
         if leaving:
             left[part] = date
-    earliest, latest, modules = dict(first), dict(last), set()
+    earliest = dict(first)
+    latest = dict(last)
+    modules = set()
     for part, gate in gates.items():
         low = min((earliest[index] for index in gate.inputs), default=left[part])
         high = max((latest[index] for index in gate.inputs), default=0)
         if first[part] < low and high < left[part]:
             modules.add(part)
-        earliest[part], latest[part] = min(low, first[part]), max(high, last[part])
+        earliest[part] = min(low, first[part])
+        latest[part] = max(high, last[part])
     return modules
 
 
@@ -137,7 +143,8 @@ def _separated(top: int, gates: Gates) -> Gates:
     for part, gate in gates.items():
         spans = [span.get(index, (rank[index],) * 2) for index in gate.inputs] or [(rank[part],) * 2]
         span[part] = (min(low for low, _ in spans), max(high for _, high in spans))
-    result, fresh = dict(gates), max(gates)
+    result = dict(gates)
+    fresh = max(gates)
     for part in sorted(_modules(top, gates)):
         gate = gates[part]
         if gate.op not in _ASSOCIATIVE:

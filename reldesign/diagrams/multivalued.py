@@ -74,5 +74,6 @@ def multivalued_diagram(piece: Piece, levels: Mapping[int, Floats], algebra: Alg
         for index, _, table in diagram.upward():
             operand = built[gate.inputs[order[index]]]
             nodes += [trampoline.run(store.select((operand, *(nodes[n] for n in row)))) for row in table.tolist()]
-        built[part], known[part] = nodes[diagram.root], diagram.terminals
+        built[part] = nodes[diagram.root]
+        known[part] = diagram.terminals
     return store.diagram(built[piece.top], known[piece.top]), inputs

@@ -47,16 +47,71 @@ def _widths(sequence: list[Element]) -> Ints:
 def _flowed(layers: list[Ints], arrived: Bools, chances: Sequence[Any]) -> Any:
     """Push the probability through the layers, one circumstance at a time."""
     every = np.array(np.broadcast_arrays(*chances))
-    found = np.empty_like(every[0])
+    outcomes = np.empty_like(every[0])
     for column in range(every.shape[2]):
         mass = np.ones(1, every.dtype)
         for layer, chance, count in zip(layers, every[:, :, column], map(len, [*layers[1:], arrived]), strict=True):
             tick()
-            above, mass = mass, np.zeros(count, every.dtype)
+            above = mass
+            mass = np.zeros(count, every.dtype)
             for children, share in zip(layer.T, chance, strict=True):
                 np.add.at(mass, children, above * share)
-        found[:, column] = mass[~arrived].sum(), mass[arrived].sum()
-    return found
+        outcomes[:, column] = mass[~arrived].sum(), mass[arrived].sum()
+    return outcomes
+
+
+class _Frontier:
+    """The states so far, and the nodes that are half finished."""
+
+    def __init__(self, sequence: list[Element]) -> None:
+        self.last_exit = {a: index for index, element in enumerate(sequence) for a, _ in element.arcs}
+        self.last_entry = {b: index for index, element in enumerate(sequence) for _, b in element.arcs}
+        self.free_bits = [1 << bit for bit in range(limits.NETWORK_WIDTH.most + 1, 1, -1)]
+        self.bits = {SINK: _ARRIVED, SOURCE: 2}
+        self.entries = [SOURCE]
+        self.seen = {SOURCE}
+        self.reach: Reach = np.array([[self.bits[SOURCE]]], dtype=np.int16)
+
+    def _open(self, node: Any) -> None:
+        self.seen.add(node)
+        if node in self.last_exit:
+            if not self.free_bits:
+                raise limits.NETWORK_WIDTH.refusal()
+            self.bits[node] = self.free_bits.pop()
+            wide_enough = np.promote_types(self.reach.dtype, np.min_scalar_type(-2 * self.bits[node]))
+            self.reach = self.reach.astype(wide_enough, copy=False)
+        if node in self.last_entry:
+            self.entries.append(node)
+            itself = np.full(len(self.reach), self.bits.get(node, 0), self.reach.dtype)
+            self.reach = np.column_stack([self.reach, itself])
+
+    def _join(self, element: Element) -> None:
+        """Let the element work. If it can fail, the states with it failed come first."""
+        joined = self.reach.copy()
+        for start, end in element.arcs:
+            joined |= np.where(joined & self.bits[start], joined[:, [self.entries.index(end)]], 0)
+        self.reach = joined if element.input is None else np.concatenate([self.reach, joined])
+
+    def _close(self, node: Any, index: int) -> None:
+        if self.last_exit.get(node) == index:
+            self.free_bits.append(self.bits.pop(node))
+            self.reach &= ~self.free_bits[-1]
+        if self.last_entry.get(node) == index:
+            self.reach = np.delete(self.reach, self.entries.index(node), axis=1)
+            self.entries.remove(node)
+
+    def advance(self, element: Element, index: int) -> Ints:
+        """Decide an element, and return the number of the new state that each old one leads to."""
+        touched = list(dict.fromkeys(node for arc in element.arcs for node in arc))
+        for node in touched:
+            if node not in self.seen:
+                self._open(node)
+        self._join(element)
+        for node in touched:
+            self._close(node, index)
+        first, numbers = distinct_rows(_simplified(self.reach))
+        self.reach = self.reach[first]
+        return numbers.astype(np.int32)
 
 
 def connection_diagram(network: Network, only_evaluated: bool = False) -> tuple[Diagram, list[int]]:
@@ -65,49 +120,24 @@ def connection_diagram(network: Network, only_evaluated: bool = False) -> tuple[
     A network that is `only_evaluated` may have more states than a diagram, and then gets a stand-in.
     """
     sequence = elements(network)
-    last_exit = {a: index for index, element in enumerate(sequence) for a, _ in element.arcs}
-    last_entry = {b: index for index, element in enumerate(sequence) for _, b in element.arcs}
-    free = [1 << bit for bit in range(limits.NETWORK_WIDTH.most + 1, 1, -1)]
-    bits, entries, seen = {SINK: _ARRIVED, SOURCE: 2}, [SOURCE], {SOURCE}
-    reach: Reach = np.array([[bits[SOURCE]]], dtype=np.int16)
+    frontier = _Frontier(sequence)
     layers: list[Any] = []
-    size, widest = 0, np.maximum.accumulate(_widths(sequence))
+    size = 0
+    widest = np.maximum.accumulate(_widths(sequence))
     for index, element in enumerate(sequence):
         tick()
-        size += len(reach)
+        size += len(frontier.reach)
         if not only_evaluated:
             limits.DIAGRAM_NODES.check(size)
         expected = size * _GROWTH ** int(widest[-1] - widest[index]) if size > limits.DIAGRAM_NODES.most else size
-        limits.NETWORK_STATES.check(math.inf if reach.nbytes > _MOST_BYTES else expected)
-        touched = list(dict.fromkeys(node for arc in element.arcs for node in arc))
-        for node in (node for node in touched if node not in seen):
-            seen.add(node)
-            if node in last_exit:
-                if not free:
-                    raise limits.NETWORK_WIDTH.refusal()
-                bits[node] = free.pop()
-                reach = reach.astype(np.promote_types(reach.dtype, np.min_scalar_type(-2 * bits[node])), copy=False)
-            if node in last_entry:
-                entries.append(node)
-                reach = np.column_stack([reach, np.full(len(reach), bits.get(node, 0), reach.dtype)])
-        joined = reach.copy()
-        for a, b in element.arcs:
-            joined |= np.where(joined & bits[a], joined[:, [entries.index(b)]], 0)
-        reach = joined if element.input is None else np.concatenate([reach, joined])
-        for node in touched:
-            if last_exit.get(node) == index:
-                free.append(bits.pop(node))
-                reach &= ~free[-1]
-            if last_entry.get(node) == index:
-                reach = np.delete(reach, entries.index(node), axis=1)
-                entries.remove(node)
-        first, numbers = distinct_rows(_simplified(reach))
-        reach, numbers = reach[first], numbers.astype(np.int32)
+        limits.NETWORK_STATES.check(math.inf if frontier.reach.nbytes > _MOST_BYTES else expected)
+        numbers = frontier.advance(element, index)
         if element.input is not None:
             layers.append(numbers.reshape(2, -1).T)
         elif layers:
             layers[-1] = numbers[layers[-1]]
-    order, arrived = [element.input for element in sequence if element.input is not None], reach[:, 0] & _ARRIVED > 0
+    order = [element.input for element in sequence if element.input is not None]
+    arrived = frontier.reach[:, 0] & _ARRIVED > 0
     if size > limits.DIAGRAM_NODES.most:
         return StandIn(BINARY, partial(_flowed, layers, arrived), str(limits.DIAGRAM_NODES.refusal())), order
     return from_layers(layers, arrived.astype(float), BINARY), order

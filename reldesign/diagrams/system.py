@@ -149,7 +149,8 @@ def compile_system(
                 diagram, inputs = _shared_diagram(piece, levels, algebra, used_once)
         except LimitError as error:
             raise LimitError(f"{plant.place(*piece.gates[piece.top].path or ['structure'])}: {error}") from None
-        levels[piece.top], numbers[piece.top] = diagram.terminals, len(numbers)
+        levels[piece.top] = diagram.terminals
+        numbers[piece.top] = len(numbers)
         monotone = all(inner.is_monotone for inner in piece.gates.values())
         modules[numbers[piece.top]] = Module(tuple(numbers[part] for part in inputs), diagram, gate, monotone, order)
     return System(tuple(leaves), modules)
@@ -157,7 +158,8 @@ def compile_system(
 
 def without_constants(system: System) -> System:
     """Put in the value of each two-state module that cannot vary, such as a network with a bypass."""
-    modules, constants = dict(system.modules), dict[int, int]()
+    modules = dict(system.modules)
+    constants: dict[int, int] = {}
     for part, module in system.modules.items():
         if not constants.keys().isdisjoint(module.inputs):
             layers = [

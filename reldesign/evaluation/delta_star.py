@@ -92,7 +92,8 @@ def _reduced(network: Network, links: list[Link]) -> Link | None:
 
 
 def approximate(mission: Mission) -> DeltaStar:
-    plant, system = mission.plant, mission.system
+    plant = mission.plant
+    system = mission.system
     if plant.kind not in (Kind.TWO_STATE, Kind.FAILURE_MODES):
         raise refusals.DELTA_STAR.error(second=plant.kind)
     if mission.at.weights is not None:
@@ -100,9 +101,11 @@ def approximate(mission: Mission) -> DeltaStar:
     networks = [gate for gate in plant.structure.gates if gate.network]
     if not networks:
         raise plant.error("delta-star reduces a network, and there is none. Write the structure as one.", "structure")
-    parts, done = list(mission.chances), []
+    parts = list(mission.chances)
+    done = []
     for module in system.modules.values():
-        gate, inputs = module.gate, [parts[part] for part in module.inputs]
+        gate = module.gate
+        inputs = [parts[part] for part in module.inputs]
         if gate is None or gate.network is None:
             parts.append(terminal_distribution(module.diagram, inputs))
             continue
@@ -120,7 +123,8 @@ def approximate(mission: Mission) -> DeltaStar:
         if gate.path not in done:
             cause = "delta-star cannot reduce a network whose links are shared or used twice. Use the exact value."
             raise plant.error(cause, *gate.path)
-    rough, (unreliability, _) = parts[-1][:, 0], mission.risk()
+    rough = parts[-1][:, 0]
+    (unreliability, _) = mission.risk()
     shorted = float(rough[2:].sum())
     error = float(unreliability - rough[0] - shorted)
     return DeltaStar(

@@ -31,7 +31,9 @@ def check_demand(plant: Plant) -> None:
     """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
     if plant.demand is None:
         return
-    algebra, at, leaves = Algebra(plant.kind, plant.top), plant.end_of_mission(), []
+    algebra = Algebra(plant.kind, plant.top)
+    at = plant.end_of_mission()
+    leaves = []
     for component in plant.components.values():
         levels = own_levels(component, algebra)
         if levels is None:
@@ -58,7 +60,8 @@ def _told_apart(levels: Floats, chances: Floats, plant: Plant) -> tuple[Floats, 
 
 
 def level_summary(mission: Mission, chances: Floats, warnings: list[str]) -> LevelSummary:
-    plant, possible = mission.plant, chances > 0
+    plant = mission.plant
+    possible = chances > 0
     levels, chances = _told_apart(mission.levels[possible], chances[possible], plant)
     shown = levels.astype(int).tolist() if plant.kind == Kind.STATES else levels.tolist()
     marks = list(range(int(plant.top) + 1)) if plant.kind == Kind.STATES else shown

@@ -50,14 +50,16 @@ def _dominant(mission: Mission, system: Any) -> list[CutSet]:
 def set_summary(mission: Mission, warnings: list[str]) -> SetSummary:
     from reldesign.evaluation.sets import binary_system, minimal_sets
 
-    plant, names = mission.plant, list(mission.components)
+    plant = mission.plant
+    names = list(mission.components)
     system = working = binary_system(plant)
     if not plant.structure.is_monotone:
         from reldesign.diagrams.hulls import coherent_hull
 
         system, working = coherent_hull(system, cuts=True), coherent_hull(system, cuts=False)
         warnings.append(_NOT_COHERENT)
-    paths, cuts = minimal_sets(working, names, cuts=False), minimal_sets(system, names, cuts=True)
+    paths = minimal_sets(working, names, cuts=False)
+    cuts = minimal_sets(system, names, cuts=True)
     # All the sets of one component come first, but there may be more of them than are listed.
     first = (
         cuts.first if max(map(len, cuts.first), default=2) > 1 else minimal_sets(system, names, True, len(names)).first

@@ -74,7 +74,8 @@ def minimal_sets(
     A component weighs 2^n less its own bit, so a set's weight spells out its members and sorts it by size, then name.
     Its improbability goes in the bits above those.
     """
-    n, ranked = len(names), sorted(names)
+    n = len(names)
+    ranked = sorted(names)
     rank = {name: position for position, name in enumerate(ranked)}
     counts = [1] * n
     lightest: list[Any] = [(1 << n) - (1 << n - 1 - rank[name]) for name in names]
@@ -86,7 +87,8 @@ def minimal_sets(
     for part, module in system.modules.items():
         # The root of a coherent hull stands for every module that is not monotone.
         diagram = family(module, cuts) if module.monotone else Diagram((), BINARY, _EMPTY)
-        total, rows = [0, 1], [(never,), (0,)]
+        total = [0, 1]
+        rows = [(never,), (0,)]
         for index, _, table in diagram.upward():
             inner = module.inputs[index]
             for without, with_it in table.tolist():
@@ -95,7 +97,8 @@ def minimal_sets(
                 rows.append((weight, inner, without, with_it))  # type: ignore[arg-type]
         counts.append(total[diagram.root])
         lightest.append(rows[diagram.root][0])
-        nodes[part], roots[part] = rows, diagram.root
+        nodes[part] = rows
+        roots[part] = diagram.root
 
     # Each entry of the heap is the lightest set that begins in a given way, with the nodes still to be gone through.
     ticket = count()

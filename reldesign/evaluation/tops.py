@@ -8,17 +8,18 @@ from reldesign.model.plant import Plant
 
 def top_probabilities(plant: Plant, warnings: list[str]) -> tuple[dict[str, float], dict[str, str]]:
     """Return the probability of each top, and the reason for each that passes a limit."""
-    found, refused = {}, {}
+    probabilities = {}
+    refused = {}
     for top in plant.tops:
         try:
             mission = Mission(plant.at_gate(top), only_risk=True, plain=True)
-            found[top] = mission.risk()[0]
+            probabilities[top] = mission.risk()[0]
             warnings += mission.assumptions + mission.caveats.sentences()
         except LimitError as error:
             refused[top] = str(error)
-    if not found:
+    if not probabilities:
         raise LimitError(next(iter(refused.values())))
     if refused:
         why = next(iter(refused.values()))
         warnings.append(f"Not computed: {listing(refused, len(refused))}. For the first, {why}")
-    return found, refused
+    return probabilities, refused

@@ -38,7 +38,9 @@ class Uncertainty(Record):
 
 def sampled_risks(mission: Mission, samples: Samples) -> Floats:
     """Return the unreliability in each draw."""
-    plant, at, risks = mission.plant, mission.at, []
+    plant = mission.plant
+    at = mission.at
+    risks = []
 
     def of(name: str, drawn: Plant, at: Circumstances) -> Distribution:
         counts = mission.counts[name]
@@ -49,11 +51,14 @@ def sampled_risks(mission: Mission, samples: Samples) -> Floats:
     stride = max(1, min(_HELD // (2 * len(plant.components) * len(at.times)), 2_000 if samples.slow else 1 << 20))
     for start in range(0, samples.count, stride):
         varied = sampled(samples, at, slice(start, start + stride))
-        leaves, chances, system = list(mission.system.leaves), list(mission.chances), mission.system
+        leaves = list(mission.system.leaves)
+        chances = list(mission.chances)
+        system = mission.system
         varying = {part: name for part, name in enumerate(plant.components) if name in varied.batches}
         for part, name in varying.items():
-            found = varied.distribution(name, partial(of, name))
-            leaves[part], chances[part] = found.levels, np.atleast_3d(found.chances)[:, 0]
+            distribution = varied.distribution(name, partial(of, name))
+            leaves[part] = distribution.levels
+            chances[part] = np.atleast_3d(distribution.chances)[:, 0]
         if varying.keys() & mission.sure.keys() or not all(map(np.array_equal, leaves, system.leaves)):
             system = compile_system(plant, leaves, mission.algebra)
         failure = outcomes(plant, system.levels(system.root))[0] @ system.distributions(chances)[-1]
@@ -74,7 +79,8 @@ def uncertainty(mission: Mission, count: int, seed: int, warnings: list[str]) ->
     risks = sampled_risks(mission, samples)
     ranks = _ranks(risks)
     correlations = {name: float(_ranks(samples.draws[name]) @ ranks) for name in samples.sources}
-    mean, error = float(risks.mean()), float(risks.std(ddof=1) / np.sqrt(count))
+    mean = float(risks.mean())
+    error = float(risks.std(ddof=1) / np.sqrt(count))
     warnings += [note for note in samples.notes if note not in warnings]
     if error > 0.1 * mean:
         warnings.append(f"The sampled mean has a standard error of {error / mean:.0%}. Use more samples.")

@@ -58,7 +58,8 @@ class Estimate:
         """Return the most log-likelihood with one coordinate at this value, and where the other then is."""
 
         def loss(other: float) -> float:
-            point = np.array([value] if len(self.point) == 1 else [other, value] if index else [value, other])
+            point = np.full(len(self.point), other, dtype=float)
+            point[index] = value
             return min(-self.records.log_likelihood(_law(self.name, point)), 1e300)
 
         if len(self.point) == 1:
@@ -68,18 +69,22 @@ class Estimate:
         if (bend := left - 2 * middle + right) > 0 and abs(move := (left - right) / (2 * bend)) < 0.5:
             return -middle + bend * move**2 / 2, guess + move * width / 20  # the guess was all but right
         with np.errstate(all="ignore"):
-            found = minimize_scalar(loss, bracket=(guess, guess + width), options={"xtol": 1e-6})
-        return (-float(found.fun), float(found.x)) if found.fun <= middle else (-middle, guess)
+            minimum = minimize_scalar(loss, bracket=(guess, guess + width), options={"xtol": 1e-6})
+        return (-float(minimum.fun), float(minimum.x)) if minimum.fun <= middle else (-middle, guess)
 
     def _bound(self, index: int, side: int) -> float:
         """Follow the signed root of the likelihood ratio, which is nearly straight, out to 1.96."""
-        other, error = len(self.point) - 1 - index, math.sqrt(self.covariance[index, index])
+        other = len(self.point) - 1 - index
+        error = math.sqrt(self.covariance[index, index])
         slope = self.covariance[index, other] / error**2 * side
-        inside, outside, away = (0.0, 0.0), None, min(_Z * error, 2.0)
+        inside = (0.0, 0.0)
+        outside = None
+        away = min(_Z * error, 2.0)
         for number in range(80):
             tick()
-            height, found = self._profile(index, self.point[index] + side * away, self.point[other] + slope * away)
-            root, slope = math.sqrt(2 * max(self.log_likelihood - height, 0.0)), (found - self.point[other]) / away
+            height, best_other = self._profile(index, self.point[index] + side * away, self.point[other] + slope * away)
+            root = math.sqrt(2 * max(self.log_likelihood - height, 0.0))
+            slope = (best_other - self.point[other]) / away
             if abs(root - _Z) < 1e-5:
                 break
             inside, outside = ((away, root), outside) if root < _Z else (inside, (away, root))
@@ -107,7 +112,8 @@ def _law(name: str, point: Floats) -> Lifetime:
 
 
 def _derivatives(function: Callable[[Floats], float], point: Floats, steps: Floats) -> tuple[Floats, Floats]:
-    middle, moves = function(point), np.diag(steps)
+    middle = function(point)
+    moves = np.diag(steps)
     up, down = (np.array([function(point + sign * move) for move in moves]) for sign in (1, -1))
     bends = np.diag(up - 2 * middle + down)
     if len(point) == 2:
@@ -159,12 +165,13 @@ def estimate(name: str, records: Records) -> Estimate:
 
 def estimates(records: Records, law: str | None) -> tuple[list[Estimate], dict[str, str]]:
     """Return those of one law, or of each, the least AIC first; and why the others have none."""
-    found, failed = [], {}
+    converged = []
+    failed = {}
     for name in [law] if law else FITTED:
         try:
-            found.append(estimate(name, records))
+            converged.append(estimate(name, records))
         except NoMaximum as cause:
             failed[name] = str(cause)
         except ValueError:  # from the optimiser's linear algebra
             failed[name] = "the likelihood is too flat or too steep to climb"
-    return sorted(found, key=lambda each: each.aic), failed
+    return sorted(converged, key=lambda each: each.aic), failed

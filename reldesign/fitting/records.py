@@ -38,11 +38,11 @@ class Records:
         return tallied(self.low[seen], self.count[seen]), lived, (spans, self.count[between])
 
     def log_likelihood(self, law: Lifetime) -> float:
-        (failed, failures), (ages, survivors), (spans, found) = self._terms
+        (failed, failures), (ages, survivors), (spans, in_spans) = self._terms
         with np.errstate(all="ignore"):
             total = law.log_density(failed) @ failures - law.cumulative_hazard(ages) @ survivors
-            if len(found):
-                total += np.log(-np.expm1(law.cumulative_hazard(spans[0]) - law.cumulative_hazard(spans[1]))) @ found
+            if len(in_spans):
+                total += np.log(-np.expm1(law.cumulative_hazard(spans[0]) - law.cumulative_hazard(spans[1]))) @ in_spans
         return float(total) if np.isfinite(total) else -np.inf
 
     def observed(self) -> tuple[Floats, Floats]:

@@ -14,7 +14,8 @@ from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 
 PathLike = str | os.PathLike[str]
-TABLES, _UNREAD = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".xlsb", ".numbers")
+TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_UNREAD = (".xlsb", ".numbers")
 TREES = (".xml", ".dft")
 _TABLE_KEYS = ("sheet", "columns")
 
@@ -56,10 +57,8 @@ def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]
 
 def _how_to_read(document: Map, changes: Mapping[str, Any]) -> tuple[list[str], Any, Any]:
     """Return the resources that the question names, the sheet, and what the headings are said to mean."""
-    sheet, stated = (
-        _setting("sheet", f.NAME, document, changes),
-        _setting("columns", f.map_of(f.NAME), document, changes),
-    )
+    sheet = _setting("sheet", f.NAME, document, changes)
+    stated = _setting("columns", f.map_of(f.NAME), document, changes)
     return _resources_named(document, changes), sheet, stated or {}
 
 
@@ -188,12 +187,15 @@ def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, enco
 
     The formats are in docs/models.md, docs/spreadsheets.md and docs/fault-trees.md.
     """
-    origin, changes = Origin(encoding=encoding), changes or {}
+    origin = Origin(encoding=encoding)
+    changes = changes or {}
     if is_frame(path):
-        document, path = with_tables(Map({"components": path}), Path(), origin, changes), Path("DataFrame")
+        document = with_tables(Map({"components": path}), Path(), origin, changes)
+        path = Path("DataFrame")
     else:
         paths = [Path(each) for each in path] if isinstance(path, list | tuple) else [Path(path)]
-        document, path = read_together(paths, origin, changes), paths[0]
+        document = read_together(paths, origin, changes)
+        path = paths[0]
     if changes:
         changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
         document = with_tables(changed, path.parent, origin, changes)

@@ -27,28 +27,33 @@ _PATTERNS = {mark: _pattern(mark) for mark in (POINT, COMMA)}
 _SIGNS = str.maketrans({"٬": "'", "’": "'", "٪": "%", "−": "-", "،": ",", "．": ".", "％": "%"})
 
 
+def _plain_character(character: str) -> str:
+    """Make every currency sign one, every space one, and the digits of every script ASCII."""
+    if unicodedata.category(character) == "Sc":
+        return "¤"
+    return " " if character.isspace() else str(unicodedata.decimal(character, character))
+
+
 @lru_cache(maxsize=1 << 14)
 def _typed_readings(cell: str) -> Readings:
-    text = "".join(
-        "¤" if unicodedata.category(c) == "Sc" else " " if c.isspace() else str(unicodedata.decimal(c, c))
-        for c in cell.translate(_SIGNS)
-    )
+    text = "".join(map(_plain_character, cell.translate(_SIGNS)))
     text = _MONEY.sub("", text.removeprefix("'"))
     text = re.sub(r"^([-+]?)¤ *| *¤$", r"\1", text)
-    percent, text = text.endswith("%") or text.startswith("%"), text.strip("% ") if text.count("%") < 2 else ""
+    percent = text.endswith("%") or text.startswith("%")
+    text = text.strip("% ") if text.count("%") < 2 else ""
     if accounting := re.fullmatch(r"\((.+)\)", text):
         text = "-" + accounting[1]
-    found = {}
+    by_mark = {}
     for mark, pattern in _PATTERNS.items():
         match = pattern.fullmatch(text.replace("٫", mark))
         if match and (match[2] or match[3]) and len(text) < 100:
             digits = re.sub(r"\D", "", match[2])
             value = Decimal(f"{match[1]}{digits or 0}.{match[3] or ''}{match[4] or ''}")
-            found[mark] = value.scaleb(-2) if percent else value
+            by_mark[mark] = value.scaleb(-2) if percent else value
     # Dollars and pounds are not written to three places with a decimal comma.
-    if len(set(found.values())) > 1 and COMMA in text and re.search("[$£]", cell):
-        del found[COMMA]
-    return found
+    if len(set(by_mark.values())) > 1 and COMMA in text and re.search("[$£]", cell):
+        del by_mark[COMMA]
+    return by_mark
 
 
 def readings(cell: str) -> Readings:
@@ -59,7 +64,7 @@ def readings(cell: str) -> Readings:
 
 def _proven(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that some cell cannot be read without."""
-    return {next(iter(found)) for found in map(readings, cells) if len(found) == 1}
+    return {next(iter(by_mark)) for by_mark in map(readings, cells) if len(by_mark) == 1}
 
 
 def _without_noise(value: Decimal) -> Decimal:
@@ -70,7 +75,8 @@ def _without_noise(value: Decimal) -> Decimal:
 
 def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[int] = ()) -> Numbers:
     """Return the columns as plain numerals, in which an empty cell stays empty; and the faults of each line."""
-    columns, probabilities = list(columns), set(probabilities)
+    columns = list(columns)
+    probabilities = set(probabilities)
     proven = {column: _proven(cells[column] for _, cells in table.rows) for column in columns}
     everywhere = set().union(*proven.values())
     # 1.125 is an everyday decimal, unless the file shows signs of using the point for thousands.
@@ -79,10 +85,11 @@ def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[i
     faults: dict[int, list[str]] = {}
     for line, cells in table.rows:
         for column in columns:
-            cell, found = cells[column], readings(cells[column])
-            values = set(found.values())
+            cell = cells[column]
+            by_mark = readings(cells[column])
+            values = set(by_mark.values())
             if len(values) > 1 and len(proven[column]) == 1:
-                values = {found[mark] for mark in proven[column]}
+                values = {by_mark[mark] for mark in proven[column]}
             elif len(values) > 1 and (column in probabilities or (POINT in cell and points_are_decimal)):
                 values = {min(values, key=abs)}
             if isinstance(cell, Unreadable):

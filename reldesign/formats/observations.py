@@ -39,8 +39,8 @@ def read_observations(path: Path, origin: Origin, components: Iterable[str]) -> 
         raise InputError(*chain.from_iterable(unread.values()))
     observed = List(file=table.file)
     for row, (line, cells) in enumerate(table.rows):
-        for column in (column for column in columns.values() if not cells[column]):
-            raise InputError(table.error(line, column, "the cell is empty. Give the state, or remove the row."))
+        if empty := [column for column in columns.values() if not cells[column]]:
+            raise InputError(table.error(line, empty[0], "the cell is empty. Give the state, or remove the row."))
         observed.lines[row] = line
         observed.append(Map({name: numbers[column][row] for name, column in columns.items()}, table.file))
     return observed

@@ -90,7 +90,8 @@ def _xlsx_cells(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[Place, El
 
 def _xlsx_fault(cell: Element, uncalculated: bool) -> str | None:
     inside = {_local(child.tag): child.text or "" for child in cell}
-    kind, value = cell.get("t"), inside.get("v", "")
+    kind = cell.get("t")
+    value = inside.get("v", "")
     if kind == "e":
         return f"the error {value}"
     if "f" in inside and ((not value and kind != "str") or (uncalculated and value in ("", "0"))):
@@ -156,13 +157,17 @@ def _note_ods_cell(details: Details, cell: Element, rows: range, columns: range)
 def ods_details(data: bytes, file: str) -> dict[str, Details]:
     """Return the details of every sheet, since the reader lays them all out at once."""
     sheets = {}
-    details, rows, width = Details(), range(0), 0
+    details = Details()
+    rows = range(0)
+    width = 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for element in _elements(archive, "content.xml", "table", "table-row"):
             given = _attributes(element)
             if _local(element.tag) == "table":
                 sheets[given["name"]] = details
-                details, rows, width = Details(), range(0), 0
+                details = Details()
+                rows = range(0)
+                width = 0
                 continue
             rows = range(rows.stop, rows.stop + int(given.get("number-rows-repeated", 1)))
             columns = range(0)

@@ -20,7 +20,8 @@ from reldesign.formats.workbooks import Sheet, Workbook
 from reldesign.model.values.document import Origin
 
 _TITLE_ROWS = 50
-WORKBOOKS, FRAME = (".xlsx", ".xlsm", ".xls", ".ods"), "DataFrame"
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+FRAME = "DataFrame"
 
 
 def column_key(heading: str) -> str:
@@ -50,7 +51,8 @@ class Table:
     def place(self, line: int, column: int) -> str:
         if self.file == FRAME:
             return f"{FRAME}: column {self.header[column]!r}" + (f", row {line - 1}" if line else "")
-        letters, number = "", column + 1
+        letters = ""
+        number = column + 1
         while number:
             number, letter = divmod(number - 1, 26)
             letters = chr(ord("A") + letter) + letters
@@ -62,8 +64,8 @@ class Table:
 
     def check_readable(self, columns: Iterable[int]) -> None:
         columns = list(columns)
-        found = ((line, x, cells[x]) for line, cells in self.rows for x in columns if type(cells[x]) is Unreadable)
-        if faults := [self.unreadable(*cell) for cell in found]:
+        unreadable = ((line, x, cells[x]) for line, cells in self.rows for x in columns if type(cells[x]) is Unreadable)
+        if faults := [self.unreadable(*cell) for cell in unreadable]:
             raise InputError(*faults)
 
 
@@ -99,7 +101,9 @@ def _header(rows: Iterator[Row], score: Callable[[list[str]], int]) -> tuple[int
 
 def _best_sheet(path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str | None) -> Sheet:
     """Return the first visible sheet that has a header, unless a later one has a far better one."""
-    book, sheets, troubles = Workbook(read_bytes(path, origin), path), dict[str, Sheet](), dict[str, InputError]()
+    book = Workbook(read_bytes(path, origin), path)
+    sheets: dict[str, Sheet] = {}
+    troubles: dict[str, InputError] = {}
     if wanted is not None:
         names = book.visible + book.hidden
         if not (matches := [name for name in names if name.strip().casefold() == wanted.strip().casefold()]):
@@ -145,7 +149,8 @@ def _best_reading(
         raise InputError(f"{path}: a sheet is named, and only a workbook has sheets. Leave it out.")
     text = read_text(path, origin)
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
-        separator, text = stated[1].replace('"', ","), text[stated.end() - 1 :]
+        separator = stated[1].replace('"', ",")
+        text = text[stated.end() - 1 :]
     else:
         separator = max(",;\t|،؛", key=lambda mark: _header(_split(text, mark, str(path), strict=False), score)[0])
     return separator, list(_split(text, separator, str(path), strict=True))
@@ -226,7 +231,9 @@ def frame_table(frame: Any) -> Table:
     limits.TABLE_CELLS.check(frame.size, FRAME)
 
     def text(cell: Any) -> str:
-        return "" if cell is None else Typed(repr(cell).removesuffix(".0")) if type(cell) is float else trimmed(cell)
+        if type(cell) is float:
+            return Typed(repr(cell).removesuffix(".0"))
+        return "" if cell is None else trimmed(cell)
 
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = [(line, texts) for line, row in enumerate(cells, 1) if any(texts := [text(cell) for cell in row])]

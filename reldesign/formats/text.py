@@ -83,10 +83,12 @@ def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str, bool]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding, False
-    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    even = data[0:4000:2].count(0)
+    odd = data[1:4000:2].count(0)
     if max(even, odd) * 8 > len(data[:4000]):
         return "utf-16-be" if even > odd else "utf-16-le", False
-    utf8, declared = _is_utf8(data), _DECLARED.match(data)
+    utf8 = _is_utf8(data)
+    declared = _DECLARED.match(data)
     if declared and not declared[1].lower().startswith(b"utf"):
         encoding = _known(declared[1].decode(), f"{path}:1")
         if utf8 and not data.isascii():

@@ -39,10 +39,12 @@ class Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-        self.data, self.path = data, path
+        self.data = data
+        self.path = path
         with self._reading(f"this is not a workbook, or it is damaged. Save it again as {path.suffix}."):
             # By its content, since a workbook is often saved under another kind's ending.
-            self.zipped, self.ods = data.startswith(b"PK"), {}
+            self.zipped = data.startswith(b"PK")
+            self.ods = {}
             if self.zipped:
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
                     shared = sum(item.file_size for item in archive.infolist() if "worksheets/" not in item.filename)

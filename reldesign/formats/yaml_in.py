@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import yaml
@@ -16,7 +15,6 @@ from reldesign.model.values.fields import COMMA_ADVICE
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
-_NODES = {yaml.ScalarEvent, yaml.AliasEvent, yaml.MappingStartEvent, yaml.SequenceStartEvent}
 _NO_KEY = object()
 _MERGE = "\0<<"  # the key that a bare << is held under, which no text in a file can be
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
@@ -33,7 +31,9 @@ class _Open:
     __slots__ = ("anchor", "before", "key", "node", "tight")
 
     def __init__(self, node: Any, anchor: str | None, before: int) -> None:
-        self.node, self.anchor, self.before = node, anchor, before
+        self.node = node
+        self.anchor = anchor
+        self.before = before
         self.key: Any = _NO_KEY
         self.tight = 0  # numbers that follow another number's comma without a space
 
@@ -42,81 +42,118 @@ def _comma_error(file: str, line: int) -> InputError:
     return InputError(f"{file}:{line}: a number holds a comma, which here separates items. {COMMA_ADVICE}")
 
 
-def _finish(done: _Open, key: Any, file: str) -> None:
-    node = done.node
-    if isinstance(node, List):
-        # [1,200, 2,400] may be two amounts or four. Tables of states are often grouped like that on purpose.
-        if 0 < done.tight < len(node) - 1 and key != "values":
-            raise _comma_error(file, node.lines[0])  # type: ignore[arg-type]
-    elif _MERGE in node:
-        merged, line = node.pop(_MERGE), node.lines[_MERGE]
-        for other in merged if isinstance(merged, List) else [merged]:
-            if not isinstance(other, Map):
-                raise InputError(f"{file}:{line}: << merges maps, and this is {quoted(other)}. Give an alias of a map.")
-            for name in (name for name in other if name not in node):
-                node[name], node.lines[name] = other[name], other.lines[name]
+def _merge(node: Map, file: str) -> None:
+    """Bring in the maps that << names. The map's own keys win."""
+    merged = node.pop(_MERGE)
+    line = node.lines[_MERGE]
+    for other in merged if isinstance(merged, List) else [merged]:
+        if not isinstance(other, Map):
+            raise InputError(f"{file}:{line}: << merges maps, and this is {quoted(other)}. Give an alias of a map.")
+        for name, value in other.items():
+            if name not in node:
+                node[name] = value
+                node.lines[name] = other.lines[name]
 
 
-def _compose(text: str, file: str) -> Any:
-    root = List()
-    top, stack = _Open(root, None, 0), list[_Open]()
-    anchors: dict[str, tuple[Any, int]] = {}
-    size, number_end = 0, -9
-    events: Iterable[Any] = yaml.parse(text, _Loader)
-    for event in events:
-        kind, value = type(event), None
-        if kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
-            done, top = top, stack.pop()
-            _finish(done, next(reversed(top.node.lines), None), file)
-            if done.anchor:
-                anchors[done.anchor] = done.node, size - done.before
-            continue
-        if kind not in _NODES:
-            continue
-        line, tight, size = event.start_mark.line + 1, False, size + 1
-        if kind is yaml.ScalarEvent:
-            value = event.value
-            if not event.style and value[:1].isdigit() and _NUMBER_TAIL.fullmatch(value):
-                tight, number_end = event.start_mark.index == number_end + 1, event.end_mark.index
-            if event.anchor:
-                anchors[event.anchor] = value, 1
-        elif kind is yaml.AliasEvent:
-            if event.anchor not in anchors:
-                raise InputError(f"{file}:{line}: *{event.anchor} names no finished anchor. Define it earlier.")
-            value, more = anchors[event.anchor]
-            size += more
-        else:
-            value = (Map if kind is yaml.MappingStartEvent else List)((), file)
-        if size > limits.VALUES.most:
-            raise limits.VALUES.refusal(f"{file}:{line}")
+class _Composer:
+    """Builds the documents of a file from the parser's events."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.documents = List()
+        self.top = _Open(self.documents, None, 0)
+        self.stack: list[_Open] = []
+        self.anchors: dict[str, tuple[Any, int]] = {}  # each one's value, and how many values that holds
+        self.size = 0  # with the aliases spelt out
+        self.number_end = -9  # where the last bare number ended
+
+    def scalar(self, event: Any) -> None:
+        value = event.value
+        bare = not event.style
+        tight = False
+        if bare and value[:1].isdigit() and _NUMBER_TAIL.fullmatch(value):
+            tight = event.start_mark.index == self.number_end + 1
+            self.number_end = event.end_mark.index
+        if event.anchor:
+            self.anchors[event.anchor] = value, 1
+        self._place(value, event.start_mark.line + 1, 1, bare, tight)
+
+    def alias(self, event: Any) -> None:
+        line = event.start_mark.line + 1
+        if event.anchor not in self.anchors:
+            raise InputError(f"{self.file}:{line}: *{event.anchor} names no finished anchor. Define it earlier.")
+        value, size = self.anchors[event.anchor]
+        self._place(value, line, 1 + size)
+
+    def start(self, event: Any) -> None:
+        tick()
+        line = event.start_mark.line + 1
+        node = (Map if type(event) is yaml.MappingStartEvent else List)((), self.file)
+        self._place(node, line, 1)
+        self.stack.append(self.top)
+        self.top = _Open(node, event.anchor, self.size)
+        if len(self.stack) > limits.NESTING.most:
+            raise limits.NESTING.refusal(f"{self.file}:{line}")
+
+    def end(self, _: Any) -> None:
+        done = self.top
+        self.top = self.stack.pop()
+        if isinstance(done.node, List):
+            # [1,200, 2,400] may be two amounts or four. Tables of states are often grouped like that on purpose.
+            key = next(reversed(self.top.node.lines), None)
+            if 0 < done.tight < len(done.node) - 1 and key != "values":
+                raise _comma_error(self.file, done.node.lines[0])  # type: ignore[arg-type]
+        elif _MERGE in done.node:
+            _merge(done.node, self.file)
+        if done.anchor:
+            self.anchors[done.anchor] = done.node, self.size - done.before
+
+    def _place(self, value: Any, line: int, size: int, bare: bool = False, tight: bool = False) -> None:
+        """Make the value the next item of the open list, or the next key or value of the open map."""
+        self.size += size
+        if self.size > limits.VALUES.most:
+            raise limits.VALUES.refusal(f"{self.file}:{line}")
+        top = self.top
         node = top.node
         if type(node) is List:
             node.lines[len(node)] = line
             node.append(value)
             top.tight += tight
-        elif top.key is not _NO_KEY:
-            if kind is yaml.ScalarEvent and not event.style and value in _NULLS:
-                if top.tight and not value:
-                    raise _comma_error(file, line)
-                value = None
-            node[top.key], top.key = value, _NO_KEY
-        elif not isinstance(value, str):
-            raise InputError(f"{file}:{line}: a key must be a name or a number, and this is {quoted(value)}.")
-        elif (value := _MERGE if value == "<<" and not getattr(event, "style", "") else value) in node:
-            raise InputError(
-                f"{file}:{line}: {quoted(value)} is given twice, first on line {node.lines[value]}. Keep one."
-            )
+        elif top.key is _NO_KEY:
+            top.key = self._key(_MERGE if bare and value == "<<" else value, line)
+            top.tight = tight
+            node.lines[top.key] = line
         else:
-            top.key, top.tight, node.lines[value] = value, tight, line
-        if kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
-            tick()
-            stack.append(top)
-            top = _Open(value, event.anchor, size)
-            if len(stack) > limits.NESTING.most:
-                raise limits.NESTING.refusal(f"{file}:{line}")
-    documents = [document for document in root if document != ""]
+            if bare and not value and top.tight:
+                raise _comma_error(self.file, line)
+            node[top.key] = None if bare and value in _NULLS else value
+            top.key = _NO_KEY
+
+    def _key(self, value: Any, line: int) -> str:
+        if not isinstance(value, str):
+            raise InputError(f"{self.file}:{line}: a key must be a name or a number, and this is {quoted(value)}.")
+        if value in self.top.node:
+            first = self.top.node.lines[value]
+            raise InputError(f"{self.file}:{line}: {quoted(value)} is given twice, first on line {first}. Keep one.")
+        return value
+
+
+def _compose(text: str, file: str) -> Any:
+    composer = _Composer(file)
+    handlers = {
+        yaml.ScalarEvent: composer.scalar,
+        yaml.AliasEvent: composer.alias,
+        yaml.MappingStartEvent: composer.start,
+        yaml.SequenceStartEvent: composer.start,
+        yaml.MappingEndEvent: composer.end,
+        yaml.SequenceEndEvent: composer.end,
+    }
+    for event in yaml.parse(text, _Loader):
+        if handle := handlers.get(type(event)):
+            handle(event)
+    documents = [document for document in composer.documents if document != ""]
     if len(documents) > 1:
-        raise InputError(f"{file}:{root.lines[1]}: a second document begins here. Keep one in each file.")
+        raise InputError(f"{file}:{composer.documents.lines[1]}: a second document begins here. Keep one in each file.")
     return documents[0] if documents else None
 
 
@@ -137,7 +174,8 @@ def _as_yaml(match: re.Match[str]) -> str:
     string = re.sub(_UNPRINTED, lambda odd: f"\\u{ord(odd[0]):04x}", match[1])
     if match[2] is None:
         return string
-    return f"{'? ' * (len(string) > 1000)}{string}:{match[2]}"
+    long_key = "? " if len(string) > 1000 else ""
+    return f"{long_key}{string}:{match[2]}"
 
 
 def parse(text: str, file: str) -> Any:

@@ -148,12 +148,13 @@ def _operand(kind: int | None, word: str) -> Step:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text, self.steps = text, list[Step]()
+        self.text = text
+        self.steps: list[Step] = []
         self.tokens = [(match.lastindex, match[match.lastindex or 0]) for match in _TOKEN.finditer(text.rstrip())][::-1]
 
     def error(self, wanted: str) -> InputError:
-        found = quoted(self.tokens[-1][1]) if self.tokens else "its end"
-        return InputError(f"the formula {quoted(self.text)} needs {wanted} at {found}. Write it as in 2 * (a + b^2).")
+        token = quoted(self.tokens[-1][1]) if self.tokens else "its end"
+        return InputError(f"the formula {quoted(self.text)} needs {wanted} at {token}. Write it as in 2 * (a + b^2).")
 
     def take(self, *signs: str) -> str | None:
         return (
@@ -178,7 +179,8 @@ class _Parser:
         limits.FORMULA_DEPTH.check(depth)
         if sign := self.take("+", "-"):
             self.power(depth + 1)
-            self.steps += [("neg", 1)] * (sign == "-")
+            if sign == "-":
+                self.steps.append(("neg", 1))
             return
         self.atom(depth + 1)
         if self.take("^", "**"):
@@ -205,7 +207,8 @@ class _Parser:
         if kind == _WORD and self.take("("):
             if word not in FUNCTIONS:
                 raise InputError(f"there is no function {quoted(word)}. {suggestion(word, FUNCTIONS)}")
-            count, wanted = self.bracketed(depth, several=True), FUNCTIONS[word][0]
+            count = self.bracketed(depth, several=True)
+            wanted = FUNCTIONS[word][0]
             if wanted not in (0, count):
                 raise InputError(f"in {quoted(self.text)}, {word} has {count} arguments. Give it {wanted}.")
             self.steps.append((word, count))

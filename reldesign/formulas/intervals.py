@@ -1,6 +1,6 @@
 """Interval arithmetic on arrays: what a formula of one variable, and its slope, can be over each of many ranges."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -63,40 +63,71 @@ def _power(a: _Enclosed, exponent: Any) -> _Enclosed:
     return _Enclosed((np.where(pole, np.nan, low), high), _times(slope, a.slope))
 
 
+def _product(a: Any, b: Any) -> _Enclosed:
+    if not isinstance(b, _Enclosed):
+        return _scaled(a, b)
+    if not isinstance(a, _Enclosed):
+        return _scaled(b, a)
+    return _Enclosed(_times(a.value, b.value), _plus(_times(a.slope, b.value), _times(a.value, b.slope)))
+
+
+def _rising(op: str, a: _Enclosed) -> _Enclosed:
+    low, high = (in_floats(op, x) for x in a.value)
+    if op == "tan":
+        past_a_pole = np.maximum(-a.value[0], a.value[1]) >= np.pi / 2
+        low = np.where(past_a_pole, np.nan, low)
+    return _Enclosed((low, high), _times(_ends(_RISING[op], a.value), a.slope))
+
+
+def _extreme(op: str, operands: list[_Enclosed]) -> _Enclosed:
+    """Enclose a min or a max. Only an operand that can be the least, or the greatest, lends its slope."""
+    low, high = (in_floats(op, *(x.value[end] for x in operands)) for end in (0, 1))
+    counts = [x.value[0] <= high if op == "min" else x.value[1] >= low for x in operands]
+    least_slopes = [np.where(counted, x.slope[0], np.inf) for counted, x in zip(counts, operands, strict=True)]
+    most_slopes = [np.where(counted, x.slope[1], -np.inf) for counted, x in zip(counts, operands, strict=True)]
+    return _Enclosed((low, high), (_hull(*least_slopes)[0], _hull(*most_slopes)[1]))
+
+
+def _enclosed(operand: Any) -> _Enclosed:
+    return operand if isinstance(operand, _Enclosed) else _Enclosed((operand, operand), (0.0, 0.0))
+
+
+def _sum(a: Any, b: Any) -> _Enclosed:
+    first = _enclosed(a)
+    second = _enclosed(b)
+    return _Enclosed(_plus(first.value, second.value), _plus(first.slope, second.slope))
+
+
+def _quotient(a: Any, b: Any) -> _Enclosed:
+    return _product(a, _power(b, -1.0) if isinstance(b, _Enclosed) else np.divide(1.0, b))
+
+
+def _raised(a: Any, b: Any) -> _Enclosed:
+    return _rising("exp", _product(b, _apply("log", a))) if isinstance(b, _Enclosed) else _power(a, b)
+
+
+_OPERATIONS: dict[str, Callable[..., _Enclosed]] = {
+    "neg": lambda a: _scaled(a, -1.0),
+    "+": _sum,
+    "-": lambda a, b: _sum(a, _apply("neg", b)),
+    "*": _product,
+    "/": _quotient,
+    "^": _raised,
+    "pow": _raised,
+    "abs": lambda a: _extreme("max", [a, _scaled(a, -1.0)]),
+}
+
+
 def _apply(op: str, *operands: Any) -> Any:
-    varies = [isinstance(x, _Enclosed) for x in operands]
-    if not any(varies):
+    if not any(isinstance(operand, _Enclosed) for operand in operands):
         return in_floats(op, *operands)
-    a, b = operands[0], operands[-1]
-    if op in ("neg", "-"):
-        return _scaled(a, -1.0) if op == "neg" else _apply("+", a, _apply("neg", b))
-    if op == "/":
-        return _apply("*", a, _power(b, -1.0) if varies[1] else np.divide(1.0, b))
-    if op in ("^", "pow"):
-        return _apply("exp", _apply("*", b, _apply("log", a))) if varies[1] else _power(a, b)
-    if op == "*" and not all(varies):
-        return _scaled(a, b) if varies[0] else _scaled(b, a)
-    if op == "*":
-        return _Enclosed(_times(a.value, b.value), _plus(_times(a.slope, b.value), _times(a.value, b.slope)))
-    if op == "abs":
-        return _apply("max", a, _scaled(a, -1.0))
+    if op in _OPERATIONS:
+        return _OPERATIONS[op](*operands)
     if op in _RISING:
-        low, high = (in_floats(op, x) for x in a.value)
-        outside = np.maximum(-a.value[0], a.value[1]) >= np.pi / 2 if op == "tan" else False
-        return _Enclosed((np.where(outside, np.nan, low), high), _times(_ends(_RISING[op], a.value), a.slope))
-    every = [x if isinstance(x, _Enclosed) else _Enclosed((x, x), (0.0, 0.0)) for x in operands]
-    if op == "+":
-        return _Enclosed(_plus(every[0].value, every[1].value), _plus(every[0].slope, every[1].slope))
-    if op not in ("min", "max"):
-        raise refusals.CURVE_THAT_JUMPS.error(second=f"{op} of r")
-    low, high = (in_floats(op, *(x.value[end] for x in every)) for end in (0, 1))
-    # Only an operand that can be the least, or the greatest, lends its slope.
-    counts = [x.value[0] <= high if op == "min" else x.value[1] >= low for x in every]
-    slopes = [
-        [np.where(ok, x.slope[end], far) for ok, x in zip(counts, every, strict=True)]
-        for end, far in enumerate((np.inf, -np.inf))
-    ]
-    return _Enclosed((low, high), (_hull(*slopes[0])[0], _hull(*slopes[1])[1]))
+        return _rising(op, operands[0])
+    if op in ("min", "max"):
+        return _extreme(op, list(map(_enclosed, operands)))
+    raise refusals.CURVE_THAT_JUMPS.error(second=f"{op} of r")
 
 
 def enclose(formula: Formula, values: Mapping[str, Any], low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
@@ -104,12 +135,11 @@ def enclose(formula: Formula, values: Mapping[str, Any], low: Floats, high: Floa
 
     Where it may be undefined, they are not finite.
     """
-    found = formula.run({**values, "r": _Enclosed((low, high), (1.0, 1.0))}, as_float, _apply)
-    if not isinstance(found, _Enclosed):
-        found = _Enclosed((found, found), (0.0, 0.0))
+    r = _Enclosed((low, high), (1.0, 1.0))
+    enclosed = _enclosed(formula.run({**values, "r": r}, as_float, _apply))
     with np.errstate(all="ignore"):
-        least, most = (x + np.zeros_like(low) for x in found.value)
-        return least, most, np.fmin((high - low) * (found.slope[1] - found.slope[0]) / 4, most - least)
+        least, most = (x + np.zeros_like(low) for x in enclosed.value)
+        return least, most, np.fmin((high - low) * (enclosed.slope[1] - enclosed.slope[0]) / 4, most - least)
 
 
 def log_odds(r: Any) -> Any:
@@ -126,7 +156,9 @@ def from_log_odds(x: Any, low: float, high: float) -> Floats:
 def least_over(formula: Formula, values: Mapping[str, Any], low: float, high: float) -> float:
     """Return a lower bound over the whole range, or refuse a formula that is undefined or negative anywhere in it."""
     edges = from_log_odds(np.linspace(log_odds(low), log_odds(high), 65), low, high)
-    starts, ends, least = edges[:-1], edges[1:], np.inf
+    starts = edges[:-1]
+    ends = edges[1:]
+    least = np.inf
     for _ in range(60):
         points = np.append(starts, ends)
         at = formula.over({**values, "r": points}) + np.zeros_like(points)
@@ -136,13 +168,16 @@ def least_over(formula: Formula, values: Mapping[str, Any], low: float, high: fl
             raise InputError(f"the formula {what} at {where}. Mend it, or narrow the range of the reliability.")
         lows, highs, _ = enclose(formula, values, starts, ends)
         sure = np.isfinite(lows) & np.isfinite(highs)
-        least, starts, ends = min(least, lows[sure].min(initial=np.inf)), starts[~sure][:4096], ends[~sure][:4096]
+        least = min(least, lows[sure].min(initial=np.inf))
+        starts = starts[~sure][:4096]
+        ends = ends[~sure][:4096]
         if not len(starts):
             return max(least, 0.0)
         if len(starts) == 4096:
             break
         middles = (starts + ends) / 2
-        starts, ends = np.append(starts, middles), np.append(middles, ends)
+        starts = np.append(starts, middles)
+        ends = np.append(middles, ends)
     raise InputError(
         f"the formula may have no value near r = {starts[0]:.9g}. Mend it, or narrow the range of the reliability."
     )

@@ -13,7 +13,8 @@ def _stirling_error(x: Floats) -> Floats:
     """Return log Γ(x) less its Stirling approximation."""
     from scipy.special import gammaln
 
-    small, large = np.minimum(x, 50.0), np.maximum(x, 50.0)
+    small = np.minimum(x, 50.0)
+    large = np.maximum(x, 50.0)
     direct = gammaln(small) - (small - 0.5) * np.log(small) + small - np.log(2 * np.pi) / 2
     inverse = large**-2.0
     return np.where(x < 50, direct, (1 / 12 - inverse * (1 / 360 - inverse * (1 / 1260 - inverse / 1680))) / large)
@@ -36,7 +37,8 @@ def beta_chances(t: Any, a: Any, b: Any) -> tuple[Floats, Floats]:
     """Return equation 24's unreliability and reliability."""
     from scipy.special import betainc
 
-    t, k = np.clip(t, 0.0, 1.0), mean_membership(a, b)
+    t = np.clip(t, 0.0, 1.0)
+    k = mean_membership(a, b)
     failed = k * betainc(2 * a, 2 * b, t)
     return failed, 1 - failed
 

@@ -148,7 +148,9 @@ class Inference:
 
             return np.array([defuzz(x, membership, self.defuzzifier) for membership in joined])
         # scikit-fuzzy's centroid of a piecewise linear shape, for many shapes at once.
-        step, left, right = np.diff(x), joined[:, :-1], joined[:, 1:]
+        step = np.diff(x)
+        left = joined[:, :-1]
+        right = joined[:, 1:]
         moment = left @ (step * (2 * x[:-1] + x[1:])) + right @ (step * (x[:-1] + 2 * x[1:]))
         return moment / (3 * (left @ step + right @ step))
 

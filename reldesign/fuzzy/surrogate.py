@@ -60,7 +60,8 @@ def fit_surrogate(
     inference = inference or Inference()
     inputs = inference.phases(rate, life, time)
     rating = inference.values(inputs)
-    centre, spread = data.mean(axis=1), data.std(axis=1)
+    centre = data.mean(axis=1)
+    spread = data.std(axis=1)
     slopes = np.linalg.lstsq((data.T - centre) / spread, rating - rating.mean())[0] / spread
     c = rating.mean() - slopes @ centre
     errors = slopes @ data + c - rating

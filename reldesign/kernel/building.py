@@ -32,7 +32,8 @@ def compilers() -> list[list[str]]:
 
 def build() -> Path:
     """Compile the library unless it is there. Raise OSError if no compiler can."""
-    target, complaint = library(), "no C compiler was found"
+    target = library()
+    complaint = "no C compiler was found"
     for compiler in compilers():
         if target.exists():
             break

@@ -33,12 +33,14 @@ class Lifetime(Law):
 
     def log_quantiles(self, hazards: Floats) -> Floats:
         """Return the log times at which the cumulative hazard reaches these values."""
-        low, high = np.full(len(hazards), -650.0), np.full(len(hazards), 650.0)
+        low = np.full(len(hazards), -650.0)
+        high = np.full(len(hazards), 650.0)
         for _ in range(60):
             middle = (low + high) / 2
             with np.errstate(all="ignore"):
                 late = self.cumulative_hazard(np.exp(middle)) > hazards
-            low, high = np.where(late, low, middle), np.where(late, middle, high)
+            low = np.where(late, low, middle)
+            high = np.where(late, middle, high)
         return low
 
     def hazard_after(self, age: float, t: Floats) -> Floats:
@@ -223,7 +225,8 @@ class Beta(Lifetime):
     def log_density(self, t: Floats) -> Floats:
         from scipy.special import betaln, xlogy
 
-        spent, left = t / self.scale, np.maximum(self.scale - t, 0.0) / self.scale
+        spent = t / self.scale
+        left = np.maximum(self.scale - t, 0.0) / self.scale
         inside = xlogy(self.a - 1, spent) + xlogy(self.b - 1, left) - betaln(self.a, self.b) - math.log(self.scale)
         return np.where(left > 0, inside, -np.inf)
 
@@ -243,7 +246,8 @@ class FromSciPy(Lifetime):
 
     def cumulative_hazard(self, t: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            failed, strength = self.frozen.cdf(t), -self.frozen.logsf(t)
+            failed = self.frozen.cdf(t)
+            strength = -self.frozen.logsf(t)
             hazard = np.where(failed < 0.5, -np.log1p(-failed), strength)
             # Its formulas may overflow at the far ends of the range of floats.
             return np.where(np.isnan(hazard), np.where(t > self.frozen.median(), np.inf, 0.0), hazard)

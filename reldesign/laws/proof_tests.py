@@ -26,7 +26,8 @@ def _hidden(rate: float, mttr: float, first: float, interval: float, times: Floa
     """An element that fails unseen, is found by the next test, and is then repaired."""
     tests = np.ceil((times * (1 - _EARLY) - first) / interval).clip(0)
     since = times - np.where(tests > 0, first + (tests - 1) * interval, 0.0)
-    fails, survives = -np.expm1(-rate * since), np.exp(-rate * since)
+    fails = -np.expm1(-rate * since)
+    survives = np.exp(-rate * since)
     if not mttr:
         return fails, survives
 
@@ -36,12 +37,17 @@ def _hidden(rate: float, mttr: float, first: float, interval: float, times: Floa
         return np.exp(-min(rate, 1 / mttr) * span) * (-np.expm1(-gap * span) / gap if gap else span) / mttr
 
     # From one test to the next, P(down) becomes `fresh` + `kept` × P(down).
-    fresh, restored = -math.expm1(-rate * interval), float(back_up(interval))
-    kept, settled = math.exp(-rate * interval) - restored, fresh / (fresh + restored or 1.0)
+    fresh = -math.expm1(-rate * interval)
+    restored = float(back_up(interval))
+    kept = math.exp(-rate * interval) - restored
+    settled = fresh / (fresh + restored or 1.0)
     numbers, which = (np.arange(tests.max() + 1), tests.astype(np.intp)) if tests.max() < len(times) else (tests, ...)
-    found = settled + (-math.expm1(-rate * first) - settled) * kept ** np.maximum(numbers - 1, 0)
-    found, back = np.where(numbers > 0, found, 0.0)[which], back_up(since)
-    return (1 - found) * fails + found * (1 - back), (1 - found) * survives + found * back
+    failed_at_test = settled + (-math.expm1(-rate * first) - settled) * kept ** np.maximum(numbers - 1, 0)
+    failed_at_test = np.where(numbers > 0, failed_at_test, 0.0)[which]
+    back = back_up(since)
+    return (1 - failed_at_test) * fails + failed_at_test * (1 - back), (
+        1 - failed_at_test
+    ) * survives + failed_at_test * back
 
 
 def _unaffected_by_tests(missed: float, detected: float, mttr: float, times: Floats) -> Pair:
@@ -49,7 +55,8 @@ def _unaffected_by_tests(missed: float, detected: float, mttr: float, times: Flo
     pair = -np.expm1(-missed * times), np.exp(-missed * times)
     if not (detected and mttr):
         return pair
-    down, exponent = detected / (detected + 1 / mttr), -(detected + 1 / mttr) * times
+    down = detected / (detected + 1 / mttr)
+    exponent = -(detected + 1 / mttr) * times
     return _both_up(pair, (-down * np.expm1(exponent), 1 / (1 + detected * mttr) + down * np.exp(exponent)))
 
 
@@ -68,11 +75,11 @@ class _Times:
 
 @lru_cache(maxsize=48)
 def _element(
-    found: float, missed: float, detected: float, mttr: float, first: float, interval: float, key: _Times
+    revealed: float, missed: float, detected: float, mttr: float, first: float, interval: float, key: _Times
 ) -> Pair:
     tick()
     return _both_up(
-        _hidden(found, mttr, first, interval, key.times), _unaffected_by_tests(missed, detected, mttr, key.times)
+        _hidden(revealed, mttr, first, interval, key.times), _unaffected_by_tests(missed, detected, mttr, key.times)
     )
 
 

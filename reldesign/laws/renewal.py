@@ -74,7 +74,8 @@ class Renewed(Law):
     @cached_property
     def _cycle(self) -> tuple[float, float, float, float]:
         """The chances that a cycle ends in failure and as planned, and its mean times up and down."""
-        failed, survived = 1.0, 0.0
+        failed = 1.0
+        survived = 0.0
         if self.at_age < math.inf:
             failed, survived = self.life.chances(Circumstances(np.array([self.at_age])))[:, 0].tolist()
         down = failed * self.unplanned.duration + survived * self.planned.duration

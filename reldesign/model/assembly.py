@@ -57,14 +57,16 @@ class Assembly:
 def _read_components(
     raw: Mapping[str, Any], parameters: Parameters, unit: str, before: Mapping[str, Written], faults: Invalid
 ) -> dict[str, Written]:
-    written, asked = {}, parameters.asked
+    written = {}
+    asked = parameters.asked
     with times.times_in(unit) as keeping:
         for name, given in raw.items():
             tick()
             if name in before and before[name].raw is given:
                 written[name] = before[name]
                 continue
-            keeping.ways, parameters.asked = set(), set()
+            keeping.ways = set()
+            parameters.asked = set()
             try:
                 written[name] = Written(given, COMPONENT.read(given), keeping.ways, parameters.asked)
             except Invalid as inner:

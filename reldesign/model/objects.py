@@ -25,7 +25,8 @@ def links_of(graph: Any) -> Links:
     links = Links()
     links.components = {str(node): keys for node, data in graph.nodes(data=True) if (keys := _own_keys(data))}
     for *ends, data in graph.edges(data=True, **({"keys": True} if graph.is_multigraph() else {})):
-        keys, name = _own_keys(data), data.get("component")
+        keys = _own_keys(data)
+        name = data.get("component")
         if keys:
             name = name or "-".join(map(str, ends))
             if links.components.setdefault(str(name), keys) != keys:
@@ -35,17 +36,21 @@ def links_of(graph: Any) -> Links:
 
 
 def _graph_components(keys: Mapping[str, Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    seen, waiting = set(), [keys.get("structure"), keys.get("blocks")]
+    by_name: dict[str, Any] = {}
+    seen = set()
+    waiting = [keys.get("structure"), keys.get("blocks")]
     for node in waiting:
         if isinstance(node, Links):
             for name, component in node.components.items():
-                if found.setdefault(name, component) != component:
+                if by_name.setdefault(name, component) != component:
                     raise InputError(f"Two graphs have a component {name!r}, and they differ. Rename one.")
         elif not isinstance(node, str) and (isinstance(node, Mapping) or is_list(node)) and id(node) not in seen:
             seen.add(id(node))
-            waiting += node.values() if isinstance(node, Mapping) else node if isinstance(node, list | tuple) else ()
-    return found
+            if isinstance(node, Mapping):
+                waiting += node.values()
+            elif isinstance(node, list | tuple):
+                waiting += node
+    return by_name
 
 
 def _native(frozen: Any) -> dict[str, Any]:
@@ -85,9 +90,10 @@ def _with_laws(unit: Any) -> Any:
 
 def with_objects(keys: dict[str, Any]) -> dict[str, Any]:
     """Return the keys with the graphs' components added, and distributions written as laws where they can be."""
-    components, drawn = keys.get("components", {}), _graph_components(keys)
+    components = keys.get("components", {})
+    drawn = _graph_components(keys)
     if type(components) is not dict or not (components or drawn):
         return keys
-    for name in drawn.keys() & components.keys():
-        raise InputError(f"components.{name}: the graph gives this component a law too. Keep one of the two.")
+    if twice := [name for name in drawn if name in components]:
+        raise InputError(f"components.{twice[0]}: the graph gives this component a law too. Keep one of the two.")
     return keys | {"components": {name: _with_laws(unit) for name, unit in (components | drawn).items()}}

@@ -41,9 +41,12 @@ def _next_index(node: list[Any], rest: str, place: str) -> tuple[int, str]:
 
 
 def _drop_rivals(node: Map, key: str, parent: Any) -> None:
-    if parent not in _NAMED:
-        for rivals in (*_RIVALS, *([{"rate", "mttf"}] if parent == "exponential" else [])):
-            for rival in rivals - {key} if key in rivals else ():
+    if parent in _NAMED:
+        return
+    groups = [*_RIVALS, {"rate", "mttf"}] if parent == "exponential" else _RIVALS
+    for rivals in groups:
+        if key in rivals:
+            for rival in rivals - {key}:
                 node.pop(rival, None)
 
 
@@ -52,38 +55,54 @@ def _is_misspelt(parameter: str, document: Mapping[str, Any], changes: Mapping[s
     return not re.search(rf"(?<!\w){re.escape(parameter)}(?!\w)", repr([*changes.values(), document]))
 
 
+def _entered(node: Any, key: Any, parent: Any, place: str, origin: str) -> Any:
+    """Replace what is under the key by a copy that can be changed, and return that."""
+    if isinstance(node, Map) and key not in node:
+        if parent in ("components", "options", "actions", "blocks"):
+            raise InputError(f"{place}: {parent} has no {quoted(key)}. {suggestion(key, node)}")
+        _drop_rivals(node, key, parent)
+        node[key] = {}
+        node.lines[key] = origin
+    inner = node[key]
+    if not isinstance(inner, Mapping) and not is_list(inner):
+        if key not in ("units", "stock"):
+            raise InputError(f"{place}: {key} is a single value, with nothing inside it. End the path there.")
+        inner = {"min": inner, "max": inner}
+    node[key] = copied(inner)
+    return node[key]
+
+
+def _located(root: Map, path: str, origin: str) -> tuple[Any, Any, Any]:
+    """Follow a path. Return the map or list in which it ends, the key of that, and the last key."""
+    place = f"{origin}: {path}"
+    node = root
+    parent: Any = None
+    rest = path
+    while True:
+        key, rest = _next_key(node, rest) if isinstance(node, Map) else _next_index(node, rest, place)
+        if key == "":
+            raise InputError(f"{place}: the path has an empty step. Write it as limits.cost.")
+        if not rest:
+            return node, parent, key
+        node = _entered(node, key, parent, place, origin)
+        parent = key
+
+
 def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: str) -> Map:
     """Return a changed copy. The value None removes a key; `origin` is the place that errors give for a change."""
     root = copied(document)
     for path, value in changes.items():
-        node, rest, place = root, str(path), f"{origin}: {path}"
-        parent: Any = None
-        while True:
-            key, rest = _next_key(node, rest) if isinstance(node, Map) else _next_index(node, rest, place)
-            if key == "":
-                raise InputError(f"{place}: the path has an empty step. Write it as limits.cost.")
-            if not rest:
-                break
-            if isinstance(node, Map) and key not in node:
-                if parent in ("components", "options", "actions", "blocks"):
-                    raise InputError(f"{place}: {parent} has no {quoted(key)}. {suggestion(str(key), node)}")
-                _drop_rivals(node, str(key), parent)
-                node[str(key)], node.lines[key] = {}, origin
-            inner = node[key]
-            if key in ("units", "stock") and not isinstance(inner, Mapping) and not is_list(inner):
-                inner = {"min": inner, "max": inner}
-            if not isinstance(inner, Mapping) and not is_list(inner):
-                raise InputError(f"{place}: {key} is a single value, with nothing inside it. End the path there.")
-            node[key] = node = copied(inner)
-            parent = key
-        if value is not None:
-            if parent == "parameters" and node and key not in node and _is_misspelt(str(key), document, changes):
-                raise InputError(f"{place}: parameters has no {quoted(key)}. {suggestion(str(key), node)}")
-            if isinstance(node, Map):
-                _drop_rivals(node, str(key), parent)
-            node[key], node.lines[key] = value, origin
-        elif isinstance(node, Map) and key not in node:
-            raise InputError(f"{place}: there is no {quoted(key)} to remove. {suggestion(str(key), node)}")
-        else:
+        node, parent, key = _located(root, str(path), origin)
+        is_new = isinstance(node, Map) and key not in node
+        if value is None:
+            if is_new:
+                raise InputError(f"{origin}: {path}: there is no {quoted(key)} to remove. {suggestion(key, node)}")
             del node[key]
+            continue
+        if parent == "parameters" and node and is_new and _is_misspelt(key, document, changes):
+            raise InputError(f"{origin}: {path}: parameters has no {quoted(key)}. {suggestion(key, node)}")
+        if isinstance(node, Map):
+            _drop_rivals(node, key, parent)
+        node[key] = value
+        node.lines[key] = origin
     return root

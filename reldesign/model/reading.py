@@ -87,7 +87,8 @@ class _Reader:
             self._check_the_main_keys(given)
             assembly = self._assembly(given)
             gate = self._gate(given, assembly)
-            structure, components = assembly.structure, assembly.components
+            structure = assembly.structure
+            components = assembly.components
             if structure and (gate or "common_causes" in given):
                 structure, components = assembly.under(gate)
             if not given.get("components"):

@@ -96,13 +96,15 @@ class Samples:
         if "covariance" in dict(entries(raw, "fitted")):
             with formulas_in(self.parameters):
                 given = ESTIMATE.read(keys.pop("fitted"))
-            source, own = f"{given['source']}, {given['law']}".replace("`", "'"), FITTED[given["law"]][1]
+            source = f"{given['source']}, {given['law']}".replace("`", "'")
+            own = FITTED[given["law"]][1]
             errors = (
                 self._generator(source).standard_normal((self.count, len(own)))
                 @ np.linalg.cholesky(given["covariance"]).T
             )
             for key, error in zip(own, errors.T, strict=True):
-                value, name = given["parameters"][key], f"{source} {key}"
+                value = given["parameters"][key]
+                name = f"{source} {key}"
                 self.draws[name] = value + error if key == "mu" else value * np.exp(error)
                 self.parameters.add_drawn(name)
             keys[given["law"]] = {key: spelled(f"{source} {key}") for key in own}
@@ -116,7 +118,7 @@ class Samples:
         if isinstance(raw, Mapping) or is_list(raw):
             items = raw.items() if isinstance(raw, Mapping) else enumerate(raw)
             inner = (self._places(value, (*place, key)) for key, value in items)
-            return {where: text for found in inner for where, text in found.items()}
+            return {where: text for places in inner for where, text in places.items()}
         if any(key in _NAMING for key in place[-3:]) and raw not in self.parameters.definitions:
             return {}
         try:
@@ -138,11 +140,13 @@ class Samples:
         return all(x.traits.takes_arrays for x in options) and all(key[1:] in _AT_ONCE.get(key[0], ()) for key in keys)
 
     def _draw(self) -> None:
-        parameters, self.sources = self.parameters, list(self.draws)
+        parameters = self.parameters
+        self.sources = list(self.draws)
         for name in parameters.behind(parameters.asked):
             if name in parameters.uncertain and name not in parameters.timed and name not in self.draws:
                 tick()
-                definition, generator = parameters.definitions[name], self._generator(name)
+                definition = parameters.definitions[name]
+                generator = self._generator(name)
                 arguments = [parameters.on_arrays(argument, self.draws) for argument in definition.arguments]
                 if (family := definition.family) and not np.all(family.valid(*arguments)):
                     raise self.plant.error(
@@ -198,11 +202,15 @@ class Samples:
 
     def one_by_one(self, rows: slice) -> Iterator[Plant]:
         """Yield, for each draw, a plant that holds only the other uncertain components."""
+        if not self.slow:
+            return
         parameters = self.parameters.forked()
-        for row in range(self.count)[rows] if self.slow else ():
+        for row in range(self.count)[rows]:
             tick()
             drawn = {name: Fraction(float(values[row])) for name, values in self.draws.items()}
-            parameters.values, faults, components = self.parameters.values | drawn, Invalid(), {}
+            parameters.values = self.parameters.values | drawn
+            faults = Invalid()
+            components = {}
             with times_in(self.plant.time_unit), formulas_in(parameters):
                 for name in self.slow:
                     with faults.gathering("components", name):

@@ -118,7 +118,9 @@ def write_report(result: Result, path: Any) -> None:
 
     source = getattr(result, "model", None) or getattr(result, "study", None)
     check_output(Path(path), source.origin.files if source else getattr(result, "files", ()))
-    drawn, points, notes = list[tuple[str, Markup]](), [], result.warnings
+    drawn: list[tuple[str, Markup]] = []
+    points = []
+    notes = result.warnings
     try:
         for title, figure in figures(result):
             drawn.append((title, _svg(figure, f"{len(drawn)}")))

@@ -113,7 +113,8 @@ def _parts(plant: Plant, status: str | None = None) -> Rows:
 
 
 def _plan(result: Maintenance) -> Rows:
-    names, steps = list(result.used or ()), {step.component: step for step in result.steps}
+    names = list(result.used or ())
+    steps = {step.component: step for step in result.steps}
     rows: Rows = [
         [
             "order",

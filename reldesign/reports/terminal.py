@@ -36,7 +36,8 @@ def _print_table(console: Console, table: Table) -> None:
 
 
 def show(result: Result, file: TextIO, headline: bool = True) -> None:
-    console, shown = Console(file=file, width=None if file.isatty() else _UNWRAPPED, force_jupyter=False), view(result)
+    console = Console(file=file, width=None if file.isatty() else _UNWRAPPED, force_jupyter=False)
+    shown = view(result)
     if headline:
         console.print(Text(inert(shown.headline), style="bold"), soft_wrap=True)
     for fact in shown.facts:

@@ -12,9 +12,8 @@ import numpy as np
 
 from reldesign.base import cores
 from reldesign.base.arrays import Floats, Ints
-from reldesign.base.clock import tell, tick
-from reldesign.base.control import Progress
-from reldesign.solvers.problem import HAZARD, Incumbents, Picks
+from reldesign.base.clock import tick
+from reldesign.solvers.problem import Incumbents, Picks
 
 _RECORDED = 256  # complete designs measured at once
 _FIRST_STEPS, _SIDE_BY_SIDE = 64, 16  # steps of one block, which reach good designs soonest; and blocks in later steps
@@ -79,7 +78,8 @@ def _record(space: Space, path: list[Nodes], best: Incumbents) -> None:
             break
         choices = np.empty((len(path), len(leaves)), dtype=np.intp)
         for depth in reversed(range(len(path))):
-            choices[depth], rows = path[depth].choice[rows], path[depth].parent[rows]
+            choices[depth] = path[depth].choice[rows]
+            rows = path[depth].parent[rows]
         measures = space.measures(choices, bounds := path[-1].bound[leaves])
         for leaf in np.argsort(measures, kind="stable")[: 2 * best.keep].tolist():
             tick()
@@ -90,13 +90,11 @@ def _record(space: Space, path: list[Nodes], best: Incumbents) -> None:
             break
 
 
-def report(best: Incumbents) -> None:
-    tell(Progress(objective=HAZARD, best=best.found[0][0] if best.found else None, bound=best.lower_bound))
-
-
 def beam_search(space: Space, best: Incumbents, width: int) -> None:
     """Look for good designs by following only the most promising partial ones."""
-    block, path, threshold = space.root(), [], space.measure(best.threshold)
+    block = space.root()
+    path = []
+    threshold = space.measure(best.threshold)
     for depth in range(space.depth):
         tick()
         block = space.extend(depth, block, threshold)
@@ -114,8 +112,11 @@ def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
 
     Those with the most room under the threshold have the most descendants, so they are the likeliest to be followed.
     """
-    random, block, threshold = np.random.default_rng(0), space.root(), space.measure(hazard)
-    weights, total = np.ones(1), 0.0
+    random = np.random.default_rng(0)
+    block = space.root()
+    threshold = space.measure(hazard)
+    weights = np.ones(1)
+    total = 0.0
     for depth in range(space.depth - 1):
         tick()
         block = space.extend(depth, block, threshold)
@@ -128,7 +129,8 @@ def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
             chances = weights * (room + _SLIGHT) ** 2
             chances = np.minimum(chances * most / chances.sum(), 1.0)
             followed = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(random.random(), chances)))))
-            block, weights = block.rows(followed), (weights / chances)[followed]
+            block = block.rows(followed)
+            weights = (weights / chances)[followed]
     return total
 
 
@@ -142,7 +144,8 @@ class _Branch:
     size: int = 0  # the bytes that it keeps in memory
 
     def path(self) -> list[Nodes]:
-        blocks, branch = [], self
+        blocks = []
+        branch = self
         while branch.above:
             blocks.append(branch.nodes)
             branch = branch.above
@@ -176,10 +179,13 @@ def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget
 
     A long search extends several blocks in each step, for the cores to share. How many does not depend on the cores.
     """
-    waiting, blocks, steps = [_Branch(0, space.root(), None)], list[_Branch](), 0
+    waiting = [_Branch(0, space.root(), None)]
+    blocks: list[_Branch] = []
+    steps = 0
     try:
         while waiting:
-            threshold, steps = space.measure(min(best.threshold, cutoff)), steps + 1
+            threshold = space.measure(min(best.threshold, cutoff))
+            steps += 1
             held = sum(branch.size for branch in waiting)
             most = 1 if steps <= _FIRST_STEPS else int(_SIDE_BY_SIDE * (1 - held / _MOST_HELD))
             blocks = _next_blocks(space, waiting, threshold, max(1, most))
@@ -191,7 +197,8 @@ def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget
             grown = sorted((x for x in grown if len(x.nodes)), key=lambda x: (x.depth, -x.nodes.bound[0]))
             for complete in (branch for branch in grown[::-1] if branch.depth == space.depth):
                 _record(space, complete.path(), best)
-            waiting, blocks = waiting + [branch for branch in grown if branch.depth < space.depth], []
+            waiting += [branch for branch in grown if branch.depth < space.depth]
+            blocks = []
         return True
     finally:
         best.raise_bound(min([cutoff, *(space.hazard(branch.nodes.bound[0]) for branch in waiting + blocks)]))

@@ -46,13 +46,14 @@ def _by_descent(
 
 def _sketch(problem: Problem, resource: int, proven: list[Picks]) -> list[Picks]:
     """Return good designs, quickly found, across the amounts that no proven point covers."""
-    low, high = problem.least_uses[:, resource].sum(), min(problem.limits[resource], problem.most_used[resource])
+    low = problem.least_uses[:, resource].sum()
+    high = min(problem.limits[resource], problem.most_used[resource])
     high = problem.used(proven[-1])[resource] if proven else high
-    found: list[Picks] = []
+    designs: list[Picks] = []
     with using(Clock(time.monotonic() + GRACE)), suppress(Stopped):
         for share in _SKETCHED:
-            found += first_look(problem.limited(resource, math.floor(low + share * (high - low))))[1]
-    return found
+            designs += first_look(problem.limited(resource, math.floor(low + share * (high - low))))[1]
+    return designs
 
 
 def efficient_designs(problem: Problem, resource: int, solver: str, gap: float = 0.0) -> tuple[dict[Picks, bool], bool]:
@@ -64,7 +65,9 @@ def efficient_designs(problem: Problem, resource: int, solver: str, gap: float =
     slack = (np.minimum(problem.limits, problem.most_used) - problem.least_uses.sum(axis=0))[columns]
     if (slack < 0).any():
         return {}, True
-    proven, others, whole = list[Picks](), list[Picks](), True
+    proven: list[Picks] = []
+    others: list[Picks] = []
+    whole = True
     try:
         separable = problem.layers is None and problem.weights is None and solver != "highs"
         designs = series_frontier(problem, columns, slack) if separable else None
@@ -73,11 +76,14 @@ def efficient_designs(problem: Problem, resource: int, solver: str, gap: float =
             whole = not (gap and others)
         proven += designs or []
     except Stopped:
-        others, whole = others + _sketch(problem, resource, proven), False
+        others += _sketch(problem, resource, proven)
+        whole = False
     sure = dict.fromkeys(others, False) | dict.fromkeys(proven, True)
-    frontier, least = dict[Picks, bool](), math.nan
+    frontier: dict[Picks, bool] = {}
+    least = math.nan
     used, hazards = problem.totals(list(sure))
     for _, hazard, picks in sorted(zip((amounts[resource] for amounts in used), hazards, sure, strict=True)):
         if not frontier or hazard < (least - TOLERANCE / 1000 * least if least < math.inf else least):
-            frontier[picks], least = sure[picks], hazard
+            frontier[picks] = sure[picks]
+            least = hazard
     return frontier, whole

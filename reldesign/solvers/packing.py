@@ -15,7 +15,8 @@ _WEIGHT = 1000  # of a full window, in a rule
 
 def _evenly(sizes: Sequence[int], crews: int, window: int) -> Shares | None:
     """Give each job, the longest first, to the crew that is least busy."""
-    loads, shares = [(0, crew) for crew in range(crews)], [list[int]() for _ in range(crews)]
+    loads = [(0, crew) for crew in range(crews)]
+    shares = [list[int]() for _ in range(crews)]
     for job in sorted(range(len(sizes)), key=lambda job: -sizes[job]):
         load, crew = loads[0]
         if load + sizes[job] > window:
@@ -27,20 +28,24 @@ def _evenly(sizes: Sequence[int], crews: int, window: int) -> Shares | None:
 
 def _fullest(sizes: Sequence[int], crews: int, window: int) -> Shares | None:
     """Fill one crew after another as far as can be, with the longest jobs that will do."""
-    left, shares = sorted(range(len(sizes)), key=lambda job: sizes[job]), []
-    for _ in range(crews if window <= _BITS else 0):
+    if window > _BITS:
+        return None
+    left = sorted(range(len(sizes)), key=lambda job: sizes[job])
+    shares = []
+    for _ in range(crews):
         tick()
         sums = [1]
         for job in left:
             sums.append((sums[-1] | sums[-1] << sizes[job]) & ((2 << window) - 1))
-        room, share = sums[-1].bit_length() - 1, []
+        room = sums[-1].bit_length() - 1
+        share = []
         for job, before in zip(left[::-1], sums[-2::-1], strict=True):
             if sizes[job] <= room and before >> (room - sizes[job]) & 1:
                 share.append(job)
                 room -= sizes[job]
         left = [job for job in left if job not in share]
         shares.append(share)
-    return None if left or not shares else shares
+    return None if left else shares
 
 
 def quick_shares(sizes: Sequence[int], crews: int, window: int) -> Shares | None:
@@ -51,11 +56,13 @@ def quick_shares(sizes: Sequence[int], crews: int, window: int) -> Shares | None
 
 def exact_shares(sizes: Sequence[int], crews: int, window: int) -> Shares | None:
     """Try every way, but never two that leave the same room. None proves that there is none."""
-    if (found := quick_shares(sizes, crews, window)) or max(sizes, default=0) > window:
-        return found
+    if (shares := quick_shares(sizes, crews, window)) or max(sizes, default=0) > window:
+        return shares
     jobs = sorted(range(len(sizes)), key=lambda job: -sizes[job])
-    to_come, shortest = np.cumsum([sizes[job] for job in jobs[::-1]], dtype=object)[::-1], min(sizes)
-    waiting, seen = [((window,) * crews, tuple[int, ...]())], set[tuple[int, tuple[int, ...]]]()
+    to_come = np.cumsum([sizes[job] for job in jobs[::-1]], dtype=object)[::-1]
+    shortest = min(sizes)
+    waiting = [((window,) * crews, tuple[int, ...]())]
+    seen: set[tuple[int, tuple[int, ...]]] = set()
     while waiting:
         tick()
         rooms, chosen = waiting.pop()
@@ -74,16 +81,16 @@ def exact_shares(sizes: Sequence[int], crews: int, window: int) -> Shares | None
 
 def _heaviest(weights: Mapping[int, float], window: int) -> list[tuple[int, float, tuple[int, ...]]]:
     """Return the loads, of any number of jobs of each size, that no shorter load outweighs: (time, weight, sizes)."""
-    found: list[tuple[int, float, tuple[int, ...]]] = []
+    unbeaten: list[tuple[int, float, tuple[int, ...]]] = []
     waiting: list[tuple[int, float, tuple[int, ...]]] = [(0, 0, ())]
     while waiting:
         time, minus_weight, load = heapq.heappop(waiting)
-        if not found or -minus_weight > found[-1][1] + 1e-9:
+        if not unbeaten or -minus_weight > unbeaten[-1][1] + 1e-9:
             tick()
-            found.append((time, -minus_weight, load))
+            unbeaten.append((time, -minus_weight, load))
             for size in (size for size in weights if time + size <= window and weights[size]):
                 heapq.heappush(waiting, (time + size, minus_weight - weights[size], (*load, size)))
-    return found
+    return unbeaten
 
 
 def broken_rule(sizes: Sequence[int], crews: int, window: int) -> tuple[Callable[[int], int], int] | None:

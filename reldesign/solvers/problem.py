@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints, minus_log
+from reldesign.base.clock import tell
+from reldesign.base.control import Progress
 
 Picks = tuple[int, ...]  # a choice for each slot
 HAZARD, AMOUNT, TOTAL_COST, POINTS = "hazard", "whole amount", "total cost", "points"  # what progress is told in
@@ -181,13 +183,17 @@ def hazard_of(unreliability: float, reliability: float) -> float:
 
 @dataclass
 class Incumbents:
-    """The best designs found so far, and what has been proven of all the others."""
+    """The best designs found so far, and what has been proven of all the others.
+
+    Searches ask many side questions, each with incumbents of its own. Only those that are `watched` tell of progress.
+    """
 
     keep: int = 1
     ceiling: float = math.inf  # no design with more hazard than this is of interest
     found: list[tuple[float, Picks]] = field(default_factory=list)
     lower_bound: float = 0.0  # no design has less hazard than this
     gap: float = 0.0  # a design that is better by less than this share of the hazard is not looked for
+    watched: bool = False
 
     @property
     def full(self) -> bool:
@@ -208,12 +214,18 @@ class Incumbents:
             return
         if all(picks != other for _, other in self.found):
             self.found = sorted([*self.found, (hazard, picks)], key=lambda entry: entry[0])[: self.keep]
+            self._tell()
 
     def raise_bound(self, hazard: float) -> None:
         """Note that every design that has not been found has at least this hazard."""
-        self.lower_bound = max(
-            self.lower_bound, min(hazard, self.found[0][0] * (1 - self.gap) if self.found else self.ceiling)
-        )
+        at_most = self.found[0][0] * (1 - self.gap) if self.found else self.ceiling
+        if (bound := min(hazard, at_most)) > self.lower_bound:
+            self.lower_bound = bound
+            self._tell()
+
+    def _tell(self) -> None:
+        if self.watched:
+            tell(Progress(objective=HAZARD, best=self.found[0][0] if self.found else None, bound=self.lower_bound))
 
 
 @dataclass

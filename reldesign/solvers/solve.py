@@ -27,7 +27,7 @@ def _with_highs(problem: Problem, best: Incumbents) -> None:
         highs.most_reliable(problem, best)
         return
     core, kept = narrowed(problem, best)
-    inner = Incumbents(best.keep, best.ceiling, lower_bound=best.lower_bound, gap=best.gap)
+    inner = Incumbents(best.keep, best.ceiling, lower_bound=best.lower_bound, gap=best.gap, watched=best.watched)
     for hazard, picks in best.found:
         inner.offer(hazard, tuple(int(np.searchsorted(k, pick)) for k, pick in zip(kept, picks, strict=True)))
     try:
@@ -41,8 +41,12 @@ def _with_highs(problem: Problem, best: Incumbents) -> None:
 def first_look(problem: Problem, budget: float = _NO_BRANCHING) -> tuple[float, list[Picks]]:
     """Return the hazard of a good design, found quickly, and the design; infinity and none if none is."""
     best = Incumbents()
-    (search_series if problem.layers is None else search_general)(relaxation(problem, best), best, budget)
-    return best.found[0][0] if best.found else math.inf, [picks for _, picks in best.found]
+    search = search_series if problem.layers is None else search_general
+    search(relaxation(problem, best), best, budget)
+    if not best.found:
+        return math.inf, []
+    hazard, picks = best.found[0]
+    return hazard, [picks]
 
 
 def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
@@ -59,13 +63,15 @@ def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_
 
 
 def most_reliable(problem: Problem, solver: str, keep: int = 1, gap: float = 0.0) -> Outcome:
-    best, outcome = Incumbents(keep, gap=gap), Outcome("highs" if solver == "highs" else "search")
+    best = Incumbents(keep, gap=gap, watched=True)
+    outcome = Outcome("highs" if solver == "highs" else "search")
     try:
         fill(problem, best, solver, outcome)
         outcome.proven = True
     except Stopped:
         pass
-    outcome.designs, outcome.bound = [picks for _, picks in best.found], best.lower_bound
+    outcome.designs = [picks for _, picks in best.found]
+    outcome.bound = best.lower_bound
     return outcome
 
 
@@ -76,8 +82,10 @@ def _bisect(
 
     Designs that the outcome holds already are taken for a guess, so the first try is just below them.
     """
-    low, high = outcome.bound - 1, min(problem.limits[resource], problem.most_used[resource])
-    amount, near = high, (high - low) * _STEPPING
+    low = outcome.bound - 1
+    high = min(problem.limits[resource], problem.most_used[resource])
+    amount = high
+    near = (high - low) * _STEPPING
     if len(outcome.designs) == keep:
         high = max(problem.used(picks)[resource] for picks in outcome.designs)
         amount = high - 1
@@ -91,11 +99,14 @@ def _bisect(
             high = max(problem.used(picks)[resource] for _, picks in best.found)
         else:
             low = amount
-            outcome.bound = outcome.bound if best.found else amount + 1
+            if not best.found:
+                outcome.bound = amount + 1
         tell(Progress(objective=AMOUNT, best=high if outcome.designs else None, bound=outcome.bound))
         # Close to the answer few amounts can occur at all, so it is quicker to step down through those.
         amount = high - 1 if high - low < near else (low + high) // 2
-        amount = amount if low < high and not (best.full and gap and low + 1 >= high * (1 - gap)) else low
+        close_enough = best.full and gap and low + 1 >= high * (1 - gap)
+        if low >= high or close_enough:
+            return
 
 
 def least_resource(

@@ -3,7 +3,9 @@
 import heapq
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from reldesign.base.clock import Stopped, tell
 from reldesign.base.control import Progress
@@ -47,44 +49,69 @@ def _priced_bound(problem: Problem, cost: TotalCost, low: float, high: float) ->
     return min(cost.of(end, max(bound + price * (middle - end), -700.0)) for end in (low, high))
 
 
+class _Range(NamedTuple):
+    """Budgets from `low` to `high`, with bounds on the total and on the hazard of the designs that are left there."""
+
+    least_total: float
+    low: float
+    high: float
+    least_hazard: float
+
+
+def _worth_searching(problem: Problem, cost: TotalCost, budgets: _Range, enough: float) -> tuple[float, float] | None:
+    """Return the highest budget and the most hazard that could give a total under `enough`; None if none could."""
+    if enough == math.inf:
+        return budgets.high, math.inf
+    affordable = cost.whole(max(enough + cost.price * math.expm1(-budgets.least_hazard), 0.0))
+    high = min(budgets.high, affordable)
+    if high < budgets.low or _priced_bound(problem, cost, budgets.low, high) >= enough:
+        return None
+    unreliability = (enough - cost.amount(budgets.low)) / (cost.price or 1e-300)
+    return high, -math.log1p(-unreliability) if unreliability < 1 else math.inf
+
+
+def _ranges_below(problem: Problem, cost: TotalCost, low: float, best: Incumbents) -> list[_Range]:
+    """Halve the budgets that are left. No other design that uses as much as the dearest found is more reliable."""
+    if not best.full:
+        return []
+    high = max(problem.used(picks)[cost.resource] for _, picks in best.found) - 1
+    hazard = best.found[-1][0]
+    middle = (low + high) // 2
+    halves = [(low, middle), (middle + 1, high)]
+    return [_Range(cost.of(start, hazard), start, end, hazard) for start, end in halves if low <= start <= end]
+
+
 def least_total(
     problem: Problem, cost: TotalCost, ceiling: float, solver: str, keep: int = 1, gap: float = 0.0
 ) -> Outcome:
     """Return the designs of least total cost, among those that have at most `ceiling` hazard."""
-    outcome, totals = Outcome("highs" if solver == "highs" else "search"), Incumbents(keep)
+    outcome = Outcome("highs" if solver == "highs" else "search")
+    totals = Incumbents(keep)
     low = float(problem.least_uses[:, cost.resource].sum())
     high = float(min(problem.limits[cost.resource], problem.most_used[cost.resource]))
-    # Each range of the budget has a bound on the total, and one on the hazard of the designs that are left in it.
-    ranges = [(cost.of(low, 0.0), low, high, 0.0)]
-    try:
+    ranges = [_Range(cost.of(low, 0.0), low, high, 0.0)] if low <= high else []
+    with suppress(Stopped):
         while ranges:
+            budgets = heapq.heappop(ranges)
+            outcome.bound = budgets.least_total
             enough = totals.found[-1][0] * (1 - max(TOLERANCE, gap)) if totals.full else math.inf
-            outcome.bound, low, high, least = ranges[0]
             if outcome.bound >= enough:
                 break
-            best = Incumbents(keep, ceiling)
-            if totals.full:
-                high = min(high, cost.whole(max(enough + cost.price * math.expm1(-least), 0.0)))
-                if (share := (enough - cost.amount(low)) / (cost.price or 1e-300)) < 1:
-                    best.ceiling = min(ceiling, -math.log1p(-share))
+            if totals.found:
                 tell(Progress(objective=TOTAL_COST, best=totals.found[0][0], bound=outcome.bound))
-            if low <= high and not (totals.full and _priced_bound(problem, cost, low, high) >= enough):
-                try:
-                    fill(problem.limited(cost.resource, high), best, solver, outcome)
-                finally:
-                    for _, picks in best.found:
-                        totals.offer(cost.of_design(problem, picks), picks)
-            heapq.heappop(ranges)
-            if best.full:
-                # Any other design that uses as much as the dearest of these is no more reliable than any of them.
-                high = max(problem.used(picks)[cost.resource] for _, picks in best.found) - 1
-                least, middle = best.found[-1][0], (low + high) // 2
-                for start, end in ((low, middle), (middle + 1, high)):
-                    if low <= start <= end:
-                        heapq.heappush(ranges, (cost.of(start, least), start, end, least))
+            if (narrowed := _worth_searching(problem, cost, budgets, enough)) is None:
+                continue
+            budget, most_hazard = narrowed
+            best = Incumbents(keep, min(ceiling, most_hazard))
+            try:
+                fill(problem.limited(cost.resource, budget), best, solver, outcome)
+            finally:
+                for _, picks in best.found:
+                    totals.offer(cost.of_design(problem, picks), picks)
+            for half in _ranges_below(problem, cost, budgets.low, best):
+                heapq.heappush(ranges, half)
         outcome.proven = True
-    except Stopped:
-        pass
     outcome.designs = [picks for _, picks in totals.found]
-    outcome.bound = min([outcome.bound, *(total * (1 - gap) for total, _ in totals.found[:1])])
+    if totals.found:
+        outcome.bound = min(outcome.bound, totals.found[0][0] * (1 - gap))
     return outcome

@@ -68,13 +68,16 @@ def _next_finished(client: Any, finished: "queue.Queue[Any]", address: str, pati
             return finished.get(timeout=0.5)
         tick()
         if _has_workers(client):
-            since, patience = time.monotonic(), NEXT_WORKER
+            since = time.monotonic()
+            patience = NEXT_WORKER
         elif time.monotonic() - since > patience:
             raise _no_workers(address)
 
 
 def _results(client: Any, work: Work, settings: Settings, address: str) -> Finished:
-    waiting, running, unpack = iter(work), dict[Any, int](), _unpacker()
+    waiting = iter(work)
+    running: dict[Any, int] = {}
+    unpack = _unpacker()
     finished: queue.Queue[Any] = queue.Queue()
     patience = FIRST_WORKER
     while True:
@@ -84,7 +87,8 @@ def _results(client: Any, work: Work, settings: Settings, address: str) -> Finis
             future.add_done_callback(finished.put)
         if not running:
             return
-        future, patience = _next_finished(client, finished, address, patience), NEXT_WORKER
+        future = _next_finished(client, finished, address, patience)
+        patience = NEXT_WORKER
         index = running.pop(future)
         if future.status == "error" and isinstance(error := future.exception(), ImportError | AttributeError):
             raise InputError(f"A worker cannot run the study: {error}. Install the same reldesign on each. {KEPT}")

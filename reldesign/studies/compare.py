@@ -156,7 +156,8 @@ class PreparedStudy:
             with _placed_at_robust(self.study):
                 robust = drive(ROBUST, scenarios, replace(self.settings.request, jobs=self.jobs))
         except Interrupted as stop:
-            robust, interrupted = stop.result, True
+            robust = stop.result
+            interrupted = True
         with clock.unlimited():
             robust = with_regrets(robust, scenarios, {row.scenario: row.unreliability for row in comparison.results})
         comparison = replace(comparison, robust=robust, warnings=comparison.warnings + robust.warnings)

@@ -4,6 +4,7 @@ import os
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import lru_cache
@@ -89,6 +90,9 @@ def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
     # loky starts fresh interpreters, where a fork after a threaded HiGHS solve would hang.
     with parallel_config(backend="loky", inner_max_num_threads=1, initializer=_end_with, initargs=(os.getpid(),)):
         pool = Parallel(n_jobs=processes, return_as="generator_unordered")
+    warnings.filterwarnings(
+        "ignore", r".*tasks .* have been cancelled|.*tasks .* not used", module="joblib"
+    )  # at a stop
     try:
         with _flag_raised_at_a_stop() if clock.current().controls else nullcontext() as flag:
             yield from pool(delayed(_in_a_worker)(flag, index, run, settings, threads) for index, run in work)

@@ -53,8 +53,8 @@ class Fits(Result):
     files: list[str] = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-def _described(component: str | None, found: list["Estimate"]) -> Fit:
-    best = found[0]
+def _described(component: str | None, ranked: list["Estimate"]) -> Fit:
+    best = ranked[0]
     return Fit(
         component=component,
         law=best.name,
@@ -65,8 +65,8 @@ def _described(component: str | None, found: list["Estimate"]) -> Fit:
         b10=float(np.exp(best.law.log_quantiles(-np.log([0.9]))[0])),
         failures=best.records.failures,
         survivors=int(best.records.count.sum()) - best.records.failures,
-        aic_by_law={each.name: each.aic for each in found},
-        estimates=found,
+        aic_by_law={each.name: each.aic for each in ranked},
+        estimates=ranked,
     )
 
 
@@ -104,12 +104,16 @@ def fit(
     from reldesign.formats.records.sheet import Reading
 
     try:
-        law, dates, time_unit = law and LAW.read(law), dates and DATES.read(dates), UNIT.read(time_unit)
+        law = law and LAW.read(law)
+        dates = dates and DATES.read(dates)
+        time_unit = UNIT.read(time_unit)
     except Invalid as invalid:
         raise InputError(invalid.faults[0][1]) from None
-    origin, source = Origin(encoding=encoding), "DataFrame" if is_frame(records) else Path(records).name
+    origin = Origin(encoding=encoding)
+    source = "DataFrame" if is_frame(records) else Path(records).name
     data = read_field_data(records, origin, Reading(time_unit, columns or {}, sheet, dates, as_of))
-    fits, faults = [], []
+    fits = []
+    faults = []
     for name, own in (data.only(component, source) if component else data).records.items():
         try:
             fits.append(_described(name, best_laws(own, law, f"{name} in {source}" if name else source, origin.notes)))

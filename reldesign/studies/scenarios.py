@@ -35,7 +35,9 @@ def _steps(value: Any) -> list[Any]:
         raise Invalid("from, to and step must all have the same unit. Give each of the three that unit.")
     given = _RANGE.read({key: number for key, (number, _) in written.items()} if units != {""} else value)
     unit = written["from"][1]
-    start, stop, step = given["from"], given["to"], given.get("step", Decimal(1))
+    start = given["from"]
+    stop = given["to"]
+    step = given.get("step", Decimal(1))
     if not step or (stop - start) / step < 0:
         raise Invalid(f"steps of {step} never lead from {start} to {stop}. Change the step.")
     count = int((stop - start) / step) + 1
@@ -107,7 +109,8 @@ class Study:
 
     def checked_runs(self) -> list[Run]:
         """Return the runs in order, once every one's model is known to be valid."""
-        runs, faults = list[Run](), dict[str, None]()
+        runs: list[Run] = []
+        faults: dict[str, None] = {}
         for name in self.scenarios:
             try:
                 runs += self._runs_of(name)
@@ -159,8 +162,9 @@ def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
     if "weights" in given and given.get("robust") != "mean":
         raise Invalid("weights go with robust: mean. Add that, or remove them.", "weights")
     weights = given.get("weights", dict.fromkeys(names, 1.0))
-    for name in (name for name in weights if name not in names):
-        raise Invalid(f"no scenario named {quoted(name)}. {suggestion(name, names)}", "weights", name)
+    for name in weights:
+        if name not in names:
+            raise Invalid(f"no scenario named {quoted(name)}. {suggestion(name, names)}", "weights", name)
     if len(weights) < len(names) or not any(weights.values()):
         raise Invalid("every scenario needs a weight, and they cannot all be 0. Give each one.", "weights")
     return tuple(weights[name] / sum(weights.values()) for name in names)
@@ -176,7 +180,8 @@ def read_study(path: Path, encoding: str | None = None) -> Study:
         raise InputError(f"{path}: this is a model, and a scenario file is needed. Write one with model: {path.name}.")
     try:
         given = SCENARIO_FILE.read(document)
-        scenarios, models = given.get("scenarios", {"baseline": {}}), {}
+        scenarios = given.get("scenarios", {"baseline": {}})
+        models = {}
         for name, overrides in scenarios.items():
             if not isinstance(model := overrides.get("model", given.get("model")), str):
                 raise Invalid("model is missing. Give the path of a model file.", "model")
@@ -184,7 +189,8 @@ def read_study(path: Path, encoding: str | None = None) -> Study:
         weights = _weights(given, list(scenarios))
     except Invalid as faults:
         raise faults.located(document) from None
-    name, command = given.get("name", path.stem), given.get("run", "optimize")
+    name = given.get("name", path.stem)
+    command = given.get("run", "optimize")
     study = Study(
         path, name, command, scenarios, given.get("sweep", {}), models, document, origin, given.get("robust"), weights
     )

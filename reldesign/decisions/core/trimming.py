@@ -18,18 +18,19 @@ def _leaner(choice: Choices, pick: int) -> Bools:
     return no_more
 
 
-def _changes(task: Task, picks: Picks, found: Conditionals) -> list[Floats]:
+def _changes(task: Task, picks: Picks, conditional: Conditionals) -> list[Floats]:
     """Return how each choice of each component would change the loss.
 
     Stakes are measured from the likeliest level, whose probability holds the fewest digits.
     """
-    changes, own = [], task.chances_of(picks)
-    for choice, pick, given in zip(task.choices, picks, found.given, strict=True):
+    changes = []
+    own = task.chances_of(picks)
+    for choice, pick, given in zip(task.choices, picks, conditional.given, strict=True):
         tick()
         if (chances := choice.distribution.chances).ndim == 3:
             changes.append(np.zeros(len(choice.uses)))
             continue
-        stakes = np.array([found.value(loss - given[chances[:, pick].argmax()]) for loss in given])
+        stakes = np.array([conditional.value(loss - given[chances[:, pick].argmax()]) for loss in given])
         changes.append(stakes @ (chances - chances[:, [pick]]))
     if task.weights is not None:
         for rows, held in held_in_pieces(task.system, own, task.outcomes[0]):
@@ -65,7 +66,8 @@ def _trimmed(task: Task, picks: Picks) -> Picks:
             if len(swaps) == 1 or after.value(after.loss - losses.loss) <= noise:
                 break
             swaps = swaps[: len(swaps) // 2]
-        picks, losses = trial, after
+        picks = trial
+        losses = after
 
 
 def without_idle_spending(task: Task, picks: Picks) -> Picks:

@@ -105,7 +105,8 @@ def _compositions(kinds: int, least: int, most: int) -> Ints:
 
 def _pruned(catalogue: Catalogue, counts: Ints, budget: Floats, enumeration: Enumeration) -> Ints:
     """Drop the partial mixes that others beat, whatever units are added to both."""
-    component, total = catalogue.component, counts.sum(axis=1)
+    component = catalogue.component
+    total = counts.sum(axis=1)
     distribution = component_distribution(component, counts, enumeration.algebra, enumeration.at.last)
     # Below the negligible, one mix is as good as another.
     weak = np.maximum(weaknesses(distribution.chances.T, True), math.log(enumeration.negligible or 1e-320))
@@ -132,7 +133,8 @@ def _grown(
     catalogue: Catalogue, caps: list[int], most: int, budget: Floats, enumeration: Enumeration
 ) -> tuple[Ints, bool]:
     """List the mixes one option at a time, and say whether any were pruned."""
-    counts, pruned = np.zeros((1, len(caps)), dtype=np.intp), False
+    counts = np.zeros((1, len(caps)), dtype=np.intp)
+    pruned = False
     component = catalogue.component
     comparable = (
         enumeration.monotone and component.required == 1 and (enumeration.at.weights is None or not component.timed)
@@ -140,7 +142,8 @@ def _grown(
     for index, cap in enumerate(caps):
         tick()
         if len(counts) > _WORTH_PRUNING and enumeration.keep and comparable and not enumeration.whole:
-            counts, pruned = _pruned(catalogue, counts, budget, enumeration), True
+            counts = _pruned(catalogue, counts, budget, enumeration)
+            pruned = True
         if len(counts) * (cap + 1) > _MOST_TRIED * limits.CHOICES.most:
             raise limits.CHOICES.refusal()
         added = np.zeros((cap + 1, len(caps)), dtype=np.intp)
@@ -159,7 +162,9 @@ def _grown(
 
 def mixes(catalogue: Catalogue, caps: list[float], budget: Floats, enumeration: Enumeration) -> Mixes:
     """Return the mixes within the caps and the budget that could matter, those with fewer units first."""
-    component, kinds, pruned = catalogue.component, len(catalogue.each), False
+    component = catalogue.component
+    kinds = len(catalogue.each)
+    pruned = False
     component.unit_limit.check(max(caps))
     whole = list(map(int, caps))
     most = min(sum(whole), component.most or sum(whole))
@@ -168,7 +173,9 @@ def mixes(catalogue: Catalogue, caps: list[float], budget: Floats, enumeration: 
         most = int(min([most, *(max(amount, 0.0) // use for amount, use in cheapest if use and amount < math.inf)]))
     if not component.mixing or kinds == 1:
         singles = [(index, n) for n in range(max(component.least, 1), max(whole) + 1) for index in range(kinds)]
-        singles = [(0, 0)] * (component.least == 0) + [(index, n) for index, n in singles if n <= whole[index]]
+        singles = [(index, n) for index, n in singles if n <= whole[index]]
+        if component.least == 0:
+            singles.insert(0, (0, 0))
         limits.CHOICE_CELLS.check(len(singles) * kinds)
         counts = np.zeros((len(singles), kinds), dtype=np.intp)
         for row, (index, n) in zip(counts, singles, strict=True):

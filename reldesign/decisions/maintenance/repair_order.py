@@ -18,16 +18,21 @@ Risk = Callable[
 def exact_order(times: Floats, risk: Risk) -> list[int]:
     """Dynamic programming over the sets of actions that are done."""
     count = len(times)
-    sets, bits = np.arange(1 << count), 1 << np.arange(count)
+    sets = np.arange(1 << count)
+    bits = 1 << np.arange(count)
     done = sets[:, None] & bits > 0
-    risks, sizes = risk(done), done.sum(axis=1)
-    to_come, following = np.zeros(len(sets)), np.zeros(len(sets), dtype=np.intp)
+    risks = risk(done)
+    sizes = done.sum(axis=1)
+    to_come = np.zeros(len(sets))
+    following = np.zeros(len(sets), dtype=np.intp)
     for size in reversed(range(count)):
         tick()
         rows = sets[sizes == size]
         costs = np.where(done[rows], np.inf, risks[rows, None] * times + to_come[rows[:, None] | bits])
-        to_come[rows], following[rows] = costs.min(axis=1), costs.argmin(axis=1)
-    order, current = [], 0
+        to_come[rows] = costs.min(axis=1)
+        following[rows] = costs.argmin(axis=1)
+    order = []
+    current = 0
     for _ in range(count):
         order.append(int(following[current]))
         current |= 1 << order[-1]
@@ -49,7 +54,8 @@ def _by_rate(times: Floats, before: Floats, after: Floats) -> Ints:
 def sorted_orders(times: Floats, hazard: Risk) -> Iterator[list[int]]:
     """Yield orders by what each action gains if done first, or last, and then by what it gains where it stands."""
     alone = np.eye(len(times) + 1, len(times), dtype=bool)
-    first, last = hazard(alone), hazard(~alone)
+    first = hazard(alone)
+    last = hazard(~alone)
     for order in (_by_rate(times, first[-1], first[:-1]), _by_rate(times, last[:-1], last[-1])):
         yield order.tolist()
         for _ in range(_SORTINGS):
@@ -60,13 +66,16 @@ def sorted_orders(times: Floats, hazard: Risk) -> Iterator[list[int]]:
 
 def heuristic_order(times: Floats, starts: Iterable[list[int]], risk: Risk, components: int) -> list[int]:
     """Take the best of the starts, and exchange neighbours for as long as that helps."""
-    order, quiet = min(starts, key=lambda start: risk(prefixes(start)[:-1]) @ times[start]), 0
+    order = min(starts, key=lambda start: risk(prefixes(start)[:-1]) @ times[start])
+    quiet = 0
     for sweep in range(min(2 * len(order), _SWEEPS, max(2, _WORK // (len(order) * components)))):
         tick()
         places = np.arange(sweep % 2, len(order) - 1, 2)
-        first, second = np.array(order)[places], np.array(order)[places + 1]
+        first = np.array(order)[places]
+        second = np.array(order)[places + 1]
         before = prefixes(order)[places]
-        one, other = before.copy(), before.copy()
+        one = before.copy()
+        other = before.copy()
         one[np.arange(len(places)), first] = other[np.arange(len(places)), second] = True
         now, after_one, after_other = risk(np.concatenate([before, one, other])).reshape(3, -1)
         better = times[first] * (now - after_other) > times[second] * (now - after_one) * (1 + 1e-9)

@@ -39,7 +39,8 @@ def _order(plant: Plant, parts: Counted) -> int:
 
 def times_of_tests(plant: Plant, parts: Counted) -> Floats:
     """Return 0, every time at which some unit may be tested, and the end of the mission."""
-    end, times = plant.mission_time or 0.0, []
+    end = plant.mission_time or 0.0
+    times = []
     try:
         for component, counts in parts.values():
             for option in component.every_option:
@@ -53,12 +54,14 @@ def times_of_tests(plant: Plant, parts: Counted) -> Floats:
 
 
 def _after_tests(tests: Floats, parts: Counted, order: int) -> Floats:
-    repairs, rate = [], 0.0
+    repairs = []
+    rate = 0.0
     for component, counts in parts.values():
         laws = [option.unit.law for option in component.every_option if option.traits.tested]
         repairs += [law.repair_time() for law in laws if law.repair_time()]
         rate += max((law.constant_rate() for law in laws), default=0.0) * max(counts, default=0)
-    lengths, life = np.diff(tests), 1 / rate if rate else math.inf
+    lengths = np.diff(tests)
+    life = 1 / rate if rate else math.inf
     first = min(life, min(repairs, default=math.inf) * min(1.0, _USUAL_ORDER / max(order, 1)))
     if first >= lengths.max():
         return np.zeros(0)
@@ -87,10 +90,13 @@ def _of_lifetimes(end: float, parts: Counted) -> Floats:
 
 def mean_circumstances(plant: Plant, parts: Counted, finer: int = 0) -> Circumstances:
     """Return times and weights for the mean over the mission. `finer` adds nodes, to check the accuracy by."""
-    at, end = plant.end_of_mission(), plant.mission_time
+    at = plant.end_of_mission()
+    end = plant.mission_time
     if not end or not any(unit.law.traits.timed for component, _ in parts.values() for unit in component.units):
         return at
-    order, tests, others = _order(plant, parts), times_of_tests(plant, parts), _of_lifetimes(end, parts)
+    order = _order(plant, parts)
+    tests = times_of_tests(plant, parts)
+    others = _of_lifetimes(end, parts)
     edges = np.unique(np.concatenate([tests, _after_tests(tests, parts, order), others]))
     count = min(max(_SMOOTH_NODES if len(others) else _FEWEST_NODES, (order + 6) // 2), _MOST_NODES) + finer
     times, weights = gauss_nodes(edges, count)

@@ -44,7 +44,9 @@ def held(system: System, chances: Sequence[Any], losses: Any) -> list[Any]:
 
     `losses` are those of the system's levels. The chances are [level, circumstance], and one column is broadcast.
     """
-    batch, parts, masses = max(chance.shape[1] for chance in chances), list(chances), {}
+    batch = max(chance.shape[1] for chance in chances)
+    parts = list(chances)
+    masses = {}
     layered = {part: to_layers(module.diagram) for part, module in system.modules.items()}
     for part, module in system.modules.items():
         masses[part] = [np.ones((1, batch), chances[0].dtype)]
@@ -109,7 +111,8 @@ class _Mix:
 def conditionals(system: System, chances: Sequence[Any], outcomes: Any, bits: int = BITS) -> Conditionals:
     """Return the conditional losses, for one distribution of each component, and [2, level] outcomes."""
     parts = [exact(chance, bits) for chance in chances]
-    masses, rows = {}, {}
+    masses = {}
+    rows = {}
     for part, module in system.modules.items():
         diagram = module.diagram
         limits.DIAGRAM_NODES.check(diagram.size, "the importance measures")

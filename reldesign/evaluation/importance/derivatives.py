@@ -40,21 +40,24 @@ def _pair_up(layers: list[Ints], terminals: int) -> tuple[list[tuple[Ints, Ints]
 
     A pair is a code. Code 0 stands for all pairs of equal nodes, which can never part again.
     """
-    steps, codes, size = [], np.zeros(1, dtype=np.intp), 0
+    steps = []
+    codes = np.zeros(1, dtype=np.intp)
+    size = 0
     for layer, count in zip(layers, [*map(len, layers[1:]), terminals], strict=True):
         check_layer(len(codes) + layer.size, layer.shape[1], size)
         size += len(codes)
         onward = layer[codes // len(layer)], layer[codes % len(layer)]
         begun = layer[:, :, None], layer[:, None, :]
-        found = [np.where(a == b, 0, a * count + b) for a, b in (onward, begun)]
-        codes = np.unique(np.concatenate([code.ravel() for code in found]))
-        steps.append((np.searchsorted(codes, found[0]), np.searchsorted(codes, found[1])))
+        pair_codes = [np.where(a == b, 0, a * count + b) for a, b in (onward, begun)]
+        codes = np.unique(np.concatenate([code.ravel() for code in pair_codes]))
+        steps.append((np.searchsorted(codes, pair_codes[0]), np.searchsorted(codes, pair_codes[1])))
     return steps, codes
 
 
 def weigh_changes(system: System, weights: Sequence[Numbers], changes: Sequence[Change]) -> list[Numbers]:
     """Return, for each component, the weight of the others' vectors as [a, b, change of the system]."""
-    parts, masses = list(weights), {}
+    parts = list(weights)
+    masses = {}
     layered = {id(module.diagram): module.diagram for module in system.modules.values()}
     layers = {key: to_layers(diagram) for key, diagram in layered.items()}
     pairs = {key: _pair_up(layers[key], len(diagram.terminals)) for key, diagram in layered.items()}
@@ -82,12 +85,14 @@ def _vectors(system: System, component: int, move: Change, change: Change) -> It
     order, layers = system.flattened()
 
     def onward(depth: int, pair: Change) -> list[tuple[int, Change]]:
-        first, second = layers[depth][pair[0]].tolist(), layers[depth][pair[1]].tolist()
+        first = layers[depth][pair[0]].tolist()
+        second = layers[depth][pair[1]].tolist()
         if order[depth] == component:
             return [(move[0], (first[move[0]], second[move[1]]))]
         return list(enumerate(zip(first, second, strict=True)))
 
-    alive, size = [{(0, 0)}], 0
+    alive = [{(0, 0)}]
+    size = 0
     for depth in range(len(layers)):
         check_layer(len(alive[-1]), 1, size := size + len(alive[-1]))
         alive.append({child for pair in alive[-1] for _, child in onward(depth, pair)})
@@ -95,7 +100,8 @@ def _vectors(system: System, component: int, move: Change, change: Change) -> It
     alive[-1] = {pair for pair in alive[-1] if (levels[pair[0]], levels[pair[1]]) == change}
     for depth in reversed(range(len(layers))):
         alive[depth] = {pair for pair in alive[depth] if any(to in alive[depth + 1] for _, to in onward(depth, pair))}
-    vector, stack = [0] * len(order), [(0, *step) for step in reversed(onward(0, (0, 0)))]
+    vector = [0] * len(order)
+    stack = [(0, *step) for step in reversed(onward(0, (0, 0)))]
     while stack:
         depth, level, pair = stack.pop()
         if pair in alive[depth + 1]:
@@ -152,8 +158,11 @@ def derivative(model: Model, component: str, change: Change, system_change: Chan
 
     Source: Zaitseva and Levashenko, as used by Fadam and Dawood.
     """
-    mission, index = _ordered(model), _number(model, component)
-    system, (a, b), (j, k) = mission.system, change, system_change
+    mission = _ordered(model)
+    index = _number(model, component)
+    system = mission.system
+    (a, b) = change
+    (j, k) = system_change
     for what, states, count in (
         (component, change, len(system.leaves[index])),
         ("system", (j, k), int(model.plant.top) + 1),

@@ -30,8 +30,8 @@ def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[Any]:
     if max(chance.shape[1] for chance in chances) > 1 or module.diagram.size > _WIDE * n:
         pieces = [[given[0] for given in piece] for _, piece in held_in_pieces(alone, chances, [1.0, 0.0])]
         return list(np.concatenate(pieces, axis=1).astype(float))
-    found = conditionals(alone, chances, [[1.0, 0.0], [0.0, 1.0]])
-    return [found.value(failed) for failed, _ in found.given]
+    rests = conditionals(alone, chances, [[1.0, 0.0], [0.0, 1.0]])
+    return [rests.value(failed) for failed, _ in rests.given]
 
 
 def _rests(module: Module, chances: Sequence[Floats], budget: float) -> list[Any]:
@@ -41,14 +41,16 @@ def _rests(module: Module, chances: Sequence[Floats], budget: float) -> list[Any
 
     if len(chances) > DEEP:
         raise MemoryError
-    n, cuts = len(chances), family(module, cuts=True)
+    n = len(chances)
+    cuts = family(module, cuts=True)
     work = n * cuts.size // 2
     if work > budget:
         raise MemoryError
     manager = new_manager(BDDManager, n)
     ends = [manager.false(), manager.true()]
     layers = [(index, span.start, manager.var(index), table.tolist()) for index, span, table in cuts.upward()]
-    any_failed, rests = ends[:], list[Any]([0.0] * n)
+    any_failed = ends[:]
+    rests = list[Any]([0.0] * n)
     for position, (index, start, variable, table) in enumerate(layers):
         holding = [ends[0]] * start + [any_failed[with_it] for _, with_it in table]
         for _, _, above, rows in layers[position + 1 :]:

@@ -58,16 +58,18 @@ class Priorities(Result):
 
 
 def _ratio(top: float, bottom: float) -> float | None:
-    return top / bottom if bottom else math.inf if top else None
+    if bottom:
+        return top / bottom
+    return math.inf if top else None
 
 
-def held_losses(found: Conditionals, chances: Sequence[Any], kind: Kind) -> list[tuple[int, int]]:
+def held_losses(losses: Conditionals, chances: Sequence[Any], kind: Kind) -> list[tuple[int, int]]:
     """Return the loss with each component failed, and with it at its best."""
     if kind != Kind.FAILURE_MODES:
-        return [(given[0], given[-1]) for given in found.given]
+        return [(given[0], given[-1]) for given in losses.given]
     # A three-state element is best when it works, and "failed" is its own mix of open and closed.
     ends = []
-    for given, chance in zip(found.given, map(exact, chances), strict=True):
+    for given, chance in zip(losses.given, map(exact, chances), strict=True):
         opens, closes = (chance[OPEN], chance[CLOSED]) if chance[OPEN] or chance[CLOSED] else (1, 0)
         ends.append(((given[OPEN] * opens + given[CLOSED] * closes) // (opens + closes), given[WORKING]))
     return ends
@@ -75,20 +77,22 @@ def held_losses(found: Conditionals, chances: Sequence[Any], kind: Kind) -> list
 
 def importance(mission: Mission) -> Columns:
     """Return the measures that follow from holding each component at its worst and at its best."""
-    found = mean_conditionals(mission.system, mission.chances, mission.outcomes, mission.at.weights)
-    ends, q = held_losses(found, list(map(mission.mean, mission.chances)), mission.plant.kind), found.value(found.loss)
-    gains = [found.value(found.loss - best) for _, best in ends]
+    conditional = mean_conditionals(mission.system, mission.chances, mission.outcomes, mission.at.weights)
+    ends = held_losses(conditional, list(map(mission.mean, mission.chances)), mission.plant.kind)
+    q = conditional.value(conditional.loss)
+    gains = [conditional.value(conditional.loss - best) for _, best in ends]
     return {
         "improvement": gains,
-        "birnbaum": [found.value(worst - best) for worst, best in ends],
+        "birnbaum": [conditional.value(worst - best) for worst, best in ends],
         "criticality": [gain / q if q else None for gain in gains],
-        "raw": [_ratio(found.value(worst), q) for worst, _ in ends],
-        "rrw": [_ratio(q, found.value(best)) for _, best in ends],
+        "raw": [_ratio(conditional.value(worst), q) for worst, _ in ends],
+        "rrw": [_ratio(q, conditional.value(best)) for _, best in ends],
     }
 
 
 def _observed_vectors(mission: Mission, observed: Observations) -> Ints:
-    names, faults = list(mission.components), Invalid()
+    names = list(mission.components)
+    faults = Invalid()
     vectors = np.zeros((len(observed), len(names)), dtype=np.intp)
     for row, vector in enumerate(observed):
         for name in vector.keys() - mission.components.keys():
@@ -110,7 +114,8 @@ def _observed_vectors(mission: Mission, observed: Observations) -> Ints:
 
 def _boundary_counts(mission: Mission, even: Conditionals, observed: Observations | None) -> list[list[int]]:
     """Return how many vectors are on each component's failure boundary, and on its repair boundary."""
-    system, n = mission.system, len(mission.chances)
+    system = mission.system
+    n = len(mission.chances)
     if observed is not None:
         vectors = _observed_vectors(mission, observed)
         return [
@@ -131,7 +136,8 @@ def _dynamic(mission: Mission, counts: list[list[int]], repair_weight: str) -> C
         ("failure", "repair"), counts, (1, 0 if repair_weight == "failed" else -1), strict=True
     ):
         shares = [number / vectors for number in count]
-        columns[f"{of}_states"], columns[f"structural_{of}"] = count, shares
+        columns[f"{of}_states"] = count
+        columns[f"structural_{of}"] = shares
         columns[f"cdri_{of}"] = [
             share * float(mission.mean(p)[state, 0]) for share, p in zip(shares, mission.chances, strict=True)
         ]
@@ -169,7 +175,8 @@ def _equally_likely(mission: Mission) -> list[Any]:
 
 def _ranking(names: list[str], values: list[Any]) -> list[str]:
     """Sort from the greatest down. Values that differ only by rounding keep the model's order."""
-    keys = [-math.inf if v is None else float(f"{v:.12g}") if isinstance(v, float) else v for v in values]
+    rounded = [float(f"{value:.12g}") if isinstance(value, float) else value for value in values]
+    keys = [-math.inf if value is None else value for value in rounded]
     return [names[index] for index in sorted(range(len(names)), key=lambda index: -keys[index])]
 
 
@@ -206,7 +213,8 @@ def prioritize(
     q, r = mission.risk()
     if not r:
         check_demand(model.plant)
-    columns, names = importance(mission), list(model.components)
+    columns = importance(mission)
+    names = list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
     countable = len(names) <= limits.SET_COMPONENTS.most
     uniform = _equally_likely(mission)

@@ -44,7 +44,8 @@ def propagate(system: System, chances: Sequence[Any]) -> Any:
 
 def _hazard_rates(mission: Mission, times: Floats) -> Floats:
     step = np.where(times > 0, times.astype(np.longdouble) * _STEP, _STEP_AT_START)
-    at, chances = Circumstances(times, mission.plant.alpha), []
+    at = Circumstances(times, mission.plant.alpha)
+    chances = []
     floor = np.finfo(np.longdouble).tiny / _STEP**2 / np.where(times > 0, 1.0, _STEP_AT_START)
     for (component, counts), levels in zip(mission.installed.values(), mission.system.leaves, strict=True):
         distribution, own_floor = component_slope(component, counts, mission.algebra, at, step)
@@ -58,7 +59,8 @@ def _hazard_rates(mission: Mission, times: Floats) -> Floats:
 def _limit_at_start(mission: Mission) -> float:
     """Where a density is infinite at time 0, the hazard rate near 0 is a constant plus a power of the time."""
     late, middle, early = _hazard_rates(mission, _NEAR_START).tolist()
-    first, second = middle - late, early - middle
+    first = middle - late
+    second = early - middle
     if abs(second) <= 1e-9 * abs(early):
         return early
     if abs(second) > abs(first):

@@ -49,16 +49,21 @@ def mean_life(mission: Mission) -> float:
     times = np.exp(_LOG_TIMES)
     surviving = mission.over(times)[1]
     # R never rises, so each stretch's share of the integral lies between these two.
-    least, most = (surviving * times).max(), surviving[:-1] * times[1:]
+    least = (surviving * times).max()
+    most = surviving[:-1] * times[1:]
     if not least:
         return 0.0
     if most[-1] > 1e-9 * least:
         return math.inf
-    starts, width = _LOG_TIMES[:-1][most > 1e-13 * least], 15.0
-    nodes, fine, coarse = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2, _clenshaw_curtis(16), _clenshaw_curtis(8)
+    starts = _LOG_TIMES[:-1][most > 1e-13 * least]
+    width = 15.0
+    nodes = (1 - np.cos(np.pi * np.arange(17) / 16)) / 2
+    fine = _clenshaw_curtis(16)
+    coarse = _clenshaw_curtis(8)
     total = 0.0
     while len(starts):
-        starts, width = (starts[:, None] + np.arange(3) * width / 3).ravel(), width / 3
+        starts = (starts[:, None] + np.arange(3) * width / 3).ravel()
+        width = width / 3
         t = np.exp(starts[:, None] + nodes * width)
         values = mission.over(t.ravel())[1].reshape(t.shape) * t * width / 2
         areas = values @ fine

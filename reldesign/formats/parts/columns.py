@@ -96,8 +96,8 @@ def _is_number(cell: str) -> bool:
 
 
 def header_score(stated: Collection[str], cells: list[str]) -> int:
-    found = {heading.key for cell in cells[:200] if cell and (heading := read_heading(cell))}
-    return len(found) + len({*map(column_key, cells[:200])} & {*map(column_key, stated)})
+    keys = {heading.key for cell in cells[:200] if cell and (heading := read_heading(cell))}
+    return len(keys) + len({*map(column_key, cells[:200])} & {*map(column_key, stated)})
 
 
 def _units_row(table: Table) -> tuple[Table, list[str]]:
@@ -113,7 +113,8 @@ def _units_row(table: Table) -> tuple[Table, list[str]]:
 
 
 def _stated(columns: Columns, stated: Mapping[str, str]) -> dict[int, str]:
-    header, found = columns.table.header, {}
+    header = columns.table.header
+    keys = {}
     for heading, key in stated.items():
         matches = [i for i, text in enumerate(header) if column_key(text) == column_key(heading)]
         if not matches:
@@ -121,8 +122,8 @@ def _stated(columns: Columns, stated: Mapping[str, str]) -> dict[int, str]:
             raise InputError(
                 f"{columns.table.file}:{columns.table.header_line}: no column is headed {quoted(heading)}. {advice}"
             )
-        found[matches[0]] = key
-    return found
+        keys[matches[0]] = key
+    return keys
 
 
 def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
@@ -142,7 +143,8 @@ def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
 
 def _name_column(columns: Columns, candidates: list[int], repeats: bool) -> int:
     def rank(column: int) -> tuple[bool, ...] | tuple[int, ...]:
-        cells, name = columns.cells(column), squeezed(base_name(columns.table.header[column]))
+        cells = columns.cells(column)
+        name = squeezed(base_name(columns.table.header[column]))
         likely = next((i for i, names in enumerate(NAME_COLUMNS) if re.fullmatch(names, name)), 0)
         distinct = repeats or len(set(cells)) == len(columns.table.rows)
         return not columns.is_own_name(column, "component"), columns.numeric(column) > 0.5, not distinct, likely
@@ -155,7 +157,8 @@ def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
 
     def drop(key: str, unless: bool = False) -> None:
         kept = [column for column in claims.pop(key, []) if unless or columns.is_own_name(column, key)]
-        claims.update({key: kept} if kept else {})
+        if kept:
+            claims[key] = kept
 
     drop("maintenance_action", unless=bool(claims.keys() & {"age", "age_factor"}))
     drop("failed", unless=all(squeezed(cell) in FAILED for x in claims.get("failed", []) for cell in columns.cells(x)))
@@ -173,9 +176,9 @@ def _out_of_place(columns: Columns, claims: dict[str, list[int]]) -> list[int]:
     stocked = claims.keys() & {"stock", "max_stock"}
     for key, needs in NEEDS.items():
         if key in claims and not (claims.keys() & needs and (stocked or key != "lead_time")):
-            for column in columns.stated.intersection(claims[key]):
+            if insisted := columns.stated.intersection(claims[key]):
                 what = "stock" if claims.keys() & needs else min(needs)
-                raise columns.refusal(column, f"{key} needs a column for {what} beside it.", "ignore")
+                raise columns.refusal(min(insisted), f"{key} needs a column for {what} beside it.", "ignore")
             dropped += claims.pop(key)
     return dropped
 
@@ -185,9 +188,11 @@ def _counts_as_meant(columns: Columns) -> None:
     known = columns.known
     for key, others in (("units", {"required"}), ("required", {"units", "min_units", "max_units"})):
         if key in known and not known.keys() & {"quantity", *others} and not columns.is_own_name(known[key], key):
-            known["quantity"], columns.headings["quantity"] = known.pop(key), Heading("quantity")
+            known["quantity"] = known.pop(key)
+            columns.headings["quantity"] = Heading("quantity")
     if {"quantity", "required"} <= known.keys() and "units" not in known:
-        known["units"], columns.headings["units"] = known.pop("quantity"), Heading("units")
+        known["units"] = known.pop("quantity")
+        columns.headings["units"] = Heading("units")
     if {"quantity", "required"} <= known.keys():
         raise columns.refusal(known["quantity"], "two columns say how many must work.", "ignore")
     if {"quantity", "capacity"} <= known.keys():
@@ -196,23 +201,31 @@ def _counts_as_meant(columns: Columns) -> None:
         )
 
 
-def _add_resource(columns: Columns, column: int, name: str, named: bool) -> None:
-    plain, lawless = squeezed(base_name(name)), not columns.known.keys() & set(LAW_KEYS)
+def _refuse_doubtful(columns: Columns, column: int, name: str) -> None:
+    """Refuse a heading that looks like a key misspelt, or that could mean a key which the table lacks."""
+    plain = squeezed(base_name(name))
     near = [_OWN_NAMES[match] for match in get_close_matches(plain, _OFTEN_MISSPELT, 1, 0.85)]
-    if not named and near and near[0] not in columns.known:
+    if near and near[0] not in columns.known:
         raise columns.refusal(column, f"no such column. Did you mean {near[0]!r}?", near[0], "resource", "ignore")
-    for names, keys in () if named else _AMBIGUOUS.items():
-        matters = {"age_factor": "maintenance_action" in columns.known, "quantity": "quantity" not in columns.known}
+    lawless = not columns.known.keys() & set(LAW_KEYS)
+    matters = {"age_factor": "maintenance_action" in columns.known, "quantity": "quantity" not in columns.known}
+    for names, keys in _AMBIGUOUS.items():
         if re.fullmatch(names, plain) and matters.get(keys[0], lawless or keys[0].endswith("units")):
             what = "the share of the age that is left, or that is removed" if "age_factor" in keys else "several things"
             raise columns.refusal(column, f"this could mean {what}.", *keys, "resource", "ignore")
+
+
+def _add_resource(columns: Columns, column: int, name: str, named: bool) -> None:
+    if not named:
+        _refuse_doubtful(columns, column, name)
     if name in columns.resources:
         raise columns.refusal(column, "another column has this name too.", "ignore")
     columns.resources[name] = column
 
 
 def _check(columns: Columns) -> None:
-    known, place = columns.known, f"{columns.table.file}:{columns.table.header_line}"
+    known = columns.known
+    place = f"{columns.table.file}:{columns.table.header_line}"
     for key, column in known.items():
         if unread := columns.headings[key].unread:
             example = "per 1e6 h" if KEYS[key].holds == RATE else "hours"
@@ -234,64 +247,107 @@ def _check(columns: Columns) -> None:
         raise InputError(f'{place}: no column gives a law. Add {laws}; or name one, as in --column "HEADING=mttf".')
 
 
-def read_columns(table: Table, named: Collection[str], stated: Mapping[str, str]) -> Columns:
-    """`named` are the resources that the question names, and `stated` is what the user says that headings mean."""
-    table, under = _units_row(table)
-    columns, spelt = Columns(table), {column_key(name): name for name in named}
-    given = _stated(columns, stated)
-    columns.stated = set(given)
-    register = any(
-        (heading := read_heading(given.get(i, x))) and heading.key == "maintenance_action"
-        for i, x in enumerate(table.header)
-    )
-    headings, claims, names = dict[int, Heading](), dict[str, list[int]](), dict[int, str]()
-    for column, text in ((column, text) for column, text in enumerate(table.header) if text):
-        own = spelt.get(column_key(text), " ".join(text.lower().split()))
+@dataclass
+class _Claims:
+    """What the headings say, each by itself, before they are weighed against one another."""
+
+    headings: dict[int, Heading] = field(default_factory=dict)
+    by_key: dict[str, list[int]] = field(default_factory=dict)
+    resources: dict[int, str] = field(default_factory=dict)  # those that the user or the question names
+
+
+def _spelling(text: str) -> str:
+    return " ".join(text.lower().split())
+
+
+def _register_key(text: str) -> str:
+    """Return what a heading means in a maintenance register, if that differs from its meaning elsewhere."""
+    plain = squeezed(base_name(text))
+    return next((key for key, words in _IN_REGISTERS.items() if re.fullmatch(words, plain)), "")
+
+
+def _claim(columns: Columns, claims: _Claims, column: int, heading: Heading, unit_below: str) -> None:
+    """Let a column claim a key, unless that needs numbers and it has none."""
+    if unit_below and not heading.unit:
+        below = with_unit(heading.key, "", unit_below)
+        heading = heading if below == Heading(heading.key) else below
+    has_digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in columns.cells(column))
+    if KEYS[heading.key].holds == TEXT or has_digits or columns.is_own_name(column, heading.key):
+        claims.headings[column] = heading
+        claims.by_key.setdefault(heading.key, []).append(column)
+
+
+def _claims(columns: Columns, named: Collection[str], given: dict[int, str], units: list[str]) -> _Claims:
+    header = columns.table.header
+    spelt = {column_key(name): name for name in named}
+    meanings = (read_heading(given.get(column, text)) for column, text in enumerate(header))
+    is_register = any(heading and heading.key == "maintenance_action" for heading in meanings)
+    has_time = any(base_name(text) == "time" for text in header)
+    claims = _Claims()
+    for column, text in enumerate(header):
+        if not text:
+            continue
+        own = spelt.get(column_key(text), _spelling(text))
         key = given.get(column, "").strip()
-        meant = next(
-            (x for x, words in _IN_REGISTERS.items() if register and re.fullmatch(words, squeezed(base_name(text)))), ""
-        )
+        meant = _register_key(text) if is_register else ""
+        in_the_question = spelt.keys() & {column_key(text), column_key(base_name(text))}
         if key.lower() == "ignore":
             columns.ignored[column] = "stated"
-        elif key.lower() == "resource" or (not key and spelt.keys() & {column_key(text), column_key(base_name(text))}):
-            names[column] = own
-        elif not key and meant == "time" and not any(base_name(x) == "time" for x in table.header):
-            names[column] = "time" + own[len(base_name(text)) :]
+        elif key.lower() == "resource" or (not key and in_the_question):
+            claims.resources[column] = own
+        elif not key and meant == "time" and not has_time:
+            claims.resources[column] = "time" + own[len(base_name(text)) :]
         elif heading := _as_stated(columns, column, key or meant) if key or meant == "age" else read_heading(text):
-            if (
-                under[column]
-                and not heading.unit
-                and (below := with_unit(heading.key, "", under[column])) != Heading(heading.key)
-            ):
-                heading = below
-            digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in columns.cells(column))
-            if KEYS[heading.key].holds == TEXT or digits or columns.is_own_name(column, heading.key):
-                headings[column] = heading
-                claims.setdefault(heading.key, []).append(column)
+            _claim(columns, claims, column, heading, units[column])
         elif key:
-            names[column] = key
-    _drop_unconfirmed(columns, claims)
-    for column in _out_of_place(columns, claims):
-        del headings[column]
-    for key, rivals in claims.items():
+            claims.resources[column] = key
+    return claims
+
+
+def _settle(columns: Columns, claims: _Claims) -> None:
+    """Give each key its one column."""
+    names_repeat = bool(claims.by_key.keys() & {"option", "failure_mode", "maintenance_action"})
+    for key, rivals in claims.by_key.items():
         if key == "component":
-            rivals = [
-                _name_column(columns, rivals, bool(claims.keys() & {"option", "failure_mode", "maintenance_action"}))
-            ]
-        rivals = [column for column in rivals if column in given] or rivals
+            rivals = [_name_column(columns, rivals, names_repeat)]
+        rivals = [column for column in rivals if column in columns.stated] or rivals
         if len(rivals) > 1:
-            cause = f"this and {quoted(table.header[rivals[0]])} both give {KEYS[key].meaning}."
+            cause = f"this and {quoted(columns.table.header[rivals[0]])} both give {KEYS[key].meaning}."
             raise columns.refusal(rivals[1], cause, "ignore", key)
-        columns.known[key], columns.headings[key] = rivals[0], headings[rivals[0]]
-    for column, text in enumerate(table.header):
+        columns.known[key] = rivals[0]
+        columns.headings[key] = claims.headings[rivals[0]]
+
+
+def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
+    """Take any other column of numbers for a resource, and ignore what is left."""
+    for column, text in enumerate(columns.table.header):
         if not text or column in columns.ignored or column in columns.known.values():
             continue
-        if column in names or (
-            column not in headings and column_key(text) not in _NOTES and columns.numeric(column) >= 0.5
-        ):
-            _add_resource(columns, column, names.get(column, " ".join(text.lower().split())), column in names)
+        if column in claims.resources:
+            _add_resource(columns, column, claims.resources[column], named=True)
+        elif columns.numeric(column) < 0.5:
+            columns.ignored[column] = "text"
+        elif column in claims.headings or column_key(text) in _NOTES:
+            columns.ignored[column] = "unneeded"
         else:
-            columns.ignored[column] = "text" if columns.numeric(column) < 0.5 else "unneeded"
+            _add_resource(columns, column, _spelling(text), named=False)
+
+
+def read_columns(table: Table, named: Collection[str], stated: Mapping[str, str]) -> Columns:
+    """Settle what each column means.
+
+    `named` are the resources that the question names, and `stated` is what the user says that headings mean.
+    """
+    table, units = _units_row(table)
+    columns = Columns(table)
+    given = _stated(columns, stated)
+    columns.stated = set(given)
+    claims = _claims(columns, named, given, units)
+    _drop_unconfirmed(columns, claims.by_key)
+    for column in _out_of_place(columns, claims.by_key):
+        del claims.headings[column]
+    _settle(columns, claims)
+    _sort_the_rest(columns, claims)
     _counts_as_meant(columns)
     _check(columns)
     return columns

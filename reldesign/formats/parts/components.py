@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
@@ -26,8 +27,8 @@ def _agreed(rows: Sequence[PartRow], keys: Sequence[str], why: str) -> PartRow:
     """Return the first row, filled in from the others, which must not contradict it."""
     values = dict(rows[0].values)
     for row in rows[1:]:
-        for key in (key for key in keys if key in row.values):
-            if values.setdefault(key, row.values[key]).size != row.values[key].size:
+        for key in keys:
+            if key in row.values and values.setdefault(key, row.values[key]).size != row.values[key].size:
                 cell = key if key in row.columns.known else "component"
                 raise row.error(cell, f"this differs from {values[key]} above. {why}")
     return replace(rows[0], values=values) if len(rows) > 1 else rows[0]
@@ -35,53 +36,62 @@ def _agreed(rows: Sequence[PartRow], keys: Sequence[str], why: str) -> PartRow:
 
 def agreed_text(rows: Sequence[PartRow], key: str) -> str:
     first = next(filter(None, (row.text(key) for row in rows)), "")
-    for row in (row for row in rows if row.text(key).casefold() not in ("", first.casefold())):
-        raise row.error(key, f"this differs from {quoted(first)} above. All of a component's rows must agree.")
+    for row in rows:
+        if row.text(key).casefold() not in ("", first.casefold()):
+            raise row.error(key, f"this differs from {quoted(first)} above. All of a component's rows must agree.")
     return first
 
 
 def _uses(row: PartRow) -> Map:
     columns = row.columns
-    for column in (column for name, column in columns.resources.items() if name not in row.uses):
-        cause = (
-            f"the cell is empty. Give the amount, or 0 for none; or leave it out with {columns.flag(column, 'ignore')}."
-        )
-        raise InputError(columns.table.error(row.line, column, cause))
+    for name, column in columns.resources.items():
+        if name not in row.uses:
+            remedy = f"Give the amount, or 0 for none; or leave it out with {columns.flag(column, 'ignore')}."
+            raise InputError(columns.table.error(row.line, column, f"the cell is empty. {remedy}"))
     return row.placed({"uses": row.placed(row.uses, columns.resources)} if row.uses else {}, {})
+
+
+def _repeated(rows: Sequence[PartRow], row: PartRow, key: str, name: str) -> InputError:
+    """Refuse a row that nothing tells from an earlier one, and point to a column that would."""
+    cause = f"{quoted(name)} is on line {rows[0].line} too. Give each part its own name, or each row its own {key}."
+    if key != "option":
+        return row.error("component", cause)
+    texts = [column for column, why in row.columns.ignored.items() if why == "text"]
+    telling = [column for column in texts if len({each.cells[column] for each in rows}) == len(rows)]
+    flag = row.columns.flag(telling[0], "option") if telling else "a column headed option"
+    return row.error("component", f"{cause} If the rows are alternatives, say so with {flag}.")
 
 
 def _distinct(rows: Sequence[PartRow], key: str, name: str) -> dict[str, PartRow]:
     """Return the rows by their text under the key, which must tell them apart."""
-    found: dict[str, PartRow] = {}
+    by_text: dict[str, PartRow] = {}
     for row in rows:
-        if row.text(key) in found or (found and not (row.text(key) and all(found))):
-            columns = row.columns
-            texts = [
-                x
-                for x, why in columns.ignored.items()
-                if why == "text" and len({r.cells[x] for r in rows}) == len(rows)
-            ]
-            flag = columns.flag(texts[0], "option") if texts else "a column headed option"
-            cause = (
-                f"{quoted(name)} is on line {rows[0].line} too. Give each part its own name, or each row its own {key}."
-            )
-            raise row.error(
-                "component", f"{cause} If the rows are alternatives, say so with {flag}." if key == "option" else cause
-            )
-        found[row.text(key)] = row
-    return found
+        text = row.text(key)
+        if text in by_text or (by_text and not (text and all(by_text))):
+            raise _repeated(rows, row, key, name)
+        by_text[text] = row
+    return by_text
+
+
+def _uses_of_modes(modes: Sequence[PartRow]) -> dict[str, Any]:
+    """Return what a part uses, on which the rows of its failure modes must agree."""
+    columns = modes[0].columns
+    uses: dict[str, Any] = {}
+    for mode in modes:
+        for resource, amount in mode.uses.items():
+            if float(uses.setdefault(resource, amount)) != float(amount):
+                column = columns.resources[resource]
+                flag = columns.flag(column, "ignore")
+                cause = f"this differs between the part's failure modes. If it is no resource, give {flag}."
+                raise InputError(columns.table.error(mode.line, column, cause))
+    return uses
 
 
 def _unit(rows: Sequence[PartRow], name: str) -> Map:
     row = rows[0]
     if "failure_mode" in row.columns.known and len(rows) > 1:
         _distinct(rows, "failure_mode", name)
-        uses = {resource: amount for mode in reversed(rows) for resource, amount in mode.uses.items()}
-        for mode, resource in ((r, x) for r in rows for x in r.uses if float(r.uses[x]) != float(uses[x])):
-            column = row.columns.resources[resource]
-            flag = row.columns.flag(column, "ignore")
-            cause = f"this differs between the part's failure modes. If it is no resource, give {flag}."
-            raise InputError(row.columns.table.error(mode.line, column, cause))
+        uses = _uses_of_modes(rows)
         row = replace(of_modes(rows), uses=uses)
     elif len(rows) > 1:
         _distinct(rows, "option", name)
@@ -93,7 +103,8 @@ def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
     if "quantity" in row.columns.known and "quantity" not in row.values:
         raise row.error("quantity", "the cell is empty. Give the number of pieces.")
     needed = "quantity" if "quantity" in row.values else "required"
-    bounds, required = row.keyed(min="min_units", max="max_units"), row.keyed(required=needed)
+    bounds = row.keyed(min="min_units", max="max_units")
+    required = row.keyed(required=needed)
     if "units" in row.values and bounds:
         raise row.error("units", "units is a fixed count, so it takes no min_units or max_units. Keep one.")
     if "units" in row.values or (needed == "quantity" and not bounds):
@@ -115,22 +126,23 @@ def _in_service(rows: Sequence[PartRow], name: str) -> Map:
     """Return a part of a maintenance register, whose rows are its actions."""
     own = [key for row in rows for key in row.values if key != "age_factor"]
     row = _agreed(rows, own, "A component's rows are its actions, and describe the same unit.")
-    for each in (each for each in rows if each.text("option") or each.text("failure_mode")):
-        raise each.error(
-            "maintenance_action", "a table of actions takes no options or failure modes. Keep one of them."
-        )
+    for each in rows:
+        if each.text("option") or each.text("failure_mode"):
+            cause = "a table of actions takes no options or failure modes. Keep one of them."
+            raise each.error("maintenance_action", cause)
+        if not each.text("maintenance_action") and any(map(float, each.uses.values())):
+            raise each.error("maintenance_action", "the cell is empty, and the row uses resources. Name its action.")
     actions = _distinct([each for each in rows if each.text("maintenance_action")], "maintenance_action", name)
     component = _merged(law_of(row), row.keyed(capacity="capacity"), upkeep_of(row))
     if actions:
         component["actions"] = row.placed({action: _action(each) for action, each in actions.items()}, {})
         component["actions"].lines.update({action: each.line for action, each in actions.items()})
-    for each in (each for each in rows if not each.text("maintenance_action") and any(map(float, each.uses.values()))):
-        raise each.error("maintenance_action", "the cell is empty, and the row uses resources. Name its action.")
     return component
 
 
 def component_of(name: str, rows: Sequence[PartRow]) -> Map:
-    rows, known = [simplified(row) for row in with_the_parts_rate(rows)], rows[0].columns.known
+    known = rows[0].columns.known
+    rows = [simplified(row) for row in with_the_parts_rate(rows)]
     if "maintenance_action" in known:
         component = _in_service(rows, name)
     elif any(row.text("option") for row in rows):

@@ -125,16 +125,17 @@ _QUALIFIED = {
     "age",
     "reliability",
 }
-_PATTERNS = {
-    key: re.compile(
-        rf"{_QUALIFIERS}*(?:{about.names})(?:{about.names}|{_QUALIFIERS})*"
-        if key in _QUALIFIED
-        else f"(?:{about.names}){{1,2}}"
-        if about.holds != TEXT
-        else about.names
-    )
-    for key, about in KEYS.items()
-}
+
+
+def _pattern(key: str) -> re.Pattern[str]:
+    """A number's heading may say its name twice, as in `Failure rate lambda`, and some may be qualified."""
+    names = KEYS[key].names
+    if key in _QUALIFIED:
+        return re.compile(rf"{_QUALIFIERS}*(?:{names})(?:{names}|{_QUALIFIERS})*")
+    return re.compile(names if KEYS[key].holds == TEXT else f"(?:{names}){{1,2}}")
+
+
+_PATTERNS = {key: _pattern(key) for key in KEYS}
 # Whatever follows one of these is surely meant as its unit, or as something else that changes what the number means.
 _SURE = re.compile("mt[tb][fr]|failurerate|lambda|λ|characteristiclife")
 
@@ -158,7 +159,8 @@ def squeezed(text: str) -> str:
 
 def with_unit(key: str, name: str, rest: str) -> Heading:
     """`rest` is what follows the `name` in a heading, or stands under it."""
-    rest, holds = rest.strip(" ,:;.-–()[]\n"), KEYS[key].holds
+    rest = rest.strip(" ,:;.-–()[]\n")
+    holds = KEYS[key].holds
     percent = "%" in rest or "percent" in rest.casefold()
     if holds == RATE and re.search("afr|annual", name) and squeezed(rest) in ("", "percent"):
         rest = "% per year" if percent else "per year"
@@ -189,10 +191,12 @@ def read_heading(text: str) -> Heading | None:
     >>> read_heading("Failure rate, failures per million hours").unit.text
     'per 1e6 hours'
     """
-    text, found = text.translate(_WIDE_SIGNS), list[Heading]()
+    text = text.translate(_WIDE_SIGNS)
+    candidates: list[Heading] = []
     for word in reversed(list(re.finditer(r"[^\W_]+", text[:120]))):
-        name, rest = squeezed(text[: word.end()]), text[word.end() :]
+        name = squeezed(text[: word.end()])
+        rest = text[word.end() :]
         keys = [key for key, pattern in _PATTERNS.items() if pattern.fullmatch(name)]
-        found += filter(None, (_as_key(key, name, rest) for key in keys))
+        candidates += filter(None, (_as_key(key, name, rest) for key in keys))
     # The longest name wins, among those that leave nothing unread.
-    return min(found, key=lambda heading: bool(heading.unread), default=None)
+    return min(candidates, key=lambda heading: bool(heading.unread), default=None)

@@ -34,7 +34,8 @@ class Parts:
 
 def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[PartRow]]:
     rows: dict[str, list[PartRow]] = {}
-    name, unfitted = "", []
+    name = ""
+    unfitted = []
     for record in records:
         # Spreadsheets often name a component once, beside the first of its rows.
         continued = any(map(record.text, ("option", "failure_mode", "maintenance_action")))
@@ -53,9 +54,11 @@ def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[Pa
 
 def _account(columns: Columns, rows: Mapping[str, list[PartRow]]) -> str:
     """Say how each column was read, in words that show what it means."""
-    header, read = columns.table.header, {}
+    header = columns.table.header
+    read = {}
     for key, column in columns.known.items():
-        meaning, unit = KEYS[key].meaning, columns.headings[key].unit
+        meaning = KEYS[key].meaning
+        unit = columns.headings[key].unit
         filled = [(name, row.values[key]) for name, each in rows.items() for row in each if key in row.values]
         if key in ("quantity", "units") and filled:
             name, most = max(filled, key=lambda pair: pair[1].number)
@@ -115,7 +118,8 @@ def read_parts(
     meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
     columns = read_columns(table, named, {**meant, **stated})
     rows = _by_component(read_records(columns), origin.notes)
-    components, faults = Map(file=table.file), list[str]()
+    components = Map(file=table.file)
+    faults: list[str] = []
     groups: dict[tuple[str, str], list[str]] = {}
     for name, records in rows.items():
         try:
@@ -123,7 +127,8 @@ def read_parts(
                 raise InputError(*(str(row.error("component", "the cell is empty. Give the name.")) for row in records))
             if unread := [fault for record in records for fault in record.faults]:
                 raise InputError(*unread)
-            components[name], components.lines[name] = component_of(name, records), records[0].line
+            components[name] = component_of(name, records)
+            components.lines[name] = records[0].line
             group = agreed_text(records, "parallel_group").casefold().strip("-–—")
             groups.setdefault((group, "" if group else name), []).append(name)
         except InputError as error:

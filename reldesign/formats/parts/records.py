@@ -60,14 +60,15 @@ class PartRow:
 
 def _is_percent(columns: Columns, key: str) -> bool:
     """A workbook holds 95% as 0.95, and under such a heading that could also be 0.95%."""
-    column, heading = columns.known[key], columns.headings[key]
+    column = columns.known[key]
+    heading = columns.headings[key]
     cells = [cell for cell in columns.cells(column) if "%" not in cell and not isinstance(cell, Percentage)]
     small = bool(cells) and all(value <= 1 for cell in cells for value in readings(cell).values())
     if heading.percent and small and column not in columns.stated:
         if key == "reliability":
             return False
         if all(isinstance(cell, Typed) for cell in cells):
-            per = " per year" * (KEYS[key].holds == RATE)
+            per = " per year" if KEYS[key].holds == RATE else ""
             keys = f"{key} (%{per})", f"{key} ({per.strip()})" if per else key
             raise columns.refusal(
                 column, "its numbers could be percentages, or fractions that are shown as such.", *keys
@@ -79,13 +80,15 @@ def _listed(columns: Columns, rows: list[tuple[int, list[str]]]) -> dict[int, di
     """Take out the cells that list values to choose among, such as 3; 6; 12. Return those by line and key."""
     listed: dict[int, dict[str, list[str]]] = {}
     for key in (key for key in DECIDED if key in columns.known):
-        column, unit = columns.known[key], columns.headings[key].unit
+        column = columns.known[key]
+        unit = columns.headings[key].unit
         for line, cells in rows:
             pieces = re.split(r"\s*(?:[;|]|, | or )\s*", cells[column])
             if len(pieces) > 1 or pieces[0].lower() == "never":
                 bare = [unit and x[:1].isdigit() and not split_unit(x)[1] for x in pieces]
                 values = [f"{x} {unit.text}" if unit and lacks else x for x, lacks in zip(pieces, bare, strict=True)]
-                listed.setdefault(line, {})[key], cells[column] = values, ""
+                listed.setdefault(line, {})[key] = values
+                cells[column] = ""
     return listed
 
 
@@ -94,14 +97,18 @@ def read_records(columns: Columns) -> list[PartRow]:
     numeric = {key: column for key, column in columns.known.items() if KEYS[key].holds != TEXT}
     table.check_readable(column for key, column in columns.known.items() if key not in numeric)
     percent = {key for key in numeric if _is_percent(columns, key)}
-    bare, units = [(line, list(cells)) for line, cells in table.rows], {}
+    bare = [(line, list(cells)) for line, cells in table.rows]
+    units = {}
     listed = _listed(columns, bare)
     for key, column in numeric.items():
         of = {TIME: time_unit, RATE: rate_unit}.get(KEYS[key].holds)
-        for line, cells in bare if of or key in percent else ():
+        if not of and key not in percent:
+            continue
+        for line, cells in bare:
             number, written = split_unit(cells[column])
             if of and written and (unit := of(written)):
-                cells[column], units[line, key] = number, unit
+                cells[column] = number
+                units[line, key] = unit
             elif key in percent and isinstance(cells[column], Percentage):
                 cells[column] = Typed(f"{Decimal(cells[column]).scaleb(2):f}")
             elif key in percent and "%" in cells[column]:

@@ -91,7 +91,8 @@ def _total(values: Sequence[Value], record: PartRow) -> Value:
 
 def of_modes(modes: Sequence[PartRow]) -> PartRow:
     """Return one row for the part: its rates add, and its repair time is their weighted mean."""
-    first, rates = modes[0], [_rate(mode) for mode in modes]
+    first = modes[0]
+    rates = [_rate(mode) for mode in modes]
     for mode, rate in zip(modes, rates, strict=True):
         if rate.number < 0:
             raise mode.error("failure_mode", "this mode's rate is negative. Give one that is not.")
@@ -111,7 +112,8 @@ def law_of(record: PartRow) -> Map:
         return tested_law(record)
     filled = tuple(key for key in PARAMETERS if key in values)
     if filled == ("failure_rate", "mttr") and values["failure_rate"].number > 0:
-        record, filled = replace(record, values=values | {"mttf": _life(values["failure_rate"])}), ("mttf", "mttr")
+        record = replace(record, values=values | {"mttf": _life(values["failure_rate"])})
+        filled = ("mttf", "mttr")
     match filled:
         case ("reliability",) | ("unreliability",):
             return record.keyed(**{filled[0]: filled[0]})
@@ -137,6 +139,8 @@ def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
         return record.error(first, f"the law is empty in this row. Fill in {ways}.")
     headings = listing(repr(columns.table.header[columns.known[key]]) for key in known)
     extra = next((key for key in ("mttr", "reliability", "unreliability") if key in known), known[0])
-    leave = f"; or leave a column out, as in {columns.flag(columns.known[extra], 'ignore')}" * (len(known) > 1)
-    cause = f"{headings} do{'es' * (len(known) == 1)} not make one law in this row. Fill in just one of {ways}{leave}."
-    return record.error(extra, cause)
+    remedy = f"Fill in just one of {ways}"
+    if len(known) == 1:
+        return record.error(extra, f"{headings} does not make one law in this row. {remedy}.")
+    remedy += f"; or leave a column out, as in {columns.flag(columns.known[extra], 'ignore')}"
+    return record.error(extra, f"{headings} do not make one law in this row. {remedy}.")

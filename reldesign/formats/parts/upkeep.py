@@ -20,7 +20,8 @@ def _says_yes(row: PartRow, key: str, words: dict[str, bool]) -> bool:
 
 def _with_policy(row: PartRow, keys: Map, name: str, key: str) -> Map:
     if key in row.listed:
-        keys[name], keys.lines[name] = row.listed[key], row.columns.table.place(row.line, row.columns.known[key])
+        keys[name] = row.listed[key]
+        keys.lines[name] = row.columns.table.place(row.line, row.columns.known[key])
     return keys
 
 
@@ -51,7 +52,7 @@ def tested_law(row: PartRow) -> Map:
 
 
 def upkeep_of(row: PartRow) -> Map:
-    found: dict[str, Any] = {}
+    upkeep: dict[str, Any] = {}
     if "detected_rate" in row.values and not has(row, "test_interval"):
         raise row.error("detected_rate", "only a tested unit has detected failures. Give it a test interval.")
     if _says_yes(row, "standby", _WAITING):
@@ -59,17 +60,17 @@ def upkeep_of(row: PartRow) -> Map:
             raise row.error(
                 "standby", "a warm spare fails while it waits. Give that share of the rate as its dormancy."
             )
-        found["standby"] = row.keyed(switch="switch", dormancy="dormancy")
+        upkeep["standby"] = row.keyed(switch="switch", dormancy="dormancy")
     if has(row, "stock") or has(row, "max_stock"):
         spares = _with_policy(row, row.keyed(stock="stock", lead_time="lead_time"), "stock", "stock")
         if "max_stock" in row.values:
             spares["stock"] = row.keyed(min="stock", max="max_stock")
-        found["spares"] = _with_cost(row, spares, "spare_cost")
+        upkeep["spares"] = _with_cost(row, spares, "spare_cost")
     if has(row, "renewal_age"):
-        found["renewal"] = _with_policy(row, row.keyed(at_age="renewal_age"), "at_age", "renewal_age")
+        upkeep["renewal"] = _with_policy(row, row.keyed(at_age="renewal_age"), "at_age", "renewal_age")
         for when in ("planned", "unplanned"):
-            found["renewal"][when] = _with_cost(row, row.keyed(duration=f"{when}_duration"), f"{when}_cost")
+            upkeep["renewal"][when] = _with_cost(row, row.keyed(duration=f"{when}_duration"), f"{when}_cost")
     keys = row.keyed(crews="crews")
-    keys.update(found)
-    keys.lines.update(dict.fromkeys(found, row.line))
+    keys.update(upkeep)
+    keys.lines.update(dict.fromkeys(upkeep, row.line))
     return keys

@@ -14,7 +14,8 @@ _SERIAL = re.compile(r"[1-7]\d{4}(\.\d+)?")
 _EPOCH = datetime(1899, 12, 30)  # of spreadsheets, which count days from it
 # What databases and spreadsheets write in place of a date that has not come, or is not known.
 _PLACEHOLDER = re.compile(r"0|2958465|0000-00-00.*|0?0[./]0?[01][./](0000|1900)|00:00:00")
-_EARLIEST, _LATEST = datetime(1900, 1, 2), datetime(2099, 1, 1)
+_EARLIEST = datetime(1900, 1, 2)
+_LATEST = datetime(2099, 1, 1)
 WHOLE_DATE = "this is not a whole date. Write it as 2024-03-31."
 
 

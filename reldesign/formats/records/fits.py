@@ -40,7 +40,8 @@ def best_laws(records: Records, law: str | None, about: str, notes: list[str]) -
         few = "1 failure is" if records.failures == 1 else f"{records.failures} failures are"
         notes.append(f"For {about}, {few} too few to trust the law or its bounds.")
     if len(ranked) > 1 and ranked[1].aic - ranked[0].aic < 2:
-        best, second = ranked[0].name, ranked[1].name
+        best = ranked[0].name
+        second = ranked[1].name
         notes.append(f"For {about}, {second} fits about as well as {best}, and may differ in its tails.")
     return ranked
 

@@ -42,7 +42,8 @@ def _counts(sheet: Sheet) -> Floats:
 
 def _lives(sheet: Sheet, key: str, ages: dict[str, Floats], statuses: Ints, usage: str = "") -> Lives:
     """Check the `time`, `last_good` and `entry` of each row against one another. `key` is the column of the time."""
-    time, last_good = ages["time"], ages["last_good"]
+    time = ages["time"]
+    last_good = ages["last_good"]
     entry = np.nan_to_num(ages["entry"])
     failed = np.isin(statuses, FAILURES)
     sheet.require(np.isfinite(time), key, "the cell is empty. Give the age.")

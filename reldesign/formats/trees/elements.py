@@ -57,7 +57,9 @@ class Element:
 
 class _Reader:
     def __init__(self, folder: Path, origin: Origin) -> None:
-        self.folder, self.origin, self.count = folder.resolve(), origin, 0
+        self.folder = folder.resolve()
+        self.origin = origin
+        self.count = 0
         self.seen: set[Path] = set()
 
     def included(self, element: Element, depth: int, nesting: int) -> list[Element]:
@@ -80,45 +82,66 @@ class _Reader:
 
     def root(self, path: Path, depth: int = 0, nesting: int = 0) -> Element:
         self.seen.add(path.resolve())
-        text, file, parser = read_text(path, self.origin), str(path), expat.ParserCreate()
-        stack = [Element("", {}, file, 0)]
+        return _FileParser(self, str(path), depth, nesting).parse(read_text(path, self.origin))
 
-        def start(tag: str, attributes: dict[str, str]) -> None:
-            stack.append(Element(tag.rpartition(":")[2], attributes, file, parser.CurrentLineNumber))
-            self.count += 1
-            for limit, size in ((limits.NESTING, nesting + len(stack)), (limits.VALUES, self.count)):
-                if size > limit.most:
-                    raise limit.refusal(f"{file}:{parser.CurrentLineNumber}")
 
-        def end(_: str) -> None:
-            element, parent = stack.pop(), stack[-1]
-            if element.tag == "label":
-                parent.label = " ".join(element.label.split())
-            elif element.tag == "include" and len(stack) > 1:
-                parent.children += self.included(element, depth, nesting + len(stack))
-            elif element.tag != "attributes":
-                parent.children.append(element)
+class _FileParser:
+    """Reads one file, which is included `depth` files deep and `nesting` elements deep."""
 
-        def words(data: str) -> None:
-            if stack[-1].tag == "label" and len(stack[-1].label) < 1000:
-                stack[-1].label += data
+    def __init__(self, reader: _Reader, file: str, depth: int, nesting: int) -> None:
+        self.reader = reader
+        self.file = file
+        self.depth = depth
+        self.nesting = nesting
+        self.stack = [Element("", {}, file, 0)]
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self.start
+        self.parser.EndElementHandler = self.end
+        self.parser.CharacterDataHandler = self.words
+        self.parser.StartDoctypeDeclHandler = self.doctype
 
-        def doctype(_: str, system: str | None, public: str | None, inline: int) -> None:
-            if system or public or inline:
-                cause = "a DOCTYPE may define entities or load other files, and neither is done. Remove it."
-                raise InputError(f"{file}:{parser.CurrentLineNumber}: {cause}")
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        line = self.parser.CurrentLineNumber
+        self.stack.append(Element(tag.rpartition(":")[2], attributes, self.file, line))
+        self.reader.count += 1
+        if self.nesting + len(self.stack) > limits.NESTING.most:
+            raise limits.NESTING.refusal(f"{self.file}:{line}")
+        if self.reader.count > limits.VALUES.most:
+            raise limits.VALUES.refusal(f"{self.file}:{line}")
 
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = words, doctype
+    def end(self, _: str) -> None:
+        element = self.stack.pop()
+        parent = self.stack[-1]
+        if element.tag == "label":
+            parent.label = " ".join(element.label.split())
+        elif element.tag == "include" and len(self.stack) > 1:
+            parent.children += self.reader.included(element, self.depth, self.nesting + len(self.stack))
+        elif element.tag != "attributes":
+            parent.children.append(element)
+
+    def words(self, data: str) -> None:
+        element = self.stack[-1]
+        if element.tag == "label" and len(element.label) < 1000:
+            element.label += data
+
+    def doctype(self, _: str, system: str | None, public: str | None, inline: int) -> None:
+        if system or public or inline:
+            cause = "a DOCTYPE may define entities or load other files, and neither is done. Remove it."
+            raise InputError(f"{self.file}:{self.parser.CurrentLineNumber}: {cause}")
+
+    def parse(self, text: str) -> Element:
         try:
-            parser.Parse(text.lstrip() if text.lstrip().startswith("<?xml") else text, True)
+            self.parser.Parse(text.lstrip() if text.lstrip().startswith("<?xml") else text, True)
         except expat.ExpatError as error:
             cause = expat.errors.messages[error.code]
             raise InputError(
-                f"{file}:{error.lineno}: not valid XML: {cause}. Mend it, or export the tree again."
+                f"{self.file}:{error.lineno}: not valid XML: {cause}. Mend it, or export the tree again."
             ) from None
-        return stack[0].children[0] if stack[0].children else Element("label", {}, file, 1)
+        finally:
+            del self.parser  # it refers back to this, and would keep every element until a collection
+        roots = self.stack[0].children
+        return roots[0] if roots else Element("label", {}, self.file, 1)
 
 
 def read_elements(path: Path, origin: Origin) -> Element:

@@ -50,7 +50,10 @@ def _descendants(element: Element) -> Iterator[Element]:
 
 class _Walk:
     def __init__(self, logic: Logic, expressions: Expressions) -> None:
-        self.logic, self.expressions, self.names, self.steps = logic, expressions, logic.names, 0
+        self.logic = logic
+        self.expressions = expressions
+        self.names = logic.names
+        self.steps = 0
         self.ends: dict[str, EventSequence] = {}
         trees = [tree.element for tree in self.names.spaces[_TREE].values()]
         self.own = {(tree, x.tag, x.attributes.get("name", "")): x for tree in trees for x in tree.children}
@@ -67,12 +70,34 @@ class _Walk:
         return (yield self.follow(start, tree, self.entered(tree, path)))
 
     def defined(self, reference: Element, tree: Element) -> Element:
-        name, tag = reference.text(), f"define-{reference.tag}"
-        found = self.own.get((tree, tag, name)) or (self.sequences.get(name) if reference.tag == "sequence" else None)
-        if found is None:
-            known = [name for (_, other, name) in self.own if other == tag]
-            raise reference.error(f"the {reference.tag} {quoted(name)} is not defined. {suggestion(name, known)}")
-        return found
+        name = reference.text()
+        tag = f"define-{reference.tag}"
+        if (tree, tag, name) in self.own:
+            return self.own[tree, tag, name]
+        if reference.tag == "sequence" and name in self.sequences:
+            return self.sequences[name]
+        known = [name for (_, other, name) in self.own if other == tag]
+        raise reference.error(f"the {reference.tag} {quoted(name)} is not defined. {suggestion(name, known)}")
+
+    def with_house_set(self, step: Element, path: _Path) -> _Path:
+        house = self.names.find(EVENT, step, "")
+        if house.element.tag != "define-house-event" or step.attributes.get("direction", "forward") != "forward":
+            raise step.error("only a house event can be set, and only forward. Remove this.")
+        return replace(path, houses=path.houses | {house.name: truth(step.only_child("value"))})
+
+    def go_on(self, step: Element, tree: Element, path: _Path) -> Recursion[_Path]:
+        """Follow a step that leads elsewhere: a fork, another tree, a branch or a sequence."""
+        if step.tag == "fork":
+            for way in step.children:
+                yield self.follow(way, tree, path)
+        elif step.tag == "event-tree":
+            yield self.tree(self.names.find(_TREE, step, "").element, path)
+        else:
+            target = self.defined(step, tree)
+            end = yield self.follow(target, tree, self.entered(target, path))
+            if step.tag == "sequence" and not any(x.tag == "event-tree" for x in _descendants(target)):
+                self.ends.setdefault(step.text(), EventSequence(target)).paths.append(end)
+        return path
 
     def follow(self, holder: Element, tree: Element, path: _Path) -> Recursion[_Path]:
         for step in holder.children:
@@ -85,26 +110,12 @@ class _Walk:
                 factor = self.expressions.formula(step.only_child("value"), "", tree.text())
                 path = replace(path, factors=(*path.factors, factor))
             elif step.tag == "set-house-event":
-                house = self.names.find(EVENT, step, "")
-                if (
-                    house.element.tag != "define-house-event"
-                    or step.attributes.get("direction", "forward") != "forward"
-                ):
-                    raise step.error("only a house event can be set, and only forward. Remove this.")
-                path = replace(path, houses=path.houses | {house.name: truth(step.only_child("value"))})
+                path = self.with_house_set(step, path)
             elif step.tag in ("rule", "block"):
                 rule = self.names.find("define-rule", step, "").element if step.tag == "rule" else step
                 path = replace((yield self.follow(rule, tree, self.entered(rule, path))), through=path.through)
-            elif step.tag == "fork":
-                for way in step.children:
-                    yield self.follow(way, tree, path)
-            elif step.tag == "event-tree":
-                yield self.tree(self.names.find(_TREE, step, "").element, path)
-            elif step.tag in ("branch", "sequence"):
-                target = self.defined(step, tree)
-                end = yield self.follow(target, tree, self.entered(target, path))
-                if step.tag == "sequence" and not any(x.tag == "event-tree" for x in _descendants(target)):
-                    self.ends.setdefault(step.text(), EventSequence(target)).paths.append(end)
+            elif step.tag in ("fork", "event-tree", "branch", "sequence"):
+                yield self.go_on(step, tree, path)
             else:
                 raise step.unsupported("in an event tree", _STEPS)
         return path
@@ -112,7 +123,8 @@ class _Walk:
 
 def sequences(logic: Logic, expressions: Expressions) -> dict[str, EventSequence]:
     """Return them by name. One that follows several initiating events is named after each, as in fire/melt."""
-    names, walk = logic.names, _Walk(logic, expressions)
+    names = logic.names
+    walk = _Walk(logic, expressions)
     trees = names.spaces[_TREE]
     starts = {
         name: names.find(_TREE, start.element, "", "event-tree").element
@@ -121,14 +133,14 @@ def sequences(logic: Logic, expressions: Expressions) -> dict[str, EventSequence
     }
     linked = {x.text() for tree in trees.values() for x in _descendants(tree.element) if x.tag == "event-tree"}
     starts |= {name: x.element for name, x in trees.items() if name not in linked and x.element not in starts.values()}
-    found: dict[str, dict[str, EventSequence]] = {}
+    by_name: dict[str, dict[str, EventSequence]] = {}
     for start, tree in starts.items():
         walk.ends = {}
         trampoline.run(walk.tree(tree, _Path()))
         for name, sequence in walk.ends.items():
-            found.setdefault(name, {})[start] = sequence
+            by_name.setdefault(name, {})[start] = sequence
     return {
         name if len(after) == 1 and name not in names.spaces[EVENT] else f"{start}/{name}": sequence
-        for name, after in found.items()
+        for name, after in by_name.items()
         for start, sequence in after.items()
     }

@@ -1,7 +1,7 @@
 """Open-PSA's expressions, as formulas, uncertain parameters and laws."""
 
 import math
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from statistics import NormalDist
 from typing import Any
 
@@ -16,6 +16,7 @@ from reldesign.model.values.document import Map
 from reldesign.model.values.parameters import MISSION
 from reldesign.model.values.uncertain import Z_95
 
+_ATOMS = ("float", "int", "bool", "constant", "pi", "system-mission-time", "parameter")
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
 _CALLS = {*FUNCTIONS} - {"ln", "expm1", "log1p", "less", "equal", "if"}
 _PATTERNS = {
@@ -48,7 +49,8 @@ def _bare(text: str) -> str:
 def _look_like_weights(edges: list[str], seconds: list[str]) -> bool:
     """Say whether a histogram's bounds could be probabilities, while its other numbers sum to 1 or pass it."""
     try:
-        bounds, numbers = list(map(float, edges)), list(map(float, seconds))
+        bounds = list(map(float, edges))
+        numbers = list(map(float, seconds))
     except ValueError:
         return False
     return max(bounds) <= 1 and (max(numbers) > 1 or math.isclose(sum(numbers), 1))
@@ -58,18 +60,20 @@ class Expressions:
     """`parameters` gathers those that are used, and one for each deviate."""
 
     def __init__(self, names: Names) -> None:
-        self.names, self.parameters = names, Map()
+        self.names = names
+        self.parameters = Map()
         self.waiting: list[Any] = []
         self.scaled: dict[str, None] = {}  # the parameters whose unit was converted
         self.notes: list[str] = []
 
     def _add(self, name: str, element: Element, value: Any) -> str:
-        self.parameters[name], self.parameters.lines[name] = value, f"{element.file}:{element.line}"
+        self.parameters[name] = value
+        self.parameters.lines[name] = f"{element.file}:{element.line}"
         return spelled(name)
 
     def _parameter(self, reference: Element, scope: str) -> str:
         defined = self.names.find(PARAMETER, reference, scope)
-        name = defined.name + "_" * (defined.name in (MISSION, "pi"))
+        name = f"{defined.name}_" if defined.name in (MISSION, "pi") else defined.name
         unit = defined.element.attributes.get("unit", "")
         if (asked := reference.attributes.get("unit", unit)) != unit and {asked, unit} & _UNITS.keys():
             raise reference.error(f"{quoted(name)} is defined with another unit than {quoted(asked)}. Make them agree.")
@@ -85,13 +89,15 @@ class Expressions:
             if element.tag != "parameter":
                 break
             defined = self.names.find(PARAMETER, element, scope)
-            element, scope = defined.element.only_child("value"), defined.scope
+            element = defined.element.only_child("value")
+            scope = defined.scope
         return element.tag == "system-mission-time"
 
     def finish(self) -> None:
         """Define the parameters that have been named."""
         for name, defined in self.waiting:
-            body, unit = defined.element.only_child("value"), defined.element.attributes.get("unit", "float")
+            body = defined.element.only_child("value")
+            unit = defined.element.attributes.get("unit", "float")
             if unit not in (*_PLAIN_UNITS, *_UNITS):
                 raise defined.element.error(
                     f"the unit {quoted(unit)} is not known. Use {listing([*_PLAIN_UNITS, *_UNITS], 9, 'or')}."
@@ -151,7 +157,8 @@ class Expressions:
             return element.keyed(lognormal={"mean": first, "error_factor": factor})
         if family == element.tag or family not in _DEVIATES:
             return None
-        arguments, keys = self._arguments(element, scope, owner, 2), _DEVIATES[family]
+        arguments = self._arguments(element, scope, owner, 2)
+        keys = _DEVIATES[family]
         return element.keyed(**{family: dict(zip(keys, arguments, strict=True)) if keys else arguments})
 
     def _arguments(self, element: Element, scope: str, owner: str, *counts: int, depth: int = 0) -> list[str]:
@@ -162,53 +169,75 @@ class Expressions:
             )
         return [self.formula(child, scope, owner, depth + 1) for child in element.children]
 
-    def formula(self, element: Element, scope: str, owner: str, depth: int = 0) -> str:
-        """Return text that can stand as an operand. A deviate becomes a parameter, named after its `owner`."""
-        tag = element.tag
-        limits.FORMULA_DEPTH.check(depth, f"{element.file}:{element.line}")
-        if tag in ("float", "int"):
+    def _atom(self, element: Element, scope: str) -> str:
+        """Return a number, a truth value or a name."""
+        if element.tag in ("float", "int"):
             number = element.read(f.Field(f.plain_decimal, {}), "value")
             return f"({number})" if number < 0 else str(number)
-        if tag in ("bool", "constant"):
+        if element.tag in ("bool", "constant"):
             return str(int(element.read(f.FLAG, "value")))
-        if tag == "system-mission-time" and element.attributes.get("unit", "hours") != "hours":
+        if element.tag == "parameter":
+            return self._parameter(element, scope)
+        if element.tag == "pi":
+            return "pi"
+        if element.attributes.get("unit", "hours") != "hours":
             raise element.error("the mission time is in hours here. Remove its unit, and give --time with one.")
-        if tag in ("pi", "system-mission-time", "parameter"):
-            return self._parameter(element, scope) if tag == "parameter" else "pi" if tag == "pi" else MISSION
-        if tag.endswith("-deviate") or tag == "histogram":
-            if any(x.children for x in element.children if x.tag.endswith("-deviate")):
-                raise element.error("a deviate within a deviate is not supported. Make the inner one a parameter.")
-            if spread := self._spread(element, scope, owner):
-                taken = {*self.parameters, *self.names.spaces[PARAMETER], MISSION, "pi"}
-                names = (owner + f"_{number}" * (number > 1) for number in range(1, len(taken) + 2))
-                return self._add(next(name for name in names if name not in taken), element, spread)
-        if tag == "switch" and element.children:
-            text = self.formula(element.children[-1], scope, owner, depth + 1)
-            for case in reversed(element.children[:-1]):
-                text = "if({}, {}, {})".format(*self._arguments(case, scope, owner, 2, depth=depth), text)
-            return text
+        return MISSION
+
+    def _deviate(self, element: Element, scope: str, owner: str) -> str | None:
+        """Make a deviate an uncertain parameter, named after its `owner`, and return that name."""
+        if any(x.children for x in element.children if x.tag.endswith("-deviate")):
+            raise element.error("a deviate within a deviate is not supported. Make the inner one a parameter.")
+        if not (spread := self._spread(element, scope, owner)):
+            return None
+        taken = {*self.parameters, *self.names.spaces[PARAMETER], MISSION, "pi"}
+        names = chain([owner], (f"{owner}_{number}" for number in count(2)))
+        return self._add(next(name for name in names if name not in taken), element, spread)
+
+    def _operation(self, element: Element, scope: str, owner: str, depth: int) -> str:
+        tag = element.tag
         if tag in _PATTERNS:
-            count = sum(f"{{{number}}}" in _PATTERNS[tag] for number in range(4))
-            text = _PATTERNS[tag].format(*self._arguments(element, scope, owner, count, depth=depth))
+            wanted = sum(f"{{{number}}}" in _PATTERNS[tag] for number in range(4))
+            text = _PATTERNS[tag].format(*self._arguments(element, scope, owner, wanted, depth=depth))
             limits.FORMULA_LENGTH.check(len(text), f"{element.file}:{element.line}")
             return text
         if tag not in (*_INFIX, *_CALLS, "and", "or"):
             raise element.unsupported("in an expression", ["float", "parameter", *_LAWS, *_INFIX])
         arguments = self._arguments(element, scope, owner, depth=depth)
+        if tag in _INFIX:
+            return "(" + f" {_INFIX[tag]} ".join(arguments) + ")"
         if tag in ("and", "or"):
-            return f"{'min' if tag == 'and' else 'max'}({', '.join(f'less(0, abs({x}))' for x in arguments)})"
-        return f"({f' {_INFIX[tag]} '.join(arguments)})" if tag in _INFIX else f"{tag}({', '.join(arguments)})"
+            tag = "min" if tag == "and" else "max"
+            arguments = [f"less(0, abs({argument}))" for argument in arguments]
+        return f"{tag}({', '.join(arguments)})"
+
+    def formula(self, element: Element, scope: str, owner: str, depth: int = 0) -> str:
+        """Return text that can stand as an operand. A deviate becomes a parameter, named after its `owner`."""
+        tag = element.tag
+        limits.FORMULA_DEPTH.check(depth, f"{element.file}:{element.line}")
+        if tag in _ATOMS:
+            return self._atom(element, scope)
+        if (tag.endswith("-deviate") or tag == "histogram") and (name := self._deviate(element, scope, owner)):
+            return name
+        if tag == "switch" and element.children:
+            text = self.formula(element.children[-1], scope, owner, depth + 1)
+            for case in reversed(element.children[:-1]):
+                condition, value = self._arguments(case, scope, owner, 2, depth=depth)
+                text = f"if({condition}, {value}, {text})"
+            return text
+        return self._operation(element, scope, owner, depth)
 
     def number(self, element: Element, scope: str, owner: str) -> str:
         return _bare(self.formula(element, scope, owner))
 
     def law(self, element: Element, scope: str, owner: str) -> Map:
         """Return one of our laws where the expression is one at the mission time, and else a formula."""
-        tag, count = element.tag, len(element.children)
+        tag = element.tag
+        arguments = len(element.children)
         if tag == ERLANG:
             rate, phases = (self.number(child, scope, owner) for child in element.children)
             return element.keyed(gamma={"shape": phases, "scale": f"1 / {rate}"})
-        ours = (tag, count) in {("exponential", 2), ("Weibull", 4), ("periodic-test", 4), ("periodic-test", 5)}
+        ours = (tag, arguments) in {("exponential", 2), ("Weibull", 4), ("periodic-test", 4), ("periodic-test", 5)}
         if not (ours and self._is_mission_time(element.children[-1], scope)):
             return element.keyed(unreliability=self.number(element, scope, owner))
         given = [self.number(child, scope, owner) for child in element.children[:-1]]
@@ -216,5 +245,5 @@ class Expressions:
             return element.keyed(exponential={"rate": given[0]})
         if tag == "Weibull":
             return element.keyed(weibull=dict(zip(("scale", "shape", "location"), given, strict=True)))
-        repair = {"mttr": f"1 / ({given[1]})"} if count == 5 else {}
+        repair = {"mttr": f"1 / ({given[1]})"} if arguments == 5 else {}
         return element.keyed(tested={"rate": given[0], "interval": given[-2], "first_test": given[-1], **repair})

@@ -20,10 +20,12 @@ _HARMLESS = {"cov": 1.0, "res": 0.0, "repl": 1.0, "repair": 0.0, "phases": 1.0}
 
 def _statements(text: str, file: str) -> Iterator[tuple[int, list[str]]]:
     words: list[str] = []
-    line, counted = 1, 0
+    line = 1
+    counted = 0
     for match in (match for match in _TOKEN.finditer(text) if match[1]):
         if not words:
-            line, counted = line + text.count("\n", counted, match.start()), match.start()
+            line += text.count("\n", counted, match.start())
+            counted = match.start()
         if match[1] != ";":
             words.append(match[1])
         elif words:
@@ -79,7 +81,8 @@ def read_galileo(path: Path, origin: Origin) -> Element:
     for line, (first, *rest) in _statements(read_text(path, origin), str(path)):
         at = Element("", {"name": first.strip('"')}, str(path), line)
         if first.lower() == "toplevel" and len(rest) == 1 and not root.attributes:
-            root.attributes["toplevel"], root.line = rest[0].strip('"'), line
+            root.attributes["toplevel"] = rest[0].strip('"')
+            root.line = line
             continue
         if len(rest) < 2:
             raise at.error('expected a gate, as in "top" or "a" "b"; or an event, as in "a" lambda=0.001;')

@@ -60,11 +60,13 @@ class Logic:
         if not isinstance(part, Map):
             return part
         name = f"({at.tag} {len(self.blocks)})"
-        self.blocks[name], self.defined[name] = part, Defined(name, at, "")
+        self.blocks[name] = part
+        self.defined[name] = Defined(name, at, "")
         return name
 
     def event(self, defined: Defined, houses: Houses, reference: Element) -> Recursion[Part]:
-        element, name = defined.element, defined.name
+        element = defined.element
+        name = defined.name
         if element.tag == "define-house-event":
             return houses.get(name, bool(element.children) and truth(element.only_child("value")))
         if element.tag != "define-gate":
@@ -73,7 +75,8 @@ class Logic:
         if houses:
             name += f" ({', '.join(f'{house}={str(value).lower()}' for house, value in sorted(houses.items()))})"
         if name not in self.blocks:
-            self.blocks[name], self.defined[name] = None, defined
+            self.blocks[name] = None
+            self.defined[name] = defined
             self.blocks[name] = yield self.formula(element.only_child("formula"), defined.scope, houses)
         if (part := self.blocks[name]) is None:
             raise reference.error(f"gate {quoted(defined.name)} is part of a cycle. A gate cannot lead to itself.")

@@ -22,7 +22,8 @@ _GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "
 def _top_gates(names: Names) -> list[Defined]:
     """Return the gates that no gate uses. Whatever is unknown in any gate is told at once."""
     gates = [defined for defined in names.spaces[EVENT].values() if defined.element.tag == "define-gate"]
-    used, faults = set(), list[str]()
+    used = set()
+    faults: list[str] = []
     for gate in gates:
         waiting = list(gate.element.children)
         for element in waiting:
@@ -41,18 +42,26 @@ def _top_gates(names: Names) -> list[Defined]:
 
 def _inputs(part: Map) -> list[Any]:
     ((op, given),) = part.items()
-    return [given] if op == "not" else given["of"] if op == "k_of_n" else given
+    if op == "not":
+        return [given]
+    return given["of"] if op == "k_of_n" else given
 
 
 def _put(keys: Map, name: str, value: Any, at: Element) -> None:
-    keys[name], keys.lines[name] = value, f"{at.file}:{at.line}"
+    keys[name] = value
+    keys.lines[name] = f"{at.file}:{at.line}"
 
 
 class _Conversion:
     def __init__(self, roots: list[Element], origin: Origin) -> None:
-        self.names, self.origin = Names(roots), origin
-        self.logic, self.expressions = Logic(self.names), Expressions(self.names)
-        self.components, self.blocks, self.groups, self.labels = Map(), Map(), Map(), dict[str, str]()
+        self.names = Names(roots)
+        self.origin = origin
+        self.logic = Logic(self.names)
+        self.expressions = Expressions(self.names)
+        self.components = Map()
+        self.blocks = Map()
+        self.groups = Map()
+        self.labels: dict[str, str] = {}
 
     def constant(self, name: str, occurs: bool, at: Element) -> Map:
         """A model needs a component. This one stands for the gate, and the table makes nothing depend on it."""
@@ -60,7 +69,8 @@ class _Conversion:
         return at.keyed(table={"over": [name], "values": [int(not occurs)] * 2})
 
     def group(self, group: Defined) -> None:
-        element, members = group.element, self.names.members[group.name]
+        element = group.element
+        members = self.names.members[group.name]
         if (model := _GROUP_MODELS.get(element.text("model"))) is None:
             raise element.error(
                 f"the model {quoted(element.text('model'))} is not known. Use {listing(_GROUP_MODELS, 4, 'or')}."
@@ -107,20 +117,23 @@ class _Conversion:
             raise InputError(*faults)
 
     def tops(self, gate: Any, top_level: str | None) -> dict[str, tuple[Part, Element]]:
-        events, tops = self.names.spaces[EVENT], {}
+        events = self.names.spaces[EVENT]
+        tops = {}
         gates = [events[top_level]] if top_level else _top_gates(self.names)
         for name, sequence in sequences(self.logic, self.expressions).items():
             if (probability := sequence.probability()) is not None:
                 _put(self.components, name, {"unreliability": probability}, sequence.element)
             elif not isinstance(formula := sequence.formula(), bool):
-                self.logic.blocks[name], self.logic.defined[name] = formula, Defined(name, sequence.element, "")
+                self.logic.blocks[name] = formula
+                self.logic.defined[name] = Defined(name, sequence.element, "")
             tops[name] = (formula if probability is None and isinstance(formula, bool) else name, sequence.element)
         if tops:
             self.origin.notes.append("A sequence's probability is given its initiating event.")
         # Every gate is read, since one in a cycle is below no top. A house event may cut off the one that is asked for.
         for each in (each for each in events.values() if each.element.tag == "define-gate"):
             trampoline.run(self.logic.event(each, {}, each.element))
-            gates += [each] * (isinstance(gate, str) and f".{each.name}".endswith(f".{gate}"))
+            if isinstance(gate, str) and f".{each.name}".endswith(f".{gate}"):
+                gates.append(each)
         return tops | {x.name: (trampoline.run(self.logic.event(x, {}, x.element)), x.element) for x in gates}
 
     def document(self, root: Element, gate: Any) -> Map:

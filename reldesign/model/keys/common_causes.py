@@ -116,7 +116,8 @@ def with_common_causes(
     components: Mapping[str, Component], groups: Mapping[str, Any], faults: Invalid
 ) -> tuple[dict[str, Component], dict[str, list[str]]]:
     """Return the components, with the shared events after them; and the events that strike each member."""
-    expanded, shared = dict(components), dict[str, list[str]]()
+    expanded = dict(components)
+    shared: dict[str, list[str]] = {}
     for name, group in groups.items():
         with faults.gathering("common_causes", name):
             _expand(name, group, expanded, shared)

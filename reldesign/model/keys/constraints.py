@@ -66,7 +66,8 @@ def _applied(text: str, op: str, *operands: Linear) -> Linear:
     plain = [x.keys() <= {None} for x in operands]
     constants = [x.get(None, Fraction(0)) for x in operands]
     if op in ("+", "-"):
-        first, second = operands[0], _scaled(operands[1], Fraction(1 if op == "+" else -1))
+        first = operands[0]
+        second = _scaled(operands[1], Fraction(1 if op == "+" else -1))
         return first | {term: first.get(term, 0) + value for term, value in second.items()}
     if op == "neg":
         return _scaled(operands[0], Fraction(-1))
@@ -86,10 +87,13 @@ def _term(name: str, components: Mapping[str, Component], parameters: Parameters
             raise Invalid(f"{quoted(name)} is both a component and a parameter. Rename one.")
         return {None: parameters.values[name]}
     if f"{owner}.{which}" in components:
-        owner, which = f"{owner}.{which}", ""
+        owner = f"{owner}.{which}"
+        which = ""
     if owner not in components:
-        hint = " Put a name that has a space or a hyphen in backquotes." * any(owner in known for known in components)
-        raise Invalid(f"no component named {quoted(owner)}. {suggestion(owner, components)}{hint}")
+        advice = suggestion(owner, components)
+        if any(owner in known for known in components):
+            advice += " Put a name that has a space or a hyphen in backquotes."
+        raise Invalid(f"no component named {quoted(owner)}. {advice}")
     known = [x.name for x in (*components[owner].options, *components[owner].actions) if x.name]
     if which and which not in known:
         raise Invalid(f"{owner} has no option or action named {quoted(which)}. {suggestion(which, known)}")
@@ -109,13 +113,9 @@ def _row(difference: Linear) -> Row:
 
 def read_constraint(text: Any, components: Mapping[str, Component], parameters: Parameters) -> Constraint:
     def marked(match: re.Match[str]) -> str:
-        return (
-            f"`{match[1].strip('`')}{_DOT}{match[2].strip('`')}`"
-            if match[1]
-            else f"\0{match[3]}\0"
-            if match[3]
-            else match[0]
-        )
+        if match[1]:
+            return f"`{match[1].strip('`')}{_DOT}{match[2].strip('`')}`"
+        return f"\0{match[3]}\0" if match[3] else match[0]
 
     pieces = _PIECES.sub(marked, text.replace("\0", "")).split("\0")
     if len(pieces) < 3 or not set(pieces[1::2]) <= _RELATIONS.keys():

@@ -21,7 +21,8 @@ def _counts(chosen: int | dict[str, int], component: Component) -> tuple[int, ..
         if name not in names:
             raise Invalid(f"no option named {quoted(name)}. {suggestion(name, names)}", name)
     counts = tuple(chosen.get(name, 0) for name in names)
-    total, most = sum(counts), limits.UNITS.most if component.most is None else component.most
+    total = sum(counts)
+    most = limits.UNITS.most if component.most is None else component.most
     if not component.least <= total <= most:
         raise Invalid(f"{total} units are outside the component's range, {component.least} to {most}. Change either.")
     if not component.mixing and sum(map(bool, counts)) > 1:

@@ -50,7 +50,9 @@ def _fitted(value: Any) -> Law:
         REQUEST.read(value)
         raise Invalid("records are read only as a model is loaded. Use reldesign.load.")
     given = ESTIMATE.read(value)
-    (build, keys), numbers, rows = FITTED[given["law"]], given["parameters"], given["covariance"]
+    (build, keys) = FITTED[given["law"]]
+    numbers = given["parameters"]
+    rows = given["covariance"]
     if numbers.keys() != set(keys) or any(numbers[key] <= 0 for key in keys if key != "mu"):
         raise Invalid(f"{given['law']} needs {listing(keys)}, above 0. Fit the records again.", "parameters")
     if {len(rows), *map(len, rows)} != {len(keys)} or np.linalg.eigvalsh(rows)[0] <= 0:

@@ -74,7 +74,8 @@ def _fuzzy_beta(given: dict[str, Any]) -> Law:
 def _lifecycle(given: dict[str, Any]) -> Law:
     from reldesign.fuzzy.inference import Inference
 
-    rate, life = given.pop("rate"), given.pop("life")
+    rate = given.pop("rate")
+    life = given.pop("life")
     return Lifecycle(rate, life, Inference(**given))
 
 

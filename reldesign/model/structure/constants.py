@@ -8,7 +8,8 @@ from reldesign.model.structure.gates import Gate, Structure
 
 def settled(structure: Structure, sure: Mapping[int, bool]) -> Structure:
     """`sure` says whether each of some two-state components works. Every part keeps its number."""
-    known, gates = dict(sure), []
+    known = dict(sure)
+    gates = []
     for part, gate in enumerate(structure.gates, len(structure.names)):
         free = tuple(inner for inner in gate.inputs if inner not in known)
         working = sum(known.get(inner, False) for inner in gate.inputs)

@@ -144,8 +144,10 @@ def written_out(keys: Mapping[str, Any]) -> WrittenOut:
 
     An original that only served as the pattern is dropped.
     """
-    components, blocks = keys["components"], keys.get("blocks", {})
-    writer, whole = _Writer(components, blocks), _Copy()
+    components = keys["components"]
+    blocks = keys.get("blocks", {})
+    writer = _Writer(components, blocks)
+    whole = _Copy()
     top = "tops" if "tops" in keys else "structure"
     root = trampoline.run(writer.part(keys[top], whole, (top,)))
     patterns = writer.made.keys() - whole.names.keys()

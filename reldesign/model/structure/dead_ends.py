@@ -9,7 +9,8 @@ Neighbours = Mapping[str, list[str]]
 
 
 def _reached(onward: Neighbours, start: str, stop: str) -> set[str]:
-    reached, queue = {start}, [start]
+    reached = {start}
+    queue = [start]
     for node in queue:
         queue += (fresh := [x for x in dict.fromkeys(onward.get(node, ())) if x not in reached and node != stop])
         reached.update(fresh)
@@ -18,7 +19,9 @@ def _reached(onward: Neighbours, start: str, stop: str) -> set[str]:
 
 def _on_a_route(near: Neighbours, source: str, sink: str) -> set[str]:
     """Return the nodes on a cycle with an added link from the source to the sink (Hopcroft and Tarjan's low points)."""
-    rank, low, parent = {source: 0, sink: 1}, {sink: 0}, dict[str, str]()
+    rank = {source: 0, sink: 1}
+    low = {sink: 0}
+    parent: dict[str, str] = {}
     stack = [(sink, iter(near[sink]))]
     while stack:
         node, others = stack[-1]
@@ -41,7 +44,8 @@ def _on_a_route(near: Neighbours, source: str, sink: str) -> set[str]:
 
 
 def dead_ends(network: Network) -> list[str]:
-    onward, back = dict[str, list[str]](), dict[str, list[str]]()
+    onward: dict[str, list[str]] = {}
+    back: dict[str, list[str]] = {}
     for start, end, _ in network.links:
         onward.setdefault(start, []).append(end)
         back.setdefault(end, []).append(start)
@@ -55,12 +59,13 @@ def dead_ends(network: Network) -> list[str]:
 def dead_end_warnings(structure: Structure) -> Iterator[str]:
     for gate in structure.gates:
         if gate.network and (dead := dict.fromkeys(dead_ends(gate.network))):
-            network, names = gate.network, structure.names
+            network = gate.network
+            names = structure.names
             stranded = [link[2] for link in network.links if link[0] in dead or link[1] in dead]
             parts = dict.fromkeys(gate.inputs[position] for position in stranded if position is not None)
             carried = listing((names[part] for part in parts if part < len(names)), len(parts))
-            yield (
-                f"No route from {network.source!r} to {network.sink!r} passes through the "
-                f"node{'s' * (len(dead) > 1)} {listing(map(repr, dead), len(dead))}"
-                f"{f', so nothing there uses {carried}' if carried else ''}. Check the spelling of the links' ends."
-            )
+            nodes = f"{'node' if len(dead) == 1 else 'nodes'} {listing(map(repr, dead), len(dead))}"
+            cause = f"No route from {network.source!r} to {network.sink!r} passes through the {nodes}"
+            if carried:
+                cause += f", so nothing there uses {carried}"
+            yield f"{cause}. Check the spelling of the links' ends."

@@ -45,6 +45,15 @@ _GATE = f.record(GATES)
 STRUCTURE_SCHEMA = {"anyOf": [f.NAME.schema, _GATE.schema | {"minProperties": 1, "maxProperties": 1}]}
 
 
+def _reached_from(source: str, onward: dict[str, list[str]]) -> set[str]:
+    reached = {source}
+    queue = [source]
+    for node in queue:
+        queue += [end for end in dict.fromkeys(onward[node]) if end not in reached]
+        reached.update(onward[node])
+    return reached
+
+
 class _Reader:
     def __init__(self, states: Mapping[str, int | None], blocks: Mapping[str, Any]) -> None:
         self.states = states
@@ -150,18 +159,15 @@ class _Reader:
             if node in self.states or node in self.blocks:
                 failing[node] = len(inputs)
                 inputs.append((yield self.named(node, (*path, "links"))))
-        source, sink = given["source"], given["sink"]
+        source = given["source"]
+        sink = given["sink"]
         for key in ("source", "sink"):
             if given[key] not in onward:
                 cause = f"no link touches {quoted(given[key])}. {suggestion(given[key], onward)}"
                 return self.fault(cause, (*path, key))
         if source == sink:
             return self.fault("the source and the sink are the same node. Name two different ones.", (*path, "sink"))
-        reached, queue = {source}, [source]
-        for node in queue:
-            queue += [end for end in dict.fromkeys(onward[node]) if end not in reached]
-            reached.update(onward[node])
-        if sink not in reached:
+        if sink not in _reached_from(source, onward):
             return self.fault(f"no route leads from {source!r} to {sink!r}. Check the links' ends.", (*path, "links"))
         if not inputs:
             return self.fault("nothing in this network can fail. Write a link as [from, to, component].", path)
@@ -169,7 +175,8 @@ class _Reader:
         return self.add("network", inputs, path, network=network)
 
     def table(self, given: dict[str, Any], path: Path) -> Recursion[int]:
-        over, values = given["over"], given["values"]
+        over = given["over"]
+        values = given["values"]
         inputs = yield self.each(over, (*path, "over"))
         if len(set(over)) < len(over) or any(name in self.blocks for name in over):
             return self.fault("a table is over components, each named once.", (*path, "over"))

@@ -52,7 +52,8 @@ def dotted(path: Path) -> str:
 
 def place(document: Any, path: Path) -> str:
     """Return `file:line: dotted.path`, with as much of it as is known."""
-    where, node = getattr(document, "file", ""), document
+    where = getattr(document, "file", "")
+    node = document
     for step in path:
         if (line := getattr(node, "lines", {}).get(step)) is not None:
             where = line if isinstance(line, str) else f"{node.file}:{line}"
@@ -111,7 +112,8 @@ def is_list(value: Any) -> bool:
 
 def copied(node: Mapping[Any, Any] | Sequence[Any]) -> Any:
     """Return a shallow copy that keeps its places."""
-    file, lines = getattr(node, "file", ""), dict(getattr(node, "lines", {}))
+    file = getattr(node, "file", "")
+    lines = dict(getattr(node, "lines", {}))
     if isinstance(node, Mapping):
         return Map(((str(key), value) for key, value in node.items()), file, lines)
     return List(node, file, lines)

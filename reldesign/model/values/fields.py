@@ -169,9 +169,10 @@ def list_of(item: Field, least: int = 1, most: int | None = None) -> Field:
         if not is_list(value):
             raise Invalid(f"expected a list such as [a, b], found {quoted(value)}.")
         if len(value) < least or (most is not None and len(value) > most):
-            need = f"at least {least}" if most is None else str(most) if most == least else f"{least} to {most}"
+            need = {None: f"at least {least}", least: str(least)}.get(most, f"{least} to {most}")
             raise Invalid(f"the list has {len(value)} items. Give {need}.")
-        items, faults = [], Invalid()
+        items = []
+        faults = Invalid()
         for index, raw in enumerate(value):
             try:
                 items.append(item.read(raw))
@@ -195,7 +196,8 @@ def map_of(item: Field, key: Field = NAME, least: int = 0, by_key: Callable[[Any
         _need_map(value, "name")
         if len(value) < least:
             raise Invalid("the map is empty. Give at least one entry.")
-        items, faults = {}, Invalid()
+        items = {}
+        faults = Invalid()
         for raw_key, raw in value.items():
             try:
                 if (name := key.read(raw_key)) in items:

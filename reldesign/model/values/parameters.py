@@ -91,8 +91,11 @@ class Parameters:
     """`values` has each parameter's number, or its mean. Those in `timed` rest on the mission time, and have none."""
 
     def __init__(self, definitions: Mapping[str, Definition]) -> None:
-        self.definitions, self.values = dict(definitions), dict[str, Fraction]()
-        self.timed, self.uncertain, self.with_unit = {MISSION}, set[str](), {MISSION}
+        self.definitions = dict(definitions)
+        self.values: dict[str, Fraction] = {}
+        self.timed = {MISSION}
+        self.uncertain: set[str] = set()
+        self.with_unit = {MISSION}
         self.mission_time: float | None = None
         self.asked: set[str] = set()  # the names in the formulas that have been worked out
         faults = Invalid()
@@ -151,18 +154,19 @@ class Parameters:
 
     def add_drawn(self, name: str) -> None:
         """Admit a name whose values will come from elsewhere."""
-        self.definitions[name], self.order[name] = Definition(()), -1
+        self.definitions[name] = Definition(())
+        self.order[name] = -1
         self.uncertain.add(name)
 
     def behind(self, names: Iterable[str]) -> list[str]:
         """Return these parameters and all that they rest on, each after its own."""
-        found = [name for name in dict.fromkeys(names) if name != MISSION]
-        seen = {*found, MISSION}
-        for name in found:
+        needed = [name for name in dict.fromkeys(names) if name != MISSION]
+        seen = {*needed, MISSION}
+        for name in needed:
             fresh = [inner for inner in dict.fromkeys(self.definitions[name].names) if inner not in seen]
             seen.update(fresh)
-            found += fresh
-        return sorted(found, key=self.order.__getitem__)
+            needed += fresh
+        return sorted(needed, key=self.order.__getitem__)
 
     def formula(self, text: str) -> Formula:
         formula = _formula(text)
@@ -171,7 +175,8 @@ class Parameters:
         return formula
 
     def work_out(self, text: str) -> Fraction:
-        formula, values = self.formula(text), self.values
+        formula = self.formula(text)
+        values = self.values
         with as_invalid():
             if not self.timed.isdisjoint(formula.names):
                 if self.mission_time is None:
@@ -209,7 +214,8 @@ class Parameters:
 
 
 def read_parameters(stated: Any) -> Parameters:
-    faults, names = Invalid(), [str(name).strip() for name in stated] if isinstance(stated, Mapping) else []
+    faults = Invalid()
+    names = [str(name).strip() for name in stated] if isinstance(stated, Mapping) else []
     with faults.gathering("parameters"), formulas_in(None, names):
         parameters = Parameters(PARAMETERS.read(stated or {}))
     faults.raise_any()
@@ -219,10 +225,8 @@ def read_parameters(stated: Any) -> Parameters:
 @contextmanager
 def formulas_in(parameters: Parameters | None, names: Collection[str] = ()) -> Iterator[None]:
     """Within this, every reader of numbers reads formulas of the parameters too."""
-    named, outer = (
-        times.PARAMETER_NAMES.set(parameters.definitions if parameters else names),
-        f.FORMULAS.set(parameters),
-    )
+    named = times.PARAMETER_NAMES.set(parameters.definitions if parameters else names)
+    outer = f.FORMULAS.set(parameters)
     try:
         yield
     finally:

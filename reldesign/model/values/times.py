@@ -85,7 +85,8 @@ def _unit_name(value: Any) -> str:
 
 UNIT = f.Field(_unit_name, {"enum": list(UNIT_NAMED)})
 EXACT_TIME = _with_unit(f.AMOUNT, time_unit)
-TIME, POSITIVE_TIME = _with_unit(f.NOT_NEGATIVE, time_unit), _with_unit(f.POSITIVE, time_unit)
+TIME = _with_unit(f.NOT_NEGATIVE, time_unit)
+POSITIVE_TIME = _with_unit(f.POSITIVE, time_unit)
 RATE = _with_unit(f.NOT_NEGATIVE, rate_unit)
 POSITIVE_RATE = _with_unit(f.POSITIVE, rate_unit)
 
@@ -103,7 +104,8 @@ def amount_of(resource: str, value: Any) -> Fraction:
     formula = f.is_formula(value) and with_any_unit(value) is None
     if formula or not isinstance(value, str) or not split_unit(value)[1] or base_name(resource) != "time":
         return f.AMOUNT.read(value)
-    keeping, own = _current.get() or Timekeeping(), time_unit(re.sub(r"(?i)^time", "", resource))
+    keeping = _current.get() or Timekeeping()
+    own = time_unit(re.sub(r"(?i)^time", "", resource))
     with times_in(keeping.unit):
         amount = EXACT_TIME.read(value)
     return amount * HOURS[keeping.unit] / own.size if own else amount

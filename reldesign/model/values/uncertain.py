@@ -22,7 +22,8 @@ def _sigma(error_factor: Any) -> Any:
 
 
 def _bins(values: tuple[Any, ...]) -> tuple[Any, Any]:
-    edges, weights = np.array(values[: len(values) // 2 + 1]), np.array(values[len(values) // 2 + 1 :])
+    edges = np.array(values[: len(values) // 2 + 1])
+    weights = np.array(values[len(values) // 2 + 1 :])
     return edges, weights / (abs(weights.sum()) or np.nan)
 
 

@@ -60,9 +60,14 @@ def _wire(axes: Any, xs: Any, ys: Any) -> None:
     axes.plot(xs, ys, color=GREY, linewidth=1.2, zorder=1, solid_capstyle="projecting")
 
 
+def _terminal(axes: Any, x: float, y: float) -> None:
+    axes.plot(x, y, "o", color=INK, markersize=4)
+
+
 def _draw(axes: Any, shape: _Shape, x: float, y: float, font: float) -> None:
     if shape.op == "box":
-        corner, style = (x, y - shape.height / 2), "round,pad=0,rounding_size=0.04"
+        corner = (x, y - shape.height / 2)
+        style = "round,pad=0,rounding_size=0.04"
         axes.add_patch(FancyBboxPatch(corner, shape.width, shape.height, style, fc=PALE, ec=ACCENT, zorder=2))
         for number, line in enumerate(shape.lines):
             height = y + _LINE * ((len(shape.lines) - 1) / 2 - number)
@@ -75,9 +80,11 @@ def _draw(axes: Any, shape: _Shape, x: float, y: float, font: float) -> None:
             _draw(axes, part, x, y, font)
             x += part.width + _GAP
     else:
-        right, top = x + shape.width - 0.45 * len(shape.lines), y + shape.height / 2
+        right = x + shape.width - 0.45 * len(shape.lines)
+        top = y + shape.height / 2
         for part in shape.parts:
-            middle, start = top - part.height / 2, (x + right - part.width) / 2
+            middle = top - part.height / 2
+            start = (x + right - part.width) / 2
             _wire(axes, [x, x, start], [y, middle, middle])
             _wire(axes, [start + part.width, right, right, x + shape.width], [middle, middle, y, y])
             _draw(axes, part, start, middle, font)
@@ -98,14 +105,18 @@ def _block_diagram(whole: _Shape) -> Figure:
     figure, axes, font = sheet(width, sum(line.height + 0.3 for line in lines))
     top = 0.0
     for line, following in zip(lines, [*lines[1:], None], strict=True):
-        y, top, end = top - line.height / 2 - 0.15, top - line.height - 0.3, 0.35 + line.width
+        y = top - line.height / 2 - 0.15
+        top -= line.height + 0.3
+        end = 0.35 + line.width
         _draw(axes, line, 0.35, y, font)
         _wire(axes, [0.1, 0.35], [y, y])
         _wire(axes, [end, end + 0.25], [y, y])
         if following:
             _wire(axes, [end + 0.25, end + 0.25, 0.1, 0.1], [y, top, top, top - following.height / 2 - 0.15])
-        for x in [0.1] * (line is lines[0]) + [end + 0.25] * (not following):
-            axes.plot(x, y, "o", color=INK, markersize=4)
+        else:
+            _terminal(axes, end + 0.25, y)
+        if line is lines[0]:
+            _terminal(axes, 0.1, y)
     return figure
 
 
@@ -120,7 +131,8 @@ def _network(plant: Plant, gate: Gate, labels: Labels) -> Figure:
     columns = enumerate(nx.bfs_layers(graph, network.source))
     rough = {node: (x, len(nodes) / 2 - y + 0.01 * x * x) for x, nodes in columns for y, node in enumerate(nodes)}
     spots = {node: complex(*xy) for node, xy in nx.kamada_kawai_layout(graph, pos=rough).items()}
-    origin, span = spots[network.source], spots[network.sink] - spots[network.source] or 1
+    origin = spots[network.source]
+    span = spots[network.sink] - spots[network.source] or 1
     points = np.array([(spot - origin) / span for spot in spots.values()])
     height = min(8.0, 1.2 + 0.95 * np.sqrt(len(network.links))) if np.ptp(points.imag) > 0.05 else 2.0
     figure, axes, font = sheet(WIDTH, height)
@@ -136,7 +148,8 @@ def _network(plant: Plant, gate: Gate, labels: Labels) -> Figure:
         axes.text(spot.real, spot.imag, words, ha="center", va="center", size=font, bbox=box, zorder=4)
 
     links = [link for link in network.links if link[0] in at and link[0] != link[1]]
-    total, seen = Counter(frozenset(link[:2]) for link in links), Counter[frozenset[str]]()
+    total = Counter(frozenset(link[:2]) for link in links)
+    seen = Counter[frozenset[str]]()
     for start, end, carrier in links:
         pair = frozenset((start, end))
         along = at[max(pair)] - at[min(pair)]

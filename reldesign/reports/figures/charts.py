@@ -76,7 +76,8 @@ def distribution(result: "Evaluation") -> Figure:
     pairs = result.distribution or []
     if len(pairs) <= 14:
         word = "state " if model.plant.kind == Kind.STATES else "output "
-        names, shares = [word + amount(level) for level, _ in pairs[::-1]], [p for _, p in pairs[::-1]]
+        names = [word + amount(level) for level, _ in pairs[::-1]]
+        shares = [p for _, p in pairs[::-1]]
         return bars(names, shares, [number(p, 4) for p in shares], "Probability")[0]
     drawn, axes = canvas(
         "Output (the demand is shaded)" if model.plant.demand else "Output", "Probability of at least this"
@@ -99,7 +100,8 @@ def importance(names: list[str], values: Sequence[float | None], by: str, good: 
 
 
 def frontier(result: "Frontier") -> Figure:
-    points, xs = result.points, [point.used[result.resource] for point in result.points]
+    points = result.points
+    xs = [point.used[result.resource] for point in result.points]
     style = {"marker": "o", "markersize": 4 if len(xs) < 60 else 2, "drawstyle": "steps-post"}
     if result.model.question.maximize == "reliability":
         line = ("", xs, [point.reliability for point in points], [point.unreliability for point in points])
@@ -131,11 +133,12 @@ def repairs(result: "Maintenance") -> Figure:
 def comparison(result: "Comparison") -> Figure:
     from reldesign.reports.views.studies import called, label, value_text
 
-    rows, keys = [row for row in result.results if row.reliability is not None], list(result.study.sweep)
+    rows = [row for row in result.results if row.reliability is not None]
+    keys = list(result.study.sweep)
     if keys and rows and all(type(row.values[keys[-1]]) in (int, float) for row in rows):
         groups: dict[str, list[Any]] = {}
         for row in rows:
-            named = [row.scenario] * (len(result.study.scenarios) > 1)
+            named = [row.scenario] if len(result.study.scenarios) > 1 else []
             groups.setdefault(
                 ", ".join(named + [f"{key} = {value_text(row.values[key])}" for key in keys[:-1]]), []
             ).append(row)
@@ -184,7 +187,8 @@ def fuzzy_sets(inference: "Inference", value: float | None = None) -> Figure:
 
 def beta_memberships(laws: Mapping[str, Any], unit: str) -> Figure:
     drawn, axes = canvas(f"Lifetime ({unit})", "Membership", 2.6)
-    x, handles = np.linspace(0, 1, 401)[1:-1], []
+    x = np.linspace(0, 1, 401)[1:-1]
+    handles = []
     for law in laws.values():
         logs = law.a * np.log(x) + law.b * np.log1p(-x)
         handles += axes.plot(x * law.scale, np.exp(logs - logs.max()))

@@ -15,6 +15,7 @@ from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, sh
 
 _COLUMNS, _DEPTH, _INPUTS = 9, 7, 7  # the most that are drawn across, down, and under one gate
 _ACROSS, _DOWN, _BOX = 1.15, 1.42, 0.72  # inches
+_WORDS = {"series": "OR", "parallel": "AND", "xor": "IFF", "common_causes": "CCF"}
 _SIDE = np.linspace(-1, 1, 21)
 _ARCH = [(x, np.sqrt(1 - x * x)) for x in _SIDE]
 _POINTED = [(x, 1 - 2 * (1 - np.sqrt(1 - abs(x) ** 1.3))) for x in _SIDE] + [(-x, -0.6 - 0.4 * x * x) for x in _SIDE]
@@ -37,14 +38,17 @@ def _symbol(plant: Plant, gate: Gate) -> tuple[str, str, tuple[int, ...]]:
         return "or", "XOR", inner.inputs
     if gate.op == "k_of_n":
         return "or", f"{len(gate.inputs) - gate.k + 1}/{len(gate.inputs)}", gate.inputs
-    words = {"series": "OR", "parallel": "AND", "xor": "IFF"}.get(gate.written, gate.written.upper()[:5])
-    words = "CCF" if gate.written == "common_causes" else words
-    return "and" if gate.op == "parallel" else "not" if gate.written == "not" else "or", words, gate.inputs
+    words = _WORDS.get(gate.written, gate.written.upper()[:5])
+    if gate.op == "parallel":
+        return "and", words, gate.inputs
+    return "not" if gate.written == "not" else "or", words, gate.inputs
 
 
 def _unfolded(plant: Plant) -> list[_Node]:
     """Open the gates level by level while there is room, each only once; then give each leaf a column."""
-    nodes, columns, opened = [_Node(plant.structure.root, 0)], 1, set()
+    nodes = [_Node(plant.structure.root, 0)]
+    columns = 1
+    opened = set()
     for node in nodes:
         gate = None if node.part is None else plant.structure.gate(node.part)
         inputs = _symbol(plant, gate)[2] if gate else ()
@@ -56,15 +60,19 @@ def _unfolded(plant: Plant) -> list[_Node]:
             and columns + min(len(inputs), _INPUTS) - 1 <= _COLUMNS
         ):
             node.below = [_Node(part, node.depth + 1) for part in shown]
-            node.below += [_Node(None, node.depth + 1, len(inputs) - len(shown))] * (shown != inputs)
+            if shown != inputs:
+                node.below.append(_Node(None, node.depth + 1, len(inputs) - len(shown)))
             nodes += node.below
             columns += len(node.below) - 1
             opened.add(node.part)
-    waiting, column = [nodes[0]], 0
+    waiting = [nodes[0]]
+    column = 0
     while waiting:
         node = waiting.pop()
         waiting += reversed(node.below)
-        node.x, column = (column + 0.5) * _ACROSS, column + (not node.below)
+        node.x = (column + 0.5) * _ACROSS
+        if not node.below:
+            column += 1
     for node in (node for node in reversed(nodes) if node.below):
         node.x = (node.below[0].x + node.below[-1].x) / 2
     return nodes
@@ -82,13 +90,16 @@ def _draw_symbol(axes: Any, outline: str, words: str, x: float, y: float, font: 
 
 
 def fault_tree(plant: Plant, notes: Mapping[str, list[str]]) -> tuple[str, Figure]:
-    nodes, structure = _unfolded(plant), plant.structure
+    nodes = _unfolded(plant)
+    structure = plant.structure
     names = {part: name for name, part in structure.named.items()} | dict(enumerate(structure.names))
-    width, height = max(node.x for node in nodes) + _ACROSS / 2, _DOWN * (1 + max(node.depth for node in nodes))
+    width = max(node.x for node in nodes) + _ACROSS / 2
+    height = _DOWN * (1 + max(node.depth for node in nodes))
     figure, axes, font = sheet(width, height)
     cut_short = False
     for node in nodes:
-        x, top = node.x, -node.depth * _DOWN - 0.03
+        x = node.x
+        top = -node.depth * _DOWN - 0.03
         name = f"{node.hidden} more" if node.part is None else names.get(node.part, "")
         label = textwrap.wrap(plant.labels.get(name, ""), 19, max_lines=3, placeholder="…")
         lines = [*((line, INK, "bold") for line in textwrap.wrap(name, 16, max_lines=2, placeholder="…"))]
@@ -97,18 +108,26 @@ def fault_tree(plant: Plant, notes: Mapping[str, list[str]]) -> tuple[str, Figur
             *((line, INK, "normal") for line in label),
         ]
         if lines:
-            corner, style = (x - _ACROSS / 2 + 0.04, top - _BOX), "round,pad=0,rounding_size=0.03"
+            corner = (x - _ACROSS / 2 + 0.04, top - _BOX)
+            style = "round,pad=0,rounding_size=0.03"
             axes.add_patch(FancyBboxPatch(corner, _ACROSS - 0.08, _BOX, style, fc=PALE, ec=ACCENT, zorder=2))
         for number, (line, color, weight) in enumerate(lines[:5]):
             y = top - _BOX / 2 + 0.135 * ((len(lines[:5]) - 1) / 2 - number)
             axes.text(x, y, text(line, 20), ha="center", va="center", size=font * 0.85, color=color, weight=weight)
-        gate, y = None if node.part is None else structure.gate(node.part), top - _BOX - 0.28
+        gate = None if node.part is None else structure.gate(node.part)
+        y = top - _BOX - 0.28
         more = not node.below and (gate is not None or node.part is None)
         cut_short |= more
-        outline, words = ("more", "") if more else _symbol(plant, gate)[:2] if gate else ("event", "")
+        if gate and node.below:
+            outline, words, _ = _symbol(plant, gate)
+        else:
+            outline = "more" if more else "event"
+            words = ""
         axes.plot([x, x], [top, y], color=GREY, linewidth=1.2, zorder=1)
         _draw_symbol(axes, outline, words, x, y, font)
         for child in node.below:
             bus = top - _DOWN + 0.12
             axes.plot([x, x, child.x, child.x], [y, bus, bus, top - _DOWN], color=GREY, linewidth=1.2, zorder=1)
-    return "Fault tree" + " (a triangle goes on elsewhere; --gate draws from there)" * cut_short, figure
+    if cut_short:
+        return "Fault tree (a triangle goes on elsewhere; --gate draws from there)", figure
+    return "Fault tree", figure

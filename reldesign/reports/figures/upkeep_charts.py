@@ -51,7 +51,8 @@ def total_cost(points: Sequence[Candidate], resource: str, chosen: Optimum | Can
 
 
 def gantt(schedule: Sequence[Any], unit: str) -> Figure:
-    crews, end = max(job.crew for job in schedule), max(job.end for job in schedule) or 1.0
+    crews = max(job.crew for job in schedule)
+    end = max(job.end for job in schedule) or 1.0
     figure, axes = canvas(f"Time into the shutdown ({unit})", height=0.9 + 0.55 * min(crews, 20))
     for job in schedule:
         axes.barh(job.crew, job.end - job.start, 0.7, job.start, color=PALE, edgecolor=ACCENT)

@@ -3,12 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
-from reldesign.reports.views.view import Table, View, briefly, chance, changes, number, spending, spent
+from reldesign.reports.views.view import (
+    Column,
+    Table,
+    View,
+    briefly,
+    chance,
+    changes,
+    number,
+    spending,
+    spent,
+    table_of,
+)
 
 if TYPE_CHECKING:
     from reldesign.decisions.core.answer import Answer
@@ -18,29 +30,26 @@ if TYPE_CHECKING:
 
 
 def proof(result: Answer) -> str:
+    """Say what has been shown, and by which solver."""
+    question = result.model.question
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
-    if (
-        result.status == "optimal"
-        and result.solver == "highs"
-        and result.model.question.minimize
-        and result.total_cost is None
-    ):
-        return "Found by HiGHS, and proven by showing that no smaller amount will do."
     if result.status == "optimal":
+        if result.solver == "highs" and question.minimize and result.total_cost is None:
+            return "Found by HiGHS, and proven by showing that no smaller amount will do."
         return f"Proven by {solver}."
     if result.bound is None:
         return f"The solver was {solver}."
-    least = result.model.question.minimize if result.total_cost is None else "total cost"
-    if least:
-        limit = f"less {least} than {spent(result.bound)}"
-    elif result.model.question.maximize == "performance":
+    if question.minimize:
+        objective = question.minimize if result.total_cost is None else "total cost"
+        limit = f"less {objective} than {spent(result.bound)}"
+    elif question.maximize == "performance":
+        objective = "lost performance"
         limit = f"more expected performance than {number(result.bound)}"
     else:
+        objective = opposite(result.reliability_is)
         limit = f"more {result.reliability_is} than {reliability(result.bound)}"
-    of = least or (
-        opposite(result.reliability_is) if result.model.question.maximize == "reliability" else "lost performance"
-    )
-    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {100 * (result.gap or 0):.3g}% of the {of}."
+    gap = f"{100 * (result.gap or 0):.3g}%"
+    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {gap} of the {objective}."
 
 
 def pooled_limits(result: Answer) -> dict[str, Any]:
@@ -59,7 +68,8 @@ def _answer(result: Answer, noun: str) -> View:
     if result.grid:
         title = title.replace(noun, f"{noun} on a grid")
     numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, pooled_limits(result))]
-    numbers[:0] = [] if result.total_cost is None else [f"total cost {money(result.total_cost)}"]
+    if result.total_cost is not None:
+        numbers.insert(0, f"total cost {money(result.total_cost)}")
     facts = [f"{opposite(result.reliability_is).capitalize()} {number(result.unreliability)}. {proof(result)}"]
     facts += upkeep_facts(result)
     if result.constraints:
@@ -69,37 +79,31 @@ def _answer(result: Answer, noun: str) -> View:
         facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.plant.alpha:g}.")
     if result.expected_performance is not None:
         performance = f"expected performance {number(result.expected_performance)}"
-        numbers.insert(result.model.question.maximize != "performance", performance)
+        numbers.insert(0 if result.model.question.maximize == "performance" else 1, performance)
     return View(", ".join([title, *numbers]), facts)
 
 
 def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> Table:
-    decisions = [with_policy(getattr(item, key), getattr(item, "policy", None)) for item in items]
-    totals = ["Total cost"] * (items[0].total_cost is not None)
-    names, rows = list(items[0].used), []
-    performance = items[0].expected_performance is not None
-    for index, item in enumerate(items):
-        before, this = decisions[index - 1 if from_previous else 0], decisions[index]
-        numbers = [chance(item), number(item.unreliability, 4), *[number(item.expected_performance)] * performance]
-        numbers += [money(item.total_cost) for _ in totals]
-        what = changes(before, this) if index else briefly(this)
-        rows.append([str(index + 1), *(spent(item.used[name]) for name in names), *numbers, what])
-    what = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
-    header = [
-        "#",
-        *names,
-        good.capitalize(),
-        opposite(good).capitalize(),
-        *["Performance"] * performance,
-        *totals,
-        what,
-    ]
-    return Table(title, header, rows, (len(header) - 1,))
+    """List designs or plans: the first in full, and each other by how it differs."""
+    columns = [Column("#", [str(rank) for rank in range(1, len(items) + 1)])]
+    columns += [Column(name, [spent(item.used[name]) for item in items]) for name in items[0].used]
+    columns.append(Column(good.capitalize(), list(map(chance, items))))
+    columns.append(Column(opposite(good).capitalize(), [number(item.unreliability, 4) for item in items]))
+    if items[0].expected_performance is not None:
+        columns.append(Column("Performance", [number(item.expected_performance) for item in items]))
+    if items[0].total_cost is not None:
+        columns.append(Column("Total cost", [money(item.total_cost) for item in items]))
+    first, *others = [with_policy(getattr(item, key), getattr(item, "policy", None)) for item in items]
+    compared_with = [first, *others] if from_previous else repeat(first)
+    heading = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
+    columns.append(Column(heading, [briefly(first), *map(changes, compared_with, others)], words=True))
+    return table_of(title, columns)
 
 
 def optimum_view(result: Optimum) -> View:
     shown = _answer(result, "design")
-    shown.tables += design_table(result) if result.design is not None else []
+    if result.design is not None:
+        shown.tables += design_table(result)
     if result.design == {} and not result.policy:
         shown.facts.append("No component has a choice of units or options, so there was nothing to decide.")
     if result.alternatives:
@@ -124,11 +128,9 @@ def _against_ranking(result: Maintenance) -> list[str]:
         return [f"{opening} gives the same plan."]
     reached = f"{opening} reaches {chance(other)} with {', '.join(spending(other.used, {})) or 'no resources'}"
     gain = result.gain_over_ranking or 0.0
-    return [
-        f"{reached}: this plan gains {gain:.3g} over that."
-        if gain > 0 and not result.model.question.minimize
-        else f"{reached}."
-    ]
+    if gain > 0 and not result.model.question.minimize:
+        return [f"{reached}: this plan gains {gain:.3g} over that."]
+    return [f"{reached}."]
 
 
 def maintenance_view(result: Maintenance) -> View:
@@ -147,20 +149,9 @@ def maintenance_view(result: Maintenance) -> View:
     elif result.steps:
         rows = [[str(i), x.component, x.action, amount(x.elapsed), chance(x)] for i, x in enumerate(result.steps, 1)]
         title = f"The plan, in order for one crew ({result.order_method})"
-        shown.tables.append(
-            Table(
-                title,
-                [
-                    "#",
-                    "Component",
-                    "Action",
-                    f"Done at ({shutdown_unit(result)})",
-                    f"{result.reliability_is.capitalize()} then",
-                ],
-                rows,
-                (1, 2),
-            )
-        )
+        then = f"{result.reliability_is.capitalize()} then"
+        header = ["#", "Component", "Action", f"Done at ({shutdown_unit(result)})", then]
+        shown.tables.append(Table(title, header, rows, (1, 2)))
     elif result.plan:
         shown.tables.append(Table("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1)))
     else:

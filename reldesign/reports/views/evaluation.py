@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from reldesign.base.words import amount, listing, opposite, reliability
 from reldesign.laws.law import Kind
 from reldesign.reports.views.upkeep import design_table, upkeep_facts
-from reldesign.reports.views.view import Table, View, chance, count, duration, number, spending
+from reldesign.reports.views.view import Column, Table, View, chance, count, duration, number, spending, table_of
 
 if TYPE_CHECKING:
     from reldesign.evaluation.evaluate import Evaluation
@@ -20,7 +20,8 @@ _DYNAMIC = ("failure_states", "repair_states", "cdri_failure", "cdri_repair")
 
 
 def curve_view(curve: Curve) -> View:
-    good, columns = curve.reliability_is, {f"Time ({curve.time_unit})": list(map(amount, curve.times))}
+    good = curve.reliability_is
+    columns = {f"Time ({curve.time_unit})": list(map(amount, curve.times))}
     settles = curve.availability is not None and curve.availability != curve.reliability
     if settles:
         columns["Availability, from a start with all up"] = list(map(reliability, curve.availability or []))
@@ -28,7 +29,7 @@ def curve_view(curve: Curve) -> View:
         map(reliability, curve.reliability, curve.unreliability)
     )
     columns[opposite(good).capitalize()] = list(map(number, curve.unreliability))
-    if curve.availability is None or any(rate == rate for rate in curve.hazard):
+    if curve.availability is None or not all(map(math.isnan, curve.hazard)):
         columns[f"Hazard rate (per {curve.time_unit[:-1]})"] = list(map(number, curve.hazard))
     table = Table("Over time", list(columns), list(map(list, zip(*columns.values(), strict=True))), ())
     return View(f"{good.capitalize()} at {len(curve.times):,} times", tables=[table])
@@ -36,9 +37,10 @@ def curve_view(curve: Curve) -> View:
 
 def _levels(result: Evaluation, shown: View) -> None:
     word = "state" if result.model.plant.kind == Kind.STATES else "output"
-    shortfall = f", and the expected shortfall {number(result.expected_shortfall)}"
-    known = result.expected_shortfall == result.expected_shortfall
-    shown.facts.append(f"The expected {word} is {number(result.expected_performance)}{shortfall * known}.")
+    expected = f"The expected {word} is {number(result.expected_performance)}"
+    if not math.isnan(result.expected_shortfall or 0.0):
+        expected += f", and the expected shortfall {number(result.expected_shortfall)}"
+    shown.facts.append(f"{expected}.")
     chances = dict(result.distribution or [])
     pairs = [(level, chances.get(level, 0.0), above) for level, above in result.at_least or []]
     title = "Distribution"
@@ -64,38 +66,46 @@ def _sets(result: Evaluation, shown: View) -> None:
 
 
 def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
-    labels, refused = result.model.plant.labels, result.tops_not_computed or {}
-    rows = [[top, number(tops[top], 9), labels.get(top, "")] for top in sorted(tops, key=lambda top: -tops[top])]
-    rows += [[top, "not computed", labels.get(top, "")] for top in refused]
-    width = 2 + any(row[2] for row in rows)
-    table = Table("Top events", ["Name", "Probability", "Label"][:width], [row[:width] for row in rows], (0, 2))
-    likeliest = f"the likeliest{' computed' * bool(refused)} is {rows[0][0]}"
-    headline = f"Of {len(rows):,} top events, {likeliest}, with probability {rows[0][1]}"
-    return View(headline, ["--gate NAME looks at one of them."], [table])
+    refused = result.tops_not_computed or {}
+    names = [*sorted(tops, key=lambda top: -tops[top]), *refused]
+    probabilities = [number(tops[name], 9) if name in tops else "not computed" for name in names]
+    columns = [Column("Name", names, words=True), Column("Probability", probabilities)]
+    if any(labels := [result.model.plant.labels.get(name, "") for name in names]):
+        columns.append(Column("Label", labels, words=True))
+    likeliest = "the likeliest computed" if refused else "the likeliest"
+    headline = f"Of {len(names):,} top events, {likeliest} is {names[0]}, with probability {probabilities[0]}"
+    return View(headline, ["--gate NAME looks at one of them."], [table_of("Top events", columns)])
+
+
+def _headline(result: Evaluation) -> str:
+    plant = result.model.plant
+    good = result.reliability_is
+    if plant.is_fault_tree:
+        top = " ".join(filter(None, ["Top event", plant.gate or plant.name]))
+        numbers = [f"{top}: probability {number(result.unreliability, 9)}", f"{good} {chance(result)}"]
+    else:
+        numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {number(result.unreliability, 9)}"]
+    return ", ".join(numbers + spending(result.used, result.model.question.budgets))
+
+
+def _lifetime_facts(result: Evaluation) -> list[str]:
+    unit = result.model.plant.time_unit
+    good = result.reliability_is.removeprefix("mean ").capitalize()
+    facts = []
+    if result.mttf is not None:
+        facts.append(f"The mean time to failure is {duration(result.mttf, unit)}.")
+    if result.time_to_reliability == math.inf:
+        facts.append(f"{good} never falls to the value given.")
+    elif result.time_to_reliability is not None:
+        facts.append(f"{good} falls to the value given at {duration(result.time_to_reliability, unit)}.")
+    return facts
 
 
 def evaluation_view(result: Evaluation) -> View:
     model = result.model
     if result.tops is not None:
         return _tops_view(result, result.tops)
-    good = result.reliability_is
-    numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {number(result.unreliability, 9)}"]
-    if model.plant.is_fault_tree:
-        top = " ".join(filter(None, ["Top event", model.plant.gate or model.plant.name]))
-        numbers = [f"{top}: probability {number(result.unreliability, 9)}", f"{good} {chance(result)}"]
-    shown = View(
-        ", ".join(numbers + spending(result.used, model.question.budgets)), upkeep_facts(result), design_table(result)
-    )
-    if result.mttf is not None:
-        shown.facts.append(f"The mean time to failure is {duration(result.mttf, model.plant.time_unit)}.")
-    if result.time_to_reliability is not None:
-        never = result.time_to_reliability == float("inf")
-        when = (
-            "never falls to the value given"
-            if never
-            else f"falls to the value given at {duration(result.time_to_reliability, model.plant.time_unit)}"
-        )
-        shown.facts.append(f"{good.removeprefix('mean ').capitalize()} {when}.")
+    shown = View(_headline(result), upkeep_facts(result) + _lifetime_facts(result), design_table(result))
     if result.open is not None:
         shown.facts.append(
             f"It fails open with probability {number(result.open)}, and closed with {number(result.closed)}."
@@ -130,7 +140,8 @@ def _tied_with_the_first(result: Priorities) -> list[str]:
 def _advice(result: Priorities) -> str:
     first = result.ranking[0]
     measures = result.components[first]
-    gain, rrw = measures["improvement"] or 0.0, measures["rrw"]
+    gain = measures["improvement"] or 0.0
+    rrw = measures["rrw"]
     if not gain > 0:
         return f"{first} ranks first by {result.by}, but making it perfect would gain nothing by itself."
     after = reliability(result.reliability + gain, result.unreliability / (rrw or 1.0))

@@ -11,37 +11,39 @@ if TYPE_CHECKING:
     from reldesign.studies.fit import Fits
 
 
+def _by_component(title: str, header: list[str], rows: list[list[str]], words: tuple[int, ...]) -> Table:
+    """Make a table whose first column names the component, and leave that out if the records name none."""
+    if rows[0][0]:
+        return Table(title, header, rows, words)
+    return Table(title, header[1:], [row[1:] for row in rows], tuple(column - 1 for column in words if column))
+
+
+def _estimates(result: Fits) -> Table:
+    header = ["Component", "Law", "Failures", "Survivors", "B10 life", "Parameter", "Estimate", "Low", "High"]
+    rows = []
+    for fit in result.fits:
+        lead = [fit.component or "", fit.law, f"{fit.failures:,}", f"{fit.survivors:,}", number(fit.b10)]
+        for key, value in fit.parameters.items():
+            rows.append([*lead, key, *map(number, (value, *fit.intervals[key]))])
+            lead = [""] * len(lead)
+    return _by_component("Estimates", header, rows, (0, 1, 5))
+
+
 def fits_view(result: Fits) -> View:
-    first, named = result.fits[0], result.fits[0].component is not None
+    first = result.fits[0]
     numbers = ", ".join(f"{key} {number(value)}" for key, value in first.parameters.items())
     headline = f"{first.law.capitalize()} with {numbers}: B10 life {duration(first.b10, result.time_unit)}"
     shown = View(headline if len(result.fits) == 1 else f"Laws fitted for {len(result.fits):,} components")
     shown.facts.append(f"Ages are in {result.time_unit}. The bounds are the 95% limits of the profile likelihood.")
-    rows, laws = [], []
-    for fit in result.fits:
-        lead = [*[fit.component or ""] * named, fit.law, f"{fit.failures:,}", f"{fit.survivors:,}", number(fit.b10)]
-        for key, value in fit.parameters.items():
-            rows.append([*lead, key, *map(number, (value, *fit.intervals[key]))])
-            lead = [""] * len(lead)
-        laws += [
-            [*[fit.component or ""] * named, law, f"{aic:,.2f}", f"{aic - fit.aic:.2f}"]
-            for law, aic in fit.aic_by_law.items()
-        ]
-    header = [
-        *["Component"] * named,
-        "Law",
-        "Failures",
-        "Survivors",
-        "B10 life",
-        "Parameter",
-        "Estimate",
-        "Low",
-        "High",
+    shown.tables.append(_estimates(result))
+    laws = [
+        [fit.component or "", law, f"{aic:,.2f}", f"{aic - fit.aic:.2f}"]
+        for fit in result.fits
+        for law, aic in fit.aic_by_law.items()
     ]
-    shown.tables.append(Table("Estimates", header, rows, (0, int(named), 4 + named)))
     if len(laws) > len(result.fits):
-        header = [*["Component"] * named, "Law", "AIC", "Above the best"]
-        shown.tables.append(Table("The laws compared", header, laws, (0, int(named))))
+        header = ["Component", "Law", "AIC", "Above the best"]
+        shown.tables.append(_by_component("The laws compared", header, laws, (0, 1)))
     return shown
 
 

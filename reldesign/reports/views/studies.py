@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, listing, opposite
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.upkeep import money
-from reldesign.reports.views.view import Table, View, briefly, chance, changes, number, spent, units
+from reldesign.reports.views.view import Column, Table, View, briefly, chance, changes, number, spent, table_of, units
 
 if TYPE_CHECKING:
     from reldesign.decisions.robust import Robust
@@ -29,50 +31,64 @@ def label(result: Comparison, row: Row) -> str:
 
 
 def called(result: Comparison) -> str:
+    """Return what the runs' probability is called. Where they differ, availability covers the others."""
     names = {row.result["reliability_is"] for row in result.results if "reliability_is" in row.result}
-    return names.pop() if len(names) == 1 else "availability" if names - {"reliability"} else "reliability"
+    if len(names) == 1:
+        return names.pop()
+    return "availability" if names else "reliability"
+
+
+def _gain(first: Row, row: Row) -> str:
+    if row is first:
+        return ""
+    # Near 1, the unreliabilities hold the digits of the difference.
+    gain = first.unreliability - row.unreliability if row.reliability > 0.5 else row.reliability - first.reliability
+    return f"{gain:+.3g}"
+
+
+def _use(name: str, first: Row, row: Row) -> str:
+    """Show what a run uses of a resource, and how much more that is than the first."""
+    used = row.used.get(name, 0)
+    if not (more := used - first.used.get(name, 0)):
+        return spent(used)
+    sign = "+" if more > 0 else "-"
+    return f"{spent(used)} ({sign}{spent(float(f'{abs(more):.10g}'))})"
+
+
+def _decided(first: Row | None, row: Row) -> str:
+    if first is None or row.reliability is None:
+        return row.message
+    return briefly(row.decision) if row is first else changes(first.decision, row.decision, 3)
 
 
 def _runs(result: Comparison, answered: list[Row]) -> Table:
-    sweep, named = list(result.study.sweep), len(result.study.scenarios) > 1 or not result.study.sweep
-    names = list(dict.fromkeys(name for row in answered for name in row.used))
-    totals = ["Total cost"] * any("total_cost" in row.result for row in answered)
-    unsure = any(row.status not in ("optimal", "evaluated") for row in result.results)
-    rows = []
-    for row in result.results:
-        cells = [*[row.scenario] * named, *(value_text(row.values[key]) for key in sweep), *[row.status] * unsure]
-        if row.reliability is None:
-            rows.append([*cells, *[""] * (2 + len(names) + len(totals)), row.message])
-            continue
-        first = answered[0]
-        # Near 1, the unreliabilities hold the digits of the difference.
-        gain = first.unreliability - row.unreliability if row.reliability > 0.5 else row.reliability - first.reliability
-        cells += [chance(row), "" if row is first else f"{gain:+.3g}"]
-        for name in names:
-            more = row.used.get(name, 0) - first.used.get(name, 0)
-            cells.append(
-                spent(row.used.get(name, 0))
-                + (f" ({'+' if more > 0 else '-'}{spent(float(f'{abs(more):.10g}'))})" if more else "")
-            )
-        cells += [number(row.result.get("total_cost"), 9)] * len(totals)
-        rows.append([*cells, briefly(row.decision) if row is first else changes(first.decision, row.decision, 3)])
-    what = f"{'Plan' if result.run == 'maintain' else 'Design'}, then changes from the first"
-    header = [
-        *["Scenario"] * named,
-        *sweep,
-        *["Status"] * unsure,
-        called(result).capitalize(),
-        "Change",
-        *names,
-        *totals,
-        what,
-    ]
-    return Table("Each run against the first", header, rows, (*[0] * named, len(header) - 1))
+    rows = result.results
+
+    def of_answers(heading: str, cell: Callable[[Row, Row], str]) -> Column:
+        return Column(heading, ["" if row.reliability is None else cell(answered[0], row) for row in rows])
+
+    columns = []
+    if len(result.study.scenarios) > 1 or not result.study.sweep:
+        columns.append(Column("Scenario", [row.scenario for row in rows], words=True))
+    columns += [Column(key, [value_text(row.values[key]) for row in rows]) for key in result.study.sweep]
+    if any(row.status not in ("optimal", "evaluated") for row in rows):
+        columns.append(Column("Status", [row.status for row in rows]))
+    columns.append(of_answers(called(result).capitalize(), lambda _, row: chance(row)))
+    columns.append(of_answers("Change", _gain))
+    resources = dict.fromkeys(name for row in answered for name in row.used)
+    columns += [of_answers(name, partial(_use, name)) for name in resources]
+    if any("total_cost" in row.result for row in answered):
+        columns.append(of_answers("Total cost", lambda _, row: number(row.result.get("total_cost"), 9)))
+    heading = f"{'Plan' if result.run == 'maintain' else 'Design'}, then changes from the first"
+    columns.append(Column(heading, [_decided(next(iter(answered), None), row) for row in rows], words=True))
+    return table_of("Each run against the first", columns)
 
 
 def _crossing(crossed: Robustness, noun: str, risk: str) -> Table:
     def cell(q: float | None, over: bool = False) -> str:
-        return "cannot be built" if q is None else number(q, 4) + "*" * over
+        if q is None:
+            return "cannot be built"
+        return f"{number(q, 4)}*" if over else number(q, 4)
 
     rows = [
         [
@@ -83,7 +99,7 @@ def _crossing(crossed: Robustness, noun: str, risk: str) -> Table:
         for x in crossed.designs
     ]
     at = "".join(f", at {key} = {value_text(value)}" for key, value in crossed.values.items())
-    star = " (* over that scenario's limits)" * any(x.over_limits for x in crossed.designs)
+    star = " (* over that scenario's limits)" if any(x.over_limits for x in crossed.designs) else ""
     header = [f"{noun.capitalize()} of", *crossed.designs[0].unreliability, "Worst"]
     return Table(f"{risk.capitalize()} of each {noun} under each scenario{at}{star}", header, rows)
 
@@ -139,7 +155,8 @@ def _range(result: Comparison, answered: list[Row]) -> str:
 
 def comparison_view(result: Comparison) -> View:
     answered = [row for row in result.results if row.reliability is not None]
-    noun, total = "plan" if result.run == "maintain" else "design", len(result.results)
+    noun = "plan" if result.run == "maintain" else "design"
+    total = len(result.results)
     shown = View(f"None of the {total:,} runs has an answer", tables=[_runs(result, answered)])
     if answered:
         shown.headline = _range(result, answered)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reldesign.base.words import amount, reliability
-from reldesign.reports.views.view import Table, duration, number, units
+from reldesign.reports.views.view import Column, Table, duration, number, table_of, units
 
 _POLICIES = {"stock": "keep {} in stock", "at_age": "renew at {}", "interval": "test every {}"}
 
@@ -19,12 +19,20 @@ def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
 
 
 def design_table(result: Any) -> list[Table]:
-    design, policy = result.design or {}, result.policy or {}
-    rows = []
-    for name in (name for name in result.model.components if name in design or name in policy):
-        cells = [name, units(design.get(name, result.model.components[name].least))]
-        rows.append(cells + [policy_text(policy[name], result.time_unit) if name in policy else ""] * bool(policy))
-    return [Table("Design", ["Component", "Units", *["Policy"] * bool(policy)], rows, (0, 1, 2))] if rows else []
+    design = result.design or {}
+    policy = result.policy or {}
+    components = result.model.components
+    names = [name for name in components if name in design or name in policy]
+    if not names:
+        return []
+    columns = [
+        Column("Component", names, words=True),
+        Column("Units", [units(design.get(name, components[name].least)) for name in names], words=True),
+    ]
+    if policy:
+        texts = [policy_text(policy[name], result.time_unit) if name in policy else "" for name in names]
+        columns.append(Column("Policy", texts, words=True))
+    return [table_of("Design", columns)]
 
 
 def money(value: float) -> str:
@@ -32,7 +40,8 @@ def money(value: float) -> str:
 
 
 def upkeep_facts(result: Any) -> list[str]:
-    facts, unit = [], result.time_unit
+    facts = []
+    unit = result.time_unit
     if result.cost_breakdown:
         parts = ", ".join(f"{what} {money(cost)}" for what, cost in result.cost_breakdown.items())
         facts.append(f"The total cost is {money(result.total_cost)}: {parts}.")

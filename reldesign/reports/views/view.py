@@ -12,12 +12,25 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udff
 
 
 @dataclass
+class Column:
+    heading: str
+    cells: list[str]
+    words: bool = False  # and not numbers
+
+
+@dataclass
 class Table:
     title: str
     header: list[str]
     rows: list[list[str]]
     words: tuple[int, ...] = (0,)  # the columns that are not numbers
     most: int = 150  # rows shown in a terminal
+
+
+def table_of(title: str, columns: list[Column], most: int = 150) -> Table:
+    rows = [list(cells) for cells in zip(*(column.cells for column in columns), strict=True)]
+    words = tuple(index for index, column in enumerate(columns) if column.words)
+    return Table(title, [column.heading for column in columns], rows, words, most)
 
 
 @dataclass
@@ -69,8 +82,10 @@ def units(chosen: Any) -> str:
 def changes(first: Mapping[str, Any], other: Mapping[str, Any], most: int = 4) -> str:
     """Say how one design or plan differs from another."""
     names = [name for name in {**first, **other} if first.get(name) != other.get(name)]
-    moves = (f"{name}: {units(first.get(name, 'none'))} → {units(other.get(name, 'none'))}" for name in names[:most])
-    return "; ".join([*moves, *([f"{len(names) - most} more"] if len(names) > most else [])]) or "no change"
+    moves = [f"{name}: {units(first.get(name, 'none'))} → {units(other.get(name, 'none'))}" for name in names[:most]]
+    if len(names) > most:
+        moves.append(f"{len(names) - most} more")
+    return "; ".join(moves) or "no change"
 
 
 def briefly(decision: Mapping[str, Any], most: int = 6) -> str:

@@ -61,7 +61,8 @@ def priced(
 
     Return the bounds, the prices, each point's reduced cost, and each slot's point at prices that are a little high.
     """
-    limited, prices = np.flatnonzero(np.isfinite(limits)), prices.copy()
+    limited = np.flatnonzero(np.isfinite(limits))
+    prices = prices.copy()
     room = np.where(np.isfinite(limits), limits, 0.0)
 
     def costs(prices: Floats) -> Floats:
@@ -85,7 +86,8 @@ def priced(
         for _ in range(steps + 5 * (not known.all())):
             middle = (low + high) / 2
             short = over(np.exp(middle))[0] > 0
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
         prices[:, row] = np.where(over(prices[:, row])[0] > 0, np.exp(high), 0.0)
         picks = over(prices[:, row])[1]
     each = costs(prices)
@@ -106,7 +108,8 @@ def tightened(
     floors = constants + lines.min(axis=(3, 4)).sum(axis=2)
     if problem.loss:
         above = np.stack([above for _, above in outlines], axis=1)
-        least, most = lines[0].min(axis=(2, 3)).clip(0), above.max(axis=(2, 3))
+        least = lines[0].min(axis=(2, 3)).clip(0)
+        most = above.max(axis=(2, 3))
         slopes, constants[0], floors[0] = _plane(problem, least.T, most.T)
         slopes = slopes.T[:, :, None, None]
         lines[0] = slopes * (np.where(slopes >= 0, lines[0], above) - least[:, :, None, None])
@@ -124,6 +127,7 @@ def tightened(
     def at(index: Ints) -> Floats:
         return np.take_along_axis(x, index[:, :, None], 2)[:, :, 0]
 
-    low, high = at(alive.argmax(axis=2)), at(segments - alive[:, :, ::-1].argmax(axis=2))
+    low = at(alive.argmax(axis=2))
+    high = at(segments - alive[:, :, ::-1].argmax(axis=2))
     sway = np.einsum("br,rbk->bk", prices + problem.weights, np.ptp(points, axis=3))
     return Boxes(boxes.variants, low, high, prices, bound), at((picks + 1) // 2), sway

@@ -20,8 +20,10 @@ def polish(problem: ContinuousProblem, variants: Ints, start: Floats, best: Best
     """Climb to the local optimum of one set of variants, staying just inside the limits."""
     from scipy.optimize import minimize
 
-    limited, count = np.isfinite(problem.limits), len(start)
-    ends, known = np.array([slot.ends for slot in problem.slots]), dict[bytes, Floats]()
+    limited = np.isfinite(problem.limits)
+    count = len(start)
+    ends = np.array([slot.ends for slot in problem.slots])
+    known: dict[bytes, Floats] = {}
     targets = np.log(np.maximum(problem.limits[limited], 1e-300)) - 1e-10
 
     def logs(x: Floats) -> Floats:
@@ -42,7 +44,7 @@ def polish(problem: ContinuousProblem, variants: Ints, start: Floats, best: Best
         warnings.simplefilter("ignore")
         settings = {
             "bounds": ends,
-            "constraints": inside * bool(limited.any()),
+            "constraints": inside if limited.any() else [],
             "options": {"ftol": 1e-12, "maxiter": 80},
         }
         minimize(lambda x: logs(x)[0, 0], start, jac=lambda x: logs(x)[0, 1:].copy(), method="SLSQP", **settings)
@@ -53,7 +55,8 @@ def polish(problem: ContinuousProblem, variants: Ints, start: Floats, best: Best
 def _split(before: Boxes, boxes: Boxes, sway: Floats) -> Boxes:
     widths = boxes.high - boxes.low
     stuck = widths.sum(axis=1) > _SHRUNK * (before.high - before.low).sum(axis=1)
-    left, rows = boxes.rows(np.flatnonzero(stuck)), np.arange(stuck.sum())
+    left = boxes.rows(np.flatnonzero(stuck))
+    rows = np.arange(stuck.sum())
     side = (widths * np.sqrt(sway / np.maximum(sway.max(axis=1, keepdims=True), 1e-300) + 0.02))[stuck].argmax(axis=1)
     middle = (left.low[rows, side] + left.high[rows, side]) / 2
     left.high[rows, side] = boxes.low[np.flatnonzero(stuck), side] = middle
@@ -62,7 +65,8 @@ def _split(before: Boxes, boxes: Boxes, sway: Floats) -> Boxes:
 
 class Search:
     def __init__(self, problem: ContinuousProblem, best: Best) -> None:
-        self.problem, self.best = problem, best
+        self.problem = problem
+        self.best = best
         self.boxes = self.whole(np.zeros((0, len(problem.slots)), dtype=np.intp))
         self.prices: Floats | None = None  # of the best design's box
         self.polished: set[bytes] = set()
@@ -79,38 +83,41 @@ class Search:
         return min(self.best.floor, self.best.value, self.boxes.bound.min(initial=np.inf))
 
     def _step(self, boxes: Boxes, segments: int) -> Boxes:
-        problem, best = self.problem, self.best
+        problem = self.problem
+        best = self.best
         # What is cut away may lie anywhere above the threshold.
         best.floor = min(best.floor, best.threshold)
         with np.errstate(all="ignore"):
-            found, designs, sway = tightened(problem, boxes, best.threshold, segments)
-        best.offer(problem, found.variants, designs)
-        first = found.bound.argmin()
+            tight, designs, sway = tightened(problem, boxes, best.threshold, segments)
+        best.offer(problem, tight.variants, designs)
+        first = tight.bound.argmin()
         self.rounds += 1
-        fresh = (key := found.variants[first].tobytes()) not in self.polished
-        if found.bound[first] < best.threshold and (fresh or not self.rounds % 16):
+        fresh = (key := tight.variants[first].tobytes()) not in self.polished
+        if tight.bound[first] < best.threshold and (fresh or not self.rounds % 16):
             self.polished.add(key)
-            polish(problem, found.variants[first], designs[first], best)
+            polish(problem, tight.variants[first], designs[first], best)
         if best.variants is not None and len(
-            own := np.flatnonzero((found.variants == best.variants).all(axis=1) & (found.bound < np.inf))
+            own := np.flatnonzero((tight.variants == best.variants).all(axis=1) & (tight.bound < np.inf))
         ):
-            self.prices = found.prices[own[0]]
-        going = (found.bound < best.threshold) & ((found.high - found.low).max(axis=1) > _POINT)
-        last = np.flatnonzero(~going & (found.bound < best.threshold))
+            self.prices = tight.prices[own[0]]
+        going = (tight.bound < best.threshold) & ((tight.high - tight.low).max(axis=1) > _POINT)
+        last = np.flatnonzero(~going & (tight.bound < best.threshold))
         if len(last):
-            best.offer(problem, found.variants[last], found.low[last])
-        best.floor = min(best.floor, found.bound[~going].min(initial=np.inf))
+            best.offer(problem, tight.variants[last], tight.low[last])
+        best.floor = min(best.floor, tight.bound[~going].min(initial=np.inf))
         kept = np.flatnonzero(going)
-        return _split(boxes.rows(kept), found.rows(kept), sway[kept])
+        return _split(boxes.rows(kept), tight.rows(kept), sway[kept])
 
     def run(self, variants: Ints, patience: float = np.inf) -> bool:
         """Add these sets of variants, and search. Say whether that came to an end within so many rounds."""
-        self.boxes, best, count = self.boxes.joined(self.whole(variants)), self.best, len(self.problem.slots)
+        self.boxes = self.boxes.joined(self.whole(variants))
+        best = self.best
+        count = len(self.problem.slots)
         segments = 8 if self.problem.loss else 24
-        size = (
-            2 * segments * count
-            + (0 if not self.problem.loss else 2**count if count <= MOST_CORNERED else 2 * count) * count // 4
-        )
+        size = 2 * segments * count
+        if self.problem.loss:
+            corners = 2**count if count <= MOST_CORNERED else 2 * count
+            size += corners * count // 4
         while len(self.boxes):
             tick()
             if self.rounds > patience:

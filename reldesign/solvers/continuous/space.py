@@ -44,7 +44,8 @@ class ContinuousSlot:
 
     def values(self, variants: Ints, x: Floats) -> Floats:
         """Return [row, ...] at these log-odds."""
-        n, r = self.units[variants], self.reliability(x)
+        n = self.units[variants]
+        r = self.reliability(x)
         rows = [
             c.fixed[variants]
             + (np.where(n > 0, c.formula.over({**(c.constants or {}), "n": n, "r": r}), 0) if c.formula else 0 * r)
@@ -57,14 +58,17 @@ class ContinuousSlot:
 
         Return those lines' ends as [row, box, segment, end], and the same from above for row 0.
         """
-        n, r, values = self.units[variants, None], self.reliability(x), self.values(variants[:, None], x)
+        n = self.units[variants, None]
+        r = self.reliability(x)
+        values = self.values(variants[:, None], x)
         below = np.stack([values[:, :, :-1], values[:, :, 1:]], axis=-1)
         above = below[0].copy()
         for row, curve in ((row, curve) for row, curve in enumerate(self.curves) if curve.formula):
             assert curve.formula is not None
-            found = enclose(curve.formula, {**(curve.constants or {}), "n": n}, r[:, :-1], r[:, 1:])
-            least, most, stray = (np.where(n > 0, each, 0.0)[:, :, None] for each in found)
-            fixed, middle = curve.fixed[variants, None, None], below[row].mean(axis=2, keepdims=True)
+            enclosure = enclose(curve.formula, {**(curve.constants or {}), "n": n}, r[:, :-1], r[:, 1:])
+            least, most, stray = (np.where(n > 0, each, 0.0)[:, :, None] for each in enclosure)
+            fixed = curve.fixed[variants, None, None]
+            middle = below[row].mean(axis=2, keepdims=True)
             stray = stray + _ROUNDING * middle
             with np.errstate(invalid="ignore"):
                 if not row:
@@ -112,4 +116,6 @@ class Best:
             fits = (rows <= problem.limits[:, None]).all(axis=0)
             values = np.where(fits, problem.weights @ np.minimum(rows, 1e300), np.inf)
         if values[first := values.argmin()] < self.value:
-            self.value, self.variants, self.x = float(values[first]), variants[first].copy(), x[first].copy()
+            self.value = float(values[first])
+            self.variants = variants[first].copy()
+            self.x = x[first].copy()

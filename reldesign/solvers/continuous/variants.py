@@ -20,12 +20,14 @@ _AIM, _PATIENCE = 4e-7, 150  # a series is taken on to this gap unasked, for so 
 
 
 def _every(uses: Sequence[Floats], most: Floats) -> Ints:
-    sets, left = np.zeros((1, 0), dtype=np.intp), (most - sum(each.min(axis=0) for each in uses))[None]
+    sets = np.zeros((1, 0), dtype=np.intp)
+    left = (most - sum(each.min(axis=0) for each in uses))[None]
     for each in (each - each.min(axis=0) for each in uses):
         tick()
         rows, variants = np.nonzero(affordable(left, each))
         limits.UNIT_COUNTS.check(len(rows))
-        sets, left = np.column_stack([sets[rows], variants]), left[rows] - each[variants]
+        sets = np.column_stack([sets[rows], variants])
+        left = left[rows] - each[variants]
     return sets
 
 
@@ -35,7 +37,10 @@ class VariantSearch:
     def __init__(
         self, problem: ContinuousProblem, uses: Sequence[Floats], most: Floats, gap: float, further: bool
     ) -> None:
-        self.problem, self.uses, self.most, self.gap = problem, uses, most, gap
+        self.problem = problem
+        self.uses = uses
+        self.most = most
+        self.gap = gap
         self.best = Best(min(gap, _AIM) if further and not problem.loss else gap)
         self.search = Search(problem, self.best)
         self.unlisted = 0.0  # a bound for the sets of variants that the search has not been given
@@ -54,14 +59,15 @@ class VariantSearch:
         gross = sum(x.min() for x in each) + (prices + problem.weights) @ problem.base
         base = float(gross - prices[prices > 0] @ problem.limits[prices > 0] - 1e-12 * abs(gross))
         slots = tuple(Slot(np.ones((len(x), 2)), x, (), np.zeros((len(x), 0), dtype=np.intp)) for x in self.uses)
-        found = Incumbents(count, self.best.threshold - base)
-        if found.ceiling >= 0:
+        cheapest = Incumbents(count, self.best.threshold - base)
+        if cheapest.ceiling >= 0:
             dual = LagrangianDual(Problem(slots, None, np.eye(2), self.most), [x - x.min() for x in each])
-            search_cores(dual, found, np.inf)
-        return [(base + extra * (1 - 1e-8), picks) for extra, picks in found.found], not found.full
+            search_cores(dual, cheapest, np.inf)
+        return [(base + extra * (1 - 1e-8), picks) for extra, picks in cheapest.found], not cheapest.full
 
     def _series(self) -> None:
-        problem, points = self.problem, []
+        problem = self.problem
+        points = []
         for slot in problem.slots:
             x = np.tile(
                 np.linspace(slot.ends[0], slot.ends[1], _SEGMENTS + 1 if slot.low < slot.high else 2),
@@ -71,10 +77,10 @@ class VariantSearch:
             points.append(lines.reshape(*lines.shape[:2], -1))
         flat = [x.reshape(len(x), -1)[:, :: 1 + x[0].size // 1000] for x in points]
         wide = np.stack([np.pad(x, ((0, 0), (0, 1000 - x.shape[1])), "edge") for x in flat], axis=1)[:, None]
-        prices = priced(wide, problem.base[:, None], problem.weights, problem.limits, np.zeros((1, len(wide))), 12)[1][
-            0
-        ]
-        count, given = 1, set()
+        no_prices = np.zeros((1, len(wide)))
+        (prices,) = priced(wide, problem.base[:, None], problem.weights, problem.limits, no_prices, 12)[1]
+        count = 1
+        given = set()
         while count <= _MOST_LISTED:
             listed, whole = self._listed(points, prices, count)
             fresh = [picks for _, picks in listed if picks not in given]
@@ -86,13 +92,15 @@ class VariantSearch:
             self._run(self.search.boxes.variants[:0])
             if self.unlisted >= self.best.threshold:
                 return
-            prices, count = prices if self.search.prices is None else self.search.prices, 4 * count
+            prices = prices if self.search.prices is None else self.search.prices
+            count *= 4
 
     def solve(self) -> float:
         """Fill `best`, and return a bound on the objective: infinity if there is surely no design."""
         try:
             if self.problem.loss:
-                self.search.boxes, self.unlisted = self.search.whole(_every(self.uses, self.most)), np.inf
+                self.search.boxes = self.search.whole(_every(self.uses, self.most))
+                self.unlisted = np.inf
                 self._run(self.search.boxes.variants[:0])
             else:
                 with np.errstate(all="ignore"):

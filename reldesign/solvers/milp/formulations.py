@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,6 +22,7 @@ REFERENCE = 1e3
 _LARGEST_ROW = 1e6
 
 _WIDEST = 1e5  # the ratio allowed between the coefficients of a flow
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def _linear(coefficients: Any, variables: list[Any]) -> Any:
@@ -54,7 +56,8 @@ def row_units(problem: Problem, steps: Floats) -> Floats:
 
 def add_resource_limits(model: pyo.ConcreteModel, problem: Problem, names: list[Any], steps: Floats) -> None:
     """Define `used`, and keep each resource within its limit. Amounts differ by no less than their `steps`."""
-    uses, takes = np.concatenate([slot.uses for slot in problem.slots]), _takes(model)
+    uses = np.concatenate([slot.uses for slot in problem.slots])
+    takes = _takes(model)
     # A choice that breaks a limit by itself may have any price, and is ruled out without one.
     unaffordable = (uses > problem.limits).any(axis=1)
     for index in np.flatnonzero(unaffordable).tolist():
@@ -65,7 +68,8 @@ def add_resource_limits(model: pyo.ConcreteModel, problem: Problem, names: list[
 
     @model.Constraint([name for name, column in zip(names, uses.T, strict=True) if column.any()])
     def within_limit(model: pyo.ConcreteModel, name: Any) -> Any:
-        limit, unit = float(problem.limits[names.index(name)]), float(units[names.index(name)])
+        limit = float(problem.limits[names.index(name)])
+        unit = float(units[names.index(name)])
         return model.used[name] / unit <= limit / unit if limit < math.inf else pyo.Constraint.Skip
 
 
@@ -85,11 +89,13 @@ def add_separable_loss(model: pyo.ConcreteModel, problem: Problem, reference: fl
 def _flow_bounds(problem: Problem, final: Floats, cap: float) -> list[Floats]:
     """Return, as [node, choice] for each layer, the most probability that can flow there in a design within `cap`."""
     assert problem.layers is not None
-    least, value = [], final
+    least = []
+    value = final
     for layer, slot in zip(problem.layers[::-1], problem.slots[::-1], strict=True):
         least.append(value[layer] @ slot.chances.T)
         value = least[-1].min(axis=1)
-    bounds, reach = [], np.ones(1)
+    bounds = []
+    reach = np.ones(1)
     for layer, slot, loss in zip(problem.layers, problem.slots, least[::-1], strict=True):
         with np.errstate(over="ignore"):
             most = np.minimum(reach[:, None], cap * (1 + 1e-6) / np.maximum(loss, 1e-300))
@@ -104,11 +110,11 @@ def _circumstances(problem: Problem) -> list[tuple[Problem, float]]:
     """Return the problem in each circumstance, with the share of the loss that it has."""
     if problem.weights is None:
         return [(problem, 1.0)]
-    found = []
+    cases = []
     for index, weight in enumerate(problem.weights.tolist()):
         slots = tuple(replace(x, chances=x.chances[:, :, index]) if x.varies else x for x in problem.slots)
-        found.append((replace(problem, slots=slots, weights=None), 1.0 if problem.worst else weight))
-    return found
+        cases.append((replace(problem, slots=slots, weights=None), 1.0 if problem.worst else weight))
+    return cases
 
 
 def add_flow_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, cap: float) -> None:
@@ -119,7 +125,9 @@ def add_flow_loss(model: pyo.ConcreteModel, problem: Problem, reference: float, 
     circumstance has its own layers, numbered on from those of the one before.
     """
     assert problem.layers is not None
-    layers, final, depth = problem.layers, problem.outcomes[0], len(problem.slots)
+    layers = problem.layers
+    final = problem.outcomes[0]
+    depth = len(problem.slots)
     size = sum(len(layer) * len(slot) for layer, slot in zip(layers, problem.slots, strict=True))
     limits.PYOMO_VARIABLES.check(size * (1 if problem.weights is None else len(problem.weights)))
     cases = _circumstances(problem)
@@ -168,18 +176,25 @@ def loss_of(problem: Problem, hazard: float) -> float:
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """Pyomo logs to standard output: warnings, and any exception that leaves a rule, such as that of a time limit."""
+def in_pyomo() -> Iterator[None]:
+    """Work in Pyomo, one thread at a time, and with its logger silent.
+
+    It keeps state of its own between calls, which threads would share. And it logs to standard output: warnings, and
+    any exception that leaves a rule, such as that of a time limit.
+    """
+    while not _ONE_AT_A_TIME.acquire(timeout=0.05):
+        tick()
     logger = logging.getLogger("pyomo")
-    before = logger.level
+    level = logger.level
     logger.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        logger.setLevel(before)
+        logger.setLevel(level)
+        _ONE_AT_A_TIME.release()
 
 
-@quietly()
+@in_pyomo()
 def formulate(problem: Problem, reference: float, cap: float, names: list[Any], steps: Floats) -> pyo.ConcreteModel:
     """Return the model without an objective. `reference` and `cap` are hazards."""
     model = pyo.ConcreteModel(name="reldesign")

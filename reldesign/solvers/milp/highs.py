@@ -12,7 +12,6 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from reldesign.base import clock
 from reldesign.errors import InputError
-from reldesign.solvers.branch_and_bound import report
 from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
 
@@ -29,6 +28,7 @@ class _Answer:
     finished: bool
 
 
+@formulations.in_pyomo()
 def _loaded(model: Any) -> tuple[Any, list[Any]]:
     """Hand the model over as matrices, to a new solver that holds no options from an earlier run.
 
@@ -39,12 +39,17 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
     model.objective.expr += model.nothing
     form = LinearStandardFormCompiler().write(model)
     clock.tick()
-    lp, matrix = highspy.HighsLp(), form.A.tocsc()
+    lp = highspy.HighsLp()
+    matrix = form.A.tocsc()
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
+    lp.col_cost_ = form.c.toarray()[0]
+    lp.offset_ = float(form.c_offset[0])
     lp.col_lower_, lp.col_upper_ = np.array([variable.bounds for variable in form.columns], dtype=float).T
-    lp.row_lower_, lp.row_upper_ = np.full(lp.num_row_, -np.inf), form.rhs
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.row_lower_ = np.full(lp.num_row_, -np.inf)
+    lp.row_upper_ = form.rhs
+    lp.a_matrix_.start_ = matrix.indptr
+    lp.a_matrix_.index_ = matrix.indices
+    lp.a_matrix_.value_ = matrix.data
     lp.integrality_ = [highspy.HighsVarType(int(variable.is_integer())) for variable in form.columns]
     solver = highspy.Highs()
     for option, value in _OPTIONS.items():
@@ -61,7 +66,8 @@ def _solved(model: Any) -> _Answer:
         solver, columns = _loaded(model)
     except InfeasibleConstraintException:
         return _Answer(None, math.inf, True)
-    now, status = clock.current(), highspy.HighsModelStatus
+    now = clock.current()
+    status = highspy.HighsModelStatus
 
     def watch(event: Any) -> None:
         if not now.left:
@@ -72,7 +78,8 @@ def _solved(model: Any) -> _Answer:
     solver.setOptionValue("presolve", "off" if hasattr(model, "flow") else "on")
     solver.setOptionValue("time_limit", max(now.left, 1e-3))
     solver.run()
-    ended, info = solver.getModelStatus(), solver.getInfo()
+    ended = solver.getModelStatus()
+    info = solver.getInfo()
     if ended == status.kInfeasible:
         return _Answer(None, math.inf, True)
     if ended not in (status.kOptimal, status.kTimeLimit, status.kInterrupt):
@@ -89,8 +96,7 @@ def _solved(model: Any) -> _Answer:
 
 def _run(model: Any) -> _Answer:
     """HiGHS may go a minute without asking whether to stop, so it runs where it can be left behind."""
-    with formulations.quietly():
-        return clock.aside(lambda: _solved(model), clock.GRACE)
+    return clock.aside(lambda: _solved(model), clock.GRACE)
 
 
 @atexit.register
@@ -112,7 +118,6 @@ def most_reliable(problem: Problem, best: Incumbents) -> None:
     """Fill `best`, whose designs so far give the scale. Each design found is ruled out until the bound covers them."""
     excluded: list[Picks] = []
     while best.threshold >= 0:
-        report(best)
         cap = best.found[-1][0] if best.full else best.ceiling
         reference = best.found[-1][0] if best.found else cap
         model = _model(problem, reference, cap, excluded)
@@ -139,11 +144,11 @@ def most_reliable(problem: Problem, best: Incumbents) -> None:
             return
 
 
-def least_resource(problem: Problem, resource: int, ceiling: float, keep: int, found: list[Picks]) -> None:
-    """Add to `found` what HiGHS takes for the `keep` cheapest designs within the ceiling. It proves nothing."""
+def least_resource(problem: Problem, resource: int, ceiling: float, keep: int, designs: list[Picks]) -> None:
+    """Add to `designs` what HiGHS takes for the `keep` cheapest designs within the ceiling. It proves nothing."""
     excluded: list[Picks] = []
     unit = float(formulations.row_units(problem, np.ones(len(problem.limits)))[resource])
-    while len(found) < keep and len(excluded) < keep + _FALSE_DESIGNS:
+    while len(designs) < keep and len(excluded) < keep + _FALSE_DESIGNS:
         model = _model(problem, ceiling, ceiling, excluded)
         formulations.minimise_resource(model, resource, unit)
         formulations.add_target(model, problem, ceiling * (1 + 1e-7))
@@ -151,7 +156,7 @@ def least_resource(problem: Problem, resource: int, ceiling: float, keep: int, f
         if answer.picks is not None:
             excluded.append(answer.picks)
             if (problem.used(answer.picks) <= problem.limits).all() and problem.hazard(answer.picks) <= ceiling:
-                found.append(answer.picks)
+                designs.append(answer.picks)
         if not answer.finished:
             raise clock.Stopped
         if answer.picks is None:

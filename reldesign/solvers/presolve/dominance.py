@@ -8,7 +8,9 @@ from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.clock import tick
 
 _BLOCK = 256  # points compared with each other at once: more waste comparisons, and fewer cost calls
-_GRID_CELLS, _GRID_MEASURES = 1 << 20, 6  # beyond these a grid is too large, or too coarse to drop much
+# Beyond these a grid is too large, or too coarse to drop much.
+_GRID_CELLS = 1 << 20
+_GRID_MEASURES = 6
 _MOST_PAIRS = 4_000_000  # comparisons spent on finding outpriced choices
 
 
@@ -38,9 +40,11 @@ def _grid_survivors(points: Floats) -> Ints:
     """Cheaply drop most of the beaten points: those above the least last measure of a cell that is wholly lower."""
     axes = points.shape[1] - 1
     side = max(2, int(min(len(points), _GRID_CELLS) ** (1 / axes)))
-    cells, before = [], []
+    cells = []
+    before = []
     for column in points.T[:-1]:
-        low, span = column.min(), np.ptp(column)
+        low = column.min()
+        span = np.ptp(column)
         exact = span < side and (column == np.rint(column)).all()
         cell = ((column - low) * (1.0 if exact else (side - 1) / (span or 1.0))).astype(np.intp) + 1
         cells.append(cell)
@@ -76,7 +80,8 @@ def undominated(points: Floats, keep: int = 1) -> Ints:
         block = np.arange(start, min(start + _BLOCK, len(order)))
         beats: Any = _no_higher(rest[kept], rest[block])
         beaten = beats.sum(axis=0) if keep > 1 else beats.any(axis=0).astype(np.intp)
-        block, beaten = block[beaten < keep], beaten[beaten < keep]
+        block = block[beaten < keep]
+        beaten = beaten[beaten < keep]
         beaten += (_no_higher(rest[block], rest[block]) & (block[:, None] < block)).sum(axis=0)
         kept = np.concatenate([kept, block[beaten < keep]])
     return np.sort(order[kept])

@@ -23,7 +23,9 @@ _AT_ONCE = 1_600_000  # numbers made in one piece: more cost memory, and fewer c
 _MOST_PER_COMBINATION = 8_000_000  # numbers made from a single combination
 _MOST_TRIED = 40  # combinations tried for each that may be kept
 _MOST_NODES, _SMALL_HOLD = 12, 400_000  # numbers held for each combination that may be kept, or for this many if fewer
-_MOST_COMPARED, _MOST_RANKED = 1 << 22, 2_000  # pairs of edges, and terminals, that are worth putting in order
+# Pairs of edges, and terminals, that are worth putting in order.
+_MOST_COMPARED = 1 << 22
+_MOST_RANKED = 2_000
 _MOST_COMPARED_IN_VAIN = 1 << 16  # pairs of edges above a layer that has no order
 _LAYERS_HELD = 8  # how many times one layer's numbers may be made before any can be sifted
 _WIDE = 1_000  # nodes to pass before that
@@ -69,17 +71,20 @@ def merged_slot(
     Each column of `weights` prices the resources, and `room` is how much may be spent at those prices above the least.
     `keep` is the number of best designs to preserve, or 0 if no combination may be dropped as beaten.
     """
-    layers, limited = to_layers(module.diagram), weights.any(axis=1)
+    layers = to_layers(module.diagram)
+    limited = weights.any(axis=1)
     counts = [*map(len, layers[1:]), len(module.diagram.terminals)]
     rankings = _rankings(layers, counts[-1]) if keep and counts[-1] <= _MOST_RANKED else [None] * len(layers)
-    mass, uses, trail = np.ones((1, 1)), np.zeros((1, len(weights))), []
+    mass = np.ones((1, 1))
+    uses = np.zeros((1, len(weights)))
+    trail = []
 
-    def sifted(found: _Combinations, ranking: Ints | None) -> _Combinations:
+    def sifted(combinations: _Combinations, ranking: Ints | None) -> _Combinations:
         # With several nodes in doubt few combinations beat others, and finding those costs more than it saves.
-        if ranking is None or (len(ranking) > 2 and len(found.mass) > _SIFTED):
-            return found
-        kept = efficient(found.uses[:, limited], found.mass[:, ranking], monotone, keep)
-        return _Combinations(*(column.take(kept, axis=0) for column in found))
+        if ranking is None or (len(ranking) > 2 and len(combinations.mass) > _SIFTED):
+            return combinations
+        kept = efficient(combinations.uses[:, limited], combinations.mass[:, ranking], monotone, keep)
+        return _Combinations(*(column.take(kept, axis=0) for column in combinations))
 
     two_state = monotone and all(layer.shape[1] == 2 for layer in layers)
     ahead = counts[:]  # the nodes from each layer to the next at which combinations can be sifted
@@ -93,7 +98,8 @@ def merged_slot(
             return None
         # A wide two-state diagram is better left to the search over boxes.
         hold = _SMALL_HOLD / _LAYERS_HELD if nodes > _WIDE and two_state else max(most, _SMALL_HOLD)
-        pieces, held = list[_Combinations](), 0
+        pieces: list[_Combinations] = []
+        held = 0
         stride = max(1, _AT_ONCE // per_combination)
         for start in range(0, len(mass), stride):
             tick()
@@ -132,9 +138,11 @@ def merged_varying(module: Module, inputs: Sequence[Slot], room: Floats, mean: F
     Few combinations beat others in every circumstance, so none is dropped. If no slot outside the module varies, only
     its `mean` chances matter, and those take no room for the circumstances.
     """
-    layers, circumstances = to_layers(module.diagram), max(slot.in_each.shape[2] for slot in inputs)
+    layers = to_layers(module.diagram)
+    circumstances = max(slot.in_each.shape[2] for slot in inputs)
     counts = [*map(len, layers[1:]), len(module.diagram.terminals)]
-    uses, trail = np.zeros((1, len(room))), []
+    uses = np.zeros((1, len(room)))
+    trail = []
     for slot in inputs:
         room = room + slot.uses.min(axis=0)
         if len(uses) * len(slot) > most:
@@ -142,14 +150,18 @@ def merged_varying(module: Module, inputs: Sequence[Slot], room: Floats, mean: F
         fits = affordable(room - uses, slot.uses)
         fits[0, 0] |= not fits.any()
         trail.append(np.nonzero(fits))
-        prefixes, uses = len(uses), uses[trail[-1][0]] + slot.uses[trail[-1][1]]
-    last, (before, choice), size = inputs[-1], trail[-1], max(counts) * max(layer.shape[1] for layer in layers)
+        prefixes = len(uses)
+        uses = uses[trail[-1][0]] + slot.uses[trail[-1][1]]
+    last = inputs[-1]
+    (before, choice) = trail[-1]
+    size = max(counts) * max(layer.shape[1] for layer in layers)
     pairs = prefixes * len(last)
     if circumstances * size * (pairs if mean is None else prefixes + pairs / _MATRIX_SPEED) > (
         _MOST_VARYING if mean is None else _MOST_AVERAGED
     ):
         return None
-    stride, pieces = max(1, _AT_ONCE // (prefixes * size)), []
+    stride = max(1, _AT_ONCE // (prefixes * size))
+    pieces = []
     total = np.zeros((prefixes * counts[-1], len(last)))
     for start in range(0, circumstances, stride):
         some = slice(start, min(start + stride, circumstances))
@@ -166,7 +178,8 @@ def merged_varying(module: Module, inputs: Sequence[Slot], room: Floats, mean: F
 
 def _slot_of(inputs: Sequence[Slot], trail: list[Any], mass: Floats, uses: Floats, monotone: bool) -> Slot:
     """`trail` has, for each input, the combination that each combination extends, and by which choice."""
-    rows, picks = np.arange(len(mass)), []
+    rows = np.arange(len(mass))
+    picks = []
     for slot, (before, choice) in zip(inputs[::-1], trail[::-1], strict=True):
         picks.append(slot.picks[choice[rows]])
         rows = before[rows]

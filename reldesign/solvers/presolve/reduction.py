@@ -31,7 +31,8 @@ def _coarsened(system: System, slots: Sequence[Slot], outcomes: Floats) -> tuple
     if all(len(system.levels(part)) <= 2 for part in range(system.root + 1)):
         return system, list(slots), outcomes
     first, classes = _classes(outcomes)
-    merged, modules = {system.root: classes}, {}
+    merged = {system.root: classes}
+    modules = {}
     for part, module in reversed(system.modules.items()):
         *layers, last = to_layers(module.diagram)
         diagram = from_layers([*layers, last], merged[part].astype(float))
@@ -104,11 +105,14 @@ class Reduction:
         """`weights` and `worst` say how circumstances combine, as in a `Problem`."""
         self.varying = {part for part, slot in enumerate(slots) if slot.varies}
         if weights is not None and not worst and len(self.varying) == 1:
-            slots, self.varying = [slot.averaged(weights) for slot in slots], set()
-        self.weights, self.worst = weights if self.varying else None, worst
+            slots = [slot.averaged(weights) for slot in slots]
+            self.varying = set()
+        self.weights = weights if self.varying else None
+        self.worst = worst
         self.monotone = _monotone_parts(system, outcomes)
         self.system, self.slots, self.outcomes = _coarsened(system, slots, outcomes)
-        self.limits, self.keep = limits, keep
+        self.limits = limits
+        self.keep = keep
         self.root = self.system.modules[system.root]
         self.in_series = self.root.op == "series" and self.outcomes.shape[1] == 2
         self.room = np.maximum(limits - np.sum([slot.uses.min(axis=0) for slot in slots], axis=0), 0.0)
@@ -116,7 +120,8 @@ class Reduction:
     @cached_property
     def leaves(self) -> dict[int, Slot]:
         """The components, without their beaten choices."""
-        leaves, limited = {}, np.isfinite(self.limits)
+        leaves = {}
+        limited = np.isfinite(self.limits)
         for part, slot in enumerate(self.slots):
             tick()
             if self.keep and not slot.varies:
@@ -126,13 +131,16 @@ class Reduction:
 
     def merged(self, most: int, pricing: Pricing | None = None) -> dict[int, Slot]:
         """Return the parts that are slots: the components, and each module that fits within `most` combinations."""
-        ready, limited = dict(self.leaves), np.isfinite(self.limits)
+        ready = dict(self.leaves)
+        limited = np.isfinite(self.limits)
         for part, module in self.system.modules.items():
             if module is not self.root and all(inner in ready for inner in module.inputs):
-                weights, room = np.eye(len(limited))[:, limited], self.room[limited]
+                weights = np.eye(len(limited))[:, limited]
+                room = self.room[limited]
                 inputs = [ready[inner] for inner in module.inputs]
                 if pricing:
-                    weights, room = np.column_stack([weights, pricing.prices]), np.append(room, pricing.caps[part])
+                    weights = np.column_stack([weights, pricing.prices])
+                    room = np.append(room, pricing.caps[part])
                     inputs = [
                         x.only(not_outpriced(x.uses @ pricing.prices, x.chances, x.monotone, pricing.margin))
                         for x in inputs
@@ -155,7 +163,8 @@ class Reduction:
         return {part: replace(slot, monotone=self.monotone[part])} if slot else {}
 
     def _problem(self, slots: Sequence[Slot], layers: list[Ints] | None) -> Problem:
-        outcomes, varying = _SERIES if layers is None else self.outcomes, sum(slot.varies for slot in slots)
+        outcomes = _SERIES if layers is None else self.outcomes
+        varying = sum(slot.varies for slot in slots)
         problem = Problem(tuple(slots), layers, outcomes, self.limits, self.weights, self.worst)
         return problem if varying > (0 if self.worst else 1) else problem.averaged()
 
@@ -167,10 +176,12 @@ class Reduction:
 
     def listed(self) -> Problem | None:
         """Return the problem as one slot whose choices are whole designs, if the efficient ones are few enough."""
-        ready, limited = self.merged(SMALL_MODULE), np.isfinite(self.limits)
+        ready = self.merged(SMALL_MODULE)
+        limited = np.isfinite(self.limits)
         if self.varying or not all(inner in ready for inner in self.root.inputs):
             return None
-        inputs, weights = [ready[inner] for inner in self.root.inputs], np.eye(len(limited))[:, limited]
+        inputs = [ready[inner] for inner in self.root.inputs]
+        weights = np.eye(len(limited))[:, limited]
         monotone = self.monotone[self.system.root]
         slot = merged_slot(self.root, inputs, weights, self.room[limited], monotone, self.keep, 10 * SMALL_MODULE)
         if slot is None or len(slot) > SMALL_MODULE:
@@ -184,8 +195,8 @@ class Reduction:
         if plain and (self.keep or plain.weights is None):
             return plain
         # Merging is worth more work where it makes the whole problem separable.
-        most = _TINY_MODULE if not self.keep else LARGE_MODULE if self.in_series or self.varying else SMALL_MODULE
-        ready = self.merged(most)
+        most = LARGE_MODULE if self.in_series or self.varying else SMALL_MODULE
+        ready = self.merged(most if self.keep else _TINY_MODULE)
         merged = None if as_diagram else self.separable(ready)
         # Over circumstances a series is only bounded by a sum, which will do for the solvers and not for an export.
         if merged and (self.keep or merged.weights is None):

@@ -57,7 +57,8 @@ class Cells(NamedTuple):
 
     def vectors(self, cell: int) -> Floats:
         """Return a cell as [node, vector]."""
-        width, nodes = padded(self.counts[cell]), self.nodes
+        width = padded(self.counts[cell])
+        nodes = self.nodes
         return (
             self.values[cell, : nodes * width].reshape(-1, nodes, min(width, LANES)).swapaxes(0, 1).reshape(nodes, -1)
         )
@@ -105,7 +106,8 @@ def _single(values: Floats) -> Cells:
 def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
     """Return one vector for each cell."""
     children = np.array([below.values.take(nodes, axis=1) for nodes in layer.T])
-    table, sums = np.full(children.shape[1:], np.inf), np.empty(max(_RUN, len(layer)))
+    table = np.full(children.shape[1:], np.inf)
+    sums = np.empty(max(_RUN, len(layer)))
     stride = max(1, _MINIMA_AT_ONCE // children.size)
     for start in range(0, len(shifts), stride):
         tick()
@@ -117,7 +119,8 @@ def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
 
 def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, scales: Floats, most: int) -> Cells:
     """Return up to `most` vectors for each cell."""
-    cells, vectors = len(below.counts), int(below.counts.max()) * len(shifts)
+    cells = len(below.counts)
+    vectors = int(below.counts.max()) * len(shifts)
     most = min(most, vectors, MOST_VECTORS)
     groups = cells * GROUPS * (most > GROUPS)
     outlines = np.empty(groups * len(layer)), np.empty(groups, dtype=np.uint64)
@@ -164,10 +167,12 @@ def tabulate(
     weights = shares / np.maximum(slack, 1.0)
     least = np.array([(stage.uses @ weights).min() for stage in stages])
     free = max(slack @ weights - least.sum(), 1e-3)
-    weights, least = weights * (cells - 1) / free, least * (cells - 1) / free
+    weights = weights * (cells - 1) / free
+    least = least * (cells - 1) / free
     if np.count_nonzero(shares) < 2 and slack @ (shares > 0) < cells:
         # One resource with few whole amounts needs no rounding at all.
-        weights, least = np.sign(shares), least * 0
+        weights = np.sign(shares)
+        least = least * 0
         cells = int((slack @ weights).clip(0)) + 1
     depths = [_single(np.tile(final, (cells, 1)))]
     for depth in reversed(range(len(stages))):

@@ -17,7 +17,6 @@ import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.solvers.branch_and_bound import report
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.choices import ChoiceList, is_two_state
 from reldesign.solvers.search.criticality import Criticality
@@ -45,7 +44,8 @@ def suits_boxes(problem: Problem) -> bool:
 class BoxSearch:
     def __init__(self, problem: Problem, best: Incumbents) -> None:
         assert problem.layers is not None
-        self.choices, self.best = ChoiceList(problem), best
+        self.choices = ChoiceList(problem)
+        self.best = best
         weakest = self.choices.least(-self.choices.weakness, self.choices.every)
         if "criticality" not in problem.prepared:
             problem.prepared["criticality"] = Criticality(
@@ -69,12 +69,13 @@ class BoxSearch:
 
     def _improved(self, rows: Ints, box: Bools) -> tuple[Ints, Floats]:
         """Return a good design in the box, and the prices of the resources there."""
-        choices, hazard = self.choices, math.inf
+        choices = self.choices
+        hazard = math.inf
         for _ in range(_STEPS):
             dual, _ = choices.as_series(choices.hazards(choices.criticality_at(rows)), box)
-            found = Incumbents(1 if self.best.full else self.best.keep)
-            search_cores(dual, found, 0 if found.keep == 1 else _LISTING)
-            designs = [choices.starts + picks for _, picks in found.found]
+            local = Incumbents(1 if self.best.full else self.best.keep)
+            search_cores(dual, local, 0 if local.keep == 1 else _LISTING)
+            designs = [choices.starts + picks for _, picks in local.found]
             if min(map(self._hazard, designs), default=math.inf) >= hazard:
                 break
             rows = min(designs, key=self._hazard)
@@ -102,7 +103,8 @@ class BoxSearch:
                 beaten |= self._rises(ranges, rivals) + choices.above(costs, rivals) > gap
             if not (box & beaten).any() or np.count_nonzero(~beaten) == len(choices.starts):
                 return ~beaten, ranges
-            box, ranges = ~beaten, self._narrowed(~beaten, ranges)
+            box = ~beaten
+            ranges = self._narrowed(~beaten, ranges)
 
     def _listed(self, box: Bools, ranges: Floats, near: Ints, margin: float) -> float:
         """Evaluate the designs that could be better, if they are few. Return a bound on those that are left."""
@@ -131,11 +133,13 @@ class BoxSearch:
 
     def _explore(self, parent: _Box) -> list[_Box]:
         """Return the parts of the box that are still open."""
-        choices, best = self.choices, self.best
+        choices = self.choices
+        best = self.best
         if (box := choices.screened(parent.open, best.threshold)) is None:
             return []
         near, prices = self._improved(choices.nearest(parent.near, box), box)
-        costs, budget = choices.uses @ prices, choices.limits @ prices
+        costs = choices.uses @ prices
+        budget = choices.limits @ prices
         margin = _ROUNDING * (np.maximum.reduceat(np.abs(costs), choices.starts).sum() + self._hazard(near))
         ranges = self._narrowed(box, parent.ranges)
         core, core_ranges = self._settled(box, ranges, costs, margin)
@@ -163,5 +167,4 @@ class BoxSearch:
             for part in parts:
                 heapq.heappush(self.waiting, part)
             self.best.raise_bound(self.bound)
-            report(self.best)
         return True

@@ -20,7 +20,8 @@ class ChoiceList:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         sizes = [len(slot) for slot in problem.slots]
-        self.owner, self.starts = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes[:-1]])
+        self.owner = np.repeat(np.arange(len(sizes)), sizes)
+        self.starts = np.cumsum([0, *sizes[:-1]])
         self.chances = np.concatenate([slot.chances for slot in problem.slots])
         self.uses = np.concatenate([slot.uses for slot in problem.slots])[:, problem.binding]
         self.limits = problem.limits[problem.binding]
@@ -51,7 +52,8 @@ class ChoiceList:
 
     def hazards(self, criticality: Floats) -> Floats:
         """Return what each choice adds to the hazard, if the slots have these criticalities."""
-        (q, p), c = self.chances.T, criticality[self.owner]
+        (q, p) = self.chances.T
+        c = criticality[self.owner]
         return minus_log(p + q * (1 - c), q * c)
 
     def criticality_at(self, rows: Ints) -> Floats:

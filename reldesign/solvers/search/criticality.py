@@ -41,7 +41,8 @@ def _failed_anyway(chances: Floats, criticality: Floats) -> Floats:
 
 def _mean(values: Floats, working: Ints, failed: Ints, if_greater: Floats, if_less: Floats) -> Floats:
     """Mix rows in twos. The `failed` one takes one weight where it is the greater, and another where it is not."""
-    start, change = values.take(working, axis=0), values.take(failed, axis=0)
+    start = values.take(working, axis=0)
+    change = values.take(failed, axis=0)
     change -= start
     change *= np.where(change > 0, if_greater, if_less)
     return start + change
@@ -61,19 +62,22 @@ class Criticality:
             tick()
             failed, working = layer[v].T
             share = q * below[failed] / np.maximum(q * below[failed] + p * below[working], 1e-300)
-            lesser, greater = np.concatenate([*layer[u].T, failed]), np.concatenate([failed, working, working])
+            lesser = np.concatenate([*layer[u].T, failed])
+            greater = np.concatenate([failed, working, working])
             splits = np.where(u == v, 1.0, q) * (failed != working)
             differ = lesser != greater
             keys, numbers = np.unique((differ * len(below) + lesser) * len(below) + greater, return_inverse=True)
             weight = np.bincount(numbers, (weight * np.array([share, 1 - share, splits])).ravel())
-            kept, most = weight >= 0, _UNEVEN * room // (len(layers) - depth + _UNEVEN - 1)
+            kept = weight >= 0
+            most = _UNEVEN * room // (len(layers) - depth + _UNEVEN - 1)
             if len(keys) > most // _FEW:
                 kept = weight > max(_FAINT, np.partition(weight, -most)[-most] if len(keys) > most else 0.0)
             links = np.where(kept[numbers], np.cumsum(kept)[numbers] + _STAND_INS - 1, differ).reshape(3, -1)
             links = np.concatenate([np.tile(np.arange(_STAND_INS), (3, 1)), links], axis=1)
             self.layers.append(_Pairs(int(np.count_nonzero(u == v)) + _STAND_INS, *links))
             u, v = np.divmod(keys[kept] % len(below) ** 2, len(below))
-            weight, room = weight[kept], room - len(u)
+            weight = weight[kept]
+            room -= len(u)
         self.last = (outcomes[0, u] - outcomes[0, v]) / np.maximum(outcomes[1, v], 1e-300)
         self.last_nodes = np.count_nonzero(u == v) + _STAND_INS
 
@@ -82,28 +86,34 @@ class Criticality:
 
         The box gives each slot any chances from its `weakest`, which can still work, to its `strongest`.
         """
-        low, high = np.append([0.0, 0.0], self.last), np.append([0.0, 1.0], self.last)
+        low = np.append([0.0, 0.0], self.last)
+        high = np.append([0.0, 1.0], self.last)
         # For each node and each wanted slot below it: bounds on the slope of log R in the chance that the slot works.
         least = most = np.zeros((self.last_nodes, 0))
         steepest = np.zeros(0)
         for depth in reversed(range(len(self.layers))):
             tick()
-            pairs, weak, strong = self.layers[depth], weakest[depth], strongest[depth]
-            seldom, often = _failed_anyway(strong, high[pairs.split]), _failed_anyway(weak, low[pairs.split])
+            pairs = self.layers[depth]
+            weak = weakest[depth]
+            strong = strongest[depth]
+            seldom = _failed_anyway(strong, high[pairs.split])
+            often = _failed_anyway(weak, low[pairs.split])
             nodes = slice(pairs.nodes)
             children = pairs.working[nodes], pairs.failed[nodes]
             least = _mean(least, *children, seldom[nodes, None], often[nodes, None])
             most = _mean(most, *children, often[nodes, None], seldom[nodes, None])
             if wanted[depth]:
                 # Criticality does not depend on the slot's own chances, so each end takes those that suit it.
-                own_low, own_high = low[pairs.split[nodes]], high[pairs.split[nodes]]
+                own_low = low[pairs.split[nodes]]
+                own_high = high[pairs.split[nodes]]
                 least = np.column_stack([least, own_low / (weak[1] + weak[0] * (1 - own_low))])
                 most = np.column_stack([most, own_high / (strong[1] + strong[0] * (1 - own_high))])
                 steepest = np.append(steepest, 1 / strong[1])
-            least[:_STAND_INS], most[:_STAND_INS] = 0.0, steepest
+            least[:_STAND_INS] = 0.0
+            most[:_STAND_INS] = steepest
             low = _mean(low, pairs.working, pairs.failed, seldom, often)
             high = _mean(high, pairs.working, pairs.failed, often, seldom)
-        found = np.array([np.zeros(len(wanted)), np.ones(len(wanted))])
+        criticality = np.array([np.zeros(len(wanted)), np.ones(len(wanted))])
         slopes = np.array([least[_STAND_INS, ::-1], most[_STAND_INS, ::-1]])
-        found[:, wanted] = slopes / (1 + np.array([weakest[wanted, 0], strongest[wanted, 0]]) * slopes)
-        return np.clip(found * [[1 - _ROUNDING], [1 + _ROUNDING]], 0.0, 1.0)
+        criticality[:, wanted] = slopes / (1 + np.array([weakest[wanted, 0], strongest[wanted, 0]]) * slopes)
+        return np.clip(criticality * [[1 - _ROUNDING], [1 + _ROUNDING]], 0.0, 1.0)

@@ -18,7 +18,8 @@ def losses_by_level(problem: Problem, picks: Picks) -> list[Floats]:
     values = [problem.outcomes[0]]
     for layer, chance in zip(problem.layers[:0:-1], chances[:0:-1], strict=True):
         values.append(values[-1][layer] @ chance)
-    masses, losses = [np.ones(1)], []
+    masses = [np.ones(1)]
+    losses = []
     for layer, chance, value in zip(problem.layers, chances, values[::-1], strict=True):
         losses.append(masses[-1] @ value[layer])
         masses.append(np.bincount(layer.ravel(), np.outer(masses[-1], chance).ravel(), len(value)).astype(float))
@@ -36,13 +37,15 @@ def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
         tick()
         size = round(np.exp(random.uniform(np.log(3), np.log(len(free)))))
         opened = random.choice(free, size, replace=False).tolist()
-        slots, losses = tuple(problem.slots[index] for index in opened), losses_by_level(problem, picks)
+        slots = tuple(problem.slots[index] for index in opened)
+        losses = losses_by_level(problem, picks)
         spare = problem.limits - problem.used(picks) + sum(problem.slots[i].uses[picks[i]] for i in opened)
         costs = [slot.chances @ (losses[i] - losses[i].min()) for i, slot in zip(opened, slots, strict=True)]
         local = Incumbents()
         search_cores(LagrangianDual(replace(problem, slots=slots, layers=None, limits=spare), costs), local, budget=0)
-        for _, found in local.found:
-            changed = dict(enumerate(picks)) | dict(zip(opened, found, strict=True))
+        for _, opened_picks in local.found:
+            changed = dict(enumerate(picks)) | dict(zip(opened, opened_picks, strict=True))
             if (better := problem.hazard(trial := tuple(changed.values()))) < hazard:
-                hazard, picks = better, trial
+                hazard = better
+                picks = trial
                 best.offer(hazard, picks)

@@ -39,5 +39,5 @@ def other_orders(problem: Problem, layers: list[Ints]) -> Iterator[tuple[list[in
         reverse = list(range(len(layers)))[::-1]
         tries = (by_influence, max(_NARROW, _WIDER_BY_INFLUENCE * widest)), (reverse, _WIDER_REVERSED * widest)
         for order, allowed in tries:
-            if found := reordered(layers, order, allowed):
-                yield order, found
+            if new_layers := reordered(layers, order, allowed):
+                yield order, new_layers

@@ -34,18 +34,24 @@ class DiagramSpace:
 
         Only the choices that are `kept` are searched.
         """
-        self.problem, self.order, self.layers, self.unlikely = problem, order, layers, unlikely
+        self.problem = problem
+        self.order = order
+        self.layers = layers
+        self.unlikely = unlikely
         self.kept = kept or [np.arange(len(slot)) for slot in problem.slots]
         self.copies = 1 if problem.weights is None else len(problem.weights)
         self.start = np.ones(self.copies) if problem.weights is None or problem.worst else problem.weights
         counts = [*map(len, layers[1:]), problem.outcomes.shape[1]]
-        self.binding, self.stages = problem.binding, list[Stage]()
+        self.binding = problem.binding
+        self.stages: list[Stage] = []
         self.least = np.zeros(np.count_nonzero(self.binding))
         for layer, count, index in zip(layers, counts, order, strict=True):
-            slot, own = problem.slots[index], self.kept[index]
+            slot = problem.slots[index]
+            own = self.kept[index]
             uses = slot.uses[own][:, self.binding]
             self.least += uses.min(axis=0)
-            chances, above = np.ascontiguousarray(slot.in_each[own]), np.ascontiguousarray(uses - uses.min(axis=0))
+            chances = np.ascontiguousarray(slot.in_each[own])
+            above = np.ascontiguousarray(uses - uses.min(axis=0))
             self.stages.append(Stage(self._repeated(layer, count), chances, above, slot.monotone))
         self.depth = len(layers)
         self.slack = problem.limits[self.binding] - self.least
@@ -90,7 +96,8 @@ class DiagramSpace:
         return float((losses.max(axis=0) if self.problem.worst else losses.sum(axis=0)).min())
 
     def root(self) -> Nodes:
-        bound, first = np.array([max(map(self.root_bound, self.tables))]), np.zeros(1, dtype=np.intp)
+        bound = np.array([max(map(self.root_bound, self.tables))])
+        first = np.zeros(1, dtype=np.intp)
         return Nodes(np.empty((1, 0)), np.empty((1, 0)), bound, first, first)
 
     def block_size(self, depth: int) -> int:
@@ -114,17 +121,23 @@ class DiagramSpace:
         )
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
-        stage, nodes, left = self.stages[depth], self.widths[depth], self._left(depth, block)
-        moved, choices = np.empty((len(block), stage.chances.shape[1], nodes)), len(stage.uses)
+        stage = self.stages[depth]
+        nodes = self.widths[depth]
+        left = self._left(depth, block)
+        moved = np.empty((len(block), stage.chances.shape[1], nodes))
+        choices = len(stage.uses)
         sizes = nodes, *stage.chances.shape[1:], self.copies if self.problem.worst else 1
         guards = self.tables[0].guards[depth] if len(block) * choices > _WORTH_GUARDING else None
 
         def pruned(parent: Ints, choice: Ints, tables: list[Table]) -> tuple[Floats, Ints, Ints]:
-            count, order = len(parent), np.empty_like(parent)
-            bound, masses = np.full(count, -np.inf), np.zeros((_TOGETHER, nodes))
+            count = len(parent)
+            order = np.empty_like(parent)
+            bound = np.full(count, -np.inf)
+            masses = np.zeros((_TOGETHER, nodes))
             for table in tables:
                 tick()
-                cells, weights = table.depths[depth + 1], table.weights
+                cells = table.depths[depth + 1]
+                weights = table.weights
                 budget = left @ weights + (_ROOM - table.committed[depth + 1]), stage.uses @ weights
                 count = count and loop("prune_children")(
                     *(count, parent, choice, bound, threshold, *sizes, moved, stage.chances, *budget),
@@ -148,8 +161,8 @@ class DiagramSpace:
 
         pieces = max(1, min(len(block) * choices * nodes // _WORTH_SHARING, cores.count()))
         ends = [len(block) * number // pieces for number in range(pieces + 1)]
-        found = cores.each(children, list(map(slice, ends, ends[1:])))
-        bound, parent, choice = map(np.concatenate, zip(*found, strict=True))
+        batches = cores.each(children, list(map(slice, ends, ends[1:])))
+        bound, parent, choice = map(np.concatenate, zip(*batches, strict=True))
         nothing = np.empty((len(bound), 0))
         return Nodes(nothing, nothing, bound, parent, choice, (moved, left))
 

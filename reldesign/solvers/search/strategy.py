@@ -7,7 +7,6 @@ of cores. Only a time limit changes the plan.
 import math
 
 from reldesign.base.arrays import Ints
-from reldesign.solvers.branch_and_bound import report
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.boxes import BoxSearch, suits_boxes
 from reldesign.solvers.search.choices import ChoiceList, is_two_state
@@ -43,7 +42,8 @@ def _boxes_worth(problem: Problem, designs: float) -> float:
 
 def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_will_do: bool) -> bool:
     """Give the boxes and the tree a turn before each table. Say whether one of them came to its end."""
-    best, polished = tree.best, math.inf
+    best = tree.best
+    polished = math.inf
     for clusters in CLUSTERS:
         if any_will_do and best.full:
             return True
@@ -63,32 +63,44 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
     return False
 
 
+def _with_earlier_tables(problem: Problem, best: Incumbents, any_will_do: bool) -> bool:
+    """Try the tables that a search at higher limits has left, and say whether that came to an end."""
+    if "tree" not in problem.prepared:
+        return False
+    if problem.prepared["tree"].search_again(problem, best, any_will_do):
+        return True
+    del problem.prepared["tree"]
+    return False
+
+
+def _to_the_end(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, hopeful: bool, any_will_do: bool) -> bool:
+    """Sharpen the tree's tables while that pays, and then leave the proof to the tree or to the boxes."""
+    if _in_turns(problem, tree, boxes if hopeful else None, any_will_do):
+        return True
+    work = tree.size * sum(tree.space.widths) / tree.space.depth
+    if boxes and (hopeful or not tree.clusters) and work > _LONG_TREE:
+        return boxes.search(math.inf, any_will_do)
+    return tree.finish()
+
+
 def search_general(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
     """Fill `best`, and say whether the search came to its end. With a finite `budget` it only takes a first look."""
-    if budget == math.inf and "tree" in problem.prepared:
-        if problem.prepared["tree"].search_again(problem, best, any_will_do):
-            return True
-        del problem.prepared["tree"]
-    deep = budget == math.inf and len(problem.slots) > _QUICKLY_PROVEN
+    in_earnest = budget == math.inf
+    if in_earnest and _with_earlier_tables(problem, best, any_will_do):
+        return True
+    deep = in_earnest and len(problem.slots) > _QUICKLY_PROVEN
     boxes = BoxSearch(problem, best) if deep and suits_boxes(problem) else None
     if boxes and boxes.search(1, any_will_do):
         return True
-    hopeful = boxes if boxes and boxes.bound > (1 - _HOPELESS) * best.threshold else None
-    if hopeful and hopeful.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
+    hopeful = boxes is not None and boxes.bound > (1 - _HOPELESS) * best.threshold
+    if boxes and hopeful and boxes.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
         return True
     if deep:
         local_search(problem, best, min(len(problem.slots) - _QUICKLY_PROVEN, _FIRST_ROUNDS))
     # It gets a copy of the problem, since a cycle of references would keep its tables in memory.
     tree = TreeSearch(problem.sharing(prepared={}), best, _screened(problem, best) if deep else None)
-    if budget == math.inf:
+    if in_earnest:
         problem.prepared["tree"] = tree
     if (any_will_do and best.full) or tree.search(min(budget, _CHEAP_TREE)):
         return True
-    if budget < math.inf:
-        return False
-    report(best)
-    if _in_turns(problem, tree, hopeful, any_will_do):
-        return True
-    if boxes and (hopeful or not tree.clusters) and tree.size * sum(tree.space.widths) / tree.space.depth > _LONG_TREE:
-        return boxes.search(math.inf, any_will_do)
-    return tree.finish()
+    return in_earnest and _to_the_end(problem, tree, boxes, hopeful, any_will_do)

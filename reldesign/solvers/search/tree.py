@@ -7,7 +7,7 @@ import numpy as np
 
 from reldesign.base import clock, cores
 from reldesign.base.arrays import Floats, Ints
-from reldesign.solvers.branch_and_bound import beam_search, depth_first, report, tree_size
+from reldesign.solvers.branch_and_bound import beam_search, depth_first, tree_size
 from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.search.bound_tables import Table
 from reldesign.solvers.search.ordering import other_orders
@@ -54,10 +54,14 @@ class TreeSearch:
     def __init__(self, problem: Problem, best: Incumbents, kept: list[Ints] | None = None) -> None:
         """Take a first look, with the cheapest table. Only the choices that are `kept` are searched."""
         assert problem.layers is not None
-        self.best, self.size, self.screened = best, math.inf, kept is not None
+        self.best = best
+        self.size = math.inf
+        self.screened = kept is not None
         self.shares: list[Floats] = []
         self.rivals: list[DiagramSpace] = []
-        self.clusters, self.took = 0, 0.0  # of the sharpest table, and the seconds that it took
+        # Of the sharpest table, and the seconds that it took.
+        self.clusters = 0
+        self.took = 0.0
         for unlikely in (False, True):
             self.space = space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely, kept)
             space.tables = [space.table(_weighings(len(space.slack))[0], _cells(space, _CELLS))]
@@ -94,7 +98,6 @@ class TreeSearch:
     def _look(self, space: DiagramSpace, clusters: int) -> None:
         self.best.raise_bound(space.hazard(space.root().bound[0]))
         beam_search(space, self.best, _BEAM_PER_CLUSTER * clusters)
-        report(self.best)
 
     def _begin(self, clusters: int) -> None:
         """Choose the weights of the resources. If the tree is large, bring in other orders of the slots as rivals."""
@@ -130,7 +133,9 @@ class TreeSearch:
         if sizes[first] > _SETBACK * self.size and self.clusters < clusters:
             self.sharpen(self.clusters)  # the last table had fewer clusters, and gained more from its cells
             return
-        self.clusters, self.space, self.size = clusters, spaces.pop(first), sizes[first]
+        self.clusters = clusters
+        self.space = spaces.pop(first)
+        self.size = sizes[first]
         self.rivals = spaces if clusters == CLUSTERS[0] else []
 
     def search_again(self, problem: Problem, best: Incumbents, any_will_do: bool) -> bool:
@@ -147,7 +152,8 @@ class TreeSearch:
 
     def _cutoff_for(self, size: float) -> float:
         """Return the hazard below which the tree has about this size."""
-        low, high = max(self.best.lower_bound, 1e-300), min(self.best.threshold, 700.0)
+        low = max(self.best.lower_bound, 1e-300)
+        high = min(self.best.threshold, 700.0)
         for _ in range(_BISECTIONS):
             middle = math.sqrt(low * high)
             if tree_size(self.space, middle, _ROUGH_SAMPLE) < size:
@@ -163,7 +169,6 @@ class TreeSearch:
             cutoff = self._cutoff_for(size)
             started = time.monotonic()
             depth_first(self.space, self.best, cutoff=cutoff)
-            report(self.best)
             affordable = size / (time.monotonic() - started + 1e-3) * clock.current().left
             self.size = tree_size(self.space, self.best.threshold)
             if self.size < affordable:

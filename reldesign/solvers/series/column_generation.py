@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from reldesign.base.arrays import Floats, distinct_rows
-from reldesign.base.clock import Stopped
+from reldesign.base.clock import Stopped, retold
 from reldesign.solvers.presolve.reduction import LARGE_MODULE, SMALL_MODULE, Pricing, Reduction
 from reldesign.solvers.problem import Incumbents, Outcome, Problem, Slot
 from reldesign.solvers.series.lagrangian import LagrangianDual
@@ -25,7 +25,8 @@ Solution = tuple[Problem, Outcome]
 
 
 def _prices(problem: Problem) -> Floats:
-    dual, prices = LagrangianDual(problem), np.zeros(len(problem.limits))
+    dual = LagrangianDual(problem)
+    prices = np.zeros(len(problem.limits))
     if dual.possible:
         dual.maximise(Incumbents())
         prices[problem.binding] = dual.prices
@@ -57,9 +58,9 @@ def _rounds(
     solve: Callable[[Problem], Outcome],
     resource: int | None,
     ceiling: float,
-    found: list[Solution],
+    solutions: list[Solution],
 ) -> bool:
-    """Add each round's solution to `found`, and say whether the last is proven."""
+    """Add each round's solution to `solutions`, and say whether the last is proven."""
     # Prices are scaled so that a typical one of a component's cheaper choices costs 1.
     limited = np.isfinite(reduction.limits)
     steps = [np.sort(x.uses, axis=0)[:_CHEAP_CHOICES].mean(axis=0) for x in reduction.leaves.values() if len(x) > 1]
@@ -71,17 +72,19 @@ def _rounds(
     for _ in range(_ROUNDS):
         if (problem := _listed(reduction, weights, allowances)) is None:
             return False
-        if found:
+        if solutions:
             # Without what earlier prices brought in, the prices would swing from one resource to another.
-            problem = replace(problem, slots=tuple(map(_united, found[-1][0].slots, problem.slots)))
-        outcome = solve(problem)
-        found.append((problem, outcome))
+            problem = replace(problem, slots=tuple(map(_united, solutions[-1][0].slots, problem.slots)))
+        with retold(lambda progress: replace(progress, bound=None)):  # a bound over some of the columns is no bound
+            outcome = solve(problem)
+        solutions.append((problem, outcome))
         if not outcome.proven:
             raise Stopped
         span = max(sum(np.ptp(reduction.leaves[member].uses @ weights) for member in x.members) for x in problem.slots)
         if allowances[binding].min() > span:
             return True
-        hazard, prices = np.inf, np.zeros(len(step))
+        hazard = np.inf
+        prices = np.zeros(len(step))
         if len(outcome.designs) == reduction.keep:
             hazard = problem.hazard(outcome.designs[-1]) if resource is None else ceiling
             if resource is not None:
@@ -105,22 +108,22 @@ def solve_reduced(
     reduction: Reduction, solve: Callable[[Problem], Outcome], resource: int | None, ceiling: float
 ) -> Solution:
     """Build the problem and `solve` it. That minimises `resource` within a `ceiling` of hazard, if there is one."""
-    found: list[Solution] = []
+    solutions: list[Solution] = []
     try:
         nested = len(reduction.root.inputs) > 1 and len(reduction.system.modules) > 1
         if reduction.in_series and nested and reduction.weights is None and np.isfinite(reduction.limits).any():
             if whole := reduction.separable(reduction.merged(SMALL_MODULE)):
                 return whole, solve(whole)
-            if _rounds(reduction, solve, resource, ceiling, found):
-                return found[-1]
+            if _rounds(reduction, solve, resource, ceiling, solutions):
+                return solutions[-1]
         problem = reduction.problem()
         outcome = solve(problem)
-        found.append((problem, outcome))
+        solutions.append((problem, outcome))
         if outcome.proven:
             return problem, outcome
         bound = outcome.bound
     except Stopped:
-        if not found:
+        if not solutions:
             raise
         bound = 0.0
 
@@ -131,5 +134,5 @@ def solve_reduced(
         amount = 0.0 if resource is None else problem.used(outcome.designs[0])[resource]
         return amount, problem.hazard(outcome.designs[0])
 
-    problem, outcome = min(found, key=rank)
+    problem, outcome = min(solutions, key=rank)
     return problem, replace(outcome, proven=False, bound=bound)

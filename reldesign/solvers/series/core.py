@@ -7,7 +7,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints, minus_log
 from reldesign.kernel import LANES, loop, padded
-from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first, report
+from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first
 from reldesign.solvers.presolve.dominance import thinned
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
@@ -37,7 +37,9 @@ class Core:
     """The space of the choices whose reduced cost is at most `reach`. A partial design is its hazard so far."""
 
     def __init__(self, dual: LagrangianDual, reduced: Floats, reach: float, keep: int) -> None:
-        self.dual, self.keep, self.exact = dual, keep, dual.exact
+        self.dual = dual
+        self.keep = keep
+        self.exact = dual.exact
         self.base = dual.cheapest(reduced)
         self.tilt = np.zeros(len(dual.slack))  # prices that the hazards include, and that dominance must not
         rows = np.flatnonzero(reduced <= reach)
@@ -77,15 +79,20 @@ class Core:
         return max(1, min(_CHILDREN, _DEPTHS_HELD * _CHILDREN // self.depth) // len(self.groups[depth]))
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
-        hazard, uses = self.dual.hazard[self.groups[depth]], self.uses[depth]
-        priced, most = hazard + uses @ self.prices[:, 0], len(block) * len(uses) + 1
-        (parent, choice), bound = np.empty((2, most), dtype=np.intp), np.empty(most)
+        hazard = self.dual.hazard[self.groups[depth]]
+        uses = self.uses[depth]
+        priced = hazard + uses @ self.prices[:, 0]
+        most = len(block) * len(uses) + 1
+        parent, choice = np.empty((2, most), dtype=np.intp)
+        bound = np.empty(most)
         count = loop("series_children")(
             *(len(block), block.state, block.left, len(uses), np.argsort(priced, kind="stable"), hazard, uses, priced),
             *(len(uses.T), len(self.in_lanes) * (depth + 1 < self.depth), self.in_lanes, self.rest[depth + 1]),
             *(threshold, parent, choice, bound),
         )
-        parent, choice, bound = parent[:count].copy(), choice[:count].copy(), bound[:count].copy()
+        parent = parent[:count].copy()
+        choice = choice[:count].copy()
+        bound = bound[:count].copy()
         left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
         children = Nodes(block.state.take(parent) + hazard.take(choice), left, bound, parent, choice)
         # With many resources, partial designs seldom beat one another unless few amounts are possible.
@@ -103,7 +110,8 @@ class Core:
     hazard = measure
 
     def measures(self, choices: Ints, bounds: Floats) -> Floats:
-        problem, dual = self.dual.problem, self.dual
+        problem = self.dual.problem
+        dual = self.dual
         if self.exact or problem.weights is None:
             return bounds
         picks: list[Any] = dual.choice[self.base, None].tolist()
@@ -135,7 +143,6 @@ def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will
     margin = 1e-13 * (abs(dual.bound) + dual.prices @ dual.slack)
     size = _FIRST_CORE
     while best.threshold >= dual.bound - margin and not (any_will_do and best.full):
-        report(best)
         gap = best.threshold - dual.bound + margin
         reach = min(ranked[size] if size < len(ranked) else math.inf, gap)
         core = Core(dual, reduced, reach, best.keep)
@@ -143,7 +150,8 @@ def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will
         if any_will_do and best.full:
             break
         if (gap := best.threshold - dual.bound + margin) < reach:
-            core, reach = Core(dual, reduced, max(gap, 0.0), best.keep), gap
+            core = Core(dual, reduced, max(gap, 0.0), best.keep)
+            reach = gap
         if not depth_first(core, best, dual.bound + reach, budget):
             return False
         if reach >= best.threshold - dual.bound + margin:

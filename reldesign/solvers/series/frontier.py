@@ -31,7 +31,8 @@ def _by_grid(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> list[P
     shape = tuple((slack // step + 1).astype(np.int64).tolist())
     if math.prod(shape) * len(every) > _GRID_WORK or math.prod(shape) * len(stages) > _GRID_CELLS:
         return None
-    tables, shifts = [np.zeros(shape)], [(uses // step).astype(np.intp) for _, uses, _ in stages]
+    tables = [np.zeros(shape)]
+    shifts = [(uses // step).astype(np.intp) for _, uses, _ in stages]
     for (_, _, hazards), moves in zip(stages, shifts, strict=True):
         tick()
         table = np.full(shape, np.inf)
@@ -43,7 +44,8 @@ def _by_grid(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> list[P
     edge = tables[-1].reshape(shape[0], -1)[:, -1]
     amounts = np.flatnonzero(edge < np.concatenate([[np.inf], edge[:-1]]))
     cells = np.tile(np.array(shape) - 1, (len(amounts), 1))
-    cells[:, 0], picks = amounts, []
+    cells[:, 0] = amounts
+    picks = []
     for (kept, _, hazards), moves, table in zip(stages[::-1], shifts[::-1], tables[-2::-1], strict=True):
         before = cells[:, None] - moves
         reached = table[tuple(np.maximum(before, 0).transpose(2, 0, 1))] + hazards
@@ -55,7 +57,8 @@ def _by_grid(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> list[P
 
 def _by_merging(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> list[Picks] | None:
     """Add one slot at a time, keeping only the partial designs that no other beats."""
-    points, trail = np.zeros((1, len(slack) + 1)), []
+    points = np.zeros((1, len(slack) + 1))
+    trail = []
     for kept, uses, hazards in stages:
         if len(points) * len(kept) > _COMBINATIONS or (len(slack) > 1 and len(points) > _SEVERAL_RESOURCES):
             return None
@@ -65,7 +68,8 @@ def _by_merging(stages: list[tuple[Ints, Floats, Floats]], slack: Floats) -> lis
         points = sums[rows]
         trail.append((rows // len(kept), kept[rows % len(kept)]))
         tick()
-    rows, picks = undominated(points[:, [0, -1]]), []
+    rows = undominated(points[:, [0, -1]])
+    picks = []
     for before, choice in trail[::-1]:
         picks.append(choice[rows].tolist())
         rows = before[rows]

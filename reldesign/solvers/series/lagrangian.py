@@ -25,7 +25,8 @@ class LagrangianDual:
 
     def __init__(self, problem: Problem, hazards: list[Floats] | None = None) -> None:
         """`hazards` stand in for the problem's own. With circumstances its own are only bounds."""
-        self.problem, self.exact = problem, hazards is not None or problem.weights is None
+        self.problem = problem
+        self.exact = hazards is not None or problem.weights is None
         hazards = problem.hazards if hazards is None else hazards
         sizes = np.array([len(slot) for slot in problem.slots])
         owner = np.repeat(np.arange(len(sizes)), sizes)
@@ -35,7 +36,9 @@ class LagrangianDual:
         uses = np.concatenate([slot.uses for slot in problem.slots])[:, binding] - least[owner]
         self.slack = problem.limits[binding] - least.sum(axis=0)
         usable = np.flatnonzero(np.isfinite(hazard) & (uses <= self.slack).all(axis=1))
-        self.owner, self.hazard, self.uses = owner[usable], hazard[usable], uses[usable]
+        self.owner = owner[usable]
+        self.hazard = hazard[usable]
+        self.uses = uses[usable]
         self.choice = usable - (np.cumsum(sizes) - sizes)[self.owner]
         self.starts = np.flatnonzero(np.diff(self.owner, prepend=-1))
         self.possible = len(self.starts) == len(sizes)
@@ -82,7 +85,8 @@ class LagrangianDual:
             if (over <= 0).all() and (not met or hazard < met[0][0]):
                 met[:] = [(hazard, rows)]
             if (bound := total + hazard + over @ prices) > self.bound:
-                self.bound, self.prices = bound, prices / scale
+                self.bound = bound
+                self.prices = prices / scale
             return hazard, over
 
         try:
@@ -100,13 +104,15 @@ def _maximise(respond: Respond, count: int, smallest: float, worst: float) -> No
 
     Hazards span hundreds of powers of ten, so a bisection over one common price finds the scale first.
     """
-    low, high = math.log(smallest) - 5, math.log(worst) + 10
+    low = math.log(smallest) - 5
+    high = math.log(worst) + 10
     seen = []
     while high - low > 0.5:
         middle = (low + high) / 2
         seen.append(respond(np.full(count, math.exp(middle))))
         low, high = (middle, high) if seen[-1][1].sum() > 0 else (low, middle)
-    unit, penalty = math.exp(high), _FIRST_PENALTY * count
+    unit = math.exp(high)
+    penalty = _FIRST_PENALTY * count
     # Columns: unspent resources, overspent resources, then designs. The last row makes the designs' weights sum to 1.
     spare = np.eye(count + 1, count)
     columns = np.column_stack([spare, -spare, *([*over, 1.0] for _, over in seen)])
@@ -115,7 +121,8 @@ def _maximise(respond: Respond, count: int, smallest: float, worst: float) -> No
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_PIVOTS + _PIVOTS_PER_RESOURCE * count):
             inverse = np.linalg.inv(columns[:, basis])
-            duals, weights = costs[basis] @ inverse, np.maximum(inverse[:, -1], 0.0)
+            duals = costs[basis] @ inverse
+            weights = np.maximum(inverse[:, -1], 0.0)
             gains = costs - duals @ columns
             noise = 1e-10 * max(1.0, np.abs(duals).max())
             if not np.isfinite(noise):
@@ -123,7 +130,8 @@ def _maximise(respond: Respond, count: int, smallest: float, worst: float) -> No
             if gains.min() > -noise:
                 hazard, over = respond(np.maximum(-duals[:-1], 0.0) * unit)
                 if hazard / unit - duals @ [*over, 1.0] < -noise:
-                    columns, costs = np.column_stack([columns, [*over, 1.0]]), np.append(costs, hazard / unit)
+                    columns = np.column_stack([columns, [*over, 1.0]])
+                    costs = np.append(costs, hazard / unit)
                 elif -duals[:-1].min() > 0.99 * penalty and penalty * unit < 1e7 * worst:
                     penalty *= 1e3
                     costs[count : 2 * count] = penalty

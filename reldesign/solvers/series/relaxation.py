@@ -60,15 +60,18 @@ def _by_chords(problem: Problem, kept: list[Ints], near: float) -> Problem:
 def _by_weights(problem: Problem, kept: list[Ints], best: Incumbents) -> Problem:
     """Shift weight towards the circumstances in which the cheapest design at the prices does worst."""
     assert problem.weights is not None
-    hazards, weights = _hazards(problem, kept), problem.weights
-    tightest, bound = problem, -math.inf
+    hazards = _hazards(problem, kept)
+    weights = problem.weights
+    tightest = problem
+    bound = -math.inf
     for number in range(_REWEIGHINGS):
         relaxed = _spread_over(problem, kept, [x @ weights * (1 - 1e-12) if x.ndim == 2 else x for x in hazards])
         if not (dual := LagrangianDual(relaxed)).possible:
             return relaxed
         dual.maximise(best)
         if dual.bound > bound:
-            tightest, bound = relaxed, dual.bound
+            tightest = relaxed
+            bound = dual.bound
         picks = dual.picks(dual.cheapest(dual.reduced_costs(dual.prices)))
         each = sum(np.minimum(x.hazards[pick], _CERTAIN) for x, pick in zip(problem.slots, picks, strict=True))
         weights = weights * np.exp((each - np.max(each)) / (np.ptp(each) or 1.0) * 3 / math.sqrt(number + 1))
@@ -80,7 +83,8 @@ def relaxation(problem: Problem, best: Incumbents) -> Problem:
     """Return the problem with shares that bound the hazard of each design that could enter `best`, and offer a few."""
     if problem.weights is None or problem.layers is not None:
         return problem
-    means, guesses = problem.averaged(), Incumbents(min(best.keep, 1000))
+    means = problem.averaged()
+    guesses = Incumbents(min(best.keep, 1000))
     search_cores(LagrangianDual(means), guesses, budget=0)
     for _, picks in guesses.found:
         best.offer(problem.hazard(picks), picks)
@@ -98,7 +102,8 @@ def relaxation(problem: Problem, best: Incumbents) -> Problem:
         if most == math.inf or not (dual := LagrangianDual(relaxed)).possible:
             break
         dual.maximise(best)
-        before, kept = kept, dual.within(best.found[-1][0] if best.full else best.ceiling)
+        before = kept
+        kept = dual.within(best.found[-1][0] if best.full else best.ceiling)
         if sum(map(len, kept)) == sum(map(len, before)):
             break
     return relaxed

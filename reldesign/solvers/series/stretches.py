@@ -23,19 +23,28 @@ _ROUNDING = 1e-11  # of the threshold, which is kept in hand
 
 class Stretches:
     def __init__(self, problem: Problem, resource: int) -> None:
-        self.problem, self.resource = problem, resource
+        self.problem = problem
+        self.resource = resource
         self.height = 1.0  # of the threshold above the bound, in units of the resource
-        self.length, self.widest = 0.0, 0  # of the last stretch, and the most partial designs that it took at a depth
-        self.pause, self.waiting = 1, 0  # calls to sit out after a listing that was too large, and those that are left
+        # Of the last stretch, and the most partial designs that it took at a depth.
+        self.length = 0.0
+        self.widest = 0
+        # Calls to sit out after a listing that was too large, and those that are left.
+        self.pause = 1
+        self.waiting = 0
 
     def _listed(self, core: Core, threshold: float) -> Ints | None:
         """Return the rows of the unbeaten designs by falling amount, as [design, slot], unless they are too many."""
-        block, trail, self.widest = core.root(), [], 0
+        block = core.root()
+        trail = []
+        self.widest = 0
         for depth, group in enumerate(core.groups):
             tick()
             self.widest = max(self.widest, len(block))
             if len(block) * len(group) > _MOST_CHILDREN:
-                self.height, self.waiting, self.pause = self.height / _STEP**2, self.pause, 2 * self.pause
+                self.height = self.height / _STEP**2
+                self.waiting = self.pause
+                self.pause = 2 * self.pause
                 return None
             block = core.extend(depth, block, threshold)
             trail.append((block.parent, block.choice))
@@ -44,7 +53,8 @@ class Stretches:
         leaves = leaves[np.argsort(-amounts[leaves])]
         rows = np.tile(core.base, (len(leaves), 1))
         for group, (parent, choice) in zip(core.groups[::-1], trail[::-1], strict=True):
-            rows[:, core.dual.owner[group[0]]], leaves = group[choice[leaves]], parent[leaves]
+            rows[:, core.dual.owner[group[0]]] = group[choice[leaves]]
+            leaves = parent[leaves]
         return rows
 
     def below(self, amount: float) -> list[Picks]:
@@ -52,12 +62,14 @@ class Stretches:
         if self.waiting:
             self.waiting -= 1
             return []
-        problem, resource = self.problem.limited(self.resource, amount), self.resource
+        problem = self.problem.limited(self.resource, amount)
+        resource = self.resource
         middle = LagrangianDual(problem.limited(resource, amount - self.length // 2))
         if not (problem.binding[resource] and middle.possible):
             return []
         middle.maximise(Incumbents())
-        column, least = np.count_nonzero(problem.binding[:resource]), problem.least_uses[:, resource]
+        column = np.count_nonzero(problem.binding[:resource])
+        least = problem.least_uses[:, resource]
         if not (middle.possible and (price := middle.prices[column])):
             return []
         above = (slot.uses[:, resource] - low for slot, low in zip(problem.slots, least, strict=True))
