@@ -3,7 +3,7 @@ BIN = .venv/bin
 # The folder of public instances that benchmarks/README.md describes.
 DATA ?=
 
-.PHONY: demo test test-lowest lint bench
+.PHONY: demo test test-lowest lint docs reference bench
 
 demo: .venv/.installed
 	$(BIN)/reldesign optimize models/cooling-plant.yaml
@@ -23,6 +23,15 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The manual as a searchable site, in build/site.
+docs: .venv/.dev
+	$(BIN)/mkdocs build
+
+# The pages and the pictures that come from the program.
+reference: .venv/.installed
+	$(BIN)/python docs/tools/reference.py
+	$(BIN)/python docs/tools/pictures.py
 
 # Timed as users install it: from a wheel, with compiled bytecode.
 bench:

@@ -6,6 +6,10 @@ import random
 import resource
 import statistics
 import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -128,3 +132,28 @@ def time_limits(data: Path) -> str:
             over = timed(run, COMMAND, *command, "--time-limit", 6, "--json", accept=(0, 4))[0] - 6
             lines.append(f"{' '.join(getattr(word, 'name', str(word)) for word in command)}: {over:+.2f} s")
     return "\n    ".join(lines)
+
+
+def _seconds_to_stop(work: Callable[..., Any], after: float) -> float:
+    control = rd.Control()
+    with ThreadPoolExecutor() as threads:
+        running = threads.submit(work, control=control)
+        time.sleep(after)
+        control.stop()
+        return timed(running.result)[0]
+
+
+@row
+def stopping(data: Path) -> str:
+    """Stop a search in another thread, in each of its phases."""
+    warmed()
+    grid = rd.load(data / "grids/links40.yaml")
+    searches = {
+        "40 links": partial(rd.optimize, grid),
+        "17 links by HiGHS": partial(rd.optimize, rd.load(data / "grids/links17.yaml"), solver="highs"),
+        "a tree's best 100": partial(rd.optimize, rd.load(data / "hardening/edf9204.yaml"), top=100),
+        "a frontier": partial(rd.frontier, rd.load(data / "frontier-100-stages.json"), "cost"),
+        "a shutdown of 2,000": partial(rd.maintain, rd.Model(**families.shutdown(2000))),
+    }
+    slowest = {name: max(_seconds_to_stop(work, after) for after in (0.2, 1, 3, 6)) for name, work in searches.items()}
+    return "; ".join(f"{name} {seconds:.2f} s" for name, seconds in slowest.items())

@@ -1,4 +1,4 @@
-"""The size limits. docs/limits.md lists them, and a test keeps the two alike."""
+"""The size limits. docs/reference/limits.md is written from them."""
 
 from typing import NamedTuple
 

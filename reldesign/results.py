@@ -67,7 +67,11 @@ def present_with(load: Callable[[], Presenter]) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
-    """The answer to a question. It prints as tables, in a terminal and in a notebook."""
+    """The answer to a question. It prints as tables, in a terminal and in a notebook.
+
+    Attributes:
+        warnings: Sentences that say how a table was read, and what a number rests on. Read them.
+    """
 
     warnings: list[str] = field(default_factory=list)
 

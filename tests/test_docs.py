@@ -1,31 +1,50 @@
-"""Every example in the README and the docs runs, and prints what the page says."""
+"""Every example in the README and the manual runs, and prints what the page says."""
 
 import re
+import runpy
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from reldesign import limits
+from reldesign.model.keys.arrangements import ARRANGEMENTS
+from reldesign.model.keys.laws import LAWS
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted((ROOT / "benchmarks").glob("*.md"))]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
     return re.findall(r"^```(console|python|yaml)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
-def test_the_examples_run(cli, write, page):
+@pytest.fixture
+def own_keys():
+    """The architecture page adds a law and an arrangement."""
+    before = [(table, dict(table)) for table in (LAWS, ARRANGEMENTS)]
+    yield
+    for table, keys in before:
+        table.clear()
+        table.update(keys)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
+def test_the_examples_run(cli, write, own_keys, page):
     assert cli("examples", ".").code == 0
-    names = {}
+    names = {"__name__": __name__}
     for language, text in blocks(page):
         if language == "python":
             exec(text, names)
         elif language == "yaml":
-            done = cli("compare" if text.startswith("model:") else "optimize", write("example.yaml", text))
+            named = re.match(r"# (\S+\.yaml)\n", text)
+            file = write(named[1] if named else "example.yaml", text)
+            done = cli("compare" if text.startswith("model:") else "optimize", file)
             assert (done.code, done.err) == (0, "")
         for session in text.split("$ reldesign ")[1:]:
             command, *shown = session.splitlines()
@@ -34,15 +53,32 @@ def test_the_examples_run(cli, write, page):
             assert [line for line in shown if line not in (done.out + done.err).splitlines()] == []
 
 
-@every_page
-def test_the_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
-        assert (page.parent / target).exists()
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_links_lead_somewhere_in_the_plain_files(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        file = page.parent / target if target else page
+        assert file.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_page_of_limits_lists_them_all():
-    stated = re.findall(r"^\| ([\d,]+) \| (.*?) \| (.*) \|$", (ROOT / "docs/limits.md").read_text(), re.MULTILINE)
-    assert stated == [(f"{x.most:,}", x.what, x.remedy) for x in vars(limits).values() if isinstance(x, limits.Limit)]
+def test_the_source_names_only_pages_that_exist():
+    named = {
+        page for file in (ROOT / "reldesign").rglob("*.py") for page in re.findall(r"docs/\S+\.md", file.read_text())
+    }
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_generated_pages_are_up_to_date():
+    pages = runpy.run_path(str(ROOT / "docs/tools/reference.py"))["pages"]()
+    assert [path.name for path, text in pages.items() if path.read_text() != text] == [], "run make reference"
+
+
+def test_the_site_builds_with_its_search_and_no_broken_link(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    assert "PFDavg" in (tmp_path / "search/search_index.json").read_text()
+    assert (tmp_path / "models/skid.csv").exists()

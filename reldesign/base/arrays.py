@@ -11,6 +11,12 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 
+def distinct_values(values: Any) -> NDArray[Any]:
+    """Return them sorted. A plain `np.unique` is slower on a few values, and imports all of `numpy.ma`."""
+    ordered = np.sort(values, axis=None)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
+
+
 def distinct_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
     """Return the index of one row of each kind, and every row's kind."""
     rows = np.ascontiguousarray(rows)

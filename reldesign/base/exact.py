@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
 
+Term = tuple[tuple[str, int], int]  # an amount, as its name and its denominator, and its numerator
 ZERO = Fraction(0)
 ONE = Fraction(1)
 DIGITS = Context(prec=60, Emax=999, Emin=-999, traps=[])  # so that 1 - q keeps the digits of a small q
@@ -71,14 +72,18 @@ def common_step(values: Iterable[Fraction]) -> Fraction:
     return Fraction(numerator or 1, denominator)
 
 
-def totals_by_name(amounts: Iterable[tuple[str, Fraction]]) -> dict[str, Fraction]:
+def term(name: str, amount: Fraction) -> Term:
+    return (name, amount.denominator), amount.numerator
+
+
+def totals_by_name(terms: Iterable[Term]) -> dict[str, Fraction]:
     """Add up the amounts of each name.
 
-    Numerators over one denominator are added first, which is several times as fast as adding fractions.
+    Numerators over one denominator are added first, which is many times as fast as adding fractions.
     """
     numerators: defaultdict[tuple[str, int], int] = defaultdict(int)
-    for name, amount in amounts:
-        numerators[name, amount.denominator] += amount.numerator
+    for key, numerator in terms:
+        numerators[key] += numerator
     totals: dict[str, Fraction] = {}
     for (name, denominator), numerator in numerators.items():
         totals[name] = totals.get(name, ZERO) + Fraction(numerator, denominator)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from reldesign import limits, refusals
-from reldesign.base.arrays import Floats, Ints, minus_log
+from reldesign.base.arrays import Floats, Ints, distinct_values, minus_log
 from reldesign.base.clock import tick
 from reldesign.components.units import Group
 from reldesign.laws.levels import Distribution, gathered, side_by_side
@@ -90,7 +90,7 @@ def _at_least(units: Sequence[Distribution], counts: Ints, k: int) -> Floats:
 
 def _worst(units: Sequence[Distribution], counts: Ints) -> Distribution:
     """Every unit is needed. The worst level is the best of the levels counted from the top."""
-    levels = np.unique(np.concatenate([[0.0], *(unit.levels for unit in units)]))
+    levels = distinct_values(np.concatenate([[0.0], *(unit.levels for unit in units)]))
     ranks = np.arange(float(len(levels)))
     pool = _pool([Distribution(ranks, unit.on(levels)[::-1]) for unit in units], counts, np.maximum)
     return Distribution(levels, pool.on(ranks)[::-1])
@@ -98,7 +98,7 @@ def _worst(units: Sequence[Distribution], counts: Ints) -> Distribution:
 
 def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distribution:
     """Count the units at or above each level, up to k, as the digits of one number."""
-    levels = np.unique(np.concatenate([[0.0], *(unit.levels for unit in units)]))
+    levels = distinct_values(np.concatenate([[0.0], *(unit.levels for unit in units)]))
     if (k + 1) ** (len(levels) - 1) >= 2**52:
         raise refusals.REQUIRED_WITH_MANY_STATES.error(f"required: {k}", f"{len(levels)} states")
     if len(levels) == 2 and len(counts) > _MANY_MIXES and len(units) > 1 and k <= _MOST_BY_MATRIX:

@@ -1,7 +1,7 @@
 """How the units of a component work together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -43,7 +43,7 @@ class Arrangement(Upkeep):
 
     def traits(self, law: Law) -> Traits:
         """Return what units of this law can do, arranged so."""
-        return replace(law.traits, mixable=False, independent=False, takes_arrays=False)
+        return law.traits.but(mixable=False, independent=False, takes_arrays=False)
 
     def check(self, unit: Unit, required: int) -> None:
         """Refuse a unit that cannot be arranged so."""

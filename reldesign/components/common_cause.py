@@ -1,6 +1,6 @@
 """A share of each unit's hazard that fails all of a component's units together."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -32,9 +32,9 @@ class CommonCause(Arrangement):
     inner: Arrangement = ACTIVE
 
     def traits(self, law: Law) -> Traits:
-        traits = replace(self.inner.traits(law), mixable=False, independent=False, has_frequency=False)
+        traits = self.inner.traits(law).but(mixable=False, independent=False, has_frequency=False)
         if not traits.outputs_add and not traits.memoryless:
-            return replace(traits, most_units=limits.STANDBY_UNITS)  # a share of a gamma law's hazard is no gamma law
+            return traits.but(most_units=limits.STANDBY_UNITS)  # a share of a gamma law's hazard is no gamma law
         return traits
 
     def check(self, unit: Unit, required: int) -> None:

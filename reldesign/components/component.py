@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 from reldesign import limits
 from reldesign.base.exact import ZERO
@@ -33,6 +34,13 @@ class Spending:
         if isinstance(use, tuple):
             return use[count - 1] if count else ZERO
         return use if count == 1 else use * count
+
+
+def _totals(own: Use, each: Fraction, shared: Fraction, most: int) -> tuple[Fraction, ...]:
+    """Return the totals for 1 to `most` units: their `own` use, so much more for `each`, and what is `shared`."""
+    if isinstance(own, tuple):
+        return tuple(total + each * count + shared for count, total in enumerate(own[:most], 1))
+    return tuple(accumulate([own + each] * most, initial=shared))[1:]
 
 
 @dataclass(frozen=True)
@@ -78,8 +86,8 @@ class Option(Spending):
             each = running.get(name, ZERO)
             own = self.uses.get(name, ZERO)
             if isinstance(own, tuple) or name in shared:
-                counts = range(1, min(most, self.most or limits.UNITS.most) + 1)
-                uses[name] = tuple(self.use(name, count) + each * count + shared.get(name, ZERO) for count in counts)
+                count = min(most, self.most or limits.UNITS.most)
+                uses[name] = _totals(own, each, shared.get(name, ZERO), count)
             else:
                 uses[name] = own + each
         return uses

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Floats, Ints
+from reldesign.base.arrays import Floats, Ints, distinct_values
 from reldesign.components.arrangement import ACTIVE, Arrangement, Slope
 from reldesign.components.component import Component
 from reldesign.components.units import Group
@@ -51,7 +51,9 @@ def component_distribution(component: Component, counts: Ints, algebra: Algebra,
     if component.mixing:
         return _of_kinds(component, np.flatnonzero(counts.any(axis=0)).tolist() or [0], counts, algebra, at)
     kinds = counts.argmax(axis=1)
-    by_kind = [_of_kinds(component, [kind], counts[kinds == kind], algebra, at) for kind in np.unique(kinds).tolist()]
+    by_kind = [
+        _of_kinds(component, [kind], counts[kinds == kind], algebra, at) for kind in distinct_values(kinds).tolist()
+    ]
     distribution = side_by_side(by_kind)
     if len(counts) == 1:
         return distribution

@@ -19,6 +19,8 @@ from reldesign.laws.levels import Distribution, side_by_side
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Uses
 
+_FAILURE, _DELIVERY, _REPAIR = range(3)
+
 
 @dataclass(frozen=True)
 class RepairShop:
@@ -44,18 +46,25 @@ class RepairShop:
     def moves(self, state: State) -> Iterator[Move]:
         down, ordered = state
         if self.lead_time or self.mttr:
-            yield Move(self._settled(down + 1, ordered + 1), (self.units - down) * self.failure_rate)
+            yield Move(self._settled(down + 1, ordered + 1), (self.units - down) * self.failure_rate, _FAILURE)
         if ordered:
-            yield Move(self._settled(down, ordered - 1), ordered / self.lead_time)
+            yield Move(self._settled(down, ordered - 1), ordered / self.lead_time, _DELIVERY)
         if self.mttr:
             at_hand = self.stock + down - ordered  # on the shelf, or being fitted
-            yield Move((down - 1, ordered), min(down, self.crews, at_hand) / self.mttr)
+            yield Move((down - 1, ordered), min(down, self.crews, at_hand) / self.mttr, _REPAIR)
 
     def levels(self, state: State) -> tuple[int, ...]:
         return (self.units - state[0],)
 
     def chain(self) -> Chain:
-        return explored(self, limits.CHAIN_STATES if self.lead_time else None)
+        """Shops that differ only in their rates have one shape, which is explored once, with every rate at 1."""
+        shape = RepairShop(self.units, 1.0, float(self.mttr > 0), self.crews, self.stock, float(self.lead_time > 0))
+        return _chain_of(shape).at_pace([self.failure_rate, 1 / (self.lead_time or 1), 1 / (self.mttr or 1)])
+
+
+@lru_cache(maxsize=1 << 10)
+def _chain_of(shop: RepairShop) -> Chain:
+    return explored(shop, limits.CHAIN_STATES if shop.lead_time else None)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -87,7 +96,7 @@ class Pool(Arrangement):
     policies: tuple[float, ...] = field(default=(), compare=False)
 
     def traits(self, law: Law) -> Traits:
-        return replace(super().traits(law), pooled=True)
+        return super().traits(law).but(pooled=True)
 
     def check(self, unit: Unit, required: int) -> None:
         if not (unit.law.traits.restored and unit.law.traits.memoryless):

@@ -73,7 +73,7 @@ class Standby(Arrangement):
     def traits(self, law: Law) -> Traits:
         # Lives add up in closed form for a gamma law, and take a convolution for each unit otherwise.
         most_units = limits.UNITS if cast(Lifetime, law).as_gamma() else limits.STANDBY_UNITS
-        return replace(super().traits(law), outputs_add=False, most_units=most_units)
+        return super().traits(law).but(outputs_add=False, most_units=most_units)
 
     def check(self, unit: Unit, required: int) -> None:
         if not unit.law.traits.mortal or unit.law.kind != Kind.TWO_STATE:

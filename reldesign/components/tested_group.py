@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -39,7 +39,7 @@ class TestedGroup(Arrangement):
     detected: float = 0.0
 
     def traits(self, law: Law) -> Traits:
-        return replace(super().traits(law), pooled=True, most_units=limits.TESTED_UNITS)
+        return super().traits(law).but(pooled=True, most_units=limits.TESTED_UNITS)
 
     @property
     def label(self) -> str:

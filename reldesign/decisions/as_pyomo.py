@@ -25,7 +25,7 @@ def to_pyomo(model: Model, decision: str = "optimize") -> "pyo.ConcreteModel":
     >>> round(pyo.value(built.units["stage1"]))
     3
 
-    The formulations are in docs/methods.md, and the model's components in docs/python.md.
+    The formulations are in docs/explanation/methods.md, and the model's components in docs/how-to/python.md.
     """
     from reldesign.decisions.export import build
 

@@ -31,18 +31,16 @@ class Frontier(Result):
     """What `frontier` found.
 
     Attributes:
-        status: "optimal" if the frontier is whole; otherwise as for `Optimum`.
-        points: By ascending use of `resource`, each with `design`, `reliability`, `unreliability`, `used` and `proven`.
-            If it is actions that use the resource, each has a `plan` too.
+        status: "optimal" if the frontier is whole; otherwise as for `optimize`.
+        resource, reliability_is: The two things that are traded.
+        points: The designs or plans, by ascending use of the resource.
         total_points: More than the number of `points` if the frontier was thinned.
-        grid: The values that stood in for each range of reliabilities.
+        grid, message, nearest, conflict: As for `optimize`.
 
     >>> import reldesign as rd
     >>> thin = rd.frontier(rd.example("cooling-plant"), "cost", max_points=5)
     >>> len(thin.points), thin.total_points
     (5, 60)
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     status: str
@@ -178,7 +176,7 @@ def frontier(
     >>> points[0].used, points[-1].used
     ({'cost': 10000.0}, {'cost': 25000.0})
 
-    Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/methods.md.
+    Source: dynamic programming for a series, and the ε-constraint method otherwise; see docs/explanation/methods.md.
     """
     request = Request("frontier", solver, time_limit, gap, jobs, resource=resource, max_points=max_points)
     return drive(FRONTIER, model, request, control)

@@ -24,25 +24,26 @@ from reldesign.results import OPTIONAL
 
 @dataclass(frozen=True, kw_only=True)
 class Maintenance(Answer):
-    """What `maintain` found. It has the attributes of `Optimum`, with `plan` for `design`.
+    """What `maintain` found.
 
     Attributes:
         plan: The action for each component that gets one.
-        order, steps, order_method: The order for one crew, the state after each step, and "exact" or "heuristic".
+        order, order_method: The components in the order of work, which is "exact" or "heuristic".
+        steps: For each action in that order, its `component`, `action`, the time `elapsed`, and the `reliability` then.
         schedule: With `crews`, each action's `crew`, `start` and `end`. The order is then that in which they end.
         reliability_before, unreliability_before: Without any maintenance.
-        by_ranking, gain_over_ranking: The plan that comes of working down the importance ranking, for comparison.
+        by_ranking, gain_over_ranking: The plan that comes of working down the importance ranking, and what the best
+            plan gains over it.
+        alternatives: With `top`, the best plans in order.
 
     >>> import reldesign as rd
     >>> round(rd.maintain(rd.example("plant-shutdown")).reliability_before, 6)
     0.156515
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     plan: dict[str, str] | None = None
     order: list[str] = field(default_factory=list)
-    order_method: str | None = None  # "exact" or "heuristic"
+    order_method: str | None = None
     steps: list[Step] = field(default_factory=list)
     schedule: list[Job] | None = field(default=None, metadata=OPTIONAL)
     reliability_before: float | None = None
@@ -130,7 +131,7 @@ def maintain(
     >>> best.status, round(best.reliability, 6), best.plan["seal"]
     ('optimal', 0.841184, 'renew')
 
-    Source: selective maintenance, solved as redundancy is; see docs/maintenance.md.
+    Source: selective maintenance, solved as redundancy is; see docs/how-to/shutdown.md.
     """
     request = Request("maintain", solver, time_limit, gap, jobs, top, samples, seed)
     return drive(MAINTAIN, model, request, control)

@@ -25,24 +25,13 @@ class Optimum(Answer):
     """What `optimize` found.
 
     Attributes:
-        status: "optimal" (proven), "feasible" (stopped early), "infeasible" (proven) or "unknown".
         design: The units of each component that had a choice; None if there is no design.
-        reliability, unreliability, used: Those of the design.
-        policy: The stock, age or interval of each component that had a choice of them.
-        total_cost, cost_breakdown: If failure has a price. The other attributes of `Evaluation` on upkeep are here too.
-        bound, gap: The best that the objective could be, and the share of it that is unproven.
-        grid: With `top` or `samples`, the values that stood in for each range of reliabilities.
-        alternatives: The best designs in order, if `top` was given.
-        uncertainty, at_means: With `samples`, the spread; and the design for the parameters' means, with its `mean`.
-        constraints: Each one's `slack`, and whether it `binds`.
-        message, nearest, conflict: Why there is no design, the nearest values that give one, and the rules at odds.
+        alternatives: With `top`, the best designs in order.
 
     >>> import reldesign as rd
     >>> best = rd.optimize(rd.example("four-stage-weibull"))
     >>> rd.evaluate(best.as_model()).used
     {'cost': 25000.0}
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     design: Design | None = None
@@ -131,7 +120,7 @@ def optimize(
     >>> best.status, round(best.reliability, 6), best.design["stage1"]
     ('optimal', 0.986811, {'C': 3})
 
-    Source: branch and bound, on Lagrangian bounds for a series and on the diagram otherwise; see docs/methods.md.
+    Source: branch and bound, on Lagrangian bounds for a series and on the diagram otherwise.
     """
     request = Request("optimize", solver, time_limit, gap, jobs, top, samples, seed)
     return drive(OPTIMIZE, model, request, control)

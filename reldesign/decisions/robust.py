@@ -36,7 +36,16 @@ class Scenarios:
 
 @dataclass(frozen=True, kw_only=True)
 class Robust(Record):
-    """The one decision for all the scenarios. `regret` is its unreliability in each, less that of each one's own."""
+    """The one decision for all the scenarios.
+
+    Attributes:
+        by: "worst" or "mean".
+        status, solver, bound, gap, grid, message: As for `optimize`.
+        design, policy, plan: The decision.
+        unreliability, total_cost: The worst, or the mean, over the scenarios.
+        by_scenario: Its unreliability in each.
+        regret: That, less the unreliability of each scenario's own decision.
+    """
 
     by: str
     status: str

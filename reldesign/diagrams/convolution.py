@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Floats, Ints, snap
+from reldesign.base.arrays import Floats, Ints, distinct_values, snap
 from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import StandIn
 
@@ -77,7 +77,7 @@ def convolution(op: str, levels: Sequence[Floats]) -> StandIn | None:
     if op == "parallel":
         return _sum(levels)
     if op == "series" and math.prod(sorted(map(len, levels))[-2:]) > limits.DIAGRAM_EDGES.most:
-        terminals = np.unique(np.concatenate(levels))
+        terminals = distinct_values(np.concatenate(levels))
         terminals = terminals[terminals <= min(level[-1] for level in levels)]
         return _stand_in(terminals, partial(_least, levels, terminals))
     return None

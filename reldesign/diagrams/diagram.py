@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reldesign import limits
-from reldesign.base.arrays import Floats, Ints, distinct_rows
+from reldesign.base.arrays import Floats, Ints, distinct_rows, distinct_values
 from reldesign.base.clock import tick
 from reldesign.errors import LimitError
 
@@ -71,7 +71,7 @@ def check_layer(nodes: int, levels: int, before: int = 0) -> None:
 
 def from_layers(layers: Sequence[Ints], ends: Floats, terminals: Floats | None = None) -> Diagram:
     """Reduce an automaton. Each layer maps [state, level] to the next states; `ends` are the last ones' levels."""
-    terminals = np.unique(ends) if terminals is None else terminals
+    terminals = distinct_values(ends) if terminals is None else terminals
     ids = np.searchsorted(terminals, ends)
     tables = []
     size = len(terminals)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.base.arrays import Floats, Ints, distinct_rows
+from reldesign.base.arrays import Floats, Ints, distinct_rows, distinct_values
 from reldesign.diagrams.convolution import convolution
 from reldesign.diagrams.diagram import Diagram, check_layer, from_layers, step
 from reldesign.laws.law import Kind
@@ -56,7 +56,7 @@ def lift(diagram: Diagram, levels: Sequence[Floats], top: float) -> Diagram:
     The system is at level j or above exactly when the inputs at j or above make it work (Barlow and Wu). So the new
     diagram runs the old one once for every threshold, side by side.
     """
-    terminals = np.unique(np.concatenate([*levels, [0.0, top]]))
+    terminals = distinct_values(np.concatenate([*levels, [0.0, top]]))
     if len(terminals) == 2 and all(len(level) == 2 for level in levels):
         return replace(diagram, terminals=terminals)
     thresholds = terminals[1:]

@@ -1,7 +1,7 @@
 """A process says how states lead to one another. Exploring it from its start gives a chain."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,6 +15,7 @@ State = tuple[int, ...]
 class Move(NamedTuple):
     target: State
     rate: float
+    event: int = 0  # which of the process's kinds of move it is
 
 
 class Process(Protocol):
@@ -37,31 +38,39 @@ class Chain:
     sources: Ints
     targets: Ints
     rates: Floats
+    events: Ints
 
     def __len__(self) -> int:
         return len(self.levels)
+
+    def at_pace(self, paces: Sequence[float]) -> "Chain":
+        """Multiply the rates of each kind of move. So one exploration serves every process of the same shape."""
+        return replace(self, rates=self.rates * np.array(paces)[self.events])
 
 
 def explored(process: Process, limit: Limit | None = None) -> Chain:
     """List the states and the moves. Sorting the states keeps each move near the diagonal, where it is cheap."""
     reached = [process.start]
     known = {process.start}
+    sources = []
     moves = []
     for state in reached:
-        for target, rate in process.moves(state):
-            if not rate:
+        for move in process.moves(state):
+            if not move.rate:
                 continue
-            moves.append((state, target, rate))
-            if target not in known:
-                known.add(target)
-                reached.append(target)
+            sources.append(state)
+            moves.append(move)
+            if move.target not in known:
+                known.add(move.target)
+                reached.append(move.target)
         if limit:
             limit.check(len(reached))
     numbers = {state: number for number, state in enumerate(sorted(reached))}
     return Chain(
         start=numbers[process.start],
         levels=np.array([process.levels(state) for state in numbers], dtype=np.intp),
-        sources=np.array([numbers[source] for source, _, _ in moves], dtype=np.intp),
-        targets=np.array([numbers[target] for _, target, _ in moves], dtype=np.intp),
-        rates=np.array([rate for _, _, rate in moves], dtype=float),
+        sources=np.array([numbers[source] for source in sources], dtype=np.intp),
+        targets=np.array([numbers[move.target] for move in moves], dtype=np.intp),
+        rates=np.array([move.rate for move in moves], dtype=float),
+        events=np.array([move.event for move in moves], dtype=np.intp),
     )

@@ -36,9 +36,25 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class DesignSummary(Result):
-    """What is said of a design beyond its reliability, wherever it applies. Times are in `time_unit`."""
+    """What is said of a design beyond its reliability, wherever it applies.
 
-    reliability_is: str = "reliability"  # or "availability", or "mean availability"
+    Attributes:
+        reliability_is: What `reliability` holds: "mean availability" under `measure: mean`; else "availability" if any
+            unit is repaired, renewed or tested; else "reliability".
+        time_unit: The unit of every time in the result.
+        policy: The stock, age, interval or reliability of each component that had a choice of them.
+        total_cost: What is minimised, with the price of failure added.
+        cost_breakdown: That total by `units`, `spares`, `renewals`, `tests`, `actions`, `failure` and `downtime`.
+        failure_frequency: System failures for each unit of time, if every unit returns to service. It counts detected
+            failures, so it is not the PFH of IEC 61508.
+        mean_up_time, mean_down_time: The availability, and the unavailability, over that frequency.
+        downtime_per_year: The unavailability times a year.
+        sil: If any unit is tested, the low-demand band that the mean falls in. It is no certificate.
+        peak_unreliability: If any unit is tested, the highest unavailability in the mission.
+        uncertainty: With `samples`, the spread of the unreliability.
+    """
+
+    reliability_is: str = "reliability"
     time_unit: str = "hours"
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
@@ -57,25 +73,29 @@ class Evaluation(DesignSummary):
     """What `evaluate` found. An attribute that does not apply to the model is None.
 
     Attributes:
-        reliability, unreliability: Each computed in its own right, so the smaller keeps its digits.
-        used, design: The total of each resource, and the units of each component that had a choice.
-        reliability_is: What those two are: "reliability", "availability" or "mean availability".
-        failure_frequency, mean_up_time, mean_down_time, downtime_per_year: If every unit is kept up.
-        sil, peak_unreliability: If any unit is tested.
-        policy, total_cost, cost_breakdown: If a stock, an age or an interval is a decision; if failure has a price.
-        mttf: The mean time to failure, if every unit has a lifetime.
-        distribution, at_least, expected_performance, expected_shortfall: For states and capacities.
-        open, closed: For failure modes.
-        cuts, centroid: For fuzzy numbers; each cut is (α, low, high).
-        path_sets, cut_sets, dominant_cut_sets, single_points_of_failure: With `sets`.
-        delta_star, curve, time_to_reliability, uncertainty: As asked for.
-        tops, tops_not_computed: With several top events, the probability of each. The first two are then NaN.
+        reliability, unreliability: Each is computed in its own right, so the smaller keeps its digits.
+        used: The total of each resource.
+        design: The units of each component that had a choice, without the options whose count is 0.
+        mttf: The mean time to failure, if every unit has a lifetime and the structure is monotone.
+        distribution, at_least: For states and capacities, each level with its probability; and with that of it or
+            better.
+        expected_performance: The mean state or output.
+        expected_shortfall: The mean of the demand less the output, where that is positive.
+        open, closed: For failure modes, the probability of each.
+        cuts, centroid: For fuzzy numbers, each cut as (α, low, high), and their centroid.
+        path_sets, cut_sets: With `sets`, the first 1,000 minimal sets of each kind, the shortest first.
+        path_set_count, cut_set_count: How many there are in all.
+        dominant_cut_sets: The 100 likeliest minimal cut sets, each with its `set` and `probability`.
+        single_points_of_failure: The components that are a cut set alone, and have no spare unit.
+        tops, tops_not_computed: With several top events, the probability of each, or why it has none. `reliability` is
+            then undefined.
+        delta_star, delta_star_error: That approximation, and by how much it exceeds the exact value.
+        curve: With `times`, the values at each.
+        time_to_reliability: With `time_to`, when the reliability falls to that value.
 
     >>> import reldesign as rd
     >>> round(rd.evaluate(rd.example("radio")).expected_performance, 3)
     1.248
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     reliability: float
@@ -209,7 +229,7 @@ def evaluate(
     >>> round(result.reliability, 5), result.cut_sets[0]
     (0.97848, ['a', 'b'])
 
-    Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/methods.md.
+    Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/explanation/methods.md.
     """
     plain = not (sets or delta_star or samples is not None or times is not None or time_to is not None)
     if model.plant.tops and plain:

@@ -23,7 +23,14 @@ _DRIVERS, _RANKED = 20, 4_000  # parameters that are listed, and draws that they
 
 @dataclass(frozen=True, kw_only=True)
 class Uncertainty(Record):
-    """Of the unreliability. `drivers` has its rank correlation with each uncertain parameter, the strongest first."""
+    """The spread of the unreliability, over draws of the uncertain parameters.
+
+    Attributes:
+        mean, standard_error: Its mean, and the standard error of that.
+        p05, p50, p95: Its percentiles.
+        samples, seed: As they were given.
+        drivers: Its rank correlation with each uncertain parameter over the first 4,000 draws, the strongest first.
+    """
 
     mean: float
     p05: float

@@ -185,7 +185,7 @@ def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, enco
     ...     load(Path(folder, "parts.csv"), {"mission_time": 1000})
     <Model: 2 components, two-state>
 
-    The formats are in docs/models.md, docs/spreadsheets.md and docs/fault-trees.md.
+    The formats are described in docs/reference.
     """
     origin = Origin(encoding=encoding)
     changes = changes or {}
@@ -214,7 +214,7 @@ def load_observations(path: PathLike, model: Model) -> list[Mapping[str, Any]]:
     >>> len(load_observations(Path(radio.origin.files[0]).with_name("radio-observations.csv"), radio))
     35
 
-    The example is Fadam and Dawood's sample; see docs/maintenance.md.
+    The example is Fadam and Dawood's sample; see docs/how-to/rank.md.
     """
     from reldesign.formats.observations import read_observations
 
@@ -235,7 +235,7 @@ def load_rules(path: PathLike, *, encoding: str | None = None) -> list[list[str]
     ...     len(load_rules(Path(folder, "rules.csv")))
     125
 
-    The rules are described in docs/fuzzy.md.
+    The rules are described in docs/how-to/fuzzy.md.
     """
     from reldesign.formats.fuzzy_rules import read_rules
 

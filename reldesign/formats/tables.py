@@ -78,7 +78,7 @@ def _split(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Ro
             limits.TABLE_CELLS.check(cells := cells + len(row), file)
             if strict and reader.line_num > line + 1:
                 _check_quotes(lines, line + 1, reader.line_num, file)
-            yield line + 1, [trimmed(cell) for cell in row]
+            yield line + 1, list(map(trimmed, row))
             line = reader.line_num
     except csv.Error:
         if strict:
@@ -171,6 +171,8 @@ def _is_numeral(cell: str) -> bool:
 
 def _check_overflow(path: Path, body: list[Row], cells_in_header: int, width: int) -> None:
     """Refuse a row of text that a stray separator has pushed beyond the header. A remark there does no harm."""
+    if all(len(cells) == width for _, cells in body):
+        return
     last_cells = [cells[width - 1] for _, cells in body if len(cells) >= width and not any(cells[width:])]
     ends_in_number = 2 * sum(map(_is_numeral, last_cells)) > len(last_cells)
     ragged = len({len(cells) for _, cells in body}) > 1
@@ -204,13 +206,13 @@ def read_table(
     width = max(column for column, heading in enumerate(header) if heading) + 1
     table = Table(str(path), separator, header_line, header[:width], [])
     _check_header(table)
-    below = [(line, cells) for line, cells in rows if line > header_line and any(cells)]
-    body = [(line, cells) for line, cells in below if cells != header and not _is_comment(cells)]
+    below = [row for row in rows if row[0] > header_line and any(row[1])]
+    body = [row for row in below if row[1] != header and not _is_comment(row[1])]
     if separator:
         _check_overflow(path, body, len(header), width)
     gaps = [column for column in range(width) if not header[column]]
     unheaded = {cell for _, cells in body for cell in cells[width:]}
-    unheaded |= {cells[column] for _, cells in body for column in gaps if column < len(cells)}
+    unheaded |= {cells[column] for column in gaps for _, cells in body if column < len(cells)}
     unheaded.discard("")
     if unheaded:
         origin.notes.append(f"A column of {path.name} has no heading, and was ignored.")

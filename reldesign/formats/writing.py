@@ -165,7 +165,7 @@ def save(model: "Model", path: str | os.PathLike[str]) -> None:
     ...     rd.load(Path(folder, "best.yaml"))
     <Model 'Bridge': 5 components, two-state>
 
-    The format is in docs/models.md.
+    The format is in docs/reference/model-keys.md.
     """
     check_output(path := Path(path), model.origin.files, (".yaml", ".yml", ".json"))
     if (where := _python_only(model.document)) is not None:

@@ -60,7 +60,7 @@ def beta_reliability(t: ArrayLike, a: float, b: float, *, scale: float = 1.0, eq
     >>> round(float(beta_reliability(0.3, 2, 2)), 6)
     0.913575
 
-    Source: Fadam and Hussein; see docs/fuzzy.md.
+    Source: Fadam and Hussein; see docs/how-to/fuzzy.md.
     """
     from scipy.special import betaincc
 
@@ -89,7 +89,7 @@ def estimate_beta(sample: ArrayLike, scale: float = 1.0) -> tuple[float, float]:
     >>> [round(shape, 3) for shape in estimate_beta([0.25, 0.5, 0.75])]
     [1.5, 1.5]
 
-    Source: Fadam and Hussein; see docs/fuzzy.md.
+    Source: Fadam and Hussein; see docs/how-to/fuzzy.md.
     """
     values = np.asarray(sample, dtype=float).ravel() / scale
     if not ((values >= 0) & (values <= 1)).all():

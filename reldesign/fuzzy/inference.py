@@ -38,12 +38,15 @@ class FiredRule(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Rating(Result):
-    """What `Inference.explain` found: the `value`, its `word`, the `inputs`, and the rules that `fired`.
+    """What `Inference.explain` found. It is a rating, and not a probability.
+
+    Attributes:
+        value, word: The rating, and the set that it fits best.
+        inputs: Early life, useful life and wear-out.
+        fired: Each rule that fired, with its `r1`, `r2`, `r3`, `output` and `strength`.
 
     >>> Inference().explain(0.93, 0.965, 1).word
     'good'
-
-    It is a rating, and not a probability; see docs/fuzzy.md.
     """
 
     value: float

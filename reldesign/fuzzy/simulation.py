@@ -21,12 +21,15 @@ class Estimate(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(Result):
-    """What `simulate` found: for the `components`, `series` and `parallel`, a `mean`, `mse` and `true` value.
+    """What `simulate` found.
+
+    Attributes:
+        components, series, parallel: For each, the estimates' `mean`, their `mse` and the `true` value.
+        sizes, replications, seed: As they were given.
+        failed_replications: Those whose estimate failed, and which are left out.
 
     >>> len(simulate(2, 2, [20, 30], replications=10, seed=1).components)
     2
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     components: list[Estimate]
@@ -64,7 +67,7 @@ def simulate(
     >>> round(simulate(2, 2, [20, 30], seed=1).series.true, 1)
     0.4
 
-    Source: the simulation study of Fadam and Hussein; see docs/fuzzy.md.
+    Source: the simulation study of Fadam and Hussein; see docs/how-to/fuzzy.md.
     """
     check_shapes(a, b)
     if not len(sizes) or min(sizes) < 2 or replications < 1 or (seed is not None and seed < 0):

@@ -15,12 +15,15 @@ _COLLINEAR = 0.999
 
 @dataclass(frozen=True, kw_only=True)
 class Surrogate(Result):
-    """What `fit_surrogate` found: the plane's `a`, `b` and `c`, and its `max_error` and `rms_error` over the points.
+    """What `fit_surrogate` found.
+
+    Attributes:
+        a, b, c: The plane a·rate + b·t + c.
+        max_error, rms_error: Its errors over the points.
+        points, rate_range, time_range: How many there were, and where.
 
     >>> fit_surrogate([[1e-6], [1e-5]], [0, 500, 1000]).b < 0
     True
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     a: float
@@ -46,7 +49,7 @@ def fit_surrogate(
     >>> fit_surrogate([[1e-6], [1e-5]], [0, 500, 1000]).points
     6
 
-    Source: Alradwan, Albustani and Habeeb; see docs/fuzzy.md.
+    Source: Alradwan, Albustani and Habeeb; see docs/how-to/fuzzy.md.
     """
     rate, time = (np.array(x, dtype=float).ravel() for x in np.broadcast_arrays(rates, times))
     data = np.array([rate, time])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Floats, snap
+from reldesign.base.arrays import Floats, distinct_values, snap
 from reldesign.laws.law import CLOSED, Kind
 
 BINARY = np.array([0.0, 1.0])
@@ -50,14 +50,14 @@ class Distribution:
 def side_by_side(distributions: Sequence[Distribution]) -> Distribution:
     if len(distributions) == 1:
         return distributions[0]
-    levels = np.unique(np.concatenate([distribution.levels for distribution in distributions]))
+    levels = distinct_values(np.concatenate([distribution.levels for distribution in distributions]))
     limits.CHOICE_CELLS.check(len(levels) * len(distributions))
     return Distribution(levels, np.concatenate([distribution.on(levels) for distribution in distributions], axis=1))
 
 
 def stacked(distributions: Sequence[Distribution]) -> Distribution:
     """Return the chances as [level, distribution, batch]. A batch of one is broadcast."""
-    levels = np.unique(np.concatenate([distribution.levels for distribution in distributions]))
+    levels = distinct_values(np.concatenate([distribution.levels for distribution in distributions]))
     limits.MISSION_CELLS.check(len(levels) * sum(each.chances.shape[1] for each in distributions))
     return Distribution(levels, np.stack(np.broadcast_arrays(*(each.on(levels) for each in distributions)), axis=1))
 

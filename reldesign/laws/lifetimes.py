@@ -85,7 +85,7 @@ class Lifetime(Law):
 
 @dataclass(frozen=True)
 class Exponential(Lifetime):
-    traits = replace(Lifetime.traits, memoryless=True)
+    traits = Lifetime.traits.but(memoryless=True)
 
     rate: float
     by_mttf: bool = field(default=False, compare=False)  # how it was written

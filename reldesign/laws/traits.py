@@ -1,7 +1,8 @@
 """What a law or an arrangement can do. The layers above read this, and never ask for a class."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Literal
 
 from reldesign import limits
 
@@ -30,3 +31,9 @@ class Traits:
     has_frequency: bool = True  # if it is restored, its failures can be counted
     takes_arrays: bool = True  # its law may hold many draws at once
     most_units: limits.Limit = limits.UNITS
+
+    def but(self, **changes: Any) -> "Traits":
+        return _changed(self, **changes)
+
+
+_changed = cache(replace)  # there are few different ones, and every option asks

@@ -9,7 +9,7 @@ Part = str | Mapping[str, Any]
 
 
 def series(*parts: Part) -> dict[str, Any]:
-    """All the `parts` are needed. Each is a component's name or another structure; see docs/models.md.
+    """All the `parts` are needed. Each is a component's name or another structure.
 
     >>> series("pump", parallel("a", "b"))
     {'series': ['pump', {'parallel': ['a', 'b']}]}
@@ -18,7 +18,7 @@ def series(*parts: Part) -> dict[str, Any]:
 
 
 def parallel(*parts: Part) -> dict[str, Any]:
-    """Any one of the `parts` is enough, and capacities add. Each is a name or a structure; see docs/models.md.
+    """Any one of the `parts` is enough, and capacities add. Each is a name or a structure.
 
     >>> parallel("mains", "battery")
     {'parallel': ['mains', 'battery']}
@@ -27,7 +27,7 @@ def parallel(*parts: Part) -> dict[str, Any]:
 
 
 def k_of_n(k: int, *parts: Part) -> dict[str, Any]:
-    """At least `k` of the `parts` are needed. Each is a name or a structure; see docs/models.md.
+    """At least `k` of the `parts` are needed. Each is a name or a structure.
 
     >>> k_of_n(2, "a", "b", "c")
     {'k_of_n': {'k': 2, 'of': ['a', 'b', 'c']}}
@@ -36,7 +36,7 @@ def k_of_n(k: int, *parts: Part) -> dict[str, Any]:
 
 
 def network(source: str, sink: str, links: Sequence[Sequence[str]] | Any, *, directed: bool = False) -> dict[str, Any]:
-    """The source must reach the sink; see docs/models.md.
+    """The source must reach the sink.
 
     Args:
         source, sink: Nodes. A node with a component's name fails with it.
@@ -54,7 +54,7 @@ def network(source: str, sink: str, links: Sequence[Sequence[str]] | Any, *, dir
 
 
 def table(over: Sequence[str], values: Sequence[int] | Callable[..., int]) -> dict[str, Any]:
-    """Any structure function; see docs/models.md.
+    """Any structure function.
 
     Args:
         over: The components' names.

@@ -56,17 +56,15 @@ class Comparison(Result):
 
     Attributes:
         run: The command that ran.
-        results: A row for each run, with `scenario`, `values`, `status` and the attributes of that command's result.
+        results: A row for each run, with its `scenario`, the sweep's `values`, and the keys of that command's result.
         robustness: Each scenario's decision under all the others, at each point of the sweep.
-        robust: If the file asks, the one decision for all the scenarios, with its `unreliability` and `by_scenario`.
+        robust: If the file asks, the one decision for all the scenarios.
 
     >>> import pathlib, tempfile, reldesign as rd
     >>> examples = pathlib.Path(rd.example("cooling-plant").origin.files[0]).parent.parent
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     rd.compare(examples / "scenarios/suppliers.yaml", cache=folder).robustness[0].most_robust
     'weak pumps'
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     run: str
@@ -228,7 +226,7 @@ def compare(
     ...     [run.design for run in rd.compare(study, cache=folder).results]
     [{'pump': 1}, {'pump': 3}]
 
-    The file's format is in docs/studies.md.
+    The file's format is in docs/how-to/scenarios.md.
     """
     prepared = prepare(path, Request("compare", solver, time_limit, gap, jobs), scheduler, cache, encoding)
     result = prepared.run(control)

@@ -35,10 +35,19 @@ class Transfer(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Robustness(Record):
-    values: dict[str, Any]  # of the sweep
+    """Each scenario's decision under all the others.
+
+    Attributes:
+        values: The point of the sweep.
+        designs: For each `scenario`'s decision, its `unreliability` under each, its `worst_unreliability`, and the
+            scenarios in which it is `over_limits`.
+        most_robust, tied: The scenario whose decision has the least worst case, and the others that tie with it.
+    """
+
+    values: dict[str, Any]
     designs: list[Transfer]
     most_robust: str | None
-    tied: list[str]  # the other scenarios whose decisions are just as robust
+    tied: list[str]
 
 
 def _counts(source: Plant, design: Mapping[str, Any], target: Plant) -> dict[str, Counts]:

@@ -19,6 +19,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(Record):
+    """One component's law.
+
+    Attributes:
+        component: Its name, if the records give one.
+        law, parameters: The law with the least AIC, unless one was asked for, and its estimates.
+        intervals: The 95% bounds of each, by the profile likelihood. One that does not exist is null.
+        log_likelihood, aic, aic_by_law: How well it fits, and how well each law does.
+        b10: The age by which a tenth have failed.
+        failures, survivors: How many records are of each kind.
+    """
+
     component: str | None
     law: str
     parameters: dict[str, float]
@@ -37,15 +48,13 @@ class Fits(Result):
     """What `fit` found.
 
     Attributes:
-        fits: For each component, its `law`, `parameters`, their 95% `intervals`, `log_likelihood`, `aic` and `b10`.
+        fits: One for each component.
         time_unit: That of the parameters and of `b10`. If the ages are no times, what they count, such as "miles".
 
     >>> import reldesign as rd
     >>> records = Path(rd.example("bridge").origin.files[0]).with_name("work-orders.csv")
     >>> [each.component for each in rd.fit(records).fits]
     ['pump', 'fan']
-
-    The attributes are the JSON keys of docs/field-data.md.
     """
 
     fits: list[Fit]
@@ -97,7 +106,7 @@ def fit(
     >>> list(rd.fit(records, law="weibull", component="pump").fits[0].intervals)
     ['scale', 'shape']
 
-    Source: the likelihood of censored and truncated lives, and its profile; see docs/field-data.md.
+    Source: the likelihood of censored and truncated lives, and its profile; see docs/how-to/records.md.
     """
     from reldesign.formats.records.fits import best_laws
     from reldesign.formats.records.reading import read_field_data

@@ -23,7 +23,15 @@ from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, place
 
 _EXACT = f.Field(f.decimal, {"type": ["number", "string"]})
-_RANGE = f.record({"from": _EXACT, "to": _EXACT, "step": _EXACT}, "from", "to")
+_RANGE = f.record(
+    {
+        "from": _EXACT.about("The first value."),
+        "to": _EXACT.about("The last."),
+        "step": _EXACT.about("Default: 1. All three have one unit."),
+    },
+    "from",
+    "to",
+)
 
 
 def _steps(value: Any) -> list[Any]:
@@ -52,13 +60,15 @@ _CHANGES = f.Field(
 SCENARIO_FILE = f.record(
     {
         "model": f.NAME.about("The model's path, from this file."),
-        "run": f.one_of("optimize", "evaluate", "maintain"),
+        "run": f.one_of("optimize", "evaluate", "maintain").about("The command to run. Default: optimize."),
         "scenarios": f.map_of(_CHANGES, least=1).about("Named sets of overrides, by dotted path."),
-        "sweep": f.map_of(f.Field(_steps, {"anyOf": [{"type": "array"}, _RANGE.schema]})),
+        "sweep": f.map_of(f.Field(_steps, {"anyOf": [{"type": "array"}, _RANGE.schema]})).about(
+            "For each dotted path, a list or a range. Every combination is run."
+        ),
         "robust": f.one_of("worst", "mean").about("Also find the one decision for all the scenarios."),
         "weights": f.map_of(f.NOT_NEGATIVE).about("Each scenario's weight in the mean."),
-        "name": f.NAME,
-        "format": f.whole(1).then(check_format),
+        "name": f.NAME.about("A title for reports."),
+        "format": f.whole(1).then(check_format).about("The version of the format. There is only 1."),
     }
 )
 

@@ -1,4 +1,4 @@
-"""Each law of upkeep against a closed form, a publication, or a seeded simulation of what docs/plants.md says."""
+"""Each law of upkeep against a closed form, a publication, or a seeded simulation of what the manual says."""
 
 import math
 import random as randomness

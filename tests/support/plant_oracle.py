@@ -1,4 +1,4 @@
-"""Repaired, renewed and tested systems by brute force, from docs/plants.md. It shares no code with the product."""
+"""Repaired, renewed and tested systems by brute force, from the manual. It shares no code with the product."""
 
 import math
 from fractions import Fraction

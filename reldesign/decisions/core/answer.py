@@ -13,6 +13,23 @@ from reldesign.results import HIDDEN, OPTIONAL
 
 @dataclass(frozen=True, kw_only=True)
 class Answer(DesignSummary):
+    """What `optimize` and `maintain` both say.
+
+    Attributes:
+        status: "optimal" (proven), "feasible" (stopped early), "infeasible" (proven) or "unknown" (stopped before any
+            design).
+        solver: "search" or "highs".
+        reliability, unreliability, used, expected_performance: Those of the decision.
+        bound: The best that the reliability, the performance, the resource or the total cost could be.
+        gap: The share of the unreliability, lost performance, resource or total cost that is unproven.
+        grid: The values that stood in for each range of reliabilities, if the question needed a grid.
+        constraints: Each one's `slack`, and whether it `binds`.
+        message: Why there is no decision.
+        nearest: The best `reliability` within the limits, and under `limits` the amounts that would do.
+        conflict: Constraints, limits and perhaps the target that cannot be kept together.
+        at_means: With `samples`, the decision for the parameters' means, with its `mean` over the same draws.
+    """
+
     status: Status
     solver: str
     reliability: float | None = None

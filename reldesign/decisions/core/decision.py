@@ -26,7 +26,13 @@ Grid = dict[str, list[float]]
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate(Record):
-    """A design, or on the frontier of a shutdown a plan."""
+    """A design, or on the frontier of a shutdown a plan.
+
+    Attributes:
+        design, policy, plan: The decision.
+        reliability, unreliability, used, expected_performance, total_cost, cost_breakdown: Those of the decision.
+        proven: On a frontier, whether it is proven to be the best for its amount.
+    """
 
     design: Design
     reliability: float
@@ -37,7 +43,7 @@ class Candidate(Record):
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
-    proven: bool | None = field(default=None, metadata=OPTIONAL)  # on a frontier: the best for its amount
+    proven: bool | None = field(default=None, metadata=OPTIONAL)
 
 
 Describe = Callable[[Sequence[Picks]], list[Candidate]]

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Floats, gauss_nodes
+from reldesign.base.arrays import Floats, distinct_values, gauss_nodes
 from reldesign.components.component import Component
 from reldesign.errors import LimitError
 from reldesign.laws.law import Circumstances
@@ -45,7 +45,7 @@ def times_of_tests(plant: Plant, parts: Counted) -> Floats:
         for component, counts in parts.values():
             for option in component.every_option:
                 times += option.arrangement.test_times(option.unit.law, counts, end)
-        every = np.unique(np.concatenate([[0.0, end], *times]))
+        every = distinct_values(np.concatenate([[0.0, end], *times]))
         every = every[np.append(np.diff(every) > 1e-13 * end, True)]
         limits.TEST_TIMES.check(len(every) - 2)
     except LimitError as error:
@@ -97,7 +97,7 @@ def mean_circumstances(plant: Plant, parts: Counted, finer: int = 0) -> Circumst
     order = _order(plant, parts)
     tests = times_of_tests(plant, parts)
     others = _of_lifetimes(end, parts)
-    edges = np.unique(np.concatenate([tests, _after_tests(tests, parts, order), others]))
+    edges = distinct_values(np.concatenate([tests, _after_tests(tests, parts, order), others]))
     count = min(max(_SMOOTH_NODES if len(others) else _FEWEST_NODES, (order + 6) // 2), _MOST_NODES) + finer
     times, weights = gauss_nodes(edges, count)
     return Circumstances(times.ravel(), plant.alpha, weights=weights.ravel() / end)

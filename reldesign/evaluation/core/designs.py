@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import chain
 from typing import Any, TypedDict
 
-from reldesign.base.exact import ZERO, totals_by_name
+from reldesign.base.exact import ZERO, Term, term, totals_by_name
 from reldesign.base.words import listing
 from reldesign.components.component import Action, Component, Option
 from reldesign.model.keys.policies import written
@@ -18,7 +17,7 @@ Counts = tuple[int, ...]  # the units of each option
 Design = dict[str, int | dict[str, int]]
 Policies = Mapping[str, float]  # each component's stock, age, interval or reliability
 Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it
-Amounts = list[tuple[str, Fraction]]
+Amounts = list[Term]
 
 
 class Costs(TypedDict, total=False):
@@ -77,7 +76,9 @@ def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
 def own_use(plant: Plant, name: str, counts: Counts, policies: Policies) -> Amounts:
     """Return what each installed option of one component uses of each resource."""
     options = zip(under_policy(plant, name, counts, policies).options, counts, strict=True)
-    return [(resource, option.use(resource, count)) for option, count in options if count for resource in option.uses]
+    return [
+        term(resource, option.use(resource, count)) for option, count in options if count for resource in option.uses
+    ]
 
 
 def totalled(names: Iterable[str], amounts: Iterable[Amounts]) -> dict[str, float]:
@@ -111,9 +112,9 @@ def own_costs(plant: Plant, question: Question, name: str, counts: Counts, polic
     spent = []
     for bare, option, count in zip(plant.components[name].options, component.options, counts, strict=True):
         on_units = (option if component.is_continuous else bare).use(resource, count)
-        spent.append(("units", on_units))
+        spent.append(term("units", on_units))
         if resource in option.upkeep.resources:
-            spent.append((option.upkeep.spent_on, option.use(resource, count) - on_units))
+            spent.append(term(option.upkeep.spent_on, option.use(resource, count) - on_units))
     return spent
 
 

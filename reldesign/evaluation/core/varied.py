@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Floats
+from reldesign.base.arrays import Floats, distinct_values
 from reldesign.base.clock import tick
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
@@ -33,7 +33,7 @@ class VariedCircumstances:
                 tick()
                 by_key[key] = of(plant, at)
                 limits.MISSION_CELLS.check(2 * by_key[key].chances.shape[1] * len(self.weights))
-        levels = np.unique(np.concatenate([each.levels for each in by_key.values()]))
+        levels = distinct_values(np.concatenate([each.levels for each in by_key.values()]))
         chances = [np.atleast_3d(by_key[key].on(levels)) for key in keys]
         if all(x.shape[2] == 1 and np.array_equal(x, chances[0]) for x in chances):
             return Distribution(levels, chances[0][:, :, 0])

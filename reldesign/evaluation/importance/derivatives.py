@@ -203,7 +203,7 @@ def boundary_states(model: Model, of: Literal["failure", "repair"], component: s
     >>> len(list(rd.boundary_states(rd.example("radio"), "failure", "tuner")))
     4
 
-    Source: Fadam and Dawood; see docs/maintenance.md.
+    Source: Fadam and Dawood; see docs/how-to/rank.md.
     """
     if of not in ("failure", "repair"):
         raise InputError(f"The boundary is of 'failure' or 'repair', and not of {quoted(of)}.")

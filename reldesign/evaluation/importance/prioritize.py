@@ -35,15 +35,14 @@ class Priorities(Result):
     """What `prioritize` found.
 
     Attributes:
-        ranking: The components' names, the most important `by` the measure first.
+        ranking, by: The components' names, the most important by that measure first.
         components: Every measure of each. One that is undefined is None, and one that is infinite is `math.inf`.
         diri_failure, diri_repair: The integrated dynamic indices.
+        reliability, unreliability, reliability_is: Those of the system.
 
     >>> import reldesign as rd
     >>> round(rd.prioritize(rd.example("radio")).components["speaker"]["birnbaum"], 2)
     0.44
-
-    The attributes are the JSON keys of docs/commands.md.
     """
 
     ranking: list[str]
@@ -202,7 +201,7 @@ def prioritize(
     >>> rd.prioritize(rd.example("plant-shutdown")).ranking[0]
     'burner_3'
 
-    Source: the classical measures, and Fadam and Dawood's dynamic indices; docs/maintenance.md defines each.
+    Source: the classical measures, and Fadam and Dawood's dynamic indices; docs/how-to/rank.md defines each.
     """
     for word, known in ((by, MEASURES), (repair_weight, ("failed", "restored"))):
         if word not in known:

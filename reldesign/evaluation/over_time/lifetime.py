@@ -22,11 +22,21 @@ _LOG_TIMES = np.arange(-690.0, 691.0, 15.0)  # all the time scales that a float 
 
 @dataclass(frozen=True, kw_only=True)
 class Curve(Result):
+    """A system over time.
+
+    Attributes:
+        times, time_unit: As they were asked for.
+        reliability, unreliability, reliability_is: The value at each time, and what it is.
+        hazard: The system's hazard rate.
+        availability: If units return to service, the value from a start with every unit up and the stock full. Renewed
+            units are in their long run throughout.
+    """
+
     times: list[float]
     reliability: list[float]
     unreliability: list[float]
     hazard: list[float]
-    availability: list[float] | None = field(default=None, metadata=OPTIONAL)  # from a start with every unit up
+    availability: list[float] | None = field(default=None, metadata=OPTIONAL)
     time_unit: str = "hours"
     reliability_is: str = "reliability"
 
@@ -129,7 +139,7 @@ def reliability_curve(model: Model, times: ArrayLike) -> Curve:
     >>> [round(rate, 9) for rate in rd.reliability_curve(lamp, [0, 100]).hazard]
     [0.01, 0.01]
 
-    Source: each law's own density, carried through the diagram; see docs/methods.md.
+    Source: each law's own density, carried through the diagram; see docs/explanation/methods.md.
     """
     return curve(_timeless(model), times)
 

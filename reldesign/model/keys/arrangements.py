@@ -24,7 +24,12 @@ _SPARES = {
     "lead_time": TIME.about("The mean wait for a spare that is ordered."),
     "uses": amounts().about("Resources for each spare in stock."),
 }
-_SHARES = f.record({"hidden": f.PROBABILITY, "detected": f.PROBABILITY})
+_SHARES = f.record(
+    {
+        "hidden": f.PROBABILITY.about("For a tested law: the common share of the hidden failures."),
+        "detected": f.PROBABILITY.about("For a tested law: the common share of the detected failures."),
+    }
+)
 
 # A key whose reader gives an `Arrangement` needs nothing else. Crews and spares make one together.
 ARRANGEMENTS: dict[str, f.Field] = {

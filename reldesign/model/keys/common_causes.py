@@ -18,9 +18,20 @@ from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import TIME
 
 _FACTORS = f.list_of(f.PROBABILITY)
-_MODELS = {"beta": f.PROBABILITY, "mgl": _FACTORS, "alpha": _FACTORS, "phi": _FACTORS}
-_LAW = f.record(LAWS | {"age": TIME}).about("What the shared events are shares of. Default: the members' own law.")
-GROUPS = f.map_of(f.record({"members": f.list_of(f.NAME, 2), **_MODELS, "law": _LAW}, "members"))
+_MODELS = {
+    "beta": f.PROBABILITY.about("The share that fails all the members together."),
+    "mgl": _FACTORS.about("The multiple Greek letters β, γ..., in place of beta."),
+    "alpha": _FACTORS.about("The factors α₁, α₂..., for testing that is not staggered."),
+    "phi": _FACTORS.about("The share of each single event of 1, 2... members."),
+}
+_LAW = f.record(LAWS | {"age": TIME.about("The age at the start of the mission.")}).about(
+    "What the shared events are shares of. Default: the members' own law."
+)
+GROUPS = f.map_of(
+    f.record(
+        {"members": f.list_of(f.NAME, 2).about("Two-state components with one law."), **_MODELS, "law": _LAW}, "members"
+    )
+)
 
 
 def shares(model: str, factors: Any, size: int) -> dict[int, float]:

@@ -24,7 +24,12 @@ _IN_SERVICE = {
     "age": TIME.about("The age of each unit at the start of the mission."),
     "failed": f.FLAG.about("Whether the units are all down at the start, and stay so without an action."),
 }
-_UNIT_RANGE = f.record({"min": f.whole(0), "max": f.whole(0)})
+_UNIT_RANGE = f.record(
+    {
+        "min": f.whole(0).about("The fewest. It may be 0. Default: as many as are required."),
+        "max": f.whole(0).about("The most. Without it, a limit or the resource that is minimised must bound them."),
+    }
+)
 _OPTION = f.record(ChainMap(_IN_SERVICE, ARRANGEMENTS, _USES, LAWS))
 _OWN = {
     "units": f.either(f.whole(0), _UNIT_RANGE).about("A count, or {min, max} to be decided. Default: 1."),

@@ -36,12 +36,12 @@ def _curve(given: dict[str, str]) -> CostCurve:
 
 
 _RANGE = {
-    "min": f.PROBABILITY,
-    "max": f.PROBABILITY,
+    "min": f.PROBABILITY.about("The least that it may be."),
+    "max": f.PROBABILITY.about("The most that it may be."),
     "points": f.whole(2).about(f"The size of the grid, for a question that needs one. Default: {GRID_POINTS}."),
 }
 CONTINUOUS = f.record(_RANGE, "min", "max").then(_continuous)
-TOTAL = f.record({"total": f.NAME}, "total").then(_curve).about("A formula of n, the units, and r, their reliability.")
+TOTAL = f.record({"total": f.NAME.about("A formula of n, the units, and r, their reliability.")}, "total").then(_curve)
 
 
 def _listed(curve: CostCurve, reliability: float, most: int) -> tuple[Fraction, ...]:

@@ -20,19 +20,24 @@ _DATA = f.Field(
 )
 REQUEST = f.record(
     {
-        "data": _DATA,
-        "law": LAW,
-        "component": f.NAME,
-        "sheet": f.NAME,
-        "columns": f.map_of(f.NAME),
-        "dates": DATES,
-        "as_of": f.NAME,
+        "data": _DATA.about("The path of the records, from this file."),
+        "law": LAW.about("The law to fit. Default: the one with the least AIC."),
+        "component": f.NAME.about("Whose records to take. Default: this component's."),
+        "sheet": f.NAME.about("The sheet of a workbook."),
+        "columns": f.map_of(f.NAME).about("What the table's headings mean."),
+        "dates": DATES.about("Whether the day or the month comes first."),
+        "as_of": f.NAME.about("The date up to which the survivors were watched."),
         "usage": POSITIVE_RATE.about("For ages in miles or cycles: how many a unit covers, such as 12000/year."),
     },
     "data",
 )
 ESTIMATE = f.record(
-    {"source": f.NAME, "law": LAW, "parameters": f.map_of(f.NUMBER), "covariance": f.list_of(f.list_of(f.NUMBER))},
+    {
+        "source": f.NAME.about("In a saved model, in place of data: where the estimate came from."),
+        "law": LAW.about("The law that was fitted."),
+        "parameters": f.map_of(f.NUMBER).about("In a saved model: the estimates."),
+        "covariance": f.list_of(f.list_of(f.NUMBER)).about("In a saved model: that of their logarithms."),
+    },
     *("source", "law", "parameters", "covariance"),
 )
 
@@ -50,7 +55,7 @@ def _fitted(value: Any) -> Law:
         REQUEST.read(value)
         raise Invalid("records are read only as a model is loaded. Use reldesign.load.")
     given = ESTIMATE.read(value)
-    (build, keys) = FITTED[given["law"]]
+    build, keys = FITTED[given["law"]]
     numbers = given["parameters"]
     rows = given["covariance"]
     if numbers.keys() != set(keys) or any(numbers[key] <= 0 for key in keys if key != "mu"):

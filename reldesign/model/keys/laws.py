@@ -1,6 +1,6 @@
 """The keys that name a law, and how each is read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
@@ -106,37 +106,64 @@ def _chance(works: bool) -> f.Field:
     return f.Field(read, f.EXACT_PROBABILITY.schema)
 
 
-def _positives(*required: str, **others: f.Field) -> f.Field:
-    return f.record({key: POSITIVE_TIME if key == "scale" else f.POSITIVE for key in required} | others, *required)
+def _law(build: Callable[..., Law], required: Mapping[str, f.Field], **optional: f.Field) -> f.Field:
+    """Return the reader of a law whose keys are its arguments."""
+    return f.record({**required, **optional}, *required).then(lambda given: build(**given))
 
 
 LEVEL = f.NOT_NEGATIVE.then(lambda level: float(snap(level)))
-_BETA = {"a": f.POSITIVE, "b": f.POSITIVE, "scale": POSITIVE_TIME}
-_MODES = dict.fromkeys(("open", "closed"), f.EXACT_PROBABILITY) | dict.fromkeys(("open_rate", "closed_rate"), RATE)
+_EXPONENTIAL = {
+    "rate": RATE.about("The failure rate."),
+    "mttf": POSITIVE_TIME.about("The mean time to failure, in place of the rate."),
+}
+_WEIBULL = {
+    "scale": POSITIVE_TIME.about("The characteristic life η."),
+    "shape": f.POSITIVE.about("The slope β. Above 1, the unit wears out."),
+}
+_LOGNORMAL = {
+    "mu": LOG_TIME.about("The mean of the life's logarithm."),
+    "sigma": f.POSITIVE.about("The standard deviation of the life's logarithm."),
+}
+_GAMMA = {
+    "shape": f.POSITIVE.about("The shape: the number of phases, if it is whole."),
+    "scale": POSITIVE_TIME.about("The mean life over the shape."),
+}
+_BETA_SHAPES = {"a": f.POSITIVE.about("The first shape."), "b": f.POSITIVE.about("The second shape.")}
+_LONGEST_LIFE = POSITIVE_TIME.about("The longest possible life. Default: 1.")
+_SAMPLE = f.list_of(TIME, 2).about("Lifetimes from which to estimate a and b.")
+_REPAIRABLE = {"mttf": POSITIVE_TIME.about("The mean time to failure."), "mttr": TIME.about("The mean time to repair.")}
+_MODES = {
+    "open": f.EXACT_PROBABILITY.about("The probability that it lets nothing through."),
+    "closed": f.EXACT_PROBABILITY.about("The probability that it stops nothing."),
+    "open_rate": RATE.about("The rate of open failures, in place of their probability."),
+    "closed_rate": RATE.about("The rate of closed failures, in place of their probability."),
+}
 _LIFECYCLE = {
-    "rate": RATE,
-    "life": POSITIVE_TIME,
-    "rules": f.Field(_rules, {"type": ["string", "array"]}),
-    "range": f.list_of(f.PROBABILITY, 2, 2),
-    "sets": f.map_of(f.list_of(f.PROBABILITY, 3, 4), least=1),
-    "shapes": f.list_of(f.POSITIVE, 2, 2),
-    "defuzzifier": f.NAME,
+    "rate": RATE.about("The failure rate in its useful life."),
+    "life": POSITIVE_TIME.about("The characteristic life, for early life and wear-out."),
+    "rules": f.Field(_rules, {"type": ["string", "array"]}).about("The path of a table of rules, from this file."),
+    "range": f.list_of(f.PROBABILITY, 2, 2).about("The inputs are clipped to this. Default: [0.9, 1]."),
+    "sets": f.map_of(f.list_of(f.PROBABILITY, 3, 4), least=1).about("Each word's 3 or 4 corners, the worst first."),
+    "shapes": f.list_of(f.POSITIVE, 2, 2).about("The Weibull shapes of early life and wear-out. Default: [0.5, 3.5]."),
+    "defuzzifier": f.NAME.about("centroid (the default), bisector, mom, som or lom."),
 }
 
 LAWS: dict[str, f.Field] = {
     "reliability": f.either(_chance(True), CONTINUOUS).about(
         "The probability of working, or {min, max} to be decided."
     ),
-    "unreliability": _chance(False),
-    "exponential": f.record({"rate": RATE, "mttf": POSITIVE_TIME}).then(_exponential),
-    "weibull": _positives("scale", "shape", location=TIME).then(lambda given: Weibull(**given)),
-    "lognormal": f.record({"mu": LOG_TIME, "sigma": f.POSITIVE}, "mu", "sigma").then(lambda given: Lognormal(**given)),
-    "gamma": _positives("shape", "scale").then(lambda given: Gamma(**given)),
-    "beta": f.record(_BETA, "a", "b").then(lambda given: Beta(**given)),
+    "unreliability": _chance(False).about("The probability of having failed."),
+    "exponential": f.record(_EXPONENTIAL).then(_exponential).about("A lifetime with a constant failure rate."),
+    "weibull": _law(Weibull, _WEIBULL, location=TIME.about("Nothing fails before this. Default: 0.")).about(
+        "A Weibull lifetime."
+    ),
+    "lognormal": _law(Lognormal, _LOGNORMAL).about("A lifetime whose logarithm is normal."),
+    "gamma": _law(Gamma, _GAMMA).about("A gamma lifetime."),
+    "beta": _law(Beta, _BETA_SHAPES, scale=_LONGEST_LIFE).about("A lifetime between 0 and a longest life."),
     "lifetime": f.Field(_from_scipy, {"not": {}}).about("In Python only: a frozen scipy.stats distribution."),
     "fitted": FITTED_LAW,
-    "repairable": f.record({"mttf": POSITIVE_TIME, "mttr": TIME}, "mttf", "mttr").then(
-        lambda given: Repairable(**given)
+    "repairable": _law(Repairable, _REPAIRABLE).about(
+        "A unit that is repaired. It counts by its long-run availability."
     ),
     "tested": TESTED,
     "states": f.list_of(f.EXACT_PROBABILITY, 2)
@@ -145,11 +172,19 @@ LAWS: dict[str, f.Field] = {
     "capacity": f.either(LEVEL, f.map_of(f.EXACT_PROBABILITY, LEVEL, least=1).then(_capacity)).about(
         "{level: probability}, or the output of a two-state unit while it works."
     ),
-    "failure_modes": f.record(_MODES).then(_failure_modes),
-    "triangular": f.list_of(f.EXACT_PROBABILITY, 3, 3).then(_fuzzy_number),
-    "trapezoidal": f.list_of(f.EXACT_PROBABILITY, 4, 4).then(_fuzzy_number),
-    "fuzzy_beta": f.record(_BETA | {"sample": f.list_of(TIME, 2)}).then(_fuzzy_beta),
-    "lifecycle": f.record(_LIFECYCLE, "rate", "life").then(_lifecycle),
+    "failure_modes": f.record(_MODES).then(_failure_modes).about("A unit that can fail open or closed."),
+    "triangular": f.list_of(f.EXACT_PROBABILITY, 3, 3)
+    .then(_fuzzy_number)
+    .about("A fuzzy reliability: [worst, likeliest, best]."),
+    "trapezoidal": f.list_of(f.EXACT_PROBABILITY, 4, 4)
+    .then(_fuzzy_number)
+    .about("A fuzzy reliability by its four corners, from the lowest."),
+    "fuzzy_beta": f.record(_BETA_SHAPES | {"scale": _LONGEST_LIFE, "sample": _SAMPLE})
+    .then(_fuzzy_beta)
+    .about("A beta lifetime, weighed by its membership. It is not a probability."),
+    "lifecycle": f.record(_LIFECYCLE, "rate", "life")
+    .then(_lifecycle)
+    .about("A rating by fuzzy rules. It is not a probability."),
 }
 
 

@@ -26,8 +26,19 @@ def _stepped(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
 
 def _values(one: f.Field, exact: f.Field, least: int) -> f.Field:
     """Return a reader of a value, a list, {min, max} or {from, to, step}. Only a stock starts at 0, and is whole."""
-    whole = f.record({"min": f.whole(least), "max": f.whole(least)}, "max")
-    steps = f.record({"from": exact, "to": exact, "step": exact}, "from", "to")
+    whole = f.record(
+        {"min": f.whole(least).about("The first of a run of whole numbers."), "max": f.whole(least).about("The last.")},
+        "max",
+    )
+    steps = f.record(
+        {
+            "from": exact.about("The first of evenly spaced values."),
+            "to": exact.about("The last."),
+            "step": exact.about("The step. Default: 1."),
+        },
+        "from",
+        "to",
+    )
 
     def read(value: Any) -> tuple[float, ...]:
         if isinstance(value, Mapping) and value.keys() & {"min", "max"}:
@@ -53,7 +64,12 @@ _AGE = f.Field(_age, {"anyOf": [POSITIVE_TIME.schema, {"const": NEVER}]})
 AGES = _values(_AGE, EXACT_TIME, 1)
 INTERVALS = _values(POSITIVE_TIME, EXACT_TIME, 1)
 STOCKS = _values(f.whole(0), f.whole(0).then(Fraction), 0)
-_POLICY_KEYS = {"stock": f.whole(0), "at_age": _AGE, "interval": POSITIVE_TIME, "reliability": f.PROBABILITY}
+_POLICY_KEYS = {
+    "stock": f.whole(0).about("The spares in stock."),
+    "at_age": _AGE.about("The age of renewal, or `never`."),
+    "interval": POSITIVE_TIME.about("The time between tests."),
+    "reliability": f.PROBABILITY.about("The reliability of each unit."),
+}
 POLICY = f.map_of(f.record(_POLICY_KEYS))
 
 

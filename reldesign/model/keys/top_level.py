@@ -45,24 +45,24 @@ MODEL_KEYS = {
     "components": f.Field(_components, {"anyOf": [f.map_of(COMPONENT).schema, {"type": "string"}]}).about(
         "The components by name, or the path of a parts table."
     ),
-    "structure": _STRUCTURE,
+    "structure": _STRUCTURE.about("How the components make the system."),
     "blocks": f.map_of(_STRUCTURE).about("Named parts of the structure."),
     "tops": f.list_of(f.NAME).about("In place of structure: the blocks that are each a top event."),
     "gate": f.NAME.about("The one block or top whose failure counts."),
     "labels": f.map_of(f.NAME).about("What components and blocks are, in words."),
-    "drawn_as": f.one_of("block_diagram", "fault_tree"),
+    "drawn_as": f.one_of("block_diagram", "fault_tree").about("How the structure is drawn."),
     "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
     "common_causes": GROUPS.about("Groups of components that can fail together."),
     "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
     "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),
-    "format": f.whole(1).then(check_format),
-    "name": f.NAME,
+    "format": f.whole(1).then(check_format).about("The version of the format. There is only 1."),
+    "name": f.NAME.about("A title for reports."),
     "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
     "mission_time": times.TIME.about("Needed when any law depends on time."),
     "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
     "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
     "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
-        "The level that counts as success, or {level: weight}."
+        "The level that counts as success, or {level: weight}. Default: any level above 0."
     ),
     "limits": f.Field(f.map_of(f.ANYTHING).read, times.amounts().schema).about(
         "The most of each resource that may be used."
@@ -73,10 +73,12 @@ MODEL_KEYS = {
     "measure": f.one_of("end", "mean").about(
         "At the end of the mission, or over it. Default: mean if any law is tested."
     ),
-    "maximize": f.one_of("reliability", "performance"),
+    "maximize": f.one_of("reliability", "performance").about(
+        "Default: reliability. Performance is the expected state or output."
+    ),
     "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
-    "max_unreliability": f.EXACT_PROBABILITY,
-    "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut."),
+    "max_unreliability": f.EXACT_PROBABILITY.about("The same target, as the most acceptable unreliability."),
+    "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut. Default: 1."),
     "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
     "policy": f.Field(f.ANYTHING.read, POLICY.schema).about("Stocks, ages and intervals, as optimize returns them."),
 }

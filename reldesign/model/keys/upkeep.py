@@ -20,7 +20,7 @@ _TESTED = {
     "mttr": TIME.about("The mean time to repair. Default: 0."),
     "coverage": f.PROBABILITY.about("The share of the hidden failures that a test finds. Default: 1."),
     "stagger": f.FLAG.about("Whether the units' tests are spread over the interval."),
-    "first_test": TIME.about("Default: one interval from the start."),
+    "first_test": TIME.about("The time of the first test. Default: one interval from the start."),
     "uses": amounts().about("Resources for each test of a unit."),
 }
 
@@ -34,7 +34,12 @@ def _tested(given: dict[str, Any]) -> Law:
 
 
 TESTED = f.record(_TESTED, "rate", "interval").then(_tested).about("Hidden failures, found by proof tests.")
-_WORK = f.record({"duration": TIME, "uses": amounts()}).then(lambda given: Work(**given))
+_WORK = f.record(
+    {
+        "duration": TIME.about("How long the unit is down. Default: 0."),
+        "uses": amounts().about("Resources for each time."),
+    }
+).then(lambda given: Work(**given))
 _RENEWAL = {
     "at_age": AGES.about("The age of renewal, `never`, or several to choose among."),
     "planned": _WORK.about("The time down and the resources, for a renewal at that age."),

@@ -15,31 +15,42 @@ from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Path, is_list
 
 _PART = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
-COPIES = f.record({"copies": f.whole(1), "of": _PART, "sharing": f.list_of(f.NAME)}, "copies", "of").about(
-    "So many independent copies of a structure, with only `sharing` in common."
-)
+_COPIES = {
+    "copies": f.whole(1).about("In a list: so many independent copies of a structure."),
+    "of": _PART.about("What is copied. Its components get the names pump_1, pump_2 and so on."),
+    "sharing": f.list_of(f.NAME).about("The components and blocks that the copies have in common."),
+}
+COPIES = f.record(_COPIES, "copies", "of")
 _PARTS = f.list_of(f.Field(_PART.read, {"anyOf": [_PART.schema, COPIES.schema]}))
 _SETS = f.list_of(f.list_of(f.NAME))
 _STATES = f.list_of(f.whole(0))
+_VOTE = {"k": f.whole(1).about("How many must work."), "of": _PARTS.about("The structures that vote.")}
+_NETWORK = {
+    "source": f.NAME.about("The node at which it starts."),
+    "sink": f.NAME.about("The node that must be reached."),
+    "links": f.list_of(f.list_of(f.NAME, 2, 3)).about(
+        "Each is [from, to, component], or [from, to] if it never fails."
+    ),
+    "directed": f.FLAG.about("Whether a link leads one way only. Default: false."),
+}
+_TABLE = {
+    "over": f.list_of(f.NAME).about("The components."),
+    "values": f.Field(lambda value: value if callable(value) else _STATES.read(value), _STATES.schema).about(
+        "The system's state for each vector of their states, the last name changing fastest."
+    ),
+}
 GATES = {
-    "series": _PARTS,
-    "parallel": _PARTS,
-    "k_of_n": f.record({"k": f.whole(1), "of": _PARTS}, "k", "of"),
-    "not": _PART,
-    "xor": f.list_of(_PART, 2, 2),
-    "paths": _SETS,
-    "cuts": _SETS,
-    "network": f.record(
-        {"source": f.NAME, "sink": f.NAME, "links": f.list_of(f.list_of(f.NAME, 2, 3)), "directed": f.FLAG},
-        *("source", "sink", "links"),
+    "series": _PARTS.about("All of these structures are needed."),
+    "parallel": _PARTS.about("Any one of these structures is enough, and capacities add."),
+    "k_of_n": f.record(_VOTE, *_VOTE).about("A vote."),
+    "not": _PART.about("It works when this structure does not."),
+    "xor": f.list_of(_PART, 2, 2).about("It works when exactly one of two structures does."),
+    "paths": _SETS.about("Lists of names. It works if all of any list work. They need not be minimal."),
+    "cuts": _SETS.about("Lists of names. It fails if all of any list fail. They need not be minimal."),
+    "network": f.record(_NETWORK, "source", "sink", "links").about(
+        "The source must reach the sink. A node with a component's name fails with it."
     ),
-    "table": f.record(
-        {
-            "over": f.list_of(f.NAME),
-            "values": f.Field(lambda value: value if callable(value) else _STATES.read(value), _STATES.schema),
-        },
-        *("over", "values"),
-    ),
+    "table": f.record(_TABLE, *_TABLE).about("Any other structure function."),
 }
 _GATE = f.record(GATES)
 STRUCTURE_SCHEMA = {"anyOf": [f.NAME.schema, _GATE.schema | {"minProperties": 1, "maxProperties": 1}]}

@@ -5,7 +5,7 @@ keeps every digit that was typed.
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
@@ -42,6 +42,7 @@ class Formulas(Protocol):
 
 FORMULAS: ContextVar[Formulas | None] = ContextVar("formulas", default=None)
 COMMA_ADVICE = "Write a decimal point and no thousands separator, as in 0.95 or 25000."
+_SCALARS = (str, int, float)  # what nearly every value is, and far quicker to test for than a Mapping
 _SIGNS = str.maketrans({"٫": ".", "٪": "%", "−": "-"})
 
 
@@ -64,7 +65,9 @@ def _parse(text: str) -> Decimal:
 
 
 def plain_decimal(value: Any) -> Decimal:
-    if not isinstance(value, str) and (value is None or isinstance(value, bool | Mapping) or is_list(value)):
+    if type(value) in _SCALARS:
+        return _parse(str(value))
+    if value is None or isinstance(value, bool) or _is_compound(value):
         raise Invalid(f"expected a number, found {quoted(value)}.")
     return _parse(str(as_decimal(value) if isinstance(value, Fraction) else value))
 
@@ -77,7 +80,7 @@ def _fraction_of(number: Decimal) -> Fraction:
 def plain_fraction(value: Any) -> Fraction:
     """Read a number that is no formula. A fraction is only checked for its size."""
     number = plain_decimal(value)
-    return value if isinstance(value, Fraction) else _fraction_of(number)
+    return value if type(value) is Fraction else _fraction_of(number)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -125,8 +128,12 @@ def _probability(value: Any) -> Decimal:
     return number
 
 
+def _is_compound(value: Any) -> bool:
+    return type(value) not in _SCALARS and (isinstance(value, Mapping) or is_list(value))
+
+
 def _name(value: Any) -> str:
-    if value is None or isinstance(value, bool | Mapping) or is_list(value) or not str(value).strip():
+    if value is None or isinstance(value, bool) or _is_compound(value) or not str(value).strip():
         raise Invalid(f"expected a name, found {quoted(value)}.")
     return str(value).strip()
 
@@ -147,7 +154,7 @@ ANYTHING = Field(lambda value: value, {})
 NAME = Field(_name, {"type": ["string", "number"]})
 FLAG = Field(_flag, {"type": "boolean"})
 NUMBER = _bounded(lambda x: True, "a number").then(float)
-AMOUNT = _bounded(lambda x: x >= 0, "a number that is not negative", minimum=0)
+AMOUNT = _bounded(lambda x: x.numerator >= 0, "a number that is not negative", minimum=0)
 NOT_NEGATIVE = AMOUNT.then(float)
 POSITIVE = _bounded(lambda x: x > 0, "a number above 0", exclusiveMinimum=0).then(float)
 EXACT_PROBABILITY = Field(_probability, {**AMOUNT.schema, "maximum": 1})
@@ -186,14 +193,15 @@ def list_of(item: Field, least: int = 1, most: int | None = None) -> Field:
     )
 
 
-def _need_map(value: Any, example: str) -> None:
-    if not isinstance(value, Mapping):
+def _need_map(value: Any, keys: Iterable[str]) -> None:
+    if not isinstance(value, dict | Mapping):
+        example = next(iter(keys))
         raise Invalid(f"expected a map such as {{{example}: ...}}, found {quoted(value)}.")
 
 
 def map_of(item: Field, key: Field = NAME, least: int = 0, by_key: Callable[[Any], Field] | None = None) -> Field:
     def read(value: Any) -> dict[Any, Any]:
-        _need_map(value, "name")
+        _need_map(value, ["name"])
         if len(value) < least:
             raise Invalid("the map is empty. Give at least one entry.")
         items = {}
@@ -213,18 +221,20 @@ def map_of(item: Field, key: Field = NAME, least: int = 0, by_key: Callable[[Any
 
 def read_keys(value: Any, fields: Mapping[str, Field], faults: Invalid) -> dict[str, Any]:
     """Read the keys that can be read, and note the faults of the others."""
-    _need_map(value, next(iter(fields)))
+    _need_map(value, fields)
     items = {}
     for key, raw in value.items():
-        if key not in fields:
+        try:
+            field = fields[key]
+        except KeyError:
             faults.add(f"unknown key {quoted(key)}. {suggestion(str(key), fields)}", str(key))
-        elif raw is None:
-            faults.add(f"{key} has no value. Give one, or remove the key.", key)
-        else:
-            try:
-                items[key] = fields[key].read(raw)
-            except Invalid as inner:
-                faults.adopt(inner, key)
+            continue
+        try:
+            if raw is None:
+                raise Invalid(f"{key} has no value. Give one, or remove the key.")
+            items[key] = field.read(raw)
+        except Invalid as inner:
+            faults.adopt(inner, key)
     return items
 
 
@@ -247,8 +257,6 @@ def record(fields: Mapping[str, Field], *required: str) -> Field:
 def either(scalar: Field, compound: Field) -> Field:
     """A single value, or a list or a map."""
     return Field(
-        lambda value: (
-            compound if not isinstance(value, str) and (isinstance(value, Mapping) or is_list(value)) else scalar
-        ).read(value),
+        lambda value: (compound if _is_compound(value) else scalar).read(value),
         {"anyOf": [scalar.schema, compound.schema]},
     )

@@ -76,14 +76,36 @@ def _defining(value: Any) -> Formula:
 
 
 _FORMULA = f.Field(_defining, {"type": ["number", "string"]})
-_SPREADS = {
-    name: f.record({key: _FORMULA for family, keys in FAMILIES if family == name for key in keys})
-    for name, _ in FAMILIES
-} | {
-    "uniform": f.list_of(_FORMULA, 2, 2),
-    "discrete": f.record(dict.fromkeys(("values", "weights"), f.list_of(_FORMULA))),
-    "histogram": f.record(dict.fromkeys(("edges", "weights"), f.list_of(_FORMULA))),
+_MEANINGS = {
+    "lognormal": "A lognormal distribution.",
+    "median": "The median.",
+    "mean": "The mean.",
+    "error_factor": "The 95th percentile over the median.",
+    "normal": "A normal distribution.",
+    "sd": "The standard deviation.",
+    "gamma": "A gamma distribution.",
+    "shape": "The shape.",
+    "scale": "The scale.",
+    "beta": "A beta distribution.",
+    "a": "The first shape.",
+    "b": "The second shape.",
+    "discrete": "One of several values.",
+    "values": "The values.",
+    "histogram": "Uniform within each of several bins.",
+    "edges": "The ends of the bins.",
+    "weights": "How likely each is. They need not sum to 1.",
 }
+
+
+def _family(name: str) -> f.Field:
+    if name == "uniform":
+        return f.list_of(_FORMULA, 2, 2).about("A uniform distribution: [low, high].")
+    argument = f.list_of(_FORMULA) if name in ("discrete", "histogram") else _FORMULA
+    keys = [key for family, form in FAMILIES if family == name for key in form]
+    return f.record({key: argument.about(_MEANINGS[key]) for key in keys}).about(_MEANINGS[name])
+
+
+_SPREADS = {name: _family(name) for name, _ in FAMILIES}
 PARAMETERS = f.map_of(f.either(_FORMULA.then(lambda formula: Definition((formula,))), f.record(_SPREADS).then(_spread)))
 
 

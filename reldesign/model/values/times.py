@@ -73,7 +73,9 @@ def with_any_unit(value: Any) -> Fraction | None:
 
 
 def _with_unit(number: f.Field, of: Callable[[str], TimeUnit | None]) -> f.Field:
-    return f.Field(lambda value: number.read(_converted(value, of)), number.schema)
+    """`x-measures` tells an editor which unit to show."""
+    measures = "time" if of is time_unit else "rate"
+    return f.Field(lambda value: number.read(_converted(value, of)), number.schema | {"x-measures": measures})
 
 
 def _unit_name(value: Any) -> str:
