@@ -45,7 +45,7 @@ def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
 def points_on(drawn: Any, result: Frontier) -> list[Point]:
     """Place the points on the frontier's figure, once that has been laid out. Of very many, take an even selection."""
     axes = drawn.axes[0]
-    (width, height) = drawn.get_size_inches()
+    width, height = drawn.get_size_inches()
     spots = axes.lines[0].get_xydata().copy()
     spots[np.isnan(spots[:, 1]), 1] = axes.get_ylim()[0]
     shares = drawn.transFigure.inverted().transform(axes.transData.transform(spots))
