@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from reldesign.errors import InputError
 
+MARK = " is not supported: "  # in the message of every refusal
+
 
 @dataclass(frozen=True)
 class Refusal:
@@ -16,7 +18,7 @@ class Refusal:
 
     def message(self, first: str = "", second: str = "") -> str:
         """Word the refusal. A caller that knows which of several things it met may name that."""
-        return f"{first or self.first} with {second or self.second} is not supported: {self.reason}. {self.remedy}"
+        return f"{first or self.first} with {second or self.second}{MARK}{self.reason}. {self.remedy}"
 
     def error(self, first: str = "", second: str = "") -> InputError:
         return InputError(self.message(first, second))

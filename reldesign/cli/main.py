@@ -9,7 +9,7 @@ from contextlib import suppress
 import click
 
 from reldesign.base import clock
-from reldesign.cli import analysis, deciding, files, fuzzy
+from reldesign.cli import analysis, deciding, files, fuzzy, serving
 from reldesign.cli.output import BAD_INPUT, INTERRUPTED, complain
 from reldesign.errors import InputError
 from reldesign.version import VERSION
@@ -35,6 +35,7 @@ class _Program(click.Group):
 @click.group(
     cls=_Program,
     commands=[
+        serving.serve,
         *(analysis.evaluate, deciding.optimize, deciding.frontier, analysis.prioritize, deciding.maintain),
         *(deciding.compare, analysis.fit, fuzzy.group, files.check, files.convert, files.schema, files.examples),
     ],

@@ -5,27 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from reldesign.base.control import Control, Progress
+from reldesign.base.control import Control
 
 _QUIET = 1.0  # seconds before anything is shown
-
-
-def in_words(progress: Progress | None) -> str:
-    """
-    >>> in_words(Progress(objective="cost", best=200.0, bound=150.0))
-    'cost 200, bound 150, gap 25%'
-    """
-    if progress is None:
-        return "working"
-    if progress.done is not None:
-        of_all = f" of {progress.total:,}" if progress.total else ""
-        return f"{progress.done:,}{of_all} {progress.objective} so far"
-    words = ["no design yet" if progress.best is None else f"{progress.objective} {progress.best:,.6g}"]
-    if progress.bound is not None:
-        words.append(f"bound {progress.bound:,.6g}")
-    if progress.gap is not None:
-        words.append(f"gap {100 * progress.gap:.3g}%")
-    return ", ".join(words)
 
 
 @contextmanager
@@ -38,6 +20,7 @@ def watched() -> Iterator[Control | None]:
     from rich.live import Live
     from rich.text import Text
 
+    from reldesign.reports.views.progress import in_words
     from reldesign.reports.views.view import inert
 
     control = Control()

@@ -36,7 +36,7 @@ def _check_upgrades(path: Path, origin: Origin, how: Reading) -> str:
 
 
 def _check_observations(path: Path, origin: Origin, how: Reading) -> str:
-    table = _with_any_header(path, origin, how)
+    table = with_any_header(path, origin, how)
     origin.notes.append("The components' names and states are checked once a model is given.")
     return f"{counted(len(table.rows), 'observed state')} of {counted(len(table.header), 'component')}"
 
@@ -46,7 +46,7 @@ UPGRADES = TableKind("upgrades to a fault tree", "reldesign maintain TREE {}", _
 OBSERVATIONS = TableKind("observed states", "reldesign prioritize MODEL --observed {}", _check_observations)
 
 
-def _with_any_header(path: Path, origin: Origin, how: Reading) -> Table:
+def with_any_header(path: Path, origin: Origin, how: Reading) -> Table:
     def score(cells: list[str]) -> int:
         return how.header_score(cells) + (sum(map(bool, cells)) > 1)
 
@@ -63,7 +63,7 @@ def _has_ages(keys: set[str]) -> bool:
 def kind_of_table(path: Path, encoding: str | None, how: Reading) -> TableKind | None:
     """Return what a table is, if its header is not that of a parts list."""
     try:
-        table = _with_any_header(path, Origin(encoding=encoding), how)
+        table = with_any_header(path, Origin(encoding=encoding), how)
     except InputError:
         return None
     if not {"upgrade", "basic event"}.isdisjoint(heading.casefold() for heading in table.header):

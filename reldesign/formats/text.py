@@ -3,12 +3,14 @@
 import codecs
 import re
 import unicodedata
+from difflib import SequenceMatcher
 from itertools import islice
 from pathlib import Path
 
 from reldesign import limits
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
+from reldesign.formats.access import draft_of
 from reldesign.model.values.document import Origin
 
 _PIECE = 1 << 18
@@ -25,11 +27,19 @@ _COMMON_LETTERS = {"cp1256": "اليمونرتبةعدهس", "cp1251": "оеаи
 _CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949"]
 
 
+def _content(path: Path) -> bytes:
+    if (draft := draft_of(path)) is not None:
+        return draft
+    with path.open("rb") as file:
+        # In pieces, since a device or a pipe has no size to ask for.
+        return b"".join(islice(iter(lambda: file.read(_PIECE), b""), limits.FILE_BYTES.most // _PIECE + 1))
+
+
 def read_bytes(path: Path, origin: Origin) -> bytes:
     try:
-        with path.open("rb") as file:
-            # In pieces, since a device or a pipe has no size to ask for.
-            data = b"".join(islice(iter(lambda: file.read(_PIECE), b""), limits.FILE_BYTES.most // _PIECE + 1))
+        data = _content(path)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read: {reason}. Check the path.") from None
@@ -102,7 +112,10 @@ def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str, bool]:
 
 def read_text(path: Path, origin: Origin) -> str:
     """Return the text with plain line ends. A guess at the encoding is added to the origin's notes."""
-    data = read_bytes(path, origin)
+    return as_text(read_bytes(path, origin), path, origin)
+
+
+def as_text(data: bytes, path: Path, origin: Origin) -> str:
     encoding, guessed = _encoding(data, path, origin)
     try:
         text = data.decode(encoding)
@@ -117,3 +130,18 @@ def read_text(path: Path, origin: Origin) -> str:
         )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     return unicodedata.normalize("NFC", text)
+
+
+def encoded_like(text: str, original: bytes, path: Path, origin: Origin) -> bytes:
+    """Return an edited text as its file's new bytes: in the same encoding, and with unedited lines as they were."""
+    encoding, _ = _encoding(original, path, origin)
+    raw = re.findall(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", original.decode(encoding))
+    before, after = (re.findall(r".*\n|.+", each) for each in (as_text(original, path, origin), text))
+    ending = raw[0][len(raw[0].rstrip("\r\n")) :] if raw else ""
+    lines = [line.replace("\n", ending or "\n") for line in after]
+    for old, new, count in SequenceMatcher(None, before, after).get_matching_blocks():
+        lines[new : new + count] = raw[old : old + count]
+    try:
+        return "".join(lines).encode(encoding)
+    except UnicodeEncodeError:
+        return "".join(lines).encode(errors="replace")

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from reldesign.model.model import Model
 
 Rows = Sequence[Sequence[Any]]
-_NUMERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+NUMERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
 def check_output(path: Path, inputs: Iterable[str | Path] = (), suffixes: Sequence[str] = ()) -> None:
@@ -74,7 +74,7 @@ def _events(document: Mapping[str, Any]) -> Iterator[Any]:
             text = str(node).lower() if isinstance(node, bool) else str(node)
             # A name that another YAML reader would take for something else, such as no or 007, gets quotes.
             wordy = resolver.resolve(yaml.ScalarNode, text, (True, False)).endswith(":str")
-            bare = wordy or text in ("true", "false") or bool(_NUMERAL.fullmatch(text))
+            bare = wordy or text in ("true", "false") or bool(NUMERAL.fullmatch(text))
             yield yaml.ScalarEvent(None, None, (bare, True), text)
     yield from (yaml.DocumentEndEvent(), yaml.StreamEndEvent())
 
@@ -84,7 +84,7 @@ def as_json(document: Any, **style: Any) -> str:
     text = json.dumps(document, default=lambda value: list(value) if is_list(value) else str(value), **style)
     return re.sub(
         r'"((?:[^"\\]|\\.)*)"(:?)',
-        lambda m: m[1] if not m[2] and (_NUMERAL.fullmatch(m[1]) or m[1] in ("true", "false")) else m[0],
+        lambda m: m[1] if not m[2] and (NUMERAL.fullmatch(m[1]) or m[1] in ("true", "false")) else m[0],
         text,
     )
 

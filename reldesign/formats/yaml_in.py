@@ -13,7 +13,7 @@ from reldesign.errors import InputError
 from reldesign.model.values.document import List, Map
 from reldesign.model.values.fields import COMMA_ADVICE
 
-_Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _NO_KEY = object()
 _MERGE = "\0<<"  # the key that a bare << is held under, which no text in a file can be
@@ -148,7 +148,7 @@ def _compose(text: str, file: str) -> Any:
         yaml.MappingEndEvent: composer.end,
         yaml.SequenceEndEvent: composer.end,
     }
-    for event in yaml.parse(text, _Loader):
+    for event in yaml.parse(text, LOADER):
         if handle := handlers.get(type(event)):
             handle(event)
     documents = [document for document in composer.documents if document != ""]

@@ -40,7 +40,8 @@ def _next_index(node: list[Any], rest: str, place: str) -> tuple[int, str]:
     return int(match[1]), rest[match.end() :]
 
 
-def _drop_rivals(node: Map, key: str, parent: Any) -> None:
+def drop_rivals(node: dict[str, Any], key: str, parent: Any) -> None:
+    """Remove the keys that this one stands in place of. `parent` is the key of the map itself."""
     if parent in _NAMED:
         return
     groups = [*_RIVALS, {"rate", "mttf"}] if parent == "exponential" else _RIVALS
@@ -60,7 +61,7 @@ def _entered(node: Any, key: Any, parent: Any, place: str, origin: str) -> Any:
     if isinstance(node, Map) and key not in node:
         if parent in ("components", "options", "actions", "blocks"):
             raise InputError(f"{place}: {parent} has no {quoted(key)}. {suggestion(key, node)}")
-        _drop_rivals(node, key, parent)
+        drop_rivals(node, key, parent)
         node[key] = {}
         node.lines[key] = origin
     inner = node[key]
@@ -102,7 +103,7 @@ def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: 
         if parent == "parameters" and node and is_new and _is_misspelt(key, document, changes):
             raise InputError(f"{origin}: {path}: parameters has no {quoted(key)}. {suggestion(key, node)}")
         if isinstance(node, Map):
-            _drop_rivals(node, key, parent)
+            drop_rivals(node, key, parent)
         node[key] = value
         node.lines[key] = origin
     return root

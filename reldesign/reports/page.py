@@ -44,7 +44,7 @@ def _templates() -> Environment:
     return templates
 
 
-def _svg(figure: Any, salt: str) -> Markup:
+def inline_svg(figure: Any, salt: str) -> Markup:
     import matplotlib
 
     drawn = io.StringIO()
@@ -123,7 +123,7 @@ def write_report(result: Result, path: Any) -> None:
     notes = result.warnings
     try:
         for title, figure in figures(result):
-            drawn.append((title, _svg(figure, f"{len(drawn)}")))
+            drawn.append((title, inline_svg(figure, f"{len(drawn)}")))
             if len(drawn) == 1 and isinstance(result, Frontier):
                 points = points_on(figure, result)
             tick()

@@ -52,9 +52,8 @@ def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[Pa
     return rows
 
 
-def _account(columns: Columns, rows: Mapping[str, list[PartRow]]) -> str:
+def _meanings(columns: Columns, rows: Mapping[str, list[PartRow]]) -> dict[int, str]:
     """Say how each column was read, in words that show what it means."""
-    header = columns.table.header
     read = {}
     for key, column in columns.known.items():
         meaning = KEYS[key].meaning
@@ -72,7 +71,11 @@ def _account(columns: Columns, rows: Mapping[str, list[PartRow]]) -> str:
                 + ", or by time_unit)"
             )
         read[column] = meaning
-    read |= {column: f"the resource {name}" for name, column in columns.resources.items()}
+    return read | {column: f"the resource {name}" for name, column in columns.resources.items()}
+
+
+def _account(columns: Columns, read: dict[int, str]) -> str:
+    header = columns.table.header
     told = "; ".join(f"{header[column]!r} as {read[column]}" for column in sorted(read)[:50])
     for why, words in _WHY_IGNORED.items():
         if skipped := [repr(header[column]) for column, reason in columns.ignored.items() if reason == why]:
@@ -135,7 +138,10 @@ def read_parts(
             faults += error.messages
     if faults:
         raise InputError(*faults, *_faults_of_values(components))
-    origin.notes.append(_account(columns, rows))
+    meanings = _meanings(columns, rows)
+    origin.notes.append(_account(columns, meanings))
+    skipped = {column: _WHY_IGNORED[why].lower() for column, why in columns.ignored.items()}
+    origin.columns = {table.header[column]: meaning for column, meaning in (skipped | meanings).items()}
     if lone := [group for (group, _), names in groups.items() if group and len(names) == 1]:
         origin.notes.append(
             f"Only one component is in the parallel group {listing(map(repr, lone))}. Check the spelling."

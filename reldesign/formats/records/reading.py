@@ -64,6 +64,6 @@ def read_field_data(source: Any, origin: Origin, how: Reading) -> FieldData:
             rows[names[lives.rows[life]]].append(life)
     else:
         rows[None] = np.flatnonzero(lives.count).tolist()
-    sheet.tell_how_it_was_read(statuses)
+    origin.columns = sheet.tell_how_it_was_read(statuses)
     origin.notes += dict.fromkeys(sheet.notes)
     return FieldData({name: Records(*columns[:, own]) for name, own in rows.items()}, lives.usage)

@@ -194,7 +194,8 @@ class Sheet:
             )
         return hours
 
-    def tell_how_it_was_read(self, statuses: Iterable[int]) -> None:
+    def tell_how_it_was_read(self, statuses: Iterable[int]) -> dict[str, str]:
+        """Add a note of it, and return what each heading was taken for."""
         header = self.table.header
         read = {column: key for key, column in self.columns.items()}
         read |= {
@@ -205,3 +206,4 @@ class Sheet:
         if unread:
             told += f". Ignored: {listing(unread, 12)}"
         self.notes.insert(0, f"Read from {self.name}: {told}.")
+        return {header[column]: read.get(column, "ignored") for column in self.meanings}

@@ -41,6 +41,7 @@ class Origin:
     encoding: str | None = None  # of the text files that do not state their own
     upgrades: bool = False  # a table of them was read beside a fault tree
     parts: Any = None  # the parts table as it was laid out, if the components came from one
+    columns: dict[str, str] = field(default_factory=dict)  # how each heading of the last table was understood
 
 
 def dotted(path: Path) -> str:

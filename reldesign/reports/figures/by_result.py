@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from functools import singledispatch
+from itertools import islice
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from reldesign.base.words import counted, opposite
+from reldesign.base.words import opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
 from reldesign.errors import InputError
-from reldesign.evaluation.core.designs import policy_of, stated_counts, with_design
+from reldesign.evaluation.core.designs import with_design
 from reldesign.evaluation.evaluate import Evaluation, evaluate
 from reldesign.evaluation.importance.prioritize import Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
@@ -20,8 +21,8 @@ from reldesign.model.plant import Plant
 from reldesign.reports.figures import charts, data_charts, upkeep_charts
 from reldesign.reports.figures.block_diagram import structure_figures
 from reldesign.reports.figures.canvas import bars
+from reldesign.reports.views.captions import caption
 from reldesign.reports.views.decisions import pooled_limits, shutdown_unit
-from reldesign.reports.views.upkeep import policy_text
 from reldesign.results import Result
 from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
@@ -31,29 +32,9 @@ Titled = Iterator[tuple[str, Figure]]
 _MOST_BARS, _MOST_TOPS, _MOST_FITS, _MOST_MEMBERSHIPS = 15, 20, 12, 8
 
 
-def _label(plant: Plant, name: str, action: str | None) -> list[str]:
-    """Return the lines that stand under a component's name in a drawing."""
-    part = plant.components[name]
-    counts = stated_counts(plant, name)
-    installed = [(option, count) for option, count in zip(part.options, counts, strict=True) if count]
-    lines = [f"{count} × {option.name}" for option, count in installed if option.name]
-    if not lines and (part.has_choice or counts[0] != 1):
-        lines.append(counted(sum(counts), "unit"))
-    if part.required > 1:
-        lines.append(f"{part.required} needed")
-    lines += [option.arrangement.label for option, _ in installed if option.arrangement.label]
-    if chosen := (policy_of(plant, {name: counts}, plant.policy) or {}).get(name):
-        lines.append(policy_text(chosen, plant.time_unit))
-    if action:
-        lines.append(f"→ {action}")
-    elif any(option.unit.failed for option, _ in installed):
-        lines.append("failed")
-    return lines
-
-
 def _structure(plant: Plant, plan: Mapping[str, str] | None = None) -> Titled:
     yield from structure_figures(
-        plant, {name: _label(plant, name, (plan or {}).get(name)) for name in plant.components}
+        plant, {name: caption(plant, name, (plan or {}).get(name)) for name in plant.components}
     )
 
 
@@ -132,14 +113,20 @@ def _of_optimum(result: Optimum) -> Titled:
     yield from _of_evaluation(evaluate(result.as_model()))
 
 
-@_own_figures.register
-def _of_plan(result: Maintenance) -> Titled:
-    if result.plan is None:
-        return
+def _timeline(result: Maintenance) -> Titled:
     if result.schedule:
         yield "The schedule", upkeep_charts.gantt(result.schedule, shutdown_unit(result))
     if result.steps:
         yield f"{result.reliability_is.capitalize()} after each step", charts.repairs(result)
+    if result.steps and not result.schedule:
+        yield "The schedule", upkeep_charts.gantt_of_one_crew(result.steps, shutdown_unit(result))
+
+
+@_own_figures.register
+def _of_plan(result: Maintenance) -> Titled:
+    if result.plan is None:
+        return
+    yield from _timeline(result)
     yield from _structure(result.model.plant, result.plan)
     yield from _limits(result.used, pooled_limits(result))
     after = result.as_model()
@@ -216,6 +203,15 @@ def figures(result: Any) -> Titled:
     if spread := getattr(result, "uncertainty", None):
         yield "The spread over the samples", data_charts.spread(spread, opposite(result.reliability_is))
     yield from _own_figures(result)
+
+
+def charts_alone(result: Result) -> Titled:
+    """Return the figures for a page that draws the structure and a frontier itself."""
+    if isinstance(result, Maintenance):
+        return _timeline(result)
+    if isinstance(result, Priorities):
+        return islice(_own_figures(result), 1)
+    return iter(()) if isinstance(result, Evaluation | Optimum | Frontier) else _own_figures(result)
 
 
 def main_figure(result: Result) -> Figure:

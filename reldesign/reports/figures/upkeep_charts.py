@@ -13,6 +13,8 @@ from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, ca
 from reldesign.reports.views.view import number
 from reldesign.studies.exhibits import Trace
 
+_MOST_JOBS = 40
+
 
 def saw_tooth(trace: Trace, mean: float, time_unit: str) -> Figure:
     times = trace.times
@@ -60,6 +62,20 @@ def gantt(schedule: Sequence[Any], unit: str) -> Figure:
             words = f"{text(job.component, letters)}\n{text(job.action, letters)}"
             axes.text((job.start + job.end) / 2, job.crew, words, ha="center", va="center", size=7.5)
     axes.set_yticks(range(1, crews + 1), [f"Crew {crew}" for crew in range(1, crews + 1)])
+    axes.invert_yaxis()
+    axes.grid(False, axis="y")
+    return figure
+
+
+def gantt_of_one_crew(steps: Sequence[Any], unit: str) -> Figure:
+    """Give each job a row, since one row would leave no room for their names."""
+    shown = steps[:_MOST_JOBS]
+    ends = [step.elapsed for step in shown]
+    starts = [0.0, *ends[:-1]]
+    left_out = f", for the first {len(shown)} of {len(steps):,} jobs" if len(shown) < len(steps) else ""
+    figure, axes = canvas(f"Time into the shutdown ({unit}){left_out}", height=0.8 + 0.26 * len(shown))
+    axes.barh(range(len(shown)), np.subtract(ends, starts), 0.62, starts, color=PALE, edgecolor=ACCENT)
+    axes.set_yticks(range(len(shown)), [text(f"{step.component}: {step.action}") for step in shown])
     axes.invert_yaxis()
     axes.grid(False, axis="y")
     return figure

@@ -1,0 +1,199 @@
+"""The fewest changes to a text that make it say what another document says."""
+
+import re
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import Any, NamedTuple
+
+import yaml
+
+from reldesign.errors import InputError
+from reldesign.formats.edits import spelling
+from reldesign.formats.edits.spans import Span, Spans
+from reldesign.formats.writing import as_json
+from reldesign.formats.yaml_in import parse
+
+_PASSES = 8  # each spells out some aliases, or changes what the one before uncovered
+
+
+class _Patch(NamedTuple):
+    start: int
+    end: int
+    text: str
+
+
+@dataclass(frozen=True)
+class _Change:
+    span: Span
+    old: Any
+    new: Any
+    key: Span | None = None  # if it is the value of a key in a block
+
+
+class _Splicer:
+    def __init__(self, text: str, is_json: bool) -> None:
+        self.text = text
+        self.is_json = is_json
+        self.spans = Spans(text.replace("\t", " ") if is_json else text)
+        self.patches: list[_Patch] = []
+        self.waiting: list[_Change] = []
+
+    def spliced(self, old: Any, new: Any) -> str:
+        """Return the changed text. If an anchor would change, only spell out its aliases, which must not."""
+        if self.spans.root is None:
+            return self.text + ("\n" if self.text[-1:].strip() else "") + spelling.whole(new)
+        self.waiting.append(_Change(self.spans.root, old, new))
+        while self.waiting:
+            self._compare(self.waiting.pop())
+        aliases = [alias for alias in self.spans.aliases if alias.alias_of and self._touches(alias.alias_of)]
+        patches = [_Patch(x.start, x.end, spelling.flow(x.value)) for x in aliases] or self.patches
+        pieces = []
+        done = 0
+        # Of two insertions at one place, the deeper was found later and comes first.
+        patches.reverse()
+        for start, end, text in sorted(patches, key=lambda patch: patch[:2]):
+            pieces += [self.text[done:start], text]
+            done = max(done, end)
+        return "".join([*pieces, self.text[done:]])
+
+    def _touches(self, span: Span) -> bool:
+        end = self.spans.line_end(span.end) if span.is_block else span.end
+        return any(patch.start <= end and patch.end >= span.start for patch in self.patches)
+
+    def _column(self, at: int) -> int:
+        return at - self.spans.line_start(at)
+
+    def _replace(self, start: int, end: int, text: str) -> None:
+        """The comments among what is replaced move to the lines above it."""
+        line = self.spans.line_start(start)
+        margin = re.match(" *", self.text[line : self.spans.line_end(line)])[0]  # type: ignore[index]
+        if comments := self.spans.comments(start, end):
+            self.patches.append(_Patch(line, line, "".join(f"{margin}{comment}\n" for comment in comments)))
+        self.patches.append(_Patch(start, end, text))
+
+    def _rewrite(self, change: _Change) -> None:
+        span = change.span
+        text = spelling.flow(change.new, self.is_json)
+        if change.key:
+            written = spelling.after_key(change.new, self._column(change.key.start))
+            if span.is_block or span.start == span.end or written.startswith("\n"):
+                self._replace(change.key.end, span.end, f":{written}")
+                return
+        if span is self.spans.root and span.is_block:
+            text = spelling.whole(change.new).rstrip() or "{}"
+        self._replace(span.start, span.end, text)
+
+    def _compare(self, change: _Change) -> None:
+        span, old, new = change.span, change.old, change.new
+        if old == new:
+            return
+        alike = any(isinstance(old, kind) and isinstance(new, kind) for kind in (dict, list))
+        if not (alike and span.items and new):
+            self._rewrite(change)
+        elif isinstance(new, list):
+            self._align(change, list(map(spelling.flow, old)), list(map(spelling.flow, new)))
+        elif any(key not in new and key not in span.value for key in old):
+            self._rewrite(change)  # a key that a merge brings in cannot be taken out
+        else:
+            own = [key.value for key in span.keys]
+            wanted = [key for key in new if key in span.value or key not in old or old[key] != new[key]]
+            if "<<" in own:
+                wanted.insert(own.index("<<"), "<<")
+            self._align(change, own, wanted)
+
+    def _align(self, change: _Change, before: list[str], after: list[str]) -> None:
+        """Pair the entries that stay or change, and then remove and add the others."""
+        pairs: list[tuple[int, int]] = []
+        for _, first, last, start, end in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
+            pairs += zip(range(first, last), range(start, end), strict=False)
+        span = change.span
+        begins = [self._begin(span, index) for index in range(len(before))]
+        shares_a_line = span.is_block and bool(self.text[self.spans.line_start(begins[0]) : begins[0]].strip())
+        if not pairs or (shares_a_line and pairs[0] != (0, 0)):
+            self._rewrite(change)
+            return
+        is_map = isinstance(change.new, dict)
+        entries = [(key, change.new.get(key)) for key in after] if is_map else [(None, x) for x in change.new]
+        previous = (-1, -1)
+        for pair in [*pairs, (len(before), len(after))]:
+            self._remove(span, begins, previous[0] + 1, pair[0])
+            self._add(span, begins, previous[0], entries[previous[1] + 1 : pair[1]])
+            previous = pair
+        for old, new in pairs:
+            key, value = entries[new]
+            if key is not None and key != before[old]:
+                self._replace(span.keys[old].start, span.keys[old].end, spelling.scalar(key, self.is_json, is_key=True))
+            if key != "<<":
+                was = change.old.get(before[old]) if is_map else change.old[old]
+                own_key = span.keys[old] if is_map and span.is_block else None
+                self.waiting.append(_Change(span.items[old], was, value, own_key))
+
+    def _begin(self, span: Span, index: int) -> int:
+        """Return where an entry begins: at its key, its dash or itself."""
+        if span.keys:
+            return span.keys[index].start
+        start = span.items[index].start
+        if not span.is_block:
+            return start
+        earliest = span.items[index - 1].end if index else span.start
+        dash = re.search(r"^(?:[^#\n-]*)(-)", self.text[earliest:start], re.MULTILINE)
+        return earliest + dash.start(1) if dash else start
+
+    def _remove(self, span: Span, begins: list[int], first: int, beyond: int) -> None:
+        if span.is_block:
+            for index in range(first, beyond):
+                start = self.spans.line_start(begins[index])
+                end = self.spans.line_end(span.items[index].end)
+                # An item of a list has often only moved, so its comments stay.
+                kept = [] if span.keys else self.spans.comments(start, end)
+                margin = " " * self._column(begins[index])
+                self.patches.append(_Patch(start, end + 1, "".join(f"{margin}{comment}\n" for comment in kept)))
+        elif first < beyond < len(begins):
+            self._replace(begins[first], begins[beyond], "")
+        elif first < beyond:
+            self._replace(span.items[first - 1].end, span.items[-1].end, "")
+
+    def _add(self, span: Span, begins: list[int], after: int, entries: list[tuple[Any, Any]]) -> None:
+        if not entries:
+            return
+        column = self._column(begins[0])
+        on_its_own_line = not self.text[begins[0] - column : begins[0]].strip()
+        new_line = "\n" + " " * column
+        texts = [self._entry(key, value, column if span.is_block else None) for key, value in entries]
+        comma = f",{new_line}" if on_its_own_line else ", "
+        between = new_line if span.is_block else comma
+        if after < 0:
+            self.patches.append(_Patch(begins[0], begins[0], between.join([*texts, ""])))
+            return
+        end = span.items[after].end
+        end = self.spans.line_end(end) if span.is_block else end
+        self.patches.append(_Patch(end, end, between.join(["", *texts])))
+
+    def _entry(self, key: str | None, value: Any, indent: int | None) -> str:
+        """`indent` is None inside brackets."""
+        if key is None:
+            return ("" if indent is None else "- ") + spelling.flow(value, self.is_json)
+        written = f" {spelling.flow(value, self.is_json)}" if indent is None else spelling.after_key(value, indent)
+        return f"{spelling.scalar(key, self.is_json, is_key=True)}:{written}"
+
+
+def spliced(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> str:
+    """Change a text that reads as `old` so that it reads as `new`. The result is read again, to be sure of that.
+
+    >>> text = "limits: {cost: 20}  # agreed\\n"
+    >>> print(spliced(text, parse(text, ""), {"limits": {"cost": "25"}, "target": "0.9"}, "plant.yaml"), end="")
+    limits: {cost: 25}  # agreed
+    target: 0.9
+    """
+    is_json = file.lower().endswith(".json")
+    try:
+        for _ in range(_PASSES):
+            if old == new:
+                return text
+            text = _Splicer(text, is_json).spliced(old, new)
+            old = parse(text, file) or {}
+    except (InputError, yaml.YAMLError):
+        pass
+    if is_json:  # which has no comments to lose
+        return as_json(new, indent=1, ensure_ascii=False) + "\n"
+    raise InputError(f"{file}: this change cannot be fitted into the text as it is laid out. Make it in the YAML.")

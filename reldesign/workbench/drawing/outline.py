@@ -1,0 +1,109 @@
+"""The parts of a structure that are drawn: a tree, in which what is large, deep or repeated is folded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing.places import gate_of
+from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
+
+_DEEPEST = 60  # which bounds the recursion of the layouts
+_MOST_BLOCKS, _MOST_EVENTS = 600, 28  # drawn before groups are left folded
+
+
+@dataclass(eq=False)
+class Part:
+    place: Path
+    name: str = ""  # of the component or the block
+    label: str = ""
+    gate: str = ""  # empty for a component
+    count: str = ""  # how many a vote needs, or how many copies there are
+    size: int = 0  # its members, whether or not they are drawn
+    members: list["Part"] = field(default_factory=list)
+    is_repeat: bool = False  # of a block that is drawn elsewhere
+    network: dict[str, Any] = field(default_factory=dict)
+    body: Path = ()
+
+    @property
+    def is_folded(self) -> bool:
+        return bool(self.gate) and not self.members
+
+
+def links_of(network: dict[str, Any]) -> list[tuple[int, list[str]]]:
+    """Return the links that can be drawn, with their positions."""
+    links = enumerate(list_at(network, "links"))
+    return [(i, x) for i, x in links if isinstance(x, list) and len(x) > 1 and all(isinstance(y, str) for y in x)]
+
+
+def _member_places(node: Any, gate: str, body: Path) -> list[Path]:
+    if gate == "network":
+        return [(*body, gate, "links", index) for index, _ in links_of(map_at(node, gate))]
+    if gate in ("not", "copies"):
+        return [(*body, "of" if gate == "copies" else gate)]
+    inside: dict[str, Path] = {"k_of_n": (gate, "of"), "table": (gate, "over")}
+    path = () if isinstance(node, list) else inside.get(gate, (gate,))
+    return [(*body, *path, index) for index in range(len(list_at(node, *path)))]
+
+
+class _Outliner:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.blocks = map_at(document, "blocks")
+        self.labels = map_at(document, "labels")
+        self.places: dict[Part, list[Path]] = {}
+        self.seen: set[str] = set()
+
+    def part(self, place: Path, within: str = "") -> Part:
+        node = value_at(self.document, (*place, 2) if within == "network" else place)
+        part = Part(place, body=place)
+        followed = set()
+        while isinstance(node, str):
+            is_block = node in self.blocks and node not in followed
+            part.name = part.name or node
+            followed.add(node)
+            if not is_block:
+                part.name = node
+                break
+            part.body = ("blocks", node)
+            node = self.blocks[node]
+        part.label = str(self.labels.get(part.name) or "")
+        if isinstance(node, list):
+            part.gate = {"paths": "series", "cuts": "parallel"}.get(within, "tops")
+        else:
+            part.gate = gate_of(node)
+        if part.gate:
+            self._describe_gate(part, node)
+        return part
+
+    def _describe_gate(self, part: Part, node: Any) -> None:
+        self.places[part] = _member_places(node, part.gate, part.body)
+        part.size = len(self.places[part])
+        part.count = str(value_at(node, ("copies",) if part.gate == "copies" else (part.gate, "k")) or "")
+        part.network = map_at(node, "network")
+        if part.name:
+            part.is_repeat = part.name in self.seen
+            self.seen.add(part.name)
+
+
+def outline(document: Document, unfolded: Mapping[Path, bool]) -> Part | None:
+    """`unfolded` has the groups that the user has opened or closed. Others open from the top down, while they fit."""
+    place: Path = ("tops",) if "tops" in document else ("structure",)
+    if isinstance(gate := document.get("gate"), str) and gate in map_at(document, "blocks"):
+        place = ("blocks", gate)
+    if value_at(document, place) is None:
+        return None
+    outliner = _Outliner(document)
+    root = outliner.part(place)
+    if place[0] == "blocks":
+        root.name = str(place[1])
+    room = _MOST_EVENTS if document.get("drawn_as") == "fault_tree" else _MOST_BLOCKS
+    waiting = [(root, 0)]
+    for part, depth in waiting:
+        if not part.gate or part.is_repeat or depth >= _DEEPEST:
+            continue
+        if part is root or unfolded.get(part.place, part.size <= room):
+            room -= 0 if part.place in unfolded else part.size
+            part.members = [outliner.part(member, part.gate) for member in outliner.places[part]]
+            waiting += [(member, depth + 1) for member in part.members]
+    return root

@@ -1,0 +1,104 @@
+"""The components as a grid: a row for each one, and for each of its options and actions; a column for each key."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing.names import names_taken, renamed
+from reldesign.workbench.editing.places import gate_of
+from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_typed, with_value
+
+NAME: Path = ()  # the first column
+_NESTED = ("options", "actions")
+_USUAL_LAWS: list[Path] = [("reliability",), ("exponential", "mttf")]
+_USUAL: list[Path] = [("uses", "cost"), ("units", "max")]
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[Path]
+    columns: list[Path]
+
+    def cells(self, document: Document, row: Path) -> list[str]:
+        unit = value_at(document, row)
+        return [str(row[-1]), *(_cell(unit, column) for column in self.columns[1:])]
+
+
+def _cell(unit: Any, column: Path) -> str:
+    value = value_at(unit, column)
+    return "" if len(column) == 1 and _is_spread(column[0], value) else as_typed(value)
+
+
+def _is_spread(key: Any, value: Any) -> bool:
+    """Say whether a map's entries get a column each."""
+    return isinstance(value, dict) and key != "capacity"
+
+
+def grid_of(document: Document) -> Grid:
+    rows: list[Path] = []
+    for name, component in map_at(document, "components").items():
+        rows.append(("components", name))
+        rows += [("components", name, key, inner) for key in _NESTED for inner in map_at(component, key)]
+    by_key: dict[Any, dict[Path, None]] = {}
+    for row in rows:
+        for key, value in map_at(document, *row).items():
+            if key not in _NESTED:
+                columns = [(key, inner) for inner in value] if _is_spread(key, value) else [(key,)]
+                by_key.setdefault(key, {}).update(dict.fromkeys(columns))
+    has_law = any(key in LAWS and columns for key, columns in by_key.items())
+    for usual in _USUAL if has_law else [*_USUAL_LAWS, *_USUAL]:
+        if usual[0] != "uses" or not by_key.get("uses"):
+            by_key.setdefault(usual[0], {})[usual] = None
+    keys = sorted(by_key, key=lambda key: (key not in LAWS, key != "uses"))
+    return Grid(rows, [NAME, *(column for key in keys for column in by_key[key])])
+
+
+def with_cell(document: Document, row: Path, column: Path, text: str) -> Document:
+    if column != NAME:
+        return with_typed(document, (*row, *column), text)
+    if len(row) == 2:
+        return renamed(document, str(row[1]), text)
+    if text.strip() != row[-1]:
+        raise InputError("An option or an action is renamed in the YAML, along with any design that names it.")
+    return document
+
+
+def with_components(document: Document, components: dict[str, Any], structure: list[Any]) -> Document:
+    """Add components, or replace those of the same names. What is new in `structure` goes in series with the rest."""
+    present = map_at(document, "components")
+    if clashes := (names_taken(document) - present.keys()) & components.keys():
+        raise InputError(f"{min(clashes)!r} is the name of a block or a node. Give the component another.")
+    new: list[Any] = []
+    for part in structure:
+        names = [name for name in (part["parallel"] if isinstance(part, dict) else [part]) if name not in present]
+        new += [{"parallel": names}] if len(names) > 1 else names
+    document = document | {"components": present | components}
+    if not new:
+        return document
+    old = document.get("structure")
+    if gate_of(old) == "series":
+        return with_value(document, ("structure", "series"), [*old["series"], *new])  # type: ignore[index]
+    return document | {"structure": {"series": [*filter(None, [old]), *new]}}
+
+
+def with_block_of_cells(document: Document, grid: Grid, corner: tuple[int, int], block: list[list[str]]) -> Document:
+    """Paste cells, from a row and a column on. Rows below the last become new components, if they begin with names."""
+    top, left = corner
+    columns = grid.columns[left:]
+    if max(map(len, block)) > len(columns):
+        raise InputError("The pasted cells are wider than the grid. Copy their row of headings with them.")
+    rows = grid.rows[top : top + len(block)]
+    names = [cells[0].strip() for cells in block[len(rows) :]]
+    if names and (left or not all(names)):
+        raise InputError("The pasted cells go below the last row. To add components, begin each row with a name.")
+    if len(set(names)) < len(names) or not map_at(document, "components").keys().isdisjoint(names):
+        raise InputError("Two components would have the same name. Give each its own.")
+    document = with_components(document, {name: {} for name in names}, names)
+    for row, cells in zip([*rows, *(("components", name) for name in names)], block, strict=True):
+        # The name comes last, since changing it moves the row.
+        for column, text in reversed(list(zip(columns, cells, strict=False))):
+            if column == NAME or text.strip() != _cell(value_at(document, row), column):
+                document = with_cell(document, row, column, text)
+    return document

@@ -1,0 +1,235 @@
+"""What the diagram's buttons and keys do to the selected parts of a structure."""
+
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing import networks
+from reldesign.workbench.editing.names import (
+    fresh_name,
+    names_in_use,
+    names_reached,
+    names_taken,
+    with_names_changed,
+    without_names,
+)
+from reldesign.workbench.editing.places import (
+    GROUPS,
+    Edited,
+    body_at,
+    gate_of,
+    group_around,
+    is_link,
+    is_node,
+    members_at,
+)
+from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value, without
+
+_ROOT: Path = ("structure",)
+_SETS = {"paths": ("parallel", "series"), "cuts": ("series", "parallel")}
+
+
+def _group(gate: str, members: list[Any]) -> dict[str, Any]:
+    """A new vote is by majority."""
+    return {gate: {"k": str(len(members) // 2 + 1), "of": members} if gate == "k_of_n" else members}
+
+
+def _spelt_out(document: Document, places: list[Path]) -> Edited:
+    """Write the `paths` and `cuts` that hold these places as series and parallel, which can hold anything."""
+    moved = []
+    for place in places:
+        depth = next((x for x in range(len(place) - 1) if place[x] in _SETS and isinstance(place[x + 1], int)), None)
+        if depth is not None:
+            outer, inner = _SETS[str(place[depth])]
+            if sets := list_at(document, *place[: depth + 1]):
+                document = with_value(document, place[:depth], {outer: [{inner: names} for names in sets]})
+            within = place[depth + 2 :]
+            place = (*place[:depth], outer, place[depth + 1], *((inner, *within) if within else ()))
+        moved.append(place)
+    return Edited(document, moved)
+
+
+def _one(document: Document, selection: list[Path]) -> tuple[Document, Path]:
+    """Return the one selected place. With no selection that is the whole structure."""
+    if len(selection) > 1:
+        raise InputError("Several parts are selected. Select one, or group them first.")
+    document, (place,) = _spelt_out(document, selection or [_ROOT])
+    if is_node(place):
+        raise InputError("A node is selected. Select a link; or a second node with Shift, and link the two.")
+    if place[-3:-1] == ("table", "over"):
+        raise InputError("A table lists the state for every combination of its components. Change it in the YAML.")
+    if place[0] == "tops" and len(place) == 1:
+        raise InputError("These are several top events. Select one of them.")
+    if place == _ROOT and "tops" in document:
+        raise InputError("The model has several top events. Select one of them.")
+    return document, place
+
+
+def _new_component(document: Document) -> tuple[Document, str]:
+    """It has no law until the user gives it one, since any that was made up could go unnoticed."""
+    name = fresh_name("event" if document.get("drawn_as") == "fault_tree" else "part", names_taken(document))
+    return with_value(document, ("components", name), {}), name
+
+
+def _inserted(document: Document, members: Path, index: int, node: Any) -> Edited:
+    before = list_at(document, *members)
+    return Edited(with_value(document, members, [*before[:index], node, *before[index:]]), [(*members, index)])
+
+
+def _put(document: Document, place: Path, node: Any) -> Document:
+    """Where only a name may stand, anything else becomes a block."""
+    if isinstance(node, dict) and (is_link(place) or place[0] == "tops"):
+        name = fresh_name("block", names_taken(document))
+        return _put(with_value(document, ("blocks", name), node), place, name)
+    return with_value(document, (*place, 2) if is_link(place) else place, node)
+
+
+def _beside(document: Document, place: Path, gate: str, node: Any) -> Edited:
+    """Put a node in series, in parallel or in a vote with what is at a place."""
+    if is_link(place) and gate != "k_of_n" and isinstance(node, str):
+        return networks.beside_link(document, place, gate, node)
+    if group_around(place)[1] == gate:
+        return _inserted(document, place[:-1], int(place[-1]) + 1, node)
+    present = value_at(document, (*place, 2) if is_link(place) else place)
+    if present is None or gate_of(present) == "copies":
+        raise InputError("Nothing can be grouped with this by itself. Select a component, or the group around it.")
+    members = [present, node]
+    if gate == "k_of_n":
+        document, third = _new_component(document)
+        members.append(third)
+    document = _put(document, place, _group(gate, members))
+    return Edited(document, [(*members_at(body_at(document, place), gate), 1)])
+
+
+def add(document: Document, selection: list[Path], gate: str) -> Edited:
+    """Add a new component to the selected group, if that is of this kind; and else beside what is selected."""
+    document, place = _one(document, selection)
+    document, name = _new_component(document)
+    if value_at(document, place) is None:
+        return Edited(with_value(document, _ROOT, name), [_ROOT])
+    body = body_at(document, place)
+    if gate_of(value_at(document, body)) == gate:
+        members = members_at(body, gate)
+        return _inserted(document, members, len(list_at(document, *members)), name)
+    return _beside(document, place, gate, name)
+
+
+def copy(document: Document, selection: list[Path]) -> Edited:
+    """Add an independent twin of the selection: to the same vote if it is in one, and else in parallel."""
+    document, place = _one(document, selection)
+    original = value_at(document, (*place, 2) if is_link(place) else place)
+    taken = names_taken(document)
+    twins = {}
+    for name in names_reached(document, original):
+        twins[name] = fresh_name(name, taken)
+        taken.add(twins[name])
+    for name, twin in twins.items():
+        for key in ("components", "blocks", "design", "policy", "labels"):
+            if name in (entries := map_at(document, key)):
+                value = with_names_changed(entries[name], twins) if key == "blocks" else entries[name]
+                document = with_value(document, (key, twin), value)
+    gate = "k_of_n" if group_around(place)[1] == "k_of_n" else "parallel"
+    return _beside(document, place, gate, with_names_changed(original, twins))
+
+
+def _with_members(document: Document, place: Path, gate: str, members: list[Any]) -> Document:
+    """A group of one is that one, and a vote cannot need more than it has."""
+    if any(gate_of(member) == "copies" for member in members):
+        return with_value(document, members_at(place, gate), members)
+    if len(members) == 1:
+        return with_value(document, place, members[0])
+    needed = str(value_at(document, (*place, gate, "k")))
+    if needed.isdecimal() and int(needed) > len(members):
+        document = with_value(document, (*place, gate, "k"), str(len(members)))
+    return with_value(document, members_at(place, gate), members)
+
+
+def regroup(document: Document, place: Path, gate: str) -> Edited:
+    """Make a group one of another kind."""
+    body = body_at(document, place)
+    present = gate_of(value_at(document, body))
+    if present not in GROUPS:
+        raise InputError("Select two or more parts with Shift, or a whole group.")
+    if present == gate:
+        return Edited(document, [place])
+    members = list_at(document, *members_at(body, present))
+    return Edited(with_value(document, body, _group(gate, members)), [place])
+
+
+def group(document: Document, selection: list[Path], gate: str) -> Edited:
+    """Put some members of one group in series, in parallel or in a vote."""
+    if len(selection) < 2:
+        return regroup(*_one(document, selection), gate)
+    document, places = _spelt_out(document, selection)
+    around, outer = group_around(places[0])
+    if not outer or any(place[:-1] != places[0][:-1] for place in places):
+        raise InputError("Only members of one group can be grouped. Select parts that stand side by side.")
+    members = list_at(document, *places[0][:-1])
+    chosen = sorted(int(place[-1]) for place in places)
+    rest = [member for index, member in enumerate(members) if index not in chosen]
+    rest.insert(chosen[0], _group(gate, [members[index] for index in chosen]))
+    selected = (*places[0][:-1], chosen[0]) if len(rest) > 1 else around
+    return Edited(_with_members(document, around, outer, rest), [selected])
+
+
+def name_block(document: Document, selection: list[Path]) -> Edited:
+    """Make the selection a block with a name, which can be folded, and used in other places."""
+    if len(selection) > 1:
+        document, selection = _spelt_out(document, selection)
+        document, selection = group(document, selection, group_around(selection[0])[1] or "series")
+    document, place = _one(document, selection)
+    node = value_at(document, place)
+    if gate_of(node) in ("", "copies"):
+        raise InputError("A block holds several parts. Select them with Shift, or select their group.")
+    name = fresh_name("block", names_taken(document))
+    return Edited(with_value(with_value(document, ("blocks", name), node), place, name), [place])
+
+
+def as_network(document: Document, selection: list[Path]) -> Edited:
+    document, place = _one(document, selection)
+    if is_link(place) or value_at(document, place) is None:
+        raise InputError("A network is made of a group in series and parallel. Select one.")
+    return networks.as_network(document, place)
+
+
+def link(document: Document, selection: list[Path]) -> Edited:
+    document, name = _new_component(document)
+    return networks.linked(document, selection, name)
+
+
+def _removed(document: Document, place: Path) -> Document:
+    while True:
+        document, place = _one(document, [place])
+        if is_link(place):
+            return networks.without_link(document, place)
+        if place == _ROOT or place[0] == "tops":
+            return without(document, place)
+        around, gate = group_around(place)
+        if not gate:
+            raise InputError("What holds this cannot do without it. Select that, and delete it whole.")
+        members = [member for index, member in enumerate(list_at(document, *place[:-1])) if index != place[-1]]
+        if members:
+            return _with_members(document, around, gate, members)
+        place = around
+
+
+def delete(document: Document, selection: list[Path]) -> Edited:
+    """Remove the selection, and the components and blocks that nothing else uses."""
+    if not selection:
+        raise InputError("Nothing is selected. Click what you want to delete.")
+    if len(selection) > 1 and any(map(is_link, selection)):
+        raise InputError("Removing a link can join its neighbours. Delete one at a time.")
+    used = names_in_use(document)
+    document, places = _spelt_out(document, selection)
+    outermost = [place for place in places if not any(x != place and place[: len(x)] == x for x in places)]
+    # From the last backwards, so that the other places stay true. A group that shrinks to one member becomes it.
+    waiting = sorted(outermost, key=lambda place: [f"{step:>12}" for step in place])
+    while waiting:
+        place = waiting.pop()
+        around, gate = group_around(place)
+        members = list_at(document, *place[:-1])
+        document = _removed(document, place)
+        if gate and len(members) == 2 and gate_of(members[0]) != "copies":
+            first = (*place[:-1], 0)
+            waiting = [(*around, *x[len(first) :]) if x[: len(first)] == first else x for x in waiting]
+    return Edited(without_names(document, set(used) - set(names_in_use(document))), [])

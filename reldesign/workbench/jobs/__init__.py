@@ -1,0 +1,1 @@
+"""What is computed, and the processes in which that happens."""

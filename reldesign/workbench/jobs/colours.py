@@ -1,0 +1,58 @@
+"""What the diagram is coloured by: each component's share of the risk, and the single points of failure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from reldesign.base.words import reliability
+from reldesign.errors import LimitError
+from reldesign.evaluation.core.conditionals import conditionals
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.importance.prioritize import importance
+from reldesign.laws.law import WORKING, Kind
+from reldesign.model.plant import Plant
+from reldesign.reports.views.captions import caption
+from reldesign.reports.views.view import number
+from reldesign.workbench.jobs.messages import Colours, Paint
+
+
+def _single_points(mission: Mission) -> list[bool]:
+    """Say of each component whether it has no spare unit, and stops the system when all the others work."""
+    units = [sum(counts) for counts in mission.counts.values()]
+    best = []
+    for levels, count in zip(mission.system.leaves, units, strict=True):
+        level = list(levels).index(WORKING) if mission.plant.kind == Kind.FAILURE_MODES else len(levels) - 1
+        best.append(np.eye(len(levels))[level if count else 0])
+    losses = conditionals(mission.system, best, mission.outcomes, bits=64)
+    stops = [losses.loss < given[0] == losses.one for given in losses.given]
+    required = (component.required for component in mission.components.values())
+    return [stop and count <= least for stop, count, least in zip(stops, units, required, strict=True)]
+
+
+def _figure(mission: Mission, chances: np.ndarray) -> str:
+    if mission.plant.kind != Kind.TWO_STATE or len(chances) != 2:
+        return ""
+    failed, working = mission.mean(chances)[:, 0].tolist()
+    return number(failed, 3) if mission.plant.is_fault_tree else reliability(working, failed)
+
+
+def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str] | None = None) -> Colours:
+    """After a plan, the captions name its actions on the plant as it was `before`."""
+    if plant.tops:
+        return Colours({})
+    try:
+        mission = Mission(plant, outages=True)
+        shares = importance(mission)["criticality"]
+        single = _single_points(mission)
+    except LimitError:
+        return Colours({})
+    paints = {}
+    for index, name in enumerate(mission.components):
+        lines = caption(before or plant, name, (plan or {}).get(name))
+        paints[name] = Paint(", ".join(lines), _figure(mission, mission.chances[index]), shares[index], single[index])
+    # What is drawn once for several copies looks as the first of them does.
+    copies = plant.assembly.copies.components if plant.assembly.copies else {}
+    for name, original in copies.items():
+        if name in paints:
+            paints.setdefault(original, paints[name])
+    return Colours(paints)

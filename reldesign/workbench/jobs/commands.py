@@ -1,0 +1,123 @@
+"""The jobs that a button starts. Each takes the flags of its command, as they were typed."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from reldesign.base import clock
+from reldesign.decisions.commands import carry_out
+from reldesign.decisions.core.request import Request
+from reldesign.errors import InputError
+from reldesign.evaluation.evaluate import evaluate
+from reldesign.evaluation.importance.prioritize import prioritize
+from reldesign.formats.loading import load, load_observations, load_rules
+from reldesign.formats.records.reading import read_field_data
+from reldesign.formats.records.sheet import Reading
+from reldesign.model.values import fields as f
+from reldesign.model.values.document import Invalid, Origin
+from reldesign.model.values.times import times_for
+from reldesign.workbench.jobs.messages import Shown, Source, TableRead
+from reldesign.workbench.jobs.reading import columns_of
+from reldesign.workbench.jobs.results import shown
+from reldesign.workbench.jobs.workers import Job
+
+Flags = Mapping[str, Any]
+_NUMBERS = {
+    "time_limit": f.NOT_NEGATIVE,
+    "gap": f.NOT_NEGATIVE,
+    "top": f.whole(1),
+    "samples": f.whole(1),
+    "seed": f.whole(0),
+}
+
+
+def _number(name: str, text: str, field: f.Field) -> Any:
+    try:
+        return field.read(text)
+    except Invalid as invalid:
+        raise InputError(f"{name}: {invalid.faults[0][1]}") from None
+
+
+def _settings(flags: Flags) -> dict[str, Any]:
+    numbers = {key: _number(f"--{key.replace('_', '-')}", flags[key], _NUMBERS[key]) for key in flags.keys() & _NUMBERS}
+    return {**flags, **numbers}
+
+
+def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    """Carry out optimize, maintain or frontier."""
+    request = Request(command, **_settings(flags))
+    with source.readable():
+        with clock.limited(None, job.control):
+            model = load(source.name, encoding=source.encoding)
+        return shown(carry_out(model, request, job.control))
+
+
+def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    settings = _settings(flags)
+    with source.readable(), clock.limited(None, job.control):
+        model = load(source.name, encoding=source.encoding)
+        if times := settings.get("times"):
+            settings["times"] = times_for(model.plant.time_unit, times.split(","), f"--times {times}")
+        return shown(evaluate(model, **settings))
+
+
+def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    settings = dict(flags)
+    with source.readable(), clock.limited(None, job.control):
+        model = load(source.name, encoding=source.encoding)
+        if "observed" in settings:
+            settings["observed"] = load_observations(settings["observed"], model)
+        return shown(prioritize(model, **settings))
+
+
+def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    from reldesign.studies.compare import prepare
+
+    settings = _settings(flags)
+    cache = settings.pop("cache")
+    with source.readable():
+        with clock.limited(None, job.control):
+            prepared = prepare(source.name, Request(command, jobs=1, **settings), None, cache, source.encoding)
+        result = prepared.run(job.control)
+    if not job.control.stopped:
+        prepared.checkpoint.discard()
+    return shown(result)
+
+
+def fit(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    """Post how the columns were understood, even if the fit then fails."""
+    from reldesign.studies.fit import fit
+
+    path = Path(source.name)
+    how = Reading(**{key: flags[key] for key in ("columns", "sheet", "dates", "as_of") if key in flags})
+    origin = Origin(encoding=source.encoding)
+    with source.readable(), clock.limited(None, job.control):
+        try:
+            read_field_data(path, origin, how)
+        finally:
+            job.post(TableRead(columns_of(path, origin, how, is_records=True)))
+        return shown(fit(path, encoding=source.encoding, **flags))
+
+
+def rate(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    """Rate a life cycle. The source is the table of rules, if it has a name."""
+    from reldesign.fuzzy import Inference
+
+    inputs = [_number(key.upper(), flags[key], f.NUMBER) for key in ("r1", "r2", "r3")]
+    with source.readable():
+        rules = load_rules(source.name, encoding=source.encoding) if source.name else None
+    return shown(Inference(defuzzifier=flags["defuzzifier"], rules=rules).explain(*inputs))
+
+
+COMMANDS: dict[str, Callable[[Job, Source, str, Flags], Shown]] = {
+    **dict.fromkeys(("optimize", "maintain", "frontier"), decide),
+    "evaluate": evaluate_fully,
+    "prioritize": rank,
+    "compare": compare,
+    "fit": fit,
+    "fuzzy infer": rate,
+}
+
+
+def run(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    return COMMANDS[command](job, source, command, flags)

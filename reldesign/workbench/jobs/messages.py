@@ -1,0 +1,69 @@
+"""What passes between the server and its workers."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from reldesign.formats.access import confined
+from reldesign.reports.views.view import View
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file of the served folder, with the draft that stands in for it if there is one."""
+
+    name: str
+    text: str | None = None
+    encoding: str | None = None
+
+    def readable(self) -> AbstractContextManager[None]:
+        """In a worker, allow the reading of this and of the folder's other files."""
+        return confined(Path(), {} if self.text is None else {Path(self.name): self.text})
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]  # the first few
+    meaning: str  # empty if the table could not be read
+
+
+@dataclass(frozen=True)
+class TableRead:
+    columns: list[Column]
+    parts: dict[str, Any] = field(default_factory=dict)  # the `components` and the `structure` that it gives
+
+
+class Paint(NamedTuple):
+    """What the diagram shows of one component."""
+
+    caption: str
+    figure: str
+    share: float | None  # of the system's risk, which making it perfect would remove
+    is_single_point: bool
+
+
+@dataclass(frozen=True)
+class Colours:
+    components: dict[str, Paint]
+
+
+class Point(NamedTuple):
+    amount: float
+    unreliability: float
+    words: str
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A result as the page needs it. The result itself stays in its worker, under `ticket`."""
+
+    ticket: str
+    view: View
+    warnings: list[str]
+    status: str = ""
+    decides: str = ""  # "design" or "plan", if it holds one, or each of its points does
+    figures: dict[str, str] = field(default_factory=dict)  # by which it is compared with others
+    chosen: dict[str, Any] = field(default_factory=dict)
+    points: list[Point] = field(default_factory=list)
+    axes: tuple[str, str] = ("", "")

@@ -1,0 +1,130 @@
+"""Results that a worker keeps, and the jobs that ask more of one: a design, its charts, or a file."""
+
+import secrets
+import tempfile
+from collections import OrderedDict
+from pathlib import Path
+from typing import Any
+
+from reldesign.base.words import opposite
+from reldesign.evaluation.core.designs import with_design, with_policy
+from reldesign.model.after_plan import after_plan
+from reldesign.reports.views.by_result import view
+from reldesign.reports.views.upkeep import money
+from reldesign.reports.views.view import chance, number, spending, spent
+from reldesign.workbench.editing.values import as_read
+from reldesign.workbench.jobs.colours import colours_of
+from reldesign.workbench.jobs.messages import Colours, Point, Shown
+from reldesign.workbench.jobs.workers import Job, JobFailed
+
+_MOST_KEPT = 12  # besides those that are pinned
+_recent: OrderedDict[str, Any] = OrderedDict()
+_pinned: dict[str, Any] = {}
+
+
+def _kept(ticket: str) -> Any:
+    result = _pinned.get(ticket) or _recent.get(ticket)
+    if result is None:
+        raise JobFailed("Only the summary of this result is still held. Run it again.")
+    return result
+
+
+def _figures(result: Any) -> dict[str, str]:
+    if getattr(result, "used", None) is None or getattr(result, "tops", None):
+        return {}
+    good = result.reliability_is
+    figures = {good.capitalize(): chance(result), opposite(good).capitalize(): number(result.unreliability, 4)}
+    figures |= {name: spent(total) for name, total in result.used.items()}
+    return figures | ({} if result.total_cost is None else {"Total cost": money(result.total_cost)})
+
+
+def _point(result: Any, point: Any) -> Point:
+    figures = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.question.budgets)]
+    proof = "proven" if point.proven else "not proven"
+    return Point(point.used[result.resource], point.unreliability, f"{', '.join(figures)} ({proof})")
+
+
+def shown(result: Any) -> Shown:
+    """Keep a result, and return what the page shows of it."""
+    ticket = secrets.token_hex(8)
+    _recent[ticket] = result
+    while len(_recent) > _MOST_KEPT:
+        _recent.popitem(last=False)
+    status = getattr(result, "status", "")
+    points = result.points if hasattr(result, "resource") else []
+    first = points[0] if points else result
+    plan = getattr(first, "plan", None)
+    design = getattr(first, "design", None)
+    is_decision = bool(status) and (plan is not None or design is not None)
+    return Shown(
+        ticket,
+        view(result),
+        result.warnings,
+        status,
+        decides=("design" if plan is None else "plan") if is_decision else "",
+        figures=_figures(result),
+        chosen={} if points else with_policy(plan or design or {}, getattr(result, "policy", None)),
+        points=[_point(result, point) for point in points],
+        axes=(result.resource, opposite(result.reliability_is)) if points else ("", ""),
+    )
+
+
+def pin(job: Job, ticket: str, is_pinned: bool) -> None:
+    if is_pinned:
+        _pinned[ticket] = _kept(ticket)
+    elif ticket in _pinned:
+        _recent[ticket] = _pinned.pop(ticket)
+
+
+def _decision(ticket: str, point: int | None) -> tuple[Any, Any]:
+    result = _kept(ticket)
+    return result.model, result if point is None else result.points[point]
+
+
+def colours(job: Job, ticket: str, point: int | None) -> Colours:
+    model, chosen = _decision(ticket, point)
+    if (plan := getattr(chosen, "plan", None)) is not None:
+        return colours_of(after_plan(model, plan).plant, model.plant, plan)
+    return colours_of(with_design(model, chosen.design, chosen.policy).plant)
+
+
+def adopted(job: Job, ticket: str, point: int | None) -> dict[tuple[str, ...], Any]:
+    """Return the changes that make a decision the model's own, by path. None removes a key."""
+    model, chosen = _decision(ticket, point)
+    plan = getattr(chosen, "plan", None)
+    if plan is None:
+        keys = {"design": chosen.design, "policy": chosen.policy}
+        return {(key,): as_read(value) for key, value in keys.items() if value}
+    before = as_read(model.document)
+    after = as_read(after_plan(model, plan).document)
+    changes: dict[tuple[str, ...], Any] = {}
+    for key in {**before, **after}:
+        if key == "components":
+            names = [name for name in {**before[key], **after[key]} if before[key].get(name) != after[key].get(name)]
+            changes |= {(key, name): after[key].get(name) for name in names}
+        elif before.get(key) != after.get(key):
+            changes[(key,)] = after.get(key) or None
+    return changes
+
+
+def charts(job: Job, ticket: str) -> list[tuple[str, str]]:
+    """Return each chart's title and SVG."""
+    from reldesign.reports.figures.by_result import charts_alone
+    from reldesign.reports.page import inline_svg
+
+    figures = enumerate(charts_alone(_kept(ticket)))
+    return [(title, str(inline_svg(figure, f"{ticket}{index}"))) for index, (title, figure) in figures]
+
+
+def as_file(job: Job, ticket: str, suffix: str, scratch: Path) -> bytes:
+    """Return the workbook or the report that the command line would write."""
+    from reldesign.reports.spreadsheet import write_tables
+
+    result = _kept(ticket)
+    with tempfile.TemporaryDirectory(dir=scratch) as folder:
+        path = Path(folder, f"result{suffix}")
+        if suffix == ".html":
+            result.report(path)
+        else:
+            write_tables(result, path)
+        return path.read_bytes()

@@ -1,0 +1,165 @@
+"""A process that computes, so that neither a long search nor a crash can take the page with it."""
+
+import asyncio
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from reldesign.base import clock
+from reldesign.base.control import Control
+from reldesign.errors import InputError
+
+_PATIENCE = 4.0  # seconds that a job has to obey a stop, before its process is ended
+_CRASHED = "The calculation's process ended, perhaps for lack of memory. The model is unharmed: run it again."
+_ENDED = "Stopped, with no result."
+
+
+class JobFailed(InputError):
+    """A job ended without an answer, and not through any fault of the input."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a job's function gets first, in the worker."""
+
+    control: Control  # which posts its progress
+    post: Callable[[Any], None]  # sends news to the page, ahead of the result
+
+
+def _carry_out(function: Callable[..., Any], job: Job, args: tuple[Any, ...]) -> Any:
+    try:
+        return function(job, *args)
+    except InputError as error:
+        return InputError(*error.messages)
+    except clock.Stopped:
+        return JobFailed(_ENDED)
+    except MemoryError:
+        return JobFailed("This machine ran out of memory. Split the system into subsystems, or offer fewer choices.")
+    except Exception as error:
+        return JobFailed(f"The calculation failed, through a fault in reldesign: {type(error).__name__}: {error}")
+
+
+def _work(pipe: Any, folder: Path, modules: tuple[str, ...]) -> None:
+    """Be the worker. It ends as soon as the server does, even if that was killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.chdir(folder)  # so that messages name files as the terminal would
+    gc.set_threshold(200_000)  # as on the command line
+    sending = threading.Lock()
+    controls: dict[int, Control] = {}
+
+    def send(*message: Any) -> None:
+        with sending, suppress(OSError):
+            pipe.send(message)
+
+    def answer(number: int, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
+        job = Job(controls[number], partial(send, number, False))
+        send(number, True, _carry_out(function, job, args))
+        del controls[number]
+
+    for module in modules:
+        import_module(module)
+    with suppress(EOFError, OSError):
+        while True:
+            number, function, args = pipe.recv()
+            if function:
+                controls[number] = Control(partial(send, number, False))
+                threading.Thread(target=answer, args=(number, function, args), daemon=True).start()
+            elif control := controls.get(number):
+                control.stop()
+    os._exit(0)
+
+
+@dataclass(eq=False)
+class Call:
+    worker: "Worker"
+    number: int
+    result: "asyncio.Future[Any]"  # which holds an InputError as its value
+    on_news: Callable[[Any], None] | None
+
+    def stop(self) -> None:
+        self.worker.stop(self)
+
+    async def answer(self) -> Any:
+        """Raises: InputError: If the job refused its input, or failed."""
+        value = await self.result
+        if isinstance(value, InputError):
+            raise value
+        return value
+
+
+class Worker:
+    """It starts again by itself after a crash. `modules` are imported ahead of the first job."""
+
+    def __init__(self, folder: Path, *modules: str) -> None:
+        self._arguments = folder, modules
+        self._process: Any = None
+        self._pipe: Any = None
+        self._calls: dict[int, Call] = {}
+        self._numbers = count()
+        self._sender = ThreadPoolExecutor(1)  # a full pipe must not hold up the page
+
+    def start(self) -> None:
+        if self._process and self._process.is_alive():
+            return
+        context = multiprocessing.get_context("spawn")
+        self._pipe, far_end = context.Pipe()
+        self._calls = {}
+        self._process = context.Process(target=_work, args=(far_end, *self._arguments), daemon=True)
+        self._process.start()
+        far_end.close()
+        threading.Thread(target=self._listen, args=(self._pipe, self._calls), daemon=True).start()
+
+    def close(self) -> None:
+        if self._process:
+            self._process.kill()
+
+    def call(self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None] | None = None) -> Call:
+        self.start()
+        call = Call(self, next(self._numbers), asyncio.get_running_loop().create_future(), on_news)
+        self._calls[call.number] = call
+        self._sender.submit(self._pipe.send, (call.number, function, args))
+        return call
+
+    def stop(self, call: Call) -> None:
+        def end_it() -> None:
+            if not call.result.done():
+                call.result.set_result(JobFailed(_ENDED))
+                process.kill()
+
+        process = self._process
+        if not call.result.done():
+            self._sender.submit(self._pipe.send, (call.number, None, ()))
+            call.result.get_loop().call_later(_PATIENCE, end_it)
+
+    @staticmethod
+    def _listen(pipe: Any, calls: dict[int, Call]) -> None:
+        def deliver(call: Call, is_result: bool, value: Any) -> None:
+            if call.result.done():
+                return
+            if is_result:
+                call.result.set_result(value)
+            elif call.on_news:
+                call.on_news(value)
+
+        def hand_over(number: int, is_result: bool, value: Any) -> None:
+            call = calls.pop(number, None) if is_result else calls.get(number)
+            if call:
+                with suppress(RuntimeError):  # the server has closed
+                    call.result.get_loop().call_soon_threadsafe(deliver, call, is_result, value)
+
+        with suppress(EOFError, OSError):
+            while True:
+                hand_over(*pipe.recv())
+        for number in list(calls):
+            hand_over(number, True, JobFailed(_CRASHED))

@@ -1,0 +1,1 @@
+"""The pages, and which address leads to each."""

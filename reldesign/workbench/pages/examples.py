@@ -1,0 +1,41 @@
+"""The bundled examples, each with the question that it answers."""
+
+from typing import NamedTuple
+
+
+class Example(NamedTuple):
+    question: str
+    title: str
+    files: tuple[str, ...]
+
+
+def _model(question: str, title: str, *files: str) -> Example:
+    return Example(question, title, tuple(f"models/{file}" for file in files))
+
+
+EXAMPLES = {
+    "How much redundancy to buy": [
+        _model("What should we buy for a year of service?", "Chilled-water plant", "cooling-plant.yaml"),
+        _model("How many of each part does the budget allow?", "A parts list", "skid.csv"),
+        _model("How many pumps and spares, and when do we renew?", "Pumping station", "pumping-station.yaml"),
+        _model("Which links of a network should be doubled?", "Bridge", "bridge.yaml"),
+        _model("Which sensors and test intervals meet SIL 2?", "Overpressure trip", "safety-function.yaml"),
+        _model("What is the cheapest plant that meets the load?", "Island power plant", "power-plant.yaml"),
+        _model("How good must each subsystem be?", "Apportioning a target", "apportioning.yaml"),
+        _model("When is one more valve one too many?", "Valves that fail either way", "valve-bank.yaml"),
+    ],
+    "What to repair first": [
+        _model("Which jobs fit into the shutdown, and in what order?", "Process line", "plant-shutdown.yaml"),
+        _model("Which events should we harden?", "A fault tree", "overheating.xml", "overheating-upgrades.csv"),
+        _model("Which jobs of the register are worth doing?", "A maintenance register", "register.csv"),
+        _model("Which part matters most, if parts can degrade?", "Radio", "radio.yaml"),
+    ],
+    "Which scenario wins, and what the data say": [
+        Example("Does the design survive a worse supplier?", "Suppliers", ("scenarios/suppliers.yaml",)),
+        Example("What does a longer shutdown buy?", "Shutdown lengths", ("scenarios/shutdown-length.yaml",)),
+        _model("What do our work orders say about wear?", "Failure records", "work-orders.csv"),
+        _model("What should we buy, going by those records?", "Cooling loop", "from-records.yaml"),
+        _model("A well-known part, or a promising one?", "Fuzzy reliabilities", "cautious-or-hopeful.yaml"),
+        _model("How do five base stations rate over their life?", "Life-cycle rating", "base-stations.yaml"),
+    ],
+}

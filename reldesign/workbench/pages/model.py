@@ -1,0 +1,206 @@
+"""A model: its views, its forms, and the questions that can be put to it."""
+
+from functools import partial
+from pathlib import PurePosixPath
+from typing import Any
+
+from nicegui import ui
+
+from reldesign.formats.edits.spelling import whole
+from reldesign.model.values.document import Path, dotted
+from reldesign.workbench.editing.values import map_at, with_typed
+from reldesign.workbench.pages import frame
+from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.session import Session
+from reldesign.workbench.widgets import common as c
+from reldesign.workbench.widgets.columns import PARTS_KEYS, ColumnsTable
+from reldesign.workbench.widgets.diagram import Diagram
+from reldesign.workbench.widgets.editor import TextEditor, line_of
+from reldesign.workbench.widgets.flags import Flags
+from reldesign.workbench.widgets.forms import Form
+from reldesign.workbench.widgets.grid import ComponentGrid
+from reldesign.workbench.widgets.results import ResultPanel
+from reldesign.workbench.widgets.saving import FileControls
+from reldesign.workbench.widgets.sidebar import SelectionForm, question_form, settings_form
+
+_SEARCH = ("solver", "time_limit", "gap")
+_DECISION = (*_SEARCH, "top", "samples", "seed")
+_NO_ACTIONS = "No component has actions. Select one, and add some."
+_NO_RESOURCES = "Nothing uses a resource, such as cost. Select a component, and add one under Uses."
+_SHEET = {"description": "The sheet of the workbook to read."}
+
+
+class ModelPage:
+    def __init__(self, bench: Bench, session: Session) -> None:
+        self.bench = bench
+        self.session = session
+        self._was_linked = session.names_a_table
+        self._offered: Any = None
+        with frame.header():
+            self._file = FileControls(session, frame.address_of)
+            c.box("grow")
+            self._build_commands()
+        with c.box("page"):
+            with ui.splitter(horizontal=True, value=60, limits=(15, 88)).classes("main") as self._split:
+                with self._split.before:
+                    self._build_views()
+                with self._split.after:
+                    ResultPanel(session, bench.folder, session.draft.name, self._show_error)
+            with frame.sidebar():
+                self._build_forms()
+        c.listen(session, self._hear)
+        self._hear("text")
+        self._hear("result")
+
+    def _build_commands(self) -> None:
+        def decide(title: str, command: str) -> None:
+            self._start(title, command, *_DECISION)
+
+        self._optimize = c.button("Optimize", partial(decide, "Best design", "optimize"), "bolt").classes("primary")
+        c.described(self._optimize, "Find the best redundancy, with proof")
+        self._plan = c.button("Plan a shutdown", partial(decide, "Best plan", "maintain"), "build")
+        with c.button("Frontier", None, "show_chart") as self._frontier:
+            self._resources = ui.menu()
+        with c.button("More", None, "expand_more"), ui.menu().props("auto-close"):
+            ui.menu_item("Rank the components", partial(self._start, "Ranking", "prioritize", "by"))
+            details = partial(self._start, "In detail", "evaluate", "times", "samples", "seed")
+            ui.menu_item("Evaluate in detail", details)
+            ui.menu_item("Minimal cut sets", partial(self._start, "Cut sets", "evaluate", sets=True))
+            ui.menu_item("Compare scenarios", self._new_study)
+            ui.menu_item("Discard the edits", self._file.discard)
+        self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
+        self._stop.classes("halt")
+
+    def _start(self, title: str, command: str, *flags: str, **more: Any) -> None:
+        with c.refusals_shown():
+            self.session.start(title, command, (self._flags.given(*flags) if flags else {}) | more)
+
+    def _new_study(self) -> None:
+        if not self.session.is_saved:
+            c.notify("Scenarios read the model from its file. Save it first.", is_error=True)
+            return
+        path = PurePosixPath(self.session.draft.name)
+        text = whole({"model": path.name, "run": "optimize", "scenarios": {"baseline": {}}})
+        with c.refusals_shown():
+            frame.open_files([self.bench.new_file(str(path.with_name(f"{path.stem}-scenarios.yaml")), text)])
+
+    def _build_views(self) -> None:
+        session = self.session
+        self._views: dict[str, ui.element] = {}
+        with c.box("views"):
+            with ui.tabs().props("dense no-caps align=left inline-label").classes("view-tabs") as self._tabs:
+                ui.tab("Diagram", icon="schema")
+                ui.tab("Components", icon="grid_on")
+                ui.tab("YAML", icon="code")
+                self._columns_tab = ui.tab("Columns", icon="view_column")
+            with c.box("view") as self._views["Diagram"]:
+                self._diagram = Diagram(session, lambda places: self._selection.show(places))
+            with c.box("view") as self._views["Components"]:
+                self._grid = ComponentGrid(session, lambda name: self._selection.show([], name))
+            with c.box("view") as self._views["YAML"]:
+                self._editor = TextEditor(session)
+            with c.box("view scrolls") as self._views["Columns"]:
+                self._columns = ColumnsTable(PARTS_KEYS, self._settle)
+                self._sheet = Form(session, self._build_sheet, lambda: (session.written or {}).get("sheet"))
+        is_new_table = session.names_a_table and session.draft.is_made_from_others and not session.draft.is_edited
+        self._tabs.value = "Columns" if is_new_table else "Diagram"
+        self._tabs.on_value_change(self._refresh_view)
+
+    def _build_sheet(self, form: Form) -> None:
+        if not str((self.session.written or {}).get("components")).lower().endswith((".csv", ".tsv")):
+            form.field(("sheet",), _SHEET)
+
+    def _build_forms(self) -> None:
+        frame.section("The question")
+        question = question_form(self.session)
+        with frame.folded("More about the model"):
+            settings = settings_form(self.session)
+        with frame.folded("How to search"):
+            self._flags = Flags(*_DECISION, "by", "times")
+        frame.section("Selected")
+        self._selection = SelectionForm(self.session, self._diagram.select)
+        self._forms = [question, settings, self._selection.form, self._sheet]
+
+    def _settle(self, heading: str, meaning: str) -> None:
+        with c.refusals_shown():
+            self.session.edit(with_typed(self.session.document, ("columns", heading), meaning))
+
+    def _show_error(self, error: str) -> None:
+        """Go to where it can be mended."""
+        session = self.session
+        places: dict[str, Path] = {name: ("components", name) for name in map_at(session.document, "components")}
+        name = next((x for x, place in places.items() if any(f" {dotted(place)}{end}" in error for end in ":.")), None)
+        if "mission_time" in error:
+            ui.run_javascript("""document.querySelector('[aria-label="Mission time"]').focus()""")
+        elif name:
+            self._selection.show([], name)
+        elif line := line_of(error, session.draft.name):
+            self._tabs.value = "YAML"
+            self._editor.reveal(line)
+        else:
+            self._tabs.value = "Columns" if session.names_a_table else "YAML"
+
+    def _refresh_view(self) -> None:
+        """Only the view that is on show is kept up to date."""
+        session = self.session
+        for name, view in self._views.items():
+            view.set_visibility(name == self._tabs.value)
+        if self._tabs.value == "Diagram":
+            self._diagram.draw()
+            self._diagram.paint()
+        elif self._tabs.value == "Components":
+            self._grid.refresh()
+        elif self._tabs.value == "YAML":
+            self._editor.refresh()
+        else:
+            stated = map_at(session.written, "columns")
+            self._columns.show(session.table.columns if session.table else [], stated, session.errors)
+
+    def _refresh_commands(self) -> None:
+        """A question that cannot be put is greyed, with the reason."""
+        session = self.session
+        document = session.document
+        has_actions = any(map_at(component, "actions") for component in map_at(document, "components").values())
+        is_idle = session.running is None
+        offered = session.resources, has_actions, is_idle, document.get("drawn_as")
+        if offered == self._offered:
+            return
+        self._offered = offered
+        self._optimize.set_enabled(is_idle)
+        self._stop.set_enabled(not is_idle)
+        self._plan.text = "Harden" if document.get("drawn_as") == "fault_tree" else "Plan a shutdown"
+        self._plan.set_enabled(is_idle and has_actions)
+        c.described(self._plan, "Find the best actions, and their order" if has_actions else _NO_ACTIONS)
+        self._frontier.set_enabled(is_idle and bool(offered[0]))
+        c.described(self._frontier, "What each further amount buys" if offered[0] else _NO_RESOURCES)
+        with self._resources.clear():
+            for name in offered[0]:
+                trade = partial(self._start, "Trade-off", "frontier", *_SEARCH, resource=name)
+                ui.menu_item(c.inert(f"Against {name}"), trade)
+
+    def _hear_edit(self) -> None:
+        session = self.session
+        if self._was_linked and session.written is not None and not session.names_a_table:
+            c.notify("The table's components are now in the model. The table itself is left as it is.")
+        if session.written is not None:
+            self._was_linked = session.names_a_table
+        self._columns_tab.set_visibility(self._was_linked)
+        if self._tabs.value == "Columns" and not self._was_linked:
+            self._tabs.value = "Diagram"
+        for form in self._forms:
+            form.refresh()
+
+    def _hear(self, topic: str) -> None:
+        if topic in ("text", "table"):
+            self._hear_edit()
+        elif topic == "result":
+            for form in self._forms:
+                form.show_errors()
+            self._flags.show_errors(self.session.errors)
+        if topic == "colours" and self.session.current is not self.session.live and self._tabs.value == "Columns":
+            self._tabs.value = "Diagram"  # on which the decision is now shown
+        if topic in ("result", "colours") and self._tabs.value == "Diagram":
+            self._diagram.paint()
+        elif topic != "charts":
+            self._refresh_view()
+        self._refresh_commands()

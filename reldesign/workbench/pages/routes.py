@@ -1,0 +1,78 @@
+"""The addresses that the server answers."""
+
+import json
+
+from fastapi import FastAPI, Request
+from fastapi.responses import PlainTextResponse
+from nicegui import core, ui
+
+from reldesign import limits
+from reldesign.errors import InputError, LimitError
+from reldesign.workbench.pages.frame import address_of
+from reldesign.workbench.pages.opening import open_page
+from reldesign.workbench.pages.rating import rating_page
+from reldesign.workbench.pages.start import start_page
+from reldesign.workbench.state.bench import Bench
+
+_SLOWEST_OPENING = 120  # seconds
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#14304d"/>'
+    '<path d="M2 16h6m16 0h6M8 10h16v12H8z" fill="none" stroke="#fff" stroke-width="2"/>'
+    '<path d="M11 6h10v8H11zm0 12h10v8H11z" fill="#f2a154"/></svg>'
+)
+
+
+def _forget_the_token(address: str) -> None:
+    """The cookie has it now, so it need not stay in the address bar."""
+    ui.add_head_html(f"<script>history.replaceState(null, '', {json.dumps(address)})</script>")
+
+
+def application(bench: Bench, first: str | None) -> FastAPI:
+    """`first` is the file that the printed address opens."""
+    app = FastAPI(openapi_url=None)
+
+    @ui.page("/", response_timeout=_SLOWEST_OPENING)
+    async def home(request: Request) -> None:
+        _forget_the_token(address_of([first]) if first else "/start")
+        if first:
+            await open_page(bench, [first], request.query_params)
+        else:
+            start_page(bench)
+
+    @ui.page("/start")
+    def start() -> None:
+        start_page(bench)
+
+    @ui.page("/rating")
+    def rating() -> None:
+        rating_page(bench)
+
+    @ui.page("/open", response_timeout=_SLOWEST_OPENING)
+    async def open_files(request: Request) -> None:
+        if files := request.query_params.getlist("file"):
+            await open_page(bench, files, request.query_params)
+        else:
+            start_page(bench)
+
+    @app.post("/upload")
+    async def upload(name: str, request: Request) -> PlainTextResponse:
+        content = bytearray()
+        try:
+            async for piece in request.stream():
+                content += piece
+                limits.FILE_BYTES.check(len(content), name)
+            return PlainTextResponse(bench.folder.receive(name, bytes(content)))
+        except InputError as error:
+            return PlainTextResponse(str(error), 413 if isinstance(error, LimitError) else 400)
+
+    core.sio.eio.max_http_buffer_size = limits.FILE_BYTES.most  # a paste can be large
+    ui.run_with(
+        app,
+        title="reldesign",
+        favicon=_ICON,
+        tailwind=False,
+        show_welcome_message=False,
+        gzip_middleware_factory=None,
+        reconnect_timeout=30,
+    )
+    return app

@@ -1,0 +1,88 @@
+"""One running workbench: its folder, its workers, and the drafts that are open."""
+
+from collections.abc import Callable, Mapping
+from pathlib import PurePosixPath
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.formats.edits.spelling import whole
+from reldesign.workbench.jobs import reading
+from reldesign.workbench.jobs.messages import Source
+from reldesign.workbench.jobs.workers import Worker
+from reldesign.workbench.state.command_line import as_flags
+from reldesign.workbench.state.draft import Draft, file_text, recalled, unsaved
+from reldesign.workbench.state.folder import Folder
+from reldesign.workbench.state.session import Session
+
+
+class Bench:
+    """The checker answers each edit, and the solver runs what may take long."""
+
+    def __init__(self, folder: Folder, checker: Worker, solver: Worker) -> None:
+        self.folder = folder
+        self.checker = checker
+        self.solver = solver
+        self._sessions: list[Session] = []
+
+    def _known(self, opened: list[str]) -> Session | None:
+        session = next((each for each in self._sessions if each.draft.opened == opened), None)
+        if session is None and (draft := recalled(self.folder, opened)):
+            session = self._begin(draft)
+        return session
+
+    def _begin(self, draft: Draft) -> Session:
+        self._sessions.append(Session(self.folder, draft, self.checker, self.solver))
+        return self._sessions[-1]
+
+    def free_name(self, name: str) -> str:
+        """Return a name like this one that neither a file nor a draft has."""
+        drafts = [*unsaved(self.folder), *(session.draft for session in self._sessions)]
+        return self.folder.unused(name, frozenset(draft.name for draft in drafts))
+
+    def _session(self, opened: list[str], base: str, is_own_file: bool) -> Session:
+        """Return the draft of these files. One with no edits follows what they now hold."""
+        session = self._known(opened)
+        if session is None:
+            name = opened[0] if is_own_file else self.free_name(str(PurePosixPath(opened[0]).with_suffix(".yaml")))
+            session = self._begin(Draft(opened, name, base, base))
+        elif session.draft.base != base and not session.draft.is_edited:
+            session.draft.done.clear()
+            session.draft.base = session.draft.text = base
+            session.start_again(base)
+        return session
+
+    def open_file(self, name: str) -> Session:
+        """Open a model or a scenario file, or the draft of one that has not been saved yet."""
+        self.folder.path(name)
+        if not self.folder.has(name) and (session := self._known([name])):
+            return session
+        return self._session([name], file_text(self.folder, name), is_own_file=True)
+
+    def new_file(self, name: str, text: str) -> str:
+        """Begin the draft of a file that does not exist, and return the name that it got."""
+        name = self.free_name(name)
+        self._begin(Draft([name], name, text, text)).draft.keep(self.folder)
+        return name
+
+    def open_parts(self, name: str) -> Session:
+        return self._session([name], whole({"components": PurePosixPath(name).name}), is_own_file=False)
+
+    async def open_trees(self, names: list[str], columns: Mapping[str, str], on_news: Callable[[Any], None]) -> Session:
+        """Open the files of a fault tree, and perhaps a table of upgrades whose headings mean `columns`."""
+        known = self._known(names)
+        try:
+            call = self.checker.call(reading.converted, names, columns, self.folder.encoding, on_news=on_news)
+            base, notes = await call.answer()
+        except InputError:
+            if known is None:
+                raise
+            return known
+        session = self._session(names, base, is_own_file=False)
+        if session.draft.base != base:
+            notes = [f"{names[0]} or a file with it has changed since this draft was made from it.", *notes]
+        session.draft.notes = notes
+        session.draft.flags = as_flags({"columns": columns})
+        return session
+
+    async def kind_of_table(self, name: str) -> str:
+        return str(await self.checker.call(reading.kind_of_table, Source(name, None, self.folder.encoding)).answer())

@@ -1,0 +1,74 @@
+"""The command line that gives a result. Edits that are not saved become flags, as long as they are few."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.formats.edits.spelling import flow
+from reldesign.model.overrides import overridden
+from reldesign.workbench.editing.values import Document
+
+_MOST_CHANGES, _LONGEST = 8, 300
+_OWN_FLAGS = {"mission_time": "--time", "gate": "--gate", "alpha": "--alpha"}
+_BY_NAME = {"limits": "--limit", "columns": "--column"}
+
+
+def joined(words: list[str]) -> str:
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def as_argument(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
+
+
+def as_flags(settings: Mapping[str, Any]) -> list[str]:
+    words = []
+    for key, value in settings.items():
+        if key == "columns":
+            words += [word for heading, meaning in value.items() for word in ("--column", f"{heading}={meaning}")]
+        else:
+            words += [f"--{key.replace('_', '-')}", *([] if value is True else [str(value)])]
+    return words
+
+
+def _changes(before: Document, after: Document) -> dict[str, Any]:
+    """Return the differences by dotted path, the removals first."""
+    changes: dict[str, Any] = {}
+    waiting: list[tuple[str, Any, Any]] = [("", before, after)]
+    for prefix, old, new in waiting:
+        changes |= dict.fromkeys(f"{prefix}{key}" for key in old if key not in new)
+        for key, value in new.items():
+            was = old.get(key, {} if not prefix and key in _BY_NAME else None)
+            if isinstance(was, dict) and isinstance(value, dict) and was != value:
+                waiting.append((f"{prefix}{key}.", was, value))
+            elif was != value:
+                changes[f"{prefix}{key}"] = value
+    return dict(sorted(changes.items(), key=lambda change: change[1] is not None))
+
+
+def _flag(path: str, value: Any) -> list[str]:
+    key, _, name = path.partition(".")
+    if isinstance(value, str) and path in _OWN_FLAGS:
+        return [_OWN_FLAGS[path], value]
+    if isinstance(value, str) and key in _BY_NAME:
+        return [_BY_NAME[key], f"{name}={value}"]
+    return ["--set", f"{path}={flow(value)}"]
+
+
+def flags_between(before: Document, after: Document) -> list[str] | None:
+    """Return the flags that make the one document into the other, if there is a short way to."""
+    changes = _changes(before, after)
+    words = [word for path, value in changes.items() for word in _flag(path, value)]
+    is_short = len(changes) <= _MOST_CHANGES and sum(map(len, words)) <= _LONGEST
+    # How a table is read is settled before any change is made, so a key that says so cannot be taken back.
+    is_plain = not any(
+        "=" in path or (x is None and path.startswith(("columns", "sheet"))) for path, x in changes.items()
+    )
+    with suppress(InputError):
+        if is_short and is_plain and overridden(before, changes, "") == after:
+            return words
+    return None

@@ -1,0 +1,136 @@
+"""A file's text as it is being edited, with its history. It is kept on disk, apart from the file."""
+
+import hashlib
+import json
+import os
+from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path, PurePosixPath
+
+from reldesign.errors import InputError
+from reldesign.formats.text import as_text, encoded_like
+from reldesign.model.values.document import Origin
+from reldesign.workbench.state.folder import Folder
+
+_MOST_STEPS = 200
+Step = tuple[int, int, str]  # from where to where to replace the text, and by what
+
+
+class ChangedOnDisk(InputError):
+    """Saving would overwrite a version that the draft has never seen."""
+
+
+def _alike(first: str, second: str) -> int:
+    """Return how many characters the two begin with alike."""
+    return bisect_left(range(min(len(first), len(second))), True, key=lambda at: first[: at + 1] != second[: at + 1])
+
+
+def _step(text: str, target: str) -> Step:
+    start = _alike(text, target)
+    same_end = _alike(text[start:][::-1], target[start:][::-1])
+    return start, len(text) - same_end, target[start : len(target) - same_end]
+
+
+def file_text(folder: Folder, name: str) -> str:
+    return as_text(folder.read(name), Path(name), Origin(encoding=folder.encoding))
+
+
+@dataclass
+class Draft:
+    opened: list[str]  # the model's file; or the table or the trees that it is made from
+    name: str  # of the file that Save writes
+    base: str  # the text that it began from
+    text: str
+    flags: list[str] = field(default_factory=list)  # with which `opened` was read
+    notes: list[str] = field(default_factory=list)  # on how that was read
+    undone: list[Step] = field(default_factory=list)
+    done: list[Step] = field(default_factory=list)
+
+    @property
+    def is_edited(self) -> bool:
+        return self.text != self.base
+
+    @property
+    def is_made_from_others(self) -> bool:
+        return self.opened != [self.name]
+
+    def change(self, text: str, amend: bool = False) -> None:
+        """With `amend` this and the change before it are one step."""
+        if amend and self.done:
+            self.undo()
+        self.undone.clear()
+        if text != self.text:
+            self.done = [*self.done[1 - _MOST_STEPS :], _step(text, self.text)]
+            self.text = text
+
+    def _move(self, source: list[Step], target: list[Step]) -> None:
+        if source:
+            start, end, words = source.pop()
+            target.append((start, start + len(words), self.text[start:end]))
+            self.text = self.text[:start] + words + self.text[end:]
+
+    def undo(self) -> None:
+        self._move(self.done, self.undone)
+
+    def redo(self) -> None:
+        self._move(self.undone, self.done)
+
+    def save(self, folder: Folder, overwrite: bool = False) -> None:
+        """With `overwrite`, a version that has appeared on disk is first copied to another name."""
+        content = self.text.encode(errors="replace")
+        if folder.has(self.name):
+            original = folder.read(self.name)
+            try:
+                present = file_text(folder, self.name)
+                content = encoded_like(self.text, original, Path(self.name), Origin(encoding=folder.encoding))
+            except InputError:
+                present = None
+            if present != self.text and (present != self.base or self.is_made_from_others):
+                if not overwrite:
+                    raise ChangedOnDisk(f"{self.name} has changed on disk since it was opened.")
+                folder.write(self.other_name(folder, "from-disk"), original)
+        folder.write(self.name, content)
+        _discard(folder, self.opened)
+        self.opened = [self.name]
+        self.base = self.text
+        self.flags = []
+
+    def other_name(self, folder: Folder, word: str) -> str:
+        path = PurePosixPath(self.name)
+        return folder.unused(str(path.with_stem(f"{path.stem}-{word}")))
+
+    def keep(self, folder: Folder) -> None:
+        folder.private("drafts")
+        folder.write(_record_name(folder, self.opened), json.dumps(asdict(self)))
+
+
+def _record_name(folder: Folder, opened: list[str]) -> str:
+    return folder.private_name("drafts", hashlib.sha256(json.dumps(opened).encode()).hexdigest()[:24] + ".json")
+
+
+def _discard(folder: Folder, opened: list[str]) -> None:
+    with suppress(OSError, InputError):
+        folder.path(_record_name(folder, opened)).unlink()
+
+
+def _read(folder: Folder, record: str) -> Draft | None:
+    try:
+        draft = Draft(**json.loads(folder.path(record).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+    return draft if all(isinstance(text, str) for text in (draft.name, draft.base, draft.text)) else None
+
+
+def recalled(folder: Folder, opened: list[str]) -> Draft | None:
+    return _read(folder, _record_name(folder, opened))
+
+
+def unsaved(folder: Folder) -> list[Draft]:
+    """Return the drafts that hold edits."""
+    try:
+        records = sorted(os.listdir(folder.path(folder.private_name("drafts"))))
+    except (OSError, InputError):
+        return []
+    drafts = (_read(folder, folder.private_name("drafts", record)) for record in records)
+    return [draft for draft in drafts if draft and draft.is_edited]

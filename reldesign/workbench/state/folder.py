@@ -1,0 +1,114 @@
+"""The folder that is served. Every file that the server itself reads or writes goes through here."""
+
+import os
+import re
+from dataclasses import dataclass
+from itertools import count, islice
+from pathlib import Path, PurePosixPath
+
+from reldesign.base.words import listing
+from reldesign.errors import InputError
+from reldesign.formats.access import confined, inside
+from reldesign.formats.examples import example_files
+from reldesign.formats.loading import TABLES, TREES
+from reldesign.formats.text import read_bytes
+from reldesign.formats.writing import write_whole
+from reldesign.model.values.document import Origin
+
+MODELS = (".yaml", ".yml", ".json")
+READABLE = (*MODELS, *TABLES, *TREES)
+_PRIVATE = ".reldesign"
+_DEEPEST, _MOST_FOLDERS, _MOST_FILES = 3, 400, 300  # that are listed
+
+
+def suffix_of(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A file's `name` is its path from the root, with forward slashes."""
+
+    root: Path
+    encoding: str | None = None
+
+    def path(self, name: str) -> Path:
+        try:
+            return inside(self.root, self.root / name)
+        except InputError as error:
+            raise InputError(str(error).replace(str(self.root / name), name, 1)) from None
+
+    def has(self, name: str) -> bool:
+        return os.path.lexists(self.root / name)
+
+    def read(self, name: str) -> bytes:
+        with confined(self.root):
+            return read_bytes(self.path(name), Origin())
+
+    def write(self, name: str, content: str | bytes) -> None:
+        path = self.path(name)
+        self._make(path.parent)
+        write_whole(path, content)
+
+    def _make(self, folder: Path) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{folder}: cannot be made: {error.strerror}. Serve a folder that can be written."
+            ) from None
+
+    def private(self, purpose: str) -> Path:
+        """Return a folder for the workbench's own files, which version control ignores."""
+        folder = self.path(f"{_PRIVATE}/{purpose}")
+        if not folder.is_dir():
+            self._make(folder)
+            self.write(f"{_PRIVATE}/.gitignore", "*\n")
+        return folder
+
+    def private_name(self, purpose: str, name: str = "") -> str:
+        return f"{_PRIVATE}/{purpose}/{name}"
+
+    def files(self) -> list[str]:
+        """Return the files that could be opened, the nearest first."""
+        names: list[str] = []
+        for folder, inner, files in islice(os.walk(self.root), _MOST_FOLDERS):
+            where = Path(folder).relative_to(self.root)
+            is_skipped = len(where.parts) >= _DEEPEST
+            inner[:] = [] if is_skipped else sorted(x for x in inner if x[0] not in "._" and x != "node_modules")
+            names += [(where / x).as_posix() for x in sorted(files) if suffix_of(x) in READABLE and x[0] not in ".~"]
+        real = (name for name in names if Path(os.path.realpath(self.root / name)).is_relative_to(self.root))
+        return sorted(real, key=lambda name: name.count("/"))[:_MOST_FILES]
+
+    def unused(self, name: str, taken: frozenset[str] = frozenset()) -> str:
+        """Return the name, or else the first like it that no file has."""
+        path = PurePosixPath(name)
+        others = (str(path.with_stem(f"{path.stem}-{number}")) for number in count(2))
+        return next(each for names in ([name], others) for each in names if not self.has(each) and each not in taken)
+
+    @staticmethod
+    def unreadable(name: str) -> InputError:
+        return InputError(f"{name}: this kind of file is not read. Give {listing(READABLE, 12, 'or')}.")
+
+    def receive(self, name: str, content: bytes) -> str:
+        """Keep a file that was dropped on the page. It never takes the place of one that differs."""
+        name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).lstrip(". ")[-150:]
+        if suffix_of(name) not in READABLE:
+            raise self.unreadable(name)
+        is_there = (self.root / name).is_file() and not (self.root / name).is_symlink()
+        if not (is_there and self.read(name) == content):
+            name = self.unused(name)
+            self.write(name, content)
+        return name
+
+    def with_example(self, name: str) -> str:
+        """Copy in a bundled file, and those that it names. A copy that is there already stays as it is."""
+        bundled = example_files()
+        wanted = [name]
+        for each in wanted:
+            content = bundled[each].read_bytes()
+            if not self.has(f"examples/{each}"):
+                self.write(f"examples/{each}", content)
+            if suffix_of(each) in MODELS:
+                wanted += [x for x, path in bundled.items() if x not in wanted and path.name.encode() in content]
+        return f"examples/{name}"

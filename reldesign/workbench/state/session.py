@@ -1,0 +1,291 @@
+"""A draft that is open: its document, its edits, and its evaluation after each of them."""
+
+import asyncio
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.formats.edits.splicing import spliced
+from reldesign.formats.yaml_in import parse
+from reldesign.model.values.document import Path, resources_in, units_in
+from reldesign.reports.views.view import View
+from reldesign.workbench.editing.values import Document, with_typed, with_value, without
+from reldesign.workbench.jobs import reading, results, trials
+from reldesign.workbench.jobs.messages import Colours, Shown, Source, TableRead
+from reldesign.workbench.jobs.workers import Call, Worker
+from reldesign.workbench.state.command_line import as_argument, as_flags, flags_between, joined
+from reldesign.workbench.state.desk import Desk, Outcome
+from reldesign.workbench.state.draft import Draft, file_text
+from reldesign.workbench.state.folder import Folder
+from reldesign.workbench.state.linked_table import as_written, with_parts
+
+_TYPING = 0.15  # seconds of quiet before text that is being typed is read
+_ONE_STEP = 2.0  # seconds within which typing goes on as one step of undo
+_EDITOR = ("the whole text",)
+
+
+@dataclass(frozen=True)
+class _Typing:
+    """What was last typed and where, with the text as it was before that began."""
+
+    path: Path
+    typed: str
+    text: str
+    written: Document | None
+    when: float = field(default_factory=time.monotonic)
+
+    def goes_on_as(self, path: Path, typed: str) -> bool:
+        is_alike = typed.startswith(self.typed) or self.typed.startswith(typed)
+        return path == self.path and is_alike and (not self.typed or time.monotonic() - self.when < _ONE_STEP)
+
+
+def parsed(text: str, name: str) -> Document | None:
+    """Return None for a text that holds no keys. The check says why."""
+    try:
+        document = parse(text, name)
+    except InputError:
+        return None
+    if document is None:
+        return {}
+    return document if isinstance(document, dict) else None
+
+
+class Session(Desk):
+    """Every page that shows the draft shares this, so a reload loses neither a result nor a search."""
+
+    def __init__(self, folder: Folder, draft: Draft, checker: Worker, solver: Worker) -> None:
+        super().__init__(solver)
+        self.folder = folder
+        self.draft = draft
+        self.checker = checker
+        self.written = parsed(draft.text, draft.name)  # what the text says
+        keys = (self.written or {}).keys()
+        self.is_study = "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
+        self.table: TableRead | None = None  # that the text names
+        self.trouble = ""  # why the draft is not being kept, if it is not
+        self.checking_since: float | None = None
+        self._check: Call | None = None
+        self._typed: _Typing | None = None
+        self._pause: asyncio.TimerHandle | None = None
+        self._base: tuple[str, Document | None] = ("", {})
+
+    @property
+    def source(self) -> Source:
+        return Source(self.draft.name, self.draft.text, self.folder.encoding)
+
+    @property
+    def names_a_table(self) -> bool:
+        return isinstance((self.written or {}).get("components"), str)
+
+    @property
+    def document(self) -> Document:
+        """What the text says, with the components of any table that it names."""
+        return with_parts(self.written or {}, self.table)
+
+    @property
+    def resources(self) -> list[str]:
+        return list(dict.fromkeys(name for _, unit in units_in(self.document) for name in resources_in(unit)))
+
+    @property
+    def errors(self) -> tuple[str, ...]:
+        outcomes = (self.live, self.last)
+        return tuple(x for outcome in outcomes if outcome and outcome.text == self.draft.text for x in outcome.errors)
+
+    @property
+    def is_saved(self) -> bool:
+        return not self.draft.is_edited and not self.draft.is_made_from_others and self.folder.has(self.draft.name)
+
+    @property
+    def _present(self) -> tuple[str, Document | None]:
+        return self.draft.text, self.written
+
+    def _spliced(self, text: str, written: Document | None, document: Document) -> tuple[str, Document]:
+        """Return a text, which says `written`, changed so that it stands for the document; and what it then says."""
+        if written is None:
+            raise InputError(f"{self.draft.name}: the text cannot be read. Mend the YAML first, or undo.")
+        new = as_written(document, written, self.table)
+        return spliced(text, written, new, self.draft.name), new
+
+    def edit(self, document: Document) -> None:
+        """Make the draft say this, as one step."""
+        self._read_typing()
+        text, self.written = self._spliced(*self._present, document)
+        self._typed = None
+        if text != self.draft.text:
+            self.draft.change(text)
+            self._changed()
+
+    def type_value(self, path: Path, typed: str) -> None:
+        """Take a field's text. While that only grows or shrinks, it is one step, made on the text as it was before.
+
+        So a value that is rubbed out and typed again keeps its place in the file, and its comment.
+        """
+        self._read_typing()
+        goes_on = bool(self._typed and self._typed.goes_on_as(path, typed))
+        text, written = (self._typed.text, self._typed.written) if self._typed and goes_on else self._present
+        new_text, self.written = self._spliced(
+            text, written, with_typed(with_parts(written or {}, self.table), path, typed)
+        )
+        earlier = self.draft.text
+        self.draft.change(new_text, amend=goes_on and earlier != text)
+        self._typed = _Typing(path, typed, text, written)
+        if new_text != earlier:
+            self._changed()
+
+    def type_text(self, text: str) -> None:
+        """Take the editor's text. It is read once the typing pauses."""
+        if text == self.draft.text:
+            return
+        goes_on = bool(
+            self._typed and self._typed.goes_on_as(_EDITOR, _EDITOR[0]) and self._typed.text != self.draft.text
+        )
+        self._typed = _Typing(
+            _EDITOR, _EDITOR[0], self._typed.text if self._typed and goes_on else self.draft.text, None
+        )
+        self.draft.change(text, amend=goes_on)
+        if self._pause:
+            self._pause.cancel()
+        self._pause = asyncio.get_running_loop().call_later(_TYPING, self._read_typing)
+
+    def _read_typing(self) -> None:
+        if self._pause:
+            self._pause.cancel()
+            self._pause = None
+            self.written = parsed(self.draft.text, self.draft.name)
+            self._changed()
+
+    def _text_replaced(self) -> None:
+        self._typed = None
+        self.written = parsed(self.draft.text, self.draft.name)
+        self._changed()
+
+    def undo(self) -> None:
+        self.draft.undo()
+        self._text_replaced()
+
+    def redo(self) -> None:
+        self.draft.redo()
+        self._text_replaced()
+
+    def start_again(self, base: str) -> None:
+        """Drop the edits, in a step that can be undone."""
+        self.draft.base = base
+        self.draft.change(base)
+        self._text_replaced()
+
+    def save(self, overwrite: bool = False) -> None:
+        self._read_typing()
+        self.draft.save(self.folder, overwrite)
+        self._typed = None
+        self._keep()
+        if self.last and self.last.text == self.draft.text:
+            self.last.needs_saving = False
+        self.tell("text")
+        self.check()
+
+    def take_the_file(self) -> str:
+        """Go on with the version on disk. Return the name under which the draft is kept."""
+        name = self.draft.other_name(self.folder, "draft")
+        base = file_text(self.folder, self.draft.name)
+        self.folder.write(name, self.draft.text)
+        self.draft.opened = [self.draft.name]
+        self.start_again(base)
+        return name
+
+    def _keep(self) -> None:
+        try:
+            self.draft.keep(self.folder)
+            self.trouble = ""
+        except InputError as error:
+            self.trouble = f"The draft will not survive a restart. {error}"
+
+    def _changed(self) -> None:
+        self._chosen = None
+        self.check()
+        self._keep()
+        self.tell("text")
+
+    def _outcome(self, title: str, command: str, settings: Mapping[str, Any], worker: Worker) -> Outcome:
+        draft = self.draft
+        if self._base[0] != draft.base:
+            self._base = draft.base, parsed(draft.base, draft.name)
+        base = self._base[1]
+        can_be_flags = base is not None and self.written is not None and not self.is_study
+        edits = flags_between(base or {}, self.written or {}) if can_be_flags else None
+        if self.is_saved:
+            edits = []
+        elif not all(map(self.folder.has, draft.opened)):
+            edits = None
+        files = [draft.name] if edits is None else draft.opened
+        encoding = {"encoding": self.folder.encoding} if self.folder.encoding else {}
+        flags = [] if edits is None else [*draft.flags, *edits]
+        words = ["reldesign", command, *map(as_argument, files), *flags, *as_flags({**settings, **encoding})]
+        return Outcome(title, joined(words), worker, draft.text, edits is None, notes=draft.notes)
+
+    def start(self, title: str, command: str, settings: Mapping[str, Any]) -> None:
+        self._read_typing()
+        outcome = self._outcome(title, command, settings, self.solver)
+        own = {"cache": self.folder.private("studies")} if command == "compare" else {}
+        self.run(outcome, self.source, command, {**settings, **own})
+
+    def check(self) -> None:
+        """Evaluate the draft. A check that is still under way is dropped."""
+
+        def hear(news: Any) -> None:
+            if self._check is not call:
+                return
+            if isinstance(news, TableRead) and news != self.table:
+                self.table = news
+                self.tell("table")
+            elif isinstance(news, Shown):
+                outcome.shown = news
+                self._checked(outcome)
+
+        if self._check:
+            self._check.stop()
+        job = reading.check_study if self.is_study else reading.check_model
+        call = self._check = self.checker.call(job, self.source, on_news=hear)
+        self.checking_since = time.monotonic()
+        outcome = self._outcome("As it stands", "check" if self.is_study else "evaluate", {}, self.checker)
+        self.in_background(self._finish_check(call, outcome))
+
+    def _checked(self, outcome: Outcome) -> None:
+        self.live = outcome
+        self.checking_since = None
+        self.tell("result")
+
+    async def _finish_check(self, call: Call, outcome: Outcome) -> None:
+        try:
+            answer = await call.answer()
+        except InputError as error:
+            answer = None
+            outcome.errors = () if outcome.shown else error.messages
+        if self._check is not call:
+            return
+        if isinstance(answer, str):
+            outcome.shown = Shown("", View(answer), [])
+        outcome.colours = answer if isinstance(answer, Colours) else None
+        if self.live is not outcome:
+            self._checked(outcome)
+        self.tell("colours")
+
+    async def refused_keys(self, path: Path, keys: dict[str, Any]) -> dict[str, str]:
+        if not self.is_study:
+            with suppress(InputError):
+                return dict(await self.checker.call(trials.refused_keys, self.source, path, keys).answer())
+        return {}
+
+    async def adopt(self, outcome: Outcome) -> None:
+        """Write a design into the draft, or carry out a plan on it."""
+        assert outcome.shown is not None
+        changes = await outcome.worker.call(results.adopted, outcome.shown.ticket, outcome.point).answer()
+        if outcome.shown.decides == "plan" and outcome.text != self.draft.text:
+            raise InputError("The model has been edited since this plan was made. Plan again, or undo the edits.")
+        document = self.document
+        for path, value in changes.items():
+            document = without(document, path) if value is None else with_value(document, path, value)
+        self.edit(document)
+        self.show(None)

@@ -1,0 +1,33 @@
+"""A workbench in a process of its own, and Chromium to use it."""
+
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+class Server:
+    def __init__(self, path, *flags):
+        command = [sys.executable, "-m", "reldesign", "serve", str(path), "--no-browser", *flags]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        self.address = self.process.stdout.readline().strip()
+        parts = urlsplit(self.address)
+        self.port = parts.port
+        self.origin = f"http://{parts.netloc}"
+        self.token = parts.query.removeprefix("token=")
+
+    def kill(self):
+        """Return what it wrote to standard error. That ends only once its workers have ended too."""
+        self.process.kill()
+        return self.process.communicate(timeout=30)[1]
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
