@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import pytest
-from families import ladder
+from families import hard_grid, ladder
 from pytest import approx
 
 import reldesign as rd
@@ -15,25 +15,11 @@ def stopping_at_the_first_design():
     return control
 
 
-def grid(side):
-    """A network that takes far longer to prove than any test would wait."""
-    nodes = [(row, column) for row in range(side) for column in range(side)]
-    links = [(a, b) for a in nodes for b in ((a[0] + 1, a[1]), (a[0], a[1] + 1)) if max(b) < side]
-    parts = {
-        f"e{number}": {"unreliability": 0.05 + number % 7 / 30, "units": {"max": 4}, "uses": {"cost": 2 + number % 5}}
-        for number in range(len(links))
-    }
-    edges = [(str(a), str(b), name) for (a, b), name in zip(links, parts, strict=True)]
-    return rd.Model(
-        components=parts, structure=rd.network(str(nodes[0]), str(nodes[-1]), edges), limits={"cost": 8 * len(links)}
-    )
-
-
 @pytest.mark.parametrize("solver", ["search", "highs"])
 def test_a_search_in_another_thread_is_stopped_and_keeps_its_design(solver):
     control = stopping_at_the_first_design()
     with ThreadPoolExecutor() as threads:
-        result = threads.submit(rd.optimize, grid(5), solver=solver, control=control).result()
+        result = threads.submit(rd.optimize, hard_grid(5), solver=solver, control=control).result()
     assert (control.stopped, result.status) == (True, "feasible")
     assert rd.evaluate(result.as_model()).reliability == approx(result.reliability)
     assert (control.progress.best, control.progress.gap) == (approx(result.unreliability), approx(result.gap))
@@ -86,7 +72,7 @@ def test_a_frontier_counts_its_points_and_a_stop_keeps_them():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_stopped_study_keeps_only_the_runs_that_were_finished(jobs, write, tmp_path):
-    rd.save(grid(5), tmp_path / "hard.yaml")
+    rd.save(hard_grid(5), tmp_path / "hard.yaml")
     rd.save(rd.example("bridge"), tmp_path / "easy.yaml")
     study = write(
         "s.yaml", "model: hard.yaml\nscenarios: {easy: {model: easy.yaml}, hard: , harder: {limits.cost: 300}}"

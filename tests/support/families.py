@@ -113,3 +113,17 @@ def grid(rows, columns):
     ]
     structure = rd.network("n0_0", f"n{rows - 1}_{columns - 1}", links)
     return rd.Model(components=alike([link[2] for link in links], reliability=0.9), structure=structure)
+
+
+def hard_grid(side):
+    """A network that takes far longer to prove than any test would wait."""
+    nodes = [(row, column) for row in range(side) for column in range(side)]
+    links = [(a, b) for a in nodes for b in ((a[0] + 1, a[1]), (a[0], a[1] + 1)) if max(b) < side]
+    parts = {
+        f"e{number}": {"unreliability": 0.05 + number % 7 / 30, "units": {"max": 4}, "uses": {"cost": 2 + number % 5}}
+        for number in range(len(links))
+    }
+    edges = [(str(a), str(b), name) for (a, b), name in zip(links, parts, strict=True)]
+    return rd.Model(
+        components=parts, structure=rd.network(str(nodes[0]), str(nodes[-1]), edges), limits={"cost": 8 * len(links)}
+    )

@@ -208,7 +208,7 @@ def figures(result: Any) -> Titled:
 def charts_alone(result: Result) -> Titled:
     """Return the figures for a page that draws the structure and a frontier itself."""
     if isinstance(result, Maintenance):
-        return _timeline(result)
+        return iter(sorted(_timeline(result), key=lambda titled: titled[0] != "The schedule"))
     if isinstance(result, Priorities):
         return islice(_own_figures(result), 1)
     return iter(()) if isinstance(result, Evaluation | Optimum | Frontier) else _own_figures(result)

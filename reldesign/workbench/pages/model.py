@@ -56,7 +56,7 @@ class ModelPage:
         def decide(title: str, command: str) -> None:
             self._start(title, command, *_DECISION)
 
-        self._optimize = c.button("Optimize", partial(decide, "Best design", "optimize"), "bolt").classes("primary")
+        self._optimize = c.button("Optimize", partial(decide, "Best design", "optimize"), "bolt")
         c.described(self._optimize, "Find the best redundancy, with proof")
         self._plan = c.button("Plan a shutdown", partial(decide, "Best plan", "maintain"), "build")
         with c.button("Frontier", None, "show_chart") as self._frontier:
@@ -162,10 +162,16 @@ class ModelPage:
         document = session.document
         has_actions = any(map_at(component, "actions") for component in map_at(document, "components").values())
         is_idle = session.running is None
-        offered = session.resources, has_actions, is_idle, document.get("drawn_as")
+        buys = any(
+            "uses" in x or "options" in x for x in map_at(document, "components").values() if isinstance(x, dict)
+        )
+        offered = session.resources, has_actions, is_idle, document.get("drawn_as"), buys
         if offered == self._offered:
             return
         self._offered = offered
+        likeliest, other = (self._plan, self._optimize) if has_actions and not buys else (self._optimize, self._plan)
+        likeliest.classes("primary")
+        other.classes(remove="primary")
         self._optimize.set_enabled(is_idle)
         self._stop.set_enabled(not is_idle)
         self._plan.text = "Harden" if document.get("drawn_as") == "fault_tree" else "Plan a shutdown"

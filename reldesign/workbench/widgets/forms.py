@@ -104,7 +104,7 @@ class Form:
         with self._input(path, shape, label, as_typed(value)) as field, field.add_slot("append"):
             if other := next((each for each in shapes_of(schema) if is_map(each)), None):
                 keys = ", ".join(other.get("properties", ())) or "several values"
-                c.icon_button("unfold_more", f"Give {keys} instead", partial(self._set, path, {}))
+                c.icon_button("more_horiz", f"Give {keys} instead", partial(self._set, path, {}))
             if removable:
                 c.icon_button("close", "Remove", partial(self._remove, path))
         c.described(field, schema.get("description", ""))
@@ -136,7 +136,7 @@ class Form:
             with c.described(c.box("group-head"), schema.get("description", "")):
                 c.words(label, "grow")
                 if not all(map(is_map, shapes_of(schema))):
-                    c.icon_button("unfold_less", "Give one value instead", partial(self._set, path, None))
+                    c.icon_button("short_text", "Give one value instead", partial(self._set, path, None))
                 if removable:
                     c.icon_button("close", "Remove", partial(self._remove, path))
             with c.box("form"):
@@ -210,9 +210,15 @@ class Form:
                     with ui.menu_item(on_click=partial(add, key)).props("dense") as item, c.box("menu-entry"):
                         c.words(label_of(key))
                         items[key] = item, c.words(schema.get("description", ""), "quiet")
+            menu.run_method("updatePosition")
             for key, reason in (await self.session.refused_keys(path, keys)).items():
                 items[key][0].props("disable")
                 items[key][1].text = c.inert(reason)
 
         with c.button(label, None, icon).classes("wide menu-button"):
-            menu = ui.menu().props("max-height=70vh max-width=380px").on("before-show", fill)
+            menu = (
+                ui.menu()
+                .props('max-height=70vh anchor="center left" self="center right"')
+                .classes("keys")
+                .on("before-show", fill)
+            )

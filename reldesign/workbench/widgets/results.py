@@ -158,9 +158,11 @@ class ResultPanel:
             if len(self.desk.pins) > (outcome in self.desk.pins):
                 unpinned = [] if outcome in self.desk.pins else [(outcome.title, outcome)]
                 show_table(side_by_side([*self._labelled(), *unpinned]))
+            self._charts = c.box("charts")
             for table in shown.view.tables:
                 show_table(table)
-            self._charts = c.box("charts")
+            if shown.decides != "plan":  # whose schedule says the most
+                self._charts.move(target_index=-1)
         self._show_charts()
 
     def refresh(self) -> None:

@@ -4,7 +4,7 @@ from html import escape
 
 from nicegui import ui
 
-from reldesign.reports.views.view import Table, changes, inert
+from reldesign.reports.views.view import Table, briefly, changes, inert
 from reldesign.workbench.state.desk import Outcome
 
 _MOST_ROWS = 200
@@ -27,14 +27,17 @@ def show_table(table: Table) -> None:
 
 
 def side_by_side(labelled: list[tuple[str, Outcome]]) -> Table:
-    shown = [(label, outcome, outcome.shown) for label, outcome in labelled if outcome.shown]
-    names = list(dict.fromkeys(name for _, _, each in shown for name in each.figures))
-    first = shown[0][2].chosen
-    rows: list[list[str]] = []
-    for label, outcome, each in shown:
+    """Designs and plans are told apart by how they differ from the first, and other results by their headlines."""
+    shown = [(label, outcome.shown) for label, outcome in labelled if outcome.shown]
+    names = list(dict.fromkeys(name for _, each in shown for name in each.figures))
+    first = next((each for _, each in shown if each.figures), None)
+    rows = []
+    for label, each in shown:
         proof = {"optimal": "proven", "feasible": "not proven"}.get(each.status, each.status)
-        differences = changes(first, each.chosen) if each.figures else each.view.headline
-        figures = [each.figures.get(name, "") for name in names]
-        rows.append([label, proof, *figures, differences if rows or not each.figures else "", outcome.command_line])
-    header = ["Result", "Proof", *names, "Changes from the first", "Command"]
-    return Table("Pinned results, side by side", header, rows, (0, 1, len(header) - 2, len(header) - 1))
+        if first is None or not each.figures:
+            words = each.view.headline
+        else:
+            words = briefly(each.chosen) if each is first else changes(first.chosen, each.chosen)
+        rows.append([label, proof, *(each.figures.get(name, "") for name in names), words])
+    header = ["Result", "Proof", *names, "Decision, then changes from the first"]
+    return Table("Pinned results, side by side", header, rows, (0, 1, len(header) - 1))

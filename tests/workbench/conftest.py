@@ -1,0 +1,44 @@
+import shutil
+
+import pytest
+from serving import Server, chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not shutil.which("chromium"):
+        pytest.skip("there is no chromium on PATH")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    served = tmp_path_factory.mktemp("home") / "plant"
+    served.mkdir()
+    return served
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    running = Server(folder)
+    yield running
+    assert "Traceback" not in running.kill()
+
+
+@pytest.fixture
+def page(browser, server):
+    """The start page. In the end it must have met no script error, and asked no other host."""
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=30_000)
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    opened = context.new_page()
+    faults, requests = [], []
+    opened.on("pageerror", lambda error: faults.append(str(error)))
+    opened.on("request", lambda request: requests.append(request.url))
+    opened.goto(server.address)
+    yield opened
+    context.close()
+    assert faults == []
+    assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []

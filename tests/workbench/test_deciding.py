@@ -1,0 +1,196 @@
+"""From a file, or from nothing, to a decision: in Chromium."""
+
+import re
+import shlex
+
+import psutil
+import pytest
+from browsing import EXAMPLES, connected, download, drop, open_text, part, paste, press, says, view
+from families import hard_grid
+from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
+
+import reldesign as rd
+from reldesign.formats.writing import model_text
+from reldesign.workbench.pages.examples import EXAMPLES as GALLERY
+
+
+@pytest.fixture
+def same_in_the_terminal(cli, monkeypatch, folder, page):
+    def check():
+        monkeypatch.chdir(folder)
+        done = cli(*shlex.split(page.locator(".command .code").inner_text())[1:])
+        assert done.out.splitlines()[0] == page.get_by_role("status").inner_text()
+
+    return check
+
+
+def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_terminal):
+    drop(page, EXAMPLES["parts.xlsx"])
+    says(page, "there is no mission_time")
+    expect(page.locator(".columns")).to_contain_text("the resource cost")
+    page.get_by_label("Mission time").fill("1000")
+    page.get_by_label("Limit on cost").fill("25000")
+    page.get_by_role("button", name="Optimize").click()
+    best = rd.optimize(rd.load(EXAMPLES["parts.xlsx"], {"mission_time": 1000, "limits.cost": 25000}))
+    assert says(page, "Optimal design (proven)") == str(best).splitlines()[0]
+    expect(part(page, "stage1")).to_contain_text(f"{best.design['stage1']} units")
+    same_in_the_terminal()
+    with download(page, "Excel").open("rb") as file:
+        header, *rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
+    assert {row[0]: row[header.index("chosen units")] for row in rows} == best.design
+    assert "Optimal design (proven)" in download(page, "Report").read_text()
+
+
+def test_a_doubtful_heading_is_settled_with_its_menu(page, tmp_path, same_in_the_terminal):
+    (table := tmp_path / "doubt.csv").write_text("Part,Probability\npump,0.1\nvalve,0.2\n")
+    drop(page, table)
+    says(page, "this could mean several things")
+    page.locator(".columns .q-field--error").click()
+    page.get_by_role("option", name=re.compile("^unreliability.*suggested")).click()
+    says(page, "Reliability 0.72,")
+    same_in_the_terminal()
+
+
+def test_a_bridge_is_drawn_from_nothing_and_evaluated(page, folder):
+    connected(page)
+    press(page, "New model")
+    page.wait_for_url("**/open?*")
+    connected(page)
+    press(page, "Add the first component")
+    page.get_by_role("button", name="Choose a law").click()
+    page.get_by_text("Reliability", exact=True).click()
+    page.get_by_label("Reliability", exact=True).fill("0.9")
+    says(page, "Reliability 0.9,")
+    press(page, "Copy")
+    says(page, "Reliability 0.99,")
+    page.keyboard.press("Escape")
+    page.keyboard.press("Shift+S")
+    says(page, "Reliability 0.81,")
+    page.keyboard.press("c")
+    says(page, "Reliability 0.9639,")
+    page.keyboard.press("Escape")
+    page.keyboard.press("n")
+    part(page, "n1").locator("circle").click()
+    page.keyboard.press("Shift+ArrowDown")
+    page.keyboard.press("l")
+    expect(part(page, "part5")).to_contain_text("needs data")
+    view(page, "Components")
+    page.locator('.ag-row[row-index="4"] [col-id="c1"]').click()
+    page.keyboard.type("0.9\n")
+    r = 0.9
+    says(page, f"Reliability {2 * r**2 + 2 * r**3 - 5 * r**4 + 2 * r**5:.5f},")
+    press(page, "Save")
+    expect(page.locator(".file-state")).to_be_hidden()
+    assert rd.evaluate(rd.load(folder / "new-model.yaml")).reliability == pytest.approx(0.97848)
+
+
+def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
+    drop(page, EXAMPLES["overheating-upgrades.csv"], EXAMPLES["overheating.xml"])
+    says(page, "Top event overheating: probability 0.00379445775")
+    expect(page.locator(".canvas .single")).to_have_count(2)
+    expect(part(page, "power")).to_have_class(re.compile("single"))
+    page.locator(".gate", has_text="no-signal").locator("rect").dblclick()
+    expect(page.locator(".folded")).to_contain_text("3 parts folded")
+    page.get_by_label("Limit on cost").fill("9000")
+    press(page, "Harden")
+    says(page, "Optimal plan (proven)")
+    same_in_the_terminal()
+    expect(part(page, "pump-a")).to_contain_text("→ overhaul")
+    press(page, "Adopt")
+    probes = 3 * 0.01**2 - 2 * 0.01**3
+    says(page, f"probability {1 - 0.999 * (1 - 0.02**2) * (1 - probes):.9g}")
+
+
+def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, server, folder):
+    open_text(page, server, folder, "grid.yaml", model_text(hard_grid(5).document))
+    press(page, "Optimize")
+    says(page, "gap")
+    page.reload()
+    says(page, "gap")
+    connected(page)
+    page.get_by_role("button", name="Stop").click()
+    found = re.search(r"reliability ([\d.]+)", says(page, "Best design found (not proven)"))[1]
+    press(page, "Adopt")
+    says(page, f"Reliability {found},")
+
+
+def test_a_job_that_crashes_leaves_the_server_working(page, server, folder):
+    open_text(page, server, folder, "crash.yaml", model_text(hard_grid(5).document))
+    press(page, "Optimize")
+    says(page, "gap")
+    for worker in psutil.Process(server.process.pid).children():
+        if "spawn_main" in " ".join(worker.cmdline()):
+            worker.kill()
+    says(page, "The calculation's process ended")
+    page.get_by_label("Limit on cost").fill("0")
+    says(page, "Reliability")
+    press(page, "Optimize")
+    expect(page.locator(".command .code")).to_contain_text("optimize")
+
+
+def test_a_point_of_the_frontier_is_shown_adopted_and_compared(page, server, folder):
+    open_text(page, server, folder, "stages.yaml", EXAMPLES["four-stage-weibull.yaml"].read_text())
+    points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
+    press(page, "Frontier")
+    page.get_by_text("Against cost").click()
+    says(page, f"{len(points)} efficient designs (proven)")
+    page.locator('.frontier path[fill="#1f5f99"]').nth(1).click()
+    expect(part(page, "stage3")).to_contain_text(f"{points[1].design['stage3']} units")
+    press(page, "Adopt")
+    says(page, f"Reliability {points[1].reliability:.6g},")
+    press(page, "Pin")
+    press(page, "Optimize")
+    expect(page.locator(".table", has_text="side by side")).to_contain_text("stage1: 1 → 5")
+
+
+def test_a_shutdown_has_a_gantt_chart(page, server, folder):
+    open_text(page, server, folder, "line.yaml", EXAMPLES["plant-shutdown.yaml"].read_text())
+    press(page, "Plan a shutdown")
+    says(page, "Optimal plan (proven), reliability 0.841184")
+    expect(page.locator(".chart", has_text="The schedule")).to_contain_text("burner_3: renew")
+
+
+def test_cells_are_pasted_with_their_headings_or_without(page, server, folder):
+    open_text(page, server, folder, "pasted.yaml", "# Nothing yet\n")
+    view(page, "Components")
+    page.get_by_text("Click here and paste").click(force=True)
+    paste(page, "Part\tReliability\tCost\r\npump\t0.9\t5\r\nvalve\t80%\t2\r\n")
+    says(page, "Reliability 0.72, unreliability 0.28, cost 7")
+    page.locator('.ag-row[row-index="0"] [col-id="c1"]').click()
+    paste(page, "0.5\t1\r\n0.6\t3\r\n")
+    says(page, "Reliability 0.3, unreliability 0.7, cost 4")
+
+
+def test_records_are_fitted(page, same_in_the_terminal):
+    drop(page, EXAMPLES["work-orders.csv"])
+    says(page, "Laws fitted for 2 components")
+    page.get_by_label("Only the component").fill("fan")
+    expect(page.locator(".command .code")).to_contain_text("--component fan")
+    expect(page.locator(".chart")).to_contain_text("Probability plot of fan")
+    same_in_the_terminal()
+
+
+def test_an_example_brings_its_files_and_its_scenarios_are_compared(page, same_in_the_terminal):
+    connected(page)
+    page.get_by_text("Does the design survive a worse supplier?").click()
+    says(page, "is valid: 5 runs of optimize")
+    connected(page)
+    press(page, "Compare")
+    says(page, "weak pumps")
+    same_in_the_terminal()
+
+
+def test_the_rating_shows_the_rules_that_fired(page, server, same_in_the_terminal):
+    page.goto(f"{server.origin}/rating")
+    connected(page)
+    page.get_by_label("Wear-out (R3)").fill("0.99")
+    rating = rd.fuzzy.Inference().explain(0.96, 0.98, 0.99)
+    says(page, f"Rating {rating.value:.4f}")
+    expect(page.locator(".table tbody tr")).to_have_count(len(rating.fired))
+    same_in_the_terminal()
+
+
+def test_the_gallery_names_only_files_that_are_bundled():
+    files = [file.partition("/")[2] for examples in GALLERY.values() for example in examples for file in example.files]
+    assert files and set(files) <= EXAMPLES.keys()

@@ -1,0 +1,170 @@
+"""Editing, undoing and saving: in Chromium."""
+
+import re
+
+from browsing import EXAMPLES, connected, drop, open_text, part, press, says, view
+from playwright.sync_api import expect
+from serving import Server
+
+from reldesign import limits
+
+PLANT = EXAMPLES["cooling-plant.yaml"].read_text()
+PUMP = "components:\n  pump:\n    reliability: 0.9  # by the maker\n    uses: {cost: 2}\nstructure: pump\n"
+
+
+def saved(page):
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator(".file-state")).to_be_hidden()
+
+
+def test_the_file_changes_only_on_save_and_only_in_the_line_edited(page, server, folder):
+    text = PLANT.replace("\n", "\r\n")
+    open_text(page, server, folder, "plant.yaml", text)
+    page.get_by_label("Limit on cost").fill("300000")
+    says(page, "of 300,000")
+    page.get_by_label("Limit on power").fill("400")
+    says(page, "of 400")
+    page.get_by_role("button", name="Undo").click()
+    says(page, "of 450")
+    expect(page.get_by_label("Limit on power")).to_have_value("450")
+    press(page, "Redo")
+    says(page, "of 400")
+    press(page, "Undo")
+    assert (folder / "plant.yaml").read_bytes() == text.encode()
+    saved(page)
+    assert (folder / "plant.yaml").read_bytes() == text.replace("380000", "300000").encode()
+
+
+def test_a_draft_survives_a_reload_and_a_killed_server(page, tmp_path):
+    (file := tmp_path / "plant.yaml").write_text(PLANT)
+    first = Server(file)
+    try:
+        page.goto(first.address)
+        connected(page)
+        page.get_by_label("Limit on cost").fill("222000")
+        says(page, "of 222,000")
+        page.reload()
+        expect(page.get_by_label("Limit on cost")).to_have_value("222000")
+    finally:
+        first.kill()
+    second = Server(tmp_path)
+    try:
+        assert second.token != first.token
+        page.goto(second.address)
+        page.locator(".file", has_text="Draft").click()
+        says(page, "of 222,000")
+        connected(page)
+        press(page, "Undo")
+        says(page, "of 380,000")
+    finally:
+        second.kill()
+    assert file.read_text() == PLANT
+
+
+def test_if_the_file_changed_on_disk_neither_version_is_lost(page, server, folder):
+    for answer, kept, other in (("Mine", "0.8", "from-disk"), ("The one on disk", "0.7", "draft")):
+        open_text(page, server, folder, f"both{kept}.yaml", PUMP)
+        part(page, "pump").click()
+        page.get_by_label("Reliability", exact=True).fill("0.8")
+        says(page, "Reliability 0.8,")
+        (folder / f"both{kept}.yaml").write_text(PUMP.replace("0.9", "0.7"))
+        press(page, "Save")
+        press(page, answer)
+        expect(page.locator(".file-state")).to_be_hidden()
+        says(page, f"Reliability {kept},")
+        assert (folder / f"both{kept}.yaml").read_text() == PUMP.replace("0.9", kept)
+        lost = "0.7" if kept == "0.8" else "0.8"
+        assert (folder / f"both{kept}-{other}.yaml").read_text() == PUMP.replace("0.9", lost)
+
+
+def test_a_value_that_is_rubbed_out_and_typed_again_keeps_its_comment(page, server, folder):
+    open_text(page, server, folder, "typed.yaml", PUMP)
+    part(page, "pump").click()
+    page.get_by_label("Reliability", exact=True).fill("")
+    says(page, "law")
+    page.keyboard.type("0.75", delay=150)
+    says(page, "Reliability 0.75,")
+    saved(page)
+    assert (folder / "typed.yaml").read_text() == PUMP.replace("0.9", "0.75")
+
+
+def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(page, server, folder, cli, write):
+    message = cli("evaluate", write("bad.yaml", PUMP.replace("0.9", "95")).name).err.strip()
+    open_text(page, server, folder, "bad.yaml", PUMP)
+    part(page, "pump").click()
+    page.get_by_label("Reliability", exact=True).fill("95")
+    assert says(page, "not a probability") == message
+    expect(page.locator(".q-field--error")).to_contain_text(message.rpartition(": ")[2])
+    view(page, "Components")
+    expect(page.locator(".at-fault")).to_have_text("95")
+    view(page, "YAML")
+    expect(page.locator(".line-at-fault")).to_contain_text(re.compile("reliability: 95.*not a probability"))
+
+
+def test_the_three_views_stay_in_step(page, server, folder):
+    open_text(page, server, folder, "step.yaml", PUMP)
+    view(page, "YAML")
+    page.locator(".cm-line", has_text="uses").click()
+    page.keyboard.press("End")
+    page.keyboard.type("\nunits: 2")
+    says(page, "Reliability 0.99,")
+    view(page, "Components")
+    page.locator('.ag-row [col-id="c0"]').click()
+    page.keyboard.type("feed pump\n")
+    view(page, "Diagram")
+    expect(part(page, "feed pump")).to_contain_text("2 units")
+    view(page, "YAML")
+    expect(page.locator(".cm-content")).to_contain_text("structure: feed pump")
+
+
+def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder):
+    open_text(page, server, folder, "grey.yaml", PUMP)
+    part(page, "pump").click()
+    press(page, "Add")
+    standby = page.locator(".q-menu .q-item", has=page.get_by_text("Standby", exact=True))
+    expect(standby).to_contain_text("the units' lives are added")
+    expect(standby).to_have_attribute("aria-disabled", "true")
+    page.get_by_text("Common cause", exact=True).click()
+    expect(page.get_by_label("Common cause", exact=True)).to_be_visible()
+    expect(page.get_by_role("button", name="Plan a shutdown")).to_be_disabled()
+
+
+def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
+    drop(page, EXAMPLES["skid.csv"])
+    page.get_by_label("Mission time").fill("1 year")
+    says(page, "Reliability")
+    saved(page)
+    assert (folder / "skid.yaml").read_text() == "components: skid.csv\nmission_time: 1 year\n"
+    page.reload()
+    connected(page)
+    part(page, "pump").click()
+    page.keyboard.press("Delete")
+    says(page, "cost 8,300")
+    saved(page)
+    assert "flow meter" in (text := (folder / "skid.yaml").read_text()) and "pump" not in text
+    assert (folder / "skid.csv").read_bytes() == EXAMPLES["skid.csv"].read_bytes()
+
+
+def test_names_stay_text(page, server, folder):
+    name = '<img src=x onerror="window.ran=1">{{ran=1}}${ran=1}`</script>'
+    text = f"name: '{name}'\ncomponents:\n  '{name}': {{reliability: 0.9, units: {{max: 3}}, uses: {{'{name}': 1}}}}\n"
+    open_text(page, server, folder, "names.yaml", f"{text}structure: '{name}'\n")
+    page.locator(".canvas .component").click()
+    expect(page.get_by_label("Name", exact=True)).to_have_value(name)
+    press(page, "Frontier")
+    page.get_by_text("Against").click()
+    says(page, f"at {name} 3")
+    press(page, "Optimize")
+    expect(page.locator(".table")).to_contain_text(name)
+    view(page, "Components")
+    expect(page.locator('.ag-row [col-id="c0"]')).to_have_text(name)
+    assert page.evaluate("[window.ran, document.querySelectorAll('img[src=x]').length]") == [None, 0]
+
+
+def test_a_file_past_the_limit_is_refused_at_once(page, tmp_path, folder):
+    with (large := tmp_path / "large.csv").open("wb") as file:
+        file.truncate(limits.FILE_BYTES.most + 1)
+    connected(page)
+    page.locator("input[type=file]").set_input_files(large)
+    expect(page.get_by_role("alert")).to_have_text(str(limits.FILE_BYTES.refusal("large.csv")))
+    assert not (folder / "large.csv").exists()

@@ -1,0 +1,183 @@
+"""The diagram's and the grid's edits, against closed forms."""
+
+import json
+from functools import partial
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import reldesign as rd
+from reldesign.formats.examples import example_files
+from reldesign.formats.yaml_in import parse
+from reldesign.workbench.drawing.blocks import block_diagram
+from reldesign.workbench.drawing.outline import outline
+from reldesign.workbench.drawing.trees import fault_tree
+from reldesign.workbench.editing import rows, structure
+from reldesign.workbench.editing.names import renamed
+from reldesign.workbench.editing.places import exists
+from reldesign.workbench.state.command_line import flags_between
+
+R = 0.9
+TWO, VOTE = 1 - (1 - R) ** 2, 3 * R**2 - 2 * R**3
+BRIDGE = 2 * R**2 + 2 * R**3 - 5 * R**4 + 2 * R**5
+add, group = (
+    {gate: partial(edit, gate=gate) for gate in ("series", "parallel", "k_of_n")}
+    for edit in (structure.add, structure.group)
+)
+EDITS = [
+    *add.values(),
+    *group.values(),
+    structure.copy,
+    structure.delete,
+    structure.name_block,
+    structure.as_network,
+    structure.link,
+]
+LINE = {"components": {x: {} for x in "abc"}, "structure": {"series": ["a", "b", "c"]}}
+A, B, C = (("structure", "series", index) for index in range(3))
+
+
+def reliability(document):
+    components = {name: {"reliability": R} for name in document["components"]}
+    return rd.evaluate(rd.Model(**document | {"components": components})).reliability
+
+
+def drawn(document, draw=block_diagram):
+    """Return each part of the drawing that can be selected, by its place."""
+    root = outline(document, {})
+    parts = ElementTree.fromstring(draw(root)).iterfind(".//*[@data-place]") if root else ()
+    return {tuple(json.loads(part.get("data-place"))): part for part in parts}
+
+
+@pytest.mark.parametrize(
+    ("edit", "selection", "expected"),
+    [
+        (add["series"], [B], R**4),
+        (add["series"], [], R**4),
+        (add["parallel"], [B], R**2 * TWO),
+        (add["parallel"], [], 1 - (1 - R**3) * (1 - R)),
+        (add["k_of_n"], [B], R**2 * VOTE),
+        (group["parallel"], [A, C], R * TWO),
+        (group["k_of_n"], [A, B, C], VOTE),
+        (group["parallel"], [("structure",)], 1 - (1 - R) ** 3),
+        (structure.copy, [("structure",)], 1 - (1 - R**3) ** 2),
+        (structure.delete, [B], R**2),
+        (structure.delete, [A, C], R),
+        (structure.name_block, [A, B], R**3),
+        (structure.as_network, [], R**3),
+    ],
+)
+def test_an_edit_gives_the_system_that_it_names(edit, selection, expected):
+    assert reliability(edit(LINE, selection).document) == pytest.approx(expected)
+
+
+def test_a_bridge_is_two_trains_linked_across():
+    document, selection = add["series"](*add["series"]({}, []))
+    document, selection = structure.as_network(structure.copy(document, []).document, [])
+    nodes = [("structure", "network", "node", name) for name in ("n1", "n2")]
+    document, selection = structure.link(document, nodes)
+    assert reliability(document) == pytest.approx(BRIDGE)
+    assert reliability(structure.delete(document, selection).document) == pytest.approx(1 - (1 - R**2) ** 2)
+
+
+def test_deleting_a_link_from_a_series_closes_the_gap():
+    network = structure.as_network(LINE, []).document
+    assert reliability(structure.delete(network, [("structure", "network", "links", 1)]).document) == pytest.approx(
+        R**2
+    )
+
+
+def test_paths_can_be_edited_like_any_group():
+    document = LINE | {"structure": {"paths": [["a", "b"], ["c"]]}}
+    document, _ = add["parallel"](document, [("structure", "paths", 0, 1)])
+    assert reliability(document) == pytest.approx(1 - (1 - R * TWO) * (1 - R))
+
+
+@settings(max_examples=3 * settings.default.max_examples)
+@given(st.data())
+def test_whatever_is_pressed_the_structure_stays_whole_and_is_drawn(data):
+    sets = {"paths": [["a", "b"], ["b", "c"]]}
+    document = data.draw(
+        st.sampled_from([{}, LINE, LINE | {"structure": sets}, structure.as_network(LINE, []).document])
+    )
+    for _ in range(8):
+        places = list(drawn(document))
+        chosen = data.draw(st.lists(st.sampled_from(places), max_size=3, unique=True)) if places else []
+        try:
+            document, selection = data.draw(st.sampled_from(EDITS))(document, chosen)
+        except rd.InputError:
+            continue
+        assert all(exists(document, place) for place in selection)
+        if "structure" in document:
+            assert 0 < reliability(document) <= 1
+            for draw in (block_diagram, fault_tree):
+                names = {part.get("data-name") for part in drawn(document, draw).values()}
+                assert draw is fault_tree or names >= document["components"].keys()
+        else:
+            assert not document.get("components")
+
+
+@given(
+    st.recursive(
+        st.sampled_from(["a", "x", "2", None]),
+        lambda x: (
+            st.lists(x, max_size=3)
+            | st.dictionaries(
+                st.sampled_from(
+                    ["series", "k_of_n", "of", "k", "network", "links", "copies", "not", "paths", "table", "over"]
+                ),
+                x,
+                max_size=2,
+            )
+        ),
+    )
+)
+def test_a_structure_that_is_nonsense_is_still_drawn(node):
+    document = {"components": {"a": {}}, "structure": {"series": ["a", node]}, "blocks": {"x": node}}
+    assert A in drawn(document) and A in drawn(document, fault_tree)
+
+
+@pytest.mark.parametrize("file", [name for name in example_files() if name.startswith("models") and "yaml" in name])
+def test_every_component_of_an_example_has_a_box_and_a_row(file):
+    document = parse(example_files()[file].read_text(), file)
+    assert {part.get("data-name") for part in drawn(document).values()} >= document["components"].keys()
+    assert [row[1] for row in rows.grid_of(document).rows if len(row) == 2] == list(document["components"])
+
+
+def test_a_large_tree_is_folded_and_opens_where_it_is_asked_to():
+    blocks = {f"g{i}": {"series": [f"g{2 * i + 1}", f"g{2 * i + 2}"]} for i in range(255)}
+    document = {"drawn_as": "fault_tree", "structure": "g0", "blocks": blocks}
+    folded = [place for place, part in drawn(document, fault_tree).items() if "folded" in part.get("class")]
+    assert 10 < len(folded) < 30
+    assert fault_tree(outline(document, {folded[0]: True})).count("data-place") == len(drawn(document, fault_tree)) + 2
+
+
+def test_a_new_name_holds_everywhere():
+    keys = {"design": {"a": "1"}, "labels": {"a": "A"}, "constraints": ["a + b.a >= 2*a"]}
+    document = renamed(LINE | keys | {"common_causes": {"g": {"members": ["a", "b"]}}}, "a", "feed pump")
+    assert list(document["components"]) == document["structure"]["series"] == ["feed pump", "b", "c"]
+    assert document["constraints"] == ["`feed pump` + b.a >= 2*`feed pump`"]
+    assert [*document["design"], *document["labels"], document["common_causes"]["g"]["members"][0]] == ["feed pump"] * 3
+    with pytest.raises(rd.InputError, match="name of something else"):
+        renamed(document, "b", "c")
+
+
+def test_pasted_cells_fill_rows_and_add_more():
+    grid = rows.grid_of(LINE)
+    assert grid.columns[:3] == [(), ("reliability",), ("exponential", "mttf")]
+    document = rows.with_block_of_cells(LINE, grid, (0, 1), [["0.5"], ["0.6"]])
+    document = rows.with_block_of_cells(document, grid, (2, 0), [["fan", "70%"], ["valve", "0.8"]])
+    assert rd.evaluate(rd.Model(**document)).reliability == pytest.approx(0.5 * 0.6 * 0.7 * 0.8)
+    with pytest.raises(rd.InputError, match="below the last row"):
+        rows.with_block_of_cells(LINE, grid, (2, 1), [["0.5"], ["0.6"]])
+
+
+def test_few_edits_become_flags_and_others_need_saving():
+    before = {"components": {"a": {"reliability": "0.9"}}, "target": "0.5"}
+    after = {"components": {"a": {"exponential": {"mttf": "9"}}}, "mission_time": "1 year", "limits": {"cost": "5"}}
+    removed = ["--set", "target=null", "--set", "components.a.reliability=null"]
+    added = ["--time", "1 year", "--limit", "cost=5", "--set", "components.a.exponential={mttf: 9}"]
+    assert flags_between(before, after) == [*removed, *added]
+    assert flags_between(before, before | {"components": {**before["components"], "a.b": {}}}) is None
