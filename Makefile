@@ -29,7 +29,7 @@ docs: .venv/.dev
 	$(BIN)/mkdocs build
 
 # The pages and the pictures that come from the program.
-reference: .venv/.installed
+reference: .venv/.dev
 	$(BIN)/python docs/tools/reference.py
 	$(BIN)/python docs/tools/pictures.py
 

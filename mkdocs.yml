@@ -26,6 +26,7 @@ nav:
   - index.md
   - tutorial.md
   - How to:
+      - how-to/workbench.md
       - how-to/spreadsheets.md
       - how-to/structure.md
       - how-to/evaluate.md

@@ -65,27 +65,30 @@ def _served(page: Any, folder: str) -> Iterator[float]:
             server.kill()
 
 
-def _edits(page: Any) -> list[float]:
-    page.get_by_text("plant.yaml").click()
+def _edits(page: Any, file: str, label: str) -> str:
+    _to_the_start(page)
+    page.get_by_text(file).click()
     page.get_by_role("status").get_by_text("Reliability").wait_for()
     page.locator(".canvas .component").nth(3).click()
-    page.get_by_label("Name", exact=True).wait_for()
-    label = "Scale" if page.get_by_label("Scale").count() else "Reliability"
+    page.get_by_label(label, exact=True).wait_for()
     times = []
     for number in range(15):
         time.sleep(0.7)
-        times.append(
-            page.evaluate(_EDIT, [label, str(5000 + 100 * number) if label == "Scale" else f"0.{50 + number}"])
-        )
-    return times
+        times.append(page.evaluate(_EDIT, [label, f"0.{50 + number}" if label == "Reliability" else str(300 + number)]))
+    return f"{statistics.median(times):.0f} ms (slowest of 15: {max(times):.0f})"
+
+
+def _to_the_start(page: Any) -> None:
+    page.goto(page.url.rpartition("/")[0] + "/start")
+    page.wait_for_function("window.did_handshake")
 
 
 def _long_list(page: Any, table: Path) -> str:
-    page.get_by_role("link", name="reldesign").click()
-    page.wait_for_function("window.did_handshake && location.pathname === '/start'")
+    _to_the_start(page)
     started = time.perf_counter()
     page.locator("input[type=file]").set_input_files(table)
     page.get_by_text("the resource cost").first.wait_for()
+    read = time.perf_counter() - started
     page.get_by_role("tab", name="Components").click()
     page.locator(".ag-cell").first.wait_for()
     opened = time.perf_counter() - started
@@ -95,9 +98,8 @@ def _long_list(page: Any, table: Path) -> str:
     page.locator(".canvas .component").first.wait_for()
     time.sleep(2)
     diagram = page.evaluate(_SCROLL, ".canvas")
-    return (
-        f"in the grid after {opened:.2f} s; a frame of scrolling {grid:.0f} ms there, {diagram:.0f} ms in the diagram"
-    )
+    frames = f"a frame of scrolling {grid:.0f} ms there, {diagram:.0f} ms in the diagram"
+    return f"read after {read:.2f} s, in the grid after {opened:.2f} s; {frames}"
 
 
 @row
@@ -106,6 +108,7 @@ def workbench() -> str:
         return "skipped, since there is no chromium on PATH"
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as elsewhere, _page() as page:
         rd.save(rd.Model(**families.plant(200)), Path(folder, "plant.yaml"))
+        rd.save(rd.Model(**families.shutdown(200)), Path(folder, "shutdown.yaml"))
         (table := Path(elsewhere, "parts.csv")).write_text(families.parts_list(2000))
         firsts = []
         for _ in range(5):
@@ -113,9 +116,10 @@ def workbench() -> str:
                 firsts.append(seconds)
         with _served(page, folder):
             time.sleep(3)
-            edits = _edits(page)
+            plain = _edits(page, "plant.yaml", "Reliability")
+            worn = _edits(page, "shutdown.yaml", "Scale")
             listed = _long_list(page, table)
     return (
         f"first page {statistics.median(firsts):.2f} s (slowest of 5: {max(firsts):.2f}); an edit of 200 components "
-        f"{statistics.median(edits):.0f} ms (slowest of 15: {max(edits):.0f}); 2,000 parts {listed}"
+        f"{plain}, or with Weibull laws and 600 actions {worn}; 2,000 parts with 3 options each {listed}"
     )

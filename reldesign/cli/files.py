@@ -29,7 +29,7 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given
     """Write a parts table or a fault tree as a model file."""
     import json
 
-    from reldesign.formats.loading import TREES
+    from reldesign.formats.suffixes import TREES
     from reldesign.formats.writing import model_text, write_whole
 
     tabled = files[0].suffix.lower() in TREES and files[-1].suffix.lower() not in MODEL and files[-1].exists()

@@ -1,5 +1,6 @@
 """`evaluate`: what a model's design achieves."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -169,7 +170,7 @@ def _mean_life(mission: Mission, warnings: list[str]) -> float | None:
 
 
 def _of_design(model: Model, mission: Mission) -> Evaluation:
-    """Return all that is said of a design without being asked for."""
+    """Return all that is said of a design without being asked for, apart from its mean life."""
     plant = model.plant
     chances = mission.distribution()[:, 0]
     unreliability, reliability = np.minimum(mission.outcomes @ chances, 1.0).tolist()
@@ -198,10 +199,23 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
         **design_costs(model.question, costs, unreliability),
         **levels,
         **fuzzy,
-        mttf=_mean_life(mission, warnings),
         warnings=warnings,
         model=model,
     )
+
+
+def in_stages(model: Model) -> Iterator[Evaluation]:
+    """Yield what `evaluate` returns, and before that the same without the mean life, which takes the longest."""
+    if model.plant.tops:
+        yield _of_tops(model)
+        return
+    mission = Mission(model.plant, only_risk=True, plain=True)
+    result = _of_design(model, mission)
+    warnings = list(result.warnings)
+    yield replace(result, warnings=list(dict.fromkeys(warnings)))
+    if lifetime.has_mean_life(mission):
+        mttf = _mean_life(mission, warnings)
+        yield replace(result, mttf=mttf, warnings=list(dict.fromkeys(warnings)))
 
 
 def evaluate(
@@ -237,6 +251,7 @@ def evaluate(
     mission = Mission(model.plant, only_risk=True, plain=plain)
     result = _of_design(model, mission)
     warnings = result.warnings
+    result = replace(result, mttf=_mean_life(mission, warnings))
     if sets:
         result = replace(result, **set_summary(mission, warnings))
     if samples is not None:

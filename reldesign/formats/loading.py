@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.errors import InputError
+from reldesign.formats.suffixes import MODELS, TABLES, TREES
 from reldesign.formats.text import read_text
 from reldesign.model.keys.fitted import requests_in
 from reldesign.model.model import Model, from_document, read_tables_with
@@ -14,9 +15,7 @@ from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 
 PathLike = str | os.PathLike[str]
-TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _UNREAD = (".xlsb", ".numbers")
-TREES = (".xml", ".dft")
 _TABLE_KEYS = ("sheet", "columns")
 
 
@@ -31,7 +30,7 @@ def read_yaml(path: Path, origin: Origin) -> Map:
 
 
 def is_study(path: Path, encoding: str | None = None) -> bool:
-    if path.suffix.lower() not in (".yaml", ".yml", ".json"):
+    if path.suffix.lower() not in MODELS:
         return False
     keys = read_yaml(path, Origin(encoding=encoding)).keys()
     return "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})

@@ -15,7 +15,8 @@ from reldesign import limits, refusals
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.formats.loading import TABLES, TREES, beyond_tables, read_document, read_yaml, with_fits, with_tables
+from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
+from reldesign.formats.suffixes import TABLES, TREES
 from reldesign.model.keys.top_level import check_format
 from reldesign.model.model import Model, from_document
 from reldesign.model.overrides import overridden

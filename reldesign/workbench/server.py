@@ -1,12 +1,14 @@
 """`reldesign serve`. The address is printed first, and a browser that comes early waits while the rest is imported."""
 
 import asyncio
+import gc
 import os
 import secrets
 import socket
 import sys
 import threading
 import webbrowser
+from importlib import import_module
 from pathlib import Path
 
 from reldesign import limits
@@ -14,7 +16,7 @@ from reldesign.errors import InputError
 from reldesign.workbench.guard import Guard
 from reldesign.workbench.jobs.workers import Worker
 
-_SOLVER_WAITS = 1.5  # seconds, so that it does not slow the first page
+_FIRST_PAGE = 1.5  # seconds that are left to it, before the rest is made ready
 
 
 def _listening(port: int) -> socket.socket:
@@ -41,7 +43,7 @@ def serve(path: Path, port: int, opens_browser: bool, encoding: str | None) -> N
     print(address, flush=True)
     print(f"The workbench is serving {root}. Ctrl-C ends it, and drafts are kept.", file=sys.stderr)
     checker = Worker(root, "reldesign.workbench.jobs.reading")
-    solver = Worker(root, "reldesign.workbench.jobs.commands")
+    solver = Worker(root, "reldesign.workbench.jobs.commands", "reldesign.decisions.commands")
     checker.start()
     if opens_browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
@@ -58,8 +60,13 @@ def serve(path: Path, port: int, opens_browser: bool, encoding: str | None) -> N
     app = Guard(application(Bench(Folder(root, encoding), checker, solver), first), token, port)
     settings = uvicorn.Config(app, log_level="error", ws_max_size=limits.FILE_BYTES.most, timeout_graceful_shutdown=1)
 
+    def warm_up() -> None:
+        solver.start()
+        import_module("reldesign.workbench.pages.opening")
+        gc.freeze()  # looking over what was imported would hold up an answer
+
     async def run() -> None:
-        asyncio.get_running_loop().call_later(_SOLVER_WAITS, solver.start)
+        asyncio.get_running_loop().call_later(_FIRST_PAGE, warm_up)
         await uvicorn.Server(settings).serve([listener])
 
     try:

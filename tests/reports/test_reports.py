@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from pytest import approx
+from serving import chromium
 
 import reldesign as rd
 from reldesign.formats.examples import example_files
@@ -32,14 +33,11 @@ def test_names_stay_text_in_the_terminal_and_in_a_notebook(cli, odd_model):
 @contextmanager
 def browsing(path):
     """Open the page, and check at the end that it loaded nothing else."""
-    from playwright.sync_api import sync_playwright
-
     if not shutil.which("chromium"):
         pytest.skip("there is no chromium on PATH")
     address, requests = path.as_uri(), []
-    quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
+    with chromium() as browser:
+        page = browser.new_page()
         page.on("request", lambda request: requests.append(request.url))
         page.goto(address)
         yield page

@@ -150,7 +150,7 @@ def test_names_stay_text(page, server, folder):
     text = f"name: '{name}'\ncomponents:\n  '{name}': {{reliability: 0.9, units: {{max: 3}}, uses: {{'{name}': 1}}}}\n"
     open_text(page, server, folder, "names.yaml", f"{text}structure: '{name}'\n")
     page.locator(".canvas .component").click()
-    expect(page.get_by_label("Name", exact=True)).to_have_value(name)
+    expect(page.get_by_role("textbox", name="Name", exact=True)).to_have_value(name)
     press(page, "Frontier")
     page.get_by_text("Against").click()
     says(page, f"at {name} 3")

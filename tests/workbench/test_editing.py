@@ -150,7 +150,7 @@ def test_a_large_tree_is_folded_and_opens_where_it_is_asked_to():
     blocks = {f"g{i}": {"series": [f"g{2 * i + 1}", f"g{2 * i + 2}"]} for i in range(255)}
     document = {"drawn_as": "fault_tree", "structure": "g0", "blocks": blocks}
     folded = [place for place, part in drawn(document, fault_tree).items() if "folded" in part.get("class")]
-    assert 10 < len(folded) < 30
+    assert 5 < len(folded) < 20
     assert fault_tree(outline(document, {folded[0]: True})).count("data-place") == len(drawn(document, fault_tree)) + 2
 
 

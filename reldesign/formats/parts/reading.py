@@ -8,7 +8,8 @@ from typing import Any
 
 from reldesign.base.words import listing
 from reldesign.errors import InputError
-from reldesign.formats.parts.columns import Columns, header_score, read_columns
+from reldesign.formats.parts.claims import read_columns
+from reldesign.formats.parts.columns import Columns, header_score
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.records import PartRow, read_records

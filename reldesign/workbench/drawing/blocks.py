@@ -4,7 +4,7 @@ from reldesign.workbench.drawing.network import draw_network
 from reldesign.workbench.drawing.outline import Part
 from reldesign.workbench.drawing.shapes import HEIGHT, Drawn, box, picture, selectable, text, wire
 
-_GAP, _PADDING, _TITLE, _ROW = 20, 8, 16, 960
+_GAP, _PADDING, _TITLE, _ROW = 20, 8, 16, 1000
 _NAMED = {"not": "not", "xor": "exactly one", "table": "by a table", "tops": "top events"}
 
 

@@ -55,7 +55,8 @@ class _Layout:
             else:
                 after[min(self.column[link.start], self.column[link.end])].append(link)
         pitch = max(link.drawn.height for link in links) + _GAP
-        pitch += 2 * _REACH if self.rungs else 0
+        crowding = max((len(y) / len(x) for x, y in zip(columns, after, strict=True) if len(x) > 1), default=1)
+        pitch = max(pitch * min(crowding, 2), pitch + 2 * _REACH if self.rungs else pitch)
         self.nodes: dict[str, Point] = {}
         x = float(_NODE)
         for nodes, boxes in zip(columns, after, strict=True):

@@ -9,7 +9,7 @@ from reldesign.workbench.editing.places import gate_of
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
 _DEEPEST = 60  # which bounds the recursion of the layouts
-_MOST_BLOCKS, _MOST_EVENTS = 600, 28  # drawn before groups are left folded
+_MOST_BLOCKS, _MOST_EVENTS = 600, 16  # drawn before groups are left folded
 
 
 @dataclass(eq=False)

@@ -27,6 +27,8 @@ class Grid:
 
 
 def _cell(unit: Any, column: Path) -> str:
+    if not isinstance(unit, dict) or column[0] not in unit:
+        return ""
     value = value_at(unit, column)
     return "" if len(column) == 1 and _is_spread(column[0], value) else as_typed(value)
 

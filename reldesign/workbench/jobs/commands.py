@@ -1,17 +1,17 @@
-"""The jobs that a button starts. Each takes the flags of its command, as they were typed."""
+"""The jobs that a button starts. Each takes the flags of its command, as they were typed.
+
+The server imports this too, so the solvers are imported where they are used.
+"""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from reldesign.base import clock
-from reldesign.decisions.commands import carry_out
-from reldesign.decisions.core.request import Request
 from reldesign.errors import InputError
 from reldesign.evaluation.evaluate import evaluate
 from reldesign.evaluation.importance.prioritize import prioritize
 from reldesign.formats.loading import load, load_observations, load_rules
-from reldesign.formats.records.reading import read_field_data
 from reldesign.formats.records.sheet import Reading
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Origin
@@ -45,6 +45,9 @@ def _settings(flags: Flags) -> dict[str, Any]:
 
 def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     """Carry out optimize, maintain or frontier."""
+    from reldesign.decisions.commands import carry_out
+    from reldesign.decisions.core.request import Request
+
     request = Request(command, **_settings(flags))
     with source.readable():
         with clock.limited(None, job.control):
@@ -71,6 +74,7 @@ def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
 
 
 def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    from reldesign.decisions.core.request import Request
     from reldesign.studies.compare import prepare
 
     settings = _settings(flags)
@@ -86,6 +90,7 @@ def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
 
 def fit(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     """Post how the columns were understood, even if the fit then fails."""
+    from reldesign.formats.records.reading import read_field_data
     from reldesign.studies.fit import fit
 
     path = Path(source.name)

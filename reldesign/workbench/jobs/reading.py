@@ -7,14 +7,15 @@ from typing import Any
 
 from reldesign.base import clock
 from reldesign.errors import InputError
-from reldesign.evaluation.evaluate import evaluate
+from reldesign.evaluation.evaluate import in_stages
 from reldesign.formats import table_kinds
 from reldesign.formats.access import confined
 from reldesign.formats.edits.spelling import whole
-from reldesign.formats.loading import TABLES, read_together, read_yaml, with_fits, with_tables
+from reldesign.formats.loading import read_together, read_yaml, with_fits, with_tables
 from reldesign.formats.parts.columns import header_score
 from reldesign.formats.parts.reading import read_parts
 from reldesign.formats.records.sheet import Reading
+from reldesign.formats.suffixes import TABLES
 from reldesign.formats.tables import read_table
 from reldesign.fuzzy.rules import HEADER
 from reldesign.model.model import from_document
@@ -100,7 +101,8 @@ def check_model(job: Job, source: Source) -> Colours:
     with source.readable(), clock.limited(None, job.control):
         document = _with_table(job, read_yaml(path, origin), path.parent, origin)
         model = from_document(with_fits(document, path.parent, origin), origin)
-        job.post(shown(evaluate(model)))
+        for evaluation in in_stages(model):
+            job.post(shown(evaluation))
         return colours_of(model.plant)
 
 

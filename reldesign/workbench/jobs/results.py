@@ -17,7 +17,7 @@ from reldesign.workbench.jobs.colours import colours_of
 from reldesign.workbench.jobs.messages import Colours, Point, Shown
 from reldesign.workbench.jobs.workers import Job, JobFailed
 
-_MOST_KEPT = 12  # besides those that are pinned
+_MOST_KEPT = 16  # besides those that are pinned
 _recent: OrderedDict[str, Any] = OrderedDict()
 _pinned: dict[str, Any] = {}
 

@@ -69,6 +69,7 @@ def _work(pipe: Any, folder: Path, modules: tuple[str, ...]) -> None:
 
     for module in modules:
         import_module(module)
+    gc.freeze()  # looking over what was imported would hold up an answer
     with suppress(EOFError, OSError):
         while True:
             number, function, args = pipe.recv()

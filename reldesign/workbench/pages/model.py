@@ -27,6 +27,7 @@ _SEARCH = ("solver", "time_limit", "gap")
 _DECISION = (*_SEARCH, "top", "samples", "seed")
 _NO_ACTIONS = "No component has actions. Select one, and add some."
 _NO_RESOURCES = "Nothing uses a resource, such as cost. Select a component, and add one under Uses."
+_FOR_THE_MODEL, _FOR_A_RESULT = 70, 56  # the views' share of the height, until the user drags it elsewhere
 _SHEET = {"description": "The sheet of the workbook to read."}
 
 
@@ -41,7 +42,7 @@ class ModelPage:
             c.box("grow")
             self._build_commands()
         with c.box("page"):
-            with ui.splitter(horizontal=True, value=60, limits=(15, 88)).classes("main") as self._split:
+            with ui.splitter(horizontal=True, value=_FOR_THE_MODEL, limits=(15, 88)).classes("main") as self._split:
                 with self._split.before:
                     self._build_views()
                 with self._split.after:
@@ -203,6 +204,8 @@ class ModelPage:
             for form in self._forms:
                 form.show_errors()
             self._flags.show_errors(self.session.errors)
+            if self._split.value in (_FOR_THE_MODEL, _FOR_A_RESULT):
+                self._split.value = _FOR_THE_MODEL if self.session.last is None else _FOR_A_RESULT
         if topic == "colours" and self.session.current is not self.session.live and self._tabs.value == "Columns":
             self._tabs.value = "Diagram"  # on which the decision is now shown
         if topic in ("result", "colours") and self._tabs.value == "Diagram":

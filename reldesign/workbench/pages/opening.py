@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 from nicegui import ui
 
 from reldesign.errors import InputError
-from reldesign.formats.loading import TABLES, TREES
+from reldesign.formats.suffixes import MODELS, TABLES, TREES
 from reldesign.workbench.jobs.messages import Column
 from reldesign.workbench.pages import frame
 from reldesign.workbench.pages.model import ModelPage
@@ -16,7 +16,7 @@ from reldesign.workbench.pages.records import RecordsPage
 from reldesign.workbench.pages.start import file_link
 from reldesign.workbench.pages.study import study_page
 from reldesign.workbench.state.bench import Bench
-from reldesign.workbench.state.folder import MODELS, suffix_of
+from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import PARTS_KEYS, ColumnsTable

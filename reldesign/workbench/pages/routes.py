@@ -9,8 +9,6 @@ from nicegui import core, ui
 from reldesign import limits
 from reldesign.errors import InputError, LimitError
 from reldesign.workbench.pages.frame import address_of
-from reldesign.workbench.pages.opening import open_page
-from reldesign.workbench.pages.rating import rating_page
 from reldesign.workbench.pages.start import start_page
 from reldesign.workbench.state.bench import Bench
 
@@ -27,6 +25,16 @@ def _forget_the_token(address: str) -> None:
     ui.add_head_html(f"<script>history.replaceState(null, '', {json.dumps(address)})</script>")
 
 
+async def _open(bench: Bench, files: list[str], request: Request) -> None:
+    """The other pages are imported only now, so that the start page comes sooner."""
+    if not files:
+        start_page(bench)
+        return
+    from reldesign.workbench.pages.opening import open_page
+
+    await open_page(bench, files, request.query_params)
+
+
 def application(bench: Bench, first: str | None) -> FastAPI:
     """`first` is the file that the printed address opens."""
     app = FastAPI(openapi_url=None)
@@ -34,10 +42,7 @@ def application(bench: Bench, first: str | None) -> FastAPI:
     @ui.page("/", response_timeout=_SLOWEST_OPENING)
     async def home(request: Request) -> None:
         _forget_the_token(address_of([first]) if first else "/start")
-        if first:
-            await open_page(bench, [first], request.query_params)
-        else:
-            start_page(bench)
+        await _open(bench, [first] if first else [], request)
 
     @ui.page("/start")
     def start() -> None:
@@ -45,14 +50,13 @@ def application(bench: Bench, first: str | None) -> FastAPI:
 
     @ui.page("/rating")
     def rating() -> None:
+        from reldesign.workbench.pages.rating import rating_page
+
         rating_page(bench)
 
     @ui.page("/open", response_timeout=_SLOWEST_OPENING)
     async def open_files(request: Request) -> None:
-        if files := request.query_params.getlist("file"):
-            await open_page(bench, files, request.query_params)
-        else:
-            start_page(bench)
+        await _open(bench, request.query_params.getlist("file"), request)
 
     @app.post("/upload")
     async def upload(name: str, request: Request) -> PlainTextResponse:

@@ -4,7 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
-from reldesign.formats.loading import TABLES, TREES
+from reldesign.formats.suffixes import TABLES, TREES
 from reldesign.workbench.pages.examples import EXAMPLES, Example
 from reldesign.workbench.pages.frame import address_of, header, open_files, section
 from reldesign.workbench.state.bench import Bench

@@ -1,18 +1,23 @@
-"""One running workbench: its folder, its workers, and the drafts that are open."""
+"""One running workbench: its folder, its workers, and the drafts that are open.
+
+The start page needs this, and should not wait for NumPy, so what evaluates is imported where it is used.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from pathlib import PurePosixPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import whole
-from reldesign.workbench.jobs import reading
 from reldesign.workbench.jobs.messages import Source
 from reldesign.workbench.jobs.workers import Worker
-from reldesign.workbench.state.command_line import as_flags
 from reldesign.workbench.state.draft import Draft, file_text, recalled, unsaved
 from reldesign.workbench.state.folder import Folder
-from reldesign.workbench.state.session import Session
+
+if TYPE_CHECKING:
+    from reldesign.workbench.state.session import Session
 
 
 class Bench:
@@ -31,6 +36,8 @@ class Bench:
         return session
 
     def _begin(self, draft: Draft) -> Session:
+        from reldesign.workbench.state.session import Session
+
         self._sessions.append(Session(self.folder, draft, self.checker, self.solver))
         return self._sessions[-1]
 
@@ -69,6 +76,9 @@ class Bench:
 
     async def open_trees(self, names: list[str], columns: Mapping[str, str], on_news: Callable[[Any], None]) -> Session:
         """Open the files of a fault tree, and perhaps a table of upgrades whose headings mean `columns`."""
+        from reldesign.workbench.jobs import reading
+        from reldesign.workbench.state.command_line import as_flags
+
         known = self._known(names)
         try:
             call = self.checker.call(reading.converted, names, columns, self.folder.encoding, on_news=on_news)
@@ -85,4 +95,6 @@ class Bench:
         return session
 
     async def kind_of_table(self, name: str) -> str:
+        from reldesign.workbench.jobs import reading
+
         return str(await self.checker.call(reading.kind_of_table, Source(name, None, self.folder.encoding)).answer())

@@ -10,12 +10,11 @@ from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.access import confined, inside
 from reldesign.formats.examples import example_files
-from reldesign.formats.loading import TABLES, TREES
+from reldesign.formats.suffixes import MODELS, TABLES, TREES
 from reldesign.formats.text import read_bytes
 from reldesign.formats.writing import write_whole
 from reldesign.model.values.document import Origin
 
-MODELS = (".yaml", ".yml", ".json")
 READABLE = (*MODELS, *TABLES, *TREES)
 _PRIVATE = ".reldesign"
 _DEEPEST, _MOST_FOLDERS, _MOST_FILES = 3, 400, 300  # that are listed

@@ -70,6 +70,7 @@ class Session(Desk):
         self._check: Call | None = None
         self._typed: _Typing | None = None
         self._pause: asyncio.TimerHandle | None = None
+        self._resources: tuple[Any, list[str]] = (None, [])  # with the components that they were found in
         self._base: tuple[str, Document | None] = ("", {})
 
     @property
@@ -87,7 +88,11 @@ class Session(Desk):
 
     @property
     def resources(self) -> list[str]:
-        return list(dict.fromkeys(name for _, unit in units_in(self.document) for name in resources_in(unit)))
+        components = self.document.get("components")
+        if self._resources[0] is not components:
+            names = (name for _, unit in units_in({"components": components}) for name in resources_in(unit))
+            self._resources = components, list(dict.fromkeys(names))
+        return self._resources[1]
 
     @property
     def errors(self) -> tuple[str, ...]:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nicegui import ui
 
 from reldesign.errors import InputError
 from reldesign.reports.views.view import inert
-from reldesign.workbench.state.desk import Desk
+
+if TYPE_CHECKING:
+    from reldesign.workbench.state.desk import Desk
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -39,7 +41,7 @@ def icon_button(icon: str, name: str, action: Callable[..., Any] | None) -> ui.b
 def text_input(label: str, value: str, on_change: Callable[[str], Any]) -> ui.input:
     """It reports once the typing pauses, and at once when it is left."""
     field = ui.input(inert(label), value=value, on_change=lambda event: on_change(event.value or ""))
-    return field.props("outlined dense stack-label hide-bottom-space no-error-icon debounce=120 spellcheck=false")
+    return field.props("outlined dense stack-label hide-bottom-space no-error-icon debounce=60 spellcheck=false")
 
 
 def choice(label: str, options: dict[str, str], value: str, on_change: Callable[[str], Any]) -> ui.select:
@@ -66,7 +68,7 @@ def refusals_shown() -> Iterator[None]:
         notify(error.messages[0], is_error=True)
 
 
-def listen(desk: Desk, listener: Callable[[str], None]) -> None:
+def listen(desk: "Desk", listener: Callable[[str], None]) -> None:
     """Tell the listener of the desk's news, for as long as this page is open."""
     client = ui.context.client
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from reldesign.solvers.solve import SOLVERS
 from reldesign.workbench.widgets import common as c
 
 # Each flag's label and help, and the words that it may be.
@@ -12,7 +11,7 @@ _FLAGS: dict[str, tuple[str, str, Iterable[str]]] = {
     "time_limit": ("Seconds at most", "End the search then, with the best so far.", ()),
     "gap": ("Gap", "End once this share, such as 0.01, is left unproven.", ()),
     "top": ("Alternatives", "List so many of the best.", ()),
-    "solver": ("Solver", "Both prove their answers.", SOLVERS),
+    "solver": ("Solver", "Both prove their answers.", ("search", "highs")),
     "samples": ("Samples", "Draw the uncertain parameters so many times.", ()),
     "seed": ("Seed", "The seed of those draws.", ()),
     "times": ("Times", "For the detailed evaluation: the reliability at these times, such as 100, 2 years.", ()),

@@ -161,7 +161,8 @@ class Form:
         known = {key: x for key, x in shape["properties"].items() if key not in skipped and "not" not in x}
         present = map_at(self.session.document, *path)
         laws = {key: schema for key, schema in known.items() if key in LAWS} if "weibull" in known else {}
-        law = self._law(path, laws) if laws and "options" not in present else None
+        has_own_law = laws.keys() & present.keys() or present.keys().isdisjoint(("options", "effect"))
+        law = self._law(path, laws) if laws and has_own_law else None
         needed = [*always, *shape.get("required", ())] if len(known) > _SMALL else list(known)
         shown = [key for key in dict.fromkeys([*needed, *present]) if key in known and key != law]
         for key in shown:

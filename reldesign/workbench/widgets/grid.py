@@ -76,6 +76,7 @@ class ComponentGrid:
         self._grid = rows.Grid([], [])
         self._rows: list[dict[str, Any]] = []
         self._widget: ui.aggrid | None = None
+        self._state: Any = None
         self._is_ready = False
         with c.box("tools"):
             c.button("Component", self._add, "add", "Add a component in series")
@@ -105,9 +106,9 @@ class ComponentGrid:
         return data
 
     def _create(self) -> None:
-        options = _OPTIONS | {"columnDefs": _definitions(self._grid), "rowData": self._rows}
+        """It starts empty, since NiceGUI would watch every cell of its options for changes."""
         with self._frame:
-            self._widget = ui.aggrid(options, auto_size_columns=False)
+            self._widget = ui.aggrid(_OPTIONS | {"columnDefs": [], "rowData": []}, auto_size_columns=False)
         self._widget.on("gridReady", self._ready, [])
         self._widget.on("cellValueChanged", self._edited, ["rowId", "colId", "newValue"])
         self._widget.on("cellFocused", self._focused, ["rowIndex"], throttle=0.15)
@@ -117,14 +118,18 @@ class ComponentGrid:
         self.refresh()
 
     def refresh(self) -> None:
-        if self._widget and not self._is_ready:
+        if self._widget is None:
+            self._create()
+        if self._widget is None or not self._is_ready:
             return
+        live = self.session.live
+        state = self.session.document.get("components"), live and live.colours, self.session.errors
+        if state == self._state:
+            return
+        self._state = state
         columns, before = self._grid.columns, self._rows
         self._grid = rows.grid_of(self.session.document)
         self._rows = self._data()
-        if self._widget is None:
-            self._create()
-            return
         if columns != self._grid.columns:
             self._widget.run_grid_method("setGridOption", "columnDefs", _definitions(self._grid))
         if len(before) != len(self._rows):
@@ -142,6 +147,7 @@ class ComponentGrid:
         column = self._grid.columns[int(event.args["colId"][1:])]
         text = event.args.get("newValue") or ""
         self._rows[number] = self._rows[number] | {event.args["colId"]: text}
+        self._state = None  # so that a cell that is refused gets its value back
         with c.refusals_shown():
             self.session.edit(rows.with_cell(self.session.document, self._grid.rows[number], column, text))
         self.refresh()

@@ -169,7 +169,7 @@ class ResultPanel:
         self._show_status()
         self._show_bar()
         outcome = None if self.desk.running and self.session else self.desk.current
-        state = outcome, list(self.desk.pins), outcome and outcome.needs_saving
+        state = outcome, outcome and outcome.shown, list(self.desk.pins), outcome and outcome.needs_saving
         if state != self._shown:
             self._shown = state
             self._charts = None
