@@ -12,6 +12,7 @@ from reldesign.evaluation.evaluate import Evaluation, evaluate
 from reldesign.evaluation.importance.derivatives import boundary_states, derivative
 from reldesign.evaluation.importance.prioritize import Priorities, prioritize
 from reldesign.evaluation.over_time.lifetime import reliability_curve, time_to_reliability
+from reldesign.evaluation.simulate import Simulated, simulate
 from reldesign.formats.examples import example
 from reldesign.formats.loading import load, load_observations, load_rules
 from reldesign.formats.writing import save

@@ -19,6 +19,9 @@ class Limit(NamedTuple):
 
 
 _SPLIT = "Split the system into subsystems."
+_SIMULATE = (
+    "Use simulate, or allow fewer units or a smaller stock. Crews with order: shared and no stock have no limit."
+)
 _NARROW = "Set a smaller units.max, offer fewer options, or set mixing: false."
 
 FILE_BYTES = Limit(50_000_000, "bytes in a file", _SPLIT)
@@ -33,8 +36,14 @@ COMPONENTS = Limit(100_000, "components", _SPLIT)
 SET_COMPONENTS = Limit(10_000, "components whose minimal sets are found", _SPLIT)
 UNITS = Limit(10_000, "units in a component", "Set a smaller units.max.")
 STANDBY_UNITS = Limit(50, "units in cold standby, unless their law is exponential or gamma", "Set a smaller units.max.")
-CHAIN_STATES = Limit(3_000, "states in a component's chain of repairs", "Allow fewer units, or a smaller stock.")
-TRANSIENT_STATES = Limit(500, "states in such a chain, with --times", "Leave out --times, or allow a smaller stock.")
+EXACT_STATES = Limit(2_000_000, "states in a chain of repairs whose load is too high for bounds", _SIMULATE)
+CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to bound it", "The bounds are then wider.")
+SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
+TRANSIENT_STATES = Limit(500, "states in a chain of repairs, with --times", "Leave out --times, or use simulate.")
+LOADED_UNITS = Limit(200, "units that share a load, and are not repaired", "Set a smaller units.max.")
+SHOP_CHOICES = Limit(
+    50_000, "affordable choices of the units, crews and stocks that belong together", "Narrow their ranges."
+)
 POLICY_VALUES = Limit(2_000, "stocks, ages or intervals of a component", "Use a larger step.")
 TESTED_UNITS = Limit(50, "tested units in a component", "Set a smaller units.max.")
 TEST_TIMES = Limit(20_000, "different times of testing in a mission", "Shorten the mission, or offer fewer intervals.")
@@ -62,4 +71,6 @@ UNIT_COUNTS = Limit(
 TOTALLED_UNITS = Limit(200, "units of a component whose use is a formula", "Set a smaller units.max.")
 SAMPLES = Limit(1_000_000, "samples of the uncertain parameters", "Ask for fewer with --samples.")
 DRAWS = Limit(60_000_000, "draws of all the uncertain parameters together", "Ask for fewer with --samples.")
+RUNS = Limit(10_000_000, "runs of a simulation", "Ask for fewer with --runs.")
+RUN_EVENTS = Limit(20_000_000, "events in one run of a simulation", "Shorten the mission.")
 SIMULATED = Limit(20_000_000, "simulated lifetimes", "Use fewer replications or smaller samples.")

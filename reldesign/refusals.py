@@ -42,9 +42,18 @@ AGE_WITHOUT_LIFETIME = Refusal(
 AGE_WITH_RENEWAL = Refusal("age", "renewal", "the long run does not depend on the age at the start", "Remove age.")
 STANDBY_WITHOUT_LIFETIME = Refusal(
     "standby",
-    "a law that is no lifetime, or is renewed",
-    "the units' lives are added",
-    "Give a lifetime law, such as exponential or weibull.",
+    "a law that is neither a lifetime nor repairable, or is renewed",
+    "a unit takes over at the time when another fails",
+    "Give a lifetime law such as weibull, or repairable: {mttf, mttr}.",
+)
+SWITCH_WITH_REPAIR = Refusal(
+    "standby.switch",
+    "repairable",
+    "nothing says when a switch that has failed is repaired",
+    "Give start, the chance that a unit which is called starts.",
+)
+LOAD_SHARING_THAT_WEARS = Refusal(
+    "load_sharing", "a law other than exponential or repairable", "it multiplies a constant rate", "Use one of those."
 )
 STANDBY_THAT_WEARS = Refusal(
     "standby",
@@ -52,16 +61,18 @@ STANDBY_THAT_WEARS = Refusal(
     "units that wear at once have no exact formula",
     "Use an exponential law.",
 )
-TWO_ARRANGEMENTS = Refusal("standby", "crews, spares or tested", "each says how the units work together", _DROP_ONE)
+TWO_ARRANGEMENTS = Refusal(
+    "standby or load_sharing", "each other, or tested", "each says how the units work together", _DROP_ONE
+)
 MIXING = Refusal(
     "mixing",
-    "standby, common_cause, crews, spares, renewal or tested",
+    "standby, load_sharing, common_cause, crews, spares, renewal or tested",
     "those are worked out for units of one option",
     "Remove mixing, or make each option a component.",
 )
 COMMON_CAUSE_WITH_UPKEEP = Refusal(
     "common_cause",
-    "crews, spares or renewal",
+    "crews, spares or renewal, or repairable units that stand by or share a load",
     "a share of their long-run unavailability is no shock",
     "Put the common cause in series, as a component.",
 )
@@ -133,6 +144,52 @@ FUZZY_NOT_COHERENT = Refusal(
     _CRISP,
 )
 
+# With pools.
+POOL_WITH_OTHER_OPTIONS = Refusal(
+    "a pool",
+    "another option that is not repairable, or has a common_cause",
+    "the component is one part of the pool's chain",
+    "Make that option a component.",
+)
+POOL_UNDER_A_GATE = Refusal(
+    "a pool",
+    "tops, or a gate that leaves out one of its users",
+    "every user keeps the pool busy",
+    "Use the whole structure.",
+)
+POOLS_ELSEWHERE = Refusal(
+    "maintain, robust, --samples, --export, --delta-star, a logic derivative or a target of 1",
+    "pools",
+    "it takes the components to be independent",
+    "Compare scenarios instead, or give each component its own crews and spares.",
+)
+MORE_THAN_THE_MEANS = Refusal(
+    "exact evaluation",
+    "laws that are not exponential in a queue, a stock, standby or a shared load",
+    "more than the means of the laws then matter",
+    "Use simulate; or give mttf and mttr, which are taken as exponential.",
+)
+BOUNDS_NOT_COHERENT = Refusal(
+    "a chain that is only bounded",
+    "a structure that is not coherent",
+    "no state is known to be the worst",
+    "Use simulate.",
+)
+
+# In a simulation.
+SIMULATING_A_FORMULA = Refusal(
+    "simulate",
+    "a fuzzy law, a formula of time or rates of failure_modes",
+    "it does not say when a unit fails",
+    "Use evaluate, which is exact.",
+)
+SIMULATING_A_SHARE = Refusal(
+    "simulate",
+    "common_causes among laws of time, or the common_cause of a repairable law",
+    "that is a share of a probability, and no event",
+    "Put the common cause in series, as a component.",
+)
+
 # In a question.
 PERFORMANCE_WITH_TARGET = Refusal(
     "maximize: performance", "minimize or a target", "they are two questions", "Keep one question."
@@ -157,7 +214,7 @@ CERTAINTY_WITH_SAMPLES = Refusal(
 # In one decision for all the scenarios.
 ROBUST_WITH_SWEEP = Refusal(
     "robust",
-    "a sweep, or run: evaluate",
+    "a sweep, or run: evaluate or simulate",
     "it is one decision over named scenarios",
     "Name the scenarios, and run optimize or maintain.",
 )

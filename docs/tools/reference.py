@@ -17,6 +17,7 @@ from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.robust import Robust
 from reldesign.evaluation.evaluate import DesignSummary
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.simulate import Spread
 from reldesign.evaluation.uncertainty import Uncertainty
 from reldesign.model.keys.actions import ACTION
 from reldesign.model.keys.components import COMPONENT
@@ -201,6 +202,8 @@ def results() -> str:
         "frontier": rd.Frontier,
         "A point, or an alternative": Candidate,
         "prioritize": rd.Priorities,
+        "simulate": rd.Simulated,
+        "Inside availability, failures and performance": Spread,
         "compare": rd.Comparison,
         "Inside robustness": Robustness,
         "Inside robust": Robust,

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from reldesign.cli import options as o
-from reldesign.cli.output import PAGE, SHEET, check_outputs, finish
+from reldesign.cli.output import PAGE, SHEET, check_outputs, finish, outcome
+from reldesign.cli.progress import watched
 
 
 @click.command(epilog=o.MODEL_FILES)
@@ -74,6 +75,23 @@ def prioritize(
         report,
         output=output,
     )
+
+
+@click.command(epilog=o.MODEL_FILES)
+@o.option("--runs", "N", "How many times to follow the mission.", default=10_000)
+@o.option("--seed", "S", "The seed of the random numbers.", default=0)
+@o.together(o.jobs, o.output, o.model, o.report, o.json)
+def simulate(
+    runs: int, seed: int, jobs: int, output: Path | None, report: Path | None, as_json: bool, **given: Any
+) -> None:
+    """Follow a design through its mission many times, with any laws."""
+    from reldesign.evaluation.simulate import simulate
+
+    model = o.load_model(**given)
+    check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
+    with watched() as control:
+        result, interrupted = outcome(lambda: simulate(model, runs=runs, seed=seed, jobs=jobs, control=control))
+    finish(result, as_json, report, interrupted=interrupted, output=output)
 
 
 @click.command(epilog="FILE is a table of ages, or of install and removal dates, with each unit's status.")

@@ -37,7 +37,16 @@ class _Program(click.Group):
     commands=[
         serving.serve,
         *(analysis.evaluate, deciding.optimize, deciding.frontier, analysis.prioritize, deciding.maintain),
-        *(deciding.compare, analysis.fit, fuzzy.group, files.check, files.convert, files.schema, files.examples),
+        *(
+            analysis.simulate,
+            deciding.compare,
+            analysis.fit,
+            fuzzy.group,
+            files.check,
+            files.convert,
+            files.schema,
+            files.examples,
+        ),
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )

@@ -1,16 +1,20 @@
 """How the units of a component work together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.active import active_distribution
 from reldesign.components.units import Group, Unit
-from reldesign.laws.law import Circumstances, Law
-from reldesign.laws.levels import Distribution
+from reldesign.dynamics.simulation import unmoving
+from reldesign.dynamics.workshop import Fleet, Resource
+from reldesign.laws.law import Circumstances, Kind, Law
+from reldesign.laws.levels import Algebra, Distribution
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Upkeep
 
@@ -23,6 +27,29 @@ class Slope(NamedTuple):
 
     distribution: Distribution
     floor: Floats | float = 0.0
+
+
+class Moving(NamedTuple):
+    """A component as a simulation follows it.
+
+    Each of `kinds` is some like units, and the fleets that stand for them: one, or for a lone unit one for each way in
+    which it fails. A failure of one of the `common` fleets takes all the units down.
+    """
+
+    kinds: list[tuple[Unit, list[Fleet]]]
+    common: Sequence[Fleet] = ()
+
+
+def plain_fleet(unit: Unit, count: int, at: Circumstances) -> Fleet:
+    """Return units that have nothing to do with one another. If their law has no time in it, they are drawn once."""
+    cycle = unit.law.cycle()
+    is_unmoving = unit.failed or not (cycle or unit.law.traits.timed)
+    if unit.law.kind == Kind.TWO_STATE and is_unmoving:
+        one = unit.distribution(Algebra(), at.last).chances[:, 0]
+        return unmoving(reduce(np.convolve, [one] * count, np.ones(1)))
+    if cycle is None:
+        raise refusals.SIMULATING_A_FORMULA.error()
+    return Fleet(cycle=replace(cycle, age=unit.age), units=count)
 
 
 def stepped(chances: Any, slopes: Any, step: Any) -> Any:
@@ -73,6 +100,19 @@ class Arrangement(Upkeep):
             units.append(unit.with_chances(unit.law.chances(at) + np.array([[flow], [-flow]]), group.algebra))
         return self.combine(group, units, counts)
 
+    def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
+        """Return what a simulation follows."""
+        raise refusals.SIMULATING_A_FORMULA.error(second=self.key)
+
+    @property
+    def pools(self) -> dict[str, str]:
+        """The pools that it shares with other components, under the keys that name them."""
+        return {}
+
+    def loads(self, group: Group, count: int) -> dict[Resource, float]:
+        """Return how busy its own crews are, and how often its own stock is empty."""
+        return {}
+
     def can_fail(self, unit: Unit, time: float) -> bool:
         """Say whether a unit can be down by this time, where its probability may be too small for a float."""
         return unit.law.can_fail_by(unit.age + time)
@@ -103,6 +143,9 @@ class Active(Arrangement):
 
     def traits(self, law: Law) -> Traits:
         return law.traits
+
+    def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
+        return Moving([(unit, [plain_fleet(unit, count, at)]) for unit, count in zip(group.units, counts, strict=True)])
 
 
 ACTIVE = Active()

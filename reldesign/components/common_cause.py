@@ -1,13 +1,14 @@
 """A share of each unit's hazard that fails all of a component's units together."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
-from reldesign.components.arrangement import ACTIVE, Arrangement, Slope, stepped
+from reldesign.components.arrangement import ACTIVE, Arrangement, Moving, Slope, plain_fleet, stepped
 from reldesign.components.units import Group, Unit
 from reldesign.laws.derived import thinned, thinned_life
 from reldesign.laws.law import Circumstances, Kind, Law
@@ -41,7 +42,7 @@ class CommonCause(Arrangement):
         self.inner.check(unit, required)
         if unit.law.kind != Kind.TWO_STATE:
             raise refusals.COMMON_CAUSE_WITH_STATES.error(second=unit.law.kind)
-        if self.inner.traits(unit.law).pooled or (unit.law.traits.restored and unit.law.policies):
+        if unit.law.traits.restored and (self.inner.traits(unit.law).pooled or unit.law.policies):
             raise refusals.COMMON_CAUSE_WITH_UPKEEP.error()
 
     def idealised(self) -> Arrangement:
@@ -63,6 +64,18 @@ class CommonCause(Arrangement):
             return self.inner.distribution(group, counts, at)
         common = thinned(group.unit.law, self.share).chances(at, group.unit.age)
         return _struck(self.inner.distribution(self._apart(group), counts, at), common)
+
+    def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
+        if counts[0] < 2:
+            return self.inner.moving(group, counts, at)
+        law = group.unit.law
+        if law.traits.restored:
+            raise refusals.SIMULATING_A_SHARE.error(second="the common_cause of a repairable law")
+        thin = thinned_life if law.traits.mortal else thinned
+        if not law.traits.mortal and law.traits.timed:
+            raise refusals.SIMULATING_A_FORMULA.error()
+        shock = plain_fleet(replace(group.unit, law=thin(law, self.share)), 1, at)
+        return Moving(self.inner.moving(group.with_law(thin(law, 1 - self.share)), counts, at).kinds, [shock])
 
     def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
         if counts.max() < 2:

@@ -144,6 +144,11 @@ class Component:
         return self.is_continuous or any(len(option.policies) > 1 for option in self.options)
 
     @property
+    def pools(self) -> list[str]:
+        """The pools that any of its options shares with other components."""
+        return list(dict.fromkeys(name for option in self.options for name in option.arrangement.pools.values()))
+
+    @property
     def timed(self) -> bool:
         return any(option.unit.law.traits.timed for option in self.options)
 

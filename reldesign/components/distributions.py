@@ -29,7 +29,7 @@ def own_levels(component: Component, algebra: Algebra) -> Floats | None:
     return np.union1d(states, [algebra.top]) if Kind.TWO_STATE in kinds else states
 
 
-def _arranged(component: Component, kinds: Sequence[int], algebra: Algebra) -> tuple[Arrangement, Group]:
+def arranged(component: Component, kinds: Sequence[int], algebra: Algebra) -> tuple[Arrangement, Group]:
     """Return the arrangement of some options that stand together. Units that have failed are down in any."""
     units = tuple(component.options[kind].unit for kind in kinds)
     arrangement = ACTIVE if units[0].failed else component.options[kinds[0]].arrangement
@@ -39,7 +39,7 @@ def _arranged(component: Component, kinds: Sequence[int], algebra: Algebra) -> t
 def _of_kinds(
     component: Component, kinds: Sequence[int], counts: Ints, algebra: Algebra, at: Circumstances
 ) -> Distribution:
-    arrangement, group = _arranged(component, kinds, algebra)
+    arrangement, group = arranged(component, kinds, algebra)
     distribution = arrangement.distribution(group, counts[:, kinds], at)
     return distribution if group.levels is None else Distribution(group.levels, distribution.on(group.levels))
 
@@ -75,7 +75,7 @@ def component_slope(
     """Return the distribution with its rate of change, for a component that has only the options it installs."""
     if not component.timed:
         return Slope(component_distribution(component, np.array([counts]), algebra, at))
-    arrangement, group = _arranged(component, range(len(counts)), algebra)
+    arrangement, group = arranged(component, range(len(counts)), algebra)
     return arrangement.slope(group, np.array([counts]), at, step)
 
 
@@ -85,7 +85,7 @@ def component_failure_flow(
     """Return the distribution of such a component, with the flow of its failures as the imaginary part."""
     if not any(counts):
         return Distribution(np.zeros(1), np.ones((1, 1)))
-    arrangement, group = _arranged(component, range(len(counts)), algebra)
+    arrangement, group = arranged(component, range(len(counts)), algebra)
     return arrangement.failure_flow(group, np.array([counts]), at if component.timed else at.last, step)
 
 
@@ -97,5 +97,5 @@ def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at:
         possible = distribution.chances.max(axis=1) > 0
         possible[0] |= option.arrangement.can_fail(option.unit, at.times.max())
         units.append(Distribution(distribution.levels, np.eye(len(possible))[:, [possible.argmax()]]))
-    _, group = _arranged(component, range(len(units)), algebra)
+    _, group = arranged(component, range(len(units)), algebra)
     return ACTIVE.combine(group, units, counts)

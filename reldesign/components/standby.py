@@ -1,5 +1,6 @@
 """Standby: some units run, and the others wait to take over through a switch."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, cast
@@ -8,7 +9,7 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.arrangement import Arrangement, Slope, stepped
+from reldesign.components.arrangement import Arrangement, Moving, Slope, plain_fleet, stepped
 from reldesign.components.sums import TRUSTED_TAIL, sums_of_lifetimes
 from reldesign.components.units import Group, Unit
 from reldesign.laws.derived import remaining_life
@@ -69,10 +70,12 @@ class Standby(Arrangement):
 
     switch: Decimal = Decimal(1)  # the chance that a change-over works
     dormancy: float = 0.0  # a waiting unit's share of the failure rate
+    start: Decimal = Decimal(1)  # the chance that a unit which is called starts
 
     def traits(self, law: Law) -> Traits:
         # Lives add up in closed form for a gamma law, and take a convolution for each unit otherwise.
-        most_units = limits.UNITS if cast(Lifetime, law).as_gamma() else limits.STANDBY_UNITS
+        is_quick = cast(Lifetime, law).as_gamma() and self.start == 1
+        most_units = limits.UNITS if is_quick else limits.STANDBY_UNITS
         return super().traits(law).but(outputs_add=False, most_units=most_units)
 
     def check(self, unit: Unit, required: int) -> None:
@@ -85,7 +88,22 @@ class Standby(Arrangement):
         return replace(self, switch=Decimal(1))
 
     def _lives(self, group: Group, counts: Ints, at: Circumstances) -> Floats:
-        """Return P(failed), P(working) and the density, as [3, count, time]."""
+        """Return P(failed), P(working) and the density, as [3, count, time].
+
+        Whether a waiting unit will start might as well be drawn beforehand, which leaves a binomial number of spares.
+        """
+        if self.start == 1:
+            return self._lives_if_all_start(group, counts, at)
+        every = self._lives_if_all_start(group, np.arange(counts.max() + 1), at)
+        lives = every.copy()
+        starting = np.ones(1)
+        for count in range(group.required + 1, counts.max() + 1):
+            starting = np.convolve(starting, [float(1 - self.start), float(self.start)])
+            weights = starting > 0  # a density may be infinite at time 0
+            lives[:, count] = starting[weights] @ every[:, group.required : count + 1][:, weights]
+        return lives[:, counts]
+
+    def _lives_if_all_start(self, group: Group, counts: Ints, at: Circumstances) -> Floats:
         life, delay = remaining_life(cast(Lifetime, group.unit.law), group.unit.age)
         rate = life.constant_rate()
         spares = counts - group.required
@@ -104,6 +122,11 @@ class Standby(Arrangement):
         if counts.max() < 2:
             return super().distribution(group, counts, at)
         return group.unit.with_chances(self._lives(group, counts[:, 0], at)[:2].reshape(2, -1), group.algebra)
+
+    def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
+        fleet = replace(plain_fleet(group.unit, counts[0], at), required=group.required, standby=True)
+        fleet = replace(fleet, dormancy=self.dormancy, start=float(self.start), switch=float(self.switch))
+        return Moving([(group.unit, [fleet])])
 
     def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
         if counts.max() < 2:

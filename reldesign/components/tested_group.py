@@ -9,9 +9,10 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.arrangement import Arrangement
+from reldesign.components.arrangement import Arrangement, Moving
 from reldesign.components.units import Group
-from reldesign.laws.law import Circumstances, Law
+from reldesign.dynamics.workshop import Fleet
+from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, side_by_side
 from reldesign.laws.proof_tests import Tested
 from reldesign.laws.traits import Traits
@@ -73,3 +74,14 @@ class TestedGroup(Arrangement):
 
     def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
         return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, step))
+
+    def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
+        law = cast(Tested, group.unit.law)
+        (count,) = counts
+        kinds = []
+        for number in range(1, count + 1):
+            first = law.interval * (number / count if law.stagger else 1)
+            own = law.cycles((1 - self.hidden, 1 - self.detected), first, law.interval) or [Cycle(math.inf)]
+            kinds.append((group.unit, [Fleet(cycle=cycle, units=1) for cycle in own]))
+        gap = _time_between_tests(law, count)
+        return Moving(kinds, [Fleet(cycle=x, units=1) for x in law.cycles((self.hidden, self.detected), gap, gap)])

@@ -65,6 +65,13 @@ class Group:
     def with_law(self, law: Law) -> "Group":
         return replace(self, units=(replace(self.unit, law=law),))
 
+    def levels_by_working(self, count: int) -> Floats:
+        """Return the level of like units, while just 0, 1, ... `count` of them work."""
+        working = np.arange(count + 1.0)
+        if self.unit.output is not None:
+            return self.algebra.add(working * self.unit.output, np.zeros(1))
+        return np.where(working >= self.required, self.unit.with_chances(np.eye(2), self.algebra).levels[-1], 0.0)
+
     def from_working_units(self, working: Any) -> Distribution:
         """Return the distribution of like units, from the chances that just so many of them work."""
         if self.unit.output is not None:

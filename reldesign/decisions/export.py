@@ -38,6 +38,7 @@ _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwi
 
 
 def _task(model: Model, decision: str, goal: Goal) -> tuple[Task, Decision]:
+    model.plant.refuse_pools("--export")
     if decision == "maintain":
         if (model.question.crews or 1) > 1:
             raise model.plant.error(refusals.EXPORT_WITH_CREWS.message(), "crews")

@@ -89,7 +89,7 @@ def _pose(model: Model, request: Request) -> Decision:
     if not (of_units or of_actions):
         advice = suggestion(request.resource, plant.unit_resources + plant.action_resources)
         raise InputError(f"No unit or action uses {quoted(request.resource)}. {advice}")
-    choosing = any(part.has_choice or part.has_policy for part in plant.components.values())
+    choosing = bool(plant.pools) or any(part.has_choice or part.has_policy for part in plant.components.values())
     if of_actions and not (of_units and choosing):
         return Shutdown.of(plant, model.question)
     return Redundancy.of(plant, model.question)
@@ -131,7 +131,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Frontier:
     if model.question.max_unreliability is not None:
         noun = decision.noun
         warnings.append(f"The frontier shows all the efficient {noun}s, whether or not they meet the model's target.")
-    if not whole:
+    if not whole and not task.is_bounded:
         warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
     kept = list(range(len(proven)))
     if request.max_points and len(proven) > request.max_points:

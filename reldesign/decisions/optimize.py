@@ -12,6 +12,7 @@ from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.verdict import verdict_on
 from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
+from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
@@ -47,7 +48,7 @@ class Optimum(Answer):
 def _pose(model: Model, request: Request) -> Decision:
     """Take reliabilities anywhere in their ranges, unless the question needs a list of choices."""
     plant = model.plant
-    needs_list = request.top is not None or request.samples is not None or plant.measure == "mean"
+    needs_list = request.top is not None or request.samples is not None or plant.measure == "mean" or plant.pools
     if needs_list or not any(part.is_continuous for part in plant.components.values()):
         return Redundancy.of(plant, model.question)
     from reldesign.decisions.design.apportioning import Apportioning
@@ -66,7 +67,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
     upkeep: Outages = {}
     if plant.is_restored or plant.measure == "mean":
         with clock.unlimited():
-            mission = Mission(plant, counts, policies=policies)
+            mission = Mission(plant, counts, policies=policies, most_states=QUICK_STATES)
             upkeep = outages(mission, *mission.risk(), result.warnings)
     best = candidates[0]
     return replace(

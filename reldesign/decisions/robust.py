@@ -82,6 +82,8 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
 
 
 def check_scenarios(scenarios: Scenarios, command: str) -> None:
+    for each in scenarios.models.values():
+        each.plant.refuse_pools("robust")
     (first, model), *others = scenarios.models.items()
     agreed = _shared(model, command == "maintain")
     for name, other in others:

@@ -43,15 +43,21 @@ class DesignSummary(Result):
         reliability_is: What `reliability` holds: "mean availability" under `measure: mean`; else "availability" if any
             unit is repaired, renewed or tested; else "reliability".
         time_unit: The unit of every time in the result.
-        policy: The stock, age, interval or reliability of each component that had a choice of them.
+        policy: The crews, stock, age, interval or reliability of each pool or component that had a choice.
         total_cost: What is minimised, with the price of failure added.
-        cost_breakdown: That total by `units`, `spares`, `renewals`, `tests`, `actions`, `failure` and `downtime`.
+        cost_breakdown: That total by `units`, `crews`, `spares`, `renewals`, `tests`, `actions`, `failure` and
+            `downtime`.
         failure_frequency: System failures for each unit of time, if every unit returns to service. It counts detected
             failures, so it is not the PFH of IEC 61508.
         mean_up_time, mean_down_time: The availability, and the unavailability, over that frequency.
         downtime_per_year: The unavailability times a year.
         sil: If any unit is tested, the low-demand band that the mean falls in. It is no certificate.
         peak_unreliability: If any unit is tested, the highest unavailability in the mission.
+        pools: For each pool, and each component with crews or spares of its own: its `crews` and the share of their
+            time that they are `busy`; its `stock`, and the share of the time that this is empty, `stock_out`.
+        production_availability: With capacities and a demand, the share of the demand that is delivered.
+        unreliability_bounds: If the result is not exact, the least and the most that it can be, which are proven. The
+            frequency, the mean times and `pools` are then estimates, and the rest is the worst that they allow.
         uncertainty: With `samples`, the spread of the unreliability.
     """
 
@@ -66,6 +72,9 @@ class DesignSummary(Result):
     downtime_per_year: float | None = field(default=None, metadata=OPTIONAL)
     sil: int | None = field(default=None, metadata=OPTIONAL)
     peak_unreliability: float | None = field(default=None, metadata=OPTIONAL)
+    pools: dict[str, dict[str, float]] | None = field(default=None, metadata=OPTIONAL)
+    production_availability: float | None = field(default=None, metadata=OPTIONAL)
+    unreliability_bounds: tuple[float, float] | None = field(default=None, metadata=OPTIONAL)
     uncertainty: "Uncertainty | None" = field(default=None, metadata=OPTIONAL)
 
 

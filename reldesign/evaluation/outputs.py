@@ -27,6 +27,12 @@ def expected_level(levels: Floats, chances: Floats) -> float:
     return float(levels[chances > 0] @ chances[chances > 0])
 
 
+def delivered(plant: Plant, levels: Floats) -> Floats:
+    """Return the mean output that is of use at each level: all of it, or as much as is demanded."""
+    demand = plant.demand or {np.inf: 1.0}
+    return np.minimum.outer(levels, list(demand)) @ np.array(list(demand.values()))
+
+
 def check_demand(plant: Plant) -> None:
     """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
     if plant.demand is None:

@@ -35,7 +35,7 @@ def _library() -> ctypes.CDLL:
 @cache
 def loop(name: str) -> Callable[..., Any]:
     """Return a function of the kernel. Its arguments are checked against its declaration, all but the arrays' sizes."""
-    source = "".join(path.read_text() for path in Path(__file__).parent.glob("*.c"))
+    source = "".join(path.read_text(encoding="utf-8") for path in Path(__file__).parent.glob("*.c"))
     ((returned, declared),) = re.findall(rf"EXPORT (\w+) {name}\((.*?)\)", source, re.DOTALL)
     kinds = [(each.replace("const", "").split()[0], "*" in each) for each in declared.split(",")]
     function = getattr(_library(), name)

@@ -39,7 +39,7 @@ def build() -> Path:
             break
         with tempfile.TemporaryDirectory(dir=_FOLDER) as scratch:
             made = Path(scratch, target.name)
-            command = [*compiler, *_FLAGS, *map(str, sorted(_FOLDER.glob("*.c"))), "-o", str(made)]
+            command = [*compiler, *_FLAGS, *map(str, sorted(_FOLDER.glob("*.c"))), "-o", str(made), "-lm"]
             done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
             complaint = done.stderr.strip()
             if not done.returncode:

@@ -1,5 +1,6 @@
 """How one unit behaves. A law gives the probability of each of its levels, each computed in its own right."""
 
+import math
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
@@ -73,6 +74,30 @@ class UsualLife(NamedTuple):
     value: float
 
 
+@dataclass(frozen=True)
+class Cycle:
+    """How a unit goes down and comes up again. A time is a lifetime law, or a number if it is fixed."""
+
+    life: Any
+    repair: Any = math.inf
+    mttf: float = math.inf  # the means, if it is repaired
+    mttr: float = math.inf
+    age: float = 0.0
+    at_age: float = math.inf  # at which it is renewed, in the time `planned`
+    planned: float = 0.0
+    first_test: float = 0.0  # with an `interval`, its repair waits for a test
+    interval: float = 0.0
+    odds: tuple[float, ...] = ()  # of each level, for what is drawn once and never moves
+
+    @property
+    def life_is_exponential(self) -> bool:
+        return isinstance(self.life, Law) and self.life.traits.memoryless
+
+    @property
+    def repair_is_exponential(self) -> bool:
+        return self.repair.traits.memoryless if isinstance(self.repair, Law) else not self.repair
+
+
 class Law(Upkeep):
     """A law gives its `traits` and its `chances`. The rest has defaults, for a law to which it does not apply."""
 
@@ -115,6 +140,10 @@ class Law(Upkeep):
     def repair_time(self) -> float:
         """Return the mean time that a unit is down, once its failure is known."""
         return 0.0
+
+    def cycle(self) -> Cycle | None:
+        """Return how a unit fails and is restored, if that can be followed in time."""
+        return None
 
     def usual_life(self) -> UsualLife | None:
         """Return about how long a unit lasts, by which a unit of time that was left out can be noticed."""

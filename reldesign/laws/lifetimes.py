@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from reldesign.base.arrays import Floats, minus_log
-from reldesign.laws.law import UNDERFLOW, Circumstances, Law, TimeDerivative, UsualLife
+from reldesign.laws.law import UNDERFLOW, Circumstances, Cycle, Law, TimeDerivative, UsualLife
 from reldesign.laws.traits import Traits
 
 
@@ -74,6 +74,13 @@ class Lifetime(Law):
         """Return the shape and the rate, if it is a gamma law. The sum of several such lives is one too."""
         return None
 
+    def as_weibull(self) -> tuple[float, float, float] | None:
+        """Return the scale, the shape and the location, if it is a Weibull law. Its lives are then quick to draw."""
+        return None
+
+    def cycle(self) -> Cycle:
+        return Cycle(self)
+
     def without_delay(self) -> tuple["Lifetime", float]:
         """Return the life that follows the time in which nothing can fail, and that time."""
         return self, 0.0
@@ -107,6 +114,9 @@ class Exponential(Lifetime):
 
     def constant_rate(self) -> float:
         return self.rate
+
+    def as_weibull(self) -> tuple[float, float, float]:
+        return 1 / self.rate if self.rate else math.inf, 1.0, 0.0
 
     def as_gamma(self) -> tuple[float, float]:
         return 1.0, self.rate
@@ -146,6 +156,9 @@ class Weibull(Lifetime):
 
     def can_fail_by(self, time: float) -> bool:
         return time > self.location
+
+    def as_weibull(self) -> tuple[float, float, float]:
+        return self.scale, self.shape, self.location
 
     def without_delay(self) -> tuple[Lifetime, float]:
         return replace(self, location=0.0), self.location

@@ -10,7 +10,9 @@ import numpy as np
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.base.exact import as_written
-from reldesign.laws.law import Circumstances, Law, UsualLife
+from reldesign.laws.law import Circumstances, Cycle, Law, UsualLife
+from reldesign.laws.lifetimes import Exponential
+from reldesign.laws.repair import repair_of_mean
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Uses
 
@@ -132,6 +134,21 @@ class Tested(Law):
         down, up = _element(*rates, self.mttr, first, interval, _Times(times))
         failing = 1j * step * (hidden + detected) * up if step else 0.0
         return down + failing, up - failing
+
+    def cycles(self, shares: tuple[float, float], first: float, interval: float) -> list[Cycle]:
+        """Return the same element as its ways of failing, of which any one takes it down."""
+        hidden = self.rate * shares[0]
+        repair = repair_of_mean(self.mttr)
+        tests: dict[str, Any] = {
+            "first_test": first if self.first_test is None else self.first_test,
+            "interval": interval,
+        }
+        ways = [
+            (hidden * self.coverage, repair, self.mttr, tests),
+            (hidden * (1 - self.coverage), math.inf, math.inf, {}),
+        ]
+        ways.append((self.detected_rate * shares[1], repair, self.mttr, {}))
+        return [Cycle(Exponential(rate), time, 1 / rate, mean, **when) for rate, time, mean, when in ways if rate]
 
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         return np.array(self.element((1.0, 1.0), self.interval, self.interval, at.times, 0.0))

@@ -9,7 +9,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, gauss_nodes
 from reldesign.base.exact import from_computed
-from reldesign.laws.law import Circumstances, Law, UsualLife
+from reldesign.laws.law import Circumstances, Cycle, Law, UsualLife
 from reldesign.laws.lifetimes import Lifetime
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Uses
@@ -42,6 +42,17 @@ def mean_life_within(life: Lifetime, age: float) -> float:
     if piece == len(lived) - 1:
         return float(lived[-1])
     return float(lived[piece] + _lived(life, np.array([log_times[piece], math.log(age)]))[0])
+
+
+def mean_life(life: Lifetime) -> float:
+    """Return the mean, or infinity if the tail is too heavy to have one."""
+    if gamma := life.as_gamma():
+        return gamma[0] / gamma[1] if gamma[1] else math.inf
+    if weibull := life.as_weibull():
+        scale, shape, location = weibull
+        return location + scale * math.exp(min(math.lgamma(1 + 1 / shape), 700.0))
+    _, lived = _table(life)
+    return float(lived[-1]) if lived[-1] - lived[-4] < 1e-9 * lived[-1] else math.inf
 
 
 @dataclass(frozen=True)
@@ -90,6 +101,10 @@ class Renewed(Law):
         if at.transient:
             at.notes["the availability over time takes a renewed unit to be in its long run from the start."] = None
         return at.repeated((down / (up + down), up / (up + down)))
+
+    def cycle(self) -> Cycle:
+        _, _, up, down = self._cycle
+        return Cycle(self.life, self.unplanned.duration, up, down, at_age=self.at_age, planned=self.planned.duration)
 
     def failure_frequency(self) -> float:
         """Return how often a unit goes down. Planned work that takes no time is no outage."""

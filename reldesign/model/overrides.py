@@ -11,6 +11,11 @@ from reldesign.model.values.document import Map, copied, is_list
 
 # Keys that say the same thing in different ways, so that setting one removes the others.
 _RIVALS = [set(LAWS) - {"capacity"}, {"target", "max_unreliability"}]
+_RIVALS_UNDER = {
+    "exponential": [{"rate", "mttf"}],
+    "repairable": [{"mttf", "life"}, {"mttr", "repair"}],
+    "repair": [{*LAWS, "fixed"}],
+}
 _NAMED = (
     "components",
     "options",
@@ -23,6 +28,7 @@ _NAMED = (
     "parameters",
     "labels",
     "common_causes",
+    "pools",
 )
 
 
@@ -44,8 +50,7 @@ def drop_rivals(node: dict[str, Any], key: str, parent: Any) -> None:
     """Remove the keys that this one stands in place of. `parent` is the key of the map itself."""
     if parent in _NAMED:
         return
-    groups = [*_RIVALS, {"rate", "mttf"}] if parent == "exponential" else _RIVALS
-    for rivals in groups:
+    for rivals in [*_RIVALS, *_RIVALS_UNDER.get(parent, ())]:
         if key in rivals:
             for rival in rivals - {key}:
                 node.pop(rival, None)
@@ -59,14 +64,14 @@ def _is_misspelt(parameter: str, document: Mapping[str, Any], changes: Mapping[s
 def _entered(node: Any, key: Any, parent: Any, place: str, origin: str) -> Any:
     """Replace what is under the key by a copy that can be changed, and return that."""
     if isinstance(node, Map) and key not in node:
-        if parent in ("components", "options", "actions", "blocks"):
+        if parent in ("components", "options", "actions", "blocks", "pools"):
             raise InputError(f"{place}: {parent} has no {quoted(key)}. {suggestion(key, node)}")
         drop_rivals(node, key, parent)
         node[key] = {}
         node.lines[key] = origin
     inner = node[key]
     if not isinstance(inner, Mapping) and not is_list(inner):
-        if key not in ("units", "stock"):
+        if key not in ("units", "stock", "crews"):
             raise InputError(f"{place}: {key} is a single value, with nothing inside it. End the path there.")
         inner = {"min": inner, "max": inner}
     node[key] = copied(inner)

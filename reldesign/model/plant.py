@@ -6,8 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base.words import base_name
 from reldesign.components.component import Component
+from reldesign.components.pools import Pool
 from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.traits import Traits
@@ -31,6 +33,7 @@ class Plant:
 
     components: dict[str, Component]
     structure: Structure
+    pools: dict[str, Pool]
     kind: Kind
     top: float  # the level of a plain two-state component that works
 
@@ -43,7 +46,7 @@ class Plant:
 
     # What has been decided already.
     design: dict[str, tuple[int, ...]]  # the count of each option
-    policy: dict[str, float]  # each component's stock, age, interval or reliability
+    policy: dict[str, float]  # each pool's size, and each component's stock, age, interval or reliability
 
     # How it is shown.
     name: str | None
@@ -68,7 +71,29 @@ class Plant:
     @cached_property
     def unit_resources(self) -> list[str]:
         options = (option for component in self.components.values() for option in component.options)
-        return list(dict.fromkeys(resource for option in options for resource in option.resources))
+        return list(dict.fromkeys(resource for user in (*options, *self.pools.values()) for resource in user.resources))
+
+    @cached_property
+    def shops(self) -> list[list[str]]:
+        """The sets of components that pools tie to one another, each in the model's order."""
+        shops: list[tuple[set[str], set[str]]] = []
+        for name, component in self.components.items() if self.pools else ():
+            if pools := set(component.pools):
+                tied = [shop for shop in shops if shop[0] & pools]
+                shops = [shop for shop in shops if shop not in tied]
+                shops.append((pools.union(*(x for x, _ in tied)), {name}.union(*(x for _, x in tied))))
+        return [[name for name in self.components if name in members] for _, members in shops]
+
+    @cached_property
+    def pools_with(self) -> dict[str, list[Pool]]:
+        """The pools whose size and uses are told along with a component: the first that can use each."""
+        first: dict[str, str] = {}
+        for name in (name for shop in self.shops for name in shop):
+            first = dict.fromkeys(self.components[name].pools, name) | first
+        pools: dict[str, list[Pool]] = {}
+        for pool in self.pools.values():
+            pools.setdefault(first[pool.name], []).append(pool)
+        return pools
 
     @cached_property
     def action_resources(self) -> list[str]:
@@ -102,6 +127,11 @@ class Plant:
 
     def error(self, cause: str, *path: str | int) -> InputError:
         return Invalid(cause, *path).located(self.document)
+
+    def refuse_pools(self, what: str) -> None:
+        """Refuse something that takes the components to be independent, if they are not."""
+        if self.pools:
+            raise self.error(refusals.POOLS_ELSEWHERE.message(what), "pools")
 
     def at_gate(self, gate: str) -> "Plant":
         """Return the plant under one of its tops, without reading anything again."""

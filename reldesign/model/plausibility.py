@@ -77,9 +77,9 @@ def misplaced_price(plant: Plant, question: Question) -> Iterator[str]:
         return
     restored = [traits for traits in plant.traits if traits.restored and not traits.tested]
     ways = []
-    if any(not traits.memoryless for traits in restored):
+    if any(not traits.repaired for traits in restored):
         ways.append(f"To price each failure of a renewed unit, add it to renewal.unplanned.uses.{question.minimize}.")
-    if any(traits.memoryless for traits in restored):
+    if any(traits.repaired for traits in restored):
         ways.append("To price each outage, give downtime_cost: that price over the mean down time.")
     if ways:
         yield " ".join(["failure_cost is charged once, at the chance of being down, and not for each failure.", *ways])

@@ -10,7 +10,7 @@ from reldesign import refusals
 from reldesign.base.words import quoted, suggestion
 from reldesign.components.component import Component
 from reldesign.model.plant import resource_called
-from reldesign.model.values.document import Invalid, resources_in, units_in
+from reldesign.model.values.document import Invalid, resources_in, spenders_in
 from reldesign.model.values.parameters import Parameters
 from reldesign.model.values.times import amount_of
 
@@ -39,7 +39,7 @@ class Question:
 def _resources_written(document: Mapping[str, Any], wanted: set[str]) -> dict[str, None]:
     """Take them from the keys as written, so that this is checked even where a component has a fault of its own."""
     known: dict[str, None] = {}
-    for _, unit in units_in(document):
+    for unit in spenders_in(document):
         known |= dict.fromkeys(resources_in(unit))
         if known.keys() >= wanted:
             break

@@ -10,6 +10,7 @@ from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_calle
 from reldesign.model.consistency import check_consistency, kind_and_top
 from reldesign.model.keys.design import read_design
 from reldesign.model.keys.policies import read_policy
+from reldesign.model.keys.pools import check_pools, idle_priorities
 from reldesign.model.keys.top_level import MODEL_KEYS, time_unit_of
 from reldesign.model.plant import Plant
 from reldesign.model.plausibility import absurd_times, misplaced_price
@@ -99,8 +100,12 @@ class _Reader:
                 question = read_question(self.document, given, readable, self.parameters, faults)
                 if not assembly.complete:
                     raise faults
+                if "pools" in self.document and "pools" not in given:
+                    raise faults
+                pools = given.get("pools", {})
+                check_pools(pools, assembly.components, None if "tops" in given and not gate else components, faults)
                 design = read_design(given.get("design", {}), assembly.components, faults)
-                policy = read_policy(given.get("policy", {}), assembly.components, design, faults)
+                policy = read_policy(given.get("policy", {}), assembly.components, pools, design, faults)
         faults.raise_any()
         assert structure is not None
         same = self.like and self.like.assembly is assembly and self.like.gate == gate
@@ -108,6 +113,7 @@ class _Reader:
         plant = Plant(
             components=components,
             structure=structure,
+            pools=pools,
             kind=kind,
             top=top,
             time_unit=self.time_unit,
@@ -136,6 +142,7 @@ def _with_caveats(plant: Plant, question: Question, mixed_times: bool) -> Plant:
         *plant.origin.notes,
         *plant.assembly.caveats(plant.structure, plant.is_fault_tree),
         *check_consistency(plant, question),
+        *idle_priorities(plant.pools, plant.document),
         *absurd_times(plant),
         *misplaced_price(plant, question),
     ]

@@ -107,6 +107,10 @@ def _proof(result: Any) -> str:
         which = "Each point" if result.status == "optimal" else "The frontier is incomplete. Only a point marked so"
         among = "on the grid and " if result.grid else ""
         return f"{which} is proven to be the best for its amount, {among}within the other limits."
+    if hasattr(result, "downtime_shares"):
+        return "This is a simulation. Its figures are estimates, each with its standard error."
+    if getattr(result, "unreliability_bounds", None):
+        return "The chain of repairs was cut, and the rest of it bounded. The true value lies between the bounds."
     if getattr(result, "uncertainty", None):
         return "Each draw is computed exactly, by decision diagram. The spread is sampled."
     return "" if hasattr(result, "results") else "Computed from the structure by decision diagram, with no sampling."

@@ -12,9 +12,10 @@ from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
 from reldesign.evaluation.core.designs import all_under_policy, policy_of, stated_counts
-from reldesign.evaluation.evaluate import Evaluation
+from reldesign.evaluation.evaluate import DesignSummary, Evaluation
 from reldesign.evaluation.importance.prioritize import MEASURES, Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.simulate import Simulated
 from reldesign.formats.writing import write_table
 from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
@@ -28,7 +29,7 @@ from reldesign.studies.fit import Fits
 Rows = list[list[Any]]
 _NUMBERS = (
     *("reliability", "unreliability", "expected_performance", "mttf", "reliability_before", "bound", "gap"),
-    *("total_cost", "failure_frequency", "downtime_per_year", "sil"),
+    *("total_cost", "failure_frequency", "downtime_per_year", "production_availability", "sil"),
 )
 
 
@@ -99,7 +100,7 @@ def _parts(plant: Plant, status: str | None = None) -> Rows:
     for name, part in all_under_policy(plant, counts, plant.policy).items():
         for option, count in zip(part.options, counts[name], strict=True):
             cells = added[name, option.name] = {"chosen units": count}
-            if policy:
+            if policy.keys() & plant.components.keys():
                 cells["policy"] = policy_text(policy[name], plant.time_unit) if count and name in policy else None
             cells |= {f"total {resource}": float(option.use(resource, count)) for resource in plant.unit_resources}
             # A component's share stands once, so that the column adds up.
@@ -107,9 +108,15 @@ def _parts(plant: Plant, status: str | None = None) -> Rows:
             if status:
                 cells["status"] = status
     taken = {heading.casefold() for heading in header}
-    headings = [f"{heading} (result)" if heading in taken else heading for heading in next(iter(added.values()))]
+    own_headings = list(next(iter(added.values())))
+    headings = [f"{heading} (result)" if heading in taken else heading for heading in own_headings]
     blank = dict.fromkeys(headings)  # for another failure mode, or another action, of the same part
-    return [[*header, *headings], *([*cells, *added.pop((name, kind), blank).values()] for name, kind, cells in rows)]
+    table = [[*header, *headings], *([*cells, *added.pop((name, kind), blank).values()] for name, kind, cells in rows)]
+    for pool in plant.pools.values():
+        size = pool.size(plant.policy)
+        cells = {"chosen units": size} | {f"total {x}": float(pool.use(x, size)) for x in plant.unit_resources}
+        table.append([pool.name, *[None] * (len(header) - 1), *map((cells | {"status": status}).get, own_headings)])
+    return table
 
 
 def _plan(result: Maintenance) -> Rows:
@@ -149,6 +156,12 @@ def _curve(curve: Curve) -> Rows:
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
+def _pools(result: DesignSummary) -> dict[str, Rows]:
+    keys = ("crews", "busy", "stock", "stock_out")
+    rows = [[name, *map(figures.get, keys)] for name, figures in (result.pools or {}).items()]
+    return {"Crews and stocks": [["of", *keys], *rows]} if rows else {}
+
+
 def _evaluation(result: Evaluation) -> dict[str, Rows]:
     """What was asked for comes first, since a CSV file holds only that."""
     tables: dict[str, Rows] = {"Over time": _curve(result.curve)} if result.curve else {}
@@ -159,6 +172,7 @@ def _evaluation(result: Evaluation) -> dict[str, Rows]:
         likeliest = ([cut.probability, ", ".join(cut.set)] for cut in result.dominant_cut_sets)
         tables["Likeliest cut sets"] = [["probability", "components"], *likeliest]
     tables["Parts"] = _parts(result.model.plant)
+    tables |= _pools(result)
     if result.distribution is not None:
         chances = dict(result.distribution)
         levels = ([level, chances.get(level, 0.0), above] for level, above in result.at_least or [])
@@ -200,6 +214,7 @@ def _of_answer(result: Optimum | Maintenance) -> dict[str, Rows]:
     if result.used is None:
         return _plain_fields(result)
     tables = {"": _plan(result) if isinstance(result, Maintenance) else _parts(result.as_model().plant, result.status)}
+    tables |= _pools(result)
     if result.alternatives:
         tables["Alternatives"] = rows_of(_labelled(result.alternatives, result.reliability_is))
     return tables
@@ -222,6 +237,14 @@ def _of_frontier(result: Frontier) -> dict[str, Rows]:
     if not result.points:
         return _plain_fields(result)
     return {"": rows_of(_labelled(result.points, result.reliability_is), result.warnings)}
+
+
+@tables_of.register
+def _of_simulated(result: Simulated) -> dict[str, Rows]:
+    spreads = {key: getattr(result, key) for key in ("availability", "failures", "performance") if getattr(result, key)}
+    header, *rows = _records(spreads.values())
+    figures = [["figure", *header], *([name, *row] for name, row in zip(spreads, rows, strict=True))]
+    return {"": figures, "Downtime": [["component", "share"], *map(list, result.downtime_shares.items())]}
 
 
 @tables_of.register

@@ -69,6 +69,9 @@ def _counts(source: Plant, design: Mapping[str, Any], target: Plant) -> dict[str
 def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Plant) -> dict[str, float]:
     policies = dict(target.policy)
     for name, chosen in policy.items():
+        if name in target.pools:
+            policies[name] = chosen[target.pools[name].policy_key]
+            continue
         for option, count in zip(target.components[name].options, counts[name], strict=True):
             if count:
                 value = chosen[option.upkeep.policy_key]

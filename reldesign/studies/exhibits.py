@@ -15,7 +15,7 @@ from reldesign.decisions.optimize import Optimum
 from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.importance.prioritize import importance
+from reldesign.evaluation.importance.holding import importance
 from reldesign.model.plant import Plant
 
 _FRONTIER_SECONDS, _FRONTIER_POINTS = 5.0, 150  # for the frontier behind a plot of total cost

@@ -61,7 +61,7 @@ _CHANGES = f.Field(
 SCENARIO_FILE = f.record(
     {
         "model": f.NAME.about("The model's path, from this file."),
-        "run": f.one_of("optimize", "evaluate", "maintain").about("The command to run. Default: optimize."),
+        "run": f.one_of("optimize", "evaluate", "maintain", "simulate").about("The command to run. Default: optimize."),
         "scenarios": f.map_of(_CHANGES, least=1).about("Named sets of overrides, by dotted path."),
         "sweep": f.map_of(f.Field(_steps, {"anyOf": [{"type": "array"}, _RANGE.schema]})).about(
             "For each dotted path, a list or a range. Every combination is run."
@@ -168,7 +168,7 @@ class Study:
 
 
 def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
-    if "robust" in given and (given.get("run") == "evaluate" or "sweep" in given):
+    if "robust" in given and (given.get("run") in ("evaluate", "simulate") or "sweep" in given):
         raise Invalid(refusals.ROBUST_WITH_SWEEP.message(), "robust")
     if "weights" in given and given.get("robust") != "mean":
         raise Invalid("weights go with robust: mean. Add that, or remove them.", "weights")

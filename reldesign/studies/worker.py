@@ -11,6 +11,8 @@ from reldesign.base import clock, cores
 from reldesign.decisions.commands import carry_out
 from reldesign.decisions.core.request import Request
 from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.simulate import simulate
+from reldesign.model.model import Model
 from reldesign.studies.scenarios import Run, model_of
 from reldesign.version import VERSION
 
@@ -40,13 +42,23 @@ def failed(reason: str) -> dict[str, Any]:
     return {"status": "failed", "message": reason, "reliability": None, "unreliability": None, "warnings": []}
 
 
+def _as_row(model: Model, request: Request) -> dict[str, Any]:
+    """A simulation's mean stands where the runs are compared, and its status says that it is an estimate."""
+    if request.command != "simulate":
+        return {"status": "evaluated"} | carry_out(model, request).to_dict()
+    result = simulate(model)
+    mean = result.availability.mean
+    compared = {"reliability": mean, "unreliability": 1 - mean, "reliability_is": "mean availability", "used": {}}
+    return {"status": "simulated"} | compared | result.to_dict()
+
+
 def result_of(index: int, run: Run, settings: Settings, threads: int = 1) -> tuple[int, dict[str, Any]]:
     """Return the index, and the command's JSON or the reason why there is none."""
     if settings.program != program():
         return index, failed(f"A worker has reldesign {program()}, and the study {settings.program}. Install the same.")
     try:
         with _ONE_AT_A_TIME, cores.using(threads), clock.silent():
-            return index, {"status": "evaluated"} | carry_out(model_of(run), settings.request).to_dict()
+            return index, _as_row(model_of(run), settings.request)
     except Interrupted:
         raise KeyboardInterrupt from None
     except clock.Stopped:

@@ -194,3 +194,20 @@ def test_the_rating_shows_the_rules_that_fired(page, server, same_in_the_termina
 def test_the_gallery_names_only_files_that_are_bundled():
     files = [file.partition("/")[2] for examples in GALLERY.values() for example in examples for file in example.files]
     assert files and set(files) <= EXAMPLES.keys()
+
+
+def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):
+    open_text(page, server, folder, "house.yaml", EXAMPLES["shared-crew.yaml"].read_text())
+    page.get_by_text("More about the model").click()
+    page.get_by_label("Lead time").fill("700")
+    press(page, "Optimize")
+    says(page, "Optimal design (proven)")
+    expect(page.locator(".table", has_text="Crews and stocks")).to_contain_text("rotors")
+    same_in_the_terminal()
+    press(page, "Adopt")
+    says(page, "Availability 0.99")
+    press(page, "More")
+    page.get_by_text("Simulate", exact=True).click()
+    says(page, "Simulated availability 0.99")
+    expect(page.locator(".chart").first).to_contain_text("nine runs in ten")
+    same_in_the_terminal()

@@ -61,17 +61,21 @@ def _adds(task: Task, row: Row, name: str, index: int, kind: str) -> Floats:
     if kind == "actions":
         return np.array([0, *row.of(name, [action.name for action in component.actions])], dtype=float)
     weights = np.array(row.of(name, [option.name for option in component.options]), dtype=float)
-    return task.choices[index].labels @ weights
+    choices = task.choices[index]
+    return (choices.labels if choices.joint is None else np.array([own[name] for own, _ in choices.joint])) @ weights
 
 
 def constrained(task: Task, constraints: Sequence[Constraint], kind: str) -> Task:
     if not constraints:
         return task
     numbers = {name: index for index, name in enumerate(task.plant.components)}
+    numbers |= {name: numbers[shop[0]] for shop in task.plant.shops for name in shop}  # the slot that decides each
     rows = []
     for constraint in constraints:
         for row in constraint.rows:
-            adds = {numbers[name]: _adds(task, row, name, numbers[name], kind) for name, _ in row.terms}
+            adds: dict[int, Floats] = {}
+            for name in dict.fromkeys(name for name, _ in row.terms):
+                adds[numbers[name]] = _adds(task, row, name, numbers[name], kind) + adds.get(numbers[name], 0.0)
             rows.append(SideRow(constraint.text, adds, float(row.most)))
     return with_rows(task, rows)
 

@@ -24,6 +24,7 @@ A = TypeVar("A", bound=Answer)
 def over_samples(decision: D, count: int, seed: int) -> D:
     """Return the decision for the mean over the draws."""
     plant = decision.plant
+    plant.refuse_pools("--samples")
     if decision.question.max_unreliability == 0:
         raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), "target")
     try:

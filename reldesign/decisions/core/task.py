@@ -12,6 +12,7 @@ from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.diagrams.system import System, compile_system
 from reldesign.evaluation.core.conditionals import Conditionals, mean_conditionals
+from reldesign.evaluation.core.designs import Counts
 from reldesign.evaluation.core.mission import outcomes
 from reldesign.evaluation.core.relevance import idle_components
 from reldesign.evaluation.core.varied import VariedCircumstances
@@ -32,6 +33,9 @@ class Choices:
     labels: Any
     worst: Distribution | None = None  # with every unit that can fail failed; only a target of 1 needs it
     policies: Sequence[float | None] = ()  # each choice's stock, age or interval
+    # Of components that share pools the first decides for all: each choice's units of each, and their policies.
+    joint: Sequence[tuple[dict[str, Counts], dict[str, float]]] | None = None
+    hopeful: Distribution | None = None  # if the chances are only bounded, the best that they can be
 
     def of(self, picks: Any) -> Floats:
         """Return the chances of some choices as [level, choice, circumstance], where one circumstance may be all."""
@@ -72,6 +76,7 @@ class Task:
     outcomes: Floats
     weights: Floats | None  # of the circumstances, if any choice varies between them
     worst: bool = False  # a design is judged by its worst circumstance, and not by their mean
+    alone: System | None = None  # if components share pools, the system in which each is its own input
 
     @classmethod
     def of(
@@ -95,8 +100,19 @@ class Task:
         """Those of the system."""
         return self.system.levels(self.system.root)
 
+    @property
+    def is_bounded(self) -> bool:
+        return any(choice.hopeful for choice in self.choices)
+
+    def at_its_best(self) -> "Task":
+        """Return the task with the most hopeful chances that the bounds allow."""
+        return replace(self, choices=[replace(x, distribution=x.hopeful or x.distribution) for x in self.choices])
+
     def warnings(self, goal: Goal) -> list[str]:
-        return [*idle_components(self.plant, self.system), *self.scaling.warnings([*goal.budgets, goal.minimize])]
+        return [
+            *idle_components(self.plant, self.alone or self.system),
+            *self.scaling.warnings([*goal.budgets, goal.minimize]),
+        ]
 
     def asked(self, goal: Goal) -> "Task":
         """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""

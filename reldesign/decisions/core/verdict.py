@@ -82,7 +82,7 @@ def verdict_on(decision: Decision, request: Request) -> Verdict:
         if solved.proven:
             explanation = solved.explanation or explain(decision, goal)
             return Verdict(status="infeasible", solver=solved.solver, warnings=warnings, explanation=explanation)
-        explanation = {"message": f"Stopped before any {decision.noun} was found."}
+        explanation = solved.explanation or {"message": f"Stopped before any {decision.noun} was found."}
         return Verdict(status="unknown", solver=solved.solver, warnings=warnings, explanation=explanation)
     if hopeless and not goal.minimize:
         measure = decision.plant.reliability_is

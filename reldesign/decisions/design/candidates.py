@@ -7,6 +7,7 @@ from typing import NamedTuple
 from reldesign.base.arrays import Floats
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.task import Task
+from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.evaluation.core.designs import (
     Amounts,
     Counts,
@@ -26,16 +27,22 @@ from reldesign.model.question import Question
 from reldesign.solvers.problem import Picks
 
 
-def _choice(task: Task, index: int, pick: int) -> tuple[Counts, float | None]:
+def _choice(task: Task, index: int, pick: int) -> tuple[dict[str, Counts], dict[str, float]]:
+    """Return what one slot decides: for its own component, or for all those that share its pools."""
     choices = task.choices[index]
-    return tuple(choices.labels[pick].tolist()), choices.policies[pick] if choices.policies else None
+    if choices.joint is not None:
+        return choices.joint[pick]
+    name = task.plant.structure.names[index]
+    policy = choices.policies[pick] if choices.policies else None
+    return {name: tuple(choices.labels[pick].tolist())}, {} if policy is None else {name: policy}
 
 
 def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, float]]:
     """Return the units of each component's options, and the policies."""
-    chosen = {name: _choice(task, index, picks[index]) for index, name in enumerate(task.plant.components)}
-    counts = {name: own for name, (own, _) in chosen.items()}
-    return counts, {name: policy for name, (_, policy) in chosen.items() if policy is not None}
+    chosen = [_choice(task, index, pick) for index, pick in enumerate(picks)]
+    counts = {name: own for each, _ in chosen for name, own in each.items()}
+    policies = {name: policy for _, each in chosen for name, policy in each.items()}
+    return {name: counts[name] for name in task.plant.components}, policies
 
 
 class _Part(NamedTuple):
@@ -52,24 +59,22 @@ class Describer:
         self.task = task
         self.plant = task.plant
         self.question = question
-        self.names = list(task.plant.components)
         self.part = cache(self._part)
 
     def _part(self, index: int, pick: int) -> _Part:
-        name = self.names[index]
-        counts, policy = _choice(self.task, index, pick)
-        policies = {} if policy is None else {name: policy}
+        counts, policies = _choice(self.task, index, pick)
         return _Part(
-            design_of(self.plant, {name: counts}),
-            policy_of(self.plant, {name: counts}, policies),
-            own_use(self.plant, name, counts, policies),
-            own_costs(self.plant, self.question, name, counts, policies),
+            design_of(self.plant, counts),
+            policy_of(self.plant, counts, policies),
+            [use for name, own in counts.items() for use in own_use(self.plant, name, own, policies)],
+            [x for name, own in counts.items() for x in own_costs(self.plant, self.question, name, own, policies)],
         )
 
     def _performance(self, picks: Picks, chances: Floats) -> float | None:
         if self.plant.kind == Kind.CAPACITY and self.question.maximize == "reliability":
             counts, policies = decided(self.task, picks)
-            mission = Mission(self.plant, counts, policies=policies)  # the task merges the outputs above the demand
+            # The task merges the outputs above the demand.
+            mission = Mission(self.plant, counts, policies=policies, most_states=QUICK_STATES)
             return expected_level(mission.levels, mission.distribution()[:, 0])
         return expected_level(self.task.levels, chances) if self.plant.kind in (Kind.STATES, Kind.CAPACITY) else None
 

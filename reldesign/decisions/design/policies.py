@@ -45,8 +45,8 @@ def _most_units(plant: Plant, question: Question, name: str) -> int | None:
         return component.most
     most = max(_affordable(option, question) for option in component.options)
     if most > _FEW_UNITS:
-        cause = "with crews, spares or tests, each number of units is worked out by itself. Give units a max."
-        raise plant.error(cause, "components", name)
+        cause = "with crews, spares, tests or a shared load, each number of units is worked out by itself."
+        raise plant.error(f"{cause} Give units a max.", "components", name)
     return max(int(most), component.least)
 
 

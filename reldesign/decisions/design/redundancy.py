@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -21,10 +22,12 @@ from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, latest_unless_worse, solve_task
 from reldesign.decisions.core.task import Choices, Task
+from reldesign.decisions.design.bounded import BOUNDED_FRONTIER, separated
 from reldesign.decisions.design.candidates import Describer, decided
 from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
 from reldesign.decisions.design.policies import Variants, variants_of
 from reldesign.decisions.design.saturation import Caps, UnitCaps, enough_units, is_worth_saturating, unit_caps
+from reldesign.decisions.design.shops import ShopChoices, with_shops
 from reldesign.evaluation.core.circumstances import circumstances
 from reldesign.evaluation.core.designs import used_by
 from reldesign.laws.law import Circumstances
@@ -69,6 +72,7 @@ class Redundancy(Decision):
     decides = "options"
 
     variants: dict[str, Variants]
+    hopeful: bool = False  # chances that are only bounded are taken at their best, and not at their worst
 
     @classmethod
     def of(cls, plant: Plant, question: Question) -> Self:
@@ -148,7 +152,8 @@ class Redundancy(Decision):
         """List each component's choices. `keep` and `negligible` are those of `Enumeration`."""
         goal = goal.also_bounding(goal.minimize)
         users = ((option, part.most or limits.UNITS.most) for part in self.parts.values() for option in part.options)
-        scaling = IntegerScaling.of(self.resources, users, goal.budgets)
+        pools = ((pool, max(pool.sizes)) for pool in self.plant.pools.values())
+        scaling = IntegerScaling.of(self.resources, chain(users, pools), goal.budgets)
         amounts = scaling.limits(goal.budgets)
         catalogues = {name: Catalogue.of(part, scaling) for name, part in self.parts.items()}
         least = np.array([catalogue.least_uses() for catalogue in catalogues.values()])
@@ -158,9 +163,15 @@ class Redundancy(Decision):
         caps, saturated, cut_short = self._caps(allowed, usual, most_units)
         ruled = {name for constraint in self.constraints for row in constraint.rows for name, _ in row.terms}
         cell_limit = limits.MISSION_CELLS if self.varied or self.at.weights is not None else limits.CHOICE_CELLS
+        variants = [{name: self.variants[name] for name in shop} for shop in self.plant.shops]
+        shops = [ShopChoices.of(self.plant, each, scaling, self.algebra) for each in variants]
+        placeholders = {name: choice for shop in shops for name, choice in shop.placeholders().items()}
         choices = []
         cells = 0
         for name, catalogue in catalogues.items():
+            if name in placeholders:
+                choices.append(placeholders[name])
+                continue
             enumeration = replace(usual, whole=True) if name in ruled or self._varies(name) else usual
             with self.caveats.of(self.plant, name, self.at):
                 listed = mixes(catalogue, caps[name], budgets[name], enumeration)
@@ -170,6 +181,8 @@ class Redundancy(Decision):
                 cell_limit.check(cells)
             saturated |= listed.pruned
         task = Task.of(self.plant, self.question, scaling, amounts, choices, self.varied or self.at)
+        task = with_shops(task, shops)
+        task = task.at_its_best() if self.hopeful else task
         return Listing(constrained(task, self.constraints, self.decides), saturated, cut_short)
 
     def _negligible_beside(self, hazard: float) -> float:
@@ -242,6 +255,15 @@ class Redundancy(Decision):
         )
 
     def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
+        if not goal.ceiling:
+            self.plant.refuse_pools("a target of 1")
+        solved = self._solve(goal, solver, keep)
+        if not (solved.task and solved.task.is_bounded):
+            return solved
+        with clock.silent():
+            return separated(solved, lambda: replace(self, hopeful=True)._solve(goal, solver, keep + 1), goal)
+
+    def _solve(self, goal: Goal, solver: str, keep: int) -> Solved:
         self.check_bounded(goal)
         if goal.minimize is None:
             return self._most_reliable(goal, solver, keep)
@@ -257,4 +279,8 @@ class Redundancy(Decision):
     def efficient(self, goal: Goal, resource: str, trace: Callable[[Task], Traced]) -> tuple[Task, Traced]:
         self.check_bounded(goal)
         task = self.listing(goal.also_bounding(resource), 1, _LEAST_NEGLIGIBLE).task
-        return task, trace(task)
+        points, whole = trace(task)
+        if task.is_bounded:
+            self.notes.append(BOUNDED_FRONTIER)
+            return task, (dict.fromkeys(points, False), False)
+        return task, (points, whole)

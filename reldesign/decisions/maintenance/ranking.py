@@ -6,7 +6,7 @@ from reldesign.base import clock
 from reldesign.base.arrays import Floats
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.task import Task
-from reldesign.evaluation.importance.prioritize import held_losses
+from reldesign.evaluation.importance.holding import held_losses
 from reldesign.solvers.problem import Picks
 
 

@@ -76,6 +76,7 @@ class Shutdown(Decision):
     def of(cls, plant: Plant, question: Question) -> Self:
         if not any(part.actions for part in plant.components.values()):
             raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
+        plant.refuse_pools("maintain")
         counts = {name: stated_counts(plant, name) for name in plant.components}
         parts = all_under_policy(plant, counts, plant.policy)
         notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)

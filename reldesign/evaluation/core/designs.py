@@ -58,7 +58,9 @@ def policy_of(plant: Plant, counts: Mapping[str, Counts], policies: Policies) ->
             if count and (len(option.policies) > 1 or option.traits.continuous):
                 value = policies.get(name, option.policies[0])
                 policy[name] = {option.upkeep.policy_key: value if option.traits.continuous else written(value)}
-    return policy if deciding else None
+    pools = [pool for name in counts for pool in plant.pools_with.get(name, ()) if len(pool.sizes) > 1]
+    policy |= {pool.name: {pool.policy_key: pool.size(policies)} for pool in pools}
+    return policy if deciding or pools else None
 
 
 def with_policy(decision: Mapping[str, Any], policy: Policy | None) -> dict[str, Any]:
@@ -74,11 +76,10 @@ def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
 
 
 def own_use(plant: Plant, name: str, counts: Counts, policies: Policies) -> Amounts:
-    """Return what each installed option of one component uses of each resource."""
+    """Return what each installed option of one component uses of each resource, and the pools that go with it."""
     options = zip(under_policy(plant, name, counts, policies).options, counts, strict=True)
-    return [
-        term(resource, option.use(resource, count)) for option, count in options if count for resource in option.uses
-    ]
+    users = [*options, *((pool, pool.size(policies)) for pool in plant.pools_with.get(name, ()))]
+    return [term(resource, user.use(resource, count)) for user, count in users if count for resource in user.uses]
 
 
 def totalled(names: Iterable[str], amounts: Iterable[Amounts]) -> dict[str, float]:
@@ -115,6 +116,9 @@ def own_costs(plant: Plant, question: Question, name: str, counts: Counts, polic
         spent.append(term("units", on_units))
         if resource in option.upkeep.resources:
             spent.append(term(option.upkeep.spent_on, option.use(resource, count) - on_units))
+    for pool in plant.pools_with.get(name, ()):
+        if resource in pool.uses:
+            spent.append(term(pool.spent_on, pool.use(resource, pool.size(policies))))
     return spent
 
 

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.base.words import listing
 from reldesign.components.component import Component, Option
 from reldesign.components.distributions import component_distribution
+from reldesign.components.pools import as_fleet, member_levels
 from reldesign.diagrams.system import System, compile_system
 from reldesign.errors import InputError
 from reldesign.evaluation.core.circumstances import Counted, circumstances
@@ -23,6 +25,7 @@ from reldesign.evaluation.core.designs import (
     under_policy,
 )
 from reldesign.evaluation.core.relevance import idle_components
+from reldesign.evaluation.core.shops import Member, shops_in
 from reldesign.laws.law import WORKING, Circumstances, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
 from reldesign.laws.traits import Traits
@@ -74,6 +77,16 @@ def maintained(plant: Plant, plan: Mapping[str, str]) -> "Mission":
     return Mission(plant, components=treated)
 
 
+def installed(plant: Plant, name: str, component: Component, counts: Counts) -> tuple[Component, Counts]:
+    """Return the component without what is not taken, and its counts. A table still counts all their states."""
+    if len(counts) == 1 and not (component.actions or component.absent):
+        return component, counts
+    taken = [index for index, count in enumerate(counts) if count] or [0]
+    absent = tuple(component.units) if name in plant.structure.tabled else ()
+    options = tuple(component.options[index] for index in taken)
+    return replace(component, options=options, actions=(), absent=absent), tuple(counts[index] for index in taken)
+
+
 class Mission:
     def __init__(
         self,
@@ -86,6 +99,7 @@ class Mission:
         outages: bool = False,
         only_risk: bool = False,
         plain: bool = False,
+        most_states: int = limits.CHAIN_STATES.most,
     ) -> None:
         """Compile the structure for a design.
 
@@ -95,6 +109,10 @@ class Mission:
             outages: Give every component the level 0, whether or not its law lists it.
             only_risk: Leave out a fault tree's events that are sure. Nothing can then be told of their importance.
             plain: The mission is evaluated and no more, so it need not have a whole diagram.
+            most_states: Of the chain of the components that share a pool, beyond which it is only bounded.
+
+        In `system` and `chances`, the first of the components that share pools stands for them all. `alone` is the
+        system in which each component is its own input, for what rests on the structure and not on the chances.
         """
         self.plant = plant
         self.outages = outages
@@ -104,20 +122,62 @@ class Mission:
         self.components = {**all_under_policy(plant, self.counts, self.policies), **(components or {})}
         self.algebra = Algebra(plant.kind, plant.top)
         self.caveats = Caveats()
-        self.installed = {name: self._installed(name) for name in self.components}
+        self.installed = {name: installed(plant, name, x, self.counts[name]) for name, x in self.components.items()}
         self.at = at or circumstances(plant, self.counted)
-        distributions = self.component_distributions(self.at)
+        self.members = self._members()
+        distributions = self._own_distributions(self.at)
         self.chances = [distribution.chances for distribution in distributions]
-        self.sure = self._sure() if only_risk and plant.is_fault_tree and plant.kind == Kind.TWO_STATE else {}
+        can_settle = only_risk and plant.is_fault_tree and plant.kind == Kind.TWO_STATE and not plant.pools
+        self.sure = self._sure() if can_settle else {}
         structure = settled(plant.structure, self.sure) if self.sure else None
         leaves = [each.levels for each in distributions]
-        self.system: System = compile_system(plant, leaves, self.algebra, structure, plain)
+        self.alone: System = compile_system(plant, leaves, self.algebra, structure, plain and not plant.pools)
+        self.system, self.shops = shops_in(plant, self.alone, self.algebra, most_states)
+        self.occupancies = [shop.long_run(self.members) for shop in self.shops]
+        self.chances = self._joined(self.chances, self.at)
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(plant, self.levels)
 
-    def component_distributions(self, at: Circumstances) -> list[Distribution]:
+    def _members(self) -> dict[int, Member]:
+        shared = {name for shop in self.plant.shops for name in shop}
+        pools = {name: pool.under(self.policies) for name, pool in self.plant.pools.items()}
+        installed = enumerate(self.installed.items()) if shared else ()
+        return {
+            part: Member(*as_fleet(name, *own, self.algebra, pools))
+            for part, (name, own) in installed
+            if name in shared
+        }
+
+    def _joined(self, chances: list[Floats], at: Circumstances, hopeful: bool = False) -> list[Floats]:
+        """Put in the chances of each shop. What is unknown counts as the worst, unless one is `hopeful`."""
+        chances = list(chances)
+        for shop, occupancy in zip(self.shops, self.occupancies, strict=True):
+            lead = shop.joint.lead
+            with self.caveats.of(self.plant, self.plant.structure.names[lead], at):
+                moving = shop.over_time(self.members, at) if at.transient else None
+            steady = shop.completed(occupancy, hopeful)[:, None].repeat(len(at.last.times), axis=1)
+            for part in shop.joint.members:
+                chances[part] = np.ones((1, 1))
+            chances[lead] = steady if moving is None else moving
+        return chances
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether some chain was too large to solve. Every figure is then the worst that the bounds allow."""
+        return any(occupancy.unknown for occupancy in self.occupancies)
+
+    def least_unreliability(self) -> float:
+        chances = self._joined(self.chances, self.at, hopeful=True)
+        return float(self.outcomes[0] @ self.mean(self.system.distributions(chances)[-1])[:, 0])
+
+    def _own_distributions(self, at: Circumstances) -> list[Distribution]:
+        """Those of components that share pools have the right levels, and no chances."""
         distributions = []
-        for name, (component, counts) in self.installed.items():
+        for part, (name, (component, counts)) in enumerate(self.installed.items()):
+            if part in self.members:
+                levels = member_levels(component, [self.members[part].levels], self.algebra)
+                distributions.append(Distribution(levels, np.full((len(levels), 1), np.nan)))
+                continue
             with self.caveats.of(self.plant, name, at):
                 own = at if component.timed else at.last
                 distribution = component_distribution(component, np.array([counts]), self.algebra, own)
@@ -126,17 +186,6 @@ class Mission:
                 distribution = Distribution(levels, distribution.on(levels))
             distributions.append(distribution)
         return distributions
-
-    def _installed(self, name: str) -> tuple[Component, Counts]:
-        """Return the component without what is not taken, and its counts. A table still counts all their states."""
-        component = self.components[name]
-        counts = self.counts[name]
-        if len(counts) == 1 and not (component.actions or component.absent):
-            return component, counts
-        taken = [index for index, count in enumerate(counts) if count] or [0]
-        absent = tuple(component.units) if name in self.plant.structure.tabled else ()
-        options = tuple(component.options[index] for index in taken)
-        return replace(component, options=options, actions=(), absent=absent), tuple(counts[index] for index in taken)
 
     def _sure(self) -> dict[int, bool]:
         """Return whether each component works, for those that are given as sure to work or to fail."""
@@ -173,11 +222,8 @@ class Mission:
             piece = replace(
                 at, times=at.times[rows], weights=None, alpha=np.broadcast_to(at.alpha, at.times.shape)[rows]
             )
-            pieces.append(
-                self.system.distributions(
-                    [distribution.chances for distribution in self.component_distributions(piece)]
-                )[-1]
-            )
+            chances = self._joined([each.chances for each in self._own_distributions(piece)], piece)
+            pieces.append(self.system.distributions(chances)[-1])
         return np.concatenate(pieces, axis=1)
 
     def mean(self, chances: Floats) -> Floats:
@@ -210,5 +256,5 @@ class Mission:
 
     @property
     def warnings(self) -> list[str]:
-        structural = [] if self.sure else [*idle_components(self.plant, self.system), *self._borrowed_top()]
+        structural = [] if self.sure else [*idle_components(self.plant, self.alone), *self._borrowed_top()]
         return [*self.plant.caveats, *self.assumptions, *structural, *self.caveats.sentences()]

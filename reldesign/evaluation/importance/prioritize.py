@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,14 @@ import numpy as np
 from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.words import quoted, suggestion
+from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError
-from reldesign.evaluation.core.conditionals import BITS, Conditionals, conditionals, exact, mean_conditionals
+from reldesign.evaluation.core.conditionals import BITS, Conditionals, conditionals
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.importance import derivatives
+from reldesign.evaluation.importance.holding import Columns, held_losses, importance
 from reldesign.evaluation.outputs import check_demand
-from reldesign.laws.law import CLOSED, OPEN, WORKING, Kind
+from reldesign.laws.law import Kind
 from reldesign.model.model import Model
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.fields import whole
@@ -26,8 +29,12 @@ MEASURES = (
     *("failure_states", "repair_states", "structural_failure", "structural_repair", "cdri_failure", "cdri_repair"),
 )
 Observations = Sequence[Mapping[str, Any]]
-Columns = dict[str, list[Any]]
 _CUT_BUDGET = 1_500_000  # diagram operations spent on Fussell-Vesely when it is not the measure asked for
+_WITH_POOLS = (
+    "A component that is held at its best or its worst asks nothing of its pools, so its measures include what the "
+    "others gain by that. Fussell-Vesely needs independent components, and is left out."
+)
+_ESTIMATES = " The chain of repairs is too large to solve, so the measures are estimates, from its likeliest states."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,39 +61,6 @@ class Priorities(Result):
     unreliability: float
     reliability_is: str = "reliability"
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
-
-
-def _ratio(top: float, bottom: float) -> float | None:
-    if bottom:
-        return top / bottom
-    return math.inf if top else None
-
-
-def held_losses(losses: Conditionals, chances: Sequence[Any], kind: Kind) -> list[tuple[int, int]]:
-    """Return the loss with each component failed, and with it at its best."""
-    if kind != Kind.FAILURE_MODES:
-        return [(given[0], given[-1]) for given in losses.given]
-    # A three-state element is best when it works, and "failed" is its own mix of open and closed.
-    ends = []
-    for given, chance in zip(losses.given, map(exact, chances), strict=True):
-        opens, closes = (chance[OPEN], chance[CLOSED]) if chance[OPEN] or chance[CLOSED] else (1, 0)
-        ends.append(((given[OPEN] * opens + given[CLOSED] * closes) // (opens + closes), given[WORKING]))
-    return ends
-
-
-def importance(mission: Mission) -> Columns:
-    """Return the measures that follow from holding each component at its worst and at its best."""
-    conditional = mean_conditionals(mission.system, mission.chances, mission.outcomes, mission.at.weights)
-    ends = held_losses(conditional, list(map(mission.mean, mission.chances)), mission.plant.kind)
-    q = conditional.value(conditional.loss)
-    gains = [conditional.value(conditional.loss - best) for _, best in ends]
-    return {
-        "improvement": gains,
-        "birnbaum": [conditional.value(worst - best) for worst, best in ends],
-        "criticality": [gain / q if q else None for gain in gains],
-        "raw": [_ratio(conditional.value(worst), q) for worst, _ in ends],
-        "rrw": [_ratio(q, conditional.value(best)) for _, best in ends],
-    }
 
 
 def _observed_vectors(mission: Mission, observed: Observations) -> Ints:
@@ -172,6 +146,17 @@ def _equally_likely(mission: Mission) -> list[Any]:
     return uniform
 
 
+def _as_if_alone(mission: Mission) -> Mission:
+    """Return a copy in which each component is its own input. Only the structure and those chances are then true."""
+    alone = copy(mission)
+    alone.system = mission.alone
+    alone.chances = list(mission.chances)
+    for shop in mission.shops:
+        for part in shop.joint.members:
+            alone.chances[part] = replace(shop, most_states=QUICK_STATES).marginal(mission.members, part)[:, None]
+    return alone
+
+
 def _ranking(names: list[str], values: list[Any]) -> list[str]:
     """Sort from the greatest down. Values that differ only by rounding keep the model's order."""
     rounded = [float(f"{value:.12g}") if isinstance(value, float) else value for value in values]
@@ -213,13 +198,16 @@ def prioritize(
     if not r:
         check_demand(model.plant)
     columns = importance(mission)
+    mission = _as_if_alone(mission)
     names = list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
     countable = len(names) <= limits.SET_COMPONENTS.most
     uniform = _equally_likely(mission)
     even = conditionals(mission.system, uniform, mission.outcomes, max(BITS, len(names) * countable + 1))
     columns["structural"] = [even.value(worst - best) for worst, best in held_losses(even, uniform, model.plant.kind)]
-    if model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent:
+    if model.plant.pools:
+        warnings.append(_WITH_POOLS + (_ESTIMATES if mission.is_bounded else ""))
+    elif model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent:
         columns |= _fussell_vesely(mission, q, by == "fussell_vesely", warnings)
     if derivatives.has_ordered_states(model):
         if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:

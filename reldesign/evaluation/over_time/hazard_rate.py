@@ -47,9 +47,12 @@ def _hazard_rates(mission: Mission, times: Floats) -> Floats:
     at = Circumstances(times, mission.plant.alpha)
     chances = []
     floor = np.finfo(np.longdouble).tiny / _STEP**2 / np.where(times > 0, 1.0, _STEP_AT_START)
-    for (component, counts), levels in zip(mission.installed.values(), mission.system.leaves, strict=True):
+    for part, (component, counts) in enumerate(mission.installed.values()):
+        if part in mission.members:
+            chances.append(mission.chances[part][:, :1].astype(np.clongdouble))
+            continue
         distribution, own_floor = component_slope(component, counts, mission.algebra, at, step)
-        chances.append(distribution.on(levels).astype(np.clongdouble))
+        chances.append(distribution.on(mission.system.leaves[part]).astype(np.clongdouble))
         floor = np.maximum(floor, own_floor)
     failure, success = mission.outcomes @ propagate(mission.system, chances)
     rates = np.where(failure.real < 0.5, failure.imag, -success.imag) / success.real / step

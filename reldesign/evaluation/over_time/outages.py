@@ -1,18 +1,23 @@
 """A system that is repaired or tested: how often it goes down, for how long, and how bad its worst moment is."""
 
 import math
+from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
 
 from reldesign.base.time_units import HOURS
-from reldesign.components.distributions import component_failure_flow
+from reldesign.components.distributions import arranged, component_failure_flow
+from reldesign.dynamics.workshop import ANY_CREW
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.outputs import delivered
 from reldesign.evaluation.over_time.hazard_rate import propagate
+from reldesign.laws.law import Kind
 from reldesign.model.consistency import NOT_MONOTONE
 
 _STEP = 1e-40  # of the complex step, as a time
+_ROUNDING = 1e-10  # by which bounds are widened
 _ZOOMS = 4  # each looks sixteen times as closely around the highest point so far
 SIL_BANDS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508's low-demand bands: SIL n is a mean below the n-th of these
 
@@ -26,14 +31,20 @@ class Outages(TypedDict, total=False):
     mean_down_time: float
     sil: int
     peak_unreliability: float
+    pools: dict[str, dict[str, float]]
+    production_availability: float
+    unreliability_bounds: tuple[float, float]
 
 
 def failure_frequency(mission: Mission) -> float:
     """Return the system's failures per unit of time: each unit's, times the chance that the system then rests on it."""
-    chances = []
-    for (component, counts), levels in zip(mission.installed.values(), mission.system.leaves, strict=True):
-        flow = component_failure_flow(component, counts, mission.algebra, mission.at, _STEP)
-        chances.append(flow.on(levels).astype(complex))
+    chances = [own.astype(complex) for own in mission.chances]
+    for part, (component, counts) in enumerate(mission.installed.values()):
+        if part not in mission.members:
+            flow = component_failure_flow(component, counts, mission.algebra, mission.at, _STEP)
+            chances[part] = flow.on(mission.system.leaves[part]).astype(complex)
+    for shop, occupancy in zip(mission.shops, mission.occupancies, strict=True):
+        chances[shop.joint.lead].imag = _STEP * occupancy.flows[:, None]
     failure, success = mission.outcomes @ mission.mean(propagate(mission.system, chances))[:, 0]
     return max(float(failure.imag if failure.real < 0.5 else -success.imag) / _STEP, 0.0)
 
@@ -98,6 +109,50 @@ def _check_mean(mission: Mission, unreliability: float, warnings: list[str]) -> 
             warnings.append(f"The mean over the mission is good only to a relative error of about {error:.0e}.")
 
 
+def _loads(mission: Mission) -> Outages:
+    """Return how busy each pool is, and under a component's name its own crews and stock."""
+    loads = {pool.under(mission.policies): 0.0 for pool in mission.plant.pools.values()}
+    for occupancy in mission.occupancies:
+        loads |= {pool: load / (1 - occupancy.unknown) for pool, load in occupancy.loads.items() if pool.name}
+    for part, (name, (component, counts)) in enumerate(mission.installed.items()):
+        if component.options[0].traits.pooled and part not in mission.members:
+            arrangement, group = arranged(component, [0], mission.algebra)
+            own = arrangement.loads(group, counts[0])
+            loads |= {replace(pool, name=name): load for pool, load in own.items() if pool != ANY_CREW}
+    pools: dict[str, dict[str, float]] = {}
+    for pool, load in loads.items():
+        figures = (
+            {"stock": pool.size, "stock_out": load} if pool.order == "stock" else {"crews": pool.size, "busy": load}
+        )
+        pools.setdefault(pool.name, {}).update(figures)
+    return {"pools": pools} if pools else {}
+
+
+def _production(mission: Mission) -> Outages:
+    demand = mission.plant.demand
+    if mission.plant.kind != Kind.CAPACITY or not demand or not max(demand):
+        return {}
+    wanted = sum(level * weight for level, weight in demand.items())
+    return {
+        "production_availability": float(delivered(mission.plant, mission.levels) @ mission.distribution()[:, 0])
+        / wanted
+    }
+
+
+def _bounds(mission: Mission, unreliability: float, warnings: list[str]) -> Outages:
+    if not mission.is_bounded:
+        return {}
+    low = mission.least_unreliability()
+    warnings.append(
+        f"The chain of repairs is too large to solve, so the unavailability is only bounded: from {low:.6g} to "
+        f"{unreliability:.6g}. The figures given are the worst that the bounds allow, but for the frequency, the mean "
+        "times and the pools' figures, which are estimates."
+    )
+    return {"unreliability_bounds": (low * (1 - _ROUNDING), min(unreliability * (1 + _ROUNDING), 1.0))}
+
+
 def outages(mission: Mission, unreliability: float, reliability: float, warnings: list[str]) -> Outages:
     _check_mean(mission, unreliability, warnings)
-    return _outage_times(mission, unreliability, reliability, warnings) | _safety(mission)
+    bounds = _bounds(mission, unreliability, warnings)
+    times = _outage_times(mission, unreliability, reliability, warnings)
+    return bounds | times | _safety(mission) | _loads(mission) | _production(mission)

@@ -1,12 +1,15 @@
 """The keys that say how a component's units work together."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from reldesign import refusals
 from reldesign.components.arrangement import ACTIVE, Arrangement
 from reldesign.components.common_cause import CommonCause
-from reldesign.components.pool import Pool
+from reldesign.components.load_sharing import LoadSharing
+from reldesign.components.repaired import Repaired
 from reldesign.components.standby import Standby
 from reldesign.components.tested_group import TestedGroup
 from reldesign.components.units import Unit
@@ -15,9 +18,12 @@ from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, as_invalid
 from reldesign.model.values.times import TIME, amounts
 
+_STEEPEST = 20
+_LETTER = re.compile(r"[^\W\d]")
 _STANDBY = {
     "switch": f.EXACT_PROBABILITY.about("The chance that a change-over works. Default: 1."),
     "dormancy": f.PROBABILITY.about("A waiting unit's share of the failure rate. Default: 0."),
+    "start": f.EXACT_PROBABILITY.about("The chance that a waiting unit starts when it is called. Default: 1."),
 }
 _SPARES = {
     "stock": STOCKS.about("The spares in stock, or several numbers to choose among."),
@@ -31,28 +37,58 @@ _SHARES = f.record(
     }
 )
 
-# A key whose reader gives an `Arrangement` needs nothing else. Crews and spares make one together.
+_OWN_CREWS = f.whole(1)
+
+
+def _crews(value: Any) -> int | str:
+    """A word is a pool's name, unless it is a parameter's."""
+    if isinstance(value, str) and _LETTER.search(value):
+        with suppress(Invalid):
+            return int(_OWN_CREWS.read(value))
+        if not re.search(r"[+*/(]", value):
+            return value.strip()
+    return int(_OWN_CREWS.read(value))
+
+
+def _exponent(value: float) -> LoadSharing:
+    if value > _STEEPEST:
+        raise Invalid(f"{value:g} is not allowed here. Give an exponent from 0 to {_STEEPEST}.")
+    return LoadSharing(value)
+
+
+# A key whose reader gives an `Arrangement` needs nothing else. With a repairable law, these together make one.
 ARRANGEMENTS: dict[str, f.Field] = {
     "standby": f.record(_STANDBY)
     .then(lambda given: Standby(**given))
     .about("The required units run, and the others wait."),
-    "crews": f.whole(1).about("Repairs under way at once. Default: one for each unit."),
-    "spares": f.record(_SPARES, "stock", "lead_time").about("A stock, replenished one for one."),
+    "load_sharing": f.NOT_NEGATIVE.then(_exponent).about(
+        "While w units work, each fails at (required / w) to this power times its law's rate."
+    ),
+    "crews": f.Field(_crews, _OWN_CREWS.schema).about(
+        "Repairs under way at once, or the name of a pool of crews. Default: one for each unit."
+    ),
+    "priority": f.NUMBER.about("A pool's free crew takes the lowest first. Default: 0."),
+    "spares": f.either(f.NAME, f.record(_SPARES, "stock", "lead_time")).about(
+        "The name of a pool of spares, or a stock of its own. It is replenished one for one."
+    ),
 }
 COMMON_CAUSE = f.either(f.PROBABILITY, _SHARES).about("The share of the hazard that fails all the units together.")
 
 
-def _pool(given: Mapping[str, Any]) -> Pool:
-    if "spares" not in given:
-        return Pool(crews=given["crews"])
-    spares = given["spares"]
-    return Pool(
-        crews=given.get("crews"),
-        stock=spares["stock"][0],
-        policies=spares["stock"],
-        lead_time=spares["lead_time"],
-        spare_uses=spares.get("uses", {}),
-    )
+def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Repaired:
+    """Take the standby or the load sharing out of `named`, if it has just one of them."""
+    keys: dict[str, Any] = {"crews": given.get("crews"), "priority": given.get("priority", 0.0)}
+    if isinstance(spares := given.get("spares"), dict):
+        keys |= {"stock": spares["stock"][0], "policies": spares["stock"], "lead_time": spares["lead_time"]}
+        keys["spare_uses"] = spares.get("uses", {})
+    elif spares:
+        keys["shared_stock"] = spares
+    if named.keys() == {"standby"}:
+        keys["standby"] = named.pop("standby")
+    elif named.keys() == {"load_sharing"}:
+        keys["load_sharing"] = given["load_sharing"].exponent
+        named.clear()
+    return Repaired(**keys)
 
 
 def _tested_group(shares: Any) -> TestedGroup:
@@ -62,8 +98,10 @@ def _tested_group(shares: Any) -> TestedGroup:
 def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arrangement:
     """Return the one arrangement that these keys give to such units."""
     named = {key: value for key, value in given.items() if key in ARRANGEMENTS and isinstance(value, Arrangement)}
-    if "crews" in given or "spares" in given:
-        named["spares" if "spares" in given else "crews"] = _pool(given)
+    waits = given.keys() & {"crews", "spares"}
+    if waits or (unit.law.traits.repaired and named.keys() & {"standby", "load_sharing"}):
+        repaired = _repaired(given, named)
+        named[repaired.key] = repaired
     shares = given.get("common_cause", 0.0)
     if unit.law.traits.tested:
         named["tested"] = _tested_group(shares)

@@ -57,6 +57,8 @@ def _check_member(name: str, component: Component) -> None:
     dependent = [x for x in options if not x.traits.independent and not (x.traits.pooled and component.most == 1)]
     if any(unit.kind != Kind.TWO_STATE for unit in component.units):
         trouble = "a law that is not two-state"
+    elif component.pools:
+        trouble = "a pool"
     elif dependent:
         trouble = dependent[0].arrangement.key
     elif component.has_policy:

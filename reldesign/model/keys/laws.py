@@ -12,9 +12,9 @@ from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, Of
 from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
-from reldesign.laws.repair import Repairable
 from reldesign.model.keys.cost_curves import CONTINUOUS
 from reldesign.model.keys.fitted import FITTED_LAW
+from reldesign.model.keys.repairable import repairable
 from reldesign.model.keys.upkeep import TESTED
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, as_invalid
@@ -131,7 +131,6 @@ _GAMMA = {
 _BETA_SHAPES = {"a": f.POSITIVE.about("The first shape."), "b": f.POSITIVE.about("The second shape.")}
 _LONGEST_LIFE = POSITIVE_TIME.about("The longest possible life. Default: 1.")
 _SAMPLE = f.list_of(TIME, 2).about("Lifetimes from which to estimate a and b.")
-_REPAIRABLE = {"mttf": POSITIVE_TIME.about("The mean time to failure."), "mttr": TIME.about("The mean time to repair.")}
 _MODES = {
     "open": f.EXACT_PROBABILITY.about("The probability that it lets nothing through."),
     "closed": f.EXACT_PROBABILITY.about("The probability that it stops nothing."),
@@ -148,11 +147,7 @@ _LIFECYCLE = {
     "defuzzifier": f.NAME.about("centroid (the default), bisector, mom, som or lom."),
 }
 
-LAWS: dict[str, f.Field] = {
-    "reliability": f.either(_chance(True), CONTINUOUS).about(
-        "The probability of working, or {min, max} to be decided."
-    ),
-    "unreliability": _chance(False).about("The probability of having failed."),
+_LIFETIMES = {
     "exponential": f.record(_EXPONENTIAL).then(_exponential).about("A lifetime with a constant failure rate."),
     "weibull": _law(Weibull, _WEIBULL, location=TIME.about("Nothing fails before this. Default: 0.")).about(
         "A Weibull lifetime."
@@ -161,10 +156,16 @@ LAWS: dict[str, f.Field] = {
     "gamma": _law(Gamma, _GAMMA).about("A gamma lifetime."),
     "beta": _law(Beta, _BETA_SHAPES, scale=_LONGEST_LIFE).about("A lifetime between 0 and a longest life."),
     "lifetime": f.Field(_from_scipy, {"not": {}}).about("In Python only: a frozen scipy.stats distribution."),
-    "fitted": FITTED_LAW,
-    "repairable": _law(Repairable, _REPAIRABLE).about(
-        "A unit that is repaired. It counts by its long-run availability."
+}
+
+LAWS: dict[str, f.Field] = {
+    "reliability": f.either(_chance(True), CONTINUOUS).about(
+        "The probability of working, or {min, max} to be decided."
     ),
+    "unreliability": _chance(False).about("The probability of having failed."),
+    **_LIFETIMES,
+    "fitted": FITTED_LAW,
+    "repairable": repairable(_LIFETIMES),
     "tested": TESTED,
     "states": f.list_of(f.EXACT_PROBABILITY, 2)
     .then(lambda given: States(_distribution(given)))

@@ -8,6 +8,7 @@ from typing import Any
 from reldesign import limits
 from reldesign.base.words import amount, listing, quoted, suggestion
 from reldesign.components.component import Component
+from reldesign.components.pools import Pool
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, is_list
 from reldesign.model.values.times import EXACT_TIME, POSITIVE_TIME
@@ -25,7 +26,7 @@ def _stepped(start: Fraction, stop: Fraction, step: Fraction) -> list[Fraction]:
 
 
 def _values(one: f.Field, exact: f.Field, least: int) -> f.Field:
-    """Return a reader of a value, a list, {min, max} or {from, to, step}. Only a stock starts at 0, and is whole."""
+    """Return a reader of a value, a list, {min, max} or {from, to, step}. Only a stock starts at 0."""
     whole = f.record(
         {"min": f.whole(least).about("The first of a run of whole numbers."), "max": f.whole(least).about("The last.")},
         "max",
@@ -64,7 +65,9 @@ _AGE = f.Field(_age, {"anyOf": [POSITIVE_TIME.schema, {"const": NEVER}]})
 AGES = _values(_AGE, EXACT_TIME, 1)
 INTERVALS = _values(POSITIVE_TIME, EXACT_TIME, 1)
 STOCKS = _values(f.whole(0), f.whole(0).then(Fraction), 0)
+CREWS = _values(f.whole(1), f.whole(1).then(Fraction), 1)
 _POLICY_KEYS = {
+    "crews": f.whole(1).about("The crews of a pool."),
     "stock": f.whole(0).about("The spares in stock."),
     "at_age": _AGE.about("The age of renewal, or `never`."),
     "interval": POSITIVE_TIME.about("The time between tests."),
@@ -103,8 +106,21 @@ def _chosen(given: Mapping[str, float], component: Component, counts: tuple[int,
     raise Invalid(f"{written(value)} is not among the component's own values, {known}. Change either.", key)
 
 
+def _size(given: Mapping[str, float], pool: Pool) -> float:
+    if given.keys() != {pool.policy_key}:
+        raise Invalid(f"give this pool's {pool.policy_key}, and nothing else.")
+    if (size := given[pool.policy_key]) not in pool.sizes:
+        known = listing(map(str, pool.sizes), last="or")
+        raise Invalid(f"{size} is not among the pool's own values, {known}. Change either.", pool.policy_key)
+    return size
+
+
 def read_policy(
-    stated: Any, components: Mapping[str, Component], design: Mapping[str, tuple[int, ...]], faults: Invalid
+    stated: Any,
+    components: Mapping[str, Component],
+    pools: Mapping[str, Pool],
+    design: Mapping[str, tuple[int, ...]],
+    faults: Invalid,
 ) -> dict[str, float]:
     given = {}
     with faults.gathering("policy"):
@@ -112,7 +128,10 @@ def read_policy(
     policy = {}
     for name, chosen in given.items():
         with faults.gathering("policy", name):
-            if name not in components:
-                raise Invalid(f"no component named {quoted(name)}. {suggestion(name, components)}")
-            policy[name] = _chosen(chosen, components[name], design.get(name))
+            if name in pools:
+                policy[name] = _size(chosen, pools[name])
+            elif name in components:
+                policy[name] = _chosen(chosen, components[name], design.get(name))
+            else:
+                raise Invalid(f"no component named {quoted(name)}. {suggestion(name, [*components, *pools])}")
     return policy

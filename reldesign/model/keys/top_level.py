@@ -8,6 +8,7 @@ from reldesign.model.keys.common_causes import GROUPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.laws import LEVEL
 from reldesign.model.keys.policies import POLICY
+from reldesign.model.keys.pools import POOLS
 from reldesign.model.structure.reading import STRUCTURE_SCHEMA
 from reldesign.model.values import fields as f
 from reldesign.model.values import times
@@ -53,6 +54,7 @@ MODEL_KEYS = {
     "drawn_as": f.one_of("block_diagram", "fault_tree").about("How the structure is drawn."),
     "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
     "common_causes": GROUPS.about("Groups of components that can fail together."),
+    "pools": POOLS,
     "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
     "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),
     "format": f.whole(1).then(check_format).about("The version of the format. There is only 1."),
@@ -80,7 +82,9 @@ MODEL_KEYS = {
     "max_unreliability": f.EXACT_PROBABILITY.about("The same target, as the most acceptable unreliability."),
     "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut. Default: 1."),
     "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
-    "policy": f.Field(f.ANYTHING.read, POLICY.schema).about("Stocks, ages and intervals, as optimize returns them."),
+    "policy": f.Field(f.ANYTHING.read, POLICY.schema).about(
+        "Crews, stocks, ages and intervals, as optimize returns them."
+    ),
 }
 
 

@@ -129,6 +129,12 @@ def units_in(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
                 yield f"components.{name}.{group}.{inner}", unit
 
 
+def spenders_in(document: Mapping[str, Any]) -> Iterator[Any]:
+    """Yield the keys of everything that may use a resource."""
+    yield from (unit for _, unit in units_in(document))
+    yield from (pool for _, pool in entries(document, "pools"))
+
+
 def resources_in(unit: Any) -> Iterator[str]:
     """Yield the resources that a unit, its spares, its tests and its renewals are written to use."""
     renewal = dict(entries(unit, "renewal"))

@@ -1,5 +1,6 @@
 """Which figures suit a result, the most telling first."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import singledispatch
 from itertools import islice
@@ -16,6 +17,7 @@ from reldesign.evaluation.core.designs import with_design
 from reldesign.evaluation.evaluate import Evaluation, evaluate
 from reldesign.evaluation.importance.prioritize import Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.simulate import Simulated
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.model.plant import Plant
 from reldesign.reports.figures import charts, data_charts, upkeep_charts
@@ -155,6 +157,18 @@ def _of_frontier(result: Frontier) -> Titled:
     noun = "design" if last.plan is None else "plan"
     for title, drawn in _structure(with_design(result.model, last.design, last.policy).plant, last.plan):
         yield f"{title} of the last {noun}", drawn
+
+
+@_own_figures.register
+def _of_simulated(result: Simulated) -> Titled:
+    yield "Availability in each run", data_charts.outcomes(result.availability, "Availability over the mission")
+    if shares := list(result.downtime_shares.items())[:_MOST_BARS]:
+        names, values = map(list, zip(*shares, strict=True))
+        notes = [f"{100 * share:.1f}%" for share in values]
+        yield "Downtime, by the failure that began it", bars(names, values, notes, "Share of the downtime")[0]
+    yield "Failures in each run", data_charts.outcomes(result.failures, "Failures of the system")
+    if result.performance and math.isfinite(result.performance.mean):
+        yield "Performance in each run", data_charts.outcomes(result.performance, "Mean output, up to the demand")
 
 
 @_own_figures.register

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from reldesign.evaluation.simulate import Spread
 from reldesign.evaluation.uncertainty import Uncertainty
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, SECOND, canvas
 from reldesign.studies.fit import Fit
@@ -45,5 +46,18 @@ def spread(uncertainty: Uncertainty, risk: str) -> Figure:
     axes.set_xscale("log" if wide else "linear")
     axes.axvspan(uncertainty.p05, uncertainty.p95, color=GREY, alpha=0.2, zorder=0, label="nine draws in ten")
     axes.axvline(uncertainty.mean, color=SECOND, label="mean")
+    axes.legend(frameon=False, fontsize=9)
+    return figure
+
+
+def outcomes(spread: Spread, label: str) -> Figure:
+    figure, axes = canvas(label, "Runs")
+    low, high = np.percentile(spread.values, [0.1, 99.9], method="nearest")
+    are_few_counts = high - low < 60 and not (spread.values % 1).any()
+    edges = np.arange(low - 0.5, high + 1) if are_few_counts else np.histogram_bin_edges([low, high], 50)
+    axes.hist(spread.values.clip(low, high), edges, color=ACCENT, rwidth=0.92)
+    axes.axvspan(spread.p05, spread.p95, color=GREY, alpha=0.2, zorder=0, label="nine runs in ten")
+    axes.axvline(spread.mean, color=SECOND, label="mean")
+    axes.ticklabel_format(axis="x", useOffset=False)
     axes.legend(frameon=False, fontsize=9)
     return figure

@@ -8,6 +8,7 @@ from reldesign.reports.views import evaluation as evaluation_views
 from reldesign.reports.views import field_data as data_views
 from reldesign.reports.views import fuzzy as fuzzy_views
 from reldesign.reports.views import studies as studies_views
+from reldesign.reports.views.simulation import simulated_view
 from reldesign.reports.views.view import View
 from reldesign.results import Result
 
@@ -16,6 +17,7 @@ _VIEWS: dict[str, Callable[[Any], View]] = {
     "Curve": evaluation_views.curve_view,
     "Evaluation": evaluation_views.evaluation_view,
     "Priorities": evaluation_views.priorities_view,
+    "Simulated": simulated_view,
     "Optimum": decisions_views.optimum_view,
     "Maintenance": decisions_views.maintenance_view,
     "Frontier": decisions_views.frontier_view,

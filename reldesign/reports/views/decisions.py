@@ -49,7 +49,8 @@ def proof(result: Answer) -> str:
         objective = opposite(result.reliability_is)
         limit = f"more {result.reliability_is} than {reliability(result.bound)}"
     gap = f"{100 * (result.gap or 0):.3g}%"
-    return f"Stopped early. By {solver}, nothing can have {limit}: a gap of {gap} of the {objective}."
+    why = "The bounds do not separate the designs" if result.unreliability_bounds else "Stopped early"
+    return f"{why}. By {solver}, nothing can have {limit}: a gap of {gap} of the {objective}."
 
 
 def pooled_limits(result: Answer) -> dict[str, Any]:
@@ -176,7 +177,8 @@ def frontier_view(result: Frontier) -> View:
     )
     if result.status != "optimal":
         proven = sum(bool(point.proven) for point in result.points)
-        headline = f"Stopped early with {len(result.points):,} {noun}s ({proven:,} proven), from {ends[0]} to {ends[1]}"
+        opening = "Not proven, with" if result.model.plant.pools and not proven else "Stopped early with"
+        headline = f"{opening} {len(result.points):,} {noun}s ({proven:,} proven), from {ends[0]} to {ends[1]}"
     elif result.total_points == 1:
         headline = f"One efficient {noun} (proven), with {result.reliability_is} {ends[0]}"
     if result.grid:

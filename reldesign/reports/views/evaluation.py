@@ -84,7 +84,9 @@ def _headline(result: Evaluation) -> str:
         top = " ".join(filter(None, ["Top event", plant.gate or plant.name]))
         numbers = [f"{top}: probability {number(result.unreliability, 9)}", f"{good} {chance(result)}"]
     else:
-        numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {number(result.unreliability, 9)}"]
+        bounds = result.unreliability_bounds
+        risk = " to ".join(map(number, bounds)) if bounds else number(result.unreliability, 9)
+        numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {risk}"]
     return ", ".join(numbers + spending(result.used, result.model.question.budgets))
 
 

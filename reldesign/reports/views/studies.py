@@ -74,6 +74,8 @@ def _runs(result: Comparison, answered: list[Row]) -> Table:
     if any(row.status not in ("optimal", "evaluated") for row in rows):
         columns.append(Column("Status", [row.status for row in rows]))
     columns.append(of_answers(called(result).capitalize(), lambda _, row: chance(row)))
+    if result.run == "simulate":
+        columns.append(of_answers("Standard error", lambda _, row: number(row.availability["standard_error"], 2)))
     columns.append(of_answers("Change", _gain))
     resources = dict.fromkeys(name for row in answered for name in row.used)
     columns += [of_answers(name, partial(_use, name)) for name in resources]
@@ -159,10 +161,10 @@ def comparison_view(result: Comparison) -> View:
     total = len(result.results)
     shown = View(f"None of the {total:,} runs has an answer", tables=[_runs(result, answered)])
     if answered:
-        shown.headline = _range(result, answered)
+        shown.headline = _range(result, answered) + (", by simulation" if result.run == "simulate" else "")
     proven = sum(row.status == "optimal" for row in result.results)
     tally = f"{total:,} runs of {result.run}" + (
-        f", {proven:,} of them proven optimal" if result.run != "evaluate" else ""
+        f", {proven:,} of them proven optimal" if result.run in ("optimize", "maintain") else ""
     )
     shown.facts.append(tally + (f"; {total - len(answered):,} without an answer." if len(answered) < total else "."))
     risk = opposite(called(result))

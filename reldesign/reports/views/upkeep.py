@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reldesign.base.words import amount, reliability
+from reldesign.base.words import amount, counted, reliability
 from reldesign.reports.views.view import Column, Table, duration, number, table_of, units
 
 _POLICIES = {"stock": "keep {} in stock", "at_age": "renew at {}", "interval": "test every {}"}
@@ -15,10 +15,28 @@ def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
         return f"each of reliability {reliability(value)}"
     if isinstance(value, str):
         return "run to failure"
+    if key == "crews":
+        return counted(value, "crew")
     return _POLICIES[key].format(value if key == "stock" else f"{amount(value)} {unit}")
 
 
+def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> Table:
+    columns = [Column("Of", list(pools), words=True)]
+    for size, share, headings in (("crews", "busy", ("Crews", "Busy")), ("stock", "stock_out", ("Stock", "Empty"))):
+        if any(size in each for each in pools.values()):
+            columns.append(Column(headings[0], [str(each.get(size, "")) for each in pools.values()]))
+            columns.append(
+                Column(headings[1], [f"{100 * x[share]:.3g}%" if share in x else "" for x in pools.values()])
+            )
+    return table_of("Crews and stocks", columns, most=30)
+
+
 def design_table(result: Any) -> list[Table]:
+    """Return the design, if there was any choice; and the crews and stocks, if there are any."""
+    return [*_units_table(result), *([_pools_table(result.pools)] if result.pools else [])]
+
+
+def _units_table(result: Any) -> list[Table]:
     design = result.design or {}
     policy = result.policy or {}
     components = result.model.components
@@ -29,7 +47,7 @@ def design_table(result: Any) -> list[Table]:
         Column("Component", names, words=True),
         Column("Units", [units(design.get(name, components[name].least)) for name in names], words=True),
     ]
-    if policy:
+    if policy.keys() & components.keys():
         texts = [policy_text(policy[name], result.time_unit) if name in policy else "" for name in names]
         columns.append(Column("Policy", texts, words=True))
     return [table_of("Design", columns)]
@@ -55,6 +73,8 @@ def upkeep_facts(result: Any) -> list[str]:
         up, down = (duration(float(f"{time:.4g}"), unit) for time in (result.mean_up_time, result.mean_down_time))
         frequency = f"{number(result.failure_frequency, 4)} per {unit[:-1]}"
         facts.append(f"The failure frequency is {frequency}, the mean up time {up}, and the mean down time {down}.")
+    if result.production_availability is not None and result.model.plant.is_restored:
+        facts.append(f"Production availability is {reliability(result.production_availability)} of the demand.")
     if result.downtime_per_year is not None:
         facts.append(f"It is down for {number(result.downtime_per_year, 4)} {unit} a year.")
     return facts

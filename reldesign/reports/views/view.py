@@ -61,7 +61,8 @@ def count(value: int) -> str:
 
 
 def chance(result: Any) -> str:
-    return reliability(result.reliability, result.unreliability)
+    bounded = "at least " if getattr(result, "unreliability_bounds", None) else ""
+    return bounded + reliability(result.reliability, result.unreliability)
 
 
 def spent(total: float) -> str:

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from reldesign.base.words import reliability
+from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import LimitError
 from reldesign.evaluation.core.conditionals import conditionals
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.importance.prioritize import importance
+from reldesign.evaluation.importance.holding import importance
 from reldesign.laws.law import WORKING, Kind
 from reldesign.model.plant import Plant
 from reldesign.reports.views.captions import caption
@@ -20,10 +21,10 @@ def _single_points(mission: Mission) -> list[bool]:
     """Say of each component whether it has no spare unit, and stops the system when all the others work."""
     units = [sum(counts) for counts in mission.counts.values()]
     best = []
-    for levels, count in zip(mission.system.leaves, units, strict=True):
+    for levels, count in zip(mission.alone.leaves, units, strict=True):
         level = list(levels).index(WORKING) if mission.plant.kind == Kind.FAILURE_MODES else len(levels) - 1
         best.append(np.eye(len(levels))[level if count else 0])
-    losses = conditionals(mission.system, best, mission.outcomes, bits=64)
+    losses = conditionals(mission.alone, best, mission.outcomes, bits=64)
     stops = [losses.loss < given[0] == losses.one for given in losses.given]
     required = (component.required for component in mission.components.values())
     return [stop and count <= least for stop, count, least in zip(stops, units, required, strict=True)]
@@ -41,7 +42,7 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
     if plant.tops:
         return Colours({})
     try:
-        mission = Mission(plant, outages=True)
+        mission = Mission(plant, outages=True, most_states=QUICK_STATES)
         shares = importance(mission)["criticality"]
         single = _single_points(mission)
     except LimitError:
@@ -49,7 +50,8 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
     paints = {}
     for index, name in enumerate(mission.components):
         lines = caption(before or plant, name, (plan or {}).get(name))
-        paints[name] = Paint(", ".join(lines), _figure(mission, mission.chances[index]), shares[index], single[index])
+        figure = "" if index in mission.members else _figure(mission, mission.chances[index])
+        paints[name] = Paint(", ".join(lines), figure, shares[index], single[index])
     # What is drawn once for several copies looks as the first of them does.
     copies = plant.assembly.copies.components if plant.assembly.copies else {}
     for name, original in copies.items():

@@ -27,6 +27,7 @@ _NUMBERS = {
     "gap": f.NOT_NEGATIVE,
     "top": f.whole(1),
     "samples": f.whole(1),
+    "runs": f.whole(1),
     "seed": f.whole(0),
 }
 
@@ -62,6 +63,13 @@ def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Show
         if times := settings.get("times"):
             settings["times"] = times_for(model.plant.time_unit, times.split(","), f"--times {times}")
         return shown(evaluate(model, **settings))
+
+
+def simulate_runs(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    from reldesign.evaluation.simulate import simulate
+
+    with source.readable():
+        return shown(simulate(load(source.name, encoding=source.encoding), control=job.control, **_settings(flags)))
 
 
 def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -118,6 +126,7 @@ COMMANDS: dict[str, Callable[[Job, Source, str, Flags], Shown]] = {
     **dict.fromkeys(("optimize", "maintain", "frontier"), decide),
     "evaluate": evaluate_fully,
     "prioritize": rank,
+    "simulate": simulate_runs,
     "compare": compare,
     "fit": fit,
     "fuzzy infer": rate,

@@ -18,6 +18,8 @@ EXAMPLES = {
         _model("What should we buy for a year of service?", "Chilled-water plant", "cooling-plant.yaml"),
         _model("How many of each part does the budget allow?", "A parts list", "skid.csv"),
         _model("How many pumps and spares, and when do we renew?", "Pumping station", "pumping-station.yaml"),
+        _model("How many generators, if one may fail to start?", "N+1 generators", "standby-generators.yaml"),
+        _model("How many fitters and spare rotors should we share?", "Compressor house", "shared-crew.yaml"),
         _model("Which links of a network should be doubled?", "Bridge", "bridge.yaml"),
         _model("Which sensors and test intervals meet SIL 2?", "Overpressure trip", "safety-function.yaml"),
         _model("What is the cheapest plant that meets the load?", "Island power plant", "power-plant.yaml"),

@@ -67,6 +67,7 @@ class ModelPage:
             details = partial(self._start, "In detail", "evaluate", "times", "samples", "seed")
             ui.menu_item("Evaluate in detail", details)
             ui.menu_item("Minimal cut sets", partial(self._start, "Cut sets", "evaluate", sets=True))
+            ui.menu_item("Simulate", partial(self._start, "Simulation", "simulate", "runs", "seed"))
             ui.menu_item("Compare scenarios", self._new_study)
             ui.menu_item("Discard the edits", self._file.discard)
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
@@ -117,7 +118,7 @@ class ModelPage:
         with frame.folded("More about the model"):
             settings = settings_form(self.session)
         with frame.folded("How to search"):
-            self._flags = Flags(*_DECISION, "by", "times")
+            self._flags = Flags(*_DECISION, "runs", "by", "times")
         frame.section("Selected")
         self._selection = SelectionForm(self.session, self._diagram.select)
         self._forms = [question, settings, self._selection.form, self._sheet]

@@ -10,7 +10,7 @@ from typing import Any
 from reldesign.errors import InputError
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
-from reldesign.model.values.document import Path, resources_in, units_in
+from reldesign.model.values.document import Path, resources_in, spenders_in
 from reldesign.reports.views.view import View
 from reldesign.workbench.editing.values import Document, with_typed, with_value, without
 from reldesign.workbench.jobs import reading, results, trials
@@ -70,7 +70,7 @@ class Session(Desk):
         self._check: Call | None = None
         self._typed: _Typing | None = None
         self._pause: asyncio.TimerHandle | None = None
-        self._resources: tuple[Any, list[str]] = (None, [])  # with the components that they were found in
+        self._resources: tuple[Any, list[str]] = (None, [])  # with the keys that they were found in
         self._base: tuple[str, Document | None] = ("", {})
 
     @property
@@ -88,10 +88,10 @@ class Session(Desk):
 
     @property
     def resources(self) -> list[str]:
-        components = self.document.get("components")
-        if self._resources[0] is not components:
-            names = (name for _, unit in units_in({"components": components}) for name in resources_in(unit))
-            self._resources = components, list(dict.fromkeys(names))
+        users = {key: self.document.get(key) for key in ("components", "pools")}
+        if self._resources[0] != users:
+            names = (name for unit in spenders_in(users) for name in resources_in(unit))
+            self._resources = users, list(dict.fromkeys(names))
         return self._resources[1]
 
     @property

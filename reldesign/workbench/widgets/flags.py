@@ -13,7 +13,8 @@ _FLAGS: dict[str, tuple[str, str, Iterable[str]]] = {
     "top": ("Alternatives", "List so many of the best.", ()),
     "solver": ("Solver", "Both prove their answers.", ("search", "highs")),
     "samples": ("Samples", "Draw the uncertain parameters so many times.", ()),
-    "seed": ("Seed", "The seed of those draws.", ()),
+    "seed": ("Seed", "The seed of those draws, and of a simulation.", ()),
+    "runs": ("Runs", "How many times a simulation follows the mission.", ()),
     "times": ("Times", "For the detailed evaluation: the reliability at these times, such as 100, 2 years.", ()),
     "by": (
         "Rank by",

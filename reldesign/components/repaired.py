@@ -1,0 +1,140 @@
+"""Repairable units that wait for crews or spares, stand by, or share a load."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Self, cast
+
+import numpy as np
+
+from reldesign import refusals
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
+from reldesign.components.arrangement import Arrangement
+from reldesign.components.standby import Standby
+from reldesign.components.units import Group, Unit
+from reldesign.dynamics import occupancy
+from reldesign.dynamics.classes import Classes, Occupancy
+from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.laws.law import Circumstances, Cycle, Law
+from reldesign.laws.levels import Distribution, gathered, side_by_side
+from reldesign.laws.repair import IN_THE_LONG_RUN
+from reldesign.laws.traits import Traits
+from reldesign.laws.upkeep import Uses
+
+
+@lru_cache(maxsize=1 << 14)
+def _long_run(fleet: Fleet) -> Occupancy:
+    tick()
+    return occupancy.long_run(Workshop((fleet,)), Classes.by_units_down(fleet.units), exactly=True)
+
+
+def _units_down(fleet: Fleet, at: Circumstances) -> Floats:
+    """Return the chance that just so many units are down, as [number, circumstance]."""
+    shop = Workshop((fleet,))
+    if at.transient and occupancy.is_exponential(shop):
+        return occupancy.over_time(shop, Classes.by_units_down(fleet.units), at.times)
+    if at.transient:
+        at.notes[IN_THE_LONG_RUN] = None
+    return _long_run(fleet).chances[:, None].repeat(len(at.times), axis=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repaired(Arrangement):
+    """If it names a pool it has no distribution by itself, and `evaluation/core/shops.py` works out the joint one."""
+
+    policy_key = "stock"
+    spent_on = "spares"
+
+    crews: int | str | None = None  # so many of its own, or a pool's name; without it, one for each unit
+    priority: float = 0.0
+    shared_stock: str = ""
+    stock: int = 0
+    lead_time: float = 0.0
+    spare_uses: Uses = field(default_factory=dict, compare=False)
+    policies: tuple[float, ...] = field(default=(), compare=False)
+    standby: Standby | None = None
+    load_sharing: float = 0.0
+
+    @property
+    def key(self) -> str:  # type: ignore[override]
+        given = {"spares": self.shared_stock or self.policies, "crews": self.crews, "standby": self.standby}
+        return next((key for key, value in given.items() if value), "load_sharing")
+
+    def traits(self, law: Law) -> Traits:
+        return super().traits(law).but(pooled=True, outputs_add=self.standby is None)
+
+    def check(self, unit: Unit, required: int) -> None:
+        if not unit.law.traits.repaired:
+            raise refusals.POOL_WITHOUT_REPAIR.error(self.key)
+        if self.standby and self.standby.switch < 1:
+            raise refusals.SWITCH_WITH_REPAIR.error()
+
+    @property
+    def pools(self) -> dict[str, str]:
+        named = {"crews": self.crews, "spares": self.shared_stock}
+        return {key: name for key, name in named.items() if name and isinstance(name, str)}
+
+    def under(self, policy: float) -> Self:
+        return replace(self, stock=int(policy))
+
+    @property
+    def resources(self) -> list[str]:
+        return list(self.spare_uses)
+
+    def shared_uses(self) -> Uses:
+        return {name: use * self.stock for name, use in self.spare_uses.items()}
+
+    def can_fail(self, unit: Unit, time: float) -> bool:
+        return bool(self.lead_time)
+
+    def settling_time(self, law: Law) -> float:
+        return law.repair_time() + self.lead_time
+
+    @property
+    def label(self) -> str:
+        if self.standby:
+            return "standby"
+        return "load sharing" if self.load_sharing else ""
+
+    def fleet(self, group: Group, count: int, pools: Mapping[str, Resource] | None = None, owner: str = "") -> Fleet:
+        """`pools` has those that are shared, at their sizes. Its own crews and stock are named after their `owner`."""
+        if self.pools and pools is None:
+            raise refusals.POOLS_ELSEWHERE.error("this calculation")
+        shared = {key: (pools or {})[name] for key, name in self.pools.items()}
+        crews = Resource(owner, "first_come", self.crews) if isinstance(self.crews, int) else ANY_CREW
+        stock = Resource(owner, "stock", self.stock, self.lead_time) if self.policies else None
+        return Fleet(
+            cycle=cast(Cycle, group.unit.law.cycle()),
+            units=count,
+            required=group.required,
+            standby=self.standby is not None,
+            dormancy=self.standby.dormancy if self.standby else 0.0,
+            start=float(self.standby.start) if self.standby else 1.0,
+            load_sharing=self.load_sharing,
+            crews=shared.get("crews", crews),
+            stock=shared.get("spares", stock),
+            priority=self.priority,
+        )
+
+    def levels_by_down(self, group: Group, count: int) -> Floats:
+        running = np.minimum(np.arange(count, -1, -1), group.required if self.standby else count)
+        return group.levels_by_working(count)[running]
+
+    def _by_level(self, group: Group, down: Floats) -> Distribution:
+        own = gathered(self.levels_by_down(group, len(down) - 1), down)
+        if group.unit.output is not None:
+            return own
+        levels = group.unit.with_chances(np.eye(2), group.algebra).levels
+        return Distribution(levels, own.on(levels))
+
+    def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
+        fleets = (self.fleet(group, count) for count in counts[:, 0].tolist())
+        return side_by_side([self._by_level(group, _units_down(fleet, at)) for fleet in fleets])
+
+    def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
+        settled = _long_run(self.fleet(group, int(counts[0, 0])))
+        return self._by_level(group, (settled.chances + 1j * step * settled.flows)[:, None])
+
+    def loads(self, group: Group, count: int) -> dict[Resource, float]:
+        return _long_run(self.fleet(group, count)).loads

@@ -1,0 +1,131 @@
+"""Components that depend on one another, as one input of the system.
+
+Their levels together fall into classes, by what they leave of the structure. The first of them then stands for the
+class, and the others for nothing, so that the inputs are independent again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from reldesign.base.arrays import Floats, Ints, distinct_rows
+from reldesign.diagrams.diagram import check_layer, from_layers
+from reldesign.diagrams.gates import gate_diagram
+from reldesign.diagrams.system import Module, System
+from reldesign.laws.levels import Algebra
+
+
+@dataclass(frozen=True)
+class Joint:
+    """An automaton from the levels of the `members` to their class. `lead` is the input that stands for that."""
+
+    lead: int
+    members: list[int]
+    layers: list[Ints]
+    levels: Floats  # of the lead, one for each class
+
+    def class_of(self, level: int) -> int:
+        """Return the class in which every member is at its first level, or with −1 its last."""
+        state = 0
+        for layer in self.layers:
+            state = int(layer[state, level])
+        return state
+
+
+def _renumbered(leaves: Sequence[Floats], modules: dict[int, Module]) -> System:
+    numbers = {part: part for part in range(len(leaves))}
+    numbers |= {part: number for number, part in enumerate(modules, len(leaves))}
+    inner = {numbers[part]: replace(x, inputs=tuple(numbers[i] for i in x.inputs)) for part, x in modules.items()}
+    return System(tuple(leaves), inner)
+
+
+def _holding(system: System, members: Sequence[int]) -> tuple[dict[int, int], int]:
+    """Return how many members are under each part that has any, and the smallest module that has them all."""
+    held = dict.fromkeys(members, 1)
+    for part, module in system.modules.items():
+        if count := sum(held.get(inner, 0) for inner in module.inputs):
+            held[part] = count
+        if count == len(members):
+            return held, part
+    raise LookupError(members)
+
+
+def _set_apart(system: System, members: Sequence[int], algebra: Algebra) -> System:
+    """In a series or a parallel, give the inputs that hold members a gate of their own. The rest stays as simple."""
+    held, top = _holding(system, members)
+    module = system.modules[top]
+    others = [part for part in module.inputs if part not in held]
+    if module.gate is None or module.op not in ("series", "parallel") or not others:
+        return system
+    gate = module.gate
+
+    def over(inputs: list[int], levels: list[Floats]) -> Module:
+        own = replace(gate, inputs=tuple(range(len(inputs))))
+        diagram, order = gate_diagram(own, levels, algebra)
+        return Module(tuple(inputs[position] for position in order), diagram, own, True, order)
+
+    ours = [part for part in module.inputs if part in held]
+    inner = over(ours, list(map(system.levels, ours)))
+    outer = over([-1, *others], [inner.diagram.terminals, *map(system.levels, others)])
+    modules: dict[int, Module] = {}
+    for part, each in system.modules.items():
+        modules |= {-1: inner, top: outer} if part == top else {part: each}
+    return _renumbered(system.leaves, modules)
+
+
+def _merged(layers: list[Ints], states: Ints) -> tuple[list[Ints], Ints]:
+    """Merge the states that lead to the same. `states` numbers the last ones; return that of the first too."""
+    merged = []
+    for layer in reversed(layers):
+        children = states[layer]
+        first, states = distinct_rows(children)
+        merged.append(children[first])
+    return merged[::-1], states
+
+
+def _read_first(layers: list[Ints], starts: Ints, at: int) -> tuple[list[Ints], Ints]:
+    """Take one layer out of an automaton. Return the rest, and where it starts for each of `starts` and each level."""
+    width = layers[at].shape[1]
+    copies = []
+    for layer, following in pairwise(layers[: at + 1]):
+        check_layer(width * len(layer), layer.shape[1])
+        copies.append(np.concatenate([layer + level * len(following) for level in range(width)]))
+    copies, states = _merged(copies, layers[at].T.ravel())
+    return [*copies, *layers[at + 1 :]], states.reshape(width, -1).T[starts]
+
+
+def _with_joint(system: System, members: Sequence[int], algebra: Algebra) -> tuple[System, Joint]:
+    system = _set_apart(system, members, algebra)
+    held, top = _holding(system, members)
+    terminals = system.levels(top)
+    below = System(system.leaves, {part: module for part, module in system.modules.items() if part <= top})
+    parts, layers = below.flattened(whole=system.modules.keys() - held.keys())
+    layers, starts = _merged(layers, np.arange(len(terminals)))
+    order = [part for part in parts if part in held]
+    steps = []
+    for member in order:
+        layers, reached = _read_first(layers, starts, parts.index(member))
+        parts.remove(member)
+        starts, step = np.unique(reached, return_inverse=True)
+        steps.append(step.reshape(reached.shape))
+    lead, *others = members
+    is_module = not parts  # and then a class is a level of it
+    leaves = list(system.leaves)
+    leaves[lead] = terminals[starts] if is_module else np.arange(float(len(starts)))
+    for other in others:
+        leaves[other] = np.zeros(1)
+    idle = [np.zeros((1, 1), np.intp)] * len(others)
+    diagram = from_layers([*idle, starts[None], *layers], terminals, terminals)
+    modules = {part: module for part, module in system.modules.items() if part >= top or part not in held}
+    modules[top] = Module((*others, lead, *parts), diagram, None, monotone=is_module)
+    return _renumbered(leaves, modules), Joint(lead, order, steps, leaves[lead])
+
+
+def joined(system: System, groups: Sequence[Sequence[int]], algebra: Algebra) -> tuple[System, list[Joint]]:
+    joints = []
+    for members in groups:
+        system, joint = _with_joint(system, members, algebra)
+        joints.append(joint)
+    return system, joints

@@ -1,0 +1,62 @@
+"""Proven bounds on the long run of a chain that is too large, from its states with few units down.
+
+The long run is that of one cycle, from all up until all is up again. A cycle that stays within the cut is followed
+exactly. What is left of one that escapes is unknown, but its mean length has a bound, by the work that is waiting.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reldesign.base.arrays import Floats
+from reldesign.dynamics.chain import first_cycle
+from reldesign.dynamics.exploring import Explored
+from reldesign.dynamics.workshop import Fleet, Workshop
+
+
+class Clearing(NamedTuple):
+    """The mean time until all is up again is at most `per_work` times the work that is waiting, plus `beyond`."""
+
+    per_work: float
+    beyond: float
+    load: float  # the most work that arrives in a unit of time
+
+
+def _most_failures(fleet: Fleet) -> float:
+    return float(np.max(sum(lost * rates for lost, rates in fleet.failure_moves())))
+
+
+def clearing(shop: Workshop) -> Clearing | None:
+    """Return a function of the state that falls by at least 1 in each unit of time, if the load allows one (Foster).
+
+    The work is the mean repair time of each unit that is down, and the lead time of each order. While c or more are
+    down it falls at c less the load. With fewer, each last repair that ends is worth a step, which makes that up.
+    """
+    fleets = [fleet for fleet in shop.fleets if fleet.units]
+    rates = list(map(_most_failures, fleets))
+    works = [fleet.cycle.mttr + (fleet.stock.lead_time if fleet.stock else 0.0) for fleet in fleets]
+    load = float(np.dot(rates, works))
+    crews = 1 if shop.has_stock else min(shop.units, *(fleet.crews.size for fleet in fleets))
+    if load >= crews:
+        return None
+    per_work = 1 / (crews - load)
+    step = beyond = 0.0
+    for down in range(crews - 1, 0, -1):
+        step = max(works) * (per_work * (crews - down) + sum(rates) * step) / down
+        beyond += step
+    return Clearing(per_work, beyond, load)
+
+
+def lower_chances(shop: Workshop, part: Explored, bound: Clearing) -> tuple[Floats, float]:
+    """Return a lower bound on the chance of each state of the part, and how much of the whole that leaves."""
+    times, unfollowed = first_cycle(part.chain)
+    escaped = times * part.chain.escaping + unfollowed
+    work = float(part.by_pattern(escaped) @ (part.patterns @ np.array([x.cycle.mttr for x in shop.fleets])))
+    for number, pool in enumerate(shop.pools):
+        if pool.order == "stock":
+            work += pool.lead_time * float(escaped @ part.loads(number))
+    work += bound.load * float(times.sum(where=part.chain.escaping > 0))  # that the escaping failures bring
+    unknown = bound.per_work * work + bound.beyond * float(escaped.sum())
+    whole = float(times.sum()) + unknown
+    times /= whole
+    return times, unknown / whole

@@ -1,0 +1,56 @@
+"""What is asked of a workshop: the chances of some classes, into which its states fall by the units that are down."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
+from reldesign.dynamics.workshop import Resource, Workshop
+
+
+class Occupancy(NamedTuple):
+    """The long run. If it is only bounded, `chances` are lower bounds, which leave `unknown` of the whole over."""
+
+    chances: Floats
+    flows: Floats  # the rate at which failures alone change each chance
+    loads: dict[Resource, float]  # the share of its time that a crew works, or that a stock is empty
+    unknown: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """An automaton. A fleet's layer leads from a state and its units down to the next state, or the class."""
+
+    layers: tuple[Ints, ...]
+    count: int
+    known: dict[Any, Any] = field(default_factory=dict)  # what has been worked out for these
+
+    @classmethod
+    def by_units_down(cls, units: int) -> "Classes":
+        return cls((np.arange(units + 1)[None],), units + 1)
+
+    def of(self, patterns: Any, states: Ints | None = None, first: int = 0) -> Ints:
+        """Return the class of each pattern; or of what is left of it, from these states at the `first` fleet."""
+        states = np.zeros(len(patterns), np.intp) if states is None else states
+        for fleet in range(first, len(self.layers)):
+            states = self.layers[fleet][states, patterns[:, fleet]]
+        return states
+
+    def tally(self, classes: Ints, weights: Floats) -> Floats:
+        return np.bincount(classes, weights, self.count).astype(float)
+
+    def flows(self, shop: Workshop, patterns: Any, chances: Floats) -> Floats:
+        before = self.of(patterns)
+        flows = np.zeros(self.count)
+        states = np.zeros(len(patterns), np.intp)
+        for index, (fleet, layer) in enumerate(zip(shop.fleets, self.layers, strict=True)):
+            down = patterns[:, index]
+            for lost, rates in fleet.failure_moves():
+                tick()
+                after = self.of(patterns, layer[states, np.minimum(down + lost, fleet.units)], index + 1)
+                moved = chances * rates[down] * (after != before)
+                flows += self.tally(after, moved) - self.tally(before, moved)
+            states = layer[states, down]
+        return flows

@@ -1,0 +1,112 @@
+"""A workshop in the long run or over time, by the best method that it allows."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldesign import limits, refusals
+from reldesign.base.arrays import Floats
+from reldesign.dynamics import chain, product_form
+from reldesign.dynamics.bounding import clearing, lower_chances
+from reldesign.dynamics.classes import Classes, Occupancy
+from reldesign.dynamics.exploring import Explored, explored
+from reldesign.dynamics.workshop import Resource, Workshop
+
+QUICK_STATES = 400_000  # that are listed without asking whether fewer would do
+_CLOSE_ENOUGH = 1e-3  # of the chance of the worst class, that may be left unknown beside a larger chain
+
+
+class _Solution(NamedTuple):
+    patterns: Any
+    chances: Floats
+    loads: dict[Resource, float]
+    states: int
+    unknown: float = 0.0
+
+
+def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.0) -> _Solution:
+    loads = {}
+    for number, pool in enumerate(shop.pools):
+        by_load = np.bincount(part.loads(number), chances)
+        counts = np.arange(len(by_load))
+        loads[pool] = float(
+            by_load @ (counts >= pool.size if pool.order == "stock" else np.minimum(counts / pool.size, 1))
+        )
+    return _Solution(part.patterns, part.by_pattern(chances), loads, len(part.chain), unknown)
+
+
+@lru_cache(maxsize=1 << 13)
+def _exact(shop: Workshop, most: int) -> _Solution | None:
+    whole = explored(shop, most)
+    return _summed(shop, whole, chain.long_run(whole.chain)) if whole else None
+
+
+@lru_cache(maxsize=64)
+def _cut_at(shop: Workshop, cut: int, most: int) -> _Solution | None:
+    part = explored(shop, most, cut)
+    bound = clearing(shop)
+    if part is None or bound is None:
+        return None
+    if not part.chain.escaping.any():
+        return _summed(shop, part, chain.long_run(part.chain))
+    return _summed(shop, part, *lower_chances(shop, part, bound))
+
+
+def _bounded(shop: Workshop, classes: Classes, most: int) -> _Solution | None:
+    """Cut the chain at ever more units down, until it is close enough or the next would be too large."""
+    worst = classes.of(np.array([[fleet.units for fleet in shop.fleets]]))[0]
+    best = None
+    growth = 1.0
+    for cut in range(1, shop.units + 1):
+        expected = best.states * growth if best else 0
+        if best and expected > QUICK_STATES:
+            is_close = best.unknown <= _CLOSE_ENOUGH * best.chances[classes.of(best.patterns) == worst].sum()
+            if is_close or expected > 1.2 * most:
+                break
+        solution = _cut_at(shop, cut, most)
+        if solution is None:
+            break
+        growth = solution.states / (best.states if best else 1)
+        best = solution
+    return best
+
+
+def is_exponential(shop: Workshop) -> bool:
+    cycles = (fleet.cycle for fleet in shop.fleets if fleet.units)
+    return all(cycle.life_is_exponential and cycle.repair_is_exponential for cycle in cycles)
+
+
+def _by_chain(shop: Workshop, classes: Classes, most: int, exactly: bool) -> _Solution:
+    if not is_exponential(shop):
+        raise refusals.MORE_THAN_THE_MEANS.error()
+    solution = _exact(shop, QUICK_STATES)
+    if solution is None and not exactly and clearing(shop):
+        solution = _bounded(shop, classes, most)
+    elif solution is None and most > QUICK_STATES:
+        solution = _exact(shop, limits.EXACT_STATES.most)
+    if solution is None:
+        raise limits.EXACT_STATES.refusal()
+    return solution
+
+
+def long_run(
+    shop: Workshop, classes: Classes, most: int = limits.CHAIN_STATES.most, exactly: bool = False
+) -> Occupancy:
+    """A chain of more than `most` states is only bounded; or refused, if it is wanted `exactly`."""
+    if product_form.applies_to(shop):
+        return product_form.long_run(shop, classes)
+    solution = _by_chain(shop, classes, most, exactly)
+    chances = classes.tally(classes.of(solution.patterns), solution.chances)
+    flows = classes.flows(shop, solution.patterns, solution.chances)
+    return Occupancy(chances, flows, solution.loads, solution.unknown)
+
+
+def over_time(shop: Workshop, classes: Classes, times: Floats) -> Floats:
+    """Return the chances as [class, time], from a start with every unit up and every stock full."""
+    whole = explored(shop, limits.TRANSIENT_STATES.most)
+    if whole is None:
+        raise limits.TRANSIENT_STATES.refusal()
+    chances = np.zeros((classes.count, len(times)))
+    np.add.at(chances, classes.of(whole.patterns)[whole.pattern_of], chain.over_time(whole.chain, times).T)
+    return chances

@@ -1,0 +1,134 @@
+"""Runs of a workshop with any laws, in `kernel/simulation.c`. A run depends on its number and the seed alone."""
+
+import math
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldesign import kernel, limits
+from reldesign.base.arrays import Floats, Ints
+from reldesign.base.clock import tick
+from reldesign.dynamics.workshop import Fleet, Workshop
+from reldesign.laws.derived import remaining_life
+from reldesign.laws.law import Cycle
+
+_FIXED, _POWER, _TABLE = range(3)
+_HAZARDS = np.exp(np.linspace(-38.0, 4.0, 4096))  # as in simulation.c
+_CLOCK = 6  # numbers in its record
+
+
+class Automaton(NamedTuple):
+    """A part's level, from those of earlier parts. A fleet's level is the number of its units that are up."""
+
+    inputs: Sequence[int]
+    layers: Sequence[Ints]
+
+
+class _Tables:
+    """Numbers that the records point into."""
+
+    def __init__(self) -> None:
+        self.pieces: list[Floats] = [np.zeros(1)]
+        self.size = 1
+        self._quantiles: dict[Any, int] = {}
+
+    def added(self, numbers: Floats) -> int:
+        self.pieces.append(numbers)
+        self.size += len(numbers)
+        return self.size - len(numbers)
+
+    def law(self, time: Any, age: float = 0.0) -> bytes:
+        """Return the record of a lifetime, or of a time that is fixed."""
+        if isinstance(time, float | int):
+            return struct.pack("2q4d", _FIXED, 0, 0, 0, time, 0)
+        if power := time.as_weibull():
+            scale, shape, location = power
+            worn = (max(age - location, 0.0) / scale) ** shape
+            return struct.pack("2q4d", _POWER, 0, scale, 1 / shape, location - age, worn)
+        life, delay = remaining_life(time, age)
+        if life not in self._quantiles:
+            tick()
+            self._quantiles[life] = self.added(life.log_quantiles(_HAZARDS))
+        return struct.pack("2q4d", _TABLE, self._quantiles[life], 0, 0, delay, 0)
+
+
+def _events(fleet: Fleet, end: float) -> float:
+    cycle = fleet.cycle
+    lives = 1.0 if cycle.mttr == math.inf else 1 + end / (cycle.mttf + cycle.mttr)
+    return 1.0 if cycle.odds else 3 * fleet.units * lives
+
+
+def unmoving(chances: Floats) -> Fleet:
+    """Return what stands for something whose level is drawn at the start of a run, and stays."""
+    return Fleet(cycle=Cycle(math.inf, odds=tuple(chances.tolist())), units=len(chances) - 1)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """The parts are the workshop's fleets and then the modules, of which the last is the system."""
+
+    shop: Workshop
+    owners: Sequence[int]  # the component of each fleet
+    modules: Sequence[Automaton]
+    losses: Floats  # at each level of the system
+    outputs: Floats
+    end: float
+
+    @cached_property
+    def events(self) -> float:
+        """About how many there are in a run."""
+        return sum(_events(fleet, self.end) for fleet in self.shop.fleets)
+
+    @cached_property
+    def _timings(self) -> tuple[Ints, Floats, int]:
+        """The fleets' records, the tables that those point into, and the count of clocks. The pools' come first."""
+        tables = _Tables()
+        records = []
+        clocks = len(self.shop.pools)
+        for fleet, owner in zip(self.shop.fleets, self.owners, strict=True):
+            cycle = fleet.cycle
+            odds = tables.added(np.cumsum(cycle.odds)) if cycle.odds else -1
+            times = cycle.at_age, cycle.planned, cycle.first_test, cycle.interval
+            records += [tables.law(cycle.life, cycle.age), tables.law(cycle.repair)]
+            records.append(struct.pack("3q5d", clocks, owner, odds, *times, fleet.switch))
+            clocks += 0 if cycle.odds else fleet.units
+        return np.frombuffer(b"".join(records), np.int64), np.concatenate(tables.pieces), clocks
+
+    @cached_property
+    def _structure(self) -> tuple[Ints, Ints, Ints]:
+        fleets = len(self.shop.fleets)
+        parts = np.full((fleets + len(self.modules), 3), -1)
+        layers: list[tuple[int, int, int]] = []
+        size = 0
+        for number, module in enumerate(self.modules, fleets):
+            parts[list(module.inputs), 0] = number
+            parts[number, 1:] = len(layers), len(layers) + len(module.layers)
+            for part, layer in zip(module.inputs, module.layers, strict=True):
+                layers.append((part, layer.shape[1], size))
+                size += layer.size
+        steps = np.concatenate([layer.ravel() for module in self.modules for layer in module.layers])
+        return parts, np.array(layers), steps.astype(np.int64)
+
+    def prepare(self) -> None:
+        """Do what every run needs, before several threads ask for it."""
+        limits.RUN_EVENTS.check(self.events)
+        _ = self._timings, self._structure, self.shop.packed
+
+    def runs(self, seed: int, numbers: range) -> tuple[Floats, Floats]:
+        """Return each run's downtime, failures and output; and the downtime that each component began, in them all."""
+        timings, tables, clocks = self._timings
+        parts, layers, steps = self._structure
+        leaves = max(2, 1 << (clocks - 1).bit_length())
+        scratch = [np.zeros(size, np.int64) for size in (_CLOCK * leaves, 2 * leaves, len(parts))]
+        outcomes = np.empty((len(numbers), 3))
+        blame = np.zeros(max(self.owners) + 1)
+        plant = self.shop.packed, timings, tables, len(parts), parts, layers, steps, self.losses, self.outputs, self.end
+        which = np.random.SeedSequence(seed).generate_state(4, np.uint64), numbers.start, len(numbers)
+        room = leaves, *scratch, np.zeros(clocks + 1, np.int32)
+        if not kernel.loop("simulate_runs")(*plant, *which, 2 * limits.RUN_EVENTS.most, *room, outcomes, blame):
+            raise limits.RUN_EVENTS.refusal()
+        return outcomes, blame

@@ -1,0 +1,118 @@
+"""Units that fail and are repaired, and the crews and stocks that they wait for. `kernel/repairs.h` has their moves."""
+
+import math
+import struct
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from reldesign.base.arrays import Floats, Ints
+from reldesign.laws.law import Cycle
+
+Order = Literal["stock", "first_come", "shared"]
+_KINDS = ("stock", "first_come", "shared")  # as in repairs.h
+_NEVER_SHORT = 1 << 30
+
+
+@dataclass(frozen=True)
+class Resource:
+    """Some crews, or a stock of spares. Fleets that hold equal ones share them."""
+
+    name: str
+    order: Order
+    size: int
+    lead_time: float = 0.0
+
+
+ANY_CREW = Resource("", "shared", _NEVER_SHORT)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fleet:
+    """Like units. With `standby` only the `required` run, and with `load_sharing` fewer units fail faster."""
+
+    cycle: Cycle
+    units: int
+    required: int = 1
+    standby: bool = False
+    dormancy: float = 0.0
+    start: float = 1.0
+    switch: float = 1.0
+    load_sharing: float = 0.0
+    crews: Resource = ANY_CREW
+    stock: Resource | None = None
+    priority: float = 0.0
+
+    @property
+    def has_spare_units(self) -> bool:
+        """Whether any unit waits in standby."""
+        return self.standby and self.units > self.required
+
+    @property
+    def fails_in_batches(self) -> bool:
+        return self.has_spare_units and self.start < 1
+
+    def failure_rates(self) -> tuple[Floats, Floats]:
+        """Return the rate at which a running unit fails, and a waiting one, for each number of units down."""
+        up = np.arange(self.units, -1, -1.0)
+        running = np.minimum(up, self.required) if self.standby else up
+        pace = (self.required / np.maximum(up, 1)) ** self.load_sharing
+        return running * pace / self.cycle.mttf, (up - running) * self.dormancy / self.cycle.mttf
+
+    def failure_moves(self) -> list[tuple[int, Floats]]:
+        """Return how many units a failure can take down, and its rate for each number that are down already."""
+        reached, dormant = self.failure_rates()
+        if not self.fails_in_batches:
+            return [(1, reached + dormant)]
+        waiting = np.maximum(np.arange(self.units, -1, -1) - self.required, 0)
+        moves = []
+        for lost in range(1, self.units - self.required + 2):
+            starts = np.where(lost <= waiting, self.start, 1.0)
+            moves.append((lost, reached * starts + (dormant if lost == 1 else 0.0)))
+            reached = reached * (1 - starts)
+        return moves
+
+
+@dataclass(frozen=True)
+class Workshop:
+    fleets: tuple[Fleet, ...]
+
+    @cached_property
+    def pools(self) -> list[Resource]:
+        """A stock whose spares come at once is never waited for, and is left out."""
+        stocks = (fleet.stock for fleet in self.fleets if fleet.stock and fleet.stock.lead_time)
+        return list(dict.fromkeys([*(fleet.crews for fleet in self.fleets), *stocks]))
+
+    @property
+    def units(self) -> int:
+        return sum(fleet.units for fleet in self.fleets)
+
+    @property
+    def has_stock(self) -> bool:
+        return any(pool.order == "stock" for pool in self.pools)
+
+    def users(self, crews: Resource) -> list[Fleet]:
+        return [fleet for fleet in self.fleets if fleet.crews == crews and fleet.units]
+
+    def can_be_short(self, crews: Resource) -> bool:
+        return crews.size < sum(fleet.units for fleet in self.users(crews))
+
+    @cached_property
+    def packed(self) -> Ints:
+        """The records of repairs.h. Units of one rank keep the order in which they came."""
+        numbers = {pool: number for number, pool in enumerate(self.pools)}
+        priorities = {priority: rank for rank, priority in enumerate(sorted({x.priority for x in self.fleets}))}
+        stride = len(self.fleets) + 1
+        records = [struct.pack("2q", len(self.fleets), len(numbers))]
+        for number, fleet in enumerate(self.fleets):
+            cycle = fleet.cycle
+            crews = numbers[fleet.crews] if cycle.mttr < math.inf else -1
+            stock = numbers.get(fleet.stock, -1) if fleet.stock else -1
+            ranks = number, stride * (crews + 1) + priorities[fleet.priority], stride * (len(numbers) + stock + 1)
+            whole = fleet.units, fleet.required, fleet.standby, crews, stock, *reversed(ranks)
+            real = 1 / cycle.mttf, cycle.mttr, fleet.dormancy, fleet.start, fleet.load_sharing
+            records.append(struct.pack("8q5d", *whole, *real))
+        records += [struct.pack("2qd", _KINDS.index(x.order), min(x.size, _NEVER_SHORT), x.lead_time) for x in numbers]
+        return np.frombuffer(b"".join(records), np.int64)

@@ -1,0 +1,148 @@
+"""`simulate`: many runs of a design through its mission. It is a sample, and proves nothing."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.base import clock, cores
+from reldesign.base.arrays import Floats
+from reldesign.base.control import Control, Progress
+from reldesign.dynamics.simulation import Simulator
+from reldesign.errors import InputError, Interrupted
+from reldesign.evaluation.over_time.moving import simulator_of
+from reldesign.laws.law import Kind
+from reldesign.model.model import Model
+from reldesign.results import HIDDEN, OPTIONAL, Record, Result
+
+_EVENTS_AT_ONCE, _RUNS_AT_ONCE, _BLOCKS_AT_ONCE = 300_000, 20_000, 8  # between two looks at the clock
+_FEW_OUTAGES = 30  # runs with any downtime, below which the standard error cannot be trusted
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spread(Record):
+    """One figure over the runs.
+
+    Attributes:
+        mean, standard_error: Its mean, and the standard error of that.
+        p05, p50, p95: Its percentiles.
+    """
+
+    mean: float
+    standard_error: float
+    p05: float
+    p50: float
+    p95: float
+    values: Floats = field(metadata=HIDDEN, repr=False, compare=False)
+
+    @classmethod
+    def of(cls, values: Floats) -> "Spread":
+        with np.errstate(invalid="ignore"):  # an output may be unlimited
+            error = float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else math.nan
+            p05, p50, p95 = np.percentile(values, [5, 50, 95]).tolist()
+        return cls(mean=float(values.mean()), standard_error=error, p05=p05, p50=p50, p95=p95, values=values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulated(Result):
+    """What `simulate` found.
+
+    Attributes:
+        runs, seed: How many runs were finished, and their seed.
+        mission_time, time_unit: How long each is.
+        availability: The share of the mission that the system is up.
+        failures: How often it goes down.
+        performance: With states or capacities, the mean output, up to the demand.
+        downtime_shares: The share of all the downtime that each component's failures began, the greatest first.
+
+    >>> import reldesign as rd
+    >>> list(rd.simulate(rd.example("standby-generators")).downtime_shares)
+    ['generator', 'switchgear']
+    """
+
+    runs: int
+    seed: int
+    mission_time: float
+    time_unit: str
+    availability: Spread
+    failures: Spread
+    performance: Spread | None = field(default=None, metadata=OPTIONAL)
+    downtime_shares: dict[str, float]
+    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+
+
+def _carry_out(simulator: Simulator, runs: int, seed: int) -> list[tuple[Floats, Floats]]:
+    """Return the blocks of runs that are finished. Their sizes do not depend on the cores."""
+    size = int(min(max(_EVENTS_AT_ONCE // simulator.events, 1), _RUNS_AT_ONCE))
+    blocks = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
+    finished = [simulator.runs(seed, blocks[0])]
+    with suppress(clock.Stopped):
+        for first in range(1, len(blocks), _BLOCKS_AT_ONCE):
+            clock.tell(Progress(objective="runs", done=blocks[first].start, total=runs))
+            clock.tick()
+            finished += cores.each(lambda block: simulator.runs(seed, block), blocks[first : first + _BLOCKS_AT_ONCE])
+    return finished
+
+
+def _summed_up(
+    model: Model, end: float, blocks: list[tuple[Floats, Floats]], seed: int, warnings: list[str]
+) -> Simulated:
+    plant = model.plant
+    downtimes, failures, outputs = np.concatenate([outcomes for outcomes, _ in blocks]).T
+    blame = np.sum([blamed for _, blamed in blocks], axis=0)
+    shares = {name: float(time / blame.sum()) for name, time in zip(plant.components, blame, strict=True) if time}
+    if (outages := np.count_nonzero(downtimes)) < _FEW_OUTAGES:
+        warnings.append(
+            f"Only {outages} of the runs had any downtime, so the standard errors mean little. Give more --runs."
+        )
+    return Simulated(
+        runs=len(downtimes),
+        seed=seed,
+        mission_time=end,
+        time_unit=plant.time_unit,
+        availability=Spread.of(np.maximum(1 - downtimes / end, 0.0)),
+        failures=Spread.of(failures),
+        performance=Spread.of(outputs / end) if plant.kind in (Kind.STATES, Kind.CAPACITY) else None,
+        downtime_shares=dict(sorted(shares.items(), key=lambda share: -share[1])),
+        warnings=warnings,
+        model=model,
+    )
+
+
+def simulate(
+    model: Model, *, runs: int = 10_000, seed: int = 0, jobs: int = cores.ALL, control: Control | None = None
+) -> Simulated:
+    """Follow the model's design through its mission many times, from a start with every unit up and every stock full.
+
+    Args:
+        model: It needs a `mission_time`. Its lives and repairs may have any laws.
+        runs, seed: How many runs, and the seed of their random numbers.
+        jobs: The most cores to use, or -1 for all. The result does not depend on it.
+        control: To stop from another thread with the runs that are finished, and to count them.
+
+    Raises:
+        Interrupted: On Ctrl-C. Its `result` holds the runs that are finished.
+
+    >>> import reldesign as rd
+    >>> pump = {"repairable": {"mttf": 90, "mttr": 10}}
+    >>> model = rd.Model(components={"pump": pump}, structure="pump", mission_time=10_000)
+    >>> round(rd.simulate(model).availability.mean, 2)
+    0.9
+
+    Source: a discrete-event simulation, on the same moves as the exact chain; see docs/explanation/methods.md.
+    """
+    if not (runs >= 1 and runs == int(runs) and seed >= 0 and seed == int(seed)):
+        raise InputError(f"There are {runs} runs, with the seed {seed}. Give whole numbers, and at least one run.")
+    limits.RUNS.check(runs)
+    with cores.using(jobs):
+        simulator, warnings = simulator_of(model.plant)
+        with clock.limited(None, control), clock.stopping_at_ctrl_c() as keyboard:
+            blocks = _carry_out(simulator, int(runs), int(seed))
+    result = _summed_up(model, simulator.end, blocks, int(seed), warnings)
+    if result.runs < runs:
+        result.warnings.append(f"Stopped after {result.runs:,} of {runs:,} runs.")
+    if keyboard.stopped:
+        raise Interrupted(result)
+    return result

@@ -1,0 +1,35 @@
+"""A simulation, in words and tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from reldesign.base.words import amount, counted, reliability
+from reldesign.reports.views.view import Table, View, number
+
+if TYPE_CHECKING:
+    from reldesign.evaluation.simulate import Simulated, Spread
+
+
+def _row(title: str, spread: Spread) -> list[str]:
+    percentiles = (number(value) for value in (spread.p05, spread.p50, spread.p95))
+    return [title, number(spread.mean), number(spread.standard_error, 2), *percentiles]
+
+
+def simulated_view(result: Simulated) -> View:
+    up = result.availability
+    headline = (
+        f"Simulated availability {reliability(up.mean)} ± {number(up.standard_error, 2)}, "
+        f"with {number(result.failures.mean, 3)} failures in {amount(result.mission_time)} {result.time_unit}"
+    )
+    fact = (
+        f"An estimate from {counted(result.runs, 'run')} with seed {result.seed}, each from a start with all up. "
+        "The ± is one standard error."
+    )
+    rows = [_row("Availability", up), _row("Failures", result.failures)]
+    if result.performance:
+        rows.append(_row("Performance", result.performance))
+    tables = [Table("Over the runs", ["", "Mean", "Standard error", "5%", "Median", "95%"], rows)]
+    if shares := [[name, f"{100 * share:.1f}%"] for name, share in result.downtime_shares.items()]:
+        tables.append(Table("Downtime, by the failure that began it", ["Component", "Share"], shares, most=12))
+    return View(headline, [fact], tables)
