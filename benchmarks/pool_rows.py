@@ -103,7 +103,8 @@ def simulator_beside_repyability() -> str:
             assert abs(interval.estimate - result.availability.mean) < 5 * math.hypot(error, interval.standard_error)
             ratio = theirs * interval.standard_error**2 / (ours * error**2)
             said.append(
-                f"{crews or 'unlimited'} crews, {label}: {ratio:.3g}× ({theirs:.2f} s for ± {interval.standard_error:.2g})"
+                f"{crews or 'unlimited'} crews, {label}: {ratio:.3g}× "
+                f"({theirs:.2f} s for ± {interval.standard_error:.2g})"
             )
         said.append(f"ours {ours:.2f} s for ± {error:.2g}")
     return "; ".join(said)

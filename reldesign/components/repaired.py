@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Self, cast
 
 import numpy as np
 
 from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
-from reldesign.base.clock import tick
 from reldesign.components.arrangement import Arrangement
 from reldesign.components.standby import Standby
 from reldesign.components.units import Group, Unit
-from reldesign.dynamics import occupancy
-from reldesign.dynamics.classes import Classes, Occupancy
+from reldesign.dynamics import occupancy, one_fleet
+from reldesign.dynamics.classes import Classes
 from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
 from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, gathered, side_by_side
@@ -23,20 +21,13 @@ from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Uses
 
 
-@lru_cache(maxsize=1 << 14)
-def _long_run(fleet: Fleet) -> Occupancy:
-    tick()
-    return occupancy.long_run(Workshop((fleet,)), Classes.by_units_down(fleet.units), exactly=True)
-
-
 def _units_down(fleet: Fleet, at: Circumstances) -> Floats:
     """Return the chance that just so many units are down, as [number, circumstance]."""
-    shop = Workshop((fleet,))
-    if at.transient and occupancy.is_exponential(shop):
+    if at.transient and occupancy.is_exponential(shop := Workshop((fleet,))):
         return occupancy.over_time(shop, Classes.by_units_down(fleet.units), at.times)
     if at.transient:
         at.notes[IN_THE_LONG_RUN] = None
-    return _long_run(fleet).chances[:, None].repeat(len(at.times), axis=1)
+    return one_fleet.units_down(fleet)[:, None].repeat(len(at.times), axis=1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,19 +113,17 @@ class Repaired(Arrangement):
         return group.levels_by_working(count)[running]
 
     def _by_level(self, group: Group, down: Floats) -> Distribution:
-        own = gathered(self.levels_by_down(group, len(down) - 1), down)
-        if group.unit.output is not None:
-            return own
-        levels = group.unit.with_chances(np.eye(2), group.algebra).levels
-        return Distribution(levels, own.on(levels))
+        if self.standby and group.unit.output is not None:
+            return gathered(self.levels_by_down(group, len(down) - 1), down)
+        return group.from_working_units(down[::-1])
 
     def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
         fleets = (self.fleet(group, count) for count in counts[:, 0].tolist())
         return side_by_side([self._by_level(group, _units_down(fleet, at)) for fleet in fleets])
 
     def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        settled = _long_run(self.fleet(group, int(counts[0, 0])))
+        settled = one_fleet.settled(self.fleet(group, int(counts[0, 0])))
         return self._by_level(group, (settled.chances + 1j * step * settled.flows)[:, None])
 
     def loads(self, group: Group, count: int) -> dict[Resource, float]:
-        return _long_run(self.fleet(group, count)).loads
+        return one_fleet.settled(self.fleet(group, count)).loads

@@ -1,6 +1,7 @@
 """The probabilities of a chain's states. Nothing that matters is subtracted, so a rare state keeps its digits."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -38,9 +39,9 @@ class Chain:
     def __len__(self) -> int:
         return len(self.escaping)
 
-    @property
+    @cached_property
     def sources(self) -> Any:
-        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.firsts))
+        return np.arange(len(self), dtype=np.int32).repeat(self.firsts[1:] - self.firsts[:-1])
 
     def sweep(self, arrived: Floats, stays: Floats, held: float = 0.0, first: int = 0) -> None:
         tick()

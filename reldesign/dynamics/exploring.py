@@ -15,7 +15,7 @@ _DONE, _MORE, _FULL = range(3)  # as in chains.c
 _STEPS = 50_000  # states between two looks at the clock
 _WORDS, _MOVES = 24, 24  # that there is room for, for each state
 _MOST_WORDS, _MOST_MOVES, _MOST_CELLS = 100_000_000, 45_000_000, 40_000_000  # which keep it within 2 GB
-_SMALL, _MIDDLING = 1_000, 30_000  # states that are tried first, since a large table is slow to clear
+_TRIED_FIRST = (1_000, 30_000, 1_000_000)  # numbers of states, since a large table is slow to clear and to search
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,12 @@ def _within(shop: Workshop, cut: int, most: int) -> Explored | None:
     pattern_room = 2 * most_patterns * min(cut, fleets)
     room = np.array([most, most_words, most_patterns, pattern_room, most_moves, _slots(most), _slots(most_patterns)])
     # Memory that is never written costs nothing.
-    words, starts, slots = (np.zeros(size, np.int32) for size in (most_words, most + 1, room[5]))
-    pattern_words, pattern_starts, pattern_slots = (np.zeros(x, np.int32) for x in (pattern_room, most + 1, room[6]))
-    pattern_of, firsts, targets = (np.zeros(size, np.int32) for size in (most, most + 1, most_moves))
+    words, pattern_words, pattern_of, targets = (
+        np.empty(x, np.int32) for x in (most_words, pattern_room, most, most_moves)
+    )
+    starts, pattern_starts, firsts = np.empty((3, most + 1), np.int32)
+    starts[0] = pattern_starts[0] = firsts[0] = 0
+    slots, pattern_slots = (np.full(size, 0, np.int32) for size in room[5:])
     rates = np.empty(most_moves)
     escaping = np.empty(most)
     scratch = np.zeros(3 * fleets + len(shop.pools) + cut, np.int32)
@@ -76,9 +79,9 @@ def _within(shop: Workshop, cut: int, most: int) -> Explored | None:
     return Explored(chain, dense, pattern_of[:states], words, starts[: states + 1])
 
 
-def explored(shop: Workshop, most: int, cut: int | None = None) -> Explored | None:
+def explored(shop: Workshop, most: int, cut: int | None = None, expected: float = 0) -> Explored | None:
     """List the states with no more than `cut` units down. Return None if they are more than `most`."""
-    for room in (*(size for size in (_SMALL, _MIDDLING) if size < most), most):
+    for room in (*(size for size in _TRIED_FIRST if expected <= size < most), most):
         if found := _within(shop, shop.units if cut is None else cut, room):
             return found
     return None

@@ -43,8 +43,8 @@ def _exact(shop: Workshop, most: int) -> _Solution | None:
 
 
 @lru_cache(maxsize=64)
-def _cut_at(shop: Workshop, cut: int, most: int) -> _Solution | None:
-    part = explored(shop, most, cut)
+def _cut_at(shop: Workshop, cut: int, most: int, expected: float = 0) -> _Solution | None:
+    part = explored(shop, most, cut, expected)
     bound = clearing(shop)
     if part is None or bound is None:
         return None
@@ -64,7 +64,7 @@ def _bounded(shop: Workshop, classes: Classes, most: int) -> _Solution | None:
             is_close = best.unknown <= _CLOSE_ENOUGH * best.chances[classes.of(best.patterns) == worst].sum()
             if is_close or expected > 1.2 * most:
                 break
-        solution = _cut_at(shop, cut, most)
+        solution = _cut_at(shop, cut, most, expected)
         if solution is None:
             break
         growth = solution.states / (best.states if best else 1)

@@ -2,30 +2,40 @@
 
 #include "repairs.h"
 
+#define NUMBER_BITS 24
+#define ODD 0x9E3779B97F4A7C15u
 enum { DONE, MORE, FULL };
 enum { EXPANDED, STATES, PATTERNS, MOVES }; /* what the tally counts */
 
-/* Lists of numbers, each kept once. List i is words[starts[i]] up to words[starts[i + 1]]. A slot holds i + 1. */
+/* Lists of numbers, each kept once. List i is words[starts[i]] up to words[starts[i + 1]]. A slot holds i + 1,
+   and above that some bits of the hash, which spare most comparisons. */
 typedef struct {
     int32_t *words, *starts, *slots;
     Int *count, most, most_words, mask;
 } Lists;
 
-/* Return the list's number, or −1 if it is new and there is no room. */
+/* Return the list's number, or −1 if it is new and there is no room.
+
+   Lists that differ only in their last number are looked for one after the other, so they get slots side by side. */
 INLINE Int numbered(Lists *lists, const int32_t *list, Int length) {
-    uint64_t hash = length;
-    for (Int i = 0; i < length; i++) hash = (hash + list[i] + 1) * 0x9E3779B97F4A7C15u, hash ^= hash >> 29;
-    Int slot = hash & lists->mask;
-    for (; lists->slots[slot]; slot = (slot + 1) & lists->mask) {
-        const int32_t *start = lists->starts + lists->slots[slot] - 1;
-        if (start[1] - start[0] == length && !memcmp(lists->words + start[0], list, 4 * length))
-            return lists->slots[slot] - 1;
+    uint64_t hash = length, last = length ? list[length - 1] : 0;
+    for (Int i = 0; i < length - 1; i++) hash = (hash + list[i] + 1) * ODD, hash ^= hash >> 29;
+    Int slot = (hash + last / PHASES) & lists->mask, stride = hash >> 32 | 33;
+    int32_t mark = (int32_t)((hash + last) * ODD >> 57) << NUMBER_BITS;
+    for (; lists->slots[slot]; slot = (slot + stride) & lists->mask) {
+        int32_t held = lists->slots[slot] ^ mark;
+        if (held >> NUMBER_BITS) continue;
+        const int32_t *start = lists->starts + held - 1, *words = lists->words + start[0];
+        Int same = 0;
+        if (start[1] - start[0] != length) continue;
+        while (same < length && words[same] == list[same]) same++;
+        if (same == length) return held - 1;
     }
     Int number = *lists->count, end = lists->starts[number] + length;
     if (number == lists->most || end > lists->most_words) return -1;
     memcpy(lists->words + lists->starts[number], list, 4 * length);
     lists->starts[number + 1] = (int32_t)end;
-    lists->slots[slot] = (int32_t)++*lists->count;
+    lists->slots[slot] = (int32_t)++*lists->count | mark;
     return number;
 }
 

@@ -77,9 +77,12 @@ INLINE double drawn(Run *run, const Law *law) {
 /* The clocks are the leaves of a tournament, whose every node holds the soonest below it. */
 INLINE void set_due(Run *run, Int clock, double due) {
     run->clock[clock].due = due;
-    for (Int node = (run->leaves + clock) / 2; node; node /= 2) {
-        Int a = run->soonest[2 * node], b = run->soonest[2 * node + 1];
-        run->soonest[node] = run->clock[b].due < run->clock[a].due ? b : a;
+    for (Int node = run->leaves + clock; node > 1; node /= 2) {
+        Int rival = run->soonest[node ^ 1];
+        double rival_due = run->clock[rival].due;
+        clock ^= (clock ^ rival) & -(Int)(rival_due < due); /* with no branch, which could only be guessed */
+        due = lower(due, rival_due);
+        run->soonest[node / 2] = clock;
     }
 }
 
@@ -176,10 +179,11 @@ INLINE void await_delivery(Run *run, Int stock) {
 
 static void lose(Run *run, Int clock) {
     Int fleet = run->clock[clock].fleet;
-    wind(run, clock, IDLE, 0, 0);
+    run->clock[clock].role = IDLE;
     fail(&run->shop, &run->state, fleet);
     if (run->shop.fleet[fleet].stock >= 0) await_delivery(run, run->shop.fleet[fleet].stock);
     follow(run, fleet);
+    if (run->clock[clock].role == IDLE) set_due(run, clock, INFINITY);
 }
 
 static void begin_life(Run *run, Int clock, Int up) {

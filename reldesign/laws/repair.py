@@ -1,6 +1,7 @@
 """A unit that fails and is repaired. By itself, its long run rests on the two mean times alone."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -34,6 +35,10 @@ class Repairable(Law):
         return self.mttr
 
     def cycle(self) -> Cycle:
+        return self._cycle
+
+    @cached_property
+    def _cycle(self) -> Cycle:
         return Cycle(Exponential(1 / self.mttf), repair_of_mean(self.mttr), self.mttf, self.mttr)
 
     def usual_life(self) -> UsualLife:

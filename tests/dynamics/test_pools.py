@@ -231,7 +231,7 @@ def test_a_mistake_has_its_cause_and_its_remedy(changes, words):
         lambda model: rd.evaluate(model, samples=10),
         lambda model: rd.optimize(model, samples=10),
         lambda model: rd.optimize(model.replace({"target": 1})),
-        lambda model: rd.boundary_states(model, "a"),
+        lambda model: rd.derivative(model, "a", (1, 0), (1, 0)),
     ],
 )
 def test_what_takes_the_components_to_be_independent_is_refused_by_name(ask):
