@@ -41,6 +41,10 @@ CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to b
 SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
 TRANSIENT_STATES = Limit(500, "states in a chain of repairs, with --times", "Leave out --times, or use simulate.")
 LOADED_UNITS = Limit(200, "units that share a load, and are not repaired", "Set a smaller units.max.")
+PERIODS = Limit(240, "periods in a programme", "Use longer periods.")
+PROGRAMME_CELLS = Limit(20_000_000, "actions of all the components in all the periods", "Use longer periods.")
+PROGRAMME_MOVES = Limit(300_000, "binaries, or flows, in a programme's Pyomo model", "Use fewer periods, or maintain.")
+SEQUENCES = Limit(1_500_000, "sequences of actions that are listed to prove a programme", "It is then not proven.")
 SHOP_CHOICES = Limit(
     50_000, "affordable choices of the units, crews and stocks that belong together", "Narrow their ranges."
 )

@@ -252,6 +252,38 @@ ROBUST_CREW_TIMES = Refusal(
     "Use the longest times.",
 )
 
+# In a programme, or with a total cost.
+PERIODS_ELSEWHERE = Refusal(
+    "periods",
+    "crews, measure: mean, maximize: performance, a target of 1, --samples or robust",
+    "a programme is planned for the reliability at the end of each period, with the laws as they are given",
+    _DROP_ONE,
+)
+PERIODS_WITH_UNLIKE_AGES = Refusal(
+    "periods",
+    "units of one component that differ in age or in failed",
+    "a component is followed at one age",
+    "Make each kind of unit a component of its own.",
+)
+FRONTIER_OF_PROGRAMMES = Refusal(
+    "frontier",
+    "periods",
+    "there is a budget for each period",
+    "To see what each level buys, sweep period_limits or limits in a scenario file, with run: maintain.",
+)
+TOTAL_UNDER_VARIATION = Refusal(
+    "a component's failure_cost or discount_rate",
+    "robust, or --samples where the components' own costs recur",
+    "what each choice costs would differ between the cases",
+    _DROP_ONE,
+)
+FAILURES_NOT_COUNTED = Refusal(
+    "a component's failure_cost",
+    "pools, common_cause, tested, several states, a reliability to decide, or standby or load_sharing without repair",
+    "the failures of its units are not counted",
+    "Remove it, and price the system's failure with failure_cost or downtime_cost at the top.",
+)
+
 # In an evaluation.
 DELTA_STAR = Refusal(
     "--delta-star",

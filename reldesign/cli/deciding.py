@@ -90,14 +90,15 @@ def _decide(**flags: Any) -> None:
     finish(result, outputs.as_json, outputs.report, outputs.save, interrupted, outputs.output, deadline)
 
 
-def _solver_command(name: str, summary: str) -> click.Command:
-    """`optimize` and `maintain` take the same flags."""
+def _solver_command(name: str, summary: str, *own_flags: o.Decorator) -> click.Command:
+    """`optimize` and `maintain` share most of their flags."""
     command = o.together(
         o.solver,
         o.gap,
         o.option("--time-limit", "S", "Stop after S seconds, with the best so far.", type=float),
         o.option("--minimize", "RESOURCE", "Use the least of this that meets the target."),
         o.option("--target", "P", "The least acceptable reliability."),
+        o.together(o.discount_rate, *own_flags),
         o.option("--top", "N", "List the N best.", type=int),
         o.option("--save", "FILE", "Write the decided model, as .yaml or .json.", type=o.PATH),
         o.option("--export", "FILE.lp", "Write the Pyomo model, as .lp or .mps.", type=o.PATH),
@@ -107,7 +108,7 @@ def _solver_command(name: str, summary: str) -> click.Command:
 
 
 optimize = _solver_command("optimize", "Find the best redundancy, with proof.")
-maintain = _solver_command("maintain", "Find the best maintenance plan, and the order to do it in.")
+maintain = _solver_command("maintain", "Find the best maintenance plan, and the order to do it in.", o.programme)
 
 
 @click.command(epilog=o.MODEL_FILES)

@@ -1,5 +1,6 @@
 """The arguments that commands share, and the model that they describe."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -52,6 +53,19 @@ table = together(
     option("--sheet", "NAME", "The sheet of a workbook to read."),
     encoding,
 )
+discount_rate = option("--discount-rate", "R", "Discount the total cost by this share a year, such as 0.07.")
+programme = together(
+    option("--periods", "N", "Plan N shutdowns together, each --time apart."),
+    option(
+        "--period-limit",
+        "NAME=AMOUNT",
+        "Limit a resource in every period, or in each as cost=90,60,60. Repeatable.",
+        "period_limits",
+        multiple=True,
+    ),
+    option("--period-target", "P", "The least reliability of every period."),
+    option("--as-of", "DATE", "The date up to which a register's ages are counted. Default: today."),
+)
 # What `load_model` takes.
 model = together(
     click.argument("files", metavar="MODEL", type=PATH, nargs=-1, required=True),
@@ -101,6 +115,7 @@ def load_model(
     limits: tuple[str, ...],
     columns: tuple[str, ...],
     encoding: str | None,
+    period_limits: tuple[str, ...] = (),
     **keys: str | None,
 ) -> "Model":
     """Load the model with the flags' changes. `keys` are its top-level keys."""
@@ -115,5 +130,10 @@ def load_model(
     for text in limits:
         name, amount = pair(text, "--limit", "NAME=AMOUNT, such as cost=25000")
         changes[f"limits.{name}"] = amount
+    for text in period_limits:
+        name, amounts = pair(text, "--period-limit", "NAME=AMOUNT, such as cost=25000")
+        if re.fullmatch(r"\d{1,3}(,\d00)+", amounts) and amounts.endswith("000"):
+            raise InputError(f"--period-limit {text}: commas part the periods. Write no thousands separator.")
+        changes[f"period_limits.{name}"] = amounts.split(",") if "," in amounts else amounts
     changes |= {f"columns.{heading}": key for heading, key in headings(columns).items()}
     return load(files, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)

@@ -70,7 +70,7 @@ class Arrangement(Upkeep):
 
     def traits(self, law: Law) -> Traits:
         """Return what units of this law can do, arranged so."""
-        return law.traits.but(mixable=False, independent=False, takes_arrays=False)
+        return law.traits.but(mixable=False, independent=False, takes_arrays=False, counts_failures=False)
 
     def check(self, unit: Unit, required: int) -> None:
         """Refuse a unit that cannot be arranged so."""
@@ -99,6 +99,10 @@ class Arrangement(Upkeep):
             flow = 1j * step * unit.law.failure_frequency()
             units.append(unit.with_chances(unit.law.chances(at) + np.array([[flow], [-flow]]), group.algebra))
         return self.combine(group, units, counts)
+
+    def expected_failures(self, group: Group, count: int, at: Circumstances) -> float:
+        """Return how many failures so many like units have in the mission, if the traits say that this is known."""
+        return count * group.unit.law.expected_failures(at, group.unit.age)
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
         """Return what a simulation follows."""

@@ -33,7 +33,9 @@ class CommonCause(Arrangement):
     inner: Arrangement = ACTIVE
 
     def traits(self, law: Law) -> Traits:
-        traits = self.inner.traits(law).but(mixable=False, independent=False, has_frequency=False)
+        traits = self.inner.traits(law).but(
+            mixable=False, independent=False, has_frequency=False, counts_failures=False
+        )
         if not traits.outputs_add and not traits.memoryless:
             return traits.but(most_units=limits.STANDBY_UNITS)  # a share of a gamma law's hazard is no gamma law
         return traits

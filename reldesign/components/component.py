@@ -112,6 +112,8 @@ class Action(Spending):
     """A job on a whole component. Its uses are paid once, however many units it treats."""
 
     options: tuple[Option, ...]  # each of the component's, as the job leaves it
+    age_factor: float = 0.0  # the share of the units' age that it leaves
+    brings_law: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,7 @@ class Component:
     mixing: bool = True
     actions: tuple[Action, ...] = ()
     absent: tuple[Unit, ...] = ()  # units that it might have held, and whose levels it keeps
+    failure_cost: float = 0.0  # of each failure of one of its units
 
     @property
     def has_options(self) -> bool:

@@ -53,7 +53,7 @@ class Repaired(Arrangement):
         return next((key for key, value in given.items() if value), "load_sharing")
 
     def traits(self, law: Law) -> Traits:
-        return super().traits(law).but(pooled=True, outputs_add=self.standby is None)
+        return super().traits(law).but(pooled=True, outputs_add=self.standby is None, counts_failures=True)
 
     def check(self, unit: Unit, required: int) -> None:
         if not unit.law.traits.repaired:
@@ -124,6 +124,12 @@ class Repaired(Arrangement):
     def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
         settled = one_fleet.settled(self.fleet(group, int(counts[0, 0])))
         return self._by_level(group, (settled.chances + 1j * step * settled.flows)[:, None])
+
+    def expected_failures(self, group: Group, count: int, at: Circumstances) -> float:
+        """A unit that does not start has failed too."""
+        fleet = self.fleet(group, count)
+        down = one_fleet.units_down(fleet)
+        return float(at.times[0] * sum(lost * down @ rates for lost, rates in fleet.failure_moves()))
 
     def loads(self, group: Group, count: int) -> dict[Resource, float]:
         return one_fleet.settled(self.fleet(group, count)).loads

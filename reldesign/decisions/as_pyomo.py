@@ -12,7 +12,8 @@ def to_pyomo(model: Model, decision: str = "optimize") -> "pyo.ConcreteModel":
     """Return the decision as a Pyomo `ConcreteModel`, to extend and solve.
 
     It keeps dominated choices, since an added constraint could make one of them the best. Write constraints on
-    `units[component]`, `option_units[component, option]`, `action[component, action]` and `used[resource]`.
+    `units[component]`, `option_units[component, option]`, `action[component, action]` and `used[resource]`. A programme
+    has `action[component, action, period]`, and `period_used[resource, period]` too.
 
     Args:
         model: The model.
@@ -27,6 +28,6 @@ def to_pyomo(model: Model, decision: str = "optimize") -> "pyo.ConcreteModel":
 
     The formulations are in docs/explanation/methods.md, and the model's components in docs/how-to/python.md.
     """
-    from reldesign.decisions.export import build
+    from reldesign.decisions.export import to_extend
 
-    return build(model, decision, final=False)[0]
+    return to_extend(model, decision)

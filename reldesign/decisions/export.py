@@ -21,6 +21,8 @@ from reldesign.decisions.core.solving import solve_task
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.decisions.programme.formulation import formulate
+from reldesign.decisions.programme.shutdowns import Shutdowns
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import design_of, policy_of
 from reldesign.formats.writing import write_whole
@@ -37,23 +39,27 @@ _RARE = 1e-3  # an unreliability below which flows mislead a solver, so that a l
 _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwise
 
 
-def _task(model: Model, decision: str, goal: Goal) -> tuple[Task, Decision]:
+def _posed(model: Model, decision: str) -> Shutdown | Redundancy:
     model.plant.refuse_pools("--export")
     if decision == "maintain":
         if (model.question.crews or 1) > 1:
             raise model.plant.error(refusals.EXPORT_WITH_CREWS.message(), "crews")
-        shutdown = Shutdown.of(model.plant, model.question)
-        return shutdown.task(goal), shutdown
+        return Shutdown.of(model.plant, model.question)
     if decision != "optimize":
         raise InputError(f"The decision is 'optimize' or 'maintain', and not {decision!r}.")
-    redundancy = Redundancy.of(model.plant, model.question)
-    redundancy.check_bounded(goal)
+    return Redundancy.of(model.plant, model.question)
+
+
+def _task(posed: Shutdown | Redundancy, goal: Goal) -> Task:
+    if isinstance(posed, Shutdown):
+        return posed.task(goal)
+    posed.check_bounded(goal)
     if goal.minimize:
-        goal = redundancy.bounded_by_target(goal, "auto", 1)[0] or goal
-    return redundancy.listing(goal, 0, 1e-30).task, redundancy
+        goal = posed.bounded_by_target(goal, "auto", 1)[0] or goal
+    return posed.listing(goal, 0, 1e-30).task
 
 
-def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> Problem:
+def _in_own_amounts(problem: Problem, scaling: IntegerScaling, posed: Decision) -> Problem:
     """Return the problem with the model's own amounts and limits, in place of the scaling's whole numbers."""
 
     def amounts(wholes: Any) -> Any:
@@ -61,8 +67,8 @@ def _in_own_amounts(problem: Problem, scaling: IntegerScaling, model: Model) -> 
         return np.array(rows).reshape(wholes.shape)
 
     slots = tuple(replace(slot, uses=amounts(slot.uses)) for slot in problem.slots)
-    own = {*model.plant.unit_resources, *model.plant.action_resources}
-    budgets = model.question.budgets
+    own = {*posed.plant.unit_resources, *posed.plant.action_resources, *posed.resources}
+    budgets = posed.question.budgets
     most = [
         budgets.get(name, np.inf) if name in own else row
         for name, row in zip(scaling.names, problem.limits, strict=True)
@@ -150,8 +156,9 @@ def _set_objective(built: Any, problem: Problem, goal: Goal, names: list[str]) -
 @formulations.in_pyomo()
 def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
     """Build the Pyomo model. A `final` one gets no more constraints, so it leaves out what is known to be worse."""
-    goal = Goal.of(model.question)
-    task, posed = _task(model, decision, goal)
+    posed = _posed(model, decision)
+    goal = Goal.of(posed.question)
+    task = _task(posed, goal)
     asked = task.asked(goal)
     names = task.scaling.names
     prunable = final and goal.price is None
@@ -159,7 +166,7 @@ def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]
     reference = _reference_hazard(task, goal)
     if prunable and problem.layers is not None and reference < _RARE:
         problem = asked.reduction(1).listed() or problem
-    problem = _in_own_amounts(problem, task.scaling, model)
+    problem = _in_own_amounts(problem, task.scaling, posed)
     cap = min(reference, goal.ceiling) if prunable else goal.ceiling
     steps = np.array([float(scale.step) for scale in task.scaling.scales])
     built = formulations.formulate(problem, reference, cap, names, steps)
@@ -171,6 +178,17 @@ def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]
     if posed.grid:
         built.tolerances += [f"In the exported model: {note}" for note in posed.notes]
     return built, task, problem
+
+
+def _is_programme(model: Model, decision: str) -> bool:
+    return decision == "maintain" and model.question.periods is not None
+
+
+@formulations.in_pyomo()
+def to_extend(model: Model, decision: str) -> Any:
+    if _is_programme(model, decision):
+        return formulate(Shutdowns.of(model.plant, model.question))[0]
+    return build(model, decision, final=False)[0]
 
 
 def _meaning(task: Task, members: Sequence[int], picks: Sequence[int], decision: str) -> Any:
@@ -188,7 +206,8 @@ def _meaning(task: Task, members: Sequence[int], picks: Sequence[int], decision:
 
 def _objective_legend(built: Any, task: Task, problem: Problem, question: Question) -> list[str]:
     if question.minimize:
-        what = "total cost" if question.prices else json.dumps(question.minimize)
+        has_total = question.prices or "total cost" in task.scaling.names
+        what = "total cost" if has_total else json.dumps(question.minimize)
         return [f"{what} = objective * {built.objective_unit.value!r}"]
     unit = built.loss_unit.value
     share = f"exp(-objective * {unit!r})" if problem.layers is None else f"1 - objective * {unit!r}"
@@ -205,18 +224,20 @@ def _legend(built: Any, task: Task, problem: Problem, question: Question, decisi
         for choice, picks in enumerate(slot.picks.tolist()):
             tick()
             lines.append(f"take_{number}_{choice} = 1: {json.dumps(_meaning(task, slot.members, picks, decision))}")
-    return [piece for line in lines for piece in textwrap.wrap(line, 200, subsequent_indent="  ")]
+    return lines
 
 
 @formulations.in_pyomo()
 def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
     """Return the file's text, and what its user should be warned of."""
-    built, task, problem = build(model, decision, final=True)
-    rows = {
-        id(built.within_limit[name]): index
-        for index, name in enumerate(task.scaling.names)
-        if name in built.within_limit
-    }
+    rows = {}
+    if _is_programme(model, decision):
+        built, lines = formulate(Shutdowns.of(model.plant, model.question))
+    else:
+        built, task, problem = build(model, decision, final=True)
+        lines = _legend(built, task, problem, model.question, decision)
+        limited = enumerate(task.scaling.names)
+        rows = {id(built.within_limit[name]): index for index, name in limited if name in built.within_limit}
 
     def label(item: Any) -> str:
         """Users' names may hold anything, and these formats allow little, so only numbers go into labels."""
@@ -229,7 +250,9 @@ def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
 
     built.write(str(draft), io_options={"labeler": label})
     mark = "\\" if draft.suffix == ".lp" else "*"
-    legend = "".join(f"{mark} {line}\n" for line in _legend(built, task, problem, model.question, decision))
+    legend = "".join(
+        f"{mark} {line}\n" for whole in lines for line in textwrap.wrap(whole, 200, subsequent_indent="  ")
+    )
     return legend + draft.read_text(), list(built.tolerances)
 
 

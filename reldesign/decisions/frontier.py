@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from reldesign import refusals
 from reldesign.base import clock, cores
 from reldesign.base.arrays import Floats
 from reldesign.base.control import Control
@@ -91,6 +92,8 @@ def _pose(model: Model, request: Request) -> Decision:
         raise InputError(f"No unit or action uses {quoted(request.resource)}. {advice}")
     choosing = bool(plant.pools) or any(part.has_choice or part.has_policy for part in plant.components.values())
     if of_actions and not (of_units and choosing):
+        if model.question.periods:
+            raise plant.error(refusals.FRONTIER_OF_PROGRAMMES.message(), "periods")
         return Shutdown.of(plant, model.question)
     return Redundancy.of(plant, model.question)
 

@@ -1,21 +1,25 @@
-"""`maintain`: at most one action for each component, as a slot-and-choice problem."""
+"""`maintain`: at most one action for each component, in one shutdown or in each of several."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import cast
 
 from reldesign.base import clock, cores
 from reldesign.base.control import Control
 from reldesign.decisions.core.answer import Answer
 from reldesign.decisions.core.constraints import constraint_slacks
+from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.driver import Command, drive
 from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.plans import Period, Plan
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.core.verdict import verdict_on
 from reldesign.decisions.maintenance.ranking import down_the_ranking
 from reldesign.decisions.maintenance.schedule import Job, Step, timing
-from reldesign.decisions.maintenance.shutdown import Plan, Shutdown
+from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.model.after_plan import after_plan
 from reldesign.model.model import Model
@@ -27,7 +31,11 @@ class Maintenance(Answer):
     """What `maintain` found.
 
     Attributes:
-        plan: The action for each component that gets one.
+        plan: The action for each component that gets one. In a programme, that of the first period.
+        programme: With `periods`, each one's `period`, `plan`, `reliability`, `unreliability` and `used`; and when
+            minimising its `total_cost`, discounted. The result's own reliability is then the mean of theirs.
+        period_by_period, oldest_first: With `periods`, what comes of planning each alone, and of renewing the oldest
+            first. Each is left out if it breaks a limit, a constraint or a target.
         order, order_method: The components in the order of work, which is "exact" or "heuristic".
         steps: For each action in that order, its `component`, `action`, the time `elapsed`, and the `reliability` then.
         schedule: With `crews`, each action's `crew`, `start` and `end`. The order is then that in which they end.
@@ -42,6 +50,9 @@ class Maintenance(Answer):
     """
 
     plan: dict[str, str] | None = None
+    programme: list[Period] | None = field(default=None, metadata=OPTIONAL)
+    period_by_period: Plan | None = field(default=None, metadata=OPTIONAL)
+    oldest_first: Plan | None = field(default=None, metadata=OPTIONAL)
     order: list[str] = field(default_factory=list)
     order_method: str | None = None
     steps: list[Step] = field(default_factory=list)
@@ -63,11 +74,14 @@ def _by_ranking(shutdown: Shutdown, task: Task) -> Plan | None:
     """Return the plan to compare with. A ranking knows nothing of constraints or of several crews."""
     if not shutdown.constraints and (shutdown.question.crews or 1) == 1:
         with suppress(clock.Stopped):
-            return shutdown.plans(task, [down_the_ranking(task, Goal.of(shutdown.question))])[0]
+            goal = Goal.of(shutdown.question)
+            if shutdown.question.total and goal.ceiling == math.inf:  # no target ends the list
+                goal = replace(goal, price=goal.price or 0.0)
+            return shutdown.plans(task, [down_the_ranking(task, goal)])[0]
     return None
 
 
-def _answer(model: Model, shutdown: Shutdown, request: Request) -> Maintenance:
+def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Maintenance:
     verdict = verdict_on(shutdown, request)
     result = Maintenance._of(model, shutdown, verdict)
     if (task := verdict.task) is None:
@@ -101,7 +115,21 @@ def _answer(model: Model, shutdown: Shutdown, request: Request) -> Maintenance:
     )._with_bound_clamped()
 
 
-def _pose(model: Model, _: Request) -> Shutdown:
+def _answer(model: Model, decision: Decision, request: Request) -> Maintenance:
+    if isinstance(decision, Shutdown):
+        return _of_one_shutdown(model, decision, request)
+    from reldesign.decisions.programme.planning import planned
+    from reldesign.decisions.programme.shutdowns import Shutdowns
+
+    verdict, fields = planned(cast(Shutdowns, decision), request)
+    return replace(Maintenance._of(model, decision, verdict), **fields)._with_bound_clamped()
+
+
+def _pose(model: Model, _: Request) -> Decision:
+    if model.question.periods:
+        from reldesign.decisions.programme.shutdowns import Shutdowns
+
+        return Shutdowns.of(model.plant, model.question)
     return Shutdown.of(model.plant, model.question)
 
 
@@ -123,7 +151,8 @@ def maintain(
     """Find the best maintenance plan with proof, and the order in which one crew should do it.
 
     Args:
-        model: Its components' `actions` are the choices, and at most one of each is taken.
+        model: Its components' `actions` are the choices, and at most one of each is taken. With `periods`, that
+            holds for each period of a programme.
         solver, time_limit, top, samples, seed, gap, jobs, control: As for `optimize`.
 
     >>> import reldesign as rd

@@ -14,6 +14,7 @@ from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError
+from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.over_time.outages import Outages, outages
@@ -49,11 +50,15 @@ def _pose(model: Model, request: Request) -> Decision:
     """Take reliabilities anywhere in their ranges, unless the question needs a list of choices."""
     plant = model.plant
     needs_list = request.top is not None or request.samples is not None or plant.measure == "mean" or plant.pools
-    if needs_list or not any(part.is_continuous for part in plant.components.values()):
+    if (
+        needs_list
+        or is_more_than_spending(plant, model.question)
+        or not any(part.is_continuous for part in plant.components.values())
+    ):
         return Redundancy.of(plant, model.question)
     from reldesign.decisions.design.apportioning import Apportioning
 
-    return Apportioning.of(plant, model.question, request.gap)
+    return Apportioning.of(plant, over_the_mission(plant, model.question), request.gap)
 
 
 def _answer(model: Model, decision: Decision, request: Request) -> Optimum:

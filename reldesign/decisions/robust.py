@@ -18,6 +18,7 @@ from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.errors import InputError
+from reldesign.evaluation.core.costs import is_more_than_spending
 from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.model.model import Model
@@ -81,9 +82,18 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
     }
 
 
+def _check_one(model: Model, command: str) -> None:
+    question = model.question
+    model.plant.refuse_pools("robust")
+    if question.periods and command == "maintain":
+        raise refusals.PERIODS_ELSEWHERE.error(second="robust")
+    if is_more_than_spending(model.plant, question) or (question.discount_rate and question.minimize):
+        raise refusals.TOTAL_UNDER_VARIATION.error(second="robust")
+
+
 def check_scenarios(scenarios: Scenarios, command: str) -> None:
     for each in scenarios.models.values():
-        each.plant.refuse_pools("robust")
+        _check_one(each, command)
     (first, model), *others = scenarios.models.items()
     agreed = _shared(model, command == "maintain")
     for name, other in others:

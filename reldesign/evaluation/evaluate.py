@@ -9,14 +9,13 @@ from numpy.typing import ArrayLike
 
 from reldesign.base.words import listing
 from reldesign.evaluation.alpha_cuts import FuzzySummary, fuzzy_summary
+from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs
 from reldesign.evaluation.core.designs import (
     Design,
     Policy,
     broken_constraints,
     broken_limits,
-    design_costs,
     design_of,
-    own_costs,
     policy_of,
     used_by,
 )
@@ -205,7 +204,9 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
         open=float(chances[OPEN]) if has_modes else None,
         closed=float(chances[CLOSED]) if has_modes else None,
         **outages(mission, unreliability, reliability, warnings),
-        **design_costs(model.question, costs, unreliability),
+        **design_costs(
+            over_the_mission(plant, model.question), costs, unreliability, is_more_than_spending(plant, model.question)
+        ),
         **levels,
         **fuzzy,
         warnings=warnings,

@@ -16,7 +16,7 @@ from reldesign.model.values.document import Invalid, Map, Origin, entries, is_fr
 
 PathLike = str | os.PathLike[str]
 _UNREAD = (".xlsb", ".numbers")
-_TABLE_KEYS = ("sheet", "columns")
+_TABLE_KEYS = ("sheet", "columns", "as_of")
 
 
 def read_yaml(path: Path, origin: Origin) -> Map:
@@ -37,9 +37,10 @@ def is_study(path: Path, encoding: str | None = None) -> bool:
 
 
 def _resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
-    limits = document.get("limits")
-    names = [*(limits if isinstance(limits, Mapping) else ()), document.get("minimize"), changes.get("minimize")]
-    names += [path.removeprefix("limits.") for path in changes if path.startswith("limits.")]
+    names = [document.get("minimize"), changes.get("minimize")]
+    for key in ("limits", "period_limits"):
+        names += [name for name, _ in entries(document, key)]
+        names += [path.removeprefix(f"{key}.") for path in changes if path.startswith(f"{key}.")]
     return [name for name in names if isinstance(name, str)]
 
 
@@ -66,6 +67,7 @@ def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[st
 
     source = document["components"]
     source = source if is_frame(source) else folder / source
+    origin.as_of = _setting("as_of", f.NAME, document, changes)
     parts = origin.parts = read_parts(source, origin, *_how_to_read(document, changes))
     keys = {key: value for key, value in document.items() if key not in _TABLE_KEYS} | {"components": parts.components}
     own = "structure" in document or "structure" in changes

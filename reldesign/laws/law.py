@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from reldesign.base.arrays import Floats
+from reldesign.base.arrays import Floats, minus_log
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Upkeep
 
@@ -23,6 +23,7 @@ class Kind(StrEnum):
 OPEN, WORKING, CLOSED = 0, 1, 2
 
 
+MOST_HAZARD = 1e6  # that is counted as failures, so that a unit which is sure to fail has a price
 UNDERFLOW = 1e-290  # a probability that is still large beside one that a float has lost
 
 
@@ -132,6 +133,19 @@ class Law(Upkeep):
     def failure_frequency(self) -> float:
         """Return how often a lone unit goes down, in the long run."""
         return 0.0
+
+    def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
+        """Return a lone unit's failures in a mission: at its long-run rate if it is restored, or else its hazard."""
+        if self.traits.restored:
+            return self.failure_frequency() * float(at.times[0])
+        failed, working = self.chances(at, age)[:, 0]
+        return min(float(minus_log(working, failed)), MOST_HAZARD)
+
+    def hazards_from(self, ages: Floats, time: float) -> Floats:
+        """Return the hazard gathered in this time, from each of the ages."""
+        at = Circumstances(np.array([time]))
+        failed, working = np.hstack([self.chances(at, age) for age in ages.tolist()])
+        return np.minimum(minus_log(working, failed), MOST_HAZARD)
 
     def constant_rate(self) -> float:
         """Return the rate at which a working unit fails, if that is constant; and else 0."""

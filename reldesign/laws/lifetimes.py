@@ -7,8 +7,17 @@ from typing import Any
 import numpy as np
 
 from reldesign.base.arrays import Floats, minus_log
-from reldesign.laws.law import UNDERFLOW, Circumstances, Cycle, Law, TimeDerivative, UsualLife
+from reldesign.laws.law import MOST_HAZARD, UNDERFLOW, Circumstances, Cycle, Law, TimeDerivative, UsualLife
 from reldesign.laws.traits import Traits
+
+
+def weibull_hazards(scale: Any, shape: Any, location: Any, ages: Floats, time: float) -> Floats:
+    """Return the hazard gathered in a time from each age, where each may have a Weibull law of its own."""
+    worn = np.maximum(ages - location, 0.0)
+    wearing = np.clip(ages + time - location, 0.0, time)
+    with np.errstate(all="ignore"):
+        share = np.where(worn > 0, -np.expm1(-shape * np.log1p(wearing / worn)), 1.0)
+        return np.minimum(((worn + wearing) / scale) ** shape * share, MOST_HAZARD)
 
 
 class Lifetime(Law):
@@ -54,6 +63,16 @@ class Lifetime(Law):
             x = age + t[short, None] * (nodes + 1) / 2
             gathered[short] = np.exp(self.log_density(x) + self.cumulative_hazard(x)) @ weights * t[short] / 2
         return np.maximum(gathered, 0.0)
+
+    def hazards_from(self, ages: Floats, time: float) -> Floats:
+        if weibull := self.as_weibull():
+            return weibull_hazards(*weibull, ages, time)
+        with np.errstate(all="ignore"):
+            gathered = self.cumulative_hazard(ages + time) - self.cumulative_hazard(ages)
+        return np.clip(np.nan_to_num(gathered, nan=MOST_HAZARD), 0.0, MOST_HAZARD)
+
+    def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
+        return float(self.hazards_from(np.array([age]), float(at.times[0]))[0])
 
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):

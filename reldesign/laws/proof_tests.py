@@ -87,7 +87,9 @@ def _element(
 
 @dataclass(frozen=True, kw_only=True)
 class Tested(Law):
-    traits = Traits(timed=True, can_rise=True, restored=True, tested=True, mixable=False, takes_arrays=False)
+    traits = Traits(
+        timed=True, can_rise=True, restored=True, tested=True, mixable=False, takes_arrays=False, counts_failures=False
+    )
     policy_key = "interval"
     spent_on = "tests"
 

@@ -111,6 +111,10 @@ class Renewed(Law):
         failed, survived, up, down = self._cycle
         return (failed + survived * bool(self.planned.duration)) / (up + down)
 
+    def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
+        failed, _, up, down = self._cycle
+        return failed * float(at.times[0]) / (up + down)
+
     def running_uses(self, mission_time: float) -> Uses:
         failed, survived, up, down = self._cycle
         uses = {}

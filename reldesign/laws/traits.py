@@ -30,6 +30,7 @@ class Traits:
     pooled: bool = False  # units share crews, spares or tests, so each number of them is worked out by itself
     outputs_add: bool = True
     has_frequency: bool = True  # if it is restored, its failures can be counted
+    counts_failures: bool = True  # the expected failures of its units in a mission are known
     takes_arrays: bool = True  # its law may hold many draws at once
     most_units: limits.Limit = limits.UNITS
 

@@ -9,13 +9,23 @@ from reldesign.components.component import Component
 from reldesign.components.units import Unit
 from reldesign.laws.law import Kind
 from reldesign.model.keys.laws import LAWS
+from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
 from reldesign.model.values.document import entries
 
 Keys = dict[str, Any]
 _SPENT_KEYS = ("age", "failed", "actions")
-_QUESTION = ("minimize", "target", "max_unreliability", "failure_cost", "downtime_cost", "constraints", "crews")
+_QUESTION = (
+    "minimize",
+    "target",
+    "max_unreliability",
+    "failure_cost",
+    "downtime_cost",
+    "constraints",
+    "crews",
+    *PERIOD_KEYS,
+)
 
 
 def _law(keys: Mapping[str, Any]) -> Keys:

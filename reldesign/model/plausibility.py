@@ -76,9 +76,7 @@ def misplaced_price(plant: Plant, question: Question) -> Iterator[str]:
     if not question.failure_cost:
         return
     restored = [traits for traits in plant.traits if traits.restored and not traits.tested]
-    ways = []
-    if any(not traits.repaired for traits in restored):
-        ways.append(f"To price each failure of a renewed unit, add it to renewal.unplanned.uses.{question.minimize}.")
+    ways = ["To price each failure of a unit, give its component a failure_cost."] if restored else []
     if any(traits.repaired for traits in restored):
         ways.append("To price each outage, give downtime_cost: that price over the mean down time.")
     if ways:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from reldesign import refusals
 from reldesign.base.words import quoted, suggestion
 from reldesign.components.component import Component
+from reldesign.model.keys.periods import Periods, read_periods
 from reldesign.model.plant import resource_called
 from reldesign.model.values.document import Invalid, resources_in, spenders_in
 from reldesign.model.values.parameters import Parameters
@@ -30,6 +31,9 @@ class Question:
     prices: dict[str, float] = field(default_factory=dict)
     constraints: tuple["Constraint", ...] = ()
     crews: int | None = None
+    periods: Periods | None = None
+    discount_rate: float = 0.0
+    total: str | None = None  # a resource that a decision adds, and minimises in place of `minimize`
 
     @property
     def failure_price(self) -> float | None:
@@ -48,11 +52,11 @@ def _resources_written(document: Mapping[str, Any], wanted: set[str]) -> dict[st
 
 def _read_resources(
     document: Mapping[str, Any], given: Mapping[str, Any], faults: Invalid
-) -> tuple[dict[str, Fraction], str | None]:
-    """Return the limits and what is minimised, under the resources' own names."""
+) -> tuple[dict[str, Fraction], str | None, Periods | None]:
+    """Return the limits, what is minimised and the periods, under the resources' own names."""
     stated = given.get("limits", {})
     minimize = given.get("minimize")
-    known = _resources_written(document, {*stated, *filter(None, [minimize])})
+    known = _resources_written(document, {*stated, *given.get("period_limits", {}), *filter(None, [minimize])})
 
     def own_name(name: str, *path: str) -> str:
         resource = resource_called(name, known)
@@ -66,15 +70,15 @@ def _read_resources(
         with faults.gathering("limits", name):
             resource = own_name(name, "limits", name)
             budgets[resource] = amount_of(resource, amount)
-    return budgets, minimize and own_name(minimize, "minimize")
+    return budgets, minimize and own_name(minimize, "minimize"), read_periods(document, given, own_name, faults)
 
 
-def _check(question: Question, document: Mapping[str, Any], faults: Invalid) -> None:
+def _check(question: Question, document: Mapping[str, Any], has_own_prices: bool, faults: Invalid) -> None:
     targets = [key for key in ("target", "max_unreliability") if key in document]
     prices = [key for key in ("failure_cost", "downtime_cost") if key in document]
     if len(targets) > 1:
         faults.add("target and max_unreliability say the same thing. Keep one.", "max_unreliability")
-    if question.minimize and not targets and not prices:
+    if question.minimize and not (targets or prices or "period_target" in document or has_own_prices):
         cause = "minimize needs a reliability to reach, or a price for failure."
         faults.add(f"{cause} Add target, max_unreliability, failure_cost or downtime_cost.", "minimize")
     if prices and question.max_unreliability == 0:
@@ -94,14 +98,14 @@ def _check_crews(components: Mapping[str, Component], faults: Invalid) -> None:
 
 
 def _read_constraints(
-    texts: list[str], components: Mapping[str, Component], parameters: Parameters, faults: Invalid
+    texts: list[str], components: Mapping[str, Component], parameters: Parameters, periods: int | None, faults: Invalid
 ) -> tuple["Constraint", ...]:
     constraints = []
     for index, text in enumerate(texts):
         from reldesign.model.keys.constraints import read_constraint
 
         with faults.gathering("constraints", index):
-            constraints.append(read_constraint(text, components, parameters))
+            constraints.append(read_constraint(text, components, parameters, periods))
     return tuple(constraints)
 
 
@@ -122,7 +126,7 @@ def read_question(
     faults: Invalid,
 ) -> Question:
     """`given` has the document's keys as they were read. `components` is None if some could not be."""
-    budgets, minimize = _read_resources(document, given, faults)
+    budgets, minimize, periods = _read_resources(document, given, faults)
     texts = given.get("constraints", [])
     question = Question(
         budgets=budgets,
@@ -132,10 +136,14 @@ def read_question(
         failure_cost=given.get("failure_cost"),
         downtime_cost=given.get("downtime_cost"),
         prices=_prices(given),
-        constraints=_read_constraints(texts, components, parameters, faults) if components else (),
+        constraints=_read_constraints(texts, components, parameters, given.get("periods"), faults)
+        if components
+        else (),
         crews=given.get("crews"),
+        periods=periods,
+        discount_rate=given.get("discount_rate", 0.0),
     )
-    _check(question, document, faults)
+    _check(question, document, components is None or any(x.failure_cost for x in components.values()), faults)
     if question.crews and components:
         _check_crews(components, faults)
     return question

@@ -63,6 +63,10 @@ def _question(model: Model) -> list[tuple[str, str]]:
     if plant.mission_time is not None:
         facts.append(("Mission time", f"{amount(plant.mission_time)} {plant.time_unit}"))
     facts += [(f"Limit on {name}", amount(limit)) for name, limit in question.budgets.items()]
+    if question.periods:
+        facts.append(("Periods", str(question.periods.count)))
+    if question.discount_rate:
+        facts.append(("Discount rate", f"{100 * question.discount_rate:g}% a year"))
     if question.minimize:
         facts.append(("Minimise", question.minimize))
     if question.failure_cost is not None:

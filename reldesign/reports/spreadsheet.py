@@ -21,6 +21,7 @@ from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
 from reldesign.model.plant import Plant
 from reldesign.reports.views.by_result import view
+from reldesign.reports.views.programme import grid_of, period_noun
 from reldesign.reports.views.upkeep import policy_text
 from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
@@ -40,6 +41,9 @@ def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
     cells |= {key: record[key] for key in _NUMBERS if key in record}
     if called := record.get("reliability_is", "reliability").removeprefix("reliability"):
         cells["reliability_is"] = called
+    if periods := record.get("programme"):
+        dated = {f"{name}[{x['period']}]": action for x in periods for name, action in x["plan"].items()}
+        record = {**record, "plan": dated}
     for group in ("used", "design", "policy", "plan"):
         for name, value in (record.get(group) or {}).items():
             inner = value.items() if isinstance(value, dict) else [("", value)]
@@ -147,6 +151,28 @@ def _plan(result: Maintenance) -> Rows:
     return rows
 
 
+def _programme(result: Maintenance) -> dict[str, Rows]:
+    periods = result.programme or []
+    noun = period_noun(result).lower()
+    grid = [[name, *(action or None for action in own), result.status] for name, own in grid_of(result).items()]
+    names = list(result.used or ())
+    jobs: Rows = [[noun, "component", "action", *names]]
+    for period in periods:
+        for name, action in period.plan.items():
+            uses = result.model.components[name].action(action)
+            jobs.append([period.period, name, action, *(float(uses.use(resource)) for resource in names)])
+    good = result.reliability_is
+    totals = [[x.period, *map(x.used.get, names), x.reliability, x.unreliability, x.total_cost] for x in periods]
+    header = [noun, *names, good, opposite(good), "discounted total cost"][
+        : None if result.total_cost is not None else -1
+    ]
+    return {
+        "": [["component", *(f"{noun} {period.period}" for period in periods), "status"], *grid],
+        "Spending and risk": [header, *(row[: len(header)] for row in totals)],
+        "Actions": jobs,
+    }
+
+
 def _curve(curve: Curve) -> Rows:
     good = curve.reliability_is
     columns = {f"time ({curve.time_unit})": curve.times, good: curve.reliability, opposite(good): curve.unreliability}
@@ -213,7 +239,10 @@ def _labelled(records: Iterable[Any], reliability_is: str) -> list[dict[str, Any
 def _of_answer(result: Optimum | Maintenance) -> dict[str, Rows]:
     if result.used is None:
         return _plain_fields(result)
-    tables = {"": _plan(result) if isinstance(result, Maintenance) else _parts(result.as_model().plant, result.status)}
+    if isinstance(result, Maintenance):
+        tables = _programme(result) if result.programme else {"": _plan(result)}
+    else:
+        tables = {"": _parts(result.as_model().plant, result.status)}
     tables |= _pools(result)
     if result.alternatives:
         tables["Alternatives"] = rows_of(_labelled(result.alternatives, result.reliability_is))

@@ -44,6 +44,8 @@ class Row(Record):
 
     @property
     def decision(self) -> dict[str, Any]:
+        if periods := self.result.get("programme"):
+            return {f"{name}[{x['period']}]": action for x in periods for name, action in x["plan"].items()}
         return with_policy(self.result.get("design") or self.result.get("plan") or {}, self.result.get("policy"))
 
     def to_dict(self) -> dict[str, Any]:

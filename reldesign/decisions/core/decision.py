@@ -9,6 +9,7 @@ from reldesign.components.component import Component, Spending
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.solving import Solved
 from reldesign.decisions.core.task import Task, algebra_for
+from reldesign.decisions.core.worth import idle_prices
 from reldesign.evaluation.core.designs import Design, Policy
 from reldesign.evaluation.core.mission import Caveats
 from reldesign.evaluation.core.varied import VariedCircumstances
@@ -104,4 +105,5 @@ def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user
     if question.minimize and question.minimize not in resources:
         raise plant.error(f"no {user} uses {question.minimize!r}. Minimise a resource that one does.", "minimize")
     idle = [name for name in question.budgets if name not in resources]
-    return [f"No {user} uses {listing(idle)}, so that limit has no effect here."] if idle else []
+    notes = [f"No {user} uses {listing(idle)}, so that limit has no effect here."] if idle else []
+    return notes + idle_prices(plant, question)

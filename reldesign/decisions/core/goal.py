@@ -25,7 +25,7 @@ class Goal:
     def of(cls, question: Question, gap: float | None = None) -> "Goal":
         q = question.max_unreliability
         ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
-        return cls(question.budgets, question.minimize, ceiling, question.failure_price, gap or 0.0)
+        return cls(question.budgets, question.total or question.minimize, ceiling, question.failure_price, gap or 0.0)
 
     def also_bounding(self, resource: str | None) -> "Goal":
         """Give a resource that is traded or minimised a vast budget, since pruning heeds only those that have one."""

@@ -25,6 +25,10 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     """Return the decision for the mean over the draws."""
     plant = decision.plant
     plant.refuse_pools("--samples")
+    if decision.question.periods and decision.decides == "actions":
+        raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
+    if decision.question.total:
+        raise refusals.TOTAL_UNDER_VARIATION.error(second="--samples")
     if decision.question.max_unreliability == 0:
         raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), "target")
     try:

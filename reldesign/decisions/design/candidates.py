@@ -8,14 +8,13 @@ from reldesign.base.arrays import Floats
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.task import Task
 from reldesign.dynamics.occupancy import QUICK_STATES
+from reldesign.evaluation.core.costs import design_costs, own_costs
 from reldesign.evaluation.core.designs import (
     Amounts,
     Counts,
     Design,
     Policy,
-    design_costs,
     design_of,
-    own_costs,
     own_use,
     policy_of,
     totalled,
@@ -87,9 +86,9 @@ class Describer:
             policy={name: dict(x) for own in policies for name, x in own.items()} if policies else None,
             reliability=reliability,
             unreliability=unreliability,
-            used=totalled(self.plant.unit_resources, uses),
+            used={x: y for x, y in totalled(self.plant.unit_resources, uses).items() if x != self.question.total},
             expected_performance=self._performance(picks, chances),
-            **design_costs(self.question, costs, unreliability),
+            **design_costs(self.question, costs, unreliability, self.question.total is not None),
         )
 
     def __call__(self, designs: Sequence[Picks]) -> list[Candidate]:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reldesign.base.arrays import Ints
+from reldesign.base.exact import ZERO
 from reldesign.components.component import Component, Option
+from reldesign.evaluation.core.costs import costs_of_units
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 
@@ -62,3 +64,18 @@ def variants_of(plant: Plant, question: Question, name: str) -> Variants:
             component, options=options, most=most, mixing=False, actions=(), absent=tuple(component.units)
         )
     return Variants(component, [index for index, _ in pairs], policies)
+
+
+def with_total_cost(plant: Plant, question: Question, name: str, variants: Variants) -> Variants:
+    """Give each variant what it adds to the total cost, as a use of the resource that stands for that."""
+    component = variants.component
+    options = []
+    for option, owner in zip(component.options, variants.owners, strict=True):
+        bare = plant.components[name].options[owner]
+        is_listed = isinstance(option.uses.get(question.minimize or ""), tuple) or not option.traits.independent
+        most = min(option.most or math.inf, component.most or math.inf) if is_listed else math.inf
+        counts = range(1, 2 if most == math.inf else int(most) + 1)
+        totals = [sum(costs_of_units(plant, question, component, bare, option, x).values(), ZERO) for x in counts]
+        use = totals[0] if most == math.inf else tuple(totals)
+        options.append(replace(option, uses=option.uses | {question.total or "": use}))
+    return replace(variants, component=replace(component, options=tuple(options)))

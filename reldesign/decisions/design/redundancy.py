@@ -22,13 +22,15 @@ from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, latest_unless_worse, solve_task
 from reldesign.decisions.core.task import Choices, Task
+from reldesign.decisions.core.worth import with_total
 from reldesign.decisions.design.bounded import BOUNDED_FRONTIER, separated
 from reldesign.decisions.design.candidates import Describer, decided
 from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
-from reldesign.decisions.design.policies import Variants, variants_of
+from reldesign.decisions.design.policies import Variants, variants_of, with_total_cost
 from reldesign.decisions.design.saturation import Caps, UnitCaps, enough_units, is_worth_saturating, unit_caps
 from reldesign.decisions.design.shops import ShopChoices, with_shops
 from reldesign.evaluation.core.circumstances import circumstances
+from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import used_by
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
@@ -58,6 +60,16 @@ def _grid_notes(plant: Plant) -> list[str]:
     ]
 
 
+def _with_pools_in_total(plant: Plant, question: Question) -> Plant:
+    pools = {
+        name: replace(
+            pool, uses=pool.uses | {question.total or "": pool.uses.get(question.minimize or "", Fraction(0))}
+        )
+        for name, pool in plant.pools.items()
+    }
+    return replace(plant, pools=pools) if pools else plant
+
+
 class Listing(NamedTuple):
     task: Task
     saturated: bool  # some mixes were left out as negligible
@@ -78,13 +90,20 @@ class Redundancy(Decision):
     def of(cls, plant: Plant, question: Question) -> Self:
         notes = idle_limits(plant, question, plant.unit_resources, "unit") + _grid_notes(plant)
         variants = {name: variants_of(plant, question, name) for name in plant.components}
+        question = over_the_mission(plant, question)
+        resources = plant.unit_resources
+        if is_more_than_spending(plant, question):
+            question = with_total(question, resources)
+            resources = [*resources, question.total or ""]
+            variants = {name: with_total_cost(plant, question, name, own) for name, own in variants.items()}
+            plant = _with_pools_in_total(plant, question)
         parts = {name: each.component for name, each in variants.items()}
         return cls(
             plant=plant,
             question=question,
             parts=parts,
             variants=variants,
-            resources=plant.unit_resources,
+            resources=resources,
             constraints=constraints_on(question, cls.decides, notes),
             at=circumstances(plant, {name: (part, _unit_counts(part)) for name, part in parts.items()}),
             notes=notes,
@@ -245,7 +264,7 @@ class Redundancy(Decision):
         if solved.designs:
             spent = task.whole_uses(solved.designs)[:, resource]
             rounded = [task.scaling.amount(resource, whole) for whole in spent]
-            exact = [used_by(self.plant, *decided(task, picks))[goal.minimize] for picks in solved.designs]
+            exact = [used_by(self.plant, *decided(task, picks)).get(goal.minimize, 0.0) for picks in solved.designs]
             risked = [-(goal.price or 0.0) * math.expm1(-hazard) for hazard in solved.hazards]
             generous = Fraction(max(np.maximum(rounded, exact) + risked) * (1 + ROUNDING))
             budgets[goal.minimize] = min(generous, budgets.get(goal.minimize, generous))

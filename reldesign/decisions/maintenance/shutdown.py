@@ -1,5 +1,6 @@
 """Maintenance as a slot-and-choice problem: at most one action for each component."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,16 +10,21 @@ import numpy as np
 
 from reldesign import refusals
 from reldesign.base.arrays import Floats
-from reldesign.components.component import Action, Component
+from reldesign.base.exact import from_computed
+from reldesign.components.component import Action, Component, Spending
 from reldesign.components.distributions import component_distribution, worst_distribution
+from reldesign.components.failures import expected_failures
 from reldesign.decisions.core.constraints import constrained, constraints_on
 from reldesign.decisions.core.decision import Candidate, Decision, Describe, Traced, idle_limits
 from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.plans import Plan
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, solve_task
 from reldesign.decisions.core.task import Choices, Task
+from reldesign.decisions.core.worth import with_total
 from reldesign.decisions.maintenance.crews import Crews
 from reldesign.evaluation.core.circumstances import circumstances
+from reldesign.evaluation.core.costs import OWN_FAILURES, with_risk_priced
 from reldesign.evaluation.core.designs import (
     Counts,
     all_under_policy,
@@ -27,7 +33,6 @@ from reldesign.evaluation.core.designs import (
     spent_on,
     stated_counts,
     under_policy,
-    with_risk_priced,
 )
 from reldesign.evaluation.core.mission import maintained, outcomes
 from reldesign.evaluation.outputs import expected_level
@@ -35,22 +40,10 @@ from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Distribution, side_by_side, stacked
 from reldesign.model.plant import Plant, resource_called
 from reldesign.model.question import Question
-from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.packing import Shares
 from reldesign.solvers.problem import Picks
 
 _PICKS_AT_ONCE = 2_000_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Plan(Record):
-    plan: dict[str, str]
-    reliability: float
-    unreliability: float
-    used: dict[str, float]
-    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
-    total_cost: float | None = field(default=None, metadata=OPTIONAL)
-    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
 
 
 def _before_and_after(component: Component) -> list[Component]:
@@ -80,12 +73,16 @@ class Shutdown(Decision):
         counts = {name: stated_counts(plant, name) for name in plant.components}
         parts = all_under_policy(plant, counts, plant.policy)
         notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)
+        resources = plant.action_resources
+        if question.minimize and any(part.failure_cost for part in parts.values()):
+            question = with_total(question, resources)
+            resources = [*resources, question.total or ""]
         return cls(
             plant=plant,
             question=question,
             parts=parts,
             counts=counts,
-            resources=plant.action_resources,
+            resources=resources,
             duration=resource_called("time", plant.action_resources),
             constraints=constraints_on(question, cls.decides, notes),
             at=circumstances(plant, {name: (part, [sum(counts[name])]) for name, part in parts.items()}),
@@ -101,6 +98,23 @@ class Shutdown(Decision):
             return stacked([component_distribution(state, counts, algebra, at) for state in states])
         return side_by_side([component_distribution(state, counts, algebra, at.last) for state in states])
 
+    def _own_failures(self, name: str, state: Component) -> float:
+        """Return the cost of a component's own failures, in the state that the shutdown leaves it in."""
+        pairs = zip(state.options, self.counts[name], strict=True) if state.failure_cost else ()
+        return state.failure_cost * sum(expected_failures(state, option, count, self.at) for option, count in pairs)
+
+    def _spending(self, name: str) -> list[Spending]:
+        """Return what each choice uses, with what it adds to any total cost."""
+        part = self.parts[name]
+        choices = [Spending("", {}), *part.actions]
+        if not (total := self.question.total):
+            return choices
+        own = [from_computed(self._own_failures(name, state)) for state in _before_and_after(part)]
+        minimised = self.question.minimize or ""
+        return [
+            Spending(x.name, x.uses | {total: x.use(minimised) + cost}) for x, cost in zip(choices, own, strict=True)
+        ]
+
     def _choices(self, name: str, scaling: IntegerScaling, goal: Goal) -> Choices:
         part = self.parts[name]
         with self.caveats.of(self.plant, name, self.at):
@@ -114,7 +128,7 @@ class Shutdown(Decision):
             worst = side_by_side(
                 [worst_distribution(x, counts, self.algebra, self.at) for x in _before_and_after(part)]
             )
-        uses = np.array([[0.0] * len(self.resources), *map(scaling.uses, part.actions)])
+        uses = np.array(list(map(scaling.uses, self._spending(name))))
         return Choices(distribution, uses, [None, *part.actions], worst)
 
     def task(self, goal: Goal) -> Task:
@@ -122,7 +136,7 @@ class Shutdown(Decision):
         budgets = dict(goal.also_bounding(goal.minimize).budgets)
         if self.question.crews and self.duration in goal.budgets:
             budgets[self.duration] *= self.question.crews
-        actions = (action for part in self.parts.values() for action in part.actions)
+        actions = (choice for name in self.parts for choice in self._spending(name))
         scaling = IntegerScaling.of(self.resources, ((action, 1) for action in actions), budgets)
         choices = [self._choices(name, scaling, goal) for name in self.parts]
         task = Task.of(self.plant, self.question, scaling, scaling.limits(budgets), choices, self.varied or self.at)
@@ -165,8 +179,12 @@ class Shutdown(Decision):
         for picks, (unreliability, reliability) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
             taken = actions_taken(task, picks)
             plan = {name: action.name for name, action in taken.items()}
-            used = spent_on(taken.values(), self.resources)
+            used = spent_on(taken.values(), self.plant.action_resources)
             spent = {"actions": used.get(self.question.minimize or "", 0.0)}
+            if self.question.total:
+                states = {name: part.after(taken[name]) if name in taken else part for name, part in self.parts.items()}
+                spent[OWN_FAILURES] = math.fsum(map(self._own_failures, states, states.values()))
+            has_total = self.question.prices or self.question.total
             plans.append(
                 Plan(
                     plan=plan,
@@ -174,11 +192,14 @@ class Shutdown(Decision):
                     unreliability=unreliability,
                     used=used,
                     expected_performance=self._performance(plan),
-                    **with_risk_priced(self.question, spent, unreliability),
+                    **(with_risk_priced(self.question, spent, unreliability) if has_total else {}),
                 )
             )
         return plans
 
     def describer(self, task: Task) -> Describe:
         design = design_of(self.plant, self.counts)
-        return lambda designs: [Candidate(design=design, **vars(plan)) for plan in self.plans(task, designs)]
+        return lambda designs: [
+            Candidate(design=design, **{key: value for key, value in vars(plan).items() if key != "programme"})
+            for plan in self.plans(task, designs)
+        ]

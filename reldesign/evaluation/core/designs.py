@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any, TypedDict
+from typing import Any
 
 from reldesign.base.exact import ZERO, Term, term, totals_by_name
 from reldesign.base.words import listing
@@ -18,13 +18,6 @@ Design = dict[str, int | dict[str, int]]
 Policies = Mapping[str, float]  # each component's stock, age, interval or reliability
 Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it
 Amounts = list[Term]
-
-
-class Costs(TypedDict, total=False):
-    """A result's fields, if failure has a price."""
-
-    total_cost: float
-    cost_breakdown: dict[str, float]
 
 
 def under_policy(plant: Plant, name: str, counts: Counts, policies: Policies) -> Component:
@@ -94,37 +87,6 @@ def used_by(plant: Plant, counts: Mapping[str, Counts], policies: Policies) -> d
 def spent_on(actions: Iterable[Action], names: Iterable[str]) -> dict[str, float]:
     taken = list(actions)
     return {name: float(sum((action.use(name) for action in taken), ZERO)) for name in names}
-
-
-def with_risk_priced(question: Question, spent: Mapping[str, float], unreliability: float) -> Costs:
-    """Add the price of failure to what is `spent` on each thing."""
-    if not question.prices:
-        return {}
-    risks = {name: price * unreliability for name, price in question.prices.items()}
-    return {"total_cost": sum(spent.values()) + sum(risks.values()), "cost_breakdown": {**spent, **risks}}
-
-
-def own_costs(plant: Plant, question: Question, name: str, counts: Counts, policies: Policies) -> Amounts:
-    """Return what one component spends on units and on each kind of upkeep, if failure has a price."""
-    resource = question.minimize
-    if not (resource and question.prices):
-        return []
-    component = under_policy(plant, name, counts, policies)
-    spent = []
-    for bare, option, count in zip(plant.components[name].options, component.options, counts, strict=True):
-        on_units = (option if component.is_continuous else bare).use(resource, count)
-        spent.append(term("units", on_units))
-        if resource in option.upkeep.resources:
-            spent.append(term(option.upkeep.spent_on, option.use(resource, count) - on_units))
-    for pool in plant.pools_with.get(name, ()):
-        if resource in pool.uses:
-            spent.append(term(pool.spent_on, pool.use(resource, pool.size(policies))))
-    return spent
-
-
-def design_costs(question: Question, costs: Iterable[Amounts], unreliability: float) -> Costs:
-    """Return the total cost, from the `own_costs` of each component."""
-    return with_risk_priced(question, totalled(["units"], costs), unreliability) if question.prices else {}
 
 
 def stated_counts(plant: Plant, name: str) -> Counts:

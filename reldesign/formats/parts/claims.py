@@ -32,9 +32,11 @@ from reldesign.formats.parts.headings import (
     squeezed,
     with_unit,
 )
+from reldesign.formats.parts.installed import looks_dated
 from reldesign.formats.tables import Table, column_key
 
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "id", "#", "no", "no."}
+_A_TABLE = re.compile(r"\.(csv|tsv|txt|xlsx?|xlsm|ods)$", re.IGNORECASE)
 _IN_REGISTERS = {
     "time": "duration|(?:repair|job|task|action|work)time",
     "age": "(?:operating|running|run)hours|hoursrun",
@@ -101,7 +103,9 @@ def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
         if kept:
             claims[key] = kept
 
-    drop("maintenance_action", unless=bool(claims.keys() & {"age", "age_factor"}))
+    drop("maintenance_action", unless=bool(claims.keys() & {"age", "age_factor", "installed_on"}))
+    if not any(_A_TABLE.search(cell) for column in claims.get("records", []) for cell in columns.cells(column)):
+        claims.pop("records", None)
     drop("failed", unless=all(squeezed(cell) in FAILED for x in claims.get("failed", []) for cell in columns.cells(x)))
     names = [columns.cells(column) for column in claims.get("component", [])]
     drop("option", unless=all(len(set(cells)) < len(columns.table.rows) for cells in names))
@@ -167,6 +171,8 @@ def _claims(columns: Columns, named: Collection[str], given: dict[int, str], uni
         own = spelt.get(column_key(text), _spelling(text))
         key = given.get(column, "").strip()
         meant = _register_key(text) if is_register else ""
+        if is_register and squeezed(text) == "installed" and any(map(looks_dated, columns.cells(column)[:20])):
+            key = key or "installed_on"
         in_the_question = spelt.keys() & {column_key(text), column_key(base_name(text))}
         if key.lower() == "ignore":
             columns.ignored[column] = "stated"

@@ -158,7 +158,7 @@ def component_of(name: str, rows: Sequence[PartRow]) -> Map:
     else:
         component = _unit(rows, name)
     state = rows[0].placed({}, {})
-    if "age" in known and component.keys() & {"exponential", "weibull"}:
+    if known.keys() & {"age", "installed_on"} and component.keys() & {"exponential", "weibull", "fitted"}:
         state = _agreed(rows, ["age"], "A component has one age.").keyed(age="age")
     if "failed" in known:
         if (failed := FAILED.get(squeezed(agreed_text(rows, "failed")))) is None:
@@ -171,4 +171,5 @@ def component_of(name: str, rows: Sequence[PartRow]) -> Map:
     )
     if "options" in component and (shared or any("standby" in unit for unit in component["options"].values())):
         component["mixing"] = "false"
-    return _merged(component, state, shared, redundancy)
+    price = _agreed(rows, ["failure_cost"], "A component has one.").keyed(failure_cost="failure_cost")
+    return _merged(component, state, shared, redundancy, price)

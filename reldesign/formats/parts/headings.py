@@ -21,6 +21,7 @@ _RATE = (
     "failurerates?|hazardrate|(?:lambda|λ)(?:p|du)?|(?:dangerous)?(?:undetected|hidden)(?:failure)?rate"
     "|fits?|fitrate|fpmh|fr|afr|annual(?:i[sz]ed)?failurerate|failures"
 )
+_INSTALLED = "(?:install(?:ed|ation)?|commission(?:ed|ing)|inservice|built)"
 _PORTION = "(?:share|ratio|fraction|distribution|split|percent(?:age)?|apportionment)"
 _MODE_SHARE = (
     f"(?:failure)?mode(?:{_PORTION}|probability)|(?:failure)?(?:rate)?{_PORTION}|fmd"
@@ -75,6 +76,14 @@ KEYS = {
         NUMBER, f"(?:{_PIECES}|number|no|min)?(?:required|needed)|(?:required|needed){_PIECES}", "how many must work"
     ),
     "age": Key(TIME, "age|timeinservice", "the age"),
+    "installed_on": Key(
+        TEXT,
+        f"(?:date|year)(?:of)?{_INSTALLED}|{_INSTALLED}(?:date|year|on|in|since)|commissioned|lastrenewed",
+        "the date of installation",
+    ),
+    "failure_cost": Key(NUMBER, "failurecost|cost(?:of|per)(?:a)?failure", "the cost of each of its own failures"),
+    "records": Key(TEXT, "(?:failure)?records|failuredata", "the file of records that its law is fitted to"),
+    "fitted_as": Key(TEXT, "fittedas|(?:asset|equipment)?class", "its name in the records"),
     "age_factor": Key(SHARE, "agefactor", "the share of its age that the action leaves"),
     "weibull_location": Key(
         TIME, "weibull(?:location|gamma)|locationparameter|gamma|γ|t0|failurefree(?:time|life)", "the Weibull location"
@@ -106,6 +115,9 @@ KEYS = {
 # Keys that have their meaning only beside one of some others. Elsewhere such a column is like any other.
 NEEDS = {
     "weibull_location": {"weibull_scale"},
+    "installed_on": {"maintenance_action"},
+    "failure_cost": {"maintenance_action", "mttr", "renewal_age"},
+    "fitted_as": {"records"},
     "crews": {"mttr"},
     "lead_time": {"mttr"},
     **{key: {"lead_time"} for key in ("stock", "max_stock", "spare_cost")},

@@ -12,6 +12,7 @@ from reldesign.formats.parts.claims import read_columns
 from reldesign.formats.parts.columns import Columns, header_score
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.headings import KEYS, RATE, TIME
+from reldesign.formats.parts.installed import with_ages
 from reldesign.formats.parts.records import PartRow, read_records
 from reldesign.formats.parts.row_laws import doubt_about_modes
 from reldesign.formats.tables import frame_table, read_table
@@ -87,7 +88,7 @@ def _account(columns: Columns, read: dict[int, str]) -> str:
 def _faults_of_values(components: Map) -> tuple[str, ...]:
     """Return what the model would find wrong with the rows that could be read, so that all is told at once."""
     try:
-        map_of(COMPONENT).read(components)
+        map_of(COMPONENT).read({name: own for name, own in components.items() if "fitted" not in own})
     except Invalid as invalid:
         return invalid.located(components).messages
     return ()
@@ -121,7 +122,10 @@ def read_parts(
     table = frame_table(source) if is_frame(source) else read_table(source, origin, score, _WANTED, sheet)
     meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
     columns = read_columns(table, named, {**meant, **stated})
-    rows = _by_component(read_records(columns), origin.notes)
+    every_row = read_records(columns)
+    if "installed_on" in columns.known:
+        origin.notes.append(with_ages(every_row, origin.as_of))
+    rows = _by_component(every_row, origin.notes)
     components = Map(file=table.file)
     faults: list[str] = []
     groups: dict[tuple[str, str], list[str]] = {}

@@ -114,6 +114,10 @@ def law_of(record: PartRow) -> Map:
     if filled == ("failure_rate", "mttr") and values["failure_rate"].number > 0:
         record = replace(record, values=values | {"mttf": _life(values["failure_rate"])})
         filled = ("mttf", "mttr")
+    if record.text("records") and not filled:
+        request = {"data": record.text("records"), "component": record.text("fitted_as")}
+        columns = {"data": record.columns.known["records"]}
+        return record.placed({"fitted": record.placed({key: x for key, x in request.items() if x}, columns)}, {})
     match filled:
         case ("reliability",) | ("unreliability",):
             return record.keyed(**{filled[0]: filled[0]})
@@ -135,7 +139,7 @@ def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
     )
     known = [key for key in filled if key in columns.known]
     if not known:
-        first = next(key for key in (*PARAMETERS, "total_failure_rate") if key in columns.known)
+        first = next(key for key in (*PARAMETERS, "total_failure_rate", "records") if key in columns.known)
         return record.error(first, f"the law is empty in this row. Fill in {ways}.")
     headings = listing(repr(columns.table.header[columns.known[key]]) for key in known)
     extra = next((key for key in ("mttr", "reliability", "unreliability") if key in known), known[0])

@@ -30,8 +30,7 @@ def _with_new_units(option: Option, keys: Mapping[str, Any], law: Law, output: f
     return replace(option, unit=replaced.unit, arrangement=replaced.arrangement)
 
 
-def _repaired(option: Option, action: Mapping[str, Any]) -> Option:
-    kept = {"minimal": 1.0, "replace": 0.0}.get(action["effect"], action.get("age_factor", 1.0))
+def _repaired(option: Option, kept: float) -> Option:
     return replace(option, unit=replace(option.unit, age=option.unit.age * kept, failed=False))
 
 
@@ -54,15 +53,16 @@ def action_from(
     effect = action.get("effect")
     if ("age_factor" in action) != (effect == "imperfect"):
         raise Invalid("effect: imperfect and age_factor go together. Give both or neither.")
+    kept = 1.0 if effect == "minimal" else action.get("age_factor", 0.0)
     if law is None:
         if effect is None or output is not None:
             raise Invalid("give an effect (minimal, imperfect or replace), or the law of a new unit.")
         _check_effect(effect, options)
-        after = [_repaired(option, action) for option in options]
+        after = [_repaired(option, kept) for option in options]
     elif effect not in (None, "replace"):
         raise Invalid("a law means a new unit, so it takes no effect. Keep one of the two.", "effect")
     elif len(law.policies) > 1 or law.traits.continuous:
         raise Invalid(refusals.POLICY_IN_ACTION.message())
     else:
         after = [_with_new_units(option, keys[option.name], law, output) for option in options]
-    return Action(name, action.get("uses", {}), tuple(after))
+    return Action(name, action.get("uses", {}), tuple(after), kept, law is not None)

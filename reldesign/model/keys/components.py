@@ -1,6 +1,7 @@
 """The keys of a component, read and checked."""
 
 from collections import ChainMap
+from dataclasses import replace
 from typing import Any
 
 from reldesign import limits, refusals
@@ -38,6 +39,9 @@ _OWN = {
     "mixing": f.FLAG.about("Whether units of different options may stand together. Default: true, where they can."),
     "common_cause": COMMON_CAUSE,
     "actions": f.map_of(ACTION).about("What maintenance can do; at most one is chosen."),
+    "failure_cost": f.NOT_NEGATIVE.about(
+        "What each failure of one of its units costs, whether or not the system fails."
+    ),
 }
 
 
@@ -110,6 +114,13 @@ def _check(component: Component) -> None:
         raise Invalid(str(limits.POLICY_VALUES.refusal()))
 
 
+def _with_failure_cost(component: Component, cost: float) -> Component:
+    for option in component.every_option if cost else ():
+        if not option.traits.counts_failures or option.unit.law.kind != Kind.TWO_STATE or option.arrangement.pools:
+            raise Invalid(refusals.FAILURES_NOT_COUNTED.message(), "failure_cost")
+    return replace(component, failure_cost=cost)
+
+
 def _component(given: Keys) -> Component:
     keys = _keys_of_options(given)
     options = _options(keys)
@@ -119,6 +130,8 @@ def _component(given: Keys) -> Component:
     mixable = mixable and all(option.traits.mixable for action in actions for option in action.options)
     mixing = given.get("mixing", mixable) and (mixable or most != 1)
     component = Component(options, least, most, given.get("required", 1), mixing, actions)
+    if "failure_cost" in given:
+        component = _with_failure_cost(component, given["failure_cost"])
     _check(component)
     return with_cost_curves(component, given)
 

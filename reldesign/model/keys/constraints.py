@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
@@ -18,11 +18,14 @@ from reldesign.model.values.document import Invalid
 from reldesign.model.values.parameters import Parameters
 
 Term = tuple[str, str]  # a component, and one of its options or actions; "" for them all
-Linear = dict[Term | None, Fraction]  # None holds the constant
+DatedTerm = tuple[str, str, int]  # the same in one period, counted from 1; 0 for them all
+Linear = dict[DatedTerm | None, Fraction]  # None holds the constant
 _WORD = rf"(?:`[^`]+`|{NAME})"
-_PIECES = re.compile(rf"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|({_WORD})\.({_WORD})|{_WORD}|([<>=!]=?|[≤≥])")
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_PIECES = re.compile(rf"{_NUMBER}|({_WORD})(?:\.({_WORD}))?(?:\[([^]`]*)\])?|([<>=!]=?|[≤≥])")
+_PERIODS = re.compile(r"\s*(\d{1,9})\s*(?:\.\.\s*(\d{1,9})\s*)?")
 _RELATIONS = {"<=": (1,), "≤": (1,), ">=": (-1,), "≥": (-1,), "==": (1, -1), "=": (1, -1)}
-_DOT = "\x1f"
+_DOT, _BRACKET = "\x1f", "\x1e"
 _LARGEST = 10**9  # of a coefficient as a whole number, so that floats add them exactly
 
 
@@ -33,6 +36,7 @@ class Row:
     terms: dict[Term, int]
     most: int
     step: Fraction
+    dated: dict[DatedTerm, int] = field(default_factory=dict)  # further terms, each for the actions of one period
 
     def of(self, component: str, names: list[str]) -> list[int]:
         """Return what one unit of each of the component's options adds, or each of its actions."""
@@ -80,8 +84,18 @@ def _applied(text: str, op: str, *operands: Linear) -> Linear:
     return {None: Formula(text, (*constants, (op, len(operands)))).exactly({})}
 
 
-def _term(name: str, components: Mapping[str, Component], parameters: Parameters) -> Linear:
-    owner, _, which = name.partition(_DOT)
+def _periods(written: str, count: int | None) -> range:
+    match = _PERIODS.fullmatch(written)
+    if count is None:
+        raise Invalid(f"[{written}] names a period, and the model has none. Add periods, or remove it.")
+    if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= count:
+        raise Invalid(f"[{written}] is no period. Write one from [1] to [{count}], or several as [1..{count}].")
+    return range(int(match[1]), int(match[2] or match[1]) + 1)
+
+
+def _term(name: str, components: Mapping[str, Component], parameters: Parameters, periods: int | None) -> Linear:
+    undated, is_dated, when = name.partition(_BRACKET)
+    owner, _, which = undated.partition(_DOT)
     if name in parameters.values:
         if name in components:
             raise Invalid(f"{quoted(name)} is both a component and a parameter. Rename one.")
@@ -97,7 +111,7 @@ def _term(name: str, components: Mapping[str, Component], parameters: Parameters
     known = [x.name for x in (*components[owner].options, *components[owner].actions) if x.name]
     if which and which not in known:
         raise Invalid(f"{owner} has no option or action named {quoted(which)}. {suggestion(which, known)}")
-    return {(owner, which): Fraction(1)}
+    return {(owner, which, period): Fraction(1) for period in (_periods(when, periods) if is_dated else [0])}
 
 
 def _row(difference: Linear) -> Row:
@@ -108,14 +122,24 @@ def _row(difference: Linear) -> Row:
     if max(map(abs, terms.values())) > _LARGEST * step:
         raise Invalid("its coefficients span more than 9 digits. Round them.")
     most = math.floor(-difference.get(None, 0) / step)
-    return Row({term: int(x / step) for term, x in terms.items()}, max(min(most, 2**50), -(2**50)), step)
+    undated = {(owner, which): int(x / step) for (owner, which, period), x in terms.items() if not period}
+    dated = {term: int(x / step) for term, x in terms.items() if term[2]}
+    return Row(undated, max(min(most, 2**50), -(2**50)), step, dated)
 
 
-def read_constraint(text: Any, components: Mapping[str, Component], parameters: Parameters) -> Constraint:
+def terms_of(rows: Iterable[Row]) -> list[Term]:
+    return [(owner, which) for row in rows for owner, which in (*row.terms, *(term[:2] for term in row.dated))]
+
+
+def read_constraint(
+    text: Any, components: Mapping[str, Component], parameters: Parameters, periods: int | None = None
+) -> Constraint:
     def marked(match: re.Match[str]) -> str:
-        if match[1]:
-            return f"`{match[1].strip('`')}{_DOT}{match[2].strip('`')}`"
-        return f"\0{match[3]}\0" if match[3] else match[0]
+        owner, which, when, relation = match.groups()
+        if which or when is not None:
+            name = _DOT.join(word.strip("`") for word in (owner, which) if word)
+            return f"`{name}`" if when is None else f"`{name}{_BRACKET}{when}`"
+        return f"\0{relation}\0" if relation else match[0]
 
     pieces = _PIECES.sub(marked, text.replace("\0", "")).split("\0")
     if len(pieces) < 3 or not set(pieces[1::2]) <= _RELATIONS.keys():
@@ -123,7 +147,7 @@ def read_constraint(text: Any, components: Mapping[str, Component], parameters: 
     try:
         sides = []
         for formula in map(parse, pieces[::2]):
-            terms = {name: _term(name, components, parameters) for name in formula.names}
+            terms = {name: _term(name, components, parameters, periods) for name in formula.names}
             sides.append(formula.run(terms, lambda number: {None: number}, partial(_applied, text)))
     except InputError as error:
         raise Invalid(error.messages[0].replace(repr(_DOT)[1:-1], ".")) from None
@@ -133,10 +157,10 @@ def read_constraint(text: Any, components: Mapping[str, Component], parameters: 
         for x, relation in zip(differences, pieces[1::2], strict=True)
         for sign in _RELATIONS[relation]
     ]
-    named = [(components[owner], which) for owner, which in rows[0].terms | rows[-1].terms if which]
+    named = [(components[owner], which) for owner, which in terms_of(rows) if which]
     kinds = {
         key
-        for key in ("options", "actions")
+        for key in (["actions"] if any(row.dated for row in rows) else ["options", "actions"])
         if all(any(x.name == which for x in getattr(part, key)) for part, which in named)
     }
     if not kinds:

@@ -7,6 +7,7 @@ from typing import Any
 from reldesign.model.keys.common_causes import GROUPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.laws import LEVEL
+from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.keys.policies import POLICY
 from reldesign.model.keys.pools import POOLS
 from reldesign.model.structure.reading import STRUCTURE_SCHEMA
@@ -63,6 +64,7 @@ MODEL_KEYS = {
     "mission_time": times.TIME.about("Needed when any law depends on time."),
     "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
     "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
+    "as_of": f.Field(_of_a_table, {"type": "string"}).about("The date up to which a register's ages are counted."),
     "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
         "The level that counts as success, or {level: weight}. Default: any level above 0."
     ),
@@ -72,6 +74,7 @@ MODEL_KEYS = {
     "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
     "failure_cost": f.NOT_NEGATIVE.about("What a failure of the mission costs."),
     "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
+    **PERIOD_KEYS,
     "measure": f.one_of("end", "mean").about(
         "At the end of the mission, or over it. Default: mean if any law is tested."
     ),

@@ -23,6 +23,7 @@ from reldesign.model.plant import Plant
 from reldesign.reports.figures import charts, data_charts, upkeep_charts
 from reldesign.reports.figures.block_diagram import structure_figures
 from reldesign.reports.figures.canvas import bars
+from reldesign.reports.figures.programme_charts import programme_figures
 from reldesign.reports.views.captions import caption
 from reldesign.reports.views.decisions import pooled_limits, shutdown_unit
 from reldesign.results import Result
@@ -116,6 +117,8 @@ def _of_optimum(result: Optimum) -> Titled:
 
 
 def _timeline(result: Maintenance) -> Titled:
+    if result.programme:
+        yield from programme_figures(result)
     if result.schedule:
         yield "The schedule", upkeep_charts.gantt(result.schedule, shutdown_unit(result))
     if result.steps:
@@ -129,6 +132,9 @@ def _of_plan(result: Maintenance) -> Titled:
     if result.plan is None:
         return
     yield from _timeline(result)
+    if result.programme:
+        yield from _structure(result.model.plant)
+        return
     yield from _structure(result.model.plant, result.plan)
     yield from _limits(result.used, pooled_limits(result))
     after = result.as_model()

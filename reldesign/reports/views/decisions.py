@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
-from reldesign.base.words import amount, base_name, listing, opposite, reliability
+from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
+from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
 from reldesign.reports.views.view import (
     Column,
@@ -134,7 +136,24 @@ def _against_ranking(result: Maintenance) -> list[str]:
     return [f"{reached}."]
 
 
+def _programme_view(result: Maintenance) -> View:
+    shown = _answer(result, "programme")
+    if result.programme is None:
+        return shown
+    good = result.reliability_is
+    before = reliability(result.reliability_before or 0.0, result.unreliability_before)
+    mean = f"The {good} is the mean over {counted(len(result.programme), period_noun(result).lower())}"
+    shown.facts += [f"{mean}, and without maintenance it is {before}.", *programme_facts(result)]
+    shown.tables += programme_tables(result)
+    if result.alternatives:
+        plans = [replace(plan, plan=dated(plan.programme or [])) for plan in result.alternatives]
+        shown.tables.append(_ranked("The best programmes", plans, "plan", good, from_previous=False))
+    return shown
+
+
 def maintenance_view(result: Maintenance) -> View:
+    if result.model is not None and result.model.question.periods:
+        return _programme_view(result)
     shown = _answer(result, "plan")
     if result.plan is None:
         return shown

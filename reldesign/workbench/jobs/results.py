@@ -10,6 +10,7 @@ from reldesign.base.words import opposite
 from reldesign.evaluation.core.designs import with_design, with_policy
 from reldesign.model.after_plan import after_plan
 from reldesign.reports.views.by_result import view
+from reldesign.reports.views.programme import dated
 from reldesign.reports.views.upkeep import money
 from reldesign.reports.views.view import chance, number, spending, spent
 from reldesign.workbench.editing.values import as_read
@@ -56,6 +57,7 @@ def shown(result: Any) -> Shown:
     plan = getattr(first, "plan", None)
     design = getattr(first, "design", None)
     is_decision = bool(status) and (plan is not None or design is not None)
+    chosen = dated(result.programme) if getattr(result, "programme", None) else plan or design or {}
     return Shown(
         ticket,
         view(result),
@@ -63,7 +65,7 @@ def shown(result: Any) -> Shown:
         status,
         decides=("design" if plan is None else "plan") if is_decision else "",
         figures=_figures(result),
-        chosen={} if points else with_policy(plan or design or {}, getattr(result, "policy", None)),
+        chosen={} if points else with_policy(chosen, getattr(result, "policy", None)),
         points=[_point(result, point) for point in points],
         axes=(result.resource, opposite(result.reliability_is)) if points else ("", ""),
     )

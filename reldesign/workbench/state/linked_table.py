@@ -4,7 +4,7 @@ from reldesign.errors import InputError
 from reldesign.workbench.editing.values import Document, without
 from reldesign.workbench.jobs.messages import TableRead
 
-_TABLE_KEYS = ("sheet", "columns")
+_TABLE_KEYS = ("sheet", "columns", "as_of")
 
 
 def with_parts(written: Document, table: TableRead | None) -> Document:

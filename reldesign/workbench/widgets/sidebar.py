@@ -19,7 +19,7 @@ from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema
 
 # These have a view of their own.
-_DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "format")
+_DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "as_of", "format")
 _MAIN = ("mission_time", "limits", "target", "minimize")
 _IN_A_DIAGRAM = {"series": "In series", "parallel": "In parallel", "k_of_n": "A vote"}
 _IN_A_TREE = {"series": "OR", "parallel": "AND", "k_of_n": "A vote"}

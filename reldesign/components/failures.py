@@ -1,0 +1,14 @@
+"""How often a component's own units fail, whether or not the system does."""
+
+from reldesign.components.component import Component, Option
+from reldesign.components.units import Group
+from reldesign.laws.law import Circumstances
+from reldesign.laws.levels import Algebra
+
+
+def expected_failures(component: Component, option: Option, count: int, at: Circumstances) -> float:
+    """Return the failures of so many units of one option in a mission. One that spends it failed counts once."""
+    if option.unit.failed or not count:
+        return float(count)
+    group = Group((option.unit,), component.required, Algebra(), None)
+    return option.arrangement.expected_failures(group, count, at.last)

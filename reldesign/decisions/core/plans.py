@@ -1,0 +1,29 @@
+"""What is done in a shutdown, or in several, and what comes of it."""
+
+from dataclasses import dataclass, field
+
+from reldesign.results import OPTIONAL, Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period(Record):
+    """One period of a programme, counted from 1. Its `total_cost` is discounted to the programme's start."""
+
+    period: int
+    plan: dict[str, str]
+    reliability: float
+    unreliability: float
+    used: dict[str, float]
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Record):
+    plan: dict[str, str]
+    reliability: float
+    unreliability: float
+    used: dict[str, float]
+    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    total_cost: float | None = field(default=None, metadata=OPTIONAL)
+    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    programme: list[Period] | None = field(default=None, metadata=OPTIONAL)

@@ -1,0 +1,1 @@
+"""Several shutdowns, planned together."""

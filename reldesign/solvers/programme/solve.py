@@ -1,0 +1,190 @@
+"""The order of work: price the rows, round to a good programme, and search every column that the gap leaves open."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from reldesign.base import clock
+from reldesign.base.control import Progress
+from reldesign.solvers.branch_and_bound import beam_search, depth_first
+from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome
+from reldesign.solvers.programme.master import Dual, Master
+from reldesign.solvers.programme.pricing import FINE, ROUGH, Pricing
+from reldesign.solvers.programme.problem import Actions, Columns, Programme
+from reldesign.solvers.programme.ranges import Ranges
+from reldesign.solvers.programme.relaxation import Relaxation
+from reldesign.solvers.programme.rounding import Rounding
+from reldesign.solvers.programme.search import ColumnSpace
+
+_FEW = 5_000  # partial programmes, which do not repay learning prices
+_FEW_STAGES = 20  # for which a quick proof is worth a try
+_GROWTH, _SLOW_GROWTH = 4.0, 1.3  # of the reach, while searches are quick and afterwards
+_PATIENCE = 1e6
+_BEAM = 2_000
+_FIRST_ROUNDING, _ROUNDINGS = 1e7, 3  # columns that are tried; and how often that is then raised fourfold
+
+
+@dataclass
+class _Best(Incumbents):
+    """Its values are those of the objective, and not hazards."""
+
+    @property
+    def threshold(self) -> float:
+        if not self.full:
+            return math.inf
+        return self.found[-1][0] * (1 - max(TOLERANCE, self.gap)) or -1.0
+
+    @property
+    def is_proven(self) -> bool:
+        return self.lower_bound >= self.threshold
+
+    def offer(self, hazard: float, picks: tuple[int, ...]) -> None:
+        if hazard < math.inf:
+            super().offer(hazard, picks)
+
+    def raise_bound(self, hazard: float) -> None:
+        if hazard > self.lower_bound:
+            self.lower_bound = hazard
+            self._tell()
+
+    @property
+    def bound(self) -> float:
+        """The least that any programme could be, found or not."""
+        return min([self.lower_bound, *(value for value, _ in self.found[:1])])
+
+    def _tell(self) -> None:
+        if self.bound < math.inf:
+            clock.tell(Progress(objective=TOTAL_COST, best=self.found[0][0] if self.found else None, bound=self.bound))
+
+
+class _Solver:
+    def __init__(self, programme: Programme, solver: str, best: _Best, idle: Columns) -> None:
+        self.programme = programme
+        self.solver = solver
+        self.best = best
+        self.master = Master(Pricing(programme), idle)
+        self.is_curved = programme.in_series and (programme.prices.any() or programme.most_unreliability < math.inf)
+        self.ranges = Ranges(self.master)
+        self.growth = _GROWTH
+
+    def _climbed(self, relaxation: Relaxation, start: Dual | None) -> Dual:
+        prices = start.prices if start else np.zeros(len(relaxation.most))
+        dual = self.master.climb(relaxation, prices, ROUGH, 1e-4)
+        return (
+            dual
+            if dual.bound == math.inf
+            else self.master.climb(relaxation, dual.prices, FINE, 1e-2 / self.master.stages**1.5)
+        )
+
+    def _bounding(self, start: Dual | None) -> Dual:
+        """Return the dual of the chords."""
+        dual = self._climbed(self.ranges.relaxation, start)
+        self.best.raise_bound(min(dual.bound, self.best.threshold))
+        self.ranges.note(dual)
+        return dual
+
+    def _guide(self) -> Dual:
+        """Return the dual of the tangents. It bounds nothing, but what keeps its rows meets the targets."""
+        guide = self._climbed(Relaxation.between(self.programme, self.ranges.low, self.ranges.low), None)
+        self.ranges.note(guide)
+        return guide
+
+    def _searched(self, dual: Dual, columns: Columns, reach: float, effort: float) -> bool:
+        """Search within a reach of the bound. Say whether that came to its end."""
+        cutoff = dual.bound + reach
+        if self.solver == "highs":
+            from reldesign.solvers.programme.milp import best_by_highs
+
+            best_by_highs(self.programme, columns, self.best, cutoff, self.ranges.high)
+            return True
+        space = ColumnSpace(dual, columns, reach)
+        if depth_first(space, self.best, cutoff, min(_FEW, effort)):
+            return True
+        self.growth = _SLOW_GROWTH
+        if effort <= _FEW:
+            return False
+        if reach < math.inf:
+            space.learn(min(cutoff, self.best.threshold), reach)
+        beam_search(space, self.best, _BEAM)
+        return depth_first(space, self.best, cutoff, effort)
+
+    def _prove(self, dual: Dual, effort: float) -> None:
+        """Search ever further above the bound, for as long as each search ends within the effort."""
+        best = self.best
+        charges = dual.relaxation.charges(dual.prices)
+        size = abs(dual.bound) or float(dual.least.max()) or self.master.unit(dual.relaxation, 0.0)
+        while not best.is_proven:
+            reach = max(self.growth * (best.lower_bound - dual.bound), size / len(dual.least) ** 2 / 10)
+            if (gap := best.threshold - dual.bound + 1e-12 * size) < reach * _SLOW_GROWTH:
+                reach = gap
+            listed = self.master.pricing.within(charges, dual.least, reach)
+            columns = listed.columns.rows(np.argsort(listed.columns.stage, kind="stable"))
+            has_every_stage = np.bincount(columns.stage, minlength=len(dual.least)).all()
+            if has_every_stage and not self._searched(dual, columns, listed.reach, effort):
+                return
+            best.raise_bound(min(dual.bound + listed.reach, best.threshold))
+            if listed.reach < reach:  # there is no room to list more
+                return
+
+    def _narrowed(self, dual: Dual) -> Dual:
+        self.ranges.narrow(self.best.threshold)
+        dual = self._bounding(dual)
+        self.ranges.raise_bound(self.best)
+        return dual
+
+    def run(self, patience: float) -> None:
+        best = self.best
+        stages = self.master.stages
+        guide = self._guide() if self.is_curved else None
+        is_small = stages <= _FEW_STAGES
+        dual = self._bounding(guide) if is_small or not guide else guide
+        if is_small and self.solver != "highs":
+            self._prove(dual, _FEW)
+        if best.is_proven:
+            return
+        rounding = Rounding(self.master, guide if guide and guide.bound < math.inf else dual)
+        effort = _FIRST_ROUNDING * min(stages / 50, 1.0) ** 2
+        rounding.improve(best, effort)
+        if guide and not best.is_proven:
+            self.ranges.probe(guide)
+            dual = self._narrowed(guide)
+        for _ in range(1 if is_small else _ROUNDINGS):
+            if not best.is_proven:
+                rounding.improve(best, effort := 4 * effort)
+        if guide and not best.is_proven:
+            dual = self._narrowed(dual)
+        self._prove(dual, patience)
+
+
+def _solved(programme: Programme, solver: str, best: _Best, start: Actions | None, patience: float) -> None:
+    with clock.unlimited():
+        idle = programme.columns_of(np.zeros(programme.costs.shape[:2], np.int16))
+        best.offer(*programme.judged(idle))
+        if start is not None:
+            best.offer(*programme.judged(programme.columns_of(start)))
+    with suppress(clock.Stopped):
+        if not best.is_proven:
+            _Solver(programme, solver, best, idle).run(patience)
+
+
+def best_programmes(
+    programme: Programme, solver: str, keep: int, gap: float, start: Actions | None = None, patience: float = math.inf
+) -> Outcome:
+    """Return the best, or what has been found when it is time to stop.
+
+    `start` is a programme that may be good, and `patience` the partial programmes after which a search gives up.
+    """
+    best = _Best(keep, gap=gap)
+    _solved(programme, solver, best, start, patience)
+    name = "highs" if solver == "highs" else "search"
+    return Outcome(name, [picks for _, picks in best.found], best.is_proven, best.bound)
+
+
+def is_impossible(programme: Programme) -> bool:
+    """Say whether it can be shown, with moderate effort, that nothing is feasible."""
+    best = _Best(gap=1.0)
+    _solved(programme, "search", best, None, _PATIENCE)
+    clock.tick()
+    return best.is_proven and not best.found
