@@ -96,9 +96,20 @@ def _mission(source: Model, result: Mapping[str, Any], target: Model) -> Mission
     return Mission(target.plant, counts, policies=_policies(result.get("policy") or {}, counts, target.plant))
 
 
+def _programme_under(result: Mapping[str, Any], target: Model) -> tuple[float, bool]:
+    from reldesign.decisions.programme.describing import carried_out
+    from reldesign.decisions.programme.shutdowns import Shutdowns
+
+    if not target.question.periods:
+        raise LookupError("periods")
+    return carried_out(Shutdowns.of(target.plant, target.question), [period["plan"] for period in result["programme"]])
+
+
 def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[float | None, bool]:
     """Return the decision's unreliability in the target, and whether it breaks a limit or a constraint there."""
     try:
+        if "plan" in result and (source.question.periods or target.question.periods):
+            return _programme_under(result, target)
         mission = _mission(source, result, target)
     except (LookupError, InputError):
         return None, False

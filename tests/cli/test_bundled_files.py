@@ -14,6 +14,7 @@ NO_MODELS = {
     "radio-observations.csv": "--observed",
 }
 PARTS_FLAGS = {"parts": ["--limit", "cost=15000"], "circuit-board": ["--limit", "unit price=40"], "register": []}
+PARTS_FLAGS["asset-register"] = []
 PARTS_FLAGS["skid"] = PARTS_FLAGS["parts"]
 
 
@@ -27,6 +28,8 @@ def expected_refusal(command, name, model):
     parts = model.components.values()
     if command == "maintain" and not any(part.actions for part in parts):
         return "no component has actions"
+    if command == "frontier" and model.question.periods:
+        return "sweep period_limits"
     if command == "frontier" and not any(x.resources for part in parts for x in (*part.options, *part.actions)):
         return "No unit or action uses"
     return None

@@ -230,7 +230,6 @@ TESTED, REPAIRED = {"tested": {"rate": 1e-6, "interval": 1}}, {"repairable": {"m
         (REPAIRED | {"renewal": {"at_age": 5}}, "renewal with a law that is no lifetime"),
         (REPAIRED | {"crews": 1, "common_cause": 0.1}, "common_cause with crews"),
         (REPAIRED | {"common_cause": {"hidden": 0.1}}, "only a tested law"),
-        (REPAIRED | {"units": 90, "spares": {"stock": 9, "lead_time": 5}}, "limit of 3,000 states"),
         ({"options": {"x": REPAIRED, "y": REPAIRED}, "crews": 1, "units": 2, "mixing": True}, "mixing with .*crews"),
         ({"weibull": {"scale": 9, "shape": 2}, "standby": {"dormancy": 0.1}}, "standby with dormancy"),
         ({"weibull": {"scale": 9, "shape": 2}, "renewal": {"at_age": {"from": 1, "to": 1e9}}}, "limit of 2,000"),

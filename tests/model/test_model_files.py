@@ -88,7 +88,7 @@ def test_anchors_and_merge_keys(write):
         (pair("{k_of_n: {k: 1, of: [a, b]}}", "capacity: {1: 1}"), ["k_of_n with capacity is not supported"]),
         (pair("{network: {source: s, sink: t, links: [[s, x, a], [y, t, b]]}}"), ["no route"]),
         (pair("{table: {over: [a, b], values: [0, 1, 1, 0]}}", "triangular: [0.1, 0.2, 0.3]"), ["coherent"]),
-        (model_with("reliability: 0.9, units: 2, standby: {switch: 1}"), ["standby with a law that is no lifetime"]),
+        (model_with("reliability: 0.9, units: 2, standby: {switch: 1}"), ["standby with a law that is neither"]),
         (model_with("reliability: 0.9, age: 5"), ["has no age"]),
         (
             model_with("reliability: 0.9, actions: {x: {effect: imperfect, age_factor: 0.5}}"),

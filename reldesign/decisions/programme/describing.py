@@ -10,7 +10,7 @@ from reldesign.base.arrays import Floats
 from reldesign.components.component import Action
 from reldesign.decisions.core.constraints import Slack
 from reldesign.decisions.core.plans import Period, Plan
-from reldesign.decisions.programme.shutdowns import Shutdowns
+from reldesign.decisions.programme.shutdowns import Shutdowns, Target
 from reldesign.evaluation.core.costs import OWN_FAILURES
 from reldesign.evaluation.core.designs import spent_on
 from reldesign.evaluation.core.mission import outcomes
@@ -97,3 +97,20 @@ def slacks(shutdowns: Shutdowns, periods: list[Period]) -> list[Slack] | None:
             left.append(row.step * (row.most - sum(weight * taken[term] for term, weight in terms.items())))
         slacks.append(Slack(constraint=constraint.text, slack=float(min(left)), binds=not min(left)))
     return slacks or None
+
+
+def carried_out(shutdowns: Shutdowns, plans: list[dict[str, str]]) -> tuple[float, bool]:
+    """Return the mean unreliability under each period's plan, and whether a limit or a constraint is broken.
+
+    Raises:
+        LookupError: If they are not for these periods, components and actions.
+    """
+    if len(plans) != shutdowns.periods.count:
+        raise LookupError("periods")
+    numbers = {name: number for number, name in enumerate(shutdowns.parts)}
+    grid = np.zeros((len(numbers), len(plans)), np.int16)
+    for period, plan in enumerate(plans):
+        for name, action in plan.items():
+            grid[numbers[name], period] = {x.name: i for i, x in enumerate(shutdowns.parts[name].actions, 1)}[action]
+    limited = shutdowns.programme([demand for demand in shutdowns.demands if not isinstance(demand, Target)])
+    return described(shutdowns, grid).unreliability, limited.value(limited.columns_of(grid)) == math.inf

@@ -100,7 +100,8 @@ def _cells(record: PartRow) -> list[Any]:
     for name, amount in record.uses.items():
         cells[record.columns.resources[name]] = float(amount)
     for key, value in record.values.items():
-        if value.unit == (heading := record.columns.headings[key]).unit and not heading.percent:
+        heading = record.columns.headings.get(key)  # an age may come from a date
+        if heading and value.unit == heading.unit and not heading.percent:
             cells[record.columns.known[key]] = float(value.number)
     return cells
 

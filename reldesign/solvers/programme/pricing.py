@@ -84,5 +84,5 @@ class Pricing:
             return labelling.sequences(most[batch.first : batch.first + len(batch)], width)
 
         columns, sequences = self._each(listed)
-        passed_over = np.concatenate([each.passed_over for each in sequences]) - least
+        passed_over = np.concatenate([each.passed_over for each in sequences]) - np.where(least < np.inf, least, 0.0)
         return Listed(columns, min(passed_over.min(), reach if any(x.too_dear for x in sequences) else np.inf))

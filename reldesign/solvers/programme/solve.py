@@ -20,7 +20,8 @@ from reldesign.solvers.programme.search import ColumnSpace
 
 _FEW = 5_000  # partial programmes, which do not repay learning prices
 _FEW_STAGES = 20  # for which a quick proof is worth a try
-_GROWTH, _SLOW_GROWTH = 4.0, 1.3  # of the reach, while searches are quick and afterwards
+_GROWTH, _SLOW_GROWTH = 3.0, 1.3  # of the reach, while searches are quick and afterwards
+_FEW_SEQUENCES = 3_000
 _PATIENCE = 1e6
 _BEAM = 2_000
 _FIRST_ROUNDING, _ROUNDINGS = 1e7, 3  # columns that are tried; and how often that is then raised fourfold
@@ -101,6 +102,7 @@ class _Solver:
             return True
         space = ColumnSpace(dual, columns, reach)
         if depth_first(space, self.best, cutoff, min(_FEW, effort)):
+            self.growth = _GROWTH
             return True
         self.growth = _SLOW_GROWTH
         if effort <= _FEW:
@@ -110,23 +112,37 @@ class _Solver:
         beam_search(space, self.best, _BEAM)
         return depth_first(space, self.best, cutoff, effort)
 
+    def _covered(self, dual: Dual, reach: float, effort: float) -> bool:
+        """List the columns within a reach of the bound, and search them. Say whether room and effort were enough."""
+        listed = self.master.pricing.within(dual.relaxation.charges(dual.prices), dual.least, reach)
+        columns = listed.columns.rows(np.argsort(listed.columns.stage, kind="stable"))
+        has_every_stage = np.bincount(columns.stage, minlength=len(dual.least)).all()
+        if has_every_stage and not self._searched(dual, columns, listed.reach, effort):
+            return False
+        self.best.raise_bound(min(dual.bound + listed.reach, self.best.threshold))
+        return listed.reach >= reach
+
     def _prove(self, dual: Dual, effort: float) -> None:
         """Search ever further above the bound, for as long as each search ends within the effort."""
         best = self.best
-        charges = dual.relaxation.charges(dual.prices)
-        size = abs(dual.bound) or float(dual.least.max()) or self.master.unit(dual.relaxation, 0.0)
+        size = max(abs(dual.bound), best.threshold / 100 if best.full else float(np.abs(dual.least).sum()))
+        size = size or self.master.unit(dual.relaxation, 0.0)
         while not best.is_proven:
             reach = max(self.growth * (best.lower_bound - dual.bound), size / len(dual.least) ** 2 / 10)
             if (gap := best.threshold - dual.bound + 1e-12 * size) < reach * _SLOW_GROWTH:
                 reach = gap
-            listed = self.master.pricing.within(charges, dual.least, reach)
-            columns = listed.columns.rows(np.argsort(listed.columns.stage, kind="stable"))
-            has_every_stage = np.bincount(columns.stage, minlength=len(dual.least)).all()
-            if has_every_stage and not self._searched(dual, columns, listed.reach, effort):
+            if not self._covered(dual, reach, effort):
                 return
-            best.raise_bound(min(dual.bound + listed.reach, best.threshold))
-            if listed.reach < reach:  # there is no room to list more
-                return
+
+    def _try_everything(self) -> None:
+        """Search all the sequences at once, if they are few. Prices would take longer to find than they save."""
+        batches = self.programme.batches
+        sizes = (len(x) * math.prod(own.actions for own in x.members) ** self.programme.periods for x in batches)
+        if sum(sizes) > _FEW_SEQUENCES or len(self.programme.members) > _FEW_STAGES:
+            return
+        relaxation = self.ranges.relaxation
+        dual = self.master.dual(relaxation, np.zeros(len(relaxation.most)), FINE)[0]
+        self._covered(dual, math.inf, _FEW)
 
     def _narrowed(self, dual: Dual) -> Dual:
         self.ranges.narrow(self.best.threshold)
@@ -137,6 +153,9 @@ class _Solver:
     def run(self, patience: float) -> None:
         best = self.best
         stages = self.master.stages
+        self._try_everything()
+        if best.is_proven:
+            return
         guide = self._guide() if self.is_curved else None
         is_small = stages <= _FEW_STAGES
         dual = self._bounding(guide) if is_small or not guide else guide
