@@ -34,6 +34,7 @@ nav:
       - how-to/frontier.md
       - how-to/rank.md
       - how-to/shutdown.md
+      - how-to/programme.md
       - how-to/fault-trees.md
       - how-to/repaired-plant.md
       - how-to/pools.md

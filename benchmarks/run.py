@@ -14,6 +14,7 @@ import data_rows  # noqa: F401
 import evaluation_rows  # noqa: F401
 import large_rows  # noqa: F401
 import pool_rows  # noqa: F401
+import programme_rows  # noqa: F401
 import rule_rows  # noqa: F401
 import workbench_rows  # noqa: F401
 from harness import ROWS

@@ -22,7 +22,7 @@ from reldesign.solvers.programme.problem import Actions, Programme
 from reldesign.solvers.programme.solve import best_programmes
 from reldesign.solvers.programme.trimming import without_idle_actions
 
-_FOR_COMPARISON = 0.2  # of a time limit, at the most
+_FOR_COMPARISON = 0.25  # of a time limit, at the most
 _TOO_MANY = (
     "The gap leaves more sequences of actions open than can be listed, so the search ended before a proof. "
     "Fewer periods, or fewer actions, would help."

@@ -11,7 +11,8 @@ from reldesign.decisions.programme.shutdowns import Shutdowns
 from reldesign.solvers.programme.problem import Actions, Programme
 from reldesign.solvers.programme.solve import best_programmes
 
-_MANY, _GAP_OF_MANY = 50, 1e-4  # stages, and the share within which each period is then planned
+_MANY, _GAP_OF_MANY = 20, 1e-3  # stages, and the share within which each period is then planned
+_PATIENCE = 2e4
 
 
 def _overall_limits(shutdowns: Shutdowns) -> Floats:
@@ -46,7 +47,7 @@ def period_by_period(shutdowns: Shutdowns, whole: Programme) -> tuple[Actions, i
     for period in range(whole.periods):
         alone = replace(_one_period(shutdowns, whole, period, spent), batches=batches)
         with clock.silent():
-            outcome = best_programmes(alone, "search", 1, gap, patience=3e5)
+            outcome = best_programmes(alone, "search", 1, gap, patience=_PATIENCE)
         clock.tick()
         if not outcome.designs:
             if not outcome.proven:

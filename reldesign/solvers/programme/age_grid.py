@@ -6,7 +6,7 @@ Where the ages that can be reached are few, they are the grid, and the bound is 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -74,6 +74,18 @@ class Axis:
     def idle_is_worst(self) -> bool:
         """Whether no action can do harm."""
         return self.wears_out and self.assets.wears.shape[1] == 1
+
+    def flattened(self) -> Self:
+        """Return it as one cell, which counts as the best of them all."""
+        best = np.cumsum(self.chances, axis=0)[:-1].sum(axis=0).argmin(axis=1)
+        return replace(
+            self,
+            cells=0 * self.cells,
+            moves=np.zeros((*self.moves.shape[:2], 1), np.intp),
+            chances=self.chances[:, np.arange(len(best)), best, None],
+            costs=self.costs.min(axis=1, keepdims=True),
+            exact=self.exact and self.costs.shape[1] == 2,
+        )
 
     @staticmethod
     def _keys(assets: Assets, oldest: float, states: States) -> Floats:
@@ -144,11 +156,21 @@ class Grid:
     costs: Floats  # the same
 
     @classmethod
-    def of(cls, stages: Stages, periods: int, most: int) -> Self:
-        """`most` is about how many points each member's axis may have."""
-        axes = [Axis.of(assets, periods, most) for assets in stages.members]
+    def of(cls, stages: Stages, periods: int, most: int, most_cells: int) -> Self:
+        """`most` is about how many points each member's axis may have. Those that there is no room for get one."""
+        axes: list[Axis] = []
+        size = 1
+        for assets in reversed(stages.members):
+            axis = Axis.of(assets, periods, most)
+            has_room = axis.costs.shape[1] > 2 and (size == 1 or size * axis.costs.shape[1] <= most_cells)
+            axes.insert(0, axis if has_room else axis.flattened())
+            size *= axes[0].costs.shape[1]
         shape = (len(stages), *(axis.costs.shape[1] for axis in axes))
-        which, *cells = (index.ravel() for index in np.indices(shape))
+        which = np.arange(math.prod(shape))
+        cells: list[Ints] = []
+        for length in shape[:0:-1]:
+            which, own = np.divmod(which, length)
+            cells.insert(0, own)
         risks = stages.risk([axis.chances[:, which, own] for axis, own in zip(axes, cells, strict=True)])
         if not (stages.coherent or all(axis.exact for axis in axes)):
             risks = np.zeros(len(which))

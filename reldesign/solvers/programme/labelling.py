@@ -11,6 +11,9 @@ from reldesign.solvers.programme.age_grid import Charges, Grid
 from reldesign.solvers.programme.assets import States
 from reldesign.solvers.programme.problem import Actions, Programme
 
+_NARROW = 3  # members
+_FADING = 0.7  # how much of a stage's present risk is guessed to last into each further period
+
 
 @dataclass(frozen=True)
 class _Labels:
@@ -115,6 +118,19 @@ class Labelling:
         states = [assets.aged(own) for assets, own in zip(self.stages.members, labels.states, strict=True)]
         return replace(labels, states=states, paid=paid, bound=bound, used=np.zeros_like(labels.used))
 
+    def _promise(self, labels: _Labels, period: int, is_over: bool) -> Floats:
+        """Return what to rank labels by. A wide stage's bound says little, so its present risk is a better guide."""
+        if len(labels.states) <= _NARROW:
+            return labels.bound
+        to_come = slice(period + is_over, None)
+        fading = _FADING ** np.arange(len(self.charges.risks[to_come]))
+        risks, costs = self.stages.in_a_period(labels.states)
+        return (
+            labels.paid
+            + risks * (self.charges.risks[to_come] @ fading)
+            + costs * (self.charges.failures[to_come] @ fading)
+        )
+
     def sequences(self, most: Floats, width: int, wanted: int | None = None) -> Sequences:
         """Return those that cost no more than each stage's `most`, following at most `width` for each stage.
 
@@ -137,7 +153,7 @@ class Labelling:
                 nothing = np.zeros((0, last_place + 1, len(self.to_come)), np.int16)
                 return Sequences(labels.which, nothing, labels.paid, passed_over, self.too_dear)
             if np.bincount(labels.which).max() > width:
-                kept, dropped = _first_of_each(labels.which, labels.bound, width)
+                kept, dropped = _first_of_each(labels.which, self._promise(labels, period, place == last_place), width)
                 np.minimum.at(passed_over, labels.which[dropped], labels.bound[dropped])
                 labels = labels.rows(kept)
             steps.append((period, place, labels.parent.astype(np.int32), labels.action.astype(np.int16)))

@@ -14,6 +14,7 @@ from reldesign.solvers.programme.problem import Columns
 from reldesign.solvers.programme.relaxation import Relaxation
 
 _ROUNDS = 200  # any prices give a valid bound, so stopping early only loosens it
+_ROUNDS_ALONE = 6  # a lone stage keeps the limits of each period by itself, so prices add little
 _FIRST_STEP, _DEAREST = 0.05, 1e7  # in prices, at which a row's whole limit costs as much as the objective
 _NEW_COLUMNS = 400  # in a round, if the stages are fewer
 
@@ -157,7 +158,7 @@ class Master:
         mixture = _Mixture(relaxation, self.columns, self.stages, unit)
         usual = unit / mixture.scales
         step = 1.0
-        for _ in range(_ROUNDS):
+        for _ in range(_ROUNDS if self.stages > 1 else _ROUNDS_ALONE):
             reach = step * (centre.prices / 2 + _FIRST_STEP * usual / np.sqrt(len(start)))
             low, high = np.maximum(centre.prices - reach, 0.0), centre.prices + reach
             prices, hoped = mixture.solve(low, high)

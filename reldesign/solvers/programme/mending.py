@@ -53,7 +53,9 @@ def mended(chosen: Ints, stage: Ints, costs: Floats, uses: Floats, most: Floats,
     random = np.random.default_rng(0)
     for _ in range(shakes if len(most) and least < np.inf else 0):
         shift = np.zeros(len(most))
-        shift[random.integers(len(most), size=_SHAKEN)] = 4 * np.abs(descent.over).mean() * random.normal(size=_SHAKEN)
+        shift[random.integers(len(most), size=_SHAKEN)] = (
+            4 * np.median(np.abs(descent.over)) * random.normal(size=_SHAKEN)
+        )
         descent.descend(3, shift)
         if (value := descent.value()) <= least:
             least, best = value, descent.chosen.copy()

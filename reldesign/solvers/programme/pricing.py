@@ -14,7 +14,7 @@ from reldesign.solvers.programme.labelling import Labelling, Sequences
 from reldesign.solvers.programme.problem import Columns, Programme, Stages
 
 _MOST_NUMBERS = 60_000_000  # in the columns that are listed
-_MOST_LABELS = 400_000  # that are followed at once, in a search for the cheapest
+_MOST_STATES = 3_000_000  # of components, in the labels that are followed at once
 
 
 class Effort(NamedTuple):
@@ -40,6 +40,11 @@ class Listed(NamedTuple):
     reach: float  # every column is listed that is no more than this above its stage's least
 
 
+def _room(batch: Stages) -> int:
+    """Return how many labels each stage may have."""
+    return _MOST_STATES // (len(batch) * len(batch.members)) + 1
+
+
 class Pricing:
     def __init__(self, programme: Programme) -> None:
         self.programme = programme
@@ -49,7 +54,9 @@ class Pricing:
         if (batch.first, effort) not in self._grids:
             ageing = sum(bool(x.wears.any()) or x.wears.shape[1] > 1 for x in batch.members)
             points = min(effort.points, int(effort.cells ** (1 / max(ageing, 1))))
-            self._grids[batch.first, effort] = Grid.of(batch, self.programme.periods, points)
+            periods = self.programme.periods
+            most_cells = min(2 * effort.cells, _MOST_NUMBERS // 2 // (periods * (len(batch.members) + 1)))
+            self._grids[batch.first, effort] = Grid.of(batch, periods, max(points, 3), most_cells)
         return self._grids[batch.first, effort]
 
     def _each(self, work: Callable[[Stages], Sequences]) -> tuple[Columns, list[Sequences]]:
@@ -63,7 +70,7 @@ class Pricing:
     def _cheapest(self, charges: Charges, known: Floats, effort: Effort, wanted: int, batch: Stages) -> Sequences:
         labelling = Labelling(self.programme, self.grid(batch, effort), charges)
         own = known[batch.first : batch.first + len(batch)]
-        return labelling.sequences(own, min(effort.width, _MOST_LABELS // len(batch)), wanted)
+        return labelling.sequences(own, min(effort.width, _room(batch) // 8 + 1), wanted)
 
     def cheapest(self, charges: Charges, known: Floats, effort: Effort, wanted: int) -> Priced:
         """Return up to `wanted` columns of each stage that cost no more than its cheapest `known` one."""
@@ -81,7 +88,7 @@ class Pricing:
 
         def listed(batch: Stages) -> Sequences:
             labelling = Labelling(programme, self.grid(batch, FINE), charges)
-            return labelling.sequences(most[batch.first : batch.first + len(batch)], width)
+            return labelling.sequences(most[batch.first : batch.first + len(batch)], min(width, _room(batch)))
 
         columns, sequences = self._each(listed)
         passed_over = np.concatenate([each.passed_over for each in sequences]) - np.where(least < np.inf, least, 0.0)

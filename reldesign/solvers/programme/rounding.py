@@ -179,7 +179,7 @@ class Rounding:
         programme, columns = relaxation.programme, self.columns
         finalists = rows[_rounded(relaxation, prices, columns.rows(rows), temperature, effort)]
         costs, uses = relaxation.costs(columns), relaxation.uses(columns)
-        at_least = prices + temperature / np.maximum(np.abs(uses).max(axis=0), 1e-300)
+        at_least = prices + temperature / np.where((sizes := np.abs(uses).max(axis=0)) > 0, sizes, np.inf)
         shakes = int(effort / _SHAKE)
         first = mended(finalists[0], columns.stage, costs, uses * at_least, relaxation.most * at_least, shakes)
         return programme.judged(min(map(columns.rows, [first, *finalists]), key=programme.value))

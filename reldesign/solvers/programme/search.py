@@ -62,7 +62,7 @@ def _tightest_prices(left: Floats, start: Floats, costs: list[Floats], uses: lis
     speed = np.zeros_like(prices)
     for step in range(_ASCENTS):
         tick()
-        temperature = reach / 4 / (1 + step / 4)
+        temperature = reach / 10 / (1 + step / 4)
         paid = (cost / temperature).astype(np.float32) + (prices / temperature).astype(np.float32) @ narrow.T
         weights = np.exp(np.minimum.reduceat(paid, starts, axis=1)[:, stage] - paid)
         weights /= np.add.reduceat(weights, starts, axis=1)[:, stage]

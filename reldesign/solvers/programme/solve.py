@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.base import clock
 from reldesign.base.control import Progress
 from reldesign.solvers.branch_and_bound import beam_search, depth_first
@@ -19,11 +20,13 @@ from reldesign.solvers.programme.rounding import Rounding
 from reldesign.solvers.programme.search import ColumnSpace
 
 _FEW = 5_000  # partial programmes, which do not repay learning prices
+_LAST_STRIDE = 1.7  # within which the whole gap is searched at once
+_SOME = 100_000  # which do not repay learning them twice
 _FEW_STAGES = 20  # for which a quick proof is worth a try
 _GROWTH, _SLOW_GROWTH = 3.0, 1.3  # of the reach, while searches are quick and afterwards
 _FEW_SEQUENCES = 3_000
 _PATIENCE = 1e6
-_BEAM = 2_000
+_BEAM, _WIDE_BEAM = 2_000, 8_000
 _FIRST_ROUNDING, _ROUNDINGS = 1e7, 3  # columns that are tried; and how often that is then raised fourfold
 
 
@@ -73,11 +76,17 @@ class _Solver:
     def _climbed(self, relaxation: Relaxation, start: Dual | None) -> Dual:
         prices = start.prices if start else np.zeros(len(relaxation.most))
         dual = self.master.climb(relaxation, prices, ROUGH, 1e-4)
-        return (
-            dual
-            if dual.bound == math.inf
-            else self.master.climb(relaxation, dual.prices, FINE, 1e-2 / self.master.stages**1.5)
-        )
+        self._offer_lone_columns()
+        if dual.bound < math.inf:
+            dual = self.master.climb(relaxation, dual.prices, FINE, 1e-2 / self.master.stages**1.5)
+            self._offer_lone_columns()
+        return dual
+
+    def _offer_lone_columns(self) -> None:
+        """If there is one stage, each column is a whole programme."""
+        columns = self.master.columns
+        for column in range(len(columns) if self.master.stages == 1 else 0):
+            self.best.offer(*self.programme.judged(columns.rows([column])))
 
     def _bounding(self, start: Dual | None) -> Dual:
         """Return the dual of the chords."""
@@ -107,14 +116,21 @@ class _Solver:
         self.growth = _SLOW_GROWTH
         if effort <= _FEW:
             return False
-        if reach < math.inf:
-            space.learn(min(cutoff, self.best.threshold), reach)
-        beam_search(space, self.best, _BEAM)
+        # The second sample has passed the first one's prices, so it shows where those are weak.
+        for _ in range(2 if reach < math.inf else 1):
+            if reach < math.inf:
+                space.learn(min(cutoff, self.best.threshold), reach)
+            beam_search(space, self.best, _BEAM)
+            if depth_first(space, self.best, cutoff, min(_SOME, effort)):
+                return True
+        if effort > _PATIENCE:
+            beam_search(space, self.best, _WIDE_BEAM)
         return depth_first(space, self.best, cutoff, effort)
 
     def _covered(self, dual: Dual, reach: float, effort: float) -> bool:
         """List the columns within a reach of the bound, and search them. Say whether room and effort were enough."""
-        listed = self.master.pricing.within(dual.relaxation.charges(dual.prices), dual.least, reach)
+        room = int(min(limits.SEQUENCES.most, 10 * effort))
+        listed = self.master.pricing.within(dual.relaxation.charges(dual.prices), dual.least, reach, room)
         columns = listed.columns.rows(np.argsort(listed.columns.stage, kind="stable"))
         has_every_stage = np.bincount(columns.stage, minlength=len(dual.least)).all()
         if has_every_stage and not self._searched(dual, columns, listed.reach, effort):
@@ -129,7 +145,7 @@ class _Solver:
         size = size or self.master.unit(dual.relaxation, 0.0)
         while not best.is_proven:
             reach = max(self.growth * (best.lower_bound - dual.bound), size / len(dual.least) ** 2 / 10)
-            if (gap := best.threshold - dual.bound + 1e-12 * size) < reach * _SLOW_GROWTH:
+            if (gap := best.threshold - dual.bound + 1e-12 * size) < reach * _LAST_STRIDE:
                 reach = gap
             if not self._covered(dual, reach, effort):
                 return
@@ -164,12 +180,12 @@ class _Solver:
         if best.is_proven:
             return
         rounding = Rounding(self.master, guide if guide and guide.bound < math.inf else dual)
-        effort = _FIRST_ROUNDING * min(stages / 50, 1.0) ** 2
+        effort = min(_FIRST_ROUNDING * min(stages / 50, 1.0) ** 2, 10 * patience)
         rounding.improve(best, effort)
         if guide and not best.is_proven:
             self.ranges.probe(guide)
             dual = self._narrowed(guide)
-        for _ in range(1 if is_small else _ROUNDINGS):
+        for _ in range(0 if patience < _PATIENCE else 1 if is_small else _ROUNDINGS):
             if not best.is_proven:
                 rounding.improve(best, effort := 4 * effort)
         if guide and not best.is_proven:
