@@ -28,6 +28,8 @@ def expected_refusal(command, name, model):
     parts = model.components.values()
     if command == "maintain" and not any(part.actions for part in parts):
         return "no component has actions"
+    if command == "optimize" and model.question.periods:
+        return "or run maintain"
     if command == "frontier" and model.question.periods:
         return "sweep period_limits"
     if command == "frontier" and not any(x.resources for part in parts for x in (*part.options, *part.actions)):

@@ -211,3 +211,13 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
     says(page, "Simulated availability 0.99")
     expect(page.locator(".chart").first).to_contain_text("nine runs in ten")
     same_in_the_terminal()
+
+
+def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
+    drop(page, EXAMPLES["renewal-programme.yaml"])
+    page.get_by_label("cost in a period").fill("30000")
+    page.get_by_role("button", name="Plan a shutdown").click()
+    best = rd.maintain(rd.example("renewal-programme").replace({"period_limits.cost": 30000}))
+    assert says(page, "Optimal programme (proven)") == str(best).splitlines()[0]
+    expect(page.get_by_text("Risk by year")).to_be_attached()
+    same_in_the_terminal()

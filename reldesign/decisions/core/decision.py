@@ -103,7 +103,9 @@ class Decision:
 def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user: str) -> list[str]:
     """Refuse to minimise a resource that a decision does not spend, and warn of limits on any."""
     if question.minimize and question.minimize not in resources:
-        raise plant.error(f"no {user} uses {question.minimize!r}. Minimise a resource that one does.", "minimize")
+        instead = ", or run maintain" if question.minimize in plant.action_resources else ""
+        cause = f"no {user} uses {question.minimize!r}. Minimise a resource that one does{instead}."
+        raise plant.error(cause, "minimize")
     idle = [name for name in question.budgets if name not in resources]
     notes = [f"No {user} uses {listing(idle)}, so that limit has no effect here."] if idle else []
     return notes + idle_prices(plant, question)

@@ -6,8 +6,8 @@ from decimal import Decimal
 from reldesign.base.time_units import time_unit
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
+from reldesign.formats import dates
 from reldesign.formats.parts.records import PartRow, Value
-from reldesign.formats.records import dates
 
 _YEAR = re.compile(r"((?:18|19|20)\d\d)(?:\.0+)?")
 _AS_ISO = "Write it as 2024-03-31."

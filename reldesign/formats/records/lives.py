@@ -6,7 +6,7 @@ import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.time_units import HOURS
-from reldesign.formats.records.dates import closing_date
+from reldesign.formats.dates import closing_date
 from reldesign.formats.records.headings import Measure
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.statuses import FAILURES, Status, check_unread_columns, read_statuses

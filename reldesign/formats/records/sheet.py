@@ -11,8 +11,8 @@ from reldesign.base.arrays import Bools, Floats
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import base_name, listing, quoted, suggestion
 from reldesign.errors import InputError
+from reldesign.formats import dates
 from reldesign.formats.numbers import read_numbers
-from reldesign.formats.records import dates
 from reldesign.formats.records.headings import HEADINGS, Meaning, Measure, meaning_of, measure_of, squeezed
 from reldesign.formats.tables import Table, column_key
 

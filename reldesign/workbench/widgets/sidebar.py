@@ -21,6 +21,7 @@ from reldesign.workbench.widgets.schema import Schema
 # These have a view of their own.
 _DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "as_of", "format")
 _MAIN = ("mission_time", "limits", "target", "minimize")
+_PROGRAMME = ("periods", "period_limits", "period_target", "discount_rate")
 _IN_A_DIAGRAM = {"series": "In series", "parallel": "In parallel", "k_of_n": "A vote"}
 _IN_A_TREE = {"series": "OR", "parallel": "AND", "k_of_n": "A vote"}
 
@@ -28,6 +29,23 @@ _IN_A_TREE = {"series": "OR", "parallel": "AND", "k_of_n": "A vote"}
 @cache
 def _schemas() -> dict[str, Schema]:
     return {key: field.schema for key, field in MODEL_KEYS.items()}
+
+
+def _is_planned(session: Session) -> bool:
+    """Say whether the model is a programme, whose keys then belong to the question."""
+    return "periods" in session.document
+
+
+def _programme_fields(form: Form, session: Session) -> None:
+    schemas = _schemas()
+    for key in ("periods", "discount_rate", "period_target"):
+        form.field((key,), schemas[key])
+    own = schemas["period_limits"]
+    stated = {resource_called(x, session.resources) or x: x for x in map_at(session.document, "period_limits")}
+    for resource in dict.fromkeys([*session.resources[:12], *stated]):
+        name = stated.get(resource, resource)
+        amounts = own["additionalProperties"] | {"description": own["description"]}
+        form.field(("period_limits", name), amounts, f"{name} in a period")
 
 
 def question_form(session: Session) -> Form:
@@ -46,10 +64,12 @@ def question_form(session: Session) -> Form:
             form.field(("limits", name), amount, f"Limit on {name}")
         if resources or "minimize" in document:
             form.field(("minimize",), schemas["minimize"] | {"enum": resources}, "Minimise")
+        if _is_planned(session):
+            _programme_fields(form, session)
 
     def watches() -> Any:
         document = session.document
-        return [document.get(key) for key in (*_MAIN, "gate", "tops", "time_unit")], session.resources
+        return [document.get(key) for key in (*_MAIN, *_PROGRAMME, "gate", "tops", "time_unit")], session.resources
 
     return Form(session, build, watches)
 
@@ -58,7 +78,12 @@ def settings_form(session: Session) -> Form:
     """Every other key of the model."""
 
     def skipped() -> tuple[str, ...]:
-        return (*_DRAWN, *_MAIN, *(["gate"] if "tops" in session.document else []))
+        return (
+            *_DRAWN,
+            *_MAIN,
+            *(_PROGRAMME if _is_planned(session) else ()),
+            *(["gate"] if "tops" in session.document else []),
+        )
 
     def watches() -> Any:
         return {key: value for key, value in session.document.items() if key not in skipped()}
