@@ -56,6 +56,17 @@ def test_so_it_is_with_a_coarse_grid_of_ages_and_every_step_of_a_large_search(dr
         check(*drawn)
 
 
+@settings(max_examples=15)
+@given(programmes(), st.sampled_from(["search", "highs"]))
+def test_with_a_gap_the_bound_still_holds(drawn, solver):
+    expected = values(*drawn)
+    result = rd.maintain(rd.Model(**drawn[0]), gap=0.3, solver=solver)
+    assert (result.status == "infeasible") == (not expected)
+    if expected:
+        assert objective(result) * (1 - result.gap) <= expected[0] * (1 + 1e-6) + 1e-13
+        assert result.gap <= 0.3 + 1e-9
+
+
 @settings(max_examples=10)
 @given(programmes())
 def test_the_pyomo_model_has_the_same_optimum(drawn):

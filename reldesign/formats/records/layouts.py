@@ -4,8 +4,9 @@ import numpy as np
 
 from reldesign.base.time_units import HOURS
 from reldesign.errors import InputError
+from reldesign.formats import dates
 from reldesign.formats.numbers import readings
-from reldesign.formats.records import dates, lives
+from reldesign.formats.records import lives
 from reldesign.formats.records.event_log import by_events
 from reldesign.formats.records.headings import RUNNING_TIME, VAGUE_TIME, Measure, squeezed
 from reldesign.formats.records.lives import Lives

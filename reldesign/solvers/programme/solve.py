@@ -49,8 +49,9 @@ class _Best(Incumbents):
             super().offer(hazard, picks)
 
     def raise_bound(self, hazard: float) -> None:
-        if hazard > self.lower_bound:
-            self.lower_bound = hazard
+        """Nothing is ever shown of what lies above the threshold, since that is not looked for."""
+        if (bound := min(hazard, self.threshold)) > self.lower_bound:
+            self.lower_bound = bound
             self._tell()
 
     @property
@@ -91,7 +92,7 @@ class _Solver:
     def _bounding(self, start: Dual | None) -> Dual:
         """Return the dual of the chords."""
         dual = self._climbed(self.ranges.relaxation, start)
-        self.best.raise_bound(min(dual.bound, self.best.threshold))
+        self.best.raise_bound(dual.bound)
         self.ranges.note(dual)
         return dual
 
@@ -135,7 +136,7 @@ class _Solver:
         has_every_stage = np.bincount(columns.stage, minlength=len(dual.least)).all()
         if has_every_stage and not self._searched(dual, columns, listed.reach, effort):
             return False
-        self.best.raise_bound(min(dual.bound + listed.reach, self.best.threshold))
+        self.best.raise_bound(dual.bound + listed.reach)
         return listed.reach >= reach
 
     def _prove(self, dual: Dual, effort: float) -> None:
