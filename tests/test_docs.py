@@ -44,7 +44,8 @@ def test_the_examples_run(cli, write, own_keys, page):
         elif language == "yaml":
             named = re.match(r"# (\S+\.yaml)\n", text)
             file = write(named[1] if named else "example.yaml", text)
-            done = cli("compare" if text.startswith("model:") else "optimize", file)
+            command = "compare" if text.startswith("model:") else "maintain" if "actions:" in text else "optimize"
+            done = cli(command, file)
             assert (done.code, done.err) == (0, "")
         for session in text.split("$ reldesign ")[1:]:
             command, *shown = session.splitlines()

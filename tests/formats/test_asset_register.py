@@ -40,3 +40,10 @@ def test_a_class_of_assets_takes_the_law_that_is_fitted_to_its_records(tmp_path)
     law = {"fitted": {"data": str(tmp_path / "lives.csv"), "component": "pump"}, "age": 50}
     expected = rd.evaluate(rd.Model(components={"x": law}, structure="x", mission_time=40))
     assert rd.evaluate(rd.load(tmp_path / "r.csv", {"mission_time": 40})).reliability == approx(expected.reliability)
+
+
+def test_an_age_goes_before_a_date(tmp_path):
+    (tmp_path / "r.csv").write_text(
+        "Asset,Date installed,Age,Eta,Beta,Action,Cost\npump,03/04/2020,7,18,2.5,renew,30\n"
+    )
+    assert rd.load(tmp_path / "r.csv").components["pump"].options[0].unit.age == 7

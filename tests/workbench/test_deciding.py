@@ -20,7 +20,7 @@ def same_in_the_terminal(cli, monkeypatch, folder, page):
     def check():
         monkeypatch.chdir(folder)
         done = cli(*shlex.split(page.locator(".command .code").inner_text())[1:])
-        assert done.out.splitlines()[0] == page.get_by_role("status").inner_text()
+        expect(page.get_by_role("status")).to_have_text(done.out.splitlines()[0])
 
     return check
 

@@ -103,6 +103,8 @@ def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
         if kept:
             claims[key] = kept
 
+    if "age" in claims and not columns.stated.intersection(claims.get("installed_on", ())):
+        claims.pop("installed_on", None)
     drop("maintenance_action", unless=bool(claims.keys() & {"age", "age_factor", "installed_on"}))
     if not any(_A_TABLE.search(cell) for column in claims.get("records", []) for cell in columns.cells(column)):
         claims.pop("records", None)

@@ -116,7 +116,7 @@ KEYS = {
 NEEDS = {
     "weibull_location": {"weibull_scale"},
     "installed_on": {"maintenance_action"},
-    "failure_cost": {"maintenance_action", "mttr", "renewal_age"},
+    "failure_cost": {"maintenance_action"},
     "fitted_as": {"records"},
     "crews": {"mttr"},
     "lead_time": {"mttr"},
