@@ -20,6 +20,7 @@ from reldesign.solvers.programme.problem import Columns
 
 _BLOCK = 2_048  # partial programmes that are extended at once
 _CHILDREN = 1 << 24  # that a block may have at the very most
+_UNPRUNED_CHILDREN = 1 << 16  # the same without learnt prices, where nearly all of them are kept
 _MOST_CELLS = 30_000_000  # columns times prices, over all the depths
 _DEEPEST = 30  # stages with a choice, beyond which no prices would bring the search to an end
 _LANES = 256
@@ -135,7 +136,8 @@ class ColumnSpace:
         return Nodes(np.array([self.constant]), self.slack[None], np.array([bound]), *np.zeros((2, 1), dtype=np.intp))
 
     def block_size(self, depth: int) -> int:
-        return max(1, min(_BLOCK, _CHILDREN // len(self.groups[depth])))
+        most = _CHILDREN if self.depth <= _DEEPEST else _UNPRUNED_CHILDREN
+        return max(1, min(_BLOCK, most // len(self.groups[depth])))
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
         fan, uses = self.fans[depth], self.uses[depth]
