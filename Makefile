@@ -3,7 +3,9 @@ BIN = .venv/bin
 # The folder of public instances that benchmarks/README.md describes.
 DATA ?=
 
-.PHONY: demo test test-lowest lint docs reference bench
+WHEELS ?= linux-x86_64 linux-aarch64 windows-x86_64 darwin-x86_64 darwin-arm64
+
+.PHONY: demo test test-lowest test-windows wheels lint docs reference bench
 
 demo: .venv/.installed
 	$(BIN)/reldesign optimize models/cooling-plant.yaml
@@ -17,6 +19,15 @@ test-lowest:
 	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-lowest/lowest.txt
 	.venv-lowest/bin/pip install -q -c .venv-lowest/lowest.txt -e ".[test]"
 	.venv-lowest/bin/pytest -q -n 2
+
+# The Windows wheel under Wine. TESTS may name some of the tests.
+test-windows:
+	$(MAKE) wheels WHEELS=windows-x86_64
+	tests/windows/run $(TESTS)
+
+# Wheels for every system, in dist/. Installing one needs no compiler.
+wheels: .venv/.wheels
+	set -e; for each in $(WHEELS); do RELDESIGN_WHEEL=$$each $(BIN)/python -m build --wheel --no-isolation; done
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -46,4 +57,8 @@ bench:
 
 .venv/.dev: .venv/.installed
 	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+.venv/.wheels: .venv/.installed
+	$(BIN)/pip install -q -e ".[wheels]"
 	touch $@

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import reldesign
 from reldesign.model.keys.arrangements import ARRANGEMENTS
 from reldesign.model.keys.laws import LAWS
 
@@ -21,7 +22,7 @@ def name_of(page):
 
 
 def blocks(page):
-    return re.findall(r"^```(console|python|yaml)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(console|python|yaml)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture
@@ -56,17 +57,19 @@ def test_the_examples_run(cli, write, own_keys, page):
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_the_links_lead_somewhere_in_the_plain_files(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         file = page.parent / target if target else page
         assert file.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def test_the_source_names_only_pages_that_exist():
     named = {
-        page for file in (ROOT / "reldesign").rglob("*.py") for page in re.findall(r"docs/\S+\.md", file.read_text())
+        page
+        for file in Path(reldesign.__file__).parent.rglob("*.py")
+        for page in re.findall(r"docs/\S+\.md", file.read_text("utf-8"))
     }
     assert named
     assert [page for page in named if not (ROOT / page).exists()] == []
@@ -74,12 +77,12 @@ def test_the_source_names_only_pages_that_exist():
 
 def test_the_generated_pages_are_up_to_date():
     pages = runpy.run_path(str(ROOT / "docs/tools/reference.py"))["pages"]()
-    assert [path.name for path, text in pages.items() if path.read_text() != text] == [], "run make reference"
+    assert [path.name for path, text in pages.items() if path.read_text("utf-8") != text] == [], "run make reference"
 
 
 def test_the_site_builds_with_its_search_and_no_broken_link(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
-    assert "PFDavg" in (tmp_path / "search/search_index.json").read_text()
+    assert "PFDavg" in (tmp_path / "search/search_index.json").read_text("utf-8")
     assert (tmp_path / "models/skid.csv").exists()

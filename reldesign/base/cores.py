@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 from reldesign.errors import InputError
 
 if TYPE_CHECKING:
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -65,6 +65,13 @@ def _helpers(process: int) -> "ThreadPoolExecutor":
     return ThreadPoolExecutor(available(), thread_name_prefix="reldesign-core")
 
 
+def _error_of(helper: "Future[None]") -> BaseException | None:
+    """Wait in short spells, since on Windows Ctrl-C is not heard during one."""
+    while True:
+        with suppress(TimeoutError):
+            return helper.exception(timeout=0.05)
+
+
 def each(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     """Return the work's result for each item. This thread and its helpers each take the next item that is left."""
     if len(items) < 2 or (threads := min(count(), len(items))) < 2:
@@ -90,7 +97,7 @@ def each(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     try:
         carry_out()
     finally:
-        errors = [helper.exception() for helper in helpers if not helper.cancel()]
+        errors = [_error_of(helper) for helper in helpers if not helper.cancel()]
     if error := next(filter(None, errors), None):
         raise error
     return [results[index] for index in range(len(items))]

@@ -1,6 +1,7 @@
 """The entry point. Commands import what they need when they run, so that start-up stays short."""
 
 import atexit
+import errno
 import gc
 import os
 import sys
@@ -61,6 +62,14 @@ def _leave_at_once(code: int) -> None:
         os._exit(code)
 
 
+def _set_encodings() -> None:
+    """Windows would write to a file or a pipe in a legacy code page, which lacks most scripts and some signs."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            is_ours_to_choose = os.name == "nt" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if is_ours_to_choose else None, errors="backslashreplace")
+
+
 def main() -> None:
     # The matrices here are small, and threads only slow them and the import of NumPy down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -68,9 +77,7 @@ def main() -> None:
     gc.set_threshold(200_000)
     # A thread that waits for the interpreter, as to print while another is left to finish, would wait 5 ms each time.
     sys.setswitchinterval(0.0003)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    _set_encodings()
     try:
         try:
             program(prog_name="reldesign")
@@ -80,6 +87,8 @@ def main() -> None:
         # What could not be printed would be tried again on the way out.
         with suppress(OSError, ValueError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if os.name == "nt" and error.errno == errno.EINVAL and not error.filename:
+            sys.exit(1)  # that is how Windows says that the pipe's reader has gone, and Click exits so elsewhere
         complain(f"{error.filename or 'Standard output'}: {error.strerror or error}. Make room, or write elsewhere.")
         sys.exit(BAD_INPUT)
     except SystemExit as ending:

@@ -4,11 +4,12 @@ import json
 import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from reldesign.base import clock
-from reldesign.errors import Interrupted
+from reldesign.errors import InputError, Interrupted
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _NO_ANSWER = {"infeasible": 3, "unknown": 4}
@@ -52,6 +53,36 @@ def outcome(work: Callable[[], Any]) -> tuple[Any, bool]:
         return interrupted.result, True
 
 
+def _save_design(result: Any, path: Path) -> None:
+    from reldesign.formats.writing import save
+
+    save(result.as_model(), path)
+
+
+def _write_tables(result: Any, path: Path) -> None:
+    from reldesign.reports.spreadsheet import write_tables
+
+    write_tables(result, path)
+
+
+def _write_report(result: Any, path: Path, deadline: float) -> None:
+    with clock.using(clock.Clock(deadline, grace=clock.GRACE)):
+        result.report(path)
+
+
+def _write_all(*files: tuple[Path | None, Callable[[Any, Path], None]], result: Any) -> None:
+    """A file that cannot be written does not keep the others from it."""
+    messages: list[str] = []
+    for path, write in files:
+        try:
+            if path:
+                write(result, path)
+        except InputError as error:
+            messages += error.messages
+    if messages:
+        raise InputError(*messages)
+
+
 def finish(
     result: Any,
     as_json: bool,
@@ -77,16 +108,11 @@ def finish(
     finally:
         if code:
             complain(result.message)
-        elif save:
-            from reldesign.formats.writing import save as save_model
-
-            save_model(result.as_model(), save)
-        if output and not code:
-            from reldesign.reports.spreadsheet import write_tables
-
-            write_tables(result, output)
-        if report:
-            with clock.using(clock.Clock(deadline, grace=clock.GRACE)):
-                result.report(report)
+        _write_all(
+            (None if code else save, _save_design),
+            (None if code else output, _write_tables),
+            (report, partial(_write_report, deadline=deadline)),
+            result=result,
+        )
     if interrupted or code:
         sys.exit(INTERRUPTED if interrupted else code)

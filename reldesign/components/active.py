@@ -124,6 +124,6 @@ def active_distribution(group: Group, units: Sequence[Distribution], counts: Int
         return _kth_best(units, counts, group.required)
     if counts.shape == (1, 1) and counts[0, 0] == 1:
         return units[0]
-    if group.levels is not None and len(group.levels) == 2 and np.isrealobj(units[0].chances):
+    if group.levels is not None and len(group.levels) == 2 and units[0].chances.dtype == float:
         return _any_one(units, counts)
     return _pool(units, counts, group.algebra.add)

@@ -20,7 +20,7 @@ from reldesign.laws.upkeep import Upkeep
 
 
 class Slope(NamedTuple):
-    """A distribution whose imaginary parts are a small step times its rates of change (the complex step).
+    """A distribution whose chances carry their rates of change, as in base/slopes.py.
 
     A system's probability below `floor` cannot be trusted, since a law has lost the digits that would decide it.
     """
@@ -52,13 +52,6 @@ def plain_fleet(unit: Unit, count: int, at: Circumstances) -> Fleet:
     return Fleet(cycle=replace(cycle, age=unit.age), units=count)
 
 
-def stepped(chances: Any, slopes: Any, step: Any) -> Any:
-    """Return complex chances that carry their slopes."""
-    moved = np.array(chances, dtype=np.clongdouble)
-    moved.imag = slopes * step
-    return moved
-
-
 class Arrangement(Upkeep):
     """Counts are [mix, kind of unit]. A batch is either the mixes or the circumstances, and never both.
 
@@ -76,7 +69,7 @@ class Arrangement(Upkeep):
         """Refuse a unit that cannot be arranged so."""
 
     def combine(self, group: Group, units: Sequence[Distribution], counts: Ints) -> Distribution:
-        """Return the component's distribution from those of its kinds of unit. The chances may be complex."""
+        """Return the component's distribution from those of its kinds of unit. The chances may carry slopes."""
         return active_distribution(group, units, counts)
 
     def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
@@ -88,7 +81,7 @@ class Arrangement(Upkeep):
         floor: Any = 0.0
         for unit in group.units:
             derivative = unit.law.time_derivative(at, unit.age)
-            units.append(unit.with_chances(stepped(derivative.chances, derivative.slopes, step), group.algebra))
+            units.append(unit.with_chances(derivative.stepped(step), group.algebra))
             floor = np.maximum(floor, derivative.floor)
         return Slope(self.combine(group, units, counts), floor)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
-from reldesign.components.arrangement import ACTIVE, Arrangement, Moving, Slope, plain_fleet, stepped
+from reldesign.components.arrangement import ACTIVE, Arrangement, Moving, Slope, plain_fleet
 from reldesign.components.units import Group, Unit
 from reldesign.laws.derived import thinned, thinned_life
 from reldesign.laws.law import Circumstances, Kind, Law
@@ -84,5 +84,5 @@ class CommonCause(Arrangement):
             return self.inner.slope(group, counts, at, step)
         common = thinned(group.unit.law, self.share).time_derivative(at, group.unit.age)
         apart = self.inner.slope(self._apart(group), counts, at, step)
-        struck = _struck(apart.distribution, stepped(common.chances, common.slopes, step))
+        struck = _struck(apart.distribution, common.stepped(step))
         return Slope(struck, np.maximum(apart.floor, common.floor))

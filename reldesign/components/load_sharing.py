@@ -8,7 +8,8 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.arrangement import Arrangement, Moving, Slope, plain_fleet, stepped
+from reldesign.base.slopes import joined
+from reldesign.components.arrangement import Arrangement, Moving, Slope, plain_fleet
 from reldesign.components.units import Group, Unit
 from reldesign.dynamics.chain import Chain, over_time
 from reldesign.laws.law import UNDERFLOW, Circumstances, Law
@@ -46,7 +47,7 @@ class LoadSharing(Arrangement):
     def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
         chances, slopes = self._working(group, int(counts[0, 0]), at)
         lost = chances[group.required :].sum(axis=0) < UNDERFLOW
-        return Slope(group.from_working_units(stepped(chances, slopes, step)), np.where(lost, UNDERFLOW * 1e10, 0.0))
+        return Slope(group.from_working_units(joined(chances, slopes, step)), np.where(lost, UNDERFLOW * 1e10, 0.0))
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
         fleet = replace(plain_fleet(group.unit, counts[0], at), required=group.required, load_sharing=self.exponent)

@@ -9,7 +9,7 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.arrangement import Arrangement, Moving, Slope, plain_fleet, stepped
+from reldesign.components.arrangement import Arrangement, Moving, Slope, plain_fleet
 from reldesign.components.sums import TRUSTED_TAIL, sums_of_lifetimes
 from reldesign.components.units import Group, Unit
 from reldesign.laws.derived import remaining_life
@@ -135,5 +135,5 @@ class Standby(Arrangement):
         derivative = TimeDerivative.failing(failed, working, density)
         life, _ = remaining_life(cast(Lifetime, group.unit.law), group.unit.age)
         least = UNDERFLOW if life.as_gamma() else TRUSTED_TAIL
-        chances = stepped(derivative.chances, derivative.slopes, step)
+        chances = derivative.stepped(step)
         return Slope(group.unit.with_chances(chances, group.algebra), np.where(working < least, least * 1e10, 0.0))

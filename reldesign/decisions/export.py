@@ -253,7 +253,7 @@ def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
     legend = "".join(
         f"{mark} {line}\n" for whole in lines for line in textwrap.wrap(whole, 200, subsequent_indent="  ")
     )
-    return legend + draft.read_text(), list(built.tolerances)
+    return legend + draft.read_text(encoding="ascii"), list(built.tolerances)
 
 
 def export(model: Model, decision: str, path: Path) -> list[str]:

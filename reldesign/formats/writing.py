@@ -7,18 +7,22 @@ import math
 import os
 import re
 import shutil
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reldesign.errors import InputError
+from reldesign.formats.file_names import fault_on_windows
 from reldesign.model.values.document import dotted, is_list
 
 if TYPE_CHECKING:
     from reldesign.model.model import Model
 
 Rows = Sequence[Sequence[Any]]
+_TRIES, _PAUSE = 10, 0.05  # seconds
 NUMERAL = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 
 
@@ -26,12 +30,29 @@ def check_output(path: Path, inputs: Iterable[str | Path] = (), suffixes: Sequen
     """Refuse a file that cannot or must not be written. Commands call this before they start any long work."""
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name does not say what to write. End it in {' or '.join(suffixes)}.")
+    if os.name == "nt" and (fault := fault_on_windows(path.name)):
+        raise InputError(f"{path}: {fault}. Choose another name.")
     if os.path.exists(path) and any(os.path.exists(source) and path.samefile(source) for source in inputs):
         raise InputError(f"{path}: this is an input of the command, and is not overwritten. Choose another name.")
     if os.path.exists(path) and not path.is_file():
         raise InputError(f"{path}: this is not an ordinary file. Give a file's name.")
     if not os.path.isdir(path.parent) or not os.access(path.parent, os.W_OK):
         raise InputError(f"{path}: its folder does not exist, or cannot be written. Create it, or choose another.")
+
+
+def _put_in_place(draft: Path, target: Path, path: Path) -> None:
+    """Windows will not replace a file that is open. A virus scanner soon lets go of one, and Excel does not."""
+    for _ in range(_TRIES):
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(_PAUSE)
+    names = (target.with_stem(f"{target.stem}-{number}") for number in count(2))
+    kept = draft.rename(next(name for name in names if not os.path.lexists(name)))
+    raise InputError(
+        f"{path}: cannot be replaced, since it is read-only or another program, such as Excel, has it open. "
+        f"The new version is kept beside it as {kept.name}. Use that, or close the file and try again."
+    )
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
@@ -46,7 +67,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _put_in_place(draft, target, path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}. Any earlier file is as it was.") from None
     finally:

@@ -27,7 +27,10 @@ def _library() -> ctypes.CDLL:
 
     try:
         # Installing builds it. This builds it only in a checkout whose C files have changed.
-        return ctypes.CDLL(str(build()))
+        libraries = build()
+        widest_vectors = ctypes.CDLL(str(libraries[0])).widest_vectors
+        widest_vectors.restype = ctypes.c_int64
+        return ctypes.CDLL(str(libraries[widest_vectors(ctypes.c_int64(len(libraries) - 1))]))
     except OSError as error:
         raise InputError(f"The compiled part of reldesign is missing ({error}). Install it again with pip.") from None
 

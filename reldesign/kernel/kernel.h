@@ -13,11 +13,6 @@ typedef int64_t Int;
 
 #if defined(_WIN32)
 #define EXPORT __declspec(dllexport)
-#elif defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 12
-/* One version for each width of vector, chosen when the library is loaded, so that it runs on any machine. */
-#define EXPORT __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#elif defined(__x86_64__) && defined(__GLIBC__) && __GNUC__ >= 8
-#define EXPORT __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define EXPORT
 #endif

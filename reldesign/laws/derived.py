@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from reldesign.base.arrays import Floats, minus_log
-from reldesign.laws.law import Circumstances, Law, TimeDerivative
+from reldesign.laws.law import UNDERFLOW, Circumstances, Law, TimeDerivative
 from reldesign.laws.lifetimes import Exponential, Lifetime
 
 
@@ -84,13 +84,11 @@ class ThinnedLaw(Law):
 
     def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
         whole = self.law.time_derivative(at, age)
-        working = whole.chances[1]
-        hazard = self._hazard(whole.chances)
-        left = np.exp(-hazard)
-        density = np.where(working > 0, whole.slopes[0] / working * self.share * left, 0.0)
+        hazard = self._hazard(whole.chances) if whole.hazard is None else whole.hazard * self.share
+        rate = whole.slopes[0] / whole.chances[1] * self.share
         # Some share of a hazard that is out of range may well be within it.
-        floor = np.maximum(whole.floor, (working == 0) * np.finfo(np.longdouble).tiny ** self.share)
-        return TimeDerivative.failing(-np.expm1(-hazard), left, density, floor)
+        floor = np.maximum(whole.floor, (whole.chances[1] == 0) * UNDERFLOW**self.share)
+        return TimeDerivative.of_hazard(hazard, rate, floor)
 
 
 def thinned_life(law: Law, share: float) -> Lifetime:

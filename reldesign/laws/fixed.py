@@ -90,10 +90,11 @@ class FailureRates(Law):
         return UsualLife(1 / rate, "rate", max(self.open_rate, self.closed_rate)) if rate else None
 
     def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
-        chances = self.chances(at).astype(np.longdouble)
-        chances[WORKING] = np.exp(-(self.open_rate + self.closed_rate) * at.times.astype(np.longdouble))
-        rates = np.array([self.open_rate, -self.open_rate - self.closed_rate, self.closed_rate])
-        return TimeDerivative(chances, rates[:, None] * chances[WORKING])
+        chances = self.chances(at)
+        chances[WORKING] = 1.0
+        rate = self.open_rate + self.closed_rate
+        slopes = at.repeated((self.open_rate, -rate, self.closed_rate))
+        return TimeDerivative(chances, slopes, hazard=rate * at.times)
 
 
 @dataclass(frozen=True)

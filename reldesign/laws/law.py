@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from reldesign.base import slopes
 from reldesign.base.arrays import Floats, minus_log
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Upkeep
@@ -53,18 +54,33 @@ class Circumstances:
 
 
 class TimeDerivative(NamedTuple):
-    """Probabilities as [level, time], and how fast each changes. Both are long doubles, which underflow far later.
+    """Probabilities as [level, time], and how fast each changes.
 
+    The chance of working, and all the slopes, are yet to be multiplied by e^−hazard, which might underflow.
     A system's probability below `floor` cannot be trusted, since this law has lost the digits that would decide it.
     """
 
-    chances: Any
-    slopes: Any
+    chances: Floats
+    slopes: Floats
     floor: Floats | float = 0.0
+    hazard: Floats | None = None
 
     @classmethod
-    def failing(cls, failed: Any, working: Any, density: Any, floor: Any = 0.0) -> "TimeDerivative":
-        return cls(np.array([failed, working], np.longdouble), np.array([density, -density], np.longdouble), floor)
+    def failing(cls, failed: Floats, working: Floats, density: Floats) -> "TimeDerivative":
+        return cls(np.array([failed, working]), np.array([density, -density]))
+
+    @classmethod
+    def of_hazard(cls, hazard: Floats, rate: Floats, floor: Floats | float = 0.0) -> "TimeDerivative":
+        rate = np.where(np.isinf(hazard), 0.0, rate)
+        return cls(np.array([-np.expm1(-hazard), np.ones_like(hazard)]), np.array([rate, -rate]), floor, hazard)
+
+    def stepped(self, step: Any) -> Any:
+        """Return chances that carry their slopes."""
+        if self.hazard is None:
+            return slopes.joined(self.chances, self.slopes, step)
+        survival = slopes.exp(-self.hazard, step)
+        is_working = np.arange(len(self.chances))[:, None] == WORKING
+        return slopes.joined(self.chances, self.slopes, step, (np.where(is_working, survival, 1), survival))
 
 
 class UsualLife(NamedTuple):
@@ -115,7 +131,7 @@ class Law(Upkeep):
 
     def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
         """Return the probabilities with their slopes. A law that depends on time gives its own, from its density."""
-        chances = self.chances(at, age).astype(np.longdouble)
+        chances = self.chances(at, age)
         return TimeDerivative(chances, chances * (np.nan if self.traits.timed else 0))
 
     def survives(self, age: float) -> bool:

@@ -80,11 +80,11 @@ class Lifetime(Law):
         return np.array([-np.expm1(-gathered), np.exp(-gathered)])
 
     def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
-        gathered = (self.hazard_after(age, at.times) if age else self.cumulative_hazard(at.times)).astype(np.longdouble)
-        working = np.exp(-gathered)
-        density = np.where(working > 0, self.hazard_rate(age + at.times) * working, 0.0)
+        gathered = self.hazard_after(age, at.times) if age else self.cumulative_hazard(at.times)
         underflowed = np.isinf(gathered) & (age + at.times < self.end)
-        return TimeDerivative.failing(-np.expm1(-gathered), working, density, underflowed * UNDERFLOW)
+        return TimeDerivative.of_hazard(
+            gathered, self.hazard_rate(age + at.times), np.where(underflowed, UNDERFLOW, 0.0)
+        )
 
     def can_fail_by(self, time: float) -> bool:
         return time > 0

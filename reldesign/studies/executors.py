@@ -1,12 +1,13 @@
 """Where the runs happen: here, or in several processes. Results come as they finish."""
 
 import os
+import sys
 import tempfile
 import threading
 import time
 import warnings
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -23,12 +24,23 @@ _POLL = 0.05  # seconds
 KEPT = "The finished runs are kept: run the same command to go on."
 
 
+def _wait_for_end(parent: int) -> None:
+    if sys.platform == "win32":
+        # There a process keeps the number of a dead parent, and a virtual environment puts a launcher between.
+        import _winapi
+
+        with suppress(OSError):
+            _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+        return
+    while os.getppid() == parent:
+        time.sleep(0.2)
+
+
 def _end_with(parent: int) -> None:
     """End this worker when the study's process ends, which if it is killed cannot see to that itself."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        _wait_for_end(parent)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -1,6 +1,7 @@
 """`reldesign serve`. The address is printed first, and a browser that comes early waits while the rest is imported."""
 
 import asyncio
+import errno
 import gc
 import os
 import secrets
@@ -23,7 +24,7 @@ def _listening(port: int) -> socket.socket:
     try:
         return socket.create_server(("127.0.0.1", port))
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
+        cause = "it is in use" if error.errno == errno.EADDRINUSE else error.strerror or error
         raise InputError(f"--port {port}: cannot listen there: {cause}. Give another port, or none.") from None
 
 

@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -8,34 +7,19 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from families import stages
 
 import reldesign as rd
 from reldesign.formats.examples import example_files
-from reldesign.kernel.building import library
+from reldesign.kernel.building import build
 
 ROOT = Path(__file__).parents[2]
 BRIDGE = example_files()["models/bridge.yaml"]
 
 
-@pytest.fixture
-def hard_model(write):
-    """A grid of 40 links, which no solver here finishes."""
-    keys = stages(40, 1, kinds=2, most=3, spend=7)
-    ends = [
-        (r, c, r + dr, c + dc)
-        for r in range(5)
-        for c in range(5)
-        for dr, dc in ((0, 1), (1, 0))
-        if max(r + dr, c + dc) < 5
-    ]
-    links = [[f"n{a}{b}", f"n{c}{d}", name] for (a, b, c, d), name in zip(ends, keys["components"], strict=True)]
-    return write("hard.json", json.dumps(keys | {"structure": rd.network("n00", "n44", links)}))
-
-
+@pytest.mark.skipif(os.name == "nt", reason="there is no pseudo-terminal; test_windows.py sends the console's Ctrl-C")
 @pytest.mark.parametrize("solver", ["search", "highs"])
 def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_so_far(hard_model, solver):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [
         sys.executable,
         "-m",
@@ -99,7 +83,7 @@ def test_bad_flags_get_one_message(cli, flags, words):
 def test_examples_are_copied_out_but_never_over_a_changed_file(cli, write):
     assert cli("examples", ".").code == cli("examples", ".").code == 0
     changed = write("models/bridge.yaml", "mine")
-    assert (cli("examples", ".").code, changed.read_text()) == (2, "mine")
+    assert (cli("examples", ".").code, changed.read_text("utf-8")) == (2, "mine")
 
 
 @pytest.mark.parametrize(
@@ -119,11 +103,12 @@ def test_every_public_name_has_an_example():
     assert [name for name in names if ">>> " not in name.__doc__] == []
 
 
+@pytest.mark.skipif(not (ROOT / "reldesign").exists(), reason="these tests are running on a wheel, with no source")
 def test_the_wheel_optimises_its_own_example_away_from_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {"reldesign/py.typed", "reldesign/reports/templates/report.html"} <= set(wheel.namelist())
-        assert f"reldesign/kernel/{library().name}" in wheel.namelist()
+        assert {f"reldesign/kernel/{library.name}" for library in build()} <= set(wheel.namelist())
         wheel.extractall(tmp_path / "site")
     code = "import reldesign as rd; m = rd.example('fyffe'); "
     code += "print(m.origin.files[0], round(rd.optimize(m).reliability, 6))"

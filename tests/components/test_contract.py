@@ -128,4 +128,4 @@ def test_no_layer_above_the_laws_tests_a_laws_class():
     package = Path(rd.__file__).parent
     sources = [path for path in package.rglob("*.py") if path.parent.name != "laws"]
     testing = re.compile(rf"isinstance\([^)]*\b({names})\b|case ({names})\(")
-    assert [path.name for path in sources if testing.search(path.read_text())] == []
+    assert [path.name for path in sources if testing.search(path.read_text("utf-8"))] == []

@@ -62,7 +62,7 @@ LEAST = {"minimize": "cost", "target": 0.94}
 )
 def test_an_export_solves_to_the_optimum_and_says_what_it_means(cli, write, tmp_path, keys, suffix):
     done = cli("optimize", write("m.json", json.dumps(keys)), "--export", f"m.{suffix}", "--json")
-    solver, text = highspy.Highs(), (tmp_path / f"m.{suffix}").read_text()
+    solver, text = highspy.Highs(), (tmp_path / f"m.{suffix}").read_text("utf-8")
     solver.silent()
     solver.readModel(f"m.{suffix}")
     solver.run()

@@ -158,7 +158,7 @@ def test_the_outputs_hold_the_grid(cli, tmp_path):
     files = {"--output": "p.csv", "--report": "p.html", "--export": "p.lp", "--save": "after.yaml"}
     cli("maintain", tmp_path / "m.yaml", *(x for flag, name in files.items() for x in (flag, tmp_path / name)))
     assert "switchboard,,renew,,,,optimal" in (tmp_path / "p.csv").read_text(encoding="utf-8-sig")
-    assert "Risk by year" in (tmp_path / "p.html").read_text()
-    assert 'in period 2, {"switchboard": "renew"}' in (tmp_path / "p.lp").read_text()
+    assert "Risk by year" in (tmp_path / "p.html").read_text("utf-8")
+    assert 'in period 2, {"switchboard": "renew"}' in (tmp_path / "p.lp").read_text("utf-8")
     first = rd.maintain(rd.example("renewal-programme")).programme[0]
     assert rd.evaluate(rd.load(tmp_path / "after.yaml")).reliability == approx(first.reliability)

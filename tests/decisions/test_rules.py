@@ -174,7 +174,9 @@ def test_a_faulty_rule_has_a_place_and_a_cause(rule, words):
 def test_a_schedule_is_drawn_and_tabulated(cli, tmp_path):
     model = rd.example("plant-shutdown").origin.files[0]
     assert cli("maintain", model, "--set", "crews=2", "--report", "r.html", "--output", "o.csv").code == 0
-    assert "Crew 2" in (tmp_path / "r.html").read_text() and "crew,start" in (tmp_path / "o.csv").read_text()
+    assert "Crew 2" in (tmp_path / "r.html").read_text("utf-8") and "crew,start" in (tmp_path / "o.csv").read_text(
+        "utf-8"
+    )
 
 
 def test_the_least_total_counts_a_choice_that_half_the_budget_cannot_afford():

@@ -1,7 +1,6 @@
 """Work that is stopped, or whose output fails, is not lost and leaves nothing running."""
 
 import math
-import os
 import signal
 import subprocess
 import sys
@@ -26,7 +25,7 @@ BRIDGE = example_files()["models/bridge.yaml"]
 @pytest.fixture
 def ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda: os.kill(os.getpid(), signal.SIGINT)
+    yield lambda: signal.raise_signal(signal.SIGINT)  # on Windows, os.kill would end the process
     signal.signal(signal.SIGINT, before)
 
 
@@ -118,5 +117,5 @@ def test_a_report_that_runs_out_of_time_is_written_and_says_so(tmp_path):
     result = rd.optimize(rd.example("bridge"))
     with clock.using(clock.Clock(0.0)):
         result.report(tmp_path / "r.html")
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text("utf-8")
     assert "Optimal design (proven)" in page and "figures may be missing" in page

@@ -152,8 +152,11 @@ def test_the_command_writes_its_table_and_plots_the_spread(cli, tmp_path):
         "simulate", "models/shared-crew.yaml", "--runs", 500, "--json", "--output", "o.csv", "--report", "o.html"
     ).json
     assert done["performance"].keys() == {"mean", "standard_error", "p05", "p50", "p95"}
-    assert f"availability,{done['availability']['mean']}" in (tmp_path / "o.csv").read_text()
-    assert "Availability in each run" in (page := (tmp_path / "o.html").read_text()) and "proven" not in page.lower()
+    assert f"availability,{done['availability']['mean']}" in (tmp_path / "o.csv").read_text("utf-8")
+    assert (
+        "Availability in each run" in (page := (tmp_path / "o.html").read_text("utf-8"))
+        and "proven" not in page.lower()
+    )
     drawn = rd.simulate(rd.example("shared-crew"), runs=500).plot().axes[0]
     assert sum(bar.get_height() for bar in drawn.containers[0]) == 500
 

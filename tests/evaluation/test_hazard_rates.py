@@ -45,6 +45,8 @@ def test_k_of_n_with_a_common_cause(random):
         ({"beta": {"a": 1, "b": 2, "scale": 1000}}, 0, 0.002),
         ({"exponential": {"rate": 0.01}}, 70_000, 0.01),
         ({"exponential": {"rate": 0.01}}, 500_000, 0.01),
+        ({"exponential": {"rate": 1}}, 1e6, 1),
+        ({"exponential": {"rate": 1}, "units": 3, "required": 2, "common_cause": 0.25}, 1e5, 1.75),
         ({"gamma": {"shape": 2, "scale": 1}}, 2000, 2000 / 2001),
         ({"gamma": {"shape": 1, "scale": 4}}, 0, 0.25),
         ({"lognormal": {"mu": 0, "sigma": 1}}, 0, 0),
@@ -84,7 +86,7 @@ def test_numerical_standby_has_the_density_of_the_convolution():
     ("unit", "time"),
     [
         ({"beta": {"a": 1, "b": 2}}, 1),
-        ({"exponential": {"rate": 1}}, 1e6),
+        ({"exponential": {"rate": 1}, "failed": True}, 1),
         (weibull(2, units=2, standby={"switch": 1}), 1e5),
     ],
 )

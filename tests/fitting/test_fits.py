@@ -139,7 +139,7 @@ def test_a_model_follows_its_data_and_a_saved_one_stands_alone(cli, write, tmp_p
     moved = shutil.move(tmp_path / "saved.yaml", tmp_path / "far")
     assert rd.evaluate(rd.load(moved), samples=50).reliability == approx(math.exp(-1 / 3))
     assert cli("fit", "r.csv", "--report", "r.html", "--output", "o.xlsx").code == 0
-    assert "Probability plot of b" in (tmp_path / "r.html").read_text()
+    assert "Probability plot of b" in (tmp_path / "r.html").read_text("utf-8")
 
 
 @given(randoms)

@@ -26,7 +26,7 @@ def tree(top, more="", a='<float value="0.1"/>'):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "iso-8859-1"])
 def test_the_sample_tree(write, encoding):
-    text = f'<?xml version="1.0" encoding="{encoding.removesuffix("-sig")}"?>\r\n' + SAMPLE.read_text().replace(
+    text = f'<?xml version="1.0" encoding="{encoding.removesuffix("-sig")}"?>\r\n' + SAMPLE.read_text("utf-8").replace(
         "power", "énergie"
     )
     result = rd.evaluate(rd.load(write("t.xml", text.encode(encoding))), sets=True)
@@ -199,7 +199,8 @@ def test_upgrades_lead_to_the_best_plan(cli, write):
 def test_a_report_draws_the_tree_and_leads_with_the_top_event(cli, tmp_path):
     assert cli("evaluate", SAMPLE, "--report", "r.html").out.startswith("Top event overheating: probability 0.00379")
     assert all(
-        words in (tmp_path / "r.html").read_text() for words in ("Fault tree", ">AND<", ">2/3<", "Train A is lost")
+        words in (tmp_path / "r.html").read_text("utf-8")
+        for words in ("Fault tree", ">AND<", ">2/3<", "Train A is lost")
     )
 
 

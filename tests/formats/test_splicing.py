@@ -45,7 +45,7 @@ structure:
     other: x
   - - nested
     - list"""
-TEXTS = {name: path.read_text() for name, path in example_files().items() if name.endswith(".yaml")}
+TEXTS = {name: path.read_text("utf-8") for name, path in example_files().items() if name.endswith(".yaml")}
 TEXTS["odd.yaml"] = ODD
 TEXTS["pretty.json"] = json.dumps(parse(TEXTS["models/bridge.yaml"], ""), indent="\t")
 WORDS = st.sampled_from(["1", "0.5", "pump", "no", "a: b", "#", "", " x", "null", "6 years", "ü", "[", "a\nb", "007"])

@@ -143,7 +143,7 @@ def test_odd_names_survive_being_saved(cli, write, suffix):
 @pytest.mark.parametrize("name", [name for name in example_files() if name.endswith(".yaml")])
 def test_every_example_fits_the_schema_and_passes_check(cli, name):
     schema, path = cli("schema", *["--scenario"] * name.startswith("scenarios")).json, example_files()[name]
-    jsonschema.validate(json.loads(json.dumps(yaml.safe_load(path.read_text()))), schema)
+    jsonschema.validate(json.loads(json.dumps(yaml.safe_load(path.read_text("utf-8")))), schema)
     assert not jsonschema.Draft202012Validator(schema).is_valid({"componets": {}})
     assert cli("check", path).code == 0
 
@@ -175,7 +175,7 @@ def test_a_failed_write_leaves_the_old_file_whole(cli, write, tmp_path, monkeypa
     monkeypatch.setattr(os, "fsync", fail)
     old = write("saved.yaml", "old")
     assert cli("optimize", example_files()["models/bridge.yaml"], "--save", old).code == code
-    assert ([path.name for path in tmp_path.iterdir()], old.read_text()) == (["saved.yaml"], "old")
+    assert ([path.name for path in tmp_path.iterdir()], old.read_text("utf-8")) == (["saved.yaml"], "old")
 
 
 @pytest.mark.parametrize(

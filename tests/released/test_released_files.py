@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 FOLDER = Path(__file__).parent / "format-1"
-ANSWERS = json.loads((FOLDER / "answers.json").read_text())
+ANSWERS = json.loads((FOLDER / "answers.json").read_text("utf-8"))
 
 
 def assert_holds(now, then):

@@ -97,7 +97,7 @@ def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
 def test_each_command_writes_a_page_with_what_fits_it(cli, tmp_path, command, captions):
     name, file, *flags = command.split()
     assert cli(name, example_files()[file], *flags, "--report", "r.html").code in (0, 3)
-    page = (tmp_path / "r.html").read_text()
+    page = (tmp_path / "r.html").read_text("utf-8")
     assert [caption for caption in [*captions, "Inputs"] if caption not in page] == []
     assert "http" not in page.replace("http-equiv", "")
 

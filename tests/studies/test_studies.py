@@ -1,7 +1,5 @@
 import csv
 import json
-import os
-import signal
 import subprocess
 import sys
 import time
@@ -50,7 +48,7 @@ def wait_for(condition):
 
 
 def kept_runs(tmp_path):
-    return sum(path.read_text().count("\n") for path in tmp_path.glob("cache/*.jsonl"))
+    return sum(path.read_text("utf-8").count("\n") for path in tmp_path.glob("cache/*.jsonl"))
 
 
 def test_runs_come_in_file_order_with_the_last_key_fastest(study):
@@ -168,8 +166,8 @@ def cluster(tmp_path):
 
     try:
         scheduler = start("dask", "scheduler", *local, "--port", 0, "--scheduler-file", contact)
-        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
+        wait_for(lambda: contact.exists() and contact.read_text("utf-8").rstrip().endswith("}"))
+        address = json.loads(contact.read_text("utf-8"))["address"]
         yield SimpleNamespace(start=start, workers=workers, address=address, scheduler=scheduler)
     finally:
         for process in started:
@@ -181,7 +179,7 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(cluster, l
     workers = cluster.workers(2)
     run = cluster.start("reldesign", "compare", long_study, "--scheduler", cluster.address, "--json")
     wait_for(lambda: kept_runs(tmp_path) > 4)
-    os.kill(workers[0].pid, signal.SIGKILL)
+    workers[0].kill()
     assert run.poll() is None
     assert json.loads(run.communicate(timeout=120)[0]) == rd.compare(long_study).to_dict()
 

@@ -1,18 +1,23 @@
 """A workbench in a process of its own, and Chromium to use it."""
 
+import os
+import shlex
 import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from subprocess import PIPE
 from urllib.parse import urlsplit
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# tests/windows/run names a Python under Wine.
+PYTHON = shlex.split(os.environ.get("SERVING_PYTHON", "")) or [sys.executable]
 
 
 class Server:
     def __init__(self, path, *flags):
-        command = [sys.executable, "-m", "reldesign", "serve", str(path), "--no-browser", *flags]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        command = [*PYTHON, "-m", "reldesign", "serve", str(path), "--no-browser", *flags]
+        self.process = subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, encoding="utf-8")
         self.address = self.process.stdout.readline().strip()
         parts = urlsplit(self.address)
         self.port = parts.port

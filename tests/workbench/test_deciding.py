@@ -39,7 +39,7 @@ def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_termina
     with download(page, "Excel").open("rb") as file:
         header, *rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
     assert {row[0]: row[header.index("chosen units")] for row in rows} == best.design
-    assert "Optimal design (proven)" in download(page, "Report").read_text()
+    assert "Optimal design (proven)" in download(page, "Report").read_text("utf-8")
 
 
 def test_a_doubtful_heading_is_settled_with_its_menu(page, tmp_path, same_in_the_terminal):
@@ -130,7 +130,7 @@ def test_a_job_that_crashes_leaves_the_server_working(page, server, folder):
 
 
 def test_a_point_of_the_frontier_is_shown_adopted_and_compared(page, server, folder):
-    open_text(page, server, folder, "stages.yaml", EXAMPLES["four-stage-weibull.yaml"].read_text())
+    open_text(page, server, folder, "stages.yaml", EXAMPLES["four-stage-weibull.yaml"].read_text("utf-8"))
     points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
     press(page, "Frontier")
     page.get_by_text("Against cost").click()
@@ -145,7 +145,7 @@ def test_a_point_of_the_frontier_is_shown_adopted_and_compared(page, server, fol
 
 
 def test_a_shutdown_has_a_gantt_chart(page, server, folder):
-    open_text(page, server, folder, "line.yaml", EXAMPLES["plant-shutdown.yaml"].read_text())
+    open_text(page, server, folder, "line.yaml", EXAMPLES["plant-shutdown.yaml"].read_text("utf-8"))
     press(page, "Plan a shutdown")
     says(page, "Optimal plan (proven), reliability 0.841184")
     expect(page.locator(".chart", has_text="The schedule")).to_contain_text("burner_3: renew")
@@ -197,7 +197,7 @@ def test_the_gallery_names_only_files_that_are_bundled():
 
 
 def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):
-    open_text(page, server, folder, "house.yaml", EXAMPLES["shared-crew.yaml"].read_text())
+    open_text(page, server, folder, "house.yaml", EXAMPLES["shared-crew.yaml"].read_text("utf-8"))
     page.get_by_text("More about the model").click()
     page.get_by_label("Lead time").fill("700")
     press(page, "Optimize")

@@ -8,7 +8,7 @@ from serving import Server
 
 from reldesign import limits
 
-PLANT = EXAMPLES["cooling-plant.yaml"].read_text()
+PLANT = EXAMPLES["cooling-plant.yaml"].read_text("utf-8")
 PUMP = "components:\n  pump:\n    reliability: 0.9  # by the maker\n    uses: {cost: 2}\nstructure: pump\n"
 
 
@@ -58,7 +58,7 @@ def test_a_draft_survives_a_reload_and_a_killed_server(page, tmp_path):
         says(page, "of 380,000")
     finally:
         second.kill()
-    assert file.read_text() == PLANT
+    assert file.read_text("utf-8") == PLANT
 
 
 def test_if_the_file_changed_on_disk_neither_version_is_lost(page, server, folder):
@@ -72,9 +72,9 @@ def test_if_the_file_changed_on_disk_neither_version_is_lost(page, server, folde
         press(page, answer)
         expect(page.locator(".file-state")).to_be_hidden()
         says(page, f"Reliability {kept},")
-        assert (folder / f"both{kept}.yaml").read_text() == PUMP.replace("0.9", kept)
+        assert (folder / f"both{kept}.yaml").read_text("utf-8") == PUMP.replace("0.9", kept)
         lost = "0.7" if kept == "0.8" else "0.8"
-        assert (folder / f"both{kept}-{other}.yaml").read_text() == PUMP.replace("0.9", lost)
+        assert (folder / f"both{kept}-{other}.yaml").read_text("utf-8") == PUMP.replace("0.9", lost)
 
 
 def test_a_value_that_is_rubbed_out_and_typed_again_keeps_its_comment(page, server, folder):
@@ -85,7 +85,7 @@ def test_a_value_that_is_rubbed_out_and_typed_again_keeps_its_comment(page, serv
     page.keyboard.type("0.75", delay=150)
     says(page, "Reliability 0.75,")
     saved(page)
-    assert (folder / "typed.yaml").read_text() == PUMP.replace("0.9", "0.75")
+    assert (folder / "typed.yaml").read_text("utf-8") == PUMP.replace("0.9", "0.75")
 
 
 def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(page, server, folder, cli, write):
@@ -134,14 +134,14 @@ def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
     page.get_by_label("Mission time").fill("1 year")
     says(page, "Reliability")
     saved(page)
-    assert (folder / "skid.yaml").read_text() == "components: skid.csv\nmission_time: 1 year\n"
+    assert (folder / "skid.yaml").read_text("utf-8") == "components: skid.csv\nmission_time: 1 year\n"
     page.reload()
     connected(page)
     part(page, "pump").click()
     page.keyboard.press("Delete")
     says(page, "cost 8,300")
     saved(page)
-    assert "flow meter" in (text := (folder / "skid.yaml").read_text()) and "pump" not in text
+    assert "flow meter" in (text := (folder / "skid.yaml").read_text("utf-8")) and "pump" not in text
     assert (folder / "skid.csv").read_bytes() == EXAMPLES["skid.csv"].read_bytes()
 
 

@@ -141,7 +141,7 @@ def test_a_structure_that_is_nonsense_is_still_drawn(node):
 
 @pytest.mark.parametrize("file", [name for name in example_files() if name.startswith("models") and "yaml" in name])
 def test_every_component_of_an_example_has_a_box_and_a_row(file):
-    document = parse(example_files()[file].read_text(), file)
+    document = parse(example_files()[file].read_text("utf-8"), file)
     assert {part.get("data-name") for part in drawn(document).values()} >= document["components"].keys()
     assert [row[1] for row in rows.grid_of(document).rows if len(row) == 2] == list(document["components"])
 

@@ -33,11 +33,11 @@ def _changes(task: Task, picks: Picks, conditional: Conditionals) -> list[Floats
         stakes = np.array([conditional.value(loss - given[chances[:, pick].argmax()]) for loss in given])
         changes.append(stakes @ (chances - chances[:, [pick]]))
     if task.weights is not None:
-        for rows, held in held_in_pieces(task.system, own, task.outcomes[0]):
-            for change, choice, now, losses in zip(changes, task.choices, own, held, strict=True):
+        for rows, held in held_in_pieces(task.system, own, task.outcomes[0], as_rises=True):
+            for change, choice, now, rises in zip(changes, task.choices, own, held, strict=True):
                 if (chances := choice.distribution.chances).ndim == 3:
                     tick()
-                    stakes = (losses - losses[now.sum(axis=1).argmax()]).astype(float) * task.weights[rows]
+                    stakes = rises * task.weights[rows]
                     change += np.einsum("lc,lkc->k", stakes, chances[:, :, rows] - now[:, None, rows])
     return changes
 

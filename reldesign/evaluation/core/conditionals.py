@@ -39,9 +39,10 @@ def exact(probabilities: Any, bits: int = BITS) -> Exact:
     return terms
 
 
-def held(system: System, chances: Sequence[Any], losses: Any) -> list[Any]:
-    """Return, for each component, the loss as [level, circumstance] with it held at each level. Nothing is subtracted.
+def held(system: System, chances: Sequence[Any], losses: Any, as_rises: bool = False) -> list[Any]:
+    """Return, for each component, the loss as [level, circumstance] with it held at each level.
 
+    `as_rises` gives how much more that is than at its likeliest level, which keeps the digits of a small difference.
     `losses` are those of the system's levels. The chances are [level, circumstance], and one column is broadcast.
     """
     batch = max(chance.shape[1] for chance in chances)
@@ -61,38 +62,54 @@ def held(system: System, chances: Sequence[Any], losses: Any) -> list[Any]:
     for part, module in reversed(system.modules.items()):
         value = given.pop(part)
         for inner, layer, mass in reversed(list(zip(module.inputs, layered[part], masses.pop(part), strict=True))):
-            given[inner] = (mass[:, None] * value[layer]).sum(axis=0)
-            value = (value[layer] * parts[inner]).sum(axis=1)
+            below = value[layer]
+            usual = below[:, [parts[inner].sum(axis=1).argmax()]] if as_rises else 0.0
+            given[inner] = (mass[:, None] * (below - usual)).sum(axis=0)
+            value = (below * parts[inner]).sum(axis=1)
     return [given[part] for part in range(len(chances))]
 
 
-def held_in_pieces(system: System, chances: Sequence[Any], losses: Any) -> Iterator[tuple[slice, list[Any]]]:
-    """Yield the same for a few circumstances at a time, in long doubles."""
+def _some(chances: Any, rows: slice) -> Any:
+    return chances[:, rows] if chances.shape[1] > 1 else chances
+
+
+def held_in_pieces(
+    system: System, chances: Sequence[Any], losses: Any, as_rises: bool = False
+) -> Iterator[tuple[slice, list[Any]]]:
+    """Yield the same for a few circumstances at a time."""
     batch = max(chance.shape[1] for chance in chances)
     stride = max(1, _HELD // sum(module.diagram.size + len(module.inputs) for module in system.modules.values()))
     for start in range(0, batch, stride):
         rows = slice(start, start + stride)
-        yield rows, held(system, [(x[:, rows] if x.shape[1] > 1 else x).astype(np.longdouble) for x in chances], losses)
+        yield rows, held(system, [_some(x, rows) for x in chances], losses, as_rises)
 
 
 def mean_conditionals(system: System, chances: Sequence[Any], outcomes: Any, weights: Any) -> Conditionals:
-    """Return the conditional losses of the mean over circumstances. Differences below 1e-17 of the loss count as 0."""
+    """Return the conditional losses of the mean over circumstances.
+
+    One that is near the loss is found from its difference, and one that is far below it is found directly.
+    """
     if weights is None or max(chance.shape[1] for chance in chances) == 1:
         return conditionals(system, chances, outcomes)
-    means: list[Any] = [0] * len(chances)
-    loss = np.longdouble(0)
+    direct: list[Any] = [0.0] * len(chances)
+    beyond: list[Any] = [0.0] * len(chances)
+    loss = 0.0
     for rows, given in held_in_pieces(system, chances, outcomes[0]):
-        means = [mean + each @ weights[rows] for mean, each in zip(means, given, strict=True)]
-        loss += (given[0] * (chances[0][:, rows] if chances[0].shape[1] > 1 else chances[0])).sum(axis=0) @ weights[
-            rows
-        ]
+        direct = [mean + each @ weights[rows] for mean, each in zip(direct, given, strict=True)]
+        loss += (given[0] * _some(chances[0], rows)).sum(axis=0) @ weights[rows]
+    for rows, rises in held_in_pieces(system, chances, outcomes[0], as_rises=True):
+        for part, rise in enumerate(rises):
+            beyond[part] += (rise - (rise * _some(chances[part], rows)).sum(axis=0)) @ weights[rows]
 
-    def fixed(value: Any) -> int:
-        noise = max(1e-17, 100 * float(np.finfo(np.longdouble).eps)) * loss
-        top, bottom = (loss if abs(value - loss) <= noise else value).as_integer_ratio()
+    def fixed(value: float) -> int:
+        top, bottom = float(value).as_integer_ratio()
         return (top << BITS) // bottom
 
-    return Conditionals(1 << BITS, fixed(loss), [list(map(fixed, mean)) for mean in means])
+    def best(whole: float, difference: float) -> int:
+        return fixed(whole) if whole < loss / 2 else fixed(loss) + fixed(difference)
+
+    given = [list(map(best, *pair)) for pair in zip(direct, beyond, strict=True)]
+    return Conditionals(1 << BITS, fixed(loss), given)
 
 
 class _Mix:

@@ -29,7 +29,7 @@ def _rests_of_symmetric(module: Module, chances: Sequence[Floats]) -> list[Any]:
     alone = System((BINARY,) * n, {n: replace(module, inputs=tuple(range(n)))})
     if max(chance.shape[1] for chance in chances) > 1 or module.diagram.size > _WIDE * n:
         pieces = [[given[0] for given in piece] for _, piece in held_in_pieces(alone, chances, [1.0, 0.0])]
-        return list(np.concatenate(pieces, axis=1).astype(float))
+        return list(np.concatenate(pieces, axis=1))
     rests = conditionals(alone, chances, [[1.0, 0.0], [0.0, 1.0]])
     return [rests.value(failed) for failed, _ in rests.given]
 

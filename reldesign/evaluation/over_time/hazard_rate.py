@@ -1,6 +1,6 @@
 """The system's hazard rate, from each law's own density.
 
-A probability's rate of change rides through the diagrams as its imaginary part (the complex step).
+A probability's rate of change rides through the diagrams with it, as base/slopes.py describes.
 """
 
 import math
@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from reldesign.base import slopes
 from reldesign.base.arrays import Floats
 from reldesign.components.distributions import component_slope
 from reldesign.diagrams.diagram import terminal_distribution
@@ -19,22 +20,24 @@ from reldesign.laws.law import Circumstances
 _STEP = 1e-30  # as a share of the time: small enough that its square is lost beside any probability
 _STEP_AT_START = 1e-130  # as a time, and small beside the reciprocal of any rate
 _NEAR_START = np.array([1e-80, 1e-160, 1e-240])
+_LEAST_CHANCE, _LEAST_TIME = 1e-230, 1e-60  # below which a slope times the step may underflow
 _HELD = 100_000  # component-times carried at once
 
 
 def conserve_derivative(chances: Any) -> Any:
-    """Set the likeliest level's derivative to minus the sum of the others', in place.
+    """Set the likeliest level's derivative to minus the sum of the others'.
 
     A probability near 1 holds few digits of its own change.
     """
-    likeliest = chances.real.argmax(axis=0), np.arange(chances.shape[1])
-    chances.imag[likeliest] = 0.0
-    chances.imag[likeliest] = -chances.imag.sum(axis=0)
-    return chances
+    values, changes = slopes.parts(chances)
+    likeliest = values.argmax(axis=0), np.arange(chances.shape[1])
+    changes[likeliest] = 0
+    changes[likeliest] = -changes.sum(axis=0)
+    return slopes.joined(values, changes, slopes.WIDE) if chances.dtype == object else chances
 
 
 def propagate(system: System, chances: Sequence[Any]) -> Any:
-    """Return the system's complex [level, batch] probabilities, from those of its components."""
+    """Return the system's [level, batch] probabilities with their slopes, from those of its components."""
     parts = list(map(conserve_derivative, chances))
     for module in system.modules.values():
         inputs = [parts[part] for part in module.inputs]
@@ -42,21 +45,37 @@ def propagate(system: System, chances: Sequence[Any]) -> Any:
     return parts[-1]
 
 
-def _hazard_rates(mission: Mission, times: Floats) -> Floats:
-    step = np.where(times > 0, times.astype(np.longdouble) * _STEP, _STEP_AT_START)
+def _carried(mission: Mission, times: Floats, step: Any) -> tuple[Any, Floats]:
+    """Return the chance of success and the hazard rate, by complex steps or with wide numbers."""
+    kind = object if step is slopes.WIDE else complex
     at = Circumstances(times, mission.plant.alpha)
     chances = []
-    floor = np.finfo(np.longdouble).tiny / _STEP**2 / np.where(times > 0, 1.0, _STEP_AT_START)
+    floor = np.zeros(len(times))
     for part, (component, counts) in enumerate(mission.installed.values()):
         if part in mission.members:
-            chances.append(mission.chances[part][:, :1].astype(np.clongdouble))
+            chances.append(mission.chances[part][:, :1].astype(kind))
             continue
         distribution, own_floor = component_slope(component, counts, mission.algebra, at, step)
-        chances.append(distribution.on(mission.system.leaves[part]).astype(np.clongdouble))
+        chances.append(distribution.on(mission.system.leaves[part]).astype(kind))
         floor = np.maximum(floor, own_floor)
-    failure, success = mission.outcomes @ propagate(mission.system, chances)
-    rates = np.where(failure.real < 0.5, failure.imag, -success.imag) / success.real / step
-    return np.where(success.real > floor, rates, np.nan).astype(float) + 0.0
+    outcomes = np.broadcast_to(mission.outcomes @ propagate(mission.system, chances), (2, len(times)))
+    (failure, success), (rise, fall) = slopes.parts(outcomes)
+    rates = (np.where(failure < 0.5, rise, -fall) / success).astype(float) / (1.0 if step is slopes.WIDE else step)
+    return success, np.where(success > floor, rates, np.nan) + 0.0
+
+
+def _hazard_rates(mission: Mission, times: Floats) -> Floats:
+    success, rates = _carried(mission, times, np.where(times > 0, times * _STEP, _STEP_AT_START))
+    doubtful = np.flatnonzero((success < _LEAST_CHANCE) | ((times > 0) & (times < _LEAST_TIME)))
+    if not len(doubtful):
+        return rates
+    rates[doubtful] = np.nan
+    with slopes.wide_range():
+        # One time tells whether the system is surely down, which is the usual case and needs no more.
+        earliest, _ = _carried(mission, times[doubtful].min(keepdims=True), slopes.WIDE)
+        if earliest[0] or any(each.can_rise for each in mission.traits):
+            _, rates[doubtful] = _carried(mission, times[doubtful], slopes.WIDE)
+    return rates
 
 
 def _limit_at_start(mission: Mission) -> float:

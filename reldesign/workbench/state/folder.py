@@ -10,6 +10,7 @@ from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.access import confined, inside
 from reldesign.formats.examples import example_files
+from reldesign.formats.file_names import portable
 from reldesign.formats.suffixes import MODELS, TABLES, TREES
 from reldesign.formats.text import read_bytes
 from reldesign.formats.writing import write_whole
@@ -91,7 +92,7 @@ class Folder:
 
     def receive(self, name: str, content: bytes) -> str:
         """Keep a file that was dropped on the page. It never takes the place of one that differs."""
-        name = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).lstrip(". ")[-150:]
+        name = portable(re.split(r"[/\\]", name)[-1][-150:])
         if suffix_of(name) not in READABLE:
             raise self.unreadable(name)
         is_there = (self.root / name).is_file() and not (self.root / name).is_symlink()
