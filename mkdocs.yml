@@ -62,5 +62,6 @@ nav:
       - explanation/meaning.md
       - explanation/proof.md
       - explanation/methods.md
+      - explanation/safety-formulas.md
       - explanation/performance.md
       - architecture.md

@@ -138,6 +138,21 @@ def tested_12() -> str:
 
 
 @row
+def safety_function() -> str:
+    warmed()
+    questions = {
+        "least cost for SIL 2": {"minimize": "cost", "target_sil": 2},
+        "with trips priced": {"minimize": "cost", "target_sil": 2, "trip_cost": 80_000},
+        "least PFDavg within cost and trips": {"limits": {"cost": 110_000, "trips": 0.5}},
+    }
+    lines = []
+    for name, question in questions.items():
+        times = [timed(proven, rd.Model(**families.safety_function(seed), **question))[0] for seed in (1, 2, 3)]
+        lines.append(f"{name} {min(times):.2f} to {max(times):.2f} s")
+    return "; ".join(lines)
+
+
+@row
 def repaired_200() -> str:
     return "; ".join(three_questions(families.repaired(200, seed), {"downtime_cost": 2e4}) for seed in (1, 2, 3))
 

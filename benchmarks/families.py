@@ -138,3 +138,16 @@ def vote(k: int, size: int, seed: int = 1) -> Keys:
     rng = random.Random(seed)
     components = {f"c{number}": {"reliability": round(rng.uniform(0.4, 0.65), 3)} for number in range(size)}
     return {"components": components, "structure": {"k_of_n": {"k": k, "of": list(components)}}}
+
+
+def safety_function(seed: int = 1) -> Keys:
+    """Sensors, logic and valves, each with four votings, four intervals and three partial intervals."""
+    rng, components = random.Random(seed), {}
+    for name, hidden, price in (("sensors", 500, 3000), ("logic", 40, 14_000), ("valves", 2000, 11_000)):
+        law = {key: f"{hidden * rng.uniform(0.5, 2):.0f} FIT" for key in ("rate", "detected_rate", "safe_rate")}
+        law |= {"mttr": rng.choice([8, 24]), "interval": ["6 months", "1 year", "2 years", "5 years"]}
+        law |= {"coverage": 0.95, "uses": {"cost": price // rng.randint(5, 20)}}
+        law["partial"] = {"interval": ["1 month", "2 months", "3 months"], "coverage": 0.6, "uses": {"cost": 40}}
+        components[name] = {"tested": law, "voting": ["1oo1", "1oo2", "2oo2", "2oo3"], "uses": {"cost": price}}
+        components[name]["common_cause"] = {"hidden": 0.05, "detected": 0.02, "safe": 0.02}
+    return {"mission_time": "10 years", "components": components, "structure": {"series": list(components)}}

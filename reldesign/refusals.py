@@ -86,6 +86,12 @@ REQUIRED_WITH_CAPACITY = Refusal("required", "capacity", "outputs add", "Use dem
 REQUIRED_WITH_MANY_STATES = Refusal(
     "required", "dozens of states", "the units' states are too many to count together", "Use fewer states."
 )
+VOTING_WITH_OTHERS = Refusal(
+    "voting",
+    "mixing, pools or a reliability to decide",
+    "a voting is of like units that stand alone",
+    "Give units and required.",
+)
 POLICY_IN_ACTION = Refusal(
     "an action",
     "several intervals or a reliability to decide",
@@ -272,10 +278,16 @@ FRONTIER_OF_PROGRAMMES = Refusal(
     "To see what each level buys, sweep period_limits or limits in a scenario file, with run: maintain.",
 )
 TOTAL_UNDER_VARIATION = Refusal(
-    "a component's failure_cost or discount_rate",
+    "a component's failure_cost, trip_cost or discount_rate",
     "robust, or --samples where the components' own costs recur",
     "what each choice costs would differ between the cases",
     _DROP_ONE,
+)
+TRIPS_IN_A_PLAN = Refusal(
+    "trip_cost",
+    "maintain",
+    "a plan's cost is that of its actions and of failure",
+    "Remove it, or offer the units as options to optimize.",
 )
 FAILURES_NOT_COUNTED = Refusal(
     "a component's failure_cost",

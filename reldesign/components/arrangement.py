@@ -93,6 +93,14 @@ class Arrangement(Upkeep):
             units.append(unit.with_chances(unit.law.chances(at) + np.array([[flow], [-flow]]), group.algebra))
         return self.combine(group, units, counts)
 
+    def hidden_failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
+        """Return the same for only those failures that wait for a proof test."""
+        return self.distribution(group, counts, at)
+
+    def trip_rate(self, unit: Unit, count: int, required: int) -> float | None:
+        """Return how often so many units trip by mistake, if they have safe failures."""
+        return None
+
     def expected_failures(self, group: Group, count: int, at: Circumstances) -> float:
         """Return how many failures so many like units have in the mission, if the traits say that this is known."""
         return count * group.unit.law.expected_failures(at, group.unit.age)

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, product
+from typing import Any
 
 from reldesign import limits
-from reldesign.base.exact import ZERO
+from reldesign.base.exact import ZERO, from_computed
 from reldesign.components.arrangement import ACTIVE, Arrangement
+from reldesign.components.regimes import Regime, Setting, Voting, setting_of
 from reldesign.components.units import Unit
 from reldesign.laws.continuous import CostCurve
 from reldesign.laws.law import Kind
 from reldesign.laws.traits import Traits
-from reldesign.laws.upkeep import Upkeep
+from reldesign.laws.upkeep import TRIPS, Upkeep
 
 Use = Fraction | tuple[Fraction, ...]  # for each unit, or the totals for 1, 2, 3... units
 
@@ -50,6 +52,8 @@ class Option(Spending):
     unit: Unit
     arrangement: Arrangement = ACTIVE
     curves: dict[str, CostCurve] = field(default_factory=dict)  # the uses that rest on a reliability to decide
+    votings: tuple[Voting, ...] = ()  # that its component offers
+    voting: Voting | None = None  # the one of them that it is under
 
     @property
     def traits(self) -> Traits:
@@ -64,10 +68,40 @@ class Option(Spending):
         """Whichever of its arrangement and its law has a policy."""
         return self.arrangement if self.arrangement.policies else self.unit.law
 
+    @cached_property
+    def offered(self) -> dict[str, tuple[Any, ...]]:
+        """The values that each part of its policy may take, under that part's key."""
+        upkeep = self.upkeep
+        parts = {
+            "voting": self.votings,
+            upkeep.policy_key: upkeep.policies,
+            "partial_interval": upkeep.partial_intervals,
+        }
+        return {key: values for key, values in parts.items() if values}
+
     @property
-    def policies(self) -> tuple[float, ...]:
-        """The stocks, ages, intervals or reliabilities that it may have; none if it has no such thing."""
-        return self.arrangement.policies or self.unit.law.policies
+    def policies(self) -> tuple[Setting, ...]:
+        """The stocks, ages, intervals, reliabilities or regimes that it may have; none if it has no such thing."""
+        own = self.arrangement.policies or self.unit.law.policies
+        if not (self.votings or len(self.unit.law.partial_intervals) > 1):
+            return own
+        return tuple(
+            setting_of(dict(zip(self.offered, values, strict=True))) for values in product(*self.offered.values())
+        )
+
+    def can_have(self, count: int) -> bool:
+        return self.voting is None or self.voting.units == count
+
+    def offered_alike(self, other: "Option") -> list[str]:
+        """Return the parts of a policy that hold for both. A law that an action brings has intervals of its own."""
+        return [key for key, values in self.offered.items() if other.offered.get(key) == values]
+
+    def values_of(self, policy: Setting | None, count: int) -> dict[str, Any]:
+        """Return each part of a policy for so many units. What it leaves open is the first value that suits."""
+        regime = Regime.of(policy)
+        voting = regime.voting or next((each for each in self.votings if each.units == count), None)
+        given = {"voting": voting, self.upkeep.policy_key: regime.own, "partial_interval": regime.partial_interval}
+        return {key: values[0] if given[key] is None else given[key] for key, values in self.offered.items()}
 
     @property
     def resources(self) -> list[str]:
@@ -92,19 +126,35 @@ class Option(Spending):
                 uses[name] = own + each
         return uses
 
-    def under(self, policy: float | None, mission_time: float, most: int) -> "Option":
-        """Return the option under this policy, or else its first, with all that up to `most` units use in a mission."""
-        if not self.policies:
-            return self
-        policy = self.policies[0] if policy is None else policy
-        most = max(most, 1)
+    def _settled(self, regime: Regime) -> "Option":
+        if regime.own is None:
+            return replace(self, voting=regime.voting)
         if self.arrangement.policies:
-            settled = replace(self, arrangement=self.arrangement.under(policy))
-        else:
-            settled = replace(self, unit=replace(self.unit, law=self.unit.law.under(policy)))
+            return replace(self, voting=regime.voting, arrangement=self.arrangement.under(regime.own))
+        law = self.unit.law.under(regime.own).with_partial_interval(regime.partial_interval)
+        return replace(self, voting=regime.voting, unit=replace(self.unit, law=law))
+
+    def _trips(self, mission_time: float, most: int, required: int) -> dict[str, Use]:
+        """Return the spurious trips of 1 to `most` units, with any that its uses state."""
+        required = self.voting.required if self.voting else required
+        counts = range(1, min(most, self.most or most) + 1)
+        rates = [self.arrangement.trip_rate(self.unit, count, required) for count in counts]
+        if rates[0] is None:
+            return {}
+        trips = (from_computed((rate or 0.0) * mission_time) for rate in rates)
+        return {TRIPS: tuple(self.use(TRIPS, count) + own for count, own in zip(counts, trips, strict=True))}
+
+    def under(self, policy: Setting | None, mission_time: float, most: int, required: int) -> "Option":
+        """Return the option under this policy, or else its first, with all that up to `most` units use in a mission."""
+        if not self.offered:
+            return self
+        regime = Regime.of(setting_of(self.values_of(policy, most)))
+        most = max(most, 1)
+        settled = self._settled(regime)
         uses = self._uses_with(settled.upkeep, mission_time, most)
-        uses |= {name: curve.totals(policy, most) for name, curve in self.curves.items()}
-        return replace(settled, uses=uses)
+        uses |= {name: curve.totals(regime.own or 0.0, most) for name, curve in self.curves.items()}
+        settled = replace(settled, uses=uses)
+        return replace(settled, uses=uses | settled._trips(mission_time, most, required))
 
 
 @dataclass(frozen=True)
@@ -143,7 +193,7 @@ class Component:
 
     @property
     def has_policy(self) -> bool:
-        """Whether a stock, an age, an interval or a reliability is a decision."""
+        """Whether a voting, a stock, an age, an interval or a reliability is a decision."""
         return self.is_continuous or any(len(option.policies) > 1 for option in self.options)
 
     @property

@@ -1,6 +1,7 @@
 """From the units installed in a component to the component's level. Each option's arrangement does the work."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,10 @@ def arranged(component: Component, kinds: Sequence[int], algebra: Algebra) -> tu
     """Return the arrangement of some options that stand together. Units that have failed are down in any."""
     units = tuple(component.options[kind].unit for kind in kinds)
     arrangement = ACTIVE if units[0].failed else component.options[kinds[0]].arrangement
-    return arrangement, Group(units, component.required, algebra, own_levels(component, algebra))
+    voting = component.options[kinds[0]].voting
+    return arrangement, Group(
+        units, voting.required if voting else component.required, algebra, own_levels(component, algebra)
+    )
 
 
 def _of_kinds(
@@ -80,13 +84,14 @@ def component_slope(
 
 
 def component_failure_flow(
-    component: Component, counts: Sequence[int], algebra: Algebra, at: Circumstances, step: float
+    component: Component, counts: Sequence[int], algebra: Algebra, at: Circumstances, step: float, only_hidden: bool
 ) -> Distribution:
     """Return the distribution of such a component, with the flow of its failures as the imaginary part."""
     if not any(counts):
         return Distribution(np.zeros(1), np.ones((1, 1)))
     arrangement, group = arranged(component, range(len(counts)), algebra)
-    return arrangement.failure_flow(group, np.array([counts]), at if component.timed else at.last, step)
+    flow = arrangement.hidden_failure_flow if only_hidden else arrangement.failure_flow
+    return flow(group, np.array([counts]), at if component.timed else at.last, step)
 
 
 def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at: Circumstances) -> Distribution:
@@ -98,4 +103,5 @@ def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at:
         possible[0] |= option.arrangement.can_fail(option.unit, at.times.max())
         units.append(Distribution(distribution.levels, np.eye(len(possible))[:, [possible.argmax()]]))
     _, group = arranged(component, range(len(units)), algebra)
-    return ACTIVE.combine(group, units, counts)
+    # Under a voting the units are alike, and so at one level, however many of them are required.
+    return ACTIVE.combine(replace(group, required=component.required), units, counts)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -29,10 +30,10 @@ class Pool(Spending):
     def spent_on(self) -> str:
         return "spares" if self.order == "stock" else "crews"
 
-    def size(self, policies: Mapping[str, float]) -> int:
+    def size(self, policies: Mapping[str, Any]) -> int:
         return int(policies.get(self.name, self.sizes[0]))
 
-    def under(self, policies: Mapping[str, float]) -> Resource:
+    def under(self, policies: Mapping[str, Any]) -> Resource:
         return Resource(self.name, self.order, self.size(policies), self.lead_time)
 
 

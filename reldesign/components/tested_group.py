@@ -10,34 +10,31 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Arrangement, Moving
-from reldesign.components.units import Group
+from reldesign.components.units import Group, Unit
 from reldesign.dynamics.workshop import Fleet
 from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, side_by_side
-from reldesign.laws.proof_tests import Tested
+from reldesign.laws.proof_tests import Pair, Schedule, Tested
 from reldesign.laws.traits import Traits
 
 
-def _time_between_tests(law: Tested, count: int) -> float:
-    """Return the time from the test of any of so many units to the next."""
-    return law.interval / max(count, 1) if law.stagger else law.interval
+def _of_unit(law: Tested, number: int, count: int) -> Schedule:
+    return law.schedule(start=number / count if law.stagger else 1.0)
 
 
-def _test_times(law: Tested, count: int, mission_time: float) -> Floats:
-    gap = _time_between_tests(law, count)
-    limits.TEST_TIMES.check(mission_time / gap)
-    if law.first_test is None:
-        return gap * np.arange(1, math.ceil(mission_time / gap), dtype=np.float64)
-    return law.first_test + gap * np.arange(math.ceil((mission_time - law.first_test) / gap), dtype=np.float64)
+def _of_any_unit(law: Tested, count: int) -> Schedule:
+    share = 1 / max(count, 1) if law.stagger else 1.0
+    return law.schedule(start=share, spacing=share)
 
 
 @dataclass(frozen=True)
 class TestedGroup(Arrangement):
     key = "tested"
 
-    # The shares of the hidden and of the detected failures that strike all the units.
+    # The shares of the hidden, the detected and the safe failures that strike all the units.
     hidden: float = 0.0
     detected: float = 0.0
+    safe: float = 0.0
 
     def traits(self, law: Law) -> Traits:
         return super().traits(law).but(pooled=True, most_units=limits.TESTED_UNITS)
@@ -48,22 +45,35 @@ class TestedGroup(Arrangement):
 
     def test_times(self, law: Law, counts: Sequence[int], mission_time: float) -> list[Floats]:
         tested = cast(Tested, law)
-        return [_test_times(tested, count, mission_time) for count in (counts if tested.stagger else [1])]
+        schedules = (_of_any_unit(tested, count) for count in (counts if tested.stagger else [1]))
+        return [tests.before(mission_time) for schedule in schedules for tests in schedule if tests]
 
-    def _working_units(self, group: Group, count: int, at: Circumstances, step: float = 0.0) -> Any:
+    def trip_rate(self, unit: Unit, count: int, required: int) -> float | None:
+        """The group trips when one more unit fails safe while one fewer than the required have, or when all do."""
+        law = cast(Tested, unit.law)
+        if law.safe_rate is None:
+            return None
+        if count < required or unit.failed:
+            return 0.0
+        own = law.safe_rate * (1 - self.safe)
+        sound = 1 / (1 + own * law.mttr)
+        tripped = own * law.mttr * sound
+        left = count - required + 1
+        one_short = math.comb(count, left) * tripped ** (required - 1) * sound**left
+        return one_short * left * own + law.safe_rate * self.safe
+
+    def _working_units(self, group: Group, count: int, at: Circumstances, steps: Pair = (0, 0)) -> Any:
         """Return the chance that just so many units work, as [number, circumstance]."""
         law = cast(Tested, group.unit.law)
-        working = np.zeros((count + 1, len(at.times)), complex if step else float)
+        working = np.zeros((count + 1, len(at.times)), complex if any(steps) else float)
         working[0] = 1.0
         for number in range(1, count + 1):
-            first = law.interval * (number / count if law.stagger else 1)
-            down, up = law.element((1 - self.hidden, 1 - self.detected), first, law.interval, at.times, step)
+            down, up = law.element((1 - self.hidden, 1 - self.detected), _of_unit(law, number, count), at.times, steps)
             gained = working[:number] * up
             working[:number] *= down
             working[1 : number + 1] += gained
         if count and (self.hidden or self.detected):
-            gap = _time_between_tests(law, count)
-            down, up = law.element((self.hidden, self.detected), gap, gap, at.times, step)
+            down, up = law.element((self.hidden, self.detected), _of_any_unit(law, count), at.times, steps)
             working *= up
             working[0] += down
         return working
@@ -73,15 +83,17 @@ class TestedGroup(Arrangement):
         return side_by_side(list(map(group.from_working_units, working)))
 
     def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, step))
+        return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, (step, step)))
+
+    def hidden_failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
+        return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, (step, 0.0)))
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
         law = cast(Tested, group.unit.law)
         (count,) = counts
         kinds = []
         for number in range(1, count + 1):
-            first = law.interval * (number / count if law.stagger else 1)
-            own = law.cycles((1 - self.hidden, 1 - self.detected), first, law.interval) or [Cycle(math.inf)]
+            own = law.cycles((1 - self.hidden, 1 - self.detected), _of_unit(law, number, count)) or [Cycle(math.inf)]
             kinds.append((group.unit, [Fleet(cycle=cycle, units=1) for cycle in own]))
-        gap = _time_between_tests(law, count)
-        return Moving(kinds, [Fleet(cycle=x, units=1) for x in law.cycles((self.hidden, self.detected), gap, gap)])
+        common = law.cycles((self.hidden, self.detected), _of_any_unit(law, count))
+        return Moving(kinds, [Fleet(cycle=cycle, units=1) for cycle in common])

@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 from reldesign import refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.clock import aside, tick
+from reldesign.components.regimes import Regime, Setting
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
@@ -97,6 +98,12 @@ def _name_the_actions(built: Any, task: Task, problem: Problem) -> None:
     built.action = pyo.Expression(list(terms), initialize=terms)
 
 
+def _policy_label(setting: Setting) -> float | str:
+    if isinstance(setting, Regime):
+        return " ".join(str(written(part)) for part in setting if part is not None)
+    return written(setting)
+
+
 def _name_the_units(built: Any, task: Task, problem: Problem) -> None:
     parts = task.plant.components
     terms = {}
@@ -107,7 +114,7 @@ def _name_the_units(built: Any, task: Task, problem: Problem) -> None:
         values = [choices.policies[pick] for pick in picks] if parts[name].has_policy else []
         for value in dict.fromkeys(values):
             if value is not None:
-                policies[name, written(value)] = _taken(built, slot, [each == value for each in values])
+                policies[name, _policy_label(value)] = _taken(built, slot, [each == value for each in values])
     built.policy = pyo.Expression(list(policies), initialize=policies)
     built.option_units = pyo.Expression([key for key in terms if key[1]], rule=lambda _, *key: terms[key])
     built.units = pyo.Expression(

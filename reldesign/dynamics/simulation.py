@@ -92,9 +92,10 @@ class Simulator:
         for fleet, owner in zip(self.shop.fleets, self.owners, strict=True):
             cycle = fleet.cycle
             odds = tables.added(np.cumsum(cycle.odds)) if cycle.odds else -1
-            times = cycle.at_age, cycle.planned, cycle.first_test, cycle.interval
+            one, other, *_ = *cycle.tests, (0.0, 0.0), (0.0, 0.0)
+            times = cycle.at_age, cycle.planned, *one, *other
             records += [tables.law(cycle.life, cycle.age), tables.law(cycle.repair)]
-            records.append(struct.pack("3q5d", clocks, owner, odds, *times, fleet.switch))
+            records.append(struct.pack("3q7d", clocks, owner, odds, *times, fleet.switch))
             clocks += 0 if cycle.odds else fleet.units
         return np.frombuffer(b"".join(records), np.int64), np.concatenate(tables.pieces), clocks
 

@@ -23,6 +23,7 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import LevelSummary, check_demand, level_summary
 from reldesign.evaluation.over_time import lifetime
 from reldesign.evaluation.over_time.outages import outages
+from reldesign.evaluation.over_time.safety import Subsystem
 from reldesign.evaluation.set_summary import CutSet, set_summary
 from reldesign.evaluation.tops import top_probabilities
 from reldesign.laws.law import CLOSED, OPEN, Kind
@@ -42,16 +43,22 @@ class DesignSummary(Result):
         reliability_is: What `reliability` holds: "mean availability" under `measure: mean`; else "availability" if any
             unit is repaired, renewed or tested; else "reliability".
         time_unit: The unit of every time in the result.
-        policy: The crews, stock, age, interval or reliability of each pool or component that had a choice.
+        policy: The crews, stock, age, voting, intervals or reliability of each pool or component that had a choice.
         total_cost: What is minimised, with the price of failure added.
-        cost_breakdown: That total by `units`, `crews`, `spares`, `renewals`, `tests`, `actions`, `failure` and
-            `downtime`.
+        cost_breakdown: That total by `units`, `crews`, `spares`, `renewals`, `tests`, `trips`, `actions`, `failure`
+            and `downtime`.
         failure_frequency: System failures for each unit of time, if every unit returns to service. It counts detected
-            failures, so it is not the PFH of IEC 61508.
+            failures, which `pfh` does not.
         mean_up_time, mean_down_time: The availability, and the unavailability, over that frequency.
         downtime_per_year: The unavailability times a year.
         sil: If any unit is tested, the low-demand band that the mean falls in. It is no certificate.
         peak_unreliability: If any unit is tested, the highest unavailability in the mission.
+        pfh: If any unit is tested, the mean rate at which a hidden failure takes the system down. It is for each hour,
+            whatever the unit of time.
+        spurious_trip_rate: If any unit has a `safe_rate`, the trips for each unit of time.
+        hardware_fault_tolerance: If any unit is tested, each component's units less those that are required.
+        subsystems: If any unit is tested and the structure is a series, each member's `components`, its own mean
+            `unavailability`, the `share` that this is of their sum, and its `spurious_trip_rate`.
         pools: For each pool, and each component with crews or spares of its own: its `crews` and the share of their
             time that they are `busy`; its `stock`, and the share of the time that this is empty, `stock_out`.
         production_availability: With capacities and a demand, the share of the demand that is delivered.
@@ -71,6 +78,10 @@ class DesignSummary(Result):
     downtime_per_year: float | None = field(default=None, metadata=OPTIONAL)
     sil: int | None = field(default=None, metadata=OPTIONAL)
     peak_unreliability: float | None = field(default=None, metadata=OPTIONAL)
+    pfh: float | None = field(default=None, metadata=OPTIONAL)
+    spurious_trip_rate: float | None = field(default=None, metadata=OPTIONAL)
+    hardware_fault_tolerance: dict[str, int] | None = field(default=None, metadata=OPTIONAL)
+    subsystems: list[Subsystem] | None = field(default=None, metadata=OPTIONAL)
     pools: dict[str, dict[str, float]] | None = field(default=None, metadata=OPTIONAL)
     production_availability: float | None = field(default=None, metadata=OPTIONAL)
     unreliability_bounds: tuple[float, float] | None = field(default=None, metadata=OPTIONAL)

@@ -17,7 +17,11 @@ typedef struct {
 typedef struct {
     Law life, repair;
     Int first_clock, owner, odds;
-    double at_age, planned, first_test, interval, switch_works;
+    double at_age, planned;
+    struct {
+        double first, interval;
+    } tests[2];
+    double switch_works;
 } Timing;
 
 typedef struct {
@@ -147,9 +151,10 @@ INLINE double repair_time(Run *run, Int clock) {
     const Timing *timing = run->timing + run->clock[clock].fleet;
     if (run->clock[clock].is_planned) return timing->planned;
     double unseen = 0;
-    if (timing->interval) {
-        double tests = ceil((run->now - timing->first_test) / timing->interval);
-        unseen = timing->first_test + (tests > 0 ? tests : 0) * timing->interval - run->now;
+    for (int kind = 0; kind < 2 && timing->tests[kind].interval; kind++) {
+        double first = timing->tests[kind].first, interval = timing->tests[kind].interval;
+        double tests = ceil((run->now - first) / interval), wait = first + (tests > 0 ? tests : 0) * interval - run->now;
+        unseen = kind ? lower(unseen, wait) : wait;
     }
     return (unseen > 0 ? unseen : 0) + drawn(run, &timing->repair);
 }

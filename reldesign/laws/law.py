@@ -102,8 +102,7 @@ class Cycle:
     age: float = 0.0
     at_age: float = math.inf  # at which it is renewed, in the time `planned`
     planned: float = 0.0
-    first_test: float = 0.0  # with an `interval`, its repair waits for a test
-    interval: float = 0.0
+    tests: tuple[tuple[float, float], ...] = ()  # the first time and the interval of each kind that a repair waits for
     odds: tuple[float, ...] = ()  # of each level, for what is drawn once and never moves
 
     @property

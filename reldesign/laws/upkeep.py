@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import ClassVar, Self
 
 Uses = dict[str, Fraction]
+TRIPS = "trips"  # the resource that is the spurious trips in a mission
 
 
 class Upkeep:
@@ -15,6 +16,14 @@ class Upkeep:
 
     def under(self, policy: float) -> Self:
         """Return it with its policy set to this value."""
+        return self
+
+    @property
+    def partial_intervals(self) -> tuple[float, ...]:
+        """The times between partial tests that it may have."""
+        return ()
+
+    def with_partial_interval(self, interval: float | None) -> Self:
         return self
 
     @property

@@ -20,6 +20,8 @@ _QUESTION = (
     "minimize",
     "target",
     "max_unreliability",
+    "target_sil",
+    "trip_cost",
     "failure_cost",
     "downtime_cost",
     "constraints",
@@ -88,12 +90,17 @@ def _pinned_group_laws(plant: Plant, plan: Mapping[str, str]) -> Keys:
 
 def _surviving_policy(plant: Plant, plan: Mapping[str, str]) -> Keys:
     """Return the model's `policy`, without the intervals of laws that the plan has replaced."""
-
-    def holds(name: str) -> bool:
-        options = plant.components[name].action(plan[name]).options if name in plan else ()
-        return not options or any(plant.policy[name] in option.policies for option in options)
-
-    return {name: value for name, value in entries(plant.document, "policy") if holds(str(name).strip())}
+    surviving = {}
+    for key, chosen in entries(plant.document, "policy"):
+        name = str(key).strip()
+        if name in plan:
+            component = plant.components[name]
+            pairs = zip(component.options, component.action(plan[name]).options, strict=True)
+            kept = {part for before, after in pairs for part in after.offered_alike(before)}
+            chosen = {part: value for part, value in chosen.items() if part in kept}
+        if chosen:
+            surviving[key] = chosen
+    return surviving
 
 
 def after_plan(model: Model, plan: Mapping[str, str]) -> Model:

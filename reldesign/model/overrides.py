@@ -10,7 +10,7 @@ from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Map, copied, is_list
 
 # Keys that say the same thing in different ways, so that setting one removes the others.
-_RIVALS = [set(LAWS) - {"capacity"}, {"target", "max_unreliability"}]
+_RIVALS = [set(LAWS) - {"capacity"}, {"target", "max_unreliability", "target_sil"}]
 _RIVALS_UNDER = {
     "exponential": [{"rate", "mttf"}],
     "repairable": [{"mttf", "life"}, {"mttr", "repair"}],

@@ -42,7 +42,7 @@ def _absurdity(option: Option, life: UsualLife, plant: Plant) -> str | None:
     if life.time * HOURS[plant.time_unit].numerator > _AGES * HOURS[plant.time_unit].denominator:
         return "long"
     if traits.tested:
-        return "untested" if life.time * _LIVES < min(option.policies) else None
+        return "untested" if life.time * _LIVES < min(option.upkeep.policies) else None
     if traits.restored:
         return "slow" if option.unit.law.repair_time() > life.time else None
     lives_add = not traits.outputs_add

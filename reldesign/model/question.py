@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from reldesign import refusals
 from reldesign.base.words import quoted, suggestion
 from reldesign.components.component import Component
+from reldesign.laws.upkeep import TRIPS
 from reldesign.model.keys.periods import Periods, read_periods
 from reldesign.model.plant import resource_called
 from reldesign.model.values.document import Invalid, resources_in, spenders_in
@@ -18,6 +19,8 @@ from reldesign.model.values.times import amount_of
 if TYPE_CHECKING:
     from reldesign.model.keys.constraints import Constraint
 
+SIL_BANDS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508's low-demand bands: SIL n is a mean below the n-th of these
+
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
@@ -25,6 +28,8 @@ class Question:
     minimize: str | None = None
     maximize: str = "reliability"
     max_unreliability: Decimal | None = None
+    target_sil: int | None = None  # `max_unreliability` is then the top of its band, which is itself outside
+    trip_cost: float | None = None
     failure_cost: float | None = None
     downtime_cost: float | None = None
     # What an unreliability of 1 would cost, as "failure" and as "downtime", where each has a price.
@@ -74,14 +79,16 @@ def _read_resources(
 
 
 def _check(question: Question, document: Mapping[str, Any], has_own_prices: bool, faults: Invalid) -> None:
-    targets = [key for key in ("target", "max_unreliability") if key in document]
-    prices = [key for key in ("failure_cost", "downtime_cost") if key in document]
+    targets = [key for key in ("target", "max_unreliability", "target_sil") if key in document]
+    prices = [key for key in ("failure_cost", "downtime_cost", "trip_cost") if key in document]
     if len(targets) > 1:
-        faults.add("target and max_unreliability say the same thing. Keep one.", "max_unreliability")
+        faults.add(f"{targets[0]} and {targets[1]} say the same thing. Keep one.", targets[1])
+    if question.target_sil and document.get("measure") == "end":
+        faults.add("a SIL band is of the mean over the mission. Remove measure: end.", "target_sil")
     if question.minimize and not (targets or prices or "period_target" in document or has_own_prices):
         cause = "minimize needs a reliability to reach, or a price for failure."
         faults.add(f"{cause} Add target, max_unreliability, failure_cost or downtime_cost.", "minimize")
-    if prices and question.max_unreliability == 0:
+    if question.prices and question.max_unreliability == 0:
         faults.add(f"with a target of 1 nothing fails, so {prices[0]} is never paid. Remove one of them.", prices[0])
     if prices and not question.minimize:
         faults.add(f"{prices[0]} is added to the resource that is minimised. Add minimize: cost.", prices[0])
@@ -118,6 +125,12 @@ def _prices(given: Mapping[str, Any]) -> dict[str, float]:
     return prices
 
 
+def _target(given: Mapping[str, Any]) -> Decimal | None:
+    if "target_sil" in given:
+        return Decimal(10) ** -given["target_sil"]
+    return 1 - given["target"] if "target" in given else given.get("max_unreliability")
+
+
 def read_question(
     document: Mapping[str, Any],
     given: Mapping[str, Any],
@@ -132,7 +145,9 @@ def read_question(
         budgets=budgets,
         minimize=minimize,
         maximize=given.get("maximize", "reliability"),
-        max_unreliability=1 - given["target"] if "target" in given else given.get("max_unreliability"),
+        max_unreliability=_target(given),
+        target_sil=given.get("target_sil"),
+        trip_cost=given.get("trip_cost"),
         failure_cost=given.get("failure_cost"),
         downtime_cost=given.get("downtime_cost"),
         prices=_prices(given),
@@ -144,6 +159,8 @@ def read_question(
         discount_rate=given.get("discount_rate", 0.0),
     )
     _check(question, document, components is None or any(x.failure_cost for x in components.values()), faults)
+    if "trip_cost" in given and TRIPS not in _resources_written(document, {TRIPS}):
+        faults.add("nothing trips by mistake. Give a tested law its safe_rate, or remove trip_cost.", "trip_cost")
     if question.crews and components:
         _check_crews(components, faults)
     return question

@@ -118,7 +118,7 @@ class _Reader:
             top=top,
             time_unit=self.time_unit,
             mission_time=given.get("mission_time"),
-            measure=given.get("measure") or _default_measure(components),
+            measure=given.get("measure") or ("mean" if question.target_sil else _default_measure(components)),
             demand=given.get("demand"),
             alpha=given.get("alpha", 1.0),
             design=design,

@@ -73,7 +73,11 @@ def _question(model: Model) -> list[tuple[str, str]]:
         facts.append(("Cost of a failure", amount(question.failure_cost)))
     if question.downtime_cost is not None:
         facts.append((f"Cost of downtime, per {plant.time_unit[:-1]}", amount(question.downtime_cost)))
-    if question.max_unreliability is not None:
+    if question.trip_cost is not None:
+        facts.append(("Cost of a spurious trip", amount(question.trip_cost)))
+    if question.target_sil:
+        facts.append(("Target", f"SIL {question.target_sil}"))
+    elif question.max_unreliability is not None:
         facts.append(("Target", f"{1 - question.max_unreliability}"))
     return facts
 

@@ -11,7 +11,7 @@ from reldesign.base.words import opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
-from reldesign.evaluation.core.designs import all_under_policy, policy_of, stated_counts
+from reldesign.evaluation.core.designs import all_under_policy, policy_of, stated_counts, with_periods
 from reldesign.evaluation.evaluate import DesignSummary, Evaluation
 from reldesign.evaluation.importance.prioritize import MEASURES, Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
@@ -30,7 +30,8 @@ from reldesign.studies.fit import Fits
 Rows = list[list[Any]]
 _NUMBERS = (
     *("reliability", "unreliability", "expected_performance", "mttf", "reliability_before", "bound", "gap"),
-    *("total_cost", "failure_frequency", "downtime_per_year", "production_availability", "sil"),
+    *("total_cost", "failure_frequency", "downtime_per_year", "production_availability", "sil", "pfh"),
+    "spurious_trip_rate",
 )
 
 
@@ -42,8 +43,7 @@ def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
     if called := record.get("reliability_is", "reliability").removeprefix("reliability"):
         cells["reliability_is"] = called
     if periods := record.get("programme"):
-        dated = {f"{name}[{x['period']}]": action for x in periods for name, action in x["plan"].items()}
-        record = {**record, "plan": dated}
+        record = {**record, "plan": with_periods((each["period"], each["plan"]) for each in periods)}
     for group in ("used", "design", "policy", "plan"):
         for name, value in (record.get(group) or {}).items():
             inner = value.items() if isinstance(value, dict) else [("", value)]

@@ -13,7 +13,7 @@ from reldesign.decisions.core.driver import drive
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.robust import ROBUST, Robust, Scenarios, check_scenarios
 from reldesign.errors import InputError, Interrupted
-from reldesign.evaluation.core.designs import with_policy
+from reldesign.evaluation.core.designs import with_periods, with_policy
 from reldesign.formats.loading import PathLike
 from reldesign.formats.writing import as_json
 from reldesign.model.values.document import place
@@ -45,7 +45,7 @@ class Row(Record):
     @property
     def decision(self) -> dict[str, Any]:
         if periods := self.result.get("programme"):
-            return {f"{name}[{x['period']}]": action for x in periods for name, action in x["plan"].items()}
+            return with_periods((each["period"], each["plan"]) for each in periods)
         return with_policy(self.result.get("design") or self.result.get("plan") or {}, self.result.get("policy"))
 
     def to_dict(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from reldesign.decisions.robust import Robust, Scenarios
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import (
     Counts,
+    Policies,
     broken_constraints,
     broken_limits,
     spent_on,
@@ -17,7 +18,7 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.mission import Mission, maintained
-from reldesign.model.keys.policies import NEVER
+from reldesign.model.keys.policies import setting_in
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant, resource_called
 from reldesign.results import Record
@@ -66,16 +67,16 @@ def _counts(source: Plant, design: Mapping[str, Any], target: Plant) -> dict[str
     return counts
 
 
-def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Plant) -> dict[str, float]:
+def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Plant) -> Policies:
     policies = dict(target.policy)
     for name, chosen in policy.items():
         if name in target.pools:
             policies[name] = chosen[target.pools[name].policy_key]
             continue
-        for option, count in zip(target.components[name].options, counts[name], strict=True):
-            if count:
-                value = chosen[option.upkeep.policy_key]
-                policies[name] = math.inf if value == NEVER else value
+        options = zip(target.components[name].options, counts[name], strict=True)
+        if any(count and chosen.keys() - option.offered.keys() for option, count in options):
+            raise LookupError(name)
+        policies[name] = setting_in(chosen)
     return policies
 
 

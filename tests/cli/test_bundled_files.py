@@ -14,7 +14,7 @@ NO_MODELS = {
     "radio-observations.csv": "--observed",
 }
 PARTS_FLAGS = {"parts": ["--limit", "cost=15000"], "circuit-board": ["--limit", "unit price=40"], "register": []}
-PARTS_FLAGS["asset-register"] = []
+PARTS_FLAGS["asset-register"] = PARTS_FLAGS["certificates"] = []
 PARTS_FLAGS["skid"] = PARTS_FLAGS["parts"]
 
 

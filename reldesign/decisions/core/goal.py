@@ -24,7 +24,8 @@ class Goal:
     @classmethod
     def of(cls, question: Question, gap: float | None = None) -> "Goal":
         q = question.max_unreliability
-        ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + ROUNDING)
+        margin = -ROUNDING if question.target_sil else ROUNDING
+        ceiling = math.inf if q is None else hazard_of(float(q), float(1 - q)) * (1 + margin)
         return cls(question.budgets, question.total or question.minimize, ceiling, question.failure_price, gap or 0.0)
 
     def also_bounding(self, resource: str | None) -> "Goal":

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from reldesign import refusals
+from reldesign.model.plant import Plant
+from reldesign.model.question import Question
 from reldesign.results import OPTIONAL, Record
 
 
@@ -27,3 +30,11 @@ class Plan(Record):
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     programme: list[Period] | None = field(default=None, metadata=OPTIONAL)
+
+
+def check_plannable(plant: Plant, question: Question) -> None:
+    if not any(part.actions for part in plant.components.values()):
+        raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
+    if question.trip_cost:
+        raise plant.error(refusals.TRIPS_IN_A_PLAN.message(), "trip_cost")
+    plant.refuse_pools("maintain")

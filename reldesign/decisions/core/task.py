@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from reldesign.base.arrays import Floats
+from reldesign.components.regimes import Setting
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.diagrams.system import System, compile_system
@@ -32,9 +33,9 @@ class Choices:
     uses: Floats
     labels: Any
     worst: Distribution | None = None  # with every unit that can fail failed; only a target of 1 needs it
-    policies: Sequence[float | None] = ()  # each choice's stock, age or interval
+    policies: Sequence[Setting | None] = ()  # each choice's stock, age or interval
     # Of components that share pools the first decides for all: each choice's units of each, and their policies.
-    joint: Sequence[tuple[dict[str, Counts], dict[str, float]]] | None = None
+    joint: Sequence[tuple[dict[str, Counts], dict[str, Setting]]] | None = None
     hopeful: Distribution | None = None  # if the chances are only bounded, the best that they can be
 
     def of(self, picks: Any) -> Floats:

@@ -14,6 +14,7 @@ from reldesign.base.control import Progress
 from reldesign.base.exact import ZERO
 from reldesign.components.component import Component
 from reldesign.components.distributions import choice_distributions
+from reldesign.components.regimes import Setting
 from reldesign.decisions.core.decision import Decision, Describe
 from reldesign.decisions.core.goal import OPTIMAL, Goal
 from reldesign.decisions.core.infeasibility import explain
@@ -43,7 +44,7 @@ def _at_best(part: Component) -> Component:
     if not part.is_continuous:
         return part
     (option,) = part.options
-    best = option.policies[-1]
+    best = option.upkeep.policies[-1]
     unit = replace(option.unit, law=Fixed(1 - best, best))
     uses = option.uses | {name: curve.least for name, curve in option.curves.items()}
     return replace(part, options=(replace(option, unit=unit, uses=uses, curves={}),))
@@ -92,7 +93,7 @@ class _Layout:
             total = ZERO
             for option, count in zip(part.options, choices.labels[pick].tolist(), strict=True):
                 if count and not part.is_continuous:
-                    option = option.under(policy, self.plant.mission_time or 0.0, count)
+                    option = option.under(policy, self.plant.mission_time or 0.0, count, part.required)
                 total += option.use(resource, count)
             amounts.append(float(total))
         return np.array(amounts)
@@ -114,7 +115,7 @@ class _Layout:
         q = _unreliability(part.required)
         formula = parse(f"-log1p(-min({q}, 1 - 2^-53))" if self.series else q)
         without_units = np.where(units == 0, _SURE if self.series else 1.0, 0.0)
-        grid = part.options[0].policies
+        grid = part.options[0].upkeep.policies
         return ContinuousSlot([Curve(without_units, formula), *resources], units, grid[0], grid[-1])
 
     def _loss(self, failed: Floats) -> Floats:
@@ -147,7 +148,7 @@ class _Layout:
         """Return a value of the continuous problem as a hazard, an amount or a total cost."""
         return value if self.goal.minimize or self.series else hazard_of(min(value, 1.0), 1 - value)
 
-    def design(self, problem: ContinuousProblem, best: Best) -> tuple[dict[str, Counts], dict[str, float]]:
+    def design(self, problem: ContinuousProblem, best: Best) -> tuple[dict[str, Counts], dict[str, Setting]]:
         assert best.variants is not None and best.x is not None
         picks = [0] * len(self.parts)
         reliabilities = {}

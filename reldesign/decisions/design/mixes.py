@@ -49,7 +49,8 @@ class Catalogue:
         fits = (uses <= budget).all(axis=1)
         if not fits.any():
             # The solver is the one to find that nothing fits, so it gets a choice that does not.
-            fewest = np.eye(1, len(self.each), dtype=np.intp) * self.component.least
+            voting = self.component.options[0].voting
+            fewest = np.eye(1, len(self.each), dtype=np.intp) * (voting.units if voting else self.component.least)
             return fewest, np.where(np.isfinite(amounts), amounts + 1, 0.0)[None]
         return (counts, uses) if fits.all() else (counts[fits], uses[fits])
 
@@ -173,7 +174,7 @@ def mixes(catalogue: Catalogue, caps: list[float], budget: Floats, enumeration: 
         most = int(min([most, *(max(amount, 0.0) // use for amount, use in cheapest if use and amount < math.inf)]))
     if not component.mixing or kinds == 1:
         singles = [(index, n) for n in range(max(component.least, 1), max(whole) + 1) for index in range(kinds)]
-        singles = [(index, n) for index, n in singles if n <= whole[index]]
+        singles = [(index, n) for index, n in singles if n <= whole[index] and component.options[index].can_have(n)]
         if component.least == 0:
             singles.insert(0, (0, 0))
         limits.CHOICE_CELLS.check(len(singles) * kinds)

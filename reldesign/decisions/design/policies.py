@@ -8,7 +8,9 @@ import numpy as np
 from reldesign.base.arrays import Ints
 from reldesign.base.exact import ZERO
 from reldesign.components.component import Component, Option
+from reldesign.components.regimes import Setting
 from reldesign.evaluation.core.costs import costs_of_units
+from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 
@@ -19,7 +21,7 @@ _FEW_UNITS = 30  # that a limit must bound units to, where each further one make
 class Variants:
     component: Component  # whose options are the variants
     owners: list[int]  # the option of each
-    policies: list[float | None]
+    policies: list[Setting | None]
 
     def own_counts(self, counts: Ints) -> Ints:
         """Return [mix, variant] as [mix, option]."""
@@ -28,7 +30,7 @@ class Variants:
             return counts
         return np.add.reduceat(counts, np.searchsorted(self.owners, range(options)), axis=1)
 
-    def policies_of(self, counts: Ints) -> list[float | None]:
+    def policies_of(self, counts: Ints) -> list[Setting | None]:
         """Return each mix's policy; or none at all, if the component has no such thing."""
         if all(policy is None for policy in self.policies):
             return []
@@ -59,7 +61,9 @@ def variants_of(plant: Plant, question: Question, name: str) -> Variants:
     policies = [policy for _, policy in pairs]
     if any(policy is not None for policy in policies) or most != component.most:
         time = plant.mission_time or 0.0
-        options = tuple(component.options[index].under(policy, time, most or 0) for index, policy in pairs)
+        options = tuple(
+            component.options[index].under(policy, time, most or 0, component.required) for index, policy in pairs
+        )
         component = replace(
             component, options=options, most=most, mixing=False, actions=(), absent=tuple(component.units)
         )
@@ -72,7 +76,8 @@ def with_total_cost(plant: Plant, question: Question, name: str, variants: Varia
     options = []
     for option, owner in zip(component.options, variants.owners, strict=True):
         bare = plant.components[name].options[owner]
-        is_listed = isinstance(option.uses.get(question.minimize or ""), tuple) or not option.traits.independent
+        has_totals = any(isinstance(option.uses.get(each or ""), tuple) for each in (question.minimize, TRIPS))
+        is_listed = has_totals or not option.traits.independent
         most = min(option.most or math.inf, component.most or math.inf) if is_listed else math.inf
         counts = range(1, 2 if most == math.inf else int(most) + 1)
         totals = [sum(costs_of_units(plant, question, component, bare, option, x).values(), ZERO) for x in counts]

@@ -112,7 +112,7 @@ class Redundancy(Decision):
     @property
     def grid(self) -> Grid | None:
         parts = self.plant.components.items()
-        return {name: list(part.options[0].policies) for name, part in parts if part.is_continuous} or None
+        return {name: list(part.options[0].upkeep.policies) for name, part in parts if part.is_continuous} or None
 
     def describer(self, task: Task) -> Describe:
         return Describer(task, self.question)

@@ -17,7 +17,7 @@ from reldesign.components.failures import expected_failures
 from reldesign.decisions.core.constraints import constrained, constraints_on
 from reldesign.decisions.core.decision import Candidate, Decision, Describe, Traced, idle_limits
 from reldesign.decisions.core.goal import Goal
-from reldesign.decisions.core.plans import Plan
+from reldesign.decisions.core.plans import Plan, check_plannable
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, solve_task
 from reldesign.decisions.core.task import Choices, Task
@@ -67,9 +67,7 @@ class Shutdown(Decision):
 
     @classmethod
     def of(cls, plant: Plant, question: Question) -> Self:
-        if not any(part.actions for part in plant.components.values()):
-            raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
-        plant.refuse_pools("maintain")
+        check_plannable(plant, question)
         counts = {name: stated_counts(plant, name) for name in plant.components}
         parts = all_under_policy(plant, counts, plant.policy)
         notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)

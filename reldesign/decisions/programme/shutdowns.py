@@ -14,6 +14,7 @@ from reldesign.base.words import listing, reliability
 from reldesign.components.ageing import Ageing
 from reldesign.decisions.core.constraints import constraints_on
 from reldesign.decisions.core.decision import Decision, idle_limits
+from reldesign.decisions.core.plans import check_plannable
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.programme.rows import Budget, rows_of
 from reldesign.decisions.programme.stages import stages_of
@@ -46,9 +47,7 @@ Demand = Budget | Constraint | Target
 
 
 def _check(plant: Plant, question: Question, periods: Periods) -> None:
-    if not any(part.actions for part in plant.components.values()):
-        raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
-    plant.refuse_pools("maintain")
+    check_plannable(plant, question)
     refused = {
         "crews": question.crews,
         "measure: mean": plant.measure == "mean",

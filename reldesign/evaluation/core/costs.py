@@ -10,6 +10,7 @@ from reldesign.components.component import Component, Option
 from reldesign.components.failures import expected_failures
 from reldesign.evaluation.core.designs import Amounts, Counts, Policies, totalled, under_policy
 from reldesign.evaluation.core.discounting import spread_discount
+from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 
@@ -27,7 +28,7 @@ def is_more_than_spending(plant: Plant, question: Question) -> bool:
     """Say whether a design costs something other than what it uses of the minimised resource, apart from its risk."""
     if not question.minimize:
         return False
-    if any(part.failure_cost for part in plant.components.values()):
+    if question.trip_cost or any(part.failure_cost for part in plant.components.values()):
         return True
     laws = (option.unit.law for part in plant.components.values() for option in part.options)
     return bool(question.discount_rate) and any(question.minimize in law.resources for law in laws)
@@ -54,6 +55,8 @@ def costs_of_units(
         upkeep = option.use(resource, count) - costs["units"]
         recurs = resource not in option.upkeep.shared_uses() and discount != 1
         costs[option.upkeep.spent_on] = from_computed(float(upkeep) * discount) if recurs else upkeep
+    if question.trip_cost and TRIPS in option.uses:
+        costs[TRIPS] = from_computed(question.trip_cost * float(option.use(TRIPS, count)) * discount)
     if component.failure_cost:
         failures = expected_failures(component, option, count, plant.end_of_mission())
         costs[OWN_FAILURES] = from_computed(component.failure_cost * failures * discount)

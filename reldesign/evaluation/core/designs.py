@@ -1,6 +1,6 @@
 """A design: the units of each option, each component's policy, and what they use."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from reldesign.base.exact import ZERO, Term, term, totals_by_name
 from reldesign.base.words import listing
 from reldesign.components.component import Action, Component, Option
+from reldesign.components.regimes import Regime, Setting, setting_of
 from reldesign.model.keys.policies import written
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
@@ -15,7 +16,7 @@ from reldesign.model.question import Question
 
 Counts = tuple[int, ...]  # the units of each option
 Design = dict[str, int | dict[str, int]]
-Policies = Mapping[str, float]  # each component's stock, age, interval or reliability
+Policies = Mapping[str, Setting]  # each component's stock, age, interval, reliability or regime
 Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it
 Amounts = list[Term]
 
@@ -23,19 +24,22 @@ Amounts = list[Term]
 def under_policy(plant: Plant, name: str, counts: Counts, policies: Policies) -> Component:
     """Return the component under its policy. Where there is none, it has the first that it lists."""
     component = plant.components[name]
-    if not any(option.policies for option in component.every_option):
+    if not any(option.offered for option in component.every_option):
         return component
 
-    def settled(options: Sequence[Option]) -> tuple[Option, ...]:
-        # An action that brings a law with an interval of its own is not bound by the component's.
-        return tuple(
-            option.under(policies.get(name) if count and option.policies == own.policies else None, time, count)
-            for option, own, count in zip(options, component.options, counts, strict=True)
-        )
+    def settled(option: Option, before: Option, count: int) -> Option:
+        values = before.values_of(policies.get(name) if count else None, count)
+        kept = {key: values[key] for key in option.offered_alike(before)}
+        return option.under(setting_of(kept), plant.mission_time or 0.0, count, component.required)
 
-    time = plant.mission_time or 0.0
-    actions = tuple(replace(action, options=settled(action.options)) for action in component.actions)
-    return replace(component, options=settled(component.options), actions=actions)
+    options = tuple(map(settled, component.options, component.options, counts))
+    actions = tuple(
+        replace(x, options=tuple(map(settled, x.options, component.options, counts))) for x in component.actions
+    )
+    voting = next((option.voting for option, count in zip(options, counts, strict=True) if count), None)
+    return replace(
+        component, options=options, actions=actions, required=voting.required if voting else component.required
+    )
 
 
 def all_under_policy(plant: Plant, counts: Mapping[str, Counts], policies: Policies) -> dict[str, Component]:
@@ -48,9 +52,11 @@ def policy_of(plant: Plant, counts: Mapping[str, Counts], policies: Policies) ->
     policy: Policy = {}
     for name in deciding:
         for option, count in zip(plant.components[name].options, counts[name], strict=True):
-            if count and (len(option.policies) > 1 or option.traits.continuous):
-                value = policies.get(name, option.policies[0])
-                policy[name] = {option.upkeep.policy_key: value if option.traits.continuous else written(value)}
+            values = option.values_of(policies.get(name), count) if count else {}
+            if option.traits.continuous and values:
+                policy[name] = values
+            elif decided := {key: written(value) for key, value in values.items() if len(option.offered[key]) > 1}:
+                policy[name] = decided
     pools = [pool for name in counts for pool in plant.pools_with.get(name, ()) if len(pool.sizes) > 1]
     policy |= {pool.name: {pool.policy_key: pool.size(policies)} for pool in pools}
     return policy if deciding or pools else None
@@ -60,8 +66,13 @@ def with_policy(decision: Mapping[str, Any], policy: Policy | None) -> dict[str,
     """Return a design and its policy as one map, in which each can be compared and shown alike."""
     together = dict(decision)
     for name, chosen in (policy or {}).items():
-        together |= {f"{name} {key.removeprefix('at_')}": value for key, value in chosen.items()}
+        together |= {f"{name} {key.removeprefix('at_').replace('_', ' ')}": value for key, value in chosen.items()}
     return together
+
+
+def with_periods(programme: Iterable[tuple[int, Mapping[str, str]]]) -> dict[str, str]:
+    """Return the plans of numbered periods as one map, with keys such as `pump[2]`."""
+    return {f"{name}[{period}]": action for period, plan in programme for name, action in plan.items()}
 
 
 def with_design(model: Model, design: Design, policy: Policy | None) -> Model:
@@ -94,10 +105,12 @@ def stated_counts(plant: Plant, name: str) -> Counts:
     if name in plant.design:
         return plant.design[name]
     component = plant.components[name]
-    if len(component.options) == 1:
-        return (component.least,)
-    counts = []
     missing = component.least
+    if votings := component.options[0].votings:
+        missing = (Regime.of(plant.policy.get(name)).voting or votings[0]).units
+    if len(component.options) == 1:
+        return (missing,)
+    counts = []
     for option in component.options:
         on_offer = missing if option.most is None else min(missing, option.most)
         counts.append(on_offer if component.mixing or on_offer == missing else 0)

@@ -2,60 +2,37 @@
 
 import math
 from dataclasses import replace
-from typing import TypedDict
-
-import numpy as np
 
 from reldesign.base.time_units import HOURS
-from reldesign.components.distributions import arranged, component_failure_flow
+from reldesign.components.distributions import arranged
 from reldesign.dynamics.workshop import ANY_CREW
-from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
+from reldesign.evaluation.core.circumstances import mean_circumstances
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import delivered
-from reldesign.evaluation.over_time.hazard_rate import propagate
+from reldesign.evaluation.over_time.frequency import failure_frequency, why_no_frequency
+from reldesign.evaluation.over_time.safety import Safety, safety
 from reldesign.laws.law import Kind
-from reldesign.model.consistency import NOT_MONOTONE
 
-_STEP = 1e-40  # of the complex step, as a time
 _ROUNDING = 1e-10  # by which bounds are widened
-_ZOOMS = 4  # each looks sixteen times as closely around the highest point so far
-SIL_BANDS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508's low-demand bands: SIL n is a mean below the n-th of these
 
 
-class Outages(TypedDict, total=False):
+class Outages(Safety, total=False):
     """A result's fields, for a plant whose units return to service."""
 
     downtime_per_year: float
     failure_frequency: float
     mean_up_time: float
     mean_down_time: float
-    sil: int
-    peak_unreliability: float
     pools: dict[str, dict[str, float]]
     production_availability: float
     unreliability_bounds: tuple[float, float]
 
 
-def failure_frequency(mission: Mission) -> float:
-    """Return the system's failures per unit of time: each unit's, times the chance that the system then rests on it."""
-    chances = [own.astype(complex) for own in mission.chances]
-    for part, (component, counts) in enumerate(mission.installed.values()):
-        if part not in mission.members:
-            flow = component_failure_flow(component, counts, mission.algebra, mission.at, _STEP)
-            chances[part] = flow.on(mission.system.leaves[part]).astype(complex)
-    for shop, occupancy in zip(mission.shops, mission.occupancies, strict=True):
-        chances[shop.joint.lead].imag = _STEP * occupancy.flows[:, None]
-    failure, success = mission.outcomes @ mission.mean(propagate(mission.system, chances))[:, 0]
-    return max(float(failure.imag if failure.real < 0.5 else -success.imag) / _STEP, 0.0)
-
-
 def _why_no_frequency(mission: Mission) -> str | None:
-    if mission.plant.structure.has_common_causes:
-        return "common_causes"
     for component, counts in mission.installed.values():
         if sum(counts) > 1 and not component.options[0].traits.has_frequency:
             return f"the {component.options[0].arrangement.key} of a repairable law"
-    return None if mission.plant.structure.is_monotone else NOT_MONOTONE
+    return why_no_frequency(mission)
 
 
 def _mean_stay(share_of_time: float, frequency: float) -> float:
@@ -81,23 +58,6 @@ def _outage_times(mission: Mission, unreliability: float, reliability: float, wa
         "mean_up_time": _mean_stay(reliability, frequency),
         "mean_down_time": _mean_stay(unreliability, frequency),
     }
-
-
-def _safety(mission: Mission) -> Outages:
-    """Return the SIL band of the mean over the mission, whatever the plant's measure, and the peak."""
-    if not any(traits.tested for traits in mission.traits):
-        return {}
-    at = mission.at if mission.plant.measure == "mean" else mean_circumstances(mission.plant, mission.counted)
-    times = np.union1d(at.times, times_of_tests(mission.plant, mission.counted))
-    risks = mission.over(times)[0]
-    mean = risks[0] if at.weights is None else risks[np.searchsorted(times, at.times)] @ at.weights
-    peak = risks.max()
-    for _ in range(_ZOOMS):
-        best = int(risks.argmax())
-        times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 33)
-        risks = mission.over(times)[0]
-        peak = max(peak, risks.max())
-    return {"sil": sum(bool(mean < bound) for bound in SIL_BANDS), "peak_unreliability": float(peak)}
 
 
 def _check_mean(mission: Mission, unreliability: float, warnings: list[str]) -> None:
@@ -155,4 +115,4 @@ def outages(mission: Mission, unreliability: float, reliability: float, warnings
     _check_mean(mission, unreliability, warnings)
     bounds = _bounds(mission, unreliability, warnings)
     times = _outage_times(mission, unreliability, reliability, warnings)
-    return bounds | times | _safety(mission) | _loads(mission) | _production(mission)
+    return {**bounds, **times, **safety(mission, warnings), **_loads(mission), **_production(mission)}

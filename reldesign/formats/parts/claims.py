@@ -37,6 +37,7 @@ from reldesign.formats.tables import Table, column_key
 
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "id", "#", "no", "no."}
 _A_TABLE = re.compile(r"\.(csv|tsv|txt|xlsx?|xlsm|ods)$", re.IGNORECASE)
+_DERIVED = re.compile("sff|safefailurefraction|hft|sil|sc|silcapability|systematiccapability|pfd(?:avg)?|pfh")
 _IN_REGISTERS = {
     "time": "duration|(?:repair|job|task|action|work)time",
     "age": "(?:operating|running|run)hours|hoursrun",
@@ -114,6 +115,12 @@ def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
     for key in ("reliability", "unreliability"):
         drop(key, unless=not claims.keys() & set(LAW_KEYS[2:]))
     drop("total_failure_rate", unless=not claims.keys() & {"failure_rate", "mttf"})
+    if (
+        "test_interval" in claims
+        and not claims.keys() & {"weibull_scale", "common_cause"}
+        and "weibull_shape" in claims
+    ):
+        claims["common_cause"] = claims.pop("weibull_shape")  # a plain β
     drop("mode_share", unless="failure_mode" in claims)
 
 
@@ -203,6 +210,11 @@ def _settle(columns: Columns, claims: _Claims) -> None:
         columns.headings[key] = claims.headings[rivals[0]]
 
 
+def _is_of_a_certificate(columns: Columns, text: str) -> bool:
+    """Say whether a heading is one of the figures that a maker derives from the rates."""
+    return "test_interval" in columns.known and bool(_DERIVED.fullmatch(squeezed(base_name(text))))
+
+
 def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
     """Take any other column of numbers for a resource, and ignore what is left."""
     for column, text in enumerate(columns.table.header):
@@ -212,7 +224,7 @@ def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
             add_resource(columns, column, claims.resources[column], named=True)
         elif columns.numeric(column) < 0.5:
             columns.ignored[column] = "text"
-        elif column in claims.headings or column_key(text) in _NOTES:
+        elif column in claims.headings or column_key(text) in _NOTES or _is_of_a_certificate(columns, text):
             columns.ignored[column] = "unneeded"
         else:
             add_resource(columns, column, _spelling(text), named=False)

@@ -19,7 +19,16 @@ from reldesign.formats.parts.headings import (
 )
 from reldesign.formats.tables import Table, column_key
 
-LAW_KEYS = ("reliability", "unreliability", "failure_rate", "total_failure_rate", "mttf", "weibull_scale", "records")
+LAW_KEYS = (
+    "reliability",
+    "unreliability",
+    "failure_rate",
+    "total_failure_rate",
+    "mttf",
+    "weibull_scale",
+    "dangerous_rate",
+    "records",
+)
 FAILED = dict.fromkeys(["yes", "y", "true", "1", "x", "failed", "down", "broken", "faulty", "outofservice"], True)
 FAILED |= dict.fromkeys(["", "no", "n", "false", "0", "ok", "up", "working", "running", "good", "inservice"], False)
 OWN_NAMES = {column_key(key): key for key in KEYS}

@@ -1,5 +1,6 @@
 """The rows of a parts table, gathered into components."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,6 +11,7 @@ from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
 from reldesign.formats.parts.row_laws import law_of, of_modes, simplified, with_the_parts_rate
+from reldesign.formats.parts.safety import with_rates_apart
 from reldesign.formats.parts.upkeep import has, upkeep_of
 from reldesign.model.values.document import Map
 
@@ -115,6 +117,25 @@ def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
     return _merged(row.placed({"units": _merged(least, bounds)}, {}), required)
 
 
+def _voting(rows: Sequence[PartRow]) -> Map | None:
+    if not (text := agreed_text(rows, "voting")):
+        return None
+    for row in rows:
+        if any(row.values[key].number != 1 for key in _COUNTS if key in row.values):
+            raise row.error("voting", "a voting says how many units there are. Empty this cell, or the row's counts.")
+    return rows[0].placed(
+        {"voting": re.split(r"\s*(?:[;|,/]| or )\s*", text)}, {"voting": rows[0].columns.known["voting"]}
+    )
+
+
+def _common_cause(rows: Sequence[PartRow]) -> Map:
+    row = _agreed(rows, ["common_cause", "detected_common_cause"], "It is common to all of a component's units.")
+    if "detected_common_cause" not in row.values:
+        return row.keyed(common_cause="common_cause")
+    shares = row.keyed(hidden="common_cause", detected="detected_common_cause", safe="common_cause")
+    return row.placed({"common_cause": shares}, {})
+
+
 def _action(row: PartRow) -> Map:
     factor = row.values["age_factor"].number if "age_factor" in row.values else 0
     if factor in (0, 1):
@@ -142,7 +163,7 @@ def _in_service(rows: Sequence[PartRow], name: str) -> Map:
 
 def component_of(name: str, rows: Sequence[PartRow]) -> Map:
     known = rows[0].columns.known
-    rows = [simplified(row) for row in with_the_parts_rate(rows)]
+    rows = [with_rates_apart(simplified(row)) for row in with_the_parts_rate(rows)]
     if "maintenance_action" in known:
         component = _in_service(rows, name)
     elif any(row.text("option") for row in rows):
@@ -165,10 +186,8 @@ def component_of(name: str, rows: Sequence[PartRow]) -> Map:
             raise rows[0].error("failed", "this says neither that it has failed nor that it works. Write yes or no.")
         state |= {"failed": "true"} if failed else {}
     kept_up = any(has(row, key) for row in rows for key in ("crews", "stock", "max_stock", "test_interval"))
-    redundancy = _redundancy(rows, single=bool(state) or kept_up or "maintenance_action" in known)
-    shared = _agreed(rows, ["common_cause"], "It is common to all of a component's units.").keyed(
-        common_cause="common_cause"
-    )
+    redundancy = _voting(rows) or _redundancy(rows, single=bool(state) or kept_up or "maintenance_action" in known)
+    shared = _common_cause(rows)
     if "options" in component and (shared or any("standby" in unit for unit in component["options"].values())):
         component["mixing"] = "false"
     price = _agreed(rows, ["failure_cost"], "A component has one.").keyed(failure_cost="failure_cost")

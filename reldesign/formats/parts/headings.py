@@ -18,10 +18,11 @@ class Key(NamedTuple):
 
 _PIECES = "(?:units?|parts|pieces|pcs|items|components|qty|quantity|count)"
 _RATE = (
-    "failurerates?|hazardrate|(?:lambda|λ)(?:p|du)?|(?:dangerous)?(?:undetected|hidden)(?:failure)?rate"
+    "failurerates?|hazardrate|(?:lambda|λ)(?:p|du)?|(?:dangerous)?(?:undetected|hidden)(?:failure)?rate|(?:fail)?dangerousundetected"
     "|fits?|fitrate|fpmh|fr|afr|annual(?:i[sz]ed)?failurerate|failures"
 )
 _INSTALLED = "(?:install(?:ed|ation)?|commission(?:ed|ing)|inservice|built)"
+_PARTIAL = "(?:partial(?:valve)?(?:stroke)?(?:test)?|pv?st)"
 _PORTION = "(?:share|ratio|fraction|distribution|split|percent(?:age)?|apportionment)"
 _MODE_SHARE = (
     f"(?:failure)?mode(?:{_PORTION}|probability)|(?:failure)?(?:rate)?{_PORTION}|fmd"
@@ -101,8 +102,28 @@ KEYS = {
     "spare_cost": Key(NUMBER, "spare(?:cost|price)|costperspare", "the cost of each spare"),
     "test_interval": Key(TIME, "(?:proof)?testintervals?|ti|t1", "the time between tests"),
     "detected_rate": Key(
-        RATE, "(?:lambda|λ)dd|(?:dangerous)?detected(?:failure)?rate", "the rate of failures that show"
+        RATE,
+        "(?:lambda|λ)dd|(?:dangerous)?detected(?:failure)?rate|(?:fail)?dangerousdetected",
+        "the rate of failures that show",
     ),
+    "dangerous_rate": Key(
+        RATE, "(?:lambda|λ)d|dangerous(?:failure)?rate", "the detected and undetected rates together"
+    ),
+    "diagnostic_coverage": Key(SHARE, "diagnosticcoverage|dcd?|dcavg", "the detected share of the dangerous failures"),
+    "safe_rate": Key(
+        RATE, "(?:lambda|λ)s|safe(?:failure)?rate|spurious(?:trip|failure)?rate", "the rate of safe failures"
+    ),
+    "safe_detected_rate": Key(
+        RATE, "(?:lambda|λ)sd|(?:fail)?safedetected(?:failure)?(?:rate)?", "a part of the safe rate"
+    ),
+    "safe_undetected_rate": Key(
+        RATE, "(?:lambda|λ)su|(?:fail)?safeundetected(?:failure)?(?:rate)?", "a part of the safe rate"
+    ),
+    "voting": Key(TEXT, "votings?|architecture|moon", "the voting"),
+    "detected_common_cause": Key(SHARE, "(?:beta|β)d(?:factor)?", "the common share of the detected failures"),
+    "partial_interval": Key(TIME, f"{_PARTIAL}intervals?", "the time between partial tests"),
+    "partial_coverage": Key(SHARE, f"{_PARTIAL}coverage", "the share of hidden failures that a partial test finds"),
+    "partial_cost": Key(NUMBER, f"{_PARTIAL}cost", "the cost of each partial test of a unit"),
     "coverage": Key(SHARE, "(?:proof)?(?:test)?coverage|ptc", "the share of hidden failures that a test finds"),
     "stagger": Key(TEXT, "stagger(?:ed)?(?:tests)?", "whether the units' tests are staggered"),
     "test_cost": Key(NUMBER, "testcost|costpertest", "the cost of each test of a unit"),
@@ -121,11 +142,18 @@ NEEDS = {
     "crews": {"mttr"},
     "lead_time": {"mttr"},
     **{key: {"lead_time"} for key in ("stock", "max_stock", "spare_cost")},
-    **{key: {"test_interval"} for key in ("coverage", "stagger", "test_cost")},
+    **{key: {"test_interval"} for key in ("coverage", "stagger", "test_cost", "diagnostic_coverage")},
+    **{key: {"test_interval"} for key in ("voting", "detected_common_cause", "partial_interval")},
+    **{key: {"partial_interval"} for key in ("partial_coverage", "partial_cost")},
     **{f"{when}_{what}": {"renewal_age"} for when in ("planned", "unplanned") for what in ("duration", "cost")},
     **{key: {"standby"} for key in ("switch", "dormancy")},
 }
-DECIDED = ("stock", "test_interval", "renewal_age")  # a cell may list several values, to choose among
+DECIDED = (
+    "stock",
+    "test_interval",
+    "partial_interval",
+    "renewal_age",
+)  # a cell may list several values, to choose among
 _QUALIFIERS = "(?:weibull|unit|part|item|component|predicted|estimated|average|current|parameter|value|each)"
 _QUALIFIED = {
     "failure_rate",

@@ -8,7 +8,8 @@ from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.parts.records import PartRow, Value
-from reldesign.formats.parts.upkeep import has, tested_law
+from reldesign.formats.parts.safety import tested_law
+from reldesign.formats.parts.upkeep import has
 from reldesign.model.values.document import Map
 
 PARAMETERS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
@@ -97,6 +98,9 @@ def of_modes(modes: Sequence[PartRow]) -> PartRow:
         if rate.number < 0:
             raise mode.error("failure_mode", "this mode's rate is negative. Give one that is not.")
     values = {key: x for key, x in first.values.items() if key != "mttf"} | {"failure_rate": _total(rates, first)}
+    for key in ("detected_rate", "safe_rate"):
+        if others := [mode.values[key] for mode in modes if key in mode.values]:
+            values[key] = _total(others, first)
     repairs = [mode.values["mttr"] for mode in modes if "mttr" in mode.values]
     if len(set(repairs)) > 1 or (repairs and "mttr" not in values):
         if len(repairs) < len(modes):

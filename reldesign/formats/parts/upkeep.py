@@ -1,4 +1,4 @@
-"""What a row of a parts table says of standby, crews, spares, renewal and tests."""
+"""What a row of a parts table says of standby, crews, spares and renewal."""
 
 from typing import Any
 
@@ -12,20 +12,20 @@ _WAITING = {"cold": True, "warm": True, "standby": True, "active": False, "hot":
 _YES_OR_NO = {word: FAILED[word] for word in ("yes", "y", "true", "1", "x", "no", "n", "false", "0", "")}
 
 
-def _says_yes(row: PartRow, key: str, words: dict[str, bool]) -> bool:
+def says_yes(row: PartRow, key: str, words: dict[str, bool]) -> bool:
     if (answer := (_YES_OR_NO | words).get(squeezed(row.text(key)))) is None:
         raise row.error(key, "this is neither yes nor no. Write one of them.")
     return answer
 
 
-def _with_policy(row: PartRow, keys: Map, name: str, key: str) -> Map:
+def with_policy(row: PartRow, keys: Map, name: str, key: str) -> Map:
     if key in row.listed:
         keys[name] = row.listed[key]
         keys.lines[name] = row.columns.table.place(row.line, row.columns.known[key])
     return keys
 
 
-def _with_cost(row: PartRow, keys: Map, key: str) -> Map:
+def with_cost(row: PartRow, keys: Map, key: str) -> Map:
     """A cost adds to the table's own resource of that name, such as `cost ($)`."""
     if key in row.values:
         own = (name for name in row.columns.resources if base_name(name).split()[-1:] in (["cost"], ["price"]))
@@ -37,39 +37,23 @@ def has(row: PartRow, key: str) -> bool:
     return key in row.values or key in row.listed
 
 
-def tested_law(row: PartRow) -> Map:
-    if "failure_rate" not in row.values:
-        raise row.error(
-            "test_interval", "a tested unit needs its rate of hidden failures. Give it as the failure rate."
-        )
-    keys = row.keyed(
-        rate="failure_rate", interval="test_interval", detected_rate="detected_rate", mttr="mttr", coverage="coverage"
-    )
-    keys |= {"stagger": "true"} if _says_yes(row, "stagger", {}) else {}
-    return row.placed(
-        {"tested": _with_cost(row, _with_policy(row, keys, "interval", "test_interval"), "test_cost")}, {}
-    )
-
-
 def upkeep_of(row: PartRow) -> Map:
     upkeep: dict[str, Any] = {}
-    if "detected_rate" in row.values and not has(row, "test_interval"):
-        raise row.error("detected_rate", "only a tested unit has detected failures. Give it a test interval.")
-    if _says_yes(row, "standby", _WAITING):
+    if says_yes(row, "standby", _WAITING):
         if squeezed(row.text("standby")) == "warm" and "dormancy" not in row.values:
             raise row.error(
                 "standby", "a warm spare fails while it waits. Give that share of the rate as its dormancy."
             )
         upkeep["standby"] = row.keyed(switch="switch", dormancy="dormancy")
     if has(row, "stock") or has(row, "max_stock"):
-        spares = _with_policy(row, row.keyed(stock="stock", lead_time="lead_time"), "stock", "stock")
+        spares = with_policy(row, row.keyed(stock="stock", lead_time="lead_time"), "stock", "stock")
         if "max_stock" in row.values:
             spares["stock"] = row.keyed(min="stock", max="max_stock")
-        upkeep["spares"] = _with_cost(row, spares, "spare_cost")
+        upkeep["spares"] = with_cost(row, spares, "spare_cost")
     if has(row, "renewal_age"):
-        upkeep["renewal"] = _with_policy(row, row.keyed(at_age="renewal_age"), "at_age", "renewal_age")
+        upkeep["renewal"] = with_policy(row, row.keyed(at_age="renewal_age"), "at_age", "renewal_age")
         for when in ("planned", "unplanned"):
-            upkeep["renewal"][when] = _with_cost(row, row.keyed(duration=f"{when}_duration"), f"{when}_cost")
+            upkeep["renewal"][when] = with_cost(row, row.keyed(duration=f"{when}_duration"), f"{when}_cost")
     keys = row.keyed(crews="crews")
     keys.update(upkeep)
     keys.lines.update(dict.fromkeys(upkeep, row.line))

@@ -61,7 +61,7 @@ def action_from(
         after = [_repaired(option, kept) for option in options]
     elif effect not in (None, "replace"):
         raise Invalid("a law means a new unit, so it takes no effect. Keep one of the two.", "effect")
-    elif len(law.policies) > 1 or law.traits.continuous:
+    elif max(len(law.policies), len(law.partial_intervals)) > 1 or law.traits.continuous:
         raise Invalid(refusals.POLICY_IN_ACTION.message())
     else:
         after = [_with_new_units(option, keys[option.name], law, output) for option in options]

@@ -34,6 +34,7 @@ _SHARES = f.record(
     {
         "hidden": f.PROBABILITY.about("For a tested law: the common share of the hidden failures."),
         "detected": f.PROBABILITY.about("For a tested law: the common share of the detected failures."),
+        "safe": f.PROBABILITY.about("For a tested law: the common share of the safe failures."),
     }
 )
 
@@ -92,7 +93,7 @@ def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Repair
 
 
 def _tested_group(shares: Any) -> TestedGroup:
-    return TestedGroup(**shares) if isinstance(shares, dict) else TestedGroup(shares, shares)
+    return TestedGroup(**shares) if isinstance(shares, dict) else TestedGroup(shares, shares, shares)
 
 
 def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arrangement:

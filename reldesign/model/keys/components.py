@@ -1,5 +1,6 @@
 """The keys of a component, read and checked."""
 
+import math
 from collections import ChainMap
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from reldesign.model.keys.cost_curves import TOTAL, with_cost_curves
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.keys.options import option_from
 from reldesign.model.keys.upkeep import RENEWAL
+from reldesign.model.keys.voting import VOTING, with_units_of_voting
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import TIME, amounts
@@ -35,6 +37,7 @@ _OPTION = f.record(ChainMap(_IN_SERVICE, ARRANGEMENTS, _USES, LAWS))
 _OWN = {
     "units": f.either(f.whole(0), _UNIT_RANGE).about("A count, or {min, max} to be decided. Default: 1."),
     "required": f.whole(1).about("How many units must work. Default: 1."),
+    "voting": VOTING,
     "options": f.map_of(_OPTION, least=1).about("Named kinds of unit, each with its own law and uses."),
     "mixing": f.FLAG.about("Whether units of different options may stand together. Default: true, where they can."),
     "common_cause": COMMON_CAUSE,
@@ -110,8 +113,19 @@ def _check(component: Component) -> None:
         raise Invalid(refusals.MIXING.message(), "mixing")
     if component.required > 1 and any(unit.kind == Kind.CAPACITY for unit in component.units):
         raise Invalid(refusals.REQUIRED_WITH_CAPACITY.message(), "required")
-    if sum(len(option.policies) for option in component.options) > limits.POLICY_VALUES.most:
+    if sum(math.prod(map(len, x.offered.values())) for x in component.options if x.offered) > limits.POLICY_VALUES.most:
         raise Invalid(str(limits.POLICY_VALUES.refusal()))
+
+
+def _check_voting(component: Component) -> None:
+    options = component.every_option
+    if any(unit.kind == Kind.CAPACITY for unit in component.units):
+        raise Invalid(refusals.REQUIRED_WITH_CAPACITY.message("voting"), "voting")
+    if component.pools or component.is_continuous or (component.mixing and len(component.options) > 1):
+        raise Invalid(refusals.VOTING_WITH_OTHERS.message(), "voting")
+    for voting in options[0].votings:
+        if all(option.most is not None and option.most < voting.units for option in options):
+            raise Invalid(f"the list of uses ends before the {voting.units} units of {voting}. Lengthen it.", "voting")
 
 
 def _with_failure_cost(component: Component, cost: float) -> Component:
@@ -122,9 +136,10 @@ def _with_failure_cost(component: Component, cost: float) -> Component:
 
 
 def _component(given: Keys) -> Component:
+    given = with_units_of_voting(given)
     keys = _keys_of_options(given)
     options = _options(keys)
-    mixable = all(option.traits.mixable for option in options)
+    mixable = all(option.traits.mixable for option in options) and "voting" not in given
     least, most = _unit_range(given, options, given.get("mixing", mixable))
     actions = _actions(given, options, keys, most)
     mixable = mixable and all(option.traits.mixable for action in actions for option in action.options)
@@ -132,6 +147,8 @@ def _component(given: Keys) -> Component:
     component = Component(options, least, most, given.get("required", 1), mixing, actions)
     if "failure_cost" in given:
         component = _with_failure_cost(component, given["failure_cost"])
+    if "voting" in given:
+        _check_voting(component)
     _check(component)
     return with_cost_curves(component, given)
 

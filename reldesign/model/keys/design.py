@@ -4,9 +4,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from reldesign import limits
-from reldesign.base.words import quoted, suggestion
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.components.component import Component
 from reldesign.model.values.document import Invalid
+
+
+def _check_total(total: int, component: Component) -> None:
+    most = limits.UNITS.most if component.most is None else component.most
+    if not component.least <= total <= most:
+        raise Invalid(f"{total} units are outside the component's range, {component.least} to {most}. Change either.")
+    if (votings := component.options[0].votings) and total not in (voting.units for voting in votings):
+        raise Invalid(f"none of the votings {listing(map(str, votings))} has {total} units. Change either.")
 
 
 def _counts(chosen: int | dict[str, int], component: Component) -> tuple[int, ...]:
@@ -21,10 +29,7 @@ def _counts(chosen: int | dict[str, int], component: Component) -> tuple[int, ..
         if name not in names:
             raise Invalid(f"no option named {quoted(name)}. {suggestion(name, names)}", name)
     counts = tuple(chosen.get(name, 0) for name in names)
-    total = sum(counts)
-    most = limits.UNITS.most if component.most is None else component.most
-    if not component.least <= total <= most:
-        raise Invalid(f"{total} units are outside the component's range, {component.least} to {most}. Change either.")
+    _check_total(sum(counts), component)
     if not component.mixing and sum(map(bool, counts)) > 1:
         raise Invalid("the component does not mix its options. Choose one.")
     for option, count in zip(component.options, counts, strict=True):

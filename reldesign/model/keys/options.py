@@ -35,10 +35,13 @@ def option_from(name: str, given: Mapping[str, Any]) -> Option:
     """`given` has the keys that were read, with those that an option takes from its component."""
     unit = _unit(given)
     amounts = given.get("uses", {})
+    votings = given.get("voting", ())
+    required = max((voting.required for voting in votings), default=given.get("required", 1))
     return Option(
         name=name,
         uses={resource: use for resource, use in amounts.items() if not isinstance(use, CostCurve)},
         unit=unit,
-        arrangement=arrangement_in(given, unit, given.get("required", 1)),
+        arrangement=arrangement_in(given, unit, required),
+        votings=votings,
         curves={resource: use for resource, use in amounts.items() if isinstance(use, CostCurve)},
     )

@@ -1,14 +1,16 @@
 """The values that a stock, an age or an interval may take, and the `policy` that settles them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from reldesign import limits
 from reldesign.base.words import amount, listing, quoted, suggestion
-from reldesign.components.component import Component
+from reldesign.components.component import Component, Option
 from reldesign.components.pools import Pool
+from reldesign.components.regimes import Regime, Setting, Voting, setting_of
+from reldesign.model.keys.voting import ONE_VOTING
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, is_list
 from reldesign.model.values.times import EXACT_TIME, POSITIVE_TIME
@@ -71,26 +73,25 @@ _POLICY_KEYS = {
     "stock": f.whole(0).about("The spares in stock."),
     "at_age": _AGE.about("The age of renewal, or `never`."),
     "interval": POSITIVE_TIME.about("The time between tests."),
+    "partial_interval": POSITIVE_TIME.about("The time between partial tests."),
+    "voting": ONE_VOTING.about("How many units must work, out of how many."),
     "reliability": f.PROBABILITY.about("The reliability of each unit."),
 }
 POLICY = f.map_of(f.record(_POLICY_KEYS))
 
 
-def written(value: float) -> float | str:
+def written(value: float | Voting) -> float | str:
     """Return a policy's value as results and files hold it."""
+    if isinstance(value, Voting):
+        return str(value)
     if value == math.inf:
         return NEVER
     return int(value) if float(value).is_integer() else value
 
 
-def _chosen(given: Mapping[str, float], component: Component, counts: tuple[int, ...] | None) -> float:
-    if len(given) != 1:
-        raise Invalid(f"give one of {listing(_POLICY_KEYS)}.")
-    ((key, value),) = given.items()
-    options = component.options
-    if counts and any(counts):
-        options = tuple(option for option, count in zip(options, counts, strict=True) if count)
-    allowed = [each for option in options if option.upkeep.policy_key == key for each in option.policies]
+def _among(key: str, value: Any, component: Component, options: Sequence[Option]) -> Any:
+    """Return the component's own value that this one stands for."""
+    allowed = list(dict.fromkeys(each for option in options for each in option.offered.get(key, ())))
     if not allowed:
         raise Invalid(f"this component has no {key} to decide. Remove it.", key)
     if component.is_continuous:
@@ -100,10 +101,29 @@ def _chosen(given: Mapping[str, float], component: Component, counts: tuple[int,
             )
         return value
     for each in allowed:
-        if math.isclose(each, value, rel_tol=1e-12):
+        if each == value or (key != "voting" and math.isclose(each, value, rel_tol=1e-12)):
             return each
-    known = listing((NEVER if each == math.inf else amount(each) for each in allowed), last="or")
+    known = listing((str(x) if key == "voting" else NEVER if x == math.inf else amount(x) for x in allowed), last="or")
     raise Invalid(f"{written(value)} is not among the component's own values, {known}. Change either.", key)
+
+
+def _chosen(given: Mapping[str, Any], component: Component, counts: tuple[int, ...] | None) -> Setting:
+    if not given or len(given.keys() - Regime._fields) > 1:
+        raise Invalid(f"give one of {listing(_POLICY_KEYS, 9)}.")
+    options = component.options
+    if counts and any(counts):
+        options = tuple(option for option, count in zip(options, counts, strict=True) if count)
+    values = {key: _among(key, value, component, options) for key, value in given.items()}
+    if counts and "voting" in values and values["voting"].units != sum(counts):
+        cause = f"{values['voting']} has {values['voting'].units} units, and the design gives {sum(counts)}."
+        raise Invalid(f"{cause} Change either, or take the component out of design.", "voting")
+    return setting_of(values)
+
+
+def setting_in(chosen: Mapping[str, Any]) -> Setting:
+    """Return the setting that a result's policy for one component stands for."""
+    values = {key: math.inf if value == NEVER else value for key, value in chosen.items()}
+    return setting_of(values | ({"voting": ONE_VOTING.read(values["voting"])} if "voting" in values else {}))
 
 
 def _size(given: Mapping[str, float], pool: Pool) -> float:
@@ -121,11 +141,11 @@ def read_policy(
     pools: Mapping[str, Pool],
     design: Mapping[str, tuple[int, ...]],
     faults: Invalid,
-) -> dict[str, float]:
+) -> dict[str, Setting]:
     given = {}
     with faults.gathering("policy"):
         given = POLICY.read(stated)
-    policy = {}
+    policy: dict[str, Setting] = {}
     for name, chosen in given.items():
         with faults.gathering("policy", name):
             if name in pools:

@@ -32,6 +32,12 @@ def _weights(weights: dict[float, float]) -> dict[float, float]:
     return {level: weight / total for level, weight in sorted(weights.items()) if weight}
 
 
+def _sil(level: int) -> int:
+    if level > 4:
+        raise Invalid(f"there is no SIL {level}. Give 1, 2, 3 or 4.")
+    return level
+
+
 def _components(value: Any) -> Any:
     if isinstance(value, str):
         raise Invalid("a parts table is read only from a model file. Use reldesign.load.")
@@ -74,6 +80,7 @@ MODEL_KEYS = {
     "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
     "failure_cost": f.NOT_NEGATIVE.about("What a failure of the mission costs."),
     "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
+    "trip_cost": f.NOT_NEGATIVE.about("What each spurious trip costs."),
     **PERIOD_KEYS,
     "measure": f.one_of("end", "mean").about(
         "At the end of the mission, or over it. Default: mean if any law is tested."
@@ -83,10 +90,11 @@ MODEL_KEYS = {
     ),
     "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
     "max_unreliability": f.EXACT_PROBABILITY.about("The same target, as the most acceptable unreliability."),
+    "target_sil": f.whole(1).then(_sil).about("The same target, as a band from 1 to 4: SIL n is a mean below 10^−n."),
     "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut. Default: 1."),
     "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
     "policy": f.Field(f.ANYTHING.read, POLICY.schema).about(
-        "Crews, stocks, ages and intervals, as optimize returns them."
+        "Crews, stocks, ages, intervals and votings, as optimize returns them."
     ),
 }
 

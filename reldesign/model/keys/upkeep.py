@@ -6,19 +6,35 @@ from typing import Any, cast
 from reldesign import refusals
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.lifetimes import Lifetime
-from reldesign.laws.proof_tests import Tested
+from reldesign.laws.proof_tests import PartialTest, Tested
 from reldesign.laws.renewal import Renewed, Work
 from reldesign.model.keys.policies import AGES, INTERVALS
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import RATE, TIME, amounts
 
+_PARTIAL = {
+    "interval": INTERVALS.about("The time between partial tests, or several to choose among."),
+    "coverage": f.PROBABILITY.about("The share of all the hidden failures that one finds. A full test finds them too."),
+    "uses": amounts().about("Resources for each partial test of a unit."),
+}
+
+
+def _partial(given: dict[str, Any]) -> PartialTest:
+    intervals = given.pop("interval")
+    return PartialTest(**given, interval=intervals[0], intervals=intervals)
+
+
 _TESTED = {
     "rate": RATE.about("The rate of hidden failures."),
     "interval": INTERVALS.about("The time between tests, or several to choose among."),
     "detected_rate": RATE.about("The rate of failures that show themselves. Default: 0."),
+    "safe_rate": RATE.about("The rate of failures that vote for a trip."),
     "mttr": TIME.about("The mean time to repair. Default: 0."),
     "coverage": f.PROBABILITY.about("The share of the hidden failures that a test finds. Default: 1."),
+    "partial": f.record(_PARTIAL, "interval", "coverage")
+    .then(_partial)
+    .about("Lesser tests, such as partial strokes."),
     "stagger": f.FLAG.about("Whether the units' tests are spread over the interval."),
     "first_test": TIME.about("The time of the first test. Default: one interval from the start."),
     "uses": amounts().about("Resources for each test of a unit."),
@@ -30,6 +46,9 @@ def _tested(given: dict[str, Any]) -> Law:
     uses = given.pop("uses", {})
     if given.get("stagger") and "first_test" in given:
         raise Invalid("stagger sets each unit's first test. Remove one of them.", "first_test")
+    if "partial" in given and given["partial"].coverage > (full := given.get("coverage", 1.0)):
+        cause = f"a partial test cannot find more than the full test, which finds {full:g}. Change either coverage."
+        raise Invalid(cause, "partial", "coverage")
     return Tested(**given, interval=intervals[0], policies=intervals, test_uses=uses)
 
 

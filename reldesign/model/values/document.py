@@ -139,7 +139,9 @@ def spenders_in(document: Mapping[str, Any]) -> Iterator[Any]:
 def resources_in(unit: Any) -> Iterator[str]:
     """Yield the resources that a unit, its spares, its tests and its renewals are written to use."""
     renewal = dict(entries(unit, "renewal"))
-    others = [unit.get("spares"), unit.get("tested")] if isinstance(unit, Mapping) else []
+    tested = dict(entries(unit, "tested"))
+    others = [unit.get("spares"), tested, tested.get("partial")] if isinstance(unit, Mapping) else []
+    yield from ["trips"] if "safe_rate" in tested else []
     for user in (unit, *others, renewal.get("planned"), renewal.get("unplanned")):
         yield from (str(name).strip() for name, _ in entries(user, "uses"))
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import singledispatch
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -26,6 +26,7 @@ from reldesign.reports.figures.canvas import bars
 from reldesign.reports.figures.programme_charts import programme_figures
 from reldesign.reports.views.captions import caption
 from reldesign.reports.views.decisions import pooled_limits, shutdown_unit
+from reldesign.reports.views.safety import subsystem_name
 from reldesign.results import Result
 from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
@@ -59,6 +60,13 @@ def _over_time(plants: dict[str, Plant]) -> Titled:
 def _tested(plant: Plant) -> Titled:
     if saw_tooth := exhibits.between_tests(plant):
         yield "Unavailability between the tests", upkeep_charts.saw_tooth(*saw_tooth, plant.time_unit)
+
+
+def _shares(result: Evaluation | Optimum) -> Titled:
+    if subsystems := sorted(result.subsystems or (), key=lambda each: -each["share"])[:_MOST_BARS]:
+        means = [each["unavailability"] for each in subsystems]
+        notes = [f"{each['unavailability']:.3g} ({each['share']:.0%})" for each in subsystems]
+        yield "Each subsystem's share", bars(list(map(subsystem_name, subsystems)), means, notes, "PFDavg")[0]
 
 
 def _levels(result: Evaluation) -> Titled:
@@ -100,6 +108,7 @@ def _of_evaluation(result: Evaluation) -> Titled:
         return
     plant = result.model.plant
     yield from _tested(plant)
+    yield from _shares(result)
     yield from _structure(plant)
     yield from _limits(result.used, result.model.question.budgets)
     yield from _over_time({"": plant})
@@ -231,6 +240,9 @@ def charts_alone(result: Result) -> Titled:
         return iter(sorted(_timeline(result), key=lambda titled: titled[0] != "The schedule"))
     if isinstance(result, Priorities):
         return islice(_own_figures(result), 1)
+    if isinstance(result, Evaluation | Optimum) and result.sil is not None:
+        decided = result.as_model() if isinstance(result, Optimum) else result.model
+        return chain(_tested(decided.plant), _shares(result))
     return iter(()) if isinstance(result, Evaluation | Optimum | Frontier) else _own_figures(result)
 
 

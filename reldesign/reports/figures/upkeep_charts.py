@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.optimize import Optimum
-from reldesign.evaluation.over_time.outages import SIL_BANDS
+from reldesign.model.question import SIL_BANDS
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, canvas, text
 from reldesign.reports.views.view import number
 from reldesign.studies.exhibits import Trace

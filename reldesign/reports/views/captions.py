@@ -3,7 +3,7 @@
 from reldesign.base.words import counted
 from reldesign.evaluation.core.designs import policy_of, stated_counts
 from reldesign.model.plant import Plant
-from reldesign.reports.views.upkeep import policy_text
+from reldesign.reports.views.upkeep import policy_lines
 
 
 def caption(plant: Plant, name: str, action: str | None) -> list[str]:
@@ -14,11 +14,13 @@ def caption(plant: Plant, name: str, action: str | None) -> list[str]:
     lines = [f"{count} × {option.name}" for option, count in installed if option.name]
     if not lines and (part.has_choice or counts[0] != 1):
         lines.append(counted(sum(counts), "unit"))
-    if part.required > 1:
+    if len(votings := part.options[0].votings) == 1:
+        lines.append(str(votings[0]))
+    elif part.required > 1 and not votings:
         lines.append(f"{part.required} needed")
     lines += [option.arrangement.label for option, _ in installed if option.arrangement.label]
     if chosen := (policy_of(plant, {name: counts}, plant.policy) or {}).get(name):
-        lines.append(policy_text(chosen, plant.time_unit))
+        lines += policy_lines(chosen, plant.time_unit)
     if action:
         lines.append(f"→ {action}")
     elif any(option.unit.failed for option, _ in installed):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import amount, opposite
+from reldesign.evaluation.core.designs import with_periods
 from reldesign.reports.views.upkeep import money
 from reldesign.reports.views.view import Column, Table, chance, number, spending, spent, table_of
 
@@ -31,7 +32,7 @@ def grid_of(result: Maintenance) -> dict[str, list[str]]:
 
 def dated(periods: list[Period]) -> dict[str, Any]:
     """Return a programme as one map, in which two can be compared."""
-    return {f"{name}[{period.period}]": action for period in periods for name, action in period.plan.items()}
+    return with_periods((each.period, each.plan) for each in periods)
 
 
 def _grids(result: Maintenance) -> list[Table]:

@@ -1,16 +1,23 @@
-"""Policies, outages, safety bands and total costs, in words and tables."""
+"""Policies, outages and total costs, in words and tables."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from reldesign.base.words import amount, counted, reliability
+from reldesign.reports.views.safety import safety_facts, subsystems_table
 from reldesign.reports.views.view import Column, Table, duration, number, table_of, units
 
-_POLICIES = {"stock": "keep {} in stock", "at_age": "renew at {}", "interval": "test every {}"}
+_POLICIES = {
+    "stock": "keep {} in stock",
+    "at_age": "renew at {}",
+    "interval": "test every {}",
+    "partial_interval": "partly every {}",
+}
 
 
-def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
-    ((key, value),) = chosen.items()
+def _value_text(key: str, value: Any, unit: str) -> str:
+    if key == "voting":
+        return str(value)
     if key == "reliability":
         return f"each of reliability {reliability(value)}"
     if isinstance(value, str):
@@ -18,6 +25,14 @@ def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
     if key == "crews":
         return counted(value, "crew")
     return _POLICIES[key].format(value if key == "stock" else f"{amount(value)} {unit}")
+
+
+def policy_lines(chosen: Mapping[str, Any], unit: str) -> list[str]:
+    return [_value_text(key, value, unit) for key, value in chosen.items()]
+
+
+def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
+    return ", ".join(policy_lines(chosen, unit))
 
 
 def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> Table:
@@ -32,8 +47,8 @@ def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> Table:
 
 
 def design_table(result: Any) -> list[Table]:
-    """Return the design, if there was any choice; and the crews and stocks, if there are any."""
-    return [*_units_table(result), *([_pools_table(result.pools)] if result.pools else [])]
+    """Return the design, if there was any choice; and any subsystems of a safety function, crews and stocks."""
+    return [*_units_table(result), *subsystems_table(result), *([_pools_table(result.pools)] if result.pools else [])]
 
 
 def _units_table(result: Any) -> list[Table]:
@@ -63,12 +78,7 @@ def upkeep_facts(result: Any) -> list[str]:
     if result.cost_breakdown:
         parts = ", ".join(f"{what} {money(cost)}" for what, cost in result.cost_breakdown.items())
         facts.append(f"The total cost is {money(result.total_cost)}: {parts}.")
-    if result.sil is not None:
-        band = f"the band of SIL {result.sil}" if result.sil else "no SIL band"
-        facts.append(
-            f"The mean unavailability (PFDavg) is in {band}, and the peak is {number(result.peak_unreliability, 4)}. "
-            "The band is by probability alone, and is no certificate."
-        )
+    facts += safety_facts(result)
     if result.failure_frequency:
         up, down = (duration(float(f"{time:.4g}"), unit) for time in (result.mean_up_time, result.mean_down_time))
         frequency = f"{number(result.failure_frequency, 4)} per {unit[:-1]}"

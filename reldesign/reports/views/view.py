@@ -67,7 +67,9 @@ def chance(result: Any) -> str:
 
 def spent(total: float) -> str:
     """A price is shown as it was written. A long-run rate has digits that nobody will pay."""
-    return amount(round(total, 2) if total >= 100 and round(total, 4) != total else total)
+    if total >= 100:
+        return amount(round(total, 2) if round(total, 4) != total else total)
+    return amount(total if float(f"{total:.8g}") == total else float(f"{total:.4g}"))
 
 
 def spending(used: Mapping[str, float], limits: Mapping[str, Any]) -> list[str]:

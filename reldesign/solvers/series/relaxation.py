@@ -7,6 +7,7 @@ Either bound rules out choices by their reduced costs, and that shortens the cho
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from reldesign.solvers.series.lagrangian import LagrangianDual
 
 _CERTAIN = 700.0  # a hazard that stands for any larger one
 _ROUNDS = 12  # of narrowing; the search makes up for whatever more rounds would have dropped
+_LOOSER, _MOST_CHORDS = 1.3, 32  # times the choices that earlier chords may span; and how many are remembered
 _REWEIGHINGS = 60  # steps towards the weights that bound the worst case best
 
 
@@ -34,27 +36,57 @@ def _hazards(problem: Problem, kept: list[Ints]) -> list[Floats]:
     return [np.minimum(x.hazards[choices], _CERTAIN) if x.varies else x.hazards[choices, 0] for x, choices in pairs]
 
 
-def _by_chords(problem: Problem, kept: list[Ints], near: float) -> Problem:
-    """The slots that vary have a mean unreliability Q, and their hazard −log(1 − Q) is above its tangent at `near`."""
+class _Chords(NamedTuple):
+    """The slots that vary have a mean unreliability of at least `least`, plus the `rises` of their choices."""
+
+    least: float
+    rises: dict[int, Floats]  # infinite for the choices that the chords do not span
+    spanned: int  # how many choices they do
+
+
+def _new_chords(problem: Problem, kept: list[Ints]) -> _Chords:
     assert problem.weights is not None
-    hazards = _hazards(problem, kept)
-    varying = [index for index, each in enumerate(hazards) if each.ndim == 2]
-    lows = {index: hazards[index].min(axis=0) for index in varying}
+    hazards = {index: slot.hazards[kept[index]] for index, slot in enumerate(problem.slots) if slot.varies}
+    for each in hazards.values():
+        np.minimum(each, _CERTAIN, out=each)
+    lows = {index: each.min(axis=0) for index, each in hazards.items()}
     low = np.sum(list(lows.values()), axis=0)
-    width = np.maximum(np.sum([hazards[index].max(axis=0) for index in varying], axis=0) - low, 1e-300)
+    width = np.maximum(np.sum([each.max(axis=0) for each in hazards.values()], axis=0) - low, 1e-300)
     slopes = problem.weights * np.exp(-low) * -np.expm1(-width) / width
     least = float(-np.expm1(-low) @ problem.weights)
-    for index in varying:
-        rises = hazards[index] @ slopes
-        least += max(rises.min() - lows[index] @ slopes, 0.0)
-        hazards[index] = rises - rises.min()
+    rises = {}
+    for index, each in hazards.items():
+        own = each @ slopes
+        least += max(own.min() - lows[index] @ slopes, 0.0)
+        rises[index] = np.full(len(problem.slots[index]), np.inf)
+        rises[index][kept[index]] = own - own.min()
+    return _Chords(least, rises, sum(map(len, hazards.values())))
+
+
+def _chords(problem: Problem, kept: list[Ints], may_be_loose: bool) -> _Chords:
+    """Chords over more choices hold too. So the many searches at other limits share the first, and largest, ones."""
+    if not may_be_loose:
+        return _new_chords(problem, kept)
+    earlier: list[_Chords] = problem.prepared.setdefault("chords", [])
+    for chords in sorted(earlier, key=lambda each: each.spanned):
+        wanted = np.concatenate([rises[kept[index]] for index, rises in chords.rises.items()])
+        if np.isfinite(wanted).all() and chords.spanned <= _LOOSER * len(wanted):
+            return chords
+    earlier[:] = [*earlier[1 - _MOST_CHORDS :], _new_chords(problem, kept)]
+    return earlier[-1]
+
+
+def _by_chords(problem: Problem, kept: list[Ints], near: float, chords: _Chords) -> Problem:
+    """The slots that vary have a mean unreliability Q, and their hazard −log(1 − Q) is above its tangent at `near`."""
     at = min(-math.expm1(-near), 0.999)
-    while (offset := -math.log1p(-at) + (least - at) / (1 - at)) < 0 and at > 1e-300:
+    while (offset := -math.log1p(-at) + (chords.least - at) / (1 - at)) < 0 and at > 1e-300:
         at /= 2
-    for index in varying:
-        hazards[index] = hazards[index] / (1 - at) * (1 - 1e-12)
-    hazards[varying[0]] += max(offset, 0.0) * (1 - 1e-12)
-    return _spread_over(problem, kept, hazards)
+    shares = [
+        chords.rises[index][choices] / (1 - at) * (1 - 1e-12) if slot.varies else slot.hazards[choices, 0]
+        for index, (slot, choices) in enumerate(zip(problem.slots, kept, strict=True))
+    ]
+    shares[min(chords.rises)] += max(offset, 0.0) * (1 - 1e-12)
+    return _spread_over(problem, kept, shares)
 
 
 def _by_weights(problem: Problem, kept: list[Ints], best: Incumbents) -> Problem:
@@ -83,13 +115,15 @@ def relaxation(problem: Problem, best: Incumbents) -> Problem:
     """Return the problem with shares that bound the hazard of each design that could enter `best`, and offer a few."""
     if problem.weights is None or problem.layers is not None:
         return problem
-    means = problem.averaged()
+    if "means" not in problem.prepared:
+        problem.prepared["means"] = problem.averaged()
+    means = problem.prepared["means"].sharing(limits=problem.limits)
     guesses = Incumbents(min(best.keep, 1000))
     search_cores(LagrangianDual(means), guesses, budget=0)
     for _, picks in guesses.found:
         best.offer(problem.hazard(picks), picks)
     kept = [np.arange(len(slot)) for slot in problem.slots]
-    for _ in range(_ROUNDS):
+    for number in range(_ROUNDS):
         tick()
         most = best.found[-1][0] if best.full else best.ceiling
         # No design is better than any one of its slots.
@@ -98,7 +132,10 @@ def relaxation(problem: Problem, best: Incumbents) -> Problem:
         ]
         if not all(map(len, kept)):
             return replace(problem, relaxed=[np.full(len(slot), np.inf) for slot in problem.slots])
-        relaxed = _by_weights(problem, kept, best) if problem.worst else _by_chords(problem, kept, most)
+        if problem.worst:
+            relaxed = _by_weights(problem, kept, best)
+        else:
+            relaxed = _by_chords(problem, kept, most, _chords(problem, kept, may_be_loose=not number))
         if most == math.inf or not (dual := LagrangianDual(relaxed)).possible:
             break
         dual.maximise(best)

@@ -21,7 +21,7 @@ EXAMPLES = {
         _model("How many generators, if one may fail to start?", "N+1 generators", "standby-generators.yaml"),
         _model("How many fitters and spare rotors should we share?", "Compressor house", "shared-crew.yaml"),
         _model("Which links of a network should be doubled?", "Bridge", "bridge.yaml"),
-        _model("Which sensors and test intervals meet SIL 2?", "Overpressure trip", "safety-function.yaml"),
+        _model("Which voting and test intervals meet SIL 2?", "Overpressure trip", "safety-function.yaml"),
         _model("What is the cheapest plant that meets the load?", "Island power plant", "power-plant.yaml"),
         _model("How good must each subsystem be?", "Apportioning a target", "apportioning.yaml"),
         _model("When is one more valve one too many?", "Valves that fail either way", "valve-bank.yaml"),

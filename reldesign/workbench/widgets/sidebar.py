@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+from reldesign.laws.upkeep import TRIPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.top_level import MODEL_KEYS
 from reldesign.model.plant import resource_called
@@ -22,6 +23,7 @@ from reldesign.workbench.widgets.schema import Schema
 _DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "as_of", "format")
 _MAIN = ("mission_time", "limits", "target", "minimize")
 _PROGRAMME = ("periods", "period_limits", "period_target", "discount_rate")
+_SAFETY = {"target_sil": "Target SIL", "trip_cost": "Cost of a trip"}
 _IN_A_DIAGRAM = {"series": "In series", "parallel": "In parallel", "k_of_n": "A vote"}
 _IN_A_TREE = {"series": "OR", "parallel": "AND", "k_of_n": "A vote"}
 
@@ -34,6 +36,10 @@ def _schemas() -> dict[str, Schema]:
 def _is_planned(session: Session) -> bool:
     """Say whether the model is a programme, whose keys then belong to the question."""
     return "periods" in session.document
+
+
+def _is_safety_function(session: Session) -> bool:
+    return not _SAFETY.keys().isdisjoint(session.document) or TRIPS in session.resources
 
 
 def _programme_fields(form: Form, session: Session) -> None:
@@ -66,10 +72,14 @@ def question_form(session: Session) -> Form:
             form.field(("minimize",), schemas["minimize"] | {"enum": resources}, "Minimise")
         if _is_planned(session):
             _programme_fields(form, session)
+        for key, label in _SAFETY.items() if _is_safety_function(session) else ():
+            form.field((key,), schemas[key], label)
 
     def watches() -> Any:
         document = session.document
-        return [document.get(key) for key in (*_MAIN, *_PROGRAMME, "gate", "tops", "time_unit")], session.resources
+        return [
+            document.get(key) for key in (*_MAIN, *_PROGRAMME, *_SAFETY, "gate", "tops", "time_unit")
+        ], session.resources
 
     return Form(session, build, watches)
 
@@ -82,6 +92,7 @@ def settings_form(session: Session) -> Form:
             *_DRAWN,
             *_MAIN,
             *(_PROGRAMME if _is_planned(session) else ()),
+            *(_SAFETY if _is_safety_function(session) else ()),
             *(["gate"] if "tops" in session.document else []),
         )
 
