@@ -8,10 +8,11 @@ from reldesign.decisions.maintain import Maintenance, maintain
 from reldesign.decisions.optimize import Optimum, optimize
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.delta_star import delta_star
-from reldesign.evaluation.evaluate import Evaluation, evaluate
+from reldesign.evaluation.evaluate import evaluate
 from reldesign.evaluation.importance.derivatives import boundary_states, derivative
 from reldesign.evaluation.importance.prioritize import Priorities, prioritize
 from reldesign.evaluation.over_time.lifetime import reliability_curve, time_to_reliability
+from reldesign.evaluation.results import Evaluation
 from reldesign.evaluation.simulate import Simulated, simulate
 from reldesign.formats.examples import example
 from reldesign.formats.loading import load, load_observations, load_rules

@@ -41,6 +41,12 @@ CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to b
 SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
 TRANSIENT_STATES = Limit(500, "states in a chain of repairs, with --times", "Leave out --times, or use simulate.")
 LOADED_UNITS = Limit(200, "units that share a load, and are not repaired", "Set a smaller units.max.")
+TREE_STATES = Limit(4_000_000, "states of dynamic gates that are listed", "There are then only bounds, at given times.")
+PLANNED_STATES = Limit(250_000, "states of dynamic gates, for maintain", "Compare a few plans as scenarios.")
+PLANS_TOGETHER = Limit(
+    200_000, "affordable plans for the events under the same dynamic gates", "Offer fewer upgrades for those events."
+)
+PHASES = Limit(1_000, "phases of an Erlang law under a dynamic gate", "Use simulate.")
 PERIODS = Limit(240, "periods in a programme", "Use longer periods.")
 PROGRAMME_CELLS = Limit(20_000_000, "actions of all the components in all the periods", "Use longer periods.")
 PROGRAMME_MOVES = Limit(300_000, "binaries, or flows, in a programme's Pyomo model", "Use fewer periods, or maintain.")

@@ -182,6 +182,52 @@ BOUNDS_NOT_COHERENT = Refusal(
     "Use simulate.",
 )
 
+# In a dynamic fault tree.
+_DYNAMIC = "a dynamic gate or a dependency"
+REPAIR_UNDER_DYNAMIC = Refusal(
+    _DYNAMIC,
+    "repair, renewal or tests below it",
+    "it follows failures that last",
+    "Give a lifetime. For spares that are repaired, use standby.",
+)
+NO_LIFE_UNDER_DYNAMIC = Refusal(
+    _DYNAMIC, "a fuzzy law or a formula of time below it", "that does not say when a unit fails", "Give a lifetime."
+)
+STRUCTURE_UNDER_DYNAMIC = Refusal(
+    _DYNAMIC,
+    "not, xor, table, network or common_causes below it",
+    "it follows single failures through gates that stay failed",
+    "Use series, parallel and k_of_n there, and a trigger for a common cause.",
+)
+DYNAMIC_WITH_LEVELS = Refusal(
+    _DYNAMIC, "states, capacity, failure_modes or pools", "a dynamic tree is over two-state events", _DROP_ONE
+)
+UNITS_UNDER_DYNAMIC = Refusal(
+    _DYNAMIC,
+    "a component that is not just one unit",
+    "each event fails once",
+    "Make each unit a component of its own.",
+)
+DYNAMIC_WITHOUT_RATES = Refusal(
+    "exact evaluation of dynamic gates",
+    "a law other than exponential, Erlang or a fixed probability among their events",
+    "their chain needs constant rates",
+    "Use simulate, which takes any lifetime.",
+)
+DYNAMIC_NOT_COHERENT = Refusal(
+    "dynamic gates that are only bounded",
+    "a structure that is not coherent",
+    "no outcome of theirs is known to be the worst",
+    "Use simulate.",
+)
+DYNAMIC_ELSEWHERE = Refusal(
+    "optimize, periods, several crews, robust, --samples, --sets, --export, --delta-star, a logic derivative or a "
+    "target of 1",
+    "dynamic gates",
+    "it takes the components to be independent",
+    "Use evaluate, prioritize or simulate; give the choices as actions to maintain; or compare scenarios.",
+)
+
 # In a simulation.
 SIMULATING_A_FORMULA = Refusal(
     "simulate",

@@ -15,8 +15,8 @@ from reldesign.cli.main import program
 from reldesign.decisions.core.answer import Answer
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.robust import Robust
-from reldesign.evaluation.evaluate import DesignSummary
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.results import DesignSummary
 from reldesign.evaluation.simulate import Spread
 from reldesign.evaluation.uncertainty import Uncertainty
 from reldesign.model.keys.actions import ACTION

@@ -15,12 +15,14 @@ from reldesign.cli.progress import watched
 @click.option("--delta-star", is_flag=True, help="Add the delta-star approximation of a network.")
 @o.option("--times", "T1,T2,...", 'Add reliability and hazard at these times, such as "100,2 years".')
 @o.option("--time-to", "R", "Add the time at which reliability falls to R.", type=float)
+@o.option("--time-limit", "SECONDS", "For how long to tighten the bounds on a tree that is too large.", type=float)
 @o.together(o.samples, o.output, o.model, o.report, o.json)
 def evaluate(
     minimal: bool,
     delta_star: bool,
     times: str | None,
     time_to: float | None,
+    time_limit: float | None,
     samples: int | None,
     seed: int,
     output: Path | None,
@@ -35,12 +37,19 @@ def evaluate(
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     grid = None if times is None else times_for(model.plant.time_unit, times.split(","), f"--times {times}")
-    finish(
-        evaluate(model, sets=minimal, delta_star=delta_star, times=grid, time_to=time_to, samples=samples, seed=seed),
-        as_json,
-        report,
-        output=output,
-    )
+    with watched() as control:
+        result = evaluate(
+            model,
+            sets=minimal,
+            delta_star=delta_star,
+            times=grid,
+            time_to=time_to,
+            samples=samples,
+            seed=seed,
+            time_limit=time_limit,
+            control=control,
+        )
+    finish(result, as_json, report, output=output)
 
 
 @click.command(epilog=o.MODEL_FILES)

@@ -21,23 +21,30 @@ def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> No
         print("\n".join(map(inert, [summary, *(f"! {warning}" for warning in warnings)])))
 
 
-@click.command(epilog=f"{o.MODEL_FILES} A FILE after MODEL ends in .yaml or .json; without it, the model is printed.")
+@click.command(epilog=f"{o.MODEL_FILES} A FILE after MODEL ends in .yaml, .json or .dft. The default is to print.")
 @o.model
 @o.option("--output", "FILE", "The same as FILE.", "-o", type=o.PATH)
 @o.json
 def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given: Any) -> None:
-    """Write a parts table or a fault tree as a model file."""
+    """Write a parts table or a fault tree as a model file, or a model as a Galileo tree."""
     import json
 
-    from reldesign.formats.suffixes import TREES
+    from reldesign.formats.suffixes import TABLES, TREES
     from reldesign.formats.writing import model_text, write_whole
 
     tabled = files[0].suffix.lower() in TREES and files[-1].suffix.lower() not in MODEL and files[-1].exists()
-    named = len(files) > 1 and files[-1].suffix.lower() not in TREES and not tabled
+    galileo = files[-1].suffix.lower() == ".dft" and files[0].suffix.lower() not in TABLES
+    named = len(files) > 1 and (galileo or files[-1].suffix.lower() not in TREES) and not tabled
     model = o.load_model(files[:-1] if named else files, **given)
     target = files[-1] if named else output
-    check_outputs(model.origin.files, (target, MODEL))
-    if target:
+    check_outputs(model.origin.files, (target, (*MODEL, ".dft")))
+    if target and target.suffix.lower() == ".dft":
+        from reldesign.formats.trees.galileo_out import galileo_text
+
+        text, warnings = galileo_text(model)
+        write_whole(target, text)
+        _say(f"Wrote {target}.", [*model.plant.caveats, *warnings], as_json, file=str(target))
+    elif target:
         write_whole(target, model_text(model.document, target.suffix))
         _say(f"Wrote {target}.", list(model.plant.caveats), as_json, file=str(target))
     elif as_json:

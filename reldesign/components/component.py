@@ -176,6 +176,7 @@ class Component:
     actions: tuple[Action, ...] = ()
     absent: tuple[Unit, ...] = ()  # units that it might have held, and whose levels it keeps
     failure_cost: float = 0.0  # of each failure of one of its units
+    dormancy: float = 1.0  # the pace at which it ages, until a spare gate calls on it
 
     @property
     def has_options(self) -> bool:

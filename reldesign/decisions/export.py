@@ -41,7 +41,7 @@ _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwi
 
 
 def _posed(model: Model, decision: str) -> Shutdown | Redundancy:
-    model.plant.refuse_pools("--export")
+    model.plant.refuse_dependence("--export")
     if decision == "maintain":
         if (model.question.crews or 1) > 1:
             raise model.plant.error(refusals.EXPORT_WITH_CREWS.message(), "crews")

@@ -71,8 +71,8 @@ class Maintenance(Answer):
 
 
 def _by_ranking(shutdown: Shutdown, task: Task) -> Plan | None:
-    """Return the plan to compare with. A ranking knows nothing of constraints or of several crews."""
-    if not shutdown.constraints and (shutdown.question.crews or 1) == 1:
+    """Return the plan to compare with. A ranking knows nothing of constraints, several crews or dynamic gates."""
+    if not shutdown.constraints and not task.together and (shutdown.question.crews or 1) == 1:
         with suppress(clock.Stopped):
             goal = Goal.of(shutdown.question)
             if shutdown.question.total and goal.ceiling == math.inf:  # no target ends the list

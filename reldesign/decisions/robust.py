@@ -84,7 +84,7 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
 
 def _check_one(model: Model, command: str) -> None:
     question = model.question
-    model.plant.refuse_pools("robust")
+    model.plant.refuse_dependence("robust")
     if question.periods and command == "maintain":
         raise refusals.PERIODS_ELSEWHERE.error(second="robust")
     if is_more_than_spending(model.plant, question) or (question.discount_rate and question.minimize):

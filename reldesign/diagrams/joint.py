@@ -96,7 +96,9 @@ def _read_first(layers: list[Ints], starts: Ints, at: int) -> tuple[list[Ints], 
     return [*copies, *layers[at + 1 :]], states.reshape(width, -1).T[starts]
 
 
-def _with_joint(system: System, members: Sequence[int], algebra: Algebra) -> tuple[System, Joint]:
+def _with_joint(
+    system: System, members: Sequence[int], inputs: Sequence[int], algebra: Algebra
+) -> tuple[System, Joint]:
     system = _set_apart(system, members, algebra)
     held, top = _holding(system, members)
     terminals = system.levels(top)
@@ -110,7 +112,7 @@ def _with_joint(system: System, members: Sequence[int], algebra: Algebra) -> tup
         parts.remove(member)
         starts, step = np.unique(reached, return_inverse=True)
         steps.append(step.reshape(reached.shape))
-    lead, *others = members
+    lead, *others = inputs
     is_module = not parts  # and then a class is a level of it
     leaves = list(system.leaves)
     leaves[lead] = terminals[starts] if is_module else np.arange(float(len(starts)))
@@ -123,9 +125,14 @@ def _with_joint(system: System, members: Sequence[int], algebra: Algebra) -> tup
     return _renumbered(leaves, modules), Joint(lead, order, steps, leaves[lead])
 
 
-def joined(system: System, groups: Sequence[Sequence[int]], algebra: Algebra) -> tuple[System, list[Joint]]:
+def joined(
+    system: System, groups: Sequence[Sequence[int]], algebra: Algebra, leads: Sequence[int] = ()
+) -> tuple[System, list[Joint]]:
+    """With `leads`, those stand for the groups, whose own members are the last of the leaves, and are taken away."""
     joints = []
-    for members in groups:
-        system, joint = _with_joint(system, members, algebra)
+    for number, members in enumerate(groups):
+        system, joint = _with_joint(system, members, [leads[number]] if leads else members, algebra)
         joints.append(joint)
+    if leads:
+        system = _renumbered(system.leaves[: -sum(map(len, groups))], system.modules)
     return system, joints

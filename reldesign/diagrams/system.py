@@ -123,6 +123,8 @@ def compile_system(
     if plant.tops:
         cause = f"there are {len(plant.tops)} top events ({listing(plant.tops)}). Choose one with --gate."
         raise plant.error(cause, "tops")
+    if structure is None:
+        plant.refuse_dynamic_gates("a static analysis")
     levels = dict(enumerate(leaves))
     numbers = {part: part for part in levels}
     modules: dict[int, Module] = {}

@@ -5,19 +5,17 @@ import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from reldesign import kernel, limits
 from reldesign.base.arrays import Floats, Ints
-from reldesign.base.clock import tick
+from reldesign.dynamics.draws import Tables
+from reldesign.dynamics.trees.runs import TreeRuns
 from reldesign.dynamics.workshop import Fleet, Workshop
-from reldesign.laws.derived import remaining_life
 from reldesign.laws.law import Cycle
 
-_FIXED, _POWER, _TABLE = range(3)
-_HAZARDS = np.exp(np.linspace(-38.0, 4.0, 4096))  # as in simulation.c
 _CLOCK = 6  # numbers in its record
 
 
@@ -26,34 +24,6 @@ class Automaton(NamedTuple):
 
     inputs: Sequence[int]
     layers: Sequence[Ints]
-
-
-class _Tables:
-    """Numbers that the records point into."""
-
-    def __init__(self) -> None:
-        self.pieces: list[Floats] = [np.zeros(1)]
-        self.size = 1
-        self._quantiles: dict[Any, int] = {}
-
-    def added(self, numbers: Floats) -> int:
-        self.pieces.append(numbers)
-        self.size += len(numbers)
-        return self.size - len(numbers)
-
-    def law(self, time: Any, age: float = 0.0) -> bytes:
-        """Return the record of a lifetime, or of a time that is fixed."""
-        if isinstance(time, float | int):
-            return struct.pack("2q4d", _FIXED, 0, 0, 0, time, 0)
-        if power := time.as_weibull():
-            scale, shape, location = power
-            worn = (max(age - location, 0.0) / scale) ** shape
-            return struct.pack("2q4d", _POWER, 0, scale, 1 / shape, location - age, worn)
-        life, delay = remaining_life(time, age)
-        if life not in self._quantiles:
-            tick()
-            self._quantiles[life] = self.added(life.log_quantiles(_HAZARDS))
-        return struct.pack("2q4d", _TABLE, self._quantiles[life], 0, 0, delay, 0)
 
 
 def _events(fleet: Fleet, end: float) -> float:
@@ -77,16 +47,17 @@ class Simulator:
     losses: Floats  # at each level of the system
     outputs: Floats
     end: float
+    trees: Sequence[TreeRuns] = ()  # whose outputs are fleets, with their lives given
 
     @cached_property
     def events(self) -> float:
         """About how many there are in a run."""
-        return sum(_events(fleet, self.end) for fleet in self.shop.fleets)
+        return sum(_events(fleet, self.end) for fleet in self.shop.fleets) + sum(x.events for x in self.trees)
 
     @cached_property
     def _timings(self) -> tuple[Ints, Floats, int]:
         """The fleets' records, the tables that those point into, and the count of clocks. The pools' come first."""
-        tables = _Tables()
+        tables = Tables()
         records = []
         clocks = len(self.shop.pools)
         for fleet, owner in zip(self.shop.fleets, self.owners, strict=True):
@@ -126,10 +97,12 @@ class Simulator:
         leaves = max(2, 1 << (clocks - 1).bit_length())
         scratch = [np.zeros(size, np.int64) for size in (_CLOCK * leaves, 2 * leaves, len(parts))]
         outcomes = np.empty((len(numbers), 3))
-        blame = np.zeros(max(self.owners) + 1)
+        blame = np.zeros(1 + max([*self.owners, *(owner for tree in self.trees for owner in tree.owners)]))
+        drawn = [tree.failures(self.end, seed, numbers) for tree in self.trees]
+        given = np.concatenate([np.empty((len(numbers), 0)), *drawn], axis=1)
         plant = self.shop.packed, timings, tables, len(parts), parts, layers, steps, self.losses, self.outputs, self.end
         which = np.random.SeedSequence(seed).generate_state(4, np.uint64), numbers.start, len(numbers)
-        room = leaves, *scratch, np.zeros(clocks + 1, np.int32)
+        room = leaves, *scratch, np.zeros(clocks + 1, np.int32), given.shape[1], given
         if not kernel.loop("simulate_runs")(*plant, *which, 2 * limits.RUN_EVENTS.most, *room, outcomes, blame):
             raise limits.RUN_EVENTS.refusal()
         return outcomes, blame

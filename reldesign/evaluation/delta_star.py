@@ -98,7 +98,7 @@ def approximate(mission: Mission) -> DeltaStar:
         raise refusals.DELTA_STAR.error(second=plant.kind)
     if mission.at.weights is not None:
         raise refusals.DELTA_STAR.error(second="measure: mean")
-    plant.refuse_pools("--delta-star")
+    plant.refuse_dependence("--delta-star")
     networks = [gate for gate in plant.structure.gates if gate.network]
     if not networks:
         raise plant.error("delta-star reduces a network, and there is none. Write the structure as one.", "structure")

@@ -1,18 +1,21 @@
 """`evaluate`: what a model's design achieves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reldesign.base import clock
+from reldesign.base.arrays import Floats
+from reldesign.base.control import Control
 from reldesign.base.words import listing
+from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.alpha_cuts import FuzzySummary, fuzzy_summary
 from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs
 from reldesign.evaluation.core.designs import (
-    Design,
-    Policy,
     broken_constraints,
     broken_limits,
     design_of,
@@ -23,127 +26,17 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import LevelSummary, check_demand, level_summary
 from reldesign.evaluation.over_time import lifetime
 from reldesign.evaluation.over_time.outages import outages
-from reldesign.evaluation.over_time.safety import Subsystem
-from reldesign.evaluation.set_summary import CutSet, set_summary
+from reldesign.evaluation.results import Evaluation
+from reldesign.evaluation.set_summary import set_summary
 from reldesign.evaluation.tops import top_probabilities
 from reldesign.laws.law import CLOSED, OPEN, Kind
 from reldesign.model.model import Model
 from reldesign.model.question import Question
-from reldesign.results import HIDDEN, OPTIONAL, Result
 
 if TYPE_CHECKING:
-    from reldesign.evaluation.uncertainty import Uncertainty
+    pass
 
-
-@dataclass(frozen=True, kw_only=True)
-class DesignSummary(Result):
-    """What is said of a design beyond its reliability, wherever it applies.
-
-    Attributes:
-        reliability_is: What `reliability` holds: "mean availability" under `measure: mean`; else "availability" if any
-            unit is repaired, renewed or tested; else "reliability".
-        time_unit: The unit of every time in the result.
-        policy: The crews, stock, age, voting, intervals or reliability of each pool or component that had a choice.
-        total_cost: What is minimised, with the price of failure added.
-        cost_breakdown: That total by `units`, `crews`, `spares`, `renewals`, `tests`, `trips`, `actions`, `failure`
-            and `downtime`.
-        failure_frequency: System failures for each unit of time, if every unit returns to service. It counts detected
-            failures, which `pfh` does not.
-        mean_up_time, mean_down_time: The availability, and the unavailability, over that frequency.
-        downtime_per_year: The unavailability times a year.
-        sil: If any unit is tested, the low-demand band that the mean falls in. It is no certificate.
-        peak_unreliability: If any unit is tested, the highest unavailability in the mission.
-        pfh: If any unit is tested, the mean rate at which a hidden failure takes the system down. It is for each hour,
-            whatever the unit of time.
-        spurious_trip_rate: If any unit has a `safe_rate`, the trips for each unit of time.
-        hardware_fault_tolerance: If any unit is tested, each component's units less those that are required.
-        subsystems: If any unit is tested and the structure is a series, each member's `components`, its own mean
-            `unavailability`, the `share` that this is of their sum, and its `spurious_trip_rate`.
-        pools: For each pool, and each component with crews or spares of its own: its `crews` and the share of their
-            time that they are `busy`; its `stock`, and the share of the time that this is empty, `stock_out`.
-        production_availability: With capacities and a demand, the share of the demand that is delivered.
-        unreliability_bounds: If the result is not exact, the least and the most that it can be, which are proven. The
-            frequency, the mean times and `pools` are then estimates, and the rest is the worst that they allow.
-        uncertainty: With `samples`, the spread of the unreliability.
-    """
-
-    reliability_is: str = "reliability"
-    time_unit: str = "hours"
-    policy: Policy | None = field(default=None, metadata=OPTIONAL)
-    total_cost: float | None = field(default=None, metadata=OPTIONAL)
-    cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
-    failure_frequency: float | None = field(default=None, metadata=OPTIONAL)
-    mean_up_time: float | None = field(default=None, metadata=OPTIONAL)
-    mean_down_time: float | None = field(default=None, metadata=OPTIONAL)
-    downtime_per_year: float | None = field(default=None, metadata=OPTIONAL)
-    sil: int | None = field(default=None, metadata=OPTIONAL)
-    peak_unreliability: float | None = field(default=None, metadata=OPTIONAL)
-    pfh: float | None = field(default=None, metadata=OPTIONAL)
-    spurious_trip_rate: float | None = field(default=None, metadata=OPTIONAL)
-    hardware_fault_tolerance: dict[str, int] | None = field(default=None, metadata=OPTIONAL)
-    subsystems: list[Subsystem] | None = field(default=None, metadata=OPTIONAL)
-    pools: dict[str, dict[str, float]] | None = field(default=None, metadata=OPTIONAL)
-    production_availability: float | None = field(default=None, metadata=OPTIONAL)
-    unreliability_bounds: tuple[float, float] | None = field(default=None, metadata=OPTIONAL)
-    uncertainty: "Uncertainty | None" = field(default=None, metadata=OPTIONAL)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Evaluation(DesignSummary):
-    """What `evaluate` found. An attribute that does not apply to the model is None.
-
-    Attributes:
-        reliability, unreliability: Each is computed in its own right, so the smaller keeps its digits.
-        used: The total of each resource.
-        design: The units of each component that had a choice, without the options whose count is 0.
-        mttf: The mean time to failure, if every unit has a lifetime and the structure is monotone.
-        distribution, at_least: For states and capacities, each level with its probability; and with that of it or
-            better.
-        expected_performance: The mean state or output.
-        expected_shortfall: The mean of the demand less the output, where that is positive.
-        open, closed: For failure modes, the probability of each.
-        cuts, centroid: For fuzzy numbers, each cut as (α, low, high), and their centroid.
-        path_sets, cut_sets: With `sets`, the first 1,000 minimal sets of each kind, the shortest first.
-        path_set_count, cut_set_count: How many there are in all.
-        dominant_cut_sets: The 100 likeliest minimal cut sets, each with its `set` and `probability`.
-        single_points_of_failure: The components that are a cut set alone, and have no spare unit.
-        tops, tops_not_computed: With several top events, the probability of each, or why it has none. `reliability` is
-            then undefined.
-        delta_star, delta_star_error: That approximation, and by how much it exceeds the exact value.
-        curve: With `times`, the values at each.
-        time_to_reliability: With `time_to`, when the reliability falls to that value.
-
-    >>> import reldesign as rd
-    >>> round(rd.evaluate(rd.example("radio")).expected_performance, 3)
-    1.248
-    """
-
-    reliability: float
-    unreliability: float
-    used: dict[str, float]
-    design: Design
-    mttf: float | None = field(default=None, metadata=OPTIONAL)
-    distribution: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
-    at_least: list[tuple[float, float]] | None = field(default=None, metadata=OPTIONAL)
-    expected_performance: float | None = field(default=None, metadata=OPTIONAL)
-    expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
-    open: float | None = field(default=None, metadata=OPTIONAL)
-    closed: float | None = field(default=None, metadata=OPTIONAL)
-    cuts: list[tuple[float, float, float]] | None = field(default=None, metadata=OPTIONAL)
-    centroid: float | None = field(default=None, metadata=OPTIONAL)
-    path_sets: list[list[str]] | None = field(default=None, metadata=OPTIONAL)
-    cut_sets: list[list[str]] | None = field(default=None, metadata=OPTIONAL)
-    dominant_cut_sets: list[CutSet] | None = field(default=None, metadata=OPTIONAL)
-    tops: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
-    tops_not_computed: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
-    path_set_count: int | None = field(default=None, metadata=OPTIONAL)
-    cut_set_count: int | None = field(default=None, metadata=OPTIONAL)
-    single_points_of_failure: list[str] | None = field(default=None, metadata=OPTIONAL)
-    delta_star: float | None = field(default=None, metadata=OPTIONAL)
-    delta_star_error: float | None = field(default=None, metadata=OPTIONAL)
-    curve: lifetime.Curve | None = field(default=None, metadata=OPTIONAL)
-    time_to_reliability: float | None = field(default=None, metadata=OPTIONAL)
-    model: Model = field(metadata=HIDDEN, repr=False, compare=False)
+_MOST_INTEGRATED = 1_500_000  # states of dynamic gates, over all of whose times the mean life is still found
 
 
 def _of_tops(model: Model) -> Evaluation:
@@ -182,6 +75,9 @@ def _mean_life(mission: Mission, warnings: list[str]) -> float | None:
         return None
     if mission.system.too_large and mission.plant.kind == Kind.TWO_STATE:
         warnings.append("The mean time to failure is left out, since the network is too large to integrate over time.")
+        return None
+    if mission.dynamic and (mission.is_bounded or mission.dynamic.size > _MOST_INTEGRATED):
+        warnings.append("The mean time to failure is left out, since the dynamic gates have too many states.")
         return None
     mttf = lifetime.mean_life(mission)
     warnings += mission.warnings
@@ -239,6 +135,59 @@ def in_stages(model: Model) -> Iterator[Evaluation]:
         yield replace(result, mttf=mttf, warnings=list(dict.fromkeys(warnings)))
 
 
+class _Asked(NamedTuple):
+    """The sections that are added on request."""
+
+    sets: bool
+    delta_star: bool
+    times: Floats | None
+    time_to: float | None
+    samples: int | None
+
+    @property
+    def is_plain(self) -> bool:
+        return all(each is None or each is False for each in self)
+
+
+@contextmanager
+def _if_time_allows(section: str, warnings: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except clock.Stopped:
+        warnings.append(f"The time ran out, so {section} is left out.")
+
+
+def _with_sections(model: Model, asked: _Asked, seed: int) -> Evaluation:
+    until = 0.0 if asked.times is None else float(asked.times.max())
+    mission = Mission(model.plant, only_risk=True, plain=asked.is_plain, until=until)
+    with clock.unlimited():
+        result = _of_design(model, mission)
+        warnings = result.warnings
+        if asked.time_to is not None:
+            result = replace(result, time_to_reliability=lifetime.time_at(mission, asked.time_to))
+        if asked.times is not None:
+            curve = lifetime.curve(mission, asked.times)
+            result = replace(result, curve=curve)
+            warnings += curve.warnings
+    with _if_time_allows("the mean time to failure", warnings):
+        result = replace(result, mttf=_mean_life(mission, warnings))
+    if asked.sets:
+        with _if_time_allows("the list of minimal sets", warnings):
+            result = replace(result, **set_summary(mission, warnings))
+    if asked.samples is not None:
+        from reldesign.evaluation.uncertainty import uncertainty
+
+        with _if_time_allows("the uncertainty", warnings):
+            result = replace(result, uncertainty=uncertainty(mission, asked.samples, seed, warnings))
+    if asked.delta_star:
+        from reldesign.evaluation.delta_star import approximate
+
+        with _if_time_allows("the delta-star approximation", warnings):
+            rough = approximate(mission)
+            result = replace(result, delta_star=rough.reliability, delta_star_error=rough.error)
+    return replace(result, warnings=list(dict.fromkeys(warnings)))
+
+
 def evaluate(
     model: Model,
     *,
@@ -248,6 +197,8 @@ def evaluate(
     time_to: float | None = None,
     samples: int | None = None,
     seed: int = 0,
+    time_limit: float | None = None,
+    control: Control | None = None,
 ) -> Evaluation:
     """Evaluate the model's design exactly; where it has none, with the fewest units.
 
@@ -258,6 +209,8 @@ def evaluate(
         times: Add the reliability and the hazard rate at these times.
         time_to: Add the time at which reliability falls to this value.
         samples, seed: Add the `uncertainty` of the unreliability, from so many draws of the uncertain parameters.
+        time_limit: Seconds. A tree that is too large to solve gets bounds, which tighten until then.
+        control: To stop from another thread with the bounds so far, and to follow them.
 
     >>> import reldesign as rd
     >>> result = rd.evaluate(rd.example("bridge"), sets=True)
@@ -266,28 +219,11 @@ def evaluate(
 
     Source: decision diagrams over independent modules (Dutuit and Rauzy); see docs/explanation/methods.md.
     """
-    plain = not (sets or delta_star or samples is not None or times is not None or time_to is not None)
-    if model.plant.tops and plain:
-        return _of_tops(model)
-    mission = Mission(model.plant, only_risk=True, plain=plain)
-    result = _of_design(model, mission)
-    warnings = result.warnings
-    result = replace(result, mttf=_mean_life(mission, warnings))
-    if sets:
-        result = replace(result, **set_summary(mission, warnings))
-    if samples is not None:
-        from reldesign.evaluation.uncertainty import uncertainty
-
-        result = replace(result, uncertainty=uncertainty(mission, samples, seed, warnings))
-    if delta_star:
-        from reldesign.evaluation.delta_star import approximate
-
-        rough = approximate(mission)
-        result = replace(result, delta_star=rough.reliability, delta_star_error=rough.error)
-    if time_to is not None:
-        result = replace(result, time_to_reliability=lifetime.time_at(mission, time_to))
-    if times is not None:
-        curve = lifetime.curve(mission, times)
-        result = replace(result, curve=curve)
-        warnings += curve.warnings
-    return replace(result, warnings=list(dict.fromkeys(warnings)))
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"The time limit is {time_limit}. Give a number of seconds that is not negative.")
+    asked = _Asked(sets, delta_star, None if times is None else lifetime.checked_times(model, times), time_to, samples)
+    try:
+        with clock.limited(time_limit, control):
+            return _of_tops(model) if model.plant.tops and asked.is_plain else _with_sections(model, asked, seed)
+    except clock.Stopped:
+        raise LimitError("Stopped before there was any result. Give a longer --time-limit, or none.") from None

@@ -22,6 +22,7 @@ _EMPTY, _DONE = 0, 1  # the terminals: no set at all, and the set so far
 
 def binary_system(plant: Plant) -> System:
     """Compile the structure with every component either working or failed."""
+    plant.refuse_dynamic_gates("--sets")
     limits.SET_COMPONENTS.check(len(plant.components), plant.place("components"))
     components = list(plant.components.values())
     for gate in plant.structure.gates:

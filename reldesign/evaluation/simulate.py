@@ -140,6 +140,8 @@ def simulate(
         simulator, warnings = simulator_of(model.plant)
         with clock.limited(None, control), clock.stopping_at_ctrl_c() as keyboard:
             blocks = _carry_out(simulator, int(runs), int(seed))
+    if any(tree.raced for tree in simulator.trees):
+        warnings.append("Where several events fail at one instant, their order is drawn at random. evaluate bounds it.")
     result = _summed_up(model, simulator.end, blocks, int(seed), warnings)
     if result.runs < runs:
         result.warnings.append(f"Stopped after {result.runs:,} of {runs:,} runs.")

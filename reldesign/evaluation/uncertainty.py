@@ -82,7 +82,7 @@ def _ranks(values: Floats) -> Floats:
 
 
 def uncertainty(mission: Mission, count: int, seed: int, warnings: list[str]) -> Uncertainty:
-    mission.plant.refuse_pools("--samples")
+    mission.plant.refuse_dependence("--samples")
     samples = Samples(mission.plant, count, seed)
     risks = sampled_risks(mission, samples)
     ranks = _ranks(risks)

@@ -2,16 +2,9 @@
 
 #include "repairs.h"
 
-enum { IDLE, RUNNING, WAITING, MENDING }; /* what a unit's clock counts down */
-enum { FIXED, POWER, TABLE };             /* how a time is drawn */
-#define POINTS 4096                       /* of a table of log times, evenly spaced in the log of the hazard */
-#define LEAST_LOG_HAZARD -38.0
-#define MOST_LOG_HAZARD 4.0
+#include "draws.h"
 
-typedef struct {
-    Int kind, table;
-    double scale, exponent, shift, worn;
-} Law;
+enum { IDLE, RUNNING, WAITING, MENDING }; /* what a unit's clock counts down */
 
 /* What the simulator needs of a fleet, beyond what the chain does. */
 typedef struct {
@@ -42,41 +35,15 @@ typedef struct {
     Workshop shop;
     State state;
     const Timing *timing;
-    const double *tables, *losses, *outputs;
+    const double *losses, *outputs;
     const Part *part;
     const Layer *layer;
     const Int *next;
     Clock *clock;
     Int *level, *soonest, leaves, root, culprit;
-    uint64_t random[4];
+    Draws draws;
     double now, since, downtime, failures, output, *blame;
 } Run;
-
-INLINE uint64_t mixed(uint64_t x) { /* SplitMix64 */
-    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9u;
-    x = (x ^ x >> 27) * 0x94D049BB133111EBu;
-    return x ^ x >> 31;
-}
-
-INLINE uint64_t rotated(uint64_t x, int by) { return x << by | x >> (64 - by); }
-
-INLINE double uniform(Run *run) { /* xoshiro256++, strictly between 0 and 1 */
-    uint64_t *s = run->random, result = rotated(s[0] + s[3], 23) + s[0], shifted = s[1] << 17;
-    s[2] ^= s[0], s[3] ^= s[1], s[1] ^= s[2], s[0] ^= s[3], s[2] ^= shifted, s[3] = rotated(s[3], 45);
-    return ((result >> 12) + 0.5) * 0x1p-52;
-}
-
-INLINE double drawn(Run *run, const Law *law) {
-    if (law->kind == FIXED) return law->shift;
-    double hazard = law->worn - log(uniform(run));
-    if (law->kind == POWER) {
-        double time = law->scale * (law->exponent == 1 ? hazard : pow(hazard, law->exponent)) + law->shift;
-        return time > 0 ? time : 0;
-    }
-    double place = (log(hazard) - LEAST_LOG_HAZARD) / (MOST_LOG_HAZARD - LEAST_LOG_HAZARD) * (POINTS - 1);
-    const double *near = run->tables + law->table + (Int)place;
-    return law->shift + exp(near[0] + (near[1] - near[0]) * (place - (Int)place));
-}
 
 /* The clocks are the leaves of a tournament, whose every node holds the soonest below it. */
 INLINE void set_due(Run *run, Int clock, double due) {
@@ -142,7 +109,9 @@ static void set_level(Run *run, Int fleet, Int level) {
     }
     account(run);
     double more = run->losses[level] - run->losses[run->level[part]];
-    if (more > 0) run->failures += more, run->culprit = run->timing[fleet].owner;
+    const Timing *timing = run->timing + fleet;
+    Int owner = timing->life.kind == GIVEN ? (Int)run->draws.given[timing->life.table + 1] : timing->owner;
+    if (more > 0) run->failures += more, run->culprit = owner;
     run->level[part] = level;
 }
 
@@ -156,7 +125,7 @@ INLINE double repair_time(Run *run, Int clock) {
         double tests = ceil((run->now - first) / interval), wait = first + (tests > 0 ? tests : 0) * interval - run->now;
         unseen = kind ? lower(unseen, wait) : wait;
     }
-    return (unseen > 0 ? unseen : 0) + drawn(run, &timing->repair);
+    return (unseen > 0 ? unseen : 0) + drawn(&run->draws, &timing->repair);
 }
 
 /* Bring the clocks into line with a move that concerned this fleet's pools. */
@@ -179,7 +148,7 @@ static void follow(Run *run, Int fleet) {
 
 /* Orders travel independently, and remember nothing, so each stock has one clock. */
 INLINE void await_delivery(Run *run, Int stock) {
-    wind(run, stock, WAITING, -log(uniform(run)) * run->shop.pool[stock].lead_time, run->state.load[stock]);
+    wind(run, stock, WAITING, -log(uniform(&run->draws)) * run->shop.pool[stock].lead_time, run->state.load[stock]);
 }
 
 static void lose(Run *run, Int clock) {
@@ -194,7 +163,7 @@ static void lose(Run *run, Int clock) {
 static void begin_life(Run *run, Int clock, Int up) {
     const Fleet *fleet = run->shop.fleet + run->clock[clock].fleet;
     const Timing *timing = run->timing + run->clock[clock].fleet;
-    double life = drawn(run, &timing->life);
+    double life = drawn(&run->draws, &timing->life);
     int waits = running(fleet, up) < up;
     run->clock[clock].is_planned = life > timing->at_age;
     wind(run, clock, waits ? WAITING : RUNNING, lower(life, timing->at_age), waits ? fleet->dormancy : 1);
@@ -212,10 +181,10 @@ static void end_life(Run *run, Int clock) {
         return;
     }
     int calls = run->shop.fleet[fleet].standby && run->clock[clock].role == RUNNING;
-    int switches = calls && uniform(run) < run->timing[fleet].switch_works;
+    int switches = calls && uniform(&run->draws) < run->timing[fleet].switch_works;
     lose(run, clock), up--;
     while (calls && (called = with_role(run, fleet, WAITING)) >= 0) {
-        calls = !(switches && uniform(run) < run->shop.fleet[fleet].start);
+        calls = !(switches && uniform(&run->draws) < run->shop.fleet[fleet].start);
         if (calls) lose(run, called), up--;
         else set_pace(run, called, RUNNING, 1);
     }
@@ -251,14 +220,14 @@ static void begin(Run *run, Int parts) {
         run->level[part] = part < shop->fleets ? shop->fleet[part].units : module_level(run, part);
     for (Int fleet = 0; fleet < shop->fleets; fleet++) {
         const Timing *timing = run->timing + fleet;
-        Int level = shop->fleet[fleet].units;
+        Int level = timing->life.kind == GIVEN ? run->draws.given[timing->life.table] > 0 : shop->fleet[fleet].units;
         for (Int unit = 0; timing->odds < 0 && unit < level; unit++) {
             run->clock[timing->first_clock + unit].fleet = fleet;
             begin_life(run, timing->first_clock + unit, unit + 1);
         }
         if (timing->odds >= 0) {
-            double chance = uniform(run);
-            for (level = 0; level < shop->fleet[fleet].units && chance > run->tables[timing->odds + level];) level++;
+            double chance = uniform(&run->draws);
+            for (level = 0; level < shop->fleet[fleet].units && chance > run->draws.tables[timing->odds + level];) level++;
         }
         set_up(run, fleet, level);
     }
@@ -266,17 +235,20 @@ static void begin(Run *run, Int parts) {
 }
 
 /* Write each run's downtime, failures and output into `outcomes[run, 3]`, and add to each component's `blame`.
-   Return 0 if a run has more than `most_events`. A run's numbers depend on the seed and on its own number alone. */
+   Return 0 if a run has more than `most_events`. `given[run, width]` has each time that was drawn already, and
+   after it the component to blame. */
 EXPORT Int simulate_runs(const Int *packed, const Int *timings, const double *tables, Int parts, const Int *part,
                          const Int *layers, const Int *next, const double *losses, const double *outputs, double end,
                          const uint64_t *seed, Int first, Int runs, Int most_events, Int leaves, Int *clocks,
-                         Int *soonest, Int *levels, int32_t *state, double *outcomes, double *blame) {
-    Run run = {.shop = unpacked(packed), .timing = (const Timing *)timings, .tables = tables, .losses = losses};
+                         Int *soonest, Int *levels, int32_t *state, Int width, const double *given,
+                         double *outcomes, double *blame) {
+    Run run = {.shop = unpacked(packed), .timing = (const Timing *)timings, .draws.tables = tables, .losses = losses};
     run.outputs = outputs, run.part = (const Part *)part, run.layer = (const Layer *)layers, run.next = next;
     run.clock = (Clock *)clocks, run.level = levels, run.soonest = soonest, run.leaves = leaves, run.root = parts - 1;
     run.state = (State){.load = state, .down = state + run.shop.pools}, run.blame = blame;
     for (Int number = first; number < first + runs; number++, outcomes += 3) {
-        for (int i = 0; i < 4; i++) run.random[i] = mixed(seed[i] + (uint64_t)number * 0x9E3779B97F4A7C15u);
+        begin_draws(&run.draws, seed, number);
+        run.draws.given = given + (number - first) * width;
         begin(&run, parts);
         for (Int events = 0; run.clock[soonest[1]].due < end; events++) {
             if (events == most_events) return 0;

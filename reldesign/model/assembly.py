@@ -18,7 +18,7 @@ from reldesign.model.values import times
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.parameters import Parameters
 
-SYSTEM_KEYS = ("components", "structure", "blocks", "tops", "common_causes")
+SYSTEM_KEYS = ("components", "structure", "blocks", "tops", "common_causes", "dependencies")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from reldesign import refusals
 from reldesign.base.words import listing
 from reldesign.components.component import Component
 from reldesign.laws.law import Kind
+from reldesign.model.dynamic_checks import check_dynamic, idle_dormancies
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.model.structure.gates import Gate, Structure
@@ -101,6 +102,9 @@ def check_consistency(plant: Plant, question: Question) -> list[str]:
     """Refuse what the plant's kind does not support, and return the caveats on what it does."""
     _check_demand(plant, question)
     caveats = list(_common_cause_notes(plant))
+    if plant.structure.is_dynamic:
+        check_dynamic(plant)
+    caveats += idle_dormancies(plant)
     if plant.kind != Kind.TWO_STATE:
         _check_levels(plant)
     if plant.kind == Kind.CAPACITY:

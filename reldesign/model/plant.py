@@ -130,9 +130,18 @@ class Plant:
         return Invalid(cause, *path).located(self.document)
 
     def refuse_pools(self, what: str) -> None:
-        """Refuse something that takes the components to be independent, if they are not."""
         if self.pools:
             raise self.error(refusals.POOLS_ELSEWHERE.message(what), "pools")
+
+    def refuse_dynamic_gates(self, what: str) -> None:
+        if self.structure.is_dynamic:
+            first = next(gate for gate in self.structure.gates if gate.is_dynamic)
+            raise self.error(refusals.DYNAMIC_ELSEWHERE.message(what), *first.path)
+
+    def refuse_dependence(self, what: str) -> None:
+        """Refuse something that takes the components to be independent, if they are not."""
+        self.refuse_pools(what)
+        self.refuse_dynamic_gates(what)
 
     def at_gate(self, gate: str) -> "Plant":
         """Return the plant under one of its tops, without reading anything again."""

@@ -12,9 +12,9 @@ from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
 from reldesign.evaluation.core.designs import all_under_policy, policy_of, stated_counts, with_periods
-from reldesign.evaluation.evaluate import DesignSummary, Evaluation
 from reldesign.evaluation.importance.prioritize import MEASURES, Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.results import DesignSummary, Evaluation
 from reldesign.evaluation.simulate import Simulated
 from reldesign.formats.writing import write_table
 from reldesign.fuzzy.inference import Rating

@@ -87,19 +87,20 @@ def test_a_saved_draft_keeps_the_files_line_ends(tmp_path, write):
 @only_windows
 @pytest.mark.parametrize("solver", ["search", "highs"])
 def test_the_consoles_ctrl_c_prints_the_best_so_far(hard_model, solver):
-    # The command has a console to itself, and presses the key there once its search has found something.
+    # The command has a console to itself, and presses the key there once its search is under way.
     script = """
-import ctypes, sys
-from reldesign.base import clock
+import ctypes, signal, threading, time
 from reldesign.cli.main import main
 
-def press(progress, pressed=[]):
-    if progress.best is not None and not pressed:
-        pressed.append(ctypes.windll.kernel32.GenerateConsoleCtrlEvent(0, 0))
+def press():
+    while signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        time.sleep(0.05)
+    time.sleep(8)
+    ctypes.windll.kernel32.GenerateConsoleCtrlEvent(0, 0)
 
 ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
-with clock.using(clock.Clock(listener=press)):
-    main()
+threading.Thread(target=press, daemon=True).start()
+main()
 """
     command = [sys.executable, "-c", script, "optimize", hard_model, "--solver", solver, "--json", "--time-limit=60"]
     done = subprocess.run(command, capture_output=True, creationflags=subprocess.CREATE_NO_WINDOW, check=False)

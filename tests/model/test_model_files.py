@@ -9,6 +9,7 @@ from pytest import approx
 import reldesign as rd
 from reldesign import limits
 from reldesign.formats.examples import example_files
+import wine
 
 PLAIN = """name: Kühlung
 components:
@@ -153,6 +154,7 @@ def test_setting_a_law_replaces_the_old_one():
     assert rd.evaluate(model).reliability == approx(0.9**4)
 
 
+@wine.makes_links
 def test_no_command_overwrites_its_input(cli, write):
     table = write("parts.csv", "component,reliability,cost\na,0.9,1\n")
     model = write("m.yaml", "components: parts.csv\nstructure: a\nlimits: {cost: 2}")

@@ -16,6 +16,7 @@ from reldesign.formats.examples import example_files
 from reldesign.studies import cluster as clustering
 from reldesign.studies import compare as comparing
 from reldesign.studies import executors
+import wine
 
 PAIR = """components:
   a: {reliability: 0.9, uses: {cost: 1}, units: {min: 1}}
@@ -175,6 +176,7 @@ def cluster(tmp_path):
             process.communicate()
 
 
+@wine.starts_dask
 def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(cluster, long_study, tmp_path):
     workers = cluster.workers(2)
     run = cluster.start("reldesign", "compare", long_study, "--scheduler", cluster.address, "--json")
@@ -184,6 +186,7 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(cluster, l
     assert json.loads(run.communicate(timeout=120)[0]) == rd.compare(long_study).to_dict()
 
 
+@wine.starts_dask
 def test_a_study_that_loses_its_last_worker_says_so_and_keeps_its_runs(cluster, long_study, tmp_path, monkeypatch):
     (worker,), keep = cluster.workers(1), comparing.Checkpoint.keep
     monkeypatch.setattr(clustering, "NEXT_WORKER", 2)
@@ -193,6 +196,7 @@ def test_a_study_that_loses_its_last_worker_says_so_and_keeps_its_runs(cluster, 
     assert kept_runs(tmp_path)
 
 
+@wine.starts_dask
 def test_a_lost_scheduler_gets_one_message(cluster, long_study, tmp_path):
     cluster.workers(1)
     run = cluster.start("reldesign", "compare", long_study, "--scheduler", cluster.address, stderr=subprocess.PIPE)
@@ -202,6 +206,7 @@ def test_a_lost_scheduler_gets_one_message(cluster, long_study, tmp_path):
     assert (run.returncode, said.count("\n"), "was lost" in said) == (2, 1, True), said
 
 
+@wine.starts_dask
 def test_workers_that_lack_the_package_are_reported(cluster, long_study, write):
     cluster.workers(1, "--preload", write("without.py", "import sys\nsys.modules['reldesign'] = None"))
     with pytest.raises(rd.InputError, match="Install the same reldesign"):

@@ -14,6 +14,7 @@ from reldesign import limits
 from reldesign.formats.access import confined
 from reldesign.workbench.state.draft import Draft
 from reldesign.workbench.state.folder import Folder
+import wine
 
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
@@ -57,6 +58,7 @@ def test_a_foreign_host_or_origin_is_forbidden_even_with_the_cookie(server, upgr
     assert ask(server, path, upgrade | {"Origin": server.origin}).status == (101 if upgrade else 200)
 
 
+@wine.lists_sockets
 def test_it_listens_on_the_loopback_address_alone(server):
     ask(server, "/start")
     own = psutil.Process(server.process.pid)
@@ -65,6 +67,7 @@ def test_it_listens_on_the_loopback_address_alone(server):
     assert {each.raddr.ip for each in sockets if each.raddr} <= {"127.0.0.1"}
 
 
+@wine.makes_links
 def test_a_file_outside_the_folder_is_neither_opened_nor_listed(server, folder):
     outside = folder.parent / "outside.yaml"
     outside.write_text(MODEL)
@@ -94,6 +97,7 @@ def test_a_file_cannot_name_one_outside_the_folder(tmp_path, text):
         (rd.compare if text.startswith("model") else rd.load)(file)
 
 
+@wine.makes_links
 def test_nothing_is_written_through_a_link(tmp_path):
     (served := tmp_path / "served").mkdir()
     (outside := tmp_path / "outside").mkdir()

@@ -6,7 +6,7 @@ from typing import Any, Self
 from reldesign.decisions.core.constraints import Slack
 from reldesign.decisions.core.decision import Decision, Grid
 from reldesign.decisions.core.verdict import Status, Verdict
-from reldesign.evaluation.evaluate import DesignSummary
+from reldesign.evaluation.results import DesignSummary
 from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL
 

@@ -75,7 +75,8 @@ def constrained(task: Task, constraints: Sequence[Constraint], kind: str) -> Tas
         for row in constraint.rows:
             adds: dict[int, Floats] = {}
             for name in dict.fromkeys(name for name, _ in row.terms):
-                adds[numbers[name]] = _adds(task, row, name, numbers[name], kind) + adds.get(numbers[name], 0.0)
+                slot, own = task.in_its_slot(numbers[name], _adds(task, row, name, numbers[name], kind))
+                adds[slot] = own + adds.get(slot, 0.0)
             rows.append(SideRow(constraint.text, adds, float(row.most)))
     return with_rows(task, rows)
 

@@ -38,3 +38,5 @@ def check_plannable(plant: Plant, question: Question) -> None:
     if question.trip_cost:
         raise plant.error(refusals.TRIPS_IN_A_PLAN.message(), "trip_cost")
     plant.refuse_pools("maintain")
+    if question.periods or (question.crews or 1) > 1:
+        plant.refuse_dynamic_gates("periods" if question.periods else "several crews")

@@ -24,7 +24,7 @@ A = TypeVar("A", bound=Answer)
 def over_samples(decision: D, count: int, seed: int) -> D:
     """Return the decision for the mean over the draws."""
     plant = decision.plant
-    plant.refuse_pools("--samples")
+    plant.refuse_dependence("--samples")
     if decision.question.periods and decision.decides == "actions":
         raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
     if decision.question.total:

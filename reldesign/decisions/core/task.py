@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.base.arrays import Floats
+from reldesign.base.arrays import Floats, Ints
 from reldesign.components.regimes import Setting
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
@@ -51,6 +51,14 @@ class Choices:
         return replace(self, distribution=Distribution(self.distribution.levels, possible / possible.sum(axis=0)))
 
 
+@dataclass(frozen=True)
+class Together:
+    """Components that are decided in the first one's slot. The others' slots have one choice, and keep their labels."""
+
+    members: list[int]
+    picks: Ints  # [choice, member]: the member's own choice
+
+
 def algebra_for(plant: Plant, question: Question) -> Algebra:
     """Return how levels combine. Output beyond the highest demand adds nothing to reliability."""
     if plant.kind == Kind.CAPACITY and question.maximize == "reliability" and plant.demand:
@@ -78,6 +86,7 @@ class Task:
     weights: Floats | None  # of the circumstances, if any choice varies between them
     worst: bool = False  # a design is judged by its worst circumstance, and not by their mean
     alone: System | None = None  # if components share pools, the system in which each is its own input
+    together: Sequence[Together] = ()  # the events under the same dynamic gates
 
     @classmethod
     def of(
@@ -88,10 +97,12 @@ class Task:
         limits: Floats,
         choices: Sequence[Choices],
         at: Circumstances | VariedCircumstances,
+        system: System | None = None,
     ) -> "Task":
         worst = isinstance(at, VariedCircumstances) and at.worst
         weights = at.weights if any(choice.distribution.chances.ndim == 3 for choice in choices) else None
-        system = compile_system(plant, [choice.distribution.levels for choice in choices], algebra_for(plant, question))
+        leaves = [choice.distribution.levels for choice in choices]
+        system = system or compile_system(plant, leaves, algebra_for(plant, question))
         levels = system.levels(system.root)
         losses = outcomes(plant, levels) if question.maximize == "reliability" else _lost_performance(plant, levels)
         return cls(plant, question.maximize, scaling, limits, choices, system, losses, weights, worst)
@@ -134,8 +145,32 @@ class Task:
     def problem(self, keep: int) -> Problem:
         return self.reduction(keep).problem()
 
+    def own_picks(self, picks: Picks) -> Picks:
+        """Return each component's own choice, from that of each slot."""
+        own = np.array(picks)
+        for group in self.together:
+            own[group.members] = group.picks[picks[group.members[0]]]
+        return tuple(own.tolist())
+
+    def slot_picks(self, own: Ints) -> Ints:
+        """Return the reverse, for each row of own choices."""
+        picks = own.astype(np.intp) if self.together else own
+        for group in self.together:
+            numbers = {row: number for number, row in enumerate(map(tuple, group.picks.tolist()))}
+            picks[:, group.members] = 0
+            picks[:, group.members[0]] = [numbers[tuple(row)] for row in own[:, group.members].tolist()]
+        return picks
+
+    def in_its_slot(self, index: int, values: Floats) -> tuple[int, Floats]:
+        """Return the slot that decides a component, and for each choice there the value of the component's own."""
+        for group in self.together:
+            if index in group.members:
+                return group.members[0], values[group.picks[:, group.members.index(index)]]
+        return index, values
+
     def labels(self, picks: Picks) -> list[Any]:
-        return [choice.labels[pick] for choice, pick in zip(self.choices, picks, strict=True)]
+        own = self.own_picks(picks) if self.together else picks
+        return [choice.labels[pick] for choice, pick in zip(self.choices, own, strict=True)]
 
     def distributions(self, designs: Sequence[Picks] | Any) -> Floats:
         """Return the system's [level, design] probabilities, as the mean over any circumstances."""

@@ -88,6 +88,7 @@ class Redundancy(Decision):
 
     @classmethod
     def of(cls, plant: Plant, question: Question) -> Self:
+        plant.refuse_dynamic_gates("optimize")
         notes = idle_limits(plant, question, plant.unit_resources, "unit") + _grid_notes(plant)
         variants = {name: variants_of(plant, question, name) for name in plant.components}
         question = over_the_mission(plant, question)
@@ -275,7 +276,7 @@ class Redundancy(Decision):
 
     def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
         if not goal.ceiling:
-            self.plant.refuse_pools("a target of 1")
+            self.plant.refuse_dependence("a target of 1")
         solved = self._solve(goal, solver, keep)
         if not (solved.task and solved.task.is_bounded):
             return solved

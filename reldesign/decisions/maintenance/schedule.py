@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -60,10 +60,11 @@ class Timing(TypedDict, total=False):
 
 def _risks_part_way(shutdown: Shutdown, task: Task, picks: Picks, done: Bools) -> Floats:
     """Return [unreliability, reliability] for each row of [case, job], which says what is done."""
-    acted = np.flatnonzero(picks)
-    designs = np.zeros((len(done), len(picks)), dtype=np.int16)
-    designs[:, acted] = done * np.array(picks)[acted]
-    return shutdown.risks(task, designs)
+    own = np.array(task.own_picks(picks))
+    acted = np.flatnonzero(own)
+    designs: Any = np.zeros((len(done), len(picks)), dtype=np.int16)
+    designs[:, acted] = done * own[acted]
+    return shutdown.risks(task, task.slot_picks(designs))
 
 
 def _order_for_one_crew(shutdown: Shutdown, task: Task, picks: Picks, times: Floats) -> tuple[list[int], str]:
@@ -95,7 +96,7 @@ def timing(shutdown: Shutdown, task: Task, picks: Picks) -> Timing:
     durations = [action.use(shutdown.duration) for _, action in taken]
     order, method = _order_for_one_crew(shutdown, task, picks, np.array(durations, dtype=float))
     crew_of = {index: crew for crew, indices in enumerate(shutdown.shares.get(picks, [])) for index in indices}
-    acted = np.flatnonzero(picks).tolist()
+    acted = np.flatnonzero(task.own_picks(picks)).tolist()
     busy: dict[int, Fraction] = {}
     jobs = {}
     for number in order:

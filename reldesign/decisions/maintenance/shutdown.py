@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
 
@@ -129,6 +129,16 @@ class Shutdown(Decision):
         uses = np.array(list(map(scaling.uses, self._spending(name))))
         return Choices(distribution, uses, [None, *part.actions], worst)
 
+    def _dynamic_task(self, goal: Goal, scaling: IntegerScaling, limits: Floats, choices: list[Choices]) -> Task:
+        from reldesign.decisions.maintenance.dynamic import plans_together
+
+        if not goal.ceiling:
+            self.plant.refuse_dynamic_gates("a target of 1")
+        states = {name: (_before_and_after(part), self.counts[name]) for name, part in self.parts.items()}
+        system, choices, together, notes = plans_together(self.plant, states, choices, limits, self.at)
+        self.notes.extend(note for note in notes if note not in self.notes)
+        return replace(Task.of(self.plant, self.question, scaling, limits, choices, self.at, system), together=together)
+
     def task(self, goal: Goal) -> Task:
         """List the choices. With crews, the limit on time is that of all their hours together."""
         budgets = dict(goal.also_bounding(goal.minimize).budgets)
@@ -137,7 +147,10 @@ class Shutdown(Decision):
         actions = (choice for name in self.parts for choice in self._spending(name))
         scaling = IntegerScaling.of(self.resources, ((action, 1) for action in actions), budgets)
         choices = [self._choices(name, scaling, goal) for name in self.parts]
-        task = Task.of(self.plant, self.question, scaling, scaling.limits(budgets), choices, self.varied or self.at)
+        if self.plant.structure.is_dynamic:
+            task = self._dynamic_task(goal, scaling, scaling.limits(budgets), choices)
+        else:
+            task = Task.of(self.plant, self.question, scaling, scaling.limits(budgets), choices, self.varied or self.at)
         return constrained(task, self.constraints, self.decides)
 
     def _crews(self, task: Task, goal: Goal, spared: str | None) -> Crews | None:

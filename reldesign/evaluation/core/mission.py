@@ -1,12 +1,14 @@
 """A model with its design settled and its structure compiled, ready to be evaluated in any circumstances."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reldesign import limits
+from reldesign.base import clock
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.base.words import listing
@@ -31,6 +33,9 @@ from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
 from reldesign.laws.traits import Traits
 from reldesign.model.plant import Plant
 from reldesign.model.structure.constants import settled
+
+if TYPE_CHECKING:
+    from reldesign.evaluation.core.dynamic import DynamicTree
 
 _HELD = 1 << 22  # component probabilities held at once
 
@@ -100,6 +105,7 @@ class Mission:
         only_risk: bool = False,
         plain: bool = False,
         most_states: int = limits.CHAIN_STATES.most,
+        until: float = 0.0,
     ) -> None:
         """Compile the structure for a design.
 
@@ -109,10 +115,13 @@ class Mission:
             outages: Give every component the level 0, whether or not its law lists it.
             only_risk: Leave out a fault tree's events that are sure. Nothing can then be told of their importance.
             plain: The mission is evaluated and no more, so it need not have a whole diagram.
-            most_states: Of the chain of the components that share a pool, beyond which it is only bounded.
+            most_states: Of the chain of the components that share a pool or dynamic gates, beyond which it is only
+                bounded.
+            until: The latest time that will be asked for, if that is beyond the mission.
 
         In `system` and `chances`, the first of the components that share pools stands for them all. `alone` is the
         system in which each component is its own input, for what rests on the structure and not on the chances.
+        In a dynamic tree, the first event of each cluster stands for it in both.
         """
         self.plant = plant
         self.outages = outages
@@ -128,15 +137,27 @@ class Mission:
         distributions = self._own_distributions(self.at)
         self.chances = [distribution.chances for distribution in distributions]
         can_settle = only_risk and plant.is_fault_tree and plant.kind == Kind.TWO_STATE and not plant.pools
-        self.sure = self._sure() if can_settle else {}
-        structure = settled(plant.structure, self.sure) if self.sure else None
-        leaves = [each.levels for each in distributions]
-        self.alone: System = compile_system(plant, leaves, self.algebra, structure, plain and not plant.pools)
+        self.sure = self._sure() if can_settle and not plant.structure.is_dynamic else {}
+        self.dynamic = self._dynamic_tree(until, most_states, plain) if plant.structure.is_dynamic else None
+        self.alone = self.dynamic.leaves.system if self.dynamic else self._compiled(distributions, plain)
         self.system, self.shops = shops_in(plant, self.alone, self.algebra, most_states)
         self.occupancies = [shop.long_run(self.members) for shop in self.shops]
-        self.chances = self._joined(self.chances, self.at)
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(plant, self.levels)
+        if self.dynamic:
+            self.dynamic.tighten(lambda: (self._unreliability(hopeful=True), self._unreliability(hopeful=False)))
+        with clock.unlimited() if self.dynamic else nullcontext():
+            self.chances = self._joined(self.chances, self.at)
+
+    def _compiled(self, distributions: list[Distribution], plain: bool) -> System:
+        structure = settled(self.plant.structure, self.sure) if self.sure else None
+        leaves = [each.levels for each in distributions]
+        return compile_system(self.plant, leaves, self.algebra, structure, plain and not self.plant.pools)
+
+    def _dynamic_tree(self, until: float, most_states: int, plain: bool) -> "DynamicTree":
+        from reldesign.evaluation.core.dynamic import DynamicTree
+
+        return DynamicTree(self.plant, self.installed, max(until, float(self.at.times.max())), most_states, plain)
 
     def _members(self) -> dict[int, Member]:
         shared = {name for shop in self.plant.shops for name in shop}
@@ -149,8 +170,8 @@ class Mission:
         }
 
     def _joined(self, chances: list[Floats], at: Circumstances, hopeful: bool = False) -> list[Floats]:
-        """Put in the chances of each shop. What is unknown counts as the worst, unless one is `hopeful`."""
-        chances = list(chances)
+        """Put in the chances of each shop or cluster. What is unknown counts as the worst, unless one is `hopeful`."""
+        chances = self.dynamic.put_in(chances, at.times, hopeful) if self.dynamic else list(chances)
         for shop, occupancy in zip(self.shops, self.occupancies, strict=True):
             lead = shop.joint.lead
             with self.caveats.of(self.plant, self.plant.structure.names[lead], at):
@@ -164,11 +185,14 @@ class Mission:
     @property
     def is_bounded(self) -> bool:
         """Whether some chain was too large to solve. Every figure is then the worst that the bounds allow."""
-        return any(occupancy.unknown for occupancy in self.occupancies)
+        return not self.dynamic.is_whole if self.dynamic else any(each.unknown for each in self.occupancies)
+
+    def _unreliability(self, hopeful: bool) -> float:
+        chances = self._joined(self.chances, self.at, hopeful)
+        return float(self.outcomes[0] @ self.mean(self.system.distributions(chances)[-1])[:, 0])
 
     def least_unreliability(self) -> float:
-        chances = self._joined(self.chances, self.at, hopeful=True)
-        return float(self.outcomes[0] @ self.mean(self.system.distributions(chances)[-1])[:, 0])
+        return self._unreliability(hopeful=True)
 
     def _own_distributions(self, at: Circumstances) -> list[Distribution]:
         """Those of components that share pools have the right levels, and no chances."""
@@ -211,7 +235,7 @@ class Mission:
             "not taken has. To make that explicit, give them states."
         ]
 
-    def distribution(self, at: Circumstances | None = None) -> Floats:
+    def distribution(self, at: Circumstances | None = None, hopeful: bool = False) -> Floats:
         """Return the system's [level, circumstance] probabilities. Without `at`, the one column is the mission's."""
         if at is None:
             return self.mean(self.system.distributions(self.chances)[-1])
@@ -222,7 +246,7 @@ class Mission:
             piece = replace(
                 at, times=at.times[rows], weights=None, alpha=np.broadcast_to(at.alpha, at.times.shape)[rows]
             )
-            chances = self._joined([each.chances for each in self._own_distributions(piece)], piece)
+            chances = self._joined([each.chances for each in self._own_distributions(piece)], piece, hopeful)
             pieces.append(self.system.distributions(chances)[-1])
         return np.concatenate(pieces, axis=1)
 
@@ -248,13 +272,13 @@ class Mission:
         unreliability, reliability = np.minimum(self.outcomes @ self.distribution()[:, 0], 1.0).tolist()
         return unreliability, reliability
 
-    def over(self, times: Floats, transient: bool = False) -> Floats:
+    def over(self, times: Floats, transient: bool = False, hopeful: bool = False) -> Floats:
         """Return [unreliability, reliability] at each of the times."""
-        return np.minimum(
-            self.outcomes @ self.distribution(Circumstances(times, self.plant.alpha, transient=transient)), 1.0
-        )
+        at = Circumstances(times, self.plant.alpha, transient=transient)
+        return np.minimum(self.outcomes @ self.distribution(at, hopeful), 1.0)
 
     @property
     def warnings(self) -> list[str]:
         structural = [] if self.sure else [*idle_components(self.plant, self.alone), *self._borrowed_top()]
+        structural += self.dynamic.leaves.warnings(self.plant) if self.dynamic else []
         return [*self.plant.caveats, *self.assumptions, *structural, *self.caveats.sentences()]

@@ -10,6 +10,7 @@ from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.plant import Plant
+from reldesign.model.structure.gates import bearing_on
 
 _PATIENCE = 10.0  # seconds that `check` spends on compiling a structure
 _TOO_LARGE = "The structure is too large to look for components that can never matter."
@@ -31,7 +32,11 @@ def idle_components(plant: Plant, system: System) -> list[str]:
         return []
     if system.too_large:
         return [_TOO_LARGE]
-    idle = _idle(without_constants(system) if plant.kind == Kind.TWO_STATE else system)
+    is_binary = plant.kind == Kind.TWO_STATE and all(len(levels) == 2 for levels in system.leaves)
+    return never_matter(plant, _idle(without_constants(system) if is_binary else system))
+
+
+def never_matter(plant: Plant, idle: list[int]) -> list[str]:
     names = listing((plant.structure.names[part] for part in idle), 12 if plant.is_fault_tree else len(idle))
     verb = "works" if len(idle) == 1 else "work"
     return [f"Whether {names} {verb} can never matter to the system. Check the structure."] if idle else []
@@ -41,6 +46,9 @@ def structure_warnings(plant: Plant) -> list[str]:
     """Return the same warning for a model that has not been compiled, and may have no design or mission yet."""
     if plant.kind == Kind.CAPACITY or plant.tops:
         return []
+    if (structure := plant.structure).is_dynamic:
+        bearing = bearing_on(structure.root, structure.numbered)
+        return never_matter(plant, [part for part in range(len(structure.names)) if part not in bearing])
     algebra = Algebra(plant.kind, plant.top)
     own = (own_levels(component, algebra) for component in plant.components.values())
     with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE):

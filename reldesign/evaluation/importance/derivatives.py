@@ -134,7 +134,7 @@ def has_ordered_states(model: Model) -> bool:
 def _ordered(model: Model) -> Mission:
     if not has_ordered_states(model):
         raise refusals.DERIVATIVES.error("a logic derivative", model.plant.kind)
-    model.plant.refuse_pools("a logic derivative")
+    model.plant.refuse_dependence("a logic derivative")
     return Mission(model.plant)
 
 

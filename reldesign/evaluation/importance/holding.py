@@ -6,6 +6,7 @@ from dataclasses import replace
 from operator import mul
 from typing import Any
 
+from reldesign.base.arrays import Floats
 from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.evaluation.core.conditionals import BITS, Conditionals, exact, mean_conditionals
 from reldesign.evaluation.core.mission import Mission
@@ -51,6 +52,28 @@ def _held_members(mission: Mission, losses: Conditionals) -> Iterator[tuple[int,
             yield part, (ends[0], ends[1])
 
 
+def _held_events(mission: Mission, losses: Conditionals) -> Iterator[tuple[int, tuple[int, int]]]:
+    """Yield the same for each event of a dynamic gate: failed from the start, and never failing of itself."""
+    if (dynamic := mission.dynamic) is None:
+        return
+    from reldesign.evaluation.core.events import FAILED, PERFECT
+
+    yield from ((part, (losses.loss, losses.loss)) for part in dynamic.leaves.idle)
+
+    def loss(lead: int, own: Floats) -> int:
+        if mission.at.weights is None:
+            return sum(map(mul, exact(own[:, 0]), losses.given[lead])) >> BITS
+        chances = [own if part == lead else each for part, each in enumerate(mission.chances)]
+        return exact(mission.outcomes[:1] @ mission.mean(mission.system.distributions(chances)[-1])[:, 0])[0]
+
+    for leaf in dynamic.leaves.clusters:
+        for part in leaf.cluster.events:
+            worst, best = (
+                loss(leaf.lead, dynamic.with_event(leaf, part, x, mission.at.times)) for x in (FAILED, PERFECT)
+            )
+            yield part, (worst, best)
+
+
 def _conditionals(mission: Mission) -> Conditionals:
     """Return the conditional losses. Of a chain that is only bounded, they are those within its cut."""
     chances = list(mission.chances)
@@ -64,7 +87,7 @@ def importance(mission: Mission) -> Columns:
     """Return the measures that follow from holding each component at its worst and at its best."""
     conditional = _conditionals(mission)
     ends = held_losses(conditional, list(map(mission.mean, mission.chances)), mission.plant.kind, mission.members)
-    for part, own in _held_members(mission, conditional):
+    for part, own in (*_held_members(mission, conditional), *_held_events(mission, conditional)):
         ends[part] = own
     q = conditional.value(conditional.loss)
     gains = [conditional.value(conditional.loss - best) for _, best in ends]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.importance import derivatives
 from reldesign.evaluation.importance.holding import Columns, held_losses, importance
 from reldesign.evaluation.outputs import check_demand
+from reldesign.evaluation.over_time.bounds import bounds_on
 from reldesign.laws.law import Kind
 from reldesign.model.model import Model
 from reldesign.model.values.document import Invalid
@@ -33,6 +34,10 @@ _CUT_BUDGET = 1_500_000  # diagram operations spent on Fussell-Vesely when it is
 _WITH_POOLS = (
     "A component that is held at its best or its worst asks nothing of its pools, so its measures include what the "
     "others gain by that. Fussell-Vesely needs independent components, and is left out."
+)
+_WITH_DYNAMIC_GATES = (
+    "At its worst an event has failed from the start. At its best it never fails of itself, though a trigger can "
+    "still fail it. Where order matters, a measure can be negative. Those that count cuts or states are left out."
 )
 _ESTIMATES = " The chain of repairs is too large to solve, so the measures are estimates, from its likeliest states."
 
@@ -171,6 +176,33 @@ def _idle_repairs(mission: Mission, improvement: list[float]) -> list[str]:
     return []
 
 
+class _Asked(NamedTuple):
+    by: str
+    observed: Observations | None
+    repair_weight: str
+
+
+def _of_the_structure(model: Model, mission: Mission, q: float, asked: _Asked, warnings: list[str]) -> Columns:
+    """Return the measures that count the vectors or the cuts of a static structure."""
+    count = len(model.components)
+    uniform = _equally_likely(mission)
+    bits = max(BITS, count + 1) if count <= limits.SET_COMPONENTS.most else BITS
+    even = conditionals(mission.system, uniform, mission.outcomes, bits)
+    columns = {"structural": [even.value(worst - best) for worst, best in held_losses(even, uniform, model.plant.kind)]}
+    if model.plant.pools:
+        warnings.append(_WITH_POOLS + (_ESTIMATES if mission.is_bounded else ""))
+    elif model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent:
+        columns |= _fussell_vesely(mission, q, asked.by == "fussell_vesely", warnings)
+    if derivatives.has_ordered_states(model):
+        if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
+            columns |= _dynamic(mission, _boundary_counts(mission, even, asked.observed), asked.repair_weight)
+        else:
+            warnings.append(
+                "The dynamic indices are left out: the state vectors are too many for them to mean anything."
+            )
+    return columns
+
+
 def prioritize(
     model: Model, *, by: str = "improvement", observed: Observations | None = None, repair_weight: str = "failed"
 ) -> Priorities:
@@ -193,6 +225,8 @@ def prioritize(
             raise InputError(f"{quoted(word)} is not known here. {suggestion(word, known)}")
     if observed is not None and not derivatives.has_ordered_states(model):
         raise refusals.DERIVATIVES.error("--observed", model.plant.kind)
+    if observed is not None:
+        model.plant.refuse_dynamic_gates("--observed")
     mission = Mission(model.plant, outages=True)
     q, r = mission.risk()
     if not r:
@@ -201,21 +235,12 @@ def prioritize(
     mission = _as_if_alone(mission)
     names = list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
-    countable = len(names) <= limits.SET_COMPONENTS.most
-    uniform = _equally_likely(mission)
-    even = conditionals(mission.system, uniform, mission.outcomes, max(BITS, len(names) * countable + 1))
-    columns["structural"] = [even.value(worst - best) for worst, best in held_losses(even, uniform, model.plant.kind)]
-    if model.plant.pools:
-        warnings.append(_WITH_POOLS + (_ESTIMATES if mission.is_bounded else ""))
-    elif model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent:
-        columns |= _fussell_vesely(mission, q, by == "fussell_vesely", warnings)
-    if derivatives.has_ordered_states(model):
-        if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
-            columns |= _dynamic(mission, _boundary_counts(mission, even, observed), repair_weight)
-        else:
-            warnings.append(
-                "The dynamic indices are left out: the state vectors are too many for them to mean anything."
-            )
+    if mission.dynamic:
+        warnings.append(_WITH_DYNAMIC_GATES)
+        if bounds_on(mission, q, warnings) and mission.is_bounded:
+            warnings.append("The measures are differences of such bounds, and so are estimates.")
+    else:
+        columns |= _of_the_structure(model, mission, q, _Asked(by, observed, repair_weight), warnings)
     if by not in columns:
         raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
     return Priorities(

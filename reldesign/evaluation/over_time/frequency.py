@@ -11,6 +11,8 @@ _STEP = 1e-40  # of the complex step, as a time
 
 
 def why_no_frequency(mission: Mission) -> str | None:
+    if mission.dynamic:
+        return "dynamic gates"
     if mission.plant.structure.has_common_causes:
         return "common_causes"
     return None if mission.plant.structure.is_monotone else NOT_MONOTONE

@@ -21,6 +21,7 @@ _STEP = 1e-30  # as a share of the time: small enough that its square is lost be
 _STEP_AT_START = 1e-130  # as a time, and small beside the reciprocal of any rate
 _NEAR_START = np.array([1e-80, 1e-160, 1e-240])
 _LEAST_CHANCE, _LEAST_TIME = 1e-230, 1e-60  # below which a slope times the step may underflow
+_LEAST_FOLLOWED = 1e-15  # a chance of working below which dynamic gates lose the digits of its slope
 _HELD = 100_000  # component-times carried at once
 
 
@@ -50,8 +51,12 @@ def _carried(mission: Mission, times: Floats, step: Any) -> tuple[Any, Floats]:
     kind = object if step is slopes.WIDE else complex
     at = Circumstances(times, mission.plant.alpha)
     chances = []
-    floor = np.zeros(len(times))
+    followed = mission.dynamic.moving(times) if mission.dynamic else {}
+    floor = np.full(len(times), _LEAST_FOLLOWED if followed else 0.0)
     for part, (component, counts) in enumerate(mission.installed.values()):
+        if part in followed:
+            chances.append(slopes.joined(followed[part][0], followed[part][1], step).astype(kind))
+            continue
         if part in mission.members:
             chances.append(mission.chances[part][:, :1].astype(kind))
             continue

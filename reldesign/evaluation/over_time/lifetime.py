@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reldesign import refusals
+from reldesign import limits, refusals
 from reldesign.base.arrays import Floats
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.over_time.bounds import SAME_BOUNDS
 from reldesign.evaluation.over_time.hazard_rate import hazard_rates
 from reldesign.laws.law import Circumstances
 from reldesign.model.consistency import NOT_MONOTONE
@@ -44,7 +45,9 @@ class Curve(Result):
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
     structure = mission.plant.structure
-    return all(traits.mortal for traits in mission.traits) and structure.is_monotone and not structure.has_common_causes
+    # In a dynamic tree, an event with a plain probability has failed at the start or never does.
+    lasting = all(traits.mortal or (traits.given and structure.is_dynamic) for traits in mission.traits)
+    return lasting and structure.is_monotone and not structure.has_common_causes
 
 
 def _clenshaw_curtis(intervals: int) -> Floats:
@@ -84,10 +87,25 @@ def mean_life(mission: Mission) -> float:
     return float(total)
 
 
-def curve(mission: Mission, times: ArrayLike) -> Curve:
-    t = np.atleast_1d(np.asarray(times_for(mission.plant.time_unit, times), dtype=float))
+def checked_times(model: Model, times: ArrayLike) -> Floats:
+    t = np.atleast_1d(np.asarray(times_for(model.plant.time_unit, times), dtype=float))
     if t.ndim != 1 or not len(t) or not (np.isfinite(t) & (t >= 0)).all():
         raise InputError("times: give a list of finite times that are not negative.")
+    return t
+
+
+def _only_the_worst(mission: Mission, times: Floats, failure: Floats) -> list[str]:
+    """Say how much better a dynamic tree could be at these times."""
+    if not mission.dynamic or (mission.dynamic.is_whole and not mission.dynamic.has_races):
+        return []
+    least = mission.over(times, hopeful=True)[0]
+    if (share := float(((failure - least) / np.maximum(failure, 1e-300)).max())) <= SAME_BOUNDS:
+        return []
+    why = "the order of failures at one instant" if mission.dynamic.is_whole else "the states that are not listed"
+    return [f"The curve is the worst that is allowed by {why}. The unreliability may be up to {share:.2%} lower."]
+
+
+def curve(mission: Mission, t: Floats) -> Curve:
     hazard = hazard_rates(mission, t)
     mission.caveats.about.clear()
     failure, success = mission.over(t)
@@ -100,7 +118,7 @@ def curve(mission: Mission, times: ArrayLike) -> Curve:
         availability=mission.over(t, transient=True)[1].tolist() if repaired else None,
         time_unit=mission.plant.time_unit,
         reliability_is="availability" if repaired else "reliability",
-        warnings=mission.warnings,
+        warnings=mission.warnings + _only_the_worst(mission, t, failure),
     )
 
 
@@ -110,6 +128,8 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     if not mission.plant.structure.is_monotone:
         raise refusals.TIME_TO_FALL.error(second=NOT_MONOTONE)
+    if mission.dynamic and mission.is_bounded:
+        raise limits.TREE_STATES.refusal("--time-to")
     if any(traits.can_rise for traits in mission.traits):
         raise refusals.TIME_TO_FALL.error(second="a tested law, a lifecycle rating or a formula of time")
     times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])
@@ -123,8 +143,8 @@ def time_at(mission: Mission, reliability: float) -> float:
     return float(high)
 
 
-def _timeless(model: Model) -> Mission:
-    return Mission(model.plant, at=Circumstances(np.zeros(1), model.plant.alpha))
+def _timeless(model: Model, until: float = 0.0) -> Mission:
+    return Mission(model.plant, at=Circumstances(np.zeros(1), model.plant.alpha), until=until)
 
 
 def reliability_curve(model: Model, times: ArrayLike) -> Curve:
@@ -141,7 +161,8 @@ def reliability_curve(model: Model, times: ArrayLike) -> Curve:
 
     Source: each law's own density, carried through the diagram; see docs/explanation/methods.md.
     """
-    return curve(_timeless(model), times)
+    t = checked_times(model, times)
+    return curve(_timeless(model, t.max()), t)
 
 
 def time_to_reliability(model: Model, reliability: float) -> float:

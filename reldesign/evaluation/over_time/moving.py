@@ -14,17 +14,20 @@ from reldesign.components.pools import as_fleet
 from reldesign.components.units import Group
 from reldesign.diagrams.diagram import to_layers
 from reldesign.diagrams.system import compile_system
+from reldesign.dynamics.draws import Given
 from reldesign.dynamics.simulation import Automaton, Simulator, unmoving
 from reldesign.dynamics.workshop import Fleet, Resource, Workshop
 from reldesign.evaluation.core.designs import all_under_policy, assumed_options, stated_counts
 from reldesign.evaluation.core.mission import Caveats, installed, outcomes
 from reldesign.evaluation.outputs import delivered
-from reldesign.laws.law import Circumstances
-from reldesign.laws.levels import Algebra
+from reldesign.evaluation.over_time.moving_trees import tree_runs
+from reldesign.laws.law import Circumstances, Cycle
+from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.plant import Plant
 
 Step = Callable[[Any, int], Hashable]  # from a state and a fleet's level to the next state
 Followed = tuple[list[Fleet], list[Ints], Floats]  # fleets, an automaton over them, and the level at each of its ends
+_UNREAD: Followed = [unmoving(np.ones(1))], [np.zeros((1, 1), np.intp)], np.ones(1)  # for an event that a tree follows
 
 
 def _unrolled(fleets: Sequence[Fleet], steps: Sequence[Step], start: Hashable) -> tuple[list[Ints], list[Any]]:
@@ -110,22 +113,33 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     owners: list[int] = []
     components = []
     leaves = []
-    for number, (name, whole) in enumerate(all_under_policy(plant, counts, plant.policy).items()):
-        part, own_counts = installed(plant, name, whole, counts[name])
+    under_policy = all_under_policy(plant, counts, plant.policy)
+    parts = {name: installed(plant, name, whole, counts[name]) for name, whole in under_policy.items()}
+    trees = tree_runs(plant, parts)
+    for number, (name, (part, own_counts)) in enumerate(parts.items()):
         with caveats.of(plant, name, plant.end_of_mission()) as at:
-            own, layers, ends = _followed(name, part, own_counts, algebra, pools, at)
+            own, layers, ends = (
+                _UNREAD if number in trees.events else _followed(name, part, own_counts, algebra, pools, at)
+            )
         levels = own_levels(part, algebra)
         leaves.append(np.unique(ends) if levels is None else levels)
         layers[-1] = np.searchsorted(leaves[-1], ends)[layers[-1]]
         components.append(Automaton(range(len(fleets), len(fleets) + len(own)), layers))
         fleets += own
         owners += [number] * len(own)
-    system = compile_system(plant, leaves, algebra)
+    for output in range(trees.outputs):
+        components.append(Automaton([len(fleets)], [np.arange(2)[None]]))
+        fleets.append(Fleet(cycle=Cycle(Given(2 * output)), units=1))
+        owners.append(0)
+        leaves.append(BINARY)
+    system = compile_system(plant, leaves, algebra, trees.structure)
     modules = [
         Automaton([len(fleets) + x for x in each.inputs], to_layers(each.diagram)) for each in system.modules.values()
     ]
     levels = system.levels(system.root)
     figures = outcomes(plant, levels)[0].copy(), delivered(plant, levels)
-    simulator = Simulator(Workshop(tuple(fleets)), owners, [*components, *modules], *figures, plant.mission_time)
+    simulator = Simulator(
+        Workshop(tuple(fleets)), owners, [*components, *modules], *figures, plant.mission_time, trees.runs
+    )
     simulator.prepare()
     return simulator, [*plant.caveats, *assumed_options(plant), *caveats.sentences()]

@@ -9,14 +9,13 @@ from reldesign.dynamics.workshop import ANY_CREW
 from reldesign.evaluation.core.circumstances import mean_circumstances
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import delivered
+from reldesign.evaluation.over_time.bounds import Bounds, bounds_on
 from reldesign.evaluation.over_time.frequency import failure_frequency, why_no_frequency
 from reldesign.evaluation.over_time.safety import Safety, safety
 from reldesign.laws.law import Kind
 
-_ROUNDING = 1e-10  # by which bounds are widened
 
-
-class Outages(Safety, total=False):
+class Outages(Safety, Bounds, total=False):
     """A result's fields, for a plant whose units return to service."""
 
     downtime_per_year: float
@@ -25,7 +24,6 @@ class Outages(Safety, total=False):
     mean_down_time: float
     pools: dict[str, dict[str, float]]
     production_availability: float
-    unreliability_bounds: tuple[float, float]
 
 
 def _why_no_frequency(mission: Mission) -> str | None:
@@ -99,20 +97,8 @@ def _production(mission: Mission) -> Outages:
     }
 
 
-def _bounds(mission: Mission, unreliability: float, warnings: list[str]) -> Outages:
-    if not mission.is_bounded:
-        return {}
-    low = mission.least_unreliability()
-    warnings.append(
-        f"The chain of repairs is too large to solve, so the unavailability is only bounded: from {low:.6g} to "
-        f"{unreliability:.6g}. The figures given are the worst that the bounds allow, but for the frequency, the mean "
-        "times and the pools' figures, which are estimates."
-    )
-    return {"unreliability_bounds": (low * (1 - _ROUNDING), min(unreliability * (1 + _ROUNDING), 1.0))}
-
-
 def outages(mission: Mission, unreliability: float, reliability: float, warnings: list[str]) -> Outages:
     _check_mean(mission, unreliability, warnings)
-    bounds = _bounds(mission, unreliability, warnings)
+    bounds = bounds_on(mission, unreliability, warnings)
     times = _outage_times(mission, unreliability, reliability, warnings)
     return {**bounds, **times, **safety(mission, warnings), **_loads(mission), **_production(mission)}

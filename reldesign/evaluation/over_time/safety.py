@@ -74,7 +74,8 @@ def _components_of(mission: Mission, part: int) -> list[str]:
 
 def _subsystems(mission: Mission, trips: dict[str, float]) -> Safety:
     whole = mission.system.modules[mission.system.root]
-    if whole.op != "series" or len(whole.inputs) < 2 or mission.plant.kind != Kind.TWO_STATE or mission.shops:
+    is_plain = mission.plant.kind == Kind.TWO_STATE and not mission.shops and not mission.dynamic
+    if whole.op != "series" or len(whole.inputs) < 2 or not is_plain:
         return {}
     chances = mission.system.distributions(mission.chances)
     means = [float(mission.mean(chances[part])[0, 0]) for part in whole.inputs]

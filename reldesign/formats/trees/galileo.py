@@ -1,20 +1,26 @@
-"""A Galileo file with static gates, as the elements of the same tree in Open-PSA."""
+"""A Galileo file as the elements of the same tree in Open-PSA, with what that has no words for."""
 
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from reldesign.base.words import quoted
+from reldesign.base.words import listing, quoted
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.formats.trees.elements import Element
 from reldesign.model.values.document import Origin
-from reldesign.model.values.fields import NOT_NEGATIVE, whole
+from reldesign.model.values.fields import NOT_NEGATIVE, PROBABILITY, whole
 
 ERLANG = "Erlang law"  # so many phases, each at the rate. No XML element can have this tag.
+DYNAMIC = "dynamic "  # begins the tag of a dynamic gate, which no XML element can have either
 _TOKEN = re.compile(r'/\*(?s:.*?)(?:\*/|\Z)|//.*|("[^"\n]*"|[;="]|[^\s;="]+)')
-_DYNAMIC = re.compile(r"(?i)(pand|por|[chw]sp|spare|seq|fdep|pdep|mutex|rdep)\b")
-# The values at which a basic event's other attributes change nothing. Dormancy counts only under a spare gate.
+_SPELLINGS = {
+    **{f"{gate}{ending}": gate for gate in ("pand", "por") for ending in ("", "<=", "-incl")},
+    **dict.fromkeys(("csp", "wsp", "hsp", "spare"), "spare"),
+}
+_EXCLUSIVE = ("pand<", "por<", "pand-excl", "por-excl")
+_DEPENDENCIES = ("fdep", "pdep", "seq", "mutex")
+# The values at which a basic event's other attributes change nothing.
 _HARMLESS = {"cov": 1.0, "res": 0.0, "repl": 1.0, "repair": 0.0, "phases": 1.0}
 
 
@@ -39,7 +45,8 @@ def _inside(at: Element, tag: str, *children: Element, **attributes: str) -> Ele
     return Element(tag, attributes, at.file, at.line, list(children))
 
 
-def _law(at: Element, words: list[str]) -> Element:
+def _attributes(at: Element, words: list[str]) -> dict[str, Element]:
+    """Return those that make up an event's law. Its dormancy goes to the event itself."""
     if len(words) % 3 or set(words[1::3]) != {"="}:
         raise at.error("expected attributes such as lambda=0.001. Check the = signs, and the ; before this line.")
     given = {key.lower(): _inside(at, "float", value=value) for key, value in zip(words[::3], words[2::3], strict=True)}
@@ -48,7 +55,14 @@ def _law(at: Element, words: list[str]) -> Element:
     for key, value in _HARMLESS.items():
         if key in given and re.fullmatch(rf"{value:g}(\.0*)?", given[key].text("value")):
             del given[key]
-    given.pop("dorm", None)
+    if dormancy := given.pop("dorm", None):
+        dormancy.read(PROBABILITY, "value")
+        at.attributes["dormancy"] = dormancy.text("value")
+    return given
+
+
+def _law(at: Element, words: list[str]) -> Element:
+    given = _attributes(at, words)
     time = _inside(at, "system-mission-time")
     if given.keys() == {"prob"}:
         return given["prob"]
@@ -69,15 +83,57 @@ def _gate(at: Element, kind: str, names: list[str]) -> Element:
     inputs = [_inside(at, "event", name=name.strip('"')) for name in names]
     if kind.lower() in ("and", "or", "not", "xor", "nand", "nor"):
         return _inside(at, kind.lower(), *inputs)
+    if kind.lower() in _SPELLINGS:
+        return _inside(at, DYNAMIC + _SPELLINGS[kind.lower()], *inputs, spelt=kind.lower())
+    if kind.lower() in _EXCLUSIVE:
+        raise at.error(f"{kind} is not supported: here failures at one instant count as in order. Use pand or por.")
     if not (vote := re.fullmatch(r"(?i)(\d{1,9})of(\d{1,9})|vot(\d{1,9})", kind)):
-        raise at.error(f"{quoted(kind)} is not a gate. Use and, or, or a vote such as 2of3.")
+        raise at.error(f"{quoted(kind)} is not a gate. Use and, or, a vote such as 2of3, pand, por, wsp, seq or fdep.")
     if vote[2] and int(vote[2]) != len(inputs):
         raise at.error(f"{kind} has {len(inputs)} inputs. Give it {vote[2]}.")
     return _inside(at, "atleast", *inputs, min=vote[1] or vote[3])
 
 
-def read_galileo(path: Path, origin: Origin) -> Element:
+def _dependency(at: Element, words: list[str]) -> Element:
+    kind, *names = words
+    at.tag = kind.lower()
+    if at.tag == "pdep":
+        if len(names) < 2 or names[0] != "=":
+            raise at.error("pdep has no probability. Write it as in pdep=0.3.")
+        at.attributes["probability"] = names[1]
+        at.read(PROBABILITY, "probability")
+        names = names[2:]
+    if len(names) < 2 or "=" in names:
+        raise at.error(f"{kind} needs two names or more, and nothing else. Check them, and the ; at the end.")
+    at.children = [_inside(at, "event", name=name.strip('"')) for name in names]
+    return at
+
+
+def _without_dependencies_as_inputs(root: Element, dependencies: list[Element]) -> None:
+    """Some tools hang a dependency on a gate, only so that it is drawn."""
+    lines = {definition.text(): definition.line for definition in root.children}
+    for dependency in dependencies:
+        if (line := lines.setdefault(dependency.text(), dependency.line)) != dependency.line:
+            raise dependency.error(f"{quoted(dependency.text())} is defined on line {line} too. Keep one.")
+    names = {dependency.text() for dependency in dependencies}
+    for gate in (each.children[0] for each in root.children if each.tag == "define-gate"):
+        gate.children = [child for child in gate.children if child.text() not in names]
+
+
+def _hot_by_default(root: Element) -> list[str]:
+    """Warn of a gate that is called cold or warm, and has a spare that says nothing of its dormancy."""
+    silent = {x.text() for x in root.children if x.tag != "define-gate" and "dormancy" not in x.attributes}
+    gates = (x.children[0] for x in root.children if x.children[0].attributes.get("spelt") in ("csp", "wsp"))
+    spares = dict.fromkeys(x.text() for gate in gates for x in gate.children[1:] if x.text() in silent)
+    return [f"No dorm is given for the spare {listing(spares)}, so it is hot. For a cold one, add dorm=0."] * bool(
+        spares
+    )
+
+
+def read_galileo(path: Path, origin: Origin) -> tuple[Element, list[Element]]:
+    """Return the root of the gates and the events; and the dependencies, each with its kind as its tag."""
     root = Element("galileo", {}, str(path), 1)
+    dependencies = []
     for line, (first, *rest) in _statements(read_text(path, origin), str(path)):
         at = Element("", {"name": first.strip('"')}, str(path), line)
         if first.lower() == "toplevel" and len(rest) == 1 and not root.attributes:
@@ -86,11 +142,16 @@ def read_galileo(path: Path, origin: Origin) -> Element:
             continue
         if len(rest) < 2:
             raise at.error('expected a gate, as in "top" or "a" "b"; or an event, as in "a" lambda=0.001;')
-        if dynamic := _DYNAMIC.match(rest[0]):
-            raise at.error(f"{dynamic[1]} is a dynamic gate, which is not supported. For spares, a model has standby.")
+        if rest[0].lower() in _DEPENDENCIES:
+            dependencies.append(_dependency(at, rest))
+            continue
+        if rest[0].endswith("<") and rest[1] == "=":
+            rest[:2] = [f"{rest[0]}="]
         at.tag = "define-basic-event" if "=" in rest else "define-gate"
         at.children.append(_law(at, rest) if "=" in rest else _gate(at, rest[0], rest[1:]))
         root.children.append(at)
     if root.attributes.get("toplevel") not in {child.text() for child in root.children}:
         raise root.error('no toplevel names a gate of this file. Begin it with one, as in toplevel "top";')
-    return root
+    _without_dependencies_as_inputs(root, dependencies)
+    origin.notes += _hot_by_default(root)
+    return root, dependencies

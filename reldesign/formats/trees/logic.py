@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from reldesign.base.trampoline import Recursion
 from reldesign.base.words import quoted
 from reldesign.formats.trees.elements import Element
+from reldesign.formats.trees.galileo import DYNAMIC
 from reldesign.formats.trees.names import EVENT, Defined, Names
 from reldesign.model.values.document import Map
 from reldesign.model.values.fields import whole
@@ -88,11 +89,17 @@ class Logic:
             return (yield self.event(self.names.find(EVENT, element, scope), houses, element))
         if tag == "constant":
             return truth(element)
-        if tag not in CONNECTIVES:
+        if tag not in CONNECTIVES and not tag.startswith(DYNAMIC):
             raise element.unsupported("in a gate", CONNECTIVES)
         parts: list[Part] = []
         for child in element.children:
             parts.append((yield self.formula(child, scope, houses)))
+        if tag.startswith(DYNAMIC):
+            return element.keyed(**{tag.removeprefix(DYNAMIC): parts})
+        return self._connected(element, parts)
+
+    def _connected(self, element: Element, parts: list[Part]) -> Part:
+        tag = element.tag
         least = element.read(whole(int(tag == "atleast")), "min") if tag in ("atleast", "cardinality") else 1
         wanted = {"not": 1, "null": 1, "imply": 2}.get(tag)
         if len(parts) < max(least, 1) or len(parts) != (wanted or len(parts)):

@@ -10,11 +10,11 @@ from reldesign.errors import InputError
 from reldesign.formats.trees.elements import Element, read_elements
 from reldesign.formats.trees.event_trees import sequences
 from reldesign.formats.trees.expressions import Expressions
-from reldesign.formats.trees.galileo import read_galileo
+from reldesign.formats.trees.galileo import DYNAMIC, read_galileo
 from reldesign.formats.trees.logic import CONNECTIVES, EVENTS, Logic, Part
 from reldesign.formats.trees.names import EVENT, Defined, Names
 from reldesign.model.values.document import Map, Origin
-from reldesign.model.values.fields import whole
+from reldesign.model.values.fields import PROBABILITY, whole
 
 _GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 
@@ -53,8 +53,9 @@ def _put(keys: Map, name: str, value: Any, at: Element) -> None:
 
 
 class _Conversion:
-    def __init__(self, roots: list[Element], origin: Origin) -> None:
+    def __init__(self, roots: list[Element], origin: Origin, dependencies: Sequence[Element] = ()) -> None:
         self.names = Names(roots)
+        self.dependencies = dependencies
         self.origin = origin
         self.logic = Logic(self.names)
         self.expressions = Expressions(self.names)
@@ -62,6 +63,8 @@ class _Conversion:
         self.blocks = Map()
         self.groups = Map()
         self.labels: dict[str, str] = {}
+        definitions = self.names.spaces[EVENT].values()
+        self.spare_gates = [x.name for x in definitions if any(y.tag == f"{DYNAMIC}spare" for y in x.element.children)]
 
     def constant(self, name: str, occurs: bool, at: Element) -> Map:
         """A model needs a component. This one stands for the gate, and the table makes nothing depend on it."""
@@ -113,8 +116,28 @@ class _Conversion:
                         self.components[part] = self.expressions.law(element.only_child("value"), defined.scope, part)
                     except InputError as error:
                         faults += error.messages
+                    else:
+                        self._add_dormancy(part, element)
         if faults:
             raise InputError(*faults)
+
+    def _add_dormancy(self, name: str, element: Element) -> None:
+        if self.spare_gates and "dormancy" in element.attributes and element.read(PROBABILITY, "dormancy") != 1:
+            self.components[name] = element.keyed(**self.components[name], dormancy=element.text("dormancy"))
+
+    def reach_dependencies(self) -> Map:
+        """Write down the dependencies and the spare gates, which act on the top whether or not they are below it."""
+        written = Map()
+        self.reach(list(self.spare_gates))
+        for each in self.dependencies:
+            names = [trampoline.run(self.logic.formula(child, "", {})) for child in each.children]
+            self.reach(names)
+            keys: dict[str, Any] = {each.tag: names}
+            if each.tag.endswith("dep"):
+                keys = {"trigger": names[0], "dependents": names[1:]}
+                keys |= {"probability": each.text("probability")} if each.tag == "pdep" else {}
+            _put(written, each.text(), each.keyed(**keys), each)
+        return written
 
     def tops(self, gate: Any, top_level: str | None) -> dict[str, tuple[Part, Element]]:
         events = self.names.spaces[EVENT]
@@ -132,7 +155,7 @@ class _Conversion:
         # Every gate is read, since one in a cycle is below no top. A house event may cut off the one that is asked for.
         for each in (each for each in events.values() if each.element.tag == "define-gate"):
             trampoline.run(self.logic.event(each, {}, each.element))
-            if isinstance(gate, str) and f".{each.name}".endswith(f".{gate}"):
+            if isinstance(gate, str) and not self.spare_gates and f".{each.name}".endswith(f".{gate}"):
                 gates.append(each)
         return tops | {x.name: (trampoline.run(self.logic.event(x, {}, x.element)), x.element) for x in gates}
 
@@ -140,6 +163,7 @@ class _Conversion:
         if not (tops := self.tops(gate, root.attributes.get("toplevel") if root.tag == "galileo" else None)):
             raise InputError(f"{root.file}: the file has no gates. If it holds data, give the tree's file too.")
         self.reach([part for part, _ in tops.values() if not isinstance(part, bool)])
+        dependencies = self.reach_dependencies()
         name, (part, at) = next(iter(tops.items()))
         if len(tops) == 1 and isinstance(part, bool) and not gate:
             self.origin.notes.append(
@@ -155,11 +179,15 @@ class _Conversion:
         if scaled := self.expressions.scaled:
             self.origin.notes.append(f"By their units, {listing(scaled)} were brought to hours.")
         keys |= {"drawn_as": "fault_tree", "parameters": self.expressions.parameters, "components": self.components}
-        keys |= {"common_causes": self.groups, "blocks": self.blocks, "labels": self.labels}
+        keys |= {"common_causes": self.groups, "blocks": self.blocks, "dependencies": dependencies}
+        keys |= {"labels": self.labels}
         keys |= {"measure": "end"} if any("tested" in law for law in self.components.values()) else {}
         return at.keyed(**{key: value for key, value in keys.items() if value or key == "blocks"})
 
 
 def read_trees(paths: Sequence[Path], origin: Origin, gate: Any = None) -> Map:
-    roots = [read_galileo(x, origin) if x.suffix.lower() == ".dft" else read_elements(x, origin) for x in paths]
+    if paths[0].suffix.lower() == ".dft":
+        root, dependencies = read_galileo(paths[0], origin)
+        return _Conversion([root], origin, dependencies).document(root, gate)
+    roots = [read_elements(path, origin) for path in paths]
     return _Conversion(roots, origin).document(roots[0], gate)

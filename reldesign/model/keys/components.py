@@ -41,6 +41,9 @@ _OWN = {
     "options": f.map_of(_OPTION, least=1).about("Named kinds of unit, each with its own law and uses."),
     "mixing": f.FLAG.about("Whether units of different options may stand together. Default: true, where they can."),
     "common_cause": COMMON_CAUSE,
+    "dormancy": f.PROBABILITY.about(
+        "The share of its usual pace at which it ages, until a spare gate calls on it. Default: 1."
+    ),
     "actions": f.map_of(ACTION).about("What maintenance can do; at most one is chosen."),
     "failure_cost": f.NOT_NEGATIVE.about(
         "What each failure of one of its units costs, whether or not the system fails."
@@ -144,7 +147,9 @@ def _component(given: Keys) -> Component:
     actions = _actions(given, options, keys, most)
     mixable = mixable and all(option.traits.mixable for action in actions for option in action.options)
     mixing = given.get("mixing", mixable) and (mixable or most != 1)
-    component = Component(options, least, most, given.get("required", 1), mixing, actions)
+    component = Component(
+        options, least, most, given.get("required", 1), mixing, actions, dormancy=given.get("dormancy", 1.0)
+    )
     if "failure_cost" in given:
         component = _with_failure_cost(component, given["failure_cost"])
     if "voting" in given:

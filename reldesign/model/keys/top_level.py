@@ -10,6 +10,7 @@ from reldesign.model.keys.laws import LEVEL
 from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.keys.policies import POLICY
 from reldesign.model.keys.pools import POOLS
+from reldesign.model.structure.dynamic import DEPENDENCY
 from reldesign.model.structure.reading import STRUCTURE_SCHEMA
 from reldesign.model.values import fields as f
 from reldesign.model.values import times
@@ -61,6 +62,7 @@ MODEL_KEYS = {
     "drawn_as": f.one_of("block_diagram", "fault_tree").about("How the structure is drawn."),
     "parameters": f.Field(f.ANYTHING.read, PARAMETERS.schema).about("Named numbers, formulas and distributions."),
     "common_causes": GROUPS.about("Groups of components that can fail together."),
+    "dependencies": f.map_of(DEPENDENCY).about("Failures that bring others about, or that hold them back."),
     "pools": POOLS,
     "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
     "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),

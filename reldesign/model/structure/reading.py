@@ -10,7 +10,8 @@ from reldesign.base import trampoline
 from reldesign.base.clock import tick
 from reldesign.base.trampoline import Recursion
 from reldesign.base.words import quoted, suggestion
-from reldesign.model.structure.gates import Gate, Network, Structure
+from reldesign.model.structure.dynamic import with_spare_modules
+from reldesign.model.structure.gates import DYNAMIC_GATES, Gate, Network, Structure
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Path, is_list
 
@@ -50,6 +51,9 @@ GATES = {
     "network": f.record(_NETWORK, "source", "sink", "links").about(
         "The source must reach the sink. A node with a component's name fails with it."
     ),
+    "pand": _PARTS.about("It fails when all of these have failed, in this order."),
+    "por": _PARTS.about("It fails when the first of these fails before any other."),
+    "spare": _PARTS.about("The first is in use, and each of the others takes over in turn. Gates may share a spare."),
     "table": f.record(_TABLE, *_TABLE).about("Any other structure function."),
 }
 _GATE = f.record(GATES)
@@ -131,7 +135,7 @@ class _Reader:
             return (yield self.named(read, path))
         ((op, given),) = read.items()
         path = (*path, op)
-        if op in ("series", "parallel"):
+        if op in ("series", "parallel", *DYNAMIC_GATES):
             return self.add(op, (yield self.each(given, path)), path)
         if op == "not":
             return self.add("table", [(yield self.part(given, path))], path, values=(1, 0), shape=(2,), written=op)
@@ -185,6 +189,22 @@ class _Reader:
         network = Network(source, sink, tuple(links), failing, given.get("directed", False))
         return self.add("network", inputs, path, network=network)
 
+    def dependency(self, given: Mapping[str, Any], path: Path) -> Recursion[int]:
+        if "trigger" not in given:
+            ((op, names),) = given.items()
+            return self.add(op, (yield self.each(names, (*path, op))), path)
+        trigger = yield self.named(given["trigger"], (*path, "trigger"))
+        dependents = yield self.each(given["dependents"], (*path, "dependents"))
+        return self.add("fdep", [trigger, *dependents], path, chance=given.get("probability", 1.0))
+
+    def read_beside_the_root(self, dependencies: Mapping[str, Any]) -> None:
+        """Read what acts on other parts without being any gate's input. A spare gate does, by taking a spare."""
+        for name, dependency in dependencies.items():
+            trampoline.run(self.dependency(dependency, ("dependencies", name)))
+        for name, block in self.blocks.items():
+            if isinstance(block, Mapping) and "spare" in block:
+                trampoline.run(self.named(name, ("blocks", name)))
+
     def table(self, given: dict[str, Any], path: Path) -> Recursion[int]:
         over = given["over"]
         values = given["values"]
@@ -234,6 +254,7 @@ def read_structure(
         root = reader.add("series", trampoline.run(reader.each(given["tops"], ("tops",))), ("tops",))
     else:
         root = trampoline.run(reader.part(given["structure"], ("structure",)))
+    reader.read_beside_the_root(given.get("dependencies", {}))
     reader.faults.raise_any()
     for name in blocks:
         if name not in reader.parts:
@@ -242,4 +263,5 @@ def read_structure(
         if index not in reader.used:
             reader.fault(f"the structure never uses {name!r}. Add it there, or remove it.", ("components", name))
     reader.faults.raise_any()
-    return Structure(tuple(states), tuple(reader.gates), root, reader.parts)
+    structure = Structure(tuple(states), tuple(reader.gates), root, reader.parts)
+    return with_spare_modules(structure) if structure.is_dynamic else structure

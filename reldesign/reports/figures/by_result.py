@@ -14,9 +14,10 @@ from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import with_design
-from reldesign.evaluation.evaluate import Evaluation, evaluate
+from reldesign.evaluation.evaluate import evaluate
 from reldesign.evaluation.importance.prioritize import Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.results import Evaluation
 from reldesign.evaluation.simulate import Simulated
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.model.plant import Plant

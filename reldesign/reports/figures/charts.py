@@ -18,7 +18,7 @@ from reldesign.reports.views.view import chance, number, spent
 if TYPE_CHECKING:
     from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintain import Maintenance
-    from reldesign.evaluation.evaluate import Evaluation
+    from reldesign.evaluation.results import Evaluation
     from reldesign.fuzzy import Inference
     from reldesign.studies.compare import Comparison
 

@@ -11,9 +11,9 @@ from reldesign.reports.views.upkeep import design_table, upkeep_facts
 from reldesign.reports.views.view import Column, Table, View, chance, count, duration, number, spending, table_of
 
 if TYPE_CHECKING:
-    from reldesign.evaluation.evaluate import Evaluation
     from reldesign.evaluation.importance.prioritize import Priorities
     from reldesign.evaluation.over_time.lifetime import Curve
+    from reldesign.evaluation.results import Evaluation
 
 _USUAL = ("improvement", "birnbaum", "criticality", "raw", "rrw", "fussell_vesely")
 _DYNAMIC = ("failure_states", "repair_states", "cdri_failure", "cdri_repair")

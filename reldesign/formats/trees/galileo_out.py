@@ -1,0 +1,97 @@
+"""A model as a Galileo file. What the file would have to say otherwise than the model does is refused."""
+
+from collections.abc import Iterator
+from itertools import count
+
+from reldesign.base.words import listing
+from reldesign.components.arrangement import ACTIVE
+from reldesign.components.component import Component
+from reldesign.laws.fixed import Fixed
+from reldesign.laws.law import Kind
+from reldesign.laws.lifetimes import Lifetime
+from reldesign.laws.repair import Repairable
+from reldesign.model.model import Model
+from reldesign.model.plant import Plant
+from reldesign.model.structure.gates import Gate
+
+_WORDS = {"series": "or", "parallel": "and", "spare": "wsp"}
+_KEPT = (
+    "format",
+    "name",
+    "components",
+    "structure",
+    "blocks",
+    "dependencies",
+    "drawn_as",
+    "parameters",
+    "gate",
+    "tops",
+)
+_INSTEAD = "Write the model as .yaml instead."
+
+
+def _law(component: Component) -> str | None:
+    option = component.options[0]
+    unit = option.unit
+    law = unit.law
+    is_one_unit = not component.has_choice and component.least == 1 and option.arrangement is ACTIVE
+    if not is_one_unit or unit.kind != Kind.TWO_STATE or unit.share != 1:
+        return None
+    if unit.failed or isinstance(law, Fixed):
+        return f"prob={law.unreliability if isinstance(law, Fixed) and not unit.failed else 1.0!r}"
+    if type(law) is Repairable and law.mttr:
+        return f"lambda={1 / law.mttf!r} repair={1 / law.mttr!r}"
+    phases, rate = (isinstance(law, Lifetime) and law.as_gamma()) or (0.5, 0.0)
+    if phases % 1 or (unit.age and phases > 1):
+        return None
+    return f"lambda={rate!r}" + (f" phases={phases:.0f}" if phases > 1 else "")
+
+
+def _kind(gate: Gate) -> str | None:
+    if gate.op == "k_of_n":
+        return f"{len(gate.inputs) - gate.k + 1}of{len(gate.inputs)}"
+    if gate.op == "fdep" and gate.chance < 1:
+        return f"pdep={gate.chance!r}"
+    return _WORDS.get(gate.op, gate.op if gate.is_dynamic else "not" if gate.written == "not" else None)
+
+
+def _names(plant: Plant) -> dict[int, str]:
+    structure = plant.structure
+    names = {part: name for name, part in structure.named.items()} | dict(enumerate(structure.names))
+    taken = set(names.values())
+    for part, gate in structure.numbered.items():
+        if part not in names:
+            stem = str(gate.path[1]) if gate.path[0] == "dependencies" else "top" if part == structure.root else "gate"
+            tried = (stem if number == 1 else f"{stem}_{number}" for number in count(1 if stem != "gate" else part))
+            names[part] = next(name for name in tried if name not in taken)
+            taken.add(names[part])
+    if unfit := [name for name in names.values() if '"' in name or "\n" in name]:
+        raise plant.error(f"Galileo cannot hold the name {listing(map(repr, unfit))}. Take out its quotation marks.")
+    return names
+
+
+def _statements(plant: Plant) -> Iterator[str]:
+    structure = plant.structure
+    quoted = {part: f'"{name}"' for part, name in _names(plant).items()}
+    yield f"toplevel {quoted[structure.root]}"
+    for part, gate in reversed(structure.numbered.items()):
+        if (kind := _kind(gate)) is None:
+            raise plant.error(f"Galileo has no gate for {gate.written}. {_INSTEAD}", *gate.path)
+        yield " ".join([quoted[part], kind, *map(quoted.__getitem__, gate.inputs)])
+    for part, (name, component) in enumerate(plant.components.items()):
+        if (law := _law(component)) is None:
+            cause = "a Galileo event is one unit, with a probability, an exponential or Erlang law, or a plain repair."
+            raise plant.error(f"{cause} {_INSTEAD}", "components", name)
+        yield f"{quoted[part]} {law} dorm={component.dormancy:.15g}"
+
+
+def galileo_text(model: Model) -> tuple[str, list[str]]:
+    """Return the file's text, and a warning of what it has no place for."""
+    plant = model.plant
+    if plant.tops:
+        raise plant.error("a Galileo file has one top event. Choose it with --gate.", "tops")
+    left_out = [key for key in model.document if key not in _KEPT and model.document[key] not in ({}, [])]
+    left_out += ["actions"] if plant.action_resources or any(x.actions for x in plant.components.values()) else []
+    left_out += ["uses"] if plant.unit_resources else []
+    warnings = [f"Galileo has no place for {listing(left_out, 12)}, which the file leaves out."] if left_out else []
+    return "".join(f"{statement};\n" for statement in _statements(plant)), warnings

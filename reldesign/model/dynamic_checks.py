@@ -1,0 +1,40 @@
+"""What may stand in a dynamic fault tree, and the doubts about its spares."""
+
+from collections.abc import Iterator
+
+from reldesign import refusals
+from reldesign.base.words import listing
+from reldesign.laws.law import Kind
+from reldesign.model.plant import Plant
+from reldesign.model.structure.gates import parts_below
+from reldesign.model.values.document import Invalid
+
+
+def check_dynamic(plant: Plant) -> None:
+    structure = plant.structure
+    dynamic = {number: gate for number, gate in structure.numbered.items() if gate.is_dynamic}
+    if plant.kind != Kind.TWO_STATE or plant.pools:
+        cause = refusals.DYNAMIC_WITH_LEVELS.message(second="pools" if plant.pools else plant.kind)
+        raise Invalid(cause, *next(iter(dynamic.values())).path)
+    below = parts_below(dynamic, structure.numbered)
+    for part, (name, component) in enumerate(plant.components.items()):
+        if part in below and any(option.traits.restored for option in component.every_option):
+            raise Invalid(refusals.REPAIR_UNDER_DYNAMIC.message(), "components", name)
+        if part in below and any(option.traits.can_rise or option.traits.fuzzy for option in component.every_option):
+            raise Invalid(refusals.NO_LIFE_UNDER_DYNAMIC.message(), "components", name)
+
+
+def idle_dormancies(plant: Plant) -> Iterator[str]:
+    """Warn of components that have a dormancy, and yet are in use from the start."""
+    structure = plant.structure
+    dormant = {part: name for part, (name, x) in enumerate(plant.components.items()) if x.dormancy != 1}
+    if not dormant or plant.gate:
+        return
+    gates = [gate for gate in structure.gates if gate.op == "spare"]
+    if not gates:
+        names = listing(dormant.values())
+        yield f"No spare gate calls on {names}, so dormancy has no effect. For a component's own units, use standby."
+    awake = (spare for x in gates for spare, woken in zip(x.inputs[1:], x.wakes[1:], strict=True) if not woken)
+    if spares := sorted(parts_below(awake, structure.numbered) & dormant.keys()):
+        names = listing(dormant[part] for part in spares)
+        yield f"Another gate uses the spare {names} too, so it is in use from the start, and is never dormant."
