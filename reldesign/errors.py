@@ -1,5 +1,6 @@
-"""The exceptions that callers see."""
+"""The exceptions that callers see, and the form of a refusal."""
 
+from dataclasses import dataclass
 from typing import Any
 
 
@@ -42,3 +43,23 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Any) -> None:
         super().__init__()
         self.result = result
+
+
+REFUSED = " is not supported: "  # in the message of every refusal
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """`first` and `second` are keys, flags or commands, as far as there is one that says it."""
+
+    first: str
+    second: str
+    reason: str
+    remedy: str
+
+    def message(self, first: str = "", second: str = "") -> str:
+        """Word the refusal. A caller that knows which of several things it met may name that."""
+        return f"{first or self.first} with {second or self.second}{REFUSED}{self.reason}. {self.remedy}"
+
+    def error(self, first: str = "", second: str = "") -> InputError:
+        return InputError(self.message(first, second))

@@ -1,28 +1,6 @@
 """The combinations that are not supported. The messages, and the manual's page of them, come from this table."""
 
-from dataclasses import dataclass
-
-from reldesign.errors import InputError
-
-MARK = " is not supported: "  # in the message of every refusal
-
-
-@dataclass(frozen=True)
-class Refusal:
-    """`first` and `second` are keys, flags or commands, as far as there is one that says it."""
-
-    first: str
-    second: str
-    reason: str
-    remedy: str
-
-    def message(self, first: str = "", second: str = "") -> str:
-        """Word the refusal. A caller that knows which of several things it met may name that."""
-        return f"{first or self.first} with {second or self.second}{MARK}{self.reason}. {self.remedy}"
-
-    def error(self, first: str = "", second: str = "") -> InputError:
-        return InputError(self.message(first, second))
-
+from reldesign.errors import Refusal
 
 _DROP_ONE = "Remove one of them."
 _TWO_STATE = "Use two-state laws."

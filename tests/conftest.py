@@ -4,11 +4,11 @@ import sys
 from dataclasses import dataclass
 
 import pytest
+from families import stages
 from hypothesis import HealthCheck, settings
 
-from reldesign.cli.main import main
 import reldesign as rd
-from families import stages
+from reldesign.cli.main import main
 
 # Seeded and quick. RELDESIGN_EXAMPLES=3000 turns the same tests into a long hunt.
 settings.register_profile(

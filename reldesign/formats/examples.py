@@ -23,7 +23,7 @@ def summary(path: Path) -> str:
     if path.suffix == ".xlsx":
         return f"{path.stem}.csv as an Excel workbook."
     first = path.read_text(encoding="utf-8").partition("\n")[0]
-    return first.strip("#<!-> ")
+    return first.strip("#<!->/ ")
 
 
 def copy_examples(folder: Path) -> None:

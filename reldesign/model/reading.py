@@ -125,7 +125,7 @@ class _Reader:
             policy=policy,
             name=given.get("name"),
             labels=given.get("labels", {}),
-            is_fault_tree=given.get("drawn_as") == "fault_tree",
+            is_fault_tree=given.get("drawn_as") == "fault_tree" or structure.is_dynamic,
             tops=() if gate else tuple(dict.fromkeys(given.get("tops", ()))),
             gate=gate,
             assembly=assembly,

@@ -12,6 +12,7 @@ from reldesign.base.arrays import Floats
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.frontier import frontier
 from reldesign.decisions.optimize import Optimum
+from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.core.mission import Mission
@@ -41,7 +42,8 @@ def over_the_mission(plant: Plant) -> Trace | None:
         return None
     times = np.linspace(0.02, 2.5, 125) * plant.mission_time
     try:
-        return Trace(times, *Mission(plant, only_risk=True).over(times))
+        mission = Mission(plant, only_risk=True, until=float(times[-1]))
+        return None if mission.dynamic and mission.is_bounded else Trace(times, *mission.over(times))
     except InputError:  # a formula of time need not be a probability beyond the mission
         return None
 
@@ -90,6 +92,9 @@ def cost_frontier(result: Optimum) -> list[Candidate]:
 def improvements(plant: Plant) -> dict[str, float] | None:
     """Return what making each component perfect would gain, unless the plant is too large for that."""
     try:
-        return dict(zip(plant.components, importance(Mission(plant))["improvement"], strict=True))
+        mission = Mission(plant, most_states=QUICK_STATES) if plant.structure.is_dynamic else Mission(plant)
+        if mission.dynamic and mission.is_bounded:
+            return None
+        return dict(zip(plant.components, importance(mission)["improvement"], strict=True))
     except LimitError:
         return None

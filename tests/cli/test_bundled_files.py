@@ -10,7 +10,7 @@ COMMANDS = ("check", "evaluate", "prioritize", "optimize", "maintain", "frontier
 RECORDS = ("work-orders.csv", "event-log.csv")
 NO_MODELS = {
     **dict.fromkeys(RECORDS, "reldesign fit"),
-    "overheating-upgrades.csv": "reldesign maintain TREE",
+    **dict.fromkeys(("overheating-upgrades.csv", "feedwater-upgrades.csv"), "reldesign maintain TREE"),
     "radio-observations.csv": "--observed",
 }
 PARTS_FLAGS = {"parts": ["--limit", "cost=15000"], "circuit-board": ["--limit", "unit price=40"], "register": []}

@@ -3,13 +3,13 @@ import os
 
 import jsonschema
 import pytest
+import wine
 import yaml
 from pytest import approx
 
 import reldesign as rd
 from reldesign import limits
 from reldesign.formats.examples import example_files
-import wine
 
 PLAIN = """name: Kühlung
 components:

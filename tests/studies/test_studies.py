@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
+import wine
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
@@ -16,7 +17,6 @@ from reldesign.formats.examples import example_files
 from reldesign.studies import cluster as clustering
 from reldesign.studies import compare as comparing
 from reldesign.studies import executors
-import wine
 
 PAIR = """components:
   a: {reliability: 0.9, uses: {cost: 1}, units: {min: 1}}

@@ -7,6 +7,7 @@ import socket
 
 import psutil
 import pytest
+import wine
 from serving import Server
 
 import reldesign as rd
@@ -14,7 +15,6 @@ from reldesign import limits
 from reldesign.formats.access import confined
 from reldesign.workbench.state.draft import Draft
 from reldesign.workbench.state.folder import Folder
-import wine
 
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}

@@ -80,7 +80,7 @@ class DynamicTree:
 
     def moving(self, times: Floats, hopeful: bool = False) -> dict[int, Floats]:
         """Return each member's chances and their slopes, as [2, level, time]."""
-        still = np.array([NEVER_FAILS, 0 * NEVER_FAILS])
+        still = np.array([NEVER_FAILS, 0 * NEVER_FAILS]).repeat(len(times), axis=2)
         leads = {leaf.lead: x.at(times, hopeful) for leaf, x in zip(self.leaves.clusters, self.solved, strict=True)}
         return dict.fromkeys(self.leaves.idle, still) | leads
 

@@ -27,7 +27,11 @@ from reldesign.model.plant import Plant
 
 Step = Callable[[Any, int], Hashable]  # from a state and a fleet's level to the next state
 Followed = tuple[list[Fleet], list[Ints], Floats]  # fleets, an automaton over them, and the level at each of its ends
-_UNREAD: Followed = [unmoving(np.ones(1))], [np.zeros((1, 1), np.intp)], np.ones(1)  # for an event that a tree follows
+
+
+def _unread() -> Followed:
+    """Stand in for an event that a dynamic tree follows."""
+    return [unmoving(np.ones(1))], [np.zeros((1, 1), np.intp)], np.ones(1)
 
 
 def _unrolled(fleets: Sequence[Fleet], steps: Sequence[Step], start: Hashable) -> tuple[list[Ints], list[Any]]:
@@ -119,7 +123,7 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     for number, (name, (part, own_counts)) in enumerate(parts.items()):
         with caveats.of(plant, name, plant.end_of_mission()) as at:
             own, layers, ends = (
-                _UNREAD if number in trees.events else _followed(name, part, own_counts, algebra, pools, at)
+                _unread() if number in trees.events else _followed(name, part, own_counts, algebra, pools, at)
             )
         levels = own_levels(part, algebra)
         leaves.append(np.unique(ends) if levels is None else levels)

@@ -12,7 +12,7 @@ from matplotlib.patches import FancyBboxPatch
 from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Gate
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, WIDTH, sheet, text
-from reldesign.reports.figures.fault_tree import fault_tree
+from reldesign.reports.figures.fault_tree import fault_trees
 
 MOST_BOXES = 70
 _LINE, _LETTER, _GAP = 0.17, 0.074, 0.2  # inches
@@ -177,7 +177,7 @@ def _network(plant: Plant, gate: Gate, labels: Labels) -> Figure:
 def structure_figures(plant: Plant, labels: Labels) -> list[tuple[str, Figure]]:
     """Return the pictures with their titles; none if the structure is too large to be read as a picture."""
     if plant.is_fault_tree:
-        return [fault_tree(plant, labels)]
+        return fault_trees(plant, labels)
     structure = plant.structure
     sizes = [1] * len(structure.names)
     for gate in structure.gates:

@@ -80,12 +80,12 @@ def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
 def _headline(result: Evaluation) -> str:
     plant = result.model.plant
     good = result.reliability_is
+    bounds = result.unreliability_bounds
+    risk = " to ".join(map(number, bounds)) if bounds else number(result.unreliability, 9)
     if plant.is_fault_tree:
         top = " ".join(filter(None, ["Top event", plant.gate or plant.name]))
-        numbers = [f"{top}: probability {number(result.unreliability, 9)}", f"{good} {chance(result)}"]
+        numbers = [f"{top}: probability {risk}", f"{good} {chance(result)}"]
     else:
-        bounds = result.unreliability_bounds
-        risk = " to ".join(map(number, bounds)) if bounds else number(result.unreliability, 9)
         numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {risk}"]
     return ", ".join(numbers + spending(result.used, result.model.question.budgets))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.places import gate_of
+from reldesign.workbench.editing.places import gate_of, is_tree
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
 _DEEPEST = 60  # which bounds the recursion of the layouts
@@ -24,6 +24,7 @@ class Part:
     is_repeat: bool = False  # of a block that is drawn elsewhere
     network: dict[str, Any] = field(default_factory=dict)
     body: Path = ()
+    dependencies: list["Part"] = field(default_factory=list)  # of the root. They are drawn beside it.
 
     @property
     def is_folded(self) -> bool:
@@ -76,6 +77,16 @@ class _Outliner:
             self._describe_gate(part, node)
         return part
 
+    def dependency(self, place: Path) -> Part:
+        entry = map_at(self.document, *place)
+        key = next((key for key in ("seq", "mutex") if key in entry), "dependents")
+        members = [(*place, "trigger")] if "trigger" in entry else []
+        members += [(*place, key, index) for index in range(len(list_at(entry, key)))]
+        gate = key if key != "dependents" else "pdep" if "probability" in entry else "fdep"
+        part = Part(place, name=str(place[-1]), gate=gate, size=len(members), body=place)
+        self.places[part] = members
+        return part
+
     def _describe_gate(self, part: Part, node: Any) -> None:
         self.places[part] = _member_places(node, part.gate, part.body)
         part.size = len(self.places[part])
@@ -84,6 +95,16 @@ class _Outliner:
         if part.name:
             part.is_repeat = part.name in self.seen
             self.seen.add(part.name)
+
+    def unfold(self, tops: list[Part], unfolded: Mapping[Path, bool], room: int, always: Part | None = None) -> None:
+        waiting = [(top, 0) for top in tops]
+        for part, depth in waiting:
+            if not part.gate or part.is_repeat or depth >= _DEEPEST:
+                continue
+            if part is always or unfolded.get(part.place, part.size <= room):
+                room -= 0 if part.place in unfolded else part.size
+                part.members = [self.part(member, part.gate) for member in self.places[part]]
+                waiting += [(member, depth + 1) for member in part.members]
 
 
 def outline(document: Document, unfolded: Mapping[Path, bool]) -> Part | None:
@@ -97,13 +118,9 @@ def outline(document: Document, unfolded: Mapping[Path, bool]) -> Part | None:
     root = outliner.part(place)
     if place[0] == "blocks":
         root.name = str(place[1])
-    room = _MOST_EVENTS if document.get("drawn_as") == "fault_tree" else _MOST_BLOCKS
-    waiting = [(root, 0)]
-    for part, depth in waiting:
-        if not part.gate or part.is_repeat or depth >= _DEEPEST:
-            continue
-        if part is root or unfolded.get(part.place, part.size <= room):
-            room -= 0 if part.place in unfolded else part.size
-            part.members = [outliner.part(member, part.gate) for member in outliner.places[part]]
-            waiting += [(member, depth + 1) for member in part.members]
+    room = _MOST_EVENTS if is_tree(document) else _MOST_BLOCKS
+    outliner.unfold([root], unfolded, room, always=root)
+    names = list(map_at(document, "dependencies"))[:_MOST_BLOCKS]
+    root.dependencies = [outliner.dependency(("dependencies", name)) for name in names]
+    outliner.unfold(root.dependencies, unfolded, room)
     return root

@@ -1,5 +1,6 @@
 """A fault tree, from the top down. Many events under one gate hang in columns, which keeps the tree narrow."""
 
+import math
 import textwrap
 
 from reldesign.workbench.drawing.outline import Part
@@ -12,11 +13,25 @@ _OR = "M-15 26Q-15 7 0 0Q15 7 15 26Q0 17 -15 26z"
 _PLAIN = "M-19 2h38v22h-38z"
 # A structure says what works, and a tree what fails: a series fails if any member does.
 _GATES = {"series": ("OR", _OR), "cuts": ("OR", _OR), "parallel": ("AND", _AND), "paths": ("AND", _AND)}
+# The strokes inside: a bar for priority, the primary's compartment, the trigger's point, an arrow, and a crossing.
+_PLATE = "M-22 0h44v26h-44z"
+_TRIGGERED = "M-18 0h38v26h-38zl-12 13l12 13z"
+_DYNAMIC = {
+    "pand": "M-19 26V14a19 14 0 0 1 38 0V26zM-19 22h38",
+    "por": "M-19 28Q-19 5 0 0Q19 5 19 28Q0 20 -19 28zM-18.5 24.5Q0 16.5 18.5 24.5",
+    "spare": f"{_PLATE}M-22 21h44M-8 21v5",
+    "fdep": _TRIGGERED,
+    "pdep": _TRIGGERED,
+    "seq": f"{_PLATE}M-14 22h28l-4 -2m4 2l-4 2",
+    "mutex": f"{_PLATE}M-8 20l16 4v-4l-16 4z",
+}
 
 
 def _symbol(part: Part) -> tuple[str, str]:
     if part.gate == "k_of_n" and part.count.isdecimal() and all(x.gate != "copies" for x in part.members):
         return f"{part.size - int(part.count) + 1}/{part.size}", _OR
+    if part.gate in _DYNAMIC:
+        return part.gate.upper(), _DYNAMIC[part.gate]
     words = {"copies": f"× {part.count}", "k_of_n": "vote", "xor": "XNOR", "network": "net"}
     return _GATES.get(part.gate, (words.get(part.gate, part.gate.upper()), _PLAIN))
 
@@ -31,7 +46,7 @@ def _column(events: list[Part]) -> Drawn:
 
 def _inputs(part: Part) -> list[Drawn]:
     events = [member for member in part.members if not member.members]
-    if len(events) <= _SIDE_BY_SIDE:
+    if len(events) <= _SIDE_BY_SIDE or part.gate in _DYNAMIC:  # whose inputs must stay in order
         return list(map(_drawn, part.members))
     tall = max(_IN_A_COLUMN, len(events) // 6 + 1)
     columns = -(-len(events) // tall)
@@ -78,4 +93,13 @@ def _drawn(part: Part) -> Drawn:
 
 
 def fault_tree(root: Part) -> str:
-    return picture(_drawn(root))
+    """The dependencies are no gate's inputs, and stand in rows under the tree."""
+    svg, width, height, *_ = _drawn(root)
+    x = top = math.inf
+    for drawn in map(_drawn, root.dependencies):
+        if x + drawn.width > width:
+            x, top = 0.0, height + 3 * _GAP
+        svg += drawn.at(x, top)
+        width, height = max(width, x + drawn.width), max(height, top + drawn.height)
+        x += drawn.width + 3 * _GAP
+    return picture(Drawn(svg, width, height))

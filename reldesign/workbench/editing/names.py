@@ -11,7 +11,7 @@ from reldesign.model.values.document import Path
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value, without
 
 _BY_NAME = ("components", "blocks", "design", "policy", "labels")
-_NO_NAMES = ("k", "values", "directed", "copies")
+_NO_NAMES = ("k", "values", "directed", "copies", "probability")
 
 
 def names_under(node: Any, path: Path) -> Iterator[tuple[Path, str]]:
@@ -41,7 +41,7 @@ def names_reached(document: Document, node: Any) -> list[str]:
 
 
 def names_in_use(document: Document) -> list[str]:
-    return names_reached(document, [document.get("structure"), document.get("tops")])
+    return names_reached(document, [document.get(key) for key in ("structure", "tops", "dependencies")])
 
 
 def names_taken(document: Document) -> set[str]:
@@ -84,7 +84,7 @@ def renamed(document: Document, old: str, new: str) -> Document:
         raise InputError(f"{quoted(old)} needs a name. Type one.")
     if new in names_taken(document):
         raise InputError(f"{quoted(new)} is the name of something else. Choose another.")
-    places: list[Path] = [("structure",), ("tops",), ("gate",)]
+    places: list[Path] = [("structure",), ("tops",), ("gate",), ("dependencies",)]
     places += [("blocks", name) for name in map_at(document, "blocks")]
     places += [("common_causes", name, "members") for name in map_at(document, "common_causes")]
     for place in places:

@@ -6,10 +6,11 @@ A place is a path into the document. A network's link is (..., "network", "links
 
 from typing import Any, NamedTuple
 
+from reldesign.model.structure.gates import DYNAMIC_GATES
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
-GROUPS = ("series", "parallel", "k_of_n")
+GROUPS = ("series", "parallel", "k_of_n", *DYNAMIC_GATES)
 
 
 class Edited(NamedTuple):
@@ -30,6 +31,18 @@ def gate_of(node: Any) -> str:
     if not isinstance(node, dict):
         return ""
     return "copies" if "copies" in node else next(iter(node), "")
+
+
+def is_tree(document: Document) -> bool:
+    """Say whether it is drawn as a fault tree. Dynamic gates have no place in a block diagram."""
+    if document.get("drawn_as") == "fault_tree" or document.get("dependencies"):
+        return True
+    waiting = [document.get("structure"), *map_at(document, "blocks").values()]
+    for node in waiting:
+        if gate_of(node) in DYNAMIC_GATES:
+            return True
+        waiting += node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    return False
 
 
 def members_at(place: Path, gate: str) -> Path:

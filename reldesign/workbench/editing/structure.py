@@ -21,7 +21,9 @@ from reldesign.workbench.editing.places import (
     group_around,
     is_link,
     is_node,
+    is_tree,
     members_at,
+    name_at,
 )
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value, without
 
@@ -58,6 +60,8 @@ def _one(document: Document, selection: list[Path]) -> tuple[Document, Path]:
         raise InputError("A node is selected. Select a link; or a second node with Shift, and link the two.")
     if place[-3:-1] == ("table", "over"):
         raise InputError("A table lists the state for every combination of its components. Change it in the YAML.")
+    if place[0] == "dependencies":
+        raise InputError("This is part of a dependency. Select the dependency's symbol, and change it in its form.")
     if place[0] == "tops" and len(place) == 1:
         raise InputError("These are several top events. Select one of them.")
     if place == _ROOT and "tops" in document:
@@ -67,7 +71,7 @@ def _one(document: Document, selection: list[Path]) -> tuple[Document, Path]:
 
 def _new_component(document: Document) -> tuple[Document, str]:
     """It has no law until the user gives it one, since any that was made up could go unnoticed."""
-    name = fresh_name("event" if document.get("drawn_as") == "fault_tree" else "part", names_taken(document))
+    name = fresh_name("event" if is_tree(document) else "part", names_taken(document))
     return with_value(document, ("components", name), {}), name
 
 
@@ -172,6 +176,15 @@ def group(document: Document, selection: list[Path], gate: str) -> Edited:
     return Edited(_with_members(document, around, outer, rest), [selected])
 
 
+def depend(document: Document, selection: list[Path]) -> Edited:
+    """Let the part that was selected first trigger the failure of the others."""
+    names = [name_at(document, place) for place in selection]
+    if len(names) < 2 or None in names:
+        raise InputError("Select the trigger, and then with Shift the events that it fails. Each needs a name.")
+    place = ("dependencies", fresh_name("dependency", map_at(document, "dependencies")))
+    return Edited(with_value(document, place, {"trigger": names[0], "dependents": names[1:]}), [place])
+
+
 def name_block(document: Document, selection: list[Path]) -> Edited:
     """Make the selection a block with a name, which can be folded, and used in other places."""
     if len(selection) > 1:
@@ -198,6 +211,8 @@ def link(document: Document, selection: list[Path]) -> Edited:
 
 
 def _removed(document: Document, place: Path) -> Document:
+    if place[:-1] == ("dependencies",):
+        return without(document, place)
     while True:
         document, place = _one(document, [place])
         if is_link(place):

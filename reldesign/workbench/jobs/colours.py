@@ -16,6 +16,9 @@ from reldesign.reports.views.captions import caption
 from reldesign.reports.views.view import number
 from reldesign.workbench.jobs.messages import Colours, Paint
 
+_MOST_WORK = 20_000_000  # states of dynamic gates, times the events that are held in turn
+_SURE = 1 - 1e-12
+
 
 def _single_points(mission: Mission) -> list[bool]:
     """Say of each component whether it has no spare unit, and stops the system when all the others work."""
@@ -28,6 +31,12 @@ def _single_points(mission: Mission) -> list[bool]:
     stops = [losses.loss < given[0] == losses.one for given in losses.given]
     required = (component.required for component in mission.components.values())
     return [stop and count <= least for stop, count, least in zip(stops, units, required, strict=True)]
+
+
+def _single_events(mission: Mission, achievement: list[float | None]) -> list[bool]:
+    """In a dynamic tree, that is an event whose failure at the start makes the top event sure."""
+    risk = mission.risk()[0]
+    return [risk < _SURE <= risk * (worth or 0.0) for worth in achievement]
 
 
 def _figure(mission: Mission, chances: np.ndarray) -> str:
@@ -43,14 +52,18 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
         return Colours({})
     try:
         mission = Mission(plant, outages=True, most_states=QUICK_STATES)
-        shares = importance(mission)["criticality"]
-        single = _single_points(mission)
+        if mission.dynamic and mission.dynamic.size * len(plant.components) > _MOST_WORK:
+            return Colours({})
+        measures = importance(mission)
+        shares = measures["criticality"]
+        single = _single_events(mission, measures["raw"]) if mission.dynamic else _single_points(mission)
     except LimitError:
         return Colours({})
+    followed = {x for leaf in mission.dynamic.leaves.clusters for x in leaf.cluster.events} if mission.dynamic else ()
     paints = {}
     for index, name in enumerate(mission.components):
         lines = caption(before or plant, name, (plan or {}).get(name))
-        figure = "" if index in mission.members else _figure(mission, mission.chances[index])
+        figure = "" if index in mission.members or index in followed else _figure(mission, mission.chances[index])
         paints[name] = Paint(", ".join(lines), figure, shares[index], single[index])
     # What is drawn once for several copies looks as the first of them does.
     copies = plant.assembly.copies.components if plant.assembly.copies else {}

@@ -3,9 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from reldesign import refusals
 from reldesign.base import clock
-from reldesign.errors import InputError
+from reldesign.errors import REFUSED, InputError
 from reldesign.formats.loading import read_document, with_fits
 from reldesign.model.model import Model, from_document
 from reldesign.model.values import document
@@ -38,7 +37,7 @@ def _read(keys: dict[str, Any], like: Model | None) -> tuple[Model | None, list[
     try:
         return from_document(keys, Origin(), like), []
     except InputError as error:
-        causes = (message.partition(refusals.MARK) for message in error.messages)
+        causes = (message.partition(REFUSED) for message in error.messages)
         return None, [pair.rpartition(": ")[2] + mark + reason for pair, mark, reason in causes if mark]
 
 

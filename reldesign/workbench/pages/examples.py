@@ -30,6 +30,9 @@ EXAMPLES = {
         _model("Which jobs fit into the shutdown, and in what order?", "Process line", "plant-shutdown.yaml"),
         _model("What should we renew in which year?", "Five-year programme", "renewal-programme.yaml"),
         _model("Which events should we harden?", "A fault tree", "overheating.xml", "overheating-upgrades.csv"),
+        _model(
+            "What should we harden, where order matters?", "A dynamic tree", "feedwater.dft", "feedwater-upgrades.csv"
+        ),
         _model("Which jobs of the register are worth doing?", "A maintenance register", "register.csv"),
         _model("Which part matters most, if parts can degrade?", "Radio", "radio.yaml"),
     ],

@@ -8,6 +8,7 @@ from nicegui import ui
 
 from reldesign.formats.edits.spelling import whole
 from reldesign.model.values.document import Path, dotted
+from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.values import map_at, with_typed
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
@@ -167,7 +168,7 @@ class ModelPage:
         buys = any(
             "uses" in x or "options" in x for x in map_at(document, "components").values() if isinstance(x, dict)
         )
-        offered = session.resources, has_actions, is_idle, document.get("drawn_as"), buys
+        offered = session.resources, has_actions, is_idle, is_tree(document), buys
         if offered == self._offered:
             return
         self._offered = offered
@@ -176,7 +177,7 @@ class ModelPage:
         other.classes(remove="primary")
         self._optimize.set_enabled(is_idle)
         self._stop.set_enabled(not is_idle)
-        self._plan.text = "Harden" if document.get("drawn_as") == "fault_tree" else "Plan a shutdown"
+        self._plan.text = "Harden" if is_tree(document) else "Plan a shutdown"
         self._plan.set_enabled(is_idle and has_actions)
         c.described(self._plan, "Find the best actions, and their order" if has_actions else _NO_ACTIONS)
         self._frontier.set_enabled(is_idle and bool(offered[0]))

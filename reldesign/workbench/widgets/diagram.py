@@ -14,7 +14,7 @@ from reldesign.workbench.drawing.outline import Part, outline
 from reldesign.workbench.drawing.shapes import place_id
 from reldesign.workbench.drawing.trees import fault_tree
 from reldesign.workbench.editing import structure
-from reldesign.workbench.editing.places import Edited, exists
+from reldesign.workbench.editing.places import Edited, exists, is_tree
 from reldesign.workbench.editing.values import Document, map_at
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.common import box, button, icon_button, refusals_shown, words
@@ -37,6 +37,10 @@ _GROUPING = {
     "S": _Action("In series", "Under an OR", "", partial(structure.group, gate="series")),
     "P": _Action("In parallel", "Under an AND", "", partial(structure.group, gate="parallel")),
     "V": _Action("As a vote", "As a vote", "", partial(structure.group, gate="k_of_n")),
+    "A": _Action("", "Under a priority AND", "", partial(structure.group, gate="pand")),
+    "O": _Action("", "Under a priority OR", "", partial(structure.group, gate="por")),
+    "W": _Action("", "As a primary and its spares", "", partial(structure.group, gate="spare")),
+    "D": _Action("", "The first fails the others", "", structure.depend),
     "g": _Action("As a named block", "As a named gate", "", structure.name_block),
     "n": _Action("As a network", "", "", structure.as_network),
 }
@@ -62,7 +66,7 @@ def _key_name(key: str) -> str:
 def _parts_under(root: Part | None) -> dict[Path, Part]:
     parts = [root] if root else []
     for part in parts:
-        parts += part.members
+        parts += [*part.members, *part.dependencies]
     return {part.place: part for part in parts}
 
 
@@ -145,13 +149,12 @@ class Diagram:
 
     def draw(self) -> None:
         document = self.session.document
-        is_tree = document.get("drawn_as") == "fault_tree"
-        if is_tree != self._is_tree:
-            self._is_tree = is_tree
+        if (as_tree := is_tree(document)) != self._is_tree:
+            self._is_tree = as_tree
             self._build_tools()
         root = outline(document, self._unfolded)
         self._parts = _parts_under(root)
-        svg = (fault_tree if is_tree else block_diagram)(root) if root else ""
+        svg = (fault_tree if as_tree else block_diagram)(root) if root else ""
         if svg != self._canvas.props.get("svg"):
             self._canvas.props["svg"] = svg
         self._empty.set_visibility(root is None)

@@ -8,11 +8,12 @@ from reldesign.laws.upkeep import TRIPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.top_level import MODEL_KEYS
 from reldesign.model.plant import resource_called
+from reldesign.model.structure.dynamic import DEPENDENCY
 from reldesign.model.structure.reading import COPIES, GATES
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing import structure
 from reldesign.workbench.editing.names import renamed
-from reldesign.workbench.editing.places import GROUPS, body_at, gate_of, is_node, name_at
+from reldesign.workbench.editing.places import GROUPS, body_at, gate_of, is_node, is_tree, name_at
 from reldesign.workbench.editing.values import list_at, map_at, value_at
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
@@ -26,6 +27,7 @@ _PROGRAMME = ("periods", "period_limits", "period_target", "discount_rate")
 _SAFETY = {"target_sil": "Target SIL", "trip_cost": "Cost of a trip"}
 _IN_A_DIAGRAM = {"series": "In series", "parallel": "In parallel", "k_of_n": "A vote"}
 _IN_A_TREE = {"series": "OR", "parallel": "AND", "k_of_n": "A vote"}
+_IN_A_TREE |= {"pand": "Priority AND", "por": "Priority OR", "spare": "A primary and its spares"}
 
 
 @cache
@@ -152,7 +154,7 @@ class SelectionForm:
         body = body_at(document, self._places[0])
         gate = gate_of(value_at(document, body))
         if gate in GROUPS:
-            kinds = _IN_A_TREE if document.get("drawn_as") == "fault_tree" else _IN_A_DIAGRAM
+            kinds = _IN_A_TREE if is_tree(document) else _IN_A_DIAGRAM
             c.choice("Kind", kinds, gate, self._regroup)
         if gate == "copies":
             form.record(body, COPIES.schema, skipped=["of"])
@@ -175,6 +177,8 @@ class SelectionForm:
             hint(f"{len(self._places)} are selected. Group them, or link them if they are two nodes.")
         elif self._places and is_node(self._places[0]):
             hint(f"Node {self._places[0][-1]}. Select a second node with Shift, and then Link.")
+        elif self._places and self._places[0][:-1] == ("dependencies",):
+            form.record(self._places[0], DEPENDENCY.schema)
         elif self._places:
             self._gate(form)
         else:
