@@ -11,6 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import allocation_rows  # noqa: F401
 import data_rows  # noqa: F401
+import dynamic_rows  # noqa: F401
 import evaluation_rows  # noqa: F401
 import large_rows  # noqa: F401
 import pool_rows  # noqa: F401

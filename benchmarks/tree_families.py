@@ -39,7 +39,7 @@ class _Tree:
         self.gate("fdep", right, *memories[3:])
         self.gate("fdep", self.gate("and", left, right), memories[2])
         if power:
-            self.gate("fdep", power, first, second)
+            self.gate("fdep", power, first, second, spare)
         buses = self.gate("and", self.event(1e-6), self.event(1e-6))
         application = self.gate("or", self.event(3e-5), self.event(5e-5), self.event(1e-5))
         return self.gate("or", processors, self.vote(3, memories), buses, application)
@@ -67,12 +67,13 @@ def multiprocessor(computers: int, modules: int, one_power: bool, unlike: bool) 
     return tree.text(tree.vote(computers // 2 + 1, tops))
 
 
-def crossing(barriers: int, sensors: int, spares: int, unlike: bool) -> str:
-    """Barriers share spare motors, each through a switch that must not fail first. A network carries the sensors."""
+def crossing(barriers: int, sensors: int, sharing: int, unlike: bool) -> str:
+    """So many barriers share a spare motor, through a switch that must not fail first. A network carries the sensors."""
     tree = _Tree(unlike)
-    pool = [tree.event(2e-4, 0.1) for _ in range(spares)]
     stuck = []
-    for _ in range(barriers):
+    pool: list[str] = []
+    for number in range(barriers):
+        pool = pool if number % sharing else [tree.event(2e-4, 0.1)]
         motor = tree.event(2e-4)
         stuck.append(tree.gate("or", tree.gate("wsp", motor, *pool), tree.gate("pand", tree.event(5e-5), motor)))
     blind = []
@@ -92,5 +93,5 @@ def every() -> Iterator[tuple[str, str]]:
                 yield f"hecs-{count}{power}{end}", hecs(count, count // 2 + 1, one_power, unlike)
             for count, modules in ((1, 2), (1, 6), (4, 2), (3, 8), (24, 2)):
                 yield f"multiprocessor-{count}x{modules}{power}{end}", multiprocessor(count, modules, one_power, unlike)
-        for barriers, sensors, spares in ((2, 2, 1), (5, 5, 1), (8, 10, 2), (15, 20, 2), (25, 46, 3)):
-            yield f"crossing-{barriers}x{sensors}{end}", crossing(barriers, sensors, spares, unlike)
+        for barriers, sensors, sharing in ((2, 2, 1), (5, 5, 1), (30, 30, 1), (8, 10, 8), (15, 20, 3), (25, 45, 5)):
+            yield f"crossing-{barriers}x{sensors}{end}", crossing(barriers, sensors, sharing, unlike)

@@ -104,24 +104,29 @@ def _with_joint(
     terminals = system.levels(top)
     below = System(system.leaves, {part: module for part, module in system.modules.items() if part <= top})
     parts, layers = below.flattened(whole=system.modules.keys() - held.keys())
-    layers, starts = _merged(layers, np.arange(len(terminals)))
+    layers, _ = _merged(layers, np.arange(len(terminals)))
     order = [part for part in parts if part in held]
+    place = parts.index(order[0])  # the class is read where the first member was
+    earlier, parts = parts[:place], parts[place:]
+    above, layers = layers[:place], layers[place:]
+    starts = np.arange(len(layers[0]))[None]  # where each class leads from each state there
     steps = []
     for member in order:
         layers, reached = _read_first(layers, starts, parts.index(member))
         parts.remove(member)
-        starts, step = np.unique(reached, return_inverse=True)
-        steps.append(step.reshape(reached.shape))
+        rows = reached.transpose(0, 2, 1).reshape(-1, starts.shape[1])
+        starts, step = np.unique(rows, axis=0, return_inverse=True)
+        steps.append(step.reshape(len(reached), -1))
     lead, *others = inputs
-    is_module = not parts  # and then a class is a level of it
+    is_module = not (earlier or parts)  # and then a class is a level of it
     leaves = list(system.leaves)
-    leaves[lead] = terminals[starts] if is_module else np.arange(float(len(starts)))
+    leaves[lead] = terminals[starts[:, 0]] if is_module else np.arange(float(len(starts)))
     for other in others:
         leaves[other] = np.zeros(1)
     idle = [np.zeros((1, 1), np.intp)] * len(others)
-    diagram = from_layers([*idle, starts[None], *layers], terminals, terminals)
+    diagram = from_layers([*idle, *above, starts.T, *layers], terminals, terminals)
     modules = {part: module for part, module in system.modules.items() if part >= top or part not in held}
-    modules[top] = Module((*others, lead, *parts), diagram, None, monotone=is_module)
+    modules[top] = Module((*others, *earlier, lead, *parts), diagram, None, monotone=is_module)
     return _renumbered(leaves, modules), Joint(lead, order, steps, leaves[lead])
 
 

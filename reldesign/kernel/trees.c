@@ -198,19 +198,52 @@ EXPORT Int list_tree_states(const Int *packed, const double *rates, const Int *g
     return DONE;
 }
 
-/* Where every order leads to the same state, keep one of them. Return how many real choices are left. */
-EXPORT Int drop_idle_choices(Int states, int32_t *kinds, const Int *firsts, const int32_t *targets, double *shares,
+typedef struct {
+    const int32_t *kinds, *patterns, *targets, *labels, *ends;
+    const Int *firsts;
+    const double *shares;
+} Listed;
+
+INLINE int behave_alike(const Listed *x, Int one, Int other) {
+    Int count = x->firsts[one + 1] - x->firsts[one];
+    if (x->kinds[one] != x->kinds[other] || x->patterns[one] != x->patterns[other]) return 0;
+    if (count != x->firsts[other + 1] - x->firsts[other]) return 0;
+    for (Int a = x->firsts[one], b = x->firsts[other]; count--; a++, b++)
+        if (x->labels[a] != x->labels[b] || x->shares[a] != x->shares[b] || x->ends[x->targets[a]] != x->ends[x->targets[b]])
+            return 0;
+    return 1;
+}
+
+/* Return the first state that was found to behave as this one does. */
+INLINE int32_t first_alike(const Listed *x, Int state, Int room, int32_t *slots) {
+    uint64_t hash = x->patterns[state];
+    for (Int move = x->firsts[state]; move < x->firsts[state + 1]; move++)
+        hash = (hash ^ x->labels[move] ^ (uint64_t)x->ends[x->targets[move]] << 24) * ODD, hash ^= hash >> 32;
+    Int slot = (hash * ODD >> 32) & (room - 1);
+    while (slots[slot] && !behave_alike(x, slots[slot] - 1, state)) slot = (slot + 1) & (room - 1);
+    if (!slots[slot]) slots[slot] = (int32_t)state + 1;
+    return slots[slot] - 1;
+}
+
+/* Where every order leads to states that behave alike, keep one of them. Return how many real choices are left.
+   The last state stands for all that is not listed, and is like no other. */
+EXPORT Int drop_idle_choices(Int states, int32_t *kinds, const int32_t *patterns, const Int *firsts,
+                             const int32_t *targets, const int32_t *labels, double *shares, Int room, int32_t *slots,
                              int32_t *ends) {
+    Listed x = {kinds, patterns, targets, labels, ends, firsts, shares};
     Int choices = 0;
-    for (Int state = states - 1; state >= 0; state--) {
-        ends[state] = (int32_t)state;
-        if (kinds[state] != CHOICE) continue;
+    memset(slots, 0, 4 * room);
+    ends[states - 1] = (int32_t)states - 1;
+    for (Int state = states - 2; state >= 0; state--) {
         Int first = firsts[state], move = first;
-        while (move < firsts[state + 1] && ends[targets[move]] == ends[targets[first]]) move++;
-        choices += move < firsts[state + 1];
-        if (move < firsts[state + 1]) continue;
-        ends[state] = ends[targets[first]], kinds[state] = CHANCE;
-        while (--move > first) shares[move] = 0;
+        while (kinds[state] == CHOICE && move < firsts[state + 1] && ends[targets[move]] == ends[targets[first]]) move++;
+        if (kinds[state] == CHOICE && move == firsts[state + 1]) {
+            ends[state] = ends[targets[first]], kinds[state] = CHANCE;
+            while (--move > first) shares[move] = 0;
+            continue;
+        }
+        choices += kinds[state] == CHOICE;
+        ends[state] = first_alike(&x, state, room, slots);
     }
     return choices;
 }

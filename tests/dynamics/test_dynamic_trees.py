@@ -86,11 +86,15 @@ def test_an_improvement_is_the_gain_from_an_event_that_never_fails_of_itself(key
 def test_rare_and_stiff_gates_keep_their_digits(a, b, time):
     def area(density):
         ends = sorted({0.0, min(time, 40 / max(a, b)), min(time, 400 / b), time})
-        return sum(integrate.quad(density, *pair, epsabs=0, epsrel=1e-11)[0] for pair in zip(ends, ends[1:], strict=False))
+        return sum(
+            integrate.quad(density, *pair, epsabs=0, epsrel=1e-11)[0] for pair in zip(ends, ends[1:], strict=False)
+        )
 
     events = rates(a=a, b=b)
     in_order = area(lambda t: b * math.exp(-b * t) * -math.expm1(-a * t))
-    assert rd.evaluate(tree({"pand": ["a", "b"]}, events, time)).unreliability == pytest.approx(in_order, rel=1e-9, abs=0)
+    assert rd.evaluate(tree({"pand": ["a", "b"]}, events, time)).unreliability == pytest.approx(
+        in_order, rel=1e-9, abs=0
+    )
     first = a / (a + b) * -math.expm1(-(a + b) * time)
     assert rd.evaluate(tree({"por": ["a", "b"]}, events, time)).unreliability == pytest.approx(first, rel=1e-9, abs=0)
 
@@ -116,7 +120,9 @@ def test_a_top_that_may_never_occur_has_no_finite_mean_life():
 
 def test_a_race_gives_both_bounds_and_its_remedy_settles_it():
     components = rates(a=0, b=0, cause=1)
-    raced = rd.evaluate(tree({"pand": ["a", "b"]}, components, dependencies=[{"trigger": "cause", "dependents": ["a", "b"]}]))
+    raced = rd.evaluate(
+        tree({"pand": ["a", "b"]}, components, dependencies=[{"trigger": "cause", "dependents": ["a", "b"]}])
+    )
     assert raced.unreliability_bounds == pytest.approx((0, -math.expm1(-1)))
     assert "order matters" in raced.warnings[0]
     in_turn = [{"trigger": "cause", "dependents": ["a"]}, {"trigger": "a", "dependents": ["b"]}]

@@ -78,7 +78,9 @@ def unreliability(keys, time):
     chances = [rule.get("probability", 1) for rule in triggers] + list(timeless.values())
     total = 0.0
     for drawn in product((True, False), repeat=len(chances)):
-        if weight := np.prod([chance if happens else 1 - chance for chance, happens in zip(chances, drawn, strict=True)]):
+        if weight := np.prod(
+            [chance if happens else 1 - chance for chance, happens in zip(chances, drawn, strict=True)]
+        ):
             acting = [rule for rule, acts in zip(triggers, drawn, strict=False) if acts]
             start = tuple(name for name, fails in zip(timeless, drawn[len(triggers) :], strict=True) if fails)
             total += weight * _given(keys, acting, start, time)

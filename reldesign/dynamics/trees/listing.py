@@ -31,7 +31,7 @@ class Listing:
     shares: Floats
     depth: int  # the most timed moves in a row
     is_whole: bool
-    has_races: bool  # the order in which dependencies act leads to different states
+    has_races: bool  # the order in which dependencies act leads to states that behave differently
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -82,14 +82,13 @@ class Lister:
         places[-1] = states  # the target of a move that is not followed is −1
         firsts[states + 1] = moves
         targets = places[targets[:moves]]
-        kinds, patterns, firsts, shares = (
+        listed = (
             kinds[: states + 1],
             patterns[: states + 1],
             firsts[: states + 2],
+            targets,
+            labels[:moves],
             shares[:moves],
         )
-        races = kernel.loop("drop_idle_choices")(states + 1, kinds, firsts, targets, shares, places)
-        is_whole = not (targets == states).any()
-        return Listing(
-            kinds, patterns[: states + 1], firsts, targets, labels[:moves], shares, depth, is_whole, bool(races)
-        )
+        races = CHOICE in listed[0] and kernel.loop("drop_idle_choices")(states + 1, *listed, room[2], known[1], places)
+        return Listing(*listed, depth, not (targets == states).any(), bool(races))

@@ -10,7 +10,19 @@ from reldesign.model.values.document import Path, dotted, is_list
 
 Document = dict[str, Any]
 # Maps that say nothing once they are empty.
-_IDLE_IF_EMPTY = ("dependencies", "limits", "uses", "units", "design", "policy", "labels", "parameters", "columns", "blocks", "sweep")
+_IDLE_IF_EMPTY = (
+    "dependencies",
+    "limits",
+    "uses",
+    "units",
+    "design",
+    "policy",
+    "labels",
+    "parameters",
+    "columns",
+    "blocks",
+    "sweep",
+)
 _RANGES = ("units", "stock")
 
 
