@@ -36,6 +36,7 @@ nav:
       - how-to/shutdown.md
       - how-to/programme.md
       - how-to/fault-trees.md
+      - how-to/dynamic-trees.md
       - how-to/repaired-plant.md
       - how-to/pools.md
       - how-to/safety-function.md

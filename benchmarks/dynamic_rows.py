@@ -24,9 +24,7 @@ def _by_storm(path: Path, quick: bool) -> tuple[float, float]:
 
     tree = dft.prepare_for_analysis(dft.load_dft_galileo_file(str(path)))
     ends = ("max",) if quick else ("min", "max")
-    formulas = [
-        x.raw_formula for x in stormpy.parse_properties(";".join(f'P{x}=? [F<={_TIME} "failed"]' for x in ends))
-    ]
+    formulas = stormpy.parse_properties(";".join(f'P{end}=? [F<={_TIME} "failed"]' for end in ends))
     settings = dft.DftEnvironment()
     settings.analysis_environment.use_modularisation = quick
     relevant = dft.compute_relevant_events(formulas, additional_relevant_names=[] if quick else ["all"])

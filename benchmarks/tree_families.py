@@ -68,7 +68,7 @@ def multiprocessor(computers: int, modules: int, one_power: bool, unlike: bool) 
 
 
 def crossing(barriers: int, sensors: int, sharing: int, unlike: bool) -> str:
-    """So many barriers share a spare motor, through a switch that must not fail first. A network carries the sensors."""
+    """So many barriers share a spare motor, through a switch that must not fail first. Sensors share a link."""
     tree = _Tree(unlike)
     stuck = []
     pool: list[str] = []
@@ -93,5 +93,6 @@ def every() -> Iterator[tuple[str, str]]:
                 yield f"hecs-{count}{power}{end}", hecs(count, count // 2 + 1, one_power, unlike)
             for count, modules in ((1, 2), (1, 6), (4, 2), (3, 8), (24, 2)):
                 yield f"multiprocessor-{count}x{modules}{power}{end}", multiprocessor(count, modules, one_power, unlike)
-        for barriers, sensors, sharing in ((2, 2, 1), (5, 5, 1), (30, 30, 1), (8, 10, 8), (15, 20, 3), (25, 45, 5)):
+        crossings = ((2, 2, 1), (5, 5, 1), (30, 30, 1), (8, 10, 8), (15, 20, 3), (25, 45, 5))
+        for barriers, sensors, sharing in crossings:
             yield f"crossing-{barriers}x{sensors}{end}", crossing(barriers, sensors, sharing, unlike)

@@ -1,7 +1,7 @@
 """Dynamic fault trees, against brute force and closed forms."""
 
 import math
-from itertools import product
+from itertools import pairwise, product
 
 import dynamic_oracle as oracle
 import numpy as np
@@ -86,9 +86,7 @@ def test_an_improvement_is_the_gain_from_an_event_that_never_fails_of_itself(key
 def test_rare_and_stiff_gates_keep_their_digits(a, b, time):
     def area(density):
         ends = sorted({0.0, min(time, 40 / max(a, b)), min(time, 400 / b), time})
-        return sum(
-            integrate.quad(density, *pair, epsabs=0, epsrel=1e-11)[0] for pair in zip(ends, ends[1:], strict=False)
-        )
+        return sum(integrate.quad(density, *pair, epsabs=0, epsrel=1e-11)[0] for pair in pairwise(ends))
 
     events = rates(a=a, b=b)
     in_order = area(lambda t: b * math.exp(-b * t) * -math.expm1(-a * t))

@@ -102,6 +102,19 @@ def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
     says(page, f"probability {1 - 0.999 * (1 - 0.02**2) * (1 - probes):.9g}")
 
 
+def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
+    drop(page, EXAMPLES["feedwater-upgrades.csv"], EXAMPLES["feedwater.dft"])
+    page.get_by_label("Mission time").fill("8760")
+    says(page, "Top event no_feedwater: probability 0.0854")
+    expect(page.locator(".canvas .gate-name", has_text=re.compile("SPARE|PAND|FDEP"))).to_have_count(5)
+    page.locator(".gate", has_text="seal_loss").locator("rect").click()
+    expect(page.get_by_label("Trigger").first).to_have_value("seal_water")
+    page.get_by_label("Limit on cost").fill("25000")
+    press(page, "Harden")
+    says(page, "Optimal plan (proven), reliability 0.956482")
+    same_in_the_terminal()
+
+
 def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, server, folder):
     open_text(page, server, folder, "grid.yaml", model_text(hard_grid(5).document))
     press(page, "Optimize")

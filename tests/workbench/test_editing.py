@@ -1,6 +1,7 @@
 """The diagram's and the grid's edits, against closed forms."""
 
 import json
+import re
 from functools import partial
 from xml.etree import ElementTree
 
@@ -16,7 +17,7 @@ from reldesign.workbench.drawing.outline import outline
 from reldesign.workbench.drawing.trees import fault_tree
 from reldesign.workbench.editing import rows, structure
 from reldesign.workbench.editing.names import renamed
-from reldesign.workbench.editing.places import exists
+from reldesign.workbench.editing.places import exists, is_tree
 from reldesign.workbench.state.command_line import flags_between
 
 R = 0.9
@@ -152,6 +153,17 @@ def test_a_large_tree_is_folded_and_opens_where_it_is_asked_to():
     folded = [place for place, part in drawn(document, fault_tree).items() if "folded" in part.get("class")]
     assert 5 < len(folded) < 20
     assert fault_tree(outline(document, {folded[0]: True})).count("data-place") == len(drawn(document, fault_tree)) + 2
+
+
+def test_dynamic_gates_and_dependencies_are_made_renamed_and_deleted():
+    a, b, c = (("structure", "series", index) for index in range(3))
+    tied, selected = structure.depend(LINE, [c, a])
+    document = renamed(structure.group(tied, [a, b], "pand").document, "c", "flood")
+    assert document["structure"] == {"series": [{"pand": ["a", "b"]}, "flood"]}
+    assert document["dependencies"] == {"dependency1": {"trigger": "flood", "dependents": ["a"]}}
+    assert is_tree(document) and not is_tree(LINE)
+    assert {"PAND", "FDEP"} <= set(re.findall(r">(\w+)<", fault_tree(outline(document, {}))))
+    assert structure.delete(tied, selected).document == LINE
 
 
 def test_a_new_name_holds_everywhere():
