@@ -2,8 +2,8 @@
 
 import json
 import multiprocessing
-import resource
 import tempfile
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -22,6 +22,7 @@ def _by_storm(path: Path, quick: bool) -> tuple[float, float]:
     import stormpy
     from stormpy import dft
 
+    warnings.simplefilter("ignore")
     tree = dft.prepare_for_analysis(dft.load_dft_galileo_file(str(path)))
     ends = ("max",) if quick else ("min", "max")
     formulas = stormpy.parse_properties(";".join(f'P{end}=? [F<={_TIME} "failed"]' for end in ends))
@@ -93,6 +94,7 @@ def dynamic_families() -> str:
     totals = [0.0, 0.0]
     both = 0
     beyond = []
+    differing: list[str] = []
     with tempfile.TemporaryDirectory() as folder:
         warming = _written(folder, "warming", tree_families.hecs(1, 1, False, False))
         storm = _Storm(warming)
@@ -101,7 +103,7 @@ def dynamic_families() -> str:
             path = _written(folder, name, text)
             if theirs := storm.timed(path, quick=True):
                 seconds, ours = timed(_by_us, path)
-                assert _agree(ours[1:], theirs[1][1:]), (name, ours, theirs)
+                differing += [] if _agree(ours[1:], theirs[1][1:]) else [name]
                 totals = [totals[0] + seconds, totals[1] + theirs[0]]
                 both += 1
                 continue
@@ -109,8 +111,7 @@ def dynamic_families() -> str:
             result = json.loads(out)
             low, high = result.get("unreliability_bounds") or (1, 1)
             beyond.append(f"{name} {f'within {1 - low / high:.2g}' if low < high else 'exact'} in {seconds:.1f} s")
-    memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6
     return (
-        f"{both} trees in {totals[0]:.2f} s; Storm {totals[1]:.2f} s. Beyond Storm's {_STORM_SECONDS} s, as whole "
-        f"processes of at most {memory:.1f} GB: {'; '.join(beyond)}"
+        f"{both} trees in {totals[0]:.2f} s; Storm {totals[1]:.2f} s, and differs on {differing or 'none'}. "
+        f"{len(beyond)} beyond Storm's {_STORM_SECONDS} s, as whole processes: {'; '.join(beyond)}"
     )

@@ -151,3 +151,35 @@ def safety_function(seed: int = 1) -> Keys:
         components[name] = {"tested": law, "voting": ["1oo1", "1oo2", "2oo2", "2oo3"], "uses": {"cost": price}}
         components[name]["common_cause"] = {"hidden": 0.05, "detected": 0.02, "safe": 0.02}
     return {"mission_time": "10 years", "components": components, "structure": {"series": list(components)}}
+
+
+def years(size: int, periods: int, seed: int = 1) -> Keys:
+    """A series whose parts can each be renewed in one of some years. Every year has its own money and hours."""
+    rng = random.Random(seed)
+    components = {}
+    for number in range(size):
+        risk, cost, hours = rng.uniform(0.003, 0.03), rng.randint(10, 90), rng.randint(4, 40)
+        actions = {
+            f"y{year}": {
+                "unreliability": round(risk * (year - rng.uniform(0.1, 0.4)) / (periods + 0.7), 6),
+                "uses": {f"cost{year}": cost, f"hours{year}": hours},
+            }
+            for year in range(1, periods + 1)
+        }
+        components[f"a{number}"] = {"unreliability": round(risk, 6), "actions": actions}
+    limits = {
+        f"{name}{year}": mean * size // (2 * periods)
+        for name, mean in (("cost", 50), ("hours", 22))
+        for year in range(1, periods + 1)
+    }
+    return {"components": components, "structure": {"series": list(components)}, "limits": limits}
+
+
+def grid_to_design(rows: int, columns: int, seed: int = 1) -> Keys:
+    """From corner to corner, with three kinds of link and two limits."""
+    nodes = [(row, column) for row in range(rows) for column in range(columns)]
+    ends = [(a, b) for a in nodes for b in ((a[0] + 1, a[1]), (a[0], a[1] + 1)) if b in nodes]
+    names = [f"e{number}" for number in range(len(ends))]
+    links = [[str(a), str(b), name] for (a, b), name in zip(ends, names, strict=True)]
+    network = {"source": str(nodes[0]), "sink": str(nodes[-1]), "links": links}
+    return _allocation(names, 3, 6, 2, 1.25, 0.6, seed) | {"structure": {"network": network}}

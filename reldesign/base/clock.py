@@ -87,6 +87,17 @@ def abandoned() -> list[threading.Thread]:
     return [thread for thread in threading.enumerate() if thread.name == _ASIDE]
 
 
+def start_aside(work: Callable[[], None]) -> threading.Thread:
+    """Start a thread with a deep stack and this one's clock. Nothing need wait for it."""
+    usual = threading.stack_size(_STACK)
+    try:
+        thread = threading.Thread(target=copy_context().run, args=(work,), name=_ASIDE, daemon=True)
+        thread.start()
+    finally:
+        threading.stack_size(usual)
+    return thread
+
+
 def aside(work: Callable[[], T], grace: float = 0.0) -> T:
     """Do work that cannot tick often in a thread with a deep stack, so that this one can stop without waiting.
 
@@ -102,12 +113,7 @@ def aside(work: Callable[[], T], grace: float = 0.0) -> T:
         except Exception as error:
             outcome.set_exception(error)
 
-    usual = threading.stack_size(_STACK)
-    try:
-        thread = threading.Thread(target=copy_context().run, args=(carry_out,), name=_ASIDE, daemon=True)
-        thread.start()
-    finally:
-        threading.stack_size(usual)
+    thread = start_aside(carry_out)
     while not wait([outcome], timeout=0.05).done:
         if not current().left and not wait([outcome], timeout=grace).done:
             raise Stopped

@@ -40,7 +40,7 @@ jobs = option("--jobs", "N", "Use up to N cores; -1 for all.", default=-1)
 encoding = option("--encoding", "NAME", "That of text which is not UTF-8, such as cp1250.")
 samples = together(
     option("--samples", "N", "Draw the uncertain parameters N times.", type=int),
-    option("--seed", "S", "The seed of those draws.", default=0),
+    option("--seed", "S", "The seed of those draws, and of a search for good designs.", default=0),
 )
 table = together(
     option(

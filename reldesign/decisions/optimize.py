@@ -113,7 +113,8 @@ def optimize(
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the best design so far is returned, with a bound.
         top: Return so many best designs, as `alternatives`.
-        samples, seed: Decide for the mean over so many draws of the uncertain parameters.
+        samples, seed: Decide for the mean over so many draws of the uncertain parameters. The seed is also that
+            of the search for good designs, which matters only if there is no proof.
         gap: Stop once no more than this share of the objective is unproven. With a reliability to decide, 1e-4.
         jobs: The most cores to use, or -1 for all. The design does not depend on it.
         control: To stop the search from another thread, and to watch its progress.

@@ -4,6 +4,7 @@ The tree decides one slot at each depth. What a partial design is, and how it is
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
@@ -15,6 +16,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Picks
 
+Meanwhile = Callable[[int], None]  # other work, which is told of the extensions since it was last called
 _RECORDED = 256  # complete designs measured at once
 _FIRST_STEPS, _SIDE_BY_SIDE = 64, 16  # steps of one block, which reach good designs soonest; and blocks in later steps
 _MOST_HELD = 250_000_000  # bytes of waiting blocks, as they near which a step narrows to one block again
@@ -174,7 +176,13 @@ def _extended(space: Space, threshold: float, block: _Branch) -> _Branch:
     )
 
 
-def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget: float = math.inf) -> bool:
+def depth_first(
+    space: Space,
+    best: Incumbents,
+    cutoff: float = math.inf,
+    budget: float = math.inf,
+    meanwhile: Meanwhile | None = None,
+) -> bool:
     """Find every design that belongs in `best` and has at most `cutoff` hazard. Give up after `budget` extensions.
 
     A long search extends several blocks in each step, for the cores to share. How many does not depend on the cores.
@@ -198,7 +206,9 @@ def depth_first(space: Space, best: Incumbents, cutoff: float = math.inf, budget
             for complete in (branch for branch in grown[::-1] if branch.depth == space.depth):
                 _record(space, complete.path(), best)
             waiting += [branch for branch in grown if branch.depth < space.depth]
-            blocks = []
+            extensions, blocks = sum(len(block.nodes) for block in blocks), []
+            if meanwhile:
+                meanwhile(extensions)
         return True
     finally:
         best.raise_bound(min([cutoff, *(space.hazard(branch.nodes.bound[0]) for branch in waiting + blocks)]))

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,6 +18,7 @@ Picks = tuple[int, ...]  # a choice for each slot
 HAZARD, AMOUNT, TOTAL_COST, POINTS = "hazard", "whole amount", "total cost", "points"  # what progress is told in
 TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
 ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
+_OFFERING = threading.Lock()  # two solvers may fill the same incumbents
 _MOST_KNOWN = 5_000_000  # choices in all the designs whose hazards are remembered
 
 
@@ -212,9 +214,11 @@ class Incumbents:
     def offer(self, hazard: float, picks: Picks) -> None:
         if hazard > self.ceiling or (self.full and hazard >= self.found[-1][0]):
             return
-        if all(picks != other for _, other in self.found):
+        with _OFFERING:
+            if any(picks == other for _, other in self.found):
+                return
             self.found = sorted([*self.found, (hazard, picks)], key=lambda entry: entry[0])[: self.keep]
-            self._tell()
+        self._tell()
 
     def raise_bound(self, hazard: float) -> None:
         """Note that every design that has not been found has at least this hazard."""

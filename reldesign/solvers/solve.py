@@ -3,39 +3,33 @@
 import math
 import sys
 
-import numpy as np
-
 from reldesign.base.clock import Stopped, tell
 from reldesign.base.control import Progress
 from reldesign.solvers.problem import AMOUNT, Incumbents, Outcome, Picks, Problem
+from reldesign.solvers.race import HighsOnSeries, race
 from reldesign.solvers.search.strategy import search_general
-from reldesign.solvers.series.core import narrowed, search_series
+from reldesign.solvers.series.core import search_series
+from reldesign.solvers.series.neighbourhoods import Neighbourhoods
 from reldesign.solvers.series.relaxation import relaxation
 
 SOLVERS = ("auto", "highs", "search")
 _NO_BRANCHING = 0  # extensions: none, so the search only looks for a first design
-_PATIENCE = 300_000  # extensions of the search before `auto` turns to HiGHS
 _STEPPING = 1 / 2000  # the share of the range within which stepping down through designs beats bisection
-
-_MANY_RESOURCES = 12  # with more than these, HiGHS is the quicker on a separable problem that is hard
 
 
 def _with_highs(problem: Problem, best: Incumbents) -> None:
-    from reldesign.solvers.milp import highs
-
     if problem.layers is not None:
+        from reldesign.solvers.milp import highs
+
+        search_general(problem, best, _NO_BRANCHING)
         highs.most_reliable(problem, best)
         return
-    core, kept = narrowed(problem, best)
-    inner = Incumbents(best.keep, best.ceiling, lower_bound=best.lower_bound, gap=best.gap, watched=best.watched)
-    for hazard, picks in best.found:
-        inner.offer(hazard, tuple(int(np.searchsorted(k, pick)) for k, pick in zip(kept, picks, strict=True)))
+    search_series(problem, best, _NO_BRANCHING)
+    on_series = HighsOnSeries(problem, best, best.watched)
     try:
-        highs.most_reliable(core, inner)
+        on_series.solve()
     finally:
-        for hazard, picks in inner.found:
-            best.offer(hazard, tuple(int(k[pick]) for k, pick in zip(kept, picks, strict=True)))
-        best.raise_bound(inner.lower_bound)
+        on_series.exchange()
 
 
 def first_look(problem: Problem, budget: float = _NO_BRANCHING) -> tuple[float, list[Picks]]:
@@ -51,15 +45,16 @@ def first_look(problem: Problem, budget: float = _NO_BRANCHING) -> tuple[float, 
 
 def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
     """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
-    search = search_series if problem.layers is None else search_general
     problem = relaxation(problem, best)
-    suits_highs = problem.layers is None and problem.binding.sum() > _MANY_RESOURCES
     if solver == "highs":
-        search(problem, best, _NO_BRANCHING)
-    elif search(problem, best, _PATIENCE if solver == "auto" and suits_highs else math.inf, any_will_do):
-        return
-    outcome.solver = "highs"
-    _with_highs(problem, best)
+        outcome.solver = "highs"
+        _with_highs(problem, best)
+    elif problem.layers is not None:
+        search_general(problem, best, any_will_do=any_will_do)
+    elif solver == "search":
+        search_series(problem, best, any_will_do=any_will_do, meanwhile=Neighbourhoods(problem, best).keep_pace)
+    elif race(problem, best, any_will_do) == "highs":
+        outcome.solver = "highs"
 
 
 def most_reliable(problem: Problem, solver: str, keep: int = 1, gap: float = 0.0) -> Outcome:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar, cast
 
-from reldesign.base import clock, cores
+from reldesign.base import clock, cores, seeds
 from reldesign.base.control import Control
 from reldesign.decisions.core.answer import Answer
 from reldesign.decisions.core.decision import Decision
@@ -46,7 +46,12 @@ def drive(command: Command[S, D, R], subject: S, request: Request, control: Cont
     Raises:
         Interrupted: On Ctrl-C, with the result so far. A stop through the control returns that result instead.
     """
-    with cores.using(request.jobs), clock.limited(request.time_limit, control), clock.stopping_at_ctrl_c() as keyboard:
+    with (
+        cores.using(request.jobs),
+        seeds.using(request.seed),
+        clock.limited(request.time_limit, control),
+        clock.stopping_at_ctrl_c() as keyboard,
+    ):
         result = _answered(command, subject, request)
     if keyboard.stopped:
         raise Interrupted(result)

@@ -2,6 +2,7 @@
 
 import atexit
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,8 @@ from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
 
 _PROVEN = 5e-7  # relative; half of what "optimal" promises
+# A bound far below the scale is within the tolerances of 0, so it is taken only from a run at its own scale.
+_TRUSTED = formulations.REFERENCE / 20
 _FALSE_DESIGNS = 20  # designs that miss the target or a limit, after which HiGHS's tolerances are plainly too loose
 
 _OPTIONS = {"output_flag": False, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "threads": 1}
@@ -26,6 +29,48 @@ class _Answer:
     picks: Picks | None
     bound: float  # on the objective
     finished: bool
+
+
+class Partner:
+    """What a run of HiGHS tells while it works, and hears. This one does nothing."""
+
+    def found(self, picks: Picks) -> None:
+        """Take a design, which is still to be checked."""
+
+    def bounded(self, objective: float) -> None:
+        """Take a bound. HiGHS waits until this returns."""
+
+    def hint(self) -> Picks | None:
+        """Give a design that HiGHS has not been given before."""
+
+
+def _picks_in(columns: list[Any], values: Any) -> Picks:
+    taken = (x.index() for x, value in zip(columns, values, strict=True) if value > 0.5 and x.is_integer())
+    return tuple(choice for _, choice in sorted(taken))
+
+
+def _connect(solver: Any, columns: list[Any], partner: Partner) -> None:
+    """Once the time is up HiGHS may have been left behind, and then it tells nothing more."""
+    now = clock.current()
+
+    def watch(event: Any) -> None:
+        if now.left:
+            partner.bounded(event.data_out.mip_dual_bound)
+        else:
+            event.interrupt()
+
+    def tell(event: Any) -> None:
+        if now.left:
+            partner.found(_picks_in(columns, event.data_out.mip_solution))
+
+    def ask(event: Any) -> None:
+        if picks := partner.hint():
+            taken = set(enumerate(picks))
+            event.data_in.setSolution(np.array([x.is_integer() and x.index() in taken for x in columns], float))
+
+    solver.cbMipInterrupt += watch
+    solver.cbMipImprovingSolution += tell
+    solver.cbMipUserSolution += ask
 
 
 @formulations.in_pyomo()
@@ -59,24 +104,18 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
     return solver, form.columns
 
 
-def _solved(model: Any) -> _Answer:
+def _solved(model: Any, partner: Partner) -> _Answer:
     from pyomo.common.errors import InfeasibleConstraintException
 
     try:
         solver, columns = _loaded(model)
     except InfeasibleConstraintException:
         return _Answer(None, math.inf, True)
-    now = clock.current()
     status = highspy.HighsModelStatus
-
-    def watch(event: Any) -> None:
-        if not now.left:
-            event.interrupt()
-
-    solver.cbMipInterrupt += watch
+    _connect(solver, columns, partner)
     # HiGHS's presolve is known to cut off optima when coefficients span many powers of ten, as those of flows do.
     solver.setOptionValue("presolve", "off" if hasattr(model, "flow") else "on")
-    solver.setOptionValue("time_limit", max(now.left, 1e-3))
+    solver.setOptionValue("time_limit", max(clock.current().left, 1e-3))
     solver.run()
     ended = solver.getModelStatus()
     info = solver.getInfo()
@@ -88,15 +127,13 @@ def _solved(model: Any) -> _Answer:
         raise InputError(f"HiGHS could not solve this model ({why}). Use --solver search.")
     picks = None
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        values = zip(columns, solver.getSolution().col_value, strict=True)
-        taken = sorted(variable.index() for variable, value in values if variable.is_integer() and value > 0.5)
-        picks = tuple(choice for _, choice in taken)
+        picks = _picks_in(columns, solver.getSolution().col_value)
     return _Answer(picks, info.mip_dual_bound, ended == status.kOptimal)
 
 
-def _run(model: Any) -> _Answer:
+def _run(model: Any, partner: Partner | None = None) -> _Answer:
     """HiGHS may go a minute without asking whether to stop, so it runs where it can be left behind."""
-    return clock.aside(lambda: _solved(model), clock.GRACE)
+    return clock.aside(lambda: _solved(model, partner or Partner()), clock.GRACE)
 
 
 @atexit.register
@@ -114,8 +151,40 @@ def _model(problem: Problem, reference: float, cap: float, excluded: list[Picks]
     return model
 
 
-def most_reliable(problem: Problem, best: Incumbents) -> None:
-    """Fill `best`, whose designs so far give the scale. Each design found is ruled out until the bound covers them."""
+@dataclass
+class _Sharing(Partner):
+    """It keeps `best` up to date during one run, and passes on the designs that others put there."""
+
+    problem: Problem
+    best: Incumbents
+    loss_unit: float
+    pause: Callable[[], object]
+    known: Picks | None = None  # to HiGHS
+
+    def found(self, picks: Picks) -> None:
+        self.known = picks
+        if (self.problem.used(picks) <= self.problem.limits).all():
+            self.best.offer(self.problem.hazard(picks), picks)
+
+    def bounded(self, objective: float) -> None:
+        if objective > _TRUSTED:
+            loss = objective * self.loss_unit
+            self.best.raise_bound(loss if self.problem.layers is None else hazard_of(loss, 1 - loss))
+        self.pause()
+
+    def hint(self) -> Picks | None:
+        is_plain = self.problem.layers is None and self.problem.weights is None and self.best.keep == 1
+        if not (is_plain and self.best.found) or self.best.found[0][1] == self.known:
+            return None
+        self.known = self.best.found[0][1]
+        return self.known
+
+
+def most_reliable(problem: Problem, best: Incumbents, pause: Callable[[], object] = lambda: None) -> None:
+    """Fill `best`, whose designs so far give the scale. Each design found is ruled out until the bound covers them.
+
+    HiGHS calls `pause` often, and waits for it.
+    """
     excluded: list[Picks] = []
     while best.threshold >= 0:
         cap = best.found[-1][0] if best.full else best.ceiling
@@ -123,17 +192,14 @@ def most_reliable(problem: Problem, best: Incumbents) -> None:
         model = _model(problem, reference, cap, excluded)
         formulations.minimise_loss(model)
         model.gap = best.gap / 2
-        answer = _run(model)
-        loss = max(answer.bound, 0.0) * model.loss_unit.value
-        bound = loss if problem.layers is None else hazard_of(loss, 1 - loss)
+        sharing = _Sharing(problem, best, model.loss_unit.value, pause)
+        answer = _run(model, sharing)
         if answer.picks is not None:
             excluded.append(answer.picks)
-            if (problem.used(answer.picks) <= problem.limits).all():
-                best.offer(problem.hazard(answer.picks), answer.picks)
-        # A bound far below the scale is within the tolerances of 0, so it is taken only from a run at its own scale.
-        trusted = answer.bound > formulations.REFERENCE / 20
-        if trusted:
-            best.raise_bound(bound)
+            sharing.found(answer.picks)
+        sharing.bounded(answer.bound)
+        loss = max(answer.bound, 0.0) * sharing.loss_unit
+        trusted = answer.bound > _TRUSTED
         if not answer.finished:
             raise clock.Stopped
         # Missing a slightly better design is within the promise, and missing one that just meets a target is not.

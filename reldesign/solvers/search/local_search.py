@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reldesign.base import seeds
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Picks, Problem
@@ -28,7 +29,7 @@ def losses_by_level(problem: Problem, picks: Picks) -> list[Floats]:
 
 def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
     """Free some slots, and solve as if their effects on the loss simply added. Keep the result if it is better."""
-    random = np.random.default_rng(rounds)
+    random = seeds.generator(rounds)
     free = [index for index, slot in enumerate(problem.slots) if len(slot) > 1]
     if not best.found or len(free) < 3 or problem.weights is not None:
         return

@@ -8,6 +8,7 @@ import math
 
 from reldesign.base.arrays import Ints
 from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.search.annealing import anneal, run_cost
 from reldesign.solvers.search.boxes import BoxSearch, suits_boxes
 from reldesign.solvers.search.choices import ChoiceList, is_two_state
 from reldesign.solvers.search.local_search import local_search
@@ -21,6 +22,7 @@ _FAVOUR = 8  # how much more effort boxes get, once their bound is above half th
 _OVERHEAD = 100  # the width that stands for a partial design's fixed costs
 _FIRST_BOXES = 30_000  # partial designs whose worth in boxes is spent before the tree is looked at
 _ROUNDS_SHARE = 1 / 32  # rounds of local search before a new table, for each slot and each cluster of the last
+_ANNEALING, _MOST_RUNS = 600, 64  # nodes that annealing visits for each partial design that a table costs
 _FAR = 1e5  # times a table's cost: a tree so large that local search is the best hope of a better design
 _LONG_TREE = 1e10  # partial designs times their width, in a tree that is worse than any number of boxes
 
@@ -58,6 +60,7 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
             return True
         if best.threshold < polished or tree.size > _FAR * cost:
             polished = best.threshold
+            anneal(problem, best, min(int(_ANNEALING * cost / run_cost(problem)), _MOST_RUNS))
             local_search(problem, best, int(tree.clusters * len(problem.slots) * _ROUNDS_SHARE))
         tree.sharpen(clusters)
     return False

@@ -7,7 +7,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints, minus_log
 from reldesign.kernel import LANES, loop, padded
-from reldesign.solvers.branch_and_bound import Nodes, beam_search, depth_first
+from reldesign.solvers.branch_and_bound import Meanwhile, Nodes, beam_search, depth_first
 from reldesign.solvers.presolve.dominance import thinned
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
@@ -132,7 +132,9 @@ class Core:
         return self.dual.design(rows)
 
 
-def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will_do: bool = False) -> bool:
+def search_cores(
+    dual: LagrangianDual, best: Incumbents, budget: float, any_will_do: bool = False, meanwhile: Meanwhile | None = None
+) -> bool:
     if dual.possible:
         dual.maximise(best)
     if not dual.possible:
@@ -152,7 +154,7 @@ def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will
         if (gap := best.threshold - dual.bound + margin) < reach:
             core = Core(dual, reduced, max(gap, 0.0), best.keep)
             reach = gap
-        if not depth_first(core, best, dual.bound + reach, budget):
+        if not depth_first(core, best, dual.bound + reach, budget, meanwhile):
             return False
         if reach >= best.threshold - dual.bound + margin:
             break
@@ -160,9 +162,15 @@ def search_cores(dual: LagrangianDual, best: Incumbents, budget: float, any_will
     return True
 
 
-def search_series(problem: Problem, best: Incumbents, budget: float = math.inf, any_will_do: bool = False) -> bool:
+def search_series(
+    problem: Problem,
+    best: Incumbents,
+    budget: float = math.inf,
+    any_will_do: bool = False,
+    meanwhile: Meanwhile | None = None,
+) -> bool:
     """Fill `best`, and say whether the search came to its end within `budget` extensions for each core."""
-    if not search_cores(LagrangianDual(problem), best, budget, any_will_do):
+    if not search_cores(LagrangianDual(problem), best, budget, any_will_do, meanwhile):
         return False
     if not best.full and best.ceiling == math.inf:
         # Every other design within the limits has reliability 0, so any of them will do.

@@ -1,0 +1,78 @@
+"""Improving a design of a series with many resources, by solving small parts of it exactly. It proves nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from reldesign.base import seeds
+from reldesign.base.arrays import Bools
+from reldesign.solvers.problem import TOLERANCE, Incumbents, Picks, Problem
+from reldesign.solvers.series.core import search_cores
+from reldesign.solvers.series.lagrangian import LagrangianDual
+
+_BUDGET = 5_000  # extensions that one part may take
+_FIRST_SIZE, _FEWEST = 16.0, 4.0  # slots in a part
+_GROWTH, _SHRINKING = 1.03, 0.9  # of that size, after a part that was solved and after one that was not
+_PACE = 400_000  # extensions of the main search that earn a round
+_REWARD = 40  # rounds that a better design earns
+
+
+class Neighbourhoods:
+    """Parts are of two kinds: some slots; or the slots and choices that use only some of the resources."""
+
+    def __init__(self, problem: Problem, best: Incumbents) -> None:
+        self.problem = problem
+        self.best = best
+        self.rounds = 0.0  # that have been earned, and not yet run
+        self.sizes = [_FIRST_SIZE, _FIRST_SIZE]
+        self.random = seeds.generator()
+
+    def _few_resources(self) -> Bools:
+        """Return those that two or three of the choices use."""
+        slots = self.problem.slots
+        resources = np.zeros(len(self.problem.limits), bool)
+        for slot in (slots[index] for index in self.random.integers(len(slots), size=8)):
+            own = (slot.uses > slot.uses.min(axis=0))[self.random.integers(len(slot))]
+            if (own & ~resources).any() and resources.any():
+                return resources | own
+            resources |= own
+        return resources
+
+    def _part(self, picks: Picks, kind: int) -> dict[int, Bools]:
+        """Return the slots that are opened, each with its open choices."""
+        problem = self.problem
+        others = problem.binding & ~self._few_resources() if kind else np.zeros(len(problem.limits), bool)
+        part = {}
+        for index in self.random.permutation(len(picks)).tolist():
+            uses = problem.slots[index].uses[:, others]
+            is_open = (uses == uses[picks[index]]).all(axis=1)
+            if is_open.sum() > 1:
+                part[index] = is_open
+            if len(part) >= self.sizes[kind]:
+                break
+        return part
+
+    def _improves(self, kind: int) -> bool:
+        problem = self.problem
+        hazard, picks = self.best.found[0]
+        if len(part := self._part(picks, kind)) < 2:
+            return False
+        slots = tuple(problem.slots[index] for index in part)
+        spare = problem.limits - problem.used(picks) + sum(problem.slots[x].uses[picks[x]] for x in part)
+        shares = [np.where(is_open, problem.hazards[index], np.inf) for index, is_open in part.items()]
+        local = Incumbents(ceiling=sum(problem.hazards[index][picks[index]] for index in part) * (1 - TOLERANCE))
+        is_solved = search_cores(LagrangianDual(replace(problem, slots=slots, limits=spare), shares), local, _BUDGET)
+        self.sizes[kind] = max(_FEWEST, len(part) * (_GROWTH if is_solved else _SHRINKING))
+        for _, own in local.found:
+            trial = tuple((dict(enumerate(picks)) | dict(zip(part, own, strict=True))).values())
+            self.best.offer(problem.hazard(trial), trial)
+        return self.best.found[0][0] < hazard
+
+    def keep_pace(self, extensions: int) -> None:
+        """Take a small share of the effort, and a large one for as long as that finds better designs."""
+        self.rounds += extensions / _PACE
+        while self.rounds >= _REWARD / 8 and self.best.found:
+            while self.rounds >= 1:
+                self.rounds -= 1
+                if self._improves(int(self.random.integers(2))):
+                    self.rounds = _REWARD
