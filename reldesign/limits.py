@@ -68,7 +68,10 @@ MISSION_CELLS = Limit(
     "Offer fewer intervals, options or samples, or shorten the mission.",
 )
 
-DIAGRAM_NODES = Limit(4_000_000, "nodes in a decision diagram", _SPLIT)
+DIAGRAM_NODES = Limit(
+    4_000_000, "nodes in a decision diagram", "A plain evaluate bounds such a tree. For more, split it."
+)
+HELD_NODES = Limit(120_000_000, "nodes in all the diagrams that bound a tree", "The bounds are then no tighter.")
 DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")
 NETWORK_STATES = Limit(60_000_000, "states of a two-state network that is only evaluated", _SPLIT)
 NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)

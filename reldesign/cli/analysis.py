@@ -30,7 +30,7 @@ def evaluate(
     as_json: bool,
     **given: Any,
 ) -> None:
-    """Compute the reliability of a design, exactly."""
+    """Compute the reliability of a design: exactly, or between proven bounds."""
     from reldesign.evaluation.evaluate import evaluate
     from reldesign.model.values.times import times_for
 

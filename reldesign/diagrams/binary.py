@@ -67,7 +67,7 @@ def as_arrays(function: Any, terminals: Sequence[Any], variables: int) -> Diagra
     return from_nodes([node.node_level() for node in nodes], children, [2] * variables, BINARY, root)
 
 
-def _orders(piece: Piece) -> list[list[int]]:
+def input_orders(piece: Piece) -> list[list[int]]:
     """Return depth-first orders of the inputs. No one of them is best for every tree."""
     weight: dict[int, float] = {}
     for part, gate in piece.gates.items():
@@ -112,7 +112,7 @@ def _build(piece: Piece, inputs: list[int], capacity: int, steps: list[None]) ->
 
 def binary_diagram(piece: Piece, used_once: bool = False) -> tuple[Diagram, list[int]]:
     """Return the module's two-state diagram and its inputs, in the best of a few orders, or the first that fits."""
-    orders = _orders(piece)
+    orders = input_orders(piece)
     # Small workspaces come first, so that a bad order is given up cheaply.
     for capacity in _WORKSPACES:
         best = None

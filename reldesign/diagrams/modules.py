@@ -40,7 +40,7 @@ def walk(top: int, inner: Container[int], inputs: Callable[[int], Sequence[int]]
             stack.append((part, iter(inputs(part))))
 
 
-def _below(top: int, gates: Gates, inner: Container[int] | None = None) -> Gates:
+def gates_below(top: int, gates: Gates, inner: Container[int] | None = None) -> Gates:
     steps = walk(top, gates if inner is None else inner, lambda part: gates[part].inputs)
     return {part: gates[part] for part, leaving in steps if leaving}
 
@@ -63,7 +63,7 @@ def _simplified(structure: Structure, additive: bool) -> tuple[int, Gates]:
         same.append(part if gate.network or gate.values else known.setdefault((op, gate.k, inputs), part))
         gates[part] = replace(gate, op=op, inputs=inputs)
     top = same[structure.root]
-    return (top, _below(top, gates)) if top in gates else (len(same), {len(same): Gate("series", (top,))})
+    return (top, gates_below(top, gates)) if top in gates else (len(same), {len(same): Gate("series", (top,))})
 
 
 def _coalesced(top: int, gates: Gates, additive: bool) -> Gates:
@@ -82,7 +82,7 @@ def _coalesced(top: int, gates: Gates, additive: bool) -> Gates:
             inputs = [inner for inner, _ in steps if inner != part and inner not in absorbed]
             repeats_count = gate.op not in _ASSOCIATIVE or (additive and gate.op == "parallel")
             merged[part] = replace(gate, inputs=tuple(inputs if repeats_count else dict.fromkeys(inputs)))
-    return _below(top, merged)
+    return gates_below(top, merged)
 
 
 def _modules(top: int, gates: Gates) -> set[int]:
@@ -131,7 +131,7 @@ def _grouped(top: int, gates: Gates) -> Gates:
     for parent in {user for part in stand_in for user in parents[part]}:
         kept = (stand_in.get(part, part) for part in gates[parent].inputs)
         gates[parent] = replace(gates[parent], inputs=tuple(part for part in kept if part is not None))
-    return _below(top, gates)
+    return gates_below(top, gates)
 
 
 def _separated(top: int, gates: Gates) -> Gates:
@@ -161,7 +161,7 @@ def _separated(top: int, gates: Gates) -> Gates:
                 result[fresh] = Gate(gate.op, tuple(cluster))
                 cluster[:] = [fresh]
             result[part] = replace(gate, inputs=tuple(cluster[0] for cluster in clusters))
-    return _below(top, result)
+    return gates_below(top, result)
 
 
 def pieces(structure: Structure, additive: bool) -> list[Piece]:
@@ -173,4 +173,4 @@ def pieces(structure: Structure, additive: bool) -> list[Piece]:
     gates = _grouped(top, _separated(top, gates))
     modules = _modules(top, gates)
     inner = gates.keys() - modules
-    return [Piece(part, _below(part, gates, inner)) for part in gates if part in modules]
+    return [Piece(part, gates_below(part, gates, inner)) for part in gates if part in modules]

@@ -109,6 +109,50 @@ def _shared_diagram(
     return lift(diagram, [levels[part] for part in inputs], algebra.unrestricted), inputs
 
 
+class Compiler:
+    """It takes the pieces of a structure in turn, and numbers their modules."""
+
+    def __init__(self, plant: Plant, leaves: Sequence[Floats], algebra: Algebra, used_once: bool) -> None:
+        if plant.tops:
+            cause = f"there are {len(plant.tops)} top events ({listing(plant.tops)}). Choose one with --gate."
+            raise plant.error(cause, "tops")
+        self.plant = plant
+        self.leaves = tuple(leaves)
+        self.algebra = algebra
+        self.used_once = used_once
+        self.levels = dict(enumerate(leaves))
+        self.numbers = {part: part for part in self.levels}
+        self.modules: dict[int, Module] = {}
+        self._alike: dict[Any, tuple[Diagram, Sequence[int]]] = {}
+
+    def _of_gate(self, gate: Gate) -> tuple[Diagram, Sequence[int]]:
+        given = [self.levels[part] for part in gate.inputs]
+        key = (gate.op, gate.k, gate.values, gate.shape, id(gate.network), *(level.tobytes() for level in given))
+        if key not in self._alike:
+            self._alike[key] = gate_diagram(gate, given, self.algebra, self.used_once)
+        return self._alike[key]
+
+    def add(self, piece: Piece) -> None:
+        tick()
+        try:
+            if gate := piece.lone_gate:
+                diagram, order = self._of_gate(gate)
+                inputs = [gate.inputs[position] for position in order]
+            else:
+                order = ()
+                diagram, inputs = _shared_diagram(piece, self.levels, self.algebra, self.used_once)
+        except LimitError as error:
+            raise LimitError(f"{self.plant.place(*piece.gates[piece.top].path or ['structure'])}: {error}") from None
+        self.levels[piece.top] = diagram.terminals
+        number = self.numbers[piece.top] = len(self.numbers)
+        monotone = all(inner.is_monotone for inner in piece.gates.values())
+        self.modules[number] = Module(tuple(self.numbers[part] for part in inputs), diagram, gate, monotone, order)
+
+    @property
+    def system(self) -> System:
+        return System(self.leaves, self.modules)
+
+
 def compile_system(
     plant: Plant,
     leaves: Sequence[Floats],
@@ -120,42 +164,12 @@ def compile_system(
 
     A system that is `used_once`, to be evaluated, does not repay a search for smaller diagrams, and may do without one.
     """
-    if plant.tops:
-        cause = f"there are {len(plant.tops)} top events ({listing(plant.tops)}). Choose one with --gate."
-        raise plant.error(cause, "tops")
+    compiler = Compiler(plant, leaves, algebra, used_once)
     if structure is None:
         plant.refuse_dynamic_gates("a static analysis")
-    levels = dict(enumerate(leaves))
-    numbers = {part: part for part in levels}
-    modules: dict[int, Module] = {}
-    alike: dict[Any, tuple[Diagram, Sequence[int]]] = {}
     for piece in pieces(structure or plant.structure, additive=algebra.kind == Kind.CAPACITY):
-        tick()
-        try:
-            if gate := piece.lone_gate:
-                given = [levels[part] for part in gate.inputs]
-                key = (
-                    gate.op,
-                    gate.k,
-                    gate.values,
-                    gate.shape,
-                    id(gate.network),
-                    *(level.tobytes() for level in given),
-                )
-                if key not in alike:
-                    alike[key] = gate_diagram(gate, given, algebra, used_once)
-                diagram, order = alike[key]
-                inputs = [gate.inputs[position] for position in order]
-            else:
-                order = ()
-                diagram, inputs = _shared_diagram(piece, levels, algebra, used_once)
-        except LimitError as error:
-            raise LimitError(f"{plant.place(*piece.gates[piece.top].path or ['structure'])}: {error}") from None
-        levels[piece.top] = diagram.terminals
-        numbers[piece.top] = len(numbers)
-        monotone = all(inner.is_monotone for inner in piece.gates.values())
-        modules[numbers[piece.top]] = Module(tuple(numbers[part] for part in inputs), diagram, gate, monotone, order)
-    return System(tuple(leaves), modules)
+        compiler.add(piece)
+    return compiler.system
 
 
 def without_constants(system: System) -> System:

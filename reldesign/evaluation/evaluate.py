@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,9 +32,6 @@ from reldesign.evaluation.tops import top_probabilities
 from reldesign.laws.law import CLOSED, OPEN, Kind
 from reldesign.model.model import Model
 from reldesign.model.question import Question
-
-if TYPE_CHECKING:
-    pass
 
 _MOST_INTEGRATED = 1_500_000  # states of dynamic gates, over all of whose times the mean life is still found
 
@@ -73,8 +70,10 @@ def _design_warnings(mission: Mission, question: Question, used: dict[str, float
 def _mean_life(mission: Mission, warnings: list[str]) -> float | None:
     if not lifetime.has_mean_life(mission):
         return None
-    if mission.system.too_large and mission.plant.kind == Kind.TWO_STATE:
-        warnings.append("The mean time to failure is left out, since the network is too large to integrate over time.")
+    if mission.hopeful_system or (mission.system.too_large and mission.plant.kind == Kind.TWO_STATE):
+        warnings.append(
+            "The mean time to failure is left out, since the structure is too large to integrate over time."
+        )
         return None
     if mission.dynamic and (mission.is_bounded or mission.dynamic.size > _MOST_INTEGRATED):
         warnings.append("The mean time to failure is left out, since the dynamic gates have too many states.")
@@ -126,7 +125,7 @@ def in_stages(model: Model) -> Iterator[Evaluation]:
     if model.plant.tops:
         yield _of_tops(model)
         return
-    mission = Mission(model.plant, only_risk=True, plain=True)
+    mission = Mission(model.plant, only_risk=True, plain=True, bounds_will_do=True)
     result = _of_design(model, mission)
     warnings = list(result.warnings)
     yield replace(result, warnings=list(dict.fromkeys(warnings)))
@@ -159,7 +158,7 @@ def _if_time_allows(section: str, warnings: list[str]) -> Iterator[None]:
 
 def _with_sections(model: Model, asked: _Asked, seed: int) -> Evaluation:
     until = 0.0 if asked.times is None else float(asked.times.max())
-    mission = Mission(model.plant, only_risk=True, plain=asked.is_plain, until=until)
+    mission = Mission(model.plant, only_risk=True, plain=asked.is_plain, bounds_will_do=asked.is_plain, until=until)
     with clock.unlimited():
         result = _of_design(model, mission)
         warnings = result.warnings

@@ -15,6 +15,7 @@ from reldesign.base.words import listing
 from reldesign.components.component import Component, Option
 from reldesign.components.distributions import component_distribution
 from reldesign.components.pools import as_fleet, member_levels
+from reldesign.diagrams.bounding import exact_or_bounded
 from reldesign.diagrams.system import System, compile_system
 from reldesign.errors import InputError
 from reldesign.evaluation.core.circumstances import Counted, circumstances
@@ -104,6 +105,7 @@ class Mission:
         outages: bool = False,
         only_risk: bool = False,
         plain: bool = False,
+        bounds_will_do: bool = False,
         most_states: int = limits.CHAIN_STATES.most,
         until: float = 0.0,
     ) -> None:
@@ -115,6 +117,7 @@ class Mission:
             outages: Give every component the level 0, whether or not its law lists it.
             only_risk: Leave out a fault tree's events that are sure. Nothing can then be told of their importance.
             plain: The mission is evaluated and no more, so it need not have a whole diagram.
+            bounds_will_do: For a plain mission whose two-state structure is too large for a diagram.
             most_states: Of the chain of the components that share a pool or dynamic gates, beyond which it is only
                 bounded.
             until: The latest time that will be asked for, if that is beyond the mission.
@@ -139,19 +142,27 @@ class Mission:
         can_settle = only_risk and plant.is_fault_tree and plant.kind == Kind.TWO_STATE and not plant.pools
         self.sure = self._sure() if can_settle and not plant.structure.is_dynamic else {}
         self.dynamic = self._dynamic_tree(until, most_states, plain) if plant.structure.is_dynamic else None
-        self.alone = self.dynamic.leaves.system if self.dynamic else self._compiled(distributions, plain)
+        self.hopeful_system: System | None = None  # of a structure that is only bounded
+        self.alone = (
+            self.dynamic.leaves.system if self.dynamic else self._compiled(distributions, plain, bounds_will_do)
+        )
         self.system, self.shops = shops_in(plant, self.alone, self.algebra, most_states)
         self.occupancies = [shop.long_run(self.members) for shop in self.shops]
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(plant, self.levels)
         if self.dynamic:
             self.dynamic.tighten(lambda: (self._unreliability(hopeful=True), self._unreliability(hopeful=False)))
-        with clock.unlimited() if self.dynamic else nullcontext():
+        with clock.unlimited() if self.dynamic or self.hopeful_system else nullcontext():
             self.chances = self._joined(self.chances, self.at)
 
-    def _compiled(self, distributions: list[Distribution], plain: bool) -> System:
+    def _compiled(self, distributions: list[Distribution], plain: bool, bounds_will_do: bool) -> System:
         structure = settled(self.plant.structure, self.sure) if self.sure else None
         leaves = [each.levels for each in distributions]
+        if bounds_will_do and self.plant.kind == Kind.TWO_STATE and not self.plant.pools:
+            means = list(map(self.mean, self.chances))
+            worst, best, *_ = exact_or_bounded(self.plant, structure or self.plant.structure, leaves, means)
+            self.hopeful_system = None if best is worst else best
+            return worst
         return compile_system(self.plant, leaves, self.algebra, structure, plain and not self.plant.pools)
 
     def _dynamic_tree(self, until: float, most_states: int, plain: bool) -> "DynamicTree":
@@ -184,12 +195,16 @@ class Mission:
 
     @property
     def is_bounded(self) -> bool:
-        """Whether some chain was too large to solve. Every figure is then the worst that the bounds allow."""
-        return not self.dynamic.is_whole if self.dynamic else any(each.unknown for each in self.occupancies)
+        """Whether some chain or diagram was too large. Every figure is then the worst that the bounds allow."""
+        if self.dynamic:
+            return not self.dynamic.is_whole
+        return self.hopeful_system is not None or any(each.unknown for each in self.occupancies)
 
     def _unreliability(self, hopeful: bool) -> float:
         chances = self._joined(self.chances, self.at, hopeful)
-        return float(self.outcomes[0] @ self.mean(self.system.distributions(chances)[-1])[:, 0])
+        system = (self.hopeful_system if hopeful else None) or self.system
+        failing = outcomes(self.plant, system.levels(system.root))[0]
+        return float(failing @ self.mean(system.distributions(chances)[-1])[:, 0])
 
     def least_unreliability(self) -> float:
         return self._unreliability(hopeful=True)
@@ -279,6 +294,10 @@ class Mission:
 
     @property
     def warnings(self) -> list[str]:
-        structural = [] if self.sure else [*idle_components(self.plant, self.alone), *self._borrowed_top()]
+        structural = (
+            []
+            if self.sure or self.hopeful_system
+            else [*idle_components(self.plant, self.alone), *self._borrowed_top()]
+        )
         structural += self.dynamic.leaves.warnings(self.plant) if self.dynamic else []
         return [*self.plant.caveats, *self.assumptions, *structural, *self.caveats.sentences()]

@@ -2,6 +2,7 @@
 
 from typing import TypedDict
 
+from reldesign.base.words import opposite
 from reldesign.evaluation.core.mission import Mission
 
 SAME_BOUNDS = 1e-9  # bounds that are within this share differ only by rounding
@@ -13,6 +14,12 @@ class Bounds(TypedDict, total=False):
 
 
 def _why(mission: Mission, span: str) -> str:
+    if mission.hopeful_system:
+        return (
+            f"The structure is too large for a whole diagram, so the {opposite(mission.plant.reliability_is)} is only "
+            f"bounded: {span}. The probabilities given are the worst that the bounds allow, and any other figures are "
+            "estimates. A longer --time-limit may tighten them."
+        )
     if not mission.dynamic:
         return (
             f"The chain of repairs is too large to solve, so the unavailability is only bounded: {span}. The figures "
