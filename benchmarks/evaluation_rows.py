@@ -49,7 +49,8 @@ def fault_trees(data: Path) -> str:
 def start_up() -> str:
     small = rd.example("bridge").origin.files[0]
     commands = [(sys.executable, "-c", "import numpy"), (COMMAND, "--help"), (COMMAND, "evaluate", small)]
-    numpy, usage, evaluation = (timed(run, *command, repeats=15)[0] for command in commands)
+    turns = [[timed(run, *command)[0] for command in commands] for _ in range(21)]
+    numpy, usage, evaluation = map(statistics.median, zip(*turns, strict=True))
     return (
         f"import numpy {numpy:.3f} s; --help {usage:.3f} s ({usage / numpy:.1f}×); "
         f"evaluate {evaluation:.3f} s ({evaluation / numpy:.1f}×)"

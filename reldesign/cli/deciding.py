@@ -123,7 +123,7 @@ def frontier(**flags: Any) -> None:
 
 @click.command()
 @click.argument("file", metavar="SCENARIO", type=o.PATH)
-@o.option("--jobs", "N", "Use up to N cores; -1 for all.", default=1)
+@o.jobs
 @o.option("--scheduler", "ADDRESS", "Run on the Dask cluster at this address.")
 @o.option("--time-limit", "S", "Stop each run after S seconds.", type=float)
 @o.option("--cache", "FOLDER", "Where finished runs wait until the study ends.", type=o.PATH)

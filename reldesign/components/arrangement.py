@@ -11,8 +11,7 @@ from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.active import active_distribution
 from reldesign.components.units import Group, Unit
-from reldesign.dynamics.simulation import unmoving
-from reldesign.dynamics.workshop import Fleet, Resource
+from reldesign.dynamics.workshop import Fleet, Resource, unmoving
 from reldesign.laws.law import Circumstances, Kind, Law
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.laws.traits import Traits

@@ -11,7 +11,6 @@ import numpy as np
 from reldesign.base import clock
 from reldesign.base.arrays import Floats
 from reldesign.base.control import Progress
-from reldesign.diagrams.factoring import factored
 from reldesign.diagrams.gates import lift
 from reldesign.diagrams.modules import Gates, Piece, pieces
 from reldesign.diagrams.system import Compiler, Module, System
@@ -53,6 +52,8 @@ class _Rest:
     """The modules that are too large, and all those above them, as one."""
 
     def __init__(self, compiler: Compiler, gates: Gates, chances: Sequence[Floats]) -> None:
+        from reldesign.diagrams.factoring import factored
+
         self.compiler = compiler
         self.piece = factored(Piece(list(gates)[-1], gates))
         self.chances = chances

@@ -14,7 +14,6 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.dynamics.draws import Tables
 from reldesign.dynamics.trees.runs import TreeRuns
 from reldesign.dynamics.workshop import Fleet, Workshop
-from reldesign.laws.law import Cycle
 
 _CLOCK = 6  # numbers in its record
 
@@ -30,11 +29,6 @@ def _events(fleet: Fleet, end: float) -> float:
     cycle = fleet.cycle
     lives = 1.0 if cycle.mttr == math.inf else 1 + end / (cycle.mttf + cycle.mttr)
     return 1.0 if cycle.odds else 3 * fleet.units * lives
-
-
-def unmoving(chances: Floats) -> Fleet:
-    """Return what stands for something whose level is drawn at the start of a run, and stays."""
-    return Fleet(cycle=Cycle(math.inf, odds=tuple(chances.tolist())), units=len(chances) - 1)
 
 
 @dataclass(frozen=True)

@@ -116,3 +116,8 @@ class Workshop:
             records.append(struct.pack("8q5d", *whole, *real))
         records += [struct.pack("2qd", _KINDS.index(x.order), min(x.size, _NEVER_SHORT), x.lead_time) for x in numbers]
         return np.frombuffer(b"".join(records), np.int64)
+
+
+def unmoving(chances: Floats) -> Fleet:
+    """Return what stands for something whose level is drawn at the start of a run, and stays."""
+    return Fleet(cycle=Cycle(math.inf, odds=tuple(chances.tolist())), units=len(chances) - 1)

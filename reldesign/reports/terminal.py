@@ -1,55 +1,82 @@
-"""Results as text. Everything goes to Rich as `Text`, so nothing in a name is ever markup."""
+"""Results as text. Rich is slow to import, so it lays out only a table that is too wide for the terminal."""
 
 import io
+import os
+import shutil
 from typing import TextIO
 
-import rich.box
-import rich.table
-from rich.console import Console
-from rich.text import Text
+import click
 
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.view import Table, inert
 from reldesign.results import Result
 
 _WARNINGS = 12
-_UNWRAPPED = 10_000
+_GAP = "  "
 
 
-def _print_table(console: Console, table: Table) -> None:
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def _lines(rows: list[list[str]], words: list[bool]) -> list[str]:
+    """The first row has the headings. Words stand to the left, and numbers to the right."""
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(cell: str, width: int, is_words: bool) -> str:
+        room = " " * (width - _width(cell))
+        return cell + room if is_words else room + cell
+
+    heading, *body = (_GAP.join(map(padded, row, widths, words)) for row in rows)
+    return [heading, "─" * _width(heading), *body]
+
+
+def _wrapped(rows: list[list[str]], words: list[bool], width: int) -> list[str]:
+    """Words may wrap, and a number is never cut. Everything goes to Rich as `Text`, so no name is ever markup."""
+    import rich.box
+    import rich.table
+    from rich.console import Console
+    from rich.text import Text
+
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = [[inert(cell) for cell in row] for row in table.rows[: table.most]]
-    for column, heading in enumerate(table.header):
-        words = column in table.words
-        # Words may wrap, and a number is never cut.
-        width = None if words else max((len(row[column]) for row in rows), default=0)
-        drawn.add_column(Text(inert(heading)), justify="left" if words else "right", overflow="fold", min_width=width)
-    for row in rows:
+    for (heading, *cells), is_words in zip(zip(*rows, strict=True), words, strict=True):
+        least = None if is_words else max(map(len, cells), default=0)
+        drawn.add_column(Text(heading), justify="left" if is_words else "right", overflow="fold", min_width=least)
+    for row in rows[1:]:
         drawn.add_row(*map(Text, row))
-    console.print()
-    console.print(Text(inert(table.title), style="bold"), soft_wrap=True)
-    with console.capture() as captured:
-        console.print(drawn, crop=False)
-    console.file.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+    Console(file=(text := io.StringIO()), width=width, force_jupyter=False).print(drawn, crop=False)
+    return text.getvalue().splitlines()
+
+
+def _table_lines(table: Table, width: int | None) -> list[str]:
+    rows = [list(map(inert, row)) for row in (table.header, *table.rows[: table.most])]
+    words = [column in table.words for column in range(len(table.header))]
+    lines = _lines(rows, words)
+    if width and len(lines[1]) > width:
+        lines = _wrapped(rows, words, width)
     if len(table.rows) > table.most:
-        console.print(Text(f"... and {len(table.rows) - table.most:,} more rows, which --json and --report give."))
+        lines.append(f"... and {len(table.rows) - table.most:,} more rows, which --json and --report give.")
+    return [line.rstrip() for line in lines]
 
 
 def show(result: Result, file: TextIO, headline: bool = True) -> None:
-    console = Console(file=file, width=None if file.isatty() else _UNWRAPPED, force_jupyter=False)
+    width = shutil.get_terminal_size().columns if file.isatty() else None
     shown = view(result)
-    if headline:
-        console.print(Text(inert(shown.headline), style="bold"), soft_wrap=True)
-    for fact in shown.facts:
-        console.print(Text(inert(fact)), soft_wrap=True)
+    lines = [click.style(inert(shown.headline), bold=True)] if headline else []
+    lines += map(inert, shown.facts)
     for table in shown.tables:
-        _print_table(console, table)
+        lines += ["", click.style(inert(table.title), bold=True), *_table_lines(table, width)]
     if result.warnings and headline:
-        console.print()
-    for warning in result.warnings[:_WARNINGS]:
-        console.print(Text.assemble(("! ", "bold yellow"), inert(warning)), soft_wrap=True)
+        lines.append("")
+    mark = click.style("! ", fg=None if os.environ.get("NO_COLOR") else "yellow", bold=True)
+    lines += (mark + inert(warning) for warning in result.warnings[:_WARNINGS])
     if len(result.warnings) > _WARNINGS:
-        console.print(Text(f"! ... and {len(result.warnings) - _WARNINGS:,} more warnings, which --json gives."))
+        lines.append(f"! ... and {len(result.warnings) - _WARNINGS:,} more warnings, which --json gives.")
+    click.echo("".join(f"{line}\n" for line in lines), file, nl=False, color=None if width else False)
 
 
 def as_text(result: Result) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from reldesign.base.arrays import Bools, Floats, Ints, minus_log
 from reldesign.base.clock import tell
 from reldesign.base.control import Progress
+from reldesign.solvers.flat_layers import FlatLayers
 
 Picks = tuple[int, ...]  # a choice for each slot
 HAZARD, AMOUNT, TOTAL_COST, POINTS = "hazard", "whole amount", "total cost", "points"  # what progress is told in
@@ -104,10 +105,23 @@ class Problem:
             return hazard_of(failure @ self.weights, success @ self.weights)
         if self.layers is None:
             return math.fsum(hazards[pick] for hazards, pick in zip(self.hazards, picks, strict=True))
-        value = self.outcomes
-        for layer, slot, pick in zip(self.layers[::-1], self.slots[::-1], picks[::-1], strict=True):
-            value = value[:, layer] @ slot.chances[pick]
-        return hazard_of(value[0, 0], value[1, 0])
+        chances = self._chances_of(picks)
+        failure = float(self._flat.values(chances, self.outcomes[0])[0])
+        return hazard_of(
+            failure, 1 - failure if failure < 0.5 else float(self._flat.values(chances, self.outcomes[1])[0])
+        )
+
+    @cached_property
+    def _flat(self) -> FlatLayers:
+        assert self.layers is not None
+        return FlatLayers(self.layers)
+
+    def _chances_of(self, picks: Picks) -> Floats:
+        return np.concatenate([slot.chances[pick] for slot, pick in zip(self.slots, picks, strict=True)])
+
+    def losses_by_level(self, picks: Picks) -> list[Floats]:
+        """Return, for each slot, the design's loss with that slot held at each of its levels."""
+        return self._flat.held(self._chances_of(picks), self.outcomes[0])
 
     def _in_each(self, picks: Sequence[int]) -> Floats:
         """Return [failure, success] in each circumstance."""

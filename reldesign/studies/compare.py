@@ -201,7 +201,7 @@ def prepare(
 def compare(
     path: PathLike,
     *,
-    jobs: int = 1,
+    jobs: int = cores.ALL,
     scheduler: str | None = None,
     solver: str = "auto",
     time_limit: float | None = None,
@@ -214,7 +214,7 @@ def compare(
 
     Args:
         path: The scenario file.
-        jobs: The most cores to use on this machine, or -1 for all.
+        jobs: The most cores to use on this machine, or -1 for all. With all, a short study starts no other process.
         scheduler: The address of a Dask cluster to run on instead.
         solver, time_limit, gap: As for `optimize`, for each run.
         cache: The folder in which finished runs are kept until the study ends.

@@ -1,6 +1,7 @@
 """Where the runs happen: here, or in several processes. Results come as they finish."""
 
 import os
+import statistics
 import sys
 import tempfile
 import threading
@@ -20,6 +21,7 @@ from reldesign.studies.worker import Settings, result_of
 
 Work = Sequence[tuple[int, Run]]
 Finished = Generator[tuple[int, dict[str, Any]], None, None]
+_START = 1.5  # seconds that other processes take to be ready
 _POLL = 0.05  # seconds
 KEPT = "The finished runs are kept: run the same command to go on."
 
@@ -87,9 +89,27 @@ def _in_a_worker(flag: Path | None, index: int, run: Run, settings: Settings, th
 
 
 def in_processes(work: Work, settings: Settings, jobs: int) -> Finished:
-    """Give each core a process. Only if the runs are fewer than the cores does one of them get several threads."""
+    """With all the cores, the runs begin here, and move to other processes once the rest seems long enough to gain."""
     with cores.using(jobs):
         allowed = cores.count()
+    done = 0
+    if jobs == cores.ALL:
+        times: list[float] = []
+        for index, run in work:
+            # The first run has paid for the imports.
+            usual = statistics.fmean(times[1:]) if done > 1 else sum(times) - _START
+            if usual * (len(work) - done) * (1 - 1 / allowed) > _START:
+                break
+            started = time.monotonic()
+            result = result_of(index, run, settings, allowed)
+            times.append(time.monotonic() - started)
+            done += 1
+            yield result
+    yield from _on_cores(work[done:], settings, allowed)
+
+
+def _on_cores(work: Work, settings: Settings, allowed: int) -> Finished:
+    """Give each core a process. Only if the runs are fewer than the cores does one of them get several threads."""
     processes = max(1, min(allowed, len(work)))
     threads = allowed // processes
     if processes == 1:

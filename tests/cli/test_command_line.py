@@ -87,7 +87,8 @@ def test_examples_are_copied_out_but_never_over_a_changed_file(cli, write):
 
 
 @pytest.mark.parametrize(
-    ("args", "absent"), [(["--help"], {"numpy", "rich"}), (["evaluate", BRIDGE], {"pyomo", "matplotlib", "scipy"})]
+    ("args", "absent"),
+    [(["--help"], {"numpy", "rich"}), (["evaluate", BRIDGE], {"pyomo", "matplotlib", "scipy", "rich"})],
 )
 def test_heavy_libraries_load_only_where_they_are_used(args, absent):
     done = subprocess.run(

@@ -75,5 +75,5 @@ def test_a_bound_is_called_one_wherever_it_is_shown(cli):
         shown = cli("evaluate", "m.yaml", "--report", "r.html")
         assert "A plain evaluate bounds" in cli("prioritize", "m.yaml").err
     assert bounded["unreliability_bounds"][0] < exact["unreliability"] < bounded["unreliability_bounds"][1]
-    assert bounded["mttf"] is None
+    assert "mttf" in exact and "mttf" not in bounded
     assert "only bounded" in shown.out and "reliability at least" in shown.out and "never matter" not in shown.out

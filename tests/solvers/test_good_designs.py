@@ -19,6 +19,7 @@ from reldesign.solvers import race
 from reldesign.solvers.problem import Incumbents, Problem, Slot
 from reldesign.solvers.search.annealing import anneal
 from reldesign.solvers.series import neighbourhoods
+from reldesign.solvers.solve import first_look
 
 
 def problem_of(model):
@@ -48,10 +49,12 @@ def test_annealing_offers_only_true_designs_within_the_limits(kind, random):
 def test_annealing_comes_close_to_a_proven_optimum_on_any_number_of_cores(seed):
     model = ladder(seed, 5)
     problem = problem_of(model)
+    hazard, (picks,) = first_look(problem)
     found = []
     for jobs in (1, 2):
         with cores.using(jobs), seeds.using(seed):
-            anneal(problem, best := from_the_cheapest(problem), 32)
+            best = Incumbents(found=[(hazard, picks)])
+            anneal(problem, best, 32)
         found.append(best.found)
     assert found[0] == found[1]
     assert -math.expm1(-found[0][0][0]) == approx(rd.optimize(model).unreliability, rel=0.01)

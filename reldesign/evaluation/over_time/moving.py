@@ -15,8 +15,8 @@ from reldesign.components.units import Group
 from reldesign.diagrams.diagram import to_layers
 from reldesign.diagrams.system import compile_system
 from reldesign.dynamics.draws import Given
-from reldesign.dynamics.simulation import Automaton, Simulator, unmoving
-from reldesign.dynamics.workshop import Fleet, Resource, Workshop
+from reldesign.dynamics.simulation import Automaton, Simulator
+from reldesign.dynamics.workshop import Fleet, Resource, Workshop, unmoving
 from reldesign.evaluation.core.designs import all_under_policy, assumed_options, stated_counts
 from reldesign.evaluation.core.mission import Caveats, installed, outcomes
 from reldesign.evaluation.outputs import delivered

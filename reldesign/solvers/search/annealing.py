@@ -15,23 +15,26 @@ from reldesign.base.clock import tick
 from reldesign.kernel import LANES, loop
 from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.problem import Incumbents, Picks, Problem, Slot
-from reldesign.solvers.search.local_search import losses_by_level
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
 _NOISE = 4096  # as in annealing.c
-_SWEEPS_PER_SLOT = 20
+_SWEEPS_PER_SLOT, _FEWEST_SWEEPS = 20, 600
 _SLOT_COST = 60  # nodes that cost as much as drawing a slot's choice
 _LONGEST_RUN = 2e8  # nodes that are visited between two looks at the clock
 _FIRST_HEATS, _LAST_HEAT = (0.3, 1.5), 0.04  # temperatures, as shares of what a usual upgrade is worth
-_PRICE_STEP = 0.005  # by which a price rises or falls with each sweep
+_PRICE_STEP = 0.01  # by which a price rises or falls with each sweep
 _LEAST_PRICE = 0.1  # of the mean, so that a resource that is not scarce at first can become so
 _LEAN = 0.5  # of a weighing, towards one resource
+
+
+def _sweeps(slots: int) -> int:
+    return max(_SWEEPS_PER_SLOT * slots, _FEWEST_SWEEPS)
 
 
 def run_cost(problem: Problem) -> float:
     """Return how many nodes one run visits."""
     slots = len(problem.slots)
-    return _SWEEPS_PER_SLOT * slots * (sum(map(len, problem.layers or ())) + _SLOT_COST * slots)
+    return _sweeps(slots) * (sum(map(len, problem.layers or ())) + _SLOT_COST * slots)
 
 
 def _promising(slot: Slot, uses: Floats) -> Ints:
@@ -46,7 +49,7 @@ def _promising(slot: Slot, uses: Floats) -> Ints:
 
 def _prices(problem: Problem, like: Picks) -> Floats:
     """Return the share of a design's loss that one more unit of each resource would save."""
-    losses = losses_by_level(problem, like)
+    losses = problem.losses_by_level(like)
     loss = max(float(problem.slots[0].chances[like[0]] @ losses[0]), 1e-290)
     costs = [slot.chances @ (own - own.min()) / loss for slot, own in zip(problem.slots, losses, strict=True)]
     dual = LagrangianDual(replace(problem, layers=None), costs)
@@ -89,7 +92,7 @@ class _Runs:
         tick()
         seed, heat = start
         rows, best = self.firsts.copy(), self.firsts.copy()
-        sweeps = _SWEEPS_PER_SLOT * len(rows)
+        sweeps = _sweeps(len(rows))
         over = self.uses[:, rows].sum(axis=1) - self.limits
         loss = loop("anneal")(
             *(len(rows), self.slots, *self.uses.shape[::-1], self.layers, self.chances, self.uses, self.noise, seed),

@@ -6,7 +6,6 @@ import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints, minus_log
 from reldesign.solvers.problem import Picks, Problem
-from reldesign.solvers.search.local_search import losses_by_level
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
 _ROUNDING = 1e-11  # the share by which an unreliability must pass a threshold for a choice to be dropped
@@ -58,7 +57,7 @@ class ChoiceList:
 
     def criticality_at(self, rows: Ints) -> Floats:
         """Return each slot's criticality in one design, to no more digits than a heuristic needs."""
-        failed, working = np.array(losses_by_level(self.problem, self.picks(rows))).T
+        failed, working = np.array(self.problem.losses_by_level(self.picks(rows))).T
         return np.clip((failed - working) / np.maximum(1 - working, 1e-300), 0.0, 1.0)
 
     def as_series(self, hazards: Floats, box: Bools) -> tuple[LagrangianDual, float]:
@@ -75,7 +74,7 @@ class ChoiceList:
         """Drop each choice that does not fit, or that passes this hazard even beside the strongest of all the rest."""
         most = -math.expm1(-hazard) * (1 + _ROUNDING)
         while self.counts(box).all() and self.counts(box := self.affordable(box)).all():
-            losses = np.array(losses_by_level(self.problem, self.picks(self.least(self.weakness, box))))
+            losses = np.array(self.problem.losses_by_level(self.picks(self.least(self.weakness, box))))
             too_weak = box & ((self.chances * losses[self.owner]).sum(axis=1) > most)
             if not too_weak.any():
                 return box

@@ -12,9 +12,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.clock import tick
+from reldesign.kernel import loop
 
 _MOST_PAIRS = 1_500_000  # followed in all layers together: more give narrower ranges, and slower ones
 _UNEVEN, _FEW = 4, 8  # one layer may have this many times its share of them, and loses none while it has this part
@@ -28,24 +30,9 @@ class _Pairs:
     """One layer's pairs, after the stand-ins. Those of a node with itself come first, and stand for the nodes."""
 
     nodes: int  # with the stand-ins
-    failed: Ints  # the pair of their children, in the next layer
-    working: Ints
-    split: Ints  # the pair of the two children of v
-
-
-def _failed_anyway(chances: Floats, criticality: Floats) -> Floats:
-    """Return the chance that a slot has failed, given success."""
-    survived = chances[0] * (1 - criticality)
-    return survived / (chances[1] + survived)
-
-
-def _mean(values: Floats, working: Ints, failed: Ints, if_greater: Floats, if_less: Floats) -> Floats:
-    """Mix rows in twos. The `failed` one takes one weight where it is the greater, and another where it is not."""
-    start = values.take(working, axis=0)
-    change = values.take(failed, axis=0)
-    change -= start
-    change *= np.where(change > 0, if_greater, if_less)
-    return start + change
+    failed: NDArray[np.int32]  # the pair of their children, in the next layer
+    working: NDArray[np.int32]
+    split: NDArray[np.int32]  # the pair of the two children of v
 
 
 class Criticality:
@@ -74,7 +61,7 @@ class Criticality:
                 kept = weight > max(_FAINT, np.partition(weight, -most)[-most] if len(keys) > most else 0.0)
             links = np.where(kept[numbers], np.cumsum(kept)[numbers] + _STAND_INS - 1, differ).reshape(3, -1)
             links = np.concatenate([np.tile(np.arange(_STAND_INS), (3, 1)), links], axis=1)
-            self.layers.append(_Pairs(int(np.count_nonzero(u == v)) + _STAND_INS, *links))
+            self.layers.append(_Pairs(int(np.count_nonzero(u == v)) + _STAND_INS, *links.astype(np.int32)))
             u, v = np.divmod(keys[kept] % len(below) ** 2, len(below))
             weight = weight[kept]
             room -= len(u)
@@ -86,34 +73,22 @@ class Criticality:
 
         The box gives each slot any chances from its `weakest`, which can still work, to its `strongest`.
         """
-        low = np.append([0.0, 0.0], self.last)
-        high = np.append([0.0, 1.0], self.last)
+        ranges = np.vstack([[[0.0, 0.0], [0.0, 1.0]], self.last[:, None].repeat(2, axis=1)])
         # For each node and each wanted slot below it: bounds on the slope of log R in the chance that the slot works.
-        least = most = np.zeros((self.last_nodes, 0))
-        steepest = np.zeros(0)
-        for depth in reversed(range(len(self.layers))):
+        slopes = np.zeros((self.last_nodes, 2, 0))
+        steepest = np.ascontiguousarray(1 / strongest[wanted, 1][::-1])
+        for pairs, weak, strong, is_wanted in list(zip(self.layers, weakest, strongest, wanted.tolist(), strict=True))[
+            ::-1
+        ]:
             tick()
-            pairs = self.layers[depth]
-            weak = weakest[depth]
-            strong = strongest[depth]
-            seldom = _failed_anyway(strong, high[pairs.split])
-            often = _failed_anyway(weak, low[pairs.split])
-            nodes = slice(pairs.nodes)
-            children = pairs.working[nodes], pairs.failed[nodes]
-            least = _mean(least, *children, seldom[nodes, None], often[nodes, None])
-            most = _mean(most, *children, often[nodes, None], seldom[nodes, None])
-            if wanted[depth]:
-                # Criticality does not depend on the slot's own chances, so each end takes those that suit it.
-                own_low = low[pairs.split[nodes]]
-                own_high = high[pairs.split[nodes]]
-                least = np.column_stack([least, own_low / (weak[1] + weak[0] * (1 - own_low))])
-                most = np.column_stack([most, own_high / (strong[1] + strong[0] * (1 - own_high))])
-                steepest = np.append(steepest, 1 / strong[1])
-            least[:_STAND_INS] = 0.0
-            most[:_STAND_INS] = steepest
-            low = _mean(low, pairs.working, pairs.failed, seldom, often)
-            high = _mean(high, pairs.working, pairs.failed, often, seldom)
+            known = slopes.shape[2]
+            above = np.empty((len(pairs.split), 2)), np.empty((pairs.nodes, 2, known + is_wanted))
+            loop("raise_ranges")(
+                *(len(pairs.split), pairs.nodes, pairs.failed, pairs.working, pairs.split, weak, strong),
+                *(known, is_wanted, steepest, ranges, slopes, *above),
+            )
+            ranges, slopes = above
         criticality = np.array([np.zeros(len(wanted)), np.ones(len(wanted))])
-        slopes = np.array([least[_STAND_INS, ::-1], most[_STAND_INS, ::-1]])
+        slopes = slopes[_STAND_INS, :, ::-1]
         criticality[:, wanted] = slopes / (1 + np.array([weakest[wanted, 0], strongest[wanted, 0]]) * slopes)
         return np.clip(criticality * [[1 - _ROUNDING], [1 + _ROUNDING]], 0.0, 1.0)

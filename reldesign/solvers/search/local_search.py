@@ -5,26 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from reldesign.base import seeds
-from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
-from reldesign.solvers.problem import Incumbents, Picks, Problem
+from reldesign.solvers.problem import Incumbents, Problem
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
-
-
-def losses_by_level(problem: Problem, picks: Picks) -> list[Floats]:
-    """Return, for each slot, the design's loss with that slot held at each of its levels."""
-    assert problem.layers is not None
-    chances = [slot.chances[pick] for slot, pick in zip(problem.slots, picks, strict=True)]
-    values = [problem.outcomes[0]]
-    for layer, chance in zip(problem.layers[:0:-1], chances[:0:-1], strict=True):
-        values.append(values[-1][layer] @ chance)
-    masses = [np.ones(1)]
-    losses = []
-    for layer, chance, value in zip(problem.layers, chances, values[::-1], strict=True):
-        losses.append(masses[-1] @ value[layer])
-        masses.append(np.bincount(layer.ravel(), np.outer(masses[-1], chance).ravel(), len(value)).astype(float))
-    return losses
 
 
 def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
@@ -39,7 +23,7 @@ def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
         size = round(np.exp(random.uniform(np.log(3), np.log(len(free)))))
         opened = random.choice(free, size, replace=False).tolist()
         slots = tuple(problem.slots[index] for index in opened)
-        losses = losses_by_level(problem, picks)
+        losses = problem.losses_by_level(picks)
         spare = problem.limits - problem.used(picks) + sum(problem.slots[i].uses[picks[i]] for i in opened)
         costs = [slot.chances @ (losses[i] - losses[i].min()) for i, slot in zip(opened, slots, strict=True)]
         local = Incumbents()

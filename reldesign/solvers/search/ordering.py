@@ -7,7 +7,6 @@ import numpy as np
 from reldesign.base.arrays import Ints, distinct_rows
 from reldesign.base.clock import tick
 from reldesign.solvers.problem import Problem
-from reldesign.solvers.search.local_search import losses_by_level
 
 _MOST_SLOTS, _MOST_EXCHANGED = 64, 20_000  # slots, and entries in one exchange, beyond which reordering is too dear
 _NARROW = 64  # nodes in a layer that are always affordable
@@ -34,7 +33,7 @@ def other_orders(problem: Problem, layers: list[Ints]) -> Iterator[tuple[list[in
     """Yield the order of influence and the reverse of the diagram's own, where the diagram stays narrow."""
     widest = max(map(len, layers))
     if len(layers) <= _MOST_SLOTS and widest * max(layer.shape[1] for layer in layers) ** 2 <= _MOST_EXCHANGED:
-        influence = [-np.ptp(losses) for losses in losses_by_level(problem.averaged(), (0,) * len(layers))]
+        influence = [-np.ptp(losses) for losses in problem.averaged().losses_by_level((0,) * len(layers))]
         by_influence = np.argsort(influence, kind="stable").tolist()
         reverse = list(range(len(layers)))[::-1]
         tries = (by_influence, max(_NARROW, _WIDER_BY_INFLUENCE * widest)), (reverse, _WIDER_REVERSED * widest)
