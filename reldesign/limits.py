@@ -69,7 +69,7 @@ MISSION_CELLS = Limit(
 )
 
 DIAGRAM_NODES = Limit(
-    4_000_000, "nodes in a decision diagram", "A plain evaluate bounds such a tree. For more, split it."
+    4_000_000, "nodes in a decision diagram", f"{_SPLIT} A plain evaluate can go further, if need be with bounds."
 )
 HELD_NODES = Limit(120_000_000, "nodes in all the diagrams that bound a tree", "The bounds are then no tighter.")
 DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")

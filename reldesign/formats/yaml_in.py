@@ -138,7 +138,15 @@ class _Composer:
         return value
 
 
+def _check_size(text: str, file: str) -> None:
+    """The parser alone counts its events many times as fast as they can be read. All but the ends are values."""
+    if len(text) > 2 * limits.VALUES.most and hasattr(LOADER, "raw_parse"):
+        events = LOADER(text).raw_parse() - 4
+        limits.VALUES.check(events - min(events // 2, sum(map(text.count, "[{:-?"))), file)
+
+
 def _compose(text: str, file: str) -> Any:
+    _check_size(text, file)
     composer = _Composer(file)
     handlers = {
         yaml.ScalarEvent: composer.scalar,

@@ -73,7 +73,7 @@ def test_a_bound_is_called_one_wherever_it_is_shown(cli):
     with too_large(0.05, work=0):
         bounded = cli("evaluate", "m.yaml", "--json").json
         shown = cli("evaluate", "m.yaml", "--report", "r.html")
-        assert "A plain evaluate bounds" in cli("prioritize", "m.yaml").err
+        assert "A plain evaluate can" in cli("prioritize", "m.yaml").err
     assert bounded["unreliability_bounds"][0] < exact["unreliability"] < bounded["unreliability_bounds"][1]
     assert "mttf" in exact and "mttf" not in bounded
     assert "only bounded" in shown.out and "reliability at least" in shown.out and "never matter" not in shown.out

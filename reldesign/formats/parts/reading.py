@@ -19,6 +19,7 @@ from reldesign.formats.tables import frame_table, read_table
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.values.document import Invalid, Map, Origin, is_frame
 from reldesign.model.values.fields import map_of
+from reldesign import limits
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
 _WANTED = 'a name such as Part, and a law such as MTBF; or say what they are, with --column "HEADING=component"'
@@ -127,6 +128,7 @@ def read_parts(
     if "installed_on" in columns.known:
         origin.notes.append(with_ages(every_row, origin.as_of))
     rows = _by_component(every_row, origin.notes)
+    limits.COMPONENTS.check(len(rows), table.file)
     components = Map(file=table.file)
     faults: list[str] = []
     groups: dict[tuple[str, str], list[str]] = {}

@@ -22,7 +22,8 @@ from reldesign.solvers.search.choices import ChoiceList, is_two_state
 from reldesign.solvers.search.criticality import Criticality
 from reldesign.solvers.series.core import search_cores
 
-_LISTED, _TRIED = 48, 3  # designs that are cheaper to evaluate than a box is to split, and those tried of more
+_RUNNERS_UP = 30  # more than are wanted, since a sum ranks them only roughly
+_LISTED, _TRIED = 200, 3  # designs that are cheaper to evaluate than a box is to split, and those tried of more
 _LISTING = 20_000  # extensions that listing them may take
 _STEPS = 4  # of solving as if the slots' effects added, each from the design that the last one found
 _ROUNDING = 1e-12  # of the terms of a bound, which is a difference of larger ones
@@ -67,20 +68,28 @@ class BoxSearch:
             self.best.offer(hazard, picks)
         return hazard
 
-    def _improved(self, rows: Ints, box: Bools) -> tuple[Ints, Floats]:
-        """Return a good design in the box, and the prices of the resources there."""
+    def _like(self, rows: Ints, box: Bools, count: int) -> tuple[list[Ints], Floats]:
+        """Return the best designs in the box if the slots' effects on one design added, and the prices there."""
         choices = self.choices
+        dual, _ = choices.as_series(choices.hazards(choices.criticality_at(rows)), box)
+        local = Incumbents(count)
+        search_cores(dual, local, 0 if count == 1 else _LISTING)
+        return [choices.starts + picks for _, picks in local.found], dual.prices
+
+    def _improved(self, rows: Ints, box: Bools) -> tuple[Ints, Floats]:
+        """Return a good design in the box, and the prices of the resources there. The runners-up are sought near it."""
+        before = self.best.threshold
         hazard = math.inf
         for _ in range(_STEPS):
-            dual, _ = choices.as_series(choices.hazards(choices.criticality_at(rows)), box)
-            local = Incumbents(1 if self.best.full else self.best.keep)
-            search_cores(dual, local, 0 if local.keep == 1 else _LISTING)
-            designs = [choices.starts + picks for _, picks in local.found]
-            if min(map(self._hazard, designs), default=math.inf) >= hazard:
+            designs, prices = self._like(rows, box, 1)
+            if not designs or self._hazard(designs[0]) >= hazard:
                 break
-            rows = min(designs, key=self._hazard)
+            rows = designs[0]
             hazard = self._hazard(rows)
-        return rows, dual.prices
+        if self.best.keep > 1 and hazard < before:
+            for design in self._like(rows, box, self.best.keep + _RUNNERS_UP)[0]:
+                self._hazard(design)
+        return rows, prices
 
     def _narrowed(self, box: Bools, ranges: Floats) -> Floats:
         choices = self.choices
