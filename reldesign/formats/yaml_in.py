@@ -13,7 +13,7 @@ from reldesign.errors import InputError
 from reldesign.model.values.document import List, Map
 from reldesign.model.values.fields import COMMA_ADVICE
 
-LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _NO_KEY = object()
 _MERGE = "\0<<"  # the key that a bare << is held under, which no text in a file can be

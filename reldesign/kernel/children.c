@@ -126,7 +126,7 @@ INLINE double product(Int nodes, Int parts, const double *vector, const double *
    every child, and `ends` for one more than the cells. */
 EXPORT Int prune_children(Int count, Int *parent, Int *choice, double *bound, double threshold, Int nodes, Int levels,
                           Int copies, Int parts, const double *moved, const double *chances, const double *room,
-                          const double *takes, Int cells, Int step, const Int *counts, const double *table,
+                          const double *takes, Int cells, const Int *starts, const Int *counts, const double *table,
                           const double *outlines, const uint64_t *reaches, double *masses, Int *order, Int *ends) {
     /* In the order of their cells, so that each is read from memory once. */
     memset(ends, 0, (size_t)(cells + 1) * sizeof *ends);
@@ -154,11 +154,11 @@ EXPORT Int prune_children(Int count, Int *parent, Int *choice, double *bound, do
             }
             if (counts[cell] > GROUPS)
                 outlined_products(some, nodes, parts, outlines + cell * nodes * GROUPS, reaches + cell * GROUPS,
-                                  table + cell * step, masses, threshold, found);
+                                  table + starts[cell], masses, threshold, found);
             else if (counts[cell] > 1)
-                least_products(nodes, parts, padded(counts[cell]), table + cell * step, masses, found);
+                least_products(nodes, parts, padded(counts[cell]), table + starts[cell], masses, found);
             for (Int c = 0; c < some; c++) {
-                if (counts[cell] == 1) found[c] = product(nodes, parts, table + cell * step, masses + c * nodes);
+                if (counts[cell] == 1) found[c] = product(nodes, parts, table + starts[cell], masses + c * nodes);
                 if (found[c] > bound[order[at + c]]) bound[order[at + c]] = found[c];
             }
         }

@@ -167,8 +167,8 @@ EXPORT Int cluster_room(Int vectors, Int nodes) { return (vectors + (GROUPS + 2)
    covered by the minima of its own, so only the last loop bears on whether the bounds hold. */
 EXPORT void cluster_cells(Int listed, const Int *cells, Int nodes, Int levels, Int copies, const Int *children,
                           Int choices, const Int *shifts, const double *chances, const double *scales, Int nodes_below,
-                          Int below_step, const Int *below_counts, const double *below, Int vectors, float *room,
-                          Int most, Int step, Int *counts, double *table, double *outlines, uint64_t *reaches) {
+                          const Int *below_starts, const Int *below_counts, const double *below, Int vectors, float *room,
+                          Int most, const Int *starts, Int *counts, double *table, double *outlines, uint64_t *reaches) {
     Layer layer = {nodes, nodes_below, levels, copies, children};
     Int length = (vectors / LANES + GROUPS + 2) * LANES;
     float *second = room + length * (nodes + 3);
@@ -184,7 +184,7 @@ EXPORT void cluster_cells(Int listed, const Int *cells, Int nodes, Int levels, I
                 float worth[LANES] = {0}, look[LANES];
                 float *looks = crowd.looks + size / LANES * nodes * LANES;
                 for (Int node = 0; node < nodes; node++) {
-                    expected(layer, node, chances + j * levels * copies, below + source * below_step, count, first,
+                    expected(layer, node, chances + j * levels * copies, below + below_starts[source], count, first,
                              value);
                     EACH_LANE(i) {
                         double scaled = value[i] * scales[node];
@@ -213,14 +213,14 @@ EXPORT void cluster_cells(Int listed, const Int *cells, Int nodes, Int levels, I
         int32_t *places = (int32_t *)(second + length * (nodes + 3));
         Int last[GROUPS], found = counts[cell] = choose_clusters(crowd, size, best, most, grouped, places, last);
         Int width = padded(found), apart = found == 1 ? 1 : LANES;
-        double *minima = table + cell * step;
+        double *minima = table + starts[cell];
         for (Int i = 0; i < nodes * width; i++) minima[i] = INFINITY;
         for (Int i = 0; i < size; i++) places[i] = (int32_t)at_node(crowd.cluster[i], 0, nodes);
         for (Int j = 0; j < choices && shifts[j] <= cell; places += below_counts[cell - shifts[j++]]) {
             Int source = cell - shifts[j], count = below_counts[source];
             for (Int first = 0; first < count; first += LANES)
                 for (Int node = 0; node < nodes; node++) {
-                    expected(layer, node, chances + j * levels * copies, below + source * below_step, count, first,
+                    expected(layer, node, chances + j * levels * copies, below + below_starts[source], count, first,
                              value);
                     for (Int i = 0, taken = least(LANES, count - first); i < taken; i++) {
                         double *own = minima + places[first + i] + node * apart;

@@ -109,11 +109,20 @@ def beam_search(space: Space, best: Incumbents, width: int) -> None:
     _record(space, path, best)
 
 
-def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
-    """Estimate how many partial designs could reach this hazard, by following a random few (after Knuth).
+def sampled(block: Nodes, weights: Floats, threshold: float, most: int, random: Any) -> tuple[Nodes, Floats]:
+    """Return about so many of the partial designs, and how many each stands for.
 
-    Those with the most room under the threshold have the most descendants, so they are the likeliest to be followed.
+    Those with the most room under the threshold have the most descendants, so they are the likeliest to be taken.
     """
+    room = (threshold - block.bound) / (threshold - block.bound.min() or 1.0)
+    chances = weights * (room + _SLIGHT) ** 2
+    chances = np.minimum(chances * most / chances.sum(), 1.0)
+    taken = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(random.random(), chances)))))
+    return block.rows(taken), (weights / chances)[taken]
+
+
+def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
+    """Estimate how many partial designs could reach this hazard, by following a random few (after Knuth)."""
     random = np.random.default_rng(0)
     block = space.root()
     threshold = space.measure(hazard)
@@ -127,12 +136,7 @@ def tree_size(space: Space, hazard: float, sample: int = 256) -> float:
         if not len(block) or total > 1e100:
             break
         if len(block) > (most := min(sample, space.block_size(depth + 1))):
-            room = (threshold - block.bound) / (threshold - block.bound.min() or 1.0)
-            chances = weights * (room + _SLIGHT) ** 2
-            chances = np.minimum(chances * most / chances.sum(), 1.0)
-            followed = np.flatnonzero(np.diff(np.floor(np.cumsum(np.append(random.random(), chances)))))
-            block = block.rows(followed)
-            weights = (weights / chances)[followed]
+            block, weights = sampled(block, weights, threshold, most, random)
     return total
 
 
@@ -179,20 +183,23 @@ def _extended(space: Space, threshold: float, block: _Branch) -> _Branch:
 def depth_first(
     space: Space,
     best: Incumbents,
-    cutoff: float = math.inf,
+    cutoff: float | Callable[[], float] = math.inf,
     budget: float = math.inf,
     meanwhile: Meanwhile | None = None,
 ) -> bool:
     """Find every design that belongs in `best` and has at most `cutoff` hazard. Give up after `budget` extensions.
 
+    The cutoff may be a function, which gives less as the search goes on.
     A long search extends several blocks in each step, for the cores to share. How many does not depend on the cores.
     """
     waiting = [_Branch(0, space.root(), None)]
     blocks: list[_Branch] = []
     steps = 0
+    lowest = math.inf
     try:
         while waiting:
-            threshold = space.measure(min(best.threshold, cutoff))
+            lowest = min(lowest, cutoff() if callable(cutoff) else cutoff)
+            threshold = space.measure(min(best.threshold, lowest))
             steps += 1
             held = sum(branch.size for branch in waiting)
             most = 1 if steps <= _FIRST_STEPS else int(_SIDE_BY_SIDE * (1 - held / _MOST_HELD))
@@ -211,4 +218,4 @@ def depth_first(
                 meanwhile(extensions)
         return True
     finally:
-        best.raise_bound(min([cutoff, *(space.hazard(branch.nodes.bound[0]) for branch in waiting + blocks)]))
+        best.raise_bound(min([lowest, *(space.hazard(branch.nodes.bound[0]) for branch in waiting + blocks)]))

@@ -19,12 +19,18 @@ from reldesign.kernel import GROUPS
 from reldesign.solvers.branch_and_bound import depth_first
 from reldesign.solvers.milp.formulations import formulate
 from reldesign.solvers.problem import Incumbents
-from reldesign.solvers.search import strategy
+from reldesign.solvers.search import focus, strategy
 from reldesign.solvers.search.ordering import reordered
 from reldesign.solvers.search.space import DiagramSpace
 from reldesign.solvers.series import column_generation
 
 BRIDGE = ["sx", "sy", "xy", "xt", "yt"]
+
+
+def anywhere(space, random):
+    """Whatever a table's focus, its bounds must hold."""
+    window = tuple(sorted([random.random(), random.random()]))
+    return [each._replace(window=window, negligible=random.choice([0, 0.01, 0.3])) for each in focus.near(space, None)]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -37,7 +43,9 @@ def test_clustered_bounds_never_pass_the_true_optimum_in_any_order(kind, random)
     order, unlikely = random.sample(range(len(problem.slots)), len(problem.slots)), random.random() < 0.3
     space = DiagramSpace(problem, order, reordered(problem.layers, order, 10**6), unlikely)
     shares = np.array([random.random() for _ in space.slack])
-    table = space.table(shares / (shares.sum() or 1), random.choice([3, 20]), random.choice([1, 2, 5]))
+    table = space.table(
+        shares / (shares.sum() or 1), random.choice([3, 20]), random.choice([1, 2, 5]), anywhere(space, random)
+    )
     least = float(min(q for q, _, _ in designs) - unlikely)
     assert space.root_bound(table) <= least + 1e-12 * abs(least)
 
@@ -81,7 +89,9 @@ def test_guards_and_wide_steps_lose_no_design(random):
     order, best = random.sample(range(6), 6), Incumbents(random.choice([1, 5]))
     space = DiagramSpace(problem, order, reordered(problem.layers, order, 10**6), unlikely=False)
     shares = np.full(len(space.slack), 1 / max(1, len(space.slack)))
-    space.tables = [space.table(shares, random.choice([8, 40]), clusters) for clusters in (2, 200)]
+    space.tables = [space.table(shares, random.choice([8, 40]), 2, anywhere(space, random))]
+    doubt = focus.in_doubt(space, None, hazards[0] if len(hazards) else 1.0, shares)
+    space.tables.append(space.table(shares, random.choice([8, 40]), 200, doubt))
     with pytest.MonkeyPatch.context() as patch:
         for name in ("search.space._WORTH_GUARDING", "search.bound_tables._WORTH_GUARDING"):
             patch.setattr(f"reldesign.solvers.{name}", 0)
@@ -91,6 +101,17 @@ def test_guards_and_wide_steps_lose_no_design(random):
     assert [hazard for hazard, _ in best.found] == approx(hazards[: best.keep], rel=2e-9, abs=0)
 
 
+def test_a_cutoff_that_sinks_proves_its_last_value_and_no_more():
+    model = ladder(0, 4)
+    problem = Redundancy.of(model.plant, model.question).listing(Goal.of(model.question), 1, 1e-30).task.problem(1)
+    space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely=False)
+    space.tables = [space.table(np.full(len(space.slack), 1 / len(space.slack)), 20)]
+    optimum = -math.log(rd.optimize(model).reliability)
+    cutoffs = iter([2 * optimum, 1.5 * optimum])
+    assert depth_first(space, best := Incumbents(), lambda: next(cutoffs, 0.9 * optimum))
+    assert (best.found, best.lower_bound) == ([], approx(0.9 * optimum))
+
+
 def test_a_cell_with_an_outline_bounds_as_all_its_vectors_do():
     model = grid(4, 4)
     keys = stages(24, 1, kinds=2, most=3, spend=7)
@@ -98,7 +119,7 @@ def test_a_cell_with_an_outline_bounds_as_all_its_vectors_do():
     model = model.replace({"components": parts, "limits": keys["limits"]})
     problem = Redundancy.of(model.plant, model.question).listing(Goal.of(model.question), 1, 1e-30).task.problem(1)
     space = DiagramSpace(problem, range(len(problem.slots)), problem.layers, unlikely=False)
-    space.tables = [table := space.table(np.full(2, 0.5), 30, 300)]
+    space.tables = [table := space.table(np.full(2, 0.5), 30, 300, focus.near(space, None))]
     block = space.root()
     for depth in range(5):
         block, above = space.extend(depth, block, 1.0), block

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from reldesign import limits
 from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.parts.claims import read_columns
@@ -19,7 +20,6 @@ from reldesign.formats.tables import frame_table, read_table
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.values.document import Invalid, Map, Origin, is_frame
 from reldesign.model.values.fields import map_of
-from reldesign import limits
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
 _WANTED = 'a name such as Part, and a law such as MTBF; or say what they are, with --column "HEADING=component"'

@@ -30,6 +30,7 @@ from reldesign.solvers.presolve.dominance import efficient, weaknesses
 _PIECE = 600_000  # numbers clustered in one call: more are shared less evenly between cores, and fewer cost more calls
 _MINIMA_AT_ONCE = 100_000_000  # numbers compared between two looks at the clock
 _WORTH_GUARDING = 32  # choices
+_ASIDE = 8  # times fewer vectors in a cell that is outside the window
 _RUN = 512  # as in node_minima
 
 
@@ -47,9 +48,10 @@ class Stage:
 
 
 class Cells(NamedTuple):
-    """One depth of a table. Each cell's row starts with its vectors. kernel.h says how all these are laid out."""
+    """One depth of a table. kernel.h says how a cell's vectors and outlines are laid out."""
 
     nodes: int
+    starts: Ints  # of each cell, among the values
     counts: Ints
     values: Floats
     outlines: Floats = np.empty(0)
@@ -58,10 +60,16 @@ class Cells(NamedTuple):
     def vectors(self, cell: int) -> Floats:
         """Return a cell as [node, vector]."""
         width = padded(self.counts[cell])
-        nodes = self.nodes
-        return (
-            self.values[cell, : nodes * width].reshape(-1, nodes, min(width, LANES)).swapaxes(0, 1).reshape(nodes, -1)
-        )
+        own = self.values.ravel()[self.starts[cell] :][: self.nodes * width]
+        return own.reshape(-1, self.nodes, min(width, LANES)).swapaxes(0, 1).reshape(self.nodes, -1)
+
+
+class Focus(NamedTuple):
+    """Where one depth of a clustered table should be tight. It bears on the bounds' quality, and not on their truth."""
+
+    scales: Floats  # of the nodes, so that a weighted loss of 1 is about the least that matters
+    window: tuple[float, float] = (0.0, 1.0)  # the shares of the budget that are usually left there
+    negligible: float = 0.0  # a chance of failing, below which two-state choices are not told apart
 
 
 class Guards(NamedTuple):
@@ -100,7 +108,7 @@ def _guards(stage: Stage, weights: Floats) -> Guards | None:
 
 
 def _single(values: Floats) -> Cells:
-    return Cells(values.shape[1], np.ones(len(values), dtype=np.intp), values)
+    return Cells(values.shape[1], np.arange(len(values)) * values.shape[1], np.ones(len(values), dtype=np.intp), values)
 
 
 def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
@@ -117,14 +125,21 @@ def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
     return _single(table)
 
 
-def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, scales: Floats, most: int) -> Cells:
-    """Return up to `most` vectors for each cell."""
+def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, focus: Focus, most: int) -> Cells:
+    """Return up to `most` vectors for each cell, and far fewer outside the window."""
     cells = len(below.counts)
     vectors = int(below.counts.max()) * len(shifts)
     most = min(most, vectors, MOST_VECTORS)
+    # The largest budgets have the most vectors, and go first so that no core is left with one at the end.
+    pieces = np.array_split(np.arange(cells - 1, -1, -1), min(cells, 1 + cells * vectors * len(layer) // _PIECE))
+    allowed = np.full(cells, most)
+    for some in pieces:
+        if some[0] + 1 < focus.window[0] * cells or some[-1] > focus.window[1] * cells:
+            allowed[some] = min(most, max(LANES, most // _ASIDE))
+    ends = np.cumsum([len(layer) * padded(count) for count in allowed.tolist()])
     groups = cells * GROUPS * (most > GROUPS)
     outlines = np.empty(groups * len(layer)), np.empty(groups, dtype=np.uint64)
-    table = Cells(len(layer), np.empty(cells, dtype=np.intp), np.empty((cells, len(layer) * padded(most))), *outlines)
+    table = Cells(len(layer), np.append(0, ends[:-1]), np.empty(cells, dtype=np.intp), np.empty(ends[-1]), *outlines)
     own = threading.local()
 
     def cluster(some: Ints) -> None:
@@ -132,14 +147,11 @@ def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, scales: 
         if not hasattr(own, "room"):
             own.room = np.empty(loop("cluster_room")(vectors, len(layer)), dtype=np.float32)
         loop("cluster_cells")(
-            *(len(some), some, len(layer), *chances.shape[1:], layer, len(shifts), shifts, chances, scales),
-            *(below.nodes, below.values.shape[1], below.counts, below.values, vectors, own.room),
-            *(most, table.values.shape[1], *table[1:]),
+            *(len(some), some, len(layer), *chances.shape[1:], layer, len(shifts), shifts, chances, focus.scales),
+            *(*below[:4], vectors, own.room, allowed[some[0]], *table[1:]),
         )
 
-    # The largest budgets have the most vectors, and go first so that no core is left with one at the end.
-    pieces = min(cells, 1 + cells * vectors * len(layer) // _PIECE)
-    cores.each(cluster, np.array_split(np.arange(cells - 1, -1, -1), pieces))
+    cores.each(cluster, pieces)
     return table
 
 
@@ -151,6 +163,18 @@ def _worth_tabulating(stage: Stage, shifts: Ints, cells: int) -> Ints:
     return useful[np.argsort(shifts[useful], kind="stable")]
 
 
+def _with_one_tail(stage: Stage, shifts: Ints, chances: Floats, negligible: float) -> tuple[Ints, Floats]:
+    """Let the cheapest of the choices that hardly ever fail stand for them all, with the chances of the strongest."""
+    if (
+        chances.shape[1:] != (2, 1)
+        or not stage.monotone
+        or len(tail := np.flatnonzero(chances[:, 0, 0] < negligible)) < 2
+    ):
+        return shifts, chances
+    strongest = chances[tail[0] :][chances[tail[0] :, 0, 0].argmin()]
+    return shifts[: tail[0] + 1], np.concatenate([chances[: tail[0]], strongest[None]])
+
+
 def tabulate(
     stages: Sequence[Stage],
     final: Floats,
@@ -158,12 +182,9 @@ def tabulate(
     shares: Floats,
     cells: int,
     clusters: int,
-    scales: list[Floats],
+    focus: Sequence[Focus],
 ) -> Table:
-    """Build the table in which the resources have these `shares` of the budget.
-
-    For clusters, `scales` weigh the nodes at each depth, so that a weighted loss of 1 is about the least that matters.
-    """
+    """Build the table in which the resources have these `shares` of the budget. Only clusters need a `focus`."""
     weights = shares / np.maximum(slack, 1.0)
     least = np.array([(stage.uses @ weights).min() for stage in stages])
     free = max(slack @ weights - least.sum(), 1e-3)
@@ -179,6 +200,9 @@ def tabulate(
         stage = stages[depth]
         shifts = np.clip(stage.uses @ weights - least[depth], 0, cells).astype(np.intp)
         useful = _worth_tabulating(stage, shifts, cells)
-        given = depths[-1], stage.layer, shifts[useful], stage.chances[useful]
-        depths.append(_minima(*given) if clusters == 1 else _clusters(*given, scales[depth], clusters))
+        if clusters == 1:
+            depths.append(_minima(depths[-1], stage.layer, shifts[useful], stage.chances[useful]))
+            continue
+        choices = _with_one_tail(stage, shifts[useful], stage.chances[useful], focus[depth].negligible)
+        depths.append(_clusters(depths[-1], stage.layer, *choices, focus[depth], clusters))
     return Table(weights, np.append(np.cumsum(least[::-1])[::-1], 0.0), depths[::-1], clusters, stages)

@@ -12,7 +12,7 @@ from reldesign.base.clock import tick
 from reldesign.kernel import loop
 from reldesign.solvers.branch_and_bound import Nodes
 from reldesign.solvers.problem import Picks, Problem, hazard_of
-from reldesign.solvers.search.bound_tables import Stage, Table, tabulate
+from reldesign.solvers.search.bound_tables import Focus, Stage, Table, tabulate
 
 _WORKSPACE = 1 << 20  # children of one block, or numbers in its masses: more cost memory, and fewer cost calls
 _DEPTHS_HELD = 16  # workspaces that the blocks along one path may fill together
@@ -20,7 +20,6 @@ _MOST_WORK = 1e10  # multiplications that a block could need between two looks a
 _WORTH_SHARING = 400_000  # children times nodes, from which a block is shared between cores
 _WORTH_GUARDING = 20_000  # children of a block
 _TOGETHER = 4  # as in children.c
-_NEGLIGIBLE = 0.003  # the share of the loss below which the clusters hardly tell one node's values apart
 _ROOM = 1e-6  # of a cell, given to each partial design lest rounding put it in too small a budget
 
 
@@ -72,21 +71,8 @@ class DiagramSpace:
         repeated = layer + count * np.arange(self.copies)[:, None, None]
         return np.ascontiguousarray(repeated.reshape(-1, layer.shape[1]))
 
-    def _scales(self, like: Picks | None) -> list[Floats]:
-        """Weigh each depth's nodes by their mass, in designs between the cheapest and `like`."""
-        masses = [self.start]
-        for stage, index, width in zip(self.stages, self.order, self.widths, strict=True):
-            cheapest = stage.chances[(stage.uses / np.maximum(self.slack, 1.0)).sum(axis=1).argmin()]
-            chances = (cheapest + self.problem.slots[index].in_each[like[index]]) / 2 if like else cheapest
-            flows = masses[-1].reshape(chances.shape[1], -1, 1) * chances.T[:, None]
-            masses.append(np.bincount(stage.layer.ravel(), flows.ravel(), width).astype(float))
-        loss = self.measure(self.problem.hazard(like)) if like else masses[-1] @ self.final
-        return [mass / (_NEGLIGIBLE * max(abs(loss), 1e-290)) for mass in masses]
-
-    def table(self, shares: Floats, cells: int, clusters: int = 1, like: Picks | None = None) -> Table:
-        """Build a table of bounds, clustered so as to be tightest for designs between the cheapest and `like`."""
-        scales = self._scales(like) if clusters > 1 else []
-        return tabulate(self.stages, self.final, self.slack, shares, cells, clusters, scales)
+    def table(self, shares: Floats, cells: int, clusters: int = 1, focus: Sequence[Focus] = ()) -> Table:
+        return tabulate(self.stages, self.final, self.slack, shares, cells, clusters, focus)
 
     def root_bound(self, table: Table) -> float:
         room = self.slack @ table.weights + _ROOM - table.committed[0]
@@ -106,10 +92,17 @@ class DiagramSpace:
         work = choices * self.widths[depth] * max(table.clusters for table in self.tables)
         return max(1, min(room // choices, 2 * room // (levels * self.widths[depth]), int(_MOST_WORK // work)))
 
-    def _left(self, depth: int, block: Nodes) -> Floats:
+    def left(self, depth: int, block: Nodes) -> Floats:
+        """Return what each partial design may still spend above the least."""
         if not depth:
             return self.slack[None]
         return block.shared[1].take(block.parent, axis=0) - self.stages[depth - 1].uses.take(block.choice, axis=0)
+
+    def masses(self, depth: int, block: Nodes) -> Floats:
+        """Return the partial designs below the root as [design, node]."""
+        chances = self.stages[depth - 1].chances[block.choice]
+        moved = block.shared[0][block.parent].reshape(*chances.shape, -1)
+        return np.einsum("dlc,dlcn->dcn", chances, moved).reshape(len(block), -1)
 
     def _move(self, depth: int, block: Nodes, rows: slice, moved: Floats) -> None:
         """Fill these rows of `moved`, as [row, level, node of the next layer]."""
@@ -123,7 +116,7 @@ class DiagramSpace:
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
         stage = self.stages[depth]
         nodes = self.widths[depth]
-        left = self._left(depth, block)
+        left = self.left(depth, block)
         moved = np.empty((len(block), stage.chances.shape[1], nodes))
         choices = len(stage.uses)
         sizes = nodes, *stage.chances.shape[1:], self.copies if self.problem.worst else 1
@@ -141,7 +134,7 @@ class DiagramSpace:
                 budget = left @ weights + (_ROOM - table.committed[depth + 1]), stage.uses @ weights
                 count = count and loop("prune_children")(
                     *(count, parent, choice, bound, threshold, *sizes, moved, stage.chances, *budget),
-                    *(*cells.values.shape, *cells[1:], masses, order, np.empty(len(cells.counts) + 1, dtype=np.intp)),
+                    *(len(cells.counts), *cells[1:], masses, order, np.empty(len(cells.counts) + 1, dtype=np.intp)),
                 )
             return bound[:count], parent[:count], choice[:count]
 

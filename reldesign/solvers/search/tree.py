@@ -8,8 +8,9 @@ import numpy as np
 from reldesign.base import clock, cores
 from reldesign.base.arrays import Floats, Ints
 from reldesign.solvers.branch_and_bound import beam_search, depth_first, tree_size
-from reldesign.solvers.problem import Incumbents, Problem
-from reldesign.solvers.search.bound_tables import Table
+from reldesign.solvers.problem import Incumbents, Picks, Problem
+from reldesign.solvers.search import focus
+from reldesign.solvers.search.bound_tables import Focus, Table
 from reldesign.solvers.search.ordering import other_orders
 from reldesign.solvers.search.space import DiagramSpace
 
@@ -23,19 +24,22 @@ _SHALLOW = 32  # slots, beyond which the cells grow in proportion, since each sl
 _MOST_CELLS, _SMALL_TABLE, _LARGE_TABLE = 30_000, 20_000_000, 115_000_000  # memory: cells, and numbers in a table
 _TABLE_COST = 0.7  # partial designs that cost as much as one vector in one cell
 _LEANS = (0.2, 0.4, 0.9)  # how far the weights that are tried lean towards one resource
+_KEPT = 1  # earlier tables that stay behind a new one, since they are tight in other places
 _KEPT_WEIGHINGS = 3  # each adds a look-up for every partial design
 _WORTH_RIVALS = 10_000  # times the second table's cost: a tree so large that each order of the slots gets that table
+_VAST, _FINER = 50, 2.5  # times the last table's cost: a tree that is worth a table with so many times the cells
 _SETBACK = 4  # a growth in the estimated size that is not chance
 _SAMPLE, _FINE_SAMPLE = 256, 1024  # partial designs followed to estimate a tree's size, and to choose between trees
 _AGAIN = 2  # tables' worth of partial designs, that a search at lower limits may spend before it builds its own
 
-_FIRST_BEAM, _BEAM_PER_CLUSTER = 48, 16  # a wider beam finds a better design to prune with, and delays the proof
+_FIRST_BEAM, _BEAM_PER_CLUSTER = 48, 6  # a wider beam finds a better design to prune with, and delays the proof
 
 # Under a time limit.
 _SAFE_SHARE = 0.6  # of the time left that one step may plan to use: more risks having nothing to show for it
 _FIRST_STEP = 30_000  # partial designs in the first tree whose speed is measured
-_LAST_STEP, _GROWTH = 30, 4  # a tree within the first factor of the last is the final try; else it grows by the second
-_BISECTIONS, _ROUGH_SAMPLE = 7, 100  # for the cut-off that gives a tree of a wanted size
+_LAST_STEP, _GROWTH = 40, 4  # a tree within the first factor of the last is the final try; else it grows by the second
+_LATE = 0.2  # the share of its time in which the last try gives way
+_BISECTIONS, _ROUGH_SAMPLE = 7, 200  # for the cut-off that gives a tree of a wanted size
 
 
 def _cells(space: DiagramSpace, wanted: int, clusters: int = 1) -> int:
@@ -70,6 +74,10 @@ class TreeSearch:
                 break
         best.raise_bound(space.hazard(space.root().bound[0]))
 
+    @property
+    def _like(self) -> Picks | None:
+        return self.best.found[0][1] if self.best.found else None
+
     def cost(self, clusters: int) -> float:
         """Return the number of partial designs that cost as much as a table with so many clusters."""
         space = self.space
@@ -82,16 +90,16 @@ class TreeSearch:
         fits = _cells(self.space, _CELLS, clusters) >= max(_USEFUL_CELLS, self.space.depth // _SLOTS_PER_CELL)
         return fits and seconds <= _SAFE_SHARE * clock.current().left
 
-    def _clustered(self, space: DiagramSpace, clusters: int) -> Table:
+    def _clustered(self, space: DiagramSpace, clusters: int, where: list[Focus]) -> Table:
         cells = _cells(space, _FEW_CELLS if clusters == CLUSTERS[0] else _CELLS, clusters)
-        return space.table(self.shares[0], cells, clusters, self.best.found[0][1] if self.best.found else None)
+        return space.table(self.shares[0], cells, clusters, where)
 
     def _first_tables(self, space: DiagramSpace, clusters: int) -> None:
         """A partial design meets the tables in turn, so the one that prunes the most for its cost comes first."""
         cells = _cells(space, _MANY_CELLS, len(self.shares))
         plain = cores.each(lambda shares: space.table(shares, cells), self.shares)
         started = time.monotonic()
-        space.tables = [self._clustered(space, clusters), *plain]
+        space.tables = [self._clustered(space, clusters, focus.near(space, self._like)), *plain]
         self.took = (time.monotonic() - started) * _CELLS / _FEW_CELLS
         self._look(space, clusters)
 
@@ -121,9 +129,10 @@ class TreeSearch:
         else:
             self.rivals = self.rivals if self.size > _WORTH_RIVALS * self.cost(clusters) else []
             for space in [self.space, *self.rivals]:
-                del space.tables[1 : -len(self.shares)]
+                where = focus.in_doubt(space, self._like, self.best.threshold, self.shares[0])
+                del space.tables[1 + _KEPT : -len(self.shares)]
                 started = time.monotonic()
-                space.tables.insert(1, self._clustered(space, clusters))
+                space.tables.insert(1, self._clustered(space, clusters, where))
                 self.took = time.monotonic() - started
                 self._look(space, clusters)
         spaces = [self.space, *self.rivals]
@@ -162,8 +171,27 @@ class TreeSearch:
                 high = middle
         return low
 
+    def _refine(self) -> None:
+        """For a tree that is still vast, add a table with finer cells, which is tight where the bound can be raised."""
+        cost = self.cost(self.clusters)
+        can_afford = _FINER * self.took <= _SAFE_SHARE * clock.current().left
+        if self.clusters == CLUSTERS[-1] and self.size > _VAST * cost and can_afford:
+            space = self.space
+            where = focus.in_doubt(space, self._like, self._cutoff_for(_VAST * cost), self.shares[0])
+            del space.tables[1 + _KEPT : -len(self.shares)]
+            cells = int(_FINER * _cells(space, _CELLS, self.clusters))
+            space.tables.insert(1, space.table(self.shares[0], cells, self.clusters, where))
+            self.size = tree_size(space, self.best.threshold)
+
+    def _last_try(self, cutoff: float) -> None:
+        """If the time runs short, the cutoff sinks to the bound that is known, so that the search still ends."""
+        now = clock.current()
+        known, late = self.best.lower_bound, _LATE * now.left
+        depth_first(self.space, self.best, lambda: known + (cutoff - known) * min(now.left / max(late, 1e-9), 1.0))
+
     def finish(self) -> bool:
         """Search the whole tree. While that is too large for the time that is left, prove ever higher bounds."""
+        self._refine()
         size = float(_FIRST_STEP)
         while clock.current().left < math.inf and self.size > _LAST_STEP * size:
             cutoff = self._cutoff_for(size)
@@ -173,5 +201,8 @@ class TreeSearch:
             self.size = tree_size(self.space, self.best.threshold)
             if self.size < affordable:
                 break
-            size = max(size, affordable * _SAFE_SHARE) if affordable < _LAST_STEP * size else size * _GROWTH
+            if affordable < _LAST_STEP * size:
+                self._last_try(self._cutoff_for(max(size, affordable)))
+                break
+            size *= _GROWTH
         return self.search()
