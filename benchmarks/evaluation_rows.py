@@ -111,9 +111,9 @@ def two_jobs() -> str:
         folder = Path(name)
         (folder / "long.yaml").write_text(model_text(families.series(300)))
         (folder / "minute.yaml").write_text("model: long.yaml\nsweep: {limits.r0: {from: 4000, to: 5995, step: 5}}")
-        one, two = (timed(run, COMMAND, "compare", folder / "minute.yaml", "--jobs", jobs, "--json") for jobs in (1, 2))
+        one, two = (timed(run, COMMAND, "compare", folder / "minute.yaml", *x, "--json") for x in (("--jobs", 1), ()))
         assert one[1] == two[1]
-    return f"one job {one[0]:.0f} s, two jobs {two[0]:.0f} s ({one[0] / two[0]:.2f}×)"
+    return f"one job {one[0]:.0f} s, by default {two[0]:.0f} s ({one[0] / two[0]:.2f}×)"
 
 
 @row

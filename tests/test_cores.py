@@ -1,5 +1,6 @@
 """Work is shared between no more threads than are allowed, and its result does not depend on them."""
 
+import itertools
 import threading
 
 import numpy as np
@@ -75,7 +76,9 @@ def test_of_designs_that_tie_any_number_of_cores_gives_the_same(four_cores, monk
     assert others == [first, first]
 
 
-@pytest.mark.parametrize(("jobs", "runs", "shape"), [(1, 9, (1, 1)), (64, 9, (4, 1)), (-1, 2, (2, 2)), (3, 1, (1, 3))])
+@pytest.mark.parametrize(
+    ("jobs", "runs", "shape"), [(1, 9, (1, 1)), (64, 9, (4, 1)), (4, 2, (2, 2)), (-1, 9, (1, 4)), (3, 1, (1, 3))]
+)
 def test_a_study_keeps_no_more_threads_busy_than_there_are_cores(four_cores, monkeypatch, jobs, runs, shape):
     processes = [1]
 
@@ -101,3 +104,12 @@ def test_jobs_is_a_flag_of_each_command_that_searches(cli, command):
 def test_the_kernel_refuses_an_array_that_it_would_misread(shifts):
     with pytest.raises(TypeError, match="argument 6 of node_minima"):
         kernel.loop("node_minima")(0, 1, 2, 1, 0, shifts, *np.zeros((4, 1)))
+
+
+def test_a_study_moves_to_other_processes_once_the_rest_is_long(four_cores, monkeypatch):
+    seconds = itertools.count()
+    monkeypatch.setattr(executors.time, "monotonic", lambda: next(seconds))
+    monkeypatch.setattr("joblib.Parallel", lambda **_: lambda calls: (work(*given) for work, given, _ in calls))
+    monkeypatch.setattr(executors, "result_of", lambda index, run, settings, threads: (index, threads))
+    finished = list(executors.in_processes(list(enumerate([None] * 9)), None, -1))
+    assert finished == [(index, 4 if index < 2 else 1) for index in range(9)]

@@ -225,4 +225,5 @@ def evaluate(
         with clock.limited(time_limit, control):
             return _of_tops(model) if model.plant.tops and asked.is_plain else _with_sections(model, asked, seed)
     except clock.Stopped:
+        clock.tick()  # a stop of some work that this is part of is that work's to deal with
         raise LimitError("Stopped before there was any result. Give a longer --time-limit, or none.") from None

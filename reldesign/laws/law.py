@@ -174,6 +174,10 @@ class Law(Upkeep):
         """Return how a unit fails and is restored, if that can be followed in time."""
         return None
 
+    def as_erlang(self) -> tuple[int, float] | None:
+        """Return the number of phases and the rate of each, if the life is a row of constant rates."""
+        return None
+
     def usual_life(self) -> UsualLife | None:
         """Return about how long a unit lasts, by which a unit of time that was left out can be noticed."""
         return None

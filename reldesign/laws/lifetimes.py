@@ -97,6 +97,12 @@ class Lifetime(Law):
         """Return the scale, the shape and the location, if it is a Weibull law. Its lives are then quick to draw."""
         return None
 
+    def as_erlang(self) -> tuple[int, float] | None:
+        if gamma := self.as_gamma():
+            return None if gamma[0] % 1 else (int(gamma[0]), gamma[1])
+        weibull = self.as_weibull()
+        return (1, 1 / weibull[0]) if weibull and weibull[1:] == (1, 0) else None
+
     def cycle(self) -> Cycle:
         return Cycle(self)
 

@@ -14,7 +14,7 @@ NO_MODELS = {
     "radio-observations.csv": "--observed",
 }
 PARTS_FLAGS = {"parts": ["--limit", "cost=15000"], "circuit-board": ["--limit", "unit price=40"], "register": []}
-PARTS_FLAGS["asset-register"] = PARTS_FLAGS["certificates"] = []
+PARTS_FLAGS["asset-register"] = PARTS_FLAGS["certificates"] = PARTS_FLAGS["feedwater"] = []
 PARTS_FLAGS["skid"] = PARTS_FLAGS["parts"]
 
 
@@ -28,6 +28,8 @@ def expected_refusal(command, name, model):
     parts = model.components.values()
     if command == "maintain" and not any(part.actions for part in parts):
         return "no component has actions"
+    if command == "optimize" and model.plant.structure.is_dynamic:
+        return "actions to maintain"
     if command == "optimize" and model.question.periods:
         return "or run maintain"
     if command == "frontier" and model.question.periods:

@@ -181,7 +181,7 @@ def test_galileo(cli, write):
         -math.expm1(-0.1) * 0.6
     )
     for old, new, words in [
-        ("and", "pand", "t.dft:3: pand is a dynamic"),
+        ("and", "pand<", "t.dft:3: pand< is not supported"),
         ("dorm=0", "cov=0.9", "cov"),
         ("2of3", "2of4", "3 inputs"),
     ]:

@@ -106,7 +106,7 @@ def test_the_mean_or_the_worst_of_several_circumstances(solver, worst, random):
     """On slots that are not merged, so that the relaxation, the bound tables and the flows do the work."""
     numbers, names = np.random.default_rng(random.getrandbits(32)), list("abcde"[: random.randint(2, 5)])
     model = rd.Model(components={name: {"reliability": 0.5} for name in names}, structure=structure(random, names))
-    system, weights = compile_system(model, [BINARY] * len(names), Algebra()), numbers.dirichlet(np.ones(4))
+    system, weights = compile_system(model.plant, [BINARY] * len(names), Algebra()), numbers.dirichlet(np.ones(4))
     digits, slots = random.choice([0.3, 2, 6]), []
     for index in range(len(names)):
         down = 10 ** -numbers.uniform(0, digits, (3, 4) if index < 2 or random.random() < 0.7 else 3)

@@ -11,7 +11,6 @@ from reldesign.diagrams.clusters import Cluster
 from reldesign.diagrams.triggers import failures_needed
 from reldesign.dynamics.trees.tree import Event, Rule, Tree
 from reldesign.laws.law import Circumstances
-from reldesign.laws.lifetimes import Lifetime
 from reldesign.model.plant import Plant
 
 Installed = Mapping[str, tuple[Component, Sequence[int]]]  # each component, with its count of each option
@@ -39,14 +38,12 @@ def event_of(plant: Plant, name: str, component: Component, counts: Sequence[int
     unit = lone_unit(plant, name, component, counts)
     if timeless := timeless_event(unit):
         return timeless
-    gamma = unit.law.as_gamma() if isinstance(unit.law, Lifetime) else None
-    if isinstance(unit.law, Lifetime) and (weibull := unit.law.as_weibull()) and weibull[1:] == (1, 0):
-        gamma = gamma or (1.0, 1 / weibull[0])
-    if gamma is None or gamma[0] % 1 or (unit.age and gamma[0] > 1):
+    phases, rate = unit.law.as_erlang() or (0, 0.0)
+    if not phases or (unit.age and phases > 1):
         raise plant.error(refusals.DYNAMIC_WITHOUT_RATES.message(), "components", name)
-    if gamma[0] > limits.PHASES.most:
+    if phases > limits.PHASES.most:
         raise limits.PHASES.refusal(plant.place("components", name))
-    return Event(gamma[1], int(gamma[0]), component.dormancy)
+    return Event(rate, phases, component.dormancy)
 
 
 def tree_of(cluster: Cluster, events: Sequence[Event]) -> Tree:

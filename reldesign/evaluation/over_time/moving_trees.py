@@ -9,7 +9,6 @@ from reldesign.diagrams.clusters import Cluster, Outline
 from reldesign.dynamics.trees.runs import TreeRuns
 from reldesign.dynamics.trees.tree import Event
 from reldesign.evaluation.core.events import Installed, lone_unit, timeless_event, tree_of
-from reldesign.laws.lifetimes import Lifetime
 from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Structure
 
@@ -28,7 +27,7 @@ def _runs_of(plant: Plant, installed: Installed, cluster: Cluster) -> TreeRuns:
         component, counts = installed[name]
         unit = lone_unit(plant, name, component, counts)
         timeless = timeless_event(unit)
-        if not (timeless or isinstance(unit.law, Lifetime)):
+        if not (timeless or (unit.law.traits.ageing and not unit.law.traits.fuzzy)):
             raise plant.error(refusals.SIMULATING_A_FORMULA.message(), "components", name)
         events.append(timeless or Event(1.0, dormancy=component.dormancy))
         lives.append((math.inf, 0.0) if timeless else (unit.law, unit.age))

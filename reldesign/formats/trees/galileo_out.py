@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import count
 
+import numpy as np
+
 from reldesign.base.words import listing
 from reldesign.components.arrangement import ACTIVE
 from reldesign.components.component import Component
-from reldesign.laws.fixed import Fixed
-from reldesign.laws.law import Kind
-from reldesign.laws.lifetimes import Lifetime
+from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.repair import Repairable
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
@@ -37,12 +37,12 @@ def _law(component: Component) -> str | None:
     is_one_unit = not component.has_choice and component.least == 1 and option.arrangement is ACTIVE
     if not is_one_unit or unit.kind != Kind.TWO_STATE or unit.share != 1:
         return None
-    if unit.failed or isinstance(law, Fixed):
-        return f"prob={law.unreliability if isinstance(law, Fixed) and not unit.failed else 1.0!r}"
+    if unit.failed or law.traits.given:
+        return f"prob={1.0 if unit.failed else float(law.chances(Circumstances(np.zeros(1)))[0, 0])!r}"
     if type(law) is Repairable and law.mttr:
         return f"lambda={1 / law.mttf!r} repair={1 / law.mttr!r}"
-    phases, rate = (isinstance(law, Lifetime) and law.as_gamma()) or (0.5, 0.0)
-    if phases % 1 or (unit.age and phases > 1):
+    phases, rate = law.as_erlang() or (0, 0.0)
+    if not phases or (unit.age and phases > 1):
         return None
     return f"lambda={rate!r}" + (f" phases={phases:.0f}" if phases > 1 else "")
 
