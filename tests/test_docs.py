@@ -46,7 +46,7 @@ def test_the_examples_run(cli, write, own_keys, page):
             named = re.match(r"# (\S+\.yaml)\n", text)
             file = write(named[1] if named else "example.yaml", text)
             command = "compare" if text.startswith("model:") else "maintain" if "actions:" in text else "optimize"
-            done = cli(command, file)
+            done = cli("evaluate" if "dependencies:" in text else command, file)
             assert (done.code, done.err) == (0, "")
         for session in text.split("$ reldesign ")[1:]:
             command, *shown = session.splitlines()
