@@ -19,7 +19,7 @@ def stopping_at_the_first_design():
 def test_a_search_in_another_thread_is_stopped_and_keeps_its_design(solver):
     control = stopping_at_the_first_design()
     with ThreadPoolExecutor() as threads:
-        result = threads.submit(rd.optimize, hard_grid(5), solver=solver, control=control).result()
+        result = threads.submit(rd.optimize, hard_grid(6), solver=solver, control=control).result()
     assert (control.stopped, result.status) == (True, "feasible")
     assert rd.evaluate(result.as_model()).reliability == approx(result.reliability)
     assert (control.progress.best, control.progress.gap) == (approx(result.unreliability), approx(result.gap))
@@ -72,7 +72,7 @@ def test_a_frontier_counts_its_points_and_a_stop_keeps_them():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_stopped_study_keeps_only_the_runs_that_were_finished(jobs, write, tmp_path):
-    rd.save(hard_grid(5), tmp_path / "hard.yaml")
+    rd.save(hard_grid(6), tmp_path / "hard.yaml")
     rd.save(rd.example("bridge"), tmp_path / "easy.yaml")
     study = write(
         "s.yaml", "model: hard.yaml\nscenarios: {easy: {model: easy.yaml}, hard: , harder: {limits.cost: 300}}"

@@ -15,3 +15,7 @@ def _skipped(fault):
 makes_links = _skipped("says that it has made a symbolic link, and makes none")
 lists_sockets = _skipped("does not say which process has a socket")
 starts_dask = _skipped("has a clock that never ticks as Windows' does, and Dask waits for that for ever")
+has_children = pytest.mark.skipif(
+    os.environ.get("SERVING_PYTHON", "").startswith("wine"),
+    reason="Wine detaches a process from the one that starts it",
+)

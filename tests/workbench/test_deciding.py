@@ -5,6 +5,7 @@ import shlex
 
 import psutil
 import pytest
+import wine
 from browsing import EXAMPLES, connected, download, drop, open_text, part, paste, press, says, view
 from families import hard_grid
 from playwright.sync_api import expect
@@ -104,6 +105,7 @@ def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
 
 def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
     drop(page, EXAMPLES["feedwater-upgrades.csv"], EXAMPLES["feedwater.dft"])
+    says(page, "no mission_time")
     page.get_by_label("Mission time").fill("8760")
     says(page, "Top event no_feedwater: probability 0.0854")
     expect(page.locator(".canvas .gate-name", has_text=re.compile("SPARE|PAND|FDEP"))).to_have_count(5)
@@ -116,7 +118,7 @@ def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
 
 
 def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, server, folder):
-    open_text(page, server, folder, "grid.yaml", model_text(hard_grid(5).document))
+    open_text(page, server, folder, "grid.yaml", model_text(hard_grid(6).document))
     press(page, "Optimize")
     says(page, "gap")
     page.reload()
@@ -128,8 +130,9 @@ def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, ser
     says(page, f"Reliability {found},")
 
 
+@wine.has_children
 def test_a_job_that_crashes_leaves_the_server_working(page, server, folder):
-    open_text(page, server, folder, "crash.yaml", model_text(hard_grid(5).document))
+    open_text(page, server, folder, "crash.yaml", model_text(hard_grid(6).document))
     press(page, "Optimize")
     says(page, "gap")
     for worker in psutil.Process(server.process.pid).children():

@@ -131,6 +131,7 @@ def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder)
 
 def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
     drop(page, EXAMPLES["skid.csv"])
+    says(page, "no mission_time")
     page.get_by_label("Mission time").fill("1 year")
     says(page, "Reliability")
     saved(page)
