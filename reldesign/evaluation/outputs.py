@@ -29,8 +29,12 @@ def expected_level(levels: Floats, chances: Floats) -> float:
 
 def delivered(plant: Plant, levels: Floats) -> Floats:
     """Return the mean output that is of use at each level: all of it, or as much as is demanded."""
-    demand = plant.demand or {np.inf: 1.0}
-    return np.minimum.outer(levels, list(demand)) @ np.array(list(demand.values()))
+    if not plant.demand:
+        return levels.astype(float)
+    demands, weights = np.array(list(plant.demand.items()), dtype=float).T
+    met = np.searchsorted(demands, levels, side="right")
+    in_full = np.append(0.0, np.cumsum(demands * weights))[met]
+    return in_full + np.minimum(levels, demands[-1]) * np.append(np.cumsum(weights[::-1])[::-1], 0.0)[met]
 
 
 def check_demand(plant: Plant) -> None:

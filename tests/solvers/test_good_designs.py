@@ -78,7 +78,7 @@ def years(seed, size=7, periods=3):
 def test_solving_parts_of_a_series_reaches_its_optimum(seed):
     problem, hazards = years(seed)
     best = from_the_cheapest(problem)
-    neighbourhoods.Neighbourhoods(problem, best).keep_pace(10 * neighbourhoods._PACE)
+    neighbourhoods.Neighbourhoods(problem, best).keep_pace(neighbourhoods._FIRST_STRETCH)
     assert best.found[0][0] == approx(hazards[0], rel=1e-9)
 
 
@@ -92,7 +92,7 @@ def test_the_race_ends_with_the_best_designs_whichever_solver_wins(monkeypatch, 
             meanwhile(1)
 
     monkeypatch.setattr(race, "_SOON", 0)
-    monkeypatch.setattr(neighbourhoods, "_PACE", math.inf)
+    monkeypatch.setattr(neighbourhoods, "_FIRST_STRETCH", math.inf)
     if stalls:
         monkeypatch.setattr(race, "search_series", never_ending)
     problem, hazards = years(keep)

@@ -13,8 +13,8 @@ from reldesign.solvers.series.lagrangian import LagrangianDual
 _BUDGET = 5_000  # extensions that one part may take
 _FIRST_SIZE, _FEWEST = 16.0, 4.0  # slots in a part
 _GROWTH, _SHRINKING = 1.03, 0.9  # of that size, after a part that was solved and after one that was not
-_PACE = 400_000  # extensions of the main search that earn a round
-_REWARD = 40  # rounds that a better design earns
+_FIRST_STRETCH, _BACKING_OFF = 1.5e6, 2.5  # extensions of the main search before a turn, and by how much they grow
+_ROUNDS, _REWARD = 6, 40  # parts that are tried in a turn, and after each better design
 
 
 class Neighbourhoods:
@@ -23,7 +23,7 @@ class Neighbourhoods:
     def __init__(self, problem: Problem, best: Incumbents) -> None:
         self.problem = problem
         self.best = best
-        self.rounds = 0.0  # that have been earned, and not yet run
+        self.due = self.stretch = _FIRST_STRETCH
         self.sizes = [_FIRST_SIZE, _FIRST_SIZE]
         self.random = seeds.generator()
 
@@ -69,10 +69,12 @@ class Neighbourhoods:
         return self.best.found[0][0] < hazard
 
     def keep_pace(self, extensions: int) -> None:
-        """Take a small share of the effort, and a large one for as long as that finds better designs."""
-        self.rounds += extensions / _PACE
-        while self.rounds >= _REWARD / 8 and self.best.found:
-            while self.rounds >= 1:
-                self.rounds -= 1
-                if self._improves(int(self.random.integers(2))):
-                    self.rounds = _REWARD
+        """Work for as long as that finds better designs, and then leave ever longer stretches to the main search."""
+        self.due -= extensions
+        if self.due > 0 or not self.best.found:
+            return
+        rounds = _ROUNDS
+        while rounds:
+            rounds = _REWARD if self._improves(int(self.random.integers(2))) else rounds - 1
+        self.stretch *= _BACKING_OFF
+        self.due = self.stretch
