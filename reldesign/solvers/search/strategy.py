@@ -18,9 +18,9 @@ _CHEAP_TREE = 6_000  # partial designs that cost about as much as better bounds 
 _QUICKLY_PROVEN, _FIRST_ROUNDS = 24, 60  # slots that need neither boxes nor local search, and its most rounds at first
 _HOPELESS = 3.5  # the gap, in multiples of the hazard, that shows the slots to interact too much for boxes
 _BOX_COST, _NODE_COST = 2e7, 1e3  # partial designs times their width that cost as much as a box, and a node of one
-_FAVOUR = 8  # how much more effort boxes get, once their bound is above half the hazard
+_FAVOUR = 8  # times the effort: for boxes whose bound is above half the hazard, and for annealing beside a far tree
 _OVERHEAD = 100  # the width that stands for a partial design's fixed costs
-_FIRST_BOXES = 300_000  # partial designs whose worth in boxes is spent before the tree is looked at
+_FIRST_BOXES = 30_000  # partial designs whose worth in boxes is spent before the tree is looked at
 _ROUNDS_SHARE = 1 / 32  # rounds of local search before a new table, for each slot and each cluster of the last
 _ANNEALING, _MOST_RUNS = 600, 64  # nodes that annealing visits for each partial design that a table costs
 _FAR = 1e5  # times a table's cost: a tree so large that local search is the best hope of a better design
@@ -58,9 +58,10 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
         favour = _FAVOUR if boxes and boxes.bound > best.threshold / 2 else 1
         if boxes and boxes.search(_boxes_worth(problem, favour * cost), any_will_do):
             return True
-        if best.threshold < polished or tree.size > _FAR * cost:
+        if (is_far := tree.size > _FAR * cost) or best.threshold < polished:
             polished = best.threshold
-            anneal(problem, best, min(int(_ANNEALING * cost / run_cost(problem)), _MOST_RUNS))
+            effort = _ANNEALING * cost * (_FAVOUR if is_far and tree.clusters else 1)
+            anneal(problem, best, 0 if favour > 1 else min(int(effort / run_cost(problem)), _MOST_RUNS))
             local_search(problem, best, int(tree.clusters * len(problem.slots) * _ROUNDS_SHARE))
         tree.sharpen(clusters)
     return False
