@@ -1,7 +1,8 @@
 """Dynamic fault trees in Galileo, generated after three published families.
 
-HECS is the example computer of NASA's Fault Tree Handbook (2002). The multiprocessor is after Montani, Portinale,
-Bobbio and Codetta-Raiteri (2006), and the railway crossing after Guck, Katoen, Stoelinga, Luiten and Romijn (2014).
+They are an example computer (HECS), a multiprocessor and a railway crossing. The collection moves-rwth/dft-examples
+has the originals.
+
 The rates are our own. With `unlike`, each is varied, so that no symmetry is left.
 """
 
