@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -134,7 +134,7 @@ def _fits(compiler: Compiler, piece: Piece) -> bool:
 
 
 def exact_or_bounded(
-    plant: Plant, structure: Structure, leaves: Sequence[Floats], chances: Sequence[Floats]
+    plant: Plant, structure: Structure, leaves: Sequence[Floats], chances: Iterable[Floats]
 ) -> Bounded:
     """The bounds hold at any chances, and are made tight for these, which are one column for each component."""
     compiler = Compiler(plant, leaves, Algebra(plant.kind, plant.top), used_once=True)
@@ -147,6 +147,6 @@ def exact_or_bounded(
         from reldesign.diagrams.binary import input_orders
 
         with clock.unlimited():
-            too_large = _Rest(compiler, rest, chances)
+            too_large = _Rest(compiler, rest, list(chances))
         return too_large.tightened(input_orders(Piece(too_large.piece.top, rest)))
     return Bounded(system := compiler.system, system)

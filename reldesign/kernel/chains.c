@@ -3,7 +3,6 @@
 #include "repairs.h"
 
 #define NUMBER_BITS 24
-#define ODD 0x9E3779B97F4A7C15u
 enum { DONE, MORE, FULL };
 enum { EXPANDED, STATES, PATTERNS, MOVES }; /* what the tally counts */
 

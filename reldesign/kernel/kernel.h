@@ -11,6 +11,8 @@ typedef int64_t Int;
 #define EACH_LANE(i) _Pragma("omp simd") for (int i = 0; i < LANES; i++)
 #define INLINE static inline __attribute__((always_inline))
 
+#define ODD 0x9E3779B97F4A7C15u /* by which hashes are multiplied */
+
 #if defined(_WIN32)
 #define EXPORT __declspec(dllexport)
 #else

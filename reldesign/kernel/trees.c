@@ -2,7 +2,6 @@
 
 #include "gates.h"
 
-#define ODD 0x9E3779B97F4A7C15u
 #define UNKNOWN -1 /* the target of a move that is not followed */
 enum { DONE, MORE, FULL };
 enum { TIMED, CHANCE, CHOICE };                  /* how a state is left */

@@ -5,7 +5,6 @@
 
 #include "kernel.h"
 
-#define ODD 0x9E3779B97F4A7C15u
 enum { FAILED, WORKING, UNKNOWN, TERMINALS }; /* the first nodes of every diagram. Their level is below all others. */
 
 typedef struct {

@@ -107,9 +107,8 @@ class Problem:
             return math.fsum(hazards[pick] for hazards, pick in zip(self.hazards, picks, strict=True))
         chances = self._chances_of(picks)
         failure = float(self._flat.values(chances, self.outcomes[0])[0])
-        return hazard_of(
-            failure, 1 - failure if failure < 0.5 else float(self._flat.values(chances, self.outcomes[1])[0])
-        )
+        success = 1 - failure if failure < 0.5 else float(self._flat.values(chances, self.outcomes[1])[0])
+        return hazard_of(failure, success)
 
     @cached_property
     def _flat(self) -> FlatLayers:
@@ -145,6 +144,12 @@ class Problem:
         slots = tuple(slot.only(choices) for slot, choices in zip(self.slots, kept, strict=True))
         relaxed = self.relaxed and [shares[choices] for shares, choices in zip(self.relaxed, kept, strict=True)]
         return replace(self, slots=slots, relaxed=relaxed)
+
+    def opened(self, picks: Picks, indices: Sequence[int]) -> "Problem":
+        """Return some of a design's slots as a series, within what its other slots leave of the limits."""
+        slots = tuple(self.slots[index] for index in indices)
+        spare = self.limits - self.used(picks) + sum(self.slots[index].uses[picks[index]] for index in indices)
+        return replace(self, slots=slots, layers=None, limits=spare)
 
     def used(self, picks: Sequence[int]) -> Floats:
         return np.sum([slot.uses[pick] for slot, pick in zip(self.slots, picks, strict=True)], axis=0)
@@ -189,6 +194,11 @@ class Problem:
         uses = np.concatenate([slot.uses for slot in self.slots])
         used = np.array([amounts[rows].sum(axis=1) for amounts in uses.T]).reshape(-1, len(rows)).T
         return used, list(map(math.fsum, np.concatenate(self.hazards)[rows].tolist()))
+
+
+def with_picks(picks: Picks, indices: Sequence[int], others: Picks) -> Picks:
+    """Return a design with other choices in some of its slots."""
+    return tuple((dict(enumerate(picks)) | dict(zip(indices, others, strict=True))).values())
 
 
 def hazard_of(unreliability: float, reliability: float) -> float:

@@ -159,7 +159,7 @@ class Mission:
         structure = settled(self.plant.structure, self.sure) if self.sure else None
         leaves = [each.levels for each in distributions]
         if bounds_will_do and self.plant.kind == Kind.TWO_STATE and not self.plant.pools:
-            means = list(map(self.mean, self.chances))
+            means = map(self.mean, self.chances)
             worst, best, *_ = exact_or_bounded(self.plant, structure or self.plant.structure, leaves, means)
             self.hopeful_system = None if best is worst else best
             return worst

@@ -165,11 +165,8 @@ def _worth_tabulating(stage: Stage, shifts: Ints, cells: int) -> Ints:
 
 def _with_one_tail(stage: Stage, shifts: Ints, chances: Floats, negligible: float) -> tuple[Ints, Floats]:
     """Let the cheapest of the choices that hardly ever fail stand for them all, with the chances of the strongest."""
-    if (
-        chances.shape[1:] != (2, 1)
-        or not stage.monotone
-        or len(tail := np.flatnonzero(chances[:, 0, 0] < negligible)) < 2
-    ):
+    tail = np.flatnonzero(chances[:, 0, 0] < negligible)
+    if chances.shape[1:] != (2, 1) or not stage.monotone or len(tail) < 2:
         return shifts, chances
     strongest = chances[tail[0] :][chances[tail[0] :, 0, 0].argmin()]
     return shifts[: tail[0] + 1], np.concatenate([chances[: tail[0]], strongest[None]])

@@ -77,9 +77,8 @@ class Criticality:
         # For each node and each wanted slot below it: bounds on the slope of log R in the chance that the slot works.
         slopes = np.zeros((self.last_nodes, 2, 0))
         steepest = np.ascontiguousarray(1 / strongest[wanted, 1][::-1])
-        for pairs, weak, strong, is_wanted in list(zip(self.layers, weakest, strongest, wanted.tolist(), strict=True))[
-            ::-1
-        ]:
+        upward = zip(self.layers[::-1], weakest[::-1], strongest[::-1], wanted[::-1].tolist(), strict=True)
+        for pairs, weak, strong, is_wanted in upward:
             tick()
             known = slopes.shape[2]
             above = np.empty((len(pairs.split), 2)), np.empty((pairs.nodes, 2, known + is_wanted))

@@ -1,12 +1,10 @@
 """Improving a design of a general problem, so that the search has more to prune with and more to show if stopped."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from reldesign.base import seeds
 from reldesign.base.clock import tick
-from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.problem import Incumbents, Problem, with_picks
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
@@ -22,15 +20,13 @@ def local_search(problem: Problem, best: Incumbents, rounds: int) -> None:
         tick()
         size = round(np.exp(random.uniform(np.log(3), np.log(len(free)))))
         opened = random.choice(free, size, replace=False).tolist()
-        slots = tuple(problem.slots[index] for index in opened)
+        part = problem.opened(picks, opened)
         losses = problem.losses_by_level(picks)
-        spare = problem.limits - problem.used(picks) + sum(problem.slots[i].uses[picks[i]] for i in opened)
-        costs = [slot.chances @ (losses[i] - losses[i].min()) for i, slot in zip(opened, slots, strict=True)]
+        costs = [slot.chances @ (losses[i] - losses[i].min()) for i, slot in zip(opened, part.slots, strict=True)]
         local = Incumbents()
-        search_cores(LagrangianDual(replace(problem, slots=slots, layers=None, limits=spare), costs), local, budget=0)
+        search_cores(LagrangianDual(part, costs), local, budget=0)
         for _, opened_picks in local.found:
-            changed = dict(enumerate(picks)) | dict(zip(opened, opened_picks, strict=True))
-            if (better := problem.hazard(trial := tuple(changed.values()))) < hazard:
+            if (better := problem.hazard(trial := with_picks(picks, opened, opened_picks))) < hazard:
                 hazard = better
                 picks = trial
                 best.offer(hazard, picks)

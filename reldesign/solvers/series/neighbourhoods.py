@@ -1,12 +1,10 @@
 """Improving a design of a series with many resources, by solving small parts of it exactly. It proves nothing."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from reldesign.base import seeds
 from reldesign.base.arrays import Bools
-from reldesign.solvers.problem import TOLERANCE, Incumbents, Picks, Problem
+from reldesign.solvers.problem import TOLERANCE, Incumbents, Picks, Problem, with_picks
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
@@ -57,14 +55,12 @@ class Neighbourhoods:
         hazard, picks = self.best.found[0]
         if len(part := self._part(picks, kind)) < 2:
             return False
-        slots = tuple(problem.slots[index] for index in part)
-        spare = problem.limits - problem.used(picks) + sum(problem.slots[x].uses[picks[x]] for x in part)
         shares = [np.where(is_open, problem.hazards[index], np.inf) for index, is_open in part.items()]
         local = Incumbents(ceiling=sum(problem.hazards[index][picks[index]] for index in part) * (1 - TOLERANCE))
-        is_solved = search_cores(LagrangianDual(replace(problem, slots=slots, limits=spare), shares), local, _BUDGET)
+        is_solved = search_cores(LagrangianDual(problem.opened(picks, list(part)), shares), local, _BUDGET)
         self.sizes[kind] = max(_FEWEST, len(part) * (_GROWTH if is_solved else _SHRINKING))
         for _, own in local.found:
-            trial = tuple((dict(enumerate(picks)) | dict(zip(part, own, strict=True))).values())
+            trial = with_picks(picks, list(part), own)
             self.best.offer(problem.hazard(trial), trial)
         return self.best.found[0][0] < hazard
 
