@@ -134,11 +134,14 @@ class Option(Spending):
         law = self.unit.law.under(regime.own).with_partial_interval(regime.partial_interval)
         return replace(self, voting=regime.voting, unit=replace(self.unit, law=law))
 
+    def required_of(self, component_requires: int) -> int:
+        """Return how many units must work. A voting says so itself."""
+        return self.voting.required if self.voting else component_requires
+
     def _trips(self, mission_time: float, most: int, required: int) -> dict[str, Use]:
         """Return the spurious trips of 1 to `most` units, with any that its uses state."""
-        required = self.voting.required if self.voting else required
         counts = range(1, min(most, self.most or most) + 1)
-        rates = [self.arrangement.trip_rate(self.unit, count, required) for count in counts]
+        rates = [self.arrangement.trip_rate(self.unit, count, self.required_of(required)) for count in counts]
         if rates[0] is None:
             return {}
         trips = (from_computed((rate or 0.0) * mission_time) for rate in rates)

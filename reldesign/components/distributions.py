@@ -34,10 +34,8 @@ def arranged(component: Component, kinds: Sequence[int], algebra: Algebra) -> tu
     """Return the arrangement of some options that stand together. Units that have failed are down in any."""
     units = tuple(component.options[kind].unit for kind in kinds)
     arrangement = ACTIVE if units[0].failed else component.options[kinds[0]].arrangement
-    voting = component.options[kinds[0]].voting
-    return arrangement, Group(
-        units, voting.required if voting else component.required, algebra, own_levels(component, algebra)
-    )
+    required = component.options[kinds[0]].required_of(component.required)
+    return arrangement, Group(units, required, algebra, own_levels(component, algebra))
 
 
 def _of_kinds(

@@ -10,5 +10,5 @@ def expected_failures(component: Component, option: Option, count: int, at: Circ
     """Return the failures of so many units of one option in a mission. One that spends it failed counts once."""
     if option.unit.failed or not count:
         return float(count)
-    group = Group((option.unit,), option.voting.required if option.voting else component.required, Algebra(), None)
+    group = Group((option.unit,), option.required_of(component.required), Algebra(), None)
     return option.arrangement.expected_failures(group, count, at.last)

@@ -7,11 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reldesign.base.clock import Stopped, tell
+import numpy as np
+
+from reldesign.base.clock import Stopped, tell, tick
 from reldesign.base.control import Progress
 from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome, Picks, Problem
+from reldesign.solvers.series.chords import chords_over
 from reldesign.solvers.series.lagrangian import LagrangianDual
 from reldesign.solvers.solve import fill
+
+_ROUNDS = 12  # of narrowing; the search makes up for whatever more rounds would have dropped
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,59 @@ def _priced_bound(problem: Problem, cost: TotalCost, low: float, high: float) ->
     bound = cheapest * (1 - 1e-12) - dual.prices @ dual.slack * (1 + 1e-12)
     price = dual.prices[within.binding[: cost.resource].sum()]
     return min(cost.of(end, max(bound + price * (middle - end), -700.0)) for end in (low, high))
+
+
+class _Contenders:
+    """The choices that could be in a design of less total cost than those found, as a problem of their own.
+
+    A series with several circumstances is slow to bound, and is bounded anew at each budget. Its total cost is at
+    least a sum over the slots, by chords, and that rules out most choices for all the budgets at once.
+    """
+
+    def __init__(self, whole: Problem, cost: TotalCost, ceiling: float) -> None:
+        self.whole = self.problem = whole
+        self.cost = cost
+        self.ceiling = ceiling
+        self.kept = [np.arange(len(slot)) for slot in whole.slots]
+        self.enough = math.nan  # the total for which they were last narrowed
+
+    def in_whole(self, picks: Picks) -> Picks:
+        return tuple(int(choices[pick]) for choices, pick in zip(self.kept, picks, strict=True))
+
+    def narrow(self, totals: Incumbents) -> None:
+        """Drop the choices that cannot enter `totals`, and offer the designs that the bound likes best."""
+        if self.whole.layers is not None or self.whole.weights is None or not self.cost.linear:
+            return
+        if totals.threshold == self.enough:
+            return
+        before = self.kept
+        for _ in range(_ROUNDS):
+            if not self._dropped_some(totals):
+                break
+        self.enough = totals.threshold
+        if self.kept is not before:
+            self.problem = self.whole.only(self.kept)
+
+    def _dropped_some(self, totals: Incumbents) -> bool:
+        tick()
+        chords = chords_over(self.whole, dict(enumerate(self.kept)))
+        step = self.cost.amount(1)
+        shares = [
+            step * slot.uses[choices, self.cost.resource] + self.cost.price * chords.rises[index][choices]
+            for index, (slot, choices) in enumerate(zip(self.whole.slots, self.kept, strict=True))
+        ]
+        guess = self.in_whole(tuple(share.argmin() for share in shares))
+        if (self.whole.used(guess) <= self.whole.limits).all() and self.whole.hazard(guess) <= self.ceiling:
+            totals.offer(self.cost.of_design(self.whole, guess), guess)
+        if not totals.full:
+            return False
+        bound = self.cost.price * chords.least + math.fsum(share.min() for share in shares)
+        reach = max(totals.found[-1][0] * (1 + 1e-9) - bound, 0.0)
+        wanted = [share <= share.min() + reach for share in shares]
+        if all(each.all() for each in wanted):
+            return False
+        self.kept = [choices[each] for choices, each in zip(self.kept, wanted, strict=True)]
+        return True
 
 
 class _Range(NamedTuple):
@@ -90,8 +148,10 @@ def least_total(
     low = float(problem.least_uses[:, cost.resource].sum())
     high = float(min(problem.limits[cost.resource], problem.most_used[cost.resource]))
     ranges = [_Range(cost.of(low, 0.0), low, high, 0.0)] if low <= high else []
+    contenders = _Contenders(problem, cost, ceiling)
     with suppress(Stopped):
         while ranges:
+            contenders.narrow(totals)
             budgets = heapq.heappop(ranges)
             outcome.bound = budgets.least_total
             enough = totals.found[-1][0] * (1 - max(TOLERANCE, gap)) if totals.full else math.inf
@@ -99,16 +159,16 @@ def least_total(
                 break
             if totals.found:
                 tell(Progress(objective=TOTAL_COST, best=totals.found[0][0], bound=outcome.bound))
-            if (narrowed := _worth_searching(problem, cost, budgets, enough)) is None:
+            if (narrowed := _worth_searching(contenders.problem, cost, budgets, enough)) is None:
                 continue
             budget, most_hazard = narrowed
             best = Incumbents(keep, min(ceiling, most_hazard))
             try:
-                fill(problem.limited(cost.resource, budget), best, solver, outcome)
+                fill(contenders.problem.limited(cost.resource, budget), best, solver, outcome)
             finally:
                 for _, picks in best.found:
-                    totals.offer(cost.of_design(problem, picks), picks)
-            for half in _ranges_below(problem, cost, budgets.low, best):
+                    totals.offer(cost.of_design(contenders.problem, picks), contenders.in_whole(picks))
+            for half in _ranges_below(contenders.problem, cost, budgets.low, best):
                 heapq.heappush(ranges, half)
         outcome.proven = True
     outcome.designs = [picks for _, picks in totals.found]

@@ -15,9 +15,12 @@ from reldesign.decisions.optimize import Optimum
 from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
+from reldesign.evaluation.core.costs import is_more_than_spending
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.importance.holding import importance
+from reldesign.model.model import Model
 from reldesign.model.plant import Plant
+from reldesign.solvers.problem import ROUNDING
 
 _FRONTIER_SECONDS, _FRONTIER_POINTS = 5.0, 150  # for the frontier behind a plot of total cost
 _TOOTH_POINTS = 6_000  # of a saw-tooth; beyond that its teeth are narrower than a line
@@ -77,16 +80,31 @@ def between_tests(plant: Plant) -> tuple[Trace, float] | None:
         return None
 
 
+def _least_total_is_efficient(model: Model) -> bool:
+    """Say whether the least total cost lies on the frontier. With trips priced, for one, it need not."""
+    return not is_more_than_spending(model.plant, model.question)
+
+
+def contenders_for_least_total(model: Model, points: list[Candidate]) -> list[Candidate]:
+    """Return the points of a frontier that meet the model's target, if the least total cost is among such points."""
+    if not _least_total_is_efficient(model):
+        return []
+    most = model.question.max_unreliability
+    return [point for point in points if most is None or point.unreliability <= float(most) * (1 + ROUNDING)]
+
+
 def cost_frontier(result: Optimum) -> list[Candidate]:
     """Return the efficient designs around the least total cost. Those that spend far more are of no interest."""
-    question = result.model.question
-    if result.total_cost is None or question.minimize is None:
+    model = result.model
+    question = model.question
+    if result.total_cost is None or question.minimize is None or not _least_total_is_efficient(model):
         return []
-    if any(part.is_continuous for part in result.model.components.values()):
+    if any(part.is_continuous for part in model.components.values()):
         return []
     most = min(1.25 * result.total_cost, question.budgets.get(question.minimize, math.inf))
-    within = result.model.replace({"limits": {**question.budgets, question.minimize: most}})
-    return frontier(within, question.minimize, max_points=_FRONTIER_POINTS, time_limit=_FRONTIER_SECONDS).points
+    within = model.replace({"limits": {**question.budgets, question.minimize: most}})
+    traced = frontier(within, question.minimize, max_points=_FRONTIER_POINTS, time_limit=_FRONTIER_SECONDS)
+    return contenders_for_least_total(model, traced.points)
 
 
 def improvements(plant: Plant) -> dict[str, float] | None:

@@ -102,6 +102,21 @@ def test_each_command_writes_a_page_with_what_fits_it(cli, tmp_path, command, ca
     assert "http" not in page.replace("http-equiv", "")
 
 
+def total_cost_plot(result):
+    drawn = dict(figures(result)).get("Total cost against spending")
+    return drawn and {line.get_label(): line.get_xydata() for line in drawn.axes[0].lines}
+
+
+@pytest.mark.parametrize("answer", [rd.optimize, lambda model: rd.frontier(model, "cost")])
+def test_a_plot_of_total_cost_shows_nothing_cheaper_than_the_optimum(answer):
+    pump = {"reliability": 0.9, "units": {"max": 5}, "uses": {"cost": 10}}
+    keys = {"components": {"pump": pump}, "structure": "pump", "minimize": "cost", "failure_cost": 200}
+    lines = total_cost_plot(answer(rd.Model(**keys, max_unreliability=0.005)))
+    assert lines["the least total"][0] == approx([30, 30.2]) == lines["total"][0]
+    # With trips priced, the most reliable design for the money is not the one of least total cost.
+    assert total_cost_plot(answer(rd.example("safety-function"))) is None
+
+
 def test_results_plot_themselves():
     model = rd.example("four-stage-weibull")
     results = [rd.optimize(model), rd.reliability_curve(model, [0, 9]), rd.fuzzy.Inference().explain(1, 1, 1)]

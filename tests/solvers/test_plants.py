@@ -86,6 +86,21 @@ def test_the_best_units_and_policies_are_found(solver, random):
 
 @fewer
 @given(randoms)
+def test_the_least_total_cost_of_a_series_keeps_a_budget_and_a_target(random):
+    keys = plant(random, 3) | {"structure": {"series": list("abc")}}
+    designs, top = plant_oracle.designs(keys), random.choice([1, 3])
+    q, cost = random.choice(designs)
+    price = cost / (q or 1) * 10 ** random.uniform(-2, 2)
+    budget, target = cost * random.choice([1, 1.3, 9]) + 1e-3, min(q * random.choice([1.0001, 3.1]) + 1e-99, 0.9999)
+    allowed = sorted(spent + price * risk for risk, spent in designs if spent <= budget and risk <= target)
+    assume(allowed)
+    question = {"minimize": "cost", "failure_cost": price, "limits": {"cost": budget}, "max_unreliability": target}
+    least = rd.optimize(rd.Model(**keys, **question), top=top)
+    assert [x.total_cost for x in least.alternatives] == approx(allowed[:top])
+
+
+@fewer
+@given(randoms)
 def test_the_frontier_and_the_pyomo_model_of_a_plant(random):
     keys = plant(random, 2)
     designs = plant_oracle.designs(keys)

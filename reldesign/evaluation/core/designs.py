@@ -36,10 +36,9 @@ def under_policy(plant: Plant, name: str, counts: Counts, policies: Policies) ->
     actions = tuple(
         replace(x, options=tuple(map(settled, x.options, component.options, counts))) for x in component.actions
     )
-    voting = next((option.voting for option, count in zip(options, counts, strict=True) if count), None)
-    return replace(
-        component, options=options, actions=actions, required=voting.required if voting else component.required
-    )
+    installed = (option for option, count in zip(options, counts, strict=True) if count)
+    required = next((option.required_of(component.required) for option in installed), component.required)
+    return replace(component, options=options, actions=actions, required=required)
 
 
 def all_under_policy(plant: Plant, counts: Mapping[str, Counts], policies: Policies) -> dict[str, Component]:

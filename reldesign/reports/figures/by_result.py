@@ -167,9 +167,10 @@ def _of_frontier(result: Frontier) -> Titled:
         return
     yield "The frontier", charts.frontier(result)
     last = result.points[-1]
-    if last.total_cost is not None and result.resource == result.model.question.minimize:
-        least = min(result.points, key=lambda point: point.total_cost or 0.0)
-        yield "Total cost against spending", upkeep_charts.total_cost(result.points, result.resource, least)
+    priced = last.total_cost is not None and result.resource == result.model.question.minimize
+    if priced and (points := exhibits.contenders_for_least_total(result.model, result.points)):
+        least = min(points, key=lambda point: point.total_cost or 0.0)
+        yield "Total cost against spending", upkeep_charts.total_cost(points, result.resource, least)
     noun = "design" if last.plan is None else "plan"
     for title, drawn in _structure(with_design(result.model, last.design, last.policy).plant, last.plan):
         yield f"{title} of the last {noun}", drawn

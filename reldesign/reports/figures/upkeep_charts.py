@@ -14,6 +14,7 @@ from reldesign.reports.views.view import number
 from reldesign.studies.exhibits import Trace
 
 _MOST_JOBS = 40
+_LABELLED_BAND = 1.4  # the ratio of its edges below which a band has no room for its name
 
 
 def saw_tooth(trace: Trace, mean: float, time_unit: str) -> Figure:
@@ -27,6 +28,7 @@ def saw_tooth(trace: Trace, mean: float, time_unit: str) -> Figure:
         bottom = max(top / 10 if level < len(SIL_BANDS) else low, low)
         if bottom < (top := min(top, high)):
             axes.axhspan(bottom, top, color=PALE if level % 2 else "#f7fafc", linewidth=0)
+        if _LABELLED_BAND * bottom < top:
             spot = 1.01, np.sqrt(bottom * top)
             axes.text(*spot, f"SIL {level}", transform=axes.get_yaxis_transform(), va="center", size=9, color=INK)
     axes.plot(times, risks, color=ACCENT, linewidth=1)

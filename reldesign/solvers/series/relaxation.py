@@ -7,17 +7,16 @@ Either bound rules out choices by their reduced costs, and that shortens the cho
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.series.chords import CERTAIN, Chords, chords_over
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
-_CERTAIN = 700.0  # a hazard that stands for any larger one
 _ROUNDS = 12  # of narrowing; the search makes up for whatever more rounds would have dropped
 _LOOSER, _MOST_CHORDS = 1.3, 32  # times the choices that earlier chords may span; and how many are remembered
 _REWEIGHINGS = 60  # steps towards the weights that bound the worst case best
@@ -33,50 +32,24 @@ def _spread_over(problem: Problem, kept: list[Ints], shares: list[Floats]) -> Pr
 
 def _hazards(problem: Problem, kept: list[Ints]) -> list[Floats]:
     pairs = zip(problem.slots, kept, strict=True)
-    return [np.minimum(x.hazards[choices], _CERTAIN) if x.varies else x.hazards[choices, 0] for x, choices in pairs]
+    return [np.minimum(x.hazards[choices], CERTAIN) if x.varies else x.hazards[choices, 0] for x, choices in pairs]
 
 
-class _Chords(NamedTuple):
-    """The slots that vary have a mean unreliability of at least `least`, plus the `rises` of their choices."""
-
-    least: float
-    rises: dict[int, Floats]  # infinite for the choices that the chords do not span
-    spanned: int  # how many choices they do
-
-
-def _new_chords(problem: Problem, kept: list[Ints]) -> _Chords:
-    assert problem.weights is not None
-    hazards = {index: slot.hazards[kept[index]] for index, slot in enumerate(problem.slots) if slot.varies}
-    for each in hazards.values():
-        np.minimum(each, _CERTAIN, out=each)
-    lows = {index: each.min(axis=0) for index, each in hazards.items()}
-    low = np.sum(list(lows.values()), axis=0)
-    width = np.maximum(np.sum([each.max(axis=0) for each in hazards.values()], axis=0) - low, 1e-300)
-    slopes = problem.weights * np.exp(-low) * -np.expm1(-width) / width
-    least = float(-np.expm1(-low) @ problem.weights)
-    rises = {}
-    for index, each in hazards.items():
-        own = each @ slopes
-        least += max(own.min() - lows[index] @ slopes, 0.0)
-        rises[index] = np.full(len(problem.slots[index]), np.inf)
-        rises[index][kept[index]] = own - own.min()
-    return _Chords(least, rises, sum(map(len, hazards.values())))
-
-
-def _chords(problem: Problem, kept: list[Ints], may_be_loose: bool) -> _Chords:
+def _chords(problem: Problem, kept: list[Ints], may_be_loose: bool) -> Chords:
     """Chords over more choices hold too. So the many searches at other limits share the first, and largest, ones."""
+    varying = {index: kept[index] for index, slot in enumerate(problem.slots) if slot.varies}
     if not may_be_loose:
-        return _new_chords(problem, kept)
-    earlier: list[_Chords] = problem.prepared.setdefault("chords", [])
+        return chords_over(problem, varying)
+    earlier: list[Chords] = problem.prepared.setdefault("chords", [])
     for chords in sorted(earlier, key=lambda each: each.spanned):
         wanted = np.concatenate([rises[kept[index]] for index, rises in chords.rises.items()])
         if np.isfinite(wanted).all() and chords.spanned <= _LOOSER * len(wanted):
             return chords
-    earlier[:] = [*earlier[1 - _MOST_CHORDS :], _new_chords(problem, kept)]
+    earlier[:] = [*earlier[1 - _MOST_CHORDS :], chords_over(problem, varying)]
     return earlier[-1]
 
 
-def _by_chords(problem: Problem, kept: list[Ints], near: float, chords: _Chords) -> Problem:
+def _by_chords(problem: Problem, kept: list[Ints], near: float, chords: Chords) -> Problem:
     """The slots that vary have a mean unreliability Q, and their hazard −log(1 − Q) is above its tangent at `near`."""
     at = min(-math.expm1(-near), 0.999)
     while (offset := -math.log1p(-at) + (chords.least - at) / (1 - at)) < 0 and at > 1e-300:
@@ -105,7 +78,7 @@ def _by_weights(problem: Problem, kept: list[Ints], best: Incumbents) -> Problem
             tightest = relaxed
             bound = dual.bound
         picks = dual.picks(dual.cheapest(dual.reduced_costs(dual.prices)))
-        each = sum(np.minimum(x.hazards[pick], _CERTAIN) for x, pick in zip(problem.slots, picks, strict=True))
+        each = sum(np.minimum(x.hazards[pick], CERTAIN) for x, pick in zip(problem.slots, picks, strict=True))
         weights = weights * np.exp((each - np.max(each)) / (np.ptp(each) or 1.0) * 3 / math.sqrt(number + 1))
         weights = weights / weights.sum()
     return tightest
