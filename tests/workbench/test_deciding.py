@@ -178,6 +178,18 @@ def test_cells_are_pasted_with_their_headings_or_without(page, server, folder):
     says(page, "Reliability 0.3, unreliability 0.7, cost 4")
 
 
+def test_a_safety_function_is_drawn_against_the_sil_bands(page):
+    drop(page, EXAMPLES["safety-function.yaml"])
+    curve, shares = page.locator(".chart").first, page.locator(".chart").last
+    standing = rd.evaluate(rd.example("safety-function"))
+    expect(curve).to_contain_text(f"mean (PFDavg) {standing.unreliability:.3g}")
+    page.get_by_role("button", name="Optimize").click()
+    best = rd.optimize(rd.example("safety-function"))
+    expect(curve).to_contain_text(f"mean (PFDavg) {best.unreliability:.3g}")
+    expect(curve).to_contain_text("SIL 2")
+    expect(shares).to_contain_text("valves")
+
+
 def test_records_are_fitted(page, same_in_the_terminal):
     drop(page, EXAMPLES["work-orders.csv"])
     says(page, "Laws fitted for 2 components")

@@ -67,3 +67,4 @@ class Shown:
     chosen: dict[str, Any] = field(default_factory=dict)
     points: list[Point] = field(default_factory=list)
     axes: tuple[str, str] = ("", "")
+    has_sil: bool = False  # and so charts, which no other design has

@@ -68,6 +68,7 @@ def shown(result: Any) -> Shown:
         chosen={} if points else with_policy(chosen, getattr(result, "policy", None)),
         points=[_point(result, point) for point in points],
         axes=(result.resource, opposite(result.reliability_is)) if points else ("", ""),
+        has_sil=getattr(result, "sil", None) is not None,
     )
 
 

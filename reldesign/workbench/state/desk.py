@@ -108,10 +108,14 @@ class Desk:
             return
         if outcome.shown.decides and not outcome.shown.points:
             await self._colour(outcome)
-        if outcome.shown.decides != "design":
-            with suppress(InputError):
-                outcome.charts = await outcome.worker.call(results.charts, outcome.shown.ticket).answer()
-            self.tell("charts")
+        if outcome.shown.decides != "design" or outcome.shown.has_sil:
+            await self._chart(outcome)
+
+    async def _chart(self, outcome: Outcome) -> None:
+        assert outcome.shown is not None
+        with suppress(InputError):
+            outcome.charts = await outcome.worker.call(results.charts, outcome.shown.ticket).answer()
+        self.tell("charts")
 
     async def _colour(self, outcome: Outcome) -> None:
         assert outcome.shown is not None

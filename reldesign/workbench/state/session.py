@@ -24,6 +24,7 @@ from reldesign.workbench.state.linked_table import as_written, with_parts
 
 _TYPING = 0.15  # seconds of quiet before text that is being typed is read
 _ONE_STEP = 2.0  # seconds within which typing goes on as one step of undo
+_PAUSE_FOR_CHARTS = 1.0  # seconds without an edit before they are drawn, which would hold up the next check
 _EDITOR = ("the whole text",)
 
 
@@ -276,6 +277,10 @@ class Session(Desk):
         if self.live is not outcome:
             self._checked(outcome)
         self.tell("colours")
+        if outcome.shown and outcome.shown.has_sil:
+            await asyncio.sleep(_PAUSE_FOR_CHARTS)
+            if self._check is call:
+                await self._chart(outcome)
 
     async def refused_keys(self, path: Path, keys: dict[str, Any]) -> dict[str, str]:
         if not self.is_study:
