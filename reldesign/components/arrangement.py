@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.active import active_distribution
 from reldesign.components.units import Group, Unit
-from reldesign.dynamics.workshop import Fleet, Resource, unmoving
 from reldesign.laws.law import Circumstances, Kind, Law
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Upkeep
+
+if TYPE_CHECKING:
+    from reldesign.dynamics.workshop import Fleet, Resource
 
 
 class Slope(NamedTuple):
@@ -35,12 +37,14 @@ class Moving(NamedTuple):
     which it fails. A failure of one of the `common` fleets takes all the units down.
     """
 
-    kinds: list[tuple[Unit, list[Fleet]]]
-    common: Sequence[Fleet] = ()
+    kinds: "list[tuple[Unit, list[Fleet]]]"
+    common: "Sequence[Fleet]" = ()
 
 
-def plain_fleet(unit: Unit, count: int, at: Circumstances) -> Fleet:
+def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     """Return units that have nothing to do with one another. If their law has no time in it, they are drawn once."""
+    from reldesign.dynamics.workshop import Fleet, unmoving
+
     cycle = unit.law.cycle()
     is_unmoving = unit.failed or not (cycle or unit.law.traits.timed)
     if unit.law.kind == Kind.TWO_STATE and is_unmoving:
@@ -113,7 +117,7 @@ class Arrangement(Upkeep):
         """The pools that it shares with other components, under the keys that name them."""
         return {}
 
-    def loads(self, group: Group, count: int) -> dict[Resource, float]:
+    def loads(self, group: Group, count: int) -> "dict[Resource, float]":
         """Return how busy its own crews are, and how often its own stock is empty."""
         return {}
 

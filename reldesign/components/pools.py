@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, distinct_values
 from reldesign.components.component import Component, Spending
 from reldesign.components.distributions import arranged, own_levels
-from reldesign.components.repaired import Repaired
-from reldesign.dynamics.workshop import Fleet, Order, Resource
 from reldesign.laws.levels import Algebra
+
+if TYPE_CHECKING:
+    from reldesign.dynamics.workshop import Fleet, Order, Resource
 
 
 @dataclass(frozen=True)
 class Pool(Spending):
     """Its `uses` are for each crew or spare, and its size is one of `sizes`."""
 
-    order: Order
+    order: "Order"
     sizes: tuple[int, ...]
     lead_time: float = 0.0
 
@@ -33,17 +34,21 @@ class Pool(Spending):
     def size(self, policies: Mapping[str, Any]) -> int:
         return int(policies.get(self.name, self.sizes[0]))
 
-    def under(self, policies: Mapping[str, Any]) -> Resource:
+    def under(self, policies: Mapping[str, Any]) -> "Resource":
+        from reldesign.dynamics.workshop import Resource
+
         return Resource(self.name, self.order, self.size(policies), self.lead_time)
 
 
 def as_fleet(
-    name: str, component: Component, counts: Sequence[int], algebra: Algebra, pools: Mapping[str, Resource]
-) -> tuple[Fleet, Floats]:
+    name: str, component: Component, counts: Sequence[int], algebra: Algebra, pools: "Mapping[str, Resource]"
+) -> "tuple[Fleet, Floats]":
     """Return a repairable component's units, and its level for each number of them that is down.
 
     Units that have failed stay so, and ask nothing of any crew.
     """
+    from reldesign.components.repaired import Repaired
+
     kind = int(np.argmax(counts))
     own, group = arranged(component, [kind], algebra)
     arrangement = own if isinstance(own, Repaired) else Repaired()

@@ -3,7 +3,6 @@
 import codecs
 import re
 import unicodedata
-from difflib import SequenceMatcher
 from itertools import islice
 from pathlib import Path
 
@@ -134,6 +133,8 @@ def as_text(data: bytes, path: Path, origin: Origin) -> str:
 
 def encoded_like(text: str, original: bytes, path: Path, origin: Origin) -> bytes:
     """Return an edited text as its file's new bytes: in the same encoding, and with unedited lines as they were."""
+    from difflib import SequenceMatcher
+
     encoding, _ = _encoding(original, path, origin)
     raw = re.findall(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", original.decode(encoding))
     before, after = (re.findall(r".*\n|.+", each) for each in (as_text(original, path, origin), text))

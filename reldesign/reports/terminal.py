@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 from typing import TextIO
 
 import click
@@ -21,6 +20,12 @@ def _width(text: str) -> int:
     from rich.cells import cell_len
 
     return cell_len(text)
+
+
+def _terminal_width() -> int:
+    import shutil
+
+    return shutil.get_terminal_size().columns
 
 
 def _lines(rows: list[list[str]], words: list[bool]) -> list[str]:
@@ -64,7 +69,7 @@ def _table_lines(table: Table, width: int | None) -> list[str]:
 
 
 def show(result: Result, file: TextIO, headline: bool = True) -> None:
-    width = shutil.get_terminal_size().columns if file.isatty() else None
+    width = _terminal_width() if file.isatty() else None
     shown = view(result)
     lines = [click.style(inert(shown.headline), bold=True)] if headline else []
     lines += map(inert, shown.facts)

@@ -88,7 +88,10 @@ def test_examples_are_copied_out_but_never_over_a_changed_file(cli, write):
 
 @pytest.mark.parametrize(
     ("args", "absent"),
-    [(["--help"], {"numpy", "rich"}), (["evaluate", BRIDGE], {"pyomo", "matplotlib", "scipy", "rich"})],
+    [
+        (["--help"], {"numpy", "rich"}),
+        (["evaluate", BRIDGE], {"pyomo", "matplotlib", "scipy", "rich", "reldesign.dynamics", "reldesign.solvers"}),
+    ],
 )
 def test_heavy_libraries_load_only_where_they_are_used(args, absent):
     done = subprocess.run(

@@ -28,7 +28,6 @@ from reldesign.evaluation.core.designs import (
     under_policy,
 )
 from reldesign.evaluation.core.relevance import idle_components
-from reldesign.evaluation.core.shops import Member, shops_in
 from reldesign.laws.law import WORKING, Circumstances, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
 from reldesign.laws.traits import Traits
@@ -37,6 +36,7 @@ from reldesign.model.structure.constants import settled
 
 if TYPE_CHECKING:
     from reldesign.evaluation.core.dynamic import DynamicTree
+    from reldesign.evaluation.core.shops import Member, Shop
 
 _HELD = 1 << 22  # component probabilities held at once
 
@@ -136,7 +136,7 @@ class Mission:
         self.caveats = Caveats()
         self.installed = {name: installed(plant, name, x, self.counts[name]) for name, x in self.components.items()}
         self.at = at or circumstances(plant, self.counted)
-        self.members = self._members()
+        self.members = self._members() if plant.pools else {}
         distributions = self._own_distributions(self.at)
         self.chances = [distribution.chances for distribution in distributions]
         can_settle = only_risk and plant.is_fault_tree and plant.kind == Kind.TWO_STATE and not plant.pools
@@ -146,7 +146,7 @@ class Mission:
         self.alone = (
             self.dynamic.leaves.system if self.dynamic else self._compiled(distributions, plain, bounds_will_do)
         )
-        self.system, self.shops = shops_in(plant, self.alone, self.algebra, most_states)
+        self.system, self.shops = self._shops(most_states) if plant.pools else (self.alone, [])
         self.occupancies = [shop.long_run(self.members) for shop in self.shops]
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(plant, self.levels)
@@ -170,13 +170,19 @@ class Mission:
 
         return DynamicTree(self.plant, self.installed, max(until, float(self.at.times.max())), most_states, plain)
 
-    def _members(self) -> dict[int, Member]:
+    def _shops(self, most_states: int) -> tuple[System, list["Shop"]]:
+        from reldesign.evaluation.core.shops import shops_in
+
+        return shops_in(self.plant, self.alone, self.algebra, most_states)
+
+    def _members(self) -> dict[int, "Member"]:
+        from reldesign.evaluation.core.shops import Member
+
         shared = {name for shop in self.plant.shops for name in shop}
         pools = {name: pool.under(self.policies) for name, pool in self.plant.pools.items()}
-        installed = enumerate(self.installed.items()) if shared else ()
         return {
             part: Member(*as_fleet(name, *own, self.algebra, pools))
-            for part, (name, own) in installed
+            for part, (name, own) in enumerate(self.installed.items())
             if name in shared
         }
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from reldesign.base.time_units import HOURS
 from reldesign.components.distributions import arranged
-from reldesign.dynamics.workshop import ANY_CREW
 from reldesign.evaluation.core.circumstances import mean_circumstances
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import delivered
@@ -74,6 +73,8 @@ def _loads(mission: Mission) -> Outages:
         loads |= {pool: load / (1 - occupancy.unknown) for pool, load in occupancy.loads.items() if pool.name}
     for part, (name, (component, counts)) in enumerate(mission.installed.items()):
         if component.options[0].traits.pooled and part not in mission.members:
+            from reldesign.dynamics.workshop import ANY_CREW
+
             arrangement, group = arranged(component, [0], mission.algebra)
             own = arrangement.loads(group, counts[0])
             loads |= {replace(pool, name=name): load for pool, load in own.items() if pool != ANY_CREW}

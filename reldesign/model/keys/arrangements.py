@@ -7,11 +7,6 @@ from typing import Any
 
 from reldesign import refusals
 from reldesign.components.arrangement import ACTIVE, Arrangement
-from reldesign.components.common_cause import CommonCause
-from reldesign.components.load_sharing import LoadSharing
-from reldesign.components.repaired import Repaired
-from reldesign.components.standby import Standby
-from reldesign.components.tested_group import TestedGroup
 from reldesign.components.units import Unit
 from reldesign.model.keys.policies import STOCKS
 from reldesign.model.values import fields as f
@@ -51,7 +46,15 @@ def _crews(value: Any) -> int | str:
     return int(_OWN_CREWS.read(value))
 
 
-def _exponent(value: float) -> LoadSharing:
+def _standby(given: dict[str, Any]) -> Arrangement:
+    from reldesign.components.standby import Standby
+
+    return Standby(**given)
+
+
+def _exponent(value: float) -> Arrangement:
+    from reldesign.components.load_sharing import LoadSharing
+
     if value > _STEEPEST:
         raise Invalid(f"{value:g} is not allowed here. Give an exponent from 0 to {_STEEPEST}.")
     return LoadSharing(value)
@@ -59,9 +62,7 @@ def _exponent(value: float) -> LoadSharing:
 
 # A key whose reader gives an `Arrangement` needs nothing else. With a repairable law, these together make one.
 ARRANGEMENTS: dict[str, f.Field] = {
-    "standby": f.record(_STANDBY)
-    .then(lambda given: Standby(**given))
-    .about("The required units run, and the others wait."),
+    "standby": f.record(_STANDBY).then(_standby).about("The required units run, and the others wait."),
     "load_sharing": f.NOT_NEGATIVE.then(_exponent).about(
         "While w units work, each fails at (required / w) to this power times its law's rate."
     ),
@@ -76,8 +77,10 @@ ARRANGEMENTS: dict[str, f.Field] = {
 COMMON_CAUSE = f.either(f.PROBABILITY, _SHARES).about("The share of the hazard that fails all the units together.")
 
 
-def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Repaired:
+def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Arrangement:
     """Take the standby or the load sharing out of `named`, if it has just one of them."""
+    from reldesign.components.repaired import Repaired
+
     keys: dict[str, Any] = {"crews": given.get("crews"), "priority": given.get("priority", 0.0)}
     if isinstance(spares := given.get("spares"), dict):
         keys |= {"stock": spares["stock"][0], "policies": spares["stock"], "lead_time": spares["lead_time"]}
@@ -92,7 +95,9 @@ def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Repair
     return Repaired(**keys)
 
 
-def _tested_group(shares: Any) -> TestedGroup:
+def _tested_group(shares: Any) -> Arrangement:
+    from reldesign.components.tested_group import TestedGroup
+
     return TestedGroup(**shares) if isinstance(shares, dict) else TestedGroup(shares, shares, shares)
 
 
@@ -116,6 +121,8 @@ def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arran
             arrangement.check(unit, required)
     arrangement = next(iter(named.values()), ACTIVE)
     if shares and not unit.law.traits.tested:
+        from reldesign.components.common_cause import CommonCause
+
         arrangement = CommonCause(shares, arrangement)
         with as_invalid("common_cause"):
             arrangement.check(unit, required)

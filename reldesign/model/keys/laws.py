@@ -9,7 +9,6 @@ from reldesign import limits
 from reldesign.base.arrays import snap
 from reldesign.base.words import listing
 from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, OfTime, States
-from reldesign.laws.fuzzy import FuzzyBeta, FuzzyNumber, Lifecycle
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
 from reldesign.model.keys.cost_curves import CONTINUOUS
@@ -53,6 +52,8 @@ def _failure_modes(given: dict[str, Any]) -> Law:
 
 
 def _fuzzy_number(corners: list[Decimal]) -> Law:
+    from reldesign.laws.fuzzy import FuzzyNumber
+
     if any(a > b for a, b in pairwise(corners)):
         raise Invalid("the corners are out of order. List them from the lowest to the highest.")
     return FuzzyNumber((corners[0], corners[1], corners[-2], corners[-1]))
@@ -60,6 +61,8 @@ def _fuzzy_number(corners: list[Decimal]) -> Law:
 
 @as_invalid()
 def _fuzzy_beta(given: dict[str, Any]) -> Law:
+    from reldesign.laws.fuzzy import FuzzyBeta
+
     scale = given.pop("scale", 1.0)
     if given.keys() == {"a", "b"}:
         return FuzzyBeta(given["a"], given["b"], scale)
@@ -73,6 +76,7 @@ def _fuzzy_beta(given: dict[str, Any]) -> Law:
 @as_invalid()
 def _lifecycle(given: dict[str, Any]) -> Law:
     from reldesign.fuzzy.inference import Inference
+    from reldesign.laws.fuzzy import Lifecycle
 
     rate = given.pop("rate")
     life = given.pop("life")

@@ -6,14 +6,14 @@ from typing import Any
 
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Exponential
-from reldesign.laws.renewal import mean_life
-from reldesign.laws.repair import Repairable, RepairableByLaws, repair_of_mean
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import POSITIVE_TIME, TIME
 
 
 def _the_one(given: dict[str, Any]) -> Any:
+    from reldesign.laws.renewal import mean_life
+
     if len(given) != 1:
         raise Invalid("give one law, such as weibull: {scale: 900, shape: 2}.")
     (law,) = given.values()
@@ -23,6 +23,9 @@ def _the_one(given: dict[str, Any]) -> Any:
 
 
 def _repairable(given: dict[str, Any]) -> Law:
+    from reldesign.laws.renewal import mean_life
+    from reldesign.laws.repair import Repairable, RepairableByLaws, repair_of_mean
+
     faults = Invalid()
     for mean, law in (("mttf", "life"), ("mttr", "repair")):
         if mean in given and law in given:

@@ -1,17 +1,19 @@
 """The keys of proof tests and of renewal."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from reldesign import refusals
 from reldesign.laws.law import Kind, Law
 from reldesign.laws.lifetimes import Lifetime
-from reldesign.laws.proof_tests import PartialTest, Tested
-from reldesign.laws.renewal import Renewed, Work
 from reldesign.model.keys.policies import AGES, INTERVALS
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import RATE, TIME, amounts
+
+if TYPE_CHECKING:
+    from reldesign.laws.proof_tests import PartialTest
+    from reldesign.laws.renewal import Work
 
 _PARTIAL = {
     "interval": INTERVALS.about("The time between partial tests, or several to choose among."),
@@ -20,7 +22,9 @@ _PARTIAL = {
 }
 
 
-def _partial(given: dict[str, Any]) -> PartialTest:
+def _partial(given: dict[str, Any]) -> "PartialTest":
+    from reldesign.laws.proof_tests import PartialTest
+
     intervals = given.pop("interval")
     return PartialTest(**given, interval=intervals[0], intervals=intervals)
 
@@ -42,6 +46,8 @@ _TESTED = {
 
 
 def _tested(given: dict[str, Any]) -> Law:
+    from reldesign.laws.proof_tests import Tested
+
     intervals = given.pop("interval")
     uses = given.pop("uses", {})
     if given.get("stagger") and "first_test" in given:
@@ -53,12 +59,20 @@ def _tested(given: dict[str, Any]) -> Law:
 
 
 TESTED = f.record(_TESTED, "rate", "interval").then(_tested).about("Hidden failures, found by proof tests.")
+
+
+def _work(given: dict[str, Any]) -> "Work":
+    from reldesign.laws.renewal import Work
+
+    return Work(**given)
+
+
 _WORK = f.record(
     {
         "duration": TIME.about("How long the unit is down. Default: 0."),
         "uses": amounts().about("Resources for each time."),
     }
-).then(lambda given: Work(**given))
+).then(_work)
 _RENEWAL = {
     "at_age": AGES.about("The age of renewal, `never`, or several to choose among."),
     "planned": _WORK.about("The time down and the resources, for a renewal at that age."),
@@ -69,6 +83,8 @@ RENEWAL = f.record(_RENEWAL, "at_age").about("A unit is made new when it fails, 
 
 def renewed(law: Law, renewal: Mapping[str, Any]) -> Law:
     """Return the law of a unit that is renewed so."""
+    from reldesign.laws.renewal import Renewed, Work
+
     if not law.traits.mortal or law.kind != Kind.TWO_STATE:
         raise Invalid(refusals.RENEWAL_WITHOUT_LIFETIME.message(), "renewal")
     return Renewed(
