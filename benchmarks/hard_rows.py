@@ -96,10 +96,13 @@ def refusals(data: Path) -> str:
     """Input just past a limit, as whole processes."""
     names = [f"c{number}" for number in range(100_001)]
     parts = {name: {"reliability": 0.99} for name in names}
+    inputs = "".join(f'<basic-event name="{name}"/>' for name in names)
+    events = "".join(f'<define-basic-event name="{x}"><float value="0.01"/></define-basic-event>' for x in names)
     texts = {
         "components.json": json.dumps({"components": parts, "structure": {"series": names}}),
         "components.csv": "component,reliability\n" + "".join(f"{name},0.99\n" for name in names),
         "components.dft": f"toplevel T; T or {' '.join(names)};\n" + "".join(f"{x} prob=0.01;\n" for x in names),
+        "components.xml": f'<opsa-mef><define-gate name="T"><or>{inputs}</or></define-gate>{events}</opsa-mef>',
         "cells.csv": "component,reliability" + ",x" * 48 + "\n" + ("a,0.9" + ",1" * 48 + "\n") * 101_000,
         "values.yaml": "x: [" + "1, " * 3_100_000 + "1]",
         "bytes.yaml": "#" * 51_000_000,

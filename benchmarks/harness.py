@@ -1,6 +1,7 @@
 """What the rows share: their register, and the ways of timing."""
 
 import csv
+import gc
 import os
 import statistics
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -59,13 +61,15 @@ def peak(work: Callable[[], Any]) -> float:
 
 
 def warmed() -> None:
-    """Import everything, so that a row times the work alone."""
+    """Import everything, and collect what that leaves behind, so that a row times the work alone."""
+    import_module("numpy.random")
     rd.optimize(
         rd.Model(
             components={x: {"reliability": 0.9} for x in "abc"},
             structure={"paths": [["a", "b"], ["b", "c"], ["a", "c"]]},
         )
     )
+    gc.collect()
 
 
 def growth(work: Callable[[int], Any]) -> str:

@@ -212,12 +212,14 @@ class Component:
     @property
     def every_option(self) -> tuple[Option, ...]:
         """Its options as they are, and as each action leaves them."""
+        if not self.actions:
+            return self.options
         return (*self.options, *(option for action in self.actions for option in action.options))
 
     @property
     def units(self) -> list[Unit]:
         """Every unit that the component could come to hold."""
-        return [*(option.unit for option in self.every_option), *self.absent]
+        return [option.unit for option in self.every_option] + list(self.absent)
 
     @property
     def unit_limit(self) -> limits.Limit:

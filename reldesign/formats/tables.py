@@ -72,10 +72,11 @@ class Table:
 def _split(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Row]:
     lines = io.StringIO(text).readlines()
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")
-    line = cells = 0
+    line = 0
     try:
+        if strict and text.count(separator) + len(lines) > limits.TABLE_CELLS.most:
+            limits.TABLE_CELLS.check(sum(map(len, csv.reader(lines, reader.dialect))), file)
         for row in reader:
-            limits.TABLE_CELLS.check(cells := cells + len(row), file)
             if strict and reader.line_num > line + 1:
                 _check_quotes(lines, line + 1, reader.line_num, file)
             yield line + 1, list(map(trimmed, row))

@@ -176,6 +176,22 @@ GALILEO = """toplevel "T"; // the top
 "a" lambda=0.01 dorm=0; "b" prob=0.2; "c" prob = 0.5;"""
 
 
+@pytest.mark.parametrize("suffix", ["dft", "xml"])
+def test_only_the_events_that_are_used_count_towards_the_limit(write, monkeypatch, suffix):
+    def tree(used):
+        if suffix == "dft":
+            return f"toplevel T; T or a G; G and {' '.join(used)};" + "".join(f"{x} prob=0.1;" for x in "abcde")
+        inputs = "".join(f'<event name="{x}"/>' for x in used)
+        events = "".join(f'<define-basic-event name="{x}">{floats(0.1)}</define-basic-event>' for x in "abcde")
+        gate = f'<define-gate name="T"><or><event name="a"/><and>{inputs}</and></or></define-gate>'
+        return f"<opsa-mef>{gate}{events}</opsa-mef>"
+
+    monkeypatch.setattr(limits, "COMPONENTS", limits.COMPONENTS._replace(most=3))
+    assert rd.evaluate(rd.load(write(f"t.{suffix}", tree("bc")))).unreliability == approx(1 - 0.9 * 0.99)
+    with pytest.raises(rd.InputError, match="past the limit of 3 components"):
+        rd.load(write(f"t.{suffix}", tree("bcd")))
+
+
 def test_galileo(cli, write):
     assert rd.evaluate(rd.load(write("t.dft", GALILEO), {"mission_time": 10})).unreliability == approx(
         -math.expm1(-0.1) * 0.6

@@ -4,6 +4,7 @@ from pytest import approx
 from sample_tables import PARTS, RULES, text, workbook
 
 import reldesign as rd
+from reldesign import limits
 from reldesign.formats.examples import example_files
 
 ARABIC = str.maketrans("0123456789.", "٠١٢٣٤٥٦٧٨٩٫")
@@ -115,3 +116,11 @@ def test_a_workbook_with_one_far_cell_is_refused_before_it_is_laid_out(cli, tmp_
 )
 def test_observations_with_unknown_names_or_states_are_refused(cli, write, rows, words):
     assert words in cli("prioritize", example_files()["models/radio.yaml"], "--observed", write("o.csv", rows)).err
+
+
+def test_a_separator_inside_a_cell_does_not_count_towards_the_limit(write, monkeypatch):
+    monkeypatch.setattr(limits, "TABLE_CELLS", limits.TABLE_CELLS._replace(most=4))
+    rows = 'component,reliability\n"a, b, c",0.9\n'
+    assert list(rd.load(write("t.csv", rows)).components) == ["a, b, c"]
+    with pytest.raises(rd.InputError, match="past the limit of 4 cells"):
+        rd.load(write("t.csv", rows + "d,0.8\n"))

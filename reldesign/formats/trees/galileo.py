@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from reldesign import limits
 from reldesign.base.words import listing, quoted
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
@@ -39,6 +40,22 @@ def _statements(text: str, file: str) -> Iterator[tuple[int, list[str]]]:
             words = []
     if words:
         raise InputError(f"{file}:{line}: this statement has no ; at its end. Add one.")
+
+
+def _check_size(statements: list[list[str]], file: str) -> None:
+    """Count the events below the top from the words alone, which is far quicker than reading them."""
+    if len(statements) <= limits.COMPONENTS.most:
+        return
+    unseen = {first.strip('"'): rest for first, *rest in statements}
+    waiting = list(unseen.pop("toplevel", []))
+    events = 0
+    for name in waiting:
+        words = unseen.pop(name.strip('"'), [])
+        if "=" not in words:
+            waiting += words[1:] if words and words[0].lower() not in _DEPENDENCIES else []
+        elif words[0].lower() in ("prob", "lambda"):
+            events += 1
+    limits.COMPONENTS.check(events, file)
 
 
 def _inside(at: Element, tag: str, *children: Element, **attributes: str) -> Element:
@@ -134,7 +151,9 @@ def read_galileo(path: Path, origin: Origin) -> tuple[Element, list[Element]]:
     """Return the root of the gates and the events; and the dependencies, each with its kind as its tag."""
     root = Element("galileo", {}, str(path), 1)
     dependencies = []
-    for line, (first, *rest) in _statements(read_text(path, origin), str(path)):
+    statements = list(_statements(read_text(path, origin), str(path)))
+    _check_size([words for _, words in statements], str(path))
+    for line, (first, *rest) in statements:
         at = Element("", {"name": first.strip('"')}, str(path), line)
         if first.lower() == "toplevel" and len(rest) == 1 and not root.attributes:
             root.attributes["toplevel"] = rest[0].strip('"')

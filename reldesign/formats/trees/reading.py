@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from reldesign import limits
 from reldesign.base import trampoline
 from reldesign.base.words import listing, quoted
 from reldesign.errors import InputError
@@ -97,14 +98,15 @@ class _Conversion:
 
     def reach(self, tops: list[Part]) -> None:
         """Write down the blocks and the basic events below these."""
-        faults: list[str] = []
+        events = []
         for part in (reached := list[Any](tops)):
             if isinstance(part, Map):
                 reached += _inputs(part)
             elif part not in self.components and part not in self.blocks:
                 defined = self.logic.defined[part]
                 element = defined.element
-                self.labels |= {part: element.label} if element.label else {}
+                if element.label:
+                    self.labels[part] = element.label
                 if part in self.logic.blocks:
                     _put(self.blocks, part, self.logic.blocks[part], element)
                     reached.append(self.blocks[part])
@@ -112,12 +114,21 @@ class _Conversion:
                     self.group(defined.group)
                 else:
                     _put(self.components, part, None, element)
-                    try:
-                        self.components[part] = self.expressions.law(element.only_child("value"), defined.scope, part)
-                    except InputError as error:
-                        faults += error.messages
-                    else:
-                        self._add_dormancy(part, element)
+                    events.append(defined)
+        if events:
+            limits.COMPONENTS.check(len(self.components), events[0].element.file)
+        self._add_laws(events)
+
+    def _add_laws(self, events: list[Defined]) -> None:
+        faults: list[str] = []
+        for event in events:
+            element = event.element
+            try:
+                self.components[event.name] = self.expressions.law(element.only_child("value"), event.scope, event.name)
+            except InputError as error:
+                faults += error.messages
+            else:
+                self._add_dormancy(event.name, element)
         if faults:
             raise InputError(*faults)
 

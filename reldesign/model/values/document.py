@@ -8,6 +8,7 @@ from typing import Any
 from reldesign.errors import InputError
 
 Path = tuple[str | int, ...]
+_MAPS = (dict, Mapping)  # a dict is far quicker to recognise
 
 
 class Map(dict[str, Any]):
@@ -147,4 +148,4 @@ def resources_in(unit: Any) -> Iterator[str]:
 
 
 def entries(node: Any, key: str) -> Any:
-    return node[key].items() if isinstance(node, Mapping) and isinstance(node.get(key), Mapping) else ()
+    return node[key].items() if isinstance(node, _MAPS) and key in node and isinstance(node[key], _MAPS) else ()
