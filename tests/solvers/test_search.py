@@ -19,7 +19,7 @@ from reldesign.kernel import GROUPS
 from reldesign.solvers.branch_and_bound import depth_first
 from reldesign.solvers.milp.formulations import formulate
 from reldesign.solvers.problem import Incumbents
-from reldesign.solvers.search import focus, strategy
+from reldesign.solvers.search import cutoffs, focus, strategy
 from reldesign.solvers.search.ordering import reordered
 from reldesign.solvers.search.space import DiagramSpace
 from reldesign.solvers.series import column_generation
@@ -110,6 +110,51 @@ def test_a_cutoff_that_sinks_proves_its_last_value_and_no_more():
     cutoffs = iter([2 * optimum, 1.5 * optimum])
     assert depth_first(space, best := Incumbents(), lambda: next(cutoffs, 0.9 * optimum))
     assert (best.found, best.lower_bound) == ([], approx(0.9 * optimum))
+
+
+def bridge_with_two_limits(random):
+    keys = stages(6, random.random(), kinds=3, most=2, spend=random.randint(5, 9))
+    links = [(*ends, name) for ends, name in zip([*BRIDGE, "st"], keys["components"], strict=True)]
+    problem, hazards = unmerged(rd.Model(**keys | {"structure": rd.network("s", "t", links)}))
+    order = random.sample(range(6), 6)
+    space = DiagramSpace(problem, order, reordered(problem.layers, order, 10**6), unlikely=False)
+    assume(len(hazards) and len(space.slack) == 2)
+    shares = np.array([share := random.uniform(0.05, 0.95), 1 - share])
+    space.tables = [
+        space.table(shares, random.choice([8, 40]), 3, anywhere(space, random)),
+        space.table(shares[::-1], 30),
+        space.table(shares, random.choice([5, 3000])),
+    ]
+    return space, hazards[0]
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(randoms)
+def test_the_tree_with_one_budget_finds_the_best_design_within_that_budget(random):
+    space, optimum = bridge_with_two_limits(random)
+    problem, weights = space.problem, space.tables[0].weights
+    every = np.indices(list(map(len, problem.slots))).reshape(6, -1)
+    spent = sum(slot.uses[picks] @ weights for slot, picks in zip(problem.slots, every, strict=True))
+    within = every[:, spent <= problem.limits @ weights + 1e-9]
+    loss = problem.outcomes[0][:, None]
+    for layer, slot, picks in zip(problem.layers[::-1], problem.slots[::-1], within[::-1], strict=True):
+        loss = (loss[layer] * slot.chances[picks].T).sum(axis=1)
+    assert depth_first(space.weighed(), met := Incumbents())
+    assert met.found[0][0] == approx(-math.log1p(-loss.min()), rel=1e-8, abs=0)
+    assert met.found[0][0] <= optimum * (1 + 1e-8)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(randoms)
+def test_rising_cutoffs_prove_no_more_than_the_optimum_and_keep_only_designs_that_fit(random):
+    space, optimum = bridge_with_two_limits(random)
+    problem, best = space.problem, Incumbents(ceiling=3 * optimum)
+    best.raise_bound(space.hazard(space.root().bound[0]))
+    with pytest.MonkeyPatch.context() as patch, clock.limited(1e6):
+        patch.setattr(cutoffs, "_FIRST_STEP", random.choice([2, 10, 100]))
+        cutoffs.raise_bound(space, best, whole=1e9)
+    assert 0 < best.lower_bound <= optimum * (1 + 1e-8)
+    assert all((problem.used(picks) <= problem.limits).all() for _, picks in best.found)
 
 
 def test_a_cell_with_an_outline_bounds_as_all_its_vectors_do():

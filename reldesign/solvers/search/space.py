@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.kernel import loop
 from reldesign.solvers.branch_and_bound import Nodes
+from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.problem import Picks, Problem, hazard_of
 from reldesign.solvers.search.bound_tables import Focus, Stage, Table, tabulate
 
@@ -65,6 +67,30 @@ class DiagramSpace:
         tighter = copy.copy(self)
         tighter.slack = problem.limits[self.binding] - self.least
         return tighter
+
+    def weighed(self) -> "DiagramSpace":
+        """Return the relaxation with one budget, into which the resources are weighed as the first table has them.
+
+        Far fewer choices are then unbeaten, so its tree is smaller. Its bounds hold, and its designs may break a limit.
+        """
+        weights = self.tables[0].weights
+        relaxed = copy.copy(self)
+        relaxed.slack = np.array([self.slack @ weights + _ROOM])
+        relaxed.kept = list(self.kept)
+        relaxed.stages = []
+        for stage, index in zip(self.stages, self.order, strict=True):
+            uses = (stage.uses @ weights)[:, None]
+            useful = np.arange(len(uses))
+            if stage.chances.shape[2] == 1:
+                useful = useful[efficient(uses, stage.chances[:, :, 0], stage.monotone)]
+            relaxed.kept[index] = self.kept[index][useful]
+            relaxed.stages.append(replace(stage, chances=stage.chances[useful], uses=uses[useful]))
+        relaxed.tables = []
+        for table in self.tables:
+            ratio = table.weights.sum() / weights.sum()
+            if np.allclose(table.weights, ratio * weights, rtol=1e-13, atol=0):
+                relaxed.tables.append(replace(table, weights=np.array([ratio]), stages=relaxed.stages))
+        return relaxed
 
     def _repeated(self, layer: Ints, count: int) -> Ints:
         """Return the layer once for each circumstance, each copy leading to its own copy of the `count` children."""

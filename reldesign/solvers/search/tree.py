@@ -9,7 +9,7 @@ from reldesign.base import clock, cores
 from reldesign.base.arrays import Floats, Ints
 from reldesign.solvers.branch_and_bound import beam_search, depth_first, tree_size
 from reldesign.solvers.problem import Incumbents, Picks, Problem
-from reldesign.solvers.search import focus
+from reldesign.solvers.search import cutoffs, focus
 from reldesign.solvers.search.bound_tables import Focus, Table
 from reldesign.solvers.search.ordering import other_orders
 from reldesign.solvers.search.space import DiagramSpace
@@ -36,10 +36,7 @@ _FIRST_BEAM, _BEAM_PER_CLUSTER = 48, 6  # a wider beam finds a better design to 
 
 # Under a time limit.
 _SAFE_SHARE = 0.6  # of the time left that one step may plan to use: more risks having nothing to show for it
-_FIRST_STEP = 30_000  # partial designs in the first tree whose speed is measured
-_LAST_STEP, _GROWTH = 40, 4  # a tree within the first factor of the last is the final try; else it grows by the second
-_LATE = 0.2  # the share of its time in which the last try gives way
-_BISECTIONS, _ROUGH_SAMPLE = 7, 200  # for the cut-off that gives a tree of a wanted size
+_LEAST_FINER = 1.4  # times the cells, below which a finer table is not worth its time
 
 
 def _cells(space: DiagramSpace, wanted: int, clusters: int = 1) -> int:
@@ -159,50 +156,27 @@ class TreeSearch:
     def search(self, budget: float = math.inf) -> bool:
         return depth_first(self.space, self.best, budget=budget)
 
-    def _cutoff_for(self, size: float) -> float:
-        """Return the hazard below which the tree has about this size."""
-        low = max(self.best.lower_bound, 1e-300)
-        high = min(self.best.threshold, 700.0)
-        for _ in range(_BISECTIONS):
-            middle = math.sqrt(low * high)
-            if tree_size(self.space, middle, _ROUGH_SAMPLE) < size:
-                low = middle
-            else:
-                high = middle
-        return low
-
     def _refine(self) -> None:
         """For a tree that is still vast, add a table with finer cells, which is tight where the bound can be raised."""
         cost = self.cost(self.clusters)
-        can_afford = _FINER * self.took <= _SAFE_SHARE * clock.current().left
-        if self.clusters == CLUSTERS[-1] and self.size > _VAST * cost and can_afford:
-            space = self.space
-            where = focus.in_doubt(space, self._like, self._cutoff_for(_VAST * cost), self.shares[0])
-            del space.tables[1 + _KEPT : -len(self.shares)]
-            cells = int(_FINER * _cells(space, _CELLS, self.clusters))
-            space.tables.insert(1, space.table(self.shares[0], cells, self.clusters, where))
-            self.size = tree_size(space, self.best.threshold)
+        finer = min(_FINER, _SAFE_SHARE * clock.current().left / max(self.took, 1e-9))
+        if self.clusters < CLUSTERS[-1] or self.size <= _VAST * cost or finer < _LEAST_FINER:
+            return
+        space = self.space
+        where = self._focus_of_cutoffs(_VAST * cost)
+        del space.tables[1 + _KEPT : -len(self.shares)]
+        cells = int(finer * _cells(space, _CELLS, self.clusters))
+        space.tables.insert(1, space.table(self.shares[0], cells, self.clusters, where))
+        self.size = tree_size(space, self.best.threshold)
 
-    def _last_try(self, cutoff: float) -> None:
-        """If the time runs short, the cutoff sinks to the bound that is known, so that the search still ends."""
-        now = clock.current()
-        known, late = self.best.lower_bound, _LATE * now.left
-        depth_first(self.space, self.best, lambda: known + (cutoff - known) * min(now.left / max(late, 1e-9), 1.0))
+    def _focus_of_cutoffs(self, size: float) -> list[Focus]:
+        """A sample of the tree with one budget has fewer partial designs that are nearly the same."""
+        space, shares = (self.space.weighed(), np.ones(1)) if len(self.shares) > 1 else (self.space, self.shares[0])
+        return focus.in_doubt(space, self._like, cutoffs.cutoff_for(space, self.best, size), shares)
 
     def finish(self) -> bool:
         """Search the whole tree. While that is too large for the time that is left, prove ever higher bounds."""
         self._refine()
-        size = float(_FIRST_STEP)
-        while clock.current().left < math.inf and self.size > _LAST_STEP * size:
-            cutoff = self._cutoff_for(size)
-            started = time.monotonic()
-            depth_first(self.space, self.best, cutoff=cutoff)
-            affordable = size / (time.monotonic() - started + 1e-3) * clock.current().left
-            self.size = tree_size(self.space, self.best.threshold)
-            if self.size < affordable:
-                break
-            if affordable < _LAST_STEP * size:
-                self._last_try(self._cutoff_for(max(size, affordable)))
-                break
-            size *= _GROWTH
+        if clock.current().left < math.inf:
+            cutoffs.raise_bound(self.space, self.best, self.size)
         return self.search()
