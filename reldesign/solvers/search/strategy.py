@@ -42,6 +42,11 @@ def _boxes_worth(problem: Problem, designs: float) -> float:
     return designs * (nodes / len(problem.slots) + _OVERHEAD) / (_BOX_COST + _NODE_COST * nodes)
 
 
+def _is_hopeful(boxes: BoxSearch) -> bool:
+    """A better design can show that the boxes' bound is far weaker than it seemed beside a poor one."""
+    return boxes.bound > (1 - _HOPELESS) * boxes.best.threshold
+
+
 def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_will_do: bool) -> bool:
     """Give the boxes and the tree a turn before each table. Say whether one of them came to its end."""
     best = tree.best
@@ -56,7 +61,7 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
         if tree.size < 2 * cost and tree.search(4 * cost):
             return True
         favour = _FAVOUR if boxes and boxes.bound > best.threshold / 2 else 1
-        if boxes and boxes.search(_boxes_worth(problem, favour * cost), any_will_do):
+        if boxes and _is_hopeful(boxes) and boxes.search(_boxes_worth(problem, favour * cost), any_will_do):
             return True
         if (is_far := tree.size > _FAR * cost) or best.threshold < polished:
             polished = best.threshold
@@ -77,12 +82,12 @@ def _with_earlier_tables(problem: Problem, best: Incumbents, any_will_do: bool) 
     return False
 
 
-def _to_the_end(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, hopeful: bool, any_will_do: bool) -> bool:
+def _to_the_end(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_will_do: bool) -> bool:
     """Sharpen the tree's tables while that pays, and then leave the proof to the tree or to the boxes."""
-    if _in_turns(problem, tree, boxes if hopeful else None, any_will_do):
+    if _in_turns(problem, tree, boxes, any_will_do):
         return True
     work = tree.size * sum(tree.space.widths) / tree.space.depth
-    if boxes and (hopeful or not tree.clusters) and work > _LONG_TREE:
+    if boxes and (_is_hopeful(boxes) or not tree.clusters) and work > _LONG_TREE:
         return boxes.search(math.inf, any_will_do)
     return tree.finish()
 
@@ -96,8 +101,7 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
     boxes = BoxSearch(problem, best) if deep and suits_boxes(problem) else None
     if boxes and boxes.search(1, any_will_do):
         return True
-    hopeful = boxes is not None and boxes.bound > (1 - _HOPELESS) * best.threshold
-    if boxes and hopeful and boxes.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
+    if boxes and _is_hopeful(boxes) and boxes.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
         return True
     if deep:
         local_search(problem, best, min(len(problem.slots) - _QUICKLY_PROVEN, _FIRST_ROUNDS))
@@ -107,4 +111,4 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
         problem.prepared["tree"] = tree
     if (any_will_do and best.full) or tree.search(min(budget, _CHEAP_TREE)):
         return True
-    return in_earnest and _to_the_end(problem, tree, boxes, hopeful, any_will_do)
+    return in_earnest and _to_the_end(problem, tree, boxes, any_will_do)
