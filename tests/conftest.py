@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import sys
 from dataclasses import dataclass
 
@@ -75,3 +76,10 @@ def hard_model(write):
     ]
     links = [[f"n{a}{b}", f"n{c}{d}", name] for (a, b, c, d), name in zip(ends, keys["components"], strict=True)]
     return write("hard.json", json.dumps(keys | {"structure": rd.network("n00", "n44", links)}))
+
+
+@pytest.fixture
+def ctrl_c():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda: signal.raise_signal(signal.SIGINT)  # on Windows, os.kill would end the process
+    signal.signal(signal.SIGINT, before)

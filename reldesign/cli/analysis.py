@@ -1,5 +1,6 @@
 """The commands that look at a system as it is."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,19 +38,17 @@ def evaluate(
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     grid = None if times is None else times_for(model.plant.time_unit, times.split(","), f"--times {times}")
+    sections: dict[str, Any] = {
+        "sets": minimal,
+        "delta_star": delta_star,
+        "times": grid,
+        "time_to": time_to,
+        "samples": samples,
+    }
     with watched() as control:
-        result = evaluate(
-            model,
-            sets=minimal,
-            delta_star=delta_star,
-            times=grid,
-            time_to=time_to,
-            samples=samples,
-            seed=seed,
-            time_limit=time_limit,
-            control=control,
-        )
-    finish(result, as_json, report, output=output)
+        work = partial(evaluate, model, **sections, seed=seed, time_limit=time_limit, control=control)
+        result, interrupted = outcome(work)
+    finish(result, as_json, report, interrupted=interrupted, output=output)
 
 
 @click.command(epilog=o.MODEL_FILES)

@@ -12,7 +12,7 @@ from reldesign.base import clock
 from reldesign.base.arrays import Floats
 from reldesign.base.control import Control
 from reldesign.base.words import listing
-from reldesign.errors import InputError, LimitError
+from reldesign.errors import InputError, Interrupted, LimitError
 from reldesign.evaluation.alpha_cuts import FuzzySummary, fuzzy_summary
 from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs
 from reldesign.evaluation.core.designs import (
@@ -156,9 +156,24 @@ def _if_time_allows(section: str, warnings: list[str]) -> Iterator[None]:
         warnings.append(f"The time ran out, so {section} is left out.")
 
 
-def _with_sections(model: Model, asked: _Asked, seed: int) -> Evaluation:
+def _mission(model: Model, asked: _Asked) -> Mission:
+    """Ctrl-C keeps the bounds that there are by then."""
     until = 0.0 if asked.times is None else float(asked.times.max())
-    mission = Mission(model.plant, only_risk=True, plain=asked.is_plain, bounds_will_do=asked.is_plain, until=until)
+    plain = asked.is_plain
+    with clock.stopping_at_ctrl_c() as keyboard:
+        try:
+            mission = Mission(model.plant, only_risk=True, plain=plain, bounds_will_do=plain, until=until)
+        except clock.Stopped:
+            if keyboard.stopped:
+                raise KeyboardInterrupt from None
+            raise
+    if keyboard.stopped:
+        raise Interrupted(_of_design(model, mission))
+    return mission
+
+
+def _with_sections(model: Model, asked: _Asked, seed: int) -> Evaluation:
+    mission = _mission(model, asked)
     with clock.unlimited():
         result = _of_design(model, mission)
         warnings = result.warnings
@@ -210,6 +225,9 @@ def evaluate(
         samples, seed: Add the `uncertainty` of the unreliability, from so many draws of the uncertain parameters.
         time_limit: Seconds. A tree that is too large to solve gets bounds, which tighten until then.
         control: To stop from another thread with the bounds so far, and to follow them.
+
+    Raises:
+        Interrupted: On Ctrl-C, if there are bounds by then. Its `result` holds them.
 
     >>> import reldesign as rd
     >>> result = rd.evaluate(rd.example("bridge"), sets=True)

@@ -6,6 +6,8 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.over_time.bounds import bounds_on
 from reldesign.model.plant import Plant
 
+_ALONE = "Bounds are sought only for a top that --gate chooses."
+
 
 def top_probabilities(plant: Plant, warnings: list[str]) -> tuple[dict[str, float], dict[str, str]]:
     """Return the probability of each top, and the reason for each that passes a limit."""
@@ -22,8 +24,8 @@ def top_probabilities(plant: Plant, warnings: list[str]) -> tuple[dict[str, floa
         except LimitError as error:
             refused[top] = str(error)
     if not probabilities:
-        raise LimitError(next(iter(refused.values())))
+        raise LimitError(f"{next(iter(refused.values()))} {_ALONE}")
     if refused:
         why = next(iter(refused.values()))
-        warnings.append(f"Not computed: {listing(refused, len(refused))}. For the first, {why}")
+        warnings.append(f"Not computed: {listing(refused, len(refused))}. For the first, {why} {_ALONE}")
     return probabilities, refused

@@ -1,7 +1,6 @@
 """Work that is stopped, or whose output fails, is not lost and leaves nothing running."""
 
 import math
-import signal
 import subprocess
 import sys
 import tempfile
@@ -20,13 +19,6 @@ from reldesign.decisions.maintenance import repair_order
 from reldesign.formats.examples import example_files
 
 BRIDGE = example_files()["models/bridge.yaml"]
-
-
-@pytest.fixture
-def ctrl_c():
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda: signal.raise_signal(signal.SIGINT)  # on Windows, os.kill would end the process
-    signal.signal(signal.SIGINT, before)
 
 
 def test_ctrl_c_while_a_plan_is_ordered_keeps_the_plan(monkeypatch, ctrl_c):

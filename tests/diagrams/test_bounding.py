@@ -1,5 +1,6 @@
 """Structures that are too large for a diagram: their bounds, against brute force."""
 
+import json
 from contextlib import contextmanager
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ from random_models import randoms
 
 import reldesign as rd
 from reldesign import limits
+from reldesign.base import clock
 from reldesign.diagrams import binary, bounding
 
 
@@ -77,3 +79,18 @@ def test_a_bound_is_called_one_wherever_it_is_shown(cli):
     assert bounded["unreliability_bounds"][0] < exact["unreliability"] < bounded["unreliability_bounds"][1]
     assert "mttf" in exact and "mttf" not in bounded
     assert "only bounded" in shown.out and "reliability at least" in shown.out and "never matter" not in shown.out
+
+
+def test_ctrl_c_keeps_the_bounds_and_among_several_tops_the_advice_gives_them(cli, monkeypatch, ctrl_c):
+    names = [f"e{number}" for number in range(9)]
+    cuts = [[names[number], names[(number + 1) % 9], names[(number + 4) % 9]] for number in range(9)]
+    parts = {name: {"unreliability": 0.1} for name in names}
+    blocks = {"hard": {"cuts": cuts}, "easy": {"series": names}}
+    rd.save(rd.Model(components=parts, blocks=blocks, tops=list(blocks)), "m.yaml")
+    exact = cli("evaluate", "m.yaml", "--json").json["tops"]["hard"]
+    monkeypatch.setattr(bounding._Rest, "_tighten", lambda *_: ctrl_c() or clock.tick())
+    with too_large(0.05, work=1e9):
+        assert "a top that --gate chooses" in cli("evaluate", "m.yaml", "--json").json["warnings"][-1]
+        stopped = cli("evaluate", "m.yaml", "--gate", "hard", "--json")
+    low, high = json.loads(stopped.out)["unreliability_bounds"]
+    assert stopped.code == 130 and low < exact < high

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -49,6 +50,11 @@ def _failure_modes(given: dict[str, Any]) -> Law:
     if failed > 1:
         raise Invalid(f"open and closed sum to {failed}. Together they can be at most 1.")
     return FailureModes((float(given["open"]), float(1 - failed), float(given["closed"])))
+
+
+@lru_cache(maxsize=1 << 12)
+def _snapped(level: float) -> float:
+    return float(snap(level))
 
 
 def _fuzzy_number(corners: list[Decimal]) -> Law:
@@ -115,7 +121,7 @@ def _law(build: Callable[..., Law], required: Mapping[str, f.Field], **optional:
     return f.record({**required, **optional}, *required).then(lambda given: build(**given))
 
 
-LEVEL = f.NOT_NEGATIVE.then(lambda level: float(snap(level)))
+LEVEL = f.NOT_NEGATIVE.then(_snapped)
 _EXPONENTIAL = {
     "rate": RATE.about("The failure rate."),
     "mttf": POSITIVE_TIME.about("The mean time to failure, in place of the rate."),

@@ -105,10 +105,11 @@ def decimal(value: Any) -> Decimal:
 
 def _bounded(test: Callable[[Fraction], bool], need: str, **schema: Any) -> Field:
     def read(value: Any) -> Fraction:
-        number = fraction(value)
         if is_formula(value):
-            number = without_noise(number)
+            number = without_noise(fraction(value))
             value = f"{value}, which is {float(number):g},"
+        else:
+            number = plain_fraction(value)
         if not test(number):
             shown = f"{float(value):g}" if isinstance(value, Fraction) else value
             raise Invalid(f"{shown} is not allowed here. Give {need}.")

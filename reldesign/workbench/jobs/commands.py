@@ -82,6 +82,7 @@ def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
 
 
 def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    """The runs stay in this process, since no other would see the draft or be kept inside the folder."""
     from reldesign.decisions.core.request import Request
     from reldesign.studies.compare import prepare
 
