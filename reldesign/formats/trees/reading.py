@@ -1,5 +1,6 @@
 """The files of a fault tree, as one model's keys."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -25,10 +26,12 @@ def _top_gates(names: Names) -> list[Defined]:
     gates = [defined for defined in names.spaces[EVENT].values() if defined.element.tag == "define-gate"]
     used = set()
     faults: list[str] = []
+    has_constants = False
     for gate in gates:
         waiting = list(gate.element.children)
         for element in waiting:
             waiting += element.children
+            has_constants |= element.tag == "constant"
             if element.tag not in (*EVENTS, *CONNECTIVES, "constant"):
                 faults += element.unsupported("in a gate", CONNECTIVES).messages
             elif element.tag in EVENTS:
@@ -38,6 +41,9 @@ def _top_gates(names: Names) -> list[Defined]:
                     faults += error.messages
     if faults:
         raise InputError(*faults)
+    kinds = Counter(defined.kind for defined in used)
+    if gates and not (has_constants or kinds["house-event"]):  # either might cut some events off
+        limits.COMPONENTS.check(kinds["basic-event"], gates[0].element.file)
     return [gate for gate in gates if gate not in used]
 
 
@@ -115,8 +121,6 @@ class _Conversion:
                 else:
                     _put(self.components, part, None, element)
                     events.append(defined)
-        if events:
-            limits.COMPONENTS.check(len(self.components), events[0].element.file)
         self._add_laws(events)
 
     def _add_laws(self, events: list[Defined]) -> None:
