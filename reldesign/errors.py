@@ -1,7 +1,6 @@
 """The exceptions that callers see, and the form of a refusal."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 
 class InputError(ValueError):
@@ -48,8 +47,7 @@ class Interrupted(KeyboardInterrupt):
 REFUSED = " is not supported: "  # in the message of every refusal
 
 
-@dataclass(frozen=True)
-class Refusal:
+class Refusal(NamedTuple):
     """`first` and `second` are keys, flags or commands, as far as there is one that says it."""
 
     first: str

@@ -2,9 +2,9 @@
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -23,8 +23,7 @@ _WRITING = 6.0  # how much longer designs take to write to a page or a workbook 
 _REQUEST_FLAGS = ("solver", "time_limit", "gap", "jobs", "top", "samples", "seed", "resource", "max_points")
 
 
-@dataclass(frozen=True)
-class _Outputs:
+class _Outputs(NamedTuple):
     as_json: bool
     output: Path | None
     report: Path | None

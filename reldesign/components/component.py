@@ -203,7 +203,7 @@ class Component:
     @property
     def pools(self) -> list[str]:
         """The pools that any of its options shares with other components."""
-        return list(dict.fromkeys(name for option in self.options for name in option.arrangement.pools.values()))
+        return list({name: None for option in self.options for name in option.arrangement.pools.values()})
 
     @property
     def timed(self) -> bool:

@@ -10,7 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from reldesign.base.arrays import Floats
-from reldesign.base.exact import ONE, ZERO, as_decimal, common_step
+from reldesign.base.exact import ONE, as_decimal, common_step
 from reldesign.components.component import Spending
 
 _DIGITS = 15  # a float holds every whole number of this many digits
@@ -108,16 +108,18 @@ class IntegerScaling:
         cls, names: list[str], users: Iterable[tuple[Spending, int]], limits: Mapping[str, Fraction]
     ) -> "IntegerScaling":
         """Count exactly, or else to 15 digits of the largest total. `users` come with the most units of each."""
-        spending: dict[str, Counter[Fraction]] = {name: Counter() for name in names}
+        ratios: dict[str, Counter[tuple[int, int]]] = {name: Counter() for name in names}  # which are quick to hash
         for user, most in users:
             for name, use in user.uses.items():
                 if isinstance(use, tuple):
-                    spending[name].update(use)
+                    ratios[name].update(total.as_integer_ratio() for total in use)
                 else:
-                    spending[name][use] += most
-        for amounts in spending.values():
-            amounts.pop(ZERO, None)
-        return cls(names, [_scale(spending[name], limits.get(name)) for name in names])
+                    ratios[name][use.as_integer_ratio()] += most
+        scales = []
+        for name in names:
+            spending = {Fraction(*ratio): times for ratio, times in ratios[name].items() if ratio[0]}
+            scales.append(_scale(spending, limits.get(name)))
+        return cls(names, scales)
 
     def of_resource(self, name: str) -> Scale:
         return self.scales[self.names.index(name)]

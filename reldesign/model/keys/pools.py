@@ -82,8 +82,9 @@ def idle_priorities(pools: Mapping[str, Pool], document: Mapping[str, Any]) -> l
     in_turn = {name for name, pool in pools.items() if pool.order == "first_come"}
     idle = []
     for name, keys in entries(document, "components"):
-        options = [{**keys, **own} for _, own in entries(keys, "options")] or [keys]
-        if any("priority" in own and str(own.get("crews")).strip() not in in_turn for own in options):
+        options = [own for _, own in entries(keys, "options")] or [keys]
+        crews = [own.get("crews", keys.get("crews")) for own in options if "priority" in own or "priority" in keys]
+        if any(str(crew).strip() not in in_turn for crew in crews):
             idle.append(str(name))
     cause = "since only a pool of crews with order: first_come heeds it"
     return [f"The priority of {listing(idle)} has no effect, {cause}."] if idle else []
