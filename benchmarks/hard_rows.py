@@ -43,6 +43,20 @@ def good_designs(data: Path) -> str:
 
 
 @row
+def grid_gaps() -> str:
+    """Generated grids, given 30 s, beside the same search with no cutoffs and no finer table."""
+    warmed()
+    lines = []
+    for rows, columns in ((5, 5), (3, 12), (4, 7), (6, 6)):
+        model = rd.Model(**families.grid_to_design(rows, columns, seed=rows))
+        gap = rd.optimize(model, time_limit=30).gap
+        with mock.patch.object(strategy.TreeSearch, "finish", strategy.TreeSearch.search):
+            without = rd.optimize(model, time_limit=30).gap
+        lines.append(f"{rows} × {columns}: gap {gap:.0%}; without, {without:.0%}")
+    return "; ".join(lines)
+
+
+@row
 def both_solvers(data: Path) -> str:
     """Series with many limits, given 5 s."""
     rd.maintain(rd.Model(**families.years(4, 2)), solver="highs")
