@@ -134,6 +134,14 @@ def grid(side: int) -> Keys:
     return {"components": {name: {"reliability": 0.9} for _, _, name in links}, "structure": {"network": network}}
 
 
+def shared_capacities(size: int, seed: int = 1) -> Keys:
+    """Sums of unlike capacities in series, each over a third of the same components."""
+    rng = random.Random(seed)
+    parts = {f"c{number}": {"reliability": 0.9, "capacity": round(rng.uniform(10, 99), 2)} for number in range(size)}
+    sums = [{"parallel": rng.sample(list(parts), size // 3)} for _ in range(8)]
+    return {"components": parts, "demand": 200, "structure": {"series": [*sums, {"parallel": list(parts)}]}}
+
+
 def vote(k: int, size: int, seed: int = 1) -> Keys:
     rng = random.Random(seed)
     components = {f"c{number}": {"reliability": round(rng.uniform(0.4, 0.65), 3)} for number in range(size)}

@@ -107,7 +107,7 @@ def runners_up(data: Path) -> str:
 
 @row
 def refusals(data: Path) -> str:
-    """Input just past a limit, as whole processes."""
+    """Input past a limit, as whole processes. The last three are found to be so only as their diagrams are built."""
     names = [f"c{number}" for number in range(100_001)]
     parts = {name: {"reliability": 0.99} for name in names}
     inputs = "".join(f'<basic-event name="{name}"/>' for name in names)
@@ -121,6 +121,8 @@ def refusals(data: Path) -> str:
         "values.yaml": "x: [" + "1, " * 3_100_000 + "1]",
         "bytes.yaml": "#" * 51_000_000,
         "network.json": json.dumps(families.grid(20)),
+        "network only just past.json": json.dumps(families.grid(13)),
+        "shared capacities.json": json.dumps(families.shared_capacities(40)),
     }
     with tempfile.TemporaryDirectory() as folder:
         commands = {name: ("evaluate", Path(folder, name)) for name in texts}

@@ -69,7 +69,10 @@ MISSION_CELLS = Limit(
 )
 
 DIAGRAM_NODES = Limit(
-    4_000_000, "nodes in a decision diagram", f"{_SPLIT} A plain evaluate can go further, if need be with bounds."
+    4_000_000,
+    "nodes in a decision diagram",
+    "Split the system into subsystems, or round any capacities to fewer digits. "
+    "A plain evaluate can go further with two states, if need be with bounds.",
 )
 HELD_NODES = Limit(120_000_000, "nodes in all the diagrams that bound a tree", "The bounds are then no tighter.")
 DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")

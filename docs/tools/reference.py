@@ -290,7 +290,9 @@ def size_limits() -> str:
     every = [limit for limit in vars(limits).values() if isinstance(limit, limits.Limit)]
     return f"""# Limits
 
-Past one of these, a command stops with exit code 2 and a message that names the limit.
+Past one of these, a command stops with exit code 2 and a message that names the limit. Those on a file are checked as
+it is read. Those on diagrams, chains and choices are met only as these are built. That takes seconds, or minutes
+for mixes of many options that use many resources.
 
 {_table(["At most", "Of", "Past it"], ((f"{limit.most:,}", limit.what, limit.remedy) for limit in every))}
 
