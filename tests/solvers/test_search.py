@@ -61,6 +61,16 @@ def test_every_stage_of_the_general_search_gives_the_same_optimum(seed, monkeypa
     assert rd.optimize(model, time_limit=1e6).unreliability == approx(plainly.unreliability, rel=1e-8)
 
 
+@pytest.mark.parametrize("time_limit", [None, 1e6])
+def test_a_diagram_too_wide_for_any_clustered_table_is_still_searched(time_limit, monkeypatch):
+    model = ladder(0, 4)
+    plainly = rd.optimize(model)
+    monkeypatch.setattr(strategy, "_CHEAP_TREE", 1)
+    monkeypatch.setattr(strategy.TreeSearch, "can_afford", lambda *_: False)
+    found = rd.optimize(model, time_limit=time_limit)
+    assert (found.status, found.unreliability) == ("optimal", approx(plainly.unreliability, rel=1e-8))
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_tables_that_are_used_again_at_lower_limits_give_the_same_frontier_and_least_cost(seed, monkeypatch):
     model = ladder(seed, 4)

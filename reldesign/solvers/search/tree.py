@@ -158,9 +158,11 @@ class TreeSearch:
 
     def _refine(self) -> None:
         """For a tree that is still vast, add a table with finer cells, which is tight where the bound can be raised."""
+        if self.clusters < CLUSTERS[-1]:
+            return
         cost = self.cost(self.clusters)
         finer = min(_FINER, _SAFE_SHARE * clock.current().left / max(self.took, 1e-9))
-        if self.clusters < CLUSTERS[-1] or self.size <= _VAST * cost or finer < _LEAST_FINER:
+        if self.size <= _VAST * cost or finer < _LEAST_FINER:
             return
         space = self.space
         where = self._focus_of_cutoffs(_VAST * cost)
