@@ -38,15 +38,19 @@ def evaluate(
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     grid = None if times is None else times_for(model.plant.time_unit, times.split(","), f"--times {times}")
-    sections: dict[str, Any] = {
-        "sets": minimal,
-        "delta_star": delta_star,
-        "times": grid,
-        "time_to": time_to,
-        "samples": samples,
-    }
     with watched() as control:
-        work = partial(evaluate, model, **sections, seed=seed, time_limit=time_limit, control=control)
+        work = partial(
+            evaluate,
+            model,
+            sets=minimal,
+            delta_star=delta_star,
+            times=grid,
+            time_to=time_to,
+            samples=samples,
+            seed=seed,
+            time_limit=time_limit,
+            control=control,
+        )
         result, interrupted = outcome(work)
     finish(result, as_json, report, interrupted=interrupted, output=output)
 

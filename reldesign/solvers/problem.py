@@ -3,7 +3,7 @@
 import copy
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -199,6 +199,11 @@ class Problem:
 def with_picks(picks: Picks, indices: Sequence[int], others: Picks) -> Picks:
     """Return a design with other choices in some of its slots."""
     return tuple((dict(enumerate(picks)) | dict(zip(indices, others, strict=True))).values())
+
+
+def among_all(kept: Sequence[Ints], picks: Iterable[int]) -> Picks:
+    """Return a design in terms of all the choices, from its picks among those that are kept."""
+    return tuple(int(choices[pick]) for choices, pick in zip(kept, picks, strict=True))
 
 
 def hazard_of(unreliability: float, reliability: float) -> float:

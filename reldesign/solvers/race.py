@@ -14,7 +14,7 @@ import numpy as np
 from reldesign.base import clock, cores
 from reldesign.base.control import Control
 from reldesign.errors import InputError
-from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.problem import Incumbents, Problem, among_all
 from reldesign.solvers.series.core import narrowed, search_series
 from reldesign.solvers.series.neighbourhoods import Neighbourhoods
 
@@ -39,7 +39,7 @@ class HighsOnSeries:
         ours, theirs = self._exchanged
         self._exchanged = self.best.found, self.inner.found
         for hazard, picks in self.inner.found if self.inner.found is not theirs else ():
-            self.best.offer(hazard, tuple(int(kept[pick]) for kept, pick in zip(self.kept, picks, strict=True)))
+            self.best.offer(hazard, among_all(self.kept, picks))
         for hazard, picks in self.best.found if self.best.found is not ours else ():
             places = [np.flatnonzero(kept == pick) for kept, pick in zip(self.kept, picks, strict=True)]
             if all(map(len, places)):

@@ -11,12 +11,10 @@ import numpy as np
 
 from reldesign.base.clock import Stopped, tell, tick
 from reldesign.base.control import Progress
-from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome, Picks, Problem
-from reldesign.solvers.series.chords import chords_over
+from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome, Picks, Problem, among_all
+from reldesign.solvers.series.chords import NARROWINGS, chords_over
 from reldesign.solvers.series.lagrangian import LagrangianDual
 from reldesign.solvers.solve import fill
-
-_ROUNDS = 12  # of narrowing; the search makes up for whatever more rounds would have dropped
 
 
 @dataclass(frozen=True)
@@ -68,9 +66,6 @@ class _Contenders:
         self.kept = [np.arange(len(slot)) for slot in whole.slots]
         self.enough = math.nan  # the total for which they were last narrowed
 
-    def in_whole(self, picks: Picks) -> Picks:
-        return tuple(int(choices[pick]) for choices, pick in zip(self.kept, picks, strict=True))
-
     def narrow(self, totals: Incumbents) -> None:
         """Drop the choices that cannot enter `totals`, and offer the designs that the bound likes best."""
         if self.whole.layers is not None or self.whole.weights is None or not self.cost.linear:
@@ -78,7 +73,7 @@ class _Contenders:
         if totals.threshold == self.enough:
             return
         before = self.kept
-        for _ in range(_ROUNDS):
+        for _ in range(NARROWINGS):
             if not self._dropped_some(totals):
                 break
         self.enough = totals.threshold
@@ -93,7 +88,7 @@ class _Contenders:
             step * slot.uses[choices, self.cost.resource] + self.cost.price * chords.rises[index][choices]
             for index, (slot, choices) in enumerate(zip(self.whole.slots, self.kept, strict=True))
         ]
-        guess = self.in_whole(tuple(share.argmin() for share in shares))
+        guess = among_all(self.kept, [share.argmin() for share in shares])
         if (self.whole.used(guess) <= self.whole.limits).all() and self.whole.hazard(guess) <= self.ceiling:
             totals.offer(self.cost.of_design(self.whole, guess), guess)
         if not totals.full:
@@ -167,7 +162,7 @@ def least_total(
                 fill(contenders.problem.limited(cost.resource, budget), best, solver, outcome)
             finally:
                 for _, picks in best.found:
-                    totals.offer(cost.of_design(contenders.problem, picks), contenders.in_whole(picks))
+                    totals.offer(cost.of_design(contenders.problem, picks), among_all(contenders.kept, picks))
             for half in _ranges_below(contenders.problem, cost, budgets.low, best):
                 heapq.heappush(ranges, half)
         outcome.proven = True

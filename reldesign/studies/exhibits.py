@@ -10,6 +10,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.decisions.core.decision import Candidate
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.frontier import frontier
 from reldesign.decisions.optimize import Optimum
 from reldesign.dynamics.occupancy import QUICK_STATES
@@ -20,7 +21,7 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.importance.holding import importance
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
-from reldesign.solvers.problem import ROUNDING
+from reldesign.solvers.problem import hazard_of
 
 _FRONTIER_SECONDS, _FRONTIER_POINTS = 5.0, 150  # for the frontier behind a plot of total cost
 _TOOTH_POINTS = 6_000  # of a saw-tooth; beyond that its teeth are narrower than a line
@@ -89,8 +90,8 @@ def contenders_for_least_total(model: Model, points: list[Candidate]) -> list[Ca
     """Return the points of a frontier that meet the model's target, if the least total cost is among such points."""
     if not _least_total_is_efficient(model):
         return []
-    most = model.question.max_unreliability
-    return [point for point in points if most is None or point.unreliability <= float(most) * (1 + ROUNDING)]
+    ceiling = Goal.of(model.question).ceiling
+    return [point for point in points if hazard_of(point.unreliability, point.reliability) <= ceiling]
 
 
 def cost_frontier(result: Optimum) -> list[Candidate]:

@@ -14,7 +14,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.kernel import LANES, loop
 from reldesign.solvers.presolve.dominance import efficient
-from reldesign.solvers.problem import Incumbents, Picks, Problem, Slot
+from reldesign.solvers.problem import Incumbents, Picks, Problem, Slot, among_all
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
 _NOISE = 4096  # as in annealing.c
@@ -101,7 +101,7 @@ class _Runs:
         )
         if loss == math.inf:
             return None
-        return tuple(int(kept[row]) for kept, row in zip(self.kept, best - self.firsts, strict=True))
+        return among_all(self.kept, best - self.firsts)
 
 
 def anneal(problem: Problem, best: Incumbents, runs: int) -> None:

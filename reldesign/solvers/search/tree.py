@@ -87,9 +87,16 @@ class TreeSearch:
         fits = _cells(self.space, _CELLS, clusters) >= max(_USEFUL_CELLS, self.space.depth // _SLOTS_PER_CELL)
         return fits and seconds <= _SAFE_SHARE * clock.current().left
 
-    def _clustered(self, space: DiagramSpace, clusters: int, where: list[Focus]) -> Table:
+    def _clustered(self, space: DiagramSpace, clusters: int, where: list[Focus], finer: float = 1.0) -> Table:
         cells = _cells(space, _FEW_CELLS if clusters == CLUSTERS[0] else _CELLS, clusters)
-        return space.table(self.shares[0], cells, clusters, where)
+        return space.table(self.shares[0], int(finer * cells), clusters, where)
+
+    def _add_table(self, space: DiagramSpace, clusters: int, where: list[Focus], finer: float = 1.0) -> None:
+        """The older tables go first, to make room."""
+        del space.tables[1 + _KEPT : -len(self.shares)]
+        started = time.monotonic()
+        space.tables.insert(1, self._clustered(space, clusters, where, finer))
+        self.took = time.monotonic() - started
 
     def _first_tables(self, space: DiagramSpace, clusters: int) -> None:
         """A partial design meets the tables in turn, so the one that prunes the most for its cost comes first."""
@@ -127,10 +134,7 @@ class TreeSearch:
             self.rivals = self.rivals if self.size > _WORTH_RIVALS * self.cost(clusters) else []
             for space in [self.space, *self.rivals]:
                 where = focus.in_doubt(space, self._like, self.best.threshold, self.shares[0])
-                del space.tables[1 + _KEPT : -len(self.shares)]
-                started = time.monotonic()
-                space.tables.insert(1, self._clustered(space, clusters, where))
-                self.took = time.monotonic() - started
+                self._add_table(space, clusters, where)
                 self._look(space, clusters)
         spaces = [self.space, *self.rivals]
         sizes = [tree_size(space, self.best.threshold, _FINE_SAMPLE if self.rivals else _SAMPLE) for space in spaces]
@@ -164,12 +168,8 @@ class TreeSearch:
         finer = min(_FINER, _SAFE_SHARE * clock.current().left / max(self.took, 1e-9))
         if self.size <= _VAST * cost or finer < _LEAST_FINER:
             return
-        space = self.space
-        where = self._focus_of_cutoffs(_VAST * cost)
-        del space.tables[1 + _KEPT : -len(self.shares)]
-        cells = int(finer * _cells(space, _CELLS, self.clusters))
-        space.tables.insert(1, space.table(self.shares[0], cells, self.clusters, where))
-        self.size = tree_size(space, self.best.threshold)
+        self._add_table(self.space, self.clusters, self._focus_of_cutoffs(_VAST * cost), finer)
+        self.size = tree_size(self.space, self.best.threshold)
 
     def _focus_of_cutoffs(self, size: float) -> list[Focus]:
         """A sample of the tree with one budget has fewer partial designs that are nearly the same."""

@@ -11,6 +11,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.solvers.problem import Problem
 
 CERTAIN = 700.0  # a hazard that stands for any larger one
+NARROWINGS = 12  # rounds of ruling out choices; the search makes up for whatever more would have dropped
 
 
 class Chords(NamedTuple):

@@ -13,11 +13,10 @@ import numpy as np
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.solvers.problem import Incumbents, Problem
-from reldesign.solvers.series.chords import CERTAIN, Chords, chords_over
+from reldesign.solvers.series.chords import CERTAIN, NARROWINGS, Chords, chords_over
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
-_ROUNDS = 12  # of narrowing; the search makes up for whatever more rounds would have dropped
 _LOOSER, _MOST_CHORDS = 1.3, 32  # times the choices that earlier chords may span; and how many are remembered
 _REWEIGHINGS = 60  # steps towards the weights that bound the worst case best
 
@@ -96,7 +95,7 @@ def relaxation(problem: Problem, best: Incumbents) -> Problem:
     for _, picks in guesses.found:
         best.offer(problem.hazard(picks), picks)
     kept = [np.arange(len(slot)) for slot in problem.slots]
-    for number in range(_ROUNDS):
+    for number in range(NARROWINGS):
         tick()
         most = best.found[-1][0] if best.full else best.ceiling
         # No design is better than any one of its slots.
