@@ -1,10 +1,21 @@
 """The exceptions that callers see, and the form of a refusal."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
+
+
+class Answer(NamedTuple):
+    """An edit that would settle a question: the key at `path` is set to `value`, or removed if that is None."""
+
+    label: str
+    path: tuple[str | int, ...]
+    value: Any
 
 
 class InputError(ValueError):
     """Input that cannot be used. Each of `messages` gives a place, a cause and a remedy.
+
+    `questions` has those messages that one edit of the model would settle, each with the edits to choose from.
 
     >>> import reldesign as rd
     >>> try:
@@ -14,9 +25,20 @@ class InputError(ValueError):
     components.pump.reliability: 95 is not a probability. For 95 percent, write 95% or 0.95.
     """
 
-    def __init__(self, *messages: str) -> None:
+    def __init__(self, *messages: str, questions: Mapping[str, Sequence[Answer]] | None = None) -> None:
         self.messages = tuple(dict.fromkeys(messages))
+        self.questions = dict(questions or {})
         super().__init__(*self.messages)
+
+    @property
+    def answers(self) -> tuple[Answer, ...]:
+        """The answers to all of its questions."""
+        return tuple(answer for answers in self.questions.values() for answer in answers)
+
+    @property
+    def only_asks(self) -> bool:
+        """Whether every message is a question, so that the model is whole and waits only for the answers."""
+        return all(message in self.questions for message in self.messages)
 
     def __str__(self) -> str:
         more = len(self.messages) - 1

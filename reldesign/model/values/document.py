@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from reldesign.errors import InputError
+from reldesign.errors import Answer, InputError
 
 Path = tuple[str | int, ...]
 _MAPS = (dict, Mapping)  # a dict is far quicker to recognise
@@ -68,16 +68,23 @@ def place(document: Any, path: Path) -> str:
 
 
 class Invalid(Exception):
-    """Faults in part of a document, each with its path from that part."""
+    """Faults in part of a document, each with its path from that part. The paths of `answers` start there too."""
 
-    def __init__(self, cause: str = "", *path: str | int) -> None:
-        self.faults: list[tuple[Path, str]] = [(path, cause)] if cause else []
+    def __init__(self, cause: str = "", *path: str | int, answers: Sequence[Answer] = ()) -> None:
+        self.faults: list[tuple[Path, str]] = []
+        self.answers: dict[tuple[Path, str], Sequence[Answer]] = {}  # to the faults that are questions
+        if cause:
+            self.add(cause, *path, answers=answers)
 
-    def add(self, cause: str, *path: str | int) -> None:
+    def add(self, cause: str, *path: str | int, answers: Sequence[Answer] = ()) -> None:
         self.faults.append((path, cause))
+        if answers:
+            self.answers[path, cause] = answers
 
     def adopt(self, inner: "Invalid", *path: str | int) -> None:
-        self.faults += [((*path, *rest), cause) for rest, cause in inner.faults]
+        for rest, cause in inner.faults:
+            answers = [each._replace(path=(*path, *each.path)) for each in inner.answers.get((rest, cause), ())]
+            self.add(cause, *path, *rest, answers=answers)
 
     @contextmanager
     def gathering(self, *path: str | int) -> Iterator[None]:
@@ -92,7 +99,11 @@ class Invalid(Exception):
             raise self
 
     def located(self, document: Any) -> InputError:
-        return InputError(*(": ".join(filter(None, (place(document, p), cause))) for p, cause in self.faults))
+        def worded(path: Path, cause: str) -> str:
+            return ": ".join(filter(None, (place(document, path), cause)))
+
+        questions = {worded(*fault): answers for fault, answers in self.answers.items()}
+        return InputError(*(worded(*fault) for fault in self.faults), questions=questions)
 
 
 @contextmanager
