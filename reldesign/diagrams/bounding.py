@@ -139,7 +139,7 @@ def exact_or_bounded(
     """The bounds hold at any chances, and are made tight for these, which are one column for each component."""
     compiler = Compiler(plant, leaves, Algebra(plant.kind, plant.top), used_once=True)
     rest: Gates = {}
-    for piece in pieces(structure, additive=False):
+    for piece in pieces(structure):
         is_above = bool(rest) and any(part in rest for gate in piece.gates.values() for part in gate.inputs)
         if is_above or not _fits(compiler, piece):
             rest |= piece.gates

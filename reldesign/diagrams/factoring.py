@@ -12,7 +12,9 @@ from reldesign.model.structure.gates import Gate
 _DUAL = {"series": "parallel", "parallel": "series"}
 
 
-def _factored_once(gates: Gates, number: int, readers: Counter[int], fresh: Iterator[int]) -> list[int]:
+def _factored_once(
+    gates: Gates, number: int, readers: Counter[int], fresh: Iterator[int], keep_inputs: bool
+) -> list[int]:
     """Rewrite one gate if it has a common factor, and return the gates that may then have one."""
     gate = gates[number]
     dual = _DUAL.get(gate.op)
@@ -22,10 +24,12 @@ def _factored_once(gates: Gates, number: int, readers: Counter[int], fresh: Iter
         return []
     terms = {term: inputs for term, inputs in terms.items() if commonest[0][0] in inputs}
     common = set.intersection(*terms.values())
+    is_absorbed = common in terms.values()  # a or (a and x) is a
+    if is_absorbed and keep_inputs:
+        return []
     rests, product = next(fresh), next(fresh)
     for term, inputs in terms.items():
         gates[term] = replace(gates[term], inputs=tuple(sorted(inputs - common)))
-    is_absorbed = common in terms.values()  # a or (a and x) is a
     gates[rests] = Gate(gate.op, tuple(terms))
     gates[product] = Gate(dual, (*sorted(common), *([] if is_absorbed else [rests])))
     gates[number] = replace(gate, inputs=(product, *(part for part in gate.inputs if part not in terms)))
@@ -34,13 +38,16 @@ def _factored_once(gates: Gates, number: int, readers: Counter[int], fresh: Iter
     return [number] if is_absorbed else [number, rests]
 
 
-def factored(piece: Piece) -> Piece:
-    """Return a piece with the same two-state function, and fewer large operations. It may need fewer of its inputs."""
+def factored(piece: Piece, keep_inputs: bool = False) -> Piece:
+    """Return a piece with the same two-state function, and fewer large operations.
+
+    Without `keep_inputs`, it may need fewer of its inputs.
+    """
     gates = dict(piece.gates)
     readers = Counter(part for gate in gates.values() for part in gate.inputs)
     fresh = count(1 + max(*gates, *readers))
     waiting = list(gates)
     while waiting:
         tick()
-        waiting += _factored_once(gates, waiting.pop(), readers, fresh)
+        waiting += _factored_once(gates, waiting.pop(), readers, fresh, keep_inputs)
     return Piece(piece.top, gates_below(piece.top, gates))

@@ -45,7 +45,7 @@ def gates_below(top: int, gates: Gates, inner: Container[int] | None = None) -> 
     return {part: gates[part] for part, leaving in steps if leaving}
 
 
-def _simplified(structure: Structure, additive: bool) -> tuple[int, Gates]:
+def _simplified(structure: Structure) -> tuple[int, Gates]:
     """Drop gates that do nothing, and keep one of each set of equal gates."""
     gates: Gates = {}
     same = list(range(len(structure.names)))
@@ -55,7 +55,7 @@ def _simplified(structure: Structure, additive: bool) -> tuple[int, Gates]:
         inputs = tuple(same[index] for index in gate.inputs)
         if op == "k_of_n" and gate.k in (1, len(inputs)):
             op = "parallel" if gate.k == 1 else "series"
-        if op == "series" or (op == "parallel" and not additive):
+        if op in _ASSOCIATIVE:
             inputs = tuple(dict.fromkeys(inputs))
         if op in _ASSOCIATIVE and len(inputs) == 1:
             same.append(inputs[0])
@@ -66,7 +66,7 @@ def _simplified(structure: Structure, additive: bool) -> tuple[int, Gates]:
     return (top, gates_below(top, gates)) if top in gates else (len(same), {len(same): Gate("series", (top,))})
 
 
-def _coalesced(top: int, gates: Gates, additive: bool) -> Gates:
+def _coalesced(top: int, gates: Gates) -> Gates:
     """Merge a series into the series that alone uses it, and likewise a parallel."""
     uses = Counter(part for gate in gates.values() for part in gate.inputs)
     absorbed = {
@@ -80,8 +80,7 @@ def _coalesced(top: int, gates: Gates, additive: bool) -> Gates:
         if part not in absorbed:
             steps = walk(part, absorbed, lambda part: gates[part].inputs)
             inputs = [inner for inner, _ in steps if inner != part and inner not in absorbed]
-            repeats_count = gate.op not in _ASSOCIATIVE or (additive and gate.op == "parallel")
-            merged[part] = replace(gate, inputs=tuple(inputs if repeats_count else dict.fromkeys(inputs)))
+            merged[part] = replace(gate, inputs=tuple(dict.fromkeys(inputs) if gate.op in _ASSOCIATIVE else inputs))
     return gates_below(top, merged)
 
 
@@ -164,10 +163,16 @@ def _separated(top: int, gates: Gates) -> Gates:
     return gates_below(top, result)
 
 
-def pieces(structure: Structure, additive: bool) -> list[Piece]:
-    """Return the modules, each after those that it uses. `additive` says that a parallel is a sum."""
-    top, gates = _simplified(structure, additive)
-    gates = _coalesced(top, gates, additive)
+def as_one_piece(structure: Structure) -> Piece:
+    """Return the whole structure in as few gates as will do."""
+    top, gates = _simplified(structure)
+    return Piece(top, _coalesced(top, gates))
+
+
+def pieces(structure: Structure) -> list[Piece]:
+    """Return the modules, each after those that it uses."""
+    whole = as_one_piece(structure)
+    top, gates = whole.top, whole.gates
     if max(Counter(part for gate in gates.values() for part in gate.inputs).values(), default=1) == 1:
         return [Piece(part, {part: gate}) for part, gate in gates.items()]
     gates = _grouped(top, _separated(top, gates))

@@ -1,4 +1,7 @@
-"""Modules with shared parts whose gates are sums, flows or tables of many levels."""
+"""Modules with shared parts whose gates are sums, flows or tables of many levels.
+
+Each place gets a shared part's whole level, so shared capacities go to sharing.py instead.
+"""
 
 from collections.abc import Mapping
 

@@ -15,11 +15,19 @@ from reldesign.base.words import listing
 from reldesign.diagrams.diagram import Diagram, check_layer, from_layers, terminal_distribution, terminal_of, to_layers
 from reldesign.diagrams.gates import gate_diagram, lift
 from reldesign.diagrams.modules import Piece, pieces
-from reldesign.errors import LimitError
+from reldesign.diagrams.sharing import shared_capacities, shared_flow_diagram, with_common_parts_taken_out
+from reldesign.errors import LimitError, Refusal
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.plant import Plant
-from reldesign.model.structure.gates import Gate, Structure
+from reldesign.model.structure.gates import Gate, Structure, parts_below
+
+TANGLED_CAPACITY = Refusal(
+    "a capacity that branches share",
+    "very many routes or levels",
+    "there are too many ways to divide its output",
+    "Name it once, in series with all that it feeds or as one link of a network, or round the capacities.",
+)
 
 
 @dataclass(frozen=True)
@@ -132,14 +140,32 @@ class Compiler:
             self._alike[key] = gate_diagram(gate, given, self.algebra, self.used_once)
         return self._alike[key]
 
+    def _components_in(self, parts: list[int], piece: Piece) -> list[str]:
+        """Return the names of the components that some parts of a piece are made of."""
+        inputs = parts_below(parts, piece.gates) - piece.gates.keys()
+        reached = [self.numbers[part] for part in sorted(inputs)]
+        for number in reached:
+            reached += self.modules[number].inputs if number in self.modules else ()
+        return [self.plant.structure.names[number] for number in sorted(reached) if number not in self.modules]
+
+    def _of_shared_capacities(self, piece: Piece, shared: list[int]) -> tuple[Diagram, list[int]]:
+        try:
+            return shared_flow_diagram(piece, self.levels, self.algebra.ceiling)
+        except LimitError:
+            names = listing(self._components_in(shared, piece))
+            raise LimitError(TANGLED_CAPACITY.message(f"sharing the capacity of {names}")) from None
+
     def add(self, piece: Piece) -> None:
         tick()
+        order: Sequence[int] = ()
+        has_capacities = self.algebra.kind == Kind.CAPACITY
         try:
             if gate := piece.lone_gate:
                 diagram, order = self._of_gate(gate)
                 inputs = [gate.inputs[position] for position in order]
+            elif has_capacities and (shared := shared_capacities(piece.gates, self.levels, self.algebra)):
+                diagram, inputs = self._of_shared_capacities(piece, shared)
             else:
-                order = ()
                 diagram, inputs = _shared_diagram(piece, self.levels, self.algebra, self.used_once)
         except LimitError as error:
             raise LimitError(f"{self.plant.place(*piece.gates[piece.top].path or ['structure'])}: {error}") from None
@@ -167,7 +193,10 @@ def compile_system(
     compiler = Compiler(plant, leaves, algebra, used_once)
     if structure is None:
         plant.refuse_dynamic_gates("a static analysis")
-    for piece in pieces(structure or plant.structure, additive=algebra.kind == Kind.CAPACITY):
+    structure = structure or plant.structure
+    if algebra.kind == Kind.CAPACITY:
+        structure = with_common_parts_taken_out(structure, compiler.levels, algebra)
+    for piece in pieces(structure):
         compiler.add(piece)
     return compiler.system
 

@@ -89,12 +89,6 @@ def test_a_tenth_and_two_tenths_meet_a_demand_of_three_tenths():
     assert result.expected_shortfall == approx(0.3 - 0.09 - 0.16)
 
 
-def test_a_shared_capacity_carries_a_warning():
-    structure = rd.parallel(rd.series("a", "c"), rd.series("b", "c"))
-    result = rd.evaluate(rd.Model(components=alike("abc", reliability=0.9, capacity=5), structure=structure))
-    assert "whole capacity counts again" in result.warnings[0]
-
-
 def test_common_cause_follows_the_beta_factor_formula():
     model = rd.Model(components={"a": {"reliability": 0.9, "units": 3, "common_cause": 0.1}}, structure="a")
     assert rd.evaluate(model).reliability == approx(0.9**0.1 * (1 - (1 - 0.9**0.9) ** 3), rel=1e-12)

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
 from math import inf, prod
+
+from flow_oracle import most_flow, routes
 
 
 def exact(number):
@@ -52,17 +54,13 @@ class Oracle:
         return spread
 
     def network(self, given, state):
-        """The least cut, in which a node that can fail may be cut too. It is the widest path, or the greatest flow."""
+        """The widest path, on which a node that can fail counts too."""
         nodes = sorted({node for link in given["links"] for node in link[:2]})
         arcs = [((node, 0), (node, 1), state.get(node, inf)) for node in nodes]
         for a, b, *carrier in given["links"]:
             for start, end in [(a, b)] if given.get("directed") else [(a, b), (b, a)]:
                 arcs.append(((start, 1), (end, 0), state[carrier[0]] if carrier else inf))
         source, sink = (given["source"], 0), (given["sink"], 1)
-        if self.kind == "capacity":
-            free = [(node, side) for node in nodes for side in (0, 1) if (node, side) not in (source, sink)]
-            sides = ({source, *chosen} for size in range(len(free) + 1) for chosen in combinations(free, size))
-            return min(sum(x for a, b, x in arcs if a in side and b not in side) for side in sides)
         best = defaultdict(int, {source: 2 if self.kind == "failure_modes" else self.top})
         for _, (a, b, level) in product(range(2 * len(nodes)), arcs):
             best[b] = max(best[b], min(best[a], level))
@@ -70,11 +68,13 @@ class Oracle:
 
     def level(self, state, structure=None):
         structure = self.keys["structure"] if structure is None else structure
+        if self.kind == "capacity":
+            return most_flow(routes(structure, self.keys), state)
         if isinstance(structure, str):
             return state[structure]
         ((op, given),) = structure.items()
         if op in ("series", "parallel"):
-            combine = min if op == "series" else sum if self.kind == "capacity" else max
+            combine = min if op == "series" else max
             return combine(self.level(state, part) for part in given)
         if op == "k_of_n":
             return sorted(self.level(state, part) for part in given["of"])[-given["k"]]
