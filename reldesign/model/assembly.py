@@ -13,7 +13,7 @@ from reldesign.model.structure.copies import WrittenOut, has_copies, written_out
 from reldesign.model.structure.dead_ends import dead_end_warnings
 from reldesign.model.structure.gates import Structure
 from reldesign.model.structure.reading import read_structure
-from reldesign.model.structure.repeats import repeat_warnings
+from reldesign.model.structure.repeats import refuse_repeats, repeat_warnings
 from reldesign.model.values import times
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.parameters import Parameters
@@ -84,6 +84,7 @@ def assemble(
     complete = len(written) == len(raw)
     readable = bool(raw) and whole
     copies = None
+    as_stated = given
     if readable and has_copies(given):
         readable = False
         with faults.gathering():
@@ -106,6 +107,9 @@ def assemble(
             )
         except Invalid as invalid:
             faults.faults += [(copies.as_written(path) if copies else path, cause) for path, cause in invalid.faults]
+        else:
+            with faults.gathering():
+                refuse_repeats(structure, as_stated, copies)
     return Assembly(written, components, structure, complete, copies)
 
 

@@ -17,18 +17,10 @@ def plant(structure, parts=PARTS, blocks=TRAIN, **keys):
     return rd.Model(components=parts, blocks=blocks, structure=structure, **keys)
 
 
-@pytest.mark.parametrize(
-    "structure", [rd.parallel("train", "train"), rd.k_of_n(2, "train", "train", "train"), rd.series("train", "train")]
-)
-def test_a_block_named_twice_is_one_block_and_is_warned_of(structure):
-    result = rd.evaluate(plant(structure))
+def test_a_block_named_twice_in_a_series_is_one_block_and_is_warned_of():
+    result = rd.evaluate(plant(rd.series("train", "train")))
     assert result.reliability == approx(0.855)
     assert re.search(r"names 'train' (\d) times.*\{copies: \1, of: train\}", result.warnings[0])
-
-
-def test_the_same_block_written_out_twice_is_warned_of():
-    model = plant(rd.parallel(rd.series("pump", "valve"), rd.series("valve", "pump")), blocks=None)
-    assert "the same block 2 times" in rd.evaluate(model).warnings[0]
 
 
 def test_copies_of_a_block_fail_independently(cli, tmp_path):

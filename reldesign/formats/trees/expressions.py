@@ -235,7 +235,7 @@ class Expressions:
         tag = element.tag
         arguments = len(element.children)
         if tag == ERLANG:
-            rate, phases = (self.number(child, scope, owner) for child in element.children)
+            rate, phases = (self.formula(child, scope, owner) for child in element.children)
             return element.keyed(gamma={"shape": phases, "scale": f"1 / {rate}"})
         ours = (tag, arguments) in {("exponential", 2), ("Weibull", 4), ("periodic-test", 4), ("periodic-test", 5)}
         if not (ours and self._is_mission_time(element.children[-1], scope)):

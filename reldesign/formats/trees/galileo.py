@@ -3,21 +3,23 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from reldesign import limits
-from reldesign.base.words import listing, quoted
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.formats.text import read_text
 from reldesign.formats.trees.elements import Element
-from reldesign.model.values.document import Origin
-from reldesign.model.values.fields import NOT_NEGATIVE, PROBABILITY, whole
+from reldesign.formats.trees.galileo_spares import SPARE_GATES, give_default_dormancies
+from reldesign.model.values.document import Invalid, Origin
+from reldesign.model.values.fields import NOT_NEGATIVE, NUMBER, PROBABILITY, Field, plain_fraction, whole
 
 ERLANG = "Erlang law"  # so many phases, each at the rate. No XML element can have this tag.
 DYNAMIC = "dynamic "  # begins the tag of a dynamic gate, which no XML element can have either
-_TOKEN = re.compile(r'/\*(?s:.*?)(?:\*/|\Z)|//.*|("[^"\n]*"|[;="]|[^\s;="]+)')
+_TOKEN = re.compile(r'/\*(?s:.*?)(?:\*/|\Z)|//.*|("[^"\n]*"|[;="]|(?:[^\s;="/]|/(?![/*]))+)')
 _SPELLINGS = {
     **{f"{gate}{ending}": gate for gate in ("pand", "por") for ending in ("", "<=", "-incl")},
-    **dict.fromkeys(("csp", "wsp", "hsp", "spare"), "spare"),
+    **dict.fromkeys(SPARE_GATES, "spare"),
 }
 _EXCLUSIVE = ("pand<", "por<", "pand-excl", "por-excl")
 _DEPENDENCIES = ("fdep", "pdep", "seq", "mutex")
@@ -62,8 +64,27 @@ def _inside(at: Element, tag: str, *children: Element, **attributes: str) -> Ele
     return Element(tag, attributes, at.file, at.line, list(children))
 
 
+def or_ratio(number: Field) -> Field:
+    """Return a reader that also takes a ratio of two numbers, such as 1/300."""
+
+    def read(text: str) -> Any:
+        numerator, slash, denominator = text.partition("/")
+        if slash and not plain_fraction(denominator):
+            raise Invalid(f"{quoted(text)} divides by 0. Check it.")
+        return number.read(plain_fraction(numerator) / plain_fraction(denominator) if slash else text)
+
+    return Field(read, number.schema)
+
+
+def _expression(value: Element) -> Element:
+    value.read(or_ratio(NUMBER), "value")
+    numbers = [_inside(value, "float", value=number) for number in value.text("value").split("/")]
+    return _inside(value, "div", *numbers) if len(numbers) > 1 else value
+
+
 def _attributes(at: Element, words: list[str]) -> dict[str, Element]:
     """Return those that make up an event's law. Its dormancy goes to the event itself."""
+    words = re.sub(r" ?/ ?", "/", " ".join(words)).split()
     if len(words) % 3 or set(words[1::3]) != {"="}:
         raise at.error("expected attributes such as lambda=0.001. Check the = signs, and the ; before this line.")
     given = {key.lower(): _inside(at, "float", value=value) for key, value in zip(words[::3], words[2::3], strict=True)}
@@ -73,7 +94,7 @@ def _attributes(at: Element, words: list[str]) -> dict[str, Element]:
         if key in given and re.fullmatch(rf"{value:g}(\.0*)?", given[key].text("value")):
             del given[key]
     if dormancy := given.pop("dorm", None):
-        dormancy.read(PROBABILITY, "value")
+        dormancy.read(or_ratio(PROBABILITY), "value")
         at.attributes["dormancy"] = dormancy.text("value")
     return given
 
@@ -82,16 +103,17 @@ def _law(at: Element, words: list[str]) -> Element:
     given = _attributes(at, words)
     time = _inside(at, "system-mission-time")
     if given.keys() == {"prob"}:
-        return given["prob"]
+        return _expression(given["prob"])
     if given.keys() == {"lambda", "phases"}:
         given["phases"].read(whole(1), "value")
-        if given["lambda"].read(NOT_NEGATIVE, "value"):
-            return _inside(at, ERLANG, given["lambda"], given["phases"])
+        if given["lambda"].read(or_ratio(NOT_NEGATIVE), "value"):
+            return _inside(at, ERLANG, _expression(given["lambda"]), given["phases"])
         del given["phases"]
     if given.keys() == {"lambda"}:
-        return _inside(at, "exponential", given["lambda"], time)
+        return _inside(at, "exponential", _expression(given["lambda"]), time)
     if given.keys() == {"lambda", "repair"}:
-        return _inside(at, "GLM", _inside(at, "float", value="0"), given["lambda"], given["repair"], time)
+        rates = _expression(given["lambda"]), _expression(given["repair"])
+        return _inside(at, "GLM", _inside(at, "float", value="0"), *rates, time)
     written = ", ".join(given) or "no law"
     raise at.error(f"an event with {written} is not supported. Give prob, or lambda and maybe repair or phases.")
 
@@ -118,7 +140,7 @@ def _dependency(at: Element, words: list[str]) -> Element:
         if len(names) < 2 or names[0] != "=":
             raise at.error("pdep has no probability. Write it as in pdep=0.3.")
         at.attributes["probability"] = names[1]
-        at.read(PROBABILITY, "probability")
+        at.read(or_ratio(PROBABILITY), "probability")
         names = names[2:]
     if len(names) < 2 or "=" in names:
         raise at.error(f"{kind} needs two names or more, and nothing else. Check them, and the ; at the end.")
@@ -135,16 +157,6 @@ def _without_dependencies_as_inputs(root: Element, dependencies: list[Element]) 
     names = {dependency.text() for dependency in dependencies}
     for gate in (each.children[0] for each in root.children if each.tag == "define-gate"):
         gate.children = [child for child in gate.children if child.text() not in names]
-
-
-def _hot_by_default(root: Element) -> list[str]:
-    """Warn of a gate that is called cold or warm, and has a spare that says nothing of its dormancy."""
-    silent = {x.text() for x in root.children if x.tag != "define-gate" and "dormancy" not in x.attributes}
-    gates = (x.children[0] for x in root.children if x.children[0].attributes.get("spelt") in ("csp", "wsp"))
-    spares = dict.fromkeys(x.text() for gate in gates for x in gate.children[1:] if x.text() in silent)
-    return [f"No dorm is given for the spare {listing(spares)}, so it is hot. For a cold one, add dorm=0."] * bool(
-        spares
-    )
 
 
 def read_galileo(path: Path, origin: Origin) -> tuple[Element, list[Element]]:
@@ -172,5 +184,5 @@ def read_galileo(path: Path, origin: Origin) -> tuple[Element, list[Element]]:
     if root.attributes.get("toplevel") not in {child.text() for child in root.children}:
         raise root.error('no toplevel names a gate of this file. Begin it with one, as in toplevel "top";')
     _without_dependencies_as_inputs(root, dependencies)
-    origin.notes += _hot_by_default(root)
+    origin.notes += give_default_dormancies(root)
     return root, dependencies

@@ -1,7 +1,8 @@
 """A model as a Galileo file. What the file would have to say otherwise than the model does is refused."""
 
-from collections.abc import Iterator
-from itertools import count
+import re
+from collections.abc import Iterator, Mapping
+from itertools import chain, count
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _KEPT = (
     "gate",
     "tops",
 )
+_UNFIT = re.compile(r"""(?:[\s"\\()\[\]{}*+?|^$]|/(?=[/*]))+""")
 _INSTEAD = "Write the model as .yaml instead."
 
 
@@ -65,14 +67,25 @@ def _names(plant: Plant) -> dict[int, str]:
             tried = (stem if number == 1 else f"{stem}_{number}" for number in count(1 if stem != "gate" else part))
             names[part] = next(name for name in tried if name not in taken)
             taken.add(names[part])
-    if unfit := [name for name in names.values() if '"' in name or "\n" in name]:
-        raise plant.error(f"Galileo cannot hold the name {listing(map(repr, unfit))}. Take out its quotation marks.")
     return names
 
 
-def _statements(plant: Plant) -> Iterator[str]:
+def _plain_names(names: Mapping[int, str]) -> dict[int, str]:
+    """Return names that other tools can read. Storm splits a name at blanks, and takes it for a pattern."""
+    plain = dict(names)
+    taken = set(names.values())
+    for part, name in names.items():
+        if _UNFIT.search(name):
+            stem = _UNFIT.sub("_", name).strip("_") or "event"
+            tried = chain([stem], (f"{stem}_{number}" for number in count(2)))
+            plain[part] = next(each for each in tried if each not in taken)
+            taken.add(plain[part])
+    return plain
+
+
+def _statements(plant: Plant, names: Mapping[int, str]) -> Iterator[str]:
     structure = plant.structure
-    quoted = {part: f'"{name}"' for part, name in _names(plant).items()}
+    quoted = {part: f'"{name}"' for part, name in names.items()}
     yield f"toplevel {quoted[structure.root]}"
     for part, gate in reversed(structure.numbered.items()):
         if (kind := _kind(gate)) is None:
@@ -86,7 +99,7 @@ def _statements(plant: Plant) -> Iterator[str]:
 
 
 def galileo_text(model: Model) -> tuple[str, list[str]]:
-    """Return the file's text, and a warning of what it has no place for."""
+    """Return the file's text, and warnings of what it has no place for and of the names that it changes."""
     plant = model.plant
     if plant.tops:
         raise plant.error("a Galileo file has one top event. Choose it with --gate.", "tops")
@@ -94,4 +107,8 @@ def galileo_text(model: Model) -> tuple[str, list[str]]:
     left_out += ["actions"] if plant.action_resources or any(x.actions for x in plant.components.values()) else []
     left_out += ["uses"] if plant.unit_resources else []
     warnings = [f"Galileo has no place for {listing(left_out, 12)}, which the file leaves out."] if left_out else []
-    return "".join(f"{statement};\n" for statement in _statements(plant)), warnings
+    names = _names(plant)
+    plain = _plain_names(names)
+    if renamed := [f"{name!r} as {plain[part]}" for part, name in names.items() if plain[part] != name]:
+        warnings.append(f"So that other tools can read the names, the file has {listing(renamed, 12)}.")
+    return "".join(f"{statement};\n" for statement in _statements(plant, plain)), warnings

@@ -1,7 +1,7 @@
 """The files of a fault tree, as one model's keys."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ from reldesign.errors import InputError
 from reldesign.formats.trees.elements import Element, read_elements
 from reldesign.formats.trees.event_trees import sequences
 from reldesign.formats.trees.expressions import Expressions
-from reldesign.formats.trees.galileo import DYNAMIC, read_galileo
+from reldesign.formats.trees.galileo import DYNAMIC, or_ratio, read_galileo
 from reldesign.formats.trees.logic import CONNECTIVES, EVENTS, Logic, Part
 from reldesign.formats.trees.names import EVENT, Defined, Names
+from reldesign.model.structure.repeats import as_one_part, repeats_in
 from reldesign.model.values.document import Map, Origin
 from reldesign.model.values.fields import PROBABILITY, whole
 
@@ -102,12 +103,30 @@ class _Conversion:
         for member in members:
             _put(self.components, member, law, laws[0])
 
+    def _meaning(self, part: Any) -> Hashable:
+        """Return what tells a part from others. A gate may be only another name for its input."""
+        while isinstance(part, str) and part in self.logic.blocks:
+            part = self.logic.blocks[part]
+        return part if isinstance(part, str) else id(part)
+
+    def _settle_repeats(self, gate: Map) -> None:
+        """A tree may have one event twice in a gate, and a model has to say that this is one part."""
+        ((op, _),) = gate.items()
+        inputs = _inputs(gate)
+        if op in ("parallel", "k_of_n") and (repeats := repeats_in(map(self._meaning, inputs))):
+            name = inputs[repeats[0][0]]
+            what = quoted(name) if isinstance(name, str) else "one input"
+            where = f"{gate.file}:{gate.lines[op]}"
+            self.origin.notes.append(f"The gate at {where} has {what} {len(repeats[0])} times. That is one event.")
+            inputs[:] = as_one_part(inputs, repeats, is_vote=op == "k_of_n")
+
     def reach(self, tops: list[Part]) -> None:
         """Write down the blocks and the basic events below these."""
         events = []
         for part in (reached := list[Any](tops)):
             if isinstance(part, Map):
                 reached += _inputs(part)
+                self._settle_repeats(part)
             elif part not in self.components and part not in self.blocks:
                 defined = self.logic.defined[part]
                 element = defined.element
@@ -137,7 +156,8 @@ class _Conversion:
             raise InputError(*faults)
 
     def _add_dormancy(self, name: str, element: Element) -> None:
-        if self.spare_gates and "dormancy" in element.attributes and element.read(PROBABILITY, "dormancy") != 1:
+        is_given = self.spare_gates and "dormancy" in element.attributes
+        if is_given and element.read(or_ratio(PROBABILITY), "dormancy") != 1:
             self.components[name] = element.keyed(**self.components[name], dormancy=element.text("dormancy"))
 
     def reach_dependencies(self) -> Map:

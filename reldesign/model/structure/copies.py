@@ -23,6 +23,7 @@ class WrittenOut:
     keys: dict[str, Any]  # `structure` or `tops`, and `blocks`
     components: dict[str, str]  # every component, with the one that it is a copy of, or else itself
     originals: dict[str, str]  # of the blocks that are copies
+    sources: dict[int, tuple[Path, list[int]]]  # by a list's identity: its path, and its items' positions, as written
     caveats: list[str]
 
     def as_written(self, path: Path) -> Path:
@@ -43,7 +44,7 @@ class _Copy:
     parts: dict[int, Any] = field(default_factory=dict)  # what has been written out, so that aliases stay aliases
 
 
-def _is_copies(node: Any) -> bool:
+def is_copies(node: Any) -> bool:
     return isinstance(node, Mapping) and "copies" in node
 
 
@@ -52,7 +53,7 @@ def has_copies(keys: Mapping[str, Any]) -> bool:
     seen = set()
     for node in waiting:
         if isinstance(node, Mapping | list | tuple) and id(node) not in seen:
-            if _is_copies(node):
+            if is_copies(node):
                 return True
             seen.add(id(node))
             inner = node.values() if isinstance(node, Mapping) else node
@@ -66,6 +67,7 @@ class _Writer:
         self.blocks = blocks
         self.new_blocks: dict[str, Any] = {}
         self.originals: dict[str, str] = {}
+        self.sources: dict[int, tuple[Path, list[int]]] = {}
         self.made: Counter[str] = Counter()
         self.open_blocks: set[str] = set()
         self.size = 0
@@ -111,15 +113,18 @@ class _Writer:
 
     def _items(self, raw: Any, copy: _Copy, path: Path) -> Recursion[list[Any]]:
         items = []
+        positions: list[int] = []
         for index, item in enumerate(raw):
-            if _is_copies(item):
+            if is_copies(item):
                 items += yield self.copies(item, copy, (*path, index))
             else:
                 items.append((yield self.part(item, copy, (*path, index))))
+            positions += [index] * (len(items) - len(positions))
+        self.sources[id(items)] = path, positions
         return items
 
     def _keys(self, raw: Mapping[str, Any], copy: _Copy, path: Path) -> Recursion[dict[str, Any]]:
-        if _is_copies(raw):
+        if is_copies(raw):
             raise Invalid("copies is one item of a list. Write it as in parallel: [{copies: 2, of: train}].", *path)
         keys = {}
         for key, value in raw.items():
@@ -163,4 +168,4 @@ def written_out(keys: Mapping[str, Any]) -> WrittenOut:
             f"Each copy has its own {listing(twofold)}, apart from the one that is named outside the copies. "
             f"If there is only one, add sharing: [{twofold[0]}] beside copies."
         )
-    return WrittenOut({top: root, "blocks": kept | writer.new_blocks}, named, writer.originals, caveats)
+    return WrittenOut({top: root, "blocks": kept | writer.new_blocks}, named, writer.originals, writer.sources, caveats)
