@@ -9,6 +9,7 @@ from reldesign.base.words import listing, quoted, suggestion
 from reldesign.components.component import Component
 from reldesign.model.keys.common_causes import with_common_causes
 from reldesign.model.keys.components import COMPONENT
+from reldesign.model.keys.formulas_of_time import FormulasOfTime, formulas_of_time
 from reldesign.model.structure.copies import WrittenOut, has_copies, written_out
 from reldesign.model.structure.dead_ends import dead_end_warnings
 from reldesign.model.structure.gates import Structure
@@ -29,6 +30,7 @@ class Written:
     component: Component
     ways: set[str]  # how its times are written
     names: set[str]  # the parameters in its formulas
+    of_time: FormulasOfTime
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class Assembly:
         assert self.structure is not None
         structure = self.structure.below(self.structure.named[gate] if gate else self.structure.root)
         return structure, {name: self.components[name] for name in structure.names}
+
+    def formulas_of_time(self, name: str) -> FormulasOfTime:
+        """A shared event of a common cause has none of its own."""
+        return self.written[name].of_time if name in self.written else FormulasOfTime()
 
     def caveats(self, structure: Structure, is_fault_tree: bool) -> list[str]:
         """Return the doubts about how the structure, or a part of it, is written."""
@@ -68,9 +74,13 @@ def _read_components(
             keeping.ways = set()
             parameters.asked = set()
             try:
-                written[name] = Written(given, COMPONENT.read(given), keeping.ways, parameters.asked)
+                component = COMPONENT.read(given)
             except Invalid as inner:
                 faults.adopt(inner, "components", name)
+                continue
+            is_timed = not parameters.timed.isdisjoint(parameters.asked)
+            of_time = formulas_of_time(given, parameters) if is_timed else FormulasOfTime()
+            written[name] = Written(given, component, keeping.ways, parameters.asked, of_time)
     parameters.asked = asked.union(*(each.names for each in written.values()))
     return written
 

@@ -42,7 +42,8 @@ def tangle(random):
         if not depth or random.random() < 0.2:
             name = random.choice(list(components))
             return {"table": {"over": [name], "values": [1, 0]}} if negates and random.random() < 0.3 else name
-        inputs = [gate(depth - 1, "series" if op == "parallel" else "parallel") for _ in range(3)]
+        first, second, third = (gate(depth - 1, "series" if op == "parallel" else "parallel") for _ in range(3))
+        inputs = [first, {"series": [second]}, {"series": [{"series": [third]}]}]  # so that they may be one part
         return {"k_of_n": {"k": 2, "of": inputs}} if random.random() < 0.15 else {op: inputs}
 
     structure = {"series": [gate(3, "parallel"), {"parallel": list(components)}]}

@@ -9,6 +9,7 @@ from typing import Any
 from reldesign import limits
 from reldesign.base.arrays import snap
 from reldesign.base.words import listing
+from reldesign.laws.changing import Changing, at_the_end
 from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, OfTime, States
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
@@ -116,6 +117,18 @@ def _chance(works: bool) -> f.Field:
     return f.Field(read, f.EXACT_PROBABILITY.schema)
 
 
+def _following_time(law: f.Field) -> f.Field:
+    """Return the reader of a law in which any number may be a formula of the time."""
+
+    def read(value: Any) -> Any:
+        if not (formulas := f.FORMULAS.get()):
+            return law.read(value)
+        at_end, in_time = formulas.read_in_time(law, value)
+        return Changing(repr(value), at_end, *in_time) if in_time and isinstance(at_end, Law) else at_end
+
+    return f.Field(read, law.schema)
+
+
 def _law(build: Callable[..., Law], required: Mapping[str, f.Field], **optional: f.Field) -> f.Field:
     """Return the reader of a law whose keys are its arguments."""
     return f.record({**required, **optional}, *required).then(lambda given: build(**given))
@@ -197,6 +210,13 @@ LAWS: dict[str, f.Field] = {
     .then(_lifecycle)
     .about("A rating by fuzzy rules. It is not a probability."),
 }
+_READ_AT_EACH_TIME = (
+    *_LIFETIMES,
+    *("states", "capacity", "failure_modes", "triangular", "trapezoidal", "fuzzy_beta", "lifecycle"),
+)
+LAWS |= {key: _following_time(LAWS[key]) for key in _READ_AT_EACH_TIME}
+FOLLOWING_TIME = ("reliability", "unreliability", *_READ_AT_EACH_TIME)
+NEED_A_LIFETIME = ("standby", "load_sharing", "renewal")  # beside these, a law keeps the numbers of the mission's end
 
 
 def law_in(given: Mapping[str, Any]) -> tuple[Law | None, float | None]:
@@ -205,6 +225,8 @@ def law_in(given: Mapping[str, Any]) -> tuple[Law | None, float | None]:
     if len(keys) > 1:
         raise Invalid(f"{listing(keys)} are each a law. Keep one.", keys[1])
     law = given[keys[0]] if keys else None
+    if law is not None and any(key in given for key in NEED_A_LIFETIME):
+        law = at_the_end(law)
     output = given["capacity"] if isinstance(given.get("capacity"), float) else None
     if output is not None and law is not None and law.kind != Law.kind:
         raise Invalid(f"a plain capacity goes with a two-state law, and {keys[0]} is not one. Remove it.", "capacity")

@@ -1,8 +1,6 @@
 """One part named twice in one gate. It is still one part, so it cannot back itself up."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import reduce
-from operator import getitem
 from typing import Any
 
 from reldesign.errors import Answer
@@ -92,6 +90,12 @@ def _refuse(
     faults.add(cause, *path, answers=answers)
 
 
+def _list_at(path: Path, node: Any) -> Any:
+    for step in path:
+        node = node[step]
+    return node
+
+
 def refuse_repeats(structure: Structure, keys: Mapping[str, Any], copies: WrittenOut | None) -> None:
     """Refuse a parallel or a vote that has one part twice, and offer the lists that may have been meant."""
     faults = Invalid()
@@ -102,10 +106,10 @@ def refuse_repeats(structure: Structure, keys: Mapping[str, Any], copies: Writte
         is_vote = gate.op == "k_of_n"
         path = (*gate.path, "of") if is_vote else gate.path
         if copies:
-            as_it_stands = path, range(len(gate.inputs))
-            path, sources = copies.sources.get(id(reduce(getitem, path, copies.keys)), as_it_stands)
+            as_it_stands = path, list(range(len(gate.inputs)))
+            path, sources = copies.sources.get(id(_list_at(path, copies.keys)), as_it_stands)
             repeats = [[sources[position] for position in positions] for positions in repeats]
-        items: Any = reduce(getitem, path, keys)
+        items = _list_at(path, keys)
         if shared := [position for positions in repeats for position in positions if is_copies(items[position])]:
             _refuse_shared_copies((*path, shared[0]), faults)
         else:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from reldesign.base.exact import as_decimal, without_noise
 from reldesign.base.words import quoted, suggestion
@@ -38,6 +38,15 @@ class Formulas(Protocol):
     def has_unit(self, text: str) -> bool: ...
 
     def of_time(self, value: Any) -> Callable[[Any], Any] | None: ...
+
+    def read_in_time(self, field: Field, value: Any) -> "tuple[Any, InTime | None]": ...
+
+
+class InTime(NamedTuple):
+    """How to read a value again, as if the mission ended at another time."""
+
+    mission_time: float
+    read_at: Callable[[float], Any]
 
 
 FORMULAS: ContextVar[Formulas | None] = ContextVar("formulas", default=None)

@@ -1,11 +1,14 @@
 """A model's named numbers, and the formulas that stand in place of its other numbers."""
 
 import copy
+import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -14,6 +17,7 @@ import numpy as np
 from reldesign.base.clock import tick
 from reldesign.base.exact import as_written
 from reldesign.base.words import listing, quoted, suggestion
+from reldesign.errors import InputError
 from reldesign.formulas.formula import NAME, Formula, parse
 from reldesign.model.values import fields as f
 from reldesign.model.values import times
@@ -118,7 +122,7 @@ class Parameters:
         self.timed = {MISSION}
         self.uncertain: set[str] = set()
         self.with_unit = {MISSION}
-        self.mission_time: float | None = None
+        self.mission_time: float | None = math.nan  # until the keys beside mission_time have been read
         self.asked: set[str] = set()  # the names in the formulas that have been worked out
         faults = Invalid()
         for name, definition in definitions.items():
@@ -203,6 +207,9 @@ class Parameters:
             if not self.timed.isdisjoint(formula.names):
                 if self.mission_time is None:
                     raise Invalid(f"this formula rests on {MISSION}, which is not known. Add it, or give --time.")
+                if math.isnan(self.mission_time):
+                    cause = f"this key holds for the whole mission, and cannot follow a formula of {MISSION}."
+                    raise Invalid(f"{cause} Name the mission's length under parameters, and use that name in both.")
                 values = values | {MISSION: as_written(self.mission_time)}
                 for name in (name for name in self.behind(formula.names) if name in self.timed):
                     values[name] = self.definitions[name].arguments[0].exactly(values)
@@ -224,6 +231,42 @@ class Parameters:
             return None
         now = copy.copy(self)  # a sample gives the same object new values for each draw
         return lambda time: now.on_arrays(formula, {MISSION: time})
+
+    def rests_on_the_mission(self, value: Any) -> bool:
+        try:
+            return f.is_formula(value) and not self.timed.isdisjoint(_formula(value).names)
+        except Invalid:  # a time with its unit, or a word
+            return False
+
+    def read_in_time(self, field: f.Field, value: Any) -> tuple[Any, f.InTime | None]:
+        """Read a value. If any formula in it rests on the mission time, say too how to read it for other times."""
+        asked_before, self.asked = self.asked, set()
+        try:
+            at_end = field.read(value)
+            is_timed = not self.timed.isdisjoint(self.asked)
+        finally:
+            asked_before |= self.asked
+            self.asked = asked_before
+        if not is_timed or self.mission_time is None:
+            return at_end, None
+        now = copy.copy(self)  # a sample gives the same object new values for each draw
+        context = copy_context()
+
+        @lru_cache(maxsize=1 << 14)
+        def read_at(time: float) -> Any:
+            return context.copy().run(now._read_at, time, field, value)
+
+        return at_end, f.InTime(self.mission_time, read_at)
+
+    def _read_at(self, time: float, field: f.Field, value: Any) -> Any:
+        then = copy.copy(self)
+        then.mission_time = time
+        then.asked = set()
+        try:
+            with formulas_in(then):
+                return field.read(value)
+        except Invalid as invalid:
+            raise InputError(f"at time {time:g}, {invalid.faults[0][1]}") from None
 
     def takes(self, text: str) -> bool:
         """Say whether text that is no number should be read as a formula, and have its faults told as one's."""
