@@ -116,7 +116,7 @@ def test_another_law_takes_the_place_of_the_first():
 def test_grouping_members_keeps_their_comments():
     text = "series:\n  - a  # duty\n  - b  # spare\n  - c\n"
     result = edited(text, lambda old: {"series": [{"parallel": ["a", "b"]}, "c"]})
-    assert result == "series:\n  - {parallel: [a, b]}  # duty\n  # spare\n  - c\n"
+    assert result == "series:\n  - {parallel: [a, b]}  # duty\n  # b:  # spare\n  - c\n"
 
 
 def test_an_alias_keeps_its_value_when_its_anchor_is_edited():

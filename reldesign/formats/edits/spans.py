@@ -1,6 +1,7 @@
 """Where in a text each of its values is written."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -77,12 +78,32 @@ class Spans:
         end = self.text.find("\n", at)
         return len(self.text) if end < 0 else end
 
-    def comments(self, start: int, end: int) -> list[str]:
+    def indent(self, at: int) -> int:
+        line = self.text[self.line_start(at) : self.line_end(at)]
+        return len(line) - len(line.lstrip(" "))
+
+    def has_lines_to_itself(self, start: int, end: int) -> bool:
+        """Say whether nothing shares the lines of a stretch but a dash, a comma and a comment."""
+        before = self.text[self.line_start(start) : start]
+        after = self.text[end : self.line_end(end)].partition("#")[0]
+        return before.strip() in ("", "-") and after.strip() in ("", ",")
+
+    def _is_in_a_value(self, at: int) -> bool:
+        begun = bisect_right(self.scalars, at, key=lambda span: span.start)
+        return bool(begun) and at < self.scalars[begun - 1].end
+
+    def is_comment_line(self, at: int) -> bool:
+        first = self.line_start(at) + self.indent(at)
+        return at <= len(self.text) and self.text.startswith("#", first) and not self._is_in_a_value(first)
+
+    def comment_starts(self, start: int, end: int) -> list[int]:
         found: list[int] = []
         for mark in re.finditer("#", self.text[start:end]):
             at = start + mark.start()
-            in_a_value = any(span.start <= at < span.end for span in self.scalars)
             in_a_comment = bool(found) and at < self.line_end(found[-1])
-            if not in_a_value and not in_a_comment:
+            if not in_a_comment and not self._is_in_a_value(at):
                 found.append(at)
-        return [self.text[at : self.line_end(at)] for at in found]
+        return found
+
+    def comments(self, start: int, end: int) -> list[str]:
+        return [self.text[at : self.line_end(at)] for at in self.comment_starts(start, end)]

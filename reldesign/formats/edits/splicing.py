@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from reldesign.errors import InputError
-from reldesign.formats.edits import spelling
+from reldesign.formats.edits import comments, spelling
 from reldesign.formats.edits.spans import Span, Spans
 from reldesign.formats.writing import as_json
 from reldesign.formats.yaml_in import parse
@@ -28,6 +28,19 @@ class _Change:
     old: Any
     new: Any
     key: Span | None = None  # if it is the value of a key in a block
+
+
+def _ends_in_a_list(span: Span) -> bool:
+    while span.is_block and span.keys:
+        span = span.items[-1]
+    return span.is_block
+
+
+def _in_the_order_of(own: list[str], wanted: list[str]) -> list[str]:
+    """The order of keys says nothing, so those that are in the text already stay where they are."""
+    common = set(own) & set(wanted)
+    staying = (key for key in own if key in common)
+    return [next(staying) if key in common else key for key in wanted]
 
 
 class _Splicer:
@@ -66,22 +79,24 @@ class _Splicer:
     def _replace(self, start: int, end: int, text: str) -> None:
         """The comments among what is replaced move to the lines above it."""
         line = self.spans.line_start(start)
-        margin = re.match(" *", self.text[line : self.spans.line_end(line)])[0]  # type: ignore[index]
-        if comments := self.spans.comments(start, end):
-            self.patches.append(_Patch(line, line, "".join(f"{margin}{comment}\n" for comment in comments)))
+        margin = " " * self.spans.indent(line)
+        if lifted := comments.lifted(self.spans, start, end):
+            self.patches.append(_Patch(line, line, "".join(f"{margin}{comment}\n" for comment in lifted)))
         self.patches.append(_Patch(start, end, text))
 
     def _rewrite(self, change: _Change) -> None:
         span = change.span
         text = spelling.flow(change.new, self.is_json)
+        # The comment after a list's last item is about that item, and not about what takes the place of the list.
+        end = self.spans.line_end(span.end) if _ends_in_a_list(span) else span.end
         if change.key:
             written = spelling.after_key(change.new, self._column(change.key.start))
             if span.is_block or span.start == span.end or written.startswith("\n"):
-                self._replace(change.key.end, span.end, f":{written}")
+                self._replace(change.key.end, end, f":{written}")
                 return
         if span is self.spans.root and span.is_block:
             text = spelling.whole(change.new).rstrip() or "{}"
-        self._replace(span.start, span.end, text)
+        self._replace(span.start, end, text)
 
     def _compare(self, change: _Change) -> None:
         span, old, new = change.span, change.old, change.new
@@ -99,7 +114,7 @@ class _Splicer:
             wanted = [key for key in new if key in span.value or key not in old or old[key] != new[key]]
             if "<<" in own:
                 wanted.insert(own.index("<<"), "<<")
-            self._align(change, own, wanted)
+            self._align(change, own, _in_the_order_of(own, wanted))
 
     def _align(self, change: _Change, before: list[str], after: list[str]) -> None:
         """Pair the entries that stay or change, and then remove and add the others."""
@@ -139,24 +154,37 @@ class _Splicer:
         dash = re.search(r"^(?:[^#\n-]*)(-)", self.text[earliest:start], re.MULTILINE)
         return earliest + dash.start(1) if dash else start
 
+    def _remove_lines(self, span: Span, index: int, begin: int) -> None:
+        start = self.spans.line_start(begin)
+        end = self.spans.line_end(span.items[index].end)
+        left = ""
+        if (own := self.spans.comments(start, end)) or comments.has_heading(self.spans, begin):
+            subject = spelling.flow((span.keys or span.items)[index].value)
+            left = " " * self._column(begin) + comments.reminder(subject, own) + "\n"
+        self.patches.append(_Patch(start, end + 1, left))
+
+    def _is_commented_by_line(self, span: Span, begins: list[int]) -> bool:
+        """Say whether brackets hold comments, and have each entry on lines of its own."""
+        entries = zip(begins, span.items, strict=True)
+        by_line = all(self.spans.has_lines_to_itself(begin, item.end) for begin, item in entries)
+        return by_line and bool(self.spans.comment_starts(span.start, span.end))
+
     def _remove(self, span: Span, begins: list[int], first: int, beyond: int) -> None:
-        if span.is_block:
+        if first == beyond:
+            return
+        if span.is_block or self._is_commented_by_line(span, begins):
             for index in range(first, beyond):
-                start = self.spans.line_start(begins[index])
-                end = self.spans.line_end(span.items[index].end)
-                # An item of a list has often only moved, so its comments stay.
-                kept = [] if span.keys else self.spans.comments(start, end)
-                margin = " " * self._column(begins[index])
-                self.patches.append(_Patch(start, end + 1, "".join(f"{margin}{comment}\n" for comment in kept)))
-        elif first < beyond < len(begins):
+                self._remove_lines(span, index, begins[index])
+        elif beyond < len(begins):
             self._replace(begins[first], begins[beyond], "")
-        elif first < beyond:
+        else:
             self._replace(span.items[first - 1].end, span.items[-1].end, "")
 
     def _add(self, span: Span, begins: list[int], after: int, entries: list[tuple[Any, Any]]) -> None:
+        column = self._column(begins[0])
+        entries = [entry for entry in entries if not self._put_back(span, column, *entry)]
         if not entries:
             return
-        column = self._column(begins[0])
         on_its_own_line = not self.text[begins[0] - column : begins[0]].strip()
         new_line = "\n" + " " * column
         texts = [self._entry(key, value, column if span.is_block else None) for key, value in entries]
@@ -166,8 +194,24 @@ class _Splicer:
             self.patches.append(_Patch(begins[0], begins[0], between.join([*texts, ""])))
             return
         end = span.items[after].end
-        end = self.spans.line_end(end) if span.is_block else end
-        self.patches.append(_Patch(end, end, between.join(["", *texts])))
+        line_end = self.spans.line_end(end)
+        if span.is_block:
+            self.patches.append(_Patch(line_end, line_end, between.join(["", *texts])))
+        elif self._is_commented_by_line(span, begins):
+            rest = self.text[end:line_end]
+            with_comma = rest if rest.lstrip().startswith(",") else f",{rest}"
+            self.patches.append(_Patch(end, line_end, f"{with_comma}{new_line}{between.join(texts)},"))
+        else:
+            self.patches.append(_Patch(end, end, between.join(["", *texts])))
+
+    def _put_back(self, span: Span, column: int, key: str | None, value: Any) -> bool:
+        """Give a key the line and the comments that it had before it was cleared, if they are there."""
+        if key is None or not span.is_block:
+            return False
+        found = comments.find_reminder(self.spans, spelling.scalar(key), column, span.keys[0].start, span.end)
+        if found:
+            self.patches.append(_Patch(*found.span(), " " * column + self._entry(key, value, column) + found[1]))
+        return found is not None
 
     def _entry(self, key: str | None, value: Any, indent: int | None) -> str:
         """`indent` is None inside brackets."""
@@ -187,6 +231,7 @@ def spliced(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> s
     """
     is_json = file.lower().endswith(".json")
     try:
+        text = comments.without_those_on_deleted_parts(text, old, new)
         for _ in range(_PASSES):
             if old == new:
                 return text
