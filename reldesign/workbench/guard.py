@@ -1,4 +1,7 @@
-"""What stands before every request and every socket. Only the user's own browser tab gets past it."""
+"""What stands before every request and every socket. Only the user's own browser tab gets past it.
+
+A browser sends a cookie to every port of a host. So the pages are under a secret path, to which the cookie is tied.
+"""
 
 import secrets
 from collections.abc import Awaitable, Callable, MutableMapping
@@ -11,6 +14,7 @@ Message = MutableMapping[str, Any]
 Send = Callable[[Message], Awaitable[None]]
 App = Callable[[Message, Callable[[], Awaitable[Message]], Send], Awaitable[None]]
 _FORBIDDEN = "Forbidden. Open the address that `reldesign serve` printed, with its token."
+_PREFIX_HEADER = b"x-forwarded-prefix"
 
 
 class Guard:
@@ -19,7 +23,8 @@ class Guard:
         self.token = token
         # A browser leaves out the usual port.
         self.hosts = [host + ("" if port == 80 else f":{port}") for host in ("127.0.0.1", "localhost")]
-        self.cookie = f"reldesign-{port}"  # cookies know no ports, and there may be several workbenches
+        self.cookie = f"reldesign-{port}"
+        self.prefix = f"/{secrets.token_hex(16)}"
         sockets = " ".join(f"ws://{host}" for host in self.hosts)
         # The page may load nothing from elsewhere. Vue compiles its templates in the browser.
         self.policy = (
@@ -51,18 +56,25 @@ class Guard:
         query = parse_qs(scope["query_string"].decode("latin-1"))
         has_token = any(map(self._is_token, query.get("token", [])))
         length = headers.get("content-length", ["0"])[0]
-        if not (self._is_local(headers) and (has_token or self._has_cookie(headers))):
+        is_within = scope["path"].startswith(f"{self.prefix}/")
+        if not (self._is_local(headers) and (has_token or (self._has_cookie(headers) and is_within))):
             await _refuse(scope, send, 403, _FORBIDDEN)
         elif length.isdecimal() and int(length) > limits.FILE_BYTES.most:
             await _refuse(scope, send, 413, str(limits.FILE_BYTES.refusal(query.get("name", ["The upload"])[0])))
         else:
-            await self.app(scope, receive, self._adding_headers(send, has_token))
+            await self.app(self._without_prefix(scope), receive, self._adding_headers(send, has_token))
+
+    def _without_prefix(self, scope: Message) -> Message:
+        """Pass the request on as a proxy would, so that NiceGUI puts the prefix before every address that it gives."""
+        headers = [header for header in scope["headers"] if header[0].lower() != _PREFIX_HEADER]
+        headers.append((_PREFIX_HEADER, self.prefix.encode()))
+        return {**scope, "path": scope["path"].removeprefix(self.prefix), "headers": headers}
 
     def _adding_headers(self, send: Send, sets_cookie: bool) -> Send:
         added = {"content-security-policy": self.policy, "referrer-policy": "same-origin"}
         added |= {"x-content-type-options": "nosniff", "cross-origin-resource-policy": "same-origin"}
         if sets_cookie:
-            added["set-cookie"] = f"{self.cookie}={self.token}; Path=/; HttpOnly; SameSite=Strict"
+            added["set-cookie"] = f"{self.cookie}={self.token}; Path={self.prefix}/; HttpOnly; SameSite=Strict"
 
         async def send_with_them(message: Message) -> None:
             if message["type"] == "http.response.start":

@@ -1,12 +1,15 @@
 """`reldesign serve`. The address is printed first, and a browser that comes early waits while the rest is imported."""
 
 import asyncio
+import atexit
 import errno
 import gc
 import os
 import secrets
+import shutil
 import socket
 import sys
+import tempfile
 import threading
 import webbrowser
 from importlib import import_module
@@ -18,6 +21,12 @@ from reldesign.workbench.guard import Guard
 from reldesign.workbench.jobs.workers import Worker
 
 _FIRST_PAGE = 1.5  # seconds that are left to it, before the rest is made ready
+_LEADING_ON = """<!doctype html>
+<meta charset="utf-8">
+<meta http-equiv="refresh" content="0; url={address}">
+<title>reldesign</title>
+<a href="{address}">Open the workbench</a>
+"""
 
 
 def _listening(port: int) -> socket.socket:
@@ -35,6 +44,13 @@ def _folder_and_file(path: Path) -> tuple[Path, str | None]:
     return (real, None) if real.is_dir() else (real.parent, real.name)
 
 
+def _open_in_browser(address: str, private: Path) -> None:
+    """Other users can read a command line, so the browser gets a file that leads on to the address."""
+    page = private / "workbench.html"
+    page.write_text(_LEADING_ON.format(address=address), encoding="utf-8")
+    threading.Thread(target=webbrowser.open, args=(page.as_uri(),), daemon=True).start()
+
+
 def serve(path: Path, port: int, opens_browser: bool, encoding: str | None) -> None:
     root, first = _folder_and_file(path)
     listener = _listening(port)
@@ -47,7 +63,9 @@ def serve(path: Path, port: int, opens_browser: bool, encoding: str | None) -> N
     solver = Worker(root, "reldesign.workbench.jobs.commands", "reldesign.decisions.commands")
     checker.start()
     if opens_browser:
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        private = tempfile.mkdtemp(prefix="reldesign-")  # which only this user can read
+        atexit.register(shutil.rmtree, private, ignore_errors=True)
+        _open_in_browser(address, Path(private))
     # NiceGUI keeps its storage in the current folder, and FastAPI can be set to report to another host.
     os.environ["NICEGUI_STORAGE_PATH"] = str(root / ".reldesign" / "nicegui")
     for name in ("NICEGUI_REDIS_URL", "FASTAPI_OTEL_AUTO_CONFIGURE"):

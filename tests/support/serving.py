@@ -1,11 +1,14 @@
 """A workbench in a process of its own, and Chromium to use it."""
 
+import http.client
 import os
 import shlex
 import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import cached_property
+from http.cookies import SimpleCookie
 from subprocess import PIPE
 from urllib.parse import urlsplit
 
@@ -15,14 +18,27 @@ PYTHON = shlex.split(os.environ.get("SERVING_PYTHON", "")) or [sys.executable]
 
 
 class Server:
-    def __init__(self, path, *flags):
-        command = [*PYTHON, "-m", "reldesign", "serve", str(path), "--no-browser", *flags]
+    def __init__(self, path, flags=("--no-browser",)):
+        command = [*PYTHON, "-m", "reldesign", "serve", str(path), *flags]
         self.process = subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, encoding="utf-8")
         self.address = self.process.stdout.readline().strip()
         parts = urlsplit(self.address)
         self.port = parts.port
         self.origin = f"http://{parts.netloc}"
         self.token = parts.query.removeprefix("token=")
+
+    @cached_property
+    def prefix(self):
+        """The secret path under which its pages are."""
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection.request("GET", f"/favicon.ico?token={self.token}")
+        (cookie,) = SimpleCookie(connection.getresponse().getheader("set-cookie")).values()
+        connection.close()
+        return cookie["path"].rstrip("/")
+
+    @property
+    def home(self):
+        return self.origin + self.prefix
 
     def kill(self):
         """Return what it wrote to standard error. That ends only once its workers have ended too."""

@@ -23,22 +23,29 @@ def folder(tmp_path_factory):
 def server(folder):
     running = Server(folder)
     yield running
-    assert "Traceback" not in running.kill()
+    errors = running.kill()
+    assert "Traceback" not in errors, errors
+
+
+@pytest.fixture(scope="module")
+def context(browser):
+    """The pages of a module share it, so that the scripts are fetched and compiled once."""
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as shared:
+        yield shared
 
 
 @pytest.fixture
-def page(browser, server):
+def page(context, server):
     """The start page. In the end it must have met no script error, and asked no other host."""
     from playwright.sync_api import expect
 
     expect.set_options(timeout=30_000)
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
     opened = context.new_page()
     faults, requests = [], []
     opened.on("pageerror", lambda error: faults.append(str(error)))
     opened.on("request", lambda request: requests.append(request.url))
     opened.goto(server.address)
     yield opened
-    context.close()
+    opened.close()
     assert faults == []
     assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []

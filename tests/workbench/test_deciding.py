@@ -6,7 +6,22 @@ import shlex
 import psutil
 import pytest
 import wine
-from browsing import EXAMPLES, connected, download, drop, open_text, part, paste, press, says, view
+from browsing import (
+    EXAMPLES,
+    cell,
+    click,
+    connected,
+    download,
+    drop,
+    open_text,
+    part,
+    paste,
+    press,
+    says,
+    type_in_cell,
+    type_into,
+    view,
+)
 from families import hard_grid
 from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
@@ -30,9 +45,9 @@ def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_termina
     drop(page, EXAMPLES["parts.xlsx"])
     says(page, "there is no mission_time")
     expect(page.locator(".columns")).to_contain_text("the resource cost")
-    page.get_by_label("Mission time").fill("1000")
-    page.get_by_label("Limit on cost").fill("25000")
-    page.get_by_role("button", name="Optimize").click()
+    type_into(page, "Mission time", "1000")
+    type_into(page, "Limit on cost", "25000")
+    press(page, "Optimize")
     best = rd.optimize(rd.load(EXAMPLES["parts.xlsx"], {"mission_time": 1000, "limits.cost": 25000}))
     assert says(page, "Optimal design (proven)") == str(best).splitlines()[0]
     expect(part(page, "stage1")).to_contain_text(f"{best.design['stage1']} units")
@@ -47,8 +62,8 @@ def test_a_doubtful_heading_is_settled_with_its_menu(page, tmp_path, same_in_the
     (table := tmp_path / "doubt.csv").write_text("Part,Probability\npump,0.1\nvalve,0.2\n")
     drop(page, table)
     says(page, "this could mean several things")
-    page.locator(".columns .q-field--error").click()
-    page.get_by_role("option", name=re.compile("^unreliability.*suggested")).click()
+    click(page.locator(".columns .q-field--error"))
+    click(page.get_by_role("option", name=re.compile("^unreliability.*suggested")))
     says(page, "Reliability 0.72,")
     same_in_the_terminal()
 
@@ -59,9 +74,9 @@ def test_a_bridge_is_drawn_from_nothing_and_evaluated(page, folder):
     page.wait_for_url("**/open?*")
     connected(page)
     press(page, "Add the first component")
-    page.get_by_role("button", name="Choose a law").click()
-    page.get_by_text("Reliability", exact=True).click()
-    page.get_by_label("Reliability", exact=True).fill("0.9")
+    click(page.get_by_role("button", name="Choose a law"))
+    click(page.get_by_text("Reliability", exact=True))
+    type_into(page, "Reliability", "0.9")
     says(page, "Reliability 0.9,")
     press(page, "Copy")
     says(page, "Reliability 0.99,")
@@ -72,16 +87,15 @@ def test_a_bridge_is_drawn_from_nothing_and_evaluated(page, folder):
     says(page, "Reliability 0.9639,")
     page.keyboard.press("Escape")
     page.keyboard.press("n")
-    part(page, "n1").locator("circle").click()
+    click(part(page, "n1").locator("circle"))
     page.keyboard.press("Shift+ArrowDown")
     page.keyboard.press("l")
     expect(part(page, "part5")).to_contain_text("needs data")
     view(page, "Components")
-    page.locator('.ag-row[row-index="4"] [col-id="c1"]').click()
-    page.keyboard.type("0.9\n")
+    type_in_cell(page, 4, 1, "0.9")
+    press(page, "Save")
     r = 0.9
     says(page, f"Reliability {2 * r**2 + 2 * r**3 - 5 * r**4 + 2 * r**5:.5f},")
-    press(page, "Save")
     expect(page.locator(".file-state")).to_be_hidden()
     assert rd.evaluate(rd.load(folder / "new-model.yaml")).reliability == pytest.approx(0.97848)
 
@@ -91,9 +105,9 @@ def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
     says(page, "Top event overheating: probability 0.00379445775")
     expect(page.locator(".canvas .single")).to_have_count(2)
     expect(part(page, "power")).to_have_class(re.compile("single"))
-    page.locator(".gate", has_text="no-signal").locator("rect").dblclick()
+    page.locator(".gate", has_text="no-signal").locator("rect").dblclick(delay=60)
     expect(page.locator(".folded")).to_contain_text("3 parts folded")
-    page.get_by_label("Limit on cost").fill("9000")
+    type_into(page, "Limit on cost", "9000")
     press(page, "Harden")
     says(page, "Optimal plan (proven)")
     same_in_the_terminal()
@@ -106,12 +120,12 @@ def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
 def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
     drop(page, EXAMPLES["feedwater-upgrades.csv"], EXAMPLES["feedwater.dft"])
     says(page, "no mission_time")
-    page.get_by_label("Mission time").fill("8760")
+    type_into(page, "Mission time", "8760")
     says(page, "Top event no_feedwater: probability 0.0854")
     expect(page.locator(".canvas .gate-name", has_text=re.compile("SPARE|PAND|FDEP"))).to_have_count(5)
-    page.locator(".gate", has_text="seal_loss").locator("rect").click()
+    click(page.locator(".gate", has_text="seal_loss").locator("rect"))
     expect(page.get_by_label("Trigger").first).to_have_value("seal_water")
-    page.get_by_label("Limit on cost").fill("25000")
+    type_into(page, "Limit on cost", "25000")
     press(page, "Harden")
     says(page, "Optimal plan (proven), reliability 0.956482")
     same_in_the_terminal()
@@ -124,7 +138,7 @@ def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, ser
     page.reload()
     says(page, "gap")
     connected(page)
-    page.get_by_role("button", name="Stop").click()
+    press(page, "Stop")
     found = re.search(r"reliability ([\d.]+)", says(page, "Best design found (not proven)"))[1]
     press(page, "Adopt")
     says(page, f"Reliability {found},")
@@ -139,7 +153,7 @@ def test_a_job_that_crashes_leaves_the_server_working(page, server, folder):
         if "spawn_main" in " ".join(worker.cmdline()):
             worker.kill()
     says(page, "The calculation's process ended")
-    page.get_by_label("Limit on cost").fill("0")
+    type_into(page, "Limit on cost", "0")
     says(page, "Reliability")
     press(page, "Optimize")
     expect(page.locator(".command .code")).to_contain_text("optimize")
@@ -149,9 +163,9 @@ def test_a_point_of_the_frontier_is_shown_adopted_and_compared(page, server, fol
     open_text(page, server, folder, "stages.yaml", EXAMPLES["four-stage-weibull.yaml"].read_text("utf-8"))
     points = rd.frontier(rd.example("four-stage-weibull"), "cost").points
     press(page, "Frontier")
-    page.get_by_text("Against cost").click()
+    click(page.get_by_text("Against cost"))
     says(page, f"{len(points)} efficient designs (proven)")
-    page.locator('.frontier path[fill="#1f5f99"]').nth(1).click()
+    click(page.locator('.frontier path[fill="#1f5f99"]').nth(1))
     expect(part(page, "stage3")).to_contain_text(f"{points[1].design['stage3']} units")
     press(page, "Adopt")
     says(page, f"Reliability {points[1].reliability:.6g},")
@@ -170,10 +184,10 @@ def test_a_shutdown_has_a_gantt_chart(page, server, folder):
 def test_cells_are_pasted_with_their_headings_or_without(page, server, folder):
     open_text(page, server, folder, "pasted.yaml", "# Nothing yet\n")
     view(page, "Components")
-    page.get_by_text("Click here and paste").click(force=True)
+    click(page.get_by_text("Click here and paste"), force=True)
     paste(page, "Part\tReliability\tCost\r\npump\t0.9\t5\r\nvalve\t80%\t2\r\n")
     says(page, "Reliability 0.72, unreliability 0.28, cost 7")
-    page.locator('.ag-row[row-index="0"] [col-id="c1"]').click()
+    click(cell(page, 0, 1))
     paste(page, "0.5\t1\r\n0.6\t3\r\n")
     says(page, "Reliability 0.3, unreliability 0.7, cost 4")
 
@@ -183,7 +197,7 @@ def test_a_safety_function_is_drawn_against_the_sil_bands(page):
     curve, shares = page.locator(".chart").first, page.locator(".chart").last
     standing = rd.evaluate(rd.example("safety-function"))
     expect(curve).to_contain_text(f"mean (PFDavg) {standing.unreliability:.3g}")
-    page.get_by_role("button", name="Optimize").click()
+    press(page, "Optimize")
     best = rd.optimize(rd.example("safety-function"))
     expect(curve).to_contain_text(f"mean (PFDavg) {best.unreliability:.3g}")
     expect(curve).to_contain_text("SIL 2")
@@ -193,7 +207,7 @@ def test_a_safety_function_is_drawn_against_the_sil_bands(page):
 def test_records_are_fitted(page, same_in_the_terminal):
     drop(page, EXAMPLES["work-orders.csv"])
     says(page, "Laws fitted for 2 components")
-    page.get_by_label("Only the component").fill("fan")
+    type_into(page, "Only the component", "fan")
     expect(page.locator(".command .code")).to_contain_text("--component fan")
     expect(page.locator(".chart")).to_contain_text("Probability plot of fan")
     same_in_the_terminal()
@@ -201,7 +215,7 @@ def test_records_are_fitted(page, same_in_the_terminal):
 
 def test_an_example_brings_its_files_and_its_scenarios_are_compared(page, same_in_the_terminal):
     connected(page)
-    page.get_by_text("Does the design survive a worse supplier?").click()
+    click(page.get_by_text("Does the design survive a worse supplier?"))
     says(page, "is valid: 5 runs of optimize")
     connected(page)
     press(page, "Compare")
@@ -210,9 +224,9 @@ def test_an_example_brings_its_files_and_its_scenarios_are_compared(page, same_i
 
 
 def test_the_rating_shows_the_rules_that_fired(page, server, same_in_the_terminal):
-    page.goto(f"{server.origin}/rating")
+    page.goto(f"{server.home}/rating")
     connected(page)
-    page.get_by_label("Wear-out (R3)").fill("0.99")
+    type_into(page, "Wear-out (R3)", "0.99")
     rating = rd.fuzzy.Inference().explain(0.96, 0.98, 0.99)
     says(page, f"Rating {rating.value:.4f}")
     expect(page.locator(".table tbody tr")).to_have_count(len(rating.fired))
@@ -226,8 +240,8 @@ def test_the_gallery_names_only_files_that_are_bundled():
 
 def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):
     open_text(page, server, folder, "house.yaml", EXAMPLES["shared-crew.yaml"].read_text("utf-8"))
-    page.get_by_text("More about the model").click()
-    page.get_by_label("Lead time").fill("700")
+    click(page.get_by_text("More about the model"))
+    type_into(page, "Lead time", "700")
     press(page, "Optimize")
     says(page, "Optimal design (proven)")
     expect(page.locator(".table", has_text="Crews and stocks")).to_contain_text("rotors")
@@ -235,7 +249,7 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
     press(page, "Adopt")
     says(page, "Availability 0.99")
     press(page, "More")
-    page.get_by_text("Simulate", exact=True).click()
+    click(page.get_by_text("Simulate", exact=True))
     says(page, "Simulated availability 0.99")
     expect(page.locator(".chart").first).to_contain_text("nine runs in ten")
     same_in_the_terminal()
@@ -243,8 +257,8 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
 
 def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
     drop(page, EXAMPLES["renewal-programme.yaml"])
-    page.get_by_label("cost in a period").fill("30000")
-    page.get_by_role("button", name="Plan a shutdown").click()
+    type_into(page, "cost in a period", "30000")
+    press(page, "Plan a shutdown")
     best = rd.maintain(rd.example("renewal-programme").replace({"period_limits.cost": 30000}))
     assert says(page, "Optimal programme (proven)") == str(best).splitlines()[0]
     expect(page.get_by_text("Risk by year")).to_be_attached()

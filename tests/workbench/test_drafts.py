@@ -2,7 +2,23 @@
 
 import re
 
-from browsing import EXAMPLES, connected, drop, open_text, part, press, says, view
+from browsing import (
+    EXAMPLES,
+    cell,
+    click,
+    connected,
+    drop,
+    end_of_line,
+    open_text,
+    part,
+    press,
+    says,
+    select,
+    type_in_cell,
+    type_into,
+    type_keys,
+    view,
+)
 from playwright.sync_api import expect
 from serving import Server
 
@@ -13,18 +29,18 @@ PUMP = "components:\n  pump:\n    reliability: 0.9  # by the maker\n    uses: {c
 
 
 def saved(page):
-    page.get_by_role("button", name="Save").click()
+    press(page, "Save")
     expect(page.locator(".file-state")).to_be_hidden()
 
 
 def test_the_file_changes_only_on_save_and_only_in_the_line_edited(page, server, folder):
     text = PLANT.replace("\n", "\r\n")
     open_text(page, server, folder, "plant.yaml", text)
-    page.get_by_label("Limit on cost").fill("300000")
+    type_into(page, "Limit on cost", "300000")
     says(page, "of 300,000")
-    page.get_by_label("Limit on power").fill("400")
+    type_into(page, "Limit on power", "400")
     says(page, "of 400")
-    page.get_by_role("button", name="Undo").click()
+    press(page, "Undo")
     says(page, "of 450")
     expect(page.get_by_label("Limit on power")).to_have_value("450")
     press(page, "Redo")
@@ -41,7 +57,7 @@ def test_a_draft_survives_a_reload_and_a_killed_server(page, tmp_path):
     try:
         page.goto(first.address)
         connected(page)
-        page.get_by_label("Limit on cost").fill("222000")
+        type_into(page, "Limit on cost", "222000")
         says(page, "of 222,000")
         page.reload()
         expect(page.get_by_label("Limit on cost")).to_have_value("222000")
@@ -51,7 +67,7 @@ def test_a_draft_survives_a_reload_and_a_killed_server(page, tmp_path):
     try:
         assert second.token != first.token
         page.goto(second.address)
-        page.locator(".file", has_text="Draft").click()
+        click(page.locator(".file", has_text="Draft"))
         says(page, "of 222,000")
         connected(page)
         press(page, "Undo")
@@ -64,8 +80,8 @@ def test_a_draft_survives_a_reload_and_a_killed_server(page, tmp_path):
 def test_if_the_file_changed_on_disk_neither_version_is_lost(page, server, folder):
     for answer, kept, other in (("Mine", "0.8", "from-disk"), ("The one on disk", "0.7", "draft")):
         open_text(page, server, folder, f"both{kept}.yaml", PUMP)
-        part(page, "pump").click()
-        page.get_by_label("Reliability", exact=True).fill("0.8")
+        select(page, "pump")
+        type_into(page, "Reliability", "0.8")
         says(page, "Reliability 0.8,")
         (folder / f"both{kept}.yaml").write_text(PUMP.replace("0.9", "0.7"))
         press(page, "Save")
@@ -79,10 +95,10 @@ def test_if_the_file_changed_on_disk_neither_version_is_lost(page, server, folde
 
 def test_a_value_that_is_rubbed_out_and_typed_again_keeps_its_comment(page, server, folder):
     open_text(page, server, folder, "typed.yaml", PUMP)
-    part(page, "pump").click()
-    page.get_by_label("Reliability", exact=True).fill("")
+    select(page, "pump")
+    type_into(page, "Reliability", "")
     says(page, "law")
-    page.keyboard.type("0.75", delay=150)
+    type_keys(page, "0.75")
     says(page, "Reliability 0.75,")
     saved(page)
     assert (folder / "typed.yaml").read_text("utf-8") == PUMP.replace("0.9", "0.75")
@@ -91,8 +107,8 @@ def test_a_value_that_is_rubbed_out_and_typed_again_keeps_its_comment(page, serv
 def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(page, server, folder, cli, write):
     message = cli("evaluate", write("bad.yaml", PUMP.replace("0.9", "95")).name).err.strip()
     open_text(page, server, folder, "bad.yaml", PUMP)
-    part(page, "pump").click()
-    page.get_by_label("Reliability", exact=True).fill("95")
+    select(page, "pump")
+    type_into(page, "Reliability", "95")
     assert says(page, "not a probability") == message
     expect(page.locator(".q-field--error")).to_contain_text(message.rpartition(": ")[2])
     view(page, "Components")
@@ -104,13 +120,11 @@ def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(
 def test_the_three_views_stay_in_step(page, server, folder):
     open_text(page, server, folder, "step.yaml", PUMP)
     view(page, "YAML")
-    page.locator(".cm-line", has_text="uses").click()
-    page.keyboard.press("End")
-    page.keyboard.type("\nunits: 2")
+    end_of_line(page, "uses")
+    type_keys(page, "\nunits: 2")
     says(page, "Reliability 0.99,")
     view(page, "Components")
-    page.locator('.ag-row [col-id="c0"]').click()
-    page.keyboard.type("feed pump\n")
+    type_in_cell(page, 0, 0, "feed pump")
     view(page, "Diagram")
     expect(part(page, "feed pump")).to_contain_text("2 units")
     view(page, "YAML")
@@ -119,12 +133,12 @@ def test_the_three_views_stay_in_step(page, server, folder):
 
 def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder):
     open_text(page, server, folder, "grey.yaml", PUMP)
-    part(page, "pump").click()
+    select(page, "pump")
     press(page, "Add")
     standby = page.locator(".q-menu .q-item", has=page.get_by_text("Standby", exact=True))
     expect(standby).to_contain_text("a unit takes over at the time when another fails")
     expect(standby).to_have_attribute("aria-disabled", "true")
-    page.get_by_text("Common cause", exact=True).click()
+    click(page.get_by_text("Common cause", exact=True))
     expect(page.get_by_label("Common cause", exact=True)).to_be_visible()
     expect(page.get_by_role("button", name="Plan a shutdown")).to_be_disabled()
 
@@ -132,13 +146,12 @@ def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder)
 def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
     drop(page, EXAMPLES["skid.csv"])
     says(page, "no mission_time")
-    page.get_by_label("Mission time").fill("1 year")
-    says(page, "Reliability")
+    type_into(page, "Mission time", "1 year")
     saved(page)
     assert (folder / "skid.yaml").read_text("utf-8") == "components: skid.csv\nmission_time: 1 year\n"
     page.reload()
     connected(page)
-    part(page, "pump").click()
+    select(page, "pump")
     page.keyboard.press("Delete")
     says(page, "cost 8,300")
     saved(page)
@@ -150,15 +163,15 @@ def test_names_stay_text(page, server, folder):
     name = '<img src=x onerror="window.ran=1">{{ran=1}}${ran=1}`</script>'
     text = f"name: '{name}'\ncomponents:\n  '{name}': {{reliability: 0.9, units: {{max: 3}}, uses: {{'{name}': 1}}}}\n"
     open_text(page, server, folder, "names.yaml", f"{text}structure: '{name}'\n")
-    page.locator(".canvas .component").click()
+    click(page.locator(".canvas .component"))
     expect(page.get_by_role("textbox", name="Name", exact=True)).to_have_value(name)
     press(page, "Frontier")
-    page.get_by_text("Against").click()
+    click(page.get_by_text("Against"))
     says(page, f"at {name} 3")
     press(page, "Optimize")
     expect(page.locator(".table")).to_contain_text(name)
     view(page, "Components")
-    expect(page.locator('.ag-row [col-id="c0"]')).to_have_text(name)
+    expect(cell(page, 0, 0)).to_have_text(name)
     assert page.evaluate("[window.ran, document.querySelectorAll('img[src=x]').length]") == [None, 0]
 
 

@@ -1,13 +1,21 @@
 """Who may talk to the server, and which files it touches."""
 
 import http.client
+import http.server
 import os
 import signal
 import socket
+import threading
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import psutil
 import pytest
 import wine
+from browsing import connected
+from playwright.sync_api import expect
 from serving import Server
 
 import reldesign as rd
@@ -25,6 +33,7 @@ MODEL = "components: {hidden_pump: {reliability: 0.9}}\nstructure: hidden_pump\n
 def ask(server, path, headers=None, body=None, cookie=True):
     connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)
     own = {"Cookie": f"reldesign-{server.port}={server.token}"} if cookie else {}
+    path = path if "token=" in path else server.prefix + path
     connection.request("GET" if body is None else "POST", path, body, own | (headers or {}))
     answer = connection.getresponse()
     answer.text = "" if answer.status == 101 else answer.read().decode(errors="replace")
@@ -38,6 +47,57 @@ def test_the_token_sets_a_cookie_that_stands_in_for_it(server):
     assert (first.status, len(server.token) >= 32) == (200, True)
     assert {"HttpOnly", "SameSite=Strict"} <= set(attributes)
     assert ask(server, "/start", {"Cookie": f"other=1; {cookie}"}, cookie=False).status == 200
+
+
+def test_the_cookie_counts_only_under_the_secret_path_which_a_refusal_keeps_to_itself(server):
+    refusals = [ask(server, "/start?token=none"), ask(server, "/start", cookie=False)]
+    assert [answer.status for answer in refusals] == [403, 403]
+    assert len(server.prefix) > 32 and server.token not in server.prefix
+    assert not any(server.prefix in f"{answer.text}{answer.getheaders()}" for answer in refusals)
+
+
+def test_another_server_on_the_loopback_address_gets_no_secret(page, server):
+    heard = []
+
+    class Neighbour(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            heard.append(str(self.headers))
+            self.send_error(404)
+
+    connected(page)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Neighbour) as neighbour:
+        threading.Thread(target=neighbour.serve_forever, daemon=True).start()
+        page.evaluate(f"location.href = 'http://127.0.0.1:{neighbour.server_port}/start'")
+        expect(page.get_by_text("Error code: 404")).to_be_visible()
+        neighbour.shutdown()
+    assert heard and not any(secret in headers for headers in heard for secret in (server.token, server.prefix))
+
+
+@pytest.mark.skipif(os.name == "nt" or "SERVING_PYTHON" in os.environ, reason="the browser here is a shell script")
+def test_the_browser_is_started_on_a_private_file_that_leads_to_the_workbench(browser, tmp_path, monkeypatch):
+    started = tmp_path / "started"
+    (script := tmp_path / "browser").write_text(f'#!/bin/sh\necho "$@" > {started}.part\nmv {started}.part {started}\n')
+    script.chmod(0o700)
+    monkeypatch.setenv("BROWSER", str(script))
+    server = Server(tmp_path, flags=())
+    try:
+        deadline = time.monotonic() + 60
+        while not started.exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        words = started.read_text().strip()
+        file = Path(url2pathname(urlsplit(words).path))
+        assert server.token not in words and file.parent.stat().st_mode & 0o077 == 0
+        with browser.new_context() as context:
+            page = context.new_page()
+            page.goto(words, wait_until="commit")
+            page.wait_for_url(f"{server.home}/start")
+            connected(page)
+            page.reload()
+            expect(page.get_by_text("Drop a file here")).to_be_visible()
+    finally:
+        server.process.send_signal(signal.SIGINT)
+        server.process.communicate(timeout=30)
+    assert not file.parent.exists()
 
 
 @pytest.mark.parametrize(

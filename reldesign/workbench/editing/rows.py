@@ -68,7 +68,7 @@ def with_cell(document: Document, row: Path, column: Path, text: str) -> Documen
 
 
 def with_components(document: Document, components: dict[str, Any], structure: list[Any]) -> Document:
-    """Add components, or replace those of the same names. What is new in `structure` goes in series with the rest."""
+    """Add components. What is new in `structure` goes in series with the rest."""
     present = map_at(document, "components")
     if clashes := (names_taken(document) - present.keys()) & components.keys():
         raise InputError(f"{min(clashes)!r} is the name of a block or a node. Give the component another.")

@@ -1,8 +1,10 @@
 """One value of a document, by its path. As in a file, every scalar is text."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import flow
 from reldesign.formats.yaml_in import parse
 from reldesign.model.overrides import drop_rivals
@@ -89,8 +91,21 @@ def with_typed(document: Document, path: Path, text: str) -> Document:
     text = text.strip()
     if not text:
         return without(document, path)
-    value = parse(f"value: {text}", dotted(path))["value"] if text[0] in "[{" else text
+    value = text
+    if text[0] in "[{":
+        with suppress(InputError):  # what is not yet a list is held as it stands, and the check says what is wrong
+            value = parse(f"value: {text}", dotted(path))["value"]
     return with_value(document, path, value)
+
+
+def displaced(before: Document, after: Document, path: Path) -> dict[str, Any]:
+    """Return the keys that had to go when a value was set, such as the MTTF for a rate, with what they held."""
+    gone: dict[str, Any] = {}
+    for depth, step in enumerate(path):
+        present = map_at(after, *path[:depth])
+        if step in present:
+            gone |= {key: value for key, value in map_at(before, *path[:depth]).items() if key not in present}
+    return gone
 
 
 def as_typed(value: Any) -> str:

@@ -13,13 +13,14 @@ from reldesign.formats.access import confined
 from reldesign.formats.edits.spelling import whole
 from reldesign.formats.loading import read_together, read_yaml, with_fits, with_tables
 from reldesign.formats.parts.columns import header_score
+from reldesign.formats.parts.headings import KEYS
 from reldesign.formats.parts.reading import read_parts
 from reldesign.formats.records.sheet import Reading
 from reldesign.formats.suffixes import TABLES
 from reldesign.formats.tables import read_table
 from reldesign.fuzzy.rules import HEADER
 from reldesign.model.model import from_document
-from reldesign.model.values.document import Origin
+from reldesign.model.values.document import Map, Origin
 from reldesign.workbench.editing.values import as_read, map_at
 from reldesign.workbench.jobs.colours import colours_of
 from reldesign.workbench.jobs.messages import Colours, Column, Source, TableRead
@@ -71,13 +72,33 @@ def converted(job: Job, names: list[str], columns: Mapping[str, str], encoding: 
     return whole({key: value for key, value in as_read(document).items() if value != {}}), origin.notes
 
 
-def pasted_parts(job: Job, text: str, resources: list[str]) -> tuple[dict[str, Any], list[str]]:
-    """Read cells that were copied with their headings, as a parts table. Return its keys, and the notes on it."""
+def _as_stated(component: Map, switches: list[str]) -> dict[str, Any]:
+    """Return what the cells say of a component: no default, and None for each switch that they turn off."""
+    stated = as_read(component)
+    units = component.get("units")
+    if isinstance(units, Map) and "min" in units:
+        place = units.lines["min"]  # of a cell, or else the number of the row
+        if isinstance(place, int) or place == component.lines.get("required"):
+            del stated["units"]["min"]
+        if not stated["units"]:
+            del stated["units"]
+    for unit in (stated, *map_at(stated, "options").values()):
+        unit.update({key: None for key in switches if key not in unit})
+    return dict(stated)
+
+
+def pasted_parts(job: Job, text: str, resources: list[str]) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
+    """Read cells that were copied with their headings, as a parts table.
+
+    Return its keys, what its cells state of each component, and the notes on it.
+    """
     source = Source("clipboard.tsv", text)
     origin = Origin()
     with source.readable():
         parts = read_parts(Path(source.name), origin, resources, None, {})
-    return as_read({"components": parts.components, "structure": parts.structure}), origin.notes
+    switches = [key for key in ("standby", "failed") if KEYS[key].meaning in origin.columns.values()]
+    stated = {name: _as_stated(component, switches) for name, component in parts.components.items()}
+    return as_read({"components": parts.components, "structure": parts.structure}), stated, origin.notes
 
 
 def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:

@@ -20,6 +20,11 @@ def _style() -> str:
     return "".join(path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.glob("*.css")))
 
 
+@cache
+def _script() -> str:
+    return Path(c.__file__).with_name("page.js").read_text(encoding="utf-8")
+
+
 def address_of(files: list[str]) -> str:
     return "/open?" + urlencode([("file", name) for name in files], errors="replace")
 
@@ -30,7 +35,7 @@ def open_files(files: list[str]) -> None:
 
 @contextmanager
 def header() -> Iterator[None]:
-    ui.add_head_html(f"<style>{_style()}</style>")
+    ui.add_head_html(f"<style>{_style()}</style><script>{_script()}</script>")
     ui.colors(primary="#1f5f99", negative="#b42318")
     with c.box("top", "header"):
         c.described(ui.link("reldesign", "/start").classes("brand"), "The start page")

@@ -1,6 +1,6 @@
 """A model: its views, its forms, and the questions that can be put to it."""
 
-from functools import partial
+from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -55,28 +55,31 @@ class ModelPage:
         self._hear("result")
 
     def _build_commands(self) -> None:
-        def decide(title: str, command: str) -> None:
-            self._start(title, command, *_DECISION)
+        def decide(title: str, command: str) -> Callable[[], Any]:
+            return self._command(title, command, *_DECISION)
 
-        self._optimize = c.button("Optimize", partial(decide, "Best design", "optimize"), "bolt")
+        self._optimize = c.button("Optimize", decide("Best design", "optimize"), "bolt")
         c.described(self._optimize, "Find the best redundancy, with proof")
-        self._plan = c.button("Plan a shutdown", partial(decide, "Best plan", "maintain"), "build")
+        self._plan = c.button("Plan a shutdown", decide("Best plan", "maintain"), "build")
         with c.button("Frontier", None, "show_chart") as self._frontier:
             self._resources = ui.menu()
         with c.button("More", None, "expand_more"), ui.menu().props("auto-close"):
-            ui.menu_item("Rank the components", partial(self._start, "Ranking", "prioritize", "by"))
-            details = partial(self._start, "In detail", "evaluate", "times", "samples", "seed")
+            ui.menu_item("Rank the components", self._command("Ranking", "prioritize", "by"))
+            details = self._command("In detail", "evaluate", "times", "samples", "seed")
             ui.menu_item("Evaluate in detail", details)
-            ui.menu_item("Minimal cut sets", partial(self._start, "Cut sets", "evaluate", sets=True))
-            ui.menu_item("Simulate", partial(self._start, "Simulation", "simulate", "runs", "seed"))
-            ui.menu_item("Compare scenarios", self._new_study)
-            ui.menu_item("Discard the edits", self._file.discard)
+            ui.menu_item("Minimal cut sets", self._command("Cut sets", "evaluate", sets=True))
+            ui.menu_item("Simulate", self._command("Simulation", "simulate", "runs", "seed"))
+            ui.menu_item("Compare scenarios", c.after_edits(self.session, self._new_study))
+            ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
         self._stop.classes("halt")
 
-    def _start(self, title: str, command: str, *flags: str, **more: Any) -> None:
-        with c.refusals_shown():
-            self.session.start(title, command, (self._flags.given(*flags) if flags else {}) | more)
+    def _command(self, title: str, command: str, *flags: str, **more: Any) -> Callable[[], Any]:
+        def start() -> None:
+            with c.refusals_shown():
+                self.session.start(title, command, (self._flags.given(*flags) if flags else {}) | more)
+
+        return c.after_edits(self.session, start)
 
     def _new_study(self) -> None:
         if not self.session.is_saved:
@@ -184,7 +187,7 @@ class ModelPage:
         c.described(self._frontier, "What each further amount buys" if offered[0] else _NO_RESOURCES)
         with self._resources.clear():
             for name in offered[0]:
-                trade = partial(self._start, "Trade-off", "frontier", *_SEARCH, resource=name)
+                trade = self._command("Trade-off", "frontier", *_SEARCH, resource=name)
                 ui.menu_item(c.inert(f"Against {name}"), trade)
 
     def _hear_edit(self) -> None:

@@ -11,6 +11,7 @@ from reldesign.errors import InputError, LimitError
 from reldesign.workbench.pages.frame import address_of
 from reldesign.workbench.pages.start import start_page
 from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.dropping import receive_together
 
 _SLOWEST_OPENING = 120  # seconds
 _ICON = (
@@ -38,10 +39,11 @@ async def _open(bench: Bench, files: list[str], request: Request) -> None:
 def application(bench: Bench, first: str | None) -> FastAPI:
     """`first` is the file that the printed address opens."""
     app = FastAPI(openapi_url=None)
+    drops: dict[str, list[tuple[str, bytes]]] = {}  # the files so far, of those that have more to come
 
     @ui.page("/", response_timeout=_SLOWEST_OPENING)
     async def home(request: Request) -> None:
-        _forget_the_token(address_of([first]) if first else "/start")
+        _forget_the_token(request.headers["x-forwarded-prefix"] + (address_of([first]) if first else "/start"))
         await _open(bench, [first] if first else [], request)
 
     @ui.page("/start")
@@ -59,17 +61,23 @@ def application(bench: Bench, first: str | None) -> FastAPI:
         await _open(bench, request.query_params.getlist("file"), request)
 
     @app.post("/upload")
-    async def upload(name: str, request: Request) -> PlainTextResponse:
+    async def upload(name: str, request: Request, drop: str = "", more: bool = False) -> PlainTextResponse:
+        """Take one file of a drop. The answer to the last has the names that they all got, one on each line."""
+        earlier = drops.pop(drop, [])
         content = bytearray()
         try:
             async for piece in request.stream():
                 content += piece
                 limits.FILE_BYTES.check(len(content), name)
-            return PlainTextResponse(bench.folder.receive(name, bytes(content)))
+            files = [*earlier, (name, bytes(content))]
+            if more:
+                drops[drop] = files
+                return PlainTextResponse("")
+            return PlainTextResponse("\n".join(receive_together(bench.folder, files)))
         except InputError as error:
             return PlainTextResponse(str(error), 413 if isinstance(error, LimitError) else 400)
 
-    core.sio.eio.max_http_buffer_size = limits.FILE_BYTES.most  # a paste can be large
+    core.sio.eio.max_http_buffer_size = limits.FILE_BYTES.most  # one request can carry many pieces of a text
     ui.run_with(
         app,
         title="reldesign",

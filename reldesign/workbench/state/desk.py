@@ -2,13 +2,13 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Callable, Coroutine, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.base.control import Progress
-from reldesign.errors import InputError
+from reldesign.errors import Answer, InputError
 from reldesign.workbench.jobs import commands, results
 from reldesign.workbench.jobs.messages import Colours, Shown, Source
 from reldesign.workbench.jobs.workers import Call, Worker
@@ -23,10 +23,15 @@ class Outcome:
     needs_saving: bool = False  # before the command line gives the same
     shown: Shown | None = None
     errors: tuple[str, ...] = ()
+    questions: Mapping[str, Sequence[Answer]] = field(default_factory=dict)  # those errors that one edit settles
     notes: list[str] = field(default_factory=list)
     charts: list[tuple[str, str]] = field(default_factory=list)
     colours: Colours | None = None
     point: int | None = None  # of a frontier
+
+    def refuse(self, error: InputError) -> None:
+        self.errors = error.messages
+        self.questions = error.questions
 
 
 @dataclass
@@ -98,7 +103,7 @@ class Desk:
         try:
             outcome.shown = await running.call.answer()
         except InputError as error:
-            outcome.errors = error.messages
+            outcome.refuse(error)
         if self.running is not running:
             return
         self.running = None

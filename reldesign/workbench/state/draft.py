@@ -7,6 +7,7 @@ from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from reldesign.errors import InputError
 from reldesign.formats.text import as_text, encoded_like
@@ -14,7 +15,14 @@ from reldesign.model.values.document import Origin
 from reldesign.workbench.state.folder import Folder
 
 _MOST_STEPS = 200
-Step = tuple[int, int, str]  # from where to where to replace the text, and by what
+
+
+class Step(NamedTuple):
+    """From where to where to replace the text, and by what."""
+
+    start: int
+    end: int
+    words: str
 
 
 class ChangedOnDisk(InputError):
@@ -26,10 +34,10 @@ def _alike(first: str, second: str) -> int:
     return bisect_left(range(min(len(first), len(second))), True, key=lambda at: first[: at + 1] != second[: at + 1])
 
 
-def _step(text: str, target: str) -> Step:
+def step_between(text: str, target: str) -> Step:
     start = _alike(text, target)
     same_end = _alike(text[start:][::-1], target[start:][::-1])
-    return start, len(text) - same_end, target[start : len(target) - same_end]
+    return Step(start, len(text) - same_end, target[start : len(target) - same_end])
 
 
 def file_text(folder: Folder, name: str) -> str:
@@ -61,13 +69,13 @@ class Draft:
             self.undo()
         self.undone.clear()
         if text != self.text:
-            self.done = [*self.done[1 - _MOST_STEPS :], _step(text, self.text)]
+            self.done = [*self.done[1 - _MOST_STEPS :], step_between(text, self.text)]
             self.text = text
 
     def _move(self, source: list[Step], target: list[Step]) -> None:
         if source:
             start, end, words = source.pop()
-            target.append((start, start + len(words), self.text[start:end]))
+            target.append(Step(start, start + len(words), self.text[start:end]))
             self.text = self.text[:start] + words + self.text[end:]
 
     def undo(self) -> None:

@@ -90,13 +90,21 @@ class Folder:
     def unreadable(name: str) -> InputError:
         return InputError(f"{name}: this kind of file is not read. Give {listing(READABLE, 12, 'or')}.")
 
-    def receive(self, name: str, content: bytes) -> str:
-        """Keep a file that was dropped on the page. It never takes the place of one that differs."""
-        name = portable(re.split(r"[/\\]", name)[-1][-150:])
+    def name_for(self, dropped: str) -> str:
+        """Return the name of a dropped file as every system allows it, if the file is of a kind that is read."""
+        name = portable(re.split(r"[/\\]", dropped)[-1][-150:])
         if suffix_of(name) not in READABLE:
             raise self.unreadable(name)
+        return name
+
+    def holds(self, name: str, content: bytes) -> bool:
         is_there = (self.root / name).is_file() and not (self.root / name).is_symlink()
-        if not (is_there and self.read(name) == content):
+        return is_there and self.read(name) == content
+
+    def receive(self, name: str, content: bytes) -> str:
+        """Keep a file that was dropped on the page. It never takes the place of one that differs."""
+        name = self.name_for(name)
+        if not self.holds(name, content):
             name = self.unused(name)
             self.write(name, content)
         return name

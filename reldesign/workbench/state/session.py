@@ -2,17 +2,17 @@
 
 import asyncio
 import time
-from collections.abc import Mapping
+from collections.abc import Coroutine, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from reldesign.errors import InputError
+from reldesign.errors import Answer, InputError
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
 from reldesign.model.values.document import Path, resources_in, spenders_in
 from reldesign.reports.views.view import View
-from reldesign.workbench.editing.values import Document, with_typed, with_value, without
+from reldesign.workbench.editing.values import Document, as_read, with_typed, with_value, without
 from reldesign.workbench.jobs import reading, results, trials
 from reldesign.workbench.jobs.messages import Colours, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
@@ -23,24 +23,19 @@ from reldesign.workbench.state.folder import Folder
 from reldesign.workbench.state.linked_table import as_written, with_parts
 
 _TYPING = 0.15  # seconds of quiet before text that is being typed is read
-_ONE_STEP = 2.0  # seconds within which typing goes on as one step of undo
+_ONE_STEP = 2.0  # seconds within which typing in the editor goes on as one step of undo
 _PAUSE_FOR_CHARTS = 1.0  # seconds without an edit before they are drawn, which would hold up the next check
 _EDITOR = ("the whole text",)
 
 
 @dataclass(frozen=True)
 class _Typing:
-    """What was last typed and where, with the text as it was before that began."""
+    """Where the typing is, and when it last went on; with the text as it was before it began."""
 
     path: Path
-    typed: str
     text: str
     written: Document | None
     when: float = field(default_factory=time.monotonic)
-
-    def goes_on_as(self, path: Path, typed: str) -> bool:
-        is_alike = typed.startswith(self.typed) or self.typed.startswith(typed)
-        return path == self.path and is_alike and (not self.typed or time.monotonic() - self.when < _ONE_STEP)
 
 
 def parsed(text: str, name: str) -> Document | None:
@@ -62,7 +57,7 @@ class Session(Desk):
         self.folder = folder
         self.draft = draft
         self.checker = checker
-        self.written = parsed(draft.text, draft.name)  # what the text says
+        self._read = draft.text, parsed(draft.text, draft.name)  # the text that was last read, and what it says
         keys = (self.written or {}).keys()
         self.is_study = "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
         self.table: TableRead | None = None  # that the text names
@@ -73,6 +68,14 @@ class Session(Desk):
         self._pause: asyncio.TimerHandle | None = None
         self._resources: tuple[Any, list[str]] = (None, [])  # with the keys that they were found in
         self._base: tuple[str, Document | None] = ("", {})
+        self._under_way: set[asyncio.Future[None]] = set()
+
+    @property
+    def written(self) -> Document | None:
+        """What the text says, up to its last key."""
+        if self._read[0] != self.draft.text:
+            self._read = self.draft.text, parsed(self.draft.text, self.draft.name)
+        return self._read[1]
 
     @property
     def source(self) -> Source:
@@ -118,39 +121,56 @@ class Session(Desk):
     def edit(self, document: Document) -> None:
         """Make the draft say this, as one step."""
         self._read_typing()
-        text, self.written = self._spliced(*self._present, document)
+        text, _ = self._read = self._spliced(*self._present, document)
         self._typed = None
         if text != self.draft.text:
             self.draft.change(text)
             self._changed()
 
+    def edit_later(self, edit: Coroutine[Any, Any, None]) -> None:
+        """Begin an edit that needs a worker's answer first. Commands wait for it."""
+        task = asyncio.create_task(edit)
+        self._under_way.add(task)
+        task.add_done_callback(self._under_way.discard)
+
+    @property
+    def has_edits_under_way(self) -> bool:
+        return bool(self._under_way)
+
+    async def settled(self) -> None:
+        if self._under_way:
+            await asyncio.wait(self._under_way)
+
     def type_value(self, path: Path, typed: str) -> None:
-        """Take a field's text. While that only grows or shrinks, it is one step, made on the text as it was before.
+        """Take a field's text. Until the field is left, that is one step, made on the text as it was before.
 
         So a value that is rubbed out and typed again keeps its place in the file, and its comment.
         """
         self._read_typing()
-        goes_on = bool(self._typed and self._typed.goes_on_as(path, typed))
+        goes_on = bool(self._typed and self._typed.path == path)
         text, written = (self._typed.text, self._typed.written) if self._typed and goes_on else self._present
-        new_text, self.written = self._spliced(
+        new_text, _ = self._read = self._spliced(
             text, written, with_typed(with_parts(written or {}, self.table), path, typed)
         )
         earlier = self.draft.text
         self.draft.change(new_text, amend=goes_on and earlier != text)
-        self._typed = _Typing(path, typed, text, written)
+        self._typed = _Typing(path, text, written)
         if new_text != earlier:
             self._changed()
+
+    def leave_field(self, path: Path) -> None:
+        if self._typed and self._typed.path == path:
+            self._typed = None
 
     def type_text(self, text: str) -> None:
         """Take the editor's text. It is read once the typing pauses."""
         if text == self.draft.text:
             return
-        goes_on = bool(
-            self._typed and self._typed.goes_on_as(_EDITOR, _EDITOR[0]) and self._typed.text != self.draft.text
-        )
-        self._typed = _Typing(
-            _EDITOR, _EDITOR[0], self._typed.text if self._typed and goes_on else self.draft.text, None
-        )
+        last = self._typed
+        is_recent = last is not None and last.path == _EDITOR and time.monotonic() - last.when < _ONE_STEP
+        before = last.text if last and is_recent else self.draft.text
+        goes_on = before != self.draft.text
+        self._typed = _Typing(_EDITOR, before, None)
         self.draft.change(text, amend=goes_on)
         if self._pause:
             self._pause.cancel()
@@ -160,12 +180,10 @@ class Session(Desk):
         if self._pause:
             self._pause.cancel()
             self._pause = None
-            self.written = parsed(self.draft.text, self.draft.name)
             self._changed()
 
     def _text_replaced(self) -> None:
         self._typed = None
-        self.written = parsed(self.draft.text, self.draft.name)
         self._changed()
 
     def undo(self) -> None:
@@ -268,7 +286,8 @@ class Session(Desk):
             answer = await call.answer()
         except InputError as error:
             answer = None
-            outcome.errors = () if outcome.shown else error.messages
+            if not outcome.shown:
+                outcome.refuse(error)
         if self._check is not call:
             return
         if isinstance(answer, str):
@@ -294,8 +313,21 @@ class Session(Desk):
         changes = await outcome.worker.call(results.adopted, outcome.shown.ticket, outcome.point).answer()
         if outcome.shown.decides == "plan" and outcome.text != self.draft.text:
             raise InputError("The model has been edited since this plan was made. Plan again, or undo the edits.")
+        self.change_values(changes)
+        self.show(None)
+
+    def answers_to(self, outcome: Outcome, error: str) -> Sequence[Answer]:
+        """A study's questions are about its model, which is another file."""
+        return () if self.is_study or outcome.text != self.draft.text else outcome.questions.get(error, ())
+
+    def answer(self, outcome: Outcome, answer: Answer) -> None:
+        if outcome.text != self.draft.text:
+            raise InputError("The model has been edited since this was asked. Answer it if it is asked again.")
+        self.change_values({answer.path: as_read(answer.value)})
+
+    def change_values(self, changes: Mapping[Path, Any]) -> None:
+        """Set values by their paths, as one step. None removes a key."""
         document = self.document
         for path, value in changes.items():
             document = without(document, path) if value is None else with_value(document, path, value)
         self.edit(document)
-        self.show(None)

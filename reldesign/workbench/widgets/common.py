@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING, Any
 
 from nicegui import ui
 
+from reldesign.base.words import listing
 from reldesign.errors import InputError
+from reldesign.model.values.document import Path, dotted
 from reldesign.reports.views.view import inert
+from reldesign.workbench.editing.values import Document, as_typed, displaced
 
 if TYPE_CHECKING:
     from reldesign.workbench.state.desk import Desk
+    from reldesign.workbench.state.session import Session
+
+# It waits its turn, behind the last keys that the field has still to report.
+_TEXT_OF_THE_INPUT = '({target}) => target.matches("input") && queueMicrotask(() => emit(target.value))'
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -44,10 +51,28 @@ def text_input(label: str, value: str, on_change: Callable[[str], Any]) -> ui.in
     return field.props("outlined dense stack-label hide-bottom-space no-error-icon debounce=60 spellcheck=false")
 
 
+def on_leaving(field: ui.input, handler: Callable[[str], Any]) -> None:
+    """Hand over a field's text when it is left, ahead of the click or the command that left it."""
+    field.on("focusout", lambda event: handler(event.args), js_handler=_TEXT_OF_THE_INPUT)
+
+
+def on_commit(field: ui.input, handler: Callable[[str], Any]) -> None:
+    """Hand over a field's text at Enter, and when it is left."""
+    field.on("keydown.enter", lambda event: handler(event.args), js_handler=_TEXT_OF_THE_INPUT)
+    on_leaving(field, handler)
+
+
 def choice(label: str, options: dict[str, str], value: str, on_change: Callable[[str], Any]) -> ui.select:
     shown = {key: inert(text) for key, text in ({value: value} | options if value not in options else options).items()}
     field = ui.select(shown, label=inert(label), value=value, on_change=lambda event: on_change(event.value or ""))
     return field.props("outlined dense stack-label options-dense hide-bottom-space no-error-icon")
+
+
+def tell_what_gave_way(before: Document, after: Document, path: Path) -> None:
+    """Setting one key removes those that say the same in another way, which must not go unnoticed."""
+    if gone := displaced(before, after, path):
+        held = listing(f"{key}: {as_typed(value)}" for key, value in gone.items())
+        notify(f"{dotted(path)} stands in place of {held}. Undo brings that back.")
 
 
 def set_error(field: ui.element, message: str) -> None:
@@ -66,6 +91,16 @@ def refusals_shown() -> Iterator[None]:
         yield
     except InputError as error:
         notify(error.messages[0], is_error=True)
+
+
+def after_edits(session: "Session", command: Callable[[], Any]) -> Callable[[], Any]:
+    """Return a handler that carries out the command once the edits that came before it are in the draft."""
+
+    async def later() -> None:
+        await session.settled()
+        command()
+
+    return lambda: later() if session.has_edits_under_way else command()
 
 
 def listen(desk: "Desk", listener: Callable[[str], None]) -> None:

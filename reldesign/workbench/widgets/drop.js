@@ -24,15 +24,15 @@ export default {
     async send(files) {
       const large = files.find((file) => file.size > this.most);
       if (large) return this.$emit("large", { name: large.name });
-      const names = [];
+      const drop = crypto.randomUUID();
       for (const file of files) {
-        const address = `/upload?name=${encodeURIComponent(file.name)}`;
+        const more = file !== files.at(-1);
+        const address = `${window.path_prefix}/upload?${new URLSearchParams({ name: file.name, drop, more })}`;
         const answer = await fetch(address, { method: "POST", body: file }).catch(() => null);
         const text = answer ? await answer.text() : `${file.name}: this could not be sent. Give a file, not a folder.`;
         if (!answer?.ok) return this.$emit("refused", { text });
-        names.push(text);
+        if (!more) this.$emit("received", { names: text.split("\n") });
       }
-      if (names.length) this.$emit("received", { names });
     },
   },
 };

@@ -30,7 +30,10 @@ _MOST_ENTRIES = 40
 
 
 class Form:
-    """It is built again when what it `watches` changes, unless that is through its own typing."""
+    """It is built again when what it `watches` changes, unless that is through its own typing.
+
+    The field that is being typed in belongs to the browser until it is left. Every other shows what the model holds.
+    """
 
     def __init__(self, session: Session, build: Callable[["Form"], None], watches: Callable[[], Any]) -> None:
         self.session = session
@@ -38,18 +41,22 @@ class Form:
         self._watches = watches
         self._shown: Any = object()
         self._is_typing = False
-        self._fields: dict[Path, ui.element] = {}
+        self._is_showing = False
+        self._fields: dict[Path, ui.input | ui.select] = {}
         self._notes: dict[Path, ui.label] = {}
         self._body = c.box("form")
+
+    def _rebuild(self) -> None:
+        self._fields = {}
+        self._notes = {}
+        with self._body.clear():
+            self._build(self)
+        self.show_errors()
 
     def refresh(self) -> None:
         watched = self._watches()
         if watched != self._shown and not self._is_typing:
-            self._fields = {}
-            self._notes = {}
-            with self._body.clear():
-                self._build(self)
-            self.show_errors()
+            self._rebuild()
         self._shown = watched
 
     def show_errors(self) -> None:
@@ -69,23 +76,40 @@ class Form:
         for path, note in self._notes.items():
             note.text = c.inert(causes.get(path, ""))
 
-    def own_change(self, change: Callable[[], None], field: ui.element) -> None:
-        """Make a change that the form shows already."""
+    def _show_value(self, path: Path) -> None:
+        field = self._fields[path]
+        text = as_typed(value_at(self.session.document, path))
+        if (field.value or "").strip() != text:
+            self._is_showing = True
+            field.value = text
+            self._is_showing = False
+
+    def _take(self, path: Path, text: str) -> str:
+        """Put a field's text into the model. If that cannot be done, return why."""
+        before = self.session.document
         self._is_typing = True
         try:
-            change()
-            c.set_error(field, "")
+            self.session.type_value(path, text)
         except InputError as error:
-            c.set_error(field, error.messages[0])
+            c.set_error(self._fields[path], error.messages[0])
+            return error.messages[0]
         finally:
             self._is_typing = False
+        c.set_error(self._fields[path], "")
+        c.tell_what_gave_way(before, self.session.document, path)
+        for other in self._fields.keys() - {path}:
+            self._show_value(other)
+        return ""
 
     def _edit(self, change: Callable[[Document], Document]) -> None:
         with c.refusals_shown():
             self.session.edit(change(self.session.document))
 
     def _set(self, path: Path, value: Any) -> None:
-        self._edit(lambda document: with_value(document, path, value))
+        before = self.session.document
+        with self._body:  # which outlasts the button that was pressed
+            self._edit(lambda document: with_value(document, path, value))
+            c.tell_what_gave_way(before, self.session.document, path)
 
     def _remove(self, path: Path) -> None:
         self._edit(lambda document: without(document, path))
@@ -110,9 +134,24 @@ class Form:
         c.described(field, schema.get("description", ""))
 
     def _input(self, path: Path, shape: Schema, label: str, text: str) -> ui.element:
+        refusal = ""
+
         def typed(new: str) -> None:
+            nonlocal refusal
             show_unit(new)
-            self.own_change(partial(self.session.type_value, path, new), field)
+            refusal = "" if self._is_showing else self._take(path, new)
+
+        def left(shown: str) -> None:
+            self.session.leave_field(path)
+            if refusal:
+                c.notify(refusal, is_error=True)
+                self._show_value(path)
+            elif shown != re.sub("[\r\n]", "", field.value or ""):  # an input shows no line breaks
+                self._rebuild()  # since what was written into it crossed with the user's keys
+
+        def chosen(new: str) -> None:
+            typed(new)
+            left(new)
 
         def show_unit(new: str) -> None:
             """A value may bring its own unit."""
@@ -120,11 +159,12 @@ class Form:
             if field.props.get("suffix", "") != suffix:
                 field.props["suffix"] = suffix
 
-        field: ui.element
+        field: ui.input | ui.select
         if known := words_of(shape):
-            field = c.choice(label, {"": "(default)"} | {word: word for word in known}, text, typed)
+            field = c.choice(label, {"": "(default)"} | {word: word for word in known}, text, chosen)
         else:
             field = c.text_input(label, text, typed)
+            c.on_leaving(field, left)
         if "array" in shape.get("type", ""):
             field.props["placeholder"] = "[a, b, …]"
         show_unit(text)
@@ -183,26 +223,28 @@ class Form:
             c.words(f"{len(names) - _MOST_ENTRIES:,} more are in the YAML.", "quiet wide")
         self.note(path)
 
-        def add() -> None:
-            name = (asked.value or "").strip()
+        def add(text: str) -> None:
+            name = text.strip()
             if name and name not in map_at(self.session.document, *path):
                 self._set((*path, name), blank(schema))
 
         asked = ui.input(placeholder="+ name, then Enter").props("dense borderless").classes("new-entry")
         asked.props["aria-label"] = c.inert(f"New name under {path[-1]}")
-        asked.on("keydown.enter", add)
+        c.on_commit(asked, add)
 
     def _menu(self, label: str, icon: str, path: Path, keys: dict[str, Schema], replaced: str | None = None) -> None:
         """Offer keys. Those that would be refused are greyed, with the reason, once they have been tried."""
         items: dict[str, tuple[ui.menu_item, ui.label]] = {}
 
         def add(key: str) -> None:
-            def change(document: Document) -> Document:
+            def change_law(document: Document) -> Document:
                 document = with_value(document, (*path, key), blank(keys[key]))
-                return without(document, (*path, replaced)) if replaced else document
+                return without(document, (*path, str(replaced)))
 
-            if key != replaced:
-                self._edit(change)
+            if not replaced:
+                self._set((*path, key), blank(keys[key]))
+            elif key != replaced:
+                self._edit(change_law)
 
         async def fill() -> None:
             items.clear()

@@ -12,9 +12,11 @@ from reldesign.formats.parts.columns import header_score
 from reldesign.model.values.document import Path, dotted
 from reldesign.reports.views.view import inert
 from reldesign.workbench.editing import rows, structure
+from reldesign.workbench.editing.pasting import with_pasted_parts
 from reldesign.workbench.jobs import reading
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
+from reldesign.workbench.widgets.long_text import LongText
 from reldesign.workbench.widgets.schema import label_of
 
 # AG Grid's own clipboard is not in its free edition.
@@ -25,10 +27,18 @@ _PASTE = """(event) => {
   const api = getElement(event.currentTarget.firstElementChild).api;
   api.stopEditing(true);
   const cell = event.target.closest(".ag-cell") && api.getFocusedCell();
-  emit({text, row: cell ? cell.rowIndex : null, column: cell ? cell.column.getColId() : "c0"});
+  emit({text: sendAhead(text), row: cell ? cell.rowIndex : null, column: cell ? cell.column.getColId() : "c0"});
 }"""
+# The grid's own events come late, and a click on Save could overtake them.
+_SET_VALUE = """(cell) => {
+  if ((cell.newValue ?? "") === (cell.oldValue ?? "")) return false;
+  cell.data[cell.colDef.field] = cell.newValue;
+  emitEvent("cell", {row: cell.node.id, column: cell.colDef.field, text: cell.newValue ?? ""});
+  return true;
+}"""
+_COLUMN = {"editable": True, "sortable": False, "cellDataType": False, "minWidth": 104, "flex": 1}
 _OPTIONS: dict[str, Any] = {
-    "defaultColDef": {"editable": True, "sortable": False, "cellDataType": False, "minWidth": 104, "flex": 1},
+    "defaultColDef": _COLUMN | {":valueSetter": _SET_VALUE},
     "rowHeight": 28,
     "headerHeight": 42,
     "animateRows": False,
@@ -48,7 +58,7 @@ def _heading(column: Path) -> str:
     )
 
 
-def _definitions(grid: rows.Grid) -> list[dict[str, Any]]:
+def _definitions(grid: rows.Grid, fields: list[str]) -> list[dict[str, Any]]:
     indent = {"nested": "data.nested"}
     columns: list[dict[str, Any]] = [
         {"field": "c0", "headerName": "Component", "pinned": "left", "width": 190, "flex": 0, "cellClassRules": indent}
@@ -56,7 +66,7 @@ def _definitions(grid: rows.Grid) -> list[dict[str, Any]]:
     for index, column in enumerate(grid.columns[1:], 1):
         fault = {"at-fault": f"data.faults.includes({index})"}
         heading = {"headerName": inert(_heading(column)), "wrapHeaderText": True}
-        columns.append({"field": f"c{index}", **heading, "cellClassRules": fault, "tooltipField": "cause"})
+        columns.append({"field": fields[index], **heading, "cellClassRules": fault, "tooltipField": "cause"})
     return [
         *columns,
         {
@@ -75,6 +85,9 @@ class ComponentGrid:
         self._on_select = on_select
         self._grid = rows.Grid([], [])
         self._rows: list[dict[str, Any]] = []
+        # A column keeps its field, so that a cell which is being edited keeps its meaning while others come and go.
+        self._fields: dict[Path, str] = {rows.NAME: "c0"}
+        self._long_text = LongText()
         self._widget: ui.aggrid | None = None
         self._state: Any = None
         self._is_ready = False
@@ -85,6 +98,13 @@ class ComponentGrid:
         self._frame = c.box("fill")
         self._frame.props["tabindex"] = "0"
         self._frame.on("paste", self._pasted, js_handler=_PASTE)
+        ui.on("cell", self._edited)
+
+    def _fields_on_show(self) -> list[str]:
+        return [self._fields.setdefault(column, f"c{len(self._fields)}") for column in self._grid.columns]
+
+    def _column(self, field: str) -> Path:
+        return next(column for column, each in self._fields.items() if each == field)
 
     def _faults(self, row: Path, errors: list[str]) -> dict[str, Any]:
         own = [error for error in errors if f" {dotted(row)}." in error]
@@ -97,10 +117,11 @@ class ComponentGrid:
         live = self.session.live
         paints = live.colours.components if live and live.colours else {}
         errors = list(self.session.errors[:50])
+        fields = self._fields_on_show()
         data = []
         for number, row in enumerate(self._grid.rows):
             share = paints[str(row[1])].share if len(row) == 2 and row[1] in paints else None
-            cells = {f"c{index}": text for index, text in enumerate(self._grid.cells(document, row))}
+            cells = dict(zip(fields, self._grid.cells(document, row), strict=True))
             risk = "" if share is None else f"{100 * share:.3g}%"
             data.append({"id": str(number), "nested": len(row) > 2, "risk": risk, **cells, **self._faults(row, errors)})
         return data
@@ -110,7 +131,6 @@ class ComponentGrid:
         with self._frame:
             self._widget = ui.aggrid(_OPTIONS | {"columnDefs": [], "rowData": []}, auto_size_columns=False)
         self._widget.on("gridReady", self._ready, [])
-        self._widget.on("cellValueChanged", self._edited, ["rowId", "colId", "newValue"])
         self._widget.on("cellFocused", self._focused, ["rowIndex"], throttle=0.15)
 
     def _ready(self) -> None:
@@ -131,7 +151,8 @@ class ComponentGrid:
         self._grid = rows.grid_of(self.session.document)
         self._rows = self._data()
         if columns != self._grid.columns:
-            self._widget.run_grid_method("setGridOption", "columnDefs", _definitions(self._grid))
+            definitions = _definitions(self._grid, self._fields_on_show())
+            self._widget.run_grid_method("setGridOption", "columnDefs", definitions)
         if len(before) != len(self._rows):
             self._widget.run_grid_method("setGridOption", "rowData", self._rows)
         elif changed := [new for old, new in zip(before, self._rows, strict=True) if old != new]:
@@ -143,35 +164,39 @@ class ComponentGrid:
             self._on_select(str(self._grid.rows[index][1]))
 
     def _edited(self, event: Any) -> None:
-        number = int(event.args["rowId"])
-        column = self._grid.columns[int(event.args["colId"][1:])]
-        text = event.args.get("newValue") or ""
-        self._rows[number] = self._rows[number] | {event.args["colId"]: text}
-        self._state = None  # so that a cell that is refused gets its value back
+        number = int(event.args["row"])
+        row, column = self._grid.rows[number], self._column(event.args["column"])
+        # The row is sent again, so that it shows what the model holds even if the cell is refused.
+        self._rows[number] = {}
+        self._state = None
+        before = self.session.document
         with c.refusals_shown():
-            self.session.edit(rows.with_cell(self.session.document, self._grid.rows[number], column, text))
+            self.session.edit(rows.with_cell(before, row, column, event.args["text"]))
+            if column != rows.NAME:
+                c.tell_what_gave_way(before, self.session.document, (*row, *column))
         self.refresh()
 
     def _add(self) -> None:
         with c.refusals_shown():
             self.session.edit(structure.add(self.session.document, [], "series").document)
 
-    async def _pasted(self, event: Any) -> None:
-        text = event.args["text"].replace("\r\n", "\n").rstrip("\n")
+    def _pasted(self, event: Any) -> None:
+        text = self._long_text.whole(event.args["text"]).replace("\r\n", "\n").rstrip("\n")
         with c.refusals_shown():
             try:
                 block = [cells or [""] for cells in csv.reader(io.StringIO(text), delimiter="\t")]
             except csv.Error:
                 raise InputError("What was pasted is not cells of a spreadsheet. Copy some, and paste again.") from None
             if len(block) > 1 and header_score((), block[0]) > 1:
-                await self._paste_parts(text)
-            elif block and event.args["column"] != "risk":
+                self.session.edit_later(self._paste_parts(text))
+            elif block and event.args["column"] in self._fields_on_show():
                 top = len(self._grid.rows) if event.args["row"] is None else event.args["row"]
-                corner = top, int(event.args["column"][1:])
+                corner = top, self._grid.columns.index(self._column(event.args["column"]))
                 self.session.edit(rows.with_block_of_cells(self.session.document, self._grid, corner, block))
 
     async def _paste_parts(self, text: str) -> None:
-        parts, notes = await self.session.checker.call(reading.pasted_parts, text, self.session.resources).answer()
-        document = rows.with_components(self.session.document, parts["components"], parts["structure"]["series"])
-        self.session.edit(document)
-        c.notify(" ".join(notes))
+        session = self.session
+        with self._frame, c.refusals_shown():
+            parts, stated, notes = await session.checker.call(reading.pasted_parts, text, session.resources).answer()
+            session.edit(with_pasted_parts(session.document, parts, stated))
+            c.notify(" ".join(notes))

@@ -8,6 +8,7 @@ from typing import Any
 
 from nicegui import ui
 
+from reldesign.errors import Answer
 from reldesign.reports.views.progress import in_words
 from reldesign.reports.views.view import inert
 from reldesign.workbench.jobs import results
@@ -98,7 +99,7 @@ class ResultPanel:
             tip = (
                 "Write this design into the model" if shown.decides == "design" else "Carry out this plan on the model"
             )
-            adopt = c.button("Adopt", partial(self._adopt, outcome), "check", tip).classes("accent")
+            adopt = c.button("Adopt", partial(self._adopt, self.session, outcome), "check", tip).classes("accent")
             adopt.set_enabled(not shown.points or outcome.point is not None)
         label = "Unpin" if outcome in self.desk.pins else "Pin"
         c.button(label, partial(self.desk.toggle_pin, outcome), "push_pin", "Keep it, to compare with others")
@@ -106,10 +107,12 @@ class ResultPanel:
             c.button("Excel", partial(self._download, outcome, ".xlsx"), "download", "Download the tables")
         c.button("Report", partial(self._download, outcome, ".html"), "download", "Download a page with the figures")
 
-    async def _adopt(self, outcome: Outcome) -> None:
-        assert self.session is not None
-        with self._frame, c.refusals_shown():
-            await self.session.adopt(outcome)
+    def _adopt(self, session: Session, outcome: Outcome) -> None:
+        async def adopt() -> None:
+            with self._frame, c.refusals_shown():
+                await session.adopt(outcome)
+
+        session.edit_later(adopt())
 
     async def _download(self, outcome: Outcome, suffix: str) -> None:
         assert outcome.shown is not None
@@ -118,10 +121,21 @@ class ResultPanel:
             content = await outcome.worker.call(results.as_file, outcome.shown.ticket, suffix, scratch).answer()
             ui.download.content(content, f"{self._stem}-{outcome.command_line.split()[1]}{suffix}")
 
-    def _show_errors(self, errors: tuple[str, ...]) -> None:
+    def _show_answers(self, session: Session, outcome: Outcome, error: str) -> None:
+        def give(answer: Answer) -> None:
+            with c.refusals_shown():
+                session.answer(outcome, answer)
+
+        for answer in session.answers_to(outcome, error):
+            c.button(inert(answer.label), partial(give, answer)).classes("outlined")
+
+    def _show_errors(self, outcome: Outcome) -> None:
+        errors = outcome.errors
         for index, error in enumerate(errors[:_MOST_ERRORS]):
             with c.box("error-line"):
                 c.words(error if index else "", "fault")
+                if self.session:
+                    self._show_answers(self.session, outcome, error)
                 if self._on_error:
                     c.button("Show me", partial(self._on_error, error)).classes("link")
         if len(errors) > _MOST_ERRORS:
@@ -143,7 +157,7 @@ class ResultPanel:
 
     def _show_body(self, outcome: Outcome) -> None:
         if outcome.shown is None:
-            self._show_errors(outcome.errors)
+            self._show_errors(outcome)
             return
         shown = outcome.shown
         if shown.points:

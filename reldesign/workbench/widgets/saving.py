@@ -10,17 +10,6 @@ from reldesign.workbench.state.draft import ChangedOnDisk, file_text
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 
-# In a field or the editor, Ctrl+Z is their own. Leaving a field makes it report what was typed.
-_KEYS = """document.addEventListener("keydown", (event) => {
-  const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-  const isTyping = event.target.closest("input, .cm-editor");
-  const name = key === "s" ? "save" : !isTyping && {z: event.shiftKey ? "redo" : "undo", y: "redo"}[key];
-  if (!name) return;
-  event.preventDefault();
-  if (event.target.matches("input")) event.target.blur();
-  setTimeout(() => emitEvent(name), 20);
-})"""
-
 
 class FileControls:
     def __init__(self, session: Session, address_of: Callable[[list[str]], str]) -> None:
@@ -29,12 +18,13 @@ class FileControls:
         self._name = c.words("", "file-name")
         self._state = c.words("", "file-state")
         # None is ever disabled: a click on it could come before the edit that it follows is known here.
-        self._undo = c.button("Undo", session.undo, "undo", "Ctrl+Z")
-        self._redo = c.button("Redo", session.redo, "redo", "Ctrl+Y")
-        c.button("Save", self.save, "save", "Ctrl+S")
+        undo, redo, save = (c.after_edits(session, action) for action in (session.undo, session.redo, self.save))
+        self._undo = c.button("Undo", undo, "undo", "Ctrl+Z")
+        self._redo = c.button("Redo", redo, "redo", "Ctrl+Y")
+        c.button("Save", save, "save", "Ctrl+S")
         self._dialog = ui.dialog()
-        ui.add_head_html(f"<script>{_KEYS}</script>")
-        for name, action in (("undo", session.undo), ("redo", session.redo), ("save", self.save)):
+        ui.add_body_html('<script>document.addEventListener("keydown", takeFileKeys)</script>')
+        for name, action in (("undo", undo), ("redo", redo), ("save", save)):
             ui.on(name, action)
         c.listen(session, lambda topic: self.refresh() if topic == "text" else None)
         self.refresh()
@@ -52,7 +42,8 @@ class FileControls:
 
     def _moved(self) -> None:
         """A draft that was made from a table or a tree is now a file of its own."""
-        ui.run_javascript(f"history.replaceState(null, '', {json.dumps(self._address_of(self.session.draft.opened))})")
+        address = json.dumps(self._address_of(self.session.draft.opened))
+        ui.run_javascript(f"history.replaceState(null, '', window.path_prefix + {address})")
 
     def save(self) -> None:
         with c.refusals_shown():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+from reldesign.errors import InputError
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.top_level import MODEL_KEYS
@@ -131,17 +132,22 @@ class SelectionForm:
         return self._places, name, body, own, self.session.resources, document.get("time_unit")
 
     def _name_input(self, name: str) -> None:
-        def rename() -> None:
-            nonlocal name
-            new = (field.value or "").strip()
-            with c.refusals_shown():
+        def rename(text: str) -> None:
+            new = text.strip()
+            if new == name:
+                return
+            chosen = self._component
+            try:
                 document = renamed(self.session.document, name, new)
-                self._component = self._component and new
+                self._component = chosen and new
                 self.session.edit(document)
-                name = new
+            except InputError as error:
+                self._component = chosen
+                field.value = name
+                c.notify(error.messages[0], is_error=True)
 
-        field = c.text_input("Name", name, lambda _: None).props("debounce=0")
-        field.on("keydown.enter", rename).on("blur", rename)
+        field = c.text_input("Name", name, lambda _: None).props(remove="debounce")
+        c.on_commit(field, rename)
 
     def _regroup(self, gate: str) -> None:
         with c.refusals_shown():

@@ -1,0 +1,30 @@
+// What the controls of every page share.
+
+// An edit that the server has not heard of is always in the control that has the focus, which sends it when it is left.
+// A click leaves it before it does anything else. This does so for the commands that come without one.
+function commitEdit() {
+  const control = document.activeElement;
+  if (!control?.matches("input, .cm-content")) return;
+  control.blur();
+  if (control.isConnected) control.focus({ preventScroll: true });
+}
+addEventListener("beforeunload", commitEdit);
+
+// NiceGUI drops a message over 1 MB. So all but the last piece of a long text go ahead, and the last is returned.
+function sendAhead(text) {
+  const pieces = text.match(/[^]{1,100000}/gu) ?? [""];
+  const last = pieces.pop();
+  pieces.forEach((piece, index) => emitEvent("piece", { piece, index }));
+  return { last, ahead: pieces.length };
+}
+
+// In a field or the editor, Ctrl+Z is their own.
+function takeFileKeys(event) {
+  const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+  const isTyping = event.target.closest("input, .cm-editor");
+  const name = key === "s" ? "save" : !isTyping && { z: event.shiftKey ? "redo" : "undo", y: "redo" }[key];
+  if (!name) return;
+  event.preventDefault();
+  commitEdit();
+  setTimeout(() => emitEvent(name));  // after Vue has passed on what a field reported
+}
