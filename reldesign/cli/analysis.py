@@ -2,13 +2,22 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from reldesign.cli import options as o
 from reldesign.cli.output import PAGE, SHEET, check_outputs, finish, outcome
 from reldesign.cli.progress import watched
+
+if TYPE_CHECKING:
+    from reldesign.model.model import Model
+
+
+def _refuse_limits(model: "Model", work: str) -> None:
+    """Beside a table, a limit still says that a column is a resource."""
+    if not (model.origin.parts or model.origin.upgrades):
+        o.refuse_idle_flags(f"{work} heeds no limit", "limits")
 
 
 @click.command(epilog=o.MODEL_FILES)
@@ -35,6 +44,8 @@ def evaluate(
     from reldesign.evaluation.evaluate import evaluate
     from reldesign.model.values.times import times_for
 
+    if samples is None:
+        o.refuse_idle_flags("nothing is drawn without --samples", "seed")
     model = o.load_model(**given)
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     grid = None if times is None else times_for(model.plant.time_unit, times.split(","), f"--times {times}")
@@ -77,10 +88,14 @@ def prioritize(
     """Rank the components by how much each matters."""
     from reldesign.evaluation.importance.prioritize import prioritize
     from reldesign.formats.loading import load_observations
+    from reldesign.formats.suffixes import is_workbook
 
+    is_for_observations = is_workbook(observed) and not any(map(is_workbook, given["files"]))
+    sheet = given.pop("sheet") if is_for_observations else None
     model = o.load_model(**given)
+    _refuse_limits(model, "a ranking")
     check_outputs([*model.origin.files, *filter(None, [observed])], (report, PAGE), (output, SHEET))
-    vectors = None if observed is None else load_observations(observed, model)
+    vectors = None if observed is None else load_observations(observed, model, sheet=sheet)
     finish(
         prioritize(model, by=by, observed=vectors, repair_weight=repair_weight),
         as_json,
@@ -100,6 +115,7 @@ def simulate(
     from reldesign.evaluation.simulate import simulate
 
     model = o.load_model(**given)
+    _refuse_limits(model, "a simulation")
     check_outputs(model.origin.files, (report, PAGE), (output, SHEET))
     with watched() as control:
         result, interrupted = outcome(lambda: simulate(model, runs=runs, seed=seed, jobs=jobs, control=control))
@@ -111,14 +127,16 @@ def simulate(
 @o.option("--law", "NAME", "weibull, lognormal, exponential or gamma. Default: the one with the least AIC.")
 @o.option("--component", "NAME", "Fit only this component's records.")
 @o.option("--time-unit", "UNIT", "That of bare ages, and of the result.", default="hours")
-@o.option("--as-of", "DATE", "Units with no removal date worked until this.")
-@o.option("--dates", "dmy|mdy", "Whether the day or the month comes first, if the dates leave that open.")
 @o.together(o.table, o.output, o.report, o.json)
 def fit(
     file: Path, columns: tuple[str, ...], output: Path | None, report: Path | None, as_json: bool, **how: Any
 ) -> None:
     """Fit a lifetime law to failure records."""
+    from reldesign.base.time_units import HOURS
     from reldesign.studies.fit import fit
 
     check_outputs([str(file)], (report, PAGE), (output, SHEET))
-    finish(fit(file, columns=o.headings(columns), **how), as_json, report, output=output)
+    fits = fit(file, columns=o.headings(columns), **how)
+    if fits.time_unit not in HOURS:
+        o.refuse_idle_flags(f"the ages are in {fits.time_unit}", "time_unit")
+    finish(fits, as_json, report, output=output)

@@ -10,9 +10,11 @@ import click
 
 from reldesign import refusals
 from reldesign.base import clock, cores
+from reldesign.base.words import listing
 from reldesign.cli import options as o
 from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome
 from reldesign.cli.progress import watched
+from reldesign.errors import InputError
 
 if TYPE_CHECKING:
     from reldesign.decisions.core.request import Request
@@ -45,11 +47,30 @@ def _request(flags: dict[str, Any]) -> "Request":
     return Request(str(click.get_current_context().command.name), **_taken(flags, _REQUEST_FLAGS))
 
 
+def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> None:
+    """A file's keys may serve another command. A flag is meant for this one."""
+    from reldesign.model.plant import resource_called
+
+    if command == "frontier":
+        return
+    plant = model.plant
+    spender, spent = ("unit", plant.unit_resources) if command == "optimize" else ("action", plant.action_resources)
+    for flag, key in (("--limit", "limits"), ("--period-limit", "period_limits")):
+        for text in flags.get(key, ()):
+            name = text.partition("=")[0].strip()
+            if spent and resource_called(name, spent) is None:
+                remedy = f"Limit {listing(spent, last='or')}, or leave it out."
+                raise InputError(f"{flag} {text} can have no effect, since no {spender} uses {name}. {remedy}")
+    if command == "maintain" and not model.question.periods:
+        o.refuse_idle_flags("a plan is discounted only over --periods", "discount_rate")
+
+
 def _prepared(request: "Request", outputs: _Outputs, flags: dict[str, Any]) -> tuple["Model", list[str]]:
     """Load the model and write any export. Return the model, and the export's warnings."""
     if outputs.export and request.samples is not None:
         raise refusals.EXPORT_WITH_SAMPLES.error()
     model = o.load_model(**flags)
+    _refuse_idle_flags(model, request.command, flags)
     outputs.check(model.origin.files)
     if not outputs.export:
         return model, []

@@ -1,15 +1,23 @@
 """The commands that work on files."""
 
 import sys
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from reldesign.base.words import counted
 from reldesign.cli import options as o
 from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_data, print_json
-from reldesign.errors import InputError
+from reldesign.errors import Answer, InputError
+
+if TYPE_CHECKING:
+    from reldesign.formats.loading import Stated
+    from reldesign.model.model import Model
+
+_OF_A_MODEL = ("gate", "sets", "limits", "mission_time", "alpha")
+_OF_A_TABLE = ("columns", "sheet", "as_of", "dates")
 
 
 def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> None:
@@ -21,38 +29,88 @@ def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> No
         print("\n".join(map(inert, [summary, *(f"! {warning}" for warning in warnings)])))
 
 
+def _source_and_target(files: tuple[Path, ...], output: Path | None) -> tuple[tuple[Path, ...], Path | None]:
+    """Say whether the last file is one to read or the one to write."""
+    from reldesign.formats.suffixes import TABLES, TREES
+
+    tabled = files[0].suffix.lower() in TREES and files[-1].suffix.lower() not in MODEL and files[-1].exists()
+    galileo = files[-1].suffix.lower() == ".dft" and files[0].suffix.lower() not in TABLES
+    if len(files) == 1 or tabled or (files[-1].suffix.lower() in TREES and not galileo):
+        return files, output
+    o.refuse_idle_flags(f"{files[-1]} is named as the file to write", "output")
+    return files[:-1], files[-1]
+
+
+def _review(stated: "Stated", changes: Collection[str]) -> tuple[list[str], Mapping[str, Sequence[Answer]]]:
+    """Return a model's warnings, and the questions that it raises. A model that only lacks their answers is whole."""
+    from reldesign.model.model import from_document, refuse_idle_keys
+
+    try:
+        model = from_document(stated.document, stated.origin)
+        refuse_idle_keys(model, changes)
+    except InputError as error:
+        if not error.only_asks:
+            raise
+        return stated.origin.notes, error.questions
+    return list(model.plant.caveats), {}
+
+
+def _as_flag(answer: Answer) -> str:
+    import json
+    import shlex
+
+    from reldesign.model.values.document import dotted
+
+    value = answer.value if isinstance(answer.value, str) else json.dumps(answer.value, default=str)
+    return f"--set {shlex.quote(f'{dotted(answer.path)}={value}')}"
+
+
+def _ask(questions: Mapping[str, Sequence[Answer]]) -> None:
+    for message, answers in questions.items():
+        complain(f"? {message}")
+        for answer in answers:
+            complain(f"  {answer.label}: {_as_flag(answer)}")
+
+
+def _write_galileo(model: "Model", target: Path, as_json: bool) -> None:
+    from reldesign.formats.trees.galileo_out import galileo_text
+    from reldesign.formats.writing import write_whole
+
+    check_outputs(model.origin.files, (target, (".dft",)))
+    text, warnings = galileo_text(model)
+    write_whole(target, text)
+    _say(f"Wrote {target}.", [*model.plant.caveats, *warnings], as_json, file=str(target))
+
+
 @click.command(epilog=f"{o.MODEL_FILES} A FILE after MODEL ends in .yaml, .json or .dft. The default is to print.")
 @o.model
 @o.option("--output", "FILE", "The same as FILE.", "-o", type=o.PATH)
 @o.json
-def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, **given: Any) -> None:
+def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, encoding: str | None, **flags: Any) -> None:
     """Write a parts table or a fault tree as a model file, or a model as a Galileo tree."""
     import json
 
-    from reldesign.formats.suffixes import TABLES, TREES
+    from reldesign.formats.loading import read_stated
     from reldesign.formats.writing import model_text, write_whole
 
-    tabled = files[0].suffix.lower() in TREES and files[-1].suffix.lower() not in MODEL and files[-1].exists()
-    galileo = files[-1].suffix.lower() == ".dft" and files[0].suffix.lower() not in TABLES
-    named = len(files) > 1 and (galileo or files[-1].suffix.lower() not in TREES) and not tabled
-    model = o.load_model(files[:-1] if named else files, **given)
-    target = files[-1] if named else output
-    check_outputs(model.origin.files, (target, (*MODEL, ".dft")))
+    sources, target = _source_and_target(files, output)
     if target and target.suffix.lower() == ".dft":
-        from reldesign.formats.trees.galileo_out import galileo_text
-
-        text, warnings = galileo_text(model)
-        write_whole(target, text)
-        _say(f"Wrote {target}.", [*model.plant.caveats, *warnings], as_json, file=str(target))
-    elif target:
-        write_whole(target, model_text(model.document, target.suffix))
-        _say(f"Wrote {target}.", list(model.plant.caveats), as_json, file=str(target))
+        _write_galileo(o.load_model(sources, encoding, **flags), target, as_json)
+        return
+    changes = o.changes_in(**flags)
+    stated = read_stated(sources, changes, encoding)
+    warnings, questions = _review(stated, changes)
+    check_outputs(stated.origin.files, (target, (*MODEL, ".dft")))
+    if target:
+        write_whole(target, model_text(stated.document, target.suffix))
+        _say(f"Wrote {target}.", warnings, as_json, file=str(target))
     elif as_json:
-        print_json({"model": json.loads(model_text(model.document, ".json")), "warnings": list(model.plant.caveats)})
+        print_json({"model": json.loads(model_text(stated.document, ".json")), "warnings": warnings})
     else:
-        print_data(model_text(model.document))
-        for warning in model.plant.caveats:
+        print_data(model_text(stated.document))
+        for warning in warnings:
             complain(f"! {warning}")
+    _ask(questions)
 
 
 def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
@@ -63,12 +121,14 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
     if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
         from reldesign.studies.scenarios import read_study
 
+        o.refuse_idle_flags("a scenario file makes its own changes to the model", *_OF_A_MODEL, *_OF_A_TABLE)
         study = read_study(file, changes["encoding"])
         return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
     try:
         model = o.load_model(files, **changes)
     except NotAModel as table:
         assert table.check is not None
+        o.refuse_idle_flags(f"{files[0]} is no model", *_OF_A_MODEL)
         origin = Origin(encoding=changes["encoding"])
         return table.check(origin), origin.notes
     warnings = [*model.plant.caveats, *structure_warnings(model.plant)]

@@ -35,6 +35,8 @@ def _inference(
     from reldesign.fuzzy.rules import WORDS
     from reldesign.model.values.document import Origin
 
+    if not rules:
+        o.refuse_idle_flags("no file is read without --rules", "encoding")
     if span:
         settings["range"] = o.numbers(span, "--range", (2,))
     if terms:

@@ -1,11 +1,12 @@
 """The arguments that commands share, and the model that they describe."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from reldesign.errors import InputError
 
@@ -51,6 +52,8 @@ table = together(
         multiple=True,
     ),
     option("--sheet", "NAME", "The sheet of a workbook to read."),
+    option("--as-of", "DATE", "The date up to which a register's ages are counted, and survivors were watched."),
+    option("--dates", "dmy|mdy", "Whether the day or the month comes first, if the dates leave that open."),
     encoding,
 )
 discount_rate = option("--discount-rate", "R", "Discount the total cost by this share a year, such as 0.07.")
@@ -64,7 +67,6 @@ programme = together(
         multiple=True,
     ),
     option("--period-target", "P", "The least reliability of every period."),
-    option("--as-of", "DATE", "The date up to which a register's ages are counted. Default: today."),
 )
 # What `load_model` takes.
 model = together(
@@ -109,31 +111,51 @@ def numbers(text: str, flag: str, count: tuple[int, ...] = ()) -> list[float]:
     return values
 
 
-def load_model(
-    files: tuple[Path, ...],
-    sets: tuple[str, ...],
-    limits: tuple[str, ...],
-    columns: tuple[str, ...],
-    encoding: str | None,
-    period_limits: tuple[str, ...] = (),
-    **keys: str | None,
-) -> "Model":
-    """Load the model with the flags' changes. `keys` are its top-level keys."""
-    from reldesign.formats.loading import load
+def refuse_idle_flags(cause: str, *names: str) -> None:
+    """Refuse any of these flags that was given. They go by the names of the running command's arguments."""
+    context = click.get_current_context()
+    for flag in context.command.params:
+        if flag.name in names and context.get_parameter_source(flag.name) is ParameterSource.COMMANDLINE:
+            raise InputError(f"{flag.opts[0]} can have no effect, since {cause}. Leave it out.")
 
-    changes: dict[str, Any] = {}
+
+def _each_change(
+    sets: tuple[str, ...], limits: tuple[str, ...], period_limits: tuple[str, ...], columns: tuple[str, ...]
+) -> Iterator[tuple[str, Any]]:
     for text in sets:
         from reldesign.formats.yaml_in import parse
 
         key, value = pair(text, "--set", "PATH=VALUE, such as limits.cost=9000")
-        changes[key] = parse(f"value: {value}", f"--set {key}")["value"]
+        yield key, parse(f"value: {value}", f"--set {key}")["value"]
     for text in limits:
         name, amount = pair(text, "--limit", "NAME=AMOUNT, such as cost=25000")
-        changes[f"limits.{name}"] = amount
+        yield f"limits.{name}", amount
     for text in period_limits:
         name, amounts = pair(text, "--period-limit", "NAME=AMOUNT, such as cost=25000")
         if re.fullmatch(r"\d{1,3}(,\d00)+", amounts) and amounts.endswith("000"):
             raise InputError(f"--period-limit {text}: commas part the periods. Write no thousands separator.")
-        changes[f"period_limits.{name}"] = amounts.split(",") if "," in amounts else amounts
-    changes |= {f"columns.{heading}": key for heading, key in headings(columns).items()}
-    return load(files, changes | {key: value for key, value in keys.items() if value is not None}, encoding=encoding)
+        yield f"period_limits.{name}", amounts.split(",") if "," in amounts else amounts
+    yield from ((f"columns.{heading}", key) for heading, key in headings(columns).items())
+
+
+def changes_in(
+    sets: tuple[str, ...],
+    limits: tuple[str, ...],
+    columns: tuple[str, ...],
+    period_limits: tuple[str, ...] = (),
+    **keys: str | None,
+) -> dict[str, Any]:
+    """Return the flags' changes to a model, by dotted path. `keys` are its top-level keys."""
+    top_level = ((key, value) for key, value in keys.items() if value is not None)
+    changes: dict[str, Any] = {}
+    for path, value in (*_each_change(sets, limits, period_limits, columns), *top_level):
+        if changes.setdefault(path, value) != value:
+            raise InputError(f"{path} is set twice on the command line, so one value would have no effect. Keep one.")
+    return changes
+
+
+def load_model(files: tuple[Path, ...], encoding: str | None, **flags: Any) -> "Model":
+    """Load the model with the flags' changes."""
+    from reldesign.formats.loading import load
+
+    return load(files, changes_in(**flags), encoding=encoding)

@@ -17,7 +17,7 @@ COMMANDS: dict[str, Command[Model, Any, Any]] = {"optimize": OPTIMIZE, "maintain
 
 def carry_out(model: Model, request: Request, control: Control | None = None) -> Result:
     if request.command == "evaluate":  # which decides nothing
-        return evaluate(model, samples=request.samples, seed=request.seed)
+        return evaluate(model, samples=request.samples, seed=request.seed, time_limit=request.time_limit)
     return drive(COMMANDS[request.command], model, request, control)
 
 

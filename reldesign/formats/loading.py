@@ -3,20 +3,20 @@
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from reldesign.errors import InputError
-from reldesign.formats.suffixes import MODELS, TABLES, TREES
+from reldesign.formats.suffixes import MODELS, TABLES, TREES, is_workbook
 from reldesign.formats.text import read_text
-from reldesign.model.keys.fitted import requests_in
-from reldesign.model.model import Model, from_document, read_tables_with
+from reldesign.model.keys.fitted import DATES, requests_in
+from reldesign.model.model import Model, from_document, read_tables_with, refuse_idle_keys
 from reldesign.model.overrides import overridden
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, entries, is_frame, place, units_in
 
 PathLike = str | os.PathLike[str]
 _UNREAD = (".xlsb", ".numbers")
-_TABLE_KEYS = ("sheet", "columns", "as_of")
+_TABLE_KEYS = ("sheet", "columns", "as_of", "dates")
 
 
 def read_yaml(path: Path, origin: Origin) -> Map:
@@ -57,19 +57,32 @@ def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]
 
 def _how_to_read(document: Map, changes: Mapping[str, Any]) -> tuple[list[str], Any, Any]:
     """Return the resources that the question names, the sheet, and what the headings are said to mean."""
-    sheet = _setting("sheet", f.NAME, document, changes)
-    stated = _setting("columns", f.map_of(f.NAME), document, changes)
-    return _resources_named(document, changes), sheet, stated or {}
+    settings = _table_settings(document, changes)
+    return _resources_named(document, changes), settings.get("sheet"), settings.get("columns", {})
+
+
+def _table_settings(document: Map, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what the keys and the changes say of how to read tables."""
+    fields = {"sheet": f.NAME, "columns": f.map_of(f.NAME), "as_of": f.NAME, "dates": DATES}
+    settings = {key: _setting(key, field, document, changes) for key, field in fields.items()}
+    return {key: value for key, value in settings.items() if value}
 
 
 def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
+    """Read the parts table. What is said of reading tables stays, as far as it may be meant for failure records."""
     from reldesign.formats.parts.reading import read_parts
 
     source = document["components"]
     source = source if is_frame(source) else folder / source
-    origin.as_of = _setting("as_of", f.NAME, document, changes)
-    parts = origin.parts = read_parts(source, origin, *_how_to_read(document, changes))
-    keys = {key: value for key, value in document.items() if key not in _TABLE_KEYS} | {"components": parts.components}
+    left = _table_settings(document, changes)
+    sheet = left.pop("sheet", None) if is_workbook(source) else None
+    named = _resources_named(document, changes)
+    stated = left.pop("columns", {})
+    parts = read_parts(source, origin, named, sheet, stated, as_of=left.get("as_of"), dates=left.get("dates"))
+    origin.parts = parts
+    left |= {"columns": parts.other_columns} if parts.other_columns else {}
+    keys = {key: value for key, value in document.items() if key not in _TABLE_KEYS}
+    keys |= left | {"components": parts.components}
     own = "structure" in document or "structure" in changes
     if own and parts.grouped:
         origin.notes.append("The model gives a structure, so the table's parallel groups are not used.")
@@ -80,7 +93,9 @@ def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[st
 
 def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     """Return the changes without those that were used up in reading a table."""
-    used_up = _TABLE_KEYS if (origin.parts or origin.upgrades) and "components" not in changes else ()
+    used_up: tuple[str, ...] = ()
+    if "components" not in changes and (origin.parts or origin.upgrades):
+        used_up = _TABLE_KEYS if origin.parts else ("sheet", "columns")
     return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
 
 
@@ -102,11 +117,15 @@ def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[st
 
 def with_fits(document: Map, folder: Path, origin: Origin) -> Map:
     """Return the document with its records fitted. This comes last, so that a change can ask for another law."""
-    if not (requests := requests_in(document)):
-        return document
-    from reldesign.formats.records.fits import fit_laws
+    used = {"as_of", "dates"} if origin.parts and origin.parts.dated else set()
+    if requests := requests_in(document):
+        from reldesign.formats.records.fits import fit_laws
 
-    return fit_laws(document, requests, folder, origin)
+        document, taken = fit_laws(document, requests, folder, origin, _table_settings(document, {}))
+        used |= taken
+    if used.isdisjoint(document):
+        return document
+    return Map({key: value for key, value in document.items() if key not in used}, document.file, document.lines)
 
 
 read_tables_with(lambda document, origin: with_fits(with_tables(document, Path(), origin, {}), Path(), origin))
@@ -148,8 +167,7 @@ def _read_parts_list(path: Path, origin: Origin, changes: Mapping[str, Any]) -> 
         from reldesign.formats.records.sheet import Reading
         from reldesign.formats.table_kinds import kind_of_table
 
-        _, sheet, columns = _how_to_read(document, changes)
-        how = Reading(columns=columns, sheet=sheet)
+        how = Reading(**_table_settings(document, changes))
         if (kind := kind_of_table(path, origin.encoding, how)) is None:
             raise
     cause = f"this table holds {kind.name}, and a model is needed. Give it to `{kind.command.format(path)}`."
@@ -171,13 +189,52 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
     return with_tables(document, path.parent, origin, changes)
 
 
+class Stated(NamedTuple):
+    """A model's keys with its tables read and its changes made, before they are checked."""
+
+    document: Map
+    origin: Origin
+    unchanged: Map | None  # the keys before the changes, if there were any
+    folder: Path
+
+    def unchanged_model(self) -> Model | None:
+        """Return the model as its file has it, if that is sound."""
+        if self.unchanged is None:
+            return None
+        origin = Origin(encoding=self.origin.encoding, parts=self.origin.parts)
+        try:
+            model = from_document(with_fits(self.unchanged, self.folder, origin), origin)
+            refuse_idle_keys(model)
+        except InputError:
+            return None
+        return model
+
+
+def read_stated(path: PathLike | Any, changes: Mapping[str, Any], encoding: str | None) -> Stated:
+    """Read all that `load` reads."""
+    origin = Origin(encoding=encoding)
+    if is_frame(path):
+        document = with_tables(Map({"components": path}), Path(), origin, changes)
+        path = Path("DataFrame")
+    else:
+        paths = [Path(each) for each in path] if isinstance(path, list | tuple) else [Path(path)]
+        document = read_together(paths, origin, changes)
+        path = paths[0]
+    unchanged = document if changes else None
+    if changes:
+        changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
+        document = with_tables(changed, path.parent, origin, changes)
+    return Stated(with_fits(document, path.parent, origin), origin, unchanged, path.parent)
+
+
 def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
     """Read a model file, a parts table or a fault tree.
 
     Args:
         path: Its ending says which: .yaml or .json; .csv, .tsv, .xlsx, .xls or .ods; .xml or .dft. Or a pandas
             DataFrame. Or a list: the files of one fault tree, and perhaps a table of upgrades to its events.
-        changes: Values to change first, by dotted path, as `--set` does. `sheet` and `columns` say how to read a table.
+        changes: Values to change first, by dotted path, as `--set` does. `sheet`, `columns`, `as_of` and `dates` say
+            how to read the tables, and the failure records that they name.
         encoding: That of text files which are not UTF-8.
 
     >>> import tempfile
@@ -188,27 +245,20 @@ def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, enco
 
     The formats are described in docs/reference.
     """
-    origin = Origin(encoding=encoding)
     changes = changes or {}
-    if is_frame(path):
-        document = with_tables(Map({"components": path}), Path(), origin, changes)
-        path = Path("DataFrame")
-    else:
-        paths = [Path(each) for each in path] if isinstance(path, list | tuple) else [Path(path)]
-        document = read_together(paths, origin, changes)
-        path = paths[0]
-    if changes:
-        changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
-        document = with_tables(changed, path.parent, origin, changes)
-    return from_document(with_fits(document, path.parent, origin), origin)
+    stated = read_stated(path, changes, encoding)
+    model = from_document(stated.document, stated.origin)
+    refuse_idle_keys(model, changes, stated.unchanged_model)
+    return model
 
 
-def load_observations(path: PathLike, model: Model) -> list[Mapping[str, Any]]:
+def load_observations(path: PathLike, model: Model, *, sheet: str | None = None) -> list[Mapping[str, Any]]:
     """Read a table of observed states, for the `observed` of `prioritize`.
 
     Args:
         path: A table with a column for each component, and a row for each observation.
         model: The model that names the components.
+        sheet: The sheet to read, if the table is in a workbook.
 
     >>> import reldesign as rd
     >>> radio = rd.example("radio")
@@ -219,7 +269,7 @@ def load_observations(path: PathLike, model: Model) -> list[Mapping[str, Any]]:
     """
     from reldesign.formats.observations import read_observations
 
-    return read_observations(Path(path), Origin(encoding=model.origin.encoding), model.components)
+    return read_observations(Path(path), Origin(encoding=model.origin.encoding), model.components, sheet)
 
 
 def load_rules(path: PathLike, *, encoding: str | None = None) -> list[list[str]]:

@@ -12,7 +12,7 @@ from reldesign.formats.tables import column_key, read_table
 from reldesign.model.values.document import List, Map, Origin
 
 
-def read_observations(path: Path, origin: Origin, components: Iterable[str]) -> List:
+def read_observations(path: Path, origin: Origin, components: Iterable[str], sheet: str | None = None) -> List:
     names = dict.fromkeys(components)
     alike = Counter(map(column_key, names))
     loose = {column_key(name): name for name in names if alike[column_key(name)] == 1}
@@ -21,7 +21,7 @@ def read_observations(path: Path, origin: Origin, components: Iterable[str]) -> 
         return heading if heading in names else loose.get(column_key(heading))
 
     wanted = f"the components' names ({listing(names)})"
-    table = read_table(path, origin, lambda cells: len({named(cell) for cell in cells} - {None}), wanted)
+    table = read_table(path, origin, lambda cells: len({named(cell) for cell in cells} - {None}), wanted, sheet)
     columns: dict[str, int] = {}
     for column, heading in enumerate(table.header):
         filled = [cells[column] for _, cells in table.rows if cells[column]]

@@ -15,12 +15,12 @@ from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
 from reldesign.formats.sheet_details import NO_VALUE
+from reldesign.formats.suffixes import is_workbook
 from reldesign.formats.text import read_bytes, read_text
 from reldesign.formats.workbooks import Sheet, Workbook
 from reldesign.model.values.document import Origin
 
 _TITLE_ROWS = 50
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 FRAME = "DataFrame"
 
 
@@ -142,7 +142,7 @@ def _unmerge(sheet: Sheet, header_line: int) -> None:
 def _best_reading(
     path: Path, origin: Origin, score: Callable[[list[str]], int], name: str | None
 ) -> tuple[str, list[Row]]:
-    if path.suffix.lower() in WORKBOOKS:
+    if is_workbook(path):
         sheet = _best_sheet(path, origin, score, name)
         _unmerge(sheet, -_header(iter(sheet.rows), score)[1])
         return "", sheet.rows

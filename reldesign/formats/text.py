@@ -89,6 +89,7 @@ def _known(encoding: str, place: str) -> str:
 
 def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str, bool]:
     """Return the encoding, and whether it is a guess. What a file says of itself comes before what was stated."""
+    stated = origin.encoding and _known(origin.encoding, "--encoding")
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding, False
@@ -104,8 +105,8 @@ def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str, bool]:
             origin.notes.append(f"{path.name} looks like UTF-8, but declares {encoding}, and was read as that.")
         return encoding, False
     # A model in UTF-8 may well name a table that is not.
-    if origin.encoding and (not utf8 or path.suffix.lower() in (".csv", ".tsv")):
-        return _known(origin.encoding, "--encoding"), False
+    if stated and (not utf8 or path.suffix.lower() in (".csv", ".tsv")):
+        return stated, False
     return ("utf-8", False) if utf8 else (_code_page(data), True)
 
 

@@ -10,7 +10,8 @@ from reldesign.components.units import Unit
 from reldesign.laws.law import Kind
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.keys.periods import PERIOD_KEYS
-from reldesign.model.model import Model
+from reldesign.model.model import Model, from_document, without_idle_keys
+from reldesign.model.overrides import overridden
 from reldesign.model.plant import Plant
 from reldesign.model.values.document import entries
 
@@ -122,4 +123,4 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
         changes["measure"] = plant.measure
     changes |= _pinned_group_laws(plant, plan)
     changes |= dict.fromkeys(key for key in _QUESTION if key in plant.document)
-    return model.replace(changes)
+    return without_idle_keys(from_document(overridden(plant.document, changes, "replace"), plant.origin, model))

@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from reldesign import refusals
-from reldesign.base.words import listing
 from reldesign.components.component import Component
 from reldesign.laws.law import Kind
-from reldesign.model.dynamic_checks import check_dynamic, idle_dormancies
+from reldesign.model.dynamic_checks import can_be_dormant, check_dynamic, dormancy_warnings, first_on_duty
+from reldesign.model.keys.idle import IdleKey, idle_keys_of
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.model.structure.gates import Gate, Structure
-from reldesign.model.values.document import Invalid
+from reldesign.model.values.document import Invalid, dotted, entries
 
 NOT_MONOTONE = "not, xor, or a table that is not monotone"
 
@@ -55,20 +56,13 @@ def _check_gate(gate: Gate, kind: Kind) -> None:
         raise Invalid(cause, *gate.path)
 
 
-def _check_capacity_gates(plant: Plant) -> Iterator[str]:
+def _check_capacity_gates(plant: Plant) -> None:
     structure = plant.structure
     carries = [any(unit.kind == Kind.CAPACITY for unit in part.units) for part in plant.components.values()]
     for gate in structure.gates:
         carries.append(any(carries[part] for part in gate.inputs))
         if gate.op == "table" or (carries[-1] and gate.written in ("k_of_n", "paths", "cuts")):
             raise Invalid(refusals.VOTE_WITH_CAPACITY.message(gate.written), *gate.path)
-    uses = Counter(part for gate in structure.gates for part in gate.inputs if carries[part])
-    if shared := [part for part, count in uses.items() if count > 1]:
-        names = listing(structure.names[part] if part < len(structure.names) else "a block" for part in shared)
-        yield (
-            f"Wherever {names} appears in the structure, its whole capacity counts again. "
-            "If the branches must share that capacity, describe them as a network that holds it once."
-        )
 
 
 def _check_levels(plant: Plant) -> None:
@@ -98,16 +92,107 @@ def _common_cause_notes(plant: Plant) -> Iterator[str]:
         yield "More units, or an action, lower only a member's own share of its group, and not the shared events."
 
 
+def _written_name(name: str, plant: Plant) -> str:
+    """Return the name of the component that this one is a copy of, or else its own."""
+    copies = plant.assembly.copies
+    return copies.components.get(name, name) if copies else name
+
+
+def _as_written(plant: Plant) -> Iterator[tuple[str, Any, Component]]:
+    """Yield each component's name and keys as the document has them, with what was read from those."""
+    read = {_written_name(name, plant): written.component for name, written in plant.assembly.written.items()}
+    for name, keys in entries(plant.document, "components"):
+        if component := read.get(str(name).strip()):
+            yield str(name), keys, component
+
+
+def _idle_in_components(plant: Plant) -> Iterator[IdleKey]:
+    sharers = plant.assembly.components.values() if plant.pools else ()
+    users = Counter(pool for component in sharers for pool in component.pools)
+    for name, keys, component in _as_written(plant):
+        yield from (key.under("components", name) for key in idle_keys_of(keys, component, plant.pools, users))
+
+
+def _idle_dormancies(plant: Plant) -> Iterator[IdleKey]:
+    """A dormancy is harmless on a duty unit that is like its spares, and in a fault tree, where every event has one."""
+    dormant = {name: component for name, keys, component in _as_written(plant) if "dormancy" in keys}
+    structure = plant.assembly.structure
+    if not dormant or structure is None:
+        return
+    spares = {_written_name(name, plant) for name in can_be_dormant(structure)}
+    on_duty = {_written_name(name, plant) for name in first_on_duty(structure)}
+    is_tree = plant.document.get("drawn_as") == "fault_tree"
+    cause = "no spare gate keeps this component waiting"
+    remedy = "Make it a spare that no other kind of gate names, use standby for a component's own units"
+    for name, component in dormant.items():
+        if name.strip() not in spares:
+            harmless = is_tree or name.strip() in on_duty or component.dormancy == 1
+            yield IdleKey(("components", name, "dormancy"), cause, remedy, harmless)
+
+
+def _has_later_costs(plant: Plant, question: Question) -> bool:
+    parts = plant.assembly.components.values()
+    if question.periods or question.prices or question.trip_cost or any(x.failure_cost or x.actions for x in parts):
+        return True
+    return any(question.minimize in option.unit.law.resources for part in parts for option in part.options)
+
+
+def _idle_at_the_top(plant: Plant, question: Question) -> Iterator[IdleKey]:
+    document = plant.document
+    units = (unit for part in plant.assembly.components.values() for unit in part.units)
+    if "alpha" in document and not any(unit.law.traits.fuzzy == "number" for unit in units):
+        yield IdleKey(("alpha",), "no law is a fuzzy number", "Give a triangular or trapezoidal law", plant.alpha == 1)
+    if "discount_rate" in document and not question.minimize:
+        cause = "it discounts a total cost, and nothing is minimised"
+        yield IdleKey(("discount_rate",), cause, "Add minimize: cost", not question.discount_rate)
+    elif "discount_rate" in document and not _has_later_costs(plant, question):
+        cause = "all is bought at the start, and no cost comes later"
+        yield IdleKey(("discount_rate",), cause, "Give failure a price", not question.discount_rate)
+
+
+def _idle_names(plant: Plant, question: Question) -> Iterator[IdleKey]:
+    parameters = plant.parameters
+    used = set(parameters.behind(parameters.asked))
+    for name in parameters.definitions.keys() - used:
+        if not any(name in constraint.text for constraint in question.constraints):
+            yield IdleKey(("parameters", name), "no formula rests on it", "Use it in a law or an amount", harmless=True)
+    named = {str(name).strip() for key in ("components", "blocks") for name, _ in entries(plant.document, key)}
+    for name in plant.labels.keys() - named - plant.assembly.components.keys():
+        yield IdleKey(("labels", name), "no component or block has this name", "Check the spelling", harmless=True)
+
+
+def idle_keys(plant: Plant, question: Question) -> list[IdleKey]:
+    """Return the keys that can have no effect on any command, under any gate and for any choice of units."""
+    return [
+        *_idle_in_components(plant),
+        *_idle_dormancies(plant),
+        *_idle_at_the_top(plant, question),
+        *_idle_names(plant, question),
+    ]
+
+
+def _idle_key_warnings(plant: Plant, question: Question) -> Iterator[str]:
+    """Warn of the idle keys that are not refused: those that a change has left so, and those that are doubtful."""
+    has_redundant_parts = any(gate.op != "series" for gate in plant.structure.gates)
+    for key in idle_keys(plant, question):
+        if not key.harmless:
+            yield f"In this case, {dotted(key.path)} has no effect, since {key.cause}."
+        elif key.doubtful and has_redundant_parts:
+            yield f"{dotted(key.path)}: {key.message}"
+
+
 def check_consistency(plant: Plant, question: Question) -> list[str]:
     """Refuse what the plant's kind does not support, and return the caveats on what it does."""
     _check_demand(plant, question)
     caveats = list(_common_cause_notes(plant))
     if plant.structure.is_dynamic:
         check_dynamic(plant)
-    caveats += idle_dormancies(plant)
+    if plant.document.get("drawn_as") == "fault_tree":
+        caveats += dormancy_warnings(plant)
+    caveats += _idle_key_warnings(plant, question)
     if plant.kind != Kind.TWO_STATE:
         _check_levels(plant)
     if plant.kind == Kind.CAPACITY:
-        caveats += _check_capacity_gates(plant)
+        _check_capacity_gates(plant)
     _check_fuzzy_numbers(plant)
     return caveats

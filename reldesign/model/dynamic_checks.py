@@ -1,12 +1,12 @@
 """What may stand in a dynamic fault tree, and the doubts about its spares."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from reldesign import refusals
 from reldesign.base.words import listing
 from reldesign.laws.law import Kind
 from reldesign.model.plant import Plant
-from reldesign.model.structure.gates import parts_below
+from reldesign.model.structure.gates import Structure, parts_below
 from reldesign.model.values.document import Invalid
 
 
@@ -24,8 +24,24 @@ def check_dynamic(plant: Plant) -> None:
             raise Invalid(refusals.NO_LIFE_UNDER_DYNAMIC.message(), "components", name)
 
 
-def idle_dormancies(plant: Plant) -> Iterator[str]:
-    """Warn of components that have a dormancy, and yet are in use from the start."""
+def _components_below(parts: Iterable[int], structure: Structure) -> set[str]:
+    return {structure.names[part] for part in parts_below(parts, structure.numbered) if part < len(structure.names)}
+
+
+def can_be_dormant(structure: Structure) -> set[str]:
+    """Return the components that wait for a spare gate to call on them."""
+    return _components_below(
+        (part for gate in structure.gates for woken in gate.wakes[1:] for part in woken), structure
+    )
+
+
+def first_on_duty(structure: Structure) -> set[str]:
+    """Return the components that make up the first input of a spare gate."""
+    return _components_below((gate.inputs[0] for gate in structure.gates if gate.op == "spare"), structure)
+
+
+def dormancy_warnings(plant: Plant) -> Iterator[str]:
+    """Warn of spares that have a dormancy, and yet are in use from the start."""
     structure = plant.structure
     dormant = {part: name for part, (name, x) in enumerate(plant.components.items()) if x.dormancy != 1}
     if not dormant or plant.gate:

@@ -106,7 +106,8 @@ def test_a_law_under_an_arrangement_keeps_the_contract_or_is_refused_by_the_tabl
     try:
         model = rd.Model(components={"a": keys}, structure="a", mission_time=400)
     except rd.InputError as error:
-        assert any(str(error).endswith(f"{each.reason}. {each.remedy}") for each in refusals.every())
+        is_listed = any(str(error).endswith(f"{each.reason}. {each.remedy}") for each in refusals.every())
+        assert "priority can have no effect" in str(error) if "priority" in keys else is_listed
         return
     traits = model.components["a"].options[0].traits
     result = rd.evaluate(model)

@@ -54,6 +54,7 @@ def test_the_long_run_is_that_of_the_chain_over_every_unit(keys):
 def test_the_product_form_agrees_with_the_chain(keys):
     for part in keys["components"].values():
         part.pop("spares", None)
+        part.pop("priority", None)
         part.update(crews="men", **({"standby": {"dormancy": 0.3}} if "standby" in part else {}))
     mission = Mission(rd.Model(**keys | {"pools": {"men": {"crews": 2, "order": "shared"}}}).plant)
     shop, classes = mission.shops[0]._asked(mission.members)
@@ -150,12 +151,11 @@ def test_a_bystander_ranks_by_the_crew_that_it_keeps_busy():
     assert [ranked.components[name]["birnbaum"] for name in parts] == approx([1, 0])
 
 
-def test_a_priority_that_no_crew_heeds_is_a_warning():
+def test_a_priority_that_no_crew_heeds_is_refused():
     parts = {"a": repairable(100, 10, priority=1), "b": repairable(100, 10)}
     assert rd.evaluate(one_crew(parts, rd.series("a", "b"))).warnings == []
-    assert (
-        "priority of a has no effect" in rd.evaluate(one_crew(parts, rd.series("a", "b"), order="shared")).warnings[0]
-    )
+    with pytest.raises(rd.InputError, match="priority can have no effect"):
+        one_crew(parts, rd.series("a", "b"), order="shared")
 
 
 LAWS = {"life": {"weibull": {"scale": 900, "shape": 2}}, "repair": {"lognormal": {"mu": 3, "sigma": 0.8}}}

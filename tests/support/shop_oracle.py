@@ -168,7 +168,11 @@ def shops(draw, most_units=2):
             part["capacity"] = draw(st.sampled_from([20, 50]))
         elif part["units"] > 1:
             part["required"] = draw(st.integers(1, 2))
-        ways = [{}, {}, {"standby": {}}, {"standby": {"dormancy": 0.2, "start": 0.7}}, {"load_sharing": 1.5}]
+        ways = [{}, {}]
+        if part["units"] > part.get("required", 1):
+            ways += [{"standby": {}}, {"standby": {"dormancy": 0.2, "start": 0.7}}]
+        if part["units"] > 1:
+            ways += [{"load_sharing": 1.5}]
         part |= draw(st.sampled_from(ways))
         part |= draw(st.sampled_from([{"crews": "men"}] * 3 + [{"crews": "men", "priority": 1}, {"crews": 1}, {}]))
         own = {"spares": {"stock": 1, "lead_time": 45}}
@@ -179,6 +183,9 @@ def shops(draw, most_units=2):
         "kits": {"stock": draw(st.integers(0, 1)), "lead_time": 60},
     }
     used = [part.get(key) for part in components.values() for key in ("crews", "spares")]
+    if pools["men"]["order"] == "shared" or used.count("men") < 2:
+        for part in components.values():
+            part.pop("priority", None)
     keys = {"components": components, "pools": {name: pool for name, pool in pools.items() if name in used}}
     if has_capacities:
         return keys | {"structure": draw(st.sampled_from(STRUCTURES[:3])), "demand": 20}

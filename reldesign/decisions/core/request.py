@@ -37,6 +37,20 @@ class Request:
             raise InputError(f"The frontier cannot be thinned to {self.max_points}. Keep at least its 2 ends.")
         limits.ALTERNATIVES.check(self.keep)
         cores.check_jobs(self.jobs)
+        if self.command in ("evaluate", "simulate"):
+            self._refuse_settings_of_a_search()
+
+    def _refuse_settings_of_a_search(self) -> None:
+        """A study whose runs decide nothing has no use for them."""
+        given = {
+            "--solver": self.solver != "auto",
+            "--gap": self.gap is not None,
+            "--time-limit": self.time_limit is not None and self.command == "simulate",
+        }
+        for flag, is_given in given.items():
+            if is_given:
+                cause = f"the study has run: {self.command}, which searches for nothing"
+                raise InputError(f"{flag} can have no effect, since {cause}. Leave it out.")
 
     @property
     def keep(self) -> int:

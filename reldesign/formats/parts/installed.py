@@ -4,13 +4,11 @@ import re
 from decimal import Decimal
 
 from reldesign.base.time_units import time_unit
-from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.formats import dates
 from reldesign.formats.parts.records import PartRow, Value
 
 _YEAR = re.compile(r"((?:18|19|20)\d\d)(?:\.0+)?")
-_AS_ISO = "Write it as 2024-03-31."
 
 
 def looks_dated(cell: str) -> bool:
@@ -23,19 +21,17 @@ def _hours(text: str, order: str | None, end: float) -> float:
         start = dates.hours_of(f"{max(int(year[1]), 1901)}-01-01", True) or 0.0
         start -= max(1901 - int(year[1]), 0) * 8766
         return start if start > end else min(start + 4383, end)
-    if order is None and dates.doubt_about(text):
-        raise InputError(f"{quoted(text)} could have the day or the month first. {_AS_ISO}")
+    if order is None and (doubt := dates.doubt_about(text)):
+        raise InputError(doubt)
     hours = dates.hours_of(text, order != "mdy")
     if hours is None:
         raise InputError(dates.WHOLE_DATE)
     return hours
 
 
-def with_ages(rows: list[PartRow], as_of: str | None) -> str:
+def with_ages(rows: list[PartRow], as_of: str | None, stated_order: str | None) -> str:
     """Give each row that has a date its age. Return a note of how they were counted."""
-    order = dates.proven_order(row.text("installed_on") for row in rows)
-    if as_of and not dates.proven_order([as_of]) and not order and dates.doubt_about(as_of):
-        raise InputError(f"--as-of {as_of}: this could have the day or the month first. {_AS_ISO}")
+    order = stated_order or dates.proven_order(row.text("installed_on") for row in rows)
     end = dates.closing_date(as_of, order) if as_of else dates.now() // 24 * 24
     until = as_of or "today"
     for row in (row for row in rows if row.text("installed_on")):

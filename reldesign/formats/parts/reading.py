@@ -1,6 +1,7 @@
 """A whole parts table: its components, the structure that it implies, and an account of how it was read."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.installed import with_ages
 from reldesign.formats.parts.records import PartRow, read_records
 from reldesign.formats.parts.row_laws import doubt_about_modes
-from reldesign.formats.tables import frame_table, read_table
+from reldesign.formats.tables import Table, column_key, frame_table, read_table
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.values.document import Invalid, Map, Origin, is_frame
 from reldesign.model.values.fields import map_of
@@ -33,6 +34,8 @@ class Parts:
     grouped: bool  # the table has parallel groups
     header: list[str]
     rows: list[tuple[str, str, list[Any]]]  # each row's component, its option, and its cells
+    dated: bool  # it has dates of installation
+    other_columns: dict[str, str]  # what was stated of headings that it lacks, for the records that it names
 
 
 def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[PartRow]]:
@@ -107,6 +110,18 @@ def _cells(record: PartRow) -> list[Any]:
     return cells
 
 
+def _own_columns(table: Table, named: Collection[str], stated: Mapping[str, str]) -> tuple[Columns, dict[str, str]]:
+    """Return the table's columns, and the stated headings that may be those of the records which it names."""
+    headings = set(map(column_key, table.header))
+    own = {heading: key for heading, key in stated.items() if column_key(heading) in headings}
+    others = {heading: key for heading, key in stated.items() if heading not in own}
+    if others:
+        with suppress(InputError):  # a misspelt heading is the likelier cause, and is reported below
+            if "records" in (columns := read_columns(table, named, own)).known:
+                return columns, others
+    return read_columns(table, named, stated), {}
+
+
 def read_parts(
     source: Any,
     origin: Origin,
@@ -114,19 +129,22 @@ def read_parts(
     sheet: str | None,
     stated: Mapping[str, str],
     usual: Mapping[str, str] | None = None,
+    as_of: str | None = None,
+    dates: str | None = None,
 ) -> Parts:
     """Read a file or a DataFrame. `named` are the question's resources, and `stated` what some headings mean.
 
-    `usual` says what further headings mean in this kind of table, if it has them.
+    `usual` says what further headings mean in this kind of table, if it has them. Ages are counted up to `as_of`,
+    and `dates` says whether the day or the month comes first.
     """
     usual = usual or {}
     score = partial(header_score, {**usual, **stated})
     table = frame_table(source) if is_frame(source) else read_table(source, origin, score, _WANTED, sheet)
     meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
-    columns = read_columns(table, named, {**meant, **stated})
+    columns, other_columns = _own_columns(table, named, {**meant, **stated})
     every_row = read_records(columns)
     if "installed_on" in columns.known:
-        origin.notes.append(with_ages(every_row, origin.as_of))
+        origin.notes.append(with_ages(every_row, as_of, dates))
     rows = _by_component(every_row, origin.notes)
     limits.COMPONENTS.check(len(rows), table.file)
     components = Map(file=table.file)
@@ -164,4 +182,5 @@ def read_parts(
     structure = {"series": [names[0] if len(names) == 1 else {"parallel": names} for names in groups.values()]}
     laid_out = sorted(((row, name) for name, each in rows.items() for row in each), key=lambda pair: pair[0].line)
     written = [(name, row.text("option"), _cells(row)) for row, name in laid_out]
-    return Parts(components, structure, "parallel_group" in columns.known, table.header, written)
+    grouped = "parallel_group" in columns.known
+    return Parts(components, structure, grouped, table.header, written, "installed_on" in columns.known, other_columns)

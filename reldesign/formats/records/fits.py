@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.base.time_units import split_unit
-from reldesign.base.words import listing
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fitting.estimates import Estimate, estimates
 from reldesign.fitting.records import Records
 from reldesign.formats.records.reading import FieldData, read_field_data
 from reldesign.formats.records.sheet import Reading
+from reldesign.formats.suffixes import is_workbook
+from reldesign.formats.tables import column_key
 from reldesign.model.keys.fitted import REQUEST
 from reldesign.model.keys.top_level import time_unit_of
 from reldesign.model.overrides import overridden
@@ -47,21 +49,45 @@ def best_laws(records: Records, law: str | None, about: str, notes: list[str]) -
 
 
 class _Fitter:
-    """It reads each table once, however many laws come from it."""
+    """It reads each table once, however many laws come from it.
 
-    def __init__(self, document: Map, folder: Path, origin: Origin) -> None:
+    `shared` is what the model says of reading all its tables. It applies wherever a law says nothing of its own.
+    """
+
+    def __init__(self, document: Map, folder: Path, origin: Origin, shared: Mapping[str, Any]) -> None:
         self.document = document
         self.folder = folder
         self.origin = origin
         self.time_unit = time_unit_of(document)
+        self.shared = shared
+        self.taken: set[str] = set()  # the shared keys that some table had a use for
+        self.headings: list[str] = []  # of all the tables
         self.tables: dict[tuple[Any, str], FieldData] = {}
+
+    def _read(self, source: Any, own: Mapping[str, Any]) -> FieldData:
+        offered = {key: value for key, value in self.shared.items() if key not in own or key == "columns"}
+        if not is_workbook(source):
+            offered.pop("sheet", None)
+        columns = offered.pop("columns", {})
+        how = Reading(self.time_unit, **offered, **own, if_present=columns, offered=frozenset(offered))
+        data = read_field_data(source, self.origin, how)
+        self.taken |= offered.keys() if data.dated else offered.keys() & {"sheet"}
+        self.headings += data.header
+        return data
 
     def _table(self, data: Any, how: Mapping[str, Any]) -> FieldData:
         key = (id(data) if is_frame(data) else str(data), repr(how))
         if key not in self.tables:
-            source = data if is_frame(data) else self.folder / data
-            self.tables[key] = read_field_data(source, self.origin, Reading(self.time_unit, **how))
+            self.tables[key] = self._read(data if is_frame(data) else self.folder / data, how)
         return self.tables[key]
+
+    def check_shared_columns(self) -> None:
+        headings = [*(self.origin.parts.header if self.origin.parts else ()), *self.headings]
+        for heading in self.shared.get("columns", ()):
+            if column_key(heading) not in map(column_key, headings):
+                cause = f"no column is headed {quoted(heading)}. {suggestion(heading, filter(None, headings))}"
+                raise Invalid(cause, "columns").located(self.document)
+        self.taken.add("columns")
 
     def _in_time(self, records: Records, usage: str, pace: float | None, about: str) -> Records:
         """Turn miles or cycles into time. A model that names no unit of time may count in them itself."""
@@ -103,9 +129,14 @@ class _Fitter:
         return {"source": about, "law": best.name, "parameters": best.parameters, "covariance": covariance}
 
 
-def fit_laws(document: Map, requests: Mapping[str, Any], folder: Path, origin: Origin) -> Map:
-    """Put an estimate in place of each request, so that the model stands alone."""
-    fitter = _Fitter(document, folder, origin)
+def fit_laws(
+    document: Map, requests: Mapping[str, Any], folder: Path, origin: Origin, shared: Mapping[str, Any]
+) -> tuple[Map, set[str]]:
+    """Put an estimate in place of each request, so that the model stands alone.
+
+    `shared` has the model's keys for reading tables. Those of them that were used are returned too.
+    """
+    fitter = _Fitter(document, folder, origin, shared)
     changes = {}
     for path, request in requests.items():
         try:
@@ -113,5 +144,6 @@ def fit_laws(document: Map, requests: Mapping[str, Any], folder: Path, origin: O
         except Invalid as invalid:
             where = place(request, ("data",)).rpartition(": ")[0] or document.file
             raise InputError(*(": ".join(filter(None, (where, path, cause))) for _, cause in invalid.faults)) from None
+    fitter.check_shared_columns()
     origin.notes[:] = dict.fromkeys(origin.notes)
-    return overridden(document, changes, document.file)
+    return overridden(document, changes, document.file), fitter.taken

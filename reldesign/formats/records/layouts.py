@@ -88,7 +88,7 @@ def _are_bounds(sheet: Sheet, status_columns: list[int]) -> bool:
         return True
     if sheet.has("count") and not status_columns:
         return True
-    if sheet.how.dates or sheet.how.as_of:
+    if sheet.how.expects_dates:
         return False
     start, end = (sheet.table.header[column] for column in columns)
     raise InputError(
@@ -110,7 +110,7 @@ def _meter(sheet: Sheet) -> Measure | None:
     measure = sheet.shared_measure("installed", "removed")
     if measure.hours or measure.usage:
         return measure
-    if measure.dates or sheet.how.dates or sheet.how.as_of:
+    if measure.dates or sheet.how.expects_dates:
         return None
     cause = "these numbers could be readings of a meter, or a spreadsheet's dates"
     raise sheet.refusal(columns[0], cause, "installed (hours)", "installed (date)")

@@ -1,6 +1,6 @@
 """Tables with a row for each life: its age, two bounds on that, or the dates or meter readings at its two ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -88,7 +88,7 @@ def _from_two_ends(
     sheet: Sheet, status_columns: list[int], ends: dict[str, Floats], running: Bools, usage: str
 ) -> Lives:
     ages = {key: moments - ends["installed"] for key, moments in ends.items()}
-    sheet.require(~(ages["removed"] < 0), "installed", "this is after the removal, or after --as-of. Check the two.")
+    sheet.require(~(ages["removed"] < 0), "installed", "this is after the removal. Check the two.")
     statuses = _statuses(sheet, status_columns, running)
     failed = np.isin(statuses, FAILURES)
     sheet.require(~(running & failed), "removed", "the unit failed, and has no removal date. Give one.")
@@ -131,6 +131,21 @@ def _warn_of_histories(sheet: Sheet) -> None:
         )
 
 
+def _cut_at(sheet: Sheet, lives: Lives, ages_at_end: Floats) -> Lives:
+    """Leave out what happened after the end of the watch. To keep the failures alone would shorten the fitted life."""
+    has_failed = np.isfinite(lives.high)
+    is_late = np.where(has_failed, lives.high, lives.low) > ages_at_end
+    if not is_late.any():
+        return lives
+    sheet.notes.append(f"Rows that end after --as-of, and count only up to that date: {is_late.sum():,}.")
+    return replace(
+        lives,
+        low=np.where(is_late, np.minimum(lives.low, ages_at_end), lives.low),
+        high=np.where(is_late, np.inf, lives.high),
+        count=np.where(is_late & (ages_at_end <= lives.entry), 0.0, lives.count),
+    )
+
+
 def by_dates(sheet: Sheet, status_columns: list[int]) -> Lives:
     _warn_of_histories(sheet)
     sheet.keep("installed", "removed", *_OTHER_KEYS)
@@ -138,9 +153,11 @@ def by_dates(sheet: Sheet, status_columns: list[int]) -> Lives:
     order = sheet.date_order(keys)
     hours = {key: sheet.dates(key, order, optional=key != "installed") for key in keys}
     running = np.isnan(hours["removed"])
+    end, until = end_of_watch(sheet, order, np.nanmax(list(hours.values())))
     if running.any():
-        hours["removed"][running], until = end_of_watch(sheet, order, np.nanmax(list(hours.values())))
+        hours["removed"][running] = np.maximum(end, hours["installed"][running])
         sheet.notes.append(f"{running.sum():,} rows with no removal date are taken as working until {until}.")
     unit = float(HOURS[sheet.how.time_unit])
     ends = {key: (moments - hours["installed"]) / unit for key, moments in hours.items()}
-    return _from_two_ends(sheet, status_columns, ends, running, "")
+    lives = _from_two_ends(sheet, status_columns, ends, running, "")
+    return _cut_at(sheet, lives, (end - hours["installed"]) / unit)

@@ -1,6 +1,6 @@
 """A table of failures and survivors, as each component's records."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +27,15 @@ class FieldData:
 
     records: dict[str | None, Records]
     usage: str  # what the ages count, such as miles; empty if they are times
+    header: list[str]
+    dated: bool  # the ages were counted from dates
 
     def only(self, component: str, source: str) -> "FieldData":
         if component not in self.records:
             names = [name for name in self.records if name]
             advice = suggestion(component, names) if names else "It has no column of components."
             raise InputError(f"{source}: no records are of {quoted(component)}. {advice}")
-        return FieldData({component: self.records[component]}, self.usage)
+        return replace(self, records={component: self.records[component]})
 
 
 def read_field_data(source: Any, origin: Origin, how: Reading) -> FieldData:
@@ -55,6 +57,10 @@ def read_field_data(source: Any, origin: Origin, how: Reading) -> FieldData:
             cause = "this table gives laws already, and failure records are needed"
             raise InputError(f"{table.file}: {cause}. A parts list goes to evaluate, optimize or maintain.") from None
         raise
+    if how.expects_dates and not sheet.is_dated:
+        key = how.expects_dates[0]
+        cause = f"{key} can have no effect, since the ages are read as they stand, and not counted from dates"
+        raise InputError(f"{table.file}: {cause}. Leave out {key}, or --{key.replace('_', '-')}.")
     columns = np.array([lives.low, lives.high, lives.entry, lives.count])
     rows: dict[str | None, list[int]] = {}
     if sheet.has("component"):
@@ -66,4 +72,5 @@ def read_field_data(source: Any, origin: Origin, how: Reading) -> FieldData:
         rows[None] = np.flatnonzero(lives.count).tolist()
     origin.columns = sheet.tell_how_it_was_read(statuses)
     origin.notes += dict.fromkeys(sheet.notes)
-    return FieldData({name: Records(*columns[:, own]) for name, own in rows.items()}, lives.usage)
+    records = {name: Records(*columns[:, own]) for name, own in rows.items()}
+    return FieldData(records, lives.usage, table.header, sheet.is_dated)

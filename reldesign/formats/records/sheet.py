@@ -31,10 +31,20 @@ class Reading:
     sheet: str | None = None
     dates: str | None = None
     as_of: str | None = None
+    # A model with several tables says these of them all, so this one need have no use for them.
+    if_present: Mapping[str, str] = field(default_factory=dict)  # further `columns`
+    offered: frozenset[str] = frozenset()  # which of `dates` and `as_of` it says
+
+    @property
+    def expects_dates(self) -> list[str]:
+        """The flags that were given for the dates of this very table."""
+        given = {"dates": self.dates, "as_of": self.as_of}
+        return [key for key, value in given.items() if value and key not in self.offered]
 
     def stated_for(self, heading: str) -> str | None:
         """Return the key that the user gave this heading, with any unit after it."""
-        return next((key for text, key in self.columns.items() if column_key(text) == column_key(heading)), None)
+        stated = (*self.columns.items(), *self.if_present.items())
+        return next((key for text, key in stated if column_key(text) == column_key(heading)), None)
 
     def meaning_of(self, heading: str) -> Meaning | None:
         stated = self.stated_for(heading)
@@ -58,7 +68,10 @@ class Sheet:
     """`columns` has the likeliest column for each key. A layout takes out those that it has no use for."""
 
     def __init__(self, table: Table, how: Reading, notes: list[str]) -> None:
+        headings = set(map(column_key, table.header))
+        _check_stated(table, {text: key for text, key in how.if_present.items() if column_key(text) in headings})
         _check_stated(table, how.columns)
+        self.is_dated = False  # whether any dates have been read
         self.table = table
         self.how = how
         self.notes = notes
@@ -179,6 +192,7 @@ class Sheet:
 
     def dates(self, key: str, order: str | None, optional: bool = True) -> Floats:
         """Read a column of dates, as hours since the epoch. One that is left out is NaN."""
+        self.is_dated = True
         cells = self.cells(self.columns[key])
         known = {cell: dates.hours_of(cell, order != "mdy") for cell in set(cells)}
         absent = {x for x, hours in known.items() if not hours and (squeezed(x) in _NOTHING or dates.is_placeholder(x))}
