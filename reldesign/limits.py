@@ -22,6 +22,7 @@ _SPLIT = "Split the system into subsystems."
 _SIMULATE = (
     "Use simulate, or allow fewer units or a smaller stock. Crews with order: shared and no stock have no limit."
 )
+_LONG_RUN = "Ask for a shorter time; or for the long run, set start: running."
 _NARROW = "Set a smaller units.max, offer fewer options, or set mixing: false."
 
 FILE_BYTES = Limit(50_000_000, "bytes in a file", _SPLIT)
@@ -39,7 +40,17 @@ STANDBY_UNITS = Limit(50, "units in cold standby, unless their law is exponentia
 EXACT_STATES = Limit(2_000_000, "states in a chain of repairs whose load is too high for bounds", _SIMULATE)
 CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to bound it", "The bounds are then wider.")
 SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
-TRANSIENT_STATES = Limit(500, "states in a chain of repairs, with --times", "Leave out --times, or use simulate.")
+TRANSIENT_STATES = Limit(
+    500,
+    "states in a chain of repairs that is followed from a new start",
+    "Use simulate; or for the long run, set start: running and leave out --times and --time-to.",
+)
+RENEWAL_CELLS = Limit(
+    1 << 20,
+    "steps of time in following a unit from a new start, which is some 2,000 of its renewals",
+    _LONG_RUN,
+)
+RENEWAL_TIMES = Limit(2_000, "planned renewals in a mission that is followed from a new start", _LONG_RUN)
 LOADED_UNITS = Limit(200, "units that share a load, and are not repaired", "Set a smaller units.max.")
 TREE_STATES = Limit(4_000_000, "states of dynamic gates that are listed", "There are then only bounds, at given times.")
 PLANNED_STATES = Limit(250_000, "states of dynamic gates, for maintain", "Compare a few plans as scenarios.")

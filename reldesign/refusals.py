@@ -153,6 +153,12 @@ MORE_THAN_THE_MEANS = Refusal(
     "more than the means of the laws then matter",
     "Use simulate; or give mttf and mttr, which are taken as exponential.",
 )
+NEW_START_WITHOUT_RATES = Refusal(
+    "start: new or --time-to",
+    "laws that are not exponential among units that share crews or spares, stand by or share a load",
+    "their course in time needs constant rates",
+    "Use simulate, which starts new; or give mttf and mttr, which are taken as exponential.",
+)
 BOUNDS_NOT_COHERENT = Refusal(
     "a chain that is only bounded",
     "a structure that is not coherent",
@@ -212,6 +218,12 @@ SIMULATING_A_FORMULA = Refusal(
     "a fuzzy law, a formula of time or rates of failure_modes",
     "it does not say when a unit fails",
     "Use evaluate, which is exact.",
+)
+SIMULATING_THE_LONG_RUN = Refusal(
+    "simulate",
+    "start: running, beside a unit that is tested or is not restored",
+    "that unit would age in the warm-up that stands in for the long run",
+    "Set start: new, or use evaluate.",
 )
 SIMULATING_A_SHARE = Refusal(
     "simulate",
@@ -289,6 +301,12 @@ PERIODS_ELSEWHERE = Refusal(
     "a programme is planned for the reliability at the end of each period, with the laws as they are given",
     _DROP_ONE,
 )
+PERIODS_FROM_NEW = Refusal(
+    "periods",
+    "start: new",
+    "a repaired or renewed unit would be taken as new again in each period",
+    "Set start: running, or give the unit a lifetime and an action that renews it.",
+)
 PERIODS_WITH_UNLIKE_AGES = Refusal(
     "periods",
     "units of one component that differ in age or in failed",
@@ -312,6 +330,19 @@ TRIPS_IN_A_PLAN = Refusal(
     "maintain",
     "a plan's cost is that of its actions and of failure",
     "Remove it, or offer the units as options to optimize.",
+)
+SYSTEM_FAILURES_NOT_COUNTED = Refusal(
+    "failure_cost on a repaired or renewed plant",
+    "dynamic gates, common_causes, the common_cause of a repairable law, a structure that is not coherent, or in a "
+    "decision a chain that is only bounded",
+    "the system's failures cannot then be counted exactly",
+    "Price its time down with downtime_cost instead. A common cause can stand in series, as a component.",
+)
+RECKONING_ELSEWHERE = Refusal(
+    "robust, --samples or --export",
+    "failure_cost on a repaired or renewed plant, or downtime_cost on a plant that starts new",
+    "it puts one price on the unreliability",
+    "Compare scenarios instead; or price the time down alone, with downtime_cost and measure: mean.",
 )
 FAILURES_NOT_COUNTED = Refusal(
     "a component's failure_cost",

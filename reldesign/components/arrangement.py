@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from reldesign.laws.upkeep import Upkeep
 
 if TYPE_CHECKING:
     from reldesign.dynamics.workshop import Fleet, Resource
+
+# An outage is a failure or planned work. A hidden failure is one that waits for a proof test.
+Counting = Literal["outages", "failures", "hidden failures"]
 
 
 class Slope(NamedTuple):
@@ -55,6 +58,16 @@ def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     return Fleet(cycle=replace(cycle, age=unit.age), units=count)
 
 
+def _with_flow(unit: Unit, at: Circumstances, step: float, counted: Counting) -> Any:
+    law = unit.law
+    if counted == "hidden failures":
+        return law.chances(at, unit.age)
+    if not law.traits.restored:
+        return law.time_derivative(at, unit.age).stepped(step)
+    rate = law.failure_rate(at) + (law.planned_outage_rate(at) if counted == "outages" else 0.0)
+    return law.chances(at) + 1j * step * np.array([rate, -rate])
+
+
 class Arrangement(Upkeep):
     """Counts are [mix, kind of unit]. A batch is either the mixes or the circumstances, and never both.
 
@@ -63,6 +76,7 @@ class Arrangement(Upkeep):
     """
 
     key: ClassVar[str]  # in a model file
+    lead_time: float = 0.0  # of its own spares
 
     def traits(self, law: Law) -> Traits:
         """Return what units of this law can do, arranged so."""
@@ -88,17 +102,12 @@ class Arrangement(Upkeep):
             floor = np.maximum(floor, derivative.floor)
         return Slope(self.combine(group, units, counts), floor)
 
-    def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        """Return the distribution, with the rate at which failures alone change it as the imaginary part."""
-        units = []
-        for unit in group.units:
-            flow = 1j * step * unit.law.failure_frequency()
-            units.append(unit.with_chances(unit.law.chances(at) + np.array([[flow], [-flow]]), group.algebra))
+    def failure_flow(
+        self, group: Group, counts: Ints, at: Circumstances, step: float, counted: Counting
+    ) -> Distribution:
+        """Return the distribution, with the rate at which the `counted` events change it as the imaginary part."""
+        units = [unit.with_chances(_with_flow(unit, at, step, counted), group.algebra) for unit in group.units]
         return self.combine(group, units, counts)
-
-    def hidden_failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        """Return the same for only those failures that wait for a proof test."""
-        return self.distribution(group, counts, at)
 
     def trip_rate(self, unit: Unit, count: int, required: int) -> float | None:
         """Return how often so many units trip by mistake, if they have safe failures."""
@@ -117,7 +126,7 @@ class Arrangement(Upkeep):
         """The pools that it shares with other components, under the keys that name them."""
         return {}
 
-    def loads(self, group: Group, count: int) -> "dict[Resource, float]":
+    def loads(self, group: Group, count: int, mission_time: float) -> "dict[Resource, float]":
         """Return how busy its own crews are, and how often its own stock is empty."""
         return {}
 

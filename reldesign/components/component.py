@@ -237,6 +237,14 @@ class Component:
         """Return the component once the action is done."""
         return replace(self, options=action.options, actions=(), absent=tuple(self.units))
 
+    def from_new(self) -> "Component":
+        """Return the component with units that start the mission new, where they would count by their long run."""
+        if not any(unit.law.traits.restored for unit in self.units):
+            return self
+        from reldesign.laws.from_new import started_new
+
+        return self.with_each_option(lambda x: replace(x, unit=replace(x.unit, law=started_new(x.unit.law))))
+
     def with_each_option(self, change: Callable[[Option], Option]) -> "Component":
         """Return the component with every option changed, in its actions too."""
         actions = tuple(replace(action, options=tuple(map(change, action.options))) for action in self.actions)

@@ -8,7 +8,7 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.base.arrays import Floats, Ints, distinct_values
-from reldesign.components.arrangement import ACTIVE, Arrangement, Slope
+from reldesign.components.arrangement import ACTIVE, Arrangement, Counting, Slope
 from reldesign.components.component import Component
 from reldesign.components.units import Group
 from reldesign.laws.law import CLOSED, Circumstances, Kind
@@ -82,14 +82,21 @@ def component_slope(
 
 
 def component_failure_flow(
-    component: Component, counts: Sequence[int], algebra: Algebra, at: Circumstances, step: float, only_hidden: bool
+    component: Component, counts: Sequence[int], algebra: Algebra, at: Circumstances, step: float, counted: Counting
 ) -> Distribution:
-    """Return the distribution of such a component, with the flow of its failures as the imaginary part."""
-    if not any(counts):
+    """Return the distribution of one mix, with the flow of the `counted` events as the imaginary part."""
+    kinds = np.flatnonzero(counts).tolist()
+    if not kinds:
         return Distribution(np.zeros(1), np.ones((1, 1)))
-    arrangement, group = arranged(component, range(len(counts)), algebra)
-    flow = arrangement.hidden_failure_flow if only_hidden else arrangement.failure_flow
-    return flow(group, np.array([counts]), at if component.timed else at.last, step)
+    arrangement, group = arranged(component, kinds, algebra)
+    installed = np.array([counts])[:, kinds]
+    traits = [unit.law.traits for unit in group.units]
+    is_timed = any(each.timed for each in traits)
+    if any(each.restored for each in traits):
+        return arrangement.failure_flow(group, installed, at if is_timed else at.last, step, counted)
+    if is_timed and counted != "hidden failures":
+        return arrangement.slope(group, installed, at, step).distribution
+    return arrangement.distribution(group, installed, at if is_timed else at.last)
 
 
 def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at: Circumstances) -> Distribution:

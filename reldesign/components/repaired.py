@@ -8,25 +8,22 @@ import numpy as np
 
 from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.arrangement import Arrangement
+from reldesign.components.arrangement import Arrangement, Counting
 from reldesign.components.standby import Standby
 from reldesign.components.units import Group, Unit
 from reldesign.dynamics import occupancy, one_fleet
-from reldesign.dynamics.classes import Classes
+from reldesign.dynamics.classes import Classes, Occupancy
 from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
 from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, gathered, side_by_side
-from reldesign.laws.repair import IN_THE_LONG_RUN
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Uses
 
 
-def _units_down(fleet: Fleet, at: Circumstances) -> Floats:
+def _units_down(fleet: Fleet, group: Group, at: Circumstances) -> Floats:
     """Return the chance that just so many units are down, as [number, circumstance]."""
-    if at.transient and occupancy.is_exponential(shop := Workshop((fleet,))):
-        return occupancy.over_time(shop, Classes.by_units_down(fleet.units), at.times)
-    if at.transient:
-        at.notes[IN_THE_LONG_RUN] = None
+    if group.unit.law.traits.from_new:
+        return one_fleet.from_new(fleet, at.times).chances
     return one_fleet.units_down(fleet)[:, None].repeat(len(at.times), axis=1)
 
 
@@ -119,17 +116,30 @@ class Repaired(Arrangement):
 
     def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
         fleets = (self.fleet(group, count) for count in counts[:, 0].tolist())
-        return side_by_side([self._by_level(group, _units_down(fleet, at)) for fleet in fleets])
+        return side_by_side([self._by_level(group, _units_down(fleet, group, at)) for fleet in fleets])
 
-    def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        settled = one_fleet.settled(self.fleet(group, int(counts[0, 0])))
-        return self._by_level(group, (settled.chances + 1j * step * settled.flows)[:, None])
+    def failure_flow(
+        self, group: Group, counts: Ints, at: Circumstances, step: float, counted: Counting
+    ) -> Distribution:
+        if counted == "hidden failures":
+            return self.distribution(group, counts, at)
+        fleet = self.fleet(group, int(counts[0, 0]))
+        down = one_fleet.from_new(fleet, at.times) if group.unit.law.traits.from_new else one_fleet.settled(fleet)
+        return self._by_level(group, down.with_flows(step))
+
+    def _in_the_mean(self, group: Group, count: int, mission_time: float) -> Occupancy:
+        fleet = self.fleet(group, count)
+        if group.unit.law.traits.from_new:
+            return occupancy.mean_from_new(Workshop((fleet,)), Classes.by_units_down(count), mission_time)
+        return one_fleet.settled(fleet)
 
     def expected_failures(self, group: Group, count: int, at: Circumstances) -> float:
         """A unit that does not start has failed too."""
-        fleet = self.fleet(group, count)
-        down = one_fleet.units_down(fleet)
-        return float(at.times[0] * sum(lost * down @ rates for lost, rates in fleet.failure_moves()))
+        mission_time = float(at.times[0])
+        down = self._in_the_mean(group, count, mission_time).chances
+        return mission_time * float(
+            sum(lost * down @ rates for lost, rates in self.fleet(group, count).failure_moves())
+        )
 
-    def loads(self, group: Group, count: int) -> dict[Resource, float]:
-        return one_fleet.settled(self.fleet(group, count)).loads
+    def loads(self, group: Group, count: int, mission_time: float) -> dict[Resource, float]:
+        return self._in_the_mean(group, count, mission_time).loads

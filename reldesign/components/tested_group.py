@@ -9,7 +9,7 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.arrangement import Arrangement, Moving
+from reldesign.components.arrangement import Arrangement, Counting, Moving
 from reldesign.components.units import Group, Unit
 from reldesign.dynamics.workshop import Fleet
 from reldesign.laws.law import Circumstances, Cycle, Law
@@ -82,11 +82,11 @@ class TestedGroup(Arrangement):
         working = (self._working_units(group, count, at) for count in counts[:, 0].tolist())
         return side_by_side(list(map(group.from_working_units, working)))
 
-    def failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, (step, step)))
-
-    def hidden_failure_flow(self, group: Group, counts: Ints, at: Circumstances, step: float) -> Distribution:
-        return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, (step, 0.0)))
+    def failure_flow(
+        self, group: Group, counts: Ints, at: Circumstances, step: float, counted: Counting
+    ) -> Distribution:
+        steps = step, 0.0 if counted == "hidden failures" else step
+        return group.from_working_units(self._working_units(group, int(counts[0, 0]), at, steps))
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
         law = cast(Tested, group.unit.law)

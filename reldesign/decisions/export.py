@@ -26,6 +26,7 @@ from reldesign.decisions.programme.formulation import formulate
 from reldesign.decisions.programme.shutdowns import Shutdowns
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import design_of, policy_of
+from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.formats.writing import write_whole
 from reldesign.model.keys.policies import written
 from reldesign.model.model import Model
@@ -42,6 +43,7 @@ _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwi
 
 def _posed(model: Model, decision: str) -> Shutdown | Redundancy:
     model.plant.refuse_dependence("--export")
+    refuse_a_reckoning(model.plant, model.question, "--export")
     if decision == "maintain":
         if (model.question.crews or 1) > 1:
             raise model.plant.error(refusals.EXPORT_WITH_CREWS.message(), "crews")

@@ -36,7 +36,7 @@ class Frontier(Result):
         resource, reliability_is: The two things that are traded.
         points: The designs or plans, by ascending use of the resource.
         total_points: More than the number of `points` if the frontier was thinned.
-        grid, message, nearest, conflict: As for `optimize`.
+        start, grid, message, nearest, conflict: As for `optimize`.
 
     >>> import reldesign as rd
     >>> thin = rd.frontier(rd.example("cooling-plant"), "cost", max_points=5)
@@ -49,6 +49,7 @@ class Frontier(Result):
     points: list[Candidate]
     total_points: int
     reliability_is: str = "reliability"
+    start: str | None = field(default=None, metadata=OPTIONAL)
     grid: Grid | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
@@ -122,6 +123,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Frontier:
         points=[],
         total_points=len(proven),
         reliability_is=model.plant.reliability_is,
+        start=model.plant.start_is,
         grid=decision.grid,
         warnings=warnings,
         model=model,

@@ -17,6 +17,7 @@ from reldesign.errors import InputError
 from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.over_time.outages import Outages, outages
 from reldesign.model.model import Model
 from reldesign.results import OPTIONAL
@@ -53,6 +54,7 @@ def _pose(model: Model, request: Request) -> Decision:
     if (
         needs_list
         or is_more_than_spending(plant, model.question)
+        or reckoned_key(plant, model.question)
         or not any(part.is_continuous for part in plant.components.values())
     ):
         return Redundancy.of(plant, model.question)

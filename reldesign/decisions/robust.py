@@ -20,6 +20,7 @@ from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.errors import InputError
 from reldesign.evaluation.core.costs import is_more_than_spending
 from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of
+from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.model.model import Model
 from reldesign.model.plant import resource_called
@@ -85,6 +86,7 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
 def _check_one(model: Model, command: str) -> None:
     question = model.question
     model.plant.refuse_dependence("robust")
+    refuse_a_reckoning(model.plant, question, "robust")
     if question.periods and command == "maintain":
         raise refusals.PERIODS_ELSEWHERE.error(second="robust")
     if is_more_than_spending(model.plant, question) or (question.discount_rate and question.minimize):

@@ -11,12 +11,19 @@ from reldesign.dynamics.workshop import Resource, Workshop
 
 
 class Occupancy(NamedTuple):
-    """The long run. If it is only bounded, `chances` are lower bounds, which leave `unknown` of the whole over."""
+    """The long run, a mean over time, or with a last axis several times.
+
+    If it is only bounded, `chances` are lower bounds, which leave `unknown` of the whole over.
+    """
 
     chances: Floats
     flows: Floats  # the rate at which failures alone change each chance
-    loads: dict[Resource, float]  # the share of its time that a crew works, or that a stock is empty
+    loads: dict[Resource, Any]  # the share of its time that a crew works, or that a stock is empty
     unknown: float = 0.0
+
+    def with_flows(self, step: float) -> Any:
+        """Return the chances as [class, time], with the flows times the step as their imaginary part."""
+        return (self.chances + 1j * step * self.flows).reshape(len(self.chances), -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +46,21 @@ class Classes:
         return states
 
     def tally(self, classes: Ints, weights: Floats) -> Floats:
-        return np.bincount(classes, weights, self.count).astype(float)
+        """Add up the weights of each class. They may have a second axis."""
+        if weights.ndim == 1:
+            return np.bincount(classes, weights, self.count).astype(float)
+        return np.equal.outer(np.arange(self.count), classes) @ weights
 
     def flows(self, shop: Workshop, patterns: Any, chances: Floats) -> Floats:
         before = self.of(patterns)
-        flows = np.zeros(self.count)
+        flows = np.zeros((self.count, *chances.shape[1:]))
         states = np.zeros(len(patterns), np.intp)
         for index, (fleet, layer) in enumerate(zip(shop.fleets, self.layers, strict=True)):
             down = patterns[:, index]
             for lost, rates in fleet.failure_moves():
                 tick()
                 after = self.of(patterns, layer[states, np.minimum(down + lost, fleet.units)], index + 1)
-                moved = chances * rates[down] * (after != before)
+                moved = (chances.T * rates[down] * (after != before)).T
                 flows += self.tally(after, moved) - self.tally(before, moved)
             states = layer[states, down]
         return flows

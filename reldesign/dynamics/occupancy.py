@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reldesign import limits, refusals
-from reldesign.base.arrays import Floats
+from reldesign.base.arrays import Floats, gauss_nodes
 from reldesign.dynamics import chain, product_form
 from reldesign.dynamics.bounding import clearing, lower_chances
 from reldesign.dynamics.classes import Classes, Occupancy
@@ -15,6 +15,7 @@ from reldesign.dynamics.workshop import Resource, Workshop
 
 QUICK_STATES = 400_000  # that are listed without asking whether fewer would do
 _CLOSE_ENOUGH = 1e-3  # of the chance of the worst class, that may be left unknown beside a larger chain
+_PANELS = np.append(0.0, 2.0 ** np.arange(-24, 1))  # shares of a time, over which a chain's chances are integrated
 
 
 class _Solution(NamedTuple):
@@ -25,14 +26,17 @@ class _Solution(NamedTuple):
     unknown: float = 0.0
 
 
-def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.0) -> _Solution:
+def _loads(shop: Workshop, part: Explored, chances: Floats) -> dict[Resource, Any]:
+    """The chances are those of the states, and may have a second axis."""
     loads = {}
     for number, pool in enumerate(shop.pools):
-        by_load = np.bincount(part.loads(number), chances)
-        counts = np.arange(len(by_load))
-        loads[pool] = float(
-            by_load @ (counts >= pool.size if pool.order == "stock" else np.minimum(counts / pool.size, 1))
-        )
+        counts = part.loads(number)
+        loads[pool] = (counts >= pool.size if pool.order == "stock" else np.minimum(counts / pool.size, 1)) @ chances
+    return loads
+
+
+def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.0) -> _Solution:
+    loads = {pool: float(load) for pool, load in _loads(shop, part, chances).items()}
     return _Solution(part.patterns, part.by_pattern(chances), loads, len(part.chain), unknown)
 
 
@@ -102,11 +106,25 @@ def long_run(
     return Occupancy(chances, flows, solution.loads, solution.unknown)
 
 
-def over_time(shop: Workshop, classes: Classes, times: Floats) -> Floats:
-    """Return the chances as [class, time], from a start with every unit up and every stock full."""
+def from_new(shop: Workshop, classes: Classes, times: Floats) -> Occupancy:
+    """Follow the workshop from a start with every unit up and every stock full. Each figure is given at each time."""
+    if not times.any():  # which needs no chain, and holds for any laws
+        patterns, chances = np.zeros((1, len(shop.fleets)), np.intp), np.ones((1, len(times)))
+        return Occupancy(classes.tally(classes.of(patterns), chances), classes.flows(shop, patterns, chances), {})
+    if not is_exponential(shop):
+        raise refusals.NEW_START_WITHOUT_RATES.error()
     whole = explored(shop, limits.TRANSIENT_STATES.most)
     if whole is None:
         raise limits.TRANSIENT_STATES.refusal()
-    chances = np.zeros((classes.count, len(times)))
-    np.add.at(chances, classes.of(whole.patterns)[whole.pattern_of], chain.over_time(whole.chain, times).T)
-    return chances
+    chances = chain.over_time(whole.chain, times).T
+    patterns = whole.patterns[whole.pattern_of]
+    flows = classes.flows(shop, patterns, chances)
+    return Occupancy(classes.tally(classes.of(patterns), chances), flows, _loads(shop, whole, chances))
+
+
+def mean_from_new(shop: Workshop, classes: Classes, end: float) -> Occupancy:
+    """Return the mean of each of those figures, up to a time."""
+    shares, weights = (each.ravel() for each in gauss_nodes(_PANELS, 10))
+    followed = from_new(shop, classes, end * shares)
+    loads = {pool: float(load @ weights) for pool, load in followed.loads.items()}
+    return Occupancy(followed.chances @ weights, followed.flows @ weights, loads)

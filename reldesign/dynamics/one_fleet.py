@@ -24,6 +24,11 @@ def settled(fleet: Fleet) -> Occupancy:
     return occupancy.long_run(Workshop((fleet,)), Classes.by_units_down(fleet.units), exactly=True)
 
 
+def from_new(fleet: Fleet, times: Floats) -> Occupancy:
+    """Return the same at each of the times, from a start with every unit up and the stock full."""
+    return occupancy.from_new(Workshop((fleet,)), Classes.by_units_down(fleet.units), times)
+
+
 @lru_cache(maxsize=1 << 10)
 def _shape(fleet: Fleet) -> tuple[chain.Chain, Ints, Ints] | None:
     """Return the small chain of a fleet with a stock, the kind of each move, and the units down in each state."""

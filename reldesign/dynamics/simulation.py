@@ -42,11 +42,13 @@ class Simulator:
     outputs: Floats
     end: float
     trees: Sequence[TreeRuns] = ()  # whose outputs are fleets, with their lives given
+    warm_up: float = 0.0  # for how long each run is followed before its mission begins
 
     @cached_property
     def events(self) -> float:
         """About how many there are in a run."""
-        return sum(_events(fleet, self.end) for fleet in self.shop.fleets) + sum(x.events for x in self.trees)
+        followed = self.end + 2 * self.warm_up
+        return sum(_events(fleet, followed) for fleet in self.shop.fleets) + sum(x.events for x in self.trees)
 
     @cached_property
     def _timings(self) -> tuple[Ints, Floats, int]:
@@ -86,15 +88,25 @@ class Simulator:
 
     def runs(self, seed: int, numbers: range) -> tuple[Floats, Floats]:
         """Return each run's downtime, failures and output; and the downtime that each component began, in them all."""
+        outcomes, blame = self._runs_until(self.warm_up + self.end, seed, numbers)
+        if not self.warm_up:
+            return outcomes, blame
+        # A run takes the same course whenever it ends, so what its warm-up adds can be taken off again.
+        earlier_outcomes, earlier_blame = self._runs_until(self.warm_up, seed, numbers)
+        with np.errstate(invalid="ignore"):  # an output may be unlimited
+            later = np.nan_to_num(outcomes - earlier_outcomes, nan=np.inf, posinf=np.inf)
+        return later, np.maximum(blame - earlier_blame, 0.0)
+
+    def _runs_until(self, end: float, seed: int, numbers: range) -> tuple[Floats, Floats]:
         timings, tables, clocks = self._timings
         parts, layers, steps = self._structure
         leaves = max(2, 1 << (clocks - 1).bit_length())
         scratch = [np.zeros(size, np.int64) for size in (_CLOCK * leaves, 2 * leaves, len(parts))]
         outcomes = np.empty((len(numbers), 3))
         blame = np.zeros(1 + max([*self.owners, *(owner for tree in self.trees for owner in tree.owners)]))
-        drawn = [tree.failures(self.end, seed, numbers) for tree in self.trees]
+        drawn = [tree.failures(end, seed, numbers) for tree in self.trees]
         given = np.concatenate([np.empty((len(numbers), 0)), *drawn], axis=1)
-        plant = self.shop.packed, timings, tables, len(parts), parts, layers, steps, self.losses, self.outputs, self.end
+        plant = self.shop.packed, timings, tables, len(parts), parts, layers, steps, self.losses, self.outputs, end
         which = np.random.SeedSequence(seed).generate_state(4, np.uint64), numbers.start, len(numbers)
         room = leaves, *scratch, np.zeros(clocks + 1, np.int32), given.shape[1], given
         if not kernel.loop("simulate_runs")(*plant, *which, 2 * limits.RUN_EVENTS.most, *room, outcomes, blame):

@@ -14,7 +14,7 @@ from reldesign.base.control import Control
 from reldesign.base.words import listing
 from reldesign.errors import InputError, Interrupted, LimitError
 from reldesign.evaluation.alpha_cuts import FuzzySummary, fuzzy_summary
-from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs
+from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs, risks_of
 from reldesign.evaluation.core.designs import (
     broken_constraints,
     broken_limits,
@@ -44,6 +44,7 @@ def _of_tops(model: Model) -> Evaluation:
         reliability=np.nan,
         unreliability=np.nan,
         reliability_is=plant.reliability_is,
+        start=plant.start_is,
         time_unit=plant.time_unit,
         used={},
         design={},
@@ -95,6 +96,8 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
     costs = (
         own_costs(plant, model.question, name, mission.counts[name], mission.policies) for name in plant.components
     )
+    question = over_the_mission(plant, model.question)
+    risks = risks_of(mission, question, unreliability)
     has_levels = plant.kind in (Kind.STATES, Kind.CAPACITY)
     has_modes = plant.kind == Kind.FAILURE_MODES
     levels: LevelSummary = level_summary(mission, chances, warnings) if has_levels else {}
@@ -103,6 +106,7 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
         reliability=reliability,
         unreliability=unreliability,
         reliability_is=plant.reliability_is,
+        start=plant.start_is,
         time_unit=plant.time_unit,
         used=used,
         design=design_of(plant, mission.counts),
@@ -110,9 +114,7 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
         open=float(chances[OPEN]) if has_modes else None,
         closed=float(chances[CLOSED]) if has_modes else None,
         **outages(mission, unreliability, reliability, warnings),
-        **design_costs(
-            over_the_mission(plant, model.question), costs, unreliability, is_more_than_spending(plant, model.question)
-        ),
+        **design_costs(question, costs, risks, is_more_than_spending(plant, model.question)),
         **levels,
         **fuzzy,
         warnings=warnings,

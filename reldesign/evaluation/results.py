@@ -24,6 +24,9 @@ class DesignSummary(Result):
     Attributes:
         reliability_is: What `reliability` holds: "mean availability" under `measure: mean`; else "availability" if any
             unit is repaired, renewed or tested; else "reliability".
+        start: If any unit is repaired or renewed, "running" if those count by their long run, or "new". From a new
+            start, the frequency, the mean times, the downtime, `pools` and `production_availability` are means over the
+            mission.
         time_unit: The unit of every time in the result.
         policy: The crews, stock, age, voting, intervals or reliability of each pool or component that had a choice.
         total_cost: What is minimised, with the price of failure added.
@@ -51,6 +54,7 @@ class DesignSummary(Result):
     """
 
     reliability_is: str = "reliability"
+    start: str | None = field(default=None, metadata=OPTIONAL)
     time_unit: str = "hours"
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)

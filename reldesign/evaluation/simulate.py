@@ -117,7 +117,8 @@ def simulate(
     """Follow the model's design through its mission many times, from a start with every unit up and every stock full.
 
     Args:
-        model: It needs a `mission_time`. Its lives and repairs may have any laws.
+        model: It needs a `mission_time`. Its lives and repairs may have any laws. With `start: running`, each run
+            begins with a warm-up that is not counted.
         runs, seed: How many runs, and the seed of their random numbers.
         jobs: The most cores to use, or -1 for all. The result does not depend on it.
         control: To stop from another thread with the runs that are finished, and to count them.

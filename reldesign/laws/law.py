@@ -32,8 +32,7 @@ UNDERFLOW = 1e-290  # a probability that is still large beside one that a float 
 class Circumstances:
     """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats.
 
-    With `weights`, what counts is the mean over the batch. With `transient`, repairable units all start up at time 0,
-    where otherwise they are in their long run.
+    With `weights`, what counts is the mean over the batch.
     """
 
     times: Floats
@@ -42,7 +41,6 @@ class Circumstances:
     notes: dict[str, None] = field(default_factory=dict)
 
     weights: Floats | None = None
-    transient: bool = False
 
     @property
     def last(self) -> "Circumstances":
@@ -145,14 +143,30 @@ class Law(Upkeep):
         """Return the log times at which the cumulative hazard reaches these values; none if it is no lifetime."""
         return np.zeros(0)
 
-    def failure_frequency(self) -> float:
-        """Return how often a lone unit goes down, in the long run."""
+    def sharp_times(self, end: float) -> Floats:
+        """Return the times in a mission at which the chances of a restored unit jump or turn sharply."""
+        return np.zeros(0)
+
+    def failure_rate(self, at: Circumstances) -> Floats:
+        """Return how often a lone unit that is restored fails, at each time."""
+        return np.zeros(len(at.times))
+
+    def planned_outage_rate(self, at: Circumstances) -> Floats:
+        """Return how often it is taken down for planned work. Work that takes no time is no outage."""
+        return np.zeros(len(at.times))
+
+    def planned_outage_times(self, end: float) -> Floats:
+        """Return the fixed times at which such work may begin. The rate leaves those out."""
+        return np.zeros(0)
+
+    def time_between_renewals(self) -> float:
+        """Return the mean time from one renewal to the next, if the unit is renewed; and else 0."""
         return 0.0
 
     def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
         """Return a lone unit's failures in a mission: at its long-run rate if it is restored, or else its hazard."""
         if self.traits.restored:
-            return self.failure_frequency() * float(at.times[0])
+            return float(self.failure_rate(at)[0] * at.times[0])
         failed, working = self.chances(at, age)[:, 0]
         return min(float(minus_log(working, failed)), MOST_HAZARD)
 

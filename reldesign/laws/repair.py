@@ -1,6 +1,6 @@
 """A unit that fails and is repaired. By itself, its long run rests on the two mean times alone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +9,6 @@ from reldesign.base.arrays import Floats
 from reldesign.laws.law import Circumstances, Cycle, Law, UsualLife
 from reldesign.laws.lifetimes import Exponential, Lifetime
 from reldesign.laws.traits import Traits
-
-IN_THE_LONG_RUN = (
-    "the availability over time takes units whose laws are not exponential to be in their long run throughout."
-)
 
 
 def repair_of_mean(mttr: float) -> Lifetime | float:
@@ -44,16 +40,12 @@ class Repairable(Law):
     def usual_life(self) -> UsualLife:
         return UsualLife(self.mttf, "mttf", self.mttf)
 
-    def failure_frequency(self) -> float:
-        return 1 / (self.mttf + self.mttr)
+    def failure_rate(self, at: Circumstances) -> Floats:
+        return np.full(len(at.times), 1 / (self.mttf + self.mttr))
 
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
-        down = self.mttr * self.failure_frequency()
-        up = self.mttf * self.failure_frequency()
-        if not (at.transient and self.mttr):
-            return at.repeated((down, up))
-        exponent = -at.times * (1 / self.mttf + 1 / self.mttr)
-        return np.array([-down * np.expm1(exponent), up + down * np.exp(exponent)])
+        frequency = 1 / (self.mttf + self.mttr)
+        return at.repeated((self.mttr * frequency, self.mttf * frequency))
 
 
 @dataclass(frozen=True)
@@ -70,8 +62,3 @@ class RepairableByLaws(Repairable):
 
     def usual_life(self) -> UsualLife:
         return self.life.usual_life() or super().usual_life()
-
-    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
-        if at.transient:
-            at.notes[IN_THE_LONG_RUN] = None
-        return super().chances(replace(at, transient=False))

@@ -16,6 +16,7 @@ class Traits:
     memoryless: bool = False  # its rate is constant
     can_rise: bool = False  # it may be likelier to work at a later time
     restored: bool = False  # units return to service, so its number is an availability
+    from_new: bool = False  # they are followed from a new start, and do not count by their long run
     repaired: bool = False  # by a repair, for which there can be crews and spares
     tested: bool = False  # proof tests find its failures
 

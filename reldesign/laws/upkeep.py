@@ -34,6 +34,11 @@ class Upkeep:
         """Return what each unit uses over the mission."""
         return {}
 
+    @property
+    def uses_at_failure(self) -> Uses:
+        """What each failure of a unit uses."""
+        return {}
+
     def shared_uses(self) -> Uses:
         """Return what the component uses once, however many units it has."""
         return {}

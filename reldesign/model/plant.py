@@ -1,6 +1,6 @@
 """A plant: its components, their structure and their mission. It knows nothing of what is asked about it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.traits import Traits
 from reldesign.model.assembly import Assembly
+from reldesign.model.start import NEW, RUNNING, ask_how_it_starts, has_a_long_run
 from reldesign.model.structure.gates import Structure
 from reldesign.model.values.document import Invalid, Map, Origin, place
 from reldesign.model.values.parameters import Parameters
@@ -41,6 +42,7 @@ class Plant:
     # What counts as success.
     time_unit: str
     mission_time: float | None
+    start: str | None  # "new" or "running", if the model says
     measure: str  # "end" or "mean"
     demand: dict[float, float] | None  # each level, with its weight
     alpha: float
@@ -146,7 +148,33 @@ class Plant:
     def at_gate(self, gate: str) -> "Plant":
         """Return the plant under one of its tops, without reading anything again."""
         structure, components = self.assembly.under(gate)
-        return replace(self, structure=structure, components=components, gate=gate, tops=())
+        return replace(self, structure=structure, gate=gate, tops=()).with_components(components)
+
+    def with_components(self, components: Mapping[str, Component]) -> "Plant":
+        """Return the plant with components as they are read, which then start as it does."""
+        started = {name: part.from_new() if self.starts_new else part for name, part in components.items()}
+        return replace(self, components=started)
+
+    def from_new(self) -> "Plant":
+        """Return the plant with every unit new at the start, and every stock full."""
+        return replace(self, start=NEW).with_components(self.components)
+
+    @property
+    def starts_new(self) -> bool:
+        return self.start == NEW
+
+    @cached_property
+    def start_is(self) -> str | None:
+        """How the repaired and renewed units start, whether or not the model says. None if there are none."""
+        return self.start or (RUNNING if any(map(has_a_long_run, self.components.values())) else None)
+
+    def refuse_a_doubtful_start(self) -> None:
+        """Refuse to take the long run unasked, for a mission that is too short to settle."""
+        if self.start is None and self.start_is and self.mission_time is not None:
+            try:
+                ask_how_it_starts(self.components, self.pools, self.mission_time, self.time_unit)
+            except Invalid as question:
+                raise question.located(self.document) from None
 
     def end_of_mission(self) -> Circumstances:
         if self.mission_time is None:

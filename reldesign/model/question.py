@@ -98,6 +98,11 @@ def _check(question: Question, document: Mapping[str, Any], has_own_prices: bool
         faults.add(refusals.PERFORMANCE_WITH_TARGET.message(), "maximize")
 
 
+def _pays_for_failures(component: Component, resource: str | None) -> bool:
+    """Say whether its own failures have a price: a failure_cost, or the work of renewing a unit that has failed."""
+    return bool(component.failure_cost) or any(unit.law.uses_at_failure.get(resource or "") for unit in component.units)
+
+
 def _check_crews(components: Mapping[str, Component], faults: Invalid) -> None:
     used = {resource for component in components.values() for action in component.actions for resource in action.uses}
     if resource_called("time", used) is None and not faults.faults:
@@ -158,7 +163,8 @@ def read_question(
         periods=periods,
         discount_rate=given.get("discount_rate", 0.0),
     )
-    _check(question, document, components is None or any(x.failure_cost for x in components.values()), faults)
+    has_own_prices = components is None or any(_pays_for_failures(x, minimize) for x in components.values())
+    _check(question, document, has_own_prices, faults)
     if "trip_cost" in given and TRIPS not in _resources_written(document, {TRIPS}):
         faults.add("nothing trips by mistake. Give a tested law its safe_rate, or remove trip_cost.", "trip_cost")
     if question.crews and components:

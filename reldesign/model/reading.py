@@ -15,6 +15,7 @@ from reldesign.model.keys.top_level import MODEL_KEYS, time_unit_of
 from reldesign.model.plant import Plant
 from reldesign.model.plausibility import absurd_times, misplaced_price
 from reldesign.model.question import Question, read_question
+from reldesign.model.start import check_start
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Origin, copied, place
 from reldesign.model.values.parameters import formulas_in, read_parameters
@@ -104,6 +105,7 @@ class _Reader:
                     raise faults
                 pools = given.get("pools", {})
                 check_pools(pools, assembly.components, None if "tops" in given and not gate else components, faults)
+                check_start(given.get("start"), assembly.components, faults)
                 design = read_design(given.get("design", {}), assembly.components, faults)
                 policy = read_policy(given.get("policy", {}), assembly.components, pools, design, faults)
         faults.raise_any()
@@ -118,6 +120,7 @@ class _Reader:
             top=top,
             time_unit=self.time_unit,
             mission_time=given.get("mission_time"),
+            start=given.get("start"),
             measure=given.get("measure") or ("mean" if question.target_sil else _default_measure(components)),
             demand=given.get("demand"),
             alpha=given.get("alpha", 1.0),
@@ -133,6 +136,8 @@ class _Reader:
             document=copied(self.document),
             origin=self.origin,
         )
+        if plant.starts_new:
+            plant = plant.from_new()
         ways = keeping.ways.union(*(each.ways for each in assembly.written.values()))
         return _with_caveats(plant, question, "time_unit" not in given and len(ways) > 1), question
 

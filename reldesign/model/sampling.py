@@ -185,9 +185,7 @@ class Samples:
         return laws
 
     def _with(self, components: Mapping[str, Component]) -> Plant:
-        return replace(
-            self.plant, components={name: x for name, x in components.items() if name in self.plant.components}
-        )
+        return self.plant.with_components({name: x for name, x in components.items() if name in self.plant.components})
 
     def together(self, rows: slice) -> Plant:
         """Return a plant that holds only the components that take these draws at once."""

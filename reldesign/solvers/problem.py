@@ -181,10 +181,7 @@ class Problem:
 
     def own_picks(self, designs: Sequence[Picks]) -> list[Picks]:
         """Return each component's own choice, in each design."""
-        own = np.empty((len(designs), sum(len(slot.members) for slot in self.slots)), dtype=np.intp)
-        for slot, picks in zip(self.slots, zip(*designs, strict=True), strict=False):
-            own[:, slot.members] = slot.picks.take(picks, axis=0)
-        return list(map(tuple, own.tolist()))
+        return own_picks(self.slots, designs)
 
     def totals(self, designs: Sequence[Picks]) -> tuple[Floats, list[float]]:
         """Return what each design uses, and its hazard."""
@@ -194,6 +191,14 @@ class Problem:
         uses = np.concatenate([slot.uses for slot in self.slots])
         used = np.array([amounts[rows].sum(axis=1) for amounts in uses.T]).reshape(-1, len(rows)).T
         return used, list(map(math.fsum, np.concatenate(self.hazards)[rows].tolist()))
+
+
+def own_picks(slots: Sequence[Any], designs: Sequence[Picks]) -> list[Picks]:
+    """Return each component's own choice, from the choices of slots that have `members` and their `picks`."""
+    own = np.empty((len(designs), sum(len(slot.members) for slot in slots)), dtype=np.intp)
+    for slot, picks in zip(slots, zip(*designs, strict=True), strict=False):
+        own[:, slot.members] = slot.picks.take(picks, axis=0)
+    return list(map(tuple, own.tolist()))
 
 
 def with_picks(picks: Picks, indices: Sequence[int], others: Picks) -> Picks:

@@ -18,6 +18,7 @@ from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.core.costs import is_more_than_spending
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.importance.holding import importance
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
@@ -60,8 +61,8 @@ def settling(plant: Plant) -> Trace | None:
         mission = Mission(plant)
         slowest = max((option.arrangement.settling_time(option.unit.law) for option in mission.options), default=0.0)
         times = np.linspace(0.05, 6, 120) * slowest
-        return Trace(times, *mission.over(times, transient=True)) if slowest else None
-    except LimitError:
+        return Trace(times, *mission.from_new().over(times)) if slowest else None
+    except InputError:  # the chain is too large to follow, or its laws are not exponential
         return None
 
 
@@ -83,7 +84,7 @@ def between_tests(plant: Plant) -> tuple[Trace, float] | None:
 
 def _least_total_is_efficient(model: Model) -> bool:
     """Say whether the least total cost lies on the frontier. With trips priced, for one, it need not."""
-    return not is_more_than_spending(model.plant, model.question)
+    return not (is_more_than_spending(model.plant, model.question) or reckoned_key(model.plant, model.question))
 
 
 def contenders_for_least_total(model: Model, points: list[Candidate]) -> list[Candidate]:

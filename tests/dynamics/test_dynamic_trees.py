@@ -229,3 +229,10 @@ def test_the_spellings_of_galileo(write):
     """
     result = rd.evaluate(rd.load(write("tree.dft", text), {"mission_time": 1}))
     assert result.unreliability == pytest.approx(math.expm1(-1) ** 2 / 2 * stats.gamma(2).cdf(1))
+
+
+def test_events_under_a_dynamic_gate_are_ranked_by_the_mean_over_the_mission():
+    """With the duty unit failed from the start, the spare is alone."""
+    parts = {name: {"exponential": {"rate": 0.01}} for name in ("duty", "spare")}
+    model = rd.Model(components=parts, structure={"spare": list(parts)}, mission_time=100, measure="mean")
+    assert rd.prioritize(model).components["duty"]["birnbaum"] == pytest.approx(math.exp(-1))

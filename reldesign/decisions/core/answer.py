@@ -61,6 +61,7 @@ class Answer(DesignSummary):
             grid=decision.grid,
             **verdict.explanation,
             reliability_is=model.plant.reliability_is,
+            start=model.plant.start_is,
             time_unit=model.plant.time_unit,
             warnings=verdict.warnings,
             model=model,

@@ -12,6 +12,7 @@ from reldesign.decisions.core.task import Task, algebra_for
 from reldesign.decisions.core.worth import idle_prices
 from reldesign.evaluation.core.designs import Design, Policy
 from reldesign.evaluation.core.mission import Caveats
+from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Algebra
@@ -64,6 +65,7 @@ class Decision:
     constraints: list[Constraint]
     at: Circumstances
     varied: VariedCircumstances | None = None  # samples or scenarios, in place of `at`
+    reckoning: Reckoning | None = None  # if outages are priced by more than the unreliability
     notes: list[str] = field(default_factory=list)
     caveats: Caveats = field(default_factory=Caveats)
 

@@ -37,6 +37,11 @@ def check_plannable(plant: Plant, question: Question) -> None:
         raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
     if question.trip_cost:
         raise plant.error(refusals.TRIPS_IN_A_PLAN.message(), "trip_cost")
+    has_a_target = question.max_unreliability is not None or (question.periods and question.periods.max_unreliability)
+    has_a_price = question.prices or any(part.failure_cost for part in plant.components.values())
+    if question.minimize and not (has_a_target or has_a_price):
+        cause = "a plan's cost leaves out that of renewals, so the cheapest plan would be to do nothing."
+        raise plant.error(f"{cause} Add target, failure_cost or downtime_cost.", "minimize")
     plant.refuse_pools("maintain")
     if question.periods or (question.crews or 1) > 1:
         plant.refuse_dynamic_gates("periods" if question.periods else "several crews")

@@ -21,7 +21,7 @@ def _tighter_budget(solved: Solved, goal: Goal) -> Fraction | None:
     scale = solved.task.scaling.scales[resource]
     whole = solved.task.whole_uses(solved.designs)[:, resource].max()
     if goal.price:
-        whole += scale.whole(Fraction(-goal.price * math.expm1(-max(solved.hazards))))
+        whole += scale.whole(Fraction(max(solved.risked(goal, rank) for rank in range(len(solved.designs)))))
     enough = scale.amount(whole + _ROUNDED_STEPS)
     if scale.exact or whole > 1 / ROUNDING or enough >= goal.budgets.get(goal.minimize, math.inf):
         return None

@@ -12,6 +12,7 @@ from reldesign.decisions.core.answer import Answer
 from reldesign.decisions.core.decision import Decision
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.evaluation.core.varied import sampled
 from reldesign.evaluation.uncertainty import sampled_risks, uncertainty
 from reldesign.laws.law import Kind
@@ -27,6 +28,7 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     plant.refuse_dependence("--samples")
     if decision.question.periods and decision.decides == "actions":
         raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
+    refuse_a_reckoning(plant, decision.question, "--samples")
     if decision.question.total:
         raise refusals.TOTAL_UNDER_VARIATION.error(second="--samples")
     if decision.question.max_unreliability == 0:

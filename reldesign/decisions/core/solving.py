@@ -16,7 +16,7 @@ from reldesign.decisions.core.goal import OPTIMAL, Goal
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.core.trimming import without_idle_spending
 from reldesign.solvers import solve
-from reldesign.solvers.problem import AMOUNT, HAZARD, TOTAL_COST, Outcome, Picks, Problem
+from reldesign.solvers.problem import AMOUNT, HAZARD, TOTAL_COST, Outcome, Picks, Problem, own_picks
 from reldesign.solvers.series.column_generation import solve_reduced
 from reldesign.solvers.total_cost import TotalCost, least_total
 
@@ -57,7 +57,13 @@ class Solved:
         if goal.minimize is None:
             return self.hazards[0]
         spent = float(self.task.scaling.of_resource(goal.minimize).amount(self.whole_amount(goal.minimize)))
-        return spent - (goal.price or 0.0) * math.expm1(-self.hazards[0])
+        return spent + self.risked(goal, 0)
+
+    def risked(self, goal: Goal, rank: int) -> float:
+        """Return what failure and downtime cost in one of the designs."""
+        if goal.price and self.task and self.task.reckoning:
+            return sum(self.task.reckoned_costs(self.designs[rank]).values())
+        return -(goal.price or 0.0) * math.expm1(-self.hazards[rank])
 
 
 def latest_unless_worse(earlier: Solved, latest: Solved, goal: Goal) -> Solved:
@@ -136,7 +142,29 @@ def _bound(solved: Solved, goal: Goal, outcome: Outcome) -> float:
     return objective * kept if outcome.proven else min(max(outcome.bound, 0.0), objective)
 
 
+def _with_outages_priced(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
+    from reldesign.solvers.outage_cost import least_with_outages
+    from reldesign.solvers.outage_problem import OutageProblem, OutageSlot
+
+    assert task.reckoning is not None and goal.minimize is not None
+    resource = task.scaling.names.index(goal.minimize)
+    slots = []
+    for index, choice in enumerate(task.choices):
+        costs = np.array([float(task.scaling.amount(resource, whole)) for whole in choice.uses[:, resource]])
+        slots.append(OutageSlot(choice.reckoned, choice.uses, costs, (index,), np.arange(len(costs))[:, None]))
+    weights = task.reckoning.weights, task.reckoning.judged
+    problem = OutageProblem.of(task.system, slots, task.outcomes[0], task.limits, *weights)
+    with clock.retold(partial(_reworded, task, goal)):
+        outcome = least_with_outages(problem, goal.ceiling, solver, keep, goal.gap)
+    designs = own_picks(problem.slots, outcome.designs)
+    with clock.unlimited():
+        solved = Solved(outcome.solver, task, designs, task.hazards(designs) if designs else [], outcome.proven)
+        return replace(solved, bound=_bound(solved, goal, outcome))
+
+
 def solve_task(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
+    if task.reckoning and goal.price:
+        return _with_outages_priced(task, goal, solver, keep)
     asked = task.asked(goal)
     with clock.retold(partial(_reworded, task, goal)):
         problem, outcome = _outcome(asked, goal, solver, keep)

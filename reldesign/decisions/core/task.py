@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.regimes import Setting
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.diagrams.system import System, compile_system
 from reldesign.evaluation.core.conditionals import Conditionals, mean_conditionals
+from reldesign.evaluation.core.costs import priced
 from reldesign.evaluation.core.designs import Counts
 from reldesign.evaluation.core.mission import outcomes
+from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.core.relevance import idle_components
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.laws.law import Circumstances, Kind
@@ -37,6 +40,7 @@ class Choices:
     # Of components that share pools the first decides for all: each choice's units of each, and their policies.
     joint: Sequence[tuple[dict[str, Counts], dict[str, Setting]]] | None = None
     hopeful: Distribution | None = None  # if the chances are only bounded, the best that they can be
+    reckoned: Any = None  # under a reckoning, the chances with their flows as [level, choice, moment]
 
     def of(self, picks: Any) -> Floats:
         """Return the chances of some choices as [level, choice, circumstance], where one circumstance may be all."""
@@ -87,6 +91,7 @@ class Task:
     worst: bool = False  # a design is judged by its worst circumstance, and not by their mean
     alone: System | None = None  # if components share pools, the system in which each is its own input
     together: Sequence[Together] = ()  # the events under the same dynamic gates
+    reckoning: Reckoning | None = None  # if outages are priced by more than the unreliability
 
     @classmethod
     def of(
@@ -188,6 +193,16 @@ class Task:
         """Evaluate the designs on the structure itself."""
         risks = self.outcomes @ self.distributions(designs)
         return [hazard_of(failure, success) for failure, success in risks.T.tolist()]
+
+    def risk_costs(self, question: Question, picks: Picks, unreliability: float) -> dict[str, float]:
+        """Return what each price of the question comes to for one design."""
+        return self.reckoned_costs(picks) if self.reckoning else priced(question, unreliability)
+
+    def reckoned_costs(self, picks: Picks) -> dict[str, float]:
+        assert self.reckoning is not None
+        chances = [choice.reckoned[:, pick] for choice, pick in zip(self.choices, picks, strict=True)]
+        with clock.unlimited():  # a search that has been stopped still says what its design costs
+            return self.reckoning.costs(self.outcomes[0] @ self.system.distributions(chances)[-1])
 
     def chances_of(self, picks: Picks) -> list[Floats]:
         """Return each component's chances in one design, as [level, circumstance]."""

@@ -81,6 +81,7 @@ class Describer:
     def _candidate(self, picks: Picks, chances: Floats, unreliability: float, reliability: float) -> Candidate:
         designs, policies, uses, costs = zip(*map(self.part, range(len(picks)), picks), strict=True)
         policies = tuple(each for each in policies if each is not None)
+        risks = self.task.risk_costs(self.question, picks, unreliability)
         # The maps are copied, since the parts are shared between candidates.
         return Candidate(
             design={name: x if isinstance(x, int) else dict(x) for own in designs for name, x in own.items()},
@@ -89,7 +90,7 @@ class Describer:
             unreliability=unreliability,
             used={x: y for x, y in totalled(self.plant.unit_resources, uses).items() if x != self.question.total},
             expected_performance=self._performance(picks, chances),
-            **design_costs(self.question, costs, unreliability, self.question.total is not None),
+            **design_costs(self.question, costs, risks, self.question.total is not None),
         )
 
     def __call__(self, designs: Sequence[Picks]) -> list[Candidate]:

@@ -32,6 +32,7 @@ from reldesign.decisions.design.shops import ShopChoices, with_shops
 from reldesign.evaluation.core.circumstances import circumstances
 from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import used_by
+from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
@@ -41,6 +42,7 @@ from reldesign.solvers.problem import ROUNDING, TOLERANCE
 _FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
 _LEAST_NEGLIGIBLE = 1e-300
 _TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
+_REPAIRS_IN_A_MISSION = 1e9  # more than any plant has time for
 _USUAL_SPARES = 16  # that a quadrature must suit, where units have no most
 
 
@@ -99,6 +101,7 @@ class Redundancy(Decision):
             variants = {name: with_total_cost(plant, question, name, own) for name, own in variants.items()}
             plant = _with_pools_in_total(plant, question)
         parts = {name: each.component for name, each in variants.items()}
+        counted = {name: (part, _unit_counts(part)) for name, part in parts.items()}
         return cls(
             plant=plant,
             question=question,
@@ -106,7 +109,8 @@ class Redundancy(Decision):
             variants=variants,
             resources=resources,
             constraints=constraints_on(question, cls.decides, notes),
-            at=circumstances(plant, {name: (part, _unit_counts(part)) for name, part in parts.items()}),
+            at=circumstances(plant, counted),
+            reckoning=Reckoning.of(plant, question, counted),
             notes=notes,
         )
 
@@ -138,7 +142,7 @@ class Redundancy(Decision):
 
     def _enough(self, name: str, index: int, most: float, enumeration: Enumeration) -> float:
         """Return the count of one option beyond which more units make no difference, in any sample or scenario."""
-        cases = [(self.parts[name], self.at)]
+        cases = [(self.parts[name], self.reckoning.throughout if self.reckoning else self.at)]
         if self.varied and self._varies(name):
             batches = {(id(plant), id(at)): (plant, at) for plant, at in self.varied.batches[name]}
             cases = [(self._as_it_is_in(plant, name), at) for plant, at in batches.values()]
@@ -166,7 +170,12 @@ class Redundancy(Decision):
             distribution = choice_distributions(part, counts, enumeration.algebra, self.at)
         worst = None if goal.ceiling else worst_distribution(part, counts, enumeration.algebra, self.at)
         variants = self.variants[name]
-        return Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
+        choices = Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
+        if not self.reckoning:
+            return choices
+        limits.MISSION_CELLS.check(2 * len(distribution.levels) * len(counts) * len(self.reckoning.judged))
+        reckoned = self.reckoning.of_component(part, counts.tolist(), enumeration.algebra, distribution.levels)
+        return replace(choices, reckoned=reckoned)
 
     def listing(self, goal: Goal, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
         """List each component's choices. `keep` and `negligible` are those of `Enumeration`."""
@@ -178,7 +187,8 @@ class Redundancy(Decision):
         catalogues = {name: Catalogue.of(part, scaling) for name, part in self.parts.items()}
         least = np.array([catalogue.least_uses() for catalogue in catalogues.values()])
         budgets = dict(zip(self.parts, np.maximum(amounts - least.sum(axis=0), 0.0) + least, strict=True))
-        usual = Enumeration(self.algebra, self.at, keep, self.plant.is_coherent, negligible)
+        # Of two mixes, the one that is down for less of the time may fail more often.
+        usual = Enumeration(self.algebra, self.at, keep, self.plant.is_coherent and not self.reckoning, negligible)
         allowed = {name: catalogue.affordable(budgets[name]) for name, catalogue in catalogues.items()}
         caps, saturated, cut_short = self._caps(allowed, usual, most_units)
         ruled = {name for constraint in self.constraints for row in constraint.rows for name, _ in row.terms}
@@ -201,7 +211,7 @@ class Redundancy(Decision):
                 cell_limit.check(cells)
             saturated |= listed.pruned
         task = Task.of(self.plant, self.question, scaling, amounts, choices, self.varied or self.at)
-        task = with_shops(task, shops)
+        task = with_shops(replace(task, reckoning=self.reckoning), shops, self.at)
         task = task.at_its_best() if self.hopeful else task
         return Listing(constrained(task, self.constraints, self.decides), saturated, cut_short)
 
@@ -212,7 +222,9 @@ class Redundancy(Decision):
 
     def _negligible_for_target(self, goal: Goal) -> float:
         # No number of imperfect units reaches a target of 1, although enough of them would round to it.
-        return self._negligible_beside(min(goal.ceiling or 1.0, 1.0)) / max(goal.price or 1.0, 1.0)
+        negligible = self._negligible_beside(min(goal.ceiling or 1.0, 1.0)) / max(goal.price or 1.0, 1.0)
+        # A negligible chance of being down is that of a failure in each of very many repair times.
+        return negligible / _REPAIRS_IN_A_MISSION if self.reckoning else negligible
 
     def _most_reliable(self, goal: Goal, solver: str, keep: int) -> Solved:
         """Solve, and again with more units for as long as those left out could matter beside the answer."""
@@ -266,7 +278,7 @@ class Redundancy(Decision):
             spent = task.whole_uses(solved.designs)[:, resource]
             rounded = [task.scaling.amount(resource, whole) for whole in spent]
             exact = [used_by(self.plant, *decided(task, picks)).get(goal.minimize, 0.0) for picks in solved.designs]
-            risked = [-(goal.price or 0.0) * math.expm1(-hazard) for hazard in solved.hazards]
+            risked = [solved.risked(goal, rank) for rank in range(len(solved.designs))]
             generous = Fraction(max(np.maximum(rounded, exact) + risked) * (1 + ROUNDING))
             budgets[goal.minimize] = min(generous, budgets.get(goal.minimize, generous))
         cheapest = sum(choice.uses[:, resource].min() for choice in task.choices)

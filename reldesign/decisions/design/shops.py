@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldesign import limits
+from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.components.pools import Pool, as_fleet, member_levels
@@ -18,7 +18,9 @@ from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.design.policies import Variants
 from reldesign.dynamics.occupancy import QUICK_STATES
-from reldesign.evaluation.core.shops import Member, Shop, shops_in
+from reldesign.evaluation.core.reckoning import Reckoning
+from reldesign.evaluation.core.shops import Member, Members, Shop, shops_in
+from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.model.plant import Plant
 
@@ -108,30 +110,51 @@ class ShopChoices:
         sizes = zip(self.pools, picks[len(self.variants) :], strict=True)
         return counts, policies | {pool.name: pool.sizes[pick] for pool, pick in sizes}
 
-    def solved(self, shop: Shop, budget: Floats) -> dict[int, Choices]:
+    def solved(self, shop: Shop, budget: Floats, at: Circumstances, reckoning: Reckoning | None) -> dict[int, Choices]:
         """Return the choices of the shop's components, by their numbers."""
         picks, uses = _affordable(self.offers, budget, self.plant.place("pools", self.pools[0].name))
         parts = sorted(shop.joint.members)
         members = [self._members(name, offer) for name, offer in zip(self.variants, self.offers, strict=False)]
         joint = []
-        occupancies = []
+        settings = []
         for row in picks.tolist():
             tick()
             joint.append(self._decided(row))
             sized = {pool.under({}): pool.under(joint[-1][1]) for pool in self.pools}
             taken = (own[pick] for own, pick in zip(members, row, strict=False))
-            occupancies.append(shop.long_run({part: x.sharing(sized) for part, x in zip(parts, taken, strict=True)}))
-
-        def distribution(hopeful: bool) -> Distribution:
-            return Distribution(shop.joint.levels, np.column_stack([shop.completed(x, hopeful) for x in occupancies]))
-
-        hopeful = distribution(True) if any(each.unknown for each in occupancies) else None
+            settings.append({part: x.sharing(sized) for part, x in zip(parts, taken, strict=True)})
+        distribution, hopeful = _from_new(shop, settings, at) if self.plant.starts_new else _long_run(shop, settings)
+        lead = Choices(distribution, uses, None, joint=joint, hopeful=hopeful)
         nothing = Choices(Distribution(np.zeros(1), np.ones((1, 1))), np.zeros_like(uses[:1]), None, joint=[({}, {})])
-        lead = Choices(distribution(False), uses, None, joint=joint, hopeful=hopeful)
+        if reckoning and hopeful:
+            cause = refusals.SYSTEM_FAILURES_NOT_COUNTED.message(second="a chain that is only bounded")
+            raise self.plant.error(cause, "failure_cost")
+        if reckoning:
+            lead = replace(lead, reckoned=np.stack([reckoning.of_shop(shop, each) for each in settings], axis=1))
+            nothing = replace(nothing, reckoned=np.ones((1, 1, len(reckoning.judged)), complex))
         return dict.fromkeys(parts, nothing) | {shop.joint.lead: lead}
 
 
-def with_shops(task: Task, shops: Sequence[ShopChoices]) -> Task:
+def _long_run(shop: Shop, settings: Sequence[Members]) -> tuple[Distribution, Distribution | None]:
+    """Return the chances under each setting; and if any is only bounded, the best that they can be."""
+    occupancies = []
+    for members in settings:
+        tick()
+        occupancies.append(shop.long_run(members))
+
+    def distribution(hopeful: bool) -> Distribution:
+        return Distribution(shop.joint.levels, np.column_stack([shop.completed(x, hopeful) for x in occupancies]))
+
+    return distribution(False), distribution(True) if any(each.unknown for each in occupancies) else None
+
+
+def _from_new(shop: Shop, settings: Sequence[Members], at: Circumstances) -> tuple[Distribution, None]:
+    limits.MISSION_CELLS.check(len(shop.joint.levels) * len(settings) * len(at.times))
+    chances = np.stack([shop.from_new(members, at.times).chances for members in settings], axis=1)
+    return Distribution(shop.joint.levels, chances[:, :, 0] if at.weights is None else chances), None
+
+
+def with_shops(task: Task, shops: Sequence[ShopChoices], at: Circumstances) -> Task:
     """Return the task with each shop's choices in the place of its placeholders."""
     if not shops:
         return task
@@ -142,5 +165,6 @@ def with_shops(task: Task, shops: Sequence[ShopChoices]) -> Task:
     spare = task.limits - sum(others) - sum(least)
     choices = dict(enumerate(task.choices))
     for listed, shop, own in zip(shops, solving, least, strict=True):
-        choices |= listed.solved(shop, spare + own)
-    return replace(task, choices=list(choices.values()), system=system, alone=task.system)
+        choices |= listed.solved(shop, spare + own, at, task.reckoning)
+    weights = at.weights if task.plant.starts_new else task.weights
+    return replace(task, choices=list(choices.values()), system=system, alone=task.system, weights=weights)

@@ -24,7 +24,7 @@ from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.core.worth import with_total
 from reldesign.decisions.maintenance.crews import Crews
 from reldesign.evaluation.core.circumstances import circumstances
-from reldesign.evaluation.core.costs import OWN_FAILURES, with_risk_priced
+from reldesign.evaluation.core.costs import OWN_FAILURES, with_risks
 from reldesign.evaluation.core.designs import (
     Counts,
     all_under_policy,
@@ -35,6 +35,7 @@ from reldesign.evaluation.core.designs import (
     under_policy,
 )
 from reldesign.evaluation.core.mission import maintained, outcomes
+from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Distribution, side_by_side, stacked
@@ -75,6 +76,7 @@ class Shutdown(Decision):
         if question.minimize and any(part.failure_cost for part in parts.values()):
             question = with_total(question, resources)
             resources = [*resources, question.total or ""]
+        counted = {name: (part, [sum(counts[name])]) for name, part in parts.items()}
         return cls(
             plant=plant,
             question=question,
@@ -83,7 +85,8 @@ class Shutdown(Decision):
             resources=resources,
             duration=resource_called("time", plant.action_resources),
             constraints=constraints_on(question, cls.decides, notes),
-            at=circumstances(plant, {name: (part, [sum(counts[name])]) for name, part in parts.items()}),
+            at=circumstances(plant, counted),
+            reckoning=Reckoning.of(plant, question, counted),
             notes=notes,
         )
 
@@ -127,7 +130,16 @@ class Shutdown(Decision):
                 [worst_distribution(x, counts, self.algebra, self.at) for x in _before_and_after(part)]
             )
         uses = np.array(list(map(scaling.uses, self._spending(name))))
-        return Choices(distribution, uses, [None, *part.actions], worst)
+        reckoned = self._reckoned(name, distribution.levels)
+        return Choices(distribution, uses, [None, *part.actions], worst, reckoned=reckoned)
+
+    def _reckoned(self, name: str, levels: Floats) -> Any:
+        if not self.reckoning:
+            return None
+        states = _before_and_after(self.parts[name])
+        with self.caveats.of(self.plant, name, self.at):
+            each = [self.reckoning.of_component(state, [self.counts[name]], self.algebra, levels) for state in states]
+        return np.concatenate(each, axis=1)
 
     def _dynamic_task(self, goal: Goal, scaling: IntegerScaling, limits: Floats, choices: list[Choices]) -> Task:
         from reldesign.decisions.maintenance.dynamic import plans_together
@@ -151,7 +163,7 @@ class Shutdown(Decision):
             task = self._dynamic_task(goal, scaling, scaling.limits(budgets), choices)
         else:
             task = Task.of(self.plant, self.question, scaling, scaling.limits(budgets), choices, self.varied or self.at)
-        return constrained(task, self.constraints, self.decides)
+        return constrained(replace(task, reckoning=self.reckoning), self.constraints, self.decides)
 
     def _crews(self, task: Task, goal: Goal, spared: str | None) -> Crews | None:
         """Return the crews that share the work, if any. `spared` is the resource that is minimised or traded."""
@@ -196,6 +208,7 @@ class Shutdown(Decision):
                 states = {name: part.after(taken[name]) if name in taken else part for name, part in self.parts.items()}
                 spent[OWN_FAILURES] = math.fsum(map(self._own_failures, states, states.values()))
             has_total = self.question.prices or self.question.total
+            risks = task.risk_costs(self.question, picks, unreliability)
             plans.append(
                 Plan(
                     plan=plan,
@@ -203,7 +216,7 @@ class Shutdown(Decision):
                     unreliability=unreliability,
                     used=used,
                     expected_performance=self._performance(plan),
-                    **(with_risk_priced(self.question, spent, unreliability) if has_total else {}),
+                    **(with_risks(spent, risks) if has_total else {}),
                 )
             )
         return plans

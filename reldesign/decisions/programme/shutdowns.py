@@ -57,6 +57,9 @@ def _check(plant: Plant, question: Question, periods: Periods) -> None:
     for what, is_asked in refused.items():
         if is_asked:
             raise plant.error(refusals.PERIODS_ELSEWHERE.message(second=what), "periods")
+    if plant.starts_new:
+        raise plant.error(refusals.PERIODS_FROM_NEW.message(), "start")
+    plant.refuse_a_doubtful_start()
     actions = 1 + max(len(part.actions) for part in plant.components.values())
     limits.PROGRAMME_CELLS.check(len(plant.components) * periods.count * actions, plant.place("periods"))
 

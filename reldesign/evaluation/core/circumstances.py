@@ -84,6 +84,7 @@ def _of_lifetimes(end: float, parts: Counted) -> Floats:
     for unit in units:
         logs = unit.law.log_quantiles(_HAZARDS)
         edges.append(np.exp(logs[1:][np.diff(logs) < _STEEP]) - unit.age)
+        edges.append(unit.law.sharp_times(end))
     every = np.concatenate(edges)
     return every[(every > 0) & (every < end)]
 
@@ -104,4 +105,5 @@ def mean_circumstances(plant: Plant, parts: Counted, finer: int = 0) -> Circumst
 
 
 def circumstances(plant: Plant, parts: Counted) -> Circumstances:
+    plant.refuse_a_doubtful_start()
     return mean_circumstances(plant, parts) if plant.measure == "mean" else plant.end_of_mission()

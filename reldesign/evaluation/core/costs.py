@@ -10,6 +10,8 @@ from reldesign.components.component import Component, Option
 from reldesign.components.failures import expected_failures
 from reldesign.evaluation.core.designs import Amounts, Counts, Policies, totalled, under_policy
 from reldesign.evaluation.core.discounting import spread_discount
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
@@ -78,17 +80,27 @@ def own_costs(plant: Plant, question: Question, name: str, counts: Counts, polic
     return spent
 
 
-def with_risk_priced(question: Question, spent: Mapping[str, float], unreliability: float) -> Costs:
-    """Add the price of failure to what is `spent` on each thing."""
-    risks = {name: price * unreliability for name, price in question.prices.items()}
+def priced(question: Question, unreliability: float) -> dict[str, float]:
+    """Return what each price comes to, where the prices are on the unreliability."""
+    return {name: price * unreliability for name, price in question.prices.items()}
+
+
+def risks_of(mission: Mission, question: Question, unreliability: float) -> dict[str, float]:
+    """Return what each price comes to for one design, under a question that is `over_the_mission`."""
+    reckoning = Reckoning.of(mission.plant, question, mission.counted)
+    return reckoning.of_mission(mission) if reckoning else priced(question, unreliability)
+
+
+def with_risks(spent: Mapping[str, float], risks: Mapping[str, float]) -> Costs:
+    """Add the cost of failure and of downtime to what is `spent` on each thing."""
     return {"total_cost": sum(spent.values()) + sum(risks.values()), "cost_breakdown": {**spent, **risks}}
 
 
-def design_costs(question: Question, costs: Iterable[Amounts], unreliability: float, is_more: bool) -> Costs:
-    """Return the total cost, from the `own_costs` of each component and a question that is `over_the_mission`.
+def design_costs(question: Question, costs: Iterable[Amounts], risks: Mapping[str, float], is_more: bool) -> Costs:
+    """Return the total cost, from the `own_costs` of each component and the cost of the system's risks.
 
     There is none if it is only what is spent: if failure has no price, and nothing else `is_more`.
     """
     if not (question.prices or is_more or (question.minimize and question.discount_rate)):
         return {}
-    return with_risk_priced(question, totalled(["units"], costs), unreliability)
+    return with_risks(totalled(["units"], costs), risks)

@@ -32,6 +32,7 @@ from reldesign.laws.law import WORKING, Circumstances, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
 from reldesign.laws.traits import Traits
 from reldesign.model.plant import Plant
+from reldesign.model.start import RUNNING
 from reldesign.model.structure.constants import settled
 
 if TYPE_CHECKING:
@@ -147,7 +148,7 @@ class Mission:
             self.dynamic.leaves.system if self.dynamic else self._compiled(distributions, plain, bounds_will_do)
         )
         self.system, self.shops = self._shops(most_states) if plant.pools else (self.alone, [])
-        self.occupancies = [shop.long_run(self.members) for shop in self.shops]
+        self.occupancies = [shop.in_the_mean(self.members) for shop in self.shops]
         self.levels = self.system.levels(self.system.root)
         self.outcomes = outcomes(plant, self.levels)
         if self.dynamic:
@@ -190,13 +191,13 @@ class Mission:
         """Put in the chances of each shop or cluster. What is unknown counts as the worst, unless one is `hopeful`."""
         chances = self.dynamic.put_in(chances, at.times, hopeful) if self.dynamic else list(chances)
         for shop, occupancy in zip(self.shops, self.occupancies, strict=True):
-            lead = shop.joint.lead
-            with self.caveats.of(self.plant, self.plant.structure.names[lead], at):
-                moving = shop.over_time(self.members, at) if at.transient else None
-            steady = shop.completed(occupancy, hopeful)[:, None].repeat(len(at.last.times), axis=1)
             for part in shop.joint.members:
                 chances[part] = np.ones((1, 1))
-            chances[lead] = steady if moving is None else moving
+            if self.plant.starts_new:
+                chances[shop.joint.lead] = shop.from_new(self.members, at.times).chances
+            else:
+                steady = shop.completed(occupancy, hopeful)
+                chances[shop.joint.lead] = steady[:, None].repeat(len(at.last.times), axis=1)
         return chances
 
     @property
@@ -293,10 +294,18 @@ class Mission:
         unreliability, reliability = np.minimum(self.outcomes @ self.distribution()[:, 0], 1.0).tolist()
         return unreliability, reliability
 
-    def over(self, times: Floats, transient: bool = False, hopeful: bool = False) -> Floats:
+    def over(self, times: Floats, hopeful: bool = False) -> Floats:
         """Return [unreliability, reliability] at each of the times."""
-        at = Circumstances(times, self.plant.alpha, transient=transient)
+        at = Circumstances(times, self.plant.alpha)
         return np.minimum(self.outcomes @ self.distribution(at, hopeful), 1.0)
+
+    def from_new(self, until: float = 0.0) -> "Mission":
+        """Return the same design from a start with every unit new, to be followed in time."""
+        if self.plant.start_is != RUNNING:
+            return self
+        plant = replace(self.plant.from_new(), mission_time=None)
+        at = Circumstances(np.zeros(1), plant.alpha)
+        return Mission(plant, self.counts, policies=self.policies, at=at, until=until)
 
     @property
     def warnings(self) -> list[str]:

@@ -1,6 +1,7 @@
 """The components that share pools, in one design: the chances of their classes, exact or bounded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from reldesign.dynamics.workshop import Fleet, Resource, Workshop
 from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Algebra
-from reldesign.laws.repair import IN_THE_LONG_RUN
 from reldesign.model.plant import Plant
 
 
@@ -55,17 +55,19 @@ class Shop:
             self._classes[key] = Classes(layers, len(self.joint.levels))
         return Workshop(tuple(members[part].fleet for part in order)), self._classes[key]
 
-    def _placed(self, error: InputError) -> InputError:
-        pool = self.plant.components[self.plant.structure.names[self.joint.lead]].pools[0]
-        return type(error)(f"{self.plant.place('pools', pool)}: {error}")
+    @contextmanager
+    def _placing_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            pool = self.plant.components[self.plant.structure.names[self.joint.lead]].pools[0]
+            raise type(error)(f"{self.plant.place('pools', pool)}: {error}") from None
 
     def long_run(self, members: Members) -> Occupancy:
-        try:
+        with self._placing_errors():
             settled = occupancy.long_run(*self._asked(members), self.most_states)
             if settled.unknown and not self.plant.is_coherent:
                 raise refusals.BOUNDS_NOT_COHERENT.error()
-        except InputError as error:
-            raise self._placed(error) from None
         return settled
 
     def completed(self, settled: Occupancy, hopeful: bool = False) -> Floats:
@@ -76,24 +78,35 @@ class Shop:
         chances[self.joint.class_of(-1 if hopeful else 0)] += settled.unknown
         return chances
 
-    def over_time(self, members: Members, at: Circumstances) -> Floats | None:
-        """Return the chances as [class, time] from a start with all up, or None if the laws do not allow that."""
-        shop, classes = self._asked(members)
-        if not occupancy.is_exponential(shop):
-            at.notes[IN_THE_LONG_RUN] = None
-            return None
-        return occupancy.over_time(shop, classes, at.times)
+    def in_the_mean(self, members: Members) -> Occupancy:
+        """Return the long run; or if the plant starts new, the mean over its mission."""
+        if not self.plant.starts_new:
+            return self.long_run(members)
+        with self._placing_errors():
+            return occupancy.mean_from_new(*self._asked(members), self.plant.mission_time or 0.0)
 
-    def marginal(self, members: Members, part: int) -> Floats:
-        """Return the chances of one member's own levels."""
-        shop, classes = self._asked(members)
-        at = self.joint.members.index(part)
+    def from_new(self, members: Members, times: Floats) -> Occupancy:
+        with self._placing_errors():
+            return occupancy.from_new(*self._asked(members), times)
+
+    def likeliest(self, members: Members, at: Circumstances, classes: Classes | None = None) -> Floats:
+        """Return the chances as [class, circumstance]. Of a bounded chain, they are those within its cut."""
+        shop, own = self._asked(members)
+        with self._placing_errors():
+            if self.plant.starts_new:
+                return occupancy.from_new(shop, classes or own, at.times).chances
+            settled = occupancy.long_run(shop, classes or own, self.most_states)
+        return settled.chances[:, None] / settled.chances.sum()
+
+    def marginal(self, members: Members, part: int, at: Circumstances) -> Floats:
+        """Return the same for one member's own levels."""
+        layers = self._asked(members)[1].layers
+        place = self.joint.members.index(part)
         count = len(self.leaves[part])
-        before = [np.zeros((1, layer.shape[1]), np.intp) for layer in classes.layers[:at]]
-        after = [np.arange(count)[:, None].repeat(layer.shape[1], axis=1) for layer in classes.layers[at + 1 :]]
+        before = [np.zeros((1, layer.shape[1]), np.intp) for layer in layers[:place]]
+        after = [np.arange(count)[:, None].repeat(layer.shape[1], axis=1) for layer in layers[place + 1 :]]
         own = np.searchsorted(self.leaves[part], members[part].levels)[None]
-        settled = occupancy.long_run(shop, Classes((*before, own, *after), count), self.most_states)
-        return settled.chances / settled.chances.sum()
+        return self.likeliest(members, at, Classes((*before, own, *after), count))
 
 
 def shops_in(

@@ -38,6 +38,14 @@ def held_losses(
     return ends
 
 
+def _loss_with(mission: Mission, losses: Conditionals, lead: int, own: Floats) -> int:
+    """Return the loss if a shop or a cluster has other chances, which are [class, circumstance]."""
+    if mission.at.weights is None or own.shape[1] == 1:
+        return sum(map(mul, exact(own[:, 0]), losses.given[lead])) >> BITS
+    chances = [own if part == lead else each for part, each in enumerate(mission.chances)]
+    return exact(mission.outcomes @ mission.mean(mission.system.distributions(chances)[-1])[:, 0])[0]
+
+
 def _held_members(mission: Mission, losses: Conditionals) -> Iterator[tuple[int, tuple[int, int]]]:
     """Yield the same for each component that shares a pool. While it is held, it asks nothing of the pool."""
     for shop in mission.shops:
@@ -46,9 +54,8 @@ def _held_members(mission: Mission, losses: Conditionals) -> Iterator[tuple[int,
             levels = mission.alone.leaves[part]
             ends = []
             for level in (0.0, WORKING if mission.plant.kind == Kind.FAILURE_MODES else levels[-1]):
-                settled = quick.long_run({**mission.members, part: mission.members[part].held_at(level)})
-                chances = exact(settled.chances / settled.chances.sum())
-                ends.append(sum(map(mul, chances, losses.given[shop.joint.lead])) >> BITS)
+                held = {**mission.members, part: mission.members[part].held_at(level)}
+                ends.append(_loss_with(mission, losses, shop.joint.lead, quick.likeliest(held, mission.at)))
             yield part, (ends[0], ends[1])
 
 
@@ -60,17 +67,10 @@ def _held_events(mission: Mission, losses: Conditionals) -> Iterator[tuple[int, 
 
     yield from ((part, (losses.loss, losses.loss)) for part in dynamic.leaves.idle)
 
-    def loss(lead: int, own: Floats) -> int:
-        if mission.at.weights is None:
-            return sum(map(mul, exact(own[:, 0]), losses.given[lead])) >> BITS
-        chances = [own if part == lead else each for part, each in enumerate(mission.chances)]
-        return exact(mission.outcomes[:1] @ mission.mean(mission.system.distributions(chances)[-1])[:, 0])[0]
-
     for leaf in dynamic.leaves.clusters:
         for part in leaf.cluster.events:
-            worst, best = (
-                loss(leaf.lead, dynamic.with_event(leaf, part, x, mission.at.times)) for x in (FAILED, PERFECT)
-            )
+            held = (dynamic.with_event(leaf, part, event, mission.at.times) for event in (FAILED, PERFECT))
+            worst, best = (_loss_with(mission, losses, leaf.lead, own) for own in held)
             yield part, (worst, best)
 
 
@@ -78,8 +78,7 @@ def _conditionals(mission: Mission) -> Conditionals:
     """Return the conditional losses. Of a chain that is only bounded, they are those within its cut."""
     chances = list(mission.chances)
     for shop in mission.shops if mission.is_bounded else ():
-        settled = replace(shop, most_states=QUICK_STATES).long_run(mission.members)
-        chances[shop.joint.lead] = settled.chances[:, None] / settled.chances.sum()
+        chances[shop.joint.lead] = replace(shop, most_states=QUICK_STATES).likeliest(mission.members, mission.at)
     return mean_conditionals(mission.system, chances, mission.outcomes, mission.at.weights)
 
 

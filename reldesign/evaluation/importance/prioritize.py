@@ -23,7 +23,7 @@ from reldesign.laws.law import Kind
 from reldesign.model.model import Model
 from reldesign.model.values.document import Invalid
 from reldesign.model.values.fields import whole
-from reldesign.results import HIDDEN, Result
+from reldesign.results import HIDDEN, OPTIONAL, Result
 
 MEASURES = (
     *("improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely"),
@@ -50,7 +50,7 @@ class Priorities(Result):
         ranking, by: The components' names, the most important by that measure first.
         components: Every measure of each. One that is undefined is None, and one that is infinite is `math.inf`.
         diri_failure, diri_repair: The integrated dynamic indices.
-        reliability, unreliability, reliability_is: Those of the system.
+        reliability, unreliability, reliability_is, start: Those of the system.
 
     >>> import reldesign as rd
     >>> round(rd.prioritize(rd.example("radio")).components["speaker"]["birnbaum"], 2)
@@ -65,6 +65,7 @@ class Priorities(Result):
     reliability: float
     unreliability: float
     reliability_is: str = "reliability"
+    start: str | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
@@ -158,7 +159,7 @@ def _as_if_alone(mission: Mission) -> Mission:
     alone.chances = list(mission.chances)
     for shop in mission.shops:
         for part in shop.joint.members:
-            alone.chances[part] = replace(shop, most_states=QUICK_STATES).marginal(mission.members, part)[:, None]
+            alone.chances[part] = replace(shop, most_states=QUICK_STATES).marginal(mission.members, part, mission.at)
     return alone
 
 
@@ -255,6 +256,7 @@ def prioritize(
         reliability=r,
         unreliability=q,
         reliability_is=model.plant.reliability_is,
+        start=model.plant.start_is,
         warnings=warnings,
         model=model,
     )

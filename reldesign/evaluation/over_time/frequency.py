@@ -2,44 +2,52 @@
 
 from typing import Any
 
+import numpy as np
+
+from reldesign.base.arrays import distinct_values
+from reldesign.components.arrangement import Counting
 from reldesign.components.distributions import component_failure_flow
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.reckoning import STEP
 from reldesign.evaluation.over_time.hazard_rate import propagate
-from reldesign.model.consistency import NOT_MONOTONE
 
-_STEP = 1e-40  # of the complex step, as a time
-
-
-def why_no_frequency(mission: Mission) -> str | None:
-    if mission.dynamic:
-        return "dynamic gates"
-    if mission.plant.structure.has_common_causes:
-        return "common_causes"
-    return None if mission.plant.structure.is_monotone else NOT_MONOTONE
+_MOMENT = 1e-10  # as a share of the time: just long enough for planned work to have begun
 
 
-def _flows(mission: Mission, only_hidden: bool) -> list[Any]:
+def _flows(mission: Mission, counted: Counting) -> list[Any]:
     chances = [own.astype(complex) for own in mission.chances]
     for part, (component, counts) in enumerate(mission.installed.values()):
         if part not in mission.members:
-            flow = component_failure_flow(component, counts, mission.algebra, mission.at, _STEP, only_hidden)
+            flow = component_failure_flow(component, counts, mission.algebra, mission.at, STEP, counted)
             chances[part] = flow.on(mission.system.leaves[part]).astype(complex)
     return chances
 
 
 def _of_system(mission: Mission, flows: list[Any]) -> float:
     failure, success = mission.outcomes @ mission.mean(propagate(mission.system, flows))[:, 0]
-    return max(float(failure.imag if failure.real < 0.5 else -success.imag) / _STEP, 0.0)
+    return max(float(failure.imag if failure.real < 0.5 else -success.imag) / STEP, 0.0)
+
+
+def _outages_at_fixed_times(mission: Mission) -> float:
+    """Return how many outages come of the planned work on units that have not failed since they started new."""
+    end = mission.plant.mission_time or 0.0
+    times = distinct_values(np.concatenate([option.unit.law.planned_outage_times(end) for option in mission.options]))
+    if not len(times):
+        return 0.0
+    times = times[np.diff(times, prepend=0.0) > _MOMENT * times]
+    return float(np.maximum(mission.over(times * (1 + _MOMENT))[0] - mission.over(times)[0], 0.0).sum())
 
 
 def failure_frequency(mission: Mission) -> float:
-    """Return the system's failures for each unit of time."""
-    flows = _flows(mission, only_hidden=False)
+    """Return how often the system goes down in each unit of time, for a failure or for planned work."""
+    flows = _flows(mission, "outages")
     for shop, occupancy in zip(mission.shops, mission.occupancies, strict=True):
-        flows[shop.joint.lead].imag = _STEP * occupancy.flows[:, None]
-    return _of_system(mission, flows)
+        lead = shop.joint.lead
+        moving = shop.from_new(mission.members, mission.at.times) if mission.plant.starts_new else occupancy
+        flows[lead].imag = moving.with_flows(STEP).imag
+    return _of_system(mission, flows) + _outages_at_fixed_times(mission) / (mission.plant.mission_time or 1.0)
 
 
 def hidden_failure_frequency(mission: Mission) -> float:
-    """Return those of them that a tested unit's hidden failure brings about."""
-    return _of_system(mission, _flows(mission, only_hidden=True))
+    """Return those of its failures that a tested unit's hidden failure brings about."""
+    return _of_system(mission, _flows(mission, "hidden failures"))

@@ -99,11 +99,11 @@ def _limit_at_start(mission: Mission) -> float:
 def hazard_rates(mission: Mission, times: Floats) -> Floats:
     """Return the hazard rate at each time. It is NaN where the system has surely failed, or too nearly so.
 
-    A system that is tested, or that is repaired and has no lifetime in it, has a failure frequency instead.
+    A system has a failure frequency instead, unless its lifetimes stand beside nothing but units in their long run.
     """
     traits = mission.traits
     only_restored = any(each.restored for each in traits) and not any(each.timed for each in traits)
-    if only_restored or any(each.tested for each in traits):
+    if only_restored or any(each.restored and each.timed for each in traits):
         return np.full(len(times), np.nan)
     with np.errstate(all="ignore"):
         pieces = np.array_split(times, min(len(times), 1 + len(times) * len(mission.chances) // _HELD))

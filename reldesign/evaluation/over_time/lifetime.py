@@ -1,14 +1,15 @@
 """Reliability as time passes: curves, the hazard rate, the mean life, and the time to a given reliability."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reldesign import limits, refusals
-from reldesign.base.arrays import Floats
-from reldesign.errors import InputError
+from reldesign.base.arrays import Bools, Floats, distinct_values
+from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.over_time.bounds import SAME_BOUNDS
 from reldesign.evaluation.over_time.hazard_rate import hazard_rates
@@ -19,6 +20,7 @@ from reldesign.model.values.times import times_for
 from reldesign.results import OPTIONAL, Result
 
 _LOG_TIMES = np.arange(-690.0, 691.0, 15.0)  # all the time scales that a float can hold
+_TIMES_IN_A_DECADE, _DECADES_TO_SETTLE = 200, 2  # in looking for the first fall of a system that is restored
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,8 +31,7 @@ class Curve(Result):
         times, time_unit: As they were asked for.
         reliability, unreliability, reliability_is: The value at each time, and what it is.
         hazard: The system's hazard rate.
-        availability: If units return to service, the value from a start with every unit up and the stock full. Renewed
-            units are in their long run throughout.
+        availability: If units return to service, the value from a start with every unit up and the stock full.
     """
 
     times: list[float]
@@ -105,25 +106,63 @@ def _only_the_worst(mission: Mission, times: Floats, failure: Floats) -> list[st
     return [f"The curve is the worst that is allowed by {why}. The unreliability may be up to {share:.2%} lower."]
 
 
+def _from_a_new_start(mission: Mission, t: Floats, warnings: list[str]) -> list[float] | None:
+    try:
+        return mission.from_new(float(t.max())).over(t)[1].tolist()
+    except LimitError:
+        raise
+    except InputError:
+        warnings.append(
+            "The availability from a new start is left out, since units that depend on one another have laws that are "
+            "not exponential. simulate follows those."
+        )
+        return None
+
+
 def curve(mission: Mission, t: Floats) -> Curve:
     hazard = hazard_rates(mission, t)
     mission.caveats.about.clear()
     failure, success = mission.over(t)
     repaired = any(traits.restored for traits in mission.traits)
+    warnings = mission.warnings + _only_the_worst(mission, t, failure)
     return Curve(
         times=t.tolist(),
         reliability=success.tolist(),
         unreliability=failure.tolist(),
         hazard=hazard.tolist(),
-        availability=mission.over(t, transient=True)[1].tolist() if repaired else None,
+        availability=_from_a_new_start(mission, t, warnings) if repaired else None,
         time_unit=mission.plant.time_unit,
         reliability_is="availability" if repaired else "reliability",
-        warnings=mission.warnings + _only_the_worst(mission, t, failure),
+        warnings=warnings,
     )
 
 
+def _stretches(mission: Mission) -> Iterator[Floats]:
+    """Yield ever later times, so close that a fall cannot hide between two. Each stretch begins where the last ended.
+
+    A system that is restored may dip and recover, as it does in planned work. Once it has settled, and without repair
+    from the start, it can only fall.
+    """
+    options = [option for option in mission.options if option.traits.restored]
+    laws = {option.unit.law for option in options}
+    cycles = [cycle.mttf + cycle.mttr for law in laws if (cycle := law.cycle())]
+    scales = [*cycles, *filter(None, (x.arrangement.settling_time(x.unit.law) for x in options))]
+    reached = 0.0
+    if scales:
+        shortest, longest = math.log10(min(scales)) - 3, math.log10(max(scales)) + _DECADES_TO_SETTLE
+        yield np.append(0.0, np.exp(_LOG_TIMES[shortest * math.log(10) > _LOG_TIMES]))
+        reached = math.exp(_LOG_TIMES[shortest * math.log(10) > _LOG_TIMES][-1])
+        for end in np.logspace(shortest, longest, math.ceil(longest - shortest) + 1).tolist():
+            sharp = np.concatenate([law.sharp_times(end) for law in laws])
+            around = np.outer(sharp[(reached < sharp) & (sharp < end)], [1.0, 1 + 1e-10])
+            yield distinct_values(np.append(np.geomspace(reached, end, _TIMES_IN_A_DECADE), around))
+            reached = end
+    later = np.exp(_LOG_TIMES)
+    yield np.append(reached, later[later > reached])
+
+
 def time_at(mission: Mission, reliability: float) -> float:
-    """Return the first time at which reliability is down to this value; infinity if it never is."""
+    """Return the first time from a new start at which reliability is down to this value; infinity if it never is."""
     if not 0 < reliability < 1:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     if not mission.plant.structure.is_monotone:
@@ -132,14 +171,25 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise limits.TREE_STATES.refusal("--time-to")
     if any(traits.can_rise for traits in mission.traits):
         raise refusals.TIME_TO_FALL.error(second="a tested law, a lifecycle rating or a formula of time")
-    times = np.concatenate([[0.0], np.exp(_LOG_TIMES)])
-    for _ in range(12):
+    mission = mission.from_new()
+
+    def has_fallen(times: Floats) -> Bools:
         failure, success = mission.over(times)
-        fallen = failure >= 1 - reliability if reliability > 0.5 else success <= reliability
-        if fallen[0] or not fallen.any():
-            return float(times[0]) if fallen[0] else math.inf
-        low, high = times[fallen.argmax() - 1 : fallen.argmax() + 1]
+        return failure >= 1 - reliability if reliability > 0.5 else success <= reliability
+
+    for times in _stretches(mission):
+        if (fallen := has_fallen(times)).any():
+            break
+    else:
+        return math.inf
+    if fallen[0]:
+        return float(times[0])
+    for _ in range(12):
+        first = int(fallen.argmax())
+        low, high = times[max(first - 1, 0)], times[first]
         times = np.geomspace(low or high / 2, high, 33)
+        fallen = has_fallen(times)
+        fallen[-1] = True
     return float(high)
 
 
@@ -167,6 +217,8 @@ def reliability_curve(model: Model, times: ArrayLike) -> Curve:
 
 def time_to_reliability(model: Model, reliability: float) -> float:
     """Return the first time at which reliability falls to a value, or infinity if it never does.
+
+    Repaired and renewed units are followed from a new start.
 
     Args:
         model: It needs no `mission_time`.

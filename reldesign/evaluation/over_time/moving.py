@@ -7,6 +7,7 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
+from reldesign.base.words import amount
 from reldesign.components.arrangement import Moving
 from reldesign.components.component import Component
 from reldesign.components.distributions import arranged, component_distribution, own_levels
@@ -24,7 +25,9 @@ from reldesign.evaluation.over_time.moving_trees import tree_runs
 from reldesign.laws.law import Circumstances, Cycle
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.plant import Plant
+from reldesign.model.start import RUNNING
 
+_SETTLINGS = 20  # times between failures, or times to clear a queue, in a warm-up
 Step = Callable[[Any, int], Hashable]  # from a state and a fleet's level to the next state
 Followed = tuple[list[Fleet], list[Ints], Floats]  # fleets, an automaton over them, and the level at each of its ends
 
@@ -103,6 +106,23 @@ def _followed(
     return _of_units(arrangement.moving(group, counts, at), group)
 
 
+def _warm_up(plant: Plant, parts: Mapping[str, tuple[Component, Any]], shop: Workshop, warnings: list[str]) -> float:
+    """Return how long the plant must run, for its units to be out of step with one another and with their start."""
+    longest = 0.0
+    for name, (part, _) in parts.items():
+        for option in part.options:
+            law = option.unit.law
+            if law.traits.timed:
+                raise plant.error(refusals.SIMULATING_THE_LONG_RUN.message(), "components", name)
+            if law.traits.restored and not law.traits.memoryless:
+                longest = max(longest, 1 / max(float(law.failure_rate(plant.end_of_mission())[0]), 1e-300))
+            queue = shop.units if option.traits.pooled else 1
+            longest = max(longest, queue * option.arrangement.settling_time(law))
+    length = f"{amount(float(f'{_SETTLINGS * longest:.3g}'))} {plant.time_unit}"
+    warnings.append(f"For start: running, a warm-up of {length} before each run stands in for the long run.")
+    return _SETTLINGS * longest
+
+
 def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     """Return the simulator of the plant's own design, and the warnings on it."""
     if not plant.mission_time:
@@ -142,8 +162,9 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     ]
     levels = system.levels(system.root)
     figures = outcomes(plant, levels)[0].copy(), delivered(plant, levels)
-    simulator = Simulator(
-        Workshop(tuple(fleets)), owners, [*components, *modules], *figures, plant.mission_time, trees.runs
-    )
+    shop = Workshop(tuple(fleets))
+    warnings = [*plant.caveats, *assumed_options(plant), *caveats.sentences()]
+    warm_up = _warm_up(plant, parts, shop, warnings) if plant.start == RUNNING else 0.0
+    simulator = Simulator(shop, owners, [*components, *modules], *figures, plant.mission_time, trees.runs, warm_up)
     simulator.prepare()
-    return simulator, [*plant.caveats, *assumed_options(plant), *caveats.sentences()]
+    return simulator, warnings

@@ -7,11 +7,14 @@ from reldesign.base.time_units import HOURS
 from reldesign.components.distributions import arranged
 from reldesign.evaluation.core.circumstances import mean_circumstances
 from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.reckoning import why_no_frequency
 from reldesign.evaluation.outputs import delivered
 from reldesign.evaluation.over_time.bounds import Bounds, bounds_on
-from reldesign.evaluation.over_time.frequency import failure_frequency, why_no_frequency
+from reldesign.evaluation.over_time.frequency import failure_frequency
 from reldesign.evaluation.over_time.safety import Safety, safety
 from reldesign.laws.law import Kind
+
+_GOOD, _GOOD_FROM_NEW = 1e-7, 1e-5  # the relative errors of a mean that the manual promises
 
 
 class Outages(Safety, Bounds, total=False):
@@ -29,7 +32,7 @@ def _why_no_frequency(mission: Mission) -> str | None:
     for component, counts in mission.installed.values():
         if sum(counts) > 1 and not component.options[0].traits.has_frequency:
             return f"the {component.options[0].arrangement.key} of a repairable law"
-    return why_no_frequency(mission)
+    return why_no_frequency(mission.plant)
 
 
 def _mean_stay(share_of_time: float, frequency: float) -> float:
@@ -62,7 +65,7 @@ def _check_mean(mission: Mission, unreliability: float, warnings: list[str]) -> 
     if mission.at.weights is not None and any(traits.timed and not traits.tested for traits in mission.traits):
         finer = mean_circumstances(mission.plant, mission.counted, finer=5)
         error = abs(mission.over(finer.times)[0] @ finer.weights - unreliability) / (unreliability or 1.0)
-        if error > 1e-7:
+        if error > (_GOOD_FROM_NEW if mission.plant.starts_new else _GOOD):
             warnings.append(f"The mean over the mission is good only to a relative error of about {error:.0e}.")
 
 
@@ -76,7 +79,7 @@ def _loads(mission: Mission) -> Outages:
             from reldesign.dynamics.workshop import ANY_CREW
 
             arrangement, group = arranged(component, [0], mission.algebra)
-            own = arrangement.loads(group, counts[0])
+            own = arrangement.loads(group, counts[0], mission.plant.mission_time or 0.0)
             loads |= {replace(pool, name=name): load for pool, load in own.items() if pool != ANY_CREW}
     pools: dict[str, dict[str, float]] = {}
     for pool, load in loads.items():
@@ -98,8 +101,17 @@ def _production(mission: Mission) -> Outages:
     }
 
 
+def _throughout(mission: Mission) -> Mission:
+    """Return the mission whose mean is taken, for the figures that are totals of a mission that starts new."""
+    plant = replace(mission.plant, measure="mean")
+    return Mission(plant, mission.counts, policies=mission.policies, components=mission.components)
+
+
 def outages(mission: Mission, unreliability: float, reliability: float, warnings: list[str]) -> Outages:
+    figures: Outages = {**bounds_on(mission, unreliability, warnings), **safety(mission, warnings)}
+    if mission.plant.starts_new and mission.plant.measure == "end":
+        mission = _throughout(mission)
+        unreliability, reliability = mission.risk()
     _check_mean(mission, unreliability, warnings)
-    bounds = bounds_on(mission, unreliability, warnings)
     times = _outage_times(mission, unreliability, reliability, warnings)
-    return {**bounds, **times, **safety(mission, warnings), **_loads(mission), **_production(mission)}
+    return {**figures, **times, **_loads(mission), **_production(mission)}

@@ -8,7 +8,8 @@ from reldesign.base.time_units import HOURS
 from reldesign.base.words import listing
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.over_time.frequency import hidden_failure_frequency, why_no_frequency
+from reldesign.evaluation.core.reckoning import why_no_frequency
+from reldesign.evaluation.over_time.frequency import hidden_failure_frequency
 from reldesign.laws.law import Kind
 from reldesign.model.question import SIL_BANDS
 
@@ -95,7 +96,7 @@ def _subsystems(mission: Mission, trips: dict[str, float]) -> Safety:
 
 
 def _pfh(mission: Mission, warnings: list[str]) -> Safety:
-    if why := why_no_frequency(mission):
+    if why := why_no_frequency(mission.plant):
         warnings.append(f"The PFH is not defined with {why}, and is left out.")
         return {}
     traits = {name: part.options[0].traits for name, (part, counts) in mission.installed.items() if any(counts)}

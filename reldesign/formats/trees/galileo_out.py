@@ -41,7 +41,7 @@ def _law(component: Component) -> str | None:
         return None
     if unit.failed or law.traits.given:
         return f"prob={1.0 if unit.failed else float(law.chances(Circumstances(np.zeros(1)))[0, 0])!r}"
-    if type(law) is Repairable and law.mttr:
+    if isinstance(law, Repairable) and law.traits.memoryless and law.mttr:
         return f"lambda={1 / law.mttf!r} repair={1 / law.mttr!r}"
     phases, rate = law.as_erlang() or (0, 0.0)
     if not phases or (unit.age and phases > 1):

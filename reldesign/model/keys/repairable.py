@@ -12,7 +12,7 @@ from reldesign.model.values.times import POSITIVE_TIME, TIME
 
 
 def _the_one(given: dict[str, Any]) -> Any:
-    from reldesign.laws.renewal import mean_life
+    from reldesign.laws.mean_lives import mean_life
 
     if len(given) != 1:
         raise Invalid("give one law, such as weibull: {scale: 900, shape: 2}.")
@@ -23,7 +23,7 @@ def _the_one(given: dict[str, Any]) -> Any:
 
 
 def _repairable(given: dict[str, Any]) -> Law:
-    from reldesign.laws.renewal import mean_life
+    from reldesign.laws.mean_lives import mean_life
     from reldesign.laws.repair import Repairable, RepairableByLaws, repair_of_mean
 
     faults = Invalid()
@@ -53,4 +53,4 @@ def repairable(lifetimes: Mapping[str, f.Field]) -> f.Field:
         .then(_the_one)
         .about("In place of mttr: any lifetime law, or fixed."),
     }
-    return f.record(keys).then(_repairable).about("A unit that is repaired. It counts by its long-run availability.")
+    return f.record(keys).then(_repairable).about("A unit that is repaired after each failure.")

@@ -70,6 +70,10 @@ MODEL_KEYS = {
     "name": f.NAME.about("A title for reports."),
     "time_unit": times.UNIT.about("The unit of every bare time and rate, and of every result. Default: hours."),
     "mission_time": times.TIME.about("Needed when any law depends on time."),
+    "start": f.one_of("new", "running").about(
+        "Whether repaired and renewed units start new, or count by their long run. Default: the long run, "
+        "unless the mission is too short to settle."
+    ),
     "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
     "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
     "as_of": f.Field(_of_a_table, {"type": "string"}).about("The date up to which a register's ages are counted."),
@@ -80,7 +84,7 @@ MODEL_KEYS = {
         "The most of each resource that may be used."
     ),
     "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
-    "failure_cost": f.NOT_NEGATIVE.about("What a failure of the mission costs."),
+    "failure_cost": f.NOT_NEGATIVE.about("What it costs each time that a failure takes the system down."),
     "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
     "trip_cost": f.NOT_NEGATIVE.about("What each spurious trip costs."),
     **PERIOD_KEYS,

@@ -27,10 +27,16 @@ _VIEWS: dict[str, Callable[[Any], View]] = {
     "Simulation": fuzzy_views.simulation_view,
     "Surrogate": fuzzy_views.surrogate_view,
 }
+_STARTS = {
+    "running": "Repaired and renewed units count by their long run. For a plant that starts new, set start: new.",
+    "new": "The mission starts with every unit new, and every stock full.",
+}
 
 
 def view(result: Result) -> View:
     shown = next(_VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in _VIEWS)(result)
     if hasattr(result, "uncertainty"):
         data_views.add_uncertainty(result, shown)
+    if start := getattr(result, "start", None):
+        shown.facts.append(_STARTS[start])
     return shown

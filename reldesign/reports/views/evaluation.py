@@ -96,6 +96,8 @@ def _lifetime_facts(result: Evaluation) -> list[str]:
     facts = []
     if result.mttf is not None:
         facts.append(f"The mean time to failure is {duration(result.mttf, unit)}.")
+    if result.start:
+        good = f"From a new start, {good.lower()}"
     if result.time_to_reliability == math.inf:
         facts.append(f"{good} never falls to the value given.")
     elif result.time_to_reliability is not None:

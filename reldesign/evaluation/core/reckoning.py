@@ -1,0 +1,169 @@
+"""What outages cost, where that is more than a price on the one unreliability.
+
+A repaired plant pays `failure_cost` for each failure of the system, and one that starts new pays `downtime_cost` for
+the time that it is down on the way. Both are sums over moments of the mission. At each moment a chance carries the rate
+at which failures change it as its imaginary part (base/slopes.py), so one pass through the diagram gives both.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from reldesign import refusals
+from reldesign.base.arrays import Floats
+from reldesign.base.clock import tick
+from reldesign.components.component import Component
+from reldesign.components.distributions import component_distribution, component_failure_flow
+from reldesign.evaluation.core.circumstances import Counted, mean_circumstances
+from reldesign.evaluation.core.mission import Mission
+from reldesign.laws.law import Circumstances, Kind
+from reldesign.laws.levels import Algebra
+from reldesign.model.consistency import NOT_MONOTONE
+from reldesign.model.plant import Plant
+from reldesign.model.question import Question
+
+if TYPE_CHECKING:
+    from reldesign.evaluation.core.shops import Members, Shop
+
+STEP = 1e-40  # of the complex step, as a time
+_START, _END, _THROUGHOUT = 0, 1, slice(2, None)  # the moments
+
+
+def why_no_frequency(plant: Plant) -> str | None:
+    """Name what keeps the system's failures from being counted, if anything in its structure does."""
+    if plant.structure.is_dynamic:
+        return "dynamic gates"
+    if plant.structure.has_common_causes:
+        return "common_causes"
+    return None if plant.structure.is_monotone else NOT_MONOTONE
+
+
+def pays_for_each_failure(plant: Plant, question: Question) -> bool:
+    """A safety function and a programme price their unreliability instead."""
+    is_tested = any(traits.tested for traits in plant.traits)
+    return bool(question.prices.get("failure") and plant.start_is and not is_tested and not question.periods)
+
+
+def reckoned_key(plant: Plant, question: Question) -> str | None:
+    """Name the price that needs a reckoning, if any does."""
+    if pays_for_each_failure(plant, question):
+        return "failure_cost on a repaired or renewed plant"
+    if question.prices.get("downtime") and plant.starts_new and plant.measure == "end":
+        return "downtime_cost on a plant that starts new"
+    return None
+
+
+def refuse_a_reckoning(plant: Plant, question: Question, what: str) -> None:
+    if key := reckoned_key(plant, question):
+        raise plant.error(refusals.RECKONING_ELSEWHERE.message(what, key), key.split()[0])
+
+
+def _hindrances(plant: Plant, parts: Counted) -> Iterator[str | None]:
+    yield why_no_frequency(plant)
+    yield "failure_modes" if plant.kind == Kind.FAILURE_MODES else None
+    for component, counts in parts.values():
+        for option in component.every_option if max(counts, default=0) > 1 else ():
+            if option.traits.restored and not option.traits.has_frequency:
+                yield f"the {option.arrangement.key} of a repairable law"
+
+
+def _check_countable(plant: Plant, parts: Counted) -> None:
+    if plant.mission_time is None:
+        cause = "failure_cost is paid for each failure in the mission. Add mission_time, or give --time."
+        raise plant.error(cause, "failure_cost")
+    if hindrance := next(filter(None, _hindrances(plant, parts)), None):
+        raise plant.error(refusals.SYSTEM_FAILURES_NOT_COUNTED.message(second=hindrance), "failure_cost")
+
+
+def worth(losses: Any, weights: Any) -> Any:
+    """Sum the chances that the system is down, and their flows, over the moments on the last axis."""
+    return (losses @ weights).real
+
+
+@dataclass(frozen=True)
+class Reckoning:
+    """The moments are the start, the end, and the nodes of a mean over the mission.
+
+    A weight's real part is on the chance that the system is down. Its imaginary part is on the rate of failures.
+    """
+
+    throughout: Circumstances
+    end: Circumstances
+    judged: Floats  # the weights of the plant's own measure
+    prices: dict[str, Any]  # the weights of "failure" and of "downtime"
+    counts_failures: bool
+
+    @classmethod
+    def of(cls, plant: Plant, question: Question, parts: Counted) -> Self | None:
+        """Return None if the prices are on the unreliability alone. The question is `over_the_mission`."""
+        if not reckoned_key(plant, question):
+            return None
+        if counts_failures := pays_for_each_failure(plant, question):
+            _check_countable(plant, parts)
+        throughout = mean_circumstances(plant, parts)
+        mean = np.append([0.0, 0.0], np.ones(1) if throughout.weights is None else throughout.weights)
+        at_the_start, at_the_end = np.eye(2, len(mean))
+        judged = mean if plant.measure == "mean" else at_the_end
+        # A system that is down from the start, whatever is repaired, has failed once.
+        failures = at_the_start - 1j * (plant.mission_time or 0.0) * mean / STEP
+        shares = {"failure": failures if counts_failures else judged, "downtime": mean if plant.starts_new else judged}
+        prices = {name: price * shares[name] for name, price in question.prices.items()}
+        return cls(throughout, plant.end_of_mission(), judged, prices, counts_failures)
+
+    @property
+    def weights(self) -> Any:
+        """Those of all the prices together."""
+        return np.sum(list(self.prices.values()), axis=0, dtype=complex)
+
+    def costs(self, losses: Any) -> dict[str, float]:
+        """Return what each price comes to, from the chance that the system is down at each moment."""
+        return {name: max(float(worth(losses, weights)), 0.0) for name, weights in self.prices.items()}
+
+    def _at_each_moment(self, start: Any, end: Any, throughout: Any) -> Any:
+        chances = np.empty((len(start), len(self.judged)), complex)
+        chances[:, [_START]] = start
+        chances[:, [_END]] = end
+        chances[:, _THROUGHOUT] = throughout
+        return chances
+
+    def of_component(self, component: Component, mixes: Sequence[Any], algebra: Algebra, levels: Floats) -> Any:
+        """Return the chances as [level, mix, moment]."""
+        as_new = component.from_new()
+        start = replace(self.end, times=np.zeros(1))
+        throughout = self.throughout if component.timed else self.throughout.last
+        each = []
+        for counts in mixes:
+            tick()
+            row = np.array([counts])
+            if self.counts_failures:
+                moving = component_failure_flow(component, counts, algebra, throughout, STEP, "failures")
+            else:
+                moving = component_distribution(component, row, algebra, throughout)
+            first = component_distribution(as_new, row, algebra, start)
+            last = component_distribution(component, row, algebra, self.end)
+            each.append(self._at_each_moment(first.on(levels), last.on(levels), moving.on(levels)))
+        return np.stack(each, axis=1)
+
+    def of_shop(self, shop: "Shop", members: "Members") -> Any:
+        """Return the chances as [class, moment]. Those of a chain that is only bounded are estimates."""
+        start = shop.from_new(members, np.zeros(1)).chances
+        if not shop.plant.starts_new:
+            settled = shop.long_run(members)
+            steady = settled._replace(chances=shop.completed(settled)).with_flows(STEP)
+            return self._at_each_moment(start, steady.real, steady)
+        followed = shop.from_new(members, np.append(self.end.times, self.throughout.times)).with_flows(STEP)
+        return self._at_each_moment(start, followed[:, :1].real, followed[:, 1:])
+
+    def of_mission(self, mission: Mission) -> dict[str, float]:
+        """Return what each price comes to for one design."""
+        chances = [own.astype(complex) for own in mission.chances]
+        for part, (name, (component, counts)) in enumerate(mission.installed.items()):
+            if part not in mission.members:
+                with mission.caveats.of(mission.plant, name, self.throughout):
+                    levels = mission.system.leaves[part]
+                    chances[part] = self.of_component(component, [counts], mission.algebra, levels)[:, 0]
+        for shop in mission.shops:
+            chances[shop.joint.lead] = self.of_shop(shop, mission.members)
+        return self.costs(mission.outcomes[0] @ mission.system.distributions(chances)[-1])

@@ -1,0 +1,130 @@
+"""Repaired and renewed units that start the mission new. Their chances and their costs are those of that mission."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.base.arrays import Floats
+from reldesign.laws.law import Circumstances, Cycle, Law
+from reldesign.laws.renewal import Renewed
+from reldesign.laws.renewal_equation import EARLY, NEGLIGIBLE, History, first_failure, history
+from reldesign.laws.repair import Repairable, RepairableByLaws
+from reldesign.laws.traits import Traits
+
+_MOST_WAVES = 400  # panels, each as long as the spread of a life, over which its failures may still come in waves
+_EARLY_FAILURES = np.array([1e-5, 1e-3, 3e-2])  # shares of the hazard up to the age of renewal
+
+
+def _followed(traits: Traits) -> Traits:
+    return traits.but(timed=True, from_new=True, takes_arrays=False)
+
+
+@dataclass(frozen=True)
+class RepairableFromNew(Repairable):
+    traits = _followed(Repairable.traits)
+
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
+        down, up = super().chances(at)
+        if not self.mttr:
+            return np.array([down, up])
+        exponent = -at.times * (1 / self.mttf + 1 / self.mttr)
+        return np.array([-down * np.expm1(exponent), up + down * np.exp(exponent)])
+
+    def failure_rate(self, at: Circumstances) -> Floats:
+        return self.chances(at)[1] / self.mttf
+
+    def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
+        """It fails at a constant rate for as long as it is up."""
+        down = float(self.chances(at)[0, 0])
+        settling = self.mttr / (self.mttf + self.mttr)
+        return float(at.times[0]) / (self.mttf + self.mttr) + down * settling
+
+
+class _ByRenewalEquation(Law):
+    """What follows from a unit's cycle, whatever its laws are."""
+
+    def cycle(self) -> Cycle:
+        raise TypeError("a unit that is followed from new must give its cycle")
+
+    def _history(self, times: Floats) -> History:
+        return history(self.cycle(), float(times.max()))
+
+    def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
+        down = self._history(at.times).down(at.times)
+        return np.array([down, 1 - down])
+
+    def failure_rate(self, at: Circumstances) -> Floats:
+        return self._history(at.times).failure_rate(at.times)
+
+    def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
+        return float(self._history(at.times).failures(at.times)[0])
+
+    def log_quantiles(self, hazards: Floats) -> Floats:
+        return self.cycle().life.log_quantiles(hazards)
+
+    def sharp_times(self, end: float) -> Floats:
+        cycle = self.cycle()
+        spread = first_failure(cycle).time_scale
+        waves = spread * np.arange(1.0, min(end / spread, _MOST_WAVES))
+        return np.append(waves, self.repair_time())
+
+
+@dataclass(frozen=True)
+class RepairableByLawsFromNew(_ByRenewalEquation, RepairableByLaws):
+    traits = _followed(RepairableByLaws.traits)
+    cycle = RepairableByLaws.cycle
+
+
+@dataclass(frozen=True, kw_only=True)
+class RenewedFromNew(_ByRenewalEquation, Renewed):
+    traits = _followed(Renewed.traits)
+    cycle = Renewed.cycle
+
+    def _jobs(self, mission_time: float) -> tuple[float, float]:
+        end = np.array([mission_time])
+        followed = self._history(end)
+        return float(followed.failures(end)[0]), float(followed.renewals(end)[0])
+
+    def planned_outage_rate(self, at: Circumstances) -> Floats:
+        return self._history(at.times).renewal_rate(at.times) * bool(self.planned.duration)
+
+    def _fresh_starts(self, end: float) -> Floats:
+        """Return the times at which a unit that has never failed is new, for as long as there may be one."""
+        first = first_failure(self.cycle())
+        if not first.is_planned:
+            return np.zeros(0)
+        rounds = min(end / first.period + 2, NEGLIGIBLE / first.hazard + 1 if first.hazard else math.inf)
+        limits.RENEWAL_TIMES.check(rounds)
+        return first.period * np.arange(int(rounds), dtype=np.float64)
+
+    def planned_outage_times(self, end: float) -> Floats:
+        times = self._fresh_starts(end) + self.at_age if self.planned.duration else np.zeros(0)
+        return times[times < end * (1 - EARLY)]
+
+    def sharp_times(self, end: float) -> Floats:
+        starts = self._fresh_starts(end)
+        if not len(starts):
+            return super().sharp_times(end)
+        planned, unplanned = self.planned.duration, self.unplanned.duration
+        # Where the planned work of such a unit begins and ends, and the same after a failure at the last moment.
+        turns = [0.0, -planned, unplanned, unplanned - planned, unplanned - 2 * planned]
+        hazard = first_failure(self.cycle()).hazard
+        early = np.exp(self.life.log_quantiles(hazard * _EARLY_FAILURES)) if hazard else np.zeros(0)
+        return np.append(super().sharp_times(end), starts[:, None] + np.append(turns, early))
+
+
+_FROM_NEW: dict[type[Law], type[Law]] = {
+    Repairable: RepairableFromNew,
+    RepairableByLaws: RepairableByLawsFromNew,
+    Renewed: RenewedFromNew,
+}
+
+
+def started_new(law: Any) -> Law:
+    """Return the law of a unit that starts the mission new, if this one counts by its long run; and else itself."""
+    if type(law) not in _FROM_NEW:
+        return law
+    return _FROM_NEW[type(law)](**{key.name: getattr(law, key.name) for key in fields(law)})
