@@ -47,6 +47,15 @@ FOLLOWED = {
     ),
 }
 LIFE = {"exponential": {"rate": 0.1}}
+FROZEN = {
+    "capacity": LIFE | {"capacity": "100 - t"},
+    "age": {"weibull": {"scale": 9, "shape": 2}, "age": "t"},
+    "common_cause": LIFE | {"units": 2, "common_cause": "0.01 * t"},
+    "standby.switch": LIFE | {"units": 2, "standby": {"switch": "1 - 0.01 * t"}},
+    "exponential.rate": {"exponential": {"rate": "0.02 * t"}, "units": 2, "standby": {}},
+    "repairable.mttf": {"repairable": {"mttf": "100 - t", "mttr": 0.1}},
+    "options.a.capacity": {"options": {"a": {"capacity": {0: 0.1, "100 - t": 0.9}}}},
+}
 
 
 def model(component, **keys):
@@ -99,6 +108,26 @@ def test_each_draw_of_a_parameter_follows_time():
     assert (spread.p05, spread.p95) == approx((-math.expm1(-0.25), -math.expm1(-0.75)))
 
 
+def test_a_formula_that_stops_being_a_probability_is_refused_with_the_time():
+    fading = model({"states": ["0.1 * t", "1 - 0.1 * t"]})
+    with pytest.raises(rd.InputError, match=r"components.x: at time 20, 0.1 \* t comes to 2"):
+        rd.reliability_curve(fading, [1, 20])
+
+
+@pytest.mark.parametrize("path", FROZEN)
+def test_a_formula_that_cannot_follow_time_holds_only_at_the_end(path):
+    frozen = model(FROZEN[path])
+    result = rd.evaluate(frozen)
+    constant = rd.evaluate(model(FROZEN[path], parameters={"t": END}))
+    assert (result.reliability, result.mttf) == (approx(constant.reliability), None)
+    commands = [rd.simulate, lambda x: rd.reliability_curve(x, [1]), lambda x: rd.time_to_reliability(x, 0.5)]
+    for command in [*commands, lambda x: rd.evaluate(x.replace({"measure": "mean"}))]:
+        with pytest.raises(rd.InputError, match=r"formula of (mission_)?time"):
+            command(frozen)
+    with pytest.raises(rd.InputError, match=f"mission_time in {path} is not supported"):
+        rd.simulate(frozen)
+
+
 def test_what_is_spent_or_planned_for_the_mission_is_worked_out_once():
     tested = {"tested": {"rate": 0.01, "interval": "t / 5"}, "uses": {"cost": "3 * t"}}
     result = rd.evaluate(model(tested))
@@ -111,3 +140,9 @@ def test_a_demand_cannot_follow_time_and_the_advice_works():
         model(unit, demand="4 * t")
     advised = model(unit, demand="4 * length", mission_time="length", parameters={"length": END})
     assert rd.evaluate(advised).reliability == approx(math.exp(-0.5))
+
+
+def test_a_programme_refuses_a_formula_that_would_begin_afresh():
+    wearing = {"reliability": "exp(-(t / 10)^2)", "actions": {"renew": LIFE | {"uses": {"cost": 1}}}}
+    with pytest.raises(rd.InputError, match="periods with a formula of mission_time in reliability"):
+        rd.maintain(model(wearing, periods=3, minimize="cost", failure_cost=10))

@@ -48,6 +48,9 @@ Demand = Budget | Constraint | Target
 
 def _check(plant: Plant, question: Question, periods: Periods) -> None:
     check_plannable(plant, question)
+    for name in plant.components if periods.count > 1 else ():
+        if (of_time := plant.assembly.formulas_of_time(name)).every:
+            raise plant.error(of_time.refusal_of_periods(), "components", name)
     refused = {
         "crews": question.crews,
         "measure: mean": plant.measure == "mean",

@@ -64,6 +64,9 @@ class Caveats:
         """Work on one component: its notes are kept, and its errors get its place."""
         tick()
         try:
+            of_time = plant.assembly.formulas_of_time(name)
+            if of_time.frozen and (plant.measure == "mean" or (at.times != plant.mission_time).any()):
+                raise InputError(of_time.refusal_to_follow())
             yield at
         except InputError as error:
             raise type(error)(f"{plant.place('components', name)}: {error}") from None

@@ -46,6 +46,8 @@ class Curve(Result):
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
     structure = mission.plant.structure
+    if any(mission.plant.assembly.formulas_of_time(name).frozen for name in structure.names):
+        return False
     # In a dynamic tree, an event with a plain probability has failed at the start or never does.
     lasting = all(traits.mortal or (traits.given and structure.is_dynamic) for traits in mission.traits)
     return lasting and structure.is_monotone and not structure.has_common_causes
@@ -120,9 +122,9 @@ def _from_a_new_start(mission: Mission, t: Floats, warnings: list[str]) -> list[
 
 
 def curve(mission: Mission, t: Floats) -> Curve:
-    hazard = hazard_rates(mission, t)
     mission.caveats.about.clear()
     failure, success = mission.over(t)
+    hazard = hazard_rates(mission, t)
     repaired = any(traits.restored for traits in mission.traits)
     warnings = mission.warnings + _only_the_worst(mission, t, failure)
     return Curve(

@@ -18,6 +18,7 @@ from reldesign.diagrams.system import compile_system
 from reldesign.dynamics.draws import Given
 from reldesign.dynamics.simulation import Automaton, Simulator
 from reldesign.dynamics.workshop import Fleet, Resource, Workshop, unmoving
+from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import all_under_policy, assumed_options, stated_counts
 from reldesign.evaluation.core.mission import Caveats, installed, outcomes
 from reldesign.evaluation.outputs import delivered
@@ -142,6 +143,8 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     trees = tree_runs(plant, parts)
     for number, (name, (part, own_counts)) in enumerate(parts.items()):
         with caveats.of(plant, name, plant.end_of_mission()) as at:
+            if (of_time := plant.assembly.formulas_of_time(name)).frozen:
+                raise InputError(of_time.refusal_to_follow())
             own, layers, ends = (
                 _unread() if number in trees.events else _followed(name, part, own_counts, algebra, pools, at)
             )
