@@ -99,18 +99,26 @@ def broken_rule(sizes: Sequence[int], crews: int, window: int) -> tuple[Callable
     The weights are the prices of Gilmore and Gomory's programme. The most is worked out again in whole numbers, so the
     rule holds however rough they are.
     """
-    from scipy.optimize import linprog
+    from reldesign.solvers.highs_model import HighsFailed, HighsModel
 
     counts = Counter(filter(None, sizes))
-    loads = [[window // size * (size == other) for other in counts] for size in counts]
+    every = np.arange(len(counts))
+    solver = HighsModel()
+    solver.add_columns(-np.array(list(counts.values()), float), np.ones(len(counts)), np.zeros((len(counts), 0)))
+    for index, size in enumerate(counts):
+        solver.add_row(-np.inf, 1.0, every[[index]], np.array([window // size], float))
     for _ in range(200):
-        prices = linprog(-np.array(list(counts.values())), loads, np.ones(len(loads))).x
+        try:
+            solver.solve_feasible()
+        except HighsFailed:
+            return None  # the plan is then ruled out by a weaker rule
+        prices = np.clip(solver.highs.getSolution().col_value, 0.0, None)
         if prices @ list(counts.values()) <= crews + 1e-6:
             return None
         _, weight, load = _heaviest(dict(zip(counts, prices.tolist(), strict=True)), window)[-1]
         if weight <= 1 + 1e-6:
             break
-        loads.append([load.count(size) for size in counts])
+        solver.add_row(-np.inf, 1.0, every, np.array([load.count(size) for size in counts], float))
     weights = {size: int(price * _WEIGHT + 1e-6) for size, price in zip(counts, prices, strict=True)}
     best = _heaviest(weights, window)
     if sum(weights[size] * count for size, count in counts.items()) <= crews * best[-1][1]:

@@ -274,3 +274,4 @@ class Outcome:
     designs: list[Picks] = field(default_factory=list)
     proven: bool = False
     bound: float = 0.0
+    failures: list[str] = field(default_factory=list)  # of HiGHS, which loosened the bound but left it valid

@@ -81,6 +81,11 @@ def planned(shutdowns: Shutdowns, request: Request) -> tuple[Verdict, dict[str, 
         outcome = best_programmes(programme, request.solver, request.keep, request.gap or 0.0, start=alone)
     if not (outcome.proven or not clock.current().left):
         shutdowns.notes.append(_TOO_MANY)
+    if outcome.failures and not outcome.proven:
+        shutdowns.notes.append(
+            f"HiGHS failed on {len(outcome.failures):,} of the linear programmes that tighten the bound "
+            f"({outcome.failures[0]}). The bound holds, but the gap may be wider than it need be."
+        )
     if not outcome.designs:
         return _without_one(shutdowns, outcome), {}
     grids = [np.array(picks, np.int16).reshape(programme.costs.shape[:2]) for picks in outcome.designs]

@@ -1,6 +1,5 @@
 """Solving the Pyomo model with HiGHS, and believing nothing that exact evaluation does not confirm."""
 
-import atexit
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from reldesign.base import clock
-from reldesign.errors import InputError
+from reldesign.solvers.highs_model import Ending, HighsModel
 from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
 
@@ -21,7 +20,7 @@ _PROVEN = 5e-7  # relative; half of what "optimal" promises
 _TRUSTED = formulations.REFERENCE / 20
 _FALSE_DESIGNS = 20  # designs that miss the target or a limit, after which HiGHS's tolerances are plainly too loose
 
-_OPTIONS = {"output_flag": False, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "threads": 1}
+_OPTIONS = {"mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def _connect(solver: Any, columns: list[Any], partner: Partner) -> None:
 
 
 @formulations.in_pyomo()
-def _loaded(model: Any) -> tuple[Any, list[Any]]:
+def _loaded(model: Any) -> tuple[HighsModel, list[Any]]:
     """Hand the model over as matrices, to a new solver that holds no options from an earlier run.
 
     Pyomo's own interface reports Ctrl-C as an error and has no callback, so it is passed by.
@@ -96,51 +95,27 @@ def _loaded(model: Any) -> tuple[Any, list[Any]]:
     lp.a_matrix_.index_ = matrix.indices
     lp.a_matrix_.value_ = matrix.data
     lp.integrality_ = [highspy.HighsVarType(int(variable.is_integer())) for variable in form.columns]
-    solver = highspy.Highs()
-    for option, value in _OPTIONS.items():
-        solver.setOptionValue(option, value)
-    solver.setOptionValue("mip_rel_gap", max(1e-7, getattr(model, "gap", 0.0)))
-    solver.passModel(lp)
+    solver = HighsModel(**_OPTIONS, mip_rel_gap=max(1e-7, getattr(model, "gap", 0.0)))
+    solver.load(lp)
     return solver, form.columns
 
 
-def _solved(model: Any, partner: Partner) -> _Answer:
+def _run(model: Any, partner: Partner | None = None) -> _Answer:
     from pyomo.common.errors import InfeasibleConstraintException
 
     try:
-        solver, columns = _loaded(model)
+        solver, columns = clock.aside(lambda: _loaded(model))  # Pyomo never looks at the clock
     except InfeasibleConstraintException:
         return _Answer(None, math.inf, True)
-    status = highspy.HighsModelStatus
-    _connect(solver, columns, partner)
+    _connect(solver.highs, columns, partner or Partner())
     # HiGHS's presolve is known to cut off optima when coefficients span many powers of ten, as those of flows do.
-    solver.setOptionValue("presolve", "off" if hasattr(model, "flow") else "on")
-    solver.setOptionValue("time_limit", max(clock.current().left, 1e-3))
-    solver.run()
-    ended = solver.getModelStatus()
-    info = solver.getInfo()
-    if ended == status.kInfeasible:
+    solver.set_options(presolve="off" if hasattr(model, "flow") else "on")
+    ending = solver.run()
+    if ending == Ending.kInfeasible:
         return _Answer(None, math.inf, True)
-    if ended not in (status.kOptimal, status.kTimeLimit, status.kInterrupt):
-        clock.tick()
-        why = solver.modelStatusToString(ended)
-        raise InputError(f"HiGHS could not solve this model ({why}). Use --solver search.")
-    picks = None
-    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        picks = _picks_in(columns, solver.getSolution().col_value)
-    return _Answer(picks, info.mip_dual_bound, ended == status.kOptimal)
-
-
-def _run(model: Any, partner: Partner | None = None) -> _Answer:
-    """HiGHS may go a minute without asking whether to stop, so it runs where it can be left behind."""
-    return clock.aside(lambda: _solved(model, partner or Partner()), clock.GRACE)
-
-
-@atexit.register
-def _wait_for_highs() -> None:
-    """It would crash the interpreter by calling back into it as that shuts down."""
-    for thread in clock.abandoned():
-        thread.join()
+    values = solver.solution()
+    picks = None if values is None else _picks_in(columns, values)
+    return _Answer(picks, solver.highs.getInfo().mip_dual_bound, ending == Ending.kOptimal)
 
 
 def _model(problem: Problem, reference: float, cap: float, excluded: list[Picks]) -> Any:

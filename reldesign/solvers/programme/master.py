@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from reldesign.base import clock
-from reldesign.base.arrays import Floats, Ints
+from reldesign.base.arrays import Floats
+from reldesign.solvers.highs_model import HighsFailed, HighsModel
 from reldesign.solvers.programme.age_grid import Charges
 from reldesign.solvers.programme.pricing import FINE, ROUGH, Effort, Priced, Pricing
 from reldesign.solvers.programme.problem import Columns
@@ -26,31 +26,6 @@ class Dual(NamedTuple):
     bound: float  # infinite if nothing is feasible
 
 
-def quiet_highs() -> highspy.Highs:
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("threads", 1)
-    return solver
-
-
-def add_rows(solver: highspy.Highs, least: Floats, most: Floats) -> None:
-    """Add rows that have no entries yet."""
-    solver.addRows(len(least), least, most, 0, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
-
-
-def add_columns(solver: highspy.Highs, costs: Floats, most: Floats, entries: Floats, stage: Ints | None = None) -> None:
-    """Add variables from 0 to `most`, with entries as [variable, row]. Each `stage` has a row after those."""
-    variable, row = np.nonzero(entries)
-    values = entries[variable, row]
-    if stage is not None:
-        order = np.argsort(variable := np.append(variable, np.arange(len(costs))), kind="stable")
-        variable = variable[order]
-        row = np.append(row, entries.shape[1] + stage)[order]
-        values = np.append(values, np.ones(len(costs)))[order]
-    starts = np.searchsorted(variable, np.arange(len(costs))).astype(np.int32)
-    solver.addCols(len(costs), costs, np.zeros(len(costs)), most, len(row), starts, row.astype(np.int32), values)
-
-
 class _Mixture:
     """The linear programme that mixes each stage's columns. Its prices are held within a box round some centre."""
 
@@ -59,31 +34,29 @@ class _Mixture:
         self.unit = unit
         self.rows = len(relaxation.most)
         self.scales = _row_scales(relaxation, columns)
-        self.solver = solver = quiet_highs()
-        solver.setOptionValue("presolve", "off")
-        solver.setOptionValue("simplex_strategy", 4)  # primal, which goes on from where new columns find it
+        # The primal simplex goes on from where new columns find it.
+        self.solver = solver = HighsModel(presolve="off", simplex_strategy=4)
         lower = np.append(np.full(self.rows, -np.inf), np.ones(stages))
         upper = np.append(relaxation.most / self.scales, np.ones(stages))
-        add_rows(solver, lower, upper)
+        solver.add_rows(lower, upper)
         trades = np.vstack([-np.eye(self.rows), np.eye(self.rows)])
-        add_columns(solver, np.zeros(len(trades)), np.full(len(trades), np.inf), trades)
+        solver.add_columns(np.zeros(len(trades)), np.full(len(trades), np.inf), trades)
         self.add(columns)
 
     def add(self, columns: Columns) -> None:
         columns = columns.rows((columns.risks <= self.relaxation.programme.ceilings).all(axis=1))
         costs = np.minimum(self.relaxation.costs(columns) / self.unit, 1e12)
         entries = self.relaxation.uses(columns) / self.scales
-        add_columns(self.solver, costs, np.full(len(costs), np.inf), entries, columns.stage)
+        self.solver.add_columns(costs, np.full(len(costs), np.inf), entries, columns.stage)
 
     def solve(self, low: Floats, high: Floats) -> tuple[Floats, float]:
         """Return the best prices between these, and the bound that they would give if no column were missing."""
         costs = np.append(high * self.scales, -low * self.scales) / self.unit
-        self.solver.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        self.solver.setOptionValue("time_limit", self.solver.getRunTime() + max(clock.current().left, 1e-3))
-        self.solver.run()
+        self.solver.set_costs(costs)
+        self.solver.solve_feasible()
         clock.tick()
-        duals = -np.nan_to_num(np.array(self.solver.getSolution().row_dual[: self.rows]))
-        value = self.relaxation.constant + self.solver.getObjectiveValue() * self.unit
+        duals = -np.array(self.solver.highs.getSolution().row_dual[: self.rows])
+        value = self.relaxation.constant + self.solver.highs.getObjectiveValue() * self.unit
         return np.clip(duals * self.unit / self.scales, low, high), value
 
 
@@ -101,6 +74,7 @@ class Master:
     """It keeps every column that was found, for any relaxation of one programme."""
 
     def __init__(self, pricing: Pricing, columns: Columns) -> None:
+        self.failures: list[str] = []  # why HiGHS did not solve a linear programme, each time that it did not
         self.pricing = pricing
         self.columns = columns
         self.stages = len(columns)
@@ -150,16 +124,25 @@ class Master:
 
     def climb(self, relaxation: Relaxation, start: Floats, effort: Effort, tolerance: float) -> Dual:
         """Return the best prices that are found from a start, once no more than a share of the bound is to gain."""
-        best, priced = self.dual(relaxation, start, effort)
-        centre, height = best, relaxation.bound(start, priced.found)
+        first, priced = self.dual(relaxation, start, effort)
+        height = relaxation.bound(start, priced.found)
         if not len(start) or not np.isfinite(height):
-            return best
+            return first
+        try:
+            return self._climb_from(first, height, effort, tolerance)
+        except HighsFailed as failure:
+            self.failures.append(failure.why)
+            return first
+
+    def _climb_from(self, first: Dual, height: float, effort: Effort, tolerance: float) -> Dual:
+        relaxation = first.relaxation
+        best = centre = first
         unit = self.unit(relaxation, height)
         mixture = _Mixture(relaxation, self.columns, self.stages, unit)
         usual = unit / mixture.scales
         step = 1.0
         for _ in range(_ROUNDS if self.stages > 1 else _ROUNDS_ALONE):
-            reach = step * (centre.prices / 2 + _FIRST_STEP * usual / np.sqrt(len(start)))
+            reach = step * (centre.prices / 2 + _FIRST_STEP * usual / np.sqrt(len(usual)))
             low, high = np.maximum(centre.prices - reach, 0.0), centre.prices + reach
             prices, hoped = mixture.solve(low, high)
             is_boxed = (prices >= high - 1e-6 * reach).any() or ((prices <= low + 1e-6 * reach) & (low > 0)).any()

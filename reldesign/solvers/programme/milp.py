@@ -1,20 +1,18 @@
 """The best of some listed columns, by HiGHS. Each programme it returns is evaluated exactly, and then ruled out."""
 
-from functools import partial
-
 import highspy
 import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints
-from reldesign.errors import InputError
+from reldesign.solvers.highs_model import Ending, HighsModel
 from reldesign.solvers.problem import Incumbents
-from reldesign.solvers.programme.master import add_columns, add_rows, quiet_highs
 from reldesign.solvers.programme.problem import Columns, Programme
 from reldesign.solvers.programme.relaxation import chords
 
 _PROVEN = 5e-7  # relative; half of what "optimal" promises
 _OBJECTIVE = 1e3  # is about its size, so that absolute tolerances do not matter
+_OPTIONS = {"presolve": "off", "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
 
 
 class _Model:
@@ -27,24 +25,18 @@ class _Model:
     def __init__(self, programme: Programme, columns: Columns, corners: list[Floats], unit: float) -> None:
         self.programme = programme
         self.unit = unit
-        self.solver = solver = quiet_highs()
+        self.solver = solver = HighsModel(**_OPTIONS)
         self.risk_units = np.array([max(own[-1], 1e-300) for own in corners])
         stages = len(programme.members)
         sizes = np.maximum(np.abs(columns.uses).max(axis=0) / 1e4, 1.0)
         allowed = 1 + 1e-7 if programme.most_unreliability < np.inf else np.inf
         most = np.concatenate([programme.most / sizes, np.zeros(programme.periods), [allowed]])
-        add_rows(solver, np.append(np.full(len(most), -np.inf), np.ones(stages)), np.append(most, np.ones(stages)))
+        solver.add_rows(np.append(np.full(len(most), -np.inf), np.ones(stages)), np.append(most, np.ones(stages)))
         entries = np.column_stack([columns.uses / sizes, columns.risks / self.risk_units, np.zeros(len(columns))])
-        add_columns(solver, columns.costs / unit, np.ones(len(columns)), entries, columns.stage)
-        self._binary(np.arange(len(columns)))
+        solver.add_columns(columns.costs / unit, np.ones(len(columns)), entries, columns.stage)
+        self.solver.make_whole(np.arange(len(columns)))
         for period, own in enumerate(corners):
             self._add_segments(period, own)
-
-    def _binary(self, variables: Ints) -> None:
-        self.solver.changeColsIntegrality(len(variables), variables.astype(np.int32), np.ones(len(variables), np.uint8))
-
-    def add_row(self, least: float, most: float, variables: Ints, weights: Floats) -> None:
-        self.solver.addRow(least, most, len(variables), variables.astype(np.int32), weights)
 
     def _add_segments(self, period: int, corners: Floats) -> None:
         """Add a binary for each segment, and the share of its length that is covered."""
@@ -56,36 +48,28 @@ class _Model:
         entries = np.zeros((2 * count, len(programme.most) + programme.periods + 1))
         entries[:, len(programme.most) + period] = -risks / self.risk_units[period]
         entries[:, -1] = losses / programme.most_unreliability
-        chosen = self.solver.getNumCol() + np.arange(count)
-        add_columns(self.solver, programme.prices[period] * losses / self.unit, np.ones(2 * count), entries)
-        self._binary(chosen)
-        self.add_row(1, 1, chosen, np.ones(count))
+        chosen = self.solver.highs.getNumCol() + np.arange(count)
+        self.solver.add_columns(programme.prices[period] * losses / self.unit, np.ones(2 * count), entries)
+        self.solver.make_whole(chosen)
+        self.solver.add_row(1, 1, chosen, np.ones(count))
         for segment in chosen:
-            self.add_row(-np.inf, 0, np.array([segment, segment + count]), np.array([-1.0, 1.0]))
+            self.solver.add_row(-np.inf, 0, np.array([segment, segment + count]), np.array([-1.0, 1.0]))
 
     def solve(self, count: int) -> tuple[Ints | None, float, bool]:
         """Return the columns taken among the first so many variables, a bound, and whether the run came to its end."""
-        now, solver, status = clock.current(), self.solver, highspy.HighsModelStatus
+        now = clock.current()
 
         def watch(event: highspy.highs.HighsCallbackEvent) -> None:
             if not now.left:
                 event.interrupt()
 
-        solver.cbMipInterrupt += watch
-        options = {"presolve": "off", "mip_rel_gap": 1e-7, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
-        for option, value in (options | {"time_limit": max(now.left, 1e-3)}).items():
-            solver.setOptionValue(option, value)
-        solver.run()
-        ended, info = solver.getModelStatus(), solver.getInfo()
-        if ended == status.kInfeasible:
+        self.solver.highs.cbMipInterrupt += watch
+        ending = self.solver.run()
+        if ending == Ending.kInfeasible:
             return None, np.inf, True
-        if ended not in (status.kOptimal, status.kTimeLimit, status.kInterrupt):
-            clock.tick()
-            why = solver.modelStatusToString(ended)
-            raise InputError(f"HiGHS could not solve this model ({why}). Use --solver search.")
-        has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        taken = np.flatnonzero(np.array(solver.getSolution().col_value[:count]) > 0.5) if has_solution else None
-        return taken, info.mip_dual_bound * self.unit, ended == status.kOptimal
+        values = self.solver.solution()
+        taken = None if values is None else np.flatnonzero(values[:count] > 0.5)
+        return taken, self.solver.highs.getInfo().mip_dual_bound * self.unit, ending == Ending.kOptimal
 
 
 def best_by_highs(programme: Programme, columns: Columns, best: Incumbents, cutoff: float, highest: Floats) -> None:
@@ -99,9 +83,8 @@ def best_by_highs(programme: Programme, columns: Columns, best: Incumbents, cuto
         size = wanted if 0 < wanted < np.inf else columns.costs.max() + programme.prices.sum()
         model = _Model(programme, columns, corners, (size or 1.0) / _OBJECTIVE)
         for taken in excluded:
-            model.add_row(-np.inf, len(taken) - 1, taken, np.ones(len(taken)))
-        # HiGHS may go long without asking whether to stop, so it runs where it can be left behind.
-        found, bound, finished = clock.aside(partial(model.solve, len(columns)), clock.GRACE)
+            model.solver.add_row(-np.inf, len(taken) - 1, taken, np.ones(len(taken)))
+        found, bound, finished = model.solve(len(columns))
         if found is not None:
             excluded.append(found)
             best.offer(*programme.judged(columns.rows(found)))

@@ -7,13 +7,13 @@ from copy import copy
 from dataclasses import replace
 from itertools import product
 
-import highspy
 import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
+from reldesign.solvers.highs_model import HighsFailed, HighsModel
 from reldesign.solvers.problem import Incumbents
-from reldesign.solvers.programme.master import Dual, Master, add_columns, add_rows, quiet_highs
+from reldesign.solvers.programme.master import Dual, Master
 from reldesign.solvers.programme.pricing import FINE, ROUGH
 from reldesign.solvers.programme.problem import CERTAIN
 from reldesign.solvers.programme.relaxation import Relaxation
@@ -57,7 +57,7 @@ class Ranges:
             prices = self.master.climb(tilted, dual.prices, ROUGH, 2e-3).prices
             self.note(self.master.dual(tilted, prices, FINE)[0])
 
-    def _solver(self, threshold: float, unit: float) -> highspy.Highs:
+    def _solver(self, threshold: float, unit: float) -> HighsModel:
         """Its variables are the costs in the `unit`, and each hazard as a share of its range."""
         programme, relaxation = self.programme, self.relaxation
         rows = [(-1.0, -risks, -least) for risks, least in self._cuts]
@@ -67,18 +67,18 @@ class Ranges:
             rows.append((0.0, share * relaxation.slopes, share * (allowed - relaxation.intercepts.sum())))
         entries = np.array([[cost, *(risks * (self.high - self.low) / unit)] for cost, risks, _ in rows])
         most = np.array([(limit - risks @ self.low) / unit for _, risks, limit in rows])
-        solver = quiet_highs()
-        add_rows(solver, np.full(len(rows), -np.inf), most + 1e-6)
-        add_columns(solver, np.zeros(len(entries.T)), np.append(np.inf, np.ones(programme.periods)), entries.T)
+        solver = HighsModel()
+        solver.add_rows(np.full(len(rows), -np.inf), most + 1e-6)
+        solver.add_columns(np.zeros(len(entries.T)), np.append(np.inf, np.ones(programme.periods)), entries.T)
         return solver
 
-    def _extreme(self, solver: highspy.Highs, period: int, sign: float) -> float:
+    def _extreme(self, solver: HighsModel, period: int, sign: float) -> float:
         """Return the least share of a range, or with a sign of −1 the most."""
-        solver.changeColCost(1 + period, sign)
-        solver.run()
-        is_solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        share = sign * solver.getObjectiveValue() - sign * _MARGIN if is_solved else -sign
-        solver.changeColCost(1 + period, 0.0)
+        costs = np.zeros(1 + self.programme.periods)
+        costs[1 + period] = sign
+        solver.set_costs(costs)
+        # On the edge of its tolerances a programme can be feasible in one solve and not in the next.
+        share = sign * solver.highs.getObjectiveValue() - sign * _MARGIN if solver.solve_linear() else -sign
         return min(max(share, 0.0), 1.0)
 
     def narrow(self, threshold: float) -> bool:
@@ -86,12 +86,15 @@ class Ranges:
         unit = max([threshold if threshold < np.inf else 0.0, *(least for _, least in self._cuts)])
         for _ in range(_ROUNDS if unit > 0 else 0):
             tick()
-            solver = self._solver(threshold, unit)
-            solver.run()
-            if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-                return False
             periods = range(self.programme.periods)
-            least, most = np.array([[self._extreme(solver, x, sign) for x in periods] for sign in (1.0, -1.0)])
+            try:
+                solver = self._solver(threshold, unit)
+                if not solver.solve_linear():
+                    return False
+                least, most = np.array([[self._extreme(solver, x, sign) for x in periods] for sign in (1.0, -1.0)])
+            except HighsFailed as failure:
+                self.master.failures.append(failure.why)
+                break
             width = self.high - self.low
             self.low, self.high = self.low + least * width, self.low + np.maximum(most, least) * width
             if (most - least).min() > 0.99:

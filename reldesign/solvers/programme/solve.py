@@ -194,15 +194,20 @@ class _Solver:
         self._prove(dual, patience)
 
 
-def _solved(programme: Programme, solver: str, best: _Best, start: Actions | None, patience: float) -> None:
+def _solved(programme: Programme, solver: str, best: _Best, start: Actions | None, patience: float) -> list[str]:
+    """Fill `best`, and return why any linear programmes were not solved."""
     with clock.unlimited():
         idle = programme.columns_of(np.zeros(programme.costs.shape[:2], np.int16))
         best.offer(*programme.judged(idle))
         if start is not None:
             best.offer(*programme.judged(programme.columns_of(start)))
+    failures: list[str] = []
     with suppress(clock.Stopped):
         if not best.is_proven:
-            _Solver(programme, solver, best, idle).run(patience)
+            search = _Solver(programme, solver, best, idle)
+            failures = search.master.failures
+            search.run(patience)
+    return failures
 
 
 def best_programmes(
@@ -213,9 +218,9 @@ def best_programmes(
     `start` is a programme that may be good, and `patience` the partial programmes after which a search gives up.
     """
     best = _Best(keep, gap=gap)
-    _solved(programme, solver, best, start, patience)
+    failures = _solved(programme, solver, best, start, patience)
     name = "highs" if solver == "highs" else "search"
-    return Outcome(name, [picks for _, picks in best.found], best.is_proven, best.bound)
+    return Outcome(name, [picks for _, picks in best.found], best.is_proven, best.bound, failures)
 
 
 def is_impossible(programme: Programme) -> bool:
