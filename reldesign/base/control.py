@@ -14,7 +14,8 @@ class Progress:
         objective: What `best` and `bound` are: "unreliability", "lost performance", "total cost" or a resource's name.
             If the work is counted instead, what `done` counts: "points" or "runs".
         best: That of the best design so far. Less is better.
-        bound: The least that it could be, as far as has been shown.
+        bound: The least that it could be, as far as has been shown. It is never above the true optimum, and is
+            None while the search covers only some of the designs. Where the result has a `grid`, it is of that grid.
         done, total: How many are finished, and of how many.
         seconds: Since the search began.
 

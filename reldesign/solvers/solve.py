@@ -96,7 +96,8 @@ def _bisect(
             low = amount
             if not best.found:
                 outcome.bound = amount + 1
-        tell(Progress(objective=AMOUNT, best=high if outcome.designs else None, bound=outcome.bound))
+        cheapest = min((problem.used(picks)[resource] for picks in outcome.designs), default=None)
+        tell(Progress(objective=AMOUNT, best=cheapest, bound=outcome.bound))
         # Close to the answer few amounts can occur at all, so it is quicker to step down through those.
         amount = high - 1 if high - low < near else (low + high) // 2
         close_enough = best.full and gap and low + 1 >= high * (1 - gap)

@@ -153,7 +153,9 @@ def least_total(
             if outcome.bound >= enough:
                 break
             if totals.found:
-                tell(Progress(objective=TOTAL_COST, best=totals.found[0][0], bound=outcome.bound))
+                # The ranges that are left bound only the designs that have been neither found nor passed over.
+                least = totals.found[0][0]
+                tell(Progress(objective=TOTAL_COST, best=least, bound=min(outcome.bound, least * (1 - gap))))
             if (narrowed := _worth_searching(contenders.problem, cost, budgets, enough)) is None:
                 continue
             budget, most_hazard = narrowed

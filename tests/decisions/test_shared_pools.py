@@ -123,6 +123,25 @@ def six_pumps(**question):
     return rd.Model(components=pumps, pools=pools, structure=rd.k_of_n(5, *pumps), **question)
 
 
+@pytest.mark.parametrize("solver", ["search", "highs"])
+@pytest.mark.parametrize("top", [None, 2])
+@pytest.mark.parametrize("price", [None, 1e3, 1e5])
+def test_no_bound_passes_the_true_optimum_where_chains_are_only_bounded(request, solver, top, price):
+    exact = [rd.evaluate(six_pumps(policy={"men": {"crews": crews}})).unreliability for crews in (1, 2, 3)]
+    priced = {"minimize": "cost", "downtime_cost": price, "mission_time": 1} if price else {}
+    optimum = min(crews + price * risk for crews, risk in enumerate(exact[:2], 1)) if price else exact[1]
+    request.getfixturevalue("small_chains")
+    seen = []
+    result = rd.optimize(
+        six_pumps(limits={"cost": 2}, **priced), solver=solver, top=top, control=rd.Control(seen.append)
+    )
+    value, bound = (result.total_cost, result.bound) if price else (result.unreliability, 1 - result.bound)
+    assert bound <= optimum < value
+    assert result.gap == approx(1 - bound / value)
+    assert max(progress.bound or 0 for progress in seen) <= optimum
+    assert "nothing can have" in str(result)
+
+
 def test_optimal_is_said_only_where_the_bounds_separate_the_designs(request):
     exact = [rd.evaluate(six_pumps(policy={"men": {"crews": crews}})).unreliability for crews in (1, 2, 3)]
     request.getfixturevalue("small_chains")

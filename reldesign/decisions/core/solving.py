@@ -44,6 +44,7 @@ class Solved:
     proven: bool = False
     bound: float = 0.0
     explanation: Explanation | None = None  # of why there is no design, if the solver knows
+    separated: bool = False  # no other design can be better, although this one's own figures are only bounded
 
     def whole_amount(self, resource: str) -> float:
         """Return what the best design uses of a resource, in that resource's steps."""
@@ -65,6 +66,9 @@ class Solved:
             return sum(self.task.reckoned_costs(self.designs[rank]).values())
         return -(goal.price or 0.0) * math.expm1(-self.hazards[rank])
 
+    def is_optimal(self, goal: Goal) -> bool:
+        return self.proven and (self.separated or self.bound >= self.objective(goal) * (1 - OPTIMAL))
+
 
 def latest_unless_worse(earlier: Solved, latest: Solved, goal: Goal) -> Solved:
     """Choose between two solves for one goal. A later one that was stopped may not have caught up yet."""
@@ -85,7 +89,10 @@ def progress_towards(goal: Goal, maximize: str, best: float | None, bound: float
 
 def _reworded(task: Task, goal: Goal, progress: Progress) -> Progress | None:
     """Pass on a solver's progress on the goal itself, and not that on the questions which it asks along the way."""
-    values = [progress.best, progress.bound]
+    if not (goal.minimize or goal.ceiling):  # the solver is asked only whether failure is possible
+        return None
+    # Chances that are only bounded are taken at their worst, and a bound on the worst is no bound on the truth.
+    values = [progress.best, None if task.is_bounded else progress.bound]
     if goal.minimize and goal.price is None:
         if progress.objective != AMOUNT:
             return None

@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 
 from reldesign.base.clock import Stopped, tell, while_time_lasts
 from reldesign.decisions.core.decision import Decision
-from reldesign.decisions.core.goal import OPTIMAL, Goal
+from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.infeasibility import explain
 from reldesign.decisions.core.refining import solve_finely
 from reldesign.decisions.core.request import Request
@@ -91,7 +91,7 @@ def verdict_on(decision: Decision, request: Request) -> Verdict:
     bound, gap = _bound_and_gap(solved, solved.task, goal)
     tell(progress_towards(goal, solved.task.maximize, objective, min(solved.bound, objective)))
     return Verdict(
-        status="optimal" if solved.proven and solved.bound >= objective * (1 - OPTIMAL) else "feasible",
+        status="optimal" if solved.is_optimal(goal) else "feasible",
         solver=solved.solver,
         warnings=warnings,
         task=solved.task,

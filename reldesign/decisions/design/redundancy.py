@@ -13,6 +13,7 @@ import numpy as np
 from reldesign import limits
 from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints
+from reldesign.base.control import Progress
 from reldesign.base.words import listing
 from reldesign.components.component import Component
 from reldesign.components.distributions import choice_distributions, worst_distribution
@@ -23,7 +24,7 @@ from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import Solved, latest_unless_worse, solve_task
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.core.worth import with_total
-from reldesign.decisions.design.bounded import BOUNDED_FRONTIER, separated
+from reldesign.decisions.design.bounded import BOUNDED_FRONTIER, prove_despite_bounds
 from reldesign.decisions.design.candidates import Describer, decided
 from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
 from reldesign.decisions.design.policies import Variants, variants_of, with_total_cost
@@ -215,16 +216,25 @@ class Redundancy(Decision):
         task = task.at_its_best() if self.hopeful else task
         return Listing(constrained(task, self.constraints, self.decides), saturated, cut_short)
 
+    @property
+    def _option_count(self) -> int:
+        return sum(len(part.options) for part in self.plant.components.values())
+
     def _negligible_beside(self, hazard: float) -> float:
         """Return the change in each component's probabilities that cannot add up to the tolerance of this hazard."""
-        options = sum(len(part.options) for part in self.plant.components.values())
-        return min(TOLERANCE * min(hazard, math.exp(-hazard)) / options, _FIRST_NEGLIGIBLE)
+        return min(TOLERANCE * min(hazard, math.exp(-hazard)) / self._option_count, _FIRST_NEGLIGIBLE)
 
     def _negligible_for_target(self, goal: Goal) -> float:
         # No number of imperfect units reaches a target of 1, although enough of them would round to it.
         negligible = self._negligible_beside(min(goal.ceiling or 1.0, 1.0)) / max(goal.price or 1.0, 1.0)
         # A negligible chance of being down is that of a failure in each of very many repair times.
         return negligible / _REPAIRS_IN_A_MISSION if self.reckoning else negligible
+
+    def _allowing_for(self, negligible: float, progress: Progress) -> Progress:
+        """Lower a bound by all that the units which were left out as negligible could gain."""
+        if progress.bound is None:
+            return progress
+        return replace(progress, bound=max(progress.bound - negligible * self._option_count, 0.0))
 
     def _most_reliable(self, goal: Goal, solver: str, keep: int) -> Solved:
         """Solve, and again with more units for as long as those left out could matter beside the answer."""
@@ -233,7 +243,8 @@ class Redundancy(Decision):
         while True:
             try:
                 task, saturated, _ = self.listing(goal, keep, negligible)
-                latest = solve_task(task, goal, solver, keep)
+                with clock.retold(partial(self._allowing_for, negligible if saturated else 0.0)):
+                    latest = solve_task(task, goal, solver, keep)
             except clock.Stopped:
                 if solved is None:
                     raise
@@ -281,7 +292,8 @@ class Redundancy(Decision):
             risked = [solved.risked(goal, rank) for rank in range(len(solved.designs))]
             generous = Fraction(max(np.maximum(rounded, exact) + risked) * (1 + ROUNDING))
             budgets[goal.minimize] = min(generous, budgets.get(goal.minimize, generous))
-        cheapest = sum(choice.uses[:, resource].min() for choice in task.choices)
+        # More units than were tried may cost less, where totals are listed.
+        cheapest = sum(Catalogue.of(part, task.scaling).least_uses()[resource] for part in self.parts.values())
         return replace(goal, budgets=budgets), replace(
             solved, proven=False, bound=task.scaling.amount(resource, cheapest)
         )
@@ -293,7 +305,8 @@ class Redundancy(Decision):
         if not (solved.task and solved.task.is_bounded):
             return solved
         with clock.silent():
-            return separated(solved, lambda: replace(self, hopeful=True)._solve(goal, solver, keep + 1), goal)
+            hopeful = replace(self, hopeful=True)
+            return prove_despite_bounds(solved, lambda: hopeful._solve(goal, solver, keep + 1), goal)
 
     def _solve(self, goal: Goal, solver: str, keep: int) -> Solved:
         self.check_bounded(goal)

@@ -8,6 +8,7 @@ from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
+from reldesign.decisions.core.goal import OPTIMAL
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
@@ -31,28 +32,35 @@ if TYPE_CHECKING:
     from reldesign.decisions.optimize import Optimum
 
 
+def _unproven(result: Answer) -> str:
+    """Give the bound and the gap, in the terms of the question."""
+    question = result.model.question
+    bound = result.bound or 0.0
+    if question.minimize:
+        objective = question.minimize if result.total_cost is None else "total cost"
+        limit = f"less {objective} than {spent(bound)}"
+    elif question.maximize == "performance":
+        objective = "lost performance"
+        limit = f"more expected performance than {number(bound)}"
+    else:
+        objective = opposite(result.reliability_is)
+        limit = f"more {result.reliability_is} than {reliability(bound)}"
+    return f"nothing can have {limit}: a gap of {100 * (result.gap or 0):.3g}% of the {objective}"
+
+
 def proof(result: Answer) -> str:
     """Say what has been shown, and by which solver."""
-    question = result.model.question
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
     if result.status == "optimal":
-        if result.solver == "highs" and question.minimize and result.total_cost is None:
+        if result.unreliability_bounds and (result.gap or 0.0) > OPTIMAL:
+            return f"Proven by {solver}. The figures are the worst that the bounds allow, and {_unproven(result)}."
+        if result.solver == "highs" and result.model.question.minimize and result.total_cost is None:
             return "Found by HiGHS, and proven by showing that no smaller amount will do."
         return f"Proven by {solver}."
     if result.bound is None:
         return f"The solver was {solver}."
-    if question.minimize:
-        objective = question.minimize if result.total_cost is None else "total cost"
-        limit = f"less {objective} than {spent(result.bound)}"
-    elif question.maximize == "performance":
-        objective = "lost performance"
-        limit = f"more expected performance than {number(result.bound)}"
-    else:
-        objective = opposite(result.reliability_is)
-        limit = f"more {result.reliability_is} than {reliability(result.bound)}"
-    gap = f"{100 * (result.gap or 0):.3g}%"
     why = "The bounds do not separate the designs" if result.unreliability_bounds else "Stopped early"
-    return f"{why}. By {solver}, nothing can have {limit}: a gap of {gap} of the {objective}."
+    return f"{why}. By {solver}, {_unproven(result)}."
 
 
 def pooled_limits(result: Answer) -> dict[str, Any]:
