@@ -47,6 +47,7 @@ class Robust(Record):
         unreliability, total_cost: The worst, or the mean, over the scenarios.
         by_scenario: Its unreliability in each.
         regret: That, less the unreliability of each scenario's own decision.
+        objective, objective_by_scenario, objective_regret: The same three for what is minimised, if anything is.
     """
 
     by: str
@@ -59,6 +60,9 @@ class Robust(Record):
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     by_scenario: dict[str, float] | None = None
     regret: dict[str, float | None] | None = None
+    objective: float | None = field(default=None, metadata=OPTIONAL)
+    objective_by_scenario: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    objective_regret: dict[str, float | None] | None = field(default=None, metadata=OPTIONAL)
     bound: float | None = None
     gap: float | None = None
     grid: Grid | None = field(default=None, metadata=OPTIONAL)

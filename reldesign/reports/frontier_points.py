@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.base.words import opposite
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.frontier import Frontier
 from reldesign.evaluation.core.designs import with_policy
-from reldesign.reports.views.view import Table, chance, number, spending, spent, units
+from reldesign.reports.views.decisions import frontier_axis, point_figures
+from reldesign.reports.views.view import Table, number, spent, units
 
 _MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
 
@@ -24,10 +24,13 @@ class Point:
     table: Table
 
 
-def _change(resource: str, risk: str, before: Candidate, point: Candidate) -> str:
-    more = spent(point.used[resource] - before.used[resource])
-    risks = f"{number(before.unreliability, 4)} to {number(point.unreliability, 4)}"
-    return f"For {more} more {resource} than the point before, {risk} goes from {risks}."
+def _change(result: Frontier, index: int, measure: str, values: list[float]) -> str:
+    resource = result.resource
+    if not index:
+        return f"This takes the least {resource}."
+    more = spent(result.points[index].used[resource] - result.points[index - 1].used[resource])
+    step = f"{number(values[index - 1], 4)} to {number(values[index], 4)}"
+    return f"For {more} more {resource} than the point before, {measure} goes from {step}."
 
 
 def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
@@ -51,17 +54,15 @@ def points_on(drawn: Any, result: Frontier) -> list[Point]:
     shares = drawn.transFigure.inverted().transform(axes.transData.transform(spots))
     pairs = list(pairwise([None, *result.points]))
     count = len(result.points)
+    measure, values = frontier_axis(result)
     points = []
     for index in np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)).tolist():
         before, point = pairs[index]
         assert point is not None
-        numbers = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.question.budgets)]
-        title = f"Point {index + 1} of {count:,}{'' if point.proven else ' (not proven)'}: {', '.join(numbers)}"
-        change = (
-            _change(result.resource, opposite(result.reliability_is), before, point)
-            if before
-            else f"This takes the least {result.resource}."
+        title = (
+            f"Point {index + 1} of {count:,}{'' if point.proven else ' (not proven)'}: {point_figures(result, point)}"
         )
+        change = _change(result, index, measure, values)
         table = _design(before, point, _MOST_ROWS // min(count, _MOST_POINTS))
         points.append(
             Point(100 * shares[index, 0], 100 * (1 - shares[index, 1]) * height / width, title, change, table)

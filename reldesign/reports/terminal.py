@@ -11,6 +11,7 @@ from reldesign.reports.views.view import Table, inert
 from reldesign.results import Result
 
 _WARNINGS = 12
+_LONGEST_CELL = 600  # characters, which is a design of some forty components
 _GAP = "  "
 
 
@@ -59,12 +60,17 @@ def _wrapped(rows: list[list[str]], words: list[bool], width: int) -> list[str]:
 
 def _table_lines(table: Table, width: int | None) -> list[str]:
     rows = [list(map(inert, row)) for row in (table.header, *table.rows[: table.most])]
+    is_cut = table.has_long_cells and any(len(cell) > _LONGEST_CELL for row in rows for cell in row)
+    if is_cut:
+        rows = [[cell if len(cell) <= _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…" for cell in row] for row in rows]
     words = [column in table.words for column in range(len(table.header))]
     lines = _lines(rows, words)
     if width and len(lines[1]) > width:
         lines = _wrapped(rows, words, width)
     if len(table.rows) > table.most:
         lines.append(f"... and {len(table.rows) - table.most:,} more rows, which --json and --report give.")
+    if is_cut:
+        lines.append("Cells that end in … are cut short here. --json, --output and --report give them whole.")
     return [line.rstrip() for line in lines]
 
 

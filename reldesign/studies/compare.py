@@ -22,7 +22,9 @@ from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
 from reldesign.studies.cross_evaluation import Robustness, robustness, with_regrets
 from reldesign.studies.executors import in_processes
+from reldesign.studies.objective import shared_objective
 from reldesign.studies.scenarios import Run, Study, model_of, read_study
+from reldesign.studies.whole_design import telling_apart, with_fixed
 from reldesign.studies.worker import Settings, program
 
 _CROSSINGS = 20_000  # evaluations spent on trying each design under the other scenarios
@@ -46,7 +48,8 @@ class Row(Record):
     def decision(self) -> dict[str, Any]:
         if periods := self.result.get("programme"):
             return with_periods((each["period"], each["plan"]) for each in periods)
-        return with_policy(self.result.get("design") or self.result.get("plan") or {}, self.result.get("policy"))
+        design, policy = with_fixed(self.result)
+        return with_policy(self.result.get("plan") or design, policy)
 
     def to_dict(self) -> dict[str, Any]:
         return {"scenario": self.scenario, "values": self.values} | self.result
@@ -59,6 +62,9 @@ class Comparison(Result):
     Attributes:
         run: The command that ran.
         results: A row for each run, with its `scenario`, the sweep's `values`, and the keys of that command's result.
+            Under `fixed` are the `design` and the `policy` that its scenario left no choice of, where other runs
+            differ. If it asks about a cost or the performance, `objective_is` names that and `objective` gives it.
+        objective_is: What the runs are ranked by, if they all ask about one thing other than the reliability.
         robustness: Each scenario's decision under all the others, at each point of the sweep.
         robust: If the file asks, the one decision for all the scenarios.
 
@@ -71,14 +77,27 @@ class Comparison(Result):
 
     run: str
     results: list[Row]
+    objective_is: str | None = field(default=None, metadata=OPTIONAL)
     robustness: list[Robustness] | None = field(default=None, metadata=OPTIONAL)
     robust: Robust | None = field(default=None, metadata=OPTIONAL)
     study: Study = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-def _crossed(study: Study, runs: list[Run], rows: list[Row], warnings: list[str]) -> list[Robustness] | None:
+def _with_telling_fixed(results: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Drop what every run has fixed alike."""
+    telling = iter(telling_apart([result["fixed"] for result in results if "fixed" in result]))
+    trimmed = []
+    for result in map(dict, results):
+        if result.pop("fixed", None) and (fixed := next(telling)):
+            result["fixed"] = fixed
+        trimmed.append(result)
+    return trimmed
+
+
+def _crossed(comparison: Comparison, runs: list[Run]) -> list[Robustness] | None:
+    study, rows, warnings = comparison.study, comparison.results, comparison.warnings
     count = len(study.scenarios)
-    if count < 2 or len({path.resolve() for path in study.models.values()}) > 1:
+    if count < 2 or study.command == "simulate" or len({path.resolve() for path in study.models.values()}) > 1:
         return None
     decided = [row.decision for row in rows]
     if not any(decided) or (study.command == "evaluate" and all(design == decided[0] for design in decided)):
@@ -91,6 +110,7 @@ def _crossed(study: Study, runs: list[Run], rows: list[Row], warnings: list[str]
         robustness(
             [(runs[i].scenario, model_of(runs[i]), rows[i].result) for i in range(start, len(rows), stride)],
             {key: rows[start].values[key] for key in study.sweep},
+            comparison.objective_is,
         )
         for start in range(stride)
     ]
@@ -135,10 +155,10 @@ class PreparedStudy:
                 clock.tell(Progress(objective="runs", done=done, total=len(self.runs)))
 
     def _table(self, results: list[dict[str, Any] | None], resumed: int) -> Comparison:
+        runs = [run for run, result in zip(self.runs, results, strict=True) if result is not None]
         rows = [
             Row(scenario=run.scenario, values=json.loads(as_json(run.values)), result=result)
-            for run, result in zip(self.runs, results, strict=True)
-            if result is not None
+            for run, result in zip(runs, _with_telling_fixed(list(filter(None, results))), strict=True)
         ]
         warnings = [*dict.fromkeys(self.study.origin.notes), *filter(None, [self.checkpoint.trouble])]
         warnings += dict.fromkeys(warning for row in rows for warning in row.warnings)
@@ -146,7 +166,10 @@ class PreparedStudy:
             warnings.append(f"{resumed:,} of the {len(results):,} runs were kept from an earlier start of this study.")
         if len(rows) < len(results):
             warnings.append(f"Stopped after {len(rows):,} of {len(results):,} runs. Run the same command to go on.")
-        return Comparison(run=self.study.command, results=rows, warnings=warnings, study=self.study)
+        objective = shared_objective(row.result.get("objective_is") for row in rows if row.reliability is not None)
+        return Comparison(
+            run=self.study.command, results=rows, objective_is=objective, warnings=warnings, study=self.study
+        )
 
     def _with_robust(self, comparison: Comparison) -> Comparison:
         interrupted = False
@@ -159,7 +182,7 @@ class PreparedStudy:
             robust = stop.result
             interrupted = True
         with clock.unlimited():
-            robust = with_regrets(robust, scenarios, {row.scenario: row.unreliability for row in comparison.results})
+            robust = with_regrets(robust, scenarios, {row.scenario: row.result for row in comparison.results})
         comparison = replace(comparison, robust=robust, warnings=comparison.warnings + robust.warnings)
         if interrupted:
             raise Interrupted(comparison)
@@ -178,9 +201,8 @@ class PreparedStudy:
             comparison = self._table(results, resumed)
             if None in results:
                 return comparison
-            with suppress(clock.Stopped):
-                crossed = _crossed(self.study, self.runs, comparison.results, comparison.warnings)
-                comparison = replace(comparison, robustness=crossed)
+            with suppress(clock.Stopped), clock.silent():
+                comparison = replace(comparison, robustness=_crossed(comparison, self.runs))
             return self._with_robust(comparison) if self.study.robust else comparison
 
 

@@ -2,36 +2,40 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.plans import Plan
 from reldesign.decisions.maintenance.crews import time_needed
+from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.decisions.robust import Robust, Scenarios
 from reldesign.errors import InputError
-from reldesign.evaluation.core.designs import (
-    Counts,
-    Policies,
-    broken_constraints,
-    broken_limits,
-    spent_on,
-    stated_counts,
-    used_by,
-)
+from reldesign.evaluation.core.designs import broken_constraints, broken_limits, spent_on, used_by
 from reldesign.evaluation.core.mission import Mission, maintained
-from reldesign.model.keys.policies import setting_in
+from reldesign.evaluation.evaluate import in_stages
 from reldesign.model.model import Model
-from reldesign.model.plant import Plant, resource_called
-from reldesign.results import Record
+from reldesign.model.plant import resource_called
+from reldesign.results import OPTIONAL, Record
+from reldesign.solvers.problem import hazard_of
+from reldesign.studies.objective import as_loss, objective_of
+from reldesign.studies.whole_design import built_in
 
 
 @dataclass(frozen=True, kw_only=True)
 class Transfer(Record):
-    """One scenario's design or plan under each scenario. Its unreliability is None where it cannot be built."""
+    """One scenario's design or plan under each scenario. Its figures are None where it cannot be built."""
 
     scenario: str
     unreliability: dict[str, float | None]
     worst_unreliability: float | None
     over_limits: list[str]  # the scenarios whose limits it breaks
+    misses_target: list[str]  # and those whose target it does not reach
+    objective: dict[str, float | None] | None = field(default=None, metadata=OPTIONAL)
+    worst_objective: float | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,43 +45,27 @@ class Robustness(Record):
     Attributes:
         values: The point of the sweep.
         designs: For each `scenario`'s decision, its `unreliability` under each, its `worst_unreliability`, and the
-            scenarios in which it is `over_limits`.
-        most_robust, tied: The scenario whose decision has the least worst case, and the others that tie with it.
+            scenarios in which it is `over_limits` or `misses_target`. If the study has `objective_is`, also its
+            `objective` under each, and its `worst_objective`.
+        most_robust, tied: The scenario whose decision has the least worst unreliability, and those that tie with it.
+        best_by_objective: The scenarios whose decisions have the best worst objective, of those that reach every
+            target.
     """
 
     values: dict[str, Any]
     designs: list[Transfer]
     most_robust: str | None
     tied: list[str]
+    best_by_objective: list[str] | None = field(default=None, metadata=OPTIONAL)
 
 
-def _counts(source: Plant, design: Mapping[str, Any], target: Plant) -> dict[str, Counts]:
-    """Return a design's counts in another plant, or raise `LookupError` if it cannot be built there."""
-    counts = {}
-    for name, part in target.components.items():
-        if name not in design and not part.has_choice:
-            counts[name] = stated_counts(target, name)
-            continue
-        chosen = design[name] if name in design else source.components[name].least
-        if not isinstance(chosen, dict):
-            chosen = {"": chosen}
-        counts[name] = tuple(chosen.get(option.name, 0) for option in part.options)
-        if sum(counts[name]) != sum(chosen.values()) or (not part.mixing and len(chosen) > 1):
-            raise LookupError(name)
-    return counts
+class _Fate(NamedTuple):
+    """What comes of a decision in one scenario."""
 
-
-def _policies(policy: Mapping[str, Mapping[str, Any]], counts: Mapping[str, Counts], target: Plant) -> Policies:
-    policies = dict(target.policy)
-    for name, chosen in policy.items():
-        if name in target.pools:
-            policies[name] = chosen[target.pools[name].policy_key]
-            continue
-        options = zip(target.components[name].options, counts[name], strict=True)
-        if any(count and chosen.keys() - option.offered.keys() for option, count in options):
-            raise LookupError(name)
-        policies[name] = setting_in(chosen)
-    return policies
+    unreliability: float | None = None
+    objective: float | None = None
+    is_over_limits: bool = False  # or breaks a constraint
+    misses_target: bool = False
 
 
 def _used_by_plan(plan: Mapping[str, str], target: Model) -> dict[str, float]:
@@ -89,80 +77,138 @@ def _used_by_plan(plan: Mapping[str, str], target: Model) -> dict[str, float]:
     return used
 
 
-def _mission(source: Model, result: Mapping[str, Any], target: Model) -> Mission:
-    """Return the decision as carried out in the target."""
-    if "plan" in result:
-        return maintained(target.plant, result["plan"])
-    counts = _counts(source.plant, result["design"], target.plant)
-    return Mission(target.plant, counts, policies=_policies(result.get("policy") or {}, counts, target.plant))
+def _fate(target: Model, figures: Mapping[str, Any], is_over_limits: bool) -> _Fate:
+    objective = objective_of(target.question, figures)
+    misses = hazard_of(figures["unreliability"], figures["reliability"]) > Goal.of(target.question).ceiling
+    return _Fate(figures["unreliability"], objective[1] if objective else None, is_over_limits, misses)
 
 
-def _programme_under(result: Mapping[str, Any], target: Model) -> tuple[float, bool]:
+def _design_under(source: Model, result: Mapping[str, Any], target: Model, with_objective: bool) -> _Fate:
+    plant, question = target.plant, target.question
+    counts, policies = built_in(plant, source.plant, result)
+    broken = broken_limits(question, used_by(plant, counts, policies)) + broken_constraints(plant, question, counts)
+    if with_objective:
+        built = copy(target)
+        built.plant = replace(plant, design=counts, policy=dict(policies))
+        return _fate(target, vars(next(in_stages(built))), bool(broken))
+    unreliability, reliability = Mission(plant, counts, policies=policies).risk()
+    return _fate(target, {"unreliability": unreliability, "reliability": reliability}, bool(broken))
+
+
+def _described(plan: Mapping[str, str], shutdown: Shutdown) -> Plan:
+    """Return a plan with its costs, whether or not it keeps the limits."""
+    choices = dict.fromkeys(shutdown.parts, 0)
+    for name, action in plan.items():
+        part = shutdown.parts[name]
+        choices[name] = 1 + part.actions.index(part.action(action))
+    task = shutdown.task(Goal({}))
+    picks = task.slot_picks(np.array([list(choices.values())]))[0]
+    return shutdown.plans(task, [tuple(picks.tolist())])[0]
+
+
+def _plan_under(result: Mapping[str, Any], target: Model, with_objective: bool) -> _Fate:
+    if with_objective:
+        figures = vars(_described(result["plan"], Shutdown.of(target.plant, target.question)))
+    else:
+        figures = dict(
+            zip(("unreliability", "reliability"), maintained(target.plant, result["plan"]).risk(), strict=True)
+        )
+    return _fate(target, figures, bool(broken_limits(target.question, _used_by_plan(result["plan"], target))))
+
+
+def _programme_under(result: Mapping[str, Any], target: Model) -> _Fate:
     from reldesign.decisions.programme.describing import carried_out
     from reldesign.decisions.programme.shutdowns import Shutdowns
 
     if not target.question.periods:
         raise LookupError("periods")
-    return carried_out(Shutdowns.of(target.plant, target.question), [period["plan"] for period in result["programme"]])
+    plans = [period["plan"] for period in result["programme"]]
+    programme, is_over_limits, misses_target = carried_out(Shutdowns.of(target.plant, target.question), plans)
+    return _fate(target, vars(programme), is_over_limits)._replace(misses_target=misses_target)
 
 
-def _under(source: Model, result: Mapping[str, Any], target: Model) -> tuple[float | None, bool]:
-    """Return the decision's unreliability in the target, and whether it breaks a limit or a constraint there."""
+def _under(source: Model, result: Mapping[str, Any], target: Model, with_objective: bool) -> _Fate:
+    """Return what comes of the decision in the target. It has no figures if it cannot be carried out there."""
     try:
-        if "plan" in result and (source.question.periods or target.question.periods):
+        if "plan" not in result:
+            return _design_under(source, result, target, with_objective)
+        if source.question.periods or target.question.periods:
             return _programme_under(result, target)
-        mission = _mission(source, result, target)
+        return _plan_under(result, target, with_objective)
     except (LookupError, InputError):
-        return None, False
-    if "plan" in result:
-        broken = broken_limits(target.question, _used_by_plan(result["plan"], target))
-    else:
-        broken = broken_limits(target.question, used_by(target.plant, mission.counts, mission.policies))
-        broken += broken_constraints(target.plant, target.question, mission.counts)
-    return mission.risk()[0], bool(broken)
+        return _Fate()
 
 
-def _most_robust(designs: Sequence[Transfer]) -> list[str]:
-    """Return the scenarios whose decisions have the least worst case, and of those break the fewest limits."""
-    worst = {each.scenario: each.worst_unreliability for each in designs if each.worst_unreliability is not None}
-    least = min(worst.values(), default=0.0)
-    broken = {
-        each.scenario: len(each.over_limits)
-        for each in designs
-        if each.scenario in worst and math.isclose(worst[each.scenario], least)
-    }
+def _transfer(scenario: str, fates: Mapping[str, _Fate], objective: str | None) -> Transfer:
+    risks = [fate.unreliability for fate in fates.values() if fate.unreliability is not None]
+    transfer = Transfer(
+        scenario=scenario,
+        unreliability={name: fate.unreliability for name, fate in fates.items()},
+        worst_unreliability=max(risks) if len(risks) == len(fates) else None,
+        over_limits=[name for name, fate in fates.items() if fate.is_over_limits],
+        misses_target=[name for name, fate in fates.items() if fate.misses_target],
+    )
+    if objective is None:
+        return transfer
+    values = [fate.objective for fate in fates.values() if fate.objective is not None]
+    worst = max(values, key=lambda value: as_loss(objective, value)) if len(values) == len(fates) else None
+    return replace(transfer, objective={name: fate.objective for name, fate in fates.items()}, worst_objective=worst)
+
+
+def _least(losses: Sequence[tuple[Transfer, float]]) -> list[str]:
+    """Return the scenarios whose decisions have the least loss, and of those break the fewest limits."""
+    least = min((loss for _, loss in losses), default=0.0)
+    broken = {each.scenario: len(each.over_limits) for each, loss in losses if math.isclose(loss, least)}
     return [name for name, count in broken.items() if count == min(broken.values())]
 
 
-def robustness(cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: dict[str, Any]) -> Robustness:
+def robustness(
+    cases: Sequence[tuple[str, Model, Mapping[str, Any]]], values: dict[str, Any], objective: str | None
+) -> Robustness:
     """Cross the scenarios, each given with its model and its result."""
-    designs = []
-    for name, source, result in cases:
-        if result["reliability"] is not None:
-            under = {other: _under(source, result, target) for other, target, _ in cases}
-            risks = [q for q, _ in under.values() if q is not None]
-            designs.append(
-                Transfer(
-                    scenario=name,
-                    unreliability={other: q for other, (q, _) in under.items()},
-                    worst_unreliability=max(risks) if len(risks) == len(cases) else None,
-                    over_limits=[other for other, (_, over) in under.items() if over],
-                )
-            )
-    best = _most_robust(designs)
-    return Robustness(values=values, designs=designs, most_robust=best[0] if best else None, tied=best[1:])
+    designs = [
+        _transfer(
+            name, {other: _under(source, result, target, bool(objective)) for other, target, _ in cases}, objective
+        )
+        for name, source, result in cases
+        if result["reliability"] is not None
+    ]
+    safest = _least([(x, x.worst_unreliability) for x in designs if x.worst_unreliability is not None])
+    crossed = Robustness(values=values, designs=designs, most_robust=safest[0] if safest else None, tied=safest[1:])
+    if objective is None:
+        return crossed
+    reaching = [x for x in designs if not x.misses_target]
+    best = _least([(x, as_loss(objective, x.worst_objective)) for x in reaching if x.worst_objective is not None])
+    return replace(crossed, best_by_objective=best)
 
 
-def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, float | None]) -> Robust:
-    """Evaluate the one decision in each scenario. `own` has the unreliability of each one's own decision."""
+def _regrets(values: Mapping[str, float], own: Mapping[str, Mapping[str, Any]], key: str) -> dict[str, float | None]:
+    return {name: None if (best := own[name].get(key)) is None else value - best for name, value in values.items()}
+
+
+def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, Mapping[str, Any]]) -> Robust:
+    """Evaluate the one decision in each scenario. `own` has each scenario's own result."""
     if robust.design is None and robust.plan is None:
         return robust
+    models = scenarios.models
+    minimises = all(model.question.minimize for model in models.values())
     decision = robust.to_dict()
-    risks = {name: _mission(model, decision, model).risk()[0] for name, model in scenarios.models.items()}
-    mean = math.fsum(weight * q for weight, q in zip(scenarios.weights, risks.values(), strict=True))
-    return replace(
-        robust,
-        unreliability=max(risks.values()) if scenarios.by == "worst" else mean,
-        by_scenario=risks,
-        regret={name: None if best is None else risks[name] - best for name, best in own.items()},
-    )
+    is_plan = robust.plan is not None
+    fates = {
+        name: _plan_under(decision, x, minimises) if is_plan else _design_under(x, decision, x, minimises)
+        for name, x in models.items()
+    }
+
+    def overall(values: Mapping[str, float]) -> float:
+        if scenarios.by == "worst":
+            return max(values.values())
+        return math.fsum(weight * value for weight, value in zip(scenarios.weights, values.values(), strict=True))
+
+    risks = {name: fate.unreliability or 0.0 for name, fate in fates.items()}
+    regret = _regrets(risks, own, "unreliability")
+    robust = replace(robust, unreliability=overall(risks), by_scenario=risks, regret=regret)
+    if not minimises:
+        return robust
+    costs = {name: fate.objective or 0.0 for name, fate in fates.items()}
+    regret = _regrets(costs, own, "objective")
+    return replace(robust, objective=overall(costs), objective_by_scenario=costs, objective_regret=regret)

@@ -13,7 +13,9 @@ from reldesign.decisions.core.request import Request
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.simulate import simulate
 from reldesign.model.model import Model
+from reldesign.studies.objective import objective_of
 from reldesign.studies.scenarios import Run, model_of
+from reldesign.studies.whole_design import fixed_in
 from reldesign.version import VERSION
 
 # A Dask worker may have several threads, and the runs of one process share the models that have been read.
@@ -42,14 +44,28 @@ def failed(reason: str) -> dict[str, Any]:
     return {"status": "failed", "message": reason, "reliability": None, "unreliability": None, "warnings": []}
 
 
-def _as_row(model: Model, request: Request) -> dict[str, Any]:
+def _simulated(model: Model) -> dict[str, Any]:
     """A simulation's mean stands where the runs are compared, and its status says that it is an estimate."""
-    if request.command != "simulate":
-        return {"status": "evaluated"} | carry_out(model, request).to_dict()
     result = simulate(model)
     mean = result.availability.mean
     compared = {"reliability": mean, "unreliability": 1 - mean, "reliability_is": "mean availability", "used": {}}
     return {"status": "simulated"} | compared | result.to_dict()
+
+
+def _as_row(model: Model, request: Request) -> dict[str, Any]:
+    if request.command == "simulate":
+        row = _simulated(model)
+    else:
+        row = {"status": "evaluated"} | carry_out(model, request).to_dict()
+    if row["reliability"] is None:
+        return row
+    if request.command != "maintain":
+        row["fixed"] = fixed_in(model.plant, row)
+    # A run that decides nothing minimises no resource. What it finds is the reliability, or what rests on that.
+    decides = request.command in ("optimize", "maintain")
+    if objective := objective_of(model.question, row if decides else row | {"used": None}):
+        row["objective_is"], row["objective"] = objective
+    return row
 
 
 def result_of(index: int, run: Run, settings: Settings, threads: int = 1) -> tuple[int, dict[str, Any]]:

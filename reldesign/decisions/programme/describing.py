@@ -99,8 +99,8 @@ def slacks(shutdowns: Shutdowns, periods: list[Period]) -> list[Slack] | None:
     return slacks or None
 
 
-def carried_out(shutdowns: Shutdowns, plans: list[dict[str, str]]) -> tuple[float, bool]:
-    """Return the mean unreliability under each period's plan, and whether a limit or a constraint is broken.
+def carried_out(shutdowns: Shutdowns, plans: list[dict[str, str]]) -> tuple[Plan, bool, bool]:
+    """Describe each period's plan. Say whether that breaks a limit or a constraint, and whether it misses a target.
 
     Raises:
         LookupError: If they are not for these periods, components and actions.
@@ -112,5 +112,11 @@ def carried_out(shutdowns: Shutdowns, plans: list[dict[str, str]]) -> tuple[floa
     for period, plan in enumerate(plans):
         for name, action in plan.items():
             grid[numbers[name], period] = {x.name: i for i, x in enumerate(shutdowns.parts[name].actions, 1)}[action]
-    limited = shutdowns.programme([demand for demand in shutdowns.demands if not isinstance(demand, Target)])
-    return described(shutdowns, grid).unreliability, limited.value(limited.columns_of(grid)) == math.inf
+
+    def breaks(demands: list[Any]) -> bool:
+        programme = shutdowns.programme(demands)
+        return programme.value(programme.columns_of(grid)) == math.inf
+
+    targets = [demand for demand in shutdowns.demands if isinstance(demand, Target)]
+    others = [demand for demand in shutdowns.demands if not isinstance(demand, Target)]
+    return described(shutdowns, grid), breaks(others), bool(targets) and breaks(targets)

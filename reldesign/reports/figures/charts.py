@@ -12,16 +12,19 @@ from reldesign.base.words import amount, opposite
 from reldesign.fuzzy.inference import membership_curves
 from reldesign.laws.law import Kind
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
+from reldesign.reports.views import studies
 from reldesign.reports.views.decisions import shutdown_unit
 from reldesign.reports.views.view import chance, number, spent
+from reldesign.studies.objective import PERFORMANCE
 
 if TYPE_CHECKING:
     from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintain import Maintenance
     from reldesign.evaluation.results import Evaluation
     from reldesign.fuzzy import Inference
-    from reldesign.studies.compare import Comparison
+    from reldesign.studies.compare import Comparison, Row
 
+_MOST_RUNS, _MOST_LINES = 30, 40  # in the chart of a study
 _AMOUNTS = FuncFormatter(lambda value, _: f"{value:,.8g}")
 Line = tuple[str, Sequence[float], Sequence[float], Sequence[float]]  # name, x, reliability, unreliability
 
@@ -31,21 +34,25 @@ def _legend(axes: Any, handles: list[Any], names: list[str]) -> None:
     axes.legend(handles, [" " + text(name, 60) for name in names], frameon=False, fontsize=9)
 
 
+def _draw_lines(axes: Any, lines: Sequence[tuple[str, Sequence[float], Sequence[float]]], **style: Any) -> None:
+    handles = []
+    for index, (_, xs, ys) in enumerate(lines):
+        colour = (ACCENT, SECOND, "#3b8a5a", "#7b52a1", INK)[index] if index < 5 else None
+        handles += axes.plot(xs, ys, color=colour, **style)
+    if 1 < len(lines) <= 10:
+        _legend(axes, handles, [line[0] for line in lines])
+    axes.xaxis.set_major_formatter(_AMOUNTS)
+
+
 def reliability_lines(lines: Sequence[Line], xlabel: str, good: str, **style: Any) -> tuple[Figure, Any]:
     """Plot reliability; or unreliability on a log scale, where reliability would be flat against 1."""
     risks = np.array([q for line in lines for q in line[3]])
     positive = risks[risks > 0]
     log = len(positive) > 0 and (np.median(risks) < 0.01 or (style.get("marker") and positive.min() < 0.002))
     drawn, axes = canvas(xlabel, (f"{opposite(good)} (lower is better)" if log else good).capitalize())
-    handles = []
-    for index, (_, xs, r, q) in enumerate(lines):
-        colour = (ACCENT, SECOND, "#3b8a5a", "#7b52a1", INK)[index] if index < 5 else None
-        handles += axes.plot(xs, [y or math.nan for y in q] if log else r, color=colour, **style)
+    _draw_lines(axes, [(name, xs, [y or math.nan for y in q] if log else r) for name, xs, r, q in lines], **style)
     if log:
         axes.set_yscale("log")
-    if 1 < len(lines) <= 10:
-        _legend(axes, handles, [line[0] for line in lines])
-    axes.xaxis.set_major_formatter(_AMOUNTS)
     return drawn, axes
 
 
@@ -130,36 +137,44 @@ def repairs(result: "Maintenance") -> Figure:
     return drawn
 
 
-def comparison(result: "Comparison") -> Figure:
-    from reldesign.reports.views.studies import called, label, value_text
+def _sweep(result: "Comparison", rows: list["Row"]) -> Figure:
+    """Draw a line along the sweep's last key, for each scenario and each value of the other keys."""
+    *others, along = result.study.sweep
+    groups: dict[str, list[Row]] = {}
+    for row in rows:
+        named = [row.scenario] if len(result.study.scenarios) > 1 else []
+        name = ", ".join(named + [f"{key} = {studies.value_text(row.values[key])}" for key in others])
+        groups.setdefault(name, []).append(row)
+    lines = [(name, [x.values[along] for x in group], group) for name, group in list(groups.items())[:_MOST_LINES]]
+    style = {"marker": "o", "markersize": 3}
+    if result.objective_is is None:
+        risks = [(name, xs, [x.reliability for x in own], [x.unreliability for x in own]) for name, xs, own in lines]
+        return reliability_lines(risks, along, studies.called(result), **style)[0]
+    drawn, axes = canvas(along, _objective_label(result.objective_is))
+    _draw_lines(axes, [(name, xs, [x.objective for x in own]) for name, xs, own in lines], **style)
+    axes.yaxis.set_major_formatter(_AMOUNTS)
+    return drawn
 
+
+def _objective_label(objective: str) -> str:
+    return studies.capitalised(objective) + ("" if objective == PERFORMANCE else " (lower is better)")
+
+
+def comparison(result: "Comparison") -> Figure:
     rows = [row for row in result.results if row.reliability is not None]
     keys = list(result.study.sweep)
     if keys and rows and all(type(row.values[keys[-1]]) in (int, float) for row in rows):
-        groups: dict[str, list[Any]] = {}
-        for row in rows:
-            named = [row.scenario] if len(result.study.scenarios) > 1 else []
-            groups.setdefault(
-                ", ".join(named + [f"{key} = {value_text(row.values[key])}" for key in keys[:-1]]), []
-            ).append(row)
-        lines = [
-            (
-                name,
-                [x.values[keys[-1]] for x in group],
-                [x.reliability for x in group],
-                [x.unreliability for x in group],
-            )
-            for name, group in list(groups.items())[:40]
-        ]
-        return reliability_lines(lines, keys[-1], called(result), marker="o", markersize=3)[0]
-    rows = rows[:30]
+        return _sweep(result, rows)
+    left_out = f", in the first {_MOST_RUNS} of {len(rows):,} runs" if len(rows) > _MOST_RUNS else ""
+    rows = rows[:_MOST_RUNS]
+    names = [studies.label(result, row) for row in rows]
+    if objective := result.objective_is:
+        values = [row.objective for row in rows]
+        notes = [studies.objective_text(objective, value) for value in values]
+        return bars(names, values, notes, _objective_label(objective) + left_out)[0]
     notes = [f"{'R' if row.reliability_is == 'reliability' else 'A'} = {chance(row)}" for row in rows]
-    return bars(
-        [label(result, row) for row in rows],
-        [row.unreliability for row in rows],
-        notes,
-        f"{opposite(called(result)).capitalize()} (lower is better)",
-    )[0]
+    risk = _objective_label(opposite(studies.called(result)))
+    return bars(names, [row.unreliability for row in rows], notes, risk + left_out)[0]
 
 
 def membership(result: "Evaluation") -> Figure:

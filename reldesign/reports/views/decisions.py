@@ -24,9 +24,11 @@ from reldesign.reports.views.view import (
     spent,
     table_of,
 )
+from reldesign.studies.objective import PERFORMANCE
 
 if TYPE_CHECKING:
     from reldesign.decisions.core.answer import Answer
+    from reldesign.decisions.core.decision import Candidate
     from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintain import Maintenance
     from reldesign.decisions.optimize import Optimum
@@ -101,14 +103,14 @@ def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous
     columns.append(Column(good.capitalize(), list(map(chance, items))))
     columns.append(Column(opposite(good).capitalize(), [number(item.unreliability, 4) for item in items]))
     if items[0].expected_performance is not None:
-        columns.append(Column("Performance", [number(item.expected_performance) for item in items]))
+        columns.append(Column("Expected performance", [number(item.expected_performance) for item in items]))
     if items[0].total_cost is not None:
         columns.append(Column("Total cost", [money(item.total_cost) for item in items]))
     first, *others = [with_policy(getattr(item, key), getattr(item, "policy", None)) for item in items]
     compared_with = [first, *others] if from_previous else repeat(first)
     heading = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
     columns.append(Column(heading, [briefly(first), *map(changes, compared_with, others)], words=True))
-    return table_of(title, columns)
+    return table_of(title, columns, has_long_cells=True)
 
 
 def optimum_view(result: Optimum) -> View:
@@ -191,23 +193,41 @@ def maintenance_view(result: Maintenance) -> View:
     return shown
 
 
+def asks_for_performance(result: Frontier) -> bool:
+    return result.model.question.maximize == "performance"
+
+
+def frontier_axis(result: Frontier) -> tuple[str, list[float]]:
+    """Return the name of what a frontier trades its resource for, and each point's value."""
+    if asks_for_performance(result):
+        return PERFORMANCE, [point.expected_performance or 0.0 for point in result.points]
+    return opposite(result.reliability_is), [point.unreliability for point in result.points]
+
+
+def point_figures(result: Frontier, point: Candidate) -> str:
+    """Return a point's figures, the one that was asked about first."""
+    figures = [f"{PERFORMANCE} {number(point.expected_performance)}"] if asks_for_performance(result) else []
+    figures += [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.question.budgets)]
+    return ", ".join(figures)
+
+
 def frontier_view(result: Frontier) -> View:
     if not result.points:
         return View(result.message or "")
     noun = "design" if result.points[0].plan is None else "plan"
+    good = PERFORMANCE if asks_for_performance(result) else result.reliability_is
     ends = [
-        f"{chance(x)} at {result.resource} {spent(x.used[result.resource])}"
+        f"{number(x.expected_performance) if good == PERFORMANCE else chance(x)} "
+        f"at {result.resource} {spent(x.used[result.resource])}"
         for x in (result.points[0], result.points[-1])
     ]
-    headline = (
-        f"{result.total_points:,} efficient {noun}s (proven), from {result.reliability_is} {ends[0]} to {ends[1]}"
-    )
+    headline = f"{result.total_points:,} efficient {noun}s (proven), from {good} {ends[0]} to {ends[1]}"
     if result.status != "optimal":
         proven = sum(bool(point.proven) for point in result.points)
         opening = "Not proven, with" if result.model.plant.pools and not proven else "Stopped early with"
-        headline = f"{opening} {len(result.points):,} {noun}s ({proven:,} proven), from {ends[0]} to {ends[1]}"
+        headline = f"{opening} {len(result.points):,} {noun}s ({proven:,} proven), from {good} {ends[0]} to {ends[1]}"
     elif result.total_points == 1:
-        headline = f"One efficient {noun} (proven), with {result.reliability_is} {ends[0]}"
+        headline = f"One efficient {noun} (proven), with {good} {ends[0]}"
     if result.grid:
         headline = f"On a grid of reliabilities: {headline[0].lower()}{headline[1:]}"
     table = _ranked("The frontier", result.points, noun, result.reliability_is, from_previous=True)

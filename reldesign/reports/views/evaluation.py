@@ -152,7 +152,7 @@ def _advice(result: Priorities) -> str:
     why = "" if result.by == "improvement" else f" (by {result.by})"
     rise = f"{result.reliability_is} would rise by {gain:.3g}, from {chance(result)} to {after}"
     if tied := _tied_with_the_first(result):
-        return f"Attend first to {listing([first, *tied], 4, 'or')}, which tie{why}: with {first} at its best, {rise}."
+        return f"Attend first to {listing([first, *tied], 12, 'or')}, which tie{why}: with {first} at its best, {rise}."
     return f"Attend to {first} first{why}: at its best, {rise}."
 
 

@@ -25,12 +25,13 @@ class Table:
     rows: list[list[str]]
     words: tuple[int, ...] = (0,)  # the columns that are not numbers
     most: int = 150  # rows shown in a terminal
+    has_long_cells: bool = False  # such as whole designs, which a terminal may cut
 
 
-def table_of(title: str, columns: list[Column], most: int = 150) -> Table:
+def table_of(title: str, columns: list[Column], most: int = 150, has_long_cells: bool = False) -> Table:
     rows = [list(cells) for cells in zip(*(column.cells for column in columns), strict=True)]
     words = tuple(index for index, column in enumerate(columns) if column.words)
-    return Table(title, [column.heading for column in columns], rows, words, most)
+    return Table(title, [column.heading for column in columns], rows, words, most, has_long_cells)
 
 
 @dataclass
@@ -82,14 +83,13 @@ def units(chosen: Any) -> str:
     return reliability(chosen) if isinstance(chosen, float) and chosen < 1 else str(chosen)
 
 
-def changes(first: Mapping[str, Any], other: Mapping[str, Any], most: int = 4) -> str:
+def changes(first: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """Say how one design or plan differs from another."""
     names = [name for name in {**first, **other} if first.get(name) != other.get(name)]
-    moves = [f"{name}: {units(first.get(name, 'none'))} → {units(other.get(name, 'none'))}" for name in names[:most]]
-    if len(names) > most:
-        moves.append(f"{len(names) - most} more")
+    moves = [f"{name}: {units(first.get(name, 'none'))} → {units(other.get(name, 'none'))}" for name in names]
     return "; ".join(moves) or "no change"
 
 
-def briefly(decision: Mapping[str, Any], most: int = 6) -> str:
-    return listing((f"{name}: {units(chosen)}" for name, chosen in decision.items()), most) or "nothing"
+def briefly(decision: Mapping[str, Any]) -> str:
+    """Give a whole design or plan in one line."""
+    return listing((f"{name}: {units(chosen)}" for name, chosen in decision.items()), len(decision)) or "nothing"
