@@ -132,33 +132,27 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     return text.getvalue().replace("\r\n", "\n")
 
 
+def _number_cell(value: float) -> float | str | None:
+    """An undefined number is an empty cell, and an infinite one is `inf`."""
+    if math.isfinite(value):
+        return value
+    return None if math.isnan(value) else str(value)
+
+
 def write_table(path: Path, rows: Rows, others: Mapping[str, Rows] | None = None) -> None:
     """Write a header and rows as CSV or Excel. Only a workbook gets the `others`, as further sheets."""
 
-    def finite(rows: Rows) -> Rows:
-        return [[None if isinstance(x, float) and not math.isfinite(x) else x for x in row] for row in rows]
+    def spelt_out(rows: Rows) -> Rows:
+        return [[_number_cell(x) if isinstance(x, float) else x for x in row] for row in rows]
 
     if path.suffix.lower() != ".xlsx":
         # Without the byte-order mark, Excel reads the file in a legacy code page.
-        write_whole(path, "\ufeff" + csv_text(finite(rows)))
+        write_whole(path, "\ufeff" + csv_text(spelt_out(rows)))
         return
-    import xlsxwriter
+    from reldesign.formats.workbook import workbook_bytes
 
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        for title, table in [(None, rows), *(others or {}).items()]:
-            if max(map(len, table)) > 16_384 or len(table) > 1_048_576:
-                raise InputError(f"{path}: the table is larger than Excel holds. Write it as .csv.")
-            sheet = book.add_worksheet(title)
-            for number, row in enumerate(finite(table)):
-                for column, value in enumerate(row):
-                    write = sheet.write_string if isinstance(value, str) else sheet.write
-                    if value != "":
-                        write(number, column, value, None if number else bold)
-            sheet.freeze_panes(1, 0)
-            sheet.autofit()
-    write_whole(path, data.getvalue())
+    tables = {"Sheet1": rows, **(others or {})}
+    write_whole(path, workbook_bytes({title: spelt_out(table) for title, table in tables.items()}))
 
 
 def _python_only(document: Any) -> tuple[str | int, ...] | None:
