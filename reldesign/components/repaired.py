@@ -50,7 +50,10 @@ class Repaired(Arrangement):
         return next((key for key, value in given.items() if value), "load_sharing")
 
     def traits(self, law: Law) -> Traits:
-        return super().traits(law).but(pooled=True, outputs_add=self.standby is None, counts_failures=True)
+        stands_by = self.standby is not None
+        return (
+            super().traits(law).but(pooled=True, stands_by=stands_by, outputs_add=not stands_by, counts_failures=True)
+        )
 
     def check(self, unit: Unit, required: int) -> None:
         if not unit.law.traits.repaired:

@@ -76,7 +76,7 @@ class Standby(Arrangement):
         # Lives add up in closed form for a gamma law, and take a convolution for each unit otherwise.
         is_quick = cast(Lifetime, law).as_gamma() and self.start == 1
         most_units = limits.UNITS if is_quick else limits.STANDBY_UNITS
-        return super().traits(law).but(outputs_add=False, most_units=most_units)
+        return super().traits(law).but(stands_by=True, outputs_add=False, most_units=most_units)
 
     def check(self, unit: Unit, required: int) -> None:
         if not unit.law.traits.mortal or unit.law.kind != Kind.TWO_STATE:

@@ -81,6 +81,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
         result,
         design=best.design,
         policy=best.policy,
+        duty=best.duty,
         reliability=best.reliability,
         unreliability=best.unreliability,
         used=best.used,

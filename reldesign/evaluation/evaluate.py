@@ -22,6 +22,7 @@ from reldesign.evaluation.core.designs import (
     policy_of,
     used_by,
 )
+from reldesign.evaluation.core.duty import duty_of
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import LevelSummary, check_demand, level_summary
 from reldesign.evaluation.over_time import lifetime
@@ -111,6 +112,7 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
         used=used,
         design=design_of(plant, mission.counts),
         policy=policy_of(plant, mission.counts, mission.policies),
+        duty=duty_of(plant, mission.counts, mission.policies),
         open=float(chances[OPEN]) if has_modes else None,
         closed=float(chances[CLOSED]) if has_modes else None,
         **outages(mission, unreliability, reliability, warnings),

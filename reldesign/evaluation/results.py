@@ -7,6 +7,7 @@ from reldesign.evaluation.core.designs import (
     Design,
     Policy,
 )
+from reldesign.evaluation.core.duty import Duty
 from reldesign.evaluation.over_time import lifetime
 from reldesign.evaluation.over_time.safety import Subsystem
 from reldesign.evaluation.set_summary import CutSet
@@ -29,6 +30,8 @@ class DesignSummary(Result):
             mission.
         time_unit: The unit of every time in the result.
         policy: The crews, stock, age, voting, intervals or reliability of each pool or component that had a choice.
+        duty: For each component with standby, or of which several units are `required`: that number, and how many are
+            `running` and `waiting` while none has failed.
         total_cost: What is minimised, with the price of failure added.
         cost_breakdown: That total by `units`, `crews`, `spares`, `renewals`, `tests`, `trips`, `actions`, `failure`
             and `downtime`.
@@ -57,6 +60,7 @@ class DesignSummary(Result):
     start: str | None = field(default=None, metadata=OPTIONAL)
     time_unit: str = "hours"
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
+    duty: dict[str, Duty] | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     failure_frequency: float | None = field(default=None, metadata=OPTIONAL)

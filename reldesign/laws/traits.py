@@ -29,6 +29,7 @@ class Traits:
     mixable: bool = True  # units of several options may stand together
     independent: bool = True  # each unit fails by itself
     pooled: bool = False  # units share crews, spares or tests, so each number of them is worked out by itself
+    stands_by: bool = False  # only the units that are required run, and the others wait
     outputs_add: bool = True
     has_frequency: bool = True  # if it is restored, its failures can be counted
     counts_failures: bool = True  # the expected failures of its units in a mission are known

@@ -1,13 +1,12 @@
 """Results as rows of plain values, for CSV, Excel and pandas."""
 
 import json
-import math
 from collections.abc import Iterable, Mapping
 from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
-from reldesign.base.words import opposite
+from reldesign.base.words import base_name, opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.decisions.maintain import Maintenance
 from reldesign.decisions.optimize import Optimum
@@ -22,10 +21,12 @@ from reldesign.fuzzy.simulation import Simulation
 from reldesign.model.plant import Plant
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.programme import grid_of, period_noun
+from reldesign.reports.views.studies import called
 from reldesign.reports.views.upkeep import policy_text
 from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
 from reldesign.studies.fit import Fits
+from reldesign.studies.whole_design import with_fixed
 
 Rows = list[list[Any]]
 _NUMBERS = (
@@ -35,16 +36,22 @@ _NUMBERS = (
 )
 
 
+def _plain_value(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+
+
 def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
     cells = {key: record[key] for key in ("scenario", "status", "proven") if key in record}
     for path, value in record.get("values", {}).items():
-        cells[f"values.{path}"] = json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+        cells[f"values.{path}"] = _plain_value(value)
     cells |= {key: record[key] for key in _NUMBERS if key in record}
-    if called := record.get("reliability_is", "reliability").removeprefix("reliability"):
-        cells["reliability_is"] = called
+    if measure := record.get("reliability_is", "reliability").removeprefix("reliability"):
+        cells["reliability_is"] = measure
     if periods := record.get("programme"):
         record = {**record, "plan": with_periods((each["period"], each["plan"]) for each in periods)}
-    for group in ("used", "design", "policy", "plan"):
+    if record.get("fixed"):
+        record = {**record, **dict(zip(("design", "policy"), with_fixed(record), strict=True))}
+    for group in ("used", "design", "policy", "duty", "plan"):
         for name, value in (record.get(group) or {}).items():
             inner = value.items() if isinstance(value, dict) else [("", value)]
             cells |= {".".join(filter(None, (group, name, option))): number for option, number in inner}
@@ -67,18 +74,12 @@ def rows_of(records: Iterable[Mapping[str, Any]], warnings: Iterable[str] = ()) 
         "used",
         "design",
         "policy",
+        "duty",
         "plan",
         "message",
     ]
     header = sorted(dict.fromkeys(key for row in flat for key in row), key=lambda key: groups.index(key.split(".")[0]))
     return [header, *([row.get(key) for key in header] for row in flat)]
-
-
-def _risk_shares(plant: Plant) -> dict[str, float]:
-    """Return what making each component perfect would gain, as a share of all such gains."""
-    gains = {name: max(gain, 0.0) for name, gain in (exhibits.improvements(plant) or {}).items()}
-    total = math.fsum(gains.values())
-    return {name: gain / total for name, gain in gains.items()} if total else {}
 
 
 def _rows_of_parts(plant: Plant) -> tuple[list[str], list[tuple[str, str, list[Any]]]]:
@@ -94,20 +95,32 @@ def _rows_of_parts(plant: Plant) -> tuple[list[str], list[tuple[str, str, list[A
     return ["component", "option"][:width], [(name, option, [name, option][:width]) for name, option in pairs]
 
 
-def _parts(plant: Plant, status: str | None = None) -> Rows:
+def _total_of(resource: str, result: DesignSummary) -> str:
+    """Return the heading of a resource's column. A result's own total cost holds more than what the parts use."""
+    return (
+        f"{resource} used" if result.total_cost is not None and base_name(resource) == "cost" else f"total {resource}"
+    )
+
+
+def _parts(plant: Plant, result: DesignSummary, status: str | None = None) -> Rows:
     """Return the design, in columns added to the table of parts."""
     header, rows = _rows_of_parts(plant)
     counts = {name: stated_counts(plant, name) for name in plant.components}
     policy = policy_of(plant, counts, plant.policy) or {}
-    shares = _risk_shares(plant)
+    shares = exhibits.importances(plant, "criticality")
+    duties = dict(result.duty or {})
+    totals = {_total_of(resource, result): resource for resource in plant.unit_resources}
     added: dict[tuple[str, str], dict[str, Any]] = {}
     for name, part in all_under_policy(plant, counts, plant.policy).items():
         for option, count in zip(part.options, counts[name], strict=True):
             cells = added[name, option.name] = {"chosen units": count}
             if policy.keys() & plant.components.keys():
                 cells["policy"] = policy_text(policy[name], plant.time_unit) if count and name in policy else None
-            cells |= {f"total {resource}": float(option.use(resource, count)) for resource in plant.unit_resources}
-            # A component's share stands once, so that the column adds up.
+            # What is said of a whole component stands once, on its first chosen row.
+            duty: Mapping[str, Any] = duties.pop(name, {}) if count else {}
+            if result.duty:
+                cells |= {f"units {key}": duty.get(key) for key in ("running", "waiting")}
+            cells |= {heading: float(option.use(resource, count)) for heading, resource in totals.items()}
             cells["share of risk"] = shares.pop(name, None) if count or not any(counts[name]) else None
             if status:
                 cells["status"] = status
@@ -118,7 +131,7 @@ def _parts(plant: Plant, status: str | None = None) -> Rows:
     table = [[*header, *headings], *([*cells, *added.pop((name, kind), blank).values()] for name, kind, cells in rows)]
     for pool in plant.pools.values():
         size = pool.size(plant.policy)
-        cells = {"chosen units": size} | {f"total {x}": float(pool.use(x, size)) for x in plant.unit_resources}
+        cells = {"chosen units": size} | {heading: float(pool.use(x, size)) for heading, x in totals.items()}
         table.append([pool.name, *[None] * (len(header) - 1), *map((cells | {"status": status}).get, own_headings)])
     return table
 
@@ -188,6 +201,12 @@ def _pools(result: DesignSummary) -> dict[str, Rows]:
     return {"Crews and stocks": [["of", *keys], *rows]} if rows else {}
 
 
+def _total_cost(result: DesignSummary) -> dict[str, Rows]:
+    if not result.cost_breakdown:
+        return {}
+    return {"Total cost": [["of", "cost"], *map(list, result.cost_breakdown.items()), ["total", result.total_cost]]}
+
+
 def _evaluation(result: Evaluation) -> dict[str, Rows]:
     """What was asked for comes first, since a CSV file holds only that."""
     tables: dict[str, Rows] = {"Over time": _curve(result.curve)} if result.curve else {}
@@ -197,8 +216,8 @@ def _evaluation(result: Evaluation) -> dict[str, Rows]:
     if result.dominant_cut_sets:
         likeliest = ([cut.probability, ", ".join(cut.set)] for cut in result.dominant_cut_sets)
         tables["Likeliest cut sets"] = [["probability", "components"], *likeliest]
-    tables["Parts"] = _parts(result.model.plant)
-    tables |= _pools(result)
+    tables["Parts"] = _parts(result.model.plant, result)
+    tables |= _pools(result) | _total_cost(result)
     if result.distribution is not None:
         chances = dict(result.distribution)
         levels = ([level, chances.get(level, 0.0), above] for level, above in result.at_least or [])
@@ -242,8 +261,8 @@ def _of_answer(result: Optimum | Maintenance) -> dict[str, Rows]:
     if isinstance(result, Maintenance):
         tables = _programme(result) if result.programme else {"": _plan(result)}
     else:
-        tables = {"": _parts(result.as_model().plant, result.status)}
-    tables |= _pools(result)
+        tables = {"": _parts(result.as_model().plant, result, result.status)}
+    tables |= _pools(result) | _total_cost(result)
     if result.alternatives:
         tables["Alternatives"] = rows_of(_labelled(result.alternatives, result.reliability_is))
     return tables
@@ -276,12 +295,27 @@ def _of_simulated(result: Simulated) -> dict[str, Rows]:
     return {"": figures, "Downtime": [["component", "share"], *map(list, result.downtime_shares.items())]}
 
 
+def _crossings(result: Comparison) -> dict[str, Rows]:
+    """Return a row for each scenario's decision under each scenario."""
+    rows = []
+    for crossed in result.robustness or []:
+        values = list(map(_plain_value, crossed.values.values()))
+        for each in crossed.designs:
+            for name, risk in each.unreliability.items():
+                objective = [each.objective[name]] if each.objective else []
+                marks = [name in each.over_limits, name in each.misses_target]
+                rows.append([*values, each.scenario, name, *objective, risk, *marks])
+    figures = filter(None, [result.objective_is, opposite(called(result))])
+    header = [*result.study.sweep, "decision of", "under", *figures, "over limits", "misses target"]
+    return {"Under each scenario": [header, *rows]} if rows else {}
+
+
 @tables_of.register
 def _of_comparison(result: Comparison) -> dict[str, Rows]:
     records = [row.to_dict() for row in result.results]
     if result.robust:
         records.append(result.robust.to_dict() | {"scenario": f"(robust: {result.robust.by})"})
-    return {"": rows_of(records)}
+    return {"": rows_of(records)} | _crossings(result)
 
 
 @tables_of.register

@@ -109,12 +109,12 @@ def cost_frontier(result: Optimum) -> list[Candidate]:
     return contenders_for_least_total(model, traced.points)
 
 
-def improvements(plant: Plant) -> dict[str, float] | None:
-    """Return what making each component perfect would gain, unless the plant is too large for that."""
+def importances(plant: Plant, measure: str) -> dict[str, float]:
+    """Return one measure of each component's importance; or of none, if the plant is too large for that."""
     try:
         mission = Mission(plant, most_states=QUICK_STATES) if plant.structure.is_dynamic else Mission(plant)
         if mission.dynamic and mission.is_bounded:
-            return None
-        return dict(zip(plant.components, importance(mission)["improvement"], strict=True))
+            return {}
+        return dict(zip(plant.components, importance(mission)[measure], strict=True))
     except LimitError:
-        return None
+        return {}

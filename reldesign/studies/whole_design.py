@@ -99,7 +99,7 @@ def _implied(source: Component, counts: Counts) -> dict[str, Any]:
 
 def _setting(chosen: Mapping[str, Any], source: Component, target: Component, counts: Counts) -> Setting | None:
     """Return a component's policy in another plant, or raise `LookupError` if it cannot be followed there."""
-    values = {}
+    values: dict[str, Any] = {}
     for option in _installed(target, counts):
         own = _implied(source, counts) | dict(chosen)
         # A stock changes nothing where no repair waits for a spare.

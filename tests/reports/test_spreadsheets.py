@@ -12,6 +12,7 @@ def test_an_optimum_comes_back_as_the_engineers_own_table(cli, write):
     assert cli("optimize", table, "--limit", "cost=10", "--output", "o.xlsx").code == 0
     book = CalamineWorkbook.from_path("o.xlsx")
     gains = 0.01 * 0.96, 0.04 * 0.99
+    risk = 1 - 0.99 * 0.96
     assert book.get_sheet_by_index(0).to_python() == [
         [
             "Part",
@@ -24,9 +25,9 @@ def test_an_optimum_comes_back_as_the_engineers_own_table(cli, write):
             "share of risk",
             "status",
         ],
-        ["a", "x", "=A1", 0.9, 4, 2, 8, approx(gains[0] / sum(gains)), "optimal"],
+        ["a", "x", "=A1", 0.9, 4, 2, 8, approx(gains[0] / risk), "optimal"],
         ["a", "y", "Y", 0.5, 4, 0, 0, "", "optimal"],
-        ["b", "z", "Z", 0.8, 1, 2, 2, approx(gains[1] / sum(gains)), "optimal"],
+        ["b", "z", "Z", 0.8, 1, 2, 2, approx(gains[1] / risk), "optimal"],
     ]
     assert book.get_sheet_by_name("Summary").to_python()[0][0].startswith("Optimal design (proven), reliability 0.9504")
 

@@ -11,6 +11,7 @@ from reldesign.decisions.core.solving import Solved
 from reldesign.decisions.core.task import Task, algebra_for
 from reldesign.decisions.core.worth import idle_prices
 from reldesign.evaluation.core.designs import Design, Policy
+from reldesign.evaluation.core.duty import Duty
 from reldesign.evaluation.core.mission import Caveats
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
@@ -32,6 +33,7 @@ class Candidate(Record):
 
     Attributes:
         design, policy, plan: The decision.
+        duty: How many units run and how many wait, as in `evaluate`.
         reliability, unreliability, used, expected_performance, total_cost, cost_breakdown: Those of the decision.
         proven: On a frontier, whether it is proven to be the best for its amount.
     """
@@ -44,6 +46,7 @@ class Candidate(Record):
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
+    duty: dict[str, Duty] | None = field(default=None, metadata=OPTIONAL)
     plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
     proven: bool | None = field(default=None, metadata=OPTIONAL)
 

@@ -20,6 +20,7 @@ from reldesign.evaluation.core.designs import (
     policy_of,
     totalled,
 )
+from reldesign.evaluation.core.duty import Duty, duty_of
 from reldesign.evaluation.core.mission import Mission, outcomes
 from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Kind
@@ -48,6 +49,7 @@ def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, Sett
 class _Part(NamedTuple):
     design: Design
     policy: Policy | None
+    duty: dict[str, Duty]
     use: Amounts
     costs: Amounts
 
@@ -66,6 +68,7 @@ class Describer:
         return _Part(
             design_of(self.plant, counts),
             policy_of(self.plant, counts, policies),
+            duty_of(self.plant, counts, policies) or {},
             [use for name, own in counts.items() for use in own_use(self.plant, name, own, policies)],
             [x for name, own in counts.items() for x in own_costs(self.plant, self.question, name, own, policies)],
         )
@@ -79,13 +82,14 @@ class Describer:
         return expected_level(self.task.levels, chances) if self.plant.kind in (Kind.STATES, Kind.CAPACITY) else None
 
     def _candidate(self, picks: Picks, chances: Floats, unreliability: float, reliability: float) -> Candidate:
-        designs, policies, uses, costs = zip(*map(self.part, range(len(picks)), picks), strict=True)
+        designs, policies, duties, uses, costs = zip(*map(self.part, range(len(picks)), picks), strict=True)
         policies = tuple(each for each in policies if each is not None)
         risks = self.task.risk_costs(self.question, picks, unreliability)
         # The maps are copied, since the parts are shared between candidates.
         return Candidate(
             design={name: x if isinstance(x, int) else dict(x) for own in designs for name, x in own.items()},
             policy={name: dict(x) for own in policies for name, x in own.items()} if policies else None,
+            duty={name: x.copy() for own in duties for name, x in own.items()} or None,
             reliability=reliability,
             unreliability=unreliability,
             used={x: y for x, y in totalled(self.plant.unit_resources, uses).items() if x != self.question.total},

@@ -84,7 +84,7 @@ def _levels(result: Evaluation) -> Titled:
 
 
 def _weak_spots(plant: Plant) -> Titled:
-    if len(plant.components) > 1 and (gains := exhibits.improvements(plant)):
+    if len(plant.components) > 1 and (gains := exhibits.importances(plant, "improvement")):
         names = sorted(gains, key=gains.__getitem__, reverse=True)[:_MOST_BARS]
         values = [gains[name] for name in names]
         yield "Importance ranking", charts.importance(names, values, "improvement", plant.reliability_is)

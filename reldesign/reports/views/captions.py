@@ -2,6 +2,7 @@
 
 from reldesign.base.words import counted
 from reldesign.evaluation.core.designs import policy_of, stated_counts
+from reldesign.evaluation.core.duty import duty_of
 from reldesign.model.plant import Plant
 from reldesign.reports.views.upkeep import policy_lines
 
@@ -19,6 +20,8 @@ def caption(plant: Plant, name: str, action: str | None) -> list[str]:
     elif part.required > 1 and not votings:
         lines.append(f"{part.required} needed")
     lines += [option.arrangement.label for option, _ in installed if option.arrangement.label]
+    if (duty := (duty_of(plant, {name: counts}, plant.policy) or {}).get(name)) and duty["waiting"]:
+        lines.append(f"{duty['running']} running, {duty['waiting']} waiting")
     if chosen := (policy_of(plant, {name: counts}, plant.policy) or {}).get(name):
         lines += policy_lines(chosen, plant.time_unit)
     if action:

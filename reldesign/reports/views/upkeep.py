@@ -47,21 +47,24 @@ def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> Table:
 
 
 def design_table(result: Any) -> list[Table]:
-    """Return the design, if there was any choice; and any subsystems of a safety function, crews and stocks."""
+    """Return the design, with what runs and what waits; and any subsystems of a safety function, crews and stocks."""
     return [*_units_table(result), *subsystems_table(result), *([_pools_table(result.pools)] if result.pools else [])]
 
 
 def _units_table(result: Any) -> list[Table]:
     design = result.design or {}
     policy = result.policy or {}
+    duties = result.duty or {}
     components = result.model.components
-    names = [name for name in components if name in design or name in policy]
+    names = [name for name in components if name in design or name in policy or name in duties]
     if not names:
         return []
     columns = [
         Column("Component", names, words=True),
         Column("Units", [units(design.get(name, components[name].least)) for name in names], words=True),
     ]
+    for key in ("required", "running", "waiting") if duties else ():
+        columns.append(Column(key.capitalize(), [str(duties[name][key]) if name in duties else "" for name in names]))
     if policy.keys() & components.keys():
         texts = [policy_text(policy[name], result.time_unit) if name in policy else "" for name in names]
         columns.append(Column("Policy", texts, words=True))
