@@ -181,6 +181,6 @@ def test_the_pools_are_in_the_workbook_and_the_saved_design(cli, tmp_path):
         "optimize", "models/shared-crew.yaml", "--output", "o.xlsx", "--save", "o.yaml", "--report", "o.html", "--json"
     ).json
     header, *rows = CalamineWorkbook.from_path(tmp_path / "o.xlsx").get_sheet_by_index(0).to_python()
-    assert sum(row[header.index("total cost")] for row in rows) == best["used"]["cost"]
+    assert sum(row[header.index("cost used")] for row in rows) == best["used"]["cost"]
     assert cli("evaluate", "o.yaml", "--json").json["pools"] == best["pools"]
     assert "Crews and stocks" in (tmp_path / "o.html").read_text("utf-8")

@@ -8,7 +8,6 @@ from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
-from reldesign.decisions.core.goal import OPTIMAL
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
@@ -54,7 +53,7 @@ def proof(result: Answer) -> str:
     """Say what has been shown, and by which solver."""
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
     if result.status == "optimal":
-        if result.unreliability_bounds and (result.gap or 0.0) > OPTIMAL:
+        if result.unreliability_bounds and result.gap:
             return f"Proven by {solver}. The figures are the worst that the bounds allow, and {_unproven(result)}."
         if result.solver == "highs" and result.model.question.minimize and result.total_cost is None:
             return "Found by HiGHS, and proven by showing that no smaller amount will do."
