@@ -49,7 +49,8 @@ def test_every_kind_of_optimum_is_that_of_enumeration(keys, solver, data):
         cheapest = rd.optimize(model.replace({"minimize": "cost", "max_unreliability": risk * 1.00001}), solver=solver)
         assert cheapest.used["cost"] == min(cost for cost, q, _ in all_of_them if q <= risk * 1.00001)
 
-    priced = rd.optimize(model.replace({"minimize": "cost", "failure_cost": 80}), solver=solver)
+    downtime = {"minimize": "cost", "downtime_cost": 0.0008, "mission_time": 100_000}
+    priced = rd.optimize(model.replace(downtime), solver=solver)
     assert priced.total_cost == approx(min(cost + 80 * q for cost, q, _ in all_of_them), rel=2e-6)
 
     for point in rd.frontier(model, "cost", solver=solver).points:
@@ -128,7 +129,7 @@ def six_pumps(**question):
 @pytest.mark.parametrize("price", [None, 1e3, 1e5])
 def test_no_bound_passes_the_true_optimum_where_chains_are_only_bounded(request, solver, top, price):
     exact = [rd.evaluate(six_pumps(policy={"men": {"crews": crews}})).unreliability for crews in (1, 2, 3)]
-    priced = {"minimize": "cost", "downtime_cost": price, "mission_time": 1} if price else {}
+    priced = {"minimize": "cost", "downtime_cost": price / 1000, "mission_time": 1000} if price else {}
     optimum = min(crews + price * risk for crews, risk in enumerate(exact[:2], 1)) if price else exact[1]
     request.getfixturevalue("small_chains")
     seen = []

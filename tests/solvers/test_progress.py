@@ -117,3 +117,17 @@ def test_with_a_target_of_one_no_figure_is_that_of_another_question():
     keys = {"components": parts, "structure": {"table": {"over": ["a", "b"], "values": [0, 1, 0, 1]}}}
     seen, result = watched(rd.optimize, keys | {"target": 1, "limits": {"cost": 5}}, {})
     assert (result.status, [x for x in seen if (x.bound or 0) > 0.01]) == ("infeasible", [])
+
+
+@pytest.mark.parametrize("solver", ["search", "highs"])
+@pytest.mark.parametrize("request_", [{}, {"top": 4}, {"gap": 0.3}])
+def test_the_progress_with_each_outage_priced_brackets_the_optimum(solver, request_):
+    parts = {
+        name: {"repairable": {"mttf": mttf, "mttr": 20}, "units": {"max": 3}, "uses": {"cost": 900}}
+        for name, mttf in (("a", 1000), ("b", 30_000))
+    }
+    keys = {"components": parts, "structure": {"series": ["a", "b"]}, "mission_time": 8760}
+    keys |= {"minimize": "cost", "failure_cost": 5000}
+    designs = ({"a": a, "b": b} for a in (1, 2, 3) for b in (1, 2, 3))
+    optimum = min(rd.evaluate(rd.Model(**keys, design=design)).total_cost for design in designs)
+    assert_bracketed(rd.optimize, keys, optimum, request_ | {"solver": solver})
