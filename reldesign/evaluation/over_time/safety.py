@@ -100,6 +100,12 @@ def _pfh(mission: Mission, warnings: list[str]) -> Safety:
         warnings.append(f"The PFH is not defined with {why}, and is left out.")
         return {}
     traits = {name: part.options[0].traits for name, (part, counts) in mission.installed.items() if any(counts)}
+    if unseen := [name for name, each in traits.items() if each.timed and not each.restored]:
+        warnings.append(
+            f"The PFH is left out, since it would miss the failures of {listing(unseen)}, which nothing finds. "
+            "Give each a tested law, with coverage: 0 if no test finds them."
+        )
+        return {}
     if untested := [name for name, each in traits.items() if not each.tested]:
         warnings.append(f"The PFH counts the hidden failures of tested units, and no failure of {listing(untested)}.")
     return {"pfh": hidden_failure_frequency(mission) / float(HOURS[mission.plant.time_unit])}
