@@ -244,6 +244,9 @@ def prioritize(
         columns |= _of_the_structure(model, mission, q, _Asked(by, observed, repair_weight), warnings)
     if by not in columns:
         raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
+    if "cdri_repair" not in columns and (observed is not None or repair_weight != "failed"):
+        flag = "--repair-weight" if observed is None else "--observed"
+        raise InputError(f"{flag} can have no effect, since this model has no dynamic indices. Leave it out.")
     return Priorities(
         ranking=_ranking(names, columns[by]),
         by=by,

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from reldesign.errors import Answer
 from reldesign.model.keys.common_causes import GROUPS
 from reldesign.model.keys.components import COMPONENT
+from reldesign.model.keys.fitted import DATES
 from reldesign.model.keys.laws import LEVEL
 from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.keys.policies import POLICY
@@ -45,8 +47,14 @@ def _components(value: Any) -> Any:
     return f.map_of(f.ANYTHING, least=1).read(value)
 
 
-def _of_a_table(_: Any) -> None:
-    raise Invalid("this says how to read a parts table, and none is read here. Remove it.")
+def _of_a_table(what: str, schema: dict[str, Any]) -> f.Field:
+    """Return the field of a key that reading a table uses up. If it is still there, no table had a use for it."""
+
+    def refuse(_: Any) -> None:
+        cause = f"this says how to read {what}, and none is read here that it could apply to. Remove it."
+        raise Invalid(cause, answers=[Answer("Remove it", (), None)])
+
+    return f.Field(refuse, schema)
 
 
 _STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
@@ -74,9 +82,18 @@ MODEL_KEYS = {
         "Whether repaired and renewed units start new, or count by their long run. Default: the long run, "
         "unless the mission is too short to settle."
     ),
-    "sheet": f.Field(_of_a_table, {"type": "string"}).about("The sheet of the workbook that holds the parts table."),
-    "columns": f.Field(_of_a_table, f.map_of(f.NAME).schema).about("What the parts table's headings mean."),
-    "as_of": f.Field(_of_a_table, {"type": "string"}).about("The date up to which a register's ages are counted."),
+    "sheet": _of_a_table("a workbook", {"type": "string"}).about(
+        "The sheet of the workbook that holds the parts table, or else the failure records."
+    ),
+    "columns": _of_a_table("a table", f.map_of(f.NAME).schema).about(
+        "What the headings of the parts table, or of the failure records, mean."
+    ),
+    "as_of": _of_a_table("a table of dates", {"type": "string"}).about(
+        "The date up to which a register's ages are counted, and the survivors in failure records were watched."
+    ),
+    "dates": _of_a_table("a table of dates", DATES.schema).about(
+        "Whether the day or the month comes first in the tables, if their dates leave that open."
+    ),
     "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
         "The level that counts as success, or {level: weight}. Default: any level above 0."
     ),
