@@ -313,6 +313,12 @@ PERIODS_WITH_UNLIKE_AGES = Refusal(
     "a component is followed at one age",
     "Make each kind of unit a component of its own.",
 )
+PERIODS_WITH_A_RATING = Refusal(
+    "periods",
+    "lifecycle",
+    "a rating wears with time, and has no age to carry from one period to the next",
+    "Give a lifetime, such as weibull.",
+)
 FRONTIER_OF_PROGRAMMES = Refusal(
     "frontier",
     "periods",

@@ -63,6 +63,9 @@ def _check(plant: Plant, question: Question, periods: Periods) -> None:
     if plant.starts_new:
         raise plant.error(refusals.PERIODS_FROM_NEW.message(), "start")
     plant.refuse_a_doubtful_start()
+    for name, part in plant.components.items():
+        if periods.count > 1 and any(unit.law.traits.fuzzy == "rating" for unit in part.units):
+            raise plant.error(refusals.PERIODS_WITH_A_RATING.message(), "components", name)
     actions = 1 + max(len(part.actions) for part in plant.components.values())
     limits.PROGRAMME_CELLS.check(len(plant.components) * periods.count * actions, plant.place("periods"))
 
