@@ -1,7 +1,8 @@
 """The commands that work on files."""
 
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,18 +42,30 @@ def _source_and_target(files: tuple[Path, ...], output: Path | None) -> tuple[tu
     return files[:-1], files[-1]
 
 
+@contextmanager
+def _noting(questions: dict[str, Sequence[Answer]]) -> Iterator[None]:
+    """Note an error that only asks questions, and go on."""
+    try:
+        yield
+    except InputError as error:
+        if not error.only_asks:
+            raise
+        questions |= error.questions
+
+
 def _review(stated: "Stated", changes: Collection[str]) -> tuple[list[str], Mapping[str, Sequence[Answer]]]:
     """Return a model's warnings, and the questions that it raises. A model that only lacks their answers is whole."""
     from reldesign.model.model import from_document, refuse_idle_keys
 
-    try:
+    questions: dict[str, Sequence[Answer]] = {}
+    warnings = stated.origin.notes
+    with _noting(questions):
         model = from_document(stated.document, stated.origin)
-        refuse_idle_keys(model, changes)
-    except InputError as error:
-        if not error.only_asks:
-            raise
-        return stated.origin.notes, error.questions
-    return list(model.plant.caveats), {}
+        warnings = list(model.plant.caveats)
+        with _noting(questions):
+            refuse_idle_keys(model, changes)
+        model.plant.refuse_a_doubtful_start()
+    return warnings, questions
 
 
 def _as_flag(answer: Answer) -> str:
@@ -136,6 +149,10 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
         model.plant.end_of_mission()
     except InputError:
         warnings.append("A law depends on time, and there is no mission_time. Other commands will need --time.")
+    try:
+        model.plant.refuse_a_doubtful_start()
+    except InputError as question:
+        warnings += question.messages
     return f"{counted(len(model.components), 'component')}, {model.plant.kind}", warnings
 
 

@@ -1,6 +1,7 @@
 """The model that a maintenance plan leaves behind."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from reldesign.base.exact import as_text
@@ -13,6 +14,7 @@ from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.model import Model, from_document, without_idle_keys
 from reldesign.model.overrides import overridden
 from reldesign.model.plant import Plant
+from reldesign.model.start import has_a_long_run
 from reldesign.model.values.document import entries
 
 Keys = dict[str, Any]
@@ -121,6 +123,12 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
         changes["policy"] = _surviving_policy(plant, plan)
     if any(unit.law.traits.tested for part in plant.components.values() for unit in part.units):
         changes["measure"] = plant.measure
+    after = (
+        part.after(part.action(plan[name])) if name in plan else part
+        for name, part in plant.assembly.components.items()
+    )
+    if plant.start and not any(has_a_long_run(replace(part, absent=())) for part in after):
+        changes["start"] = None
     changes |= _pinned_group_laws(plant, plan)
     changes |= dict.fromkeys(key for key in _QUESTION if key in plant.document)
     return without_idle_keys(from_document(overridden(plant.document, changes, "replace"), plant.origin, model))

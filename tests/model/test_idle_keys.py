@@ -106,6 +106,7 @@ def test_an_arrangement_is_refused_just_where_no_number_of_units_feels_it(law, k
         ("components.a.common_cause.safe", 0.1, one("{tested: {rate: 0.001, interval: 100}, units: 2}")),
         ("components.a.dormancy", 0.5, three("spare: [a, b, c]")),
         ("components.a.dormancy", 0.5, three("series: [a, b, c]", drawn_as="fault_tree")),
+        ("components.a.renewal.planned.duration", 5, one(f"{{{RATE}, renewal: {{at_age: never}}}}")),
         ("parameters.rate", 0.5, one("reliability: 0.9")),
         ("labels.b", "Pump", one("reliability: 0.9")),
     ],
@@ -140,6 +141,23 @@ def test_a_plan_that_replaces_the_last_fuzzy_unit_is_saved_and_opens_again(cli, 
     write("m.json", json.dumps(one("{triangular: [0.5, 0.6, 0.7], actions: {new: {reliability: 0.9}}}", alpha=0.5)))
     assert cli("maintain", "m.json", "--save", "after.yaml").code == 0
     assert cli("evaluate", "after.yaml", "--json").json["reliability"] == approx(0.9)
+
+
+def test_a_plan_that_replaces_the_last_repaired_unit_is_saved_and_opens_again(cli, write):
+    write("m.json", json.dumps(one(f"{{{REPAIRED}, actions: {{new: {{reliability: 0.99}}}}}}", start="new")))
+    assert cli("maintain", "m.json", "--save", "after.yaml").code == 0
+    assert cli("evaluate", "after.yaml", "--json").json["reliability"] == approx(0.99)
+
+
+def test_convert_asks_every_question_of_a_short_mission(cli, write):
+    write("m.json", json.dumps(IDLE[0][1] | {"mission_time": 2}))
+    done = cli("convert", "m.json", "whole.yaml")
+    assert done.code == 0
+    flags = [line[line.index("--set ") :] for line in done.err.splitlines() if line.startswith("  ")]
+    assert flags == ["--set components.a.standby=null", "--set start=new", "--set start=running"]
+    assert "too short to settle" in cli("check", "whole.yaml", *flags[0].split()).out
+    settled = cli("evaluate", "whole.yaml", *flags[0].split(), *flags[2].split(), "--json")
+    assert settled.json["unreliability"] == approx(3 / 93)
 
 
 def test_convert_offers_each_answer_to_a_name_that_stands_twice(cli, write):
@@ -179,3 +197,9 @@ def test_no_pfh_is_given_that_would_miss_the_failures_of_an_untested_life():
     result = rd.evaluate(rd.Model(components={"sensor": sensor, "valve": advised}, **keys))
     assert result.unreliability == approx(untested.unreliability)
     assert result.pfh == approx(1.1e-6 * result.reliability)
+
+
+def test_a_rating_that_would_be_made_new_in_every_period_is_refused():
+    worn = "{lifecycle: {rate: 0.0001, life: 90000}, actions: {new: {reliability: 0.999}}}"
+    with pytest.raises(rd.InputError, match="periods with lifecycle is not supported"):
+        rd.maintain(rd.Model(**one(worn, periods=2)))

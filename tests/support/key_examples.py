@@ -245,6 +245,7 @@ def _of_questions():
     yield "optimize", one(machines, maximize="performance")
     yield "evaluate", one("capacity: {0: 0.1, 10: 0.2, 50: 0.7}", demand=10.5)
     yield "evaluate", one("exponential: {rate: 0.001}", measure="mean", time_unit="days")
+    yield "evaluate", one("repairable: {mttf: 90, mttr: 3}", start="new", mission_time=16)
     yield "evaluate", one("triangular: [0.7, 0.8, 0.9]", alpha=0.5)
     worn = read("""
 weibull: {scale: 900, shape: 2}

@@ -15,10 +15,11 @@ from reldesign.model.values.times import TIME, amounts
 
 _STEEPEST = 20
 _LETTER = re.compile(r"[^\W\d]")
+# The workbench tries the first of these to see whether standby can be added, so it is one that suits every law.
 _STANDBY = {
+    "start": f.EXACT_PROBABILITY.about("The chance that a waiting unit starts when it is called. Default: 1."),
     "switch": f.EXACT_PROBABILITY.about("The chance that a change-over works. Default: 1."),
     "dormancy": f.PROBABILITY.about("A waiting unit's share of the failure rate. Default: 0."),
-    "start": f.EXACT_PROBABILITY.about("The chance that a waiting unit starts when it is called. Default: 1."),
 }
 _SPARES = {
     "stock": STOCKS.about("The spares in stock, or several numbers to choose among."),

@@ -1,5 +1,6 @@
 """The keys of a component that can have no effect, whatever design is chosen."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -9,7 +10,9 @@ from reldesign.model.values.document import Path, entries
 
 Keys = Mapping[str, Any]
 _OF_OPTIONS = ("standby", "load_sharing", "crews", "priority", "spares", "renewal", "age", "failed")
-_CAN_BE_IDLE = frozenset(("standby", "load_sharing", "common_cause", "priority", "mixing", "options", "tested"))
+_CAN_BE_IDLE = frozenset(
+    ("standby", "load_sharing", "common_cause", "priority", "mixing", "options", "tested", "renewal")
+)
 _MORE_UNITS = "Give the component more units"
 
 
@@ -43,7 +46,7 @@ def _is_zero(value: Any) -> bool:
 
 
 def _most_units(component: Component, option: Option) -> float:
-    return min((most for most in (component.most, option.most) if most is not None), default=float("inf"))
+    return min((most for most in (component.most, option.most) if most is not None), default=math.inf)
 
 
 def _is_lone(component: Component, option: Option) -> bool:
@@ -134,6 +137,12 @@ def _of_tests(keys: Keys, component: Component) -> Iterator[IdleKey]:
             )
 
 
+def _of_renewals(keys: Keys, component: Component) -> Iterator[IdleKey]:
+    for path, (renewal, options) in _takers("renewal", keys, component).items():
+        if "planned" in renewal and options and all(x.unit.law.policies == (math.inf,) for x in options):
+            yield IdleKey((*path, "planned"), "at_age is never", "Give an age of renewal", harmless=True)
+
+
 def _of_priorities(
     keys: Keys, component: Component, pools: Mapping[str, Pool], users: Mapping[str, int]
 ) -> Iterator[IdleKey]:
@@ -156,4 +165,5 @@ def idle_keys_of(
     yield from _of_arrangements(keys, component)
     yield from _of_common_cause(keys, component)
     yield from _of_tests(keys, component)
+    yield from _of_renewals(keys, component)
     yield from _of_priorities(keys, component, pools, users)
