@@ -15,6 +15,7 @@ import dynamic_rows  # noqa: F401
 import evaluation_rows  # noqa: F401
 import hard_rows  # noqa: F401
 import large_rows  # noqa: F401
+import outage_rows  # noqa: F401
 import pool_rows  # noqa: F401
 import programme_rows  # noqa: F401
 import rule_rows  # noqa: F401

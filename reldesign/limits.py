@@ -87,6 +87,9 @@ DIAGRAM_NODES = Limit(
 )
 HELD_NODES = Limit(120_000_000, "nodes in all the diagrams that bound a tree", "The bounds are then no tighter.")
 DIAGRAM_EDGES = Limit(20_000_000, "edges in a decision diagram", "Round capacities to fewer distinct levels.")
+_NAME_ONCE = "Name each shared component once, in series with all that it feeds or as one link of a network."
+SHARED_ROUTES = Limit(1_000, "routes among branches whose shared capacities overlap", _NAME_ONCE)
+BOTTLENECKS = Limit(4_000, "bottlenecks among branches whose shared capacities overlap", _NAME_ONCE)
 NETWORK_STATES = Limit(60_000_000, "states of a two-state network that is only evaluated", _SPLIT)
 NETWORK_WIDTH = Limit(60, "network nodes open at one time", _SPLIT)
 PYOMO_VARIABLES = Limit(400_000, "variables in a Pyomo model", "Use --solver search.")

@@ -111,6 +111,12 @@ VOTE_WITH_CAPACITY = Refusal(
     "they do not say how outputs add",
     "Use series, parallel or network, with a demand.",
 )
+TANGLED_CAPACITY = Refusal(
+    "a capacity that branches share",
+    "very many routes or levels",
+    "there are too many ways to divide its output",
+    "Name it once, in series with all that it feeds or as one link of a network, or round the capacities.",
+)
 CONTINUOUS_WITH_LEVELS = Refusal(
     "a reliability to decide", "states, capacity or failure_modes", "its bounds are for two states", "Give a number."
 )
@@ -301,6 +307,12 @@ PERIODS_ELSEWHERE = Refusal(
     "a programme is planned for the reliability at the end of each period, with the laws as they are given",
     _DROP_ONE,
 )
+FORMULA_IN_PERIODS = Refusal(
+    "periods",
+    "a formula of mission_time in a component",
+    "it would begin afresh in each period, and no action could renew it",
+    "Give a lifetime, such as weibull. If each period is meant to be alike, write a number or a parameter.",
+)
 PERIODS_FROM_NEW = Refusal(
     "periods",
     "start: new",
@@ -369,6 +381,12 @@ DERIVATIVES = Refusal(
     "capacity, failure_modes or measure: mean",
     "it counts vectors of ordered states",
     "Use two-state or states laws, and measure: end.",
+)
+FROZEN_FORMULA = Refusal(
+    "a curve, a mean, --time-to or simulate",
+    "a formula of mission_time outside a law, or in a law that is repaired, tested, renewed or has standby",
+    "that number is the same all through a mission",
+    "Evaluate each time by itself with --time. If it is meant to stay the same, write a number or a parameter.",
 )
 TIME_TO_FALL = Refusal(
     "--time-to",

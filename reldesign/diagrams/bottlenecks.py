@@ -8,14 +8,11 @@ polyhedron. In a network they are the minimal cuts. Where any two of three parts
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.base.arrays import Bools, Ints
 from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import Diagram
-from reldesign.limits import Limit
 
-_NAME_ONCE = "Name each shared component once, in series with all that it feeds or as one link of a network."
-SHARED_ROUTES = Limit(1_000, "routes among branches whose shared capacities overlap", _NAME_ONCE)
-BOTTLENECKS = Limit(4_000, "bottlenecks among branches whose shared capacities overlap", _NAME_ONCE)
 _PAIRS_AT_ONCE = 512
 _LARGEST_WEIGHT = 1 << 24  # so that no product of two overflows
 
@@ -28,7 +25,7 @@ def routes_of(diagram: Diagram) -> Ints:
             tick()
             through_it = {route | {index} for route in routes[working] - routes[failed]}
             routes.append(routes[failed] | through_it)
-            SHARED_ROUTES.check(len(routes[-1]))
+            limits.SHARED_ROUTES.check(len(routes[-1]))
     ordered = sorted(map(sorted, routes[diagram.root]), reverse=True)
     members = np.zeros((len(ordered), len(diagram.tables)), np.intp)
     for row, route in zip(members, ordered, strict=True):
@@ -64,11 +61,11 @@ def bottlenecks(routes: Ints) -> tuple[Ints, Ints]:
         slack = rays[:, :-1] @ route - rays[:, -1]
         inside, outside = _neighbours(tight, np.flatnonzero(slack > 0), np.flatnonzero(slack < 0), dimension)
         is_kept = slack >= 0
-        BOTTLENECKS.check(is_kept.sum() + len(inside))
+        limits.BOTTLENECKS.check(is_kept.sum() + len(inside))
         crossings = slack[inside, None] * rays[outside] - slack[outside, None] * rays[inside]
         crossings //= np.gcd.reduce(crossings, axis=1, keepdims=True)
         if crossings.max(initial=0) > _LARGEST_WEIGHT:
-            raise BOTTLENECKS.refusal()
+            raise limits.BOTTLENECKS.refusal()
         rays = np.vstack([rays[is_kept], crossings])
         is_on_route = np.append(slack[is_kept] == 0, np.ones(len(crossings), bool))
         tight = np.column_stack([np.vstack([tight[is_kept], tight[inside] & tight[outside]]), is_on_route])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from reldesign import refusals
 from reldesign.base import trampoline
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
@@ -16,18 +17,11 @@ from reldesign.diagrams.diagram import Diagram, check_layer, from_layers, termin
 from reldesign.diagrams.gates import gate_diagram, lift
 from reldesign.diagrams.modules import Piece, pieces
 from reldesign.diagrams.sharing import shared_capacities, shared_flow_diagram, with_common_parts_taken_out
-from reldesign.errors import LimitError, Refusal
+from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Gate, Structure, parts_below
-
-TANGLED_CAPACITY = Refusal(
-    "a capacity that branches share",
-    "very many routes or levels",
-    "there are too many ways to divide its output",
-    "Name it once, in series with all that it feeds or as one link of a network, or round the capacities.",
-)
 
 
 @dataclass(frozen=True)
@@ -153,7 +147,7 @@ class Compiler:
             return shared_flow_diagram(piece, self.levels, self.algebra.ceiling)
         except LimitError:
             names = listing(self._components_in(shared, piece))
-            raise LimitError(TANGLED_CAPACITY.message(f"sharing the capacity of {names}")) from None
+            raise LimitError(refusals.TANGLED_CAPACITY.message(f"sharing the capacity of {names}")) from None
 
     def add(self, piece: Piece) -> None:
         tick()

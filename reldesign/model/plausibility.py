@@ -8,7 +8,6 @@ from reldesign.base.words import listing
 from reldesign.components.component import Option
 from reldesign.laws.law import UsualLife
 from reldesign.model.plant import Plant
-from reldesign.model.question import Question
 
 _LIVES = 10  # in one mission, beyond which a unit without spares has no chance worth asking about
 _AGES = 1e14  # hours: a life that no part has, and that a rate per hour gives if it is marked as FIT
@@ -69,15 +68,3 @@ def absurd_times(plant: Plant) -> Iterator[str]:
             f"A unit of {listing(slow)} takes longer to repair than to fail. Is its life in years, or its rate in FIT? "
             f"Write the unit after the number, {_IN_THE_HEADING}."
         )
-
-
-def misplaced_price(plant: Plant, question: Question) -> Iterator[str]:
-    """Warn that `failure_cost` is not the price of each failure, where the plant fails again and again."""
-    if not question.failure_cost:
-        return
-    restored = [traits for traits in plant.traits if traits.restored and not traits.tested]
-    ways = ["To price each failure of a unit, give its component a failure_cost."] if restored else []
-    if any(traits.repaired for traits in restored):
-        ways.append("To price each outage, give downtime_cost: that price over the mean down time.")
-    if ways:
-        yield " ".join(["failure_cost is charged once, at the chance of being down, and not for each failure.", *ways])

@@ -13,7 +13,7 @@ from reldesign.model.keys.policies import read_policy
 from reldesign.model.keys.pools import check_pools, idle_priorities
 from reldesign.model.keys.top_level import MODEL_KEYS, time_unit_of
 from reldesign.model.plant import Plant
-from reldesign.model.plausibility import absurd_times, misplaced_price
+from reldesign.model.plausibility import absurd_times
 from reldesign.model.question import Question, read_question
 from reldesign.model.start import check_start
 from reldesign.model.values import fields as f
@@ -149,7 +149,6 @@ def _with_caveats(plant: Plant, question: Question, mixed_times: bool) -> Plant:
         *check_consistency(plant, question),
         *idle_priorities(plant.pools, plant.document),
         *absurd_times(plant),
-        *misplaced_price(plant, question),
     ]
     if mixed_times:
         caveats.append(_MIXED_TIMES)

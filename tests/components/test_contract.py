@@ -27,7 +27,7 @@ LAW_EXAMPLES = {
     "beta": [{"a": 2, "b": 2, "scale": 2000}],
     "lifetime": [stats.fisk(3, scale=900)],
     "fitted": [{"source": "r", "law": "exponential", "parameters": {"rate": 0.001}, "covariance": [[0.1]]}],
-    "repairable": [{"mttf": 900, "mttr": 90}],
+    "repairable": [{"mttf": 900, "mttr": 60}],
     "tested": [{"rate": 0.0005, "interval": 170, "mttr": 8}],
     "states": [[0.1, 0.3, 0.6]],
     "capacity": [{0: 0.1, 50: 0.9}],

@@ -27,6 +27,11 @@ def questions(draw):
     return keys
 
 
+def failures(oracle, mission_time):
+    """A system that is down even with all its units up has failed once."""
+    return oracle.failed()[0] + mission_time * oracle.long_run() @ oracle.failing()
+
+
 def every(keys):
     return [(cost, Oracle(design).unreliability(), design) for design, cost in designs(keys)]
 
@@ -49,9 +54,12 @@ def test_every_kind_of_optimum_is_that_of_enumeration(keys, solver, data):
         cheapest = rd.optimize(model.replace({"minimize": "cost", "max_unreliability": risk * 1.00001}), solver=solver)
         assert cheapest.used["cost"] == min(cost for cost, q, _ in all_of_them if q <= risk * 1.00001)
 
-    downtime = {"minimize": "cost", "downtime_cost": 0.0008, "mission_time": 100_000}
-    priced = rd.optimize(model.replace(downtime), solver=solver)
+    costed = model.replace({"minimize": "cost", "mission_time": 8000, "downtime_cost": 0.01, "start": "running"})
+    priced = rd.optimize(costed, solver=solver)
     assert priced.total_cost == approx(min(cost + 80 * q for cost, q, _ in all_of_them), rel=2e-6)
+    each_failure = rd.optimize(costed.replace({"failure_cost": 0.3}), solver=solver)
+    totals = [cost + 80 * q + 0.3 * failures(Oracle(design), 8000) for cost, q, design in all_of_them]
+    assert each_failure.total_cost == approx(min(totals), rel=2e-6)
 
     for point in rd.frontier(model, "cost", solver=solver).points:
         assert point.unreliability == approx(

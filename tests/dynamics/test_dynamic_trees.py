@@ -181,7 +181,7 @@ def test_a_simulation_takes_any_lifetime():
 
 def test_a_static_branch_may_be_repaired_beside_a_dynamic_one():
     components = rates(a=1, b=1) | {"c": {"repairable": {"mttf": 9, "mttr": 1}}}
-    result = rd.evaluate(tree({"series": [{"por": ["a", "b"]}, "c"]}, components))
+    result = rd.evaluate(tree({"series": [{"por": ["a", "b"]}, "c"]}, components).replace({"start": "running"}))
     assert result.reliability == pytest.approx(0.9 * (1 + np.expm1(-2) / 2))
 
 

@@ -130,7 +130,7 @@ def test_two_pools_and_a_lifetime_in_one_structure():
     structure = {"parallel": [{"series": ["a", "c"]}, {"series": ["b", "d", "e"]}]}
     keys = {"components": pair | others | {"e": repairable(9, 1)}, "pools": pools, "structure": structure}
     worn = keys["components"] | {"e": {"exponential": {"rate": -math.log(0.9)}}}
-    model = rd.Model(**keys | {"components": worn, "mission_time": 1})
+    model = rd.Model(**keys | {"components": worn, "mission_time": 1, "start": "running"})
     assert rd.evaluate(model, times=[1]).curve.unreliability == approx([Oracle(keys).unreliability()])
     assert rd.evaluate(model, times=[1]).curve.hazard[0] > 0
 

@@ -106,7 +106,7 @@ def test_age_replacement_by_simulation(law, life):
     result = rd.evaluate(one(law | {"renewal": RENEWAL | {"at_age": 700}}, mission_time=1000))
     expected = down / total, len(lives) / total, 1000 * cost / total
     assert (result.unreliability, result.failure_frequency, result.used["cost"]) == approx(expected, rel=0.01)
-    never = rd.evaluate(one(law | {"renewal": RENEWAL | {"at_age": "never"}}, mission_time=1))
+    never = rd.evaluate(one(law | {"renewal": RENEWAL | {"at_age": "never"}}, mission_time=1, start="running"))
     assert never.mean_up_time == approx(life.mean(), rel=1e-9)
 
 

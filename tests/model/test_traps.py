@@ -82,21 +82,6 @@ def test_a_failed_member_of_a_common_cause_group_is_down():
     assert rd.maintain(model).unreliability == approx(1 - (1 - (0.9 * q) ** 2) * (1 - 0.1 * q))
 
 
-def test_the_advice_on_pricing_each_outage_gives_that_price():
-    model = plant(
-        "a",
-        {"a": {"repairable": {"mttf": 990, "mttr": 10}, "uses": {"cost": 0}}},
-        None,
-        minimize="cost",
-        failure_cost=500,
-        mission_time=10000,
-    )
-    once = rd.optimize(model)
-    assert (once.total_cost, "downtime_cost" in once.warnings[0]) == (approx(5), True)
-    each = rd.optimize(model.replace({"failure_cost": None, "downtime_cost": 500 / once.mean_down_time}))
-    assert (each.total_cost, each.warnings) == (approx(10 * 500), [])
-
-
 @pytest.mark.parametrize(
     ("law", "advice"),
     [

@@ -10,7 +10,6 @@ from reldesign.base.words import listing
 from reldesign.components.arrangement import ACTIVE
 from reldesign.components.component import Component
 from reldesign.laws.law import Circumstances, Kind
-from reldesign.laws.repair import Repairable
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Gate
@@ -41,8 +40,8 @@ def _law(component: Component) -> str | None:
         return None
     if unit.failed or law.traits.given:
         return f"prob={1.0 if unit.failed else float(law.chances(Circumstances(np.zeros(1)))[0, 0])!r}"
-    if isinstance(law, Repairable) and law.traits.memoryless and law.mttr:
-        return f"lambda={1 / law.mttf!r} repair={1 / law.mttr!r}"
+    if law.traits.repaired and law.traits.memoryless and law.repair_time():
+        return f"lambda={law.constant_rate()!r} repair={1 / law.repair_time()!r}"
     phases, rate = law.as_erlang() or (0, 0.0)
     if not phases or (unit.age and phases > 1):
         return None

@@ -4,23 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reldesign.errors import Refusal
+from reldesign import refusals
 from reldesign.model.keys.laws import FOLLOWING_TIME, NEED_A_LIFETIME
 from reldesign.model.values.document import Path, dotted, entries, is_list
 from reldesign.model.values.parameters import Parameters
 
-FROZEN_FORMULA = Refusal(
-    "a curve, a mean, --time-to or simulate",
-    "a formula of mission_time outside a law, or in a law that is repaired, tested, renewed or has standby",
-    "that number is the same all through a mission",
-    "Evaluate each time by itself with --time. If it is meant to stay the same, write a number or a parameter.",
-)
-FORMULA_IN_PERIODS = Refusal(
-    "periods",
-    "a formula of mission_time in a component",
-    "it would begin afresh in each period, and no action could renew it",
-    "Give a lifetime, such as weibull. If each period is meant to be alike, write a number or a parameter.",
-)
 # What is spent on the whole mission, or planned for it, is not meant to change in its course.
 _OF_THE_WHOLE_MISSION = ("uses", "failure_cost", "interval", "first_test", "at_age", "stock", "units")
 
@@ -33,10 +21,10 @@ class FormulasOfTime:
     frozen: tuple[Path, ...] = ()
 
     def refusal_to_follow(self) -> str:
-        return FROZEN_FORMULA.message(second=f"a formula of mission_time in {dotted(self.frozen[0])}")
+        return refusals.FROZEN_FORMULA.message(second=f"a formula of mission_time in {dotted(self.frozen[0])}")
 
     def refusal_of_periods(self) -> str:
-        return FORMULA_IN_PERIODS.message(second=f"a formula of mission_time in {dotted(self.every[0])}")
+        return refusals.FORMULA_IN_PERIODS.message(second=f"a formula of mission_time in {dotted(self.every[0])}")
 
 
 def _paths(unit: Mapping[str, Any], parameters: Parameters) -> Iterator[Path]:
