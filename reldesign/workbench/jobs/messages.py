@@ -50,7 +50,7 @@ class Colours:
 
 class Point(NamedTuple):
     amount: float
-    unreliability: float
+    value: float  # the unreliability, or the expected performance if that is what is asked about
     words: str
 
 

@@ -10,9 +10,10 @@ from reldesign.base.words import opposite
 from reldesign.evaluation.core.designs import with_design, with_policy
 from reldesign.model.after_plan import after_plan
 from reldesign.reports.views.by_result import view
+from reldesign.reports.views.decisions import frontier_axis, point_figures
 from reldesign.reports.views.programme import dated
 from reldesign.reports.views.upkeep import money
-from reldesign.reports.views.view import chance, number, spending, spent
+from reldesign.reports.views.view import chance, number, spent
 from reldesign.workbench.editing.values import as_read
 from reldesign.workbench.jobs.colours import colours_of
 from reldesign.workbench.jobs.messages import Colours, Point, Shown
@@ -39,10 +40,9 @@ def _figures(result: Any) -> dict[str, str]:
     return figures | ({} if result.total_cost is None else {"Total cost": money(result.total_cost)})
 
 
-def _point(result: Any, point: Any) -> Point:
-    figures = [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.question.budgets)]
+def _point(result: Any, point: Any, value: float) -> Point:
     proof = "proven" if point.proven else "not proven"
-    return Point(point.used[result.resource], point.unreliability, f"{', '.join(figures)} ({proof})")
+    return Point(point.used[result.resource], value, f"{point_figures(result, point)} ({proof})")
 
 
 def shown(result: Any) -> Shown:
@@ -53,6 +53,7 @@ def shown(result: Any) -> Shown:
         _recent.popitem(last=False)
     status = getattr(result, "status", "")
     points = result.points if hasattr(result, "resource") else []
+    measure, values = frontier_axis(result) if points else ("", [])
     first = points[0] if points else result
     plan = getattr(first, "plan", None)
     design = getattr(first, "design", None)
@@ -66,8 +67,8 @@ def shown(result: Any) -> Shown:
         decides=("design" if plan is None else "plan") if is_decision else "",
         figures=_figures(result),
         chosen={} if points else with_policy(chosen, getattr(result, "policy", None)),
-        points=[_point(result, point) for point in points],
-        axes=(result.resource, opposite(result.reliability_is)) if points else ("", ""),
+        points=[_point(result, *pair) for pair in zip(points, values, strict=True)],
+        axes=(result.resource, measure) if points else ("", ""),
         has_sil=getattr(result, "sil", None) is not None,
     )
 

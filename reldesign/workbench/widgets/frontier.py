@@ -5,6 +5,7 @@ from typing import Any
 from nicegui import ui
 
 from reldesign.reports.views.view import inert
+from reldesign.studies.objective import PERFORMANCE
 from reldesign.workbench.state.desk import Desk, Outcome
 from reldesign.workbench.widgets import common as c
 
@@ -15,6 +16,7 @@ def _options(outcome: Outcome) -> dict[str, Any]:
     assert outcome.shown is not None
     points = outcome.shown.points
     resource, risk = (inert(name).replace("{", "(").replace("}", ")") for name in outcome.shown.axes)
+    is_a_risk = outcome.shown.axes[1] != PERFORMANCE
     line = {"type": "line", "step": "end", "symbol": "circle", "showAllSymbol": True, "color": _BLUE}
     line["symbolSize"] = 9 if len(points) < 100 else 5
     return {
@@ -22,7 +24,7 @@ def _options(outcome: Outcome) -> dict[str, Any]:
         "grid": {"left": 64, "right": 24, "top": 10, "bottom": 42},
         "xAxis": {"type": "value", "name": resource, "nameLocation": "middle", "nameGap": 26, "scale": True},
         "yAxis": {
-            "type": "log" if all(point.unreliability > 0 for point in points) else "value",
+            "type": "log" if is_a_risk and all(point.value > 0 for point in points) else "value",
             "name": risk,
             "nameLocation": "middle",
             "nameGap": 48,
