@@ -19,7 +19,7 @@ from reldesign.formats.records.sheet import Reading
 from reldesign.formats.suffixes import TABLES
 from reldesign.formats.tables import read_table
 from reldesign.fuzzy.rules import HEADER
-from reldesign.model.model import from_document
+from reldesign.model.model import from_document, refuse_idle_keys
 from reldesign.model.values.document import Map, Origin
 from reldesign.workbench.editing.values import as_read, map_at
 from reldesign.workbench.jobs.colours import colours_of
@@ -122,6 +122,7 @@ def check_model(job: Job, source: Source) -> Colours:
     with source.readable(), clock.limited(None, job.control):
         document = _with_table(job, read_yaml(path, origin), path.parent, origin)
         model = from_document(with_fits(document, path.parent, origin), origin)
+        refuse_idle_keys(model)
         for evaluation in in_stages(model):
             job.post(shown(evaluation))
         return colours_of(model.plant)
