@@ -18,7 +18,7 @@ from reldesign.errors import InputError
 from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
 from reldesign.formats.suffixes import TABLES, TREES
 from reldesign.model.keys.top_level import check_format
-from reldesign.model.model import Model, from_document
+from reldesign.model.model import IdleInStudy, Model, from_document
 from reldesign.model.overrides import overridden
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, place
@@ -122,16 +122,18 @@ class Study:
         """Return the runs in order, once every one's model is known to be valid."""
         runs: list[Run] = []
         faults: dict[str, None] = {}
+        idle = IdleInStudy()
         for name in self.scenarios:
             try:
-                runs += self._runs_of(name)
+                runs += self._runs_of(name, idle)
             except InputError as error:
                 faults |= dict.fromkeys(error.messages)
         if faults:
             raise InputError(*faults)
+        idle.refuse()
         return runs
 
-    def _runs_of(self, name: str) -> Iterator[Run]:
+    def _runs_of(self, name: str, idle: IdleInStudy) -> Iterator[Run]:
         overrides = self.scenarios[name]
         changes = {key: value for key, value in overrides.items() if key != "model"}
         swept = {key: values for key, values in self.sweep.items() if key.startswith("limits.")}
@@ -155,6 +157,7 @@ class Study:
             if model.plant.tops:
                 cause = f"the model has several top events. Choose one in each run, as in gate: {model.plant.tops[0]}."
                 raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
+            idle.add(model, document, run.values)
             yield run
 
     def _changed(self, document: Map, changes: Mapping[str, Any], where: tuple[str, ...]) -> Map:
@@ -181,6 +184,17 @@ def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
     return tuple(weights[name] / sum(weights.values()) for name in names)
 
 
+def _check_sweep(sweep: Mapping[str, Any], scenarios: Mapping[str, Mapping[str, Any]]) -> None:
+    """A sweep's values are set last, once the tables have been read."""
+    for path in sweep:
+        if path in ("as_of", "dates"):
+            raise Invalid("the tables are read before a sweep. Give each value as a scenario.", "sweep", path)
+        for name, overrides in scenarios.items():
+            if path in overrides:
+                cause = "this can have no effect, since the sweep sets it too. Remove one of them."
+                raise Invalid(cause, "scenarios", name, path)
+
+
 def read_study(path: Path, encoding: str | None = None) -> Study:
     origin = Origin(encoding=encoding)
     if path.suffix.lower() in (*TABLES, *TREES):
@@ -198,6 +212,7 @@ def read_study(path: Path, encoding: str | None = None) -> Study:
                 raise Invalid("model is missing. Give the path of a model file.", "model")
             models[name] = path.parent / model
         weights = _weights(given, list(scenarios))
+        _check_sweep(given.get("sweep", {}), scenarios)
     except Invalid as faults:
         raise faults.located(document) from None
     name = given.get("name", path.stem)
