@@ -242,6 +242,8 @@ def evaluate(
     """
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"The time limit is {time_limit}. Give a number of seconds that is not negative.")
+    if seed and samples is None:
+        raise InputError("The seed can have no effect, since nothing is drawn without samples. Leave it out.")
     asked = _Asked(sets, delta_star, None if times is None else lifetime.checked_times(model, times), time_to, samples)
     try:
         with clock.limited(time_limit, control):

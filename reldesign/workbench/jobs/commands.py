@@ -58,6 +58,8 @@ def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
 
 def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     settings = _settings(flags)
+    if "samples" not in settings:
+        settings.pop("seed", None)  # the field serves the simulation too
     with source.readable(), clock.limited(None, job.control):
         model = load(source.name, encoding=source.encoding)
         if times := settings.get("times"):

@@ -22,7 +22,7 @@ from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema
 
 # These have a view of their own.
-_DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "as_of", "format")
+_DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "as_of", "dates", "format")
 _MAIN = ("mission_time", "limits", "target", "minimize")
 _PROGRAMME = ("periods", "period_limits", "period_target", "discount_rate")
 _SAFETY = {"target_sil": "Target SIL", "trip_cost": "Cost of a trip"}
