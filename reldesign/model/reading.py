@@ -10,7 +10,7 @@ from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_calle
 from reldesign.model.consistency import check_consistency, kind_and_top
 from reldesign.model.keys.design import read_design
 from reldesign.model.keys.policies import read_policy
-from reldesign.model.keys.pools import check_pools, idle_priorities
+from reldesign.model.keys.pools import check_pools
 from reldesign.model.keys.top_level import MODEL_KEYS, time_unit_of
 from reldesign.model.plant import Plant
 from reldesign.model.plausibility import absurd_times
@@ -147,7 +147,6 @@ def _with_caveats(plant: Plant, question: Question, mixed_times: bool) -> Plant:
         *plant.origin.notes,
         *plant.assembly.caveats(plant.structure, plant.is_fault_tree),
         *check_consistency(plant, question),
-        *idle_priorities(plant.pools, plant.document),
         *absurd_times(plant),
     ]
     if mixed_times:

@@ -203,3 +203,10 @@ def test_a_rating_that_would_be_made_new_in_every_period_is_refused():
     worn = "{lifecycle: {rate: 0.0001, life: 90000}, actions: {new: {reliability: 0.999}}}"
     with pytest.raises(rd.InputError, match="periods with lifecycle is not supported"):
         rd.maintain(rd.Model(**one(worn, periods=2)))
+
+
+def test_no_design_is_made_cheapest_for_a_target_that_only_a_programme_heeds():
+    model = rd.Model(**one(PRICED, periods=2, period_target=0.9, minimize="cost"))
+    with pytest.raises(rd.InputError, match="period_target: this is for maintain"):
+        rd.optimize(model)
+    assert rd.optimize(model.replace({"target": 0.9})).design == {"a": 3}  # two units reach only 0.891

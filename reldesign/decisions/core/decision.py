@@ -111,6 +111,12 @@ def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user
         instead = ", or run maintain" if question.minimize in plant.action_resources else ""
         cause = f"no {user} uses {question.minimize!r}. Minimise a resource that one does{instead}."
         raise plant.error(cause, "minimize")
+    has_only_period_target = (
+        question.periods and question.periods.max_unreliability and question.max_unreliability is None
+    )
+    if user == "unit" and question.minimize and has_only_period_target and not question.prices:
+        cause = "this is for maintain, so the cheapest design would be chosen for no target at all. Add target."
+        raise plant.error(cause, "period_target")
     idle = [name for name in question.budgets if name not in resources]
     notes = [f"No {user} uses {listing(idle)}, so that limit has no effect here."] if idle else []
     return notes + idle_prices(plant, question)

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from reldesign import refusals
-from reldesign.base.words import listing, quoted, suggestion
+from reldesign.base.words import quoted, suggestion
 from reldesign.components.component import Component, Option
 from reldesign.components.pools import Pool
 from reldesign.model.keys.policies import CREWS, STOCKS
 from reldesign.model.values import fields as f
-from reldesign.model.values.document import Invalid, entries
+from reldesign.model.values.document import Invalid
 from reldesign.model.values.times import TIME, amounts
 
 _KEYS = {
@@ -75,16 +75,3 @@ def check_pools(
             faults.add(f"no component uses this pool. Write {pools[name].spent_on}: {name} in one.", "pools", name)
     if users and (kept is None or users.keys() - kept.keys()):
         faults.add(refusals.POOL_UNDER_A_GATE.message(), "pools")
-
-
-def idle_priorities(pools: Mapping[str, Pool], document: Mapping[str, Any]) -> list[str]:
-    """Warn of a priority that no crew heeds."""
-    in_turn = {name for name, pool in pools.items() if pool.order == "first_come"}
-    idle = []
-    for name, keys in entries(document, "components"):
-        options = [own for _, own in entries(keys, "options")] or [keys]
-        crews = [own.get("crews", keys.get("crews")) for own in options if "priority" in own or "priority" in keys]
-        if any(str(crew).strip() not in in_turn for crew in crews):
-            idle.append(str(name))
-    cause = "since only a pool of crews with order: first_come heeds it"
-    return [f"The priority of {listing(idle)} has no effect, {cause}."] if idle else []

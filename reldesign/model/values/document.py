@@ -40,7 +40,6 @@ class Origin:
     files: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     encoding: str | None = None  # of the text files that do not state their own
-    as_of: str | None = None  # the date up to which a register's ages are counted
     upgrades: bool = False  # a table of them was read beside a fault tree
     parts: Any = None  # the parts table as it was laid out, if the components came from one
     columns: dict[str, str] = field(default_factory=dict)  # how each heading of the last table was understood
