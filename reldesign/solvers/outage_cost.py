@@ -17,6 +17,7 @@ import numpy as np
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import Stopped, tell, tick
 from reldesign.base.control import Progress
+from reldesign.solvers.outage_bounds import least_changes
 from reldesign.solvers.outage_problem import OutageProblem
 from reldesign.solvers.problem import (
     TOLERANCE,
@@ -33,6 +34,7 @@ from reldesign.solvers.series.lagrangian import LagrangianDual
 from reldesign.solvers.solve import fill
 
 _STEPS = 1e9  # in which the room that a target leaves is counted, as one more resource
+_NOISE = 1e-13  # the share of an unreliability that rounding may take from a bound
 _SAFE = 1 - 1e-6  # of a solver's least sum, that is sure whatever its tolerances
 
 
@@ -93,10 +95,10 @@ class _Search:
         uses = [slot.uses[kept] for slot, kept in zip(problem.slots, box.kept, strict=True)]
         if self.ceiling == math.inf:
             return uses, problem.limits
-        rises, least = _above_their_least(problem.least_changes(box.centre, box.kept, problem.judged))
+        rises, least = _above_their_least(least_changes(problem, box.centre, box.kept, problem.judged))
         at_the_centre = problem.evaluated(box.centre)[1]
         target = -math.expm1(-self.ceiling)
-        room = target - at_the_centre - least + 1e-13 * (target + at_the_centre)
+        room = target - at_the_centre - least + _NOISE * (target + at_the_centre)
         if room < 0:
             return None
         steps = (np.floor(np.minimum(each / (room or 1e-300), 2.0) * _STEPS) for each in rises)
@@ -105,7 +107,7 @@ class _Search:
     def _sum_below(self, box: _Box) -> _Sum | None:
         """Return None if the box holds no design that is worth finding."""
         problem = self.problem
-        changes = problem.least_changes(box.centre, box.kept, problem.prices)
+        changes = least_changes(problem, box.centre, box.kept, problem.prices)
         shares = [
             slot.costs[kept] - slot.costs[pick] + change
             for slot, kept, pick, change in zip(problem.slots, box.kept, box.centre, changes, strict=True)
@@ -115,12 +117,13 @@ class _Search:
         if least >= self.enough or (limited := self._uses_and_limits(box)) is None:
             return None
         unit = self.enough - least if self.totals.full else math.fsum(each.max() for each in rises) or 1.0
+        uses_of_each, limits = limited
         slots = []
-        for number, (rise, uses) in enumerate(zip(rises, limited[0], strict=True)):
+        for number, (rise, uses) in enumerate(zip(rises, uses_of_each, strict=True)):
             hazards = np.minimum(rise / unit, 2.0)  # more than that is out of reach in any case
             chances = np.column_stack([-np.expm1(-hazards), np.exp(-hazards)])
             slots.append(Slot(chances, uses, (number,), np.arange(len(rise))[:, None], monotone=True))
-        return _Sum(Problem(tuple(slots), None, np.eye(2), limited[1]), least, unit)
+        return _Sum(Problem(tuple(slots), None, np.eye(2), limits), least, unit)
 
     def _in_order(self, kept: list[Ints]) -> list[Ints]:
         kept = list(kept)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -77,50 +77,6 @@ def _merged(module: Module, inputs: Sequence[OutageSlot], room: Floats) -> Outag
     return whole.only(np.flatnonzero(affordable))
 
 
-class _Range(NamedTuple):
-    """The least and the most that the real and the imaginary part of some chances can be."""
-
-    low: Floats
-    high: Floats
-    low_flow: Floats
-    high_flow: Floats
-
-    @classmethod
-    def over_choices(cls, chances: Any) -> "_Range":
-        real, flows = chances.real, chances.imag
-        return cls(real.min(axis=1), real.max(axis=1), flows.min(axis=1), flows.max(axis=1))
-
-    def least_of_chances(self, node: int, change: Any) -> Floats:
-        """Return the least real part of the mass at a node, times a change in the loss from there."""
-        by_mass = _least(change.real, self.low[node], self.high[node])
-        return by_mass + _least(-change.imag, self.low_flow[node], self.high_flow[node])
-
-    def least_of_flows(self, node: int, flow: Floats, losses: tuple[Floats, Floats], child: int, usual: int) -> Floats:
-        """Return the least that comes of a flow from the usual child of a node to another, whose losses have ranges."""
-        least, most = losses
-        change = _least(flow, least[child] - most[usual], most[child] - least[usual])
-        return _least(change, self.low[node], self.high[node])
-
-    def through(self, layer: Ints, chances: "_Range", nodes: int) -> "_Range":
-        """Return the range of the mass at each node of the next layer."""
-        low, high, low_flow, high_flow = (part[:, None] for part in self)
-        parts = (
-            low * chances.low,
-            high * chances.high,
-            _least(chances.low_flow, low, high) + _least(low_flow, chances.low, chances.high),
-            -_least(-chances.high_flow, low, high) - _least(-high_flow, chances.low, chances.high),
-        )
-        sums = np.zeros((len(parts), nodes, low.shape[-1]))
-        for total, part in zip(sums, parts, strict=True):
-            np.add.at(total, layer, part)
-        return _Range(sums[0], np.minimum(sums[1], 1.0), sums[2], sums[3])
-
-
-def _least(factor: Floats, low: Floats, high: Floats) -> Floats:
-    """Return the least product of the factor and something between these two."""
-    return factor * np.where(factor > 0, low, high)
-
-
 @dataclass(frozen=True, eq=False)
 class OutageProblem:
     slots: list[OutageSlot]
@@ -161,7 +117,7 @@ class OutageProblem:
             kinds.setdefault(self.slots[number].fingerprint, []).append(number)
         return [pair for alike in kinds.values() for pair in pairwise(alike)]
 
-    def _losses_from(self, picks: Picks) -> list[Any]:
+    def losses_from(self, picks: Picks) -> list[Any]:
         """Return the design's chance of being down, as [node, moment] from each layer on."""
         values = [self.losses[:, None] * np.ones(len(self.judged), complex)]
         for layer, slot, pick in zip(self.layers[::-1], self.slots[::-1], picks[::-1], strict=True):
@@ -171,7 +127,7 @@ class OutageProblem:
     def evaluated(self, picks: Picks) -> tuple[float, float]:
         """Return a design's total cost, and its unreliability."""
         if picks not in self._known:
-            (down,) = self._losses_from(picks)[0]
+            (down,) = self.losses_from(picks)[0]
             spent = math.fsum(slot.costs[pick] for slot, pick in zip(self.slots, picks, strict=True))
             self._known[picks] = spent + float((down @ self.prices).real), float(down.real @ self.judged)
         return self._known[picks]
@@ -179,43 +135,3 @@ class OutageProblem:
     def fits(self, picks: Picks) -> bool:
         used = np.sum([slot.uses[pick] for slot, pick in zip(self.slots, picks, strict=True)], axis=0)
         return bool((used <= self.limits).all())
-
-    def _loss_ranges(self, kept: Sequence[Ints]) -> list[tuple[Floats, Floats]]:
-        """Return the least and the most chance of being down, as [node, moment] from each layer on."""
-        least = most = self.losses[:, None] * np.ones(len(self.judged))
-        ranges = [(least, most)]
-        for layer, slot, choices in zip(self.layers[::-1], self.slots[::-1], kept[::-1], strict=True):
-            chances = slot.chances[:, choices].real
-            least = np.einsum("nlm,lcm->ncm", least[layer], chances).min(axis=1)
-            most = np.einsum("nlm,lcm->ncm", most[layer], chances).max(axis=1)
-            ranges.append((least, most))
-        return ranges[::-1]
-
-    def least_changes(self, centre: Picks, kept: Sequence[Ints], weights: Any) -> list[Floats]:
-        """Return a share for each kept choice. A design's risk is at least that of the centre, plus its shares.
-
-        Go from the centre to the design in small steps. First change each slot's chances, from the top of the diagram:
-        below it all is still as at the centre, and the mass that arrives from above is within the range of the kept
-        choices. Then change each slot's flows, with the chances above and below it within those ranges.
-        """
-        below = zip(self._losses_from(centre)[1:], self._loss_ranges(kept)[1:], strict=True)
-        mass = _Range(*np.ones((2, 1, len(weights))), *np.zeros((2, 1, len(weights))))
-        shares = []
-        for layer, slot, pick, choices, (values, ranges) in zip(
-            self.layers, self.slots, centre, kept, below, strict=True
-        ):
-            tick()
-            now, others = slot.chances[:, pick], slot.chances[:, choices]
-            changes = others - now[:, None]
-            # Stakes are measured from the likeliest level, whose chance holds the fewest digits.
-            usual = layer[:, now.real.sum(axis=1).argmax()]
-            share = np.zeros(changes.shape[1:])
-            for node, level in np.argwhere(layer != usual[:, None]).tolist() if len(choices) > 1 else ():
-                child = layer[node, level]
-                share += mass.least_of_flows(node, -weights.imag * changes[level].imag, ranges, child, usual[node])
-            for node in np.flatnonzero((layer != usual[:, None]).any(axis=1)).tolist() if len(choices) > 1 else ():
-                stakes = (values[layer[node]] - values[usual[node]]) * weights
-                share += mass.least_of_chances(node, np.einsum("lm,lcm->cm", stakes, changes.real))
-            shares.append(share.sum(axis=1))
-            mass = mass.through(layer, _Range.over_choices(others.real + 1j * now.imag[:, None]), len(values))
-        return shares
