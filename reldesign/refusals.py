@@ -17,7 +17,7 @@ RENEWAL_WITHOUT_LIFETIME = Refusal(
 AGE_WITHOUT_LIFETIME = Refusal(
     "age", "a law that has no age", "the law is the same at any age", "Use a lifetime such as weibull, or remove age."
 )
-AGE_WITH_RENEWAL = Refusal("age", "renewal", "the long run does not depend on the age at the start", "Remove age.")
+AGE_WITH_RENEWAL = Refusal("age", "renewal", "a renewed unit starts new, or counts by its long run", "Remove age.")
 STANDBY_WITHOUT_LIFETIME = Refusal(
     "standby",
     "a law that is neither a lifetime nor repairable, or is renewed",
@@ -215,7 +215,7 @@ DYNAMIC_ELSEWHERE = Refusal(
     "target of 1",
     "dynamic gates",
     "it takes the components to be independent",
-    "Use evaluate, prioritize or simulate; give the choices as actions to maintain; or compare scenarios.",
+    "Use a plain evaluate, prioritize or simulate; give the choices as actions to maintain; or compare scenarios.",
 )
 
 # In a simulation.
@@ -357,10 +357,11 @@ SYSTEM_FAILURES_NOT_COUNTED = Refusal(
     "Price its time down with downtime_cost instead. A common cause can stand in series, as a component.",
 )
 RECKONING_ELSEWHERE = Refusal(
-    "robust, --samples or --export",
+    "robust, --samples, --export or a dynamic gate",
     "failure_cost on a repaired or renewed plant, or downtime_cost on a plant that starts new",
     "it puts one price on the unreliability",
-    "Compare scenarios instead; or price the time down alone, with downtime_cost and measure: mean.",
+    "Do without it; or price the time down alone, with downtime_cost and either start: running or an undiscounted "
+    "measure: mean.",
 )
 FAILURES_NOT_COUNTED = Refusal(
     "a component's failure_cost",

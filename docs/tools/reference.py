@@ -12,7 +12,7 @@ import click
 import reldesign as rd
 from reldesign import limits, refusals
 from reldesign.cli.main import program
-from reldesign.decisions.core.answer import Answer
+from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.robust import Robust
 from reldesign.evaluation.over_time.lifetime import Curve
@@ -196,7 +196,7 @@ def results() -> str:
         "Every result": Result,
         "evaluate, optimize and maintain": DesignSummary,
         "evaluate": rd.Evaluation,
-        "optimize and maintain": Answer,
+        "optimize and maintain": Decided,
         "optimize": rd.Optimum,
         "maintain": rd.Maintenance,
         "frontier": rd.Frontier,

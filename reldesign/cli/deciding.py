@@ -49,6 +49,7 @@ def _request(flags: dict[str, Any]) -> "Request":
 
 def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> None:
     """A file's keys may serve another command. A flag is meant for this one."""
+    from reldesign.model.model import why_optimize_ignores
     from reldesign.model.plant import resource_called
 
     if command == "frontier":
@@ -61,6 +62,9 @@ def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> N
             if spent and resource_called(name, spent) is None:
                 remedy = f"Limit {listing(spent, last='or')}, or leave it out."
                 raise InputError(f"{flag} {text} can have no effect, since no {spender} uses {name}. {remedy}")
+    for text in flags["sets"] if command == "optimize" else ():
+        if cause := why_optimize_ignores(text.partition("=")[0].strip()):
+            raise InputError(f"--set {text}: {cause}")
     if command == "maintain" and not model.question.periods:
         o.refuse_idle_flags("a plan is discounted only over --periods", "discount_rate")
 

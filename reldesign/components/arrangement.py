@@ -63,7 +63,10 @@ def _with_flow(unit: Unit, at: Circumstances, step: float, counted: Counting) ->
     if counted == "hidden failures":
         return law.chances(at, unit.age)
     if not law.traits.restored:
-        return law.time_derivative(at, unit.age).stepped(step)
+        with np.errstate(all="ignore"):
+            slopes = law.time_derivative(at, unit.age).stepped(step).imag / step
+        flows = at.made_to_add_up(slopes, lambda times: law.chances(Circumstances(times, at.alpha), unit.age))
+        return law.chances(at, unit.age) + 1j * step * flows
     rate = law.failure_rate(at) + (law.planned_outage_rate(at) if counted == "outages" else 0.0)
     return law.chances(at) + 1j * step * np.array([rate, -rate])
 

@@ -94,9 +94,17 @@ def component_failure_flow(
     is_timed = any(each.timed for each in traits)
     if any(each.restored for each in traits):
         return arrangement.failure_flow(group, installed, at if is_timed else at.last, step, counted)
-    if is_timed and counted != "hidden failures":
-        return arrangement.slope(group, installed, at, step).distribution
-    return arrangement.distribution(group, installed, at if is_timed else at.last)
+    distribution = arrangement.distribution(group, installed, at if is_timed else at.last)
+    if not is_timed or counted == "hidden failures":
+        return distribution
+
+    def chances_at(times: Floats) -> Floats:
+        return arrangement.distribution(group, installed, Circumstances(times, at.alpha)).on(distribution.levels)
+
+    # Where nothing is restored, every change is a failure.
+    with np.errstate(all="ignore"):
+        slopes = arrangement.slope(group, installed, at, step).distribution.on(distribution.levels).imag / step
+    return Distribution(distribution.levels, distribution.chances + 1j * step * at.made_to_add_up(slopes, chances_at))
 
 
 def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at: Circumstances) -> Distribution:

@@ -8,8 +8,8 @@ from typing import cast
 
 from reldesign.base import clock, cores
 from reldesign.base.control import Control
-from reldesign.decisions.core.answer import Answer
 from reldesign.decisions.core.constraints import constraint_slacks
+from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.driver import Command, drive
 from reldesign.decisions.core.goal import Goal
@@ -27,7 +27,7 @@ from reldesign.results import OPTIONAL
 
 
 @dataclass(frozen=True, kw_only=True)
-class Maintenance(Answer):
+class Maintenance(Decided):
     """What `maintain` found.
 
     Attributes:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from reldesign.base import clock, cores
 from reldesign.base.control import Control
-from reldesign.decisions.core.answer import Answer
 from reldesign.decisions.core.constraints import constraint_slacks
+from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Candidate, Decision
 from reldesign.decisions.core.driver import Command, drive
 from reldesign.decisions.core.request import Request
@@ -24,7 +24,7 @@ from reldesign.results import OPTIONAL
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum(Answer):
+class Optimum(Decided):
     """What `optimize` found.
 
     Attributes:

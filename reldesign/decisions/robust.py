@@ -81,7 +81,7 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
         "demand": plant.demand,
         "crews": question.crews,
         "question": (question.maximize, question.minimize, question.max_unreliability, bool(question.prices)),
-        "options": [[(option.name, option.policies, option.most) for option in part.options] for part in parts],
+        "options or policies on offer": [[(x.name, x.policies, x.most) for x in part.options] for part in parts],
         "actions": [[action.name for action in part.actions] for part in parts] if planning else None,
         "design": ([part.least for part in parts], plant.design, plant.policy) if planning else None,
     }

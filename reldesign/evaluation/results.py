@@ -35,8 +35,8 @@ class DesignSummary(Result):
         total_cost: What is minimised, with the price of failure added.
         cost_breakdown: That total by `units`, `crews`, `spares`, `renewals`, `tests`, `trips`, `actions`, `failure`
             and `downtime`.
-        failure_frequency: System failures for each unit of time, if every unit returns to service. It counts detected
-            failures, which `pfh` does not.
+        failure_frequency: The system's outages for each unit of time, if every unit returns to service. It counts
+            planned work, which `failure_cost` does not, and detected failures, which `pfh` does not.
         mean_up_time, mean_down_time: The availability, and the unavailability, over that frequency.
         downtime_per_year: The unavailability times a year.
         sil: If any unit is tested, the low-demand band that the mean falls in. It is no certificate.

@@ -53,7 +53,7 @@ class Simulated(Result):
         runs, seed: How many runs were finished, and their seed.
         mission_time, time_unit: How long each is.
         availability: The share of the mission that the system is up.
-        failures: How often it goes down.
+        failures: How often it goes down, for a failure or for planned work.
         performance: With states or capacities, the mean output, up to the demand.
         downtime_shares: The share of all the downtime that each component's failures began, the greatest first.
 
@@ -93,7 +93,7 @@ def _summed_up(
     downtimes, failures, outputs = np.concatenate([outcomes for outcomes, _ in blocks]).T
     blame = np.sum([blamed for _, blamed in blocks], axis=0)
     shares = {name: float(time / blame.sum()) for name, time in zip(plant.components, blame, strict=True) if time}
-    if (outages := np.count_nonzero(downtimes)) < _FEW_OUTAGES:
+    if (outages := np.count_nonzero(downtimes + failures)) < _FEW_OUTAGES:
         warnings.append(
             f"Only {outages} of the runs had any downtime, so the standard errors mean little. Give more --runs."
         )

@@ -1,14 +1,15 @@
 """Repaired and renewed units that start the mission new. Their chances and their costs are those of that mission."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from reldesign import limits
-from reldesign.base.arrays import Floats
-from reldesign.laws.law import Circumstances, Cycle, Law
+from reldesign.base.arrays import Floats, distinct_values, gauss_nodes
+from reldesign.laws.law import Circumstances, Cycle, Law, Timing
 from reldesign.laws.renewal import Renewed
 from reldesign.laws.renewal_equation import EARLY, NEGLIGIBLE, History, first_failure, history
 from reldesign.laws.repair import Repairable, RepairableByLaws
@@ -57,10 +58,22 @@ class _ByRenewalEquation(Law):
         return np.array([down, 1 - down])
 
     def failure_rate(self, at: Circumstances) -> Floats:
-        return self._history(at.times).failure_rate(at.times)
+        followed = self._history(at.times)
+        return at.made_to_add_up(followed.failure_rate(at.times), followed.failures)
 
     def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
         return float(self._history(at.times).failures(at.times)[0])
+
+    def _present_worth(self, counted: Callable[[Floats], Floats], end: float, force: float) -> float:
+        """Return what 1 for each of some events is worth at the start, by parts from their count."""
+        edges = distinct_values(np.append(np.linspace(0, end, 33), self.sharp_times(end).clip(0, end)))
+        times, weights = (each.ravel() for each in gauss_nodes(edges, 8))
+        at_the_end = math.exp(-force * end) * counted(np.array([end]))[0]
+        return float(at_the_end + force * (np.exp(-force * times) * counted(times)) @ weights)
+
+    def timing(self, end: float, force: float) -> Timing:
+        failures = self._history(np.array([end])).failures
+        return Timing(self._present_worth(failures, end, force) / (failures(np.array([end]))[0] or 1.0), {})
 
     def log_quantiles(self, hazards: Floats) -> Floats:
         return self.cycle().life.log_quantiles(hazards)
@@ -88,8 +101,20 @@ class RenewedFromNew(_ByRenewalEquation, Renewed):
         followed = self._history(end)
         return float(followed.failures(end)[0]), float(followed.renewals(end)[0])
 
+    def timing(self, end: float, force: float) -> Timing:
+        followed = self._history(np.array([end]))
+        worths = [self._present_worth(counted, end, force) for counted in (followed.failures, followed.renewals)]
+        work = {}
+        for name in self.resources:
+            each = np.array([float(job.uses.get(name, 0)) for job in (self.unplanned, self.planned)])
+            work[name] = float(each @ worths / (each @ self._jobs(end) or 1.0))
+        return super().timing(end, force)._replace(work=work)
+
     def planned_outage_rate(self, at: Circumstances) -> Floats:
-        return self._history(at.times).renewal_rate(at.times) * bool(self.planned.duration)
+        if not self.planned.duration:
+            return np.zeros(len(at.times))
+        followed = self._history(at.times)
+        return at.made_to_add_up(followed.renewal_rate(at.times), followed.renewals_after_failures)
 
     def _fresh_starts(self, end: float) -> Floats:
         """Return the times at which a unit that has never failed is new, for as long as there may be one."""

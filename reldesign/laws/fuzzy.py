@@ -44,11 +44,9 @@ class FuzzyBeta(Law):
         from reldesign.fuzzy.beta import beta_chances
 
         failed, working = beta_chances((age + at.times) / self.scale, self.a, self.b)
-        if (age + at.times >= self.scale).any():
-            at.notes[
-                f"the time is past the end of life ({self.scale:g}), where fuzzy_beta stays at its floor of "
-                f"{working.min():.4g} although the unit has surely failed."
-            ] = None
+        # The paper's formula ends at a floor above 0. Past the end of life, the unit has surely failed.
+        is_past = age + at.times > self.scale
+        failed, working = np.where(is_past, 1.0, failed), np.where(is_past, 0.0, working)
         if not age:
             return np.array([failed, working])
         failed_before, working_before = beta_chances(age / self.scale, self.a, self.b)

@@ -1,6 +1,7 @@
 """How one unit behaves. A law gives the probability of each of its levels, each computed in its own right."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
@@ -32,7 +33,8 @@ UNDERFLOW = 1e-290  # a probability that is still large beside one that a float 
 class Circumstances:
     """A batch of circumstances: for each, a time and the end of an α-cut. `notes` gathers caveats.
 
-    With `weights`, what counts is the mean over the batch.
+    With `weights`, what counts is the mean over the batch. With `edges` too, the times are the nodes of a quadrature,
+    with equally many in each panel between two edges.
     """
 
     times: Floats
@@ -41,11 +43,24 @@ class Circumstances:
     notes: dict[str, None] = field(default_factory=dict)
 
     weights: Floats | None = None
+    edges: Floats | None = None
 
     @property
     def last(self) -> "Circumstances":
         """The latest of the circumstances, which stands for them all where nothing depends on time."""
-        return self if self.weights is None else replace(self, times=self.times[-1:], weights=None)
+        return self if self.weights is None else replace(self, times=self.times[-1:], weights=None, edges=None)
+
+    def made_to_add_up(self, rates: Floats, totals: Callable[[Floats], Floats]) -> Floats:
+        """Shift the rates in each panel, so that they add up to just what their `totals` gain between its edges.
+
+        A quadrature misses some of a density that is infinite somewhere. The times are on the last axis.
+        """
+        if self.edges is None or self.weights is None:
+            return rates
+        lengths = (self.weights * self.edges[-1]).reshape(len(self.edges) - 1, -1)
+        in_panels = np.where(np.isfinite(rates), rates, 0.0).reshape(*rates.shape[:-1], *lengths.shape)
+        missed = np.diff(totals(self.edges)) - (in_panels * lengths).sum(axis=-1)
+        return (in_panels + (missed / lengths.sum(axis=1))[..., None]).reshape(rates.shape)
 
     def repeated(self, probabilities: tuple[float, ...]) -> Floats:
         return np.array(probabilities)[:, None].repeat(len(self.times), axis=1)
@@ -87,6 +102,13 @@ class UsualLife(NamedTuple):
     time: float
     key: str
     value: float
+
+
+class Timing(NamedTuple):
+    """What 1 is worth at the start, if it is spent as a unit's failures fall; or as its work uses each resource."""
+
+    failures: float
+    work: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -158,6 +180,10 @@ class Law(Upkeep):
     def planned_outage_times(self, end: float) -> Floats:
         """Return the fixed times at which such work may begin. The rate leaves those out."""
         return np.zeros(0)
+
+    def timing(self, end: float, force: float) -> Timing | None:
+        """Discount a mission's failures and work at a force of interest, if they are not spread evenly over it."""
+        return None
 
     def time_between_renewals(self) -> float:
         """Return the mean time from one renewal to the next, if the unit is renewed; and else 0."""

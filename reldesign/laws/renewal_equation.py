@@ -188,7 +188,10 @@ class History:
     def failure_rate(self, t: Floats) -> Floats:
         return self.first.density(t) + self.later_failures.rate(t)
 
-    def _renewals_after_failures(self, t: Floats) -> Floats:
+    def renewals_after_failures(self, t: Floats) -> Floats:
+        """Return the planned renewals that have begun since the first failure."""
+        if not self.first.is_planned:
+            return np.zeros_like(t)
         counted = self.first.renewals_after(t - self._fixed_repair) + self.later_renewals.count(t)
         return np.where(t > self.first.at_age, counted, 0.0)
 
@@ -196,7 +199,7 @@ class History:
         """Return the planned renewals that have begun."""
         if not self.first.is_planned:
             return np.zeros_like(t)
-        return self.first.renewals_before(t) + self._renewals_after_failures(t)
+        return self.first.renewals_before(t) + self.renewals_after_failures(t)
 
     def renewal_rate(self, t: Floats) -> Floats:
         """Return their rate, without those that a unit which never fails has at fixed times."""
@@ -225,7 +228,7 @@ class History:
         t = np.minimum(t, self.later_failures.end)
         down = self._in_repair(t)
         if self.first.is_planned and self.first.planned:
-            begun_lately = self._renewals_after_failures(t) - self._renewals_after_failures(t - self.first.planned)
+            begun_lately = self.renewals_after_failures(t) - self.renewals_after_failures(t - self.first.planned)
             down = down + begun_lately + self.first.in_renewal(t)
         # A unit that cannot have failed yet is not down by the grid's rounding.
         return np.where(self.first.chance_by(t) > 0, down.clip(0.0, 1.0), self._planned_alone(t))

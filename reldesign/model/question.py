@@ -106,7 +106,8 @@ def _pays_for_failures(component: Component, resource: str | None) -> bool:
 def _check_crews(components: Mapping[str, Component], faults: Invalid) -> None:
     used = {resource for component in components.values() for action in component.actions for resource in action.uses}
     if resource_called("time", used) is None and not faults.faults:
-        faults.add("crews share out the actions' time, and no action uses any. Add uses: {time: ...} to them.", "crews")
+        cause = "these crews share out the actions' time, and no action uses any. Add uses: {time: ...} to them."
+        faults.add(f"{cause} For crews that repair, give a component its crews, or add pools.", "crews")
 
 
 def _read_constraints(

@@ -13,7 +13,7 @@ _TIMES_DOWN, _SHARE_OF_A_CYCLE = 5, 1 / 3  # that a mission must last, for the l
 _ANSWERS = (Answer("Every unit starts new", ("start",), NEW), Answer("It is already running", ("start",), RUNNING))
 _ADVICE = (
     "The answer depends on how it starts. Add start: new if every unit is new and every stock is full at the start, "
-    "or start: running for the long run. On the command line, that is --set start=new or --set start=running."
+    "or start: running for the long run."
 )
 
 

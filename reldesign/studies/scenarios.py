@@ -18,7 +18,7 @@ from reldesign.errors import InputError
 from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
 from reldesign.formats.suffixes import TABLES, TREES
 from reldesign.model.keys.top_level import check_format
-from reldesign.model.model import IdleInStudy, Model, from_document
+from reldesign.model.model import IdleInStudy, Model, from_document, why_optimize_ignores
 from reldesign.model.overrides import overridden
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, place
@@ -150,15 +150,20 @@ class Study:
             else:  # the sweep named a table, which a worker elsewhere could not read
                 run = Run(name, overrides | swept, sys.intern(json.dumps(document)), {})
             try:
-                model = model_of(run)
+                model = self._settled(model_of(run))
             except InputError:
-                from_document(document, Origin())  # which knows the file and the line
+                self._settled(from_document(document, Origin()))  # which knows the file and the line
                 raise
             if model.plant.tops:
                 cause = f"the model has several top events. Choose one in each run, as in gate: {model.plant.tops[0]}."
                 raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
             idle.add(model, document, run.values)
             yield run
+
+    def _settled(self, model: Model) -> Model:
+        if self.command != "simulate":
+            model.plant.refuse_a_doubtful_start()
+        return model
 
     def _changed(self, document: Map, changes: Mapping[str, Any], where: tuple[str, ...]) -> Map:
         for key, value in changes.items():
@@ -195,6 +200,14 @@ def _check_sweep(sweep: Mapping[str, Any], scenarios: Mapping[str, Mapping[str, 
                 raise Invalid(cause, "scenarios", name, path)
 
 
+def _check_no_decision_is_set(sweep: Mapping[str, Any], scenarios: Mapping[str, Mapping[str, Any]]) -> None:
+    places = {("sweep",): sweep} | {("scenarios", name): overrides for name, overrides in scenarios.items()}
+    for where, changes in places.items():
+        for path, value in changes.items():
+            if value is not None and (cause := why_optimize_ignores(path)):
+                raise Invalid(cause, *where, path)
+
+
 def read_study(path: Path, encoding: str | None = None) -> Study:
     origin = Origin(encoding=encoding)
     if path.suffix.lower() in (*TABLES, *TREES):
@@ -213,6 +226,8 @@ def read_study(path: Path, encoding: str | None = None) -> Study:
             models[name] = path.parent / model
         weights = _weights(given, list(scenarios))
         _check_sweep(given.get("sweep", {}), scenarios)
+        if given.get("run", "optimize") == "optimize":
+            _check_no_decision_is_set(given.get("sweep", {}), scenarios)
     except Invalid as faults:
         raise faults.located(document) from None
     name = given.get("name", path.stem)

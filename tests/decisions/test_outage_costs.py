@@ -175,6 +175,7 @@ def test_a_plan_pays_for_each_failure(solver):
     best = rd.maintain(pumps(components={"pump": PUMP | {"actions": actions}}), solver=solver)
     assert (best.status, best.plan) == ("optimal", {"pump": "rebuild"})
     assert best.total_cost == pytest.approx(1e6 + 100_000 * 87600 / 8050)
+    assert best.by_ranking.plan == best.plan
 
 
 def test_the_points_of_a_frontier_pay_for_each_failure():
@@ -203,3 +204,47 @@ def test_what_cannot_count_failures_says_so():
         rd.optimize(pumps(components={"pump": uncertain}, parameters={"life": {"uniform": [900, 3000]}}), samples=9)
     with pytest.raises(rd.InputError, match="Add mission_time"):
         rd.evaluate(pumps(mission_time=None))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_unit_that_is_never_down_is_still_worth_a_second(solver):
+    part = PUMP | {"repairable": {"mttf": 2000, "mttr": 0}, "units": {"min": 1}}
+    best = rd.optimize(pumps(components={"pump": part}), solver=solver)
+    assert (best.design, best.total_cost) == ({"pump": 2}, 10_000)
+
+
+@pytest.mark.parametrize(
+    ("law", "fails"),
+    [
+        ({"reliability": "exp(-mission_time / 87600)"}, -math.expm1(-1)),
+        ({"weibull": {"scale": 87600, "shape": 0.1}}, -math.expm1(-1)),
+        ({"weibull": {"scale": 43800, "shape": 0.5, "location": 43800}}, -math.expm1(-1)),
+        ({"beta": {"a": 2, "b": 0.5, "scale": 50_000}}, 1.0),
+    ],
+)
+def test_no_failure_is_lost_where_a_density_is_infinite_or_unknown(law, fails):
+    parts = {"pump": PUMP | {"repairable": {"mttf": 1e30, "mttr": 1}}, "shell": law}
+    best = rd.optimize(pumps(components=parts, structure=rd.series(*parts)))
+    assert best.cost_breakdown["failure"] == pytest.approx(100_000 * fails)
+
+
+def test_from_a_new_start_each_failure_is_discounted_from_its_own_time():
+    """Two phases at the rate 1 make a renewal density of (1 − e^−2t) / 2."""
+    work = {"at_age": "never", "unplanned": {"uses": {"cost": 7}}}
+    part = {"gamma": {"shape": 2, "scale": 1}, "renewal": work, "failure_cost": 3}
+    keys = {"time_unit": "years", "mission_time": 2, "start": "new", "discount_rate": 0.5, "failure_cost": 100}
+    worth = quad(lambda t: -math.expm1(-2 * t) / 2 * 1.5**-t, 0, 2)[0]
+    best = rd.optimize(pumps(components={"pump": part}, **keys))
+    parts = {"units": 0, "renewals": 7 * worth, "component failures": 3 * worth, "failure": 100 * worth}
+    assert best.cost_breakdown == pytest.approx(parts, rel=1e-5)
+    assert rd.evaluate(best.as_model()).total_cost == pytest.approx(110 * worth, rel=1e-5)
+
+
+def test_dynamic_gates_are_not_passed_over_in_the_downtime_from_a_new_start():
+    parts = {"pump": PUMP} | {name: {"exponential": {"mttf": 9e4}} for name in "ab"}
+    keys = {"failure_cost": None, "downtime_cost": 1, "start": "new"}
+    model = pumps(components=parts, structure={"series": ["pump", {"pand": ["a", "b"]}]}, **keys)
+    with pytest.raises(rd.InputError, match=r"a dynamic gate with downtime_cost.*measure: mean"):
+        rd.evaluate(model)
+    mean = rd.evaluate(model.replace({"measure": "mean"}))
+    assert mean.cost_breakdown["downtime"] == pytest.approx(87600 * mean.unreliability)

@@ -161,3 +161,8 @@ def test_the_cautious_and_the_hopeful_choose_differently(alpha, kind):
 def test_maintenance_heeds_alpha(alpha, plan):
     component = {"reliability": 0.8, "actions": {"swap": {"triangular": [0.7, 0.95, 0.99]}}}
     assert rd.maintain(rd.Model(components={"a": component}, structure="a", alpha=alpha)).plan == plan
+
+
+def test_a_fuzzy_beta_life_has_surely_ended_past_its_scale():
+    model = rd.Model(components={"a": {"fuzzy_beta": {"a": 2, "b": 2, "scale": 10}}}, structure="a")
+    assert rd.reliability_curve(model, [10, 10.1]).reliability == pytest.approx([1 - 24 / 35, 0])

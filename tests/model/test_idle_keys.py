@@ -210,3 +210,11 @@ def test_no_design_is_made_cheapest_for_a_target_that_only_a_programme_heeds():
     with pytest.raises(rd.InputError, match="period_target: this is for maintain"):
         rd.optimize(model)
     assert rd.optimize(model.replace({"target": 0.9})).design == {"a": 3}  # two units reach only 0.891
+
+
+def test_optimize_is_not_given_a_decision_that_it_would_make_afresh(cli, write):
+    write("m.yaml", "components: {pump: {reliability: 0.9, units: {max: 3}}}\nstructure: pump")
+    write("s.yaml", "model: m.yaml\nscenarios: {two: {design.pump: 2}}")
+    for done in (cli("optimize", "m.yaml", "--set", "design.pump=2"), cli("compare", "s.yaml")):
+        assert (done.code, "components.NAME.units" in done.err) == (2, True)
+    assert cli("optimize", "m.yaml", "--set", "components.pump.units=2", "--json").json["reliability"] == 0.99

@@ -12,7 +12,7 @@ from reldesign.results import HIDDEN, OPTIONAL
 
 
 @dataclass(frozen=True, kw_only=True)
-class Answer(DesignSummary):
+class Decided(DesignSummary):
     """What `optimize` and `maintain` both say.
 
     Attributes:
@@ -48,7 +48,7 @@ class Answer(DesignSummary):
 
     def as_model(self) -> Model:
         """Return the model with the decision made."""
-        raise TypeError("an answer must say what model it leaves")
+        raise TypeError("a result must say what model it leaves")
 
     @classmethod
     def _of(cls, model: Model, decision: Decision, verdict: Verdict) -> Self:

@@ -6,7 +6,7 @@ from typing import Generic, TypeVar, cast
 
 from reldesign.base import clock, cores, seeds
 from reldesign.base.control import Control
-from reldesign.decisions.core.answer import Answer
+from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.sampled import over_samples, with_spread
@@ -34,10 +34,10 @@ def _answered(command: Command[S, D, R], subject: S, request: Request) -> R:
     if clock.current().stopped:
         return result
 
-    def at_means() -> Answer:
-        return cast(Answer, _answered(command, subject, replace(request, samples=None, top=None)))
+    def at_means() -> Decided:
+        return cast(Decided, _answered(command, subject, replace(request, samples=None, top=None)))
 
-    return cast(R, with_spread(cast(Answer, result), at_means, request.samples, request.seed))
+    return cast(R, with_spread(cast(Decided, result), at_means, request.samples, request.seed))
 
 
 def drive(command: Command[S, D, R], subject: S, request: Request, control: Control | None = None) -> R:

@@ -8,7 +8,7 @@ import numpy as np
 
 from reldesign import refusals
 from reldesign.base import clock
-from reldesign.decisions.core.answer import Answer
+from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Decision
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
@@ -19,7 +19,7 @@ from reldesign.laws.law import Kind
 from reldesign.model.sampling import Samples
 
 D = TypeVar("D", bound=Decision)
-A = TypeVar("A", bound=Answer)
+A = TypeVar("A", bound=Decided)
 
 
 def over_samples(decision: D, count: int, seed: int) -> D:
@@ -44,7 +44,7 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     return decision.under(varied, *notes)
 
 
-def _over_the_same_draws(point: Answer, count: int, seed: int) -> dict[str, Any]:
+def _over_the_same_draws(point: Decided, count: int, seed: int) -> dict[str, Any]:
     mission = Mission(point.as_model().plant, only_risk=True)
     try:
         mean: float | None = float(np.mean(sampled_risks(mission, Samples(mission.plant, count, seed))))
@@ -54,7 +54,7 @@ def _over_the_same_draws(point: Answer, count: int, seed: int) -> dict[str, Any]
     return {key: value for key, value in keys.items() if value is not None} | {"mean": mean}
 
 
-def with_spread(result: A, at_means: Callable[[], Answer], count: int, seed: int) -> A:
+def with_spread(result: A, at_means: Callable[[], Decided], count: int, seed: int) -> A:
     """Add the spread of the result, and how the decision for the means would fare over the same draws."""
     if result.used is None:
         return result

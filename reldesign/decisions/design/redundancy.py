@@ -33,6 +33,7 @@ from reldesign.decisions.design.shops import ShopChoices, with_shops
 from reldesign.evaluation.core.circumstances import circumstances
 from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import used_by
+from reldesign.evaluation.core.discounting import force_of_interest
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
@@ -43,7 +44,7 @@ from reldesign.solvers.problem import ROUNDING, TOLERANCE
 _FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
 _LEAST_NEGLIGIBLE = 1e-300
 _TRIED = (4, 8, 16, 64, 256, 1024, limits.UNITS.most)  # units of one option, in looking for a first design
-_REPAIRS_IN_A_MISSION = 1e9  # more than any plant has time for
+_MOST_FAILURES = 1e12  # of a component's units in a mission, which is far more than any plant has
 _USUAL_SPARES = 16  # that a quadrature must suit, where units have no most
 
 
@@ -111,7 +112,7 @@ class Redundancy(Decision):
             resources=resources,
             constraints=constraints_on(question, cls.decides, notes),
             at=circumstances(plant, counted),
-            reckoning=Reckoning.of(plant, question, counted),
+            reckoning=Reckoning.of(plant, question, counted, force_of_interest(plant, question)),
             notes=notes,
         )
 
@@ -149,7 +150,9 @@ class Redundancy(Decision):
             cases = [(self._as_it_is_in(plant, name), at) for plant, at in batches.values()]
         with self.caveats.of(self.plant, name, self.at):
             counts = [enough_units(part, index, most, self.algebra, at, enumeration.negligible) for part, at in cases]
-        return max(*counts, self.parts[name].least) + max(enumeration.keep - 1, 0)
+        # Units that are never down may still fail. With one more, the system then no longer rests on any of them.
+        enough = max(counts) + bool(self.reckoning)
+        return max(enough, self.parts[name].least) + max(enumeration.keep - 1, 0)
 
     def _caps(self, allowed: Caps, enumeration: Enumeration, most_units: float) -> UnitCaps:
         enough = {name: list(caps) for name, caps in allowed.items()}
@@ -227,8 +230,8 @@ class Redundancy(Decision):
     def _negligible_for_target(self, goal: Goal) -> float:
         # No number of imperfect units reaches a target of 1, although enough of them would round to it.
         negligible = self._negligible_beside(min(goal.ceiling or 1.0, 1.0)) / max(goal.price or 1.0, 1.0)
-        # A negligible chance of being down is that of a failure in each of very many repair times.
-        return negligible / _REPAIRS_IN_A_MISSION if self.reckoning else negligible
+        # Each failure of a unit meets the chance that the others are down.
+        return negligible / _MOST_FAILURES if self.reckoning else negligible
 
     def _allowing_for(self, negligible: float, progress: Progress) -> Progress:
         """Lower a bound by all that the units which were left out as negligible could gain."""

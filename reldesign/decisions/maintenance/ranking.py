@@ -7,12 +7,18 @@ from reldesign.base.arrays import Floats
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.task import Task
 from reldesign.evaluation.importance.holding import held_losses
-from reldesign.solvers.problem import Picks
+from reldesign.solvers.problem import Picks, with_picks
 
 
 def _mean_chances(task: Task) -> list[Floats]:
     every = (choice.distribution.chances for choice in task.choices)
     return [chances if task.weights is None or chances.ndim == 2 else chances @ task.weights for chances in every]
+
+
+def _reckoned(task: Task, picks: list[int], index: int) -> Floats:
+    """Return what the system's outages would cost under each action for one component."""
+    plans = (with_picks(tuple(picks), [index], (action,)) for action in range(len(task.choices[index].uses)))
+    return np.array([sum(task.reckoned_costs(plan).values()) for plan in plans])
 
 
 def down_the_ranking(task: Task, goal: Goal) -> Picks:
@@ -32,7 +38,8 @@ def down_the_ranking(task: Task, goal: Goal) -> Picks:
         if goal.minimize and goal.price is not None:
             resource = task.scaling.names.index(goal.minimize)
             spent = [task.scaling.amount(resource, whole) for whole in uses[:, resource]]
-            losses = goal.price * stakes @ means[index] + spent
+            risks = _reckoned(task, picks, index) if task.reckoning else goal.price * stakes @ means[index]
+            losses = risks + spent
         elif stakes.any():
             losses = stakes @ means[index]
         else:  # nothing is at stake yet, as while the system is down, so the action that is best for the part will do

@@ -101,7 +101,7 @@ def mean_circumstances(plant: Plant, parts: Counted, finer: int = 0) -> Circumst
     edges = distinct_values(np.concatenate([tests, _after_tests(tests, parts, order), others]))
     count = min(max(_SMOOTH_NODES if len(others) else _FEWEST_NODES, (order + 6) // 2), _MOST_NODES) + finer
     times, weights = gauss_nodes(edges, count)
-    return Circumstances(times.ravel(), plant.alpha, weights=weights.ravel() / end)
+    return Circumstances(times.ravel(), plant.alpha, weights=weights.ravel() / end, edges=edges)
 
 
 def circumstances(plant: Plant, parts: Counted) -> Circumstances:

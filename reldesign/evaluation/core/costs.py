@@ -9,7 +9,7 @@ from reldesign.base.exact import from_computed, term
 from reldesign.components.component import Component, Option
 from reldesign.components.failures import expected_failures
 from reldesign.evaluation.core.designs import Amounts, Counts, Policies, totalled, under_policy
-from reldesign.evaluation.core.discounting import spread_discount
+from reldesign.evaluation.core.discounting import force_of_interest, spread_discount
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.laws.upkeep import TRIPS
@@ -52,16 +52,20 @@ def costs_of_units(
     """Return each kind of cost of some units of one option, which is given both `bare` and under its policy."""
     resource = question.minimize or ""
     discount = spread_discount(plant, question)
+    force = force_of_interest(plant, question)
+    timing = option.unit.law.timing(plant.mission_time, force) if force and plant.mission_time else None
     costs = {"units": (option if component.is_continuous else bare).use(resource, count)}
     if resource in option.upkeep.resources:
         upkeep = option.use(resource, count) - costs["units"]
         recurs = resource not in option.upkeep.shared_uses() and discount != 1
-        costs[option.upkeep.spent_on] = from_computed(float(upkeep) * discount) if recurs else upkeep
+        worth = timing.work.get(resource, discount) if timing else discount
+        costs[option.upkeep.spent_on] = from_computed(float(upkeep) * worth) if recurs else upkeep
     if question.trip_cost and TRIPS in option.uses:
         costs[TRIPS] = from_computed(question.trip_cost * float(option.use(TRIPS, count)) * discount)
     if component.failure_cost:
         failures = expected_failures(component, option, count, plant.end_of_mission())
-        costs[OWN_FAILURES] = from_computed(component.failure_cost * failures * discount)
+        worth = timing.failures if timing else discount
+        costs[OWN_FAILURES] = from_computed(component.failure_cost * failures * worth)
     return costs
 
 
@@ -87,7 +91,7 @@ def priced(question: Question, unreliability: float) -> dict[str, float]:
 
 def risks_of(mission: Mission, question: Question, unreliability: float) -> dict[str, float]:
     """Return what each price comes to for one design, under a question that is `over_the_mission`."""
-    reckoning = Reckoning.of(mission.plant, question, mission.counted)
+    reckoning = Reckoning.of(mission.plant, question, mission.counted, force_of_interest(mission.plant, question))
     return reckoning.of_mission(mission) if reckoning else priced(question, unreliability)
 
 

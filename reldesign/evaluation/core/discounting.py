@@ -11,8 +11,12 @@ from reldesign.model.question import Question
 
 
 def _force_over_the_mission(plant: Plant, question: Question) -> float:
-    years = (plant.mission_time or 0.0) * float(HOURS[plant.time_unit] / HOURS["years"])
-    return math.log1p(question.discount_rate) * years
+    return force_of_interest(plant, question) * (plant.mission_time or 0.0)
+
+
+def force_of_interest(plant: Plant, question: Question) -> float:
+    """Return δ, by which 1 at the time t is worth e^−δt."""
+    return math.log1p(question.discount_rate) * float(HOURS[plant.time_unit] / HOURS["years"])
 
 
 def discounts(plant: Plant, question: Question, periods: int) -> Floats:

@@ -269,7 +269,11 @@ class Mission:
         for start in range(0, len(at.times), stride):
             rows = slice(start, start + stride)
             piece = replace(
-                at, times=at.times[rows], weights=None, alpha=np.broadcast_to(at.alpha, at.times.shape)[rows]
+                at,
+                times=at.times[rows],
+                weights=None,
+                edges=None,
+                alpha=np.broadcast_to(at.alpha, at.times.shape)[rows],
             )
             chances = self._joined([each.chances for each in self._own_distributions(piece)], piece, hopeful)
             pieces.append(self.system.distributions(chances)[-1])

@@ -50,7 +50,7 @@ def reckoned_key(plant: Plant, question: Question) -> str | None:
     """Name the price that needs a reckoning, if any does."""
     if pays_for_each_failure(plant, question):
         return "failure_cost on a repaired or renewed plant"
-    if question.prices.get("downtime") and plant.starts_new and plant.measure == "end":
+    if question.prices.get("downtime") and plant.starts_new and (plant.measure == "end" or question.discount_rate):
         return "downtime_cost on a plant that starts new"
     return None
 
@@ -96,19 +96,28 @@ class Reckoning:
     counts_failures: bool
 
     @classmethod
-    def of(cls, plant: Plant, question: Question, parts: Counted) -> Self | None:
-        """Return None if the prices are on the unreliability alone. The question is `over_the_mission`."""
+    def of(cls, plant: Plant, question: Question, parts: Counted, force: float = 0.0) -> Self | None:
+        """Return None if the prices are on the unreliability alone.
+
+        With a `force` of interest, the question is `over_the_mission`: its prices are discounted as if spread evenly.
+        """
         if not reckoned_key(plant, question):
             return None
         if counts_failures := pays_for_each_failure(plant, question):
             _check_countable(plant, parts)
+        if plant.structure.is_dynamic:
+            refuse_a_reckoning(plant, question, "a dynamic gate")
         throughout = mean_circumstances(plant, parts)
         mean = np.append([0.0, 0.0], np.ones(1) if throughout.weights is None else throughout.weights)
         at_the_start, at_the_end = np.eye(2, len(mean))
         judged = mean if plant.measure == "mean" else at_the_end
+        # From a new start, each moment is discounted by itself.
+        worths = np.exp(-force * plant.starts_new * np.append([0.0, 0.0], throughout.times))
+        worths /= worths @ mean
         # A system that is down from the start, whatever is repaired, has failed once.
-        failures = at_the_start - 1j * (plant.mission_time or 0.0) * mean / STEP
-        shares = {"failure": failures if counts_failures else judged, "downtime": mean if plant.starts_new else judged}
+        failures = (at_the_start - 1j * (plant.mission_time or 0.0) * mean / STEP) * worths
+        downtime = mean * worths if plant.starts_new else judged
+        shares = {"failure": failures if counts_failures else judged, "downtime": downtime}
         prices = {name: price * shares[name] for name, price in question.prices.items()}
         return cls(throughout, plant.end_of_mission(), judged, prices, counts_failures)
 
@@ -144,6 +153,8 @@ class Reckoning:
             first = component_distribution(as_new, row, algebra, start)
             last = component_distribution(component, row, algebra, self.end)
             each.append(self._at_each_moment(first.on(levels), last.on(levels), moving.on(levels)))
+        if not np.isfinite(each).all():
+            raise refusals.SYSTEM_FAILURES_NOT_COUNTED.error(second="this law, which gives no rate of failures,")
         return np.stack(each, axis=1)
 
     def of_shop(self, shop: "Shop", members: "Members") -> Any:

@@ -26,14 +26,14 @@ from reldesign.reports.views.view import (
 from reldesign.studies.objective import PERFORMANCE
 
 if TYPE_CHECKING:
-    from reldesign.decisions.core.answer import Answer
+    from reldesign.decisions.core.decided import Decided
     from reldesign.decisions.core.decision import Candidate
     from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintain import Maintenance
     from reldesign.decisions.optimize import Optimum
 
 
-def _unproven(result: Answer) -> str:
+def _unproven(result: Decided) -> str:
     """Give the bound and the gap, in the terms of the question."""
     question = result.model.question
     bound = result.bound or 0.0
@@ -49,7 +49,7 @@ def _unproven(result: Answer) -> str:
     return f"nothing can have {limit}: a gap of {100 * (result.gap or 0):.3g}% of the {objective}"
 
 
-def proof(result: Answer) -> str:
+def proof(result: Decided) -> str:
     """Say what has been shown, and by which solver."""
     solver = "HiGHS" if result.solver == "highs" else "exhaustive search with bounds"
     if result.status == "optimal":
@@ -64,7 +64,7 @@ def proof(result: Answer) -> str:
     return f"{why}. By {solver}, {_unproven(result)}."
 
 
-def pooled_limits(result: Answer) -> dict[str, Any]:
+def pooled_limits(result: Decided) -> dict[str, Any]:
     """With crews, the limit on time is a window that each of them has."""
     crews = result.model.question.crews if getattr(result, "schedule", None) is not None else None
     return {
@@ -73,7 +73,7 @@ def pooled_limits(result: Answer) -> dict[str, Any]:
     }
 
 
-def _answer(result: Answer, noun: str) -> View:
+def _answer(result: Decided, noun: str) -> View:
     if result.used is None:
         return View(result.message or "")
     title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
@@ -142,7 +142,7 @@ def _against_ranking(result: Maintenance) -> list[str]:
     gain = result.gain_over_ranking or 0.0
     if gain > 0 and not result.model.question.minimize:
         return [f"{reached}: this plan gains {gain:.3g} over that."]
-    return [f"{reached}."]
+    return [f"{reached}." if other.total_cost is None else f"{reached}, for a total cost of {money(other.total_cost)}."]
 
 
 def _programme_view(result: Maintenance) -> View:

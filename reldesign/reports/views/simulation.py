@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount, counted, reliability
+from reldesign.reports.views.upkeep import has_planned_outages
 from reldesign.reports.views.view import Table, View, number
 
 if TYPE_CHECKING:
@@ -18,15 +19,17 @@ def _row(title: str, spread: Spread) -> list[str]:
 
 def simulated_view(result: Simulated) -> View:
     up = result.availability
+    stops = "outages" if has_planned_outages(result.model) else "failures"
+    start = "after a warm-up" if result.model.plant.start == "running" else "from a new start"
     headline = (
         f"Simulated availability {reliability(up.mean)} ± {number(up.standard_error, 2)}, "
-        f"with {number(result.failures.mean, 3)} failures in {amount(result.mission_time)} {result.time_unit}"
+        f"with {number(result.failures.mean, 3)} {stops} in {amount(result.mission_time)} {result.time_unit}"
     )
     fact = (
-        f"An estimate from {counted(result.runs, 'run')} with seed {result.seed}, each from a start with all up. "
-        "The ± is one standard error."
+        f"An estimate from {counted(result.runs, 'run')} with seed {result.seed}, each {start}. "
+        "The availability is the mean over the mission, and the ± is one standard error."
     )
-    rows = [_row("Availability", up), _row("Failures", result.failures)]
+    rows = [_row("Availability", up), _row(stops.capitalize(), result.failures)]
     if result.performance:
         rows.append(_row("Performance", result.performance))
     tables = [Table("Over the runs", ["", "Mean", "Standard error", "5%", "Median", "95%"], rows)]

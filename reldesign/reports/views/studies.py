@@ -191,7 +191,7 @@ def _add_robust(robust: Robust, shown: View, noun: str, risk: str, objective: st
     proof = "proven" if robust.status == "optimal" else f"not proven: a gap of {robust.gap or 0:.2%}"
     if robust.grid:
         proof += ", on a grid"
-    reached = f"a {robust.by} {risk} of {number(robust.unreliability)}"
+    reached = f"a {robust.by} {risk.removeprefix(f'{robust.by} ')} of {number(robust.unreliability)}"
     columns = [Column("Scenario", list(robust.by_scenario), words=True)]
     given_up = f"Given up against its own {noun}"
     if objective and robust.objective is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from reldesign.base.time_units import HOURS
 from reldesign.base.words import amount, counted, reliability
 from reldesign.reports.views.safety import safety_facts, subsystems_table
 from reldesign.reports.views.view import Column, Table, duration, number, table_of, units
@@ -75,6 +76,19 @@ def money(value: float) -> str:
     return amount(float(f"{value:.7g}"))
 
 
+def has_planned_outages(model: Any) -> bool:
+    cycles = (unit.law.cycle() for part in model.components.values() for unit in part.units)
+    return any(cycle and cycle.planned for cycle in cycles)
+
+
+def _downtime_fact(result: Any) -> str:
+    unit = result.time_unit
+    if result.start != "new":
+        return f"It is down for {number(result.downtime_per_year, 4)} {unit} a year."
+    years = result.model.plant.mission_time * float(HOURS[unit] / HOURS["years"])
+    return f"It is down for {number(result.downtime_per_year * years, 4)} {unit} in the mission."
+
+
 def upkeep_facts(result: Any) -> list[str]:
     facts = []
     unit = result.time_unit
@@ -85,9 +99,11 @@ def upkeep_facts(result: Any) -> list[str]:
     if result.failure_frequency:
         up, down = (duration(float(f"{time:.4g}"), unit) for time in (result.mean_up_time, result.mean_down_time))
         frequency = f"{number(result.failure_frequency, 4)} per {unit[:-1]}"
-        facts.append(f"The failure frequency is {frequency}, the mean up time {up}, and the mean down time {down}.")
+        is_planned_too = has_planned_outages(result.model)
+        what = "frequency of outages, planned work among them," if is_planned_too else "failure frequency"
+        facts.append(f"The {what} is {frequency}, the mean up time {up}, and the mean down time {down}.")
     if result.production_availability is not None and result.model.plant.is_restored:
         facts.append(f"Production availability is {reliability(result.production_availability)} of the demand.")
     if result.downtime_per_year is not None:
-        facts.append(f"It is down for {number(result.downtime_per_year, 4)} {unit} a year.")
+        facts.append(_downtime_fact(result))
     return facts
