@@ -72,7 +72,7 @@ def test_the_usual_headings_and_their_units(write, heading, random):
         ("Part,Beta,Eta (years)\na,2,4", math.exp(-1 / 16)),
         ("Part,Characteristic life η (h),Weibull shape (β)\na,17520,2", math.exp(-1 / 4)),
         ("Part,MTTF,MTTR (min)\na,99,60", 0.99),
-        ("Part,Failures per year,Repair time (days)\na,1,365", 0.5),
+        ("Part,Failures per year,Repair time (days)\na,1,36.5", 1 / 1.1),
         ("Part,Failure mode,FIT\na,open,200\n,welded,100\nb,blows,50", math.exp(-350e-9 * 8760)),
         ("Part,Failure mode,FIT,Mode ratio (%)\na,open,200,70\na,short,200,30", math.exp(-200e-9 * 8760)),
         ("Part,Failure mode,MTBF,MTTR\na,seal,100,1\na,shaft,300,9", 1 / 1.04),

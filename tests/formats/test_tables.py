@@ -92,9 +92,8 @@ def test_the_output_says_how_each_column_was_read(cli):
 
 def test_a_model_gives_a_table_its_structure_and_each_row_its_own_law(write):
     write("p.csv", "component,failure_rate,mttf,mttr,units,Unit Cost\na,0.001,,,2,3\nb,,90,10,1,4\nTotal,0.001,,,,7\n")
-    model = rd.load(
-        write("m.yaml", "{components: p.csv, structure: {parallel: [a, b]}, mission_time: 1, limits: {unit_cost: 10}}")
-    )
+    keys = "components: p.csv, structure: {parallel: [a, b]}, mission_time: 1, start: running, limits: {unit_cost: 10}"
+    model = rd.load(write("m.yaml", f"{{{keys}}}"))
     result = rd.evaluate(model)
     assert (result.unreliability, result.used) == (approx(0.0009995**2 * 0.1, rel=1e-6), {"unit_cost": 10})
 

@@ -46,6 +46,11 @@ def plant(random, size, decided=True):
     }
 
 
+def priced(keys, price):
+    """Return the question in which an unavailability of 1 would cost so much."""
+    return {"minimize": "cost", "downtime_cost": price / keys["mission_time"]}
+
+
 @given(randoms)
 def test_the_mean_and_the_importance_measures_are_those_of_the_system(random):
     keys = plant(random, random.randint(1, 5), decided=False)
@@ -78,7 +83,7 @@ def test_the_best_units_and_policies_are_found(solver, random):
     cheapest = rd.optimize(rd.Model(**keys, minimize="cost", max_unreliability=q * 1.0001 + 1e-99), solver=solver)
     assert cheapest.used["cost"] == approx(min(spent for risk, spent in designs if risk <= q * 1.0001))
     price = cost / (q or 1) * 10 ** random.uniform(-2, 1)
-    least = rd.optimize(rd.Model(**keys, minimize="cost", failure_cost=price), solver=solver, top=top)
+    least = rd.optimize(rd.Model(**keys, **priced(keys, price)), solver=solver, top=top)
     assert [x.total_cost for x in least.alternatives] == approx(sorted(c + price * risk for risk, c in designs)[:top])
     assert (best.status, cheapest.status, least.status) == ("optimal",) * 3
     assert sum(least.cost_breakdown.values()) == approx(least.total_cost)
@@ -94,7 +99,7 @@ def test_the_least_total_cost_of_a_series_keeps_a_budget_and_a_target(random):
     budget, target = cost * random.choice([1, 1.3, 9]) + 1e-3, min(q * random.choice([1.0001, 3.1]) + 1e-99, 0.9999)
     allowed = sorted(spent + price * risk for risk, spent in designs if spent <= budget and risk <= target)
     assume(allowed)
-    question = {"minimize": "cost", "failure_cost": price, "limits": {"cost": budget}, "max_unreliability": target}
+    question = {**priced(keys, price), "limits": {"cost": budget}, "max_unreliability": target}
     least = rd.optimize(rd.Model(**keys, **question), top=top)
     assert [x.total_cost for x in least.alternatives] == approx(allowed[:top])
 
@@ -109,7 +114,7 @@ def test_the_frontier_and_the_pyomo_model_of_a_plant(random):
         best = min(risk for risk, spent in designs if spent <= cost + 1e-6)
         assert min(x.unreliability for x in points if x.used["cost"] <= cost + 1e-6) == approx(best, rel=1e-6, abs=0)
     price = designs[0][1] / (designs[0][0] or 1)
-    built = rd.to_pyomo(rd.Model(**keys, minimize="cost", failure_cost=price))
+    built = rd.to_pyomo(rd.Model(**keys, **priced(keys, price)))
     pyo.SolverFactory("highs").solve(built, options={"mip_rel_gap": 0, "presolve": "off"})
     assert pyo.value(built.objective) == approx(min(cost + price * risk for risk, cost in designs), rel=1e-4)
 
