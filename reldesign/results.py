@@ -34,7 +34,7 @@ class Record:
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         data = {}
-        for item in sorted(dataclasses.fields(self), key=lambda item: item.name == "warnings"):
+        for item in sorted(dataclasses.fields(self), key=lambda item: item.name in ("reading", "warnings")):
             value = getattr(self, item.name)
             shown = item.metadata.get("json")
             if shown != "never" and not (shown == "optional" and value is None):
@@ -70,10 +70,18 @@ class Result(Record):
     """The answer to a question. It prints as tables, in a terminal and in a notebook.
 
     Attributes:
-        warnings: Sentences that say how a table was read, and what a number rests on. Read them.
+        reading: Sentences that say how its tables were read.
+        warnings: Sentences on what needs attention, such as an approximation or a doubtful value. Read them.
     """
 
+    reading: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        """A result of a model or of a study says how that was read."""
+        source = getattr(self, "model", None) or getattr(self, "study", None)
+        if source and not self.reading:
+            object.__setattr__(self, "reading", list(dict.fromkeys(source.origin.reading)))
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure of the result."""

@@ -128,15 +128,13 @@ def simulate(
 @o.option("--component", "NAME", "Fit only this component's records.")
 @o.option("--time-unit", "UNIT", "That of bare ages, and of the result.", default="hours")
 @o.together(o.table, o.output, o.report, o.json)
-def fit(
-    file: Path, columns: tuple[str, ...], output: Path | None, report: Path | None, as_json: bool, **how: Any
-) -> None:
+def fit(file: Path, output: Path | None, report: Path | None, as_json: bool, **how: Any) -> None:
     """Fit a lifetime law to failure records."""
     from reldesign.base.time_units import HOURS
     from reldesign.studies.fit import fit
 
     check_outputs([str(file)], (report, PAGE), (output, SHEET))
-    fits = fit(file, columns=o.headings(columns), **how)
+    fits = fit(file, **o.with_entries(how))
     if fits.time_unit not in HOURS:
         o.refuse_idle_flags(f"the ages are in {fits.time_unit}", "time_unit")
     finish(fits, as_json, report, output=output)

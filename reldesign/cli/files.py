@@ -1,7 +1,7 @@
 """The commands that work on files."""
 
 import sys
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,24 +10,25 @@ import click
 
 from reldesign.base.words import counted
 from reldesign.cli import options as o
+from reldesign.cli.answers import as_data, lines_of
 from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_data, print_json
-from reldesign.errors import Answer, InputError
+from reldesign.errors import Doubt, InputError
 
 if TYPE_CHECKING:
     from reldesign.formats.loading import Stated
     from reldesign.model.model import Model
 
 _OF_A_MODEL = ("gate", "sets", "limits", "mission_time", "alpha")
-_OF_A_TABLE = ("columns", "sheet", "as_of", "dates")
+_OF_A_TABLE = ("columns", "events", "keep", "drop", "empty", "header_row", "assets", "sheet", "as_of", "dates")
 
 
-def _say(summary: str, warnings: list[str], as_json: bool, **keys: object) -> None:
+def _say(summary: str, reading: list[str], warnings: list[str], as_json: bool, **keys: object) -> None:
     from reldesign.reports.views.view import inert
 
     if as_json:
-        print_json({**keys, "warnings": warnings})
+        print_json({**keys, "reading": reading, "warnings": warnings})
     else:
-        print("\n".join(map(inert, [summary, *(f"! {warning}" for warning in warnings)])))
+        print("\n".join(map(inert, [summary, *reading, *(f"! {warning}" for warning in warnings)])))
 
 
 def _source_and_target(files: tuple[Path, ...], output: Path | None) -> tuple[tuple[Path, ...], Path | None]:
@@ -43,21 +44,21 @@ def _source_and_target(files: tuple[Path, ...], output: Path | None) -> tuple[tu
 
 
 @contextmanager
-def _noting(questions: dict[str, Sequence[Answer]]) -> Iterator[None]:
+def _noting(questions: list[Doubt]) -> Iterator[None]:
     """Note an error that only asks questions, and go on."""
     try:
         yield
     except InputError as error:
         if not error.only_asks:
             raise
-        questions |= error.questions
+        questions += error.questions
 
 
-def _review(stated: "Stated", changes: Collection[str]) -> tuple[list[str], Mapping[str, Sequence[Answer]]]:
+def _review(stated: "Stated", changes: Collection[str]) -> tuple[list[str], list[Doubt]]:
     """Return a model's warnings, and the questions that it raises. A model that only lacks their answers is whole."""
     from reldesign.model.model import from_document, refuse_idle_keys
 
-    questions: dict[str, Sequence[Answer]] = {}
+    questions: list[Doubt] = []
     warnings = stated.origin.notes
     with _noting(questions):
         model = from_document(stated.document, stated.origin)
@@ -68,23 +69,6 @@ def _review(stated: "Stated", changes: Collection[str]) -> tuple[list[str], Mapp
     return warnings, questions
 
 
-def _as_flag(answer: Answer) -> str:
-    import json
-    import shlex
-
-    from reldesign.model.values.document import dotted
-
-    value = answer.value if isinstance(answer.value, str) else json.dumps(answer.value, default=str)
-    return f"--set {shlex.quote(f'{dotted(answer.path)}={value}')}"
-
-
-def _ask(questions: Mapping[str, Sequence[Answer]]) -> None:
-    for message, answers in questions.items():
-        complain(f"? {message}")
-        for answer in answers:
-            complain(f"  {answer.label}: {_as_flag(answer)}")
-
-
 def _write_galileo(model: "Model", target: Path, as_json: bool) -> None:
     from reldesign.formats.trees.galileo_out import galileo_text
     from reldesign.formats.writing import write_whole
@@ -92,7 +76,7 @@ def _write_galileo(model: "Model", target: Path, as_json: bool) -> None:
     check_outputs(model.origin.files, (target, (".dft",)))
     text, warnings = galileo_text(model)
     write_whole(target, text)
-    _say(f"Wrote {target}.", [*model.plant.caveats, *warnings], as_json, file=str(target))
+    _say(f"Wrote {target}.", model.origin.reading, [*model.plant.caveats, *warnings], as_json, file=str(target))
 
 
 @click.command(epilog=f"{o.MODEL_FILES} A FILE after MODEL ends in .yaml, .json or .dft. The default is to print.")
@@ -116,17 +100,20 @@ def convert(files: tuple[Path, ...], output: Path | None, as_json: bool, encodin
     check_outputs(stated.origin.files, (target, (*MODEL, ".dft")))
     if target:
         write_whole(target, model_text(stated.document, target.suffix))
-        _say(f"Wrote {target}.", warnings, as_json, file=str(target))
+        _say(f"Wrote {target}.", stated.origin.reading, warnings, as_json, file=str(target))
     elif as_json:
-        print_json({"model": json.loads(model_text(stated.document, ".json")), "warnings": warnings})
+        keys = json.loads(model_text(stated.document, ".json"))
+        print_json({"model": keys, "reading": stated.origin.reading, "warnings": warnings})
     else:
         print_data(model_text(stated.document))
-        for warning in warnings:
-            complain(f"! {warning}")
-    _ask(questions)
+        for line in (*stated.origin.reading, *(f"! {warning}" for warning in warnings)):
+            complain(line)
+    for question in questions:
+        complain(question)
 
 
-def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
+def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str], list[str]]:
+    """Return what a sound file holds, how it was read, and its warnings."""
     from reldesign.evaluation.core.relevance import structure_warnings
     from reldesign.formats.loading import NotAModel, is_study
     from reldesign.model.values.document import Origin
@@ -136,14 +123,15 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
 
         o.refuse_idle_flags("a scenario file makes its own changes to the model", *_OF_A_MODEL, *_OF_A_TABLE)
         study = read_study(file, changes["encoding"])
-        return f"{len(study.checked_runs()):,} runs of {study.command}", list(dict.fromkeys(study.origin.notes))
+        summary = f"{len(study.checked_runs()):,} runs of {study.command}"
+        return summary, list(dict.fromkeys(study.origin.reading)), list(dict.fromkeys(study.origin.notes))
     try:
         model = o.load_model(files, **changes)
     except NotAModel as table:
         assert table.check is not None
         o.refuse_idle_flags(f"{files[0]} is no model", *_OF_A_MODEL)
         origin = Origin(encoding=changes["encoding"])
-        return table.check(origin), origin.notes
+        return table.check(origin), origin.reading, origin.notes
     warnings = [*model.plant.caveats, *structure_warnings(model.plant)]
     try:
         model.plant.end_of_mission()
@@ -152,8 +140,8 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
     try:
         model.plant.refuse_a_doubtful_start()
     except InputError as question:
-        warnings += question.messages
-    return f"{counted(len(model.components), 'component')}, {model.plant.kind}", warnings
+        warnings += [each.asked for each in question.questions]
+    return f"{counted(len(model.components), 'component')}, {model.plant.kind}", model.origin.reading, warnings
 
 
 @click.command(epilog=f"{o.MODEL_FILES} Scenario files, failure records and upgrades are checked too.")
@@ -161,14 +149,16 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str]]:
 def check(as_json: bool, **given: Any) -> None:
     """Check a file, and list all its errors."""
     try:
-        summary, warnings = _checked(**given)
+        summary, reading, warnings = _checked(**given)
     except InputError as error:
         for message in error.messages:
             complain(message)
         if as_json:
-            print_json({"valid": False, "errors": error.messages, "warnings": []})
+            errors = [" ".join(map(str.strip, lines_of(message))) for message in error.messages]
+            questions = list(map(as_data, error.questions))
+            print_json({"valid": False, "errors": errors, "questions": questions, "warnings": []})
         sys.exit(BAD_INPUT)
-    _say(f"{given['files'][0]} is valid: {summary}.", warnings, as_json, valid=True, errors=[])
+    _say(f"{given['files'][0]} is valid: {summary}.", reading, warnings, as_json, valid=True, errors=[])
 
 
 @click.command()
@@ -195,7 +185,7 @@ def examples(folder: Path | None, as_json: bool) -> None:
     if folder:
         copy_examples(folder)
         hint = f"Try: reldesign optimize {folder / 'models' / 'cooling-plant.yaml'}"
-        _say(f"Copied {len(listed)} files into {folder}. {hint}", [], as_json, examples=listed, folder=str(folder))
+        _say(f"Copied {len(listed)} files into {folder}. {hint}", [], [], as_json, examples=listed, folder=str(folder))
     elif as_json:
         print_json({"examples": listed, "warnings": []})
     else:

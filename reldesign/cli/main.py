@@ -24,7 +24,8 @@ class _Program(click.Group):
         try:
             super().invoke(ctx)
         except InputError as error:
-            complain(str(error))
+            for message in error.told:
+                complain(message)
             sys.exit(BAD_INPUT)
         except MemoryError:
             complain("This machine ran out of memory. Split the system into subsystems, or offer fewer choices.")

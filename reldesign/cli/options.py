@@ -43,6 +43,14 @@ samples = together(
     option("--samples", "N", "Draw the uncertain parameters N times.", type=int),
     option("--seed", "S", "The seed of those draws, and of a search for good designs.", default=0),
 )
+_EVENT_HELP = "Say what a word in a log means: install, failure, repair, renewal, nothing or retired. Repeatable."
+_BY_ENTRY = {
+    "columns": ("--column", 'HEADING=KEY, such as "Life (yr)=mttf"'),
+    "events": ("--event", "WORD=MEANING, such as PM01=failure"),
+    "keep": ("--keep", "HEADING=VALUE, such as Site=North"),
+    "drop": ("--drop", "HEADING=VALUE, such as Status=Cancelled"),
+    "empty": ("--empty", "HEADING=VALUE, such as Qty=1"),
+}
 table = together(
     option(
         "--column",
@@ -51,6 +59,12 @@ table = together(
         "columns",
         multiple=True,
     ),
+    option("--event", "WORD=MEANING", _EVENT_HELP, "events", multiple=True),
+    option("--keep", "HEADING=VALUE", "Read only the rows that have this value. Repeatable.", multiple=True),
+    option("--drop", "HEADING=VALUE", "Leave out the rows that have this value. Repeatable.", multiple=True),
+    option("--empty", "HEADING=VALUE", "Say what an empty cell stands for. Repeatable.", multiple=True),
+    option("--header-row", "N", "The row that has the headings."),
+    option("--assets", "NAME", "The sheet or the file that lists the assets of a log."),
     option("--sheet", "NAME", "The sheet of a workbook to read."),
     option("--as-of", "DATE", "The date up to which a register's ages are counted, and survivors were watched."),
     option("--dates", "dmy|mdy", "Whether the day or the month comes first, if the dates leave that open."),
@@ -80,14 +94,25 @@ model = together(
 )
 
 
-def headings(columns: tuple[str, ...]) -> dict[str, str]:
-    meanings = {}
-    for text in columns:
-        heading, _, key = text.rpartition("=")
-        if not (heading.strip() and key.strip()):
-            raise InputError(f'--column {text}: expected HEADING=KEY, such as "Life (yr)=mttf".')
-        meanings[heading.strip()] = key.strip()
-    return meanings
+def _entries(key: str, texts: tuple[str, ...]) -> dict[str, Any]:
+    """Read the flags of one of the maps that say how to read a table. A cell to keep or to drop may be empty."""
+    flag, shape = _BY_ENTRY[key]
+    lists_cells = key in ("keep", "drop")
+    entries: dict[str, Any] = {}
+    for text in texts:
+        name, equals, value = map(str.strip, text.partition("=") if lists_cells else text.rpartition("="))
+        if not (equals and (name or key == "events") and (value or lists_cells)):
+            raise InputError(f"{flag} {text}: expected {shape}.")
+        if lists_cells:
+            entries.setdefault(name, []).append(value)
+        elif entries.setdefault(name, value) != value:
+            raise InputError(f"{flag} is given twice for {name}, so one would have no effect. Keep one.")
+    return entries
+
+
+def with_entries(flags: dict[str, Any]) -> dict[str, Any]:
+    """Return the flags with each that is repeated for a table as a map."""
+    return flags | {key: _entries(key, flags[key]) for key in _BY_ENTRY}
 
 
 def pair(text: str, flag: str, shape: str) -> tuple[str, str]:
@@ -120,7 +145,7 @@ def refuse_idle_flags(cause: str, *names: str) -> None:
 
 
 def _each_change(
-    sets: tuple[str, ...], limits: tuple[str, ...], period_limits: tuple[str, ...], columns: tuple[str, ...]
+    sets: tuple[str, ...], limits: tuple[str, ...], period_limits: tuple[str, ...]
 ) -> Iterator[tuple[str, Any]]:
     for text in sets:
         from reldesign.formats.yaml_in import parse
@@ -135,20 +160,20 @@ def _each_change(
         if re.fullmatch(r"\d{1,3}(,\d00)+", amounts) and amounts.endswith("000"):
             raise InputError(f"--period-limit {text}: commas part the periods. Write no thousands separator.")
         yield f"period_limits.{name}", amounts.split(",") if "," in amounts else amounts
-    yield from ((f"columns.{heading}", key) for heading, key in headings(columns).items())
 
 
 def changes_in(
     sets: tuple[str, ...],
     limits: tuple[str, ...],
-    columns: tuple[str, ...],
     period_limits: tuple[str, ...] = (),
-    **keys: str | None,
+    **keys: Any,
 ) -> dict[str, Any]:
     """Return the flags' changes to a model, by dotted path. `keys` are its top-level keys."""
+    keys = with_entries(keys)
+    entries = [(f"{key}.{name}", value) for key in _BY_ENTRY for name, value in keys.pop(key).items()]
     top_level = ((key, value) for key, value in keys.items() if value is not None)
     changes: dict[str, Any] = {}
-    for path, value in (*_each_change(sets, limits, period_limits, columns), *top_level):
+    for path, value in (*_each_change(sets, limits, period_limits), *entries, *top_level):
         if changes.setdefault(path, value) != value:
             raise InputError(f"{path} is set twice on the command line, so one value would have no effect. Keep one.")
     return changes

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.base import clock
+from reldesign.cli.answers import lines_of
 from reldesign.errors import InputError, Interrupted
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -21,7 +22,8 @@ MODEL = (".yaml", ".yml", ".json")
 def complain(message: str) -> None:
     from reldesign.reports.views.view import inert
 
-    print(inert(message), file=sys.stderr)
+    for line in lines_of(message):
+        print(inert(line), file=sys.stderr)
 
 
 def print_data(text: str) -> None:

@@ -26,6 +26,11 @@ class Unreadable(str):
     __slots__ = ()
 
 
+def column_key(heading: str) -> str:
+    """Letter case, spaces and underscores do not matter in a heading."""
+    return re.sub(r"[\s_-]", "", heading.casefold())
+
+
 def trimmed(cell: Any) -> str:
     if type(cell) is str and cell.isascii() and "#" not in cell:
         return cell.strip()

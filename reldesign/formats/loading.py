@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from reldesign.errors import InputError
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.suffixes import MODELS, TABLES, TREES, is_workbook
 from reldesign.formats.text import read_text
-from reldesign.model.keys.fitted import DATES, requests_in
+from reldesign.model.keys.fitted import requests_in
+from reldesign.model.keys.tables import BY_HEADING, MAPS, TABLE_KEYS
 from reldesign.model.model import Model, from_document, read_tables_with, refuse_idle_keys
 from reldesign.model.overrides import overridden
 from reldesign.model.values import fields as f
@@ -16,7 +19,6 @@ from reldesign.model.values.document import Invalid, Map, Origin, entries, is_fr
 
 PathLike = str | os.PathLike[str]
 _UNREAD = (".xlsb", ".numbers")
-_TABLE_KEYS = ("sheet", "columns", "as_of", "dates")
 
 
 def read_yaml(path: Path, origin: Origin) -> Map:
@@ -46,8 +48,8 @@ def _resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) ->
 
 def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]) -> Any:
     given = changes.get(key, document.get(key))
-    if key == "columns":
-        stated = {path.removeprefix("columns."): x for path, x in changes.items() if path.startswith("columns.")}
+    if key in MAPS:
+        stated = {path.removeprefix(f"{key}."): x for path, x in changes.items() if path.startswith(f"{key}.")}
         given = {**given, **stated} if isinstance(given, Mapping) else given or stated
     try:
         return None if given is None else field.read(given)
@@ -55,17 +57,10 @@ def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]
         raise InputError(f"{place(document, (key,))}: {invalid.faults[0][1]}") from None
 
 
-def _how_to_read(document: Map, changes: Mapping[str, Any]) -> tuple[list[str], Any, Any]:
-    """Return the resources that the question names, the sheet, and what the headings are said to mean."""
-    settings = _table_settings(document, changes)
-    return _resources_named(document, changes), settings.get("sheet"), settings.get("columns", {})
-
-
-def _table_settings(document: Map, changes: Mapping[str, Any]) -> dict[str, Any]:
+def how_to_read(document: Map, changes: Mapping[str, Any]) -> HowToRead:
     """Return what the keys and the changes say of how to read tables."""
-    fields = {"sheet": f.NAME, "columns": f.map_of(f.NAME), "as_of": f.NAME, "dates": DATES}
-    settings = {key: _setting(key, field, document, changes) for key, field in fields.items()}
-    return {key: value for key, value in settings.items() if value}
+    settings = {key: _setting(key, field, document, changes) for key, field in TABLE_KEYS.items()}
+    return HowToRead(**{key: value for key, value in settings.items() if value})
 
 
 def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
@@ -74,20 +69,18 @@ def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[st
 
     source = document["components"]
     source = source if is_frame(source) else folder / source
-    left = _table_settings(document, changes)
-    sheet = left.pop("sheet", None) if is_workbook(source) else None
-    named = _resources_named(document, changes)
-    stated = left.pop("columns", {})
-    parts = read_parts(source, origin, named, sheet, stated, as_of=left.get("as_of"), dates=left.get("dates"))
+    how = how_to_read(document, changes)
+    own_sheet = how.sheet if is_workbook(source) else None
+    parts = read_parts(source, origin, _resources_named(document, changes), replace(how, sheet=own_sheet))
     origin.parts = parts
-    left |= {"columns": parts.other_columns} if parts.other_columns else {}
-    keys = {key: value for key, value in document.items() if key not in _TABLE_KEYS}
+    left = replace(how.without_headings(parts.header), sheet=None if own_sheet else how.sheet, header_row=None).keys
+    keys = {key: value for key, value in document.items() if key not in TABLE_KEYS}
     keys |= left | {"components": parts.components}
     own = "structure" in document or "structure" in changes
     if own and parts.grouped:
         origin.notes.append("The model gives a structure, so the table's parallel groups are not used.")
     elif not own and not parts.grouped:
-        origin.notes.append("A table gives no structure, so its components are taken to be in series.")
+        origin.reading.append("A table gives no structure, so its components are taken to be in series.")
     return Map(keys | {"structure": keys.get("structure", parts.structure)}, document.file, document.lines)
 
 
@@ -95,7 +88,7 @@ def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     """Return the changes without those that were used up in reading a table."""
     used_up: tuple[str, ...] = ()
     if "components" not in changes and (origin.parts or origin.upgrades):
-        used_up = _TABLE_KEYS if origin.parts else ("sheet", "columns")
+        used_up = tuple(TABLE_KEYS) if origin.parts else ("sheet", "header_row", *BY_HEADING)
     return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
 
 
@@ -121,7 +114,7 @@ def with_fits(document: Map, folder: Path, origin: Origin) -> Map:
     if requests := requests_in(document):
         from reldesign.formats.records.fits import fit_laws
 
-        document, taken = fit_laws(document, requests, folder, origin, _table_settings(document, {}))
+        document, taken = fit_laws(document, requests, folder, origin, how_to_read(document, {}).keys)
         used |= taken
     if used.isdisjoint(document):
         return document
@@ -146,7 +139,8 @@ def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any])
     for table in tables:
         from reldesign.formats.trees.upgrades import read_upgrades, with_upgrades
 
-        document = with_upgrades(document, read_upgrades(table, origin, *_how_to_read(document, changes)))
+        upgrades = read_upgrades(table, origin, _resources_named(document, changes), how_to_read(document, changes))
+        document = with_upgrades(document, upgrades)
         origin.upgrades = True
     return document
 
@@ -164,10 +158,9 @@ def _read_parts_list(path: Path, origin: Origin, changes: Mapping[str, Any]) -> 
     try:
         return with_tables(document, path.parent, origin, changes)
     except InputError:
-        from reldesign.formats.records.sheet import Reading
         from reldesign.formats.table_kinds import kind_of_table
 
-        how = Reading(**_table_settings(document, changes))
+        how = how_to_read(document, changes)
         if (kind := kind_of_table(path, origin.encoding, how)) is None:
             raise
     cause = f"this table holds {kind.name}, and a model is needed. Give it to `{kind.command.format(path)}`."
@@ -227,15 +220,24 @@ def read_stated(path: PathLike | Any, changes: Mapping[str, Any], encoding: str 
     return Stated(with_fits(document, path.parent, origin), origin, unchanged, path.parent)
 
 
-def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None) -> Model:
+def as_changes(how: HowToRead) -> dict[str, Any]:
+    """Return the keys by dotted path, so that each entry of a map is added to those that a model has."""
+    changes = {key: value for key, value in how.keys.items() if key not in MAPS}
+    return changes | {f"{key}.{name}": value for key in MAPS for name, value in getattr(how, key).items()}
+
+
+def load(
+    path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, encoding: str | None = None, **reading: Any
+) -> Model:
     """Read a model file, a parts table or a fault tree.
 
     Args:
         path: Its ending says which: .yaml or .json; .csv, .tsv, .xlsx, .xls or .ods; .xml or .dft. Or a pandas
             DataFrame. Or a list: the files of one fault tree, and perhaps a table of upgrades to its events.
-        changes: Values to change first, by dotted path, as `--set` does. `sheet`, `columns`, `as_of` and `dates` say
-            how to read the tables, and the failure records that they name.
+        changes: Values to change first, by dotted path, as `--set` does.
         encoding: That of text files which are not UTF-8.
+        reading: The keys that say how to read the tables, and the failure records that they name: `sheet`,
+            `header_row`, `columns`, `keep`, `drop`, `empty`, `dates`, `as_of`, `events` and `assets`.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -245,7 +247,7 @@ def load(path: PathLike | Any, changes: Mapping[str, Any] | None = None, *, enco
 
     The formats are described in docs/reference.
     """
-    changes = changes or {}
+    changes = {**(changes or {}), **as_changes(HowToRead.of(reading))}
     stated = read_stated(path, changes, encoding)
     model = from_document(stated.document, stated.origin)
     refuse_idle_keys(model, changes, stated.unchanged_model)

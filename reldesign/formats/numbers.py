@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from reldesign.base.words import quoted
 from reldesign.formats.cells import Typed, Unreadable
-from reldesign.formats.tables import Table
+from reldesign.formats.table import Table
 
 POINT, COMMA = ".", ","
 Numbers = tuple[dict[int, list[str]], dict[int, list[str]]]

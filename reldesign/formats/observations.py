@@ -7,8 +7,10 @@ from pathlib import Path
 
 from reldesign.base.words import listing, suggestion
 from reldesign.errors import InputError
+from reldesign.formats.cells import column_key
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.numbers import read_numbers, readings
-from reldesign.formats.tables import column_key, read_table
+from reldesign.formats.tables import read_table
 from reldesign.model.values.document import List, Map, Origin
 
 
@@ -21,7 +23,9 @@ def read_observations(path: Path, origin: Origin, components: Iterable[str], she
         return heading if heading in names else loose.get(column_key(heading))
 
     wanted = f"the components' names ({listing(names)})"
-    table = read_table(path, origin, lambda cells: len({named(cell) for cell in cells} - {None}), wanted, sheet)
+    table = read_table(
+        path, origin, lambda cells: len({named(cell) for cell in cells} - {None}), wanted, HowToRead(sheet=sheet)
+    )
     columns: dict[str, int] = {}
     for column, heading in enumerate(table.header):
         filled = [cells[column] for _, cells in table.rows if cells[column]]

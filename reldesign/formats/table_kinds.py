@@ -6,11 +6,13 @@ from pathlib import Path
 
 from reldesign.base.words import counted
 from reldesign.errors import InputError
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.parts.columns import LAW_KEYS
 from reldesign.formats.parts.headings import read_heading
 from reldesign.formats.records.reading import read_field_data
-from reldesign.formats.records.sheet import Reading
-from reldesign.formats.tables import Table, read_table
+from reldesign.formats.records.sheet import header_score, keys_in
+from reldesign.formats.table import Table
+from reldesign.formats.tables import read_table
 from reldesign.formats.trees.upgrades import read_upgrades
 from reldesign.model.values.document import Origin
 
@@ -19,23 +21,23 @@ from reldesign.model.values.document import Origin
 class TableKind:
     name: str
     command: str  # that takes it, with {} for the file
-    check: Callable[[Path, Origin, Reading], str]  # reads all of it, and says what it holds
+    check: Callable[[Path, Origin, HowToRead], str]  # reads all of it, and says what it holds
 
 
-def _check_records(path: Path, origin: Origin, how: Reading) -> str:
+def _check_records(path: Path, origin: Origin, how: HowToRead) -> str:
     records = read_field_data(path, origin, how).records.values()
     failures = sum(each.failures for each in records)
     survivors = sum(int(each.count.sum()) for each in records) - failures
     return f"records of {counted(failures, 'failure')} and {counted(survivors, 'survivor')}"
 
 
-def _check_upgrades(path: Path, origin: Origin, how: Reading) -> str:
-    upgrades = read_upgrades(path, origin, (), how.sheet, how.columns)
+def _check_upgrades(path: Path, origin: Origin, how: HowToRead) -> str:
+    upgrades = read_upgrades(path, origin, (), how)
     origin.notes.append("To check the events' names too, give the fault tree before the table.")
     return f"{counted(sum(map(len, upgrades.values())), 'upgrade')} to {counted(len(upgrades), 'event')}"
 
 
-def _check_observations(path: Path, origin: Origin, how: Reading) -> str:
+def _check_observations(path: Path, origin: Origin, how: HowToRead) -> str:
     table = with_any_header(path, origin, how)
     origin.notes.append("The components' names and states are checked once a model is given.")
     return f"{counted(len(table.rows), 'observed state')} of {counted(len(table.header), 'component')}"
@@ -46,11 +48,11 @@ UPGRADES = TableKind("upgrades to a fault tree", "reldesign maintain TREE {}", _
 OBSERVATIONS = TableKind("observed states", "reldesign prioritize MODEL --observed {}", _check_observations)
 
 
-def with_any_header(path: Path, origin: Origin, how: Reading) -> Table:
+def with_any_header(path: Path, origin: Origin, how: HowToRead) -> Table:
     def score(cells: list[str]) -> int:
-        return how.header_score(cells) + (sum(map(bool, cells)) > 1)
+        return header_score(how, cells) + (sum(map(bool, cells)) > 1)
 
-    return read_table(path, origin, score, "headings", how.sheet)
+    return read_table(path, origin, score, "headings", how)
 
 
 def _has_ages(keys: set[str]) -> bool:
@@ -60,7 +62,7 @@ def _has_ages(keys: set[str]) -> bool:
     return "time" in keys and (not keys.isdisjoint(("status", "failed", "censored")) or "component" not in keys)
 
 
-def kind_of_table(path: Path, encoding: str | None, how: Reading) -> TableKind | None:
+def kind_of_table(path: Path, encoding: str | None, how: HowToRead) -> TableKind | None:
     """Return what a table is, if its header is not that of a parts list."""
     try:
         table = with_any_header(path, Origin(encoding=encoding), how)
@@ -71,7 +73,7 @@ def kind_of_table(path: Path, encoding: str | None, how: Reading) -> TableKind |
     parts_keys = {heading.key for heading in map(read_heading, table.header) if heading}
     if not parts_keys.isdisjoint(LAW_KEYS):
         return None
-    if _has_ages({meaning.key for meaning in map(how.meaning_of, table.header) if meaning}):
+    if _has_ages(keys_in(how, table.header)):
         return RECORDS
     all_states = all(cell.isdecimal() and len(cell) < 3 for _, cells in table.rows for cell in cells)
     return OBSERVATIONS if all_states and not parts_keys else None

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -14,59 +14,15 @@ from reldesign import limits
 from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
-from reldesign.formats.sheet_details import NO_VALUE
+from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.selecting import selected
 from reldesign.formats.suffixes import is_workbook
+from reldesign.formats.table import FRAME, Table
 from reldesign.formats.text import read_bytes, read_text
 from reldesign.formats.workbooks import Sheet, Workbook
-from reldesign.model.values.document import Origin
+from reldesign.model.values.document import Origin, is_frame
 
 _TITLE_ROWS = 50
-FRAME = "DataFrame"
-
-
-def column_key(heading: str) -> str:
-    """Letter case, spaces and underscores do not matter in a heading."""
-    return re.sub(r"[\s_-]", "", heading.casefold())
-
-
-@dataclass(frozen=True)
-class Table:
-    file: str
-    separator: str
-    header_line: int
-    header: list[str]
-    rows: list[Row]  # each as long as the header
-    unheaded: frozenset[str] = frozenset()  # the cells that stand under no heading
-
-    def with_blanks(self, column: int, blanks: Collection[str]) -> "Table":
-        """Return the table with some of one column's cells emptied."""
-        if not any(blanks):
-            return self
-        rows = [(line, [*x[:column], "", *x[column + 1 :]] if x[column] in blanks else x) for line, x in self.rows]
-        return replace(self, rows=rows)
-
-    def error(self, line: int, column: int, cause: str) -> str:
-        return f"{self.place(line, column)}: {cause}"
-
-    def place(self, line: int, column: int) -> str:
-        if self.file == FRAME:
-            return f"{FRAME}: column {self.header[column]!r}" + (f", row {line - 1}" if line else "")
-        letters = ""
-        number = column + 1
-        while number:
-            number, letter = divmod(number - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{self.file}:{line}: column {self.header[column]!r} (cell {letters}{line})"
-
-    def unreadable(self, line: int, column: int, cell: str) -> str:
-        remedy = "Open the file in a spreadsheet program and save it" if cell == NO_VALUE else "Mend it"
-        return self.error(line, column, f"the cell holds {cell}. {remedy}, or type the value.")
-
-    def check_readable(self, columns: Iterable[int]) -> None:
-        columns = list(columns)
-        unreadable = ((line, x, cells[x]) for line, cells in self.rows for x in columns if type(cells[x]) is Unreadable)
-        if faults := [self.unreadable(*cell) for cell in unreadable]:
-            raise InputError(*faults)
 
 
 def _split(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Row]:
@@ -194,11 +150,14 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("# ") and not any(cells[1:])
 
 
-def read_table(
-    path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str, sheet: str | None = None
-) -> Table:
-    """Read the table whose header is the early row with the highest `score`. `wanted` describes such a header."""
-    separator, rows = _best_reading(path, origin, score, sheet)
+def read_table(source: Any, origin: Origin, score: Callable[[list[str]], int], wanted: str, how: HowToRead) -> Table:
+    """Read a file or a DataFrame. The header is the early row with the highest `score`, and `wanted` describes one."""
+    table = frame_table(source) if is_frame(source) else _file_table(Path(source), origin, score, wanted, how)
+    return selected(table, how, origin)
+
+
+def _file_table(path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str, how: HowToRead) -> Table:
+    separator, rows = _best_reading(path, origin, score, how.sheet)
     points, minus_line = _header(iter(rows), score)
     if not points:
         raise InputError(f"{path}: no header was found. Begin the table with a row that has {wanted}.")

@@ -7,6 +7,7 @@ from typing import Any
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.model.keys.laws import LAWS
+from reldesign.model.keys.tables import MAPS
 from reldesign.model.values.document import Map, copied, is_list
 
 # Keys that say the same thing in different ways, so that setting one removes the others.
@@ -29,6 +30,7 @@ _NAMED = (
     "labels",
     "common_causes",
     "pools",
+    *MAPS,
 )
 
 
@@ -85,6 +87,8 @@ def _located(root: Map, path: str, origin: str) -> tuple[Any, Any, Any]:
     parent: Any = None
     rest = path
     while True:
+        if parent in MAPS and path.startswith(f"{parent}."):  # a heading may hold dots and brackets
+            return node, parent, rest
         key, rest = _next_key(node, rest) if isinstance(node, Map) else _next_index(node, rest, place)
         if key == "":
             raise InputError(f"{place}: the path has an empty step. Write it as limits.cost.")

@@ -11,10 +11,7 @@ from reldesign.model.values.document import Invalid
 NEW, RUNNING = "new", "running"
 _TIMES_DOWN, _SHARE_OF_A_CYCLE = 5, 1 / 3  # that a mission must last, for the long run to stand for it unasked
 _ANSWERS = (Answer("Every unit starts new", ("start",), NEW), Answer("It is already running", ("start",), RUNNING))
-_ADVICE = (
-    "The answer depends on how it starts. Add start: new if every unit is new and every stock is full at the start, "
-    "or start: running for the long run."
-)
+_ADVICE = "The answer depends on how it starts, so add start: new, or for the long run start: running."
 
 
 def has_a_long_run(component: Component) -> bool:

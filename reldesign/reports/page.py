@@ -142,11 +142,15 @@ def write_report(result: Result, path: Any) -> None:
     except Stopped:
         notes = [*notes, "The time limit ran out, so figures may be missing from this page."]
     page = _templates().get_template("report.html")
-    context = {"view": view(result), "warnings": notes, "figures": drawn, "version": VERSION}
+    context = {"view": view(result), "warnings": notes, "reading": result.reading, "figures": drawn, "version": VERSION}
     write_whole(
         Path(path), page.render(**context, points=points, **_inputs(result), proof=_proof(result) if source else "")
     )
 
 
 def as_fragment(result: Result) -> str:
-    return _templates().get_template("notebook.html").render(view=view(result), warnings=result.warnings)
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(view=view(result), warnings=result.warnings, reading=result.reading)
+    )

@@ -350,5 +350,7 @@ def write_tables(result: Any, path: Path) -> None:
     """Write the main table. A workbook also gets the others, and what the result says in words."""
     (_, main), *others = tables_of(result).items()
     shown = view(result)
-    summary = [[line] for line in (shown.headline, *shown.facts, *(f"Warning: {x}" for x in result.warnings))]
+    summary = [
+        [line] for line in (shown.headline, *shown.facts, *result.reading, *(f"Warning: {x}" for x in result.warnings))
+    ]
     write_table(path, main, dict(others) | {"Summary": summary})

@@ -81,8 +81,11 @@ def show(result: Result, file: TextIO, headline: bool = True) -> None:
     lines += map(inert, shown.facts)
     for table in shown.tables:
         lines += ["", click.style(inert(table.title), bold=True), *_table_lines(table, width)]
-    if result.warnings and headline:
+    if (result.reading or result.warnings) and headline:
         lines.append("")
+    lines += (click.style(inert(line), dim=True) for line in result.reading[:_WARNINGS])
+    if len(result.reading) > _WARNINGS:
+        lines.append(f"... and {len(result.reading) - _WARNINGS:,} more lines on the reading, which --json gives.")
     mark = click.style("! ", fg=None if os.environ.get("NO_COLOR") else "yellow", bold=True)
     lines += (mark + inert(warning) for warning in result.warnings[:_WARNINGS])
     if len(result.warnings) > _WARNINGS:

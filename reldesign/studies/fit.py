@@ -1,6 +1,5 @@
 """`fit`: a law for each component, from its records."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reldesign.errors import InputError
-from reldesign.model.keys.fitted import DATES, LAW
+from reldesign.model.keys.fitted import LAW
 from reldesign.model.values.document import Invalid, Origin, is_frame
 from reldesign.model.values.times import UNIT
 from reldesign.results import HIDDEN, Record, Result
@@ -85,11 +84,8 @@ def fit(
     law: str | None = None,
     component: str | None = None,
     time_unit: str = "hours",
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    dates: str | None = None,
-    as_of: str | None = None,
     encoding: str | None = None,
+    **reading: Any,
 ) -> Fits:
     """Fit a lifetime law to each component's failures and survivors, by maximum likelihood.
 
@@ -98,8 +94,8 @@ def fit(
         law: "weibull", "lognormal", "exponential" or "gamma". Default: the one with the least AIC.
         component: Fit only this one.
         time_unit: That of bare ages, and of the result.
-        columns, sheet, encoding: How to read the table, as for `load`.
-        dates, as_of: "dmy" or "mdy", if the dates leave that open; the date up to which survivors were watched.
+        encoding, reading: How to read the table, as for `load`. `as_of` is the date up to which survivors were watched,
+            and `events` says what the words of a log mean.
 
     >>> import reldesign as rd
     >>> records = Path(rd.example("bridge").origin.files[0]).with_name("work-orders.csv")
@@ -108,19 +104,18 @@ def fit(
 
     Source: the likelihood of censored and truncated lives, and its profile; see docs/how-to/records.md.
     """
+    from reldesign.formats.how_to_read import HowToRead
     from reldesign.formats.records.fits import best_laws
     from reldesign.formats.records.reading import read_field_data
-    from reldesign.formats.records.sheet import Reading
 
     try:
         law = law and LAW.read(law)
-        dates = dates and DATES.read(dates)
         time_unit = UNIT.read(time_unit)
     except Invalid as invalid:
         raise InputError(invalid.faults[0][1]) from None
     origin = Origin(encoding=encoding)
     source = "DataFrame" if is_frame(records) else Path(records).name
-    data = read_field_data(records, origin, Reading(time_unit, columns or {}, sheet, dates, as_of))
+    data = read_field_data(records, origin, HowToRead.of(reading, time_unit=time_unit))
     fits = []
     faults = []
     for name, own in (data.only(component, source) if component else data).records.items():
@@ -130,4 +125,10 @@ def fit(
             faults.append(str(error))
     if not fits:
         raise InputError(*faults)
-    return Fits(fits=fits, time_unit=data.usage or time_unit, files=origin.files, warnings=[*origin.notes, *faults])
+    return Fits(
+        fits=fits,
+        time_unit=data.usage or time_unit,
+        files=origin.files,
+        reading=origin.reading,
+        warnings=[*origin.notes, *faults],
+    )

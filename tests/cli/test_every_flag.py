@@ -56,7 +56,10 @@ def of_tables(file):
     def others(flag):
         return " ".join(f"{other} {value}" for other, value in RECORDS.items() if other != flag)
 
-    return {flag: (f"{file} {others(flag)}", value) for flag, value in RECORDS.items()}
+    usual = {flag: (f"{file} {others(flag)}", value) for flag, value in RECORDS.items()}
+    more = {"--keep": "Part=fan", "--drop": "Status=working", "--empty": "Gone=01/01/2021", "--header-row": "2"}
+    more |= {"--event": "working=failure", "--assets": "old"}
+    return usual | {flag: (f"{file} {others(flag)}", value) for flag, value in more.items()}
 
 
 # Each flag has the arguments that it is added to, and its value.

@@ -146,7 +146,7 @@ def test_a_resource_keeps_its_name_and_a_limit_keeps_a_column_a_resource(write):
 
 
 def test_the_result_says_what_each_column_meant(write):
-    (told, *_) = rd.load(write("t.csv", "Part,Qty,MTBF (yr),Maker\ncap,20,900,x")).caveats
+    (told, *_) = rd.load(write("t.csv", "Part,Qty,MTBF (yr),Maker\ncap,20,900,x")).origin.reading
     assert all(words in told for words in ("20 pieces, all needed", "time to failure, in years", "text: 'Maker'"))
 
 
@@ -161,7 +161,7 @@ def test_the_result_says_what_each_column_meant(write):
 )
 def test_an_absurd_rate_or_life_gets_its_likely_unit(write, rows, unit):
     model = rd.load(write("t.csv", f"Part,{rows}"), {"mission_time": 8760, "time_unit": "h"})
-    assert (len(model.caveats), unit in model.caveats[-1]) == (3, True)
+    assert (len(model.caveats), unit in model.caveats[-1]) == (1, True)
 
 
 REGISTER = [

@@ -63,7 +63,7 @@ def test_the_sheet_reaches_a_workbook_of_records_or_of_observations(cli, write, 
 def test_a_laws_own_date_comes_before_the_models_which_is_then_refused(cli):
     done = cli("evaluate", "model.json", *FLAGS, "--set", "components.pump.fitted.as_of=2023-02-01")
     assert done.code == 2
-    assert "as_of: this says how to read a table of dates" in done.err
+    assert "as_of: this says how to read a table, and none" in done.err
 
 
 def test_a_heading_that_no_table_has_is_refused(cli, write):

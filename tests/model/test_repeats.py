@@ -20,7 +20,7 @@ def answered(keys):
         rd.Model(**keys)
     assert raised.value.only_asks
     reliabilities = []
-    for _, (*path, last), value in raised.value.answers:
+    for _, (*path, last), value, _ in raised.value.answers:
         edited = copy.deepcopy(keys)
         holder = reduce(getitem, path, edited)
         if value is None:

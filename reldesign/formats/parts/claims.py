@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import base_name, quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.formats.cells import Unreadable
+from reldesign.formats.cells import Unreadable, column_key
 from reldesign.formats.numbers import readings
 from reldesign.formats.parts.columns import (
     FAILED,
@@ -33,7 +33,7 @@ from reldesign.formats.parts.headings import (
     with_unit,
 )
 from reldesign.formats.parts.installed import looks_dated
-from reldesign.formats.tables import Table, column_key
+from reldesign.formats.table import Table
 
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "id", "#", "no", "no."}
 _A_TABLE = re.compile(r"\.(csv|tsv|txt|xlsx?|xlsm|ods)$", re.IGNORECASE)

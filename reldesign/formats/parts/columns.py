@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import base_name, listing, quoted
 from reldesign.errors import InputError
-from reldesign.formats.cells import Unreadable
+from reldesign.formats.cells import Unreadable, column_key
 from reldesign.formats.numbers import readings
 from reldesign.formats.parts.headings import (
     KEYS,
@@ -17,7 +17,7 @@ from reldesign.formats.parts.headings import (
     read_heading,
     squeezed,
 )
-from reldesign.formats.tables import Table, column_key
+from reldesign.formats.table import Table
 
 LAW_KEYS = (
     "reliability",

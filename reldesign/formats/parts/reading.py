@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from reldesign import limits
 from reldesign.base.words import listing
 from reldesign.errors import InputError
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.parts.claims import read_columns
 from reldesign.formats.parts.columns import Columns, header_score
 from reldesign.formats.parts.components import agreed_text, component_of
@@ -17,9 +18,11 @@ from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.installed import with_ages
 from reldesign.formats.parts.records import PartRow, read_records
 from reldesign.formats.parts.row_laws import doubt_about_modes
-from reldesign.formats.tables import Table, column_key, frame_table, read_table
+from reldesign.formats.selecting import check_headings
+from reldesign.formats.table import Table
+from reldesign.formats.tables import read_table
 from reldesign.model.keys.components import COMPONENT
-from reldesign.model.values.document import Invalid, Map, Origin, is_frame
+from reldesign.model.values.document import Invalid, Map, Origin
 from reldesign.model.values.fields import map_of
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
@@ -35,7 +38,6 @@ class Parts:
     header: list[str]
     rows: list[tuple[str, str, list[Any]]]  # each row's component, its option, and its cells
     dated: bool  # it has dates of installation
-    other_columns: dict[str, str]  # what was stated of headings that it lacks, for the records that it names
 
 
 def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[PartRow]]:
@@ -110,41 +112,32 @@ def _cells(record: PartRow) -> list[Any]:
     return cells
 
 
-def _own_columns(table: Table, named: Collection[str], stated: Mapping[str, str]) -> tuple[Columns, dict[str, str]]:
-    """Return the table's columns, and the stated headings that may be those of the records which it names."""
-    headings = set(map(column_key, table.header))
-    own = {heading: key for heading, key in stated.items() if column_key(heading) in headings}
-    others = {heading: key for heading, key in stated.items() if heading not in own}
-    if others:
+def _own_columns(table: Table, named: Collection[str], how: HowToRead, usual: Mapping[str, str]) -> Columns:
+    """Return the table's columns. A heading that it lacks may be one of the records that it names."""
+    meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
+    own = {heading: key for heading, key in how.columns.items() if table.column_headed(heading) is not None}
+    if how.without_headings(table.header).headings:
         with suppress(InputError):  # a misspelt heading is the likelier cause, and is reported below
-            if "records" in (columns := read_columns(table, named, own)).known:
-                return columns, others
-    return read_columns(table, named, stated), {}
+            if "records" in (columns := read_columns(table, named, meant | own)).known:
+                return columns
+        check_headings(table, how)
+    return read_columns(table, named, meant | own)
 
 
 def read_parts(
-    source: Any,
-    origin: Origin,
-    named: Collection[str],
-    sheet: str | None,
-    stated: Mapping[str, str],
-    usual: Mapping[str, str] | None = None,
-    as_of: str | None = None,
-    dates: str | None = None,
+    source: Any, origin: Origin, named: Collection[str], how: HowToRead, usual: Mapping[str, str] | None = None
 ) -> Parts:
-    """Read a file or a DataFrame. `named` are the question's resources, and `stated` what some headings mean.
+    """Read a file or a DataFrame. `named` are the question's resources.
 
-    `usual` says what further headings mean in this kind of table, if it has them. Ages are counted up to `as_of`,
-    and `dates` says whether the day or the month comes first.
+    `usual` says what further headings mean in this kind of table, if it has them.
     """
     usual = usual or {}
-    score = partial(header_score, {**usual, **stated})
-    table = frame_table(source) if is_frame(source) else read_table(source, origin, score, _WANTED, sheet)
-    meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
-    columns, other_columns = _own_columns(table, named, {**meant, **stated})
+    score = partial(header_score, {**usual, **how.columns})
+    table = read_table(source, origin, score, _WANTED, replace(how, may_lack=frozenset(how.headings)))
+    columns = _own_columns(table, named, how, usual)
     every_row = read_records(columns)
     if "installed_on" in columns.known:
-        origin.notes.append(with_ages(every_row, as_of, dates))
+        origin.notes.append(with_ages(every_row, how.as_of, how.dates))
     rows = _by_component(every_row, origin.notes)
     limits.COMPONENTS.check(len(rows), table.file)
     components = Map(file=table.file)
@@ -165,7 +158,7 @@ def read_parts(
     if faults:
         raise InputError(*faults, *_faults_of_values(components))
     meanings = _meanings(columns, rows)
-    origin.notes.append(_account(columns, meanings))
+    origin.reading.append(_account(columns, meanings))
     skipped = {column: _WHY_IGNORED[why].lower() for column, why in columns.ignored.items()}
     origin.columns = {table.header[column]: meaning for column, meaning in (skipped | meanings).items()}
     if lone := [group for (group, _), names in groups.items() if group and len(names) == 1]:
@@ -183,4 +176,4 @@ def read_parts(
     laid_out = sorted(((row, name) for name, each in rows.items() for row in each), key=lambda pair: pair[0].line)
     written = [(name, row.text("option"), _cells(row)) for row, name in laid_out]
     grouped = "parallel_group" in columns.known
-    return Parts(components, structure, grouped, table.header, written, "installed_on" in columns.known, other_columns)
+    return Parts(components, structure, grouped, table.header, written, "installed_on" in columns.known)

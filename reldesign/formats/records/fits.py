@@ -9,11 +9,12 @@ from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fitting.estimates import Estimate, estimates
 from reldesign.fitting.records import Records
+from reldesign.formats.cells import column_key
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.records.reading import FieldData, read_field_data
-from reldesign.formats.records.sheet import Reading
 from reldesign.formats.suffixes import is_workbook
-from reldesign.formats.tables import column_key
 from reldesign.model.keys.fitted import REQUEST
+from reldesign.model.keys.tables import BY_HEADING, MAPS
 from reldesign.model.keys.top_level import time_unit_of
 from reldesign.model.overrides import overridden
 from reldesign.model.values.document import Invalid, Map, Origin, is_frame, place
@@ -65,13 +66,15 @@ class _Fitter:
         self.tables: dict[tuple[Any, str], FieldData] = {}
 
     def _read(self, source: Any, own: Mapping[str, Any]) -> FieldData:
-        offered = {key: value for key, value in self.shared.items() if key not in own or key == "columns"}
+        offered = {key: value for key, value in self.shared.items() if key not in own}
         if not is_workbook(source):
             offered.pop("sheet", None)
-        columns = offered.pop("columns", {})
-        how = Reading(self.time_unit, **offered, **own, if_present=columns, offered=frozenset(offered))
+        maps = {key: {**self.shared.get(key, {}), **own.get(key, {})} for key in MAPS}
+        may_lack = {*HowToRead(**self.shared).headings} - {*HowToRead(**own).headings}
+        keys = {**offered, **own, **maps}
+        how = HowToRead(**keys, time_unit=self.time_unit, offered=frozenset(offered), may_lack=frozenset(may_lack))
         data = read_field_data(source, self.origin, how)
-        self.taken |= offered.keys() if data.dated else offered.keys() & {"sheet"}
+        self.taken |= offered.keys() if data.dated else offered.keys() & {"sheet", "header_row"}
         self.headings += data.header
         return data
 
@@ -83,11 +86,12 @@ class _Fitter:
 
     def check_shared_columns(self) -> None:
         headings = [*(self.origin.parts.header if self.origin.parts else ()), *self.headings]
-        for heading in self.shared.get("columns", ()):
-            if column_key(heading) not in map(column_key, headings):
-                cause = f"no column is headed {quoted(heading)}. {suggestion(heading, filter(None, headings))}"
-                raise Invalid(cause, "columns").located(self.document)
-        self.taken.add("columns")
+        for key in BY_HEADING:
+            for heading in self.shared.get(key, ()):
+                if column_key(heading) not in map(column_key, headings):
+                    cause = f"no column is headed {quoted(heading)}. {suggestion(heading, filter(None, headings))}"
+                    raise Invalid(cause, key).located(self.document)
+        self.taken.update(BY_HEADING)
 
     def _in_time(self, records: Records, usage: str, pace: float | None, about: str) -> Records:
         """Turn miles or cycles into time. A model that names no unit of time may count in them itself."""
@@ -146,4 +150,5 @@ def fit_laws(
             raise InputError(*(": ".join(filter(None, (where, path, cause))) for _, cause in invalid.faults)) from None
     fitter.check_shared_columns()
     origin.notes[:] = dict.fromkeys(origin.notes)
+    origin.reading[:] = dict.fromkeys(origin.reading)
     return overridden(document, changes, document.file), fitter.taken

@@ -1,6 +1,7 @@
 """A table of failures and survivors, as each component's records."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,14 @@ import numpy as np
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fitting.records import Records
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.parts.columns import LAW_KEYS
 from reldesign.formats.parts.headings import read_heading
 from reldesign.formats.records.layouts import WANTED, read_lives
 from reldesign.formats.records.names import in_one_spelling
-from reldesign.formats.records.sheet import Reading, Sheet
+from reldesign.formats.records.sheet import Sheet, header_score
 from reldesign.formats.records.statuses import status_columns
-from reldesign.formats.tables import frame_table, read_table
+from reldesign.formats.tables import read_table
 from reldesign.model.values.document import Origin, is_frame
 
 _MODELS = (".yaml", ".yml", ".json", ".xml", ".dft")
@@ -38,16 +40,12 @@ class FieldData:
         return replace(self, records={component: self.records[component]})
 
 
-def read_field_data(source: Any, origin: Origin, how: Reading) -> FieldData:
+def read_field_data(source: Any, origin: Origin, how: HowToRead) -> FieldData:
     """Read a file or a DataFrame. Times come in `how.time_unit`."""
-    if is_frame(source):
-        table = frame_table(source)
-    elif Path(source).suffix.lower() in _MODELS:
-        raise InputError(
-            f"{source}: this is a model or a study, and a table of records is needed. Give a .csv or .xlsx."
-        )
-    else:
-        table = read_table(Path(source), origin, how.header_score, WANTED, how.sheet)
+    if not is_frame(source) and Path(source).suffix.lower() in _MODELS:
+        cause = "this is a model or a study, and a table of records is needed. Give a .csv or .xlsx."
+        raise InputError(f"{source}: {cause}")
+    table = read_table(source, origin, partial(header_score, how), WANTED, how)
     sheet = Sheet(table, how, [])
     statuses = status_columns(sheet)
     try:

@@ -1,8 +1,7 @@
 """A table of records, with the columns that could serve each key, and readers of their cells."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +11,10 @@ from reldesign.base.time_units import HOURS
 from reldesign.base.words import base_name, listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats import dates
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.numbers import read_numbers
 from reldesign.formats.records.headings import HEADINGS, Meaning, Measure, meaning_of, measure_of, squeezed
-from reldesign.formats.tables import Table, column_key
+from reldesign.formats.table import Table
 
 _PLAIN_NUMBERS = re.compile(r"(?:\d{1,20}+(?:\.\d++)?+\n)*+")
 # Cells that hold no value, as their letters alone. A star or a dash has none.
@@ -22,55 +22,32 @@ _NOTHING = ("", "na", "nan", "null", "none", "inf", "infinity", "inservice")
 _STATUS_KEYS = ("status", "failed", "censored", "failure_mode")
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How to read the table. `as_of` is the date up to which units that were never removed are known to work."""
-
-    time_unit: str = "hours"
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    dates: str | None = None
-    as_of: str | None = None
-    # A model with several tables says these of them all, so this one need have no use for them.
-    if_present: Mapping[str, str] = field(default_factory=dict)  # further `columns`
-    offered: frozenset[str] = frozenset()  # which of `dates` and `as_of` it says
-
-    @property
-    def expects_dates(self) -> list[str]:
-        """The flags that were given for the dates of this very table."""
-        given = {"dates": self.dates, "as_of": self.as_of}
-        return [key for key, value in given.items() if value and key not in self.offered]
-
-    def stated_for(self, heading: str) -> str | None:
-        """Return the key that the user gave this heading, with any unit after it."""
-        stated = (*self.columns.items(), *self.if_present.items())
-        return next((key for text, key in stated if column_key(text) == column_key(heading)), None)
-
-    def meaning_of(self, heading: str) -> Meaning | None:
-        stated = self.stated_for(heading)
-        return Meaning(base_name(stated), -1) if stated else meaning_of(heading)
-
-    def header_score(self, cells: list[str]) -> int:
-        return len({meaning.key for cell in cells[:200] if cell and (meaning := self.meaning_of(cell))})
+def _meaning_given(how: HowToRead, heading: str) -> Meaning | None:
+    stated = how.stated_for(heading)
+    return Meaning(base_name(stated), -1) if stated else meaning_of(heading)
 
 
-def _check_stated(table: Table, stated: Mapping[str, str]) -> None:
+def keys_in(how: HowToRead, cells: list[str]) -> set[str]:
+    """Return what a row would mean as the header of records."""
+    return {meaning.key for cell in cells[:200] if cell and (meaning := _meaning_given(how, cell))}
+
+
+def header_score(how: HowToRead, cells: list[str]) -> int:
+    return len(keys_in(how, cells))
+
+
+def _check_stated(table: Table, how: HowToRead) -> None:
     keys = [*HEADINGS, "ignore"]
-    for heading, key in stated.items():
-        if column_key(heading) not in map(column_key, table.header):
-            advice = suggestion(heading, filter(None, table.header))
-            raise InputError(f"{table.file}: no column is headed {quoted(heading)}. {advice}")
-        if base_name(key) not in keys:
+    for heading, key in how.columns.items():
+        if table.column_headed(heading) is not None and base_name(key) not in keys:
             raise InputError(f"{table.file}: a column cannot mean {quoted(key)}. {suggestion(key, keys)}")
 
 
 class Sheet:
     """`columns` has the likeliest column for each key. A layout takes out those that it has no use for."""
 
-    def __init__(self, table: Table, how: Reading, notes: list[str]) -> None:
-        headings = set(map(column_key, table.header))
-        _check_stated(table, {text: key for text, key in how.if_present.items() if column_key(text) in headings})
-        _check_stated(table, how.columns)
+    def __init__(self, table: Table, how: HowToRead, notes: list[str]) -> None:
+        _check_stated(table, how)
         self.is_dated = False  # whether any dates have been read
         self.table = table
         self.how = how
@@ -82,7 +59,7 @@ class Sheet:
             self.columns.setdefault(self.key_of(column), column)
 
     def _meaning(self, column: int) -> Meaning | None:
-        meaning = self.how.meaning_of(self.table.header[column])
+        meaning = _meaning_given(self.how, self.table.header[column])
         if meaning and meaning.rank >= 0 and meaning.key in ("failed", "time") and self.has_dates(column):
             return meaning._replace(key="date" if meaning.name in ("time", "event") else "removed")
         return meaning

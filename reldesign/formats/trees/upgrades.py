@@ -1,10 +1,11 @@
 """A table of upgrades to a tree's basic events, as actions for `maintain`."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
 
 from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.parts.reading import read_parts
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Map, Origin, copied, place
@@ -12,11 +13,9 @@ from reldesign.model.values.document import Map, Origin, copied, place
 _HEADINGS = {"event": "component", "basic event": "component", "upgrade": "option", "probability": "unreliability"}
 
 
-def read_upgrades(
-    table: Path, origin: Origin, named: Collection[str], sheet: str | None, stated: Mapping[str, str]
-) -> Map:
+def read_upgrades(table: Path, origin: Origin, named: Collection[str], how: HowToRead) -> Map:
     """Return each event's actions. A row gives an event, the upgrade, the event's law after it, and what it uses."""
-    rows = read_parts(table, origin, named, sheet, stated, _HEADINGS).components
+    rows = read_parts(table, origin, named, how, _HEADINGS).components
     upgrades = Map(file=rows.file, lines=rows.lines)
     faults = []
     for name, keys in rows.items():

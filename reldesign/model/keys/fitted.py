@@ -9,12 +9,12 @@ import numpy as np
 from reldesign.base.words import listing
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import FITTED
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, entries, is_frame, units_in
 from reldesign.model.values.times import POSITIVE_RATE
 
 LAW = f.one_of(*FITTED)
-DATES = f.one_of("dmy", "mdy")
 _DATA = f.Field(
     lambda value: value if is_frame(value) or isinstance(value, Path) else f.NAME.read(value), f.NAME.schema
 )
@@ -23,10 +23,7 @@ REQUEST = f.record(
         "data": _DATA.about("The path of the records, from this file."),
         "law": LAW.about("The law to fit. Default: the one with the least AIC."),
         "component": f.NAME.about("Whose records to take. Default: this component's."),
-        "sheet": f.NAME.about("The sheet of a workbook."),
-        "columns": f.map_of(f.NAME).about("What the table's headings mean."),
-        "dates": DATES.about("Whether the day or the month comes first."),
-        "as_of": f.NAME.about("The date up to which the survivors were watched."),
+        **TABLE_KEYS,
         "usage": POSITIVE_RATE.about("For ages in miles or cycles: how many a unit covers, such as 12000/year."),
     },
     "data",

@@ -7,11 +7,11 @@ from typing import Any
 from reldesign.errors import Answer
 from reldesign.model.keys.common_causes import GROUPS
 from reldesign.model.keys.components import COMPONENT
-from reldesign.model.keys.fitted import DATES
 from reldesign.model.keys.laws import LEVEL
 from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.keys.policies import POLICY
 from reldesign.model.keys.pools import POOLS
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.model.structure.dynamic import DEPENDENCY
 from reldesign.model.structure.reading import STRUCTURE_SCHEMA
 from reldesign.model.values import fields as f
@@ -47,14 +47,14 @@ def _components(value: Any) -> Any:
     return f.map_of(f.ANYTHING, least=1).read(value)
 
 
-def _of_a_table(what: str, schema: dict[str, Any]) -> f.Field:
+def _of_a_table(field: f.Field) -> f.Field:
     """Return the field of a key that reading a table uses up. If it is still there, no table had a use for it."""
 
     def refuse(_: Any) -> None:
-        cause = f"this says how to read {what}, and none is read here that it could apply to. Remove it."
+        cause = "this says how to read a table, and none is read here that it could apply to. Remove it."
         raise Invalid(cause, answers=[Answer("Remove it", (), None)])
 
-    return f.Field(refuse, schema)
+    return f.Field(refuse, field.schema)
 
 
 _STRUCTURE = f.Field(f.ANYTHING.read, {"$ref": "#/$defs/structure"})
@@ -82,18 +82,7 @@ MODEL_KEYS = {
         "Whether repaired and renewed units start new, or count by their long run. Default: the long run, "
         "unless the mission is too short to settle."
     ),
-    "sheet": _of_a_table("a workbook", {"type": "string"}).about(
-        "The sheet of the workbook that holds the parts table, or else the failure records."
-    ),
-    "columns": _of_a_table("a table", f.map_of(f.NAME).schema).about(
-        "What the headings of the parts table, or of the failure records, mean."
-    ),
-    "as_of": _of_a_table("a table of dates", {"type": "string"}).about(
-        "The date up to which a register's ages are counted, and the survivors in failure records were watched."
-    ),
-    "dates": _of_a_table("a table of dates", DATES.schema).about(
-        "Whether the day or the month comes first in the tables, if their dates leave that open."
-    ),
+    **{key: _of_a_table(field) for key, field in TABLE_KEYS.items()},
     "demand": f.either(LEVEL.then(lambda level: {level: 1.0}), f.map_of(f.NOT_NEGATIVE, LEVEL, 1).then(_weights)).about(
         "The level that counts as success, or {level: weight}. Default: any level above 0."
     ),

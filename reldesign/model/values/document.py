@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from reldesign.errors import Answer, InputError
+from reldesign.errors import Answer, Doubt, InputError
 
 Path = tuple[str | int, ...]
 _MAPS = (dict, Mapping)  # a dict is far quicker to recognise
@@ -38,7 +38,8 @@ class Origin:
     """The files that a document came from, and what should be said about how they were read."""
 
     files: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what needs attention, and becomes a warning
+    reading: list[str] = field(default_factory=list)  # how its tables were read
     encoding: str | None = None  # of the text files that do not state their own
     upgrades: bool = False  # a table of them was read beside a fault tree
     parts: Any = None  # the parts table as it was laid out, if the components came from one
@@ -98,11 +99,12 @@ class Invalid(Exception):
             raise self
 
     def located(self, document: Any) -> InputError:
-        def worded(path: Path, cause: str) -> str:
+        def message(path: Path, cause: str) -> str:
+            if answers := self.answers.get((path, cause)):
+                return Doubt(place(document, path), cause, answers)
             return ": ".join(filter(None, (place(document, path), cause)))
 
-        questions = {worded(*fault): answers for fault, answers in self.answers.items()}
-        return InputError(*(worded(*fault) for fault in self.faults), questions=questions)
+        return InputError(*(message(*fault) for fault in self.faults))
 
 
 @contextmanager

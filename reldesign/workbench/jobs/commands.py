@@ -11,8 +11,8 @@ from reldesign.base import clock
 from reldesign.errors import InputError
 from reldesign.evaluation.evaluate import evaluate
 from reldesign.evaluation.importance.prioritize import prioritize
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.loading import load, load_observations, load_rules
-from reldesign.formats.records.sheet import Reading
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Origin
 from reldesign.model.values.times import times_for
@@ -105,7 +105,7 @@ def fit(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     from reldesign.studies.fit import fit
 
     path = Path(source.name)
-    how = Reading(**{key: flags[key] for key in ("columns", "sheet", "dates", "as_of") if key in flags})
+    how = HowToRead(**{key: flags[key] for key in ("columns", "sheet", "dates", "as_of") if key in flags})
     origin = Origin(encoding=source.encoding)
     with source.readable(), clock.limited(None, job.control):
         try:

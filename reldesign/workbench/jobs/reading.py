@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,12 @@ from reldesign.evaluation.evaluate import in_stages
 from reldesign.formats import table_kinds
 from reldesign.formats.access import confined
 from reldesign.formats.edits.spelling import whole
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.loading import read_together, read_yaml, with_fits, with_tables
 from reldesign.formats.parts.columns import header_score
 from reldesign.formats.parts.headings import KEYS
 from reldesign.formats.parts.reading import read_parts
-from reldesign.formats.records.sheet import Reading
+from reldesign.formats.records import sheet
 from reldesign.formats.suffixes import TABLES
 from reldesign.formats.tables import read_table
 from reldesign.fuzzy.rules import HEADER
@@ -31,15 +33,17 @@ _SAMPLE_ROWS = 3
 _KINDS = {table_kinds.RECORDS: "records", table_kinds.UPGRADES: "upgrades", table_kinds.OBSERVATIONS: "observations"}
 
 
-def columns_of(path: Path, origin: Origin, how: Reading, is_records: bool = False) -> list[Column]:
+def columns_of(path: Path, origin: Origin, how: HowToRead, is_records: bool = False) -> list[Column]:
     """Return a table's columns as far as `origin` says that they were understood."""
 
     def score(cells: list[str]) -> int:
-        known = how.header_score(cells) if is_records else header_score(how.columns, cells)
+        known = sheet.header_score(how, cells) if is_records else header_score(how.columns, cells)
         return known + (sum(map(bool, cells)) > 1)
 
     try:
-        table = read_table(path, Origin(encoding=origin.encoding), score, "headings", how.sheet)
+        table = read_table(
+            path, Origin(encoding=origin.encoding), score, "headings", replace(how, may_lack=frozenset(how.headings))
+        )
     except InputError:
         return []
     first = [cells for _, cells in table.rows[:_SAMPLE_ROWS]]
@@ -51,9 +55,9 @@ def kind_of_table(job: Job, source: Source) -> str:
     """Return parts, records, upgrades, observations or rules."""
     path = Path(source.name)
     with source.readable():
-        kind = table_kinds.kind_of_table(path, source.encoding, Reading())
+        kind = table_kinds.kind_of_table(path, source.encoding, HowToRead())
         with suppress(InputError):
-            table = table_kinds.with_any_header(path, Origin(encoding=source.encoding), Reading())
+            table = table_kinds.with_any_header(path, Origin(encoding=source.encoding), HowToRead())
             if [heading.casefold() for heading in table.header] == list(HEADER):
                 return "rules"
     return _KINDS[kind] if kind else "parts"
@@ -68,7 +72,7 @@ def converted(job: Job, names: list[str], columns: Mapping[str, str], encoding: 
             document = read_together(paths, origin, {f"columns.{heading}": key for heading, key in columns.items()})
         finally:
             for table in (path for path in paths if path.suffix.lower() in TABLES):
-                job.post(TableRead(columns_of(table, origin, Reading(columns=columns))))
+                job.post(TableRead(columns_of(table, origin, HowToRead(columns=columns))))
     return whole({key: value for key, value in as_read(document).items() if value != {}}), origin.notes
 
 
@@ -95,7 +99,7 @@ def pasted_parts(job: Job, text: str, resources: list[str]) -> tuple[dict[str, A
     source = Source("clipboard.tsv", text)
     origin = Origin()
     with source.readable():
-        parts = read_parts(Path(source.name), origin, resources, None, {})
+        parts = read_parts(Path(source.name), origin, resources, HowToRead())
     switches = [key for key in ("standby", "failed") if KEYS[key].meaning in origin.columns.values()]
     stated = {name: _as_stated(component, switches) for name, component in parts.components.items()}
     return as_read({"components": parts.components, "structure": parts.structure}), stated, origin.notes
@@ -109,8 +113,8 @@ def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:
         return with_tables(written, folder, origin, {})
     finally:
         stated = {heading: str(key) for heading, key in map_at(written, "columns").items()}
-        sheet = written.get("sheet") if isinstance(written.get("sheet"), str) else None
-        columns = columns_of(folder / written["components"], origin, Reading(columns=stated, sheet=sheet))
+        name = written.get("sheet") if isinstance(written.get("sheet"), str) else None
+        columns = columns_of(folder / written["components"], origin, HowToRead(columns=stated, sheet=name))
         parts = {"components": origin.parts.components, "structure": origin.parts.structure} if origin.parts else {}
         job.post(TableRead(columns, as_read(parts)))
 

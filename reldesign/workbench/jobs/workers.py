@@ -41,7 +41,7 @@ def _carry_out(function: Callable[..., Any], job: Job, args: tuple[Any, ...]) ->
     try:
         return function(job, *args)
     except InputError as error:
-        return InputError(*error.messages, questions=error.questions)
+        return InputError(*error.messages)
     except clock.Stopped:
         return JobFailed(_ENDED)
     except MemoryError:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.base.control import Progress
-from reldesign.errors import Answer, InputError
+from reldesign.errors import Answer, Doubt, InputError
 from reldesign.workbench.jobs import commands, results
 from reldesign.workbench.jobs.messages import Colours, Shown, Source
 from reldesign.workbench.jobs.workers import Call, Worker
@@ -30,8 +30,8 @@ class Outcome:
     point: int | None = None  # of a frontier
 
     def refuse(self, error: InputError) -> None:
-        self.errors = error.messages
-        self.questions = error.questions
+        self.errors = tuple(message.asked if isinstance(message, Doubt) else message for message in error.messages)
+        self.questions = {question.asked: question.answers for question in error.questions}
 
 
 @dataclass

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from reldesign.errors import InputError
+from reldesign.formats.cells import column_key
 from reldesign.formats.suffixes import is_workbook
-from reldesign.formats.tables import column_key
 from reldesign.model.keys.fitted import requests_in
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.workbench.editing.values import Document, map_at, without
 from reldesign.workbench.jobs.messages import TableRead
-
-_TABLE_KEYS = ("sheet", "columns", "as_of", "dates")
 
 
 def with_parts(written: Document, table: TableRead | None) -> Document:
@@ -38,7 +37,7 @@ def as_written(document: Document, written: Document, table: TableRead | None) -
             raise InputError("The table has not been read. Settle its columns first.")
         return document
     if document.get("components") != table.parts["components"]:
-        rest = {key: value for key, value in document.items() if key not in _TABLE_KEYS}
+        rest = {key: value for key, value in document.items() if key not in TABLE_KEYS}
         return rest | _for_the_records(document, Path(written["components"]), table)
     if "structure" not in written and document.get("structure") == table.parts["structure"]:
         document = without(document, ("structure",))

@@ -323,7 +323,7 @@ class Session(Desk):
     def answer(self, outcome: Outcome, answer: Answer) -> None:
         if outcome.text != self.draft.text:
             raise InputError("The model has been edited since this was asked. Answer it if it is asked again.")
-        self.change_values({answer.path: as_read(answer.value)})
+        self.change_values({path: as_read(value) for path, value in answer.edits.items()})
 
     def change_values(self, changes: Mapping[Path, Any]) -> None:
         """Set values by their paths, as one step. None removes a key."""
