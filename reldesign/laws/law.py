@@ -210,6 +210,11 @@ class Law(Upkeep):
         """Return the mean time that a unit is down, once its failure is known."""
         return 0.0
 
+    @property
+    def repair_times(self) -> tuple[float, ...]:
+        """Those of each way in which it can fail."""
+        return (self.repair_time(),)
+
     def cycle(self) -> Cycle | None:
         """Return how a unit fails and is restored, if that can be followed in time."""
         return None

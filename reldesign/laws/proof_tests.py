@@ -130,12 +130,12 @@ class Rates(NamedTuple):
 
 
 @lru_cache(maxsize=_REMEMBERED)
-def _element(rates: Rates, mttr: float, full: Tests, partial: Tests | None, key: _Times) -> Pair:
+def _element(rates: Rates, mttr: float, mrt: float, full: Tests, partial: Tests | None, key: _Times) -> Pair:
     tick()
     untested = _unaffected_by_tests(rates.never, rates.at_once, mttr, key)
-    pair = _both_up(_hidden(rates.by_full_test, mttr, full, key), untested)
+    pair = _both_up(_hidden(rates.by_full_test, mrt, full, key), untested)
     if partial and rates.by_any_test:
-        return _both_up(_hidden_from_two(rates.by_any_test, mttr, full, partial, key.times), pair)
+        return _both_up(_hidden_from_two(rates.by_any_test, mrt, full, partial, key.times), pair)
     return pair
 
 
@@ -160,7 +160,8 @@ class Tested(Law):
     rate: float
     interval: float
     detected_rate: float = 0.0
-    mttr: float = 0.0
+    mttr: float = 0.0  # after a failure that shows itself
+    mrt: float = 0.0  # after one that a test has found
     coverage: float = 1.0
     safe_rate: float | None = None
     partial: PartialTest | None = None
@@ -199,7 +200,11 @@ class Tested(Law):
         return self.rate + self.detected_rate
 
     def repair_time(self) -> float:
-        return self.mttr
+        return max(self.repair_times)
+
+    @property
+    def repair_times(self) -> tuple[float, ...]:
+        return self.mttr, self.mrt
 
     def usual_life(self) -> UsualLife | None:
         return UsualLife(1 / self.rate, "rate", self.rate) if self.rate else None
@@ -221,7 +226,7 @@ class Tested(Law):
 
         The imaginary part is the rate at which each of those two kinds changes a probability, times its step.
         """
-        down, up = _element(self._rates(shares), self.mttr, *schedule, _Times(times))
+        down, up = _element(self._rates(shares), self.mttr, self.mrt, *schedule, _Times(times))
         rate = steps[0] * self.rate * shares[0] + steps[1] * self.detected_rate * shares[1]
         failing = 1j * rate * up if any(steps) else 0.0
         return down + failing, up - failing
@@ -230,12 +235,12 @@ class Tested(Law):
         """Return the same element as its ways of failing, of which any one takes it down."""
         rates = self._rates(shares)
         full, partial = schedule
-        repair = repair_of_mean(self.mttr)
+        once_found = repair_of_mean(self.mrt), self.mrt
         ways: list[tuple[float, Any, float, tuple[Tests, ...]]] = [
-            (rates.by_full_test, repair, self.mttr, (full,)),
+            (rates.by_full_test, *once_found, (full,)),
             (rates.never, math.inf, math.inf, ()),
-            (rates.at_once, repair, self.mttr, ()),
-            (rates.by_any_test, repair, self.mttr, (full, partial or full)),
+            (rates.at_once, repair_of_mean(self.mttr), self.mttr, ()),
+            (rates.by_any_test, *once_found, (full, partial or full)),
         ]
         return [Cycle(Exponential(rate), time, 1 / rate, mean, tests=tests) for rate, time, mean, tests in ways if rate]
 

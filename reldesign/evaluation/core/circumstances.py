@@ -58,7 +58,7 @@ def _after_tests(tests: Floats, parts: Counted, order: int) -> Floats:
     rate = 0.0
     for component, counts in parts.values():
         laws = [option.unit.law for option in component.every_option if option.traits.tested]
-        repairs += [law.repair_time() for law in laws if law.repair_time()]
+        repairs += [time for law in laws for time in law.repair_times if time]
         rate += max((law.constant_rate() for law in laws), default=0.0) * max(counts, default=0)
     lengths = np.diff(tests)
     life = 1 / rate if rate else math.inf

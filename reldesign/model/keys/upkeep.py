@@ -34,7 +34,8 @@ _TESTED = {
     "interval": INTERVALS.about("The time between tests, or several to choose among."),
     "detected_rate": RATE.about("The rate of failures that show themselves. Default: 0."),
     "safe_rate": RATE.about("The rate of failures that vote for a trip."),
-    "mttr": TIME.about("The mean time to repair. Default: 0."),
+    "mttr": TIME.about("The mean time to restore a unit after a failure that shows itself. Default: 0."),
+    "mrt": TIME.about("The mean time to repair one that a test has found. Default: mttr."),
     "coverage": f.PROBABILITY.about("The share of the hidden failures that a test finds. Default: 1."),
     "partial": f.record(_PARTIAL, "interval", "coverage")
     .then(_partial)
@@ -55,6 +56,7 @@ def _tested(given: dict[str, Any]) -> Law:
     if "partial" in given and given["partial"].coverage > (full := given.get("coverage", 1.0)):
         cause = f"a partial test cannot find more than the full test, which finds {full:g}. Change either coverage."
         raise Invalid(cause, "partial", "coverage")
+    given.setdefault("mrt", given.get("mttr", 0.0))
     return Tested(**given, interval=intervals[0], policies=intervals, test_uses=uses)
 
 
