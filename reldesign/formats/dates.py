@@ -1,4 +1,4 @@
-"""Dates as people write them. A table settles whether the day or the month comes first, or else it is refused."""
+"""Dates as people write them. A table settles whether the day or the month comes first, or the user is asked."""
 
 import re
 import warnings
@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
 from reldesign.base.words import quoted
-from reldesign.errors import InputError
+from reldesign.errors import Answer, Doubt, InputError, ToFill
 
 _IN_NUMBERS = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)\b")
 _SERIAL = re.compile(r"[1-7]\d{4}(\.\d+)?")
@@ -17,6 +17,8 @@ _PLACEHOLDER = re.compile(r"0|2958465|0000-00-00.*|0?0[./]0?[01][./](0000|1900)|
 _EARLIEST = datetime(1900, 1, 2)
 _LATEST = datetime(2099, 1, 1)
 WHOLE_DATE = "this is not a whole date. Write it as 2024-03-31."
+ORDERS = (Answer("The day is first", ("dates",), "dmy"), Answer("The month is first", ("dates",), "mdy"))
+ANOTHER_AS_OF = Answer("Count up to this date", ("as_of",), ToFill("DATE"))
 
 
 def _hours_since_epoch(moment: datetime) -> float:
@@ -91,20 +93,20 @@ def proven_order(texts: Iterable[str]) -> str | None:
     return "mdy" if any(int(match[3]) > 12 for match in matches) else None
 
 
-def doubt_about(text: str) -> str | None:
-    """Say so if the date changes with the order of day and month. A date with points has its day first."""
+def doubt_about(text: str, place: str = "") -> Doubt | None:
+    """Ask, if the date changes with the order of day and month. A date with points has its day first."""
     match = _IN_NUMBERS.match(text)
     if not match or match[2] == "." or int(match[1]) == int(match[3]) or is_placeholder(text):
         return None
-    return f"{quoted(match[0])} could have the day or the month first. Give --dates dmy or --dates mdy."
+    return Doubt(place, f"{quoted(match[0])} could have the day or the month first.", ORDERS)
 
 
 def closing_date(text: str, order: str | None) -> float:
-    """Read --as-of. `order` is that which was stated, or which the table proves."""
+    """Read `as_of`. `order` is that which was stated, or which the table proves."""
     order = proven_order([text]) or order
-    if order is None and (doubt := doubt_about(text)):
-        raise InputError(f"--as-of {text}: {doubt}")
+    if order is None and (doubt := doubt_about(text, "as_of")):
+        raise InputError(doubt)
     hours = hours_of(text, order != "mdy")
     if hours is None:
-        raise InputError(f"--as-of {text}: {WHOLE_DATE}")
+        raise InputError(Doubt("as_of", f"{quoted(text)} is not a whole date, such as 2024-03-31.", [ANOTHER_AS_OF]))
     return hours

@@ -122,7 +122,7 @@ def fit(
         try:
             fits.append(_described(name, best_laws(own, law, f"{name} in {source}" if name else source, origin.notes)))
         except InputError as error:
-            faults.append(str(error))
+            faults += error.messages
     if not fits:
         raise InputError(*faults)
     return Fits(

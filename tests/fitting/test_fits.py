@@ -89,7 +89,7 @@ def test_aic_finds_the_law_and_the_plot_follows_it(law):
         ("time,status\n5,S\n9,S", "no failures"),
         ("time,status\n5,S\n9,F", "no spread"),
         ("time,status,last_good,count\n1,F,0,9\n1,S,,1\n9,F,0,1\n9,S,,9", "keeps rising"),
-        ("time,status\n5,1\n9,0", '--column "status=failed" or --column "status=censored"'),
+        ("time,status\n5,1\n9,0", "--column status=censored"),
         ("time,flag\n5,1\n9,0", "may say which units failed"),
         ("time,status\n5,F\n9,gone", "r.csv:3: column 'status'"),
         ("time,failed,censored\n5,1,1\n9,0,1", "says the opposite"),

@@ -79,12 +79,12 @@ def test_three_of_ten_found_failed_at_one_inspection(cli, write, text):
 @pytest.mark.parametrize(
     ("text", "flags", "words"),
     [
-        ("Time,Censor|240,0|960,1", [], '--column "Censor=failed"'),
-        ("Time,Mode|240,Surge|960,Suspended", [], '--column "Mode=failure_mode"'),
+        ("Time,Censor|240,0|960,1", [], "--column Censor=failed"),
+        ("Time,Mode|240,Surge|960,Suspended", [], "--column Mode=failure_mode"),
         ("Time,Status,Note|240,F,|960,F,still running", [], "column 'Note'"),
         ("Time,,Tag|240,F,a|960,S,b", [], "no heading"),
         ("Installed,Removed|31000,39000|40000,45200", [], "readings of a meter"),
-        ("Start,End,event|100,340,1|40,1000,0", [], '--column "Start=entry"'),
+        ("Start,End,event|100,340,1|40,1000,0", [], "--column Start=entry"),
         ("Installed,Removed,Duration (h)|2020-01-01,2021-02-20,3", [], "Duration (h)=ignore"),
         ("Installed,Removed,Age|2020-01-01,2020-02-20,50", [], "Age=time (days)"),
         ("Failure date,Duration|2020-01-01,3|2020-02-01,4", [], "length of the job"),

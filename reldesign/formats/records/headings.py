@@ -40,6 +40,25 @@ HEADINGS = {
     "date": "date eventdate dateofevent datetime timestamp workdate completiondate datecompleted finishdate "
     "actualfinish reporteddate datereported",
 }
+# What the user says by giving a column each key.
+_LABELS = {
+    "time": "The age at failure or survival",
+    "status": "What happened to the unit",
+    "failed": "1 or yes is a failure",
+    "censored": "1 or yes is a survivor",
+    "failure_mode": "Any other word is a mode of failure",
+    "count": "How many units the row stands for",
+    "component": "Fit a law for each of these",
+    "last_good": "When it was last seen working",
+    "entry": "When watching began",
+    "lower": "It failed after this age",
+    "upper": "It failed before this age",
+    "installed": "When the unit was installed",
+    "removed": "When its life ended",
+    "unit": "It names the unit",
+    "date": "The date of the event",
+    "ignore": "It has no bearing on the lives",
+}
 _MEANINGS = {name: (key, rank) for key, names in HEADINGS.items() for rank, name in enumerate(names.split())}
 _USAGE = re.compile(
     r"(?:k|kilo)?(?:miles?|mi|mileage|km|kms|kilomet(?:er|re)s?|distance|cycles?|starts|landings|revolutions|revs"
@@ -62,6 +81,15 @@ class Meaning(NamedTuple):
     key: str
     rank: int  # lower is surer; −1 if the user said so
     name: str = ""
+
+
+def label_of(key: str) -> str:
+    """
+    >>> label_of("entry"), label_of("time (days)")
+    ('When watching began', 'The age at failure or survival, in days')
+    """
+    name, _, unit = key.rstrip(")").partition(" (")
+    return _LABELS[name] + {"": "", "date": ", as a date"}.get(unit, f", in {unit}")
 
 
 def squeezed(text: str) -> str:

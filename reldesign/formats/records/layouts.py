@@ -3,7 +3,7 @@
 import numpy as np
 
 from reldesign.base.time_units import HOURS
-from reldesign.errors import InputError
+from reldesign.errors import Answer, InputError
 from reldesign.formats import dates
 from reldesign.formats.numbers import readings
 from reldesign.formats.records import lives
@@ -13,10 +13,7 @@ from reldesign.formats.records.lives import Lives
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.statuses import Status, statuses_in
 
-WANTED = (
-    "the columns of failure records: an age, two dates, or a unit with the date of each event; and a status. "
-    'Or say what the columns are, as in --column "HEADING=time"'
-)
+WANTED = "the columns of failure records: an age, two dates, or a unit with the date of each event; and a status"
 _LEAST_DUTY, _MOST_DUTY = 0.1, 1.1  # an age over the time between its dates, outside which the two disagree
 _GROUPINGS = ("type", "class", "category", "model", "family")
 
@@ -90,15 +87,13 @@ def _are_bounds(sheet: Sheet, status_columns: list[int]) -> bool:
         return True
     if sheet.how.expects_dates:
         return False
-    start, end = (sheet.table.header[column] for column in columns)
-    raise InputError(
-        sheet.table.error(
-            sheet.table.header_line,
-            columns[0],
-            f'if each unit failed between these two ages, give --column "{start}=lower" --column "{end}=upper". '
-            f'If it was watched from one to the other, give --column "{start}=entry" --column "{end}=time". '
-            f'If they are readings of a meter, give --column "{start}=installed (hours)".',
-        )
+    start, end = (("columns", sheet.table.header[column]) for column in columns)
+    raise sheet.refusal(
+        columns[0],
+        f"this and {end[1]!r} could bound the age at failure, or the watch, or be readings of a meter",
+        Answer("Each unit failed between these ages", start, "lower", ((end, "upper"),)),
+        Answer("It was watched from one age to the other", start, "entry", ((end, "time"),)),
+        Answer("They are readings of an hour meter", start, "installed (hours)"),
     )
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from reldesign.base.arrays import Bools, Floats
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import base_name, listing, quoted, suggestion
-from reldesign.errors import InputError
+from reldesign.errors import Answer, Doubt, InputError
 from reldesign.formats import dates
-from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.how_to_read import HowToRead, as_column
 from reldesign.formats.numbers import read_numbers
-from reldesign.formats.records.headings import HEADINGS, Meaning, Measure, meaning_of, measure_of, squeezed
+from reldesign.formats.records.headings import HEADINGS, Meaning, Measure, label_of, meaning_of, measure_of, squeezed
 from reldesign.formats.table import Table
 
 _PLAIN_NUMBERS = re.compile(r"(?:\d{1,20}+(?:\.\d++)?+\n)*+")
@@ -100,9 +100,17 @@ class Sheet:
         filled = [cells[column] for _, cells in self.table.rows[:200] if len(cells[column]) > 5]
         return any(map(dates.is_written_date, filled[:20]))
 
-    def refusal(self, column: int, cause: str, *keys: str) -> InputError:
-        flags = listing((f'--column "{self.table.header[column]}={key}"' for key in keys), 4, "or")
-        return InputError(self.table.error(self.table.header_line, column, f"{cause}. Give {flags}."))
+    def meaning(self, column: int, key: str, label: str = "") -> Answer:
+        """Return the answer that gives a column this key."""
+        return as_column(label or label_of(key), self.table.header[column], key)
+
+    def doubt(self, column: int, cause: str, *answers: Answer | str) -> Doubt:
+        """Return a question about a column. An answer that is text is a key for that column."""
+        worded = (self.meaning(column, answer) if isinstance(answer, str) else answer for answer in answers)
+        return self.table.doubt(self.table.header_line, column, f"{cause}.", *worded)
+
+    def refusal(self, column: int, cause: str, *answers: Answer | str) -> InputError:
+        return InputError(self.doubt(column, cause, *answers))
 
     def require(self, holds: Bools, where: str | int, cause: str) -> None:
         """Refuse every row in which something does not hold. `where` is a key, or a column."""
@@ -164,8 +172,10 @@ class Sheet:
         order = self.how.dates or dates.proven_order(cell for cell in distinct if not dates.is_placeholder(cell))
         if order or not any(map(dates.doubt_about, distinct)):
             return order
-        doubts = ((line, x, dates.doubt_about(cells[x])) for line, cells in self.table.rows for x in columns)
-        raise InputError(next(self.table.error(line, column, doubt) for line, column, doubt in doubts if doubt))
+        doubts = (
+            dates.doubt_about(row[x], self.table.place(line, x)) for line, row in self.table.rows for x in columns
+        )
+        raise InputError(next(filter(None, doubts)))
 
     def dates(self, key: str, order: str | None, optional: bool = True) -> Floats:
         """Read a column of dates, as hours since the epoch. One that is left out is NaN."""
