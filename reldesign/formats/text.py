@@ -6,6 +6,8 @@ import unicodedata
 from itertools import islice
 from pathlib import Path
 
+import chardet
+
 from reldesign import limits
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
@@ -13,17 +15,12 @@ from reldesign.formats.access import draft_of
 from reldesign.model.values.document import Origin
 
 _PIECE = 1 << 18
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?\bencoding\s*=\s*["']([\w.:-]+)["']""")
+_DOS_END = b"\x1a"
+_DECLARED = 0.9  # the confidence in an encoding that a file names itself
 
-_COMMON_LETTERS = {"cp1256": "اليمونرتبةعدهس", "cp1251": "оеаинтсрвлкмдп", "cp1253": "αοιετσνηυρπκμλ"}
-_CODE_PAGES = ["cp1252", "cp1256", "cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp932", "gb18030", "cp949"]
+
+class NotInEncoding(InputError):
+    """A text cannot be saved in its file's encoding, and that is never changed unasked."""
 
 
 def _content(path: Path) -> bytes:
@@ -47,38 +44,6 @@ def read_bytes(path: Path, origin: Origin) -> bytes:
     return data
 
 
-def _code_page(data: bytes) -> str:
-    """Guess a legacy encoding. Western text has lone accented letters; other scripts have whole words of them."""
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    if sum(len(run) for run in runs if len(run) > 2) * 2 < sum(map(len, runs)):
-        try:
-            data.decode("cp1252")
-            return "cp1252"
-        except UnicodeDecodeError:
-            pass
-    # A few names are too little for the detector below, but enough to count a script's commonest letters.
-    high = b"".join(runs)[:10_000]
-    share, page = max(
-        (sum(letter in common for letter in high.decode(page, "replace")) / len(high), page)
-        for page, common in _COMMON_LETTERS.items()
-    )
-    if share > 0.6:
-        return page
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data)[:2000])
-    guess = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
-    return guess.encoding if guess else "latin-1"
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
 def _known(encoding: str, place: str) -> str:
     try:
         b"a".decode(encoding, "ignore")
@@ -87,27 +52,18 @@ def _known(encoding: str, place: str) -> str:
     return encoding
 
 
-def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str, bool]:
-    """Return the encoding, and whether it is a guess. What a file says of itself comes before what was stated."""
-    stated = origin.encoding and _known(origin.encoding, "--encoding")
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding, False
-    even = data[0:4000:2].count(0)
-    odd = data[1:4000:2].count(0)
-    if max(even, odd) * 8 > len(data[:4000]):
-        return "utf-16-be" if even > odd else "utf-16-le", False
-    utf8 = _is_utf8(data)
-    declared = _DECLARED.match(data)
-    if declared and not declared[1].lower().startswith(b"utf"):
-        encoding = _known(declared[1].decode(), f"{path}:1")
-        if utf8 and not data.isascii():
-            origin.notes.append(f"{path.name} looks like UTF-8, but declares {encoding}, and was read as that.")
-        return encoding, False
-    # A model in UTF-8 may well name a table that is not.
-    if stated and (not utf8 or path.suffix.lower() in (".csv", ".tsv")):
+def _encoding(data: bytes, path: Path, origin: Origin) -> tuple[str | None, bool]:
+    """Return the encoding, which is None if it is no text, and whether that is a guess."""
+    detected = chardet.detect(
+        data.rstrip(_DOS_END), max_bytes=len(data) + 1, encoding_era=chardet.EncodingEra.MODERN_WEB
+    )
+    found = detected["encoding"] and codecs.lookup(detected["encoding"]).name.replace("ascii", "utf-8")
+    is_unicode = (found or "").startswith("utf")
+    stated = origin.encoding and _known(origin.encoding, "encoding")
+    # A model in UTF-8 may well name a table that is not, and a short table may pass for UTF-8.
+    if stated and (not is_unicode or (found == "utf-8" and path.suffix.lower() in (".csv", ".tsv"))):
         return stated, False
-    return ("utf-8", False) if utf8 else (_code_page(data), True)
+    return found, not is_unicode and detected["confidence"] < _DECLARED
 
 
 def read_text(path: Path, origin: Origin) -> str:
@@ -116,18 +72,16 @@ def read_text(path: Path, origin: Origin) -> str:
 
 
 def as_text(data: bytes, path: Path, origin: Origin) -> str:
-    encoding, guessed = _encoding(data, path, origin)
+    encoding, is_a_guess = _encoding(data, path, origin)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding) if encoding else "\0"
     except UnicodeDecodeError:
         text = "\0"
-    if "\0" in text:
-        what = f"text in {encoding}" if encoding == origin.encoding else "a text file"
+    if not encoding or "\0" in text:
+        what = f"text in {encoding}" if encoding and encoding == origin.encoding else "a text file"
         raise InputError(f"{path}: this is not {what}, or it is damaged. Save it again as UTF-8.")
-    if guessed:
-        origin.notes.append(
-            f"{path.name} is not UTF-8, and was read as {encoding}. If names look wrong, give --encoding."
-        )
+    if is_a_guess:
+        origin.notes.append(f"{path.name} was read as {encoding}, by a guess. If names look wrong, give its encoding.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     return unicodedata.normalize("NFC", text)
 
@@ -136,7 +90,7 @@ def encoded_like(text: str, original: bytes, path: Path, origin: Origin) -> byte
     """Return an edited text as its file's new bytes: in the same encoding, and with unedited lines as they were."""
     from difflib import SequenceMatcher
 
-    encoding, _ = _encoding(original, path, origin)
+    encoding = _encoding(original, path, origin)[0] or "utf-8"
     raw = re.findall(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", original.decode(encoding))
     before, after = (re.findall(r".*\n|.+", each) for each in (as_text(original, path, origin), text))
     ending = raw[0][len(raw[0].rstrip("\r\n")) :] if raw else ""
@@ -145,5 +99,6 @@ def encoded_like(text: str, original: bytes, path: Path, origin: Origin) -> byte
         lines[new : new + count] = raw[old : old + count]
     try:
         return "".join(lines).encode(encoding)
-    except UnicodeEncodeError:
-        return "".join(lines).encode(errors="replace")
+    except UnicodeEncodeError as error:
+        cause = f"the file is in {encoding}, which has no {quoted(error.object[error.start])}"
+        raise NotInEncoding(f"{path}: {cause}. Use another character, or save it as UTF-8.") from None

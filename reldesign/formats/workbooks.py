@@ -72,7 +72,7 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         with self._reading(f"sheet {name!r} cannot be read. Copy its table into a new workbook, as values."):
             details = self._details(name)
-            sheet = self.book.get_sheet_by_name(name)
+            sheet = self.book.get_sheet_by_name(name, load_merged_cells=not self.ods)
             grid = sheet.to_python(skip_empty_area=False)
             merged = details.merged if self.ods else sheet.merged_cell_ranges or []
         return Sheet(_rows(grid, details), merged)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import reldesign as rd
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.examples import example_files
 from reldesign.formats.text import as_text, encoded_like
@@ -132,3 +133,9 @@ def test_saving_keeps_the_encoding_and_the_line_ends(encoding):
     assert encoded_like(text, original, Path("m.yaml"), Origin()) == "# Kühler\r\na: 3\r\nc: é\r\nb: 2\n".encode(
         encoding
     )
+
+
+def test_saving_never_changes_the_encoding_unasked():
+    with pytest.raises(rd.InputError, match=r"cp1252, which has no 'λ'.*UTF-8"):
+        encoded_like("# Kühler für Öl\nλ: 1\n", "# Kühler für Öl\n".encode("cp1252"), Path("m.yaml"), Origin())
+    assert encoded_like("λ: 1\n", b"a: 1\n", Path("m.yaml"), Origin()) == "λ: 1\n".encode()
