@@ -7,7 +7,7 @@ from typing import Any
 
 from reldesign.errors import Answer, Doubt, Path
 
-_BY_ENTRY = {"columns": "--column", "events": "--event", "keep": "--keep", "drop": "--drop", "empty": "--empty"}
+BY_ENTRY = {"columns": "--column", "events": "--event", "keep": "--keep", "drop": "--drop", "empty": "--empty"}
 _WHOLE = ("sheet", "header_row", "dates", "as_of", "assets", "encoding")
 
 
@@ -26,8 +26,8 @@ def _flags(path: Path, value: Any) -> Iterator[tuple[str, str]]:
     from reldesign.model.values.document import dotted
 
     key = str(path[0])
-    if key in _BY_ENTRY and len(path) == 2 and value is not None:
-        yield from ((_BY_ENTRY[key], f"{path[1]}={each}") for each in (value if isinstance(value, list) else [value]))
+    if key in BY_ENTRY and len(path) == 2 and value is not None:
+        yield from ((BY_ENTRY[key], f"{path[1]}={each}") for each in (value if isinstance(value, list) else [value]))
     elif key in _WHOLE and value is not None:
         yield f"--{key.replace('_', '-')}", str(value)
     else:

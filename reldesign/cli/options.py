@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from reldesign.cli.answers import BY_ENTRY
 from reldesign.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,12 +45,12 @@ samples = together(
     option("--seed", "S", "The seed of those draws, and of a search for good designs.", default=0),
 )
 _EVENT_HELP = "Say what a word in a log means: install, failure, repair, renewal, nothing or retired. Repeatable."
-_BY_ENTRY = {
-    "columns": ("--column", 'HEADING=KEY, such as "Life (yr)=mttf"'),
-    "events": ("--event", "WORD=MEANING, such as PM01=failure"),
-    "keep": ("--keep", "HEADING=VALUE, such as Site=North"),
-    "drop": ("--drop", "HEADING=VALUE, such as Status=Cancelled"),
-    "empty": ("--empty", "HEADING=VALUE, such as Qty=1"),
+_SHAPES = {
+    "columns": 'HEADING=KEY, such as "Life (yr)=mttf"',
+    "events": "WORD=MEANING, such as PM01=failure",
+    "keep": "HEADING=VALUE, such as Site=North",
+    "drop": "HEADING=VALUE, such as Status=Cancelled",
+    "empty": "HEADING=VALUE, such as Qty=1",
 }
 table = together(
     option(
@@ -96,13 +97,13 @@ model = together(
 
 def _entries(key: str, texts: tuple[str, ...]) -> dict[str, Any]:
     """Read the flags of one of the maps that say how to read a table. A cell to keep or to drop may be empty."""
-    flag, shape = _BY_ENTRY[key]
+    flag = BY_ENTRY[key]
     lists_cells = key in ("keep", "drop")
     entries: dict[str, Any] = {}
     for text in texts:
         name, equals, value = map(str.strip, text.partition("=") if lists_cells else text.rpartition("="))
         if not (equals and (name or key == "events") and (value or lists_cells)):
-            raise InputError(f"{flag} {text}: expected {shape}.")
+            raise InputError(f"{flag} {text}: expected {_SHAPES[key]}.")
         if lists_cells:
             entries.setdefault(name, []).append(value)
         elif entries.setdefault(name, value) != value:
@@ -112,7 +113,7 @@ def _entries(key: str, texts: tuple[str, ...]) -> dict[str, Any]:
 
 def with_entries(flags: dict[str, Any]) -> dict[str, Any]:
     """Return the flags with each that is repeated for a table as a map."""
-    return flags | {key: _entries(key, flags[key]) for key in _BY_ENTRY}
+    return flags | {key: _entries(key, flags[key]) for key in BY_ENTRY}
 
 
 def pair(text: str, flag: str, shape: str) -> tuple[str, str]:
@@ -170,7 +171,7 @@ def changes_in(
 ) -> dict[str, Any]:
     """Return the flags' changes to a model, by dotted path. `keys` are its top-level keys."""
     keys = with_entries(keys)
-    entries = [(f"{key}.{name}", value) for key in _BY_ENTRY for name, value in keys.pop(key).items()]
+    entries = [(f"{key}.{name}", value) for key in BY_ENTRY for name, value in keys.pop(key).items()]
     top_level = ((key, value) for key, value in keys.items() if value is not None)
     changes: dict[str, Any] = {}
     for path, value in (*_each_change(sets, limits, period_limits), *entries, *top_level):

@@ -157,9 +157,11 @@ def _read_parts_list(path: Path, origin: Origin, changes: Mapping[str, Any]) -> 
     document = Map({"components": path.name}, str(path))
     try:
         return with_tables(document, path.parent, origin, changes)
-    except InputError:
+    except InputError as error:
         from reldesign.formats.table_kinds import kind_of_table
 
+        if any(answer.path in (("sheet",), ("header_row",)) for answer in error.answers):
+            raise  # what the table is, rests on that answer
         how = how_to_read(document, changes)
         if (kind := kind_of_table(path, origin.encoding, how)) is None:
             raise

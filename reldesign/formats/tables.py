@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import compress
 from pathlib import Path
@@ -12,8 +12,9 @@ from typing import Any
 
 from reldesign import limits
 from reldesign.base.words import listing, quoted, suggestion
-from reldesign.errors import InputError
+from reldesign.errors import Answer, Doubt, InputError
 from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
+from reldesign.formats.header_row import Score, find_header, settled_header
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.selecting import selected
 from reldesign.formats.suffixes import is_workbook
@@ -22,7 +23,7 @@ from reldesign.formats.text import read_bytes, read_text
 from reldesign.formats.workbooks import Sheet, Workbook
 from reldesign.model.values.document import Origin, is_frame
 
-_TITLE_ROWS = 50
+_SEPARATORS = ",;\t|،؛"
 
 
 def _split(text: str, separator: str, file: str, *, strict: bool) -> Iterator[Row]:
@@ -48,41 +49,44 @@ def _check_quotes(lines: list[str], first: int, last: int, file: str) -> None:
         raise InputError(f"{file}:{first}: a cell here never ends. Close its quotation mark.")
 
 
-def _header(rows: Iterator[Row], score: Callable[[list[str]], int]) -> tuple[int, int]:
-    """Return the best score among the first rows, and minus that row's line."""
-    first = zip((row for row in rows if any(row[1])), range(_TITLE_ROWS), strict=False)
-    ranked = ((score(cells), sum(map(bool, cells)) > 1, -line) for (line, cells), _ in first)
-    points, _, minus_line = max(ranked, default=(0, False, 0))
-    return points, minus_line
+def _sheet_called(book: Workbook, wanted: str) -> Sheet:
+    names = book.visible + book.hidden
+    if not (matches := [name for name in names if name.strip().casefold() == wanted.strip().casefold()]):
+        raise InputError(f"{book.path}: no sheet is named {quoted(wanted)}. {suggestion(wanted, names)}")
+    return book.sheet(matches[0])
 
 
-def _best_sheet(path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str | None) -> Sheet:
-    """Return the first visible sheet that has a header, unless a later one has a far better one."""
-    book = Workbook(read_bytes(path, origin), path)
+def _which_sheet(path: Path, cause: str, names: Iterable[str]) -> InputError:
+    return InputError(Doubt(str(path), cause, [Answer(f"Sheet {quoted(name)}", ("sheet",), name) for name in names]))
+
+
+def _best_sheet(book: Workbook, origin: Origin, score: Score) -> Sheet:
+    """Return the first visible sheet that has a header, if no later one has as good a header."""
     sheets: dict[str, Sheet] = {}
     troubles: dict[str, InputError] = {}
-    if wanted is not None:
-        names = book.visible + book.hidden
-        if not (matches := [name for name in names if name.strip().casefold() == wanted.strip().casefold()]):
-            raise InputError(f"{path}: no sheet is named {quoted(wanted)}. {suggestion(wanted, names)}")
-        return book.sheet(matches[0])
     for name in book.visible:
         try:
             sheets[name] = book.sheet(name)
         except InputError as error:
             troubles[name] = error
-    points = {name: _header(iter(sheet.rows), score)[0] for name, sheet in sheets.items()}
-    fitting = [name for name in sheets if points[name] >= max(1, min(2, max(points.values())))]
-    if not fitting and troubles:
+    headers = {name: find_header(sheet.rows, score) for name, sheet in sheets.items()}
+    points = {name: header.points for name, header in headers.items() if header.line}
+    fitting = [name for name in points if points[name] >= min(2, max(points.values()))]
+    if not any(points.values()) and troubles:
         raise next(iter(troubles.values()))
-    if not fitting and book.hidden:
-        raise InputError(
-            f"{path}: no visible sheet has a header. To read a hidden one, give --sheet {book.hidden[0]!r}."
+    if not any(points.values()) and book.hidden:
+        raise _which_sheet(book.path, "no visible sheet has a header that is known.", [*fitting, *book.hidden])
+    if not fitting:
+        return next((sheet for sheet in sheets.values() if sheet.rows), Sheet([]))
+    first, *others = fitting
+    if any(points[name] >= points[first] for name in others):
+        raise _which_sheet(book.path, "several sheets could hold the table, and only one is read.", fitting)
+    if others or troubles:
+        unread = listing(map(repr, [*others, *troubles]))
+        (origin.notes if troubles else origin.reading).append(
+            f"Only sheet {first!r} of {book.path.name} was read, and not {unread}."
         )
-    if fitting and (len(fitting) > 1 or troubles):
-        others = listing(repr(name) for name in [*fitting[1:], *troubles])
-        origin.notes.append(f"Only sheet {fitting[0]!r} of {path.name} was read, and not {others}. --sheet chooses.")
-    return sheets[fitting[0]] if fitting else Sheet([])
+    return sheets[first]
 
 
 def _unmerge(sheet: Sheet, header_line: int) -> None:
@@ -95,22 +99,35 @@ def _unmerge(sheet: Sheet, header_line: int) -> None:
                 cells[left : left + width] = [value] * width
 
 
-def _best_reading(
-    path: Path, origin: Origin, score: Callable[[list[str]], int], name: str | None
-) -> tuple[str, list[Row]]:
-    if is_workbook(path):
-        sheet = _best_sheet(path, origin, score, name)
-        _unmerge(sheet, -_header(iter(sheet.rows), score)[1])
-        return "", sheet.rows
-    if name is not None:
-        raise InputError(f"{path}: a sheet is named, and only a workbook has sheets. Leave it out.")
+def _separated(path: Path, origin: Origin, score: Score, stated_row: int | None) -> tuple[str, list[Row]]:
+    """Return a text's separator, which is the one that gives the best header, and its rows."""
     text = read_text(path, origin)
+
+    def merit(mark: str) -> tuple[int, int]:
+        rows = _split(text, mark, str(path), strict=False)
+        if stated_row is None:
+            header = find_header(rows, score)
+            return header.points, header.width
+        cells = next((cells for line, cells in rows if line == stated_row), [])
+        return score(cells), len(cells)
+
     if stated := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         separator = stated[1].replace('"', ",")
         text = text[stated.end() - 1 :]
     else:
-        separator = max(",;\t|،؛", key=lambda mark: _header(_split(text, mark, str(path), strict=False), score)[0])
+        separator = max((mark for mark in _SEPARATORS if mark == "," or mark in text), key=merit)
     return separator, list(_split(text, separator, str(path), strict=True))
+
+
+def _rows_of(path: Path, origin: Origin, score: Score, how: HowToRead) -> tuple[str, Sheet]:
+    """Return the separator, which for a workbook is empty, and the rows."""
+    if is_workbook(path):
+        book = Workbook(read_bytes(path, origin), path)
+        return "", _best_sheet(book, origin, score) if how.sheet is None else _sheet_called(book, how.sheet)
+    if how.sheet is not None:
+        raise InputError(f"{path}: a sheet is named, and only a workbook has sheets. Leave it out.")
+    separator, rows = _separated(path, origin, score, how.header_row)
+    return separator, Sheet(rows)
 
 
 def _check_header(table: Table) -> None:
@@ -150,18 +167,19 @@ def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("# ") and not any(cells[1:])
 
 
-def read_table(source: Any, origin: Origin, score: Callable[[list[str]], int], wanted: str, how: HowToRead) -> Table:
+def read_table(source: Any, origin: Origin, score: Score, wanted: str, how: HowToRead) -> Table:
     """Read a file or a DataFrame. The header is the early row with the highest `score`, and `wanted` describes one."""
+    if is_frame(source) and (how.header_row or how.sheet):
+        raise InputError(f"A {FRAME} has no sheets, and its columns are its header. Leave out sheet and header_row.")
     table = frame_table(source) if is_frame(source) else _file_table(Path(source), origin, score, wanted, how)
     return selected(table, how, origin)
 
 
-def _file_table(path: Path, origin: Origin, score: Callable[[list[str]], int], wanted: str, how: HowToRead) -> Table:
-    separator, rows = _best_reading(path, origin, score, how.sheet)
-    points, minus_line = _header(iter(rows), score)
-    if not points:
-        raise InputError(f"{path}: no header was found. Begin the table with a row that has {wanted}.")
-    header_line = -minus_line
+def _file_table(path: Path, origin: Origin, score: Score, wanted: str, how: HowToRead) -> Table:
+    separator, sheet = _rows_of(path, origin, score, how)
+    rows = sheet.rows
+    header_line = settled_header(rows, score, how.header_row, str(path), wanted)
+    _unmerge(sheet, header_line)
     header = next(cells for line, cells in rows if line == header_line)
     width = max(column for column, heading in enumerate(header) if heading) + 1
     table = Table(str(path), separator, header_line, header[:width], [])

@@ -57,7 +57,7 @@ def test_the_sheet_reaches_a_workbook_of_records_or_of_observations(cli, write, 
     assert result["reliability"] == approx(math.exp(-1000 / 200))
     write("plain.yaml", "components: {pump: {reliability: 0.9}}\nstructure: pump")
     assert cli("prioritize", "plain.yaml", "--observed", "book.xlsx", "--sheet", "seen").code == 0
-    assert "no header" in cli("prioritize", "plain.yaml", "--observed", "book.xlsx", "--sheet", "old").err
+    assert "no component has" in cli("prioritize", "plain.yaml", "--observed", "book.xlsx", "--sheet", "old").err
 
 
 def test_a_laws_own_date_comes_before_the_models_which_is_then_refused(cli):

@@ -241,7 +241,7 @@ def test_what_is_not_supported_is_refused_by_name(part, words):
 
 
 def test_a_found_failure_takes_the_mrt_and_a_detected_one_the_mttr():
-    """IEC 61508-6 gives λDU (T/2 + MRT) + λDD MTTR. The last test is at the mission's end, and is followed by no repair."""
+    """IEC 61508-6 gives λDU (T/2 + MRT) + λDD MTTR. No repair follows the last test."""
     law = {"rate": 1e-9, "interval": 1000, "detected_rate": 5e-9, "mttr": 24, "mrt": 60}
     model = one({"tested": law}, mission_time=100_000)
     assert rd.evaluate(model).unreliability == approx(1e-9 * (500 + 60 * 0.99) + 5e-9 * 24, rel=1e-4)
