@@ -77,7 +77,7 @@ def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
     heading = with_unit(name, "", rest) if name in KEYS else read_heading(key)
     if heading is None:
         if near := get_close_matches(column_key(key), [*OWN_NAMES, "ignore", "resource"], 1, 0.8):
-            raise columns.refusal(column, f"{quoted(key)} is not a key.", OWN_NAMES.get(near[0], near[0]))
+            raise InputError(columns.doubt(column, f"{quoted(key)} is not a key.", OWN_NAMES.get(near[0], near[0])))
         return None
     if heading.unit or heading.unread or KEYS[heading.key].holds not in (TIME, RATE):
         return heading
@@ -132,7 +132,7 @@ def _out_of_place(columns: Columns, claims: dict[str, list[int]]) -> list[int]:
         if key in claims and not (claims.keys() & needs and (stocked or key != "lead_time")):
             if insisted := columns.stated.intersection(claims[key]):
                 what = "stock" if claims.keys() & needs else min(needs)
-                raise columns.refusal(min(insisted), f"{key} needs a column for {what} beside it.", "ignore")
+                columns.set_aside(min(insisted), f"{key} needs a column for {what} beside it.", "ignore")
             dropped += claims.pop(key)
     return dropped
 
@@ -205,7 +205,9 @@ def _settle(columns: Columns, claims: _Claims) -> None:
         rivals = [column for column in rivals if column in columns.stated] or rivals
         if len(rivals) > 1:
             cause = f"this and {quoted(columns.table.header[rivals[0]])} both give {KEYS[key].meaning}."
-            raise columns.refusal(rivals[1], cause, "ignore", key)
+            header = columns.table.header
+            answers = [columns.answer(x, key, f"Use {header[x]!r}") for x in rivals if x not in columns.stated]
+            columns.set_aside(rivals[1], cause, *answers, "ignore")
         columns.known[key] = rivals[0]
         columns.headings[key] = claims.headings[rivals[0]]
 

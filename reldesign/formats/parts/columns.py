@@ -1,14 +1,15 @@
 """The meaning of each column of a parts table, and the doubts that are refused."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
-from reldesign.base.words import base_name, listing, quoted
-from reldesign.errors import InputError
+from reldesign.base.words import base_name, counted, quoted
+from reldesign.errors import Answer, Doubt, ToFill
 from reldesign.formats.cells import Unreadable, column_key
+from reldesign.formats.how_to_read import Doubts, as_column
 from reldesign.formats.numbers import readings
 from reldesign.formats.parts.headings import (
     KEYS,
@@ -31,6 +32,7 @@ LAW_KEYS = (
 )
 FAILED = dict.fromkeys(["yes", "y", "true", "1", "x", "failed", "down", "broken", "faulty", "outofservice"], True)
 FAILED |= dict.fromkeys(["", "no", "n", "false", "0", "ok", "up", "working", "running", "good", "inservice"], False)
+_LABELS = {"ignore": "leave this column out", "resource": "a resource, such as a cost or a weight"}
 OWN_NAMES = {column_key(key): key for key in KEYS}
 _OFTEN_MISSPELT = [
     column_key(key)
@@ -67,13 +69,26 @@ class Columns:
     resources: dict[str, int] = field(default_factory=dict)
     ignored: dict[int, str] = field(default_factory=dict)  # and why
     stated: set[int] = field(default_factory=set)  # by the user
+    doubts: Doubts = field(default_factory=Doubts)
 
-    def flag(self, column: int, key: str) -> str:
-        return f'--column "{self.table.header[column]}={key}"'
+    def answer(self, column: int, key: str, label: str = "") -> Answer:
+        """Return the answer that gives a column this key, which may have a unit after it."""
+        meaning = label or _LABELS.get(key) or KEYS[key.partition(" ")[0]].meaning
+        return as_column(meaning[0].upper() + meaning[1:], self.table.header[column], key)
 
-    def refusal(self, column: int, cause: str, *keys: str) -> InputError:
-        advice = listing((self.flag(column, key) for key in keys), last="or")
-        return InputError(self.table.error(self.table.header_line, column, f"{cause} Settle it with {advice}."))
+    def doubt(self, column: int, cause: str, *answers: Answer | str, line: int | None = None) -> Doubt:
+        """Return a question about a heading, or about its cell on a line. An answer may be just the column's key."""
+        whole = (x if isinstance(x, Answer) else self.answer(column, x) for x in answers)
+        return self.table.doubt(self.table.header_line if line is None else line, column, cause, *whole)
+
+    def ask(self, column: int, cause: str, *answers: Answer | str, line: int | None = None) -> None:
+        self.doubts.add(self.doubt(column, cause, *answers, line=line))
+
+    def set_aside(self, column: int, cause: str, *answers: Answer | str) -> None:
+        """Ask about a column, and read the rest of the table without it."""
+        self.ask(column, cause, *answers)
+        self.ignored[column] = "asked"
+        self.known = {key: other for key, other in self.known.items() if other != column}
 
     def cells(self, column: int) -> list[str]:
         return [cells[column] for _, cells in self.table.rows if cells[column]]
@@ -94,6 +109,19 @@ def is_number(cell: str) -> bool:
     return bool(unit and (time_unit(unit) or rate_unit(unit)))
 
 
+def once_each(messages: Iterable[str]) -> list[str]:
+    """Return the messages, with one question for all those that the same answers would settle."""
+    alike: dict[str, list[str]] = {}
+    for message in dict.fromkeys(messages):
+        alike.setdefault(repr(message.answers) if isinstance(message, Doubt) else message, []).append(message)
+    told = []
+    for first, *others in alike.values():
+        if others and isinstance(first, Doubt):
+            first = Doubt(first.place, f"{first.cause} So it is in {counted(len(others), 'more row')}.", first.answers)
+        told.append(first)
+    return told
+
+
 def header_score(stated: Collection[str], cells: list[str]) -> int:
     keys = {heading.key for cell in cells[:200] if cell and (heading := read_heading(cell))}
     return len(keys) + len({*map(column_key, cells[:200])} & {*map(column_key, stated)})
@@ -110,54 +138,57 @@ def counts_as_meant(columns: Columns) -> None:
         known["units"] = known.pop("quantity")
         columns.headings["units"] = Heading("units")
     if {"quantity", "required"} <= known.keys():
-        raise columns.refusal(known["quantity"], "two columns say how many must work.", "ignore")
-    if {"quantity", "capacity"} <= known.keys():
-        raise columns.refusal(
-            known["quantity"], "pieces with a capacity add their outputs, and are not all needed.", "units"
-        )
+        columns.set_aside(known["quantity"], "two columns say how many must work.", "ignore")
+    elif {"quantity", "capacity"} <= known.keys():
+        cause = "pieces with a capacity add their outputs, and are not all needed."
+        columns.set_aside(known["quantity"], cause, "units")
 
 
-def _refuse_doubtful(columns: Columns, column: int, name: str) -> None:
-    """Refuse a heading that looks like a key misspelt, or that could mean a key which the table lacks."""
+def _ask_if_doubtful(columns: Columns, column: int, name: str) -> None:
+    """Ask about a heading that looks like a key misspelt, or that could mean a key which the table lacks."""
     plain = squeezed(base_name(name))
     near = [OWN_NAMES[match] for match in get_close_matches(plain, _OFTEN_MISSPELT, 1, 0.85)]
     if near and near[0] not in columns.known:
-        raise columns.refusal(column, f"no such column. Did you mean {near[0]!r}?", near[0], "resource", "ignore")
+        columns.set_aside(column, f"no such column. Did you mean {near[0]!r}?", near[0], "resource", "ignore")
     lawless = not columns.known.keys() & set(LAW_KEYS)
     matters = {"age_factor": "maintenance_action" in columns.known, "quantity": "quantity" not in columns.known}
     for names, keys in _AMBIGUOUS.items():
         if re.fullmatch(names, plain) and matters.get(keys[0], lawless or keys[0].endswith("units")):
             what = "the share of the age that is left, or that is removed" if "age_factor" in keys else "several things"
-            raise columns.refusal(column, f"this could mean {what}.", *keys, "resource", "ignore")
+            columns.set_aside(column, f"this could mean {what}.", *keys, "resource", "ignore")
 
 
 def add_resource(columns: Columns, column: int, name: str, named: bool) -> None:
     if not named:
-        _refuse_doubtful(columns, column, name)
+        _ask_if_doubtful(columns, column, name)
     if name in columns.resources:
-        raise columns.refusal(column, "another column has this name too.", "ignore")
-    columns.resources[name] = column
+        columns.set_aside(column, "another column has this name too.", "ignore")
+    if column not in columns.ignored:
+        columns.resources[name] = column
 
 
 def check_columns(columns: Columns) -> None:
     known = columns.known
-    place = f"{columns.table.file}:{columns.table.header_line}"
     for key, column in known.items():
         if unread := columns.headings[key].unread:
-            example = "per 1e6 h" if KEYS[key].holds == RATE else "hours"
-            cause = f"{quoted(unread)} is not a unit of {KEYS[key].holds}. Name the true one, such as {example}."
-            raise columns.refusal(column, cause, f"{key} (UNIT)", "ignore")
+            units = ("per hour", "per year", "per 1e6 h", "FIT") if KEYS[key].holds == RATE else ("hours", "years")
+            answers = [columns.answer(column, f"{key} ({unit})", f"The unit is {unit}") for unit in units]
+            columns.ask(column, f"{quoted(unread)} is not a unit of {KEYS[key].holds}.", *answers, "ignore")
     if "weibull_shape" in known and "weibull_scale" not in known:
-        raise columns.refusal(
-            known["weibull_shape"],
-            "as a Weibull shape this needs a scale, such as Eta, beside it.",
-            "ignore",
-            "common_cause",
-        )
+        cause = "as a Weibull shape this needs a scale, such as Eta, beside it."
+        columns.set_aside(known["weibull_shape"], cause, "common_cause", "ignore")
+    header = columns.table.header
     if "component" not in known:
-        texts = [column for column, why in columns.ignored.items() if why == "text"]
-        flag = columns.flag(texts[0], "component") if texts else '--column "HEADING=component"'
-        raise InputError(f"{place}: no column holds the components' names. Say which does, as in {flag}.")
-    if not known.keys() & set(LAW_KEYS):
+        texts = [column for column, why in columns.ignored.items() if why == "text"][:6] or [0]
+        answers = [columns.answer(x, "component", f"The names are under {header[x]!r}") for x in texts]
+        columns.doubts.add(Doubt(columns.table.header_place, "no column holds the components' names.", answers))
+    if not known.keys() & set(LAW_KEYS) and not columns.doubts.messages:
         laws = "reliability, unreliability, failure_rate, mttf, or weibull_scale with weibull_shape"
-        raise InputError(f'{place}: no column gives a law. Add {laws}; or name one, as in --column "HEADING=mttf".')
+        answers = [
+            as_column(f"Say what {header[column]!r} is", header[column], ToFill("KEY"))
+            for column in list(columns.resources.values())[:6]
+        ]
+        cause = f"no column gives a law. One must be {laws}."
+        place = columns.table.header_place
+        columns.doubts.add(Doubt(place, cause, answers) if answers else f"{place}: {cause}")
+    columns.doubts.raise_any()

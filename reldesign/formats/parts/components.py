@@ -7,6 +7,7 @@ from typing import Any
 
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
+from reldesign.formats.how_to_read import as_empty
 from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
@@ -48,8 +49,8 @@ def _uses(row: PartRow) -> Map:
     columns = row.columns
     for name, column in columns.resources.items():
         if name not in row.uses:
-            remedy = f"Give the amount, or 0 for none; or leave it out with {columns.flag(column, 'ignore')}."
-            raise InputError(columns.table.error(row.line, column, f"the cell is empty. {remedy}"))
+            none = as_empty("They use none of it", columns.table.header[column], "0")
+            raise InputError(columns.doubt(column, "the cell is empty.", none, "ignore", line=row.line))
     return row.placed({"uses": row.placed(row.uses, columns.resources)} if row.uses else {}, {})
 
 
@@ -60,8 +61,10 @@ def _repeated(rows: Sequence[PartRow], row: PartRow, key: str, name: str) -> Inp
         return row.error("component", cause)
     texts = [column for column, why in row.columns.ignored.items() if why == "text"]
     telling = [column for column in texts if len({each.cells[column] for each in rows}) == len(rows)]
-    flag = row.columns.flag(telling[0], "option") if telling else "a column headed option"
-    return row.error("component", f"{cause} If the rows are alternatives, say so with {flag}.")
+    if not telling:
+        return row.error("component", f"{cause} If the rows are alternatives, add a column headed option.")
+    label = f"{row.columns.table.header[telling[0]]!r} names alternatives"
+    return row.question("component", cause, row.columns.answer(telling[0], "option", label))
 
 
 def _distinct(rows: Sequence[PartRow], key: str, name: str) -> dict[str, PartRow]:
@@ -83,9 +86,9 @@ def _uses_of_modes(modes: Sequence[PartRow]) -> dict[str, Any]:
         for resource, amount in mode.uses.items():
             if float(uses.setdefault(resource, amount)) != float(amount):
                 column = columns.resources[resource]
-                flag = columns.flag(column, "ignore")
-                cause = f"this differs between the part's failure modes. If it is no resource, give {flag}."
-                raise InputError(columns.table.error(mode.line, column, cause))
+                cause = "this differs between the part's failure modes, so it is no resource, and cannot be used."
+                answer = columns.answer(column, "ignore", "Go on, with every mode a whole failure of its part")
+                raise InputError(columns.doubt(column, cause, answer, line=mode.line))
     return uses
 
 

@@ -12,7 +12,7 @@ from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.parts.claims import read_columns
-from reldesign.formats.parts.columns import Columns, header_score
+from reldesign.formats.parts.columns import Columns, header_score, once_each
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.installed import with_ages
@@ -26,7 +26,7 @@ from reldesign.model.values.document import Invalid, Map, Origin
 from reldesign.model.values.fields import map_of
 
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
-_WANTED = 'a name such as Part, and a law such as MTBF; or say what they are, with --column "HEADING=component"'
+_WANTED = "a name such as Part, and a law such as MTBF"
 _WHY_IGNORED = {"text": "Ignored as text", "unneeded": "Not needed", "stated": "Ignored, as asked"}
 
 
@@ -137,7 +137,7 @@ def read_parts(
     columns = _own_columns(table, named, how, usual)
     every_row = read_records(columns)
     if "installed_on" in columns.known:
-        origin.notes.append(with_ages(every_row, how.as_of, how.dates))
+        origin.reading.append(with_ages(every_row, how.as_of, how.dates))
     rows = _by_component(every_row, origin.notes)
     limits.COMPONENTS.check(len(rows), table.file)
     components = Map(file=table.file)
@@ -155,7 +155,7 @@ def read_parts(
             groups.setdefault((group, "" if group else name), []).append(name)
         except InputError as error:
             faults += error.messages
-    if faults:
+    if faults := [*columns.doubts.messages, *once_each(faults)]:
         raise InputError(*faults, *_faults_of_values(components))
     meanings = _meanings(columns, rows)
     origin.reading.append(_account(columns, meanings))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from reldesign.base.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
-from reldesign.errors import InputError
+from reldesign.errors import Answer, InputError
 from reldesign.formats.cells import Percentage, Typed
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.parts.columns import Columns
@@ -44,6 +44,14 @@ class PartRow:
     def error(self, key: str, cause: str) -> InputError:
         return InputError(self.columns.table.error(self.line, self.columns.known[key], cause))
 
+    def question(self, key: str, cause: str, *answers: Answer | str) -> InputError:
+        return InputError(self.columns.doubt(self.columns.known[key], cause, *answers, line=self.line))
+
+    def without(self, key: str) -> Answer:
+        """Return the answer that leaves out the column of a key."""
+        column = self.columns.known[key]
+        return self.columns.answer(column, "ignore", f"Leave out {self.columns.table.header[column]!r}")
+
     def placed(self, items: Mapping[str, Any], columns: Mapping[str, int | None]) -> Map:
         """Return a map whose errors name this row, and for the keys in `columns` the cell."""
         table = self.columns.table
@@ -69,10 +77,10 @@ def _is_percent(columns: Columns, key: str) -> bool:
             return False
         if all(isinstance(cell, Typed) for cell in cells):
             per = " per year" if KEYS[key].holds == RATE else ""
-            keys = f"{key} (%{per})", f"{key} ({per.strip()})" if per else key
-            raise columns.refusal(
-                column, "its numbers could be percentages, or fractions that are shown as such.", *keys
-            )
+            percentages = columns.answer(column, f"{key} (%{per})", "Percentages: 0.5 is 0.5%")
+            fractions = columns.answer(column, f"{key} ({per.strip()})" if per else key, "Fractions: 0.5 is 50%")
+            cause = "its numbers could be percentages, or fractions that are shown as such."
+            columns.ask(column, cause, percentages, fractions)
     return heading.percent
 
 

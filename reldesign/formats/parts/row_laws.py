@@ -41,11 +41,9 @@ def simplified(record: PartRow) -> PartRow:
         values.setdefault("failure_rate", total._replace(number=total.number / pieces))
     if "failure_rate" in values and "mttf" in values:
         if abs(values["failure_rate"].size * values["mttf"].size - 1) > _AGREE:
-            columns = record.columns
-            flags = listing((columns.flag(columns.known[key], "ignore") for key in ("mttf", "failure_rate")), last="or")
-            raise record.error(
-                "mttf", f"this is not 1 over the failure rate. Give their units, or choose with {flags}."
-            )
+            cause = "this is not 1 over the failure rate. Give both their units, or choose one."
+            rate_key = "failure_rate" if "failure_rate" in record.columns.known else "total_failure_rate"
+            raise record.question("mttf", cause, record.without("mttf"), record.without(rate_key))
         del values["mttf"]
     if share := values.pop("mode_share", None):
         if not 0 <= share.number <= 1:
@@ -150,5 +148,4 @@ def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
     remedy = f"Fill in just one of {ways}"
     if len(known) == 1:
         return record.error(extra, f"{headings} does not make one law in this row. {remedy}.")
-    remedy += f"; or leave a column out, as in {columns.flag(columns.known[extra], 'ignore')}"
-    return record.error(extra, f"{headings} do not make one law in this row. {remedy}.")
+    return record.question(extra, f"{headings} do not make one law in this row. {remedy}.", record.without(extra))

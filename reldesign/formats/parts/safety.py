@@ -22,9 +22,7 @@ def _sum(row: PartRow, *keys: str) -> Value | None:
 def _check_total(row: PartRow, key: str, parts: Value) -> None:
     if key in row.values and abs(row.values[key].size - parts.size) > _AGREE * parts.size:
         cause = f"this is not the sum of its detected and undetected parts, {parts}."
-        raise row.error(
-            key, f"{cause} Check them, or leave it out with {row.columns.flag(row.columns.known[key], 'ignore')}."
-        )
+        raise row.question(key, f"{cause} Check them.", row.without(key))
 
 
 def _is_undetected_alone(row: PartRow) -> bool:
