@@ -14,12 +14,16 @@ class Records:
     """`count` units were watched from the age `entry`, and fail between `low` and `high`.
 
     Those two are equal for a failure that was seen, and `high` is infinite for a unit that still works.
+
+    If units were `repaired` to be as old as they were, each stretch between two events is a life that is watched from
+    the age of the first. The likelihood is then that of a Poisson process whose intensity is the law's hazard.
     """
 
     low: Floats
     high: Floats
     entry: Floats
     count: Floats
+    repaired: bool = False
 
     @cached_property
     def failures(self) -> int:
@@ -45,24 +49,36 @@ class Records:
                 total += np.log(-np.expm1(law.cumulative_hazard(spans[0]) - law.cumulative_hazard(spans[1]))) @ in_spans
         return float(total) if np.isfinite(total) else -np.inf
 
+    def _observed_under_repair(self) -> tuple[Floats, Floats]:
+        """Return the same from the mean number of failures of a unit, which is the cumulative hazard (Nelson).
+
+        The product-limit estimate would end at the first age at which every watched unit fails, as a lone one does.
+        """
+        failed = np.isfinite(self.high)
+        ages, which = np.unique(self.high[failed], return_inverse=True)
+        present = self._before(ages, self.entry, self.count) - self._before(ages, self.low, self.count)
+        steps = np.bincount(which, self.count[failed]) / present
+        return ages, -np.expm1(steps / 2 - steps.cumsum())
+
+    @staticmethod
+    def _before(ages: Floats, times: Floats, weights: Floats) -> Floats:
+        """Return how many of the times come before each of the ages."""
+        return np.bincount(np.searchsorted(ages, times, "right"), weights, len(ages) + 1).cumsum()[:-1]
+
     def observed(self) -> tuple[Floats, Floats]:
         """Return ages, and the share that had failed by each, with no law assumed: the points of a probability plot.
 
         It is the product-limit estimate, halfway up each step. Failures between inspections are shared out among the
         ages that they could have had, until the estimate agrees with itself (Turnbull).
         """
+        if self.repaired:
+            return self._observed_under_repair()
         failed = np.isfinite(self.high)
         ages = np.unique(self.high[failed])
         last = np.searchsorted(ages, self.high[failed])
         first = np.minimum(np.searchsorted(ages, self.low[failed], "right"), last)
-
-        def up_to(times: Floats, weights: Floats) -> Floats:
-            """How many of the times come before each of the ages."""
-            return np.bincount(np.searchsorted(ages, times, "right"), weights, len(ages) + 1).cumsum()[:-1]
-
-        present = up_to(np.minimum(self.entry, np.nextafter(self.high, 0)), self.count) - up_to(
-            self.low[~failed], self.count[~failed]
-        )
+        entered = self._before(ages, np.minimum(self.entry, np.nextafter(self.high, 0)), self.count)
+        present = entered - self._before(ages, self.low[~failed], self.count[~failed])
         mass = np.full(len(ages), 1 / len(ages))
         for _ in range(1 if (first == last).all() else 300):
             below = np.append(0.0, mass.cumsum())

@@ -29,6 +29,14 @@ def now() -> float:
     return _hours_since_epoch(datetime.now())
 
 
+def written(hours: float) -> str:
+    """
+    >>> written(hours_of("31.03.2024", True))
+    '2024-03-31'
+    """
+    return (_EPOCH + timedelta(seconds=round(hours * 3600))).isoformat().removesuffix("T00:00:00")
+
+
 def _in_the_past(moment: datetime, text: str) -> datetime:
     """Put a year of two digits in the last century, if in this one it is still years away."""
     if moment.year > datetime.now().year + 1 and str(moment.year) not in text:

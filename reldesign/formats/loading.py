@@ -112,7 +112,7 @@ def with_fits(document: Map, folder: Path, origin: Origin) -> Map:
     """Return the document with its records fitted. This comes last, so that a change can ask for another law."""
     used = {"as_of", "dates"} if origin.parts and origin.parts.dated else set()
     if requests := requests_in(document):
-        from reldesign.formats.records.fits import fit_laws
+        from reldesign.formats.records.fitted_laws import fit_laws
 
         document, taken = fit_laws(document, requests, folder, origin, how_to_read(document, {}).keys)
         used |= taken

@@ -26,7 +26,7 @@ class Fit(Record):
         intervals: The 95% bounds of each, by the profile likelihood. One that does not exist is null.
         log_likelihood, aic, aic_by_law: How well it fits, and how well each law does.
         b10: The age by which a tenth have failed.
-        failures, survivors: How many records are of each kind.
+        failures, survivors: How many lives ended in a failure, and how many did not.
     """
 
     component: str | None
@@ -117,7 +117,7 @@ def fit(
     source = "DataFrame" if is_frame(records) else Path(records).name
     data = read_field_data(records, origin, HowToRead.of(reading, time_unit=time_unit))
     fits = []
-    faults = []
+    faults: list[str] = []
     for name, own in (data.only(component, source) if component else data).records.items():
         try:
             fits.append(_described(name, best_laws(own, law, f"{name} in {source}" if name else source, origin.notes)))

@@ -7,11 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from key_examples import write_tables
+from key_examples import OF_ORDERS, write_tables
 
 import reldesign as rd
 from reldesign import api
 from reldesign.cli.main import program
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.studies.scenarios import SCENARIO_FILE
 
 FILES = {
@@ -37,6 +38,12 @@ components:
 structure: pump
 mission_time: 4000
 """,
+    "orders.yaml": """
+components:
+  pump: {fitted: {data: orders.csv, law: exponential}, uses: {cost: 1}, actions: {new: {reliability: 0.1}}}
+structure: pump
+mission_time: 4000
+""",
     "priced.yaml": "components: {a: {exponential: {rate: 0.001}, uses: {cost: 1}}}\nstructure: a\nmission_time: 400\n"
     "minimize: cost\nfailure_cost: 50",
     "crisp.yaml": "components: {a: {reliability: 0.9}}\nstructure: a",
@@ -52,18 +59,22 @@ mission_time: 4000
 RECORDS = {"--column": "Gone=removed", "--dates": "dmy", "--sheet": "new", "--as-of": "2024-01-01"}
 
 
-def of_tables(file):
-    def others(flag):
-        return " ".join(f"{other} {value}" for other, value in RECORDS.items() if other != flag)
+ORDERS = {"--empty": "Code=X1", "--event": "X1=failure", "--assets": "assets.csv", "--as-of": "2024-01-01"}
 
-    usual = {flag: (f"{file} {others(flag)}", value) for flag, value in RECORDS.items()}
-    more = {"--keep": "Part=fan", "--drop": "Status=working", "--empty": "Gone=01/01/2021", "--header-row": "2"}
-    more |= {"--event": "working=failure", "--assets": "old"}
-    return usual | {flag: (f"{file} {others(flag)}", value) for flag, value in more.items()}
+
+def of_tables(records, orders):
+    def each_added(file, usual, more):
+        def others(flag):
+            return " ".join(f"{other} {value}" for other, value in usual.items() if other != flag)
+
+        return {flag: (f"{file} {others(flag)}", value) for flag, value in (usual | more).items()}
+
+    more = {"--keep": "Site=North", "--drop": "Tag=P3", "--header-row": "2"}
+    return each_added(orders, ORDERS, more) | each_added(records, RECORDS, {})
 
 
 # Each flag has the arguments that it is added to, and its value.
-OF_A_MODEL = of_tables("fitted.yaml") | {
+OF_A_MODEL = of_tables("fitted.yaml", "orders.yaml") | {
     "--gate": ("plant.yaml", "first"),
     "--set": ("plant.yaml", "components.b.age=10"),
     "--limit": ("plant.yaml", "cost=2"),
@@ -124,7 +135,7 @@ FLAGS = {
     | added_to("plant.yaml", {"--runs": "50", "--seed": "1", "--jobs": "0", "--alpha": "0"}),
     "compare": added_to("study.yaml", {flag: value for flag, (_, value) in (OF_A_SEARCH | OF_A_RESULT).items()})
     | added_to("study.yaml", {"--cache": "plant.yaml", "--scheduler": "mock", "--encoding": "klingon", "--json": ""}),
-    "fit": of_tables("records.xlsx")
+    "fit": of_tables("records.xlsx", "orders.csv")
     | added_to("miles.csv", {"--law": "gamma", "--output": "out.csv", "--report": "out.html", "--json": ""})
     | added_to("miles.csv", {"--time-unit": "days", "--component": "fan", "--encoding": "klingon"}),
     "fuzzy infer": added_to("0.97 0.95 0.99", OF_INFERENCE | {"--output": "out.csv"}),
@@ -135,7 +146,8 @@ FLAGS = {
     | added_to(BETA, {"--output": "out.csv", "--json": ""}),
     # It prints the same for any sound model, so these make the model unsound.
     "check": OF_A_MODEL
-    | added_to("plant.yaml", {"--set": "target=2", "--limit": "x=1", "--time": "-1", "--alpha": "0", "--sheet": "x"}),
+    | added_to("plant.yaml", {"--set": "target=2", "--limit": "x=1", "--time": "-1", "--alpha": "0", "--sheet": "x"})
+    | added_to("plant.yaml", {"--keep": "a=b", "--drop": "a=b", "--assets": "x"}),
     "convert": OF_A_MODEL | {"--output": ("plant.yaml", "out.yaml")},
     "schema": {"--scenario": ("", "")},
     "examples": {"--json": ("", "")},
@@ -238,7 +250,7 @@ def calls():
     plant = rd.load("plant.yaml")
     search = {"solver": "simplex", "time_limit": -1, "gap": 2, "jobs": 0, "control": stopped()}
     decision = search | {"top": 2, "samples": 30, "seed": 1}
-    reading = {"columns": {"Gone": "removed"}, "dates": "dmy"}
+    reading = {"columns": {"Gone": "removed"}, "dates": "dmy", "as_of": "2023-01-01"}
     sections = {"sets": True, "delta_star": True, "times": [10], "time_to": 0.5, "samples": 30, "seed": 1}
     return {
         "evaluate": ((plant,), {"samples": 20}, sections | {"time_limit": 0, "control": stopped()}),
@@ -251,8 +263,7 @@ def calls():
         "fit": (
             ("records.csv",),
             reading,
-            {"law": "gamma", "component": "pump", "time_unit": "days", "columns": None, "sheet": "new"}
-            | {"dates": "mdy", "as_of": "2024-01-01", "encoding": "klingon"},
+            {"law": "gamma", "component": "pump", "time_unit": "days", "encoding": "klingon"},
         ),
         "load": (("plant.yaml",), {}, {"changes": {"name": "Plant"}, "encoding": "klingon"}),
         "load_observations": (("seen.csv", plant), {}, {"sheet": "new"}),
@@ -286,6 +297,29 @@ def test_an_argument_moves_the_answer_or_is_refused(name, argument):
     before = shown(function(*positional, **usual))
     with suppress(rd.InputError):
         assert shown(function(*positional, **usual | {argument: values[argument]})) != before
+
+
+# The arguments that are taken as `**reading`, each with another value than the usual one.
+OF_RECORDS = {"columns": {"Gone": "removed"}, "dates": "dmy", "sheet": "new", "as_of": "2024-01-01"}
+READING = {"columns": None, "dates": "mdy", "sheet": "old", "as_of": "2025-01-01", "header_row": 2}
+READING |= dict.fromkeys(("keep", "drop", "empty", "events", "assets"))
+
+
+@pytest.mark.parametrize("key", TABLE_KEYS)
+@pytest.mark.parametrize("function", ["fit", "load"])
+def test_an_argument_for_tables_moves_the_answer_or_is_refused(function, key):
+    records, model, usual = (
+        ("records.xlsx", "fitted.yaml", OF_RECORDS) if key in OF_RECORDS else ("orders.csv", "orders.yaml", OF_ORDERS)
+    )
+
+    def answer(reading):
+        if function == "load":
+            return rd.evaluate(rd.load(model, **reading)).reliability
+        return rd.fit(records, law="exponential", **reading).fits[0].parameters
+
+    before = answer(usual)
+    with suppress(rd.InputError):
+        assert answer(usual | {key: READING[key]}) != before
 
 
 STUDY = {"model": "plant.yaml", "scenarios": {"new": {}, "old": {"parameters.q": 0.6}}, "robust": "mean"}

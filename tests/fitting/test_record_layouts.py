@@ -54,7 +54,10 @@ def fitted(cli, write, text, *flags):
             ["--as-of", "2020-02-20"],
         ),
         ("Equipment,Date,Type,Duration|a,2020-01-01,Install,3|a,2020-01-11,CM,2|a,2020-02-20,Retired,1", []),
-        ("Asset,Installed,Date,Work type|a,2020-01-01,2020-01-11,CM|a,2020-01-01,2020-02-20,PM", []),
+        (
+            "Asset,Installed,Date,Work type|a,2020-01-01,2020-01-11,CM|a,2020-01-01,2020-02-20,PM",
+            ["--as-of", "2020-02-20"],
+        ),
     ],
 )
 def test_one_failure_in_1200_hours(cli, write, text, flags):
@@ -112,8 +115,10 @@ def test_a_log_groups_its_units_by_type_and_says_what_it_assumed(cli, write):
     assert {x["component"]: x["parameters"]["rate"] for x in result["fits"]} == {
         name: approx(1 / (24 * total)) for name, total in days.items()
     }
-    for words in ("taken to renew", "no known start: 1", "same moment: 1", "after --as-of: 1"):
+    for words in ("no known start", "same moment"):
         assert words in " ".join(result["warnings"])
+    for words in ("taken to be new", "after 2022-01-01, which were left out: 1"):
+        assert words in " ".join(result["reading"])
 
 
 def test_miles_become_time_only_by_a_stated_usage(write):
@@ -127,12 +132,14 @@ def test_miles_become_time_only_by_a_stated_usage(write):
     with pytest.raises(rd.InputError, match=r"in miles.*usage: 12000/year"):
         model("1 year")
     assert rd.evaluate(model("1 year", usage="12000/year")).reliability == approx(math.exp(-0.5))
-    in_miles = rd.evaluate(model(12000))
-    assert in_miles.reliability == approx(math.exp(-0.5))
-    assert any("are in miles" in warning for warning in in_miles.warnings)
+    with pytest.raises(rd.InputError, match="mission_time has no unit") as asked:
+        model(12000)
+    in_miles = asked.value.answers[1]
+    assert in_miles.path == ("components", "a", "fitted", "usage")
+    assert rd.evaluate(model(12000, usage=in_miles.value)).reliability == approx(math.exp(-0.5))
 
 
 def test_the_count_of_further_errors_is_that_which_check_lists(cli, write):
-    records = write("r.csv", "time,status\n" + "5,perhaps\n" * 120)
+    records = write("r.csv", "time,status\n" + "soon,F\n" * 120)
     assert "(And 119 more." in cli("fit", records).err
     assert len(cli("check", records).err.splitlines()) == 120

@@ -16,6 +16,25 @@ pump,07/08/2019,,working
 fan,01/02/2015,03/09/2016,failed
 fan,03/09/2016,,working
 """
+# The orders of three pumps, of which one has never failed.
+ORDERS = """Tag,Date,Code,Site
+P1,2020-05-15,X1,North
+P2,2020-09-21,X1,South
+P1,2021-07-14,X1,North
+P2,2022-02-17,,South
+P1,2022-11-23,X1,North
+"""
+ASSETS = "Tag,Installed,Site\nP1,2019-11-15,North\nP2,2019-12-15,South\nP3,2020-01-15,West\n"
+# What must be said for the orders to be read. Each of these keys has an effect.
+OF_ORDERS = {
+    "header_row": 1,
+    "keep": {"Site": ["North", "South"]},
+    "drop": {"Date": "2021-07-14"},
+    "empty": {"Code": "X1"},
+    "events": {"X1": "failure"},
+    "assets": "assets.csv",
+    "as_of": "2024-01-01",
+}
 MILEAGES = "Age (miles),Status\n900,failed\n1500,failed\n2600,failed\n3000,working\n"
 REGISTER = "Asset,Date installed,Eta (years),Beta,Outlay,Action\npump,03/04/2015,18,2.5,300,renew\n"
 
@@ -30,6 +49,8 @@ def write_tables(folder):
                 sheet = book.add_worksheet(title)
                 for number, line in enumerate(content.splitlines()):
                     sheet.write_row(number, 0, line.split(","))
+    (folder / "orders.csv").write_text(ORDERS)
+    (folder / "assets.csv").write_text(ASSETS)
     rules = [(*rule[:3], "low") for rule in rd.fuzzy.Inference().rules]
     rules[-1] = rd.fuzzy.Inference().rules[-1]
     (folder / "rules.csv").write_text("\n".join(["r1,r2,r3,output", *map(",".join, rules)]))
@@ -122,6 +143,9 @@ def _of_laws():
    tested: {rate: 0.0005, interval: 170, detected_rate: 0.001, safe_rate: 0.001, mttr: 8, stagger: true}}
 """):
         yield "evaluate", one(law)
+    orders = {"data": "orders.csv", "law": "exponential"}
+    yield "evaluate", one({"fitted": orders | OF_ORDERS})
+    yield "evaluate", one({"fitted": orders}, **OF_ORDERS)
     yield "samples", one("fitted: {source: r, law: exponential, parameters: {rate: 0.001}, covariance: [[0.1]]}")
     continuous = "{reliability: {min: 0.5, max: 0.99, points: 4}, uses: {cost: {total: n / (1 - r)}}}"
     yield "frontier", one(continuous, limits={"cost": 90})

@@ -1,102 +1,167 @@
 """A log with a row for each event of each unit, as a maintenance system exports it."""
 
-from collections import Counter, defaultdict
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from reldesign.base.arrays import Ints
+from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.time_units import HOURS
-from reldesign.formats.records.lives import Lives, end_of_watch
-from reldesign.formats.records.names import in_one_spelling
+from reldesign.base.words import counted, listing
+from reldesign.errors import Answer, ToFill
+from reldesign.formats import dates
+from reldesign.formats.records.assets import Assets
+from reldesign.formats.records.fleet import Fleet, fleet_of_log, joined
+from reldesign.formats.records.histories import Histories
+from reldesign.formats.records.lives import Lives, says_failure
+from reldesign.formats.records.renewals import check_that_jobs_renew
 from reldesign.formats.records.sheet import Sheet
-from reldesign.formats.records.statuses import Status, check_unread_columns, statuses_in
+from reldesign.formats.records.statuses import ask_about_words, statuses_in
+from reldesign.formats.records.unread import Layout, check_unread_columns
+from reldesign.formats.records.watch import check_the_end_matters_little, end_of_watch
+from reldesign.formats.records.words import FAILURES, STATED, Status, says_made_new
 
-_EVENTS = (Status.FAILED, Status.WORKING, Status.RENEWED, Status.RETIRED, Status.INSTALLED, Status.INSPECTED)
 _CHANGE_NOTHING = (Status.WORKING, Status.INSPECTED)
-_LEFT_OUT = {
-    "unstarted": "Events left out because the life that they end has no known start",
-    "repeated": "Failures left out because their unit had failed or been renewed at the same moment",
-    "idle": "Inspections and other events that renew nothing, and were left out",
-    "late": "Events left out because they are after --as-of",
+_MEANINGS = {
+    "failure": "A failure, and then the unit is new",
+    "repair": "A failure, and then it is as old as it was",
+    "renewal": "Planned work that makes it new",
+    "nothing": "Work that leaves it as it was",
+    "install": "Its installation",
+    "retired": "The end of its service",
 }
+UNNAMED_EVENT = "failure"  # the word of every row, in a log that does not say what happened
+_MISSING_FAILURES = 5  # if so many would be expected before a log's first entry, it may have begun late
 
 
-class _Event(NamedTuple):
-    """They sort by time, and at one time a life's end comes before an installation."""
-
-    hours: float
-    status: int
-    row: int
-
-
-class _Life(NamedTuple):
-    hours: float
-    failed: bool
-    row: int
-
-
-def _lives_of(events: list[_Event], end: float, left_out: Counter[str]) -> list[_Life]:
-    """Follow one unit through its events."""
-    lives = []
-    start: _Event | None = None
-    for event in sorted(events):
-        if event.status in _CHANGE_NOTHING or event.hours > end:
-            left_out["late" if event.hours > end else "idle"] += 1
-            continue
-        failed = event.status == Status.FAILED
-        if start is None:
-            left_out["unstarted"] += event.status != Status.INSTALLED
-        elif event.hours > start.hours:
-            lives.append(_Life(event.hours - start.hours, failed, event.row))
-        else:
-            left_out["repeated"] += failed
-        start = None if event.status == Status.RETIRED else event
-    if start is not None and end > start.hours:
-        lives.append(_Life(end - start.hours, False, start.row))
-    return lives
+def _what_happened(sheet: Sheet) -> tuple[Ints, list[str]]:
+    """Return each row's event, and its word."""
+    rows = len(sheet.table.rows)
+    if not sheet.statuses:
+        date = sheet.columns["date"]
+        if not sheet.is_stated(date) and not says_failure(sheet, date):
+            cause = "no column is known to say what happened. Name one as the status, unless each event is a failure"
+            sheet.ask(date, cause, sheet.meaning(date, "date", "Each row is a failure"), *_possible_statuses(sheet))
+        remarks = sheet.remarks.reading if says_failure(sheet, date) else sheet.remarks.notes
+        remarks.append(f"{sheet.name} does not say what happened, so every event is a failure.")
+        return np.full(rows, sheet.events.get(UNNAMED_EVENT, Status.FAILED)), [UNNAMED_EVENT] * rows
+    column = sheet.statuses[0]
+    statuses = statuses_in(sheet, column)
+    is_unknown = ~np.isin(statuses, [*STATED.values(), Status.WORKING])
+    ask_about_words(sheet, column, is_unknown, "is not a known event", _MEANINGS)
+    if sheet.key_of(column) == "censored" or sheet.name_of(column) == "failed":
+        statuses[statuses == Status.WORKING] = Status.RENEWED
+    return np.where(is_unknown, Status.INSPECTED, statuses), sheet.cells(column)
 
 
-def _what_happened(sheet: Sheet, status_columns: list[int]) -> Ints:
-    if not status_columns and not sheet.is_stated(sheet.columns["date"]):
-        raise sheet.refusal(
-            sheet.columns["date"], "no column says what happened. Add one, unless each event is a failure", "date"
-        )
-    if not status_columns:
-        sheet.notes.append(f"{sheet.name} does not say what happened, so every event is a failure.")
-        statuses = np.full(len(sheet.table.rows), Status.FAILED)
-    else:
-        statuses = statuses_in(sheet, status_columns[0])
-        cause = "this is not a known event. Write install, failure, preventive, inspection or retired."
-        sheet.require(np.isin(statuses, _EVENTS), status_columns[0], cause)
-        if sheet.key_of(status_columns[0]) == "censored" or sheet.name_of(status_columns[0]) == "failed":
-            statuses[statuses == Status.WORKING] = Status.RENEWED
-    check_unread_columns(sheet, status_columns, statuses == Status.FAILED)
-    return statuses
+def _possible_statuses(sheet: Sheet) -> list[Answer]:
+    coded = [x for x in sheet.unread if sheet.contents(x).holds_names and sheet.contents(x).repeats]
+    return [sheet.meaning(column, "status", f"{sheet.heading(column)!r} says what happened") for column in coded[:4]]
 
 
-def by_events(sheet: Sheet, status_columns: list[int]) -> Lives:
-    """An installation starts a life. A failure or a planned renewal ends one, and starts the next."""
-    sheet.keep("unit", "date", "component", "installed")
-    order = sheet.date_order(key for key in ("date", "installed") if sheet.has(key))
-    hours = sheet.dates("date", order, optional=False)
-    statuses = _what_happened(sheet, status_columns)
-    names = [in_one_spelling(sheet, key) for key in ("unit", "component") if sheet.has(key)]
-    installed = sheet.dates("installed", order) if sheet.has("installed") else np.full(len(hours), np.nan)
-    events = defaultdict(list)
-    for row, unit in enumerate(zip(*names, strict=True)):
-        events[unit].append(_Event(hours[row], statuses[row], row))
-        if np.isfinite(installed[row]):
-            events[unit].append(_Event(installed[row], Status.INSTALLED, row))
-    end, until = end_of_watch(sheet, order, hours.max())
-    left_out: Counter[str] = Counter()
-    lives = [life for own in events.values() for life in _lives_of(own, end, left_out)]
-    sheet.notes.append(
-        f"{sheet.name} is read as a log of events. Every failure and every planned job is taken to renew its unit, "
-        f"and each unit's last life to go on until {until}."
+def _guessed_words(sheet: Sheet, statuses: Ints, words: list[str]) -> dict[str, Status]:
+    """Return the words that are taken to make a unit new, though neither they nor the user say so."""
+    renewing = (Status.FAILED, Status.RENEWED)
+    meanings = {word: Status(x) for word, x in dict(zip(words, statuses.tolist(), strict=True)).items() if word}
+    unstated = {word: x for word, x in meanings.items() if x in renewing and not sheet.is_event_stated(word)}
+    return {word: status for word, status in unstated.items() if not says_made_new(word)}
+
+
+def _with_fleet(fleet: Fleet, hours: Floats, statuses: Ints, is_guessed: Bools, end: float) -> Histories:
+    """Return the log's events, with the installations and retirements that are known apart from them."""
+    return Histories(
+        unit=np.append(fleet.unit_of_row, fleet.dated_unit),
+        hours=np.append(hours, fleet.dated_hours),
+        status=np.append(statuses, fleet.dated_status),
+        is_guessed=np.append(is_guessed, np.zeros(len(fleet.dated_unit), bool)),
+        components=fleet.components,
+        end=end,
     )
-    sheet.notes += [f"{words}: {left_out[why]:,}." for why, words in _LEFT_OUT.items() if left_out[why]]
-    ages = np.array([life.hours for life in lives]) / float(HOURS[sheet.how.time_unit])
-    failed = np.array([life.failed for life in lives], dtype=bool)
-    rows = np.array([life.row for life in lives], dtype=np.intp)
-    return Lives(ages, np.where(failed, ages, np.inf), np.zeros(len(ages)), np.ones(len(ages)), rows)
+
+
+def _start_of_log(fleet: Fleet, histories: Histories, first: float) -> float:
+    """Return when recording began. Ask if the units had long been in service by the `first` entry."""
+    if fleet.installed is None:
+        return -np.inf
+    sheet, column = fleet.installed
+    if sheet.name_of(column) == "installed_before_log":
+        sheet.remarks.notes.append(
+            f"Ages count from installation, and the watch from {dates.written(first)}, the log's first entry. "
+            "A unit that was renewed before that is younger than it is taken to be."
+        )
+        return np.nextafter(first, -np.inf)
+    installed = fleet.dated_hours[fleet.dated_status == Status.INSTALLED]
+    unrecorded = (first - installed).clip(0)
+    recorded = (histories.end - installed.clip(first)).clip(0).sum()
+    failures = np.isin(histories.status, FAILURES).sum()
+    is_long = 2 * unrecorded.max(initial=0.0) > histories.end - first
+    if is_long and failures * unrecorded.sum() > _MISSING_FAILURES * recorded and not sheet.is_stated(column):
+        cause = f"units were installed long before the log's first entry, {dates.written(first)}, and may have failed"
+        complete = sheet.meaning(column, "installed", "The log has every failure since installation")
+        sheet.ask(column, f"{cause} before it began", complete, "installed_before_log")
+    return -np.inf
+
+
+def _check_starts(sheet: Sheet, fleet: Fleet, histories: Histories) -> None:
+    """A unit that is only ever repaired has no known age unless its installation is known."""
+    repaired = histories.unit[histories.status == Status.REPAIRED]
+    ageless = np.setdiff1d(repaired, histories.unit[np.isfinite(histories.born)])
+    if not len(ageless):
+        return
+    column = sheet.units[0]
+    tags = dict.fromkeys(np.array(sheet.cells(column), dtype=object)[np.isin(fleet.unit_of_row, ageless)])
+    answers = [Answer("This sheet or file has the dates of installation", ("assets",), ToFill("NAME"))]
+    if np.isfinite(histories.born).any():
+        answers.append(sheet.how.dropping("Leave out those units", sheet.heading(column), tags))
+    cause = f"a repair leaves a unit as old as it was, and nothing says when these were new: {listing(tags)}"
+    sheet.ask(column, f"{cause}. Add a row for each installation, or a list of the assets", *answers)
+
+
+def _tell_what_was_left_out(sheet: Sheet, events: Histories, histories: Histories) -> None:
+    is_late = events.hours > events.end
+    is_idle = np.isin(events.status, _CHANGE_NOTHING) & ~is_late
+    notes, reading = sheet.remarks.notes, sheet.remarks.reading
+    for remarks, which, why in (
+        (notes, histories.failures_of_unknown_age, "the life that it ends has no known start"),
+        (notes, histories.repeated_failures, "its unit had failed at the same moment"),
+    ):
+        if which.any():
+            remarks.append(f"{sheet.name}: {counted(int(which.sum()), 'failure')} left out, each because {why}.")
+    for which, why in ((is_idle, "that renew nothing"), (is_late, f"after {sheet.how.as_of}")):
+        if which.any():
+            reading.append(f"Events {why}, which were left out: {which.sum():,}.")
+
+
+def by_events(sheet: Sheet, assets: Assets | None) -> Lives:
+    """An installation starts a life. A failure or a planned renewal ends one, and starts the next."""
+    is_retired = sheet.has("removed") and sheet.is_stated(sheet.columns["removed"])
+    sheet.keep("unit", "date", "component", "installed", *["removed"] * is_retired)
+    del sheet.statuses[1:]
+    statuses, words = _what_happened(sheet)
+    sheet.failed = np.isin(statuses, FAILURES)
+    order = sheet.date_order(key for key in ("date", "installed", "removed") if sheet.has(key))
+    hours = sheet.dates("date", order, optional=False)
+    fleet = fleet_of_log(sheet, statuses, order) if assets is None else joined(sheet, statuses, order, assets)
+    end, until = end_of_watch(sheet, order, np.append(hours, fleet.dated_hours))
+    guessed = _guessed_words(sheet, statuses, words)
+    events = _with_fleet(fleet, hours, statuses, np.array([word in guessed for word in words]), end)
+    counts = (events.hours <= end) & (events.unit >= 0) & ~np.isin(events.status, _CHANGE_NOTHING)
+    histories = events.in_order(counts)
+    histories = replace(histories, start=_start_of_log(fleet, histories, float(np.nanmin(hours, initial=end))))
+    _check_starts(sheet, fleet, histories)
+    hours_in_unit = float(HOURS[sheet.how.time_unit])
+    lives = histories.lives(hours_in_unit)
+    running = int((histories.is_last & np.isfinite(histories.born)).sum())
+    watched = float((lives.low - lives.entry).sum()) * hours_in_unit
+    sheet.remarks.reading.append(f"{sheet.name} is read as a log of events. Units are watched until {until}.")
+    if lives.repaired:
+        sheet.remarks.reading.append(
+            "A repair leaves a unit as old as it was. So the law is that of a new unit's time to its first failure, "
+            "and its hazard is the rate of failures at each age."
+        )
+    _tell_what_was_left_out(sheet, events, histories)
+    check_unread_columns(sheet, Layout.LOG)
+    is_settled = not sheet.remarks.questions
+    check_the_end_matters_little(sheet, sheet.columns["date"], events.hours, running, watched)
+    if guessed and is_settled:
+        check_that_jobs_renew(sheet, [*sheet.statuses, sheet.columns["date"]][0], histories, guessed)
+    return lives

@@ -13,6 +13,12 @@ from reldesign.base.words import base_name
 RUNNING_TIME = ("operatingtime", "runtime", "runningtime", "operatinghours", "runhours", "runninghours", "hoursrun")
 # Headings that could as well give the length of a repair.
 VAGUE_TIME = ("time", "duration", "hours", "days")
+# Headings that say that the time ended in a failure.
+TIME_TO_FAILURE = ("life", "lifetime", "ttf", "timetofailure", "failuretime", "ageatfailure", "timefailed")
+# Headings that could as well give the start of a job.
+VAGUE_START = ("start", "startdate", "starttime")
+# Keys that only the user gives. Each says one thing more than the key that it stands for.
+NARROWER = {"failure_time": "time", "installed_before_log": "installed"}
 # Each key's headings, the surest first.
 HEADINGS = {
     "time": "age life lifetime ttf timetofailure failuretime ageatfailure ageatremoval timeinservice servicetime "
@@ -38,7 +44,8 @@ HEADINGS = {
     "unit": "unit serialnumber serialno serial sn asset assetid assetnumber assetno assettag tag tagnumber tagno "
     "unitid unitnumber unitno equipmentid equipmentnumber equipmentno equipmenttag functionallocation machine vehicle",
     "date": "date eventdate dateofevent datetime timestamp workdate completiondate datecompleted finishdate "
-    "actualfinish reporteddate datereported",
+    "actualfinish reporteddate datereported reportdate",
+    **dict.fromkeys(NARROWER, ""),
 }
 # What the user says by giving a column each key.
 _LABELS = {
@@ -57,9 +64,15 @@ _LABELS = {
     "removed": "When its life ended",
     "unit": "It names the unit",
     "date": "The date of the event",
+    "failure_time": "Every row is a failure at this age",
+    "installed_before_log": "The log began later: count ages from here, as if nothing had been renewed",
     "ignore": "It has no bearing on the lives",
 }
 _MEANINGS = {name: (key, rank) for key, names in HEADINGS.items() for rank, name in enumerate(names.split())}
+_NAME_OF_A_UNIT = re.compile(
+    r"(asset|equipment|equip|machine|unit|vehicle|truck|device|engine|turbine|pump|motor|aircraft|tail|fleet|serial)"
+    r"(id|no|nr|num|number|tag|ref|code|name)"
+)
 _USAGE = re.compile(
     r"(?:k|kilo)?(?:miles?|mi|mileage|km|kms|kilomet(?:er|re)s?|distance|cycles?|starts|landings|revolutions|revs"
     r"|operations|actuations|demands|rounds|tonnes|tons|odometer)"
@@ -101,6 +114,11 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
 
 
+def words_of(heading: str) -> list[str]:
+    """Return a heading's words, including those that only a capital letter parts."""
+    return _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+
+
 def _is_unit(word: str) -> bool:
     return bool((len(word) > 1 or word in "hd") and time_unit(word)) or bool(_USAGE.fullmatch(word))
 
@@ -117,6 +135,8 @@ def meaning_of(heading: str) -> Meaning | None:
     for name in map("".join, (words, plain, unitless, [word for word in words if not _is_unit(word)])):
         if name in _MEANINGS:
             return Meaning(*_MEANINGS[name], name)
+    if _NAME_OF_A_UNIT.fullmatch(name := "".join(words)):
+        return Meaning("unit", len(_MEANINGS) + name.endswith("name"), name)
     if plain and unitless in ([], ["failure"]) and max(map(len, plain)) > 1:
         return Meaning("time", _MEANINGS["hours"][1], "hours")
     return None

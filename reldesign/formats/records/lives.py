@@ -1,43 +1,102 @@
 """Tables with a row for each life: its age, two bounds on that, or the dates or meter readings at its two ends."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.time_units import HOURS
-from reldesign.formats.dates import closing_date
-from reldesign.formats.records.headings import Measure
+from reldesign.fitting.records import Records
+from reldesign.formats.how_to_read import as_empty
+from reldesign.formats.records.headings import TIME_TO_FAILURE, Measure
+from reldesign.formats.records.names import in_one_spelling
 from reldesign.formats.records.sheet import Sheet
-from reldesign.formats.records.statuses import FAILURES, Status, check_unread_columns, read_statuses
+from reldesign.formats.records.statuses import read_statuses
+from reldesign.formats.records.watch import check_the_end_matters_little, end_of_watch
+from reldesign.formats.records.words import FAILURES, Status
 
+_FAILURE = re.compile(r"fail|\bbreak(down)?\b", re.IGNORECASE)
 _OTHER_KEYS = ("last_good", "entry", "count", "component")
 
 
 @dataclass(frozen=True)
 class Lives:
-    """The fields of `Records`, with the row that each life is named on, and what the ages count if not time."""
+    """The fields of `Records`, with the component that each life is of, and what the ages count if not time."""
 
     low: Floats
     high: Floats
     entry: Floats
     count: Floats
-    rows: Ints
+    owners: Ints  # for each life, its place in `components`
+    components: Sequence[str | None]
     usage: str = ""
+    repaired: frozenset[str | None] = frozenset()  # the components that some repair left as old as they were
 
-
-def _statuses(sheet: Sheet, columns: list[int], running: Bools) -> Ints:
-    statuses = read_statuses(sheet, columns, np.where(running, Status.WORKING, Status.BLANK))
-    check_unread_columns(sheet, columns, np.isin(statuses, FAILURES))
-    return statuses
+    def by_component(self) -> dict[str | None, Records]:
+        chosen: dict[str | None, list[int]] = {name: [] for name in self.components}
+        owners = self.owners.tolist()
+        for life in np.flatnonzero(self.count).tolist():
+            chosen[self.components[owners[life]]].append(life)
+        return {
+            name: Records(self.low[own], self.high[own], self.entry[own], self.count[own], name in self.repaired)
+            for name, own in chosen.items()
+        }
 
 
 def _counts(sheet: Sheet) -> Floats:
     if not sheet.has("count"):
         return np.ones(len(sheet.table.rows))
-    count = sheet.numbers("count")
+    column = sheet.columns["count"]
+    is_empty = sheet.is_empty(column)
+    sheet.ask_for_empty_cells(is_empty, column, "so it is not known how many units the row stands for", "NUMBER")
+    count = np.where(is_empty, 1.0, sheet.numbers("count"))
     sheet.require(count == np.round(count), "count", "this is not a whole number. Give one.")
     return count
+
+
+def _ask_if_left_open(sheet: Sheet, key: str, rows: Bools, cause: str, label: str) -> None:
+    """Ask whether these empty cells are meant. A dash says that they are."""
+    column = sheet.columns[key]
+    dropping = sheet.how.dropping("Leave out the rows with an empty cell", sheet.heading(column), [""])
+    sheet.ask_of_rows(
+        rows, column, f"the cell is empty, {cause}", as_empty(label, sheet.heading(column), "-"), dropping
+    )
+
+
+def _check_gaps(sheet: Sheet) -> None:
+    """Ask about the empty cells that could be lost values."""
+    if sheet.has("entry"):
+        is_empty = sheet.is_empty(sheet.columns["entry"])
+        _ask_if_left_open(sheet, "entry", is_empty, "so the start of the watch is unknown", "It was watched from new")
+    if sheet.has("last_good"):
+        is_empty = sheet.is_empty(sheet.columns["last_good"]) & sheet.failed
+        if 2 * is_empty.sum() < sheet.failed.sum() or not sheet.contents(sheet.columns["last_good"]).filled:
+            _ask_if_left_open(
+                sheet, "last_good", is_empty, "and the unit failed", "The failure was seen as it happened"
+            )
+
+
+def _check_open_ends(sheet: Sheet) -> None:
+    """An empty bound leaves its end open, unless the table has another mark for that."""
+    for key, label in (("lower", "It had failed when first looked at"), ("upper", "It had not failed")):
+        contents = sheet.contents(sheet.columns[key])
+        is_marked = any("*" in sheet.contents(sheet.columns[end]).distinct for end in ("lower", "upper"))
+        if is_marked or not contents.filled:
+            _ask_if_left_open(sheet, key, sheet.is_empty(sheet.columns[key]), "so this bound is unknown", label)
+
+
+def _say_all_failed(sheet: Sheet, key: str, what: str) -> None:
+    if not sheet.statuses:
+        is_obvious = says_failure(sheet, sheet.columns[key])
+        remarks = sheet.remarks.reading if is_obvious else sheet.remarks.notes
+        remarks.append(f"{sheet.name} has no status, so every {what} is a failure.")
+
+
+def says_failure(sheet: Sheet, column: int) -> bool:
+    """Say whether a column's own heading, or the key that the user gave it, tells that its rows are failures."""
+    return sheet.name_of(column) in (*TIME_TO_FAILURE, "failure_time") or bool(_FAILURE.search(sheet.heading(column)))
 
 
 def _lives(sheet: Sheet, key: str, ages: dict[str, Floats], statuses: Ints, usage: str = "") -> Lives:
@@ -46,7 +105,12 @@ def _lives(sheet: Sheet, key: str, ages: dict[str, Floats], statuses: Ints, usag
     last_good = ages["last_good"]
     entry = np.nan_to_num(ages["entry"])
     failed = np.isin(statuses, FAILURES)
-    sheet.require(np.isfinite(time), key, "the cell is empty. Give the age.")
+    count = _counts(sheet)
+    names = in_one_spelling(sheet, sheet.columns["component"]) if sheet.has("component") else [None] * len(time)
+    _check_gaps(sheet)
+    column = sheet.columns[key]
+    sheet.ask_for_empty_cells(np.isnan(time) & sheet.is_empty(column), column, "so the age is unknown", "AGE")
+    sheet.require(np.isfinite(time), key, "the cell has no value. Give the age.")
     sheet.require(
         (time > 0) | ~failed, key, "no law of lifetimes has a failure at age 0. Give its age, or remove the row."
     )
@@ -56,79 +120,65 @@ def _lives(sheet: Sheet, key: str, ages: dict[str, Floats], statuses: Ints, usag
     sheet.require(bounded, key, "it failed within an interval, whose start is not given. Add a column last_good.")
     last_good = np.where(statuses == Status.FAILED_BEFORE, 0.0, last_good)
     low = np.where(failed & np.isfinite(last_good), np.maximum(last_good, entry), time)
-    return Lives(low, np.where(failed, time, np.inf), entry, _counts(sheet), np.arange(len(time)), usage)
+    return Lives(low, np.where(failed, time, np.inf), entry, count, np.arange(len(time)), names, usage)
 
 
-def by_ages(sheet: Sheet, status_columns: list[int]) -> Lives:
+def by_ages(sheet: Sheet) -> Lives:
     sheet.keep("time", *_OTHER_KEYS)
+    statuses = read_statuses(sheet, np.full(len(sheet.table.rows), Status.BLANK))
     measure = sheet.measure("time")
     ages = {key: sheet.ages(key, measure) for key in ("time", "last_good", "entry")}
-    statuses = _statuses(sheet, status_columns, np.zeros(len(sheet.table.rows), bool))
-    if not status_columns:
-        sheet.notes.append(f"{sheet.name} has no status, so every row is a failure.")
+    _say_all_failed(sheet, "time", "row")
     return _lives(sheet, "time", ages, statuses, measure.usage)
 
 
-def by_bounds(sheet: Sheet, status_columns: list[int]) -> Lives:
+def by_bounds(sheet: Sheet) -> Lives:
     """A unit failed between `lower` and `upper`. With no lower it was found failed, and with no upper it works."""
     sheet.keep("lower", "upper", "entry", "count", "component")
     measure = sheet.shared_measure("upper", "lower")
     lower, upper, entry = (sheet.ages(key, measure) for key in ("lower", "upper", "entry"))
     sheet.require(~(lower > upper), "lower", "this is above the upper bound. Check the two.")
-    statuses = read_statuses(sheet, status_columns, np.where(np.isnan(upper), Status.WORKING, Status.FAILED))
+    _check_open_ends(sheet)
+    implied = np.select([np.isnan(upper), lower == upper], [Status.WORKING, Status.BLANK], Status.FAILED)
+    statuses = read_statuses(sheet, implied)
     failed = np.isin(statuses, FAILURES)
-    check_unread_columns(sheet, status_columns, failed)
+    cause = "the unit failed between two ages, and this one is missing. Give it."
+    for key, bound in (("lower", lower), ("upper", upper)):
+        sheet.require(np.isfinite(bound) | (statuses != Status.FAILED_BETWEEN), key, cause)
     sheet.require(failed | ~(lower < upper), "upper", "the unit works, and has two ages. Leave this one out.")
     found_failed = np.isnan(lower) & (statuses == Status.FAILED)
     ages = {"time": np.fmax(lower, upper), "last_good": np.where(found_failed, 0.0, lower), "entry": entry}
     return _lives(sheet, "upper", ages, statuses, measure.usage)
 
 
-def _from_two_ends(
-    sheet: Sheet, status_columns: list[int], ends: dict[str, Floats], running: Bools, usage: str
-) -> Lives:
+def _check_running(sheet: Sheet, running: Bools, statuses: Ints) -> None:
+    """Ask about a unit that was taken out, by its status, and has no date for that."""
+    is_gone = np.isin(statuses, (Status.RENEWED, Status.RETIRED))
+    for column in sheet.statuses:
+        is_gone &= ~sheet.rows_with(column, filter(sheet.is_event_stated, sheet.contents(column).distinct))
+    is_undated = running & is_gone & sheet.is_empty(sheet.columns["removed"])
+    _ask_if_left_open(sheet, "removed", is_undated, "yet the status says that the unit was taken out", "It still runs")
+
+
+def _from_two_ends(sheet: Sheet, ends: dict[str, Floats], running: Bools, usage: str) -> Lives:
     ages = {key: moments - ends["installed"] for key, moments in ends.items()}
+    statuses = read_statuses(sheet, np.where(running, Status.WORKING, Status.BLANK))
     sheet.require(~(ages["removed"] < 0), "installed", "this is after the removal. Check the two.")
-    statuses = _statuses(sheet, status_columns, running)
-    failed = np.isin(statuses, FAILURES)
-    sheet.require(~(running & failed), "removed", "the unit failed, and has no removal date. Give one.")
-    if not status_columns:
-        sheet.notes.append(
-            f"{sheet.name} has no status, so every {'removal' if running.any() else 'row'} is a failure."
-        )
+    sheet.require(~(running & sheet.failed), "removed", "the unit failed, and has no removal date. Give one.")
+    _check_running(sheet, running, statuses)
+    _say_all_failed(sheet, "removed", "removal" if running.any() else "row")
     blank = np.full(len(running), np.nan)
     others = {key: ages.get(key, blank).clip(0) for key in ("last_good", "entry")}
     return _lives(sheet, "removed", {"time": ages["removed"], **others}, statuses, usage)
 
 
-def by_meter(sheet: Sheet, status_columns: list[int], measure: Measure) -> Lives:
+def by_meter(sheet: Sheet, measure: Measure) -> Lives:
     """A life is the difference between two readings of a meter."""
     sheet.keep("installed", "removed", *_OTHER_KEYS)
     ends = {key: sheet.ages(key, measure) for key in ("installed", "removed", "last_good", "entry")}
     for key in ("installed", "removed"):
         sheet.require(np.isfinite(ends[key]), key, "the cell is empty. Give the reading, or the latest if it runs.")
-    return _from_two_ends(sheet, status_columns, ends, np.zeros(len(sheet.table.rows), bool), measure.usage)
-
-
-def end_of_watch(sheet: Sheet, order: str | None, latest: float) -> tuple[float, str]:
-    """Return the date up to which running units are known to work, and that in words."""
-    if sheet.how.as_of:
-        return closing_date(sheet.how.as_of, order), sheet.how.as_of
-    return latest, "the latest date in the table; --as-of sets that"
-
-
-def _warn_of_histories(sheet: Sheet) -> None:
-    """Several failures of one unit since one installation are no separate lives."""
-    if not sheet.has("unit"):
-        return
-    columns = [sheet.columns[key] for key in ("unit", "installed", "component") if sheet.has(key)]
-    starts = list(zip(*map(sheet.cells, columns), strict=True))
-    if len(set(starts)) < len(starts):
-        flag = f'--column "{sheet.table.header[sheet.columns["removed"]]}=date"'
-        sheet.notes.append(
-            "Some units have several rows with one date of installation, and each row is taken as a life from that "
-            f"date. If each failure renewed the unit, read the table as a log of events, with {flag}."
-        )
+    return _from_two_ends(sheet, ends, np.zeros(len(sheet.table.rows), bool), measure.usage)
 
 
 def _cut_at(sheet: Sheet, lives: Lives, ages_at_end: Floats) -> Lives:
@@ -137,7 +187,7 @@ def _cut_at(sheet: Sheet, lives: Lives, ages_at_end: Floats) -> Lives:
     is_late = np.where(has_failed, lives.high, lives.low) > ages_at_end
     if not is_late.any():
         return lives
-    sheet.notes.append(f"Rows that end after --as-of, and count only up to that date: {is_late.sum():,}.")
+    sheet.remarks.reading.append(f"Rows that end after {sheet.how.as_of} count only up to then: {is_late.sum():,}.")
     return replace(
         lives,
         low=np.where(is_late, np.minimum(lives.low, ages_at_end), lives.low),
@@ -146,18 +196,20 @@ def _cut_at(sheet: Sheet, lives: Lives, ages_at_end: Floats) -> Lives:
     )
 
 
-def by_dates(sheet: Sheet, status_columns: list[int]) -> Lives:
-    _warn_of_histories(sheet)
+def by_dates(sheet: Sheet) -> Lives:
     sheet.keep("installed", "removed", *_OTHER_KEYS)
     keys = [key for key in ("installed", "removed", "last_good", "entry") if sheet.has(key)]
     order = sheet.date_order(keys)
     hours = {key: sheet.dates(key, order, optional=key != "installed") for key in keys}
+    every_date = np.concatenate(list(hours.values()))
     running = np.isnan(hours["removed"])
-    end, until = end_of_watch(sheet, order, np.nanmax(list(hours.values())))
+    end, until = end_of_watch(sheet, order, every_date)
     if running.any():
-        hours["removed"][running] = np.maximum(end, hours["installed"][running])
-        sheet.notes.append(f"{running.sum():,} rows with no removal date are taken as working until {until}.")
+        hours["removed"] = np.where(running, np.maximum(end, hours["installed"]), hours["removed"])
+        sheet.remarks.reading.append(f"Units with no removal date work until {until}: {running.sum():,}.")
     unit = float(HOURS[sheet.how.time_unit])
     ends = {key: (moments - hours["installed"]) / unit for key, moments in hours.items()}
-    lives = _from_two_ends(sheet, status_columns, ends, running, "")
+    lives = _from_two_ends(sheet, ends, running, "")
+    watched = float(lives.count @ lives.low) * unit
+    check_the_end_matters_little(sheet, sheet.columns["removed"], every_date, int(lives.count @ running), watched)
     return _cut_at(sheet, lives, (end - hours["installed"]) / unit)

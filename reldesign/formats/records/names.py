@@ -2,22 +2,20 @@
 
 import unicodedata
 
-import numpy as np
-
 from reldesign.base.words import listing
 from reldesign.formats.records.sheet import Sheet
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
 
 
-def in_one_spelling(sheet: Sheet, key: str) -> list[str]:
+def in_one_spelling(sheet: Sheet, column: int) -> list[str]:
     """Return each row's name, as it was first spelt."""
-    names = sheet.cells(sheet.columns[key])
-    sheet.require(np.array(names, dtype=object) != "", key, "the cell is empty. Give the name.")
+    names = sheet.cells(column)
+    sheet.ask_for_empty_cells(sheet.is_empty(column), column, "so it is not known what the row is of", "NAME")
     first: dict[str, str] = {}
-    spelling = {name: first.setdefault(_plain(name), name) for name in dict.fromkeys(names)}
+    spelling = {name: first.setdefault(plain_name(name), name) for name in dict.fromkeys(names)}
     if others := [repr(name) for name, usual in spelling.items() if name != usual]:
-        sheet.notes.append(f"{listing(others)} differ only in spelling from other names, and count with them.")
+        sheet.remarks.reading.append(f"These count with names that differ only in spelling: {listing(others)}.")
     return [spelling[name] for name in names]

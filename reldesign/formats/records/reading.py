@@ -1,23 +1,25 @@
 """A table of failures and survivors, as each component's records."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.fitting.records import Records
-from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.how_to_read import Doubts, HowToRead
 from reldesign.formats.parts.columns import LAW_KEYS
 from reldesign.formats.parts.headings import read_heading
-from reldesign.formats.records.layouts import WANTED, read_lives
-from reldesign.formats.records.names import in_one_spelling
-from reldesign.formats.records.sheet import Sheet, header_score
-from reldesign.formats.records.statuses import status_columns
-from reldesign.formats.tables import read_table
+from reldesign.formats.records.assets import Assets
+from reldesign.formats.records.event_log import UNNAMED_EVENT, by_events
+from reldesign.formats.records.layouts import reader_of_lives, take_as_log
+from reldesign.formats.records.lives import Lives
+from reldesign.formats.records.lookalikes import check_are_not_lives
+from reldesign.formats.records.sheet import Remarks, Sheet
+from reldesign.formats.records.sources import NO_ASSETS, read_sheets
+from reldesign.formats.records.statuses import tells_of
+from reldesign.formats.records.unread import Layout, check_unread_columns
+from reldesign.formats.records.words import FAILURES, spelt_plainly
 from reldesign.model.values.document import Origin, is_frame
 
 _MODELS = (".yaml", ".yml", ".json", ".xml", ".dft")
@@ -30,7 +32,8 @@ class FieldData:
     records: dict[str | None, Records]
     usage: str  # what the ages count, such as miles; empty if they are times
     header: list[str]
-    dated: bool  # the ages were counted from dates
+    used: frozenset[str]  # those of dates, as_of and assets that it had a use for
+    words: list[str]  # that say what happened
 
     def only(self, component: str, source: str) -> "FieldData":
         if component not in self.records:
@@ -40,35 +43,89 @@ class FieldData:
         return replace(self, records={component: self.records[component]})
 
 
+def _read_lives(sheet: Sheet, assets: Assets | None) -> Lives:
+    """Read the table, and ask all of its questions at once.
+
+    A fault that is met after a question may come from the guess with which reading went on, so it is not told.
+    """
+    faults = Doubts()
+    layout = None
+    lives = None
+    with faults:
+        if take_as_log(sheet, has_assets=assets is not None):
+            check_are_not_lives(sheet)
+            layout = Layout.LOG
+            lives = by_events(sheet, assets)
+        else:
+            read = reader_of_lives(sheet)
+            layout = Layout.LIVES
+            lives = read(sheet)
+    told = InputError(*faults.messages).questions if sheet.remarks.questions else faults.messages
+    if layout is Layout.LIVES or (layout and lives is None):
+        check_unread_columns(sheet, layout)
+    if lives is None or sheet.remarks.questions:
+        raise InputError(*sheet.remarks.questions, *told)
+    return lives
+
+
+def _check_gives_no_laws(sheet: Sheet) -> None:
+    headings = map(read_heading, sheet.table.header)
+    if any(heading and heading.key in LAW_KEYS for heading in headings) and not tells_of(sheet, *FAILURES):
+        cause = "this table gives laws already, and failure records are needed"
+        raise InputError(f"{sheet.table.file}: {cause}. A parts list goes to evaluate, optimize or maintain.")
+
+
+def _words_of(sheet: Sheet) -> list[str]:
+    if sheet.units and not sheet.statuses:
+        return [UNNAMED_EVENT]
+    return [word for column in sheet.statuses for word in sheet.contents(column).distinct]
+
+
+def lacked_events(stated: list[str], words: list[str]) -> list[str]:
+    """Say of each word that was given a meaning, and that no row has, that it can have no effect."""
+    present = set(map(spelt_plainly, words))
+    lacked = [word for word in stated if spelt_plainly(word) not in present]
+    return [
+        f"the meaning of {quoted(word)} can have no effect, since no row says that of its unit. "
+        + (suggestion(word, words) if words else "No column says what happened.")
+        for word in lacked
+    ]
+
+
+def _check_keys_have_effect(sheet: Sheet, used: frozenset[str]) -> None:
+    how, file = sheet.how, sheet.table.file
+    for key in how.expects_dates:
+        if key not in used:
+            cause = f"{key} can have no effect, since the ages are read as they stand, and not counted from dates"
+            raise InputError(f"{file}: {cause}. Leave it out.")
+    if how.assets and "assets" not in used | how.offered:
+        raise InputError(f"{file}: assets can have no effect, since this is no log of events. Leave it out.")
+    lacked = lacked_events([word for word in how.events if word not in how.may_lack], _words_of(sheet))
+    if how.keep or how.drop:  # the word may be in the rows that were left out
+        sheet.remarks.notes += [f"{sheet.name}: {cause}" for cause in lacked]
+    elif lacked:
+        raise InputError(*(f"{file}: {cause}" for cause in lacked))
+
+
 def read_field_data(source: Any, origin: Origin, how: HowToRead) -> FieldData:
     """Read a file or a DataFrame. Times come in `how.time_unit`."""
-    if not is_frame(source) and Path(source).suffix.lower() in _MODELS:
+    source = source if is_frame(source) else Path(source)
+    if not is_frame(source) and source.suffix.lower() in _MODELS:
         cause = "this is a model or a study, and a table of records is needed. Give a .csv or .xlsx."
         raise InputError(f"{source}: {cause}")
-    table = read_table(source, origin, partial(header_score, how), WANTED, how)
-    sheet = Sheet(table, how, [])
-    statuses = status_columns(sheet)
+    remarks = Remarks()
+    sheet, assets = read_sheets(source, origin, how, remarks)
     try:
-        lives = read_lives(sheet, statuses)
+        lives = _read_lives(sheet, assets)
     except InputError:
-        if any(heading and heading.key in LAW_KEYS for heading in map(read_heading, table.header)):
-            cause = "this table gives laws already, and failure records are needed"
-            raise InputError(f"{table.file}: {cause}. A parts list goes to evaluate, optimize or maintain.") from None
+        _check_gives_no_laws(sheet)
         raise
-    if how.expects_dates and not sheet.is_dated:
-        key = how.expects_dates[0]
-        cause = f"{key} can have no effect, since the ages are read as they stand, and not counted from dates"
-        raise InputError(f"{table.file}: {cause}. Leave out {key}, or --{key.replace('_', '-')}.")
-    columns = np.array([lives.low, lives.high, lives.entry, lives.count])
-    rows: dict[str | None, list[int]] = {}
-    if sheet.has("component"):
-        names = in_one_spelling(sheet, "component")
-        rows = {name: [] for name in names}
-        for life in np.flatnonzero(lives.count).tolist():
-            rows[names[lives.rows[life]]].append(life)
-    else:
-        rows[None] = np.flatnonzero(lives.count).tolist()
-    origin.columns = sheet.tell_how_it_was_read(statuses)
-    origin.notes += dict.fromkeys(sheet.notes)
-    records = {name: Records(*columns[:, own]) for name, own in rows.items()}
-    return FieldData(records, lives.usage, table.header, sheet.is_dated)
+    finally:
+        origin.columns = (assets.sheet.tell_how_it_was_read() if assets else {}) | sheet.tell_how_it_was_read()
+    is_joined = assets is not None or (how.assets == NO_ASSETS and bool(sheet.units))
+    used = frozenset(["dates", "as_of"] * bool(sheet.hours) + ["assets"] * is_joined)
+    _check_keys_have_effect(sheet, used)
+    origin.notes += dict.fromkeys(remarks.notes)
+    origin.reading += dict.fromkeys(remarks.reading)
+    header = [*sheet.table.header, *(assets.sheet.table.header if assets else ())]
+    return FieldData(lives.by_component(), lives.usage, header, used, _words_of(sheet))

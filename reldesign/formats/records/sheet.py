@@ -2,29 +2,42 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from reldesign.base.arrays import Bools, Floats
 from reldesign.base.time_units import HOURS
-from reldesign.base.words import base_name, listing, quoted, suggestion
-from reldesign.errors import Answer, Doubt, InputError
+from reldesign.base.words import base_name, counted, listing, quoted, suggestion
+from reldesign.errors import Answer, Doubt, InputError, ToFill
 from reldesign.formats import dates
-from reldesign.formats.how_to_read import HowToRead, as_column
+from reldesign.formats.how_to_read import HowToRead, as_column, as_empty
 from reldesign.formats.numbers import read_numbers
-from reldesign.formats.records.headings import HEADINGS, Meaning, Measure, label_of, meaning_of, measure_of, squeezed
+from reldesign.formats.records.contents import NOTHING, Contents
+from reldesign.formats.records.headings import (
+    HEADINGS,
+    NARROWER,
+    Meaning,
+    Measure,
+    label_of,
+    meaning_of,
+    measure_of,
+    squeezed,
+)
+from reldesign.formats.records.words import STATED, spelt_plainly
 from reldesign.formats.table import Table
 
 _PLAIN_NUMBERS = re.compile(r"(?:\d{1,20}+(?:\.\d++)?+\n)*+")
-# Cells that hold no value, as their letters alone. A star or a dash has none.
-_NOTHING = ("", "na", "nan", "null", "none", "inf", "infinity", "inservice")
-_STATUS_KEYS = ("status", "failed", "censored", "failure_mode")
+STATUS_KEYS = ("status", "failed", "censored", "failure_mode")
 
 
 def _meaning_given(how: HowToRead, heading: str) -> Meaning | None:
     stated = how.stated_for(heading)
-    return Meaning(base_name(stated), -1) if stated else meaning_of(heading)
+    if not stated:
+        return meaning_of(heading)
+    key = base_name(stated)
+    return Meaning(NARROWER.get(key, key), -1, key)
 
 
 def keys_in(how: HowToRead, cells: list[str]) -> set[str]:
@@ -43,16 +56,30 @@ def _check_stated(table: Table, how: HowToRead) -> None:
             raise InputError(f"{table.file}: a column cannot mean {quoted(key)}. {suggestion(key, keys)}")
 
 
+@dataclass
+class Remarks:
+    """What reading has to say. After a question it goes on with a guess, only to find the other questions."""
+
+    questions: list[Doubt] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    reading: list[str] = field(default_factory=list)
+
+
 class Sheet:
     """`columns` has the likeliest column for each key. A layout takes out those that it has no use for."""
 
-    def __init__(self, table: Table, how: HowToRead, notes: list[str]) -> None:
+    def __init__(self, table: Table, how: HowToRead, remarks: Remarks, name: str = "") -> None:
         _check_stated(table, how)
-        self.is_dated = False  # whether any dates have been read
         self.table = table
         self.how = how
-        self.notes = notes
-        self.name = Path(table.file).name
+        self.events = {spelt_plainly(word): STATED[meaning] for word, meaning in how.events.items()}
+        self.remarks = remarks
+        self.name = name or Path(table.file).name
+        self.statuses: list[int] = []  # the columns that say what happened
+        self.units: list[int] = []  # the columns that together name a unit of a log
+        self.failed = np.zeros(len(table.rows), bool)  # the rows that have been read as failures
+        self.hours: dict[int, Floats] = {}  # the columns that have been read as dates
+        self._contents: dict[int, Contents] = {}
         self.meanings = {column: self._meaning(column) for column, heading in enumerate(table.header) if heading}
         self.columns: dict[str, int] = {}
         for column in self.claiming(*HEADINGS):
@@ -60,7 +87,9 @@ class Sheet:
 
     def _meaning(self, column: int) -> Meaning | None:
         meaning = _meaning_given(self.how, self.table.header[column])
-        if meaning and meaning.rank >= 0 and meaning.key in ("failed", "time") and self.has_dates(column):
+        if not meaning or meaning.rank < 0 or meaning.key not in ("failed", "time"):
+            return meaning
+        if self.has_dates(column) or ("year" in squeezed(self.heading(column)) and self.contents(column).holds_years):
             return meaning._replace(key="date" if meaning.name in ("time", "event") else "removed")
         return meaning
 
@@ -81,24 +110,48 @@ class Sheet:
     def is_stated(self, column: int) -> bool:
         return self.how.stated_for(self.table.header[column]) is not None
 
+    def is_event_stated(self, cell: str) -> bool:
+        return spelt_plainly(cell) in self.events
+
     def has(self, *keys: str) -> bool:
         return all(key in self.columns for key in keys)
 
     def keep(self, *keys: str) -> None:
-        """Read only these keys, and refuse a second column that gives one of them just as surely."""
+        """Read only these keys, and ask about a second column that gives one of them just as surely."""
         self.columns = {key: column for key, column in self.columns.items() if key in keys}
         self.table.check_readable(self.columns.values())
         for key, first in self.columns.items():
             for other in self.claiming(key)[1:2]:
-                if key not in _STATUS_KEYS and self.meanings[other] == self.meanings[first]:
-                    raise self.refusal(other, f"{self.table.header[first]!r} is the {key} too", "ignore")
+                if key not in (*STATUS_KEYS, "unit") and self.meanings[other] == self.meanings[first]:
+                    answers = (self.meaning(x, "ignore", f"Leave out {self.heading(x)!r}") for x in (other, first))
+                    self.ask(other, f"{self.heading(first)!r} is the {key} too", *answers)
 
     def cells(self, column: int) -> list[str]:
-        return [cells[column] for _, cells in self.table.rows]
+        return self.contents(column).cells
+
+    def contents(self, column: int) -> Contents:
+        if column not in self._contents:
+            self._contents[column] = Contents([cells[column] for _, cells in self.table.rows])
+        return self._contents[column]
+
+    def heading(self, column: int) -> str:
+        return self.table.header[column]
 
     def has_dates(self, column: int) -> bool:
-        filled = [cells[column] for _, cells in self.table.rows[:200] if len(cells[column]) > 5]
-        return any(map(dates.is_written_date, filled[:20]))
+        return self.contents(column).holds_dates
+
+    def rows_with(self, column: int, cells: Iterable[str]) -> Bools:
+        wanted = set(cells)
+        return np.array([cell in wanted for cell in self.cells(column)])
+
+    def is_empty(self, column: int) -> Bools:
+        return self.rows_with(column, [""])
+
+    @property
+    def unread(self) -> list[int]:
+        """The columns that are not read, and that the user has said nothing of."""
+        read = {*self.columns.values(), *self.statuses, *self.units}
+        return [column for column in self.meanings if column not in read and not self.is_stated(column)]
 
     def meaning(self, column: int, key: str, label: str = "") -> Answer:
         """Return the answer that gives a column this key."""
@@ -111,6 +164,23 @@ class Sheet:
 
     def refusal(self, column: int, cause: str, *answers: Answer | str) -> InputError:
         return InputError(self.doubt(column, cause, *answers))
+
+    def ask(self, column: int, cause: str, *answers: Answer | str) -> None:
+        self.remarks.questions.append(self.doubt(column, cause, *answers))
+
+    def ask_of_rows(self, rows: Bools, column: int, cause: str, *answers: Answer) -> None:
+        """Ask one question about these rows, if there are any, and place it at the first."""
+        if rows.any():
+            line = self.table.rows[int(rows.argmax())][0]
+            extent = f" That is so in {counted(int(rows.sum()), 'row')}." if rows.sum() > 1 else ""
+            self.remarks.questions.append(self.table.doubt(line, column, f"{cause}.{extent}", *answers))
+
+    def ask_for_empty_cells(self, rows: Bools, column: int, cause: str, wanted: str) -> None:
+        """Ask about empty cells that have no default. `wanted` says what one should hold, as DATE does."""
+        heading = self.heading(column)
+        filling = as_empty("Each stands for this", heading, ToFill(wanted))
+        dropping = self.how.dropping("Leave out those rows", heading, [""])
+        self.ask_of_rows(rows, column, f"the cell is empty, {cause}", filling, dropping)
 
     def require(self, holds: Bools, where: str | int, cause: str) -> None:
         """Refuse every row in which something does not hold. `where` is a key, or a column."""
@@ -126,7 +196,7 @@ class Sheet:
         column = self.columns[key]
         cells = self.cells(column)
         if self.table.separator == ";" or not _PLAIN_NUMBERS.fullmatch("\n".join(cells) + "\n"):
-            table = self.table.with_blanks(column, {cell for cell in set(cells) if squeezed(cell) in _NOTHING})
+            table = self.table.with_blanks(column, {cell for cell in set(cells) if squeezed(cell) in NOTHING})
             numerals, faults = read_numbers(table, [column])
             if faults:
                 raise InputError(*(fault for line in faults.values() for fault in line))
@@ -165,46 +235,44 @@ class Sheet:
             raise self.refusal(self.columns[key], "this is not in the unit of the other ages", "ignore")
         return self.numbers(key) * (float(measure.hours / HOURS[self.how.time_unit]) if measure.hours else 1.0)
 
-    def date_order(self, keys: Iterable[str]) -> str | None:
-        """Return dmy or mdy; or None if no date of these keys depends on it."""
+    def date_order(self, keys: Iterable[str], otherwise: str | None = None) -> str | None:
+        """Return dmy or mdy; or None if no date of these keys depends on it. `otherwise` is a companion table's."""
         columns = [self.columns[key] for key in keys]
         distinct = {cell for column in columns for cell in self.cells(column)}
         order = self.how.dates or dates.proven_order(cell for cell in distinct if not dates.is_placeholder(cell))
-        if order or not any(map(dates.doubt_about, distinct)):
-            return order
+        if order or otherwise or not any(map(dates.doubt_about, distinct)):
+            return order or otherwise
         doubts = (
             dates.doubt_about(row[x], self.table.place(line, x)) for line, row in self.table.rows for x in columns
         )
-        raise InputError(next(filter(None, doubts)))
+        self.remarks.questions.append(next(filter(None, doubts)))
+        return "dmy"
 
     def dates(self, key: str, order: str | None, optional: bool = True) -> Floats:
         """Read a column of dates, as hours since the epoch. One that is left out is NaN."""
-        self.is_dated = True
-        cells = self.cells(self.columns[key])
+        column = self.columns[key]
+        cells = self.cells(column)
         known = {cell: dates.hours_of(cell, order != "mdy") for cell in set(cells)}
-        absent = {x for x, hours in known.items() if not hours and (squeezed(x) in _NOTHING or dates.is_placeholder(x))}
-        hours = np.array([known[cell] or np.nan for cell in cells])
-        blank = np.array([optional and cell in absent for cell in cells])
-        self.require(blank | np.isfinite(hours), key, dates.WHOLE_DATE)
+        absent = {x for x, hours in known.items() if not hours and (squeezed(x) in NOTHING or dates.is_placeholder(x))}
+        hours = self.hours[column] = np.array([known[cell] or np.nan for cell in cells])
+        if not optional:
+            self.ask_for_empty_cells(self.is_empty(column), column, "and the row has no use without its date", "DATE")
+        self.require(np.isfinite(hours) | self.rows_with(column, absent if optional else [""]), key, dates.WHOLE_DATE)
         if placeholders := sorted(cell for cell in absent if cell[:1].isdigit()):
-            heading = self.table.header[self.columns[key]]
-            self.notes.append(f"Under {heading!r}, {listing(placeholders)} is taken to mean that there is no date.")
-        if (hours > dates.now() + 48).any():
-            self.notes.append(
-                f"Some dates under {self.table.header[self.columns[key]]!r} are still to come. Check them."
-            )
+            under = f"Under {self.heading(column)!r}"
+            self.remarks.reading.append(f"{under}, {listing(placeholders)} is taken to mean that there is no date.")
+        if not self.how.as_of:
+            cause = "this date is still to come, so it is a plan or a slip"
+            self.ask_of_rows(hours > dates.now() + 48, column, cause, dates.ANOTHER_AS_OF)
         return hours
 
-    def tell_how_it_was_read(self, statuses: Iterable[int]) -> dict[str, str]:
-        """Add a note of it, and return what each heading was taken for."""
-        header = self.table.header
-        read = {column: key for key, column in self.columns.items()}
-        read |= {
-            column: self.key_of(column) if self.key_of(column) in _STATUS_KEYS else "status" for column in statuses
-        }
-        told = "; ".join(f"{header[column]!r} as {read[column]}" for column in sorted(read))
-        unread = [repr(header[column]) for column in self.meanings if column not in read]
+    def tell_how_it_was_read(self) -> dict[str, str]:
+        """Add that to the remarks, and return what each heading was taken for."""
+        read = {column: key for key, column in self.columns.items()} | dict.fromkeys(self.units, "unit")
+        read |= {x: self.key_of(x) if self.key_of(x) in STATUS_KEYS else "status" for x in self.statuses}
+        told = "; ".join(f"{self.heading(column)!r} as {read[column]}" for column in sorted(read))
+        unread = [repr(self.heading(column)) for column in self.meanings if column not in read]
         if unread:
             told += f". Ignored: {listing(unread, 12)}"
-        self.notes.insert(0, f"Read from {self.name}: {told}.")
-        return {header[column]: read.get(column, "ignored") for column in self.meanings}
+        self.remarks.reading.insert(0, f"Read from {self.name}: {told}.")
+        return {self.heading(column): read.get(column, "ignored") for column in self.meanings}

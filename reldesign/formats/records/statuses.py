@@ -1,153 +1,163 @@
 """What a record says happened to its unit, and which columns say it."""
 
-import re
-from enum import IntEnum
+from collections.abc import Mapping
 
 import numpy as np
 
 from reldesign.base.arrays import Bools, Ints
 from reldesign.base.words import quoted
-from reldesign.errors import InputError
-from reldesign.formats.records.headings import squeezed
-from reldesign.formats.records.sheet import Sheet
+from reldesign.errors import Answer
+from reldesign.formats.how_to_read import as_empty
+from reldesign.formats.records.sheet import STATUS_KEYS, Sheet
+from reldesign.formats.records.topics import Topic, topics_of
+from reldesign.formats.records.words import (
+    EVERYDAY,
+    FAILURES,
+    NO_FAULT,
+    SURVIVALS,
+    WORDS,
+    YES_NO,
+    Status,
+    are_states_of_orders,
+    says_not_done,
+    says_survived,
+    spelt_plainly,
+    word_of,
+)
 
-
-class Status(IntEnum):
-    UNKNOWN = -1
-    BLANK = 0
-    FAILED = 1
-    FAILED_BEFORE = 2  # found failed, at a first inspection
-    FAILED_BETWEEN = 3  # two inspections
-    WORKING = 4
-    RENEWED = 5  # as planned, while it still worked
-    RETIRED = 6
-    INSTALLED = 7
-    INSPECTED = 8
-
-
-FAILURES = (Status.FAILED, Status.FAILED_BEFORE, Status.FAILED_BETWEEN)
-SURVIVALS = (Status.WORKING, Status.RENEWED, Status.RETIRED)
-_SPELLINGS = {
-    Status.FAILED: "f fail fails failed failure failures broken breakdown dead died corrective unplanned unscheduled "
-    "cm em bd emergency repair repaired complete uncensored notcensored exact observed",
-    Status.FAILED_BEFORE: "left leftcensored",
-    Status.FAILED_BETWEEN: "interval intervalcensored",
-    Status.WORKING: "s c suspended suspension suspend susp censored censor cens right rightcensored survived survivor "
-    "surviving working stillworking running stillrunning operating inservice stillinservice ok good alive notfailed "
-    "unfailed nofailure",
-    Status.RENEWED: "preventive preventative planned scheduled pm ppm overhaul overhauled",
-    Status.RETIRED: "retired decommissioned decommission sold",
-    Status.INSTALLED: "install installed installation commissioned commissioning commission fitted new startup",
-    Status.INSPECTED: "inspection inspected inspect insp check lubrication calibration",
-}
-_WORDS = {word: status for status, words in _SPELLINGS.items() for word in words.split()} | {"": Status.BLANK}
-_KIND_OF_WORK = re.compile(r"(?<=.)(maintenance|replacement|renewal|repair|work)$")
-_YES_NO = dict.fromkeys(("1", "yes", "y", "true", "t", "x"), True) | dict.fromkeys(("0", "no", "n", "false"), False)
-_EVERYDAY = ("s", "c", "ok", "good", "left", "right", "sold")  # words that need not be about survival
-_ORDER_STATES = {"complete", "completed", "comp", "closed", "close", "done", "open", "teco", "approved", ""}
 _CENSOR = ("censor", "cens", "censoring", "censoringindicator", "censorcode", "censortype", "censoringtype")
+_MOST_QUESTIONS = 40  # about the words of one column
+_OF_A_LIFE = {"failure": "It failed", "retired": "It had not failed"}
 
 
-def _word(cell: str) -> str:
-    number = re.fullmatch(r"([01])[.,]0*", cell)
-    if number or re.match(r"[-−]\d", cell):
-        return number[1] if number else cell
-    word = squeezed(cell)
-    return word if word in _WORDS else _KIND_OF_WORK.sub("", word)
+def _stated_words_in(sheet: Sheet, column: int) -> int:
+    contents = sheet.contents(column)
+    if not sheet.how.events or not contents.is_few:
+        return 0
+    return len(sheet.events.keys() & map(spelt_plainly, contents.distinct))
 
 
-def _words_in(sheet: Sheet, column: int) -> set[str]:
-    return set(map(_word, set(sheet.cells(column))))
+def _is_of_orders(sheet: Sheet, column: int) -> bool:
+    """A work order's own status, such as Closed, says nothing of the unit."""
+    contents = sheet.contents(column)
+    return contents.is_few and are_states_of_orders(set(contents.distinct))
 
 
-def _says_survived(word: str) -> bool:
-    return _WORDS.get(word) in SURVIVALS and word not in _EVERYDAY
+def _share_of_events(sheet: Sheet, column: int) -> float:
+    """Return the share of a column's words that tell what happened, if any of them can mean nothing else."""
+    words = sheet.contents(column).words - {""}
+    known = words & WORDS.keys()
+    if all(len(word) == 1 or word in EVERYDAY for word in known) or _is_of_orders(sheet, column):
+        return 0.0
+    return len(known) / len(words)
 
 
-def _is_all_words(words: set[str]) -> bool:
-    """Say whether every cell is a word for what happened, and not only a letter or the state of a work order."""
-    return words <= _WORDS.keys() and max(map(len, words)) > 1 and not words <= {*_ORDER_STATES, *_EVERYDAY}
+def _is_about_something_else(sheet: Sheet, column: int) -> bool:
+    topics = topics_of(sheet.heading(column))
+    return Topic.PAPERWORK in topics and Topic.KIND not in topics and _share_of_events(sheet, column) < 1
 
 
 def status_columns(sheet: Sheet) -> list[int]:
     """Return the columns that say what happened. One is known by its heading, or else by its words."""
-    claimed = sheet.claiming("status", "failed", "censored", "failure_mode")
+    claimed = sheet.claiming(*STATUS_KEYS)
     if stated := [column for column in claimed if sheet.is_stated(column)]:
         return stated
-    answers = [column for key in ("failed", "censored") for column in sheet.claiming(key)[:1]]
-    headed = sheet.claiming("status")
+    yes_or_no = [column for key in ("failed", "censored") for column in sheet.claiming(key)[:1]]
     unheaded = [column for column, meaning in sheet.meanings.items() if meaning is None]
-    # A work order's own status, such as Closed, says nothing of the unit.
-    telling = [column for column in headed if not _words_in(sheet, column) <= _ORDER_STATES]
-    worded = [column for column in telling if _words_in(sheet, column) <= _WORDS.keys()]
-    if worded or answers:
-        return [*worded[:1], *answers]
-    worded = [column for column in unheaded if _is_all_words(_words_in(sheet, column))]
-    return (worded or telling or headed)[:1]
+    for columns in (claimed, unheaded):
+        mapped = max(columns, key=lambda column: _stated_words_in(sheet, column), default=None)
+        if mapped is not None and _stated_words_in(sheet, mapped):
+            return list(dict.fromkeys([mapped, *yes_or_no]))
+    headed = [column for column in sheet.claiming("status") if not _is_of_orders(sheet, column)]
+    worded = [column for column in headed if sheet.contents(column).words <= WORDS.keys()]
+    if worded or yes_or_no:
+        return [*worded[:1], *yes_or_no]
+    candidates = [*headed, *(column for column in unheaded if not _is_about_something_else(sheet, column))]
+    shares = {column: _share_of_events(sheet, column) for column in candidates}
+    telling = [column for column in candidates if shares[column] >= (0.5 if column in headed or not headed else 1)]
+    return (sorted(telling, key=lambda column: -shares[column]) or headed)[:1]
 
 
 def _meanings(sheet: Sheet, column: int, words: set[str]) -> dict[str, Status]:
     """Return what each word means in this column."""
     key = sheet.key_of(column)
     if key == "failure_mode":
-        return {word: _WORDS[word] if _says_survived(word) or not word else Status.FAILED for word in words}
+        survivals = {word: WORDS[word] for word in words if says_survived(word)}
+        return dict.fromkeys(words, Status.FAILED) | survivals | dict.fromkeys(NO_FAULT, Status.WORKING)
     if key not in ("failed", "censored"):
-        if words.isdisjoint(_YES_NO):
-            return _WORDS
+        if words.isdisjoint(YES_NO) or not words <= {*WORDS, *YES_NO}:
+            return WORDS
         if sheet.name_of(column) not in _CENSOR or not words.isdisjoint(("0", "1")):
             cause = "a 1 or a yes here could mean that the unit failed, or that it did not"
-            raise sheet.refusal(column, cause, "failed", "censored")
+            sheet.ask(column, cause, "failed", "censored")
         key = "censored"
-    answers = dict(_YES_NO)
+    answers = dict(YES_NO)
     if "t" in words:
         answers["f"] = False  # beside T, an F is false and not a failure
     if "x" in words:
         answers[""] = False
-    return _WORDS | {
+    return WORDS | {
         word: Status.FAILED if yes == (key == "failed") else Status.WORKING for word, yes in answers.items()
     }
 
 
+def statuses_of_cells(sheet: Sheet, column: int) -> dict[str, Status]:
+    """Return what each different cell says. What the user has stated comes first."""
+    stated = sheet.events
+    cells = ["", *sheet.contents(column).distinct]
+    meanings = _meanings(sheet, column, {word_of(cell) for cell in cells if spelt_plainly(cell) not in stated})
+    return {cell: stated.get(spelt_plainly(cell), meanings.get(word_of(cell), Status.UNKNOWN)) for cell in cells}
+
+
 def statuses_in(sheet: Sheet, column: int) -> Ints:
     sheet.table.check_readable([column])
+    known = {cell: int(status) for cell, status in statuses_of_cells(sheet, column).items()}
+    return np.array([known[cell] for cell in sheet.cells(column)], dtype=np.intp)
+
+
+def tells_of(sheet: Sheet, *statuses: Status) -> bool:
+    return any(status in statuses for x in sheet.statuses for status in statuses_of_cells(sheet, x).values())
+
+
+def ask_about_words(sheet: Sheet, column: int, rows: Bools, cause: str, labels: Mapping[str, str]) -> None:
+    """Ask what each word in these rows means. `labels` has the meanings to offer."""
+    heading = sheet.heading(column)
     cells = sheet.cells(column)
-    words = {cell: _word(cell) for cell in set(cells)}
-    meanings = _meanings(sheet, column, set(words.values()))
-    known = {cell: int(meanings.get(word, Status.UNKNOWN)) for cell, word in words.items()}
-    return np.array([known[cell] for cell in cells], dtype=np.intp)
+    words = list({spelt_plainly(cells[row]): cells[row] for row in np.flatnonzero(rows).tolist()}.values())
+    whole_column = [sheet.meaning(column, "failure_mode")]
+    if rows.all():
+        whole_column.append(sheet.meaning(column, "ignore", "This column does not say what happened"))
+    if len(words) > _MOST_QUESTIONS:
+        other = Answer("Another column says what happened", ("columns", heading), "ignore")
+        sheet.ask(column, f"{len(words):,} different cells here are no known event", whole_column[0], other)
+        return
+    for word in words:
+        if word:
+            answers = [Answer(label, ("events", word), meaning) for meaning, label in labels.items()]
+        else:
+            answers = [as_empty(label, heading, meaning) for meaning, label in labels.items()]
+        dropping = sheet.how.dropping("Leave out these rows", heading, [word])
+        answers.insert(0 if says_not_done(word) else len(answers), dropping)
+        about = f"{quoted(word) if word else 'an empty cell'} {cause}"
+        sheet.ask_of_rows(rows & sheet.rows_with(column, [word]), column, about, *answers, *whole_column * bool(word))
 
 
-def check_unread_columns(sheet: Sheet, read: list[int], failed: Bools) -> None:
-    """Refuse to count a row as a failure if a column that was not read may say that its unit survived."""
-    for column in sheet.meanings:
-        if column in read or column in sheet.columns.values() or sheet.is_stated(column):
-            continue
-        cells = np.array(sheet.cells(column), dtype=object)
-        for cell in sorted(set(cells[failed])):
-            if _says_survived(_word(cell)):
-                cause = f"{quoted(cell)} here says that a unit survived, and its row would count as a failure"
-                raise sheet.refusal(column, cause, "failure_mode", "ignore")
-        words = _words_in(sheet, column)
-        if not read and not sheet.meanings[column] and any(words) and words <= {*_WORDS, *_YES_NO}:
-            raise sheet.refusal(column, "this may say which units failed", "failed", "censored", "ignore")
-    words = set(map(_word, sheet.table.unheaded))
-    if not read and (any(map(_says_survived, words)) or (words and words <= {*_WORDS, *_YES_NO})):
-        raise InputError(f"{sheet.table.file}: a column with no heading may say which units failed. Head it status.")
-
-
-def read_statuses(sheet: Sheet, columns: list[int], implied: Ints) -> Ints:
-    """Return each row's status. `implied` is what its ages or dates say, where they say anything."""
+def read_statuses(sheet: Sheet, implied: Ints) -> Ints:
+    """Return how each row's life ended. `implied` is what its ages or dates say, where they say anything."""
     agreed = None
-    for column in columns:
+    for column in sheet.statuses:
         statuses = statuses_in(sheet, column)
         statuses = np.where(statuses == Status.BLANK, implied, statuses)
-        cause = "this says neither that the unit failed nor that it works. Write F or S"
-        if sheet.key_of(column) == "status":
-            flag = f'--column "{sheet.table.header[column]}=failure_mode"'
-            cause += f"; or, if every other word here is a failure, give {flag}"
-        sheet.require(np.isin(statuses, FAILURES + SURVIVALS), column, f"{cause}.")
+        cause = "a repair that leaves a unit as old as it was needs a log of events, and each row here is a whole life"
+        sheet.require(statuses != Status.REPAIRED, column, f"{cause}. Give the word the meaning failure.")
+        is_unclear = ~np.isin(statuses, FAILURES + SURVIVALS)
+        ask_about_words(sheet, column, is_unclear, "says neither that the unit failed nor that it works", _OF_A_LIFE)
         if agreed is None:
             agreed = statuses
-        same = np.isin(statuses, FAILURES) == np.isin(agreed, FAILURES)
-        sheet.require(same, column, "another column says the opposite. Ignore one of them.")
-    return np.where(implied == Status.BLANK, Status.FAILED, implied) if agreed is None else agreed
+        differs = (np.isin(statuses, FAILURES) != np.isin(agreed, FAILURES)) & (agreed > Status.BLANK) & ~is_unclear
+        answers = (sheet.meaning(x, "ignore", f"Do not go by {sheet.heading(x)!r}") for x in sheet.statuses)
+        sheet.ask_of_rows(differs, column, "another column says the opposite", *answers)
+    if agreed is None:
+        agreed = np.where(implied == Status.BLANK, Status.FAILED, implied)
+    sheet.failed = np.isin(agreed, FAILURES)
+    return agreed
