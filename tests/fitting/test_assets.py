@@ -107,3 +107,16 @@ def test_assets_beside_records_that_are_no_log_are_refused(tmp_path):
     saved(tmp_path / "assets.csv", ASSETS)
     with pytest.raises(rd.InputError, match="assets can have no effect"):
         rd.fit(saved(tmp_path / "ages.csv", {"Life": [3, 5]}), assets="assets.csv")
+
+
+def test_a_list_of_assets_with_no_dates_is_not_passed_over(tmp_path):
+    file = pair(tmp_path, assets={"Tag": list(BORN), "Maker": ["Acme"] * len(BORN)})
+    (question,) = questions(file, **UNTIL)
+    (alone,) = fitted(file, **answered(UNTIL, choice(question, "alone"))).fits
+    assert alone.parameters == weibull_fit(
+        [stretch for units in range(6) for stretch in history(6, units + 1, scale=450)[1][_lives(units) + 1 :]]
+    )
+
+
+def _lives(units):
+    return len(history(6, units, scale=450)[1])

@@ -116,6 +116,8 @@ def test_a_changed_column_gives_the_same_lives_or_a_question(tmp_path, layout, c
         ("id,min_date,max_date,failed|a,2020-01-01,2020-01-11,1|b,2020-01-01,2020-02-10,0", "runs from 'min_date'"),
         ("Serial,Installed,Date,Status|a,2020-01-01,2020-01-11,F|b,2020-01-01,2020-02-10,S", "life ended"),
         ("Lower,Upper,Status|240,240,F|960,,S|0,0,", "had not failed"),
+        ("Sample,TTF|a,1200|Total,1200", "Leave it out"),
+        ("Hours,Miles,Status|240,9000,F|960,500,S", "no bearing"),
         ("Standzeit,Status|240,F|960,S", "is the age"),
     ],
 )
@@ -136,6 +138,7 @@ def test_the_right_answer_leads_to_one_failure_in_1200_hours(write, text, label)
         "Asset,Installed,Status|P1,2001-01-15,In service|P2,2009-04-15,In service",
         "Asset,Date|P1,2001-01-15|P2,2009-04-15",
         "Asset,Installed,Replacement date|P1,2001-01-15,2081-01-15|P2,2009-04-15,2079-04-15",
+        "Asset,Hours since last failure|P1,300|P2,900",
         "Asset,Age,Status|P1,3,Active|P2,9,Standby",
         "Unit,Miles,Status|a,3,F|a,7,F|a,9,F|b,2,F|b,5,F|b,8,F",
     ],

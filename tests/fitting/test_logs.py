@@ -204,3 +204,16 @@ def test_a_short_log_is_asked_when_its_watch_ended(write):
         rd.fit(file, **reading)
     assert rd.fit(file, **answered(reading, asked.value.answers[1])).fits[0].parameters == {"rate": approx(1 / 200)}
     assert rd.fit(file, **reading, **UNTIL).fits[0].parameters == {"rate": approx(1 / (2 * END))}
+
+
+def test_a_kind_of_part_is_not_taken_for_one_unit(file):
+    log = log_of(history(4, scale=450)[0])
+    (question,) = questions(saved(file, {"Component": ["belt"] * len(log.pop("Asset"))} | log), **UNTIL)
+    assert "installed more than once" in question.cause
+
+
+def test_a_second_number_of_each_unit_is_no_component(file):
+    events, stretches = history(4, scale=450)
+    saved(file, log_of(events) | {"Equipment": [f"1000{unit[-1]}" for unit, _, _ in events]})
+    (fit,) = fitted(file, **UNTIL).fits
+    assert fit.parameters == weibull_fit(stretches)

@@ -16,7 +16,8 @@ from reldesign.formats.records.lives import Lives, says_failure
 from reldesign.formats.records.renewals import check_that_jobs_renew
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.statuses import ask_about_words, statuses_in
-from reldesign.formats.records.unread import Layout, check_unread_columns
+from reldesign.formats.records.unread import check_unread_columns
+from reldesign.formats.records.unread_column import Layout
 from reldesign.formats.records.watch import check_the_end_matters_little, end_of_watch
 from reldesign.formats.records.words import FAILURES, STATED, Status, says_made_new
 
@@ -116,6 +117,19 @@ def _check_starts(sheet: Sheet, fleet: Fleet, histories: Histories) -> None:
     sheet.ask(column, f"{cause}. Add a row for each installation, or a list of the assets", *answers)
 
 
+def _check_are_units(sheet: Sheet, fleet: Fleet, statuses: Ints) -> None:
+    """A column such as Component is taken for the unit only for want of a better. It may name a kind of unit."""
+    column = sheet.units[0]
+    installed = fleet.unit_of_row[statuses == Status.INSTALLED]
+    if sheet.key_of(column) != "unit" and len(set(installed)) < len(installed) and not sheet.remarks.questions:
+        cause = (
+            "a name here is installed more than once, so it may stand for several units. If so, add a column of tags"
+        )
+        sheet.ask(
+            column, cause, sheet.meaning(column, "unit", "Each name is one place, where units follow one another")
+        )
+
+
 def _tell_what_was_left_out(sheet: Sheet, events: Histories, histories: Histories) -> None:
     is_late = events.hours > events.end
     is_idle = np.isin(events.status, _CHANGE_NOTHING) & ~is_late
@@ -160,6 +174,7 @@ def by_events(sheet: Sheet, assets: Assets | None) -> Lives:
         )
     _tell_what_was_left_out(sheet, events, histories)
     check_unread_columns(sheet, Layout.LOG)
+    _check_are_units(sheet, fleet, statuses)
     is_settled = not sheet.remarks.questions
     check_the_end_matters_little(sheet, sheet.columns["date"], events.hours, running, watched)
     if guessed and is_settled:

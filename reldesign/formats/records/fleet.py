@@ -11,7 +11,8 @@ from reldesign.errors import Answer, ToFill
 from reldesign.formats.records.assets import Assets
 from reldesign.formats.records.names import in_one_spelling, plain_name
 from reldesign.formats.records.sheet import Sheet
-from reldesign.formats.records.unread import Layout, check_unread_columns
+from reldesign.formats.records.unread import check_unread_columns
+from reldesign.formats.records.unread_column import Layout
 from reldesign.formats.records.words import Status
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from reldesign.errors import Answer
-from reldesign.formats.numbers import readings
 from reldesign.formats.records import lives, lookalikes
 from reldesign.formats.records.headings import VAGUE_START, Measure, squeezed
 from reldesign.formats.records.lives import Lives
@@ -108,7 +107,7 @@ def _are_bounds(sheet: Sheet) -> bool:
 def _meter(sheet: Sheet) -> Measure | None:
     """Return the unit, if `installed` and `removed` are readings of a meter; None if they are dates."""
     columns = [sheet.columns["installed"], sheet.columns["removed"]]
-    if any(map(sheet.has_dates, columns)) or not any(map(readings, sheet.cells(columns[0])[:200])):
+    if any(map(sheet.has_dates, columns)) or not sheet.contents(columns[0]).holds_numbers:
         return None
     measure = sheet.shared_measure("installed", "removed")
     if measure.hours or measure.usage:
@@ -121,6 +120,7 @@ def _meter(sheet: Sheet) -> Measure | None:
 
 def reader_of_lives(sheet: Sheet) -> Callable[[Sheet], Lives]:
     """Return the reader of a table that has a row for each life."""
+    lookalikes.check_has_no_totals(sheet)
     lookalikes.check_are_not_jobs(sheet)
     if sheet.has("time"):
         lookalikes.check_is_the_life(sheet)

@@ -17,7 +17,8 @@ from reldesign.formats.records.statuses import read_statuses
 from reldesign.formats.records.watch import check_the_end_matters_little, end_of_watch
 from reldesign.formats.records.words import FAILURES, Status
 
-_FAILURE = re.compile(r"fail|\bbreak(down)?\b", re.IGNORECASE)
+# Hours since the last failure are those of a unit that works.
+_FAILURE = re.compile(r"^(?!.*(since|last|next|mean)).*(fail|\bbreak(down)?\b)", re.IGNORECASE)
 _OTHER_KEYS = ("last_good", "entry", "count", "component")
 
 
@@ -96,7 +97,9 @@ def _say_all_failed(sheet: Sheet, key: str, what: str) -> None:
 
 def says_failure(sheet: Sheet, column: int) -> bool:
     """Say whether a column's own heading, or the key that the user gave it, tells that its rows are failures."""
-    return sheet.name_of(column) in (*TIME_TO_FAILURE, "failure_time") or bool(_FAILURE.search(sheet.heading(column)))
+    return sheet.name_of(column) in (*TIME_TO_FAILURE, "failure_time") or bool(
+        _FAILURE.search(sheet.heading(column)[:200])
+    )
 
 
 def _lives(sheet: Sheet, key: str, ages: dict[str, Floats], statuses: Ints, usage: str = "") -> Lives:

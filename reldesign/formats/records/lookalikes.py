@@ -1,5 +1,6 @@
 """Tables that have the headings of one layout and may hold something else: jobs, histories, or a register."""
 
+import re
 from collections import defaultdict
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ import numpy as np
 from reldesign.base.arrays import Floats
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import base_name
+from reldesign.errors import InputError
 from reldesign.formats import dates
 from reldesign.formats.records.contents import number_in
 from reldesign.formats.records.headings import RUNNING_TIME, VAGUE_START, VAGUE_TIME
@@ -19,6 +21,7 @@ from reldesign.formats.records.words import Status
 _LOOKED_AT = 2000  # rows
 _LEAST_DUTY, _MOST_DUTY = 0.1, 1.1  # an age over the time between its dates, outside which the two disagree
 _SHORT_AS_A_JOB = 0.02  # of the time that the table covers
+_TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?:?|sum|average|mean", re.IGNORECASE)
 _AGE_TODAY = ("age", "timeinservice", "servicetime", "timesincenew", "tsn", *RUNNING_TIME)
 
 
@@ -51,6 +54,18 @@ def _has_two_dates(sheet: Sheet) -> bool:
     return sheet.has("installed", "removed") and all(
         sheet.has_dates(sheet.columns[x]) for x in ("installed", "removed")
     )
+
+
+def check_has_no_totals(sheet: Sheet) -> None:
+    """A row at the foot that has one such word, and otherwise only numbers, is no life."""
+    for line, cells in sheet.table.rows[-3:]:
+        worded = [column for column, cell in enumerate(cells) if cell and np.isnan(number_in(cell))]
+        if len(worded) != 1 or not _TOTAL.fullmatch(word := cells[worded[0]]):
+            continue
+        if sheet.cells(worded[0]).count(word) == 1:
+            dropping = sheet.how.dropping("Leave it out", sheet.heading(worded[0]), [word])
+            cause = "this row seems to sum up the others. If it is a life, give it another name."
+            raise InputError(sheet.table.doubt(line, worded[0], cause, dropping))
 
 
 def check_are_not_jobs(sheet: Sheet) -> None:

@@ -18,7 +18,8 @@ from reldesign.formats.records.lookalikes import check_are_not_lives
 from reldesign.formats.records.sheet import Remarks, Sheet
 from reldesign.formats.records.sources import NO_ASSETS, read_sheets
 from reldesign.formats.records.statuses import tells_of
-from reldesign.formats.records.unread import Layout, check_unread_columns
+from reldesign.formats.records.unread import check_unread_columns
+from reldesign.formats.records.unread_column import Layout
 from reldesign.formats.records.words import FAILURES, spelt_plainly
 from reldesign.model.values.document import Origin, is_frame
 

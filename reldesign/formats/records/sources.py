@@ -56,9 +56,8 @@ def _lists_assets_of(listed: Sheet, log: Sheet) -> bool:
         return False
     contents = listed.contents(column)
     is_one_row_each = 4 * len(contents.distinct) >= 3 * contents.filled
-    says_more = listed.has("component") or any(
-        listed.has_dates(x) or listed.contents(x).holds_years for x in listed.meanings
-    )
+    is_dated = any(listed.has_dates(x) or listed.contents(x).holds_years for x in listed.meanings)
+    says_more = is_dated or listed.has("component") or bool(tags_in(listed, column) - tags)
     return is_one_row_each and says_more and 4 * len(tags & tags_in(listed, column)) >= len(tags)
 
 

@@ -64,12 +64,12 @@ def status_columns(sheet: Sheet) -> list[int]:
         return stated
     yes_or_no = [column for key in ("failed", "censored") for column in sheet.claiming(key)[:1]]
     unheaded = [column for column, meaning in sheet.meanings.items() if meaning is None]
-    for columns in (claimed, unheaded):
+    headed = [column for column in sheet.claiming("status") if not _is_of_orders(sheet, column)]
+    worded = [column for column in headed if sheet.contents(column).words <= WORDS.keys()]
+    for columns in (claimed, [] if worded or yes_or_no else unheaded):
         mapped = max(columns, key=lambda column: _stated_words_in(sheet, column), default=None)
         if mapped is not None and _stated_words_in(sheet, mapped):
             return list(dict.fromkeys([mapped, *yes_or_no]))
-    headed = [column for column in sheet.claiming("status") if not _is_of_orders(sheet, column)]
-    worded = [column for column in headed if sheet.contents(column).words <= WORDS.keys()]
     if worded or yes_or_no:
         return [*worded[:1], *yes_or_no]
     candidates = [*headed, *(column for column in unheaded if not _is_about_something_else(sheet, column))]

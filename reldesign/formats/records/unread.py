@@ -4,22 +4,21 @@ This is the one place that decides. A column is harmless only if none of the sig
 cells. Each sign is a function that returns its question, and the first that shows is asked.
 """
 
-from collections.abc import Hashable, Sequence
-from enum import Enum, auto
-from functools import cached_property
+from collections.abc import Hashable
 from itertools import islice
 
 import numpy as np
 
 from reldesign.base.time_units import time_unit
 from reldesign.base.words import listing, quoted
-from reldesign.errors import Answer, Doubt, InputError
+from reldesign.errors import Doubt, InputError
 from reldesign.formats import dates
 from reldesign.formats.records import words
 from reldesign.formats.records.contents import number_in
 from reldesign.formats.records.headings import RUNNING_TIME, measure_of, squeezed
 from reldesign.formats.records.sheet import STATUS_KEYS, Sheet
-from reldesign.formats.records.topics import Topic, is_a_numbering, topics_of
+from reldesign.formats.records.topics import Topic, is_a_numbering
+from reldesign.formats.records.unread_column import Layout, UnreadColumn
 from reldesign.formats.records.words import WORDS, YES_NO, Status
 
 _ONE_JOB = 14 * 24  # hours, within which the dates of one work order usually lie
@@ -29,71 +28,7 @@ _IN_SERVICE = ("active", "operational", "operating", "inservice", "running", "wo
 _OUT_OF_SERVICE = ("scrapped", "disposed", "inactive", "outofservice", "removed", "mothballed", "spare")
 
 
-class Layout(Enum):
-    LIVES = auto()  # a row for each life
-    LOG = auto()
-    ASSETS = auto()
-
-
-class _Column:
-    def __init__(self, sheet: Sheet, index: int, layout: Layout) -> None:
-        self.sheet = sheet
-        self.index = index
-        self.layout = layout
-        self.heading = sheet.heading(index)
-        self.key = sheet.key_of(index)
-        self.contents = sheet.contents(index)
-        self.topics = topics_of(self.heading)
-
-    def doubt(self, cause: str, *answers: Answer | str) -> Doubt:
-        return self.sheet.doubt(self.index, cause, *answers)
-
-    def means(self, key: str, label: str) -> Answer:
-        return self.sheet.meaning(self.index, key, label)
-
-    def dropping(self, label: str, cells: Sequence[str]) -> Answer:
-        return self.sheet.how.dropping(label, self.heading, cells)
-
-    @property
-    def is_paperwork(self) -> bool:
-        """Whether the heading is about the job or its findings. Job type and Failures on record are about more."""
-        is_about_more = Topic.OUTCOME in self.topics or (Topic.KIND in self.topics and not self.sheet.statuses)
-        return not is_about_more and not self.topics.isdisjoint((Topic.PAPERWORK, Topic.DIAGNOSIS))
-
-    @property
-    def is_a_setting(self) -> bool:
-        return Topic.SETTING in self.topics and self.topics.isdisjoint((Topic.KIND, Topic.OUTCOME, Topic.METER))
-
-    @property
-    def is_chosen_from(self) -> bool:
-        """Whether the user keeps or drops rows by it, and so has seen what it holds."""
-        chosen = (*self.sheet.how.keep, *self.sheet.how.drop)
-        return any(self.sheet.table.column_headed(heading) == self.index for heading in chosen)
-
-    @property
-    def says_nothing_new(self) -> bool:
-        """Whether it only spells out the status or the component."""
-        read = [*self.sheet.statuses, *([self.sheet.columns["component"]] if self.sheet.has("component") else [])]
-        others = [self.sheet.contents(column) for column in read]
-        return not self.contents.varies or any(x.repeats and self.contents.follows_from(x.cells) for x in others)
-
-    @cached_property
-    def histories(self) -> Sequence[Hashable]:
-        """The unit that each row of a log is of."""
-        columns = [*self.sheet.units, *([self.sheet.columns["component"]] if self.sheet.has("component") else [])]
-        return list(zip(*map(self.sheet.cells, columns), strict=True))
-
-    @cached_property
-    def cells_of_failures(self) -> list[str]:
-        """The different cells in the rows that count as failures, or the first of them if there are many."""
-        return list(dict.fromkeys(np.array(self.contents.cells, dtype=object)[self.sheet.failed]))[:_LOOKED_AT]
-
-    @property
-    def ways_to_say_what_happened(self) -> tuple[str, ...]:
-        return ("failed", "censored") if self.contents.words <= YES_NO.keys() else ("status",)
-
-
-def _holds_states_of_orders(column: _Column) -> Doubt | None:
+def _holds_states_of_orders(column: UnreadColumn) -> Doubt | None:
     """An order that was cancelled, or is still open, may stand for no event at all."""
     cells = column.contents.distinct
     if words.VOID.match(column.heading):
@@ -108,14 +43,15 @@ def _holds_states_of_orders(column: _Column) -> Doubt | None:
     if undone:
         cause = f"rows with {listing(map(quoted, undone), last='or')} here may stand for nothing that happened"
         return column.doubt(cause, column.dropping("Leave out those rows", undone), every_row)
-    is_unknown = not (any(map(words.says_done, cells)) or column.contents.words <= WORDS.keys())
-    if Topic.STATE in column.topics and is_unknown and not (column.says_nothing_new or column.is_chosen_from):
+    if Topic.STATE not in column.topics or column.says_nothing_new or column.is_chosen_from:
+        return None
+    if not (any(map(words.says_done, cells)) or column.contents.words <= WORDS.keys()):
         answers = (column.dropping(f"Leave out {quoted(cell)}", [cell]) for cell in cells[:8])
         return column.doubt("these states are not known, and some may mark rows that do not count", *answers, every_row)
     return None
 
 
-def _holds_states_of_assets(column: _Column) -> Doubt | None:
+def _holds_states_of_assets(column: UnreadColumn) -> Doubt | None:
     """An asset with no date of retirement counts as working to the end."""
     sheet = column.sheet
     if not column.contents.is_few or column.is_chosen_from:
@@ -135,7 +71,7 @@ def _holds_states_of_assets(column: _Column) -> Doubt | None:
     return column.doubt(f"{cause}. Add a column of removal dates", dropping, column.means("ignore", "They still run"))
 
 
-def _holds_words_for_events(column: _Column) -> Doubt | None:
+def _holds_words_for_events(column: UnreadColumn) -> Doubt | None:
     """It may say that a row which counts as a failure is none, or that only some failures renewed their unit."""
     if column.contents.holds_dates:
         return None
@@ -154,7 +90,7 @@ def _holds_words_for_events(column: _Column) -> Doubt | None:
     return None
 
 
-def _may_say_who_failed(column: _Column) -> Doubt | None:
+def _may_say_who_failed(column: UnreadColumn) -> Doubt | None:
     contents = column.contents
     if not contents.is_few or contents.holds_dates:
         return None
@@ -178,7 +114,7 @@ def _may_say_who_failed(column: _Column) -> Doubt | None:
     return None
 
 
-def _holds_units_of_the_ages(column: _Column) -> Doubt | None:
+def _holds_units_of_the_ages(column: UnreadColumn) -> Doubt | None:
     sheet = column.sheet
     units = [time_unit(cell) if len(cell) > 1 or cell == "h" else None for cell in column.contents.sample]
     if not (sheet.has("time") and units and all(units)):
@@ -194,7 +130,7 @@ def _holds_units_of_the_ages(column: _Column) -> Doubt | None:
     return column.doubt("this may be the unit of the ages", stated, "ignore")
 
 
-def _is_the_same_job(column: _Column) -> bool:
+def _is_the_same_job(column: UnreadColumn) -> bool:
     """Say whether its dates lie close to those of the log's events, as the start and the end of a job do."""
     events = column.sheet.hours.get(column.sheet.columns["date"])
     if events is None:
@@ -205,7 +141,7 @@ def _is_the_same_job(column: _Column) -> bool:
     return bool(np.isfinite(gaps).any() and np.nanmedian(gaps) <= _ONE_JOB)
 
 
-def _holds_dates(column: _Column) -> Doubt | None:
+def _holds_dates(column: UnreadColumn) -> Doubt | None:
     """Where ages are counted from dates, any other date may be the one to count from, or to."""
     sheet = column.sheet
     is_dated = column.contents.holds_dates or column.contents.holds_years or measure_of(column.heading).dates
@@ -229,7 +165,7 @@ def _holds_dates(column: _Column) -> Doubt | None:
     return column.doubt(f"the events could have happened on these dates, and not on {usual!r}", "date", keeping)
 
 
-def _rises_in_each_history(column: _Column) -> bool:
+def _rises_in_each_history(column: UnreadColumn) -> bool:
     """Say whether its numbers grow with each unit's dates, and not with those of the whole log as a numbering does."""
     hours = column.sheet.hours.get(column.sheet.columns["date"])
     if hours is None:
@@ -245,7 +181,7 @@ def _rises_in_each_history(column: _Column) -> bool:
     return len(own) >= 4 and (own > 0).mean() > 0.9 and (np.diff(values) > 0).mean() < 0.9
 
 
-def _holds_a_meter_or_a_count(column: _Column) -> Doubt | None:
+def _holds_a_meter_or_a_count(column: UnreadColumn) -> Doubt | None:
     """In a log, lives are counted by the calendar, and a row is one event of one unit."""
     if not column.contents.holds_numbers:
         return None
@@ -265,7 +201,7 @@ def _holds_a_meter_or_a_count(column: _Column) -> Doubt | None:
     return None
 
 
-def _holds_ages_or_a_count(column: _Column) -> Doubt | None:
+def _holds_ages_or_a_count(column: UnreadColumn) -> Doubt | None:
     """Beside a life, numbers may be how many units it stands for, or another of its ages."""
     contents = column.contents
     numbers = contents.numbers
@@ -289,7 +225,7 @@ def _holds_ages_or_a_count(column: _Column) -> Doubt | None:
     return column.doubt(cause, *keys, "ignore")
 
 
-def _tells_units_apart(column: _Column) -> Doubt | None:
+def _tells_units_apart(column: UnreadColumn) -> Doubt | None:
     """If it does, then the histories of several units would be merged into one."""
     contents = column.contents
     is_of_the_job = column.is_paperwork or column.key in (*STATUS_KEYS, "time", "count") or Topic.STATE in column.topics
@@ -308,7 +244,7 @@ def _tells_units_apart(column: _Column) -> Doubt | None:
     return column.doubt(cause, apart, parts, column.means("ignore", "They are rows of the same unit"))
 
 
-def _tells_kinds_apart(column: _Column) -> Doubt | None:
+def _tells_kinds_apart(column: UnreadColumn) -> Doubt | None:
     """If it does, then different things would get one law."""
     contents, sheet = column.contents, column.sheet
     is_harmless = column.is_paperwork or column.is_a_setting or column.key == "unit" or column.is_chosen_from
@@ -350,7 +286,7 @@ def check_unread_columns(sheet: Sheet, layout: Layout) -> None:
     asked = {question.place for question in sheet.remarks.questions}
     for index in sheet.unread:
         if sheet.contents(index).filled and sheet.table.place(sheet.table.header_line, index) not in asked:
-            column = _Column(sheet, index, layout)
+            column = UnreadColumn(sheet, index, layout)
             doubts = (sign(column) for sign in _SIGNS[layout])
             sheet.remarks.questions += islice(filter(None, doubts), 1)
     if layout is not Layout.ASSETS:

@@ -1,6 +1,7 @@
 """The words that cells use for what happened to a unit, and for the state of a work order."""
 
 import re
+import unicodedata
 from enum import IntEnum
 from functools import lru_cache
 
@@ -69,7 +70,7 @@ VOID = re.compile(
 
 def spelt_plainly(cell: str) -> str:
     """Return a cell as `events` matches it."""
-    return " ".join(cell.casefold().split())
+    return " ".join(unicodedata.normalize("NFC", cell).casefold().split())
 
 
 @lru_cache(maxsize=4096)
