@@ -128,9 +128,10 @@ def test_the_start_and_end_of_a_job_are_no_life(file):
     assert fitted(file, **answered(UNTIL, choice(question, "a job"))).fits[0].parameters == weibull_fit(stretches)
 
 
-def test_a_meter_in_a_log_is_not_passed_over(file):
+@pytest.mark.parametrize("heading", ["Zähler", "Odometer at repair"])
+def test_a_meter_in_a_log_is_not_passed_over(file, heading):
     events, stretches = history(5, scale=450)
-    saved(file, log_of(events) | {"Zähler": [when * (3 + int(unit[-1])) for unit, when, _ in events]})
+    saved(file, log_of(events) | {heading: [when * (3 + int(unit[-1])) for unit, when, _ in events]})
     (question,) = questions(file, **UNTIL)
     assert "meter" in question.cause
     assert fitted(file, **answered(UNTIL, *question.answers)).fits[0].parameters == weibull_fit(stretches)

@@ -83,7 +83,7 @@ def _holds_words_for_events(column: UnreadColumn) -> Doubt | None:
             return column.doubt(cause, "failure_mode", "status", column.means("ignore", "Those rows are failures"))
     renewing = list(filter(words.says_made_new, cells))
     is_coded = column.contents.is_few and column.contents.holds_names and column.contents.repeats
-    is_coded &= Topic.PAPERWORK not in column.topics
+    is_coded &= Topic.PAPERWORK not in column.topics or Topic.KIND in column.topics
     if column.layout is Layout.LOG and is_coded and 0 < len(renewing) < len(cells) and not column.says_nothing_new:
         cause = f"{quoted(renewing[0])} here suggests that only some failures made their unit new"
         return column.doubt(cause, "status", column.means("ignore", "Treat all the failures alike"))

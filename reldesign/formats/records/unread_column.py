@@ -41,8 +41,10 @@ class UnreadColumn:
 
     @property
     def is_paperwork(self) -> bool:
-        """Whether the heading is about the job or its findings. Job type and Failures on record are about more."""
-        is_about_more = Topic.OUTCOME in self.topics or (Topic.KIND in self.topics and not self.sheet.statuses)
+        """Whether the heading is about the job or its findings. Job type and Age at repair are about more."""
+        is_a_meter = Topic.METER in self.topics and "cost" not in self.heading.casefold()
+        may_be_the_status = Topic.KIND in self.topics and not self.sheet.statuses
+        is_about_more = is_a_meter or may_be_the_status or Topic.OUTCOME in self.topics
         return not is_about_more and not self.topics.isdisjoint((Topic.PAPERWORK, Topic.DIAGNOSIS))
 
     @property
