@@ -137,8 +137,8 @@ def _of_laws():
     {data: records.xlsx, sheet: new, law: gamma, component: pump, columns: {Gone: removed}, dates: dmy,
      as_of: 2024-01-01}
 - tested:
-    {rate: 0.0005, interval: 170, detected_rate: 0.001, safe_rate: 0.001, mttr: 8, mrt: 5, coverage: 0.9, first_test: 60,
-     uses: {cost: 3}, partial: {interval: 40, coverage: 0.5, uses: {cost: 1}}}
+    {rate: 0.0005, interval: 170, detected_rate: 0.001, safe_rate: 0.001, mttr: 8, mrt: 5, coverage: 0.9,
+     first_test: 60, uses: {cost: 3}, partial: {interval: 40, coverage: 0.5, uses: {cost: 1}}}
 - {units: 3, required: 2, common_cause: {hidden: 0.1, detected: 0.05, safe: 0.2},
    tested: {rate: 0.0005, interval: 170, detected_rate: 0.001, safe_rate: 0.001, mttr: 8, stagger: true}}
 """):
