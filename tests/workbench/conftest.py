@@ -1,3 +1,4 @@
+import shlex
 import shutil
 
 import pytest
@@ -49,3 +50,15 @@ def page(context, server):
     opened.close()
     assert faults == []
     assert [url for url in requests if not url.startswith(("http://127.0.0.1:", "data:", "blob:"))] == []
+
+
+@pytest.fixture
+def same_in_the_terminal(cli, monkeypatch, folder, page):
+    from playwright.sync_api import expect
+
+    def check():
+        monkeypatch.chdir(folder)
+        done = cli(*shlex.split(page.locator(".command .code").inner_text())[1:])
+        expect(page.get_by_role("status")).to_have_text(done.out.splitlines()[0])
+
+    return check

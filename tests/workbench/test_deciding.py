@@ -1,7 +1,6 @@
 """From a file, or from nothing, to a decision: in Chromium."""
 
 import re
-import shlex
 
 import psutil
 import pytest
@@ -31,16 +30,6 @@ from reldesign.formats.writing import model_text
 from reldesign.workbench.pages.examples import EXAMPLES as GALLERY
 
 
-@pytest.fixture
-def same_in_the_terminal(cli, monkeypatch, folder, page):
-    def check():
-        monkeypatch.chdir(folder)
-        done = cli(*shlex.split(page.locator(".command .code").inner_text())[1:])
-        expect(page.get_by_role("status")).to_have_text(done.out.splitlines()[0])
-
-    return check
-
-
 def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_terminal):
     drop(page, EXAMPLES["parts.xlsx"])
     says(page, "there is no mission_time")
@@ -61,7 +50,7 @@ def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_termina
 def test_a_doubtful_heading_is_settled_with_its_menu(page, tmp_path, same_in_the_terminal):
     (table := tmp_path / "doubt.csv").write_text("Part,Probability\npump,0.1\nvalve,0.2\n")
     drop(page, table)
-    says(page, "this could mean several things")
+    says(page, "1 question to answer")
     click(page.locator(".columns .q-field--error"))
     click(page.get_by_role("option", name=re.compile("^unreliability.*suggested")))
     says(page, "Reliability 0.72,")

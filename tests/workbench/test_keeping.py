@@ -1,6 +1,7 @@
 """An edit, a paste or a drop loses nothing, and puts nothing in the wrong place."""
 
 import re
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -81,7 +82,7 @@ def test_a_part_that_is_added_or_renamed_takes_no_comment_from_another(text, ind
 
 
 def pasted(component, text):
-    parts, stated, _ = pasted_parts(None, text, ["cost"])
+    parts, stated, *_ = pasted_parts(SimpleNamespace(post=lambda news: None), text, ["cost"], {})
     document = with_pasted_parts({"components": {"pump": parse(component, "")}, "structure": "pump"}, parts, stated)
     return document["components"]["pump"]
 

@@ -50,7 +50,7 @@ def test_an_answer_to_the_check_or_to_a_run_is_one_edit_that_can_be_undone(page,
 def test_a_short_mission_is_asked_how_it_starts_and_each_answer_gives_its_own_figure(page, server, folder):
     text = "mission_time: 100\nmeasure: end\ncomponents: {pump: {repairable: {mttf: 100, mttr: 50}}}\nstructure: pump\n"
     open_text(page, server, folder, "short.yaml", text)
-    says(page, "too short to settle")
+    expect(page.locator(".asked")).to_contain_text("too short to settle")
     select(page, "pump")
     press(page, "It is already running")
     says(page, f"vailability {2 / 3:.6g},")

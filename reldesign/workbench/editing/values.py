@@ -7,6 +7,7 @@ from typing import Any
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import flow
 from reldesign.formats.yaml_in import parse
+from reldesign.model.keys.tables import MAPS
 from reldesign.model.overrides import drop_rivals
 from reldesign.model.values.document import Path, dotted, is_list
 
@@ -21,7 +22,7 @@ _IDLE_IF_EMPTY = (
     "policy",
     "labels",
     "parameters",
-    "columns",
+    *MAPS,
     "blocks",
     "sweep",
 )

@@ -16,9 +16,11 @@ from reldesign.formats.loading import load, load_observations, load_rules
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Origin
 from reldesign.model.values.times import times_for
+from reldesign.workbench.editing.answers import table_keys
 from reldesign.workbench.jobs.messages import Shown, Source, TableRead
 from reldesign.workbench.jobs.reading import columns_of
 from reldesign.workbench.jobs.results import shown
+from reldesign.workbench.jobs.wording import control
 from reldesign.workbench.jobs.workers import Job
 
 Flags = Mapping[str, Any]
@@ -40,7 +42,7 @@ def _number(name: str, text: str, field: f.Field) -> Any:
 
 
 def _settings(flags: Flags) -> dict[str, Any]:
-    numbers = {key: _number(f"--{key.replace('_', '-')}", flags[key], _NUMBERS[key]) for key in flags.keys() & _NUMBERS}
+    numbers = {key: _number(control(key), flags[key], _NUMBERS[key]) for key in flags.keys() & _NUMBERS}
     return {**flags, **numbers}
 
 
@@ -63,7 +65,7 @@ def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Show
     with source.readable(), clock.limited(None, job.control):
         model = load(source.name, encoding=source.encoding)
         if times := settings.get("times"):
-            settings["times"] = times_for(model.plant.time_unit, times.split(","), f"--times {times}")
+            settings["times"] = times_for(model.plant.time_unit, times.split(","), control("times"))
         return shown(evaluate(model, **settings))
 
 
@@ -105,9 +107,9 @@ def fit(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     from reldesign.studies.fit import fit
 
     path = Path(source.name)
-    how = HowToRead(**{key: flags[key] for key in ("columns", "sheet", "dates", "as_of") if key in flags})
     origin = Origin(encoding=source.encoding)
     with source.readable(), clock.limited(None, job.control):
+        how = HowToRead.of(table_keys(flags), time_unit=flags.get("time_unit", "hours"))
         try:
             read_field_data(path, origin, how)
         finally:

@@ -26,12 +26,33 @@ class Column(NamedTuple):
     heading: str
     cells: list[str]  # the first few
     meaning: str  # empty if the table could not be read
+    values: list[str]  # by which rows can be chosen
 
 
 @dataclass(frozen=True)
 class TableRead:
     columns: list[Column]
     parts: dict[str, Any] = field(default_factory=dict)  # the `components` and the `structure` that it gives
+    for_records: dict[str, Any] = field(default_factory=dict)  # the model's keys that it leaves to the records it names
+
+
+class Converted(NamedTuple):
+    """The files of a fault tree as the text of a model, and what there is to say of how they were read."""
+
+    text: str
+    notes: list[str]
+    reading: list[str]
+
+
+class Pasted(NamedTuple):
+    parts: dict[str, Any]  # the `components` and the `structure`
+    stated: dict[str, Any]  # what the cells themselves say of each component
+    notes: list[str]
+    reading: list[str]
+
+
+class AskedBy(NamedTuple):
+    scenarios: dict[str, list[str]]  # of a study, by the question that they raise
 
 
 class Paint(NamedTuple):
@@ -68,3 +89,5 @@ class Shown:
     points: list[Point] = field(default_factory=list)
     axes: tuple[str, str] = ("", "")
     has_sil: bool = False  # and so charts, which no other design has
+    reading: list[str] = field(default_factory=list)
+    fitted: list[str | None] = field(default_factory=list)  # the components, if it is a fit

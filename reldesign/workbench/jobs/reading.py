@@ -1,10 +1,9 @@
 """The jobs that read files: to open one, and to evaluate a draft after each edit."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reldesign.base import clock
 from reldesign.errors import InputError
@@ -13,67 +12,104 @@ from reldesign.formats import table_kinds
 from reldesign.formats.access import confined
 from reldesign.formats.edits.spelling import whole
 from reldesign.formats.how_to_read import HowToRead
-from reldesign.formats.loading import read_together, read_yaml, with_fits, with_tables
+from reldesign.formats.loading import as_changes, how_to_read, read_together, read_yaml, with_fits, with_tables
 from reldesign.formats.parts.columns import header_score
 from reldesign.formats.parts.headings import KEYS
 from reldesign.formats.parts.reading import read_parts
 from reldesign.formats.records import sheet
-from reldesign.formats.suffixes import TABLES
+from reldesign.formats.suffixes import TABLES, is_workbook
 from reldesign.formats.tables import read_table
 from reldesign.fuzzy.rules import HEADER
 from reldesign.model.model import from_document, refuse_idle_keys
 from reldesign.model.values.document import Map, Origin
+from reldesign.reports.views.view import View
+from reldesign.workbench.editing.answers import table_keys
 from reldesign.workbench.editing.values import as_read, map_at
 from reldesign.workbench.jobs.colours import colours_of
-from reldesign.workbench.jobs.messages import Colours, Column, Source, TableRead
+from reldesign.workbench.jobs.messages import AskedBy, Colours, Column, Converted, Pasted, Shown, Source, TableRead
 from reldesign.workbench.jobs.results import shown
+from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.jobs.workers import Job
 
-_SAMPLE_ROWS = 3
+if TYPE_CHECKING:
+    from reldesign.studies.scenarios import Study
+
+_SAMPLE_ROWS, _MOST_VALUES = 3, 300
 _KINDS = {table_kinds.RECORDS: "records", table_kinds.UPGRADES: "upgrades", table_kinds.OBSERVATIONS: "observations"}
 
 
 def columns_of(path: Path, origin: Origin, how: HowToRead, is_records: bool = False) -> list[Column]:
-    """Return a table's columns as far as `origin` says that they were understood."""
+    """Return a table's columns as far as `origin` says that they were understood.
+
+    Every row is read, so that rows which are left out can be chosen again.
+    """
 
     def score(cells: list[str]) -> int:
         known = sheet.header_score(how, cells) if is_records else header_score(how.columns, cells)
         return known + (sum(map(bool, cells)) > 1)
 
+    every_row = replace(how, keep={}, drop={}, empty={}, may_lack=frozenset(how.headings))
     try:
-        table = read_table(
-            path, Origin(encoding=origin.encoding), score, "headings", replace(how, may_lack=frozenset(how.headings))
-        )
+        table = read_table(path, Origin(encoding=origin.encoding), score, "headings", every_row)
     except InputError:
         return []
-    first = [cells for _, cells in table.rows[:_SAMPLE_ROWS]]
-    headings = ((index, str(heading)) for index, heading in enumerate(table.header) if heading)
-    return [Column(x, [str(cells[index]) for cells in first], origin.columns.get(x, "")) for index, x in headings]
+    columns = []
+    for index, heading in enumerate(map(str, table.header)):
+        if heading:
+            first = [str(cells[index]) for _, cells in table.rows[:_SAMPLE_ROWS]]
+            values = list(dict.fromkeys(cells[index] for _, cells in table.rows))[:_MOST_VALUES]
+            meaning = for_the_browser(origin.columns.get(heading, ""))
+            columns.append(Column(heading, first, meaning, list(map(str, values))))
+    return columns
 
 
-def kind_of_table(job: Job, source: Source) -> str:
-    """Return parts, records, upgrades, observations or rules."""
+def _said_of(origin: Origin) -> tuple[list[str], list[str]]:
+    """Return the notes that need attention, and the sentences on how the files were read."""
+    notes, reading = (list(map(for_the_browser, dict.fromkeys(lines))) for lines in (origin.notes, origin.reading))
+    return notes, reading
+
+
+def _ask_where_the_table_is(path: Path, origin: Origin, how: HowToRead) -> None:
+    """Until its sheet and its header are known, a table could be of any kind."""
+    try:
+        read_parts(path, origin, (), how)
+    except InputError as error:
+        if any(answer.path in (("sheet",), ("header_row",)) for answer in error.answers):
+            raise
+
+
+def kind_of_table(job: Job, source: Source, keys: Mapping[str, Any]) -> str:
+    """Return parts, records, upgrades, observations or rules. `keys` say how to read it."""
     path = Path(source.name)
+    origin = Origin(encoding=source.encoding)
+    how = HowToRead.of(keys)
     with source.readable():
-        kind = table_kinds.kind_of_table(path, source.encoding, HowToRead())
-        with suppress(InputError):
-            table = table_kinds.with_any_header(path, Origin(encoding=source.encoding), HowToRead())
-            if [heading.casefold() for heading in table.header] == list(HEADER):
-                return "rules"
+        kind = table_kinds.kind_of_table(path, source.encoding, how)
+        try:
+            table = table_kinds.with_any_header(path, origin, replace(how, may_lack=frozenset(how.headings)))
+        except InputError:
+            if keys:
+                raise
+            _ask_where_the_table_is(path, origin, how)
+            return "parts"
+    if [heading.casefold() for heading in table.header] == list(HEADER):
+        return "rules"
     return _KINDS[kind] if kind else "parts"
 
 
-def converted(job: Job, names: list[str], columns: Mapping[str, str], encoding: str | None) -> tuple[str, list[str]]:
-    """Return the files of a fault tree as the text of a model, and the notes on how they were read."""
+def converted(job: Job, names: list[str], keys: Mapping[str, Any], encoding: str | None) -> Converted:
+    """Read the files of a fault tree. `keys` say how to read its table of upgrades."""
     origin = Origin(encoding=encoding)
     paths = list(map(Path, names))
+    how = HowToRead.of(keys)
     with confined(Path()):
         try:
-            document = read_together(paths, origin, {f"columns.{heading}": key for heading, key in columns.items()})
+            document = read_together(paths, origin, as_changes(how))
         finally:
             for table in (path for path in paths if path.suffix.lower() in TABLES):
-                job.post(TableRead(columns_of(table, origin, HowToRead(columns=columns))))
-    return whole({key: value for key, value in as_read(document).items() if value != {}}), origin.notes
+                job.post(TableRead(columns_of(table, origin, how)))
+    text = whole({key: value for key, value in as_read(document).items() if value != {}})
+    return Converted(text, *_said_of(origin))
 
 
 def _as_stated(component: Map, switches: list[str]) -> dict[str, Any]:
@@ -91,32 +127,36 @@ def _as_stated(component: Map, switches: list[str]) -> dict[str, Any]:
     return dict(stated)
 
 
-def pasted_parts(job: Job, text: str, resources: list[str]) -> tuple[dict[str, Any], dict[str, Any], list[str]]:
-    """Read cells that were copied with their headings, as a parts table.
-
-    Return its keys, what its cells state of each component, and the notes on it.
-    """
+def pasted_parts(job: Job, text: str, resources: list[str], keys: Mapping[str, Any]) -> Pasted:
+    """Read cells that were copied with their headings, as a parts table. If they raise a question, post the columns."""
     source = Source("clipboard.tsv", text)
     origin = Origin()
+    how = HowToRead.of(keys)
     with source.readable():
-        parts = read_parts(Path(source.name), origin, resources, HowToRead())
+        try:
+            parts = read_parts(Path(source.name), origin, resources, how)
+        except InputError:
+            job.post(TableRead(columns_of(Path(source.name), origin, how)))
+            raise
     switches = [key for key in ("standby", "failed") if KEYS[key].meaning in origin.columns.values()]
     stated = {name: _as_stated(component, switches) for name, component in parts.components.items()}
-    return as_read({"components": parts.components, "structure": parts.structure}), stated, origin.notes
+    return Pasted(as_read({"components": parts.components, "structure": parts.structure}), stated, *_said_of(origin))
 
 
 def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:
     """Read the table that a model names, and tell the page what came of that."""
     if not isinstance(written.get("components"), str):
         return with_tables(written, folder, origin, {})
+    path = folder / written["components"]
+    how = how_to_read(written, {})
+    document: Any = {}
     try:
-        return with_tables(written, folder, origin, {})
+        document = with_tables(written, folder, origin, {})
     finally:
-        stated = {heading: str(key) for heading, key in map_at(written, "columns").items()}
-        name = written.get("sheet") if isinstance(written.get("sheet"), str) else None
-        columns = columns_of(folder / written["components"], origin, HowToRead(columns=stated, sheet=name))
+        columns = columns_of(path, origin, how if is_workbook(path) else replace(how, sheet=None))
         parts = {"components": origin.parts.components, "structure": origin.parts.structure} if origin.parts else {}
-        job.post(TableRead(columns, as_read(parts)))
+        job.post(TableRead(columns, as_read(parts), as_read(table_keys(document))))
+    return document
 
 
 def check_model(job: Job, source: Source) -> Colours:
@@ -132,10 +172,30 @@ def check_model(job: Job, source: Source) -> Colours:
         return colours_of(model.plant)
 
 
-def check_study(job: Job, source: Source) -> str:
+def _who_asks(study: "Study") -> AskedBy:
+    scenarios: dict[str, list[str]] = {}
+    for name, changes in study.scenarios.items():
+        try:
+            replace(study, scenarios={name: changes}).checked_runs()
+        except InputError as error:
+            for question in error.questions:
+                scenarios.setdefault(for_the_browser(question), []).append(name)
+    return AskedBy(scenarios)
+
+
+def check_study(job: Job, source: Source) -> Shown:
+    """If it raises questions, post which scenarios do."""
     from reldesign.base.words import counted
     from reldesign.studies.scenarios import read_study
 
     with source.readable(), clock.limited(None, job.control):
         study = read_study(Path(source.name), source.encoding)
-        return f"{source.name} is valid: {counted(len(study.checked_runs()), 'run')} of {study.command}."
+        try:
+            runs = study.checked_runs()
+        except InputError as error:
+            if error.questions:
+                job.post(_who_asks(study))
+            raise
+    notes, reading = _said_of(study.origin)
+    headline = f"{source.name} is valid: {counted(len(runs), 'run')} of {study.command}."
+    return Shown("", View(headline), notes, reading=reading)

@@ -17,6 +17,7 @@ from reldesign.reports.views.view import chance, number, spent
 from reldesign.workbench.editing.values import as_read
 from reldesign.workbench.jobs.colours import colours_of
 from reldesign.workbench.jobs.messages import Colours, Point, Shown
+from reldesign.workbench.jobs.wording import for_the_browser, view_for_the_browser
 from reldesign.workbench.jobs.workers import Job, JobFailed
 
 _MOST_KEPT = 16  # besides those that are pinned
@@ -61,8 +62,8 @@ def shown(result: Any) -> Shown:
     chosen = dated(result.programme) if getattr(result, "programme", None) else plan or design or {}
     return Shown(
         ticket,
-        view(result),
-        result.warnings,
+        view_for_the_browser(view(result)),
+        list(map(for_the_browser, result.warnings)),
         status,
         decides=("design" if plan is None else "plan") if is_decision else "",
         figures=_figures(result),
@@ -70,6 +71,8 @@ def shown(result: Any) -> Shown:
         points=[_point(result, *pair) for pair in zip(points, values, strict=True)],
         axes=(result.resource, measure) if points else ("", ""),
         has_sil=getattr(result, "sil", None) is not None,
+        reading=list(map(for_the_browser, result.reading)),
+        fitted=[each.component for each in getattr(result, "fits", ())],
     )
 
 

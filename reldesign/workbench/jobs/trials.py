@@ -11,6 +11,7 @@ from reldesign.model.values import document
 from reldesign.model.values.document import Origin
 from reldesign.workbench.editing.values import with_value
 from reldesign.workbench.jobs.messages import Source
+from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.jobs.workers import Job
 
 
@@ -52,5 +53,5 @@ def refused_keys(job: Job, source: Source, path: document.Path, keys: dict[str, 
         for key, schema in keys.items():
             _, met = _read(with_value(present, (*path, key), _sample(schema)), model)
             if new := [reason for reason in met if reason not in already]:
-                reasons[key] = new[0]
+                reasons[key] = for_the_browser(new[0])
     return reasons

@@ -19,6 +19,7 @@ from typing import Any
 from reldesign.base import clock
 from reldesign.base.control import Control
 from reldesign.errors import InputError
+from reldesign.workbench.jobs.wording import for_the_browser
 
 _PATIENCE = 4.0  # seconds that a job has to obey a stop, before its process is ended
 _CRASHED = "The calculation's process ended, perhaps for lack of memory. The model is unharmed: run it again."
@@ -41,7 +42,7 @@ def _carry_out(function: Callable[..., Any], job: Job, args: tuple[Any, ...]) ->
     try:
         return function(job, *args)
     except InputError as error:
-        return InputError(*error.messages)
+        return InputError(*map(for_the_browser, error.messages))
     except clock.Stopped:
         return JobFailed(_ENDED)
     except MemoryError:

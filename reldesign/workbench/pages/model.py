@@ -1,35 +1,41 @@
 """A model: its views, its forms, and the questions that can be put to it."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 from nicegui import ui
 
 from reldesign.formats.edits.spelling import whole
+from reldesign.formats.suffixes import TABLES
 from reldesign.model.values.document import Path, dotted
+from reldesign.workbench.editing.answers import fitted_laws, is_about_a_table
 from reldesign.workbench.editing.places import is_tree
-from reldesign.workbench.editing.values import map_at, with_typed
+from reldesign.workbench.editing.values import map_at
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.draft import is_utf8
+from reldesign.workbench.state.draft_answers import ModelAnswers
+from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
-from reldesign.workbench.widgets.columns import PARTS_KEYS, ColumnsTable
+from reldesign.workbench.widgets.columns import PARTS_KEYS
 from reldesign.workbench.widgets.diagram import Diagram
 from reldesign.workbench.widgets.editor import TextEditor, line_of
 from reldesign.workbench.widgets.flags import Flags
-from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.grid import ComponentGrid
 from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import FileControls
 from reldesign.workbench.widgets.sidebar import SelectionForm, question_form, settings_form
+from reldesign.workbench.widgets.table_panel import TablePanel, settings_for
 
 _SEARCH = ("solver", "time_limit", "gap")
 _DECISION = (*_SEARCH, "top", "samples", "seed")
 _NO_ACTIONS = "No component has actions. Select one, and add some."
 _NO_RESOURCES = "Nothing uses a resource, such as cost. Select a component, and add one under Uses."
-_FOR_THE_MODEL, _FOR_A_RESULT = 70, 56  # the views' share of the height, until the user drags it elsewhere
-_SHEET = {"description": "The sheet of the workbook to read."}
+# The views' share of the height, until the user drags it elsewhere.
+_FOR_THE_MODEL, _FOR_A_RESULT, _FOR_QUESTIONS = 70, 56, 42
 
 
 class ModelPage:
@@ -37,6 +43,7 @@ class ModelPage:
         self.bench = bench
         self.session = session
         self._was_linked = session.names_a_table
+        self._has_an_encoding = bool(session.chosen_encoding) or not is_utf8(session.folder, session.draft.name)
         self._offered: Any = None
         with frame.header():
             self._file = FileControls(session, frame.address_of)
@@ -70,9 +77,18 @@ class ModelPage:
             ui.menu_item("Minimal cut sets", self._command("Cut sets", "evaluate", sets=True))
             ui.menu_item("Simulate", self._command("Simulation", "simulate", "runs", "seed"))
             ui.menu_item("Compare scenarios", c.after_edits(self.session, self._new_study))
+            self._offer_other_readings()
             ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
         self._stop.classes("halt")
+
+    def _offer_other_readings(self) -> None:
+        draft = self.session.draft
+        if not draft.is_made_from_others or suffix_of(draft.opened[-1]) not in TABLES:
+            return
+        is_a_tree = len(draft.opened) > 1
+        label, kind = ("How the upgrades were read", "answers") if is_a_tree else ("Read it as records", "records")
+        ui.menu_item(label, partial(ui.navigate.to, f"{frame.address_of(draft.opened)}&kind={kind}"))
 
     def _command(self, title: str, command: str, *flags: str, **more: Any) -> Callable[[], Any]:
         def start() -> None:
@@ -87,8 +103,9 @@ class ModelPage:
             return
         path = PurePosixPath(self.session.draft.name)
         text = whole({"model": path.name, "run": "optimize", "scenarios": {"baseline": {}}})
+        encoding = self.session.chosen_encoding.get("encoding")
         with c.refusals_shown():
-            frame.open_files([self.bench.new_file(str(path.with_name(f"{path.stem}-scenarios.yaml")), text)])
+            frame.open_files([self.bench.new_file(str(path.with_name(f"{path.stem}-scenarios.yaml")), text, encoding)])
 
     def _build_views(self) -> None:
         session = self.session
@@ -106,15 +123,22 @@ class ModelPage:
             with c.box("view") as self._views["YAML"]:
                 self._editor = TextEditor(session)
             with c.box("view scrolls") as self._views["Columns"]:
-                self._columns = ColumnsTable(PARTS_KEYS, self._settle)
-                self._sheet = Form(session, self._build_sheet, lambda: (session.written or {}).get("sheet"))
-        is_new_table = session.names_a_table and session.draft.is_made_from_others and not session.draft.is_edited
+                self._table = TablePanel(ModelAnswers(session), PARTS_KEYS)
+        is_new_table = session.names_a_table and session.draft.is_made_from_others and self._is_only_a_table
         self._tabs.value = "Columns" if is_new_table else "Diagram"
         self._tabs.on_value_change(self._refresh_view)
 
-    def _build_sheet(self, form: Form) -> None:
-        if not str((self.session.written or {}).get("components")).lower().endswith((".csv", ".tsv")):
-            form.field(("sheet",), _SHEET)
+    @property
+    def _is_only_a_table(self) -> bool:
+        return all(key == "components" or is_about_a_table((key,)) for key in self.session.written or {})
+
+    @property
+    def _table_settings(self) -> list[str]:
+        """The keys for reading that get a field. The others belong to each fitted law."""
+        written = self.session.written or {}
+        if self.session.names_a_table:
+            return [*settings_for(written["components"]), "as_of", "dates"]
+        return ["encoding", "as_of", "dates"] if fitted_laws(written) else ["encoding"]
 
     def _build_forms(self) -> None:
         frame.section("The question")
@@ -125,11 +149,7 @@ class ModelPage:
             self._flags = Flags(*_DECISION, "runs", "by", "times")
         frame.section("Selected")
         self._selection = SelectionForm(self.session, self._diagram.select)
-        self._forms = [question, settings, self._selection.form, self._sheet]
-
-    def _settle(self, heading: str, meaning: str) -> None:
-        with c.refusals_shown():
-            self.session.edit(with_typed(self.session.document, ("columns", heading), meaning))
+        self._forms = [question, settings, self._selection.form]
 
     def _show_error(self, error: str) -> None:
         """Go to where it can be mended."""
@@ -144,7 +164,7 @@ class ModelPage:
             self._tabs.value = "YAML"
             self._editor.reveal(line)
         else:
-            self._tabs.value = "Columns" if session.names_a_table else "YAML"
+            self._tabs.value = "Columns" if self._columns_tab.visible else "YAML"
 
     def _refresh_view(self) -> None:
         """Only the view that is on show is kept up to date."""
@@ -159,8 +179,8 @@ class ModelPage:
         elif self._tabs.value == "YAML":
             self._editor.refresh()
         else:
-            stated = map_at(session.written, "columns")
-            self._columns.show(session.table.columns if session.table else [], stated, session.errors)
+            columns = session.table.columns if session.table and session.names_a_table else []
+            self._table.show(self._table_settings, columns, session.live.questions if session.live else ())
 
     def _refresh_commands(self) -> None:
         """A question that cannot be put is greyed, with the reason."""
@@ -196,11 +216,22 @@ class ModelPage:
             c.notify("The table's components are now in the model. The table itself is left as it is.")
         if session.written is not None:
             self._was_linked = session.names_a_table
-        self._columns_tab.set_visibility(self._was_linked)
-        if self._tabs.value == "Columns" and not self._was_linked:
+            reads_files = self._was_linked or bool(fitted_laws(session.written)) or self._has_an_encoding
+            self._columns_tab.set_visibility(reads_files)
+        if self._tabs.value == "Columns" and not self._columns_tab.visible:
             self._tabs.value = "Diagram"
         for form in self._forms:
             form.refresh()
+
+    def _share_the_height(self) -> None:
+        current = self.session.current
+        answers = [answer for question in (current.questions if current else ()) for answer in question.answers]
+        if self._split.value not in (_FOR_THE_MODEL, _FOR_A_RESULT, _FOR_QUESTIONS):
+            return
+        if any(is_about_a_table(answer.path) for answer in answers):
+            self._split.value = _FOR_QUESTIONS
+        elif not answers:
+            self._split.value = _FOR_THE_MODEL if self.session.last is None else _FOR_A_RESULT
 
     def _hear(self, topic: str) -> None:
         if topic in ("text", "table"):
@@ -209,8 +240,7 @@ class ModelPage:
             for form in self._forms:
                 form.show_errors()
             self._flags.show_errors(self.session.errors)
-            if self._split.value in (_FOR_THE_MODEL, _FOR_A_RESULT):
-                self._split.value = _FOR_THE_MODEL if self.session.last is None else _FOR_A_RESULT
+            self._share_the_height()
         if topic == "colours" and self.session.current is not self.session.live and self._tabs.value == "Columns":
             self._tabs.value = "Diagram"  # on which the decision is now shown
         if topic in ("result", "colours") and self._tabs.value == "Diagram":

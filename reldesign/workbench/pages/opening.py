@@ -1,6 +1,7 @@
 """From files to the page that suits them, and the pages for those that need something more first."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -8,7 +9,8 @@ from nicegui import ui
 
 from reldesign.errors import InputError
 from reldesign.formats.suffixes import MODELS, TABLES, TREES
-from reldesign.workbench.jobs.messages import Column
+from reldesign.workbench.jobs.messages import TableRead
+from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.pages import frame
 from reldesign.workbench.pages.model import ModelPage
 from reldesign.workbench.pages.rating import rating_page
@@ -19,22 +21,45 @@ from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
-from reldesign.workbench.widgets.columns import PARTS_KEYS, ColumnsTable
+from reldesign.workbench.widgets.asking import Asking
+from reldesign.workbench.widgets.table_panel import settings_for
 
 
-def _refusal_page(files: list[str], error: InputError, columns: list[Column], stated: Mapping[str, str]) -> None:
-    def settle(heading: str, meaning: str) -> None:
-        pairs = [("column", f"{text}={key}") for text, key in {**stated, heading: meaning}.items() if key]
-        ui.navigate.to(f"{frame.address_of(files)}&{urlencode(pairs)}")
+def _is_a_tree(files: list[str]) -> bool:
+    return len(files) > 1 or suffix_of(files[0]) in TREES
 
+
+def _refusal_page(files: list[str], error: InputError) -> None:
     with frame.header():
         c.words(" + ".join(files), "file-name")
     with c.box("notice"):
-        c.words(error.messages[0], "fault title").props("role=status")
-        for message in error.messages[1:30]:
-            c.words(message, "fault")
-        ColumnsTable(PARTS_KEYS, settle).show(columns, stated, error.messages)
+        c.words(for_the_browser(error.messages[0]), "fault title").props("role=status")
         ui.link("Back to the start page", "/start")
+
+
+async def _asking_page(bench: Bench, files: list[str], refusal: InputError | None) -> None:
+    """Files that met a `refusal` are opened as soon as they can be. Without one, the user has come to look."""
+    answers = bench.answers(files)
+    goes_on = refusal is not None
+
+    async def attempt(on_news: Callable[[TableRead], None]) -> Any:
+        if _is_a_tree(files):
+            return await bench.converted(files, answers, on_news)
+        if suffix_of(files[0]) in TABLES:
+            return await bench.kind_of_table(files[0], answers)
+        return bench.open_file(files[0])
+
+    with frame.header():
+        c.words(" + ".join(files), "file-name")
+        c.box("grow")
+        if not goes_on:
+            c.button("Open the tree", partial(frame.open_files, files), "account_tree").classes("primary")
+    with c.box("view scrolls"), c.box("notice"):
+        asking = Asking(
+            answers, settings_for(files[-1]), attempt, lambda _: frame.open_files(files) if goes_on else None
+        )
+        ui.link("Back to the start page", "/start")
+    await asking.read(refusal)
 
 
 def _companion_page(bench: Bench, name: str, kind: str) -> None:
@@ -63,8 +88,8 @@ def _show(bench: Bench, session: Session, observed: str | None = None) -> None:
 
 
 async def _open_table(bench: Bench, name: str, kind: str | None) -> None:
-    bench.folder.read(name)
-    kind = kind or await bench.kind_of_table(name)
+    answers = bench.answers([name])
+    kind = kind or await bench.kind_of_table(name, answers)
     if kind == "records":
         RecordsPage(bench, name)
     elif kind == "rules":
@@ -72,22 +97,35 @@ async def _open_table(bench: Bench, name: str, kind: str | None) -> None:
     elif kind in ("upgrades", "observations"):
         _companion_page(bench, name, kind)
     else:
-        _show(bench, bench.open_parts(name))
+        _show(bench, bench.open_parts(name, {} if answers.are_of_records else answers.keys))
+
+
+def _checked_names(bench: Bench, files: list[str]) -> list[str]:
+    """Refuse what no answer could mend: a file that is outside the folder, of another kind, or a missing table."""
+    files = [bench.folder.path(name).relative_to(bench.folder.root).as_posix() for name in files]
+    if not _is_a_tree(files):
+        if suffix_of(files[0]) not in (*TABLES, *MODELS):
+            raise bench.folder.unreadable(files[0])
+        if suffix_of(files[0]) in TABLES:
+            bench.folder.read(files[0])
+    return files
 
 
 async def open_page(bench: Bench, files: list[str], query: Any) -> None:
-    """`query` may say what `kind` of table it is, what a `column` means, and which states were `observed`."""
-    stated = dict(text.rpartition("=")[::2] for text in query.getlist("column"))
-    columns: list[Column] = []
+    """`query` may say what `kind` of table it is, or ask for its `answers`; and which states were `observed`."""
     try:
-        files = [bench.folder.path(name).relative_to(bench.folder.root).as_posix() for name in files]
-        if len(files) > 1 or suffix_of(files[0]) in TREES:
-            _show(bench, await bench.open_trees(files, stated, lambda table: columns.extend(table.columns)))
+        files = _checked_names(bench, files)
+    except InputError as error:
+        _refusal_page(files, error)
+        return
+    try:
+        if _is_a_tree(files) and query.get("kind") == "answers":
+            await _asking_page(bench, files, None)
+        elif _is_a_tree(files):
+            _show(bench, await bench.open_trees(files))
         elif suffix_of(files[0]) in TABLES:
             await _open_table(bench, files[0], query.get("kind"))
-        elif suffix_of(files[0]) in MODELS:
-            _show(bench, bench.open_file(files[0]), query.get("observed"))
         else:
-            raise bench.folder.unreadable(files[0])
+            _show(bench, bench.open_file(files[0]), query.get("observed"))
     except InputError as error:
-        _refusal_page(files, error, columns, stated)
+        await _asking_page(bench, files, error)

@@ -5,6 +5,7 @@ from nicegui import ui
 from reldesign.studies.scenarios import SCENARIO_FILE
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.draft_answers import StudyAnswers
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.editor import TextEditor
@@ -12,6 +13,7 @@ from reldesign.workbench.widgets.flags import Flags
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import FileControls
+from reldesign.workbench.widgets.table_panel import TablePanel
 
 _HINT = "A scenario changes values of the saved model by their paths, such as limits.cost or components.pump.units."
 
@@ -28,6 +30,8 @@ def study_page(bench: Bench, session: Session) -> None:
         editor.refresh()
         form.refresh()
         form.show_errors()
+        flags.show_errors(session.errors)
+        tables.show(["encoding"], [])
         start.set_enabled(session.running is None)
         stop.set_enabled(session.running is not None)
 
@@ -48,5 +52,7 @@ def study_page(bench: Bench, session: Session) -> None:
             form = Form(session, build, lambda: session.document)
             with frame.folded("How to search"):
                 flags = Flags("solver", "time_limit", "gap")
+            with frame.folded("How its tables are read"):
+                tables = TablePanel(StudyAnswers(session), {})
     c.listen(session, hear)
     hear("text")

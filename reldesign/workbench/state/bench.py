@@ -5,14 +5,16 @@ The start page needs this, and should not wait for NumPy, so what evaluates is i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import whole
-from reldesign.workbench.jobs.messages import Source
+from reldesign.workbench.editing.answers import ENCODING, entries_of, table_keys
+from reldesign.workbench.jobs.messages import Converted, Source
 from reldesign.workbench.jobs.workers import Worker
+from reldesign.workbench.state.answers import KeptAnswers
 from reldesign.workbench.state.draft import Draft, file_text, recalled, unsaved
 from reldesign.workbench.state.folder import Folder
 
@@ -52,49 +54,70 @@ class Bench:
         if session is None:
             name = opened[0] if is_own_file else self.free_name(str(PurePosixPath(opened[0]).with_suffix(".yaml")))
             session = self._begin(Draft(opened, name, base, base))
-        elif session.draft.base != base and not session.draft.is_edited:
-            session.draft.done.clear()
-            session.draft.base = session.draft.text = base
+        session.recall_encoding()
+        if session.draft.base != base and not session.draft.is_edited:
+            session.draft.start_from(base)
             session.start_again(base)
         return session
+
+    def answers(self, files: list[str]) -> KeptAnswers:
+        return KeptAnswers(self.folder, files)
 
     def open_file(self, name: str) -> Session:
         """Open a model or a scenario file, or the draft of one that has not been saved yet."""
         self.folder.path(name)
         if not self.folder.has(name) and (session := self._known([name])):
             return session
-        return self._session([name], file_text(self.folder, name), is_own_file=True)
+        return self._session([name], file_text(self.answers([name]).folder, name), is_own_file=True)
 
-    def new_file(self, name: str, text: str) -> str:
+    def new_file(self, name: str, text: str, encoding: str | None = None) -> str:
         """Begin the draft of a file that does not exist, and return the name that it got."""
         name = self.free_name(name)
+        self.answers([name]).answer({ENCODING: encoding})
         self._begin(Draft([name], name, text, text)).draft.keep(self.folder)
         return name
 
-    def open_parts(self, name: str) -> Session:
-        return self._session([name], whole({"components": PurePosixPath(name).name}), is_own_file=False)
+    def open_parts(self, name: str, keys: dict[str, Any]) -> Session:
+        """`keys` were settled before the table was known to be a parts list. They are a new draft's first edit."""
+        session = self._session([name], whole({"components": PurePosixPath(name).name}), is_own_file=False)
+        if table_keys(keys) and not (session.draft.done or session.draft.undone):
+            session.change_values(dict(entries_of(table_keys(keys))))
+        return session
 
-    async def open_trees(self, names: list[str], columns: Mapping[str, str], on_news: Callable[[Any], None]) -> Session:
-        """Open the files of a fault tree, and perhaps a table of upgrades whose headings mean `columns`."""
+    async def converted(self, names: list[str], answers: KeptAnswers, on_news: Callable[[Any], None]) -> Converted:
         from reldesign.workbench.jobs import reading
+
+        keys = table_keys(answers.keys)
+        made: Converted = await self.checker.call(
+            reading.converted, names, keys, answers.folder.encoding, on_news=on_news
+        ).answer()
+        return made
+
+    async def open_trees(self, names: list[str]) -> Session:
+        """Open the files of a fault tree, and perhaps a table of upgrades."""
         from reldesign.workbench.state.command_line import as_flags
 
         known = self._known(names)
+        answers = self.answers(names)
         try:
-            call = self.checker.call(reading.converted, names, columns, self.folder.encoding, on_news=on_news)
-            base, notes = await call.answer()
+            made = await self.converted(names, answers, lambda _: None)
         except InputError:
-            if known is None:
+            if known is None or not known.draft.is_edited:
                 raise
             return known
-        session = self._session(names, base, is_own_file=False)
-        if session.draft.base != base:
-            notes = [f"{names[0]} or a file with it has changed since this draft was made from it.", *notes]
-        session.draft.notes = notes
-        session.draft.flags = as_flags({"columns": columns})
+        session = self._session(names, made.text, is_own_file=False)
+        draft = session.draft
+        if draft.base == made.text:
+            draft.notes, draft.reading, draft.flags = made.notes, made.reading, as_flags(table_keys(answers.keys))
+        else:
+            change = f"{names[0]}, a file with it or an answer about that has changed since this draft was made."
+            draft.notes = [f"{change} To take the change, discard the edits and reload the page.", *made.notes]
         return session
 
-    async def kind_of_table(self, name: str) -> str:
+    async def kind_of_table(self, name: str, answers: KeptAnswers) -> str:
         from reldesign.workbench.jobs import reading
 
-        return str(await self.checker.call(reading.kind_of_table, Source(name, None, self.folder.encoding)).answer())
+        if answers.are_of_records:
+            return "records"
+        source = Source(name, None, answers.folder.encoding)
+        return str(await self.checker.call(reading.kind_of_table, source, table_keys(answers.keys)).answer())

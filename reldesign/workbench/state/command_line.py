@@ -9,12 +9,14 @@ from typing import Any
 
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import flow
+from reldesign.model.keys.tables import MAPS, TABLE_KEYS
 from reldesign.model.overrides import overridden
 from reldesign.workbench.editing.values import Document
 
 _MOST_CHANGES, _LONGEST = 8, 300
 _OWN_FLAGS = {"mission_time": "--time", "gate": "--gate", "alpha": "--alpha"}
-_BY_NAME = {"limits": "--limit", "columns": "--column"}
+_OWN_FLAGS |= {key: f"--{key.replace('_', '-')}" for key in TABLE_KEYS if key not in MAPS}
+_BY_NAME = {"limits": "--limit"} | {key: f"--{key.removesuffix('s')}" for key in MAPS}
 
 
 def joined(words: list[str]) -> str:
@@ -25,11 +27,17 @@ def as_argument(name: str) -> str:
     return f"./{name}" if name.startswith("-") else name
 
 
+def _entry(key: str, name: str, value: Any) -> list[str]:
+    """Return the flags for one entry of a map. Each cell to keep or to drop has its own."""
+    values = value if isinstance(value, list) else [value]
+    return [word for each in values for word in (_BY_NAME[key], f"{name}={each}")]
+
+
 def as_flags(settings: Mapping[str, Any]) -> list[str]:
     words = []
     for key, value in settings.items():
-        if key == "columns":
-            words += [word for heading, meaning in value.items() for word in ("--column", f"{heading}={meaning}")]
+        if key in MAPS:
+            words += [word for name, each in value.items() for word in _entry(key, name, each)]
         else:
             words += [f"--{key.replace('_', '-')}", *([] if value is True else [str(value)])]
     return words
@@ -54,8 +62,8 @@ def _flag(path: str, value: Any) -> list[str]:
     key, _, name = path.partition(".")
     if isinstance(value, str) and path in _OWN_FLAGS:
         return [_OWN_FLAGS[path], value]
-    if isinstance(value, str) and key in _BY_NAME:
-        return [_BY_NAME[key], f"{name}={value}"]
+    if key in _BY_NAME and name and isinstance(value, (str, list) if key in MAPS else str):
+        return _entry(key, name, value)
     return ["--set", f"{path}={flow(value)}"]
 
 
@@ -66,7 +74,7 @@ def flags_between(before: Document, after: Document) -> list[str] | None:
     is_short = len(changes) <= _MOST_CHANGES and sum(map(len, words)) <= _LONGEST
     # How a table is read is settled before any change is made, so a key that says so cannot be taken back.
     is_plain = not any(
-        "=" in path or (x is None and path.startswith(("columns", "sheet"))) for path, x in changes.items()
+        "=" in path or (x is None and path.partition(".")[0] in TABLE_KEYS) for path, x in changes.items()
     )
     with suppress(InputError):
         if is_short and is_plain and overridden(before, changes, "") == after:

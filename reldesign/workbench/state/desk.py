@@ -2,36 +2,47 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Coroutine, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.base.control import Progress
-from reldesign.errors import Answer, Doubt, InputError
+from reldesign.errors import Doubt, InputError
 from reldesign.workbench.jobs import commands, results
 from reldesign.workbench.jobs.messages import Colours, Shown, Source
 from reldesign.workbench.jobs.workers import Call, Worker
 
 
+@dataclass(eq=False, kw_only=True)
+class Refusable:
+    errors: tuple[str, ...] = ()
+    questions: tuple[Doubt, ...] = ()  # those of the errors that an answer settles
+
+    def refuse(self, error: InputError) -> None:
+        self.errors = tuple(message.asked if isinstance(message, Doubt) else message for message in error.messages)
+        self.questions = error.questions
+
+    @property
+    def faults(self) -> list[str]:
+        """The errors that are no questions."""
+        asked = {question.asked for question in self.questions}
+        return [error for error in self.errors if error not in asked]
+
+
 @dataclass(eq=False)
-class Outcome:
+class Outcome(Refusable):
     title: str
     command_line: str
     worker: Worker
     text: str | None = None  # of the draft that it is for
     needs_saving: bool = False  # before the command line gives the same
     shown: Shown | None = None
-    errors: tuple[str, ...] = ()
-    questions: Mapping[str, Sequence[Answer]] = field(default_factory=dict)  # those errors that one edit settles
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # on the files that the draft was made from
+    reading: list[str] = field(default_factory=list)  # and how they were read
     charts: list[tuple[str, str]] = field(default_factory=list)
     colours: Colours | None = None
     point: int | None = None  # of a frontier
-
-    def refuse(self, error: InputError) -> None:
-        self.errors = tuple(message.asked if isinstance(message, Doubt) else message for message in error.messages)
-        self.questions = {question.asked: question.answers for question in error.questions}
 
 
 @dataclass
@@ -97,6 +108,12 @@ class Desk:
     def stop(self) -> None:
         if self.running:
             self.running.call.stop()
+
+    async def finished(self) -> None:
+        """Wait until no command is running."""
+        while self.running:
+            await asyncio.wait([self.running.call.result])
+            await asyncio.sleep(0)  # for its outcome to be taken
 
     async def _finish(self, running: Running) -> None:
         outcome = running.outcome

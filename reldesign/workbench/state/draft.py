@@ -1,6 +1,5 @@
 """A file's text as it is being edited, with its history. It is kept on disk, apart from the file."""
 
-import hashlib
 import json
 import os
 from bisect import bisect_left
@@ -44,6 +43,17 @@ def file_text(folder: Folder, name: str) -> str:
     return as_text(folder.read(name), Path(name), Origin(encoding=folder.encoding))
 
 
+def is_utf8(folder: Folder, name: str) -> bool:
+    """A file that is not there yet will be."""
+    try:
+        folder.read(name).decode()
+    except UnicodeDecodeError:
+        return False
+    except InputError:
+        pass
+    return True
+
+
 @dataclass
 class Draft:
     opened: list[str]  # the model's file; or the table or the trees that it is made from
@@ -51,7 +61,8 @@ class Draft:
     base: str  # the text that it began from
     text: str
     flags: list[str] = field(default_factory=list)  # with which `opened` was read
-    notes: list[str] = field(default_factory=list)  # on how that was read
+    notes: list[str] = field(default_factory=list)  # what needs attention in how that was read
+    reading: list[str] = field(default_factory=list)
     undone: list[Step] = field(default_factory=list)
     done: list[Step] = field(default_factory=list)
 
@@ -72,6 +83,12 @@ class Draft:
             self.done = [*self.done[1 - _MOST_STEPS :], step_between(text, self.text)]
             self.text = text
 
+    def start_from(self, base: str) -> None:
+        """Take a new text for a draft that has no edits. The steps so far do not fit it."""
+        self.done.clear()
+        self.undone.clear()
+        self.base = self.text = base
+
     def _move(self, source: list[Step], target: list[Step]) -> None:
         if source:
             start, end, words = source.pop()
@@ -84,19 +101,29 @@ class Draft:
     def redo(self) -> None:
         self._move(self.undone, self.done)
 
-    def save(self, folder: Folder, overwrite: bool = False) -> None:
-        """With `overwrite`, a version that has appeared on disk is first copied to another name."""
+    def _on_disk(self, folder: Folder) -> str | None:
+        try:
+            return file_text(folder, self.name)
+        except InputError:
+            return None
+
+    def save(self, folder: Folder, overwrite: bool = False, as_utf8: bool = False) -> None:
+        """With `overwrite`, a version that has appeared on disk is first copied to another name.
+
+        The file keeps its encoding, unless `as_utf8`. If that lacks one of the text's characters, nothing is written.
+        """
         content = self.text.encode(errors="replace")
         if folder.has(self.name):
             original = folder.read(self.name)
-            try:
-                present = file_text(folder, self.name)
+            present = self._on_disk(folder)
+            has_changed = present != self.text and (present != self.base or self.is_made_from_others)
+            if has_changed and not overwrite:
+                raise ChangedOnDisk(f"{self.name} has changed on disk since it was opened.")
+            if as_utf8:
+                content = content.replace(b"\n", b"\r\n") if b"\r\n" in original else content
+            elif present is not None:
                 content = encoded_like(self.text, original, Path(self.name), Origin(encoding=folder.encoding))
-            except InputError:
-                present = None
-            if present != self.text and (present != self.base or self.is_made_from_others):
-                if not overwrite:
-                    raise ChangedOnDisk(f"{self.name} has changed on disk since it was opened.")
+            if has_changed:
                 folder.write(self.other_name(folder, "from-disk"), original)
         folder.write(self.name, content)
         _discard(folder, self.opened)
@@ -110,28 +137,24 @@ class Draft:
 
     def keep(self, folder: Folder) -> None:
         folder.private("drafts")
-        folder.write(_record_name(folder, self.opened), json.dumps(asdict(self)))
-
-
-def _record_name(folder: Folder, opened: list[str]) -> str:
-    return folder.private_name("drafts", hashlib.sha256(json.dumps(opened).encode()).hexdigest()[:24] + ".json")
+        folder.write(folder.record_name("drafts", self.opened), json.dumps(asdict(self)))
 
 
 def _discard(folder: Folder, opened: list[str]) -> None:
     with suppress(OSError, InputError):
-        folder.path(_record_name(folder, opened)).unlink()
+        folder.path(folder.record_name("drafts", opened)).unlink()
 
 
 def _read(folder: Folder, record: str) -> Draft | None:
     try:
-        draft = Draft(**json.loads(folder.path(record).read_bytes()))
-    except (OSError, ValueError, TypeError):
+        draft = Draft(**folder.record(record))
+    except TypeError:
         return None
     return draft if all(isinstance(text, str) for text in (draft.name, draft.base, draft.text)) else None
 
 
 def recalled(folder: Folder, opened: list[str]) -> Draft | None:
-    return _read(folder, _record_name(folder, opened))
+    return _read(folder, folder.record_name("drafts", opened))
 
 
 def unsaved(folder: Folder) -> list[Draft]:

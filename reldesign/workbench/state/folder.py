@@ -1,10 +1,13 @@
 """The folder that is served. Every file that the server itself reads or writes goes through here."""
 
+import hashlib
+import json
 import os
 import re
 from dataclasses import dataclass
 from itertools import count, islice
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from reldesign.base.words import listing
 from reldesign.errors import InputError
@@ -68,6 +71,18 @@ class Folder:
 
     def private_name(self, purpose: str, name: str = "") -> str:
         return f"{_PRIVATE}/{purpose}/{name}"
+
+    def record_name(self, purpose: str, files: list[str]) -> str:
+        """Return the name of what the workbench keeps about these files."""
+        return self.private_name(purpose, hashlib.sha256(json.dumps(files).encode()).hexdigest()[:24] + ".json")
+
+    def record(self, name: str) -> dict[str, Any]:
+        """Return what was kept, or nothing if that is lost or damaged."""
+        try:
+            kept = json.loads(self.path(name).read_bytes())
+        except (OSError, ValueError):
+            return {}
+        return kept if isinstance(kept, dict) else {}
 
     def files(self) -> list[str]:
         """Return the files that could be opened, the nearest first."""

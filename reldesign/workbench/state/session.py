@@ -2,20 +2,21 @@
 
 import asyncio
 import time
-from collections.abc import Coroutine, Mapping, Sequence
+from collections.abc import Coroutine, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from reldesign.errors import Answer, InputError
+from reldesign.errors import Doubt, InputError
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
 from reldesign.model.values.document import Path, resources_in, spenders_in
-from reldesign.reports.views.view import View
-from reldesign.workbench.editing.values import Document, as_read, with_typed, with_value, without
+from reldesign.workbench.editing.answers import ENCODING, with_edits
+from reldesign.workbench.editing.values import Document, with_typed
 from reldesign.workbench.jobs import reading, results, trials
-from reldesign.workbench.jobs.messages import Colours, Shown, Source, TableRead
+from reldesign.workbench.jobs.messages import AskedBy, Colours, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
+from reldesign.workbench.state.answers import KeptAnswers
 from reldesign.workbench.state.command_line import as_argument, as_flags, flags_between, joined
 from reldesign.workbench.state.desk import Desk, Outcome
 from reldesign.workbench.state.draft import Draft, file_text
@@ -54,13 +55,15 @@ class Session(Desk):
 
     def __init__(self, folder: Folder, draft: Draft, checker: Worker, solver: Worker) -> None:
         super().__init__(solver)
-        self.folder = folder
+        self._served = folder
+        self._kept = KeptAnswers(folder, draft.opened)
         self.draft = draft
         self.checker = checker
         self._read = draft.text, parsed(draft.text, draft.name)  # the text that was last read, and what it says
         keys = (self.written or {}).keys()
         self.is_study = "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
         self.table: TableRead | None = None  # that the text names
+        self.asking_scenarios: dict[str, list[str]] = {}  # of a study, by question
         self.trouble = ""  # why the draft is not being kept, if it is not
         self.checking_since: float | None = None
         self._check: Call | None = None
@@ -69,6 +72,14 @@ class Session(Desk):
         self._resources: tuple[Any, list[str]] = (None, [])  # with the keys that they were found in
         self._base: tuple[str, Document | None] = ("", {})
         self._under_way: set[asyncio.Future[None]] = set()
+
+    @property
+    def folder(self) -> Folder:
+        return self._kept.folder
+
+    @property
+    def chosen_encoding(self) -> Document:
+        return {key: value for key, value in self._kept.keys.items() if (key,) == ENCODING}
 
     @property
     def written(self) -> Document | None:
@@ -99,9 +110,16 @@ class Session(Desk):
         return self._resources[1]
 
     @property
+    def _up_to_date(self) -> list[Outcome]:
+        return [outcome for outcome in (self.live, self.last) if outcome and outcome.text == self.draft.text]
+
+    @property
     def errors(self) -> tuple[str, ...]:
-        outcomes = (self.live, self.last)
-        return tuple(x for outcome in outcomes if outcome and outcome.text == self.draft.text for x in outcome.errors)
+        return tuple(error for outcome in self._up_to_date for error in outcome.errors)
+
+    @property
+    def questions(self) -> tuple[Doubt, ...]:
+        return tuple(question for outcome in self._up_to_date for question in outcome.questions)
 
     @property
     def is_saved(self) -> bool:
@@ -200,9 +218,35 @@ class Session(Desk):
         self.draft.change(base)
         self._text_replaced()
 
-    def save(self, overwrite: bool = False) -> None:
+    def choose_encoding(self, encoding: str | None) -> None:
+        """It applies to all the files that are read, so the draft's own may then hold another text."""
+        draft = self.draft
+        base = draft.base
+        if not draft.is_made_from_others and self.folder.has(draft.name):
+            text = file_text(replace(self.folder, encoding=encoding or self._served.encoding), draft.name)
+            base = base if text == file_text(self.folder, draft.name) else text
+        if base != draft.base and draft.is_edited:
+            raise InputError(f"{draft.name} would be read again in that encoding. Save or discard the edits first.")
+        self.recall_encoding()
+        self._kept.answer({ENCODING: encoding})
+        if base != draft.base:
+            draft.start_from(base)
+        self._text_replaced()
+
+    def recall_encoding(self) -> None:
+        """Another page about the same files may have chosen one."""
+        self._kept = KeptAnswers(self._served, self.draft.opened)
+
+    def _follow_the_draft(self) -> None:
+        """A draft that has become a file of its own takes the chosen encoding with it."""
+        encoding = self.chosen_encoding.get("encoding")
+        self.recall_encoding()
+        self._kept.answer({ENCODING: encoding})
+
+    def save(self, overwrite: bool = False, as_utf8: bool = False) -> None:
         self._read_typing()
-        self.draft.save(self.folder, overwrite)
+        self.draft.save(self.folder, overwrite, as_utf8)
+        self._follow_the_draft()
         self._typed = None
         self._keep()
         if self.last and self.last.text == self.draft.text:
@@ -216,6 +260,7 @@ class Session(Desk):
         base = file_text(self.folder, self.draft.name)
         self.folder.write(name, self.draft.text)
         self.draft.opened = [self.draft.name]
+        self._follow_the_draft()
         self.start_again(base)
         return name
 
@@ -247,7 +292,9 @@ class Session(Desk):
         encoding = {"encoding": self.folder.encoding} if self.folder.encoding else {}
         flags = [] if edits is None else [*draft.flags, *edits]
         words = ["reldesign", command, *map(as_argument, files), *flags, *as_flags({**settings, **encoding})]
-        return Outcome(title, joined(words), worker, draft.text, edits is None, notes=draft.notes)
+        return Outcome(
+            title, joined(words), worker, draft.text, edits is None, notes=draft.notes, reading=draft.reading
+        )
 
     def start(self, title: str, command: str, settings: Mapping[str, Any]) -> None:
         self._read_typing()
@@ -264,6 +311,8 @@ class Session(Desk):
             if isinstance(news, TableRead) and news != self.table:
                 self.table = news
                 self.tell("table")
+            elif isinstance(news, AskedBy):
+                self.asking_scenarios = news.scenarios
             elif isinstance(news, Shown):
                 outcome.shown = news
                 self._checked(outcome)
@@ -290,8 +339,8 @@ class Session(Desk):
                 outcome.refuse(error)
         if self._check is not call:
             return
-        if isinstance(answer, str):
-            outcome.shown = Shown("", View(answer), [])
+        if isinstance(answer, Shown):
+            outcome.shown = answer
         outcome.colours = answer if isinstance(answer, Colours) else None
         if self.live is not outcome:
             self._checked(outcome)
@@ -316,18 +365,6 @@ class Session(Desk):
         self.change_values(changes)
         self.show(None)
 
-    def answers_to(self, outcome: Outcome, error: str) -> Sequence[Answer]:
-        """A study's questions are about its model, which is another file."""
-        return () if self.is_study or outcome.text != self.draft.text else outcome.questions.get(error, ())
-
-    def answer(self, outcome: Outcome, answer: Answer) -> None:
-        if outcome.text != self.draft.text:
-            raise InputError("The model has been edited since this was asked. Answer it if it is asked again.")
-        self.change_values({path: as_read(value) for path, value in answer.edits.items()})
-
     def change_values(self, changes: Mapping[Path, Any]) -> None:
         """Set values by their paths, as one step. None removes a key."""
-        document = self.document
-        for path, value in changes.items():
-            document = without(document, path) if value is None else with_value(document, path, value)
-        self.edit(document)
+        self.edit(with_edits(self.document, changes))

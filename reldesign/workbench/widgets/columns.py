@@ -1,12 +1,13 @@
 """How each column of a table was understood, with a menu to say otherwise."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from reldesign.errors import Doubt
 from reldesign.formats.parts.headings import KEYS
 from reldesign.formats.records.headings import HEADINGS
+from reldesign.workbench.editing.answers import blanks_in
 from reldesign.workbench.jobs.messages import Column
 from reldesign.workbench.widgets import common as c
 
@@ -15,12 +16,10 @@ RECORDS_KEYS = {key: key for key in HEADINGS}
 _MOST_COLUMNS = 100
 
 
-def _advised(heading: str, errors: Sequence[str]) -> tuple[str, list[str]]:
-    """Return the error whose remedy names this column, and the meanings that it offers."""
-    for error in errors:
-        if keys := re.findall(rf'--column "{re.escape(heading)}=([^"]+)"', error):
-            return error, [key for key in keys if "UNIT" not in key]
-    return "", []
+def _advised(heading: str, questions: Sequence[Doubt]) -> dict[str, str]:
+    """Return the meanings that would answer a question about this column, each with its label."""
+    answers = (answer for question in questions for answer in question.answers if answer.path == ("columns", heading))
+    return {str(x.value): x.label for x in answers if x.value and not x.also and not blanks_in(x)}
 
 
 class ColumnsTable:
@@ -31,25 +30,25 @@ class ColumnsTable:
         self._shown: Any = None
         self._body = c.box("columns")
 
-    def show(self, columns: list[Column], stated: Mapping[str, str], errors: Sequence[str]) -> None:
-        if self._shown == (state := (columns, dict(stated), errors)):
+    def show(self, columns: list[Column], stated: Mapping[str, str], questions: Sequence[Doubt]) -> None:
+        advice = [_advised(column.heading, questions) for column in columns[:_MOST_COLUMNS]]
+        if self._shown == (state := (columns, dict(stated), advice)):
             return
         self._shown = state
         with self._body.clear():
             for title in ("Heading", "Its first cells", "Understood as", "Meaning") if columns else ():
                 c.words(title, "head")
-            for column in columns[:_MOST_COLUMNS]:
-                self._row(column, str(stated.get(column.heading) or ""), errors)
+            for column, advised in zip(columns, advice, strict=False):
+                self._row(column, str(stated.get(column.heading) or ""), advised)
 
-    def _row(self, column: Column, stated: str, errors: Sequence[str]) -> None:
-        error, advised = _advised(column.heading, errors)
+    def _row(self, column: Column, stated: str, advised: dict[str, str]) -> None:
         c.words(column.heading, "heading")
         c.words(" · ".join(filter(None, column.cells))[:60], "quiet")
-        if error:
-            c.words(error.rpartition(f"{column.heading}: ")[2].partition(" Settle it")[0], "fault")
+        if advised:
+            c.words("In question", "fault")
         else:
             c.words(column.meaning or "…", "quiet" if column.meaning.startswith(("ignored", "not ")) else "")
-        first = {key: f"{self._keys.get(key, key)} (suggested)" for key in advised}
+        first = {key: f"{key}: {label} (suggested)" for key, label in advised.items()}
         options = (
             {"": "(automatic)"}
             | first
@@ -57,4 +56,4 @@ class ColumnsTable:
         )
         menu = c.choice("", options, stated, partial(self._on_choice, column.heading))
         menu.props["aria-label"] = c.inert(f"Meaning of {column.heading}")
-        menu.props["error"] = bool(error)
+        menu.props["error"] = bool(advised)

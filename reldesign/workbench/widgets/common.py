@@ -1,16 +1,17 @@
 """What every widget uses."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from nicegui import ui
 
 from reldesign.base.words import listing
-from reldesign.errors import InputError
+from reldesign.errors import Doubt, InputError
 from reldesign.model.values.document import Path, dotted
 from reldesign.reports.views.view import inert
 from reldesign.workbench.editing.values import Document, as_typed, displaced
+from reldesign.workbench.jobs.wording import for_the_browser
 
 if TYPE_CHECKING:
     from reldesign.workbench.state.desk import Desk
@@ -75,6 +76,12 @@ def tell_what_gave_way(before: Document, after: Document, path: Path) -> None:
         notify(f"{dotted(path)} stands in place of {held}. Undo brings that back.")
 
 
+def show_reading(lines: Iterable[str]) -> None:
+    """How a table was read is there to be looked up, and is kept apart from what needs attention."""
+    for line in dict.fromkeys(lines):
+        words(line, "reading")
+
+
 def set_error(field: ui.element, message: str) -> None:
     if field.props.get("error-message", "") != inert(message):
         field.props["error"] = bool(message)
@@ -90,7 +97,8 @@ def refusals_shown() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        notify(error.messages[0], is_error=True)
+        first = error.messages[0]
+        notify(for_the_browser(first.asked if isinstance(first, Doubt) else first), is_error=True)
 
 
 def after_edits(session: "Session", command: Callable[[], Any]) -> Callable[[], Any]:

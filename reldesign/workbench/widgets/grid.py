@@ -12,11 +12,10 @@ from reldesign.formats.parts.columns import header_score
 from reldesign.model.values.document import Path, dotted
 from reldesign.reports.views.view import inert
 from reldesign.workbench.editing import rows, structure
-from reldesign.workbench.editing.pasting import with_pasted_parts
-from reldesign.workbench.jobs import reading
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.long_text import LongText
+from reldesign.workbench.widgets.pasted import PastedParts
 from reldesign.workbench.widgets.schema import label_of
 
 # AG Grid's own clipboard is not in its free edition.
@@ -98,6 +97,7 @@ class ComponentGrid:
         self._frame = c.box("fill")
         self._frame.props["tabindex"] = "0"
         self._frame.on("paste", self._pasted, js_handler=_PASTE)
+        self._parts = PastedParts(session)
         ui.on("cell", self._edited)
 
     def _fields_on_show(self) -> list[str]:
@@ -188,15 +188,8 @@ class ComponentGrid:
             except csv.Error:
                 raise InputError("What was pasted is not cells of a spreadsheet. Copy some, and paste again.") from None
             if len(block) > 1 and header_score((), block[0]) > 1:
-                self.session.edit_later(self._paste_parts(text))
+                self.session.edit_later(self._parts.take(text))
             elif block and event.args["column"] in self._fields_on_show():
                 top = len(self._grid.rows) if event.args["row"] is None else event.args["row"]
                 corner = top, self._grid.columns.index(self._column(event.args["column"]))
                 self.session.edit(rows.with_block_of_cells(self.session.document, self._grid, corner, block))
-
-    async def _paste_parts(self, text: str) -> None:
-        session = self.session
-        with self._frame, c.refusals_shown():
-            parts, stated, notes = await session.checker.call(reading.pasted_parts, text, session.resources).answer()
-            session.edit(with_pasted_parts(session.document, parts, stated))
-            c.notify(" ".join(notes))

@@ -8,27 +8,39 @@ from typing import Any
 
 from nicegui import ui
 
-from reldesign.errors import Answer
 from reldesign.reports.views.progress import in_words
 from reldesign.reports.views.view import inert
 from reldesign.workbench.jobs import results
+from reldesign.workbench.state.answers import Answering, Answers
 from reldesign.workbench.state.desk import Desk, Outcome
+from reldesign.workbench.state.draft_answers import answers_of
 from reldesign.workbench.state.folder import Folder
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.frontier import FrontierChart
+from reldesign.workbench.widgets.questions import Questions, headline_of_refusal, show_faults
 from reldesign.workbench.widgets.tables import show_table, side_by_side
 
 _PATIENCE = 0.4  # seconds for which an old evaluation stays, dimmed, while the next is on its way
-_MOST_ERRORS = 30
 _TONES = {"optimal": "proven", "feasible": "unproven", "infeasible": "refused", "unknown": "unproven"}
 
 
 class ResultPanel:
-    def __init__(self, desk: Desk, folder: Folder, name: str, on_error: Callable[[str], None] | None = None) -> None:
-        """`name` is the file after which downloads are named. `on_error` gets an error that is clicked."""
+    def __init__(
+        self,
+        desk: Desk,
+        folder: Folder,
+        name: str,
+        on_error: Callable[[str], None] | None = None,
+        answers: Answering | None = None,
+    ) -> None:
+        """`name` is the file after which downloads are named. `on_error` gets an error that is clicked.
+
+        `answers` takes the answers to questions, on a page that has no draft.
+        """
         self.desk = desk
         self.session = desk if isinstance(desk, Session) else None
+        self._in_the_draft = answers_of(self.session) if self.session else None
         self._folder = folder
         self._stem = PurePosixPath(name).stem
         self._on_error = on_error
@@ -38,7 +50,9 @@ class ResultPanel:
             self._bar = c.box("result-bar")
             self._status = c.words("", "headline")
             self._status.props["role"] = "status"
-            self._body = c.box("result-body")
+            with c.box("result-body"):
+                self._questions = Questions(self._in_the_draft or answers or Answers(), on_error)
+                self._body = c.box()
         ui.timer(0.2, self._show_status)
         c.listen(desk, self._hear)
         self.refresh()
@@ -63,7 +77,8 @@ class ResultPanel:
         if outcome is None or (since and time.monotonic() - since > _PATIENCE):
             return "Evaluating…", "busy"
         if outcome.shown is None:
-            return outcome.errors[0], "stale" if since else "refused"
+            tone = "asking" if outcome.questions else "refused"
+            return headline_of_refusal(outcome), "stale" if since else tone
         return outcome.shown.view.headline, "stale" if since else _TONES.get(outcome.shown.status, "plain")
 
     def _show_status(self) -> None:
@@ -121,26 +136,6 @@ class ResultPanel:
             content = await outcome.worker.call(results.as_file, outcome.shown.ticket, suffix, scratch).answer()
             ui.download.content(content, f"{self._stem}-{outcome.command_line.split()[1]}{suffix}")
 
-    def _show_answers(self, session: Session, outcome: Outcome, error: str) -> None:
-        def give(answer: Answer) -> None:
-            with c.refusals_shown():
-                session.answer(outcome, answer)
-
-        for answer in session.answers_to(outcome, error):
-            c.button(inert(answer.label), partial(give, answer)).classes("outlined")
-
-    def _show_errors(self, outcome: Outcome) -> None:
-        errors = outcome.errors
-        for index, error in enumerate(errors[:_MOST_ERRORS]):
-            with c.box("error-line"):
-                c.words(error if index else "", "fault")
-                if self.session:
-                    self._show_answers(self.session, outcome, error)
-                if self._on_error:
-                    c.button("Show me", partial(self._on_error, error)).classes("link")
-        if len(errors) > _MOST_ERRORS:
-            c.words(f"And {len(errors) - _MOST_ERRORS:,} more.", "quiet")
-
     def _show_charts(self) -> None:
         if self._charts and self.desk.current:
             with self._charts.clear():
@@ -157,7 +152,7 @@ class ResultPanel:
 
     def _show_body(self, outcome: Outcome) -> None:
         if outcome.shown is None:
-            self._show_errors(outcome)
+            show_faults(outcome, self._on_error)
             return
         shown = outcome.shown
         if shown.points:
@@ -169,6 +164,7 @@ class ResultPanel:
                 for warning in dict.fromkeys([*outcome.notes, *shown.warnings]):
                     c.words(warning, "warning")
                 self._show_command(outcome)
+                c.show_reading([*outcome.reading, *shown.reading])
             if len(self.desk.pins) > (outcome in self.desk.pins):
                 unpinned = [] if outcome in self.desk.pins else [(outcome.title, outcome)]
                 show_table(side_by_side([*self._labelled(), *unpinned]))
@@ -187,6 +183,8 @@ class ResultPanel:
         if state != self._shown:
             self._shown = state
             self._charts = None
+            offers = self._in_the_draft.offers() if self._in_the_draft and outcome else []
+            self._questions.show([*offers, *(outcome.questions if outcome else ())])
             with self._body.clear():
                 if outcome:
                     self._show_body(outcome)

@@ -1,4 +1,4 @@
-"""Undo, Redo and Save, and the question that is asked if the file has changed on disk."""
+"""Undo, Redo and Save, and what is asked if the file has changed on disk or its encoding cannot hold the text."""
 
 import json
 from collections.abc import Callable
@@ -6,9 +6,17 @@ from typing import Any
 
 from nicegui import ui
 
+from reldesign.formats.text import NotInEncoding
 from reldesign.workbench.state.draft import ChangedOnDisk, file_text
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
+
+
+def take_file_keys(**actions: Callable[[], Any]) -> None:
+    """Say what the keys for undo, redo and save do on this page."""
+    ui.add_body_html('<script>document.addEventListener("keydown", takeFileKeys)</script>')
+    for name, action in actions.items():
+        ui.on(name, action)
 
 
 class FileControls:
@@ -23,9 +31,7 @@ class FileControls:
         self._redo = c.button("Redo", redo, "redo", "Ctrl+Y")
         c.button("Save", save, "save", "Ctrl+S")
         self._dialog = ui.dialog()
-        ui.add_body_html('<script>document.addEventListener("keydown", takeFileKeys)</script>')
-        for name, action in (("undo", undo), ("redo", redo), ("save", save)):
-            ui.on(name, action)
+        take_file_keys(undo=undo, redo=redo, save=save)
         c.listen(session, lambda topic: self.refresh() if topic == "text" else None)
         self.refresh()
 
@@ -45,12 +51,15 @@ class FileControls:
         address = json.dumps(self._address_of(self.session.draft.opened))
         ui.run_javascript(f"history.replaceState(null, '', window.path_prefix + {address})")
 
-    def save(self) -> None:
-        with c.refusals_shown():
+    def save(self, overwrite: bool = False, as_utf8: bool = False) -> None:
+        self._dialog.close()
+        with self._dialog, c.refusals_shown():
             try:
-                self.session.save()
+                self.session.save(overwrite, as_utf8)
             except ChangedOnDisk as changed:
-                self._ask(str(changed))
+                self._ask_which_version(str(changed))
+            except NotInEncoding as lacking:
+                self._offer_utf8(str(lacking), overwrite)
             else:
                 self._moved()
                 c.notify(f"Wrote {self.session.draft.name}.")
@@ -61,22 +70,33 @@ class FileControls:
             is_on_disk = not draft.is_made_from_others and self.session.folder.has(draft.name)
             self.session.start_again(file_text(self.session.folder, draft.name) if is_on_disk else draft.base)
 
-    def _ask(self, cause: str) -> None:
+    def _offer_utf8(self, cause: str, overwrite: bool) -> None:
+        with self._dialog.clear(), ui.card().classes("question"):
+            c.words("Nothing has been saved yet", "title")
+            c.words(cause)
+            c.words(
+                "Your edits are kept in the draft. Another program may expect the file's present encoding.", "quiet"
+            )
+            c.button("Save as UTF-8", lambda: self.save(overwrite, as_utf8=True)).classes("primary")
+            c.button("Cancel", self._dialog.close)
+        self._dialog.open()
+
+    def _ask_which_version(self, cause: str) -> None:
         session = self.session
         theirs, mine = (session.draft.other_name(session.folder, word) for word in ("from-disk", "draft"))
 
-        def answer(action: Callable[[], Any]) -> None:
+        def take_the_file() -> None:
             self._dialog.close()
             with c.refusals_shown():
-                action()
+                session.take_the_file()
                 self._moved()
 
         with self._dialog.clear(), ui.card().classes("question"):
             c.words(cause, "title")
             c.words("Which version should have this name? The other is kept beside it.")
-            c.button("Mine", lambda: answer(lambda: session.save(overwrite=True))).classes("primary")
+            c.button("Mine", lambda: self.save(overwrite=True)).classes("primary")
             c.words(f"The one on disk becomes {theirs}.", "quiet")
-            c.button("The one on disk", lambda: answer(session.take_the_file)).classes("outlined")
+            c.button("The one on disk", take_the_file).classes("outlined")
             c.words(f"Mine becomes {mine}.", "quiet")
             c.button("Cancel", self._dialog.close)
         self._dialog.open()

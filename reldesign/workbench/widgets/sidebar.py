@@ -7,6 +7,7 @@ from typing import Any
 from reldesign.errors import InputError
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.keys.components import COMPONENT
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.model.keys.top_level import MODEL_KEYS
 from reldesign.model.plant import resource_called
 from reldesign.model.structure.dynamic import DEPENDENCY
@@ -22,7 +23,7 @@ from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema
 
 # These have a view of their own.
-_DRAWN = ("components", "structure", "blocks", "tops", "labels", "columns", "sheet", "as_of", "dates", "format")
+_DRAWN = ("components", "structure", "blocks", "tops", "labels", "format", *TABLE_KEYS)
 _MAIN = ("mission_time", "limits", "target", "minimize")
 _PROGRAMME = ("periods", "period_limits", "period_target", "discount_rate")
 _SAFETY = {"target_sil": "Target SIL", "trip_cost": "Cost of a trip"}

@@ -1,0 +1,179 @@
+"""A table's questions are answered with buttons, and the answers are kept: in Chromium."""
+
+import math
+import re
+
+import pytest
+from browsing import (
+    EXAMPLES,
+    cell,
+    click,
+    connected,
+    drop,
+    field,
+    open_text,
+    paste,
+    press,
+    says,
+    type_keys,
+    view,
+    written,
+)
+from playwright.sync_api import expect
+from serving import Server
+
+import reldesign as rd
+
+PARTS = "Part,Probability,Site\npump,0.1,North\nvalve,0.2,North\nfan,0.5,South\n"
+FAILING = "The chance of failing"
+# Read with the day first, the four lives are 31, 60, 31 and 92 days. Three end in a failure.
+LOG = """\
+Asset,Date,Order type
+A,01/01/2020,Z0
+A,01/02/2020,Z1
+A,01/04/2020,Z1
+A,02/05/2020,Z1
+A,02/08/2020,Z2
+"""
+RATE = 3 / (24 * (31 + 60 + 31 + 92))
+
+
+def answer(page, about, label):
+    click(page.get_by_role("group", name=about).get_by_role("button", name=label, exact=True))
+
+
+def choose(page, label, option):
+    click(page.locator(".q-select", has=page.get_by_label(label, exact=True)))
+    click(page.get_by_role("option", name=option, exact=True))
+    expect(page.get_by_role("option")).to_have_count(0)
+
+
+def names_no_flag(page):
+    said = page.locator("body").inner_text()
+    for line in page.locator(".command .code").all_inner_texts():
+        said = said.replace(line, "")
+    return not re.search(r"--[a-z]", said)
+
+
+def test_a_parts_list_is_answered_and_narrowed_and_its_model_keeps_that(page, server, folder, same_in_the_terminal):
+    open_text(page, server, folder, "sites.csv", PARTS)
+    says(page, "1 question to answer")
+    assert names_no_flag(page)
+    press(page, FAILING)
+    says(page, "Reliability 0.36,")
+    expect(page.locator(".reading").first).to_contain_text("Read from sites.csv")
+    expect(page.locator(".warning")).to_have_count(0)
+    choose(page, "Rows whose", "Site")
+    choose(page, "Value is", "North")
+    press(page, "Keep only these")
+    says(page, "Reliability 0.72,")
+    same_in_the_terminal()
+    press(page, "Take back: Probability: unreliability")
+    says(page, "1 question to answer")
+    press(page, "Undo")
+    press(page, "Save")
+    written(page, folder / "sites.yaml")
+    assert rd.evaluate(rd.load(folder / "sites.yaml")).reliability == pytest.approx(0.72)
+
+
+def test_the_answers_about_a_log_outlast_the_server_and_go_into_its_models(page, server, folder, same_in_the_terminal):
+    open_text(page, server, folder, "log.csv", LOG)
+    says(page, "4 questions to answer")
+    assert names_no_flag(page)
+    last = page.get_by_role("button", name="The day is first")
+    where = last.bounding_box()
+    answer(page, "Z0", "Its installation")
+    says(page, "3 questions to answer")
+    assert last.bounding_box() == where
+    answer(page, "Z1", "A failure, and then the unit is new")
+    answer(page, "Z2", "The end of its service")
+    click(last)
+    choose(page, "Law", "exponential")
+    says(page, f"rate {RATE:.6g}")
+    same_in_the_terminal()
+
+    restarted = Server(folder)
+    try:
+        page.goto(restarted.address)
+        page.goto(f"{restarted.home}/open?file=log.csv")
+        says(page, f"rate {RATE:.6g}")
+        connected(page)
+        press(page, "Use in a model")
+        page.wait_for_url("**/open?file=log.yaml")
+        connected(page)
+        press(page, "Save")
+        written(page, folder / "log.yaml")
+    finally:
+        restarted.kill()
+    expected = math.exp(-1000 * RATE)
+    assert rd.evaluate(rd.load(folder / "log.yaml", {"mission_time": 1000})).reliability == pytest.approx(expected)
+
+    model = "mission_time: 1000\ncomponents: {a: {fitted: {data: log.csv, law: exponential}}}\nstructure: a\n"
+    page.goto(server.address)
+    open_text(page, server, folder, "older.yaml", model)
+    press(page, "Use those answers")
+    says(page, f"Reliability {expected:.6g},")
+
+
+def test_upgrades_wait_for_an_answer_that_is_typed_and_it_can_be_taken_back(page, tmp_path, same_in_the_terminal):
+    (upgrades := tmp_path / "better.csv").write_text("Event,Upgrade,Chance,Cost\npower,ups,0.0001,10\n")
+    drop(page, EXAMPLES["overheating.xml"], upgrades)
+    click(field(page, "Say what 'Chance' is"))
+    type_keys(page, "unreliability", pace=30)
+    press(page, "Say what 'Chance' is")
+    says(page, "Top event overheating")
+    connected(page)
+    press(page, "Harden")
+    says(page, "proven")
+    same_in_the_terminal()
+    press(page, "More")
+    click(page.get_by_text("How the upgrades were read"))
+    says(page, "No question is open")
+    connected(page)
+    press(page, "Take back: Chance: unreliability")
+    says(page, "1 question to answer")
+
+
+def test_pasted_cells_wait_for_their_answers(page, server, folder):
+    open_text(page, server, folder, "pasted.yaml", "components: {a: {reliability: 0.5}}\nstructure: a\n")
+    view(page, "Components")
+    click(cell(page, 0, 0))
+    paste(page, "Part\tProbability\tCost\tQty\npump\t0.1\t5\t1\n")
+    press(page, FAILING)
+    expect(page.locator(".headline")).to_contain_text("Reliability 0.45,")
+    expect(page.locator(".pasted .reading")).to_contain_text("Probability")
+
+
+def test_a_study_is_answered_in_the_scenarios_that_ask(page, server, folder):
+    (folder / "asks.csv").write_text(PARTS)
+    (folder / "plain.csv").write_text("Part,Reliability\npump,0.25\n")
+    study = "model: asks.csv\nrun: evaluate\nscenarios:\n  first: {}\n  second: {model: plain.csv}\n"
+    open_text(page, server, folder, "study.yaml", study)
+    press(page, FAILING)
+    says(page, "is valid: 2 runs")
+    press(page, "Save")
+    written(page, folder / "study.yaml")
+    assert [row.reliability for row in rd.compare(folder / "study.yaml").results] == pytest.approx([0.36, 0.25])
+
+
+def test_an_encoding_is_chosen_on_the_page_and_never_changed_unasked(page, server, folder):
+    (folder / "czech.csv").write_bytes("Part,Reliability\nčerpadlo,0.9\n".encode("cp1250"))
+    model = "# Hlavní okruh\ncomponents: czech.csv\n".encode("cp1250")
+    (file := folder / "czech.yaml").write_bytes(model)
+    page.goto(f"{server.home}/open?file=czech.yaml")
+    connected(page)
+    view(page, "Columns")
+    choose(page, "Encoding", "Western European")
+    expect(page.locator(".columns")).to_contain_text("èerpadlo")
+    choose(page, "Encoding", "Central European")
+    expect(page.locator(".columns")).to_contain_text("čerpadlo")
+    view(page, "YAML")
+    click(page.locator(".cm-line", has_text="okruh"))
+    type_keys(page, " λ")
+    press(page, "Save")
+    expect(page.get_by_role("dialog")).to_contain_text("has no 'λ'")
+    assert file.read_bytes() == model
+    press(page, "Save as UTF-8")
+    assert written(page, file) == "# Hlavní okruh λ\ncomponents: czech.csv\n"
+    page.reload()
+    expect(page.locator(".canvas")).to_contain_text("čerpadlo")
