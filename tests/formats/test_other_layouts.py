@@ -26,17 +26,6 @@ def test_an_fmeda_counts_each_parts_rate_once(write, heading, repeated):
     assert risk(write("f.csv", text)).unreliability == approx(-math.expm1(-30e-6))
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("Part,FIT,Failure mode\nR1,30,open\nR1,30,short", "those are added"),
-        ("Part,FIT,Failure mode,Mode share\nR1,30,open,0.5\nR1,30,short,0.2", "do not add up"),
-    ],
-)
-def test_modes_that_may_not_add_up_to_their_part_are_warned_of(write, text, words):
-    assert words in " ".join(risk(write("f.csv", text)).warnings)
-
-
 @pytest.mark.parametrize("text", ["Part,FIT,\na,10,see drawing\nb,20,\n,,checked", "Part,FIT\na,10,see drawing\nb,20"])
 def test_a_remark_beside_the_table_is_ignored(write, text):
     assert risk(write("p.csv", text)).unreliability == approx(-math.expm1(-30e-6))

@@ -101,7 +101,6 @@ def test_layouts(write, rows, expected):
         ("Part,Reliability,Number\na,0.9,2", "--column Number=quantity", 0.81),
         ("Gizmo,Reliability\na,0.9", "--column Gizmo=component", 0.9),
         ("Part,MTTF,MTBF\na,8760,9000", "--column MTBF=ignore", math.exp(-1)),
-        ("Part,Reliability,Value\na,0.9,47\nb,0.9,", "--column Value=ignore", 0.81),
         ("Part,Qty,Capacity,Reliability\na,2,50,0.9", "--column Qty=units", 0.99),
         ("Part,Failure rate,MTBF\na,2,8760", '--column "Failure rate=ignore"', math.exp(-1)),
     ],

@@ -9,22 +9,16 @@ from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import base_name, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.formats.cells import Unreadable, column_key
-from reldesign.formats.numbers import readings
-from reldesign.formats.parts.columns import (
-    FAILED,
-    LAW_KEYS,
-    OWN_NAMES,
-    Columns,
-    add_resource,
-    check_columns,
-    counts_as_meant,
-    is_number,
-)
+from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.numbers import read_numbers, readings
+from reldesign.formats.parts.columns import BLANKS, OWN_NAMES, Columns, is_number
+from reldesign.formats.parts.gaps import GAPS
+from reldesign.formats.parts.header_checks import check_header
 from reldesign.formats.parts.headings import (
     KEYS,
     NAME_COLUMNS,
-    NEEDS,
     RATE,
+    SHARE,
     TEXT,
     TIME,
     Heading,
@@ -33,11 +27,11 @@ from reldesign.formats.parts.headings import (
     with_unit,
 )
 from reldesign.formats.parts.installed import looks_dated
+from reldesign.formats.parts.money import COSTS, cost_resource, is_money, money_of
+from reldesign.formats.parts.neighbours import weigh
+from reldesign.formats.parts.signs import judge
 from reldesign.formats.table import Table
 
-_NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description", "id", "#", "no", "no."}
-_A_TABLE = re.compile(r"\.(csv|tsv|txt|xlsx?|xlsm|ods)$", re.IGNORECASE)
-_DERIVED = re.compile("sff|safefailurefraction|hft|sil|sc|silcapability|systematiccapability|pfd(?:avg)?|pfh")
 _IN_REGISTERS = {
     "time": "duration|(?:repair|job|task|action|work)time",
     "age": "(?:operating|running|run)hours|hoursrun",
@@ -79,6 +73,8 @@ def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
         if near := get_close_matches(column_key(key), [*OWN_NAMES, "ignore", "resource"], 1, 0.8):
             raise InputError(columns.doubt(column, f"{quoted(key)} is not a key.", OWN_NAMES.get(near[0], near[0])))
         return None
+    if KEYS[heading.key].holds == SHARE and columns.aside(column) != "fraction":
+        return heading._replace(percent=heading.percent or with_unit(heading.key, "", text).percent)
     if heading.unit or heading.unread or KEYS[heading.key].holds not in (TIME, RATE):
         return heading
     tails = (with_unit(heading.key, "", text[match.start() :]) for match in re.finditer(r"^|[^\w^+-]|_", text))
@@ -94,47 +90,6 @@ def _name_column(columns: Columns, candidates: list[int], repeats: bool) -> int:
         return not columns.is_own_name(column, "component"), columns.numeric(column) > 0.5, not distinct, likely
 
     return min(candidates, key=lambda column: (column not in columns.stated, *rank(column)))
-
-
-def _drop_unconfirmed(columns: Columns, claims: dict[str, list[int]]) -> None:
-    """Some headings have their meaning only beside certain others, or over certain cells."""
-
-    def drop(key: str, unless: bool = False) -> None:
-        kept = [column for column in claims.pop(key, []) if unless or columns.is_own_name(column, key)]
-        if kept:
-            claims[key] = kept
-
-    if "age" in claims and not columns.stated.intersection(claims.get("installed_on", ())):
-        claims.pop("installed_on", None)
-    drop("maintenance_action", unless=bool(claims.keys() & {"age", "age_factor", "installed_on"}))
-    if not any(_A_TABLE.search(cell) for column in claims.get("records", []) for cell in columns.cells(column)):
-        claims.pop("records", None)
-    drop("failed", unless=all(squeezed(cell) in FAILED for x in claims.get("failed", []) for cell in columns.cells(x)))
-    names = [columns.cells(column) for column in claims.get("component", [])]
-    drop("option", unless=all(len(set(cells)) < len(columns.table.rows) for cells in names))
-    for key in ("reliability", "unreliability"):
-        drop(key, unless=not claims.keys() & set(LAW_KEYS[2:]))
-    drop("total_failure_rate", unless=not claims.keys() & {"failure_rate", "mttf"})
-    if (
-        "test_interval" in claims
-        and not claims.keys() & {"weibull_scale", "common_cause"}
-        and "weibull_shape" in claims
-    ):
-        claims["common_cause"] = claims.pop("weibull_shape")  # a plain β
-    drop("mode_share", unless="failure_mode" in claims)
-
-
-def _out_of_place(columns: Columns, claims: dict[str, list[int]]) -> list[int]:
-    """Drop the claims that lack what they need beside them, and return those columns."""
-    dropped = []
-    stocked = claims.keys() & {"stock", "max_stock"}
-    for key, needs in NEEDS.items():
-        if key in claims and not (claims.keys() & needs and (stocked or key != "lead_time")):
-            if insisted := columns.stated.intersection(claims[key]):
-                what = "stock" if claims.keys() & needs else min(needs)
-                columns.set_aside(min(insisted), f"{key} needs a column for {what} beside it.", "ignore")
-            dropped += claims.pop(key)
-    return dropped
 
 
 @dataclass
@@ -161,17 +116,28 @@ def _claim(columns: Columns, claims: _Claims, column: int, heading: Heading, uni
     if unit_below and not heading.unit:
         below = with_unit(heading.key, "", unit_below)
         heading = heading if below == Heading(heading.key) else below
-    has_digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in columns.cells(column))
-    if KEYS[heading.key].holds == TEXT or has_digits or columns.is_own_name(column, heading.key):
+    cells = columns.cells(column)
+    has_digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in cells)
+    # Such a column matters even if it is empty, or holds only words.
+    matters = (heading.key in GAPS or heading.key == "weibull_shape") and not cells
+    matters |= heading.key in ("mttr", "test_interval", "partial_interval") and not heading.unread
+    is_filled = columns.for_empty(column) is not None
+    if (
+        KEYS[heading.key].holds == TEXT
+        or has_digits
+        or matters
+        or is_filled
+        or columns.is_own_name(column, heading.key)
+    ):
         claims.headings[column] = heading
         claims.by_key.setdefault(heading.key, []).append(column)
 
 
-def _claims(columns: Columns, named: Collection[str], given: dict[int, str], units: list[str]) -> _Claims:
-    header = columns.table.header
-    spelt = {column_key(name): name for name in named}
+def _claims(columns: Columns) -> _Claims:
+    header, given, units = columns.table.header, columns.stated, columns.units
+    spelt = {column_key(name): name for name in columns.named}
     meanings = (read_heading(given.get(column, text)) for column, text in enumerate(header))
-    is_register = any(heading and heading.key == "maintenance_action" for heading in meanings)
+    is_register = any(heading and heading.key in ("maintenance_action", "replacement_cost") for heading in meanings)
     has_time = any(base_name(text) == "time" for text in header)
     claims = _Claims()
     for column, text in enumerate(header):
@@ -180,13 +146,15 @@ def _claims(columns: Columns, named: Collection[str], given: dict[int, str], uni
         own = spelt.get(column_key(text), _spelling(text))
         key = given.get(column, "").strip()
         meant = _register_key(text) if is_register else ""
-        if is_register and squeezed(text) == "installed" and any(map(looks_dated, columns.cells(column)[:20])):
+        if squeezed(text) in ("installed", "built") and any(map(looks_dated, columns.cells(column)[:20])):
             key = key or "installed_on"
         in_the_question = spelt.keys() & {column_key(text), column_key(base_name(text))}
         if key.lower() == "ignore":
             columns.ignored[column] = "stated"
-        elif key.lower() == "resource" or (not key and in_the_question):
+        elif base_name(key) == "resource" or (not key and in_the_question):
             claims.resources[column] = own
+            if not key and (heading := read_heading(text)) and heading.key == "replacement_cost":
+                _claim(columns, claims, column, heading, units[column])
         elif not key and meant == "time" and not has_time:
             claims.resources[column] = "time" + own[len(base_name(text)) :]
         elif heading := _as_stated(columns, column, key or meant) if key or meant == "age" else read_heading(text):
@@ -201,7 +169,11 @@ def _settle(columns: Columns, claims: _Claims) -> None:
     names_repeat = bool(claims.by_key.keys() & {"option", "failure_mode", "maintenance_action"})
     for key, rivals in claims.by_key.items():
         if key == "component":
-            rivals = [_name_column(columns, rivals, names_repeat)]
+            names = _name_column(columns, rivals, names_repeat)
+            for other in set(rivals) - {names}:
+                columns.leave_out(other, "text" if columns.numeric(other) < 0.5 else "unneeded")
+            rivals = [names]
+        rivals = [column for column in rivals if columns.cells(column) or column in columns.stated] or rivals[:1]
         rivals = [column for column in rivals if column in columns.stated] or rivals
         if len(rivals) > 1:
             cause = f"this and {quoted(columns.table.header[rivals[0]])} both give {KEYS[key].meaning}."
@@ -210,43 +182,80 @@ def _settle(columns: Columns, claims: _Claims) -> None:
             columns.set_aside(rivals[1], cause, *answers, "ignore")
         columns.known[key] = rivals[0]
         columns.headings[key] = claims.headings[rivals[0]]
+        for other in set(claims.by_key[key]) - {rivals[0]} - columns.ignored.keys():
+            columns.leave_out(other, "unneeded")
 
 
-def _is_of_a_certificate(columns: Columns, text: str) -> bool:
-    """Say whether a heading is one of the figures that a maker derives from the rates."""
-    return "test_interval" in columns.known and bool(_DERIVED.fullmatch(squeezed(base_name(text))))
+def _add_resource(columns: Columns, column: int, name: str) -> None:
+    if name in columns.resources:
+        columns.set_aside(column, "another column has this name too.", "ignore")
+    else:
+        columns.resources[name] = column
+
+
+def _holds_amounts(columns: Columns, column: int) -> bool:
+    """Say whether every filled cell is an amount. A cost that could be read in two ways is worth a message."""
+    by_cell = [readings(cell) for cell in set(columns.cells(column))]
+    if not all(by_mark and min(by_mark.values()) >= 0 for by_mark in by_cell):
+        return False
+    return is_money(columns, column) or not read_numbers(columns.table.with_blanks(column, BLANKS), [column])[1]
 
 
 def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
-    """Take any other column of numbers for a resource, and ignore what is left."""
+    """Settle the columns that have no key. A resource that nothing uses is never a reason to refuse."""
     for column, text in enumerate(columns.table.header):
         if not text or column in columns.ignored or column in columns.known.values():
             continue
         if column in claims.resources:
-            add_resource(columns, column, claims.resources[column], named=True)
-        elif columns.numeric(column) < 0.5:
-            columns.ignored[column] = "text"
-        elif column in claims.headings or column_key(text) in _NOTES or _is_of_a_certificate(columns, text):
-            columns.ignored[column] = "unneeded"
-        else:
-            add_resource(columns, column, _spelling(text), named=False)
+            _add_resource(columns, column, claims.resources[column])
+        elif judge(columns, column):
+            is_used = is_money(columns, column) and columns.has(*COSTS) and not cost_resource(columns)
+            if is_used or _holds_amounts(columns, column):
+                _add_resource(columns, column, _spelling(text))
+                columns.optional |= set() if is_used or columns.for_empty(column) else {_spelling(text)}
+            else:
+                columns.leave_out(column, "partial")
 
 
-def read_columns(table: Table, named: Collection[str], stated: Mapping[str, str]) -> Columns:
+def _add_renewal(columns: Columns, claims: _Claims) -> None:
+    """The cost of replacement is what the one action uses. Any other cost is that of the part as it stands."""
+    column = columns.known.pop("replacement_cost")
+    for other in [x for x in columns.resources.values() if is_money(columns, x)]:
+        if other not in claims.resources or base_name(claims.resources[other]) == "cost":
+            columns.leave_out(other, "unneeded")
+    money = str(money_of(columns, column))
+    columns.renews = claims.resources.get(column) or (f"cost ({money})" if money else "cost")
+    columns.resources[columns.renews] = column
+
+
+def _check_names(columns: Columns, candidates: list[int]) -> None:
+    """A description that tells like rows apart may name parts, or the kinds or the actions of one part."""
+    names = columns.known.get("component")
+    if names is None or names in columns.stated or not columns.resources or columns.has("quantity"):
+        return
+    is_vague = re.search("description|type|partn", squeezed(columns.table.header[names]))
+    for column in candidates if is_vague else ():
+        is_likelier = any(re.fullmatch(x, squeezed(columns.table.header[column])) for x in NAME_COLUMNS[:3])
+        if is_likelier and len(set(columns.cells(column))) < len(columns.table.rows):
+            cause = f"this tells apart the rows that have one name under {columns.table.header[column]!r}."
+            parts = columns.answer(names, "component", "Each row is a part of its own")
+            columns.ask(names, cause, parts, "option", "failure_mode", "maintenance_action")
+
+
+def read_columns(table: Table, named: Collection[str], how: HowToRead, stated: Mapping[str, str]) -> Columns:
     """Settle what each column means.
 
     `named` are the resources that the question names, and `stated` is what the user says that headings mean.
     """
     table, units = _units_row(table)
-    columns = Columns(table)
-    given = _stated(columns, stated)
-    columns.stated = set(given)
-    claims = _claims(columns, named, given, units)
-    _drop_unconfirmed(columns, claims.by_key)
-    for column in _out_of_place(columns, claims.by_key):
-        del claims.headings[column]
+    columns = Columns(table, how, named, units)
+    columns.stated = _stated(columns, stated)
+    claims = _claims(columns)
+    weigh(columns, claims.by_key)
     _settle(columns, claims)
     _sort_the_rest(columns, claims)
-    counts_as_meant(columns)
-    check_columns(columns)
+    if columns.has("replacement_cost"):
+        _add_renewal(columns, claims)
+    _check_names(columns, claims.by_key.get("component", []))
+    check_header(columns)
     return columns

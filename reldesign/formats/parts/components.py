@@ -1,22 +1,19 @@
 """The rows of a parts table, gathered into components."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
-from reldesign.formats.how_to_read import as_empty
-from reldesign.formats.parts.columns import FAILED
+from reldesign.formats.parts.columns import FAILED, NO, YES
 from reldesign.formats.parts.headings import squeezed
-from reldesign.formats.parts.records import PartRow
+from reldesign.formats.parts.records import COUNTS, OF_EACH_MODE, PartRow, Value, choices_in
 from reldesign.formats.parts.row_laws import law_of, of_modes, simplified, with_the_parts_rate
 from reldesign.formats.parts.safety import with_rates_apart
 from reldesign.formats.parts.upkeep import has, upkeep_of
 from reldesign.model.values.document import Map
-
-_COUNTS = ("quantity", "units", "min_units", "max_units", "required")
 
 
 def _merged(into: Map, *others: Map) -> Map:
@@ -46,12 +43,9 @@ def agreed_text(rows: Sequence[PartRow], key: str) -> str:
 
 
 def _uses(row: PartRow) -> Map:
-    columns = row.columns
-    for name, column in columns.resources.items():
-        if name not in row.uses:
-            none = as_empty("They use none of it", columns.table.header[column], "0")
-            raise InputError(columns.doubt(column, "the cell is empty.", none, "ignore", line=row.line))
-    return row.placed({"uses": row.placed(row.uses, columns.resources)} if row.uses else {}, {})
+    resources = row.columns.resources
+    uses = {name: amount for name, amount in row.uses.items() if name in resources}
+    return row.placed({"uses": row.placed(uses, resources)} if uses else {}, {})
 
 
 def _repeated(rows: Sequence[PartRow], row: PartRow, key: str, name: str) -> InputError:
@@ -63,8 +57,13 @@ def _repeated(rows: Sequence[PartRow], row: PartRow, key: str, name: str) -> Inp
     telling = [column for column in texts if len({each.cells[column] for each in rows}) == len(rows)]
     if not telling:
         return row.error("component", f"{cause} If the rows are alternatives, add a column headed option.")
-    label = f"{row.columns.table.header[telling[0]]!r} names alternatives"
-    return row.question("component", cause, row.columns.answer(telling[0], "option", label))
+    ways = {"option": "alternatives", "failure_mode": "failure modes", "maintenance_action": "actions"}
+    answers = [
+        row.columns.answer(column, key, f"{row.columns.table.header[column]!r} names {what}")
+        for column in telling[:2]
+        for key, what in (ways | {"component": "the parts"}).items()
+    ]
+    return row.question("component", cause, *answers)
 
 
 def _distinct(rows: Sequence[PartRow], key: str, name: str) -> dict[str, PartRow]:
@@ -84,11 +83,10 @@ def _uses_of_modes(modes: Sequence[PartRow]) -> dict[str, Any]:
     uses: dict[str, Any] = {}
     for mode in modes:
         for resource, amount in mode.uses.items():
-            if float(uses.setdefault(resource, amount)) != float(amount):
+            if resource in columns.resources and float(uses.setdefault(resource, amount)) != float(amount):
                 column = columns.resources[resource]
-                cause = "this differs between the part's failure modes, so it is no resource, and cannot be used."
-                answer = columns.answer(column, "ignore", "Go on, with every mode a whole failure of its part")
-                raise InputError(columns.doubt(column, cause, answer, line=mode.line))
+                cause = "this differs between the part's failure modes. Give the part's own amount on each row."
+                raise InputError(columns.table.error(mode.line, column, cause))
     return uses
 
 
@@ -97,23 +95,26 @@ def _unit(rows: Sequence[PartRow], name: str) -> Map:
     if "failure_mode" in row.columns.known and len(rows) > 1:
         _distinct(rows, "failure_mode", name)
         uses = _uses_of_modes(rows)
-        row = replace(of_modes(rows), uses=uses)
+        own = [key for mode in rows for key in mode.values if key not in OF_EACH_MODE]
+        first = _agreed(rows, own, "A part's rows are its failure modes, and describe the same unit.")
+        row = replace(of_modes([first, *rows[1:]]), uses=uses)
     elif len(rows) > 1:
         _distinct(rows, "option", name)
     return _merged(law_of(row), row.keyed(capacity="capacity"), upkeep_of(row), _uses(row))
 
 
 def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
-    row = _agreed(rows, _COUNTS, "It counts all of a component's rows together.")
-    if "quantity" in row.columns.known and "quantity" not in row.values:
-        raise row.error("quantity", "the cell is empty. Give the number of pieces.")
+    row = _agreed(rows, COUNTS, "It counts all of a component's rows together.")
     needed = "quantity" if "quantity" in row.values else "required"
+    if "extra_units" in row.values and "units" not in row.values:
+        count = row.values[needed].number if needed in row.values else Decimal(1)
+        row = replace(row, values=row.values | {"units": Value(count + row.values["extra_units"].number)})
     bounds = row.keyed(min="min_units", max="max_units")
     required = row.keyed(required=needed)
     if "units" in row.values and bounds:
         raise row.error("units", "units is a fixed count, so it takes no min_units or max_units. Keep one.")
-    if "units" in row.values or (needed == "quantity" and not bounds):
-        return _merged(row.keyed(units="units" if "units" in row.values else needed), required)
+    if "units" in row.values:
+        return _merged(row.keyed(units="units"), required)
     if single and not bounds:
         return _merged(row.keyed(units=needed), required)
     least = row.keyed(min=needed) or row.placed({"min": "1"}, {})
@@ -124,11 +125,9 @@ def _voting(rows: Sequence[PartRow]) -> Map | None:
     if not (text := agreed_text(rows, "voting")):
         return None
     for row in rows:
-        if any(row.values[key].number != 1 for key in _COUNTS if key in row.values):
+        if any(row.values[key].number != 1 for key in COUNTS[:-1] if key in row.values):
             raise row.error("voting", "a voting says how many units there are. Empty this cell, or the row's counts.")
-    return rows[0].placed(
-        {"voting": re.split(r"\s*(?:[;|,/]| or )\s*", text)}, {"voting": rows[0].columns.known["voting"]}
-    )
+    return rows[0].placed({"voting": choices_in(text)}, {"voting": rows[0].columns.known["voting"]})
 
 
 def _common_cause(rows: Sequence[PartRow]) -> Map:
@@ -164,11 +163,27 @@ def _in_service(rows: Sequence[PartRow], name: str) -> Map:
     return component
 
 
+def _has_failed(rows: Sequence[PartRow]) -> bool:
+    for key in ("failed", "working"):
+        word = squeezed(agreed_text(rows, key))
+        if word not in FAILED:
+            raise rows[0].error(key, "this says neither that it has failed nor that it works. Write yes or no.")
+        if FAILED[word] != (key == "working" and word in YES | NO):
+            return True
+    return False
+
+
 def component_of(name: str, rows: Sequence[PartRow]) -> Map:
     known = rows[0].columns.known
     rows = [with_rates_apart(simplified(row)) for row in with_the_parts_rate(rows)]
     if "maintenance_action" in known:
         component = _in_service(rows, name)
+    elif rows[0].columns.renews:
+        component = _unit(rows, name)
+        renewal = _merged(
+            rows[0].placed({"effect": "replace"}, {}), rows[0].placed({"uses": component.pop("uses")}, {})
+        )
+        component |= rows[0].placed({"actions": rows[0].placed({"renew": renewal}, {})}, {})
     elif any(row.text("option") for row in rows):
         options: dict[str, list[PartRow]] = {}
         for row in rows:
@@ -184,12 +199,11 @@ def component_of(name: str, rows: Sequence[PartRow]) -> Map:
     state = rows[0].placed({}, {})
     if known.keys() & {"age", "installed_on"} and component.keys() & {"exponential", "weibull", "fitted"}:
         state = _agreed(rows, ["age"], "A component has one age.").keyed(age="age")
-    if "failed" in known:
-        if (failed := FAILED.get(squeezed(agreed_text(rows, "failed")))) is None:
-            raise rows[0].error("failed", "this says neither that it has failed nor that it works. Write yes or no.")
-        state |= {"failed": "true"} if failed else {}
+    if known.keys() & {"failed", "working"} and _has_failed(rows):
+        state |= {"failed": "true"}
     kept_up = any(has(row, key) for row in rows for key in ("crews", "stock", "max_stock", "test_interval"))
-    redundancy = _voting(rows) or _redundancy(rows, single=bool(state) or kept_up or "maintenance_action" in known)
+    in_service = bool(state) or "maintenance_action" in known or bool(rows[0].columns.renews)
+    redundancy = _voting(rows) or _redundancy(rows, single=in_service or kept_up)
     shared = _common_cause(rows)
     if "options" in component and (shared or any("standby" in unit for unit in component["options"].values())):
         component["mixing"] = "false"

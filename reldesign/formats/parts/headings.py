@@ -42,6 +42,7 @@ KEYS = {
     "failure_mode": Key(TEXT, "(?:potential)?failuremodes?|mode", "the ways of failing, whose rates add"),
     "parallel_group": Key(TEXT, "(?:parallel|redundancy|redundant)(?:group|set)", "groups in parallel"),
     "failed": Key(TEXT, "(?:is|has)?(?:failed|broken)|status|state|condition", "whether it has failed"),
+    "working": Key(TEXT, "(?:is)?working", "whether it works"),
     "maintenance_action": Key(TEXT, "(?:maintenance)?(?:action|task|job)", "an action, which uses the row's resources"),
     "reliability": Key(
         SHARE, "reliability|rt?|probabilityof(?:success|survival)|availability", "the chance of working"
@@ -55,10 +56,12 @@ KEYS = {
         f"(?:total|extended|(?:qty|quantity|n)x?)(?:{_RATE})|(?:{_RATE})(?:total|x?(?:qty|quantity))",
         "the failure rate of all the pieces",
     ),
+    "overall_rate": Key(RATE, "overallrate", "the dangerous and the safe failures together"),
     "mode_share": Key(SHARE, _MODE_SHARE, "the mode's share of the rate"),
     "mttf": Key(TIME, "mt[tb]f|meantime(?:to|between)failures?|meanlife", "the mean time to failure"),
+    "mrt": Key(TIME, "mrt|meanrepairtime", "the mean time to repair a failure that a test finds"),
     "mttr": Key(
-        TIME, "mttr|mdt|(?:mean)?(?:repairtime|timeto(?:repair|restore))|meandowntime", "the mean time to repair"
+        TIME, "mttr|mdt|repairtime|(?:mean)?timeto(?:repair|restor(?:e|ation))|meandowntime", "the mean time to repair"
     ),
     "weibull_scale": Key(TIME, "scale|eta|η|characteristiclife", "the Weibull scale"),
     "weibull_shape": Key(NUMBER, "shape(?:factor)?|slope|beta|β", "the Weibull shape"),
@@ -71,6 +74,7 @@ KEYS = {
     "units": Key(
         NUMBER, f"units|{_PIECES}?(?:installed|fitted)|(?:installed|fitted){_PIECES}", "units that back each other up"
     ),
+    "extra_units": Key(NUMBER, "extraunits", "units beyond those that are needed"),
     "min_units": Key(NUMBER, f"min(?:imum)?{_PIECES}|{_PIECES}min(?:imum)?", "the fewest units"),
     "max_units": Key(NUMBER, f"max(?:imum)?{_PIECES}|{_PIECES}max(?:imum)?", "the most units"),
     "required": Key(
@@ -83,6 +87,9 @@ KEYS = {
         "the date of installation",
     ),
     "failure_cost": Key(NUMBER, "failurecost|cost(?:of|per)(?:a)?failure", "the cost of each of its own failures"),
+    "replacement_cost": Key(
+        NUMBER, "(?:replacement|renewal)(?:cost|price|value)|cost(?:ofreplacement|toreplace)", "the cost of renewing it"
+    ),
     "records": Key(TEXT, "(?:failure)?records|failuredata", "the file of records that its law is fitted to"),
     "fitted_as": Key(TEXT, "fittedas|(?:asset|equipment)?class", "its name in the records"),
     "age_factor": Key(SHARE, "agefactor", "the share of its age that the action leaves"),
@@ -126,7 +133,7 @@ KEYS = {
     "partial_cost": Key(NUMBER, f"{_PARTIAL}cost", "the cost of each partial test of a unit"),
     "coverage": Key(SHARE, "(?:proof)?(?:test)?coverage|ptc", "the share of hidden failures that a test finds"),
     "stagger": Key(TEXT, "stagger(?:ed)?(?:tests)?", "whether the units' tests are staggered"),
-    "test_cost": Key(NUMBER, "testcost|costpertest", "the cost of each test of a unit"),
+    "test_cost": Key(NUMBER, "(?:proof)?testcost|costper(?:proof)?test", "the cost of each test of a unit"),
     "renewal_age": Key(TIME, "(?:renewal|replacement)ages?|(?:renew|replace)at(?:age)?|atage", "the age of renewal"),
     "planned_duration": Key(TIME, "planned(?:duration|downtime)", "the time down for a planned renewal"),
     "unplanned_duration": Key(TIME, "unplanned(?:duration|downtime)", "the time down after a failure"),
@@ -136,14 +143,15 @@ KEYS = {
 # Keys that have their meaning only beside one of some others. Elsewhere such a column is like any other.
 NEEDS = {
     "weibull_location": {"weibull_scale"},
-    "installed_on": {"maintenance_action"},
-    "failure_cost": {"maintenance_action"},
+    "failure_cost": {"maintenance_action", "replacement_cost"},
+    "age_factor": {"maintenance_action"},
+    "mode_share": {"failure_mode"},
     "fitted_as": {"records"},
     "crews": {"mttr"},
     "lead_time": {"mttr"},
     **{key: {"lead_time"} for key in ("stock", "max_stock", "spare_cost")},
     **{key: {"test_interval"} for key in ("coverage", "stagger", "test_cost", "diagnostic_coverage")},
-    **{key: {"test_interval"} for key in ("voting", "detected_common_cause", "partial_interval")},
+    **{key: {"test_interval"} for key in ("detected_common_cause", "partial_interval", "overall_rate")},
     **{key: {"partial_interval"} for key in ("partial_coverage", "partial_cost")},
     **{f"{when}_{what}": {"renewal_age"} for when in ("planned", "unplanned") for what in ("duration", "cost")},
     **{key: {"standby"} for key in ("switch", "dormancy")},
@@ -160,6 +168,7 @@ _QUALIFIED = {
     "total_failure_rate",
     "mttf",
     "mttr",
+    "mrt",
     "weibull_scale",
     "weibull_shape",
     "age",
@@ -207,7 +216,7 @@ def with_unit(key: str, name: str, rest: str) -> Heading:
     elif holds == RATE and not rest and (named := re.search("fit|fpmh", name)):
         rest = named[0]
     if not rest or holds not in (TIME, RATE):
-        return Heading(key, percent=percent and holds == SHARE)
+        return Heading(key, percent=percent and (holds == SHARE or key == "weibull_shape"))
     unit = (rate_unit if holds == RATE else time_unit)(rest)
     return Heading(key, unit, percent, "" if unit else rest)
 

@@ -1,23 +1,27 @@
 """A whole parts table: its components, the structure that it implies, and an account of how it was read."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from reldesign import limits
 from reldesign.base.words import listing
-from reldesign.errors import InputError
+from reldesign.errors import Doubt, InputError
 from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.numbers import readings
 from reldesign.formats.parts.claims import read_columns
 from reldesign.formats.parts.columns import Columns, header_score, once_each
 from reldesign.formats.parts.components import agreed_text, component_of
+from reldesign.formats.parts.doubtful_rows import check_ages, check_groups, settle_modes
+from reldesign.formats.parts.gaps import ask_about_gaps
 from reldesign.formats.parts.headings import KEYS, RATE, TIME
 from reldesign.formats.parts.installed import with_ages
+from reldesign.formats.parts.money import COSTS, is_money
 from reldesign.formats.parts.records import PartRow, read_records
-from reldesign.formats.parts.row_laws import doubt_about_modes
+from reldesign.formats.parts.totals import count_by_the_piece, without_totals
 from reldesign.formats.selecting import check_headings
 from reldesign.formats.table import Table
 from reldesign.formats.tables import read_table
@@ -25,9 +29,15 @@ from reldesign.model.keys.components import COMPONENT
 from reldesign.model.values.document import Invalid, Map, Origin
 from reldesign.model.values.fields import map_of
 
-_TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "system total")
 _WANTED = "a name such as Part, and a law such as MTBF"
-_WHY_IGNORED = {"text": "Ignored as text", "unneeded": "Not needed", "stated": "Ignored, as asked"}
+_WHY_IGNORED = {
+    "text": "Ignored as text",
+    "unneeded": "Not needed",
+    "partial": "Not used, since it lacks one amount for each part",
+    "stated": "Ignored, as asked",
+    "asked": "Not yet understood",
+}
+Groups = dict[tuple[str, str], list[str]]  # by the parallel group, or else by the name of a component that is in none
 
 
 @dataclass(frozen=True)
@@ -40,7 +50,7 @@ class Parts:
     dated: bool  # it has dates of installation
 
 
-def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[PartRow]]:
+def _by_component(records: list[PartRow], reading: list[str]) -> dict[str, list[PartRow]]:
     rows: dict[str, list[PartRow]] = {}
     name = ""
     unfitted = []
@@ -48,15 +58,12 @@ def _by_component(records: list[PartRow], notes: list[str]) -> dict[str, list[Pa
         # Spreadsheets often name a component once, beside the first of its rows.
         continued = any(map(record.text, ("option", "failure_mode", "maintenance_action")))
         name = record.text("component") or (name if continued else "")
-        labels = [name] if name else record.cells
-        if any(label.casefold().rstrip(":") in _TOTALS for label in labels):
-            notes.append(f"Row {record.line} of {Path(record.columns.table.file).name} is a total, and was ignored.")
-        elif "quantity" in record.values and not record.values["quantity"].number:
+        if "quantity" in record.values and not record.values["quantity"].number:
             unfitted.append(name)
         else:
             rows.setdefault(name, []).append(record)
     if unfitted:
-        notes.append(f"Left out, since the quantity is 0: {listing(dict.fromkeys(unfitted))}.")
+        reading.append(f"Left out, since the quantity is 0: {listing(dict.fromkeys(unfitted))}.")
     return rows
 
 
@@ -79,7 +86,10 @@ def _meanings(columns: Columns, rows: Mapping[str, list[PartRow]]) -> dict[int, 
                 + ", or by time_unit)"
             )
         read[column] = meaning
-    return read | {column: f"the resource {name}" for name, column in columns.resources.items()}
+    read |= {column: f"the resource {name}" for name, column in columns.resources.items()}
+    if columns.renews:
+        read[columns.resources[columns.renews]] += ", which the action renew uses"
+    return read
 
 
 def _account(columns: Columns, read: dict[int, str]) -> str:
@@ -103,77 +113,111 @@ def _faults_of_values(components: Map) -> tuple[str, ...]:
 def _cells(record: PartRow) -> list[Any]:
     """Return the row as it was written, with the plain numbers as numbers."""
     cells: list[Any] = list(record.cells)
-    for name, amount in record.uses.items():
-        cells[record.columns.resources[name]] = float(amount)
+    for name, column in record.columns.resources.items():
+        amount = record.uses.get(name)
+        if amount and Decimal(amount) in readings(record.cells[column]).values():
+            cells[column] = float(amount)
     for key, value in record.values.items():
         heading = record.columns.headings.get(key)  # an age may come from a date
-        if heading and value.unit == heading.unit and not heading.percent:
+        is_converted = key in COSTS and value.number not in readings(record.text(key)).values()
+        if heading and record.gives(key) and value.unit == heading.unit and not (heading.percent or is_converted):
             cells[record.columns.known[key]] = float(value.number)
     return cells
 
 
-def _own_columns(table: Table, named: Collection[str], how: HowToRead, usual: Mapping[str, str]) -> Columns:
+def _own_columns(table: Table, named: Collection[str], how: HowToRead, meant: Mapping[str, str]) -> Columns:
     """Return the table's columns. A heading that it lacks may be one of the records that it names."""
-    meant = {text: usual[text.casefold()] for text in table.header if text.casefold() in usual}
     own = {heading: key for heading, key in how.columns.items() if table.column_headed(heading) is not None}
     if how.without_headings(table.header).headings:
         with suppress(InputError):  # a misspelt heading is the likelier cause, and is reported below
-            if "records" in (columns := read_columns(table, named, meant | own)).known:
+            if "records" in (columns := read_columns(table, named, how, {**meant, **own})).known:
                 return columns
         check_headings(table, how)
-    return read_columns(table, named, meant | own)
+    return read_columns(table, named, how, {**meant, **own})
 
 
-def read_parts(
-    source: Any, origin: Origin, named: Collection[str], how: HowToRead, usual: Mapping[str, str] | None = None
-) -> Parts:
-    """Read a file or a DataFrame. `named` are the question's resources.
+def _rows_of_components(columns: Columns, origin: Origin) -> dict[str, list[PartRow]]:
+    every_row = without_totals(columns, read_records(columns), origin.reading)
+    if columns.has("installed_on"):
+        origin.reading.append(with_ages(every_row, columns.how.as_of, columns.how.dates))
+    count_by_the_piece(columns, every_row, origin.reading)
+    rows = _by_component(every_row, origin.reading)
+    limits.COMPONENTS.check(len(rows), columns.table.file)
+    if columns.has("failure_mode"):
+        settle_modes(columns, rows)
+    return rows
 
-    `usual` says what further headings mean in this kind of table, if it has them.
-    """
-    usual = usual or {}
-    score = partial(header_score, {**usual, **how.columns})
-    table = read_table(source, origin, score, _WANTED, replace(how, may_lack=frozenset(how.headings)))
-    columns = _own_columns(table, named, how, usual)
-    every_row = read_records(columns)
-    if "installed_on" in columns.known:
-        origin.reading.append(with_ages(every_row, how.as_of, how.dates))
-    rows = _by_component(every_row, origin.notes)
-    limits.COMPONENTS.check(len(rows), table.file)
-    components = Map(file=table.file)
+
+def _components(columns: Columns, rows: Mapping[str, list[PartRow]]) -> tuple[Map, Groups, list[str]]:
+    """Return the components that can be read, their parallel groups, and the faults of the others."""
+    waiting = ask_about_gaps(columns, list(rows.values()))
+    components = Map(file=columns.table.file)
     faults: list[str] = []
-    groups: dict[tuple[str, str], list[str]] = {}
+    groups: Groups = {}
     for name, records in rows.items():
         try:
             if not name:
                 raise InputError(*(str(row.error("component", "the cell is empty. Give the name.")) for row in records))
+            group = " ".join(agreed_text(records, "parallel_group").casefold().split())
+            groups.setdefault((group, "" if group else name), []).append(name)
             if unread := [fault for record in records for fault in record.faults]:
                 raise InputError(*unread)
-            components[name] = component_of(name, records)
-            components.lines[name] = records[0].line
-            group = agreed_text(records, "parallel_group").casefold().strip("-–—")
-            groups.setdefault((group, "" if group else name), []).append(name)
+            if not any(record.line in waiting for record in records):
+                components[name] = component_of(name, records)
+                components.lines[name] = records[0].line
         except InputError as error:
             faults += error.messages
-    if faults := [*columns.doubts.messages, *once_each(faults)]:
-        raise InputError(*faults, *_faults_of_values(components))
+    return components, groups, faults
+
+
+def _tell(columns: Columns, rows: Mapping[str, list[PartRow]], origin: Origin) -> None:
+    header = columns.table.header
     meanings = _meanings(columns, rows)
     origin.reading.append(_account(columns, meanings))
+    for column in meanings:
+        if (value := columns.for_empty(column)) is not None:
+            origin.reading.append(f"An empty cell under {header[column]!r} stands for {value}, as asked.")
     skipped = {column: _WHY_IGNORED[why].lower() for column, why in columns.ignored.items()}
-    origin.columns = {table.header[column]: meaning for column, meaning in (skipped | meanings).items()}
-    if lone := [group for (group, _), names in groups.items() if group and len(names) == 1]:
-        origin.notes.append(
-            f"Only one component is in the parallel group {listing(map(repr, lone))}. Check the spelling."
-        )
-    doubts: dict[str | None, list[str]] = {}
-    for name, records in rows.items():
-        doubts.setdefault(doubt_about_modes(records), []).append(name)
-    origin.notes += [f"The failure modes of {listing(names)} {doubt}." for doubt, names in doubts.items() if doubt]
-    ageless = [x for x, each in rows.items() if "age" not in components[x] and any("age" in row.values for row in each)]
-    if ageless:
-        origin.notes.append(f"The age of {listing(ageless)} is not used, since no one lifetime law goes with it.")
+    origin.columns = {header[column]: meaning for column, meaning in (skipped | meanings).items()}
+    for column, why in columns.ignored.items():
+        if why == "partial" and is_money(columns, column):
+            origin.notes.append(f"{header[column]!r} is not counted, since it lacks one amount for each part.")
+
+
+def read_parts(
+    source: Any,
+    origin: Origin,
+    named: Collection[str],
+    how: HowToRead,
+    usual: Callable[[list[str]], Mapping[str, str]] = lambda header: {},
+) -> Parts:
+    """Read a file or a DataFrame. `named` are the question's resources.
+
+    `usual` says what the headings of a header mean in this kind of table, if that differs from a parts list.
+    """
+
+    def score(cells: list[str]) -> int:
+        return header_score({**usual(cells), **how.columns}, cells)
+
+    # Empty cells are filled later, once it is known which rows speak for one another.
+    table = read_table(source, origin, score, _WANTED, replace(how, empty={}, may_lack=frozenset(how.headings)))
+    columns = _own_columns(table, named, how, usual(table.header))
+    is_header_in_doubt = bool(columns.doubts.messages)
+    rows = _rows_of_components(columns, origin)
+    components, groups, faults = _components(columns, rows)
+    if columns.has("parallel_group"):
+        check_groups(columns, groups, rows)
+    if columns.has("age", "installed_on"):
+        is_renewed = columns.has("maintenance_action") or columns.renews
+        (origin.notes if is_renewed else origin.reading).extend(check_ages(columns, rows, components))
+    _tell(columns, rows, origin)
+    if is_header_in_doubt:  # a row's fault may come of a column that was set aside
+        raise InputError(*once_each([*columns.doubts.messages, *(x for x in faults if isinstance(x, Doubt))]))
+    if messages := once_each([*columns.doubts.messages, *faults]):
+        raise InputError(*messages, *(_faults_of_values(components) if faults else ()))
     structure = {"series": [names[0] if len(names) == 1 else {"parallel": names} for names in groups.values()]}
     laid_out = sorted(((row, name) for name, each in rows.items() for row in each), key=lambda pair: pair[0].line)
     written = [(name, row.text("option"), _cells(row)) for row, name in laid_out]
-    grouped = "parallel_group" in columns.known
-    return Parts(components, structure, grouped, table.header, written, "installed_on" in columns.known)
+    return Parts(
+        components, structure, columns.has("parallel_group"), table.header, written, columns.has("installed_on")
+    )

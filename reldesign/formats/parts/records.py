@@ -1,7 +1,7 @@
 """The rows of a parts table as numbers with their units, each of which knows its cell."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,9 +10,20 @@ from reldesign.base.time_units import TimeUnit, rate_unit, scaled, split_unit, t
 from reldesign.errors import Answer, InputError
 from reldesign.formats.cells import Percentage, Typed
 from reldesign.formats.numbers import read_numbers, readings
-from reldesign.formats.parts.columns import Columns
+from reldesign.formats.parts.columns import BLANKS, Columns, is_number
 from reldesign.formats.parts.headings import DECIDED, KEYS, RATE, SHARE, TEXT, TIME
+from reldesign.formats.parts.money import conversions
 from reldesign.model.values.document import Map
+
+COUNTS = ("quantity", "units", "min_units", "max_units", "required", "extra_units")
+OF_EACH_MODE = {key for key in KEYS if KEYS[key].holds == RATE} | {"mttf", "mttr", "mode_share"}
+_OF_THE_COMPONENT = {*COUNTS, "voting", "common_cause", "detected_common_cause", "failure_cost"}
+_OF_THE_COMPONENT |= {"age", "installed_on", "failed", "working", "parallel_group"}
+_NAMES = ("component", "option", "failure_mode", "maintenance_action")
+_NONE = ("none", "never")
+# Under a heading in percent, numbers that are all up to this could be fractions.
+_COULD_BE_FRACTIONS = {"common_cause": 0.25, "detected_common_cause": 0.25, "coverage": 1, "partial_coverage": 1}
+_COULD_BE_FRACTIONS |= {"diagnostic_coverage": 1, "mode_share": 1, "age_factor": 1, "switch": 1}
 
 
 class Value(NamedTuple):
@@ -39,7 +50,11 @@ class PartRow:
     listed: dict[str, list[str]]  # by key, for the cells that hold several values, or never
 
     def text(self, key: str) -> str:
-        return self.cells[self.columns.known[key]] if key in self.columns.known else ""
+        cell = self.cells[self.columns.known[key]] if key in self.columns.known else ""
+        return "" if cell in BLANKS and key not in _NAMES[:2] else cell
+
+    def gives(self, key: str) -> bool:
+        return bool(self.text(key))
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(self.columns.table.error(self.line, self.columns.known[key], cause))
@@ -66,22 +81,67 @@ class PartRow:
         return self.placed(items, {name: self.columns.known.get(key) for name, key in filled.items()})
 
 
+def _is_shared(columns: Columns, key: str) -> bool:
+    """Say whether one cell speaks for all of a unit's rows. The key of a resource is empty."""
+    if columns.has("maintenance_action"):
+        return key not in ("", "age_factor")
+    return key in _OF_THE_COMPONENT or (columns.has("failure_mode") and key not in OF_EACH_MODE)
+
+
+def sharers(rows: Sequence[PartRow], key: str) -> list[Sequence[PartRow]]:
+    """Return a component's rows, in the sets for which one cell under this key speaks."""
+    if len(rows) == 1 or key in _OF_THE_COMPONENT:
+        return [rows]
+    if not _is_shared(rows[0].columns, key):
+        return [[row] for row in rows]
+    by_option: dict[str, list[PartRow]] = {}
+    for row in rows:
+        by_option.setdefault(row.text("option"), []).append(row)
+    return list(by_option.values())
+
+
+def _fill(columns: Columns, rows: list[PartRow], key: str, column: int, value: str) -> None:
+    """Put the user's value in a column's empty cells, except where another row of the same part speaks."""
+    components: dict[str, list[PartRow]] = {}
+    name = ""
+    for row in rows:
+        name = row.text("component") or name
+        components.setdefault(name, []).append(row)
+    for alike in (alike for own in components.values() for alike in sharers(own, key)):
+        is_idle = not key and columns.has("maintenance_action") and not alike[0].text("maintenance_action")
+        if not is_idle and all(row.cells[column] in BLANKS for row in alike):
+            for row in alike:
+                row.cells[column] = value
+
+
 def _is_percent(columns: Columns, key: str) -> bool:
     """A workbook holds 95% as 0.95, and under such a heading that could also be 0.95%."""
     column = columns.known[key]
-    heading = columns.headings[key]
+    if not columns.headings[key].percent or "%" in columns.aside(column):
+        return columns.headings[key].percent
     cells = [cell for cell in columns.cells(column) if "%" not in cell and not isinstance(cell, Percentage)]
-    small = bool(cells) and all(value <= 1 for cell in cells for value in readings(cell).values())
-    if heading.percent and small and column not in columns.stated:
-        if key == "reliability":
-            return False
-        if all(isinstance(cell, Typed) for cell in cells):
-            per = " per year" if KEYS[key].holds == RATE else ""
-            percentages = columns.answer(column, f"{key} (%{per})", "Percentages: 0.5 is 0.5%")
-            fractions = columns.answer(column, f"{key} ({per.strip()})" if per else key, "Fractions: 0.5 is 50%")
-            cause = "its numbers could be percentages, or fractions that are shown as such."
-            columns.ask(column, cause, percentages, fractions)
-    return heading.percent
+    largest = max((value for cell in cells for value in readings(cell).values()), default=0)
+    if key == "reliability" and 0 < largest <= 1:
+        return False
+    if 0 < largest <= _COULD_BE_FRACTIONS.get(key, all(isinstance(cell, Typed) for cell in cells)):
+        is_rate = KEYS[key].holds == RATE
+        percentages = columns.answer(column, f"{key} (%{' per year' * is_rate})", "Percentages: 0.5 is 0.5%")
+        fractions = columns.answer(column, f"{key} ({'per year' if is_rate else 'fraction'})", "Fractions: 0.5 is 50%")
+        columns.ask(column, "its numbers could be percentages, or fractions.", percentages, fractions)
+    return True
+
+
+def choices_in(cell: str) -> list[str]:
+    """Return the values that a cell lists. A comma with no space parts them only where it can be in no number.
+
+    >>> choices_in("[300,900,never]"), choices_in("1,5; 3"), choices_in("1,200")
+    (['300', '900', 'never'], ['1,5', '3'], ['1,200'])
+    """
+    inner = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "{}") else cell
+    pieces = re.split(r"\s*(?:[;|]|,? or |, )\s*", inner)
+    if len(pieces) == 1 and (inner != cell or not is_number(cell)):
+        return re.split(r"\s*[,/]\s*", inner)
+    return pieces
 
 
 def _listed(columns: Columns, rows: list[tuple[int, list[str]]]) -> dict[int, dict[str, list[str]]]:
@@ -91,28 +151,43 @@ def _listed(columns: Columns, rows: list[tuple[int, list[str]]]) -> dict[int, di
         column = columns.known[key]
         unit = columns.headings[key].unit
         for line, cells in rows:
-            pieces = re.split(r"\s*(?:[;|]|, | or )\s*", cells[column])
-            if len(pieces) > 1 or pieces[0].lower() == "never":
-                bare = [unit and x[:1].isdigit() and not split_unit(x)[1] for x in pieces]
-                values = [f"{x} {unit.text}" if unit and lacks else x for x, lacks in zip(pieces, bare, strict=True)]
+            pieces = ["never" if x.lower() == "never" else x for x in choices_in(cells[column])]
+            if len(pieces) > 1 or pieces[0] == "never" or pieces[0] != cells[column]:
+                # In 6; 12 months, the one unit is that of every value.
+                written = [own for piece in pieces if (own := split_unit(piece)[1])]
+                common = unit.text if unit else written[0] if len(written) == 1 else ""
+                bare = [x[:1].isdigit() and not split_unit(x)[1] for x in pieces]
+                values = [f"{x} {common}".strip() if lacks else x for x, lacks in zip(pieces, bare, strict=True)]
                 listed.setdefault(line, {})[key] = values
                 cells[column] = ""
     return listed
 
 
-def read_records(columns: Columns) -> list[PartRow]:
-    table = columns.table
-    numeric = {key: column for key, column in columns.known.items() if KEYS[key].holds != TEXT}
-    table.check_readable(column for key, column in columns.known.items() if key not in numeric)
-    percent = {key for key in numeric if _is_percent(columns, key)}
-    bare = [(line, list(cells)) for line, cells in table.rows]
+def _bare_rows(columns: Columns, rows: list[PartRow], numeric: Mapping[str, int]) -> list[tuple[int, list[str]]]:
+    """Return a copy of the cells, without the words and dashes that stand for no number."""
+    bare = [(row.line, list(row.cells)) for row in rows]
+    for key, column in numeric.items():
+        words = _NONE[:1] if key in DECIDED else _NONE if key in ("mttr", "crews", "capacity") else ()
+        for _, cells in bare:
+            if cells[column] in BLANKS or (words and cells[column].lower() in words):
+                cells[column] = ""
+    for column in columns.resources.values():
+        for _, cells in bare:
+            if cells[column] in BLANKS:
+                cells[column] = "0" if cells[column] in ("-", "–", "—") else ""
+    return bare
+
+
+def _take_units(
+    rows: list[tuple[int, list[str]]], numeric: Mapping[str, int], percent: set[str]
+) -> dict[tuple[int, str], TimeUnit]:
+    """Take the units out of the cells, and return them by line and key."""
     units = {}
-    listed = _listed(columns, bare)
     for key, column in numeric.items():
         of = {TIME: time_unit, RATE: rate_unit}.get(KEYS[key].holds)
         if not of and key not in percent:
             continue
-        for line, cells in bare:
+        for line, cells in rows:
             number, written = split_unit(cells[column])
             if of and written and (unit := of(written)):
                 cells[column] = number
@@ -121,15 +196,29 @@ def read_records(columns: Columns) -> list[PartRow]:
                 cells[column] = Typed(f"{Decimal(cells[column]).scaleb(2):f}")
             elif key in percent and "%" in cells[column]:
                 cells[column] = cells[column].replace("%", "").strip()
+    return units
+
+
+def read_records(columns: Columns) -> list[PartRow]:
+    table = columns.table
+    numeric = {key: column for key, column in columns.known.items() if KEYS[key].holds != TEXT}
+    table.check_readable(column for key, column in columns.known.items() if key not in numeric)
+    percent = {key for key in numeric if _is_percent(columns, key)}
+    factors = conversions(columns) | {key: Decimal("0.01") for key in percent if KEYS[key].holds == SHARE}
+    records = [PartRow(columns, line, list(cells), {}, {}, [], {}) for line, cells in table.rows]
+    for key, column in [*columns.known.items(), *(("", column) for column in columns.resources.values())]:
+        if (value := columns.for_empty(column)) is not None:
+            _fill(columns, records, key, column, value)
+    bare = _bare_rows(columns, records, numeric)
+    listed = _listed(columns, bare)
+    units = _take_units(bare, numeric, percent)
     shares = [column for key, column in numeric.items() if KEYS[key].holds == SHARE]
     numbers, faults = read_numbers(replace(table, rows=bare), [*numeric.values(), *columns.resources.values()], shares)
-    records = []
-    for row, (line, cells) in enumerate(table.rows):
-        values = {}
+    for index, row in enumerate(records):
         for key, column in numeric.items():
-            if text := numbers[column][row]:
-                exact = Decimal(text).scaleb(-2) if key in percent and KEYS[key].holds == SHARE else Decimal(text)
-                values[key] = Value(exact, units.get((line, key), columns.headings[key].unit))
-        uses = {name: text for name, column in columns.resources.items() if (text := numbers[column][row])}
-        records.append(PartRow(columns, line, cells, values, uses, faults.get(line, []), listed.get(line, {})))
+            if text := numbers[column][index]:
+                exact = Decimal(text) * factors[key] if key in factors else Decimal(text)
+                row.values[key] = Value(exact, units.get((row.line, key), columns.headings[key].unit))
+        row.uses = {name: text for name, column in columns.resources.items() if (text := numbers[column][index])}
+        row.faults, row.listed = faults.get(row.line, []), listed.get(row.line, {})
     return records

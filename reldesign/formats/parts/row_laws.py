@@ -7,14 +7,14 @@ from decimal import Decimal
 from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import listing
 from reldesign.errors import InputError
+from reldesign.formats.parts.columns import LAW_KEYS
 from reldesign.formats.parts.records import PartRow, Value
 from reldesign.formats.parts.safety import tested_law
 from reldesign.formats.parts.upkeep import has
 from reldesign.model.values.document import Map
 
 PARAMETERS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
-_RATES = ("failure_rate", "total_failure_rate", "mttf")
-_SHARES_AGREE = Decimal("0.02")
+RATES = ("failure_rate", "total_failure_rate", "mttf")
 _AGREE = Decimal("0.05")  # a rate and a mean life within this of each other differ only by their rounding
 
 
@@ -59,24 +59,11 @@ def with_the_parts_rate(modes: Sequence[PartRow]) -> list[PartRow]:
     filled = [modes[0]]
     for mode in modes[1:]:
         above = filled[-1]
-        if "mode_share" in mode.values and mode.values.keys().isdisjoint(_RATES):
-            rates = {key: above.values[key] for key in _RATES if key in above.values}
+        if "mode_share" in mode.values and mode.values.keys().isdisjoint(RATES):
+            rates = {key: above.values[key] for key in RATES if key in above.values}
             mode = replace(mode, values=mode.values | rates)
         filled.append(mode)
     return filled
-
-
-def doubt_about_modes(modes: Sequence[PartRow]) -> str | None:
-    """Say why the rates of one part's failure modes may not add up to the part's own."""
-    if "failure_mode" not in modes[0].columns.known or any(mode.text("option") for mode in modes):
-        return None
-    shares = [mode.values["mode_share"].number for mode in modes if "mode_share" in mode.values]
-    if shares:
-        return "have shares that do not add up to 100%" if abs(sum(shares, Decimal(0)) - 1) > _SHARES_AGREE else None
-    rates = {tuple(mode.values.get(key) for key in _RATES) for mode in modes}
-    if len(modes) > 1 and len(rates) == 1:
-        return "have one rate each, and those are added. If it is the whole part's, add a column Mode share"
-    return None
 
 
 def _total(values: Sequence[Value], record: PartRow) -> Value:
@@ -112,6 +99,8 @@ def law_of(record: PartRow) -> Map:
     values = record.values
     if has(record, "test_interval"):
         return tested_law(record)
+    if "mrt" in values and "mttr" not in values:
+        record = replace(record, values=(values := values | {"mttr": values["mrt"]}))
     filled = tuple(key for key in PARAMETERS if key in values)
     if filled == ("failure_rate", "mttr") and values["failure_rate"].number > 0:
         record = replace(record, values=values | {"mttf": _life(values["failure_rate"])})
@@ -141,7 +130,7 @@ def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
     )
     known = [key for key in filled if key in columns.known]
     if not known:
-        first = next(key for key in (*PARAMETERS, "total_failure_rate", "records") if key in columns.known)
+        first = next(key for key in (*LAW_KEYS, *PARAMETERS) if key in columns.known)
         return record.error(first, f"the law is empty in this row. Fill in {ways}.")
     headings = listing(repr(columns.table.header[columns.known[key]]) for key in known)
     extra = next((key for key in ("mttr", "reliability", "unreliability") if key in known), known[0])

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from reldesign.formats.parts.headings import squeezed
+from reldesign.formats.parts.neighbours import is_named_undetected
 from reldesign.formats.parts.records import PartRow, Value
 from reldesign.formats.parts.upkeep import has, says_yes, with_cost, with_policy
 from reldesign.model.values.document import Map
@@ -29,8 +29,7 @@ def _is_undetected_alone(row: PartRow) -> bool:
     """Say whether the failure rate is λDU. Beside a diagnostic coverage, a plain rate is all the dangerous failures."""
     if "failure_rate" not in row.values:
         return False
-    heading = squeezed(row.columns.table.header[row.columns.known.get("failure_rate", 0)])
-    is_named_so = any(word in heading for word in ("λdu", "lambdadu", "undetected", "hidden"))
+    is_named_so = is_named_undetected(row.columns, row.columns.known.get("failure_rate", 0))
     return is_named_so or "diagnostic_coverage" not in row.values or "detected_rate" in row.values
 
 
@@ -50,7 +49,8 @@ def _dangerous(row: PartRow) -> dict[str, Value]:
     if total and (known := hidden or detected):
         if known.unit != total.unit or known.number > total.number:
             raise row.error(
-                "dangerous_rate", f"this must be in the unit of its part, {known}, and no less. Check both."
+                "dangerous_rate" if row.columns.has("dangerous_rate") else "component",
+                f"this must be in the unit of its part, {known}, and no less. Check both.",
             )
         return {"detected_rate" if hidden else "failure_rate": total._replace(number=total.number - known.number)}
     if total:
@@ -71,11 +71,17 @@ def with_rates_apart(row: PartRow) -> PartRow:
             if key in row.values:
                 raise row.error(key, "only a tested unit has this kind of failure. Give it a test interval.")
         return row
-    rates = _dangerous(row)
+    rates = {}
     if safe := _sum(row, "safe_detected_rate", "safe_undetected_rate"):
         _check_total(row, "safe_rate", safe)
         rates["safe_rate"] = safe
-    spent = ("dangerous_rate", "diagnostic_coverage", "safe_detected_rate", "safe_undetected_rate")
+    if whole := row.values.get("overall_rate"):
+        safe = rates.get("safe_rate", row.values.get("safe_rate", whole._replace(number=Decimal(0))))
+        if safe.unit != whole.unit or safe.number > whole.number:
+            raise row.error("overall_rate", f"this must be in the unit of its part, {safe}, and no less. Check both.")
+        row = replace(row, values={"dangerous_rate": whole._replace(number=whole.number - safe.number)} | row.values)
+    rates |= _dangerous(row)
+    spent = ("overall_rate", "dangerous_rate", "diagnostic_coverage", "safe_detected_rate", "safe_undetected_rate")
     return replace(row, values={key: x for key, x in row.values.items() if key not in spent} | rates)
 
 
@@ -88,7 +94,8 @@ def tested_law(row: PartRow) -> Map:
         interval="test_interval",
         detected_rate="detected_rate",
         safe_rate="safe_rate",
-        mttr="mttr",
+        mttr="mttr" if "mttr" in row.values else "mrt",
+        mrt="mrt",
         coverage="coverage",
     )
     keys |= {"stagger": "true"} if says_yes(row, "stagger", {}) else {}

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from reldesign.base.words import base_name
 from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
@@ -28,8 +27,7 @@ def with_policy(row: PartRow, keys: Map, name: str, key: str) -> Map:
 def with_cost(row: PartRow, keys: Map, key: str) -> Map:
     """A cost adds to the table's own resource of that name, such as `cost ($)`."""
     if key in row.values:
-        own = (name for name in row.columns.resources if base_name(name).split()[-1:] in (["cost"], ["price"]))
-        keys["uses"] = row.keyed(**{next(own, "cost"): key})
+        keys["uses"] = row.keyed(**{row.columns.cost: key})
     return keys
 
 

@@ -1,0 +1,321 @@
+"""What becomes of a column that is not understood: it is harmless, a resource, or a question.
+
+It is a question if its heading or its cells show a sign of something that bears on the answer.
+"""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from typing import NamedTuple
+
+from reldesign.base.time_units import rate_unit, split_unit, time_unit
+from reldesign.base.words import base_name, listing
+from reldesign.errors import Answer
+from reldesign.formats.cells import Percentage, column_key
+from reldesign.formats.parts.columns import DOWN, LAW_KEYS, NO, OWN_NAMES, YES, Columns
+from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, RATE, SHARE, TEXT, TIME, squeezed
+from reldesign.formats.parts.installed import looks_dated
+from reldesign.formats.parts.money import is_money
+
+# Each of these is a regular expression for whole words of a heading.
+_LABELS = (
+    "notes?|comments?|remarks?|description|id|serial|drawing|revision|rev|version|code|sheet|page|row|zone|floor"
+    "|(?:part|item|model|order|line|tag|asset|equipment|stock|catalog\\w*|cert\\w*) (?:no|number|num)"
+    "|severity|occurrence|detection|rpn|criticality|priority|rank|contribution"
+)
+_MEASURES = (
+    "weight|mass|volume|area|length|width|height|depth|size|diameter|power|voltage|capacitance|inductance|resistance"
+    "|tolerance|temperature|pressure|speed|efficiency|discount|tax|vat|margin|warranty|delivery|pins?|kg|kw"
+    "|(?:flow|data|baud|heat|ramp|labou?r|hourly|exchange) rate|(?:labou?r|man|assembly) (?:hours|time)|[kmg]?hz"
+)
+_OF_CERTIFICATES = "sff|safe failure fraction|sil|sc|systematic capability|pfd(?: ?avg)?|pfh|rrf|no effect"
+_OTHER_DATES = "updated?|modified|revised|created|quoted?|price|warranty|expir\\w+|due|next|inspect\\w+|survey\\w*"
+_RENEWED = "replace\\w*|renew\\w*|overhaul\\w*|refurb\\w*|rebuil\\w+|changed"
+_AGE = "age|aged|old|built|vintage|since|elapsed|run|running|runtime|operating|service|meter|odometer|year|yom"
+_TEST = "test\\w*|proof|inspect\\w*|stroke|pv?st|diagnos\\w+|coverage|dc|interval|period\\w*|stagger\\w*|pti|offset"
+_REPAIR = "repair\\w*|restor\\w+|recover\\w*|outage|down|downtime|delay|logistic\\w*|wait\\w*|m[a-z]?t?tr|mdt|mrt"
+_FAILING = (
+    "rate|rates|fail\\w*|faults|outages|breakdowns|trips|frequency|hazard|lambda|λ\\w*|fits?|mt[a-z]?[bt][a-z]{1,3}"
+    "|life\\w*|b10d?|l10|probability|prob|chance|likelihood|(?:un)?reliability|(?:un)?availability|uptime|survival"
+    "|pfd|weibull|alpha|α|dangerous|safe|spurious|(?:un)?detected|du|dd|su|sd|for|efor"
+)
+_COMMON = "common|ccf?|beta|β\\w*|dependen\\w+"
+_FACTOR = "factor|multiplier|pi|π\\w*|duty|utili[sz]ation|usage|derating|stress|effectiveness|restoration|reduction"
+_LOSS = "loss|lost|production|throughput|output|impact|derate\\w*|capacity"
+_COUNT = "qty|quantity|count|number|num|nos?|pcs|pieces|units|population|installed|fitted|amount|multiplicity|used"
+_SPARE = (
+    "hft|fault toleran\\w+|redundan\\w+|vot\\w+|[mk]oon|k|channels?|stand ?by|back ?up|parallel|trains?|needed"
+    "|required|min|max|minimum|maximum"
+)
+_STATE = "status|state|condition|health|fail\\w*|broken|down|work\\w+|running|service|available|operational|fitted|dnp"
+_FAILURE_COST = "fail\\w*|breakdown|consequence|corrective|cm|unplanned|outage|downtime|loss|lost|repair|penalty|trip"
+_VOTING = re.compile(r"\d+ ?(?:oo|of|out of) ?\d+d?|n ?\+ ?\d|2n|\d ?[x×] ?\d+ ?%", re.IGNORECASE)
+_PERIOD = re.compile(r"(?:semi|bi)?-?annual(?:ly)?|yearly|quarterly|monthly|weekly|daily", re.IGNORECASE)
+_WAITS = {"standby", "coldstandby", "warmstandby", "dutystandby", "redundant", "backup", "duplex"}
+_GONE = {"retired", "decommissioned", "scrapped", "disposed", "removed", "sold", "dnp", "notfitted", "donotpopulate"}
+_NO_FAILURE = {"noeffect", "noimpact", "nopart", "safe", "degraded", "incipient"}
+_MISSPELT = [*LAW_KEYS[:3], "mttf", "weibull_scale", "weibull_shape", "mttr", "capacity", "quantity", "required"]
+_TINY = 1e-3
+
+
+@dataclass
+class Unknown:
+    """A column that is not understood, and what can be seen of it."""
+
+    columns: Columns
+    index: int
+
+    @cached_property
+    def heading(self) -> str:
+        return f"{self.columns.table.header[self.index][:120]} {self.columns.units[self.index]}".strip()
+
+    @cached_property
+    def words(self) -> list[str]:
+        return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", self.heading).casefold())
+
+    def says(self, words: str) -> bool:
+        return bool(re.search(rf"\b(?:{words})\b", " ".join(self.words)))
+
+    def is_named(self, words: str) -> bool:
+        """Say whether the heading's noun is one of these: Test pressure is a pressure, and Pressure test is not."""
+        name = re.split(" (?:per|of|in) ", base_name(self.columns.table.header[self.index][:120]))[0]
+        return bool(re.search(rf"\b(?:{words})$", " ".join(re.findall(r"[^\W_]+", name))))
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self.columns.numeric(self.index) >= 0.5
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        return self.columns.numbers(self.index) if self.is_numeric else []
+
+    def all_numbers(self, holds: Callable[[float], bool]) -> bool:
+        return any(self.numbers) and all(map(holds, self.numbers))
+
+    def cells_among(self, words: set[str] | frozenset[str]) -> list[str]:
+        cells = () if self.is_numeric else dict.fromkeys(self.columns.cells(self.index))
+        return [cell for cell in cells if len(cell) < 20 and squeezed(cell) in words]
+
+    def any_cell(self, pattern: re.Pattern[str]) -> bool:
+        return any(map(pattern.fullmatch, self.columns.sample(self.index)))
+
+    @cached_property
+    def is_money(self) -> bool:
+        return self.is_numeric and is_money(self.columns, self.index)
+
+    @cached_property
+    def is_dated(self) -> bool:
+        cells = self.columns.sample(self.index)[:20]
+        is_measured = self.says(f"{_MEASURES}|{_FAILING}|{_REPAIR}|{_TEST}|{_LOSS}|hours|h|hrs|days")
+        is_amount = self.is_money or (self.is_numeric and is_measured and not self.is_named("year|date"))
+        return not is_amount and 2 * sum(map(looks_dated, cells)) > len(cells)
+
+    @cached_property
+    def is_figure(self) -> bool:
+        """Whether it holds numbers that its heading does not show to be money, labels or a physical measure."""
+        is_label = self.is_named(_LABELS) or column_key(self.heading) in ("#", "no", "no.")
+        is_measure = self.is_named(_MEASURES) and not self.says("fault|failure|loss|lost")
+        is_derived = self.columns.has("test_interval") and self.says(_OF_CERTIFICATES)
+        return self.is_numeric and not (self.is_money or self.is_dated or is_label or is_measure or is_derived)
+
+    @cached_property
+    def is_yes_or_no(self) -> bool:
+        cells = self.columns.sample(self.index)
+        return bool(cells) and all(cell.casefold() in YES | NO for cell in cells)
+
+    @cached_property
+    def holds(self) -> str | None:
+        """What its unit, or failing that its cells, show it to hold."""
+        cells = self.columns.sample(self.index)
+        units = [" ".join(self.words[start:]) for start in range(1, len(self.words))]
+        units += re.findall(r"[(\[](.+?)[)\]]", self.heading) + [split_unit(cell)[1] for cell in cells[:5]]
+        units = [unit for unit in units if unit.casefold() not in ("", "a", "w", "s", "d", "min")]
+        if not self.is_numeric:
+            return TEXT
+        if any(map(rate_unit, units)) or self.all_numbers(lambda number: 0 <= number < _TINY):
+            return RATE
+        if "%" in self.heading or any("%" in cell or isinstance(cell, Percentage) for cell in cells):
+            return SHARE
+        return TIME if any(map(time_unit, units)) else None
+
+
+class Sign(NamedTuple):
+    shows: Callable[[Unknown], bool]
+    could_be: str
+    keys: str  # that it may have, the likeliest first
+    without: str  # what going on without the column assumes
+
+
+def _lacks_an_age(column: Unknown) -> bool:
+    return column.columns.has("weibull_scale", "records") and not column.columns.has("age", "installed_on")
+
+
+def _is_a_start(column: Unknown) -> bool:
+    ages = column.columns.has("weibull_scale", "records")
+    is_relevant = _lacks_an_age(column) or (ages and column.says(_RENEWED))
+    return is_relevant and not column.says(_OTHER_DATES) and column.is_dated
+
+
+def _is_a_price_of(words: str, *beside: str) -> Callable[[Unknown], bool]:
+    return lambda column: column.columns.has(*beside) and column.is_money and column.says(words)
+
+
+def _is_a_failure_cost(column: Unknown) -> bool:
+    is_weighed = bool(column.columns.named) or column.columns.has("maintenance_action", "renewal_age")
+    return is_weighed and column.is_money and column.says(_FAILURE_COST)
+
+
+def _is_of_tests(column: Unknown) -> bool:
+    is_timed = column.is_figure or column.any_cell(_PERIOD)
+    return column.says(_TEST) and (is_timed or (column.is_yes_or_no and column.columns.has("test_interval")))
+
+
+def _is_of_redundancy(column: Unknown) -> bool:
+    if column.columns.has("voting") or (column.numbers and not any(column.numbers)):
+        return False
+    if column.is_numeric:
+        return column.is_figure and column.says(_SPARE) and column.all_numbers(lambda x: x >= 0 and x.is_integer())
+    return column.says(_SPARE) or column.any_cell(_VOTING) or bool(column.cells_among(_WAITS))
+
+
+def _is_a_count(column: Unknown) -> bool:
+    is_counted = column.columns.has("quantity", "units", "voting")
+    return not is_counted and column.says(_COUNT) and column.is_figure and column.all_numbers(float.is_integer)
+
+
+def _is_a_state(column: Unknown) -> bool:
+    is_graded = column.is_figure and column.says("status|state|condition|health") and column.columns.has(*_IN_SERVICE)
+    is_unread = not column.columns.has("failed", "working") and bool(column.cells_among(DOWN))
+    return is_graded or is_unread or (column.says(_STATE) and column.is_yes_or_no)
+
+
+def _is_a_time(column: Unknown) -> bool:
+    """An action may use hours. Anywhere else a length of time is seldom a resource."""
+    return column.is_figure and column.holds == TIME and not column.columns.has("maintenance_action")
+
+
+def _is_a_share(column: Unknown) -> bool:
+    """Bare fractions may be anything, unless they tell the rows of one part apart or could be an event's chance."""
+    columns = column.columns
+    has_a_use = columns.has("failure_mode", "maintenance_action", "test_interval", "unreliability")
+    is_fraction = column.all_numbers(lambda x: 0 <= x <= 1) and not column.all_numbers(float.is_integer)
+    return column.is_figure and (column.holds == SHARE or (is_fraction and has_a_use))
+
+
+def _figure_with(words: str) -> Callable[[Unknown], bool]:
+    return lambda column: column.says(words) and column.is_figure
+
+
+def _is_of_repair(column: Unknown) -> bool:
+    columns = column.columns
+    is_of_spares = column.says("spares?|stock|crews?|fitters|lead") and columns.has("mttr")
+    return column.is_figure and (column.says(_REPAIR) or is_of_spares)
+
+
+_IN_SERVICE = ("age", "installed_on", "maintenance_action")
+_OF_TESTS = "test_interval partial_interval partial_coverage coverage diagnostic_coverage stagger renewal_age"
+_LAWS = "failure_rate mttf weibull_scale unreliability reliability weibull_shape detected_rate safe_rate"
+# The first sign that shows decides.
+SIGNS = (
+    Sign(_is_a_start, "the date from which the age counts", "installed_on", "ages that take no account of it"),
+    Sign(_is_a_price_of(_TEST, "test_interval"), "the cost of a test", "test_cost partial_cost", "this cost unpaid"),
+    Sign(_is_a_price_of("spares?", "stock", "max_stock"), "the cost of a spare", "spare_cost", "this cost unpaid"),
+    Sign(_is_a_failure_cost, "the cost of a failure", "unplanned_cost failure_cost", "this cost unpaid"),
+    Sign(_is_a_price_of("pm|preventive", "renewal_age"), "the cost of a renewal", "planned_cost", "this cost unpaid"),
+    Sign(_is_a_state, "the state that the parts are in", "failed working", "no part's state changed by it"),
+    Sign(_is_of_tests, "about tests", _OF_TESTS, "only the tests that other columns give"),
+    Sign(_figure_with(_LOSS), "output, or output that is lost", "capacity", "every failure a full stop of its part"),
+    Sign(_figure_with(_COMMON), "a common cause", "common_cause detected_common_cause", "no such common cause"),
+    Sign(
+        _is_of_redundancy,
+        "about redundancy",
+        "extra_units required units max_units min_units voting parallel_group standby",
+        "no redundancy from it",
+    ),
+    Sign(_figure_with(_FACTOR), "a factor on a rate or an age", "age_factor mode_share", "the figures as they stand"),
+    Sign(
+        lambda column: column.is_figure and column.holds == RATE, "a rate of failure", _LAWS, "these failures uncounted"
+    ),
+    Sign(_is_of_repair, "about repairs", "mttr mrt lead_time stock crews", "no time down from it"),
+    Sign(_figure_with(_FAILING), "about how the parts fail", f"{_LAWS} mode_share", "the laws that other columns give"),
+    Sign(lambda column: _lacks_an_age(column) and _figure_with(_AGE)(column), "an age", "age", "every part new"),
+    Sign(_is_a_count, "a number of pieces", "quantity units", "one piece of each part"),
+    Sign(_is_a_time, "a time that matters", "mttr mttf weibull_scale age test_interval", "no account taken of it"),
+    Sign(
+        _is_a_share,
+        "a probability or a share",
+        "mode_share age_factor common_cause coverage partial_coverage diagnostic_coverage unreliability reliability",
+        "no account taken of it",
+    ),
+)
+
+
+def _suits(column: Unknown, key: str) -> bool:
+    """Say whether the table lacks this key, and the column could hold it."""
+    columns = column.columns
+    holds = KEYS[key].holds
+    if key == "installed_on":
+        return True
+    if columns.has(key) or (key in LAW_KEYS and columns.has(*LAW_KEYS)):
+        return False
+    if key in NEEDS and not columns.has(*NEEDS[key]) and not key.startswith("partial"):
+        return False
+    if holds == TEXT:
+        return column.holds == TEXT or column.is_yes_or_no
+    if holds == SHARE and column.holds is None:
+        return column.all_numbers(lambda number: 0 <= number <= 1)
+    return column.holds in (None, holds) or (column.holds, holds) in ((RATE, SHARE), (SHARE, NUMBER))
+
+
+def _ask(column: Unknown, sign: Sign) -> None:
+    columns = column.columns
+    answers: list[Answer | str] = [key for key in sign.keys.split() if _suits(column, key)][:5]
+    cause = f"this could be {sign.could_be}, which bears on the answer"
+    if answers:
+        cause += ", and its heading is not known."
+    else:
+        cause += ", and cannot yet be used here. If it matters, work it into the other columns."
+    if column.is_numeric and not column.is_dated and column.holds not in (RATE, SHARE):
+        answers.append("resource")
+    columns.set_aside(
+        column.index, cause, *answers, columns.answer(column.index, "ignore", f"Go on, with {sign.without}")
+    )
+
+
+def _ask_about_rows(column: Unknown) -> bool:
+    """Ask if some cells say that their rows are no part of the system, or no failure of it."""
+    columns = column.columns
+    cells = column.cells_among(_GONE | _NO_FAILURE if columns.has("failure_mode") else _GONE)
+    if cells:
+        leave = columns.how.dropping("Leave those rows out", columns.table.header[column.index], cells)
+        count = columns.answer(column.index, "ignore", "Count them in full, like the other rows")
+        columns.set_aside(
+            column.index, f"rows that say {listing(map(repr, cells), last='or')} may not count.", leave, count
+        )
+    return bool(cells)
+
+
+def _misspelt_key(column: Unknown) -> str | None:
+    plain = squeezed(base_name(column.heading))
+    near = [OWN_NAMES[match] for match in get_close_matches(plain, map(column_key, _MISSPELT), 1, 0.85)]
+    return near[0] if near and column.is_numeric and not column.columns.has(near[0]) else None
+
+
+def judge(columns: Columns, index: int) -> bool:
+    """Leave a column out as harmless, or ask about it; or else return True, for a resource."""
+    column = Unknown(columns, index)
+    if not columns.cells(index):
+        columns.leave_out(index, "unneeded")
+    elif _ask_about_rows(column):
+        pass
+    elif sign := next((sign for sign in SIGNS if sign.shows(column)), None):
+        _ask(column, sign)
+    elif key := _misspelt_key(column):
+        columns.set_aside(index, f"no such column. Did you mean {key!r}?", key, "resource", "ignore")
+    elif not column.is_numeric:
+        columns.leave_out(index, "text")
+    elif column.is_dated or not (column.is_figure or column.is_money or column.is_named(_MEASURES)):
+        columns.leave_out(index, "unneeded")
+    return index not in columns.ignored
