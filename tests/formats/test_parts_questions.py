@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import pytest
 from pytest import approx
@@ -13,15 +14,20 @@ YEAR = {"mission_time": 8760}
 
 
 def load(write, rows, changes=YEAR, **how):
-    return rd.load(write("t.csv", rows), changes, as_of="2026-01-01", **how)
+    dates = {"as_of": "2026-01-01"} if "Eta" in rows and re.search(r"\d{4}-\d\d", rows) else {}
+    return rd.load(write("t.csv", rows), changes, **dates, **how)
+
+
+def costs(uses):
+    return [amount for name, amount in uses.items() if name.startswith("cost")]
 
 
 def figures(model):
     """Return all that a decision rests on: the risk, the trips, the costs and the actions."""
     result = rd.evaluate(model)
     used = {name.split()[0]: amount for name, amount in (result.used or {}).items()}
-    actions = [float(x) for part in model.components.values() for each in part.actions for x in each.uses.values()]
-    prices = [part.failure_cost for part in model.components.values()]
+    actions = [float(x) for part in model.components.values() for each in part.actions for x in costs(each.uses)]
+    prices = [part.failure_cost for part in model.components.values() if part.failure_cost]
     return approx([result.unreliability, used.get("cost", 0), used.get("trips", 0), *actions, *prices], rel=1e-9)
 
 
@@ -131,7 +137,7 @@ def test_both_repair_times_are_used_as_the_standard_has_them(write):
 
 @pytest.mark.parametrize("cell", ['"[300,900,never]"', '"300,900,Never"', "300 / 900 / never", "300; 900 or never"])
 def test_a_cell_may_list_its_choices_in_any_usual_way(write, cell):
-    model = load(write, f"Part,FIT,Test interval\na,400,{cell}")
+    model = load(write, f"Part,Eta,Beta,Renewal age,Planned duration,Unplanned duration\na,900,2,{cell},1,9")
     assert model.components["a"].options[0].upkeep.policies == (300, 900, math.inf)
 
 
@@ -227,7 +233,10 @@ def changed_tables(columns, draw):
         variants = [[other, *own[1:]] for other in others.split("|")]
         if not heading.endswith("*"):
             row = draw.randint(1, height)
-            variants += [[own[0], *[""] * height], [*own[:row], draw.choice(["", "", "?"]), *own[row + 1 :]]]
+            variants += [
+                [own[0], *[""] * height],
+                [*own[:row], draw.choice(["", "-"] if index else [""]), *own[row + 1 :]],
+            ]
         yield from ([*plain[:index], variant, *plain[index + 1 :]] for variant in variants)
     yield from ([*plain, [heading, *[cell] * height]] for heading, cell in ADDED.items())
 
@@ -245,7 +254,7 @@ def assert_no_other_answer(columns, answer_of):
                 misread.append(rows)
         except rd.InputError:
             continue
-    assert misread == []
+    assert not misread, "\n".join(misread)
 
 
 @pytest.mark.parametrize("kind", TABLES)

@@ -94,7 +94,7 @@ def _empty_rows(rows: Sequence[PartRow], key: str, column: int, gap: Gap) -> Ite
     """Yield the rows of a component whose cell is empty, where no other row speaks for it."""
     for alike in sharers(rows, key):
         is_dashed = gap.dash_is_none and any(row.cells[column] for row in alike)
-        if not is_dashed and not any(row.gives(key) for row in alike) and any(map(gap.matters, alike)):
+        if not is_dashed and not any(row.text(key) for row in alike) and any(map(gap.matters, alike)):
             yield alike[0]
 
 

@@ -3,7 +3,7 @@
 import re
 
 from reldesign.base.words import base_name
-from reldesign.formats.parts.columns import DOWN, FAILED, LAW_KEYS, UP, Columns
+from reldesign.formats.parts.columns import BLANKS, DOWN, FAILED, LAW_KEYS, UP, Columns
 from reldesign.formats.parts.headings import NEEDS, squeezed
 
 Claims = dict[str, list[int]]  # the columns that claim each key
@@ -38,9 +38,10 @@ def is_named_undetected(columns: Columns, column: int) -> bool:
 
 def _weigh_ages(columns: Columns, claims: Claims) -> None:
     """A date matters only to a law that ages, and only where the age itself is not given."""
-    has_every_age = len(_cells(columns, claims, "age")) >= len(_cells(columns, claims, "installed_on"))
     is_needed = bool(claims.keys() & {"weibull_scale", "records", "maintenance_action", "replacement_cost"})
     dates = claims.get("installed_on", [])
+    rows = (cells for _, cells in columns.table.rows if all(cells[x] in BLANKS for x in claims.get("age", [])))
+    has_every_age = not any(cells[column] not in BLANKS for cells in rows for column in dates)
     if stated := [column for column in dates if column in columns.stated]:
         claims["installed_on"] = stated
         _drop(columns, claims, "age", why="unneeded")
@@ -78,9 +79,11 @@ def _weigh_safety_rates(columns: Columns, claims: Claims) -> None:
     plain = [column for column in plain if columns.table.header[column] != "failure_rate"]
     is_divided = "dangerous_rate" in claims and bool(claims.keys() & {"detected_rate", "diagnostic_coverage"})
     for column in plain:
+        # A failure rate with its coverage is that of the dangerous failures.
+        is_covered = "diagnostic_coverage" in claims and _plain(columns, column) == "failurerate"
         if len(plain) < len(rates) or is_divided:
             columns.leave_out(column, "unneeded")
-        elif claims.keys() & {"detected_rate", "dangerous_rate", *_SAFE_RATES}:
+        elif claims.keys() & {"detected_rate", "dangerous_rate", *(() if is_covered else _SAFE_RATES)}:
             ways = {
                 "undetected_rate": "The dangerous undetected failures alone",
                 "dangerous_rate": "All the dangerous failures",

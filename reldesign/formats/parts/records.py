@@ -54,7 +54,9 @@ class PartRow:
         return "" if cell in BLANKS and key not in _NAMES[:2] else cell
 
     def gives(self, key: str) -> bool:
-        return bool(self.text(key))
+        """Say whether the row has this thing. A word that says that it has none is no empty cell, though."""
+        word = self.text(key).casefold()
+        return bool(word) and word not in (_NONE[:1] if key in ("renewal_age", "test_interval") else _NONE)
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(self.columns.table.error(self.line, self.columns.known[key], cause))

@@ -12,30 +12,31 @@ from typing import NamedTuple
 
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import base_name, listing
-from reldesign.errors import Answer
 from reldesign.formats.cells import Percentage, column_key
 from reldesign.formats.parts.columns import DOWN, LAW_KEYS, NO, OWN_NAMES, YES, Columns
 from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, RATE, SHARE, TEXT, TIME, squeezed
 from reldesign.formats.parts.installed import looks_dated
 from reldesign.formats.parts.money import is_money
+from reldesign.formats.parts.records import COUNTS
 
 # Each of these is a regular expression for whole words of a heading.
 _LABELS = (
     "notes?|comments?|remarks?|description|id|serial|drawing|revision|rev|version|code|sheet|page|row|zone|floor"
     "|(?:part|item|model|order|line|tag|asset|equipment|stock|catalog\\w*|cert\\w*) (?:no|number|num)"
-    "|severity|occurrence|detection|rpn|criticality|priority|rank|contribution"
+    "|severity|occurrence|detection|rpn|criticality|priority|rank|contribution|model|level|find no"
 )
 _MEASURES = (
     "weight|mass|volume|area|length|width|height|depth|size|diameter|power|voltage|capacitance|inductance|resistance"
-    "|tolerance|temperature|pressure|speed|efficiency|discount|tax|vat|margin|warranty|delivery|pins?|kg|kw"
-    "|(?:flow|data|baud|heat|ramp|labou?r|hourly|exchange) rate|(?:labou?r|man|assembly) (?:hours|time)|[kmg]?hz"
+    "|tolerance|temperature|pressure|speed|efficiency|discount|tax|vat|margin|warranty|delivery|temp|current"
+    "|(?:flow|data|baud|heat|ramp|labou?r|hourly|exchange) rate|(?:labou?r|man|assembly) (?:hours|time)"
 )
+_PHYSICAL_UNITS = "kg|lbs?|mm|km|[km]w|[km]va|mvar|kv|[kmg]?hz|rpm|bar|psi|pins"
 _OF_CERTIFICATES = "sff|safe failure fraction|sil|sc|systematic capability|pfd(?: ?avg)?|pfh|rrf|no effect"
 _OTHER_DATES = "updated?|modified|revised|created|quoted?|price|warranty|expir\\w+|due|next|inspect\\w+|survey\\w*"
 _RENEWED = "replace\\w*|renew\\w*|overhaul\\w*|refurb\\w*|rebuil\\w+|changed"
 _AGE = "age|aged|old|built|vintage|since|elapsed|run|running|runtime|operating|service|meter|odometer|year|yom"
 _TEST = "test\\w*|proof|inspect\\w*|stroke|pv?st|diagnos\\w+|coverage|dc|interval|period\\w*|stagger\\w*|pti|offset"
-_REPAIR = "repair\\w*|restor\\w+|recover\\w*|outage|down|downtime|delay|logistic\\w*|wait\\w*|m[a-z]?t?tr|mdt|mrt"
+_REPAIR = "repair\\w*|restor\\w+|recover\\w*|outage|down|downtime|delay|logistic\\w*|wait\\w*|m[a-z]?t?tr|mdt|m[a-z]?rt"
 _FAILING = (
     "rate|rates|fail\\w*|faults|outages|breakdowns|trips|frequency|hazard|lambda|λ\\w*|fits?|mt[a-z]?[bt][a-z]{1,3}"
     "|life\\w*|b10d?|l10|probability|prob|chance|likelihood|(?:un)?reliability|(?:un)?availability|uptime|survival"
@@ -47,7 +48,7 @@ _LOSS = "loss|lost|production|throughput|output|impact|derate\\w*|capacity"
 _COUNT = "qty|quantity|count|number|num|nos?|pcs|pieces|units|population|installed|fitted|amount|multiplicity|used"
 _SPARE = (
     "hft|fault toleran\\w+|redundan\\w+|vot\\w+|[mk]oon|k|channels?|stand ?by|back ?up|parallel|trains?|needed"
-    "|required|min|max|minimum|maximum"
+    "|required|(?:min|max)(?:imum)?(?:$| (?:running|working|operating|units|no|number|allowed))"
 )
 _STATE = "status|state|condition|health|fail\\w*|broken|down|work\\w+|running|service|available|operational|fitted|dnp"
 _FAILURE_COST = "fail\\w*|breakdown|consequence|corrective|cm|unplanned|outage|downtime|loss|lost|repair|penalty|trip"
@@ -56,7 +57,7 @@ _PERIOD = re.compile(r"(?:semi|bi)?-?annual(?:ly)?|yearly|quarterly|monthly|week
 _WAITS = {"standby", "coldstandby", "warmstandby", "dutystandby", "redundant", "backup", "duplex"}
 _GONE = {"retired", "decommissioned", "scrapped", "disposed", "removed", "sold", "dnp", "notfitted", "donotpopulate"}
 _NO_FAILURE = {"noeffect", "noimpact", "nopart", "safe", "degraded", "incipient"}
-_MISSPELT = [*LAW_KEYS[:3], "mttf", "weibull_scale", "weibull_shape", "mttr", "capacity", "quantity", "required"]
+_MISSPELT = [*LAW_KEYS[:3], *COUNTS[:-1], "mttf", "weibull_scale", "weibull_shape", "mttr", "capacity"]
 _TINY = 1e-3
 
 
@@ -113,10 +114,15 @@ class Unknown:
         return not is_amount and 2 * sum(map(looks_dated, cells)) > len(cells)
 
     @cached_property
+    def is_measure(self) -> bool:
+        is_a_value = self.words == ["value"] and not self.columns.has("unreliability")  # as of a resistor
+        return is_a_value or self.is_named(_MEASURES) or self.says(_PHYSICAL_UNITS)
+
+    @cached_property
     def is_figure(self) -> bool:
         """Whether it holds numbers that its heading does not show to be money, labels or a physical measure."""
-        is_label = self.is_named(_LABELS) or column_key(self.heading) in ("#", "no", "no.")
-        is_measure = self.is_named(_MEASURES) and not self.says("fault|failure|loss|lost")
+        is_label = self.is_named(_LABELS) or column_key(self.heading) in ("#", "no", "no.", "%oftotal")
+        is_measure = self.is_measure and not self.says("fault|failure|loss|lost|capacity|output")
         is_derived = self.columns.has("test_interval") and self.says(_OF_CERTIFICATES)
         return self.is_numeric and not (self.is_money or self.is_dated or is_label or is_measure or is_derived)
 
@@ -214,6 +220,7 @@ def _is_of_repair(column: Unknown) -> bool:
     return column.is_figure and (column.says(_REPAIR) or is_of_spares)
 
 
+_OF_TESTED_UNITS = ("detected_rate", "safe_rate", "mrt", "partial_coverage", "partial_cost")
 _IN_SERVICE = ("age", "installed_on", "maintenance_action")
 _OF_TESTS = "test_interval partial_interval partial_coverage coverage diagnostic_coverage stagger renewal_age"
 _LAWS = "failure_rate mttf weibull_scale unreliability reliability weibull_shape detected_rate safe_rate"
@@ -260,7 +267,11 @@ def _suits(column: Unknown, key: str) -> bool:
         return True
     if columns.has(key) or (key in LAW_KEYS and columns.has(*LAW_KEYS)):
         return False
-    if key in NEEDS and not columns.has(*NEEDS[key]) and not key.startswith("partial"):
+    if key in _OF_TESTED_UNITS and not columns.has("test_interval"):
+        return False
+    if key in NEEDS and key not in _OF_TESTED_UNITS and not columns.has(*NEEDS[key]):
+        return key == "failure_cost"
+    if key == "weibull_shape" and columns.has(*LAW_KEYS) and not columns.has("weibull_scale"):
         return False
     if holds == TEXT:
         return column.holds == TEXT or column.is_yes_or_no
@@ -271,7 +282,7 @@ def _suits(column: Unknown, key: str) -> bool:
 
 def _ask(column: Unknown, sign: Sign) -> None:
     columns = column.columns
-    answers: list[Answer | str] = [key for key in sign.keys.split() if _suits(column, key)][:5]
+    answers = [key for key in sign.keys.split() if _suits(column, key)][:5]
     cause = f"this could be {sign.could_be}, which bears on the answer"
     if answers:
         cause += ", and its heading is not known."
@@ -300,7 +311,7 @@ def _ask_about_rows(column: Unknown) -> bool:
 def _misspelt_key(column: Unknown) -> str | None:
     plain = squeezed(base_name(column.heading))
     near = [OWN_NAMES[match] for match in get_close_matches(plain, map(column_key, _MISSPELT), 1, 0.85)]
-    return near[0] if near and column.is_numeric and not column.columns.has(near[0]) else None
+    return near[0] if near and column.is_figure and _suits(column, near[0]) else None
 
 
 def judge(columns: Columns, index: int) -> bool:
@@ -310,12 +321,12 @@ def judge(columns: Columns, index: int) -> bool:
         columns.leave_out(index, "unneeded")
     elif _ask_about_rows(column):
         pass
-    elif sign := next((sign for sign in SIGNS if sign.shows(column)), None):
-        _ask(column, sign)
     elif key := _misspelt_key(column):
         columns.set_aside(index, f"no such column. Did you mean {key!r}?", key, "resource", "ignore")
+    elif sign := next((sign for sign in SIGNS if sign.shows(column)), None):
+        _ask(column, sign)
     elif not column.is_numeric:
         columns.leave_out(index, "text")
-    elif column.is_dated or not (column.is_figure or column.is_money or column.is_named(_MEASURES)):
+    elif column.is_dated or not (column.is_figure or column.is_money or column.is_measure):
         columns.leave_out(index, "unneeded")
     return index not in columns.ignored
