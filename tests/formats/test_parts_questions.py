@@ -235,7 +235,7 @@ def changed_tables(columns, draw):
             row = draw.randint(1, height)
             variants += [
                 [own[0], *[""] * height],
-                [*own[:row], draw.choice(["", "-"] if index else [""]), *own[row + 1 :]],
+                [*own[:row], "", *own[row + 1 :]],
             ]
         yield from ([*plain[:index], variant, *plain[index + 1 :]] for variant in variants)
     yield from ([*plain, [heading, *[cell] * height]] for heading, cell in ADDED.items())

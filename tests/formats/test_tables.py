@@ -61,12 +61,9 @@ def test_other_code_pages_are_found_and_the_guess_is_stated(write, name, encodin
     [
         ('component,reliability,cost\na,0.9,"1,200"\nb,0.9,800', ["t.csv:2", "cell C2", "1.2 or 1200"]),
         ("component;reliability;cost\na;0,9;1.200", ["cell C2", "ambiguous"]),
-        ("component,reliability,cost\na,0.9,40\nb,0.9,", ["t.csv:3", "'cost'", "empty"]),
         ("component,reliabilty,cost\na,0.9,40", ["Did you mean 'reliability'"]),
         ("component,reliability,max_unts\na,0.9,4", ["Did you mean 'max_units'"]),
         ("component,reliability,cost\na,0,9,40", ["more cells"]),
-        ("component,reliability,cost\na,0.9,40\nb,0.9,n/a", ["cell C3", "not a number"]),
-        ("component,reliability,cost\na,0.9,(40)", ["t.csv:2", "not negative"]),
         ("component,reliability\na,0.9\na,0.8", ["t.csv:3", "line 2 too"]),
         ("component,reliability,mttf\na,0.9,100", ["do not make one law"]),
         ('component,reliability,notes\na,0.9,"5 inch\nb,0.8,x\n', ["t.csv:2", "quotation"]),
@@ -81,6 +78,14 @@ def test_a_doubtful_table_is_refused_by_cell_and_cause(cli, write, rows, words):
     assert (done.code, [word for word in words if word not in done.err]) == (2, [])
 
 
+@pytest.mark.parametrize(
+    ("cell", "words"), [("", "empty"), ("n/a", "only 'n/a'"), ("ask", "not a number"), ("(40)", "not negative")]
+)
+def test_a_bad_cost_is_refused_if_it_is_limited(cli, write, cell, words):
+    done = cli("optimize", write("t.csv", f"component,reliability,cost\na,0.9,40\nb,0.9,{cell}"), "--limit", "cost=99")
+    assert (done.code, "t.csv:3" in done.err, words in done.err) == (2, True, True)
+
+
 @pytest.mark.parametrize(("other", "cost"), [("1,5", 2.7), ("1,000,000", 1001200), ("0.5", 1200.5)])
 def test_a_column_settles_its_own_commas(write, other, cost):
     model = rd.load(write("t.tsv", f"component\treliability\tcost\na\t0.9\t1,200\nb\t0.9\t{other}"))
@@ -93,7 +98,10 @@ def test_the_output_says_how_each_column_was_read(cli):
 
 
 def test_a_model_gives_a_table_its_structure_and_each_row_its_own_law(write):
-    write("p.csv", "component,failure_rate,mttf,mttr,units,Unit Cost\na,0.001,,,2,3\nb,,90,10,1,4\nTotal,0.001,,,,7\n")
+    write(
+        "p.csv",
+        "component,failure_rate,mttf,mttr,units,Unit Cost\na,0.001,,never,2,3\nb,,90,10,1,4\nTotal,0.001,,,,7\n",
+    )
     keys = "components: p.csv, structure: {parallel: [a, b]}, mission_time: 1, start: running, limits: {unit_cost: 10}"
     model = rd.load(write("m.yaml", f"{{{keys}}}"))
     result = rd.evaluate(model)

@@ -70,24 +70,24 @@ GAPS = {
     "safe_rate": Gap(_tested_without(*_SAFE_PARTS), "0", "No safe failures", True),
     **dict.fromkeys(_SAFE_PARTS, Gap(_tested_without("safe_rate"), "0", "No such failures", True)),
     "coverage": Gap(_beside("test_interval"), "100%", "A test finds every failure"),
-    "test_cost": Gap(_beside("test_interval"), "0", "Tests cost nothing", True),
+    "test_cost": Gap(_beside("test_interval"), "0", "Tests cost nothing"),
     "partial_interval": Gap(
         lambda row: bool(row.values.get("partial_coverage", [0])[0]), "never", "No such test", True
     ),
     "partial_coverage": Gap(_beside("partial_interval")),
-    "partial_cost": Gap(_beside("partial_interval"), "0", "Partial tests cost nothing", True),
-    "failure_cost": Gap(_without(), "0", "Their failures cost nothing", True),
+    "partial_cost": Gap(_beside("partial_interval"), "0", "Partial tests cost nothing"),
+    "failure_cost": Gap(_without(), "0", "Their failures cost nothing"),
     "switch": Gap(_waits, "100%", "A change-over always works"),
     "dormancy": Gap(lambda row: _waits(row) and row.text("standby").casefold() != "cold", "0", "No ageing", True),
     "crews": Gap(_beside("mttr"), "none", "Repairs never wait", True),
     "stock": Gap(lambda row: row.gives("lead_time") and not row.gives("max_stock"), "0", "No spare is stocked"),
     "lead_time": Gap(_beside("stock", "max_stock")),
-    "spare_cost": Gap(_beside("stock", "max_stock"), "0", "Spares cost nothing", True),
+    "spare_cost": Gap(_beside("stock", "max_stock"), "0", "Spares cost nothing"),
     "renewal_age": Gap(_beside(*_RENEWAL), "never", "They are renewed only on failure"),
     **dict.fromkeys(_RENEWAL, Gap(_beside("renewal_age"), "0", "There is none", True)),
 }
 _INSTANT_REPAIR = Gap(_RATED, "0", "Their repair takes no time")
-_NO_USE = Gap(_without(), "0", "They use none of it", True)
+_NO_USE = Gap(_without(), "0", "They use none of it")
 
 
 def _empty_rows(rows: Sequence[PartRow], key: str, column: int, gap: Gap) -> Iterator[PartRow]:

@@ -168,15 +168,11 @@ def _listed(columns: Columns, rows: list[tuple[int, list[str]]]) -> dict[int, di
 def _bare_rows(columns: Columns, rows: list[PartRow], numeric: Mapping[str, int]) -> list[tuple[int, list[str]]]:
     """Return a copy of the cells, without the words and dashes that stand for no number."""
     bare = [(row.line, list(row.cells)) for row in rows]
-    for key, column in numeric.items():
+    for key, column in [*numeric.items(), *(("", column) for column in columns.resources.values())]:
         words = _NONE[:1] if key in DECIDED else _NONE if key in ("mttr", "crews", "capacity") else ()
         for _, cells in bare:
             if cells[column] in BLANKS or (words and cells[column].lower() in words):
                 cells[column] = ""
-    for column in columns.resources.values():
-        for _, cells in bare:
-            if cells[column] in BLANKS:
-                cells[column] = "0" if cells[column] in ("-", "–", "—") else ""
     return bare
 
 
