@@ -184,7 +184,7 @@ def test_a_failed_write_leaves_the_old_file_whole(cli, write, tmp_path, monkeypa
     ("name", "text"),
     [
         ("m.yaml", pair("{series: [a, b]}\nlimits: {cots: 1}", "reliability: 2, uses: {cost: 1}", "weibul: {}")),
-        ("t.csv", "component,reliability,cost\na,1.5,1\nb,high,1\nc,0.9,\nd,0.9,2"),
+        ("t.csv", "component,reliability,cost\na,1.5,1\nb,high,1\nc,,1\nd,0.9,2"),
         ("t.xml", '<opsa-mef><define-gate name="g"><or><pand/><seq/><event name="x"/></or></define-gate></opsa-mef>'),
         ("s.yaml", "model: ok.yaml\nscenarios: {x: {alpha: 2}, y: {}, z: {nme: 1, limits.cost: 1}}"),
     ],
