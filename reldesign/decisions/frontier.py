@@ -90,6 +90,8 @@ def _pose(model: Model, request: Request) -> Decision:
     of_actions = resource_called(request.resource, plant.action_resources)
     if not (of_units or of_actions):
         advice = suggestion(request.resource, plant.unit_resources + plant.action_resources)
+        if heading := resource_called(request.resource, plant.origin.columns):
+            advice = f"The column {quoted(heading)} is there ({plant.origin.columns[heading]}). Check its cells."
         raise InputError(f"No unit or action uses {quoted(request.resource)}. {advice}")
     choosing = bool(plant.pools) or any(part.has_choice or part.has_policy for part in plant.components.values())
     if of_actions and not (of_units and choosing):

@@ -152,6 +152,8 @@ def test_a_resource_with_a_gap_is_asked_about_only_if_it_is_limited(write):
     assert "'Cost' is not counted" in rd.evaluate(load(write, rows)).warnings[0]
     with pytest.raises(rd.InputError, match="cell C3"):
         load(write, rows, {"limits.cost": 30})
+    with pytest.raises(rd.InputError, match="lacks one amount"):
+        rd.frontier(load(write, rows), "cost")
 
 
 # Each column is its heading, other headings that it might have, and its cells. A * marks a safe default.

@@ -32,6 +32,7 @@ from reldesign.formats.parts.neighbours import weigh
 from reldesign.formats.parts.signs import judge
 from reldesign.formats.table import Table
 
+_PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]{1,2})?")
 _IN_REGISTERS = {
     "time": "duration|(?:repair|job|task|action|work)time",
     "age": "(?:operating|running|run)hours|hoursrun",
@@ -195,10 +196,12 @@ def _add_resource(columns: Columns, column: int, name: str) -> None:
 
 def _holds_amounts(columns: Columns, column: int) -> bool:
     """Say whether every filled cell is an amount. A cost that could be read in two ways is worth a message."""
-    by_cell = [readings(cell) for cell in set(columns.cells(column))]
+    by_cell = [readings(cell) for cell in set(columns.cells(column)) if not _PLAIN_NUMBER.fullmatch(cell)]
     if not all(by_mark and min(by_mark.values()) >= 0 for by_mark in by_cell):
         return False
-    return is_money(columns, column) or not read_numbers(columns.table.with_blanks(column, BLANKS), [column])[1]
+    if not by_cell or is_money(columns, column):
+        return True
+    return not read_numbers(columns.table.with_blanks(column, BLANKS), [column])[1]
 
 
 def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
@@ -210,6 +213,7 @@ def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
             _add_resource(columns, column, claims.resources[column])
         elif judge(columns, column):
             is_used = is_money(columns, column) and columns.has(*COSTS) and not cost_resource(columns)
+            is_used |= columns.has("maintenance_action") and base_name(text) in ("time", "cost")
             if is_used or _holds_amounts(columns, column):
                 _add_resource(columns, column, _spelling(text))
                 columns.optional |= set() if is_used or columns.for_empty(column) else {_spelling(text)}
