@@ -59,6 +59,7 @@ REGISTER = "Asset,Eta (years),Beta,Age (years)"
         ("Part,FIT,Qty\na,5,2\nb,7,1\nSum,17,3", "Part,FIT\na,17"),
         ("Part,MTBF\na,30000\nb,60000\nSystem,20000", "Part,MTBF\na,20000"),
         ("Part,FIT,Failure mode,Severity,RPN\na,5,open,3,40\na,7,short,8,90", "Part,FIT\na,12"),
+        ("Part,MTBF\na,30000\nb,60000\nTotal,90000", "Part,MTBF\na,20000"),
         ("Part,Voting,Reliability\na,2oo3,0.9", "Part,Reliability\na,0.972"),
     ],
 )

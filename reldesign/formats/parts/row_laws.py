@@ -132,6 +132,9 @@ def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
     if not known:
         first = next(key for key in (*LAW_KEYS, *PARAMETERS) if key in columns.known)
         return record.error(first, f"the law is empty in this row. Fill in {ways}.")
+    if filled in (("weibull_scale",), ("weibull_shape",)) and columns.has("weibull_shape"):
+        lacking = "weibull_shape" if "weibull_scale" in filled else "weibull_scale"
+        return record.error(lacking, "the cell is empty, and a Weibull law needs a scale and a shape. Give both.")
     headings = listing(repr(columns.table.header[columns.known[key]]) for key in known)
     extra = next((key for key in ("mttr", "reliability", "unreliability") if key in known), known[0])
     remedy = f"Fill in just one of {ways}"

@@ -88,7 +88,7 @@ def with_rates_apart(row: PartRow) -> PartRow:
 def tested_law(row: PartRow) -> Map:
     if "failure_rate" not in row.values:
         cause = "a tested unit needs its rate of hidden failures. Give it as the failure rate."
-        raise row.error("test_interval", cause)
+        raise row.error("failure_rate" if row.columns.has("failure_rate") else "test_interval", cause)
     keys = row.keyed(
         rate="failure_rate",
         interval="test_interval",

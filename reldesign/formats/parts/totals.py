@@ -10,7 +10,7 @@ from reldesign.formats.parts.columns import LAW_KEYS, Columns
 from reldesign.formats.parts.records import PartRow
 
 _TOTAL = re.compile(r"(?:sub-? ?|grand )?totals?\b.*|.* (?:sub)?total:?|sum:?|σ", re.IGNORECASE)
-_WHOLE = re.compile(r"system|overall|all|", re.IGNORECASE)  # a total, if its figures are; and else a part
+_WHOLE = re.compile(r"system|overall|all", re.IGNORECASE)  # a total, if its figures are; and else a part
 _OF_ALL_PIECES = re.compile(r"(?<![a-z])(?:(?:sub)?total|extended|ext|line|sum)(?![a-z])")
 _ROUNDING = 0.01
 _DOWN = Context(prec=15, rounding=ROUND_DOWN)  # so that the pieces never cost more than their total
@@ -40,6 +40,10 @@ def _sums(rows: Sequence[PartRow], name: str) -> Iterator[float]:
 
 
 def _adds_up(row: PartRow, rows: Sequence[PartRow]) -> bool:
+    if "mttf" in row.values:  # a spreadsheet's SUM adds up the lives too, though that means nothing
+        lives = sum(float(each.values["mttf"].size) for each in rows if "mttf" in each.values)
+        if math.isclose(row.values["mttf"].size, lives, rel_tol=_ROUNDING):
+            return True
     figures = _figures(row)
     telling = [key for key in LAW_KEYS if key in figures] or list(figures)
     sums = ((figures[name], total) for name in telling for total in _sums(rows, name))
@@ -59,8 +63,10 @@ def without_totals(columns: Columns, rows: list[PartRow], reading: list[str]) ->
         return rows
     labelled = {row.line for row in rows if _is_labelled(row)}
     others = [row for row in rows if row.line not in labelled]
-    if len(others) > 2 and others[-1].text("component") and _WHOLE.fullmatch(others[-1].text("component")):
-        labelled |= {others.pop().line} if _adds_up(others[-1], others[:-1]) else set()
+    *above, last = others or rows
+    if len(above) > 1 and _WHOLE.fullmatch(last.text("component")) and _adds_up(last, above):
+        labelled.add(last.line)
+        others = above
     section: list[PartRow] = []
     for row in rows:
         if row.line not in labelled:
