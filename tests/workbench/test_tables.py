@@ -116,11 +116,11 @@ def test_the_answers_about_a_log_outlast_the_server_and_go_into_its_models(page,
 
 
 def test_upgrades_wait_for_an_answer_that_is_typed_and_it_can_be_taken_back(page, tmp_path, same_in_the_terminal):
-    (upgrades := tmp_path / "better.csv").write_text("Event,Upgrade,Chance,Cost\npower,ups,0.0001,10\n")
+    (upgrades := tmp_path / "better.csv").write_text("Event,Upgrade,Guess,Cost\npower,ups,0.002,10\n")
     drop(page, EXAMPLES["overheating.xml"], upgrades)
-    click(field(page, "Say what 'Chance' is"))
+    click(field(page, "Say what 'Guess' is"))
     type_keys(page, "unreliability", pace=30)
-    press(page, "Say what 'Chance' is")
+    press(page, "Say what 'Guess' is")
     says(page, "Top event overheating")
     connected(page)
     press(page, "Harden")
@@ -130,7 +130,7 @@ def test_upgrades_wait_for_an_answer_that_is_typed_and_it_can_be_taken_back(page
     click(page.get_by_text("How the upgrades were read"))
     says(page, "No question is open")
     connected(page)
-    press(page, "Take back: Chance: unreliability")
+    press(page, "Take back: Guess: unreliability")
     says(page, "1 question to answer")
 
 
