@@ -70,8 +70,9 @@ def _read_lives(sheet: Sheet, assets: Assets | None) -> Lives:
 
 
 def _check_gives_no_laws(sheet: Sheet) -> None:
-    headings = map(read_heading, sheet.table.header)
-    if any(heading and heading.key in LAW_KEYS for heading in headings) and not tells_of(sheet, *FAILURES):
+    """An export of records may carry a rate or an MTBF. A Weibull law beside failed units is a register's."""
+    laws = {heading.key for heading in map(read_heading, sheet.table.header) if heading} & set(LAW_KEYS)
+    if "weibull_scale" in laws or (laws and not tells_of(sheet, *FAILURES)):
         cause = "this table gives laws already, and failure records are needed"
         raise InputError(f"{sheet.table.file}: {cause}. A parts list goes to evaluate, optimize or maintain.")
 
