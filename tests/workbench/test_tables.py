@@ -15,6 +15,7 @@ from browsing import (
     paste,
     press,
     says,
+    type_into,
     type_keys,
     view,
     written,
@@ -74,6 +75,20 @@ def test_a_parts_list_is_answered_and_narrowed_and_its_model_keeps_that(page, se
     press(page, "Save")
     written(page, folder / "sites.yaml")
     assert rd.evaluate(rd.load(folder / "sites.yaml")).reliability == pytest.approx(0.72)
+
+
+def test_a_register_is_told_its_header_and_asked_about_its_dates(page, server, folder, same_in_the_terminal):
+    rows = "Plant,North\nAsset,Date installed,Eta (years),Beta,Action,Cost\nMotor,01/07/2010,25,2,renew,5\n"
+    open_text(page, server, folder, "register.csv", rows)
+    type_into(page, "Header row", "2")
+    type_into(page, "Mission time", "1 year")
+    type_into(page, "As of", "2020-07-01")
+    press(page, "The day is first")
+    shown = float(re.search(r"[\d.]+", says(page, "Reliability"))[0])
+    assert shown == pytest.approx(math.exp((10**2 - 11**2) / 25**2), abs=2e-5)
+    same_in_the_terminal()
+    press(page, "Take back: The headings are in row 2")
+    expect(field(page, "Header row")).to_have_value("")
 
 
 def test_the_answers_about_a_log_outlast_the_server_and_go_into_its_models(page, server, folder, same_in_the_terminal):
