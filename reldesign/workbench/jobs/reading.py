@@ -101,12 +101,14 @@ def converted(job: Job, names: list[str], keys: Mapping[str, Any], encoding: str
     """Read the files of a fault tree. `keys` say how to read its table of upgrades."""
     origin = Origin(encoding=encoding)
     paths = list(map(Path, names))
+    tables = [path for path in paths if path.suffix.lower() in TABLES]
     how = HowToRead.of(keys)
     with confined(Path()):
         try:
-            document = read_together(paths, origin, as_changes(how))
+            # The upgrades are not read again once a limit is typed. So ask at once about an empty cost.
+            document = read_together(paths, origin, as_changes(how) | {"limits.cost": None})
         finally:
-            for table in (path for path in paths if path.suffix.lower() in TABLES):
+            for table in tables:
                 job.post(TableRead(columns_of(table, origin, how)))
     text = whole({key: value for key, value in as_read(document).items() if value != {}})
     return Converted(text, *_said_of(origin))
