@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import date
 
 import pytest
 from browsing import (
@@ -84,8 +85,9 @@ def test_a_register_is_told_its_header_and_asked_about_its_dates(page, server, f
     type_into(page, "Mission time", "1 year")
     type_into(page, "As of", "2020-07-01")
     press(page, "The day is first")
+    age = (date(2020, 7, 1) - date(2010, 7, 1)).days / 365
     shown = float(re.search(r"[\d.]+", says(page, "Reliability"))[0])
-    assert shown == pytest.approx(math.exp((10**2 - 11**2) / 25**2), abs=2e-5)
+    assert shown == pytest.approx(math.exp((age**2 - (age + 1) ** 2) / 25**2), abs=1e-6)
     same_in_the_terminal()
     press(page, "Take back: The headings are in row 2")
     expect(field(page, "Header row")).to_have_value("")
@@ -131,21 +133,23 @@ def test_the_answers_about_a_log_outlast_the_server_and_go_into_its_models(page,
 
 
 def test_upgrades_wait_for_an_answer_that_is_typed_and_it_can_be_taken_back(page, tmp_path, same_in_the_terminal):
-    (upgrades := tmp_path / "better.csv").write_text("Event,Upgrade,Guess,Cost\npower,ups,0.002,10\n")
+    upgrades = tmp_path / "better.csv"
+    upgrades.write_text("Event,Upgrade,Probability,Cost\npower,ups,0.0001,10\npump-a,seal,0.001,\n")
     drop(page, EXAMPLES["overheating.xml"], upgrades)
-    click(field(page, "Say what 'Guess' is"))
-    type_keys(page, "unreliability", pace=30)
-    press(page, "Say what 'Guess' is")
+    click(field(page, "This value"))
+    type_keys(page, "25")
+    press(page, "This value")
     says(page, "Top event overheating")
     connected(page)
+    type_into(page, "Limit on cost", "40")
     press(page, "Harden")
-    says(page, "proven")
+    says(page, "cost 35")
     same_in_the_terminal()
     press(page, "More")
     click(page.get_by_text("How the upgrades were read"))
     says(page, "No question is open")
     connected(page)
-    press(page, "Take back: Guess: unreliability")
+    press(page, "Take back: An empty Cost is 25")
     says(page, "1 question to answer")
 
 
