@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise, zip_longest
 from statistics import median_low
 
 from reldesign.base.words import listing, quoted
@@ -58,6 +58,30 @@ def _over_the_body(rows: list[_Candidate], width: int) -> list[_Candidate]:
     return runs[max(bodies, key=lambda number: len(runs[number])) - 1][-_OVER_THE_BODY:] if bodies else []
 
 
+def _rivals(first: _Candidate, second: _Candidate) -> Header:
+    return Header(first.line, first.points, first.filled, (first.as_answer(), second.as_answer()))
+
+
+def _is_the_lower_half(over: _Candidate, row: _Candidate, below: _Candidate) -> bool:
+    """Say whether a row only divides the headings over it, so that some column of data has its heading up there."""
+    columns = zip_longest(over.cells, row.cells, below.cells, fillvalue="")
+    is_headed_above = any(heading and cell and not label for heading, label, cell in columns)
+    return over.line + 1 == row.line and is_headed_above and with_subheadings(over.cells, row.cells) is not None
+
+
+def _on_the_first_page(chosen: _Candidate, every: list[_Candidate]) -> Header:
+    """An export repeats its header on each page. A table of its own above the chosen one could be meant as well."""
+    chosen = next(row for row in every if row.cells == chosen.cells)
+    place = every.index(chosen)
+    if 0 < place < len(every) - 1 and _is_the_lower_half(*every[place - 1 : place + 2]):
+        return Header(every[place - 1].line, chosen.points, chosen.filled)
+    for row, below in pairwise(every):
+        heads_a_table = not row.has_figures and below.has_figures and below.filled >= _WIDE * chosen.filled
+        if row.line < chosen.line and heads_a_table and row.points >= max(chosen.points, 2):
+            return _rivals(row, chosen)
+    return Header(chosen.line, chosen.points, chosen.filled)
+
+
 def find_header(rows: Iterable[Row], score: Score) -> Header:
     """Return the likeliest header among the first rows. Its line is 0 if there is none."""
     first = islice((row for row in rows if any(row[1])), _LOOKED_AT)
@@ -72,14 +96,37 @@ def find_header(rows: Iterable[Row], score: Score) -> Header:
         return by_shape is not None and row.line > by_shape.line and row.has_figures and row.points < row.filled / 2
 
     by_name = _best(row for row in every if row.points and not is_data(row))
-    if by_name is None or by_shape is None or by_name is by_shape:
+    if by_name is None or by_shape is None or by_name.cells == by_shape.cells:
         chosen = by_name or by_shape
-        return Header(chosen.line, chosen.points, chosen.filled) if chosen else Header()
-    if by_name.points > max(by_shape.points, 1) and by_name.filled >= _WIDE * width:
-        return Header(by_name.line, by_name.points, by_name.filled)
-    if by_shape.points:
-        return Header(by_shape.line, by_shape.points, by_shape.filled)
-    return Header(by_name.line, by_name.points, by_name.filled, (by_name.as_answer(), by_shape.as_answer()))
+        return _on_the_first_page(chosen, every) if chosen else Header()
+    names_are_clearer = by_name.points > max(by_shape.points, 1) and by_name.filled >= _WIDE * width
+    if names_are_clearer or by_shape.points:
+        return _on_the_first_page(by_name if names_are_clearer else by_shape, every)
+    return _rivals(by_name, by_shape)
+
+
+def with_subheadings(header: list[str], below: list[str]) -> list[str] | None:
+    """Return the headings joined to the next row, if that divides one of them: Lower, Mean and Upper under a rate.
+
+    Under a heading that is not divided, a cell of that row is the unit.
+    """
+    if _Candidate(0, below, 0).has_figures:
+        return None
+    pairs = list(zip_longest(header, below, fillvalue=""))
+    continues = [bool(label) and not heading for heading, label in pairs]
+    divided = [all(pair) and goes_on for pair, goes_on in zip(pairs, [*continues[1:], False], strict=True)]
+    if not any(divided) or all(label for heading, label in pairs if heading):
+        return None
+    joined = []
+    over = ""
+    for (heading, label), is_divided, goes_on in zip(pairs, divided, continues, strict=True):
+        if not goes_on:
+            over = heading if is_divided else ""
+        if over or goes_on:
+            joined.append(f"{label} {over}".strip())
+        else:
+            joined.append(f"{heading} ({label.strip('()[]')})" if label else heading)
+    return joined
 
 
 def settled_header(rows: list[Row], score: Score, stated: int | None, file: str, wanted: str) -> int:

@@ -14,7 +14,7 @@ from reldesign import limits
 from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import Answer, Doubt, InputError
 from reldesign.formats.cells import Row, Typed, Unreadable, trimmed
-from reldesign.formats.header_row import Score, find_header, settled_header
+from reldesign.formats.header_row import Score, find_header, settled_header, with_subheadings
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.selecting import selected
 from reldesign.formats.suffixes import is_workbook
@@ -179,13 +179,16 @@ def _file_table(path: Path, origin: Origin, score: Score, wanted: str, how: HowT
     separator, sheet = _rows_of(path, origin, score, how)
     rows = sheet.rows
     header_line = settled_header(rows, score, how.header_row, str(path), wanted)
-    _unmerge(sheet, header_line)
-    header = next(cells for line, cells in rows if line == header_line)
+    (_, header), *below = (row for row in rows if row[0] >= header_line)
+    header_rows = [header]
+    if below and (joined := with_subheadings(header, below[0][1])):
+        header_rows.append(below[0][1])
+        header = joined
+    _unmerge(sheet, header_line + len(header_rows) - 1)
     width = max(column for column, heading in enumerate(header) if heading) + 1
     table = Table(str(path), separator, header_line, header[:width], [])
     _check_header(table)
-    below = [row for row in rows if row[0] > header_line and any(row[1])]
-    body = [row for row in below if row[1] != header and not _is_comment(row[1])]
+    body = [row for row in below if any(row[1]) and row[1] not in header_rows and not _is_comment(row[1])]
     if separator:
         _check_overflow(path, body, len(header), width)
     gaps = [column for column in range(width) if not header[column]]

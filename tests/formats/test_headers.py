@@ -113,3 +113,25 @@ def test_every_key_of_a_table_is_worded_as_a_flag_and_as_an_argument():
 )
 def test_records_are_told_from_parts_by_their_cells_too(write, rows, kind):
     assert kind_of_table(write("t.csv", rows), None, HowToRead()) is kind
+
+
+def test_a_header_that_is_repeated_on_a_longer_page_loses_no_row(write):
+    table = write("paged.csv", "Part,MTBF\npump,1000\nPart,MTBF\nvalve,4000\nseal,4000\nfan,2000\n")
+    assert hazard(table) == pytest.approx(1 + 0.25 + 0.25 + 0.5)
+
+
+def test_a_table_of_its_own_above_a_longer_one_is_asked_about(write):
+    table = write("two.csv", "Part,MTBF\npump,1000\nComponent,MTTF\nvalve,4000\nseal,4000\nfan,2000\n")
+    with pytest.raises(rd.InputError) as error:
+        rd.load(table)
+    assert [answer.value for answer in error.value.answers] == [1, 3]
+    assert hazard(table, header_row=3) == pytest.approx(1)
+
+
+def test_a_heading_that_a_second_row_divides_is_asked_about_by_its_parts(write):
+    table = write("handbook.csv", "Part,Failure rate (per 10^6 hours),,\n,Lower,Mean,Upper\npump,20,160,400\n")
+    with pytest.raises(rd.InputError, match="Mean Failure rate"):
+        rd.load(table)
+    keys = {"Lower": "ignore", "Mean": "failure_rate", "Upper": "ignore"}
+    columns = {f"{part} Failure rate (per 10^6 hours)": key for part, key in keys.items()}
+    assert hazard(table, columns=columns) == pytest.approx(0.16)
