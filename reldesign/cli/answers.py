@@ -1,11 +1,12 @@
-"""The answers to a question, as flags."""
+"""The answers to a question, as flags, or as the keys of a scenario."""
 
 import json
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from reldesign.errors import Answer, Doubt, Path
+from reldesign.errors import Answer, Doubt, InputError, Path
 
 BY_ENTRY = {"columns": "--column", "events": "--event", "keep": "--keep", "drop": "--drop", "empty": "--empty"}
 _WHOLE = ("sheet", "header_row", "dates", "as_of", "assets", "encoding")
@@ -39,10 +40,33 @@ def as_flags(answer: Answer) -> str:
     return " ".join(f"{flag} {_for_a_shell(text)}" for flag, text in pairs)
 
 
+def _as_scenario_keys(answer: Answer) -> str:
+    from reldesign.model.values.document import dotted
+
+    keys = {dotted(path): value for path, value in answer.edits.items()}
+    return json.dumps(keys, default=str, ensure_ascii=False)[1:-1]
+
+
+class _OfAStudy(Doubt):
+    """A scenario file takes no flags that change a model."""
+
+
+@contextmanager
+def answered_in_scenarios() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        messages = (_OfAStudy(x.place, x.cause, x.answers) if isinstance(x, Doubt) else x for x in error.messages)
+        raise (InputError(*messages) if error.questions else error) from None
+
+
 def lines_of(message: str) -> list[str]:
     """Return a message, and under a question each of its answers on a line of its own."""
     if not isinstance(message, Doubt):
         return [message]
+    if isinstance(message, _OfAStudy):
+        answers = (f"  {answer.label}: {_as_scenario_keys(answer)}" for answer in message.answers)
+        return [f"{message.asked} Add the answer to each scenario, or to the model.", *answers]
     return [message.asked, *(f"  {answer.label}: {as_flags(answer)}" for answer in message.answers)]
 
 

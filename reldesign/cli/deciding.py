@@ -12,6 +12,7 @@ from reldesign import refusals
 from reldesign.base import clock, cores
 from reldesign.base.words import listing
 from reldesign.cli import options as o
+from reldesign.cli.answers import answered_in_scenarios
 from reldesign.cli.output import MODEL, PAGE, SHEET, check_outputs, finish, outcome
 from reldesign.cli.progress import watched
 from reldesign.errors import InputError
@@ -156,7 +157,8 @@ def compare(file: Path, scheduler: str | None, cache: Path | None, encoding: str
     """Run named scenarios and sweeps, and compare them."""
     from reldesign.studies.compare import prepare
 
-    prepared = prepare(file, _request(flags), scheduler, cache, encoding)
+    with answered_in_scenarios():
+        prepared = prepare(file, _request(flags), scheduler, cache, encoding)
     outputs = _Outputs(**flags)
     outputs.check(prepared.study.origin.files)
     with watched() as control:

@@ -10,7 +10,7 @@ import click
 
 from reldesign.base.words import counted
 from reldesign.cli import options as o
-from reldesign.cli.answers import as_data, lines_of
+from reldesign.cli.answers import answered_in_scenarios, as_data, lines_of
 from reldesign.cli.output import BAD_INPUT, MODEL, check_outputs, complain, print_data, print_json
 from reldesign.errors import Doubt, InputError
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from reldesign.model.model import Model
 
 _OF_A_MODEL = ("gate", "sets", "limits", "mission_time", "alpha")
-_OF_A_TABLE = ("columns", "events", "keep", "drop", "empty", "header_row", "assets", "sheet", "as_of", "dates")
 
 
 def _say(summary: str, reading: list[str], warnings: list[str], as_json: bool, **keys: object) -> None:
@@ -119,11 +118,13 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str], l
     from reldesign.model.values.document import Origin
 
     if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
+        from reldesign.model.keys.tables import TABLE_KEYS
         from reldesign.studies.scenarios import read_study
 
-        o.refuse_idle_flags("a scenario file makes its own changes to the model", *_OF_A_MODEL, *_OF_A_TABLE)
+        o.refuse_idle_flags("a scenario file makes its own changes to the model", *_OF_A_MODEL, *TABLE_KEYS)
         study = read_study(file, changes["encoding"])
-        summary = f"{len(study.checked_runs()):,} runs of {study.command}"
+        with answered_in_scenarios():
+            summary = f"{len(study.checked_runs()):,} runs of {study.command}"
         return summary, list(dict.fromkeys(study.origin.reading)), list(dict.fromkeys(study.origin.notes))
     try:
         model = o.load_model(files, **changes)

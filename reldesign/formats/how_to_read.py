@@ -30,6 +30,7 @@ class HowToRead:
     # A model with several tables speaks of them all, so this one need have no use for some keys, or some headings.
     offered: frozenset[str] = frozenset()
     may_lack: frozenset[str] = frozenset()
+    of_the_register: frozenset[str] = frozenset()  # headings whose values to keep or drop may be a register's alone
 
     @classmethod
     def of(cls, keys: Mapping[str, Any], **others: Any) -> Self:

@@ -2,20 +2,25 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from reldesign.errors import InputError
 from reldesign.formats.how_to_read import HowToRead
-from reldesign.formats.suffixes import MODELS, TABLES, TREES, is_workbook
+from reldesign.formats.named_tables import (
+    as_changes,
+    beyond_tables,
+    how_to_read,
+    resources_named,
+    with_fits,
+    with_tables,
+    with_tables_as_changed,
+)
+from reldesign.formats.suffixes import MODELS, TABLES, TREES
 from reldesign.formats.text import read_text
-from reldesign.model.keys.fitted import requests_in
-from reldesign.model.keys.tables import BY_HEADING, MAPS, TABLE_KEYS
-from reldesign.model.model import Model, from_document, read_tables_with, refuse_idle_keys
+from reldesign.model.model import Model, from_document, refuse_idle_keys
 from reldesign.model.overrides import overridden
-from reldesign.model.values import fields as f
-from reldesign.model.values.document import Invalid, Map, Origin, entries, is_frame, place, units_in
+from reldesign.model.values.document import Map, Origin, is_frame
 
 PathLike = str | os.PathLike[str]
 _UNREAD = (".xlsb", ".numbers")
@@ -38,92 +43,6 @@ def is_study(path: Path, encoding: str | None = None) -> bool:
     return "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
 
 
-def _resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
-    names = [document.get("minimize"), changes.get("minimize")]
-    for key in ("limits", "period_limits"):
-        names += [name for name, _ in entries(document, key)]
-        names += [path.removeprefix(f"{key}.") for path in changes if path.startswith(f"{key}.")]
-    return [name for name in names if isinstance(name, str)]
-
-
-def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]) -> Any:
-    given = changes.get(key, document.get(key))
-    if key in MAPS:
-        stated = {path.removeprefix(f"{key}."): x for path, x in changes.items() if path.startswith(f"{key}.")}
-        given = {**given, **stated} if isinstance(given, Mapping) else given or stated
-    try:
-        return None if given is None else field.read(given)
-    except Invalid as invalid:
-        raise InputError(f"{place(document, (key,))}: {invalid.faults[0][1]}") from None
-
-
-def how_to_read(document: Map, changes: Mapping[str, Any]) -> HowToRead:
-    """Return what the keys and the changes say of how to read tables."""
-    settings = {key: _setting(key, field, document, changes) for key, field in TABLE_KEYS.items()}
-    return HowToRead(**{key: value for key, value in settings.items() if value})
-
-
-def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
-    """Read the parts table. What is said of reading tables stays, as far as it may be meant for failure records."""
-    from reldesign.formats.parts.reading import read_parts
-
-    source = document["components"]
-    source = source if is_frame(source) else folder / source
-    how = how_to_read(document, changes)
-    own_sheet = how.sheet if is_workbook(source) else None
-    parts = read_parts(source, origin, _resources_named(document, changes), replace(how, sheet=own_sheet))
-    origin.parts = parts
-    left = replace(how.without_headings(parts.header), sheet=None if own_sheet else how.sheet, header_row=None).keys
-    keys = {key: value for key, value in document.items() if key not in TABLE_KEYS}
-    keys |= left | {"components": parts.components}
-    own = "structure" in document or "structure" in changes
-    if own and parts.grouped:
-        origin.notes.append("The model gives a structure, so the table's parallel groups are not used.")
-    elif not own and not parts.grouped:
-        origin.reading.append("A table gives no structure, so its components are taken to be in series.")
-    return Map(keys | {"structure": keys.get("structure", parts.structure)}, document.file, document.lines)
-
-
-def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
-    """Return the changes without those that were used up in reading a table."""
-    used_up: tuple[str, ...] = ()
-    if "components" not in changes and (origin.parts or origin.upgrades):
-        used_up = tuple(TABLE_KEYS) if origin.parts else ("sheet", "header_row", *BY_HEADING)
-    return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
-
-
-def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
-    """Return the document with the tables that it names read into it, so that it stands alone."""
-    if isinstance(document.get("components"), str) or is_frame(document.get("components")):
-        document = _with_parts(document, folder, origin, changes)
-    rules = {}
-    for path, unit in units_in(document):
-        lifecycle = dict(entries(unit, "lifecycle"))
-        if isinstance(lifecycle.get("rules"), str):
-            from reldesign.formats.fuzzy_rules import read_rules
-            from reldesign.fuzzy.rules import WORDS
-
-            words = [str(word) for word, _ in entries(lifecycle, "sets")] or WORDS
-            rules[f"{path}.lifecycle.rules"] = read_rules(folder / lifecycle["rules"], origin, words)
-    return overridden(document, rules, document.file) if rules else document
-
-
-def with_fits(document: Map, folder: Path, origin: Origin) -> Map:
-    """Return the document with its records fitted. This comes last, so that a change can ask for another law."""
-    used = {"as_of", "dates"} if origin.parts and origin.parts.dated else set()
-    if requests := requests_in(document):
-        from reldesign.formats.records.fitted_laws import fit_laws
-
-        document, taken = fit_laws(document, requests, folder, origin, how_to_read(document, {}).keys)
-        used |= taken
-    if used.isdisjoint(document):
-        return document
-    return Map({key: value for key, value in document.items() if key not in used}, document.file, document.lines)
-
-
-read_tables_with(lambda document, origin: with_fits(with_tables(document, Path(), origin, {}), Path(), origin))
-
-
 def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Read one file of any kind; or the files of one fault tree, with perhaps a table of upgrades."""
     trees, tables = ([path for path in paths if path.suffix.lower() in kind] for kind in (TREES, TABLES))
@@ -139,7 +58,7 @@ def read_together(paths: list[Path], origin: Origin, changes: Mapping[str, Any])
     for table in tables:
         from reldesign.formats.trees.upgrades import read_upgrades, with_upgrades
 
-        upgrades = read_upgrades(table, origin, _resources_named(document, changes), how_to_read(document, changes))
+        upgrades = read_upgrades(table, origin, resources_named(document, changes), how_to_read(document, changes))
         document = with_upgrades(document, upgrades)
         origin.upgrades = True
     return document
@@ -156,7 +75,7 @@ class NotAModel(InputError):
 def _read_parts_list(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
     document = Map({"components": path.name}, str(path))
     try:
-        return with_tables(document, path.parent, origin, changes)
+        return with_tables_as_changed(document, path.parent, origin, changes)
     except InputError as error:
         from reldesign.formats.table_kinds import kind_of_table
 
@@ -181,7 +100,7 @@ def read_document(path: Path, origin: Origin, changes: Mapping[str, Any]) -> Map
     document = read_yaml(path, origin)
     if "model" in document and "components" not in document:
         raise InputError(f"{path}: this is a scenario file, and a model is needed. Give it to `reldesign compare`.")
-    return with_tables(document, path.parent, origin, changes)
+    return with_tables_as_changed(document, path.parent, origin, changes)
 
 
 class Stated(NamedTuple):
@@ -209,7 +128,7 @@ def read_stated(path: PathLike | Any, changes: Mapping[str, Any], encoding: str 
     """Read all that `load` reads."""
     origin = Origin(encoding=encoding)
     if is_frame(path):
-        document = with_tables(Map({"components": path}), Path(), origin, changes)
+        document = with_tables_as_changed(Map({"components": path}), Path(), origin, changes)
         path = Path("DataFrame")
     else:
         paths = [Path(each) for each in path] if isinstance(path, list | tuple) else [Path(path)]
@@ -220,12 +139,6 @@ def read_stated(path: PathLike | Any, changes: Mapping[str, Any], encoding: str 
         changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
         document = with_tables(changed, path.parent, origin, changes)
     return Stated(with_fits(document, path.parent, origin), origin, unchanged, path.parent)
-
-
-def as_changes(how: HowToRead) -> dict[str, Any]:
-    """Return the keys by dotted path, so that each entry of a map is added to those that a model has."""
-    changes = {key: value for key, value in how.keys.items() if key not in MAPS}
-    return changes | {f"{key}.{name}": value for key in MAPS for name, value in getattr(how, key).items()}
 
 
 def load(

@@ -51,7 +51,12 @@ def selected(table: Table, how: HowToRead, origin: Origin) -> Table:
     check_headings(table, how)
     for keeps, by_heading in ((True, how.keep), (False, how.drop)):
         for heading, values in by_heading.items():
-            if (column := table.column_headed(heading)) is not None:
+            if (column := table.column_headed(heading)) is None:
+                continue
+            if heading in how.of_the_register:
+                present = {_plain(cells[column]) for _, cells in table.rows}
+                values = [value for value in values if _plain(value) in present]
+            if values:
                 table = _with_rows(table, column, values, keeps, origin)
     if not table.rows:
         raise InputError(f"{table.file}: no row is left to read. Keep more, or drop fewer.")

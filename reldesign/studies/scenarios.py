@@ -15,8 +15,10 @@ from reldesign import limits, refusals
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import quoted, suggestion
 from reldesign.errors import InputError
-from reldesign.formats.loading import beyond_tables, read_document, read_yaml, with_fits, with_tables
+from reldesign.formats.loading import read_document, read_yaml
+from reldesign.formats.named_tables import beyond_tables, is_table, with_fits, with_tables
 from reldesign.formats.suffixes import TABLES, TREES
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.model.keys.top_level import check_format
 from reldesign.model.model import IdleInStudy, Model, from_document, why_optimize_ignores
 from reldesign.model.overrides import overridden
@@ -133,22 +135,32 @@ class Study:
         idle.refuse()
         return runs
 
-    def _runs_of(self, name: str, idle: IdleInStudy) -> Iterator[Run]:
-        overrides = self.scenarios[name]
-        changes = {key: value for key, value in overrides.items() if key != "model"}
-        swept = {key: values for key, values in self.sweep.items() if key.startswith("limits.")}
+    def _model_in(self, name: str, table: Any) -> Map:
+        """Return a scenario's model, ready for the sweep. `table` is the parts table that the sweep names, if any."""
+        changes = {key: value for key, value in self.scenarios[name].items() if key != "model"}
+        if table:
+            changes["components"] = table
+        limits_swept = {key: values for key, values in self.sweep.items() if key.startswith("limits.")}
         self.origin.parts = None
-        base = read_document(self.models[name], self.origin, changes | swept)
-        base = self._standing(self._changed(base, beyond_tables(changes, self.origin), ("scenarios", name)), name)
-        shared = json.dumps(base)
+        base = read_document(self.models[name], self.origin, changes | limits_swept)
+        return self._standing(self._changed(base, beyond_tables(changes, self.origin), ("scenarios", name)), name)
+
+    def _runs_of(self, name: str, idle: IdleInStudy) -> Iterator[Run]:
+        bases: dict[str | None, tuple[Map, str]] = {}
         for combination in product(*self.sweep.values()):
             swept = dict(zip(self.sweep, combination, strict=True))
+            values = self.scenarios[name] | swept
+            table = swept.pop("components") if is_table(swept.get("components")) else None
+            if table not in bases:
+                base = self._model_in(name, table)
+                bases[table] = base, json.dumps(base)
+            base, shared = bases[table]
             changed = self._changed(base, swept, ("sweep",))
             document = self._standing(changed, name) if any(key.startswith("components") for key in swept) else changed
             if document is changed:
-                run = Run(name, overrides | swept, shared, swept)
+                run = Run(name, values, shared, swept)
             else:  # the sweep named a table, which a worker elsewhere could not read
-                run = Run(name, overrides | swept, sys.intern(json.dumps(document)), {})
+                run = Run(name, values, sys.intern(json.dumps(document)), {})
             try:
                 model = self._settled(model_of(run))
             except InputError:
@@ -192,7 +204,7 @@ def _weights(given: Mapping[str, Any], names: list[str]) -> tuple[float, ...]:
 def _check_sweep(sweep: Mapping[str, Any], scenarios: Mapping[str, Mapping[str, Any]]) -> None:
     """A sweep's values are set last, once the tables have been read."""
     for path in sweep:
-        if path in ("as_of", "dates"):
+        if path.partition(".")[0] in TABLE_KEYS:
             raise Invalid("the tables are read before a sweep. Give each value as a scenario.", "sweep", path)
         for name, overrides in scenarios.items():
             if path in overrides:

@@ -54,6 +54,8 @@ class _Fitter:
         may_lack = said - said_here
         keys = {**offered, **own, **maps}
         how = HowToRead(**keys, time_unit=self.time_unit, offered=frozenset(offered), may_lack=frozenset(may_lack))
+        in_register = set(map(column_key, self.origin.parts.header if self.origin.parts else ()))
+        how = replace(how, of_the_register=frozenset(x for x in may_lack if column_key(x) in in_register))
         data = read_field_data(source, self.origin, how)
         self.taken |= offered.keys() & {"sheet", "header_row", *data.used}
         self.headings += data.header

@@ -12,7 +12,8 @@ from reldesign.formats import table_kinds
 from reldesign.formats.access import confined
 from reldesign.formats.edits.spelling import whole
 from reldesign.formats.how_to_read import HowToRead
-from reldesign.formats.loading import as_changes, how_to_read, read_together, read_yaml, with_fits, with_tables
+from reldesign.formats.loading import read_together, read_yaml
+from reldesign.formats.named_tables import as_changes, how_to_read, with_fits, with_tables
 from reldesign.formats.parts.columns import header_score
 from reldesign.formats.parts.headings import KEYS
 from reldesign.formats.parts.reading import read_parts

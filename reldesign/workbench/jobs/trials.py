@@ -5,7 +5,8 @@ from typing import Any
 
 from reldesign.base import clock
 from reldesign.errors import REFUSED, InputError
-from reldesign.formats.loading import read_document, with_fits
+from reldesign.formats.loading import read_document
+from reldesign.formats.named_tables import with_fits
 from reldesign.model.model import Model, from_document
 from reldesign.model.values import document
 from reldesign.model.values.document import Origin
