@@ -34,7 +34,12 @@ class Plan(Record):
 
 def check_plannable(plant: Plant, question: Question) -> None:
     if not any(part.actions for part in plant.components.values()):
-        raise plant.error("no component has actions, so there is nothing to plan. Add some.", "components")
+        cause = (
+            "no component has actions, so there is nothing to plan. Add some. To find the best ages of replacement "
+            "instead, give ages to choose among (renewal.at_age, or a table's column renewal_age, such as "
+            "10 to 60 step 0.5) with the planned and unplanned costs, and run optimize with cost minimised."
+        )
+        raise plant.error(cause, "components")
     if question.trip_cost:
         raise plant.error(refusals.TRIPS_IN_A_PLAN.message(), "trip_cost")
     has_a_target = question.max_unreliability is not None or (question.periods and question.periods.max_unreliability)

@@ -27,7 +27,8 @@ from reldesign.formats.parts.headings import (
     with_unit,
 )
 from reldesign.formats.parts.installed import looks_dated
-from reldesign.formats.parts.money import COSTS, cost_resource, is_money, money_of
+from reldesign.formats.parts.lengths import settle_lengths, split_length
+from reldesign.formats.parts.money import COSTS, cost_resource, in_whole_units, is_money, money_of, speaks_of_cost
 from reldesign.formats.parts.neighbours import weigh
 from reldesign.formats.parts.signs import judge
 from reldesign.formats.table import Table
@@ -67,7 +68,7 @@ def _stated(columns: Columns, stated: Mapping[str, str]) -> dict[int, str]:
 
 def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
     """A unit in the heading still holds, unless the key has one of its own."""
-    text = columns.table.header[column]
+    text = split_length(columns.table.header[column])[0]
     name, rest = re.match(r"(\w*)(.*)", key.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
     heading = with_unit(name, "", rest) if name in KEYS else read_heading(key)
     if heading is None:
@@ -112,10 +113,16 @@ def _register_key(text: str) -> str:
     return next((key for key, words in _IN_REGISTERS.items() if re.fullmatch(words, plain)), "")
 
 
+def _as_headed(text: str) -> Heading | None:
+    """A rate may be per length too, which is settled once the other columns are known."""
+    heading = read_heading(split_length(text)[0])
+    return heading if heading and KEYS[heading.key].holds == RATE else read_heading(text)
+
+
 def _claim(columns: Columns, claims: _Claims, column: int, heading: Heading, unit_below: str) -> None:
     """Let a column claim a key, unless that needs numbers and it has none."""
     if unit_below and not heading.unit:
-        below = with_unit(heading.key, "", unit_below)
+        below = with_unit(heading.key, "", split_length(unit_below)[0])
         heading = heading if below == Heading(heading.key) else below
     cells = columns.cells(column)
     has_digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in cells)
@@ -158,7 +165,7 @@ def _claims(columns: Columns) -> _Claims:
                 _claim(columns, claims, column, heading, units[column])
         elif not key and meant == "time" and not has_time:
             claims.resources[column] = "time" + own[len(base_name(text)) :]
-        elif heading := _as_stated(columns, column, key or meant) if key or meant == "age" else read_heading(text):
+        elif heading := _as_stated(columns, column, key or meant) if key or meant == "age" else _as_headed(text):
             _claim(columns, claims, column, heading, units[column])
         elif key:
             claims.resources[column] = key
@@ -211,6 +218,8 @@ def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
             continue
         if column in claims.resources:
             _add_resource(columns, column, claims.resources[column])
+        elif column == columns.length:
+            continue
         elif judge(columns, column):
             is_used = is_money(columns, column) and columns.has(*COSTS) and not cost_resource(columns)
             is_used |= columns.has("maintenance_action") and base_name(text) in ("time", "cost")
@@ -219,6 +228,20 @@ def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
                 columns.optional |= set() if is_used or columns.for_empty(column) else {_spelling(text)}
             else:
                 columns.leave_out(column, "partial")
+
+
+def _keep_the_cost(columns: Columns) -> None:
+    """Where the question is about cost and no column of costs can be read, the cells are at fault."""
+    if not any(map(speaks_of_cost, columns.named)) or columns.has(*COSTS, "replacement_cost"):
+        return
+    if any(is_money(columns, column) for column in columns.resources.values()):
+        return
+    for column, why in list(columns.ignored.items()):
+        has_digits = any(re.search(r"\d", cell) for cell in columns.sample(column))
+        if why in ("partial", "text") and has_digits and speaks_of_cost(columns.table.header[column]):
+            del columns.ignored[column]
+            _add_resource(columns, column, _spelling(columns.table.header[column]))
+            return
 
 
 def _add_renewal(columns: Columns, claims: _Claims) -> None:
@@ -252,12 +275,14 @@ def read_columns(table: Table, named: Collection[str], how: HowToRead, stated: M
     `named` are the resources that the question names, and `stated` is what the user says that headings mean.
     """
     table, units = _units_row(table)
-    columns = Columns(table, how, named, units)
+    columns = Columns(in_whole_units(table, units), how, named, units)
     columns.stated = _stated(columns, stated)
     claims = _claims(columns)
     weigh(columns, claims.by_key)
     _settle(columns, claims)
+    settle_lengths(columns)
     _sort_the_rest(columns, claims)
+    _keep_the_cost(columns)
     if columns.has("replacement_cost"):
         _add_renewal(columns, claims)
     _check_names(columns, claims.by_key.get("component", []))

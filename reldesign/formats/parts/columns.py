@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import base_name, counted
@@ -34,6 +35,7 @@ _DASHES = ("-", "--", "---", "–", "—", "−", "/", "n/a", "n.a.", "n.a", "na
 BLANKS = frozenset(spelt for dash in _DASHES for spelt in (dash, dash.upper(), dash.capitalize())) | {""}
 OWN_NAMES = {column_key(key): key for key in KEYS}
 _LABELS = {"ignore": "leave this column out", "resource": "a resource, such as a cost or a weight"}
+_B10 = re.compile(r"(?<![^\W_])[bl][ _-]?10(?:h|life)?(?![^\W_])", re.IGNORECASE)
 _SAMPLE = 200  # cells, by which a column's kind is judged
 
 
@@ -50,6 +52,8 @@ class Columns:
     optional: set[str] = field(default_factory=set)  # the resources that nothing uses
     renews: str = ""  # the resource that is the cost of replacement, in a register with no column of actions
     cost: str = "cost"  # the resource that the costs of tests, spares and renewals add to
+    length: int | None = None  # the column of lengths, where a rate is per length
+    per_length: dict[str, Decimal] = field(default_factory=dict)  # by key: how many of its lengths make one of those
     ignored: dict[int, str] = field(default_factory=dict)  # and why
     doubts: Doubts = field(default_factory=Doubts)
     _filled: dict[int, list[str]] = field(default_factory=dict)
@@ -106,6 +110,10 @@ class Columns:
         """Return what the user put in brackets after the column's key."""
         match = re.search(r"\((.*)\)", self.stated.get(column, ""))
         return match[1].strip().casefold() if match else ""
+
+    def is_b10(self, column: int) -> bool:
+        """Say whether the column holds the age by which a tenth have failed."""
+        return bool(_B10.search(f"{self.table.header[column]} {self.stated.get(column, '')}"))
 
     def for_empty(self, column: int) -> str | None:
         """Return what the user says that an empty cell of the column stands for."""

@@ -28,6 +28,13 @@ _MODE_SHARE = (
     f"(?:failure)?mode(?:{_PORTION}|probability)|(?:failure)?(?:rate)?{_PORTION}|fmd"
     f"|{_PORTION}?of(?:the)?(?:total)?(?:failure)?(?:rate|failures)"
 )
+
+
+def _cost_of(kinds: str) -> str:
+    work = f"(?:{kinds})(?:replacement|renewal|maintenance|failure)?"
+    return f"{work}cost|costof{work}"
+
+
 # The names of a component's column, the likeliest first.
 NAME_COLUMNS = (
     "component(?:name)?s?",
@@ -63,12 +70,14 @@ KEYS = {
     "mttr": Key(
         TIME, "mttr|mdt|repairtime|(?:mean)?timeto(?:repair|restor(?:e|ation))|meandowntime", "the mean time to repair"
     ),
-    "weibull_scale": Key(TIME, "scale|eta|η|characteristiclife", "the Weibull scale"),
+    "weibull_scale": Key(TIME, "scale|eta|η|characteristiclife|[bl]10(?:life)?", "the Weibull scale"),
     "weibull_shape": Key(NUMBER, "shape(?:factor)?|slope|beta|β", "the Weibull shape"),
     "capacity": Key(NUMBER, "capacity", "the output while it works"),
     "quantity": Key(
         NUMBER,
-        f"qty|quantity|count|pieces|pcs|n|(?:no|number)off|(?:no|num|number)(?:of)?{_PIECES}|(?:part|piece)count",
+        f"qty|quantity|count|pieces|pcs|n|(?:no|number)off|(?:no|num|number)(?:of)?{_PIECES}|(?:part|piece)count"
+        "|anzahl|stückzahl|stück|stk|menge|quantité|quantite|qté|qte|cantidad|quantità|quantita|quantidade|qtd"
+        "|aantal|antal|ilość|adet|количество|колво|数量|العدد|الكمية",
         "pieces, all needed",
     ),
     "units": Key(
@@ -137,8 +146,12 @@ KEYS = {
     "renewal_age": Key(TIME, "(?:renewal|replacement)ages?|(?:renew|replace)at(?:age)?|atage", "the age of renewal"),
     "planned_duration": Key(TIME, "planned(?:duration|downtime)", "the time down for a planned renewal"),
     "unplanned_duration": Key(TIME, "unplanned(?:duration|downtime)", "the time down after a failure"),
-    "planned_cost": Key(NUMBER, "plannedcost", "the cost of a planned renewal"),
-    "unplanned_cost": Key(NUMBER, "unplannedcost", "the cost of renewal after a failure"),
+    "planned_cost": Key(
+        NUMBER, _cost_of("planned|scheduled|preventive|preventative|proactive|pm"), "the cost of a planned renewal"
+    ),
+    "unplanned_cost": Key(
+        NUMBER, _cost_of("unplanned|unscheduled|corrective|reactive|cm"), "the cost of renewal after a failure"
+    ),
 }
 # Keys that have their meaning only beside one of some others. Elsewhere such a column is like any other.
 NEEDS = {

@@ -1,12 +1,15 @@
 """The currency of a column of costs, and the costs that are added together."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from reldesign.base.words import base_name
 from reldesign.formats.cells import column_key
-from reldesign.formats.parts.columns import Columns
+from reldesign.formats.numbers import readings
+from reldesign.formats.parts.columns import BLANKS, Columns
+from reldesign.formats.table import Table
 
 COSTS = ("failure_cost", "test_cost", "partial_cost", "spare_cost", "planned_cost", "unplanned_cost")
 _SIGNS = {"eur": "€", "euro": "€", "euros": "€", "usd": "$", "us$": "$", "dollars": "$", "gbp": "£", "inr": "₹"}
@@ -15,6 +18,7 @@ _POWERS = {"k": 3, "t": 3, "thousand": 3, "000": 3, "1000": 3, "m": 6, "mm": 6, 
 _PREFIX = "|".join(sorted(_POWERS, key=len, reverse=True))
 _MONEY = re.compile(rf"(?<![^\W_])(?:({_PREFIX})s?(?: of)?[ .]?)?({_CURRENCY})(?:[ '’x]*({_PREFIX})s?)?(?![^\W_])")
 _PREFIX_ALONE = re.compile(rf"[(\[](?:in |x ?|['’])?({_PREFIX})s?[)\]]")
+_AMOUNT = re.compile(rf"({_CURRENCY})? ?(\d[\d.,]*) ?(k|m|mn|mio|million)\.? ?({_CURRENCY})?", re.IGNORECASE)
 _WORDS = re.compile(r"(?<![a-z])(?:costs?|prices?|capex|opex|budget|outlay|spend)(?![a-z])")
 
 
@@ -38,6 +42,35 @@ def money_in(text: str) -> Money | None:
     return Money("", _POWERS[alone[1]]) if alone else None
 
 
+def speaks_of_cost(text: str) -> bool:
+    return bool(_WORDS.search(text.casefold()))
+
+
+def _written_out(cell: str) -> str:
+    """
+    >>> [_written_out(cell) for cell in ("4.5 k€", "$2M", "1,200 k€", "4.7k")]
+    ['4500 €', '2000000 $', '1,200 k€', '4.7k']
+    """
+    match = _AMOUNT.fullmatch(cell)
+    if not match or bool(match[1]) == bool(match[4]) or len(values := set(readings(match[2]).values())) != 1:
+        return cell
+    amount = values.pop().scaleb(_POWERS[match[3].casefold()])
+    return f"{amount:f} {(match[1] or match[4]).upper()}"
+
+
+def in_whole_units(table: Table, units: list[str]) -> Table:
+    """Write out cells such as 4.5 k€, unless the heading or a bare number beside them could be in thousands too."""
+    for column, heading in enumerate(table.header):
+        cells = {row[column] for _, row in table.rows} - BLANKS
+        if not all(money_in(cell.strip("0123456789.,' ")) or _AMOUNT.fullmatch(cell) for cell in cells):
+            continue
+        whole = {cell: written for cell in cells if (written := _written_out(cell)) != cell}
+        if whole and not (money_in(f"{heading} ({units[column]})") or Money()).power:
+            rows = [(line, [*x[:column], whole.get(x[column], x[column]), *x[column + 1 :]]) for line, x in table.rows]
+            table = replace(table, rows=rows)
+    return table
+
+
 def _in_cells(columns: Columns, column: int) -> list[str]:
     """Return the currencies that the cells name."""
     marks = dict.fromkeys(cell.strip("0123456789.,'+-() ") for cell in columns.cells(column))
@@ -51,7 +84,7 @@ def money_of(columns: Columns, column: int) -> Money:
 
 
 def is_money(columns: Columns, column: int) -> bool:
-    return bool(_WORDS.search(columns.table.header[column].casefold()) or money_of(columns, column).currency)
+    return speaks_of_cost(columns.table.header[column]) or bool(money_of(columns, column).currency)
 
 
 def cost_resource(columns: Columns) -> str | None:

@@ -72,6 +72,18 @@ def _weigh_chances(columns: Columns, claims: Claims) -> None:
             columns.set_aside(column, "this could be a reliability, or a resistance.", "reliability", resistance)
 
 
+def _weigh_b10(columns: Columns, claims: Claims) -> None:
+    """A B10 life gives the Weibull scale, where there is a shape and no other law."""
+    scales = claims.get("weibull_scale", [])
+    lives = [column for column in scales if columns.is_b10(column) and column not in columns.stated]
+    rivals = claims.keys() & {*LAW_KEYS[2:], "weibull_location"} - {"weibull_scale"}
+    if len(lives) < len(scales):
+        for column in lives:
+            columns.leave_out(column, "unneeded")
+    elif lives and (rivals or "weibull_shape" not in claims):
+        del claims["weibull_scale"]
+
+
 def _weigh_safety_rates(columns: Columns, claims: Claims) -> None:
     """A plain λ beside the parts of a rate is likely to be their total, and not λDU."""
     rates = [*claims.get("failure_rate", []), *claims.get("total_failure_rate", [])]
@@ -136,6 +148,7 @@ def _drop_the_misplaced(columns: Columns, claims: Claims) -> None:
 def weigh(columns: Columns, claims: Claims) -> None:
     if not any(map(_A_TABLE.search, _cells(columns, claims, "records"))):
         claims.pop("records", None)
+    _weigh_b10(columns, claims)
     _weigh_ages(columns, claims)
     _weigh_states(columns, claims)
     _weigh_actions(columns, claims)

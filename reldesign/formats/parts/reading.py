@@ -85,6 +85,11 @@ def _meanings(columns: Columns, rows: Mapping[str, list[PartRow]]) -> dict[int, 
                 + (" (so per hour" if KEYS[key].holds == RATE else " (so in hours")
                 + ", or by time_unit)"
             )
+        if key == "weibull_scale" and columns.is_b10(column):
+            meaning = meaning.replace(KEYS[key].meaning, "the B10 life, which with the shape gives the Weibull scale")
+        if key in columns.per_length and columns.length is not None:
+            meaning += f", once multiplied by {columns.table.header[columns.length]!r}"
+            read[columns.length] = "the length"
         read[column] = meaning
     read |= {column: f"the resource {name}" for name, column in columns.resources.items()}
     if columns.renews:
@@ -119,7 +124,8 @@ def _cells(record: PartRow) -> list[Any]:
             cells[column] = float(amount)
     for key, value in record.values.items():
         heading = record.columns.headings.get(key)  # an age may come from a date
-        is_converted = key in COSTS and value.number not in readings(record.text(key)).values()
+        is_converted = key in (*COSTS, *record.columns.per_length, "weibull_scale")
+        is_converted &= value.number not in readings(record.text(key)).values()
         if heading and record.gives(key) and value.unit == heading.unit and not (heading.percent or is_converted):
             cells[record.columns.known[key]] = float(value.number)
     return cells

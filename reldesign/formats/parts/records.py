@@ -1,11 +1,13 @@
 """The rows of a parts table as numbers with their units, each of which knows its cell."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from reldesign import limits
 from reldesign.base.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
 from reldesign.errors import Answer, InputError
 from reldesign.formats.cells import Percentage, Typed
@@ -20,6 +22,7 @@ OF_EACH_MODE = {key for key in KEYS if KEYS[key].holds == RATE} | {"mttf", "mttr
 _OF_THE_COMPONENT = {*COUNTS, "voting", "common_cause", "detected_common_cause", "failure_cost"}
 _OF_THE_COMPONENT |= {"age", "installed_on", "failed", "working", "parallel_group"}
 _NAMES = ("component", "option", "failure_mode", "maintenance_action")
+_STEPS = re.compile(r"{0} to {0},? step {0}".format(r"(\d{1,12}(?:\.\d{1,2})?)"), re.IGNORECASE)
 _NONE = ("none", "never")
 # Under a heading in percent, numbers that are all up to this could be fractions.
 _COULD_BE_FRACTIONS = {"common_cause": 0.25, "detected_common_cause": 0.25, "coverage": 1, "partial_coverage": 1}
@@ -133,12 +136,27 @@ def _is_percent(columns: Columns, key: str) -> bool:
     return True
 
 
+def _steps_in(cell: str) -> list[str]:
+    """
+    >>> _steps_in("1 to 2 step 0.5")
+    ['1.0', '1.5', '2.0']
+    """
+    if not (match := _STEPS.fullmatch(cell)):
+        return []
+    start, stop, step = map(Decimal, match.groups())
+    count = int((stop - start) / step) + 1 if step and stop >= start else 0
+    # One more than is allowed is enough for the model to refuse them.
+    return [f"{start + index * step:f}" for index in range(min(count, int(limits.POLICY_VALUES.most) + 1))]
+
+
 def choices_in(cell: str) -> list[str]:
     """Return the values that a cell lists. A comma with no space parts them only where it can be in no number.
 
     >>> choices_in("[300,900,never]"), choices_in("1,5; 3"), choices_in("1,200")
     (['300', '900', 'never'], ['1,5', '3'], ['1,200'])
     """
+    if steps := _steps_in(cell):
+        return steps
     inner = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "{}") else cell
     pieces = re.split(r"\s*(?:[;|]|,? or |, )\s*", inner)
     if len(pieces) == 1 and (inner != cell or not is_number(cell)):
@@ -197,6 +215,25 @@ def _take_units(
     return units
 
 
+def _times_length(row: PartRow, length: str) -> None:
+    columns = row.columns
+    for key in columns.per_length.keys() & row.values.keys():
+        if length and Decimal(length) >= 0:
+            rate = row.values[key]
+            row.values[key] = rate._replace(number=rate.number * Decimal(length) * columns.per_length[key])
+        elif not row.faults:
+            row.faults += row.error(key, "this rate is per length, and the row has no length. Give one.").messages
+
+
+def _scale_from_b10(row: PartRow) -> None:
+    life, shape = row.values.get("weibull_scale"), row.values.get("weibull_shape")
+    if "weibull_location" in row.values:
+        row.faults += row.error("weibull_scale", "a B10 life takes no Weibull location. Give the scale.").messages
+    elif life and shape and shape.number > 0:
+        stretch = Decimal(-math.log(0.9)) ** -min(1 / shape.number, Decimal(1000))
+        row.values["weibull_scale"] = life._replace(number=life.number * stretch)
+
+
 def read_records(columns: Columns) -> list[PartRow]:
     table = columns.table
     numeric = {key: column for key, column in columns.known.items() if KEYS[key].holds != TEXT}
@@ -211,7 +248,10 @@ def read_records(columns: Columns) -> list[PartRow]:
     listed = _listed(columns, bare)
     units = _take_units(bare, numeric, percent)
     shares = [column for key, column in numeric.items() if KEYS[key].holds == SHARE]
-    numbers, faults = read_numbers(replace(table, rows=bare), [*numeric.values(), *columns.resources.values()], shares)
+    lengths = [] if columns.length is None else [columns.length]
+    wanted = dict.fromkeys([*numeric.values(), *columns.resources.values(), *lengths])
+    numbers, faults = read_numbers(replace(table, rows=bare), wanted, shares)
+    is_b10 = "weibull_scale" in numeric and columns.is_b10(numeric["weibull_scale"])
     for index, row in enumerate(records):
         for key, column in numeric.items():
             if text := numbers[column][index]:
@@ -219,4 +259,8 @@ def read_records(columns: Columns) -> list[PartRow]:
                 row.values[key] = Value(exact, units.get((row.line, key), columns.headings[key].unit))
         row.uses = {name: text for name, column in columns.resources.items() if (text := numbers[column][index])}
         row.faults, row.listed = faults.get(row.line, []), listed.get(row.line, {})
+        for column in lengths:
+            _times_length(row, numbers[column][index])
+        if is_b10:
+            _scale_from_b10(row)
     return records

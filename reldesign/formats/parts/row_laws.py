@@ -15,6 +15,7 @@ from reldesign.model.values.document import Map
 
 PARAMETERS = ("reliability", "unreliability", "failure_rate", "mttf", "mttr", "weibull_scale", "weibull_shape")
 RATES = ("failure_rate", "total_failure_rate", "mttf")
+_SEVERAL_ROWS = ("option", "failure_mode", "maintenance_action")
 _AGREE = Decimal("0.05")  # a rate and a mean life within this of each other differ only by their rounding
 
 
@@ -131,7 +132,13 @@ def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:
     known = [key for key in filled if key in columns.known]
     if not known:
         first = next(key for key in (*LAW_KEYS, *PARAMETERS) if key in columns.known)
-        return record.error(first, f"the law is empty in this row. Fill in {ways}.")
+        cause = f"the law is empty in this row. Fill in {ways}."
+        name = record.text("component")
+        names = columns.known["component"]
+        if not name or columns.cells(names).count(name) > 1 or columns.has(*_SEVERAL_ROWS):
+            return record.error(first, cause)
+        leave = columns.how.dropping(f"{name!r} cannot fail: leave it out", columns.table.header[names], [name])
+        return record.question(first, cause, leave)
     if filled in (("weibull_scale",), ("weibull_shape",)) and columns.has("weibull_shape"):
         lacking = "weibull_shape" if "weibull_scale" in filled else "weibull_scale"
         return record.error(lacking, "the cell is empty, and a Weibull law needs a scale and a shape. Give both.")

@@ -16,6 +16,7 @@ from reldesign.formats.cells import Percentage, column_key
 from reldesign.formats.parts.columns import DOWN, LAW_KEYS, NO, OWN_NAMES, YES, Columns
 from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, RATE, SHARE, TEXT, TIME, squeezed
 from reldesign.formats.parts.installed import looks_dated
+from reldesign.formats.parts.lengths import split_length
 from reldesign.formats.parts.money import is_money
 from reldesign.formats.parts.records import COUNTS
 
@@ -52,6 +53,14 @@ _SPARE = (
 )
 _STATE = "status|state|condition|health|fail\\w*|broken|down|work\\w+|running|service|available|operational|fitted|dnp"
 _FAILURE_COST = "fail\\w*|breakdown|consequence|corrective|cm|unplanned|outage|downtime|loss|lost|repair|penalty|trip"
+_PLANNED = "planned|scheduled|preventive|preventative|proactive|pm"
+_UNPLANNED = "unplanned|unscheduled|corrective|reactive|emergency|cm cost"
+_SUPPLIES = "space|slots?|racks?|footprint|labou?r|staff|crews?|energy|fuel|water|watts?|w|g|m[23²³]?|l|lit(?:re|er)s"
+_BEST_AGE = (
+    "It is paid at each renewal, so it needs a column renewal_age beside it. To find the best age, "
+    "write ages to choose among in that column, such as 10 to 60 step 0.5, and optimize with cost minimised."
+)
+_MOST_PIECES = 50  # in a column that only its cells show to be a count
 _VOTING = re.compile(r"\d+ ?(?:oo|of|out of) ?\d+d?|n ?\+ ?\d|2n|\d ?[x×] ?\d+ ?%", re.IGNORECASE)
 _PERIOD = re.compile(r"(?:semi|bi)?-?annual(?:ly)?|yearly|quarterly|monthly|weekly|daily", re.IGNORECASE)
 _WAITS = {"standby", "coldstandby", "warmstandby", "dutystandby", "redundant", "backup", "duplex"}
@@ -152,6 +161,7 @@ class Sign(NamedTuple):
     could_be: str
     keys: str  # that it may have, the likeliest first
     without: str  # what going on without the column assumes
+    remedy: str = "If it matters, work it into the other columns."  # where no key suits
 
 
 def _lacks_an_age(column: Unknown) -> bool:
@@ -171,6 +181,28 @@ def _is_a_price_of(words: str, *beside: str) -> Callable[[Unknown], bool]:
 def _is_a_failure_cost(column: Unknown) -> bool:
     is_weighed = bool(column.columns.named) or column.columns.has("maintenance_action", "renewal_age")
     return is_weighed and column.is_money and column.says(_FAILURE_COST)
+
+
+def _is_a_renewal_cost(words: str) -> Callable[[Unknown], bool]:
+    """In a register, such a cost may be that of the row's action."""
+    registers = ("maintenance_action", "replacement_cost")
+    return lambda column: column.is_money and column.says(words) and not column.columns.has(*registers)
+
+
+def _is_of_renewal(column: Unknown) -> bool:
+    is_timed = column.is_figure and column.says("interval|period|cycle|every|age")
+    return is_timed and column.says(f"{_PLANNED}|{_RENEWED}") and not column.says("test\\w*|inspect\\w*|since")
+
+
+def _could_be_a_count(column: Unknown) -> bool:
+    """Small whole numbers under a heading that says nothing, unless they number the rows."""
+    if column.columns.has("quantity", "units", "voting", "min_units", "max_units", "maintenance_action"):
+        return False
+    if not column.is_figure or column.columns.numeric(column.index) < 1 or column.says(_SUPPLIES):
+        return False
+    numbers_the_rows = column.index == 0 and column.numbers == list(range(1, len(column.numbers) + 1))
+    is_small = column.all_numbers(lambda number: number.is_integer() and 0 <= number <= _MOST_PIECES)
+    return is_small and max(column.numbers) > 1 and not numbers_the_rows
 
 
 def _is_of_tests(column: Unknown) -> bool:
@@ -229,9 +261,30 @@ SIGNS = (
     Sign(_is_a_start, "the date from which the age counts", "installed_on", "ages that take no account of it"),
     Sign(_is_a_price_of(_TEST, "test_interval"), "the cost of a test", "test_cost partial_cost", "this cost unpaid"),
     Sign(_is_a_price_of("spares?", "stock", "max_stock"), "the cost of a spare", "spare_cost", "this cost unpaid"),
+    Sign(_is_a_renewal_cost(_PLANNED), "the cost of a planned renewal", "planned_cost", "this cost unpaid", _BEST_AGE),
+    Sign(
+        _is_a_renewal_cost(_UNPLANNED),
+        "the cost of a failure",
+        "unplanned_cost",
+        "this cost unpaid",
+        "It is paid at each renewal after a failure, so it needs a column renewal_age beside it.",
+    ),
     Sign(_is_a_failure_cost, "the cost of a failure", "unplanned_cost failure_cost", "this cost unpaid"),
     Sign(_is_a_price_of("pm|preventive", "renewal_age"), "the cost of a renewal", "planned_cost", "this cost unpaid"),
     Sign(_is_a_state, "the state that the parts are in", "failed working", "no part's state changed by it"),
+    Sign(
+        _figure_with(r"[bl] ?\d\d?[dh]? life|[bl]10[dh]?"),
+        "the age by which some have failed",
+        "",
+        "the laws that other columns give",
+        "It is no mean life and no scale. A B10 life is used beside a Weibull shape, where there is no other law.",
+    ),
+    Sign(
+        lambda column: _is_of_renewal(column) and column.columns.has("weibull_scale"),
+        "an age of renewal",
+        "renewal_age",
+        "no planned renewals from it",
+    ),
     Sign(_is_of_tests, "about tests", _OF_TESTS, "only the tests that other columns give"),
     Sign(_figure_with(_LOSS), "output, or output that is lost", "capacity", "every failure a full stop of its part"),
     Sign(_figure_with(_COMMON), "a common cause", "common_cause detected_common_cause", "no such common cause"),
@@ -256,6 +309,7 @@ SIGNS = (
         "mode_share age_factor common_cause coverage partial_coverage diagnostic_coverage unreliability reliability",
         "no account taken of it",
     ),
+    Sign(_could_be_a_count, "a number of pieces", "quantity units", "one piece of each part"),
 )
 
 
@@ -265,6 +319,8 @@ def _suits(column: Unknown, key: str) -> bool:
     holds = KEYS[key].holds
     if key == "installed_on":
         return True
+    if holds != RATE and key in LAW_KEYS and split_length(column.heading)[1]:
+        return False
     if columns.has(key) or (key in LAW_KEYS and columns.has(*LAW_KEYS)):
         return False
     if key in _OF_TESTED_UNITS and not columns.has("test_interval"):
@@ -287,8 +343,8 @@ def _ask(column: Unknown, sign: Sign) -> None:
     if answers:
         cause += ", and its heading is not known."
     else:
-        cause += ", and cannot yet be used here. If it matters, work it into the other columns."
-    if column.is_numeric and not column.is_dated and column.holds not in (RATE, SHARE):
+        cause += f", and cannot yet be used here. {sign.remedy}"
+    if sign.keys and column.is_numeric and not column.is_dated and column.holds not in (RATE, SHARE):
         answers.append("resource")
     columns.set_aside(
         column.index, cause, *answers, columns.answer(column.index, "ignore", f"Go on, with {sign.without}")
