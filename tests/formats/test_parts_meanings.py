@@ -87,7 +87,7 @@ def test_cells_in_thousands_of_a_currency_are_written_out(write):
 
 def test_a_limit_on_cost_names_the_price_that_cannot_be_read(write):
     rows = "Part,FIT,Price\na,5,about 40\nb,5,30"
-    assert "'about 40' is not a number" in str(refusal(write, rows, {"limits": {"cost": 90}}))
+    assert "'about 40' is not a number" in str(refusal(write, rows, {"limits.cost": 90}))
 
 
 def test_a_row_with_no_law_may_be_left_out(write):

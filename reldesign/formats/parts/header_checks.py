@@ -66,6 +66,8 @@ def _check_units(columns: Columns) -> None:
         unit = getattr(_unit_of(columns, other), "text", "")
         heading = columns.table.header[columns.known[other]]
         _ask_for_unit(columns, key, f"this has no unit, and goes with {heading!r}, which has one.", unit)
+    for key in (key for key in columns.per_length if key not in doubtful and _is_bare(columns, key)):
+        _ask_for_unit(columns, key, "this is per length, and has no unit of time.", "per year")
     if "test_interval" not in doubtful and _is_bare(columns, "test_interval"):
         is_short = max(columns.numbers(columns.known["test_interval"])) <= _SHORTEST_TESTS
         if is_short and any(columns.headings[key].unit for key in rates):
