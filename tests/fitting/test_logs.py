@@ -125,7 +125,8 @@ def test_the_start_and_end_of_a_job_are_no_life(file):
     log = log_of(events)
     log |= {"Start date": log.pop("Date"), "End date": [day(when + 3) for _, when, _ in events]}
     (question,) = questions(saved(file, log), **UNTIL)
-    assert fitted(file, **answered(UNTIL, choice(question, "a job"))).fits[0].parameters == weibull_fit(stretches)
+    running = [(0, age - 3, failed) for _, age, failed in stretches if age > 3]
+    assert fitted(file, **answered(UNTIL, choice(question, "a job"))).fits[0].parameters == weibull_fit(running)
 
 
 @pytest.mark.parametrize("heading", ["Zähler", "Odometer at repair"])

@@ -19,11 +19,16 @@ NOTHING = ("", "na", "nan", "null", "none", "inf", "infinity", "inservice")
 _LOOKED_AT = 200
 _MOST_WORDS = 200  # a column with more different cells than this is no list of codes
 _WORDS_OF_PROSE = 3
-_YEAR = re.compile(r"(19|20)\d\d")
+_CODE = re.compile(r"\d+-\w[\w-]*(?<=\d)")  # such as 774-21
+_CLOCK = re.compile(r"([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?( ?[ap]m)?|24:00(:00)?", re.IGNORECASE)
+_PERSON = re.compile(r"[^\W\d_]+(?:[.,' -]+[^\W\d_]+)+\.?")
+YEAR = re.compile(r"(19|20)\d\d")
 
 
 def number_in(cell: str) -> float:
     """Return a cell's number roughly, with no regard to its unit; or NaN."""
+    if _CODE.fullmatch(cell):
+        return np.nan
     values = readings(cell) or readings(split_unit(cell)[0])
     return float(min(values.values())) if values else np.nan
 
@@ -74,14 +79,23 @@ class Contents:
 
     @property
     def holds_years(self) -> bool:
-        return bool(self.sample) and all(map(_YEAR.fullmatch, self.sample))
+        return bool(self.sample) and all(map(YEAR.fullmatch, self.sample))
+
+    @cached_property
+    def holds_times_of_day(self) -> bool:
+        return bool(self.sample) and all(map(_CLOCK.fullmatch, self.sample))
+
+    @property
+    def may_name_people(self) -> bool:
+        return all(map(_PERSON.fullmatch, self.sample))
 
     @cached_property
     def numbers(self) -> Floats:
         """Those of the sample, or none if it is mostly something else."""
         values = np.array(list(map(number_in, self.sample)))
         values = values[np.isfinite(values)]
-        return values if 2 * len(values) > len(self.sample) and not self.holds_dates else values[:0]
+        are_moments = self.holds_dates or self.holds_times_of_day
+        return values if 2 * len(values) > len(self.sample) and not are_moments else values[:0]
 
     @property
     def holds_numbers(self) -> bool:
@@ -94,7 +108,7 @@ class Contents:
     @property
     def holds_names(self) -> bool:
         """Whether the cells could be tags or codes, and not dates, measurements or sentences."""
-        if self.holds_dates or not self.distinct:
+        if self.holds_dates or self.holds_times_of_day or not self.distinct:
             return False
         if self.holds_numbers:
             return self.holds_whole_numbers

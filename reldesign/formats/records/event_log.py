@@ -10,6 +10,7 @@ from reldesign.base.words import counted, listing
 from reldesign.errors import Answer, ToFill
 from reldesign.formats import dates
 from reldesign.formats.records.assets import Assets
+from reldesign.formats.records.downtime import check_none_failed_while_down, find_ends_of_jobs, hours_restored
 from reldesign.formats.records.fleet import Fleet, fleet_of_log, joined
 from reldesign.formats.records.histories import Histories
 from reldesign.formats.records.lives import Lives, says_failure
@@ -48,10 +49,18 @@ def _what_happened(sheet: Sheet) -> tuple[Ints, list[str]]:
     column = sheet.statuses[0]
     statuses = statuses_in(sheet, column)
     is_unknown = ~np.isin(statuses, [*STATED.values(), Status.WORKING])
-    ask_about_words(sheet, column, is_unknown, "is not a known event", _MEANINGS)
+    ask_about_words(sheet, column, is_unknown, "is not a known event", _MEANINGS, *_as_parts(sheet, column, is_unknown))
     if sheet.key_of(column) == "censored" or sheet.name_of(column) == "failed":
         statuses[statuses == Status.WORKING] = Status.RENEWED
     return np.where(is_unknown, Status.INSPECTED, statuses), sheet.cells(column)
+
+
+def _as_parts(sheet: Sheet, column: int, is_unknown: Bools) -> list[Answer]:
+    """A column such as Failure, in which no word is an event, may name the part that failed."""
+    if not is_unknown.all() or sheet.has("component") or sheet.key_of(column) != "failed":
+        return []
+    parts = sheet.meaning(column, "component", "Each row is a failure of the part named here")
+    return [parts._replace(also=((("columns", sheet.heading(sheet.columns["date"])), "date"),))]
 
 
 def _possible_statuses(sheet: Sheet) -> list[Answer]:
@@ -67,11 +76,14 @@ def _guessed_words(sheet: Sheet, statuses: Ints, words: list[str]) -> dict[str, 
     return {word: status for word, status in unstated.items() if not says_made_new(word)}
 
 
-def _with_fleet(fleet: Fleet, hours: Floats, statuses: Ints, is_guessed: Bools, end: float) -> Histories:
+def _with_fleet(
+    fleet: Fleet, hours: Floats, restored: Floats, statuses: Ints, is_guessed: Bools, end: float
+) -> Histories:
     """Return the log's events, with the installations and retirements that are known apart from them."""
     return Histories(
         unit=np.append(fleet.unit_of_row, fleet.dated_unit),
         hours=np.append(hours, fleet.dated_hours),
+        restored=np.append(restored, fleet.dated_hours),
         status=np.append(statuses, fleet.dated_status),
         is_guessed=np.append(is_guessed, np.zeros(len(fleet.dated_unit), bool)),
         components=fleet.components,
@@ -137,6 +149,7 @@ def _tell_what_was_left_out(sheet: Sheet, events: Histories, histories: Historie
     for remarks, which, why in (
         (notes, histories.failures_of_unknown_age, "the life that it ends has no known start"),
         (notes, histories.repeated_failures, "its unit had failed at the same moment"),
+        (notes, histories.failures_while_down, "its unit was still down"),
     ):
         if which.any():
             remarks.append(f"{sheet.name}: {counted(int(which.sum()), 'failure')} left out, each because {why}.")
@@ -148,20 +161,23 @@ def _tell_what_was_left_out(sheet: Sheet, events: Histories, histories: Historie
 def by_events(sheet: Sheet, assets: Assets | None) -> Lives:
     """An installation starts a life. A failure or a planned renewal ends one, and starts the next."""
     is_retired = sheet.has("removed") and sheet.is_stated(sheet.columns["removed"])
-    sheet.keep("unit", "date", "component", "installed", *["removed"] * is_retired)
+    sheet.keep("unit", "date", "component", "installed", "restored", *["removed"] * is_retired)
     del sheet.statuses[1:]
     statuses, words = _what_happened(sheet)
     sheet.failed = np.isin(statuses, FAILURES)
-    order = sheet.date_order(key for key in ("date", "installed", "removed") if sheet.has(key))
+    find_ends_of_jobs(sheet)
+    order = sheet.date_order(key for key in ("date", "installed", "removed", "restored") if sheet.has(key))
     hours = sheet.dates("date", order, optional=False)
+    restored = hours_restored(sheet, order, hours)
     fleet = fleet_of_log(sheet, statuses, order) if assets is None else joined(sheet, statuses, order, assets)
-    end, until = end_of_watch(sheet, order, np.append(hours, fleet.dated_hours))
+    end, until = end_of_watch(sheet, order, np.append(restored, fleet.dated_hours))
     guessed = _guessed_words(sheet, statuses, words)
-    events = _with_fleet(fleet, hours, statuses, np.array([word in guessed for word in words]), end)
+    events = _with_fleet(fleet, hours, restored, statuses, np.array([word in guessed for word in words]), end)
     counts = (events.hours <= end) & (events.unit >= 0) & ~np.isin(events.status, _CHANGE_NOTHING)
     histories = events.in_order(counts)
     histories = replace(histories, start=_start_of_log(fleet, histories, float(np.nanmin(hours, initial=end))))
     _check_starts(sheet, fleet, histories)
+    check_none_failed_while_down(sheet, histories)
     hours_in_unit = float(HOURS[sheet.how.time_unit])
     lives = histories.lives(hours_in_unit)
     running = int((histories.is_last & np.isfinite(histories.born)).sum())

@@ -22,6 +22,7 @@ class Fleet:
 
     unit_of_row: Ints  # −1 if the row is of no unit that counts
     components: Sequence[str | None]
+    first_events: Floats  # of each unit, in the log
     dated_unit: Ints
     dated_hours: Floats
     dated_status: Ints
@@ -34,7 +35,7 @@ class Fleet:
     def _with_column(self, sheet: Sheet, key: str, units: Ints, order: str | None) -> "Fleet":
         if not sheet.has(key):
             return self
-        hours = sheet.dates(key, order)
+        hours = sheet.installations(order, self.first_events[units]) if key == "installed" else sheet.dates(key, order)
         is_dated = np.isfinite(hours) & (units >= 0)
         units, hours = np.unique([units[is_dated], hours[is_dated]], axis=1)
         status = Status.INSTALLED if key == "installed" else Status.RETIRED
@@ -60,14 +61,17 @@ class Fleet:
             cause = (
                 "no column is known to say when these assets were installed, so those that never failed cannot count"
             )
-            dated = [x for x in sheet.unread if sheet.has_dates(x)]
+            dated = [x for x in sheet.unread if sheet.has_dates(x) or sheet.contents(x).holds_years]
             answers = [sheet.meaning(x, "installed", f"{sheet.heading(x)!r} says when") for x in dated]
             alone = Answer("Fit the log alone, without the assets that never failed", ("assets",), "none")
             sheet.ask(sheet.columns["unit"], cause, *answers, alone)
 
 
-def _undated(unit_of_row: Ints, components: Sequence[str | None]) -> Fleet:
-    return Fleet(unit_of_row, components, np.zeros(0, np.intp), np.zeros(0), np.zeros(0, np.intp))
+def _undated(log: Sheet, unit_of_row: Ints, components: Sequence[str | None]) -> Fleet:
+    first_events = np.full(len(components), np.inf)
+    counts = unit_of_row >= 0
+    np.fmin.at(first_events, unit_of_row[counts], log.hours[log.columns["date"]][counts])
+    return Fleet(unit_of_row, components, first_events, np.zeros(0, np.intp), np.zeros(0), np.zeros(0, np.intp))
 
 
 def _components(sheet: Sheet) -> Sequence[str | None]:
@@ -81,7 +85,7 @@ def fleet_of_log(log: Sheet, statuses: Ints, order: str | None) -> Fleet:
     numbers: dict[tuple[str | None, ...], int] = {}
     names = zip(_components(log), *(in_one_spelling(log, column) for column in log.units), strict=True)
     unit_of_row = np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)
-    fleet = _undated(unit_of_row, [name[0] for name in numbers]).with_dates(log, unit_of_row, order)
+    fleet = _undated(log, unit_of_row, [name[0] for name in numbers]).with_dates(log, unit_of_row, order)
     if log.has("installed"):
         fleet.check_installed(log, unit_of_row, statuses)
     return fleet
@@ -132,7 +136,7 @@ def joined(log: Sheet, statuses: Ints, order: str | None, assets: Assets) -> Fle
         log.ask(column, cause, log.meaning(column, "ignore", "The other column is the whole tag"))
     unit_of_row = _assets_of_rows(log, assets)
     every_asset = np.arange(len(listed.table.rows))
-    fleet = _undated(unit_of_row, _classes(log, listed, unit_of_row)).with_dates(log, unit_of_row, order)
+    fleet = _undated(log, unit_of_row, _classes(log, listed, unit_of_row)).with_dates(log, unit_of_row, order)
     own_order = listed.date_order(filter(listed.has, ("installed", "removed")), otherwise=order)
     fleet = fleet.with_dates(listed, every_asset, own_order)
     fleet.check_installed(listed, every_asset, statuses)

@@ -45,6 +45,7 @@ HEADINGS = {
     "unitid unitnumber unitno equipmentid equipmentnumber equipmentno equipmenttag functionallocation machine vehicle",
     "date": "date eventdate dateofevent datetime timestamp workdate completiondate datecompleted finishdate "
     "actualfinish reporteddate datereported reportdate",
+    "restored": "",
     **dict.fromkeys(NARROWER, ""),
 }
 # What the user says by giving a column each key.
@@ -64,6 +65,7 @@ _LABELS = {
     "removed": "When its life ended",
     "unit": "It names the unit",
     "date": "The date of the event",
+    "restored": "When the job ended, and the unit ran again",
     "failure_time": "Every row is a failure at this age",
     "installed_before_log": "The log began later: count ages from here, as if nothing had been renewed",
     "ignore": "It has no bearing on the lives",

@@ -19,6 +19,7 @@ class Histories:
 
     unit: Ints
     hours: Floats
+    restored: Floats  # when the unit ran again
     status: Ints
     is_guessed: Bools  # the event's word does not say whether it made the unit new
     components: Sequence[str | None]  # of each unit
@@ -33,6 +34,7 @@ class Histories:
             self,
             unit=self.unit[order],
             hours=self.hours[order],
+            restored=self.restored[order],
             status=self.status[order],
             is_guessed=self.is_guessed[order],
         )
@@ -47,12 +49,29 @@ class Histories:
         return np.roll(self.is_last | (self.status == Status.RETIRED), 1)
 
     @cached_property
+    def running_from(self) -> Floats:
+        """When all of the unit's jobs so far had ended."""
+        moments, ranks = np.unique(self.restored, return_inverse=True)
+        offsets = self.unit * len(moments)
+        return moments[np.maximum.accumulate(ranks + offsets) - offsets]
+
+    @cached_property
+    def stretch_ends(self) -> Floats:
+        return np.where(self.is_last, self.end, np.roll(self.hours, -1))
+
+    @cached_property
     def born(self) -> Floats:
-        """When the unit of each stretch was last new. It is NaN if that is not known, or the unit is retired."""
+        """When the unit of each stretch was last new, put later by its time down since.
+
+        It is NaN if that is not known, or the unit is retired.
+        """
         makes_new = np.isin(self.status, _MAKE_NEW)
         resets = makes_new | self.is_first | (self.status == Status.RETIRED)
         latest = np.maximum.accumulate(np.where(resets, np.arange(len(resets)), 0))
-        return np.where(makes_new[latest], self.hours[latest], np.nan)
+        down_until = np.minimum(self.running_from, self.stretch_ends)
+        down_so_far = np.cumsum(down_until - self.hours)
+        born = down_until[latest] + (down_so_far - down_so_far[latest])
+        return np.where(makes_new[latest], born, np.nan)
 
     @property
     def failures_of_unknown_age(self) -> Bools:
@@ -63,13 +82,18 @@ class Histories:
         at_once = self.hours == np.roll(self.hours, 1)
         return np.isin(self.status, FAILURES) & at_once & ~self.failures_of_unknown_age
 
+    @property
+    def failures_while_down(self) -> Bools:
+        is_down = self.hours <= np.roll(self.running_from, 1)
+        return np.isin(self.status, FAILURES) & is_down & ~self.failures_of_unknown_age & ~self.repeated_failures
+
     def lives(self, hours_in_unit: float = 1.0) -> Lives:
         """Return each stretch whose ages are known, as a life that is watched from the age at its start."""
-        begins = np.maximum(self.hours, self.start)
-        ends = np.where(self.is_last, self.end, np.roll(self.hours, -1))
+        begins = np.maximum(self.running_from, self.start)
+        ends = self.stretch_ends
         failed = ~self.is_last & np.isin(np.roll(self.status, -1), FAILURES)
         counts = np.isfinite(self.born) & (ends > begins)
-        entry, ages = ((moments - self.born)[counts] / hours_in_unit for moments in (begins, ends))
+        entry, ages = ((moments - self.born)[counts].clip(0) / hours_in_unit for moments in (begins, ends))
         high = np.where(failed[counts], ages, np.inf)
         repaired = frozenset(self.components[unit] for unit in np.unique(self.unit[self.status == Status.REPAIRED]))
         return Lives(ages, high, entry, np.ones(len(ages)), self.unit[counts], self.components, repaired=repaired)

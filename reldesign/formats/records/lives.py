@@ -203,7 +203,8 @@ def by_dates(sheet: Sheet) -> Lives:
     sheet.keep("installed", "removed", *_OTHER_KEYS)
     keys = [key for key in ("installed", "removed", "last_good", "entry") if sheet.has(key)]
     order = sheet.date_order(keys)
-    hours = {key: sheet.dates(key, order, optional=key != "installed") for key in keys}
+    hours = {key: sheet.dates(key, order) for key in keys if key != "installed"}
+    hours["installed"] = sheet.installations(order, np.fmin.reduce(list(hours.values())), optional=False)
     every_date = np.concatenate(list(hours.values()))
     running = np.isnan(hours["removed"])
     end, until = end_of_watch(sheet, order, every_date)

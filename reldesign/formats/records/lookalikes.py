@@ -26,8 +26,12 @@ _AGE_TODAY = ("age", "timeinservice", "servicetime", "timesincenew", "tsn", *RUN
 
 
 def _first_dates(sheet: Sheet, *keys: str) -> list[Floats]:
+    return first_dates_in(sheet, *(sheet.columns[key] for key in keys))
+
+
+def first_dates_in(sheet: Sheet, *indices: int) -> list[Floats]:
     """Return the dates of the first rows, roughly: one that cannot be read is NaN."""
-    columns = [sheet.cells(sheet.columns[key])[:_LOOKED_AT] for key in keys]
+    columns = [sheet.cells(index)[:_LOOKED_AT] for index in indices]
     day_first = (sheet.how.dates or dates.proven_order(cell for cells in columns for cell in cells)) != "mdy"
     return [np.array([dates.hours_of(cell, day_first) or np.nan for cell in cells]) for cells in columns]
 
@@ -68,6 +72,11 @@ def check_has_no_totals(sheet: Sheet) -> None:
             raise InputError(sheet.table.doubt(line, worded[0], cause, dropping))
 
 
+def are_as_short_as_jobs(starts: Floats, ends: Floats) -> bool:
+    covered = np.nanmax(ends, initial=0.0) - np.nanmin(starts, initial=np.inf)
+    return bool(_median(ends - starts) < _SHORT_AS_A_JOB * covered)
+
+
 def check_are_not_jobs(sheet: Sheet) -> None:
     """A start and an end may be those of a repair. Then they are close, or far from the unit's next start."""
     if not _has_two_dates(sheet) or sheet.name_of(sheet.columns["installed"]) not in VAGUE_START:
@@ -76,14 +85,14 @@ def check_are_not_jobs(sheet: Sheet) -> None:
         return
     starts, ends = _first_dates(sheet, "installed", "removed")
     span = _median(ends - starts)
-    are_short = span < _SHORT_AS_A_JOB * (np.nanmax(ends, initial=0.0) - np.nanmin(starts, initial=np.inf))
+    are_short = are_as_short_as_jobs(starts, ends)
     for key in filter(sheet.has, ("unit", "component")):
         earlier, later = _successive_rows(sheet, key, starts)
         are_short |= span < _median(starts[later] - ends[earlier])
     if are_short:
         start, end = sheet.columns["installed"], sheet.columns["removed"]
         jobs = sheet.meaning(start, "date", "Each row is a job, and lives lie between the jobs")
-        jobs = jobs._replace(also=((("columns", sheet.heading(end)), "ignore"),))
+        jobs = jobs._replace(also=((("columns", sheet.heading(end)), "restored"),))
         cause = f"this and {sheet.heading(end)!r} look like the start and the end of a job, and not of a life"
         raise sheet.refusal(start, cause, jobs, sheet.meaning(start, "installed", "Each row is a whole life"))
 

@@ -14,7 +14,7 @@ from reldesign.errors import Answer, Doubt, InputError, ToFill
 from reldesign.formats import dates
 from reldesign.formats.how_to_read import HowToRead, as_column, as_empty
 from reldesign.formats.numbers import read_numbers
-from reldesign.formats.records.contents import NOTHING, Contents
+from reldesign.formats.records.contents import NOTHING, YEAR, Contents
 from reldesign.formats.records.headings import (
     HEADINGS,
     NARROWER,
@@ -29,6 +29,7 @@ from reldesign.formats.records.words import STATED, spelt_plainly
 from reldesign.formats.table import Table
 
 _PLAIN_NUMBERS = re.compile(r"(?:\d{1,20}+(?:\.\d++)?+\n)*+")
+_HOURS_IN_A_YEAR = 8766
 STATUS_KEYS = ("status", "failed", "censored", "failure_mode")
 
 
@@ -253,6 +254,9 @@ class Sheet:
         column = self.columns[key]
         cells = self.cells(column)
         known = {cell: dates.hours_of(cell, order != "mdy") for cell in set(cells)}
+        if key == "installed" and (years := list(filter(YEAR.fullmatch, known))):
+            known |= {year: dates.hours_of(f"{year}-01-01", True) for year in years}
+            self.remarks.reading.append(f"Under {self.heading(column)!r}, a year alone stands for its middle.")
         absent = {x for x, hours in known.items() if not hours and (squeezed(x) in NOTHING or dates.is_placeholder(x))}
         hours = self.hours[column] = np.array([known[cell] or np.nan for cell in cells])
         if not optional:
@@ -265,6 +269,17 @@ class Sheet:
             cause = "this date is still to come, so it is a plan or a slip"
             self.ask_of_rows(hours > dates.now() + 48, column, cause, dates.ANOTHER_AS_OF)
         return hours
+
+    def installations(self, order: str | None, first_events: Floats, optional: bool = True) -> Floats:
+        """Read the dates of installation. A bare year stands for its middle.
+
+        If a row's unit has its first event in that year, it stands for the middle of the part before that event.
+        """
+        hours = self.dates("installed", order, optional)
+        column = self.columns["installed"]
+        is_a_year = self.rows_with(column, filter(YEAR.fullmatch, self.contents(column).distinct))
+        part = np.fmin(first_events - hours, _HOURS_IN_A_YEAR).clip(0)
+        return np.where(is_a_year, hours + part / 2, hours)
 
     def tell_how_it_was_read(self) -> dict[str, str]:
         """Add that to the remarks, and return what each heading was taken for."""

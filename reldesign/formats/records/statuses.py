@@ -119,8 +119,10 @@ def tells_of(sheet: Sheet, *statuses: Status) -> bool:
     return any(status in statuses for x in sheet.statuses for status in statuses_of_cells(sheet, x).values())
 
 
-def ask_about_words(sheet: Sheet, column: int, rows: Bools, cause: str, labels: Mapping[str, str]) -> None:
-    """Ask what each word in these rows means. `labels` has the meanings to offer."""
+def ask_about_words(
+    sheet: Sheet, column: int, rows: Bools, cause: str, labels: Mapping[str, str], *first: Answer
+) -> None:
+    """Ask what each word in these rows means. `labels` has the meanings to offer, after any `first` answers."""
     heading = sheet.heading(column)
     cells = sheet.cells(column)
     words = list({spelt_plainly(cells[row]): cells[row] for row in np.flatnonzero(rows).tolist()}.values())
@@ -129,7 +131,7 @@ def ask_about_words(sheet: Sheet, column: int, rows: Bools, cause: str, labels: 
         whole_column.append(sheet.meaning(column, "ignore", "This column does not say what happened"))
     if len(words) > _MOST_QUESTIONS:
         other = Answer("Another column says what happened", ("columns", heading), "ignore")
-        sheet.ask(column, f"{len(words):,} different cells here are no known event", whole_column[0], other)
+        sheet.ask(column, f"{len(words):,} different cells here are no known event", *first, whole_column[0], other)
         return
     for word in words:
         if word:
@@ -139,7 +141,9 @@ def ask_about_words(sheet: Sheet, column: int, rows: Bools, cause: str, labels: 
         dropping = sheet.how.dropping("Leave out these rows", heading, [word])
         answers.insert(0 if says_not_done(word) else len(answers), dropping)
         about = f"{quoted(word) if word else 'an empty cell'} {cause}"
-        sheet.ask_of_rows(rows & sheet.rows_with(column, [word]), column, about, *answers, *whole_column * bool(word))
+        sheet.ask_of_rows(
+            rows & sheet.rows_with(column, [word]), column, about, *first, *answers, *whole_column * bool(word)
+        )
 
 
 def read_statuses(sheet: Sheet, implied: Ints) -> Ints:

@@ -12,7 +12,7 @@ class Topic(Enum):
         "details technician tech by assigned assignee crew team trade craft operator supervisor engineer mechanic "
         "fitter inspector planner contractor vendor shift priority severity criticality cost costs price currency "
         "labour labor manhours downtime outage repair mttr mtbf invoice account department center centre row index "
-        "record source used spares parts materials title subject driver workshop garage"
+        "record source used spares parts materials title subject driver workshop garage dealer claimamount claimvalue"
     )
     DIAGNOSIS = (
         "cause mode problem symptom damage fault defect remedy resolution finding findings mechanism failurecode"
@@ -30,6 +30,9 @@ class Topic(Enum):
     DATE_OF_A_JOB = (
         "date reported created raised opened closed completed completion finish finished start started end ended"
     )
+    END = "end ended finish finished fin completed completion restored"
+    DURATION = "duration dur"
+    PERSON = "lead leader foreman owner responsible person employee"
     DATE_OF_PAPERWORK = (
         "modified updated changed printed exported extracted due target next warranty scheduled planned invoice "
         "invoiced approved purchase purchased ordered"
@@ -50,6 +53,15 @@ def topics_of(heading: str) -> set[Topic]:
     whole = "".join(words)  # as in WOPRIORITY, where nothing parts the words
     endings = {whole[start:] for start in range(len(whole) - _SHORTEST_ENDING + 1)}
     return {topic for topic, known in _WORDS.items() if not known.isdisjoint({*words, *endings})}
+
+
+def says_the_end(heading: str) -> bool:
+    """
+    >>> [says_the_end(text) for text in ("ACTFINISH", "Malfunct.end", "Warranty end")]
+    [True, True, False]
+    """
+    topics = topics_of(heading)
+    return Topic.END in topics and Topic.DATE_OF_PAPERWORK not in topics
 
 
 def is_a_numbering(heading: str) -> bool:

@@ -15,13 +15,13 @@ from reldesign.errors import Doubt, InputError
 from reldesign.formats import dates
 from reldesign.formats.records import words
 from reldesign.formats.records.contents import number_in
+from reldesign.formats.records.downtime import ONE_JOB
 from reldesign.formats.records.headings import RUNNING_TIME, measure_of, squeezed
 from reldesign.formats.records.sheet import STATUS_KEYS, Sheet
 from reldesign.formats.records.topics import Topic, is_a_numbering
 from reldesign.formats.records.unread_column import Layout, UnreadColumn
 from reldesign.formats.records.words import WORDS, YES_NO, Status
 
-_ONE_JOB = 14 * 24  # hours, within which the dates of one work order usually lie
 _LOOKED_AT = 2000  # rows
 _OTHER_WORK = ("install", "installation", "inspection", "lubrication", "calibration")
 _IN_SERVICE = ("active", "operational", "operating", "inservice", "running", "working", "installed", "standby", "ok")
@@ -138,7 +138,7 @@ def _is_the_same_job(column: UnreadColumn) -> bool:
     cells = column.contents.cells[:_LOOKED_AT]
     day_first = (column.sheet.how.dates or dates.proven_order(cells)) != "mdy"
     gaps = np.abs(np.array([dates.hours_of(cell, day_first) or np.nan for cell in cells]) - events[: len(cells)])
-    return bool(np.isfinite(gaps).any() and np.nanmedian(gaps) <= _ONE_JOB)
+    return bool(np.isfinite(gaps).any() and np.nanmedian(gaps) <= ONE_JOB)
 
 
 def _holds_dates(column: UnreadColumn) -> Doubt | None:
@@ -147,13 +147,16 @@ def _holds_dates(column: UnreadColumn) -> Doubt | None:
     is_dated = column.contents.holds_dates or column.contents.holds_years or measure_of(column.heading).dates
     if not is_dated or Topic.DATE_OF_PAPERWORK in column.topics or sheet.has("time") or sheet.has("lower"):
         return None
+    if column.contents.holds_years and (column.layout is not Layout.LOG or column.is_one_for_each_unit):
+        cause = "these years may start a unit's service. If they end it, give whole dates"
+        return column.doubt(cause, "installed", "ignore")
     retired = column.means("removed", "When the unit was retired")
     if column.layout is Layout.ASSETS:
         return column.doubt("these dates may start or end an asset's service", "installed", retired, "ignore")
     if column.layout is Layout.LIVES:
         cause = "these dates may start or end a life, or the watch over it"
         return column.doubt(cause, "installed", "removed", "entry", "last_good", "ignore")
-    if not column.contents.splits(column.histories) and len(set(column.histories)) < len(column.histories):
+    if column.is_one_for_each_unit:
         retired = retired._replace(also=((("columns", sheet.heading(sheet.columns["date"])), "date"),))
         cause = "each unit has one date here, which may start or end its service"
         return column.doubt(cause, "installed", retired, "ignore")
@@ -185,7 +188,8 @@ def _holds_a_meter_or_a_count(column: UnreadColumn) -> Doubt | None:
     """In a log, lives are counted by the calendar, and a row is one event of one unit."""
     if not column.contents.holds_numbers:
         return None
-    is_a_count = column.key == "count" or (Topic.OUTCOME in column.topics and not column.says_nothing_new)
+    is_of_outcomes = Topic.OUTCOME in column.topics and not column.is_a_length_of_time and not column.says_nothing_new
+    is_a_count = column.key == "count" or is_of_outcomes
     if is_a_count and (column.contents.numbers != 1).any() and not column.is_paperwork:
         cause = "a row may stand for several units or failures, and a count cannot yet be used here. Give each a row"
         return column.doubt(cause, column.means("ignore", "Count each row once"))
@@ -231,7 +235,7 @@ def _tells_units_apart(column: UnreadColumn) -> Doubt | None:
     is_of_the_job = column.is_paperwork or column.key in (*STATUS_KEYS, "time", "count") or Topic.STATE in column.topics
     if is_of_the_job or not (contents.holds_names and contents.repeats) or column.says_nothing_new:
         return None
-    is_a_duration = contents.holds_numbers and measure_of(column.heading).hours
+    is_a_duration = contents.holds_numbers and column.is_a_length_of_time
     if is_a_duration or words.are_states_of_orders(set(contents.sample)) or not contents.splits(column.histories):
         return None
     sheet = column.sheet

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from reldesign.errors import Answer, Doubt
+from reldesign.formats.records.headings import measure_of
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.topics import Topic, topics_of
 from reldesign.formats.records.words import YES_NO
@@ -42,6 +43,8 @@ class UnreadColumn:
     @property
     def is_paperwork(self) -> bool:
         """Whether the heading is about the job or its findings. Job type and Age at repair are about more."""
+        if Topic.PERSON in self.topics and self.contents.may_name_people:
+            return True
         is_a_meter = Topic.METER in self.topics and "cost" not in self.heading.casefold()
         may_be_the_status = Topic.KIND in self.topics and not self.sheet.statuses
         is_about_more = is_a_meter or may_be_the_status or Topic.OUTCOME in self.topics
@@ -50,6 +53,15 @@ class UnreadColumn:
     @property
     def is_a_setting(self) -> bool:
         return Topic.SETTING in self.topics and self.topics.isdisjoint((Topic.KIND, Topic.OUTCOME, Topic.METER))
+
+    @property
+    def is_a_length_of_time(self) -> bool:
+        return Topic.DURATION in self.topics or bool(measure_of(self.heading).hours)
+
+    @property
+    def is_one_for_each_unit(self) -> bool:
+        """Whether the units of a log have several rows, and each has the same cell in all of its own."""
+        return not self.contents.splits(self.histories) and len(set(self.histories)) < len(self.histories)
 
     @property
     def is_chosen_from(self) -> bool:
