@@ -32,7 +32,8 @@ def _flags(path: Path, value: Any) -> Iterator[tuple[str, str]]:
     elif key in _WHOLE and value is not None:
         yield f"--{key.replace('_', '-')}", str(value)
     else:
-        yield "--set", f"{dotted(path)}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        is_plain = isinstance(value, str) and re.fullmatch(r"\w[\w/. -]*", value)
+        yield "--set", f"{dotted(path)}={value if is_plain else json.dumps(value, default=str)}"
 
 
 def as_flags(answer: Answer) -> str:

@@ -95,13 +95,19 @@ model = together(
 )
 
 
+def _heading_and_cell(text: str) -> tuple[str, str, str]:
+    """Part them at the first equals sign that is not in brackets, as that of `Status (1=failed)` is."""
+    sign = re.search(r"=(?![^(\[]*[)\]])", text)
+    return (text[: sign.start()], "=", text[sign.end() :]) if sign else text.partition("=")
+
+
 def _entries(key: str, texts: tuple[str, ...]) -> dict[str, Any]:
     """Read the flags of one of the maps that say how to read a table. A cell to keep or to drop may be empty."""
     flag = BY_ENTRY[key]
     lists_cells = key in ("keep", "drop")
     entries: dict[str, Any] = {}
     for text in texts:
-        name, equals, value = map(str.strip, text.partition("=") if lists_cells else text.rpartition("="))
+        name, equals, value = map(str.strip, _heading_and_cell(text) if lists_cells else text.rpartition("="))
         if not (equals and (name or key == "events") and (value or lists_cells)):
             raise InputError(f"{flag} {text}: expected {_SHAPES[key]}.")
         if lists_cells:

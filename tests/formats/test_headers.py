@@ -135,3 +135,9 @@ def test_a_heading_that_a_second_row_divides_is_asked_about_by_its_parts(write):
     keys = {"Lower": "ignore", "Mean": "failure_rate", "Upper": "ignore"}
     columns = {f"{part} Failure rate (per 10^6 hours)": key for part, key in keys.items()}
     assert hazard(table, columns=columns) == pytest.approx(0.16)
+
+
+def test_a_heading_with_an_equals_sign_can_choose_rows(cli, write):
+    table = write("parts.csv", "Part,MTBF,Site (N=North)\npump,1000,N\nfan,10,S\n")
+    result = cli("evaluate", table, "--time", 1000, "--keep", "Site (N=North)=N", "--json").json
+    assert result["reliability"] == pytest.approx(math.exp(-1))
