@@ -24,7 +24,7 @@ def is_table(components: Any) -> bool:
 def resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) -> list[str]:
     names = [document.get("minimize"), changes.get("minimize")]
     for key in ("limits", "period_limits"):
-        names += [name for name, _ in entries(document, key)]
+        names += [name for keys in (document, changes) for name, _ in entries(keys, key)]
         names += [path.removeprefix(f"{key}.") for path in changes if path.startswith(f"{key}.")]
     return [name for name in names if isinstance(name, str)]
 
