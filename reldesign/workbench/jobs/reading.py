@@ -10,6 +10,7 @@ from reldesign.errors import InputError
 from reldesign.evaluation.evaluate import in_stages
 from reldesign.formats import table_kinds
 from reldesign.formats.access import confined
+from reldesign.formats.cells import column_key
 from reldesign.formats.edits.spelling import whole
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.loading import read_together, read_yaml
@@ -21,6 +22,7 @@ from reldesign.formats.records import sheet
 from reldesign.formats.suffixes import TABLES, is_workbook
 from reldesign.formats.tables import read_table
 from reldesign.fuzzy.rules import HEADER
+from reldesign.model.keys.fitted import requests_in
 from reldesign.model.model import from_document, refuse_idle_keys
 from reldesign.model.values.document import Map, Origin
 from reldesign.reports.views.view import View
@@ -146,6 +148,22 @@ def pasted_parts(job: Job, text: str, resources: list[str], keys: Mapping[str, A
     return Pasted(as_read({"components": parts.components, "structure": parts.structure}), stated, *_said_of(origin))
 
 
+def _left_for_records(document: Any, folder: Path, origin: Origin) -> dict[str, Any]:
+    """Return the keys that a model still needs once its parts table is written into it."""
+    keys = dict(table_keys(document))
+    if origin.parts is None or keys.keys().isdisjoint(("keep", "drop")):
+        return keys
+    of_parts_alone = set(map(column_key, origin.parts.header))
+    for file in {request["data"] for request in requests_in(document).values()}:
+        columns = columns_of(folder / file, origin, how_to_read(document, {}), is_records=True)
+        of_parts_alone -= {column_key(column.heading) for column in columns}
+    for key in keys.keys() & {"keep", "drop"}:
+        keys[key] = {
+            heading: cells for heading, cells in keys[key].items() if column_key(heading) not in of_parts_alone
+        }
+    return {key: value for key, value in keys.items() if value}
+
+
 def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:
     """Read the table that a model names, and tell the page what came of that."""
     if not isinstance(written.get("components"), str):
@@ -158,7 +176,7 @@ def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:
     finally:
         columns = columns_of(path, origin, how if is_workbook(path) else replace(how, sheet=None))
         parts = {"components": origin.parts.components, "structure": origin.parts.structure} if origin.parts else {}
-        job.post(TableRead(columns, as_read(parts), as_read(table_keys(document))))
+        job.post(TableRead(columns, as_read(parts), as_read(_left_for_records(document, folder, origin))))
     return document
 
 
