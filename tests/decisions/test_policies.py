@@ -91,6 +91,7 @@ def test_a_table_says_what_a_model_says(write, table, keys):
     )
 
 
-def test_stock_and_lead_time_stay_resources_in_a_list_without_repairs(write):
-    result = rd.evaluate(rd.load(write("t.csv", "Part,MTBF,Stock,Lead time,Coverage\na,10,4,6,1"), {"mission_time": 1}))
-    assert (result.reliability, result.used) == (approx(math.exp(-0.1)), {"stock": 4, "lead time": 6, "coverage": 1})
+def test_stock_and_lead_time_are_resources_if_limited_in_a_list_without_repairs(write):
+    table = write("t.csv", "Part,MTBF,Stock,Lead time\na,10,4,6")
+    result = rd.evaluate(rd.load(table, {"mission_time": 1, "limits": {"stock": 9, "lead time": 9}}))
+    assert (result.reliability, result.used) == (approx(math.exp(-0.1)), {"stock": 4, "lead time": 6})

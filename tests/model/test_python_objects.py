@@ -24,7 +24,7 @@ def test_a_data_frame_is_a_parts_table(frame):
 
 def test_a_fault_in_a_data_frame_gets_its_column_and_row():
     with pytest.raises(rd.InputError, match="column 'Cost', row 1: the cell is empty"):
-        rd.load(FRAME.assign(Cost=[2, None]))
+        rd.load(FRAME.assign(Cost=[2, None]), {"limits": {"cost": 9}})
 
 
 @pytest.mark.parametrize(
