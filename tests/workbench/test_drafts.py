@@ -109,7 +109,7 @@ def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(
     open_text(page, server, folder, "bad.yaml", PUMP)
     select(page, "pump")
     type_into(page, "Reliability", "95")
-    assert says(page, "not a probability") == message
+    assert says(page, "95 is not a probability") == message
     expect(page.locator(".q-field--error")).to_contain_text(message.rpartition(": ")[2])
     view(page, "Components")
     expect(page.locator(".at-fault")).to_have_text("95")
