@@ -17,6 +17,10 @@ _WIDE = 0.6  # the share of the table's width that a header fills
 _FIGURE = re.compile(r"[-+(]?\W?\d[\d.,:/ T-]*([eE][-+]?\d+)?\s*\S{0,3}")  # a number or a date
 
 
+def _has_figures(cells: list[str]) -> bool:
+    return any(len(cell) < 40 and _FIGURE.fullmatch(cell) for cell in cells[:200])
+
+
 @dataclass(frozen=True)
 class _Candidate:
     line: int
@@ -29,7 +33,7 @@ class _Candidate:
 
     @property
     def has_figures(self) -> bool:
-        return any(len(cell) < 40 and _FIGURE.fullmatch(cell) for cell in self.cells[:200])
+        return _has_figures(self.cells)
 
     def as_answer(self) -> Answer:
         start = listing(map(quoted, islice(filter(None, self.cells), 2)))
@@ -75,9 +79,9 @@ def _on_the_first_page(chosen: _Candidate, every: list[_Candidate]) -> Header:
     place = every.index(chosen)
     if 0 < place < len(every) - 1 and _is_the_lower_half(*every[place - 1 : place + 2]):
         return Header(every[place - 1].line, chosen.points, chosen.filled)
-    for row, below in pairwise(every):
+    for row, below in pairwise(every[: place + 1]):
         heads_a_table = not row.has_figures and below.has_figures and below.filled >= _WIDE * chosen.filled
-        if row.line < chosen.line and heads_a_table and row.points >= max(chosen.points, 2):
+        if heads_a_table and row.points >= max(chosen.points, 2):
             return _rivals(row, chosen)
     return Header(chosen.line, chosen.points, chosen.filled)
 
@@ -110,7 +114,7 @@ def with_subheadings(header: list[str], below: list[str]) -> list[str] | None:
 
     Under a heading that is not divided, a cell of that row is the unit.
     """
-    if _Candidate(0, below, 0).has_figures:
+    if _has_figures(below):
         return None
     pairs = list(zip_longest(header, below, fillvalue=""))
     continues = [bool(label) and not heading for heading, label in pairs]
