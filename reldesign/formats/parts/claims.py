@@ -30,7 +30,7 @@ from reldesign.formats.parts.installed import looks_dated
 from reldesign.formats.parts.lengths import settle_lengths, split_length
 from reldesign.formats.parts.money import COSTS, cost_resource, in_whole_units, is_money, money_of, speaks_of_cost
 from reldesign.formats.parts.neighbours import weigh
-from reldesign.formats.parts.signs import judge
+from reldesign.formats.parts.unknown_columns import judge
 from reldesign.formats.table import Table
 
 _PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]{1,2})?")
