@@ -3,13 +3,13 @@
 import math
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
+from reldesign.base import stopwatch
 from reldesign.base.control import Control, Progress
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ class Stopped(Exception):
 class Clock:
     """When the work in hand must end. Nested clocks share their controls, so one stop reaches them all."""
 
-    limit: float = math.inf  # on the monotonic clock
+    limit: float = math.inf  # on the stopwatch
     controls: tuple[Control, ...] = ()
     grace: float = 0.0  # seconds beyond the limit, or the stop
     listener: Callable[[Progress], None] | None = None
@@ -47,7 +47,7 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - stopwatch.now())
 
 
 _UNLIMITED = Clock()
@@ -68,11 +68,11 @@ def tick() -> None:
 def while_time_lasts(describe: Callable[[Sequence[T]], list[R]], items: Sequence[T], least: int = 1) -> list[R]:
     """Describe the first few items whatever the time, and then as many as can also be printed within the grace."""
     clock = current()
-    started = time.monotonic()
+    started = stopwatch.now()
     with unlimited():
         described = describe(items[:least])
         while len(described) < len(items):
-            spent = time.monotonic() - started
+            spent = stopwatch.now() - started
             allowed = (clock.deadline + 2 * GRACE - started) / (1 + clock.printing)
             affordable = (allowed - spent) * len(described) / max(spent, 1e-9)
             if affordable < 1:
@@ -165,13 +165,13 @@ def silent() -> AbstractContextManager[Clock]:
 def limited(seconds: float | None, control: Control | None = None) -> AbstractContextManager[Clock]:
     """Run with a time limit and a control, within those that hold already."""
     outer = current()
-    started = time.monotonic()
+    started = stopwatch.now()
     limit = outer.limit if seconds is None else min(outer.limit, started + seconds)
     if control is None:
         return using(replace(outer, limit=limit))
 
     def listener(progress: Progress) -> None:
-        control._report(replace(progress, seconds=time.monotonic() - started))
+        control._report(replace(progress, seconds=stopwatch.now() - started))
 
     return using(replace(outer, limit=limit, controls=(*outer.controls, control), listener=listener))
 

@@ -1,9 +1,10 @@
 """Stopping a search from outside, and watching it."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+
+from reldesign.base import stopwatch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +63,7 @@ class Control:
 
     def stop(self) -> None:
         """Make the search return within a second, with the best that it has, as at a time limit."""
-        self._stopped_at = min(self._stopped_at, time.monotonic())
+        self._stopped_at = min(self._stopped_at, stopwatch.now())
 
     @property
     def stopped(self) -> bool:

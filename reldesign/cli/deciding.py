@@ -1,7 +1,6 @@
 """The commands that make a decision, or compare several."""
 
 import math
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from reldesign import refusals
-from reldesign.base import clock, cores
+from reldesign.base import clock, cores, stopwatch
 from reldesign.base.words import listing
 from reldesign.cli import options as o
 from reldesign.cli.answers import answered_in_scenarios
@@ -93,21 +92,21 @@ def _stopped_early(request: "Request", outputs: _Outputs) -> Any:
 
 def _decide(**flags: Any) -> None:
     """Run `optimize`, `maintain` or `frontier`. Reading and writing files count against the time limit."""
-    started = time.monotonic()
+    started = stopwatch.now()
     outputs = _Outputs(**_taken(flags, _Outputs.__annotations__))
     request = _request(flags)
     deadline = started + (request.time_limit or math.inf)
     from reldesign.decisions.commands import carry_out
 
     try:
-        with cores.using(request.jobs), clock.limited(request.time_limit and deadline - time.monotonic()):
+        with cores.using(request.jobs), clock.limited(request.time_limit and deadline - stopwatch.now()):
             model, cautions = _prepared(request, outputs, flags)
     except clock.Stopped:
         finish(_stopped_early(request, outputs), outputs.as_json)
         return
     if request.time_limit:
         for_drawing = min(_DRAWING, request.time_limit / 2) if outputs.report else 0.0
-        request = replace(request, time_limit=max(0.0, deadline - time.monotonic() - for_drawing))
+        request = replace(request, time_limit=max(0.0, deadline - stopwatch.now() - for_drawing))
     files = len(list(filter(None, [outputs.report, outputs.output])))
     with clock.using(clock.Clock(printing=clock.Clock.printing + _WRITING * files)), watched() as control:
         result, interrupted = outcome(lambda: carry_out(model, request, control))

@@ -1,14 +1,13 @@
 """A two-state structure that is only evaluated: exactly if its diagrams fit, and otherwise between two systems."""
 
 import math
-import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from reldesign.base import clock
+from reldesign.base import clock, stopwatch
 from reldesign.base.arrays import Floats
 from reldesign.base.control import Progress
 from reldesign.diagrams.gates import lift
@@ -69,7 +68,7 @@ class _Rest:
         from reldesign.diagrams.truncated import FAILED, WORKING, truncated
 
         compiler = self.compiler
-        started = time.monotonic()
+        started = stopwatch.now()
         diagram, work = truncated(self.piece, inputs, np.array([self.steering[x] for x in inputs]), least_reach)
 
         def system(unknown: int) -> tuple[System, float]:
@@ -82,7 +81,7 @@ class _Rest:
 
         worst, high = system(FAILED)
         best, low = (worst, high) if diagram.is_whole else system(WORKING)
-        return Bounded(worst, best, low, high, max(work, 1), time.monotonic() - started)
+        return Bounded(worst, best, low, high, max(work, 1), stopwatch.now() - started)
 
     def _kept(self, tried: Bounded) -> Bounded:
         if self.found is None or tried.high - tried.low <= self.found.high - self.found.low:

@@ -1,11 +1,11 @@
 """Every design that no other beats on both one resource and reliability."""
 
 import math
-import time
 from contextlib import suppress
 
 import numpy as np
 
+from reldesign.base import stopwatch
 from reldesign.base.clock import GRACE, Clock, Stopped, tell, using
 from reldesign.base.control import Progress
 from reldesign.solvers.problem import POINTS, TOLERANCE, Incumbents, Outcome, Picks, Problem
@@ -50,7 +50,7 @@ def _sketch(problem: Problem, resource: int, proven: list[Picks]) -> list[Picks]
     high = min(problem.limits[resource], problem.most_used[resource])
     high = problem.used(proven[-1])[resource] if proven else high
     designs: list[Picks] = []
-    with using(Clock(time.monotonic() + GRACE)), suppress(Stopped):
+    with using(Clock(stopwatch.now() + GRACE)), suppress(Stopped):
         for share in _SKETCHED:
             designs += first_look(problem.limited(resource, math.floor(low + share * (high - low))))[1]
     return designs

@@ -5,13 +5,12 @@ choice uses few. Which of them a model is cannot be told beforehand.
 """
 
 import threading
-import time
 from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from reldesign.base import clock, cores
+from reldesign.base import clock, cores, stopwatch
 from reldesign.base.control import Control
 from reldesign.errors import InputError
 from reldesign.solvers.problem import Incumbents, Problem, among_all
@@ -77,11 +76,11 @@ class _Race:
         self.has_ended.set()
 
     def _give_a_turn(self, highs: HighsOnSeries) -> None:
-        if time.monotonic() > self.turn_began + _TURN:
+        if stopwatch.now() > self.turn_began + _TURN:
             highs.may_run.set()
             self.has_ended.wait(min(_TURN, clock.current().left))
             highs.may_run.clear()
-            self.turn_began = time.monotonic()
+            self.turn_began = stopwatch.now()
 
     def meanwhile(self, extensions: int) -> None:
         self.neighbourhoods.keep_pace(extensions)

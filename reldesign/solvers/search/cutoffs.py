@@ -1,10 +1,9 @@
 """A tree that is too large for the time that is left is searched only below a cutoff, which proves that as a bound."""
 
 import math
-import time
 from collections.abc import Callable
 
-from reldesign.base import clock
+from reldesign.base import clock, stopwatch
 from reldesign.solvers.branch_and_bound import depth_first, tree_size
 from reldesign.solvers.problem import Incumbents
 from reldesign.solvers.search.space import DiagramSpace
@@ -61,9 +60,9 @@ class _Rising:
         size = float(_FIRST_STEP)
         while whole > _LAST_STEP * size and not self.is_spent:
             cutoff = cutoff_for(self.searched, self.best, size)
-            started = time.monotonic()
+            started = stopwatch.now()
             self._search(cutoff)
-            affordable = size / (time.monotonic() - started + 1e-3) * clock.current().left
+            affordable = size / (stopwatch.now() - started + 1e-3) * clock.current().left
             whole = tree_size(self.space, self.best.threshold)
             if whole < affordable / (1 if self.searched is self.space else _SLOWER):
                 return

@@ -1,11 +1,10 @@
 """The search of the tree of partial designs: cheap bounds first, and dearer ones only when the tree is worth them."""
 
 import math
-import time
 
 import numpy as np
 
-from reldesign.base import clock, cores
+from reldesign.base import clock, cores, stopwatch
 from reldesign.base.arrays import Floats, Ints
 from reldesign.solvers.branch_and_bound import beam_search, depth_first, tree_size
 from reldesign.solvers.problem import Incumbents, Picks, Problem
@@ -94,17 +93,17 @@ class TreeSearch:
     def _add_table(self, space: DiagramSpace, clusters: int, where: list[Focus], finer: float = 1.0) -> None:
         """The older tables go first, to make room."""
         del space.tables[1 + _KEPT : -len(self.shares)]
-        started = time.monotonic()
+        started = stopwatch.now()
         space.tables.insert(1, self._clustered(space, clusters, where, finer))
-        self.took = time.monotonic() - started
+        self.took = stopwatch.now() - started
 
     def _first_tables(self, space: DiagramSpace, clusters: int) -> None:
         """A partial design meets the tables in turn, so the one that prunes the most for its cost comes first."""
         cells = _cells(space, _MANY_CELLS, len(self.shares))
         plain = cores.each(lambda shares: space.table(shares, cells), self.shares)
-        started = time.monotonic()
+        started = stopwatch.now()
         space.tables = [self._clustered(space, clusters, focus.near(space, self._like)), *plain]
-        self.took = (time.monotonic() - started) * _CELLS / _FEW_CELLS
+        self.took = (stopwatch.now() - started) * _CELLS / _FEW_CELLS
         self._look(space, clusters)
 
     def _look(self, space: DiagramSpace, clusters: int) -> None:
