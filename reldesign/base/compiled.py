@@ -1,0 +1,169 @@
+"""Inner loops that run as plain Python on small work, and are compiled by Numba for the rest.
+
+A `loop` is called from Python, and a `step` from a loop or another step. Both are ordinary functions over numbers,
+arrays and named tuples of those. They allocate nothing: the caller gives them every array, also those to work in. That
+lets Numba leave out its counting of references and merge the steps into their loop, which is many times faster.
+
+Numba's cache does not notice a change in a function that another calls. So the cache is named after all the files of
+the loop's package that import this one, and a loop takes its steps and its constants only from those files.
+"""
+
+import functools
+import hashlib
+import logging
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numpy as np
+
+from reldesign.base import clock, stopwatch
+
+P = ParamSpec("P")
+R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Work is counted in statements. Python takes about a tenth of a second over the first of these numbers.
+_WORTH_IMPORTING = 400_000  # in all the loops together, after which Numba is imported
+_WORTH_LOADING = 20_000  # in one loop, after which its machine code is loaded if Numba is there already
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True}
+_ANY_ORDER = {"reassoc", "contract", "nsz"}  # of Numba's fastmath, those that keep infinities
+_NOTICE = "Compiling the inner loops that this work needs. That is done once, and takes nothing from a time limit."
+
+_unregistered: list[tuple[Callable[..., Any], bool]] = []  # each step, and whether it may sum in any order
+_work_in_python = 0.0
+_is_numba_loaded = False
+_is_always_compiled = False
+_compiling = threading.Lock()
+
+
+def _options(any_order: bool) -> dict[str, Any]:
+    return {**_OPTIONS, "fastmath": _ANY_ORDER if any_order else False}
+
+
+def step(function: F) -> F:
+    """Let loops call a function."""
+    _unregistered.append((function, False))
+    return function
+
+
+def summing_step(function: F) -> F:
+    """The same for a function whose sums may be taken in any order, and so in the processor's vectors."""
+    _unregistered.append((function, True))
+    return function
+
+
+def step_by_kind(function: Callable[..., R]) -> "functools._SingleDispatchCallable[R]":
+    """Let loops call a step that each kind of named tuple has its own way of taking, given by `register`."""
+    return step(functools.singledispatch(function))
+
+
+def _register(function: Any, any_order: bool) -> None:
+    from numba.extending import overload
+
+    def for_types(*types: Any) -> Any:
+        return function.dispatch(types[0].instance_class) if hasattr(function, "dispatch") else function
+
+    overload(function, jit_options={**_options(any_order), "forceinline": True}, strict=False)(for_types)
+
+
+@functools.cache
+def _digest_of_package(package: str) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
+        if __name__.encode() in (source := path.read_bytes()):
+            digest.update(source)
+    digest.update(Path(__file__).read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder(function: Callable[..., Any], kinds: tuple[type, ...]) -> Path:
+    """Each kind of argument has its own folder, since Numba can mix up two that processes add to one at once."""
+    import numba
+    from platformdirs import user_cache_path
+
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("reldesign") / "compiled")
+    package = ".".join(function.__module__.split(".")[:2])
+    names = (kind.__name__ for kind in kinds if issubclass(kind, tuple))
+    variant = hashlib.sha256(repr((*names, numba.__version__, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:8]
+    return root / f"{_digest_of_package(package)}-{variant}"
+
+
+@functools.cache
+def _tell_of_compiling() -> None:
+    logging.getLogger("reldesign").warning(_NOTICE)
+
+
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """Return the function as machine code, from the cache if it is there."""
+    global _is_numba_loaded
+    import numba
+    from numba.core import event
+
+    class Notice(event.Listener):
+        def on_start(self, _: Any) -> None:
+            _tell_of_compiling()
+
+        def on_end(self, _: Any) -> None:
+            """There is nothing more to say."""
+
+    with _compiling:
+        while _unregistered:
+            _register(*_unregistered.pop())
+        compiled = numba.njit(**_options(any_order=False))(function)
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(_cache_folder(function, tuple(map(type, arguments))))
+        with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
+            compiled.enable_caching()
+        numba.config.CACHE_DIR = usual
+        with event.install_listener("numba:compile", Notice()):
+            compiled.compile(tuple(map(numba.typeof, arguments)))
+        _is_numba_loaded = True
+    return compiled
+
+
+class Loop(Generic[P, R]):
+    def __init__(self, function: Callable[P, R]) -> None:
+        self._function = function
+        self._work = 0.0
+        self._by_kinds: dict[tuple[type, ...], Callable[..., R]] = {}
+
+    def in_python(self, *arguments: P.args, **named: P.kwargs) -> R:
+        with np.errstate(all="ignore"):  # hashes wrap round, and a rate of 0 gives an endless time
+            return self._function(*arguments, **named)
+
+    def compiled(self, *arguments: P.args, **named: P.kwargs) -> R:
+        kinds = tuple(map(type, arguments))
+        if kinds not in self._by_kinds:
+            with stopwatch.paused():
+                self._by_kinds[kinds] = clock.aside(lambda: _compile(self._function, arguments))
+        return self._by_kinds[kinds](*arguments, **named)
+
+    def for_work(self, statements: float) -> Callable[P, R]:
+        """Return the way to run it that suits about so many statements. Both ways give the same result."""
+        global _work_in_python
+        self._work += statements
+        _work_in_python += statements
+        is_worth_it = self._work > _WORTH_LOADING if _is_numba_loaded else _work_in_python > _WORTH_IMPORTING
+        return self.compiled if is_worth_it or _is_always_compiled else self.in_python
+
+
+def loop(function: Callable[P, R]) -> Loop[P, R]:
+    """Make a loop. It is called as `name.for_work(statements)(arguments)`, with no argument given by name."""
+    return Loop(function)
+
+
+@contextmanager
+def always_compiled() -> Iterator[None]:
+    """Compile the loops however small the work is, as when they are made ready in advance."""
+    global _is_always_compiled
+    before, _is_always_compiled = _is_always_compiled, True
+    try:
+        yield
+    finally:
+        _is_always_compiled = before
