@@ -10,7 +10,7 @@ from typing import Any
 from reldesign import limits
 from reldesign.base.exact import ZERO, from_computed
 from reldesign.components.arrangement import ACTIVE, Arrangement
-from reldesign.components.regimes import Regime, Setting, Voting, setting_of
+from reldesign.components.regimes import PolicyValue, Regime, Voting, policy_value_of
 from reldesign.components.units import Unit
 from reldesign.laws.continuous import CostCurve
 from reldesign.laws.law import Kind
@@ -80,13 +80,13 @@ class Option(Spending):
         return {key: values for key, values in parts.items() if values}
 
     @property
-    def policies(self) -> tuple[Setting, ...]:
+    def policies(self) -> tuple[PolicyValue, ...]:
         """The stocks, ages, intervals, reliabilities or regimes that it may have; none if it has no such thing."""
         own = self.arrangement.policies or self.unit.law.policies
         if not (self.votings or len(self.unit.law.partial_intervals) > 1):
             return own
         return tuple(
-            setting_of(dict(zip(self.offered, values, strict=True))) for values in product(*self.offered.values())
+            policy_value_of(dict(zip(self.offered, values, strict=True))) for values in product(*self.offered.values())
         )
 
     def can_have(self, count: int) -> bool:
@@ -96,7 +96,7 @@ class Option(Spending):
         """Return the parts of a policy that hold for both. A law that an action brings has intervals of its own."""
         return [key for key, values in self.offered.items() if other.offered.get(key) == values]
 
-    def values_of(self, policy: Setting | None, count: int) -> dict[str, Any]:
+    def values_of(self, policy: PolicyValue | None, count: int) -> dict[str, Any]:
         """Return each part of a policy for so many units. What it leaves open is the first value that suits."""
         regime = Regime.of(policy)
         voting = regime.voting or next((each for each in self.votings if each.units == count), None)
@@ -147,11 +147,11 @@ class Option(Spending):
         trips = (from_computed((rate or 0.0) * mission_time) for rate in rates)
         return {TRIPS: tuple(self.use(TRIPS, count) + own for count, own in zip(counts, trips, strict=True))}
 
-    def under(self, policy: Setting | None, mission_time: float, most: int, required: int) -> "Option":
+    def under(self, policy: PolicyValue | None, mission_time: float, most: int, required: int) -> "Option":
         """Return the option under this policy, or else its first, with all that up to `most` units use in a mission."""
         if not self.offered:
             return self
-        regime = Regime.of(setting_of(self.values_of(policy, most)))
+        regime = Regime.of(policy_value_of(self.values_of(policy, most)))
         most = max(most, 1)
         settled = self._settled(regime)
         uses = self._uses_with(settled.upkeep, mission_time, most)

@@ -22,15 +22,15 @@ class Regime(NamedTuple):
     partial_interval: float | None = None
 
     @classmethod
-    def of(cls, policy: "Setting | None") -> "Regime":
+    def of(cls, policy: "PolicyValue | None") -> "Regime":
         return policy if isinstance(policy, Regime) else cls(own=policy)
 
 
-Setting = float | Regime  # what a policy is set to
+PolicyValue = float | Regime  # what a policy is set to
 
 
-def setting_of(values: Mapping[str, Any]) -> Setting:
-    """Return the setting that has these values, which are under the keys that a model's `policy` uses."""
+def policy_value_of(values: Mapping[str, Any]) -> PolicyValue:
+    """Return the policy that has these values, which are under the keys that a model's `policy` uses."""
     own = [value for key, value in values.items() if key not in Regime._fields]
     if len(own) == len(values) == 1:
         return own[0]

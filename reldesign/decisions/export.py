@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 from reldesign import refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.clock import aside, tick
-from reldesign.components.regimes import Regime, Setting
+from reldesign.components.regimes import PolicyValue, Regime
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
@@ -100,7 +100,7 @@ def _name_the_actions(built: Any, task: Task, problem: Problem) -> None:
     built.action = pyo.Expression(list(terms), initialize=terms)
 
 
-def _policy_label(setting: Setting) -> float | str:
+def _policy_label(setting: PolicyValue) -> float | str:
     if isinstance(setting, Regime):
         return " ".join(str(written(part)) for part in setting if part is not None)
     return written(setting)

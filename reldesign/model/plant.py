@@ -10,7 +10,7 @@ from reldesign import refusals
 from reldesign.base.words import base_name
 from reldesign.components.component import Component
 from reldesign.components.pools import Pool
-from reldesign.components.regimes import Setting
+from reldesign.components.regimes import PolicyValue
 from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.traits import Traits
@@ -49,7 +49,7 @@ class Plant:
 
     # What has been decided already.
     design: dict[str, tuple[int, ...]]  # the count of each option
-    policy: dict[str, Setting]  # each pool's size, and each component's stock, age, reliability or regime
+    policy: dict[str, PolicyValue]  # each pool's size, and each component's stock, age, reliability or regime
 
     # How it is shown.
     name: str | None

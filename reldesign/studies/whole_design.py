@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
 from reldesign.components.component import Component, Option
-from reldesign.components.regimes import Setting, Voting
+from reldesign.components.regimes import PolicyValue, Voting
 from reldesign.evaluation.core.designs import Counts, Design, Policies, Policy, design_of, stated_counts
 from reldesign.model.keys.policies import NEVER, setting_in, written
 from reldesign.model.plant import Plant
@@ -97,7 +97,7 @@ def _implied(source: Component, counts: Counts) -> dict[str, Any]:
     return implied
 
 
-def _setting(chosen: Mapping[str, Any], source: Component, target: Component, counts: Counts) -> Setting | None:
+def _setting(chosen: Mapping[str, Any], source: Component, target: Component, counts: Counts) -> PolicyValue | None:
     """Return a component's policy in another plant, or raise `LookupError` if it cannot be followed there."""
     values: dict[str, Any] = {}
     for option in _installed(target, counts):
@@ -120,7 +120,7 @@ def built_in(target: Plant, source: Plant, result: Mapping[str, Any]) -> tuple[d
     """
     design, policy = with_fixed({**result, "fixed": fixed_in(source, result)})
     counts = {}
-    policies: dict[str, Setting] = {}
+    policies: dict[str, PolicyValue] = {}
     for name, component in target.components.items():
         if name not in design:
             if component.has_choice or component.has_policy:

@@ -9,7 +9,7 @@ import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints
-from reldesign.components.regimes import Setting
+from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.diagrams.system import System, compile_system
@@ -36,9 +36,9 @@ class Choices:
     uses: Floats
     labels: Any
     worst: Distribution | None = None  # with every unit that can fail failed; only a target of 1 needs it
-    policies: Sequence[Setting | None] = ()  # each choice's stock, age or interval
+    policies: Sequence[PolicyValue | None] = ()  # each choice's stock, age or interval
     # Of components that share pools the first decides for all: each choice's units of each, and their policies.
-    joint: Sequence[tuple[dict[str, Counts], dict[str, Setting]]] | None = None
+    joint: Sequence[tuple[dict[str, Counts], dict[str, PolicyValue]]] | None = None
     hopeful: Distribution | None = None  # if the chances are only bounded, the best that they can be
     reckoned: Any = None  # under a reckoning, the chances with their flows as [level, choice, moment]
 

@@ -14,7 +14,7 @@ from reldesign.base.control import Progress
 from reldesign.base.exact import ZERO
 from reldesign.components.component import Component
 from reldesign.components.distributions import choice_distributions
-from reldesign.components.regimes import Setting
+from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.decision import Decision, Describe
 from reldesign.decisions.core.goal import OPTIMAL, Goal
 from reldesign.decisions.core.infeasibility import explain
@@ -148,7 +148,7 @@ class _Layout:
         """Return a value of the continuous problem as a hazard, an amount or a total cost."""
         return value if self.goal.minimize or self.series else hazard_of(min(value, 1.0), 1 - value)
 
-    def design(self, problem: ContinuousProblem, best: Best) -> tuple[dict[str, Counts], dict[str, Setting]]:
+    def design(self, problem: ContinuousProblem, best: Best) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
         assert best.variants is not None and best.x is not None
         picks = [0] * len(self.parts)
         reliabilities = {}

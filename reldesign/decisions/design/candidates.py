@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from reldesign.base.arrays import Floats
-from reldesign.components.regimes import Setting
+from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.task import Task
 from reldesign.dynamics.occupancy import QUICK_STATES
@@ -28,7 +28,7 @@ from reldesign.model.question import Question
 from reldesign.solvers.problem import Picks
 
 
-def _choice(task: Task, index: int, pick: int) -> tuple[dict[str, Counts], dict[str, Setting]]:
+def _choice(task: Task, index: int, pick: int) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
     """Return what one slot decides: for its own component, or for all those that share its pools."""
     choices = task.choices[index]
     if choices.joint is not None:
@@ -38,7 +38,7 @@ def _choice(task: Task, index: int, pick: int) -> tuple[dict[str, Counts], dict[
     return {name: tuple(choices.labels[pick].tolist())}, {} if policy is None else {name: policy}
 
 
-def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, Setting]]:
+def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
     """Return the units of each component's options, and the policies."""
     chosen = [_choice(task, index, pick) for index, pick in enumerate(picks)]
     counts = {name: own for each, _ in chosen for name, own in each.items()}

@@ -8,7 +8,7 @@ import numpy as np
 from reldesign.base.arrays import Ints
 from reldesign.base.exact import ZERO
 from reldesign.components.component import Component, Option
-from reldesign.components.regimes import Setting
+from reldesign.components.regimes import PolicyValue
 from reldesign.evaluation.core.costs import costs_of_units
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import Plant
@@ -21,7 +21,7 @@ _FEW_UNITS = 30  # that a limit must bound units to, where each further one make
 class Variants:
     component: Component  # whose options are the variants
     owners: list[int]  # the option of each
-    policies: list[Setting | None]
+    policies: list[PolicyValue | None]
 
     def own_counts(self, counts: Ints) -> Ints:
         """Return [mix, variant] as [mix, option]."""
@@ -30,7 +30,7 @@ class Variants:
             return counts
         return np.add.reduceat(counts, np.searchsorted(self.owners, range(options)), axis=1)
 
-    def policies_of(self, counts: Ints) -> list[Setting | None]:
+    def policies_of(self, counts: Ints) -> list[PolicyValue | None]:
         """Return each mix's policy; or none at all, if the component has no such thing."""
         if all(policy is None for policy in self.policies):
             return []

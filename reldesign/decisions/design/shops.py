@@ -13,7 +13,7 @@ from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.components.pools import Pool, as_fleet, member_levels
-from reldesign.components.regimes import Setting
+from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.design.policies import Variants
@@ -99,9 +99,9 @@ class ShopChoices:
             choices[name] = Choices(Distribution(levels, np.zeros((len(levels), 1))), offer.uses[:1], None)
         return choices
 
-    def _decided(self, picks: list[int]) -> tuple[dict[str, tuple[int, ...]], dict[str, Setting]]:
+    def _decided(self, picks: list[int]) -> tuple[dict[str, tuple[int, ...]], dict[str, PolicyValue]]:
         counts = {}
-        policies: dict[str, Setting] = {}
+        policies: dict[str, PolicyValue] = {}
         for (name, variants), offer, pick in zip(self.variants.items(), self.offers, picks, strict=False):
             way = offer.ways[[pick]]
             counts[name] = tuple(variants.own_counts(way)[0].tolist())

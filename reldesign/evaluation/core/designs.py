@@ -8,7 +8,7 @@ from typing import Any
 from reldesign.base.exact import ZERO, Term, term, totals_by_name
 from reldesign.base.words import listing
 from reldesign.components.component import Action, Component, Option
-from reldesign.components.regimes import Regime, Setting, setting_of
+from reldesign.components.regimes import PolicyValue, Regime, policy_value_of
 from reldesign.model.keys.policies import written
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
@@ -16,7 +16,7 @@ from reldesign.model.question import Question
 
 Counts = tuple[int, ...]  # the units of each option
 Design = dict[str, int | dict[str, int]]
-Policies = Mapping[str, Setting]  # each component's stock, age, interval, reliability or regime
+Policies = Mapping[str, PolicyValue]  # each component's stock, age, interval, reliability or regime
 Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it
 Amounts = list[Term]
 
@@ -30,7 +30,7 @@ def under_policy(plant: Plant, name: str, counts: Counts, policies: Policies) ->
     def settled(option: Option, before: Option, count: int) -> Option:
         values = before.values_of(policies.get(name) if count else None, count)
         kept = {key: values[key] for key in option.offered_alike(before)}
-        return option.under(setting_of(kept), plant.mission_time or 0.0, count, component.required)
+        return option.under(policy_value_of(kept), plant.mission_time or 0.0, count, component.required)
 
     options = tuple(map(settled, component.options, component.options, counts))
     actions = tuple(

@@ -9,7 +9,7 @@ from reldesign import limits
 from reldesign.base.words import amount, listing, quoted, suggestion
 from reldesign.components.component import Component, Option
 from reldesign.components.pools import Pool
-from reldesign.components.regimes import Regime, Setting, Voting, setting_of
+from reldesign.components.regimes import PolicyValue, Regime, Voting, policy_value_of
 from reldesign.model.keys.voting import ONE_VOTING
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, is_list
@@ -107,7 +107,7 @@ def _among(key: str, value: Any, component: Component, options: Sequence[Option]
     raise Invalid(f"{written(value)} is not among the component's own values, {known}. Change either.", key)
 
 
-def _chosen(given: Mapping[str, Any], component: Component, counts: tuple[int, ...] | None) -> Setting:
+def _chosen(given: Mapping[str, Any], component: Component, counts: tuple[int, ...] | None) -> PolicyValue:
     if not given or len(given.keys() - Regime._fields) > 1:
         raise Invalid(f"give one of {listing(_POLICY_KEYS, 9)}.")
     options = component.options
@@ -117,13 +117,13 @@ def _chosen(given: Mapping[str, Any], component: Component, counts: tuple[int, .
     if counts and "voting" in values and values["voting"].units != sum(counts):
         cause = f"{values['voting']} has {values['voting'].units} units, and the design gives {sum(counts)}."
         raise Invalid(f"{cause} Change either, or take the component out of design.", "voting")
-    return setting_of(values)
+    return policy_value_of(values)
 
 
-def setting_in(chosen: Mapping[str, Any]) -> Setting:
+def setting_in(chosen: Mapping[str, Any]) -> PolicyValue:
     """Return the setting that a result's policy for one component stands for."""
     values = {key: math.inf if value == NEVER else value for key, value in chosen.items()}
-    return setting_of(values | ({"voting": ONE_VOTING.read(values["voting"])} if "voting" in values else {}))
+    return policy_value_of(values | ({"voting": ONE_VOTING.read(values["voting"])} if "voting" in values else {}))
 
 
 def _size(given: Mapping[str, float], pool: Pool) -> float:
@@ -141,11 +141,11 @@ def read_policy(
     pools: Mapping[str, Pool],
     design: Mapping[str, tuple[int, ...]],
     faults: Invalid,
-) -> dict[str, Setting]:
+) -> dict[str, PolicyValue]:
     given = {}
     with faults.gathering("policy"):
         given = POLICY.read(stated)
-    policy: dict[str, Setting] = {}
+    policy: dict[str, PolicyValue] = {}
     for name, chosen in given.items():
         with faults.gathering("policy", name):
             if name in pools:
