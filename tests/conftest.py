@@ -1,24 +1,27 @@
 import json
-import os
 import signal
 import sys
 from dataclasses import dataclass
 
 import pytest
 from families import stages
+from hunting import scaled
 from hypothesis import HealthCheck, settings
 
 import reldesign as rd
 from reldesign.cli.main import main
 
-# Seeded and quick. RELDESIGN_EXAMPLES=3000 turns the same tests into a long hunt.
+_NOT_CHECKED = [
+    HealthCheck.too_slow,  # like a deadline, it would judge how busy the machine is
+    HealthCheck.function_scoped_fixture,  # examples share only a scratch folder, and each writes what it reads
+]
 settings.register_profile(
     "project",
-    max_examples=int(os.environ.get("RELDESIGN_EXAMPLES", "60")),
+    max_examples=scaled(),
     derandomize=True,
     database=None,
     deadline=None,
-    suppress_health_check=list(HealthCheck),
+    suppress_health_check=_NOT_CHECKED,
 )
 settings.load_profile("project")
 

@@ -5,7 +5,8 @@ from unittest import mock
 
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hunting import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from programme_oracle import programmes, values
 from pytest import approx
@@ -36,13 +37,13 @@ def check(keys, works, **request):
             assert objective(other) >= expected[0] * (1 - 1e-6) - 1e-13
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(programmes(), st.sampled_from([{}, {"top": 3}, {"solver": "highs"}, {"solver": "highs", "top": 2}]))
 def test_the_best_programme_is_that_of_enumeration(drawn, request):
     check(*drawn, **request)
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(programmes(), st.sampled_from([0, 20]))
 def test_so_it_is_with_a_coarse_grid_of_ages_and_every_step_of_a_large_search(drawn, few_stages):
     coarse = pricing.Effort(points=3, cells=27, width=2)
@@ -56,7 +57,7 @@ def test_so_it_is_with_a_coarse_grid_of_ages_and_every_step_of_a_large_search(dr
         check(*drawn)
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(programmes(), st.sampled_from(["search", "highs"]))
 def test_with_a_gap_the_bound_still_holds(drawn, solver):
     expected = values(*drawn)
@@ -67,7 +68,7 @@ def test_with_a_gap_the_bound_still_holds(drawn, solver):
         assert result.gap <= 0.3 + 1e-9
 
 
-@settings(max_examples=10)
+@examples(10)
 @given(programmes())
 def test_the_pyomo_model_has_the_same_optimum(drawn):
     expected = values(*drawn)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hunting import examples
+from hypothesis import given
 from pytest import approx
 from random_models import randoms
 from scipy.linalg import expm
@@ -149,7 +150,7 @@ def every_design(keys):
     return [rd.evaluate(rd.Model(**keys | {"components": {"a": a, "b": b}})) for a, b in pairs]
 
 
-@settings(max_examples=12)
+@examples(12)
 @given(randoms)
 def test_both_solvers_and_the_frontier_agree_with_enumeration(random):
     keys = random_function(random)

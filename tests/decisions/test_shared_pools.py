@@ -1,7 +1,8 @@
 """Units, crews and stocks decided together, against every design."""
 
 import pytest
-from hypothesis import assume, given, settings
+from hunting import examples
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 from shop_oracle import Oracle, designs, shops
@@ -36,7 +37,7 @@ def every(keys):
     return [(cost, Oracle(design).unreliability(), design) for design, cost in designs(keys)]
 
 
-@settings(max_examples=settings.default.max_examples // 3)
+@examples(20)
 @given(questions(), st.sampled_from(["search", "highs"]), st.data())
 def test_every_kind_of_optimum_is_that_of_enumeration(keys, solver, data):
     all_of_them = every(keys)

@@ -4,7 +4,8 @@ from itertools import combinations, product
 
 import pytest
 import random_models
-from hypothesis import assume, given, settings
+from hunting import examples
+from hypothesis import assume, given
 from oracle import Oracle
 from pytest import approx
 from random_models import randoms
@@ -12,7 +13,7 @@ from random_models import randoms
 import reldesign as rd
 
 both_solvers = pytest.mark.parametrize("solver", ["search", "highs"])
-fewer = settings(max_examples=settings().max_examples // 4)
+fewer = examples(15)
 
 
 def unit(capacity, unreliability=0.1, **keys):

@@ -6,7 +6,8 @@ from itertools import pairwise, product
 import dynamic_oracle as oracle
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hunting import examples
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
@@ -36,7 +37,7 @@ def test_any_tree_agrees_with_every_order_of_failures(keys):
 
 
 @given(oracle.trees())
-@settings(max_examples=30)
+@examples(30)
 def test_a_simulation_agrees_with_the_chain(keys):
     model = rd.Model(**keys)
     low, high = span(rd.evaluate(model))
@@ -45,7 +46,7 @@ def test_a_simulation_agrees_with_the_chain(keys):
 
 
 @given(oracle.trees())
-@settings(max_examples=30)
+@examples(30)
 def test_the_hazard_rate_is_the_slope_of_the_curve(keys):
     result = rd.evaluate(rd.Model(**keys), times=[0.7999, 0.8, 0.8001])
     before, now, after = result.curve.reliability
@@ -54,7 +55,7 @@ def test_the_hazard_rate_is_the_slope_of_the_curve(keys):
 
 
 @given(oracle.trees(), st.sampled_from(["search", "highs"]), st.integers(0, 4))
-@settings(max_examples=40)
+@examples(40)
 def test_a_plan_is_the_best_of_all_plans(keys, solver, budget):
     better = {"exponential": {"rate": 0.25}}
     offered = {name: 1 + number % 2 for number, name in enumerate(list(keys["components"])[:4])}
@@ -72,7 +73,7 @@ def test_a_plan_is_the_best_of_all_plans(keys, solver, budget):
 
 
 @given(oracle.trees())
-@settings(max_examples=25)
+@examples(25)
 def test_an_improvement_is_the_gain_from_an_event_that_never_fails_of_itself(keys):
     model = rd.Model(**keys)
     risk = rd.evaluate(model).unreliability
@@ -209,7 +210,7 @@ def test_what_is_ill_formed_is_refused_by_name(command, structure, changes, rule
 
 
 @given(oracle.trees())
-@settings(max_examples=30)
+@examples(30)
 def test_a_tree_goes_to_galileo_and_back(tmp_path_factory, keys):
     model = rd.Model(**keys)
     folder = tmp_path_factory.mktemp("trees")

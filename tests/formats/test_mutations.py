@@ -3,7 +3,8 @@
 import re
 
 import pytest
-from hypothesis import given, settings
+from hunting import examples
+from hypothesis import given
 from random_models import randoms
 from sample_tables import PARTS, RULES, text, workbook
 
@@ -72,7 +73,7 @@ def mutated(data, random):
 
 
 @pytest.mark.parametrize("name", CASES)
-@settings(max_examples=settings().max_examples * 2 // 3)
+@examples(40)
 @given(randoms)
 def test_a_mutated_file_never_gives_a_traceback(cli, write, name, random):
     path = write(name, mutated(original(name), random))

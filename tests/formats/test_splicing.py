@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hunting import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import reldesign as rd
@@ -67,7 +68,7 @@ def paths_in(document):
     return paths[1:]
 
 
-@settings(max_examples=10 * settings.default.max_examples)
+@examples(600)
 @given(st.sampled_from([*TEXTS, *["odd.yaml"] * 20, *["pretty.json"] * 3]), st.data())
 def test_any_edits_are_read_back_as_they_were_meant(name, data):
     text = TEXTS[name]

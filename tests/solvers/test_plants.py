@@ -8,7 +8,8 @@ import plant_oracle
 import pyomo.environ as pyo
 import pytest
 import random_models
-from hypothesis import assume, given, settings
+from hunting import examples
+from hypothesis import assume, given
 from oracle import Oracle
 from pytest import approx
 from random_models import randoms
@@ -23,7 +24,7 @@ from reldesign.solvers.problem import Slot
 from reldesign.solvers.search import strategy
 
 both_solvers = pytest.mark.parametrize("solver", ["search", "highs"])
-fewer = settings(max_examples=settings().max_examples // 4)
+fewer = examples(15)
 KINDS = ["tested", "tested", "tested", "repairable", "renewal", "exponential"]
 
 

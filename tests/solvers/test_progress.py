@@ -4,7 +4,8 @@ from unittest import mock
 
 import pytest
 from families import stages
-from hypothesis import given, reject, settings
+from hunting import examples
+from hypothesis import given, reject
 from hypothesis import strategies as st
 from oracle import Oracle, exact
 from programme_oracle import programmes, values
@@ -83,7 +84,7 @@ def test_the_progress_towards_performance_brackets_the_optimum(random, request_)
         assert max(x.bound or 0 for x in seen) <= 1 - float(max(means)) / top + 1e-6
 
 
-@settings(max_examples=settings().max_examples // 4)
+@examples(15)
 @given(programmes(), requests, st.sampled_from([0, 3000]))
 def test_the_progress_of_a_programme_brackets_the_optimum(drawn, request_, few_sequences):
     request_["top"] = request_["top"] and 2

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import random_models
 from families import grid, ladder, stages, stopped_after, unmerged
-from hypothesis import assume, given, settings
+from hunting import examples
+from hypothesis import assume, given
 from oracle import Oracle
 from pytest import approx
 from random_models import KINDS, randoms
@@ -88,7 +89,7 @@ def test_tables_that_are_used_again_at_lower_limits_give_the_same_frontier_and_l
     assert ask() == approx(plainly, rel=1e-9)
 
 
-@settings(max_examples=settings().max_examples // 4)
+@examples(15)
 @given(randoms)
 def test_guards_and_wide_steps_lose_no_design(random):
     keys = stages(6, random.random(), kinds=3, most=3, spend=random.randint(7, 12))
@@ -138,7 +139,7 @@ def bridge_with_two_limits(random):
     return space, hazards[0]
 
 
-@settings(max_examples=settings().max_examples // 4)
+@examples(15)
 @given(randoms)
 def test_the_tree_with_one_budget_finds_the_best_design_within_that_budget(random):
     space, optimum = bridge_with_two_limits(random)
@@ -154,7 +155,7 @@ def test_the_tree_with_one_budget_finds_the_best_design_within_that_budget(rando
     assert met.found[0][0] <= optimum * (1 + 1e-8)
 
 
-@settings(max_examples=settings().max_examples // 4)
+@examples(15)
 @given(randoms)
 def test_rising_cutoffs_prove_no_more_than_the_optimum_and_keep_only_designs_that_fit(random):
     space, optimum = bridge_with_two_limits(random)
@@ -187,7 +188,7 @@ def test_a_cell_with_an_outline_bounds_as_all_its_vectors_do():
     assert np.sort(space.extend(4, above, threshold).bound) == approx(np.sort(bounds[bounds <= threshold]), rel=1e-12)
 
 
-@settings(max_examples=settings().max_examples // 3)
+@examples(20)
 @given(randoms)
 def test_a_frontier_found_in_stretches_is_that_of_dynamic_programming(random):
     resources = ["cost", "weight", "room"][: random.choice([1, 2, 2, 3])]
@@ -232,7 +233,7 @@ def test_stopping_while_the_pyomo_model_is_built_logs_nothing(caplog):
 
 
 @pytest.mark.parametrize("question", [{}, {"minimize": "cost", "target": 0.995}])
-@settings(max_examples=settings().max_examples // 3)
+@examples(20)
 @given(randoms)
 def test_column_generation_loses_no_design_that_listing_modules_whole_finds(question, random):
     keys = stages(15, random.random(), kinds=2, most=2, spend=random.randint(5, 9))

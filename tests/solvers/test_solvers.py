@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import pytest
 import random_models
-from hypothesis import assume, given, settings
+from hunting import examples
+from hypothesis import assume, given
 from oracle import Oracle
 from pytest import approx
 from random_models import KINDS, randoms
@@ -14,7 +15,7 @@ import reldesign as rd
 
 both_solvers = pytest.mark.parametrize("solver", ["search", "highs"])
 every_kind = pytest.mark.parametrize("kind", KINDS)
-fewer = settings(max_examples=settings().max_examples // 2)
+fewer = examples(30)
 
 
 def case(random, kind, make=random_models.allocation, wide=False):

@@ -6,7 +6,8 @@ from functools import partial
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings
+from hunting import examples
+from hypothesis import given
 from hypothesis import strategies as st
 
 import reldesign as rd
@@ -96,7 +97,7 @@ def test_paths_can_be_edited_like_any_group():
     assert reliability(document) == pytest.approx(1 - (1 - R * TWO) * (1 - R))
 
 
-@settings(max_examples=3 * settings.default.max_examples)
+@examples(180)
 @given(st.data())
 def test_whatever_is_pressed_the_structure_stays_whole_and_is_drawn(data):
     sets = {"paths": [["a", "b"], ["b", "c"]]}
