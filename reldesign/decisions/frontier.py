@@ -83,7 +83,7 @@ def _trace(resource: str, request: Request, task: Task) -> Traced:
     return dict(zip(problem.own_picks(list(points)), points.values(), strict=True)), whole
 
 
-def _pose(model: Model, request: Request) -> Decision:
+def _pose(model: Model, request: Request) -> Redundancy | Shutdown:
     """Trade plans if actions use the resource and no choice of units does; and else designs."""
     plant = model.plant
     of_units = resource_called(request.resource, plant.unit_resources)
@@ -110,7 +110,7 @@ def _points(decision: Decision, task: Task, proven: dict[Picks, bool], kept: lis
     return [replace(by_number[number], proven=proven[designs[number]]) for number in sorted(by_number)]
 
 
-def _answer(model: Model, decision: Decision, request: Request) -> Frontier:
+def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> Frontier:
     resource = resource_called(request.resource, decision.resources) or request.resource
     goal = Goal(model.question.budgets, gap=request.gap or 0.0)
     try:

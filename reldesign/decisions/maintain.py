@@ -10,7 +10,7 @@ from reldesign.base import clock, cores
 from reldesign.base.control import Control
 from reldesign.decisions.core.constraints import constraint_slacks
 from reldesign.decisions.core.decided import Decided
-from reldesign.decisions.core.decision import Decision
+from reldesign.decisions.core.decision import Posed
 from reldesign.decisions.core.driver import Command, drive
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.plans import Period, Plan
@@ -115,7 +115,7 @@ def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Main
     )._with_bound_clamped()
 
 
-def _answer(model: Model, decision: Decision, request: Request) -> Maintenance:
+def _answer(model: Model, decision: Posed, request: Request) -> Maintenance:
     if isinstance(decision, Shutdown):
         return _of_one_shutdown(model, decision, request)
     from reldesign.decisions.programme.planning import planned
@@ -125,7 +125,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Maintenance:
     return replace(Maintenance._of(model, decision, verdict), **fields)._with_bound_clamped()
 
 
-def _pose(model: Model, _: Request) -> Decision:
+def _pose(model: Model, _: Request) -> Posed:
     if model.question.periods:
         from reldesign.decisions.programme.shutdowns import Shutdowns
 

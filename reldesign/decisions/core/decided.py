@@ -1,10 +1,11 @@
 """What the results of `optimize` and `maintain` have in common."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from reldesign.decisions.core.constraints import Slack
-from reldesign.decisions.core.decision import Decision, Grid
+from reldesign.decisions.core.decision import Grid, Posed
 from reldesign.decisions.core.verdict import Status, Verdict
 from reldesign.evaluation.results import DesignSummary
 from reldesign.model.model import Model
@@ -12,7 +13,7 @@ from reldesign.results import HIDDEN, OPTIONAL
 
 
 @dataclass(frozen=True, kw_only=True)
-class Decided(DesignSummary):
+class Decided(DesignSummary, ABC):
     """What `optimize` and `maintain` both say.
 
     Attributes:
@@ -46,12 +47,12 @@ class Decided(DesignSummary):
     at_means: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
+    @abstractmethod
     def as_model(self) -> Model:
         """Return the model with the decision made."""
-        raise TypeError("a result must say what model it leaves")
 
     @classmethod
-    def _of(cls, model: Model, decision: Decision, verdict: Verdict) -> Self:
+    def _of(cls, model: Model, decision: Posed, verdict: Verdict) -> Self:
         """Return the result, with none yet of the fields that describe a design."""
         return cls(
             status=verdict.status,

@@ -1,5 +1,6 @@
 """What every kind of decision can do, and how one of its answers is described."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Self
@@ -55,10 +56,10 @@ Describe = Callable[[Sequence[Picks]], list[Candidate]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Decision:
-    """A choice for each component of one plant: its redundancy, its reliability, or what is done to it."""
+class Posed:
+    """What is to be decided of each component: its redundancy, its reliability, or what is done to it."""
 
-    noun: ClassVar[str]  # "design" or "plan"
+    noun: ClassVar[str]  # "design", "plan" or "programme"
     decides: ClassVar[Literal["options", "actions"]]
 
     plant: Plant
@@ -71,18 +72,6 @@ class Decision:
     reckoning: Reckoning | None = None  # if outages are priced by more than the unreliability
     notes: list[str] = field(default_factory=list)
     caveats: Caveats = field(default_factory=Caveats)
-
-    def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
-        """Return the `keep` best, or what has been found when it is time to stop."""
-        raise TypeError("a decision must say how it is solved")
-
-    def describer(self, task: Task) -> Describe:
-        """Return what evaluates picks on the structure itself, and puts them in the model's words."""
-        raise TypeError("a decision must say how it is described")
-
-    def efficient(self, goal: Goal, resource: str, trace: Callable[[Task], Traced]) -> tuple[Task, Traced]:
-        """Return the frontier of a resource. `trace` gives that of a task."""
-        raise TypeError("this decision has no list of choices")
 
     def under(self, varied: VariedCircumstances, *notes: str) -> Self:
         """Return the same decision, judged over samples or scenarios."""
@@ -103,6 +92,19 @@ class Decision:
 
     def warnings(self) -> list[str]:
         return [*self.plant.caveats, *self.notes, *self.caveats.sentences()]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Decision(Posed, ABC):
+    """One choice for each component, which the shared solvers find. A programme has too many to list, and is none."""
+
+    @abstractmethod
+    def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
+        """Return the `keep` best, or what has been found when it is time to stop."""
+
+    @abstractmethod
+    def describer(self, task: Task) -> Describe:
+        """Return what evaluates picks on the structure itself, and puts them in the model's words."""
 
 
 def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user: str) -> list[str]:

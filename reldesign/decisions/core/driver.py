@@ -7,13 +7,13 @@ from typing import Generic, TypeVar, cast
 from reldesign.base import clock, cores, seeds
 from reldesign.base.control import Control
 from reldesign.decisions.core.decided import Decided
-from reldesign.decisions.core.decision import Decision
+from reldesign.decisions.core.decision import Posed
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.sampled import over_samples, with_spread
 from reldesign.errors import Interrupted
 
 S = TypeVar("S")
-D = TypeVar("D", bound=Decision)
+D = TypeVar("D", bound=Posed)
 R = TypeVar("R")
 
 

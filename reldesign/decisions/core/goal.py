@@ -11,6 +11,11 @@ OPTIMAL = 1e-6  # the gap within which an answer is called that
 _VAST = Fraction(10**150)
 
 
+def closes_the_gap(objective: float, least: float) -> bool:
+    """Say whether a bound on what is minimised is near enough to it for the answer to be called optimal."""
+    return least >= objective * (1 - OPTIMAL)
+
+
 @dataclass(frozen=True)
 class Goal:
     """The least hazard within the budgets; or the least of a resource, with or without a price on failure."""

@@ -9,7 +9,7 @@ import numpy as np
 from reldesign import refusals
 from reldesign.base import clock
 from reldesign.decisions.core.decided import Decided
-from reldesign.decisions.core.decision import Decision
+from reldesign.decisions.core.decision import Posed
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import refuse_a_reckoning
@@ -18,7 +18,7 @@ from reldesign.evaluation.uncertainty import sampled_risks, uncertainty
 from reldesign.laws.law import Kind
 from reldesign.model.sampling import Samples
 
-D = TypeVar("D", bound=Decision)
+D = TypeVar("D", bound=Posed)
 A = TypeVar("A", bound=Decided)
 
 

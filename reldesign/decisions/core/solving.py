@@ -12,7 +12,7 @@ import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.control import Progress
-from reldesign.decisions.core.goal import OPTIMAL, Goal
+from reldesign.decisions.core.goal import OPTIMAL, Goal, closes_the_gap
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.core.trimming import without_idle_spending
 from reldesign.solvers import solve
@@ -67,7 +67,7 @@ class Solved:
         return -(goal.price or 0.0) * math.expm1(-self.hazards[rank])
 
     def is_optimal(self, goal: Goal) -> bool:
-        return self.proven and (self.separated or self.bound >= self.objective(goal) * (1 - OPTIMAL))
+        return self.proven and (self.separated or closes_the_gap(self.objective(goal), self.bound))
 
 
 def latest_unless_worse(earlier: Solved, latest: Solved, goal: Goal) -> Solved:

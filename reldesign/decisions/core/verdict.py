@@ -4,21 +4,36 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 
 from reldesign.base.clock import Stopped, tell, while_time_lasts
-from reldesign.decisions.core.decision import Decision
-from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.decision import Decision, Posed
+from reldesign.decisions.core.goal import Goal, closes_the_gap
 from reldesign.decisions.core.infeasibility import explain
 from reldesign.decisions.core.refining import solve_finely
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.solving import Explanation, Solved, progress_towards
 from reldesign.decisions.core.task import Task
 from reldesign.evaluation.outputs import check_demand
-from reldesign.solvers.problem import Picks
+from reldesign.solvers.problem import Outcome, Picks
 
+A = TypeVar("A")
 T = TypeVar("T")
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing:
+    """How far a search came with the best answer that it found."""
+
+    loss: float  # an amount, a total cost, an unreliability, or the share of the performance that is lost
+    least_loss: float  # that any answer could have
+    bound: float  # the same in the objective's own terms: an amount, a reliability or an expected performance
+    is_optimal: bool
+
+    @property
+    def gap(self) -> float:
+        return (self.loss - self.least_loss) / self.loss if self.loss else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,13 +50,32 @@ class Verdict:
     gap: float | None = None
     explanation: Explanation = field(default_factory=Explanation)
 
+    @classmethod
+    def without_an_answer(
+        cls, posed: Posed, solver: str, warnings: list[str], *, proven: bool, why_none: Callable[[], Explanation]
+    ) -> Self:
+        """`why_none` is asked only if it is proven that there is none."""
+        if proven:
+            return cls(status="infeasible", solver=solver, warnings=warnings, explanation=why_none())
+        stopped: Explanation = {"message": f"Stopped before any {posed.noun} was found."}
+        return cls(status="unknown", solver=solver, warnings=warnings, explanation=stopped)
+
+    @classmethod
+    def with_an_answer(cls, solver: str, warnings: list[str], standing: Standing) -> Self:
+        status: Status = "optimal" if standing.is_optimal else "feasible"
+        return cls(status=status, solver=solver, warnings=warnings, bound=standing.bound, gap=standing.gap)
+
     def described(self, describe: Callable[[Sequence[Picks]], list[T]]) -> list[T]:
-        """Describe the designs, or as many as the time limit leaves room for."""
-        described = while_time_lasts(describe, self.designs)
-        if len(described) < len(self.designs):
-            counts = f"{len(described):,} of the {len(self.designs):,}"
-            self.warnings.append(f"The time limit left room to list only {counts} that were found.")
-        return described
+        return describe_in_time(describe, self.designs, self.warnings)
+
+
+def describe_in_time(describe: Callable[[Sequence[A]], list[T]], answers: Sequence[A], warnings: list[str]) -> list[T]:
+    """Describe the answers, or as many as the time limit leaves room for."""
+    described = while_time_lasts(describe, answers)
+    if len(described) < len(answers):
+        counts = f"{len(described):,} of the {len(answers):,}"
+        warnings.append(f"The time limit left room to list only {counts} that were found.")
+    return described
 
 
 def _solved(decision: Decision, request: Request) -> tuple[Solved, Goal]:
@@ -57,14 +91,25 @@ def _solved(decision: Decision, request: Request) -> tuple[Solved, Goal]:
     return solved, goal
 
 
-def _bound_and_gap(solved: Solved, task: Task, goal: Goal) -> tuple[float, float]:
-    """Return the bound in the objective's own terms: an amount, a reliability or an expected performance."""
+def _standing(solved: Solved, task: Task, goal: Goal) -> Standing:
     objective = solved.objective(goal)
     least = min(solved.bound, objective)
+    is_optimal = solved.is_optimal(goal)
     if goal.minimize:
-        return least, (objective - least) / objective if objective else 0.0
+        return Standing(loss=objective, least_loss=least, bound=least, is_optimal=is_optimal)
+    # Both are hazards.
     top = task.levels[-1] if task.maximize == "performance" else 1.0
-    return float(top * math.exp(-least)), 1 - math.expm1(-least) / math.expm1(-objective) if objective else 0.0
+    bound = float(top * math.exp(-least))
+    return Standing(loss=-math.expm1(-objective), least_loss=-math.expm1(-least), bound=bound, is_optimal=is_optimal)
+
+
+def standing_of(loss: float, outcome: Outcome, *, is_amount: bool) -> Standing:
+    """Judge the outcome of a solver that bounds the loss itself: an amount, or else an unreliability."""
+    least = min(max(outcome.bound, 0.0), loss)
+    is_optimal = outcome.proven and closes_the_gap(loss, least)
+    if is_optimal:  # what is left is the solver's tolerance
+        least = loss
+    return Standing(loss=loss, least_loss=least, bound=least if is_amount else 1 - least, is_optimal=is_optimal)
 
 
 def verdict_on(decision: Decision, request: Request) -> Verdict:
@@ -79,24 +124,18 @@ def verdict_on(decision: Decision, request: Request) -> Verdict:
     if not goal.minimize:  # a target is then a requirement on the most reliable design
         designs = designs[: sum(hazard <= goal.ceiling for hazard in solved.hazards)]
     if not (designs and solved.task):
-        if solved.proven:
-            explanation = solved.explanation or explain(decision, goal)
-            return Verdict(status="infeasible", solver=solved.solver, warnings=warnings, explanation=explanation)
-        explanation = solved.explanation or {"message": f"Stopped before any {decision.noun} was found."}
-        return Verdict(status="unknown", solver=solved.solver, warnings=warnings, explanation=explanation)
+        verdict = Verdict.without_an_answer(
+            decision,
+            solved.solver,
+            warnings,
+            proven=solved.proven,
+            why_none=lambda: solved.explanation or explain(decision, goal),
+        )
+        return replace(verdict, explanation=solved.explanation or verdict.explanation)
     if hopeless and not goal.minimize:
         measure = decision.plant.reliability_is
         warnings.append(f"No {decision.noun} within the limits can work at all: every one has {measure} 0.")
     objective = solved.objective(goal)
-    bound, gap = _bound_and_gap(solved, solved.task, goal)
     tell(progress_towards(goal, solved.task.maximize, objective, min(solved.bound, objective)))
-    return Verdict(
-        status="optimal" if solved.is_optimal(goal) else "feasible",
-        solver=solved.solver,
-        warnings=warnings,
-        task=solved.task,
-        designs=designs,
-        objective=objective,
-        bound=bound,
-        gap=gap,
-    )
+    verdict = Verdict.with_an_answer(solved.solver, warnings, _standing(solved, solved.task, goal))
+    return replace(verdict, task=solved.task, designs=designs, objective=objective)

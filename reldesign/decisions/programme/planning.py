@@ -9,10 +9,9 @@ import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.control import Progress
-from reldesign.decisions.core.goal import OPTIMAL
 from reldesign.decisions.core.plans import Plan
 from reldesign.decisions.core.request import Request
-from reldesign.decisions.core.verdict import Verdict
+from reldesign.decisions.core.verdict import Verdict, describe_in_time, standing_of
 from reldesign.decisions.programme.conflicts import explain
 from reldesign.decisions.programme.describing import described, slacks
 from reldesign.decisions.programme.shutdowns import Shutdowns
@@ -47,14 +46,8 @@ def _each_alone(shutdowns: Shutdowns, programme: Programme) -> Actions | None:
 
 
 def _without_one(shutdowns: Shutdowns, outcome: Outcome) -> Verdict:
-    if outcome.proven:
-        explanation = explain(shutdowns)
-        return Verdict(
-            status="infeasible", solver=outcome.solver, warnings=shutdowns.warnings(), explanation=explanation
-        )
-    message = "Stopped before any programme was found."
-    return Verdict(
-        status="unknown", solver=outcome.solver, warnings=shutdowns.warnings(), explanation={"message": message}
+    return Verdict.without_an_answer(
+        shutdowns, outcome.solver, shutdowns.warnings(), proven=outcome.proven, why_none=lambda: explain(shutdowns)
     )
 
 
@@ -92,13 +85,11 @@ def planned(shutdowns: Shutdowns, request: Request) -> tuple[Verdict, dict[str, 
     with suppress(clock.Stopped), clock.with_grace():
         leaner = without_idle_actions(programme, grids[0])
         grids = [leaner, *(grid for grid in grids if (grid != leaner).any())][: len(grids)]
-    plans = clock.while_time_lasts(lambda some: [described(shutdowns, grid) for grid in some], grids)
+    plans = describe_in_time(lambda some: [described(shutdowns, grid) for grid in some], grids, shutdowns.notes)
     best = plans[0]
-    value = best.unreliability if best.total_cost is None else best.total_cost
-    least = min(max(outcome.bound, 0.0), value)
-    is_optimal = outcome.proven and least >= value * (1 - OPTIMAL)
-    gap = 0.0 if is_optimal or not value else 1 - least / value
-    clock.tell(Progress(objective=objective, best=value, bound=value * (1 - gap)))
+    loss = best.unreliability if best.total_cost is None else best.total_cost
+    standing = standing_of(loss, outcome, is_amount=bool(shutdowns.question.minimize))
+    clock.tell(Progress(objective=objective, best=loss, bound=standing.least_loss))
     with clock.unlimited():
         before = described(shutdowns, 0 * grids[0])
         fields = vars(best) | {
@@ -109,13 +100,4 @@ def planned(shutdowns: Shutdowns, request: Request) -> tuple[Verdict, dict[str, 
             "oldest_first": _compared(shutdowns, programme, oldest_first(shutdowns, grids[0])),
             "alternatives": plans if request.top else None,
         }
-    if len(plans) < len(grids):
-        shutdowns.notes.append(f"The time limit left room to list only {len(plans):,} of the {len(grids):,} found.")
-    verdict = Verdict(
-        status="optimal" if is_optimal else "feasible",
-        solver=outcome.solver,
-        warnings=shutdowns.warnings(),
-        bound=least if shutdowns.question.minimize else 1 - least,
-        gap=gap,
-    )
-    return verdict, fields
+    return Verdict.with_an_answer(outcome.solver, shutdowns.warnings(), standing), fields

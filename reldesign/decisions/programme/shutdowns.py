@@ -13,7 +13,7 @@ from reldesign.base.arrays import Floats
 from reldesign.base.words import listing, reliability
 from reldesign.components.ageing import Ageing
 from reldesign.decisions.core.constraints import constraints_on
-from reldesign.decisions.core.decision import Decision, idle_limits
+from reldesign.decisions.core.decision import Posed, idle_limits
 from reldesign.decisions.core.plans import check_plannable
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.programme.rows import Budget, rows_of
@@ -81,7 +81,7 @@ def _notes(plant: Plant, periods: Periods) -> list[str]:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Shutdowns(Decision):
+class Shutdowns(Posed):
     """Action 0 of each component is to leave it alone, and action i is its i-th."""
 
     noun = "programme"
