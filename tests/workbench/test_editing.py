@@ -13,9 +13,8 @@ from hypothesis import strategies as st
 import reldesign as rd
 from reldesign.formats.examples import example_files
 from reldesign.formats.yaml_in import parse
-from reldesign.workbench.drawing.blocks import block_diagram
 from reldesign.workbench.drawing.outline import outline
-from reldesign.workbench.drawing.trees import fault_tree
+from reldesign.workbench.drawing.svg import block_diagram, fault_tree
 from reldesign.workbench.editing import rows, structure
 from reldesign.workbench.editing.names import renamed
 from reldesign.workbench.editing.places import exists, is_tree

@@ -22,9 +22,9 @@ from reldesign.evaluation.simulate import Simulated
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.model.plant import Plant
 from reldesign.reports.figures import charts, data_charts, upkeep_charts
-from reldesign.reports.figures.block_diagram import structure_figures
 from reldesign.reports.figures.canvas import bars
 from reldesign.reports.figures.programme_charts import programme_figures
+from reldesign.reports.figures.structure import structure_figures
 from reldesign.reports.views.captions import caption
 from reldesign.reports.views.decisions import pooled_limits, shutdown_unit
 from reldesign.reports.views.safety import subsystem_name

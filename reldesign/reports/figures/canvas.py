@@ -8,6 +8,7 @@ from reldesign.reports.views.view import inert
 
 INK, ACCENT, SECOND, PALE, GREY = "#1f2933", "#1f5f99", "#c4601a", "#e6eff7", "#9aa5b1"
 WIDTH = 8.0  # inches
+_PIXELS_PER_INCH, _MARGIN = 100, 8
 
 
 def text(name: str, most: int = 36) -> str:
@@ -41,11 +42,14 @@ def bars(names: list[str], values: list[float], notes: list[str], xlabel: str) -
 
 
 def sheet(width: float, height: float) -> tuple[Figure, Any, float]:
-    """Return a figure whose data units are inches, shrunk if need be to fit the page, and its font size."""
-    scale = min(1.0, WIDTH / width)
-    figure = Figure(figsize=(WIDTH, height * scale))
+    """Return a figure for a drawing of so many pixels, shrunk if need be to fit the page, and its font size.
+
+    Its data units are those pixels, and y runs down.
+    """
+    shown_width = max(WIDTH * _PIXELS_PER_INCH, width + 2 * _MARGIN)
+    figure = Figure(figsize=(WIDTH, WIDTH * (height + 2 * _MARGIN) / shown_width))
     axes = figure.add_axes((0, 0, 1, 1))
-    margin = (WIDTH / scale - width) / 2
-    axes.set(xlim=(-margin, width + margin), ylim=(-height, 0))
+    beside = (shown_width - width) / 2
+    axes.set(xlim=(-beside, width + beside), ylim=(height + _MARGIN, -_MARGIN))
     axes.axis("off")
-    return figure, axes, 8 * scale
+    return figure, axes, 8 * WIDTH * _PIXELS_PER_INCH / shown_width

@@ -1,45 +1,32 @@
-"""The parts of a structure that are drawn: a tree, in which what is large, deep or repeated is folded."""
+"""The parts of a document's structure that are drawn, each with the place by which it is selected."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.model.values.document import Path
+from reldesign.reports.layout.parts import DEEPEST, Part, Wiring
 from reldesign.workbench.editing.places import gate_of, is_tree
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
-_DEEPEST = 60  # which bounds the recursion of the layouts
 _MOST_BLOCKS, _MOST_EVENTS = 600, 16  # drawn before groups are left folded
 
 
-@dataclass(eq=False)
-class Part:
-    place: Path
-    name: str = ""  # of the component or the block
-    label: str = ""
-    gate: str = ""  # empty for a component
-    count: str = ""  # how many a vote needs, or how many copies there are
-    size: int = 0  # its members, whether or not they are drawn
-    members: list["Part"] = field(default_factory=list)
-    is_repeat: bool = False  # of a block that is drawn elsewhere
-    network: dict[str, Any] = field(default_factory=dict)
-    body: Path = ()
-    dependencies: list["Part"] = field(default_factory=list)  # of the root. They are drawn beside it.
-
-    @property
-    def is_folded(self) -> bool:
-        return bool(self.gate) and not self.members
-
-
-def links_of(network: dict[str, Any]) -> list[tuple[int, list[str]]]:
+def _links_of(network: dict[str, Any]) -> list[tuple[int, list[str]]]:
     """Return the links that can be drawn, with their positions."""
     links = enumerate(list_at(network, "links"))
     return [(i, x) for i, x in links if isinstance(x, list) and len(x) > 1 and all(isinstance(y, str) for y in x)]
 
 
+def _wiring(network: dict[str, Any], body: Path) -> Wiring:
+    ends = [(link[0], link[1]) for _, link in _links_of(network)]
+    nodes = {name: Part((*body, "network", "node", name), name) for pair in ends for name in pair}
+    directed = str(network.get("directed")).lower() in ("true", "yes", "on")
+    return Wiring(str(network.get("source")), str(network.get("sink")), ends, nodes, directed)
+
+
 def _member_places(node: Any, gate: str, body: Path) -> list[Path]:
     if gate == "network":
-        return [(*body, gate, "links", index) for index, _ in links_of(map_at(node, gate))]
+        return [(*body, gate, "links", index) for index, _ in _links_of(map_at(node, gate))]
     if gate in ("not", "copies"):
         return [(*body, "of" if gate == "copies" else gate)]
     inside: dict[str, Path] = {"k_of_n": (gate, "of"), "table": (gate, "over")}
@@ -57,7 +44,8 @@ class _Outliner:
 
     def part(self, place: Path, within: str = "") -> Part:
         node = value_at(self.document, (*place, 2) if within == "network" else place)
-        part = Part(place, body=place)
+        part = Part(place)
+        body = place
         followed = set()
         while isinstance(node, str):
             is_block = node in self.blocks and node not in followed
@@ -66,7 +54,7 @@ class _Outliner:
             if not is_block:
                 part.name = node
                 break
-            part.body = ("blocks", node)
+            body = ("blocks", node)
             node = self.blocks[node]
         part.label = str(self.labels.get(part.name) or "")
         if isinstance(node, list):
@@ -74,7 +62,7 @@ class _Outliner:
         else:
             part.gate = gate_of(node)
         if part.gate:
-            self._describe_gate(part, node)
+            self._describe_gate(part, node, body)
         return part
 
     def dependency(self, place: Path) -> Part:
@@ -83,15 +71,16 @@ class _Outliner:
         members = [(*place, "trigger")] if "trigger" in entry else []
         members += [(*place, key, index) for index in range(len(list_at(entry, key)))]
         gate = key if key != "dependents" else "pdep" if "probability" in entry else "fdep"
-        part = Part(place, name=str(place[-1]), gate=gate, size=len(members), body=place)
+        part = Part(place, name=str(place[-1]), gate=gate, size=len(members))
         self.places[part] = members
         return part
 
-    def _describe_gate(self, part: Part, node: Any) -> None:
-        self.places[part] = _member_places(node, part.gate, part.body)
+    def _describe_gate(self, part: Part, node: Any, body: Path) -> None:
+        self.places[part] = _member_places(node, part.gate, body)
         part.size = len(self.places[part])
         part.count = str(value_at(node, ("copies",) if part.gate == "copies" else (part.gate, "k")) or "")
-        part.network = map_at(node, "network")
+        if part.gate == "network":
+            part.wiring = _wiring(map_at(node, "network"), body)
         if part.name:
             part.is_repeat = part.name in self.seen
             self.seen.add(part.name)
@@ -99,7 +88,7 @@ class _Outliner:
     def unfold(self, tops: list[Part], unfolded: Mapping[Path, bool], room: int, always: Part | None = None) -> None:
         waiting = [(top, 0) for top in tops]
         for part, depth in waiting:
-            if not part.gate or part.is_repeat or depth >= _DEEPEST:
+            if not part.gate or part.is_repeat or depth >= DEEPEST:
                 continue
             if part is always or unfolded.get(part.place, part.size <= room):
                 room -= 0 if part.place in unfolded else part.size

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 from nicegui import ui
 
 from reldesign.model.values.document import Path, dotted
+from reldesign.reports.layout.parts import Part
 from reldesign.reports.views.view import inert
-from reldesign.workbench.drawing.blocks import block_diagram
-from reldesign.workbench.drawing.outline import Part, outline
-from reldesign.workbench.drawing.shapes import place_id
-from reldesign.workbench.drawing.trees import fault_tree
+from reldesign.workbench.drawing.outline import outline
+from reldesign.workbench.drawing.svg import block_diagram, fault_tree, place_id
 from reldesign.workbench.editing import structure
 from reldesign.workbench.editing.places import Edited, exists, is_tree
 from reldesign.workbench.editing.values import Document, map_at
