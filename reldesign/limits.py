@@ -51,7 +51,11 @@ RENEWAL_CELLS = Limit(
     _LONG_RUN,
 )
 RENEWAL_TIMES = Limit(2_000, "planned renewals in a mission that is followed from a new start", _LONG_RUN)
-LOADED_UNITS = Limit(200, "units that share a load, and are not repaired", "Set a smaller units.max.")
+LOADED_UNITS = Limit(
+    200,
+    "unrepaired units that share a load, or stand by for several with a capacity",
+    "Set a smaller units.max.",
+)
 TREE_STATES = Limit(4_000_000, "states of dynamic gates that are listed", "There are then only bounds, at given times.")
 PLANNED_STATES = Limit(250_000, "states of dynamic gates, for maintain", "Compare a few plans as scenarios.")
 PLANS_TOGETHER = Limit(
@@ -70,6 +74,9 @@ TESTED_UNITS = Limit(50, "tested units in a component", "Set a smaller units.max
 TEST_TIMES = Limit(20_000, "different times of testing in a mission", "Shorten the mission, or offer fewer intervals.")
 
 STATES = Limit(1_000, "states of a component", "Merge states that are alike.")
+STATE_TALLIES = Limit(
+    2**52 - 1, "ways to count the required units at each state of a component", "Merge states that are alike."
+)
 STATE_VECTORS = Limit(1_000_000, "state vectors in a structure table", "Build the structure from smaller tables.")
 CHOICES = Limit(1_000_000, "choices for a component", _NARROW)
 CHOICE_CELLS = Limit(30_000_000, "probabilities in all the choices together", _NARROW)
@@ -97,6 +104,9 @@ SWEEP_RUNS = Limit(100_000, "runs in a study", "Use a larger step, or sweep fewe
 ALTERNATIVES = Limit(1_000, "alternatives", "Ask for fewer with --top.")
 UNIT_COUNTS = Limit(
     300_000, "combinations of units beside a continuous reliability, outside a series", "Narrow the ranges of units."
+)
+CORNERED_DECISIONS = Limit(
+    8, "decisions beside a continuous reliability, in a structure that is not coherent", "Fix some of them."
 )
 TOTALLED_UNITS = Limit(200, "units of a component whose use is a formula", "Set a smaller units.max.")
 SAMPLES = Limit(1_000_000, "samples of the uncertain parameters", "Ask for fewer with --samples.")

@@ -1,92 +1,117 @@
-"""The combinations that are not supported. The messages, and the manual's page of them, come from this table."""
+"""The combinations that are not supported. The messages, and the manual's page of them, come from this table.
+
+A refusal is one reason. Where the remedy depends on which pair met that reason, each such pair is a `Case` of it.
+"""
 
 from reldesign.errors import Refusal
 
+
+class Case(Refusal):
+    """One of the pairs that a refusal covers, with the remedy that works for that pair."""
+
+
+def _case(refusal: Refusal, first: str, second: str, remedy: str) -> Case:
+    return Case(first, second, refusal.reason, remedy)
+
+
 _DROP_ONE = "Remove one of them."
-_TWO_STATE = "Use two-state laws."
-_CRISP = "Give crisp reliabilities."
-_WITHOUT_ROBUST = "Compare the scenarios without robust."
+_GIVE_A_LIFETIME = "Give a lifetime, such as weibull."
+_IN_SERIES = "Put the common cause in series, as a component."
 
 # Within one component.
-POOL_WITHOUT_REPAIR = Refusal(
-    "crews or spares", "a law other than repairable", "nothing is repaired", "Give repairable: {mttf, mttr}."
+NO_TIME_TO_FAILURE = Refusal(
+    "standby, load_sharing, renewal or simulate",
+    "a law that gives only probabilities, such as a fuzzy law, a formula of time or failure_modes",
+    "each unit needs one life, and this law either does not say when a unit fails or lets it fail in two ways",
+    _GIVE_A_LIFETIME,
 )
-RENEWAL_WITHOUT_LIFETIME = Refusal(
-    "renewal", "a law that is no lifetime", "a unit is renewed at an age", "Give a lifetime, such as weibull."
-)
-AGE_WITHOUT_LIFETIME = Refusal(
-    "age", "a law that has no age", "the law is the same at any age", "Use a lifetime such as weibull, or remove age."
-)
-AGE_WITH_RENEWAL = Refusal("age", "renewal", "a renewed unit starts new, or counts by its long run", "Remove age.")
-STANDBY_WITHOUT_LIFETIME = Refusal(
+STANDBY_WITHOUT_LIFETIME = _case(
+    NO_TIME_TO_FAILURE,
     "standby",
-    "a law that is neither a lifetime nor repairable, or is renewed",
-    "a unit takes over at the time when another fails",
-    "Give a lifetime law such as weibull, or repairable: {mttf, mttr}.",
+    "a law that is neither a lifetime nor repairable",
+    "Give a lifetime such as weibull, or repairable: {mttf, mttr}, so that a unit takes over at the time when another "
+    "fails.",
+)
+SIMULATING_A_FORMULA = _case(
+    NO_TIME_TO_FAILURE,
+    "simulate",
+    "a fuzzy law, a formula of time or rates of failure_modes",
+    "Use evaluate, which is exact.",
+)
+TWO_ARRANGEMENTS = Refusal(
+    "standby, load_sharing, renewal or tested",
+    "one another; or either of the last two with crews or spares, or renewal with repairable",
+    "each has its own rule for when the units run and are restored, and no rule joins the two",
+    _DROP_ONE,
 )
 SWITCH_WITH_REPAIR = Refusal(
     "standby.switch",
     "repairable",
     "nothing says when a switch that has failed is repaired",
-    "Give start, the chance that a unit which is called starts.",
+    "Give standby.start instead, the chance that a unit which is called starts.",
 )
-LOAD_SHARING_THAT_WEARS = Refusal(
-    "load_sharing", "a law other than exponential or repairable", "it multiplies a constant rate", "Use one of those."
+WITHOUT_A_FORMULA = Refusal(
+    "exact evaluation",
+    "laws that are not exponential, in a queue, a stock, warm standby, standby of several duty units or a shared load",
+    "there is no exact formula unless the rates are constant",
+    "Use simulate, or give exponential laws.",
 )
-STANDBY_THAT_WEARS = Refusal(
-    "standby",
-    "dormancy or required above 1, unless the law is exponential",
-    "units that wear at once have no exact formula",
-    "Use an exponential law.",
+MORE_THAN_THE_MEANS = _case(
+    WITHOUT_A_FORMULA,
+    "exact evaluation",
+    "laws that are not exponential in a queue, a stock, standby or a shared load",
+    "Use simulate; or give mttf and mttr, which are taken as exponential.",
 )
-TWO_ARRANGEMENTS = Refusal(
-    "standby or load_sharing", "each other, or tested", "each says how the units work together", _DROP_ONE
+NEW_START_WITHOUT_RATES = _case(
+    WITHOUT_A_FORMULA,
+    "start: new or --time-to",
+    "laws that are not exponential among units that share crews or spares, stand by or share a load",
+    "Use simulate, which starts new; or give mttf and mttr, which are taken as exponential.",
 )
 MIXING = Refusal(
     "mixing",
-    "standby, load_sharing, common_cause, crews, spares, renewal or tested",
-    "those are worked out for units of one option",
+    "standby, load_sharing, common_cause, crews, spares, renewal, tested or voting",
+    "those are defined for units that are all alike",
     "Remove mixing, or make each option a component.",
-)
-COMMON_CAUSE_WITH_UPKEEP = Refusal(
-    "common_cause",
-    "crews, spares or renewal, or repairable units that stand by or share a load",
-    "a share of their long-run unavailability is no shock",
-    "Put the common cause in series, as a component.",
-)
-COMMON_CAUSE_WITH_STATES = Refusal(
-    "common_cause",
-    "states, a table of capacities or failure_modes",
-    "it is a share of one hazard",
-    "Use a two-state law.",
-)
-REQUIRED_WITH_CAPACITY = Refusal("required", "capacity", "outputs add", "Use demand.")
-REQUIRED_WITH_MANY_STATES = Refusal(
-    "required", "dozens of states", "the units' states are too many to count together", "Use fewer states."
-)
-VOTING_WITH_OTHERS = Refusal(
-    "voting",
-    "mixing, pools or a reliability to decide",
-    "a voting is of like units that stand alone",
-    "Give units and required.",
-)
-POLICY_IN_ACTION = Refusal(
-    "an action",
-    "several intervals or a reliability to decide",
-    "a plan chooses only actions",
-    "Give one action for each value.",
 )
 CONTINUOUS_WITH_OTHERS = Refusal(
     "a reliability to decide",
-    "options, standby, common_cause, actions, failed or capacity",
-    "its bounds are for like units that are all active",
-    _DROP_ONE,
+    "options, voting, common_cause, actions, failed, or a model with states, capacity or failure_modes",
+    "its optimum is proven only for two-state units that are alike, and fail independently",
+    "Offer a few reliabilities as options instead.",
 )
 CURVE_THAT_JUMPS = Refusal(
     "a total",
     "r inside a function that jumps or waves",
-    "no bound is proven for it",
+    "the proof needs bounds on the cost between any two reliabilities, and there are none for such a function",
     "Use powers, exp, log, min and max.",
+)
+POLICY_IN_ACTION = Refusal(
+    "an action",
+    "several intervals or a reliability to decide",
+    "a plan chooses among actions, and makes no further choice within one",
+    "Give one action for each value.",
+)
+
+# With common causes.
+SHARE_OF_NO_ONE_PROBABILITY = Refusal(
+    "common_cause or common_causes",
+    "more than two states; or a member that has a policy to decide, or units that depend on one another",
+    "a common cause is a share of one unit's probability of failure, and here that is not one number",
+    _IN_SERIES,
+)
+COMMON_CAUSE_WITHOUT_AN_EVENT = Refusal(
+    "common_cause, and in a simulation common_causes too,",
+    "crews, spares or renewal, or repairable units that stand by, share a load or are simulated",
+    "a common cause needs an event that fails the units together, and this model gives a share of a probability and no "
+    "event",
+    _IN_SERIES,
+)
+SIMULATING_A_SHARE = _case(
+    COMMON_CAUSE_WITHOUT_AN_EVENT,
+    "simulate",
+    "common_causes among laws of time, or the common_cause of a repairable law",
+    _IN_SERIES,
 )
 
 # Across components.
@@ -96,42 +121,26 @@ MIXED_KINDS = Refusal(
     "these kinds cannot be mixed, since their levels mean different things",
     "Use one of them.",
 )
-GROUP_MEMBER = Refusal(
-    "common_causes",
-    "a member that is not two-state, has a policy to decide, or has units that depend on one another",
-    "the group divides the unreliability of one plain unit",
-    _DROP_ONE,
+GATE_WITH_LEVELS = Refusal(
+    "not, xor or common_causes; or k_of_n, voting, paths, cuts or table",
+    "more than two states; or for the second list, capacity",
+    "it says when the system works, and not how the levels of its inputs combine",
+    "Use two-state laws; or use series, parallel or network, with a demand.",
 )
-LOGIC_WITH_LEVELS = Refusal(
-    "not, xor or common_causes", "states, capacity or failure_modes", "they know only working and failed", _TWO_STATE
+LOGIC_WITH_LEVELS = _case(
+    GATE_WITH_LEVELS, "not, xor or common_causes", "states, capacity or failure_modes", "Use two-state laws."
 )
-VOTE_WITH_CAPACITY = Refusal(
-    "k_of_n, paths, cuts or table",
+VOTE_WITH_CAPACITY = _case(
+    GATE_WITH_LEVELS,
+    "k_of_n, voting, paths, cuts or table",
     "capacity",
-    "they do not say how outputs add",
-    "Use series, parallel or network, with a demand.",
+    "Use units, series, parallel or network, with a demand.",
 )
-TANGLED_CAPACITY = Refusal(
-    "a capacity that branches share",
-    "very many routes or levels",
-    "there are too many ways to divide its output",
-    "Name it once, in series with all that it feeds or as one link of a network, or round the capacities.",
-)
-CONTINUOUS_WITH_LEVELS = Refusal(
-    "a reliability to decide", "states, capacity or failure_modes", "its bounds are for two states", "Give a number."
-)
-CONTINUOUS_NOT_COHERENT = Refusal(
-    "a reliability to decide",
-    "many decisions in a structure that is not coherent",
-    "every corner of their ranges must be tried",
-    "Fix some of them.",
-)
-FUZZY_WITH_MEAN = Refusal("a fuzzy number", "measure: mean", "its cuts are taken at one time", _CRISP)
 FUZZY_NOT_COHERENT = Refusal(
     "a fuzzy number",
     "a structure that is not coherent",
-    "the ends of its cuts need not give those of the system's",
-    _CRISP,
+    "a better unit can then make the system worse, so the ends of the units' ranges do not give those of the system's",
+    "Give crisp reliabilities.",
 )
 
 # With pools.
@@ -153,18 +162,7 @@ POOLS_ELSEWHERE = Refusal(
     "it takes the components to be independent",
     "Compare scenarios instead, or give each component its own crews and spares.",
 )
-MORE_THAN_THE_MEANS = Refusal(
-    "exact evaluation",
-    "laws that are not exponential in a queue, a stock, standby or a shared load",
-    "more than the means of the laws then matter",
-    "Use simulate; or give mttf and mttr, which are taken as exponential.",
-)
-NEW_START_WITHOUT_RATES = Refusal(
-    "start: new or --time-to",
-    "laws that are not exponential among units that share crews or spares, stand by or share a load",
-    "their course in time needs constant rates",
-    "Use simulate, which starts new; or give mttf and mttr, which are taken as exponential.",
-)
+VOTING_WITH_POOLS = _case(POOLS_ELSEWHERE, "voting", "pools", "Give units and required instead.")
 BOUNDS_NOT_COHERENT = Refusal(
     "a chain that is only bounded",
     "a structure that is not coherent",
@@ -219,183 +217,180 @@ DYNAMIC_ELSEWHERE = Refusal(
 )
 
 # In a simulation.
-SIMULATING_A_FORMULA = Refusal(
-    "simulate",
-    "a fuzzy law, a formula of time or rates of failure_modes",
-    "it does not say when a unit fails",
-    "Use evaluate, which is exact.",
-)
 SIMULATING_THE_LONG_RUN = Refusal(
     "simulate",
     "start: running, beside a unit that is tested or is not restored",
-    "that unit would age in the warm-up that stands in for the long run",
+    "the long run is reached by a warm-up, in which that unit would age too",
     "Set start: new, or use evaluate.",
-)
-SIMULATING_A_SHARE = Refusal(
-    "simulate",
-    "common_causes among laws of time, or the common_cause of a repairable law",
-    "that is a share of a probability, and no event",
-    "Put the common cause in series, as a component.",
 )
 
 # In a question.
 PERFORMANCE_WITH_TARGET = Refusal(
-    "maximize: performance", "minimize or a target", "they are two questions", "Keep one question."
+    "maximize: performance",
+    "minimize or a target",
+    "a decision is judged by one measure, and these ask for both its expected output and its reliability",
+    "Keep one question.",
 )
-TIME_WITH_CREWS = Refusal(
-    "minimising or trading time",
+SCHEDULE_OF_CREWS = Refusal(
+    "minimising or trading time, --export, or robust over different times",
     "several crews",
-    "their hours together are not the length of the shutdown",
-    "Sweep limits.time instead.",
+    "the length of the shutdown then comes from a schedule, and is no sum of the actions' times",
+    "Sweep limits.time, export without crews, or give every scenario the longest times.",
 )
-EXPORT_WITH_CREWS = Refusal("--export", "several crews", "the sharing of jobs is found while solving", "Remove crews.")
-EXPORT_WITH_SAMPLES = Refusal(
-    "--export", "--samples", "the file would hold every draw", "Export the model for the parameters' means."
+TIME_WITH_CREWS = _case(SCHEDULE_OF_CREWS, "minimising or trading time", "several crews", "Sweep limits.time instead.")
+EXPORT_WITH_CREWS = _case(SCHEDULE_OF_CREWS, "--export", "several crews", "Remove crews.")
+ROBUST_CREW_TIMES = _case(
+    SCHEDULE_OF_CREWS, "robust", "crews, where the scenarios differ in the actions' times", "Use the longest times."
 )
-SAMPLES_OF_THE_MISSION = Refusal(
-    "--samples", "an uncertain mission_time or demand", "only laws are drawn", "Use scenarios."
+PRICE_OF_UNCOUNTED_FAILURES = Refusal(
+    "failure_cost, of a component or of a repaired or renewed plant,",
+    "failures whose rate is not known, as under a common cause",
+    "the price is paid for each failure, and these failures cannot be counted exactly",
+    "Price the time down with downtime_cost instead.",
 )
-CERTAINTY_WITH_SAMPLES = Refusal(
-    "--samples", "a target of 1", "draws cannot show that failure is impossible", "Give one below 1."
+SYSTEM_FAILURES_NOT_COUNTED = _case(
+    PRICE_OF_UNCOUNTED_FAILURES,
+    "failure_cost on a repaired or renewed plant",
+    "dynamic gates, common_causes, the common_cause of a repairable law, a structure that is not coherent, or in a "
+    "decision a chain that is only bounded",
+    "Price its time down with downtime_cost instead. A common cause can stand in series, as a component.",
+)
+FAILURES_NOT_COUNTED = _case(
+    PRICE_OF_UNCOUNTED_FAILURES,
+    "a component's failure_cost",
+    "pools, common_cause, tested, several states, a reliability to decide, or standby or load_sharing without repair",
+    "Remove it, and price the system's failure with failure_cost or downtime_cost at the top.",
 )
 
-# In one decision for all the scenarios.
+# In one decision for all the samples, or all the scenarios.
+SAMPLES_OF_THE_MISSION = Refusal(
+    "--samples",
+    "an uncertain mission_time or demand",
+    "the draws vary the laws of the units, and all of them are judged on the same mission",
+    "Give each mission or demand a scenario of its own.",
+)
+CERTAINTY_WITH_SAMPLES = Refusal(
+    "--samples or robust",
+    "a target of 1",
+    "weighing the probabilities of several cases cannot show that failure is impossible",
+    "Give a target below 1.",
+)
 ROBUST_WITH_SWEEP = Refusal(
     "robust",
     "a sweep, or run: evaluate or simulate",
-    "it is one decision over named scenarios",
+    "it makes one decision for the named scenarios, and this study would make many or none",
     "Name the scenarios, and run optimize or maintain.",
 )
 ROBUST_OTHER_SYSTEM = Refusal(
     "robust",
     "scenarios that differ in their structure, options, actions, demand or question",
-    "one decision must mean the same in each",
-    "Vary laws, amounts and limits.",
-)
-ROBUST_PERFORMANCE = Refusal(
-    "robust", "maximize: performance, or a target of 1", "it weighs the scenarios' unreliabilities", _WITHOUT_ROBUST
+    "one decision must mean the same in each scenario",
+    "Vary only the laws, the amounts and the limits.",
 )
 WORST_OF_MEANS = Refusal(
     "robust: worst",
     "measure: mean",
-    "the solvers take the worst or the mean, and not the worst of means",
+    "the solvers can bound the worst of several probabilities, or their mean, but not the worst of several means",
     "Use robust: mean.",
 )
-WORST_OF_COSTS = Refusal(
+COSTS_THAT_VARY = Refusal(
+    "robust or --samples",
+    "costs or prices that differ between the cases, unless the mean total of a design over scenarios is minimised",
+    "the solvers need one cost for each choice and one price for failure, and these would differ from case to case",
+    "Use robust: mean with no target, or make the costs the same in every case.",
+)
+WORST_OF_COSTS = _case(
+    COSTS_THAT_VARY,
     "robust: worst",
     "scenarios that differ in what is minimised, or in the price of failure",
-    "the worst total is no sum over components",
     "Use robust: mean.",
 )
-PRICES_WITH_TARGET = Refusal(
+PRICES_WITH_TARGET = _case(
+    COSTS_THAT_VARY,
     "robust: mean",
     "a target and prices of failure that differ",
-    "the two would weigh the scenarios differently",
     "Remove the target, or give one price.",
 )
-ROBUST_CREW_TIMES = Refusal(
-    "robust",
-    "crews, where the scenarios differ in the actions' times",
-    "each would need its own schedule",
-    "Use the longest times.",
-)
-
-# In a programme, or with a total cost.
-PERIODS_ELSEWHERE = Refusal(
-    "periods",
-    "crews, measure: mean, maximize: performance, a target of 1, --samples or robust",
-    "a programme is planned for the reliability at the end of each period, with the laws as they are given",
-    _DROP_ONE,
-)
-FORMULA_IN_PERIODS = Refusal(
-    "periods",
-    "a formula of mission_time in a component",
-    "it would begin afresh in each period, and no action could renew it",
-    "Give a lifetime, such as weibull. If each period is meant to be alike, write a number or a parameter.",
-)
-PERIODS_FROM_NEW = Refusal(
-    "periods",
-    "start: new",
-    "a repaired or renewed unit would be taken as new again in each period",
-    "Set start: running, or give the unit a lifetime and an action that renews it.",
-)
-PERIODS_WITH_UNLIKE_AGES = Refusal(
-    "periods",
-    "units of one component that differ in age or in failed",
-    "a component is followed at one age",
-    "Make each kind of unit a component of its own.",
-)
-PERIODS_WITH_A_RATING = Refusal(
-    "periods",
-    "lifecycle",
-    "a rating wears with time, and has no age to carry from one period to the next",
-    "Give a lifetime, such as weibull.",
-)
-FRONTIER_OF_PROGRAMMES = Refusal(
-    "frontier",
-    "periods",
-    "there is a budget for each period",
-    "To see what each level buys, sweep period_limits or limits in a scenario file, with run: maintain.",
-)
-TOTAL_UNDER_VARIATION = Refusal(
+TOTAL_UNDER_VARIATION = _case(
+    COSTS_THAT_VARY,
     "a component's failure_cost, trip_cost or discount_rate",
-    "robust, or --samples where the components' own costs recur",
-    "what each choice costs would differ between the cases",
-    _DROP_ONE,
-)
-TRIPS_IN_A_PLAN = Refusal(
-    "trip_cost",
-    "maintain",
-    "a plan's cost is that of its actions and of failure",
-    "Remove it, or offer the units as options to optimize.",
-)
-SYSTEM_FAILURES_NOT_COUNTED = Refusal(
-    "failure_cost on a repaired or renewed plant",
-    "dynamic gates, common_causes, the common_cause of a repairable law, a structure that is not coherent, or in a "
-    "decision a chain that is only bounded",
-    "the system's failures cannot then be counted exactly",
-    "Price its time down with downtime_cost instead. A common cause can stand in series, as a component.",
+    "--samples, or robust for a plan",
+    "Remove one of them. For a design, scenarios with robust: mean take these costs.",
 )
 RECKONING_ELSEWHERE = Refusal(
     "robust, --samples, --export or a dynamic gate",
     "failure_cost on a repaired or renewed plant, or downtime_cost on a plant that starts new",
-    "it puts one price on the unreliability",
+    "it puts one price on the unreliability, and this cost follows the outages through the mission",
     "Do without it; or price the time down alone, with downtime_cost and either start: running or an undiscounted "
     "measure: mean.",
 )
-FAILURES_NOT_COUNTED = Refusal(
-    "a component's failure_cost",
-    "pools, common_cause, tested, several states, a reliability to decide, or standby or load_sharing without repair",
-    "the failures of its units are not counted",
-    "Remove it, and price the system's failure with failure_cost or downtime_cost at the top.",
+
+# In a programme.
+PERIODS_ELSEWHERE = Refusal(
+    "periods",
+    "crews, measure: mean, maximize: performance, trip_cost, a target of 1, --samples or robust",
+    "a programme is planned for the reliability at the end of each period, with the laws as they are given",
+    _DROP_ONE,
+)
+PERIODS_WITHOUT_ONE_AGE = Refusal(
+    "periods",
+    "a formula of mission_time, lifecycle, start: new, or units of one component that differ in age or in failed",
+    "a programme carries one age for each component from period to period, and that would not describe this one",
+    "Give each kind of unit a component of its own, with a lifetime such as weibull.",
+)
+FORMULA_IN_PERIODS = _case(
+    PERIODS_WITHOUT_ONE_AGE,
+    "periods",
+    "a formula of mission_time in a component",
+    f"{_GIVE_A_LIFETIME} If each period is meant to be alike, write a number or a parameter.",
+)
+PERIODS_FROM_NEW = _case(
+    PERIODS_WITHOUT_ONE_AGE,
+    "periods",
+    "start: new",
+    "Set start: running, or give each repaired or renewed unit a lifetime and an action that renews it.",
+)
+PERIODS_WITH_UNLIKE_AGES = _case(
+    PERIODS_WITHOUT_ONE_AGE,
+    "periods",
+    "units of one component that differ in age or in failed",
+    "Make each kind of unit a component of its own.",
+)
+PERIODS_WITH_A_RATING = _case(PERIODS_WITHOUT_ONE_AGE, "periods", "lifecycle", _GIVE_A_LIFETIME)
+FRONTIER_OF_PROGRAMMES = Refusal(
+    "frontier",
+    "periods",
+    "a frontier trades one budget, and a programme has a budget for each period",
+    "To see what each level buys, sweep period_limits or limits in a scenario file, with run: maintain.",
 )
 
 # In an evaluation.
 DELTA_STAR = Refusal(
     "--delta-star",
     "states, capacity or measure: mean",
-    "it reduces the probabilities of one moment",
+    "the method is defined for links that work or fail, at one moment",
     "Use two-state or failure_modes laws, and measure: end.",
 )
 DERIVATIVES = Refusal(
     "a logic derivative or --observed",
     "capacity, failure_modes or measure: mean",
-    "it counts vectors of ordered states",
+    "the method is defined for states that are numbered from the worst to the best, at one moment",
     "Use two-state or states laws, and measure: end.",
 )
 FROZEN_FORMULA = Refusal(
     "a curve, a mean, --time-to or simulate",
     "a formula of mission_time outside a law, or in a law that is repaired, tested, renewed or has standby",
-    "that number is the same all through a mission",
+    "that number is worked out once for the whole mission, and cannot change within it",
     "Evaluate each time by itself with --time. If it is meant to stay the same, write a number or a parameter.",
 )
 TIME_TO_FALL = Refusal(
     "--time-to",
     "tested, lifecycle, a formula of time or a structure that is not monotone",
-    "reliability can rise again, so it has no one time of falling",
+    "the reliability can rise again, so there is no one time at which it falls to the value",
     "Use --times.",
 )
 
 
 def every() -> list[Refusal]:
-    return [value for value in globals().values() if isinstance(value, Refusal)]
+    """Return the refusals. Each of them covers its cases."""
+    return [value for value in globals().values() if type(value) is Refusal]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from reldesign import refusals
 from reldesign.base import clock, cores, stopwatch
 from reldesign.base.words import listing
 from reldesign.cli import options as o
@@ -71,8 +70,6 @@ def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> N
 
 def _prepared(request: "Request", outputs: _Outputs, flags: dict[str, Any]) -> tuple["Model", list[str]]:
     """Load the model and write any export. Return the model, and the export's warnings."""
-    if outputs.export and request.samples is not None:
-        raise refusals.EXPORT_WITH_SAMPLES.error()
     model = o.load_model(**flags)
     _refuse_idle_flags(model, request.command, flags)
     outputs.check(model.origin.files)
@@ -80,7 +77,7 @@ def _prepared(request: "Request", outputs: _Outputs, flags: dict[str, Any]) -> t
         return model, []
     from reldesign.decisions.export import export
 
-    return model, export(model, request.command, outputs.export)
+    return model, export(model, request, outputs.export)
 
 
 def _stopped_early(request: "Request", outputs: _Outputs) -> Any:

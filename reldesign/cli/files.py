@@ -115,6 +115,7 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str], l
     """Return what a sound file holds, how it was read, and its warnings."""
     from reldesign.evaluation.core.relevance import structure_warnings
     from reldesign.formats.loading import NotAModel, is_study
+    from reldesign.model.consistency import without_formulas
     from reldesign.model.values.document import Origin
 
     if len(files) == 1 and is_study(file := files[0], changes["encoding"]):
@@ -133,7 +134,7 @@ def _checked(files: tuple[Path, ...], **changes: Any) -> tuple[str, list[str], l
         o.refuse_idle_flags(f"{files[0]} is no model", *_OF_A_MODEL)
         origin = Origin(encoding=changes["encoding"])
         return table.check(origin), origin.reading, origin.notes
-    warnings = [*model.plant.caveats, *structure_warnings(model.plant)]
+    warnings = [*model.plant.caveats, *structure_warnings(model.plant), *dict.fromkeys(without_formulas(model.plant))]
     try:
         model.plant.end_of_mission()
     except InputError:

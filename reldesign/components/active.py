@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from reldesign import limits, refusals
+from reldesign import limits
 from reldesign.base.arrays import Floats, Ints, distinct_values, minus_log
 from reldesign.base.clock import tick
 from reldesign.components.units import Group
@@ -99,8 +99,7 @@ def _worst(units: Sequence[Distribution], counts: Ints) -> Distribution:
 def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distribution:
     """Count the units at or above each level, up to k, as the digits of one number."""
     levels = distinct_values(np.concatenate([[0.0], *(unit.levels for unit in units)]))
-    if (k + 1) ** (len(levels) - 1) >= 2**52:
-        raise refusals.REQUIRED_WITH_MANY_STATES.error(f"required: {k}", f"{len(levels)} states")
+    limits.STATE_TALLIES.check((k + 1) ** (len(levels) - 1))
     if len(levels) == 2 and len(counts) > _MANY_MIXES and len(units) > 1 and k <= _MOST_BY_MATRIX:
         return Distribution(levels, _at_least(units, counts, k))
     places = (k + 1.0) ** np.arange(len(levels) - 1)
@@ -118,9 +117,9 @@ def _kth_best(units: Sequence[Distribution], counts: Ints, k: int) -> Distributi
 
 def active_distribution(group: Group, units: Sequence[Distribution], counts: Ints) -> Distribution:
     """Return the distribution of independent units that all run, for counts [mix, kind of unit]."""
-    if group.required > 1 and (counts.sum(axis=1) == group.required).all():
+    if group.must_work > 1 and (counts.sum(axis=1) == group.required).all():
         return _worst(units, counts)
-    if group.required > 1:
+    if group.must_work > 1:
         return _kth_best(units, counts, group.required)
     if counts.shape == (1, 1) and counts[0, 0] == 1:
         return units[0]

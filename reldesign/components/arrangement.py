@@ -86,7 +86,15 @@ class Arrangement(Upkeep):
         return law.traits.but(mixable=False, independent=False, takes_arrays=False, counts_failures=False)
 
     def check(self, unit: Unit, required: int) -> None:
-        """Refuse a unit that cannot be arranged so."""
+        """Refuse a unit for which the arrangement has no meaning. One that only lacks a formula is left to simulate."""
+
+    def without_a_formula(self, law: Law, required: int) -> str | None:
+        """Name what has no exact formula, if further units than the required can only be simulated."""
+        return None
+
+    def refuse_without_a_formula(self, group: Group) -> None:
+        if what := self.without_a_formula(group.unit.law, group.required):
+            raise refusals.WITHOUT_A_FORMULA.error(second=what)
 
     def combine(self, group: Group, units: Sequence[Distribution], counts: Ints) -> Distribution:
         """Return the component's distribution from those of its kinds of unit. The chances may carry slopes."""

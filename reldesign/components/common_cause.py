@@ -43,9 +43,14 @@ class CommonCause(Arrangement):
     def check(self, unit: Unit, required: int) -> None:
         self.inner.check(unit, required)
         if unit.law.kind != Kind.TWO_STATE:
-            raise refusals.COMMON_CAUSE_WITH_STATES.error(second=unit.law.kind)
-        if unit.law.traits.restored and (self.inner.traits(unit.law).pooled or unit.law.policies):
-            raise refusals.COMMON_CAUSE_WITH_UPKEEP.error()
+            raise refusals.SHARE_OF_NO_ONE_PROBABILITY.error(self.key, unit.law.kind)
+        if unit.law.traits.restored and self.inner.traits(unit.law).pooled:
+            raise refusals.COMMON_CAUSE_WITHOUT_AN_EVENT.error(self.key, f"{self.inner.key} for repairable units")
+        if unit.law.traits.restored and unit.law.policies:
+            raise refusals.COMMON_CAUSE_WITHOUT_AN_EVENT.error(self.key, "renewal")
+
+    def without_a_formula(self, law: Law, required: int) -> str | None:
+        return self.inner.without_a_formula(law, required)
 
     def idealised(self) -> Arrangement:
         """Return the inner arrangement. Its units have their whole hazard, so no fewer of them are enough."""

@@ -196,6 +196,15 @@ class Component:
         return self.options[0].unit.law.traits.continuous
 
     @property
+    def has_capacity(self) -> bool:
+        return any(unit.kind == Kind.CAPACITY for unit in self.units)
+
+    @property
+    def must_work(self) -> int:
+        """The fewest units with which it is not wholly down. With capacities, each gives its output."""
+        return 1 if self.required > 1 and self.has_capacity else self.required
+
+    @property
     def has_policy(self) -> bool:
         """Whether a voting, a stock, an age, an interval or a reliability is a decision."""
         return self.is_continuous or any(len(option.policies) > 1 for option in self.options)

@@ -116,5 +116,6 @@ def worst_distribution(component: Component, counts: Ints, algebra: Algebra, at:
         possible[0] |= option.arrangement.can_fail(option.unit, at.times.max())
         units.append(Distribution(distribution.levels, np.eye(len(possible))[:, [possible.argmax()]]))
     _, group = arranged(component, range(len(units)), algebra)
+    running = np.where([x.traits.stands_by for x in component.options], np.minimum(counts, component.required), counts)
     # Under a voting the units are alike, and so at one level, however many of them are required.
-    return ACTIVE.combine(replace(group, required=component.required), units, counts)
+    return ACTIVE.combine(replace(group, required=component.required), units, running)

@@ -2,8 +2,13 @@
 
 from reldesign.components.component import Component, Option
 from reldesign.components.units import Group
-from reldesign.laws.law import Circumstances
+from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Algebra
+
+
+def are_counted(option: Option) -> bool:
+    """Say whether the failures of such units in a mission are known."""
+    return option.traits.counts_failures and option.unit.law.kind == Kind.TWO_STATE and not option.arrangement.pools
 
 
 def expected_failures(component: Component, option: Option, count: int, at: Circumstances) -> float:

@@ -14,6 +14,7 @@ from reldesign.components.units import Group, Unit
 from reldesign.dynamics import occupancy, one_fleet
 from reldesign.dynamics.classes import Classes, Occupancy
 from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, gathered, side_by_side
 from reldesign.laws.traits import Traits
@@ -51,13 +52,13 @@ class Repaired(Arrangement):
 
     def traits(self, law: Law) -> Traits:
         stands_by = self.standby is not None
-        return (
-            super().traits(law).but(pooled=True, stands_by=stands_by, outputs_add=not stands_by, counts_failures=True)
-        )
+        traits = super().traits(law).but(pooled=True, counts_failures=True, shares_a_load=bool(self.load_sharing))
+        return traits.but(stands_by=stands_by, outputs_add=not stands_by)
 
     def check(self, unit: Unit, required: int) -> None:
         if not unit.law.traits.repaired:
-            raise refusals.POOL_WITHOUT_REPAIR.error(self.key)
+            cause = f"{self.key} can have no effect, since nothing is repaired."
+            raise InputError(f"{cause} Give repairable: {{mttf, mttr}}, or remove {self.key}.")
         if self.standby and self.standby.switch < 1:
             raise refusals.SWITCH_WITH_REPAIR.error()
 

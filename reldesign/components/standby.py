@@ -10,11 +10,12 @@ import numpy as np
 from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Arrangement, Moving, Slope, plain_fleet
+from reldesign.components.losses import slope_of_working_units, working_units
 from reldesign.components.sums import TRUSTED_TAIL, sums_of_lifetimes
 from reldesign.components.units import Group, Unit
 from reldesign.laws.derived import remaining_life
 from reldesign.laws.law import UNDERFLOW, Circumstances, Kind, Law, TimeDerivative
-from reldesign.laws.levels import Distribution
+from reldesign.laws.levels import Distribution, side_by_side
 from reldesign.laws.lifetimes import Exponential, Lifetime
 from reldesign.laws.traits import Traits
 
@@ -69,7 +70,7 @@ class Standby(Arrangement):
     key = "standby"
 
     switch: Decimal = Decimal(1)  # the chance that a change-over works
-    dormancy: float = 0.0  # a waiting unit's share of the failure rate
+    dormancy: float = 0.0  # the share of its usual pace at which a waiting unit ages
     start: Decimal = Decimal(1)  # the chance that a unit which is called starts
 
     def traits(self, law: Law) -> Traits:
@@ -81,8 +82,12 @@ class Standby(Arrangement):
     def check(self, unit: Unit, required: int) -> None:
         if not unit.law.traits.mortal or unit.law.kind != Kind.TWO_STATE:
             raise refusals.STANDBY_WITHOUT_LIFETIME.error()
-        if (required > 1 or self.dormancy) and not unit.law.traits.memoryless:
-            raise refusals.STANDBY_THAT_WEARS.error(second="dormancy" if self.dormancy else "required above 1")
+
+    def without_a_formula(self, law: Law, required: int) -> str | None:
+        if law.traits.memoryless or not (self.dormancy or required > 1):
+            return None
+        what = "standby.dormancy" if self.dormancy else "standby and required above 1"
+        return f"{what}, for units whose law is not exponential,"
 
     def idealised(self) -> Arrangement:
         return replace(self, switch=Decimal(1))
@@ -118,9 +123,34 @@ class Standby(Arrangement):
         lives[:, spares < 0] = np.array([1.0, 0.0, 0.0])[:, None, None]
         return lives
 
+    def _loss_rates(self, group: Group, count: int) -> Floats:
+        """Return the rate from each number of units lost to each other. A switch that fails loses all that wait."""
+        rate = group.unit.law.constant_rate()
+        switch, start = float(self.switch), float(self.start)
+        rates = np.zeros((count + 1, count + 1))
+        for lost in range(count):
+            running = min(count - lost, group.required)
+            waiting = count - lost - running
+            calls = running * rate
+            not_started = np.arange(waiting)
+            rates[lost, lost + 1 + not_started] = calls * switch * (1 - start) ** not_started * start
+            rates[lost, lost + 1 + waiting] = calls * (1 - switch + switch * (1 - start) ** waiting)
+            rates[lost, lost + 1] += waiting * self.dormancy * rate
+        return rates
+
+    def _running(self, group: Group, count: int, at: Circumstances) -> list[Floats]:
+        """Return the chance that just so many units run, and its slope, as [number, time]."""
+        limits.LOADED_UNITS.check(count)
+        numbers = np.arange(min(count, group.required) + 1)
+        return [np.add.reduceat(each, numbers) for each in working_units(self._loss_rates(group, count), at.times)]
+
     def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
-        if counts.max() < 2:
+        if counts.max() <= group.required:  # none waits
             return super().distribution(group, counts, at)
+        self.refuse_without_a_formula(group)
+        if group.must_work < group.required:  # those that are left go on giving output
+            running = (self._running(group, count, at)[0] for count in counts[:, 0].tolist())
+            return side_by_side(list(map(group.from_working_units, running)))
         return group.unit.with_chances(self._lives(group, counts[:, 0], at)[:2].reshape(2, -1), group.algebra)
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
@@ -129,8 +159,12 @@ class Standby(Arrangement):
         return Moving([(group.unit, [fleet])])
 
     def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
-        if counts.max() < 2:
+        if counts.max() <= group.required:
             return super().slope(group, counts, at, step)
+        self.refuse_without_a_formula(group)
+        if group.must_work < group.required:
+            chances, slopes = self._running(group, int(counts[0, 0]), at)
+            return slope_of_working_units(group, chances, slopes, step)
         failed, working, density = self._lives(group, counts[:, 0], at)[:, 0]
         derivative = TimeDerivative.failing(failed, working, density)
         life, _ = remaining_life(cast(Lifetime, group.unit.law), group.unit.age)

@@ -62,6 +62,11 @@ class Group:
         (unit,) = self.units
         return unit
 
+    @property
+    def must_work(self) -> int:
+        """The fewest units with which the component is not wholly down. With capacities, each gives its output."""
+        return 1 if any(unit.kind == Kind.CAPACITY for unit in self.units) else self.required
+
     def with_law(self, law: Law) -> "Group":
         return replace(self, units=(replace(self.unit, law=law),))
 

@@ -17,6 +17,8 @@ from reldesign.base.clock import aside, tick
 from reldesign.components.regimes import PolicyValue, Regime
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.request import Request
+from reldesign.decisions.core.sampled import over_samples
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.solving import solve_task
 from reldesign.decisions.core.task import Choices, Task
@@ -163,9 +165,11 @@ def _set_objective(built: Any, problem: Problem, goal: Goal, names: list[str]) -
 
 
 @formulations.in_pyomo()
-def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]:
+def build(model: Model, request: Request, final: bool) -> tuple[Any, Task, Problem]:
     """Build the Pyomo model. A `final` one gets no more constraints, so it leaves out what is known to be worse."""
-    posed = _posed(model, decision)
+    posed = _posed(model, request.command)
+    if request.samples is not None:
+        posed = over_samples(posed, request.samples, request.seed)
     goal = Goal.of(posed.question)
     task = _task(posed, goal)
     asked = task.asked(goal)
@@ -181,7 +185,7 @@ def build(model: Model, decision: str, final: bool) -> tuple[Any, Task, Problem]
     built = formulations.formulate(problem, reference, cap, names, steps)
     _set_objective(built, problem, goal, names)
     formulations.add_target(built, problem, goal.ceiling)
-    (_name_the_actions if decision == "maintain" else _name_the_units)(built, task, problem)
+    (_name_the_actions if request.command == "maintain" else _name_the_units)(built, task, problem)
     built.tolerances = _tolerance_warnings(problem, goal, names, steps)
     built.warnings = [*posed.warnings(), *task.warnings(goal), *built.tolerances]
     if posed.grid:
@@ -197,7 +201,7 @@ def _is_programme(model: Model, decision: str) -> bool:
 def to_extend(model: Model, decision: str) -> Any:
     if _is_programme(model, decision):
         return formulate(Shutdowns.of(model.plant, model.question))[0]
-    return build(model, decision, final=False)[0]
+    return build(model, Request(decision), final=False)[0]
 
 
 def _meaning(task: Task, members: Sequence[int], picks: Sequence[int], decision: str) -> Any:
@@ -237,14 +241,18 @@ def _legend(built: Any, task: Task, problem: Problem, question: Question, decisi
 
 
 @formulations.in_pyomo()
-def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
+def _drafted(model: Model, request: Request, draft: Path) -> tuple[str, list[str]]:
     """Return the file's text, and what its user should be warned of."""
     rows = {}
-    if _is_programme(model, decision):
+    if _is_programme(model, request.command):
+        if request.samples is not None:
+            raise model.plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
         built, lines = formulate(Shutdowns.of(model.plant, model.question))
     else:
-        built, task, problem = build(model, decision, final=True)
-        lines = _legend(built, task, problem, model.question, decision)
+        built, task, problem = build(model, request, final=True)
+        lines = _legend(built, task, problem, model.question, request.command)
+        if request.samples is not None:
+            lines.insert(0, f"The probabilities are means over {request.samples} draws, with seed {request.seed}.")
         limited = enumerate(task.scaling.names)
         rows = {id(built.within_limit[name]): index for index, name in limited if name in built.within_limit}
 
@@ -265,12 +273,12 @@ def _drafted(model: Model, decision: str, draft: Path) -> tuple[str, list[str]]:
     return legend + draft.read_text(encoding="ascii"), list(built.tolerances)
 
 
-def export(model: Model, decision: str, path: Path) -> list[str]:
+def export(model: Model, request: Request, path: Path) -> list[str]:
     """Write the model as an LP or MPS file, by the path's ending. Return what its user should be warned of."""
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             # Pyomo does not look at the clock while it writes.
-            text, warnings = aside(lambda: _drafted(model, decision, Path(folder, f"model{path.suffix.lower()}")))
+            text, warnings = aside(lambda: _drafted(model, request, Path(folder, f"model{path.suffix.lower()}")))
     except OSError as error:
         cause = f"no draft could be written in {tempfile.gettempdir()}: {error.strerror}"
         raise InputError(f"{path}: {cause}. Make room there, or set TMPDIR.") from None

@@ -1,6 +1,6 @@
 """One design or plan for several scenarios: it keeps the limits of each, and is judged by their worst or their mean."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -18,7 +18,7 @@ from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.errors import InputError
-from reldesign.evaluation.core.costs import is_more_than_spending
+from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of
 from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
@@ -47,7 +47,7 @@ class Robust(Record):
         unreliability, total_cost: The worst, or the mean, over the scenarios.
         by_scenario: Its unreliability in each.
         regret: That, less the unreliability of each scenario's own decision.
-        objective, objective_by_scenario, objective_regret: The same three for what is minimised, if anything is.
+        objective, objective_by_scenario, objective_regret: The same three for what is minimised, or the performance.
     """
 
     by: str
@@ -93,8 +93,16 @@ def _check_one(model: Model, command: str) -> None:
     refuse_a_reckoning(model.plant, question, "robust")
     if question.periods and command == "maintain":
         raise refusals.PERIODS_ELSEWHERE.error(second="robust")
-    if is_more_than_spending(model.plant, question) or (question.discount_rate and question.minimize):
-        raise refusals.TOTAL_UNDER_VARIATION.error(second="robust")
+    if command == "maintain" and is_more_than_spending(model.plant, replace(question, discount_rate=0.0)):
+        raise refusals.TOTAL_UNDER_VARIATION.error("a component's failure_cost, or trip_cost,", "robust for a plan")
+    if question.max_unreliability == 0:
+        raise refusals.CERTAINTY_WITH_SAMPLES.error("robust")
+
+
+def _price(model: Model, command: str) -> float | None:
+    """Return the price of failure. A design's is discounted over the mission."""
+    question = over_the_mission(model.plant, model.question) if command == "optimize" else model.question
+    return question.failure_price
 
 
 def check_scenarios(scenarios: Scenarios, command: str) -> None:
@@ -109,11 +117,9 @@ def check_scenarios(scenarios: Scenarios, command: str) -> None:
                     second=f"{name!r}, which differs from {first!r} in its {what},"
                 )
     question = model.question
-    if question.maximize == "performance" or question.max_unreliability == 0:
-        raise refusals.ROBUST_PERFORMANCE.error()
     if scenarios.by == "worst" and any(each.plant.measure == "mean" for each in scenarios.models.values()):
         raise refusals.WORST_OF_MEANS.error()
-    if len({each.question.failure_price for each in scenarios.models.values()}) > 1:
+    if len({_price(each, command) for each in scenarios.models.values()}) > 1:
         if scenarios.by == "worst":
             raise refusals.WORST_OF_COSTS.error()
         if question.max_unreliability is not None:
@@ -133,9 +139,14 @@ def _mean_use(uses: Sequence[Use], weights: Sequence[Fraction]) -> Use:
     return tuple(map(mean, range(1, min(lengths) + 1))) if lengths else mean(1)
 
 
+def _total(decisions: Iterable[Decision]) -> str | None:
+    """Return the resource that stands for the total cost, if in any scenario that is more than what is spent."""
+    return next((decision.question.total for decision in decisions if decision.question.total), None)
+
+
 def _minimised(each: Mapping[str, Decision], resource: str, scenarios: Scenarios) -> Column:
     """Return the one column that is minimised: the scenarios' own if they agree, and else their mean."""
-    columns = [_column(decision, resource) for decision in each.values()]
+    columns = [_column(x, x.question.total or x.question.minimize or "") for x in each.values()]
     if len(set(columns)) == 1:
         return columns[0]
     if scenarios.by == "worst":
@@ -150,11 +161,12 @@ def _joint_resources(
     """Return a resource for each way in which the scenarios count one, and the least limit on each."""
     question = next(iter(each.values())).question
     names: dict[tuple[str, Column], str] = {}
-    if question.minimize:
-        names[question.minimize, _minimised(each, question.minimize, scenarios)] = question.minimize
+    total = _total(each.values())
+    if minimised := total or question.minimize:
+        names[minimised, _minimised(each, minimised, scenarios)] = minimised
     budgets: dict[str, Fraction] = {}
     for scenario, decision in each.items():
-        for resource in decision.resources:
+        for resource in (resource for resource in decision.resources if resource != total):
             is_taken = resource in names.values()
             name = names.setdefault(
                 (resource, _column(decision, resource)), f"{resource} in {scenario}" if is_taken else resource
@@ -179,9 +191,9 @@ def _joint_part(name: str, each: Sequence[Decision], uses: Iterator[dict[str, Us
     return replace(part, options=options, least=least, most=most, mixing=all(other.mixing for other in alike))
 
 
-def _weights_and_price(scenarios: Scenarios) -> tuple[Sequence[float], float | None]:
+def _weights_and_price(scenarios: Scenarios, decisions: Sequence[Decision]) -> tuple[Sequence[float], float | None]:
     """Where failure has a price of its own in each scenario, its mean is one price times a mean with other weights."""
-    prices = [model.question.failure_price for model in scenarios.models.values()]
+    prices = [decision.question.failure_price for decision in decisions]
     if len(set(prices)) == 1:
         return scenarios.weights, prices[0]
     stakes = [weight * (price or 0.0) for weight, price in zip(scenarios.weights, prices, strict=True)]
@@ -199,10 +211,11 @@ def _pose(scenarios: Scenarios, request: Request) -> Decision:
     spenders = sum(len(first.spenders(part)) for part in first.parts.values())
     uses = ({name: column[row] for name, column in columns.items()} for row in range(spenders))
     every = [constraint for decision in decisions for constraint in decision.constraints]
-    weights, price = _weights_and_price(scenarios)
+    weights, price = _weights_and_price(scenarios, decisions)
+    prices = {} if price is None else {"failure": price}
     joint = replace(
         first,
-        question=replace(first.question, budgets=budgets, prices={} if price is None else {"failure": price}),
+        question=replace(first.question, budgets=budgets, prices=prices, total=_total(decisions)),
         parts={name: _joint_part(name, decisions, uses) for name in first.parts},
         resources=list(columns),
         constraints=[constraint for index, constraint in enumerate(every) if constraint not in every[:index]],
@@ -232,7 +245,7 @@ def _answer(scenarios: Scenarios, joint: Decision, request: Request) -> Robust:
         by=scenarios.by,
         status=verdict.status,
         solver=verdict.solver,
-        total_cost=verdict.objective if joint.question.prices else None,
+        total_cost=verdict.objective if joint.question.prices or joint.question.total else None,
         bound=verdict.bound,
         gap=verdict.gap,
         grid=joint.grid,

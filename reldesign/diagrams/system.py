@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reldesign import refusals
 from reldesign.base import trampoline
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
@@ -145,9 +144,9 @@ class Compiler:
     def _of_shared_capacities(self, piece: Piece, shared: list[int]) -> tuple[Diagram, list[int]]:
         try:
             return shared_flow_diagram(piece, self.levels, self.algebra.ceiling)
-        except LimitError:
+        except LimitError as error:
             names = listing(self._components_in(shared, piece))
-            raise LimitError(refusals.TANGLED_CAPACITY.message(f"sharing the capacity of {names}")) from None
+            raise LimitError(f"sharing the capacity of {names}: {error}") from None
 
     def add(self, piece: Piece) -> None:
         tick()

@@ -20,10 +20,15 @@ class FuzzySummary(TypedDict, total=False):
 
 
 def _alpha_cuts(mission: Mission, alphas: Floats) -> tuple[Floats, Floats]:
-    """Return the low and the high end of the reliability at each α."""
-    times = mission.at.times.repeat(len(alphas))
-    low, high = (mission.outcomes[1] @ mission.distribution(Circumstances(times, alphas, end)) for end in (False, True))
-    return np.minimum(low, 1.0), np.minimum(high, 1.0)
+    """Return the low and the high end of the reliability at each α, at the end of the mission or in the mean."""
+    times = mission.at.times
+
+    def reliabilities(high_end: bool) -> Floats:
+        at = Circumstances(np.tile(times, len(alphas)), alphas.repeat(len(times)), high_end)
+        by_time = (mission.outcomes[1] @ mission.distribution(at)).reshape(len(alphas), len(times))
+        return np.minimum(mission.mean(by_time)[:, 0], 1.0)
+
+    return reliabilities(high_end=False), reliabilities(high_end=True)
 
 
 def fuzzy_summary(mission: Mission) -> FuzzySummary:

@@ -49,7 +49,8 @@ def check_demand(plant: Plant) -> None:
         if levels is None:
             best = max(unit.distribution(algebra, at).levels[-1] for unit in component.units)
             count = np.inf if component.most is None else component.most
-            count = count if any(option.traits.outputs_add for option in component.options) else 1
+            if all(option.traits.stands_by for option in component.options):
+                count = min(count, component.required)
             levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
         leaves.append(levels)
     system = compile_system(plant, leaves, algebra)

@@ -81,6 +81,6 @@ def set_summary(mission: Mission, warnings: list[str]) -> SetSummary:
         "single_points_of_failure": [
             cut[0]
             for cut in first
-            if len(cut) == 1 and sum(mission.counts[cut[0]]) <= mission.components[cut[0]].required
+            if len(cut) == 1 and sum(mission.counts[cut[0]]) <= mission.components[cut[0]].must_work
         ],
     }

@@ -30,6 +30,7 @@ class Traits:
     independent: bool = True  # each unit fails by itself
     pooled: bool = False  # units share crews, spares or tests, so each number of them is worked out by itself
     stands_by: bool = False  # only the units that are required run, and the others wait
+    shares_a_load: bool = False  # the fewer units work, the faster each of them fails
     outputs_add: bool = True
     has_frequency: bool = True  # if it is restored, its failures can be counted
     counts_failures: bool = True  # the expected failures of its units in a mission are known

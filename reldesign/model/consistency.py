@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from reldesign import refusals
+from reldesign.base.words import listing
 from reldesign.components.component import Component
 from reldesign.laws.law import Kind
+from reldesign.laws.levels import LEVEL_TOLERANCE
 from reldesign.model.dynamic_checks import can_be_dormant, check_dynamic, dormancy_warnings, first_on_duty
 from reldesign.model.keys.idle import IdleKey, idle_keys_of
 from reldesign.model.plant import Plant
@@ -58,7 +60,7 @@ def _check_gate(gate: Gate, kind: Kind) -> None:
 
 def _check_capacity_gates(plant: Plant) -> None:
     structure = plant.structure
-    carries = [any(unit.kind == Kind.CAPACITY for unit in part.units) for part in plant.components.values()]
+    carries = [part.has_capacity for part in plant.components.values()]
     for gate in structure.gates:
         carries.append(any(carries[part] for part in gate.inputs))
         if gate.op == "table" or (carries[-1] and gate.written in ("k_of_n", "paths", "cuts")):
@@ -71,12 +73,10 @@ def _check_levels(plant: Plant) -> None:
         _check_gate(gate, plant.kind)
     for name, component in plant.components.items():
         if component.is_continuous:
-            raise Invalid(refusals.CONTINUOUS_WITH_LEVELS.message(second=plant.kind), "components", name)
+            raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second=plant.kind), "components", name)
 
 
 def _check_fuzzy_numbers(plant: Plant) -> None:
-    if plant.measure == "mean" and plant.has_fuzzy_numbers:
-        raise Invalid(refusals.FUZZY_WITH_MEAN.message(), "measure")
     if not plant.is_coherent and plant.has_fuzzy_numbers:
         why = "failure_modes" if plant.kind == Kind.FAILURE_MODES else NOT_MONOTONE
         raise Invalid(refusals.FUZZY_NOT_COHERENT.message(second=f"{why}, which is not coherent,"), "structure")
@@ -130,6 +130,41 @@ def _idle_dormancies(plant: Plant) -> Iterator[IdleKey]:
             yield IdleKey(("components", name, "dormancy"), cause, remedy, harmless)
 
 
+def _most_output(component: Component) -> float:
+    """Return the most that one of its units gives."""
+    return max(max(unit.law.levels) if unit.output is None else unit.output for unit in component.units)
+
+
+def _idle_requirements(plant: Plant) -> Iterator[IdleKey]:
+    """Where all the units run and their outputs add, `required` only repeats the demand, and must not contradict it."""
+    for name, _, component in _as_written(plant) if plant.kind == Kind.CAPACITY else ():
+        all_run = not any(x.traits.stands_by or x.traits.shares_a_load for x in component.every_option)
+        if all_run and component.must_work < component.required:
+            with_fewer = (component.required - 1) * _most_output(component) * (1 + LEVEL_TOLERANCE)
+            agrees = with_fewer < max(plant.demand or [0.0])
+            cause = "every unit that works gives its output, and the demand says how much is enough"
+            remedy = f"Give a demand that needs {component.required} units, add standby if only so many run"
+            yield IdleKey(("components", name, "required"), cause, remedy, harmless=agrees)
+
+
+def _output_notes(plant: Plant) -> Iterator[str]:
+    partly = [name for name, part in plant.components.items() if part.must_work < part.required]
+    if partly and plant.demand is None:
+        yield (
+            f"There is no demand, so any output counts as working, even from fewer units of {listing(partly)} than are "
+            "required. Add demand."
+        )
+
+
+def without_formulas(plant: Plant) -> Iterator[str]:
+    """Say of each component that can only be simulated why that is."""
+    for name, component in plant.components.items():
+        for option in component.every_option:
+            required = max((voting.required for voting in option.votings), default=component.required)
+            if what := option.arrangement.without_a_formula(option.unit.law, required):
+                yield f"{name} has {what.rstrip(',')}. There is no exact formula for that, so use simulate."
+
+
 def _has_later_costs(plant: Plant, question: Question) -> bool:
     parts = plant.assembly.components.values()
     if question.periods or question.prices or question.trip_cost or any(x.failure_cost or x.actions for x in parts):
@@ -166,6 +201,7 @@ def idle_keys(plant: Plant, question: Question) -> list[IdleKey]:
     return [
         *_idle_in_components(plant),
         *_idle_dormancies(plant),
+        *_idle_requirements(plant),
         *_idle_at_the_top(plant, question),
         *_idle_names(plant, question),
     ]
@@ -194,5 +230,6 @@ def check_consistency(plant: Plant, question: Question) -> list[str]:
         _check_levels(plant)
     if plant.kind == Kind.CAPACITY:
         _check_capacity_gates(plant)
+        caveats += _output_notes(plant)
     _check_fuzzy_numbers(plant)
     return caveats

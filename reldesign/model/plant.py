@@ -9,6 +9,7 @@ import numpy as np
 from reldesign import refusals
 from reldesign.base.words import base_name
 from reldesign.components.component import Component
+from reldesign.components.failures import are_counted
 from reldesign.components.pools import Pool
 from reldesign.components.regimes import PolicyValue
 from reldesign.errors import InputError
@@ -144,6 +145,12 @@ class Plant:
         """Refuse something that takes the components to be independent, if they are not."""
         self.refuse_pools(what)
         self.refuse_dynamic_gates(what)
+
+    def refuse_uncounted_failures(self) -> None:
+        """Refuse a price on a component's own failures, if those cannot be counted."""
+        for name, component in self.components.items():
+            if component.failure_cost and not all(map(are_counted, component.every_option)):
+                raise self.error(refusals.FAILURES_NOT_COUNTED.message(), "components", name, "failure_cost")
 
     def at_gate(self, gate: str) -> "Plant":
         """Return the plant under one of its tops, without reading anything again."""

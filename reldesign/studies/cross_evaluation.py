@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from reldesign.model.model import Model
 from reldesign.model.plant import resource_called
 from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.problem import hazard_of
-from reldesign.studies.objective import as_loss, objective_of
+from reldesign.studies.objective import PERFORMANCE, as_loss, objective_of
 from reldesign.studies.whole_design import built_in
 
 
@@ -183,7 +184,15 @@ def robustness(
 
 
 def _regrets(values: Mapping[str, float], own: Mapping[str, Mapping[str, Any]], key: str) -> dict[str, float | None]:
-    return {name: None if (best := own[name].get(key)) is None else value - best for name, value in values.items()}
+    """Return how much worse each value is than that of the scenario's own decision."""
+
+    def regret(name: str) -> float | None:
+        if (best := own[name].get(key)) is None:
+            return None
+        more_is_better = key == "objective" and own[name]["objective_is"] == PERFORMANCE
+        return best - values[name] if more_is_better else values[name] - best
+
+    return {name: regret(name) for name in values}
 
 
 def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, Mapping[str, Any]]) -> Robust:
@@ -191,24 +200,26 @@ def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, Mapping
     if robust.design is None and robust.plan is None:
         return robust
     models = scenarios.models
-    minimises = all(model.question.minimize for model in models.values())
+    question = next(iter(models.values())).question  # they all ask the same
+    has_objective = bool(question.minimize) or question.maximize == "performance"
     decision = robust.to_dict()
     is_plan = robust.plan is not None
     fates = {
-        name: _plan_under(decision, x, minimises) if is_plan else _design_under(x, decision, x, minimises)
+        name: _plan_under(decision, x, has_objective) if is_plan else _design_under(x, decision, x, has_objective)
         for name, x in models.items()
     }
 
-    def overall(values: Mapping[str, float]) -> float:
+    def overall(values: Mapping[str, float], objective: str = "") -> float:
         if scenarios.by == "worst":
-            return max(values.values())
+            return max(values.values(), key=partial(as_loss, objective))
         return math.fsum(weight * value for weight, value in zip(scenarios.weights, values.values(), strict=True))
 
     risks = {name: fate.unreliability or 0.0 for name, fate in fates.items()}
     regret = _regrets(risks, own, "unreliability")
     robust = replace(robust, unreliability=overall(risks), by_scenario=risks, regret=regret)
-    if not minimises:
+    if not has_objective:
         return robust
-    costs = {name: fate.objective or 0.0 for name, fate in fates.items()}
-    regret = _regrets(costs, own, "objective")
-    return replace(robust, objective=overall(costs), objective_by_scenario=costs, objective_regret=regret)
+    objective = question.minimize or PERFORMANCE
+    values = {name: fate.objective or 0.0 for name, fate in fates.items()}
+    regret = _regrets(values, own, "objective")
+    return replace(robust, objective=overall(values, objective), objective_by_scenario=values, objective_regret=regret)

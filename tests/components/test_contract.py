@@ -40,29 +40,80 @@ LAW_EXAMPLES = {
 ARRANGEMENT_EXAMPLES = {
     "active": {},
     "vote": {"units": 3, "required": 2},
-    "standby": {"standby": {"switch": 0.95}},
-    "start": {"standby": {"start": 0.9}},
-    "load_sharing": {"load_sharing": 1.5},
+    "standby": {"standby": {"start": 0.9}},
+    "switch": {"standby": {"switch": 0.95}},
+    "warm": {"standby": {"dormancy": 0.3}},
+    "duty": {"units": 3, "required": 2, "standby": {}},
+    "load": {"load_sharing": 1.5},
     "priority": {"priority": 1},
     "crews": {"crews": 1},
     "spares": {"spares": {"stock": 1, "lead_time": 300}},
-    "common_cause": {"common_cause": 0.1},
-    "standby, common_cause": {"standby": {}, "common_cause": 0.1},
+    "cause": {"common_cause": 0.1},
+    "sb+cause": {"standby": {}, "common_cause": 0.1},
     "renewal": {"renewal": {"at_age": 700, "unplanned": {"duration": 50}}},
-    "aged": {"age": 150},
-    "aged standby": {"age": 150, "standby": {}},
+    "age": {"age": 150},
+    "sb+age": {"age": 150, "standby": {}},
     "failed": {"failed": True},
 }
-CASES = [
-    pytest.param({key: value, "units": 2} | ARRANGEMENT_EXAMPLES[name], id=f"{key} {number}, {name}")
-    for key, name in product(LAW_EXAMPLES, ARRANGEMENT_EXAMPLES)
-    for number, value in enumerate(LAW_EXAMPLES[key], 1)
-]
+# What comes of each pair. A number after a law's key is that of its example.
+#   yes: it is evaluated exactly.    sim: it has no formula, and is simulated.    -: the key can have no effect.
+# Any other word is one of REFUSED_BY, and the model is refused as it is read.
+TABLE = """
+                active vote standby switch warm duty load priority crews spares cause sb+cause renewal age sb+age failed
+reliability     yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+reliability.2   yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+reliability.3   yes    yes  life    life   life life life -        -     -      range life     life    -   -      range
+unreliability   yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+exponential     yes    yes  yes     yes    yes  yes  yes  -        -     -      yes   yes      yes     yes yes    yes
+weibull         yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+weibull.2       yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+lognormal       yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+gamma           yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+beta            yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+lifetime        yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+fitted          yes    yes  yes     yes    yes  yes  yes  -        -     -      yes   yes      yes     yes yes    yes
+repairable      yes    yes  yes     switch yes  yes  yes  -        yes   yes    yes   event    two     -   -      yes
+tested          yes    yes  two     two    two  two  two  -        two   two    yes   two      two     -   -      yes
+states          yes    yes  life    life   life life life -        -     -      share life     life    -   -      yes
+capacity        yes    -    life    life   life life life -        -     -      share life     life    -   -      yes
+failure_modes   yes    yes  life    life   life life life -        -     -      share life     life    -   -      yes
+failure_modes.2 yes    yes  life    life   life life life -        -     -      share life     life    yes life   yes
+triangular      yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+trapezoidal     yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+fuzzy_beta      yes    yes  life    life   life life life -        -     -      yes   life     life    yes life   yes
+lifecycle       yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+"""
+REFUSED_BY = {
+    "life": refusals.NO_TIME_TO_FAILURE,
+    "two": refusals.TWO_ARRANGEMENTS,
+    "switch": refusals.SWITCH_WITH_REPAIR,
+    "range": refusals.CONTINUOUS_WITH_OTHERS,
+    "share": refusals.SHARE_OF_NO_ONE_PROBABILITY,
+    "event": refusals.COMMON_CAUSE_WITHOUT_AN_EVENT,
+}
+LAW_KEYS = {
+    key if number == 1 else f"{key}.{number}": {key: value}
+    for key, values in LAW_EXAMPLES.items()
+    for number, value in enumerate(values, 1)
+}
+COLUMNS, *ROWS = (line.split() for line in TABLE.strip().splitlines())
+OUTCOMES = {(law, name): outcome for law, *row in ROWS for name, outcome in zip(COLUMNS, row, strict=True)}
 
 
-def test_every_key_has_an_example():
+def pairs_with(*outcomes):
+    return pytest.mark.parametrize(("law", "name"), [pair for pair, each in OUTCOMES.items() if each in outcomes])
+
+
+def model_of(law, name):
+    keys = LAW_KEYS[law] | {"units": 2} | ARRANGEMENT_EXAMPLES[name]
+    return rd.Model(components={"a": keys}, structure="a", mission_time=400)
+
+
+def test_every_key_has_an_example_and_every_pair_an_outcome():
     assert LAW_EXAMPLES.keys() == LAWS.keys()
-    assert ARRANGEMENT_EXAMPLES.keys() >= ARRANGEMENTS.keys()
+    assert {key for keys in ARRANGEMENT_EXAMPLES.values() for key in keys} >= ARRANGEMENTS.keys()
+    assert OUTCOMES.keys() == set(product(LAW_KEYS, ARRANGEMENT_EXAMPLES))
+    assert set(OUTCOMES.values()) == {"yes", "sim", "-", *REFUSED_BY}
 
 
 def check_probabilities(model):
@@ -101,14 +152,29 @@ def check_saving(model, result, path):
     assert rd.evaluate(rd.load(path)).to_dict() == result.to_dict()
 
 
-@pytest.mark.parametrize("keys", CASES)
-def test_a_law_under_an_arrangement_keeps_the_contract_or_is_refused_by_the_table(keys, tmp_path):
-    try:
-        model = rd.Model(components={"a": keys}, structure="a", mission_time=400)
-    except rd.InputError as error:
-        is_listed = any(str(error).endswith(f"{each.reason}. {each.remedy}") for each in refusals.every())
-        assert "priority can have no effect" in str(error) if "priority" in keys else is_listed
-        return
+@pairs_with(*REFUSED_BY)
+def test_a_pair_is_refused_for_the_reason_that_the_table_gives(law, name):
+    with pytest.raises(rd.InputError, match=re.escape(REFUSED_BY[OUTCOMES[law, name]].reason)):
+        model_of(law, name)
+
+
+@pairs_with("-")
+def test_a_key_that_means_nothing_for_a_law_is_bad_input(law, name):
+    with pytest.raises(rd.InputError, match="can have no effect"):
+        model_of(law, name)
+
+
+@pairs_with("sim")
+def test_a_pair_with_no_formula_is_simulated_and_not_evaluated(law, name):
+    model = model_of(law, name)
+    with pytest.raises(rd.InputError, match=refusals.WITHOUT_A_FORMULA.reason):
+        rd.evaluate(model)
+    assert 0 < rd.simulate(model.replace({"mission_time": 1500}), runs=200).availability.mean < 1
+
+
+@pairs_with("yes")
+def test_a_law_under_an_arrangement_keeps_the_contract(law, name, tmp_path):
+    model = model_of(law, name)
     traits = model.components["a"].options[0].traits
     result = rd.evaluate(model)
     assert result.reliability + result.unreliability == approx(1)

@@ -163,5 +163,5 @@ def test_a_pipe_that_is_written_once_for_each_direction_is_one_pipe():
 def test_sharing_that_cannot_be_worked_out_is_refused_by_name():
     stages = [rd.parallel(f"a{number}", f"b{number}", f"c{number}", f"c{number + 1}") for number in range(30)]
     components = {name: unit(1) for stage in stages for name in stage["parallel"]}
-    with pytest.raises(rd.InputError, match=r"sharing the capacity of c\d, .* is not supported"):
+    with pytest.raises(rd.InputError, match=r"sharing the capacity of c\d, .*: past the limit of"):
         rd.evaluate(rd.Model(components=components, structure=rd.series(*stages)))

@@ -224,14 +224,14 @@ TESTED, REPAIRED = {"tested": {"rate": 1e-6, "interval": 1}}, {"repairable": {"m
     [
         (TESTED | {"crews": 1}, "crews with tested"),
         (TESTED | {"standby": {}}, "standby with tested"),
-        ({"reliability": 0.9, "crews": 1}, "crews with a law other than repairable"),
+        ({"reliability": 0.9, "crews": 1}, "crews can have no effect"),
         (TESTED | {"units": {"min": 1}}, "Give units a max"),
         (TESTED, "limit of 20,000 different times"),
-        (REPAIRED | {"renewal": {"at_age": 5}}, "renewal with a law that is no lifetime"),
+        (REPAIRED | {"renewal": {"at_age": 5}}, "renewal with repairable"),
         (REPAIRED | {"crews": 1, "common_cause": 0.1}, "common_cause with crews"),
         (REPAIRED | {"common_cause": {"hidden": 0.1}}, "only a tested law"),
         ({"options": {"x": REPAIRED, "y": REPAIRED}, "crews": 1, "units": 2, "mixing": True}, "mixing with .*crews"),
-        ({"weibull": {"scale": 9, "shape": 2}, "standby": {"dormancy": 0.1}}, "standby with dormancy"),
+        ({"weibull": {"scale": 9, "shape": 2}, "units": 2, "standby": {"dormancy": 0.1}}, "standby.dormancy"),
         ({"weibull": {"scale": 9, "shape": 2}, "renewal": {"at_age": {"from": 1, "to": 1e9}}}, "limit of 2,000"),
     ],
 )

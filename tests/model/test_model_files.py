@@ -96,7 +96,7 @@ def test_anchors_and_merge_keys(write):
             ["actions.x", "has no age"],
         ),
         (model_with("beta: {a: 2, b: 2, scale: 10}, age: 10"), ["past the end"]),
-        (model_with(f"{WEIBULL}, age: 1, renewal: {{at_age: 5}}"), ["age with renewal"]),
+        (model_with(f"{WEIBULL}, age: 1, renewal: {{at_age: 5}}"), ["age can have no effect", "renewal"]),
         (model_with("reliability: 0.9, units: 20000"), ["limit of 10,000"]),
         ("components: " + "[" * 600 + "]" * 600, ["limit of 500"]),
         (

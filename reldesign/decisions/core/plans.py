@@ -40,10 +40,12 @@ def check_plannable(plant: Plant, question: Question) -> None:
             "10 to 60 step 0.5) with the planned and unplanned costs, and run optimize with cost minimised."
         )
         raise plant.error(cause, "components")
-    if question.trip_cost:
-        raise plant.error(refusals.TRIPS_IN_A_PLAN.message(), "trip_cost")
+    if question.trip_cost and question.periods:
+        raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="trip_cost"), "trip_cost")
+    if question.minimize:
+        plant.refuse_uncounted_failures()
     has_a_target = question.max_unreliability is not None or (question.periods and question.periods.max_unreliability)
-    has_a_price = question.prices or any(part.failure_cost for part in plant.components.values())
+    has_a_price = question.prices or question.trip_cost or any(part.failure_cost for part in plant.components.values())
     if question.minimize and not (has_a_target or has_a_price):
         cause = "a plan's cost leaves out that of renewals, so the cheapest plan would be to do nothing."
         raise plant.error(f"{cause} Add target, failure_cost or downtime_cost.", "minimize")

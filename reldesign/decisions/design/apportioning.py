@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from reldesign import refusals
+from reldesign import limits
 from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints, minus_log
 from reldesign.base.control import Progress
@@ -29,7 +29,6 @@ from reldesign.formulas.formula import parse
 from reldesign.laws.fixed import Fixed
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
-from reldesign.solvers.continuous.bounds import MOST_CORNERED
 from reldesign.solvers.continuous.space import WEIGHTED_ROWS, Best, ContinuousProblem, ContinuousSlot, Curve
 from reldesign.solvers.continuous.variants import VariantSearch
 from reldesign.solvers.presolve.dominance import efficient
@@ -73,9 +72,8 @@ class _Layout:
         self.deciding = [index for index, (part, x) in enumerate(pairs) if part.is_continuous or len(x.uses) > 1]
         root = task.system.modules[task.system.root]
         self.series = root.op == "series" and set(self.deciding) <= set(root.inputs) and goal.price is None
-        if not plant.is_coherent and not self.series and len(self.deciding) > MOST_CORNERED:
-            many = f"more than {MOST_CORNERED} decisions in a structure that is not coherent"
-            raise plant.error(refusals.CONTINUOUS_NOT_COHERENT.message(second=many), "structure")
+        if not plant.is_coherent and not self.series:
+            limits.CORNERED_DECISIONS.check(len(self.deciding), plant.place("structure"))
         self.kept = [self._worth_keeping(part, choices) for part, choices in pairs]
 
     def _worth_keeping(self, part: Component, choices: Choices) -> Ints:

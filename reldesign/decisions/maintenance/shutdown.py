@@ -39,6 +39,7 @@ from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Distribution, side_by_side, stacked
+from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import Plant, resource_called
 from reldesign.model.question import Question
 from reldesign.solvers.packing import Shares
@@ -73,7 +74,7 @@ class Shutdown(Decision):
         parts = all_under_policy(plant, counts, plant.policy)
         notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)
         resources = plant.action_resources
-        if question.minimize and any(part.failure_cost for part in parts.values()):
+        if question.minimize and (question.trip_cost or any(part.failure_cost for part in parts.values())):
             question = with_total(question, resources)
             resources = [*resources, question.total or ""]
         counted = {name: (part, [sum(counts[name])]) for name, part in parts.items()}
@@ -99,10 +100,16 @@ class Shutdown(Decision):
             return stacked([component_distribution(state, counts, algebra, at) for state in states])
         return side_by_side([component_distribution(state, counts, algebra, at.last) for state in states])
 
-    def _own_failures(self, name: str, state: Component) -> float:
-        """Return the cost of a component's own failures, in the state that the shutdown leaves it in."""
-        pairs = zip(state.options, self.counts[name], strict=True) if state.failure_cost else ()
-        return state.failure_cost * sum(expected_failures(state, option, count, self.at) for option, count in pairs)
+    def _own_costs(self, name: str, state: Component) -> dict[str, float]:
+        """Return the cost of a component's own failures and trips, in the state that the shutdown leaves it in."""
+        installed = list(zip(state.options, self.counts[name], strict=True))
+        costs = {}
+        if state.failure_cost:
+            failures = sum(expected_failures(state, option, count, self.at) for option, count in installed)
+            costs[OWN_FAILURES] = state.failure_cost * failures
+        if self.question.trip_cost:
+            costs[TRIPS] = self.question.trip_cost * float(sum(option.use(TRIPS, count) for option, count in installed))
+        return costs
 
     def _spending(self, name: str) -> list[Spending]:
         """Return what each choice uses, with what it adds to any total cost."""
@@ -110,7 +117,7 @@ class Shutdown(Decision):
         choices = [Spending("", {}), *part.actions]
         if not (total := self.question.total):
             return choices
-        own = [from_computed(self._own_failures(name, state)) for state in _before_and_after(part)]
+        own = [from_computed(sum(self._own_costs(name, state).values())) for state in _before_and_after(part)]
         minimised = self.question.minimize or ""
         return [
             Spending(x.name, x.uses | {total: x.use(minimised) + cost}) for x, cost in zip(choices, own, strict=True)
@@ -206,7 +213,10 @@ class Shutdown(Decision):
             spent = {"actions": used.get(self.question.minimize or "", 0.0)}
             if self.question.total:
                 states = {name: part.after(taken[name]) if name in taken else part for name, part in self.parts.items()}
-                spent[OWN_FAILURES] = math.fsum(map(self._own_failures, states, states.values()))
+                costs = list(map(self._own_costs, states, states.values()))
+                for kind in (OWN_FAILURES, TRIPS):
+                    if own := [each[kind] for each in costs if kind in each]:
+                        spent[kind] = math.fsum(own)
             has_total = self.question.prices or self.question.total
             risks = task.risk_costs(self.question, picks, unreliability)
             plans.append(

@@ -29,7 +29,7 @@ def _order(plant: Plant, parts: Counted) -> int:
     """Bound how many units fail together in a cut that matters: the power of the time that the panels must follow."""
     orders = []
     for component, counts in parts.values():
-        spare = max(counts, default=0) - component.required + 1
+        spare = max(counts, default=0) - component.must_work + 1
         orders.append(max(spare, 0) if any(unit.law.traits.timed for unit in component.units) else 0)
     for gate in plant.structure.gates:
         below = sorted((orders[part] for part in gate.inputs), reverse=True)

@@ -38,6 +38,8 @@ def is_more_than_spending(plant: Plant, question: Question) -> bool:
 
 def over_the_mission(plant: Plant, question: Question) -> Question:
     """Return the question with its prices discounted, as risks that are spread over the mission."""
+    if question.minimize:
+        plant.refuse_uncounted_failures()
     if not (question.discount_rate and question.minimize):
         return question
     if plant.mission_time is None:

@@ -19,7 +19,7 @@ _LETTER = re.compile(r"[^\W\d]")
 _STANDBY = {
     "start": f.EXACT_PROBABILITY.about("The chance that a waiting unit starts when it is called. Default: 1."),
     "switch": f.EXACT_PROBABILITY.about("The chance that a change-over works. Default: 1."),
-    "dormancy": f.PROBABILITY.about("A waiting unit's share of the failure rate. Default: 0."),
+    "dormancy": f.PROBABILITY.about("The share of its usual pace at which a waiting unit ages. Default: 0."),
 }
 _SPARES = {
     "stock": STOCKS.about("The spares in stock, or several numbers to choose among."),
@@ -65,7 +65,7 @@ def _exponent(value: float) -> Arrangement:
 ARRANGEMENTS: dict[str, f.Field] = {
     "standby": f.record(_STANDBY).then(_standby).about("The required units run, and the others wait."),
     "load_sharing": f.NOT_NEGATIVE.then(_exponent).about(
-        "While w units work, each fails at (required / w) to this power times its law's rate."
+        "While w units work, each ages at (required / w) to this power times its usual pace."
     ),
     "crews": f.Field(_crews, _OWN_CREWS.schema).about(
         "Repairs under way at once, or the name of a pool of crews. Default: one for each unit."
@@ -110,6 +110,9 @@ def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arran
         repaired = _repaired(given, named)
         named[repaired.key] = repaired
     shares = given.get("common_cause", 0.0)
+    if named and "renewal" in given:
+        first = next(iter(named))
+        raise Invalid(refusals.TWO_ARRANGEMENTS.message(first, "renewal"), first)
     if unit.law.traits.tested:
         named["tested"] = _tested_group(shares)
     elif isinstance(shares, dict):

@@ -65,7 +65,8 @@ def _check_member(name: str, component: Component) -> None:
         trouble = "a choice of stock, age, interval or reliability"
     else:
         return
-    raise Invalid(refusals.GROUP_MEMBER.message(second=f"{quoted(name)}, which has {trouble},"), "members")
+    member = f"{quoted(name)}, which has {trouble},"
+    raise Invalid(refusals.SHARE_OF_NO_ONE_PROBABILITY.message("common_causes", member), "members")
 
 
 def _shared_option(group: Mapping[str, Any], members: list[Component]) -> Option:

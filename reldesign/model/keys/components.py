@@ -36,7 +36,7 @@ _UNIT_RANGE = f.record(
 _OPTION = f.record(ChainMap(_IN_SERVICE, ARRANGEMENTS, _USES, LAWS))
 _OWN = {
     "units": f.either(f.whole(0), _UNIT_RANGE).about("A count, or {min, max} to be decided. Default: 1."),
-    "required": f.whole(1).about("How many units must work. Default: 1."),
+    "required": f.whole(1).about("How many units must work; or with standby and a capacity, how many run. Default: 1."),
     "voting": VOTING,
     "options": f.map_of(_OPTION, least=1).about("Named kinds of unit, each with its own law and uses."),
     "mixing": f.FLAG.about("Whether units of different options may stand together. Default: true, where they can."),
@@ -112,30 +112,32 @@ def _check(component: Component) -> None:
     if max(component.least, component.required, component.most or 0) > limit.most:
         raise Invalid(str(limit.refusal()), "units")
     can_mix = component.mixing and len(component.options) > 1 and component.most != 1
-    if can_mix and not all(option.traits.mixable for option in component.every_option):
-        raise Invalid(refusals.MIXING.message(), "mixing")
-    if component.required > 1 and any(unit.kind == Kind.CAPACITY for unit in component.units):
-        raise Invalid(refusals.REQUIRED_WITH_CAPACITY.message(), "required")
+    for option in component.every_option if can_mix else ():
+        if option.traits.continuous:
+            raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second="options"), "options")
+        if not option.traits.mixable:
+            key = option.arrangement.key or ("renewal" if option.unit.law.policies else "")
+            raise Invalid(refusals.MIXING.message(second=key), "mixing")
+    if component.must_work < component.required and any(unit.kind != Kind.CAPACITY for unit in component.units):
+        cause = "required counts units that all have a capacity, or of which none has. Give every law here a capacity."
+        raise Invalid(cause, "required")
     if sum(math.prod(map(len, x.offered.values())) for x in component.options if x.offered) > limits.POLICY_VALUES.most:
         raise Invalid(str(limits.POLICY_VALUES.refusal()))
 
 
 def _check_voting(component: Component) -> None:
     options = component.every_option
-    if any(unit.kind == Kind.CAPACITY for unit in component.units):
-        raise Invalid(refusals.REQUIRED_WITH_CAPACITY.message("voting"), "voting")
-    if component.pools or component.is_continuous or (component.mixing and len(component.options) > 1):
-        raise Invalid(refusals.VOTING_WITH_OTHERS.message(), "voting")
+    if component.has_capacity:
+        raise Invalid(refusals.VOTE_WITH_CAPACITY.message("voting"), "voting")
+    if component.mixing and len(component.options) > 1:
+        raise Invalid(refusals.MIXING.message(second="voting"), "mixing")
+    if component.is_continuous:
+        raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second="voting"), "voting")
+    if component.pools:
+        raise Invalid(refusals.VOTING_WITH_POOLS.message(), "voting")
     for voting in options[0].votings:
         if all(option.most is not None and option.most < voting.units for option in options):
             raise Invalid(f"the list of uses ends before the {voting.units} units of {voting}. Lengthen it.", "voting")
-
-
-def _with_failure_cost(component: Component, cost: float) -> Component:
-    for option in component.every_option if cost else ():
-        if not option.traits.counts_failures or option.unit.law.kind != Kind.TWO_STATE or option.arrangement.pools:
-            raise Invalid(refusals.FAILURES_NOT_COUNTED.message(), "failure_cost")
-    return replace(component, failure_cost=cost)
 
 
 def _component(given: Keys) -> Component:
@@ -151,7 +153,7 @@ def _component(given: Keys) -> Component:
         options, least, most, given.get("required", 1), mixing, actions, dormancy=given.get("dormancy", 1.0)
     )
     if "failure_cost" in given:
-        component = _with_failure_cost(component, given["failure_cost"])
+        component = replace(component, failure_cost=given["failure_cost"])
     if "voting" in given:
         _check_voting(component)
     _check(component)

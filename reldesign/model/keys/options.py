@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from reldesign import refusals
 from reldesign.components.component import Option
 from reldesign.components.units import Unit
 from reldesign.laws.continuous import CostCurve
@@ -13,6 +12,8 @@ from reldesign.model.keys.upkeep import renewed
 from reldesign.model.values.document import Invalid
 
 _NO_LAW = "no law says how a unit fails. Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}."
+_NO_AGE = "age can have no effect, since this law has no age. Give a lifetime such as weibull, or remove age."
+_RENEWED_AGE = "age can have no effect, since a unit with renewal starts new, or counts by its long run. Remove age."
 
 
 def _unit(given: Mapping[str, Any]) -> Unit:
@@ -21,13 +22,13 @@ def _unit(given: Mapping[str, Any]) -> Unit:
         raise Invalid(_NO_LAW)
     age = given.get("age", 0.0)
     if age and not law.traits.ageing:
-        raise Invalid(refusals.AGE_WITHOUT_LIFETIME.message(), "age")
+        raise Invalid(_NO_AGE, "age")
     if age and not law.survives(age):
         raise Invalid(f"age {age:g} is past the end of this law's life. Check the age and the scale.", "age")
     if "renewal" in given:
         law = renewed(law, given["renewal"])
         if age:
-            raise Invalid(refusals.AGE_WITH_RENEWAL.message(), "age")
+            raise Invalid(_RENEWED_AGE, "age")
     return Unit(law, output, age, given.get("failed", False))
 
 

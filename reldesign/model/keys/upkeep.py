@@ -87,8 +87,11 @@ def renewed(law: Law, renewal: Mapping[str, Any]) -> Law:
     """Return the law of a unit that is renewed so."""
     from reldesign.laws.renewal import Renewed, Work
 
+    if law.traits.restored:
+        other = "tested" if law.traits.tested else "repairable"
+        raise Invalid(refusals.TWO_ARRANGEMENTS.message("renewal", other), "renewal")
     if not law.traits.mortal or law.kind != Kind.TWO_STATE:
-        raise Invalid(refusals.RENEWAL_WITHOUT_LIFETIME.message(), "renewal")
+        raise Invalid(refusals.NO_TIME_TO_FAILURE.message("renewal", "a law that is no lifetime"), "renewal")
     return Renewed(
         life=cast(Lifetime, law),
         at_age=renewal["at_age"][0],

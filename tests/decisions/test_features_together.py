@@ -1,0 +1,141 @@
+"""Prices, samples, scenarios and fuzzy numbers in one question, each against a closed form or every design."""
+
+import json
+import math
+from itertools import product
+
+import highspy
+import numpy as np
+import pytest
+from pytest import approx
+
+import reldesign as rd
+
+SOLVERS = ["search", "highs"]
+DESIGNS = list(product(range(1, 5), repeat=2))
+
+
+def robust(write, keys, scenarios, by, solver="auto", run="optimize"):
+    write("m.json", json.dumps(keys))
+    study = {"model": "m.json", "run": run, "scenarios": scenarios, "robust": by}
+    return rd.compare(write("s.json", json.dumps(study)), solver=solver).robust
+
+
+def two_stages(a, b, **question):
+    units = {"units": {"min": 1, "max": 4}}
+    components = {"a": a | units | {"uses": {"cost": 2}}, "b": b | units | {"uses": {"cost": 3}}}
+    return {"components": components, "structure": rd.series("a", "b"), **question}
+
+
+def at_least(count, p):
+    """The chance of 1, 2... or more working units."""
+    chances = [math.comb(count, up) * p**up * (1 - p) ** (count - up) for up in range(count + 1)]
+    return np.cumsum(chances[::-1])[::-1][1:]
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("by", "overall"), [("worst", min), ("mean", np.mean)])
+def test_one_design_has_the_best_performance_over_the_scenarios(write, solver, by, overall):
+    cases = {"wet": (0.3, 0.95), "dry": (0.9, 0.6)}
+
+    def outputs(a, b):
+        return [
+            10 * sum(x * y for x, y in zip(at_least(a, p), at_least(b, q), strict=False)) for p, q in cases.values()
+        ]
+
+    stage = {"reliability": 0.9, "capacity": 10}
+    keys = two_stages(stage, stage, maximize="performance", limits={"cost": 15})
+    scenarios = {x: {"components.a.reliability": p, "components.b.reliability": q} for x, (p, q) in cases.items()}
+    found = robust(write, keys, scenarios, by, solver)
+    every = [outputs(a, b) for a, b in DESIGNS if 2 * a + 3 * b <= 15]
+    assert (found.status, found.objective) == ("optimal", approx(max(map(overall, every))))
+    assert found.bound == approx(found.objective)
+    regrets = np.max(every, axis=0) - outputs(*found.design.values())
+    assert list(found.objective_regret.values()) == approx(regrets)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("discount_rate", [0, 0.3])
+@pytest.mark.parametrize("own_prices", [(4, 9), (0, 9)])
+def test_one_design_has_the_least_mean_total_with_the_components_own_failures(write, solver, discount_rate, own_prices):
+    cases = dict(zip(("mild", "harsh"), zip((2e-5, 9e-5), (8760, 17520), own_prices, strict=True), strict=True))
+    force = math.log1p(discount_rate) / 8760
+
+    def total(a, b, rate, time, price):
+        worth = -math.expm1(-force * time) / (force * time) if force else 1
+        reliability = (1 - (-math.expm1(-rate * time)) ** a) * (1 - 0.2**b)
+        return 2 * a + 3 * b + worth * (price * a * rate * time + 300 * (1 - reliability))
+
+    question = {"minimize": "cost", "failure_cost": 300, "discount_rate": discount_rate, "mission_time": 1}
+    keys = two_stages({"exponential": {"rate": 1}}, {"reliability": 0.8}, **question)
+    paths = ("components.a.exponential.rate", "mission_time", "components.a.failure_cost")
+    scenarios = {name: dict(zip(paths, values, strict=True)) for name, values in cases.items()}
+    found = robust(write, keys, scenarios, "mean", solver)
+    least = min(np.mean([total(*design, *case) for case in cases.values()]) for design in DESIGNS)
+    assert (found.status, found.objective, found.total_cost) == ("optimal", approx(least), approx(least))
+
+
+def test_the_worst_of_totals_that_differ_is_refused_with_a_remedy_that_works(write):
+    stage = {"exponential": {"rate": 1e-4}, "failure_cost": 5}
+    keys = two_stages(stage, stage, minimize="cost", target=0.9, mission_time=1000)
+    scenarios = {"mild": {}, "harsh": {"components.a.exponential.rate": 5e-4}}
+    with pytest.raises(rd.InputError, match="Use robust: mean"):
+        robust(write, keys, scenarios, "worst")
+    assert robust(write, keys, scenarios, "mean").status == "optimal"
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("trip_cost", [10, 400, 5000])
+def test_a_plan_pays_for_the_trips_of_the_units_that_it_leaves(solver, trip_cost):
+    def tested(rate, safe_rate):
+        return {"tested": {"rate": rate, "safe_rate": safe_rate, "interval": 1000}}
+
+    choices = {None: (1e-4, 2e-4, 0), "keen": (1e-5, 9e-4, 30), "calm": (8e-5, 1e-5, 50)}
+    actions = {name: tested(*rates) | {"uses": {"cost": cost}} for name, (*rates, cost) in choices.items() if name}
+    sensor = tested(*choices[None][:2]) | {"actions": actions}
+    question = {"minimize": "cost", "trip_cost": trip_cost, "failure_cost": 3000, "mission_time": 1000}
+    plan = rd.maintain(rd.Model(components={"sensor": sensor}, structure="sensor", **question), solver=solver)
+
+    def total(name):
+        rate, safe_rate, cost = choices[name]
+        return cost + trip_cost * safe_rate * 1000 + 3000 * (1 + math.expm1(-rate * 1000) / (rate * 1000))
+
+    best = min(choices, key=total)
+    assert (plan.status, plan.plan.get("sensor"), plan.total_cost) == ("optimal", best, approx(total(best)))
+    assert plan.cost_breakdown["trips"] == approx(trip_cost * choices[best][1] * 1000)
+
+
+def test_the_cuts_of_a_fuzzy_number_are_those_of_the_mean_over_the_mission():
+    components = {"a": {"triangular": [0.7, 0.8, 0.95], "units": {"max": 2}}, "b": {"exponential": {"rate": 0.001}}}
+    keys = {"structure": rd.parallel("a", "b"), "mission_time": 1000, "measure": "mean", "alpha": 0.5}
+    model = rd.Model(components=components, **keys)
+    result = rd.evaluate(model)
+
+    def mean(reliability, units=1):
+        return 1 - (1 - reliability) ** units * math.exp(-1)
+
+    assert result.reliability == approx(mean(0.75))
+    assert result.centroid == approx(mean((0.7 + 0.8 + 0.95) / 3))
+    for alpha, low, high in result.cuts:
+        assert (low, high) == approx((mean(0.7 + 0.1 * alpha), mean(0.95 - 0.15 * alpha)))
+    assert rd.optimize(model).reliability == approx(mean(0.75, units=2))
+
+
+def test_an_export_with_samples_solves_to_the_best_mean_over_the_draws(cli, write, tmp_path):
+    keys = two_stages({"reliability": "p"}, {"reliability": 0.8}, limits={"cost": 15})
+    keys["parameters"] = {"p": {"uniform": [0.3, 0.99]}}
+    path = write("m.json", json.dumps(keys))
+    done = cli("optimize", path, "--samples", "40", "--seed", "3", "--export", "m.lp", "--json")
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel("m.lp")
+    solver.run()
+    legend = (tmp_path / "m.lp").read_text("utf-8").splitlines()
+    assert "40 draws" in legend[0]
+    exported = eval(legend[1].split(" = ")[1], {"exp": math.exp, "objective": solver.getObjectiveValue()})
+    means = [
+        rd.evaluate(rd.Model(**keys, design={"a": a, "b": b}), samples=40, seed=3).uncertainty.mean
+        for a, b in DESIGNS
+        if 2 * a + 3 * b <= 15
+    ]
+    assert (1 - exported, done.json["unreliability"]) == approx((min(means), min(means)))
