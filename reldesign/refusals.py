@@ -76,8 +76,8 @@ MIXING = Refusal(
 )
 CONTINUOUS_WITH_OTHERS = Refusal(
     "a reliability to decide",
-    "options, voting, common_cause, actions, failed, or a model with states, capacity or failure_modes",
-    "its optimum is proven only for two-state units that are alike, and fail independently",
+    "options, voting, actions or failed",
+    "the range and its cost describe one kind of new unit, and these keys would put other units in its place",
     "Offer a few reliabilities as options instead.",
 )
 CURVE_THAT_JUMPS = Refusal(
@@ -244,7 +244,8 @@ ROBUST_CREW_TIMES = _case(
 )
 PRICE_OF_UNCOUNTED_FAILURES = Refusal(
     "failure_cost, of a component or of a repaired or renewed plant,",
-    "failures whose rate is not known, as under a common cause",
+    "for a component: pools, tested, several states, or standby or load_sharing without repair. For a plant: dynamic "
+    "gates, common causes, a structure that is not coherent, or a chain that is only bounded",
     "the price is paid for each failure, and these failures cannot be counted exactly",
     "Price the time down with downtime_cost instead.",
 )
@@ -258,7 +259,7 @@ SYSTEM_FAILURES_NOT_COUNTED = _case(
 FAILURES_NOT_COUNTED = _case(
     PRICE_OF_UNCOUNTED_FAILURES,
     "a component's failure_cost",
-    "pools, common_cause, tested, several states, a reliability to decide, or standby or load_sharing without repair",
+    "pools, tested, several states, or standby or load_sharing without repair",
     "Remove it, and price the system's failure with failure_cost or downtime_cost at the top.",
 )
 

@@ -33,9 +33,8 @@ class CommonCause(Arrangement):
     inner: Arrangement = ACTIVE
 
     def traits(self, law: Law) -> Traits:
-        traits = self.inner.traits(law).but(
-            mixable=False, independent=False, has_frequency=False, counts_failures=False
-        )
+        """A share leaves each unit's own hazard as it was, so the units fail as often as without it."""
+        traits = self.inner.traits(law).but(mixable=False, independent=False, has_frequency=False)
         if not traits.outputs_add and not traits.memoryless:
             return traits.but(most_units=limits.STANDBY_UNITS)  # a share of a gamma law's hazard is no gamma law
         return traits

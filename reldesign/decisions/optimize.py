@@ -19,7 +19,9 @@ from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.over_time.outages import Outages, outages
+from reldesign.laws.law import Kind
 from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.results import OPTIONAL
 
 
@@ -47,6 +49,12 @@ class Optimum(Decided):
         return with_design(self.model, self.design, self.policy)
 
 
+def _can_be_apportioned(plant: Plant) -> bool:
+    """Say whether there is a reliability to decide, and the bounds over its whole range apply to the plant."""
+    ranged = [part.options[0] for part in plant.components.values() if part.is_continuous]
+    return bool(ranged) and plant.kind == Kind.TWO_STATE and all(option.traits.independent for option in ranged)
+
+
 def _pose(model: Model, request: Request) -> Decision:
     """Take reliabilities anywhere in their ranges, unless the question needs a list of choices."""
     plant = model.plant
@@ -55,7 +63,7 @@ def _pose(model: Model, request: Request) -> Decision:
         needs_list
         or is_more_than_spending(plant, model.question)
         or reckoned_key(plant, model.question)
-        or not any(part.is_continuous for part in plant.components.values())
+        or not _can_be_apportioned(plant)
     ):
         return Redundancy.of(plant, model.question)
     from reldesign.decisions.design.apportioning import Apportioning

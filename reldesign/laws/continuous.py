@@ -38,7 +38,7 @@ def grid(low: float, high: float, points: int) -> tuple[float, ...]:
 class ContinuousReliability(Law):
     """Its `policies` are a grid over the range, for the questions that need a list of choices."""
 
-    traits = Traits(continuous=True, mixable=False, counts_failures=False)
+    traits = Traits(continuous=True, mixable=False)
     policy_key = "reliability"
 
     reliability: float

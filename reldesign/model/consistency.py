@@ -67,15 +67,6 @@ def _check_capacity_gates(plant: Plant) -> None:
             raise Invalid(refusals.VOTE_WITH_CAPACITY.message(gate.written), *gate.path)
 
 
-def _check_levels(plant: Plant) -> None:
-    """Refuse what needs two states, in a plant that has more."""
-    for gate in plant.structure.gates:
-        _check_gate(gate, plant.kind)
-    for name, component in plant.components.items():
-        if component.is_continuous:
-            raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second=plant.kind), "components", name)
-
-
 def _check_fuzzy_numbers(plant: Plant) -> None:
     if not plant.is_coherent and plant.has_fuzzy_numbers:
         why = "failure_modes" if plant.kind == Kind.FAILURE_MODES else NOT_MONOTONE
@@ -227,7 +218,8 @@ def check_consistency(plant: Plant, question: Question) -> list[str]:
         caveats += dormancy_warnings(plant)
     caveats += _idle_key_warnings(plant, question)
     if plant.kind != Kind.TWO_STATE:
-        _check_levels(plant)
+        for gate in plant.structure.gates:
+            _check_gate(gate, plant.kind)
     if plant.kind == Kind.CAPACITY:
         _check_capacity_gates(plant)
         caveats += _output_notes(plant)

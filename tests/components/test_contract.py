@@ -62,7 +62,7 @@ TABLE = """
                 active vote standby switch warm duty load priority crews spares cause sb+cause renewal age sb+age failed
 reliability     yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
 reliability.2   yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
-reliability.3   yes    yes  life    life   life life life -        -     -      range life     life    -   -      range
+reliability.3   yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      range
 unreliability   yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
 exponential     yes    yes  yes     yes    yes  yes  yes  -        -     -      yes   yes      yes     yes yes    yes
 weibull         yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes

@@ -79,5 +79,6 @@ def test_one_shutdown_weighs_an_action_against_the_failures_that_it_saves(price,
 def test_keys_without_effect_are_warned_of_and_uncounted_failures_refused():
     model = rd.Model(components={"a": pump()}, structure="a", mission_time=1)
     assert sum("has no effect" in warning for warning in rd.optimize(model).warnings) == 1
+    standing_by = {"exponential": {"rate": 1}, "units": 2, "standby": {}, "failure_cost": 1, "uses": {"cost": 1}}
     with pytest.raises(rd.InputError, match="these failures cannot be counted"):
-        rd.optimize(plant({"a": pump() | {"units": 2, "common_cause": 0.1}}, mission_time=1))
+        rd.optimize(plant({"a": standing_by}, mission_time=1))

@@ -139,3 +139,51 @@ def test_an_export_with_samples_solves_to_the_best_mean_over_the_draws(cli, writ
         if 2 * a + 3 * b <= 15
     ]
     assert (1 - exported, done.json["unreliability"]) == approx((min(means), min(means)))
+
+
+def with_a_common_cause(r, n):
+    return r**0.2 * (1 - (1 - r**0.8) ** n)
+
+
+def two_of_them(r, n):
+    return 1 - (1 - r) ** n - n * r * (1 - r) ** (n - 1)
+
+
+RANGE = {"reliability": {"min": 0.6, "max": 0.99, "points": 9}, "units": {"max": 4}}
+RANGE["uses"] = {"cost": {"total": "n / (1 - r)"}}
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    ("keys", "other", "demand", "reliability"),
+    [
+        ({"common_cause": 0.2}, {"reliability": 0.9}, {}, with_a_common_cause),
+        ({"capacity": 50}, {"reliability": 0.9}, {"demand": 100}, two_of_them),
+        ({}, {"states": [0.04, 0.06, 0.9]}, {"demand": 2}, lambda r, n: 1 - (1 - r) ** n),
+        ({}, {"failure_modes": {"open": 0.1, "closed": 0.05}}, {}, lambda r, n: 1 - (1 - r) ** n),
+    ],
+)
+def test_a_range_beside_a_common_cause_or_levels_is_decided_on_a_grid(solver, keys, other, demand, reliability):
+    components = {"a": RANGE | keys, "b": other}
+    model = rd.Model(components=components, structure=rd.series("a", "b"), limits={"cost": 40}, **demand)
+    best = rd.optimize(model, solver=solver)
+    affordable = [(r, n) for r in best.grid["a"] for n in range(1, 5) if n / (1 - r) <= 40]
+    assert (best.status, best.reliability) == ("optimal", approx(0.9 * max(reliability(*x) for x in affordable)))
+    assert any("from a grid of 9" in warning for warning in best.warnings)
+    assert rd.evaluate(best.as_model()).reliability == approx(best.reliability)
+
+
+def test_a_range_pays_for_its_own_failures():
+    model = rd.Model(components={"a": RANGE | {"failure_cost": 60}}, structure="a", minimize="cost", failure_cost=900)
+    best = rd.optimize(model)
+    totals = (n / (1 - r) - 60 * n * math.log(r) + 900 * (1 - r) ** n for r in best.grid["a"] for n in range(1, 5))
+    assert best.total_cost == approx(min(totals))
+
+
+@pytest.mark.parametrize(
+    ("law", "failures"), [({"exponential": {"rate": 1e-3}}, 2), ({"repairable": {"mttf": 90, "mttr": 10}}, 20)]
+)
+def test_a_common_cause_leaves_the_number_of_a_units_failures_as_it_was(law, failures):
+    pump = law | {"units": {"min": 2}, "common_cause": 0.3, "failure_cost": 7, "uses": {"cost": 5}}
+    best = rd.optimize(rd.Model(components={"pump": pump}, structure="pump", minimize="cost", mission_time=2000))
+    assert (best.design, best.total_cost) == ({"pump": 2}, approx(2 * (5 + 7 * failures)))

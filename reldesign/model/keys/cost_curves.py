@@ -6,7 +6,6 @@ from typing import Any
 
 from reldesign import limits, refusals
 from reldesign.base.exact import ZERO, as_written, without_noise
-from reldesign.components.arrangement import ACTIVE
 from reldesign.components.component import Component, Option
 from reldesign.formulas.formula import parse
 from reldesign.formulas.intervals import least_over
@@ -72,10 +71,9 @@ def _worked_out(option: Option, most: int) -> Option:
 
 
 def _check_continuous(component: Component, given: dict[str, Any]) -> None:
-    others: list[str] = [key for key in ("options", "actions", "failed", "capacity") if key in given]
-    others += [option.arrangement.key for option in component.options if option.arrangement != ACTIVE]
-    if others:
-        raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second=others[0]), others[0])
+    for key in ("options", "actions", "failed"):
+        if key in given:
+            raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second=key), key)
     if component.most is None:
         raise Invalid("with a reliability to decide, the units need a most. Give units a max.", "units")
 
