@@ -42,10 +42,14 @@ class LoadSharing(Arrangement):
         return working_units(np.diag(rates, 1), at.times)
 
     def distribution(self, group: Group, counts: Ints, at: Circumstances) -> Distribution:
+        if counts.max() == group.required == 1:  # a lone unit carries just its rated load
+            return super().distribution(group, counts, at)
         working = (self._working(group, count, at)[0] for count in counts[:, 0].tolist())
         return side_by_side(list(map(group.from_working_units, working)))
 
     def slope(self, group: Group, counts: Ints, at: Circumstances, step: Any) -> Slope:
+        if counts.max() == group.required == 1:
+            return super().slope(group, counts, at, step)
         return slope_of_working_units(group, *self._working(group, int(counts[0, 0]), at), step)
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:

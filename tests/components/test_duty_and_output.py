@@ -1,7 +1,7 @@
 """`required` and standby with a capacity: each unit that runs gives its output."""
 
-from itertools import product
-from math import comb, exp
+from itertools import combinations_with_replacement, product
+from math import comb, exp, prod
 
 import numpy as np
 import pytest
@@ -152,3 +152,36 @@ def test_units_that_never_fail_meet_a_target_of_one():
     keys = {"structure": "pump", "mission_time": TIME, "demand": 100, "minimize": "cost", "target": 1}
     model = rd.Model(components={"pump": pump | {"units": {"min": 1, "max": 4}}}, **keys)
     assert rd.optimize(model).design == {"pump": 2}
+
+
+@pytest.mark.parametrize("solver", ["search", "highs"])
+@pytest.mark.parametrize("seed", range(4))
+def test_unlike_units_that_are_required_add_their_outputs(solver, seed):
+    random = np.random.default_rng(seed)
+    kinds = [(random.choice([0.5, 0.9, 1.0]), random.choice([20, 30, 30]), random.integers(1, 4)) for _ in range(3)]
+    options = {
+        f"kind{number}": {"reliability": float(p), "capacity": int(output), "uses": {"cost": int(cost)}}
+        for number, (p, output, cost) in enumerate(kinds)
+    }
+    pump = {"options": options, "units": {"max": 5}, "required": 3}
+    best = rd.optimize(rd.Model(components={"a": pump}, structure="a", demand=70, limits={"cost": 10}), solver=solver)
+
+    def reliability(units):
+        outcomes = product(*([(p, output), (1 - p, 0)] for p, output, _ in units))
+        return sum(prod(p for p, _ in each) for each in outcomes if sum(output for _, output in each) >= 70)
+
+    mixes = (units for count in (3, 4, 5) for units in combinations_with_replacement(kinds, count))
+    assert best.reliability == approx(max(reliability(x) for x in mixes if sum(cost for *_, cost in x) <= 10))
+
+
+def test_a_pool_with_one_user_gives_the_output_of_crews_of_its_own():
+    keys = {"repairable": {"mttf": 400, "mttr": 90}, "standby": {"start": 0.9, "dormancy": 0.1}}
+    own = pumps(**keys, crews=2)
+    pooled = own.replace({"components.pump.crews": "fitters", "pools": {"fitters": {"crews": 2}}})
+    assert outputs(pooled) == approx(outputs(own))
+
+
+def test_a_plan_restores_the_output_of_duty_and_standby_units():
+    renew = {"renew": {"effect": "replace", "uses": {"time": 1}}}
+    plan = rd.maintain(pumps(standby={"dormancy": 0.4}, failed=True, actions=renew))
+    assert (plan.plan, plan.reliability) == ({"pump": "renew"}, approx(by_expm(5, 3, dormancy=0.4)[150]))

@@ -80,6 +80,12 @@ def test_a_design_in_which_no_unit_waits_needs_no_formula():
     assert rd.evaluate(model).reliability == approx(LIFE.sf(TIME) ** 2)
 
 
+def test_a_lone_unit_that_could_share_its_load_needs_no_formula():
+    model = model_of({"units": {"max": 3}, "load_sharing": 1})
+    assert rd.evaluate(model).reliability == approx(LIFE.sf(TIME))
+    assert rd.reliability_curve(model, [TIME]).hazard == approx([LIFE.pdf(TIME) / LIFE.sf(TIME)])
+
+
 def test_a_price_on_failures_that_are_not_counted_stops_only_what_adds_up_costs():
     model = model_of({"units": 2, "standby": {}, "failure_cost": 5})
     failures = rd.simulate(model, runs=4000, seed=1).failures
