@@ -101,6 +101,8 @@ class InputError(ValueError):
     components.pump.reliability: 95 is not a probability. For 95 percent, write 95% or 0.95.
     """
 
+    _is_placed = False  # by `Plant.placed`
+
     def __init__(self, *messages: str) -> None:
         self.messages = tuple(dict.fromkeys(messages))
         super().__init__(*self.messages)

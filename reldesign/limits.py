@@ -37,6 +37,7 @@ COMPONENTS = Limit(100_000, "components", _SPLIT)
 SET_COMPONENTS = Limit(10_000, "components whose minimal sets are found", _SPLIT)
 UNITS = Limit(10_000, "units in a component", "Set a smaller units.max.")
 STANDBY_UNITS = Limit(50, "units in cold standby, unless their law is exponential or gamma", "Set a smaller units.max.")
+QUICK_STATES = 400_000  # of a chain, that are listed without asking whether fewer would do
 EXACT_STATES = Limit(2_000_000, "states in a chain of repairs whose load is too high for bounds", _SIMULATE)
 CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to bound it", "The bounds are then wider.")
 SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
@@ -57,17 +58,15 @@ LOADED_UNITS = Limit(
     "Set a smaller units.max.",
 )
 TREE_STATES = Limit(4_000_000, "states of dynamic gates that are listed", "There are then only bounds, at given times.")
-PLANNED_STATES = Limit(250_000, "states of dynamic gates, for maintain", "Compare a few plans as scenarios.")
-PLANS_TOGETHER = Limit(
-    200_000, "affordable plans for the events under the same dynamic gates", "Offer fewer upgrades for those events."
-)
 PHASES = Limit(1_000, "phases of an Erlang law under a dynamic gate", "Use simulate.")
 PERIODS = Limit(240, "periods in a programme", "Use longer periods.")
 PROGRAMME_CELLS = Limit(20_000_000, "actions of all the components in all the periods", "Use longer periods.")
 PROGRAMME_MOVES = Limit(300_000, "binaries, or flows, in a programme's Pyomo model", "Use fewer periods, or maintain.")
 SEQUENCES = Limit(1_500_000, "sequences of actions that are listed to prove a programme", "It is then not proven.")
-SHOP_CHOICES = Limit(
-    50_000, "affordable choices of the units, crews and stocks that belong together", "Narrow their ranges."
+SETTINGS = Limit(
+    200_000,
+    "affordable choices for the components that share pools or dynamic gates",
+    "Narrow their ranges, or offer fewer actions for them.",
 )
 POLICY_VALUES = Limit(2_000, "stocks, ages or intervals of a component", "Use a larger step.")
 TESTED_UNITS = Limit(50, "tested units in a component", "Set a smaller units.max.")

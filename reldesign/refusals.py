@@ -52,7 +52,8 @@ SWITCH_WITH_REPAIR = Refusal(
 )
 WITHOUT_A_FORMULA = Refusal(
     "exact evaluation",
-    "laws that are not exponential, in a queue, a stock, warm standby, standby of several duty units or a shared load",
+    "laws that are not exponential, in a queue, a stock, warm standby, standby of several duty units or a shared load, "
+    "or under a dynamic gate",
     "there is no exact formula unless the rates are constant",
     "Use simulate, or give exponential laws.",
 )
@@ -73,6 +74,12 @@ MIXING = Refusal(
     "standby, load_sharing, common_cause, crews, spares, renewal, tested or voting",
     "those are defined for units that are all alike",
     "Remove mixing, or make each option a component.",
+)
+POOL_WITH_OTHER_OPTIONS = _case(
+    TWO_ARRANGEMENTS,
+    "a pool",
+    "another option that is not repairable, or has a common_cause",
+    "Make that option a component.",
 )
 CONTINUOUS_WITH_OTHERS = Refusal(
     "a reliability to decide",
@@ -143,77 +150,44 @@ FUZZY_NOT_COHERENT = Refusal(
     "Give crisp reliabilities.",
 )
 
-# With pools.
-POOL_WITH_OTHER_OPTIONS = Refusal(
-    "a pool",
-    "another option that is not repairable, or has a common_cause",
-    "the component is one part of the pool's chain",
-    "Make that option a component.",
+# Where components depend on one another.
+NEEDS_INDEPENDENCE = Refusal(
+    "--delta-star, a logic derivative, a target of 1, voting or periods; and for dynamic gates --sets",
+    "pools or dynamic gates",
+    "it is worked out from each component's state by itself, and here the states depend on one another",
+    "Leave it out. Plain evaluate, prioritize, optimize and maintain all follow that dependence.",
+)
+VOTING_WITH_POOLS = _case(NEEDS_INDEPENDENCE, "voting", "pools", "Give units and required instead.")
+TIED_IN_PERIODS = _case(
+    NEEDS_INDEPENDENCE,
+    "periods",
+    "actions, wear or a chain that is only bounded, among components that share pools or dynamic gates",
+    "Plan one shutdown at a time, or give the actions and the wear only to the other components.",
 )
 POOL_UNDER_A_GATE = Refusal(
     "a pool",
     "tops, or a gate that leaves out one of its users",
-    "every user keeps the pool busy",
+    "every user keeps the pool busy, so no part of the structure can be worked out without the rest",
     "Use the whole structure.",
 )
-POOLS_ELSEWHERE = Refusal(
-    "maintain, robust, --samples, --export, --delta-star, a logic derivative or a target of 1",
-    "pools",
-    "it takes the components to be independent",
-    "Compare scenarios instead, or give each component its own crews and spares.",
-)
-VOTING_WITH_POOLS = _case(POOLS_ELSEWHERE, "voting", "pools", "Give units and required instead.")
 BOUNDS_NOT_COHERENT = Refusal(
-    "a chain that is only bounded",
+    "a chain of repairs, or dynamic gates, that can only be bounded",
     "a structure that is not coherent",
     "no state is known to be the worst",
     "Use simulate.",
 )
-
-# In a dynamic fault tree.
-_DYNAMIC = "a dynamic gate or a dependency"
-REPAIR_UNDER_DYNAMIC = Refusal(
-    _DYNAMIC,
-    "repair, renewal or tests below it",
-    "it follows failures that last",
-    "Give a lifetime. For spares that are repaired, use standby.",
+UNDER_DYNAMIC_GATES = Refusal(
+    "a dynamic gate or a dependency",
+    "anything below it but two-state units that fail once, by themselves, through series, parallel and k_of_n",
+    "it follows the order of single failures that last",
+    "Give those units lifetimes, or move them out from under it. Use a trigger for a common cause, a spare gate for "
+    "standby, and the key standby for spares that are repaired.",
 )
-NO_LIFE_UNDER_DYNAMIC = Refusal(
-    _DYNAMIC, "a fuzzy law or a formula of time below it", "that does not say when a unit fails", "Give a lifetime."
-)
-STRUCTURE_UNDER_DYNAMIC = Refusal(
-    _DYNAMIC,
-    "not, xor, table, network or common_causes below it",
-    "it follows single failures through gates that stay failed",
-    "Use series, parallel and k_of_n there, and a trigger for a common cause.",
-)
-DYNAMIC_WITH_LEVELS = Refusal(
-    _DYNAMIC, "states, capacity, failure_modes or pools", "a dynamic tree is over two-state events", _DROP_ONE
-)
-UNITS_UNDER_DYNAMIC = Refusal(
-    _DYNAMIC,
-    "a component that is not just one unit",
-    "each event fails once",
-    "Make each unit a component of its own.",
-)
-DYNAMIC_WITHOUT_RATES = Refusal(
+DYNAMIC_WITHOUT_RATES = _case(
+    WITHOUT_A_FORMULA,
     "exact evaluation of dynamic gates",
     "a law other than exponential, Erlang or a fixed probability among their events",
-    "their chain needs constant rates",
     "Use simulate, which takes any lifetime.",
-)
-DYNAMIC_NOT_COHERENT = Refusal(
-    "dynamic gates that are only bounded",
-    "a structure that is not coherent",
-    "no outcome of theirs is known to be the worst",
-    "Use simulate.",
-)
-DYNAMIC_ELSEWHERE = Refusal(
-    "optimize, periods, several crews, robust, --samples, --sets, --export, --delta-star, a logic derivative or a "
-    "target of 1",
-    "dynamic gates",
-    "it takes the components to be independent",
-    "Use a plain evaluate, prioritize or simulate; give the choices as actions to maintain; or compare scenarios.",
 )
 
 # In a simulation.
@@ -252,8 +226,8 @@ PRICE_OF_UNCOUNTED_FAILURES = Refusal(
 SYSTEM_FAILURES_NOT_COUNTED = _case(
     PRICE_OF_UNCOUNTED_FAILURES,
     "failure_cost on a repaired or renewed plant",
-    "dynamic gates, common_causes, the common_cause of a repairable law, a structure that is not coherent, or in a "
-    "decision a chain that is only bounded",
+    "common_causes, the common_cause of a repairable law, a structure that is not coherent, or in a decision chances "
+    "that are only bounded",
     "Price its time down with downtime_cost instead. A common cause can stand in series, as a component.",
 )
 FAILURES_NOT_COUNTED = _case(
@@ -319,7 +293,7 @@ TOTAL_UNDER_VARIATION = _case(
     "Remove one of them. For a design, scenarios with robust: mean take these costs.",
 )
 RECKONING_ELSEWHERE = Refusal(
-    "robust, --samples, --export or a dynamic gate",
+    "robust, --samples or --export",
     "failure_cost on a repaired or renewed plant, or downtime_cost on a plant that starts new",
     "it puts one price on the unreliability, and this cost follows the outages through the mission",
     "Do without it; or price the time down alone, with downtime_cost and either start: running or an undiscounted "

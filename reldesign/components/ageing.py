@@ -85,6 +85,10 @@ class Ageing:
             at=at,
         )
 
+    def with_chances(self, distribution: Distribution) -> Self:
+        """Return it with the same chances in every period. It must have no actions, and not wear."""
+        return replace(self, _known={(0, 0.0): distribution})
+
     @property
     def period(self) -> float:
         return float(self.at.times[0])

@@ -23,7 +23,7 @@ def own_levels(component: Component, algebra: Algebra) -> Floats | None:
         return np.arange(CLOSED + 1.0)
     kinds = {unit.kind for unit in component.units}
     if kinds == {Kind.TWO_STATE}:
-        return np.array([0.0, algebra.unrestricted])
+        return algebra.failed_and_working
     if algebra.kind != Kind.STATES:
         return None
     states = np.arange(float(component.state_count))

@@ -30,7 +30,7 @@ def _units_down(fleet: Fleet, group: Group, at: Circumstances) -> Floats:
 
 @dataclass(frozen=True, kw_only=True)
 class Repaired(Arrangement):
-    """If it names a pool it has no distribution by itself, and `evaluation/core/shops.py` works out the joint one."""
+    """If it names a pool it has no distribution by itself, and `subsystems/shared_pools.py` works out the joint one."""
 
     policy_key = "stock"
     spent_on = "spares"
@@ -92,7 +92,7 @@ class Repaired(Arrangement):
     def fleet(self, group: Group, count: int, pools: Mapping[str, Resource] | None = None, owner: str = "") -> Fleet:
         """`pools` has those that are shared, at their sizes. Its own crews and stock are named after their `owner`."""
         if self.pools and pools is None:
-            raise refusals.POOLS_ELSEWHERE.error("this calculation")
+            raise refusals.NEEDS_INDEPENDENCE.error("this calculation", "pools")
         shared = {key: (pools or {})[name] for key, name in self.pools.items()}
         crews = Resource(owner, "first_come", self.crews) if isinstance(self.crews, int) else ANY_CREW
         stock = Resource(owner, "stock", self.stock, self.lead_time) if self.policies else None

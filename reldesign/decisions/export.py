@@ -17,11 +17,12 @@ from reldesign.base.clock import aside, tick
 from reldesign.components.regimes import PolicyValue, Regime
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.on_demand import solve_task
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.sampled import over_samples
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.decisions.core.solving import solve_task
 from reldesign.decisions.core.task import Choices, Task
+from reldesign.decisions.design.candidates import decided_in
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.decisions.programme.formulation import formulate
@@ -44,7 +45,6 @@ _SEEN = 1e-4  # the relative gap at which most solvers stop, unless told otherwi
 
 
 def _posed(model: Model, decision: str) -> Shutdown | Redundancy:
-    model.plant.refuse_dependence("--export")
     refuse_a_reckoning(model.plant, model.question, "--export")
     if decision == "maintain":
         if (model.question.crews or 1) > 1:
@@ -91,7 +91,20 @@ def _members(task: Task, problem: Problem) -> Iterator[tuple[int, str, Choices, 
     names = list(task.plant.components)
     for number, slot in enumerate(problem.slots):
         for member, picks in zip(slot.members, slot.picks.T, strict=True):
-            yield number, names[member], task.choices[member], picks
+            for part, own in task.decided_in(member, picks):
+                yield number, names[part], task.choices[part], own
+
+
+def _pool_sizes(built: Any, task: Task, problem: Problem) -> dict[tuple[str, float | str], Any]:
+    """Return, for each size of each pool that has a choice of them, the sum of the binaries that take it."""
+    terms: dict[tuple[str, float | str], Any] = {}
+    for number, slot in enumerate(problem.slots):
+        for member, picks in zip(slot.members, slot.picks.T.tolist(), strict=True):
+            sizes = [task.pool_sizes(member, pick) for pick in picks]
+            for name in (name for name in sizes[0] if len(task.plant.pools[name].sizes) > 1):
+                for size in task.plant.pools[name].sizes:
+                    terms[name, size] = _taken(built, number, [own[name] == size for own in sizes])
+    return terms
 
 
 def _name_the_actions(built: Any, task: Task, problem: Problem) -> None:
@@ -111,7 +124,7 @@ def _policy_label(setting: PolicyValue) -> float | str:
 def _name_the_units(built: Any, task: Task, problem: Problem) -> None:
     parts = task.plant.components
     terms = {}
-    policies = {}
+    policies = _pool_sizes(built, task, problem)
     for slot, name, choices, picks in _members(task, problem):
         for option, counts in zip(parts[name].options, choices.labels[picks].T, strict=True):
             terms[name, option.name] = _taken(built, slot, counts)
@@ -172,6 +185,7 @@ def build(model: Model, request: Request, final: bool) -> tuple[Any, Task, Probl
         posed = over_samples(posed, request.samples, request.seed)
     goal = Goal.of(posed.question)
     task = _task(posed, goal)
+    task.compute_all()
     asked = task.asked(goal)
     names = task.scaling.names
     prunable = final and goal.price is None
@@ -188,6 +202,8 @@ def build(model: Model, request: Request, final: bool) -> tuple[Any, Task, Probl
     (_name_the_actions if request.command == "maintain" else _name_the_units)(built, task, problem)
     built.tolerances = _tolerance_warnings(problem, goal, names, steps)
     built.warnings = [*posed.warnings(), *task.warnings(goal), *built.tolerances]
+    if task.is_bounded:
+        built.tolerances.append("In the exported model, chances that are only bounded stand at their worst.")
     if posed.grid:
         built.tolerances += [f"In the exported model: {note}" for note in posed.notes]
     return built, task, problem
@@ -206,13 +222,13 @@ def to_extend(model: Model, decision: str) -> Any:
 
 def _meaning(task: Task, members: Sequence[int], picks: Sequence[int], decision: str) -> Any:
     """Return what one choice of a slot decides."""
-    names = task.plant.structure.names
-    chosen = [(names[member], task.choices[member], pick) for member, pick in zip(members, picks, strict=True)]
+    slots = list(zip(members, picks, strict=True))
     if decision == "maintain":
-        return {name: choices.labels[pick].name for name, choices, pick in chosen if pick}
-    counts = {name: tuple(choices.labels[pick].tolist()) for name, choices, pick in chosen}
-    values = {name: choices.policies[pick] for name, choices, pick in chosen if choices.policies}
-    policy = policy_of(task.plant, counts, {name: value for name, value in values.items() if value is not None})
+        actions = ((part, task.choices[part].labels[own]) for slot in slots for part, own in task.decided_in(*slot))
+        return {task.plant.structure.names[part]: action.name for part, action in actions if action}
+    chosen = [decided_in(task, *slot) for slot in slots]
+    counts = {name: own for each, _ in chosen for name, own in each.items()}
+    policy = policy_of(task.plant, counts, {name: value for _, each in chosen for name, value in each.items()})
     design = design_of(task.plant, counts)
     return {"design": design, "policy": policy} if policy else design
 

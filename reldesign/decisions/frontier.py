@@ -11,10 +11,11 @@ from reldesign.base import clock, cores
 from reldesign.base.arrays import Floats
 from reldesign.base.control import Control
 from reldesign.base.words import quoted, suggestion
-from reldesign.decisions.core.decision import Candidate, Decision, Grid, Traced
+from reldesign.decisions.core.decision import Candidate, Decision, Grid
 from reldesign.decisions.core.driver import Command, drive
 from reldesign.decisions.core.goal import OPTIMAL, Goal
 from reldesign.decisions.core.infeasibility import explain
+from reldesign.decisions.core.on_demand import Traced, trace_task
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.design.redundancy import Redundancy
@@ -25,6 +26,12 @@ from reldesign.model.model import Model
 from reldesign.model.plant import resource_called
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.solvers.problem import POINTS, Picks
+
+_STOPPED = "Stopped early: points are missing, and one that is not marked as proven may be beaten."
+_ONLY_BOUNDED = (
+    "Some chains are too large to solve. Each point has the worst figures that their bounds allow, so none is proven "
+    "to be the best for its amount."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +100,8 @@ def _pose(model: Model, request: Request) -> Redundancy | Shutdown:
         if heading := resource_called(request.resource, plant.origin.columns):
             advice = f"The column {quoted(heading)} is there ({plant.origin.columns[heading]}). Check its cells."
         raise InputError(f"No unit or action uses {quoted(request.resource)}. {advice}")
-    choosing = bool(plant.pools) or any(part.has_choice or part.has_policy for part in plant.components.values())
+    choosing = any(part.has_choice or part.has_policy for part in plant.components.values())
+    choosing |= any(len(pool.sizes) > 1 for pool in plant.pools.values())
     if of_actions and not (of_units and choosing):
         if model.question.periods:
             raise plant.error(refusals.FRONTIER_OF_PROGRAMMES.message(), "periods")
@@ -113,8 +121,9 @@ def _points(decision: Decision, task: Task, proven: dict[Picks, bool], kept: lis
 def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> Frontier:
     resource = resource_called(request.resource, decision.resources) or request.resource
     goal = Goal(model.question.budgets, gap=request.gap or 0.0)
+    trace = partial(_trace, resource, request)
     try:
-        task, (proven, whole) = decision.efficient(goal, resource, partial(_trace, resource, request))
+        task, (proven, whole) = decision.efficient(goal, resource, partial(trace_task, trace=trace))
     except clock.Stopped:
         proven = {}
         whole = False
@@ -138,8 +147,8 @@ def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> 
     if model.question.max_unreliability is not None:
         noun = decision.noun
         warnings.append(f"The frontier shows all the efficient {noun}s, whether or not they meet the model's target.")
-    if not whole and not task.is_bounded:
-        warnings.append("Stopped early: points are missing, and one that is not marked as proven may be beaten.")
+    if not whole:
+        warnings.append(_ONLY_BOUNDED if task.only_bounds(list(proven)) else _STOPPED)
     kept = list(range(len(proven)))
     if request.max_points and len(proven) > request.max_points:
         kept = _thinned(task.whole_uses(list(proven))[:, task.scaling.names.index(resource)], request.max_points)

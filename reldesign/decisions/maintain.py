@@ -21,6 +21,8 @@ from reldesign.decisions.maintenance.ranking import down_the_ranking
 from reldesign.decisions.maintenance.schedule import Job, Step, timing
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
+from reldesign.evaluation.core.mission import maintained
+from reldesign.evaluation.over_time.bounds import bounds_on
 from reldesign.model.after_plan import after_plan
 from reldesign.model.model import Model
 from reldesign.results import OPTIONAL
@@ -71,8 +73,9 @@ class Maintenance(Decided):
 
 
 def _by_ranking(shutdown: Shutdown, task: Task) -> Plan | None:
-    """Return the plan to compare with. A ranking knows nothing of constraints, several crews or dynamic gates."""
-    if not shutdown.constraints and not task.together and (shutdown.question.crews or 1) == 1:
+    """Return the plan to compare with. A ranking knows nothing of constraints, crews, or jobs that are tied."""
+    are_separate = all(len(group.picks) == 1 for group in task.together)
+    if not shutdown.constraints and are_separate and (shutdown.question.crews or 1) == 1:
         with suppress(clock.Stopped):
             goal = Goal.of(shutdown.question)
             if shutdown.question.total and goal.ceiling == math.inf:  # no target ends the list
@@ -90,6 +93,7 @@ def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Main
     alternatives = verdict.described(partial(shutdown.plans, task)) if request.top else None
     with clock.unlimited():
         before, best = shutdown.plans(task, [(0,) * len(picks), picks])
+        bounds = bounds_on(maintained(model.plant, best.plan), result.warnings) if task.only_bounds([picks]) else {}
     # Once the time is up, the order is left rough and the comparison out.
     with clock.with_grace():
         in_time = timing(shutdown, task, picks)
@@ -112,6 +116,7 @@ def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Main
         gain_over_ranking=ranked.unreliability - best.unreliability if ranked else None,
         alternatives=alternatives,
         **in_time,
+        **bounds,
     )._with_bound_clamped()
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from reldesign import limits
 from reldesign.base import clock, cores
 from reldesign.base.control import Control
 from reldesign.decisions.core.constraints import constraint_slacks
@@ -12,7 +13,6 @@ from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.verdict import verdict_on
 from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.redundancy import Redundancy
-from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError
 from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import Design, by_option, with_design
@@ -58,9 +58,10 @@ def _can_be_apportioned(plant: Plant) -> bool:
 def _pose(model: Model, request: Request) -> Decision:
     """Take reliabilities anywhere in their ranges, unless the question needs a list of choices."""
     plant = model.plant
-    needs_list = request.top is not None or request.samples is not None or plant.measure == "mean" or plant.pools
+    needs_list = request.top is not None or request.samples is not None or plant.measure == "mean"
     if (
         needs_list
+        or not plant.has_independent_components
         or is_more_than_spending(plant, model.question)
         or reckoned_key(plant, model.question)
         or not _can_be_apportioned(plant)
@@ -80,9 +81,9 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
     candidates = verdict.described(decision.describer(verdict.task))
     counts, policies = decided(verdict.task, verdict.designs[0])
     upkeep: Outages = {}
-    if plant.is_restored or plant.measure == "mean":
+    if plant.is_restored or plant.measure == "mean" or any(group.causes for group in verdict.task.together):
         with clock.unlimited():
-            mission = Mission(plant, counts, policies=policies, most_states=QUICK_STATES)
+            mission = Mission(plant, counts, policies=policies, most_states=limits.QUICK_STATES)
             upkeep = outages(mission, *mission.risk(), result.warnings)
     best = candidates[0]
     return replace(

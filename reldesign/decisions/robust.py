@@ -9,7 +9,7 @@ import numpy as np
 
 from reldesign import refusals
 from reldesign.base.exact import ZERO, as_written
-from reldesign.components.component import Component, Use
+from reldesign.components.component import Component, Spending, Use
 from reldesign.decisions.core.decision import Decision, Grid
 from reldesign.decisions.core.driver import Command
 from reldesign.decisions.core.request import Request
@@ -82,6 +82,8 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
         "crews": question.crews,
         "question": (question.maximize, question.minimize, question.max_unreliability, bool(question.prices)),
         "options or policies on offer": [[(x.name, x.policies, x.most) for x in part.options] for part in parts],
+        "pools": [(pool.name, pool.sizes) for pool in plant.pools.values()],
+        "users of the pools": [part.pools for part in parts],
         "actions": [[action.name for action in part.actions] for part in parts] if planning else None,
         "design": ([part.least for part in parts], plant.design, plant.policy) if planning else None,
     }
@@ -89,7 +91,6 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
 
 def _check_one(model: Model, command: str) -> None:
     question = model.question
-    model.plant.refuse_dependence("robust")
     refuse_a_reckoning(model.plant, question, "robust")
     if question.periods and command == "maintain":
         raise refusals.PERIODS_ELSEWHERE.error(second="robust")
@@ -126,8 +127,14 @@ def check_scenarios(scenarios: Scenarios, command: str) -> None:
             raise refusals.PRICES_WITH_TARGET.error()
 
 
+def _spenders(decision: Decision) -> list[Spending]:
+    """Return all that is chosen among: each component's options or actions, and then in a design the pools."""
+    own = [each for part in decision.parts.values() for each in decision.spenders(part)]
+    return [*own, *(decision.plant.pools.values() if decision.decides == "options" else ())]
+
+
 def _column(decision: Decision, resource: str) -> Column:
-    return tuple(each.uses.get(resource, ZERO) for part in decision.parts.values() for each in decision.spenders(part))
+    return tuple(each.uses.get(resource, ZERO) for each in _spenders(decision))
 
 
 def _mean_use(uses: Sequence[Use], weights: Sequence[Fraction]) -> Use:
@@ -208,15 +215,17 @@ def _pose(scenarios: Scenarios, request: Request) -> Decision:
     decisions = list(each.values())
     first = decisions[0]
     columns, budgets = _joint_resources(each, scenarios)
-    spenders = sum(len(first.spenders(part)) for part in first.parts.values())
-    uses = ({name: column[row] for name, column in columns.items()} for row in range(spenders))
+    uses = ({name: column[row] for name, column in columns.items()} for row in range(len(_spenders(first))))
     every = [constraint for decision in decisions for constraint in decision.constraints]
     weights, price = _weights_and_price(scenarios, decisions)
     prices = {} if price is None else {"failure": price}
+    parts = {name: _joint_part(name, decisions, uses) for name in first.parts}
+    pools = {name: replace(pool, uses=next(uses, pool.uses)) for name, pool in first.plant.pools.items()}
     joint = replace(
         first,
+        plant=replace(first.plant, pools=pools),
         question=replace(first.question, budgets=budgets, prices=prices, total=_total(decisions)),
-        parts={name: _joint_part(name, decisions, uses) for name in first.parts},
+        parts=parts,
         resources=list(columns),
         constraints=[constraint for index, constraint in enumerate(every) if constraint not in every[:index]],
     )

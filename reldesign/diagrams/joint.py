@@ -11,27 +11,49 @@ from itertools import pairwise
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints, distinct_rows
-from reldesign.diagrams.diagram import check_layer, from_layers
+from reldesign.diagrams.diagram import check_layer, from_layers, terminal_distribution
 from reldesign.diagrams.gates import gate_diagram
 from reldesign.diagrams.system import Module, System
 from reldesign.laws.levels import Algebra
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Joint:
-    """An automaton from the levels of the `members` to their class. `lead` is the input that stands for that."""
+    """An automaton from the levels of a subsystem's outputs to their class."""
 
-    lead: int
-    members: list[int]
-    layers: list[Ints]
-    levels: Floats  # of the lead, one for each class
+    outputs: Sequence[int]  # inputs of the structure, in the order in which they are read
+    output_levels: Sequence[Floats]
+    layers: Sequence[Ints]
+    levels: Floats  # of the input that stands for them all, one for each class
+
+    @classmethod
+    def of_one(cls, output: int, levels: Floats) -> "Joint":
+        """Return the joint of a lone output, whose classes are its levels."""
+        return cls((output,), (levels,), (np.arange(len(levels))[None],), levels)
+
+    def reading_only(self, output: int) -> "Joint":
+        """Return the joint whose classes are the levels of one of the outputs."""
+        place = self.outputs.index(output)
+        levels = self.output_levels[place]
+        numbers = np.arange(len(levels))
+        before = [np.zeros((1, len(each)), np.intp) for each in self.output_levels[:place]]
+        after = [numbers[:, None].repeat(len(each), axis=1) for each in self.output_levels[place + 1 :]]
+        return replace(self, layers=[*before, numbers[None], *after], levels=levels)
 
     def class_of(self, level: int) -> int:
-        """Return the class in which every member is at its first level, or with −1 its last."""
+        """Return the class in which every output is at its first level, or with −1 its last."""
         state = 0
         for layer in self.layers:
             state = int(layer[state, level])
         return state
+
+    def surely(self, level: int) -> Floats:
+        """Return the chances as [class, 1], if that class is certain."""
+        return np.eye(len(self.levels), 1, -self.class_of(level))
+
+    def chances_if_independent(self, chances: Sequence[Floats]) -> Floats:
+        """Return those of the classes, from each output's own as [level, batch]."""
+        return terminal_distribution(from_layers(list(self.layers), self.levels, self.levels), chances)
 
 
 def _renumbered(leaves: Sequence[Floats], modules: dict[int, Module]) -> System:
@@ -96,9 +118,8 @@ def _read_first(layers: list[Ints], starts: Ints, at: int) -> tuple[list[Ints], 
     return [*copies, *layers[at + 1 :]], states.reshape(width, -1).T[starts]
 
 
-def _with_joint(
-    system: System, members: Sequence[int], inputs: Sequence[int], algebra: Algebra
-) -> tuple[System, Joint]:
+def joined(system: System, members: Sequence[int], inputs: Sequence[int], algebra: Algebra) -> tuple[System, Joint]:
+    """Let the first of the `inputs` stand for the class of the members, and the other inputs for nothing."""
     system = _set_apart(system, members, algebra)
     held, top = _holding(system, members)
     terminals = system.levels(top)
@@ -127,17 +148,10 @@ def _with_joint(
     diagram = from_layers([*idle, *above, starts.T, *layers], terminals, terminals)
     modules = {part: module for part, module in system.modules.items() if part >= top or part not in held}
     modules[top] = Module((*others, *earlier, lead, *parts), diagram, None, monotone=is_module)
-    return _renumbered(leaves, modules), Joint(lead, order, steps, leaves[lead])
+    joint = Joint(order, [system.leaves[member] for member in order], steps, leaves[lead])
+    return _renumbered(leaves, modules), joint
 
 
-def joined(
-    system: System, groups: Sequence[Sequence[int]], algebra: Algebra, leads: Sequence[int] = ()
-) -> tuple[System, list[Joint]]:
-    """With `leads`, those stand for the groups, whose own members are the last of the leaves, and are taken away."""
-    joints = []
-    for number, members in enumerate(groups):
-        system, joint = _with_joint(system, members, [leads[number]] if leads else members, algebra)
-        joints.append(joint)
-    if leads:
-        system = _renumbered(system.leaves[: -sum(map(len, groups))], system.modules)
-    return system, joints
+def without_leaves_from(system: System, first: int) -> System:
+    """Take away the last leaves, which no module reads any more."""
+    return system if first == len(system.leaves) else _renumbered(system.leaves[:first], system.modules)

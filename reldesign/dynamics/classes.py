@@ -20,6 +20,7 @@ class Occupancy(NamedTuple):
     flows: Floats  # the rate at which failures alone change each chance
     loads: dict[Resource, Any]  # the share of its time that a crew works, or that a stock is empty
     unknown: float = 0.0
+    states: int = 0  # that were listed for it
 
     def with_flows(self, step: float) -> Any:
         """Return the chances as [class, time], with the flows times the step as their imaginary part."""

@@ -1,5 +1,6 @@
 """A workshop in the long run or over time, by the best method that it allows."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from reldesign.dynamics.classes import Classes, Occupancy
 from reldesign.dynamics.exploring import Explored, explored
 from reldesign.dynamics.workshop import Resource, Workshop
 
-QUICK_STATES = 400_000  # that are listed without asking whether fewer would do
+_FEW_STATES = 30_000  # that are listed before anything is known, since that takes no time to speak of
 _CLOSE_ENOUGH = 1e-3  # of the chance of the worst class, that may be left unknown beside a larger chain
 _PANELS = np.append(0.0, 2.0 ** np.arange(-24, 1))  # shares of a time, over which a chain's chances are integrated
 
@@ -41,8 +42,8 @@ def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.
 
 
 @lru_cache(maxsize=1 << 13)
-def _exact(shop: Workshop, most: int) -> _Solution | None:
-    whole = explored(shop, most)
+def _exact(shop: Workshop, most: int, expected: float = 0) -> _Solution | None:
+    whole = explored(shop, most, expected=expected)
     return _summed(shop, whole, chain.long_run(whole.chain)) if whole else None
 
 
@@ -57,23 +58,23 @@ def _cut_at(shop: Workshop, cut: int, most: int, expected: float = 0) -> _Soluti
     return _summed(shop, part, *lower_chances(shop, part, bound))
 
 
-def _bounded(shop: Workshop, classes: Classes, most: int) -> _Solution | None:
+def _cuts(shop: Workshop, classes: Classes, most: int) -> Iterator[_Solution]:
     """Cut the chain at ever more units down, until it is close enough or the next would be too large."""
     worst = classes.of(np.array([[fleet.units for fleet in shop.fleets]]))[0]
-    best = None
+    last = None
     growth = 1.0
     for cut in range(1, shop.units + 1):
-        expected = best.states * growth if best else 0
-        if best and expected > QUICK_STATES:
-            is_close = best.unknown <= _CLOSE_ENOUGH * best.chances[classes.of(best.patterns) == worst].sum()
+        expected = last.states * growth if last else 0
+        if last and expected > min(most, limits.QUICK_STATES):
+            is_close = last.unknown <= _CLOSE_ENOUGH * last.chances[classes.of(last.patterns) == worst].sum()
             if is_close or expected > 1.2 * most:
-                break
+                return
         solution = _cut_at(shop, cut, most, expected)
         if solution is None:
-            break
-        growth = solution.states / (best.states if best else 1)
-        best = solution
-    return best
+            return
+        growth = solution.states / (last.states if last else 1)
+        last = solution
+        yield solution
 
 
 def is_exponential(shop: Workshop) -> bool:
@@ -81,29 +82,54 @@ def is_exponential(shop: Workshop) -> bool:
     return all(cycle.life_is_exponential and cycle.repair_is_exponential for cycle in cycles)
 
 
-def _by_chain(shop: Workshop, classes: Classes, most: int, exactly: bool) -> _Solution:
+def _by_chain(shop: Workshop, classes: Classes, most: int, exactly: bool) -> Iterator[_Solution]:
+    """Yield ever closer solutions. Rough bounds come before any long work, so that a stop has those to keep."""
     if not is_exponential(shop):
         raise refusals.MORE_THAN_THE_MEANS.error()
-    solution = _exact(shop, QUICK_STATES)
-    if solution is None and not exactly and clearing(shop):
-        solution = _bounded(shop, classes, most)
-    elif solution is None and most > QUICK_STATES:
-        solution = _exact(shop, limits.EXACT_STATES.most)
-    if solution is None:
+    few = min(_FEW_STATES, limits.QUICK_STATES)
+    if small := _exact(shop, few):
+        yield small
+        return
+    can_be_bounded = not exactly and clearing(shop)
+    rough = list(_cuts(shop, classes, few // 10))[-1:] if can_be_bounded else []
+    yield from rough
+    known = rough[0].states if rough else 0
+    whole = _exact(shop, limits.QUICK_STATES, few + 1)
+    if whole is None and not can_be_bounded and most > limits.QUICK_STATES:
+        whole = _exact(shop, limits.EXACT_STATES.most, limits.QUICK_STATES)
+    if whole:
+        yield whole
+        return
+    for solution in (each for each in _cuts(shop, classes, most) if each.states > known) if can_be_bounded else ():
+        known = solution.states
+        yield solution
+    if not known:
         raise limits.EXACT_STATES.refusal()
-    return solution
+
+
+def _occupancy(shop: Workshop, classes: Classes, solution: _Solution) -> Occupancy:
+    chances = classes.tally(classes.of(solution.patterns), solution.chances)
+    flows = classes.flows(shop, solution.patterns, solution.chances)
+    return Occupancy(chances, flows, solution.loads, solution.unknown, solution.states)
+
+
+def tightening(shop: Workshop, classes: Classes, most: int) -> Iterator[Occupancy]:
+    """Yield the long run ever more closely. A chain of more than `most` states stays only bounded."""
+    if product_form.applies_to(shop):
+        yield product_form.long_run(shop, classes)
+        return
+    for solution in _by_chain(shop, classes, most, exactly=False):
+        yield _occupancy(shop, classes, solution)
 
 
 def long_run(
     shop: Workshop, classes: Classes, most: int = limits.CHAIN_STATES.most, exactly: bool = False
 ) -> Occupancy:
-    """A chain of more than `most` states is only bounded; or refused, if it is wanted `exactly`."""
+    """Return the last of those. A chain that is too large is refused, if it is wanted `exactly`."""
     if product_form.applies_to(shop):
         return product_form.long_run(shop, classes)
-    solution = _by_chain(shop, classes, most, exactly)
-    chances = classes.tally(classes.of(solution.patterns), solution.chances)
-    flows = classes.flows(shop, solution.patterns, solution.chances)
-    return Occupancy(chances, flows, solution.loads, solution.unknown)
+    *_, solution = _by_chain(shop, classes, most, exactly)
+    return _occupancy(shop, classes, solution)
 
 
 def from_new(shop: Workshop, classes: Classes, times: Floats) -> Occupancy:

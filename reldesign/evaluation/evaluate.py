@@ -23,7 +23,7 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.duty import duty_of
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.outputs import LevelSummary, check_demand, level_summary
 from reldesign.evaluation.over_time import lifetime
 from reldesign.evaluation.over_time.outages import outages
@@ -34,7 +34,7 @@ from reldesign.laws.law import CLOSED, OPEN, Kind
 from reldesign.model.model import Model
 from reldesign.model.question import Question
 
-_MOST_INTEGRATED = 1_500_000  # states of dynamic gates, over all of whose times the mean life is still found
+_MOST_INTEGRATED = 1_500_000  # states of the subsystems, over all of whose times the mean life is still found
 
 
 def _of_tops(model: Model) -> Evaluation:
@@ -72,13 +72,13 @@ def _design_warnings(mission: Mission, question: Question, used: dict[str, float
 def _mean_life(mission: Mission, warnings: list[str]) -> float | None:
     if not lifetime.has_mean_life(mission):
         return None
-    if mission.hopeful_system or (mission.system.too_large and mission.plant.kind == Kind.TWO_STATE):
+    if not mission.systems.is_exact or (mission.system.too_large and mission.plant.kind == Kind.TWO_STATE):
         warnings.append(
             "The mean time to failure is left out, since the structure is too large to integrate over time."
         )
         return None
-    if mission.dynamic and (mission.is_bounded or mission.dynamic.size > _MOST_INTEGRATED):
-        warnings.append("The mean time to failure is left out, since the dynamic gates have too many states.")
+    if mission.is_bounded or mission.size > _MOST_INTEGRATED:
+        warnings.append("The mean time to failure is left out, since there are too many states to follow for so long.")
         return None
     mttf = lifetime.mean_life(mission)
     warnings += mission.warnings
@@ -129,7 +129,7 @@ def in_stages(model: Model) -> Iterator[Evaluation]:
     if model.plant.tops:
         yield _of_tops(model)
         return
-    mission = Mission(model.plant, only_risk=True, plain=True, bounds_will_do=True)
+    mission = Mission(model.plant, purpose=Purpose.FIGURE)
     result = _of_design(model, mission)
     warnings = list(result.warnings)
     yield replace(result, warnings=list(dict.fromkeys(warnings)))
@@ -163,10 +163,10 @@ def _if_time_allows(section: str, warnings: list[str]) -> Iterator[None]:
 def _mission(model: Model, asked: _Asked) -> Mission:
     """Ctrl-C keeps the bounds that there are by then."""
     until = 0.0 if asked.times is None else float(asked.times.max())
-    plain = asked.is_plain
+    purpose = Purpose.FIGURE if asked.is_plain else Purpose.RISK
     with clock.stopping_at_ctrl_c() as keyboard:
         try:
-            mission = Mission(model.plant, only_risk=True, plain=plain, bounds_will_do=plain, until=until)
+            mission = Mission(model.plant, purpose=purpose, until=until)
         except clock.Stopped:
             if keyboard.stopped:
                 raise KeyboardInterrupt from None

@@ -9,7 +9,7 @@ from reldesign.evaluation.core.designs import (
 )
 from reldesign.evaluation.core.duty import Duty
 from reldesign.evaluation.over_time import lifetime
-from reldesign.evaluation.over_time.safety import Subsystem
+from reldesign.evaluation.over_time.safety import SeriesPart
 from reldesign.evaluation.set_summary import CutSet
 from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
@@ -72,7 +72,7 @@ class DesignSummary(Result):
     pfh: float | None = field(default=None, metadata=OPTIONAL)
     spurious_trip_rate: float | None = field(default=None, metadata=OPTIONAL)
     hardware_fault_tolerance: dict[str, int] | None = field(default=None, metadata=OPTIONAL)
-    subsystems: list[Subsystem] | None = field(default=None, metadata=OPTIONAL)
+    subsystems: list[SeriesPart] | None = field(default=None, metadata=OPTIONAL)
     pools: dict[str, dict[str, float]] | None = field(default=None, metadata=OPTIONAL)
     production_availability: float | None = field(default=None, metadata=OPTIONAL)
     unreliability_bounds: tuple[float, float] | None = field(default=None, metadata=OPTIONAL)

@@ -70,14 +70,15 @@ def set_summary(mission: Mission, warnings: list[str]) -> SetSummary:
     if plant.kind in (Kind.CAPACITY, Kind.FAILURE_MODES):
         ignored = "the demand" if plant.kind == Kind.CAPACITY else "closed failures"
         warnings.append(f"The minimal sets say only whether anything gets through. They ignore {ignored}.")
-    if plant.pools:
-        warnings.append("The likeliest cut sets are left out, since components that share a pool do not fail alone.")
+    fail_alone = mission.partition.is_all_lone
+    if not fail_alone:
+        warnings.append("The likeliest cut sets are left out, since some of the components do not fail alone.")
     return {
         "path_sets": paths.first,
         "cut_sets": cuts.first,
         "path_set_count": paths.count,
         "cut_set_count": cuts.count,
-        "dominant_cut_sets": _dominant(mission, system) if plant.kind == Kind.TWO_STATE and not plant.pools else None,
+        "dominant_cut_sets": _dominant(mission, system) if plant.kind == Kind.TWO_STATE and fail_alone else None,
         "single_points_of_failure": [
             cut[0]
             for cut in first

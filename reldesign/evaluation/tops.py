@@ -2,7 +2,7 @@
 
 from reldesign.base.words import listing
 from reldesign.errors import LimitError
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.over_time.bounds import bounds_on
 from reldesign.model.plant import Plant
 
@@ -15,11 +15,11 @@ def top_probabilities(plant: Plant, warnings: list[str]) -> tuple[dict[str, floa
     refused = {}
     for top in plant.tops:
         try:
-            mission = Mission(plant.at_gate(top), only_risk=True, plain=True)
+            mission = Mission(plant.at_gate(top), purpose=Purpose.EXACT_FIGURE)
             probabilities[top] = mission.risk()[0]
             warnings += mission.assumptions + mission.caveats.sentences()
             doubts: list[str] = []
-            bounds_on(mission, probabilities[top], doubts)
+            bounds_on(mission, doubts)
             warnings += [f"For {top}: {doubt}" for doubt in doubts]
         except LimitError as error:
             refused[top] = str(error)

@@ -2,20 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import repeat
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.components.distributions import choice_distributions
-from reldesign.diagrams.system import compile_system
+from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.designs import under_policy
 from reldesign.evaluation.core.mission import Mission, outcomes
-from reldesign.evaluation.core.varied import sampled
+from reldesign.evaluation.core.varied import Case, Cases, VariedCircumstances, sampled
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
 from reldesign.model.sampling import Samples
 from reldesign.results import HIDDEN, Record
+from reldesign.subsystems.enclosure import Enclosure
+from reldesign.subsystems.subsystem import Installed, Subsystem
 
 _HELD = 1 << 23  # probabilities of components held at once
 _DRIVERS, _RANKED = 20, 4_000  # parameters that are listed, and draws that they are ranked on
@@ -43,33 +46,61 @@ class Uncertainty(Record):
     values: Floats = field(metadata=HIDDEN, repr=False, compare=False)
 
 
+def samples_of(mission: Mission, count: int, seed: int) -> Samples:
+    return Samples(mission.plant, count, seed, mission.partition.tied)
+
+
+def _of_lone(mission: Mission, name: str, drawn: Plant, at: Circumstances) -> Distribution:
+    counts = mission.counts[name]
+    part = under_policy(drawn, name, counts, mission.policies)
+    with mission.caveats.of(mission.plant, name, at):
+        return choice_distributions(part, np.array([counts]), mission.algebra, at)
+
+
+def _of_tied(mission: Mission, subsystem: Subsystem, joint: Joint, varied: VariedCircumstances) -> Enclosure[Floats]:
+    def closest(case: Case) -> Enclosure[Floats]:
+        counts = [mission.counts[name] for name in subsystem.names]
+        parts = map(under_policy, repeat(case.plant), subsystem.names, counts, repeat(mission.policies))
+        drawn = subsystem.as_it_is_in(case.plant, list(map(Installed, parts, counts)), mission.policies, case.at)
+        with mission.caveats.within(drawn, case.at):
+            return drawn.closest(joint, case.at)
+
+    cases = Cases.of(mission.plant, subsystem.names, mission.at, varied)
+    return Enclosure.of_all(cases.each(closest)).map(cases.side_by_side)
+
+
+def _unreliabilities(mission: Mission, varied: VariedCircumstances, samples: Samples) -> Floats:
+    """Return one for each of the circumstances."""
+    subsystems = mission.partition.subsystems
+    lone = ((each.lead, each.names[0]) for each in subsystems if each.is_lone)
+    drawn = {
+        x: varied.distribution(name, partial(_of_lone, mission, name)) for x, name in lone if name in varied.batches
+    }
+    leaves = [drawn[part].levels if part in drawn else levels for part, levels in enumerate(mission.leaves)]
+    system, joints = mission.system, [joint for _, joint in mission.subsystems]
+    if drawn.keys() & mission.sure.keys() or not all(map(np.array_equal, leaves, mission.leaves)):
+        system, joints, _ = mission.partition.compile(leaves)
+    chances = list(mission.chances)
+    for subsystem, joint in zip(subsystems, joints, strict=True):
+        if subsystem.lead in drawn:
+            chances[subsystem.lead] = np.atleast_3d(drawn[subsystem.lead].chances)[:, 0]
+        elif not subsystem.is_lone:
+            enclosure = _of_tied(mission, subsystem, joint, varied)
+            chances[subsystem.lead] = enclosure.worst
+            samples.notes |= dict.fromkeys(f"{x.fact}, so each draw is taken at its worst." for x in enclosure.causes)
+    failure = outcomes(mission.plant, system.levels(system.root))[0] @ system.distributions(chances)[-1]
+    return np.broadcast_to(failure, varied.weights.shape)
+
+
 def sampled_risks(mission: Mission, samples: Samples) -> Floats:
     """Return the unreliability in each draw."""
-    plant = mission.plant
     at = mission.at
+    held = _HELD // (2 * len(mission.plant.components) * len(at.times))
+    stride = max(1, min(held, 2_000 if samples.slow else 1 << 20))
     risks = []
-
-    def of(name: str, drawn: Plant, at: Circumstances) -> Distribution:
-        counts = mission.counts[name]
-        part = under_policy(drawn, name, counts, mission.policies)
-        with mission.caveats.of(plant, name, at):
-            return choice_distributions(part, np.array([counts]), mission.algebra, at)
-
-    stride = max(1, min(_HELD // (2 * len(plant.components) * len(at.times)), 2_000 if samples.slow else 1 << 20))
     for start in range(0, samples.count, stride):
         varied = sampled(samples, at, slice(start, start + stride))
-        leaves = list(mission.system.leaves)
-        chances = list(mission.chances)
-        system = mission.system
-        varying = {part: name for part, name in enumerate(plant.components) if name in varied.batches}
-        for part, name in varying.items():
-            distribution = varied.distribution(name, partial(of, name))
-            leaves[part] = distribution.levels
-            chances[part] = np.atleast_3d(distribution.chances)[:, 0]
-        if varying.keys() & mission.sure.keys() or not all(map(np.array_equal, leaves, system.leaves)):
-            system = compile_system(plant, leaves, mission.algebra)
-        failure = outcomes(plant, system.levels(system.root))[0] @ system.distributions(chances)[-1]
-        each = np.broadcast_to(failure, varied.weights.shape).reshape(-1, len(at.times))
+        each = _unreliabilities(mission, varied, samples).reshape(-1, len(at.times))
         risks.append(each[:, 0] if at.weights is None else each @ at.weights)
     return np.minimum(np.concatenate(risks), 1.0)
 
@@ -82,8 +113,7 @@ def _ranks(values: Floats) -> Floats:
 
 
 def uncertainty(mission: Mission, count: int, seed: int, warnings: list[str]) -> Uncertainty:
-    mission.plant.refuse_dependence("--samples")
-    samples = Samples(mission.plant, count, seed)
+    samples = samples_of(mission, count, seed)
     risks = sampled_risks(mission, samples)
     ranks = _ranks(risks)
     correlations = {name: float(_ranks(samples.draws[name]) @ ranks) for name in samples.sources}

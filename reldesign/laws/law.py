@@ -50,6 +50,10 @@ class Circumstances:
         """The latest of the circumstances, which stands for them all where nothing depends on time."""
         return self if self.weights is None else replace(self, times=self.times[-1:], weights=None, edges=None)
 
+    def mean_of(self, chances: Floats) -> Floats:
+        """Average [level, circumstance] into one column, if what counts is the mean."""
+        return chances if self.weights is None or chances.shape[1] == 1 else chances @ self.weights[:, None]
+
     def made_to_add_up(self, rates: Floats, totals: Callable[[Floats], Floats]) -> Floats:
         """Shift the rates in each panel, so that they add up to just what their `totals` gain between its edges.
 

@@ -30,6 +30,11 @@ class Algebra:
         """The level of a link that never fails."""
         return CLOSED if self.kind == Kind.FAILURE_MODES else min(self.top, self.ceiling)
 
+    @property
+    def failed_and_working(self) -> Floats:
+        """The levels of something that has two states, and no capacity of its own."""
+        return np.array([0.0, self.unrestricted])
+
 
 @dataclass(frozen=True)
 class Distribution:

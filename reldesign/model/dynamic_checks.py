@@ -4,24 +4,44 @@ from collections.abc import Iterable, Iterator
 
 from reldesign import refusals
 from reldesign.base.words import listing
+from reldesign.components.component import Component
 from reldesign.laws.law import Kind
 from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Structure, parts_below
 from reldesign.model.values.document import Invalid
 
 
+def _hindrance(component: Component) -> str | None:
+    """Name what keeps a component from standing under a dynamic gate, if anything does."""
+    if any(option.traits.restored for option in component.every_option):
+        return "repair, renewal or tests"
+    if any(option.traits.can_rise or option.traits.fuzzy for option in component.every_option):
+        return "a fuzzy law or a formula of time"
+    return next((unit.kind for unit in component.units if unit.kind != Kind.TWO_STATE), None)
+
+
+def _not_failing_by_themselves(plant: Plant) -> set[str]:
+    """Return the components whose failures a trigger or a restriction can bring about or hold back."""
+    structure = plant.structure
+    dependents = (part for gate in structure.gates if gate.op == "fdep" for part in gate.inputs[1:])
+    restricted = (part for gate in structure.gates if gate.op in ("seq", "mutex") for part in gate.inputs)
+    dormant = {name for name in can_be_dormant(structure) if plant.components[name].dormancy != 1}
+    return dormant | _components_below([*dependents, *restricted], structure)
+
+
 def check_dynamic(plant: Plant) -> None:
     structure = plant.structure
     dynamic = {number: gate for number, gate in structure.numbered.items() if gate.is_dynamic}
-    if plant.kind != Kind.TWO_STATE or plant.pools:
-        cause = refusals.DYNAMIC_WITH_LEVELS.message(second="pools" if plant.pools else plant.kind)
-        raise Invalid(cause, *next(iter(dynamic.values())).path)
-    below = parts_below(dynamic, structure.numbered)
-    for part, (name, component) in enumerate(plant.components.items()):
-        if part in below and any(option.traits.restored for option in component.every_option):
-            raise Invalid(refusals.REPAIR_UNDER_DYNAMIC.message(), "components", name)
-        if part in below and any(option.traits.can_rise or option.traits.fuzzy for option in component.every_option):
-            raise Invalid(refusals.NO_LIFE_UNDER_DYNAMIC.message(), "components", name)
+    if plant.kind == Kind.FAILURE_MODES:
+        raise Invalid(refusals.UNDER_DYNAMIC_GATES.message(second=plant.kind), *next(iter(dynamic.values())).path)
+    below = _components_below(dynamic, structure)
+    driven = _not_failing_by_themselves(plant)
+    for name, component in plant.components.items():
+        if name in below and (hindrance := _hindrance(component)):
+            raise Invalid(refusals.UNDER_DYNAMIC_GATES.message(second=f"{hindrance} below it"), "components", name)
+        if name in driven and component.failure_cost:
+            cause = refusals.FAILURES_NOT_COUNTED.message(second="a dormant spare, a trigger or a restriction")
+            raise Invalid(cause, "components", name, "failure_cost")
 
 
 def _components_below(parts: Iterable[int], structure: Structure) -> set[str]:

@@ -78,22 +78,11 @@ class Plant:
         return list(dict.fromkeys(resource for user in (*options, *self.pools.values()) for resource in user.resources))
 
     @cached_property
-    def shops(self) -> list[list[str]]:
-        """The sets of components that pools tie to one another, each in the model's order."""
-        shops: list[tuple[set[str], set[str]]] = []
-        for name, component in self.components.items() if self.pools else ():
-            if pools := set(component.pools):
-                tied = [shop for shop in shops if shop[0] & pools]
-                shops = [shop for shop in shops if shop not in tied]
-                shops.append((pools.union(*(x for x, _ in tied)), {name}.union(*(x for _, x in tied))))
-        return [[name for name in self.components if name in members] for _, members in shops]
-
-    @cached_property
     def pools_with(self) -> dict[str, list[Pool]]:
         """The pools whose size and uses are told along with a component: the first that can use each."""
         first: dict[str, str] = {}
-        for name in (name for shop in self.shops for name in shop):
-            first = dict.fromkeys(self.components[name].pools, name) | first
+        for name, component in self.components.items() if self.pools else ():
+            first = dict.fromkeys(component.pools, name) | first
         pools: dict[str, list[Pool]] = {}
         for pool in self.pools.values():
             pools.setdefault(first[pool.name], []).append(pool)
@@ -114,6 +103,10 @@ class Plant:
         return self.kind != Kind.FAILURE_MODES and self.structure.is_monotone
 
     @property
+    def has_independent_components(self) -> bool:
+        return not (self.pools or self.structure.is_dynamic)
+
+    @property
     def is_restored(self) -> bool:
         """Whether any unit returns to service."""
         return any(traits.restored for traits in self.traits)
@@ -132,18 +125,23 @@ class Plant:
     def error(self, cause: str, *path: str | int) -> InputError:
         return Invalid(cause, *path).located(self.document)
 
-    def refuse_pools(self, what: str) -> None:
-        if self.pools:
-            raise self.error(refusals.POOLS_ELSEWHERE.message(what), "pools")
+    def placed(self, error: InputError, *path: str | int) -> InputError:
+        """Return an error with the place of this path before it, unless it has been given a nearer one."""
+        if error._is_placed:
+            return error
+        placed = type(error)(f"{self.place(*path)}: {error}")
+        placed._is_placed = True
+        return placed
 
     def refuse_dynamic_gates(self, what: str) -> None:
         if self.structure.is_dynamic:
             first = next(gate for gate in self.structure.gates if gate.is_dynamic)
-            raise self.error(refusals.DYNAMIC_ELSEWHERE.message(what), *first.path)
+            raise self.error(refusals.NEEDS_INDEPENDENCE.message(what, "dynamic gates"), *first.path)
 
     def refuse_dependence(self, what: str) -> None:
         """Refuse something that takes the components to be independent, if they are not."""
-        self.refuse_pools(what)
+        if self.pools:
+            raise self.error(refusals.NEEDS_INDEPENDENCE.message(what, "pools"), "pools")
         self.refuse_dynamic_gates(what)
 
     def refuse_uncounted_failures(self) -> None:

@@ -4,7 +4,7 @@ The usual laws take all the draws at once, as arrays. Any other component is rea
 """
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -24,6 +24,7 @@ from reldesign.laws.lifetimes import FITTED
 from reldesign.model.keys.common_causes import GROUPS, with_common_causes
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.fitted import ESTIMATE
+from reldesign.model.keys.pools import POOLS
 from reldesign.model.plant import Plant
 from reldesign.model.values.document import Invalid, entries, is_list
 from reldesign.model.values.fields import is_formula
@@ -55,7 +56,8 @@ def _with_draws(law: Any, key: str, values: Floats) -> Law:
 class Samples:
     """Each parameter has a stream of its own, so its draws stay the same whatever else the model holds."""
 
-    def __init__(self, plant: Plant, count: int, seed: int) -> None:
+    def __init__(self, plant: Plant, count: int, seed: int, tied: Container[str] = ()) -> None:
+        """The components that are `tied` to others are read again for each draw."""
         if count < 2 or seed < 0:
             raise InputError(f"{count} samples with seed {seed} cannot be drawn. Give 2 or more, and a seed from 0 up.")
         limits.SAMPLES.check(count)
@@ -77,10 +79,13 @@ class Samples:
             if any(self._places(plant.document.get(key)) for key in ("mission_time", "demand")):
                 raise plant.error(refusals.SAMPLES_OF_THE_MISSION.message(), "parameters")
             places = {name: uncertain for name, raw in self.raw.items() if (uncertain := self._places(raw))}
-            self.slow = {name for name in places if not self._at_once(name, places[name])}
+            self.slow = {name for name in places if name in tied or not self._at_once(name, places[name])}
+            self.pools_vary = bool(self._places(plant.document.get("pools")))
             self.regroup = bool(self._places(self.groups) or self.slow & members)
         if self.regroup:
             self.slow |= members
+        if self.pools_vary:
+            self.slow |= {name for name, component in plant.components.items() if component.pools}
         self.places = {name: uncertain for name, uncertain in places.items() if name not in self.slow}
         self._draw()
 
@@ -209,14 +214,18 @@ class Samples:
             parameters.values = self.parameters.values | drawn
             faults = Invalid()
             components = {}
+            pools = self.plant.pools
             with times_in(self.plant.time_unit), formulas_in(parameters):
                 for name in self.slow:
                     with faults.gathering("components", name):
                         components[name] = COMPONENT.read(self.raw[name])
+                if self.pools_vary:
+                    with faults.gathering("pools"):
+                        pools = POOLS.read(self.plant.document["pools"])
                 if self.regroup and not faults.faults:
                     with faults.gathering("common_causes"):
                         components = with_common_causes(components, GROUPS.read(self.groups), faults)[0]
             if faults.faults:
                 advice = f"That is in draw {row + 1}: narrow {listing(self.sources, 3, 'or')}."
                 raise InputError(f"{faults.located(self.plant.document).messages[0]} {advice}")
-            yield self._with(components)
+            yield replace(self._with(components), pools=pools)

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.frontier import frontier
 from reldesign.decisions.optimize import Optimum
-from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.circumstances import mean_circumstances, times_of_tests
 from reldesign.evaluation.core.costs import is_more_than_spending
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.importance.holding import importance
 from reldesign.model.model import Model
@@ -47,8 +47,8 @@ def over_the_mission(plant: Plant) -> Trace | None:
         return None
     times = np.linspace(0.02, 2.5, 125) * plant.mission_time
     try:
-        mission = Mission(plant, only_risk=True, until=float(times[-1]))
-        return None if mission.dynamic and mission.is_bounded else Trace(times, *mission.over(times))
+        mission = Mission(plant, purpose=Purpose.RISK, until=float(times[-1]))
+        return None if mission.is_bounded else Trace(times, *mission.over(times))
     except InputError:  # a formula of time need not be a probability beyond the mission
         return None
 
@@ -112,8 +112,8 @@ def cost_frontier(result: Optimum) -> list[Candidate]:
 def importances(plant: Plant, measure: str) -> dict[str, float]:
     """Return one measure of each component's importance; or of none, if the plant is too large for that."""
     try:
-        mission = Mission(plant, most_states=QUICK_STATES) if plant.structure.is_dynamic else Mission(plant)
-        if mission.dynamic and mission.is_bounded:
+        mission = Mission(plant, most_states=limits.QUICK_STATES)
+        if mission.is_bounded:
             return {}
         return dict(zip(plant.components, importance(mission)[measure], strict=True))
     except LimitError:

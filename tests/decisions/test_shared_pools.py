@@ -8,8 +8,7 @@ from pytest import approx
 from shop_oracle import Oracle, designs, shops
 
 import reldesign as rd
-from reldesign.decisions.design import shops as listing
-from reldesign.dynamics import occupancy
+from reldesign import limits
 
 
 @st.composite
@@ -122,9 +121,7 @@ def test_options_and_a_stock_of_ones_own_are_decided_with_the_pool():
 
 @pytest.fixture
 def small_chains(monkeypatch):
-    monkeypatch.setattr(occupancy, "QUICK_STATES", 150)
-    monkeypatch.setattr(listing, "QUICK_STATES", 150)
-    monkeypatch.setattr("reldesign.decisions.optimize.QUICK_STATES", 150)
+    monkeypatch.setattr(limits, "QUICK_STATES", 150)
 
 
 def six_pumps(**question):
@@ -180,7 +177,8 @@ def test_a_study_tries_each_scenarios_pools_under_the_others(cli, write):
         {"pools.rotors.lead_time": 6000, "design": now["design"], "policy": now["policy"]}
     )
     assert study["robustness"][0]["designs"][0]["unreliability"]["slow"] == approx(rd.evaluate(moved).unreliability)
-    assert "robust with pools" in cli("compare", write("one.yaml", f"{text}robust: worst\n")).err
+    one = cli("compare", write("one.yaml", f"{text}robust: worst\n"), "--json").json["robust"]
+    assert (one["policy"], one["total_cost"]) == (slow["policy"], approx(slow["total_cost"]))
 
 
 def test_the_pools_are_in_the_workbook_and_the_saved_design(cli, tmp_path):

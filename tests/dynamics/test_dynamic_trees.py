@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import reldesign as rd
-from reldesign.evaluation.core import dynamic
 from reldesign.evaluation.core.mission import Mission
 from reldesign.formats.trees.galileo_out import galileo_text
+from reldesign.subsystems import dynamic_tree
 
 
 def rates(**events):
@@ -145,18 +145,18 @@ def sharing_spares(count, spares, unlike=0.0):
 
 def test_symmetry_makes_forty_like_units_a_small_chain():
     model = sharing_spares(40, 6)
-    assert len(Mission(model.plant).dynamic.solved[0].listing) < 100
+    assert Mission(model.plant).size < 250
     assert rd.evaluate(model).unreliability == pytest.approx(stats.poisson(4).sf(6), rel=1e-10)
 
 
 def test_the_likeliest_states_give_bounds_that_hold_and_tighten(monkeypatch):
     model = sharing_spares(12, 4, unlike=0.01)
     exact = rd.evaluate(model).unreliability
-    monkeypatch.setattr(dynamic, "_USUAL_STATES", 10)
+    monkeypatch.setattr(dynamic_tree, "_USUAL_STATES", 10)
     widths = []
     for most in (500, 3_000):
         mission = Mission(model.plant, most_states=most)
-        low, high = mission.least_unreliability(), mission.risk()[0]
+        low, high = mission.unreliability().best, mission.risk()[0]
         assert mission.is_bounded and low <= exact <= high
         widths.append(high - low)
     assert widths[1] < widths[0]
@@ -195,7 +195,7 @@ REPAIRED = {"a": {"repairable": {"mttf": 9, "mttr": 1}}}
     [
         ({"pand": ["a", "b", "c"]}, REPAIRED, [], "with repair"),
         ({"series": ["a", "b", "c"]}, REPAIRED, [{"trigger": "a", "dependents": ["b"]}], "with repair"),
-        ({"pand": ["a", "b", "c"]}, {"a": rates(a=1)["a"] | {"units": 2}}, [], "just one unit"),
+        ({"pand": ["a", "b", "c"]}, {"a": rates(a=1)["a"] | {"units": 2, "standby": {}}}, [], "with standby below it"),
         ({"pand": ["a", {"not": "b"}, "c"]}, {}, [], "with not below it"),
         ({"pand": ["a", "b", "a", "c"]}, {}, [], "named 2 times"),
         ({"series": [{"spare": ["a", "b"]}, {"spare": ["a", "c"]}]}, {}, [], "first input of two"),

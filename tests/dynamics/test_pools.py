@@ -50,6 +50,11 @@ def test_the_long_run_is_that_of_the_chain_over_every_unit(keys):
         assert result.production_availability == approx(chances @ delivered / 20)
 
 
+def workshop_of(mission):
+    subsystem, joint = next(pair for pair in mission.subsystems if not pair[0].is_lone)
+    return subsystem.workshop_and_classes(joint)
+
+
 @given(shops(most_units=3))
 def test_the_product_form_agrees_with_the_chain(keys):
     for part in keys["components"].values():
@@ -57,19 +62,23 @@ def test_the_product_form_agrees_with_the_chain(keys):
         part.pop("priority", None)
         part.update(crews="men", **({"standby": {"dormancy": 0.3}} if "standby" in part else {}))
     mission = Mission(rd.Model(**keys | {"pools": {"men": {"crews": 2, "order": "shared"}}}).plant)
-    shop, classes = mission.shops[0]._asked(mission.members)
+    shop, classes = workshop_of(mission)
     assert product_form.applies_to(shop)
     whole = explored(shop, 100_000)
     chances = whole.by_pattern(chain.long_run(whole.chain))
-    assert mission.occupancies[0].chances == approx(classes.tally(classes.of(whole.patterns), chances), rel=1e-9)
-    assert mission.occupancies[0].flows == approx(classes.flows(shop, whole.patterns, chances), rel=1e-7, abs=1e-15)
+    assert occupancy.long_run(shop, classes).chances == approx(
+        classes.tally(classes.of(whole.patterns), chances), rel=1e-9
+    )
+    assert occupancy.long_run(shop, classes).flows == approx(
+        classes.flows(shop, whole.patterns, chances), rel=1e-7, abs=1e-15
+    )
 
 
 @given(shops(most_units=3))
 def test_sweeps_and_elimination_agree_to_the_rarest_state(keys):
     assume(keys["pools"])
     mission = Mission(rd.Model(**keys).plant)
-    whole = explored(mission.shops[0]._asked(mission.members)[0], 1500)
+    whole = explored(workshop_of(mission)[0], 1500)
     assume(whole)
     swept, eliminated = chain._swept(whole.chain, 1e9), chain._eliminated(whole.chain, len(whole.chain))
     assert swept / swept.sum() == approx(eliminated / eliminated.sum(), rel=1e-9, abs=0)
@@ -81,11 +90,11 @@ def test_the_bounds_of_a_chain_that_is_cut_hold_every_class(keys, cut, lighter):
     for part in keys["components"].values():
         part["repairable"] = part["repairable"] | {"mttf": part["repairable"]["mttf"] * lighter}
     mission = Mission(rd.Model(**keys).plant)
-    shop, classes = mission.shops[0]._asked(mission.members)
+    shop, classes = workshop_of(mission)
     assume(part := occupancy._cut_at(shop, cut, 100_000))
     low = classes.tally(classes.of(part.patterns), part.chances)
     assert low.sum() + part.unknown == approx(1)
-    assert (low <= mission.occupancies[0].chances * (1 + 1e-9)).all()
+    assert (low <= occupancy.long_run(shop, classes).chances * (1 + 1e-9)).all()
 
 
 def test_a_chain_too_large_to_solve_is_bounded_around_the_closed_form():
@@ -209,8 +218,8 @@ def test_lifetimes_that_share_a_load_or_may_not_start():
         ({"pools.idle": {"crews": 1}}, "no component uses this pool"),
         ({"pools.a": {"crews": 1}}, "a component has this name too"),
         ({"policy.men": {"crews": 5}}, "not among the pool's own values"),
-        ({"components.a.standby": {"switch": 0.9}}, "Give start"),
-        ({"components.a.standby": {}, "components.a.load_sharing": 1}, "each says how the units work together"),
+        ({"components.a.standby": {"switch": 0.9}}, "Give standby.start"),
+        ({"components.a.standby": {}, "components.a.load_sharing": 1}, "no rule joins the two"),
         ({"components.a.reliability": 0.9}, "nothing is repaired"),
         ({"gate": "a"}, "every user keeps the pool busy"),
         ({"common_causes": {"g": {"members": ["a", "b"], "beta": 0.1}}}, "which has a pool"),
@@ -225,11 +234,7 @@ def test_a_mistake_has_its_cause_and_its_remedy(changes, words):
 @pytest.mark.parametrize(
     "ask",
     [
-        rd.maintain,
-        rd.to_pyomo,
         rd.delta_star,
-        lambda model: rd.evaluate(model, samples=10),
-        lambda model: rd.optimize(model, samples=10),
         lambda model: rd.optimize(model.replace({"target": 1})),
         lambda model: rd.derivative(model, "a", (1, 0), (1, 0)),
     ],

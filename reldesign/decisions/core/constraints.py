@@ -15,7 +15,7 @@ from reldesign.model.question import Question
 
 
 class SideRow(NamedTuple):
-    """Some components' choices each add something, and the sum has a most."""
+    """Some components' own choices each add something, and the sum has a most."""
 
     name: str
     adds: Mapping[int, Floats]
@@ -43,8 +43,9 @@ def with_rows(task: Task, rows: Sequence[SideRow]) -> Task:
     limits = []
     for number, row in enumerate(rows):
         left = row.most
-        for index, adds in row.adds.items():
-            columns[index][:, number] = adds - adds.min()
+        for index, own in row.adds.items():
+            slot, adds = task.in_its_slot(index, own)
+            columns[slot][:, number] += adds - adds.min()
             left -= adds.min()
         if left < 0:  # nothing keeps the row, so every design must break its limit of 0
             columns[0][:, number] += 1
@@ -61,22 +62,17 @@ def _adds(task: Task, row: Row, name: str, index: int, kind: str) -> Floats:
     if kind == "actions":
         return np.array([0, *row.of(name, [action.name for action in component.actions])], dtype=float)
     weights = np.array(row.of(name, [option.name for option in component.options]), dtype=float)
-    choices = task.choices[index]
-    return (choices.labels if choices.joint is None else np.array([own[name] for own, _ in choices.joint])) @ weights
+    return task.choices[index].labels @ weights
 
 
 def constrained(task: Task, constraints: Sequence[Constraint], kind: str) -> Task:
     if not constraints:
         return task
     numbers = {name: index for index, name in enumerate(task.plant.components)}
-    numbers |= {name: numbers[shop[0]] for shop in task.plant.shops for name in shop}  # the slot that decides each
     rows = []
     for constraint in constraints:
         for row in constraint.rows:
-            adds: dict[int, Floats] = {}
-            for name in dict.fromkeys(name for name, _ in row.terms):
-                slot, own = task.in_its_slot(numbers[name], _adds(task, row, name, numbers[name], kind))
-                adds[slot] = own + adds.get(slot, 0.0)
+            adds = {numbers[name]: _adds(task, row, name, numbers[name], kind) for name, _ in row.terms}
             rows.append(SideRow(constraint.text, adds, float(row.most)))
     return with_rows(task, rows)
 

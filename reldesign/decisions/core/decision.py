@@ -1,19 +1,21 @@
 """What every kind of decision can do, and how one of its answers is described."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Literal, Self
 
+from reldesign import limits
 from reldesign.base.words import listing
 from reldesign.components.component import Component, Spending
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.solving import Solved
 from reldesign.decisions.core.task import Task, algebra_for
 from reldesign.decisions.core.worth import idle_prices
+from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.designs import Design, Policy
 from reldesign.evaluation.core.duty import Duty
-from reldesign.evaluation.core.mission import Caveats
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.laws.law import Circumstances
@@ -23,8 +25,9 @@ from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.results import OPTIONAL, Record
 from reldesign.solvers.problem import Picks
+from reldesign.subsystems.partition import Partition, partition
+from reldesign.subsystems.subsystem import Context, Installed
 
-Traced = tuple[dict[Picks, bool], bool]  # each point of a frontier with whether it is proven; and whether it is whole
 Grid = dict[str, list[float]]
 
 
@@ -56,7 +59,7 @@ Describe = Callable[[Sequence[Picks]], list[Candidate]]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Posed:
+class Posed(ABC):
     """What is to be decided of each component: its redundancy, its reliability, or what is done to it."""
 
     noun: ClassVar[str]  # "design", "plan" or "programme"
@@ -72,6 +75,16 @@ class Posed:
     reckoning: Reckoning | None = None  # if outages are priced by more than the unreliability
     notes: list[str] = field(default_factory=list)
     caveats: Caveats = field(default_factory=Caveats)
+
+    @abstractmethod
+    def on_offer(self, name: str) -> Iterable[Installed]:
+        """Yield some of what a component might come to be, among which each of its options and actions stands."""
+
+    @cached_property
+    def partition(self) -> Partition:
+        names = list(self.parts)
+        context = Context(self.plant, self.algebra, float(self.at.times.max()), limits.QUICK_STATES)
+        return partition(context, lambda part: self.on_offer(names[part]), self.plant.policy)
 
     def under(self, varied: VariedCircumstances, *notes: str) -> Self:
         """Return the same decision, judged over samples or scenarios."""
@@ -95,7 +108,7 @@ class Posed:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Decision(Posed, ABC):
+class Decision(Posed):
     """One choice for each component, which the shared solvers find. A programme has too many to list, and is none."""
 
     @abstractmethod

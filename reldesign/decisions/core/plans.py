@@ -49,6 +49,3 @@ def check_plannable(plant: Plant, question: Question) -> None:
     if question.minimize and not (has_a_target or has_a_price):
         cause = "a plan's cost leaves out that of renewals, so the cheapest plan would be to do nothing."
         raise plant.error(f"{cause} Add target, failure_cost or downtime_cost.", "minimize")
-    plant.refuse_pools("maintain")
-    if question.periods or (question.crews or 1) > 1:
-        plant.refuse_dynamic_gates("periods" if question.periods else "several crews")

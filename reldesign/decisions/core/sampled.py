@@ -11,10 +11,10 @@ from reldesign.base import clock
 from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Posed
 from reldesign.errors import InputError
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.evaluation.core.varied import sampled
-from reldesign.evaluation.uncertainty import sampled_risks, uncertainty
+from reldesign.evaluation.uncertainty import sampled_risks, samples_of, uncertainty
 from reldesign.laws.law import Kind
 from reldesign.model.sampling import Samples
 
@@ -25,7 +25,6 @@ A = TypeVar("A", bound=Decided)
 def over_samples(decision: D, count: int, seed: int) -> D:
     """Return the decision for the mean over the draws."""
     plant = decision.plant
-    plant.refuse_dependence("--samples")
     if decision.question.periods and decision.decides == "actions":
         raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
     refuse_a_reckoning(plant, decision.question, "--samples")
@@ -34,7 +33,7 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     if decision.question.max_unreliability == 0:
         raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), "target")
     try:
-        samples = Samples(plant, count, seed)
+        samples = Samples(plant, count, seed, decision.partition.tied)
         varied = sampled(samples, decision.at)
     except clock.Stopped:  # and then the solve stops at its first step too
         return decision
@@ -45,9 +44,9 @@ def over_samples(decision: D, count: int, seed: int) -> D:
 
 
 def _over_the_same_draws(point: Decided, count: int, seed: int) -> dict[str, Any]:
-    mission = Mission(point.as_model().plant, only_risk=True)
+    mission = Mission(point.as_model().plant, purpose=Purpose.RISK)
     try:
-        mean: float | None = float(np.mean(sampled_risks(mission, Samples(mission.plant, count, seed))))
+        mean: float | None = float(np.mean(sampled_risks(mission, samples_of(mission, count, seed))))
     except InputError:  # the plan has replaced every uncertain law
         mean = point.unreliability
     keys = {key: getattr(point, key, None) for key in ("status", "design", "plan", "policy", "used", "unreliability")}
@@ -60,7 +59,7 @@ def with_spread(result: A, at_means: Callable[[], Decided], count: int, seed: in
         return result
     with clock.unlimited():
         try:
-            spread = uncertainty(Mission(result.as_model().plant, only_risk=True), count, seed, result.warnings)
+            spread = uncertainty(Mission(result.as_model().plant, purpose=Purpose.RISK), count, seed, result.warnings)
         except InputError:  # the plan has replaced every uncertain law
             return result
     with clock.silent():

@@ -91,8 +91,7 @@ def _reworded(task: Task, goal: Goal, progress: Progress) -> Progress | None:
     """Pass on a solver's progress on the goal itself, and not that on the questions which it asks along the way."""
     if not (goal.minimize or goal.ceiling):  # the solver is asked only whether failure is possible
         return None
-    # Chances that are only bounded are taken at their worst, and a bound on the worst is no bound on the truth.
-    values = [progress.best, None if task.is_bounded else progress.bound]
+    values = [progress.best, progress.bound]
     if goal.minimize and goal.price is None:
         if progress.objective != AMOUNT:
             return None
@@ -169,7 +168,8 @@ def _with_outages_priced(task: Task, goal: Goal, solver: str, keep: int) -> Solv
         return replace(solved, bound=_bound(solved, goal, outcome))
 
 
-def solve_task(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
+def solve_listed(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
+    """Solve with every choice's chances as they stand."""
     if task.reckoning and goal.price:
         return _with_outages_priced(task, goal, solver, keep)
     asked = task.asked(goal)

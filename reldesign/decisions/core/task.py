@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from reldesign.base import clock
-from reldesign.base.arrays import Floats, Ints
+from reldesign.base.arrays import Floats, Ints, distinct_values
 from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.diagrams.system import System, compile_system
+from reldesign.decisions.core.together import Together
+from reldesign.diagrams.system import System
 from reldesign.evaluation.core.conditionals import Conditionals, mean_conditionals
 from reldesign.evaluation.core.costs import priced
-from reldesign.evaluation.core.designs import Counts
 from reldesign.evaluation.core.mission import outcomes
 from reldesign.evaluation.core.reckoning import Reckoning
-from reldesign.evaluation.core.relevance import idle_components
+from reldesign.evaluation.core.relevance import idle_components, never_matter
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Algebra, Distribution
@@ -26,6 +26,7 @@ from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.solvers.presolve.reduction import Reduction
 from reldesign.solvers.problem import Picks, Problem, Slot, hazard_of
+from reldesign.subsystems.partition import Compiled
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,6 @@ class Choices:
     labels: Any
     worst: Distribution | None = None  # with every unit that can fail failed; only a target of 1 needs it
     policies: Sequence[PolicyValue | None] = ()  # each choice's stock, age or interval
-    # Of components that share pools the first decides for all: each choice's units of each, and their policies.
-    joint: Sequence[tuple[dict[str, Counts], dict[str, PolicyValue]]] | None = None
-    hopeful: Distribution | None = None  # if the chances are only bounded, the best that they can be
     reckoned: Any = None  # under a reckoning, the chances with their flows as [level, choice, moment]
 
     def of(self, picks: Any) -> Floats:
@@ -53,14 +51,6 @@ class Choices:
         if coherent:
             possible &= possible.cumsum(axis=0) == 1
         return replace(self, distribution=Distribution(self.distribution.levels, possible / possible.sum(axis=0)))
-
-
-@dataclass(frozen=True)
-class Together:
-    """Components that are decided in the first one's slot. The others' slots have one choice, and keep their labels."""
-
-    members: list[int]
-    picks: Ints  # [choice, member]: the member's own choice
 
 
 def algebra_for(plant: Plant, question: Question) -> Algebra:
@@ -89,8 +79,9 @@ class Task:
     outcomes: Floats
     weights: Floats | None  # of the circumstances, if any choice varies between them
     worst: bool = False  # a design is judged by its worst circumstance, and not by their mean
-    alone: System | None = None  # if components share pools, the system in which each is its own input
-    together: Sequence[Together] = ()  # the events under the same dynamic gates
+    by_member: System | None = None  # as in `Compiled`
+    together: Sequence[Together] = ()  # the subsystems whose members are decided in one slot
+    unread: Sequence[int] = ()  # the components that can never matter
     reckoning: Reckoning | None = None  # if outages are priced by more than the unreliability
 
     @classmethod
@@ -102,15 +93,16 @@ class Task:
         limits: Floats,
         choices: Sequence[Choices],
         at: Circumstances | VariedCircumstances,
-        system: System | None = None,
+        compiled: Compiled,
     ) -> "Task":
         worst = isinstance(at, VariedCircumstances) and at.worst
         weights = at.weights if any(choice.distribution.chances.ndim == 3 for choice in choices) else None
-        leaves = [choice.distribution.levels for choice in choices]
-        system = system or compile_system(plant, leaves, algebra_for(plant, question))
+        system = compiled.system
         levels = system.levels(system.root)
         losses = outcomes(plant, levels) if question.maximize == "reliability" else _lost_performance(plant, levels)
-        return cls(plant, question.maximize, scaling, limits, choices, system, losses, weights, worst)
+        return cls(
+            plant, question.maximize, scaling, limits, choices, system, losses, weights, worst, compiled.by_member
+        )
 
     @property
     def levels(self) -> Floats:
@@ -118,16 +110,44 @@ class Task:
         return self.system.levels(self.system.root)
 
     @property
+    def knows_all(self) -> bool:
+        """Whether the chances of every setting are computed. Until then a setting stands at its worst."""
+        return all(group.is_known.all() for group in self.together)
+
+    def knows(self, designs: Sequence[Picks]) -> bool:
+        return all(group.is_known[picks[group.lead]] for group in self.together for picks in designs)
+
+    def compute(self, designs: Sequence[Picks] | Ints) -> None:
+        for group in self.together if len(designs) else ():
+            group.compute(distinct_values(np.asarray(designs)[:, group.lead]).tolist())
+
+    def compute_all(self) -> None:
+        for group in self.together:
+            group.compute(range(len(group.picks)))
+
+    @property
     def is_bounded(self) -> bool:
-        return any(choice.hopeful for choice in self.choices)
+        """Whether the chances of some setting are only bounded."""
+        return any(group.is_truncated.any() for group in self.together)
+
+    def only_bounds(self, designs: Sequence[Picks]) -> bool:
+        return any(group.is_truncated[picks[group.lead]] for group in self.together for picks in designs)
 
     def at_its_best(self) -> "Task":
-        """Return the task with the most hopeful chances that the bounds allow."""
-        return replace(self, choices=[replace(x, distribution=x.hopeful or x.distribution) for x in self.choices])
+        """Return the task with the best chances that each setting can have, as far as is known now."""
+        choices = list(self.choices)
+        for group in self.together:
+            choices[group.lead] = replace(
+                choices[group.lead], distribution=Distribution(group.joint.levels, group.at_best())
+            )
+        return replace(self, choices=choices)
 
     def warnings(self, goal: Goal) -> list[str]:
+        causes = dict.fromkeys(cause for group in self.together for cause in group.causes)
         return [
-            *idle_components(self.plant, self.alone or self.system),
+            *idle_components(self.plant, self.by_member or self.system),
+            *never_matter(self.plant, self.unread),
+            *(f"{cause.fact}. Each choice is judged by its worst case." for cause in causes if not cause.is_truncation),
             *self.scaling.warnings([*goal.budgets, goal.minimize]),
         ]
 
@@ -135,6 +155,7 @@ class Task:
         """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""
         if goal.ceiling:
             return self
+        self.plant.refuse_dependence("a target of 1")
         coherent = self.plant.is_coherent
         return replace(self, choices=[choice.possible(coherent) for choice in self.choices], weights=None)
 
@@ -154,7 +175,7 @@ class Task:
         """Return each component's own choice, from that of each slot."""
         own = np.array(picks)
         for group in self.together:
-            own[group.members] = group.picks[picks[group.members[0]]]
+            own[group.members] = group.picks[picks[group.lead]]
         return tuple(own.tolist())
 
     def slot_picks(self, own: Ints) -> Ints:
@@ -163,15 +184,27 @@ class Task:
         for group in self.together:
             numbers = {row: number for number, row in enumerate(map(tuple, group.picks.tolist()))}
             picks[:, group.members] = 0
-            picks[:, group.members[0]] = [numbers[tuple(row)] for row in own[:, group.members].tolist()]
+            picks[:, group.lead] = [numbers[tuple(row)] for row in own[:, group.members].tolist()]
         return picks
 
     def in_its_slot(self, index: int, values: Floats) -> tuple[int, Floats]:
         """Return the slot that decides a component, and for each choice there the value of the component's own."""
         for group in self.together:
             if index in group.members:
-                return group.members[0], values[group.picks[:, group.members.index(index)]]
+                return group.lead, values[group.picks[:, group.members.index(index)]]
         return index, values
+
+    def decided_in(self, slot: int, picks: Any) -> list[tuple[int, Any]]:
+        """Return the components that a slot decides, each with its own choices under these of the slot's."""
+        for group in self.together:
+            if slot in group.members:
+                own = group.picks[picks].T if slot == group.lead else ()
+                return list(zip(group.members, own, strict=False))
+        return [(slot, picks)]
+
+    def pool_sizes(self, slot: int, pick: int) -> dict[str, int]:
+        """Return those that one choice of a slot decides."""
+        return next((group.pool_sizes(pick) for group in self.together if group.lead == slot), {})
 
     def labels(self, picks: Picks) -> list[Any]:
         own = self.own_picks(picks) if self.together else picks
@@ -191,6 +224,9 @@ class Task:
 
     def hazards(self, designs: Sequence[Picks]) -> list[float]:
         """Evaluate the designs on the structure itself."""
+        if self.worst and self.weights is not None:
+            by_design = (self.outcomes @ self.system.distributions(self.chances_of(picks))[-1] for picks in designs)
+            return [max(map(hazard_of, *risks.tolist())) for risks in by_design]
         risks = self.outcomes @ self.distributions(designs)
         return [hazard_of(failure, success) for failure, success in risks.T.tolist()]
 

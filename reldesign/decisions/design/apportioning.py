@@ -1,6 +1,7 @@
 """Redundancy where reliabilities are decisions too, anywhere within their ranges."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -19,6 +20,7 @@ from reldesign.decisions.core.decision import Decision, Describe
 from reldesign.decisions.core.goal import OPTIMAL, Goal
 from reldesign.decisions.core.infeasibility import explain
 from reldesign.decisions.core.scaling import IntegerScaling
+from reldesign.decisions.core.slots import task_of
 from reldesign.decisions.core.solving import Explanation, Solved, progress_towards
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.design.candidates import Describer, decided
@@ -33,6 +35,7 @@ from reldesign.solvers.continuous.space import WEIGHTED_ROWS, Best, ContinuousPr
 from reldesign.solvers.continuous.variants import VariantSearch
 from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.problem import hazard_of
+from reldesign.subsystems.subsystem import Installed
 
 _USUAL_GAP = 1e-4
 _SURE = 700.0  # the hazard of a slot that cannot work
@@ -185,6 +188,9 @@ class Apportioning(Decision):
             gap=gap,
         )
 
+    def on_offer(self, name: str) -> Iterator[Installed]:
+        return self.relaxed.on_offer(name)
+
     def describer(self, task: Task) -> Describe:
         return Describer(task, self.question)
 
@@ -193,13 +199,13 @@ class Apportioning(Decision):
         parts = all_under_policy(self.plant, counts, policies)
         installed = {name: list(zip(part.options, counts[name], strict=True)) for name, part in parts.items()}
         scaling = IntegerScaling.of(self.resources, (pair for pairs in installed.values() for pair in pairs), {})
-        choices = []
-        for name, part in parts.items():
+        choices = {}
+        for number, (name, part) in enumerate(parts.items()):
             mix = np.array([counts[name]])
             uses = np.sum([scaling.uses(option, count) for option, count in installed[name]], axis=0)
             distribution = choice_distributions(part, mix, self.algebra, self.at)
-            choices.append(Choices(distribution, uses[None], mix, policies=[policies.get(name)]))
-        return Task.of(self.plant, self.question, scaling, scaling.limits({}), choices, self.at)
+            choices[number] = Choices(distribution, uses[None], mix, policies=[policies.get(name)])
+        return task_of(self, scaling, scaling.limits({}), choices, pools={})
 
     def _why_none(self, goal: Goal) -> Explanation:
         discrete = Goal(goal.budgets)

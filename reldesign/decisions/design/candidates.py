@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.task import Task
-from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.evaluation.core.costs import design_costs, own_costs
 from reldesign.evaluation.core.designs import (
     Amounts,
@@ -28,19 +28,22 @@ from reldesign.model.question import Question
 from reldesign.solvers.problem import Picks
 
 
-def _choice(task: Task, index: int, pick: int) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
-    """Return what one slot decides: for its own component, or for all those that share its pools."""
-    choices = task.choices[index]
-    if choices.joint is not None:
-        return choices.joint[pick]
-    name = task.plant.structure.names[index]
-    policy = choices.policies[pick] if choices.policies else None
-    return {name: tuple(choices.labels[pick].tolist())}, {} if policy is None else {name: policy}
+def decided_in(task: Task, slot: int, pick: int) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
+    """Return what one choice of a slot decides: the units of its components, and their policies and pools."""
+    counts = {}
+    policies: dict[str, PolicyValue] = {}
+    for part, own in task.decided_in(slot, pick):
+        name = task.plant.structure.names[part]
+        choices = task.choices[part]
+        counts[name] = tuple(choices.labels[own].tolist())
+        if choices.policies and (policy := choices.policies[own]) is not None:
+            policies[name] = policy
+    return counts, policies | task.pool_sizes(slot, pick)
 
 
 def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
     """Return the units of each component's options, and the policies."""
-    chosen = [_choice(task, index, pick) for index, pick in enumerate(picks)]
+    chosen = [decided_in(task, index, pick) for index, pick in enumerate(picks)]
     counts = {name: own for each, _ in chosen for name, own in each.items()}
     policies = {name: policy for _, each in chosen for name, policy in each.items()}
     return {name: counts[name] for name in task.plant.components}, policies
@@ -64,7 +67,7 @@ class Describer:
         self.part = cache(self._part)
 
     def _part(self, index: int, pick: int) -> _Part:
-        counts, policies = _choice(self.task, index, pick)
+        counts, policies = decided_in(self.task, index, pick)
         return _Part(
             design_of(self.plant, counts),
             policy_of(self.plant, counts, policies),
@@ -77,7 +80,7 @@ class Describer:
         if self.plant.kind == Kind.CAPACITY and self.question.maximize == "reliability":
             counts, policies = decided(self.task, picks)
             # The task merges the outputs above the demand.
-            mission = Mission(self.plant, counts, policies=policies, most_states=QUICK_STATES)
+            mission = Mission(self.plant, counts, policies=policies, most_states=limits.QUICK_STATES)
             return expected_level(mission.levels, mission.distribution()[:, 0])
         return expected_level(self.task.levels, chances) if self.plant.kind in (Kind.STATES, Kind.CAPACITY) else None
 

@@ -9,12 +9,17 @@ from reldesign.base.arrays import Ints
 from reldesign.base.exact import ZERO
 from reldesign.components.component import Component, Option
 from reldesign.components.regimes import PolicyValue
+from reldesign.errors import InputError
 from reldesign.evaluation.core.costs import costs_of_units
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 
 _FEW_UNITS = 30  # that a limit must bound units to, where each further one makes a larger chain or more tests
+_EACH_BY_ITSELF = (
+    "with crews, spares, tests, a shared load or a dynamic gate, each number of units is worked out by itself. "
+    "Give units a max."
+)
 
 
 @dataclass(frozen=True)
@@ -43,14 +48,18 @@ def _affordable(option: Option, question: Question) -> float:
     return min([option.most or math.inf, *(budgets[name] // use for name, use in prices.items())])
 
 
+def check_few_units(most: float) -> None:
+    if most > _FEW_UNITS:
+        raise InputError(_EACH_BY_ITSELF)
+
+
 def _most_units(plant: Plant, question: Question, name: str) -> int | None:
     component = plant.components[name]
     if component.most is not None or not any(option.traits.pooled for option in component.options):
         return component.most
     most = max(_affordable(option, question) for option in component.options)
     if most > _FEW_UNITS:
-        cause = "with crews, spares, tests or a shared load, each number of units is worked out by itself."
-        raise plant.error(f"{cause} Give units a max.", "components", name)
+        raise plant.error(_EACH_BY_ITSELF, "components", name)
     return max(int(most), component.least)
 
 

@@ -1,12 +1,12 @@
 """Redundancy allocation as a slot-and-choice problem."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import chain
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -18,18 +18,18 @@ from reldesign.base.words import listing
 from reldesign.components.component import Component
 from reldesign.components.distributions import choice_distributions, worst_distribution
 from reldesign.decisions.core.constraints import constrained, constraints_on
-from reldesign.decisions.core.decision import Decision, Describe, Grid, Traced, idle_limits
+from reldesign.decisions.core.decision import Decision, Describe, Grid, idle_limits
 from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.on_demand import Traced, solve_task
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.decisions.core.solving import Solved, latest_unless_worse, solve_task
+from reldesign.decisions.core.slots import Offered, Sized, task_of
+from reldesign.decisions.core.solving import Solved, latest_unless_worse
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.core.worth import with_total
-from reldesign.decisions.design.bounded import BOUNDED_FRONTIER, prove_despite_bounds
 from reldesign.decisions.design.candidates import Describer, decided
 from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
-from reldesign.decisions.design.policies import Variants, variants_of, with_total_cost
+from reldesign.decisions.design.policies import Variants, check_few_units, variants_of, with_total_cost
 from reldesign.decisions.design.saturation import Caps, UnitCaps, enough_units, is_worth_saturating, unit_caps
-from reldesign.decisions.design.shops import ShopChoices, with_shops
 from reldesign.evaluation.core.circumstances import circumstances
 from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
 from reldesign.evaluation.core.designs import used_by
@@ -40,6 +40,7 @@ from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.solvers.problem import ROUNDING, TOLERANCE
+from reldesign.subsystems.subsystem import Installed, Subsystem
 
 _FIRST_NEGLIGIBLE = 1e-18  # smaller lists more units at first; larger more often needs a second, finer solve
 _LEAST_NEGLIGIBLE = 1e-300
@@ -88,11 +89,9 @@ class Redundancy(Decision):
     decides = "options"
 
     variants: dict[str, Variants]
-    hopeful: bool = False  # chances that are only bounded are taken at their best, and not at their worst
 
     @classmethod
     def of(cls, plant: Plant, question: Question) -> Self:
-        plant.refuse_dynamic_gates("optimize")
         notes = idle_limits(plant, question, plant.unit_resources, "unit") + _grid_notes(plant)
         variants = {name: variants_of(plant, question, name) for name in plant.components}
         question = over_the_mission(plant, question)
@@ -123,6 +122,13 @@ class Redundancy(Decision):
 
     def describer(self, task: Task) -> Describe:
         return Describer(task, self.question)
+
+    def on_offer(self, name: str) -> Iterator[Installed]:
+        part = self.parts[name]
+        fewest = max(part.least, part.required)
+        for count in dict.fromkeys([fewest, min(fewest + 1, part.most or fewest + 1)]):
+            for option in range(len(part.options)):
+                yield Installed(part, tuple(count * (each == option) for each in range(len(part.options))))
 
     def check_bounded(self, goal: Goal) -> None:
         bounding = {*goal.budgets, goal.minimize}
@@ -156,8 +162,9 @@ class Redundancy(Decision):
 
     def _caps(self, allowed: Caps, enumeration: Enumeration, most_units: float) -> UnitCaps:
         enough = {name: list(caps) for name, caps in allowed.items()}
+        tied = self.partition.tied
         for name, part in self.parts.items():
-            for index, cap in enumerate(allowed[name]):
+            for index, cap in enumerate(() if name in tied else allowed[name]):
                 if is_worth_saturating(part, part.options[index], cap):
                     enough[name][index] = min(cap, self._enough(name, index, min(cap, most_units + 1), enumeration))
         rows = (row for constraint in self.constraints for row in constraint.rows)
@@ -166,20 +173,39 @@ class Redundancy(Decision):
     def _distribution(self, name: str, counts: Ints, plant: Plant, at: Circumstances) -> Distribution:
         return choice_distributions(self._as_it_is_in(plant, name), counts, self.algebra, at)
 
-    def _choices(self, name: str, counts: Ints, uses: Floats, goal: Goal, enumeration: Enumeration) -> Choices:
+    def _offered(self, name: str, counts: Ints, uses: Floats) -> Offered:
+        def installed_in(plant: Plant) -> list[Installed]:
+            part = self.parts[name] if plant is self.plant else self._as_it_is_in(plant, name)
+            return [Installed(part, tuple(mix)) for mix in counts.tolist()]
+
+        variants = self.variants[name]
+        return Offered(uses, variants.own_counts(counts), variants.policies_of(counts), installed_in)
+
+    def _reckoned(self, subsystem: Subsystem, counts: Ints, levels: Floats) -> Any:
+        """Return the chances as [level, mix, moment], if outages are priced by more than the unreliability."""
+        if not self.reckoning:
+            return None
+        limits.MISSION_CELLS.check(2 * len(levels) * len(counts) * len(self.reckoning.judged))
+        part = self.parts[subsystem.names[0]]
+        return self.reckoning.of_choices(subsystem, [Installed(part, tuple(mix)) for mix in counts.tolist()], levels)
+
+    def _choices(self, subsystem: Subsystem, counts: Ints, uses: Floats, goal: Goal) -> Choices:
+        """Return those of a lone component."""
+        (name,) = subsystem.names
         part = self.parts[name]
         if self.varied and self._varies(name):
             distribution = self.varied.distribution(name, partial(self._distribution, name, counts))
         else:
-            distribution = choice_distributions(part, counts, enumeration.algebra, self.at)
-        worst = None if goal.ceiling else worst_distribution(part, counts, enumeration.algebra, self.at)
+            distribution = choice_distributions(part, counts, self.algebra, self.at)
+        worst = None if goal.ceiling else worst_distribution(part, counts, self.algebra, self.at)
         variants = self.variants[name]
-        choices = Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts))
-        if not self.reckoning:
-            return choices
-        limits.MISSION_CELLS.check(2 * len(distribution.levels) * len(counts) * len(self.reckoning.judged))
-        reckoned = self.reckoning.of_component(part, counts.tolist(), enumeration.algebra, distribution.levels)
-        return replace(choices, reckoned=reckoned)
+        reckoned = self._reckoned(subsystem, counts, distribution.levels)
+        return Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts), reckoned)
+
+    def _pool_sizes(self, scaling: IntegerScaling) -> dict[str, Sized]:
+        pools = self.plant.pools.items()
+        uses = {name: np.array([scaling.uses(pool, size) for size in pool.sizes]) for name, pool in pools}
+        return {name: Sized(pool.sizes, uses[name].reshape(len(pool.sizes), -1)) for name, pool in pools}
 
     def listing(self, goal: Goal, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
         """List each component's choices. `keep` and `negligible` are those of `Enumeration`."""
@@ -197,26 +223,25 @@ class Redundancy(Decision):
         caps, saturated, cut_short = self._caps(allowed, usual, most_units)
         ruled = {name for constraint in self.constraints for row in constraint.rows for name, _ in row.terms}
         cell_limit = limits.MISSION_CELLS if self.varied or self.at.weights is not None else limits.CHOICE_CELLS
-        variants = [{name: self.variants[name] for name in shop} for shop in self.plant.shops]
-        shops = [ShopChoices.of(self.plant, each, scaling, self.algebra) for each in variants]
-        placeholders = {name: choice for shop in shops for name, choice in shop.placeholders().items()}
-        choices = []
+        choices: dict[int, Choices | Offered] = {}
         cells = 0
-        for name, catalogue in catalogues.items():
-            if name in placeholders:
-                choices.append(placeholders[name])
-                continue
-            enumeration = replace(usual, whole=True) if name in ruled or self._varies(name) else usual
-            with self.caveats.of(self.plant, name, self.at):
-                listed = mixes(catalogue, caps[name], budgets[name], enumeration)
-                counts, uses = catalogue.within(listed.counts, budgets[name], amounts)
-                choices.append(self._choices(name, counts, uses, goal, enumeration))
-                cells += choices[-1].distribution.chances.size
-                cell_limit.check(cells)
-            saturated |= listed.pruned
-        task = Task.of(self.plant, self.question, scaling, amounts, choices, self.varied or self.at)
-        task = with_shops(replace(task, reckoning=self.reckoning), shops, self.at)
-        task = task.at_its_best() if self.hopeful else task
+        for subsystem in self.partition.subsystems:
+            for part, name in zip(subsystem.members, subsystem.names, strict=True):
+                is_whole = name in ruled or self._varies(name) or not subsystem.is_lone
+                with self.caveats.of(self.plant, name, self.at):
+                    if not subsystem.is_lone and self.parts[name].most is None:
+                        check_few_units(max(caps[name]))
+                    enumeration = replace(usual, whole=True) if is_whole else usual
+                    listed = mixes(catalogues[name], caps[name], budgets[name], enumeration)
+                    counts, uses = catalogues[name].within(listed.counts, budgets[name], amounts)
+                    saturated |= listed.pruned
+                    if not subsystem.is_lone:
+                        choices[part] = self._offered(name, counts, uses)
+                        continue
+                    choices[part] = own = self._choices(subsystem, counts, uses, goal)
+                    cells += own.distribution.chances.size
+                    cell_limit.check(cells)
+        task = task_of(self, scaling, amounts, choices, self._pool_sizes(scaling))
         return Listing(constrained(task, self.constraints, self.decides), saturated, cut_short)
 
     @property
@@ -302,16 +327,6 @@ class Redundancy(Decision):
         )
 
     def solve(self, goal: Goal, solver: str, keep: int) -> Solved:
-        if not goal.ceiling:
-            self.plant.refuse_dependence("a target of 1")
-        solved = self._solve(goal, solver, keep)
-        if not (solved.task and solved.task.is_bounded):
-            return solved
-        with clock.silent():
-            hopeful = replace(self, hopeful=True)
-            return prove_despite_bounds(solved, lambda: hopeful._solve(goal, solver, keep + 1), goal)
-
-    def _solve(self, goal: Goal, solver: str, keep: int) -> Solved:
         self.check_bounded(goal)
         if goal.minimize is None:
             return self._most_reliable(goal, solver, keep)
@@ -327,8 +342,4 @@ class Redundancy(Decision):
     def efficient(self, goal: Goal, resource: str, trace: Callable[[Task], Traced]) -> tuple[Task, Traced]:
         self.check_bounded(goal)
         task = self.listing(goal.also_bounding(resource), 1, _LEAST_NEGLIGIBLE).task
-        points, whole = trace(task)
-        if task.is_bounded:
-            self.notes.append(BOUNDED_FRONTIER)
-            return task, (dict.fromkeys(points, False), False)
-        return task, (points, whole)
+        return task, trace(task)

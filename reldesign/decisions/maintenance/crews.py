@@ -10,9 +10,9 @@ import numpy as np
 from reldesign.base import clock
 from reldesign.base.exact import ZERO, common_step
 from reldesign.decisions.core.constraints import SideRow, with_rows
-from reldesign.decisions.core.decision import Traced
 from reldesign.decisions.core.goal import Goal
-from reldesign.decisions.core.solving import Solved, solve_task
+from reldesign.decisions.core.on_demand import Traced, solve_task
+from reldesign.decisions.core.solving import Solved
 from reldesign.decisions.core.task import Task
 from reldesign.solvers.packing import Shares, broken_rule, exact_shares, quick_shares
 from reldesign.solvers.problem import Picks
@@ -34,6 +34,7 @@ def time_needed(durations: Sequence[Fraction], crews: int, window: Fraction) -> 
 
 @dataclass(frozen=True)
 class Crews:
+    task: Task
     count: int
     window: int
     sizes: list[list[int]]  # of each choice of each component
@@ -45,10 +46,11 @@ class Crews:
         every = [duration for own in durations for duration in own]
         sizes, steps = _in_steps(every, sum(every, ZERO) if window is None else window)
         stream = iter(sizes)
-        return cls(min(count, len(durations)), steps, [[next(stream) for _ in own] for own in durations], shares)
+        by_choice = [[next(stream) for _ in own] for own in durations]
+        return cls(task, min(count, len(durations)), steps, by_choice, shares)
 
-    def _jobs(self, picks: Sequence[int]) -> list[int]:
-        return [sizes[pick] for sizes, pick in zip(self.sizes, picks, strict=True)]
+    def _jobs(self, own_picks: Sequence[int]) -> list[int]:
+        return [sizes[pick] for sizes, pick in zip(self.sizes, own_picks, strict=True)]
 
     def _row(self, weight: Callable[[int, int], float], most: int) -> SideRow:
         """`weight` takes a component's number and the size of a job."""
@@ -60,7 +62,7 @@ class Crews:
 
     def _cut_off(self, picks: Picks) -> SideRow | None:
         """Return a row that the plan breaks, or else note how it is shared out."""
-        jobs = self._jobs(picks)
+        jobs = self._jobs(self.task.own_picks(picks))
         shares = quick_shares(jobs, self.count, self.window)
         if not shares and (rule := broken_rule(jobs, self.count, self.window)):
             weigh, most = rule
@@ -77,21 +79,23 @@ class Crews:
 
     def _thinned(self, picks: Picks) -> Picks:
         """Drop the shortest jobs until the rest fit."""
-        kept = list(picks)
-        shortest_first = iter(np.argsort(self._jobs(picks), kind="stable").tolist())
+        kept = list(self.task.own_picks(picks))
+        shortest_first = iter(np.argsort(self._jobs(kept), kind="stable").tolist())
         while not (shares := quick_shares(self._jobs(kept), self.count, self.window)):
             index = next(shortest_first)
             if self.sizes[index][kept[index]]:
                 kept[index] = 0
-        self.shares[tuple(kept)] = shares
-        return tuple(kept)
+        thinned = tuple(self.task.slot_picks(np.array([kept]))[0].tolist())
+        self.shares[thinned] = shares
+        return thinned
 
     def _salvaged(self, task: Task, goal: Goal, latest: Solved) -> Solved:
         """Make a plan that fits from the last that was found, so that a solve which is stopped has one to show."""
         nothing = replace(latest, designs=[], hazards=[], proven=False)
-        if not latest.designs or task.worst:
+        if not latest.designs:
             return nothing
         designs = [self._thinned(latest.designs[0])]
+        task.compute(designs)
         hazards = task.hazards(designs)
         if (task.whole_uses(designs)[0] > task.limits).any() or hazards[0] > goal.ceiling:
             return nothing

@@ -41,6 +41,7 @@ class Job(Record):
 
 def _softened(task: Task, picks: Picks) -> Task:
     """Give each action a slight chance of being done already, so that it gains something while the system is down."""
+    task.compute([(0,) * len(picks), picks])
     choices = []
     for choice, pick in zip(task.choices, picks, strict=True):
         chances = choice.distribution.chances.copy()

@@ -1,8 +1,8 @@
 """Maintenance as a slot-and-choice problem: at most one action for each component."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self
 
@@ -15,11 +15,13 @@ from reldesign.components.component import Action, Component, Spending
 from reldesign.components.distributions import component_distribution, worst_distribution
 from reldesign.components.failures import expected_failures
 from reldesign.decisions.core.constraints import constrained, constraints_on
-from reldesign.decisions.core.decision import Candidate, Decision, Describe, Traced, idle_limits
+from reldesign.decisions.core.decision import Candidate, Decision, Describe, idle_limits
 from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.on_demand import Traced, solve_task
 from reldesign.decisions.core.plans import Plan, check_plannable
 from reldesign.decisions.core.scaling import IntegerScaling
-from reldesign.decisions.core.solving import Solved, solve_task
+from reldesign.decisions.core.slots import Offered, task_of
+from reldesign.decisions.core.solving import Solved
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.core.worth import with_total
 from reldesign.decisions.maintenance.crews import Crews
@@ -44,6 +46,7 @@ from reldesign.model.plant import Plant, resource_called
 from reldesign.model.question import Question
 from reldesign.solvers.packing import Shares
 from reldesign.solvers.problem import Picks
+from reldesign.subsystems.subsystem import Installed, Subsystem
 
 _PICKS_AT_ONCE = 2_000_000
 
@@ -123,40 +126,36 @@ class Shutdown(Decision):
             Spending(x.name, x.uses | {total: x.use(minimised) + cost}) for x, cost in zip(choices, own, strict=True)
         ]
 
-    def _choices(self, name: str, scaling: IntegerScaling, goal: Goal) -> Choices:
+    def _installed_in(self, name: str, plant: Plant) -> list[Installed]:
+        counts = self.counts[name]
+        part = self.parts[name] if plant is self.plant else under_policy(plant, name, counts, plant.policy)
+        return [Installed(state, counts) for state in _before_and_after(part)]
+
+    def on_offer(self, name: str) -> Iterator[Installed]:
         part = self.parts[name]
+        yield Installed(part, self.counts[name])
+        yield from (Installed(part.after(action), self.counts[name]) for action in part.actions)
+
+    def _choices(self, subsystem: Subsystem, name: str, scaling: IntegerScaling, goal: Goal) -> Choices | Offered:
+        part = self.parts[name]
+        uses = np.array(list(map(scaling.uses, self._spending(name))))
+        labels = [None, *part.actions]
+        if not subsystem.is_lone:
+            return Offered(uses, labels, (), partial(self._installed_in, name))
+        reckoned = worst = None
         with self.caveats.of(self.plant, name, self.at):
             if self.varied and name in self.varied.batches:
                 distribution = self.varied.distribution(name, partial(self._distribution, name))
             else:
                 distribution = self._distribution(name, self.plant, self.at)
-        worst = None
+            if self.reckoning:
+                reckoned = self.reckoning.of_choices(subsystem, list(self.on_offer(name)), distribution.levels)
         if not goal.ceiling:
             counts = np.array([self.counts[name]])
             worst = side_by_side(
                 [worst_distribution(x, counts, self.algebra, self.at) for x in _before_and_after(part)]
             )
-        uses = np.array(list(map(scaling.uses, self._spending(name))))
-        reckoned = self._reckoned(name, distribution.levels)
-        return Choices(distribution, uses, [None, *part.actions], worst, reckoned=reckoned)
-
-    def _reckoned(self, name: str, levels: Floats) -> Any:
-        if not self.reckoning:
-            return None
-        states = _before_and_after(self.parts[name])
-        with self.caveats.of(self.plant, name, self.at):
-            each = [self.reckoning.of_component(state, [self.counts[name]], self.algebra, levels) for state in states]
-        return np.concatenate(each, axis=1)
-
-    def _dynamic_task(self, goal: Goal, scaling: IntegerScaling, limits: Floats, choices: list[Choices]) -> Task:
-        from reldesign.decisions.maintenance.dynamic import plans_together
-
-        if not goal.ceiling:
-            self.plant.refuse_dynamic_gates("a target of 1")
-        states = {name: (_before_and_after(part), self.counts[name]) for name, part in self.parts.items()}
-        system, choices, together, notes = plans_together(self.plant, states, choices, limits, self.at)
-        self.notes.extend(note for note in notes if note not in self.notes)
-        return replace(Task.of(self.plant, self.question, scaling, limits, choices, self.at, system), together=together)
+        return Choices(distribution, uses, labels, worst, reckoned=reckoned)
 
     def task(self, goal: Goal) -> Task:
         """List the choices. With crews, the limit on time is that of all their hours together."""
@@ -165,12 +164,13 @@ class Shutdown(Decision):
             budgets[self.duration] *= self.question.crews
         actions = (choice for name in self.parts for choice in self._spending(name))
         scaling = IntegerScaling.of(self.resources, ((action, 1) for action in actions), budgets)
-        choices = [self._choices(name, scaling, goal) for name in self.parts]
-        if self.plant.structure.is_dynamic:
-            task = self._dynamic_task(goal, scaling, scaling.limits(budgets), choices)
-        else:
-            task = Task.of(self.plant, self.question, scaling, scaling.limits(budgets), choices, self.varied or self.at)
-        return constrained(replace(task, reckoning=self.reckoning), self.constraints, self.decides)
+        choices = {
+            part: self._choices(subsystem, name, scaling, goal)
+            for subsystem in self.partition.subsystems
+            for part, name in zip(subsystem.members, subsystem.names, strict=True)
+        }
+        task = task_of(self, scaling, scaling.limits(budgets), choices, pools={})
+        return constrained(task, self.constraints, self.decides)
 
     def _crews(self, task: Task, goal: Goal, spared: str | None) -> Crews | None:
         """Return the crews that share the work, if any. `spared` is the resource that is minimised or traded."""
@@ -194,6 +194,7 @@ class Shutdown(Decision):
     def risks(self, task: Task, designs: Any) -> Floats:
         """Return [unreliability, reliability] for each plan."""
         rows = np.array(designs)
+        task.compute(rows)
         blocks = np.array_split(rows, 1 + rows.size // _PICKS_AT_ONCE)
         chances = np.concatenate([task.distributions(block) for block in blocks if len(block)], axis=1)
         return np.minimum(outcomes(self.plant, task.levels) @ chances, 1.0)

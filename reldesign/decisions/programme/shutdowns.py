@@ -18,16 +18,20 @@ from reldesign.decisions.core.plans import check_plannable
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.programme.rows import Budget, rows_of
 from reldesign.decisions.programme.stages import stages_of
-from reldesign.diagrams.system import System, compile_system
+from reldesign.diagrams.joint import Joint
+from reldesign.diagrams.system import System
 from reldesign.evaluation.core.designs import Counts, all_under_policy, assumed_options, stated_counts
 from reldesign.evaluation.core.discounting import discounts
-from reldesign.evaluation.core.relevance import idle_components
+from reldesign.evaluation.core.mission import never_failing
+from reldesign.evaluation.core.relevance import idle_components, never_matter
+from reldesign.laws.levels import Distribution
 from reldesign.model.keys.constraints import Constraint
 from reldesign.model.keys.periods import Periods
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.solvers.problem import ROUNDING, hazard_of
 from reldesign.solvers.programme.problem import Programme, Stages
+from reldesign.subsystems.subsystem import Installed, Subsystem
 
 
 @dataclass(frozen=True)
@@ -110,15 +114,41 @@ class Shutdowns(Posed):
             notes=notes,
         )
 
+    def on_offer(self, name: str) -> list[Installed]:
+        return [Installed(self.parts[name], self.counts[name])]
+
+    def _ageing(self, name: str) -> Ageing:
+        with self.caveats.of(self.plant, name, self.at):
+            return Ageing.of(self.parts[name], self.counts[name], self.algebra, self.at)
+
+    def _levels(self, subsystem: Subsystem, ageings: Sequence[Ageing]) -> list[Floats]:
+        with self.caveats.within(subsystem, self.at):
+            return [ageings[subsystem.lead].levels()] if subsystem.is_lone else subsystem.levels(self.at)
+
+    def _in_every_period(self, subsystem: Subsystem, joint: Joint, ageings: Sequence[Ageing]) -> Floats:
+        """Return the chances of components that depend on one another, if nothing makes their periods differ."""
+        with self.caveats.within(subsystem, self.at):
+            if any(ageings[part].kept.size > 1 or ageings[part].wears(0) for part in subsystem.members):
+                raise refusals.TIED_IN_PERIODS.error()
+            chances = subsystem.closest(joint, self.at)
+            if chances.is_truncated:
+                raise refusals.TIED_IN_PERIODS.error()
+        self.notes.extend(f"{cause.fact}, so each period is taken at its worst." for cause in chances.causes)
+        return chances.worst
+
     @cached_property
     def _compiled(self) -> tuple[list[Ageing], System]:
-        ageings, levels = [], []
-        for name, part in self.parts.items():
-            with self.caveats.of(self.plant, name, self.at):
-                ageings.append(Ageing.of(part, self.counts[name], self.algebra, self.at))
-                levels.append(ageings[-1].levels())
-        system = compile_system(self.plant, levels, self.algebra)
-        self.notes.extend(idle_components(self.plant, system))
+        ageings = list(map(self._ageing, self.parts))
+        parts = self.partition
+        system, joints, by_member = parts.compile(parts.leaves([self._levels(x, ageings) for x in parts.subsystems]))
+        for subsystem, joint in zip(parts.subsystems, joints, strict=True):
+            if subsystem.is_lone:
+                continue
+            chances = {part: never_failing(system.leaves[part]) for part in subsystem.members}
+            chances[subsystem.lead] = self._in_every_period(subsystem, joint, ageings)
+            for part, own in chances.items():
+                ageings[part] = ageings[part].with_chances(Distribution(system.leaves[part], own))
+        self.notes.extend([*idle_components(self.plant, by_member), *never_matter(self.plant, parts.unread)])
         return ageings, system
 
     @property

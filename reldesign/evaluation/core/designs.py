@@ -13,8 +13,8 @@ from reldesign.model.keys.policies import written
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
+from reldesign.subsystems.subsystem import Counts
 
-Counts = tuple[int, ...]  # the units of each option
 Design = dict[str, int | dict[str, int]]
 Policies = Mapping[str, PolicyValue]  # each component's stock, age, interval, reliability or regime
 Policy = dict[str, dict[str, float | str]]  # the same, as results and files hold it

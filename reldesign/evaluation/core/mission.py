@@ -1,23 +1,24 @@
 """A model with its design settled and its structure compiled, ready to be evaluated in any circumstances."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import replace
+from enum import Enum, auto
+from itertools import compress
+from typing import Any, TypeVar
 
 import numpy as np
 
-from reldesign import limits
+from reldesign import limits, refusals
 from reldesign.base import clock
 from reldesign.base.arrays import Floats
-from reldesign.base.clock import tick
-from reldesign.base.words import listing
+from reldesign.base.control import Progress
 from reldesign.components.component import Component, Option
-from reldesign.components.distributions import component_distribution
-from reldesign.components.pools import as_fleet, member_levels
 from reldesign.diagrams.bounding import exact_or_bounded
-from reldesign.diagrams.system import System, compile_system
-from reldesign.errors import InputError
+from reldesign.diagrams.joint import Joint
+from reldesign.diagrams.system import System
+from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.circumstances import Counted, circumstances
 from reldesign.evaluation.core.designs import (
     Counts,
@@ -27,19 +28,34 @@ from reldesign.evaluation.core.designs import (
     stated_counts,
     under_policy,
 )
-from reldesign.evaluation.core.relevance import idle_components
+from reldesign.evaluation.core.relevance import idle_components, never_matter
 from reldesign.laws.law import WORKING, Circumstances, Kind
-from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra, Distribution
+from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
 from reldesign.laws.traits import Traits
 from reldesign.model.plant import Plant
 from reldesign.model.start import RUNNING
 from reldesign.model.structure.constants import settled
+from reldesign.subsystems.enclosure import Cause, Enclosure
+from reldesign.subsystems.partition import Compiled, Partition, partition
+from reldesign.subsystems.subsystem import Context, Installed, Subsystem
 
-if TYPE_CHECKING:
-    from reldesign.evaluation.core.dynamic import DynamicTree
-    from reldesign.evaluation.core.shops import Member, Shop
-
+T = TypeVar("T")
 _HELD = 1 << 22  # component probabilities held at once
+_CLOSE = 1e-4  # bounds that are within this share are not tightened, unless there is a time limit to fill
+_LARGE_STRUCTURE = Cause(
+    "The structure is too large for a whole diagram",
+    "Any other figures are estimates. A longer --time-limit may tighten the bounds.",
+)
+
+
+class Purpose(Enum):
+    """What a mission is compiled for. The less that will be asked of it, the larger a structure it can take."""
+
+    RANKING = auto()  # as for an analysis, and every component has the level 0, whether or not its law lists it
+    ANALYSIS = auto()
+    RISK = auto()  # a fault tree's events that are sure are left out, and nothing can be told of their importance
+    EXACT_FIGURE = auto()  # as for the risk, and it need not have a whole diagram
+    FIGURE = auto()  # the same, and bounds will do for a two-state structure that is too large
 
 
 def outcomes(plant: Plant, levels: Floats) -> Floats:
@@ -53,51 +69,41 @@ def outcomes(plant: Plant, levels: Floats) -> Floats:
     return np.array([unmet_weight[met], np.concatenate([[0.0], np.cumsum(weights[:-1]), [1.0]])[met]])
 
 
-@dataclass
-class Caveats:
-    """Warnings, each with the components that gave rise to it."""
-
-    about: dict[str, dict[str, None]] = field(default_factory=dict)
-
-    @contextmanager
-    def of(self, plant: Plant, name: str, at: Circumstances) -> Iterator[Circumstances]:
-        """Work on one component: its notes are kept, and its errors get its place."""
-        tick()
-        try:
-            of_time = plant.assembly.formulas_of_time(name)
-            if of_time.frozen and (plant.measure == "mean" or (at.times != plant.mission_time).any()):
-                raise InputError(of_time.refusal_to_follow())
-            yield at
-        except InputError as error:
-            raise type(error)(f"{plant.place('components', name)}: {error}") from None
-        for note in at.notes:
-            self.about.setdefault(note, {})[name] = None
-        at.notes.clear()
-
-    def sentences(self) -> list[str]:
-        return [f"For {listing(names)}, {note}" for note, names in self.about.items()]
-
-
 def maintained(plant: Plant, plan: Mapping[str, str]) -> "Mission":
     """Return the mission that follows these actions."""
     treated = {}
     for name, action in plan.items():
         component = under_policy(plant, name, stated_counts(plant, name), plant.policy)
         treated[name] = component.after(component.action(action))
-    return Mission(plant, components=treated)
+    return Mission(plant, components=treated, most_states=limits.QUICK_STATES)
 
 
-def installed(plant: Plant, name: str, component: Component, counts: Counts) -> tuple[Component, Counts]:
+def installed(plant: Plant, name: str, component: Component, counts: Counts) -> Installed:
     """Return the component without what is not taken, and its counts. A table still counts all their states."""
     if len(counts) == 1 and not (component.actions or component.absent):
-        return component, counts
+        return Installed(component, counts)
     taken = [index for index, count in enumerate(counts) if count] or [0]
     absent = tuple(component.units) if name in plant.structure.tabled else ()
     options = tuple(component.options[index] for index in taken)
-    return replace(component, options=options, actions=(), absent=absent), tuple(counts[index] for index in taken)
+    kept = replace(component, options=options, actions=(), absent=absent)
+    return Installed(kept, tuple(counts[index] for index in taken))
+
+
+def never_failing(levels: Floats) -> Floats:
+    """Return the chances of an input that stands for nothing, since its subsystem's lead stands for it."""
+    return np.eye(len(levels), 1, 1 - len(levels))
 
 
 class Mission:
+    """One design of a plant.
+
+    Attributes:
+        subsystems: Each with the joint by which the structure reads it.
+        systems, enclosure: The structure over independent inputs, and the chances of those.
+        system, chances: The same two, at their worst if they are only bounded.
+        by_member: The system for what rests on the structure alone, and not on the chances.
+    """
+
     def __init__(
         self,
         plant: Plant,
@@ -106,10 +112,7 @@ class Mission:
         policies: Policies | None = None,
         components: Mapping[str, Component] | None = None,
         at: Circumstances | None = None,
-        outages: bool = False,
-        only_risk: bool = False,
-        plain: bool = False,
-        bounds_will_do: bool = False,
+        purpose: Purpose = Purpose.ANALYSIS,
         most_states: int = limits.CHAIN_STATES.most,
         until: float = 0.0,
     ) -> None:
@@ -118,131 +121,162 @@ class Mission:
         Args:
             counts, policies, components: They stand in for the plant's own.
             at: Default: the mission.
-            outages: Give every component the level 0, whether or not its law lists it.
-            only_risk: Leave out a fault tree's events that are sure. Nothing can then be told of their importance.
-            plain: The mission is evaluated and no more, so it need not have a whole diagram.
-            bounds_will_do: For a plain mission whose two-state structure is too large for a diagram.
-            most_states: Of the chain of the components that share a pool or dynamic gates, beyond which it is only
-                bounded.
+            most_states: Of a subsystem's chain, beyond which it is only bounded.
             until: The latest time that will be asked for, if that is beyond the mission.
-
-        In `system` and `chances`, the first of the components that share pools stands for them all. `alone` is the
-        system in which each component is its own input, for what rests on the structure and not on the chances.
-        In a dynamic tree, the first event of each cluster stands for it in both.
         """
         self.plant = plant
-        self.outages = outages
+        self.algebra = Algebra(plant.kind, plant.top)
+        self.caveats = Caveats()
+        self._settle_design(counts, policies, components or {})
+        self.at = at or circumstances(plant, self.counted)
+        context = Context(plant, self.algebra, max(until, float(self.at.times.max())), most_states)
+        every = list(self.installed.values())
+        self.partition = partition(context, lambda part: every[part : part + 1], self.policies)
+        self._compile(purpose)
+        self._solve()
+
+    def _settle_design(
+        self, counts: Mapping[str, Counts] | None, policies: Policies | None, treated: Mapping[str, Component]
+    ) -> None:
+        plant = self.plant
         self.assumptions = [] if counts else assumed_options(plant)
         self.counts = counts or {name: stated_counts(plant, name) for name in plant.components}
         self.policies = plant.policy if policies is None else policies
-        self.components = {**all_under_policy(plant, self.counts, self.policies), **(components or {})}
-        self.algebra = Algebra(plant.kind, plant.top)
-        self.caveats = Caveats()
+        self.components = {**all_under_policy(plant, self.counts, self.policies), **treated}
         self.installed = {name: installed(plant, name, x, self.counts[name]) for name, x in self.components.items()}
-        self.at = at or circumstances(plant, self.counted)
-        self.members = self._members() if plant.pools else {}
-        distributions = self._own_distributions(self.at)
-        self.chances = [distribution.chances for distribution in distributions]
-        can_settle = only_risk and plant.is_fault_tree and plant.kind == Kind.TWO_STATE and not plant.pools
-        self.sure = self._sure() if can_settle and not plant.structure.is_dynamic else {}
-        self.dynamic = self._dynamic_tree(until, most_states, plain) if plant.structure.is_dynamic else None
-        self.hopeful_system: System | None = None  # of a structure that is only bounded
-        self.alone = (
-            self.dynamic.leaves.system if self.dynamic else self._compiled(distributions, plain, bounds_will_do)
-        )
-        self.system, self.shops = self._shops(most_states) if plant.pools else (self.alone, [])
-        self.occupancies = [shop.in_the_mean(self.members) for shop in self.shops]
+
+    def _leaves(self, purpose: Purpose) -> list[Floats]:
+        levels = []
+        for subsystem in self.partition.subsystems:
+            with self.caveats.within(subsystem, self.at):
+                levels.append(subsystem.levels(self.at))
+        leaves = self.partition.leaves(levels)
+        return [np.append(0.0, x) if x[0] else x for x in leaves] if purpose is Purpose.RANKING else leaves
+
+    def _lone_chances(self, leaves: Sequence[Floats]) -> Iterator[Floats]:
+        for subsystem, levels in zip(self.partition.subsystems, leaves, strict=True):
+            yield subsystem.chances(Joint.of_one(subsystem.lead, levels), self.at).worst
+
+    def _sure(self, leaves: Sequence[Floats]) -> dict[int, bool]:
+        """Return whether each component works, for those that are given as sure to work or to fail."""
+        sure = {}
+        for part, (own, chances) in enumerate(zip(self.installed.values(), self._lone_chances(leaves), strict=True)):
+            if all(option.unit.law.traits.given for option in own.component.options) and not chances.all():
+                sure[part] = not chances[0].any()
+        return sure
+
+    def _exact_or_bounded(self, parts: Partition, leaves: Sequence[Floats]) -> tuple[Compiled, Enclosure[System]]:
+        means = map(self.mean, self._lone_chances(leaves))
+        worst, best, *_ = exact_or_bounded(self.plant, parts.structure, leaves, means)
+        compiled = Compiled(worst, list(map(Joint.of_one, range(len(leaves)), leaves)), worst)
+        return compiled, Enclosure(worst, best, () if best is worst else (_LARGE_STRUCTURE,))
+
+    def _compile(self, purpose: Purpose) -> None:
+        parts = self.partition
+        leaves = self.leaves = self._leaves(purpose)
+        is_binary = self.plant.kind == Kind.TWO_STATE and parts.is_all_lone
+        only_risk = purpose not in (Purpose.RANKING, Purpose.ANALYSIS)
+        self.sure = self._sure(leaves) if only_risk and is_binary and self.plant.is_fault_tree else {}
+        if self.sure:
+            parts = replace(parts, structure=settled(parts.structure, self.sure))
+        if purpose is Purpose.FIGURE and is_binary:
+            compiled, self.systems = self._exact_or_bounded(parts, leaves)
+        else:
+            compiled = parts.compile(leaves, used_once=purpose in (Purpose.EXACT_FIGURE, Purpose.FIGURE))
+            self.systems = Enclosure.exactly(compiled.system)
+        self.system, self.by_member = compiled.system, compiled.by_member
+        self.subsystems = list(zip(parts.subsystems, compiled.joints, strict=True))
         self.levels = self.system.levels(self.system.root)
-        self.outcomes = outcomes(plant, self.levels)
-        if self.dynamic:
-            self.dynamic.tighten(lambda: (self._unreliability(hopeful=True), self._unreliability(hopeful=False)))
-        with clock.unlimited() if self.dynamic or self.hopeful_system else nullcontext():
-            self.chances = self._joined(self.chances, self.at)
+        self.outcomes = outcomes(self.plant, self.levels)
 
-    def _compiled(self, distributions: list[Distribution], plain: bool, bounds_will_do: bool) -> System:
-        structure = settled(self.plant.structure, self.sure) if self.sure else None
-        leaves = [each.levels for each in distributions]
-        if bounds_will_do and self.plant.kind == Kind.TWO_STATE and not self.plant.pools:
-            means = map(self.mean, self.chances)
-            worst, best, *_ = exact_or_bounded(self.plant, structure or self.plant.structure, leaves, means)
-            self.hopeful_system = None if best is worst else best
-            return worst
-        return compile_system(self.plant, leaves, self.algebra, structure, plain and not self.plant.pools)
+    def _take_chances(self) -> None:
+        """Take them as closely as they are known so far."""
+        self.enclosure = self._enclosed(self.at)
+        self.chances = self.enclosure.worst
 
-    def _dynamic_tree(self, until: float, most_states: int, plain: bool) -> "DynamicTree":
-        from reldesign.evaluation.core.dynamic import DynamicTree
+    def _tell_bounds(self) -> Enclosure[float]:
+        with clock.unlimited():
+            self._take_chances()
+        bounds = self.unreliability()
+        clock.tell(Progress(objective="unreliability", best=bounds.worst, bound=bounds.best))
+        return bounds
 
-        return DynamicTree(self.plant, self.installed, max(until, float(self.at.times.max())), most_states, plain)
+    def _are_close(self, bounds: Enclosure[float]) -> bool:
+        has_time_to_fill = clock.current().limit < math.inf
+        return self.plant.is_coherent and not has_time_to_fill and bounds.best >= (1 - _CLOSE) * bounds.worst
 
-    def _shops(self, most_states: int) -> tuple[System, list["Shop"]]:
-        from reldesign.evaluation.core.shops import shops_in
+    def _tighten(self, unfinished: list[tuple[Subsystem, Joint]]) -> None:
+        """Work on subsystems that are only bounded, until the bounds are close, or time or room runs out."""
 
-        return shops_in(self.plant, self.alone, self.algebra, most_states)
+        def goes_on(subsystem: Subsystem, joint: Joint) -> bool:
+            with self.caveats.within(subsystem, self.at):
+                return subsystem.tighten(joint)
 
-    def _members(self) -> dict[int, "Member"]:
-        from reldesign.evaluation.core.shops import Member
+        self._tell_bounds()
+        with suppress(clock.Stopped):
+            while unfinished:
+                unfinished = [pair for pair in unfinished if goes_on(*pair)]
+                if self._are_close(self._tell_bounds()):
+                    break
+        with clock.unlimited():
+            self._take_chances()
 
-        shared = {name for shop in self.plant.shops for name in shop}
-        pools = {name: pool.under(self.policies) for name, pool in self.plant.pools.items()}
-        return {
-            part: Member(*as_fleet(name, *own, self.algebra, pools))
-            for part, (name, own) in enumerate(self.installed.items())
-            if name in shared
-        }
-
-    def _joined(self, chances: list[Floats], at: Circumstances, hopeful: bool = False) -> list[Floats]:
-        """Put in the chances of each shop or cluster. What is unknown counts as the worst, unless one is `hopeful`."""
-        chances = self.dynamic.put_in(chances, at.times, hopeful) if self.dynamic else list(chances)
-        for shop, occupancy in zip(self.shops, self.occupancies, strict=True):
-            for part in shop.joint.members:
-                chances[part] = np.ones((1, 1))
-            if self.plant.starts_new:
-                chances[shop.joint.lead] = shop.from_new(self.members, at.times).chances
+    def _solve(self) -> None:
+        # Bounding a structure may have taken all the time, and its components' chances are known by then.
+        with nullcontext() if self.systems.is_exact else clock.unlimited():
+            are_unfinished = self.from_each(lambda subsystem, joint: subsystem.begin(joint), self.at)
+            if any(are_unfinished):
+                self._tighten(list(compress(self.subsystems, are_unfinished)))
             else:
-                steady = shop.completed(occupancy, hopeful)
-                chances[shop.joint.lead] = steady[:, None].repeat(len(at.last.times), axis=1)
-        return chances
+                self._take_chances()
+        if not (self.enclosure.is_exact or self.plant.is_coherent):
+            raise self.plant.error(refusals.BOUNDS_NOT_COHERENT.message(), "structure")
+
+    def from_each(self, ask: Callable[[Subsystem, Joint], T], at: Circumstances) -> list[T]:
+        """Return what each subsystem gives in some circumstances."""
+        answers = []
+        for subsystem, joint in self.subsystems:
+            with self.caveats.within(subsystem, at):
+                answers.append(ask(subsystem, joint))
+        return answers
+
+    def as_inputs(self, by_subsystem: Sequence[Any]) -> list[Any]:
+        """Return the chances of the system's inputs, from those of the subsystems."""
+        if len(by_subsystem) == len(self.system.leaves):
+            return list(by_subsystem)
+        leads = {subsystem.lead: own for (subsystem, _), own in zip(self.subsystems, by_subsystem, strict=True)}
+        kind = by_subsystem[0].dtype
+        leaves = enumerate(self.system.leaves)
+        return [leads[part] if part in leads else never_failing(levels).astype(kind) for part, levels in leaves]
+
+    def _enclosed(self, at: Circumstances) -> Enclosure[list[Floats]]:
+        return Enclosure.of_all(self.from_each(lambda each, joint: each.chances(joint, at), at)).map(self.as_inputs)
 
     @property
     def is_bounded(self) -> bool:
         """Whether some chain or diagram was too large. Every figure is then the worst that the bounds allow."""
-        if self.dynamic:
-            return not self.dynamic.is_whole
-        return self.hopeful_system is not None or any(each.unknown for each in self.occupancies)
+        return self.enclosure.is_truncated or self.systems.is_truncated
 
-    def _unreliability(self, hopeful: bool) -> float:
-        chances = self._joined(self.chances, self.at, hopeful)
-        system = (self.hopeful_system if hopeful else None) or self.system
-        failing = outcomes(self.plant, system.levels(system.root))[0]
-        return float(failing @ self.mean(system.distributions(chances)[-1])[:, 0])
+    @property
+    def size(self) -> int:
+        """About how much work the subsystems' chances are, counted in states."""
+        return sum(subsystem.size for subsystem, _ in self.subsystems)
 
-    def least_unreliability(self) -> float:
-        return self._unreliability(hopeful=True)
+    def _unreliabilities(self, chances: Enclosure[list[Floats]]) -> Enclosure[Floats]:
+        def at_one_end(system: System, own: list[Floats]) -> Floats:
+            return outcomes(self.plant, system.levels(system.root))[0] @ system.distributions(own)[-1]
 
-    def _own_distributions(self, at: Circumstances) -> list[Distribution]:
-        """Those of components that share pools have the right levels, and no chances."""
-        distributions = []
-        for part, (name, (component, counts)) in enumerate(self.installed.items()):
-            if part in self.members:
-                levels = member_levels(component, [self.members[part].levels], self.algebra)
-                distributions.append(Distribution(levels, np.full((len(levels), 1), np.nan)))
-                continue
-            with self.caveats.of(self.plant, name, at):
-                own = at if component.timed else at.last
-                distribution = component_distribution(component, np.array([counts]), self.algebra, own)
-            if self.outages and distribution.levels[0]:
-                levels = np.append(0.0, distribution.levels)
-                distribution = Distribution(levels, distribution.on(levels))
-            distributions.append(distribution)
-        return distributions
+        worst = at_one_end(self.systems.worst, chances.worst)
+        causes = (*self.systems.causes, *chances.causes)
+        return Enclosure(worst, at_one_end(self.systems.best, chances.best) if causes else worst, causes)
 
-    def _sure(self) -> dict[int, bool]:
-        """Return whether each component works, for those that are given as sure to work or to fail."""
-        sure = {}
-        for part, ((component, _), chances) in enumerate(zip(self.installed.values(), self.chances, strict=True)):
-            if all(option.unit.law.traits.given for option in component.options) and not chances.all():
-                sure[part] = not chances[0].any()
-        return sure
+    def unreliability(self) -> Enclosure[float]:
+        with clock.unlimited():
+            return self._unreliabilities(self.enclosure).map(lambda each: float(self.mean(each[None])[0, 0]))
+
+    def unreliability_at(self, times: Floats) -> Enclosure[Floats]:
+        pieces = map(self._enclosed, self._in_pieces(Circumstances(times, self.plant.alpha)))
+        return Enclosure.of_all(list(map(self._unreliabilities, pieces))).map(np.concatenate)
 
     def _borrowed_top(self) -> list[str]:
         if self.plant.kind != Kind.STATES:
@@ -260,28 +294,23 @@ class Mission:
             "not taken has. To make that explicit, give them states."
         ]
 
-    def distribution(self, at: Circumstances | None = None, hopeful: bool = False) -> Floats:
+    def _in_pieces(self, at: Circumstances) -> Iterator[Circumstances]:
+        stride = max(1, _HELD // sum(map(len, self.system.leaves)))
+        alphas = np.broadcast_to(at.alpha, at.times.shape)
+        for start in range(0, len(at.times), stride):
+            rows = slice(start, start + stride)
+            yield replace(at, times=at.times[rows], weights=None, edges=None, alpha=alphas[rows])
+
+    def distribution(self, at: Circumstances | None = None) -> Floats:
         """Return the system's [level, circumstance] probabilities. Without `at`, the one column is the mission's."""
         if at is None:
             return self.mean(self.system.distributions(self.chances)[-1])
-        stride = max(1, _HELD // sum(map(len, self.system.leaves)))
-        pieces = []
-        for start in range(0, len(at.times), stride):
-            rows = slice(start, start + stride)
-            piece = replace(
-                at,
-                times=at.times[rows],
-                weights=None,
-                edges=None,
-                alpha=np.broadcast_to(at.alpha, at.times.shape)[rows],
-            )
-            chances = self._joined([each.chances for each in self._own_distributions(piece)], piece, hopeful)
-            pieces.append(self.system.distributions(chances)[-1])
-        return np.concatenate(pieces, axis=1)
+        pieces = (self._enclosed(piece).worst for piece in self._in_pieces(at))
+        return np.concatenate([self.system.distributions(chances)[-1] for chances in pieces], axis=1)
 
     def mean(self, chances: Floats) -> Floats:
         """Average [level, circumstance] over the mission, into one column."""
-        return chances if self.at.weights is None or chances.shape[1] == 1 else chances @ self.at.weights[:, None]
+        return self.at.mean_of(chances)
 
     @property
     def counted(self) -> Counted:
@@ -301,10 +330,10 @@ class Mission:
         unreliability, reliability = np.minimum(self.outcomes @ self.distribution()[:, 0], 1.0).tolist()
         return unreliability, reliability
 
-    def over(self, times: Floats, hopeful: bool = False) -> Floats:
+    def over(self, times: Floats) -> Floats:
         """Return [unreliability, reliability] at each of the times."""
         at = Circumstances(times, self.plant.alpha)
-        return np.minimum(self.outcomes @ self.distribution(at, hopeful), 1.0)
+        return np.minimum(self.outcomes @ self.distribution(at), 1.0)
 
     def from_new(self, until: float = 0.0) -> "Mission":
         """Return the same design from a start with every unit new, to be followed in time."""
@@ -316,10 +345,7 @@ class Mission:
 
     @property
     def warnings(self) -> list[str]:
-        structural = (
-            []
-            if self.sure or self.hopeful_system
-            else [*idle_components(self.plant, self.alone), *self._borrowed_top()]
-        )
-        structural += self.dynamic.leaves.warnings(self.plant) if self.dynamic else []
+        is_whole = self.systems.is_exact and not self.sure
+        structural = [*idle_components(self.plant, self.by_member), *self._borrowed_top()] if is_whole else []
+        structural += never_matter(self.plant, self.partition.unread)
         return [*self.plant.caveats, *self.assumptions, *structural, *self.caveats.sentences()]

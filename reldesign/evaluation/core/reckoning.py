@@ -7,25 +7,21 @@ at which failures change it as its imaginary part (base/slopes.py), so one pass 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from reldesign import refusals
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
-from reldesign.components.component import Component
-from reldesign.components.distributions import component_distribution, component_failure_flow
+from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.circumstances import Counted, mean_circumstances
 from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Circumstances, Kind
-from reldesign.laws.levels import Algebra
 from reldesign.model.consistency import NOT_MONOTONE
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
-
-if TYPE_CHECKING:
-    from reldesign.evaluation.core.shops import Members, Shop
+from reldesign.subsystems.subsystem import Installed, Setting, Subsystem
 
 STEP = 1e-40  # of the complex step, as a time
 _START, _END, _THROUGHOUT = 0, 1, slice(2, None)  # the moments
@@ -33,8 +29,6 @@ _START, _END, _THROUGHOUT = 0, 1, slice(2, None)  # the moments
 
 def why_no_frequency(plant: Plant) -> str | None:
     """Name what keeps the system's failures from being counted, if anything in its structure does."""
-    if plant.structure.is_dynamic:
-        return "dynamic gates"
     if plant.structure.has_common_causes:
         return "common_causes"
     return None if plant.structure.is_monotone else NOT_MONOTONE
@@ -105,8 +99,6 @@ class Reckoning:
             return None
         if counts_failures := pays_for_each_failure(plant, question):
             _check_countable(plant, parts)
-        if plant.structure.is_dynamic:
-            refuse_a_reckoning(plant, question, "a dynamic gate")
         throughout = mean_circumstances(plant, parts)
         mean = np.append([0.0, 0.0], np.ones(1) if throughout.weights is None else throughout.weights)
         at_the_start, at_the_end = np.eye(2, len(mean))
@@ -130,51 +122,28 @@ class Reckoning:
         """Return what each price comes to, from the chance that the system is down at each moment."""
         return {name: max(float(worth(losses, weights)), 0.0) for name, weights in self.prices.items()}
 
-    def _at_each_moment(self, start: Any, end: Any, throughout: Any) -> Any:
-        chances = np.empty((len(start), len(self.judged)), complex)
-        chances[:, [_START]] = start
-        chances[:, [_END]] = end
-        chances[:, _THROUGHOUT] = throughout
+    def of_subsystem(self, subsystem: Subsystem, joint: Joint) -> Any:
+        """Return the chances as [class, moment]. Those of a chain that is only bounded are estimates."""
+        tick()
+        is_timed = any(each.component.timed for each in subsystem.setting.installed)
+        throughout = self.throughout if is_timed else self.throughout.last
+        chances = np.empty((len(joint.levels), len(self.judged)), complex)
+        chances[:, [_START]] = subsystem.as_new().chances(joint, replace(self.end, times=np.zeros(1))).worst
+        chances[:, [_END]] = subsystem.chances(joint, self.end).worst
+        if self.counts_failures:
+            chances[:, _THROUGHOUT] = subsystem.flows(joint, throughout, STEP, "failures")
+        else:
+            chances[:, _THROUGHOUT] = subsystem.chances(joint, throughout).worst
+        if not np.isfinite(chances).all():
+            raise refusals.SYSTEM_FAILURES_NOT_COUNTED.error(second="this law, which gives no rate of failures,")
         return chances
 
-    def of_component(self, component: Component, mixes: Sequence[Any], algebra: Algebra, levels: Floats) -> Any:
-        """Return the chances as [level, mix, moment]."""
-        as_new = component.from_new()
-        start = replace(self.end, times=np.zeros(1))
-        throughout = self.throughout if component.timed else self.throughout.last
-        each = []
-        for counts in mixes:
-            tick()
-            row = np.array([counts])
-            if self.counts_failures:
-                moving = component_failure_flow(component, counts, algebra, throughout, STEP, "failures")
-            else:
-                moving = component_distribution(component, row, algebra, throughout)
-            first = component_distribution(as_new, row, algebra, start)
-            last = component_distribution(component, row, algebra, self.end)
-            each.append(self._at_each_moment(first.on(levels), last.on(levels), moving.on(levels)))
-        if not np.isfinite(each).all():
-            raise refusals.SYSTEM_FAILURES_NOT_COUNTED.error(second="this law, which gives no rate of failures,")
-        return np.stack(each, axis=1)
-
-    def of_shop(self, shop: "Shop", members: "Members") -> Any:
-        """Return the chances as [class, moment]. Those of a chain that is only bounded are estimates."""
-        start = shop.from_new(members, np.zeros(1)).chances
-        if not shop.plant.starts_new:
-            settled = shop.long_run(members)
-            steady = settled._replace(chances=shop.completed(settled)).with_flows(STEP)
-            return self._at_each_moment(start, steady.real, steady)
-        followed = shop.from_new(members, np.append(self.end.times, self.throughout.times)).with_flows(STEP)
-        return self._at_each_moment(start, followed[:, :1].real, followed[:, 1:])
+    def of_choices(self, lone: Subsystem, choices: Sequence[Installed], levels: Floats) -> Any:
+        """Return the same for each choice of a lone component, as [level, choice, moment]."""
+        joint = Joint.of_one(lone.lead, levels)
+        return np.stack([self.of_subsystem(lone.under(Setting((each,))), joint) for each in choices], axis=1)
 
     def of_mission(self, mission: Mission) -> dict[str, float]:
         """Return what each price comes to for one design."""
-        chances = [own.astype(complex) for own in mission.chances]
-        for part, (name, (component, counts)) in enumerate(mission.installed.items()):
-            if part not in mission.members:
-                with mission.caveats.of(mission.plant, name, self.throughout):
-                    levels = mission.system.leaves[part]
-                    chances[part] = self.of_component(component, [counts], mission.algebra, levels)[:, 0]
-        for shop in mission.shops:
-            chances[shop.joint.lead] = self.of_shop(shop, mission.members)
+        chances = mission.as_inputs(mission.from_each(self.of_subsystem, self.throughout))
         return self.costs(mission.outcomes[0] @ mission.system.distributions(chances)[-1])

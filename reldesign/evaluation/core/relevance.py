@@ -1,5 +1,6 @@
 """Components that the structure names, and whose state can never matter to it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 from reldesign.base import clock
@@ -36,7 +37,7 @@ def idle_components(plant: Plant, system: System) -> list[str]:
     return never_matter(plant, _idle(without_constants(system) if is_binary else system))
 
 
-def never_matter(plant: Plant, idle: list[int]) -> list[str]:
+def never_matter(plant: Plant, idle: Sequence[int]) -> list[str]:
     names = listing((plant.structure.names[part] for part in idle), 12 if plant.is_fault_tree else len(idle))
     verb = "works" if len(idle) == 1 else "work"
     return [f"Whether {names} {verb} can never matter to the system. Check the structure."] if idle else []

@@ -1,7 +1,8 @@
 """Circumstances in which the components themselves differ: samples, or scenarios."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
 from reldesign.model.sampling import Samples
 
+T = TypeVar("T")
 Batch = tuple[Plant, Circumstances]  # some of the circumstances, and a model that has the component as it is in them
 
 
@@ -40,6 +42,52 @@ class VariedCircumstances:
         sizes = (len(at.times) for _, at in self.batches[name])
         wide = [np.broadcast_to(x, (*x.shape[:2], size)) for x, size in zip(chances, sizes, strict=True)]
         return Distribution(levels, np.concatenate(wide, axis=2))
+
+
+class Case(NamedTuple):
+    """Some circumstances, and a plant that has a subsystem's members and pools as they are in them."""
+
+    plant: Plant
+    at: Circumstances
+
+
+@dataclass(frozen=True)
+class Cases:
+    """All the circumstances of one subsystem. Its chances have `width` columns, of which one stands for all."""
+
+    every: Sequence[Case]
+    width: int
+
+    @classmethod
+    def of(cls, plant: Plant, names: Sequence[str], at: Circumstances, varied: VariedCircumstances | None) -> "Cases":
+        """No member may take its draws as arrays."""
+        varying = [name for name in names if varied and name in varied.batches]
+        if not (varied and varying):
+            is_timed = any(unit.law.traits.timed for name in names for unit in plant.components[name].units)
+            own = at if is_timed else at.last
+            return cls([Case(plant, own)], len(own.times))
+        distinct: dict[tuple[int, ...], Case] = {}
+        every = []
+        for batches in zip(*(varied.batches[name] for name in varying), strict=True):
+            key = tuple(id(each) for batch in batches for each in batch)
+            if key not in distinct:
+                members = {name: plant.components[name] for name in names}
+                members |= {name: own.components[name] for name, (own, _) in zip(varying, batches, strict=True)}
+                source = next((own for own, _ in batches if own is not plant), plant)
+                distinct[key] = Case(replace(source, components=members), batches[0][1])
+            every.append(distinct[key])
+        return cls(every, len(varied.weights))
+
+    def each(self, ask: Callable[[Case], T]) -> list[T]:
+        """Return what comes of each case. One that stands several times is asked once."""
+        distinct = {id(case): case for case in self.every}
+        answers = {key: ask(case) for key, case in distinct.items()}
+        return [answers[id(case)] for case in self.every]
+
+    def side_by_side(self, chances: Sequence[Floats]) -> Floats:
+        """Join those of the cases along their last axis."""
+        pairs = zip(chances, self.every, strict=True)
+        return np.concatenate([np.broadcast_to(x, (*x.shape[:-1], len(case.at.times))) for x, case in pairs], axis=-1)
 
 
 def sampled(samples: Samples, at: Circumstances, rows: slice = slice(None)) -> VariedCircumstances:

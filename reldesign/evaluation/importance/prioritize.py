@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +11,9 @@ import numpy as np
 from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.words import quoted, suggestion
-from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import InputError
 from reldesign.evaluation.core.conditionals import BITS, Conditionals, conditionals
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.importance import derivatives
 from reldesign.evaluation.importance.holding import Columns, held_losses, importance
 from reldesign.evaluation.outputs import check_demand
@@ -31,15 +30,6 @@ MEASURES = (
 )
 Observations = Sequence[Mapping[str, Any]]
 _CUT_BUDGET = 1_500_000  # diagram operations spent on Fussell-Vesely when it is not the measure asked for
-_WITH_POOLS = (
-    "A component that is held at its best or its worst asks nothing of its pools, so its measures include what the "
-    "others gain by that. Fussell-Vesely needs independent components, and is left out."
-)
-_WITH_DYNAMIC_GATES = (
-    "At its worst an event has failed from the start. At its best it never fails of itself, though a trigger can "
-    "still fail it. Where order matters, a measure can be negative. Those that count cuts or states are left out."
-)
-_ESTIMATES = " The chain of repairs is too large to solve, so the measures are estimates, from its likeliest states."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,11 +145,11 @@ def _equally_likely(mission: Mission) -> list[Any]:
 def _as_if_alone(mission: Mission) -> Mission:
     """Return a copy in which each component is its own input. Only the structure and those chances are then true."""
     alone = copy(mission)
-    alone.system = mission.alone
+    alone.system = mission.by_member
     alone.chances = list(mission.chances)
-    for shop in mission.shops:
-        for part in shop.joint.members:
-            alone.chances[part] = replace(shop, most_states=QUICK_STATES).marginal(mission.members, part, mission.at)
+    for subsystem, joint in mission.subsystems:
+        for member in subsystem.members if len(subsystem.members) > 1 else ():
+            alone.chances[member] = subsystem.estimate(joint.reading_only(member), mission.at)
     return alone
 
 
@@ -190,9 +180,7 @@ def _of_the_structure(model: Model, mission: Mission, q: float, asked: _Asked, w
     bits = max(BITS, count + 1) if count <= limits.SET_COMPONENTS.most else BITS
     even = conditionals(mission.system, uniform, mission.outcomes, bits)
     columns = {"structural": [even.value(worst - best) for worst, best in held_losses(even, uniform, model.plant.kind)]}
-    if model.plant.pools:
-        warnings.append(_WITH_POOLS + (_ESTIMATES if mission.is_bounded else ""))
-    elif model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent:
+    if model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent and mission.partition.is_all_lone:
         columns |= _fussell_vesely(mission, q, asked.by == "fussell_vesely", warnings)
     if derivatives.has_ordered_states(model):
         if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
@@ -226,22 +214,18 @@ def prioritize(
             raise InputError(f"{quoted(word)} is not known here. {suggestion(word, known)}")
     if observed is not None and not derivatives.has_ordered_states(model):
         raise refusals.DERIVATIVES.error("--observed", model.plant.kind)
-    if observed is not None:
-        model.plant.refuse_dynamic_gates("--observed")
-    mission = Mission(model.plant, outages=True)
+    mission = Mission(model.plant, purpose=Purpose.RANKING)
     q, r = mission.risk()
     if not r:
         check_demand(model.plant)
     columns = importance(mission)
-    mission = _as_if_alone(mission)
     names = list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
-    if mission.dynamic:
-        warnings.append(_WITH_DYNAMIC_GATES)
-        if bounds_on(mission, q, warnings) and mission.is_bounded:
-            warnings.append("The measures are differences of such bounds, and so are estimates.")
-    else:
-        columns |= _of_the_structure(model, mission, q, _Asked(by, observed, repair_weight), warnings)
+    warnings += filter(None, dict.fromkeys(subsystem.note_on_importance for subsystem, _ in mission.subsystems))
+    if bounds_on(mission, warnings) and mission.is_bounded:
+        warnings.append("The measures rest on the likeliest states, and so are estimates.")
+    if all(subsystem.gives_its_members for subsystem, _ in mission.subsystems):
+        columns |= _of_the_structure(model, _as_if_alone(mission), q, _Asked(by, observed, repair_weight), warnings)
     if by not in columns:
         raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
     if "cdri_repair" not in columns and (observed is not None or repair_weight != "failed"):

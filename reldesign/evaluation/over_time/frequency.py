@@ -6,7 +6,6 @@ import numpy as np
 
 from reldesign.base.arrays import distinct_values
 from reldesign.components.arrangement import Counting
-from reldesign.components.distributions import component_failure_flow
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import STEP
 from reldesign.evaluation.over_time.hazard_rate import propagate
@@ -15,12 +14,7 @@ _MOMENT = 1e-10  # as a share of the time: just long enough for planned work to 
 
 
 def _flows(mission: Mission, counted: Counting) -> list[Any]:
-    chances = [own.astype(complex) for own in mission.chances]
-    for part, (component, counts) in enumerate(mission.installed.values()):
-        if part not in mission.members:
-            flow = component_failure_flow(component, counts, mission.algebra, mission.at, STEP, counted)
-            chances[part] = flow.on(mission.system.leaves[part]).astype(complex)
-    return chances
+    return mission.as_inputs([each.flows(joint, mission.at, STEP, counted) for each, joint in mission.subsystems])
 
 
 def _of_system(mission: Mission, flows: list[Any]) -> float:
@@ -41,10 +35,6 @@ def _outages_at_fixed_times(mission: Mission) -> float:
 def failure_frequency(mission: Mission) -> float:
     """Return how often the system goes down in each unit of time, for a failure or for planned work."""
     flows = _flows(mission, "outages")
-    for shop, occupancy in zip(mission.shops, mission.occupancies, strict=True):
-        lead = shop.joint.lead
-        moving = shop.from_new(mission.members, mission.at.times) if mission.plant.starts_new else occupancy
-        flows[lead].imag = moving.with_flows(STEP).imag
     return _of_system(mission, flows) + _outages_at_fixed_times(mission) / (mission.plant.mission_time or 1.0)
 
 

@@ -5,13 +5,13 @@ A probability's rate of change rides through the diagrams with it, as base/slope
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from reldesign.base import slopes
 from reldesign.base.arrays import Floats
-from reldesign.components.distributions import component_slope
 from reldesign.diagrams.diagram import terminal_distribution
 from reldesign.diagrams.system import System
 from reldesign.evaluation.core.mission import Mission
@@ -21,7 +21,6 @@ _STEP = 1e-30  # as a share of the time: small enough that its square is lost be
 _STEP_AT_START = 1e-130  # as a time, and small beside the reciprocal of any rate
 _NEAR_START = np.array([1e-80, 1e-160, 1e-240])
 _LEAST_CHANCE, _LEAST_TIME = 1e-230, 1e-60  # below which a slope times the step may underflow
-_LEAST_FOLLOWED = 1e-15  # a chance of working below which dynamic gates lose the digits of its slope
 _HELD = 100_000  # component-times carried at once
 
 
@@ -50,19 +49,9 @@ def _carried(mission: Mission, times: Floats, step: Any) -> tuple[Any, Floats]:
     """Return the chance of success and the hazard rate, by complex steps or with wide numbers."""
     kind = object if step is slopes.WIDE else complex
     at = Circumstances(times, mission.plant.alpha)
-    chances = []
-    followed = mission.dynamic.moving(times) if mission.dynamic else {}
-    floor = np.full(len(times), _LEAST_FOLLOWED if followed else 0.0)
-    for part, (component, counts) in enumerate(mission.installed.values()):
-        if part in followed:
-            chances.append(slopes.joined(followed[part][0], followed[part][1], step).astype(kind))
-            continue
-        if part in mission.members:
-            chances.append(mission.chances[part][:, :1].astype(kind))
-            continue
-        distribution, own_floor = component_slope(component, counts, mission.algebra, at, step)
-        chances.append(distribution.on(mission.system.leaves[part]).astype(kind))
-        floor = np.maximum(floor, own_floor)
+    own = [subsystem.slope(joint, at, step) for subsystem, joint in mission.subsystems]
+    chances = mission.as_inputs([each.distribution.chances.astype(kind) for each in own])
+    floor = reduce(np.maximum, (each.floor for each in own), np.zeros(len(times)))
     outcomes = np.broadcast_to(mission.outcomes @ propagate(mission.system, chances), (2, len(times)))
     (failure, success), (rise, fall) = slopes.parts(outcomes)
     rates = (np.where(failure < 0.5, rise, -fall) / success).astype(float) / (1.0 if step is slopes.WIDE else step)

@@ -11,7 +11,7 @@ from reldesign import limits, refusals
 from reldesign.base.arrays import Bools, Floats, distinct_values
 from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.mission import Mission
-from reldesign.evaluation.over_time.bounds import SAME_BOUNDS
+from reldesign.evaluation.over_time.bounds import SAME_BOUNDS, facts_of
 from reldesign.evaluation.over_time.hazard_rate import hazard_rates
 from reldesign.laws.law import Circumstances
 from reldesign.model.consistency import NOT_MONOTONE
@@ -48,8 +48,9 @@ def has_mean_life(mission: Mission) -> bool:
     structure = mission.plant.structure
     if any(mission.plant.assembly.formulas_of_time(name).frozen for name in structure.names):
         return False
-    # In a dynamic tree, an event with a plain probability has failed at the start or never does.
-    lasting = all(traits.mortal or (traits.given and structure.is_dynamic) for traits in mission.traits)
+    # Among events that are followed in order, one with a plain probability has failed at the start or never does.
+    heeds_order = not all(subsystem.gives_its_members for subsystem, _ in mission.subsystems)
+    lasting = all(traits.mortal or (traits.given and heeds_order) for traits in mission.traits)
     return lasting and structure.is_monotone and not structure.has_common_causes
 
 
@@ -97,15 +98,17 @@ def checked_times(model: Model, times: ArrayLike) -> Floats:
     return t
 
 
-def _only_the_worst(mission: Mission, times: Floats, failure: Floats) -> list[str]:
-    """Say how much better a dynamic tree could be at these times."""
-    if not mission.dynamic or (mission.dynamic.is_whole and not mission.dynamic.has_races):
+def _only_the_worst(mission: Mission, times: Floats) -> list[str]:
+    """Say how much better the system could be at these times, if it is only bounded."""
+    if mission.enclosure.is_exact:
         return []
-    least = mission.over(times, hopeful=True)[0]
-    if (share := float(((failure - least) / np.maximum(failure, 1e-300)).max())) <= SAME_BOUNDS:
+    bounds = mission.unreliability_at(times)
+    if (share := float(((bounds.worst - bounds.best) / np.maximum(bounds.worst, 1e-300)).max())) <= SAME_BOUNDS:
         return []
-    why = "the order of failures at one instant" if mission.dynamic.is_whole else "the states that are not listed"
-    return [f"The curve is the worst that is allowed by {why}. The unreliability may be up to {share:.2%} lower."]
+    return [
+        f"{facts_of(bounds)}, so the curve is the worst that the bounds allow. The unreliability may be up to "
+        f"{share:.2%} lower."
+    ]
 
 
 def _from_a_new_start(mission: Mission, t: Floats, warnings: list[str]) -> list[float] | None:
@@ -126,7 +129,7 @@ def curve(mission: Mission, t: Floats) -> Curve:
     failure, success = mission.over(t)
     hazard = hazard_rates(mission, t)
     repaired = any(traits.restored for traits in mission.traits)
-    warnings = mission.warnings + _only_the_worst(mission, t, failure)
+    warnings = mission.warnings + _only_the_worst(mission, t)
     return Curve(
         times=t.tolist(),
         reliability=success.tolist(),
@@ -169,11 +172,11 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     if not mission.plant.structure.is_monotone:
         raise refusals.TIME_TO_FALL.error(second=NOT_MONOTONE)
-    if mission.dynamic and mission.is_bounded:
-        raise limits.TREE_STATES.refusal("--time-to")
     if any(traits.can_rise for traits in mission.traits):
         raise refusals.TIME_TO_FALL.error(second="a tested law, a lifecycle rating or a formula of time")
     mission = mission.from_new()
+    if mission.is_bounded:
+        raise limits.TREE_STATES.refusal("--time-to")
 
     def has_fallen(times: Floats) -> Bools:
         failure, success = mission.over(times)

@@ -19,8 +19,9 @@ from reldesign.dynamics.draws import Given
 from reldesign.dynamics.simulation import Automaton, Simulator
 from reldesign.dynamics.workshop import Fleet, Resource, Workshop, unmoving
 from reldesign.errors import InputError
+from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.designs import all_under_policy, assumed_options, stated_counts
-from reldesign.evaluation.core.mission import Caveats, installed, outcomes
+from reldesign.evaluation.core.mission import installed, outcomes
 from reldesign.evaluation.outputs import delivered
 from reldesign.evaluation.over_time.moving_trees import tree_runs
 from reldesign.laws.law import Circumstances, Cycle

@@ -1,16 +1,18 @@
 """The dynamic gates of a design as the simulator follows them. Each cluster's outputs are drawn first, for each run."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from reldesign import refusals
+from reldesign.components.units import Unit
 from reldesign.diagrams.clusters import Cluster, Outline
 from reldesign.dynamics.trees.runs import TreeRuns
 from reldesign.dynamics.trees.tree import Event
-from reldesign.evaluation.core.events import Installed, lone_unit, timeless_event, tree_of
 from reldesign.model.plant import Plant
 from reldesign.model.structure.gates import Structure
+from reldesign.subsystems.events import events_in, tree_of, units_of
+from reldesign.subsystems.subsystem import Installed
 
 
 class Trees(NamedTuple):
@@ -20,22 +22,22 @@ class Trees(NamedTuple):
     structure: Structure | None = None  # over the components, and then the outputs
 
 
-def _runs_of(plant: Plant, installed: Installed, cluster: Cluster) -> TreeRuns:
-    events = []
-    lives: list[tuple[Any, float]] = []
-    for name in map(plant.structure.names.__getitem__, cluster.events):
-        component, counts = installed[name]
-        unit = lone_unit(plant, name, component, counts)
-        timeless = timeless_event(unit)
-        if not (timeless or (unit.law.traits.ageing and not unit.law.traits.fuzzy)):
-            raise plant.error(refusals.SIMULATING_A_FORMULA.message(), "components", name)
-        events.append(timeless or Event(1.0, dormancy=component.dormancy))
-        lives.append((math.inf, 0.0) if timeless else (unit.law, unit.age))
-    tree = tree_of(cluster, events)
-    return TreeRuns(tree, tree.rates(events), lives, cluster.events)
+def _at_any_pace(unit: Unit, dormancy: float) -> Event:
+    if not unit.law.traits.ageing or unit.law.traits.fuzzy:
+        raise refusals.SIMULATING_A_FORMULA.error()
+    return Event(1.0, dormancy=dormancy)
 
 
-def tree_runs(plant: Plant, installed: Installed) -> Trees:
+def _runs_of(plant: Plant, installed: Mapping[str, Installed], cluster: Cluster) -> TreeRuns:
+    names = [plant.structure.names[part] for part in cluster.events]
+    components = [units_of(plant, name, installed[name], _at_any_pace) for name in names]
+    lives = [(unit.law, unit.age) if unit else (math.inf, 0.0) for each in components for unit in each.lives]
+    owners = [part for part, each in zip(cluster.events, components, strict=True) for _ in each.events]
+    tree = tree_of(cluster, components)
+    return TreeRuns(tree, tree.rates(events_in(components)), lives, owners)
+
+
+def tree_runs(plant: Plant, installed: Mapping[str, Installed]) -> Trees:
     if not plant.structure.is_dynamic:
         return Trees()
     outline = Outline(plant.structure)

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from reldesign.base.time_units import HOURS
-from reldesign.components.distributions import arranged
 from reldesign.evaluation.core.circumstances import mean_circumstances
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import why_no_frequency
@@ -71,16 +70,8 @@ def _check_mean(mission: Mission, unreliability: float, warnings: list[str]) -> 
 
 def _loads(mission: Mission) -> Outages:
     """Return how busy each pool is, and under a component's name its own crews and stock."""
-    loads = {pool.under(mission.policies): 0.0 for pool in mission.plant.pools.values()}
-    for occupancy in mission.occupancies:
-        loads |= {pool: load / (1 - occupancy.unknown) for pool, load in occupancy.loads.items() if pool.name}
-    for part, (name, (component, counts)) in enumerate(mission.installed.items()):
-        if component.options[0].traits.pooled and part not in mission.members:
-            from reldesign.dynamics.workshop import ANY_CREW
-
-            arrangement, group = arranged(component, [0], mission.algebra)
-            own = arrangement.loads(group, counts[0], mission.plant.mission_time or 0.0)
-            loads |= {replace(pool, name=name): load for pool, load in own.items() if pool != ANY_CREW}
+    by_subsystem = (subsystem.loads(joint) for subsystem, joint in mission.subsystems)
+    loads = {pool: load for own in by_subsystem for pool, load in own.items()}
     pools: dict[str, dict[str, float]] = {}
     for pool, load in loads.items():
         figures = (
@@ -108,7 +99,7 @@ def _throughout(mission: Mission) -> Mission:
 
 
 def outages(mission: Mission, unreliability: float, reliability: float, warnings: list[str]) -> Outages:
-    figures: Outages = {**bounds_on(mission, unreliability, warnings), **safety(mission, warnings)}
+    figures: Outages = {**bounds_on(mission, warnings), **safety(mission, warnings)}
     if mission.plant.starts_new and mission.plant.measure == "end":
         mission = _throughout(mission)
         unreliability, reliability = mission.risk()

@@ -16,7 +16,7 @@ from reldesign.model.question import SIL_BANDS
 _ZOOMS = 4  # each looks sixteen times as closely around the highest point so far
 
 
-class Subsystem(TypedDict):
+class SeriesPart(TypedDict):
     """One of the parts that are in series in a safety function."""
 
     components: list[str]
@@ -33,7 +33,7 @@ class Safety(TypedDict, total=False):
     pfh: float
     spurious_trip_rate: float
     hardware_fault_tolerance: dict[str, int]
-    subsystems: list[Subsystem]
+    subsystems: list[SeriesPart]
 
 
 def _over_the_mission(mission: Mission) -> Mission:
@@ -69,13 +69,13 @@ def _trip_rates(mission: Mission) -> dict[str, float]:
 def _components_of(mission: Mission, part: int) -> list[str]:
     inside = [part]
     for each in inside:
-        inside += mission.alone.modules[each].inputs if each in mission.alone.modules else ()
+        inside += mission.by_member.modules[each].inputs if each in mission.by_member.modules else ()
     return [name for number, name in enumerate(mission.installed) if number in inside]
 
 
 def _subsystems(mission: Mission, trips: dict[str, float]) -> Safety:
     whole = mission.system.modules[mission.system.root]
-    is_plain = mission.plant.kind == Kind.TWO_STATE and not mission.shops and not mission.dynamic
+    is_plain = mission.plant.kind == Kind.TWO_STATE and mission.partition.is_all_lone
     if whole.op != "series" or len(whole.inputs) < 2 or not is_plain:
         return {}
     chances = mission.system.distributions(mission.chances)
@@ -83,7 +83,7 @@ def _subsystems(mission: Mission, trips: dict[str, float]) -> Safety:
     members = [_components_of(mission, part) for part in whole.inputs]
     total = sum(means) or 1.0
     subsystems = [
-        Subsystem(
+        SeriesPart(
             components=names,
             unavailability=mean,
             share=mean / total,

@@ -47,7 +47,7 @@ def _faults_of_gate(structure: Structure, gate: Gate) -> Iterator[str]:
         yield f"{_called(structure, gate.inputs[0])} is its own trigger. Take it out of the dependents."
     below = filter(None, map(structure.gate, sorted(parts_below(gate.inputs, structure.numbered))))
     if other := next((x for x in below if not (x.op in _PLAIN or x.is_dynamic) or x.written == "common_causes"), None):
-        yield refusals.STRUCTURE_UNDER_DYNAMIC.message(second=f"{other.written} below it")
+        yield refusals.UNDER_DYNAMIC_GATES.message(second=f"{other.written} below it")
     elif gate.op == "fdep" and (block := max(members)) >= len(structure.names):
         yield f"{_called(structure, block)} is a gate, and only components can be dependents. Name its components."
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.base.words import reliability
-from reldesign.dynamics.occupancy import QUICK_STATES
 from reldesign.errors import LimitError
 from reldesign.evaluation.core.conditionals import conditionals
-from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.importance.holding import importance
 from reldesign.laws.law import WORKING, Kind
 from reldesign.model.plant import Plant
@@ -16,7 +16,7 @@ from reldesign.reports.views.captions import caption
 from reldesign.reports.views.view import number
 from reldesign.workbench.jobs.messages import Colours, Paint
 
-_MOST_WORK = 20_000_000  # states of dynamic gates, times the events that are held in turn
+_MOST_WORK = 20_000_000  # states of the subsystems, times the components that are held in turn
 _SURE = 1 - 1e-12
 
 
@@ -24,10 +24,10 @@ def _single_points(mission: Mission) -> list[bool]:
     """Say of each component whether it has no spare unit, and stops the system when all the others work."""
     units = [sum(counts) for counts in mission.counts.values()]
     best = []
-    for levels, count in zip(mission.alone.leaves, units, strict=True):
+    for levels, count in zip(mission.by_member.leaves, units, strict=True):
         level = list(levels).index(WORKING) if mission.plant.kind == Kind.FAILURE_MODES else len(levels) - 1
         best.append(np.eye(len(levels))[level if count else 0])
-    losses = conditionals(mission.alone, best, mission.outcomes, bits=64)
+    losses = conditionals(mission.by_member, best, mission.outcomes, bits=64)
     stops = [losses.loss < given[0] == losses.one for given in losses.given]
     required = (component.required for component in mission.components.values())
     return [stop and count <= least for stop, count, least in zip(stops, units, required, strict=True)]
@@ -51,19 +51,19 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
     if plant.tops:
         return Colours({})
     try:
-        mission = Mission(plant, outages=True, most_states=QUICK_STATES)
-        if mission.dynamic and mission.dynamic.size * len(plant.components) > _MOST_WORK:
+        mission = Mission(plant, purpose=Purpose.RANKING, most_states=limits.QUICK_STATES)
+        if mission.size * len(plant.components) > _MOST_WORK:
             return Colours({})
         measures = importance(mission)
         shares = measures["criticality"]
-        single = _single_events(mission, measures["raw"]) if mission.dynamic else _single_points(mission)
+        single = _single_events(mission, measures["raw"]) if plant.structure.is_dynamic else _single_points(mission)
     except LimitError:
         return Colours({})
-    followed = {x for leaf in mission.dynamic.leaves.clusters for x in leaf.cluster.events} if mission.dynamic else ()
+    lone = {subsystem.lead for subsystem, _ in mission.subsystems if subsystem.is_lone}
     paints = {}
     for index, name in enumerate(mission.components):
         lines = caption(before or plant, name, (plan or {}).get(name))
-        figure = "" if index in mission.members or index in followed else _figure(mission, mission.chances[index])
+        figure = _figure(mission, mission.chances[index]) if index in lone else ""
         paints[name] = Paint(", ".join(lines), figure, shares[index], single[index])
     # What is drawn once for several copies looks as the first of them does.
     copies = plant.assembly.copies.components if plant.assembly.copies else {}

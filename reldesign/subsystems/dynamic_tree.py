@@ -1,0 +1,180 @@
+"""The events that dynamic gates tie together. Their chances are exact, or between bounds that can be tightened."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reldesign.base import clock, slopes
+from reldesign.base.arrays import Floats
+from reldesign.components.arrangement import Counting, Slope
+from reldesign.diagrams.clusters import Cluster
+from reldesign.diagrams.joint import Joint
+from reldesign.dynamics.trees.chances import FIRST_ROOM, TreeChances, growing_listings, whole_listing
+from reldesign.dynamics.trees.listing import Lister, Listing
+from reldesign.dynamics.trees.tree import Event, Tree
+from reldesign.laws.law import Circumstances
+from reldesign.laws.levels import Distribution
+from reldesign.subsystems.enclosure import Cause, Enclosure
+from reldesign.subsystems.events import FAILED, PERFECT, Units, at_constant_rates, events_in, tree_of, units_of
+from reldesign.subsystems.subsystem import Subsystem
+
+_USUAL_STATES = 260_000  # that are listed whole, before the likeliest are thought of
+_KEPT_STATES = 2_000_000  # in all the whole listings that are kept for other settings
+_LEAST_FOLLOWED = 1e-15  # a chance of working below which its slope has lost its digits
+_MANY_STATES = Cause("The dynamic gates have too many states to list", "A longer --time-limit may tighten the bounds.")
+_RACES = Cause(
+    "Some events fail at one instant, and their order matters",
+    "To settle the order, let one of those events trigger the next.",
+    is_truncation=False,
+)
+
+
+@dataclass(eq=False, kw_only=True)
+class DynamicTree(Subsystem):
+    """Where order matters a better part can make the top event likelier, so no setting beats another unseen."""
+
+    gives_its_members = False
+    note_on_importance = (
+        "At its worst an event has failed from the start. At its best it never fails of itself, though a trigger can "
+        "still fail it. Where order matters, a measure can be negative. Those that count cuts or states are left out."
+    )
+
+    cluster: Cluster
+    held_as: Mapping[int, Event] = field(default_factory=dict)  # the members that are failed, or perfect
+    _trees: dict[Any, Tree] = field(default_factory=dict)  # which every setting shares, by the shapes of its events
+    _whole: dict[Any, Listing] = field(default_factory=dict)  # the same, by which of their rates are alike too
+    _solved: dict[Joint, TreeChances] = field(default_factory=dict, init=False)
+
+    def _units(self, member: int, name: str) -> Units:
+        if member in self.held_as:
+            return Units((self.held_as[member],))
+        installed = self.setting.installed[self.members.index(member)]
+        return units_of(self.context.plant, name, installed, at_constant_rates)
+
+    @cached_property
+    def _tree_and_rates(self) -> tuple[Tree, Floats]:
+        components = list(map(self._units, self.members, self.names))
+        shapes = tuple((x.failures_needed, *(event.shape for event in x.events)) for x in components)
+        if shapes not in self._trees:
+            self._trees[shapes] = tree_of(self.cluster, components)
+        tree = self._trees[shapes]
+        return tree, tree.rates(events_in(components))
+
+    @cached_property
+    def _pattern(self) -> Any:
+        """All that its states rest on: the tree, which of the rates are 0, and which parts have the same rates."""
+        tree, rates = self._tree_and_rates
+        firsts: dict[tuple[float, ...], int] = {}
+        pairs = map(tuple, rates[:-1].reshape(-1, 2).tolist())
+        return tree, (rates == 0).tobytes(), *(firsts.setdefault(pair, len(firsts)) for pair in pairs)
+
+    def _keep(self, whole: Listing) -> Listing:
+        if sum(map(len, self._whole.values())) > _KEPT_STATES:
+            self._whole.clear()
+        self._whole[self._pattern] = whole
+        return whole
+
+    @cached_property
+    def _listings(self) -> Iterator[Listing]:
+        """Ever more of its states, until they are all or there is no room."""
+        if known := self._whole.get(self._pattern):
+            yield known
+            return
+        tree, rates = self._tree_and_rates
+        lister = Lister(tree, rates[None])
+        if whole := lister.listed(FIRST_ROOM):
+            yield self._keep(whole)
+            return
+        likeliest = growing_listings(lister, self.context.horizon, self.context.most_states)
+        yield next(likeliest)
+        whole = whole_listing(lister, min(self.context.most_states, _USUAL_STATES))
+        yield from [self._keep(whole)] if whole else likeliest
+
+    @cached_property
+    def _first_listing(self) -> Listing:
+        with clock.unlimited():
+            listing = next(self._listings)
+        if len(self.outputs) > 1 and not listing.is_whole:  # whether it has races must be known now
+            with suppress(clock.Stopped):
+                return next(self._listings, listing)
+        return listing
+
+    @property
+    def has_races(self) -> bool:
+        return self._first_listing.has_races
+
+    @property
+    def size(self) -> int:
+        return sum(len(each.listing) + 64 * each.count for each in self._solved.values())
+
+    def levels(self, at: Circumstances) -> list[Floats]:
+        return [self.context.algebra.failed_and_working] * len(self.outputs)
+
+    def _solve(self, listing: Listing, joint: Joint) -> TreeChances:
+        classes = np.zeros(len(listing), np.intp)
+        for layer, output in zip(joint.layers, joint.outputs, strict=True):
+            classes = layer[classes, listing.patterns >> self.outputs.index(output) & 1]
+        ends = joint.class_of(0), joint.class_of(-1)
+        return TreeChances(listing, self._tree_and_rates[1], classes.astype(np.int32), len(joint.levels), ends)
+
+    def _so_far(self, joint: Joint) -> TreeChances:
+        if joint not in self._solved:
+            self._solved[joint] = self._solve(self._first_listing, joint)
+        return self._solved[joint]
+
+    def _enclosed(self, solved: TreeChances, joint: Joint, times: Floats) -> Enclosure[Floats]:
+        """Return the chances and their slopes, as [2, class, time]."""
+        listing = solved.listing
+        if listing.has_races and len(self.outputs) > 1:  # which order is the worst then rests on the other subsystems
+            worst, best = (np.array([1.0, 0.0])[:, None, None] * joint.surely(end) for end in (0, -1))
+            return Enclosure(worst, best, (_RACES._replace(is_truncation=True),))
+        causes = (*([] if listing.is_whole else [_MANY_STATES]), *([_RACES] if listing.has_races else []))
+        worst = solved.at(times)
+        return Enclosure(worst, solved.at(times, True) if causes else worst, causes)
+
+    def _gap(self, solved: TreeChances, joint: Joint) -> float:
+        ends = self._enclosed(solved, joint, np.array([self.context.horizon]))
+        return float(np.abs(ends.worst[0] - ends.best[0]).sum())
+
+    def begin(self, joint: Joint) -> bool:
+        return not self._so_far(joint).listing.is_whole
+
+    def tighten(self, joint: Joint) -> bool:
+        """Take the next listing, if it is the better."""
+        before = self._so_far(joint)
+        listing = next(self._listings, None)
+        if listing is None or (listing.has_races and len(self.outputs) > 1):
+            return False
+        solved = self._solve(listing, joint)
+        if listing.is_whole or self._gap(solved, joint) <= self._gap(before, joint):
+            self._solved[joint] = solved
+        return not listing.is_whole
+
+    def chances(self, joint: Joint, at: Circumstances) -> Enclosure[Floats]:
+        return self._enclosed(self._so_far(joint), joint, at.times).map(lambda with_slopes: with_slopes[0])
+
+    def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
+        room = max(FIRST_ROOM, min(self.context.most_states, 4 * len(self._so_far(joint).listing)))
+        ends = []
+        for event in (FAILED, PERFECT):
+            tree = replace(self, context=replace(self.context, most_states=room), held_as={member: event}, _whole={})
+            *_, listing = tree._first_listing, *tree._listings
+            ends.append(tree._enclosed(tree._solve(listing, joint), joint, at.times).worst[0])
+        return ends[0], ends[1]
+
+    def flows(self, joint: Joint, at: Circumstances, step: float, counted: Counting) -> Any:
+        """Nothing is restored here, so every change is a failure."""
+        if counted == "hidden failures":
+            return super().flows(joint, at, step, counted)
+        solved = self._so_far(joint)
+        chances, rates = self._enclosed(solved, joint, at.times).worst
+        rates = at.made_to_add_up(rates, lambda times: self._enclosed(solved, joint, times).worst[0])
+        return chances + 1j * step * rates
+
+    def slope(self, joint: Joint, at: Circumstances, step: Any) -> Slope:
+        chances, rates = self._enclosed(self._so_far(joint), joint, at.times).worst
+        return Slope(Distribution(joint.levels, slopes.joined(chances, rates, step)), _LEAST_FOLLOWED)
