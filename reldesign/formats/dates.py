@@ -1,5 +1,6 @@
 """Dates as people write them. A table settles whether the day or the month comes first, or the user is asked."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ from reldesign.errors import Answer, Doubt, InputError, ToFill
 
 _IN_NUMBERS = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)\b")
 _SERIAL = re.compile(r"[1-7]\d{4}(\.\d+)?")
+_ON_A_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?(?: ?([ap])m)?", re.IGNORECASE)
 _EPOCH = datetime(1899, 12, 30)  # of spreadsheets, which count days from it
 # What databases and spreadsheets write in place of a date that has not come, or is not known.
 _PLACEHOLDER = re.compile(r"0|2958465|0000-00-00.*|0?0[./]0?[01][./](0000|1900)|00:00:00")
@@ -84,6 +86,20 @@ def hours_of(text: str, day_first: bool) -> float | None:
     """Return the date in hours since the epoch; None unless it is a whole, real date."""
     moment = _moment(text, day_first)
     return _hours_since_epoch(moment) if moment and _EARLIEST <= moment < _LATEST else None
+
+
+def hours_on_clock(text: str) -> float:
+    """Read a time of day, or a length of time that is written like one. Anything else is NaN.
+
+    >>> [hours_on_clock(text) for text in ("06:30", "12:15 AM", "1:00 pm", "26:45:00")]
+    [6.5, 0.25, 13.0, 26.75]
+    """
+    if not (match := _ON_A_CLOCK.fullmatch(text)):
+        return math.nan
+    hours, minutes, seconds = (int(part or 0) for part in match.groups()[:3])
+    if match[4]:
+        hours = hours % 12 + 12 * (match[4].lower() == "p")
+    return hours + minutes / 60 + seconds / 3600
 
 
 def is_written_date(text: str) -> bool:

@@ -1,14 +1,19 @@
 """What the user has said of how to read a table, and the answers by which a question asks for more."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from reldesign.errors import Answer, InputError
+from reldesign.base.words import counted
+from reldesign.errors import Answer, Doubt, InputError
 from reldesign.formats.cells import column_key
 from reldesign.model.keys.tables import BY_HEADING, TABLE_KEYS
 from reldesign.model.values import fields as f
-from reldesign.model.values.document import Invalid
+from reldesign.model.values.document import Invalid, is_list
+
+DECIMAL_MARKS = {".": "decimal point", ",": "decimal comma"}
+_MARK_OF_A_COLUMN = re.compile(rf"(?:^|,)\s*({'|'.join(DECIMAL_MARKS.values())})$")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,9 +61,22 @@ class HowToRead:
         """The keys that were given for the dates of this very table."""
         return [key for key in ("dates", "as_of") if getattr(self, key) and key not in self.offered]
 
+    @property
+    def meanings(self) -> dict[str, str]:
+        """The keys that the user gave headings, without the decimal mark that may follow a key or stand alone."""
+        keys = {heading: _MARK_OF_A_COLUMN.sub("", said) for heading, said in self.columns.items()}
+        return {heading: key for heading, key in keys.items() if key}
+
+    def decimal_mark(self, heading: str) -> str | None:
+        said = next((said for text, said in self.columns.items() if column_key(text) == column_key(heading)), "")
+        return next((mark for mark, name in DECIMAL_MARKS.items() if said.endswith(name)), None)
+
+    def with_decimal_mark(self, label: str, heading: str, mark: str) -> Answer:
+        return as_column(label, heading, ", ".join(filter(None, (self.stated_for(heading), DECIMAL_MARKS[mark]))))
+
     def stated_for(self, heading: str) -> str | None:
         """Return the key that the user gave this heading, with any unit after it."""
-        return next((key for text, key in self.columns.items() if column_key(text) == column_key(heading)), None)
+        return next((key for text, key in self.meanings.items() if column_key(text) == column_key(heading)), None)
 
     def without_headings(self, headings: Iterable[str]) -> Self:
         gone = set(map(column_key, headings))
@@ -67,7 +85,25 @@ class HowToRead:
 
     def dropping(self, label: str, heading: str, cells: Iterable[str]) -> Answer:
         """Return the answer that leaves out the rows with these cells, and those that are left out already."""
-        return Answer(label, ("drop", heading), list(dict.fromkeys([*self.drop.get(heading, ()), *map(str, cells)])))
+        return Answer(label, ("drop", heading), cells_added(self.drop.get(heading), list(map(str, cells))))
+
+
+def cells_added(dropped: Any, more: Any) -> list[Any]:
+    """Return the cells to drop under a heading, once more are added. Each may be a list, or one cell."""
+    cells = [] if dropped is None else list(dropped) if is_list(dropped) else [dropped]
+    return cells + [cell for cell in (more if is_list(more) else [more]) if cell not in cells]
+
+
+def merged_entries(key: str, entries: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """Return one of the maps. A later entry for a heading replaces an earlier one, but cells to drop add up."""
+    if key not in BY_HEADING:
+        return dict(entries)
+    latest: dict[str, tuple[Any, Any]] = {}
+    for heading, value in entries:
+        name = column_key(str(heading))
+        adds_cells = key == "drop" and name in latest and value is not None
+        latest[name] = heading, cells_added(latest[name][1], value) if adds_cells else value
+    return {heading: value for heading, value in latest.values() if value is not None}
 
 
 def as_column(label: str, heading: str, key: str) -> Answer:
@@ -76,6 +112,19 @@ def as_column(label: str, heading: str, key: str) -> Answer:
 
 def as_empty(label: str, heading: str, value: str) -> Answer:
     return Answer(label, ("empty", str(heading)), value)
+
+
+def once_each(messages: Iterable[str]) -> list[str]:
+    """Return the messages, with one question for all those that the same answers would settle."""
+    alike: dict[str, list[str]] = {}
+    for message in dict.fromkeys(messages):
+        alike.setdefault(repr(message.answers) if isinstance(message, Doubt) else message, []).append(message)
+    told = []
+    for first, *others in alike.values():
+        if others and isinstance(first, Doubt):
+            first = Doubt(first.place, f"{first.cause} So it is in {counted(len(others), 'more row')}.", first.answers)
+        told.append(first)
+    return told
 
 
 class Doubts:

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.errors import InputError
-from reldesign.formats.cells import column_key
-from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.how_to_read import HowToRead, cells_added, merged_entries
 from reldesign.formats.suffixes import is_workbook
 from reldesign.model.keys.fitted import requests_in
 from reldesign.model.keys.tables import BY_HEADING, MAPS, TABLE_KEYS
@@ -31,12 +30,9 @@ def resources_named(document: Mapping[str, Any], changes: Mapping[str, Any]) -> 
 
 def _setting(key: str, field: f.Field, document: Map, changes: Mapping[str, Any]) -> Any:
     given = changes.get(key, document.get(key))
-    if key in MAPS:
-        stated = {path.removeprefix(f"{key}."): x for path, x in changes.items() if path.startswith(f"{key}.")}
-        given = {**given, **stated} if isinstance(given, Mapping) else given or stated
-    if key in BY_HEADING and isinstance(given, Mapping):
-        latest = {column_key(str(heading)): (heading, value) for heading, value in given.items()}
-        given = {heading: value for heading, value in latest.values() if value is not None}
+    if key in MAPS and isinstance(given or {}, Mapping):
+        stated = [(path.removeprefix(f"{key}."), x) for path, x in changes.items() if path.startswith(f"{key}.")]
+        given = merged_entries(key, [*(given or {}).items(), *stated])
     try:
         return None if given is None else field.read(given)
     except Invalid as invalid:
@@ -80,6 +76,12 @@ def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     if "components" not in changes and (origin.parts or origin.upgrades):
         used_up = tuple(TABLE_KEYS) if origin.parts else ("sheet", "header_row", *BY_HEADING)
     return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
+
+
+def with_drops_added(document: Map, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the changes, in which the cells to drop under a heading come on top of the model's own."""
+    own = {f"drop.{heading}": cells for heading, cells in entries(document, "drop") if "drop" not in changes}
+    return {path: cells_added(own[path], x) if path in own and x is not None else x for path, x in changes.items()}
 
 
 def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:

@@ -1,4 +1,4 @@
-"""Numbers as people type them in tables. A column settles what its commas and points mean, or else it is refused."""
+"""Numbers as people type them in tables. A column settles what its commas and points mean, or the user is asked."""
 
 import re
 import unicodedata
@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from reldesign.base.words import quoted
 from reldesign.formats.cells import Typed, Unreadable
+from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.table import Table
 
 POINT, COMMA = ".", ","
@@ -73,11 +74,24 @@ def _without_noise(value: Decimal) -> Decimal:
     return whole if value > 1 and 0 < abs(value - whole) < whole.scaleb(-15) else value
 
 
-def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[int] = ()) -> Numbers:
+def _ambiguity(table: Table, line: int, column: int, cell: str, how: HowToRead | None) -> str:
+    written = {mark: f"{value.normalize():f}" for mark, value in readings(cell).items()}
+    cause = f"{quoted(cell)} is ambiguous: it could be {' or '.join(sorted(written.values(), key=Decimal))}."
+    if how is None:
+        return table.error(line, column, f"{cause} Write it as one of those.")
+    labels = {POINT: "Commas part the thousands", COMMA: "A comma is the decimal mark"}
+    answers = (how.with_decimal_mark(labels[mark], table.header[column], mark) for mark in written)
+    return table.doubt(line, column, cause, *answers)
+
+
+def read_numbers(
+    table: Table, columns: Iterable[int], probabilities: Iterable[int] = (), how: HowToRead | None = None
+) -> Numbers:
     """Return the columns as plain numerals, in which an empty cell stays empty; and the faults of each line."""
     columns = list(columns)
     probabilities = set(probabilities)
     proven = {column: _proven(cells[column] for _, cells in table.rows) for column in columns}
+    proven |= {column: {mark} for column in columns if how and (mark := how.decimal_mark(table.header[column]))}
     everywhere = set().union(*proven.values())
     # 1.125 is an everyday decimal, unless the file shows signs of using the point for thousands.
     points_are_decimal = COMMA not in everywhere and (table.separator != ";" or POINT in everywhere)
@@ -99,8 +113,6 @@ def read_numbers(table: Table, columns: Iterable[int], probabilities: Iterable[i
                     table.error(line, column, f"{quoted(cell)} is not a number. Give one.")
                 )
             elif len(values) > 1:
-                small, large = (f"{value.normalize():f}" for value in sorted(values))
-                cause = f"{quoted(cell)} is ambiguous: it could be {small} or {large}. Write it as one of those."
-                faults.setdefault(line, []).append(table.error(line, column, cause))
+                faults.setdefault(line, []).append(_ambiguity(table, line, column, cell, how))
             numbers[column].append(str(_without_noise(values.pop())) if values else "")
     return numbers, faults

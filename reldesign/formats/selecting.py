@@ -42,9 +42,8 @@ def _with_rows(table: Table, column: int, values: Sequence[str], keeps: bool, or
 
 
 def _filled(table: Table, column: int, value: str, origin: Origin) -> Table:
-    rows = [(line, [*x[:column], x[column] or value, *x[column + 1 :]]) for line, x in table.rows]
     origin.reading.append(f"An empty cell under {table.header[column]!r} stands for {value}, as asked.")
-    return replace(table, rows=rows)
+    return table.with_cells(column, (cells[column] or value for _, cells in table.rows))
 
 
 def selected(table: Table, how: HowToRead, origin: Origin) -> Table:

@@ -23,7 +23,11 @@ class Table:
         """Return the table with some of one column's cells emptied."""
         if not any(blanks):
             return self
-        rows = [(line, [*x[:column], "", *x[column + 1 :]] if x[column] in blanks else x) for line, x in self.rows]
+        return self.with_cells(column, ("" if cells[column] in blanks else cells[column] for _, cells in self.rows))
+
+    def with_cells(self, column: int, cells: Iterable[str]) -> "Table":
+        """Return the table with other cells in one column."""
+        rows = [(line, [*x[:column], cell, *x[column + 1 :]]) for (line, x), cell in zip(self.rows, cells, strict=True)]
         return replace(self, rows=rows)
 
     def column_headed(self, heading: str) -> int | None:

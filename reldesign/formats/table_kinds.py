@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reldesign.base.words import counted
+from reldesign.base.time_units import rate_unit
+from reldesign.base.words import base_name, counted
 from reldesign.errors import InputError
 from reldesign.formats.dates import is_written_date
 from reldesign.formats.how_to_read import HowToRead
@@ -104,7 +105,8 @@ def kind_of_table(path: Path, encoding: str | None, how: HowToRead) -> TableKind
         return UPGRADES
     if _is_a_parts_list(table, how):
         return None
-    if _has_ages(keys_in(how, table.header)) or (_tells_of_failures(table) and (how.events or _has_dates(table))):
+    no_rates = [text for text in table.header if not rate_unit(text[len(base_name(text)) :].strip(" ()[]"))]
+    if _has_ages(keys_in(how, no_rates)) or (_tells_of_failures(table) and (how.events or _has_dates(table))):
         return RECORDS
     all_states = all(cell.isdecimal() and len(cell) < 3 for _, cells in table.rows for cell in cells)
     return OBSERVATIONS if all_states and not any(map(read_heading, table.header)) else None

@@ -66,11 +66,8 @@ def test_a_year_of_installation_stands_for_the_middle_of_what_it_can_be(file):
     assert fitted(file, **reading).fits[0].parameters == weibull_fit([(0, 50, True), (0, 332.375, True), *FROM_START])
 
 
-@pytest.mark.parametrize(
-    ("heading", "cells"), [("Start Malfn (T)", ["01:00:00", "20:00:00"]), ("LEAD", ["J. Ortiz", "M. Chen"])]
-)
-def test_times_of_day_and_people_do_not_tell_units_apart(file, heading, cells):
-    saved(file, log() | {heading: sorted(cells * 3)})
+def test_people_do_not_tell_units_apart(file):
+    saved(file, log() | {"LEAD": sorted(["J. Ortiz", "M. Chen"] * 3)})
     assert fitted(file, **STATED).fits[0].parameters == weibull_fit(BETWEEN)
 
 

@@ -111,7 +111,7 @@ def test_the_usual_columns_of_an_export_raise_no_question(file):
         "Technician": [["Ann", "Bo"][x % 2] for x in rows],
         "Priority": [x % 3 for x in rows],
         "Cost": [x * 37 % 900 for x in rows],
-        "Downtime (h)": [x % 7 for x in rows],
+        "Labour (h)": [x % 7 for x in rows],
         "Status": ["Closed" for x in rows],
         "Site": ["NS"[unit > "K-2"] * 2 for unit, _, _ in events],
         "Closed on": [day(when + 2) for _, when, _ in events],

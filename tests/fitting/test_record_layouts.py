@@ -53,7 +53,7 @@ def fitted(cli, write, text, *flags):
             "Tag,Date,Event|a,2020-01-11,Breakdown|a,2020-01-01,Installed|a,2020-01-20,Inspection",
             ["--as-of", "2020-02-20"],
         ),
-        ("Equipment,Date,Type,Duration|a,2020-01-01,Install,3|a,2020-01-11,CM,2|a,2020-02-20,Retired,1", []),
+        ("Equipment,Date,Type,Duration (days)|a,2020-01-01,Install,3|a,2020-01-11,CM,2|a,2020-02-25,Retired,1", []),
         (
             "Asset,Installed,Date,Work type|a,2020-01-01,2020-01-11,CM|a,2020-01-01,2020-02-20,PM",
             ["--as-of", "2020-02-20"],

@@ -56,3 +56,19 @@ def test_a_question_in_a_study_is_answered_in_its_scenarios(cli, write):
     assert "--empty" not in asked
     (answer,) = (line.partition(": ")[2] for line in asked.splitlines() if line.endswith('"never"'))
     assert cli("compare", write("study.yaml", f"{study}    {answer}\n")).code == 0
+
+
+@pytest.mark.parametrize("heading", ["Site", "site"])
+def test_rows_to_drop_add_to_those_that_the_model_drops(write, heading):
+    write("parts.csv", "Part,MTBF,Site\npump,1000,North\nfan,10,South\nbelt,10,West\n")
+    model = write("model.yaml", MODEL.replace("old", "parts"))
+    assert list(rd.load(model, drop={heading: "West"}).components) == ["pump"]
+
+
+@pytest.mark.parametrize("heading", ["Site", "site"])
+@pytest.mark.parametrize("ending", ["}}}\ndrop: {Site: South}", ", drop: {Site: South}}}}"])
+def test_rows_to_drop_add_up_for_records_too(write, heading, ending):
+    write("log.csv", "Hours,Status,Site\n900,F,North\n1100,F,North\n10,F,South\n10,F,West\n")
+    law = "components: {pump: {fitted: {data: log.csv, law: exponential"
+    model = write("model.yaml", f"mission_time: 1000\nstructure: pump\n{law}{ending}\n")
+    assert rd.evaluate(rd.load(model, drop={heading: "West"})).reliability == pytest.approx(math.exp(-1))

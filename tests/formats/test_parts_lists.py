@@ -3,14 +3,13 @@
 import math
 import shlex
 from fractions import Fraction
+from random import Random
 
 import pytest
 import xlwt
-from hypothesis import given
 from odf import opendocument, table
 from odf import text as odf_text
 from pytest import approx
-from random_models import randoms
 from sample_tables import text, workbook
 
 import reldesign as rd
@@ -54,13 +53,14 @@ def reliability(write, rows, time=8760, **changes):
 
 
 @pytest.mark.parametrize("heading", [*RATES, *LIVES])
-@given(randoms)
-def test_the_usual_headings_and_their_units(write, heading, random):
-    parts = [(random.randint(1, 400), random.uniform(1e-9, 1e-7)) for _ in range(3)]
-    written = [rate / RATES[heading] if heading in RATES else 1 / rate / LIVES[heading] for _, rate in parts]
-    rows = [[random.choice(NAMES), random.choice(PIECES), heading]]
-    rows += [[f"p{i}", pieces, number] for i, ((pieces, _), number) in enumerate(zip(parts, written, strict=True))]
-    assert reliability(write, text(rows)) == approx(math.exp(-8760 * sum(n * rate for n, rate in parts)), rel=1e-9)
+def test_the_usual_headings_and_their_units(write, heading):
+    draw = Random(heading)
+    for name, count in zip(NAMES, draw.sample(PIECES, len(PIECES)), strict=True):
+        parts = [(pieces, draw.uniform(1e-9, 1e-7)) for pieces in (1, draw.randint(1, 400), draw.randint(1, 400))]
+        written = [rate / RATES[heading] if heading in RATES else 1 / rate / LIVES[heading] for _, rate in parts]
+        rows = [[f"p{i}", pieces, number] for i, ((pieces, _), number) in enumerate(zip(parts, written, strict=True))]
+        expected = math.exp(-8760 * sum(pieces * rate for pieces, rate in parts))
+        assert reliability(write, text([[name, count, heading], *rows])) == approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,11 @@ from difflib import get_close_matches
 from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import base_name, quoted, suggestion
 from reldesign.errors import InputError
+from reldesign.formats.cell_words import BLANKS
 from reldesign.formats.cells import Unreadable, column_key
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.numbers import read_numbers, readings
-from reldesign.formats.parts.columns import BLANKS, OWN_NAMES, Columns, is_number
+from reldesign.formats.parts.columns import OWN_NAMES, Columns, is_number
 from reldesign.formats.parts.gaps import GAPS
 from reldesign.formats.parts.header_checks import check_header
 from reldesign.formats.parts.headings import (
@@ -27,10 +28,10 @@ from reldesign.formats.parts.headings import (
     with_unit,
 )
 from reldesign.formats.parts.installed import looks_dated
-from reldesign.formats.parts.lengths import settle_lengths, split_length
+from reldesign.formats.parts.lengths import settle_amounts_per_length, settle_lengths, split_length
 from reldesign.formats.parts.money import COSTS, cost_resource, in_whole_units, is_money, money_of, speaks_of_cost
 from reldesign.formats.parts.neighbours import weigh
-from reldesign.formats.parts.unknown_columns import judge
+from reldesign.formats.parts.unknown_columns import judge, names_units
 from reldesign.formats.table import Table
 
 _PLAIN_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]{1,2})?")
@@ -114,9 +115,10 @@ def _register_key(text: str) -> str:
 
 
 def _as_headed(text: str) -> Heading | None:
-    """A rate may be per length too, which is settled once the other columns are known."""
+    """A rate or a cost may be per length too, which is settled once the other columns are known."""
     heading = read_heading(split_length(text)[0])
-    return heading if heading and KEYS[heading.key].holds == RATE else read_heading(text)
+    may_be_per_length = heading and (KEYS[heading.key].holds == RATE or heading.key in (*COSTS, "replacement_cost"))
+    return heading if may_be_per_length else read_heading(text)
 
 
 def _claim(columns: Columns, claims: _Claims, column: int, heading: Heading, unit_below: str) -> None:
@@ -125,6 +127,8 @@ def _claim(columns: Columns, claims: _Claims, column: int, heading: Heading, uni
         below = with_unit(heading.key, "", split_length(unit_below)[0])
         heading = heading if below == Heading(heading.key) else below
     cells = columns.cells(column)
+    if KEYS[heading.key].holds != TEXT and names_units(cells):
+        return
     has_digits = any(isinstance(cell, Unreadable) or re.search(r"\d", cell) for cell in cells)
     # Such a column matters even if it is empty, or holds only words.
     matters = (heading.key in GAPS or heading.key == "weibull_shape") and not cells
@@ -156,7 +160,7 @@ def _claims(columns: Columns) -> _Claims:
         meant = _register_key(text) if is_register else ""
         if squeezed(text) in ("installed", "built") and any(map(looks_dated, columns.cells(column)[:20])):
             key = key or "installed_on"
-        in_the_question = spelt.keys() & {column_key(text), column_key(base_name(text))}
+        in_the_question = spelt.keys() & set(map(column_key, (text, base_name(text), split_length(text)[0])))
         if key.lower() == "ignore":
             columns.ignored[column] = "stated"
         elif base_name(key) == "resource" or (not key and in_the_question):
@@ -208,7 +212,7 @@ def _holds_amounts(columns: Columns, column: int) -> bool:
         return False
     if not by_cell or is_money(columns, column):
         return True
-    return not read_numbers(columns.table.with_blanks(column, BLANKS), [column])[1]
+    return not read_numbers(columns.table.with_blanks(column, BLANKS), [column], how=columns.how)[1]
 
 
 def _sort_the_rest(columns: Columns, claims: _Claims) -> None:
@@ -285,6 +289,7 @@ def read_columns(table: Table, named: Collection[str], how: HowToRead, stated: M
     _keep_the_cost(columns)
     if columns.has("replacement_cost"):
         _add_renewal(columns, claims)
+    settle_amounts_per_length(columns)
     _check_names(columns, claims.by_key.get("component", []))
     check_header(columns)
     return columns

@@ -1,13 +1,14 @@
 """The columns of a parts table: what each means, and the questions about them."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
-from reldesign.base.words import base_name, counted
+from reldesign.base.words import base_name
 from reldesign.errors import Answer, Doubt
+from reldesign.formats.cell_words import BLANKS, YES_NO
 from reldesign.formats.cells import Unreadable, column_key
 from reldesign.formats.how_to_read import Doubts, HowToRead, as_column
 from reldesign.formats.numbers import readings
@@ -25,14 +26,9 @@ LAW_KEYS = (
     "dangerous_rate",
     "records",
 )
-YES = frozenset(["yes", "y", "true", "1", "x"])
-NO = frozenset(["no", "n", "false", "0"])
 DOWN = frozenset(["failed", "down", "broken", "faulty", "defective", "outofservice", "outoforder", "underrepair"])
 UP = frozenset(["ok", "up", "working", "running", "good", "inservice", "operating", "operational", "active"])
-FAILED = dict.fromkeys(YES | DOWN, True) | dict.fromkeys(NO | UP | {""}, False)
-# What people write in a cell that does not apply.
-_DASHES = ("-", "--", "---", "–", "—", "−", "/", "n/a", "n.a.", "n.a", "na", "not applicable")
-BLANKS = frozenset(spelt for dash in _DASHES for spelt in (dash, dash.upper(), dash.capitalize())) | {""}
+FAILED = YES_NO | dict.fromkeys(DOWN, True) | dict.fromkeys(UP | {""}, False)
 OWN_NAMES = {column_key(key): key for key in KEYS}
 _LABELS = {"ignore": "leave this column out", "resource": "a resource, such as a cost or a weight"}
 _B10 = re.compile(r"(?<![^\W_])[bl][ _-]?10(?:h|life)?(?![^\W_])", re.IGNORECASE)
@@ -52,8 +48,8 @@ class Columns:
     optional: set[str] = field(default_factory=set)  # the resources that nothing uses
     renews: str = ""  # the resource that is the cost of replacement, in a register with no column of actions
     cost: str = "cost"  # the resource that the costs of tests, spares and renewals add to
-    length: int | None = None  # the column of lengths, where a rate is per length
-    per_length: dict[str, Decimal] = field(default_factory=dict)  # by key: how many of its lengths make one of those
+    length: int | None = None  # the column of lengths, where a rate or an amount is per length
+    per_length: dict[int, Decimal] = field(default_factory=dict)  # by column: its lengths in one of those
     ignored: dict[int, str] = field(default_factory=dict)  # and why
     doubts: Doubts = field(default_factory=Doubts)
     _filled: dict[int, list[str]] = field(default_factory=dict)
@@ -126,19 +122,6 @@ def is_number(cell: str) -> bool:
         return True
     unit = split_unit(cell)[1]
     return bool(unit and (time_unit(unit) or rate_unit(unit)))
-
-
-def once_each(messages: Iterable[str]) -> list[str]:
-    """Return the messages, with one question for all those that the same answers would settle."""
-    alike: dict[str, list[str]] = {}
-    for message in dict.fromkeys(messages):
-        alike.setdefault(repr(message.answers) if isinstance(message, Doubt) else message, []).append(message)
-    told = []
-    for first, *others in alike.values():
-        if others and isinstance(first, Doubt):
-            first = Doubt(first.place, f"{first.cause} So it is in {counted(len(others), 'more row')}.", first.answers)
-        told.append(first)
-    return told
 
 
 def header_score(stated: Collection[str], cells: list[str]) -> int:

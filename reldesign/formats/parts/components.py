@@ -1,5 +1,7 @@
 """The rows of a parts table, gathered into components."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -7,7 +9,8 @@ from typing import Any
 
 from reldesign.base.words import quoted
 from reldesign.errors import InputError
-from reldesign.formats.parts.columns import FAILED, NO, YES
+from reldesign.formats.cell_words import YES_NO
+from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import COUNTS, OF_EACH_MODE, PartRow, Value, choices_in
 from reldesign.formats.parts.row_laws import law_of, of_modes, simplified, with_the_parts_rate
@@ -121,13 +124,25 @@ def _redundancy(rows: Sequence[PartRow], single: bool) -> Map:
     return _merged(row.placed({"units": _merged(least, bounds)}, {}), required)
 
 
+def _as_voting(text: str) -> str:
+    """Turn units that each carry a share of the duty into a voting. Three of 33% are enough.
+
+    >>> [_as_voting(text) for text in ("2x100%", "3 × 50 %", "4x33%", "2oo3")]
+    ['1oo2', '2oo3', '3oo4', '2oo3']
+    """
+    match = re.fullmatch(r"(\d{1,3}) ?[xX×] ?([1-9]\d{0,2}(?:\.\d+)?) ?%", text)
+    return f"{math.ceil(99 / float(match[2]))}oo{match[1]}" if match else text
+
+
 def _voting(rows: Sequence[PartRow]) -> Map | None:
     if not (text := agreed_text(rows, "voting")):
         return None
     for row in rows:
         if any(row.values[key].number != 1 for key in COUNTS[:-1] if key in row.values):
             raise row.error("voting", "a voting says how many units there are. Empty this cell, or the row's counts.")
-    return rows[0].placed({"voting": choices_in(text)}, {"voting": rows[0].columns.known["voting"]})
+    return rows[0].placed(
+        {"voting": list(map(_as_voting, choices_in(text)))}, {"voting": rows[0].columns.known["voting"]}
+    )
 
 
 def _common_cause(rows: Sequence[PartRow]) -> Map:
@@ -168,7 +183,7 @@ def _has_failed(rows: Sequence[PartRow]) -> bool:
         word = squeezed(agreed_text(rows, key))
         if word not in FAILED:
             raise rows[0].error(key, "this says neither that it has failed nor that it works. Write yes or no.")
-        if FAILED[word] != (key == "working" and word in YES | NO):
+        if FAILED[word] != (key == "working" and word in YES_NO):
             return True
     return False
 

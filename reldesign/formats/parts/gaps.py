@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from reldesign.base.words import counted
 from reldesign.errors import ToFill
+from reldesign.formats.cell_words import YES_NO
 from reldesign.formats.how_to_read import as_empty
 from reldesign.formats.parts.columns import Columns
 from reldesign.formats.parts.records import PartRow, sharers
@@ -35,7 +36,8 @@ def _may_be_redundant(row: PartRow) -> bool:
 
 
 def _waits(row: PartRow) -> bool:
-    return row.text("standby").casefold() not in ("", "no", "n", "false", "0", "active", "hot")
+    word = row.text("standby").casefold()
+    return YES_NO.get(word, word not in ("", "active", "hot"))
 
 
 class Gap(NamedTuple):

@@ -36,7 +36,7 @@ def _ask_for_unit(columns: Columns, key: str, cause: str, *likely: str) -> None:
     columns.ask(column, cause, *(columns.answer(column, f"{key} ({unit})", f"The unit is {unit}") for unit in units))
 
 
-def _is_bare(columns: Columns, key: str) -> bool:
+def is_bare(columns: Columns, key: str) -> bool:
     if not columns.has(key) or columns.headings[key].unit or columns.headings[key].unread:
         return False
     return any(any(readings(cell).values()) for cell in columns.sample(columns.known[key]))
@@ -57,18 +57,19 @@ def _check_units(columns: Columns) -> None:
     pairs = [(key, other) for key in rates for other in rates]
     pairs += [(key, "weibull_scale") for key in ("age", "renewal_age", "weibull_location")]
     pairs += [("partial_interval", "test_interval"), ("test_interval", "partial_interval")]
-    if (age_unit := _unit_of(columns, "age")) and _is_bare(columns, "weibull_scale"):
+    if (age_unit := _unit_of(columns, "age")) and is_bare(columns, "weibull_scale"):
         oldest = max(columns.numbers(columns.known["age"]), default=0) * age_unit.size
         if oldest > _OLDEST * max(columns.numbers(columns.known["weibull_scale"])):
             pairs.append(("weibull_scale", "age"))
-    doubtful = {key: other for key, other in pairs if _is_bare(columns, key) and _unit_of(columns, other)}
+    doubtful = {key: other for key, other in pairs if is_bare(columns, key) and _unit_of(columns, other)}
     for key, other in doubtful.items():
         unit = getattr(_unit_of(columns, other), "text", "")
         heading = columns.table.header[columns.known[other]]
         _ask_for_unit(columns, key, f"this has no unit, and goes with {heading!r}, which has one.", unit)
-    for key in (key for key in columns.per_length if key not in doubtful and _is_bare(columns, key)):
+    per_length = [key for key in rates if columns.known[key] in columns.per_length]
+    for key in (key for key in per_length if key not in doubtful and is_bare(columns, key)):
         _ask_for_unit(columns, key, "this is per length, and has no unit of time.", "per year")
-    if "test_interval" not in doubtful and _is_bare(columns, "test_interval"):
+    if "test_interval" not in doubtful and is_bare(columns, "test_interval"):
         is_short = max(columns.numbers(columns.known["test_interval"])) <= _SHORTEST_TESTS
         if is_short and any(columns.headings[key].unit for key in rates):
             _ask_for_unit(columns, "test_interval", "this has no unit, and is very short if it is in hours.")

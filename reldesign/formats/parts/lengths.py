@@ -1,10 +1,12 @@
-"""A rate for each length of a line or a pipe, which the row's length turns into the rate of the part."""
+"""A rate or a cost for each length of a line or a pipe, which the row's length turns into that of the part."""
 
 import re
 from decimal import Decimal
 
+from reldesign.formats.cells import column_key
 from reldesign.formats.parts.columns import Columns
 from reldesign.formats.parts.headings import KEYS, RATE, squeezed
+from reldesign.formats.parts.money import COSTS
 
 _METRES = {
     "km|kms|kilomet(?:er|re)s?": "1000",
@@ -65,7 +67,7 @@ def settle_lengths(columns: Columns) -> None:
             continue
         if len(lengths := _length_columns(columns)) == 1:
             [(columns.length, metres)] = lengths.items()
-            columns.per_length[key] = metres / per
+            columns.per_length[column] = metres / per
             continue
         cause = (
             "this is a rate per length, and no one column gives the length with its unit. "
@@ -73,3 +75,41 @@ def settle_lengths(columns: Columns) -> None:
         )
         columns.doubts.add(columns.table.error(columns.table.header_line, column, cause))
         columns.leave_out(column, "asked")
+
+
+def _rename_as_whole(columns: Columns, name: str) -> None:
+    """Once multiplied, `cost ($/km)` is `cost ($)`, unless that name is taken or the question uses the other."""
+    whole = " ".join(split_length(name)[0].replace("()", "").split())
+    if whole.count("(") < whole.count(")"):
+        whole = whole.removesuffix(")").strip()
+    if not whole or whole in columns.resources or column_key(name) in map(column_key, columns.named):
+        return
+    columns.resources = {whole if own == name else own: column for own, column in columns.resources.items()}
+    columns.renews = whole if columns.renews == name else columns.renews
+    columns.optional = {whole if own == name else own for own in columns.optional}
+
+
+def settle_amounts_per_length(columns: Columns) -> None:
+    """Pair each cost or other resource per length with the column of lengths. One that nothing uses can do without."""
+    lengths = _length_columns(columns)
+    costs = {key: column for key, column in columns.known.items() if key in COSTS}
+    for name, column in (costs | columns.resources).items():
+        per = split_length(_heading(columns, column))[1]
+        if per is None or columns.aside(column) == "as written":
+            continue
+        are_whole = all(columns.numeric(x) == 1 and len(columns.cells(x)) == len(columns.table.rows) for x in lengths)
+        if len(lengths) == 1 and (are_whole or name not in columns.optional):
+            [(columns.length, metres)] = lengths.items()
+            columns.per_length[column] = metres / per
+            unused = [own for own in columns.optional if columns.resources.get(own) == columns.length]
+            columns.resources = {own: x for own, x in columns.resources.items() if own not in unused}
+            if name in columns.resources:
+                _rename_as_whole(columns, name)
+        elif name in columns.optional:
+            columns.leave_out(column, "partial")
+        else:
+            key = name if name in costs else "replacement_cost" if name == columns.renews else "resource"
+            cause = (
+                "this is per length, and no one column gives the length with its unit. Add one such as 'Length (km)'."
+            )
+            columns.ask(column, cause, columns.answer(column, f"{key} (as written)", "It is for the whole row"))

@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from reldesign.base.words import base_name
+from reldesign.formats.cell_words import BLANKS
 from reldesign.formats.cells import column_key
 from reldesign.formats.numbers import readings
-from reldesign.formats.parts.columns import BLANKS, Columns
+from reldesign.formats.parts.columns import Columns
 from reldesign.formats.table import Table
 
 COSTS = ("failure_cost", "test_cost", "partial_cost", "spare_cost", "planned_cost", "unplanned_cost")

@@ -3,7 +3,8 @@
 import re
 
 from reldesign.base.words import base_name
-from reldesign.formats.parts.columns import BLANKS, DOWN, FAILED, LAW_KEYS, UP, Columns
+from reldesign.formats.cell_words import BLANKS
+from reldesign.formats.parts.columns import DOWN, FAILED, LAW_KEYS, UP, Columns
 from reldesign.formats.parts.headings import NEEDS, squeezed
 
 Claims = dict[str, list[int]]  # the columns that claim each key

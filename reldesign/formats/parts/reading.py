@@ -10,10 +10,10 @@ from typing import Any
 from reldesign import limits
 from reldesign.base.words import listing
 from reldesign.errors import Doubt, InputError
-from reldesign.formats.how_to_read import HowToRead
+from reldesign.formats.how_to_read import HowToRead, once_each
 from reldesign.formats.numbers import readings
 from reldesign.formats.parts.claims import read_columns
-from reldesign.formats.parts.columns import Columns, header_score, once_each
+from reldesign.formats.parts.columns import Columns, header_score
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.doubtful_rows import check_ages, check_groups, settle_modes
 from reldesign.formats.parts.gaps import ask_about_gaps
@@ -87,11 +87,12 @@ def _meanings(columns: Columns, rows: Mapping[str, list[PartRow]]) -> dict[int, 
             )
         if key == "weibull_scale" and columns.is_b10(column):
             meaning = meaning.replace(KEYS[key].meaning, "the B10 life, which with the shape gives the Weibull scale")
-        if key in columns.per_length and columns.length is not None:
-            meaning += f", once multiplied by {columns.table.header[columns.length]!r}"
-            read[columns.length] = "the length"
         read[column] = meaning
     read |= {column: f"the resource {name}" for name, column in columns.resources.items()}
+    if columns.length is not None:
+        read.setdefault(columns.length, "the length")
+        for column in columns.per_length.keys() & read.keys():
+            read[column] += f", once multiplied by {columns.table.header[columns.length]!r}"
     if columns.renews:
         read[columns.resources[columns.renews]] += ", which the action renew uses"
     return read
@@ -124,7 +125,7 @@ def _cells(record: PartRow) -> list[Any]:
             cells[column] = float(amount)
     for key, value in record.values.items():
         heading = record.columns.headings.get(key)  # an age may come from a date
-        is_converted = key in (*COSTS, *record.columns.per_length, "weibull_scale")
+        is_converted = key in (*COSTS, "weibull_scale") or record.columns.known.get(key) in record.columns.per_length
         is_converted &= value.number not in readings(record.text(key)).values()
         if heading and record.gives(key) and value.unit == heading.unit and not (heading.percent or is_converted):
             cells[record.columns.known[key]] = float(value.number)
@@ -133,7 +134,7 @@ def _cells(record: PartRow) -> list[Any]:
 
 def _own_columns(table: Table, named: Collection[str], how: HowToRead, meant: Mapping[str, str]) -> Columns:
     """Return the table's columns. A heading that it lacks may be one of the records that it names."""
-    own = {heading: key for heading, key in how.columns.items() if table.column_headed(heading) is not None}
+    own = {heading: key for heading, key in how.meanings.items() if table.column_headed(heading) is not None}
     if how.without_headings(table.header).headings:
         with suppress(InputError):  # a misspelt heading is the likelier cause, and is reported below
             if "records" in (columns := read_columns(table, named, how, {**meant, **own})).known:

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from reldesign import limits
 from reldesign.base.time_units import TimeUnit, rate_unit, scaled, split_unit, time_unit
 from reldesign.errors import Answer, InputError
+from reldesign.formats.cell_words import BLANKS
 from reldesign.formats.cells import Percentage, Typed
 from reldesign.formats.numbers import read_numbers, readings
-from reldesign.formats.parts.columns import BLANKS, Columns, is_number
+from reldesign.formats.parts.columns import Columns, is_number
 from reldesign.formats.parts.headings import DECIDED, KEYS, RATE, SHARE, TEXT, TIME
 from reldesign.formats.parts.money import conversions
 from reldesign.model.values.document import Map
@@ -217,12 +218,19 @@ def _take_units(
 
 def _times_length(row: PartRow, length: str) -> None:
     columns = row.columns
-    for key in columns.per_length.keys() & row.values.keys():
-        if length and Decimal(length) >= 0:
-            rate = row.values[key]
-            row.values[key] = rate._replace(number=rate.number * Decimal(length) * columns.per_length[key])
-        elif not row.faults:
-            row.faults += row.error(key, "this rate is per length, and the row has no length. Give one.").messages
+    keys = {columns.known[key]: key for key in row.values if key in columns.known}
+    names = {columns.resources[name]: name for name in row.uses}
+    for column in sorted(columns.per_length.keys() & {*keys, *names}):
+        if not length or Decimal(length) < 0:
+            cause = "this is per length, and the row has no length. Give one."
+            row.faults = row.faults or [columns.table.error(row.line, column, cause)]
+            return
+        lengths = Decimal(length) * columns.per_length[column]
+        if column in keys:
+            value = row.values[keys[column]]
+            row.values[keys[column]] = value._replace(number=value.number * lengths)
+        else:
+            row.uses[names[column]] = f"{Decimal(row.uses[names[column]]) * lengths:f}"
 
 
 def _scale_from_b10(row: PartRow) -> None:
@@ -250,7 +258,7 @@ def read_records(columns: Columns) -> list[PartRow]:
     shares = [column for key, column in numeric.items() if KEYS[key].holds == SHARE]
     lengths = [] if columns.length is None else [columns.length]
     wanted = dict.fromkeys([*numeric.values(), *columns.resources.values(), *lengths])
-    numbers, faults = read_numbers(replace(table, rows=bare), wanted, shares)
+    numbers, faults = read_numbers(replace(table, rows=bare), wanted, shares, columns.how)
     is_b10 = "weibull_scale" in numeric and columns.is_b10(numeric["weibull_scale"])
     for index, row in enumerate(records):
         for key, column in numeric.items():

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import base_name
+from reldesign.formats.cell_words import YES_NO
 from reldesign.formats.cells import Percentage, column_key
-from reldesign.formats.parts.columns import DOWN, NO, YES, Columns
+from reldesign.formats.parts.columns import DOWN, Columns
 from reldesign.formats.parts.headings import RATE, SHARE, TEXT, TIME, squeezed
 from reldesign.formats.parts.installed import looks_dated
 from reldesign.formats.parts.money import is_money
@@ -55,6 +56,7 @@ _BEST_AGE = (
     "write ages to choose among in that column, such as 10 to 60 step 0.5, and optimize with cost minimised."
 )
 _MOST_PIECES = 50  # in a column that only its cells show to be a count
+_DEEPEST = 20  # levels of assemblies
 _VOTING = re.compile(r"\d+ ?(?:oo|of|out of) ?\d+d?|n ?\+ ?\d|2n|\d ?[x×] ?\d+ ?%", re.IGNORECASE)
 _PERIOD = re.compile(r"(?:semi|bi)?-?annual(?:ly)?|yearly|quarterly|monthly|weekly|daily", re.IGNORECASE)
 _WAITS = {"standby", "coldstandby", "warmstandby", "dutystandby", "redundant", "backup", "duplex"}
@@ -129,7 +131,7 @@ class Unknown:
     @cached_property
     def is_yes_or_no(self) -> bool:
         cells = self.columns.sample(self.index)
-        return bool(cells) and all(cell.casefold() in YES | NO for cell in cells)
+        return bool(cells) and all(cell.casefold() in YES_NO for cell in cells)
 
     @cached_property
     def holds(self) -> str | None:
@@ -233,6 +235,22 @@ def _is_a_share(column: Unknown) -> bool:
     return column.is_figure and (column.holds == SHARE or (is_fraction and has_a_use))
 
 
+def _nests_the_rows(column: Unknown) -> bool:
+    """In an indented bill of materials, a row's quantity is that in one of the assembly above it."""
+    columns = column.columns
+    is_a_level = column.says("level|lvl|indent\\w*|depth|tier") and not column.says("sil|stock|integrity|risk|voltage")
+    is_of_pieces = columns.has("quantity", "units") or column.says("bom|indent\\w*")
+    are_levels = column.all_numbers(lambda x: x.is_integer() and 0 <= x <= _DEEPEST)
+    return is_a_level and is_of_pieces and are_levels and set(column.numbers) != {1}
+
+
+def _is_a_chance_of_effect(column: Unknown) -> bool:
+    """In an FMECA, β is the chance that a mode has its effect."""
+    is_of_modes = column.columns.has("failure_mode") and not column.columns.has("test_interval")
+    is_a_chance = column.is_figure and (column.holds == SHARE or column.all_numbers(lambda x: 0 <= x <= 1))
+    return is_of_modes and is_a_chance and column.says("effects?|conditional|beta|β") and not column.says("common|ccf")
+
+
 def _figure_with(words: str) -> Callable[[Unknown], bool]:
     return lambda column: column.says(words) and column.is_figure
 
@@ -274,6 +292,20 @@ SIGNS = (
         "an age of renewal",
         "renewal_age",
         "no planned renewals from it",
+    ),
+    Sign(
+        _nests_the_rows,
+        "the level of a row within its assembly",
+        "",
+        "each row a part of its own, and its quantity that of the whole system",
+        "Leave out the assemblies, and multiply each part's quantity by those of the assemblies that hold it.",
+    ),
+    Sign(
+        _is_a_chance_of_effect,
+        "the chance that a mode has its effect",
+        "",
+        "every mode counted in full",
+        "Multiply each mode's rate by it.",
     ),
     Sign(_is_of_tests, "about tests", _OF_TESTS, "only the tests that other columns give"),
     Sign(_figure_with(_LOSS), "output, or output that is lost", "capacity", "every failure a full stop of its part"),

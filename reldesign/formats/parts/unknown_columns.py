@@ -5,10 +5,12 @@ It is a question if its heading or its cells show a sign of something that bears
 
 from difflib import get_close_matches
 
+from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import base_name, listing
 from reldesign.formats.cells import column_key
 from reldesign.formats.parts.columns import LAW_KEYS, OWN_NAMES, Columns
-from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, RATE, SHARE, TEXT, squeezed
+from reldesign.formats.parts.header_checks import is_bare
+from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, RATE, SHARE, TEXT, TIME, squeezed
 from reldesign.formats.parts.lengths import split_length
 from reldesign.formats.parts.records import COUNTS
 from reldesign.formats.parts.signs import SIGNS, Sign, Unknown
@@ -70,6 +72,33 @@ def _ask_about_rows(column: Unknown) -> bool:
     return bool(cells)
 
 
+def names_units(cells: list[str]) -> bool:
+    """Say whether each cell is a unit of time or of rate. A letter alone is likelier a class."""
+    words = set(cells)
+    return bool(words) and all(x[1:2].isalpha() and (time_unit(x) or rate_unit(x)) for x in words - {"h"})
+
+
+def _ask_about_units(column: Unknown) -> bool:
+    """Ask if its cells may be the units of columns that have none, unless they say what would be assumed."""
+    columns = column.columns
+    cells = list(dict.fromkeys(columns.cells(column.index)))
+    if not names_units(cells):
+        return False
+    readers = {TIME: time_unit, RATE: rate_unit}
+    units = {holds: [unit for unit in map(read, cells) if unit] for holds, read in readers.items()}
+    bare = [key for key in columns.known if units.get(KEYS[key].holds) and is_bare(columns, key)]
+    if all(unit.size == 1 for key in bare for unit in units[KEYS[key].holds]):
+        return False
+    headings = listing(repr(columns.table.header[columns.known[key]]) for key in bare)
+    answers = [columns.answer(column.index, "ignore", "These are not their units")]
+    if len(cells) == 1:
+        first, *others = (columns.answer(columns.known[key], f"{key} ({cells[0]})", "It is") for key in bare)
+        answers.insert(0, first._replace(also=tuple((other.path, other.value) for other in others)))
+    remedy = " Write each unit after its number, as in 5 years." * (len(cells) > 1)
+    columns.set_aside(column.index, f"this may be the unit of {headings}.{remedy}", *answers)
+    return True
+
+
 def _misspelt_key(column: Unknown) -> str | None:
     plain = squeezed(base_name(column.heading))
     near = [OWN_NAMES[match] for match in get_close_matches(plain, map(column_key, _MISSPELT), 1, 0.85)]
@@ -81,7 +110,7 @@ def judge(columns: Columns, index: int) -> bool:
     column = Unknown(columns, index)
     if not columns.cells(index):
         columns.leave_out(index, "unneeded")
-    elif _ask_about_rows(column):
+    elif _ask_about_rows(column) or _ask_about_units(column):
         pass
     elif key := _misspelt_key(column):
         columns.set_aside(index, f"no such column. Did you mean {key!r}?", key, "resource", "ignore")

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from reldesign.formats.parts.columns import FAILED
+from reldesign.formats.cell_words import YES_NO
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import PartRow
 from reldesign.model.values.document import Map
 
 _WAITING = {"cold": True, "warm": True, "standby": True, "active": False, "hot": False}
-_YES_OR_NO = {word: FAILED[word] for word in ("yes", "y", "true", "1", "x", "no", "n", "false", "0", "")}
 
 
 def says_yes(row: PartRow, key: str, words: dict[str, bool]) -> bool:
-    if (answer := (_YES_OR_NO | words).get(squeezed(row.text(key)))) is None:
+    if (answer := (YES_NO | {"": False} | words).get(squeezed(row.text(key)))) is None:
         raise row.error(key, "this is neither yes nor no. Write one of them.")
     return answer
 

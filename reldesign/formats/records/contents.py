@@ -8,14 +8,15 @@ from itertools import islice
 import numpy as np
 
 from reldesign.base.arrays import Floats
-from reldesign.base.time_units import split_unit
+from reldesign.base.time_units import split_unit, time_unit
 from reldesign.formats import dates
+from reldesign.formats.cell_words import BLANK_WORDS, YES_NO
 from reldesign.formats.numbers import readings
 from reldesign.formats.records.headings import squeezed
 from reldesign.formats.records.words import word_of
 
 # Cells that hold no value, as their letters alone. A star or a dash has none.
-NOTHING = ("", "na", "nan", "null", "none", "inf", "infinity", "inservice")
+NOTHING = BLANK_WORDS | {"none", "inf", "infinity", "inservice"}
 _LOOKED_AT = 200
 _MOST_WORDS = 200  # a column with more different cells than this is no list of codes
 _WORDS_OF_PROSE = 3
@@ -84,6 +85,17 @@ class Contents:
     @cached_property
     def holds_times_of_day(self) -> bool:
         return bool(self.sample) and all(map(_CLOCK.fullmatch, self.sample))
+
+    @cached_property
+    def holds_lengths_of_time(self) -> bool:
+        """Whether the cells show their own unit of time, as 26:30 and 3 days do."""
+        cells = [cell for cell in self.sample if cell != "0"]
+        with_units = all(time_unit(split_unit(cell)[1]) for cell in cells)
+        return bool(cells) and (with_units or all(":" in cell and dates.hours_on_clock(cell) >= 0 for cell in cells))
+
+    @property
+    def holds_yes_or_no(self) -> bool:
+        return self.words <= YES_NO.keys()
 
     @property
     def may_name_people(self) -> bool:

@@ -10,10 +10,12 @@ from reldesign.base.words import counted, listing
 from reldesign.errors import Answer, ToFill
 from reldesign.formats import dates
 from reldesign.formats.records.assets import Assets
-from reldesign.formats.records.downtime import check_none_failed_while_down, find_ends_of_jobs, hours_restored
+from reldesign.formats.records.clocks import join_times_of_day
+from reldesign.formats.records.downtime import check_idle_jobs_stop_units, check_none_failed_while_down, read_jobs
 from reldesign.formats.records.fleet import Fleet, fleet_of_log, joined
 from reldesign.formats.records.histories import Histories
-from reldesign.formats.records.lives import Lives, says_failure
+from reldesign.formats.records.job_columns import find_job_columns
+from reldesign.formats.records.lives import ONLY_FAILURES, Lives, says_failure
 from reldesign.formats.records.renewals import check_that_jobs_renew
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.statuses import ask_about_words, statuses_in
@@ -23,6 +25,7 @@ from reldesign.formats.records.watch import check_the_end_matters_little, end_of
 from reldesign.formats.records.words import FAILURES, STATED, Status, says_made_new
 
 _CHANGE_NOTHING = (Status.WORKING, Status.INSPECTED)
+_JOBS = (*FAILURES, Status.RENEWED, Status.INSPECTED)
 _MEANINGS = {
     "failure": "A failure, and then the unit is new",
     "repair": "A failure, and then it is as old as it was",
@@ -91,6 +94,14 @@ def _with_fleet(
     )
 
 
+def _histories_of(events: Histories) -> Histories:
+    """Return the events that bear on a life. A job that renews nothing does, if it takes time out of a known one."""
+    interrupts = (events.status == Status.INSPECTED) & (events.restored > events.hours)
+    counts = interrupts | ~np.isin(events.status, _CHANGE_NOTHING)
+    histories = events.in_order(counts & (events.hours <= events.end) & (events.unit >= 0))
+    return histories.in_order((histories.status != Status.INSPECTED) | np.isfinite(histories.born))
+
+
 def _start_of_log(fleet: Fleet, histories: Histories, first: float) -> float:
     """Return when recording began. Ask if the units had long been in service by the `first` entry."""
     if fleet.installed is None:
@@ -153,28 +164,39 @@ def _tell_what_was_left_out(sheet: Sheet, events: Histories, histories: Historie
     ):
         if which.any():
             remarks.append(f"{sheet.name}: {counted(int(which.sum()), 'failure')} left out, each because {why}.")
-    for which, why in ((is_idle, "that renew nothing"), (is_late, f"after {sheet.how.as_of}")):
-        if which.any():
-            reading.append(f"Events {why}, which were left out: {which.sum():,}.")
+    interruptions = (histories.status == Status.INSPECTED).sum()
+    for count, events_meant in (
+        (interruptions, "Jobs that renew nothing, and count only as time down"),
+        (is_idle.sum() - interruptions, "Events that renew nothing, which were left out"),
+        (is_late.sum(), f"Events after {sheet.how.as_of}, which were left out"),
+    ):
+        if count:
+            reading.append(f"{events_meant}: {count:,}.")
+
+
+def _tell_of_absent_units(sheet: Sheet, statuses: Ints) -> None:
+    """A log of nothing but failures has no row of a unit that never failed."""
+    if np.isin(statuses, FAILURES).all():
+        sheet.remarks.notes.append(f"{sheet.name} {ONLY_FAILURES} Name a list of all the units as its assets.")
 
 
 def by_events(sheet: Sheet, assets: Assets | None) -> Lives:
     """An installation starts a life. A failure or a planned renewal ends one, and starts the next."""
     is_retired = sheet.has("removed") and sheet.is_stated(sheet.columns["removed"])
-    sheet.keep("unit", "date", "component", "installed", "restored", *["removed"] * is_retired)
+    sheet.keep("unit", "date", "component", "installed", "restored", "downtime", *["removed"] * is_retired)
     del sheet.statuses[1:]
+    find_job_columns(sheet)
     statuses, words = _what_happened(sheet)
     sheet.failed = np.isin(statuses, FAILURES)
-    find_ends_of_jobs(sheet)
-    order = sheet.date_order(key for key in ("date", "installed", "removed", "restored") if sheet.has(key))
-    hours = sheet.dates("date", order, optional=False)
-    restored = hours_restored(sheet, order, hours)
+    dated = list(filter(sheet.has, ("date", "installed", "removed", "restored")))
+    order = sheet.date_order(dated)
+    join_times_of_day(sheet, dated)
+    hours, restored = read_jobs(sheet, order, are_jobs=np.isin(statuses, _JOBS))
     fleet = fleet_of_log(sheet, statuses, order) if assets is None else joined(sheet, statuses, order, assets)
     end, until = end_of_watch(sheet, order, np.append(restored, fleet.dated_hours))
     guessed = _guessed_words(sheet, statuses, words)
     events = _with_fleet(fleet, hours, restored, statuses, np.array([word in guessed for word in words]), end)
-    counts = (events.hours <= end) & (events.unit >= 0) & ~np.isin(events.status, _CHANGE_NOTHING)
-    histories = events.in_order(counts)
+    histories = _histories_of(events)
     histories = replace(histories, start=_start_of_log(fleet, histories, float(np.nanmin(hours, initial=end))))
     _check_starts(sheet, fleet, histories)
     check_none_failed_while_down(sheet, histories)
@@ -189,6 +211,12 @@ def by_events(sheet: Sheet, assets: Assets | None) -> Lives:
             "and its hazard is the rate of failures at each age."
         )
     _tell_what_was_left_out(sheet, events, histories)
+    if assets is None:
+        _tell_of_absent_units(sheet, statuses)
+    idle_words = [
+        word for word, status in dict(zip(words, statuses, strict=True)).items() if status == Status.INSPECTED
+    ]
+    check_idle_jobs_stop_units(sheet, histories, idle_words, watched)
     check_unread_columns(sheet, Layout.LOG)
     _check_are_units(sheet, fleet, statuses)
     is_settled = not sheet.remarks.questions

@@ -11,7 +11,7 @@ from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import Answer, Doubt, InputError, ToFill
 from reldesign.fitting.records import Records
 from reldesign.formats.cells import column_key
-from reldesign.formats.how_to_read import Doubts, HowToRead
+from reldesign.formats.how_to_read import Doubts, HowToRead, merged_entries
 from reldesign.formats.records.fits import best_laws
 from reldesign.formats.records.reading import FieldData, lacked_events, read_field_data
 from reldesign.formats.suffixes import is_workbook
@@ -49,7 +49,9 @@ class _Fitter:
         offered = {key: value for key, value in self.shared.items() if key not in own}
         if not is_workbook(source):
             offered.pop("sheet", None)
-        maps = {key: {**self.shared.get(key, {}), **own.get(key, {})} for key in MAPS}
+        maps = {
+            key: merged_entries(key, [*self.shared.get(key, {}).items(), *own.get(key, {}).items()]) for key in MAPS
+        }
         said, said_here = ({*HowToRead(**keys).headings, *keys.get("events", ())} for keys in (self.shared, own))
         may_lack = said - said_here
         keys = {**offered, **own, **maps}

@@ -18,7 +18,9 @@ TIME_TO_FAILURE = ("life", "lifetime", "ttf", "timetofailure", "failuretime", "a
 # Headings that could as well give the start of a job.
 VAGUE_START = ("start", "startdate", "starttime")
 # Keys that only the user gives. Each says one thing more than the key that it stands for.
-NARROWER = {"failure_time": "time", "installed_before_log": "installed"}
+NARROWER = dict.fromkeys(("failure_time", "own_life", "cumulative_time"), "time") | {
+    "installed_before_log": "installed"
+}
 # Each key's headings, the surest first.
 HEADINGS = {
     "time": "age life lifetime ttf timetofailure failuretime ageatfailure ageatremoval timeinservice servicetime "
@@ -46,6 +48,8 @@ HEADINGS = {
     "date": "date eventdate dateofevent datetime timestamp workdate completiondate datecompleted finishdate "
     "actualfinish reporteddate datereported reportdate",
     "restored": "",
+    "downtime": "",
+    "time_of_day": "",
     **dict.fromkeys(NARROWER, ""),
 }
 # What the user says by giving a column each key.
@@ -66,6 +70,9 @@ _LABELS = {
     "unit": "It names the unit",
     "date": "The date of the event",
     "restored": "When the job ended, and the unit ran again",
+    "downtime": "How long the unit was down",
+    "own_life": "Each row is a separate life, counted from new",
+    "cumulative_time": "They add up from 0, and the unit is new after each row",
     "failure_time": "Every row is a failure at this age",
     "installed_before_log": "The log began later: count ages from here, as if nothing had been renewed",
     "ignore": "It has no bearing on the lives",

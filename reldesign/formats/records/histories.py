@@ -73,6 +73,22 @@ class Histories:
         born = down_until[latest] + (down_so_far - down_so_far[latest])
         return np.where(makes_new[latest], born, np.nan)
 
+    @cached_property
+    def _life_of_stretch(self) -> Ints:
+        """The stretches are numbered by their lives. A job that renews nothing only interrupts one."""
+        return np.cumsum(self.is_first | (self.status != Status.INSPECTED)) - 1
+
+    @cached_property
+    def _begins(self) -> Floats:
+        """When each stretch's unit was both running and watched."""
+        return np.maximum(self.running_from, self.start)
+
+    @cached_property
+    def _has_run(self) -> Bools:
+        """Whether the unit ran at all in each stretch's life."""
+        running = np.bincount(self._life_of_stretch, self.stretch_ends > self._begins)
+        return running[self._life_of_stretch] > 0
+
     @property
     def failures_of_unknown_age(self) -> Bools:
         return np.isin(self.status, FAILURES) & (self.is_first | np.isnan(np.roll(self.born, 1)))
@@ -84,16 +100,17 @@ class Histories:
 
     @property
     def failures_while_down(self) -> Bools:
-        is_down = self.hours <= np.roll(self.running_from, 1)
+        is_down = ~np.roll(self._has_run, 1)
         return np.isin(self.status, FAILURES) & is_down & ~self.failures_of_unknown_age & ~self.repeated_failures
 
     def lives(self, hours_in_unit: float = 1.0) -> Lives:
-        """Return each stretch whose ages are known, as a life that is watched from the age at its start."""
-        begins = np.maximum(self.running_from, self.start)
-        ends = self.stretch_ends
+        """Return each life whose ages are known. It is watched from the age at the start of its first stretch."""
         failed = ~self.is_last & np.isin(np.roll(self.status, -1), FAILURES)
-        counts = np.isfinite(self.born) & (ends > begins)
-        entry, ages = ((moments - self.born)[counts].clip(0) / hours_in_unit for moments in (begins, ends))
-        high = np.where(failed[counts], ages, np.inf)
+        counts = np.isfinite(self.born) & self._has_run
+        first = counts & (np.diff(self._life_of_stretch, prepend=-1) != 0)
+        last = counts & (np.diff(self._life_of_stretch, append=-1) != 0)
+        entry = (np.minimum(self._begins, self.stretch_ends) - self.born)[first].clip(0) / hours_in_unit
+        ages = (self.stretch_ends - self.born)[last].clip(0) / hours_in_unit
+        high = np.where(failed[last], ages, np.inf)
         repaired = frozenset(self.components[unit] for unit in np.unique(self.unit[self.status == Status.REPAIRED]))
-        return Lives(ages, high, entry, np.ones(len(ages)), self.unit[counts], self.components, repaired=repaired)
+        return Lives(ages, high, entry, np.ones(len(ages)), self.unit[last], self.components, repaired=repaired)

@@ -10,6 +10,7 @@ from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.time_units import HOURS
 from reldesign.fitting.records import Records
 from reldesign.formats.how_to_read import as_empty
+from reldesign.formats.records.clocks import join_times_of_day
 from reldesign.formats.records.headings import TIME_TO_FAILURE, Measure
 from reldesign.formats.records.names import in_one_spelling
 from reldesign.formats.records.sheet import Sheet
@@ -19,6 +20,7 @@ from reldesign.formats.records.words import FAILURES, Status
 
 # Hours since the last failure are those of a unit that works.
 _FAILURE = re.compile(r"^(?!.*(since|last|next|mean)).*(fail|\bbreak(down)?\b)", re.IGNORECASE)
+ONLY_FAILURES = "lists only units that failed. If there are others, they are missing, and the fitted life is too short."
 _OTHER_KEYS = ("last_good", "entry", "count", "component")
 
 
@@ -126,13 +128,32 @@ def _lives(sheet: Sheet, key: str, ages: dict[str, Floats], statuses: Ints, usag
     return Lives(low, np.where(failed, time, np.inf), entry, count, np.arange(len(time)), names, usage)
 
 
+def _since_the_row_before(sheet: Sheet, totals: Floats) -> Floats:
+    """Return how far each unit's running total has risen since its next lower one."""
+    columns = [sheet.columns[key] for key in ("unit", "component") if sheet.has(key)]
+    names = [in_one_spelling(sheet, column) for column in columns]
+    latest: dict[tuple[str, ...], float] = {}
+    rises = totals.copy()
+    for row in np.argsort(totals).tolist():
+        unit = tuple(own[row] for own in names)
+        rises[row] -= latest.get(unit, 0.0)
+        latest[unit] = totals[row]
+    heading = sheet.heading(sheet.columns["time"])
+    sheet.remarks.reading.append(f"A life is the rise in {heading!r} since its unit's row before, or since 0.")
+    return rises
+
+
 def by_ages(sheet: Sheet) -> Lives:
-    sheet.keep("time", *_OTHER_KEYS)
-    statuses = read_statuses(sheet, np.full(len(sheet.table.rows), Status.BLANK))
+    adds_up = sheet.name_of(sheet.columns["time"]) == "cumulative_time"
+    sheet.keep("time", *(("unit", "component") if adds_up else _OTHER_KEYS))
+    statuses = read_statuses(sheet, np.full(len(sheet.table.rows), Status.BLANK), (Status.INSTALLED,) * adds_up)
     measure = sheet.measure("time")
     ages = {key: sheet.ages(key, measure) for key in ("time", "last_good", "entry")}
+    if adds_up:
+        ages["time"] = _since_the_row_before(sheet, ages["time"])
     _say_all_failed(sheet, "time", "row")
-    return _lives(sheet, "time", ages, statuses, measure.usage)
+    lives = _lives(sheet, "time", ages, statuses, measure.usage)
+    return replace(lives, count=np.where(statuses == Status.INSTALLED, 0.0, lives.count))
 
 
 def by_bounds(sheet: Sheet) -> Lives:
@@ -203,6 +224,7 @@ def by_dates(sheet: Sheet) -> Lives:
     sheet.keep("installed", "removed", *_OTHER_KEYS)
     keys = [key for key in ("installed", "removed", "last_good", "entry") if sheet.has(key)]
     order = sheet.date_order(keys)
+    join_times_of_day(sheet, keys)
     hours = {key: sheet.dates(key, order) for key in keys if key != "installed"}
     hours["installed"] = sheet.installations(order, np.fmin.reduce(list(hours.values())), optional=False)
     every_date = np.concatenate(list(hours.values()))
@@ -214,6 +236,8 @@ def by_dates(sheet: Sheet) -> Lives:
     unit = float(HOURS[sheet.how.time_unit])
     ends = {key: (moments - hours["installed"]) / unit for key, moments in hours.items()}
     lives = _from_two_ends(sheet, ends, running, "")
+    if sheet.failed.all():
+        sheet.remarks.notes.append(f"{sheet.name} {ONLY_FAILURES} Give each a row with no date of removal.")
     watched = float(lives.count @ lives.low) * unit
     check_the_end_matters_little(sheet, sheet.columns["removed"], every_date, int(lives.count @ running), watched)
     return _cut_at(sheet, lives, (end - hours["installed"]) / unit)

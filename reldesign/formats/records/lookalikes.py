@@ -12,10 +12,11 @@ from reldesign.base.words import base_name
 from reldesign.errors import InputError
 from reldesign.formats import dates
 from reldesign.formats.records.contents import number_in
-from reldesign.formats.records.headings import RUNNING_TIME, VAGUE_START, VAGUE_TIME
+from reldesign.formats.records.headings import NARROWER, RUNNING_TIME, VAGUE_START, VAGUE_TIME
 from reldesign.formats.records.lives import says_failure
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.statuses import tells_of
+from reldesign.formats.records.topics import Topic, topics_of
 from reldesign.formats.records.words import Status
 
 _LOOKED_AT = 2000  # rows
@@ -40,10 +41,10 @@ def _first_numbers(sheet: Sheet, key: str) -> Floats:
     return np.array([number_in(cell) for cell in sheet.cells(sheet.columns[key])[:_LOOKED_AT]])
 
 
-def _successive_rows(sheet: Sheet, key: str, order: Floats) -> tuple[list[int], list[int]]:
+def _successive_rows(sheet: Sheet, column: int | None, order: Floats) -> tuple[list[int], list[int]]:
     """Return each of the first rows that is followed by another with the same name, and that other."""
     rows = defaultdict(list)
-    names = sheet.cells(sheet.columns[key])
+    names = [""] * len(order) if column is None else sheet.cells(column)
     for row in np.argsort(order, kind="stable").tolist():
         rows[names[row]].append(row)
     pairs = [pair for own in rows.values() for pair in pairwise(own)]
@@ -87,7 +88,7 @@ def check_are_not_jobs(sheet: Sheet) -> None:
     span = _median(ends - starts)
     are_short = are_as_short_as_jobs(starts, ends)
     for key in filter(sheet.has, ("unit", "component")):
-        earlier, later = _successive_rows(sheet, key, starts)
+        earlier, later = _successive_rows(sheet, sheet.columns[key], starts)
         are_short |= span < _median(starts[later] - ends[earlier])
     if are_short:
         start, end = sheet.columns["installed"], sheet.columns["removed"]
@@ -121,27 +122,40 @@ def check_are_not_lives(sheet: Sheet) -> None:
         raise sheet.refusal(date, cause, "removed", event)
 
 
-def check_ages_do_not_add_up(sheet: Sheet) -> None:
-    """Ages that rise from each row of a unit to its next are those of one history, and no separate lives."""
-    if not sheet.has("unit") or sheet.has("entry") or not sheet.contents(sheet.columns["unit"]).repeats:
-        return
+def _ages_run_in_order(sheet: Sheet, names: int | None, least: int) -> bool:
+    """Say whether the ages rise, or fall, through the rows that have one name in a column; or through all the rows."""
     ages = _first_numbers(sheet, "time")
     is_dated = sheet.has("date") and sheet.has_dates(sheet.columns["date"])
-    earlier, later = _successive_rows(sheet, "unit", _first_dates(sheet, "date")[0] if is_dated else ages * 0)
+    earlier, later = _successive_rows(sheet, names, _first_dates(sheet, "date")[0] if is_dated else ages * 0)
     steps = ages[later] - ages[earlier]
-    if len(steps) >= 4 and max((steps >= 0).mean(), (steps <= 0).mean()) > 0.95:
-        column = sheet.columns["unit"]
+    return len(steps) >= least and max((steps >= 0).mean(), (steps <= 0).mean()) > 0.95
+
+
+def check_ages_do_not_add_up(sheet: Sheet) -> None:
+    """Ages that rise from each row of a unit to its next are those of one history, and no separate lives."""
+    column = sheet.columns["time"]
+    if sheet.has("entry") or sheet.name_of(column) in ("cumulative_time", "own_life"):
+        return
+    is_a_total = Topic.TOTAL in topics_of(sheet.heading(column))
+    if sheet.has("unit"):
+        adds_up = _ages_run_in_order(sheet, sheet.columns["unit"], 2 if is_a_total else 4)
+    else:
+        names = [x for x in sheet.unread if sheet.contents(x).holds_names]
+        adds_up = is_a_total and any(_ages_run_in_order(sheet, x, 2) for x in [None, *names])
+    if adds_up:
+        stated = sheet.how.stated_for(sheet.heading(column)) or ""
+        unit = stated[len(base_name(stated)) :]
         cause = (
-            "each unit's ages run in order from row to row, as if they all counted from its first day. "
-            "If so, add a column entry with the age of the row before, or give the age since the last renewal"
+            "the ages run in order from row to row, as if they all counted from a unit's first day. "
+            "If so, and a repair left it as old as it was, add a column entry with the age of the row before"
         )
-        sheet.ask(column, cause, sheet.meaning(column, "ignore", "Each row is a separate life, counted from new"))
+        sheet.ask(column, cause, f"cumulative_time{unit}", f"own_life{unit}")
 
 
 def check_is_no_register(sheet: Sheet) -> None:
     """A list of assets with their ages tells of no failure."""
     column = sheet.columns["time"]
-    if sheet.statuses or says_failure(sheet, column):
+    if sheet.statuses or says_failure(sheet, column) or sheet.name_of(column) in NARROWER:
         return
     if sheet.has("removed") and not sheet.contents(sheet.columns["removed"]).has_gaps:
         return
@@ -181,4 +195,5 @@ def check_is_the_life(sheet: Sheet) -> None:
     has_one_date = "date" in dated or (has_dates and not dated)
     in_a_log = name in VAGUE_TIME and has_one_date and (sheet.has("unit") or tells_of(sheet, Status.RENEWED))
     if duty is None and has_dates and (name == "duration" or in_a_log):
-        raise sheet.refusal(column, "beside a date, this could be the life or the length of the job", "time", no_life)
+        keys = ["time", "downtime"] if has_one_date else ["time"]
+        raise sheet.refusal(column, "beside a date, this could be the life or the length of the job", *keys, no_life)

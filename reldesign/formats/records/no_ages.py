@@ -15,7 +15,7 @@ from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.statuses import tells_of
 from reldesign.formats.records.topics import Topic, is_a_numbering, says_the_end
 from reldesign.formats.records.unread_column import Layout, UnreadColumn
-from reldesign.formats.records.words import FAILURES, YES_NO, Status
+from reldesign.formats.records.words import FAILURES, Status
 
 _MOST_OF_A_KIND = 4
 _FEW_ROWS = 5  # which show nothing of how numbers are spread
@@ -53,7 +53,7 @@ def _could_be_ages(sheet: Sheet, column: int) -> bool:
     """Ages are spread widely, as the numbers of orders and of equipment are not."""
     contents, heading = sheet.contents(column), sheet.heading(column)
     numbers = contents.numbers
-    if not contents.holds_numbers or is_a_numbering(heading) or contents.words <= YES_NO.keys() or numbers.min() < 0:
+    if not contents.holds_numbers or is_a_numbering(heading) or contents.holds_yes_or_no or numbers.min() < 0:
         return False
     measure = measure_of(heading)
     if (measure.hours or measure.usage) and not contents.holds_years:

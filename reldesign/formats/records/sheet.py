@@ -1,7 +1,7 @@
 """A table of records, with the columns that could serve each key, and readers of their cells."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from reldesign.base.time_units import HOURS
 from reldesign.base.words import base_name, counted, listing, quoted, suggestion
 from reldesign.errors import Answer, Doubt, InputError, ToFill
 from reldesign.formats import dates
-from reldesign.formats.how_to_read import HowToRead, as_column, as_empty
+from reldesign.formats.how_to_read import HowToRead, as_column, as_empty, once_each
 from reldesign.formats.numbers import read_numbers
 from reldesign.formats.records.contents import NOTHING, YEAR, Contents
 from reldesign.formats.records.headings import (
@@ -52,7 +52,7 @@ def header_score(how: HowToRead, cells: list[str]) -> int:
 
 def _check_stated(table: Table, how: HowToRead) -> None:
     keys = [*HEADINGS, "ignore"]
-    for heading, key in how.columns.items():
+    for heading, key in how.meanings.items():
         if table.column_headed(heading) is not None and base_name(key) not in keys:
             raise InputError(f"{table.file}: a column cannot mean {quoted(key)}. {suggestion(key, keys)}")
 
@@ -80,6 +80,7 @@ class Sheet:
         self.units: list[int] = []  # the columns that together name a unit of a log
         self.failed = np.zeros(len(table.rows), bool)  # the rows that have been read as failures
         self.hours: dict[int, Floats] = {}  # the columns that have been read as dates
+        self.clocks: dict[str, int] = {}  # the columns that give the time of day, by the key of their dates
         self._contents: dict[int, Contents] = {}
         self.meanings = {column: self._meaning(column) for column, heading in enumerate(table.header) if heading}
         self.columns: dict[str, int] = {}
@@ -88,9 +89,14 @@ class Sheet:
 
     def _meaning(self, column: int) -> Meaning | None:
         meaning = _meaning_given(self.how, self.table.header[column])
-        if not meaning or meaning.rank < 0 or meaning.key not in ("failed", "time"):
+        if not meaning or meaning.rank < 0:
             return meaning
-        if self.has_dates(column) or ("year" in squeezed(self.heading(column)) and self.contents(column).holds_years):
+        contents = self.contents(column)
+        if contents.holds_times_of_day and not all(map(dates.is_placeholder, contents.sample)):
+            return None
+        if meaning.key not in ("failed", "time"):
+            return meaning
+        if self.has_dates(column) or ("year" in squeezed(self.heading(column)) and contents.holds_years):
             return meaning._replace(key="date" if meaning.name in ("time", "event") else "removed")
         return meaning
 
@@ -141,6 +147,11 @@ class Sheet:
     def has_dates(self, column: int) -> bool:
         return self.contents(column).holds_dates
 
+    def has_times_of_day(self, key: str) -> bool:
+        """Say whether a key's dates show the time of day in their own cells."""
+        cells = self.contents(self.columns[key]).sample if self.has(key) else []
+        return any((dates.hours_of(cell, True) or dates.hours_of(cell, False) or 0) % 24 for cell in cells)
+
     def rows_with(self, column: int, cells: Iterable[str]) -> Bools:
         wanted = set(cells)
         return np.array([cell in wanted for cell in self.cells(column)])
@@ -151,7 +162,7 @@ class Sheet:
     @property
     def unread(self) -> list[int]:
         """The columns that are not read, and that the user has said nothing of."""
-        read = {*self.columns.values(), *self.statuses, *self.units}
+        read = {*self.columns.values(), *self.statuses, *self.units, *self.clocks.values()}
         return [column for column in self.meanings if column not in read and not self.is_stated(column)]
 
     def meaning(self, column: int, key: str, label: str = "") -> Answer:
@@ -168,6 +179,10 @@ class Sheet:
 
     def ask(self, column: int, cause: str, *answers: Answer | str) -> None:
         self.remarks.questions.append(self.doubt(column, cause, *answers))
+
+    def is_asked_about(self, column: int) -> bool:
+        place = self.table.place(self.table.header_line, column)
+        return any(question.place == place for question in self.remarks.questions)
 
     def ask_of_rows(self, rows: Bools, column: int, cause: str, *answers: Answer) -> None:
         """Ask one question about these rows, if there are any, and place it at the first."""
@@ -190,18 +205,19 @@ class Sheet:
             column = self.columns[where] if isinstance(where, str) else where
             raise InputError(*(self.table.error(self.table.rows[row][0], column, cause) for row in rows))
 
-    def numbers(self, key: str) -> Floats:
-        """Read a column of numbers. A cell with no value is NaN, as is every cell of a column that is not there."""
+    def numbers(self, key: str, numerals: Sequence[str] = ()) -> Floats:
+        """Read a column of numbers, or `numerals` in its place. No value, or no such column, is NaN."""
         if key not in self.columns:
             return np.full(len(self.table.rows), np.nan)
         column = self.columns[key]
-        cells = self.cells(column)
+        cells = numerals or self.cells(column)
         if self.table.separator == ";" or not _PLAIN_NUMBERS.fullmatch("\n".join(cells) + "\n"):
-            table = self.table.with_blanks(column, {cell for cell in set(cells) if squeezed(cell) in NOTHING})
-            numerals, faults = read_numbers(table, [column])
+            blanks = {cell for cell in set(cells) if squeezed(cell) in NOTHING}
+            table = self.table.with_cells(column, ["" if cell in blanks else cell for cell in cells])
+            plain, faults = read_numbers(table, [column], how=self.how)
             if faults:
-                raise InputError(*(fault for line in faults.values() for fault in line))
-            cells = [numeral or "nan" for numeral in numerals[column]]
+                raise InputError(*once_each(fault for line in faults.values() for fault in line))
+            cells = [numeral or "nan" for numeral in plain[column]]
         values = np.array(list(map(float, cells)))
         self.require(~((values < 0) | (values > 1e100)), key, "this is negative, or far too large. Mend it.")
         return values
@@ -249,6 +265,13 @@ class Sheet:
         self.remarks.questions.append(next(filter(None, doubts)))
         return "dmy"
 
+    def clock_hours(self, column: int) -> Floats:
+        """Read a column of hours and minutes, such as 14:30. A cell with no value is NaN."""
+        hours = np.array(list(map(dates.hours_on_clock, self.cells(column))))
+        blanks = [cell for cell in set(self.cells(column)) if squeezed(cell) in NOTHING or cell == "0"]
+        self.require(np.isfinite(hours) | self.rows_with(column, blanks), column, "this is no time. Write it as 14:30.")
+        return hours
+
     def dates(self, key: str, order: str | None, optional: bool = True) -> Floats:
         """Read a column of dates, as hours since the epoch. One that is left out is NaN."""
         column = self.columns[key]
@@ -259,6 +282,8 @@ class Sheet:
             self.remarks.reading.append(f"Under {self.heading(column)!r}, a year alone stands for its middle.")
         absent = {x for x, hours in known.items() if not hours and (squeezed(x) in NOTHING or dates.is_placeholder(x))}
         hours = self.hours[column] = np.array([known[cell] or np.nan for cell in cells])
+        if key in self.clocks:
+            hours += np.where(hours % 24 == 0, np.nan_to_num(self.clock_hours(self.clocks[key])), 0)
         if not optional:
             self.ask_for_empty_cells(self.is_empty(column), column, "and the row has no use without its date", "DATE")
         self.require(np.isfinite(hours) | self.rows_with(column, absent if optional else [""]), key, dates.WHOLE_DATE)
@@ -283,7 +308,8 @@ class Sheet:
 
     def tell_how_it_was_read(self) -> dict[str, str]:
         """Add that to the remarks, and return what each heading was taken for."""
-        read = {column: key for key, column in self.columns.items()} | dict.fromkeys(self.units, "unit")
+        read = dict.fromkeys(self.clocks.values(), "time_of_day")
+        read |= {column: key for key, column in self.columns.items()} | dict.fromkeys(self.units, "unit")
         read |= {x: self.key_of(x) if self.key_of(x) in STATUS_KEYS else "status" for x in self.statuses}
         told = "; ".join(f"{self.heading(column)!r} as {read[column]}" for column in sorted(read))
         unread = [repr(self.heading(column)) for column in self.meanings if column not in read]

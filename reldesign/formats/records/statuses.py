@@ -7,6 +7,7 @@ import numpy as np
 from reldesign.base.arrays import Bools, Ints
 from reldesign.base.words import quoted
 from reldesign.errors import Answer
+from reldesign.formats.cell_words import YES_NO
 from reldesign.formats.how_to_read import as_empty
 from reldesign.formats.records.sheet import STATUS_KEYS, Sheet
 from reldesign.formats.records.topics import Topic, topics_of
@@ -16,7 +17,6 @@ from reldesign.formats.records.words import (
     NO_FAULT,
     SURVIVALS,
     WORDS,
-    YES_NO,
     Status,
     are_states_of_orders,
     says_not_done,
@@ -146,15 +146,18 @@ def ask_about_words(
         )
 
 
-def read_statuses(sheet: Sheet, implied: Ints) -> Ints:
-    """Return how each row's life ended. `implied` is what its ages or dates say, where they say anything."""
+def read_statuses(sheet: Sheet, implied: Ints, others: tuple[Status, ...] = ()) -> Ints:
+    """Return how each row's life ended. `implied` is what its ages or dates say, where they say anything.
+
+    `others` are the statuses that a row may have though it ends no life.
+    """
     agreed = None
     for column in sheet.statuses:
         statuses = statuses_in(sheet, column)
         statuses = np.where(statuses == Status.BLANK, implied, statuses)
         cause = "a repair that leaves a unit as old as it was needs a log of events, and each row here is a whole life"
         sheet.require(statuses != Status.REPAIRED, column, f"{cause}. Give the word the meaning failure.")
-        is_unclear = ~np.isin(statuses, FAILURES + SURVIVALS)
+        is_unclear = ~np.isin(statuses, FAILURES + SURVIVALS + others)
         ask_about_words(sheet, column, is_unclear, "says neither that the unit failed nor that it works", _OF_A_LIFE)
         if agreed is None:
             agreed = statuses

@@ -27,11 +27,19 @@ class Topic(Enum):
     OUTCOME = "failed failures censored survived survivors suspended suspensions breakdown replaced renewed"
     SURVIVAL = "censored survived survivors surviving suspended suspensions unfailed"
     METER = "age meter odometer odo counter smu smr runtime running operating cumulative tsn"
+    TOTAL = "cumulative cum accumulated meter odometer odo counter smu smr"
     DATE_OF_A_JOB = (
         "date reported created raised opened closed completed completion finish finished start started end ended"
     )
     END = "end ended finish finished fin completed completion restored"
     DURATION = "duration dur"
+    DOWN = "downtime down outage stop stopped stoppage standstill offline unavailable outofservice"
+    REPAIR = "repair ttr restoration"
+    TIME = "time ttr"
+    # Beside a job, amounts of these are no time for which its unit stood still.
+    NO_TIME_DOWN = (
+        "labour labor man manhours cost costs price count mtbf mttr tbf since between uptime interval travel response"
+    )
     PERSON = "lead leader foreman owner responsible person employee"
     DATE_OF_PAPERWORK = (
         "modified updated changed printed exported extracted due target next warranty scheduled planned invoice "

@@ -4,7 +4,6 @@ This is the one place that decides. A column is harmless only if none of the sig
 cells. Each sign is a function that returns its question, and the first that shows is asked.
 """
 
-from collections.abc import Hashable
 from itertools import islice
 
 import numpy as np
@@ -13,14 +12,14 @@ from reldesign.base.time_units import time_unit
 from reldesign.base.words import listing, quoted
 from reldesign.errors import Doubt, InputError
 from reldesign.formats import dates
+from reldesign.formats.cell_words import YES_NO
 from reldesign.formats.records import words
-from reldesign.formats.records.contents import number_in
-from reldesign.formats.records.downtime import ONE_JOB
 from reldesign.formats.records.headings import RUNNING_TIME, measure_of, squeezed
+from reldesign.formats.records.job_columns import ONE_JOB
 from reldesign.formats.records.sheet import STATUS_KEYS, Sheet
 from reldesign.formats.records.topics import Topic, is_a_numbering
 from reldesign.formats.records.unread_column import Layout, UnreadColumn
-from reldesign.formats.records.words import WORDS, YES_NO, Status
+from reldesign.formats.records.words import WORDS, Status
 
 _LOOKED_AT = 2000  # rows
 _OTHER_WORK = ("install", "installation", "inspection", "lubrication", "calibration")
@@ -94,7 +93,7 @@ def _may_say_who_failed(column: UnreadColumn) -> Doubt | None:
     contents = column.contents
     if not contents.is_few or contents.holds_dates:
         return None
-    is_yes_or_no = contents.words <= YES_NO.keys()
+    is_yes_or_no = contents.holds_yes_or_no
     if not column.sheet.statuses:
         lacks_a_fault = Topic.DIAGNOSIS in column.topics and any(
             squeezed(cell) in words.NO_FAULT for cell in column.cells_of_failures
@@ -168,22 +167,6 @@ def _holds_dates(column: UnreadColumn) -> Doubt | None:
     return column.doubt(f"the events could have happened on these dates, and not on {usual!r}", "date", keeping)
 
 
-def _rises_in_each_history(column: UnreadColumn) -> bool:
-    """Say whether its numbers grow with each unit's dates, and not with those of the whole log as a numbering does."""
-    hours = column.sheet.hours.get(column.sheet.columns["date"])
-    if hours is None:
-        return False
-    rows = np.argsort(hours, kind="stable")[:_LOOKED_AT].tolist()
-    values = [number_in(column.contents.cells[row]) for row in rows]
-    latest: dict[Hashable, float] = {}
-    steps = []
-    for row, value in zip(rows, values, strict=True):
-        steps.append(value - latest.get(column.histories[row], np.nan))
-        latest[column.histories[row]] = value
-    own = np.array(steps)[np.isfinite(steps)]
-    return len(own) >= 4 and (own > 0).mean() > 0.9 and (np.diff(values) > 0).mean() < 0.9
-
-
 def _holds_a_meter_or_a_count(column: UnreadColumn) -> Doubt | None:
     """In a log, lives are counted by the calendar, and a row is one event of one unit."""
     if not column.contents.holds_numbers:
@@ -196,7 +179,7 @@ def _holds_a_meter_or_a_count(column: UnreadColumn) -> Doubt | None:
     if column.layout is not Layout.LOG or column.is_paperwork or is_a_numbering(column.heading):
         return None
     is_named = Topic.METER in column.topics or column.sheet.name_of(column.index) in RUNNING_TIME
-    if is_named or measure_of(column.heading).usage or _rises_in_each_history(column):
+    if is_named or measure_of(column.heading).usage or column.rises_in_each_history:
         cause = (
             "this looks like a meter, and the lives in a log can only be counted by the calendar. "
             "To count by the meter, give a row for each life, with the readings at its two ends"
@@ -287,9 +270,8 @@ def _check_unheaded(sheet: Sheet) -> None:
 
 
 def check_unread_columns(sheet: Sheet, layout: Layout) -> None:
-    asked = {question.place for question in sheet.remarks.questions}
     for index in sheet.unread:
-        if sheet.contents(index).filled and sheet.table.place(sheet.table.header_line, index) not in asked:
+        if sheet.contents(index).filled and not sheet.is_asked_about(index):
             column = UnreadColumn(sheet, index, layout)
             doubts = (sign(column) for sign in _SIGNS[layout])
             sheet.remarks.questions += islice(filter(None, doubts), 1)

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from reldesign.errors import Answer, Doubt
+from reldesign.formats.records.contents import number_in
 from reldesign.formats.records.headings import measure_of
+from reldesign.formats.records.lookalikes import first_dates_in
 from reldesign.formats.records.sheet import Sheet
 from reldesign.formats.records.topics import Topic, topics_of
-from reldesign.formats.records.words import YES_NO
 
 _LOOKED_AT = 2000  # different cells
 
@@ -83,10 +84,24 @@ class UnreadColumn:
         return list(zip(*map(self.sheet.cells, columns), strict=True))
 
     @cached_property
+    def rises_in_each_history(self) -> bool:
+        """Whether its numbers grow with each unit's dates, and not with those of the whole log as a numbering does."""
+        [hours] = first_dates_in(self.sheet, self.sheet.columns["date"])
+        rows = np.argsort(hours, kind="stable").tolist()
+        values = [number_in(self.contents.cells[row]) for row in rows]
+        latest: dict[Hashable, float] = {}
+        steps = []
+        for row, value in zip(rows, values, strict=True):
+            steps.append(value - latest.get(self.histories[row], np.nan))
+            latest[self.histories[row]] = value
+        own = np.array(steps)[np.isfinite(steps)]
+        return bool(len(own) >= 4 and (own > 0).mean() > 0.9 and (np.diff(values) > 0).mean() < 0.9)
+
+    @cached_property
     def cells_of_failures(self) -> list[str]:
         """The different cells in the rows that count as failures, or the first of them if there are many."""
         return list(dict.fromkeys(np.array(self.contents.cells, dtype=object)[self.sheet.failed]))[:_LOOKED_AT]
 
     @property
     def ways_to_say_what_happened(self) -> tuple[str, ...]:
-        return ("failed", "censored") if self.contents.words <= YES_NO.keys() else ("status",)
+        return ("failed", "censored") if self.contents.holds_yes_or_no else ("status",)

@@ -5,6 +5,7 @@ import unicodedata
 from enum import IntEnum
 from functools import lru_cache
 
+from reldesign.formats.cell_words import BLANK_WORDS
 from reldesign.formats.records.headings import squeezed
 
 
@@ -49,9 +50,8 @@ _SPELLINGS = {
     Status.INSPECTED: "inspection inspected inspect insp check lubrication calibration nothing",
 }
 WORDS = {word: status for status, words in _SPELLINGS.items() for word in words.split()} | {"": Status.BLANK}
-YES_NO = dict.fromkeys(("1", "yes", "y", "true", "t", "x"), True) | dict.fromkeys(("0", "no", "n", "false"), False)
 EVERYDAY = {"s", "c", "ok", "good", "left", "right", "sold"}  # words that need not be about survival
-NO_FAULT = ("", "na", "null", "none", "nil", "nofault")
+NO_FAULT = BLANK_WORDS | {"none", "nil", "nofault"}
 _KIND_OF_WORK = re.compile(r"(?<=.)(maintenance|replacement|renewal|repair|work)$")
 _MADE_NEW = re.compile(r"replac|renew|overhaul|exchang|swap", re.IGNORECASE)
 
