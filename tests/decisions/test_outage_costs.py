@@ -244,7 +244,6 @@ def test_dynamic_gates_are_not_passed_over_in_the_downtime_from_a_new_start():
     parts = {"pump": PUMP} | {name: {"exponential": {"mttf": 9e4}} for name in "ab"}
     keys = {"failure_cost": None, "downtime_cost": 1, "start": "new"}
     model = pumps(components=parts, structure={"series": ["pump", {"pand": ["a", "b"]}]}, **keys)
-    with pytest.raises(rd.InputError, match=r"a dynamic gate with downtime_cost.*measure: mean"):
-        rd.evaluate(model)
     mean = rd.evaluate(model.replace({"measure": "mean"}))
     assert mean.cost_breakdown["downtime"] == pytest.approx(87600 * mean.unreliability)
+    assert rd.evaluate(model).cost_breakdown["downtime"] == pytest.approx(87600 * mean.unreliability)
