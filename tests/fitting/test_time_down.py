@@ -50,6 +50,7 @@ def law(file, **reading):
         {"Date completed": stamps(ENDS), "Hours out of service": down("{}", 24)},
         {"Start date": stamps(STARTS), "Completion date": stamps(ENDS)},
         {"Date": days(STARTS), "Time": clocks(STARTS), "Outage (days)": DAYS_DOWN},
+        {"Date": [42005 + int(x) for x in STARTS], "Time": clocks(STARTS), "Outage (days)": DAYS_DOWN},
         {"Date": days(STARTS), "End date": days(ENDS), "End time": clocks(ENDS), "Start time": clocks(STARTS)},
     ],
     ids=",".join,
@@ -64,6 +65,7 @@ def test_each_way_to_write_the_time_down_gives_the_same_lives(file, columns):
     ("columns", "words"),
     [
         ({"Date": stamps(STARTS), "Downtime": DAYS_DOWN}, "in days"),
+        ({"Date": stamps([100.25, 400.5, 901.25, 1500.5]), "Downtime (days)": [3.5, 10.75, "", 2]}, "took no time"),
         ({"Date": stamps(STARTS), "Ausfalldauer (h)": down("{}", 24)}, "was down"),
         ({"Date": stamps(STARTS), "Duration": DAYS_DOWN, "Installed": [day(100)] * 4}, None),
         ({"Date": days(STARTS), "Uhrzeit": clocks(STARTS), "Downtime (days)": DAYS_DOWN}, "That of 'Date'"),

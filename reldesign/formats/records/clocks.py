@@ -13,10 +13,11 @@ def _stems(heading: str) -> set[str]:
     return {word.removesuffix("time")[:_STEM] for word in words_of(heading) if word not in _OF_ANY_CLOCK}
 
 
-def _date_named_alike(sheet: Sheet, clock: int) -> int | None:
+def _date_named_alike(sheet: Sheet, clock: int, keys: list[str]) -> int | None:
     """Return the column of dates whose heading has all of the clock's own words: the only one, or the one before."""
     own = _stems(sheet.heading(clock))
-    alike = [x for x in sheet.meanings if sheet.has_dates(x) and own <= _stems(sheet.heading(x))]
+    dated = {*filter(sheet.has_dates, sheet.meanings), *(sheet.columns[key] for key in keys)}
+    alike = [x for x in dated if own <= _stems(sheet.heading(x))]
     if len(alike) == 1:
         return alike[0]
     return clock - 1 if clock - 1 in alike else None
@@ -25,7 +26,7 @@ def _date_named_alike(sheet: Sheet, clock: int) -> int | None:
 def _key_of_its_date(sheet: Sheet, clock: int, keys: list[str]) -> str | None:
     """Return the key of the date that a clock belongs to; an empty one if that is not read; or None if in doubt."""
     heading = sheet.heading(clock)
-    if (date := _date_named_alike(sheet, clock)) is not None:
+    if (date := _date_named_alike(sheet, clock, keys)) is not None:
         return next((key for key in keys if sheet.columns[key] == date), "")
     if "date" not in keys or says_the_end(sheet.heading(sheet.columns["date"])):
         return None

@@ -5,7 +5,8 @@ import numpy as np
 from reldesign.base.arrays import Bools, Floats
 from reldesign.base.time_units import split_unit, time_unit
 from reldesign.base.words import listing
-from reldesign.errors import Answer
+from reldesign.errors import Answer, ToFill
+from reldesign.formats.how_to_read import as_empty
 from reldesign.formats.records.histories import Histories
 from reldesign.formats.records.job_columns import ONE_JOB, as_life, as_time_down, is_dated_by_ends
 from reldesign.formats.records.sheet import Sheet
@@ -41,9 +42,19 @@ def _hours_down(sheet: Sheet) -> Floats:
     return sheet.numbers("downtime") * float(unit)
 
 
+def _ask_for_missing_lengths(sheet: Sheet, rows: Bools) -> None:
+    column = sheet.columns["downtime"]
+    answers = [_as_down(sheet, "Those failures took no time")]
+    if sheet.is_empty(column)[rows].all():
+        answers.append(as_empty("An empty cell stands for this", sheet.heading(column), ToFill("NUMBER")))
+    sheet.ask_of_rows(rows, column, "the unit failed, and this does not say for how long it was down", *answers)
+
+
 def _by_lengths(sheet: Sheet, dated: Floats, are_jobs: Bools) -> tuple[Floats, Floats]:
     lengths = _hours_down(sheet)
     heading, date = (sheet.heading(sheet.columns[key]) for key in ("downtime", "date"))
+    if not sheet.is_stated(sheet.columns["downtime"]):
+        _ask_for_missing_lengths(sheet, np.isnan(lengths) & sheet.failed)
     side = "up to" if is_dated_by_ends(sheet) else "from"
     told = f"For {heading!r} {side} {date!r} a unit is down, and that time is no part of a life."
     if unknown := int((np.isnan(lengths) & are_jobs).sum()):
