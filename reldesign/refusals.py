@@ -152,12 +152,11 @@ FUZZY_NOT_COHERENT = Refusal(
 
 # Where components depend on one another.
 NEEDS_INDEPENDENCE = Refusal(
-    "--delta-star, a logic derivative, a target of 1, voting or periods; and for dynamic gates --sets",
+    "--delta-star, a logic derivative, a target of 1 or periods; and for dynamic gates --sets",
     "pools or dynamic gates",
     "it is worked out from each component's state by itself, and here the states depend on one another",
     "Leave it out. Plain evaluate, prioritize, optimize and maintain all follow that dependence.",
 )
-VOTING_WITH_POOLS = _case(NEEDS_INDEPENDENCE, "voting", "pools", "Give units and required instead.")
 TIED_IN_PERIODS = _case(
     NEEDS_INDEPENDENCE,
     "periods",

@@ -19,3 +19,8 @@ def test_every_refusal_is_raised_by_its_own_name_or_by_that_of_a_case():
     raised = set(re.findall(r"refusals\.([A-Z_]+)", sources))
     assert {name for name, each in NAMED.items() if isinstance(each, refusals.Case)} <= raised
     assert {NAMED[name].reason for name in raised} == {each.reason for each in refusals.every()}
+
+
+def test_at_most_35_refusals_remain():
+    """A new feature must work with the others, or take the place of a refusal that it lifts."""
+    assert len(refusals.every()) <= 35

@@ -187,3 +187,23 @@ def test_a_common_cause_leaves_the_number_of_a_units_failures_as_it_was(law, fai
     pump = law | {"units": {"min": 2}, "common_cause": 0.3, "failure_cost": 7, "uses": {"cost": 5}}
     best = rd.optimize(rd.Model(components={"pump": pump}, structure="pump", minimize="cost", mission_time=2000))
     assert (best.design, best.total_cost) == ({"pump": 2}, approx(2 * (5 + 7 * failures)))
+
+
+def sharing_a_crew(fan, **question):
+    repaired = {"repairable": {"mttf": 100, "mttr": 30}, "crews": "fitters", "uses": {"cost": 2}}
+    components = {"fan": repaired | fan, "pump": repaired | {"units": 2}}
+    pools = {"fitters": {"crews": {"min": 1, "max": 2}, "uses": {"cost": 3}}}
+    return {"components": components, "structure": rd.series("fan", "pump"), "pools": pools, **question}
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("budget", [11, 13, 16, 20])
+def test_a_voting_in_a_pool_is_as_good_as_its_units_and_required(solver, budget):
+    votings = {"2oo2": (2, 2), "2oo3": (2, 3), "3oo4": (3, 4), "2oo4": (2, 4)}
+    best = rd.optimize(rd.Model(**sharing_a_crew({"voting": list(votings)}, limits={"cost": budget})), solver=solver)
+    every = [
+        rd.evaluate(rd.Model(**sharing_a_crew({"required": m, "units": n}), policy={"fitters": {"crews": crews}}))
+        for (m, n), crews in product(votings.values(), (1, 2))
+    ]
+    assert best.reliability == approx(max(each.reliability for each in every if each.used["cost"] <= budget))
+    assert rd.evaluate(best.as_model()).reliability == approx(best.reliability)

@@ -133,8 +133,6 @@ def _check_voting(component: Component) -> None:
         raise Invalid(refusals.MIXING.message(second="voting"), "mixing")
     if component.is_continuous:
         raise Invalid(refusals.CONTINUOUS_WITH_OTHERS.message(second="voting"), "voting")
-    if component.pools:
-        raise Invalid(refusals.VOTING_WITH_POOLS.message(), "voting")
     for voting in options[0].votings:
         if all(option.most is not None and option.most < voting.units for option in options):
             raise Invalid(f"the list of uses ends before the {voting.units} units of {voting}. Lengthen it.", "voting")
