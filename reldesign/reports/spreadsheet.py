@@ -351,6 +351,6 @@ def write_tables(result: Any, path: Path) -> None:
     (_, main), *others = tables_of(result).items()
     shown = view(result)
     summary = [
-        [line] for line in (shown.headline, *shown.facts, *result.reading, *(f"Warning: {x}" for x in result.warnings))
+        [line] for line in (*shown.opening, *shown.facts, *result.reading, *(f"Warning: {x}" for x in result.warnings))
     ]
     write_table(path, main, dict(others) | {"Summary": summary})

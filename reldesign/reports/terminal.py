@@ -77,7 +77,7 @@ def _table_lines(table: Table, width: int | None) -> list[str]:
 def show(result: Result, file: TextIO, headline: bool = True) -> None:
     width = _terminal_width() if file.isatty() else None
     shown = view(result)
-    lines = [click.style(inert(shown.headline), bold=True)] if headline else []
+    lines = [click.style(inert(line), bold=True) for line in shown.opening] if headline else []
     lines += map(inert, shown.facts)
     for table in shown.tables:
         lines += ["", click.style(inert(table.title), bold=True), *_table_lines(table, width)]

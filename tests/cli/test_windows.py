@@ -38,7 +38,7 @@ def held_open(path, monkeypatch):
 def test_a_result_for_a_file_that_is_open_is_kept_beside_it(cli, write, monkeypatch):
     with held_open(old := write("design.csv", "mine"), monkeypatch):
         done = cli("optimize", BRIDGE, "--output", old, "--save", "best.yaml", "--report", "r.html")
-    assert (done.code, done.err.count("\n"), "Optimal" in done.out) == (2, 1, True)
+    assert (done.code, done.err.count("\n"), "(proven)" in done.out) == (2, 1, True)
     assert "Excel" in done.err and "design-2.csv" in done.err
     assert old.read_bytes() == b"mine"
     assert cli("optimize", BRIDGE, "--output", "free.csv").code == 0

@@ -133,7 +133,7 @@ def test_the_best_few_reliabilities_are_on_a_stated_grid(solver):
     assert best.reliability == approx(max(r for _, r in on_the_grid(grid)))
     assert best.reliability < rd.optimize(apportioned()).reliability
     assert rd.evaluate(best.as_model()).reliability == approx(best.reliability)
-    assert str(best).startswith("Optimal design on a grid") and "grid of 7 values" in best.warnings[0]
+    assert str(best).startswith("Best design on a grid") and "grid of 7 values" in best.warnings[0]
 
 
 def test_the_frontier_of_reliabilities_is_on_a_stated_grid():

@@ -110,4 +110,4 @@ def test_a_report_that_runs_out_of_time_is_written_and_says_so(tmp_path):
     with clock.using(clock.Clock(0.0)):
         result.report(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text("utf-8")
-    assert "Optimal design (proven)" in page and "figures may be missing" in page
+    assert "Best design (proven)" in page and "figures may be missing" in page

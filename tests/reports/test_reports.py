@@ -64,7 +64,8 @@ def test_choosing_a_point_of_a_frontier_shows_its_design_and_what_changed(tmp_pa
 def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
     assert cli("optimize", odd_model, "--report", "report.html").code == 0
     with browsing(tmp_path / "report.html") as page:
-        assert page.inner_text("#decision").startswith("Optimal design (proven), reliability 0.999247")
+        assert page.inner_text("#decision").startswith("Best design (proven): ")
+        assert "Reliability 0.999247" in page.inner_text("#decision")
         captions = ["Block diagram", "Use against limits", "Reliability over time", "Importance ranking"]
         assert page.locator("figure h2").all_inner_texts() == captions
         assert all(svg.bounding_box()["height"] > 50 for svg in page.locator("figure svg").all())
@@ -84,7 +85,7 @@ def test_a_report_in_a_real_browser(cli, odd_model, tmp_path):
         ("optimize models/pumping-station.yaml", ["Total cost against spending", "Availability over time", "in stock"]),
         (
             "optimize models/safety-function.yaml",
-            ["between the tests", "SIL 2", "Mean unavailability", "no certificate"],
+            ["between the tests", "SIL 2", "PFDavg 0.00991, SIL 2", "no certificate"],
         ),
         ("optimize models/fyffe.yaml --limit=weight=1", ["No design fits"]),
         ("prioritize models/overheating.xml --by=rrw", ["Importance ranking"]),

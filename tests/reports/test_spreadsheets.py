@@ -29,7 +29,8 @@ def test_an_optimum_comes_back_as_the_engineers_own_table(cli, write):
         ["a", "y", "Y", 0.5, 4, 0, 0, "", "optimal"],
         ["b", "z", "Z", 0.8, 1, 2, 2, approx(gains[1] / risk), "optimal"],
     ]
-    assert book.get_sheet_by_name("Summary").to_python()[0][0].startswith("Optimal design (proven), reliability 0.9504")
+    (decision,), (figures,), *_ = book.get_sheet_by_name("Summary").to_python()
+    assert decision.startswith("Best design (proven): ") and figures.startswith("Reliability 0.9504")
 
 
 @pytest.mark.parametrize(

@@ -59,6 +59,8 @@ def same_in_the_terminal(cli, monkeypatch, folder, page):
     def check():
         monkeypatch.chdir(folder)
         done = cli(*shlex.split(page.locator(".command .code").inner_text())[1:])
-        expect(page.get_by_role("status")).to_have_text(done.out.splitlines()[0])
+        lines = done.out.splitlines()
+        opening = lines[:2] if lines[0].startswith("Best ") else lines[:1]
+        expect(page.get_by_role("status")).to_have_text("\n".join(opening))
 
     return check

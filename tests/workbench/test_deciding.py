@@ -38,13 +38,13 @@ def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_termina
     type_into(page, "Limit on cost", "25000")
     press(page, "Optimize")
     best = rd.optimize(rd.load(EXAMPLES["parts.xlsx"], {"mission_time": 1000, "limits.cost": 25000}))
-    assert says(page, "Optimal design (proven)") == str(best).splitlines()[0]
+    assert says(page, "Best design (proven)").splitlines() == str(best).splitlines()[:2]
     expect(part(page, "stage1")).to_contain_text(f"{best.design['stage1']} units")
     same_in_the_terminal()
     with download(page, "Excel").open("rb") as file:
         header, *rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
     assert {row[0]: row[header.index("chosen units")] for row in rows} == best.design
-    assert "Optimal design (proven)" in download(page, "Report").read_text("utf-8")
+    assert "Best design (proven)" in download(page, "Report").read_text("utf-8")
 
 
 def test_a_doubtful_heading_is_settled_with_its_menu(page, tmp_path, same_in_the_terminal):
@@ -91,19 +91,19 @@ def test_a_bridge_is_drawn_from_nothing_and_evaluated(page, folder):
 
 def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
     drop(page, EXAMPLES["overheating-upgrades.csv"], EXAMPLES["overheating.xml"])
-    says(page, "Top event overheating: probability 0.00379445775")
+    says(page, "Top event overheating: probability 0.00379446")
     expect(page.locator(".canvas .single")).to_have_count(2)
     expect(part(page, "power")).to_have_class(re.compile("single"))
     page.locator(".gate", has_text="no-signal").locator("rect").dblclick(delay=60)
     expect(page.locator(".folded")).to_contain_text("3 parts folded")
     type_into(page, "Limit on cost", "9000")
     press(page, "Harden")
-    says(page, "Optimal plan (proven)")
+    says(page, "Best plan (proven)")
     same_in_the_terminal()
     expect(part(page, "pump-a")).to_contain_text("→ overhaul")
     press(page, "Adopt")
     probes = 3 * 0.01**2 - 2 * 0.01**3
-    says(page, f"probability {1 - 0.999 * (1 - 0.02**2) * (1 - probes):.9g}")
+    says(page, f"probability {1 - 0.999 * (1 - 0.02**2) * (1 - probes):.6g}")
 
 
 def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
@@ -116,7 +116,7 @@ def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
     expect(page.get_by_label("Trigger").first).to_have_value("seal_water")
     type_into(page, "Limit on cost", "25000")
     press(page, "Harden")
-    says(page, "Optimal plan (proven), reliability 0.956482")
+    says(page, "Top event probability 0.0435 over 1 year. Cost 23,000")
     same_in_the_terminal()
 
 
@@ -128,7 +128,8 @@ def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, ser
     says(page, "gap")
     connected(page)
     press(page, "Stop")
-    found = re.search(r"reliability ([\d.]+)", says(page, "Best design found (not proven)"))[1]
+    says(page, "Best design found (not proven)")
+    found = re.search(r"Reliability ([\d.]+),", page.locator(".facts").inner_text())[1]
     press(page, "Adopt")
     says(page, f"Reliability {found},")
 
@@ -166,7 +167,7 @@ def test_a_point_of_the_frontier_is_shown_adopted_and_compared(page, server, fol
 def test_a_shutdown_has_a_gantt_chart(page, server, folder):
     open_text(page, server, folder, "line.yaml", EXAMPLES["plant-shutdown.yaml"].read_text("utf-8"))
     press(page, "Plan a shutdown")
-    says(page, "Optimal plan (proven), reliability 0.841184")
+    says(page, "Reliability 0.841 over 4,000 hours. Time 48 of 48")
     expect(page.locator(".chart", has_text="The schedule")).to_contain_text("burner_3: renew")
 
 
@@ -232,7 +233,7 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
     click(page.get_by_text("More about the model"))
     type_into(page, "Lead time", "700")
     press(page, "Optimize")
-    says(page, "Optimal design (proven)")
+    says(page, "Best design (proven)")
     expect(page.locator(".table", has_text="Crews and stocks")).to_contain_text("rotors")
     same_in_the_terminal()
     press(page, "Adopt")
@@ -249,6 +250,6 @@ def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
     type_into(page, "cost in a period", "30000")
     press(page, "Plan a shutdown")
     best = rd.maintain(rd.example("renewal-programme").replace({"period_limits.cost": 30000}))
-    assert says(page, "Optimal programme (proven)") == str(best).splitlines()[0]
+    assert says(page, "Best programme (proven)").splitlines() == str(best).splitlines()[:2]
     expect(page.get_by_text("Risk by year")).to_be_attached()
     same_in_the_terminal()

@@ -96,7 +96,8 @@ def test_a_command_runs_on_the_edit_that_is_still_being_made(page, server, folde
     open_text(page, server, folder, f"{edit.__name__}.yaml", PUMP)
     edit(page)
     page.get_by_role("button", name="Optimize").click()
-    assert says(page, "Optimal design").endswith("cost 25")
+    says(page, "Best design (proven)")
+    expect(page.locator(".facts")).to_contain_text("It uses cost 25.")
 
 
 def test_yaml_that_is_invalid_while_it_is_typed_keeps_every_key(page, server, folder):

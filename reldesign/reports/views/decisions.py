@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
+from reldesign.reports.views.key_figures import key_figures, key_resources
 from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
+from reldesign.reports.views.summing_up import design_in_a_line, plan_in_a_line, programme_in_a_line
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
 from reldesign.reports.views.view import (
     Column,
@@ -28,6 +30,7 @@ from reldesign.studies.objective import PERFORMANCE
 if TYPE_CHECKING:
     from reldesign.decisions.core.decided import Decided
     from reldesign.decisions.core.decision import Candidate
+    from reldesign.decisions.core.plans import Period
     from reldesign.decisions.frontier import Frontier
     from reldesign.decisions.maintain import Maintenance
     from reldesign.decisions.optimize import Optimum
@@ -73,26 +76,32 @@ def pooled_limits(result: Decided) -> dict[str, Any]:
     }
 
 
-def _answer(result: Decided, noun: str) -> View:
-    if result.used is None:
-        return View(result.message or "")
-    title = f"Optimal {noun} (proven)" if result.status == "optimal" else f"Best {noun} found (not proven)"
-    if result.grid:
-        title = title.replace(noun, f"{noun} on a grid")
-    numbers = [f"{result.reliability_is} {chance(result)}", *spending(result.used, pooled_limits(result))]
-    if result.total_cost is not None:
-        numbers.insert(0, f"total cost {money(result.total_cost)}")
-    facts = [f"{opposite(result.reliability_is).capitalize()} {number(result.unreliability)}. {proof(result)}"]
+def _title(result: Decided, noun: str) -> str:
+    where = " on a grid" if result.grid else ""
+    return f"Best {noun}{where} (proven)" if result.status == "optimal" else f"Best {noun}{where} found (not proven)"
+
+
+def _other_figures(result: Decided) -> list[str]:
+    """Return what the key figures leave out or round."""
+    good = result.reliability_is
+    facts = [f"{good.capitalize()} {chance(result)}, {opposite(good)} {number(result.unreliability)}."]
+    if result.expected_performance is not None:
+        facts.append(f"Expected performance {number(result.expected_performance)}.")
+    shown = key_resources(result, pooled_limits(result))
+    if others := {name: total for name, total in (result.used or {}).items() if name not in shown}:
+        facts.append(f"It uses {listing(spending(others, {}), len(others))}.")
+    return facts
+
+
+def _answer(result: Decided, noun: str, decision: str) -> View:
+    facts = [proof(result), " ".join(_other_figures(result))]
     facts += upkeep_facts(result)
     if result.constraints:
         binding = [repr(each["constraint"]) for each in result.constraints if each["binds"]]
         facts.append(f"Constraints that bind: {listing(binding, 12) or 'none'}.")
     if result.model.plant.has_fuzzy_numbers:
         facts.append(f"Fuzzy numbers are taken at the low end of their α-cut at {result.model.plant.alpha:g}.")
-    if result.expected_performance is not None:
-        performance = f"expected performance {number(result.expected_performance)}"
-        numbers.insert(0 if result.model.question.maximize == "performance" else 1, performance)
-    return View(", ".join([title, *numbers]), facts)
+    return View(f"{_title(result, noun)}: {decision}", facts, key_figures=key_figures(result, pooled_limits(result)))
 
 
 def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> Table:
@@ -113,9 +122,10 @@ def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous
 
 
 def optimum_view(result: Optimum) -> View:
-    shown = _answer(result, "design")
-    if result.design is not None:
-        shown.tables += design_table(result)
+    if result.design is None:
+        return View(result.message or "")
+    shown = _answer(result, "design", design_in_a_line(result))
+    shown.tables += design_table(result)
     if result.design == {} and not result.policy:
         shown.facts.append("No component has a choice of units or options, so there was nothing to decide.")
     if result.alternatives:
@@ -145,13 +155,12 @@ def _against_ranking(result: Maintenance) -> list[str]:
     return [f"{reached}." if other.total_cost is None else f"{reached}, for a total cost of {money(other.total_cost)}."]
 
 
-def _programme_view(result: Maintenance) -> View:
-    shown = _answer(result, "programme")
-    if result.programme is None:
-        return shown
+def _programme_view(result: Maintenance, periods: list[Period]) -> View:
+    noun = period_noun(result).lower()
+    shown = _answer(result, "programme", programme_in_a_line([period.plan for period in periods], noun))
     good = result.reliability_is
     before = reliability(result.reliability_before or 0.0, result.unreliability_before)
-    mean = f"The {good} is the mean over {counted(len(result.programme), period_noun(result).lower())}"
+    mean = f"The {good} is the mean over {counted(len(periods), noun)}"
     shown.facts += [f"{mean}, and without maintenance it is {before}.", *programme_facts(result)]
     shown.tables += programme_tables(result)
     if result.alternatives:
@@ -161,11 +170,11 @@ def _programme_view(result: Maintenance) -> View:
 
 
 def maintenance_view(result: Maintenance) -> View:
-    if result.model is not None and result.model.question.periods:
-        return _programme_view(result)
-    shown = _answer(result, "plan")
     if result.plan is None:
-        return shown
+        return View(result.message or "")
+    if result.programme is not None:
+        return _programme_view(result, result.programme)
+    shown = _answer(result, "plan", plan_in_a_line(result.plan))
     before = reliability(result.reliability_before or 0.0, result.unreliability_before)
     shown.facts += [f"Without maintenance, {result.reliability_is} is {before}.", *_against_ranking(result)]
     if result.schedule:
@@ -183,8 +192,6 @@ def maintenance_view(result: Maintenance) -> View:
         shown.tables.append(Table(title, header, rows, (1, 2)))
     elif result.plan:
         shown.tables.append(Table("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1)))
-    else:
-        shown.facts.append("The plan is to do nothing.")
     if result.alternatives:
         shown.tables.append(
             _ranked("The best plans", result.alternatives, "plan", result.reliability_is, from_previous=False)

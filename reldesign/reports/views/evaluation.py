@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount, listing, opposite, reliability
 from reldesign.laws.law import Kind
-from reldesign.reports.views.upkeep import design_table, upkeep_facts
+from reldesign.reports.views.key_figures import is_portfolio, safety_figure, total_cost_figure
+from reldesign.reports.views.upkeep import design_table, downtime_facts, upkeep_facts
 from reldesign.reports.views.view import Column, Table, View, chance, count, duration, number, spending, table_of
 
 if TYPE_CHECKING:
@@ -77,17 +78,26 @@ def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
     return View(headline, ["--gate NAME looks at one of them."], [table_of("Top events", columns)])
 
 
-def _headline(result: Evaluation) -> str:
+def _chances(result: Evaluation) -> str:
     plant = result.model.plant
     good = result.reliability_is
     bounds = result.unreliability_bounds
-    risk = " to ".join(map(number, bounds)) if bounds else number(result.unreliability, 9)
+    risk = " to ".join(map(number, bounds)) if bounds else number(result.unreliability)
     if plant.is_fault_tree:
         top = " ".join(filter(None, ["Top event", plant.gate or plant.name]))
         numbers = [f"{top}: probability {risk}", f"{good} {chance(result)}"]
     else:
         numbers = [f"{good.capitalize()} {chance(result)}", f"{opposite(good)} {risk}"]
     return ", ".join(numbers + spending(result.used, result.model.question.budgets))
+
+
+def _opening(result: Evaluation) -> list[str]:
+    """A safety function leads with its band, and a portfolio with its cost. Their chances then come second."""
+    if result.sil is not None:
+        return [safety_figure(result), f"{_chances(result)}."]
+    if is_portfolio(result):
+        return [total_cost_figure(result), f"{_chances(result)}."]
+    return [_chances(result)]
 
 
 def _lifetime_facts(result: Evaluation) -> list[str]:
@@ -109,7 +119,9 @@ def evaluation_view(result: Evaluation) -> View:
     model = result.model
     if result.tops is not None:
         return _tops_view(result, result.tops)
-    shown = View(_headline(result), upkeep_facts(result) + _lifetime_facts(result), design_table(result))
+    headline, *facts = _opening(result)
+    facts += upkeep_facts(result) + downtime_facts(result) + _lifetime_facts(result)
+    shown = View(headline, facts, design_table(result))
     if result.open is not None:
         shown.facts.append(
             f"It fails open with probability {number(result.open)}, and closed with {number(result.closed)}."

@@ -97,4 +97,4 @@ def programme_facts(result: Maintenance) -> list[str]:
         not x.age_factor for p in result.model.components.values() for x in p.actions
     ):
         facts.append("Renewing the oldest first would miss a target or break a constraint.")
-    return facts if grid_of(result) else [*facts, "The programme is to do nothing."]
+    return facts

@@ -11,7 +11,19 @@ from typing import TYPE_CHECKING, Any
 from reldesign.base.words import amount, listing, opposite
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.upkeep import money
-from reldesign.reports.views.view import Column, Table, View, briefly, chance, changes, number, spent, table_of, units
+from reldesign.reports.views.view import (
+    Column,
+    Table,
+    View,
+    briefly,
+    capitalised,
+    chance,
+    changes,
+    number,
+    spent,
+    table_of,
+    units,
+)
 from reldesign.studies.objective import PERFORMANCE, TOTAL_COST
 
 if TYPE_CHECKING:
@@ -27,11 +39,6 @@ def value_text(value: Any) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return amount(value)
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def capitalised(name: str) -> str:
-    """The rest is left as it is, since a resource's name may end in a unit such as kW."""
-    return name[:1].upper() + name[1:]
 
 
 def label(result: Comparison, row: Row) -> str:

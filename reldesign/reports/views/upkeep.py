@@ -81,12 +81,14 @@ def has_planned_outages(model: Any) -> bool:
     return any(cycle and cycle.planned for cycle in cycles)
 
 
-def _downtime_fact(result: Any) -> str:
+def downtime_facts(result: Any) -> list[str]:
+    if result.downtime_per_year is None:
+        return []
     unit = result.time_unit
     if result.start != "new":
-        return f"It is down for {number(result.downtime_per_year, 4)} {unit} a year."
+        return [f"It is down for {number(result.downtime_per_year, 4)} {unit} a year."]
     years = result.model.plant.mission_time * float(HOURS[unit] / HOURS["years"])
-    return f"It is down for {number(result.downtime_per_year * years, 4)} {unit} in the mission."
+    return [f"It is down for {number(result.downtime_per_year * years, 4)} {unit} in the mission."]
 
 
 def upkeep_facts(result: Any) -> list[str]:
@@ -104,6 +106,4 @@ def upkeep_facts(result: Any) -> list[str]:
         facts.append(f"The {what} is {frequency}, the mean up time {up}, and the mean down time {down}.")
     if result.production_availability is not None and result.model.plant.is_restored:
         facts.append(f"Production availability is {reliability(result.production_availability)} of the demand.")
-    if result.downtime_per_year is not None:
-        facts.append(_downtime_fact(result))
     return facts

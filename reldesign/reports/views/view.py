@@ -39,11 +39,21 @@ class View:
     headline: str
     facts: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    key_figures: str = ""  # what a decision achieves. They stand right under the headline.
+
+    @property
+    def opening(self) -> list[str]:
+        return [self.headline, self.key_figures] if self.key_figures else [self.headline]
 
 
 def inert(text: str) -> str:
     """Spell out control characters, which in a name could otherwise drive a terminal or reorder a line."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def capitalised(name: str) -> str:
+    """The rest is left as it is, since a resource's name may end in a unit such as kW."""
+    return name[:1].upper() + name[1:]
 
 
 def number(value: float | None, digits: int = 6) -> str:

@@ -72,18 +72,19 @@ class ResultPanel:
         outcome = self.desk.current
         if running := self.desk.running:
             seconds = time.monotonic() - running.started
-            return f"{running.outcome.title}, after {seconds:.0f} s: {in_words(running.progress)}", "busy"
+            return inert(f"{running.outcome.title}, after {seconds:.0f} s: {in_words(running.progress)}"), "busy"
         since = self.session.checking_since if self.session and outcome is self.desk.live else None
         if outcome is None or (since and time.monotonic() - since > _PATIENCE):
             return "Evaluating…", "busy"
         if outcome.shown is None:
             tone = "asking" if outcome.questions else "refused"
-            return headline_of_refusal(outcome), "stale" if since else tone
-        return outcome.shown.view.headline, "stale" if since else _TONES.get(outcome.shown.status, "plain")
+            return inert(headline_of_refusal(outcome)), "stale" if since else tone
+        opening = "\n".join(map(inert, outcome.shown.view.opening))
+        return opening, "stale" if since else _TONES.get(outcome.shown.status, "plain")
 
     def _show_status(self) -> None:
         text, tone = self._headline()
-        self._status.text = inert(text)
+        self._status.text = text
         if self._frame.props.get("data-tone") != tone:
             self._frame.props["data-tone"] = tone
 
