@@ -4,6 +4,7 @@ Each place gets a shared part's whole level, so shared capacities go to sharing.
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from reldesign import limits
 from reldesign.base import trampoline
@@ -16,12 +17,26 @@ from reldesign.diagrams.modules import Piece, walk
 from reldesign.laws.levels import Algebra
 
 
+def _terminal(level: int) -> int:
+    """Return the node that stands for a level's number. Terminals are negative, and other nodes are not."""
+    return -1 - level
+
+
+def _terminal_level(terminal: int) -> int:
+    return -1 - terminal
+
+
+class _Node(NamedTuple):
+    input: int  # the one that it asks about
+    children: tuple[int, ...]  # for each of that input's levels
+
+
 class _Store:
-    """Unique nodes. The terminal of level number i is ~i, which is negative."""
+    """Unique nodes."""
 
     def __init__(self, widths: list[int]) -> None:
         self.widths = widths
-        self.nodes: list[tuple[int, tuple[int, ...]]] = []
+        self.nodes: list[_Node] = []
         self.numbers: dict[tuple[int, tuple[int, ...]], int] = {}
         self.known: dict[tuple[int, ...], int] = {}
         self.work = 0
@@ -31,37 +46,45 @@ class _Store:
             return children[0]
         number = self.numbers.setdefault((index, children), len(self.nodes))
         if number == len(self.nodes):
-            self.nodes.append((index, children))
+            self.nodes.append(_Node(index, children))
         return number
 
-    def select(self, key: tuple[int, ...]) -> Recursion[int]:
-        """Return the function that is key[1 + i] wherever key[0] is at its level number i."""
-        if key[0] < 0 or len(set(key[1:])) == 1:
-            return key[1 + ~min(key[0], -1)]
-        if key not in self.known:
+    def children_on(self, index: int, node: int) -> tuple[int, ...]:
+        """Return where each level of an input leads from a node. One that does not ask about it stays where it is."""
+        if node >= 0 and self.nodes[node].input == index:
+            return self.nodes[node].children
+        return (node,) * self.widths[index]
+
+    def select(self, selector: int, *branches: int) -> Recursion[int]:
+        """Return the function that is `branches[i]` wherever the selector is at its level number i."""
+        if selector < 0:
+            return branches[_terminal_level(selector)]
+        if len(set(branches)) == 1:
+            return branches[0]
+        operands = (selector, *branches)
+        if operands not in self.known:
             tick()
-            self.work += 12 + len(key)
+            self.work += 12 + len(operands)
             limits.DIAGRAM_EDGES.check(self.work)
-            index = min(self.nodes[node][0] for node in key if node >= 0)
-            width = self.widths[index]
-            rows = [self.nodes[n][1] if n >= 0 and self.nodes[n][0] == index else (n,) * width for n in key]
+            first_input = min(self.nodes[node].input for node in operands if node >= 0)
+            by_operand = [self.children_on(first_input, node) for node in operands]
             children = []
-            for inner in zip(*rows, strict=True):
-                children.append((yield self.select(inner)))
-            self.known[key] = self.node(index, tuple(children))
-        return self.known[key]
+            for at_one_level in zip(*by_operand, strict=True):
+                children.append((yield self.select(*at_one_level)))
+            self.known[operands] = self.node(first_input, tuple(children))
+        return self.known[operands]
 
     def diagram(self, root: int, terminals: Floats) -> Diagram:
-        numbers = {~level: level for level in range(len(terminals))}
+        numbers = {_terminal(level): level for level in range(len(terminals))}
         reached = [root] if root >= 0 else []
         numbers.setdefault(root, len(numbers))
         for node in reached:
-            for child in self.nodes[node][1]:
+            for child in self.nodes[node].children:
                 if child not in numbers:
                     numbers[child] = len(numbers)
                     reached.append(child)
-        children = [[numbers[child] for child in self.nodes[node][1]] for node in reached]
-        return from_nodes([self.nodes[node][0] for node in reached], children, self.widths, terminals, numbers[root])
+        children = [[numbers[child] for child in self.nodes[node].children] for node in reached]
+        return from_nodes([self.nodes[node].input for node in reached], children, self.widths, terminals, numbers[root])
 
 
 def multivalued_diagram(piece: Piece, levels: Mapping[int, Floats], algebra: Algebra) -> tuple[Diagram, list[int]]:
@@ -70,13 +93,15 @@ def multivalued_diagram(piece: Piece, levels: Mapping[int, Floats], algebra: Alg
     inputs = list({part: None for part, _ in steps if part not in piece.gates})
     known = {part: levels[part] for part in inputs}
     store = _Store([len(known[part]) for part in inputs])
-    built = {part: store.node(i, tuple(~level for level in range(store.widths[i]))) for i, part in enumerate(inputs)}
+    built = {part: store.node(i, tuple(map(_terminal, range(store.widths[i])))) for i, part in enumerate(inputs)}
     for part, gate in piece.gates.items():
         diagram, order = gate_diagram(gate, [known[index] for index in gate.inputs], algebra)
-        nodes = [~level for level in range(len(diagram.terminals))]
+        nodes = [_terminal(level) for level in range(len(diagram.terminals))]
         for index, _, table in diagram.upward():
             operand = built[gate.inputs[order[index]]]
-            nodes += [trampoline.run(store.select((operand, *(nodes[n] for n in row)))) for row in table.tolist()]
+            for row in table.tolist():
+                branches = [nodes[child] for child in row]
+                nodes.append(trampoline.run(store.select(operand, *branches)))
         built[part] = nodes[diagram.root]
         known[part] = diagram.terminals
     return store.diagram(built[piece.top], known[piece.top]), inputs

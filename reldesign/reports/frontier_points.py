@@ -10,7 +10,7 @@ from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.frontier import Frontier
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.decisions import frontier_axis, point_figures
-from reldesign.reports.views.view import Table, number, spent, units
+from reldesign.reports.views.view import ResultTable, number, spent, units
 
 _MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
 
@@ -21,7 +21,7 @@ class Point:
     top: float
     title: str
     change: str
-    table: Table
+    table: ResultTable
 
 
 def _change(result: Frontier, index: int, measure: str, values: list[float]) -> str:
@@ -33,7 +33,7 @@ def _change(result: Frontier, index: int, measure: str, values: list[float]) -> 
     return f"For {more} more {resource} than the point before, {measure} goes from {step}."
 
 
-def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
+def _design(before: Candidate | None, point: Candidate, most: int) -> ResultTable:
     """Return the design, with what changed first."""
     now, then = (
         with_policy(each.design if each.plan is None else each.plan, each.policy) for each in (point, before or point)
@@ -42,7 +42,9 @@ def _design(before: Candidate | None, point: Candidate, most: int) -> Table:
     names = sorted(now, key=lambda name: now[name] == then.get(name))
     rows = [[x, units(now[x]), "" if now[x] == then.get(x) else units(then.get(x, "none"))] for x in names]
     chosen = "Units or policy" if point.policy else "Units"
-    return Table("", ["Component", chosen if point.plan is None else "Action", "Changed from"], rows, (0, 1, 2), most)
+    return ResultTable(
+        "", ["Component", chosen if point.plan is None else "Action", "Changed from"], rows, (0, 1, 2), most
+    )
 
 
 def points_on(drawn: Any, result: Frontier) -> list[Point]:

@@ -7,7 +7,7 @@ from typing import TextIO
 import click
 
 from reldesign.reports.views.by_result import view
-from reldesign.reports.views.view import Table, inert
+from reldesign.reports.views.view import ResultTable, inert
 from reldesign.results import Result
 
 _WARNINGS = 12
@@ -58,7 +58,7 @@ def _wrapped(rows: list[list[str]], words: list[bool], width: int) -> list[str]:
     return text.getvalue().splitlines()
 
 
-def _table_lines(table: Table, width: int | None) -> list[str]:
+def _table_lines(table: ResultTable, width: int | None) -> list[str]:
     rows = [list(map(inert, row)) for row in (table.header, *table.rows[: table.most])]
     is_cut = table.has_long_cells and any(len(cell) > _LONGEST_CELL for row in rows for cell in row)
     if is_cut:

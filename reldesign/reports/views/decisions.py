@@ -15,7 +15,7 @@ from reldesign.reports.views.summing_up import design_in_a_line, plan_in_a_line,
 from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
 from reldesign.reports.views.view import (
     Column,
-    Table,
+    ResultTable,
     View,
     briefly,
     chance,
@@ -104,7 +104,7 @@ def _answer(result: Decided, noun: str, decision: str) -> View:
     return View(f"{_title(result, noun)}: {decision}", facts, key_figures=key_figures(result, pooled_limits(result)))
 
 
-def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> Table:
+def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> ResultTable:
     """List designs or plans: the first in full, and each other by how it differs."""
     columns = [Column("#", [str(rank) for rank in range(1, len(items) + 1)])]
     columns += [Column(name, [spent(item.used[name]) for item in items]) for name in items[0].used]
@@ -180,7 +180,7 @@ def maintenance_view(result: Maintenance) -> View:
     if result.schedule:
         rows = [[str(x.crew), x.component, x.action, amount(x.start), amount(x.end)] for x in result.schedule]
         header = ["Crew", "Component", "Action", f"Start ({shutdown_unit(result)})", "End"]
-        shown.tables.append(Table(f"The schedule (its order is {result.order_method})", header, rows, (1, 2)))
+        shown.tables.append(ResultTable(f"The schedule (its order is {result.order_method})", header, rows, (1, 2)))
         shown.facts.append(
             f"The time is that of all the crews together. The last finishes at {amount(result.steps[-1].elapsed)}."
         )
@@ -189,9 +189,11 @@ def maintenance_view(result: Maintenance) -> View:
         title = f"The plan, in order for one crew ({result.order_method})"
         then = f"{result.reliability_is.capitalize()} then"
         header = ["#", "Component", "Action", f"Done at ({shutdown_unit(result)})", then]
-        shown.tables.append(Table(title, header, rows, (1, 2)))
+        shown.tables.append(ResultTable(title, header, rows, (1, 2)))
     elif result.plan:
-        shown.tables.append(Table("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1)))
+        shown.tables.append(
+            ResultTable("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1))
+        )
     if result.alternatives:
         shown.tables.append(
             _ranked("The best plans", result.alternatives, "plan", result.reliability_is, from_previous=False)

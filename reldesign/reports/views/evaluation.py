@@ -9,7 +9,7 @@ from reldesign.base.words import amount, listing, opposite, reliability
 from reldesign.laws.law import Kind
 from reldesign.reports.views.key_figures import is_portfolio, safety_figure, total_cost_figure
 from reldesign.reports.views.upkeep import design_table, downtime_facts, upkeep_facts
-from reldesign.reports.views.view import Column, Table, View, chance, count, duration, number, spending, table_of
+from reldesign.reports.views.view import Column, ResultTable, View, chance, count, duration, number, spending, table_of
 
 if TYPE_CHECKING:
     from reldesign.evaluation.importance.prioritize import Priorities
@@ -32,7 +32,7 @@ def curve_view(curve: Curve) -> View:
     columns[opposite(good).capitalize()] = list(map(number, curve.unreliability))
     if curve.availability is None or not all(map(math.isnan, curve.hazard)):
         columns[f"Hazard rate (per {curve.time_unit[:-1]})"] = list(map(number, curve.hazard))
-    table = Table("Over time", list(columns), list(map(list, zip(*columns.values(), strict=True))), ())
+    table = ResultTable("Over time", list(columns), list(map(list, zip(*columns.values(), strict=True))), ())
     return View(f"{good.capitalize()} at {len(curve.times):,} times", tables=[table])
 
 
@@ -49,7 +49,7 @@ def _levels(result: Evaluation, shown: View) -> None:
         title += f" (the 24 likeliest of {len(pairs):,} levels)"
         pairs = sorted(sorted(pairs, key=lambda pair: -pair[1])[:24])
     rows = [[amount(level), number(p), number(above, 9)] for level, p, above in pairs]
-    shown.tables.append(Table(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
+    shown.tables.append(ResultTable(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
 
 
 def _sets(result: Evaluation, shown: View) -> None:
@@ -57,13 +57,15 @@ def _sets(result: Evaluation, shown: View) -> None:
     shown.facts.append(f"Single points of failure: {listing(single, 20) or 'none'}.")
     if result.dominant_cut_sets:
         rows = [[number(cut.probability), ", ".join(cut.set) or "(none needed)"] for cut in result.dominant_cut_sets]
-        shown.tables.append(Table("The likeliest cut sets", ["Probability", "Components"], rows, (1,), 10))
+        shown.tables.append(ResultTable("The likeliest cut sets", ["Probability", "Components"], rows, (1,), 10))
     for what, sets, total in (
         ("cut", result.cut_sets, result.cut_set_count),
         ("path", result.path_sets, result.path_set_count),
     ):
         rows = [[str(len(names)), ", ".join(names)] for names in sets or []]
-        shown.tables.append(Table(f"Minimal {what} sets: {count(total or 0)}", ["Size", "Components"], rows, (1,), 20))
+        shown.tables.append(
+            ResultTable(f"Minimal {what} sets: {count(total or 0)}", ["Size", "Components"], rows, (1,), 20)
+        )
 
 
 def _tops_view(result: Evaluation, tops: dict[str, float]) -> View:
@@ -139,7 +141,7 @@ def evaluation_view(result: Evaluation) -> View:
             f"That is the low end of the α-cut at {model.plant.alpha:g}. The fuzzy number's centroid is {centroid}."
         )
         rows = [[f"{alpha:g}", reliability(low), reliability(high)] for alpha, low, high in result.cuts]
-        shown.tables.append(Table("α-cuts of the reliability", ["α", "Low", "High"], rows, ()))
+        shown.tables.append(ResultTable("α-cuts of the reliability", ["α", "Low", "High"], rows, ()))
     if result.cut_sets is not None:
         _sets(result, shown)
     if result.curve is not None:
@@ -169,7 +171,7 @@ def _advice(result: Priorities) -> str:
 
 
 def priorities_view(result: Priorities) -> View:
-    def table(title: str, measures: list[str]) -> Table:
+    def table(title: str, measures: list[str]) -> ResultTable:
         rows = [
             [
                 str(rank),
@@ -178,7 +180,7 @@ def priorities_view(result: Priorities) -> View:
             ]
             for rank, name in enumerate(result.ranking, 1)
         ]
-        return Table(title, ["#", "Component", *measures], rows, (1,), 12)
+        return ResultTable(title, ["#", "Component", *measures], rows, (1,), 12)
 
     dynamic = result.by.endswith(("_failure", "_repair", "_states"))
     wanted = dict.fromkeys([result.by, *(_DYNAMIC if dynamic else _USUAL)])

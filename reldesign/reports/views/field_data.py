@@ -5,20 +5,20 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import opposite
-from reldesign.reports.views.view import Table, View, changes, duration, number
+from reldesign.reports.views.view import ResultTable, View, changes, duration, number
 
 if TYPE_CHECKING:
     from reldesign.studies.fit import Fits
 
 
-def _by_component(title: str, header: list[str], rows: list[list[str]], words: tuple[int, ...]) -> Table:
+def _by_component(title: str, header: list[str], rows: list[list[str]], words: tuple[int, ...]) -> ResultTable:
     """Make a table whose first column names the component, and leave that out if the records name none."""
     if rows[0][0]:
-        return Table(title, header, rows, words)
-    return Table(title, header[1:], [row[1:] for row in rows], tuple(column - 1 for column in words if column))
+        return ResultTable(title, header, rows, words)
+    return ResultTable(title, header[1:], [row[1:] for row in rows], tuple(column - 1 for column in words if column))
 
 
-def _estimates(result: Fits) -> Table:
+def _estimates(result: Fits) -> ResultTable:
     header = ["Component", "Law", "Failures", "Survivors", "B10 life", "Parameter", "Estimate", "Low", "High"]
     rows = []
     for fit in result.fits:
@@ -66,4 +66,4 @@ def add_uncertainty(result: Any, shown: View) -> None:
         other = f"would differ ({changes(getattr(result, key), point[key])}), with a mean of {number(point['mean'], 4)}"
         shown.facts.append(f"The {key} for the parameters' means {'is the same' if same else other}.")
     rows = [[name, f"{value:+.2f}"] for name, value in spread.drivers.items()]
-    shown.tables.append(Table("What drives the spread", ["Parameter", "Rank correlation"], rows, most=8))
+    shown.tables.append(ResultTable("What drives the spread", ["Parameter", "Rank correlation"], rows, most=8))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount
-from reldesign.reports.views.view import Table, View, number
+from reldesign.reports.views.view import ResultTable, View, number
 
 if TYPE_CHECKING:
     from reldesign.fuzzy import Rating, Simulation, Surrogate
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def rating_view(result: Rating) -> View:
     rows = [[rule.r1, rule.r2, rule.r3, rule.output, f"{rule.strength:.3f}"] for rule in result.fired]
     header = ["R1 early life", "R2 useful life", "R3 wear-out", "Output", "Strength"]
-    table = Table("Rules that fired", header, rows, (0, 1, 2, 3))
+    table = ResultTable("Rules that fired", header, rows, (0, 1, 2, 3))
     return View(f"Rating {result.value:.4f} ({result.word})", ["This is a rating, and not a probability."], [table])
 
 
@@ -25,7 +25,7 @@ def simulation_view(result: Simulation) -> View:
     return View(
         f"Mean fuzzy reliability {result.series.mean:.4f} in series and {result.parallel.mean:.4f} in parallel",
         [f"A Monte Carlo estimate from {result.replications:,} replications, with seed {result.seed}."],
-        [Table("Estimates", ["", "Mean", "True value", "MSE"], rows)],
+        [ResultTable("Estimates", ["", "Mean", "True value", "MSE"], rows)],
     )
 
 

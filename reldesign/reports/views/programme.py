@@ -8,7 +8,7 @@ from reldesign.base.time_units import HOURS
 from reldesign.base.words import amount, opposite
 from reldesign.evaluation.core.designs import with_periods
 from reldesign.reports.views.upkeep import money
-from reldesign.reports.views.view import Column, Table, chance, number, spending, spent, table_of
+from reldesign.reports.views.view import Column, ResultTable, chance, number, spending, spent, table_of
 
 if TYPE_CHECKING:
     from reldesign.decisions.core.plans import Period, Plan
@@ -35,7 +35,7 @@ def dated(periods: list[Period]) -> dict[str, Any]:
     return with_periods((each.period, each.plan) for each in periods)
 
 
-def _grids(result: Maintenance) -> list[Table]:
+def _grids(result: Maintenance) -> list[ResultTable]:
     grid = grid_of(result)
     count = len(result.programme or ())
     tables = []
@@ -44,11 +44,11 @@ def _grids(result: Maintenance) -> list[Table]:
         rows = [[name, *(own[x] or "·" for x in shown)] for name, own in grid.items() if any(own[x] for x in shown)]
         header = ["Component", *(f"{period_noun(result)} {x + 1}" for x in shown)]
         if rows:
-            tables.append(Table("The programme", header, rows, tuple(range(len(header))), most=60))
+            tables.append(ResultTable("The programme", header, rows, tuple(range(len(header))), most=60))
     return tables
 
 
-def _by_period(result: Maintenance) -> Table:
+def _by_period(result: Maintenance) -> ResultTable:
     periods = result.programme or []
     budgets = result.model.question.periods.budgets if result.model.question.periods else {}
     columns = [Column(period_noun(result), [str(x.period) for x in periods])]
@@ -64,7 +64,7 @@ def _by_period(result: Maintenance) -> Table:
     return table_of("Spending and risk", columns, most=240)
 
 
-def programme_tables(result: Maintenance) -> list[Table]:
+def programme_tables(result: Maintenance) -> list[ResultTable]:
     return [_by_period(result), *_grids(result)]
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import listing
-from reldesign.reports.views.view import Column, Table, number, table_of
+from reldesign.reports.views.view import Column, ResultTable, number, table_of
 
 _ASSUMED = (
     "It is assumed that rates are constant, that tests take no time and do no harm, that repairs never wait, and that "
@@ -48,7 +48,7 @@ def subsystem_name(subsystem: Any) -> str:
     return listing(subsystem["components"], 4)
 
 
-def subsystems_table(result: Any) -> list[Table]:
+def subsystems_table(result: Any) -> list[ResultTable]:
     if not (subsystems := result.subsystems):
         return []
     tolerances = result.hardware_fault_tolerance

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount, counted, reliability
 from reldesign.reports.views.upkeep import has_planned_outages
-from reldesign.reports.views.view import Table, View, number
+from reldesign.reports.views.view import ResultTable, View, number
 
 if TYPE_CHECKING:
     from reldesign.evaluation.simulate import Simulated, Spread
@@ -32,7 +32,7 @@ def simulated_view(result: Simulated) -> View:
     rows = [_row("Availability", up), _row(stops.capitalize(), result.failures)]
     if result.performance:
         rows.append(_row("Performance", result.performance))
-    tables = [Table("Over the runs", ["", "Mean", "Standard error", "5%", "Median", "95%"], rows)]
+    tables = [ResultTable("Over the runs", ["", "Mean", "Standard error", "5%", "Median", "95%"], rows)]
     if shares := [[name, f"{100 * share:.1f}%"] for name, share in result.downtime_shares.items()]:
-        tables.append(Table("Downtime, by the failure that began it", ["Component", "Share"], shares, most=12))
+        tables.append(ResultTable("Downtime, by the failure that began it", ["Component", "Share"], shares, most=12))
     return View(headline, [fact], tables)

@@ -13,7 +13,7 @@ from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.upkeep import money
 from reldesign.reports.views.view import (
     Column,
-    Table,
+    ResultTable,
     View,
     briefly,
     capitalised,
@@ -83,7 +83,7 @@ def _decided(first: Row | None, row: Row) -> str:
     return briefly(row.decision) if row is first else changes(first.decision, row.decision)
 
 
-def _runs(result: Comparison, answered: list[Row]) -> Table:
+def _runs(result: Comparison, answered: list[Row]) -> ResultTable:
     rows = result.results
 
     def of_answers(heading: str, cell: Callable[[Row, Row], str]) -> Column:
@@ -120,7 +120,7 @@ def _at(crossed: Robustness, comma: str = "") -> str:
     return "".join(f"{comma} at {key} = {value_text(value)}" for key, value in crossed.values.items())
 
 
-def _crossing(crossed: Robustness, noun: str, measure: str, is_objective: bool = False) -> Table:
+def _crossing(crossed: Robustness, noun: str, measure: str, is_objective: bool = False) -> ResultTable:
     def cell(value: float | None) -> str:
         if value is None:
             return "cannot be built"
@@ -138,7 +138,7 @@ def _crossing(crossed: Robustness, noun: str, measure: str, is_objective: bool =
     marks += " († misses that scenario's target)" if any(x.misses_target for x in crossed.designs) else ""
     header = [f"{noun.capitalize()} of", *crossed.designs[0].unreliability, "Worst"]
     title = f"{capitalised(measure)} of each {noun} under each scenario{_at(crossed, ',')}{marks}"
-    return Table(title, header, rows)
+    return ResultTable(title, header, rows)
 
 
 def _winners(crossed: Robustness, names: list[str], noun: str, merit: str, worst: str) -> str:
@@ -215,7 +215,7 @@ def _add_robust(robust: Robust, shown: View, noun: str, risk: str, objective: st
     shown.headline = f"The best one {noun} for all the scenarios ({proof}) has {reached}"
     chosen = [[name, units(x)] for name, x in with_policy(robust.design or robust.plan or {}, robust.policy).items()]
     shown.tables[:0] = [
-        Table(f"The one {noun}", ["Component", "Action" if noun == "plan" else "Units"], chosen, (0, 1)),
+        ResultTable(f"The one {noun}", ["Component", "Action" if noun == "plan" else "Units"], chosen, (0, 1)),
         table_of("In each scenario", columns),
     ]
 

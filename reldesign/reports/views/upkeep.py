@@ -6,7 +6,7 @@ from typing import Any
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import amount, counted, reliability
 from reldesign.reports.views.safety import safety_facts, subsystems_table
-from reldesign.reports.views.view import Column, Table, duration, number, table_of, units
+from reldesign.reports.views.view import Column, ResultTable, duration, number, table_of, units
 
 _POLICIES = {
     "stock": "keep {} in stock",
@@ -36,7 +36,7 @@ def policy_text(chosen: Mapping[str, Any], unit: str) -> str:
     return ", ".join(policy_lines(chosen, unit))
 
 
-def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> Table:
+def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> ResultTable:
     columns = [Column("Of", list(pools), words=True)]
     for size, share, headings in (("crews", "busy", ("Crews", "Busy")), ("stock", "stock_out", ("Stock", "Empty"))):
         if any(size in each for each in pools.values()):
@@ -47,12 +47,12 @@ def _pools_table(pools: Mapping[str, Mapping[str, float]]) -> Table:
     return table_of("Crews and stocks", columns, most=30)
 
 
-def design_table(result: Any) -> list[Table]:
+def design_table(result: Any) -> list[ResultTable]:
     """Return the design, with what runs and what waits; and any subsystems of a safety function, crews and stocks."""
     return [*_units_table(result), *subsystems_table(result), *([_pools_table(result.pools)] if result.pools else [])]
 
 
-def _units_table(result: Any) -> list[Table]:
+def _units_table(result: Any) -> list[ResultTable]:
     design = result.design or {}
     policy = result.policy or {}
     duties = result.duty or {}

@@ -19,7 +19,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class ResultTable:
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -28,17 +28,17 @@ class Table:
     has_long_cells: bool = False  # such as whole designs, which a terminal may cut
 
 
-def table_of(title: str, columns: list[Column], most: int = 150, has_long_cells: bool = False) -> Table:
+def table_of(title: str, columns: list[Column], most: int = 150, has_long_cells: bool = False) -> ResultTable:
     rows = [list(cells) for cells in zip(*(column.cells for column in columns), strict=True)]
     words = tuple(index for index, column in enumerate(columns) if column.words)
-    return Table(title, [column.heading for column in columns], rows, words, most, has_long_cells)
+    return ResultTable(title, [column.heading for column in columns], rows, words, most, has_long_cells)
 
 
 @dataclass
 class View:
     headline: str
     facts: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[ResultTable] = field(default_factory=list)
     key_figures: str = ""  # what a decision achieves. They stand right under the headline.
 
     @property

@@ -81,7 +81,7 @@ def _projected(slot: Slot, projection: Floats) -> Slot:
 
 
 @dataclass(frozen=True)
-class Pricing:
+class Shortlist:
     """What is listed of each module, at these prices."""
 
     prices: Floats
@@ -129,7 +129,7 @@ class Reduction:
             leaves[part] = replace(slot, monotone=self.monotone[part])
         return leaves
 
-    def merged(self, most: int, pricing: Pricing | None = None) -> dict[int, Slot]:
+    def merged(self, most: int, shortlist: Shortlist | None = None) -> dict[int, Slot]:
         """Return the parts that are slots: the components, and each module that fits within `most` combinations."""
         ready = dict(self.leaves)
         limited = np.isfinite(self.limits)
@@ -138,11 +138,11 @@ class Reduction:
                 weights = np.eye(len(limited))[:, limited]
                 room = self.room[limited]
                 inputs = [ready[inner] for inner in module.inputs]
-                if pricing:
-                    weights = np.column_stack([weights, pricing.prices])
-                    room = np.append(room, pricing.caps[part])
+                if shortlist:
+                    weights = np.column_stack([weights, shortlist.prices])
+                    room = np.append(room, shortlist.caps[part])
                     inputs = [
-                        x.only(not_outpriced(x.uses @ pricing.prices, x.chances, x.monotone, pricing.margin))
+                        x.only(not_outpriced(x.uses @ shortlist.prices, x.chances, x.monotone, shortlist.margin))
                         for x in inputs
                     ]
                 if any(slot.varies for slot in inputs):

@@ -18,7 +18,26 @@ from reldesign.kernel import loop
 from reldesign.solvers.programme.assets import Assets, States
 from reldesign.solvers.programme.problem import Stages
 
-_SAME_AGE = 1e-11  # of the oldest: sums of periods differ from their multiples by less
+_TICKS = 10**11  # in the oldest age. Sums of periods differ from their multiples by less than one.
+
+
+class _Key(NamedTuple):
+    """Where states stand in the order of a grid's points: by component, then by condition, and then by age."""
+
+    component: Ints
+    condition: Ints
+    age_in_ticks: Ints
+
+    @classmethod
+    def of(cls, states: States, oldest: float) -> Self:
+        ticks = np.minimum(states.age / oldest, 1.0) * _TICKS
+        return cls(states.which, states.condition, ticks.astype(np.int64))
+
+    def ranks(self, assets: Assets) -> Ints:
+        """Return whole numbers that sort as the keys do, with a tick to spare after the oldest age."""
+        conditions = assets.wears.shape[1]
+        group = self.component * conditions + self.condition
+        return group * np.int64(_TICKS + 2) + self.age_in_ticks
 
 
 def _reachable(ageing: Ageing, wears: Bools, first: tuple[int, float], periods: int, most: int) -> list[Floats] | None:
@@ -61,7 +80,7 @@ class Axis:
     """The grid of one member of like stages. Its last cell stands for the time before the first shutdown."""
 
     assets: Assets
-    keys: Floats  # of the points, ascending
+    ranks: Ints  # of the points' keys, ascending
     cells: Ints  # of the points, each within its component's
     oldest: float
     moves: Ints  # [component, action, cell]: where a period and then the action lead
@@ -87,13 +106,10 @@ class Axis:
             exact=self.exact and self.costs.shape[1] == 2,
         )
 
-    @staticmethod
-    def _keys(assets: Assets, oldest: float, states: States) -> Floats:
-        return 2 * (states.which * assets.wears.shape[1] + states.condition) + np.minimum(states.age / oldest, 1.5)
-
     def cells_of(self, states: States) -> Ints:
-        keys = self._keys(self.assets, self.oldest, states) + _SAME_AGE
-        return self.cells.take(np.searchsorted(self.keys, keys, side="right") - 1)
+        """Return the cell of the last point that is no older than each state, to within a tick."""
+        ranks = _Key.of(states, self.oldest).ranks(self.assets) + 1
+        return self.cells.take(np.searchsorted(self.ranks, ranks, side="right") - 1)
 
     @classmethod
     def of(cls, assets: Assets, periods: int, most: int) -> Self:
@@ -121,7 +137,7 @@ class Axis:
         oldest = max(points.age.max(), assets.period) or 1.0
         axis = cls(
             assets=assets,
-            keys=cls._keys(assets, oldest, points),
+            ranks=_Key.of(points, oldest).ranks(assets),
             cells=cells,
             oldest=oldest,
             moves=np.zeros((count, assets.actions, size), np.intp),

@@ -42,7 +42,7 @@ def _boxes_worth(problem: Problem, designs: float) -> float:
     return designs * (nodes / len(problem.slots) + _OVERHEAD) / (_BOX_COST + _NODE_COST * nodes)
 
 
-def _is_hopeful(boxes: BoxSearch) -> bool:
+def _can_close_the_gap(boxes: BoxSearch) -> bool:
     """A better design can show that the boxes' bound is far weaker than it seemed beside a poor one."""
     return boxes.bound > (1 - _HOPELESS) * boxes.best.threshold
 
@@ -61,7 +61,7 @@ def _in_turns(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any_w
         if tree.size < 2 * cost and tree.search(4 * cost):
             return True
         favour = _FAVOUR if boxes and boxes.bound > best.threshold / 2 else 1
-        if boxes and _is_hopeful(boxes) and boxes.search(_boxes_worth(problem, favour * cost), any_will_do):
+        if boxes and _can_close_the_gap(boxes) and boxes.search(_boxes_worth(problem, favour * cost), any_will_do):
             return True
         if (is_far := tree.size > _FAR * cost) or best.threshold < polished:
             polished = best.threshold
@@ -87,7 +87,7 @@ def _to_the_end(problem: Problem, tree: TreeSearch, boxes: BoxSearch | None, any
     if _in_turns(problem, tree, boxes, any_will_do):
         return True
     work = tree.size * sum(tree.space.widths) / tree.space.depth
-    if boxes and (_is_hopeful(boxes) or not tree.clusters) and work > _LONG_TREE:
+    if boxes and (_can_close_the_gap(boxes) or not tree.clusters) and work > _LONG_TREE:
         return boxes.search(math.inf, any_will_do)
     return tree.finish()
 
@@ -101,7 +101,7 @@ def search_general(problem: Problem, best: Incumbents, budget: float = math.inf,
     boxes = BoxSearch(problem, best) if deep and suits_boxes(problem) else None
     if boxes and boxes.search(1, any_will_do):
         return True
-    if boxes and _is_hopeful(boxes) and boxes.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
+    if boxes and _can_close_the_gap(boxes) and boxes.search(_boxes_worth(problem, _FIRST_BOXES), any_will_do):
         return True
     if deep:
         local_search(problem, best, min(len(problem.slots) - _QUICKLY_PROVEN, _FIRST_ROUNDS))

@@ -12,7 +12,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, distinct_rows
 from reldesign.base.clock import Stopped, retold
-from reldesign.solvers.presolve.reduction import LARGE_MODULE, SMALL_MODULE, Pricing, Reduction
+from reldesign.solvers.presolve.reduction import LARGE_MODULE, SMALL_MODULE, Reduction, Shortlist
 from reldesign.solvers.problem import Incumbents, Outcome, Problem, Slot
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
@@ -45,7 +45,7 @@ def _listed(reduction: Reduction, weights: Floats, allowances: Floats) -> Proble
     caps = dict(zip(reduction.root.inputs, allowances.tolist(), strict=False))
     for part, module in reversed(reduction.system.modules.items()):
         caps |= dict.fromkeys(module.inputs, caps[part]) if part in caps else {}
-    return reduction.separable(reduction.merged(LARGE_MODULE, Pricing(weights, caps, allowances[-1])))
+    return reduction.separable(reduction.merged(LARGE_MODULE, Shortlist(weights, caps, allowances[-1])))
 
 
 def _united(old: Slot, new: Slot) -> Slot:

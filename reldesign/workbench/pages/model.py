@@ -21,7 +21,7 @@ from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import PARTS_KEYS
-from reldesign.workbench.widgets.diagram import Diagram
+from reldesign.workbench.widgets.diagram import DiagramEditor
 from reldesign.workbench.widgets.editor import TextEditor, line_of
 from reldesign.workbench.widgets.flags import Flags
 from reldesign.workbench.widgets.grid import ComponentGrid
@@ -117,7 +117,7 @@ class ModelPage:
                 ui.tab("YAML", icon="code")
                 self._columns_tab = ui.tab("Columns", icon="view_column")
             with c.box("view") as self._views["Diagram"]:
-                self._diagram = Diagram(session, lambda places: self._selection.show(places))
+                self._diagram = DiagramEditor(session, lambda places: self._selection.show(places))
             with c.box("view") as self._views["Components"]:
                 self._grid = ComponentGrid(session, lambda name: self._selection.show([], name))
             with c.box("view") as self._views["YAML"]:

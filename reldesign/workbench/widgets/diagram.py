@@ -69,7 +69,7 @@ def _parts_under(root: Part | None) -> dict[Path, Part]:
     return {part.place: part for part in parts}
 
 
-class Diagram:
+class DiagramEditor:
     def __init__(self, session: Session, on_select: Callable[[list[Path]], None]) -> None:
         self.session = session
         self.on_select = on_select

@@ -4,13 +4,13 @@ from html import escape
 
 from nicegui import ui
 
-from reldesign.reports.views.view import Table, briefly, changes, inert
+from reldesign.reports.views.view import ResultTable, briefly, changes, inert
 from reldesign.workbench.state.desk import Outcome
 
 _MOST_ROWS = 200
 
 
-def show_table(table: Table) -> None:
+def show_table(table: ResultTable) -> None:
     def cells(row: list[str], tag: str) -> str:
         styles = ("" if index in table.words else ' class="number"' for index in range(len(row)))
         texts = (
@@ -26,7 +26,7 @@ def show_table(table: Table) -> None:
     ui.html(markup, sanitize=False).classes("table")
 
 
-def side_by_side(labelled: list[tuple[str, Outcome]]) -> Table:
+def side_by_side(labelled: list[tuple[str, Outcome]]) -> ResultTable:
     """Designs and plans are told apart by how they differ from the first, and other results by their headlines."""
     shown = [(label, outcome.shown) for label, outcome in labelled if outcome.shown]
     names = list(dict.fromkeys(name for _, each in shown for name in each.figures))
@@ -40,4 +40,4 @@ def side_by_side(labelled: list[tuple[str, Outcome]]) -> Table:
             words = briefly(each.chosen) if each is first else changes(first.chosen, each.chosen)
         rows.append([label, proof, *(each.figures.get(name, "") for name in names), words])
     header = ["Result", "Proof", *names, "Decision, then changes from the first"]
-    return Table("Pinned results, side by side", header, rows, (0, 1, len(header) - 1))
+    return ResultTable("Pinned results, side by side", header, rows, (0, 1, len(header) - 1))
