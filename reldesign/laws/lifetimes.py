@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.base.arrays import Floats, minus_log
+from reldesign.base.arrays import Floats, gauss_nodes, minus_log
 from reldesign.laws.law import MOST_HAZARD, UNDERFLOW, Circumstances, Cycle, Law, TimeDerivative, UsualLife
 from reldesign.laws.traits import Traits
 
@@ -59,9 +59,9 @@ class Lifetime(Law):
         # Over a short mission the difference loses its digits, and the integral of the hazard rate does not.
         short = (t < 1e-3 * min(age, self.end - age)) & (gathered < 1e-3 * before)
         if short.any():
-            nodes, weights = np.polynomial.legendre.leggauss(6)
-            x = age + t[short, None] * (nodes + 1) / 2
-            gathered[short] = np.exp(self.log_density(x) + self.cumulative_hazard(x)) @ weights * t[short] / 2
+            (nodes,), (weights,) = gauss_nodes(np.array([0.0, 1.0]), 6)
+            x = age + t[short, None] * nodes
+            gathered[short] = np.exp(self.log_density(x) + self.cumulative_hazard(x)) @ weights * t[short]
         return np.maximum(gathered, 0.0)
 
     def hazards_from(self, ages: Floats, time: float) -> Floats:
