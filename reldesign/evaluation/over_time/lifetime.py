@@ -62,7 +62,10 @@ def _clenshaw_curtis(intervals: int) -> Floats:
 
 
 def mean_life(mission: Mission) -> float:
-    """Integrate R(t) adaptively over log time, which suits any time scale and heavy tails alike."""
+    """Integrate R(t) adaptively over log time, which suits any time scale and heavy tails alike.
+
+    Every rough stretch is refined in one pass through the diagram. SciPy's rules take a pass for each stretch.
+    """
     times = np.exp(_LOG_TIMES)
     surviving = mission.over(times)[1]
     # R never rises, so each stretch's share of the integral lies between these two.

@@ -102,7 +102,8 @@ class LagrangianDual:
 def _maximise(respond: Respond, count: int, smallest: float, worst: float) -> None:
     """Maximise the dual by Dantzig-Wolfe: a tiny simplex whose columns are whole designs.
 
-    Hazards span hundreds of powers of ten, so a bisection over one common price finds the scale first.
+    Hazards span hundreds of powers of ten, so a bisection over one common price finds the scale first. HiGHS is
+    not used: it would be loaded for every small search, and would start a thread for each design that is added.
     """
     low = math.log(smallest) - 5
     high = math.log(worst) + 10
