@@ -9,8 +9,9 @@ from reldesign.base.words import counted
 from reldesign.errors import Answer, Doubt, InputError
 from reldesign.formats.cells import column_key
 from reldesign.model.keys.tables import BY_HEADING, TABLE_KEYS
+from reldesign.model.overrides import cells_added
 from reldesign.model.values import fields as f
-from reldesign.model.values.document import Invalid, is_list
+from reldesign.model.values.document import Invalid
 
 DECIMAL_MARKS = {".": "decimal point", ",": "decimal comma"}
 _MARK_OF_A_COLUMN = re.compile(rf"(?:^|,)\s*({'|'.join(DECIMAL_MARKS.values())})$")
@@ -86,12 +87,6 @@ class HowToRead:
     def dropping(self, label: str, heading: str, cells: Iterable[str]) -> Answer:
         """Return the answer that leaves out the rows with these cells, and those that are left out already."""
         return Answer(label, ("drop", heading), cells_added(self.drop.get(heading), list(map(str, cells))))
-
-
-def cells_added(dropped: Any, more: Any) -> list[Any]:
-    """Return the cells to drop under a heading, once more are added. Each may be a list, or one cell."""
-    cells = [] if dropped is None else list(dropped) if is_list(dropped) else [dropped]
-    return cells + [cell for cell in (more if is_list(more) else [more]) if cell not in cells]
 
 
 def merged_entries(key: str, entries: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:

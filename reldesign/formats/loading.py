@@ -12,7 +12,6 @@ from reldesign.formats.named_tables import (
     beyond_tables,
     how_to_read,
     resources_named,
-    with_drops_added,
     with_fits,
     with_tables,
     with_tables_as_changed,
@@ -137,8 +136,7 @@ def read_stated(path: PathLike | Any, changes: Mapping[str, Any], encoding: str 
         path = paths[0]
     unchanged = document if changes else None
     if changes:
-        remaining = with_drops_added(document, beyond_tables(changes, origin))
-        changed = overridden(document, remaining, f"{path}, as changed")
+        changed = overridden(document, beyond_tables(changes, origin), f"{path}, as changed")
         document = with_tables(changed, path.parent, origin, changes)
     return Stated(with_fits(document, path.parent, origin), origin, unchanged, path.parent)
 

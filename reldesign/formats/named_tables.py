@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.errors import InputError
-from reldesign.formats.how_to_read import HowToRead, cells_added, merged_entries
+from reldesign.formats.how_to_read import HowToRead, merged_entries
 from reldesign.formats.suffixes import is_workbook
 from reldesign.model.keys.fitted import requests_in
 from reldesign.model.keys.tables import BY_HEADING, MAPS, TABLE_KEYS
@@ -76,12 +76,6 @@ def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     if "components" not in changes and (origin.parts or origin.upgrades):
         used_up = tuple(TABLE_KEYS) if origin.parts else ("sheet", "header_row", *BY_HEADING)
     return {path: value for path, value in changes.items() if str(path).partition(".")[0] not in used_up}
-
-
-def with_drops_added(document: Map, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the changes, in which the cells to drop under a heading come on top of the model's own."""
-    own = {f"drop.{heading}": cells for heading, cells in entries(document, "drop") if "drop" not in changes}
-    return {path: cells_added(own[path], x) if path in own and x is not None else x for path, x in changes.items()}
 
 
 def with_tables(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:

@@ -98,6 +98,12 @@ def _located(root: Map, path: str, origin: str) -> tuple[Any, Any, Any]:
         parent = key
 
 
+def cells_added(dropped: Any, more: Any) -> list[Any]:
+    """Return the cells to drop under a heading, once more are added. Each may be a list, or one cell."""
+    cells = [] if dropped is None else list(dropped) if is_list(dropped) else [dropped]
+    return cells + [cell for cell in (more if is_list(more) else [more]) if cell not in cells]
+
+
 def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: str) -> Map:
     """Return a changed copy. The value None removes a key; `origin` is the place that errors give for a change."""
     root = copied(document)
@@ -113,6 +119,7 @@ def overridden(document: Mapping[str, Any], changes: Mapping[str, Any], origin: 
             raise InputError(f"{origin}: {path}: parameters has no {quoted(key)}. {suggestion(key, node)}")
         if isinstance(node, Map):
             drop_rivals(node, key, parent)
-        node[key] = value
+        adds_cells = parent == "drop" and str(path).startswith("drop.") and not is_new
+        node[key] = cells_added(node[key], value) if adds_cells else value
         node.lines[key] = origin
     return root
