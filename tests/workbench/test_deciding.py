@@ -228,6 +228,15 @@ def test_the_gallery_names_only_files_that_are_bundled():
     assert files and set(files) <= EXAMPLES.keys()
 
 
+def test_a_model_with_no_formula_is_sent_to_simulate(page, server, folder):
+    pump = "{weibull: {scale: 920, shape: 2}, units: 2, standby: {dormancy: 0.3}}"
+    open_text(page, server, folder, "warm.yaml", f"mission_time: 1000\ncomponents:\n  pump: {pump}\nstructure: pump\n")
+    says(page, "Use simulate")
+    press(page, "More")
+    click(page.get_by_text("Simulate", exact=True))
+    says(page, "Simulated availability 0.94")
+
+
 def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):
     open_text(page, server, folder, "house.yaml", EXAMPLES["shared-crew.yaml"].read_text("utf-8"))
     click(page.get_by_text("More about the model"))

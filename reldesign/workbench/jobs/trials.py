@@ -15,6 +15,8 @@ from reldesign.workbench.jobs.messages import Source
 from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.jobs.workers import Job
 
+_NO_EFFECT = " can have no effect, since "  # in the message for a key that means nothing for its law
+
 
 def _sample(schema: dict[str, Any]) -> Any:
     """Return some value that the schema allows. It is only tried, and never shown or kept."""
@@ -39,7 +41,7 @@ def _read(keys: dict[str, Any], like: Model | None) -> tuple[Model | None, list[
     try:
         return from_document(keys, Origin(), like), []
     except InputError as error:
-        causes = (message.partition(REFUSED) for message in error.messages)
+        causes = (message.partition(mark) for message in error.messages for mark in (REFUSED, _NO_EFFECT))
         return None, [pair.rpartition(": ")[2] + mark + reason for pair, mark, reason in causes if mark]
 
 
