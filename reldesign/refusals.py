@@ -288,7 +288,7 @@ PRICES_WITH_TARGET = _case(
 TOTAL_UNDER_VARIATION = _case(
     COSTS_THAT_VARY,
     "a component's failure_cost, trip_cost or discount_rate",
-    "--samples, or robust for a plan",
+    "--samples, if they vary the law of a component that has such costs; or robust for a plan",
     "Remove one of them. For a design, scenarios with robust: mean take these costs.",
 )
 RECKONING_ELSEWHERE = Refusal(

@@ -207,3 +207,18 @@ def test_a_voting_in_a_pool_is_as_good_as_its_units_and_required(solver, budget)
     ]
     assert best.reliability == approx(max(each.reliability for each in every if each.used["cost"] <= budget))
     assert rd.evaluate(best.as_model()).reliability == approx(best.reliability)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_samples_take_the_own_failures_of_a_component_that_they_do_not_vary(solver):
+    keys = two_stages({"reliability": "p"}, {"reliability": 0.8, "failure_cost": 9}, minimize="cost", failure_cost=300)
+    keys["parameters"] = {"p": {"uniform": [0.3, 0.99]}}
+
+    def total(a, b):
+        risk = rd.evaluate(rd.Model(**keys, design={"a": a, "b": b}), samples=40).uncertainty.mean
+        return 2 * a + 3 * b - 9 * b * math.log(0.8) + 300 * risk
+
+    best = rd.optimize(rd.Model(**keys), samples=40, solver=solver)
+    assert (best.status, best.total_cost) == ("optimal", approx(min(total(*design) for design in DESIGNS)))
+    with pytest.raises(rd.InputError, match=r"components\.a: .*with --samples is not supported"):
+        rd.optimize(rd.Model(**keys).replace({"components.a.failure_cost": 1}), samples=40)

@@ -22,18 +22,29 @@ D = TypeVar("D", bound=Posed)
 A = TypeVar("A", bound=Decided)
 
 
+def _refuse_uncertain_costs(decision: Posed, samples: Samples) -> None:
+    """Refuse a total cost to which a component with an uncertain law adds more than the price of its units."""
+    question = decision.question
+    for name, component in decision.plant.components.items() if question.total else ():
+        laws = [unit.law for unit in component.units]
+        trips = question.trip_cost and any(law.traits.tested for law in laws)
+        recurs = any(question.minimize in law.resources for law in laws)
+        if (name in samples.places or name in samples.slow) and (component.failure_cost or trips or recurs):
+            cause = refusals.TOTAL_UNDER_VARIATION.message(second="--samples")
+            raise decision.plant.error(cause, "components", name)
+
+
 def over_samples(decision: D, count: int, seed: int) -> D:
     """Return the decision for the mean over the draws."""
     plant = decision.plant
     if decision.question.periods and decision.decides == "actions":
         raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
     refuse_a_reckoning(plant, decision.question, "--samples")
-    if decision.question.total:
-        raise refusals.TOTAL_UNDER_VARIATION.error(second="--samples")
     if decision.question.max_unreliability == 0:
         raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), "target")
     try:
         samples = Samples(plant, count, seed, decision.partition.tied)
+        _refuse_uncertain_costs(decision, samples)
         varied = sampled(samples, decision.at)
     except clock.Stopped:  # and then the solve stops at its first step too
         return decision
