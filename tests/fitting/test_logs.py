@@ -219,3 +219,25 @@ def test_a_second_number_of_each_unit_is_no_component(file):
     saved(file, log_of(events) | {"Equipment": [f"1000{unit[-1]}" for unit, _, _ in events]})
     (fit,) = fitted(file, **UNTIL).fits
     assert fit.parameters == weibull_fit(stretches)
+
+
+def test_a_job_with_no_mark_of_a_breakdown_does_not_renew_the_unit_unasked(file):
+    events, stretches = history(1, 25, failures_renew=True, jobs_renew=False, scale=800)
+    jobs = log_of([event for event in events if event[2] in ("CM", "PM")])
+    installed = {unit: day(when) for unit, when, word in events if word not in ("CM", "PM")}
+    marks = ["X" if word == "CM" else "" for word in jobs.pop("Work type")]
+    saved(file, jobs | {"Failed": marks, "Installed": [installed[unit] for unit in jobs["Asset"]]})
+    (question,) = questions(file, **UNTIL)
+    assert "an empty cell" in question.cause
+    assert fitted(file, **answered(dict(UNTIL), question.answers[0])).fits[0].parameters == weibull_fit(stretches)
+
+
+def test_a_failure_whose_job_has_no_end_is_asked_about(write):
+    rows = ["A,2020-01-01,installed,", "A,2020-03-01,failure,2020-03-11", "A,2020-06-01,failure,2020-06-06"]
+    rows.append("A,2020-12-01,failure,")
+    path = write("log.csv", "\n".join(["Unit,Date,Event,Restored", *rows]))
+    reading = {"law": "exponential", "time_unit": "days", "as_of": "2021-01-01"}
+    with pytest.raises(rd.InputError, match="does not say for how long it was down"):
+        rd.fit(path, **reading)
+    still_down = rd.fit(path, empty={"Restored": "2021-01-01"}, **reading)
+    assert still_down.fits[0].parameters["rate"] == approx(3 / (366 - 10 - 5 - 31))

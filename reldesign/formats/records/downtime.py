@@ -42,11 +42,11 @@ def _hours_down(sheet: Sheet) -> Floats:
     return sheet.numbers("downtime") * float(unit)
 
 
-def _ask_for_missing_lengths(sheet: Sheet, rows: Bools) -> None:
-    column = sheet.columns["downtime"]
+def _ask_about_unended_failures(sheet: Sheet, rows: Bools, wanted: str) -> None:
+    column = _column_of_the_ends(sheet)
     answers = [_as_down(sheet, "Those failures took no time")]
     if sheet.is_empty(column)[rows].all():
-        answers.append(as_empty("An empty cell stands for this", sheet.heading(column), ToFill("NUMBER")))
+        answers.append(as_empty("An empty cell stands for this", sheet.heading(column), ToFill(wanted)))
     sheet.ask_of_rows(rows, column, "the unit failed, and this does not say for how long it was down", *answers)
 
 
@@ -54,7 +54,7 @@ def _by_lengths(sheet: Sheet, dated: Floats, are_jobs: Bools) -> tuple[Floats, F
     lengths = _hours_down(sheet)
     heading, date = (sheet.heading(sheet.columns[key]) for key in ("downtime", "date"))
     if not sheet.is_stated(sheet.columns["downtime"]):
-        _ask_for_missing_lengths(sheet, np.isnan(lengths) & sheet.failed)
+        _ask_about_unended_failures(sheet, np.isnan(lengths) & sheet.failed, "NUMBER")
     side = "up to" if is_dated_by_ends(sheet) else "from"
     told = f"For {heading!r} {side} {date!r} a unit is down, and that time is no part of a life."
     if unknown := int((np.isnan(lengths) & are_jobs).sum()):
@@ -85,6 +85,8 @@ def _by_ends(sheet: Sheet, starts: Floats, ends: Floats) -> Floats:
     elif not sheet.is_stated(column) and len(spans) and np.median(spans) > ONE_JOB:
         cause = f"this seems to end the job, but is usually weeks after {start}, so the unit may have run meanwhile"
         sheet.ask(column, cause, "restored", as_life(sheet, column))
+    elif not sheet.is_stated(column):
+        _ask_about_unended_failures(sheet, np.isnan(ends) & sheet.failed, "DATE")
     told = f"From {start} to {sheet.heading(column)!r} a unit is down, and that time is no part of a life."
     if unended := int((is_early | np.isnan(ends)).sum()):
         told += f" Jobs with no end, or one before their start, which are taken to last no time: {unended:,}."

@@ -74,7 +74,7 @@ def _possible_statuses(sheet: Sheet) -> list[Answer]:
 def _guessed_words(sheet: Sheet, statuses: Ints, words: list[str]) -> dict[str, Status]:
     """Return the words that are taken to make a unit new, though neither they nor the user say so."""
     renewing = (Status.FAILED, Status.RENEWED)
-    meanings = {word: Status(x) for word, x in dict(zip(words, statuses.tolist(), strict=True)).items() if word}
+    meanings = dict(zip(words, map(Status, statuses.tolist()), strict=True))
     unstated = {word: x for word, x in meanings.items() if x in renewing and not sheet.is_event_stated(word)}
     return {word: status for word, status in unstated.items() if not says_made_new(word)}
 

@@ -49,10 +49,10 @@ def _log_likelihoods(histories: Histories, reading: Reading) -> dict[str | None,
     return {name: ranked[0].log_likelihood for name, ranked in fits.items() if ranked}
 
 
-def _answer(reading: Reading, failures: list[str], planned: list[str]) -> Answer:
+def _answer(reading: Reading, failures: list[str], planned: list[str], heading: str) -> Answer:
     meanings = dict.fromkeys(failures, reading.failures) | dict.fromkeys(planned, reading.planned)
     label = ", and ".join(_LABELS[meaning] for meaning in dict.fromkeys(meanings.values()))
-    first, *others = ((("events", word), meaning) for word, meaning in meanings.items())
+    first, *others = ((("events", word) if word else ("empty", heading), meaning) for word, meaning in meanings.items())
     return Answer(label.capitalize(), *first, tuple(others))
 
 
@@ -66,7 +66,7 @@ def check_that_jobs_renew(sheet: Sheet, column: int, histories: Histories, guess
     gains = {reading: [own[name] - usual[name] for name in own.keys() & usual.keys()] for reading, own in fits.items()}
     # Among many components, one gains by chance.
     enough = _CLEARLY_BETTER + math.log(max(len(usual), 1))
-    words = listing(map(repr, guessed))
+    words = listing(repr(word) if word else "an empty cell" for word in guessed)
     if all(sum(own) <= _CLEARLY_BETTER and np.max(own, initial=0.0) <= enough for own in gains.values()):
         sheet.remarks.reading.append(f"After {words} a unit is taken to be new. No other reading fits clearly better.")
         return
@@ -75,4 +75,4 @@ def check_that_jobs_renew(sheet: Sheet, column: int, histories: Histories, guess
         "The readings are in the order of their fit, the best first"
     )
     ranked = sorted(gains, key=lambda reading: -sum(gains[reading]))
-    sheet.ask(column, cause, *(_answer(reading, failures, planned) for reading in ranked))
+    sheet.ask(column, cause, *(_answer(reading, failures, planned, sheet.heading(column)) for reading in ranked))
