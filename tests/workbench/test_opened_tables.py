@@ -143,7 +143,7 @@ def test_upgrades_wait_for_an_answer_that_is_typed_and_it_can_be_taken_back(page
     connected(page)
     type_into(page, "Limit on cost", "40")
     press(page, "Harden")
-    says(page, "cost 35")
+    says(page, "Cost 35 of 40")
     same_in_the_terminal()
     press(page, "More")
     click(page.get_by_text("How the upgrades were read"))

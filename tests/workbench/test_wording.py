@@ -18,7 +18,7 @@ NEVER_SHOWN = (
     "cli/",
     "kernel/",
     "reports/terminal.py",
-    "reports/figures/fault_tree.py",
+    "reports/figures/structure.py",
     "studies/cluster.py",
     "workbench/guard.py",
     "workbench/server.py",
