@@ -28,8 +28,6 @@ def expected_refusal(command, name, model):
     parts = model.components.values()
     if command == "maintain" and not any(part.actions for part in parts):
         return "no component has actions"
-    if command == "optimize" and model.plant.structure.is_dynamic:
-        return "actions to maintain"
     if command == "optimize" and model.question.periods:
         return "or run maintain"
     if command == "frontier" and model.question.periods:

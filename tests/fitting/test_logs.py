@@ -233,11 +233,11 @@ def test_a_job_with_no_mark_of_a_breakdown_does_not_renew_the_unit_unasked(file)
 
 
 def test_a_failure_whose_job_has_no_end_is_asked_about(write):
-    rows = ["A,2020-01-01,installed,", "A,2020-03-01,failure,2020-03-11", "A,2020-06-01,failure,2020-06-06"]
+    rows = ["A,2020-01-01,installed,2020-01-01", "A,2020-03-01,failure,2020-03-04", "A,2020-06-01,failure,2020-06-03"]
     rows.append("A,2020-12-01,failure,")
     path = write("log.csv", "\n".join(["Unit,Date,Event,Restored", *rows]))
     reading = {"law": "exponential", "time_unit": "days", "as_of": "2021-01-01"}
     with pytest.raises(rd.InputError, match="does not say for how long it was down"):
         rd.fit(path, **reading)
     still_down = rd.fit(path, empty={"Restored": "2021-01-01"}, **reading)
-    assert still_down.fits[0].parameters["rate"] == approx(3 / (366 - 10 - 5 - 31))
+    assert still_down.fits[0].parameters["rate"] == approx(3 / (366 - 3 - 2 - 31))

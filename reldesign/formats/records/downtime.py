@@ -45,9 +45,10 @@ def _hours_down(sheet: Sheet) -> Floats:
 def _ask_about_unended_failures(sheet: Sheet, rows: Bools, wanted: str) -> None:
     column = _column_of_the_ends(sheet)
     answers = [_as_down(sheet, "Those failures took no time")]
-    if sheet.is_empty(column)[rows].all():
+    if np.array_equal(sheet.is_empty(column), rows):  # the answer would fill the other rows' cells too
         answers.append(as_empty("An empty cell stands for this", sheet.heading(column), ToFill(wanted)))
-    sheet.ask_of_rows(rows, column, "the unit failed, and this does not say for how long it was down", *answers)
+    cause = "the unit failed, and this does not say for how long it was down. Fill it in"
+    sheet.ask_of_rows(rows, column, cause, *answers)
 
 
 def _by_lengths(sheet: Sheet, dated: Floats, are_jobs: Bools) -> tuple[Floats, Floats]:
