@@ -35,7 +35,7 @@ def pools(data: Path) -> str:
 
 @row
 def bounded_pool() -> str:
-    from reldesign.dynamics import occupancy
+    from reldesign.dynamics.workshops import occupancy
 
     warmed()
     keys = _unlike_units(30, crews=2, busy=0.1)

@@ -42,7 +42,7 @@ EXACT_STATES = Limit(2_000_000, "states in a chain of repairs whose load is too 
 CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to bound it", "The bounds are then wider.")
 SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
 TRANSIENT_STATES = Limit(
-    500,
+    1_000_000,
     "states in a chain of repairs that is followed from a new start",
     "Use simulate; or for the long run, set start: running and leave out --times and --time-to.",
 )

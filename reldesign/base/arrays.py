@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+Numbers = NDArray[np.int32]  # of states, moves and the like, of which there may be many millions
 Bools = NDArray[np.bool_]
 
 

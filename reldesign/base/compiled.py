@@ -14,7 +14,8 @@ import logging
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -26,16 +27,18 @@ from reldesign.base import clock, stopwatch
 P = ParamSpec("P")
 R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
+Records = Any  # an array whose rows have the fields of a named tuple
 
 # Work is counted in statements. Python takes about a tenth of a second over the first of these numbers.
 _WORTH_IMPORTING = 400_000  # in all the loops together, after which Numba is imported
 _WORTH_LOADING = 20_000  # in one loop, after which its machine code is loaded if Numba is there already
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _ANY_ORDER = {"reassoc", "contract", "nsz"}  # of Numba's fastmath, those that keep infinities
 _NOTICE = "Compiling the inner loops that this work needs. That is done once, and takes nothing from a time limit."
 
 _unregistered: list[tuple[Callable[..., Any], bool]] = []  # each step, and whether it may sum in any order
+_row_kinds: dict[np.dtype[Any], Any] = {}  # the named tuple of each kind of record
 _work_in_python = 0.0
 _is_numba_loaded = False
 _is_always_compiled = False
@@ -61,6 +64,33 @@ def summing_step(function: F) -> F:
 def step_by_kind(function: Callable[..., R]) -> "functools._SingleDispatchCallable[R]":
     """Let loops call a step that each kind of named tuple has its own way of taking, given by `register`."""
     return step(functools.singledispatch(function))
+
+
+@functools.cache
+def _record_of(kind: type) -> np.dtype[Any]:
+    fields = [(name, np.int64 if held is int else held) for name, held in kind.__annotations__.items()]
+    record = np.dtype((np.record, np.dtype(fields, align=True)))
+    _row_kinds[record] = kind
+    return record
+
+
+def records(kind: type, rows: Sequence[Any]) -> Records:
+    """Return named tuples of numbers as an array that a loop can read."""
+    array = np.array(rows, _record_of(kind))
+    array.flags.writeable = False
+    return array
+
+
+def blank_records(kind: type, count: int) -> Records:
+    """Return room for records that a loop writes. In plain Python each use of a field costs about ten statements."""
+    return np.empty(count, _record_of(kind))
+
+
+def as_plain(value: Any) -> Any:
+    """Return a loop's argument with its `records` as named tuples again, which plain Python reads far faster."""
+    if isinstance(value, np.ndarray) and not value.flags.writeable and value.dtype in _row_kinds:
+        return list(map(_row_kinds[value.dtype]._make, value.tolist()))
+    return value._make(map(as_plain, value)) if hasattr(value, "_make") else value
 
 
 def _register(function: Any, any_order: bool) -> None:
@@ -130,12 +160,12 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
 class Loop(Generic[P, R]):
     def __init__(self, function: Callable[P, R]) -> None:
         self._function = function
-        self._work = 0.0
+        self._work: dict[type | None, float] = defaultdict(float)
         self._by_kinds: dict[tuple[type, ...], Callable[..., R]] = {}
 
     def in_python(self, *arguments: P.args, **named: P.kwargs) -> R:
         with np.errstate(all="ignore"):  # hashes wrap round, and a rate of 0 gives an endless time
-            return self._function(*arguments, **named)
+            return self._function(*map(as_plain, arguments), **named)
 
     def compiled(self, *arguments: P.args, **named: P.kwargs) -> R:
         kinds = tuple(map(type, arguments))
@@ -144,12 +174,15 @@ class Loop(Generic[P, R]):
                 self._by_kinds[kinds] = clock.aside(lambda: _compile(self._function, arguments))
         return self._by_kinds[kinds](*arguments, **named)
 
-    def for_work(self, statements: float) -> Callable[P, R]:
-        """Return the way to run it that suits about so many statements. Both ways give the same result."""
+    def for_work(self, statements: float, kind: type | None = None) -> Callable[P, R]:
+        """Return the way to run it that suits about so many statements. Both ways give the same result.
+
+        A loop that takes steps by kind is compiled for each `kind`, so the work of each is counted apart.
+        """
         global _work_in_python
-        self._work += statements
+        self._work[kind] += statements
         _work_in_python += statements
-        is_worth_it = self._work > _WORTH_LOADING if _is_numba_loaded else _work_in_python > _WORTH_IMPORTING
+        is_worth_it = self._work[kind] > _WORTH_LOADING if _is_numba_loaded else _work_in_python > _WORTH_IMPORTING
         return self.compiled if is_worth_it or _is_always_compiled else self.in_python
 
 

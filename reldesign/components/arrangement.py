@@ -17,7 +17,7 @@ from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Upkeep
 
 if TYPE_CHECKING:
-    from reldesign.dynamics.workshop import Fleet, Resource
+    from reldesign.dynamics.workshops.workshop import Fleet, Resource
 
 # An outage is a failure or planned work. A hidden failure is one that waits for a proof test.
 Counting = Literal["outages", "failures", "hidden failures"]
@@ -46,7 +46,7 @@ class Moving(NamedTuple):
 
 def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     """Return units that have nothing to do with one another. If their law has no time in it, they are drawn once."""
-    from reldesign.dynamics.workshop import Fleet, unmoving
+    from reldesign.dynamics.workshops.workshop import Fleet, unmoving
 
     cycle = unit.law.cycle()
     is_unmoving = unit.failed or not (cycle or unit.law.traits.timed)

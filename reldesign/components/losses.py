@@ -16,13 +16,10 @@ def working_units(rates: Floats, times: Floats) -> tuple[Floats, Floats]:
 
     `rates` is [units that are lost, units that are lost after the next failure]. None is lost at the start.
     """
-    from reldesign.dynamics.chain import Chain, over_time
+    from reldesign.dynamics.chain import Chain
+    from reldesign.dynamics.over_time import over_time
 
-    sources, targets = np.nonzero(rates)
-    firsts = np.searchsorted(sources, np.arange(len(rates) + 1))
-    chain = Chain(firsts.astype(np.int32), targets.astype(np.int32), rates[sources, targets], np.zeros(len(rates)))
-    lost = over_time(chain, times).T
-    slopes = rates.T @ lost - rates.sum(axis=1)[:, None] * lost
+    lost, slopes = over_time(Chain.of_matrix(rates), np.arange(len(rates)), len(rates)).at(times)[:, :-1]
     return lost[::-1], slopes[::-1]
 
 

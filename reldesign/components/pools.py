@@ -12,7 +12,7 @@ from reldesign.components.distributions import arranged, own_levels
 from reldesign.laws.levels import Algebra
 
 if TYPE_CHECKING:
-    from reldesign.dynamics.workshop import Fleet, Order, Resource
+    from reldesign.dynamics.workshops.workshop import Fleet, Order, Resource
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Pool(Spending):
         return int(policies.get(self.name, self.sizes[0]))
 
     def under(self, policies: Mapping[str, Any]) -> "Resource":
-        from reldesign.dynamics.workshop import Resource
+        from reldesign.dynamics.workshops.workshop import Resource
 
         return Resource(self.name, self.order, self.size(policies), self.lead_time)
 

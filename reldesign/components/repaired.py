@@ -11,9 +11,9 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Arrangement, Counting
 from reldesign.components.standby import Standby
 from reldesign.components.units import Group, Unit
-from reldesign.dynamics import occupancy, one_fleet
-from reldesign.dynamics.classes import Classes, Occupancy
-from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.dynamics.workshops import occupancy, one_fleet
+from reldesign.dynamics.workshops.classes import Classes, Occupancy
+from reldesign.dynamics.workshops.workshop import ANY_CREW, Fleet, Resource, Workshop
 from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, gathered, side_by_side

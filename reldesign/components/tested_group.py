@@ -11,7 +11,7 @@ from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Arrangement, Counting, Moving
 from reldesign.components.units import Group, Unit
-from reldesign.dynamics.workshop import Fleet
+from reldesign.dynamics.workshops.workshop import Fleet
 from reldesign.laws.law import Circumstances, Cycle, Law
 from reldesign.laws.levels import Distribution, side_by_side
 from reldesign.laws.proof_tests import Pair, Schedule, Tested

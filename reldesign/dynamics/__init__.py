@@ -1,1 +1,1 @@
-"""Parts that depend on one another: their states and moves, and the chain that those make."""
+"""Parts that depend on one another, as a `Process`: one explorer lists its chain, and one simulator follows it."""

@@ -1,149 +1,164 @@
-"""The probabilities of a chain's states. Nothing that matters is subtracted, so a rare state keeps its digits."""
+"""A Markov chain in continuous time, or a part of one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reldesign import kernel, limits
-from reldesign.base.arrays import Floats
+from reldesign.base.arrays import Floats, Ints, Numbers
 from reldesign.base.clock import tick
+from reldesign.base.compiled import loop
+from reldesign.dynamics.process import CHOICE, TIMED
 
-_SPARE_TERMS, _MOST_STEPS = 20, 150  # of the series for one short step: beyond the longest path, and of that path
-_QUICK, _BEARABLE, _WIDEST = 2e7, 4e10, 1e8  # operations of an elimination, and numbers that it may hold
-_SWEPT = 6e9  # moves that are followed, before the sweeps are given up
-_HELD = 0.02  # of each state's arrivals in a sweep, without which a chain could go round and never settle
-_SETTLED = 1e-13  # the relative change of every state in a sweep, at which they end
+Ways = NDArray[np.int8]  # how each state is left
 
 
-@dataclass(frozen=True)
+class Inward(NamedTuple):
+    """The moves by their targets, of which the last is all that lies beyond the chain."""
+
+    firsts: Numbers
+    sources: Numbers
+    moves: Numbers
+
+
+@loop
+def _add_up_rates(firsts: Numbers, targets: Numbers, rates: Floats, leaving: Floats, escaping: Floats) -> None:
+    states = len(leaving)
+    for state in range(states):
+        total = beyond = 0.0
+        for move in range(firsts[state], firsts[state + 1]):
+            total += rates[move]
+            beyond += rates[move] if targets[move] == states else 0.0
+        leaving[state] = total
+        escaping[state] = beyond
+
+
+@loop
+def _sort_by_target(firsts: Numbers, targets: Numbers, inward: Inward) -> None:
+    """A counting sort. The new `firsts` begin as zeros, and have one to spare."""
+    for target in targets:
+        inward.firsts[target + 2] += 1
+    for place in range(2, len(inward.firsts)):
+        inward.firsts[place] += inward.firsts[place - 1]
+    for state in range(len(firsts) - 1):
+        for move in range(firsts[state], firsts[state + 1]):
+            place = inward.firsts[targets[move] + 1]
+            inward.firsts[targets[move] + 1] += 1
+            inward.sources[place] = state
+            inward.moves[place] = move
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Chain:
     """It starts in state 0. The moves of state i are those from `firsts[i]` up to `firsts[i + 1]`.
 
-    If it is only part of a chain, `escaping` has the rate at which each state leaves that part.
+    A move whose target is `len(chain)` escapes from the states that are listed. A move's rate, or its chance, is its
+    share of the rate of the activity that is its label. So processes that differ only in those rates share one listing.
     """
 
-    firsts: NDArray[np.int32]
-    targets: NDArray[np.int32]
-    rates: Floats
-    escaping: Floats
+    ways: Ways
+    firsts: Numbers
+    targets: Numbers
+    shares: Floats
+    labels: Numbers | None = None  # without them, or with a label of NONE, the share is the rate itself
+    activity_rates: Floats | None = None
+    depth: int | None = None  # if every move leads to a later state, the most timed moves in a row
+    _known: dict[str, Any] = field(default_factory=dict)  # what does not depend on the rates
 
     @classmethod
-    def of_steps(cls, rates: Floats) -> "Chain":
-        """Return the chain that goes from each state to the next, at these rates, and stays in the last."""
-        numbers = np.arange(len(rates) + 2, dtype=np.int32)
-        return cls(np.minimum(numbers, len(rates)), numbers[1:-1], rates, np.zeros(len(rates) + 1))
+    def of_matrix(cls, rates: Floats) -> "Chain":
+        """Return the chain whose rates are [from, to]."""
+        sources, targets = np.nonzero(rates)
+        firsts = np.searchsorted(sources, np.arange(len(rates) + 1)).astype(np.int32)
+        ways = np.full(len(rates), TIMED, np.int8)
+        return cls(ways=ways, firsts=firsts, targets=targets.astype(np.int32), shares=rates[sources, targets])
 
     def __len__(self) -> int:
-        return len(self.escaping)
+        return len(self.ways)
+
+    def under(self, activity_rates: Floats) -> "Chain":
+        return replace(self, activity_rates=activity_rates)
 
     @cached_property
-    def sources(self) -> Any:
-        return np.arange(len(self), dtype=np.int32).repeat(self.firsts[1:] - self.firsts[:-1])
+    def rates(self) -> Floats:
+        if self.labels is None or self.activity_rates is None:
+            return self.shares
+        return np.append(self.activity_rates, 1.0)[self.labels] * self.shares
 
-    def sweep(self, arrived: Floats, stays: Floats, held: float = 0.0, first: int = 0) -> None:
+    @cached_property
+    def _totals(self) -> Floats:
+        totals = np.empty((2, len(self)))
+        work = 3 * (len(self) + len(self.targets))
+        _add_up_rates.for_work(work)(self.firsts, self.targets, self.rates, totals[0], totals[1])
+        return totals
+
+    @property
+    def leaving(self) -> Floats:
+        """The rate at which each state is left."""
+        return self._totals[0]
+
+    @property
+    def escaping(self) -> Floats:
+        """The part of that which leads to no state that is listed."""
+        return self._totals[1]
+
+    @property
+    def is_whole(self) -> bool:
+        if "is whole" not in self._known:
+            self._known["is whole"] = bool(self.targets.max(initial=0) < len(self))
+        return self._known["is whole"]
+
+    @property
+    def sources(self) -> Numbers:
+        if "sources" not in self._known:
+            self._known["sources"] = np.arange(len(self), dtype=np.int32).repeat(np.diff(self.firsts))
+        return self._known["sources"]
+
+    @property
+    def inward(self) -> Inward:
+        if "inward" not in self._known:
+            sources, moves = np.empty((2, len(self.targets)), np.int32)
+            inward = Inward(np.zeros(len(self) + 3, np.int32), sources, moves)
+            _sort_by_target.for_work(8 * len(self.targets))(self.firsts, self.targets, inward)
+            self._known["inward"] = inward
+        return self._known["inward"]
+
+
+class TimedPart(NamedTuple):
+    chain: Chain
+    states: Ints  # the number that each had before
+    start: Floats  # the chance to begin in each, and last beyond them all
+
+
+def timed_part(chain: Chain) -> TimedPart:
+    """Return the chain without the states that are left at once by chance. A move into one goes on through it."""
+    count = len(chain)
+    if not chain.ways.any():
+        return TimedPart(chain, np.arange(count), np.eye(1, count + 1)[0])
+    if CHOICE in chain.ways:
+        raise ValueError("an order that is not stated can be bounded only in a chain that never returns to a state")
+    is_instant = np.append(chain.ways != TIMED, False)
+    kept = ~is_instant[chain.sources]
+    # One more move, from beyond the chain, stands for the start.
+    sources = np.append(chain.sources[kept], count)
+    targets = np.append(chain.targets[kept], 0)
+    rates = np.append(chain.rates[kept], 1.0)
+    while (passing := is_instant[targets]).any():
         tick()
-        moves = self.firsts, self.targets, self.rates, self.escaping
-        kernel.loop("sweep_chain")(first, len(self), *moves, held, arrived, stays)
+        firsts = chain.firsts[targets[passing]]
+        branches = chain.firsts[targets[passing] + 1] - firsts
+        onward = np.arange(branches.sum()) + np.repeat(firsts - np.cumsum(branches) + branches, branches)
+        sources = np.append(sources[~passing], sources[passing].repeat(branches))
+        targets = np.append(targets[~passing], chain.targets[onward])
+        rates = np.append(rates[~passing], rates[passing].repeat(branches) * chain.rates[onward])
 
-
-def _eliminated(chain: Chain, width: int) -> Floats:
-    """Eliminate the states one by one (Grassmann, Taksar and Heyman)."""
-    sources = chain.sources
-    row = 2 * width + 1
-    band = np.bincount(sources.astype(np.intp) * (row - 1) + width + chain.targets, chain.rates, len(chain) * row)
-    stride = max(1, int(5 * _QUICK) // width**2)
-    for last in range(len(chain) - 1, 0, -stride):
-        tick()
-        kernel.loop("eliminate_states")(max(last - stride, 0), last, width, band)
-    weights = np.empty(len(chain))
-    kernel.loop("weigh_states")(len(chain), width, band, weights)
-    return weights
-
-
-def _swept(chain: Chain, most_moves: float) -> Floats | None:
-    """Sweep until no state's share changes any more. Return None if that takes too long."""
-    arrived = np.eye(1, len(chain))[0]
-    before, after = np.zeros((2, len(chain)))
-    for _ in range(int(most_moves / len(chain.rates)) // 8 + 1):
-        for _ in range(4):
-            chain.sweep(arrived, before, _HELD)
-            chain.sweep(arrived, after, _HELD)
-        if (np.abs(after - before) <= _SETTLED * after + 1e-250 * after.max()).all():
-            return after
-    return None
-
-
-def long_run(chain: Chain) -> Floats:
-    """Return the stationary distribution: by elimination if that is quick, and else by sweeps if those settle."""
-    if len(chain) == 1:
-        return np.ones(1)
-    width = int(np.abs(chain.sources - chain.targets).max())
-    work = len(chain) * width**2
-    can_eliminate = work <= _BEARABLE and 2 * len(chain) * width <= _WIDEST
-    weights = None if work <= _QUICK else _swept(chain, work / 4 if can_eliminate else _SWEPT)
-    if weights is None and not can_eliminate:
-        raise limits.SWEEPS.refusal()
-    weights = _eliminated(chain, width) if weights is None else weights
-    return weights / weights.sum()
-
-
-def first_cycle(chain: Chain) -> tuple[Floats, Floats]:
-    """Return the mean time in each state until the chain is back at its start, or escapes.
-
-    The times are lower bounds. With them comes the chance of being in each state, and not yet followed further.
-    """
-    arrived = np.eye(1, len(chain))[0]
-    times, stays = np.zeros((2, len(chain)))
-    for number in range(int(_SWEPT / 10 / len(chain.rates)) + 1):
-        chain.sweep(arrived, stays, first=min(number, 1))
-        times += stays
-        stays[0] = arrived[0] = 0.0
-        if arrived.sum() <= 1e-3 * (times @ chain.escaping):
-            break
-    return times, arrived
-
-
-def _longest_path(chain: Chain) -> int:
-    """Return how many moves it takes to reach the farthest state from the start."""
-    reached = np.arange(len(chain)) == 0
-    sources = chain.sources
-    steps = 0
-    while not reached.all() and steps < _MOST_STEPS:
-        reached[chain.targets[reached[sources]]] = True
-        steps += 1
-    return steps
-
-
-def over_time(chain: Chain, times: Floats) -> Floats:
-    """Return the distribution as [time, state]. A short step is taken by uniformisation, and squared up."""
-    rates = np.zeros((len(chain), len(chain)))
-    np.add.at(rates, (chain.sources, chain.targets), chain.rates)
-    pace = 2 * rates.sum(axis=1).max() or 1.0
-    jumps = rates / pace + np.diag(1 - rates.sum(axis=1) / pace)
-    terms = _SPARE_TERMS + _longest_path(chain)
-
-    def advanced(start: Floats, lengths: Any) -> Floats:
-        """Advance each row by its length, which is at most one jump in the mean."""
-        term = total = start
-        for number in range(1, terms):
-            term = term @ jumps * (lengths / number)
-            total = total + term
-        return total / total.sum(axis=1, keepdims=True)
-
-    with np.errstate(over="ignore"):
-        whole, part = np.divmod(np.minimum(times * pace, 1e300), 1.0)
-    state = advanced(np.eye(1, len(chain)).repeat(len(times), axis=0), part[:, None])
-    stride = advanced(np.eye(len(chain)), 1.0)
-    while whole.any():
-        tick()
-        whole, odd = np.divmod(whole, 2.0)
-        state[odd > 0] = state[odd > 0] @ stride
-        before, stride = stride, stride @ stride
-        stride /= stride.sum(axis=1, keepdims=True)
-        if np.array_equal(before, stride):  # any longer time is the same
-            state[whole > 0] = state[whole > 0] @ stride
-            break
-    return state
+    states = np.flatnonzero(~is_instant[:-1])
+    new_numbers = np.cumsum(~is_instant) - 1
+    order = np.argsort(sources, kind="stable")
+    targets, rates = new_numbers[targets[order]].astype(np.int32), rates[order]
+    firsts = np.searchsorted(sources[order], np.append(states, count)).astype(np.int32)
+    moves = firsts[-1]
+    timed = Chain(ways=chain.ways[states], firsts=firsts, targets=targets[:moves], shares=rates[:moves])
+    return TimedPart(timed, states, np.bincount(targets[moves:], rates[moves:], len(states) + 1).astype(float))

@@ -1,49 +1,94 @@
-"""Laws of time as records from which the kernel draws, in `kernel/draws.h`."""
+"""Random numbers, and times drawn from laws. A run's numbers depend on the seed and on its own number alone."""
 
-import struct
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
+from reldesign.base.compiled import step
 from reldesign.laws.derived import remaining_life
 
-_FIXED, _POWER, _TABLE, _GIVEN = range(4)
-_HAZARDS = np.exp(np.linspace(-38.0, 4.0, 4096))  # as in draws.h
+_FIXED, _POWER, _TABLE = range(3)
+_LEAST_LOG_HAZARD, _MOST_LOG_HAZARD, _POINTS = -38.0, 4.0, 4096  # of a table of log times
+_POINTS_PER_LOG = (_POINTS - 1) / (_MOST_LOG_HAZARD - _LEAST_LOG_HAZARD)
+_LONGEST_LOG = 700.0
+_U = np.uint64
+_GOLDEN, _FIRST_MIX, _SECOND_MIX = _U(0x9E3779B97F4A7C15), _U(0xBF58476D1CE4E5B9), _U(0x94D049BB133111EB)
 
 
-class Given(NamedTuple):
-    """A time that has been drawn for each run already, and stands in this column."""
+class Drawing(NamedTuple):
+    """How a time follows from a cumulative hazard: as a power of it, or from a table."""
 
-    column: int
+    kind: int
+    table: int = 0  # where its log times begin
+    scale: float = 1.0
+    exponent: float = 1.0
+    shift: float = 0.0
+    worn: float = 0.0  # the hazard that is behind it
 
 
-class Tables:
-    """Numbers that the records point into."""
+class Quantiles:
+    """The tables of those laws that need one."""
 
     def __init__(self) -> None:
-        self.pieces: list[Floats] = [np.zeros(1)]
-        self.size = 1
-        self._quantiles: dict[Any, int] = {}
+        self._starts: dict[Any, int] = {}
+        self._tables: list[Floats] = []
 
-    def added(self, numbers: Floats) -> int:
-        self.pieces.append(numbers)
-        self.size += len(numbers)
-        return self.size - len(numbers)
-
-    def law(self, time: Any, age: float = 0.0) -> bytes:
-        """Return the record of a lifetime, or of a time that is fixed."""
-        if isinstance(time, float | int):
-            return struct.pack("2q4d", _FIXED, 0, 0, 0, time, 0)
-        if isinstance(time, Given):
-            return struct.pack("2q4d", _GIVEN, time.column, 0, 0, 0, 0)
-        if power := time.as_weibull():
+    def drawing(self, law: Any, age: float = 0.0) -> Drawing:
+        """Return that of a lifetime, of a time that is fixed, or for None of an exponential time with a mean of 1."""
+        if law is None:
+            return Drawing(_POWER)
+        if isinstance(law, float | int):
+            return Drawing(_FIXED, shift=law)
+        if power := law.as_weibull():
             scale, shape, location = power
-            worn = (max(age - location, 0.0) / scale) ** shape
-            return struct.pack("2q4d", _POWER, 0, scale, 1 / shape, location - age, worn)
-        life, delay = remaining_life(time, age)
-        if life not in self._quantiles:
+            return Drawing(_POWER, 0, scale, 1 / shape, location - age, (max(age - location, 0.0) / scale) ** shape)
+        life, delay = remaining_life(law, age)
+        if life not in self._starts:
             tick()
-            self._quantiles[life] = self.added(life.log_quantiles(_HAZARDS))
-        return struct.pack("2q4d", _TABLE, self._quantiles[life], 0, 0, delay, 0)
+            self._starts[life] = _POINTS * len(self._tables)
+            self._tables.append(life.log_quantiles(np.exp(np.linspace(_LEAST_LOG_HAZARD, _MOST_LOG_HAZARD, _POINTS))))
+        return Drawing(_TABLE, self._starts[life], shift=delay)
+
+    def joined(self) -> Floats:
+        return np.concatenate([np.zeros(0), *self._tables])
+
+
+@step
+def begin_draws(random: Any, seed: Any, run: int) -> None:
+    """Fill the generator's four words by SplitMix64."""
+    for word in range(4):
+        mixed = seed[word] + _U(run) * _GOLDEN
+        mixed = (mixed ^ (mixed >> _U(30))) * _FIRST_MIX
+        mixed = (mixed ^ (mixed >> _U(27))) * _SECOND_MIX
+        random[word] = mixed ^ (mixed >> _U(31))
+
+
+@step
+def uniform(random: Any) -> float:
+    """Return a number strictly between 0 and 1, by xoshiro256++ (Blackman and Vigna)."""
+    first, second, third, fourth = random[0], random[1], random[2], random[3]
+    total = first + fourth
+    bits = ((total << _U(23)) | (total >> _U(41))) + first
+    third ^= first
+    fourth ^= second
+    random[0] = first ^ fourth
+    random[1] = second ^ third
+    random[2] = third ^ (second << _U(17))
+    random[3] = (fourth << _U(45)) | (fourth >> _U(19))
+    return float((np.int64(bits >> _U(12)) + 0.5) * 2.0**-52)
+
+
+@step
+def draw_time(random: Any, law: Drawing, tables: Floats) -> float:
+    if law.kind == _FIXED:
+        return law.shift
+    hazard = np.float64(law.worn - math.log(uniform(random)))
+    if law.kind == _POWER:
+        return max(float(law.scale * (hazard if law.exponent == 1 else hazard**law.exponent)) + law.shift, 0.0)
+    place = (math.log(hazard) - _LEAST_LOG_HAZARD) * _POINTS_PER_LOG
+    below = tables[law.table + int(place)]
+    above = tables[law.table + int(place) + 1]
+    return law.shift + math.exp(min(below + (above - below) * (place - int(place)), _LONGEST_LOG))

@@ -10,7 +10,7 @@ from reldesign import limits
 from reldesign.base import clock, cores
 from reldesign.base.arrays import Floats
 from reldesign.base.control import Control, Progress
-from reldesign.dynamics.simulation import Simulator
+from reldesign.dynamics.simulate import Runs, Simulator
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.over_time.moving import simulator_of
 from reldesign.laws.law import Kind
@@ -18,6 +18,7 @@ from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 
 _EVENTS_AT_ONCE, _RUNS_AT_ONCE, _BLOCKS_AT_ONCE = 300_000, 20_000, 8  # between two looks at the clock
+_EVENTS_HELD = 30_000_000  # in the histories of the blocks that are followed side by side
 _FEW_OUTAGES = 30  # runs with any downtime, below which the standard error cannot be trusted
 
 
@@ -73,26 +74,26 @@ class Simulated(Result):
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
-def _carry_out(simulator: Simulator, runs: int, seed: int) -> list[tuple[Floats, Floats]]:
+def _carry_out(simulator: Simulator, runs: int, seed: int) -> list[Runs]:
     """Return the blocks of runs that are finished. Their sizes do not depend on the cores."""
     size = int(min(max(_EVENTS_AT_ONCE // simulator.events, 1), _RUNS_AT_ONCE))
     blocks = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
-    finished = [simulator.runs(seed, blocks[0])]
+    at_once = int(min(max(_EVENTS_HELD // simulator.events, 1), _BLOCKS_AT_ONCE))
+    with clock.unlimited():
+        finished = [simulator.runs(seed, blocks[0])]
     with suppress(clock.Stopped):
-        for first in range(1, len(blocks), _BLOCKS_AT_ONCE):
+        for first in range(1, len(blocks), at_once):
             clock.tell(Progress(objective="runs", done=blocks[first].start, total=runs))
             clock.tick()
-            finished += cores.each(lambda block: simulator.runs(seed, block), blocks[first : first + _BLOCKS_AT_ONCE])
+            finished += cores.each(lambda block: simulator.runs(seed, block), blocks[first : first + at_once])
     return finished
 
 
-def _summed_up(
-    model: Model, end: float, blocks: list[tuple[Floats, Floats]], seed: int, warnings: list[str]
-) -> Simulated:
+def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings: list[str]) -> Simulated:
     plant = model.plant
-    downtimes, failures, outputs = np.concatenate([outcomes for outcomes, _ in blocks]).T
-    blame = np.sum([blamed for _, blamed in blocks], axis=0)
-    shares = {name: float(time / blame.sum()) for name, time in zip(plant.components, blame, strict=True) if time}
+    downtimes, failures, outputs = np.concatenate([block.outcomes for block in blocks]).T
+    blame = np.sum([block.blame for block in blocks], axis=0)
+    shares = {name: float(time / blame.sum()) for name, time in zip(plant.components, blame, strict=False) if time}
     if (outages := np.count_nonzero(downtimes + failures)) < _FEW_OUTAGES:
         warnings.append(
             f"Only {outages} of the runs had any downtime, so the standard errors mean little. Give more --runs."
@@ -141,9 +142,9 @@ def simulate(
         simulator, warnings = simulator_of(model.plant)
         with clock.limited(None, control), clock.stopping_at_ctrl_c() as keyboard:
             blocks = _carry_out(simulator, int(runs), int(seed))
-    if any(tree.raced for tree in simulator.trees):
+    if any(block.races for block in blocks):
         warnings.append("Where several events fail at one instant, their order is drawn at random. evaluate bounds it.")
-    result = _summed_up(model, simulator.end, blocks, int(seed), warnings)
+    result = _summed_up(model, simulator.mission_time, blocks, int(seed), warnings)
     if result.runs < runs:
         result.warnings.append(f"Stopped after {result.runs:,} of {runs:,} runs.")
     if keyboard.stopped:

@@ -128,6 +128,7 @@ class Cycle:
     planned: float = 0.0
     tests: tuple[tuple[float, float], ...] = ()  # the first time and the interval of each kind that a repair waits for
     odds: tuple[float, ...] = ()  # of each level, for what is drawn once and never moves
+    table: Any = None  # in place of all those, states and moves as in dynamics/table.py
 
     @property
     def life_is_exponential(self) -> bool:

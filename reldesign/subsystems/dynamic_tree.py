@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,25 @@ from reldesign.base.arrays import Floats
 from reldesign.components.arrangement import Counting, Slope
 from reldesign.diagrams.clusters import Cluster
 from reldesign.diagrams.joint import Joint
+from reldesign.dynamics.process import Process
 from reldesign.dynamics.trees.chances import FIRST_ROOM, TreeChances, growing_listings, whole_listing
 from reldesign.dynamics.trees.listing import Lister, Listing
 from reldesign.dynamics.trees.tree import Event, Tree
+from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
 from reldesign.subsystems.enclosure import Cause, Enclosure
-from reldesign.subsystems.events import FAILED, PERFECT, Units, at_constant_rates, events_in, tree_of, units_of
+from reldesign.subsystems.events import (
+    FAILED,
+    PERFECT,
+    Units,
+    at_any_pace,
+    at_constant_rates,
+    events_in,
+    tree_of,
+    units_of,
+)
+from reldesign.subsystems.followed import Followed, Source
 from reldesign.subsystems.subsystem import Subsystem
 
 _USUAL_STATES = 260_000  # that are listed whole, before the likeliest are thought of
@@ -69,8 +82,9 @@ class DynamicTree(Subsystem):
         """All that its states rest on: the tree, which of the rates are 0, and which parts have the same rates."""
         tree, rates = self._tree_and_rates
         firsts: dict[tuple[float, ...], int] = {}
-        pairs = map(tuple, rates[:-1].reshape(-1, 2).tolist())
-        return tree, (rates == 0).tobytes(), *(firsts.setdefault(pair, len(firsts)) for pair in pairs)
+        listed = rates.tolist()
+        by_part = (tuple(listed[first:last]) for first, last in pairwise(tree.first_activities))
+        return tree, (rates == 0).tobytes(), *(firsts.setdefault(own, len(firsts)) for own in by_part)
 
     def _keep(self, whole: Listing) -> Listing:
         if sum(map(len, self._whole.values())) > _KEPT_STATES:
@@ -113,6 +127,24 @@ class DynamicTree(Subsystem):
 
     def levels(self, at: Circumstances) -> list[Floats]:
         return [self.context.algebra.failed_and_working] * len(self.outputs)
+
+    def _process(self) -> Process:
+        """Return it with each unit's own lifetime."""
+        plant = self.context.plant
+        components = []
+        for name, installed in zip(self.names, self.setting.installed, strict=True):
+            if (of_time := plant.assembly.formulas_of_time(name)).frozen:
+                raise plant.placed(InputError(of_time.refusal_to_follow()), "components", name)
+            components.append(units_of(plant, name, installed, at_any_pace))
+        lives = [(unit.law, unit.age) if unit else None for each in components for unit in each.lives]
+        owners = [member for member, each in zip(self.members, components, strict=True) for _ in each.events]
+        tree = tree_of(self.cluster, components)
+        return tree.process(tree.rates(events_in(components)), lives, owners)
+
+    def followed(self, at: Circumstances) -> list[Followed]:
+        process = self._process()
+        source = Source(lambda _items, _owners: process, None, self.lead)
+        return [Followed([source], [np.arange(2)[None]], levels) for levels in self.levels(at)]
 
     def _solve(self, listing: Listing, joint: Joint) -> TreeChances:
         classes = np.zeros(len(listing), np.intp)

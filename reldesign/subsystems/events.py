@@ -60,6 +60,13 @@ def at_constant_rates(unit: Unit, dormancy: float) -> Event:
     return Event(rate, phases, dormancy)
 
 
+def at_any_pace(unit: Unit, dormancy: float) -> Event:
+    """Return the event that a simulation follows, whose rate is the pace at which the unit wears."""
+    if not unit.law.traits.ageing or unit.law.traits.fuzzy:
+        raise refusals.SIMULATING_A_FORMULA.error()
+    return Event(1.0, dormancy=dormancy)
+
+
 def _units_of(installed: Installed, timed_event: TimedEvent) -> Units:
     component, counts = installed
     kinds = np.flatnonzero(counts).tolist() or [0]

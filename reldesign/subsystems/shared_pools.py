@@ -12,9 +12,9 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Counting
 from reldesign.components.pools import as_fleet, member_levels
 from reldesign.diagrams.joint import Joint
-from reldesign.dynamics import occupancy, one_fleet
-from reldesign.dynamics.classes import Classes, Occupancy
-from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.dynamics.workshops import occupancy, one_fleet
+from reldesign.dynamics.workshops.classes import Classes, Occupancy
+from reldesign.dynamics.workshops.workshop import ANY_CREW, Fleet, Resource, Workshop
 from reldesign.laws.law import WORKING, Circumstances, Kind
 from reldesign.laws.levels import gathered
 from reldesign.model.start import NEW

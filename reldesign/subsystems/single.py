@@ -16,7 +16,8 @@ from reldesign.subsystems.enclosure import Enclosure
 from reldesign.subsystems.subsystem import Subsystem
 
 if TYPE_CHECKING:
-    from reldesign.dynamics.workshop import Resource
+    from reldesign.dynamics.workshops.workshop import Resource
+    from reldesign.subsystems.followed import Followed
 
 
 @lru_cache(maxsize=64)
@@ -77,7 +78,7 @@ class Single(Subsystem):
         ((component, counts),) = self.setting.installed
         if not component.options[0].traits.pooled:
             return {}
-        from reldesign.dynamics.workshop import ANY_CREW
+        from reldesign.dynamics.workshops.workshop import ANY_CREW
 
         arrangement, group = arranged(component, [0], self.context.algebra)
         loads = arrangement.loads(group, counts[0], self.context.plant.mission_time or 0.0)
@@ -98,3 +99,8 @@ class Bystander(Subsystem):
 
     def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
         return joint.surely(-1), joint.surely(-1)
+
+    def followed(self, at: Circumstances) -> "list[Followed]":
+        from reldesign.subsystems.followed import Followed
+
+        return [Followed((), (), *self.levels(at))]

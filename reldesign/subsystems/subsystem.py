@@ -22,7 +22,8 @@ from reldesign.model.plant import Plant
 from reldesign.subsystems.enclosure import Enclosure
 
 if TYPE_CHECKING:
-    from reldesign.dynamics.workshop import Resource
+    from reldesign.dynamics.workshops.workshop import Resource
+    from reldesign.subsystems.followed import Followed
 
 Counts = tuple[int, ...]  # the units of each option
 
@@ -169,6 +170,14 @@ class Subsystem(ABC):
     def slope(self, joint: Joint, at: Circumstances, step: Any) -> Slope:
         """Return the chances with their rate of change in time, as in base/slopes.py."""
         return Slope(Distribution(joint.levels, self.chances(joint, at).worst))
+
+    def followed(self, at: Circumstances) -> "list[Followed]":
+        """Return each output as a simulation follows it. Unless a kind says otherwise, those are its members."""
+        from reldesign.subsystems.followed import follow_component
+
+        plant, algebra = self.context.plant, self.context.algebra
+        members = zip(self.members, self.setting.installed, strict=True)
+        return [follow_component(plant, *member, algebra, self.setting.pools, at) for member in members]
 
     def loads(self, joint: Joint) -> "dict[Resource, float]":
         """Return the share of the mission that each of its crews works, and that each of its stocks is empty."""

@@ -11,8 +11,10 @@ from scipy.linalg import expm
 from shop_oracle import Oracle, shops
 
 import reldesign as rd
-from reldesign.dynamics import chain, occupancy, product_form
-from reldesign.dynamics.exploring import explored
+from reldesign.dynamics import long_run
+from reldesign.dynamics.explore import explore
+from reldesign.dynamics.workshops import occupancy, product_form
+from reldesign.dynamics.workshops.workshop_process import workshop_process
 from reldesign.evaluation.core.mission import Mission
 
 
@@ -64,8 +66,8 @@ def test_the_product_form_agrees_with_the_chain(keys):
     mission = Mission(rd.Model(**keys | {"pools": {"men": {"crews": 2, "order": "shared"}}}).plant)
     shop, classes = workshop_of(mission)
     assert product_form.applies_to(shop)
-    whole = explored(shop, 100_000)
-    chances = whole.by_pattern(chain.long_run(whole.chain))
+    whole = explore(workshop_process(shop), 100_000)
+    chances = whole.by_pattern(long_run.long_run(whole.chain))
     assert occupancy.long_run(shop, classes).chances == approx(
         classes.tally(classes.of(whole.patterns), chances), rel=1e-9
     )
@@ -78,9 +80,9 @@ def test_the_product_form_agrees_with_the_chain(keys):
 def test_sweeps_and_elimination_agree_to_the_rarest_state(keys):
     assume(keys["pools"])
     mission = Mission(rd.Model(**keys).plant)
-    whole = explored(workshop_of(mission)[0], 1500)
+    whole = explore(workshop_process(workshop_of(mission)[0]), 1500)
     assume(whole)
-    swept, eliminated = chain._swept(whole.chain, 1e9), chain._eliminated(whole.chain, len(whole.chain))
+    swept, eliminated = long_run._swept(whole.chain, 1e9), long_run._eliminated(whole.chain, len(whole.chain))
     assert swept / swept.sum() == approx(eliminated / eliminated.sum(), rel=1e-9, abs=0)
 
 

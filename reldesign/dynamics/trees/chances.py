@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from reldesign import kernel, limits
-from reldesign.base.arrays import Floats
-from reldesign.dynamics.trees.flows import Flow
-from reldesign.dynamics.trees.listing import TIMED, Lister, Listing, Numbers
+from reldesign import limits
+from reldesign.base.arrays import Floats, Numbers
+from reldesign.dynamics.chain import Chain
+from reldesign.dynamics.one_way import OneWay
+from reldesign.dynamics.over_time import Course, over_time
+from reldesign.dynamics.trees.listing import Lister, Listing
 
 FIRST_ROOM = 4_096  # states
 _GROWTH = 4  # of the states, from one listing to the next
@@ -26,66 +28,25 @@ class TreeChances:
         self.count = count
         self.ends = ends
         self._rates = rates
-        self._backward: dict[tuple[int, bool], Flow] = {}
+        self._backward: dict[tuple[int, bool], Course] = {}
 
     def under(self, rates: Floats) -> "TreeChances":
         return TreeChances(self.listing, rates, self.classes, self.count, self.ends)
 
-    def _weights(self) -> tuple[Floats, Floats]:
-        """Return each move's rate or chance, and the rate at which each state is left."""
-        listing = self.listing
-        weights = self._rates[listing.labels] * listing.shares
-        leaving = np.zeros(len(listing))
-        moving = np.flatnonzero(np.diff(listing.firsts))
-        leaving[moving] = np.add.reduceat(weights, listing.firsts[moving]) if len(moving) else 0.0
-        return weights, np.where(listing.kinds == TIMED, leaving, 0.0)
+    @cached_property
+    def _chain(self) -> Chain:
+        return self.listing.chain.under(self._rates)
 
     @cached_property
-    def _forward(self) -> Flow:
-        """The values are the chances of the states. The last sum is that of what is not listed."""
-        listing = self.listing
-        weights, leaving = self._weights()
-        firsts, sources, origins = listing.inward
-        weights = weights[origins]
-        start = np.zeros(len(listing))
-        start[0] = 1.0
-        if listing.kinds[0] != TIMED:
-            kernel.loop("spread_start")(len(listing), listing.kinds, firsts, sources, weights, start)
-        reads = np.where(listing.kinds == TIMED, self.classes, np.int32(-1))
-        reads[-1] = self.count
-        return Flow(
-            kinds=listing.kinds,
-            firsts=firsts,
-            sources=sources,
-            weights=weights,
-            leaving=leaving,
-            start=start,
-            reads=reads,
-            count=self.count + 1,
-            depth=listing.depth,
-        )
+    def _forward(self) -> Course:
+        return over_time(self._chain, self.classes, self.count)
 
-    def _ending_in(self, level: int, hopeful: bool) -> Flow:
-        """The values are the chances to be in a class after a time, from each state, in the worst order or the best."""
+    def _ending_in(self, level: int, hopeful: bool) -> Course:
+        """Return the chance to be in a class after a time, in the worst order or the best."""
         if (level, hopeful) not in self._backward:
-            listing = self.listing
-            weights, leaving = self._weights()
-            start = (self.classes == level).astype(float)
-            start[-1] = level == self.ends[hopeful]
-            reads = np.full(len(listing), -1, np.int32)
-            reads[-1] = 0
-            self._backward[level, hopeful] = Flow(
-                kinds=listing.kinds[::-1].copy(),
-                firsts=listing.firsts[-1] - listing.firsts[::-1],
-                sources=np.int32(len(listing) - 1) - listing.targets[::-1],
-                weights=weights[::-1].copy(),
-                leaving=leaving[::-1].copy(),
-                start=start[::-1].copy(),
-                reads=reads,
-                count=1,
-                depth=listing.depth,
-                sign=1.0 if level == self.ends[hopeful] else -1.0,
-            )
+            is_favoured = level == self.ends[hopeful]
+            worths = np.append(self.classes == level, is_favoured).astype(float)
+            self._backward[level, hopeful] = OneWay.backward(self._chain, worths, 1.0 if is_favoured else -1.0)
         return self._backward[level, hopeful]
 
     def at(self, times: Floats, hopeful: bool = False) -> Floats:
@@ -107,7 +68,7 @@ def whole_listing(lister: Lister, most_states: int) -> Listing | None:
 
 def growing_listings(lister: Lister, horizon: float, most_states: int) -> Iterator[Listing]:
     """Yield the likeliest states, about four times as many each time, until they are all or there is no room."""
-    most = min(most_states, limits.TREE_STATES.most * 4 // max(4, lister.tree.words))
+    most = min(most_states, limits.TREE_STATES.most * 8 // max(8, lister.tree.words))
     reach = _FIRST_REACH
     step = math.log(10)
     size = FIRST_ROOM // _GROWTH**2

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Iterator, Sequence
 
 from reldesign.base.clock import tick
-from reldesign.dynamics.trees.tree import CLAIM, EVENT, MUTEX, VOTE, Part, Tree
+from reldesign.dynamics.trees.gates import CLAIM, EVENT, MUTEX, VOTE
+from reldesign.dynamics.trees.tree import Blocks, Part, Tree
 
-Blocks = list[list[int]]  # of equal length, with like parts in the same places
 _UNORDERED = (EVENT, VOTE, MUTEX, CLAIM)
 
 

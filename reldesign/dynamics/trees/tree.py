@@ -1,31 +1,44 @@
-"""A dynamic fault tree as the kernel follows it. `kernel/gates.h` says what each gate means."""
+"""A dynamic fault tree as numbered parts, and as a process. `gates.py` says what each gate means."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
+from reldesign.base.compiled import as_plain, records
+from reldesign.dynamics.process import NONE, Activity, Process, blank_notes
+from reldesign.dynamics.trees import gates as meanings
+from reldesign.dynamics.trees.gates import CLAIM, DEPENDENCY, EVENT, MUTEX, PAND, POR, SEQ, SPARE, STEP, VOTE
 
-EVENT, VOTE, PAND, POR, SPARE, SEQ, MUTEX, DEPENDENCY, CLAIM = range(9)
 _KINDS = {"vote": VOTE, "pand": PAND, "por": POR, "spare": SPARE, "seq": SEQ, "mutex": MUTEX}
-_STEP = 4  # as in gates.h
+_WORD_BITS = 31
+Blocks = list[list[int]]  # of equal length, with like parts in the same places
+Life = tuple[Any, float]  # a lifetime, and the age that it has reached
 
 
 class Event(NamedTuple):
-    """It has failed at the start with some chance. Otherwise it fails after so many phases, each at the rate."""
+    """It has failed at the start with some chance. Otherwise it fails after some phases.
 
-    rate: float = 0.0
+    There are so many `phases` at one rate, or else one for each of several rates.
+    """
+
+    rate: float | tuple[float, ...] = 0.0
     phases: int = 1
     dormancy: float = 1.0
     at_start: tuple[float, float] = (0.0, 1.0)  # the chances that it has failed, and that it has not
 
     @property
+    def phase_rates(self) -> tuple[float, ...]:
+        return self.rate if isinstance(self.rate, tuple) else (self.rate,) * self.phases
+
+    @property
     def shape(self) -> tuple[int, bool, bool]:
         """Events of one shape differ only in their numbers, and so can share a list of states."""
-        return self.phases, self.at_start[0] > 0, self.dormancy != 1
+        return len(self.phase_rates), self.at_start[0] > 0, self.dormancy != 1
 
 
 class Rule(NamedTuple):
@@ -52,7 +65,11 @@ class Part:
     @property
     def states(self) -> int:
         steps = {EVENT: self.needed, SPARE: len(self.links), DEPENDENCY: 2, CLAIM: 2}.get(self.kind, 1)
-        return _STEP * steps
+        return STEP * steps
+
+    @property
+    def activities(self) -> int:
+        return {EVENT: 2 * self.needed, DEPENDENCY: 3}.get(self.kind, 0)
 
 
 class Tree:
@@ -62,7 +79,7 @@ class Tree:
     """
 
     def __init__(self, events: Sequence[Event], rules: Sequence[Rule], outputs: Sequence[int]) -> None:
-        self.parts = [Part(EVENT, needed=event.phases) for event in events]
+        self.parts = [Part(EVENT, needed=len(event.phase_rates)) for event in events]
         numbers = {event: event for event in range(len(events))}
         fdeps = [rule for rule in rules if rule.op == "fdep" and rule.chance]
         hidden = [self._add(Part(EVENT, needed=1)) if x.chance < 1 and len(x.inputs) > 2 else None for x in fdeps]
@@ -163,29 +180,36 @@ class Tree:
             for dependency in racing:
                 dependency.rivals = 1
 
+    @cached_property
+    def first_activities(self) -> list[int]:
+        """Each part's, and after them the count of all."""
+        return [0, *accumulate(part.activities for part in self.parts)]
+
     def rates(self, events: Sequence[Event]) -> Floats:
-        """Return the two numbers of each part, and a last one that is 1, for events of the tree's own shapes."""
+        """Return the rate or the chance of each activity, for events of the tree's own shapes."""
         rates = self._own_rates.copy()
-        for number, event in enumerate(events):
-            rates[2 * number : 2 * number + 2] = event.rate, event.rate * event.dormancy
+        wearing = [pace * rate for event in events for rate in event.phase_rates for pace in (1.0, event.dormancy)]
+        rates[: len(wearing)] = wearing
         for event_number, number in self.starts.items():
-            rates[2 * number : 2 * number + 2] = events[event_number].at_start
+            first = self.first_activities[number]
+            rates[first : first + 2] = events[event_number].at_start
         return rates
 
     @cached_property
     def _own_rates(self) -> Floats:
-        return np.array([*(chance for part in self.parts for chance in part.chances), 1.0])
+        by_part = ((*part.chances, 1.0) if part.kind == DEPENDENCY else (0.0,) * part.activities for part in self.parts)
+        return np.array([rate for rates in by_part for rate in rates])
 
     @cached_property
     def _places(self) -> list[tuple[int, int, int]]:
-        """Each part's word in a packed state, its shift there, and its bits."""
+        """Each part's word in a packed state, its shift there, and the mask of its bits."""
         places = []
         word = shift = 0
         for part in self.parts:
             bits = (part.states - 1).bit_length()
-            if shift + bits > 64:
+            if shift + bits > _WORD_BITS:
                 word, shift = word + 1, 0
-            places.append((word, shift, bits))
+            places.append((word, shift, (1 << bits) - 1))
             shift += bits
         return places
 
@@ -193,16 +217,74 @@ class Tree:
     def words(self) -> int:
         return self._places[-1][0] + 1
 
-    @property
-    def ranks(self) -> int:
-        return 1 + sum(part.needed for part in self.parts if part.kind in (EVENT, DEPENDENCY))
+    @cached_property
+    def _gates(self) -> meanings.Gates:
+        """The rules, as far as they do not depend on the rates."""
+        rows = []
+        links: list[int] = []
+        for part, activity, place in zip(self.parts, self.first_activities, self._places, strict=False):
+            ties = len(links), len(part.links), part.needed, part.claim, part.dependent, part.rivals
+            rows.append(meanings.PartRow(part.kind, *ties, activity, *place))
+            links += part.links + part.claims
+        return meanings.Gates(
+            parts=records(meanings.PartRow, rows),
+            links=np.array(links, np.int64),
+            outputs=np.array(self.outputs, np.int64),
+            events=self.events,
+            gates_end=self.gates_end,
+            dependencies_end=self.dependencies_end,
+            part_of=np.arange(len(rows), dtype=np.int64).repeat(np.diff(self.first_activities)),
+            rates=self._own_rates,
+            twins=records(meanings.Twins, []),
+            blocks=np.zeros(0, np.int64),
+        )
 
     @cached_property
-    def packed(self) -> Ints:
-        numbers = [self.events, self.gates_end, self.dependencies_end, len(self.parts), len(self.outputs)]
-        links: list[int] = []
-        for part, place in zip(self.parts, self._places, strict=True):
-            numbers += [part.kind, len(links), len(part.links), part.needed, part.claim, part.dependent, part.rivals]
-            numbers += place
-            links += part.links + part.claims
-        return np.array([*numbers, *self.outputs, *links], dtype=np.int64)
+    def _start(self) -> Ints:
+        """Each spare gate uses its first input."""
+        state = np.zeros(len(self.parts), np.int64)
+        state[[part.claims[0] for part in self.parts if part.kind == SPARE]] = meanings.TAKEN
+        rules = as_plain(self._gates)
+        meanings.wake(rules, state)
+        meanings.forget_idle_parts(rules, state, blank_notes(0, len(state)))
+        return state
+
+    def _activities(self, rates: Floats, lives: Sequence[Life | None], owners: Sequence[int]) -> list[Activity]:
+        """What a dependency does is blamed on the event that triggered it, or at the start on the dependent."""
+        outputs = range(len(self.outputs))
+        laws = {event: life for event, life in enumerate(lives) if life}
+        blamed = dict(enumerate(owners))
+        blamed |= {number: blamed.get(event, NONE) for event, number in self.starts.items()}
+        activities = []
+        for number, (part, rate) in enumerate(zip(self._gates.part_of.tolist(), rates.tolist(), strict=True)):
+            law, age = laws.get(part, (None, 0.0))
+            can_wake = part < self.events and self.parts[part].claim != NONE and number % 2 == 0
+            dormant = number + 1 if can_wake else NONE
+            activities.append(Activity(rate, law, age, blamed.get(part, NONE), outputs, takes_over=dormant))
+        return activities
+
+    def process(
+        self, rates: Floats, lives: Sequence[Life | None] = (), owners: Sequence[int] = (), twins: Sequence[Blocks] = ()
+    ) -> Process:
+        """Return the tree under some `rates`. `owners` has the component that each event is.
+
+        An event may have one of `lives` in the place of its constant rate, and its rate is then the pace of its wear.
+        `twins` are the groups of blocks that can change places.
+        """
+        rows = []
+        blocks: list[int] = []
+        for group in twins:
+            rows.append(meanings.Twins(len(blocks), len(blocks) + len(group) * len(group[0]), len(group[0])))
+            blocks += [part for block in group for part in block]
+        alike = {"twins": records(meanings.Twins, rows), "blocks": np.array(blocks, np.int64)}
+        steps = sum(part.needed for part in self.parts if part.kind in (EVENT, DEPENDENCY))
+        return Process(
+            rules=self._gates._replace(rates=rates, **alike),
+            start=self._start,
+            activities=self._activities(rates, lives, owners),
+            best_levels=[1] * len(self.outputs),
+            clocks=self.events,
+            events=lambda _: steps,
+            effort=80 + 10 * len(self.parts),
+            ranks=steps + 1,
+        )

@@ -11,8 +11,8 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.dynamics.classes import Classes, Occupancy
-from reldesign.dynamics.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.dynamics.workshops.classes import Classes, Occupancy
+from reldesign.dynamics.workshops.workshop import ANY_CREW, Fleet, Resource, Workshop
 
 _NOTHING = -1e30  # the logarithm of a weight of 0
 

@@ -7,15 +7,18 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.dynamics import chain, occupancy
-from reldesign.dynamics.classes import Classes, Occupancy
-from reldesign.dynamics.exploring import explored
-from reldesign.dynamics.workshop import Fleet, Resource, Workshop
+from reldesign.dynamics.chain import Chain
+from reldesign.dynamics.explore import explore
+from reldesign.dynamics.long_run import long_run
+from reldesign.dynamics.workshops import occupancy, repairs
+from reldesign.dynamics.workshops.classes import Classes, Occupancy
+from reldesign.dynamics.workshops.workshop import Fleet, Resource, Workshop
+from reldesign.dynamics.workshops.workshop_process import workshop_process
 from reldesign.laws.law import Cycle
+from reldesign.laws.lifetimes import Exponential
 
 _FEW_STATES = 1_000
-_AT_RATE_ONE = Cycle(None, mttf=1.0, mttr=1.0)
-_FAILURE, _DELIVERY, _REPAIR = range(3)
+_AT_RATE_ONE = Cycle(Exponential(1.0), Exponential(1.0), mttf=1.0, mttr=1.0)
 
 
 @lru_cache(maxsize=1 << 10)
@@ -30,16 +33,14 @@ def from_new(fleet: Fleet, times: Floats) -> Occupancy:
 
 
 @lru_cache(maxsize=1 << 10)
-def _shape(fleet: Fleet) -> tuple[chain.Chain, Ints, Ints] | None:
-    """Return the small chain of a fleet with a stock, the kind of each move, and the units down in each state."""
-    shop = Workshop((fleet,))
-    whole = explored(shop, _FEW_STATES)
+def _shape(fleet: Fleet) -> tuple[Chain, list[tuple[int, float]], Ints] | None:
+    """Return the small chain of a fleet with a stock, each activity's role and rate, and each state's units down."""
+    process = workshop_process(Workshop((fleet,)))
+    whole = explore(process, _FEW_STATES, labelled=True)
     if whole is None:
         return None
-    orders = whole.loads(len(shop.pools) - 1)
-    more = orders[whole.chain.targets] - orders[whole.chain.sources]
-    kinds = np.select([more > 0, more < 0], [_FAILURE, _DELIVERY], _REPAIR)
-    return whole.chain, kinds, whole.patterns[whole.pattern_of, 0]
+    activities = list(zip(process.rules.tasks["role"].tolist(), process.rates.tolist(), strict=True))
+    return whole.chain, activities, whole.patterns[whole.pattern_of, 0]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -51,8 +52,8 @@ def units_down(fleet: Fleet) -> Floats:
     if stock and stock.lead_time and cycle.mttr and cycle.life_is_exponential and cycle.repair_is_exponential:
         alike = replace(fleet, cycle=_AT_RATE_ONE, stock=Resource("", "stock", stock.size, 1.0))
         if shape := _shape(alike):
-            moves, kinds, down = shape
-            rates = moves.rates / np.array([cycle.mttf, stock.lead_time, cycle.mttr])[kinds]
-            chances = chain.long_run(chain.Chain(moves.firsts, moves.targets, rates, moves.escaping))
+            chain, activities, down = shape
+            means = {repairs.REPAIR: cycle.mttr, repairs.DELIVERY: stock.lead_time}
+            chances = long_run(chain.under(np.array([rate / means.get(role, cycle.mttf) for role, rate in activities])))
             return np.bincount(down, chances, fleet.units + 1).astype(float)
     return settled(fleet).chances

@@ -7,7 +7,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.dynamics.workshop import Resource, Workshop
+from reldesign.dynamics.workshops.workshop import Resource, Workshop
 
 
 class Occupancy(NamedTuple):
@@ -50,7 +50,9 @@ class Classes:
         """Add up the weights of each class. They may have a second axis."""
         if weights.ndim == 1:
             return np.bincount(classes, weights, self.count).astype(float)
-        return np.equal.outer(np.arange(self.count), classes) @ weights
+        cases = weights.shape[1]
+        cells = classes[:, None] * cases + np.arange(cases)
+        return np.bincount(cells.ravel(), weights.ravel(), self.count * cases).astype(float).reshape(self.count, cases)
 
     def flows(self, shop: Workshop, patterns: Any, chances: Floats) -> Floats:
         before = self.of(patterns)

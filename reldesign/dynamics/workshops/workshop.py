@@ -1,18 +1,16 @@
-"""Units that fail and are repaired, and the crews and stocks that they wait for. `kernel/repairs.h` has their moves."""
+"""Units that fail and are repaired, and the crews and stocks that they wait for."""
 
 import math
-import struct
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from reldesign.base.arrays import Floats, Ints
+from reldesign.base.arrays import Floats
 from reldesign.laws.law import Cycle
 
 Order = Literal["stock", "first_come", "shared"]
-_KINDS = ("stock", "first_come", "shared")  # as in repairs.h
 _NEVER_SHORT = 1 << 30
 
 
@@ -98,24 +96,6 @@ class Workshop:
 
     def can_be_short(self, crews: Resource) -> bool:
         return crews.size < sum(fleet.units for fleet in self.users(crews))
-
-    @cached_property
-    def packed(self) -> Ints:
-        """The records of repairs.h. Units of one rank keep the order in which they came."""
-        numbers = {pool: number for number, pool in enumerate(self.pools)}
-        priorities = {priority: rank for rank, priority in enumerate(sorted({x.priority for x in self.fleets}))}
-        stride = len(self.fleets) + 1
-        records = [struct.pack("2q", len(self.fleets), len(numbers))]
-        for number, fleet in enumerate(self.fleets):
-            cycle = fleet.cycle
-            crews = numbers[fleet.crews] if cycle.mttr < math.inf else -1
-            stock = numbers.get(fleet.stock, -1) if fleet.stock else -1
-            ranks = number, stride * (crews + 1) + priorities[fleet.priority], stride * (len(numbers) + stock + 1)
-            whole = fleet.units, fleet.required, fleet.standby, crews, stock, *reversed(ranks)
-            real = 1 / cycle.mttf, cycle.mttr, fleet.dormancy, fleet.start, fleet.load_sharing
-            records.append(struct.pack("8q5d", *whole, *real))
-        records += [struct.pack("2qd", _KINDS.index(x.order), min(x.size, _NEVER_SHORT), x.lead_time) for x in numbers]
-        return np.frombuffer(b"".join(records), np.int64)
 
 
 def unmoving(chances: Floats) -> Fleet:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from reldesign.base.arrays import Floats
-from reldesign.dynamics.chain import first_cycle
-from reldesign.dynamics.exploring import Explored
-from reldesign.dynamics.workshop import Fleet, Workshop
+from reldesign.dynamics.explore import Explored
+from reldesign.dynamics.long_run import first_cycle
+from reldesign.dynamics.workshops.workshop import Fleet, Workshop
 
 
 class Clearing(NamedTuple):
@@ -54,7 +54,7 @@ def lower_chances(shop: Workshop, part: Explored, bound: Clearing) -> tuple[Floa
     work = float(part.by_pattern(escaped) @ (part.patterns @ np.array([x.cycle.mttr for x in shop.fleets])))
     for number, pool in enumerate(shop.pools):
         if pool.order == "stock":
-            work += pool.lead_time * float(escaped @ part.loads(number))
+            work += pool.lead_time * float(escaped @ part.packed(number))
     work += bound.load * float(times.sum(where=part.chain.escaping > 0))  # that the escaping failures bring
     unknown = bound.per_work * work + bound.beyond * float(escaped.sum())
     whole = float(times.sum()) + unknown

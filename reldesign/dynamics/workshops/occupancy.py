@@ -8,11 +8,14 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Floats, gauss_nodes
-from reldesign.dynamics import chain, product_form
-from reldesign.dynamics.bounding import clearing, lower_chances
-from reldesign.dynamics.classes import Classes, Occupancy
-from reldesign.dynamics.exploring import Explored, explored
-from reldesign.dynamics.workshop import Resource, Workshop
+from reldesign.dynamics.explore import Explored, explore
+from reldesign.dynamics.long_run import long_run as stationary
+from reldesign.dynamics.over_time import Course, over_time
+from reldesign.dynamics.workshops import product_form
+from reldesign.dynamics.workshops.bounding import clearing, lower_chances
+from reldesign.dynamics.workshops.classes import Classes, Occupancy
+from reldesign.dynamics.workshops.workshop import Resource, Workshop
+from reldesign.dynamics.workshops.workshop_process import workshop_process
 
 _FEW_STATES = 30_000  # that are listed before anything is known, since that takes no time to speak of
 _CLOSE_ENOUGH = 1e-3  # of the chance of the worst class, that may be left unknown beside a larger chain
@@ -27,34 +30,30 @@ class _Solution(NamedTuple):
     unknown: float = 0.0
 
 
-def _loads(shop: Workshop, part: Explored, chances: Floats) -> dict[Resource, Any]:
-    """The chances are those of the states, and may have a second axis."""
-    loads = {}
-    for number, pool in enumerate(shop.pools):
-        counts = part.loads(number)
-        loads[pool] = (counts >= pool.size if pool.order == "stock" else np.minimum(counts / pool.size, 1)) @ chances
-    return loads
+def _load(pool: Resource, counts: Any) -> Floats:
+    """Return the share of some crews that work, or whether a stock is empty, from their repairs or orders."""
+    return (counts >= pool.size).astype(float) if pool.order == "stock" else np.minimum(counts / pool.size, 1)
 
 
 def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.0) -> _Solution:
-    loads = {pool: float(load) for pool, load in _loads(shop, part, chances).items()}
+    loads = {pool: float(_load(pool, part.packed(number)) @ chances) for number, pool in enumerate(shop.pools)}
     return _Solution(part.patterns, part.by_pattern(chances), loads, len(part.chain), unknown)
 
 
 @lru_cache(maxsize=1 << 13)
 def _exact(shop: Workshop, most: int, expected: float = 0) -> _Solution | None:
-    whole = explored(shop, most, expected=expected)
-    return _summed(shop, whole, chain.long_run(whole.chain)) if whole else None
+    whole = explore(workshop_process(shop), most, expected)
+    return _summed(shop, whole, stationary(whole.chain)) if whole else None
 
 
 @lru_cache(maxsize=64)
 def _cut_at(shop: Workshop, cut: int, most: int, expected: float = 0) -> _Solution | None:
-    part = explored(shop, most, cut, expected)
+    part = explore(workshop_process(shop, cut=cut), most, expected)
     bound = clearing(shop)
     if part is None or bound is None:
         return None
-    if not part.chain.escaping.any():
-        return _summed(shop, part, chain.long_run(part.chain))
+    if part.chain.is_whole:
+        return _summed(shop, part, stationary(part.chain))
     return _summed(shop, part, *lower_chances(shop, part, bound))
 
 
@@ -132,6 +131,32 @@ def long_run(
     return _occupancy(shop, classes, solution)
 
 
+@lru_cache(maxsize=4)
+def _course(shop: Workshop, classes: Classes) -> Course:
+    """The figures are the chances of the classes, their flows and the pools' loads.
+
+    They follow from the chances of groups of states, in each of which the pattern and the loads are the same.
+    """
+    whole = explore(workshop_process(shop), limits.TRANSIENT_STATES.most)
+    if whole is None:
+        raise limits.TRANSIENT_STATES.refusal()
+    groups = whole.pattern_of.astype(np.intp)
+    for number in range(len(shop.pools)):
+        counts = whole.packed(number)
+        _, members, groups = np.unique(
+            groups * (int(counts.max()) + 1) + counts, return_index=True, return_inverse=True
+        )
+    patterns = whole.patterns[whole.pattern_of[members]]
+    class_of = classes.of(patterns)
+    loads = np.array([_load(pool, whole.packed(number)[members]) for number, pool in enumerate(shop.pools)])
+
+    def figures(by_group: Floats) -> Floats:
+        chances = by_group[:-1]
+        return np.vstack([classes.tally(class_of, chances), classes.flows(shop, patterns, chances), loads @ chances])
+
+    return over_time(whole.chain, groups, len(members), figures)
+
+
 def from_new(shop: Workshop, classes: Classes, times: Floats) -> Occupancy:
     """Follow the workshop from a start with every unit up and every stock full. Each figure is given at each time."""
     if not times.any():  # which needs no chain, and holds for any laws
@@ -139,13 +164,8 @@ def from_new(shop: Workshop, classes: Classes, times: Floats) -> Occupancy:
         return Occupancy(classes.tally(classes.of(patterns), chances), classes.flows(shop, patterns, chances), {})
     if not is_exponential(shop):
         raise refusals.NEW_START_WITHOUT_RATES.error()
-    whole = explored(shop, limits.TRANSIENT_STATES.most)
-    if whole is None:
-        raise limits.TRANSIENT_STATES.refusal()
-    chances = chain.over_time(whole.chain, times).T
-    patterns = whole.patterns[whole.pattern_of]
-    flows = classes.flows(shop, patterns, chances)
-    return Occupancy(classes.tally(classes.of(patterns), chances), flows, _loads(shop, whole, chances))
+    chances, flows, loads = np.split(_course(shop, classes).at(times)[0], [classes.count, 2 * classes.count])
+    return Occupancy(chances, flows, dict(zip(shop.pools, loads, strict=True)))
 
 
 def mean_from_new(shop: Workshop, classes: Classes, end: float) -> Occupancy:
