@@ -94,6 +94,15 @@ def hand_over(clocks: Clocks, clock: int, holder: int) -> None:
 
 
 @step
+def nth_oldest(clocks: Clocks, holder: int, older: int) -> int:
+    """Return the clock of a holder that has so many older ones."""
+    clock = clocks.later[len(clocks.holders) + holder]
+    for _ in range(older):
+        clock = clocks.later[clock]
+    return clock
+
+
+@step
 def wind(clocks: Clocks, agenda: Agenda, clock: int, now: float, work: float, pace: float) -> None:
     clocks.work_left[clock] = work
     set_due(agenda, clock, now + work / pace if pace else math.inf)

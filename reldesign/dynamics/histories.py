@@ -16,6 +16,7 @@ from reldesign.dynamics.clocks import (
     empty_agenda,
     empty_clocks,
     hand_over,
+    nth_oldest,
     set_due,
     wind,
     work_to_go,
@@ -123,8 +124,9 @@ def _set_clocks(
 
     while clocks.held[own] < wanted:
         other = timing.takes_over
-        if other != NONE and clocks.held[other] > copies(rules, run.state, other):
-            clock = clocks.later[rings + other]
+        given_up = 0 if other == NONE else clocks.held[other] - copies(rules, run.state, other)
+        if given_up > 0:
+            clock = nth_oldest(clocks, other, given_up - 1)  # any that are older were called first, and are lost
             work = work_to_go(clocks, agenda, clock, now)
         elif clocks.held[idle]:
             clock = clocks.earlier[rings + idle]

@@ -95,20 +95,19 @@ class _Sparse:
     def __init__(self, chain: Chain, start: Floats, classes: np.ndarray, count: int, figures: Figures | None) -> None:
         links = forward_links(chain, classes, count)
         self.jumps = Jumps(links, start, count + 1, _longest_path(chain, start), links.least_pace, figures)
-        self.can_be_squared = len(chain) <= _MOST_SQUARED
         self.most_links = min(limits.SWEEPS.most, _LINKS_FOR_A_CUBE * len(chain) ** 3)
-        self._square = lambda: _Figured(_Squared(chain, start, classes, count), figures)
+        self._to_square = (chain, start, classes, count) if len(chain) <= _MOST_SQUARED else None
+        self._figures = figures
 
     @cached_property
     def _squared(self) -> Course:
-        return self._square()
+        if self._to_square is None:
+            raise limits.SWEEPS.refusal()
+        return _Figured(_Squared(*self._to_square), self._figures)
 
     def at(self, times: Floats) -> Floats:
-        if self.jumps.follow(times.max(), self.most_links, limits.CHOICE_CELLS.most):
-            return self.jumps.at(times)
-        if not self.can_be_squared:
-            raise limits.SWEEPS.refusal()
-        return self._squared.at(times)
+        is_followed = self.jumps.follow(times.max(), self.most_links, limits.CHOICE_CELLS.most)
+        return self.jumps.at(times) if is_followed else self._squared.at(times)
 
 
 def over_time(chain: Chain, classes: np.ndarray, count: int, figures: Figures | None = None) -> Course:

@@ -168,6 +168,7 @@ class Simulator:
             best_levels += process.best_levels
         self.events = 1 + sum(follower.events for follower in self._followers)  # about how many there are in a run
         limits.RUN_EVENTS.check(self.events)
+        self.work = sum(each.events * each.process.effort for each in self._followers) + len(automata)  # in statements
         self._blamed = 1 + max([0, *(activity.blame for process in processes for activity in process.activities)])
         figures = np.array(losses, float), np.array(outputs, float)
         self._system = _System(*_structure(best_levels, automata), *figures, float(warm_up), end)

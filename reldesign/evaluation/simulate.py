@@ -17,7 +17,7 @@ from reldesign.laws.law import Kind
 from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 
-_EVENTS_AT_ONCE, _RUNS_AT_ONCE, _BLOCKS_AT_ONCE = 300_000, 20_000, 8  # between two looks at the clock
+_WORK_AT_ONCE, _RUNS_AT_ONCE, _BLOCKS_AT_ONCE = 30_000_000, 20_000, 8  # between two looks at the clock
 _EVENTS_HELD = 30_000_000  # in the histories of the blocks that are followed side by side
 _FEW_OUTAGES = 30  # runs with any downtime, below which the standard error cannot be trusted
 
@@ -76,7 +76,7 @@ class Simulated(Result):
 
 def _carry_out(simulator: Simulator, runs: int, seed: int) -> list[Runs]:
     """Return the blocks of runs that are finished. Their sizes do not depend on the cores."""
-    size = int(min(max(_EVENTS_AT_ONCE // simulator.events, 1), _RUNS_AT_ONCE))
+    size = int(min(max(_WORK_AT_ONCE // simulator.work, 1), _RUNS_AT_ONCE))
     blocks = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
     at_once = int(min(max(_EVENTS_HELD // simulator.events, 1), _BLOCKS_AT_ONCE))
     with clock.unlimited():

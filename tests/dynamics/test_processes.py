@@ -163,6 +163,17 @@ def test_a_large_chain_keeps_the_digits_of_its_rarest_state_until_it_has_settled
     assert over_time(explored.chain, is_all_down, 2).at(times)[0, 1] == approx(each.prod(axis=1), rel=1e-9, abs=0)
 
 
+def test_a_chain_too_stiff_to_settle_is_squared_or_if_it_is_too_large_refused(monkeypatch):
+    units = [Table([(0, 1, rate), (1, 0, rate)], [1, 0]) for rate in (1e-9, 1.0, 1.0)]
+    explored = explore(table_process(units), 100)
+    slow_is_down = explored.patterns[explored.pattern_of, 0]
+    monkeypatch.setattr(solver, "_SMALL", 0)
+    assert over_time(explored.chain, slow_is_down, 2).at(np.array([1e9]))[0, 1] == approx(-math.expm1(-2) / 2)
+    monkeypatch.setattr(solver, "_MOST_SQUARED", 0)
+    with pytest.raises(rd.InputError, match="rates lie far apart"):
+        over_time(explored.chain, slow_is_down, 2).at(np.array([1e9]))
+
+
 def test_a_queue_of_thousands_of_states_is_followed_from_a_new_start():
     """With one mean repair time, six pumps in a queue are down as those of one component are."""
     pump = {"repairable": {"mttf": 300, "mttr": 20}, "crews": "men"}
