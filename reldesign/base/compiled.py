@@ -10,6 +10,7 @@ the loop's package that import this one, and a loop takes its steps and its cons
 
 import functools
 import hashlib
+import importlib
 import logging
 import os
 import sys
@@ -108,7 +109,8 @@ def _digest_of_package(package: str) -> str:
     for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
         if __name__.encode() in (source := path.read_bytes()):
             digest.update(source)
-    digest.update(Path(__file__).read_bytes())
+    for name in ("compiled.py", "lanes.py", "lane_instructions.py"):
+        digest.update(Path(__file__).with_name(name).read_bytes())
     return digest.hexdigest()[:16]
 
 
@@ -134,6 +136,8 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     global _is_numba_loaded
     import numba
     from numba.core import event
+
+    importlib.import_module("reldesign.base.lane_instructions")
 
     class Notice(event.Listener):
         def on_start(self, _: Any) -> None:
