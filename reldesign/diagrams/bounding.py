@@ -65,7 +65,8 @@ class _Rest:
         }
 
     def bounded(self, inputs: Sequence[int], least_reach: float) -> Bounded:
-        from reldesign.diagrams.truncated import FAILED, WORKING, truncated
+        from reldesign.diagrams.products import FAILED, WORKING
+        from reldesign.diagrams.truncated import truncated
 
         compiler = self.compiler
         started = stopwatch.now()

@@ -11,79 +11,83 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from reldesign import kernel, limits
+from reldesign import limits
 from reldesign.base import cores
 from reldesign.base.arrays import Floats
 from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import Diagram
 from reldesign.diagrams.gates import gate_diagram
 from reldesign.diagrams.modules import Piece
+from reldesign.diagrams.products import (
+    FAILED,
+    NO_ROOM,
+    NODE,
+    TERMINALS,
+    UNKNOWN,
+    WORKING,
+    Operands,
+    Records,
+    Room,
+    multiply,
+)
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.structure.gates import Gate
 
-FAILED, WORKING, UNKNOWN = range(3)  # as in truncating.c
-_PAIR = 6  # numbers, as there
 _SWAPPED = np.array([WORKING, FAILED, UNKNOWN], np.int32)
+_SIDES = ("if_failed", "if_working")
 
 
 class Truncated(NamedTuple):
-    nodes: NDArray[np.int32]  # [node, (level, child if failed, child if working, risk as a float)], bottom up
+    nodes: Records  # from the bottom up
     root: int
 
     @property
     def is_whole(self) -> bool:
-        return self.root != UNKNOWN and UNKNOWN not in self.nodes[UNKNOWN + 1 :, 1:3]
+        return self.root != UNKNOWN and not any(UNKNOWN in self.nodes[TERMINALS:][side] for side in _SIDES)
 
     def negated(self) -> "Truncated":
         nodes = self.nodes.copy()
-        children = nodes[UNKNOWN + 1 :, 1:3]
-        children[children <= UNKNOWN] = _SWAPPED[children[children <= UNKNOWN]]
-        return Truncated(nodes, int(_SWAPPED[self.root]) if self.root <= UNKNOWN else self.root)
+        for children in (nodes[TERMINALS:][side] for side in _SIDES):
+            children[children < TERMINALS] = _SWAPPED[children[children < TERMINALS]]
+        return Truncated(nodes, int(_SWAPPED[self.root]) if self.root < TERMINALS else self.root)
 
     def as_diagram(self, unknown: int) -> Diagram:
         """Return the plain diagram in which what is unknown is FAILED, or WORKING."""
         numbers = np.append([FAILED, WORKING, unknown], np.arange(2, len(self.nodes) - 1))
-        inner = self.nodes[UNKNOWN + 1 :]
-        counts = np.bincount(inner[:, 0], minlength=self.nodes[0, 0])
-        tables = np.split(numbers[inner[:, 1:3]], np.cumsum(counts[::-1])[:-1])
+        inner = self.nodes[TERMINALS:]
+        counts = np.bincount(inner["level"], minlength=self.nodes[0]["level"])
+        children = np.column_stack([numbers[inner[side]] for side in _SIDES])
+        tables = np.split(children, np.cumsum(counts[::-1])[:-1])
         return Diagram(tuple(tables[::-1]), BINARY, int(numbers[self.root]))
-
-
-def _node(level: int, if_failed: int, if_working: int, risk: float) -> NDArray[np.int32]:
-    return np.array([level, if_failed, if_working, np.float32(risk).view(np.int32)], np.int32)
 
 
 class _Builder:
     def __init__(self, chances: Floats, least_reach: float, is_monotone: bool) -> None:
         self.chances = np.ascontiguousarray(chances, np.float32)
-        self.least_reach = least_reach
+        self.least_reach = float(least_reach)
         self.is_monotone = is_monotone
-        self.ends = np.array([_node(len(chances), end, end, end != WORKING) for end in range(UNKNOWN + 1)])
+        self.ends = np.array([(len(chances), end, end, end != WORKING) for end in range(TERMINALS)], NODE)
         self.sizes: list[int] = []  # of every product
 
     def variable(self, level: int) -> Truncated:
-        return Truncated(np.vstack([self.ends, _node(level, FAILED, WORKING, self.chances[level, 0])]), UNKNOWN + 1)
+        node = (level, FAILED, WORKING, self.chances[level, 0])
+        return Truncated(np.array([*self.ends.tolist(), node], NODE), TERMINALS)
 
     def _product(self, one: Truncated, other: Truncated, deciding: int) -> Truncated:
         most = 2 * limits.DIAGRAM_NODES.most
-        room = min(most, 4 * (len(one.nodes) + len(other.nodes)))
+        pairs = min(most, 4 * (len(one.nodes) + len(other.nodes)))
+        operands = Operands(one.nodes, other.nodes, deciding, self.chances, self.least_reach, self.is_monotone)
         while True:
             tick()
-            slots = np.empty(1 << (3 * room // 2).bit_length(), np.int32)
-            nodes = np.empty((room, 4), np.int32)
-            root = kernel.loop("truncated_product")(
-                *(*one, *other, deciding, len(self.chances), self.chances, self.least_reach, self.is_monotone),
-                *(room, np.empty((room, _PAIR), np.int32), len(slots) - 1, slots),
-                *(np.empty(len(self.chances), np.int32), nodes),
-            )
-            if root >= 0:
+            room = Room.for_pairs(pairs, len(self.chances))
+            root = int(multiply.for_work(50 * pairs + 4 * len(self.chances))(operands, one.root, other.root, room))
+            if root != NO_ROOM:
                 self.sizes.append(root)
-                return Truncated(nodes[: max(root, UNKNOWN) + 1].copy(), root)
-            if room == most:
+                return Truncated(room.nodes[: max(root + 1, TERMINALS)].copy(), root)
+            if pairs == most:
                 raise limits.DIAGRAM_NODES.refusal()
-            room = min(most, 6 * room)
+            pairs = min(most, 6 * pairs)
 
     def joined(self, operands: Sequence[Truncated], deciding: int) -> Truncated:
         """The smallest go first, since every product copies its operands."""
