@@ -13,8 +13,8 @@ import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints, distinct_values
 from reldesign.base.clock import tick
+from reldesign.base.compiled import loop
 from reldesign.components.ageing import Ageing
-from reldesign.kernel import loop
 from reldesign.solvers.programme.assets import Assets, States
 from reldesign.solvers.programme.problem import Stages
 
@@ -73,6 +73,25 @@ def _best_from_here(badness: Floats) -> Ints:
     least = np.minimum.accumulate(badness[::-1])[::-1]
     places = np.where(badness == least, np.arange(len(badness)), len(badness))
     return np.minimum.accumulate(places[::-1])[::-1]
+
+
+@loop
+def _before_the_action(moves: Ints, paid: Floats, after: Floats, before: Floats) -> None:
+    """Go back over one member's action. The tables are [stage, outer, cell, inner], where the cell is that member's.
+
+    `moves` is [stage, action, cell], and `paid` [stage, action]. The first action is to do nothing, and is free.
+    """
+    stages, outers, cells, inners = after.shape
+    for stage in range(stages):
+        for outer in range(outers):
+            later, now = after[stage, outer], before[stage, outer]
+            for action in range(moves.shape[1]):
+                price = paid[stage, action] if action else 0.0
+                onward = moves[stage, action]
+                for cell in range(cells):
+                    for inner in range(inners):
+                        value = price + later[onward[cell], inner]
+                        now[cell, inner] = value if not action or value < now[cell, inner] else now[cell, inner]
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,6 +241,7 @@ class Grid:
             for place, axis in reversed(list(enumerate(self.axes))):
                 shape = (len(self.stages), math.prod(sizes[:place]), sizes[place], math.prod(sizes[place + 1 :]))
                 paid = charges.actions[axis.assets.numbers, period, : axis.assets.actions].copy()
-                loop("programme_step")(*shape, axis.assets.actions, axis.moves, paid, steps[place + 1], steps[place])
+                after, before = steps[place + 1].reshape(shape), steps[place].reshape(shape)
+                _before_the_action.for_work(2 * after.size * axis.assets.actions)(axis.moves, paid, after, before)
             later = steps[0]
         return tables

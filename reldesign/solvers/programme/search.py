@@ -5,15 +5,16 @@ prices than the best for the whole. So each depth has a fan of them, learnt from
 """
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.kernel import LANES, loop, padded
+from reldesign.base.compiled import loop, step
+from reldesign.base.lanes import LANES, greatest, load, padded
 from reldesign.solvers.branch_and_bound import Nodes
+from reldesign.solvers.children import Children, fits, write_child
 from reldesign.solvers.problem import Picks
 from reldesign.solvers.programme.master import Dual
 from reldesign.solvers.programme.problem import Columns
@@ -28,8 +29,7 @@ _ASCENTS = 25
 _SEEN = 300  # of each stage's cheapest columns, which are enough to learn prices from
 
 
-@dataclass(frozen=True)
-class _Fan:
+class _Fan(NamedTuple):
     """The prices of one depth, and what its stage's columns and the later stages pay at each."""
 
     prices: Floats  # [row, lane]
@@ -39,14 +39,53 @@ class _Fan:
     least: Floats  # [lane]
 
     @classmethod
-    def of(cls, prices: Floats, costs: list[Floats], uses: list[Floats]) -> Self:
-        prices = prices[np.arange(max(padded(len(prices)), LANES)) % len(prices)].T.copy()
+    def of(cls, prices: Floats, costs: list[Floats], uses: list[Floats]) -> "_Fan":
+        prices = prices[np.arange(padded(len(prices))) % len(prices)].T.copy()
         later = np.zeros(prices.shape[1])
         for own, used in zip(costs[1:], uses[1:], strict=True):
             tick()
             later += (own[:, None] + used @ prices).min(axis=0)
         priced = costs[0][:, None] + uses[0] @ prices
         return cls(prices, later, priced, np.argsort(priced.T.copy(), axis=1), priced.min(axis=0))
+
+
+@step
+def _tightest_lane(credit: Floats, least: Floats) -> int:
+    tightest = 0
+    for lane in range(1, len(credit)):
+        if credit[lane] + least[lane] > credit[tightest] + least[tightest]:
+            tightest = lane
+    return tightest
+
+
+@loop
+def _list_children(
+    credits: Floats, lefts: Floats, uses: Floats, fan: _Fan, threshold: float, children: Children
+) -> int:
+    """Count the children that fit and whose bound is within the threshold, and list as many as there is room for.
+
+    `credits` is [parent, lane], the bound without this stage. A parent goes through the columns in the order of its
+    tightest lane, which ends the list soonest.
+    """
+    count = 0
+    for parent in range(len(credits)):
+        credit = credits[parent]
+        tightest = _tightest_lane(credit, fan.least)
+        for column in fan.order[tightest]:
+            priced = fan.priced[column]
+            bound = credit[tightest] + priced[tightest]
+            if bound > threshold:
+                break
+            if not fits(uses[column], lefts[parent]):
+                continue
+            for first in range(0, len(credit), LANES):
+                bound = max(bound, greatest(load(credit[first:]) + load(priced[first:])))
+                if bound > threshold:
+                    break
+            if bound <= threshold and count < len(children.bound):
+                write_child(children, count, parent, column, bound)
+            count += bound <= threshold
+    return count
 
 
 def _tightest_prices(left: Floats, start: Floats, costs: list[Floats], uses: list[Floats], reach: float) -> Floats:
@@ -61,9 +100,9 @@ def _tightest_prices(left: Floats, start: Floats, costs: list[Floats], uses: lis
     narrow = use.astype(np.float32)  # any prices are valid, so few digits will do
     cost = cost - np.minimum.reduceat(cost, starts)[stage]
     speed = np.zeros_like(prices)
-    for step in range(_ASCENTS):
+    for ascent in range(_ASCENTS):
         tick()
-        temperature = reach / 10 / (1 + step / 4)
+        temperature = reach / 10 / (1 + ascent / 4)
         paid = (cost / temperature).astype(np.float32) + (prices / temperature).astype(np.float32) @ narrow.T
         weights = np.exp(np.minimum.reduceat(paid, starts, axis=1)[:, stage] - paid)
         weights /= np.add.reduceat(weights, starts, axis=1)[:, stage]
@@ -107,7 +146,7 @@ class ColumnSpace:
         self.slack[on_risks] += 1e-12 * np.abs(relaxation.most[on_risks])  # the exact evaluation decides
         own = [_Fan.of(dual.prices[None], [x], [used]) for x, used in zip(self.costs, self.uses, strict=True)]
         later = np.cumsum([0.0, *(fan.least[0] for fan in own[:0:-1])])[::-1]
-        self.fans = [replace(fan, later=np.full(LANES, paid)) for fan, paid in zip(own, later, strict=True)]
+        self.fans = [fan._replace(later=np.full(LANES, paid)) for fan, paid in zip(own, later, strict=True)]
         # After the last stage nothing is still to come, which prices of 0 say best.
         self.fans[-1] = _Fan.of(np.array([dual.prices, 0 * dual.prices]), self.costs[-1:], self.uses[-1:])
 
@@ -142,16 +181,13 @@ class ColumnSpace:
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
         fan, uses = self.fans[depth], self.uses[depth]
         credit = block.state[:, None] + fan.later - block.left @ fan.prices
-        room, count = 0, 64 * len(block) + 1
-        while count > room:
-            room = count
-            parent, choice = np.empty((2, room), dtype=np.intp)
-            bound = np.empty(room)
-            count = loop("programme_children")(
-                *(len(block), credit, block.left, len(uses), uses, uses.shape[1], len(fan.least)),
-                *(fan.priced, fan.order, fan.least, threshold, room, parent, choice, bound),
-            )
-        parent, choice, bound = parent[:count].copy(), choice[:count].copy(), bound[:count].copy()
+        list_children = _list_children.for_work(len(block) * (2 * len(fan.least) + 5 * len(uses)))
+        listed = Children.with_room(64 * len(block) + 1)
+        count = list_children(credit, block.left, uses, fan, float(threshold), listed)
+        if count > len(listed.bound):
+            listed = Children.with_room(count)
+            list_children(credit, block.left, uses, fan, float(threshold), listed)
+        parent, choice, bound = listed.first(count).copy()
         left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
         return Nodes(block.state.take(parent) + self.costs[depth].take(choice), left, bound, parent, choice)
 

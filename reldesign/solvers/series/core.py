@@ -1,13 +1,15 @@
 """The search on a separable problem: over a core of the choices that the prices leave open, widened as needed."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints, minus_log
-from reldesign.kernel import LANES, loop, padded
+from reldesign.base.compiled import loop, step
+from reldesign.base.lanes import LANES, greatest, load, padded
 from reldesign.solvers.branch_and_bound import Meanwhile, Nodes, beam_search, depth_first
+from reldesign.solvers.children import Children, fits, write_child
 from reldesign.solvers.presolve.dominance import thinned
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
@@ -21,7 +23,7 @@ _FEW_CHILDREN = 32  # too few to repay a test of dominance
 _SAMPLED, _SPARSE = 256, 1e3  # children sampled, and possible amounts for each, at which few beat one another
 
 
-def _price_fan(dual: LagrangianDual, step: Floats, reach: float) -> Floats:
+def _price_fan(dual: LagrangianDual, stride: Floats, reach: float) -> Floats:
     """Return prices around the best ones. A partial design that has overspent one resource is bounded by another."""
     count = len(dual.prices)
     if not count:
@@ -29,8 +31,62 @@ def _price_fan(dual: LagrangianDual, step: Floats, reach: float) -> Floats:
     directions = np.random.default_rng(0).normal(
         size=(padded(min(_MOST_PRICES, _PRICES_PER_PAIR * count**2)) - 1, count)
     )
-    lengths = np.geomspace(0.1, 10, len(directions))[:, None] * reach / step
+    lengths = np.geomspace(0.1, 10, len(directions))[:, None] * reach / stride
     return np.maximum(dual.prices + np.concatenate([np.zeros((1, count)), directions * lengths]), 0.0).T
+
+
+class _Choices(NamedTuple):
+    """One slot's."""
+
+    hazards: Floats
+    uses: Floats  # [choice, resource]
+    priced: Floats  # the hazard and the uses at the best prices
+    order: Ints  # by that, ascending
+
+
+class _Fan(NamedTuple):
+    """Prices in blocks of lanes, of which the first are the best."""
+
+    prices: Floats  # [block, resource, lane]
+    rest: Floats  # [block, lane]: the least priced hazard of the slots that are still to come
+    blocks: int  # that are worth trying
+
+
+@step
+def _still_to_come(fan: _Fan, left: Floats, uses: Floats, allowed: float) -> float:
+    """Return a bound on the hazard of the later slots, and seek no better once it is more than is `allowed`."""
+    to_come = 0.0
+    for block in range(fan.blocks):
+        if to_come > allowed:
+            break
+        bounds = load(fan.rest[block])
+        for resource in range(len(left)):
+            bounds -= (left[resource] - uses[resource]) * load(fan.prices[block, resource])
+        to_come = max(to_come, greatest(bounds))
+    return to_come
+
+
+@loop
+def _list_children(
+    hazards: Floats, lefts: Floats, choices: _Choices, fan: _Fan, threshold: float, children: Children
+) -> int:
+    """List the children that fit and whose bound is within the threshold, and return how many they are."""
+    count = 0
+    for parent in range(len(hazards)):
+        left = lefts[parent]
+        without_the_slot = hazards[parent] + fan.rest[0, 0]
+        for resource in range(len(left)):
+            without_the_slot -= left[resource] * fan.prices[0, resource, 0]
+        for choice in choices.order:
+            if without_the_slot + choices.priced[choice] > threshold:
+                break
+            if not fits(choices.uses[choice], left):
+                continue
+            so_far = hazards[parent] + choices.hazards[choice]
+            bound = so_far + _still_to_come(fan, left, choices.uses[choice], threshold - so_far)
+            write_child(children, count, parent, choice, bound)
+            count += bound <= threshold
+    return count
 
 
 class Core:
@@ -61,8 +117,8 @@ class Core:
         ]
         self.slack = dual.slack - least.sum(axis=0) - dual.uses[self.base[~free]].sum(axis=0)
         self.settled = math.fsum(dual.hazard[self.base[~free]])
-        step = np.maximum(np.mean([uses.max(axis=0) for uses in self.uses], axis=0), 1.0)
-        self.prices = _price_fan(dual, step, float(reduced[rows].max()))
+        stride = np.maximum(np.mean([uses.max(axis=0) for uses in self.uses], axis=0), 1.0)
+        self.prices = _price_fan(dual, stride, float(reduced[rows].max()))
         blocks = self.prices.shape[1] // LANES
         self.in_lanes = self.prices.reshape(-1, blocks, LANES).swapaxes(0, 1).copy()
         cheapest = [
@@ -82,17 +138,14 @@ class Core:
         hazard = self.dual.hazard[self.groups[depth]]
         uses = self.uses[depth]
         priced = hazard + uses @ self.prices[:, 0]
-        most = len(block) * len(uses) + 1
-        parent, choice = np.empty((2, most), dtype=np.intp)
-        bound = np.empty(most)
-        count = loop("series_children")(
-            *(len(block), block.state, block.left, len(uses), np.argsort(priced, kind="stable"), hazard, uses, priced),
-            *(len(uses.T), len(self.in_lanes) * (depth + 1 < self.depth), self.in_lanes, self.rest[depth + 1]),
-            *(threshold, parent, choice, bound),
+        choices = _Choices(hazard, uses, priced, np.argsort(priced, kind="stable"))
+        fan = _Fan(
+            self.in_lanes, self.rest[depth + 1].reshape(-1, LANES), len(self.in_lanes) * (depth + 1 < self.depth)
         )
-        parent = parent[:count].copy()
-        choice = choice[:count].copy()
-        bound = bound[:count].copy()
+        listed = Children.with_room(len(block) * len(uses) + 1)
+        list_children = _list_children.for_work(len(listed.bound) * (10 + 10 * self.in_lanes[:, :, 0].size))
+        count = list_children(block.state, block.left, choices, fan, float(threshold), listed)
+        parent, choice, bound = listed.first(count).copy()
         left = block.left.take(parent, axis=0) - uses.take(choice, axis=0)
         children = Nodes(block.state.take(parent) + hazard.take(choice), left, bound, parent, choice)
         # With many resources, partial designs seldom beat one another unless few amounts are possible.
