@@ -106,21 +106,21 @@ class Problem:
         if self.layers is None:
             return math.fsum(hazards[pick] for hazards, pick in zip(self.hazards, picks, strict=True))
         chances = self._chances_of(picks)
-        failure = float(self._flat.values(chances, self.outcomes[0])[0])
-        success = 1 - failure if failure < 0.5 else float(self._flat.values(chances, self.outcomes[1])[0])
+        failure = float(self.flat.values(chances, self.outcomes[0])[0])
+        success = 1 - failure if failure < 0.5 else float(self.flat.values(chances, self.outcomes[1])[0])
         return hazard_of(failure, success)
 
     @cached_property
-    def _flat(self) -> FlatLayers:
+    def flat(self) -> FlatLayers:
         assert self.layers is not None
-        return FlatLayers(self.layers)
+        return FlatLayers.of(self.layers)
 
     def _chances_of(self, picks: Picks) -> Floats:
         return np.concatenate([slot.chances[pick] for slot, pick in zip(self.slots, picks, strict=True)])
 
     def losses_by_level(self, picks: Picks) -> list[Floats]:
         """Return, for each slot, the design's loss with that slot held at each of its levels."""
-        return self._flat.held(self._chances_of(picks), self.outcomes[0])
+        return self.flat.held(self._chances_of(picks), self.outcomes[0])
 
     def _in_each(self, picks: Sequence[int]) -> Floats:
         """Return [failure, success] in each circumstance."""

@@ -16,11 +16,11 @@ import reldesign as rd
 from reldesign.base import clock
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.design.redundancy import Redundancy
-from reldesign.kernel import GROUPS
 from reldesign.solvers.branch_and_bound import depth_first
 from reldesign.solvers.milp.formulations import formulate
 from reldesign.solvers.problem import Incumbents
 from reldesign.solvers.search import cutoffs, focus, strategy
+from reldesign.solvers.search.cells import GROUPS
 from reldesign.solvers.search.ordering import reordered
 from reldesign.solvers.search.space import DiagramSpace
 from reldesign.solvers.series import column_generation

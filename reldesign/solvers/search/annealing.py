@@ -1,10 +1,11 @@
-"""Simulated annealing, for a good design long before a proof. It proves nothing. `kernel/annealing.c` has the sweeps.
+"""Simulated annealing, for a good design long before a proof. It proves nothing. `sweeps.py` has the sweeps.
 
 A network has many designs that no small change improves, one for each route that might be strengthened. So the runs are
 short and many, and each starts afresh.
 """
 
 import math
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -12,17 +13,17 @@ import numpy as np
 from reldesign.base import cores, seeds
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.kernel import LANES, loop
+from reldesign.base.lanes import LANES
 from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.problem import Incumbents, Picks, Problem, Slot, among_all
+from reldesign.solvers.search.sweeps import SEEDS, Design, Rows, Schedule, sweep
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
-_NOISE = 4096  # as in annealing.c
+_NOISE = 4096  # draws
 _SWEEPS_PER_SLOT, _FEWEST_SWEEPS = 20, 600
 _SLOT_COST = 60  # nodes that cost as much as drawing a slot's choice
 _LONGEST_RUN = 2e8  # nodes that are visited between two looks at the clock
 _FIRST_HEATS, _LAST_HEAT = (0.3, 1.5), 0.04  # temperatures, as shares of what a usual upgrade is worth
-_PRICE_STEP = 0.01  # by which a price rises or falls with each sweep
 _LEAST_PRICE = 0.1  # of the mean, so that a resource that is not scarce at first can become so
 _LEAN = 0.5  # of a weighing, towards one resource
 
@@ -59,49 +60,46 @@ def _prices(problem: Problem, like: Picks) -> Floats:
     return np.maximum(dual.prices, _LEAST_PRICE * (dual.prices @ slack) / len(slack) / slack)
 
 
+def _as_rows(problem: Problem, kept: list[Ints]) -> Rows:
+    counts = np.array(list(map(len, kept)))
+    *firsts, length = np.append(0, np.cumsum(np.maximum(counts, LANES))).tolist()
+    chances = np.zeros((max(slot.chances.shape[1] for slot in problem.slots), length))
+    uses = np.zeros((np.count_nonzero(problem.binding), length))
+    for slot, own, first in zip(problem.slots, kept, firsts, strict=True):
+        chances[: slot.chances.shape[1], first : first + len(own)] = slot.chances[own].T
+        uses[:, first : first + len(own)] = slot.uses[own][:, problem.binding].T
+    return Rows(np.array(firsts), counts, chances, uses)
+
+
 class _Runs:
-    """The promising choices of all the slots, as rows of one list, and the diagram as the kernel reads it."""
+    """Runs over the promising choices of each slot."""
 
     def __init__(self, problem: Problem, like: Picks) -> None:
-        assert problem.layers is not None
         binding = problem.binding
-        self.limits = problem.limits[binding]
-        slack = np.maximum(self.limits - problem.least_uses[:, binding].sum(axis=0), 1.0)
+        slack = np.maximum(problem.limits[binding] - problem.least_uses[:, binding].sum(axis=0), 1.0)
+        self.layers = problem.flat
         self.kept = [_promising(slot, slot.uses[:, binding] / slack) for slot in problem.slots]
-        counts = np.array(list(map(len, self.kept)))
-        *firsts, rows = np.append(0, np.cumsum(np.maximum(counts, LANES))).tolist()
-        self.firsts = np.array(firsts, np.int64)
-        nodes, levels = np.array([layer.shape for layer in problem.layers]).T
-        self.chances = np.zeros((levels.max(), rows))
-        self.uses = np.zeros((len(slack), rows))
-        for slot, kept, first in zip(problem.slots, self.kept, firsts, strict=True):
-            self.chances[: slot.chances.shape[1], first : first + len(kept)] = slot.chances[kept].T
-            self.uses[:, first : first + len(kept)] = slot.uses[kept][:, binding].T
-        links = np.cumsum(nodes * levels) - nodes * levels
-        self.slots = np.column_stack([self.firsts, counts, nodes, levels, links, np.cumsum(nodes) - nodes[0]])
-        self.layers = np.concatenate([layer.T.ravel() for layer in problem.layers]).astype(np.int64)
-        self.values = np.concatenate([np.zeros(nodes[1:].sum()), problem.outcomes[0]])
-        self.widest = int(nodes.max())
-        self.prices = _prices(problem, like)
-        upgraded = self.firsts[counts > 1]
-        self.worth = float(np.abs(self.prices @ (self.uses[:, upgraded + 1] - self.uses[:, upgraded])).mean())
+        self.rows = rows = _as_rows(problem, self.kept)
+        prices = _prices(problem, like)
+        chances = np.concatenate([slot.chances[own[0]] for slot, own in zip(problem.slots, self.kept, strict=True)])
+        values = self.layers.with_terminals(problem.outcomes[0])
+        over = rows.uses[:, rows.firsts].sum(axis=1) - problem.limits[binding]
+        self.cheapest = Design(rows.firsts, chances, values, np.empty_like(values), over, prices)
+        upgraded = rows.firsts[rows.counts > 1]
+        self.worth = float(np.abs(prices @ (rows.uses[:, upgraded + 1] - rows.uses[:, upgraded])).mean())
         self.noise = seeds.generator().gumbel(size=_NOISE)
+        self.work = 5 * run_cost(problem)
 
     def best_of(self, start: tuple[int, float]) -> Picks | None:
         """Anneal from the cheapest design, with this seed and first heat."""
         tick()
         seed, heat = start
-        rows, best = self.firsts.copy(), self.firsts.copy()
-        sweeps = _sweeps(len(rows))
-        over = self.uses[:, rows].sum(axis=1) - self.limits
-        loss = loop("anneal")(
-            *(len(rows), self.slots, *self.uses.shape[::-1], self.layers, self.chances, self.uses, self.noise, seed),
-            *(sweeps, heat * self.worth, (_LAST_HEAT / heat) ** (1 / sweeps), 1 + _PRICE_STEP, 1 - _PRICE_STEP),
-            *(self.widest, self.values.copy(), np.empty(2 * self.widest), over, self.prices.copy(), rows, best),
-        )
-        if loss == math.inf:
-            return None
-        return among_all(self.kept, best - self.firsts)
+        sweeps = _sweeps(len(self.kept))
+        schedule = Schedule(sweeps, heat * self.worth, (_LAST_HEAT / heat) ** (1 / sweeps), seed, self.noise)
+        design = deepcopy(self.cheapest)
+        best = self.rows.firsts.copy()
+        loss = sweep.for_work(self.work)(self.layers, self.rows, design, schedule, best)
+        return None if loss == math.inf else among_all(self.kept, best - self.rows.firsts)
 
 
 def anneal(problem: Problem, best: Incumbents, runs: int) -> None:
@@ -112,7 +110,7 @@ def anneal(problem: Problem, best: Incumbents, runs: int) -> None:
     random = seeds.generator(runs)
     low, high = _FIRST_HEATS
     heats = (low * (high / low) ** random.random(runs)).tolist()
-    starts = list(zip(random.integers(2**62, size=runs).tolist(), heats, strict=True))
+    starts = list(zip(random.integers(1, SEEDS, size=runs).tolist(), heats, strict=True))
     for picks in cores.each(_Runs(problem.averaged(), best.found[0][1]).best_of, starts):
         if picks and (problem.used(picks) <= problem.limits).all():
             best.offer(problem.hazard(picks), picks)

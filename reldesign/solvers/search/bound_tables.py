@@ -19,19 +19,20 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reldesign.base import cores
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.kernel import GROUPS, LANES, MOST_VECTORS, loop, padded
+from reldesign.base.lanes import LANES, padded
 from reldesign.solvers.presolve.dominance import efficient, weaknesses
+from reldesign.solvers.search.cells import MOST_VECTORS, Cells, ClusteredCells, PlainCells
+from reldesign.solvers.search.clustering import Layer, Room, cluster_cells
+from reldesign.solvers.search.pruning import Followers
 
 _PIECE = 600_000  # numbers clustered in one call: more are shared less evenly between cores, and fewer cost more calls
-_MINIMA_AT_ONCE = 100_000_000  # numbers compared between two looks at the clock
+_IN_CACHE = 40_000  # numbers of a plain table that are mixed at once, for several choices if they fit
 _WORTH_GUARDING = 32  # choices
 _ASIDE = 8  # times fewer vectors in a cell that is outside the window
-_RUN = 512  # as in node_minima
 
 
 @dataclass(frozen=True)
@@ -47,23 +48,6 @@ class Stage:
     monotone: bool
 
 
-class Cells(NamedTuple):
-    """One depth of a table. kernel.h says how a cell's vectors and outlines are laid out."""
-
-    nodes: int
-    starts: Ints  # of each cell, among the values
-    counts: Ints
-    values: Floats
-    outlines: Floats = np.empty(0)
-    reaches: NDArray[np.uint64] = np.empty(0, dtype=np.uint64)
-
-    def vectors(self, cell: int) -> Floats:
-        """Return a cell as [node, vector]."""
-        width = padded(self.counts[cell])
-        own = self.values.ravel()[self.starts[cell] :][: self.nodes * width]
-        return own.reshape(-1, self.nodes, min(width, LANES)).swapaxes(0, 1).reshape(self.nodes, -1)
-
-
 class Focus(NamedTuple):
     """Where one depth of a clustered table should be tight. It bears on the bounds' quality, and not on their truth."""
 
@@ -76,15 +60,14 @@ class Guards(NamedTuple):
     """A choice follows a guard that takes no more of the budget and is no weaker. If that is pruned, so is it."""
 
     choices: Ints
-    starts: Ints  # for each choice: where its followers begin
-    followers: Ints
+    followers: Followers
 
 
 @dataclass(frozen=True)
 class Table:
     weights: Floats  # the cells that a unit of each resource takes
     committed: Floats  # the cells that the slots from each depth on take at the least
-    depths: list[Cells]
+    depths: Sequence[Cells]
     clusters: int
     stages: Sequence[Stage]
 
@@ -104,54 +87,58 @@ def _guards(stage: Stage, weights: Floats) -> Guards | None:
         return None
     guard = order[leads][np.cumsum(leads) - 1]
     starts = np.append(0, np.cumsum(np.bincount(guard, minlength=len(order))))
-    return Guards(order[leads], starts, order[np.argsort(guard, kind="stable")])
+    return Guards(order[leads], Followers(starts, order[np.argsort(guard, kind="stable")]))
 
 
-def _single(values: Floats) -> Cells:
-    return Cells(values.shape[1], np.arange(len(values)) * values.shape[1], np.ones(len(values), dtype=np.intp), values)
+def _mixed(chances: Floats, children: Floats) -> Floats:
+    """Return the loss from each node under each choice, as [choice, cell, node]. `children` is [level, cell, node]."""
+    choices, levels, circumstances = chances.shape
+    if circumstances == 1:
+        return (chances[:, :, 0] @ children.reshape(levels, -1)).reshape(choices, *children.shape[1:])
+    by_node = chances.repeat(children.shape[2] // circumstances, axis=2)
+    return np.einsum("kln,lcn->kcn", by_node, children)
 
 
-def _minima(below: Cells, layer: Ints, shifts: Ints, chances: Floats) -> Cells:
+def _minima(below: PlainCells, layer: Ints, shifts: Ints, chances: Floats) -> PlainCells:
     """Return one vector for each cell."""
     children = np.array([below.values.take(nodes, axis=1) for nodes in layer.T])
     table = np.full(children.shape[1:], np.inf)
-    sums = np.empty(max(_RUN, len(layer)))
-    stride = max(1, _MINIMA_AT_ONCE // children.size)
+    stride = max(1, _IN_CACHE // table.size)
     for start in range(0, len(shifts), stride):
         tick()
         some = slice(start, start + stride)
-        sizes = *table.shape, *chances.shape[1:], len(shifts[some])
-        loop("node_minima")(*sizes, shifts[some], chances[some], children, sums, table)
-    return _single(table)
+        for shift, losses in zip(shifts[some].tolist(), _mixed(chances[some], children), strict=True):
+            np.minimum(table[shift:], losses[: len(table) - shift], out=table[shift:])
+    return PlainCells(table)
 
 
-def _clusters(below: Cells, layer: Ints, shifts: Ints, chances: Floats, focus: Focus, most: int) -> Cells:
+def _clusters(
+    below: ClusteredCells, children: Ints, shifts: Ints, chances: Floats, focus: Focus, most: int
+) -> ClusteredCells:
     """Return up to `most` vectors for each cell, and far fewer outside the window."""
-    cells = len(below.counts)
+    cells = below.cells
+    nodes = len(children)
     vectors = int(below.counts.max()) * len(shifts)
     most = min(most, vectors, MOST_VECTORS)
     # The largest budgets have the most vectors, and go first so that no core is left with one at the end.
-    pieces = np.array_split(np.arange(cells - 1, -1, -1), min(cells, 1 + cells * vectors * len(layer) // _PIECE))
+    pieces = np.array_split(np.arange(cells - 1, -1, -1), min(cells, 1 + cells * vectors * nodes // _PIECE))
     allowed = np.full(cells, most)
     for some in pieces:
         if some[0] + 1 < focus.window[0] * cells or some[-1] > focus.window[1] * cells:
             allowed[some] = min(most, max(LANES, most // _ASIDE))
-    ends = np.cumsum([len(layer) * padded(count) for count in allowed.tolist()])
-    groups = cells * GROUPS * (most > GROUPS)
-    outlines = np.empty(groups * len(layer)), np.empty(groups, dtype=np.uint64)
-    table = Cells(len(layer), np.append(0, ends[:-1]), np.empty(cells, dtype=np.intp), np.empty(ends[-1]), *outlines)
+    table = ClusteredCells.with_room(allowed, nodes)
+    layer = Layer(children, np.arange(nodes) // (nodes // chances.shape[2]), focus.scales, chances, shifts)
+    blocks = padded(below.counts.max()) // LANES * len(shifts)
+    cluster = cluster_cells.for_work(10 * cells * blocks * nodes * (most + LANES))
     own = threading.local()
 
-    def cluster(some: Ints) -> None:
+    def fill(some: Ints) -> None:
         tick()
         if not hasattr(own, "room"):
-            own.room = np.empty(loop("cluster_room")(vectors, len(layer)), dtype=np.float32)
-        loop("cluster_cells")(
-            *(len(some), some, len(layer), *chances.shape[1:], layer, len(shifts), shifts, chances, focus.scales),
-            *(*below[:4], vectors, own.room, allowed[some[0]], *table[1:]),
-        )
+            own.room = Room.of(blocks, nodes)
+        cluster(layer, below, some, int(allowed[some[0]]), own.room, table)
 
-    cores.each(cluster, pieces)
+    cores.each(fill, pieces)
     return table
 
 
@@ -192,14 +179,16 @@ def tabulate(
         weights = np.sign(shares)
         least = least * 0
         cells = int((slack @ weights).clip(0)) + 1
-    depths = [_single(np.tile(final, (cells, 1)))]
+    plain = [PlainCells(np.tile(final, (cells, 1)))]
+    clustered = [ClusteredCells.of(plain[0])] if clusters > 1 else []
     for depth in reversed(range(len(stages))):
         stage = stages[depth]
         shifts = np.clip(stage.uses @ weights - least[depth], 0, cells).astype(np.intp)
         useful = _worth_tabulating(stage, shifts, cells)
         if clusters == 1:
-            depths.append(_minima(depths[-1], stage.layer, shifts[useful], stage.chances[useful]))
+            plain.append(_minima(plain[-1], stage.layer, shifts[useful], stage.chances[useful]))
             continue
         choices = _with_one_tail(stage, shifts[useful], stage.chances[useful], focus[depth].negligible)
-        depths.append(_clusters(depths[-1], stage.layer, *choices, focus[depth], clusters))
+        clustered.append(_clusters(clustered[-1], stage.layer, *choices, focus[depth], clusters))
+    depths = clustered or plain
     return Table(weights, np.append(np.cumsum(least[::-1])[::-1], 0.0), depths[::-1], clusters, stages)

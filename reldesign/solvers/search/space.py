@@ -10,18 +10,29 @@ import numpy as np
 from reldesign.base import cores
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.kernel import loop
 from reldesign.solvers.branch_and_bound import Nodes
+from reldesign.solvers.children import Children
 from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.problem import Picks, Problem, hazard_of
 from reldesign.solvers.search.bound_tables import Focus, Stage, Table, tabulate
+from reldesign.solvers.search.cells import PlainCells
+from reldesign.solvers.search.pruning import (
+    TOGETHER,
+    Budget,
+    Family,
+    Followers,
+    Room,
+    list_affordable,
+    move_masses,
+    prune_by_clusters,
+    prune_by_plain,
+)
 
 _WORKSPACE = 1 << 20  # children of one block, or numbers in its masses: more cost memory, and fewer cost calls
 _DEPTHS_HELD = 16  # workspaces that the blocks along one path may fill together
 _MOST_WORK = 1e10  # multiplications that a block could need between two looks at the clock
 _WORTH_SHARING = 400_000  # children times nodes, from which a block is shared between cores
 _WORTH_GUARDING = 20_000  # children of a block
-_TOGETHER = 4  # as in children.c
 _ROOM = 1e-6  # of a cell, given to each partial design lest rounding put it in too small a budget
 
 
@@ -104,7 +115,7 @@ class DiagramSpace:
         room = self.slack @ table.weights + _ROOM - table.committed[0]
         if room < 0 or (self.slack < 0).any():
             return math.inf
-        losses = self.start[:, None] * table.depths[0].vectors(min(int(room), len(table.depths[0].counts) - 1))
+        losses = self.start[:, None] * table.depths[0].vectors(min(int(room), table.depths[0].cells - 1))
         return float((losses.max(axis=0) if self.problem.worst else losses.sum(axis=0)).min())
 
     def root(self) -> Nodes:
@@ -132,56 +143,70 @@ class DiagramSpace:
 
     def _move(self, depth: int, block: Nodes, rows: slice, moved: Floats) -> None:
         """Fill these rows of `moved`, as [row, level, node of the next layer]."""
-        above = block.shared[0] if depth else self.start[None, None]
-        chances = self.stages[depth - 1].chances if depth else np.ones((1, 1, 1))
-        loop("move_masses")(
-            *(len(moved[rows]), block.parent[rows], block.choice[rows], above.shape[2], *chances.shape[1:]),
-            *(above, chances, *moved.shape[:0:-1], self.stages[depth].layer, np.empty(above.shape[2]), moved[rows]),
-        )
+        if depth:
+            above = Family(block.shared[0], self.stages[depth - 1].chances, 1)
+        else:
+            above = Family(self.start[None, None], np.ones((1, 1, 1)), 1)
+        layer = self.stages[depth].layer
+        own = moved[rows]
+        own.fill(0.0)
+        move = move_masses.for_work(len(own) * (10 + 6 * layer.size))
+        move(above, block.parent[rows], block.choice[rows], layer, np.empty(len(layer)), own)
+
+    def _prune(
+        self, depth: int, family: Family, left: Floats, children: Children, tables: Sequence[Table], threshold: float
+    ) -> Children:
+        """Return those whose bounds are within the threshold by each of the tables."""
+        nodes = self.widths[depth]
+        masses = np.zeros((TOGETHER, nodes))
+        order = np.empty_like(children.parent)
+        for table in tables:
+            tick()
+            if not len(children.bound):
+                break
+            cells = table.depths[depth + 1]
+            spare = left @ table.weights + (_ROOM - table.committed[depth + 1])
+            budget = Budget(spare, self.stages[depth].uses @ table.weights)
+            room = Room(masses, order, np.empty(cells.cells + 1, np.intp))
+            work = len(children.bound) * (20 + 6 * nodes * table.clusters)
+            if isinstance(cells, PlainCells):
+                kept = prune_by_plain.for_work(work)(cells, budget, family, children, threshold, room)
+            else:
+                kept = prune_by_clusters.for_work(work)(cells, budget, family, children, threshold, room)
+            children = children.first(kept)
+        return children
 
     def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
         stage = self.stages[depth]
         nodes = self.widths[depth]
         left = self.left(depth, block)
         moved = np.empty((len(block), stage.chances.shape[1], nodes))
+        family = Family(moved, stage.chances, self.copies if self.problem.worst else 1)
         choices = len(stage.uses)
-        sizes = nodes, *stage.chances.shape[1:], self.copies if self.problem.worst else 1
         guards = self.tables[0].guards[depth] if len(block) * choices > _WORTH_GUARDING else None
+        threshold = float(threshold)
 
-        def pruned(parent: Ints, choice: Ints, tables: list[Table]) -> tuple[Floats, Ints, Ints]:
-            count = len(parent)
-            order = np.empty_like(parent)
-            bound = np.full(count, -np.inf)
-            masses = np.zeros((_TOGETHER, nodes))
-            for table in tables:
-                tick()
-                cells = table.depths[depth + 1]
-                weights = table.weights
-                budget = left @ weights + (_ROOM - table.committed[depth + 1]), stage.uses @ weights
-                count = count and loop("prune_children")(
-                    *(count, parent, choice, bound, threshold, *sizes, moved, stage.chances, *budget),
-                    *(len(cells.counts), *cells[1:], masses, order, np.empty(len(cells.counts) + 1, dtype=np.intp)),
-                )
-            return bound[:count], parent[:count], choice[:count]
+        def guarding(parents: Ints) -> tuple[Children, Followers]:
+            """Return the guards that are not pruned. Where there are none, every choice follows the first."""
+            if not guards:
+                every = Followers(np.array([0, choices]), np.arange(choices))
+                return Children(parents, np.zeros_like(parents), np.empty(0)), every
+            pairs = parents.repeat(len(guards.choices)), np.tile(guards.choices, len(parents))
+            listed = Children(*pairs, np.full(len(pairs[0]), -np.inf))
+            return self._prune(depth, family, left, listed, self.tables[:1], threshold), guards.followers
 
-        def children(rows: slice) -> tuple[Floats, Ints, Ints]:
+        def children_of(rows: slice) -> Children:
             self._move(depth, block, rows, moved)
-            parents = np.arange(rows.start, rows.stop)
-            if guards:
-                pairs = parents.repeat(len(guards.choices)), np.tile(guards.choices, len(parents))
-                leading = *pruned(*pairs, self.tables[:1])[1:], guards.starts, guards.followers
-            else:
-                leading = parents, np.zeros_like(parents), np.array([0, choices]), np.arange(choices)
-            parent, choice = np.empty((2, len(parents) * choices + 1), dtype=np.intp)
-            count = loop("affordable_children")(
-                len(leading[0]), *leading, len(left.T), left, stage.uses, parent, choice
-            )
-            return pruned(parent[:count], choice[:count], self.tables)
+            most = (rows.stop - rows.start) * choices + 1
+            children = Children.with_room(most)
+            leading, followers = guarding(np.arange(rows.start, rows.stop))
+            count = list_affordable.for_work(10 * most)(leading, followers, left, stage.uses, children)
+            return self._prune(depth, family, left, children.first(count), self.tables, threshold)
 
         pieces = max(1, min(len(block) * choices * nodes // _WORTH_SHARING, cores.count()))
         ends = [len(block) * number // pieces for number in range(pieces + 1)]
-        batches = cores.each(children, list(map(slice, ends, ends[1:])))
-        bound, parent, choice = map(np.concatenate, zip(*batches, strict=True))
+        batches = cores.each(children_of, list(map(slice, ends, ends[1:])))
+        parent, choice, bound = map(np.concatenate, zip(*batches, strict=True))
         nothing = np.empty((len(bound), 0))
         return Nodes(nothing, nothing, bound, parent, choice, (moved, left))
 
