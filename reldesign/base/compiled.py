@@ -12,6 +12,7 @@ import functools
 import hashlib
 import importlib
 import logging
+import math
 import os
 import sys
 import threading
@@ -114,16 +115,29 @@ def _digest_of_package(package: str) -> str:
     return digest.hexdigest()[:16]
 
 
+def _cache_root() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("reldesign") / "compiled")
+
+
+def mark_of_readiness() -> Path:
+    """Return the file that is there once every loop of this installation has been compiled."""
+    from importlib.metadata import version
+
+    installation = (__file__, sys.version, version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"))
+    digest = hashlib.sha256(repr((*installation, _digest_of_package("reldesign"))).encode())
+    return _cache_root() / f"{digest.hexdigest()[:16]}-ready"
+
+
 def _cache_folder(function: Callable[..., Any], kinds: tuple[type, ...]) -> Path:
     """Each kind of argument has its own folder, since Numba can mix up two that processes add to one at once."""
     import numba
-    from platformdirs import user_cache_path
 
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("reldesign") / "compiled")
     package = ".".join(function.__module__.split(".")[:2])
     names = (kind.__name__ for kind in kinds if issubclass(kind, tuple))
     variant = hashlib.sha256(repr((*names, numba.__version__, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:8]
-    return root / f"{_digest_of_package(package)}-{variant}"
+    return _cache_root() / f"{_digest_of_package(package)}-{variant}"
 
 
 @functools.cache
@@ -184,7 +198,7 @@ class Loop(Generic[P, R]):
         A loop that takes steps by kind is compiled for each `kind`, so the work of each is counted apart.
         """
         global _work_in_python
-        self._work[kind] += statements
+        self._work[kind] += math.inf if _is_always_compiled else statements
         _work_in_python += statements
         is_worth_it = self._work[kind] > _WORTH_LOADING if _is_numba_loaded else _work_in_python > _WORTH_IMPORTING
         return self.compiled if is_worth_it or _is_always_compiled else self.in_python

@@ -27,7 +27,7 @@ def program() -> str:
     """Identify this program by its version and its source, so that an edited checkout counts as another."""
     digest = hashlib.sha256()
     folder = Path(__file__).parent.parent
-    for path in sorted([*folder.rglob("*.py"), *folder.glob("kernel/*.[ch]")]):
+    for path in sorted(folder.rglob("*.py")):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return f"{VERSION}+{digest.hexdigest()[:12]}"
 

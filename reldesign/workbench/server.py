@@ -18,7 +18,7 @@ from pathlib import Path
 from reldesign import limits
 from reldesign.errors import InputError
 from reldesign.workbench.guard import Guard
-from reldesign.workbench.jobs.workers import Worker
+from reldesign.workbench.jobs.workers import Worker, compile_in_the_background
 
 _FIRST_PAGE = 1.5  # seconds that are left to it, before the rest is made ready
 _LEADING_ON = """<!doctype html>
@@ -62,6 +62,7 @@ def serve(path: Path, port: int, opens_browser: bool, encoding: str | None) -> N
     checker = Worker(root, "reldesign.workbench.jobs.reading")
     solver = Worker(root, "reldesign.workbench.jobs.commands", "reldesign.decisions.commands")
     checker.start()
+    compile_in_the_background()
     if opens_browser:
         private = tempfile.mkdtemp(prefix="reldesign-")  # which only this user can read
         atexit.register(shutil.rmtree, private, ignore_errors=True)

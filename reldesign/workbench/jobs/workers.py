@@ -17,11 +17,13 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.base import clock
+from reldesign.base.compiled import mark_of_readiness
 from reldesign.base.control import Control
 from reldesign.errors import InputError
 from reldesign.workbench.jobs.wording import for_the_browser
 
 _PATIENCE = 4.0  # seconds that a job has to obey a stop, before its process is ended
+_LEAST_URGENT = 19
 _CRASHED = "The calculation's process ended, perhaps for lack of memory. The model is unharmed: run it again."
 _ENDED = "Stopped, with no result."
 
@@ -80,6 +82,29 @@ def _work(pipe: Any, folder: Path, modules: tuple[str, ...]) -> None:
             elif control := controls.get(number):
                 control.stop()
     os._exit(0)
+
+
+def _end_with_the_server() -> None:
+    server = multiprocessing.parent_process()
+    if server:
+        server.join()
+        os._exit(0)
+
+
+def _compile() -> None:
+    from reldesign.studies.in_advance import compile_in_advance
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_the_server, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(_LEAST_URGENT)
+    compile_in_advance()
+
+
+def compile_in_the_background() -> None:
+    """Compile the loops in a process of their own, unless that has been done, so that no job need wait for it."""
+    if not mark_of_readiness().exists():
+        multiprocessing.get_context("spawn").Process(target=_compile, daemon=True).start()
 
 
 @dataclass(eq=False)
