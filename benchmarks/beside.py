@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,15 @@ from typing import Any
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import families
+import pool_rows
+import tree_families
 from harness import COMMAND, run, timed, warmed
+from random_trees import random_tree
 
 import reldesign as rd
 
 Work = Callable[[], Any]
+_POOLS_TO_DECIDE = ("best-within-limit", "least-total-cost", "more-is-worse", "shared-fleet")
 
 
 def _solving(keys: Callable[[], dict[str, Any]], solve: Callable[..., Any] = rd.optimize, **changes: Any) -> Work:
@@ -53,10 +58,27 @@ def _records(folder: Path) -> Work:
     return partial(rd.fit, _written(folder, "records.csv", "\n".join(["time,status", *lines])), law="weibull")
 
 
+def _trees(folder: Path, texts: dict[str, str]) -> Work:
+    paths = [_written(folder, f"{name}.dft", text) for name, text in texts.items()]
+
+    def evaluate_all() -> None:
+        for path in paths:
+            with suppress(rd.InputError):  # some random trees are ill-formed
+                rd.evaluate(rd.load(path, {"mission_time": 1000}))
+
+    return evaluate_all
+
+
+def _programme(data: Path, folder: Path, name: str) -> Work:
+    run(sys.executable, data / "programmes.py", folder)
+    return _each(f"{name}.*", folder, rd.maintain)
+
+
 def _workloads(data: Path, folder: Path) -> dict[str, Callable[[], Work]]:
     """Return, for each name, what sets its work up."""
     fyffe = rd.example("fyffe")
     flags = ["--time", "1 year", "--limit", "cost=150000", "--limit", "weight=10000", "--json"]
+    dependent = data.parent / "acceptance/models/dependent"
     priced = {"limits": {}, "minimize": "cost"}
     return {
         "help": lambda: partial(_ten_times, "--help"),
@@ -91,6 +113,18 @@ def _workloads(data: Path, folder: Path) -> dict[str, Callable[[], Work]]:
         "fault_trees": lambda: _each("fault-trees/*.xml", data, rd.evaluate),
         "reactor": lambda: _each("reactor/*.xml", data, rd.evaluate),
         "sampled": lambda: partial(rd.optimize, rd.example("from-records"), samples=1000),
+        "pools": lambda: lambda: [rd.optimize(rd.load(dependent / f"{name}.yaml")) for name in _POOLS_TO_DECIDE],
+        "shared_200": lambda: _each("shared-200.yaml", dependent, rd.evaluate),
+        "bounded_pool": lambda: _solving(partial(pool_rows.nearly_all_needed, 30, 28), rd.evaluate),
+        "simulator": lambda: _solving(partial(pool_rows.five_pairs, None), partial(rd.simulate, runs=100_000, jobs=1)),
+        "simulator_crews": lambda: _solving(
+            partial(pool_rows.five_pairs, 2), partial(rd.simulate, runs=100_000, jobs=1)
+        ),
+        "dynamic_trees": lambda: _trees(folder, dict(tree_families.every())),
+        "random_trees": lambda: _trees(folder, {f"tree{seed}": random_tree(seed) for seed in range(300)}),
+        "bounded_tree": lambda: _each("fault-trees/hard/das9701.xml", data, rd.evaluate),
+        "programme": lambda: _programme(data, folder, "line-20x5"),
+        "programme_cost": lambda: _programme(data, folder, "line-20x5-cost"),
         "study": lambda: partial(
             rd.compare, Path(fyffe.origin.files[0]).parent.parent / "scenarios/fyffe-weights.yaml", cache=folder
         ),

@@ -1,10 +1,9 @@
-"""Rows on work whose proof is out of reach, on input that is refused, and on the kernel that the wheels hold."""
+"""Rows on work whose proof is out of reach, and on input that is refused."""
 
 import json
 import resource
 import shutil
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 from unittest import mock
@@ -13,7 +12,6 @@ import families
 from harness import COMMAND, answers, row, run, timed, warmed
 
 import reldesign as rd
-from reldesign.kernel import building
 from reldesign.solvers.search import strategy
 
 _BEST_KNOWN = 0.003954672  # the unreliability of the 40-link grid
@@ -130,30 +128,3 @@ def refusals(data: Path) -> str:
             Path(folder, name).write_text(text)
         commands["nodes of a tree to rank"] = "prioritize", data / "fault-trees/hard/nus9601.xml"
         return "; ".join(f"{x} {timed(run, COMMAND, *words, accept=(2,))[0]:.1f} s" for x, words in commands.items())
-
-
-_WITH_KERNEL = """
-import sys, time, reldesign as rd
-from reldesign.kernel import building
-if sys.argv[2:]:
-    building.build = lambda: sys.argv[2:]
-model = rd.load(sys.argv[1])
-rd.optimize(model, time_limit=0.3)
-started = time.perf_counter()
-assert rd.optimize(model).status == "optimal"
-print(time.perf_counter() - started)
-"""
-
-
-@row
-def wheel_kernel(data: Path) -> str:
-    """The kernel as Zig builds it for this machine's wheel, beside the one that the machine's own compiler built."""
-    lines = []
-    with tempfile.TemporaryDirectory() as folder:
-        libraries = building.cross_build(building.this_machine(), Path(folder))
-        for name in ("links24", "links31"):
-            command = sys.executable, "-c", _WITH_KERNEL, data / f"grids/{name}.yaml"
-            turns = [[float(run(*command, *kernel)) for kernel in ((), libraries)] for _ in range(5)]
-            own, wheel = map(statistics.median, zip(*turns, strict=True))
-            lines.append(f"{name}: {wheel:.2f} s beside {own:.2f} s ({wheel / own:.2f}×)")
-    return "; ".join(lines)

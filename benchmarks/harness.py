@@ -10,6 +10,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -61,8 +62,10 @@ def peak(work: Callable[[], Any]) -> float:
 
 
 def warmed() -> None:
-    """Import everything, and collect what that leaves behind, so that a row times the work alone."""
+    """Import everything, load the compiled loops and collect what that leaves, so that a row times the work alone."""
     import_module("numpy.random")
+    if find_spec("reldesign.studies.in_advance"):  # which another installation that is timed may lack
+        import_module("reldesign.studies.in_advance").compile_in_advance()
     rd.optimize(
         rd.Model(
             components={x: {"reliability": 0.9} for x in "abc"},

@@ -1,13 +1,27 @@
 """Shared crews and spares, and the simulator."""
 
+import json
 import math
 import random
 from itertools import pairwise
 from pathlib import Path
 
-from harness import row, timed, warmed
+from harness import COMMAND, row, run, timed, warmed
 
 import reldesign as rd
+
+_LAWS = {f"u{i}": (600 + 150 * i, 1.2 + 0.2 * (i % 4), 3 + 0.1 * i, 0.7) for i in range(10)}
+
+
+def five_pairs(crews: int | None) -> dict:
+    """Five pairs in series, with Weibull lives and lognormal repairs."""
+    parts = {}
+    for name, (scale, shape, mu, sigma) in _LAWS.items():
+        life, repair = {"weibull": {"scale": scale, "shape": shape}}, {"lognormal": {"mu": mu, "sigma": sigma}}
+        parts[name] = {"repairable": {"life": life, "repair": repair}} | ({"crews": "men"} if crews else {})
+    structure = rd.series(*(rd.parallel(f"u{i}", f"u{i + 1}") for i in range(0, 10, 2)))
+    pools = crews and {"men": {"crews": crews}}
+    return {"components": parts, "structure": structure, "mission_time": 8760, "pools": pools}
 
 
 def _unlike_units(count: int, crews: int, busy: float) -> dict:
@@ -17,6 +31,21 @@ def _unlike_units(count: int, crews: int, busy: float) -> dict:
     scale = sum(mttr / mttf for mttf, mttr in times) / (crews * busy)
     parts = {f"u{i}": {"repairable": {"mttf": scale * x, "mttr": y}, "crews": "men"} for i, (x, y) in enumerate(times)}
     return {"components": parts, "pools": {"men": {"crews": crews}}}
+
+
+def nearly_all_needed(count: int, needed: int) -> dict:
+    keys = _unlike_units(count, crews=2, busy=0.1)
+    return keys | {"structure": rd.k_of_n(needed, *keys["components"])}
+
+
+@row
+def chances_on_demand(data: Path) -> str:
+    """Five machines on one pool of crews, with 729 settings, as a whole process."""
+    import resource
+
+    seconds, out = timed(run, COMMAND, "optimize", data / "slow/pool-five-machines.yaml", "--json")
+    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    return f"{json.loads(out)['status']} in {seconds:.1f} s and {megabytes:.0f} MB"
 
 
 @row
@@ -64,34 +93,20 @@ def _refused(model: rd.Model) -> None:
 
 @row
 def simulator_beside_repyability() -> str:
-    """Five pairs in series, with Weibull lives and lognormal repairs. Each side is timed for its own standard error."""
+    """On `five_pairs`. Each side is timed for its own standard error."""
     from repyability import RepairableRBD
     from surpyval import LogNormal, Weibull
 
     warmed()
-    laws = {f"u{i}": (600 + 150 * i, 1.2 + 0.2 * (i % 4), 3 + 0.1 * i, 0.7) for i in range(10)}
     stages = [["source"], *([f"u{i}", f"u{i + 1}"] for i in range(0, 10, 2)), ["sink"]]
     edges = [(start, end) for before, after in pairwise(stages) for start in before for end in after]
     specs = {
         n: {"reliability": Weibull.from_params(x[:2]), "repairability": LogNormal.from_params(x[2:])}
-        for n, x in laws.items()
+        for n, x in _LAWS.items()
     }
     said = []
     for crews in (None, 2):
-        parts = {
-            name: {
-                "repairable": {
-                    "life": {"weibull": {"scale": a, "shape": b}},
-                    "repair": {"lognormal": {"mu": c, "sigma": d}},
-                }
-            }
-            | ({"crews": "men"} if crews else {})
-            for name, (a, b, c, d) in laws.items()
-        }
-        structure = rd.series(*(rd.parallel(*pair) for pair in stages[1:-1]))
-        model = rd.Model(
-            components=parts, structure=structure, mission_time=8760, pools=crews and {"men": {"crews": crews}}
-        )
+        model = rd.Model(**five_pairs(crews))
         rd.simulate(model, runs=10)
         ours, result = timed(rd.simulate, model, runs=100_000, jobs=1)
         peer = RepairableRBD(edges, specs, repair_crews=crews)
