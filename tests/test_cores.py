@@ -3,12 +3,10 @@
 import itertools
 import threading
 
-import numpy as np
 import pytest
 from families import grid, stages
 
 import reldesign as rd
-from reldesign import kernel
 from reldesign.base import cores
 from reldesign.studies import executors
 
@@ -98,12 +96,6 @@ def test_jobs_is_a_flag_of_each_command_that_searches(cli, command):
     assert cli(*command, model, "--jobs", 1, "--json").json == cli(*command, model, "--json").json
     done = cli(*command, model, "--jobs", 0)
     assert (done.code, done.err) == (2, "The number of jobs is 0. Give 1 to 1024, or -1 for one on each core.\n")
-
-
-@pytest.mark.parametrize("shifts", [np.zeros(1, dtype=np.int32), np.zeros(4, dtype=np.int64)[::2]])
-def test_the_kernel_refuses_an_array_that_it_would_misread(shifts):
-    with pytest.raises(TypeError, match="argument 6 of node_minima"):
-        kernel.loop("node_minima")(0, 1, 2, 1, 0, shifts, *np.zeros((4, 1)))
 
 
 def test_a_study_moves_to_other_processes_once_the_rest_is_long(four_cores, monkeypatch):

@@ -10,7 +10,6 @@ import pytest
 
 import reldesign as rd
 from reldesign.formats.examples import example_files
-from reldesign.kernel.building import build
 
 ROOT = Path(__file__).parents[2]
 BRIDGE = example_files()["models/bridge.yaml"]
@@ -110,9 +109,8 @@ def test_every_public_name_has_an_example():
 @pytest.mark.skipif(not (ROOT / "reldesign").exists(), reason="these tests are running on a wheel, with no source")
 def test_the_wheel_optimises_its_own_example_away_from_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    with zipfile.ZipFile(next(tmp_path.glob("*-py3-none-any.whl"))) as wheel:
         assert {"reldesign/py.typed", "reldesign/reports/templates/report.html"} <= set(wheel.namelist())
-        assert {f"reldesign/kernel/{library.name}" for library in build()} <= set(wheel.namelist())
         wheel.extractall(tmp_path / "site")
     code = "import reldesign as rd; m = rd.example('fyffe'); "
     code += "print(m.origin.files[0], round(rd.optimize(m).reliability, 6))"

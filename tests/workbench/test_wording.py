@@ -16,7 +16,6 @@ FOR_A_TERMINAL = re.compile(r"(?<![\w+-])--[a-z]|`reldesign \w")
 # These speak only to a terminal, or to a program; or they make the command line that the page shows on purpose.
 NEVER_SHOWN = (
     "cli/",
-    "kernel/",
     "reports/terminal.py",
     "reports/figures/structure.py",
     "studies/cluster.py",
