@@ -3,9 +3,7 @@ BIN = .venv/bin
 # The folder of public instances that benchmarks/README.md describes.
 DATA ?=
 
-WHEELS ?= linux-x86_64 linux-aarch64 windows-x86_64 darwin-x86_64 darwin-arm64
-
-.PHONY: demo test test-lowest test-windows wheels lint docs reference bench
+.PHONY: demo test test-lowest test-windows wheel lint docs reference bench
 
 demo: .venv/.installed
 	$(BIN)/reldesign optimize models/cooling-plant.yaml
@@ -20,14 +18,13 @@ test-lowest:
 	.venv-lowest/bin/pip install -q -c .venv-lowest/lowest.txt -e ".[test]"
 	.venv-lowest/bin/pytest -q -n 2
 
-# The Windows wheel under Wine. TESTS may name some of the tests.
-test-windows:
-	$(MAKE) wheels WHEELS=windows-x86_64
+# The wheel on a Windows Python, under Wine. TESTS may name some of the tests.
+test-windows: wheel .venv/.windows
 	tests/windows/run $(TESTS)
 
-# Wheels for every system, in dist/. Installing one needs no compiler.
-wheels: .venv/.wheels
-	set -e; for each in $(WHEELS); do RELDESIGN_WHEEL=$$each $(BIN)/python -m build --wheel --no-isolation; done
+# The one wheel for every system, in dist/.
+wheel: .venv/.dev
+	$(BIN)/python -m build --wheel
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -59,6 +56,6 @@ bench:
 	$(BIN)/pip install -q -e ".[dev]"
 	touch $@
 
-.venv/.wheels: .venv/.installed
-	$(BIN)/pip install -q -e ".[wheels]"
+.venv/.windows: .venv/.installed
+	$(BIN)/pip install -q -e ".[windows]"
 	touch $@

@@ -9,21 +9,21 @@ permissions:
   contents: read
 
 jobs:
-  wheels:
+  wheel:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: make lint wheels
+      - run: make lint wheel
       - uses: actions/upload-artifact@v4
         with:
-          name: wheels
+          name: wheel
           path: dist/*.whl
 
   test:
-    needs: wheels
+    needs: wheel
     strategy:
       fail-fast: false
       matrix:
@@ -40,12 +40,10 @@ jobs:
           python-version: ${{ matrix.python }}
       - uses: actions/download-artifact@v4
         with:
-          name: wheels
+          name: wheel
           path: dist
-      - name: Install the wheel for this system, and what the tests need
-        run: |
-          python -m pip install --no-index --no-deps --find-links dist reldesign
-          python -m pip install --find-links dist "reldesign[test]"
+      - name: Install the wheel, and what the tests need
+        run: python -m pip install "$(echo dist/*-py3-none-any.whl)[test]"
       - name: Test the wheel, with the source out of the way
         run: |
           rm -r reldesign
