@@ -10,9 +10,7 @@ from reldesign.model.values.document import Path, entries
 
 Keys = Mapping[str, Any]
 _OF_OPTIONS = ("standby", "load_sharing", "crews", "priority", "spares", "renewal", "age", "failed")
-_CAN_BE_IDLE = frozenset(
-    ("standby", "load_sharing", "common_cause", "priority", "mixing", "options", "tested", "renewal")
-)
+_CAN_BE_IDLE = frozenset((*_OF_OPTIONS, "common_cause", "tested"))
 _MORE_UNITS = "Give the component more units"
 
 
@@ -106,8 +104,6 @@ def _of_arrangements(keys: Keys, component: Component) -> Iterator[IdleKey]:
     for path, is_zero in _where("load_sharing", _shares_no_load, keys, component):
         cause = "there is no further unit to share the load with. Components do not share a load with one another"
         yield IdleKey(path, cause, f"{_MORE_UNITS} than are required", is_zero)
-    if "mixing" in keys and not component.has_options:
-        yield IdleKey(("mixing",), "there are no options to mix", "Add options", _is_zero(keys["mixing"]))
 
 
 def _of_common_cause(keys: Keys, component: Component) -> Iterator[IdleKey]:
@@ -159,7 +155,12 @@ def idle_keys_of(
     keys: Keys, component: Component, pools: Mapping[str, Pool], users: Mapping[str, int]
 ) -> Iterator[IdleKey]:
     """`keys` are the component's own, as written. `users` says how many components share each pool."""
-    if _CAN_BE_IDLE.isdisjoint(keys) or component.most == 0:  # one with no units has been left out on purpose
+    if component.most == 0:  # it has been left out on purpose
+        return
+    if "mixing" in keys and not component.has_options:
+        yield IdleKey(("mixing",), "there are no options to mix", "Add options", _is_zero(keys["mixing"]))
+    written = set(keys).union(*(own for _, own in entries(keys, "options")))
+    if _CAN_BE_IDLE.isdisjoint(written):
         return
     yield from _overridden(keys, component)
     yield from _of_arrangements(keys, component)
