@@ -48,7 +48,9 @@ _compiling = threading.Lock()
 
 
 def _options(any_order: bool) -> dict[str, Any]:
-    return {**_OPTIONS, "fastmath": _ANY_ORDER if any_order else False}
+    from reldesign.base.plain_indices import PlainIndices
+
+    return {**_OPTIONS, "fastmath": _ANY_ORDER if any_order else False, "pipeline_class": PlainIndices}
 
 
 def step(function: F) -> F:
@@ -110,7 +112,7 @@ def _digest_of_package(package: str) -> str:
     for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
         if __name__.encode() in (source := path.read_bytes()):
             digest.update(source)
-    for name in ("compiled.py", "lanes.py", "lane_instructions.py"):
+    for name in ("compiled.py", "lanes.py", "lane_instructions.py", "plain_indices.py"):
         digest.update(Path(__file__).with_name(name).read_bytes())
     return digest.hexdigest()[:16]
 
