@@ -1,5 +1,7 @@
 """The long run of a chain. Nothing that matters is subtracted, so a rare state keeps its digits."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from reldesign import limits
@@ -66,23 +68,24 @@ def _eliminated(chain: Chain, width: int) -> Floats:
     return weights
 
 
+class _Moves(NamedTuple):
+    firsts: Numbers
+    targets: Numbers
+    rates: Floats
+    leaving: Floats
+
+
 @loop
-def _pass_on(
-    firsts: Numbers, targets: Numbers, rates: Floats, first: int, held: float, arrived: Floats, stays: Floats
-) -> None:
+def _pass_on(moves: _Moves, first: int, held: float, arrived: Floats, stays: Floats) -> None:
     for state in range(first, len(stays)):
-        moves = range(firsts[state], firsts[state + 1])
         if arrived[state] <= _NEGLIGIBLE:
             arrived[state] = stays[state] = 0.0
             continue
-        leaving = 0.0
-        for move in moves:
-            leaving += rates[move]
-        stay = arrived[state] * (1 - held) / leaving
+        stay = arrived[state] * (1 - held) / moves.leaving[state]
         stays[state] = stay
         arrived[state] *= held
-        for move in moves:
-            arrived[targets[move]] += stay * rates[move]
+        for move in range(moves.firsts[state], moves.firsts[state + 1]):
+            arrived[moves.targets[move]] += stay * moves.rates[move]
 
 
 def _sweep(chain: Chain, arrived: Floats, stays: Floats, held: float = 0.0, first: int = 0) -> None:
@@ -92,7 +95,7 @@ def _sweep(chain: Chain, arrived: Floats, stays: Floats, held: float = 0.0, firs
     """
     tick()
     pass_on = _pass_on.for_work(4 * (len(chain) + len(chain.targets)))
-    pass_on(chain.firsts, chain.targets, chain.rates, first, held, arrived, stays)
+    pass_on(_Moves(chain.firsts, chain.targets, chain.rates, chain.leaving), first, held, arrived, stays)
 
 
 def _swept(chain: Chain, most_moves: float) -> Floats | None:

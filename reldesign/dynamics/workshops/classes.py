@@ -43,7 +43,8 @@ class Classes:
         """Return the class of each pattern; or of what is left of it, from these states at the `first` fleet."""
         states = np.zeros(len(patterns), np.intp) if states is None else states
         for fleet in range(first, len(self.layers)):
-            states = self.layers[fleet][states, patterns[:, fleet]]
+            layer = self.layers[fleet]
+            states = layer.take(states * layer.shape[1] + patterns[:, fleet])
         return states
 
     def tally(self, classes: Ints, weights: Floats) -> Floats:
@@ -55,6 +56,7 @@ class Classes:
         return np.bincount(cells.ravel(), weights.ravel(), self.count * cases).astype(float).reshape(self.count, cases)
 
     def flows(self, shop: Workshop, patterns: Any, chances: Floats) -> Floats:
+        patterns = np.asfortranarray(patterns)  # since they are read fleet by fleet, many times
         before = self.of(patterns)
         flows = np.zeros((self.count, *chances.shape[1:]))
         states = np.zeros(len(patterns), np.intp)
