@@ -7,13 +7,13 @@ Where the ages that can be reached are few, they are the grid, and the bound is 
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints, distinct_values
 from reldesign.base.clock import tick
-from reldesign.base.compiled import loop
 from reldesign.components.ageing import Ageing
 from reldesign.solvers.programme.assets import Assets, States
 from reldesign.solvers.programme.problem import Stages
@@ -75,23 +75,17 @@ def _best_from_here(badness: Floats) -> Ints:
     return np.minimum.accumulate(places[::-1])[::-1]
 
 
-@loop
-def _before_the_action(moves: Ints, paid: Floats, after: Floats, before: Floats) -> None:
-    """Go back over one member's action. The tables are [stage, outer, cell, inner], where the cell is that member's.
+def _go_back(onward: Ints, paid: Floats, after: Floats, before: Floats) -> None:
+    """Go back over one member's action. The tables are [row, cell of the later members].
 
-    `moves` is [stage, action, cell], and `paid` [stage, action]. The first action is to do nothing, and is free.
+    `onward` is [action, stage, row], and `paid` [stage, action]. The first action is to do nothing, and is free.
     """
-    stages, outers, cells, inners = after.shape
-    for stage in range(stages):
-        for outer in range(outers):
-            later, now = after[stage, outer], before[stage, outer]
-            for action in range(moves.shape[1]):
-                price = paid[stage, action] if action else 0.0
-                onward = moves[stage, action]
-                for cell in range(cells):
-                    for inner in range(inners):
-                        value = price + later[onward[cell], inner]
-                        now[cell, inner] = value if not action or value < now[cell, inner] else now[cell, inner]
+    least = before.reshape(*onward.shape[1:], -1)
+    after.take(onward[0], axis=0, out=least, mode="clip")  # with which `out` is written directly
+    for action in range(1, len(onward)):
+        total = after.take(onward[action], axis=0, mode="clip")
+        total += paid[:, action, None, None]
+        np.minimum(least, total, out=least)
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +213,19 @@ class Grid:
             index = index * axis.costs.shape[1] + own
         return index
 
+    @cached_property
+    def _onward(self) -> list[Ints]:
+        """For each member, the row to which each action leads. A row is a stage, with the cells up to that member's."""
+        tables = []
+        rows = np.arange(len(self.stages))[:, None]
+        for axis in self.axes:
+            cells = axis.costs.shape[1]
+            firsts = rows[:, :, None] * cells
+            onward = firsts + axis.moves.swapaxes(0, 1)[:, :, None]
+            tables.append(onward.reshape(len(onward), len(rows), -1))
+            rows = (firsts + np.arange(cells)).reshape(len(rows), -1)
+        return tables
+
     def to_come(self, charges: Charges) -> Floats:
         """Return the least that is still to be paid, as [period, step, state].
 
@@ -239,9 +246,8 @@ class Grid:
             if charges.ceilings[period] < np.inf:
                 steps[-1, risks > charges.ceilings[period]] = np.inf
             for place, axis in reversed(list(enumerate(self.axes))):
-                shape = (len(self.stages), math.prod(sizes[:place]), sizes[place], math.prod(sizes[place + 1 :]))
-                paid = charges.actions[axis.assets.numbers, period, : axis.assets.actions].copy()
-                after, before = steps[place + 1].reshape(shape), steps[place].reshape(shape)
-                _before_the_action.for_work(2 * after.size * axis.assets.actions)(axis.moves, paid, after, before)
+                inner = math.prod(sizes[place + 1 :])
+                paid = charges.actions[axis.assets.numbers, period]
+                _go_back(self._onward[place], paid, steps[place + 1].reshape(-1, inner), steps[place])
             later = steps[0]
         return tables
