@@ -1,7 +1,7 @@
 """A Numba compiler in which an index that is worked out never counts from the end of an array.
 
 Numba tests each signed index for being negative, which is much of the work of a loop that mostly looks things up. A
-constant, as in `values[-1]`, keeps its meaning. With bounds checking on, any other negative index is an error.
+constant alone, as in `values[-1]`, keeps its meaning. Any other negative index is out of bounds, also `table[-1, row]`.
 """
 
 from typing import Any

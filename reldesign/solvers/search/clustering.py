@@ -168,7 +168,7 @@ def _pull(seed_looks: Singles, seed_lane: int, looks: Singles) -> Lanes:
         drop = seed_looks[2 * pair + 1, seed_lane] - load(looks[2 * pair + 1])
         odd += higher(drop, 0) * drop
     if len(looks) % 2:
-        drop = seed_looks[-1, seed_lane] - load(looks[-1])
+        drop = seed_looks[-1][seed_lane] - load(looks[-1])
         even += higher(drop, 0) * drop
     return even + odd
 
@@ -321,9 +321,10 @@ def _take_minima(layer: Layer, below: ClusteredCells, cell: int, room: Room, min
 
 @step
 def _repeat_the_first(minima: Floats, count: int) -> None:
-    for lane in range(count - (len(minima) - 1) * LANES, LANES):
+    last = len(minima) - 1
+    for lane in range(count - last * LANES, LANES):
         for node in range(minima.shape[1]):
-            minima[-1, node, lane] = minima[0, node, 0]
+            minima[last, node, lane] = minima[0, node, 0]
 
 
 @step
