@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import sys
 from dataclasses import dataclass
@@ -10,6 +11,8 @@ from hypothesis import HealthCheck, settings
 
 import reldesign as rd
 from reldesign.cli.main import main
+
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")  # in every compiled loop, and in the commands that the tests start
 
 _NOT_CHECKED = [
     HealthCheck.too_slow,  # like a deadline, it would judge how busy the machine is

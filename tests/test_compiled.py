@@ -4,10 +4,14 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
+import numpy as np
 import pytest
 
-from reldesign.base import clock, stopwatch
+import reldesign
+from reldesign.base import clock, lanes, stopwatch
+from reldesign.base.compiled import loop
 
 SHAPES = """
 from typing import NamedTuple
@@ -99,6 +103,81 @@ def test_large_work_is_compiled_once_outside_the_time_limit_and_again_when_a_ste
 
     (tmp_path / "plane" / "areas" / "steps.py").write_text(STEPS.replace("side * side", "side * side * side"))
     assert run(1e9)[0] == ["36.0", "12.0", "True"]
+
+
+def printed_by(program):
+    return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+
+
+SMALL_JOBS = """
+import sys
+
+import reldesign as rd
+
+for name in "cooling-plant", "bridge", "pumping-station", "safety-function", "power-plant":
+    rd.evaluate(rd.optimize(rd.example(name)).model)
+rd.maintain(rd.example("plant-shutdown"))
+rd.maintain(rd.example("renewal-programme"))
+print("numba" in sys.modules)
+"""
+IN_ADVANCE = """
+from reldesign.base import compiled
+from reldesign.studies.in_advance import compile_in_advance
+
+compile_loop = compiled._compile
+compiled._compile = lambda function, arguments: print(function.__name__) or compile_loop(function, arguments)
+compile_in_advance()
+assert compiled.mark_of_readiness().exists()
+"""
+
+
+def test_small_models_do_not_import_numba():
+    assert printed_by(SMALL_JOBS) == "False\n"
+
+
+def test_compiling_in_advance_leaves_out_no_loop():
+    sources = [path.read_text(encoding="utf-8") for path in Path(reldesign.__file__).parent.rglob("*.py")]
+    loops = {part.partition("(")[0] for source in sources for part in source.split("\n@loop\ndef ")[1:]}
+    assert set(printed_by(IN_ADVANCE).split()) == loops
+
+
+def compiled_afresh(function, monkeypatch, folder):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder))
+    monkeypatch.setattr(function, "__module__", "reldesign.base")
+    return loop(function).compiled
+
+
+def look_up(values, place):
+    return values[place] + values[-1] + lanes.least(lanes.load(values[place:]))
+
+
+@pytest.mark.skipif(os.environ["NUMBA_BOUNDSCHECK"] != "1", reason="bounds checking has been switched off")
+def test_the_tests_catch_a_loop_that_reads_outside_an_array(monkeypatch, tmp_path):
+    compiled = compiled_afresh(look_up, monkeypatch, tmp_path)
+    values = np.arange(20.0)
+    assert compiled(values, 4) == 4 + 19 + 4
+    for place in (5, 20, -17):
+        with pytest.raises(IndexError):
+            compiled(values, place)
+
+
+def on_lanes(one, other, out):
+    first, second = lanes.load(one), lanes.load(other)
+    lanes.store(out[0], lanes.choose(first < second, first * second - 1.0, abs(first) / lanes.spread(4.0)))
+    lanes.store(out[1], lanes.higher(lanes.lower(first, second), 0.0))
+    bits = lanes.as_bits(first == second)
+    return lanes.least(first), lanes.greatest(second), bits, lanes.lowest_bit(bits)
+
+
+def test_lanes_give_what_numpy_does(monkeypatch, tmp_path):
+    compiled = compiled_afresh(on_lanes, monkeypatch, tmp_path)
+    draws = np.random.default_rng(1)
+    for _ in range(20):
+        one, other = draws.choice([-1.5, 0.0, 0.25, 3.0], (2, lanes.LANES))
+        other[-1] = one[-1]
+        out, expected = np.empty((2, 2, lanes.LANES))
+        assert compiled(one, other, out) == on_lanes(one, other, expected)
+        assert np.array_equal(out, expected)
 
 
 def test_the_stopwatch_stands_still_until_every_pause_has_ended():

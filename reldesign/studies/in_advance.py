@@ -1,6 +1,7 @@
 """Compiling the loops before any work needs them, by giving each a small problem."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from reldesign.diagrams.modules import pieces
 from reldesign.diagrams.truncated import truncated
 from reldesign.dynamics.chain import Chain
 from reldesign.dynamics.long_run import first_cycle
+from reldesign.dynamics.one_way import OneWay
+from reldesign.dynamics.process import CHANCE, TIMED
 from reldesign.evaluation.evaluate import evaluate
 from reldesign.evaluation.simulate import simulate
 from reldesign.formats.examples import example, example_files
@@ -53,6 +56,8 @@ def _dynamic_trees() -> None:
     model = load(example_files()["models/feedwater.dft"], {"mission_time": 8760})
     evaluate(model, time_to=0.5)
     simulate(model, runs=1)
+    left_at_once = Chain.of_matrix(np.eye(2, k=1))
+    OneWay.forward(replace(left_at_once, ways=np.array([CHANCE, TIMED], np.int8)), np.arange(2), 2)
 
 
 def compile_in_advance() -> None:
