@@ -4,14 +4,17 @@ import os
 import subprocess
 import sys
 import time
+from collections import namedtuple
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import reldesign
-from reldesign.base import clock, lanes, stopwatch
-from reldesign.base.compiled import loop
+from reldesign.base import clock, lanes, loop_cache, stopwatch
+from reldesign.base.compiled import always_compiled, loop
+from reldesign.solvers.flat_layers import FlatLayers
+from reldesign.solvers.problem import Problem
 
 SHAPES = """
 from typing import NamedTuple
@@ -105,6 +108,30 @@ def test_large_work_is_compiled_once_outside_the_time_limit_and_again_when_a_ste
     assert run(1e9)[0] == ["36.0", "12.0", "True"]
 
 
+def test_a_damaged_cache_is_passed_over_and_then_filled_again(run, tmp_path):
+    printed, _ = run(1e9)
+    for path in (tmp_path / "compiled").rglob("*.nbc"):
+        path.write_bytes(b"")
+    assert run(1e9)[0] == printed
+    assert not list((tmp_path / "compiled").rglob("*.nbc"))
+
+
+def test_without_a_cache_that_can_be_written_nothing_is_kept_anywhere_else(run, tmp_path):
+    (tmp_path / "compiled").write_text("a file in the folder's place")
+    assert run(1e9)[0] == ["14.0", "12.0", "True"]
+    assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_a_kind_from_another_package_is_not_cached_since_its_rules_may_change():
+    assert loop_cache.folder_for(Problem.hazard, (FlatLayers, int))
+    assert loop_cache.folder_for(Problem.hazard, (FlatLayers, namedtuple("Own", "rates"))) is None
+
+
+def test_small_work_after_the_time_is_up_does_not_wait_for_the_compiler():
+    with always_compiled(), clock.limited(0):
+        assert loop(look_up).for_work(100)(np.arange(20.0), 4) == 4 + 19 + 4
+
+
 def printed_by(program):
     return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
 
@@ -121,13 +148,21 @@ rd.maintain(rd.example("renewal-programme"))
 print("numba" in sys.modules)
 """
 IN_ADVANCE = """
-from reldesign.base import compiled
+from reldesign.base import compiled, loop_cache
 from reldesign.studies.in_advance import compile_in_advance
 
 compile_loop = compiled._compile
-compiled._compile = lambda function, arguments: print(function.__name__) or compile_loop(function, arguments)
+
+
+def compile_and_tell(function, arguments):
+    assert loop_cache.folder_for(function, tuple(map(type, arguments))), "it would be compiled in each process"
+    print(function.__name__)
+    return compile_loop(function, arguments)
+
+
+compiled._compile = compile_and_tell
 compile_in_advance()
-assert compiled.mark_of_readiness().exists()
+assert loop_cache.mark_of_readiness().exists()
 """
 
 

@@ -18,6 +18,7 @@ GRACE = 0.3  # seconds past a time limit, or after a stop, in which to round off
 _LARGEST_BATCH = 500  # items that are described between two looks at the clock
 _ASIDE = "reldesign-aside"
 _STACK = 200 << 20  # bytes, reserved but not used until needed
+_setting_the_stack = threading.Lock()
 
 
 class Stopped(Exception):
@@ -89,12 +90,13 @@ def abandoned() -> list[threading.Thread]:
 
 def start_aside(work: Callable[[], None]) -> threading.Thread:
     """Start a thread with a deep stack and this one's clock. Nothing need wait for it."""
-    usual = threading.stack_size(_STACK)
-    try:
-        thread = threading.Thread(target=copy_context().run, args=(work,), name=_ASIDE, daemon=True)
-        thread.start()
-    finally:
-        threading.stack_size(usual)
+    thread = threading.Thread(target=copy_context().run, args=(work,), name=_ASIDE, daemon=True)
+    with _setting_the_stack:
+        usual = threading.stack_size(_STACK)
+        try:
+            thread.start()
+        finally:
+            threading.stack_size(usual)
     return thread
 
 

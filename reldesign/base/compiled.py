@@ -3,28 +3,24 @@
 A `loop` is called from Python, and a `step` from a loop or another step. Both are ordinary functions over numbers,
 arrays and named tuples of those. They allocate nothing: the caller gives them every array, also those to work in. That
 lets Numba leave out its counting of references and merge the steps into their loop, which is many times faster.
-
-Numba's cache does not notice a change in a function that another calls. So the cache is named after all the files of
-the loop's package that import this one, and a loop takes its steps and its constants only from those files.
 """
 
 import functools
-import hashlib
 import importlib
 import logging
 import math
-import os
-import sys
+import shutil
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from reldesign.base import clock, stopwatch
+from reldesign.base import clock, loop_cache, stopwatch
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -107,53 +103,31 @@ def _register(function: Any, any_order: bool) -> None:
 
 
 @functools.cache
-def _digest_of_package(package: str) -> str:
-    digest = hashlib.sha256()
-    for path in sorted(Path(sys.modules[package].__path__[0]).rglob("*.py")):
-        if __name__.encode() in (source := path.read_bytes()):
-            digest.update(source)
-    for name in ("compiled.py", "lanes.py", "lane_instructions.py", "plain_indices.py"):
-        digest.update(Path(__file__).with_name(name).read_bytes())
-    return digest.hexdigest()[:16]
-
-
-def _cache_root() -> Path:
-    from platformdirs import user_cache_path
-
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("reldesign") / "compiled")
-
-
-def mark_of_readiness() -> Path:
-    """Return the file that is there once every loop of this installation has been compiled."""
-    from importlib.metadata import version
-
-    installation = (__file__, sys.version, version("numba"), os.environ.get("NUMBA_BOUNDSCHECK"))
-    digest = hashlib.sha256(repr((*installation, _digest_of_package("reldesign"))).encode())
-    return _cache_root() / f"{digest.hexdigest()[:16]}-ready"
-
-
-def _cache_folder(function: Callable[..., Any], kinds: tuple[type, ...]) -> Path:
-    """Each kind of argument has its own folder, since Numba can mix up two that processes add to one at once."""
-    import numba
-
-    package = ".".join(function.__module__.split(".")[:2])
-    names = (kind.__name__ for kind in kinds if issubclass(kind, tuple))
-    variant = hashlib.sha256(repr((*names, numba.__version__, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:8]
-    return _cache_root() / f"{_digest_of_package(package)}-{variant}"
-
-
-@functools.cache
 def _tell_of_compiling() -> None:
     logging.getLogger("reldesign").warning(_NOTICE)
 
 
-def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+def _dispatcher(function: Callable[..., Any], cache: Path | None) -> Any:
+    import numba
+
+    dispatcher = numba.njit(**_options(any_order=False))(function)
+    if cache:
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(cache)
+        dispatcher.enable_caching()
+        numba.config.CACHE_DIR = usual
+    return dispatcher
+
+
+def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """Return the function as machine code, from the cache if it is there."""
     global _is_numba_loaded
     import numba
     from numba.core import event
 
     importlib.import_module("reldesign.base.lane_instructions")
+    while _unregistered:
+        _register(*_unregistered.pop())
 
     class Notice(event.Listener):
         def on_start(self, _: Any) -> None:
@@ -162,19 +136,25 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
         def on_end(self, _: Any) -> None:
             """There is nothing more to say."""
 
-    with _compiling:
-        while _unregistered:
-            _register(*_unregistered.pop())
-        compiled = numba.njit(**_options(any_order=False))(function)
-        usual = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(_cache_folder(function, tuple(map(type, arguments))))
-        with suppress(RuntimeError):  # no folder can be written, so each process compiles for itself
-            compiled.enable_caching()
-        numba.config.CACHE_DIR = usual
-        with event.install_listener("numba:compile", Notice()):
-            compiled.compile(tuple(map(numba.typeof, arguments)))
-        _is_numba_loaded = True
+    signature = tuple(map(numba.typeof, arguments))
+    cache = loop_cache.folder_for(function, tuple(map(type, arguments)))
+    compiled = _dispatcher(function, cache)
+    with event.install_listener("numba:compile", Notice()):
+        try:
+            compiled.compile(signature)
+        except (EOFError, UnpicklingError, OSError):  # a file of the cache is damaged, or its disk is full
+            if cache is None:
+                raise
+            shutil.rmtree(cache, ignore_errors=True)
+            compiled = _dispatcher(function, None)
+            compiled.compile(signature)
+    _is_numba_loaded = True
     return compiled
+
+
+def _is_rounding_off() -> bool:
+    """After a stop nobody waits for the compiler, and what was found must still be described."""
+    return clock.current().stopped or not clock.current().left
 
 
 class Loop(Generic[P, R]):
@@ -187,21 +167,28 @@ class Loop(Generic[P, R]):
         with np.errstate(all="ignore"):  # hashes wrap round, and a rate of 0 gives an endless time
             return self._function(*map(as_plain, arguments), **named)
 
+    def _make_ready(self, kinds: tuple[type, ...], arguments: tuple[Any, ...]) -> None:
+        with _compiling:
+            if kinds not in self._by_kinds:
+                self._by_kinds[kinds] = _compile(self._function, arguments)
+
     def compiled(self, *arguments: P.args, **named: P.kwargs) -> R:
         kinds = tuple(map(type, arguments))
         if kinds not in self._by_kinds:
             with stopwatch.paused():
-                self._by_kinds[kinds] = clock.aside(lambda: _compile(self._function, arguments))
+                clock.aside(lambda: self._make_ready(kinds, arguments))
         return self._by_kinds[kinds](*arguments, **named)
 
     def for_work(self, statements: float, kind: type | None = None) -> Callable[P, R]:
-        """Return the way to run it that suits about so many statements. Both ways give the same result.
+        """Return the way to run it that suits about so many statements. Both give the same result, to rounding.
 
         A loop that takes steps by kind is compiled for each `kind`, so the work of each is counted apart.
         """
         global _work_in_python
         self._work[kind] += math.inf if _is_always_compiled else statements
         _work_in_python += statements
+        if not self._by_kinds and statements < _WORTH_IMPORTING and _is_rounding_off():
+            return self.in_python
         is_worth_it = self._work[kind] > _WORTH_LOADING if _is_numba_loaded else _work_in_python > _WORTH_IMPORTING
         return self.compiled if is_worth_it or _is_always_compiled else self.in_python
 

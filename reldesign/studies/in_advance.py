@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reldesign.base import compiled
+from reldesign.base import compiled, loop_cache
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintain import maintain
@@ -67,4 +67,4 @@ def compile_in_advance() -> None:
         _pools()
         _dynamic_trees()
     with suppress(OSError):
-        compiled.mark_of_readiness().touch()
+        loop_cache.mark_of_readiness().touch()

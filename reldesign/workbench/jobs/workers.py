@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import Any
 
 from reldesign.base import clock
-from reldesign.base.compiled import mark_of_readiness
 from reldesign.base.control import Control
+from reldesign.base.loop_cache import mark_of_readiness
 from reldesign.errors import InputError
 from reldesign.workbench.jobs.wording import for_the_browser
 
