@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reldesign.base.compiled import loop, step
+from reldesign.base.compiled import Records, loop, step
 
 FAILED, WORKING, UNKNOWN, TERMINALS = range(4)  # the first nodes of every diagram. Their level is below all others.
 NO_ROOM = -1
@@ -18,7 +18,6 @@ NO_ROOM = -1
 NODE = np.dtype([("level", np.int32), ("if_failed", np.int32), ("if_working", np.int32), ("risk", np.float32)])
 # `next` is the pair before it on its level, or 0. Once a pair is merged, `one` is the node that it has become.
 _PAIR = np.dtype([*((name, np.int32) for name in ("one", "other", "next", "if_failed", "if_working")), ("reach", "f4")])
-Records = NDArray[Any]
 
 
 class Operands(NamedTuple):
@@ -48,7 +47,7 @@ class Room(NamedTuple):
 def _first_slot(room: Room, one: int, other: int, level: int) -> int:
     """Hash by multiplying. The numbers are below 2²⁴, so nothing overflows."""
     mixed = int(one) * 0x278DDE6E5F + int(other) * 0x1A827999FD + int(level) * 0x2ED9EBA161
-    return mixed >> 14 & len(room.slots) - 1
+    return (mixed >> 14) & (len(room.slots) - 1)
 
 
 @step
@@ -64,7 +63,7 @@ def _reach_pair(operands: Operands, room: Room, one: int, other: int, reach: flo
         if known["one"] == one and known["other"] == other:
             known["reach"] += reach
             return room.slots[slot]
-        slot = slot + 1 & len(room.slots) - 1
+        slot = (slot + 1) & (len(room.slots) - 1)
     number = room.used[0]
     if number == len(room.pairs):
         return NO_ROOM
@@ -124,7 +123,7 @@ def _merge(operands: Operands, room: Room, pair: Any, level: int) -> int:
         known = room.nodes[room.slots[slot]]
         if known["level"] == level and known["if_failed"] == if_failed and known["if_working"] == if_working:
             return room.slots[slot]
-        slot = slot + 1 & len(room.slots) - 1
+        slot = (slot + 1) & (len(room.slots) - 1)
     risk = operands.chances[level, 0] * room.nodes[if_failed]["risk"]
     risk += operands.chances[level, 1] * room.nodes[if_working]["risk"]
     room.slots[slot] = _add_node(room, level, if_failed, if_working, risk)

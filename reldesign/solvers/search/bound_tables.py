@@ -23,9 +23,9 @@ import numpy as np
 from reldesign.base import cores
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.base.lanes import LANES, padded
+from reldesign.base.lanes import LANES
 from reldesign.solvers.presolve.dominance import efficient, weaknesses
-from reldesign.solvers.search.cells import MOST_VECTORS, Cells, ClusteredCells, PlainCells
+from reldesign.solvers.search.cells import MOST_VECTORS, Cells, ClusteredCells, PlainCells, blocks_for
 from reldesign.solvers.search.clustering import Layer, Room, cluster_cells
 from reldesign.solvers.search.pruning import Followers
 
@@ -128,7 +128,7 @@ def _clusters(
             allowed[some] = min(most, max(LANES, most // _ASIDE))
     table = ClusteredCells.with_room(allowed, nodes)
     layer = Layer(children, np.arange(nodes) // (nodes // chances.shape[2]), focus.scales, chances, shifts)
-    blocks = padded(below.counts.max()) // LANES * len(shifts)
+    blocks = int(blocks_for(below.counts.max())) * len(shifts)
     cluster = cluster_cells.for_work(10 * cells * blocks * nodes * (most + LANES))
     own = threading.local()
 

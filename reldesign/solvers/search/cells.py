@@ -1,17 +1,20 @@
-"""One depth of a bound table: for each cell of the budget, vectors of the loss from each node of the layer.
+"""One depth of a bound table: for each cell of the budget, vectors of the loss from each node of the layer."""
 
-The loops of reldesign.base.compiled that fill and read these rest on this file.
-"""
-
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
-from reldesign.base.lanes import LANES, aligned, padded
+from reldesign.base.compiled import step
+from reldesign.base.lanes import LANES, aligned
 
 GROUPS = 64  # in which a cell of more vectors than this has them
 MOST_VECTORS = 62 * LANES  # so that a whole number has a bit for each block
+
+
+@step
+def blocks_for(vectors: Any) -> Any:
+    return (vectors + LANES - 1) // LANES
 
 
 class PlainCells(NamedTuple):
@@ -42,7 +45,7 @@ class ClusteredCells(NamedTuple):
     @classmethod
     def with_room(cls, most: Ints, nodes: int) -> "ClusteredCells":
         """Return cells that are yet to be filled, with room for so many vectors in each."""
-        sizes = -(-most // LANES)
+        sizes = blocks_for(most)
         outlined = len(most) if most.max() > GROUPS else 0
         outlines = aligned((outlined, GROUPS // LANES, nodes, LANES), np.float64)
         blocks = aligned((sizes.sum(), nodes, LANES), np.float64)
@@ -60,7 +63,7 @@ class ClusteredCells(NamedTuple):
 
     def vectors(self, cell: int) -> Floats:
         """Return a cell as [node, vector]."""
-        return np.hstack(list(self.blocks[self.starts[cell] :][: padded(self.counts[cell]) // LANES]))
+        return np.hstack(list(self.blocks[self.starts[cell] :][: blocks_for(self.counts[cell])]))
 
 
 Cells = PlainCells | ClusteredCells

@@ -33,7 +33,7 @@ from reldesign.base.lanes import (
     spread,
     store,
 )
-from reldesign.solvers.search.cells import GROUPS, MOST_VECTORS, ClusteredCells
+from reldesign.solvers.search.cells import GROUPS, MOST_VECTORS, ClusteredCells, blocks_for
 
 Singles = NDArray[np.float32]
 _VAST = 1e15  # a scaled loss, beyond which all look alike
@@ -97,11 +97,6 @@ class Room(NamedTuple):
         return cls(Crowd.with_room(blocks, nodes), groups, aligned((nodes, LANES), np.float64))
 
 
-@step
-def _blocks_for(vectors: int) -> int:
-    return (vectors + LANES - 1) // LANES
-
-
 @summing_step
 def _loss_from(layer: Layer, node: int, choice: int, block_below: Floats) -> Lanes:
     """Return the loss from a node, if the choice is followed by each vector of a block."""
@@ -126,7 +121,7 @@ def _gather(layer: Layer, below: ClusteredCells, cell: int, crowd: Crowd) -> int
         if shift > cell:
             break
         first = below.starts[cell - shift]
-        for block in range(first, first + _blocks_for(below.counts[cell - shift])):
+        for block in range(first, first + blocks_for(below.counts[cell - shift])):
             whole = spread(np.float32(0))
             for node in range(len(layer.scales)):
                 scaled = layer.scales[node] * _loss_from(layer, node, choice, below.blocks[block])
@@ -204,7 +199,7 @@ def _make_room_for_groups(crowd: Crowd, blocks: int, groups: Groups) -> None:
             groups.ends[group] += 1
     groups.starts[0] = 0
     for group in range(GROUPS):
-        end = groups.starts[group + 1] = groups.starts[group] + _blocks_for(groups.ends[group])
+        end = groups.starts[group + 1] = groups.starts[group] + blocks_for(groups.ends[group])
         if groups.ends[group]:
             store(groups.crowd.harm[end - 1], spread(np.float32(0)))
             store(groups.crowd.matters[end - 1], spread(np.float32(0)))
@@ -307,7 +302,7 @@ def _take_minima(layer: Layer, below: ClusteredCells, cell: int, room: Room, min
         if shift > cell:
             break
         count = below.counts[cell - shift]
-        for block in range(_blocks_for(count)):
+        for block in range(blocks_for(count)):
             block_below = below.blocks[below.starts[cell - shift] + block]
             for node in range(nodes):
                 store(room.losses[node], _loss_from(layer, node, choice, block_below))
@@ -350,7 +345,7 @@ def cluster_cells(
     for cell in cells:
         blocks = _gather(layer, below, cell, room.crowd)
         count = table.counts[cell] = _choose_clusters(room, blocks, most)
-        minima = table.blocks[table.starts[cell] : table.starts[cell] + _blocks_for(count)]
+        minima = table.blocks[table.starts[cell] : table.starts[cell] + blocks_for(count)]
         _take_minima(layer, below, cell, room, minima)
         _repeat_the_first(minima, count)
         if count > GROUPS:

@@ -11,9 +11,10 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.compiled import loop, step, summing_step
 from reldesign.base.lanes import LANES, Lanes, as_bits, higher, least, load, lower, lowest_bit, spread
 from reldesign.solvers.children import Children, fits, write_child
-from reldesign.solvers.search.cells import GROUPS, ClusteredCells, PlainCells
+from reldesign.solvers.search.cells import GROUPS, ClusteredCells, PlainCells, blocks_for
 
-TOGETHER = 3  # children that are bounded at once, so that each number of a table is loaded once for them all
+# The steps below are written for three children at once, so that each number of a table is loaded once for them all.
+TOGETHER = 3
 
 
 class Family(NamedTuple):
@@ -191,8 +192,9 @@ def _groups_in_doubt(masses: Floats, outline: Floats, runs: int, threshold: floa
 def _least_in_groups(mass: Floats, groups: int, reaches: Ints, blocks: Floats, runs: int) -> float:
     in_doubt = 0
     while groups:
-        in_doubt |= reaches[lowest_bit(groups)]
-        groups &= groups - 1
+        group = lowest_bit(groups)
+        in_doubt |= reaches[group]
+        groups ^= 1 << group  # the last group's is the sign bit, so subtracting could overflow
     products = spread(math.inf)
     while in_doubt:
         products = lower(_products(mass, blocks[lowest_bit(in_doubt)], runs), products)
@@ -227,7 +229,7 @@ def _raise_bounds(
     """Bound a few children of one cell. With an outline, a bound that is past the threshold may come out too high."""
     for place, child in enumerate(some):
         _fill_mass(family, children.parent[child], children.choice[child], masses[place])
-    blocks = table.blocks[table.starts[cell] : table.starts[cell] + (table.counts[cell] + LANES - 1) // LANES]
+    blocks = table.blocks[table.starts[cell] : table.starts[cell] + blocks_for(table.counts[cell])]
     if table.counts[cell] <= GROUPS:
         bounds = _least_of_all(masses, blocks, family.runs)
         for place, child in enumerate(some):

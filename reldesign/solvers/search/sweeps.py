@@ -7,7 +7,7 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.compiled import loop, step
-from reldesign.base.lanes import LANES, Lanes, as_bits, choose, higher, least, load, lowest_bit, spread
+from reldesign.base.lanes import LANES, Lanes, as_bits, choose, higher, least, load, lower, lowest_bit, spread
 from reldesign.solvers.flat_layers import FlatLayers, levels_of, pull_values, push_masses, value_if_held
 
 SEEDS = 2**31 - 1  # the modulus of Park and Miller's generator. A seed is from 1 up to this.
@@ -89,10 +89,10 @@ def _draw(layers: FlatLayers, rows: Rows, design: Design, slot: int, noise: Lane
     present, losses = _losses(layers, rows, design, slot, first)
     rise_of_log = (losses - present) * (0.5 / (present + _TINY) + 0.5 / (losses + _TINY))
     energies = choose(load(_PLACES) < end - first, rise_of_log - noise + _fines(rows, design, slot, first), math.inf)
-    lowest = as_bits(energies == least(energies))
-    if not lowest:  # the energies have overflowed
+    lowest = least(lower(energies, math.inf))  # which passes over any that is not a number
+    if lowest == math.inf:
         return design.rows[slot], present
-    lane = lowest_bit(lowest)
+    lane = lowest_bit(as_bits(energies == lowest))
     return first + lane, least(choose(load(_PLACES) == lane, losses, math.inf))
 
 

@@ -139,9 +139,8 @@ class Core:
         uses = self.uses[depth]
         priced = hazard + uses @ self.prices[:, 0]
         choices = _Choices(hazard, uses, priced, np.argsort(priced, kind="stable"))
-        fan = _Fan(
-            self.in_lanes, self.rest[depth + 1].reshape(-1, LANES), len(self.in_lanes) * (depth + 1 < self.depth)
-        )
+        blocks_in_use = len(self.in_lanes) if depth + 1 < self.depth else 0
+        fan = _Fan(self.in_lanes, self.rest[depth + 1].reshape(-1, LANES), blocks_in_use)
         listed = Children.with_room(len(block) * len(uses) + 1)
         list_children = _list_children.for_work(len(listed.bound) * (10 + 10 * self.in_lanes[:, :, 0].size))
         count = list_children(block.state, block.left, choices, fan, float(threshold), listed)
