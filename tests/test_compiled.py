@@ -118,7 +118,9 @@ def test_a_damaged_cache_is_passed_over_and_then_filled_again(run, tmp_path):
 
 def test_without_a_cache_that_can_be_written_nothing_is_kept_anywhere_else(run, tmp_path):
     (tmp_path / "compiled").write_text("a file in the folder's place")
-    assert run(1e9)[0] == ["14.0", "12.0", "True"]
+    printed, notice = run(1e9)
+    assert printed == ["14.0", "12.0", "True"]
+    assert "cannot be kept" in notice
     assert not list(tmp_path.rglob("*.nb?"))
 
 

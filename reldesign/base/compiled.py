@@ -33,7 +33,9 @@ _WORTH_LOADING = 20_000  # in one loop, after which its machine code is loaded i
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 _ANY_ORDER = {"reassoc", "contract", "nsz"}  # of Numba's fastmath, those that keep infinities
-_NOTICE = "Compiling the inner loops that this work needs. That is done once, and takes nothing from a time limit."
+_NOTICE = "Compiling the inner loops that this work needs. That can take half a minute, but none of a time limit."
+_IF_KEPT = "Each loop is compiled only once."
+_IF_NOT_KEPT = "They cannot be kept for the next run. If NUMBA_CACHE_DIR names a folder that you can write, they are."
 
 _unregistered: list[tuple[Callable[..., Any], bool]] = []  # each step, and whether it may sum in any order
 _row_kinds: dict[np.dtype[Any], Any] = {}  # the named tuple of each kind of record
@@ -104,7 +106,7 @@ def _register(function: Any, any_order: bool) -> None:
 
 @functools.cache
 def _tell_of_compiling() -> None:
-    logging.getLogger("reldesign").warning(_NOTICE)
+    logging.getLogger("reldesign").warning("%s %s", _NOTICE, _IF_KEPT if loop_cache.is_usable() else _IF_NOT_KEPT)
 
 
 def _dispatcher(function: Callable[..., Any], cache: Path | None) -> Any:

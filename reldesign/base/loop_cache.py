@@ -52,6 +52,10 @@ def _can_be_written(folder: Path) -> bool:
     return True
 
 
+def is_usable() -> bool:
+    return _can_be_written(_root())
+
+
 def folder_for(function: Callable[..., Any], kinds: tuple[type, ...]) -> Path | None:
     """Return the folder of a loop with these kinds of argument, or None if it must be compiled in each process.
 
