@@ -95,9 +95,8 @@ def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings
     blame = np.sum([block.blame for block in blocks], axis=0)
     shares = {name: float(time / blame.sum()) for name, time in zip(plant.components, blame, strict=False) if time}
     if (outages := np.count_nonzero(downtimes + failures)) < _FEW_OUTAGES:
-        warnings.append(
-            f"Only {outages} of the runs had any downtime, so the standard errors mean little. Give more --runs."
-        )
+        few = f"Only {outages}" if outages else "None"
+        warnings.append(f"{few} of the runs had any downtime, so the standard errors mean little. Give more --runs.")
     return Simulated(
         runs=len(downtimes),
         seed=seed,

@@ -168,3 +168,12 @@ def test_a_study_compares_simulations_and_says_so(cli, write):
     assert three["availability"] == rd.simulate(rd.example("standby-generators")).availability.to_dict()
     assert (four["status"], four["reliability"] > three["reliability"]) == ("simulated", True)
     assert "by simulation" in (said := cli("compare", study).out) and "proven" not in said
+
+
+def test_a_simulation_says_which_choices_it_had_to_make():
+    pump = {"repairable": {"mttf": 90, "mttr": 10}, "units": {"max": 2}, "crews": "fitters"}
+    pools = {"fitters": {"crews": {"min": 1, "max": 2}}}
+    model = rd.Model(components={"pump": pump}, pools=pools, structure="pump", mission_time=1000)
+    assert "a choice for pump and fitters" in rd.simulate(model, runs=40).warnings[0]
+    stated = model.replace({"design": {"pump": 2}, "policy": {"fitters": {"crews": 1}}})
+    assert rd.simulate(stated, runs=40).warnings == []

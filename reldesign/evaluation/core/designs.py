@@ -129,6 +129,27 @@ def assumed_options(plant: Plant) -> list[str]:
     ]
 
 
+def assumed_design(plant: Plant) -> list[str]:
+    """Return a warning for a result that shows no design, if the model leaves any choice open."""
+    parts = plant.components.items()
+    unstated = [
+        *(
+            name
+            for name, part in parts
+            if (len(part.options) > 1 or part.least != part.most) and name not in plant.design
+        ),
+        *(name for name, part in parts if part.has_policy and name not in plant.policy),
+        *(name for name, pool in plant.pools.items() if len(pool.sizes) > 1 and name not in plant.policy),
+    ]
+    if not unstated:
+        return []
+    names = listing(list(dict.fromkeys(unstated)))
+    return [
+        f"The model leaves a choice for {names}, so this result has the fewest units, and the first of each choice "
+        "listed. State your own under design and policy. Where optimize takes the model, --save FILE writes the best."
+    ]
+
+
 def _units_by_option(component: Component, counts: Counts) -> dict[str, int]:
     return {option.name: count for option, count in zip(component.options, counts, strict=True) if count}
 

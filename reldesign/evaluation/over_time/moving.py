@@ -11,7 +11,7 @@ from reldesign.diagrams.system import compile_system
 from reldesign.dynamics.process import Process
 from reldesign.dynamics.simulate import Automaton, Simulator
 from reldesign.evaluation.core.caveats import Caveats
-from reldesign.evaluation.core.designs import all_under_policy, assumed_options, stated_counts
+from reldesign.evaluation.core.designs import all_under_policy, assumed_design, stated_counts
 from reldesign.evaluation.core.mission import installed, outcomes
 from reldesign.evaluation.outputs import delivered
 from reldesign.laws.levels import Algebra
@@ -93,7 +93,7 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     for module in system.modules.values():
         automata.append(Automaton([sources + part for part in module.inputs], to_layers(module.diagram)))
     levels = system.levels(system.root)
-    warnings = [*plant.caveats, *assumed_options(plant), *caveats.sentences()]
+    warnings = [*plant.caveats, *assumed_design(plant), *caveats.sentences()]
     warm_up = _warm_up(plant, parts, warnings) if plant.start == RUNNING else 0.0
     figures = outcomes(plant, levels)[0], delivered(plant, levels)
     return Simulator(processes, automata, *figures, plant.mission_time, warm_up), warnings
