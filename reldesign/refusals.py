@@ -186,7 +186,7 @@ DYNAMIC_WITHOUT_RATES = _case(
     WITHOUT_A_FORMULA,
     "exact evaluation of dynamic gates",
     "a law other than exponential, Erlang or a fixed probability among their events",
-    "Use simulate, which takes any lifetime.",
+    "Use simulate, which takes any lifetime. To choose among designs, simulate each one as the model's design.",
 )
 
 # In a simulation.
@@ -217,8 +217,9 @@ ROBUST_CREW_TIMES = _case(
 )
 PRICE_OF_UNCOUNTED_FAILURES = Refusal(
     "failure_cost, of a component or of a repaired or renewed plant,",
-    "for a component: pools, tested, several states, or standby or load_sharing without repair. For a plant: dynamic "
-    "gates, common causes, a structure that is not coherent, or a chain that is only bounded",
+    "for a component: pools, tested, several states, standby or load_sharing without repair, or dynamic gates that "
+    "change its ageing. For a plant: dynamic gates, common causes, a structure that is not coherent, or a chain that "
+    "is only bounded",
     "the price is paid for each failure, and these failures cannot be counted exactly",
     "Price the time down with downtime_cost instead.",
 )

@@ -35,7 +35,7 @@ def _law(component: Component) -> str | None:
     option = component.options[0]
     unit = option.unit
     law = unit.law
-    is_one_unit = not component.has_choice and component.least == 1 and option.arrangement is ACTIVE
+    is_one_unit = component.least == 1 and option.arrangement is ACTIVE
     if not is_one_unit or unit.kind != Kind.TWO_STATE or unit.share != 1:
         return None
     if unit.failed or law.traits.given:
@@ -91,6 +91,9 @@ def _statements(plant: Plant, names: Mapping[int, str]) -> Iterator[str]:
             raise plant.error(f"Galileo has no gate for {gate.written}. {_INSTEAD}", *gate.path)
         yield " ".join([quoted[part], kind, *map(quoted.__getitem__, gate.inputs)])
     for part, (name, component) in enumerate(plant.components.items()):
+        if component.has_choice:
+            cause = "a Galileo event is one unit, and this component offers a choice of units or options."
+            raise plant.error(f"{cause} Remove its units and options, or keep the model as .yaml.", "components", name)
         if (law := _law(component)) is None:
             cause = "a Galileo event is one unit, with a probability, an exponential or Erlang law, or a plain repair."
             raise plant.error(f"{cause} {_INSTEAD}", "components", name)
