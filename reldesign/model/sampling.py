@@ -3,6 +3,7 @@
 The usual laws take all the draws at once, as arrays. Any other component is read again for each draw.
 """
 
+import re
 import zlib
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
@@ -17,7 +18,7 @@ from reldesign.base.clock import tick
 from reldesign.base.words import listing
 from reldesign.components.component import Component, Option
 from reldesign.errors import InputError
-from reldesign.formulas.formula import spelled
+from reldesign.formulas.formula import NAME, spelled
 from reldesign.laws.fixed import Drawn
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import FITTED
@@ -26,6 +27,8 @@ from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.fitted import ESTIMATE
 from reldesign.model.keys.pools import POOLS
 from reldesign.model.plant import Plant
+from reldesign.model.structure.dynamic import DEPENDENCY
+from reldesign.model.structure.gates import Structure
 from reldesign.model.values.document import Invalid, entries, is_list
 from reldesign.model.values.fields import is_formula
 from reldesign.model.values.parameters import MISSION, formulas_in
@@ -35,7 +38,31 @@ Place = tuple[Any, ...]
 _AT_ONCE: dict[str, list[Place]] = {"reliability": [()], "unreliability": [()], "exponential": [("rate",), ("mttf",)]}
 _AT_ONCE |= {"weibull": [("scale",), ("shape",)], "lognormal": [("mu",), ("sigma",)]}
 _RANGES = {"mu": (-np.inf, np.inf), "rate": (0.0, np.inf), "reliability": (0.0, 1.0), "unreliability": (0.0, 1.0)}
-_NAMING = ("members", "effect", "defuzzifier", "rules", "at_age")  # keys whose text may be a word
+_NAMING = ("members", "effect", "defuzzifier", "rules")  # keys whose text may be a word
+_BY_LEVEL = ("capacity", "demand")  # maps whose keys are numbers
+_OF_THE_MISSION = ("mission_time", "demand")
+_SETTLED = ("alpha", "crews", "design", "policy")  # keys that say what is judged, which is one thing in every draw
+_COUNTS = ("k", "copies", "values")  # the numbers in a structure
+_AMOUNTS = ("limits", "failure_cost", "downtime_cost", "trip_cost", "target", "max_unreliability", "target_sil")
+
+
+def _last_key(place: Place) -> str:
+    return next((key for key in reversed(place) if isinstance(key, str)), "")
+
+
+def _counts_in(document: Mapping[str, Any]) -> Iterator[tuple[Place, Any]]:
+    """Yield the numbers of the structure as they are written. A part that has aliases is looked at once."""
+    waiting: list[tuple[Place, Any]] = [(("structure",), document.get("structure"))]
+    waiting += [(("blocks", name), block) for name, block in entries(document, "blocks")]
+    seen = set()
+    for place, raw in waiting:
+        if (isinstance(raw, Mapping) or is_list(raw)) and id(raw) not in seen:
+            seen.add(id(raw))
+            for key, inner in raw.items() if isinstance(raw, Mapping) else enumerate(raw):
+                if key in _COUNTS:
+                    yield (*place, key), inner
+                else:
+                    waiting.append(((*place, key), inner))
 
 
 def _law_at(component: Component, place: Place) -> Law:
@@ -76,8 +103,8 @@ class Samples:
             if name in plant.components or name in members
         }
         with formulas_in(self.parameters):
-            if any(self._places(plant.document.get(key)) for key in ("mission_time", "demand")):
-                raise plant.error(refusals.SAMPLES_OF_THE_MISSION.message(), "parameters")
+            self._check_what_is_not_drawn()
+            self.dependencies = self._uncertain_dependencies()
             places = {name: uncertain for name, raw in self.raw.items() if (uncertain := self._places(raw))}
             self.slow = {name for name in places if name in tied or not self._at_once(name, places[name])}
             self.pools_vary = bool(self._places(plant.document.get("pools")))
@@ -86,8 +113,52 @@ class Samples:
             self.slow |= members
         if self.pools_vary:
             self.slow |= {name for name, component in plant.components.items() if component.pools}
+        for number in self.dependencies:
+            self.slow |= {plant.structure.names[part] for part in plant.structure.numbered[number].inputs[1:]}
         self.places = {name: uncertain for name, uncertain in places.items() if name not in self.slow}
         self._draw()
+
+    def _places_under(self, *keys: str) -> list[Place]:
+        """Return those of the uncertain formulas under some top-level keys. The parameters are not asked for them."""
+        asked = set(self.parameters.asked)
+        places = [place for key in keys for place in self._places(self.plant.document.get(key), (key,))]
+        self.parameters.asked = asked
+        return places
+
+    def _check_what_is_not_drawn(self) -> None:
+        """Refuse an uncertain number that would be held at its mean, unless it is an amount or a target."""
+        if self._places_under(*_OF_THE_MISSION):
+            raise self.plant.error(refusals.SAMPLES_OF_THE_MISSION.message(), "parameters")
+        counts = [place for at, raw in _counts_in(self.plant.document) for place in self._places(raw, at)]
+        if held := [*counts, *self._places_under(*_SETTLED)]:
+            cause = "this rests on an uncertain parameter, and every draw has the same structure and design."
+            raise self.plant.error(f"{cause} Give it a fixed value, and compare other values as scenarios.", *held[0])
+        in_constraints = re.findall(NAME, " ".join(map(str, self.plant.document.get("constraints") or ())))
+        if self._places_under(*_AMOUNTS) or not self.parameters.uncertain.isdisjoint(in_constraints):
+            self.notes["Limits, constraints, prices and targets are taken at their parameters' means."] = None
+
+    def _uncertain_dependencies(self) -> dict[int, Any]:
+        """Return those whose probability is uncertain as they are written, by the numbers of their gates."""
+        written = {str(name).strip(): raw for name, raw in entries(self.plant.document, "dependencies")}
+        uncertain = {}
+        for number, gate in self.plant.structure.numbered.items():
+            if gate.op == "fdep" and self._places(written[str(gate.path[-1])].get("probability")):
+                if gate.chance == 1:  # the partition then takes the trigger to be sure
+                    cause = "this is uncertain, and yet is 1 at the parameters' means. Give it a mean below 1."
+                    raise self.plant.error(cause, *gate.path, "probability")
+                uncertain[number] = written[str(gate.path[-1])]
+        return uncertain
+
+    def _structure(self, faults: Invalid) -> Structure:
+        """Return it with the probabilities of the draw in hand."""
+        structure = self.plant.structure
+        if not self.dependencies:
+            return structure
+        gates = dict(structure.numbered)
+        for number, raw in self.dependencies.items():
+            with faults.gathering(*gates[number].path):
+                gates[number] = replace(gates[number], chance=DEPENDENCY.read(raw)["probability"])
+        return replace(structure, gates=tuple(gates.values()))
 
     def _generator(self, name: str) -> Any:
         limits.DRAWS.check((len(self.draws) + 1) * self.count)
@@ -121,10 +192,12 @@ class Samples:
     def _places(self, raw: Any, place: Place = ()) -> dict[Place, str]:
         """Return the formulas that rest on something uncertain. Amounts are left at their means."""
         if isinstance(raw, Mapping) or is_list(raw):
-            items = raw.items() if isinstance(raw, Mapping) else enumerate(raw)
+            items = list(raw.items() if isinstance(raw, Mapping) else enumerate(raw))
+            if place and place[-1] in _BY_LEVEL:
+                items += [(level, level) for level, _ in items]
             inner = (self._places(value, (*place, key)) for key, value in items)
             return {where: text for places in inner for where, text in places.items()}
-        if any(key in _NAMING for key in place[-3:]) and raw not in self.parameters.definitions:
+        if _last_key(place) in _NAMING and raw not in self.parameters.definitions:
             return {}
         try:
             if not is_formula(raw) or self.parameters.uncertain.isdisjoint(self.parameters.formula(raw).names):
@@ -219,6 +292,7 @@ class Samples:
                 for name in self.slow:
                     with faults.gathering("components", name):
                         components[name] = COMPONENT.read(self.raw[name])
+                structure = self._structure(faults)
                 if self.pools_vary:
                     with faults.gathering("pools"):
                         pools = POOLS.read(self.plant.document["pools"])
@@ -228,4 +302,4 @@ class Samples:
             if faults.faults:
                 advice = f"That is in draw {row + 1}: narrow {listing(self.sources, 3, 'or')}."
                 raise InputError(f"{faults.located(self.plant.document).messages[0]} {advice}")
-            yield replace(self._with(components), pools=pools)
+            yield replace(self._with(components), pools=pools, structure=structure)
