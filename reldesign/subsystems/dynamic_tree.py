@@ -1,17 +1,18 @@
 """The events that dynamic gates tie together. Their chances are exact, or between bounds that can be tightened."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from reldesign.base import clock, slopes
 from reldesign.base.arrays import Floats
 from reldesign.components.arrangement import Counting, Slope
+from reldesign.components.regimes import PolicyValue
 from reldesign.diagrams.clusters import Cluster
 from reldesign.diagrams.joint import Joint
 from reldesign.dynamics.process import Process
@@ -21,11 +22,13 @@ from reldesign.dynamics.trees.tree import Event, Tree
 from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
+from reldesign.model.plant import Plant
 from reldesign.subsystems.enclosure import Cause, Enclosure
 from reldesign.subsystems.events import (
     FAILED,
     PERFECT,
     Units,
+    any_of,
     at_any_pace,
     at_constant_rates,
     events_in,
@@ -33,7 +36,7 @@ from reldesign.subsystems.events import (
     units_of,
 )
 from reldesign.subsystems.followed import Followed, Source
-from reldesign.subsystems.subsystem import Subsystem
+from reldesign.subsystems.subsystem import Installed, Offers, Subsystem
 
 _USUAL_STATES = 260_000  # that are listed whole, before the likeliest are thought of
 _KEPT_STATES = 2_000_000  # in all the whole listings that are kept for other settings
@@ -44,6 +47,18 @@ _RACES = Cause(
     "To settle the order, let one of those events trigger the next.",
     is_truncation=False,
 )
+_RACES_READ_TWICE = Cause(
+    "Some events fail at one instant, and which order is the worst rests on the rest of the plant", _RACES.advice
+)
+
+
+def _with_the_rest_in(end: int, least: Floats) -> Floats:
+    """Give one class all that the others do not have in every order. Chances and slopes are [2, class, time]."""
+    others, their_slopes = np.delete(least, end, axis=1).sum(axis=1)
+    whole = least.copy()
+    whole[0, end] = np.maximum(1 - others, least[0, end])
+    whole[1, end] = -their_slopes
+    return whole
 
 
 @dataclass(eq=False, kw_only=True)
@@ -57,10 +72,24 @@ class DynamicTree(Subsystem):
     )
 
     cluster: Cluster
-    held_as: Mapping[int, Event] = field(default_factory=dict)  # the members that are failed, or perfect
-    _trees: dict[Any, Tree] = field(default_factory=dict)  # which every setting shares, by the shapes of its events
+    held_as: Mapping[int, Event] = field(default_factory=dict)  # the members for which another event stands in
+    _trees: dict[Any, Tree] = field(default_factory=dict)  # which every setting shares, by their shapes and chances
     _whole: dict[Any, Listing] = field(default_factory=dict)  # the same, by which of their rates are alike too
     _solved: dict[Joint, TreeChances] = field(default_factory=dict, init=False)
+
+    def as_it_is_in(
+        self, plant: Plant, installed: Sequence[Installed], policies: Mapping[str, PolicyValue], at: Circumstances
+    ) -> Self:
+        """The probabilities of its dependencies may differ too."""
+        tree = super().as_it_is_in(plant, installed, policies, at)
+        if plant.structure is self.context.plant.structure:
+            return tree
+        chances = {gate.path: gate.chance for gate in plant.structure.gates if gate.op == "fdep"}
+        gates = dict(self.cluster.gates)
+        for number, gate in gates.items():
+            if gate.op == "fdep":
+                gates[number] = replace(gate, chance=chances[gate.path])
+        return replace(tree, cluster=replace(self.cluster, gates=gates))
 
     def _units(self, member: int, name: str) -> Units:
         if member in self.held_as:
@@ -71,20 +100,22 @@ class DynamicTree(Subsystem):
     @cached_property
     def _tree_and_rates(self) -> tuple[Tree, Floats]:
         components = list(map(self._units, self.members, self.names))
-        shapes = tuple((x.failures_needed, *(event.shape for event in x.events)) for x in components)
-        if shapes not in self._trees:
-            self._trees[shapes] = tree_of(self.cluster, components)
-        tree = self._trees[shapes]
+        shapes = tuple(units.shape for units in components)
+        chances = tuple(gate.chance for gate in self.cluster.gates.values())
+        if (shapes, chances) not in self._trees:
+            self._trees[shapes, chances] = tree_of(self.cluster, components)
+        tree = self._trees[shapes, chances]
         return tree, tree.rates(events_in(components))
 
     @cached_property
     def _pattern(self) -> Any:
         """All that its states rest on: the tree, which of the rates are 0, and which parts have the same rates."""
         tree, rates = self._tree_and_rates
-        firsts: dict[tuple[float, ...], int] = {}
         listed = rates.tolist()
-        by_part = (tuple(listed[first:last]) for first, last in pairwise(tree.first_activities))
-        return tree, (rates == 0).tobytes(), *(firsts.setdefault(own, len(firsts)) for own in by_part)
+        by_part = [tuple(listed[first:last]) for first, last in pairwise(tree.first_activities)]
+        numbers = {own: number for number, own in enumerate(dict.fromkeys(by_part))}
+        likeness = tuple(numbers[own] for own in by_part)
+        return tree, (rates == 0).tobytes(), likeness
 
     def _keep(self, whole: Listing) -> Listing:
         if sum(map(len, self._whole.values())) > _KEPT_STATES:
@@ -106,7 +137,10 @@ class DynamicTree(Subsystem):
         likeliest = growing_listings(lister, self.context.horizon, self.context.most_states)
         yield next(likeliest)
         whole = whole_listing(lister, min(self.context.most_states, _USUAL_STATES))
-        yield from [self._keep(whole)] if whole else likeliest
+        if whole:
+            yield self._keep(whole)
+        else:
+            yield from likeliest
 
     @cached_property
     def _first_listing(self) -> Listing:
@@ -117,9 +151,26 @@ class DynamicTree(Subsystem):
                 return next(self._listings, listing)
         return listing
 
-    @property
-    def has_races(self) -> bool:
-        return self._first_listing.has_races
+    def _last_listing(self) -> Listing:
+        listing = self._first_listing
+        for larger in self._listings:
+            listing = larger
+        return listing
+
+    def can_race(self, offers: Offers) -> bool:
+        """Say whether order matters under some setting.
+
+        A race may need one offer of one member and another of the next. So besides a few settings, one tree is tried
+        in which each member can fail in every way that any of its offers can.
+        """
+        settings = list(self.under_each(offers))
+        if any(setting._first_listing.has_races for setting in settings):
+            return True
+        blends = {}
+        for member, name, own in zip(self.members, self.names, offers, strict=True):
+            if len(own) > 1:
+                blends[member] = any_of([setting._units(member, name) for setting in settings])
+        return bool(blends) and replace(self, held_as=blends)._first_listing.has_races
 
     @property
     def size(self) -> int:
@@ -161,10 +212,13 @@ class DynamicTree(Subsystem):
     def _enclosed(self, solved: TreeChances, joint: Joint, times: Floats) -> Enclosure[Floats]:
         """Return the chances and their slopes, as [2, class, time]."""
         listing = solved.listing
-        if listing.has_races and len(self.outputs) > 1:  # which order is the worst then rests on the other subsystems
-            worst, best = (np.array([1.0, 0.0])[:, None, None] * joint.surely(end) for end in (0, -1))
-            return Enclosure(worst, best, (_RACES._replace(is_truncation=True),))
-        causes = (*([] if listing.is_whole else [_MANY_STATES]), *([_RACES] if listing.has_races else []))
+        causes: tuple[Cause, ...] = () if listing.is_whole else (_MANY_STATES,)
+        if listing.has_races and len(self.outputs) > 1:
+            worst = _with_the_rest_in(joint.class_of(0), solved.at(times))
+            best = _with_the_rest_in(joint.class_of(-1), solved.at(times, True))
+            return Enclosure(worst, best, (*causes, _RACES_READ_TWICE))
+        if listing.has_races:
+            causes += (_RACES,)
         worst = solved.at(times)
         return Enclosure(worst, solved.at(times, True) if causes else worst, causes)
 
@@ -194,8 +248,8 @@ class DynamicTree(Subsystem):
         ends = []
         for event in (FAILED, PERFECT):
             tree = replace(self, context=replace(self.context, most_states=room), held_as={member: event}, _whole={})
-            *_, listing = tree._first_listing, *tree._listings
-            ends.append(tree._enclosed(tree._solve(listing, joint), joint, at.times).worst[0])
+            solved = tree._solve(tree._last_listing(), joint)
+            ends.append(tree._enclosed(solved, joint, at.times).worst[0])
         return ends[0], ends[1]
 
     def flows(self, joint: Joint, at: Circumstances, step: float, counted: Counting) -> Any:

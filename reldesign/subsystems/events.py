@@ -1,6 +1,6 @@
 """Components under dynamic gates as events, and their gates as the rules of a `Tree`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -31,6 +31,19 @@ class Units(NamedTuple):
     events: tuple[Event, ...]
     failures_needed: int = 1
     lives: tuple[Unit | None, ...] = (None,)  # the unit of each event that takes time
+
+    @property
+    def shape(self) -> tuple[object, ...]:
+        return self.failures_needed, *(event.shape for event in self.events)
+
+
+def any_of(offers: Sequence[Units]) -> Event:
+    """Return one event that can fail whenever any of these components can. Its numbers mean no more than that."""
+    events = events_in(offers)
+    failed, working = np.mean([event.at_start for event in events], axis=0).tolist()
+    rate = max(rate for event in events for rate in event.phase_rates)
+    dormancy = max((event.dormancy for event in events if event.rate), default=1.0)
+    return Event(rate, dormancy=dormancy, at_start=(failed, working))
 
 
 def _is_timeless(unit: Unit) -> bool:
@@ -90,6 +103,16 @@ def units_of(plant: Plant, name: str, installed: Installed, timed_event: TimedEv
         return _units_of(installed, timed_event)
     except InputError as error:
         raise plant.placed(error, "components", name) from None
+
+
+def hindrance(offers: Iterable[Installed], timed_event: TimedEvent) -> InputError | None:
+    """Return what keeps a component from being followed with dynamic gates, if anything does."""
+    try:
+        for installed in offers:
+            _units_of(installed, timed_event)
+    except InputError as error:
+        return error
+    return None
 
 
 def events_in(components: Sequence[Units]) -> list[Event]:

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from reldesign import refusals
 from reldesign.base.arrays import Floats
+from reldesign.base.words import listing
 from reldesign.components.regimes import PolicyValue
 from reldesign.diagrams.joint import Joint, joined, without_leaves_from
 from reldesign.diagrams.system import System, compile_system
 from reldesign.model.structure.gates import Structure
+from reldesign.model.values.document import dotted
 from reldesign.subsystems.single import Bystander, Single
 from reldesign.subsystems.subsystem import Context, Installed, Setting, Subsystem
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from reldesign.subsystems.dynamic_tree import DynamicTree
 
 _MOST_OUTPUTS = 16  # of a dynamic tree. Their classes may be two to that power.
+_SETTLE = "To settle the order, let one of those events trigger the next."
 OnOffer = Callable[[int], Iterable[Installed]]  # all that a component might be, by its number
 
 
@@ -87,6 +90,39 @@ def _sharing_pools(context: Context, on_offer: OnOffer, policies: Mapping[str, P
         yield SharedPools(context, members, members, _setting(members, on_offer)._replace(pools=sized))
 
 
+def _race_in(tree: "DynamicTree") -> str:
+    """Return the start of a sentence that names the gates at which the order matters."""
+    gates = [gate for gate in tree.cluster.gates.values() if gate.is_dynamic and gate.op != "fdep"]
+    places = listing([dotted(gate.path) for gate in gates], 3, "or")
+    return f"events that fail at one instant race at {places}, and which order is the worst rests on"
+
+
+def _check_what_is_drawn_in(racing: "DynamicTree", grown: "Cluster", on_offer: OnOffer) -> None:
+    """Refuse a component that a race has drawn into its module, and that cannot be followed there."""
+    from reldesign.subsystems.events import at_constant_rates, hindrance
+
+    plant = racing.context.plant
+    for part in sorted(set(grown.events) - set(racing.members)):
+        if error := hindrance(on_offer(part), at_constant_rates):
+            name = plant.structure.names[part]
+            race = f"{_race_in(racing)} {name!r}, so that comes into the gate's module. {_SETTLE}"
+            raise plant.error(f"{race} As it is, {error}", "components", name)
+
+
+def _grow(outline: "Outline", tree: "DynamicTree", on_offer: OnOffer) -> None:
+    """Make a module of a tree that has races, or else very many outputs."""
+    has_races = len(tree.outputs) <= _MOST_OUTPUTS
+    if not outline.grow(tree.lead):
+        first = next(gate for gate in tree.cluster.gates.values() if gate.is_dynamic)
+        cause = refusals.UNDER_DYNAMIC_GATES.message(second="not, xor, table, network or common_causes in its module")
+        if has_races:
+            cause = f"{_race_in(tree)} the gates above, so those come into its module. {_SETTLE} As it is, {cause}"
+        raise tree.context.plant.error(cause, *first.path)
+    if has_races:
+        grown = next(cluster for cluster in outline.clusters() if tree.lead in cluster.events)
+        _check_what_is_drawn_in(tree, grown, on_offer)
+
+
 def _dynamic_trees(context: Context, outline: "Outline", on_offer: OnOffer, exactly: bool) -> "list[DynamicTree]":
     """Return those of the outline's clusters, with their outputs not yet numbered.
 
@@ -107,25 +143,24 @@ def _dynamic_trees(context: Context, outline: "Outline", on_offer: OnOffer, exac
             return True
         if not exactly or len(tree.outputs) == 1:
             return False
-        offers = [list(on_offer(member)) for member in tree.members]
-        return any(each.has_races for each in tree.under_each(offers))
+        return tree.can_race([list(on_offer(member)) for member in tree.members])
 
-    while growing := next(filter(must_grow, trees := list(map(tree_of, outline.clusters()))), None):
-        if not outline.grow(growing.lead):
-            first = next(gate for gate in growing.cluster.gates.values() if gate.is_dynamic)
-            cause = refusals.UNDER_DYNAMIC_GATES.message(
-                second="not, xor, table, network or common_causes in its module"
-            )
-            raise context.plant.error(cause, *first.path)
-    return trees
+    while True:
+        trees = [tree_of(cluster) for cluster in outline.clusters()]
+        growing = next(filter(must_grow, trees), None)
+        if growing is None:
+            return trees
+        _grow(outline, growing, on_offer)
 
 
-def _around_dynamic_gates(context: Context, on_offer: OnOffer, exactly: bool) -> Partition:
+def around_dynamic_gates(context: Context, on_offer: OnOffer, exactly: bool) -> Partition:
     """Return the dynamic trees and their bystanders, under the static gates that are left.
 
     A lone output is read at its tree's lead. Several are further inputs, and the other members are in series with the
     top, where they never fail.
     """
+    if not context.plant.structure.is_dynamic:
+        return Partition(context, [], context.plant.structure)
     from reldesign.diagrams.clusters import Outline
 
     outline = Outline(context.plant.structure)
@@ -152,8 +187,7 @@ def partition(
     A simulation does not need them `exactly`, and so needs no chain.
     """
     plant = context.plant
-    is_dynamic = plant.structure.is_dynamic
-    begun = _around_dynamic_gates(context, on_offer, exactly) if is_dynamic else Partition(context, [], plant.structure)
+    begun = around_dynamic_gates(context, on_offer, exactly)
     tied = [*begun.subsystems, *(_sharing_pools(context, on_offer, policies) if plant.pools else ())]
     taken = {member for subsystem in tied for member in subsystem.members}
     lone = (part for part in range(len(plant.components)) if part not in taken)

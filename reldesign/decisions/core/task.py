@@ -26,6 +26,7 @@ from reldesign.model.plant import Plant
 from reldesign.model.question import Question
 from reldesign.solvers.presolve.reduction import Reduction
 from reldesign.solvers.problem import Picks, Problem, Slot, hazard_of
+from reldesign.subsystems.enclosure import Cause
 from reldesign.subsystems.partition import Compiled
 
 
@@ -66,6 +67,12 @@ def _lost_performance(plant: Plant, levels: Floats) -> Floats:
         raise plant.error("the output is unlimited when a branch without a capacity works. Give it one.", "maximize")
     top = levels[-1] or 1.0
     return np.array([top - levels, levels]) / top
+
+
+def _judged_by_the_worst(cause: Cause) -> str:
+    if cause.is_truncation:
+        return f"{cause.fact}, so some choices are only bounded. Each is judged by the worst that its bounds allow."
+    return f"{cause.fact}. Each choice is judged by its worst case."
 
 
 @dataclass(frozen=True)
@@ -147,7 +154,7 @@ class Task:
         return [
             *idle_components(self.plant, self.by_member or self.system),
             *never_matter(self.plant, self.unread),
-            *(f"{cause.fact}. Each choice is judged by its worst case." for cause in causes if not cause.is_truncation),
+            *map(_judged_by_the_worst, causes),
             *self.scaling.warnings([*goal.budgets, goal.minimize]),
         ]
 

@@ -129,6 +129,8 @@ class Redundancy(Decision):
         for count in dict.fromkeys([fewest, min(fewest + 1, part.most or fewest + 1)]):
             for option in range(len(part.options)):
                 yield Installed(part, tuple(count * (each == option) for each in range(len(part.options))))
+        if part.least < part.required:
+            yield Installed(part, (0,) * len(part.options))
 
     def check_bounded(self, goal: Goal) -> None:
         bounding = {*goal.budgets, goal.minimize}
