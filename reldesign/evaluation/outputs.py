@@ -6,12 +6,15 @@ import numpy as np
 
 from reldesign.base.arrays import Floats
 from reldesign.base.words import amount
+from reldesign.components.component import Component
 from reldesign.components.distributions import own_levels
 from reldesign.diagrams.system import compile_system
 from reldesign.evaluation.core.mission import Mission
-from reldesign.laws.law import Kind
+from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
 from reldesign.model.plant import Plant
+from reldesign.subsystems.partition import around_dynamic_gates
+from reldesign.subsystems.subsystem import Context, Installed
 
 
 class LevelSummary(TypedDict, total=False):
@@ -37,23 +40,33 @@ def delivered(plant: Plant, levels: Floats) -> Floats:
     return in_full + np.minimum(levels, demands[-1]) * np.append(np.cumsum(weights[::-1])[::-1], 0.0)[met]
 
 
+def _levels_within_reach(component: Component, algebra: Algebra, at: Circumstances) -> Floats:
+    """Return all its levels if they are fixed, and else the highest that it can have."""
+    levels = own_levels(component, algebra)
+    if levels is not None:
+        return levels
+    best = max(unit.distribution(algebra, at).levels[-1] for unit in component.units)
+    count = np.inf if component.most is None else component.most
+    if all(option.traits.stands_by for option in component.options):
+        count = min(count, component.required)
+    return algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
+
+
 def check_demand(plant: Plant) -> None:
     """Refuse a demand that is out of reach even with every unit that may be fitted at its best."""
     if plant.demand is None:
         return
     algebra = Algebra(plant.kind, plant.top)
     at = plant.end_of_mission()
-    leaves = []
-    for component in plant.components.values():
-        levels = own_levels(component, algebra)
-        if levels is None:
-            best = max(unit.distribution(algebra, at).levels[-1] for unit in component.units)
-            count = np.inf if component.most is None else component.most
-            if all(option.traits.stands_by for option in component.options):
-                count = min(count, component.required)
-            levels = algebra.add(np.array([best * count if best and count else 0.0]), np.zeros(1))
-        leaves.append(levels)
-    system = compile_system(plant, leaves, algebra)
+    components = list(plant.components.values())
+    context = Context(plant, algebra, float(at.times.max()))
+    static = around_dynamic_gates(context, lambda part: [Installed(components[part], ())], exactly=False)
+    tied = static.tied
+    leaves = [algebra.failed_and_working] * len(static.structure.names)
+    for part, (name, component) in enumerate(plant.components.items()):
+        if name not in tied:
+            leaves[part] = _levels_within_reach(component, algebra, at)
+    system = compile_system(plant, leaves, algebra, static.structure)
     highest = system.levels(system.root)[-1]
     if highest * (1 + LEVEL_TOLERANCE) < min(plant.demand):
         cause = f"no design can meet demand {amount(min(plant.demand))}: the most is {amount(highest)}."
