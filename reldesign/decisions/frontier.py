@@ -29,7 +29,7 @@ from reldesign.solvers.problem import POINTS, Picks
 
 _STOPPED = "Stopped early: points are missing, and one that is not marked as proven may be beaten."
 _ONLY_BOUNDED = (
-    "Some chains are too large to solve. Each point has the worst figures that their bounds allow, so none is proven "
+    "Some chances are only bounded. Each point has the worst figures that the bounds allow, so none is proven "
     "to be the best for its amount."
 )
 
@@ -123,7 +123,7 @@ def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> 
     goal = Goal(model.question.budgets, gap=request.gap or 0.0)
     trace = partial(_trace, resource, request)
     try:
-        task, (proven, whole) = decision.efficient(goal, resource, partial(trace_task, trace=trace))
+        task, (proven, whole) = decision.efficient(goal, resource, partial(trace_task, trace=trace, resource=resource))
     except clock.Stopped:
         proven = {}
         whole = False

@@ -111,7 +111,8 @@ class Crews:
                     solved = solve_task(with_rows(task, rows), goal, solver, keep)
                 if solved.designs or latest is None:
                     latest = solved
-                if not solved.proven:
+                is_only_bounded = clock.current().left and (solved.designs or solved.explanation)
+                if not (solved.proven or is_only_bounded):
                     break
                 cuts = list(filter(None, map(self._cut_off, solved.designs)))
                 if not cuts:
@@ -126,14 +127,23 @@ class Crews:
     def frontier(self, task: Task, trace: Callable[[Task], Traced]) -> Traced:
         """Trace the frontier of the pooled hours, until every plan on it can be shared out."""
         rows = [self._none_too_long()]
+        shared_out: dict[Picks, bool] = {}
         while True:
-            points, whole = trace(with_rows(task, rows))
+            try:
+                points, whole = trace(with_rows(task, rows))
+            except clock.Stopped:
+                return shared_out, False
             cuts = []
+            is_stopped = not (whole or clock.current().left)  # with time left, some chances are only bounded
             try:
                 with clock.with_grace():
                     cuts = list(filter(None, (self._cut_off(picks) for picks in points if picks not in self.shares)))
             except clock.Stopped:
                 whole = False
-            if not (whole and cuts):
-                return {picks: proven for picks, proven in points.items() if picks in self.shares}, whole
+            earlier = shared_out
+            shared_out = {picks: proven for picks, proven in points.items() if picks in self.shares}
+            if is_stopped:
+                return max(shared_out, earlier, key=len), False
+            if not cuts:
+                return shared_out, whole
             rows += cuts
