@@ -22,7 +22,7 @@ from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.sampled import over_samples
 from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.task import Choices, Task
-from reldesign.decisions.design.candidates import decided_in
+from reldesign.decisions.design.candidates import units_and_policies
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.decisions.programme.formulation import formulate
@@ -226,7 +226,7 @@ def _meaning(task: Task, members: Sequence[int], picks: Sequence[int], decision:
     if decision == "maintain":
         actions = ((part, task.choices[part].labels[own]) for slot in slots for part, own in task.decided_in(*slot))
         return {task.plant.structure.names[part]: action.name for part, action in actions if action}
-    chosen = [decided_in(task, *slot) for slot in slots]
+    chosen = [units_and_policies(task, *slot) for slot in slots]
     counts = {name: own for each, _ in chosen for name, own in each.items()}
     policy = policy_of(task.plant, counts, {name: value for _, each in chosen for name, value in each.items()})
     design = design_of(task.plant, counts)

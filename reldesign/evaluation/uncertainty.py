@@ -58,15 +58,14 @@ def _of_lone(mission: Mission, name: str, drawn: Plant, at: Circumstances) -> Di
 
 
 def _of_tied(mission: Mission, subsystem: Subsystem, joint: Joint, varied: VariedCircumstances) -> Enclosure[Floats]:
-    def closest(case: Case) -> Enclosure[Floats]:
+    def drawn(case: Case) -> Subsystem:
         counts = [mission.counts[name] for name in subsystem.names]
         parts = map(under_policy, repeat(case.plant), subsystem.names, counts, repeat(mission.policies))
-        drawn = subsystem.as_it_is_in(case.plant, list(map(Installed, parts, counts)), mission.policies, case.at)
-        with mission.caveats.within(drawn, case.at):
-            return drawn.closest(joint, case.at)
+        return subsystem.as_it_is_in(case.plant, list(map(Installed, parts, counts)), mission.policies, case.at)
 
     cases = Cases.of(mission.plant, subsystem.names, mission.at, varied)
-    return Enclosure.of_all(cases.each(closest)).map(cases.side_by_side)
+    chances, _ = cases.closest(drawn, joint, mission.caveats)
+    return chances
 
 
 def _unreliabilities(mission: Mission, varied: VariedCircumstances, samples: Samples) -> Floats:

@@ -136,7 +136,7 @@ class SharedPools(Subsystem):
             return gathered(own_levels, one_fleet.from_new(unhindered, at.times).chances).on(levels)
         return gathered(own_levels, one_fleet.units_down(unhindered)[:, None]).on(levels)
 
-    def at_best(self, offers: Offers, picks: Ints, joint: Joint, at: Circumstances) -> Floats:
+    def quick_bounds(self, offers: Offers, picks: Ints, joint: Joint, at: Circumstances) -> Floats:
         """With a crew and a spare for every unit the members are independent, and none has more units down."""
         by_output = []
         for output, levels in zip(joint.outputs, joint.output_levels, strict=True):

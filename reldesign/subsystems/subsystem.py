@@ -156,7 +156,7 @@ class Subsystem(ABC):
     def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
         """Return the chances with one member held at its worst, and at its best."""
 
-    def at_best(self, offers: Offers, picks: Ints, joint: Joint, at: Circumstances) -> Floats:
+    def quick_bounds(self, offers: Offers, picks: Ints, joint: Joint, at: Circumstances) -> Floats:
         """Return at little cost, as [class, setting, circumstance], chances that no coherent system can do better with.
 
         `picks` has the offer that each member takes, in each of the settings.

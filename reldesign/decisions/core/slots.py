@@ -37,6 +37,11 @@ class Sized(NamedTuple):
     uses: Floats
 
 
+def _without_flows(chances: Floats, moments: int) -> Any:
+    """Return the same chances at each moment of a reckoning. Their flows, which are the imaginary part, are 0."""
+    return np.repeat(chances[:, :, None], moments, axis=2).astype(complex)
+
+
 class _Slots:
     def __init__(
         self,
@@ -97,8 +102,10 @@ class _Slots:
         for member in group.members:
             own = self.tied[member]
             idle = Distribution(leaves[member], never_failing(leaves[member]))
-            still = None if reckoned is None else np.repeat(idle.chances[:, :, None] + 0j, reckoned.shape[2], axis=2)
-            choices[member] = Choices(idle, np.zeros_like(own.uses[:1]), own.labels, None, own.policies, still)
+            no_uses = np.zeros_like(own.uses[:1])
+            unchanging = None if reckoned is None else _without_flows(idle.chances, moments=reckoned.shape[2])
+            choices[member] = Choices(idle, no_uses, own.labels, policies=own.policies, reckoned=unchanging)
+        # This is a live view of the group's own array, so the task sees each setting as soon as it is computed.
         distribution = Distribution(group.joint.levels, group.at_worst)
         lead = replace(choices[group.lead], distribution=distribution, uses=group.settings.uses, reckoned=reckoned)
         return choices | {group.lead: lead}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.varied import Case, Cases
 from reldesign.model.plant import Plant
-from reldesign.subsystems.enclosure import Cause, Enclosure
+from reldesign.subsystems.enclosure import Cause
 from reldesign.subsystems.subsystem import Offers, Subsystem
 
 _WORK_OF_A_MEMBER = 150  # in states: what it costs to set up a chain, however small
@@ -48,7 +48,7 @@ def affordable_settings(offers: Sequence[Floats], spare: Floats, place: str) -> 
 
 @dataclass(eq=False, kw_only=True)
 class Together:
-    """Until a setting's chances are computed, they are at worst those of the worst class, and at best `at_best`."""
+    """Until a setting's chances are computed, they lie between those of the worst class and its quick bounds."""
 
     subsystem: Subsystem
     joint: Joint
@@ -106,12 +106,12 @@ class Together:
 
     @cached_property
     def _first_bounds(self) -> Floats:
-        def at_best(case: Case) -> Floats:
+        def bound(case: Case) -> Floats:
             subsystem = self.under(0, case)
             with self.caveats.within(subsystem, case.at):
-                return subsystem.at_best(self._offers_of(case), self.picks, self.joint, case.at)
+                return subsystem.quick_bounds(self._offers_of(case), self.picks, self.joint, case.at)
 
-        return self.cases.side_by_side(self.cases.each(at_best))
+        return self.cases.side_by_side(self.cases.each(bound))
 
     def at_best(self) -> Floats:
         """Return the same at their best, as far as is known now."""
@@ -121,24 +121,14 @@ class Together:
 
     def _compute(self, setting: int) -> int:
         """Return how much work that was."""
-        work = 0
-
-        def closest(case: Case) -> Enclosure[Floats]:
-            nonlocal work
-            subsystem = self.under(setting, case)
-            with self.caveats.within(subsystem, case.at):
-                chances = subsystem.closest(self.joint, case.at)
-            work += subsystem.size + _WORK_OF_A_MEMBER * len(self.members)
-            return chances
-
-        chances = Enclosure.of_all(self.cases.each(closest)).map(self.cases.side_by_side)
+        chances, sizes = self.cases.closest(partial(self.under, setting), self.joint, self.caveats)
         self._worst[:, setting] = chances.worst
         # Where the model itself leaves the answer open, a decision is judged by the worst.
         self._best[:, setting] = chances.best if chances.is_truncated else chances.worst
         self.is_known[setting] = True
         self.is_truncated[setting] = chances.is_truncated
         self.causes |= dict.fromkeys(chances.causes)
-        return work
+        return sum(size + _WORK_OF_A_MEMBER * len(self.members) for size in sizes)
 
     def compute(self, settings: Iterable[int]) -> int:
         """Compute the chances of those that are not yet known, and return how much work that was."""

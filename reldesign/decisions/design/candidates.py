@@ -28,7 +28,7 @@ from reldesign.model.question import Question
 from reldesign.solvers.problem import Picks
 
 
-def decided_in(task: Task, slot: int, pick: int) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
+def units_and_policies(task: Task, slot: int, pick: int) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
     """Return what one choice of a slot decides: the units of its components, and their policies and pools."""
     counts = {}
     policies: dict[str, PolicyValue] = {}
@@ -43,7 +43,7 @@ def decided_in(task: Task, slot: int, pick: int) -> tuple[dict[str, Counts], dic
 
 def decided(task: Task, picks: Picks) -> tuple[dict[str, Counts], dict[str, PolicyValue]]:
     """Return the units of each component's options, and the policies."""
-    chosen = [decided_in(task, index, pick) for index, pick in enumerate(picks)]
+    chosen = [units_and_policies(task, index, pick) for index, pick in enumerate(picks)]
     counts = {name: own for each, _ in chosen for name, own in each.items()}
     policies = {name: policy for _, each in chosen for name, policy in each.items()}
     return {name: counts[name] for name in task.plant.components}, policies
@@ -67,7 +67,7 @@ class Describer:
         self.part = cache(self._part)
 
     def _part(self, index: int, pick: int) -> _Part:
-        counts, policies = decided_in(self.task, index, pick)
+        counts, policies = units_and_policies(self.task, index, pick)
         return _Part(
             design_of(self.plant, counts),
             policy_of(self.plant, counts, policies),

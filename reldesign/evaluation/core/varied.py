@@ -9,10 +9,14 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats, distinct_values
 from reldesign.base.clock import tick
+from reldesign.diagrams.joint import Joint
+from reldesign.evaluation.core.caveats import Caveats
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
 from reldesign.model.sampling import Samples
+from reldesign.subsystems.enclosure import Enclosure
+from reldesign.subsystems.subsystem import Subsystem
 
 T = TypeVar("T")
 Batch = tuple[Plant, Circumstances]  # some of the circumstances, and a model that has the component as it is in them
@@ -83,6 +87,21 @@ class Cases:
         distinct = {id(case): case for case in self.every}
         answers = {key: ask(case) for key, case in distinct.items()}
         return [answers[id(case)] for case in self.every]
+
+    def closest(
+        self, under: Callable[[Case], Subsystem], joint: Joint, caveats: Caveats
+    ) -> tuple[Enclosure[Floats], list[int]]:
+        """Return a subsystem's chances in all the cases, and the size of each that had to be worked out."""
+        sizes = []
+
+        def in_one(case: Case) -> Enclosure[Floats]:
+            subsystem = under(case)
+            with caveats.within(subsystem, case.at):
+                chances = subsystem.closest(joint, case.at)
+            sizes.append(subsystem.size)
+            return chances
+
+        return Enclosure.of_all(self.each(in_one)).map(self.side_by_side), sizes
 
     def side_by_side(self, chances: Sequence[Floats]) -> Floats:
         """Join those of the cases along their last axis."""
