@@ -130,6 +130,13 @@ def test_a_race_that_is_not_foreseen_has_close_bounds_and_a_warning(monkeypatch)
     assert any("some choices are only bounded" in warning for warning in plan.warnings)
 
 
+def test_a_race_that_comes_of_holding_an_event_failed_is_taken_in_its_worst_order():
+    parts = {"a": lasting(1e-3), "b": {"reliability": 0.7}, "v": lasting(1e-2)}
+    structure = rd.series({"pand": ["b", "a"]}, rd.parallel("a", "v"))
+    measures = rd.prioritize(rd.Model(components=parts, structure=structure, mission_time=TIME)).components
+    assert measures["a"]["birnbaum"] == approx(0.3 + 0.7 * failed_by_then(1e-2))
+
+
 def test_a_race_that_draws_in_a_repaired_neighbour_is_named():
     model = racing(v={"repairable": {"mttf": 90, "mttr": 10}}, start="running")
     with pytest.raises(rd.InputError, match=r"components\.v: .* race at structure\.series\[0\]\.pand, .* on 'v'"):
