@@ -41,7 +41,7 @@ def any_of(offers: Sequence[Units]) -> Event:
     """Return one event that can fail whenever any of these components can. Its numbers mean no more than that."""
     events = events_in(offers)
     failed, working = np.mean([event.at_start for event in events], axis=0).tolist()
-    rate = max(rate for event in events for rate in event.phase_rates)
+    rate = max(event.rate for event in events)
     dormancy = max((event.dormancy for event in events if event.rate), default=1.0)
     return Event(rate, dormancy=dormancy, at_start=(failed, working))
 

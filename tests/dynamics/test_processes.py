@@ -22,9 +22,6 @@ from reldesign.dynamics.explore import explore
 from reldesign.dynamics.long_run import long_run
 from reldesign.dynamics.over_time import over_time
 from reldesign.dynamics.table import After, Table, table_process
-from reldesign.dynamics.trees.chances import TreeChances
-from reldesign.dynamics.trees.listing import Lister
-from reldesign.dynamics.trees.tree import Event, Rule, Tree
 from reldesign.evaluation.over_time.moving import simulator_of
 from reldesign.laws.lifetimes import Weibull
 from reldesign.model.keys.laws import LAWS
@@ -183,18 +180,6 @@ def test_a_queue_of_thousands_of_states_is_followed_from_a_new_start():
     times = [10, 50, 1e5]
     expected = [expm(generator(Table(moves, range(7))) * time)[0, :2].sum() for time in times]
     assert rd.reliability_curve(model, times).availability == approx(expected, rel=1e-9)
-
-
-def test_an_event_with_a_rate_for_each_phase_is_so_many_units_in_parallel():
-    def events(rate):
-        return [Event((3 * rate, 2 * rate, rate)), Event(0.5)]
-
-    tree = Tree(events(1.0), [Rule("pand", (0, 1))], [2])
-    listing = Lister(tree, tree.rates(events(1.0))[None]).listed(100)
-    for rate in (1.0, 0.2):
-        expected = integrate.quad(lambda t, x: (-math.expm1(-x * t)) ** 3 * 0.5 * math.exp(-0.5 * t), 0, 2, rate)[0]
-        chances = TreeChances(listing, tree.rates(events(rate)), listing.patterns, 2, (0, 1))
-        assert chances.at(np.array([2.0]))[0, 0, 0] == approx(expected, rel=1e-9)
 
 
 def mixed_plant():

@@ -21,24 +21,17 @@ Life = tuple[Any, float]  # a lifetime, and the age that it has reached
 
 
 class Event(NamedTuple):
-    """It has failed at the start with some chance. Otherwise it fails after some phases.
+    """It has failed at the start with some chance. Otherwise it fails after so many phases at one rate."""
 
-    There are so many `phases` at one rate, or else one for each of several rates.
-    """
-
-    rate: float | tuple[float, ...] = 0.0
+    rate: float = 0.0
     phases: int = 1
     dormancy: float = 1.0
     at_start: tuple[float, float] = (0.0, 1.0)  # the chances that it has failed, and that it has not
 
     @property
-    def phase_rates(self) -> tuple[float, ...]:
-        return self.rate if isinstance(self.rate, tuple) else (self.rate,) * self.phases
-
-    @property
     def shape(self) -> tuple[int, bool, bool]:
         """Events of one shape differ only in their numbers, and so can share a list of states."""
-        return len(self.phase_rates), self.at_start[0] > 0, self.dormancy != 1
+        return self.phases, self.at_start[0] > 0, self.dormancy != 1
 
 
 class Rule(NamedTuple):
@@ -79,7 +72,7 @@ class Tree:
     """
 
     def __init__(self, events: Sequence[Event], rules: Sequence[Rule], outputs: Sequence[int]) -> None:
-        self.parts = [Part(EVENT, needed=len(event.phase_rates)) for event in events]
+        self.parts = [Part(EVENT, needed=event.phases) for event in events]
         numbers = {event: event for event in range(len(events))}
         fdeps = [rule for rule in rules if rule.op == "fdep" and rule.chance]
         hidden = [self._add(Part(EVENT, needed=1)) if x.chance < 1 and len(x.inputs) > 2 else None for x in fdeps]
@@ -188,7 +181,7 @@ class Tree:
     def rates(self, events: Sequence[Event]) -> Floats:
         """Return the rate or the chance of each activity, for events of the tree's own shapes."""
         rates = self._own_rates.copy()
-        wearing = [pace * rate for event in events for rate in event.phase_rates for pace in (1.0, event.dormancy)]
+        wearing = [pace * event.rate for event in events for pace in (1.0, event.dormancy) * event.phases]
         rates[: len(wearing)] = wearing
         for event_number, number in self.starts.items():
             first = self.first_activities[number]
