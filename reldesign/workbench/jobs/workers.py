@@ -104,7 +104,9 @@ def _compile() -> None:
 def compile_in_the_background() -> None:
     """Compile the loops in a process of their own, unless that has been done, so that no job need wait for it."""
     if not mark_of_readiness().exists():
-        multiprocessing.get_context("spawn").Process(target=_compile, daemon=True).start()
+        compiler = multiprocessing.get_context("spawn").Process(target=_compile, daemon=True)
+        compiler.start()
+        threading.Thread(target=compiler.join, daemon=True).start()  # so that it leaves no zombie
 
 
 @dataclass(eq=False)
