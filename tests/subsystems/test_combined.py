@@ -221,7 +221,8 @@ def test_a_stop_keeps_the_design_in_hand_and_a_true_bound(nothing_in_advance):
     stopped = rd.optimize(five_machines(), control=control)
     assert stopped.status == "feasible"
     assert stopped.bound <= rd.optimize(five_machines()).total_cost <= stopped.total_cost
-    assert rd.evaluate(stopped.as_model()).total_cost == approx(stopped.total_cost, rel=1e-3)
+    # The stop may come while the design's own chances are only bounded, and then it is priced at its worst.
+    assert 0.99 * stopped.total_cost <= rd.evaluate(stopped.as_model()).total_cost <= stopped.total_cost * (1 + 1e-9)
 
 
 def test_a_stop_keeps_the_bounds_of_a_large_pool():
