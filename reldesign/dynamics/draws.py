@@ -56,39 +56,59 @@ class Quantiles:
         return np.concatenate([np.zeros(0), *self._tables])
 
 
+class Random(NamedTuple):
+    words: Any  # of the generator
+    ahead: Floats  # the next hazard and its logarithm. They are drawn early, so that no event waits for them.
+
+    @classmethod
+    def blank(cls) -> "Random":
+        return cls(np.empty(4, np.uint64), np.empty(2))
+
+
 @step
-def begin_draws(random: Any, seed: Any, run: int) -> None:
+def _draw_ahead(random: Random) -> None:
+    random.ahead[0] = -math.log(uniform(random))
+    random.ahead[1] = math.log(random.ahead[0])
+
+
+@step
+def begin_draws(random: Random, seed: Any, run: int) -> None:
     """Fill the generator's four words by SplitMix64."""
     for word in range(4):
         mixed = seed[word] + _U(run) * _GOLDEN
         mixed = (mixed ^ (mixed >> _U(30))) * _FIRST_MIX
         mixed = (mixed ^ (mixed >> _U(27))) * _SECOND_MIX
-        random[word] = mixed ^ (mixed >> _U(31))
+        random.words[word] = mixed ^ (mixed >> _U(31))
+    _draw_ahead(random)
 
 
 @step
-def uniform(random: Any) -> float:
+def uniform(random: Random) -> float:
     """Return a number strictly between 0 and 1, by xoshiro256++ (Blackman and Vigna)."""
-    first, second, third, fourth = random[0], random[1], random[2], random[3]
+    words = random.words
+    first, second, third, fourth = words[0], words[1], words[2], words[3]
     total = first + fourth
     bits = ((total << _U(23)) | (total >> _U(41))) + first
     third ^= first
     fourth ^= second
-    random[0] = first ^ fourth
-    random[1] = second ^ third
-    random[2] = third ^ (second << _U(17))
-    random[3] = (fourth << _U(45)) | (fourth >> _U(19))
+    words[0] = first ^ fourth
+    words[1] = second ^ third
+    words[2] = third ^ (second << _U(17))
+    words[3] = (fourth << _U(45)) | (fourth >> _U(19))
     return float((np.int64(bits >> _U(12)) + 0.5) * 2.0**-52)
 
 
 @step
-def draw_time(random: Any, law: Drawing, tables: Floats) -> float:
+def draw_time(random: Random, law: Drawing, tables: Floats) -> float:
     if law.kind == _FIXED:
         return law.shift
-    hazard = np.float64(law.worn - math.log(uniform(random)))
+    hazard = law.worn + random.ahead[0]
+    log_hazard = math.log(hazard) if law.worn else random.ahead[1]
+    _draw_ahead(random)
     if law.kind == _POWER:
-        return max(float(law.scale * (hazard if law.exponent == 1 else hazard**law.exponent)) + law.shift, 0.0)
-    place = (math.log(hazard) - _LEAST_LOG_HAZARD) * _POINTS_PER_LOG
+        power = hazard if law.exponent == 1 else np.exp(law.exponent * log_hazard)
+        return max(float(law.scale * power) + law.shift, 0.0)
+    place = (log_hazard - _LEAST_LOG_HAZARD) * _POINTS_PER_LOG
     below = tables[law.table + int(place)]
     above = tables[law.table + int(place) + 1]
     return law.shift + math.exp(min(below + (above - below) * (place - int(place)), _LONGEST_LOG))

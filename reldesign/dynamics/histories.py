@@ -21,7 +21,7 @@ from reldesign.dynamics.clocks import (
     wind,
     work_to_go,
 )
-from reldesign.dynamics.draws import Drawing, Quantiles, begin_draws, draw_time, uniform
+from reldesign.dynamics.draws import Drawing, Quantiles, Random, begin_draws, draw_time, uniform
 from reldesign.dynamics.process import (
     CHOICE,
     NONE,
@@ -85,7 +85,7 @@ class _Run(NamedTuple):
     down: Ints  # each output's levels, as they were last written
     listed: Ints
     at_the_start: Ints  # the activities that go on then
-    random: Any
+    random: Random
     first_output: int  # the number of the process's first, among those of all
 
 
@@ -143,7 +143,7 @@ def _set_clocks(
 
 
 @step
-def _draw_activity(timings: Records, listed: Ints, count: int, way: int, random: Any) -> int:
+def _draw_activity(timings: Records, listed: Ints, count: int, way: int, random: Random) -> int:
     """Draw one of those that are due at once: by its chance, or evenly if the order is not stated."""
     left = uniform(random) if count > 1 else 0.0
     for place in range(count - 1):
@@ -154,7 +154,7 @@ def _draw_activity(timings: Records, listed: Ints, count: int, way: int, random:
 
 
 @step
-def _draw_outcome(rules: Any, state: Ints, activity: int, random: Any) -> int:
+def _draw_outcome(rules: Any, state: Ints, activity: int, random: Random) -> int:
     count = outcomes(rules, state, activity)
     left = uniform(random) if count > 1 else 0.0
     for outcome in range(count - 1):
@@ -283,7 +283,7 @@ class Follower:
         asked = _Asked(process.start, self.end, seed.generate_state(4, np.uint64), first_run, _MOST_EVENTS)
         listed, at_the_start = np.empty((2, len(process.activities)), np.int64)
         down = np.empty(len(process.best_levels), np.int64)
-        run = _Run(process.start.copy(), down, listed, at_the_start, np.empty(4, np.uint64), self.first_output)
+        run = _Run(process.start.copy(), down, listed, at_the_start, Random.blank(), self.first_output)
         follow = _follow.for_work((len(firsts) - 1) * (1 + self.events) * 2 * process.effort, type(process.rules))
         count = max(process.clocks, 1)
         while True:
