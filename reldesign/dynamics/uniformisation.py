@@ -6,6 +6,7 @@ rare state keeps its digits. Only sums of the states' values are kept for each j
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -102,9 +103,14 @@ def _jump(links: Links, pace: float, values: Floats, landed: Floats, sums: Float
                 landed[node] = value if value > _NEGLIGIBLE else 0.0
 
 
+@cache
+def _log_factorials(doublings: int) -> Floats:
+    return np.array([math.lgamma(number + 1) for number in range(1 << doublings)])
+
+
 def _poisson(means: Floats, count: int) -> Floats:
     """Return the chances of 0, 1, ... jumps as [mean, jumps]."""
-    log_factorials = np.array([math.lgamma(jumps + 1) for jumps in range(count)])
+    log_factorials = _log_factorials(int(count).bit_length())[:count]
     logs = np.log(np.maximum(means, 1e-320))[:, None] * np.arange(count) - means[:, None] - log_factorials
     chances = np.exp(logs)
     return chances / chances.sum(axis=1, keepdims=True)
