@@ -220,7 +220,7 @@ def test_the_first_dip_is_found_although_the_plant_recovers():
 def test_a_simulation_that_is_already_running_has_the_long_run(unit):
     model = alone(unit, mission_time=24, start="running")
     exact, runs = rd.evaluate(model), rd.simulate(model, runs=20_000)
-    assert "warm-up" in runs.warnings[0]
+    assert any("warm-up" in warning for warning in runs.warnings)
     assert exact.reliability == pytest.approx(runs.availability.mean, abs=4 * runs.availability.standard_error)
     assert exact.failure_frequency * 24 == pytest.approx(runs.failures.mean, abs=4 * runs.failures.standard_error)
 

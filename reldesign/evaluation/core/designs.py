@@ -146,7 +146,8 @@ def assumed_design(plant: Plant) -> list[str]:
     names = listing(list(dict.fromkeys(unstated)))
     return [
         f"The model leaves a choice for {names}, so this result has the fewest units, and the first of each choice "
-        "listed. State your own under design and policy. Where optimize takes the model, --save FILE writes the best."
+        "listed. State your own under design and policy. If the model can be optimised, "
+        "run optimize with --save FILE, and use that file."
     ]
 
 
