@@ -151,6 +151,7 @@ def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
     type_into(page, "Mission time", "1 year")
     saved(page)
     assert (folder / "skid.yaml").read_text("utf-8") == "components: skid.csv\nmission_time: 1 year\n"
+    page.wait_for_url("**/open?*skid.yaml*")  # the address follows a moment after the badge
     page.reload()
     connected(page)
     select(page, "pump")
