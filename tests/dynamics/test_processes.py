@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, stats
 from scipy.linalg import expm, null_space
+from shop_oracle import generator_of
 
 import reldesign as rd
 from reldesign.base.compiled import Loop
@@ -57,10 +58,7 @@ def surviving(time):
 
 
 def generator(table):
-    rates = np.zeros((len(table.levels),) * 2)
-    for source, target, rate in table.moves:
-        rates[source, target] += rate
-    return rates - np.diag(rates.sum(axis=1))
+    return generator_of(len(table.levels), table.moves)
 
 
 def test_a_table_is_evaluated_decided_and_simulated_as_its_closed_form_says(model_of):

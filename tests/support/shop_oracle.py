@@ -99,10 +99,7 @@ class Oracle:
             yield (after, fewer), orders[number] / self.pools[stock]["lead_time"]
 
     def generator(self):
-        rates = np.zeros((len(self.states),) * 2)
-        for source, target, rate in self.moves:
-            rates[source, target] += rate
-        return rates - np.diag(rates.sum(axis=1))
+        return generator_of(len(self.states), self.moves)
 
     def long_run(self):
         balance = self.generator().T
@@ -190,3 +187,10 @@ def shops(draw, most_units=2):
     if has_capacities:
         return keys | {"structure": draw(st.sampled_from(STRUCTURES[:3])), "demand": 20}
     return keys | {"structure": draw(st.sampled_from(STRUCTURES))}
+
+
+def generator_of(states, moves):
+    rates = np.zeros((states, states))
+    for source, target, rate in moves:
+        rates[source, target] += rate
+    return rates - np.diag(rates.sum(axis=1))
