@@ -34,6 +34,22 @@ def press(page, name):
     click(page.get_by_role("button", name=name, exact=True))
 
 
+def solve(page):
+    """Press the main button, whatever the question."""
+    click(page.locator(".top .primary"))
+
+
+def choose(page, label, option):
+    """`page` may be a part of the page, in which the menu is looked for."""
+    click(page.locator(".q-select").filter(has=_page_of(page).get_by_text(label, exact=True)))
+    click(_page_of(page).get_by_role("option", name=option))
+    expect(_page_of(page).get_by_role("listbox")).to_have_count(0)
+
+
+def _page_of(part):
+    return getattr(part, "page", part)
+
+
 def view(page, name):
     click(page.get_by_role("tab", name=name))
 
@@ -49,6 +65,7 @@ def field(page, label):
 def type_into(page, label, text):
     """Type over what a field holds, and stay in it."""
     click(field(page, label), position={"x": 5, "y": 25})
+    page = _page_of(page)
     page.keyboard.press("ControlOrMeta+a")
     if text:
         type_keys(page, text)

@@ -1,13 +1,15 @@
 """One value of a document, by its path. As in a file, every scalar is text."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import flow
 from reldesign.formats.yaml_in import parse
-from reldesign.model.keys.tables import MAPS
+from reldesign.model.keys.tables import MAPS, TABLE_KEYS
 from reldesign.model.overrides import drop_rivals
 from reldesign.model.values.document import Path, dotted, is_list
 
@@ -16,6 +18,9 @@ Document = dict[str, Any]
 _IDLE_IF_EMPTY = (
     "dependencies",
     "limits",
+    "period_limits",
+    "pools",
+    "actions",
     "uses",
     "units",
     "design",
@@ -27,6 +32,8 @@ _IDLE_IF_EMPTY = (
     "sweep",
 )
 _RANGES = ("units", "stock")
+_HOLD_WORDS = ("name", "labels", *TABLE_KEYS)
+_THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(?:,\d{3})+(?!,?\d)")
 
 
 def value_at(document: Any, path: Path) -> Any:
@@ -87,16 +94,36 @@ def without(document: Document, path: Path) -> Document:
     return with_value(document, parent, rest)
 
 
+def plain_number(text: str) -> str:
+    """Take the commas out of a number that is typed as results print it. Any other comma is left to the check.
+
+    >>> plain_number("10,000"), plain_number("1,250.5 h"), plain_number("0,950"), plain_number("min(1,200)")
+    ('10000', '1250.5 h', '0,950', 'min(1,200)')
+    """
+    if re.search(r"[(\[{]", text):
+        return text
+    return _THOUSANDS.sub(lambda number: number[0].replace(",", ""), text)
+
+
+def _as_yaml(text: str, path: Path) -> Any:
+    if number := _THOUSANDS.search(text):
+        raise InputError(
+            f"{quoted(number[0])} could be one number or several. "
+            "Between brackets, write no commas within a number, and a space after each comma between two."
+        )
+    with suppress(InputError):  # what is not yet a list is held as it stands, and the check says what is wrong
+        return parse(f"value: {text}", dotted(path))["value"]
+    return text
+
+
 def with_typed(document: Document, path: Path, text: str) -> Document:
     """Set a value from what was typed in a field or a cell. Nothing removes it, and brackets are read as YAML."""
     text = text.strip()
     if not text:
         return without(document, path)
-    value = text
     if text[0] in "[{":
-        with suppress(InputError):  # what is not yet a list is held as it stands, and the check says what is wrong
-            value = parse(f"value: {text}", dotted(path))["value"]
-    return with_value(document, path, value)
+        return with_value(document, path, _as_yaml(text, path))
+    return with_value(document, path, text if path[0] in _HOLD_WORDS else plain_number(text))
 
 
 def displaced(before: Document, after: Document, path: Path) -> dict[str, Any]:

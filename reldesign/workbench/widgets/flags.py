@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
+from reldesign.workbench.editing.values import plain_number
 from reldesign.workbench.jobs.wording import LABELS, control
 from reldesign.workbench.widgets import common as c
 
@@ -56,7 +57,8 @@ class Flags:
 
     def given(self, *names: str) -> dict[str, Any]:
         """Return these flags, or all, as far as they are filled in."""
-        return {name: self.values[name] for name in names or self.values if self.values.get(name)}
+        typed = {name: self.values[name] for name in names or self.values if self.values.get(name)}
+        return {name: text if name == "component" else plain_number(text) for name, text in typed.items()}
 
     def show_errors(self, errors: Iterable[str]) -> None:
         """Put an error beside each flag that it names."""
