@@ -61,12 +61,7 @@ class Explored:
     chain: Chain
     patterns: Any  # [pattern, output]
     pattern_of: Numbers  # each state's
-    _words: Numbers
-    _starts: Numbers
-
-    def packed(self, place: int) -> Numbers:
-        """Return the number that stands at one place in each packed state, unless the process has ranks."""
-        return self._words[self._starts + place]
+    counters: Numbers  # [counter, state]
 
     def by_pattern(self, weights: Floats) -> Floats:
         return np.bincount(self.pattern_of, weights, len(self.patterns)).astype(float)
@@ -241,13 +236,12 @@ def _expand(
 
 @step
 def _number_pattern(rules: Any, state: Ints, outputs: int, patterns: Numbering, key: Ints) -> int:
-    """A pattern's key has each output that is down at all, followed by how far."""
+    """A pattern's key has a word for each output that is down at all, which says which it is and how far."""
     length = 0
     for output in range(outputs):
         down = levels_down(rules, state, output)
-        key[length] = output
-        key[length + 1] = down
-        length += 2 * (down > 0)
+        key[length] = down * outputs + output
+        length += down > 0
     return number_of(patterns, key, length)
 
 
@@ -295,7 +289,7 @@ def _begin_search(process: Process, most: int) -> _Search:
         tally=np.zeros(6, np.int64),
         here=process.start.copy(),
         there=process.start.copy(),
-        key=np.empty(max(length, 2 * len(process.best_levels)), np.int64),
+        key=np.empty(max(length, len(process.best_levels)), np.int64),
         activities=activities,
         shares=np.empty(len(process.activities)),
         due=due,
@@ -324,25 +318,23 @@ def _room_for_patterns(process: Process, most_states: int) -> Numbering:
     for best in process.best_levels:
         possible = min(possible * (best + 1), most_states)
     most = min(possible, _MOST_PATTERNS, _MOST_CELLS // outputs)
-    return empty_numbering(most, 2 * most * outputs)
+    return empty_numbering(most, most * outputs)
 
 
 def _written_out(patterns: Numbering, outputs: int) -> Any:
     starts = patterns.starts[: patterns.known[0] + 1]
-    words = patterns.words[: starts[-1]]
+    down, output = np.divmod(patterns.words[: starts[-1]], max(outputs, 1))
     dense = np.zeros((len(starts) - 1, outputs), np.int16)
-    dense[np.arange(len(dense)).repeat(np.diff(starts) // 2), words[::2]] = words[1::2]
+    dense[np.arange(len(dense)).repeat(np.diff(starts)), output] = down
     return dense
 
 
 def _finished(process: Process, search: _Search, listed: _Listed, patterns: Numbering) -> Explored:
     states, moves = search.tally[[_EXPANDED, _MOVES]].tolist()
     targets = listed.targets[:moves]
-    words, starts = search.states.words, search.states.starts[:states]
     if process.ranks:
         search.queue.places[NONE] = states
         targets = search.queue.places[targets]
-        words = starts = np.zeros(0, np.int32)
     else:
         np.putmask(targets, targets == NONE, states)
     chain = Chain(
@@ -355,7 +347,11 @@ def _finished(process: Process, search: _Search, listed: _Listed, patterns: Numb
         depth=int(search.tally[_DEEPEST]) if process.ranks else None,
     )
     dense = _written_out(patterns, len(process.best_levels))
-    return Explored(chain, dense, listed.pattern_of[:states], words, starts)
+    starts = search.states.starts[:states]
+    counters = np.empty((process.counters, states), np.int32)
+    for place, counter in enumerate(counters):
+        search.states.words[place:].take(starts, out=counter, mode="clip")
+    return Explored(chain, dense, listed.pattern_of[:states], counters)
 
 
 def explore_within(

@@ -61,6 +61,7 @@ class Process:
     events: Callable[[float], float]  # about how many activities end within a time
     effort: float  # about how many statements the rules take for one move
     ranks: int = 0  # if it never returns to a state, one more than the highest `rank`
+    counters: int = 0  # without ranks, how many numbers at the start of each packed state are kept with its chain
 
     @cached_property
     def rates(self) -> Floats:

@@ -54,7 +54,7 @@ def lower_chances(shop: Workshop, part: Explored, bound: Clearing) -> tuple[Floa
     work = float(part.by_pattern(escaped) @ (part.patterns @ np.array([x.cycle.mttr for x in shop.fleets])))
     for number, pool in enumerate(shop.pools):
         if pool.order == "stock":
-            work += pool.lead_time * float(escaped @ part.packed(number))
+            work += pool.lead_time * float(escaped @ part.counters[number])
     work += bound.load * float(times.sum(where=part.chain.escaping > 0))  # that the escaping failures bring
     unknown = bound.per_work * work + bound.beyond * float(escaped.sum())
     whole = float(times.sum()) + unknown

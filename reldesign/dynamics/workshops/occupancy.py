@@ -36,7 +36,7 @@ def _load(pool: Resource, counts: Any) -> Floats:
 
 
 def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.0) -> _Solution:
-    loads = {pool: float(_load(pool, part.packed(number)) @ chances) for number, pool in enumerate(shop.pools)}
+    loads = {pool: float(_load(pool, part.counters[number]) @ chances) for number, pool in enumerate(shop.pools)}
     return _Solution(part.patterns, part.by_pattern(chances), loads, len(part.chain), unknown)
 
 
@@ -142,13 +142,13 @@ def _course(shop: Workshop, classes: Classes) -> Course:
         raise limits.TRANSIENT_STATES.refusal()
     groups = whole.pattern_of.astype(np.intp)
     for number in range(len(shop.pools)):
-        counts = whole.packed(number)
+        counts = whole.counters[number]
         _, members, groups = np.unique(
             groups * (int(counts.max()) + 1) + counts, return_index=True, return_inverse=True
         )
     patterns = whole.patterns[whole.pattern_of[members]]
     class_of = classes.of(patterns)
-    loads = np.array([_load(pool, whole.packed(number)[members]) for number, pool in enumerate(shop.pools)])
+    loads = np.array([_load(pool, whole.counters[number][members]) for number, pool in enumerate(shop.pools)])
 
     def figures(by_group: Floats) -> Floats:
         chances = by_group[:-1]

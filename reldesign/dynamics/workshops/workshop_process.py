@@ -155,4 +155,5 @@ def workshop_process(shop: Workshop, owners: Sequence[int] = (), cut: int | None
         clocks=shop.units + sum(pool.delivery != NONE for pool in pools),
         events=partial(_events, shop),
         effort=130 + 3 * len(fleets),
+        counters=len(pools),
     )
