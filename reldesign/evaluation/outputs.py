@@ -13,8 +13,8 @@ from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
 from reldesign.model.plant import Plant
-from reldesign.subsystems.partition import around_dynamic_gates
-from reldesign.subsystems.subsystem import Context, Installed
+from reldesign.subsystems.partition import for_the_structure_alone
+from reldesign.subsystems.subsystem import Context
 
 
 class LevelSummary(TypedDict, total=False):
@@ -58,9 +58,8 @@ def check_demand(plant: Plant) -> None:
         return
     algebra = Algebra(plant.kind, plant.top)
     at = plant.end_of_mission()
-    components = list(plant.components.values())
     context = Context(plant, algebra, float(at.times.max()))
-    static = around_dynamic_gates(context, lambda part: [Installed(components[part], ())], exactly=False)
+    static = for_the_structure_alone(context)
     tied = static.tied
     leaves = [algebra.failed_and_working] * len(static.structure.names)
     for part, (name, component) in enumerate(plant.components.items()):

@@ -153,7 +153,7 @@ def _dynamic_trees(context: Context, outline: "Outline", on_offer: OnOffer, exac
         _grow(outline, growing, on_offer)
 
 
-def around_dynamic_gates(context: Context, on_offer: OnOffer, exactly: bool) -> Partition:
+def _around_dynamic_gates(context: Context, on_offer: OnOffer, exactly: bool) -> Partition:
     """Return the dynamic trees and their bystanders, under the static gates that are left.
 
     A lone output is read at its tree's lead. Several are further inputs, and the other members are in series with the
@@ -179,6 +179,12 @@ def around_dynamic_gates(context: Context, on_offer: OnOffer, exactly: bool) -> 
     return Partition(context, [*trees, *bystanders], outline.structure(further, inputs, idle), unread)
 
 
+def for_the_structure_alone(context: Context) -> Partition:
+    """Return only the subsystems that change the structure, for questions that need neither a design nor chances."""
+    components = list(context.plant.components.values())
+    return _around_dynamic_gates(context, lambda part: [Installed(components[part], ())], exactly=False)
+
+
 def partition(
     context: Context, on_offer: OnOffer, policies: Mapping[str, PolicyValue], exactly: bool = True
 ) -> Partition:
@@ -187,7 +193,7 @@ def partition(
     A simulation does not need them `exactly`, and so needs no chain.
     """
     plant = context.plant
-    begun = around_dynamic_gates(context, on_offer, exactly)
+    begun = _around_dynamic_gates(context, on_offer, exactly)
     tied = [*begun.subsystems, *(_sharing_pools(context, on_offer, policies) if plant.pools else ())]
     taken = {member for subsystem in tied for member in subsystem.members}
     lone = (part for part in range(len(plant.components)) if part not in taken)

@@ -6,12 +6,13 @@ from contextlib import suppress
 from reldesign.base import clock
 from reldesign.base.words import listing
 from reldesign.components.distributions import own_levels
-from reldesign.diagrams.system import System, compile_system, without_constants
+from reldesign.diagrams.system import System, without_constants
 from reldesign.errors import LimitError
 from reldesign.laws.law import Kind
 from reldesign.laws.levels import BINARY, Algebra
 from reldesign.model.plant import Plant
-from reldesign.model.structure.gates import bearing_on
+from reldesign.subsystems.partition import for_the_structure_alone
+from reldesign.subsystems.subsystem import Context
 
 _PATIENCE = 10.0  # seconds that `check` spends on compiling a structure
 _TOO_LARGE = "The structure is too large to look for components that can never matter."
@@ -47,11 +48,11 @@ def structure_warnings(plant: Plant) -> list[str]:
     """Return the same warning for a model that has not been compiled, and may have no design or mission yet."""
     if plant.kind == Kind.CAPACITY or plant.tops:
         return []
-    if (structure := plant.structure).is_dynamic:
-        bearing = bearing_on(structure.root, structure.numbered)
-        return never_matter(plant, [part for part in range(len(structure.names)) if part not in bearing])
     algebra = Algebra(plant.kind, plant.top)
-    own = (own_levels(component, algebra) for component in plant.components.values())
+    own = [own_levels(component, algebra) for component in plant.components.values()]
     with suppress(LimitError, clock.Stopped), clock.limited(_PATIENCE):
-        return idle_components(plant, compile_system(plant, [BINARY if x is None else x for x in own], algebra))
+        parts = for_the_structure_alone(Context(plant, algebra, horizon=0.0))
+        leaves = [BINARY if levels is None else levels for levels in own]
+        leaves += [BINARY] * (len(parts.structure.names) - len(leaves))
+        return [*idle_components(plant, parts.compile(leaves).by_member), *never_matter(plant, parts.unread)]
     return [_TOO_LARGE]
