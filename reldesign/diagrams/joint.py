@@ -6,6 +6,7 @@ class, and the others for nothing, so that the inputs are independent again.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,11 @@ from reldesign.diagrams.diagram import check_layer, from_layers, terminal_distri
 from reldesign.diagrams.gates import gate_diagram
 from reldesign.diagrams.system import Module, System
 from reldesign.laws.levels import Algebra
+
+
+@lru_cache(maxsize=64)
+def _level_is_class(levels: int) -> tuple[Ints]:
+    return (np.arange(levels)[None],)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +35,7 @@ class Joint:
     @classmethod
     def of_one(cls, output: int, levels: Floats) -> "Joint":
         """Return the joint of a lone output, whose classes are its levels."""
-        return cls((output,), (levels,), (np.arange(len(levels))[None],), levels)
+        return cls((output,), (levels,), _level_is_class(len(levels)), levels)
 
     def reading_only(self, output: int) -> "Joint":
         """Return the joint whose classes are the levels of one of the outputs."""

@@ -61,7 +61,7 @@ def _simplified(structure: Structure) -> tuple[int, Gates]:
             same.append(inputs[0])
             continue
         same.append(part if gate.network or gate.values else known.setdefault((op, gate.k, inputs), part))
-        gates[part] = replace(gate, op=op, inputs=inputs)
+        gates[part] = gate.over(inputs) if op == gate.op else replace(gate, op=op, inputs=inputs)
     top = same[structure.root]
     return (top, gates_below(top, gates)) if top in gates else (len(same), {len(same): Gate("series", (top,))})
 
@@ -80,7 +80,7 @@ def _coalesced(top: int, gates: Gates) -> Gates:
         if part not in absorbed:
             steps = walk(part, absorbed, lambda part: gates[part].inputs)
             inputs = [inner for inner, _ in steps if inner != part and inner not in absorbed]
-            merged[part] = replace(gate, inputs=tuple(dict.fromkeys(inputs) if gate.op in _ASSOCIATIVE else inputs))
+            merged[part] = gate.over(tuple(dict.fromkeys(inputs) if gate.op in _ASSOCIATIVE else inputs))
     return gates_below(top, merged)
 
 
@@ -129,7 +129,7 @@ def _grouped(top: int, gates: Gates) -> Gates:
             stand_in |= dict.fromkeys(members) | {members[0]: fresh}
     for parent in {user for part in stand_in for user in parents[part]}:
         kept = (stand_in.get(part, part) for part in gates[parent].inputs)
-        gates[parent] = replace(gates[parent], inputs=tuple(part for part in kept if part is not None))
+        gates[parent] = gates[parent].over(tuple(part for part in kept if part is not None))
     return gates_below(top, gates)
 
 
@@ -159,7 +159,7 @@ def _separated(top: int, gates: Gates) -> Gates:
                 fresh += 1
                 result[fresh] = Gate(gate.op, tuple(cluster))
                 cluster[:] = [fresh]
-            result[part] = replace(gate, inputs=tuple(cluster[0] for cluster in clusters))
+            result[part] = gate.over(tuple(cluster[0] for cluster in clusters))
     return gates_below(top, result)
 
 

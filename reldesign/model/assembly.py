@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from reldesign.base.clock import tick
@@ -50,6 +51,10 @@ class Assembly:
     def formulas_of_time(self, name: str) -> FormulasOfTime:
         """A shared event of a common cause has none of its own."""
         return self.written[name].of_time if name in self.written else FormulasOfTime()
+
+    @cached_property
+    def has_frozen_formulas(self) -> bool:
+        return any(written.of_time.frozen for written in self.written.values())
 
     def caveats(self, structure: Structure, is_fault_tree: bool) -> list[str]:
         """Return the doubts about how the structure, or a part of it, is written."""

@@ -6,6 +6,7 @@ point, with more bits than the smallest float has, in which subtraction loses no
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from operator import mul, sub
 from typing import Any
 
@@ -32,11 +33,16 @@ class Conditionals:
         return exact / self.one + 0.0
 
 
+@lru_cache(maxsize=256)
+def _in_fixed_point(probabilities: tuple[float, ...], bits: int) -> tuple[int, ...]:
+    terms = [(top << bits) // bottom for top, bottom in map(float.as_integer_ratio, probabilities)]
+    terms[terms.index(max(terms))] += (1 << bits) - sum(terms)
+    return tuple(terms)
+
+
 def exact(probabilities: Any, bits: int = BITS) -> Exact:
     """Convert a distribution. The largest term takes up the rounding, so that the sum is exactly 1."""
-    terms = [(top << bits) // bottom for top, bottom in map(float.as_integer_ratio, np.ravel(probabilities).tolist())]
-    terms[terms.index(max(terms))] += (1 << bits) - sum(terms)
-    return terms
+    return list(_in_fixed_point(tuple(np.asarray(probabilities).ravel().tolist()), bits))
 
 
 def held(system: System, chances: Sequence[Any], losses: Any, as_rises: bool = False) -> list[Any]:
@@ -115,7 +121,7 @@ def mean_conditionals(system: System, chances: Sequence[Any], outcomes: Any, wei
 class _Mix:
     """A distribution, ready to multiply by. A float's few digits make a short factor, and the likeliest needs none."""
 
-    def __init__(self, chances: Exact, bits: int) -> None:
+    def __init__(self, chances: tuple[int, ...], bits: int) -> None:
         self.likeliest = chances.index(max(chances))
         zeros = [min((chance & -chance).bit_length() - 1, bits) for chance in chances]
         self.others = [
@@ -128,6 +134,7 @@ class _Mix:
 def conditionals(system: System, chances: Sequence[Any], outcomes: Any, bits: int = BITS) -> Conditionals:
     """Return the conditional losses, for one distribution of each component, and [2, level] outcomes."""
     parts = [exact(chance, bits) for chance in chances]
+    mix_of = cache(_Mix)  # since many components are alike
     masses = {}
     rows = {}
     for part, module in system.modules.items():
@@ -136,7 +143,7 @@ def conditionals(system: System, chances: Sequence[Any], outcomes: Any, bits: in
         mass = [0] * diagram.size
         mass[diagram.root] = 1 << bits
         rows[part] = [
-            (module.inputs[i], span, table.T.tolist(), _Mix(parts[module.inputs[i]], bits))
+            (module.inputs[i], span, table.T.tolist(), mix_of(tuple(parts[module.inputs[i]]), bits))
             for i, span, table in diagram.upward()
         ]
         for _, span, children, mix in reversed(rows[part]):

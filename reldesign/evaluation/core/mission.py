@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from enum import Enum, auto
-from itertools import compress
+from itertools import compress, starmap
 from typing import Any, TypeVar
 
 import numpy as np
@@ -146,10 +146,8 @@ class Mission:
         self.installed = {name: installed(plant, name, x, self.counts[name]) for name, x in self.components.items()}
 
     def _leaves(self, purpose: Purpose) -> list[Floats]:
-        levels = []
-        for subsystem in self.partition.subsystems:
-            with self.caveats.within(subsystem, self.at):
-                levels.append(subsystem.levels(self.at))
+        subsystems = self.partition.subsystems
+        levels = self.caveats.within_each(subsystems, (each.levels(self.at) for each in subsystems), self.at)
         leaves = self.partition.leaves(levels)
         return [np.append(0.0, x) if x[0] else x for x in leaves] if purpose is Purpose.RANKING else leaves
 
@@ -161,7 +159,7 @@ class Mission:
         """Return whether each component works, for those that are given as sure to work or to fail."""
         sure = {}
         for part, (own, chances) in enumerate(zip(self.installed.values(), self._lone_chances(leaves), strict=True)):
-            if all(option.unit.law.traits.given for option in own.component.options) and not chances.all():
+            if np.count_nonzero(chances) < chances.size and all(x.unit.law.traits.given for x in own.component.options):
                 sure[part] = not chances[0].any()
         return sure
 
@@ -234,11 +232,7 @@ class Mission:
 
     def from_each(self, ask: Callable[[Subsystem, Joint], T], at: Circumstances) -> list[T]:
         """Return what each subsystem gives in some circumstances."""
-        answers = []
-        for subsystem, joint in self.subsystems:
-            with self.caveats.within(subsystem, at):
-                answers.append(ask(subsystem, joint))
-        return answers
+        return self.caveats.within_each(self.partition.subsystems, starmap(ask, self.subsystems), at)
 
     def as_inputs(self, by_subsystem: Sequence[Any]) -> list[Any]:
         """Return the chances of the system's inputs, from those of the subsystems."""

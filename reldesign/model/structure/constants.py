@@ -16,7 +16,7 @@ def settled(structure: Structure, sure: Mapping[int, bool]) -> Structure:
         needed = {"series": len(gate.inputs), "parallel": 1, "k_of_n": gate.k}.get(gate.op)
         if needed is not None and not 1 <= needed - working <= len(free):
             known[part] = needed <= working
-        elif needed is not None:
+        elif needed is not None and len(free) < len(gate.inputs):
             gate = replace(gate, inputs=free, k=needed - working if gate.k else 0)
         elif gate.written == "not" and not free:
             known[part] = not working

@@ -45,6 +45,10 @@ class Gate:
         """Its inputs, and what it wakes."""
         return (*self.inputs, *(part for woken in self.wakes for part in woken)) if self.wakes else self.inputs
 
+    def over(self, inputs: tuple[int, ...]) -> "Gate":
+        """Return the same gate over these inputs."""
+        return self if inputs == self.inputs else replace(self, inputs=inputs)
+
     def renumbered(self, numbers: Mapping[int, int]) -> "Gate":
         wakes = tuple(tuple(map(numbers.__getitem__, woken)) for woken in self.wakes)
         return replace(self, inputs=tuple(map(numbers.__getitem__, self.inputs)), wakes=wakes)
