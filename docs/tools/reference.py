@@ -13,7 +13,7 @@ import reldesign as rd
 from reldesign import limits, refusals
 from reldesign.cli.main import program
 from reldesign.decisions.core.decided import Decided
-from reldesign.decisions.core.decision import Candidate
+from reldesign.decisions.core.decision import Candidate, Change
 from reldesign.decisions.robust import Robust
 from reldesign.evaluation.over_time.lifetime import Curve
 from reldesign.evaluation.results import DesignSummary
@@ -201,6 +201,7 @@ def results() -> str:
         "maintain": rd.Maintenance,
         "frontier": rd.Frontier,
         "A point, or an alternative": Candidate,
+        "A change": Change,
         "prioritize": rd.Priorities,
         "simulate": rd.Simulated,
         "Inside availability, failures and performance": Spread,

@@ -62,7 +62,7 @@ def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> N
                 remedy = f"Limit {listing(spent, last='or')}, or leave it out."
                 raise InputError(f"{flag} {text} can have no effect, since no {spender} uses {name}. {remedy}")
     for text in flags["sets"] if command == "optimize" else ():
-        if cause := why_optimize_ignores(text.partition("=")[0].strip()):
+        if cause := why_optimize_ignores(text.partition("=")[0].strip(), model):
             raise InputError(f"--set {text}: {cause}")
     if command == "maintain" and not model.question.periods:
         o.refuse_idle_flags("a plan is discounted only over --periods", "discount_rate")
@@ -133,7 +133,7 @@ maintain = _solver_command("maintain", "Find the best maintenance plan, and the 
 
 
 @click.command(epilog=o.MODEL_FILES)
-@o.option("--resource", "NAME", "The resource to trade against reliability.", required=True)
+@o.option("--resource", "NAME", "The resource to trade against reliability, or changes.", required=True)
 @o.option("--max-points", "N", "Thin the frontier to N points.", type=int)
 @o.option("--time-limit", "S", "Stop after S seconds, with the points so far.", type=float)
 @o.together(o.gap, o.solver, o.jobs, o.output, o.model, o.report, o.json)

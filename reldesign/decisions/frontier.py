@@ -18,12 +18,13 @@ from reldesign.decisions.core.infeasibility import explain
 from reldesign.decisions.core.on_demand import Traced, trace_task
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.task import Task
+from reldesign.decisions.design.changes import NAMES_OF_CHANGES, counting_changes
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.evaluation.outputs import check_demand
 from reldesign.model.model import Model
-from reldesign.model.plant import resource_called
+from reldesign.model.plant import Plant, offers_a_choice, resource_called
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.solvers.problem import POINTS, Picks
 
@@ -90,9 +91,21 @@ def _trace(resource: str, request: Request, task: Task) -> Traced:
     return dict(zip(problem.own_picks(list(points)), points.values(), strict=True)), whole
 
 
+def _trades_changes(plant: Plant, resource: str) -> bool:
+    """Say whether it is the number of changes that is meant. A model's own resource of that name comes first."""
+    is_own = resource_called(resource, dict.fromkeys(plant.unit_resources + plant.action_resources))
+    return not is_own and resource_called(resource, NAMES_OF_CHANGES) is not None
+
+
 def _pose(model: Model, request: Request) -> Redundancy | Shutdown:
     """Trade plans if actions use the resource and no choice of units does; and else designs."""
     plant = model.plant
+    choosing = offers_a_choice(plant.components, plant.pools)
+    if _trades_changes(plant, request.resource):
+        if not choosing:
+            cause = "No component or pool has a choice of units, options or policy, so there are no changes to count."
+            raise InputError(f"{cause} Give a range, as in units: {{min: 1, max: 3}}.")
+        return Redundancy.of(plant, counting_changes(plant, model.question))
     of_units = resource_called(request.resource, plant.unit_resources)
     of_actions = resource_called(request.resource, plant.action_resources)
     if not (of_units or of_actions):
@@ -100,8 +113,6 @@ def _pose(model: Model, request: Request) -> Redundancy | Shutdown:
         if heading := resource_called(request.resource, plant.origin.columns):
             advice = f"The column {quoted(heading)} is there ({plant.origin.columns[heading]}). Check its cells."
         raise InputError(f"No unit or action uses {quoted(request.resource)}. {advice}")
-    choosing = any(part.has_choice or part.has_policy for part in plant.components.values())
-    choosing |= any(len(pool.sizes) > 1 for pool in plant.pools.values())
     if of_actions and not (of_units and choosing):
         if model.question.periods:
             raise plant.error(refusals.FRONTIER_OF_PROGRAMMES.message(), "periods")
@@ -118,8 +129,33 @@ def _points(decision: Decision, task: Task, proven: dict[Picks, bool], kept: lis
     return [replace(by_number[number], proven=proven[designs[number]]) for number in sorted(by_number)]
 
 
+def _traded(decision: Redundancy | Shutdown, asked: str, trades_changes: bool) -> str:
+    """Return the decision's own name for what is traded."""
+    if trades_changes and isinstance(decision, Redundancy):
+        return decision.changes_resource
+    return resource_called(asked, decision.resources) or asked
+
+
+def _with_changes_used(point: Candidate, resource: str) -> Candidate:
+    return replace(point, used={resource: float(len(point.changes or ())), **point.used})
+
+
+def _notes_on_changes(model: Model, resource: str, trades_changes: bool) -> list[str]:
+    """Say so where the frontier may not be the one that was meant."""
+    question = model.question
+    if trades_changes and question.minimize:
+        return [
+            f"Each point is the most reliable for its number of changes, and {question.minimize} is not minimised. "
+            "For that, sweep max_changes in a scenario file."
+        ]
+    if not trades_changes and question.max_changes is not None and resource_called("changes", [resource]):
+        return [f"This trades the model's own resource {resource}. For the number of changes, trade max_changes."]
+    return []
+
+
 def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> Frontier:
-    resource = resource_called(request.resource, decision.resources) or request.resource
+    trades_changes = _trades_changes(model.plant, request.resource)
+    resource = _traded(decision, request.resource, trades_changes)
     goal = Goal(model.question.budgets, gap=request.gap or 0.0)
     trace = partial(_trace, resource, request)
     try:
@@ -143,7 +179,7 @@ def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> 
         return replace(empty, status="infeasible", **explain(decision, Goal(goal.budgets)))
     if not proven:
         return replace(empty, message=f"Stopped before any {decision.noun} was found.")
-    warnings += task.warnings(goal.also_bounding(resource))
+    warnings += task.warnings(goal.also_bounding(resource)) + _notes_on_changes(model, resource, trades_changes)
     if model.question.max_unreliability is not None:
         noun = decision.noun
         warnings.append(f"The frontier shows all the efficient {noun}s, whether or not they meet the model's target.")
@@ -153,6 +189,8 @@ def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> 
     if request.max_points and len(proven) > request.max_points:
         kept = _thinned(task.whole_uses(list(proven))[:, task.scaling.names.index(resource)], request.max_points)
     points = _points(decision, task, proven, kept)
+    if trades_changes:
+        points = [_with_changes_used(point, resource) for point in points]
     if len(points) < len(proven):
         why = ", to keep to the time limit" if len(points) < len(kept) else ""
         warnings.append(f"Thinned: only {len(points):,} of the frontier's {len(proven):,} points are shown{why}.")
@@ -180,7 +218,7 @@ def frontier(
 
     Args:
         model: With `maximize: performance` the trade-off is against expected performance. A target is ignored.
-        resource: The resource to trade.
+        resource: The resource to trade; or "changes", for the number of changes to the plant as it stands.
         max_points: Thin the list to so many points.
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the points so far are returned, each marked as `proven` or not.

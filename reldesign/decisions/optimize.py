@@ -1,5 +1,6 @@
 """`optimize`: the best redundancy."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from reldesign import limits
@@ -7,7 +8,7 @@ from reldesign.base import clock, cores
 from reldesign.base.control import Control
 from reldesign.decisions.core.constraints import constraint_slacks
 from reldesign.decisions.core.decided import Decided
-from reldesign.decisions.core.decision import Candidate, Decision
+from reldesign.decisions.core.decision import Candidate, Change, Decision
 from reldesign.decisions.core.driver import Command, drive
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.verdict import verdict_on
@@ -18,6 +19,7 @@ from reldesign.evaluation.core.costs import is_more_than_spending, over_the_miss
 from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import reckoned_key
+from reldesign.evaluation.evaluate import in_stages
 from reldesign.evaluation.over_time.outages import Outages, outages
 from reldesign.laws.law import Kind
 from reldesign.model.model import Model
@@ -31,6 +33,9 @@ class Optimum(Decided):
 
     Attributes:
         design: The units of each component that had a choice; None if there is no design.
+        changes: With `max_changes`, each component or pool that is to change, with what it has `before` and `after`.
+        as_it_stands: With `max_changes`, the figures of the plant before any change. They are left out under
+            `samples`, and where they can only be bounded.
         alternatives: With `top`, the best designs in order.
 
     >>> import reldesign as rd
@@ -40,6 +45,8 @@ class Optimum(Decided):
     """
 
     design: Design | None = None
+    changes: list[Change] | None = field(default=None, metadata=OPTIONAL)
+    as_it_stands: Candidate | None = field(default=None, metadata=OPTIONAL)
     alternatives: list[Candidate] | None = field(default=None, metadata=OPTIONAL)
 
     def as_model(self) -> Model:
@@ -61,6 +68,7 @@ def _pose(model: Model, request: Request) -> Decision:
     needs_list = request.top is not None or request.samples is not None or plant.measure == "mean"
     if (
         needs_list
+        or model.question.max_changes is not None
         or not plant.has_independent_components
         or is_more_than_spending(plant, model.question)
         or reckoned_key(plant, model.question)
@@ -70,6 +78,16 @@ def _pose(model: Model, request: Request) -> Decision:
     from reldesign.decisions.design.apportioning import Apportioning
 
     return Apportioning.of(plant, over_the_mission(plant, model.question), request.gap)
+
+
+def _as_it_stands(model: Model) -> Candidate | None:
+    """Return the figures of the plant before any change, if they can be had exactly and in time."""
+    with clock.with_grace(), clock.silent(), suppress(clock.Stopped, InputError):
+        now = next(in_stages(model))
+        if not now.unreliability_bounds:
+            figures = ("reliability", "unreliability", "used", "expected_performance", "total_cost", "cost_breakdown")
+            return Candidate(design=now.design or {}, policy=now.policy, **{x: getattr(now, x) for x in figures})
+    return None
 
 
 def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
@@ -90,6 +108,8 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
         result,
         design=best.design,
         policy=best.policy,
+        changes=best.changes,
+        as_it_stands=_as_it_stands(model) if best.changes is not None and request.samples is None else None,
         duty=best.duty,
         reliability=best.reliability,
         unreliability=best.unreliability,
@@ -121,7 +141,7 @@ def optimize(
     """Find the best design, with proof.
 
     Args:
-        model: Its `limits`, and any `minimize` and `target`, state the question.
+        model: Its `limits`, and any `minimize`, `target` and `max_changes`, state the question.
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the best design so far is returned, with a bound.
         top: Return so many best designs, as `alternatives`.

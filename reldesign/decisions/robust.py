@@ -10,20 +10,21 @@ import numpy as np
 from reldesign import refusals
 from reldesign.base.exact import ZERO, as_written
 from reldesign.components.component import Component, Spending, Use
-from reldesign.decisions.core.decision import Decision, Grid
+from reldesign.decisions.core.decision import Change, Decision, Grid
 from reldesign.decisions.core.driver import Command
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.verdict import Verdict, verdict_on
 from reldesign.decisions.design.candidates import decided
+from reldesign.decisions.design.changes import Present
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.errors import InputError
 from reldesign.evaluation.core.costs import is_more_than_spending, over_the_mission
-from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of
+from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of, stated_counts
 from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.model.model import Model
-from reldesign.model.plant import resource_called
+from reldesign.model.plant import Plant, resource_called
 from reldesign.results import HIDDEN, OPTIONAL, Record
 
 Column = tuple[Use, ...]  # what each option, or each action, of the whole plant uses of one resource
@@ -35,6 +36,12 @@ class Scenarios:
     weights: Sequence[float]
     by: str  # "worst" or "mean"
 
+    @property
+    def max_changes(self) -> int | None:
+        """The least that any of them allows."""
+        each = (model.question.max_changes for model in self.models.values())
+        return min((most for most in each if most is not None), default=None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Robust(Record):
@@ -44,6 +51,7 @@ class Robust(Record):
         by: "worst" or "mean".
         status, solver, bound, gap, grid, message: As for `optimize`.
         design, policy, plan: The decision.
+        changes: With `max_changes`, as for `optimize`.
         unreliability, total_cost: The worst, or the mean, over the scenarios.
         by_scenario: Its unreliability in each.
         regret: That, less the unreliability of each scenario's own decision.
@@ -56,6 +64,7 @@ class Robust(Record):
     design: Design | None = field(default=None, metadata=OPTIONAL)
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
     plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
+    changes: list[Change] | None = field(default=None, metadata=OPTIONAL)
     unreliability: float | None = None
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     by_scenario: dict[str, float] | None = None
@@ -67,10 +76,16 @@ class Robust(Record):
     gap: float | None = None
     grid: Grid | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
+    time_unit: str = field(default="hours", metadata=HIDDEN)
     warnings: list[str] = field(default_factory=list, metadata=HIDDEN)
 
 
-def _shared(model: Model, planning: bool) -> dict[str, Any]:
+def _as_it_stands(plant: Plant) -> Any:
+    counts = {name: stated_counts(plant, name) for name in plant.components}
+    return counts, policy_of(plant, counts, plant.policy)
+
+
+def _shared(model: Model, planning: bool, counts_changes: bool) -> dict[str, Any]:
     """Return what every scenario must agree on, for one decision to mean the same in each."""
     plant = model.plant
     question = model.question
@@ -86,6 +101,7 @@ def _shared(model: Model, planning: bool) -> dict[str, Any]:
         "users of the pools": [part.pools for part in parts],
         "actions": [[action.name for action in part.actions] for part in parts] if planning else None,
         "design": ([part.least for part in parts], plant.design, plant.policy) if planning else None,
+        "plant as it stands": _as_it_stands(plant) if counts_changes and not planning else None,
     }
 
 
@@ -110,9 +126,10 @@ def check_scenarios(scenarios: Scenarios, command: str) -> None:
     for each in scenarios.models.values():
         _check_one(each, command)
     (first, model), *others = scenarios.models.items()
-    agreed = _shared(model, command == "maintain")
+    counts_changes = scenarios.max_changes is not None
+    agreed = _shared(model, command == "maintain", counts_changes)
     for name, other in others:
-        for what, value in _shared(other, command == "maintain").items():
+        for what, value in _shared(other, command == "maintain", counts_changes).items():
             if value != agreed[what]:
                 raise refusals.ROBUST_OTHER_SYSTEM.error(
                     second=f"{name!r}, which differs from {first!r} in its {what},"
@@ -211,7 +228,10 @@ def _weights_and_price(scenarios: Scenarios, decisions: Sequence[Decision]) -> t
 def _pose(scenarios: Scenarios, request: Request) -> Decision:
     """Return the first scenario's decision, with the resources, constraints and circumstances of them all."""
     kind = Shutdown if request.command == "maintain" else Redundancy
-    each: dict[str, Decision] = {name: kind.of(model.plant, model.question) for name, model in scenarios.models.items()}
+    each: dict[str, Decision] = {
+        name: kind.of(model.plant, replace(model.question, max_changes=scenarios.max_changes))
+        for name, model in scenarios.models.items()
+    }
     decisions = list(each.values())
     first = decisions[0]
     columns, budgets = _joint_resources(each, scenarios)
@@ -245,7 +265,9 @@ def _with_decision(result: Robust, scenarios: Scenarios, joint: Decision, verdic
     design: Design = {}
     for model in scenarios.models.values():
         design |= design_of(model.plant, counts)
-    return replace(result, design=design, policy=policy_of(joint.plant, counts, policies))
+    policy = policy_of(joint.plant, counts, policies)
+    changes = None if scenarios.max_changes is None else Present.of(joint.plant).changes_to(design, policy)
+    return replace(result, design=design, policy=policy, changes=changes)
 
 
 def _answer(scenarios: Scenarios, joint: Decision, request: Request) -> Robust:
@@ -258,6 +280,7 @@ def _answer(scenarios: Scenarios, joint: Decision, request: Request) -> Robust:
         bound=verdict.bound,
         gap=verdict.gap,
         grid=joint.grid,
+        time_unit=joint.plant.time_unit,
         message=verdict.explanation.get("message"),
         warnings=[f"For the one {joint.noun}: {note}" for note in joint.notes] if joint.grid else [],
     )

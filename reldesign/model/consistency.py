@@ -13,7 +13,7 @@ from reldesign.laws.law import Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE
 from reldesign.model.dynamic_checks import can_be_dormant, check_dynamic, dormancy_warnings, first_on_duty
 from reldesign.model.keys.idle import IdleKey, idle_keys_of
-from reldesign.model.plant import Plant
+from reldesign.model.plant import Plant, offers_a_choice
 from reldesign.model.question import Question
 from reldesign.model.structure.gates import Gate, Structure
 from reldesign.model.values.document import Invalid, dotted, entries
@@ -168,6 +168,9 @@ def _idle_at_the_top(plant: Plant, question: Question) -> Iterator[IdleKey]:
     units = (unit for part in plant.assembly.components.values() for unit in part.units)
     if "alpha" in document and not any(unit.law.traits.fuzzy == "number" for unit in units):
         yield IdleKey(("alpha",), "no law is a fuzzy number", "Give a triangular or trapezoidal law", plant.alpha == 1)
+    if "max_changes" in document and not offers_a_choice(plant.assembly.components, plant.pools):
+        cause = "no component or pool has a choice of units, options or policy. It does not count a plan's actions"
+        yield IdleKey(("max_changes",), cause, "Give a range, as in units: {min: 1, max: 3}")
     if "discount_rate" in document and not question.minimize:
         cause = "it discounts a total cost, and nothing is minimised"
         yield IdleKey(("discount_rate",), cause, "Add minimize: cost", not question.discount_rate)

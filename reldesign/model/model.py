@@ -121,13 +121,14 @@ def _refuse(keys: Iterable[IdleKey], document: Map) -> None:
         raise faults.located(document)
 
 
-def why_optimize_ignores(path: str) -> str | None:
-    """Say so if a change is to the decision that a model holds, which `optimize` makes afresh."""
-    if path.partition(".")[0] not in ("design", "policy"):
+def why_optimize_ignores(path: str, model: Model) -> str | None:
+    """Say so if a change is to the decision that a model holds, and `optimize` makes that afresh."""
+    if path.partition(".")[0] not in ("design", "policy") or model.question.max_changes is not None:
         return None
     return (
         "this can have no effect, since optimize decides afresh. To hold it fixed, set it where it is offered, as in "
-        "components.NAME.units, components.NAME.spares.stock or pools.NAME.crews. To judge one design, use evaluate."
+        "components.NAME.units, components.NAME.spares.stock or pools.NAME.crews. To start from it, add max_changes. "
+        "To judge one design, use evaluate."
     )
 
 

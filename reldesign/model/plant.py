@@ -30,6 +30,12 @@ def resource_called(name: str, known: Collection[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def offers_a_choice(components: Mapping[str, Component], pools: Mapping[str, Pool]) -> bool:
+    """Say whether there are any units, options, policies or sizes of pools to decide."""
+    has_sizes = any(len(pool.sizes) > 1 for pool in pools.values())
+    return has_sizes or any(part.has_choice or part.has_policy for part in components.values())
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plant:
     """It never changes. A variant, such as one draw of its parameters, is made with `dataclasses.replace`."""

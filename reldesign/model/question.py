@@ -35,6 +35,7 @@ class Question:
     # What an unreliability of 1 would cost, as "failure" and as "downtime", where each has a price.
     prices: dict[str, float] = field(default_factory=dict)
     constraints: tuple["Constraint", ...] = ()
+    max_changes: int | None = None  # to the plant as it stands
     crews: int | None = None
     periods: Periods | None = None
     discount_rate: float = 0.0
@@ -160,6 +161,7 @@ def read_question(
         constraints=_read_constraints(texts, components, parameters, given.get("periods"), faults)
         if components
         else (),
+        max_changes=given.get("max_changes"),
         crews=given.get("crews"),
         periods=periods,
         discount_rate=given.get("discount_rate", 0.0),

@@ -41,7 +41,7 @@ _RANGES = {"mu": (-np.inf, np.inf), "rate": (0.0, np.inf), "reliability": (0.0, 
 _NAMING = ("members", "effect", "defuzzifier", "rules")  # keys whose text may be a word
 _BY_LEVEL = ("capacity", "demand")  # maps whose keys are numbers
 _OF_THE_MISSION = ("mission_time", "demand")
-_SETTLED = ("alpha", "crews", "design", "policy")  # keys that say what is judged, which is one thing in every draw
+_SETTLED = ("alpha", "crews", "design", "policy", "max_changes")  # they say what is judged, the same in every draw
 _COUNTS = ("k", "copies", "values")  # the numbers in a structure
 _AMOUNTS = ("limits", "failure_cost", "downtime_cost", "trip_cost", "target", "max_unreliability", "target_sil")
 

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from reldesign.base.words import counted
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.frontier import Frontier
 from reldesign.evaluation.core.designs import with_policy
-from reldesign.reports.views.decisions import frontier_axis, point_figures
+from reldesign.reports.views.changes import changes_table
+from reldesign.reports.views.decisions import frontier_axis, point_figures, trades_changes
 from reldesign.reports.views.view import ResultTable, number, spent, units
 
 _MOST_POINTS, _MOST_ROWS = 1_000, 40_000  # beyond these the page is slow to open
@@ -27,10 +29,11 @@ class Point:
 def _change(result: Frontier, index: int, measure: str, values: list[float]) -> str:
     resource = result.resource
     if not index:
-        return f"This takes the least {resource}."
-    more = spent(result.points[index].used[resource] - result.points[index - 1].used[resource])
+        return "This takes the fewest changes." if trades_changes(result) else f"This takes the least {resource}."
+    added = result.points[index].used[resource] - result.points[index - 1].used[resource]
+    more = counted(int(added), "more change") if trades_changes(result) else f"{spent(added)} more {resource}"
     step = f"{number(values[index - 1], 4)} to {number(values[index], 4)}"
-    return f"For {more} more {resource} than the point before, {measure} goes from {step}."
+    return f"For {more} than the point before, {measure} goes from {step}."
 
 
 def _design(before: Candidate | None, point: Candidate, most: int) -> ResultTable:
@@ -66,6 +69,8 @@ def points_on(drawn: Any, result: Frontier) -> list[Point]:
         )
         change = _change(result, index, measure, values)
         table = _design(before, point, _MOST_ROWS // min(count, _MOST_POINTS))
+        if point.changes:
+            (table,) = changes_table(point.changes, result.model.plant.time_unit)
         points.append(
             Point(100 * shares[index, 0], 100 * (1 - shares[index, 1]) * height / width, title, change, table)
         )

@@ -11,11 +11,12 @@ import numpy as np
 
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.plans import Plan
+from reldesign.decisions.design.changes import Present
 from reldesign.decisions.maintenance.crews import time_needed
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.decisions.robust import Robust, Scenarios
 from reldesign.errors import InputError
-from reldesign.evaluation.core.designs import broken_constraints, broken_limits, spent_on, used_by
+from reldesign.evaluation.core.designs import broken_constraints, broken_limits, design_of, policy_of, spent_on, used_by
 from reldesign.evaluation.core.mission import Mission, maintained
 from reldesign.evaluation.evaluate import in_stages
 from reldesign.model.model import Model
@@ -65,7 +66,7 @@ class _Fate(NamedTuple):
 
     unreliability: float | None = None
     objective: float | None = None
-    is_over_limits: bool = False  # or breaks a constraint
+    is_over_limits: bool = False  # or breaks a constraint, or makes too many changes
     misses_target: bool = False
 
 
@@ -88,6 +89,9 @@ def _design_under(source: Model, result: Mapping[str, Any], target: Model, with_
     plant, question = target.plant, target.question
     counts, policies = built_in(plant, source.plant, result)
     broken = broken_limits(question, used_by(plant, counts, policies)) + broken_constraints(plant, question, counts)
+    if question.max_changes is not None:
+        changes = Present.of(plant).changes_to(design_of(plant, counts), policy_of(plant, counts, policies))
+        broken += ["max_changes"] if len(changes) > question.max_changes else []
     if with_objective:
         built = copy(target)
         built.plant = replace(plant, design=counts, policy=dict(policies))

@@ -169,8 +169,15 @@ class Study:
             if model.plant.tops:
                 cause = f"the model has several top events. Choose one in each run, as in gate: {model.plant.tops[0]}."
                 raise InputError(f"{place(self.document, ('scenarios', name))}: {cause}")
+            self._check_no_decision_is_set(run, model)
             idle.add(model, document, run.values)
             yield run
+
+    def _check_no_decision_is_set(self, run: Run, model: Model) -> None:
+        for path, value in run.values.items() if self.command == "optimize" else ():
+            if value is not None and (cause := why_optimize_ignores(path, model)):
+                where = ("sweep",) if path in self.sweep else ("scenarios", run.scenario)
+                raise Invalid(cause, *where, path).located(self.document)
 
     def _settled(self, model: Model) -> Model:
         if self.command != "simulate":
@@ -212,14 +219,6 @@ def _check_sweep(sweep: Mapping[str, Any], scenarios: Mapping[str, Mapping[str, 
                 raise Invalid(cause, "scenarios", name, path)
 
 
-def _check_no_decision_is_set(sweep: Mapping[str, Any], scenarios: Mapping[str, Mapping[str, Any]]) -> None:
-    places = {("sweep",): sweep} | {("scenarios", name): overrides for name, overrides in scenarios.items()}
-    for where, changes in places.items():
-        for path, value in changes.items():
-            if value is not None and (cause := why_optimize_ignores(path)):
-                raise Invalid(cause, *where, path)
-
-
 def read_study(path: Path, encoding: str | None = None) -> Study:
     origin = Origin(encoding=encoding)
     if path.suffix.lower() in (*TABLES, *TREES):
@@ -238,8 +237,6 @@ def read_study(path: Path, encoding: str | None = None) -> Study:
             models[name] = path.parent / model
         weights = _weights(given, list(scenarios))
         _check_sweep(given.get("sweep", {}), scenarios)
-        if given.get("run", "optimize") == "optimize":
-            _check_no_decision_is_set(given.get("sweep", {}), scenarios)
     except Invalid as faults:
         raise faults.located(document) from None
     name = given.get("name", path.stem)

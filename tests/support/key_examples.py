@@ -255,6 +255,7 @@ def _of_questions():
     for question in read("""
 - {limits: {cost: 3}}
 - {constraints: [a <= 2]}
+- {max_changes: 0}
 - {minimize: cost, target: 0.99}
 - {minimize: cost, max_unreliability: 0.0125}
 - {minimize: cost, target_sil: 2}

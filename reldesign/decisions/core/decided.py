@@ -26,7 +26,8 @@ class Decided(DesignSummary, ABC):
         grid: The values that stood in for each range of reliabilities, if the question needed a grid.
         constraints: Each one's `slack`, and whether it `binds`.
         message: Why there is no decision.
-        nearest: The best `reliability` within the limits, and under `limits` the amounts that would do.
+        nearest: The best `reliability` within the limits, under `limits` the amounts that would do, and any
+            `max_changes` that would.
         conflict: Constraints, limits and perhaps the target that cannot be kept together.
         at_means: With `samples`, the decision for the parameters' means, with its `mean` over the same draws.
     """

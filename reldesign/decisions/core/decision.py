@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from reldesign import limits
 from reldesign.base.words import listing
@@ -32,6 +32,20 @@ Grid = dict[str, list[float]]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Change(Record):
+    """One component or pool that is decided otherwise than it stands.
+
+    Attributes:
+        name: The component or the pool.
+        before, after: What differs: its `units`, as in a design, and the keys of its policy.
+    """
+
+    name: str
+    before: dict[str, Any]
+    after: dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Candidate(Record):
     """A design, or on the frontier of a shutdown a plan.
 
@@ -39,6 +53,7 @@ class Candidate(Record):
         design, policy, plan: The decision.
         duty: How many units run and how many wait, as in `evaluate`.
         reliability, unreliability, used, expected_performance, total_cost, cost_breakdown: Those of the decision.
+        changes: Where changes are counted, how it differs from the plant as it stands.
         proven: On a frontier, whether it is proven to be the best for its amount.
     """
 
@@ -52,6 +67,7 @@ class Candidate(Record):
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     duty: dict[str, Duty] | None = field(default=None, metadata=OPTIONAL)
     plan: dict[str, str] | None = field(default=None, metadata=OPTIONAL)
+    changes: list[Change] | None = field(default=None, metadata=OPTIONAL)
     proven: bool | None = field(default=None, metadata=OPTIONAL)
 
 
@@ -134,4 +150,6 @@ def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user
         raise plant.error(cause, "period_target")
     idle = [name for name in question.budgets if name not in resources]
     notes = [f"No {user} uses {listing(idle)}, so that limit has no effect here."] if idle else []
+    if user == "action" and question.max_changes is not None:
+        notes.append("max_changes counts changes of design, and not actions, so it has no effect here.")
     return notes + idle_prices(plant, question)

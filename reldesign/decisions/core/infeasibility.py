@@ -1,6 +1,7 @@
 """Why nothing is feasible: the nearest values that would do, and the fewest demands that conflict."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from typing import Any
 
 from reldesign.base import clock
 from reldesign.base.clock import Stopped
-from reldesign.base.words import amount, listing, reliability
+from reldesign.base.words import amount, counted, listing, reliability
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.refining import solve_finely
@@ -20,7 +21,7 @@ from reldesign.errors import InputError
 from reldesign.model.keys.constraints import Constraint
 
 _SUBSETS = 300  # smaller sets that are tried, once one is known from which nothing can be dropped
-Demand = Constraint | str | None  # a constraint, the limit on a resource, or the target
+Demand = Constraint | str | int | None  # a constraint, the limit on a resource, the most changes, or the target
 
 
 def _amounts(amounts: Mapping[str, Any], last: str = "and") -> str:
@@ -79,8 +80,34 @@ def _over_the_limits(decision: Decision, held: dict[str, Fraction], within: str)
     return {"message": message, "nearest": {"limits": least}}
 
 
+def _allowing(decision: Decision, most_changes: int) -> Decision:
+    return replace(decision, question=replace(decision.question, max_changes=most_changes))
+
+
+def _all_that_could_change(decision: Decision) -> int:
+    return len(decision.parts) + len(decision.plant.pools)
+
+
+def _fewest_changes(decision: Decision, goal: Goal, too_few: int) -> int | None:
+    """Return the fewest changes that keep the limits and reach the target, if some do and that can be proven."""
+
+    def will_do(most_changes: int) -> bool:
+        solved = _allowing(decision, most_changes).solve(Goal(goal.budgets).also_bounding(goal.minimize), "auto", 1)
+        if not solved.proven:
+            raise Stopped
+        return bool(solved.designs) and solved.hazards[0] <= goal.ceiling
+
+    numbers = range(too_few + 1, _all_that_could_change(decision) + 1)
+    with suppress(InputError, Stopped):
+        if numbers and will_do(numbers[-1]):
+            return numbers[bisect_left(numbers[:-1], True, key=will_do)]
+    return None
+
+
 def _are_at_odds(decision: Decision, goal: Goal, demands: Sequence[Demand]) -> bool:
     fewer = replace(decision, constraints=[each for each in demands if isinstance(each, Constraint)])
+    if decision.question.max_changes is not None and not any(isinstance(each, int) for each in demands):
+        fewer = _allowing(fewer, _all_that_could_change(decision))
     budgets = {name: goal.budgets[name] for name in demands if isinstance(name, str)}
     try:
         solved = fewer.solve(Goal(budgets).also_bounding(goal.minimize), "auto", 1)
@@ -112,6 +139,8 @@ def _fewest_at_odds(decision: Decision, goal: Goal, demands: Sequence[Demand]) -
 def _in_words(demand: Demand, goal: Goal) -> str:
     if demand is None:
         return "the target"
+    if isinstance(demand, int):
+        return f"max_changes = {demand}"
     return f"limits.{demand} = {amount(goal.budgets[demand])}" if isinstance(demand, str) else demand.text
 
 
@@ -120,12 +149,19 @@ def explain(decision: Decision, goal: Goal) -> Explanation:
     held = {name: most for name, most in goal.budgets.items() if name in decision.resources}
     within = f" within {_amounts(held)}" if held else ""
     demands: list[Demand] = [*decision.constraints, *held]
+    most_changes = decision.question.max_changes if decision.decides == "options" else None
+    if most_changes is not None:
+        within += f" with at most {counted(most_changes, 'change')}" if most_changes else " with no change"
+        demands.append(most_changes)
     with clock.silent():
         explanation = None
         if goal.ceiling < math.inf:
             demands.append(None)
             explanation = _short_of_the_target(decision, goal, held, within)
         explanation = explanation or _over_the_limits(decision, held, within)
+        if most_changes is not None and (fewest := _fewest_changes(decision, goal, most_changes)):
+            explanation["nearest"]["max_changes"] = fewest
+            explanation["message"] += f" It can be done with max_changes: {fewest}."
         if not decision.constraints:
             return explanation
         at_odds = _fewest_at_odds(decision, goal, demands)

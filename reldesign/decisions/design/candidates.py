@@ -9,6 +9,7 @@ from reldesign.base.arrays import Floats
 from reldesign.components.regimes import PolicyValue
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.task import Task
+from reldesign.decisions.design.changes import Present
 from reldesign.evaluation.core.costs import design_costs, own_costs
 from reldesign.evaluation.core.designs import (
     Amounts,
@@ -65,6 +66,7 @@ class Describer:
         self.plant = task.plant
         self.question = question
         self.part = cache(self._part)
+        self.present = None if question.max_changes is None else Present.of(self.plant)
 
     def _part(self, index: int, pick: int) -> _Part:
         counts, policies = units_and_policies(self.task, index, pick)
@@ -89,9 +91,12 @@ class Describer:
         policies = tuple(each for each in policies if each is not None)
         risks = self.task.risk_costs(self.question, picks, unreliability)
         # The maps are copied, since the parts are shared between candidates.
+        design: Design = {name: x if isinstance(x, int) else dict(x) for own in designs for name, x in own.items()}
+        policy = {name: dict(x) for own in policies for name, x in own.items()} if policies else None
         return Candidate(
-            design={name: x if isinstance(x, int) else dict(x) for own in designs for name, x in own.items()},
-            policy={name: dict(x) for own in policies for name, x in own.items()} if policies else None,
+            design=design,
+            policy=policy,
+            changes=self.present.changes_to(design, policy) if self.present else None,
             duty={name: x.copy() for own in duties for name, x in own.items()} or None,
             reliability=reliability,
             unreliability=unreliability,

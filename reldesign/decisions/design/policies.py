@@ -67,6 +67,8 @@ def variants_of(plant: Plant, question: Question, name: str) -> Variants:
     component = plant.components[name]
     most = _most_units(plant, question, name)
     pairs = [(index, policy) for index, option in enumerate(component.options) for policy in option.policies or [None]]
+    if component.is_continuous and question.max_changes is not None and name in plant.policy:
+        pairs = list(dict.fromkeys([*pairs, (0, plant.policy[name])]))  # what stands may lie between a grid's points
     policies = [policy for _, policy in pairs]
     if any(policy is not None for policy in policies) or most != component.most:
         time = plant.mission_time or 0.0

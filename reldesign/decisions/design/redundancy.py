@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, NamedTuple, Self
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from reldesign import limits
 from reldesign.base import clock
-from reldesign.base.arrays import Floats, Ints
+from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.control import Progress
 from reldesign.base.words import listing
 from reldesign.components.component import Component
@@ -27,7 +27,8 @@ from reldesign.decisions.core.solving import Solved, latest_unless_worse
 from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.core.worth import with_total
 from reldesign.decisions.design.candidates import Describer, decided
-from reldesign.decisions.design.mixes import Catalogue, Enumeration, mixes
+from reldesign.decisions.design.changes import assumed_present, name_the_changes, present_mix
+from reldesign.decisions.design.mixes import Catalogue, Enumeration, Mixes, mixes
 from reldesign.decisions.design.policies import Variants, check_few_units, variants_of, with_total_cost
 from reldesign.decisions.design.saturation import Caps, UnitCaps, enough_units, is_worth_saturating, unit_caps
 from reldesign.evaluation.core.circumstances import circumstances
@@ -93,6 +94,8 @@ class Redundancy(Decision):
     @classmethod
     def of(cls, plant: Plant, question: Question) -> Self:
         notes = idle_limits(plant, question, plant.unit_resources, "unit") + _grid_notes(plant)
+        if question.max_changes is not None:
+            notes += assumed_present(plant)
         variants = {name: variants_of(plant, question, name) for name in plant.components}
         question = over_the_mission(plant, question)
         resources = plant.unit_resources
@@ -119,6 +122,19 @@ class Redundancy(Decision):
     def grid(self) -> Grid | None:
         parts = self.plant.components.items()
         return {name: list(part.options[0].upkeep.policies) for name, part in parts if part.is_continuous} or None
+
+    @property
+    def changes_resource(self) -> str:
+        """The name under which a task counts the changes to the plant as it stands."""
+        return name_the_changes([*self.resources, *self.plant.unit_resources, *self.plant.action_resources])
+
+    @cached_property
+    def _present_mixes(self) -> dict[str, Ints]:
+        """The mix that leaves each component as it stands, if changes are counted."""
+        if self.question.max_changes is None:
+            return {}
+        each = {name: present_mix(self.plant, name, variants) for name, variants in self.variants.items()}
+        return {name: mix for name, mix in each.items() if mix is not None}
 
     def describer(self, task: Task) -> Describe:
         return Describer(task, self.question)
@@ -169,6 +185,8 @@ class Redundancy(Decision):
             for index, cap in enumerate(() if name in tied else allowed[name]):
                 if is_worth_saturating(part, part.options[index], cap):
                     enough[name][index] = min(cap, self._enough(name, index, min(cap, most_units + 1), enumeration))
+        for name, mix in self._present_mixes.items():  # to give up even idle units is a change
+            enough[name] = np.clip(mix, enough[name], allowed[name]).tolist()
         rows = (row for constraint in self.constraints for row in constraint.rows)
         return unit_caps(enough, allowed, rows, self.parts, most_units)
 
@@ -205,17 +223,40 @@ class Redundancy(Decision):
         return Choices(distribution, uses, variants.own_counts(counts), worst, variants.policies_of(counts), reckoned)
 
     def _pool_sizes(self, scaling: IntegerScaling) -> dict[str, Sized]:
-        pools = self.plant.pools.items()
-        uses = {name: np.array([scaling.uses(pool, size) for size in pool.sizes]) for name, pool in pools}
-        return {name: Sized(pool.sizes, uses[name].reshape(len(pool.sizes), -1)) for name, pool in pools}
+        sized = {}
+        for name, pool in self.plant.pools.items():
+            uses = np.array([scaling.uses(pool, size) for size in pool.sizes]).reshape(len(pool.sizes), -1)
+            if self.question.max_changes is not None:
+                uses[:, -1] += np.array(pool.sizes) != pool.size(self.plant.policy)
+            sized[name] = Sized(pool.sizes, uses)
+        return sized
+
+    def _with_present_mix(self, name: str, listed: Mixes, caps: list[float]) -> Ints:
+        """Put back the mix that stands, if better ones have pushed it out. It alone takes no change."""
+        mix = self._present_mixes.get(name)
+        if mix is None or not listed.pruned or (mix > caps).any() or (listed.counts == mix).all(axis=1).any():
+            return listed.counts
+        return np.vstack([listed.counts, mix])
+
+    def _are_changes(self, name: str, counts: Ints) -> Bools:
+        mix = self._present_mixes.get(name)
+        return np.ones(len(counts), bool) if mix is None else (counts != mix).any(axis=1)
+
+    def _scaling(self, goal: Goal) -> tuple[IntegerScaling, Floats]:
+        """Return how each resource is counted, and its limit. If changes are counted, they are the last resource."""
+        resources = self.resources
+        budgets = goal.also_bounding(goal.minimize).budgets
+        if self.question.max_changes is not None:
+            resources = [*resources, self.changes_resource]
+            budgets = budgets | {self.changes_resource: Fraction(self.question.max_changes)}
+        users = ((option, part.most or limits.UNITS.most) for part in self.parts.values() for option in part.options)
+        pools = ((pool, max(pool.sizes)) for pool in self.plant.pools.values())
+        scaling = IntegerScaling.of(resources, chain(users, pools), budgets)
+        return scaling, scaling.limits(budgets)
 
     def listing(self, goal: Goal, keep: int, negligible: float, most_units: float = math.inf) -> Listing:
         """List each component's choices. `keep` and `negligible` are those of `Enumeration`."""
-        goal = goal.also_bounding(goal.minimize)
-        users = ((option, part.most or limits.UNITS.most) for part in self.parts.values() for option in part.options)
-        pools = ((pool, max(pool.sizes)) for pool in self.plant.pools.values())
-        scaling = IntegerScaling.of(self.resources, chain(users, pools), goal.budgets)
-        amounts = scaling.limits(goal.budgets)
+        scaling, amounts = self._scaling(goal)
         catalogues = {name: Catalogue.of(part, scaling) for name, part in self.parts.items()}
         least = np.array([catalogue.least_uses() for catalogue in catalogues.values()])
         budgets = dict(zip(self.parts, np.maximum(amounts - least.sum(axis=0), 0.0) + least, strict=True))
@@ -235,7 +276,10 @@ class Redundancy(Decision):
                         check_few_units(max(caps[name]))
                     enumeration = replace(usual, whole=True) if is_whole else usual
                     listed = mixes(catalogues[name], caps[name], budgets[name], enumeration)
-                    counts, uses = catalogues[name].within(listed.counts, budgets[name], amounts)
+                    counts = self._with_present_mix(name, listed, caps[name])
+                    counts, uses = catalogues[name].within(counts, budgets[name], amounts)
+                    if self.question.max_changes is not None:
+                        uses[:, -1] += self._are_changes(name, counts)
                     saturated |= listed.pruned
                     if not subsystem.is_lone:
                         choices[part] = self._offered(name, counts, uses)

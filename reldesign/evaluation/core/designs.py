@@ -117,6 +117,33 @@ def stated_counts(plant: Plant, name: str) -> Counts:
     return tuple(counts)
 
 
+def _leaves_units_open(plant: Plant, name: str) -> bool:
+    part = plant.components[name]
+    if name in plant.design:
+        return False
+    has_voting = Regime.of(plant.policy.get(name)).voting is not None
+    return len(part.options) > 1 or (part.least != part.most and not has_voting)
+
+
+def _leaves_policy_open(plant: Plant, name: str) -> bool:
+    part = plant.components[name]
+    if not part.has_policy:
+        return False
+    stated = Regime.of(plant.policy.get(name))
+    for option, count in zip(part.options, stated_counts(plant, name), strict=True):
+        votings = [voting for voting in option.votings if voting.units == count]
+        offered = (votings, option.upkeep.policies, option.upkeep.partial_intervals)
+        if count and any(value is None and len(values) > 1 for value, values in zip(stated, offered, strict=True)):
+            return True
+    return False
+
+
+def open_choices(plant: Plant) -> list[str]:
+    """Return the components and pools that have a choice which the model's `design` and `policy` do not settle."""
+    components = [x for x in plant.components if _leaves_units_open(plant, x) or _leaves_policy_open(plant, x)]
+    return components + [name for name, pool in plant.pools.items() if len(pool.sizes) > 1 and name not in plant.policy]
+
+
 def assumed_options(plant: Plant) -> list[str]:
     """Return a warning, if `stated_counts` has had to choose an option for some component."""
     with_options = (name for name, part in plant.components.items() if len(part.options) > 1 and part.least)
@@ -131,19 +158,10 @@ def assumed_options(plant: Plant) -> list[str]:
 
 def assumed_design(plant: Plant) -> list[str]:
     """Return a warning for a result that shows no design, if the model leaves any choice open."""
-    parts = plant.components.items()
-    unstated = [
-        *(
-            name
-            for name, part in parts
-            if (len(part.options) > 1 or part.least != part.most) and name not in plant.design
-        ),
-        *(name for name, part in parts if part.has_policy and name not in plant.policy),
-        *(name for name, pool in plant.pools.items() if len(pool.sizes) > 1 and name not in plant.policy),
-    ]
+    unstated = open_choices(plant)
     if not unstated:
         return []
-    names = listing(list(dict.fromkeys(unstated)))
+    names = listing(unstated)
     return [
         f"The model leaves a choice for {names}, so this result has the fewest units, and the first of each choice "
         "listed. State your own under design and policy. If the model can be optimised, "

@@ -108,6 +108,9 @@ MODEL_KEYS = {
     "policy": f.Field(f.ANYTHING.read, POLICY.schema).about(
         "Crews, stocks, ages, intervals and votings, as optimize returns them."
     ),
+    "max_changes": f.whole(0).about(
+        "The most components and pools that optimize and frontier may decide otherwise than design and policy do."
+    ),
 }
 
 

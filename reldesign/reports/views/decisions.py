@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
+from reldesign.reports.views.changes import changes_in_a_line, changes_in_words, changes_table, present_facts
 from reldesign.reports.views.key_figures import key_figures, key_resources
 from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
 from reldesign.reports.views.summing_up import design_in_a_line, plan_in_a_line, programme_in_a_line
@@ -104,8 +105,9 @@ def _answer(result: Decided, noun: str, decision: str) -> View:
     return View(f"{_title(result, noun)}: {decision}", facts, key_figures=key_figures(result, pooled_limits(result)))
 
 
-def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous: bool) -> ResultTable:
-    """List designs or plans: the first in full, and each other by how it differs."""
+def _ranked(title: str, items: Sequence[Any], key: str, result: Any, from_previous: bool) -> ResultTable:
+    """List designs or plans: the first in full and each other by how it differs, or all by their changes."""
+    good = result.reliability_is
     columns = [Column("#", [str(rank) for rank in range(1, len(items) + 1)])]
     columns += [Column(name, [spent(item.used[name]) for item in items]) for name in items[0].used]
     columns.append(Column(good.capitalize(), list(map(chance, items))))
@@ -114,6 +116,10 @@ def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous
         columns.append(Column("Expected performance", [number(item.expected_performance) for item in items]))
     if items[0].total_cost is not None:
         columns.append(Column("Total cost", [money(item.total_cost) for item in items]))
+    if getattr(items[0], "changes", None) is not None:
+        cells = [changes_in_words(item.changes, result.model.plant.time_unit) for item in items]
+        columns.append(Column("Changes to the plant as it stands", cells, words=True))
+        return table_of(title, columns, has_long_cells=True)
     first, *others = [with_policy(getattr(item, key), getattr(item, "policy", None)) for item in items]
     compared_with = [first, *others] if from_previous else repeat(first)
     heading = f"{key.capitalize()}, then changes from the {'row above' if from_previous else 'first'}"
@@ -124,14 +130,19 @@ def _ranked(title: str, items: Sequence[Any], key: str, good: str, from_previous
 def optimum_view(result: Optimum) -> View:
     if result.design is None:
         return View(result.message or "")
-    shown = _answer(result, "design", design_in_a_line(result))
+    if result.changes is None:
+        shown = _answer(result, "design", design_in_a_line(result))
+    else:
+        most = result.model.question.max_changes
+        noun = f"design with at most {counted(most, 'change')}" if most else "design with no change"
+        shown = _answer(result, noun, changes_in_a_line(result.changes, result.time_unit))
+        shown.facts[2:2] = present_facts(result)
+        shown.tables += changes_table(result.changes, result.time_unit)
     shown.tables += design_table(result)
     if result.design == {} and not result.policy:
         shown.facts.append("No component has a choice of units or options, so there was nothing to decide.")
     if result.alternatives:
-        shown.tables.append(
-            _ranked("The best designs", result.alternatives, "design", result.reliability_is, from_previous=False)
-        )
+        shown.tables.append(_ranked("The best designs", result.alternatives, "design", result, from_previous=False))
     return shown
 
 
@@ -165,7 +176,7 @@ def _programme_view(result: Maintenance, periods: list[Period]) -> View:
     shown.tables += programme_tables(result)
     if result.alternatives:
         plans = [replace(plan, plan=dated(plan.programme or [])) for plan in result.alternatives]
-        shown.tables.append(_ranked("The best programmes", plans, "plan", good, from_previous=False))
+        shown.tables.append(_ranked("The best programmes", plans, "plan", result, from_previous=False))
     return shown
 
 
@@ -195,9 +206,7 @@ def maintenance_view(result: Maintenance) -> View:
             ResultTable("The plan", ["Component", "Action"], list(map(list, result.plan.items())), (0, 1))
         )
     if result.alternatives:
-        shown.tables.append(
-            _ranked("The best plans", result.alternatives, "plan", result.reliability_is, from_previous=False)
-        )
+        shown.tables.append(_ranked("The best plans", result.alternatives, "plan", result, from_previous=False))
     return shown
 
 
@@ -219,14 +228,24 @@ def point_figures(result: Frontier, point: Candidate) -> str:
     return ", ".join(figures)
 
 
+def trades_changes(result: Frontier) -> bool:
+    plant = result.model.plant
+    return result.resource not in (*plant.unit_resources, *plant.action_resources)
+
+
+def _at_its_amount(result: Frontier, point: Candidate) -> str:
+    if trades_changes(result):
+        return f"with {counted(len(point.changes), 'change')}" if point.changes else "as it stands"
+    return f"at {result.resource} {spent(point.used[result.resource])}"
+
+
 def frontier_view(result: Frontier) -> View:
     if not result.points:
         return View(result.message or "")
     noun = "design" if result.points[0].plan is None else "plan"
     good = PERFORMANCE if asks_for_performance(result) else result.reliability_is
     ends = [
-        f"{number(x.expected_performance) if good == PERFORMANCE else chance(x)} "
-        f"at {result.resource} {spent(x.used[result.resource])}"
+        f"{number(x.expected_performance) if good == PERFORMANCE else chance(x)} {_at_its_amount(result, x)}"
         for x in (result.points[0], result.points[-1])
     ]
     headline = f"{result.total_points:,} efficient {noun}s (proven), from {good} {ends[0]} to {ends[1]}"
@@ -238,7 +257,7 @@ def frontier_view(result: Frontier) -> View:
         headline = f"One efficient {noun} (proven), with {good} {ends[0]}"
     if result.grid:
         headline = f"On a grid of reliabilities: {headline[0].lower()}{headline[1:]}"
-    table = _ranked("The frontier", result.points, noun, result.reliability_is, from_previous=True)
+    table = _ranked("The frontier", result.points, noun, result, from_previous=True)
     if result.status != "optimal":
         table.header.append("Proven")
         for row, point in zip(table.rows, result.points, strict=True):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, listing, opposite
 from reldesign.evaluation.core.designs import with_policy
+from reldesign.reports.views.changes import changes_table
 from reldesign.reports.views.upkeep import money
 from reldesign.reports.views.view import (
     Column,
@@ -215,6 +216,7 @@ def _add_robust(robust: Robust, shown: View, noun: str, risk: str, objective: st
     shown.headline = f"The best one {noun} for all the scenarios ({proof}) has {reached}"
     chosen = [[name, units(x)] for name, x in with_policy(robust.design or robust.plan or {}, robust.policy).items()]
     shown.tables[:0] = [
+        *changes_table(robust.changes, robust.time_unit),
         ResultTable(f"The one {noun}", ["Component", "Action" if noun == "plan" else "Units"], chosen, (0, 1)),
         table_of("In each scenario", columns),
     ]
