@@ -1,6 +1,6 @@
 """Which files may be read, and drafts that stand in for them. Without `confined`, any file may be."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -8,6 +8,7 @@ from pathlib import Path
 from reldesign.errors import InputError
 
 _CONFINEMENT: ContextVar[tuple[Path, Mapping[Path, bytes]] | None] = ContextVar("confinement", default=None)
+_WITNESS: ContextVar[Callable[[Path], None] | None] = ContextVar("witness", default=None)
 
 
 def inside(folder: Path, path: Path) -> Path:
@@ -34,6 +35,16 @@ def confined(folder: Path, drafts: Mapping[Path, str] | None = None) -> Iterator
         _CONFINEMENT.reset(token)
 
 
+@contextmanager
+def witnessed(witness: Callable[[Path], None]) -> Iterator[None]:
+    """Tell the witness of each file of a confined folder that is about to be read, even if it is not there."""
+    token = _WITNESS.set(witness)
+    try:
+        yield
+    finally:
+        _WITNESS.reset(token)
+
+
 def draft_of(path: Path) -> bytes | None:
     """Return what stands in for a file, if anything does. A file that may not be read is refused."""
     confinement = _CONFINEMENT.get()
@@ -43,4 +54,6 @@ def draft_of(path: Path) -> bytes | None:
     real = inside(folder, path)
     if real not in drafts and real.exists() and not real.is_file():
         raise InputError(f"{path}: this is not an ordinary file. Give a file's name.")
+    if real not in drafts and (witness := _WITNESS.get()):
+        witness(real)
     return drafts.get(real)

@@ -16,7 +16,7 @@ from reldesign.decisions.frontier import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
 from reldesign.model.model import Model
 from reldesign.reports.views.by_result import view
-from reldesign.reports.views.view import inert
+from reldesign.reports.views.view import View, inert
 from reldesign.results import Result
 from reldesign.version import VERSION
 
@@ -124,7 +124,8 @@ def _proof(result: Any) -> str:
     return "" if hasattr(result, "results") else "Computed from the structure by decision diagram, with no sampling."
 
 
-def write_report(result: Result, path: Any) -> None:
+def write_report(result: Result, path: Any, worded: View | None = None) -> None:
+    """`worded` stands in place of the result's own view."""
     from reldesign.reports.figures.by_result import figures
     from reldesign.reports.frontier_points import points_on
 
@@ -142,7 +143,8 @@ def write_report(result: Result, path: Any) -> None:
     except Stopped:
         notes = [*notes, "The time limit ran out, so figures may be missing from this page."]
     page = _templates().get_template("report.html")
-    context = {"view": view(result), "warnings": notes, "reading": result.reading, "figures": drawn, "version": VERSION}
+    shown = worded or view(result)
+    context = {"view": shown, "warnings": notes, "reading": result.reading, "figures": drawn, "version": VERSION}
     write_whole(
         Path(path), page.render(**context, points=points, **_inputs(result), proof=_proof(result) if source else "")
     )

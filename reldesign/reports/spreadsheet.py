@@ -23,6 +23,7 @@ from reldesign.reports.views.by_result import view
 from reldesign.reports.views.programme import grid_of, period_noun
 from reldesign.reports.views.studies import called
 from reldesign.reports.views.upkeep import policy_text
+from reldesign.reports.views.view import View
 from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
 from reldesign.studies.fit import Fits
@@ -346,10 +347,10 @@ def _of_simulation(result: Simulation) -> dict[str, Rows]:
     return {"": [["estimate", *header], *([name, *row] for name, row in zip(names, estimates, strict=True))]}
 
 
-def write_tables(result: Any, path: Path) -> None:
-    """Write the main table. A workbook also gets the others, and what the result says in words."""
+def write_tables(result: Any, path: Path, worded: View | None = None) -> None:
+    """Write the main table. A workbook also gets the others, and the result's view, or that which is `worded`."""
     (_, main), *others = tables_of(result).items()
-    shown = view(result)
+    shown = worded or view(result)
     summary = [
         [line] for line in (*shown.opening, *shown.facts, *result.reading, *(f"Warning: {x}" for x in result.warnings))
     ]

@@ -15,7 +15,12 @@ def rating_view(result: Rating) -> View:
     rows = [[rule.r1, rule.r2, rule.r3, rule.output, f"{rule.strength:.3f}"] for rule in result.fired]
     header = ["R1 early life", "R2 useful life", "R3 wear-out", "Output", "Strength"]
     table = ResultTable("Rules that fired", header, rows, (0, 1, 2, 3))
-    return View(f"Rating {result.value:.4f} ({result.word})", ["This is a rating, and not a probability."], [table])
+    early, useful, worn = map(amount, result.inputs)
+    facts = [
+        f"For the reliabilities {early} in early life (R1), {useful} in useful life (R2) and {worn} in wear-out (R3).",
+        f"Defuzzifier: {result.inference.defuzzifier}. This is a rating, and not a probability.",
+    ]
+    return View(f"Rating {result.value:.4f} ({result.word})", facts, [table])
 
 
 def simulation_view(result: Simulation) -> View:

@@ -13,6 +13,7 @@ from reldesign.evaluation.evaluate import evaluate
 from reldesign.evaluation.importance.prioritize import prioritize
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.loading import load, load_observations, load_rules
+from reldesign.model.model import Model
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Origin
 from reldesign.model.values.times import times_for
@@ -46,6 +47,10 @@ def _settings(flags: Flags) -> dict[str, Any]:
     return {**flags, **numbers}
 
 
+def _model(source: Source) -> Model:
+    return load(source.name, source.changes, encoding=source.encoding)
+
+
 def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     """Carry out optimize, maintain or frontier."""
     from reldesign.decisions.commands import carry_out
@@ -54,7 +59,7 @@ def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     request = Request(command, **_settings(flags))
     with source.readable():
         with clock.limited(None, job.control):
-            model = load(source.name, encoding=source.encoding)
+            model = _model(source)
         return shown(carry_out(model, request, job.control))
 
 
@@ -63,7 +68,7 @@ def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Show
     if "samples" not in settings:
         settings.pop("seed", None)  # the field serves the simulation too
     with source.readable(), clock.limited(None, job.control):
-        model = load(source.name, encoding=source.encoding)
+        model = _model(source)
         if times := settings.get("times"):
             settings["times"] = times_for(model.plant.time_unit, times.split(","), control("times"))
         return shown(evaluate(model, **settings))
@@ -73,13 +78,13 @@ def simulate_runs(job: Job, source: Source, command: str, flags: Flags) -> Shown
     from reldesign.evaluation.simulate import simulate
 
     with source.readable():
-        return shown(simulate(load(source.name, encoding=source.encoding), control=job.control, **_settings(flags)))
+        return shown(simulate(_model(source), control=job.control, **_settings(flags)))
 
 
 def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     settings = dict(flags)
     with source.readable(), clock.limited(None, job.control):
-        model = load(source.name, encoding=source.encoding)
+        model = _model(source)
         if "observed" in settings:
             settings["observed"] = load_observations(settings["observed"], model)
         return shown(prioritize(model, **settings))
@@ -136,6 +141,8 @@ COMMANDS: dict[str, Callable[[Job, Source, str, Flags], Shown]] = {
     "fit": fit,
     "fuzzy infer": rate,
 }
+JUDGING = ("evaluate", "prioritize", "simulate")  # these take one design, which is the one on show
+DECIDING_AFRESH = ("optimize", "frontier")  # these need no design that the model holds
 
 
 def run(job: Job, source: Source, command: str, flags: Flags) -> Shown:

@@ -1,5 +1,6 @@
 """What passes between the server and its workers."""
 
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ class Source:
     name: str
     text: str | None = None
     encoding: str | None = None
+    changes: Mapping[str, Any] = field(default_factory=dict)  # to make to a model, as `--set` would
 
     def readable(self) -> AbstractContextManager[None]:
         """In a worker, allow the reading of this and of the folder's other files."""
@@ -75,6 +77,13 @@ class Point(NamedTuple):
     words: str
 
 
+class Held(NamedTuple):
+    """A whole result, by its ticket; and packed, for a worker that no longer has it."""
+
+    ticket: str
+    packed: bytes | None
+
+
 @dataclass(frozen=True)
 class Shown:
     """A result as the page needs it. The result itself stays in its worker, under `ticket`."""
@@ -90,4 +99,4 @@ class Shown:
     axes: tuple[str, str] = ("", "")
     has_sil: bool = False  # and so charts, which no other design has
     reading: list[str] = field(default_factory=list)
-    fitted: list[str | None] = field(default_factory=list)  # the components, if it is a fit
+    fitted: dict[str | None, str] = field(default_factory=dict)  # each component's law, if it is a fit

@@ -1,13 +1,18 @@
 """Results that a worker keeps, and the jobs that ask more of one: a design, its charts, or a file."""
 
+import pickle
 import secrets
 import tempfile
 from collections import OrderedDict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from reldesign.base.words import opposite
 from reldesign.evaluation.core.designs import with_design, with_policy
+from reldesign.formats.writing import model_text
 from reldesign.model.after_plan import after_plan
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.decisions import frontier_axis, point_figures
@@ -16,19 +21,27 @@ from reldesign.reports.views.upkeep import money
 from reldesign.reports.views.view import chance, number, spent
 from reldesign.workbench.editing.values import as_read
 from reldesign.workbench.jobs.colours import colours_of
-from reldesign.workbench.jobs.messages import Colours, Point, Shown
+from reldesign.workbench.jobs.messages import Colours, Held, Point, Shown
 from reldesign.workbench.jobs.wording import for_the_browser, view_for_the_browser
 from reldesign.workbench.jobs.workers import Job, JobFailed
 
-_MOST_KEPT = 16  # besides those that are pinned
+_MOST_KEPT = 16
 _recent: OrderedDict[str, Any] = OrderedDict()
-_pinned: dict[str, Any] = {}
 
 
-def _kept(ticket: str) -> Any:
-    result = _pinned.get(ticket) or _recent.get(ticket)
+def _keep(ticket: str, result: Any) -> None:
+    _recent[ticket] = result
+    while len(_recent) > _MOST_KEPT:
+        _recent.popitem(last=False)
+
+
+def _kept(held: Held) -> Any:
+    result = _recent.get(held.ticket)
     if result is None:
-        raise JobFailed("Only the summary of this result is still held. Run it again.")
+        if held.packed is None:
+            raise JobFailed("Only the summary of this result is still held. Run it again.")
+        result = pickle.loads(held.packed)  # which a worker made, and the server has held in its memory
+        _keep(held.ticket, result)
     return result
 
 
@@ -49,9 +62,7 @@ def _point(result: Any, point: Any, value: float) -> Point:
 def shown(result: Any) -> Shown:
     """Keep a result, and return what the page shows of it."""
     ticket = secrets.token_hex(8)
-    _recent[ticket] = result
-    while len(_recent) > _MOST_KEPT:
-        _recent.popitem(last=False)
+    _keep(ticket, result)
     status = getattr(result, "status", "")
     points = result.points if hasattr(result, "resource") else []
     measure, values = frontier_axis(result) if points else ("", [])
@@ -72,36 +83,34 @@ def shown(result: Any) -> Shown:
         axes=(result.resource, measure) if points else ("", ""),
         has_sil=getattr(result, "sil", None) is not None,
         reading=list(map(for_the_browser, result.reading)),
-        fitted=[each.component for each in getattr(result, "fits", ())],
+        fitted={each.component: each.law for each in getattr(result, "fits", ())},
     )
 
 
-def pin(job: Job, ticket: str, is_pinned: bool) -> None:
-    if is_pinned:
-        _pinned[ticket] = _kept(ticket)
-    elif ticket in _pinned:
-        _recent[ticket] = _pinned.pop(ticket)
+def packed(job: Job, held: Held) -> bytes:
+    """A model may hold functions, such as those of its formulas, which plain pickling refuses."""
+    return bytes(cloudpickle.dumps(_kept(held)))
 
 
-def _decision(ticket: str, point: int | None) -> tuple[Any, Any]:
-    result = _kept(ticket)
+def _decision(held: Held, point: int | None) -> tuple[Any, Any]:
+    result = _kept(held)
     return result.model, result if point is None else result.points[point]
 
 
-def colours(job: Job, ticket: str, point: int | None) -> Colours:
-    model, chosen = _decision(ticket, point)
+def colours(job: Job, held: Held, point: int | None) -> Colours:
+    model, chosen = _decision(held, point)
     if (plan := getattr(chosen, "plan", None)) is not None:
         return colours_of(after_plan(model, plan).plant, model.plant, plan)
     return colours_of(with_design(model, chosen.design, chosen.policy).plant)
 
 
-def adopted(job: Job, ticket: str, point: int | None) -> dict[tuple[str, ...], Any]:
+def adopted(job: Job, held: Held, point: int | None) -> dict[tuple[str, ...], Any]:
     """Return the changes that make a decision the model's own, by path. None removes a key."""
-    model, chosen = _decision(ticket, point)
+    model, chosen = _decision(held, point)
     plan = getattr(chosen, "plan", None)
     if plan is None:
         keys = {"design": chosen.design, "policy": chosen.policy}
-        return {(key,): as_read(value) for key, value in keys.items() if value}
+        return {(key,): as_read(value) or None for key, value in keys.items()}
     before = as_read(model.document)
     after = as_read(after_plan(model, plan).document)
     changes: dict[tuple[str, ...], Any] = {}
@@ -114,24 +123,34 @@ def adopted(job: Job, ticket: str, point: int | None) -> dict[tuple[str, ...], A
     return changes
 
 
-def charts(job: Job, ticket: str) -> list[tuple[str, str]]:
+def decided_text(job: Job, held: Held, point: int | None) -> str:
+    """Return the model with a decision made, as `--save` writes it."""
+    model, chosen = _decision(held, point)
+    plan = getattr(chosen, "plan", None)
+    decided = with_design(model, chosen.design, chosen.policy) if plan is None else after_plan(model, plan)
+    return model_text(decided.document)
+
+
+def charts(job: Job, held: Held) -> list[tuple[str, str]]:
     """Return each chart's title and SVG."""
     from reldesign.reports.figures.by_result import charts_alone
     from reldesign.reports.page import inline_svg
 
-    figures = enumerate(charts_alone(_kept(ticket)))
-    return [(title, str(inline_svg(figure, f"{ticket}{index}"))) for index, (title, figure) in figures]
+    figures = enumerate(charts_alone(_kept(held)))
+    return [(title, str(inline_svg(figure, f"{held.ticket}{index}"))) for index, (title, figure) in figures]
 
 
-def as_file(job: Job, ticket: str, suffix: str, scratch: Path) -> bytes:
-    """Return the workbook or the report that the command line would write."""
+def as_file(job: Job, held: Held, suffix: str, scratch: Path, notes: list[str]) -> bytes:
+    """Return the workbook or the report, in the page's words. `notes` say what it is for, and if it is out of date."""
+    from reldesign.reports.page import write_report
     from reldesign.reports.spreadsheet import write_tables
 
-    result = _kept(ticket)
+    result = _kept(held)
+    worded = view_for_the_browser(view(result))
+    worded.facts[:0] = notes
+    warnings, reading = (list(map(for_the_browser, lines)) for lines in (result.warnings, result.reading))
+    write = write_report if suffix == ".html" else write_tables
     with tempfile.TemporaryDirectory(dir=scratch) as folder:
         path = Path(folder, f"result{suffix}")
-        if suffix == ".html":
-            result.report(path)
-        else:
-            write_tables(result, path)
+        write(replace(result, warnings=warnings, reading=reading), path, worded)
         return path.read_bytes()

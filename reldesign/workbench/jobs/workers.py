@@ -9,17 +9,19 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cache, partial
 from importlib import import_module
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from reldesign.base import clock
 from reldesign.base.control import Control
 from reldesign.base.loop_cache import mark_of_readiness
 from reldesign.errors import InputError
+from reldesign.formats.access import witnessed
+from reldesign.workbench.jobs.fingerprints import fingerprint
 from reldesign.workbench.jobs.wording import for_the_browser
 
 _PATIENCE = 4.0  # seconds that a job has to obey a stop, before its process is ended
@@ -40,9 +42,19 @@ class Job:
     post: Callable[[Any], None]  # sends news to the page, ahead of the result
 
 
+class _FileRead(NamedTuple):
+    name: str
+    fingerprint: str
+
+
 def _carry_out(function: Callable[..., Any], job: Job, args: tuple[Any, ...]) -> Any:
+    @cache
+    def tell_of(path: Path) -> None:
+        job.post(_FileRead(path.relative_to(Path().resolve()).as_posix(), fingerprint(path)))
+
     try:
-        return function(job, *args)
+        with witnessed(tell_of):
+            return function(job, *args)
     except InputError as error:
         return InputError(*map(for_the_browser, error.messages))
     except clock.Stopped:
@@ -115,8 +127,11 @@ class Call:
     number: int
     result: "asyncio.Future[Any]"  # which holds an InputError as its value
     on_news: Callable[[Any], None] | None
+    files: dict[str, str] = field(default_factory=dict)  # that the job has read, with their fingerprints
+    is_stopped: bool = False
 
     def stop(self) -> None:
+        self.is_stopped = True
         self.worker.stop(self)
 
     async def answer(self) -> Any:
@@ -131,7 +146,10 @@ class Worker:
     """It starts again by itself after a crash. `modules` are imported ahead of the first job."""
 
     def __init__(self, folder: Path, *modules: str) -> None:
-        self._arguments = folder, modules
+        self.folder = folder
+        self._modules = modules
+        self._lone_call: Call | None = None
+        self._relief: Worker | None = None  # which takes a long job while this one has another
         self._process: Any = None
         self._pipe: Any = None
         self._calls: dict[int, Call] = {}
@@ -144,7 +162,7 @@ class Worker:
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
         self._calls = {}
-        self._process = context.Process(target=_work, args=(far_end, *self._arguments), daemon=True)
+        self._process = context.Process(target=_work, args=(far_end, self.folder, self._modules), daemon=True)
         self._process.start()
         far_end.close()
         threading.Thread(target=self._listen, args=(self._pipe, self._calls), daemon=True).start()
@@ -152,6 +170,8 @@ class Worker:
     def close(self) -> None:
         if self._process:
             self._process.kill()
+        if self._relief:
+            self._relief.close()
 
     def call(self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None] | None = None) -> Call:
         self.start()
@@ -159,6 +179,15 @@ class Worker:
         self._calls[call.number] = call
         self._sender.submit(self._pipe.send, (call.number, function, args))
         return call
+
+    def call_alone(self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None]) -> Call:
+        """Give a long job a process in which no other is running, so that the end of one cannot end the other."""
+        other = self._lone_call
+        if other and not (other.result.done() or other.is_stopped):
+            self._relief = self._relief or Worker(self.folder, *self._modules)
+            return self._relief.call_alone(function, *args, on_news=on_news)
+        self._lone_call = self.call(function, *args, on_news=on_news)
+        return self._lone_call
 
     def stop(self, call: Call) -> None:
         def end_it() -> None:
@@ -178,6 +207,8 @@ class Worker:
                 return
             if is_result:
                 call.result.set_result(value)
+            elif isinstance(value, _FileRead):
+                call.files[value.name] = value.fingerprint
             elif call.on_news:
                 call.on_news(value)
 

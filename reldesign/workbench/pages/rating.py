@@ -8,7 +8,8 @@ from reldesign.workbench.jobs.messages import Source
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.command_line import as_flags, joined
-from reldesign.workbench.state.desk import Desk, Outcome
+from reldesign.workbench.state.desk import Desk
+from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.results import ResultPanel
 
@@ -25,7 +26,7 @@ def rating_page(bench: Bench, rules: str = "") -> None:
         flags = {"defuzzifier": given["defuzzifier"]} | ({"rules": rules} if rules else {})
         line = joined(["reldesign", "fuzzy", "infer", *(given[key] for key in _PHASES), *as_flags(flags)])
         source = Source(rules, None, bench.folder.encoding)
-        desk.run(Outcome("Rating", line, desk.solver), source, "fuzzy infer", dict(given))
+        desk.run(Outcome("Rating", "fuzzy infer", desk.solver, line), source, dict(given))
 
     def change(key: str, text: str) -> None:
         given[key] = text.strip()

@@ -13,7 +13,8 @@ from reldesign.workbench.jobs.messages import Column, Source, TableRead
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.command_line import as_argument, as_flags, joined
-from reldesign.workbench.state.desk import Desk, Outcome
+from reldesign.workbench.state.desk import Desk
+from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import RECORDS_KEYS
 from reldesign.workbench.widgets.flags import Flags
@@ -71,7 +72,7 @@ class RecordsPage:
         source = Source(self.name, None, self._answers.folder.encoding)
         encoding = {"encoding": source.encoding} if source.encoding else {}
         line = joined(["reldesign", "fit", as_argument(self.name), *as_flags(flags | encoding)])
-        self.desk.run(Outcome("Fit", line, self.desk.solver), source, "fit", flags, self._understood)
+        self.desk.run(Outcome("Fit", "fit", self.desk.solver, line), source, flags, self._understood)
 
     async def _new_model(self) -> None:
         await self.desk.finished()
@@ -80,7 +81,7 @@ class RecordsPage:
         with c.refusals_shown():
             if not (self.desk.last and self.desk.last.shown):
                 raise InputError("No law has been fitted yet. Settle what is asked below, and press this again.")
-            text = whole(model_of_records(path.name, self.desk.last.shown.fitted, keys))
+            text = whole(model_of_records(path.name, list(self.desk.last.shown.fitted), keys))
             frame.open_files([self.bench.new_file(str(path.with_suffix(".yaml")), text, keys.get("encoding"))])
 
     def _understood(self, table: TableRead) -> None:

@@ -1,6 +1,7 @@
 """The addresses that the server answers."""
 
 import json
+from pathlib import Path
 
 from fastapi import FastAPI, Request
 from fastapi.responses import PlainTextResponse
@@ -14,6 +15,7 @@ from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.dropping import receive_together
 
 _SLOWEST_OPENING = 120  # seconds
+_CONNECTION = Path(__file__).with_name("connection.js")
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="7" fill="#14304d"/>'
     '<path d="M2 16h6m16 0h6M8 10h16v12H8z" fill="none" stroke="#fff" stroke-width="2"/>'
@@ -77,6 +79,7 @@ def application(bench: Bench, first: str | None) -> FastAPI:
         except InputError as error:
             return PlainTextResponse(str(error), 413 if isinstance(error, LimitError) else 400)
 
+    ui.add_head_html(f"<script>{_CONNECTION.read_text('utf-8')}</script>", shared=True)
     core.sio.eio.max_http_buffer_size = limits.FILE_BYTES.most  # one request can carry many pieces of a text
     ui.run_with(
         app,

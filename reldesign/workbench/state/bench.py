@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import whole
 from reldesign.workbench.editing.answers import ENCODING, entries_of, table_keys
+from reldesign.workbench.jobs.fingerprints import fingerprint
 from reldesign.workbench.jobs.messages import Converted, Source
 from reldesign.workbench.jobs.workers import Worker
 from reldesign.workbench.state.answers import KeptAnswers
@@ -41,6 +42,7 @@ class Bench:
         from reldesign.workbench.state.session import Session
 
         self._sessions.append(Session(self.folder, draft, self.checker, self.solver))
+        self._sessions[-1].is_taken = lambda name: self.free_name(name) != name
         return self._sessions[-1]
 
     def free_name(self, name: str) -> str:
@@ -108,6 +110,7 @@ class Bench:
         session = self._session(names, made.text, is_own_file=False)
         draft = session.draft
         if draft.base == made.text:
+            session.made_from = {name: fingerprint(self.folder.root / name) for name in names}
             draft.notes, draft.reading, draft.flags = made.notes, made.reading, as_flags(table_keys(answers.keys))
         else:
             change = f"{names[0]}, a file with it or an answer about that has changed since this draft was made."

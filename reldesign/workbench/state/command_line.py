@@ -3,7 +3,7 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -11,12 +11,14 @@ from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import flow
 from reldesign.model.keys.tables import MAPS, TABLE_KEYS
 from reldesign.model.overrides import overridden
+from reldesign.workbench.editing.adopted import DECIDED
 from reldesign.workbench.editing.values import Document
 
 _MOST_CHANGES, _LONGEST = 8, 300
 _OWN_FLAGS = {"mission_time": "--time", "gate": "--gate", "alpha": "--alpha"}
 _OWN_FLAGS |= {key: f"--{key.replace('_', '-')}" for key in TABLE_KEYS if key not in MAPS}
 _BY_NAME = {"limits": "--limit"} | {key: f"--{key.removesuffix('s')}" for key in MAPS}
+_WITHOUT_LIMITS = ("prioritize", "simulate")  # commands that refuse --limit, though a model may have limits
 
 
 def joined(words: list[str]) -> str:
@@ -43,6 +45,10 @@ def as_flags(settings: Mapping[str, Any]) -> list[str]:
     return words
 
 
+def as_sets(changes: Mapping[str, Any]) -> list[str]:
+    return [word for path, value in changes.items() for word in ("--set", f"{path}={flow(value)}")]
+
+
 def _changes(before: Document, after: Document) -> dict[str, Any]:
     """Return the differences by dotted path, the removals first."""
     changes: dict[str, Any] = {}
@@ -64,7 +70,7 @@ def _flag(path: str, value: Any) -> list[str]:
         return [_OWN_FLAGS[path], value]
     if key in _BY_NAME and name and isinstance(value, (str, list) if key in MAPS else str):
         return _entry(key, name, value)
-    return ["--set", f"{path}={flow(value)}"]
+    return as_sets({path: value})
 
 
 def flags_between(before: Document, after: Document) -> list[str] | None:
@@ -80,3 +86,21 @@ def flags_between(before: Document, after: Document) -> list[str] | None:
         if is_short and is_plain and overridden(before, changes, "") == after:
             return words
     return None
+
+
+def _without(document: Document, keys: Collection[str]) -> Document:
+    return {key: value for key, value in document.items() if key not in keys}
+
+
+def edits_as_flags(command: str, saved: Document, edited: Document, set_anyway: Collection[str]) -> list[str] | None:
+    """Return the edits as flags that this command takes. Other flags give the keys that are `set_anyway`."""
+    left_out = set(set_anyway)
+    if command == "optimize" and any(saved.get(key) != edited.get(key) for key in DECIDED):
+        # It refuses a flag for what it decides afresh. A design that is only in the draft is nothing to it.
+        if "max_changes" in edited or not saved.keys().isdisjoint(DECIDED):
+            return None
+        left_out.update(DECIDED)
+    if command in _WITHOUT_LIMITS and saved.get("limits") != edited.get("limits"):
+        others = flags_between(_without(saved, {*left_out, "limits"}), _without(edited, {*left_out, "limits"}))
+        return None if others is None else [*others, *as_sets({"limits": edited.get("limits", {})})]
+    return flags_between(_without(saved, left_out), _without(edited, left_out))

@@ -1,4 +1,4 @@
-"""The results of one page: the one on show, those that are pinned, and the job that is running."""
+"""The results of one page: the one on show, the others, and the jobs that are running."""
 
 import asyncio
 import time
@@ -8,44 +8,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from reldesign.base.control import Progress
-from reldesign.errors import Doubt, InputError
+from reldesign.base.words import listing
+from reldesign.errors import InputError
 from reldesign.workbench.jobs import commands, results
-from reldesign.workbench.jobs.messages import Colours, Shown, Source
+from reldesign.workbench.jobs.messages import Source
 from reldesign.workbench.jobs.workers import Call, Worker
-
-
-@dataclass(eq=False, kw_only=True)
-class Refusable:
-    errors: tuple[str, ...] = ()
-    questions: tuple[Doubt, ...] = ()  # those of the errors that an answer settles
-
-    def refuse(self, error: InputError) -> None:
-        self.errors = tuple(message.asked if isinstance(message, Doubt) else message for message in error.messages)
-        self.questions = error.questions
-
-    @property
-    def faults(self) -> list[str]:
-        """The errors that are no questions."""
-        asked = {question.asked for question in self.questions}
-        return [error for error in self.errors if error not in asked]
+from reldesign.workbench.state.outcome import Outcome
 
 
 @dataclass(eq=False)
-class Outcome(Refusable):
-    title: str
-    command_line: str
-    worker: Worker
-    text: str | None = None  # of the draft that it is for
-    needs_saving: bool = False  # before the command line gives the same
-    shown: Shown | None = None
-    notes: list[str] = field(default_factory=list)  # on the files that the draft was made from
-    reading: list[str] = field(default_factory=list)  # and how they were read
-    charts: list[tuple[str, str]] = field(default_factory=list)
-    colours: Colours | None = None
-    point: int | None = None  # of a frontier
-
-
-@dataclass
 class Running:
     outcome: Outcome
     call: Call
@@ -54,21 +25,38 @@ class Running:
 
 
 class Desk:
-    """Listeners are told a topic: "result", "charts" or "colours"; and of a draft, "text" or "table"."""
+    """It holds the latest result of each title. Jobs of different titles run side by side.
+
+    Listeners are told a topic: "result", "charts", "colours" or "files"; and of a draft, "text" or "table".
+    """
 
     def __init__(self, solver: Worker) -> None:
         self.solver = solver
         self.listeners: list[Callable[[str], None]] = []
+        self.remembered: dict[str, Any] = {}  # whatever its page wants to find again after a reload
         self.live: Outcome | None = None  # of the draft as it is
-        self.last: Outcome | None = None  # of the last job
+        self.last: Outcome | None = None  # of the last job that ended
+        self.titles: list[str] = []  # in the order in which they were first run
+        self.results: dict[str, Outcome] = {}
+        self.jobs: dict[str, Running] = {}
         self.pins: list[Outcome] = []
-        self.running: Running | None = None
+        self.watched: Running | None = None  # the job whose progress is on show
         self._chosen: Outcome | None = None
         self._tasks: set[asyncio.Task[None]] = set()
 
     @property
     def current(self) -> Outcome | None:
         return self._chosen or self.live
+
+    @property
+    def running(self) -> Running | None:
+        """The job that a stop would end: the one on show, or else the latest."""
+        return self.watched or next(reversed(self.jobs.values()), None)
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        known = (self.live, self._chosen, *self.results.values(), *self.pins)
+        return list(dict.fromkeys(filter(None, known)))
 
     def tell(self, topic: str) -> None:
         for listener in list(self.listeners):
@@ -82,28 +70,51 @@ class Desk:
     def show(self, outcome: Outcome | None) -> None:
         """None stands for the live result."""
         self._chosen = None if outcome is self.live else outcome
+        self.watched = None
         self.tell("result")
 
+    def show_title(self, title: str) -> None:
+        """Show the job of this title if one is running, and else its result."""
+        if title in self.jobs:
+            self.watched = self.jobs[title]
+            self.tell("result")
+        else:
+            self.show(self.results[title])
+
+    def why_stale(self, outcome: Outcome) -> str:
+        """Return nothing for a result that is up to date."""
+        changed = outcome.changed_files
+        return f"{listing(changed)} {'has' if len(changed) == 1 else 'have'} changed since." if changed else ""
+
+    def look_at_files(self) -> None:
+        news = [outcome.look_at_files() for outcome in self.outcomes]
+        if any(news):
+            self.tell("files")
+
     def run(
-        self,
-        outcome: Outcome,
-        source: Source,
-        command: str,
-        flags: Mapping[str, Any],
-        on_news: Callable[[Any], None] | None = None,
+        self, outcome: Outcome, source: Source, flags: Mapping[str, Any], on_news: Callable[[Any], None] | None = None
     ) -> None:
-        """Start a command. One that is still running is stopped, and forgotten."""
+        """Start an outcome's command, and watch it. A job of the same title is stopped, and forgotten."""
 
         def hear(news: Any) -> None:
             if isinstance(news, Progress):
                 running.progress = news
-            elif on_news and self.running is running:
+            elif on_news and self.jobs.get(title) is running:
                 on_news(news)
 
-        self.stop()
-        running = self.running = Running(outcome, self.solver.call(commands.run, source, command, flags, on_news=hear))
+        title = outcome.title
+        if earlier := self.jobs.pop(title, None):
+            earlier.call.stop()
+        self._list(title)
+        call = self.solver.call_alone(commands.run, source, outcome.command, flags, on_news=hear)
+        outcome.worker = call.worker
+        running = self.watched = self.jobs[title] = Running(outcome, call)
         self.tell("result")
         self.in_background(self._finish(running))
+
+    def _list(self, title: str) -> None:
+        if title not in self.titles:
+            self.titles.append(title)
 
     def stop(self) -> None:
         if self.running:
@@ -111,53 +122,61 @@ class Desk:
 
     async def finished(self) -> None:
         """Wait until no command is running."""
-        while self.running:
-            await asyncio.wait([self.running.call.result])
-            await asyncio.sleep(0)  # for its outcome to be taken
+        while self.jobs:
+            await asyncio.wait(self._tasks, return_when=asyncio.FIRST_COMPLETED)
+
+    def _refuse(self, outcome: Outcome, error: InputError) -> None:
+        outcome.refuse(error)
+
+    def _take(self, outcome: Outcome, is_watched: bool) -> None:
+        """A result never takes the place of another that the user has turned to."""
+        self._list(outcome.title)
+        replaced = self.results.get(outcome.title)
+        self.last = self.results[outcome.title] = outcome
+        if is_watched or (self.watched is None and replaced and self._chosen is replaced):
+            self.show(outcome)
+        else:
+            self.tell("result")
 
     async def _finish(self, running: Running) -> None:
         outcome = running.outcome
         try:
             outcome.shown = await running.call.answer()
         except InputError as error:
-            outcome.refuse(error)
-        if self.running is not running:
+            self._refuse(outcome, error)
+        outcome.files |= running.call.files
+        await outcome.secure()
+        if self.jobs.get(outcome.title) is not running:
             return
-        self.running = None
-        self.last = outcome
-        self.show(outcome)
-        if outcome.shown is None:
-            return
-        if outcome.shown.decides and not outcome.shown.points:
-            await self._colour(outcome)
-        if outcome.shown.decides != "design" or outcome.shown.has_sil:
+        del self.jobs[outcome.title]
+        self._take(outcome, self.watched is running)
+        await self._colour(outcome)
+        if outcome.shown and (outcome.shown.decides != "design" or outcome.shown.has_sil):
             await self._chart(outcome)
 
     async def _chart(self, outcome: Outcome) -> None:
-        assert outcome.shown is not None
         with suppress(InputError):
-            outcome.charts = await outcome.worker.call(results.charts, outcome.shown.ticket).answer()
+            outcome.charts = await outcome.ask(results.charts)
         self.tell("charts")
 
     async def _colour(self, outcome: Outcome) -> None:
-        assert outcome.shown is not None
-        point = outcome.point
+        if (decided := outcome.decided) is None:
+            return
         try:
-            colours = await outcome.worker.call(results.colours, outcome.shown.ticket, point).answer()
+            colours = await decided.ask(results.colours)
         except InputError:
             colours = None
-        if outcome.point == point:
+        if outcome.decided == decided:
             outcome.colours = colours
             self.tell("colours")
 
     def choose_point(self, outcome: Outcome, point: int) -> None:
         outcome.point = point
+        self.tell("result")
         self.in_background(self._colour(outcome))
 
     async def toggle_pin(self, outcome: Outcome) -> None:
-        assert outcome.shown is not None
         is_pinned = outcome not in self.pins
         self.pins = [*self.pins, outcome] if is_pinned else [pin for pin in self.pins if pin is not outcome]
         self.tell("result")
-        with suppress(InputError):
-            await outcome.worker.call(results.pin, outcome.shown.ticket, is_pinned).answer()
+        await outcome.secure()

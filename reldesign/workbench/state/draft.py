@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from reldesign.errors import InputError
-from reldesign.formats.text import as_text, encoded_like
+from reldesign.formats.text import NotInEncoding, as_text, encoded_like
 from reldesign.model.values.document import Origin
 from reldesign.workbench.state.folder import Folder
 
@@ -125,7 +125,27 @@ class Draft:
                 content = encoded_like(self.text, original, Path(self.name), Origin(encoding=folder.encoding))
             if has_changed:
                 folder.write(self.other_name(folder, "from-disk"), original)
-        folder.write(self.name, content)
+        self._write(folder, self.name, content)
+
+    def save_as(self, folder: Folder, name: str) -> None:
+        """The new file is written like the old one, or in UTF-8 if that encoding lacks a character."""
+        content = self.text.encode(errors="replace")
+        if not self.is_made_from_others and self._on_disk(folder) is not None:
+            with suppress(NotInEncoding):
+                content = encoded_like(self.text, folder.read(self.name), Path(name), Origin(encoding=folder.encoding))
+        self._write(folder, name, content)
+
+    def rename(self, folder: Folder, name: str) -> None:
+        if not self.is_made_from_others:
+            if folder.has(self.name):
+                folder.move(self.name, name)
+            _discard(folder, self.opened)
+            self.opened = [name]
+        self.name = name
+
+    def _write(self, folder: Folder, name: str, content: bytes) -> None:
+        folder.write(name, content)
+        self.name = name
         _discard(folder, self.opened)
         self.opened = [self.name]
         self.base = self.text

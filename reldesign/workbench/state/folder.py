@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, islice
 from pathlib import Path, PurePosixPath
@@ -22,10 +23,34 @@ from reldesign.model.values.document import Origin
 READABLE = (*MODELS, *TABLES, *TREES)
 _PRIVATE = ".reldesign"
 _DEEPEST, _MOST_FOLDERS, _MOST_FILES = 3, 400, 300  # that are listed
+_LONGEST_NAME = 200  # bytes
 
 
 def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
+
+
+def _names_like(name: str) -> Iterator[str]:
+    path = PurePosixPath(name)
+    yield name
+    yield from (str(path.with_stem(f"{path.stem}-{number}")) for number in count(2))
+
+
+def name_beside(name: str, typed: str) -> str:
+    """Return the name that was typed for a file, in the same folder and with the same ending.
+
+    >>> name_beside("site/plant.yaml", "plant 2.1")
+    'site/plant 2.1.yaml'
+    """
+    typed = typed.strip()
+    suffix = suffix_of(name)
+    if suffix_of(typed) not in READABLE:
+        typed += suffix
+    elif suffix_of(typed) != suffix and {suffix, suffix_of(typed)} != {".yaml", ".yml"}:
+        raise InputError(f"The file must keep its ending, {suffix}. Give a name that ends so, or has no ending.")
+    if portable(typed) != typed or re.search(r"^~|[/\\]", typed) or len(typed.encode(errors="replace")) > _LONGEST_NAME:
+        raise InputError("Not every system allows that name. Give a short one, without a folder or signs such as : ?")
+    return str(PurePosixPath(name).with_name(typed))
 
 
 @dataclass(frozen=True)
@@ -52,6 +77,13 @@ class Folder:
         path = self.path(name)
         self._make(path.parent)
         write_whole(path, content)
+
+    def move(self, name: str, new: str) -> None:
+        self.path(name)  # which refuses one that leads outside
+        try:
+            (self.root / name).rename(self.path(new))
+        except OSError as error:
+            raise InputError(f"{name}: cannot be renamed: {error.strerror}. Close it in other programs.") from None
 
     def _make(self, folder: Path) -> None:
         try:
@@ -97,9 +129,7 @@ class Folder:
 
     def unused(self, name: str, taken: frozenset[str] = frozenset()) -> str:
         """Return the name, or else the first like it that no file has."""
-        path = PurePosixPath(name)
-        others = (str(path.with_stem(f"{path.stem}-{number}")) for number in count(2))
-        return next(each for names in ([name], others) for each in names if not self.has(each) and each not in taken)
+        return next(each for each in _names_like(name) if not self.has(each) and each not in taken)
 
     @staticmethod
     def unreadable(name: str) -> InputError:
@@ -119,10 +149,19 @@ class Folder:
     def receive(self, name: str, content: bytes) -> str:
         """Keep a file that was dropped on the page. It never takes the place of one that differs."""
         name = self.name_for(name)
-        if not self.holds(name, content):
-            name = self.unused(name)
+        name = next(each for each in _names_like(name) if self.holds(each, content) or not self.has(each))
+        if not self.has(name):
             self.write(name, content)
         return name
+
+    def put_in_place(self, name: str, older: str) -> str:
+        """Give a file the name of an older one. That is kept under another name, which is returned."""
+        path = PurePosixPath(older)
+        kept = self.unused(str(path.with_stem(f"{path.stem}-replaced")))
+        self.read(name)  # which must still be there
+        self.move(older, kept)
+        self.move(name, older)
+        return kept
 
     def with_example(self, name: str) -> str:
         """Copy in a bundled file, and those that it names. A copy that is there already stays as it is."""

@@ -1,117 +1,56 @@
-"""A draft that is open: its document, its edits, and its evaluation after each of them."""
+"""A draft that is open: its evaluation after each edit, and the commands that are put to it."""
 
 import asyncio
+import hashlib
 import time
-from collections.abc import Coroutine, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from pathlib import PurePosixPath
 from typing import Any
 
+from reldesign.base.words import listing
 from reldesign.errors import Doubt, InputError
-from reldesign.formats.edits.splicing import spliced
-from reldesign.formats.yaml_in import parse
-from reldesign.model.values.document import Path, resources_in, spenders_in
-from reldesign.workbench.editing.answers import ENCODING, with_edits
-from reldesign.workbench.editing.values import Document, with_typed
-from reldesign.workbench.jobs import reading, results, trials
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing.adopted import DECIDED, releases, with_misfits_asked
+from reldesign.workbench.editing.values import Document
+from reldesign.workbench.jobs import commands, reading, results, trials
 from reldesign.workbench.jobs.messages import AskedBy, Colours, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
-from reldesign.workbench.state.answers import KeptAnswers
-from reldesign.workbench.state.command_line import as_argument, as_flags, flags_between, joined
-from reldesign.workbench.state.desk import Desk, Outcome
-from reldesign.workbench.state.draft import Draft, file_text
+from reldesign.workbench.state.command_line import as_argument, as_flags, as_sets, edits_as_flags, joined
+from reldesign.workbench.state.draft import Draft
+from reldesign.workbench.state.edited import parsed
+from reldesign.workbench.state.filed import FiledDraft
 from reldesign.workbench.state.folder import Folder
-from reldesign.workbench.state.linked_table import as_written, with_parts
+from reldesign.workbench.state.outcome import Decided, Outcome
 
-_TYPING = 0.15  # seconds of quiet before text that is being typed is read
-_ONE_STEP = 2.0  # seconds within which typing in the editor goes on as one step of undo
+LIVE = "As it stands"  # the title of the result that follows each edit
 _PAUSE_FOR_CHARTS = 1.0  # seconds without an edit before they are drawn, which would hold up the next check
-_EDITOR = ("the whole text",)
 
 
-@dataclass(frozen=True)
-class _Typing:
-    """Where the typing is, and when it last went on; with the text as it was before it began."""
-
-    path: Path
-    text: str
-    written: Document | None
-    when: float = field(default_factory=time.monotonic)
-
-
-def parsed(text: str, name: str) -> Document | None:
-    """Return None for a text that holds no keys. The check says why."""
-    try:
-        document = parse(text, name)
-    except InputError:
-        return None
-    if document is None:
-        return {}
-    return document if isinstance(document, dict) else None
-
-
-class Session(Desk):
+class Session(FiledDraft):
     """Every page that shows the draft shares this, so a reload loses neither a result nor a search."""
 
     def __init__(self, folder: Folder, draft: Draft, checker: Worker, solver: Worker) -> None:
-        super().__init__(solver)
-        self._served = folder
-        self._kept = KeptAnswers(folder, draft.opened)
-        self.draft = draft
+        super().__init__(folder, draft, solver)
         self.checker = checker
-        self._read = draft.text, parsed(draft.text, draft.name)  # the text that was last read, and what it says
         keys = (self.written or {}).keys()
         self.is_study = "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
-        self.table: TableRead | None = None  # that the text names
+        self.made_from: dict[str, str] = {}  # the files of a tree, with their fingerprints when they became the draft
         self.asking_scenarios: dict[str, list[str]] = {}  # of a study, by question
-        self.trouble = ""  # why the draft is not being kept, if it is not
+        self.asked: dict[frozenset[str], Any] = {}  # the question that is on show, by the keys that pose it
         self.checking_since: float | None = None
         self._check: Call | None = None
-        self._typed: _Typing | None = None
-        self._pause: asyncio.TimerHandle | None = None
-        self._resources: tuple[Any, list[str]] = (None, [])  # with the keys that they were found in
         self._base: tuple[str, Document | None] = ("", {})
-        self._under_way: set[asyncio.Future[None]] = set()
-
-    @property
-    def folder(self) -> Folder:
-        return self._kept.folder
-
-    @property
-    def chosen_encoding(self) -> Document:
-        return {key: value for key, value in self._kept.keys.items() if (key,) == ENCODING}
-
-    @property
-    def written(self) -> Document | None:
-        """What the text says, up to its last key."""
-        if self._read[0] != self.draft.text:
-            self._read = self.draft.text, parsed(self.draft.text, self.draft.name)
-        return self._read[1]
 
     @property
     def source(self) -> Source:
         return Source(self.draft.name, self.draft.text, self.folder.encoding)
 
     @property
-    def names_a_table(self) -> bool:
-        return isinstance((self.written or {}).get("components"), str)
-
-    @property
-    def document(self) -> Document:
-        """What the text says, with the components of any table that it names."""
-        return with_parts(self.written or {}, self.table)
-
-    @property
-    def resources(self) -> list[str]:
-        users = {key: self.document.get(key) for key in ("components", "pools")}
-        if self._resources[0] != users:
-            names = (name for unit in spenders_in(users) for name in resources_in(unit))
-            self._resources = users, list(dict.fromkeys(names))
-        return self._resources[1]
-
-    @property
     def _up_to_date(self) -> list[Outcome]:
-        return [outcome for outcome in (self.live, self.last) if outcome and outcome.text == self.draft.text]
+        outcomes = filter(None, dict.fromkeys((self.live, self.last, self.current)))
+        return [x for x in outcomes if x.text == self.draft.text and (x is self.live or not x.changed_files)]
 
     @property
     def errors(self) -> tuple[str, ...]:
@@ -121,186 +60,139 @@ class Session(Desk):
     def questions(self) -> tuple[Doubt, ...]:
         return tuple(question for outcome in self._up_to_date for question in outcome.questions)
 
-    @property
-    def is_saved(self) -> bool:
-        return not self.draft.is_edited and not self.draft.is_made_from_others and self.folder.has(self.draft.name)
+    def why_stale(self, outcome: Outcome) -> str:
+        if outcome is not self.live and outcome.text != self.draft.text:
+            return f"The {'study' if self.is_study else 'model'} has been edited since."
+        if outcome is not self.live and outcome.encoding != self.folder.encoding:
+            return "Another encoding has been chosen since."
+        is_a_tree = not self.made_from.keys().isdisjoint(outcome.changed_files)
+        return super().why_stale(outcome) + (" Reload the page to read the tree again." if is_a_tree else "")
 
-    @property
-    def _present(self) -> tuple[str, Document | None]:
-        return self.draft.text, self.written
-
-    def _spliced(self, text: str, written: Document | None, document: Document) -> tuple[str, Document]:
-        """Return a text, which says `written`, changed so that it stands for the document; and what it then says."""
-        if written is None:
-            raise InputError(f"{self.draft.name}: the text cannot be read. Mend the YAML first, or undo.")
-        new = as_written(document, written, self.table)
-        return spliced(text, written, new, self.draft.name), new
-
-    def edit(self, document: Document) -> None:
-        """Make the draft say this, as one step."""
-        self._read_typing()
-        text, _ = self._read = self._spliced(*self._present, document)
-        self._typed = None
-        if text != self.draft.text:
-            self.draft.change(text)
-            self._changed()
-
-    def edit_later(self, edit: Coroutine[Any, Any, None]) -> None:
-        """Begin an edit that needs a worker's answer first. Commands wait for it."""
-        task = asyncio.create_task(edit)
-        self._under_way.add(task)
-        task.add_done_callback(self._under_way.discard)
-
-    @property
-    def has_edits_under_way(self) -> bool:
-        return bool(self._under_way)
-
-    async def settled(self) -> None:
-        if self._under_way:
-            await asyncio.wait(self._under_way)
-
-    def type_value(self, path: Path, typed: str) -> None:
-        """Take a field's text. Until the field is left, that is one step, made on the text as it was before.
-
-        So a value that is rubbed out and typed again keeps its place in the file, and its comment.
-        """
-        self._read_typing()
-        goes_on = bool(self._typed and self._typed.path == path)
-        text, written = (self._typed.text, self._typed.written) if self._typed and goes_on else self._present
-        new_text, _ = self._read = self._spliced(
-            text, written, with_typed(with_parts(written or {}, self.table), path, typed)
-        )
-        earlier = self.draft.text
-        self.draft.change(new_text, amend=goes_on and earlier != text)
-        self._typed = _Typing(path, text, written)
-        if new_text != earlier:
-            self._changed()
-
-    def leave_field(self, path: Path) -> None:
-        if self._typed and self._typed.path == path:
-            self._typed = None
-
-    def type_text(self, text: str) -> None:
-        """Take the editor's text. It is read once the typing pauses."""
-        if text == self.draft.text:
-            return
-        last = self._typed
-        is_recent = last is not None and last.path == _EDITOR and time.monotonic() - last.when < _ONE_STEP
-        before = last.text if last and is_recent else self.draft.text
-        goes_on = before != self.draft.text
-        self._typed = _Typing(_EDITOR, before, None)
-        self.draft.change(text, amend=goes_on)
-        if self._pause:
-            self._pause.cancel()
-        self._pause = asyncio.get_running_loop().call_later(_TYPING, self._read_typing)
-
-    def _read_typing(self) -> None:
-        if self._pause:
-            self._pause.cancel()
-            self._pause = None
-            self._changed()
-
-    def _text_replaced(self) -> None:
-        self._typed = None
-        self._changed()
-
-    def undo(self) -> None:
-        self.draft.undo()
-        self._text_replaced()
-
-    def redo(self) -> None:
-        self.draft.redo()
-        self._text_replaced()
-
-    def start_again(self, base: str) -> None:
-        """Drop the edits, in a step that can be undone."""
-        self.draft.base = base
-        self.draft.change(base)
-        self._text_replaced()
-
-    def choose_encoding(self, encoding: str | None) -> None:
-        """It applies to all the files that are read, so the draft's own may then hold another text."""
-        draft = self.draft
-        base = draft.base
-        if not draft.is_made_from_others and self.folder.has(draft.name):
-            text = file_text(replace(self.folder, encoding=encoding or self._served.encoding), draft.name)
-            base = base if text == file_text(self.folder, draft.name) else text
-        if base != draft.base and draft.is_edited:
-            raise InputError(f"{draft.name} would be read again in that encoding. Save or discard the edits first.")
-        self.recall_encoding()
-        self._kept.answer({ENCODING: encoding})
-        if base != draft.base:
-            draft.start_from(base)
-        self._text_replaced()
-
-    def recall_encoding(self) -> None:
-        """Another page about the same files may have chosen one."""
-        self._kept = KeptAnswers(self._served, self.draft.opened)
-
-    def _follow_the_draft(self) -> None:
-        """A draft that has become a file of its own takes the chosen encoding with it."""
-        encoding = self.chosen_encoding.get("encoding")
-        self.recall_encoding()
-        self._kept.answer({ENCODING: encoding})
-
-    def save(self, overwrite: bool = False, as_utf8: bool = False) -> None:
-        self._read_typing()
-        self.draft.save(self.folder, overwrite, as_utf8)
-        self._follow_the_draft()
-        self._typed = None
-        self._keep()
-        if self.last and self.last.text == self.draft.text:
-            self.last.needs_saving = False
-        self.tell("text")
-        self.check()
-
-    def take_the_file(self) -> str:
-        """Go on with the version on disk. Return the name under which the draft is kept."""
-        name = self.draft.other_name(self.folder, "draft")
-        base = file_text(self.folder, self.draft.name)
-        self.folder.write(name, self.draft.text)
-        self.draft.opened = [self.draft.name]
-        self._follow_the_draft()
-        self.start_again(base)
-        return name
-
-    def _keep(self) -> None:
-        try:
-            self.draft.keep(self.folder)
-            self.trouble = ""
-        except InputError as error:
-            self.trouble = f"The draft will not survive a restart. {error}"
+    def look_at_files(self) -> None:
+        """The live result follows the files that the draft names."""
+        self._follow_the_file()
+        super().look_at_files()
+        if self.live and self.checking_since is None and set(self.live.changed_files) - self.made_from.keys():
+            self.check()
+        if self.live and self.has_changed_on_disk and not self.live.needs_saving:
+            self._word_command_lines()
 
     def _changed(self) -> None:
-        self._chosen = None
         self.check()
-        self._keep()
-        self.tell("text")
+        super()._changed()
 
-    def _outcome(self, title: str, command: str, settings: Mapping[str, Any], worker: Worker) -> Outcome:
+    def _filed(self) -> None:
+        if not self.draft.is_made_from_others:
+            self.made_from = {}
+        super()._filed()
+        self._word_command_lines()
+        self.check()
+
+    def _unsaved_edits(self, outcome: Outcome) -> list[str] | None:
+        """Return the flags that make the files on disk into the draft, if a few can."""
         draft = self.draft
+        if self.has_changed_on_disk or not all(map(self.folder.has, draft.opened)):
+            return None
+        if self.is_saved:
+            return []
         if self._base[0] != draft.base:
             self._base = draft.base, parsed(draft.base, draft.name)
         base = self._base[1]
-        can_be_flags = base is not None and self.written is not None and not self.is_study
-        edits = flags_between(base or {}, self.written or {}) if can_be_flags else None
-        if self.is_saved:
-            edits = []
-        elif not all(map(self.folder.has, draft.opened)):
-            edits = None
-        files = [draft.name] if edits is None else draft.opened
-        encoding = {"encoding": self.folder.encoding} if self.folder.encoding else {}
-        flags = [] if edits is None else [*draft.flags, *edits]
-        words = ["reldesign", command, *map(as_argument, files), *flags, *as_flags({**settings, **encoding})]
-        return Outcome(
-            title, joined(words), worker, draft.text, edits is None, notes=draft.notes, reading=draft.reading
-        )
+        if base is None or self.written is None or self.is_study:
+            return None
+        edits = edits_as_flags(outcome.command, base, self.written, outcome.changes)
+        return None if edits is None else [*draft.flags, *edits]
+
+    def _word_command_line(self, outcome: Outcome) -> None:
+        edits = [] if outcome.decided_file else self._unsaved_edits(outcome)
+        own_files = [self.draft.name] if edits is None else self.draft.opened
+        files = map(as_argument, [outcome.decided_file] if outcome.decided_file else own_files)
+        encoding = {"encoding": outcome.encoding} if outcome.encoding else {}
+        flags = [*(edits or ()), *as_sets(outcome.changes), *as_flags({**outcome.settings, **encoding})]
+        outcome.command_line = joined(["reldesign", outcome.command, *files, *flags])
+        outcome.needs_saving = edits is None
+
+    def _word_command_lines(self) -> None:
+        """They change with the file, as when it is saved or renamed."""
+        for outcome in (*self.outcomes, *(running.outcome for running in self.jobs.values())):
+            if outcome.text == self.draft.text:
+                self._word_command_line(outcome)
+        self.tell("result")
+
+    def _outcome(self, title: str, command: str, settings: Mapping[str, Any], worker: Worker) -> Outcome:
+        draft = self.draft
+        outcome = Outcome(title, command, worker, settings=settings, text=draft.text, encoding=self.folder.encoding)
+        outcome.files = dict(self.made_from)
+        outcome.notes, outcome.reading = list(draft.notes), list(draft.reading)
+        self._word_command_line(outcome)
+        return outcome
 
     def start(self, title: str, command: str, settings: Mapping[str, Any]) -> None:
+        """Run a command of `jobs/commands.py`. One that judges a single design takes the one on show."""
         self._read_typing()
+        self.look_at_files()
+        is_judging = command in commands.JUDGING
+        if is_judging and self.current and (decided := self.current.decided):
+            self._refuse_an_earlier_plan(decided)
+            self.edit_later(self._judge(decided, title, command, settings))
+            return
         outcome = self._outcome(title, command, settings, self.solver)
+        outcome.subject = "This is for the model as it stands." if is_judging else ""
         own = {"cache": self.folder.private("studies")} if command == "compare" else {}
-        self.run(outcome, self.source, command, {**settings, **own})
+        self.run(outcome, self.source, {**settings, **own})
+
+    def _refuse_an_earlier_plan(self, decided: Decided) -> None:
+        """A design can be put into a model that has changed. A plan, once carried out, would undo the changes."""
+        if decided.is_a_plan and (cause := self.why_stale(decided.outcome)):
+            raise InputError(f"This plan is out of date. {cause} Plan again, or choose “{LIVE}”.")
+
+    async def file_with(self, decided: Decided) -> str:
+        """Keep the model that a design or a plan leaves as `--save` would write it, and return its name."""
+        text = await decided.ask(results.decided_text)
+        mark = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+        name = self.folder.private_name("decided", f"{PurePosixPath(self.draft.name).stem}-{mark}.yaml")
+        self.folder.private("decided")
+        self.folder.write(name, text)
+        return name
+
+    async def _judge(self, decided: Decided, title: str, command: str, settings: Mapping[str, Any]) -> None:
+        outcome = self._outcome(title, command, settings, self.solver)
+        outcome.judged = decided
+        outcome.colours = decided.outcome.colours if decided.outcome.point == decided.point else None
+        source = self.source
+        try:
+            if decided.is_a_plan:
+                outcome.decided_file = await self.file_with(decided)
+                outcome.files |= decided.outcome.files
+                outcome.subject = f"This is for the model after {decided.words}."
+                source = Source(outcome.decided_file, None, source.encoding)
+            else:
+                adopted = await decided.ask(results.adopted)
+                outcome.changes = {key: adopted[key,] or {} for key in DECIDED if adopted[key,] or key in self.document}
+                is_earlier = self.why_stale(decided.outcome)
+                outcome.subject = f"This is for {decided.words}{', in the model as it now is' if is_earlier else ''}."
+                source = replace(source, changes=outcome.changes)
+        except InputError as error:
+            outcome.refuse(error)
+            self._take(outcome, is_watched=True)
+            return
+        self._word_command_line(outcome)
+        self.run(outcome, source, settings)
+
+    def _refuse(self, outcome: Outcome, error: InputError) -> None:
+        outcome.refuse(error if outcome.judged else with_misfits_asked(error, self.written or {}))
+
+    def _take(self, outcome: Outcome, is_watched: bool) -> None:
+        """A search decides afresh, so what no longer fits of an adopted design is taken out, and it starts again."""
+        edits = releases(outcome.questions, self.written or {})
+        if not (edits and outcome.command in commands.DECIDING_AFRESH and outcome.text == self.draft.text):
+            super()._take(outcome, is_watched)
+            return
+        self.change_values(edits)
+        again = self._outcome(outcome.title, outcome.command, outcome.settings, self.solver)
+        names = listing(dict.fromkeys(str(name) for _, name in edits))
+        again.notes.append(f"What was adopted for {names} no longer fits, and was taken out. Undo brings it back.")
+        self.run(again, self.source, outcome.settings)
 
     def check(self) -> None:
         """Evaluate the draft. A check that is still under way is dropped."""
@@ -315,6 +207,7 @@ class Session(Desk):
                 self.asking_scenarios = news.scenarios
             elif isinstance(news, Shown):
                 outcome.shown = news
+                outcome.files |= call.files
                 self._checked(outcome)
 
         if self._check:
@@ -322,8 +215,14 @@ class Session(Desk):
         job = reading.check_study if self.is_study else reading.check_model
         call = self._check = self.checker.call(job, self.source, on_news=hear)
         self.checking_since = time.monotonic()
-        outcome = self._outcome("As it stands", "check" if self.is_study else "evaluate", {}, self.checker)
+        outcome = self._outcome(LIVE, "check" if self.is_study else "evaluate", {}, self.checker)
         self.in_background(self._finish_check(call, outcome))
+
+    async def checked(self) -> None:
+        """Wait for the check that is under way, and so for any table that the draft names."""
+        while self._check and self.checking_since is not None:
+            await asyncio.wait([self._check.result])
+            await asyncio.sleep(0)  # for its outcome to be taken
 
     def _checked(self, outcome: Outcome) -> None:
         self.live = outcome
@@ -336,15 +235,17 @@ class Session(Desk):
         except InputError as error:
             answer = None
             if not outcome.shown:
-                outcome.refuse(error)
+                self._refuse(outcome, error)
         if self._check is not call:
             return
+        outcome.files |= call.files
         if isinstance(answer, Shown):
             outcome.shown = answer
         outcome.colours = answer if isinstance(answer, Colours) else None
         if self.live is not outcome:
             self._checked(outcome)
         self.tell("colours")
+        await outcome.secure()
         if outcome.shown and outcome.shown.has_sil:
             await asyncio.sleep(_PAUSE_FOR_CHARTS)
             if self._check is call:
@@ -356,15 +257,10 @@ class Session(Desk):
                 return dict(await self.checker.call(trials.refused_keys, self.source, path, keys).answer())
         return {}
 
-    async def adopt(self, outcome: Outcome) -> None:
+    async def adopt(self, decided: Decided) -> None:
         """Write a design into the draft, or carry out a plan on it."""
-        assert outcome.shown is not None
-        changes = await outcome.worker.call(results.adopted, outcome.shown.ticket, outcome.point).answer()
-        if outcome.shown.decides == "plan" and outcome.text != self.draft.text:
-            raise InputError("The model has been edited since this plan was made. Plan again, or undo the edits.")
+        changes = await decided.ask(results.adopted)
+        self.look_at_files()
+        self._refuse_an_earlier_plan(decided)
         self.change_values(changes)
         self.show(None)
-
-    def change_values(self, changes: Mapping[Path, Any]) -> None:
-        """Set values by their paths, as one step. None removes a key."""
-        self.edit(with_edits(self.document, changes))

@@ -9,7 +9,7 @@ from reldesign.errors import InputError
 from reldesign.workbench.jobs.messages import Column, TableRead
 from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.state.answers import Answers
-from reldesign.workbench.state.desk import Refusable
+from reldesign.workbench.state.outcome import Refusable
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import PARTS_KEYS
 from reldesign.workbench.widgets.questions import Questions, headline_of_refusal, show_faults

@@ -6,7 +6,8 @@ from nicegui import ui
 
 from reldesign.reports.views.view import inert
 from reldesign.studies.objective import PERFORMANCE
-from reldesign.workbench.state.desk import Desk, Outcome
+from reldesign.workbench.state.desk import Desk
+from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.widgets import common as c
 
 _BLUE, _ORANGE = "#1f5f99", "#d9661f"

@@ -9,7 +9,7 @@ from reldesign.base.words import counted
 from reldesign.errors import Answer, Doubt, InputError, Path, ToFill
 from reldesign.workbench.editing.answers import blanks_in, filled_in, unit_of_blank
 from reldesign.workbench.state.answers import Answering
-from reldesign.workbench.state.desk import Refusable
+from reldesign.workbench.state.outcome import Refusable
 from reldesign.workbench.widgets import common as c
 
 _MOST, _MOST_FAULTS = 60, 30  # that are shown at a time

@@ -2,26 +2,27 @@
 
 import time
 from collections.abc import Callable
-from functools import partial
-from pathlib import PurePosixPath
 from typing import Any
 
 from nicegui import ui
 
 from reldesign.reports.views.progress import in_words
 from reldesign.reports.views.view import inert
-from reldesign.workbench.jobs import results
 from reldesign.workbench.state.answers import Answering, Answers
-from reldesign.workbench.state.desk import Desk, Outcome
+from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.draft_answers import answers_of
 from reldesign.workbench.state.folder import Folder
+from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.frontier import FrontierChart
 from reldesign.workbench.widgets.questions import Questions, headline_of_refusal, show_faults
+from reldesign.workbench.widgets.result_bar import ResultBar, labelled_pins, on_show
 from reldesign.workbench.widgets.tables import show_table, side_by_side
 
 _PATIENCE = 0.4  # seconds for which an old evaluation stays, dimmed, while the next is on its way
+_LOOK_AT_FILES = 1.0  # seconds
+_WHILE_RUNNING = "The other results are still there, under their names above. Stopping a search keeps its best so far."
 _TONES = {"optimal": "proven", "feasible": "unproven", "infeasible": "refused", "unknown": "unproven"}
 
 
@@ -41,36 +42,35 @@ class ResultPanel:
         self.desk = desk
         self.session = desk if isinstance(desk, Session) else None
         self._in_the_draft = answers_of(self.session) if self.session else None
-        self._folder = folder
-        self._stem = PurePosixPath(name).stem
         self._on_error = on_error
         self._shown: Any = None
         self._charts: ui.element | None = None
         with c.box("result") as self._frame:
-            self._bar = c.box("result-bar")
+            self._bar = ResultBar(desk, folder, name)
             self._status = c.words("", "headline")
             self._status.props["role"] = "status"
+            self._why_stale = c.words("", "why-stale")
             with c.box("result-body"):
                 self._questions = Questions(self._in_the_draft or answers or Answers(), on_error)
                 self._body = c.box()
         ui.timer(0.2, self._show_status)
+        ui.timer(_LOOK_AT_FILES, desk.look_at_files)
         c.listen(desk, self._hear)
         self.refresh()
 
     def _hear(self, topic: str) -> None:
         if topic == "charts":
             self._show_charts()
-        elif topic == "colours":
-            self._show_bar()
-        elif topic == "text":
+        elif topic in ("text", "files"):
             self._show_status()
+            self._bar.refresh()
         elif topic == "result":
             self.refresh()
 
     def _headline(self) -> tuple[str, str]:
         """Return its words and its tone."""
         outcome = self.desk.current
-        if running := self.desk.running:
+        if running := self.desk.watched:
             seconds = time.monotonic() - running.started
             return inert(f"{running.outcome.title}, after {seconds:.0f} s: {in_words(running.progress)}"), "busy"
         since = self.session.checking_since if self.session and outcome is self.desk.live else None
@@ -80,62 +80,18 @@ class ResultPanel:
             tone = "asking" if outcome.questions else "refused"
             return inert(headline_of_refusal(outcome)), "stale" if since else tone
         opening = "\n".join(map(inert, outcome.shown.view.opening))
+        if self.desk.why_stale(outcome):
+            return opening, "outdated"
         return opening, "stale" if since else _TONES.get(outcome.shown.status, "plain")
 
     def _show_status(self) -> None:
         text, tone = self._headline()
         self._status.text = text
+        outcome = on_show(self.desk)
+        why_stale = self.desk.why_stale(outcome) if outcome and tone != "busy" else ""
+        self._why_stale.text = inert(why_stale and f"Out of date. {why_stale}")
         if self._frame.props.get("data-tone") != tone:
             self._frame.props["data-tone"] = tone
-
-    def _labelled(self) -> list[tuple[str, Outcome]]:
-        return [(f"{number}. {pin.title}", pin) for number, pin in enumerate(self.desk.pins, 1)]
-
-    def _is_earlier(self, outcome: Outcome) -> bool:
-        return bool(self.session and outcome is not self.desk.live and outcome.text != self.session.draft.text)
-
-    def _show_bar(self) -> None:
-        desk = self.desk
-        outcome = desk.current
-        with self._bar.clear():
-            loose = [(each.title, each) for each in (desk.live, desk.last) if each and each not in desk.pins]
-            for label, each in [*loose, *self._labelled()]:
-                chip = c.button(label, partial(desk.show, each), "push_pin" if each in desk.pins else None)
-                chip.classes("chip chosen" if each is outcome else "chip")
-            if outcome and self._is_earlier(outcome):
-                c.words("For an earlier version of the model", "badge")
-            c.box("grow")
-            if outcome and outcome.shown and outcome.shown.ticket and not desk.running:
-                self._actions(outcome)
-
-    def _actions(self, outcome: Outcome) -> None:
-        assert outcome.shown is not None
-        shown = outcome.shown
-        if self.session and shown.decides:
-            tip = (
-                "Write this design into the model" if shown.decides == "design" else "Carry out this plan on the model"
-            )
-            adopt = c.button("Adopt", partial(self._adopt, self.session, outcome), "check", tip).classes("accent")
-            adopt.set_enabled(not shown.points or outcome.point is not None)
-        label = "Unpin" if outcome in self.desk.pins else "Pin"
-        c.button(label, partial(self.desk.toggle_pin, outcome), "push_pin", "Keep it, to compare with others")
-        if shown.status not in ("infeasible", "unknown"):
-            c.button("Excel", partial(self._download, outcome, ".xlsx"), "download", "Download the tables")
-        c.button("Report", partial(self._download, outcome, ".html"), "download", "Download a page with the figures")
-
-    def _adopt(self, session: Session, outcome: Outcome) -> None:
-        async def adopt() -> None:
-            with self._frame, c.refusals_shown():
-                await session.adopt(outcome)
-
-        session.edit_later(adopt())
-
-    async def _download(self, outcome: Outcome, suffix: str) -> None:
-        assert outcome.shown is not None
-        with self._frame, c.refusals_shown():
-            scratch = self._folder.private("scratch")
-            content = await outcome.worker.call(results.as_file, outcome.shown.ticket, suffix, scratch).answer()
-            ui.download.content(content, f"{self._stem}-{outcome.command_line.split()[1]}{suffix}")
 
     def _show_charts(self) -> None:
         if self._charts and self.desk.current:
@@ -152,6 +108,8 @@ class ResultPanel:
             c.icon_button("content_paste", "To the clipboard", lambda: ui.clipboard.write(outcome.command_line))
 
     def _show_body(self, outcome: Outcome) -> None:
+        if outcome.subject:
+            c.words(outcome.subject, "subject")
         if outcome.shown is None:
             show_faults(outcome, self._on_error)
             return
@@ -168,7 +126,7 @@ class ResultPanel:
                 c.show_reading([*outcome.reading, *shown.reading])
             if len(self.desk.pins) > (outcome in self.desk.pins):
                 unpinned = [] if outcome in self.desk.pins else [(outcome.title, outcome)]
-                show_table(side_by_side([*self._labelled(), *unpinned]))
+                show_table(side_by_side([*labelled_pins(self.desk), *unpinned]))
             self._charts = c.box("charts")
             for table in shown.view.tables:
                 show_table(table)
@@ -178,9 +136,10 @@ class ResultPanel:
 
     def refresh(self) -> None:
         self._show_status()
-        self._show_bar()
-        outcome = None if self.desk.running and self.session else self.desk.current
-        state = outcome, outcome and outcome.shown, list(self.desk.pins), outcome and outcome.needs_saving
+        self._bar.refresh()
+        outcome = on_show(self.desk)
+        details = (outcome.shown, outcome.command_line, outcome.needs_saving) if outcome else bool(self.desk.watched)
+        state = outcome, details, list(self.desk.pins)
         if state != self._shown:
             self._shown = state
             self._charts = None
@@ -189,8 +148,5 @@ class ResultPanel:
             with self._body.clear():
                 if outcome:
                     self._show_body(outcome)
-                elif self.desk.running:
-                    c.words(
-                        "Stopping keeps the best that has been found, and says how far it may be from the optimum.",
-                        "quiet",
-                    )
+                elif self.desk.watched and self.session:
+                    c.words(_WHILE_RUNNING, "quiet")

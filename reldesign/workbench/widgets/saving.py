@@ -1,11 +1,14 @@
-"""Undo, Redo and Save, and what is asked if the file has changed on disk or its encoding cannot hold the text."""
+"""Undo, Redo, Save, Save as and Rename, and what is asked if a file cannot be saved as it is."""
 
 import json
 from collections.abc import Callable
+from pathlib import PurePosixPath
 from typing import Any
 
 from nicegui import ui
 
+from reldesign.base.words import listing
+from reldesign.errors import InputError
 from reldesign.formats.text import NotInEncoding
 from reldesign.workbench.state.draft import ChangedOnDisk, file_text
 from reldesign.workbench.state.session import Session
@@ -23,7 +26,10 @@ class FileControls:
     def __init__(self, session: Session, address_of: Callable[[list[str]], str]) -> None:
         self.session = session
         self._address_of = address_of
-        self._name = c.words("", "file-name")
+        with c.button("", None, tip="Save as, or rename").props("icon-right=expand_more") as self._name, ui.menu():
+            ui.menu_item("Save as…", c.after_edits(session, self._ask_save_as))
+            ui.menu_item("Rename…", c.after_edits(session, self._ask_rename))
+        self._name.classes("file-name")
         self._state = c.words("", "file-state")
         # None is ever disabled: a click on it could come before the edit that it follows is known here.
         undo, redo, save = (c.after_edits(session, action) for action in (session.undo, session.redo, self.save))
@@ -32,7 +38,7 @@ class FileControls:
         c.button("Save", save, "save", "Ctrl+S")
         self._dialog = ui.dialog()
         take_file_keys(undo=undo, redo=redo, save=save)
-        c.listen(session, lambda topic: self.refresh() if topic == "text" else None)
+        c.listen(session, lambda topic: self.refresh() if topic in ("text", "files") else None)
         self.refresh()
 
     def refresh(self) -> None:
@@ -64,11 +70,43 @@ class FileControls:
                 self._moved()
                 c.notify(f"Wrote {self.session.draft.name}.")
 
+    def _ask_for_a_name(self, title: str, remark: str, action: Callable[[str], None], done: str) -> None:
+        def carry_out() -> None:
+            try:
+                action(field.value or "")
+            except InputError as error:
+                c.set_error(field, error.messages[0])
+                return
+            self._dialog.close()
+            self._moved()
+            c.notify(done.format(self.session.draft.name))
+
+        with self._dialog.clear(), ui.card().classes("question"):
+            c.words(title, "title")
+            field = ui.input("File name", value=PurePosixPath(self.session.draft.name).name).classes("file-field")
+            field.props("outlined dense autofocus no-error-icon spellcheck=false").on("keydown.enter", carry_out)
+            c.words(remark, "quiet")
+            with c.box("dialog-buttons"):
+                c.button("Cancel", self._dialog.close)
+                c.button(title, carry_out).classes("primary")
+        self._dialog.open()
+
+    def _ask_save_as(self) -> None:
+        name = self.session.draft.name
+        remark = f"You go on in the new file, and {name} stays as it was last saved." if self.session.has_a_file else ""
+        self._ask_for_a_name("Save as", remark, self.session.save_as, "Wrote {}.")
+
+    def _ask_rename(self) -> None:
+        naming = self.session.files_that_name_it()
+        remark = f"Its present name stands in {listing(naming)}. Choose the model again there." if naming else ""
+        self._ask_for_a_name("Rename", remark, self.session.rename, "It is now called {}.")
+
     def discard(self) -> None:
-        draft = self.session.draft
+        session = self.session
         with c.refusals_shown():
-            is_on_disk = not draft.is_made_from_others and self.session.folder.has(draft.name)
-            self.session.start_again(file_text(self.session.folder, draft.name) if is_on_disk else draft.base)
+            session.start_again(
+                file_text(session.folder, session.draft.name) if session.has_a_file else session.draft.base
+            )
 
     def _offer_utf8(self, cause: str, overwrite: bool) -> None:
         with self._dialog.clear(), ui.card().classes("question"):

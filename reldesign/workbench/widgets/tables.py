@@ -5,7 +5,7 @@ from html import escape
 from nicegui import ui
 
 from reldesign.reports.views.view import ResultTable, briefly, changes, inert
-from reldesign.workbench.state.desk import Outcome
+from reldesign.workbench.state.outcome import Outcome
 
 _MOST_ROWS = 200
 

@@ -1,0 +1,181 @@
+"""A draft that is being edited: what its text says, and each way of changing that."""
+
+import asyncio
+import time
+from collections.abc import Callable, Coroutine, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from reldesign.errors import InputError
+from reldesign.formats.edits.splicing import spliced
+from reldesign.formats.yaml_in import parse
+from reldesign.model.values.document import Path, resources_in, spenders_in
+from reldesign.workbench.editing.answers import with_edits
+from reldesign.workbench.editing.values import Document, with_typed
+from reldesign.workbench.jobs.messages import TableRead
+from reldesign.workbench.jobs.workers import Worker
+from reldesign.workbench.state.desk import Desk
+from reldesign.workbench.state.draft import Draft
+from reldesign.workbench.state.linked_table import as_written, with_parts
+
+_TYPING = 0.15  # seconds of quiet before text that is being typed is read
+_ONE_STEP = 2.0  # seconds within which typing in the editor goes on as one step of undo
+_EDITOR = ("the whole text",)
+
+
+@dataclass(frozen=True)
+class _Typing:
+    """Where the typing is, and when it last went on; with the text as it was before it began."""
+
+    path: Path
+    text: str
+    written: Document | None
+    when: float = field(default_factory=time.monotonic)
+
+
+def parsed(text: str, name: str) -> Document | None:
+    """Return None for a text that holds no keys. The check says why."""
+    try:
+        document = parse(text, name)
+    except InputError:
+        return None
+    if document is None:
+        return {}
+    return document if isinstance(document, dict) else None
+
+
+class EditedDraft(Desk):
+    def __init__(self, draft: Draft, solver: Worker) -> None:
+        super().__init__(solver)
+        self.draft = draft
+        self._read = draft.text, parsed(draft.text, draft.name)  # the text that was last read, and what it says
+        self.table: TableRead | None = None  # that the text names
+        self._typed: _Typing | None = None
+        self._pause: asyncio.TimerHandle | None = None
+        self._resources: tuple[Any, list[str]] = (None, [])  # with the keys that they were found in
+        self._under_way: set[asyncio.Future[None]] = set()
+
+    @property
+    def written(self) -> Document | None:
+        """What the text says, up to its last key."""
+        if self._read[0] != self.draft.text:
+            self._read = self.draft.text, parsed(self.draft.text, self.draft.name)
+        return self._read[1]
+
+    @property
+    def names_a_table(self) -> bool:
+        return isinstance((self.written or {}).get("components"), str)
+
+    @property
+    def document(self) -> Document:
+        """What the text says, with the components of any table that it names."""
+        return with_parts(self.written or {}, self.table)
+
+    @property
+    def resources(self) -> list[str]:
+        users = {key: self.document.get(key) for key in ("components", "pools")}
+        if self._resources[0] != users:
+            names = (name for unit in spenders_in(users) for name in resources_in(unit))
+            self._resources = users, list(dict.fromkeys(names))
+        return self._resources[1]
+
+    @property
+    def _present(self) -> tuple[str, Document | None]:
+        return self.draft.text, self.written
+
+    def _spliced(self, text: str, written: Document | None, document: Document) -> tuple[str, Document]:
+        """Return a text, which says `written`, changed so that it stands for the document; and what it then says."""
+        if written is None:
+            raise InputError(f"{self.draft.name}: the text cannot be read. Mend the YAML first, or undo.")
+        new = as_written(document, written, self.table)
+        return spliced(text, written, new, self.draft.name), new
+
+    def edit(self, document: Document) -> None:
+        """Make the draft say this, as one step."""
+        self._read_typing()
+        text, _ = self._read = self._spliced(*self._present, document)
+        self._typed = None
+        if text != self.draft.text:
+            self.draft.change(text)
+            self._changed()
+
+    def change_values(self, changes: Mapping[Path, Any]) -> None:
+        """Set values by their paths, as one step. None removes a key."""
+        self.edit(with_edits(self.document, changes))
+
+    def edit_later(self, edit: Coroutine[Any, Any, None]) -> None:
+        """Begin an edit that needs a worker's answer first. Commands wait for it."""
+        task = asyncio.create_task(edit)
+        self._under_way.add(task)
+        task.add_done_callback(self._under_way.discard)
+
+    @property
+    def has_edits_under_way(self) -> bool:
+        return bool(self._under_way)
+
+    async def settled(self) -> None:
+        if self._under_way:
+            await asyncio.wait(self._under_way)
+
+    def type_value(self, path: Path, typed: str, write: Callable[[Document, Path, str], Document] = with_typed) -> None:
+        """Take a field's text. Until the field is left, that is one step, made on the text as it was before.
+
+        So a value that is rubbed out and typed again keeps its place in the file, and its comment.
+        """
+        self._read_typing()
+        goes_on = bool(self._typed and self._typed.path == path)
+        text, written = (self._typed.text, self._typed.written) if self._typed and goes_on else self._present
+        new_text, _ = self._read = self._spliced(
+            text, written, write(with_parts(written or {}, self.table), path, typed)
+        )
+        earlier = self.draft.text
+        self.draft.change(new_text, amend=goes_on and earlier != text)
+        self._typed = _Typing(path, text, written)
+        if new_text != earlier:
+            self._changed()
+
+    def leave_field(self, path: Path) -> None:
+        if self._typed and self._typed.path == path:
+            self._typed = None
+
+    def type_text(self, text: str) -> None:
+        """Take the editor's text. It is read once the typing pauses."""
+        if text == self.draft.text:
+            return
+        last = self._typed
+        is_recent = last is not None and last.path == _EDITOR and time.monotonic() - last.when < _ONE_STEP
+        before = last.text if last and is_recent else self.draft.text
+        goes_on = before != self.draft.text
+        self._typed = _Typing(_EDITOR, before, None)
+        self.draft.change(text, amend=goes_on)
+        if self._pause:
+            self._pause.cancel()
+        self._pause = asyncio.get_running_loop().call_later(_TYPING, self._read_typing)
+
+    def _read_typing(self) -> None:
+        if self._pause:
+            self._pause.cancel()
+            self._pause = None
+            self._changed()
+
+    def _text_replaced(self) -> None:
+        self._typed = None
+        self._changed()
+
+    def undo(self) -> None:
+        self.draft.undo()
+        self._text_replaced()
+
+    def redo(self) -> None:
+        self.draft.redo()
+        self._text_replaced()
+
+    def start_again(self, base: str) -> None:
+        """Drop the edits, in a step that can be undone."""
+        self.draft.base = base
+        self.draft.change(base)
+        self._text_replaced()
+
+    def _changed(self) -> None:
+        self._chosen = None
+        self.tell("text")
