@@ -18,16 +18,19 @@ from reldesign.decisions.core.infeasibility import explain
 from reldesign.decisions.core.on_demand import Traced, trace_task
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.task import Task
+from reldesign.decisions.design.candidates import decided
 from reldesign.decisions.design.changes import NAMES_OF_CHANGES, counting_changes
 from reldesign.decisions.design.redundancy import Redundancy
-from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.decisions.maintenance.shutdown import Shutdown, actions_taken
 from reldesign.errors import InputError
+from reldesign.evaluation.missing_parts import left_failed_for_gain, left_out_for_gain, missing_part_warnings
 from reldesign.evaluation.outputs import check_demand
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant, offers_a_choice, resource_called
 from reldesign.results import HIDDEN, OPTIONAL, Result
 from reldesign.solvers.problem import POINTS, Picks
 
+_LOOKED_AT = 9  # points, evenly spread, in which parts that are missing for gain are looked for
 _STOPPED = "Stopped early: points are missing, and one that is not marked as proven may be beaten."
 _ONLY_BOUNDED = (
     "Some chances are only bounded. Each point has the worst figures that the bounds allow, so none is proven "
@@ -153,6 +156,18 @@ def _notes_on_changes(model: Model, resource: str, trades_changes: bool) -> list
     return []
 
 
+def _notes_on_missing_parts(model: Model, decision: Decision, task: Task, designs: list[Picks]) -> list[str]:
+    plant, question = model.plant, model.question
+    missing = []
+    for number in _spread_first(list(range(len(designs))))[:_LOOKED_AT]:
+        if decision.decides == "options":
+            missing += left_out_for_gain(plant, question, *decided(task, designs[number]))
+        else:
+            plan = {name: action.name for name, action in actions_taken(task, designs[number]).items()}
+            missing += left_failed_for_gain(plant, question, plan)
+    return missing_part_warnings(plant, question, missing, f"At least one {decision.noun} here", decision.noun)
+
+
 def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> Frontier:
     trades_changes = _trades_changes(model.plant, request.resource)
     resource = _traded(decision, request.resource, trades_changes)
@@ -180,6 +195,7 @@ def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> 
     if not proven:
         return replace(empty, message=f"Stopped before any {decision.noun} was found.")
     warnings += task.warnings(goal.also_bounding(resource)) + _notes_on_changes(model, resource, trades_changes)
+    warnings += _notes_on_missing_parts(model, decision, task, list(proven))
     if model.question.max_unreliability is not None:
         noun = decision.noun
         warnings.append(f"The frontier shows all the efficient {noun}s, whether or not they meet the model's target.")

@@ -22,6 +22,7 @@ from reldesign.decisions.maintenance.schedule import Job, Step, timing
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.evaluation.core.mission import maintained
+from reldesign.evaluation.missing_parts import left_failed_for_gain, missing_part_warnings
 from reldesign.evaluation.over_time.bounds import bounds_on
 from reldesign.model.after_plan import after_plan
 from reldesign.model.model import Model
@@ -120,14 +121,23 @@ def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Main
     )._with_bound_clamped()
 
 
-def _answer(model: Model, decision: Posed, request: Request) -> Maintenance:
-    if isinstance(decision, Shutdown):
-        return _of_one_shutdown(model, decision, request)
+def _of_a_programme(model: Model, decision: Posed, request: Request) -> Maintenance:
     from reldesign.decisions.programme.planning import planned
     from reldesign.decisions.programme.shutdowns import Shutdowns
 
     verdict, fields = planned(cast(Shutdowns, decision), request)
     return replace(Maintenance._of(model, decision, verdict), **fields)._with_bound_clamped()
+
+
+def _answer(model: Model, decision: Posed, request: Request) -> Maintenance:
+    if isinstance(decision, Shutdown):
+        result = _of_one_shutdown(model, decision, request)
+    else:
+        result = _of_a_programme(model, decision, request)
+    if result.plan is not None:
+        failed = left_failed_for_gain(model.plant, model.question, result.plan)
+        result.warnings.extend(missing_part_warnings(model.plant, model.question, failed, "This plan", "plan"))
+    return result
 
 
 def _pose(model: Model, _: Request) -> Posed:

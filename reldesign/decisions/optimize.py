@@ -20,6 +20,7 @@ from reldesign.evaluation.core.designs import Design, by_option, with_design
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.evaluate import in_stages
+from reldesign.evaluation.missing_parts import left_out_for_gain, missing_part_warnings
 from reldesign.evaluation.over_time.outages import Outages, outages
 from reldesign.laws.law import Kind
 from reldesign.model.model import Model
@@ -103,6 +104,8 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
         with clock.unlimited():
             mission = Mission(plant, counts, policies=policies, most_states=limits.QUICK_STATES)
             upkeep = outages(mission, *mission.risk(), result.warnings)
+    missing = left_out_for_gain(plant, model.question, counts, policies)
+    result.warnings.extend(missing_part_warnings(plant, model.question, missing, "This design", "design"))
     best = candidates[0]
     return replace(
         result,

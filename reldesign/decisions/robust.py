@@ -1,8 +1,9 @@
 """One design or plan for several scenarios: it keeps the limits of each, and is judged by their worst or their mean."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,10 @@ from reldesign.evaluation.core.costs import is_more_than_spending, over_the_miss
 from reldesign.evaluation.core.designs import Design, Policy, design_of, policy_of, stated_counts
 from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
+from reldesign.evaluation.missing_parts import left_failed_for_gain, left_out_for_gain, missing_part_warnings
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant, resource_called
+from reldesign.model.question import Question
 from reldesign.results import HIDDEN, OPTIONAL, Record
 
 Column = tuple[Use, ...]  # what each option, or each action, of the whole plant uses of one resource
@@ -256,12 +259,22 @@ def _pose(scenarios: Scenarios, request: Request) -> Decision:
     return joint.under(VariedCircumstances(np.concatenate(shares), batches, scenarios.by == "worst"))
 
 
+def _warn_of_missing_parts(
+    result: Robust, scenarios: Scenarios, joint: Decision, find: Callable[[Plant, Question], list[str]]
+) -> None:
+    missing = [name for model in scenarios.models.values() for name in find(model.plant, model.question)]
+    subject = f"The one {joint.noun}"
+    result.warnings.extend(missing_part_warnings(joint.plant, joint.question, missing, subject, joint.noun))
+
+
 def _with_decision(result: Robust, scenarios: Scenarios, joint: Decision, verdict: Verdict) -> Robust:
     assert verdict.task is not None
     if joint.decides == "actions":
-        taken = actions_taken(verdict.task, verdict.designs[0])
-        return replace(result, plan={name: action.name for name, action in taken.items()})
+        plan = {name: action.name for name, action in actions_taken(verdict.task, verdict.designs[0]).items()}
+        _warn_of_missing_parts(result, scenarios, joint, partial(left_failed_for_gain, plan=plan))
+        return replace(result, plan=plan)
     counts, policies = decided(verdict.task, verdict.designs[0])
+    _warn_of_missing_parts(result, scenarios, joint, partial(left_out_for_gain, counts=counts, policies=policies))
     design: Design = {}
     for model in scenarios.models.values():
         design |= design_of(model.plant, counts)

@@ -15,6 +15,7 @@ from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.over_time.moving import simulator_of
 from reldesign.laws.law import Kind
 from reldesign.model.model import Model
+from reldesign.model.plant import Plant
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 
 _WORK_AT_ONCE, _RUNS_AT_ONCE, _BLOCKS_AT_ONCE = 30_000_000, 20_000, 8  # between two looks at the clock
@@ -53,6 +54,8 @@ class Simulated(Result):
     Attributes:
         runs, seed: How many runs were finished, and their seed.
         mission_time, time_unit: How long each is.
+        reliability: Where nothing is repaired or renewed, whether the system lasts the mission: 1 in a run if it does,
+            and else 0. Its mean estimates the reliability.
         availability: The share of the mission that the system is up.
         failures: How often it goes down, for a failure or for planned work.
         performance: With states or capacities, the mean output, up to the demand.
@@ -67,6 +70,7 @@ class Simulated(Result):
     seed: int
     mission_time: float
     time_unit: str
+    reliability: Spread | None = field(default=None, metadata=OPTIONAL)
     availability: Spread
     failures: Spread
     performance: Spread | None = field(default=None, metadata=OPTIONAL)
@@ -89,6 +93,11 @@ def _carry_out(simulator: Simulator, runs: int, seed: int) -> list[Runs]:
     return finished
 
 
+def _has_one_life(plant: Plant) -> bool:
+    """Say whether the system is either up or down for good, and is judged by whether it lasts."""
+    return plant.reliability_is == "reliability" and plant.is_coherent and len(plant.demand or ()) <= 1
+
+
 def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings: list[str]) -> Simulated:
     plant = model.plant
     downtimes, failures, outputs = np.concatenate([block.outcomes for block in blocks]).T
@@ -102,6 +111,7 @@ def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings
         seed=seed,
         mission_time=end,
         time_unit=plant.time_unit,
+        reliability=Spread.of((downtimes + failures == 0).astype(float)) if _has_one_life(plant) else None,
         availability=Spread.of(np.maximum(1 - downtimes / end, 0.0)),
         failures=Spread.of(failures),
         performance=Spread.of(outputs / end) if plant.kind in (Kind.STATES, Kind.CAPACITY) else None,

@@ -60,6 +60,6 @@ def test_a_design_that_is_not_stated_is_named_as_assumed():
     plant = rd.example("cooling-plant")
     assumed = rd.evaluate(plant)
     assert assumed.design["chiller"] == {"screw": 2}
-    assert "No option is chosen for chiller and controller" in assumed.warnings[0]
+    assert "The model leaves a choice for chiller and controller" in assumed.warnings[0]
     stated = rd.evaluate(plant.replace({"design": assumed.design}))
     assert (stated.reliability, stated.warnings) == (assumed.reliability, [])

@@ -177,3 +177,15 @@ def test_a_simulation_says_which_choices_it_had_to_make():
     assert "a choice for pump and fitters" in rd.simulate(model, runs=40).warnings[0]
     stated = model.replace({"design": {"pump": 2}, "policy": {"fitters": {"crews": 1}}})
     assert rd.simulate(stated, runs=40).warnings == []
+
+
+def test_a_plant_that_is_not_repaired_leads_with_its_reliability():
+    life = {"exponential": {"rate": 1}}
+    components = {"a": life, "b": life, "c": {"reliability": 0.8}}
+    structure = {"series": ["c", {"pand": ["a", "b"]}]}
+    result = rd.simulate(rd.Model(components=components, structure=structure, mission_time=1), runs=400)
+    exact = 0.8 * (1 - (1 - math.exp(-1)) ** 2 / 2)
+    assert abs(result.reliability.mean - exact) < 3 * result.reliability.standard_error
+    assert str(result).startswith("Simulated reliability 0.6")
+    repaired = rd.Model(components={"a": {"repairable": {"mttf": 9, "mttr": 1}}}, structure="a", mission_time=9)
+    assert "reliability" not in rd.simulate(repaired, runs=5).to_dict()

@@ -246,3 +246,14 @@ def test_the_cheapest_age_needs_no_price_beyond_that_of_the_work():
     best = rd.optimize(model)
     assert (best.status, best.policy) == ("optimal", {"unit": {"at_age": min(ages, key=cost)}})
     assert best.used["cost"] == pytest.approx(min(map(cost, ages)))
+
+
+def test_a_decision_from_a_new_start_leads_with_what_it_is_judged_by():
+    unit = {"repairable": {"mttf": 2000, "mttr": 200}, "units": {"max": 3}, "uses": {"cost": 1}}
+    model = rd.Model(components={"a": unit}, structure="a", mission_time=24, start="new", limits={"cost": 2})
+    at_the_end = rd.optimize(model)
+    assert str(at_the_end).splitlines()[1] == "Availability 0.999874 at the mission's end. Cost 2 of 2."
+    assert "set measure: mean" in at_the_end.warnings[0]
+    assert not rd.optimize(model.replace({"measure": "end"})).warnings
+    throughout = rd.optimize(model.replace({"measure": "mean"}))
+    assert "Down 0.00104 hours in the mission" in str(throughout).splitlines()[1] and not throughout.warnings

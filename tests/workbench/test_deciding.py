@@ -234,7 +234,7 @@ def test_a_model_with_no_formula_is_sent_to_simulate(page, server, folder):
     says(page, "Use simulate")
     press(page, "More")
     click(page.get_by_text("Simulate", exact=True))
-    says(page, "Simulated availability 0.94")
+    says(page, "Simulated reliability 0.7")
 
 
 def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):

@@ -120,7 +120,7 @@ class Posed(ABC):
         return None
 
     def warnings(self) -> list[str]:
-        return [*self.plant.caveats, *self.notes, *self.caveats.sentences()]
+        return [*self.plant.caveats, *self.notes, *_judged_at_the_end(self), *self.caveats.sentences()]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -134,6 +134,18 @@ class Decision(Posed):
     @abstractmethod
     def describer(self, task: Task) -> Describe:
         """Return what evaluates picks on the structure itself, and puts them in the model's words."""
+
+
+def _judged_at_the_end(posed: Posed) -> list[str]:
+    """Warn where a plant that starts new is held to its availability at one moment, and the model did not say so."""
+    plant, question = posed.plant, posed.question
+    rests_on_availability = not question.minimize or question.max_unreliability is not None
+    if not (plant.starts_new and plant.measure == "end" and rests_on_availability) or "measure" in plant.document:
+        return []
+    return [
+        f"The {posed.noun} is judged by its availability at the mission's end, and not by its time down. For the time "
+        "down over the whole mission, set measure: mean. If the end is what counts, set measure: end."
+    ]
 
 
 def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user: str) -> list[str]:

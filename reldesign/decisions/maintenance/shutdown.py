@@ -30,7 +30,7 @@ from reldesign.evaluation.core.costs import OWN_FAILURES, with_risks
 from reldesign.evaluation.core.designs import (
     Counts,
     all_under_policy,
-    assumed_options,
+    assumed_design,
     design_of,
     spent_on,
     stated_counts,
@@ -75,7 +75,7 @@ class Shutdown(Decision):
         check_plannable(plant, question)
         counts = {name: stated_counts(plant, name) for name in plant.components}
         parts = all_under_policy(plant, counts, plant.policy)
-        notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)
+        notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_design(plant, is_shown=True)
         resources = plant.action_resources
         if question.minimize and (question.trip_cost or any(part.failure_cost for part in parts.values())):
             question = with_total(question, resources)

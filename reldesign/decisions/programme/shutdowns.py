@@ -20,7 +20,7 @@ from reldesign.decisions.programme.rows import Budget, rows_of
 from reldesign.decisions.programme.stages import stages_of
 from reldesign.diagrams.joint import Joint
 from reldesign.diagrams.system import System
-from reldesign.evaluation.core.designs import Counts, all_under_policy, assumed_options, stated_counts
+from reldesign.evaluation.core.designs import Counts, all_under_policy, assumed_design, stated_counts
 from reldesign.evaluation.core.discounting import discounts
 from reldesign.evaluation.core.mission import never_failing
 from reldesign.evaluation.core.relevance import idle_components, never_matter
@@ -100,7 +100,7 @@ class Shutdowns(Posed):
         assert periods is not None
         _check(plant, question, periods)
         counts = {name: stated_counts(plant, name) for name in plant.components}
-        notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_options(plant)
+        notes = idle_limits(plant, question, plant.action_resources, "action") + assumed_design(plant, is_shown=True)
         notes += _notes(plant, periods)
         return cls(
             plant=plant,

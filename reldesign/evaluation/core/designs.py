@@ -144,21 +144,13 @@ def open_choices(plant: Plant) -> list[str]:
     return components + [name for name, pool in plant.pools.items() if len(pool.sizes) > 1 and name not in plant.policy]
 
 
-def assumed_options(plant: Plant) -> list[str]:
-    """Return a warning, if `stated_counts` has had to choose an option for some component."""
-    with_options = (name for name, part in plant.components.items() if len(part.options) > 1 and part.least)
-    unchosen = [name for name in with_options if name not in plant.design]
-    if not unchosen:
-        return []
-    return [
-        f"No option is chosen for {listing(unchosen)}, so each has its fewest units, of the first option listed. "
-        "For the best design, run optimize with --save FILE, and use that file."
-    ]
-
-
-def assumed_design(plant: Plant) -> list[str]:
-    """Return a warning for a result that shows no design, if the model leaves any choice open."""
-    unstated = open_choices(plant)
+def assumed_design(plant: Plant, *, is_shown: bool) -> list[str]:
+    """Return a warning, if the model leaves a choice open. Where the design `is_shown`, only options need one."""
+    if is_shown:
+        with_options = (name for name, part in plant.components.items() if len(part.options) > 1 and part.least)
+        unstated = [name for name in with_options if name not in plant.design]
+    else:
+        unstated = open_choices(plant)
     if not unstated:
         return []
     names = listing(unstated)

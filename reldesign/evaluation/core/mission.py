@@ -24,7 +24,7 @@ from reldesign.evaluation.core.designs import (
     Counts,
     Policies,
     all_under_policy,
-    assumed_options,
+    assumed_design,
     stated_counts,
     under_policy,
 )
@@ -139,7 +139,7 @@ class Mission:
         self, counts: Mapping[str, Counts] | None, policies: Policies | None, treated: Mapping[str, Component]
     ) -> None:
         plant = self.plant
-        self.assumptions = [] if counts else assumed_options(plant)
+        self.assumptions = [] if counts else assumed_design(plant, is_shown=True)
         self.counts = counts or {name: stated_counts(plant, name) for name in plant.components}
         self.policies = plant.policy if policies is None else policies
         self.components = {**all_under_policy(plant, self.counts, self.policies), **treated}

@@ -93,7 +93,7 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     for module in system.modules.values():
         automata.append(Automaton([sources + part for part in module.inputs], to_layers(module.diagram)))
     levels = system.levels(system.root)
-    warnings = [*plant.caveats, *assumed_design(plant), *caveats.sentences()]
+    warnings = [*plant.caveats, *assumed_design(plant, is_shown=False), *caveats.sentences()]
     warm_up = _warm_up(plant, parts, warnings) if plant.start == RUNNING else 0.0
     figures = outcomes(plant, levels)[0], delivered(plant, levels)
     return Simulator(processes, automata, *figures, plant.mission_time, warm_up), warnings

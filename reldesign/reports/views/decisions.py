@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.changes import changes_in_a_line, changes_in_words, changes_table, present_facts
-from reldesign.reports.views.key_figures import key_figures, key_resources
+from reldesign.reports.views.key_figures import key_figures, key_resources, leads_with_downtime
 from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
 from reldesign.reports.views.summing_up import design_in_a_line, plan_in_a_line, programme_in_a_line
-from reldesign.reports.views.upkeep import design_table, money, upkeep_facts
+from reldesign.reports.views.upkeep import design_table, downtime_facts, money, upkeep_facts
 from reldesign.reports.views.view import (
     Column,
     ResultTable,
@@ -96,7 +96,7 @@ def _other_figures(result: Decided) -> list[str]:
 
 def _answer(result: Decided, noun: str, decision: str) -> View:
     facts = [proof(result), " ".join(_other_figures(result))]
-    facts += upkeep_facts(result)
+    facts += upkeep_facts(result) + ([] if leads_with_downtime(result) else downtime_facts(result))
     if result.constraints:
         binding = [repr(each["constraint"]) for each in result.constraints if each["binds"]]
         facts.append(f"Constraints that bind: {listing(binding, 12) or 'none'}.")

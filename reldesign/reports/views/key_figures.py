@@ -76,6 +76,13 @@ def _downtime_figure(result: Any) -> str:
     return f"{down} {_few_digits(hours_a_year * years)} hours in the mission"
 
 
+def leads_with_downtime(result: Any) -> bool:
+    """Say whether the time down was decided on. The availability at the end of a new start does not measure it."""
+    if result.downtime_per_year is None:
+        return False
+    return result.start != "new" or result.reliability_is != "availability" or bool(result.model.question.prices)
+
+
 def _risk_figures(result: Any) -> list[str]:
     """Return the risk in the measure that the model thinks in."""
     if result.sil is not None or is_portfolio(result):
@@ -90,8 +97,10 @@ def _risk_figures(result: Any) -> list[str]:
         value = f"at most {value}" if result.model.plant.is_fault_tree else f"at least {value}"
     if getattr(result, "programme", None):
         return [f"Mean {measure} {value}"]
-    figure = f"{capitalised(measure)} {value}{_over(result) if result.reliability_is == 'reliability' else ''}"
-    if result.downtime_per_year is None:
+    is_at_the_end = result.start == "new" and result.reliability_is == "availability"
+    when = " at the mission's end" if is_at_the_end else _over(result) if result.reliability_is == "reliability" else ""
+    figure = f"{capitalised(measure)} {value}{when}"
+    if not leads_with_downtime(result):
         return [figure]
     only_downtime_counts = result.total_cost is not None and not _has_target(result)
     return [_downtime_figure(result)] if only_downtime_counts else [figure, _downtime_figure(result)]

@@ -17,22 +17,33 @@ def _row(title: str, spread: Spread) -> list[str]:
     return [title, number(spread.mean), number(spread.standard_error, 2), *percentiles]
 
 
+def _headline(result: Simulated, stops: str) -> str:
+    mission = f"{amount(result.mission_time)} {result.time_unit}"
+    if (lasting := result.reliability) is None:
+        up = result.availability
+        estimate = f"{reliability(up.mean)} ± {number(up.standard_error, 2)}"
+        return f"Simulated availability {estimate}, with {number(result.failures.mean, 3)} {stops} in {mission}"
+    error = number(lasting.standard_error, 2)
+    headline = f"Simulated reliability {reliability(lasting.mean)} ± {error} over {mission}"
+    if result.model.plant.is_fault_tree:
+        return f"{headline}, so the top event's probability is {number(1 - lasting.mean, 3)}"
+    return headline
+
+
 def simulated_view(result: Simulated) -> View:
     up = result.availability
     stops = "outages" if has_planned_outages(result.model) else "failures"
     start = "after a warm-up" if result.model.plant.start == "running" else "from a new start"
-    headline = (
-        f"Simulated availability {reliability(up.mean)} ± {number(up.standard_error, 2)}, "
-        f"with {number(result.failures.mean, 3)} {stops} in {amount(result.mission_time)} {result.time_unit}"
-    )
     fact = (
         f"An estimate from {counted(result.runs, 'run')} with seed {result.seed}, each {start}. "
         "The availability is the mean over the mission, and the ± is one standard error."
     )
     rows = [_row("Availability", up), _row(stops.capitalize(), result.failures)]
+    if lasting := result.reliability:
+        rows.insert(0, ["Reliability", number(lasting.mean), number(lasting.standard_error, 2), "", "", ""])
     if result.performance:
         rows.append(_row("Performance", result.performance))
     tables = [ResultTable("Over the runs", ["", "Mean", "Standard error", "5%", "Median", "95%"], rows)]
     if shares := [[name, f"{100 * share:.1f}%"] for name, share in result.downtime_shares.items()]:
         tables.append(ResultTable("Downtime, by the failure that began it", ["Component", "Share"], shares, most=12))
-    return View(headline, [fact], tables)
+    return View(_headline(result, stops), [fact], tables)
