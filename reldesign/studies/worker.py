@@ -47,9 +47,15 @@ def failed(reason: str) -> dict[str, Any]:
 def _simulated(model: Model) -> dict[str, Any]:
     """A simulation's mean stands where the runs are compared, and its status says that it is an estimate."""
     result = simulate(model)
-    mean = result.availability.mean
-    compared = {"reliability": mean, "unreliability": 1 - mean, "reliability_is": "mean availability", "used": {}}
-    return {"status": "simulated"} | compared | result.to_dict()
+    spread = result.reliability or result.availability
+    compared = {
+        "reliability": spread.mean,
+        "unreliability": 1 - spread.mean,
+        "standard_error": spread.standard_error,
+        "reliability_is": "reliability" if result.reliability else "mean availability",
+        "used": {},
+    }
+    return {"status": "simulated"} | result.to_dict() | compared
 
 
 def _as_row(model: Model, request: Request) -> dict[str, Any]:

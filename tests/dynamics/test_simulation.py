@@ -179,6 +179,13 @@ def test_a_simulation_says_which_choices_it_had_to_make():
     assert rd.simulate(stated, runs=40).warnings == []
 
 
+def test_a_study_compares_the_reliabilities_of_a_plant_that_is_not_repaired(cli, write):
+    write("m.yaml", "components: {a: {exponential: {rate: 1}}}\nstructure: a\nmission_time: 1\n")
+    study = write("s.yaml", "model: m.yaml\nrun: simulate\nsweep: {mission_time: [1]}\n")
+    (run,) = cli("compare", study, "--json").json["results"]
+    assert abs(run["reliability"] - math.exp(-1)) < 3 * run["standard_error"]
+
+
 def test_a_plant_that_is_not_repaired_leads_with_its_reliability():
     life = {"exponential": {"rate": 1}}
     components = {"a": life, "b": life, "c": {"reliability": 0.8}}

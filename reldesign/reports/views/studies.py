@@ -98,7 +98,7 @@ def _runs(result: Comparison, answered: list[Row]) -> ResultTable:
         columns.append(Column("Status", [row.status for row in rows]))
     columns.append(of_answers(called(result).capitalize(), lambda _, row: chance(row)))
     if result.run == "simulate":
-        columns.append(of_answers("Standard error", lambda _, row: number(row.availability["standard_error"], 2)))
+        columns.append(of_answers("Standard error", lambda _, row: number(row.standard_error, 2)))
     columns.append(of_answers("Change", _gain))
     resources = dict.fromkeys(name for row in answered for name in row.used)
     columns += [of_answers(name, partial(_use, name)) for name in resources]
