@@ -9,6 +9,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.compiled import Records, step
 from reldesign.dynamics import process
 from reldesign.dynamics.process import CHANCE, CHOICE, NONE, TIMED, Notes, copy_into, touch
+from reldesign.dynamics.trees.twins import count_twins, sort_twins
 
 EVENT, VOTE, PAND, POR, SPARE, SEQ, MUTEX, DEPENDENCY, CLAIM = range(9)
 
@@ -38,14 +39,6 @@ class PartRow(NamedTuple):
     word: int  # its place in a packed state
     shift: int
     mask: int
-
-
-class Twins(NamedTuple):
-    """Blocks of parts that can change places. They stand one after the other in `blocks`."""
-
-    first: int
-    last: int
-    length: int  # of each
 
 
 class Gates(NamedTuple):
@@ -290,48 +283,15 @@ def _due_dependencies(tree: Gates, state: Ints, notes: Notes, listed: Ints) -> t
     return (CHOICE if count else TIMED), count
 
 
-@step
-def _compared(tree: Gates, state: Ints, one: int, other: int, length: int) -> int:
-    for place in range(length):
-        difference = state[tree.blocks[one + place]] - state[tree.blocks[other + place]]
-        if difference:
-            return difference
-    return 0
-
-
 @process.make_canonical.register
-def _sort_blocks(tree: Gates, state: Ints) -> None:
-    for twins in tree.twins:
-        length = twins.length
-        for unsorted in range(twins.first + length, twins.last, length):
-            block = unsorted
-            while block > twins.first and _compared(tree, state, block - length, block, length) > 0:
-                for place in range(block, block + length):
-                    own, before = tree.blocks[place], tree.blocks[place - length]
-                    state[own], state[before] = state[before], state[own]
-                block -= length
-
-
-@step
-def _count_twins(tree: Gates, state: Ints, stands_for: Ints) -> None:
-    """Of blocks that are in one state, the first moves for them all."""
-    stands_for[:] = 1
-    for twins in tree.twins:
-        length = twins.length
-        first = twins.first
-        while first < twins.last:
-            other = first + length
-            while other < twins.last and not _compared(tree, state, first, other, length):
-                other += length
-            for place in range(first, other):
-                stands_for[tree.blocks[place]] *= (other - first) // length if place < first + length else 0
-            first = other
+def _make_canonical(tree: Gates, state: Ints) -> None:
+    sort_twins(tree.twins, tree.blocks, state)
 
 
 @process.list_going_on.register
 def _list_going_on(tree: Gates, state: Ints, notes: Notes, listed: Ints, shares: Floats) -> tuple[int, float]:
     stands_for = notes.scratch[_TWINS]
-    _count_twins(tree, state, stands_for)
+    count_twins(tree.twins, tree.blocks, state, stands_for)
     count = 0
     for event in range(tree.events):
         if stands_for[event] and not state[event] & _DECIDED:

@@ -13,6 +13,7 @@ from reldesign.base.compiled import as_plain, records
 from reldesign.dynamics.process import NONE, Activity, Process, blank_notes
 from reldesign.dynamics.trees import gates as meanings
 from reldesign.dynamics.trees.gates import CLAIM, DEPENDENCY, EVENT, MUTEX, PAND, POR, SEQ, SPARE, STEP, VOTE
+from reldesign.dynamics.trees.twins import Twins
 
 _KINDS = {"vote": VOTE, "pand": PAND, "por": POR, "spare": SPARE, "seq": SEQ, "mutex": MUTEX}
 _WORD_BITS = 31
@@ -228,7 +229,7 @@ class Tree:
             dependencies_end=self.dependencies_end,
             part_of=np.arange(len(rows), dtype=np.int64).repeat(np.diff(self.first_activities)),
             rates=self._own_rates,
-            twins=records(meanings.Twins, []),
+            twins=records(Twins, []),
             blocks=np.zeros(0, np.int64),
         )
 
@@ -267,9 +268,9 @@ class Tree:
         rows = []
         blocks: list[int] = []
         for group in twins:
-            rows.append(meanings.Twins(len(blocks), len(blocks) + len(group) * len(group[0]), len(group[0])))
+            rows.append(Twins(len(blocks), len(blocks) + len(group) * len(group[0]), len(group[0])))
             blocks += [part for block in group for part in block]
-        alike = {"twins": records(meanings.Twins, rows), "blocks": np.array(blocks, np.int64)}
+        alike = {"twins": records(Twins, rows), "blocks": np.array(blocks, np.int64)}
         steps = sum(part.needed for part in self.parts if part.kind in (EVENT, DEPENDENCY))
         return Process(
             rules=self._gates._replace(rates=rates, **alike),

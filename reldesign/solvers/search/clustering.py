@@ -69,11 +69,13 @@ class Groups(NamedTuple):
 
     crowd: Crowd
     places: Ints  # [block, lane]: where each vector of the unsorted crowd stands
+    vectors: Ints  # how many each group has
     starts: Ints  # of each group, among the blocks
-    ends: Ints  # of each group, among the vectors
+    next_places: Ints  # where each group's next vector goes, as they are sorted
     seeds: Ints  # the next of each group
     needs: Singles  # what that would gain
-    sizes: Ints  # how many clusters each group has
+    cluster_counts: Ints  # of each group
+    first_clusters: Ints  # of each group, once they are numbered group by group
     owners: Ints  # the group of each cluster
     ranks: Ints  # the place of each cluster in its group
 
@@ -83,18 +85,28 @@ class Room(NamedTuple):
 
     crowd: Crowd
     groups: Groups
+    whole_losses: Singles  # [block, lane]: of each vector of the crowd, over all the nodes
     losses: Floats  # [node, lane]
 
     @classmethod
     def of(cls, blocks: int, nodes: int) -> "Room":
-        starts, ends, seeds, sizes = np.empty((4, GROUPS + 1), np.intp)
+        vectors, starts, next_places, seeds, cluster_counts, first_clusters = np.empty((6, GROUPS + 1), np.intp)
         owners, ranks = np.empty((2, MOST_VECTORS), np.intp)
-        places = np.empty((blocks, LANES), np.intp)
-        needs = np.empty(GROUPS, np.float32)
         groups = Groups(
-            Crowd.with_room(blocks + GROUPS, nodes), places, starts, ends, seeds, needs, sizes, owners, ranks
+            crowd=Crowd.with_room(blocks + GROUPS, nodes),
+            places=np.empty((blocks, LANES), np.intp),
+            vectors=vectors,
+            starts=starts,
+            next_places=next_places,
+            seeds=seeds,
+            needs=np.empty(GROUPS, np.float32),
+            cluster_counts=cluster_counts,
+            first_clusters=first_clusters,
+            owners=owners,
+            ranks=ranks,
         )
-        return cls(Crowd.with_room(blocks, nodes), groups, aligned((nodes, LANES), np.float64))
+        whole_losses = aligned((blocks, LANES), np.float32)
+        return cls(Crowd.with_room(blocks, nodes), groups, whole_losses, aligned((nodes, LANES), np.float64))
 
 
 @summing_step
@@ -114,8 +126,8 @@ def _damped(losses: Lanes) -> Lanes:
 
 
 @step
-def _gather(layer: Layer, below: ClusteredCells, cell: int, crowd: Crowd) -> int:
-    """Fill in how the crowd looks, with each vector's whole loss in place of how much it matters. Return its blocks."""
+def _gather(layer: Layer, below: ClusteredCells, cell: int, crowd: Crowd, whole_losses: Singles) -> int:
+    """Fill in how the crowd looks, and each vector's whole loss. Return how many blocks it takes."""
     filled = 0
     for choice, shift in enumerate(layer.shifts):
         if shift > cell:
@@ -128,24 +140,24 @@ def _gather(layer: Layer, below: ClusteredCells, cell: int, crowd: Crowd) -> int
                 loss = narrowed(higher(lower(scaled, _VAST), -_VAST))
                 whole += loss
                 store(crowd.looks[filled, node], _damped(loss))
-            store(crowd.matters[filled], whole)
+            store(whole_losses[filled], whole)
             filled += 1
     return filled
 
 
 @step
-def _weigh(crowd: Crowd, blocks: int) -> int:
+def _weigh(crowd: Crowd, whole_losses: Singles, blocks: int) -> int:
     """Say how much each vector matters, by how near its whole loss is to the least. Return the one that has that."""
     best = 0
     best_loss = math.inf
     for block in range(blocks):
-        losses = load(crowd.matters[block])
+        losses = load(whole_losses[block])
         if least(losses) < best_loss:
             best_loss = least(losses)
             best = block * LANES + lowest_bit(as_bits(losses == best_loss))
     finest = np.float32(abs(best_loss) + 1)
     for block in range(blocks):
-        own = abs(load(crowd.matters[block])) + 1
+        own = abs(load(whole_losses[block])) + 1
         ratio = lower(own, finest) / higher(own, finest)
         store(crowd.matters[block], ratio * ratio)
         store(crowd.harm[block], spread(np.float32(math.inf)))
@@ -193,19 +205,19 @@ def _offer_seed(crowd: Crowd, seed: int, cluster: int, first_block: int, end_blo
 def _make_room_for_groups(crowd: Crowd, blocks: int, groups: Groups) -> None:
     """Each group begins a block. The lanes that are left over in its last one do not matter."""
     for group in range(GROUPS):
-        groups.ends[group] = 0
+        groups.vectors[group] = 0
     for block in range(blocks):
         for group in crowd.clusters[block]:
-            groups.ends[group] += 1
+            groups.vectors[group] += 1
     groups.starts[0] = 0
     for group in range(GROUPS):
-        end = groups.starts[group + 1] = groups.starts[group] + blocks_for(groups.ends[group])
-        if groups.ends[group]:
+        end = groups.starts[group + 1] = groups.starts[group] + blocks_for(groups.vectors[group])
+        if groups.vectors[group]:
             store(groups.crowd.harm[end - 1], spread(np.float32(0)))
             store(groups.crowd.matters[end - 1], spread(np.float32(0)))
             for node in range(crowd.looks.shape[1]):
                 store(groups.crowd.looks[end - 1, node], spread(np.float32(0)))
-        groups.ends[group] = groups.starts[group] * LANES
+        groups.next_places[group] = groups.starts[group] * LANES
         groups.needs[group] = 0
 
 
@@ -215,8 +227,8 @@ def _sort_into_groups(crowd: Crowd, blocks: int, groups: Groups) -> None:
     for block in range(blocks):
         for lane in range(LANES):
             group = crowd.clusters[block, lane]
-            place = groups.places[block, lane] = groups.ends[group]
-            groups.ends[group] += 1
+            place = groups.places[block, lane] = groups.next_places[group]
+            groups.next_places[group] += 1
             new_block, new_lane = divmod(place, LANES)
             groups.crowd.harm[new_block, new_lane] = crowd.harm[block, lane]
             groups.crowd.matters[new_block, new_lane] = crowd.matters[block, lane]
@@ -244,14 +256,14 @@ def _divide_groups(groups: Groups, most: int) -> int:
     for group in range(GROUPS):
         groups.owners[group] = group
         groups.ranks[group] = 0
-        groups.sizes[group] = 1
+        groups.cluster_counts[group] = 1
     for cluster in range(GROUPS, most):
         group = _neediest(groups)
         if not groups.needs[group]:
             return cluster
         groups.owners[cluster] = group
-        groups.ranks[cluster] = groups.sizes[group]
-        groups.sizes[group] += 1
+        groups.ranks[cluster] = groups.cluster_counts[group]
+        groups.cluster_counts[group] += 1
         seed = _offer_seed(groups.crowd, groups.seeds[group], cluster, groups.starts[group], groups.starts[group + 1])
         groups.seeds[group] = seed
         block, lane = divmod(seed, LANES)
@@ -263,19 +275,20 @@ def _divide_groups(groups: Groups, most: int) -> int:
 
 @step
 def _number_by_groups(crowd: Crowd, blocks: int, groups: Groups) -> None:
-    """Number the clusters group by group. `starts` is left with the first cluster of each group."""
+    """Number the clusters group by group."""
+    groups.first_clusters[0] = 0
     for group in range(GROUPS):
-        groups.starts[group + 1] = groups.starts[group] + groups.sizes[group]
+        groups.first_clusters[group + 1] = groups.first_clusters[group] + groups.cluster_counts[group]
     for block in range(blocks):
         for lane in range(LANES):
             cluster = groups.crowd.clusters[divmod(groups.places[block, lane], LANES)]
-            crowd.clusters[block, lane] = groups.starts[groups.owners[cluster]] + groups.ranks[cluster]
+            crowd.clusters[block, lane] = groups.first_clusters[groups.owners[cluster]] + groups.ranks[cluster]
 
 
 @step
 def _choose_clusters(room: Room, blocks: int, most: int) -> int:
     """Give each vector of the crowd a cluster, and return how many there are."""
-    seed = _weigh(room.crowd, blocks)
+    seed = _weigh(room.crowd, room.whole_losses, blocks)
     for block in range(blocks):
         store(room.crowd.clusters[block], spread(np.int32(0)))
     count = 0
@@ -323,15 +336,15 @@ def _repeat_the_first(minima: Floats, count: int) -> None:
 
 
 @step
-def _draw_outline(minima: Floats, firsts: Ints, outline: Floats, reaches: Ints) -> None:
-    """`firsts` has the first vector of each group."""
+def _draw_outline(minima: Floats, first_clusters: Ints, outline: Floats, reaches: Ints) -> None:
+    """Give each group the least of its clusters' minima, and mark the blocks that those stand in."""
     for group in range(GROUPS):
         own_block, own_lane = divmod(group, LANES)
         reaches[group] = 0
         for node in range(minima.shape[1]):
             outline[own_block, node, own_lane] = math.inf
-        for vector in range(firsts[group], firsts[group + 1]):
-            block, lane = divmod(vector, LANES)
+        for cluster in range(first_clusters[group], first_clusters[group + 1]):
+            block, lane = divmod(cluster, LANES)
             reaches[group] |= 1 << block
             for node in range(minima.shape[1]):
                 outline[own_block, node, own_lane] = min(outline[own_block, node, own_lane], minima[block, node, lane])
@@ -343,10 +356,10 @@ def cluster_cells(
 ) -> None:
     """Fill some cells of the table, with up to `most` vectors each."""
     for cell in cells:
-        blocks = _gather(layer, below, cell, room.crowd)
+        blocks = _gather(layer, below, cell, room.crowd, room.whole_losses)
         count = table.counts[cell] = _choose_clusters(room, blocks, most)
         minima = table.blocks[table.starts[cell] : table.starts[cell] + blocks_for(count)]
         _take_minima(layer, below, cell, room, minima)
         _repeat_the_first(minima, count)
         if count > GROUPS:
-            _draw_outline(minima, room.groups.starts, table.outlines[cell], table.reaches[cell])
+            _draw_outline(minima, room.groups.first_clusters, table.outlines[cell], table.reaches[cell])
