@@ -26,7 +26,7 @@ Build = Callable[[], Mission]
 def _under_doubtful_gates(plant: Plant) -> dict[str, str]:
     """Return the components whose failure may help the system, each with the kind of gate that could make it so."""
     structure = plant.structure
-    gates = {}
+    gates: dict[str, str] = {}
     if structure.is_dynamic or not structure.is_monotone:
         for gate in structure.gates:
             if (gate.is_dynamic and gate.op != "fdep") or not gate.is_monotone:

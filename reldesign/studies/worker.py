@@ -48,7 +48,7 @@ def _simulated(model: Model) -> dict[str, Any]:
     """A simulation's mean stands where the runs are compared, and its status says that it is an estimate."""
     result = simulate(model)
     spread = result.reliability or result.availability
-    compared = {
+    compared: dict[str, Any] = {
         "reliability": spread.mean,
         "unreliability": 1 - spread.mean,
         "standard_error": spread.standard_error,
