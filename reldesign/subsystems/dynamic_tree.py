@@ -76,6 +76,7 @@ class DynamicTree(Subsystem):
     _trees: dict[Any, Tree] = field(default_factory=dict)  # which every setting shares, by their shapes and chances
     _whole: dict[Any, Listing] = field(default_factory=dict)  # the same, by which of their rates are alike too
     _solved: dict[Joint, TreeChances] = field(default_factory=dict, init=False)
+    _open_when_held: dict[str, tuple[Cause, ...]] = field(default_factory=dict, init=False)
 
     def as_it_is_in(
         self, plant: Plant, installed: Sequence[Installed], policies: Mapping[str, PolicyValue], at: Circumstances
@@ -249,8 +250,15 @@ class DynamicTree(Subsystem):
         for event in (FAILED, PERFECT):
             tree = replace(self, context=replace(self.context, most_states=room), held_as={member: event}, _whole={})
             solved = tree._solve(tree._last_listing(), joint)
-            ends.append(tree._enclosed(solved, joint, at.times).worst[0])
+            chances = tree._enclosed(solved, joint, at.times)
+            if not np.allclose(chances.worst[0], chances.best[0], rtol=1e-9, atol=0):
+                self._open_when_held[self.names[self.members.index(member)]] = chances.causes
+            ends.append(chances.worst[0])
         return ends[0], ends[1]
+
+    @property
+    def open_when_held(self) -> Mapping[str, tuple[Cause, ...]]:
+        return self._open_when_held
 
     def flows(self, joint: Joint, at: Circumstances, step: float, counted: Counting) -> Any:
         """Nothing is restored here, so every change is a failure."""

@@ -19,7 +19,7 @@ from reldesign.diagrams.joint import Joint
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.model.plant import Plant
-from reldesign.subsystems.enclosure import Enclosure
+from reldesign.subsystems.enclosure import Cause, Enclosure
 
 if TYPE_CHECKING:
     from reldesign.dynamics.workshops.workshop import Resource
@@ -155,6 +155,11 @@ class Subsystem(ABC):
     @abstractmethod
     def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
         """Return the chances with one member held at its worst, and at its best."""
+
+    @property
+    def open_when_held(self) -> Mapping[str, tuple[Cause, ...]]:
+        """The members for which `held` has had to give the worst of some bounds, each with why."""
+        return {}
 
     def quick_bounds(self, offers: Offers, picks: Ints, joint: Joint, at: Circumstances) -> Floats:
         """Return at little cost, as [class, setting, circumstance], chances that no coherent system can do better with.

@@ -133,8 +133,11 @@ def test_a_race_that_is_not_foreseen_has_close_bounds_and_a_warning(monkeypatch)
 def test_a_race_that_comes_of_holding_an_event_failed_is_taken_in_its_worst_order():
     parts = {"a": lasting(1e-3), "b": {"reliability": 0.7}, "v": lasting(1e-2)}
     structure = rd.series({"pand": ["b", "a"]}, rd.parallel("a", "v"))
-    measures = rd.prioritize(rd.Model(components=parts, structure=structure, mission_time=TIME)).components
-    assert measures["a"]["birnbaum"] == approx(0.3 + 0.7 * failed_by_then(1e-2))
+    ranked = rd.prioritize(rd.Model(components=parts, structure=structure, mission_time=TIME))
+    assert ranked.components["a"]["birnbaum"] == approx(0.3 + 0.7 * failed_by_then(1e-2))
+    assert "The measures of a take the worst case" in ranked.warnings[-1]
+    plain = rd.Model(components=parts | {"b": lasting(1e-3)}, structure=structure, mission_time=TIME)
+    assert not any("worst case" in warning for warning in rd.prioritize(plain).warnings)
 
 
 def test_a_race_that_draws_in_a_repaired_neighbour_is_named():

@@ -10,7 +10,7 @@ import numpy as np
 
 from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
-from reldesign.base.words import quoted, suggestion
+from reldesign.base.words import listing, quoted, suggestion
 from reldesign.errors import InputError
 from reldesign.evaluation.core.conditionals import BITS, Conditionals, conditionals
 from reldesign.evaluation.core.mission import Mission, Purpose
@@ -167,6 +167,20 @@ def _idle_repairs(mission: Mission, improvement: list[float]) -> list[str]:
     return []
 
 
+def _bounded_when_held(mission: Mission) -> list[str]:
+    """To hold an event failed from the start may bring a race that the plant itself does not have."""
+    names: dict[str, list[str]] = {}
+    for subsystem, _ in mission.subsystems:
+        for name, causes in subsystem.open_when_held.items():
+            for cause in causes:
+                names.setdefault(cause.fact, []).append(name)
+    return [
+        f"{fact}, when {listing(held, last='or')} is held at its worst or its best. The measures of "
+        f"{listing(held)} take the worst case, and so are not exact."
+        for fact, held in names.items()
+    ]
+
+
 class _Asked(NamedTuple):
     by: str
     observed: Observations | None
@@ -222,6 +236,7 @@ def prioritize(
     names = list(model.components)
     warnings = mission.warnings + _idle_repairs(mission, columns["improvement"])
     warnings += filter(None, dict.fromkeys(subsystem.note_on_importance for subsystem, _ in mission.subsystems))
+    warnings += _bounded_when_held(mission)
     if bounds_on(mission, warnings) and mission.is_bounded:
         warnings.append("The measures rest on the likeliest states, and so are estimates.")
     if all(subsystem.gives_its_members for subsystem, _ in mission.subsystems):
