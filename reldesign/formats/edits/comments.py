@@ -37,7 +37,7 @@ def _top_of_comments(spans: Spans, at: int) -> int:
     return top
 
 
-def _top_of_heading(spans: Spans, at: int) -> int:
+def top_of_heading(spans: Spans, at: int) -> int:
     """Return where the comment lines about a line begin. One that is indented further is about the lines before."""
     top = spans.line_start(at)
     indent = spans.indent(at)
@@ -49,8 +49,16 @@ def _top_of_heading(spans: Spans, at: int) -> int:
     return top
 
 
+def end_of_entry(spans: Spans, start: int, end: int) -> int:
+    """Return where an entry's last line ends. The comments under it that are indented further belong to it."""
+    last = spans.line_end(end)
+    while spans.is_comment_line(last + 1) and spans.indent(last + 1) > spans.indent(start):
+        last = spans.line_end(last + 1)
+    return last
+
+
 def has_heading(spans: Spans, at: int) -> bool:
-    return _top_of_heading(spans, at) < spans.line_start(at)
+    return top_of_heading(spans, at) < spans.line_start(at)
 
 
 def lifted(spans: Spans, start: int, end: int) -> list[str]:
@@ -106,10 +114,8 @@ def without_those_on_deleted_parts(text: str, old: dict[str, Any], new: dict[str
     for start, end in _stretches_about(spans.root, before - after, after):
         if not spans.has_lines_to_itself(start, end):
             continue
-        last = spans.line_end(end)
-        while spans.is_comment_line(last + 1) and spans.indent(last + 1) > spans.indent(start):
-            last = spans.line_end(last + 1)
-        for at in spans.comment_starts(_top_of_heading(spans, start), last):
+        last = end_of_entry(spans, start, end)
+        for at in spans.comment_starts(top_of_heading(spans, start), last):
             line = spans.line_start(at)
             code = text[line:at].rstrip()
             cuts.add((line + len(code), spans.line_end(at) + (0 if code else 1)))

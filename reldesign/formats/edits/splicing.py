@@ -43,6 +43,24 @@ def _in_the_order_of(own: list[str], wanted: list[str]) -> list[str]:
     return [next(staying) if key in common else key for key in wanted]
 
 
+def _scalars(value: Any) -> set[str]:
+    within = [value]
+    for node in within:
+        within += node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    return {node for node in within if isinstance(node, str)}
+
+
+def _successors(pairs: list[tuple[int, int]], old: list[Any], new: list[Any]) -> list[tuple[int, int]]:
+    """Drop each pair whose old item has moved into another. Its comments must not pass to what has taken its place."""
+    everywhere = _scalars(new)
+
+    def has_moved(before: Any, after: Any) -> bool:
+        own = _scalars(before)
+        return own.isdisjoint(_scalars(after)) and not own.isdisjoint(everywhere)
+
+    return [(first, second) for first, second in pairs if not has_moved(old[first], new[second])]
+
+
 class _Splicer:
     def __init__(self, text: str, is_json: bool) -> None:
         self.text = text
@@ -106,7 +124,11 @@ class _Splicer:
         if not (alike and span.items and new):
             self._rewrite(change)
         elif isinstance(new, list):
-            self._align(change, list(map(spelling.flow, old)), list(map(spelling.flow, new)))
+            before, after = list(map(spelling.flow, old)), list(map(spelling.flow, new))
+            if sorted(before) == sorted(after) and self._can_move_items(span):
+                self._reorder(span, before, after)
+            else:
+                self._align(change, before, after)
         elif any(key not in new and key not in span.value for key in old):
             self._rewrite(change)  # a key that a merge brings in cannot be taken out
         else:
@@ -116,11 +138,36 @@ class _Splicer:
                 wanted.insert(own.index("<<"), "<<")
             self._align(change, own, _in_the_order_of(own, wanted))
 
+    def _can_move_items(self, span: Span) -> bool:
+        """Say whether each item of a list has lines of its own, and no alias could come before its anchor."""
+        begins = [self._begin(span, index) for index in range(len(span.items))]
+        begins_a_line = not self.text[self.spans.line_start(begins[0]) : begins[0]].strip()
+        return begins_a_line and (span.is_block or self._is_commented_by_line(span, begins)) and not self.spans.aliases
+
+    def _stretches_of_item(self, span: Span, index: int) -> list[tuple[int, int]]:
+        """Return where an item stands with the comments above it, and where the comment after it does."""
+        end = span.items[index].end
+        after_comma = end + len(self.text[end : self.spans.line_end(end)].partition("#")[0].rstrip())
+        top = comments.top_of_heading(self.spans, self._begin(span, index))
+        return [(top, end), (after_comma, self.spans.line_end(end))]
+
+    def _reorder(self, span: Span, before: list[str], after: list[str]) -> None:
+        """Move the items of a list, each with its comments."""
+        moved = [index for index, item in enumerate(before) if item != after[index]]
+        sources = list(moved)
+        for target in moved:
+            source = next(index for index in sources if before[index] == after[target])
+            sources.remove(source)
+            stretches = zip(self._stretches_of_item(span, target), self._stretches_of_item(span, source), strict=True)
+            self.patches += [_Patch(*place, self.text[start:end]) for place, (start, end) in stretches]
+
     def _align(self, change: _Change, before: list[str], after: list[str]) -> None:
         """Pair the entries that stay or change, and then remove and add the others."""
         pairs: list[tuple[int, int]] = []
         for _, first, last, start, end in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
             pairs += zip(range(first, last), range(start, end), strict=False)
+        if isinstance(change.new, list):
+            pairs = _successors(pairs, change.old, change.new)
         span = change.span
         begins = [self._begin(span, index) for index in range(len(before))]
         shares_a_line = span.is_block and bool(self.text[self.spans.line_start(begins[0]) : begins[0]].strip())
@@ -196,7 +243,8 @@ class _Splicer:
         end = span.items[after].end
         line_end = self.spans.line_end(end)
         if span.is_block:
-            self.patches.append(_Patch(line_end, line_end, between.join(["", *texts])))
+            last = comments.end_of_entry(self.spans, begins[after], end)
+            self.patches.append(_Patch(last, last, between.join(["", *texts])))
         elif self._is_commented_by_line(span, begins):
             rest = self.text[end:line_end]
             with_comma = rest if rest.lstrip().startswith(",") else f",{rest}"
