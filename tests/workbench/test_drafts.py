@@ -174,7 +174,7 @@ def test_names_stay_text(page, server, folder):
     press(page, "Optimize")
     expect(page.locator(".table")).to_contain_text(name)
     view(page, "Components")
-    expect(cell(page, 0, 0)).to_have_text(name)
+    expect(cell(page, 0, 0)).to_contain_text(name[:15])  # it is shortened
     assert page.evaluate("[window.ran, document.querySelectorAll('img[src=x]').length]") == [None, 0]
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from functools import partial
+from math import e
 from xml.etree import ElementTree
 
 import pytest
@@ -15,8 +16,8 @@ from reldesign.formats.examples import example_files
 from reldesign.formats.yaml_in import parse
 from reldesign.workbench.drawing.outline import outline
 from reldesign.workbench.drawing.svg import block_diagram, fault_tree
-from reldesign.workbench.editing import rows, structure
-from reldesign.workbench.editing.names import renamed
+from reldesign.workbench.editing import deleting, rows, spares, structure
+from reldesign.workbench.editing.mending import renamed
 from reldesign.workbench.editing.places import exists, is_tree
 from reldesign.workbench.state.command_line import flags_between
 
@@ -31,10 +32,11 @@ EDITS = [
     *add.values(),
     *group.values(),
     structure.copy,
-    structure.delete,
+    deleting.delete,
     structure.name_block,
     structure.as_network,
     structure.link,
+    partial(structure.move, step=1),
 ]
 LINE = {"components": {x: {} for x in "abc"}, "structure": {"series": ["a", "b", "c"]}}
 A, B, C = (("structure", "series", index) for index in range(3))
@@ -64,8 +66,8 @@ def drawn(document, draw=block_diagram):
         (group["k_of_n"], [A, B, C], VOTE),
         (group["parallel"], [("structure",)], 1 - (1 - R) ** 3),
         (structure.copy, [("structure",)], 1 - (1 - R**3) ** 2),
-        (structure.delete, [B], R**2),
-        (structure.delete, [A, C], R),
+        (deleting.delete, [B], R**2),
+        (deleting.delete, [A, C], R),
         (structure.name_block, [A, B], R**3),
         (structure.as_network, [], R**3),
     ],
@@ -80,14 +82,12 @@ def test_a_bridge_is_two_trains_linked_across():
     nodes = [("structure", "network", "node", name) for name in ("n1", "n2")]
     document, selection = structure.link(document, nodes)
     assert reliability(document) == pytest.approx(BRIDGE)
-    assert reliability(structure.delete(document, selection).document) == pytest.approx(1 - (1 - R**2) ** 2)
+    assert reliability(deleting.delete(document, selection).document) == pytest.approx(1 - (1 - R**2) ** 2)
 
 
 def test_deleting_a_link_from_a_series_closes_the_gap():
     network = structure.as_network(LINE, []).document
-    assert reliability(structure.delete(network, [("structure", "network", "links", 1)]).document) == pytest.approx(
-        R**2
-    )
+    assert reliability(deleting.delete(network, [("structure", "network", "links", 1)]).document) == pytest.approx(R**2)
 
 
 def test_paths_can_be_edited_like_any_group():
@@ -163,17 +163,67 @@ def test_dynamic_gates_and_dependencies_are_made_renamed_and_deleted():
     assert document["dependencies"] == {"dependency1": {"trigger": "flood", "dependents": ["a"]}}
     assert is_tree(document) and not is_tree(LINE)
     assert {"PAND", "FDEP"} <= set(re.findall(r">(\w+)<", fault_tree(outline(document, {}))))
-    assert structure.delete(tied, selected).document == LINE
+    assert deleting.delete(tied, selected).document == LINE
 
 
-def test_a_new_name_holds_everywhere():
-    keys = {"design": {"a": "1"}, "labels": {"a": "A"}, "constraints": ["a + b.a >= 2*a"]}
-    document = renamed(LINE | keys | {"common_causes": {"g": {"members": ["a", "b"]}}}, "a", "feed pump")
-    assert list(document["components"]) == document["structure"]["series"] == ["feed pump", "b", "c"]
-    assert document["constraints"] == ["`feed pump` + b.a >= 2*`feed pump`"]
-    assert [*document["design"], *document["labels"], document["common_causes"]["g"]["members"][0]] == ["feed pump"] * 3
-    with pytest.raises(rd.InputError, match="name of something else"):
-        renamed(document, "b", "c")
+def test_a_part_that_is_used_again_is_one_part():
+    trains = LINE | {"structure": {"parallel": [{"series": ["a", "b"]}, {"series": ["c"]}]}}
+    second = ("structure", "parallel", 1)
+    for selected in (second, (*second, "series", 0)):
+        assert reliability(structure.reuse(trains, [selected], "a").document) == pytest.approx(R * TWO)
+    replaced = deleting.replace(trains, [(*second, "series", 0)], "a").document
+    assert list(replaced["components"]) == ["a", "b"] and reliability(replaced) == pytest.approx(R)
+
+
+def test_a_part_is_not_put_inside_itself_or_twice_under_one_gate():
+    with pytest.raises(rd.InputError, match="in this group already"):
+        structure.reuse(LINE, [], "a")
+    document = structure.name_block(LINE, [A, B]).document
+    for edit in (structure.reuse, deleting.replace):
+        with pytest.raises(rd.InputError, match="part of itself"):
+            edit(document, [("blocks", "block1", "series", 0)], "block1")
+
+
+def timed(document, **rates):
+    components = {
+        name: keys | {"exponential": {"rate": rates.get(name, 1)}} for name, keys in document["components"].items()
+    }
+    return rd.evaluate(rd.Model(**document | {"components": components}, mission_time=1)).reliability
+
+
+PAIR = {"components": {"a": {}, "b": {}}, "structure": {"spare": ["a", "b"]}}
+
+
+@pytest.mark.parametrize(
+    ("warmth", "expected"),
+    [("cold", 2 / e), ("warm", (1 + 2 * (1 - e**-0.5)) / e), ("hot", 1 - (1 - 1 / e) ** 2)],
+)
+def test_the_spares_are_made_cold_warm_or_hot_on_their_gate(warmth, expected):
+    document = spares.with_warmth(spares.with_warmth(PAIR, ("structure",), "cold"), ("structure",), warmth)
+    assert timed(document) == pytest.approx(expected)
+    assert spares.warmth_of(document, ("structure",)) == warmth
+    assert f">{warmth.upper()}<" in fault_tree(outline(document, {}))
+
+
+def test_moving_an_input_changes_which_must_fail_first():
+    document, selection = structure.move(PAIR | {"structure": {"por": ["a", "b"]}}, [("structure", "por", 1)], -1)
+    assert selection == [("structure", "por", 0)]
+    assert 1 - timed(document, b=3) == pytest.approx(3 / 4 * (1 - e**-4))
+    assert structure.move(document, selection, -1).document == document
+
+
+def test_rows_are_copied_and_deleted():
+    document, twins = rows.copy_rows(LINE | {"design": {"a": "1"}}, [("components", "a")])
+    assert list(document["components"]) == ["a", "a2", "b", "c"] and twins == [("components", "a2")]
+    assert list(document["design"]) == ["a", "a2"] and reliability(document) == pytest.approx(R**4)
+    repeated = LINE | {
+        "structure": {"parallel": [{"series": ["a", "b"]}, "x", {"not": "a"}, "c"]},
+        "blocks": {"x": "a"},
+    }
+    assert rows.delete_rows(repeated, [("components", "a")]).document == {
+        "components": {"b": {}, "c": {}},
+        "structure": {"parallel": ["b", "c"]},
+    }
 
 
 def test_pasted_cells_fill_rows_and_add_more():

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 import reldesign as rd
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
-from reldesign.workbench.editing import structure
-from reldesign.workbench.editing.names import names_under, renamed
+from reldesign.workbench.editing import deleting, structure
+from reldesign.workbench.editing.mending import renamed
+from reldesign.workbench.editing.names import names_under
 from reldesign.workbench.editing.pasting import with_pasted_parts
 from reldesign.workbench.editing.values import with_typed
 from reldesign.workbench.jobs.reading import pasted_parts
@@ -56,7 +57,7 @@ def comments_in(text):
 def test_deleted_parts_take_their_own_comments_and_no_others(text, names):
     def delete(document):
         places = [place for place, name in names_under(document["structure"], ("structure",)) if name in names]
-        return structure.delete(document, places).document
+        return deleting.delete(document, places).document
 
     result = edited(text, delete)
     assert comments_in(result) == [comment for comment in comments_in(text) if comment.split()[1] not in names]
@@ -79,6 +80,14 @@ def test_a_part_that_is_added_or_renamed_takes_no_comment_from_another(text, ind
     added = edited(text, lambda old: structure.add(old, [("structure", "series", index)], "series").document)
     assert [line for line in added.splitlines() if "part1" not in line] == text.splitlines()
     assert comments_in(edited(text, lambda old: renamed(old, NAMES[index], "other"))) == comments_in(text)
+
+
+@given(commented_models(), st.integers(0, 2))
+def test_an_input_that_is_moved_takes_its_comments_along(text, index):
+    moved = edited(text, lambda old: structure.move(old, [("structure", "series", index)], 1).document)
+    order = parse(moved, "m.yaml")["structure"]["series"]
+    assert sorted(moved.splitlines()) == sorted(text.splitlines())
+    assert re.findall(r"# before (\w+)", moved) == re.findall(r"# place (\w+)", moved) == order
 
 
 def pasted(component, text):

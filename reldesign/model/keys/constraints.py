@@ -22,7 +22,7 @@ DatedTerm = tuple[str, str, int]  # the same in one period, counted from 1; 0 fo
 Linear = dict[DatedTerm | None, Fraction]  # None holds the constant
 _WORD = rf"(?:`[^`]+`|{NAME})"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_PIECES = re.compile(rf"{_NUMBER}|({_WORD})(?:\.({_WORD}))?(?:\[([^]`]*)\])?|([<>=!]=?|[≤≥])")
+PIECES = re.compile(rf"{_NUMBER}|({_WORD})(?:\.({_WORD}))?(?:\[([^]`]*)\])?|([<>=!]=?|[≤≥])")
 _PERIODS = re.compile(r"\s*(\d{1,9})\s*(?:\.\.\s*(\d{1,9})\s*)?")
 _RELATIONS = {"<=": (1,), "≤": (1,), ">=": (-1,), "≥": (-1,), "==": (1, -1), "=": (1, -1)}
 _DOT, _BRACKET = "\x1f", "\x1e"
@@ -141,7 +141,7 @@ def read_constraint(
             return f"`{name}`" if when is None else f"`{name}{_BRACKET}{when}`"
         return f"\0{relation}\0" if relation else match[0]
 
-    pieces = _PIECES.sub(marked, text.replace("\0", "")).split("\0")
+    pieces = PIECES.sub(marked, text.replace("\0", "")).split("\0")
     if len(pieces) < 3 or not set(pieces[1::2]) <= _RELATIONS.keys():
         raise Invalid(f"{quoted(text)} needs <=, >= or ==. Write it as in pump >= chiller + 1.")
     try:

@@ -32,11 +32,11 @@ class _Line(NamedTuple):
 
 def _block_lines(part: Part) -> list[_Line]:
     notes = [counted(part.size, "part")] if part.is_folded and part.size else part.notes
-    return [_Line(text(part.name or part.gate, 26), weight="bold"), *(_Line(text(x, 26), ACCENT) for x in notes)]
+    return [_Line(text(part.short_name or part.gate), weight="bold"), *(_Line(text(x, 26), ACCENT) for x in notes)]
 
 
 def _event_lines(part: Part) -> list[_Line]:
-    name = textwrap.wrap(part.name or counted(part.size, "input"), 15, max_lines=2, placeholder="…")
+    name = textwrap.wrap(part.short_name or counted(part.size, "input"), 15)
     label = textwrap.wrap(part.label, 19, max_lines=3, placeholder="…")
     lines = [_Line(text(line), weight="bold") for line in name]
     lines += [_Line(text(note, 20), SECOND) for note in part.notes]
@@ -58,8 +58,8 @@ def _event_size(part: Part) -> Size:
     return width, height + _EVENT_SYMBOL
 
 
-_BLOCKS = Sizes(box=_block_size, gate=_gate_size, node=_block_size, row=760, reach=20)
-_TREE = Sizes(box=_event_size, gate=_gate_size, node=_block_size, row=760, reach=20)
+_BLOCKS = Sizes(box=_block_size, gate=_gate_size, node=_block_size, row=760, reach=20, letters=26, node_letters=26)
+_TREE = Sizes(box=_event_size, gate=_gate_size, node=_block_size, row=760, reach=20, letters=26, node_letters=26)
 
 
 class _Painter:
@@ -143,7 +143,7 @@ class _Painter:
                 self.rectangle(left, top, size, piece.width / 2, fc=INK, ec=INK)
             case "frame" if piece.words:
                 self.rectangle(left, top, size, 8, fc="none", ec=GREY, ls="--", lw=0.7)
-                self.words(left + 8, top + 11, text(piece.words, int(piece.width / 6.5)), 0.9, ha="left", color=INK)
+                self.words(left + 8, top + 11, text(piece.words, len(piece.words)), 0.9, ha="left", color=INK)
 
 
 def _paint(whole: Piece, is_tree: bool) -> Figure:

@@ -1,10 +1,12 @@
 """A reliability block diagram. A long series goes on in further rows."""
 
+from reldesign.reports.layout.names import shorten_names
 from reldesign.reports.layout.network import lay_out_network
 from reldesign.reports.layout.parts import Part
 from reldesign.reports.layout.pieces import Piece, Sizes, in_line
 
 _GAP, _PADDING, _TITLE = 20, 8, 16
+_LETTER = 6.5  # the width of one in a title
 _VOTE, _TERMINAL = 34, 8  # diameters
 _PERFECT_LINK = (40, 16)
 _NAMED = {
@@ -104,13 +106,13 @@ def _vote(part: Part, members: list[Piece]) -> Piece:
 
 def _frame(part: Part, inner: Piece) -> Piece:
     kind = f"{part.count} copies" if part.gate == "copies" else _NAMED.get(part.gate, "")
-    title = " · ".join(filter(None, [part.name, kind]))
+    title = " · ".join(filter(None, [part.short_name, kind]))
     top = _PADDING + (_TITLE if title else 0)
-    width = inner.width + 2 * _PADDING
+    width = max(inner.width, _LETTER * len(title)) + 2 * _PADDING
     height = inner.height + top + _PADDING
     frame = Piece("frame", width, height, entry=top + inner.entry, exit=top + inner.exit, part=part, words=title)
     frame.wire((0, frame.entry), (_PADDING, frame.entry))
-    frame.wire((width - _PADDING, frame.exit), (width, frame.exit))
+    frame.wire((_PADDING + inner.width, frame.exit), (width, frame.exit))
     frame.place(inner, _PADDING, top)
     return frame
 
@@ -128,5 +130,6 @@ def _piece(part: Part, sizes: Sizes) -> Piece:
 
 
 def lay_out_blocks(root: Part, sizes: Sizes) -> Piece:
+    shorten_names(root, sizes.letters, sizes.node_letters)
     terminal = in_line("terminal", (_TERMINAL, _TERMINAL), Part())
     return _row([terminal, _piece(root, sizes), terminal])

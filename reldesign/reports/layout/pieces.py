@@ -31,6 +31,8 @@ class Sizes:
     node: Callable[[Part], Size]
     row: float  # the width at which a series goes on in a further row
     reach: float  # of a wire from a node to a box
+    letters: int  # of the longest name that is drawn whole
+    node_letters: int
 
 
 class Wire(NamedTuple):

@@ -65,4 +65,6 @@ def symbol_of(part: Part) -> Symbol:
         return Symbol("vote", _PLATE)
     if part.gate == "copies":
         return Symbol(f"× {part.count}", _PLATE)
+    if part.warmth in ("cold", "warm", "hot"):
+        return _DYNAMIC["spare"]._replace(words=part.warmth.upper())
     return _DYNAMIC.get(part.gate) or _STATIC.get(part.gate) or Symbol(part.gate.upper(), _PLATE)

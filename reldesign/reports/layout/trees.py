@@ -3,6 +3,7 @@
 import math
 
 from reldesign.reports.layout import symbols
+from reldesign.reports.layout.names import shorten_names
 from reldesign.reports.layout.parts import Part
 from reldesign.reports.layout.pieces import Piece, Sizes
 
@@ -60,7 +61,8 @@ def _branch(part: Part, sizes: Sizes) -> Piece:
     middle = min(max((stems[0] + stems[-1]) / 2, gate.width / 2), branch.width - gate.width / 2)
     branch.entry = middle
     branch.place(gate, middle - gate.width / 2, 0)
-    branch.wire((middle, 0), (middle, rail))
+    under_its_box = gate.height - symbols.HEIGHT - _UNDER_A_BOX if part.name else 0
+    branch.wire((middle, under_its_box), (middle, rail))
     branch.wire((min(stems[0], middle), rail), (max(stems[-1], middle), rail))
     for piece, left, stem in zip(inputs, lefts, stems, strict=True):
         branch.wire((stem, rail), (stem, below))
@@ -70,6 +72,7 @@ def _branch(part: Part, sizes: Sizes) -> Piece:
 
 def lay_out_tree(root: Part, sizes: Sizes) -> Piece:
     """The dependencies are no gate's inputs, and stand in rows under the tree."""
+    shorten_names(root, sizes.letters, sizes.node_letters)
     top_branch = _branch(root, sizes)
     tree = Piece("wires", top_branch.width, top_branch.height)
     tree.place(top_branch, 0, 0)

@@ -6,6 +6,7 @@ from typing import Any
 from reldesign.model.values.document import Path
 from reldesign.reports.layout.parts import DEEPEST, Part, Wiring
 from reldesign.workbench.editing.places import gate_of, is_tree
+from reldesign.workbench.editing.spares import warmth_of
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
 _MOST_BLOCKS, _MOST_EVENTS = 600, 16  # drawn before groups are left folded
@@ -53,6 +54,7 @@ class _Outliner:
             followed.add(node)
             if not is_block:
                 part.name = node
+                part.place = body  # a block that is just this component is edited as the component
                 break
             body = ("blocks", node)
             node = self.blocks[node]
@@ -81,6 +83,8 @@ class _Outliner:
         part.count = str(value_at(node, ("copies",) if part.gate == "copies" else (part.gate, "k")) or "")
         if part.gate == "network":
             part.wiring = _wiring(map_at(node, "network"), body)
+        if part.gate == "spare":
+            part.warmth = warmth_of(self.document, body)
         if part.name:
             part.is_repeat = part.name in self.seen
             self.seen.add(part.name)

@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
+from unicodedata import east_asian_width
 
 from reldesign.base.words import counted
 from reldesign.model.values.document import Path
@@ -15,12 +16,23 @@ from reldesign.reports.layout.trees import lay_out_tree
 from reldesign.reports.views.view import inert
 
 _WIDTH, _HEIGHT, _GATE_HEIGHT, _NODE, _MARGIN = 132, 52, 44, 22, 14
+_LETTERS = 28
+
+
+def _width(part: Part) -> float:
+    """A box grows to hold its name. Capitals are wider than other letters, and those of East Asia wider still."""
+    letters = (13 if east_asian_width(x) in "WF" else 9.5 if x.isupper() or x in "mw" else 7 for x in part.short_name)
+    return max(_WIDTH, 14 + sum(letters))
+
+
 _SIZES = Sizes(
-    box=lambda _: (_WIDTH, _HEIGHT),
-    gate=lambda _: (_WIDTH, _GATE_HEIGHT),
+    box=lambda part: (_width(part), _HEIGHT),
+    gate=lambda part: (_width(part), _GATE_HEIGHT),
     node=lambda _: (_NODE, _NODE),
     row=1000,
     reach=28,
+    letters=_LETTERS,
+    node_letters=10,
 )
 _ARROW = (
     '<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" orient="auto">'
@@ -40,7 +52,7 @@ def _steps(points: Iterable[Point]) -> str:
     return " ".join(f"{round(x, 1):g},{round(y, 1):g}" for x, y in points)
 
 
-def _text(words: str, x: float, y: float, style: str, most: int = 18) -> str:
+def _text(words: str, x: float, y: float, style: str, most: int = _LETTERS) -> str:
     words = inert(words)
     short = words if len(words) <= most else words[: most - 1] + "…"
     return f'<text class="{style}" x="{x:g}" y="{y:g}">{escape(short)}</text>'
@@ -80,7 +92,7 @@ def _box(piece: Piece) -> str:
     part = piece.part
     middle = piece.width / 2
     svg = _rectangle(piece.width, piece.height, 6)
-    svg += _text(part.name or part.gate.replace("k_of_n", "vote"), middle, 18, "name")
+    svg += _text(part.short_name or part.gate.replace("k_of_n", "vote"), middle, 18, "name")
     if part.is_folded:
         note = "drawn elsewhere" if part.is_repeat else f"▸ {counted(part.size, 'part')} folded"
         svg += _text(part.label, middle, 32, "label", 22) + _text(note, middle, 45, "note", 22)
@@ -92,7 +104,7 @@ def _box(piece: Piece) -> str:
 
 def _frame(piece: Piece) -> str:
     """A group's frame is what one clicks to select it."""
-    svg = _rectangle(piece.width, piece.height, 8) + _text(piece.words, 8, 15, "group-name", int(piece.width / 7))
+    svg = _rectangle(piece.width, piece.height, 8) + _text(piece.words, 8, 15, "group-name", len(piece.words))
     tip = piece.part.label or piece.words or piece.part.gate.replace("k_of_n", "vote")
     return _selectable(piece.part, "group titled" if piece.words else "group", tip, svg + _contents(piece))
 
@@ -102,7 +114,7 @@ def _vote(piece: Piece) -> str:
 
 
 def _node(piece: Piece) -> str:
-    svg = _circle(piece, "shape") + _text(piece.part.name, piece.width / 2 - 2, -5, "node-name", 10)
+    svg = _circle(piece, "shape") + _text(piece.part.short_name, piece.width / 2 - 2, -5, "node-name")
     return _selectable(piece.part, "stop node", f"Node {piece.part.name}", svg, is_coloured=True)
 
 
@@ -117,7 +129,7 @@ def _gate(piece: Piece) -> str:
     if part.name:
         lines = textwrap.wrap(part.label, 24, max_lines=2, placeholder="…")
         name_at = 27 - 6.5 * len(lines)
-        svg += _rectangle(piece.width, _GATE_HEIGHT, 3) + _text(part.name, middle, name_at, "name")
+        svg += _rectangle(piece.width, _GATE_HEIGHT, 3) + _text(part.short_name, middle, name_at, "name")
         svg += "".join(_text(line, middle, name_at + 12 * row, "label", 25) for row, line in enumerate(lines, 1))
     symbol = symbols.symbol_of(part)
     drawn = f'<polygon class="shape symbol" points="{_steps(symbol.outline)}"/>'

@@ -1,16 +1,14 @@
-"""The names of components and blocks: where they stand, new ones, and changing or dropping them everywhere."""
+"""The names of components and blocks: where they stand, which are in use, and new ones."""
 
-import re
 from collections.abc import Collection, Iterator
 from itertools import count
 from typing import Any
 
-from reldesign.base.words import quoted
-from reldesign.errors import InputError
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value, without
+from reldesign.workbench.editing.places import is_link
+from reldesign.workbench.editing.values import Document, map_at, value_at, with_value
 
-_BY_NAME = ("components", "blocks", "design", "policy", "labels")
+BY_NAME = ("components", "blocks", "design", "policy", "labels")  # the maps that have an entry for a part
 _NO_NAMES = ("k", "values", "directed", "copies", "probability")
 
 
@@ -33,20 +31,45 @@ def names_reached(document: Document, node: Any) -> list[str]:
     reached: dict[str, None] = {}
     waiting = [node]
     for part in waiting:
-        for _, name in names_under(part, ()):
-            if name not in reached and (name in blocks or name in components):
+        for place, name in names_under(part, ()):
+            is_part = name in blocks or name in components
+            if is_part and name not in reached and "sharing" not in place:
                 reached[name] = None
                 waiting.append(blocks.get(name))
     return list(reached)
+
+
+def structure_roots(document: Document) -> list[Path]:
+    return [("structure",), ("tops",), *(("blocks", name) for name in map_at(document, "blocks"))]
+
+
+def places_of(document: Document, name: str) -> Iterator[Path]:
+    """Yield the places at which a component or a block is drawn: in the structure, and then in the dependencies."""
+    for root in (*structure_roots(document), ("dependencies",)):
+        for place, found in names_under(value_at(document, root), root):
+            if (
+                found != name
+                or place[-2:-1] == ("sharing",)
+                or place[-2:] in (("network", "source"), ("network", "sink"))
+            ):
+                continue
+            if is_link(place[:-1]):
+                place = place[:-1] if place[-1] == 2 else (*place[:-3], "node", name)
+            yield place
 
 
 def names_in_use(document: Document) -> list[str]:
     return names_reached(document, [document.get(key) for key in ("structure", "tops", "dependencies")])
 
 
+def names_defined(document: Document) -> set[str]:
+    return {*map_at(document, "components"), *map_at(document, "blocks")}
+
+
 def names_taken(document: Document) -> set[str]:
+    """A pool counts, since a policy names pools and components alike."""
     structure = [document.get("structure"), *map_at(document, "blocks").values()]
-    return {*map_at(document, "components"), *map_at(document, "blocks"), *(x for _, x in names_under(structure, ()))}
+    return {*names_defined(document), *map_at(document, "pools"), *(name for _, name in names_under(structure, ()))}
 
 
 def fresh_name(like: str, taken: Collection[str]) -> str:
@@ -65,49 +88,3 @@ def with_names_changed(node: Any, new_names: dict[str, str]) -> Any:
         if name in new_names:
             holder = with_value(holder, place, new_names[name])
     return holder[""]
-
-
-def _in_constraint(text: Any, old: str, new: str) -> Any:
-    written = new if new.isidentifier() else f"`{new}`"
-
-    def changed(match: re.Match[str]) -> str:
-        return written if match[0].strip("`") == old else match[0]
-
-    return re.sub(r"`[^`]*`|\.`[^`]*`|\.?\w+", changed, text) if isinstance(text, str) else text
-
-
-def renamed(document: Document, old: str, new: str) -> Document:
-    new = new.strip()
-    if new == old:
-        return document
-    if not new:
-        raise InputError(f"{quoted(old)} needs a name. Type one.")
-    if new in names_taken(document):
-        raise InputError(f"{quoted(new)} is the name of something else. Choose another.")
-    places: list[Path] = [("structure",), ("tops",), ("gate",), ("dependencies",)]
-    places += [("blocks", name) for name in map_at(document, "blocks")]
-    places += [("common_causes", name, "members") for name in map_at(document, "common_causes")]
-    for place in places:
-        node = value_at(document, place)
-        if (changed := with_names_changed(node, {old: new})) is not node:
-            document = with_value(document, place, changed)
-    for key in _BY_NAME:
-        if old in (entries := map_at(document, key)):
-            document = document | {key: {new if name == old else name: item for name, item in entries.items()}}
-    if constraints := list_at(document, "constraints"):
-        document = document | {"constraints": [_in_constraint(text, old, new) for text in constraints]}
-    return document
-
-
-def without_names(document: Document, names: Collection[str]) -> Document:
-    """Remove what is said of components and blocks that are gone."""
-    for name in names:
-        for key in _BY_NAME:
-            document = without(document, (key, name))
-    for group in map_at(document, "common_causes"):
-        place = ("common_causes", group, "members")
-        members = list_at(document, *place)
-        kept = [member for member in members if not (isinstance(member, str) and member in names)]
-        if kept != members:
-            document = with_value(document, place, kept)
-    return document

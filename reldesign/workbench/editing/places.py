@@ -1,7 +1,8 @@
 """What stands at a place of a structure.
 
 A place is a path into the document. A network's link is (..., "network", "links", index), and its node is
-(..., "network", "node", name), which no document holds.
+(..., "network", "node", name), which no document holds. A component that is drawn nowhere has the place
+("components", name).
 """
 
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from reldesign.model.values.document import Path
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
 GROUPS = ("series", "parallel", "k_of_n", *DYNAMIC_GATES)
+CHOICES = ("options", "actions")  # of a component
 
 
 class Edited(NamedTuple):
@@ -61,6 +63,8 @@ def group_around(place: Path) -> tuple[Path, str]:
 
 def name_at(document: Document, place: Path) -> str | None:
     """Return the component or the block that is named here."""
+    if place[:-1] == ("components",):
+        return str(place[-1])
     if is_node(place):
         is_part = place[-1] in map_at(document, "components") or place[-1] in map_at(document, "blocks")
         return str(place[-1]) if is_part else None
@@ -77,4 +81,15 @@ def body_at(document: Document, place: Path) -> Path:
 def exists(document: Document, place: Path) -> bool:
     if is_node(place):
         return any(isinstance(x, list) and place[-1] in x[:2] for x in list_at(document, *place[:-2], "links"))
+    if place[:-1] == ("components",):
+        return place[-1] in map_at(document, "components")
     return value_at(document, place) is not None
+
+
+def unit_places(document: Document) -> list[Path]:
+    """Return the place of each component, followed by those of its options and its actions."""
+    places: list[Path] = []
+    for name, component in map_at(document, "components").items():
+        places.append(("components", name))
+        places += [("components", name, key, inner) for key in CHOICES for inner in map_at(component, key)]
+    return places

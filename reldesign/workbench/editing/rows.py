@@ -6,12 +6,13 @@ from typing import Any
 from reldesign.errors import InputError
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.names import names_taken, renamed
-from reldesign.workbench.editing.places import gate_of
+from reldesign.workbench.editing import deleting, structure
+from reldesign.workbench.editing.mending import renamed, with_choice_renamed, without_choice
+from reldesign.workbench.editing.names import fresh_name, names_taken
+from reldesign.workbench.editing.places import CHOICES, Edited, gate_of, unit_places
 from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_typed, with_value
 
 NAME: Path = ()  # the first column
-_NESTED = ("options", "actions")
 _USUAL_LAWS: list[Path] = [("reliability",), ("exponential", "mttf")]
 _USUAL: list[Path] = [("uses", "cost"), ("units", "max")]
 
@@ -39,14 +40,11 @@ def _is_spread(key: Any, value: Any) -> bool:
 
 
 def grid_of(document: Document) -> Grid:
-    rows: list[Path] = []
-    for name, component in map_at(document, "components").items():
-        rows.append(("components", name))
-        rows += [("components", name, key, inner) for key in _NESTED for inner in map_at(component, key)]
+    rows = unit_places(document)
     by_key: dict[Any, dict[Path, None]] = {}
     for row in rows:
         for key, value in map_at(document, *row).items():
-            if key not in _NESTED:
+            if key not in CHOICES:
                 columns = [(key, inner) for inner in value] if _is_spread(key, value) else [(key,)]
                 by_key.setdefault(key, {}).update(dict.fromkeys(columns))
     has_law = any(key in LAWS and columns for key, columns in by_key.items())
@@ -62,18 +60,52 @@ def with_cell(document: Document, row: Path, column: Path, text: str) -> Documen
         return with_typed(document, (*row, *column), text)
     if len(row) == 2:
         return renamed(document, str(row[1]), text)
-    if text.strip() != row[-1]:
-        raise InputError("An option or an action is renamed in the YAML, along with any design that names it.")
-    return document
+    return with_choice_renamed(document, row, text)
 
 
-def with_components(document: Document, components: dict[str, Any], structure: list[Any]) -> Document:
-    """Add components. What is new in `structure` goes in series with the rest."""
+def _with_entry_after(document: Document, place: Path, name: str) -> Document:
+    """Repeat an entry of a map right after itself, under another name."""
+    entries = list(map_at(document, *place[:-1]).items())
+    position = [key for key, _ in entries].index(place[-1]) + 1
+    entries.insert(position, (name, value_at(document, place)))
+    return with_value(document, place[:-1], dict(entries))
+
+
+def copy_rows(document: Document, rows: list[Path]) -> Edited:
+    """Put a twin under each row, and return their rows. A component's twin goes in series with the whole."""
+    if not rows:
+        raise InputError("No row is selected. Click the one that you want to copy.")
+    twins: list[Path] = []
+    for row in rows:
+        is_component = len(row) == 2
+        name = fresh_name(str(row[-1]), names_taken(document) if is_component else map_at(document, *row[:-1]))
+        document = _with_entry_after(document, row, name)
+        if is_component:
+            for key in ("design", "policy", "labels"):
+                if row[-1] in map_at(document, key):
+                    document = _with_entry_after(document, (key, row[-1]), name)
+            document = structure.attach(document, [], "series", name).document
+        twins.append((*row[:-1], name))
+    return Edited(document, twins)
+
+
+def delete_rows(document: Document, rows: list[Path]) -> Edited:
+    """A component goes from every place that it has in the structure."""
+    if not rows:
+        raise InputError("No row is selected. Click the one that you want to delete.")
+    for row in rows:
+        if len(row) > 2:
+            document = without_choice(document, row)
+    return Edited(deleting.delete_parts(document, [str(row[1]) for row in rows if len(row) == 2]), [])
+
+
+def with_components(document: Document, components: dict[str, Any], series: list[Any]) -> Document:
+    """Add components. What is new in `series` goes in series with the rest."""
     present = map_at(document, "components")
     if clashes := (names_taken(document) - present.keys()) & components.keys():
-        raise InputError(f"{min(clashes)!r} is the name of a block or a node. Give the component another.")
+        raise InputError(f"{min(clashes)!r} is the name of a block, a node or a pool. Give the component another.")
     new: list[Any] = []
-    for part in structure:
+    for part in series:
         names = [name for name in (part["parallel"] if isinstance(part, dict) else [part]) if name not in present]
         new += [{"parallel": names}] if len(names) > 1 else names
     document = document | {"components": present | components}
@@ -98,8 +130,9 @@ def with_block_of_cells(document: Document, grid: Grid, corner: tuple[int, int],
     if len(set(names)) < len(names) or not map_at(document, "components").keys().isdisjoint(names):
         raise InputError("Two components would have the same name. Give each its own.")
     document = with_components(document, {name: {} for name in names}, names)
-    for row, cells in zip([*rows, *(("components", name) for name in names)], block, strict=True):
-        # The name comes last, since changing it moves the row.
+    filled = zip([*rows, *(("components", name) for name in names)], block, strict=True)
+    # From the last cell backwards, since a new name moves its own row and those of its options.
+    for row, cells in reversed(list(filled)):
         for column, text in reversed(list(zip(columns, cells, strict=False))):
             if column == NAME or text.strip() != _cell(value_at(document, row), column):
                 document = with_cell(document, row, column, text)

@@ -2,16 +2,17 @@
 
 from typing import Any
 
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing import networks
 from reldesign.workbench.editing.names import (
+    BY_NAME,
     fresh_name,
-    names_in_use,
     names_reached,
     names_taken,
+    places_of,
     with_names_changed,
-    without_names,
 )
 from reldesign.workbench.editing.places import (
     GROUPS,
@@ -25,9 +26,9 @@ from reldesign.workbench.editing.places import (
     members_at,
     name_at,
 )
-from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value, without
+from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value
 
-_ROOT: Path = ("structure",)
+ROOT: Path = ("structure",)
 _SETS = {"paths": ("parallel", "series"), "cuts": ("series", "parallel")}
 
 
@@ -36,7 +37,7 @@ def _group(gate: str, members: list[Any]) -> dict[str, Any]:
     return {gate: {"k": str(len(members) // 2 + 1), "of": members} if gate == "k_of_n" else members}
 
 
-def _spelt_out(document: Document, places: list[Path]) -> Edited:
+def spell_out(document: Document, places: list[Path]) -> Edited:
     """Write the `paths` and `cuts` that hold these places as series and parallel, which can hold anything."""
     moved = []
     for place in places:
@@ -51,20 +52,22 @@ def _spelt_out(document: Document, places: list[Path]) -> Edited:
     return Edited(document, moved)
 
 
-def _one(document: Document, selection: list[Path]) -> tuple[Document, Path]:
+def one_place(document: Document, selection: list[Path]) -> tuple[Document, Path]:
     """Return the one selected place. With no selection that is the whole structure."""
     if len(selection) > 1:
         raise InputError("Several parts are selected. Select one, or group them first.")
-    document, (place,) = _spelt_out(document, selection or [_ROOT])
+    document, (place,) = spell_out(document, selection or [ROOT])
     if is_node(place):
         raise InputError("A node is selected. Select a link; or a second node with Shift, and link the two.")
     if place[-3:-1] == ("table", "over"):
         raise InputError("A table lists the state for every combination of its components. Change it in the YAML.")
+    if place[0] == "components":
+        raise InputError(f"{quoted(str(place[1]))} is not in the structure. Select its place there, and press Reuse.")
     if place[0] == "dependencies":
         raise InputError("This is part of a dependency. Select the dependency's symbol, and change it in its form.")
     if place[0] == "tops" and len(place) == 1:
         raise InputError("These are several top events. Select one of them.")
-    if place == _ROOT and "tops" in document:
+    if place == ROOT and "tops" in document:
         raise InputError("The model has several top events. Select one of them.")
     return document, place
 
@@ -105,12 +108,11 @@ def _beside(document: Document, place: Path, gate: str, node: Any) -> Edited:
     return Edited(document, [(*members_at(body_at(document, place), gate), 1)])
 
 
-def add(document: Document, selection: list[Path], gate: str) -> Edited:
-    """Add a new component to the selected group, if that is of this kind; and else beside what is selected."""
-    document, place = _one(document, selection)
-    document, name = _new_component(document)
+def attach(document: Document, selection: list[Path], gate: str, name: str) -> Edited:
+    """Add a part to the selected group, if that is of this kind; and else beside what is selected."""
+    document, place = one_place(document, selection)
     if value_at(document, place) is None:
-        return Edited(with_value(document, _ROOT, name), [_ROOT])
+        return Edited(with_value(document, ROOT, name), [ROOT])
     body = body_at(document, place)
     if gate_of(value_at(document, body)) == gate:
         members = members_at(body, gate)
@@ -118,9 +120,57 @@ def add(document: Document, selection: list[Path], gate: str) -> Edited:
     return _beside(document, place, gate, name)
 
 
+def add(document: Document, selection: list[Path], gate: str) -> Edited:
+    document, name = _new_component(document)
+    return attach(document, selection, gate, name)
+
+
+def _check_reuse(document: Document, place: Path, name: str) -> None:
+    """Refuse to put a part at a place where it would be inside itself, or twice an input of one gate."""
+    if place[0] == "blocks" and place[1] in names_reached(document, name):
+        raise InputError(f"{quoted(name)} would be a part of itself. Choose another, or select a place outside it.")
+    if group_around(place)[1] and list_at(document, *place[:-1]).count(name) > 1:
+        raise InputError(f"{quoted(name)} is in this group already. Choose another, or select another group.")
+
+
+def reuse(document: Document, selection: list[Path], name: str) -> Edited:
+    """Add a part that exists: as the last member of the selected group, or next to the selected component."""
+    document, place = one_place(document, selection)
+    own_gate = gate_of(value_at(document, body_at(document, place)))
+    gate = own_gate if own_gate in GROUPS else group_around(place)[1] or "series"
+    edited = attach(document, [place], gate, name)
+    _check_reuse(edited.document, edited.selection[0], name)
+    return edited
+
+
+def put_in_place(document: Document, selection: list[Path], name: str) -> Edited:
+    if not selection:
+        raise InputError("Nothing is selected. Click the part whose place it is to take.")
+    document, place = one_place(document, selection)
+    if gate_of(value_at(document, place)) == "copies":
+        raise InputError("These are several copies. Select the part that is copied, or the group around them.")
+    document = _put(document, place, name)
+    _check_reuse(document, place, name)
+    return Edited(document, [place])
+
+
+def move(document: Document, selection: list[Path], step: int) -> Edited:
+    """Exchange the selected part with the one before it (-1) or after it (1), among its gate's inputs."""
+    place = selection[0] if len(selection) == 1 else ROOT
+    if not isinstance(place[-1], int) or is_link(place) or place[-3:-1] == ("table", "over"):
+        raise InputError("Only the inputs of a gate or a group have an order. Select one of them.")
+    members = list(list_at(document, *place[:-1]))
+    index = int(place[-1])
+    other = index + step
+    if not 0 <= other < len(members):
+        return Edited(document, [place])
+    members[index], members[other] = members[other], members[index]
+    return Edited(with_value(document, place[:-1], members), [(*place[:-1], other)])
+
+
 def copy(document: Document, selection: list[Path]) -> Edited:
     """Add an independent twin of the selection: to the same vote if it is in one, and else in parallel."""
-    document, place = _one(document, selection)
+    document, place = one_place(document, selection)
     original = value_at(document, (*place, 2) if is_link(place) else place)
     taken = names_taken(document)
     twins = {}
@@ -128,7 +178,7 @@ def copy(document: Document, selection: list[Path]) -> Edited:
         twins[name] = fresh_name(name, taken)
         taken.add(twins[name])
     for name, twin in twins.items():
-        for key in ("components", "blocks", "design", "policy", "labels"):
+        for key in BY_NAME:
             if name in (entries := map_at(document, key)):
                 value = with_names_changed(entries[name], twins) if key == "blocks" else entries[name]
                 document = with_value(document, (key, twin), value)
@@ -136,7 +186,7 @@ def copy(document: Document, selection: list[Path]) -> Edited:
     return _beside(document, place, gate, with_names_changed(original, twins))
 
 
-def _with_members(document: Document, place: Path, gate: str, members: list[Any]) -> Document:
+def with_members(document: Document, place: Path, gate: str, members: list[Any]) -> Document:
     """A group of one is that one, and a vote cannot need more than it has."""
     if any(gate_of(member) == "copies" for member in members):
         return with_value(document, members_at(place, gate), members)
@@ -163,8 +213,8 @@ def regroup(document: Document, place: Path, gate: str) -> Edited:
 def group(document: Document, selection: list[Path], gate: str) -> Edited:
     """Put some members of one group in series, in parallel or in a vote."""
     if len(selection) < 2:
-        return regroup(*_one(document, selection), gate)
-    document, places = _spelt_out(document, selection)
+        return regroup(*one_place(document, selection), gate)
+    document, places = spell_out(document, selection)
     around, outer = group_around(places[0])
     if not outer or any(place[:-1] != places[0][:-1] for place in places):
         raise InputError("Only members of one group can be grouped. Select parts that stand side by side.")
@@ -173,7 +223,9 @@ def group(document: Document, selection: list[Path], gate: str) -> Edited:
     rest = [member for index, member in enumerate(members) if index not in chosen]
     rest.insert(chosen[0], _group(gate, [members[index] for index in chosen]))
     selected = (*places[0][:-1], chosen[0]) if len(rest) > 1 else around
-    return Edited(_with_members(document, around, outer, rest), [selected])
+    if selected[:-1] == ("blocks",):  # a block is drawn where it is used
+        selected = next(places_of(document, str(selected[1])), selected)
+    return Edited(with_members(document, around, outer, rest), [selected])
 
 
 def depend(document: Document, selection: list[Path]) -> Edited:
@@ -188,9 +240,9 @@ def depend(document: Document, selection: list[Path]) -> Edited:
 def name_block(document: Document, selection: list[Path]) -> Edited:
     """Make the selection a block with a name, which can be folded, and used in other places."""
     if len(selection) > 1:
-        document, selection = _spelt_out(document, selection)
+        document, selection = spell_out(document, selection)
         document, selection = group(document, selection, group_around(selection[0])[1] or "series")
-    document, place = _one(document, selection)
+    document, place = one_place(document, selection)
     node = value_at(document, place)
     if gate_of(node) in ("", "copies"):
         raise InputError("A block holds several parts. Select them with Shift, or select their group.")
@@ -199,7 +251,7 @@ def name_block(document: Document, selection: list[Path]) -> Edited:
 
 
 def as_network(document: Document, selection: list[Path]) -> Edited:
-    document, place = _one(document, selection)
+    document, place = one_place(document, selection)
     if is_link(place) or value_at(document, place) is None:
         raise InputError("A network is made of a group in series and parallel. Select one.")
     return networks.as_network(document, place)
@@ -208,43 +260,3 @@ def as_network(document: Document, selection: list[Path]) -> Edited:
 def link(document: Document, selection: list[Path]) -> Edited:
     document, name = _new_component(document)
     return networks.linked(document, selection, name)
-
-
-def _removed(document: Document, place: Path) -> Document:
-    if place[:-1] == ("dependencies",):
-        return without(document, place)
-    while True:
-        document, place = _one(document, [place])
-        if is_link(place):
-            return networks.without_link(document, place)
-        if place == _ROOT or place[0] == "tops":
-            return without(document, place)
-        around, gate = group_around(place)
-        if not gate:
-            raise InputError("What holds this cannot do without it. Select that, and delete it whole.")
-        members = [member for index, member in enumerate(list_at(document, *place[:-1])) if index != place[-1]]
-        if members:
-            return _with_members(document, around, gate, members)
-        place = around
-
-
-def delete(document: Document, selection: list[Path]) -> Edited:
-    """Remove the selection, and the components and blocks that nothing else uses."""
-    if not selection:
-        raise InputError("Nothing is selected. Click what you want to delete.")
-    if len(selection) > 1 and any(map(is_link, selection)):
-        raise InputError("Removing a link can join its neighbours. Delete one at a time.")
-    used = names_in_use(document)
-    document, places = _spelt_out(document, selection)
-    outermost = [place for place in places if not any(x != place and place[: len(x)] == x for x in places)]
-    # From the last backwards, so that the other places stay true. A group that shrinks to one member becomes it.
-    waiting = sorted(outermost, key=lambda place: [f"{step:>12}" for step in place])
-    while waiting:
-        place = waiting.pop()
-        around, gate = group_around(place)
-        members = list_at(document, *place[:-1])
-        document = _removed(document, place)
-        if gate and len(members) == 2 and gate_of(members[0]) != "copies":
-            first = (*place[:-1], 0)
-            waiting = [(*around, *x[len(first) :]) if x[: len(first)] == first else x for x in waiting]
-    return Edited(without_names(document, set(used) - set(names_in_use(document))), [])

@@ -32,7 +32,7 @@ class ModelPage:
         with c.box("page"):
             with ui.splitter(horizontal=True, value=_FOR_THE_MODEL, limits=(15, 88)).classes("main") as self._split:
                 with self._split.before:
-                    self._views = ModelViews(session, lambda *selected: self._selection.show(*selected))
+                    self._views = ModelViews(session)
                 with self._split.after:
                     ResultPanel(session, bench.folder, session.draft.name, self._show_error)
             with frame.sidebar():
@@ -49,7 +49,7 @@ class ModelPage:
         with frame.folded("How to search"):
             self._flags = Flags(*DECISION, "runs", "by", "times")
         frame.section("Selected")
-        self._selection = SelectionForm(self.session, self._views.select)
+        self._selection = SelectionForm(self.session, self._views.selection)
         self._forms = [question, settings, self._selection.form]
 
     def _show_error(self, error: str) -> None:
@@ -60,7 +60,7 @@ class ModelPage:
         if "mission_time" in error:
             ui.run_javascript("""document.querySelector('[aria-label="Mission time"]').focus()""")
         elif name:
-            self._selection.show([], name)
+            self._views.selection.choose_components([name])
         else:
             self._views.show_error(error)
 

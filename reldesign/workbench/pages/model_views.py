@@ -1,13 +1,13 @@
 """The views of a model: its diagram, its grid, its text, and the columns of its table."""
 
-from collections.abc import Callable
+import pathlib
 
 from nicegui import ui
 
-from reldesign.model.values.document import Path
 from reldesign.workbench.editing.answers import fitted_laws, is_about_a_table
 from reldesign.workbench.state.draft import is_utf8
 from reldesign.workbench.state.draft_answers import ModelAnswers
+from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import PARTS_KEYS
@@ -16,13 +16,17 @@ from reldesign.workbench.widgets.editor import TextEditor, line_of
 from reldesign.workbench.widgets.grid import ComponentGrid
 from reldesign.workbench.widgets.table_panel import TablePanel, settings_for
 
+_POINTER_SCRIPT = (pathlib.Path(__file__).parents[1] / "widgets" / "pointer.js").read_text("utf-8")
+
 
 class ModelViews:
-    def __init__(self, session: Session, on_select: Callable[..., None]) -> None:
+    def __init__(self, session: Session) -> None:
         self.session = session
-        self._on_select = on_select
+        self.selection = Selection(lambda: session.document)
+        self.selection.listeners.append(self._show_selection)
         self._was_linked = session.names_a_table
         self._has_an_encoding = bool(session.chosen_encoding) or not is_utf8(session.folder, session.draft.name)
+        ui.add_head_html(f"<script>{_POINTER_SCRIPT}</script>")
         self._build_views()
 
     def _build_views(self) -> None:
@@ -35,16 +39,16 @@ class ModelViews:
                 ui.tab("YAML", icon="code")
                 self._columns_tab = ui.tab("Columns", icon="view_column")
             with c.box("view") as self._views["Diagram"]:
-                self._diagram = DiagramEditor(session, self._on_select)
+                self._diagram = DiagramEditor(session, self.selection)
             with c.box("view") as self._views["Components"]:
-                self._grid = ComponentGrid(session, lambda name: self._on_select([], name))
+                self._grid = ComponentGrid(session, self.selection)
             with c.box("view") as self._views["YAML"]:
                 self._editor = TextEditor(session)
             with c.box("view scrolls") as self._views["Columns"]:
                 self._table = TablePanel(ModelAnswers(session), PARTS_KEYS)
         is_new_table = session.names_a_table and session.draft.is_made_from_others and self._is_only_a_table
         self._tabs.value = "Columns" if is_new_table else "Diagram"
-        self._tabs.on_value_change(self._refresh_view)
+        self._tabs.on_value_change(self._open_view)
 
     @property
     def _is_only_a_table(self) -> bool:
@@ -58,8 +62,11 @@ class ModelViews:
             return [*settings_for(written["components"]), "as_of", "dates"]
         return ["encoding", "as_of", "dates"] if fitted_laws(written) else ["encoding"]
 
-    def select(self, places: list[Path]) -> None:
-        self._diagram.select(places)
+    def _show_selection(self) -> None:
+        if self._tabs.value == "Diagram":
+            self._diagram.show_selection()
+        elif self._tabs.value == "Components":
+            self._grid.refresh()
 
     def show_error(self, error: str) -> None:
         """Go to the view in which it can be mended."""
@@ -68,6 +75,12 @@ class ModelViews:
             self._editor.reveal(line)
         else:
             self._tabs.value = "Columns" if self._columns_tab.visible else "YAML"
+
+    def _open_view(self) -> None:
+        if self._tabs.value == "Components":
+            self._grid.open()
+        self._refresh_view()
+        self._show_selection()
 
     def _refresh_view(self) -> None:
         """Only the view that is on show is kept up to date."""
@@ -105,3 +118,4 @@ class ModelViews:
             self._diagram.paint()
         elif topic != "charts":
             self._refresh_view()
+        self.selection.follow()

@@ -8,10 +8,11 @@ const centre = (part) => {
 
 export default {
   template: `<div class="canvas" tabindex="0" role="application" aria-label="Diagram"
-    @click="click" @dblclick="fold" @keydown="key" @wheel="wheel" @pointermove="pan"></div>`,
+    @pointerdown="press" @click="click" @dblclick="fold" @keydown="key" @wheel="wheel" @pointermove="pan"></div>`,
   props: { svg: String },
   mounted() {
-    Object.assign(this, { selected: [], paints: [], scale: null, dragged: false });
+    // `choices` counts those made here. The server's selection is heeded only if it has heard of them all.
+    Object.assign(this, { selected: [], choices: 0, paints: [], scale: null, dragged: false, isPressed: false });
     this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(this.$el);
     this.draw();
@@ -29,8 +30,17 @@ export default {
     parts(selector = ".part") {
       return [...this.$el.querySelectorAll(selector)];
     },
+    // The drawing stands still between a press and its release, or the click would miss its part.
+    press() {
+      Object.assign(this, { isPressed: true, dragged: false });
+      afterRelease(() => {
+        this.isPressed = false;
+        this.draw();
+      });
+    },
     draw() {
-      this.$el.innerHTML = this.svg;
+      if (this.isPressed || this.drawn === this.svg) return;
+      this.$el.innerHTML = this.drawn = this.svg;
       this.resize();
       this.paint(this.paints);
       this.select(this.selected);
@@ -81,10 +91,17 @@ export default {
         part.querySelector(".figure").textContent = figure ?? "";
       }
     },
+    async show(heard, places) {
+      await this.$nextTick(); // for the drawing that came with it
+      if (heard === this.choices) this.select(places, !this.isPressed && String(places) !== String(this.selected));
+    },
     select(places, reveal = false) {
       this.selected = places;
+      const named = this.parts("[data-name]").filter((part) => places.includes(part.dataset.place));
+      const names = new Set(named.map((part) => part.dataset.name));
       for (const part of this.parts()) {
         const isSelected = places.includes(part.dataset.place);
+        part.classList.toggle("same-part", !isSelected && names.has(part.dataset.name));
         part.classList.toggle("selected", isSelected);
         if (isSelected && reveal && part.matches(".stop")) part.scrollIntoView({ block: "nearest", inline: "nearest" });
       }
@@ -94,11 +111,12 @@ export default {
       const others = extend ? this.selected.filter((each) => each !== place) : [];
       const drops = !place || (extend && this.selected.includes(place));
       this.select(drops ? others : [...others, place], true);
-      this.$emit("select", { places: this.selected });
+      const names = new Map(this.parts(".selected").map(({ dataset }) => [dataset.place, dataset.name]));
+      const chosen = this.selected.map((each) => [each, names.get(each) ?? null]);
+      this.$emit("select", { chosen, choices: ++this.choices });
     },
     click(event) {
       if (!this.dragged) this.choose(event.target.closest(".part"), event.shiftKey || event.ctrlKey || event.metaKey);
-      this.dragged = false;
     },
     fold() {
       this.$emit("press", { key: "Enter" });
@@ -128,7 +146,7 @@ export default {
         this.choose(last && this.around(last), false);
       } else if ("+-0".includes(event.key)) {
         this.zoom({ "+": 1.25, "-": 0.8, 0: 0 }[event.key]);
-      } else if (/^([A-Za-z]|Delete|Backspace|Enter|F2)$/.test(event.key)) {
+      } else if (/^([A-Za-z<>]|Delete|Backspace|Enter|F2)$/.test(event.key)) {
         const letter = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
         this.$emit("press", { key: event.key.length > 1 ? event.key : letter });
       } else {

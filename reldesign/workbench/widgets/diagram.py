@@ -1,29 +1,32 @@
 """The diagram, with the buttons and keys that edit it."""
 
 import json
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 from nicegui import ui
 
 from reldesign.model.values.document import Path, dotted
-from reldesign.reports.layout.parts import Part
+from reldesign.reports.layout.parts import Part, parts_under
 from reldesign.reports.views.view import inert
 from reldesign.workbench.drawing.outline import outline
 from reldesign.workbench.drawing.svg import block_diagram, fault_tree, place_id
-from reldesign.workbench.editing import structure
-from reldesign.workbench.editing.places import Edited, exists, is_tree
-from reldesign.workbench.editing.values import Document, map_at
+from reldesign.workbench.editing import deleting, structure
+from reldesign.workbench.editing.names import places_of
+from reldesign.workbench.editing.places import is_node, is_tree
+from reldesign.workbench.editing.values import map_at
+from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
+from reldesign.workbench.widgets.applying import apply_edit
 from reldesign.workbench.widgets.common import box, button, icon_button, refusals_shown, words
+from reldesign.workbench.widgets.reusing import Edit, ReuseDialog
 
 
 class _Action(NamedTuple):
     label: str
     in_a_tree: str  # its label there; empty if a tree has no use for it
     tip: str
-    edit: Callable[[Document, list[Path]], Edited]
+    edit: Edit
     icon: str | None = None
 
 
@@ -46,10 +49,15 @@ _GROUPING = {
 _OTHERS = {
     "l": _Action("Link", "", "Join two nodes of a network by a new component", structure.link, "polyline"),
     "c": _Action("Copy", "Copy", "Add an independent twin", structure.copy, "content_copy"),
-    "Delete": _Action("Delete", "Delete", "Remove what is selected", structure.delete, "delete_outline"),
+    "Delete": _Action("Delete", "Delete", "Remove what is selected", deleting.delete, "delete_outline"),
 }
-_ACTIONS = _ADDING | _GROUPING | _OTHERS | {"Backspace": _OTHERS["Delete"]}
-_HINT = "Arrows move · Shift selects more · Esc selects the group · Enter folds"
+_MOVING = {
+    "<": _Action("Earlier", "Earlier", "Move it before its neighbour", partial(structure.move, step=-1), "first_page"),
+    ">": _Action("Later", "Later", "Move it after its neighbour", partial(structure.move, step=1), "last_page"),
+}
+_ACTIONS = _ADDING | _GROUPING | _MOVING | _OTHERS | {"Backspace": _OTHERS["Delete"]}
+_ZOOMS = (("zoom_out", "Zoom out", 0.8), ("zoom_in", "Zoom in", 1.25), ("fit_screen", "Fit", 0))
+_HINT = "Shift selects more · Esc selects the group · Enter folds"
 
 
 class _Canvas(ui.element, component="diagram.js"):
@@ -62,18 +70,13 @@ def _key_name(key: str) -> str:
     return f"Shift+{key}" if key.isupper() else key.upper()
 
 
-def _parts_under(root: Part | None) -> dict[Path, Part]:
-    parts = [root] if root else []
-    for part in parts:
-        parts += [*part.members, *part.dependencies]
-    return {part.place: part for part in parts}
-
-
 class DiagramEditor:
-    def __init__(self, session: Session, on_select: Callable[[list[Path]], None]) -> None:
+    def __init__(self, session: Session, selection: Selection) -> None:
         self.session = session
-        self.on_select = on_select
-        self.selection: list[Path] = []
+        self.selection = selection
+        self._heard = 0  # of the browser's choices
+        self._revealed: list[Path] = []
+        self._reuse = ReuseDialog(self._carry_out)
         self._unfolded: dict[Path, bool] = {}
         self._parts: dict[Path, Part] = {}
         self._is_tree: bool | None = None
@@ -91,9 +94,11 @@ class DiagramEditor:
             words("!", "flag-sample")
             words("Single point of failure")
             words(_HINT, "hint")
-        self._canvas.on("select", lambda event: self._selected([tuple(json.loads(x)) for x in event.args["places"]]))
+            for icon, name, factor in _ZOOMS:
+                icon_button(icon, name, partial(self._zoom, factor))
+        self._canvas.on("select", self._chosen)
         self._canvas.on("press", lambda event: self.press(event.args["key"]))
-        self._canvas.on("ready", lambda: self.paint(again=True))
+        self._canvas.on("ready", self._ready)
 
     def _build_tools(self) -> None:
         def offered(actions: dict[str, _Action]) -> list[tuple[str, str, _Action]]:
@@ -102,49 +107,74 @@ class DiagramEditor:
 
         def buttons(actions: dict[str, _Action]) -> None:
             for key, label, action in offered(actions):
-                button(label, partial(self.press, key), action.icon, f"{action.tip} ({_key_name(key)})")
+                made = button(label, partial(self.press, key), action.icon, f"{action.tip} ({_key_name(key)})")
+                made.classes("" if key in _ADDING else "minor").props["aria-label"] = label
 
         with self._tools.clear():
             buttons(_ADDING)
+            button(
+                "Reuse", partial(self.press, "r"), "repeat", "Use a part again: a repeated event or a shared spare (R)"
+            )
             box("divider")
             with button("Group", None, "join_full", "Group the selected parts"), ui.menu():
                 for key, label, _ in offered(_GROUPING):
                     with ui.menu_item(label, partial(self.press, key)).props("dense"):
                         words(_key_name(key), "shortcut")
+            buttons(_MOVING)
+            box("divider")
             buttons(_OTHERS)
-            box("grow")
-            for icon, name, factor in (
-                ("zoom_out", "Zoom out", 0.8),
-                ("zoom_in", "Zoom in", 1.25),
-                ("fit_screen", "Fit", 0),
-            ):
-                icon_button(icon, name, partial(self._zoom, factor))
+
+    def _ready(self) -> None:
+        self.paint(again=True)
+        self.show_selection()
 
     def _zoom(self, factor: float) -> None:
         self._canvas.run_method("zoom", factor)
 
-    def _selected(self, places: list[Path]) -> None:
-        self.selection = places
-        self.on_select(places)
+    def _chosen(self, event: Any) -> None:
+        self._heard = event.args["choices"]
+        chosen = event.args["chosen"]
+        self.selection.choose([tuple(json.loads(place)) for place, _ in chosen], [name for _, name in chosen])
 
-    def select(self, places: list[Path]) -> None:
-        self._canvas.run_method("select", list(map(place_id, places)), True)
-        self._selected(places)
+    def _groups_around(self, places: list[Path]) -> list[Path]:
+        """Return the places of the groups that must be open for these to be drawn."""
+        around: list[Path] = []
+        waiting = list(places)
+        for place in waiting:
+            around += [place[:depth] for depth in range(1, len(place))]
+            if place[0] == "blocks":
+                uses = [use for use in places_of(self.session.document, str(place[1])) if use not in around]
+                around += uses
+                waiting += uses
+        return around
+
+    def show_selection(self) -> None:
+        """A part that is newly selected is brought out of any group in which it is folded away."""
+        places = self.selection.places
+        hidden = [place for place in places if place not in self._parts and place not in self._revealed]
+        self._revealed = places
+        if hidden := [place for place in hidden if not is_node(place)]:
+            self._unfolded |= dict.fromkeys(self._groups_around(hidden), True)
+            self.draw()
+        self._canvas.run_method("show", self._heard, list(map(place_id, places)))
+
+    def _carry_out(self, edit: Edit) -> None:
+        with refusals_shown():
+            document, places = edit(self.session.document, self.selection.places)
+            apply_edit(self.session, document)
+            self.selection.choose(places)
+        self._canvas.run_method("focus")
 
     def press(self, key: str) -> None:
         if key == "Enter":
-            for part in (self._parts[place] for place in self.selection if place in self._parts):
+            for part in (self._parts[place] for place in self.selection.places if place in self._parts):
                 if part.gate:
                     self._unfolded[part.place] = part.is_folded
             self.draw()
+        elif key == "r":
+            self._reuse.open(self.session.document, bool(self.selection.places))
         elif key in _ACTIONS:
-            with refusals_shown():
-                document, selection = _ACTIONS[key].edit(self.session.document, self.selection)
-                self.session.edit(document)
-                self._unfolded |= {place[:depth]: True for place in selection for depth in range(1, len(place))}
-                self.draw()
-                self.select(selection)
-        self._canvas.run_method("focus")
+            self._carry_out(_ACTIONS[key].edit)
 
     def draw(self) -> None:
         document = self.session.document
@@ -152,7 +182,7 @@ class DiagramEditor:
             self._is_tree = as_tree
             self._build_tools()
         root = outline(document, self._unfolded)
-        self._parts = _parts_under(root)
+        self._parts = {part.place: part for part in parts_under(root)} if root else {}
         svg = (fault_tree if as_tree else block_diagram)(root) if root else ""
         if svg != self._canvas.props.get("svg"):
             self._canvas.props["svg"] = svg
@@ -160,8 +190,6 @@ class DiagramEditor:
         is_new = self.session.written is not None and not self.session.names_a_table
         self._first.set_visibility(is_new)
         self._why_empty.text = "Nothing is drawn yet." if is_new else "There is nothing to draw until the file is read."
-        if not all(exists(document, place) for place in self.selection):
-            self.select([])
 
     def _faulty(self) -> set[str]:
         errors = self.session.errors[:200]

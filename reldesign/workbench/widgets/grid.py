@@ -1,8 +1,12 @@
 """The components in a grid that takes a paste from a spreadsheet."""
 
 import csv
+import inspect
 import io
-from collections.abc import Callable
+import pathlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from nicegui import ui
@@ -10,43 +14,27 @@ from nicegui import ui
 from reldesign.errors import InputError
 from reldesign.formats.parts.columns import header_score
 from reldesign.model.values.document import Path, dotted
+from reldesign.reports.layout.names import shorten_apart
 from reldesign.reports.views.view import inert
 from reldesign.workbench.editing import rows, structure
+from reldesign.workbench.editing.places import Edited, name_at
+from reldesign.workbench.editing.values import Document
+from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
+from reldesign.workbench.state.sheet import Sheet
 from reldesign.workbench.widgets import common as c
+from reldesign.workbench.widgets.applying import apply_edit
 from reldesign.workbench.widgets.long_text import LongText
 from reldesign.workbench.widgets.pasted import PastedParts
 from reldesign.workbench.widgets.schema import label_of
 
-# AG Grid's own clipboard is not in its free edition.
-_PASTE = """(event) => {
-  const text = event.clipboardData.getData("text/plain");
-  if (event.target.matches("input") && !/[\\t\\n]/.test(text.trim())) return;
-  event.preventDefault();
-  const api = getElement(event.currentTarget.firstElementChild).api;
-  api.stopEditing(true);
-  const cell = event.target.closest(".ag-cell") && api.getFocusedCell();
-  emit({text: sendAhead(text), row: cell ? cell.rowIndex : null, column: cell ? cell.column.getColId() : "c0"});
-}"""
-# The grid's own events come late, and a click on Save could overtake them.
-_SET_VALUE = """(cell) => {
-  if ((cell.newValue ?? "") === (cell.oldValue ?? "")) return false;
-  cell.data[cell.colDef.field] = cell.newValue;
-  emitEvent("cell", {row: cell.node.id, column: cell.colDef.field, text: cell.newValue ?? ""});
-  return true;
-}"""
-_COLUMN = {"editable": True, "sortable": False, "cellDataType": False, "minWidth": 104, "flex": 1}
-_OPTIONS: dict[str, Any] = {
-    "defaultColDef": _COLUMN | {":valueSetter": _SET_VALUE},
-    "rowHeight": 28,
-    "headerHeight": 42,
-    "animateRows": False,
-    "suppressMovableColumns": True,
-    "stopEditingWhenCellsLoseFocus": True,
-    "enterNavigatesVerticallyAfterEdit": True,
-    "overlayNoRowsTemplate": "Click here and paste from a spreadsheet, with its row of headings.",
-    ":getRowId": "(row) => row.data.id",
-}
+_LIBRARY = pathlib.Path(inspect.getfile(ui.aggrid)).with_name("dist")
+_FEWEST_LETTERS, _MOST_LETTERS = 20, 34  # that the column of names has room for
+_LETTER, _MARGINS = 7, 36  # pixels
+
+
+class _AgGrid(ui.element, component="grid.js", esm={"nicegui-aggrid": str(_LIBRARY)}):
+    """NiceGUI's own element changes rows and columns whenever it is told to, even in the middle of an edit."""
 
 
 def _heading(column: Path) -> str:
@@ -57,139 +45,169 @@ def _heading(column: Path) -> str:
     )
 
 
-def _definitions(grid: rows.Grid, fields: list[str]) -> list[dict[str, Any]]:
-    indent = {"nested": "data.nested"}
-    columns: list[dict[str, Any]] = [
-        {"field": "c0", "headerName": "Component", "pinned": "left", "width": 190, "flex": 0, "cellClassRules": indent}
-    ]
-    for index, column in enumerate(grid.columns[1:], 1):
-        fault = {"at-fault": f"data.faults.includes({index})"}
-        heading = {"headerName": inert(_heading(column)), "wrapHeaderText": True}
-        columns.append({"field": fields[index], **heading, "cellClassRules": fault, "tooltipField": "cause"})
-    return [
-        *columns,
-        {
-            "field": "risk",
-            "headerName": "Share of the risk",
-            "editable": False,
-            "cellClass": "computed",
-            "wrapHeaderText": True,
-        },
-    ]
+def _add_row(document: Document, _: list[Path]) -> Edited:
+    document, (place,) = structure.add(document, [], "series")
+    return Edited(document, [("components", str(name_at(document, place)))])
 
 
 class ComponentGrid:
-    def __init__(self, session: Session, on_select: Callable[[str], None]) -> None:
+    """It is made when it is first shown. The browser is then sent only what has changed."""
+
+    def __init__(self, session: Session, selection: Selection) -> None:
         self.session = session
-        self._on_select = on_select
-        self._grid = rows.Grid([], [])
-        self._rows: list[dict[str, Any]] = []
-        # A column keeps its field, so that a cell which is being edited keeps its meaning while others come and go.
-        self._fields: dict[Path, str] = {rows.NAME: "c0"}
+        self.selection = selection
+        self._sheet = Sheet()
+        self._letters = _FEWEST_LETTERS
         self._long_text = LongText()
-        self._widget: ui.aggrid | None = None
-        self._state: Any = None
+        self._widget: _AgGrid | None = None
         self._is_ready = False
+        self._is_editing = False
+        self._heard = 0  # of the browser's edits and choices
+        self._state: Any = None  # that the rows were made from
+        self._sent: dict[str, Any] = {}
+        self._sent_rows: dict[str, dict[str, Any]] = {}
         with c.box("tools"):
-            c.button("Component", self._add, "add", "Add a component in series")
-            c.box("grow")
-            c.words("Paste cells from a spreadsheet. With their headings, they are read as a parts list.", "quiet")
+            for label, edit, icon, tip in (
+                ("Component", _add_row, "add", "Add a component in series"),
+                ("Copy", rows.copy_rows, "content_copy", "Add a twin of each selected row"),
+                ("Delete", rows.delete_rows, "delete_outline", "Remove the selected rows from the model"),
+            ):
+                c.button(label, partial(self._change_rows, edit), icon, tip)
+            c.words("Paste cells from a spreadsheet, with or without their headings.", "quiet advice")
         self._frame = c.box("fill")
-        self._frame.props["tabindex"] = "0"
-        self._frame.on("paste", self._pasted, js_handler=_PASTE)
         self._parts = PastedParts(session)
-        ui.on("cell", self._edited)
 
-    def _fields_on_show(self) -> list[str]:
-        return [self._fields.setdefault(column, f"c{len(self._fields)}") for column in self._grid.columns]
-
-    def _column(self, field: str) -> Path:
-        return next(column for column, each in self._fields.items() if each == field)
-
-    def _faults(self, row: Path, errors: list[str]) -> dict[str, Any]:
-        own = [error for error in errors if f" {dotted(row)}." in error]
-        columns = enumerate(self._grid.columns) if own else ()
-        faults = [i for i, column in columns if any(f" {dotted((*row, *column))}: " in error for error in own)]
-        return {"faults": faults, "cause": inert(own[0]) if faults else ""}
-
-    def _data(self) -> list[dict[str, Any]]:
-        document = self.session.document
-        live = self.session.live
-        paints = live.colours.components if live and live.colours else {}
-        errors = list(self.session.errors[:50])
-        fields = self._fields_on_show()
-        data = []
-        for number, row in enumerate(self._grid.rows):
-            share = paints[str(row[1])].share if len(row) == 2 and row[1] in paints else None
-            cells = dict(zip(fields, self._grid.cells(document, row), strict=True))
-            risk = "" if share is None else f"{100 * share:.3g}%"
-            data.append({"id": str(number), "nested": len(row) > 2, "risk": risk, **cells, **self._faults(row, errors)})
-        return data
-
-    def _create(self) -> None:
-        """It starts empty, since NiceGUI would watch every cell of its options for changes."""
-        with self._frame:
-            self._widget = ui.aggrid(_OPTIONS | {"columnDefs": [], "rowData": []}, auto_size_columns=False)
-        self._widget.on("gridReady", self._ready, [])
-        self._widget.on("cellFocused", self._focused, ["rowIndex"], throttle=0.15)
+    def open(self) -> None:
+        """The columns are put in order only now, as the grid comes into view."""
+        if self._widget is None:
+            with self._frame:
+                self._widget = _AgGrid()
+            self._widget.on("ready", self._ready)
+            self._widget.on("cell", self._typed)
+            self._widget.on("cells", self._pasted)
+            self._widget.on("choose", self._chosen)
+        self._sheet.update(self.session.document, tidy=True)
+        longest = max((len(str(row[-1])) for row in self._sheet.grid.rows), default=0)
+        self._letters = min(max(longest, _FEWEST_LETTERS), _MOST_LETTERS)
+        self._state = None
+        self.refresh()
 
     def _ready(self) -> None:
         self._is_ready = True
+        self._state = None
+        self._sent = {}
+        self._sent_rows = {}
         self.refresh()
+
+    def _columns(self) -> list[dict[str, Any]]:
+        values = self._sheet.grid.columns[1:]
+        headed = [{"field": self._sheet.column_key(column), "headerName": inert(_heading(column))} for column in values]
+        return [{"width": _MARGINS + _LETTER * self._letters}, *headed]
+
+    def _faults(self, row: Path, errors: tuple[str, ...]) -> dict[str, Any]:
+        own = [error for error in errors if f" {dotted(row)}." in error]
+        columns = self._sheet.grid.columns if own else ()
+        faulty = [column for column in columns if any(f" {dotted((*row, *column))}: " in error for error in own)]
+        return {"faults": list(map(self._sheet.column_key, faulty)), "cause": inert(own[0]) if faulty else ""}
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        document = self.session.document
+        grid = self._sheet.grid
+        live = self.session.live
+        paints = live.colours.components if live and live.colours else {}
+        errors = self.session.errors[:50]
+        keys = list(map(self._sheet.column_key, grid.columns))
+        short_names = shorten_apart((str(row[-1]) for row in grid.rows), self._letters)
+        for row in grid.rows:
+            name = str(row[-1])
+            share = paints[name].share if len(row) == 2 and name in paints else None
+            yield {
+                "id": self._sheet.row_key(row),
+                "name": name,
+                "shortName": short_names[name],
+                "isNested": len(row) > 2,
+                "risk": "" if share is None else f"{100 * share:.3g}%",
+                **dict(zip(keys, grid.cells(document, row), strict=True)),
+                **self._faults(row, errors),
+            }
+
+    def _changed_rows(self) -> list[dict[str, Any]]:
+        live = self.session.live
+        colours = live.colours if live else None
+        is_colouring = bool(live and live.shown and colours is None and self._state)
+        state = (
+            self.session.document.get("components"),
+            self.session.errors,
+            self._state[2] if is_colouring else colours,
+        )
+        if state == self._state:
+            return []
+        self._state = state
+        self._sheet.update(self.session.document)
+        before = self._sent_rows
+        self._sent_rows = {row["id"]: row for row in self._rows()}
+        return [row for key, row in self._sent_rows.items() if row != before.get(key)]
 
     def refresh(self) -> None:
-        if self._widget is None:
-            self._create()
-        if self._widget is None or not self._is_ready:
+        if self._widget is None or not self._is_ready or self._is_editing:
             return
-        live = self.session.live
-        state = self.session.document.get("components"), live and live.colours, self.session.errors
-        if state == self._state:
-            return
-        self._state = state
-        columns, before = self._grid.columns, self._rows
-        self._grid = rows.grid_of(self.session.document)
-        self._rows = self._data()
-        if columns != self._grid.columns:
-            definitions = _definitions(self._grid, self._fields_on_show())
-            self._widget.run_grid_method("setGridOption", "columnDefs", definitions)
-        if len(before) != len(self._rows):
-            self._widget.run_grid_method("setGridOption", "rowData", self._rows)
-        elif changed := [new for old, new in zip(before, self._rows, strict=True) if old != new]:
-            self._widget.run_grid_method("applyTransaction", {"update": changed})
+        changed = self._changed_rows()
+        selected = list(filter(None, map(self._sheet.row_key, self.selection.rows)))
+        now = {"heard": self._heard, "columns": self._columns(), "order": list(self._sent_rows), "selected": selected}
+        news = {key: value for key, value in now.items() if value != self._sent.get(key)}
+        self._sent = now
+        if changed or news:
+            self._widget.run_method("show", self._heard, news | {"rows": changed, "selected": selected})
 
-    def _focused(self, event: Any) -> None:
-        index = event.args.get("rowIndex")
-        if index is not None and index < len(self._grid.rows):
-            self._on_select(str(self._grid.rows[index][1]))
+    @contextmanager
+    def _answering(self, event: Any) -> Iterator[None]:
+        """The browser is answered once, when what it asked for is done or refused."""
+        self._heard = event.args["sent"]
+        self._is_editing = True
+        try:
+            with c.refusals_shown():
+                yield
+        finally:
+            self._is_editing = False
+            self.refresh()
 
-    def _edited(self, event: Any) -> None:
-        number = int(event.args["row"])
-        row, column = self._grid.rows[number], self._column(event.args["column"])
-        # The row is sent again, so that it shows what the model holds even if the cell is refused.
-        self._rows[number] = {}
-        self._state = None
-        before = self.session.document
-        with c.refusals_shown():
-            self.session.edit(rows.with_cell(before, row, column, event.args["text"]))
+    def _chosen(self, event: Any) -> None:
+        with self._answering(event):
+            self.selection.choose_rows(self._sheet.rows(event.args["rows"]))
+
+    def _typed(self, event: Any) -> None:
+        with self._answering(event):
+            row = self._sheet.row(event.args["row"])
+            column = self._sheet.column(event.args["column"])
+            # The row is sent again, so that it shows what the model holds even if the cell is refused.
+            self._sent_rows[event.args["row"]] = {}
+            self._state = None
+            before = self.session.document
+            apply_edit(self.session, rows.with_cell(before, row, column, event.args["text"]))
             if column != rows.NAME:
                 c.tell_what_gave_way(before, self.session.document, (*row, *column))
-        self.refresh()
+            elif len(row) > 2:  # an option stays selected under its new name
+                self._sheet.update(self.session.document)
+                self.selection.choose_rows(self._sheet.rows([event.args["row"]]))
 
-    def _add(self) -> None:
+    def _change_rows(self, edit: Callable[[Document, list[Path]], Edited]) -> None:
         with c.refusals_shown():
-            self.session.edit(structure.add(self.session.document, [], "series").document)
+            document, selected = edit(self.session.document, self.selection.rows)
+            apply_edit(self.session, document)
+            self.selection.choose_rows(selected)
 
     def _pasted(self, event: Any) -> None:
         text = self._long_text.whole(event.args["text"]).replace("\r\n", "\n").rstrip("\n")
-        with c.refusals_shown():
+        with self._answering(event):
             try:
                 block = [cells or [""] for cells in csv.reader(io.StringIO(text), delimiter="\t")]
             except csv.Error:
                 raise InputError("What was pasted is not cells of a spreadsheet. Copy some, and paste again.") from None
             if len(block) > 1 and header_score((), block[0]) > 1:
                 self.session.edit_later(self._parts.take(text))
-            elif block and event.args["column"] in self._fields_on_show():
-                top = len(self._grid.rows) if event.args["row"] is None else event.args["row"]
-                corner = top, self._grid.columns.index(self._column(event.args["column"]))
-                self.session.edit(rows.with_block_of_cells(self.session.document, self._grid, corner, block))
+            elif block and event.args["column"] != "risk":
+                grid = self._sheet.grid
+                key = event.args["row"]
+                top = len(grid.rows) if key is None else grid.rows.index(self._sheet.row(key))
+                corner = top, grid.columns.index(self._sheet.column(event.args["column"]))
+                apply_edit(self.session, rows.with_block_of_cells(self.session.document, grid, corner, block))

@@ -1,85 +1,99 @@
 """The form of what is selected."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from reldesign.errors import InputError
+from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.top_level import MODEL_KEYS
 from reldesign.model.structure.dynamic import DEPENDENCY
+from reldesign.model.structure.gates import DYNAMIC_GATES
 from reldesign.model.structure.reading import COPIES, GATES
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing import structure
-from reldesign.workbench.editing.names import renamed
-from reldesign.workbench.editing.places import GROUPS, body_at, gate_of, is_node, is_tree, name_at
+from reldesign.workbench.editing import spares, structure
+from reldesign.workbench.editing.mending import renamed
+from reldesign.workbench.editing.places import GROUPS, body_at, gate_of, is_node, is_tree
 from reldesign.workbench.editing.values import map_at, value_at
+from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
+from reldesign.workbench.widgets.applying import apply_edit
 from reldesign.workbench.widgets.component_form import component_fields
 from reldesign.workbench.widgets.forms import Form
 
 _IN_A_DIAGRAM = {"series": "In series", "parallel": "In parallel", "k_of_n": "A vote"}
 _IN_A_TREE = {"series": "OR", "parallel": "AND", "k_of_n": "A vote"}
 _IN_A_TREE |= {"pand": "Priority AND", "por": "Priority OR", "spare": "A primary and its spares"}
+_WARMTHS = {"cold": "Cold: they do not age", "warm": "Warm: they age slowly", "hot": "Hot: they age as if in use"}
+_MOST_SPARES = 12  # that get a field of their own on the gate
 
 
 class SelectionForm:
     """The form of the component, the block or the group that is selected."""
 
-    def __init__(self, session: Session, reselect: Callable[[list[Path]], None]) -> None:
+    def __init__(self, session: Session, selection: Selection) -> None:
         self.session = session
-        self._reselect = reselect
-        self._places: list[Path] = []
-        self._component: str | None = None  # if it was chosen in the grid
-        self.form = Form(session, self._build, self._watches)
-
-    def show(self, places: list[Path], component: str | None = None) -> None:
-        self._places = places
-        self._component = component
-        self.form.refresh()
-
-    @property
-    def _name(self) -> str | None:
-        return name_at(self.session.document, self._places[0]) if len(self._places) == 1 else self._component
+        self.selection = selection
+        with c.box() as self._holder:
+            self.form = Form(session, self._build, self._watches)
+        selection.listeners.append(self.form.refresh)
 
     def _watches(self) -> Any:
         document = self.session.document
-        body = [value_at(document, body_at(document, place)) for place in self._places]
-        name = self._name or ""
+        places = self.selection.places
+        name = self.selection.name or ""
         own = [value_at(document, (key, name)) for key in ("components", "labels")]
-        return self._places, name, body, own, self.session.resources, document.get("time_unit")
+        if name not in map_at(document, "components") and len(places) == 1:
+            body = body_at(document, places[0])
+            waiting = spares.spares_of(document, body)
+            own += [places, value_at(document, body), [map_at(document, "components", spare) for spare in waiting]]
+        return len(places), name, own, self.session.resources, document.get("time_unit")
 
     def _name_input(self, name: str) -> None:
         def rename(text: str) -> None:
-            new = text.strip()
-            if new == name:
+            if text.strip() == name:
                 return
-            chosen = self._component
-            try:
-                document = renamed(self.session.document, name, new)
-                self._component = chosen and new
-                self.session.edit(document)
-            except InputError as error:
-                self._component = chosen
-                field.value = name
-                c.notify(error.messages[0], is_error=True)
+            with self._holder:  # which outlasts this field
+                try:
+                    apply_edit(self.session, renamed(self.session.document, name, text))
+                except InputError as error:
+                    field.value = name
+                    c.notify(error.messages[0], is_error=True)
 
-        field = c.text_input("Name", name, lambda _: None).props(remove="debounce")
+        field = c.text_input("Name", name, lambda _: None).props(remove="debounce").classes("wide")
         c.on_commit(field, rename)
 
     def _regroup(self, gate: str) -> None:
-        with c.refusals_shown():
-            document, selection = structure.regroup(self.session.document, self._places[0], gate)
-            self.session.edit(document)
-            self._reselect(selection)
+        with self._holder, c.refusals_shown():
+            document, places = structure.regroup(self.session.document, self.selection.places[0], gate)
+            apply_edit(self.session, document)
+            self.selection.choose(places)
+
+    def _spares(self, form: Form, gate: Path) -> None:
+        def choose(warmth: str) -> None:
+            if warmth in _WARMTHS:
+                with self._holder, c.refusals_shown():
+                    apply_edit(self.session, spares.with_warmth(self.session.document, gate, warmth))
+
+        document = self.session.document
+        warmth = spares.warmth_of(document, gate)
+        kinds = _WARMTHS if warmth in _WARMTHS else {warmth: "They differ"} | _WARMTHS
+        c.choice("While the spares wait", kinds, warmth, choose).classes("wide")
+        for name in spares.spares_of(document, gate)[:_MOST_SPARES] if warmth in ("warm", "mixed") else ():
+            schema = COMPONENT.schema["properties"]["dormancy"]
+            form.field(("components", name, "dormancy"), schema, f"Dormancy of {name}")
 
     def _gate(self, form: Form) -> None:
         document = self.session.document
-        body = body_at(document, self._places[0])
+        body = body_at(document, self.selection.places[0])
         gate = gate_of(value_at(document, body))
         if gate in GROUPS:
             kinds = _IN_A_TREE if is_tree(document) else _IN_A_DIAGRAM
-            c.choice("Kind", kinds, gate, self._regroup)
+            c.choice("Kind", kinds, gate, self._regroup).classes("wide" if gate in DYNAMIC_GATES else "")
+        if gate == "spare":
+            self._spares(form, body)
+        if gate in DYNAMIC_GATES:
+            c.words("The order of its inputs matters. Select one, and press Earlier or Later.", "quiet wide")
         if gate == "copies":
             form.record(body, COPIES.schema, skipped=["of"])
         elif gate in GATES and "properties" in GATES[gate].schema:
@@ -88,7 +102,8 @@ class SelectionForm:
 
     def _build(self, form: Form) -> None:
         document = self.session.document
-        name = self._name
+        name = self.selection.name
+        places = self.selection.places
         is_component = name in map_at(document, "components")
         hint = partial(c.words, classes="quiet wide")
         if name and (is_component or name in map_at(document, "blocks")):
@@ -96,13 +111,13 @@ class SelectionForm:
             form.field(("labels", name), {"description": MODEL_KEYS["labels"].schema["description"]}, "Label")
         if name and is_component:
             component_fields(form, self.session, name)
-        elif len(self._places) > 1:
-            hint(f"{len(self._places)} are selected. Group them, or link them if they are two nodes.")
-        elif self._places and is_node(self._places[0]):
-            hint(f"Node {self._places[0][-1]}. Select a second node with Shift, and then Link.")
-        elif self._places and self._places[0][:-1] == ("dependencies",):
-            form.record(self._places[0], DEPENDENCY.schema)
-        elif self._places:
+        elif len(places) > 1:
+            hint(f"{len(places)} are selected. Group them, or link them if they are two nodes.")
+        elif places and is_node(places[0]):
+            hint(f"Node {places[0][-1]}. Select a second node with Shift, and then Link.")
+        elif places and places[0][:-1] == ("dependencies",):
+            form.record(places[0], DEPENDENCY.schema)
+        elif places:
             self._gate(form)
         else:
             hint("Select a component or a group to edit it.")

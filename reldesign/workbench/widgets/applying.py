@@ -1,0 +1,15 @@
+"""The one way in which the diagram, the grid and the selection's form put an edit into the model."""
+
+from reldesign.base.words import listing
+from reldesign.workbench.editing.mending import rules_removed, with_records_kept
+from reldesign.workbench.editing.values import Document
+from reldesign.workbench.state.session import Session
+from reldesign.workbench.widgets.common import notify
+
+
+def apply_edit(session: Session, document: Document) -> None:
+    before = session.document
+    reading = session.live.shown.reading if session.live and session.live.shown else []
+    session.edit(with_records_kept(before, document, reading))
+    if removed := rules_removed(before, document):
+        notify(f"Removed {listing(removed)}. Undo brings that back.")
