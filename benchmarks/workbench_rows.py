@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,18 +15,21 @@ from harness import COMMAND, row
 
 import reldesign as rd
 
-# Types into a field, and returns the milliseconds until the headline has changed and been painted.
-_EDIT = """([label, text]) => new Promise((done) => {
+# Gives `window.answered` the milliseconds from the last key until the headline has changed and been painted.
+_WATCH = """() => {
   const status = document.querySelector("[role=status]");
-  const field = document.querySelector(`input[aria-label="${label}"]`);
-  const [before, started] = [status.textContent, performance.now()];
-  new MutationObserver(() => {
-    if (status.textContent !== before && status.textContent.startsWith("Reliability"))
-      requestAnimationFrame(() => done(performance.now() - started));
-  }).observe(status, {subtree: true, childList: true, characterData: true});
-  field.value = text;
-  field.dispatchEvent(new Event("input", {bubbles: true}));
-})"""
+  const before = status.textContent;
+  let started;
+  for (const name of ["keydown", "beforeinput"]) addEventListener(name, (event) => (started = event.timeStamp), true);
+  window.answered = new Promise((done) => {
+    new MutationObserver((_, observer) => {
+      if (status.textContent === before || !status.textContent.startsWith("Reliability")) return;
+      observer.disconnect();
+      requestAnimationFrame(() => setTimeout(() => done(performance.now() - started)));
+    }).observe(status, {subtree: true, childList: true, characterData: true});
+  });
+}"""
+_EDITS = 10
 # Scrolls by some rows in each of 120 frames, and returns the median milliseconds of a frame.
 _SCROLL = """async (selector) => {
   const pane = [...document.querySelectorAll(selector)].find((each) => each.scrollHeight > 2 * each.clientHeight);
@@ -65,17 +68,58 @@ def _served(page: Any, folder: str) -> Iterator[float]:
             server.kill()
 
 
-def _edits(page: Any, file: str, label: str) -> str:
+def _timed(page: Any, edit: Callable[[int], None]) -> str:
+    """Make each edit on a page that is at rest."""
+    times = []
+    for number in range(_EDITS):
+        time.sleep(0.7)
+        page.evaluate(_WATCH)
+        edit(number)
+        times.append(page.evaluate("window.answered"))
+    return f"{statistics.median(times):.0f} ms (slowest {max(times):.0f})"
+
+
+def _edits_in_each_view(page: Any, file: str, label: str, values: tuple[str, str]) -> str:
+    """The two values take turns, in the first component."""
+    keyboard = page.keyboard
+
+    def in_the_form(number: int) -> None:
+        keyboard.press("ControlOrMeta+a")
+        keyboard.insert_text(values[number % 2])
+
+    def in_the_diagram(number: int) -> None:
+        if number % 2:
+            keyboard.press("Delete")
+        else:
+            page.locator(".canvas .component").first.click()
+            keyboard.press("c")
+
+    def in_the_grid(number: int) -> None:
+        page.locator('.ag-row[row-index="0"] [col-id="c1"]').dblclick()
+        in_the_form(number)
+        keyboard.press("Enter")
+
+    def in_the_yaml(number: int) -> None:
+        for _ in values[0]:
+            keyboard.press("Shift+ArrowLeft")
+        keyboard.insert_text(values[number % 2])
+
     _to_the_start(page)
     page.get_by_text(file).click()
     page.get_by_role("status").get_by_text("Reliability").wait_for()
-    page.locator(".canvas .component").nth(3).click()
-    page.get_by_label(label, exact=True).wait_for()
-    times = []
-    for number in range(15):
-        time.sleep(0.7)
-        times.append(page.evaluate(_EDIT, [label, f"0.{50 + number}" if label == "Reliability" else str(300 + number)]))
-    return f"{statistics.median(times):.0f} ms (slowest of 15: {max(times):.0f})"
+    page.locator(".canvas .component").first.click()
+    page.get_by_role("textbox", name=label, exact=True).click()
+    times = {"form": _timed(page, in_the_form), "diagram": _timed(page, in_the_diagram)}
+    page.get_by_role("tab", name="Components").click()
+    times["grid"] = _timed(page, in_the_grid)
+    page.get_by_role("tab", name="YAML").click()
+    line = page.locator(".cm-line", has_text=f": {values[1]}").first
+    line.click()
+    keyboard.press("End")
+    for _ in line.inner_text().partition(f": {values[1]}")[2]:
+        keyboard.press("ArrowLeft")
+    times["YAML"] = _timed(page, in_the_yaml)
+    return ", ".join(f"{view} {taken}" for view, taken in times.items())
 
 
 def _to_the_start(page: Any) -> None:
@@ -103,12 +147,25 @@ def _long_list(page: Any, table: Path) -> str:
 
 
 @row
+def workbench_edit() -> str:
+    """From an edit of 200 components to the new result, in each view. The aim is 0.3 s."""
+    if not shutil.which("chromium"):
+        return "skipped, since there is no chromium on PATH"
+    with tempfile.TemporaryDirectory() as folder, _page() as page:
+        rd.save(rd.Model(**families.plant(200)), Path(folder, "plant.yaml"))
+        rd.save(rd.Model(**families.shutdown(200)), Path(folder, "shutdown.yaml"))
+        with _served(page, folder):
+            time.sleep(3)
+            plain = _edits_in_each_view(page, "plant.yaml", "Reliability", ("0.125", "0.375"))
+            worn = _edits_in_each_view(page, "shutdown.yaml", "Scale", ("111", "777"))
+    return f"200 components, median of {_EDITS} edits: {plain}; with Weibull laws and 600 actions: {worn}"
+
+
+@row
 def workbench() -> str:
     if not shutil.which("chromium"):
         return "skipped, since there is no chromium on PATH"
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as elsewhere, _page() as page:
-        rd.save(rd.Model(**families.plant(200)), Path(folder, "plant.yaml"))
-        rd.save(rd.Model(**families.shutdown(200)), Path(folder, "shutdown.yaml"))
         (table := Path(elsewhere, "parts.csv")).write_text(families.parts_list(2000))
         firsts = []
         for _ in range(5):
@@ -116,10 +173,6 @@ def workbench() -> str:
                 firsts.append(seconds)
         with _served(page, folder):
             time.sleep(3)
-            plain = _edits(page, "plant.yaml", "Reliability")
-            worn = _edits(page, "shutdown.yaml", "Scale")
             listed = _long_list(page, table)
-    return (
-        f"first page {statistics.median(firsts):.2f} s (slowest of 5: {max(firsts):.2f}); an edit of 200 components "
-        f"{plain}, or with Weibull laws and 600 actions {worn}; 2,000 parts with 3 options each {listed}"
-    )
+    first = f"first page {statistics.median(firsts):.2f} s (slowest of 5: {max(firsts):.2f})"
+    return f"{first}; 2,000 parts with 3 options each {listed}"

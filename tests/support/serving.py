@@ -1,4 +1,4 @@
-"""A workbench in a process of its own, and Chromium to use it."""
+"""A workbench in a process of its own, and a browser to use it."""
 
 import http.client
 import os
@@ -13,6 +13,24 @@ from subprocess import PIPE
 from urllib.parse import urlsplit
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Firefox looks up no host, and asks for no updates, lists or reports.
+QUIET_FIREFOX = {
+    "network.dns.disabled": True,
+    "network.trr.mode": 5,
+    "network.proxy.type": 0,
+    "network.captive-portal-service.enabled": False,
+    "network.connectivity-service.enabled": False,
+    "app.update.auto": False,
+    "app.normandy.enabled": False,
+    "browser.region.update.enabled": False,
+    "browser.safebrowsing.malware.enabled": False,
+    "browser.safebrowsing.phishing.enabled": False,
+    "datareporting.policy.dataSubmissionEnabled": False,
+    "dom.push.connection.enabled": False,
+    "extensions.update.enabled": False,
+    "media.gmp-manager.updateEnabled": False,
+}
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 # tests/windows/run names a Python under Wine.
 PYTHON = shlex.split(os.environ.get("SERVING_PYTHON", "")) or [sys.executable]
 
@@ -52,3 +70,18 @@ def chromium():
 
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+
+
+@contextmanager
+def firefox(workspace):
+    """The system's own Firefox. Playwright drives only its own build, so this takes Mozilla's driver."""
+    from marionette_driver.marionette import Marionette
+
+    log = str(workspace / "firefox.log")
+    driver = Marionette(bin=FIREFOX, app="fxdesktop", port=0, headless=True, prefs=QUIET_FIREFOX, gecko_log=log)
+    try:
+        driver.start_session()
+        driver.set_window_rect(width=1280, height=900)
+        yield driver
+    finally:
+        driver.cleanup()

@@ -1,11 +1,15 @@
 """The diagram, the grid and the form in a browser: one selection, and nothing that moves while it is being edited."""
 
+import random
+
 import yaml
 from browsing import (
     cell,
     click,
+    end_of_line,
     field,
     open_text,
+    part,
     press,
     says,
     select,
@@ -116,3 +120,55 @@ def test_a_spare_is_shared_made_cold_and_moved(page, server, folder):
     model = yaml.safe_load(saved(page, folder / "spares.yaml"))
     assert model["structure"]["series"][1] == {"spare": ["right", "reserve", "hired"]}
     assert [keys.get("dormancy") for keys in model["components"].values()] == [None, None, 0, 0]
+
+
+def test_the_views_agree_after_a_random_walk(page, server, folder):
+    """Make each kind of edit once, on a part that is drawn by lot. Then the three views must say the same."""
+    open_text(page, server, folder, "walk.yaml", LINE)
+    draw = random.Random(1)
+    values = {"pump": "0.9", "fan": "0.8", "valve": "0.7"}
+    comments = {"pump": "# by the maker", "fan": "# a guess"}
+
+    def copy_in_the_diagram(name):
+        view(page, "Diagram")
+        select(page, name)
+        page.keyboard.press("c")
+        expect(field(page, "Name")).to_have_value(f"{name}2")
+        values[f"{name}2"] = values[name]
+
+    def rename_in_the_form(name):
+        view(page, "Diagram")
+        select(page, name)
+        type_into(page, "Name", "seal")
+        values["seal"] = values.pop(name)
+        comments["seal"] = comments.pop(name, "")
+
+    def type_in_the_grid(name):
+        view(page, "Components")
+        row = page.locator(".ag-row", has=page.get_by_text(name, exact=True)).get_attribute("row-index")
+        type_in_cell(page, row, 1, "0.65")
+        values[name] = "0.65"
+
+    def comment_in_the_yaml(name):
+        view(page, "YAML")
+        end_of_line(page, f" {name}: ")
+        type_keys(page, " # new")
+        comments[name] = f"{comments.get(name, '')} # new".strip()
+
+    for edit in draw.sample([copy_in_the_diagram, rename_in_the_form, type_in_the_grid, comment_in_the_yaml], 4):
+        edit(draw.choice(list(values)))
+
+    text = saved(page, folder / "walk.yaml")
+    components = yaml.safe_load(text)["components"]
+    assert {name: str(keys["reliability"]) for name, keys in components.items()} == values
+    for name, comment in comments.items():
+        assert next(line for line in text.splitlines() if f" {name}: " in line).endswith(comment)
+    view(page, "YAML")
+    expect(page.locator(".cm-line")).to_have_text(text.split("\n"))
+    view(page, "Components")
+    for row, name in enumerate(components):
+        expect(cell(page, row, 0)).to_have_text(name)
+        expect(cell(page, row, 1)).to_have_text(values[name])
+    view(page, "Diagram")
+    for name, value in values.items():
+        expect(part(page, name).locator(".figure")).to_have_text(value)
