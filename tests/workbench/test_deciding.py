@@ -17,6 +17,7 @@ from browsing import (
     paste,
     press,
     says,
+    select,
     type_in_cell,
     type_into,
     view,
@@ -63,8 +64,6 @@ def test_a_bridge_is_drawn_from_nothing_and_evaluated(page, folder):
     page.wait_for_url("**/open?*")
     connected(page)
     press(page, "Add the first component")
-    click(page.get_by_role("button", name="Choose a law"))
-    click(page.get_by_text("Reliability", exact=True))
     type_into(page, "Reliability", "0.9")
     says(page, "Reliability 0.9,")
     press(page, "Copy")
@@ -239,7 +238,7 @@ def test_a_model_with_no_formula_is_sent_to_simulate(page, server, folder):
 
 def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):
     open_text(page, server, folder, "house.yaml", EXAMPLES["shared-crew.yaml"].read_text("utf-8"))
-    click(page.get_by_text("More about the model"))
+    select(page, "new_compressor")
     type_into(page, "Lead time", "700")
     press(page, "Optimize")
     says(page, "Best design (proven)")
@@ -257,7 +256,7 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
 def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
     drop(page, EXAMPLES["renewal-programme.yaml"])
     type_into(page, "cost in a period", "30000")
-    press(page, "Plan a shutdown")
+    press(page, "Plan the years")
     best = rd.maintain(rd.example("renewal-programme").replace({"period_limits.cost": 30000}))
     assert says(page, "Best programme (proven)").splitlines() == str(best).splitlines()[:2]
     expect(page.get_by_text("Risk by year")).to_be_attached()

@@ -142,7 +142,6 @@ def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder)
     expect(age).to_contain_text("this law has no age")
     click(page.get_by_text("Common cause", exact=True))
     expect(page.get_by_label("Common cause", exact=True)).to_be_visible()
-    expect(page.get_by_role("button", name="Plan a shutdown")).to_be_disabled()
 
 
 def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
@@ -169,7 +168,7 @@ def test_names_stay_text(page, server, folder):
     click(page.locator(".canvas .component"))
     expect(page.get_by_role("textbox", name="Name", exact=True)).to_have_value(name)
     press(page, "Frontier")
-    click(page.get_by_text("Against"))
+    click(page.get_by_text("Against").first)
     says(page, f"at {name} 3")
     press(page, "Optimize")
     expect(page.locator(".table")).to_contain_text(name)

@@ -3,6 +3,7 @@
 import pytest
 from browsing import (
     cell,
+    choose,
     click,
     connected,
     drop,
@@ -183,15 +184,15 @@ def test_a_deleted_part_takes_its_comments_with_it(page, server, folder):
     assert written(page, folder / "deleted.yaml") == kept
 
 
-def test_a_target_that_replaces_the_sil_empties_its_field(page, server, folder):
-    open_text(page, server, folder, "sil.yaml", f"target_sil: 2\n{TIMED}")
-    type_into(page, "Target reliability", "0.95")
-    expect(field(page, "Target SIL")).to_have_value("")
+def test_a_pfd_that_replaces_the_sil_empties_its_field(page, server, folder):
+    open_text(page, server, folder, "sil.yaml", f"target_sil: 2\nminimize: cost\n{TIMED}")
+    type_into(page, "Highest PFDavg", "0.05")
+    expect(page.locator(".q-select", has_text="Target SIL")).to_contain_text("(none)")
     expect(page.get_by_text("in place of target_sil: 2").first).to_be_visible()
-    type_into(page, "Target SIL", "3")
-    expect(field(page, "Target reliability")).to_have_value("")
+    choose(page, "Target SIL", "SIL 3")
+    expect(field(page, "Highest PFDavg")).to_have_value("")
     press(page, "Save")
-    assert written(page, folder / "sil.yaml") == f"target_sil: 3\n{TIMED}"
+    assert written(page, folder / "sil.yaml") == f"target_sil: 3\nminimize: cost\n{TIMED}"
 
 
 def test_a_rate_that_replaces_the_mttf_empties_its_field(page, server, folder):

@@ -126,6 +126,27 @@ def with_typed(document: Document, path: Path, text: str) -> Document:
     return with_value(document, path, text if path[0] in _HOLD_WORDS else plain_number(text))
 
 
+def text_at(document: Document, path: Path) -> str:
+    return as_typed(value_at(document, path))
+
+
+def chips_at(document: Document, path: Path) -> list[str]:
+    """Return the one value, or the several that there are to choose among."""
+    value = value_at(document, path)
+    return list(dict.fromkeys(filter(None, map(as_typed, value if isinstance(value, list) else [value]))))
+
+
+def with_chips(document: Document, path: Path, texts: list[str]) -> Document:
+    """
+    >>> with_chips({}, ("interval",), ["4,380", " 1 year", "4380"]), with_chips({}, ("stock",), ["2", ""])
+    ({'interval': ['4380', '1 year']}, {'stock': '2'})
+    """
+    values = list(dict.fromkeys(filter(None, (plain_number(text.strip(" ,")) for text in texts))))
+    if not values:
+        return without(document, path)
+    return with_value(document, path, values if len(values) > 1 else values[0])
+
+
 def displaced(before: Document, after: Document, path: Path) -> dict[str, Any]:
     """Return the keys that had to go when a value was set, such as the MTTF for a rate, with what they held."""
     gone: dict[str, Any] = {}

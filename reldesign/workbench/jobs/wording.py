@@ -49,13 +49,16 @@ _FLAGS = {f"--{name.replace('_', '-')}": control(name) for name in LABELS} | {
     "--repair-weight": "a weight on repair",
 }
 _PHRASES = {
+    "Add target, max_unreliability, failure_cost or downtime_cost.": "Fill in the question's target, or a cost.",
+    "Add it to a component's uses.": "Select a component, and fill in how much of it is used.",
+    "Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}.": "Select it, and fill that in.",
     "Add one, or give --time.": "Fill in --time.",
     "Add it, or give --time.": "Fill in --time.",
     "Add that, or give --time.": "Fill in --time.",
     "Add mission_time, or give --time.": "Fill in --time.",
     "and give --time with one": "and fill in --time with one",
     "Evaluate each time by itself with --time.": "Put each time by itself in --time.",
-    "Add periods, or give --periods.": "Add --periods, under “More about the model”.",
+    "Add periods, or give --periods.": "Fill in --periods.",
     "leave out --times and --time-to": "leave --times empty",
     "Use --times.": "Fill in --times.",
     "Use --solver search.": "Set --solver to search.",

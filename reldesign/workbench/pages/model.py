@@ -3,7 +3,6 @@
 from nicegui import ui
 
 from reldesign.model.values.document import Path, dotted
-from reldesign.workbench.editing.answers import is_about_a_table
 from reldesign.workbench.editing.values import map_at
 from reldesign.workbench.pages import frame
 from reldesign.workbench.pages.model_commands import DECISION, ModelCommands
@@ -12,13 +11,13 @@ from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.flags import Flags
+from reldesign.workbench.widgets.question_form import QuestionForm
 from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import FileControls
 from reldesign.workbench.widgets.selected import SelectionForm
-from reldesign.workbench.widgets.sidebar import question_form, settings_form
+from reldesign.workbench.widgets.settings_form import settings_form
 
-# The views' share of the height, until the user drags it elsewhere.
-_FOR_THE_MODEL, _FOR_A_RESULT, _FOR_QUESTIONS = 70, 56, 42
+_FOR_THE_VIEWS = 58  # their share of the height, until the user drags it elsewhere
 
 
 class ModelPage:
@@ -30,10 +29,10 @@ class ModelPage:
             c.box("grow")
             self._commands = ModelCommands(bench, session, self._file, lambda *flags: self._flags.given(*flags))
         with c.box("page"):
-            with ui.splitter(horizontal=True, value=_FOR_THE_MODEL, limits=(15, 88)).classes("main") as self._split:
-                with self._split.before:
+            with ui.splitter(horizontal=True, value=_FOR_THE_VIEWS, limits=(15, 88)).classes("main") as split:
+                with split.before:
                     self._views = ModelViews(session)
-                with self._split.after:
+                with split.after:
                     ResultPanel(session, bench.folder, session.draft.name, self._show_error)
             with frame.sidebar():
                 self._build_forms()
@@ -42,15 +41,16 @@ class ModelPage:
         self._hear("result")
 
     def _build_forms(self) -> None:
-        frame.section("The question")
-        question = question_form(self.session)
-        with frame.folded("More about the model"):
-            settings = settings_form(self.session)
-        with frame.folded("How to search"):
-            self._flags = Flags(*DECISION, "runs", "by", "times")
+        with c.box("question-panel"):
+            self._question = QuestionForm(self.session)
+            with frame.folded("More about the model"):
+                settings = settings_form(self.session)
+            with frame.folded("How to search"):
+                kept = self.session.remembered.setdefault("flags", {})
+                self._flags = Flags(*DECISION, "runs", "by", "times", kept=kept)
         frame.section("Selected")
         self._selection = SelectionForm(self.session, self._views.selection)
-        self._forms = [question, settings, self._selection.form]
+        self._forms = [self._question.form, settings, self._selection.form]
 
     def _show_error(self, error: str) -> None:
         """Go to where it can be mended."""
@@ -58,30 +58,20 @@ class ModelPage:
         places: dict[str, Path] = {name: ("components", name) for name in map_at(session.document, "components")}
         name = next((x for x, place in places.items() if any(f" {dotted(place)}{end}" in error for end in ":.")), None)
         if "mission_time" in error:
-            ui.run_javascript("""document.querySelector('[aria-label="Mission time"]').focus()""")
+            ui.run_javascript("""document.querySelector('.mission-time input').focus()""")
         elif name:
             self._views.selection.choose_components([name])
         else:
             self._views.show_error(error)
 
-    def _share_the_height(self) -> None:
-        current = self.session.current
-        answers = [answer for question in (current.questions if current else ()) for answer in question.answers]
-        if self._split.value not in (_FOR_THE_MODEL, _FOR_A_RESULT, _FOR_QUESTIONS):
-            return
-        if any(is_about_a_table(answer.path) for answer in answers):
-            self._split.value = _FOR_QUESTIONS
-        elif not answers:
-            self._split.value = _FOR_THE_MODEL if self.session.last is None else _FOR_A_RESULT
-
     def _hear(self, topic: str) -> None:
-        if topic in ("text", "table"):
+        self._views.hear(topic)  # first, since an edit may move the selection
+        if topic in ("text", "table", "question"):
             for form in self._forms:
                 form.refresh()
         elif topic == "result":
             for form in self._forms:
                 form.show_errors()
             self._flags.show_errors(self.session.errors)
-            self._share_the_height()
-        self._views.hear(topic)
         self._commands.refresh()
+        self._question.show_readiness()

@@ -10,18 +10,18 @@ from nicegui import ui
 from reldesign.formats.edits.spelling import whole
 from reldesign.formats.suffixes import TABLES
 from reldesign.workbench.editing.places import is_tree
-from reldesign.workbench.editing.values import map_at
+from reldesign.workbench.editing.question import completed, has_designs
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.folder import suffix_of
+from reldesign.workbench.state.question import lacks_of, question_of, remember
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.saving import FileControls
 
 _SEARCH = ("solver", "time_limit", "gap")
 DECISION = (*_SEARCH, "top", "samples", "seed")
-_NO_ACTIONS = "No component has actions. Select one, and add some."
-_NO_RESOURCES = "Nothing uses a resource, such as cost. Select a component, and add one under Uses."
+_NO_RESOURCES = "Nothing uses a resource, such as cost. Select a component, and say what each unit uses."
 
 
 class ModelCommands:
@@ -37,12 +37,6 @@ class ModelCommands:
         self._build_commands()
 
     def _build_commands(self) -> None:
-        def decide(title: str, command: str) -> Callable[[], Any]:
-            return self._command(title, command, *DECISION)
-
-        self._optimize = c.button("Optimize", decide("Best design", "optimize"), "bolt")
-        c.described(self._optimize, "Find the best redundancy, with proof")
-        self._plan = c.button("Plan a shutdown", decide("Best plan", "maintain"), "build")
         with c.button("Frontier", None, "show_chart") as self._frontier:
             self._resources = ui.menu()
         with c.button("More", None, "expand_more"), ui.menu().props("auto-close"):
@@ -56,6 +50,30 @@ class ModelCommands:
             ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
         self._stop.classes("halt")
+        self._main = c.button("Optimize", c.after_edits(self.session, self._decide), "bolt").classes(
+            "primary main-command"
+        )
+        c.described(self._main, "Answer the question below, with proof")
+
+    def _decide(self) -> None:
+        """The button is never greyed for what is missing: its click could come before the edit that supplies that."""
+        session = self.session
+        if lack := next((lack for lack in lacks_of(session) if lack.misleads), None):
+            c.notify(lack.words, is_error=True)
+            return
+        question = question_of(session)
+        title, command = ("Best plan", "maintain") if question.is_a_plan else ("Best design", "optimize")
+        with c.refusals_shown():
+            if (whole_question := completed(session.document, question, session.resources)) != session.document:
+                remember(session, whole_question, question)
+                session.edit(whole_question)
+            session.start(title, command, self._given(*DECISION))
+
+    def _main_label(self) -> str:
+        subject = question_of(self.session).subject
+        if subject == "shutdown":
+            return "Harden" if is_tree(self.session.document) else "Plan a shutdown"
+        return "Plan the years" if subject == "years" else "Optimize"
 
     def _offer_other_readings(self) -> None:
         draft = self.session.draft
@@ -83,29 +101,17 @@ class ModelCommands:
             frame.open_files([self.bench.new_file(str(path.with_name(f"{path.stem}-scenarios.yaml")), text, encoding)])
 
     def refresh(self) -> None:
-        """A question that cannot be put is greyed, with the reason."""
         session = self.session
-        document = session.document
-        has_actions = any(map_at(component, "actions") for component in map_at(document, "components").values())
-        is_idle = session.running is None
-        buys = any(
-            "uses" in x or "options" in x for x in map_at(document, "components").values() if isinstance(x, dict)
-        )
-        offered = session.resources, has_actions, is_idle, is_tree(document), buys
+        self._main.text = self._main_label()
+        self._stop.set_enabled(session.running is not None)
+        can_change = has_designs(session.document) and "changes" not in session.resources
+        offered = [*session.resources, *(["changes"] if can_change else [])]
         if offered == self._offered:
             return
         self._offered = offered
-        likeliest, other = (self._plan, self._optimize) if has_actions and not buys else (self._optimize, self._plan)
-        likeliest.classes("primary")
-        other.classes(remove="primary")
-        self._optimize.set_enabled(is_idle)
-        self._stop.set_enabled(not is_idle)
-        self._plan.text = "Harden" if is_tree(document) else "Plan a shutdown"
-        self._plan.set_enabled(is_idle and has_actions)
-        c.described(self._plan, "Find the best actions, and their order" if has_actions else _NO_ACTIONS)
-        self._frontier.set_enabled(is_idle and bool(offered[0]))
-        c.described(self._frontier, "What each further amount buys" if offered[0] else _NO_RESOURCES)
+        self._frontier.set_enabled(bool(offered))
+        c.described(self._frontier, "What each further amount buys" if offered else _NO_RESOURCES)
         with self._resources.clear():
-            for name in offered[0]:
+            for name in offered:
                 trade = self._command("Trade-off", "frontier", *_SEARCH, resource=name)
                 ui.menu_item(c.inert(f"Against {name}"), trade)

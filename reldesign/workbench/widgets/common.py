@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 # It waits its turn, behind the last keys that the field has still to report.
 _TEXT_OF_THE_INPUT = '({target}) => target.matches("input") && queueMicrotask(() => emit(target.value))'
+_TAKE_THE_TEXT = "(event) => takeText(event, emit)"
 
 
 def box(classes: str = "", tag: str = "div") -> ui.element:
@@ -63,6 +64,23 @@ def on_commit(field: ui.input, handler: Callable[[str], Any]) -> None:
     on_leaving(field, handler)
 
 
+def on_adding(field: ui.input, handler: Callable[[str], Any], or_leaving: bool = False) -> ui.input:
+    """Give a field a plus button. That, or Enter, hands over its text and empties it."""
+    with field.add_slot("append"):
+        plus = icon_button("add", "Add this", None)
+    plus.on("click", lambda event: handler(event.args), js_handler=_TAKE_THE_TEXT)
+    for event_name in ("keydown.enter", "focusout") if or_leaving else ("keydown.enter",):
+        field.on(event_name, lambda event: handler(event.args), js_handler=_TAKE_THE_TEXT)
+    return field
+
+
+def set_props(element: ui.element, **texts: str) -> None:
+    """Send only what has changed."""
+    for name, text in texts.items():
+        if element.props.get(name, "") != inert(text):
+            element.props[name] = inert(text)
+
+
 def choice(label: str, options: dict[str, str], value: str, on_change: Callable[[str], Any]) -> ui.select:
     shown = {key: inert(text) for key, text in ({value: value} | options if value not in options else options).items()}
     field = ui.select(shown, label=inert(label), value=value, on_change=lambda event: on_change(event.value or ""))
@@ -71,7 +89,7 @@ def choice(label: str, options: dict[str, str], value: str, on_change: Callable[
 
 def tell_what_gave_way(before: Document, after: Document, path: Path) -> None:
     """Setting one key removes those that say the same in another way, which must not go unnoticed."""
-    if gone := displaced(before, after, path):
+    if gone := {key: value for key, value in displaced(before, after, path).items() if value}:
         held = listing(f"{key}: {as_typed(value)}" for key, value in gone.items())
         notify(f"{dotted(path)} stands in place of {held}. Undo brings that back.")
 

@@ -29,8 +29,11 @@ _FLAGS: dict[str, tuple[str, Iterable[str]]] = {
 
 
 class Flags:
-    def __init__(self, *names: str, on_change: Callable[[str, str], None] | None = None) -> None:
-        self.values: dict[str, Any] = {}
+    def __init__(
+        self, *names: str, on_change: Callable[[str, str], None] | None = None, kept: dict[str, Any] | None = None
+    ) -> None:
+        """`kept` holds their values, and outlasts the page."""
+        self.values: dict[str, Any] = {} if kept is None else kept
         self._on_change = on_change
         self._fields = {}
         with c.box("form"):
@@ -39,7 +42,8 @@ class Flags:
                 tip, known = _FLAGS[name]
                 change = partial(self._set, name)
                 options = {"": "(default)"} | {word: word for word in known}
-                field = c.choice(label, options, "", change) if known else c.text_input(label, "", change)
+                value = self.values.get(name, "")
+                field = c.choice(label, options, value, change) if known else c.text_input(label, value, change)
                 self._fields[name] = c.described(field, tip)
 
     def _set(self, name: str, text: str) -> None:

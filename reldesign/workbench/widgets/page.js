@@ -10,6 +10,17 @@ function commitEdit() {
 }
 addEventListener("beforeunload", commitEdit);
 
+// The browser empties such a field itself, since the server's doing so could cross with the next keys.
+function takeText(event, emit) {
+  if (event.type !== "click" && !event.target.matches("input")) return;
+  const input = event.target.closest(".q-field").querySelector("input");
+  const text = input.value.trim();
+  input.value = "";
+  input.dispatchEvent(new Event("input"));
+  if (text) emit(text);
+  if (event.type === "click") input.focus();
+}
+
 // NiceGUI drops a message over 1 MB. So all but the last piece of a long text go ahead, and the last is returned.
 function sendAhead(text) {
   const pieces = text.match(/[^]{1,100000}/gu) ?? [""];

@@ -25,6 +25,11 @@ def shapes_of(schema: Schema) -> list[Schema]:
     return shapes
 
 
+def keys_of(schema: Schema) -> dict[str, Schema]:
+    """Return the keys of the first alternative that is a record."""
+    return next((shape["properties"] for shape in shapes_of(schema) if "properties" in shape), {})
+
+
 def is_map(shape: Schema) -> bool:
     return "object" in shape.get("type", "")
 

@@ -1,0 +1,164 @@
+"""The edits of one component that take more than one key: its law, its units, its options, actions and pools."""
+
+import re
+from typing import Any
+
+from reldesign.base.words import quoted
+from reldesign.errors import InputError
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing.mending import without_choice
+from reldesign.workbench.editing.names import fresh_name, names_taken
+from reldesign.workbench.editing.places import unit_places
+from reldesign.workbench.editing.values import (
+    Document,
+    as_typed,
+    map_at,
+    value_at,
+    with_typed,
+    with_value,
+    without,
+)
+
+LIFETIMES = ("exponential", "weibull", "lognormal", "gamma", "beta", "fitted")
+_OF_REPAIR = ("crews", "spares", "priority")
+_MEANS_THE_SAME = {"mttf": ("exponential", "repairable"), "rate": ("exponential", "tested")}
+
+
+def law_of(unit: Any) -> str:
+    """Return the key of its law, if it has one. A plain capacity only stands beside a law."""
+    keys = [key for key in map_at(unit) if key in LAWS and key != "capacity"]
+    return keys[0] if keys else "capacity" if isinstance(value_at(unit, ("capacity",)), dict) else ""
+
+
+def laws_of(component: Any) -> list[str]:
+    """Return the law of each of its options, or its own."""
+    return [law_of(unit) for unit in map_at(component, "options").values() or [component]]
+
+
+def with_law(document: Document, unit: Path, law: str, blank: Any) -> Document:
+    """Give a unit another law. A number that means the same in both is carried over."""
+    old = law_of(value_at(document, unit))
+    if law == old:
+        return document
+    numbers = map_at(document, *unit, old)
+    carried = {key: numbers[key] for key, laws in _MEANS_THE_SAME.items() if key in numbers and {old, law} <= {*laws}}
+    document = without(with_value(document, (*unit, law), carried or blank), (*unit, old))
+    if old == "repairable" and "actions" not in unit[2:]:
+        for key in _OF_REPAIR:
+            document = without(document, (*unit, key))
+    return without_idle_pools(document)
+
+
+def end_of_units(document: Document, path: Path) -> str:
+    """Return the fewest or the most units. One count is both."""
+    units = value_at(document, path[:-1])
+    return units if isinstance(units, str) else as_typed(value_at(document, path))
+
+
+def with_end_of_units(document: Document, path: Path, text: str) -> Document:
+    units = path[:-1]
+    if isinstance(count := value_at(document, units), str):
+        document = with_value(document, units, {"min": count, "max": count})
+    document = with_typed(document, path, text)
+    ends = map_at(document, *units)
+    is_one_count = ends.keys() == {"min", "max"} and ends["min"] == ends["max"]
+    return with_value(document, units, ends["min"]) if is_one_count else document
+
+
+def with_another_option(document: Document, component: Path) -> Document:
+    """The new kind of unit begins as a copy of the last. A component's own law becomes its first option."""
+    keys = map_at(document, *component)
+    options = map_at(keys, "options")
+    if not options:
+        own = {key: value for key, value in keys.items() if key in LAWS or key == "uses"}
+        keys = {key: value for key, value in keys.items() if key not in own}
+        options = {"kind1": own}
+        document = without(document, ("design", component[1]))
+    options = options | {fresh_name("kind", options): list(options.values())[-1]}
+    return with_value(document, component, keys | {"options": options})
+
+
+def without_option(document: Document, option: Path) -> Document:
+    """The last option that is left becomes the component's own law."""
+    component = option[:2]
+    document = without_choice(document, option)
+    keys = map_at(document, *component)
+    left = list(map_at(keys, "options").values())
+    if len(left) > 1:
+        return document
+    shared = {key: value for key, value in keys.items() if key not in ("options", "mixing")}
+    return with_value(without(document, ("design", component[1])), component, shared | map_at(left, 0))
+
+
+def with_another_action(document: Document, component: Path) -> Document:
+    """It renews a unit that ages, and puts another in the place of one that does not."""
+    keys = map_at(document, *component)
+    law = law_of(keys)
+    is_ageless = law in ("reliability", "unreliability", "repairable") and "failed" not in keys
+    name, action = ("upgrade", {law: keys[law]}) if is_ageless else ("renew", {"effect": "replace"})
+    taken = map_at(keys, "actions")
+    return with_value(document, (*component, "actions", fresh_name(name, taken) if name in taken else name), action)
+
+
+def with_effect(document: Document, action: Path, effect: str) -> Document:
+    """With no effect, the action puts in a unit with a law of its own, which begins as the present one."""
+    keys = map_at(document, *action)
+    kept = {key: value for key, value in keys.items() if key not in (*LAWS, "effect", "age_factor")}
+    if effect:
+        share = {"age_factor": keys.get("age_factor", "0.5")} if effect == "imperfect" else {}
+        return with_value(document, action, {"effect": effect} | share | kept)
+    component = map_at(document, *action[:2])
+    unit = next(iter(map_at(component, "options").values()), component)
+    law = law_of(unit)
+    return with_value(document, action, ({law: unit[law]} if law else {"weibull": {}}) | kept)
+
+
+def _with_key_renamed(document: Document, path: Path, new: str) -> Document:
+    entries = map_at(document, *path[:-1])
+    if path[-1] not in entries:
+        return document
+    return with_value(document, path[:-1], {new if key == path[-1] else key: item for key, item in entries.items()})
+
+
+def _places_of_pools(document: Document) -> dict[Path, str]:
+    """Return each place that names a pool, with that name."""
+    named = {
+        (*unit, key): value_at(document, (*unit, key)) for unit in unit_places(document) for key in ("crews", "spares")
+    }
+    return {place: name.strip() for place, name in named.items() if isinstance(name, str)}
+
+
+def users_of(document: Document, pool: str) -> list[str]:
+    return list(dict.fromkeys(str(place[1]) for place, name in _places_of_pools(document).items() if name == pool))
+
+
+def without_idle_pools(document: Document) -> Document:
+    """A pool that nothing uses would be refused."""
+    for pool in map_at(document, "pools").keys() - set(_places_of_pools(document).values()):
+        document = without(without(document, ("pools", pool)), ("policy", pool))
+    return document
+
+
+def with_new_pool(document: Document, path: Path) -> Document:
+    """Let a component's `crews` or `spares` be a pool that others can share. It begins as what the component had."""
+    own = value_at(document, path)
+    if path[-1] == "crews":
+        name, pool = "fitters", {"crews": own if isinstance(own, str) and own.isdigit() else "1"}
+    else:
+        name, pool = "store", own if isinstance(own, dict) else {"stock": "1"}
+    taken = {*names_taken(document), *map_at(document, "pools")}
+    name = fresh_name(name, taken) if name in taken else name
+    return with_value(with_value(document, ("pools", name), pool), path, name)
+
+
+def with_pool_renamed(document: Document, pool: Path, new: str) -> Document:
+    old = str(pool[-1])
+    if new in {*names_taken(document), *map_at(document, "pools")}:
+        raise InputError(f"{quoted(new)} is the name of something else. Choose another.")
+    if not re.search(r"[^\W\d]", new) or re.search(r"[+*/(]", new):
+        raise InputError(f"{quoted(new)} cannot name a pool. Type a name in words, which is no number and no formula.")
+    for place, name in _places_of_pools(document).items():
+        if name == old:
+            document = with_value(document, place, new)
+    return _with_key_renamed(_with_key_renamed(document, pool, new), ("policy", old), new)

@@ -1,0 +1,131 @@
+"""How a unit fails, is repaired and is tested, and what it costs."""
+
+from collections.abc import Callable
+from functools import partial
+
+from reldesign.model.keys.laws import LAWS
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing.component import law_of, laws_of, with_law
+from reldesign.workbench.editing.places import is_tree
+from reldesign.workbench.editing.question import money_among
+from reldesign.workbench.editing.values import map_at, value_at
+from reldesign.workbench.state.question import question_of, resources_offered
+from reldesign.workbench.state.session import Session
+from reldesign.workbench.widgets.forms import Form
+from reldesign.workbench.widgets.schema import Schema, blank, keys_of, label_of, shapes_of
+
+_WAYS_TO_FAIL = {
+    "reliability": "With a known reliability",
+    "unreliability": "With a known probability of failure",
+    "exponential": "At random, and stays failed",
+    "weibull": "By wearing out (Weibull)",
+    "repairable": "At random, and is repaired",
+    "tested": "Unseen, until a proof test",
+    "fitted": "As its failure records show",
+}
+_MOST_RESOURCES = 40
+_MORE = "More about its failures"
+
+
+def _likeliest_law(session: Session) -> str:
+    """Return the law whose fields a new component shows. Typing in one of them is what gives it that law."""
+    question = question_of(session)
+    laws = (law for component in map_at(session.document, "components").values() for law in laws_of(component))
+    if beside := next((law for law in laws if law in _WAYS_TO_FAIL), None):
+        return beside
+    if is_tree(session.document):
+        return "unreliability"
+    if question.subject == "safety":
+        return "tested"
+    return "weibull" if question.is_a_plan else "repairable" if question.aim == "total" else "reliability"
+
+
+def law_fields(form: Form, unit: Path, label: str = "How a unit fails") -> str:
+    """Return the law that is shown."""
+    law = law_of(value_at(form.session.document, unit)) or _likeliest_law(form.session)
+    rare = {key: label_of(key) for key, field in LAWS.items() if key not in _WAYS_TO_FAIL and "not" not in field.schema}
+    schema = LAWS[law].schema
+
+    def change(new: str) -> None:
+        empty = {} if new == "capacity" else blank(LAWS[new].schema)
+        form.edit(partial(with_law, unit=unit, law=new, blank=empty), (*unit, new))
+
+    form.choice(label, _WAYS_TO_FAIL | rare, law, change, schema.get("description", ""))
+    path = (*unit, law)
+    if law in _FIELDS_OF:
+        shown = _FIELDS_OF[law](form, path, keys_of(schema))
+        form.rare_keys(path, keys_of(schema), shown, _MORE)
+    elif "properties" in schema:
+        form.record(path, schema)
+    else:
+        form.field(path, schema, "Probability of failure" if law == "unreliability" else "")
+    return law
+
+
+def labelled(form: Form, path: Path, keys: dict[str, Schema], **labels: str) -> list[str]:
+    """Show some keys of a record, and return which."""
+    for key, label in labels.items():
+        form.field((*path, key), keys[key], label)
+    return list(labels)
+
+
+def _repairable(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
+    present = map_at(form.session.document, *path)
+    life = {} if "life" in present else {"mttf": "MTTF"}
+    repair = {} if "repair" in present else {"mttr": "MTTR"}
+    return labelled(form, path, keys, **life, **repair)
+
+
+def _tested(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
+    rates = labelled(form, path, keys, rate="Hidden rate λDU", detected_rate="Detected rate λDD")
+    rates += labelled(form, path, keys, safe_rate="Safe rate λS", mttr="MTTR")
+    form.several((*path, "interval"), keys["interval"], "Time between tests", "One, or several to choose among")
+    form.field((*path, "coverage"), keys["coverage"], "Share that a test finds", hint="1")
+    cost_fields(form, path, keys, "a test")
+    if "partial" not in map_at(form.session.document, *path):
+        return [*rates, "interval", "coverage", "uses"]
+    own = keys_of(keys["partial"])
+    form.several((*path, "partial", "interval"), own["interval"], "Time between partial tests", "One, or several")
+    form.field((*path, "partial", "coverage"), own["coverage"], "Share that one finds")
+    cost_fields(form, (*path, "partial"), own, "a partial test")
+    form.note((*path, "partial"))
+    form.button("No partial tests", partial(form.remove, (*path, "partial")), "close")
+    return [*rates, "interval", "coverage", "uses", "partial"]
+
+
+_FIELDS_OF: dict[str, Callable[[Form, Path, dict[str, Schema]], list[str]]] = {
+    "exponential": partial(labelled, mttf="MTTF", rate="Rate"),
+    "weibull": partial(labelled, scale="Life η", shape="Shape β"),
+    "repairable": _repairable,
+    "tested": _tested,
+}
+
+
+def _amount(form: Form, uses: Path, keys: dict[str, Schema], resource: str, label: str) -> None:
+    """A cost curve keeps its fields, but is not offered."""
+    amount = keys["uses"]["additionalProperties"]
+    is_a_curve = isinstance(value_at(form.session.document, (*uses, resource)), dict)
+    schema = amount if is_a_curve else shapes_of(amount)[0]
+    form.field((*uses, resource), schema | {"description": keys["uses"].get("description", "")}, label)
+
+
+def cost_fields(form: Form, user: Path, keys: dict[str, Schema], what: str) -> None:
+    """Show what a test, a crew or a spare costs, and any other resource that it is written to use."""
+    written = map_at(form.session.document, *user, "uses")
+    for resource in dict.fromkeys([money_among(form.session.resources), *written]):
+        _amount(form, (*user, "uses"), keys, resource, f"{resource} of {what}")
+
+
+def resource_fields(form: Form, user: Path, keys: dict[str, Schema]) -> None:
+    """Show every resource of the model, and a way to add one."""
+    uses = (*user, "uses")
+    written = map_at(form.session.document, *uses)
+    for resource in list(dict.fromkeys([*resources_offered(form.session), *written]))[:_MOST_RESOURCES]:
+        _amount(form, uses, keys, resource, resource)
+    form.note(uses)
+
+    def add(resource: str) -> None:
+        if resource not in map_at(form.session.document, *uses):
+            form.set((*uses, resource), "0")
+
+    form.new_name("Another resource", add)

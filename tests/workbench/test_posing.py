@@ -1,0 +1,96 @@
+"""The keys of a question, and the edits of a component that take several keys."""
+
+from itertools import product
+
+import pytest
+from browsing import EXAMPLES
+
+import reldesign as rd
+from reldesign.formats.yaml_in import parse
+from reldesign.workbench.editing import component as edits
+from reldesign.workbench.editing.question import Question, completed, measure_of, posed_by, posing
+from reldesign.workbench.editing.values import with_typed
+
+PUMP = ("components", "pump")
+QUESTIONS = [Question(*pair) for pair in product(("design", "shutdown", "years"), ("best", "cheapest", "total"))]
+FILLED_IN = {"best": {"limits": {"cost": "4"}}, "cheapest": {"target": "0.9"}, "total": {"failure_cost": "50"}}
+
+
+def example(name):
+    return parse(EXAMPLES[f"{name}.yaml"].read_text("utf-8"), name)
+
+
+def plant(**keys):
+    return {"mission_time": "10", "components": {"pump": keys}, "structure": "pump"}
+
+
+@pytest.mark.parametrize(
+    ("name", "subject", "aim", "measure"),
+    [
+        ("cooling-plant", "design", "best", "reliability"),
+        ("power-plant", "design", "cheapest", "availability"),
+        ("shared-crew", "design", "total", "availability"),
+        ("plant-shutdown", "shutdown", "best", "reliability"),
+        ("renewal-programme", "years", "total", "reliability"),
+        ("safety-function", "safety", "cheapest", "PFDavg"),
+    ],
+)
+def test_an_example_shows_the_question_that_it_poses(name, subject, aim, measure):
+    document = example(name)
+    assert (*posed_by(document), measure_of(document)) == (subject, aim, measure)
+    assert posing(document, Question(subject, aim), ["cost"]) == document
+
+
+@pytest.mark.parametrize("second", QUESTIONS, ids="-".join)
+def test_the_solver_is_asked_the_question_that_was_chosen_last(second):
+    def asking(document, question):
+        document = posing(document, question, ["cost"]) | FILLED_IN[question.aim]
+        return completed(document, question, ["cost"])
+
+    renew = {"effect": "replace", "uses": {"cost": "1"}}
+    start = plant(weibull={"scale": "90", "shape": "2"}, uses={"cost": "2"}, actions={"renew": renew})
+    for first in [*QUESTIONS, Question("safety", "cheapest")]:
+        earlier = asking(start, first) if first.subject != "safety" else start | {"target_sil": "2", "trip_cost": "9"}
+        asked = rd.Model(**asking(earlier, second)).question
+        assert asked.minimize == (None if second.aim == "best" else "cost")
+        assert (asked.max_unreliability is not None) == (second.aim == "cheapest")
+        assert bool(asked.prices) == (second.aim == "total")
+        assert (asked.periods is not None) == (second.subject == "years")
+
+
+def test_a_target_that_is_rubbed_out_leaves_a_model_that_can_be_evaluated():
+    document = plant(reliability="0.9", uses={"cost": "2"}) | {"minimize": "cost"}
+    assert "minimize" not in completed(document, Question("design", "cheapest"), ["cost"])
+
+
+@pytest.mark.parametrize(
+    ("typed", "held"),
+    [("10,000", "10000"), ("1,234,567.5 h", "1234567.5 h"), ("0,950", "0,950"), ("1,50", "1,50"), ("1,2345", "1,2345")],
+)
+def test_only_commas_that_part_thousands_are_taken_out(typed, held):
+    assert with_typed({}, ("mission_time",), typed) == {"mission_time": held}
+    assert with_typed({}, ("name",), typed) == {"name": typed}
+
+
+def test_a_comma_between_brackets_that_could_part_thousands_is_refused():
+    with pytest.raises(rd.InputError, match="'9,000' could be one number or several"):
+        with_typed({}, ("uses", "cost"), "[9,000, 17,000]")
+
+
+def test_another_law_keeps_the_mttf_and_drops_the_crews_that_it_cannot_have():
+    shared = edits.with_new_pool(plant(repairable={"mttf": "90", "mttr": "2"}, crews="2"), (*PUMP, "crews"))
+    assert shared["pools"] == {"fitters": {"crews": "2"}}
+    assert edits.with_law(shared, PUMP, "exponential", {}) == plant(exponential={"mttf": "90"})
+
+
+def test_a_pool_is_renamed_for_its_users_and_its_policy():
+    shared = edits.with_new_pool(plant(repairable={"mttf": "90", "mttr": "2"}), (*PUMP, "crews"))
+    renamed = edits.with_pool_renamed(shared | {"policy": {"fitters": {"crews": "1"}}}, ("pools", "fitters"), "day")
+    assert rd.evaluate(rd.Model(**renamed)).reliability == pytest.approx(90 / 92)
+
+
+def test_the_ends_of_a_range_that_meet_are_one_count():
+    fewest, most = (*PUMP, "units", "min"), (*PUMP, "units", "max")
+    opened = edits.with_end_of_units(plant(units="2"), most, "3")
+    assert opened == plant(units={"min": "2", "max": "3"})
+    assert edits.with_end_of_units(opened, fewest, "3") == plant(units="3")
