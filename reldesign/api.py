@@ -20,4 +20,6 @@ from reldesign.formats.writing import save
 from reldesign.model.builders import k_of_n, network, parallel, series, table
 from reldesign.model.model import Model
 from reldesign.studies.compare import Comparison, compare
+from reldesign.studies.explain.command import explain
+from reldesign.studies.explain.result import Explained
 from reldesign.studies.fit import Fits, fit

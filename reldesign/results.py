@@ -53,6 +53,8 @@ class Presenter(Protocol):
 
     def as_rows(self, result: "Result") -> list[list[Any]]: ...
 
+    def as_reasons(self, result: "Result", name: str) -> list[str]: ...
+
     def write_report(self, result: "Result", path: Any) -> None: ...
 
 
@@ -63,6 +65,10 @@ def present_with(load: Callable[[], Presenter]) -> None:
     """Say how to get the presenter, which is loaded only once a result is to be shown."""
     global _presenter
     _presenter = load
+
+
+def presenter() -> Presenter:
+    return _presenter()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,11 +91,11 @@ class Result(Record):
 
     def plot(self) -> "Figure":
         """Return a Matplotlib figure of the result."""
-        return _presenter().as_figure(self)
+        return presenter().as_figure(self)
 
     def report(self, path: Any) -> None:
         """Write the self-contained HTML page that `--report` writes."""
-        _presenter().write_report(self, path)
+        presenter().write_report(self, path)
 
     def to_frame(self) -> Any:
         """Return the table that `--output` writes, as a pandas DataFrame. It needs pandas."""
@@ -97,11 +103,11 @@ class Result(Record):
             import pandas as pd
         except ImportError:
             raise ImportError("to_frame needs pandas. Install it with: pip install pandas") from None
-        header, *rows = _presenter().as_rows(self)
+        header, *rows = presenter().as_rows(self)
         return pd.DataFrame(rows, columns=header)
 
     def __str__(self) -> str:
-        return _presenter().as_text(self)
+        return presenter().as_text(self)
 
     def _repr_html_(self) -> str:
-        return _presenter().as_html(self)
+        return presenter().as_html(self)

@@ -14,6 +14,7 @@ from reldesign import limits, refusals
 from reldesign.cli.main import program
 from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Candidate, Change
+from reldesign.decisions.explain.postponing import Postponement
 from reldesign.decisions.robust import Robust
 from reldesign.evaluation.over_time.lifetime import Curve
 from reldesign.evaluation.results import DesignSummary
@@ -27,6 +28,8 @@ from reldesign.model.structure.reading import COPIES, GATES
 from reldesign.model.values.parameters import PARAMETERS
 from reldesign.results import Result
 from reldesign.studies.cross_evaluation import Robustness
+from reldesign.studies.explain.against import Against, Move
+from reldesign.studies.explain.ranges import End, Range
 from reldesign.studies.fit import Fit
 from reldesign.studies.scenarios import SCENARIO_FILE
 
@@ -202,6 +205,12 @@ def results() -> str:
         "frontier": rd.Frontier,
         "A point, or an alternative": Candidate,
         "A change": Change,
+        "explain": rd.Explained,
+        "Inside range_details": Range,
+        "Inside low and high": End,
+        "Inside against": Against,
+        "Inside the steps of against": Move,
+        "Inside postponements": Postponement,
         "prioritize": rd.Priorities,
         "simulate": rd.Simulated,
         "Inside availability, failures and performance": Spread,
@@ -259,7 +268,7 @@ def python() -> str:
     names |= {f"fuzzy.{name}": getattr(rd.fuzzy, name) for name in rd.fuzzy.__all__}
     records = [name for name, thing in names.items() if inspect.isclass(thing) and issubclass(thing, Result)]
     every = "\n\n".join(_described(name, thing) for name, thing in names.items() if name not in records)
-    methods = "\n\n".join(_methods("result", Result))
+    methods = "\n\n".join(_methods("result", Result) + _methods("explained", rd.Explained))
     return f"""# Python API
 
 These are all the public names of `reldesign`. [Use Python](../how-to/python.md) shows them at work.
@@ -310,6 +319,7 @@ to one another to any depth.
 | A network past the limit on nodes | Plain `evaluate` gives its reliability, without the MTTF | in a warning |
 | Designs under other scenarios | Left out beyond 20,000 evaluations | in a warning |
 | Alternatives, points and figures | Left out where `--time-limit` leaves no room for them | in a warning |
+| The answers of `explain` | Left out, or left unproven, at `--time-limit` | in `unanswered` and `proven` |
 | Tables in a terminal | Long ones show their first rows | below the table |
 """
 

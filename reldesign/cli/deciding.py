@@ -1,7 +1,9 @@
 """The commands that make a decision, or compare several."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -53,6 +55,12 @@ def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> N
 
     if command == "frontier":
         return
+    if command == "explain":
+        from reldesign.studies.explain.command import command_for
+
+        command = command_for(model)
+    if command == "optimize" and "periods" in flags:
+        o.refuse_idle_flags("no component has actions", "periods", "period_limits", "period_target")
     plant = model.plant
     spender, spent = ("unit", plant.unit_resources) if command == "optimize" else ("action", plant.action_resources)
     for flag, key in (("--limit", "limits"), ("--period-limit", "period_limits")):
@@ -87,17 +95,32 @@ def _stopped_early(request: "Request", outputs: _Outputs) -> Any:
     return without_answer(request, f"Stopped before {cause}.")
 
 
+def _carrying_out(model: "Model", command: str, asked: dict[str, Any]) -> Callable[..., Any]:
+    """Return what takes the request and a control. What `explain` is `asked` is checked here, before any search."""
+    if command != "explain":
+        from reldesign.decisions.commands import carry_out
+
+        return partial(carry_out, model)
+    from reldesign.studies.explain.command import Asked, carry_out_explain
+
+    if asked["no_ranges"]:
+        o.refuse_idle_flags("--no-ranges is given", "vary")
+    paths = () if asked["no_ranges"] else asked["vary"] or None
+    return partial(carry_out_explain, model, Asked.of(model, paths, asked["against"]))
+
+
 def _decide(**flags: Any) -> None:
-    """Run `optimize`, `maintain` or `frontier`. Reading and writing files count against the time limit."""
+    """Run `optimize`, `maintain`, `frontier` or `explain`. Reading and writing files count against the time limit."""
     started = stopwatch.now()
     outputs = _Outputs(**_taken(flags, _Outputs.__annotations__))
     request = _request(flags)
     deadline = started + (request.time_limit or math.inf)
-    from reldesign.decisions.commands import carry_out
-
+    asked = _taken(flags, ("against", "vary", "no_ranges"))
     try:
         with cores.using(request.jobs), clock.limited(request.time_limit and deadline - stopwatch.now()):
             model, cautions = _prepared(request, outputs, flags)
+            outputs.check(list(filter(None, [asked.get("against")])))
+            carry_out = _carrying_out(model, request.command, asked)
     except clock.Stopped:
         finish(_stopped_early(request, outputs), outputs.as_json)
         return
@@ -106,7 +129,7 @@ def _decide(**flags: Any) -> None:
         request = replace(request, time_limit=max(0.0, deadline - stopwatch.now() - for_drawing))
     files = len(list(filter(None, [outputs.report, outputs.output])))
     with clock.using(clock.Clock(printing=clock.Clock.printing + _WRITING * files)), watched() as control:
-        result, interrupted = outcome(lambda: carry_out(model, request, control))
+        result, interrupted = outcome(lambda: carry_out(request, control))
     result.warnings.extend(cautions)
     finish(result, outputs.as_json, outputs.report, outputs.save, interrupted, outputs.output, deadline)
 
@@ -130,6 +153,23 @@ def _solver_command(name: str, summary: str, *own_flags: o.Decorator) -> click.C
 
 optimize = _solver_command("optimize", "Find the best redundancy, with proof.")
 maintain = _solver_command("maintain", "Find the best maintenance plan, and the order to do it in.", o.programme)
+
+
+@click.command(epilog=o.MODEL_FILES)
+@o.option("--against", "FILE", "Set the design or the plan in this file beside the best.", type=o.PATH)
+@o.option("--vary", "PATH", "Find how far this value can move, by dotted path. Repeatable.", multiple=True)
+@click.option("--no-ranges", is_flag=True, help="Vary no value. That is quicker on a large model.")
+@o.together(o.solver, o.gap)
+@o.option("--time-limit", "S", "Stop after S seconds, with the answers so far.", type=float)
+@o.option("--minimize", "RESOURCE", "Use the least of this that meets the target.")
+@o.option("--target", "P", "The least acceptable reliability.")
+@o.together(o.discount_rate, o.programme)
+@o.option("--top", "N", "List the N best.", type=int)
+@o.option("--save", "FILE", "Write the decided model, as .yaml or .json.", type=o.PATH)
+@o.together(o.jobs, o.samples, o.output, o.model, o.report, o.json)
+def explain(**flags: Any) -> None:
+    """Find the best design or plan, and say why it is that one."""
+    _decide(**flags)
 
 
 @click.command(epilog=o.MODEL_FILES)

@@ -40,6 +40,7 @@ class _Program(click.Group):
         serving.serve,
         *(analysis.evaluate, deciding.optimize, deciding.frontier, analysis.prioritize, deciding.maintain),
         *(
+            deciding.explain,
             analysis.simulate,
             deciding.compare,
             analysis.fit,

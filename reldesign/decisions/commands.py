@@ -26,4 +26,4 @@ def without_answer(request: Request, message: str) -> Result:
     common: dict[str, Any] = {"status": "unknown", "message": message, "model": None}
     if request.command == "frontier":
         return Frontier(resource=request.resource, points=[], total_points=0, **common)
-    return (Optimum if request.command == "optimize" else Maintenance)(solver=request.solver, **common)
+    return (Maintenance if request.command == "maintain" else Optimum)(solver=request.solver, **common)

@@ -98,6 +98,29 @@ def _located(root: Map, path: str, origin: str) -> tuple[Any, Any, Any]:
         parent = key
 
 
+def written_at(document: Mapping[str, Any], path: str, origin: str) -> tuple[tuple[str | int, ...], Any]:
+    """Return the steps of a dotted path, and what the document has there. `origin` is the place that errors give."""
+    place = f"{origin}: {path}"
+    steps: list[str | int] = []
+    node: Any = document
+    rest = path
+    while rest or not steps:
+        key: str | int
+        if isinstance(node, Mapping):
+            node = copied(node)
+            key, rest = _next_key(node, rest)
+            if key not in node:
+                holder = steps[-1] if steps else "the model"
+                raise InputError(f"{place}: {holder} has no {quoted(key)}. {suggestion(key, node)}")
+        elif is_list(node):
+            key, rest = _next_index(node, rest, place)
+        else:
+            raise InputError(f"{place}: {steps[-1]} is a single value, with nothing inside it. End the path there.")
+        steps.append(key)
+        node = node[key]
+    return tuple(steps), node
+
+
 def cells_added(dropped: Any, more: Any) -> list[Any]:
     """Return the cells to drop under a heading, once more are added. Each may be a list, or one cell."""
     cells = [] if dropped is None else list(dropped) if is_list(dropped) else [dropped]

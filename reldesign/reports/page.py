@@ -15,6 +15,7 @@ from reldesign.base.words import amount, counted, opposite
 from reldesign.decisions.frontier import Frontier
 from reldesign.formats.writing import check_output, model_text, write_whole
 from reldesign.model.model import Model
+from reldesign.model.question import Question
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.view import View, inert
 from reldesign.results import Result
@@ -56,6 +57,12 @@ def inline_svg(figure: Any, salt: str) -> Markup:
     return Markup(re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2))
 
 
+def _target(question: Question) -> list[tuple[str, str]]:
+    if question.target_sil:
+        return [("Target", f"SIL {question.target_sil}")]
+    return [] if question.max_unreliability is None else [("Target", f"{1 - question.max_unreliability}")]
+
+
 def _question(model: Model) -> list[tuple[str, str]]:
     plant = model.plant
     question = model.question
@@ -75,11 +82,9 @@ def _question(model: Model) -> list[tuple[str, str]]:
         facts.append((f"Cost of downtime, per {plant.time_unit[:-1]}", amount(question.downtime_cost)))
     if question.trip_cost is not None:
         facts.append(("Cost of a spurious trip", amount(question.trip_cost)))
-    if question.target_sil:
-        facts.append(("Target", f"SIL {question.target_sil}"))
-    elif question.max_unreliability is not None:
-        facts.append(("Target", f"{1 - question.max_unreliability}"))
-    return facts
+    if question.max_changes is not None:
+        facts.append(("Most changes", str(question.max_changes)))
+    return facts + _target(question)
 
 
 def _inputs(result: Any) -> dict[str, Any]:
@@ -144,7 +149,15 @@ def write_report(result: Result, path: Any, worded: View | None = None) -> None:
         notes = [*notes, "The time limit ran out, so figures may be missing from this page."]
     page = _templates().get_template("report.html")
     shown = worded or view(result)
-    context = {"view": shown, "warnings": notes, "reading": result.reading, "figures": drawn, "version": VERSION}
+    chart = drawn.pop(0) if drawn and getattr(result, "range_details", None) else None  # it goes with its sentences
+    context = {
+        "view": shown,
+        "chart": chart,
+        "warnings": notes,
+        "reading": result.reading,
+        "figures": drawn,
+        "version": VERSION,
+    }
     write_whole(
         Path(path), page.render(**context, points=points, **_inputs(result), proof=_proof(result) if source else "")
     )

@@ -32,6 +32,12 @@ def as_rows(result: Result) -> list[list[Any]]:
     return next(iter(spreadsheet.tables_of(result).values()))
 
 
+def as_reasons(result: Any, name: str) -> list[str]:
+    from reldesign.reports.views import reasons
+
+    return reasons.reasons_about(result, name)
+
+
 def write_report(result: Result, path: Any) -> None:
     from reldesign.reports import page
 

@@ -19,13 +19,17 @@ from reldesign.formats.writing import write_table
 from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
 from reldesign.model.plant import Plant
+from reldesign.reports.explanation_rows import explanation_rows
 from reldesign.reports.views.by_result import view
+from reldesign.reports.views.changes import changes_table
 from reldesign.reports.views.programme import grid_of, period_noun
+from reldesign.reports.views.reasons import noun_of
 from reldesign.reports.views.studies import called
 from reldesign.reports.views.upkeep import policy_text
 from reldesign.reports.views.view import View
 from reldesign.studies import exhibits
 from reldesign.studies.compare import Comparison
+from reldesign.studies.explain.result import ExplainedDesign, ExplainedPlan
 from reldesign.studies.fit import Fits
 from reldesign.studies.whole_design import with_fixed
 
@@ -264,9 +268,20 @@ def _of_answer(result: Optimum | Maintenance) -> dict[str, Rows]:
     else:
         tables = {"": _parts(result.as_model().plant, result, result.status)}
     tables |= _pools(result) | _total_cost(result)
+    for changes in changes_table(getattr(result, "changes", None), result.time_unit):
+        tables["Changes"] = [changes.header, *changes.rows]
     if result.alternatives:
         tables["Alternatives"] = rows_of(_labelled(result.alternatives, result.reliability_is))
     return tables
+
+
+@tables_of.register
+def _of_explained(result: ExplainedDesign | ExplainedPlan) -> dict[str, Rows]:
+    tables = _of_answer(result)
+    if result.used is None:
+        return tables
+    decision = tables.pop("")
+    return {"": explanation_rows(result), noun_of(result).capitalize(): decision} | tables
 
 
 def _within_range(value: Any) -> Any:
@@ -351,7 +366,7 @@ def write_tables(result: Any, path: Path, worded: View | None = None) -> None:
     """Write the main table. A workbook also gets the others, and the result's view, or that which is `worded`."""
     (_, main), *others = tables_of(result).items()
     shown = worded or view(result)
-    summary = [
-        [line] for line in (*shown.opening, *shown.facts, *result.reading, *(f"Warning: {x}" for x in result.warnings))
-    ]
+    passages = (line for each in shown.passages for line in (each.title, *each.sentences, each.note) if line)
+    warnings = (f"Warning: {warning}" for warning in result.warnings)
+    summary = [[line] for line in (*shown.opening, *shown.facts, *passages, *result.reading, *warnings)]
     write_table(path, main, dict(others) | {"Summary": summary})

@@ -79,6 +79,9 @@ def show(result: Result, file: TextIO, headline: bool = True) -> None:
     shown = view(result)
     lines = [click.style(inert(line), bold=True) for line in shown.opening] if headline else []
     lines += map(inert, shown.facts)
+    for passage in shown.passages:
+        lines += ["", click.style(inert(passage.title), bold=True), *map(inert, passage.sentences)]
+        lines += [click.style(inert(passage.note), dim=True)] if passage.note else []
     for table in shown.tables:
         lines += ["", click.style(inert(table.title), bold=True), *_table_lines(table, width)]
     if (result.reading or result.warnings) and headline:

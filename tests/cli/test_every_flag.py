@@ -53,6 +53,7 @@ mission_time: 4000
     "study.yaml": "model: plant.yaml\nscenarios: {tight: {limits.cost: 4}, loose: {limits.cost: 6}}",
     "simulations.yaml": "model: plant.yaml\nrun: simulate",
     "evaluations.yaml": "model: plant.yaml\nrun: evaluate",
+    "plan.yaml": "plan: {a: new}",
     "seen.csv": "a,b\n0,1\n",
     "parts.csv": "component,reliability\na,0.9\n",
 }
@@ -100,6 +101,12 @@ OF_A_DECISION |= {
     "--save": ("plant.yaml", "out.yaml"),
     "--export": ("plant.yaml", "out.lp"),
 }
+OF_A_PROGRAMME = {
+    "--periods": ("plant.yaml", "2"),
+    "--period-limit": ("plant.yaml --periods 2", "cost=1"),
+    "--period-target": ("plant.yaml --periods 2", "0.99"),
+    "--discount-rate": ("plant.yaml --periods 2 --minimize cost --period-target 0.7", "0.1"),
+}
 OF_RULES = {"--rules": "rules.csv", "--encoding": "cp1250", "--json": ""}
 OF_INFERENCE = OF_RULES | {"--range": "0.5,1", "--term": "low=0.9,0.92,0.94", "--defuzzifier": "som"}
 
@@ -116,13 +123,11 @@ FLAGS = {
     | added_to("plant.yaml", {"--sets": "", "--times": "10", "--time-to": "0.5", "--time-limit": "0"})
     | {"--delta-star": ("network.yaml", "")},
     "optimize": OF_A_DECISION | {"--discount-rate": ("priced.yaml", "0.1")},
-    "maintain": OF_A_DECISION
-    | {
-        "--periods": ("plant.yaml", "2"),
-        "--period-limit": ("plant.yaml --periods 2", "cost=1"),
-        "--period-target": ("plant.yaml --periods 2", "0.99"),
-        "--discount-rate": ("plant.yaml --periods 2 --minimize cost --period-target 0.7", "0.1"),
-    },
+    "maintain": OF_A_DECISION | OF_A_PROGRAMME,
+    "explain": OF_A_DECISION
+    | OF_A_PROGRAMME
+    | added_to("plant.yaml", {"--against": "plan.yaml", "--vary": "components.b.age"})
+    | {"--no-ranges": ("plant.yaml --vary components.b.age", "")},
     "frontier": OF_A_MODEL
     | OF_A_RESULT
     | OF_A_SEARCH
@@ -256,6 +261,7 @@ def calls():
         "evaluate": ((plant,), {"samples": 20}, sections | {"time_limit": 0, "control": stopped()}),
         "optimize": ((plant,), {"samples": 20}, decision),
         "maintain": ((plant,), {"samples": 20}, decision),
+        "explain": ((plant,), {"samples": 20, "vary": []}, decision | {"vary": "limits", "against": "plan.yaml"}),
         "frontier": ((plant, "cost"), {}, search | {"max_points": 2}),
         "prioritize": ((plant,), {}, {"by": "raw", "observed": [{"a": 0, "b": 1}], "repair_weight": "restored"}),
         "simulate": ((plant,), {"runs": 100_000}, {"runs": 50, "seed": 1, "jobs": 0, "control": stopped()}),

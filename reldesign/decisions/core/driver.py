@@ -25,7 +25,7 @@ class Command(Generic[S, D, R]):
     answer: Callable[[S, D, Request], R]
 
 
-def _answered(command: Command[S, D, R], subject: S, request: Request) -> R:
+def answered(command: Command[S, D, R], subject: S, request: Request) -> R:
     with clock.unlimited():
         decision = command.pose(subject, request)
     if request.samples is None:
@@ -35,13 +35,13 @@ def _answered(command: Command[S, D, R], subject: S, request: Request) -> R:
         return result
 
     def at_means() -> Decided:
-        return cast(Decided, _answered(command, subject, replace(request, samples=None, top=None)))
+        return cast(Decided, answered(command, subject, replace(request, samples=None, top=None)))
 
     return cast(R, with_spread(cast(Decided, result), at_means, request.samples, request.seed))
 
 
-def drive(command: Command[S, D, R], subject: S, request: Request, control: Control | None = None) -> R:
-    """Carry out a request on its cores and within its time.
+def within(request: Request, control: Control | None, work: Callable[[], R]) -> R:
+    """Do some work on the request's cores and within its time.
 
     Raises:
         Interrupted: On Ctrl-C, with the result so far. A stop through the control returns that result instead.
@@ -52,7 +52,12 @@ def drive(command: Command[S, D, R], subject: S, request: Request, control: Cont
         clock.limited(request.time_limit, control),
         clock.stopping_at_ctrl_c() as keyboard,
     ):
-        result = _answered(command, subject, request)
+        result = work()
     if keyboard.stopped:
         raise Interrupted(result)
     return result
+
+
+def drive(command: Command[S, D, R], subject: S, request: Request, control: Control | None = None) -> R:
+    """Carry out a request. It ends as any work `within` it does."""
+    return within(request, control, lambda: answered(command, subject, request))

@@ -21,7 +21,7 @@ from reldesign.evaluation.results import Evaluation
 from reldesign.evaluation.simulate import Simulated
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.model.plant import Plant
-from reldesign.reports.figures import charts, data_charts, upkeep_charts
+from reldesign.reports.figures import charts, data_charts, range_chart, upkeep_charts
 from reldesign.reports.figures.canvas import bars
 from reldesign.reports.figures.programme_charts import programme_figures
 from reldesign.reports.figures.structure import structure_figures
@@ -230,7 +230,13 @@ def _of_surrogate(result: Surrogate) -> Titled:
     yield "Errors", bars(["largest", "RMS"], errors, [f"{error:.3g}" for error in errors], "Error of the surrogate")[0]
 
 
+def _ranges(result: Result) -> Titled:
+    if details := list(getattr(result, "range_details", {}).values())[:_MOST_BARS]:
+        yield "How far each value may move", range_chart.ranges(details)
+
+
 def figures(result: Any) -> Titled:
+    yield from _ranges(result)
     if spread := getattr(result, "uncertainty", None):
         yield "The spread over the samples", data_charts.spread(spread, opposite(result.reliability_is))
     yield from _own_figures(result)
@@ -238,6 +244,10 @@ def figures(result: Any) -> Titled:
 
 def charts_alone(result: Result) -> Titled:
     """Return the figures for a page that draws the structure and a frontier itself."""
+    return chain(_ranges(result), _own_charts(result))
+
+
+def _own_charts(result: Result) -> Titled:
     if isinstance(result, Maintenance):
         return iter(sorted(_timeline(result), key=lambda titled: titled[0] != "The schedule"))
     if isinstance(result, Priorities):

@@ -12,6 +12,13 @@ from reldesign.reports.views.simulation import simulated_view
 from reldesign.reports.views.view import View
 from reldesign.results import Result
 
+
+def _explained_view(result: Result) -> View:
+    from reldesign.reports.views.explanation import explained_view
+
+    return explained_view(result)
+
+
 # By the name of the class, so that showing an evaluation need not import the solvers.
 _VIEWS: dict[str, Callable[[Any], View]] = {
     "Curve": evaluation_views.curve_view,
@@ -20,6 +27,7 @@ _VIEWS: dict[str, Callable[[Any], View]] = {
     "Simulated": simulated_view,
     "Optimum": decisions_views.optimum_view,
     "Maintenance": decisions_views.maintenance_view,
+    "Explained": _explained_view,
     "Frontier": decisions_views.frontier_view,
     "Comparison": studies_views.comparison_view,
     "Fits": data_views.fits_view,

@@ -35,11 +35,21 @@ def table_of(title: str, columns: list[Column], most: int = 150, has_long_cells:
 
 
 @dataclass
+class Passage:
+    """A question, and the sentences that answer it."""
+
+    title: str
+    sentences: list[str]
+    note: str = ""  # in small print
+
+
+@dataclass
 class View:
     headline: str
     facts: list[str] = field(default_factory=list)
     tables: list[ResultTable] = field(default_factory=list)
     key_figures: str = ""  # what a decision achieves. They stand right under the headline.
+    passages: list[Passage] = field(default_factory=list)  # between the facts and the tables
 
     @property
     def opening(self) -> list[str]:

@@ -1,0 +1,136 @@
+"""What comes of a given design, plan or programme, and which of the question's demands it breaks."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldesign import limits
+from reldesign.base.exact import as_written
+from reldesign.decisions.core.decision import Candidate
+from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.design.changes import Present
+from reldesign.decisions.explain.alternatives import Alternative, OtherPlan
+from reldesign.decisions.explain.inquiry import Inquiry, describe
+from reldesign.decisions.explain.next_steps import limit_needed
+from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs, risks_of
+from reldesign.evaluation.core.designs import (
+    Design,
+    Policy,
+    broken_constraints,
+    design_of,
+    policy_of,
+    stated_counts,
+    used_by,
+)
+from reldesign.evaluation.core.duty import duty_of
+from reldesign.evaluation.core.mission import Mission
+from reldesign.evaluation.outputs import expected_level
+from reldesign.evaluation.uncertainty import sampled_risks, samples_of
+from reldesign.laws.law import Kind
+from reldesign.model.keys.design import read_design
+from reldesign.model.keys.policies import read_policy
+from reldesign.model.values.document import Invalid
+from reldesign.solvers.problem import hazard_of
+
+_ROUNDING = 1e-14  # the share by which an amount, as a float, may pass its limit
+
+
+class Judged(NamedTuple):
+    decision: Alternative
+    over_limits: dict[str, float]  # the excess of each
+    broken: list[str]  # constraints
+    misses_target: bool
+
+    @property
+    def is_feasible(self) -> bool:
+        return not (self.over_limits or self.broken or self.misses_target)
+
+
+def _judged(inquiry: Inquiry, decision: Alternative, broken: list[str], misses_target: bool | None = None) -> Judged:
+    needs = {limit: limit_needed(inquiry, decision, limit) for limit in inquiry.limits}
+    over = {x.name: float(used - x.most) for x, used in needs.items() if used > x.most * as_written(1 + _ROUNDING)}
+    if misses_target is None:
+        misses_target = hazard_of(decision.unreliability, decision.reliability) > inquiry.ceiling
+    return Judged(decision, over, broken, misses_target)
+
+
+def _mission_of(inquiry: Inquiry, design: Design, policy: Policy | None) -> Mission:
+    plant = inquiry.plant
+    faults = Invalid()
+    stated = read_design(design, plant.components, faults)
+    policies = read_policy(policy or {}, plant.components, plant.pools, stated, faults)
+    if faults.faults:
+        raise faults.located(plant.document)
+    counts = {name: stated.get(name) or stated_counts(plant, name) for name in plant.components}
+    return Mission(plant, counts, policies=policies, most_states=limits.QUICK_STATES)
+
+
+def _risk(inquiry: Inquiry, mission: Mission) -> tuple[float, float]:
+    """Return the unreliability and the reliability, as means over any samples."""
+    request = inquiry.request
+    if request.samples is None:
+        return mission.risk()
+    mean = float(np.mean(sampled_risks(mission, samples_of(mission, request.samples, request.seed))))
+    return mean, 1 - mean
+
+
+def judge_design(inquiry: Inquiry, design: Design, policy: Policy | None) -> Judged:
+    plant = inquiry.plant
+    question = inquiry.question
+    mission = _mission_of(inquiry, design, policy)
+    counts, policies = mission.counts, mission.policies
+    unreliability, reliability = _risk(inquiry, mission)
+    has_levels = plant.kind in (Kind.STATES, Kind.CAPACITY)
+    discounted = over_the_mission(plant, question)
+    costs = (own_costs(plant, question, name, counts[name], policies) for name in plant.components)
+    risks = risks_of(mission, discounted, unreliability)
+    design, policy = design_of(plant, counts), policy_of(plant, counts, policies)
+    changes = None if question.max_changes is None else Present.of(plant).changes_to(design, policy)
+    candidate = Candidate(
+        design=design,
+        policy=policy,
+        changes=changes,
+        duty=duty_of(plant, counts, policies),
+        reliability=reliability,
+        unreliability=unreliability,
+        used=used_by(plant, counts, policies),
+        expected_performance=expected_level(mission.levels, mission.distribution()[:, 0]) if has_levels else None,
+        **design_costs(discounted, costs, risks, is_more_than_spending(plant, question)),
+    )
+    return _judged(inquiry, candidate, broken_constraints(plant, question, counts))
+
+
+def judge_plans(inquiry: Inquiry, plans: Sequence[Mapping[str, str]]) -> list[Judged]:
+    shutdown = inquiry.posed
+    assert isinstance(shutdown, Shutdown)
+    task = shutdown.task(Goal({}))
+    names = [[label and label.name for label in choices.labels] for choices in task.choices]
+    own = [
+        [actions.index(plan.get(name)) for name, actions in zip(shutdown.parts, names, strict=True)] for plan in plans
+    ]
+    designs = list(map(tuple, task.slot_picks(np.array(own)).tolist()))
+    judged = []
+    for plan, described in zip(plans, describe(shutdown, task, designs), strict=True):
+        taken = {name: {action: 1} for name, action in plan.items()}
+        judged.append(_judged(inquiry, described, [x.text for x in shutdown.constraints if x.slack(taken) < 0]))
+    return judged
+
+
+def judge_programme(inquiry: Inquiry, plans: list[dict[str, str]]) -> Judged:
+    from reldesign.decisions.programme.describing import carried_out, slacks
+
+    shutdowns: Any = inquiry.posed
+    programme, _, misses_target = carried_out(shutdowns, plans)
+    broken = [x["constraint"] for x in slacks(shutdowns, programme.programme or []) or () if x["slack"] < 0]
+    return _judged(inquiry, OtherPlan(**vars(programme)), broken, misses_target)
+
+
+def judge(inquiry: Inquiry, decisions: Sequence[Any]) -> list[Judged]:
+    """Judge decisions that may have been made for other data. Only what each of them settles is read."""
+    if inquiry.is_of_designs:
+        return [judge_design(inquiry, each.design, each.policy) for each in decisions]
+    if inquiry.is_of_programmes:
+        return [judge_programme(inquiry, [period.plan for period in each.programme]) for each in decisions]
+    return judge_plans(inquiry, [each.plan for each in decisions])
