@@ -6,9 +6,19 @@ from typing import Any, NamedTuple
 
 from reldesign.base.words import listing
 from reldesign.errors import Answer, ToFill
+from reldesign.model.keys.laws import LAWS
 from reldesign.model.keys.tables import MAPS, TABLE_KEYS
-from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import Document, as_read, as_typed, map_at, value_at, with_value, without
+from reldesign.model.values.document import Path, units_in
+from reldesign.workbench.editing.values import (
+    Document,
+    as_read,
+    as_typed,
+    map_at,
+    plain_number,
+    value_at,
+    with_value,
+    without,
+)
 
 Edits = Mapping[Path, Any]  # None removes a key
 ENCODING = ("encoding",)  # which is no key of a model, and is kept beside it
@@ -69,8 +79,9 @@ def filled_in(answer: Answer, typed: Mapping[ToFill, str]) -> dict[Path, Any]:
             return list(map(fill, piece))
         if not isinstance(piece, ToFill):
             return piece
-        has_a_unit = re.search(r"[^\d\s.,eE+-]", typed[piece])
-        return typed[piece] if has_a_unit else typed[piece] + unit_of_blank(piece)
+        text = plain_number(typed[piece])
+        has_a_unit = re.search(r"[^\d\s.,eE+-]", text)
+        return text if has_a_unit else text + unit_of_blank(piece)
 
     return {tuple(map(fill, path)): as_read(fill(value)) for path, value in answer.edits.items()}
 
@@ -128,11 +139,18 @@ def fitted_laws(document: Document) -> dict[Path, Document]:
     return {path: law for path, law in laws.items() if isinstance(law.get("data"), str)}
 
 
-def model_of_records(file: str, components: list[str | None], keys: Document) -> Document:
-    """Return a series of the components that have records. `keys` are those of the fit, and None has no name."""
-    law = {"data": file} | {key: keys[key] for key in ("law",) if key in keys} | table_keys(keys)
-    laws = {
-        name or file.rpartition(".")[0]: {"fitted": law | ({"component": name} if name else {})} for name in components
-    }
-    unit = {key: keys[key] for key in ("time_unit",) if key in keys}
-    return unit | {"components": laws, "structure": {"series": list(laws)}}
+def rule_tables(document: Document) -> list[str]:
+    """Return the paths of the tables of fuzzy rules that a model names."""
+    rules = (map_at(unit, "lifecycle").get("rules") for _, unit in units_in(document))
+    return [path for path in rules if isinstance(path, str)]
+
+
+def holders_of_laws(document: Document) -> dict[str, Path]:
+    """Return the path of each component or option, by a label that says which law it has now."""
+    holders = {}
+    for name, component in map_at(document, "components").items():
+        options = {f"{name}: {x}": ("components", name, "options", x) for x in map_at(component, "options")}
+        for label, path in (options or {name: ("components", name)}).items():
+            law = next((key for key in map_at(document, *path) if key in LAWS and key != "capacity"), None)
+            holders[f"{label} (in place of {law})" if law else label] = path
+    return holders

@@ -2,6 +2,11 @@
 
 from typing import NamedTuple
 
+from reldesign.formats.suffixes import TREES
+from reldesign.model.values.document import Path
+from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.folder import suffix_of
+
 
 class Example(NamedTuple):
     question: str
@@ -13,6 +18,13 @@ def _model(question: str, title: str, *files: str) -> Example:
     return Example(question, title, tuple(f"models/{file}" for file in files))
 
 
+# A table or a tree holds no question. These are the ones that the manual puts to them.
+_QUESTIONS: dict[str, dict[Path, str]] = {
+    "models/skid.csv": {("mission_time",): "1 year", ("limits", "cost"): "22000"},
+    "models/register.csv": {("mission_time",): "4000", ("limits", "time"): "48"},
+    "models/overheating.xml": {("limits", "cost"): "20000"},
+    "models/feedwater.dft": {("mission_time",): "8760", ("limits", "cost"): "25000"},
+}
 EXAMPLES = {
     "How much redundancy to buy": [
         _model("What should we buy for a year of service?", "Chilled-water plant", "cooling-plant.yaml"),
@@ -45,3 +57,13 @@ EXAMPLES = {
         _model("How do five base stations rate over their life?", "Life-cycle rating", "base-stations.yaml"),
     ],
 }
+
+
+async def made_ready(bench: Bench, example: Example) -> list[str]:
+    """Copy an example into the folder, with its question as the first edit of its draft. Return the files to open."""
+    files = [bench.folder.with_example(name) for name in example.files]
+    if question := _QUESTIONS.get(example.files[0]):
+        session = await bench.open_trees(files) if suffix_of(files[0]) in TREES else bench.open_parts(files[0], {})
+        if not (session.draft.done or session.draft.undone):
+            session.change_values(question)
+    return files

@@ -9,12 +9,13 @@ from nicegui import ui
 
 from reldesign.errors import InputError
 from reldesign.formats.suffixes import MODELS, TABLES, TREES
-from reldesign.workbench.jobs.messages import TableRead
+from reldesign.workbench.jobs.messages import Column, TableRead
 from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.pages import frame
 from reldesign.workbench.pages.model import ModelPage
 from reldesign.workbench.pages.rating import rating_page
 from reldesign.workbench.pages.records import RecordsPage
+from reldesign.workbench.pages.sources import Sources
 from reldesign.workbench.pages.start import file_link
 from reldesign.workbench.pages.study import study_page
 from reldesign.workbench.state.bench import Bench
@@ -22,7 +23,8 @@ from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.asking import Asking
-from reldesign.workbench.widgets.table_panel import settings_for
+from reldesign.workbench.widgets.columns import KINDS, ColumnsTable
+from reldesign.workbench.widgets.table_panel import choices_for, settings_for
 
 
 def _is_a_tree(files: list[str]) -> bool:
@@ -41,6 +43,7 @@ async def _asking_page(bench: Bench, files: list[str], refusal: InputError | Non
     """Files that met a `refusal` are opened as soon as they can be. Without one, the user has come to look."""
     answers = bench.answers(files)
     goes_on = refusal is not None
+    sheets = await bench.sheets_of(files[-1])
 
     async def attempt(on_news: Callable[[TableRead], None]) -> Any:
         if _is_a_tree(files):
@@ -59,16 +62,21 @@ async def _asking_page(bench: Bench, files: list[str], refusal: InputError | Non
             answers, settings_for(files[-1]), attempt, lambda _: frame.open_files(files) if goes_on else None
         )
         ui.link("Back to the start page", "/start")
+    asking.choices = choices_for(bench.folder, files[-1], sheets)
+    if not _is_a_tree(files) and suffix_of(files[0]) in TABLES:
+        Sources(bench, files, None).show_table(None, [])
+    else:
+        Sources(bench, files, None).show_files()
     await asking.read(refusal)
 
 
-def _companion_page(bench: Bench, name: str, kind: str) -> None:
+def _companion_page(bench: Bench, name: str, kind: str, columns: list[Column]) -> None:
     """Upgrades and observed states mean something only beside a tree or a model."""
     is_upgrades = kind == "upgrades"
     others = [other for other in bench.folder.files() if suffix_of(other) in (TREES if is_upgrades else MODELS)]
     with frame.header():
         c.words(name, "file-name")
-    with c.box("notice"):
+    with c.box("view scrolls"), c.box("notice"):
         what = "upgrades. Which fault tree are they for?" if is_upgrades else "observed states. Of which model?"
         c.words(f"This table holds {what}", "title")
         with c.box("files"):
@@ -77,27 +85,34 @@ def _companion_page(bench: Bench, name: str, kind: str) -> None:
                 file_link(other, frame.address_of([other, name]) if is_upgrades else observed)
         if not others:
             c.words("The folder has none. Drop one on the start page, and then open this table again.", "quiet")
-        ui.link("Read it as a parts list", frame.address_of([name]) + "&kind=parts")
+        frame.section("Columns")
+        ColumnsTable().show(columns, {}, ())
 
 
-def _show(bench: Bench, session: Session, observed: str | None = None) -> None:
+def _show(bench: Bench, session: Session, observed: str | None = None) -> Session:
     session.check()  # again, since a file that it names may have changed
     if observed and not session.is_study:
         session.start("Ranking", "prioritize", {"by": "cdri_failure", "observed": observed})
     (study_page if session.is_study else ModelPage)(bench, session)
+    return session
 
 
-async def _open_table(bench: Bench, name: str, kind: str | None) -> None:
+async def _open_table(bench: Bench, name: str, chosen_kind: str | None) -> None:
+    if chosen_kind in KINDS and chosen_kind != bench.answers([name]).kind:
+        bench.read_as(name, chosen_kind, None)
     answers = bench.answers([name])
-    kind = kind or await bench.kind_of_table(name, answers)
+    kind = await bench.kind_of_table(name, answers)
+    sheets = await bench.sheets_of(name)
+    session = None
     if kind == "records":
-        RecordsPage(bench, name)
+        RecordsPage(bench, name, sheets)
     elif kind == "rules":
-        rating_page(bench, name)
+        rating_page(bench, name, await bench.columns_as(name, kind))
     elif kind in ("upgrades", "observations"):
-        _companion_page(bench, name, kind)
+        _companion_page(bench, name, kind, await bench.columns_as(name, kind))
     else:
-        _show(bench, bench.open_parts(name, {} if answers.are_of_records else answers.keys))
+        session = _show(bench, bench.open_parts(name, answers.keys))
+    Sources(bench, [name], session).show_table(kind, sheets)
 
 
 def _checked_names(bench: Bench, files: list[str]) -> list[str]:
@@ -122,10 +137,10 @@ async def open_page(bench: Bench, files: list[str], query: Any) -> None:
         if _is_a_tree(files) and query.get("kind") == "answers":
             await _asking_page(bench, files, None)
         elif _is_a_tree(files):
-            _show(bench, await bench.open_trees(files))
+            Sources(bench, files, _show(bench, await bench.open_trees(files))).show_files()
         elif suffix_of(files[0]) in TABLES:
             await _open_table(bench, files[0], query.get("kind"))
         else:
-            _show(bench, bench.open_file(files[0]), query.get("observed"))
+            Sources(bench, files, _show(bench, bench.open_file(files[0]), query.get("observed"))).show_files()
     except InputError as error:
         await _asking_page(bench, files, error)

@@ -2,36 +2,34 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import PurePosixPath
 
 from nicegui import ui
 
-from reldesign.errors import InputError
-from reldesign.formats.edits.spelling import whole
-from reldesign.workbench.editing.answers import model_of_records
-from reldesign.workbench.jobs.messages import Column, Source, TableRead
+from reldesign.workbench.jobs.messages import Source, TableRead
 from reldesign.workbench.pages import frame
+from reldesign.workbench.pages.carrying import CarryingDialog
+from reldesign.workbench.state.answers import KeptAnswers
 from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.carried import Fitted
 from reldesign.workbench.state.command_line import as_argument, as_flags, joined
-from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import RECORDS_KEYS
 from reldesign.workbench.widgets.flags import Flags
 from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import take_file_keys
-from reldesign.workbench.widgets.table_panel import TablePanel, settings_for
+from reldesign.workbench.widgets.table_panel import TablePanel, choices_for, settings_for
 
 
 class RecordsPage:
-    def __init__(self, bench: Bench, name: str) -> None:
+    def __init__(self, bench: Bench, name: str, sheets: list[str]) -> None:
         self.bench = bench
         self.name = name
-        self.desk = Desk(bench.solver)
-        self._answers = bench.answers([name])
-        self._answers.are_of_records = True
+        self.desk = bench.desk("records", name)
+        self._answers: KeptAnswers = self.desk.remembered.setdefault("answers", bench.answers([name]))
+        self._answers.kind = "records"
+        self._choices = choices_for(bench.folder, name, sheets)
         self._answers.on_change = self._fit
-        self._read: list[Column] = []
         with frame.header():
             self._build_commands()
         with c.box("page"):
@@ -43,6 +41,7 @@ class RecordsPage:
             with frame.sidebar():
                 frame.section("The fit")
                 self._flags = Flags("law", "time_unit", "component", on_change=self._type)
+        self._carrying = CarryingDialog(bench)
         c.listen(self.desk, self._hear)
         self._fit()
 
@@ -53,9 +52,8 @@ class RecordsPage:
         c.button("Redo", redo, "redo", "Ctrl+Y")
         take_file_keys(undo=undo, redo=redo)
         c.box("grow")
-        ui.link("Read it as a parts list", frame.address_of([self.name]) + "&kind=parts").classes("aside")
-        tip = "Begin a model whose laws are fitted to these records, with what has been settled here"
-        c.button("Use in a model", self._new_model, "add", tip).classes("primary")
+        tip = "Carry these laws into a new model, or into the components of one that you have"
+        c.button("Use in a model", self._carry, "add", tip).classes("primary")
         self._stop = c.button("Stop", self.desk.stop, "stop").classes("halt")
 
     @staticmethod
@@ -74,23 +72,23 @@ class RecordsPage:
         line = joined(["reldesign", "fit", as_argument(self.name), *as_flags(flags | encoding)])
         self.desk.run(Outcome("Fit", "fit", self.desk.solver, line), source, flags, self._understood)
 
-    async def _new_model(self) -> None:
+    async def _carry(self) -> None:
         await self.desk.finished()
-        path = PurePosixPath(self.name)
-        keys = self._answers.keys
-        with c.refusals_shown():
-            if not (self.desk.last and self.desk.last.shown):
-                raise InputError("No law has been fitted yet. Settle what is asked below, and press this again.")
-            text = whole(model_of_records(path.name, list(self.desk.last.shown.fitted), keys))
-            frame.open_files([self.bench.new_file(str(path.with_suffix(".yaml")), text, keys.get("encoding"))])
+        if self.desk.last and self.desk.last.shown:
+            self._carrying.open(Fitted(self.name, self.desk.last.shown.fitted, self._answers.keys))
+        else:
+            c.notify("No law has been fitted yet. Settle what is asked below, and press this again.", is_error=True)
 
     def _understood(self, table: TableRead) -> None:
-        self._read = table.columns
+        self.desk.remembered["columns"] = table.columns
 
     def _hear(self, topic: str) -> None:
         last = self.desk.last
+        if topic == "files" and last and last.changed_files and not self.desk.running:
+            self._fit()
         self._stop.set_enabled(self.desk.running is not None)
-        settings = [*settings_for(self.name), "as_of", "dates", "assets"]
-        self._table.show(settings, self._read, last.questions if last else ())
+        settings = [*(key for key in settings_for(self.name) if key != "sheet"), "as_of", "dates", "assets"]
+        columns = self.desk.remembered.get("columns", [])
+        self._table.show(settings, columns, last.questions if last else (), self._choices)
         self._flags.show_values(self._answers.keys)
         self._flags.show_errors(last.errors if last else ())

@@ -5,7 +5,7 @@ from functools import partial
 from nicegui import ui
 
 from reldesign.formats.suffixes import TABLES, TREES
-from reldesign.workbench.pages.examples import EXAMPLES, Example
+from reldesign.workbench.pages.examples import EXAMPLES, Example, made_ready
 from reldesign.workbench.pages.frame import address_of, header, open_files, section
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.draft import unsaved
@@ -30,22 +30,14 @@ def file_link(name: str, address: str, badge: str = "") -> None:
         c.words(badge, "badge")
 
 
-def _open_example(bench: Bench, example: Example) -> None:
+async def _open_example(bench: Bench, example: Example) -> None:
     with c.refusals_shown():
-        open_files([bench.folder.with_example(name) for name in example.files])
+        open_files(await made_ready(bench, example))
 
 
 def _new(bench: Bench, name: str, text: str) -> None:
     with c.refusals_shown():
         open_files([bench.new_file(name, text)])
-
-
-def _open_dropped(names: list[str]) -> None:
-    """Several files are one model only as a tree. Otherwise the others are taken to be what the model names."""
-    if any(suffix_of(name) in TREES for name in names):
-        open_files(sorted(names, key=lambda name: suffix_of(name) not in TREES))
-    else:
-        open_files([min(names, key=lambda name: suffix_of(name) in TABLES)])
 
 
 def _files(bench: Bench) -> None:
@@ -67,7 +59,7 @@ def start_page(bench: Bench) -> None:
         c.words("Proven decisions on redundancy, repair and risk", "tagline")
     with c.box("start"):
         with c.box("start-own"):
-            DropZone(_open_dropped)
+            DropZone(lambda names, given: open_files(bench.take_drop(names, given)))
             with c.box("new"):
                 c.button("New model", partial(_new, bench, "new-model.yaml", _NEW_MODEL), "add").classes("primary")
                 c.button("New fault tree", partial(_new, bench, "new-tree.yaml", _NEW_TREE), "add").classes("outlined")

@@ -3,6 +3,7 @@
 from nicegui import ui
 
 from reldesign.studies.scenarios import SCENARIO_FILE
+from reldesign.workbench.editing.values import Document
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.draft_answers import StudyAnswers
@@ -13,9 +14,10 @@ from reldesign.workbench.widgets.flags import Flags
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import FileControls
+from reldesign.workbench.widgets.scenarios import ScenariosForm
 from reldesign.workbench.widgets.table_panel import TablePanel
 
-_HINT = "A scenario changes values of the saved model by their paths, such as limits.cost or components.pump.units."
+_OWN_FORM = ("format", "model", "scenarios", "sweep")
 
 
 def study_page(bench: Bench, session: Session) -> None:
@@ -24,10 +26,18 @@ def study_page(bench: Bench, session: Session) -> None:
             session.start("Comparison", "compare", flags.given())
 
     def build(form: Form) -> None:
-        form.record((), SCENARIO_FILE.schema, always=["model", "run", "scenarios"], skipped=["format"])
+        form.record((), SCENARIO_FILE.schema, always=["run"], skipped=_OWN_FORM)
+
+    def other_keys() -> Document:
+        return {key: value for key, value in session.document.items() if key not in _OWN_FORM}
+
+    def open_the_model() -> None:
+        if isinstance(model := session.document.get("model"), str):
+            frame.open_files([session.file_at(model)])
 
     def hear(topic: str) -> None:
         editor.refresh()
+        scenarios.refresh()
         form.refresh()
         form.show_errors()
         flags.show_errors(session.errors)
@@ -38,7 +48,10 @@ def study_page(bench: Bench, session: Session) -> None:
     with frame.header():
         FileControls(session, frame.address_of)
         c.box("grow")
-        start = c.button("Compare", compare, "bolt", "Carry out every run").classes("primary")
+        c.button(
+            "Open the model", c.after_edits(session, open_the_model), "schema", "The study reads it as it is saved"
+        )
+        start = c.button("Compare", c.after_edits(session, compare), "bolt", "Carry out every run").classes("primary")
         stop = c.button("Stop", session.stop, "stop", "The runs that are finished are kept").classes("halt")
     with c.box("page"):
         with ui.splitter(horizontal=True, value=32, limits=(10, 88)).classes("main") as split:
@@ -47,12 +60,13 @@ def study_page(bench: Bench, session: Session) -> None:
             with split.after:
                 ResultPanel(session, bench.folder, session.draft.name)
         with frame.sidebar():
-            frame.section("Scenarios")
-            c.words(_HINT, "quiet")
-            form = Form(session, build, lambda: session.document)
+            frame.section("The study")
+            form = Form(session, build, other_keys)
+            scenarios = ScenariosForm(session)
             with frame.folded("How to search"):
-                flags = Flags("solver", "time_limit", "gap")
+                flags = Flags("solver", "time_limit", "gap", kept=session.remembered.setdefault("flags", {}))
             with frame.folded("How its tables are read"):
+                c.words("A study reads its model as that was last saved. The model's page has its Columns.", "quiet")
                 tables = TablePanel(StudyAnswers(session), {})
     c.listen(session, hear)
     hear("text")

@@ -86,7 +86,9 @@ class KeptAnswers(Answers):
         self._folder = folder
         self._record = folder.record_name("answers", files)
         kept = folder.record(self._record)
-        self.are_of_records = bool(kept.get("are_of_records"))
+        self.kind: str | None = kept.get("kind")  # of table that they are about, once that is settled
+        shelved = kept.get("shelved")
+        self._shelved: list[tuple[str | None, Document]] = shelved if isinstance(shelved, list) else []
         if isinstance(kept.get("keys"), dict):
             self.keys = kept["keys"]
 
@@ -95,7 +97,23 @@ class KeptAnswers(Answers):
         """The folder, with the encoding that was chosen for these files."""
         return replace(self._folder, encoding=self.keys.get("encoding", self._folder.encoding))
 
+    def turn_to(self, kind: str | None, sheet: str | None) -> None:
+        """Go on with another kind of table, or another sheet. The answers so far wait for a return to this one.
+
+        With no `kind`, it is whatever that sheet was last read as. With no `sheet`, it is the same one.
+        """
+        sheet = self.keys.get("sheet", "") if sheet is None else sheet
+        is_same_sheet = sheet == self.keys.get("sheet", "")
+        carried = ("encoding", "header_row") if is_same_sheet else ("encoding",)
+        fresh = {key: self.keys[key] for key in carried if key in self.keys} | ({"sheet": sheet} if sheet else {})
+        self._shelved.append((self.kind, self.keys))
+        fitting = [x for x in self._shelved if x[1].get("sheet", "") == sheet and kind in (None, x[0])]
+        self._shelved = [x for x in self._shelved if x not in fitting[-1:]][-_MOST_STEPS:]
+        self.kind, self.keys = fitting[-1] if fitting else (kind, fresh)
+        self.done, self.undone = [], []
+        self._changed()
+
     def _changed(self) -> None:
         super()._changed()
         self._folder.private("answers")
-        self._folder.write(self._record, json.dumps({"keys": self.keys, "are_of_records": self.are_of_records}))
+        self._folder.write(self._record, json.dumps({"keys": self.keys, "kind": self.kind, "shelved": self._shelved}))

@@ -5,22 +5,29 @@ The start page needs this, and should not wait for NumPy, so what evaluates is i
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import whole
+from reldesign.formats.suffixes import MODELS, WORKBOOKS
 from reldesign.workbench.editing.answers import ENCODING, entries_of, table_keys
 from reldesign.workbench.jobs.fingerprints import fingerprint
-from reldesign.workbench.jobs.messages import Converted, Source
+from reldesign.workbench.jobs.messages import Column, Converted, Source
 from reldesign.workbench.jobs.workers import Worker
 from reldesign.workbench.state.answers import KeptAnswers
 from reldesign.workbench.state.draft import Draft, file_text, recalled, unsaved
-from reldesign.workbench.state.folder import Folder
+from reldesign.workbench.state.dropping import Received, to_open
+from reldesign.workbench.state.folder import Folder, suffix_of
 
 if TYPE_CHECKING:
+    from reldesign.workbench.state.desk import Desk
     from reldesign.workbench.state.session import Session
+
+_HAS_COMPONENTS = re.compile(rb'(?m)(?:^|\{|^\s+")"?components"?\s*:')
 
 
 class Bench:
@@ -30,7 +37,9 @@ class Bench:
         self.folder = folder
         self.checker = checker
         self.solver = solver
+        self.receipts: dict[tuple[str, ...], list[Received]] = {}  # of each drop, by the files that it opened
         self._sessions: list[Session] = []
+        self._desks: dict[tuple[str, str], Desk] = {}
 
     def _known(self, opened: list[str]) -> Session | None:
         session = next((each for each in self._sessions if each.draft.opened == opened), None)
@@ -64,6 +73,53 @@ class Bench:
 
     def answers(self, files: list[str]) -> KeptAnswers:
         return KeptAnswers(self.folder, files)
+
+    def desk(self, page: str, name: str) -> Desk:
+        """Return the results of a page that has no draft. They outlast a reload."""
+        from reldesign.workbench.state.desk import Desk
+
+        return self._desks.setdefault((page, name), Desk(self.solver))
+
+    def models(self) -> dict[str, list[str]]:
+        """Return the files from which each model is opened, by its name. Those that are not saved yet are among them."""
+        drafts = [*unsaved(self.folder), *(session.draft for session in self._sessions)]
+        models = {x.name: x.opened for x in drafts if _HAS_COMPONENTS.search(x.text.encode(errors="replace"))}
+        for name in self.folder.files():
+            with suppress(InputError):
+                if suffix_of(name) in MODELS and _HAS_COMPONENTS.search(self.folder.read(name)):
+                    models[name] = [name]
+        return models
+
+    def session_of(self, opened: list[str]) -> Session:
+        """Return one of the `models`."""
+        known = None if suffix_of(opened[0]) in MODELS else self._known(opened)
+        return known or self.open_file(opened[0])
+
+    def take_drop(self, names: list[str], given: list[str]) -> list[str]:
+        """Note the names that some files came with and have got, and return those to open."""
+        opened = to_open(self.folder, names)
+        self.receipts[tuple(opened)] = list(map(Received, names, map(self.folder.name_for, given)))
+        return opened
+
+    def put_in_place(self, received: Received) -> list[str]:
+        """Let a dropped file take the name that it came with, and return what to open."""
+        kept = self.folder.put_in_place(received.name, received.wanted)
+        self.receipts.pop((received.name,), None)
+        self.receipts[received.wanted,] = [Received(received.wanted, received.wanted, kept)]
+        session = self._known([received.name])
+        if session and session.draft.is_edited:  # and so still needs its file
+            self.folder.write(received.name, self.folder.read(received.wanted))
+        elif session:
+            self._sessions.remove(session)
+        return [received.wanted]
+
+    def read_as(self, name: str, kind: str | None, sheet: str | None) -> None:
+        """Have a table read as another kind, or from another sheet. The empty sheet is the one that fits best."""
+        self.answers([name]).turn_to(kind, sheet)
+        self._desks.pop(("records", name), None)
+        session = self._known([name])
+        if sheet is not None and session and session.names_a_table:
+            session.change_values({("sheet",): sheet or None})
 
     def open_file(self, name: str) -> Session:
         """Open a model or a scenario file, or the draft of one that has not been saved yet."""
@@ -120,7 +176,20 @@ class Bench:
     async def kind_of_table(self, name: str, answers: KeptAnswers) -> str:
         from reldesign.workbench.jobs import reading
 
-        if answers.are_of_records:
-            return "records"
+        if answers.kind:
+            return answers.kind
         source = Source(name, None, answers.folder.encoding)
         return str(await self.checker.call(reading.kind_of_table, source, table_keys(answers.keys)).answer())
+
+    async def sheets_of(self, name: str) -> list[str]:
+        from reldesign.workbench.jobs import looking
+
+        is_a_workbook = suffix_of(name) in WORKBOOKS
+        return list(await self.checker.call(looking.sheets_of, name).answer()) if is_a_workbook else []
+
+    async def columns_as(self, name: str, kind: str) -> list[Column]:
+        from reldesign.workbench.jobs import looking
+
+        answers = self.answers([name])
+        source = Source(name, None, answers.folder.encoding)
+        return list(await self.checker.call(looking.columns_as, source, kind, table_keys(answers.keys)).answer())

@@ -124,6 +124,55 @@ class ModelAnswers(DraftAnswers):
         return offers
 
 
+class RecordsAnswers(DraftAnswers):
+    """Those about one file of records. They go into each law that names it.
+
+    The laws that come from a parts table are not in the text, so theirs go into the model's own keys.
+    """
+
+    def __init__(self, session: Session, file: str) -> None:
+        super().__init__(session)
+        self._file = file
+
+    @property
+    def _places(self) -> list[Path]:
+        laws = answers.fitted_laws(self.session.written or {})
+        return [path for path, law in laws.items() if law["data"] == self._file] or [()]
+
+    @property
+    def _shared(self) -> Document:
+        of_the_parts = ("sheet", "header_row") if self.session.names_a_table else ()
+        return {key: x for key, x in answers.table_keys(self.session.written or {}).items() if key not in of_the_parts}
+
+    @property
+    def keys(self) -> Document:
+        place = self._places[0]
+        own = answers.table_keys(map_at(self.session.written, *place)) if place else self._shared
+        return own | self.session.chosen_encoding
+
+    @property
+    def all_keys(self) -> Document:
+        """Those of the first law, and those of the model where that says nothing."""
+        return answers.with_edits(self._shared, dict(answers.entries_of(answers.table_keys(self.keys))))
+
+    def _written(self) -> list[tuple[str, Path]]:
+        written = []
+        for place in dict.fromkeys([*self._places, ()]):
+            keys = answers.table_keys(map_at(self.session.written, *place)) if place else self._shared
+            written += [(answers.in_words(path, value), place + path) for path, value in answers.entries_of(keys)]
+        return written
+
+    def _placed(self, edits: Edits, question: Doubt | None) -> Edits:
+        return {
+            place + path: value
+            for place in self._places
+            for path, value in answers.adding_to(map_at(self.session.written, *place), edits).items()
+        }
+
+    def type_value(self, path: Path, typed: str) -> None:
+        self.answer({path: typed.strip() or None})
+
+
 class StudyAnswers(DraftAnswers):
     """A study reads its models from their files. So an answer is a change that the scenarios which ask will make."""
 

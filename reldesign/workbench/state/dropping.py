@@ -5,16 +5,23 @@ from collections.abc import Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import yaml
 
 from reldesign.errors import InputError
 from reldesign.formats.edits.spans import Spans
 from reldesign.formats.edits.spelling import scalar
-from reldesign.formats.suffixes import MODELS
+from reldesign.formats.suffixes import MODELS, TABLES, TREES
 from reldesign.formats.text import as_text, encoded_like
 from reldesign.model.values.document import Origin
 from reldesign.workbench.state.folder import READABLE, Folder, suffix_of
+
+
+class Received(NamedTuple):
+    name: str  # that it has in the folder
+    wanted: str  # that it came with
+    replaced: str = ""  # the name under which an earlier file is kept, if this has taken its place
 
 
 def _last_step(path: str) -> str:
@@ -85,3 +92,20 @@ def receive_together(folder: Folder, dropped: list[tuple[str, bytes]]) -> list[s
         if not folder.has(name):
             folder.write(name, content)
     return [place + name for name in names.values()]
+
+
+def named_by(folder: Folder, names: list[str]) -> dict[str, str]:
+    """Return, for each of these files that another of them names, that other."""
+    models = [name for name in names if suffix_of(name) in MODELS]
+    return {name: model for model in models for name in names if name != model and folder.mentions(model, name)}
+
+
+def to_open(folder: Folder, names: list[str]) -> list[str]:
+    """Choose among dropped files: the model or study that no other names, a tree with its upgrades, or a table."""
+    models, trees, tables = ([x for x in names if suffix_of(x) in kind] for kind in (MODELS, TREES, TABLES))
+    if models:
+        return [min(models, key=named_by(folder, names).__contains__)]
+    if trees:
+        are_one_tree = all(suffix_of(name) == ".xml" for name in trees)
+        return [*(trees if are_one_tree else trees[:1]), *tables[:1]]
+    return tables[:1]

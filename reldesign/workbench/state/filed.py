@@ -1,7 +1,6 @@
 """A draft and its file: the encoding, saving under its own name or another, and changes on disk."""
 
 import posixpath
-import re
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +15,7 @@ from reldesign.workbench.jobs.workers import Worker
 from reldesign.workbench.state.answers import KeptAnswers
 from reldesign.workbench.state.draft import Draft, file_text
 from reldesign.workbench.state.edited import EditedDraft
-from reldesign.workbench.state.folder import Folder, name_beside, suffix_of
+from reldesign.workbench.state.folder import Folder, name_beside
 
 
 class FiledDraft(EditedDraft):
@@ -58,10 +57,7 @@ class FiledDraft(EditedDraft):
 
     def files_beside(self, suffixes: Collection[str]) -> list[str]:
         """Return the folder's other files of these kinds, each by its path from the draft's file."""
-        own = self.draft.name
-        others = (name for name in self.folder.files() if suffix_of(name) in suffixes and name != own)
-        paths = (posixpath.relpath(f"/{name}", f"/{PurePosixPath(own).parent}") for name in others)
-        return sorted(paths, key=lambda path: path.count("/"))
+        return self.folder.files_beside(self.draft.name, suffixes)
 
     def file_at(self, path: str) -> str:
         """Return the name in the folder of a file that the draft names."""
@@ -69,12 +65,8 @@ class FiledDraft(EditedDraft):
 
     def files_that_name_it(self) -> list[str]:
         """Return the other files that hold its name, as a scenario file does."""
-        own = re.compile(rb"(?<![\w.-])" + re.escape(PurePosixPath(self.draft.name).name.encode(errors="replace")))
-        naming = []
-        for name in map(self.file_at, self.files_beside(MODELS)):
-            with suppress(InputError):
-                naming += [name] if own.search(self.folder.read(name)) else []
-        return naming
+        others = map(self.file_at, self.files_beside(MODELS))
+        return [name for name in others if self.folder.mentions(name, self.draft.name)]
 
     def _follow_the_file(self) -> None:
         """A draft with no edits takes what another program has written, in a step that can be undone."""

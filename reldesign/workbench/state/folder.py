@@ -3,8 +3,9 @@
 import hashlib
 import json
 import os
+import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import count, islice
 from pathlib import Path, PurePosixPath
@@ -34,6 +35,15 @@ def _names_like(name: str) -> Iterator[str]:
     path = PurePosixPath(name)
     yield name
     yield from (str(path.with_stem(f"{path.stem}-{number}")) for number in count(2))
+
+
+def path_from(start: str, name: str) -> str:
+    """Return the path by which one file names another.
+
+    >>> path_from("studies/budgets.yaml", "plant.yaml")
+    '../plant.yaml'
+    """
+    return posixpath.relpath(f"/{name}", f"/{PurePosixPath(start).parent}")
 
 
 def name_beside(name: str, typed: str) -> str:
@@ -127,6 +137,11 @@ class Folder:
         real = (name for name in names if Path(os.path.realpath(self.root / name)).is_relative_to(self.root))
         return sorted(real, key=lambda name: name.count("/"))[:_MOST_FILES]
 
+    def files_beside(self, own: str, suffixes: Collection[str]) -> list[str]:
+        """Return the other files of these kinds, each by its path from this one, the nearest first."""
+        paths = (path_from(own, name) for name in self.files() if suffix_of(name) in suffixes and name != own)
+        return sorted(paths, key=lambda path: path.count("/"))
+
     def unused(self, name: str, taken: frozenset[str] = frozenset()) -> str:
         """Return the name, or else the first like it that no file has."""
         return next(each for each in _names_like(name) if not self.has(each) and each not in taken)
@@ -145,6 +160,14 @@ class Folder:
     def holds(self, name: str, content: bytes) -> bool:
         is_there = (self.root / name).is_file() and not (self.root / name).is_symlink()
         return is_there and self.read(name) == content
+
+    def mentions(self, name: str, other: str) -> bool:
+        """Say whether a file holds the name of another, as a model does that of its table."""
+        whole_name = rb"(?<![\w.-])" + re.escape(PurePosixPath(other).name.encode(errors="replace"))
+        try:
+            return bool(re.search(whole_name, self.read(name)))
+        except InputError:
+            return False
 
     def receive(self, name: str, content: bytes) -> str:
         """Keep a file that was dropped on the page. It never takes the place of one that differs."""

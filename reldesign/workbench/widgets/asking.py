@@ -28,6 +28,7 @@ class Asking:
         self._attempt = attempt
         self._on_read = on_read
         self._attempts = 0
+        self.choices: dict[str, dict[str, str]] = {}  # for those of the settings that are menus
         with c.box("asking") as self._frame:
             self._headline = c.words("", "title").props("role=status")
             self._questions = Questions(answers)
@@ -44,7 +45,7 @@ class Asking:
         self._questions.show(refusal.questions)
         with self._faults.clear():
             show_faults(refusal)
-        self._panel.show(self._settings, columns, refusal.questions)
+        self._panel.show(self._settings, columns, refusal.questions, self.choices)
 
     async def read(self, earlier: InputError | None = None) -> None:
         """An `earlier` refusal stands if the attempt meets none of its own."""

@@ -11,6 +11,13 @@ from reldesign.workbench.editing.answers import blanks_in
 from reldesign.workbench.jobs.messages import Column
 from reldesign.workbench.widgets import common as c
 
+KINDS = {
+    "parts": "a parts list",
+    "records": "failure records",
+    "upgrades": "upgrades to a fault tree",
+    "observations": "observed states",
+    "rules": "fuzzy rules",
+}
 PARTS_KEYS = {key: f"{key}: {each.meaning}" for key, each in KEYS.items()} | {"resource": "resource: such as a cost"}
 RECORDS_KEYS = {key: key for key in HEADINGS}
 _MOST_COLUMNS = 100
@@ -23,12 +30,17 @@ def _advised(heading: str, questions: Sequence[Doubt]) -> dict[str, str]:
 
 
 class ColumnsTable:
-    def __init__(self, keys: Mapping[str, str], on_choice: Callable[[str, str], None]) -> None:
-        """`on_choice` gets a heading and its meaning, which is empty if that is left to the reader."""
-        self._keys = keys
+    def __init__(
+        self, keys: Mapping[str, str] | None = None, on_choice: Callable[[str, str], None] | None = None
+    ) -> None:
+        """`on_choice` gets a heading and its meaning, which is empty if that is left to the reader.
+
+        Without it the columns are only shown.
+        """
+        self._keys = keys or {}
         self._on_choice = on_choice
         self._shown: Any = None
-        self._body = c.box("columns")
+        self._body = c.box("columns" if on_choice else "columns only-shown")
 
     def show(self, columns: list[Column], stated: Mapping[str, str], questions: Sequence[Doubt]) -> None:
         advice = [_advised(column.heading, questions) for column in columns[:_MOST_COLUMNS]]
@@ -36,7 +48,8 @@ class ColumnsTable:
             return
         self._shown = state
         with self._body.clear():
-            for title in ("Heading", "Its first cells", "Understood as", "Meaning") if columns else ():
+            titles = ["Heading", "Its first cells", "Understood as", *(["Meaning"] if self._on_choice else [])]
+            for title in titles if columns else ():
                 c.words(title, "head")
             for column, advised in zip(columns, advice, strict=False):
                 self._row(column, str(stated.get(column.heading) or ""), advised)
@@ -48,6 +61,8 @@ class ColumnsTable:
             c.words("In question", "fault")
         else:
             c.words(column.meaning or "…", "quiet" if column.meaning.startswith(("ignored", "not ")) else "")
+        if self._on_choice is None:
+            return
         first = {key: f"{key}: {label} (suggested)" for key, label in advised.items()}
         options = (
             {"": "(automatic)"}

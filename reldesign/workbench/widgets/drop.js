@@ -31,7 +31,7 @@ export default {
         const answer = await fetch(address, { method: "POST", body: file }).catch(() => null);
         const text = answer ? await answer.text() : `${file.name}: this could not be sent. Give a file, not a folder.`;
         if (!answer?.ok) return this.$emit("refused", { text });
-        if (!more) this.$emit("received", { names: text.split("\n") });
+        if (!more) this.$emit("received", { names: text.split("\n"), given: files.map((each) => each.name) });
       }
     },
   },

@@ -11,8 +11,8 @@ from reldesign.workbench.widgets.common import words
 
 
 class DropZone(ui.element, component="drop.js"):
-    def __init__(self, on_received: Callable[[list[str]], None]) -> None:
-        """`on_received` gets the names that the files have in the folder."""
+    def __init__(self, on_received: Callable[[list[str], list[str]], None]) -> None:
+        """`on_received` gets the names that the files have in the folder, and those that they came with."""
         super().__init__()
         self.props["accept"] = ",".join(READABLE)
         self.props["most"] = limits.FILE_BYTES.most
@@ -24,7 +24,7 @@ class DropZone(ui.element, component="drop.js"):
         self._fault.props["role"] = "alert"
         self.on("large", lambda event: self._refuse(str(limits.FILE_BYTES.refusal(event.args["name"]))))
         self.on("refused", lambda event: self._refuse(event.args["text"]))
-        self.on("received", lambda event: on_received(event.args["names"]))
+        self.on("received", lambda event: on_received(event.args["names"], event.args["given"]))
 
     def _refuse(self, message: str) -> None:
         self._fault.text = inert(message)

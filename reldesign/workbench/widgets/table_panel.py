@@ -7,6 +7,7 @@ from typing import Any
 from nicegui import ui
 
 from reldesign.errors import Doubt
+from reldesign.formats.records.sources import NO_ASSETS
 from reldesign.formats.suffixes import TABLES, WORKBOOKS
 from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.workbench.editing.answers import Given
@@ -14,10 +15,11 @@ from reldesign.workbench.editing.values import as_typed, map_at
 from reldesign.workbench.jobs.messages import Column
 from reldesign.workbench.jobs.wording import LABELS
 from reldesign.workbench.state.answers import Answering
-from reldesign.workbench.state.folder import suffix_of
+from reldesign.workbench.state.folder import Folder, suffix_of
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import ColumnsTable
 
+_AUTOMATIC = {"": "(automatic)"}
 _DATES = {"": "(automatic)", "dmy": "Day first", "mdy": "Month first"}
 _ENCODINGS = {
     "": "(automatic)",
@@ -48,6 +50,13 @@ def settings_for(file: str) -> list[str]:
     if suffix_of(file) not in TABLES:
         return ["encoding"]
     return ["header_row", "sheet" if suffix_of(file) in WORKBOOKS else "encoding"]
+
+
+def choices_for(folder: Folder, name: str, sheets: list[str]) -> dict[str, dict[str, str]]:
+    """Return the menus of a table's sheet, and of where the assets of a log are listed."""
+    own = {sheet: sheet for sheet in sheets}
+    files = {path: path for path in folder.files_beside(name, TABLES)}
+    return {"sheet": _AUTOMATIC | own, "assets": _AUTOMATIC | {NO_ASSETS: "(none)"} | own | files}
 
 
 class _RowChooser:
@@ -89,6 +98,7 @@ class TablePanel:
         self._answering = answering
         self._fields: dict[str, ui.input | ui.select] = {}
         self._held: dict[str, str] = {}  # what each field was last known to hold
+        self._menus = _MENUS
         self._given: Any = None
         with c.box("table-panel"):
             with c.box("table-controls"):
@@ -115,8 +125,8 @@ class TablePanel:
     def _field(self, key: str) -> ui.input | ui.select:
         change = partial(self._set, key)
         field: ui.input | ui.select
-        if key in _MENUS:
-            field = c.choice(LABELS[key], _MENUS[key], self._held[key], change)
+        if key in self._menus:
+            field = c.choice(LABELS[key], self._menus[key], self._held[key], change)
         elif self._is_live:
             field = c.text_input(LABELS[key], self._held[key], change)
         else:
@@ -149,12 +159,24 @@ class TablePanel:
                     c.words(each.words)
                     c.icon_button("close", f"Take back: {each.words}", partial(self._take_back, each))
 
-    def show(self, settings: Sequence[str], columns: list[Column], questions: Sequence[Doubt] = ()) -> None:
-        """`settings` are the keys that get a field."""
-        if list(self._fields) != list(settings):
+    def show(
+        self,
+        settings: Sequence[str],
+        columns: list[Column],
+        questions: Sequence[Doubt] = (),
+        choices: Mapping[str, dict[str, str]] | None = None,
+    ) -> None:
+        """`settings` are the keys that get a field. That is a menu, for those that have `choices`."""
+        menus = _MENUS | {key: options for key, options in (choices or {}).items() if key in settings}
+        if list(self._fields) != list(settings) or self._menus.keys() != menus.keys():
+            self._menus = menus
             self._held = {key: as_typed(self._answering.keys.get(key)) for key in settings}
             with self._settings.clear():
                 self._fields = {key: self._field(key) for key in settings}
+        for key, field in self._fields.items():
+            if isinstance(field, ui.select) and menus[key] != self._menus[key]:
+                field.set_options({x: c.inert(label) for x, label in ({field.value: field.value} | menus[key]).items()})
+        self._menus = menus
         self._show_values()
         self._rows.show(columns)
         self._show_given()
