@@ -60,9 +60,14 @@ def test_a_draft_survives_a_reload_and_a_killed_server(page, tmp_path):
         type_into(page, "Limit on cost", "222000")
         says(page, "of 222,000")
         page.reload()
-        expect(page.get_by_label("Limit on cost")).to_have_value("222000")
+        connected(page)
+        click(page.get_by_label("Limit on cost"))
     finally:
         first.kill()
+    expect(page.get_by_role("alertdialog")).to_contain_text("cannot reach its server")
+    for key in ("Escape", "Escape", "1"):
+        page.keyboard.press(key, delay=50)
+    expect(page.get_by_label("Limit on cost")).to_have_value("222000")
     second = Server(tmp_path)
     try:
         assert second.token != first.token

@@ -86,7 +86,8 @@ class KeptAnswers(Answers):
         self._folder = folder
         self._record = folder.record_name("answers", files)
         kept = folder.record(self._record)
-        self.kind: str | None = kept.get("kind")  # of table that they are about, once that is settled
+        # The kind of table that they are about, once that is settled.
+        self.kind: str | None = kept.get("kind", "records" if kept.get("are_of_records") else None)
         shelved = kept.get("shelved")
         self._shelved: list[tuple[str | None, Document]] = shelved if isinstance(shelved, list) else []
         if isinstance(kept.get("keys"), dict):

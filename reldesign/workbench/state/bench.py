@@ -81,7 +81,7 @@ class Bench:
         return self._desks.setdefault((page, name), Desk(self.solver))
 
     def models(self) -> dict[str, list[str]]:
-        """Return the files from which each model is opened, by its name. Those that are not saved yet are among them."""
+        """Return the files from which each model is opened, by its name. Drafts are among them."""
         drafts = [*unsaved(self.folder), *(session.draft for session in self._sessions)]
         models = {x.name: x.opened for x in drafts if _HAS_COMPONENTS.search(x.text.encode(errors="replace"))}
         for name in self.folder.files():
