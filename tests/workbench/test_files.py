@@ -25,6 +25,12 @@ import reldesign as rd
 PUMP = "mission_time: 100\ncomponents:\n  pump: {reliability: 0.9, units: {max: 3}, uses: {cost: 1}}\nstructure: pump\n"
 
 
+def open_sheet(page, name):
+    click(page.locator(".q-select", has=page.get_by_label("Sheet to open")))
+    with page.expect_navigation():
+        click(page.get_by_role("option", name=name))
+
+
 def test_another_sheet_is_read_as_its_own_kind_and_its_fit_goes_into_a_model(page, folder, tmp_path):
     (folder / "takes.yaml").write_text(PUMP)
     sheets = {
@@ -37,10 +43,10 @@ def test_another_sheet_is_read_as_its_own_kind_and_its_fit_goes_into_a_model(pag
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
     drop(page, tmp_path / "book.xlsx")
-    choose(page, "Sheet to open", "Parts")
+    open_sheet(page, "Parts")
     says(page, "Reliability 0.9,")
     connected(page)
-    choose(page, "Sheet to open", "Lives")
+    open_sheet(page, "Lives")
     expect(page.get_by_role("note")).to_contain_text("failure records")
     connected(page)
     choose(page, "Law", "exponential")

@@ -4,17 +4,14 @@ import pathlib
 
 from nicegui import ui
 
-from reldesign.workbench.editing.answers import fitted_laws, is_about_a_table
-from reldesign.workbench.state.draft import is_utf8
-from reldesign.workbench.state.draft_answers import ModelAnswers
+from reldesign.workbench.editing.answers import is_about_a_table
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
-from reldesign.workbench.widgets.columns import PARTS_KEYS
 from reldesign.workbench.widgets.diagram import DiagramEditor
 from reldesign.workbench.widgets.editor import TextEditor, line_of
 from reldesign.workbench.widgets.grid import ComponentGrid
-from reldesign.workbench.widgets.table_panel import TablePanel, settings_for
+from reldesign.workbench.widgets.model_tables import ModelTables
 
 _POINTER_SCRIPT = (pathlib.Path(__file__).parents[1] / "widgets" / "pointer.js").read_text("utf-8")
 
@@ -25,7 +22,6 @@ class ModelViews:
         self.selection = Selection(lambda: session.document)
         self.selection.listeners.append(self._show_selection)
         self._was_linked = session.names_a_table
-        self._has_an_encoding = bool(session.chosen_encoding) or not is_utf8(session.folder, session.draft.name)
         ui.add_head_html(f"<script>{_POINTER_SCRIPT}</script>")
         self._build_views()
 
@@ -45,22 +41,16 @@ class ModelViews:
             with c.box("view") as self._views["YAML"]:
                 self._editor = TextEditor(session)
             with c.box("view scrolls") as self._views["Columns"]:
-                self._table = TablePanel(ModelAnswers(session), PARTS_KEYS)
+                self._table = ModelTables(session)
         is_new_table = session.names_a_table and session.draft.is_made_from_others and self._is_only_a_table
-        self._tabs.value = "Columns" if is_new_table else "Diagram"
+        self._tabs.value = session.remembered.get("view", "Columns" if is_new_table else "Diagram")
+        if self._tabs.value == "Components":
+            self._grid.open()
         self._tabs.on_value_change(self._open_view)
 
     @property
     def _is_only_a_table(self) -> bool:
         return all(key == "components" or is_about_a_table((key,)) for key in self.session.written or {})
-
-    @property
-    def _table_settings(self) -> list[str]:
-        """The keys for reading that get a field. The others belong to each fitted law."""
-        written = self.session.written or {}
-        if self.session.names_a_table:
-            return [*settings_for(written["components"]), "as_of", "dates"]
-        return ["encoding", "as_of", "dates"] if fitted_laws(written) else ["encoding"]
 
     def _show_selection(self) -> None:
         if self._tabs.value == "Diagram":
@@ -77,6 +67,7 @@ class ModelViews:
             self._tabs.value = "Columns" if self._columns_tab.visible else "YAML"
 
     def _open_view(self) -> None:
+        self.session.remembered["view"] = self._tabs.value
         if self._tabs.value == "Components":
             self._grid.open()
         self._refresh_view()
@@ -84,7 +75,6 @@ class ModelViews:
 
     def _refresh_view(self) -> None:
         """Only the view that is on show is kept up to date."""
-        session = self.session
         for name, view in self._views.items():
             view.set_visibility(name == self._tabs.value)
         if self._tabs.value == "Diagram":
@@ -95,8 +85,7 @@ class ModelViews:
         elif self._tabs.value == "YAML":
             self._editor.refresh()
         else:
-            columns = session.table.columns if session.table and session.names_a_table else []
-            self._table.show(self._table_settings, columns, session.live.questions if session.live else ())
+            self._table.refresh()
 
     def _hear_edit(self) -> None:
         session = self.session
@@ -104,8 +93,7 @@ class ModelViews:
             c.notify("The table's components are now in the model. The table itself is left as it is.")
         if session.written is not None:
             self._was_linked = session.names_a_table
-            reads_files = self._was_linked or bool(fitted_laws(session.written)) or self._has_an_encoding
-            self._columns_tab.set_visibility(reads_files)
+            self._columns_tab.set_visibility(self._table.is_needed)
         if self._tabs.value == "Columns" and not self._columns_tab.visible:
             self._tabs.value = "Diagram"
 

@@ -185,7 +185,8 @@ class Session(FiledDraft):
     def _take(self, outcome: Outcome, is_watched: bool) -> None:
         """A search decides afresh, so what no longer fits of an adopted design is taken out, and it starts again."""
         edits = releases(outcome.questions, self.written or {})
-        if not (edits and outcome.command in commands.DECIDING_AFRESH and outcome.text == self.draft.text):
+        is_afresh = outcome.command in commands.DECIDING_AFRESH and outcome.settings.get("resource") != "changes"
+        if not (edits and is_afresh and outcome.text == self.draft.text):
             super()._take(outcome, is_watched)
             return
         self.change_values(edits)
