@@ -104,7 +104,7 @@ def test_each_command_that_judges_one_design_takes_the_one_on_show(opened, do, r
     reproduced(ranking)
     detail = do(session, session.start, "In detail", "evaluate", {})
     assert reproduced(detail).startswith("Reliability 0.999,")
-    assert ranking.subject == detail.subject == "This is for the design of “Best design”."
+    assert ranking.subject == detail.subject == "This is for the design shown as “Best design”."
     assert session.results["Best design"] is best
 
     do(session, session.show, None)

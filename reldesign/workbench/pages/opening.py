@@ -44,6 +44,8 @@ async def _asking_page(bench: Bench, files: list[str], refusal: InputError | Non
     answers = bench.answers(files)
     goes_on = refusal is not None
     sheets = await bench.sheets_of(files[-1])
+    is_a_table = not _is_a_tree(files) and suffix_of(files[0]) in TABLES
+    settings = [key for key in settings_for(files[-1]) if not (is_a_table and key == "sheet")]  # the strip has that
 
     async def attempt(on_news: Callable[[TableRead], None]) -> Any:
         if _is_a_tree(files):
@@ -58,13 +60,11 @@ async def _asking_page(bench: Bench, files: list[str], refusal: InputError | Non
         if not goes_on:
             c.button("Open the tree", partial(frame.open_files, files), "account_tree").classes("primary")
     with c.box("view scrolls"), c.box("notice"):
-        asking = Asking(
-            answers, settings_for(files[-1]), attempt, lambda _: frame.open_files(files) if goes_on else None
-        )
+        asking = Asking(answers, settings, attempt, lambda _: frame.open_files(files) if goes_on else None)
         ui.link("Back to the start page", "/start")
     asking.choices = choices_for(bench.folder, files[-1], sheets)
-    if not _is_a_tree(files) and suffix_of(files[0]) in TABLES:
-        Sources(bench, files, None).show_table(None, [])
+    if is_a_table:
+        Sources(bench, files, None).show_table(None, sheets)
     else:
         Sources(bench, files, None).show_files()
     await asking.read(refusal)
@@ -73,7 +73,8 @@ async def _asking_page(bench: Bench, files: list[str], refusal: InputError | Non
 def _companion_page(bench: Bench, name: str, kind: str, columns: list[Column]) -> None:
     """Upgrades and observed states mean something only beside a tree or a model."""
     is_upgrades = kind == "upgrades"
-    others = [other for other in bench.folder.files() if suffix_of(other) in (TREES if is_upgrades else MODELS)]
+    trees = [other for other in bench.folder.files() if suffix_of(other) in TREES]
+    others = trees if is_upgrades else [model for model, opened in bench.models().items() if opened == [model]]
     with frame.header():
         c.words(name, "file-name")
     with c.box("view scrolls"), c.box("notice"):

@@ -33,7 +33,7 @@ class RecordsPage:
         with frame.header():
             self._build_commands()
         with c.box("page"):
-            with ui.splitter(horizontal=True, value=38, limits=(10, 88)).classes("main") as split:
+            with ui.splitter(horizontal=True, value=34, limits=(10, 88)).classes("main") as split:
                 with split.before, c.box("view scrolls"):
                     self._table = TablePanel(self._answers, RECORDS_KEYS)
                 with split.after:
@@ -41,6 +41,8 @@ class RecordsPage:
             with frame.sidebar():
                 frame.section("The fit")
                 self._flags = Flags("law", "time_unit", "component", on_change=self._type)
+                frame.section("How the table is read")
+                self._table.controls.move(c.box())
         self._carrying = CarryingDialog(bench)
         c.listen(self.desk, self._hear)
         self._fit()
@@ -52,9 +54,9 @@ class RecordsPage:
         c.button("Redo", redo, "redo", "Ctrl+Y")
         take_file_keys(undo=undo, redo=redo)
         c.box("grow")
+        self._stop = c.button("Stop", self.desk.stop, "stop").classes("halt")
         tip = "Carry these laws into a new model, or into the components of one that you have"
         c.button("Use in a model", self._carry, "add", tip).classes("primary")
-        self._stop = c.button("Stop", self.desk.stop, "stop").classes("halt")
 
     @staticmethod
     def _step(step: Callable[[], None]) -> None:

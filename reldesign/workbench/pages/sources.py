@@ -25,7 +25,6 @@ class Sources:
         self._session = session
         self._received = bench.receipts.get(tuple(files), [])
         self._strip = c.box("sources").props('role=note aria-label="What each file became"')
-        self._strip.move(target_index=1)
 
     def _turn_to(self, kind: str | None, sheet: str | None) -> None:
         with c.refusals_shown():

@@ -44,7 +44,7 @@ def _files(bench: Bench) -> None:
     drafts = unsaved(bench.folder)
     edited = [draft.opened for draft in drafts]
     names = [name for name in bench.folder.files() if [name] not in edited]
-    section(f"In {bench.folder.root.name or bench.folder.root}")
+    section(f"In the folder {bench.folder.root.name or bench.folder.root}")
     with c.box("files"):
         for draft in drafts:
             file_link(" + ".join(draft.opened), address_of(draft.opened), "Draft")
@@ -67,7 +67,7 @@ def start_page(bench: Bench) -> None:
             _files(bench)
         with c.box("start-examples"):
             for title, examples in EXAMPLES.items():
-                section(title)
+                section(f"Examples: {title}")
                 with c.box("cards"):
                     for example in examples:
                         with c.box("card", "button").on("click", partial(_open_example, bench, example)):

@@ -51,8 +51,8 @@ def study_page(bench: Bench, session: Session) -> None:
         c.button(
             "Open the model", c.after_edits(session, open_the_model), "schema", "The study reads it as it is saved"
         )
-        start = c.button("Compare", c.after_edits(session, compare), "bolt", "Carry out every run").classes("primary")
         stop = c.button("Stop", session.stop, "stop", "The runs that are finished are kept").classes("halt")
+        start = c.button("Compare", c.after_edits(session, compare), "bolt", "Carry out every run").classes("primary")
     with c.box("page"):
         with ui.splitter(horizontal=True, value=32, limits=(10, 88)).classes("main") as split:
             with split.before, c.box("views"):
@@ -62,6 +62,7 @@ def study_page(bench: Bench, session: Session) -> None:
         with frame.sidebar():
             frame.section("The study")
             form = Form(session, build, other_keys)
+            frame.section("Scenarios")
             scenarios = ScenariosForm(session)
             with frame.folded("How to search"):
                 flags = Flags("solver", "time_limit", "gap", kept=session.remembered.setdefault("flags", {}))

@@ -106,10 +106,15 @@ class FiledDraft(EditedDraft):
         self._keep()
         self.tell("text")
 
+    def _note_the_writing(self) -> None:
+        """What the draft has just written is no change on disk, however its encoding would now be guessed."""
+        self._filed()
+        self._on_disk = fingerprint(self.folder.root / self.draft.name), self.draft.base
+
     def save(self, overwrite: bool = False, as_utf8: bool = False) -> None:
         self._read_typing()
         self.draft.save(self.folder, overwrite, as_utf8)
-        self._filed()
+        self._note_the_writing()
 
     def _free_name(self, typed: str) -> str:
         name = name_beside(self.draft.name, typed)
@@ -124,7 +129,7 @@ class FiledDraft(EditedDraft):
             self.save()
             return
         self.draft.save_as(self.folder, self._free_name(typed))
-        self._filed()
+        self._note_the_writing()
 
     def rename(self, typed: str) -> None:
         """Edits that are not saved stay so."""

@@ -40,8 +40,8 @@ class Decided(NamedTuple):
 
     @property
     def words(self) -> str:
-        point = "" if self.point is None else f"point {self.point + 1} of "
-        return f"the {'plan' if self.is_a_plan else 'design'} of {point}“{self.outcome.title}”"
+        where = "shown as" if self.point is None else f"at point {self.point + 1} of"
+        return f"the {'plan' if self.is_a_plan else 'design'} {where} “{self.outcome.title}”"
 
     async def ask(self, job: Callable[..., Any]) -> Any:
         return await self.outcome.ask(job, self.point)

@@ -80,6 +80,12 @@ class ResultBar:
         outcome = on_show(self._desk)
         return outcome if outcome and outcome.shown and outcome.shown.ticket else None
 
+    async def _after_the_check(self) -> Outcome | None:
+        """The click that asks for the live result may itself have ended an edit."""
+        if self._session and self._desk.current is self._desk.live:
+            await self._session.checked()
+        return self._whole_result()
+
     def _adopt_it(self) -> None:
         session, outcome = self._session, self._whole_result()
         if not (session and outcome and (decided := outcome.decided)):
@@ -92,11 +98,11 @@ class ResultBar:
         session.edit_later(adopt())
 
     async def _pin_it(self) -> None:
-        if outcome := self._whole_result():
+        if outcome := await self._after_the_check():
             await self._desk.toggle_pin(outcome)
 
     async def _download(self, suffix: str) -> None:
-        if (outcome := self._whole_result()) is None:
+        if (outcome := await self._after_the_check()) is None:
             return
         why_stale = self._desk.why_stale(outcome)
         notes = [why_stale and f"This result is out of date. {why_stale}", outcome.subject, *outcome.notes]

@@ -123,7 +123,6 @@ class ResultPanel:
                 for warning in dict.fromkeys([*outcome.notes, *shown.warnings]):
                     c.words(warning, "warning")
                 self._show_command(outcome)
-                c.show_reading([*outcome.reading, *shown.reading])
             if len(self.desk.pins) > (outcome in self.desk.pins):
                 unpinned = [] if outcome in self.desk.pins else [(outcome.title, outcome)]
                 show_table(side_by_side([*labelled_pins(self.desk), *unpinned]))
@@ -132,6 +131,8 @@ class ResultPanel:
                 show_table(table)
             if shown.decides != "plan":  # whose schedule says the most
                 self._charts.move(target_index=-1)
+        with c.box("facts readings"):
+            c.show_reading([*outcome.reading, *shown.reading])
         self._show_charts()
 
     def refresh(self) -> None:

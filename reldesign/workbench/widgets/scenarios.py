@@ -13,7 +13,7 @@ from nicegui import background_tasks, ui
 
 from reldesign.errors import InputError
 from reldesign.formats.suffixes import MODELS, TABLES, TREES
-from reldesign.model.values.document import Path
+from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing.scenarios import with_scenario_renamed, with_typed_unless_blank, without_scenario
 from reldesign.workbench.editing.values import Document, as_typed, map_at, plain_number, value_at, with_value, without
 from reldesign.workbench.jobs import looking
@@ -89,7 +89,7 @@ class ScenariosForm:
             self.session.leave_field((*changes.path, key))
             self.refresh()
 
-        field = self._fields[changes, key] = c.text_input(key, "", typed)
+        field = self._fields[changes, key] = c.described(c.text_input(key, "", typed), key)
         c.on_leaving(field, left)
         if not changes.is_the_sweep:
             with field.add_slot("append"):
@@ -213,6 +213,8 @@ class ScenariosForm:
         for (changes, key), field in self._fields.items():
             own = self._values.get(key)
             c.set_props(field, placeholder=f"The model has {own}" if own else "No change yet")
+            errors = (x for x in self.session.errors if f"{dotted(changes.path)}: {key}: " in x)
+            c.set_error(field, next(errors, "").rpartition(f" {key}: ")[2])
             if field is not self._typing:
                 field.value = as_typed(value_at(document, (*changes.path, key)))
         self._is_showing = False

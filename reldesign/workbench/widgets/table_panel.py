@@ -101,7 +101,7 @@ class TablePanel:
         self._menus = _MENUS
         self._given: Any = None
         with c.box("table-panel"):
-            with c.box("table-controls"):
+            with c.box("table-controls") as self.controls:
                 self._settings = c.box("settings")
                 self._rows = _RowChooser(answering)
             self._settled = c.box("settled")
