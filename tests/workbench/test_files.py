@@ -75,6 +75,7 @@ def test_nothing_in_the_bars_moves_and_a_result_says_when_its_table_has_changed(
     press(page, "Optimize")
     says(page, "(proven)")
     press(page, "Pin")
+    assert [button.bounding_box() for button in buttons] == places
     press(page, "moves.yaml")
     click(page.get_by_text("Save as…"))
     type_into(page, "File name", "moved")

@@ -197,4 +197,7 @@ def test_an_encoding_is_chosen_on_the_page_and_never_changed_unasked(page, serve
     press(page, "Save as UTF-8")
     assert written(page, file) == "# Hlavní okruh λ\ncomponents: czech.csv\n"
     page.reload()
+    connected(page)
+    expect(page.locator(".cm-content")).to_contain_text("okruh λ")
+    view(page, "Diagram")
     expect(page.locator(".canvas")).to_contain_text("čerpadlo")

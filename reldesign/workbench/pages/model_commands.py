@@ -1,19 +1,16 @@
 """The commands in the header of a model's page."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 from nicegui import ui
 
 from reldesign.formats.edits.spelling import whole
-from reldesign.formats.suffixes import TABLES
 from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.question import completed, has_designs
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
-from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.question import lacks_of, question_of, remember
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
@@ -46,7 +43,6 @@ class ModelCommands:
             ui.menu_item("Minimal cut sets", self._command("Cut sets", "evaluate", sets=True))
             ui.menu_item("Simulate", self._command("Simulation", "simulate", "runs", "seed"))
             ui.menu_item("Compare scenarios", c.after_edits(self.session, self._new_study))
-            self._offer_other_readings()
             ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
         self._stop.classes("halt")
@@ -74,14 +70,6 @@ class ModelCommands:
         if subject == "shutdown":
             return "Harden" if is_tree(self.session.document) else "Plan a shutdown"
         return "Plan the years" if subject == "years" else "Optimize"
-
-    def _offer_other_readings(self) -> None:
-        draft = self.session.draft
-        if not draft.is_made_from_others or suffix_of(draft.opened[-1]) not in TABLES:
-            return
-        is_a_tree = len(draft.opened) > 1
-        label, kind = ("How the upgrades were read", "answers") if is_a_tree else ("Read it as records", "records")
-        ui.menu_item(label, partial(ui.navigate.to, f"{frame.address_of(draft.opened)}&kind={kind}"))
 
     def _command(self, title: str, command: str, *flags: str, **more: Any) -> Callable[[], Any]:
         def start() -> None:
