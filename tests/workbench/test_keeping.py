@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reldesign as rd
+from reldesign.formats.edits.abridging import abridge
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
-from reldesign.workbench.editing import deleting, structure
+from reldesign.workbench.editing import deleting, rows, structure
 from reldesign.workbench.editing.mending import renamed
 from reldesign.workbench.editing.names import names_under
 from reldesign.workbench.editing.pasting import with_pasted_parts
@@ -41,11 +42,11 @@ def edited(text, change):
 
 
 @st.composite
-def commented_models(draw):
+def commented_models(draw, names=NAMES):
     """Each comment ends in the name of the part that it is about."""
     start, item, end = draw(st.sampled_from(LISTS))
-    components = "".join(draw(st.sampled_from([BLOCK, LINE])).format(name) for name in NAMES)
-    items = "".join(item.format(name) for name in draw(st.permutations(NAMES)))
+    components = "".join(draw(st.sampled_from([BLOCK, LINE])).format(name) for name in names)
+    items = "".join(item.format(name) for name in draw(st.permutations(names)))
     return f"# The plant\ncomponents:\n{components}{start}{items}{end}"
 
 
@@ -88,6 +89,31 @@ def test_an_input_that_is_moved_takes_its_comments_along(text, index):
     order = parse(moved, "m.yaml")["structure"]["series"]
     assert sorted(moved.splitlines()) == sorted(text.splitlines())
     assert re.findall(r"# before (\w+)", moved) == re.findall(r"# place (\w+)", moved) == order
+
+
+EDITS = [
+    lambda old, name: with_typed(old, ("components", name, "reliability"), ""),
+    lambda old, name: with_typed(old, ("components", name, "exponential", "mttf"), "3"),
+    lambda old, name: renamed(old, name, f"{name}s"),
+    lambda old, name: rows.copy_rows(old, [("components", name)]).document,
+    lambda old, name: rows.delete_rows(old, [("components", name)]).document,
+]
+
+
+@given(
+    commented_models([*NAMES, "belt", "gear", "hose", "duct"]), st.lists(st.sampled_from(EDITS), max_size=3), st.data()
+)
+def test_an_abridged_text_is_spliced_as_the_whole_would_be(text, edits, data):
+    def unabridged(text):
+        """An ampersand might be an anchor."""
+        return text.replace("# The plant", "# The plant & all")
+
+    for edit in edits:
+        old = parse(text, "m.yaml")
+        new = edit(old, data.draw(st.sampled_from(list(old["components"]))))
+        assert abridge(text, old, new) and not abridge(unabridged(text), old, new)
+        text, expected = (spliced(each, old, new, "m.yaml") for each in (text, unabridged(text)))
+        assert unabridged(text) == expected
 
 
 def pasted(component, text):

@@ -1,6 +1,7 @@
 """The fewest changes to a text that make it say what another document says."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import yaml
 
 from reldesign.errors import InputError
 from reldesign.formats.edits import comments, spelling
+from reldesign.formats.edits.abridging import abridge
 from reldesign.formats.edits.spans import Span, Spans
 from reldesign.formats.writing import as_json
 from reldesign.formats.yaml_in import parse
@@ -52,11 +54,11 @@ def _scalars(value: Any) -> set[str]:
 
 def _successors(pairs: list[tuple[int, int]], old: list[Any], new: list[Any]) -> list[tuple[int, int]]:
     """Drop each pair whose old item has moved into another. Its comments must not pass to what has taken its place."""
-    everywhere = _scalars(new)
+    in_changed_items = _scalars([item for item in new if item not in old])
 
     def has_moved(before: Any, after: Any) -> bool:
         own = _scalars(before)
-        return own.isdisjoint(_scalars(after)) and not own.isdisjoint(everywhere)
+        return own.isdisjoint(_scalars(after)) and not own.isdisjoint(in_changed_items)
 
     return [(first, second) for first, second in pairs if not has_moved(old[first], new[second])]
 
@@ -269,6 +271,34 @@ class _Splicer:
         return f"{spelling.scalar(key, self.is_json, is_key=True)}:{written}"
 
 
+def _spliced_in_passes(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> str | None:
+    """Return None if the text cannot be made to say so."""
+    for _ in range(_PASSES):
+        if old == new:
+            return text
+        text = _Splicer(text, _is_json(file)).spliced(old, new)
+        old = parse(text, file) or {}
+    return None
+
+
+def _spliced_whole(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> str | None:
+    return _spliced_in_passes(comments.without_those_on_deleted_parts(text, old, new), old, new, file)
+
+
+def _spliced_abridged(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> str | None:
+    """This gives the same, without reading the components that are left alone."""
+    short = abridge(text, old, new)
+    if short is None or parse(short.text, file) != short.shorten(old):
+        return None
+    text = comments.without_those_on_deleted_parts(short.text, old, new)
+    changed = _spliced_in_passes(text, short.shorten(old), short.shorten(new), file)
+    return changed and short.restore(changed)
+
+
+def _is_json(file: str) -> bool:
+    return file.lower().endswith(".json")
+
+
 def spliced(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> str:
     """Change a text that reads as `old` so that it reads as `new`. The result is read again, to be sure of that.
 
@@ -277,16 +307,10 @@ def spliced(text: str, old: dict[str, Any], new: dict[str, Any], file: str) -> s
     limits: {cost: 25}  # agreed
     target: 0.9
     """
-    is_json = file.lower().endswith(".json")
-    try:
-        text = comments.without_those_on_deleted_parts(text, old, new)
-        for _ in range(_PASSES):
-            if old == new:
-                return text
-            text = _Splicer(text, is_json).spliced(old, new)
-            old = parse(text, file) or {}
-    except (InputError, yaml.YAMLError):
-        pass
-    if is_json:  # which has no comments to lose
+    for splice in (_spliced_abridged, _spliced_whole):
+        with suppress(InputError, yaml.YAMLError):
+            if (changed := splice(text, old, new, file)) is not None:
+                return changed
+    if _is_json(file):  # which has no comments to lose
         return as_json(new, indent=1, ensure_ascii=False) + "\n"
     raise InputError(f"{file}: this change cannot be fitted into the text as it is laid out. Make it in the YAML.")
