@@ -3,6 +3,7 @@
 import json
 import textwrap
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from html import escape
 from unicodedata import east_asian_width
 
@@ -34,6 +35,7 @@ _SIZES = Sizes(
     letters=_LETTERS,
     node_letters=10,
 )
+_NARROW = replace(_SIZES, row=540)  # in a small window, a series goes on in a further row sooner
 _ARROW = (
     '<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="6" markerHeight="6" orient="auto">'
     '<path d="M0 0L8 4L0 8z"/></marker>'
@@ -157,9 +159,9 @@ def _picture(whole: Piece) -> str:
     return f'<svg viewBox="{view}"><defs>{_ARROW}</defs>{_moved(_contents(whole), _MARGIN, _MARGIN)}</svg>'
 
 
-def block_diagram(root: Part) -> str:
-    return _picture(lay_out_blocks(root, _SIZES))
+def block_diagram(root: Part, is_narrow: bool = False) -> str:
+    return _picture(lay_out_blocks(root, _NARROW if is_narrow else _SIZES))
 
 
-def fault_tree(root: Part) -> str:
-    return _picture(lay_out_tree(root, _SIZES))
+def fault_tree(root: Part, is_narrow: bool = False) -> str:
+    return _picture(lay_out_tree(root, _NARROW if is_narrow else _SIZES))

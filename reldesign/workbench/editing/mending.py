@@ -192,7 +192,8 @@ def rules_removed(before: Document, after: Document) -> list[str]:
     if len(list_at(after, "constraints")) < len(list_at(before, "constraints")):
         removed += [f"the constraint {x}" for x in before["constraints"] if x not in list_at(after, "constraints")]
     for key, kind in (("common_causes", "common cause"), ("dependencies", "dependency"), ("pools", "pool")):
-        removed += [f"the {kind} {name}" for name in map_at(before, key) if name not in map_at(after, key)]
+        if len(map_at(after, key)) < len(map_at(before, key)):  # and so not merely renamed
+            removed += [f"the {kind} {name}" for name in map_at(before, key) if name not in map_at(after, key)]
     return removed
 
 

@@ -24,10 +24,10 @@ class Grid:
 
     def cells(self, document: Document, row: Path) -> list[str]:
         unit = value_at(document, row)
-        return [str(row[-1]), *(_cell(unit, column) for column in self.columns[1:])]
+        return [str(row[-1]), *(cell_text(unit, column) for column in self.columns[1:])]
 
 
-def _cell(unit: Any, column: Path) -> str:
+def cell_text(unit: Any, column: Path) -> str:
     if not isinstance(unit, dict) or column[0] not in unit:
         return ""
     value = value_at(unit, column)
@@ -134,6 +134,6 @@ def with_block_of_cells(document: Document, grid: Grid, corner: tuple[int, int],
     # From the last cell backwards, since a new name moves its own row and those of its options.
     for row, cells in reversed(list(filled)):
         for column, text in reversed(list(zip(columns, cells, strict=False))):
-            if column == NAME or text.strip() != _cell(value_at(document, row), column):
+            if column == NAME or text.strip() != cell_text(value_at(document, row), column):
                 document = with_cell(document, row, column, text)
     return document

@@ -18,7 +18,7 @@ class _Mark(NamedTuple):
 
 
 def _names_in(node: Any) -> set[str]:
-    return {name for _, name in names_under(node, ())}
+    return {name for place, name in names_under(node, ()) if "sharing" not in place}
 
 
 def _place_of(document: Document, name: str) -> Path:

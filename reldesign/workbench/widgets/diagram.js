@@ -1,6 +1,7 @@
 // Shows the server's SVG, and does what needs no round trip: selecting, moving by keys, zooming and colouring.
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const SHADES = 6;
+const NARROW = 740; // pixels
 const centre = (part) => {
   const box = part.querySelector(".shape").getBoundingClientRect();
   return [box.x + box.width / 2, box.y + box.height / 2];
@@ -13,6 +14,7 @@ export default {
   mounted() {
     // `choices` counts those made here. The server's selection is heeded only if it has heard of them all.
     Object.assign(this, { selected: [], choices: 0, paints: [], scale: null, dragged: false, isPressed: false });
+    Object.assign(this, { isNarrow: false, fitsWhole: false });
     this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(this.$el);
     this.draw();
@@ -48,15 +50,17 @@ export default {
     resize() {
       const svg = this.$el.firstElementChild;
       if (!svg || !this.$el.offsetWidth) return;
+      if (this.isNarrow !== (this.$el.offsetWidth < NARROW)) this.$emit("narrow", (this.isNarrow = !this.isNarrow));
       const { width, height } = svg.viewBox.baseVal;
       const across = Math.min(1.2, (this.$el.offsetWidth - 18) / width);
       const whole = Math.min(across, (this.$el.offsetHeight - 4) / height);
-      // Too small to read is no use, so a large drawing scrolls.
-      this.shownScale = this.scale ?? (whole >= 0.62 ? whole : Math.min(1, Math.max(across, 0.7)));
+      // Too small to read is no use, so a large drawing scrolls until the user asks for the whole.
+      this.shownScale = this.scale ?? (whole >= 0.62 || this.fitsWhole ? whole : Math.min(1, Math.max(across, 0.7)));
       svg.style.width = `${width * this.shownScale}px`;
       svg.style.height = `${height * this.shownScale}px`;
     },
     zoom(factor) {
+      this.fitsWhole = !factor;
       this.scale = factor ? Math.min(3, Math.max(0.1, this.shownScale * factor)) : null;
       this.resize();
     },

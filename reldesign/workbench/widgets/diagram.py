@@ -52,8 +52,8 @@ _OTHERS = {
     "Delete": _Action("Delete", "Delete", "Remove what is selected", deleting.delete, "delete_outline"),
 }
 _MOVING = {
-    "<": _Action("Earlier", "Earlier", "Move it before its neighbour", partial(structure.move, step=-1), "first_page"),
-    ">": _Action("Later", "Later", "Move it after its neighbour", partial(structure.move, step=1), "last_page"),
+    "<": _Action("Earlier", "Earlier", "Move it before its neighbour", partial(structure.move, step=-1), "arrow_back"),
+    ">": _Action("Later", "Later", "Move it after its neighbour", partial(structure.move, step=1), "arrow_forward"),
 }
 _ACTIONS = _ADDING | _GROUPING | _MOVING | _OTHERS | {"Backspace": _OTHERS["Delete"]}
 _ZOOMS = (("zoom_out", "Zoom out", 0.8), ("zoom_in", "Zoom in", 1.25), ("fit_screen", "Fit", 0))
@@ -80,6 +80,7 @@ class DiagramEditor:
         self._unfolded: dict[Path, bool] = {}
         self._parts: dict[Path, Part] = {}
         self._is_tree: bool | None = None
+        self._is_narrow = False
         self._painted: list[Any] = []
         self._tools = box("tools")
         with box("canvas-frame"):
@@ -99,6 +100,7 @@ class DiagramEditor:
         self._canvas.on("select", self._chosen)
         self._canvas.on("press", lambda event: self.press(event.args["key"]))
         self._canvas.on("ready", self._ready)
+        self._canvas.on("narrow", self._resized)
 
     def _build_tools(self) -> None:
         def offered(actions: dict[str, _Action]) -> list[tuple[str, str, _Action]]:
@@ -127,6 +129,10 @@ class DiagramEditor:
     def _ready(self) -> None:
         self.paint(again=True)
         self.show_selection()
+
+    def _resized(self, event: Any) -> None:
+        self._is_narrow = bool(event.args)
+        self.draw()
 
     def _zoom(self, factor: float) -> None:
         self._canvas.run_method("zoom", factor)
@@ -183,7 +189,7 @@ class DiagramEditor:
             self._build_tools()
         root = outline(document, self._unfolded)
         self._parts = {part.place: part for part in parts_under(root)} if root else {}
-        svg = (fault_tree if as_tree else block_diagram)(root) if root else ""
+        svg = (fault_tree if as_tree else block_diagram)(root, self._is_narrow) if root else ""
         if svg != self._canvas.props.get("svg"):
             self._canvas.props["svg"] = svg
         self._empty.set_visibility(root is None)

@@ -22,7 +22,7 @@ const VALUE = {
   tooltipField: "cause",
   cellClassRules: { "at-fault": ({ data, colDef }) => data.faults.includes(colDef.field) },
 };
-const RISK = { field: "risk", headerName: "Share of the risk", pinned: "right", width: 84, editable: false, cellClass: "computed" };
+const RISK = { field: "risk", headerName: "Share of the risk", initialWidth: 84, editable: false, cellClass: "computed" };
 
 export default {
   template: `<div class="nicegui-aggrid" tabindex="0" @pointerdown.capture="press" @keydown.capture="key" @paste="paste"></div>`,
@@ -39,7 +39,6 @@ export default {
         editable: true,
         sortable: false,
         cellDataType: false,
-        initialWidth: 112,
         wrapHeaderText: true,
         valueSetter: this.setValue, // the grid's own events come late, and a click on Save could overtake them
         suppressKeyboardEvent: ({ event, editing }) => !editing && event.key === " ",

@@ -18,7 +18,7 @@ from reldesign.reports.layout.names import shorten_apart
 from reldesign.reports.views.view import inert
 from reldesign.workbench.editing import rows, structure
 from reldesign.workbench.editing.places import Edited, name_at
-from reldesign.workbench.editing.values import Document
+from reldesign.workbench.editing.values import Document, value_at
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.state.sheet import Sheet
@@ -29,8 +29,9 @@ from reldesign.workbench.widgets.pasted import PastedParts
 from reldesign.workbench.widgets.schema import label_of
 
 _LIBRARY = pathlib.Path(inspect.getfile(ui.aggrid)).with_name("dist")
-_FEWEST_LETTERS, _MOST_LETTERS = 20, 34  # that the column of names has room for
-_LETTER, _MARGINS = 7, 36  # pixels
+_FEWEST_LETTERS, _MOST_LETTERS = 18, 34  # that the column of names has room for
+_NARROWEST, _WIDEST = 9, 20  # letters, of any other column
+_LETTER, _MARGINS, _INDENT = 7, 22, 14  # pixels
 
 
 class _AgGrid(ui.element, component="grid.js", esm={"nicegui-aggrid": str(_LIBRARY)}):
@@ -58,6 +59,7 @@ class ComponentGrid:
         self.selection = selection
         self._sheet = Sheet()
         self._letters = _FEWEST_LETTERS
+        self._definitions: dict[Path, dict[str, Any]] = {}
         self._long_text = LongText()
         self._widget: _AgGrid | None = None
         self._is_ready = False
@@ -73,7 +75,7 @@ class ComponentGrid:
                 ("Delete", rows.delete_rows, "delete_outline", "Remove the selected rows from the model"),
             ):
                 c.button(label, partial(self._change_rows, edit), icon, tip)
-            c.words("Paste cells from a spreadsheet, with or without their headings.", "quiet advice")
+            c.words("Cells can be pasted from a spreadsheet.", "quiet advice")
         self._frame = c.box("fill")
         self._parts = PastedParts(session)
 
@@ -99,10 +101,23 @@ class ComponentGrid:
         self._sent_rows = {}
         self.refresh()
 
+    def _definition(self, column: Path) -> dict[str, Any]:
+        """A column is made wide enough for what it holds when it first appears, and then stays so."""
+        if column not in self._definitions:
+            heading = _heading(column)
+            document = self.session.document
+            cells = (rows.cell_text(value_at(document, row), column) for row in self._sheet.grid.rows)
+            letters = min(max(_NARROWEST, *map(len, heading.split()), *map(len, cells), 0), _WIDEST)
+            self._definitions[column] = {
+                "field": self._sheet.column_key(column),
+                "headerName": inert(heading),
+                "initialWidth": _MARGINS + _LETTER * letters,
+            }
+        return self._definitions[column]
+
     def _columns(self) -> list[dict[str, Any]]:
-        values = self._sheet.grid.columns[1:]
-        headed = [{"field": self._sheet.column_key(column), "headerName": inert(_heading(column))} for column in values]
-        return [{"width": _MARGINS + _LETTER * self._letters}, *headed]
+        names = {"width": _INDENT + _MARGINS + _LETTER * self._letters}
+        return [names, *map(self._definition, self._sheet.grid.columns[1:])]
 
     def _faults(self, row: Path, errors: tuple[str, ...]) -> dict[str, Any]:
         own = [error for error in errors if f" {dotted(row)}." in error]

@@ -1,9 +1,7 @@
 """The form of what is selected."""
 
-from functools import partial
 from typing import Any
 
-from reldesign.errors import InputError
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.top_level import MODEL_KEYS
 from reldesign.model.structure.dynamic import DEPENDENCY
@@ -34,8 +32,7 @@ class SelectionForm:
     def __init__(self, session: Session, selection: Selection) -> None:
         self.session = session
         self.selection = selection
-        with c.box() as self._holder:
-            self.form = Form(session, self._build, self._watches)
+        self.form = Form(session, self._build, self._watches)
         selection.listeners.append(self.form.refresh)
 
     def _watches(self) -> Any:
@@ -49,22 +46,8 @@ class SelectionForm:
             own += [places, value_at(document, body), [map_at(document, "components", spare) for spare in waiting]]
         return len(places), name, own, self.session.resources, document.get("time_unit")
 
-    def _name_input(self, name: str) -> None:
-        def rename(text: str) -> None:
-            if text.strip() == name:
-                return
-            with self._holder:  # which outlasts this field
-                try:
-                    apply_edit(self.session, renamed(self.session.document, name, text))
-                except InputError as error:
-                    field.value = name
-                    c.notify(error.messages[0], is_error=True)
-
-        field = c.text_input("Name", name, lambda _: None).props(remove="debounce").classes("wide")
-        c.on_commit(field, rename)
-
     def _regroup(self, gate: str) -> None:
-        with self._holder, c.refusals_shown():
+        with c.refusals_shown():
             document, places = structure.regroup(self.session.document, self.selection.places[0], gate)
             apply_edit(self.session, document)
             self.selection.choose(places)
@@ -72,13 +55,13 @@ class SelectionForm:
     def _spares(self, form: Form, gate: Path) -> None:
         def choose(warmth: str) -> None:
             if warmth in _WARMTHS:
-                with self._holder, c.refusals_shown():
+                with c.refusals_shown():
                     apply_edit(self.session, spares.with_warmth(self.session.document, gate, warmth))
 
         document = self.session.document
         warmth = spares.warmth_of(document, gate)
         kinds = _WARMTHS if warmth in _WARMTHS else {warmth: "They differ"} | _WARMTHS
-        c.choice("While the spares wait", kinds, warmth, choose).classes("wide")
+        form.choice("While the spares wait", kinds, warmth, choose)
         for name in spares.spares_of(document, gate)[:_MOST_SPARES] if warmth in ("warm", "mixed") else ():
             schema = COMPONENT.schema["properties"]["dormancy"]
             form.field(("components", name, "dormancy"), schema, f"Dormancy of {name}")
@@ -89,11 +72,11 @@ class SelectionForm:
         gate = gate_of(value_at(document, body))
         if gate in GROUPS:
             kinds = _IN_A_TREE if is_tree(document) else _IN_A_DIAGRAM
-            c.choice("Kind", kinds, gate, self._regroup).classes("wide" if gate in DYNAMIC_GATES else "")
+            form.choice("Kind", kinds, gate, self._regroup)
         if gate == "spare":
             self._spares(form, body)
         if gate in DYNAMIC_GATES:
-            c.words("The order of its inputs matters. Select one, and press Earlier or Later.", "quiet wide")
+            form.words("The order of its inputs matters. Select one, and press Earlier or Later.")
         if gate == "copies":
             form.record(body, COPIES.schema, skipped=["of"])
         elif gate in GATES and "properties" in GATES[gate].schema:
@@ -105,19 +88,18 @@ class SelectionForm:
         name = self.selection.name
         places = self.selection.places
         is_component = name in map_at(document, "components")
-        hint = partial(c.words, classes="quiet wide")
         if name and (is_component or name in map_at(document, "blocks")):
-            self._name_input(name)
+            form.name("Name", name, lambda document, new: renamed(document, name, new))
             form.field(("labels", name), {"description": MODEL_KEYS["labels"].schema["description"]}, "Label")
         if name and is_component:
             component_fields(form, self.session, name)
         elif len(places) > 1:
-            hint(f"{len(places)} are selected. Group them, or link them if they are two nodes.")
+            form.words(f"{len(places)} are selected. Group them, or link them if they are two nodes.")
         elif places and is_node(places[0]):
-            hint(f"Node {places[0][-1]}. Select a second node with Shift, and then Link.")
+            form.words(f"Node {places[0][-1]}. Select a second node with Shift, and then Link.")
         elif places and places[0][:-1] == ("dependencies",):
             form.record(places[0], DEPENDENCY.schema)
         elif places:
             self._gate(form)
         else:
-            hint("Select a component or a group to edit it.")
+            form.words("Select a component or a group to edit it.")
