@@ -106,7 +106,7 @@ def survives(age, time):
 
 def test_what_to_do_in_a_shutdown(page, begin):
     begin("What to do in a shutdown")
-    fill(page, "Life η", "9", "Shape β", "2", "Age now", "8")
+    fill(page, "Scale η", "9", "Shape β", "2", "Age now", "8")
     lacks(page, "add an action")
     press(page, "Add an action")
     fill(page, "time", "5")
@@ -132,7 +132,7 @@ def test_a_plan_over_years(page, begin):
 
     begin("A plan over years")
     choose(page, "Which plan?", "The least total cost")
-    fill(page, "Periods", "3", "Cost of a failure", "90", "Life η", "9 y", "Shape β", "2", "Age now", "4 y")
+    fill(page, "Periods", "3", "Cost of a failure", "90", "Scale η", "9 y", "Shape β", "2", "Age now", "4 y")
     press(page, "Add an action")
     fill(page, "cost", "5")
     assert figure(answer(page), "Total cost") == pytest.approx(min(map(total, product((0, 1), repeat=3))), abs=0.06)
@@ -143,7 +143,7 @@ def test_a_safety_function(page, begin):
         return sum((1 - exp(-1e-4 * interval * (i + 0.5) / 1000)) ** channels for i in range(1000)) / 1000
 
     begin("A safety function")
-    fill(page, "Hidden rate λDU", "1e-4", "Time between tests", "50, 400", "cost of a test", "1", "cost", "9")
+    fill(page, "Hidden rate λDU", "1e-4", "Test interval", "50, 400", "cost of a test", "1", "cost", "9")
     fill(page, "Voting", "1oo1, 1oo2", "Mission time", "800")
     lacks(page, "Choose the SIL")
     choose(page, "Target SIL", "SIL 2")

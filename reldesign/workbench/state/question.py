@@ -5,6 +5,7 @@ from typing import NamedTuple
 from reldesign.base.words import listing
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import resource_called
+from reldesign.model.values.document import dotted
 from reldesign.workbench.editing import question as q
 from reldesign.workbench.editing.component import laws_of
 from reldesign.workbench.editing.places import is_tree
@@ -61,6 +62,13 @@ def resources_offered(session: Session) -> list[str]:
     return used
 
 
+def _lacks_a_value(session: Session, component: str) -> bool:
+    place = f" {dotted(('components', component))}."
+    return any(
+        place in error and (" is missing." in error or " has no value." in error) for error in session.errors[:50]
+    )
+
+
 def _lack_in_the_plant(session: Session, question: Question) -> Lack | None:
     document = session.document
     components = map_at(document, "components")
@@ -70,6 +78,8 @@ def _lack_in_the_plant(session: Session, question: Question) -> Lack | None:
         return Lack("Add the first component, in the diagram.", misleads=True)
     if lawless := [name for name, component in components.items() if not all(laws_of(component))]:
         return Lack(f"Select {listing(lawless, 2)}, and say how a unit fails.")
+    if session.errors and (unfinished := [name for name in components if _lacks_a_value(session, name)]):
+        return Lack(f"Select {listing(unfinished, 2)}, and fill in the field that is marked.")
     if question.is_a_plan and not q.has_actions(document):
         return Lack("Select a component, and add an action that could be taken on it.", misleads=True)
     return None

@@ -8,7 +8,7 @@ from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing import component as edits
 from reldesign.workbench.editing.mending import with_choice_renamed
-from reldesign.workbench.editing.values import Document, map_at, value_at, with_value, without
+from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_value, without
 from reldesign.workbench.state.question import question_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.controls import Icon
@@ -47,6 +47,14 @@ def _kinds_of_unit(form: Form, component: Path) -> list[str]:
     return laws
 
 
+def _usual_end(document: Document, path: Path) -> str:
+    """Return what the fewest or the most units are while that field is empty."""
+    component = map_at(document, *path[:2])
+    if "units" not in component:
+        return "1"
+    return "no limit" if path[-1] == "max" else as_typed(component.get("required", "1"))
+
+
 def _count_fields(form: Form, component: Path, is_tested: bool) -> list[str]:
     keys = keys_of(COMPONENT.schema)
     present = map_at(form.session.document, *component)
@@ -56,9 +64,8 @@ def _count_fields(form: Form, component: Path, is_tested: bool) -> list[str]:
     ends = keys_of(keys["units"])
     with form.box("form thirds wide"):
         for end, label in (("min", "Fewest units"), ("max", "Most units")):
-            hint = "no limit" if end == "max" and "units" in present else ""
             path = (*component, "units", end)
-            form.text(path, ends[end], label, hint=hint, read=edits.end_of_units, write=edits.with_end_of_units)
+            form.text(path, ends[end], label, hint=_usual_end, read=edits.end_of_units, write=edits.with_end_of_units)
         form.field((*component, "required"), keys["required"], "Must work", hint="1")
     form.note((*component, "units"))
     return ["units", "required"]

@@ -44,6 +44,7 @@ class _Binding(NamedTuple):
     shape: Schema
     read: Read
     write: Write
+    hint: str | Read
 
 
 class Controls:
@@ -102,11 +103,18 @@ class Controls:
                 continue
             for name in sorted(places, key=len, reverse=True):
                 if found := re.search(rf"(?:^|: ){re.escape(name)}(?:: |\.|(?=\[))(.*)", error):
-                    causes.setdefault(places[name], found[1])
+                    causes.setdefault(*self._nearest(places[name], found[1]))
                     break
         for path, field in self._at_fault.items():
             c.set_error(field, causes.get(path, ""))
         self._note.text = c.inert(next((causes[path] for path in self._noted if path in causes), ""))
+
+    def _nearest(self, path: Path, cause: str) -> tuple[Path, str]:
+        """A key that is missing may have an empty field already."""
+        missing = re.match(r"(\w+) is missing\.", cause)
+        if missing and (*path, missing[1]) in self._at_fault:
+            return (*path, missing[1]), "Fill this in."
+        return path, cause
 
     def note(self, path: Path) -> None:
         """Show any error that is about this place as a whole. It takes no room among the fields."""
@@ -214,11 +222,13 @@ class Controls:
         self._show(box, text_at(self.session.document, path).lower() in ("true", "yes", "on"))
         self._handlers[box] = lambda is_on: self.set(path, "true") if is_on else self.remove(path)
 
-    def name(self, label: str, name: str, rename: Callable[[Document, str], Document], *icons: Icon) -> None:
+    def name(
+        self, label: str, name: str, rename: Callable[[Document, str], Document], *icons: Icon, classes: str = "wide"
+    ) -> None:
         """A name is changed once it is left, since the paths under it change too."""
 
         def make() -> ui.input:
-            made = c.text_input(label, name, lambda _: None).props(remove="debounce").classes("wide")
+            made = c.text_input(label, name, lambda _: None).props(remove="debounce").classes(classes)
             c.on_commit(made, lambda text: self._handle(made, text.strip()))
             return self._with_icons(made, icons)
 
@@ -254,7 +264,7 @@ class Controls:
         shape: Schema,
         label: str,
         *icons: Icon,
-        hint: str = "",
+        hint: str | Read = "",
         read: Read = text_at,
         write: Write = with_typed,
     ) -> None:
@@ -267,11 +277,11 @@ class Controls:
             return self._with_icons(made, icons)
 
         field = self._page.element(("text", label, *(icon.name for icon in icons)), make)
-        self._bindings[field] = _Binding(path, shape, read, write)
+        is_list = "array" in shape.get("type", "")
+        self._bindings[field] = _Binding(path, shape, read, write, "[a, b, …]" if is_list else hint)
         self._at_fault[path] = field
         self._handlers |= {(field, icon.name): icon.action for icon in icons}
-        is_list = "array" in shape.get("type", "")
-        c.set_props(field, placeholder="[a, b, …]" if is_list else hint, title=shape.get("description", ""))
+        c.set_props(field, title=shape.get("description", ""))
         is_wide = len(text) > 16 or len(label) > 23 or is_list
         field.classes(add="wide" if is_wide else None, remove=None if is_wide else "wide")
         self._show_value(field)
@@ -282,17 +292,18 @@ class Controls:
         c.set_props(field, suffix="" if has_its_own else unit_of(shape, time_unit_of(self.session.document)))
 
     def _show_value(self, field: ui.input) -> None:
-        path, shape, read, _ = self._bindings[field]
+        path, shape, read, _, hint = self._bindings[field]
         text = read(self.session.document, path)
         typed = (field.value or "").strip()
         if text not in (typed, plain_number(typed)):
             self._show(field, text)
         self._show_unit(field, shape)
+        c.set_props(field, placeholder=hint if isinstance(hint, str) else hint(self.session.document, path))
 
     def _typed(self, field: ui.input, text: str) -> None:
         if self._is_showing or field not in self._bindings:
             return
-        path, shape, _, write = self._bindings[field]
+        path, shape, _, write, _ = self._bindings[field]
         self._show_unit(field, shape)
         before = self.session.document
         self._is_typing = True

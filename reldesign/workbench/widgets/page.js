@@ -10,6 +10,19 @@ function commitEdit() {
 }
 addEventListener("beforeunload", commitEdit);
 
+// Leaving a field can add a row of chips, or a field to the question. They wait for the click that left it.
+function holdHeights() {
+  const held = [...document.querySelectorAll(".chips, .question-panel")].map((each) => [each, each.getBoundingClientRect()]);
+  for (const [each, { height }] of held) each.style.height = `${height}px`;
+  const released = new AbortController();
+  function release() {
+    released.abort();
+    setTimeout(() => held.forEach(([each]) => (each.style.height = "")));
+  }
+  for (const name of ["pointerup", "pointercancel", "contextmenu"]) addEventListener(name, release, { signal: released.signal });
+}
+addEventListener("pointerdown", holdHeights, true);
+
 // The browser empties such a field itself, since the server's doing so could cross with the next keys.
 function takeText(event, emit) {
   if (event.type !== "click" && !event.target.matches("input")) return;

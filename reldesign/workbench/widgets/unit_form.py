@@ -79,13 +79,13 @@ def _repairable(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
 def _tested(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
     rates = labelled(form, path, keys, rate="Hidden rate λDU", detected_rate="Detected rate λDD")
     rates += labelled(form, path, keys, safe_rate="Safe rate λS", mttr="MTTR")
-    form.several((*path, "interval"), keys["interval"], "Time between tests", "One, or several to choose among")
+    form.several((*path, "interval"), keys["interval"], "Test interval", "One, or several to choose among")
     form.field((*path, "coverage"), keys["coverage"], "Share that a test finds", hint="1")
     cost_fields(form, path, keys, "a test")
     if "partial" not in map_at(form.session.document, *path):
         return [*rates, "interval", "coverage", "uses"]
     own = keys_of(keys["partial"])
-    form.several((*path, "partial", "interval"), own["interval"], "Time between partial tests", "One, or several")
+    form.several((*path, "partial", "interval"), own["interval"], "Partial test interval", "One, or several")
     form.field((*path, "partial", "coverage"), own["coverage"], "Share that one finds")
     cost_fields(form, (*path, "partial"), own, "a partial test")
     form.note((*path, "partial"))
@@ -95,7 +95,7 @@ def _tested(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
 
 _FIELDS_OF: dict[str, Callable[[Form, Path, dict[str, Schema]], list[str]]] = {
     "exponential": partial(labelled, mttf="MTTF", rate="Rate"),
-    "weibull": partial(labelled, scale="Life η", shape="Shape β"),
+    "weibull": partial(labelled, scale="Scale η", shape="Shape β"),
     "repairable": _repairable,
     "tested": _tested,
 }
