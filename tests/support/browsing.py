@@ -64,7 +64,7 @@ def field(page, label):
 
 def type_into(page, label, text):
     """Type over what a field holds, and stay in it."""
-    click(field(page, label), position={"x": 5, "y": 25})
+    click(field(page, label), position={"x": 5, "y": 16})
     page = _page_of(page)
     page.keyboard.press("ControlOrMeta+a")
     if text:

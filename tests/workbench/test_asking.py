@@ -57,7 +57,7 @@ def test_the_best_within_a_budget(page, begin):
     fill(page, "Reliability", ".8", "cost", "300", "Most units", "5")
     press(page, "Offer another kind of unit")
     dearer = page.locator(".group").nth(1)
-    fill(dearer, "Kind of unit", "b", "Reliability", ".9", "cost", "400")
+    fill(dearer, "Kind of unit", "b", "Reliability", ".9", "cost of a unit", "400")
     lacks(page, "Fill in a limit")
     fill(page, "Limit on cost", "1,100")
     mixes = [(a, b) for a, b in product(range(6), repeat=2) if 300 * a + 400 * b <= 1100]
@@ -187,3 +187,16 @@ def test_nothing_moves_or_is_replaced_when_an_error_comes_or_a_name_is_changed(p
     assert rd.load(folder / "still.yaml").document["components"] == {
         "f2": {"repairable": {"mttf": "9000", "mttr": "10"}, "units": {"max": "4"}, "uses": {"cost": "3"}}
     }
+
+
+def test_chips_that_take_another_row_wait_for_the_click_that_left_them(page, server, folder):
+    text = PUMP.replace("    uses:", "    spares: {stock: 1, lead_time: 5}\n    uses:")
+    open_text(page, server, folder, "chips.yaml", text)
+    select(page, "pump")
+    type_into(page, "Spares in stock", "2;3;4;5;6;7;8;9")
+    page.get_by_role("button", name="More about this component").click(delay=600)
+    expect(page.locator(".q-menu")).to_be_visible()
+    page.keyboard.press("Escape")
+    press(page, "Remove 2")
+    press(page, "Save")
+    assert written(page, folder / "chips.yaml") == text.replace("stock: 1", "stock: [1, 3, 4, 5, 6, 7, 8, 9]")

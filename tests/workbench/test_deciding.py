@@ -255,7 +255,7 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
 
 def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
     drop(page, EXAMPLES["renewal-programme.yaml"])
-    type_into(page, "cost in a period", "30000")
+    type_into(page, "Period limit on cost", "30,000")
     press(page, "Plan the years")
     best = rd.maintain(rd.example("renewal-programme").replace({"period_limits.cost": 30000}))
     assert says(page, "Best programme (proven)").splitlines() == str(best).splitlines()[:2]

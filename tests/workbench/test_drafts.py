@@ -139,7 +139,7 @@ def test_the_three_views_stay_in_step(page, server, folder):
 def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder):
     open_text(page, server, folder, "grey.yaml", PUMP)
     select(page, "pump")
-    press(page, "Add")
+    press(page, "More about this component")
     standby = page.locator(".q-menu .q-item", has=page.get_by_text("Standby", exact=True))
     expect(standby).to_contain_text("a unit takes over at the time when another fails")
     expect(standby).to_have_attribute("aria-disabled", "true")

@@ -9,7 +9,7 @@ import reldesign as rd
 from reldesign.formats.yaml_in import parse
 from reldesign.workbench.editing import component as edits
 from reldesign.workbench.editing.question import Question, completed, measure_of, posed_by, posing
-from reldesign.workbench.editing.values import with_typed
+from reldesign.workbench.editing.values import bare_list_at, in_brackets, with_typed
 
 PUMP = ("components", "pump")
 QUESTIONS = [Question(*pair) for pair in product(("design", "shutdown", "years"), ("best", "cheapest", "total"))]
@@ -75,6 +75,13 @@ def test_only_commas_that_part_thousands_are_taken_out(typed, held):
 def test_a_comma_between_brackets_that_could_part_thousands_is_refused():
     with pytest.raises(rd.InputError, match="'9,000' could be one number or several"):
         with_typed({}, ("uses", "cost"), "[9,000, 17,000]")
+
+
+@pytest.mark.parametrize("value", [["12", "6", "6"], ["5"], ["a, b", "c"], ["max(1, 2)", "3"], "max(1, 2)", "7"])
+def test_a_list_is_shown_without_brackets_only_where_it_is_read_back_the_same(value):
+    shown = bare_list_at({"days": value}, ("days",))
+    assert with_typed({}, ("days",), in_brackets(shown)) == {"days": value}
+    assert (shown == "12, 6, 6") == (value == ["12", "6", "6"])
 
 
 def test_another_law_keeps_the_mttf_and_drops_the_crews_that_it_cannot_have():

@@ -130,6 +130,29 @@ def text_at(document: Document, path: Path) -> str:
     return as_typed(value_at(document, path))
 
 
+def bare_list_at(document: Document, path: Path) -> str:
+    """Return a list without its brackets, where it would be read back the same. Anything else is as it is typed."""
+    value = value_at(document, path)
+    if isinstance(value, list) and all(isinstance(item, str) for item in value):
+        bare = ", ".join(value)
+        if len(value) > 1 and in_brackets(bare) == flow(value):
+            return bare
+    return as_typed(value)
+
+
+def in_brackets(text: str, even_one: bool = False) -> str:
+    """Make a list of values that were typed with a comma and a space between them.
+
+    >>> in_brackets("9,000, 17,000"), in_brackets("9,000, "), in_brackets("max(1, 2)"), in_brackets("a", even_one=True)
+    ('[9000, 17000]', '9000', 'max(1, 2)', '[a]')
+    """
+    if text.lstrip().startswith(("[", "{")):
+        return text
+    items = [text.strip()] if "(" in text else [plain_number(item.strip()) for item in re.split(r",(?:\s|$)", text)]
+    items = list(filter(None, items))
+    return flow(items) if len(items) > 1 or (items and even_one) else "".join(items)
+
+
 def chips_at(document: Document, path: Path) -> list[str]:
     """Return the one value, or the several that there are to choose among."""
     value = value_at(document, path)

@@ -86,8 +86,8 @@ def _lack_in_the_plant(session: Session, question: Question) -> Lack | None:
 
 
 def _lack_in_the_question(document: Document, question: Question) -> Lack | None:
-    if question.subject == "years" and "periods" not in document:
-        return Lack("Fill in the number of periods.", misleads=True)
+    if question.subject == "years" and not document.keys() >= {"periods", "mission_time"}:
+        return Lack("Fill in the length of a period, and how many periods to plan.", misleads=True)
     if question.subject == "safety":
         is_whole = q.has_a_target(document) or q.has_a_price(document)
         return None if is_whole else Lack("Choose the SIL to meet, or fill in the highest PFDavg.", misleads=True)
@@ -114,6 +114,8 @@ def _lack_in_the_choices(session: Session, question: Question) -> Lack | None:
             )
     if any("no mission_time" in error or "Add mission_time" in error for error in session.errors):
         return Lack("Fill in the mission time.")
+    if session.errors:
+        return Lack("The message under the model says what is still to be settled.")
     if not question.is_a_plan and not q.has_designs(document):
         return Lack("There is nothing to choose yet. Select a component, and allow it more units or another kind.")
     if question.aim == "best" and not _has_a_limit(document):

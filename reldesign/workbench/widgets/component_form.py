@@ -33,7 +33,7 @@ def _option_fields(form: Form, path: Path) -> str:
     remove = Icon("delete_outline", "Remove this kind", partial(form.edit, partial(edits.without_option, option=path)))
     form.name("Kind of unit", str(path[-1]), lambda document, new: with_choice_renamed(document, path, new), remove)
     law = law_fields(form, path)
-    resource_fields(form, path, keys)
+    resource_fields(form, path, keys, " of a unit")
     form.rare_keys(path, keys, [*_other_laws(law), "uses"], "More about this kind")
     return law
 
@@ -135,4 +135,4 @@ def component_fields(form: Form, session: Session, name: str) -> None:
     shown += _redundancy_fields(form, component, laws)
     if "repairable" in laws:
         shown += repair_fields(form, component)
-    form.rare_keys(component, keys, shown, "Add")
+    form.rare_keys(component, keys, shown, "More about this component")

@@ -277,12 +277,11 @@ class Controls:
             return self._with_icons(made, icons)
 
         field = self._page.element(("text", label, *(icon.name for icon in icons)), make)
-        is_list = "array" in shape.get("type", "")
-        self._bindings[field] = _Binding(path, shape, read, write, "[a, b, …]" if is_list else hint)
+        self._bindings[field] = _Binding(path, shape, read, write, hint)
         self._at_fault[path] = field
         self._handlers |= {(field, icon.name): icon.action for icon in icons}
         c.set_props(field, title=shape.get("description", ""))
-        is_wide = len(text) > 16 or len(label) > 23 or is_list
+        is_wide = len(text) > 16 or len(label) > 23 or "array" in shape.get("type", "")
         field.classes(add="wide" if is_wide else None, remove=None if is_wide else "wide")
         self._show_value(field)
 

@@ -8,14 +8,37 @@ from nicegui import ui
 from reldesign.formats.suffixes import TABLES
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import Document, map_at, value_at, with_typed, with_value, without
+from reldesign.workbench.editing.values import (
+    Document,
+    bare_list_at,
+    in_brackets,
+    map_at,
+    text_at,
+    value_at,
+    with_typed,
+    with_value,
+    without,
+)
 from reldesign.workbench.widgets import common as c
-from reldesign.workbench.widgets.controls import Controls, Icon, Write
-from reldesign.workbench.widgets.schema import Schema, blank, is_map, label_of, shape_for, shapes_of, words_of
+from reldesign.workbench.widgets.controls import Controls, Icon, Read, Write
+from reldesign.workbench.widgets.schema import (
+    Schema,
+    blank,
+    is_map,
+    is_plain_list,
+    label_of,
+    shape_for,
+    shapes_of,
+    words_of,
+)
 
 _SMALL = 3  # a record with no more keys than this shows them all
 _MOST_ENTRIES = 40
 _NAME_A_TABLE = (("fitted", "data"), ("lifecycle", "rules"))
+
+
+def _with_list(write: Write, even_one: bool, document: Document, path: Path, text: str) -> Document:
+    return write(document, path, in_brackets(text, even_one))
 
 
 class Form(Controls):
@@ -42,7 +65,13 @@ class Form(Controls):
             self.word(path, {"": "(none)"} | {name: name for name in self.session.files_beside(TABLES)}, label, tip)
         else:
             icons = [*self._other_shape(path, schema), *remove]
-            self.text(path, shape | {"description": tip}, label, *icons, hint=hint, write=write)
+            read: Read = text_at
+            if any(map(is_plain_list, shapes_of(schema))):
+                read, write = bare_list_at, partial(_with_list, write, is_plain_list(shape))
+                hint = "a, b, …" if is_plain_list(shape) else hint
+            elif "array" in shape.get("type", ""):
+                hint = "[a, b, …]"
+            self.text(path, shape | {"description": tip}, label, *icons, hint=hint, read=read, write=write)
 
     def several(self, path: Path, schema: Schema, label: str, hint: str) -> None:
         """Show values to choose among as chips. A run of values, which is written as a map, keeps its own fields."""

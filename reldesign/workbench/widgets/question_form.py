@@ -12,6 +12,7 @@ from reldesign.model.keys.top_level import MODEL_KEYS
 from reldesign.model.plant import resource_called
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing import question as q
+from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.question import Aim, Question, Subject
 from reldesign.workbench.editing.values import Document, as_typed, list_at, map_at, with_typed
 from reldesign.workbench.state.question import ask, lacks_of, question_of, remember, resources_offered
@@ -31,6 +32,7 @@ _QUESTIONS = _AIMS | {
     "safety": "A safety function",
 }
 _SILS = {"": "(none)"} | {str(level): f"SIL {level}" for level in range(1, 5)}
+_LIMITS = ("limits", "period_limits")
 _MOST_RESOURCES = 12
 _LOWER_IS_BETTER = {"PFDavg": "PFDavg", "probability": "top probability"}
 _FOUND = {"design": "design", "safety": "design", "shutdown": "plan", "years": "plan"}
@@ -67,12 +69,11 @@ def _target_key(document: Document, question: Question) -> str:
 def _keys_needed(document: Document, question: Question) -> list[str]:
     if question.subject == "safety":
         return ["target_sil", "max_unreliability", "trip_cost"]
-    own = {"years": ["periods"], "shutdown": []}.get(question.subject, [])
     if question.aim == "cheapest":
-        return [*own, _target_key(document, question)]
+        return [_target_key(document, question)]
     if question.aim == "total":
-        return [*own, "failure_cost", "downtime_cost", *(["discount_rate"] if question.subject == "years" else [])]
-    return own
+        return ["failure_cost", "downtime_cost", *(["discount_rate"] if question.subject == "years" else [])]
+    return []
 
 
 def _keys_allowed(document: Document, question: Question) -> list[str]:
@@ -105,10 +106,9 @@ class QuestionForm:
 
     def show_readiness(self) -> None:
         lacks = lacks_of(self.session)
-        is_ready = not lacks and not self.session.errors
-        words = lacks[0].words if lacks else self._promise() if is_ready else "See the message under the model."
+        words = lacks[0].words if lacks else self._promise()
         self._status.text = c.inert(words)
-        c.set_props(self._status, **{"data-ready": str(is_ready).lower(), "title": words})
+        c.set_props(self._status, **{"data-ready": "false" if lacks else "true", "title": words})
 
     def _promise(self) -> str:
         document = self.session.document
@@ -129,6 +129,9 @@ class QuestionForm:
         else:
             aim = "cheapest" if name == "safety" else question_of(self.session).aim
             self._ask(Question(cast(Subject, name), aim))
+
+    def _choose_the_aim(self, aim: str) -> None:
+        self._ask(question_of(self.session)._replace(aim=cast(Aim, aim)))
 
     def _ask(self, question: Question) -> None:
         labels = _labels(q.measure_of(self.session.document)) | {"period_limits": "Limits in a period"}
@@ -155,30 +158,38 @@ class QuestionForm:
 
     def _label(self, path: Path) -> str:
         if len(path) > 1:
-            return f"Limit on {path[1]}" if path[0] == "limits" else f"{path[1]} in a period"
+            return f"Limit on {path[1]}" if path[0] == "limits" else f"Period limit on {path[1]}"
         is_safety = question_of(self.session).subject == "safety"
         return _labels("PFDavg" if is_safety else q.measure_of(self.session.document))[str(path[0])]
 
-    def _places(self, question: Question) -> tuple[list[Path], list[Path]]:
-        """Return the fields to show, and those to offer. Every key that bears on the answer is shown."""
-        document = self.session.document
-        needed: list[Path] = [(key,) for key in _keys_needed(document, question)]
+    def _needed(self, question: Question) -> list[Path]:
+        own: list[Path] = [(key,) for key in _keys_needed(self.session.document, question)]
         if question.subject == "years":
-            needed[1:1] = self._limits("period_limits")
-        elif question.aim == "best" or question.subject == "shutdown":
-            needed[:0] = self._limits("limits")
-        resources = resources_offered(self.session)
-        is_plain = document.get("minimize") in (None, q.money_among(resources), "cost") and "cost" in resources
-        present: list[Path] = [("limits", name) for name in map_at(document, "limits")]
-        present += [(key,) for key in q.QUESTION_KEYS if key in document and key not in ("minimize", "period_limits")]
-        present += [] if is_plain or question.aim == "best" else [("minimize",)]
-        self._added = list(dict.fromkeys([*(self._added if question == self._added_to else []), *present]))
+            return [("periods",), *self._limits("period_limits"), *own]
+        has_a_budget = question.aim == "best" or question.subject == "shutdown"
+        return [*self._limits("limits"), *own] if has_a_budget else own
+
+    def _stated(self) -> list[Path]:
+        """Return the place of every key that bears on the answer. That cost is minimised goes without saying."""
+        document = self.session.document
+        limits: list[Path] = [(key, name) for key in _LIMITS for name in map_at(document, key)]
+        keys = [key for key in q.QUESTION_KEYS if key in document and key not in _LIMITS]
+        if document.get("minimize") == "cost" and resource_called("cost", resources_offered(self.session)):
+            keys.remove("minimize")
+        return [*limits, *((key,) for key in keys)]
+
+    def _allowed(self, question: Question) -> list[Path]:
+        keys = _keys_allowed(self.session.document, question)
+        if question.aim != "best" and len(resources_offered(self.session)) > 1:
+            keys.append("minimize")
+        trips: list[Path] = [("limits", TRIPS)] if TRIPS in self.session.resources else []
+        return [*self._limits("limits"), *trips, *((key,) for key in keys)]
+
+    def _shown(self, question: Question) -> list[Path]:
+        earlier = self._added if question == self._added_to else []
+        self._added = list(dict.fromkeys([*earlier, *self._stated()]))
         self._added_to = question
-        shown = list(dict.fromkeys([*needed, *self._added]))
-        allowed = [*self._limits("limits"), *((key,) for key in _keys_allowed(document, question))]
-        allowed += [("limits", TRIPS)] if TRIPS in self.session.resources else []
-        allowed += [("minimize",)] if question.aim != "best" and len(resources) > 1 else []
-        return shown, [path for path in dict.fromkeys(allowed) if path not in shown]
+        return list(dict.fromkeys([*self._needed(question), *self._added]))
 
     def _field(self, form: Form, path: Path) -> None:
         key = str(path[0])
@@ -209,18 +220,17 @@ class QuestionForm:
         document = self.session.document
         question = question_of(self.session)
         name = question.aim if question.subject == "design" else question.subject
-        form.choice("What do you want to find?", _QUESTIONS, name, self._choose, classes="wide main-choice")
+        questions = _QUESTIONS | ({"shutdown": "Which upgrades to make"} if is_tree(document) else {})
+        form.choice("What do you want to find?", questions, name, self._choose, classes="wide main-choice")
         if question.is_a_plan:
-            form.choice(
-                "Which plan?", _AIMS, question.aim, lambda aim: self._ask(Question(question.subject, cast(Aim, aim)))
-            )
+            form.choice("Which plan?", _AIMS, question.aim, self._choose_the_aim)
         if tops := [top for top in list_at(document, "tops") if isinstance(top, str)]:
             form.field(("gate",), MODEL_KEYS["gate"].schema | {"enum": tops}, "Top event")
         label = "Length of a period" if question.subject == "years" else "Mission time"
         with form.box("mission-time"):
             form.field(("mission_time",), MODEL_KEYS["mission_time"].schema, label)
-        shown, offered = self._places(question)
+        shown = self._shown(question)
         for path in shown:
             self._field(form, path)
-        if offered:
+        if offered := [path for path in dict.fromkeys(self._allowed(question)) if path not in shown]:
             form.menu("Another condition", "add", self._offer(offered))

@@ -34,6 +34,11 @@ def is_map(shape: Schema) -> bool:
     return "object" in shape.get("type", "")
 
 
+def is_plain_list(shape: Schema) -> bool:
+    """Say whether it is a list of numbers or of names."""
+    return shape.get("type") == "array" and "number" in shape.get("items", {}).get("type", "")
+
+
 def shape_for(schema: Schema, value: Any) -> Schema:
     """Return the alternative that suits a value. Anything but a map is typed as text."""
     shapes = shapes_of(schema)

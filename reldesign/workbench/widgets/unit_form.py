@@ -12,7 +12,7 @@ from reldesign.workbench.editing.values import map_at, value_at
 from reldesign.workbench.state.question import question_of, resources_offered
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.forms import Form
-from reldesign.workbench.widgets.schema import Schema, blank, keys_of, label_of, shapes_of
+from reldesign.workbench.widgets.schema import Schema, blank, is_map, keys_of, label_of, shapes_of
 
 _WAYS_TO_FAIL = {
     "reliability": "With a known reliability",
@@ -76,20 +76,25 @@ def _repairable(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
     return labelled(form, path, keys, **life, **repair)
 
 
+def _partial_tests(form: Form, path: Path, schema: Schema) -> None:
+    if value_at(form.session.document, path) is None:
+        form.button("Add partial tests", partial(form.set, path, {}), tip=schema["description"])
+        return
+    keys = keys_of(schema)
+    form.several((*path, "interval"), keys["interval"], "Partial test interval", "One, or several to choose among")
+    form.field((*path, "coverage"), keys["coverage"], "Share that one finds")
+    cost_fields(form, path, keys, "a partial test")
+    form.note(path)
+    form.button("Remove the partial tests", partial(form.remove, path), "close")
+
+
 def _tested(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
     rates = labelled(form, path, keys, rate="Hidden rate λDU", detected_rate="Detected rate λDD")
     rates += labelled(form, path, keys, safe_rate="Safe rate λS", mttr="MTTR")
     form.several((*path, "interval"), keys["interval"], "Test interval", "One, or several to choose among")
     form.field((*path, "coverage"), keys["coverage"], "Share that a test finds", hint="1")
     cost_fields(form, path, keys, "a test")
-    if "partial" not in map_at(form.session.document, *path):
-        return [*rates, "interval", "coverage", "uses"]
-    own = keys_of(keys["partial"])
-    form.several((*path, "partial", "interval"), own["interval"], "Partial test interval", "One, or several")
-    form.field((*path, "partial", "coverage"), own["coverage"], "Share that one finds")
-    cost_fields(form, (*path, "partial"), own, "a partial test")
-    form.note((*path, "partial"))
-    form.button("No partial tests", partial(form.remove, (*path, "partial")), "close")
+    _partial_tests(form, (*path, "partial"), keys["partial"])
     return [*rates, "interval", "coverage", "uses", "partial"]
 
 
@@ -105,7 +110,7 @@ def _amount(form: Form, uses: Path, keys: dict[str, Schema], resource: str, labe
     """A cost curve keeps its fields, but is not offered."""
     amount = keys["uses"]["additionalProperties"]
     is_a_curve = isinstance(value_at(form.session.document, (*uses, resource)), dict)
-    schema = amount if is_a_curve else shapes_of(amount)[0]
+    schema = amount if is_a_curve else {"anyOf": [shape for shape in shapes_of(amount) if not is_map(shape)]}
     form.field((*uses, resource), schema | {"description": keys["uses"].get("description", "")}, label)
 
 
@@ -116,12 +121,12 @@ def cost_fields(form: Form, user: Path, keys: dict[str, Schema], what: str) -> N
         _amount(form, (*user, "uses"), keys, resource, f"{resource} of {what}")
 
 
-def resource_fields(form: Form, user: Path, keys: dict[str, Schema]) -> None:
+def resource_fields(form: Form, user: Path, keys: dict[str, Schema], label_end: str = "") -> None:
     """Show every resource of the model, and a way to add one."""
     uses = (*user, "uses")
     written = map_at(form.session.document, *uses)
     for resource in list(dict.fromkeys([*resources_offered(form.session), *written]))[:_MOST_RESOURCES]:
-        _amount(form, uses, keys, resource, resource)
+        _amount(form, uses, keys, resource, resource + label_end)
     form.note(uses)
 
     def add(resource: str) -> None:
