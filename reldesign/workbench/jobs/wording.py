@@ -51,6 +51,7 @@ _FLAGS = {f"--{name.replace('_', '-')}": control(name) for name in LABELS} | {
 _PHRASES = {
     "Add target, max_unreliability, failure_cost or downtime_cost.": "Fill in the question's target, or a cost.",
     "components is missing. A model needs components and a structure.": "nothing is drawn yet. Add a component.",
+    "starts new, set start: new.": "starts new, set “Start” to new, under “More about the model”.",
     "Add it to a component's uses.": "Select a component, and fill in how much of it is used.",
     "Add one, such as reliability: 0.95 or weibull: {scale: 8000, shape: 1.8}.": "Select it, and fill that in.",
     "Add one, or give --time.": "Fill in --time.",

@@ -88,7 +88,7 @@ def _backup_fields(form: Form, component: Path, is_repaired: bool) -> list[str]:
 
     form.choice("How the units back one another up", _BACKUPS, backup, change)
     if backup == "load_sharing":
-        form.field(path, keys[backup], "Power of the load")
+        form.field(path, keys[backup], "Load exponent")
     elif backup:
         own = keys_of(keys[backup])
         form.field((*path, "start"), own["start"], "Chance that one starts", hint="1")

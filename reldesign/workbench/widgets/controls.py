@@ -189,7 +189,7 @@ class Controls:
     ) -> ui.select:
         def make() -> ui.select:
             made: ui.select = c.choice(label, dict(options), value, lambda new: self._handle(made, new))
-            return c.described(made.classes(classes), tip)  # type: ignore[no-any-return]
+            return c.described(made.classes(classes), tip)
 
         def change(new: str) -> None:
             on_change(new)
@@ -216,7 +216,7 @@ class Controls:
     def switch(self, path: Path, label: str, tip: str = "") -> None:
         def make() -> ui.checkbox:
             made: ui.checkbox = ui.checkbox(label, on_change=lambda event: self._handle(made, event.value))
-            return c.described(made.props("dense size=sm").classes("switch"), tip)  # type: ignore[no-any-return]
+            return c.described(made.props("dense size=sm").classes("switch"), tip)
 
         box = self._page.element(("switch", label), make)
         self._show(box, text_at(self.session.document, path).lower() in ("true", "yes", "on"))

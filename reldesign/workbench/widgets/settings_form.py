@@ -18,7 +18,7 @@ def settings_form(session: Session) -> Form:
         return (*_DRAWN, *ASKED_KEYS, *(["gate"] if "tops" in session.document else []))
 
     def build(form: Form) -> None:
-        form.record((), {"properties": schemas}, always=["time_unit"], skipped=skipped())
+        form.record((), {"properties": schemas}, always=["time_unit", "start"], skipped=skipped())
 
     def watches() -> Any:
         left_out = skipped()

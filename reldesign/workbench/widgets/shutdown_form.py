@@ -12,6 +12,7 @@ from reldesign.workbench.editing.component import (
     with_effect,
 )
 from reldesign.workbench.editing.mending import with_choice_renamed, without_choice
+from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.values import map_at, text_at, value_at
 from reldesign.workbench.state.question import question_of
 from reldesign.workbench.widgets.controls import Icon
@@ -49,7 +50,7 @@ def shutdown_fields(form: Form, component: Path, laws: list[str]) -> list[str]:
     keys = keys_of(COMPONENT.schema)
     question = question_of(form.session)
     shown = ["actions", "failed"]
-    form.heading("In a shutdown")
+    form.heading("Upgrades" if is_tree(form.session.document) else "In a shutdown")
     if set(laws) <= set(LIFETIMES):
         form.field((*component, "age"), keys["age"], "Age now", hint="0")
         shown.append("age")
