@@ -110,7 +110,7 @@ def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
     says(page, "no mission_time")
     type_into(page, "Mission time", "8760")
     says(page, "Top event no_feedwater: probability 0.0854")
-    expect(page.locator(".canvas .gate-name", has_text=re.compile("SPARE|PAND|FDEP"))).to_have_count(5)
+    expect(page.locator(".canvas .gate-name", has_text=re.compile("COLD|WARM|PAND|FDEP"))).to_have_count(5)
     click(page.locator(".gate", has_text="seal_loss").locator("rect"))
     expect(page.get_by_label("Trigger").first).to_have_value("seal_water")
     type_into(page, "Limit on cost", "25000")
