@@ -67,7 +67,7 @@ def abridge(text: str, old: dict[str, Any], new: dict[str, Any]) -> Abridged | N
     kept = _near_a_change(before, after) | {next(reversed(before))}
     pieces = [text[: stretches[0][0]]]
     stand_ins: dict[str, str] = {}
-    runs = {}
+    runs: dict[str, str] = {}
     for is_kept, group in groupby(before, kept.__contains__):
         names = list(group)
         piece = text[lines[names[0]][0] : lines[names[-1]][1]]

@@ -66,7 +66,7 @@ def with_cell(document: Document, row: Path, column: Path, text: str) -> Documen
 def _with_entry_after(document: Document, place: Path, name: str) -> Document:
     """Repeat an entry of a map right after itself, under another name."""
     entries = list(map_at(document, *place[:-1]).items())
-    position = [key for key, _ in entries].index(place[-1]) + 1
+    position = [key for key, _ in entries].index(str(place[-1])) + 1
     entries.insert(position, (name, value_at(document, place)))
     return with_value(document, place[:-1], dict(entries))
 
