@@ -41,6 +41,11 @@ structure:
     - spare: [left, reserve]
     - spare: [right, hired]
 """
+# What is sent to the server arrives late, so its answers come in the middle of the next edit.
+SLOW_SERVER = """() => {
+  const emit = window.socket.emit.bind(window.socket);
+  window.socket.emit = (...message) => setTimeout(() => emit(...message), 500);
+}"""
 
 
 def saved(page, file):
@@ -59,6 +64,7 @@ def test_no_column_moves_or_goes_while_the_grid_is_edited(page, server, folder):
     view(page, "Components")
     expect(cell(page, 0, 3)).to_have_text("1")
     before = headings(page)
+    page.evaluate(SLOW_SERVER)
     click(cell(page, 0, 3))
     page.keyboard.press("Delete")  # the column's only value
     type_in_cell(page, 0, 0, "feed")

@@ -100,6 +100,12 @@ class _Outliner:
                 waiting += [(member, depth + 1) for member in part.members]
 
 
+def what_is_drawn(document: Document) -> Document:
+    """Of a component, the outline reads only its dormancy."""
+    dormancies = {name: value_at(keys, ("dormancy",)) for name, keys in map_at(document, "components").items()}
+    return document | {"components": dormancies}
+
+
 def outline(document: Document, unfolded: Mapping[Path, bool]) -> Part | None:
     """`unfolded` has the groups that the user has opened or closed. Others open from the top down, while they fit."""
     place: Path = ("tops",) if "tops" in document else ("structure",)

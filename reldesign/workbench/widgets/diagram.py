@@ -9,12 +9,12 @@ from nicegui import ui
 from reldesign.model.values.document import Path, dotted
 from reldesign.reports.layout.parts import Part, parts_under
 from reldesign.reports.views.view import inert
-from reldesign.workbench.drawing.outline import outline
+from reldesign.workbench.drawing.outline import outline, what_is_drawn
 from reldesign.workbench.drawing.svg import block_diagram, fault_tree, place_id
 from reldesign.workbench.editing import deleting, structure
 from reldesign.workbench.editing.names import places_of
 from reldesign.workbench.editing.places import is_node, is_tree
-from reldesign.workbench.editing.values import map_at
+from reldesign.workbench.editing.values import Document, map_at
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.applying import apply_edit
@@ -81,6 +81,7 @@ class DiagramEditor:
         self._parts: dict[Path, Part] = {}
         self._is_tree: bool | None = None
         self._is_narrow = False
+        self._drawn: Any = None
         self._painted: list[Any] = []
         self._tools = box("tools")
         with box("canvas-frame"):
@@ -182,8 +183,7 @@ class DiagramEditor:
         elif key in _ACTIONS:
             self._carry_out(_ACTIONS[key].edit)
 
-    def draw(self) -> None:
-        document = self.session.document
+    def _lay_out(self, document: Document) -> None:
         if (as_tree := is_tree(document)) != self._is_tree:
             self._is_tree = as_tree
             self._build_tools()
@@ -192,7 +192,14 @@ class DiagramEditor:
         svg = (fault_tree if as_tree else block_diagram)(root, self._is_narrow) if root else ""
         if svg != self._canvas.props.get("svg"):
             self._canvas.props["svg"] = svg
-        self._empty.set_visibility(root is None)
+
+    def draw(self) -> None:
+        """Most edits change only a component's figures, which are painted in afterwards."""
+        drawn = what_is_drawn(self.session.document), dict(self._unfolded), self._is_narrow
+        if drawn != self._drawn:
+            self._drawn = drawn
+            self._lay_out(self.session.document)
+        self._empty.set_visibility(not self._parts)
         is_new = self.session.written is not None and not self.session.names_a_table
         self._first.set_visibility(is_new)
         self._why_empty.text = "Nothing is drawn yet." if is_new else "There is nothing to draw until the file is read."
