@@ -157,7 +157,7 @@ def workbench_edit() -> str:
         with _served(page, folder):
             time.sleep(3)
             plain = _edits_in_each_view(page, "plant.yaml", "Reliability", ("0.125", "0.375"))
-            worn = _edits_in_each_view(page, "shutdown.yaml", "Life η", ("111", "777"))
+            worn = _edits_in_each_view(page, "shutdown.yaml", "Scale η", ("111", "777"))
     return f"200 components, median of {_EDITS} edits: {plain}; with Weibull laws and 600 actions: {worn}"
 
 
