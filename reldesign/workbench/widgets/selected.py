@@ -89,7 +89,7 @@ class SelectionForm:
         places = self.selection.places
         is_component = name in map_at(document, "components")
         if name and (is_component or name in map_at(document, "blocks")):
-            form.name("Name", name, lambda document, new: renamed(document, name, new))
+            form.name("Name", name, lambda document, new: renamed(document, name, new), classes="")
             form.field(("labels", name), {"description": MODEL_KEYS["labels"].schema["description"]}, "Label")
         if name and is_component:
             component_fields(form, self.session, name)
