@@ -128,7 +128,7 @@ def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, ser
     connected(page)
     press(page, "Stop")
     says(page, "Best design found (not proven)")
-    found = re.search(r"Reliability ([\d.]+),", page.locator(".facts").inner_text())[1]
+    found = re.search(r"Reliability ([\d.]+),", page.locator(".facts").first.inner_text())[1]
     press(page, "Adopt")
     says(page, f"Reliability {found},")
 

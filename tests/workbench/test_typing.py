@@ -98,7 +98,7 @@ def test_a_command_runs_on_the_edit_that_is_still_being_made(page, server, folde
     edit(page)
     page.get_by_role("button", name="Optimize").click()
     says(page, "Best design (proven)")
-    expect(page.locator(".facts")).to_contain_text("It uses cost 25.")
+    expect(page.locator(".facts").first).to_contain_text("It uses cost 25.")
 
 
 def test_yaml_that_is_invalid_while_it_is_typed_keeps_every_key(page, server, folder):

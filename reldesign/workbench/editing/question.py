@@ -37,6 +37,7 @@ _POLICIES = (
     ("renewal", "at_age"),
     ("spares", "stock"),
 )
+_CAN_BE_OPEN = {"units", "options", *(path[0] for path in _POLICIES)}
 
 
 class Question(NamedTuple):
@@ -63,9 +64,11 @@ def has_actions(document: Document) -> bool:
 
 
 def _is_open(unit: dict[str, Any]) -> bool:
+    if unit.keys().isdisjoint(_CAN_BE_OPEN):
+        return False
     units = map_at(unit, "units")
     has_a_range = bool(units) and units.get("max") != units.get("min", unit.get("required", "1"))
-    has_policies = any(isinstance(value_at(unit, path), list | dict) for path in _POLICIES)
+    has_policies = any(isinstance(value_at(unit, path), list | dict) for path in _POLICIES if path[0] in unit)
     return has_a_range or has_policies or len(map_at(unit, "options")) > 1
 
 

@@ -17,6 +17,7 @@ from reldesign.workbench.widgets.saving import FileControls
 from reldesign.workbench.widgets.selected import SelectionForm
 from reldesign.workbench.widgets.settings_form import settings_form
 
+_EDITS = ("text", "table", "question")
 _FOR_THE_VIEWS = 58  # their share of the height, until the user drags it elsewhere
 
 
@@ -66,12 +67,13 @@ class ModelPage:
 
     def _hear(self, topic: str) -> None:
         self._views.hear(topic)  # first, since an edit may move the selection
-        if topic in ("text", "table", "question"):
+        if topic in _EDITS:
             for form in self._forms:
                 form.refresh()
         elif topic == "result":
             for form in self._forms:
                 form.show_errors()
             self._flags.show_errors(self.session.errors)
-        self._commands.refresh()
-        self._question.show_readiness()
+        if topic in (*_EDITS, "result"):
+            self._commands.refresh()
+            self._question.show_readiness()
