@@ -177,6 +177,19 @@ def test_an_adopted_design_gives_way_to_the_next_search(opened, do, run, reprodu
     assert "design" not in session.document and "pump no longer fits" in again.notes[0]
 
 
+def test_an_adopted_design_gives_way_in_a_study(bench, opened, do):
+    bench.folder.write("held.yaml", f"{PUMPS}design: {{pump: 2}}\n")
+    study = opened("fewer.yaml", "model: held.yaml\nscenarios:\n  one: {components.pump.units.max: 1}\n")
+    (question,) = study.live.questions
+    assert do(study, answers_of(study).answer, question.answers[0].edits, question).errors == ()
+
+
+def test_an_unsaved_limit_on_the_actions_is_a_flag_that_optimize_takes(opened, do, reproduced):
+    session = opened("mixed.yaml", WORN.replace("0.5,", "0.5, units: {max: 2}, uses: {cost: 1},"))
+    do(session, session.change_values, {("limits", "time"): "2"})
+    reproduced(do(session, session.start, "Best design", "optimize", {}))
+
+
 def test_a_result_can_be_downloaded_once_its_worker_is_gone_and_names_no_flag(bench, opened, do, run, tmp_path):
     bench.folder.write("lives.csv", LIVES)
     session = opened("gone.yaml", PUMPS.replace("reliability: 0.9", "fitted: {data: lives.csv}") + "target: 0.99\n")
@@ -252,8 +265,10 @@ def test_every_example_opens_ready_to_run(bench, example, do, run, reproduced):
         assert rd.fit(bench.folder.root / files[0]).fits
         return
     session = bench.session_of(files)
-    live = do(session, session.check)
+    do(session, lambda: None)
+    live = session.last or do(session, session.check)
     assert live.shown and live.errors == ()
+    assert (live.title == "Ranking") == (example.title == "Radio")
     if session.draft.is_made_from_others:  # the manual's tests run the others, which hold their own questions
         has_actions = any("actions" in component for component in session.document["components"].values())
         best = do(session, session.start, "Best", "maintain" if has_actions else "optimize", {})

@@ -26,6 +26,21 @@ def with_misfits_asked(error: InputError, document: Document) -> InputError:
     return InputError(*(x if isinstance(x, Doubt) else _as_question(x, document) for x in error.messages))
 
 
+def _as_question_of_a_study(message: str) -> str:
+    found = re.match(r"((?:.*?: )?(design|policy)\.[^:]*): (.*)", message)
+    if not found:
+        return message
+    place, key, cause = found.groups()
+    return Doubt(place, cause, [Answer(f"Run without the adopted {key}", (key,), None)])
+
+
+def with_misfits_asked_of_a_study(error: InputError, study: Document) -> InputError:
+    """A study that optimises has no use for its model's design, so its scenarios may remove that."""
+    if study.get("run", "optimize") != "optimize":
+        return error
+    return InputError(*(x if isinstance(x, Doubt) else _as_question_of_a_study(x) for x in error.messages))
+
+
 def releases(questions: Iterable[Doubt], document: Document) -> dict[Path, None]:
     """Return the edits that answer all such questions. A design that changes are counted from is never given up."""
     if "max_changes" in document:

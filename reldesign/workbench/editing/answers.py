@@ -147,9 +147,11 @@ def rule_tables(document: Document) -> list[str]:
 
 def holders_of_laws(document: Document) -> dict[str, Path]:
     """Return the path of each component or option, by a label that says which law it has now."""
-    holders = {}
+    holders: dict[str, Path] = {}
     for name, component in map_at(document, "components").items():
-        options = {f"{name}: {x}": ("components", name, "options", x) for x in map_at(component, "options")}
+        options: dict[str, Path] = {
+            f"{name}: {x}": ("components", name, "options", x) for x in map_at(component, "options")
+        }
         for label, path in (options or {name: ("components", name)}).items():
             law = next((key for key in map_at(document, *path) if key in LAWS and key != "capacity"), None)
             holders[f"{label} (in place of {law})" if law else label] = path

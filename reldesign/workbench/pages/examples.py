@@ -25,6 +25,7 @@ _QUESTIONS: dict[str, dict[Path, str]] = {
     "models/overheating.xml": {("limits", "cost"): "20000"},
     "models/feedwater.dft": {("mission_time",): "8760", ("limits", "cost"): "25000"},
 }
+_RANKED = "models/radio.yaml"  # which has nothing to decide
 EXAMPLES = {
     "How much redundancy to buy": [
         _model("What should we buy for a year of service?", "Chilled-water plant", "cooling-plant.yaml"),
@@ -66,4 +67,6 @@ async def made_ready(bench: Bench, example: Example) -> list[str]:
         session = await bench.open_trees(files) if suffix_of(files[0]) in TREES else bench.open_parts(files[0], {})
         if not (session.draft.done or session.draft.undone):
             session.change_values(question)
+    if example.files[0] == _RANKED:
+        bench.open_file(files[0]).start("Ranking", "prioritize", {})
     return files

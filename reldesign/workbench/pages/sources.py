@@ -45,8 +45,13 @@ class Sources:
         c.words("from the sheet")
         menu = c.choice("", {"": "that fits best"} | {sheet: sheet for sheet in sheets}, sheet_now(), choose)
         menu.props["aria-label"] = "Sheet to open"
+
+        def follow(topic: str) -> None:
+            if sheet_now() in menu.options:
+                menu.value = sheet_now()
+
         if session:
-            c.listen(session, lambda topic: menu.set_value(sheet_now()) if sheet_now() in menu.options else None)
+            c.listen(session, follow)
 
     def show_table(self, kind: str | None, sheets: list[str]) -> None:
         """`kind` is None while a question keeps it from being known."""

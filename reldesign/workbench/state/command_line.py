@@ -12,7 +12,7 @@ from reldesign.formats.edits.spelling import flow
 from reldesign.model.keys.tables import MAPS, TABLE_KEYS
 from reldesign.model.overrides import overridden
 from reldesign.workbench.editing.adopted import DECIDED
-from reldesign.workbench.editing.values import Document
+from reldesign.workbench.editing.values import Document, map_at
 
 _MOST_CHANGES, _LONGEST = 8, 300
 _OWN_FLAGS = {"mission_time": "--time", "gate": "--gate", "alpha": "--alpha"}
@@ -92,15 +92,26 @@ def _without(document: Document, keys: Collection[str]) -> Document:
     return {key: value for key, value in document.items() if key not in keys}
 
 
-def edits_as_flags(command: str, saved: Document, edited: Document, set_anyway: Collection[str]) -> list[str] | None:
-    """Return the edits as flags that this command takes. Other flags give the keys that are `set_anyway`."""
+def buys_and_maintains(document: Document) -> bool:
+    """Say whether both units and actions use resources. A command then refuses --limit for those of the other."""
+    components = [x for x in map_at(document, "components").values() if isinstance(x, dict)]
+    return any("actions" in x for x in components) and any("uses" in x or "options" in x for x in components)
+
+
+def edits_as_flags(
+    command: str, saved: Document, edited: Document, set_anyway: Collection[str], sets_limits: bool
+) -> list[str] | None:
+    """Return the edits as flags that this command takes. Other flags give the keys that are `set_anyway`.
+
+    With `sets_limits`, no limit is given by its own flag.
+    """
     left_out = set(set_anyway)
     if command == "optimize" and any(saved.get(key) != edited.get(key) for key in DECIDED):
         # It refuses a flag for what it decides afresh. A design that is only in the draft is nothing to it.
         if "max_changes" in edited or not saved.keys().isdisjoint(DECIDED):
             return None
         left_out.update(DECIDED)
-    if command in _WITHOUT_LIMITS and saved.get("limits") != edited.get("limits"):
+    if (sets_limits or command in _WITHOUT_LIMITS) and saved.get("limits") != edited.get("limits"):
         others = flags_between(_without(saved, {*left_out, "limits"}), _without(edited, {*left_out, "limits"}))
         return None if others is None else [*others, *as_sets({"limits": edited.get("limits", {})})]
     return flags_between(_without(saved, left_out), _without(edited, left_out))

@@ -12,12 +12,19 @@ from typing import Any
 from reldesign.base.words import listing
 from reldesign.errors import Doubt, InputError
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.adopted import DECIDED, releases, with_misfits_asked
+from reldesign.workbench.editing.adopted import DECIDED, releases, with_misfits_asked, with_misfits_asked_of_a_study
 from reldesign.workbench.editing.values import Document
 from reldesign.workbench.jobs import commands, reading, results, trials
 from reldesign.workbench.jobs.messages import AskedBy, Colours, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
-from reldesign.workbench.state.command_line import as_argument, as_flags, as_sets, edits_as_flags, joined
+from reldesign.workbench.state.command_line import (
+    as_argument,
+    as_flags,
+    as_sets,
+    buys_and_maintains,
+    edits_as_flags,
+    joined,
+)
 from reldesign.workbench.state.draft import Draft
 from reldesign.workbench.state.edited import parsed
 from reldesign.workbench.state.filed import FiledDraft
@@ -100,7 +107,7 @@ class Session(FiledDraft):
         base = self._base[1]
         if base is None or self.written is None or self.is_study:
             return None
-        edits = edits_as_flags(outcome.command, base, self.written, outcome.changes)
+        edits = edits_as_flags(outcome.command, base, self.written, outcome.changes, buys_and_maintains(self.document))
         return None if edits is None else [*draft.flags, *edits]
 
     def _word_command_line(self, outcome: Outcome) -> None:
@@ -180,7 +187,8 @@ class Session(FiledDraft):
         self.run(outcome, source, settings)
 
     def _refuse(self, outcome: Outcome, error: InputError) -> None:
-        outcome.refuse(error if outcome.judged else with_misfits_asked(error, self.written or {}))
+        asked = with_misfits_asked_of_a_study if self.is_study else with_misfits_asked
+        outcome.refuse(error if outcome.judged else asked(error, self.written or {}))
 
     def _take(self, outcome: Outcome, is_watched: bool) -> None:
         """A search decides afresh, so what no longer fits of an adopted design is taken out, and it starts again."""

@@ -182,7 +182,7 @@ class ScenariosForm:
 
     def _add_scenario(self) -> None:
         name = next(name for number in count(2) if (name := f"scenario {number}") not in self._scenarios)
-        first = {} if self._scenarios else {"baseline": {}}
+        first: Document = {} if self._scenarios else {"baseline": {}}
         self._set(("scenarios",), map_at(self.session.document, "scenarios") | first | {name: {}})
 
     def _build(self) -> None:
