@@ -131,7 +131,7 @@ class ResultPanel:
                 show_table(table)
             if shown.decides != "plan":  # whose schedule says the most
                 self._charts.move(target_index=-1)
-        with c.box("facts readings"):
+        with c.box("readings"):
             c.show_reading([*outcome.reading, *shown.reading])
         self._show_charts()
 
