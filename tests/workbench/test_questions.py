@@ -66,7 +66,7 @@ def test_a_key_that_can_have_no_effect_is_removed_by_its_button_and_its_comment_
     text = f"mission_time: 100\ncomponents:\n  pump:\n    exponential: {{mttf: 100}}\n{idle}structure: pump\n"
     open_text(page, server, folder, "idle.yaml", text)
     select(page, "pump")
-    expect(field(page, "Start").last).to_have_value("0.9")
+    expect(field(page, "Chance that one starts")).to_have_value("0.9")
     press(page, "Remove standby")
     says(page, f"Reliability {math.exp(-1):.6g},")
     press(page, "Save")
