@@ -18,7 +18,7 @@ from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.draft import Draft
 from reldesign.workbench.state.linked_table import as_written, with_parts
 
-_TYPING = 0.15  # seconds of quiet before text that is being typed is read
+_TYPING = 0.06  # seconds of quiet before text that is being typed is read
 _ONE_STEP = 2.0  # seconds within which typing in the editor goes on as one step of undo
 _EDITOR = ("the whole text",)
 
