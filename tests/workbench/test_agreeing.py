@@ -285,3 +285,11 @@ def test_a_click_on_a_drawing_that_is_one_edit_behind_selects_the_part_that_was_
     selection = Selection(lambda: {"components": {"b": {}, "c": {}}, "structure": {"series": ["b", "c"]}})
     selection.choose([("structure", "series", 1)], ["b"])
     assert (selection.name, selection.places) == ("b", [("structure", "series", 0)])
+
+
+def test_a_node_that_is_no_component_can_be_selected():
+    network = structure.as_network({"components": {"a": {}, "b": {}}, "structure": {"series": ["a", "b"]}}, []).document
+    node = ("structure", "network", "node", "n1")
+    selection = Selection(lambda: network)
+    selection.choose([node], ["n1"])
+    assert (selection.places, selection.name) == ([node], None)

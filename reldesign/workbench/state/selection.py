@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.names import names_defined, names_under, places_of
-from reldesign.workbench.editing.places import exists, gate_of, name_at
+from reldesign.workbench.editing.places import exists, gate_of, is_node, name_at
 from reldesign.workbench.editing.values import Document, map_at, value_at
 
 
@@ -71,7 +71,8 @@ class Selection:
         document = self._read_document()
         self._mark(document, list(places))
         for index, name in enumerate(names):
-            self._marks[index] = self._marks[index]._replace(name=name or self._marks[index].name)
+            if name and not is_node(self._marks[index].place):  # a node has its name in its place
+                self._marks[index] = self._marks[index]._replace(name=name)
         self._choices = []
         self._tell()
 
