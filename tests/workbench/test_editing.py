@@ -232,6 +232,8 @@ def test_pasted_cells_fill_rows_and_add_more():
     document = rows.with_block_of_cells(LINE, grid, (0, 1), [["0.5"], ["0.6"]])
     document = rows.with_block_of_cells(document, grid, (2, 0), [["fan", "70%"], ["valve", "0.8"]])
     assert rd.evaluate(rd.Model(**document)).reliability == pytest.approx(0.5 * 0.6 * 0.7 * 0.8)
+    with pytest.raises(rd.InputError, match="'a' is given both reliability and"):
+        rows.with_block_of_cells(LINE, grid, (0, 1), [["0.5", "900"]])
     with pytest.raises(rd.InputError, match="below the last row"):
         rows.with_block_of_cells(LINE, grid, (2, 1), [["0.5"], ["0.6"]])
 

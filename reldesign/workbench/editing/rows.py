@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.model.keys.laws import LAWS
-from reldesign.model.values.document import Path
+from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing import deleting, structure
 from reldesign.workbench.editing.mending import renamed, with_choice_renamed, without_choice
 from reldesign.workbench.editing.names import fresh_name, names_taken
@@ -117,6 +118,19 @@ def with_components(document: Document, components: dict[str, Any], series: list
     return document | {"structure": {"series": [*filter(None, [old]), *new]}}
 
 
+def _with_row_of_cells(document: Document, row: Path, cells: dict[Path, str]) -> Document:
+    """The name comes last, since changing it moves the row."""
+    values = {column: text.strip() for column, text in cells.items() if column != NAME}
+    for column, text in values.items():
+        if text != cell_text(value_at(document, row), column):
+            document = with_cell(document, row, column, text)
+    for column, text in values.items():
+        if text and value_at(document, (*row, *column)) is None:
+            cause = f"{quoted(str(row[-1]))} is given both {dotted(column)} and a value that stands in its place."
+            raise InputError(f"{cause} Check which columns the cells go into, and paste only one of the two.")
+    return with_cell(document, row, NAME, cells[NAME]) if NAME in cells else document
+
+
 def with_block_of_cells(document: Document, grid: Grid, corner: tuple[int, int], block: list[list[str]]) -> Document:
     """Paste cells, from a row and a column on. Rows below the last become new components, if they begin with names."""
     top, left = corner
@@ -131,9 +145,7 @@ def with_block_of_cells(document: Document, grid: Grid, corner: tuple[int, int],
         raise InputError("Two components would have the same name. Give each its own.")
     document = with_components(document, {name: {} for name in names}, names)
     filled = zip([*rows, *(("components", name) for name in names)], block, strict=True)
-    # From the last cell backwards, since a new name moves its own row and those of its options.
+    # From the last row backwards, since a component's new name moves the rows of its options.
     for row, cells in reversed(list(filled)):
-        for column, text in reversed(list(zip(columns, cells, strict=False))):
-            if column == NAME or text.strip() != cell_text(value_at(document, row), column):
-                document = with_cell(document, row, column, text)
+        document = _with_row_of_cells(document, row, dict(zip(columns, cells, strict=False)))
     return document

@@ -18,6 +18,7 @@ class Sheet:
     def update(self, document: Document, tidy: bool = False) -> None:
         """No column moves or goes, and a new one comes last. With `tidy` they are chosen and ordered afresh."""
         fresh = grid_of(document)
+        tidy = tidy or not self.grid.rows  # without a row, nothing can be in the middle of an edit
         columns = fresh.columns if tidy else list(dict.fromkeys([*self.grid.columns, *fresh.columns]))
         for column in columns:
             self._column_keys.setdefault(column, f"c{len(self._column_keys)}")
