@@ -27,6 +27,7 @@ nav:
   - tutorial.md
   - How to:
       - how-to/workbench.md
+      - how-to/drawing.md
       - how-to/spreadsheets.md
       - how-to/structure.md
       - how-to/evaluate.md
