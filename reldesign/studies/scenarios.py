@@ -63,7 +63,9 @@ _CHANGES = f.Field(
 SCENARIO_FILE = f.record(
     {
         "model": f.NAME.about("The model's path, from this file."),
-        "run": f.one_of("optimize", "evaluate", "maintain", "simulate").about("The command to run. Default: optimize."),
+        "run": f.one_of("optimize", "evaluate", "maintain", "simulate", "explain").about(
+            "The command to run. Default: optimize."
+        ),
         "scenarios": f.map_of(_CHANGES, least=1).about("Named sets of overrides, by dotted path."),
         "sweep": f.map_of(f.Field(_steps, {"anyOf": [{"type": "array"}, _RANGE.schema]})).about(
             "For each dotted path, a list or a range. Every combination is run."

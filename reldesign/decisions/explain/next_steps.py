@@ -13,7 +13,7 @@ from reldesign.base import clock
 from reldesign.base.exact import as_written, common_step
 from reldesign.decisions.explain.alternatives import Alternative, Found, OtherPlan, amounts_used, beats
 from reldesign.decisions.explain.inquiry import Inquiry, Limit
-from reldesign.decisions.explain.listed import HEADROOM, Listed
+from reldesign.decisions.explain.shortcuts.listed import HEADROOM, Listed
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.decisions.maintenance.crews import time_needed
 from reldesign.model.plant import resource_called

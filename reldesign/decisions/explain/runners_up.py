@@ -4,7 +4,7 @@ from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.explain.alternatives import Alternative, Found
 from reldesign.decisions.explain.barring import settling_otherwise
 from reldesign.decisions.explain.inquiry import Inquiry, find_best
-from reldesign.decisions.explain.listed import Listed
+from reldesign.decisions.explain.shortcuts.listed import Listed
 from reldesign.decisions.explain.turns import answer_in_turn
 
 

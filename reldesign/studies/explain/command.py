@@ -15,10 +15,10 @@ from reldesign.decisions.core.driver import answered, within
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.explain.alternatives import Alternative, Found, OtherPlan, beats, decision_in, in_period
 from reldesign.decisions.explain.inquiry import Inquiry, pose
-from reldesign.decisions.explain.listed import Listed
 from reldesign.decisions.explain.next_steps import find_next_steps
 from reldesign.decisions.explain.postponing import find_postponements, jobs_in
 from reldesign.decisions.explain.runners_up import find_runners_up
+from reldesign.decisions.explain.shortcuts.listed import Listed
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.model.model import Model
 from reldesign.studies.explain.against import Choices, Stated, judge_other, read_other, set_against

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from reldesign.base import clock
-from reldesign.base.arrays import Ints
+from reldesign.base.arrays import Floats, Ints
 from reldesign.decisions.core.decision import Decision
 from reldesign.decisions.core.goal import Goal
 from reldesign.decisions.core.solving import solve_listed
@@ -22,17 +22,16 @@ from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.explain.alternatives import NOTICEABLE, Alternative, Found
 from reldesign.decisions.explain.barring import is_as_in, with_bar
 from reldesign.decisions.explain.inquiry import Inquiry, Limit, describe
-from reldesign.decisions.explain.rivals import Rivals
+from reldesign.decisions.explain.shortcuts.rivals import Answer, Rivals
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.solvers.problem import Picks, hazard_of
 
 HEADROOM = Fraction(11, 10)  # times each limit
+_NEAR = Fraction(103, 100)  # times a limit, within which something better usually fits
 _NEGLIGIBLE = 1e-18  # of the best decision's hazard: what further units may gain, and still be left out
-_FIRST_STEPS = (2, 16)  # whole steps of a resource, by which its limit is first eased
-
-Answer = tuple[Picks | None, bool]  # each component's own choice, and whether that is proven to be the best
+_FIRST_STEPS = (1, 2, 4, 8, 32)  # whole steps of a resource, by which the limit of a long series is first eased
 
 
 def _list_choices(decision: Decision, goal: Goal, hazard: float) -> Task:
@@ -48,10 +47,13 @@ class Listed:
         self.inquiry = inquiry
         self.best = best
         self.roomy = roomy
-        budgets = inquiry.question.budgets
-        is_limited = [name in budgets for name in roomy.scaling.names]
-        self.task = replace(roomy, limits=np.where(is_limited, roomy.scaling.limits(budgets), roomy.limits))
+        self.task = replace(roomy, limits=self._limits_times(Fraction(1)))
         self.taken: list[Ints] = [np.flatnonzero(is_as_in(best, roomy, part)) for part in range(len(roomy.choices))]
+
+    def _limits_times(self, factor: Fraction) -> Floats:
+        budgets = {name: most * factor for name, most in self.inquiry.question.budgets.items()}
+        scaling = self.roomy.scaling
+        return np.where([name in budgets for name in scaling.names], scaling.limits(budgets), self.roomy.limits)
 
     @classmethod
     def of(cls, inquiry: Inquiry, best: Alternative) -> "Listed | None":
@@ -82,7 +84,8 @@ class Listed:
 
     @cached_property
     def rivals(self) -> Rivals | None:
-        return Rivals.of(self.roomy.reduction(1), self.task.limits, self.picks, self.inquiry.request.solver)
+        limits = self.task.limits, self._limits_times(_NEAR)
+        return Rivals.of(self.roomy.reduction(1), limits, self.picks, self.inquiry.request.solver)
 
     def _describe(self, answers: list[Answer]) -> list[Found]:
         """Many components have the same runner-up, which is described once."""
@@ -105,8 +108,15 @@ class Listed:
                 return self.rivals.find_runner_up(numbers[name], ceiling)
             return self._solve(with_bar(self.task, self.best, name), ceiling)
 
-        answers = answer_in_turn(names, find_one, "runners-up", warnings)
-        return dict(zip(answers, self._describe(list(answers.values())), strict=True))
+        at_once = {}
+        with suppress(clock.Stopped, InputError):
+            at_once = self.rivals.find_many([numbers[name] for name in names]) if self.rivals else {}
+        answers = answer_in_turn([x for x in names if numbers[x] not in at_once], find_one, "runners-up", warnings)
+        for name in (name for name in names if numbers[name] in at_once):
+            hazard, picks = at_once[numbers[name]]
+            answers[name] = picks if hazard <= ceiling else None, True
+        names = [name for name in names if name in answers]
+        return dict(zip(names, self._describe([answers[name] for name in names]), strict=True))
 
     def reaches(self, limit: Limit) -> bool:
         return limit.most <= self.inquiry.question.budgets.get(limit.resource, -1) * HEADROOM
@@ -116,8 +126,10 @@ class Listed:
         if not self.reaches(limit):
             return []
         step = self.task.scaling.of_resource(limit.resource).step
-        amounts = [limit.most + steps * step for steps in _FIRST_STEPS]
-        return [most for most in amounts if most < limit.most * (1 + (HEADROOM - 1) / 10)]
+        steps = _FIRST_STEPS if self.rivals and self.rivals.is_a_long_series else ()
+        return [most for count in steps if (most := limit.most + count * step) < limit.most * _NEAR] + [
+            limit.most * _NEAR
+        ]
 
     def find_better(self, limit: Limit) -> Found:
         """Return the best decision under this limit, if it is better than the best under the model's own."""
