@@ -13,6 +13,7 @@ import allocation_rows  # noqa: F401
 import data_rows  # noqa: F401
 import dynamic_rows  # noqa: F401
 import evaluation_rows  # noqa: F401
+import explain_rows  # noqa: F401
 import hard_rows  # noqa: F401
 import large_rows  # noqa: F401
 import outage_rows  # noqa: F401

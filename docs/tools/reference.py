@@ -30,6 +30,7 @@ from reldesign.results import Result
 from reldesign.studies.cross_evaluation import Robustness
 from reldesign.studies.explain.against import Against, Move
 from reldesign.studies.explain.ranges import End, Range
+from reldesign.studies.explain.robust import ExplainedRobust
 from reldesign.studies.fit import Fit
 from reldesign.studies.scenarios import SCENARIO_FILE
 
@@ -217,6 +218,7 @@ def results() -> str:
         "compare": rd.Comparison,
         "Inside robustness": Robustness,
         "Inside robust": Robust,
+        "Inside robust, with run: explain": ExplainedRobust,
         "Inside curve": Curve,
         "Inside uncertainty": Uncertainty,
         "fit": rd.Fits,

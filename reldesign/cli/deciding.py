@@ -56,7 +56,7 @@ def _refuse_idle_flags(model: "Model", command: str, flags: dict[str, Any]) -> N
     if command == "frontier":
         return
     if command == "explain":
-        from reldesign.studies.explain.command import command_for
+        from reldesign.decisions.commands import command_for
 
         command = command_for(model)
     if command == "optimize" and "periods" in flags:

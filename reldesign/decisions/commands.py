@@ -15,6 +15,11 @@ from reldesign.results import Result
 COMMANDS: dict[str, Command[Model, Any, Any]] = {"optimize": OPTIMIZE, "maintain": MAINTAIN, "frontier": FRONTIER}
 
 
+def command_for(model: Model) -> str:
+    """Return the command whose decision `explain` explains."""
+    return "maintain" if any(part.actions for part in model.components.values()) else "optimize"
+
+
 def carry_out(model: Model, request: Request, control: Control | None = None) -> Result:
     if request.command == "evaluate":  # which decides nothing
         return evaluate(model, samples=request.samples, seed=request.seed, time_limit=request.time_limit)

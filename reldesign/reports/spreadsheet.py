@@ -305,7 +305,11 @@ def _of_frontier(result: Frontier) -> dict[str, Rows]:
 
 @tables_of.register
 def _of_simulated(result: Simulated) -> dict[str, Rows]:
-    spreads = {key: getattr(result, key) for key in ("availability", "failures", "performance") if getattr(result, key)}
+    spreads = {
+        key: getattr(result, key)
+        for key in ("reliability", "availability", "failures", "performance")
+        if getattr(result, key)
+    }
     header, *rows = _records(spreads.values())
     figures = [["figure", *header], *([name, *row] for name, row in zip(spreads, rows, strict=True))]
     return {"": figures, "Downtime": [["component", "share"], *map(list, result.downtime_shares.items())]}

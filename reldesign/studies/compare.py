@@ -4,12 +4,14 @@ import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from reldesign.base import clock, cores
 from reldesign.base.control import Control, Progress
-from reldesign.decisions.core.driver import drive
+from reldesign.decisions.commands import command_for
+from reldesign.decisions.core.driver import drive, within
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.robust import ROBUST, Robust, Scenarios, check_scenarios
 from reldesign.errors import InputError, Interrupted
@@ -22,6 +24,7 @@ from reldesign.studies.checkpoint import Checkpoint, key_of
 from reldesign.studies.cluster import on_cluster
 from reldesign.studies.cross_evaluation import Robustness, robustness, with_regrets
 from reldesign.studies.executors import in_processes
+from reldesign.studies.explain.robust import explain_robust
 from reldesign.studies.objective import shared_objective
 from reldesign.studies.scenarios import Run, Study, model_of, read_study
 from reldesign.studies.whole_design import telling_apart, with_fixed
@@ -168,7 +171,11 @@ class PreparedStudy:
             warnings.append(f"Stopped after {len(rows):,} of {len(results):,} runs. Run the same command to go on.")
         objective = shared_objective(row.result.get("objective_is") for row in rows if row.reliability is not None)
         return Comparison(
-            run=self.study.command, results=rows, objective_is=objective, warnings=warnings, study=self.study
+            run="explain" if self.study.explains else self.study.command,
+            results=rows,
+            objective_is=objective,
+            warnings=warnings,
+            study=self.study,
         )
 
     def _with_robust(self, comparison: Comparison) -> Comparison:
@@ -181,8 +188,16 @@ class PreparedStudy:
         except Interrupted as stop:
             robust = stop.result
             interrupted = True
+        own = {row.scenario: row.result for row in comparison.results}
         with clock.unlimited():
-            robust = with_regrets(robust, scenarios, {row.scenario: row.result for row in comparison.results})
+            robust = with_regrets(robust, scenarios, own)
+        if self.study.explains and not interrupted:
+            request = replace(self.settings.request, jobs=self.jobs)
+            try:
+                robust = within(request, None, partial(explain_robust, robust, scenarios, request, own))
+            except Interrupted as stop:
+                robust = stop.result
+                interrupted = True
         comparison = replace(comparison, robust=robust, warnings=comparison.warnings + robust.warnings)
         if interrupted:
             raise Interrupted(comparison)
@@ -206,16 +221,26 @@ class PreparedStudy:
             return self._with_robust(comparison) if self.study.robust else comparison
 
 
+def _command_to_explain(study: Study, runs: list[Run]) -> str:
+    commands = {command_for(model_of(run)) for run in runs}
+    if len(commands) > 1:
+        cause = "some runs have actions and some have none, so plans would be compared with designs"
+        raise InputError(f"{place(study.document, ('run',))}: {cause}. Give each kind a scenario file of its own.")
+    return commands.pop()
+
+
 def prepare(
     path: PathLike, request: Request, scheduler: str | None, cache: PathLike | None, encoding: str | None
 ) -> PreparedStudy:
     """Read and check a study. Its file says which command the request is for."""
     study = read_study(Path(path), encoding)
     runs = study.checked_runs()
+    if study.command == "explain":
+        study = replace(study, command=_command_to_explain(study, runs), explains=True)
     if study.robust:
         with _placed_at_robust(study):
             check_scenarios(_scenarios(study, runs), study.command)
-    settings = Settings(replace(request, command=study.command, jobs=cores.ALL), program())
+    settings = Settings(replace(request, command=study.command, jobs=cores.ALL), program(), study.explains)
     checkpoint = Checkpoint(study.path, None if cache is None else Path(cache))
     return PreparedStudy(study, runs, settings, request.jobs, scheduler, checkpoint)
 

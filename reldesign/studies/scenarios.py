@@ -14,6 +14,7 @@ from typing import Any
 from reldesign import limits, refusals
 from reldesign.base.time_units import rate_unit, split_unit, time_unit
 from reldesign.base.words import quoted, suggestion
+from reldesign.decisions.commands import command_for
 from reldesign.errors import InputError
 from reldesign.formats.loading import read_document, read_yaml
 from reldesign.formats.named_tables import beyond_tables, is_table, with_fits, with_tables
@@ -117,6 +118,7 @@ class Study:
     origin: Origin
     robust: str | None = None
     weights: tuple[float, ...] = ()  # of the scenarios, for a robust decision
+    explains: bool = False  # each run's decision. The `command` is then the one that makes it.
 
     @property
     def size(self) -> int:
@@ -176,7 +178,8 @@ class Study:
             yield run
 
     def _check_no_decision_is_set(self, run: Run, model: Model) -> None:
-        for path, value in run.values.items() if self.command == "optimize" else ():
+        command = command_for(model) if self.command == "explain" else self.command
+        for path, value in run.values.items() if command == "optimize" else ():
             if value is not None and (cause := why_optimize_ignores(path, model)):
                 where = ("sweep",) if path in self.sweep else ("scenarios", run.scenario)
                 raise Invalid(cause, *where, path).located(self.document)

@@ -13,6 +13,7 @@ from reldesign.decisions.core.request import Request
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.simulate import simulate
 from reldesign.model.model import Model
+from reldesign.studies.explain.command import Asked, carry_out_explain
 from reldesign.studies.objective import objective_of
 from reldesign.studies.scenarios import Run, model_of
 from reldesign.studies.whole_design import fixed_in
@@ -38,6 +39,7 @@ class Settings:
 
     request: Request
     program: str
+    explains: bool = False
 
 
 def failed(reason: str) -> dict[str, Any]:
@@ -58,9 +60,12 @@ def _simulated(model: Model) -> dict[str, Any]:
     return {"status": "simulated"} | result.to_dict() | compared
 
 
-def _as_row(model: Model, request: Request) -> dict[str, Any]:
+def _as_row(model: Model, settings: Settings) -> dict[str, Any]:
+    request = settings.request
     if request.command == "simulate":
         row = _simulated(model)
+    elif settings.explains:
+        row = carry_out_explain(model, Asked.of(model, None, None), request).to_dict()
     else:
         row = {"status": "evaluated"} | carry_out(model, request).to_dict()
     if row["reliability"] is None:
@@ -80,7 +85,7 @@ def result_of(index: int, run: Run, settings: Settings, threads: int = 1) -> tup
         return index, failed(f"A worker has reldesign {program()}, and the study {settings.program}. Install the same.")
     try:
         with _ONE_AT_A_TIME, cores.using(threads), clock.silent():
-            return index, _as_row(model_of(run), settings.request)
+            return index, _as_row(model_of(run), settings)
     except Interrupted:
         raise KeyboardInterrupt from None
     except clock.Stopped:

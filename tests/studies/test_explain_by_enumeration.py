@@ -106,7 +106,6 @@ def check_next_steps(result, listed):
             assert result.next_limits[resource] == pytest.approx(float(min(better)[0]))
 
 
-@examples(120)
 @given(randoms, st.sampled_from(KINDS), SOLVERS)
 def test_runners_up_and_next_steps_are_those_of_enumeration(random, kind, solver):
     keys = draw(random, kind, most=4)

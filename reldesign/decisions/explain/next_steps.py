@@ -45,7 +45,7 @@ def limit_needed(inquiry: Inquiry, decision: Alternative, limit: Limit) -> Fract
     return as_written(amounts_used(decision)[limit.name])
 
 
-class _Search:
+class StepSearch:
     """`solve_within` gives the best decision under a limit. It may give none where none beats `best`."""
 
     def __init__(
@@ -102,6 +102,6 @@ def find_next_steps(
         return inquiry.with_limit(limit).find_best()
 
     def find_one(limit: Limit) -> NextStep:
-        return _Search(inquiry, best, limit, solve_within).run(listed.first_tries(limit) if listed else ())
+        return StepSearch(inquiry, best, limit, solve_within).run(listed.first_tries(limit) if listed else ())
 
     return answer_in_turn(inquiry.limits, find_one, "next steps", warnings)

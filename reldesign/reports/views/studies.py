@@ -106,7 +106,7 @@ def _runs(result: Comparison, answered: list[Row]) -> ResultTable:
         columns.append(of_answers("Total cost", lambda _, row: _total_cost(row)))
     if result.objective_is == PERFORMANCE:
         columns.append(of_answers("Expected performance", lambda _, row: number(row.expected_performance)))
-    heading = f"{'Plan' if result.run == 'maintain' else 'Design'}, then changes from the first"
+    heading = f"{'Plan' if result.study.command == 'maintain' else 'Design'}, then changes from the first"
     columns.append(Column(heading, [_decided(next(iter(answered), None), row) for row in rows], words=True))
     return table_of("Each run against the first", columns, has_long_cells=True)
 
@@ -243,18 +243,24 @@ def _range(result: Comparison, answered: list[Row]) -> str:
 
 def comparison_view(result: Comparison) -> View:
     answered = [row for row in result.results if row.reliability is not None]
-    noun = "plan" if result.run == "maintain" else "design"
+    noun = "plan" if result.study.command == "maintain" else "design"
     total = len(result.results)
     shown = View(f"None of the {total:,} runs has an answer", tables=[_runs(result, answered)])
     if answered:
         shown.headline = _range(result, answered) + (", by simulation" if result.run == "simulate" else "")
     proven = sum(row.status == "optimal" for row in result.results)
     tally = f"{total:,} runs of {result.run}" + (
-        f", {proven:,} of them proven optimal" if result.run in ("optimize", "maintain") else ""
+        f", {proven:,} of them proven optimal" if result.study.command in ("optimize", "maintain") else ""
     )
     shown.facts.append(tally + (f"; {total - len(answered):,} without an answer." if len(answered) < total else "."))
     risk = opposite(called(result))
     _add_crossings(result, shown, noun, risk)
     if result.robust:
         _add_robust(result.robust, shown, noun, risk, result.objective_is)
+    if result.study.explains:
+        from reldesign.reports.views.explained_runs import table_of_robust, table_of_runs
+
+        shown.tables.append(table_of_runs({label(result, row): row.result for row in answered}))
+        if hasattr(result.robust, "runners_up"):
+            shown.tables.append(table_of_robust(result.robust, noun, result.objective_is or risk))
     return shown

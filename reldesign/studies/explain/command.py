@@ -9,7 +9,7 @@ from typing import Any
 from reldesign.base import clock, cores
 from reldesign.base.control import Control
 from reldesign.base.words import listing
-from reldesign.decisions.commands import COMMANDS
+from reldesign.decisions.commands import COMMANDS, command_for
 from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.driver import answered, within
 from reldesign.decisions.core.request import Request
@@ -46,10 +46,6 @@ class Asked:
         warnings: list[str] = []
         other = None if against is None else read_other(against, model, command_for(model) == "optimize", warnings)
         return cls(values, other, warnings)
-
-
-def command_for(model: Model) -> str:
-    return "maintain" if any(part.actions for part in model.components.values()) else "optimize"
 
 
 def _settled(answers: Mapping[str, Found]) -> dict[str, Alternative | None]:
