@@ -3,8 +3,8 @@
 import json
 import math
 from itertools import product
+from zipfile import ZipFile
 
-import openpyxl
 import pytest
 
 import reldesign as rd
@@ -220,7 +220,7 @@ def test_the_same_sentences_are_in_the_terminal_the_page_and_the_workbook(cli, w
     step = "With cost up to 12, the best design would cost 1 more and raise the reliability from 0.903 to 0.948."
     assert step in done.out
     assert step in (tmp_path / "why.html").read_text("utf-8")
-    assert any(step in row[-1] for row in openpyxl.load_workbook(tmp_path / "why.xlsx").worksheets[0].values if row[-1])
+    assert step in ZipFile(tmp_path / "why.xlsx").read("xl/sharedStrings.xml").decode()
     assert cli("explain", "line.json", "--against", "best.yaml", "--json").json["against"]["steps"] == []
 
 

@@ -9,7 +9,7 @@ from reldesign.reports.views.key_figures import is_portfolio
 from reldesign.reports.views.upkeep import policy_lines
 from reldesign.reports.views.view import number, spent, units
 
-_MOST_MOVES = 4  # that one sentence names
+_MOST_MOVES = 3  # that one sentence names
 _SAME = 1e-9  # the share within which two figures are the same
 
 
@@ -93,10 +93,14 @@ def moves_between(before: Mapping[str, Any], after: Mapping[str, Any], time_unit
     return [move_in_words(name, before.get(name), after.get(name), time_unit) for name in names]
 
 
-def moves_in_a_line(moves: list[str]) -> str:
-    if len(moves) <= _MOST_MOVES:
-        return listing(moves, _MOST_MOVES)
-    return f"{', '.join(moves[: _MOST_MOVES - 1])} and {len(moves) - _MOST_MOVES + 1:,} more changes"
+def moves_in_a_line(moves: list[str], most: int = _MOST_MOVES) -> str:
+    """
+    >>> moves_in_a_line(["a", "b", "c"], most=2)
+    'a and 2 more changes'
+    """
+    if len(moves) <= most:
+        return listing(moves, most)
+    return f"{', '.join(moves[: most - 1])} and {len(moves) - most + 1:,} more changes"
 
 
 def _differs(one: float, other: float) -> bool:
@@ -140,7 +144,8 @@ def _effect_on_resource(name: str, more: float) -> str:
     size = spent(float(f"{abs(more):.10g}")) if abs(more) < 1000 else f"{abs(more):,.0f}"
     if base_name(name) == "cost":
         return f"cost {size}{name[len('cost') :]} {'more' if more > 0 else 'less'}"
-    return f"use {size} {'more' if more > 0 else 'less'} {name}"
+    less = "fewer" if base_name(name).endswith("s") and not base_name(name).endswith("ss") else "less"
+    return f"use {size} {'more' if more > 0 else less} {name}"
 
 
 def effects_of(result: Any, before: Any, after: Any) -> str:

@@ -125,7 +125,7 @@ def end_in_words(own: Range, end: End) -> str:
 def past_the_end(result: Explained, end: End) -> str:
     """Say what happens there."""
     if end.instead:
-        return f"it is better to have {moves_in_a_line(moves_to(result, end.instead))}"
+        return f"it is better to have {moves_in_a_line(moves_to(result, end.instead), most=2)}"
     if end.limit in result.model.question.budgets or (end.limit and "[" in end.limit):
         return f"it breaks the limit on {dated_name(result, end.limit or '')}"
     causes = {"target": "it misses the target", "model": "the model allows no such value"}
