@@ -93,11 +93,20 @@ CURVE_THAT_JUMPS = Refusal(
     "the proof needs bounds on the cost between any two reliabilities, and there are none for such a function",
     "Use powers, exp, log, min and max.",
 )
-POLICY_IN_ACTION = Refusal(
-    "an action",
-    "several intervals or a reliability to decide",
-    "a plan chooses among actions, and makes no further choice within one",
-    "Give one action for each value.",
+POLICY_WITHIN_A_PART = Refusal(
+    "an action or a mode",
+    "several intervals or a reliability to decide; or for a mode, the uses, safe_rate or stagger of tests",
+    "those belong to a component as a whole, and no further choice is made within one action or one mode",
+    "Give one action for each value, or make the mode a component in series.",
+)
+POLICY_IN_ACTION = _case(
+    POLICY_WITHIN_A_PART, "an action", "several intervals or a reliability to decide", "Give one action for each value."
+)
+POLICY_IN_MODE = _case(
+    POLICY_WITHIN_A_PART,
+    "a mode",
+    "several intervals, a reliability to decide, or the uses, safe_rate or stagger of tests",
+    "Make that mode a component in series, or offer each value as an option with its own uses.",
 )
 
 # With common causes.

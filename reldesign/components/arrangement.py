@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.active import active_distribution
 from reldesign.components.units import Group, Unit
-from reldesign.laws.law import Circumstances, Kind, Law
+from reldesign.laws.law import Circumstances, Kind, Law, Mode
 from reldesign.laws.levels import Algebra, Distribution
 from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Upkeep
 
 if TYPE_CHECKING:
     from reldesign.dynamics.workshops.workshop import Fleet, Resource
+    from reldesign.laws.modes import Modes
+    from reldesign.laws.proof_tests import Tested
 
 # An outage is a failure or planned work. A hidden failure is one that waits for a proof test.
 Counting = Literal["outages", "failures", "hidden failures"]
@@ -49,6 +51,8 @@ def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     from reldesign.dynamics.workshops.workshop import Fleet, unmoving
 
     cycle = unit.law.cycle()
+    if unit.law.delay or (unit.law.modes and not cycle):
+        raise refusals.SIMULATING_A_FORMULA.error(second="modes or delay")
     is_unmoving = unit.failed or not (cycle or unit.law.traits.timed)
     if unit.law.kind == Kind.TWO_STATE and is_unmoving:
         one = unit.distribution(Algebra(), at.last).chances[:, 0]
@@ -58,17 +62,32 @@ def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     return Fleet(cycle=replace(cycle, age=unit.age), units=count)
 
 
-def _with_flow(unit: Unit, at: Circumstances, step: float, counted: Counting) -> Any:
-    law = unit.law
+def _with_flow(law: Law, age: float, at: Circumstances, step: float, counted: Counting) -> Any:
+    if law.modes:
+        by_mode = [_phases_with_flow(mode, age, at, step, counted) for mode in law.modes]
+        return cast("Modes", law).least_of(by_mode)
+    if law.traits.tested:
+        return cast("Tested", law).with_flow(at.times, step, only_hidden=counted == "hidden failures")
     if counted == "hidden failures":
-        return law.chances(at, unit.age)
+        return law.chances(at, age)
     if not law.traits.restored:
         with np.errstate(all="ignore"):
-            slopes = law.time_derivative(at, unit.age).stepped(step).imag / step
-        flows = at.made_to_add_up(slopes, lambda times: law.chances(Circumstances(times, at.alpha), unit.age))
-        return law.chances(at, unit.age) + 1j * step * flows
+            slopes = law.time_derivative(at, age).stepped(step).imag / step
+        flows = at.made_to_add_up(slopes, lambda times: law.chances(Circumstances(times, at.alpha), age))
+        return law.chances(at, age) + 1j * step * flows
     rate = law.failure_rate(at) + (law.planned_outage_rate(at) if counted == "outages" else 0.0)
     return law.chances(at) + 1j * step * np.array([rate, -rate])
+
+
+def _phases_with_flow(mode: Mode, age: float, at: Circumstances, step: float, counted: Counting) -> Any:
+    """The start of a repair counts as a failure does, if it takes output away."""
+    failed, working = _with_flow(mode.law, age, at, step, counted).astype(complex)
+    if not mode.law.delay:
+        return failed, 0.0, working
+    in_repair, waiting, _ = mode.law.phases(at)
+    is_counted = mode.repair < mode.waiting and counted != "hidden failures"
+    starting = 1j * step * is_counted * waiting / mode.law.delay
+    return in_repair + starting, waiting + 1j * failed.imag - starting, working
 
 
 class Arrangement(Upkeep):
@@ -117,7 +136,7 @@ class Arrangement(Upkeep):
         self, group: Group, counts: Ints, at: Circumstances, step: float, counted: Counting
     ) -> Distribution:
         """Return the distribution, with the rate at which the `counted` events change it as the imaginary part."""
-        units = [unit.with_chances(_with_flow(unit, at, step, counted), group.algebra) for unit in group.units]
+        units = [x.with_chances(_with_flow(x.law, x.age, at, step, counted), group.algebra) for x in group.units]
         return self.combine(group, units, counts)
 
     def trip_rate(self, unit: Unit, count: int, required: int) -> float | None:
@@ -151,11 +170,11 @@ class Arrangement(Upkeep):
 
     def test_times(self, law: Law, counts: Sequence[int], mission_time: float) -> list[Floats]:
         """Return the times of the proof tests, for any of these numbers of units."""
-        return []
+        return [times for part in law.parts for times in part.test_times(mission_time)]
 
     def settling_time(self, law: Law) -> float:
         """Return about how long the availability takes to reach its long run, from a start with all up."""
-        return law.repair_time() if law.traits.memoryless else 0.0
+        return law.repair_time() if law.traits.memoryless or law.modes else 0.0
 
     @property
     def label(self) -> str:

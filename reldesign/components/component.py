@@ -1,6 +1,6 @@
 """A component: the units on offer, how many may be installed, and what maintenance can do to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -253,6 +253,15 @@ class Component:
         from reldesign.laws.from_new import started_new
 
         return self.with_each_option(lambda x: replace(x, unit=replace(x.unit, law=started_new(x.unit.law))))
+
+    @property
+    def mode_names(self) -> list[str]:
+        return list({mode.name: None for option in self.options for mode in option.unit.law.modes})
+
+    def with_only_modes(self, names: Container[str]) -> "Component":
+        """Return the component whose other modes leave the whole output. They still take their crews and spares."""
+        only = self.with_each_option(lambda x: replace(x, unit=replace(x.unit, law=x.unit.law.with_only_modes(names))))
+        return replace(only, absent=tuple(self.units))
 
     def with_each_option(self, change: Callable[[Option], Option]) -> "Component":
         """Return the component with every option changed, in its actions too."""

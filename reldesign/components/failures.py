@@ -8,7 +8,8 @@ from reldesign.laws.levels import Algebra
 
 def are_counted(option: Option) -> bool:
     """Say whether the failures of such units in a mission are known."""
-    return option.traits.counts_failures and option.unit.law.kind == Kind.TWO_STATE and not option.arrangement.pools
+    fails_by_events = all(law.kind == Kind.TWO_STATE for law in option.unit.law.parts)
+    return option.traits.counts_failures and fails_by_events and not option.arrangement.pools
 
 
 def expected_failures(component: Component, option: Option, count: int, at: Circumstances) -> float:

@@ -59,6 +59,8 @@ class Repaired(Arrangement):
         if not unit.law.traits.repaired:
             cause = f"{self.key} can have no effect, since nothing is repaired."
             raise InputError(f"{cause} Give repairable: {{mttf, mttr}}, or remove {self.key}.")
+        if unit.law.modes or unit.law.delay:
+            raise refusals.TWO_ARRANGEMENTS.error(self.key, "modes or delay")
         if self.standby and self.standby.switch < 1:
             raise refusals.SWITCH_WITH_REPAIR.error()
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reldesign.base.arrays import Floats
+from reldesign.base.arrays import Floats, snap
 from reldesign.laws.law import Circumstances, Kind, Law
 from reldesign.laws.levels import BINARY, Algebra, Distribution, gathered
 
@@ -15,7 +15,7 @@ class Unit:
     """One unit as it starts the mission."""
 
     law: Law
-    output: float | None = None
+    output: float | None = None  # at its best, if the levels of its law are shares
     age: float = 0.0
     failed: bool = False
     share: float = 1.0  # of the law's unreliability, where a common-cause group divides that
@@ -26,7 +26,8 @@ class Unit:
 
     def _levels(self, algebra: Algebra) -> Floats:
         if self.law.kind != Kind.TWO_STATE:
-            return np.array(self.law.levels, dtype=float)
+            levels = np.array(self.law.levels, dtype=float)
+            return levels if self.output is None else snap(levels * self.output)
         if algebra.kind in (Kind.TWO_STATE, Kind.FAILURE_MODES):
             return BINARY
         return np.array([0.0, algebra.unrestricted if self.output is None else self.output])

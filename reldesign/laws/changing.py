@@ -63,4 +63,4 @@ class Changing(Law):
 
 def at_the_end(law: Law) -> Law:
     """Return the law with the numbers that it has at the end of the mission."""
-    return law.at_end if isinstance(law, Changing) else law
+    return law.with_each_part(lambda part: part.at_end if isinstance(part, Changing) else part)

@@ -1,5 +1,6 @@
 """Repaired and renewed units that start the mission new. Their chances and their costs are those of that mission."""
 
+import cmath
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -23,25 +24,49 @@ def _followed(traits: Traits) -> Traits:
     return traits.but(timed=True, from_new=True, takes_arrays=False)
 
 
+def _round_three_phases(failing: float, starting: float, repairing: float, times: Floats) -> Floats:
+    """Return the chances of being in repair, waiting and up, for a unit that leaves each at a constant rate.
+
+    Their Laplace transforms share the denominator s (s² + total s + pairs), whose roots may be complex or equal.
+    """
+    total = failing + starting + repairing
+    pairs = failing * starting + starting * repairing + repairing * failing
+    fast = -(total + cmath.sqrt(total**2 - 4 * pairs)) / 2
+    slow = pairs / fast
+    gap = fast - slow
+    impulse = np.exp(slow * times) * (np.expm1(gap * times) / gap if gap else times)  # of 1 / (s² + total s + pairs)
+    integral = np.maximum((slow * impulse - np.expm1(slow * times)).real / pairs, 0.0)
+    in_repair = failing * starting * integral
+    waiting = failing * (impulse.real + repairing * integral)
+    return np.array([in_repair, waiting, 1 - in_repair - waiting])
+
+
 @dataclass(frozen=True)
 class RepairableFromNew(Repairable):
     traits = _followed(Repairable.traits)
 
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
-        down, up = super().chances(at)
-        if not self.mttr:
-            return np.array([down, up])
-        exponent = -at.times * (1 / self.mttf + 1 / self.mttr)
-        return np.array([-down * np.expm1(exponent), up + down * np.exp(exponent)])
+        in_repair, waiting, up = self.phases(at)
+        return np.array([in_repair + waiting, up])
+
+    def phases(self, at: Circumstances, age: float = 0.0) -> Floats:
+        if self.delay and self.mttr:
+            return _round_three_phases(1 / self.mttf, 1 / self.delay, 1 / self.mttr, at.times)
+        in_repair, waiting, up = settled = super().phases(at)
+        if not self.repair_time():
+            return settled
+        exponent = -at.times * (1 / self.mttf + 1 / self.repair_time())
+        reached = -np.expm1(exponent)
+        return np.array([in_repair * reached, waiting * reached, up + (in_repair + waiting) * np.exp(exponent)])
 
     def failure_rate(self, at: Circumstances) -> Floats:
         return self.chances(at)[1] / self.mttf
 
     def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
-        """It fails at a constant rate for as long as it is up."""
-        down = float(self.chances(at)[0, 0])
-        settling = self.mttr / (self.mttf + self.mttr)
-        return float(at.times[0]) / (self.mttf + self.mttr) + down * settling
+        """The time that its failures cost is that which it has been down, and that which is still to come."""
+        in_repair, waiting, _ = self.phases(at)[:, 0].tolist()
+        still_to_come = in_repair * self.mttr + waiting * self.repair_time()
+        return (float(at.times[0]) + still_to_come) / (self.mttf + self.repair_time())
 
 
 class _ByRenewalEquation(Law):
@@ -56,6 +81,11 @@ class _ByRenewalEquation(Law):
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         down = self._history(at.times).down(at.times)
         return np.array([down, 1 - down])
+
+    def phases(self, at: Circumstances, age: float = 0.0) -> Floats:
+        down, up = self.chances(at)
+        waiting = np.minimum(self._history(at.times).waiting(at.times, self.delay), down) if self.delay else 0 * down
+        return np.array([down - waiting, waiting, up])
 
     def failure_rate(self, at: Circumstances) -> Floats:
         followed = self._history(at.times)
@@ -150,6 +180,8 @@ _FROM_NEW: dict[type[Law], type[Law]] = {
 
 def started_new(law: Any) -> Law:
     """Return the law of a unit that starts the mission new, if this one counts by its long run; and else itself."""
+    if law.modes:
+        return law.with_each_part(started_new)
     if type(law) not in _FROM_NEW:
         return law
     return _FROM_NEW[type(law)](**{key.name: getattr(law, key.name) for key in fields(law)})

@@ -1,7 +1,7 @@
 """How one unit behaves. A law gives the probability of each of its levels, each computed in its own right."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, ClassVar, NamedTuple
@@ -115,6 +115,15 @@ class Timing(NamedTuple):
     work: dict[str, float]
 
 
+class Mode(NamedTuple):
+    """One way to fail, with the shares of its capacity that the unit gives until the repair begins, and during it."""
+
+    name: str
+    law: "Law"
+    waiting: float = 0.0
+    repair: float = 0.0
+
+
 @dataclass(frozen=True)
 class Cycle:
     """How a unit goes down and comes up again. A time is a lifetime law, or a number if it is fixed."""
@@ -123,6 +132,7 @@ class Cycle:
     repair: Any = math.inf
     mttf: float = math.inf  # the means, if it is repaired
     mttr: float = math.inf
+    delay: float = 0.0  # the mean of an exponential wait, before the repair can begin
     age: float = 0.0
     at_age: float = math.inf  # at which it is renewed, in the time `planned`
     planned: float = 0.0
@@ -144,6 +154,8 @@ class Law(Upkeep):
 
     kind: ClassVar[Kind] = Kind.TWO_STATE
     traits: ClassVar[Traits] = Traits()
+    modes: tuple[Mode, ...] = ()
+    delay: float = 0.0  # the mean wait before a repair
 
     @property
     def levels(self) -> tuple[float, ...]:
@@ -152,6 +164,27 @@ class Law(Upkeep):
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         """Return the probabilities as [level, circumstance], given survival to `age`."""
         raise TypeError("a law must give its chances")
+
+    def phases(self, at: Circumstances, age: float = 0.0) -> Floats:
+        """Return a two-state law's chances of being failed or in repair, of being in a delay, and of working."""
+        failed, working = self.chances(at, age)
+        return np.array([failed, np.zeros_like(failed), working])
+
+    @property
+    def parts(self) -> "list[Law]":
+        """The laws of its modes; or else itself."""
+        return [mode.law for mode in self.modes] or [self]
+
+    def with_each_part(self, change: "Callable[[Law], Law]") -> "Law":
+        return change(self)
+
+    def with_only_modes(self, names: Container[str]) -> "Law":
+        """Return the law under which any other of its modes leaves the whole output."""
+        return self
+
+    def with_capacity(self) -> "Law":
+        """Return the law for a unit that has a capacity, of which it may then give only a share."""
+        return self
 
     def time_derivative(self, at: Circumstances, age: float = 0.0) -> TimeDerivative:
         """Return the probabilities with their slopes. A law that depends on time gives its own, from its density."""
@@ -173,6 +206,10 @@ class Law(Upkeep):
     def sharp_times(self, end: float) -> Floats:
         """Return the times in a mission at which the chances of a restored unit jump or turn sharply."""
         return np.zeros(0)
+
+    def test_times(self, end: float) -> list[Floats]:
+        """Return the times of each kind of proof test of a lone unit, in a mission."""
+        return []
 
     def failure_rate(self, at: Circumstances) -> Floats:
         """Return how often a lone unit that is restored fails, at each time."""
@@ -219,6 +256,10 @@ class Law(Upkeep):
     def repair_times(self) -> tuple[float, ...]:
         """Those of each way in which it can fail."""
         return (self.repair_time(),)
+
+    def cycles_of_a_unit(self) -> list[Cycle]:
+        """Return the ways in which a lone unit fails, of which any one takes it down; none if it cannot be followed."""
+        return [cycle] if (cycle := self.cycle()) else []
 
     def cycle(self) -> Cycle | None:
         """Return how a unit fails and is restored, if that can be followed in time."""

@@ -231,6 +231,10 @@ class Tested(Law):
         failing = 1j * rate * up if any(steps) else 0.0
         return down + failing, up - failing
 
+    def with_flow(self, times: Floats, step: float, only_hidden: bool) -> Any:
+        """Return the same for a lone unit, as one array."""
+        return np.array(self.element((1.0, 1.0), self.schedule(), times, (step, 0.0 if only_hidden else step)))
+
     def cycles(self, shares: tuple[float, float], schedule: Schedule) -> list[Cycle]:
         """Return the same element as its ways of failing, of which any one takes it down."""
         rates = self._rates(shares)
@@ -243,6 +247,12 @@ class Tested(Law):
             (rates.by_any_test, *once_found, (full, partial or full)),
         ]
         return [Cycle(Exponential(rate), time, 1 / rate, mean, tests=tests) for rate, time, mean, tests in ways if rate]
+
+    def cycles_of_a_unit(self) -> list[Cycle]:
+        return self.cycles((1.0, 1.0), self.schedule()) or [Cycle(Exponential(0.0))]
+
+    def test_times(self, end: float) -> list[Floats]:
+        return [tests.before(end) for tests in self.schedule() if tests]
 
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
         return np.array(self.element((1.0, 1.0), self.schedule(), at.times))

@@ -5,7 +5,7 @@ rest is smoother, and is solved on a grid of times by the fast Fourier transform
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -14,8 +14,9 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats, gauss_nodes
 from reldesign.base.clock import tick
+from reldesign.laws.delays import time_down
 from reldesign.laws.law import Cycle
-from reldesign.laws.lifetimes import Lifetime
+from reldesign.laws.lifetimes import Exponential, Lifetime
 from reldesign.laws.mean_lives import mean_life_within
 
 EARLY = 1e-12  # a time within this share of a planned renewal is just before it
@@ -224,6 +225,11 @@ class History:
         ended = (recent * repair.density(lengths) * widths * weights).sum(axis=(1, 2))
         return ended + failures * (1 - repair.chance_by(t))
 
+    def waiting(self, t: Floats, delay: float) -> Floats:
+        """Return the chance of being in the delay with which each time down begins."""
+        t = np.minimum(t, self.later_failures.end)
+        return np.maximum(replace(self, repair=Exponential(1 / delay))._in_repair(t), 0.0)
+
     def down(self, t: Floats) -> Floats:
         t = np.minimum(t, self.later_failures.end)
         down = self._in_repair(t)
@@ -274,10 +280,11 @@ def history(cycle: Cycle, until: float) -> History:
     span = 2.0 ** math.ceil(math.log2(max(until, 1e-9 * first.time_scale) * (1 + 1e-3)))
     step = min(span / _FEWEST_CELLS, 2.0 ** math.floor(math.log2(first.time_scale / _CELLS_IN_A_LIFE)))
     cells = _FIRST_CELLS
+    repair = time_down(cycle.delay, cycle.repair)
     while cells * step < span:
-        solved = _solved(first, cycle.repair, step, cells)
+        solved = _solved(first, repair, step, cells)
         if solved.is_settled:
             return solved
         cells *= 2
         limits.RENEWAL_CELLS.check(cells)
-    return _solved(first, cycle.repair, step, int(span / step))
+    return _solved(first, repair, step, int(span / step))

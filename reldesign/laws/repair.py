@@ -1,6 +1,6 @@
-"""A unit that fails and is repaired. By itself, its long run rests on the two mean times alone."""
+"""A unit that fails and is repaired. By itself, its long run rests on the mean times alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -23,29 +23,34 @@ class Repairable(Law):
 
     mttf: float
     mttr: float
+    delay: float = field(default=0.0, kw_only=True)
 
     def constant_rate(self) -> float:
         return 1 / self.mttf
 
     def repair_time(self) -> float:
-        return self.mttr
+        return self.delay + self.mttr
 
     def cycle(self) -> Cycle:
         return self._cycle
 
     @cached_property
     def _cycle(self) -> Cycle:
-        return Cycle(Exponential(1 / self.mttf), repair_of_mean(self.mttr), self.mttf, self.mttr)
+        return Cycle(Exponential(1 / self.mttf), repair_of_mean(self.mttr), self.mttf, self.mttr, self.delay)
 
     def usual_life(self) -> UsualLife:
         return UsualLife(self.mttf, "mttf", self.mttf)
 
     def failure_rate(self, at: Circumstances) -> Floats:
-        return np.full(len(at.times), 1 / (self.mttf + self.mttr))
+        return np.full(len(at.times), 1 / (self.mttf + self.repair_time()))
 
     def chances(self, at: Circumstances, age: float = 0.0) -> Floats:
-        frequency = 1 / (self.mttf + self.mttr)
-        return at.repeated((self.mttr * frequency, self.mttf * frequency))
+        frequency = 1 / (self.mttf + self.repair_time())
+        return at.repeated((self.repair_time() * frequency, self.mttf * frequency))
+
+    def phases(self, at: Circumstances, age: float = 0.0) -> Floats:
+        frequency = 1 / (self.mttf + self.repair_time())
+        return at.repeated((self.mttr * frequency, self.delay * frequency, self.mttf * frequency))
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ class RepairableByLaws(Repairable):
     repair: Lifetime | float
 
     def cycle(self) -> Cycle:
-        return Cycle(self.life, self.repair, self.mttf, self.mttr)
+        return Cycle(self.life, self.repair, self.mttf, self.mttr, self.delay)
 
     def usual_life(self) -> UsualLife:
         return self.life.usual_life() or super().usual_life()

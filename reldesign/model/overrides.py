@@ -21,6 +21,7 @@ _NAMED = (
     "components",
     "options",
     "actions",
+    "modes",
     "blocks",
     "limits",
     "uses",

@@ -16,7 +16,7 @@ _ADVICE = "The answer depends on how it starts, so add start: new, or for the lo
 
 def has_a_long_run(component: Component) -> bool:
     """Say whether any of its units is repaired or renewed. A tested unit always starts new."""
-    return any(unit.law.traits.restored and not unit.law.traits.tested for unit in component.units)
+    return any(law.traits.restored and not law.traits.tested for unit in component.units for law in unit.law.parts)
 
 
 def check_start(start: str | None, components: Mapping[str, Component], faults: Invalid) -> None:

@@ -75,6 +75,8 @@ def at_constant_rates(unit: Unit, dormancy: float) -> Event:
 
 def at_any_pace(unit: Unit, dormancy: float) -> Event:
     """Return the event that a simulation follows, whose rate is the pace at which the unit wears."""
+    if unit.law.modes and not unit.law.traits.mortal:
+        raise refusals.UNDER_DYNAMIC_GATES.error(second="modes that are not all lifetimes")
     if not unit.law.traits.ageing or unit.law.traits.fuzzy:
         raise refusals.SIMULATING_A_FORMULA.error()
     return Event(1.0, dormancy=dormancy)

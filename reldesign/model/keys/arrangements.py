@@ -113,7 +113,8 @@ def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arran
     if named and "renewal" in given:
         first = next(iter(named))
         raise Invalid(refusals.TWO_ARRANGEMENTS.message(first, "renewal"), first)
-    if unit.law.traits.tested:
+    is_tested = unit.law.traits.tested and not unit.law.modes
+    if is_tested:
         named["tested"] = _tested_group(shares)
     elif isinstance(shares, dict):
         raise Invalid("only a tested law has hidden and detected failures. Give one share.", "common_cause")
@@ -124,7 +125,7 @@ def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arran
         with as_invalid(key):
             arrangement.check(unit, required)
     arrangement = next(iter(named.values()), ACTIVE)
-    if shares and not unit.law.traits.tested:
+    if shares and not is_tested:
         from reldesign.components.common_cause import CommonCause
 
         arrangement = CommonCause(shares, arrangement)

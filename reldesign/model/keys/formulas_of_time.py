@@ -52,7 +52,8 @@ def formulas_of_time(raw: Mapping[str, Any], parameters: Parameters) -> Formulas
         for path in _paths(unit, parameters):
             every.append((*start, *path))
             is_a_level = path == ("capacity",)
-            is_a_range = path[0] == "reliability" and len(path) > 1
-            if path[0] not in FOLLOWING_TIME or is_a_level or is_a_range or needs_a_lifetime:
+            in_law = path[2:] if path[0] == "modes" else path
+            is_a_range = in_law[0] == "reliability" and len(in_law) > 1
+            if in_law[0] not in FOLLOWING_TIME or is_a_level or is_a_range or needs_a_lifetime:
                 frozen.append((*start, *path))
     return FormulasOfTime(tuple(every), tuple(frozen))

@@ -8,13 +8,13 @@ from typing import Any
 
 from reldesign import limits
 from reldesign.base.arrays import snap
-from reldesign.base.words import listing
 from reldesign.laws.changing import Changing, at_the_end
 from reldesign.laws.fixed import Capacity, FailureModes, FailureRates, Fixed, OfTime, States
 from reldesign.laws.law import Law
 from reldesign.laws.lifetimes import Beta, Exponential, FromSciPy, Gamma, Lognormal, Weibull
 from reldesign.model.keys.cost_curves import CONTINUOUS
 from reldesign.model.keys.fitted import FITTED_LAW
+from reldesign.model.keys.modes import modes, the_law_among
 from reldesign.model.keys.repairable import repairable
 from reldesign.model.keys.upkeep import TESTED
 from reldesign.model.values import fields as f
@@ -215,19 +215,18 @@ _READ_AT_EACH_TIME = (
     *("states", "capacity", "failure_modes", "triangular", "trapezoidal", "fuzzy_beta", "lifecycle"),
 )
 LAWS |= {key: _following_time(LAWS[key]) for key in _READ_AT_EACH_TIME}
+_OF_SEVERAL_STATES = ("states", "capacity", "failure_modes")
+LAWS["modes"] = modes({key: law for key, law in LAWS.items() if key not in _OF_SEVERAL_STATES})
 FOLLOWING_TIME = ("reliability", "unreliability", *_READ_AT_EACH_TIME)
 NEED_A_LIFETIME = ("standby", "load_sharing", "renewal")  # beside these, a law keeps the numbers of the mission's end
 
 
 def law_in(given: Mapping[str, Any]) -> tuple[Law | None, float | None]:
     """Return the one law among the keys that were read, and the plain capacity beside it."""
-    keys = [key for key, value in given.items() if isinstance(value, Law)]
-    if len(keys) > 1:
-        raise Invalid(f"{listing(keys)} are each a law. Keep one.", keys[1])
-    law = given[keys[0]] if keys else None
+    law_key, law = the_law_among(given)
     if law is not None and any(key in given for key in NEED_A_LIFETIME):
         law = at_the_end(law)
     output = given["capacity"] if isinstance(given.get("capacity"), float) else None
     if output is not None and law is not None and law.kind != Law.kind:
-        raise Invalid(f"a plain capacity goes with a two-state law, and {keys[0]} is not one. Remove it.", "capacity")
+        raise Invalid(f"a plain capacity goes with a two-state law, and {law_key} is not one. Remove it.", "capacity")
     return law, output

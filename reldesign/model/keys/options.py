@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from reldesign import refusals
 from reldesign.components.component import Option
 from reldesign.components.units import Unit
 from reldesign.laws.continuous import CostCurve
+from reldesign.laws.law import Kind
 from reldesign.model.keys.arrangements import arrangement_in
 from reldesign.model.keys.laws import law_in
 from reldesign.model.keys.upkeep import renewed
@@ -20,12 +22,16 @@ def _unit(given: Mapping[str, Any]) -> Unit:
     law, output = law_in(given)
     if law is None:
         raise Invalid(_NO_LAW)
+    if output is not None:
+        law = law.with_capacity()
     age = given.get("age", 0.0)
     if age and not law.traits.ageing:
         raise Invalid(_NO_AGE, "age")
     if age and not law.survives(age):
         raise Invalid(f"age {age:g} is past the end of this law's life. Check the age and the scale.", "age")
     if "renewal" in given:
+        if law.modes and law.kind != Kind.TWO_STATE:
+            raise Invalid(refusals.NO_TIME_TO_FAILURE.message("renewal", "modes that leave some output"), "renewal")
         law = renewed(law, given["renewal"])
         if age:
             raise Invalid(_RENEWED_AGE, "age")

@@ -1,4 +1,4 @@
-"""The keys of a unit that is repaired: two mean times, or two laws."""
+"""The keys of a unit that is repaired: two mean times or two laws, and a delay."""
 
 import math
 from collections.abc import Mapping
@@ -33,14 +33,15 @@ def _repairable(given: dict[str, Any]) -> Law:
         elif mean not in given and law not in given:
             faults.add(f"{mean} is missing. Add it.")
     faults.raise_any()
-    if given.keys() == {"mttf", "mttr"}:
+    if given.keys() <= {"mttf", "mttr", "delay"}:
         return Repairable(**given)
     life = given.get("life") or Exponential(1 / given["mttf"], by_mttf=True)
     repair = given["repair"] if "repair" in given else repair_of_mean(given["mttr"])
     means = mean_life(life), repair if isinstance(repair, float) else mean_life(repair)
-    by_laws = RepairableByLaws(*means, life, repair)
+    delay = given.get("delay", 0.0)
+    by_laws = RepairableByLaws(*means, life, repair, delay=delay)
     cycle = by_laws.cycle()
-    return Repairable(*means) if cycle.life_is_exponential and cycle.repair_is_exponential else by_laws
+    return Repairable(*means, delay=delay) if cycle.life_is_exponential and cycle.repair_is_exponential else by_laws
 
 
 def repairable(lifetimes: Mapping[str, f.Field]) -> f.Field:
@@ -52,5 +53,6 @@ def repairable(lifetimes: Mapping[str, f.Field]) -> f.Field:
         "repair": f.record({**lifetimes, **fixed})
         .then(_the_one)
         .about("In place of mttr: any lifetime law, or fixed."),
+        "delay": TIME.about("The mean wait before a repair begins. It is exponential, and holds no crew. Default: 0."),
     }
     return f.record(keys).then(_repairable).about("A unit that is repaired after each failure.")

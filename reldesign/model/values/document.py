@@ -137,10 +137,12 @@ def copied(node: Mapping[Any, Any] | Sequence[Any]) -> Any:
 def units_in(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """Yield the path and the keys of everything that may hold a law."""
     for name, component in entries(document, "components"):
-        yield f"components.{name}", component
+        units = [(f"components.{name}", component)]
         for group in ("options", "actions"):
-            for inner, unit in entries(component, group):
-                yield f"components.{name}.{group}.{inner}", unit
+            units += [(f"components.{name}.{group}.{inner}", unit) for inner, unit in entries(component, group)]
+        for path, unit in units:
+            yield path, unit
+            yield from ((f"{path}.modes.{inner}", mode) for inner, mode in entries(unit, "modes"))
 
 
 def spenders_in(document: Mapping[str, Any]) -> Iterator[Any]:
