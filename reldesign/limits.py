@@ -71,6 +71,7 @@ SETTINGS = Limit(
 POLICY_VALUES = Limit(2_000, "stocks, ages or intervals of a component", "Use a larger step.")
 TESTED_UNITS = Limit(50, "tested units in a component", "Set a smaller units.max.")
 TEST_TIMES = Limit(20_000, "different times of testing in a mission", "Shorten the mission, or offer fewer intervals.")
+OUTAGES = Limit(5_000, "planned outages in a mission", "Shorten the mission, or join the short ones into fewer.")
 
 STATES = Limit(1_000, "states of a component", "Merge states that are alike.")
 STATE_TALLIES = Limit(

@@ -191,11 +191,23 @@ UNDER_DYNAMIC_GATES = Refusal(
     "Give those units lifetimes, or move them out from under it. Use a trigger for a common cause, a spare gate for "
     "standby, and the key standby for spares that are repaired.",
 )
+OUTAGE_UNDER_DYNAMIC_GATES = _case(
+    UNDER_DYNAMIC_GATES,
+    "an outage of a component",
+    "a dynamic gate or a dependency over that component",
+    "Make it an outage of the whole plant, or of a component that stands in series with the gate.",
+)
 DYNAMIC_WITHOUT_RATES = _case(
     WITHOUT_A_FORMULA,
     "exact evaluation of dynamic gates",
     "a law other than exponential, Erlang or a fixed probability among their events",
     "Use simulate, which takes any lifetime. To choose among designs, simulate each one as the model's design.",
+)
+OUTAGE_OF_WHAT_STAYS_UP = _case(
+    BOUNDS_NOT_COHERENT,
+    "an outage of the whole plant",
+    "a structure that can work with all its components down",
+    "Put a component that never fails in series with the structure.",
 )
 
 # In a simulation.
@@ -249,12 +261,12 @@ FAILURES_NOT_COUNTED = _case(
 # In one decision for all the samples, or all the scenarios.
 SAMPLES_OF_THE_MISSION = Refusal(
     "--samples",
-    "an uncertain mission_time or demand",
+    "an uncertain mission_time, demand or outage",
     "the draws vary the laws of the units, and all of them are judged on the same mission",
     "Give each mission or demand a scenario of its own.",
 )
 CERTAINTY_WITH_SAMPLES = Refusal(
-    "--samples or robust",
+    "--samples, robust or outages",
     "a target of 1",
     "weighing the probabilities of several cases cannot show that failure is impossible",
     "Give a target below 1.",
@@ -273,7 +285,7 @@ ROBUST_OTHER_SYSTEM = Refusal(
 )
 WORST_OF_MEANS = Refusal(
     "robust: worst",
-    "measure: mean",
+    "measure: mean or outages",
     "the solvers can bound the worst of several probabilities, or their mean, but not the worst of several means",
     "Use robust: mean.",
 )
@@ -312,7 +324,7 @@ RECKONING_ELSEWHERE = Refusal(
 # In a programme.
 PERIODS_ELSEWHERE = Refusal(
     "periods",
-    "crews, measure: mean, maximize: performance, trip_cost, a target of 1, --samples or robust",
+    "crews, measure: mean, outages, maximize: performance, trip_cost, a target of 1, --samples or robust",
     "a programme is planned for the reliability at the end of each period, with the laws as they are given",
     _DROP_ONE,
 )
@@ -369,7 +381,7 @@ FROZEN_FORMULA = Refusal(
 )
 TIME_TO_FALL = Refusal(
     "--time-to",
-    "tested, lifecycle, a formula of time or a structure that is not monotone",
+    "tested, lifecycle, outages, a formula of time or a structure that is not monotone",
     "the reliability can rise again, so there is no one time at which it falls to the value",
     "Use --times.",
 )

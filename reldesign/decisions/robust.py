@@ -101,6 +101,7 @@ def _shared(model: Model, planning: bool, counts_changes: bool) -> dict[str, Any
         "question": (question.maximize, question.minimize, question.max_unreliability, bool(question.prices)),
         "options or policies on offer": [[(x.name, x.policies, x.most) for x in part.options] for part in parts],
         "pools": [(pool.name, pool.sizes) for pool in plant.pools.values()],
+        "components that have outages": {outage.of for outage in plant.outages},
         "users of the pools": [part.pools for part in parts],
         "actions": [[action.name for action in part.actions] for part in parts] if planning else None,
         "design": ([part.least for part in parts], plant.design, plant.policy) if planning else None,

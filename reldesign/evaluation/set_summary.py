@@ -36,7 +36,8 @@ class SetSummary(TypedDict, total=False):
 def _dominant(mission: Mission, system: Any) -> list[CutSet]:
     from reldesign.evaluation.sets import minimal_sets
 
-    failed = {name: chances[:1] for name, chances in zip(mission.components, mission.chances, strict=True)}
+    own = mission.apart_from_outages().chances
+    failed = {name: chances[:1] for name, chances in zip(mission.components, own, strict=True)}
     means = [float(mission.mean(chance)[0, 0]) for chance in failed.values()]
     cuts = []
     for names in minimal_sets(system, list(failed), True, _DOMINANT, means).first:

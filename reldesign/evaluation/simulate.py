@@ -59,7 +59,8 @@ class Simulated(Result):
         availability: The share of the mission that the system is up.
         failures: How often it goes down, for a failure or for planned work.
         performance: With states or capacities, the mean output, up to the demand.
-        downtime_shares: The share of all the downtime that each component's failures began, the greatest first.
+        downtime_shares: The share of all the downtime that each component's failures, or each planned outage, began,
+            the greatest first.
 
     >>> import reldesign as rd
     >>> list(rd.simulate(rd.example("standby-generators")).downtime_shares)
@@ -102,7 +103,8 @@ def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings
     plant = model.plant
     downtimes, failures, outputs = np.concatenate([block.outcomes for block in blocks]).T
     blame = np.sum([block.blame for block in blocks], axis=0)
-    shares = {name: float(time / blame.sum()) for name, time in zip(plant.components, blame, strict=False) if time}
+    culprits = [*plant.components, *(outage.name for outage in plant.outages)]
+    shares = {name: float(time / blame.sum()) for name, time in zip(culprits, blame, strict=False) if time}
     if (outages := np.count_nonzero(downtimes + failures)) < _FEW_OUTAGES:
         few = f"Only {outages}" if outages else "None"
         warnings.append(f"{few} of the runs had any downtime, so the standard errors mean little. Give more --runs.")

@@ -11,7 +11,7 @@ from reldesign.components.distributions import choice_distributions
 from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.designs import under_policy
 from reldesign.evaluation.core.mission import Mission, outcomes
-from reldesign.evaluation.core.varied import Case, Cases, VariedCircumstances, sampled
+from reldesign.evaluation.core.varied import Case, Cases, VariedCircumstances, sampled, through_outages
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
@@ -63,7 +63,7 @@ def _of_tied(mission: Mission, subsystem: Subsystem, joint: Joint, varied: Varie
         parts = map(under_policy, repeat(case.plant), subsystem.names, counts, repeat(mission.policies))
         return subsystem.as_it_is_in(case.plant, list(map(Installed, parts, counts)), mission.policies, case.at)
 
-    cases = Cases.of(mission.plant, subsystem.names, mission.at, varied)
+    cases = Cases.of(mission.plant, subsystem, mission.at, varied)
     chances, _ = cases.closest(drawn, joint, mission.caveats)
     return chances
 
@@ -71,10 +71,10 @@ def _of_tied(mission: Mission, subsystem: Subsystem, joint: Joint, varied: Varie
 def _unreliabilities(mission: Mission, varied: VariedCircumstances, samples: Samples) -> Floats:
     """Return one for each of the circumstances."""
     subsystems = mission.partition.subsystems
-    lone = ((each.lead, each.names[0]) for each in subsystems if each.is_lone)
-    drawn = {
-        x: varied.distribution(name, partial(_of_lone, mission, name)) for x, name in lone if name in varied.batches
-    }
+    drawn = {}
+    for lone in (each for each in subsystems if each.is_lone and each.names[0] in varied.batches):
+        distribution = varied.distribution(lone.names[0], partial(_of_lone, mission, lone.names[0]))
+        drawn[lone.lead] = through_outages(lone, distribution, mission.at, varied)
     leaves = [drawn[part].levels if part in drawn else levels for part, levels in enumerate(mission.leaves)]
     system, joints = mission.system, [joint for _, joint in mission.subsystems]
     if drawn.keys() & mission.sure.keys() or not all(map(np.array_equal, leaves, mission.leaves)):

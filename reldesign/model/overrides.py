@@ -31,6 +31,7 @@ _NAMED = (
     "labels",
     "common_causes",
     "pools",
+    "outages",
     *MAPS,
 )
 

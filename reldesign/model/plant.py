@@ -16,6 +16,7 @@ from reldesign.errors import InputError
 from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.traits import Traits
 from reldesign.model.assembly import Assembly
+from reldesign.model.outages import Outage
 from reldesign.model.start import NEW, RUNNING, ask_how_it_starts, has_a_long_run
 from reldesign.model.structure.gates import Structure
 from reldesign.model.values.document import Invalid, Map, Origin, place
@@ -43,6 +44,7 @@ class Plant:
     components: dict[str, Component]
     structure: Structure
     pools: dict[str, Pool]
+    outages: tuple[Outage, ...] = ()  # that are planned
     kind: Kind
     top: float  # the level of a plain two-state component that works
 

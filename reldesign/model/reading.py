@@ -9,6 +9,7 @@ from reldesign.components.component import Component
 from reldesign.model.assembly import SYSTEM_KEYS, Assembly, assemble, gate_called
 from reldesign.model.consistency import check_consistency, kind_and_top
 from reldesign.model.keys.design import read_design
+from reldesign.model.keys.outages import outage_notes, read_outages
 from reldesign.model.keys.policies import read_policy
 from reldesign.model.keys.pools import check_pools
 from reldesign.model.keys.top_level import MODEL_KEYS, time_unit_of
@@ -108,6 +109,7 @@ class _Reader:
                 check_start(given.get("start"), assembly.components, faults)
                 design = read_design(given.get("design", {}), assembly.components, faults)
                 policy = read_policy(given.get("policy", {}), assembly.components, pools, design, faults)
+                outages = read_outages(given, assembly.structure, assembly.copies, faults) if assembly.structure else ()
         faults.raise_any()
         assert structure is not None
         same = self.like and self.like.assembly is assembly and self.like.gate == gate
@@ -116,12 +118,14 @@ class _Reader:
             components=components,
             structure=structure,
             pools=pools,
+            outages=outages,
             kind=kind,
             top=top,
             time_unit=self.time_unit,
             mission_time=given.get("mission_time"),
             start=given.get("start"),
-            measure=given.get("measure") or ("mean" if question.target_sil else _default_measure(components)),
+            measure=given.get("measure")
+            or ("mean" if question.target_sil or outages else _default_measure(components)),
             demand=given.get("demand"),
             alpha=given.get("alpha", 1.0),
             design=design,
@@ -148,6 +152,7 @@ def _with_caveats(plant: Plant, question: Question, mixed_times: bool) -> Plant:
         *plant.assembly.caveats(plant.structure, plant.is_fault_tree),
         *check_consistency(plant, question),
         *absurd_times(plant),
+        *outage_notes(plant.outages, plant.mission_time or 0.0, bool(question.discount_rate and question.prices)),
     ]
     if mixed_times:
         caveats.append(_MIXED_TIMES)

@@ -1,6 +1,6 @@
 """The events that dynamic gates tie together. Their chances are exact, or between bounds that can be tightened."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -244,13 +244,18 @@ class DynamicTree(Subsystem):
     def chances(self, joint: Joint, at: Circumstances) -> Enclosure[Floats]:
         return self._enclosed(self._so_far(joint), joint, at.times).map(lambda with_slopes: with_slopes[0])
 
-    def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
+    def _with_stand_ins(self, held_as: Mapping[int, Event], joint: Joint, at: Circumstances) -> Enclosure[Floats]:
         room = max(FIRST_ROOM, min(self.context.most_states, 4 * len(self._so_far(joint).listing)))
+        tree = replace(self, context=replace(self.context, most_states=room), held_as=held_as, _whole={})
+        return tree._enclosed(tree._solve(tree._last_listing(), joint), joint, at.times)
+
+    def if_sound(self, members: Collection[int], joint: Joint, at: Circumstances) -> Floats:
+        return self._with_stand_ins(dict.fromkeys(members, PERFECT), joint, at).worst[0]
+
+    def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
         ends = []
         for event in (FAILED, PERFECT):
-            tree = replace(self, context=replace(self.context, most_states=room), held_as={member: event}, _whole={})
-            solved = tree._solve(tree._last_listing(), joint)
-            chances = tree._enclosed(solved, joint, at.times)
+            chances = self._with_stand_ins({member: event}, joint, at)
             if not np.allclose(chances.worst[0], chances.best[0], rtol=1e-9, atol=0):
                 self._open_when_held[self.names[self.members.index(member)]] = chances.causes
             ends.append(chances.worst[0])

@@ -198,4 +198,9 @@ def partition(
     taken = {member for subsystem in tied for member in subsystem.members}
     lone = (part for part in range(len(plant.components)) if part not in taken)
     singles = [Single(context, (part,), (part,), _setting([part], on_offer)) for part in lone]
-    return replace(begun, subsystems=sorted([*tied, *singles], key=lambda subsystem: subsystem.lead))
+    subsystems = sorted([*tied, *singles], key=lambda subsystem: subsystem.lead)
+    if plant.outages:
+        from reldesign.subsystems.planned import with_outages
+
+        subsystems = with_outages(plant, begun.structure, subsystems)
+    return replace(begun, subsystems=subsystems)

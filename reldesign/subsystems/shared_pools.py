@@ -1,6 +1,6 @@
 """Components that wait for the same crews or spares."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -128,6 +128,10 @@ class SharedPools(Subsystem):
         best = WORKING if self.context.algebra.kind == Kind.FAILURE_MODES else highest
         failed, working = (replace(self, held_at={member: level}).estimate(joint, at) for level in (0.0, best))
         return failed, working
+
+    def if_sound(self, members: Collection[int], joint: Joint, at: Circumstances) -> Floats:
+        highest = {member: float(self._members[member].levels.max()) for member in members}
+        return (replace(self, held_at=highest) if members else self).estimate(joint, at)
 
     def _with_no_waiting(self, member: int, installed: Installed, levels: Floats, at: Circumstances) -> Floats:
         fleet, own_levels = self._member(member, installed)

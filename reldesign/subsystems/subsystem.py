@@ -1,7 +1,7 @@
 """What every kind of subsystem can tell, so that nothing above need ask for its kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import MappingProxyType
@@ -18,6 +18,7 @@ from reldesign.components.regimes import PolicyValue
 from reldesign.diagrams.joint import Joint
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Algebra, Distribution
+from reldesign.model.outages import Outage
 from reldesign.model.plant import Plant
 from reldesign.subsystems.enclosure import Cause, Enclosure
 
@@ -65,6 +66,7 @@ class Subsystem(ABC):
 
     is_lone: ClassVar[bool] = False  # it is one component, whose chances follow from its own units
     gives_its_members: ClassVar[bool] = True  # its outputs are the levels of its members
+    is_planned: ClassVar[bool] = False  # planned outages take it out, so its chances rest on the time
     note_on_importance: ClassVar[str] = ""  # what it means here to hold a member at its best or its worst
 
     context: Context
@@ -89,6 +91,15 @@ class Subsystem(ABC):
     def size(self) -> int:
         """About how much work its chances have been, counted in states."""
         return 0
+
+    @property
+    def unplanned(self) -> "Subsystem":
+        """The same, apart from any planned outages."""
+        return self
+
+    def outages_on(self, output: int, plant: Plant) -> list[Outage]:
+        """Return those of the plant's outages that take one of its outputs to 0."""
+        return []
 
     def under(self, setting: Setting) -> Self:
         return replace(self, setting=setting)
@@ -155,6 +166,13 @@ class Subsystem(ABC):
     @abstractmethod
     def held(self, member: int, joint: Joint, at: Circumstances) -> tuple[Floats, Floats]:
         """Return the chances with one member held at its worst, and at its best."""
+
+    def if_sound(self, members: Collection[int], joint: Joint, at: Circumstances) -> Floats:
+        """Return the chances, as `estimate` does, if these members never fail. A kind with several says so itself."""
+        if not members:
+            return self.estimate(joint, at)
+        ((component, counts),) = self.setting.installed
+        return joint.surely(-1 if sum(counts) >= component.must_work else 0)
 
     @property
     def open_when_held(self) -> Mapping[str, tuple[Cause, ...]]:

@@ -15,7 +15,7 @@ from reldesign.decisions.core.task import Choices, Task
 from reldesign.decisions.core.together import Together, affordable_settings
 from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.mission import never_failing
-from reldesign.evaluation.core.varied import Cases
+from reldesign.evaluation.core.varied import Cases, through_outages
 from reldesign.laws.levels import Distribution
 from reldesign.model.plant import Plant
 from reldesign.subsystems.subsystem import Installed, Subsystem
@@ -76,7 +76,7 @@ class _Slots:
             settings=affordable_settings(offers, self.spare, decision.plant.place(*subsystem.path)),
             sizes={name: pool.sizes for name, pool in pools.items()},
             offers_in=lambda plant: self._offers(subsystem, plant),
-            cases=Cases.of(decision.plant, subsystem.names, decision.at, decision.varied),
+            cases=Cases.of(decision.plant, subsystem, decision.at, decision.varied),
             caveats=decision.caveats,
         )
 
@@ -111,6 +111,26 @@ class _Slots:
         return choices | {group.lead: lead}
 
 
+def _through_outages(decision: Decision, lone: dict[int, Choices]) -> dict[int, Choices]:
+    """Return the choices of the lone components, each at 0 while an outage has taken it out."""
+    if any(own.worst is not None for own in lone.values()):
+        raise decision.plant.error(refusals.CERTAINTY_WITH_SAMPLES.message("outages"), "outages")
+    subsystems = decision.partition.subsystems
+    each = {
+        subsystem.lead: through_outages(subsystem, lone[subsystem.lead].distribution, decision.at, decision.varied)
+        for subsystem in subsystems
+        if subsystem.is_lone
+    }
+    # The system's chances are linear in each component's. If only one varies in time, its mean serves, and the solvers
+    # have one circumstance. That is so of a turnaround in a plant that is in its long run.
+    varying = [part for part, distribution in each.items() if distribution.chances.ndim == 3]
+    tied = (Cases.of(decision.plant, x, decision.at, None) for x in subsystems if not x.is_lone)
+    if len(varying) == 1 and not decision.varied and all(cases.width == 1 for cases in tied):
+        only = each[varying[0]]
+        each[varying[0]] = Distribution(only.levels, only.chances @ decision.at.weights)
+    return {part: replace(own, distribution=each[part]) for part, own in lone.items()}
+
+
 def task_of(
     decision: Decision,
     scaling: IntegerScaling,
@@ -120,6 +140,7 @@ def task_of(
 ) -> Task:
     """`choices` has each component's, and `pools` those whose size is decided."""
     lone = {part: own for part, own in choices.items() if isinstance(own, Choices)}
+    lone = _through_outages(decision, lone) if decision.plant.outages else lone
     tied = {part: own for part, own in choices.items() if isinstance(own, Offered)}
     slots = _Slots(decision, lone, tied, pools, limits)
     parts = decision.partition

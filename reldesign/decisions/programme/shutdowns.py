@@ -57,6 +57,7 @@ def _check(plant: Plant, question: Question, periods: Periods) -> None:
             raise plant.error(of_time.refusal_of_periods(), "components", name)
     refused = {
         "crews": question.crews,
+        "outages": plant.outages,
         "measure: mean": plant.measure == "mean",
         "maximize: performance": question.maximize == "performance",
         "a target of 1": 0 in (question.max_unreliability, *periods.max_unreliability),

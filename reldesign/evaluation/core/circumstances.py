@@ -1,7 +1,8 @@
 """The circumstances of a mission: its end, or the nodes of a quadrature for the mean over it.
 
 A tested system's unavailability is a saw-tooth, so every test begins a new panel. Just after a test come repairs, which
-die away within a few repair times, and those get panels of doubling width.
+die away within a few repair times, and those get panels of doubling width. A planned outage is a panel too. If no law
+depends on time, one moment stands for all those at which the same outages are on.
 """
 
 import math
@@ -14,6 +15,7 @@ from reldesign.base.arrays import Floats, distinct_values, gauss_nodes
 from reldesign.components.component import Component
 from reldesign.errors import LimitError
 from reldesign.laws.law import Circumstances
+from reldesign.model.outages import outage_edges, spells_of
 from reldesign.model.plant import Plant
 
 _REPAIRS_OVER = 40.0  # repair times, by which the last panel for repairs begins with e^−20 of them left
@@ -93,12 +95,18 @@ def mean_circumstances(plant: Plant, parts: Counted, finer: int = 0) -> Circumst
     """Return times and weights for the mean over the mission. `finer` adds nodes, to check the accuracy by."""
     at = plant.end_of_mission()
     end = plant.mission_time
-    if not end or not any(unit.law.traits.timed for component, _ in parts.values() for unit in component.units):
+    if not end:
         return at
+    if not any(unit.law.traits.timed for component, _ in parts.values() for unit in component.units):
+        if not plant.outages:
+            return at
+        spells = spells_of(plant.outages, end)
+        return Circumstances(spells.times, plant.alpha, weights=spells.shares)
     order = _order(plant, parts)
     tests = times_of_tests(plant, parts)
     others = _of_lifetimes(end, parts)
-    edges = distinct_values(np.concatenate([tests, _after_tests(tests, parts, order), others]))
+    planned = outage_edges(plant.outages, end)
+    edges = distinct_values(np.concatenate([tests, _after_tests(tests, parts, order), others, planned]))
     count = min(max(_SMOOTH_NODES if len(others) else _FEWEST_NODES, (order + 6) // 2), _MOST_NODES) + finer
     times, weights = gauss_nodes(edges, count)
     return Circumstances(times.ravel(), plant.alpha, weights=weights.ravel() / end, edges=edges)

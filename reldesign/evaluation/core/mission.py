@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
+from copy import copy
 from dataclasses import replace
 from enum import Enum, auto
 from itertools import compress, starmap
@@ -174,7 +175,8 @@ class Mission:
         leaves = self.leaves = self._leaves(purpose)
         is_binary = self.plant.kind == Kind.TWO_STATE and parts.is_all_lone
         only_risk = purpose not in (Purpose.RANKING, Purpose.ANALYSIS)
-        self.sure = self._sure(leaves) if only_risk and is_binary and self.plant.is_fault_tree else {}
+        is_plain_tree = self.plant.is_fault_tree and not self.plant.outages
+        self.sure = self._sure(leaves) if only_risk and is_binary and is_plain_tree else {}
         if self.sure:
             parts = replace(parts, structure=settled(parts.structure, self.sure))
         if purpose is Purpose.FIGURE and is_binary:
@@ -328,6 +330,15 @@ class Mission:
         """Return [unreliability, reliability] at each of the times."""
         at = Circumstances(times, self.plant.alpha)
         return np.minimum(self.outcomes @ self.distribution(at), 1.0)
+
+    def apart_from_outages(self) -> "Mission":
+        """Return the same design as if no outage were planned, for what is said of its components' own failures."""
+        if not self.plant.outages:
+            return self
+        apart = copy(self)
+        apart.subsystems = [(subsystem.unplanned, joint) for subsystem, joint in self.subsystems]
+        apart._take_chances()
+        return apart
 
     def from_new(self, until: float = 0.0) -> "Mission":
         """Return the same design from a start with every unit new, to be followed in time."""

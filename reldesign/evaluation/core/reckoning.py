@@ -125,10 +125,11 @@ class Reckoning:
     def of_subsystem(self, subsystem: Subsystem, joint: Joint) -> Any:
         """Return the chances as [class, moment]. Those of a chain that is only bounded are estimates."""
         tick()
-        is_timed = any(each.component.timed for each in subsystem.setting.installed)
+        is_timed = subsystem.is_planned or any(each.component.timed for each in subsystem.setting.installed)
         throughout = self.throughout if is_timed else self.throughout.last
         chances = np.empty((len(joint.levels), len(self.judged)), complex)
-        chances[:, [_START]] = subsystem.as_new().chances(joint, replace(self.end, times=np.zeros(1))).worst
+        as_new = subsystem.unplanned.as_new()  # to begin with an outage is no failure
+        chances[:, [_START]] = as_new.chances(joint, replace(self.end, times=np.zeros(1))).worst
         chances[:, [_END]] = subsystem.chances(joint, self.end).worst
         if self.counts_failures:
             chances[:, _THROUGHOUT] = subsystem.flows(joint, throughout, STEP, "failures")

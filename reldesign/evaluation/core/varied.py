@@ -13,6 +13,7 @@ from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.caveats import Caveats
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
+from reldesign.model.outages import any_is_on
 from reldesign.model.plant import Plant
 from reldesign.model.sampling import Samples
 from reldesign.subsystems.enclosure import Enclosure
@@ -63,12 +64,13 @@ class Cases:
     width: int
 
     @classmethod
-    def of(cls, plant: Plant, names: Sequence[str], at: Circumstances, varied: VariedCircumstances | None) -> "Cases":
+    def of(cls, plant: Plant, subsystem: Subsystem, at: Circumstances, varied: VariedCircumstances | None) -> "Cases":
         """No member may take its draws as arrays."""
+        names = subsystem.names
         varying = [name for name in names if varied and name in varied.batches]
         if not (varied and varying):
             is_timed = any(unit.law.traits.timed for name in names for unit in plant.components[name].units)
-            own = at if is_timed else at.last
+            own = at if is_timed or subsystem.is_planned else at.last
             return cls([Case(plant, own)], len(own.times))
         distinct: dict[tuple[int, ...], Case] = {}
         every = []
@@ -109,6 +111,20 @@ class Cases:
         return np.concatenate([np.broadcast_to(x, (*x.shape[:-1], len(case.at.times))) for x, case in pairs], axis=-1)
 
 
+def through_outages(
+    lone: Subsystem, distribution: Distribution, at: Circumstances, varied: VariedCircumstances | None
+) -> Distribution:
+    """Return a lone component's chances as [level, choice, circumstance], at 0 wherever an outage has taken it out."""
+    if not lone.is_planned:
+        return distribution
+    cases = Cases.of(lone.context.plant, lone, at, varied)
+    is_out = np.concatenate(cases.each(lambda case: any_is_on(lone.outages_on(lone.lead, case.plant), case.at.times)))
+    levels = np.union1d(0.0, distribution.levels)
+    chances = np.atleast_3d(distribution.on(levels))
+    limits.MISSION_CELLS.check(len(levels) * chances.shape[1] * len(is_out))
+    return Distribution(levels, np.where(is_out, (levels == 0)[:, None, None], chances))
+
+
 def sampled(samples: Samples, at: Circumstances, rows: slice = slice(None)) -> VariedCircumstances:
     """`at` is the mission, which for a mean has many circumstances within each draw."""
     plant = samples.plant
@@ -118,7 +134,7 @@ def sampled(samples: Samples, at: Circumstances, rows: slice = slice(None)) -> V
     if at.weights is not None:
         limits.MISSION_CELLS.check(count * len(within))
         timed = (name for name, part in plant.components.items() if any(unit.law.traits.timed for unit in part.units))
-        batches |= dict.fromkeys(timed, [(plant, at)] * count)
+        batches |= dict.fromkeys(plant.components if plant.outages else timed, [(plant, at)] * count)
     together = samples.together(rows)
     each = [(one, at) for one in samples.one_by_one(rows)]
     alike = Circumstances(at.times[-1:].repeat(count), at.alpha, notes=at.notes, weights=np.full(count, 1 / count))

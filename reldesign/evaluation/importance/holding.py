@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
 from operator import mul
 from typing import Any
 
 import numpy as np
 
 from reldesign.base.arrays import Floats
-from reldesign.evaluation.core.conditionals import BITS, Conditionals, Exact, exact, mean_conditionals
+from reldesign.evaluation.core.conditionals import BITS, Conditionals, Exact, exact, held_in_pieces, mean_conditionals
 from reldesign.evaluation.core.mission import Mission
 from reldesign.laws.law import Kind
 from reldesign.subsystems.single import three_state_ends
@@ -37,23 +38,30 @@ def _loss(chances: Floats, given: Exact) -> int:
     return sum(map(mul, exact(chances), given)) >> BITS
 
 
-def _loss_with(mission: Mission, losses: Conditionals, lead: int, own: Floats) -> int:
-    """Return the loss if a subsystem has other chances, which are [class, circumstance]."""
-    if mission.at.weights is None or own.shape[1] == 1:
-        return _loss(own[:, 0], losses.given[lead])
-    chances = [own if part == lead else each for part, each in enumerate(mission.chances)]
-    return exact(mission.outcomes @ mission.mean(mission.system.distributions(chances)[-1])[:, 0])[0]
+def _losses_in_time(mission: Mission) -> list[Floats]:
+    """Return for each input the chances of failure and of success given its level, as [2, level, circumstance]."""
+    by_outcome = []
+    for outcome in mission.outcomes:
+        pieces = [given for _, given in held_in_pieces(mission.system, mission.chances, outcome)]
+        by_outcome.append([np.concatenate(own, axis=1) for own in zip(*pieces, strict=True)])
+    return [np.array(pair) for pair in zip(*by_outcome, strict=True)]
 
 
 def _ends(mission: Mission, losses: Conditionals) -> list[tuple[int, int]]:
     """Return the loss with each component held at its worst, and at its best."""
+    in_time = cache(partial(_losses_in_time, mission))
+
+    def loss_with(lead: int, own: Floats) -> int:
+        """Return the loss if a subsystem has other chances, which are [class, circumstance]."""
+        if mission.at.weights is None or own.shape[1] == 1:
+            return _loss(own[:, 0], losses.given[lead])
+        return exact(mission.mean((in_time()[lead] * own).sum(axis=1)))[0]
+
     ends = {}
     for subsystem, joint in mission.subsystems:
         for member in subsystem.members:
-            worst, best = (
-                _loss_with(mission, losses, subsystem.lead, x) for x in subsystem.held(member, joint, mission.at)
-            )
-            ends[member] = worst, best
+            worst, best = subsystem.held(member, joint, mission.at)
+            ends[member] = loss_with(subsystem.lead, worst), loss_with(subsystem.lead, best)
     return [ends[member] for member in range(len(ends))]
 
 

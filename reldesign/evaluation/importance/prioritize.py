@@ -194,7 +194,8 @@ def _of_the_structure(model: Model, mission: Mission, q: float, asked: _Asked, w
     bits = max(BITS, count + 1) if count <= limits.SET_COMPONENTS.most else BITS
     even = conditionals(mission.system, uniform, mission.outcomes, bits)
     columns = {"structural": [even.value(worst - best) for worst, best in held_losses(even, uniform, model.plant.kind)]}
-    if model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent and mission.partition.is_all_lone:
+    fails_by_cuts = model.plant.kind == Kind.TWO_STATE and model.plant.is_coherent and not model.plant.outages
+    if fails_by_cuts and mission.partition.is_all_lone:
         columns |= _fussell_vesely(mission, q, asked.by == "fussell_vesely", warnings)
     if derivatives.has_ordered_states(model):
         if sum(math.log2(len(levels)) for levels in mission.system.leaves) <= limits.SET_COMPONENTS.most:
@@ -240,7 +241,8 @@ def prioritize(
     if bounds_on(mission, warnings) and mission.is_bounded:
         warnings.append("The measures rest on the likeliest states, and so are estimates.")
     if all(subsystem.gives_its_members for subsystem, _ in mission.subsystems):
-        columns |= _of_the_structure(model, _as_if_alone(mission), q, _Asked(by, observed, repair_weight), warnings)
+        alone = _as_if_alone(mission.apart_from_outages())
+        columns |= _of_the_structure(model, alone, q, _Asked(by, observed, repair_weight), warnings)
     if by not in columns:
         raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
     if "cdri_repair" not in columns and (observed is not None or repair_weight != "failed"):

@@ -9,6 +9,7 @@ from reldesign.components.arrangement import Counting
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import STEP
 from reldesign.evaluation.over_time.hazard_rate import propagate
+from reldesign.model.outages import just_before
 
 _MOMENT = 1e-10  # as a share of the time: just long enough for planned work to have begun
 
@@ -32,10 +33,21 @@ def _outages_at_fixed_times(mission: Mission) -> float:
     return float(np.maximum(mission.over(times * (1 + _MOMENT))[0] - mission.over(times)[0], 0.0).sum())
 
 
+def _stops_for_planned_outages(mission: Mission) -> float:
+    """Return how often one finds the system up, and takes it down. One that begins as another ends counts by itself."""
+    end = mission.plant.mission_time or 0.0
+    starts = distinct_values(np.concatenate([[0.0], *(outage.starts(end) for outage in mission.plant.outages)]))
+    starts = starts[np.diff(starts, prepend=0.0) > _MOMENT * starts]
+    if not len(starts):
+        return 0.0
+    return float(np.maximum(mission.over(starts)[0] - mission.over(just_before(starts))[0], 0.0).sum())
+
+
 def failure_frequency(mission: Mission) -> float:
     """Return how often the system goes down in each unit of time, for a failure or for planned work."""
     flows = _flows(mission, "outages")
-    return _of_system(mission, flows) + _outages_at_fixed_times(mission) / (mission.plant.mission_time or 1.0)
+    planned = _outages_at_fixed_times(mission) + _stops_for_planned_outages(mission)
+    return _of_system(mission, flows) + planned / (mission.plant.mission_time or 1.0)
 
 
 def hidden_failure_frequency(mission: Mission) -> float:

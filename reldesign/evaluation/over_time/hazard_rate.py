@@ -92,7 +92,7 @@ def hazard_rates(mission: Mission, times: Floats) -> Floats:
     """
     traits = mission.traits
     only_restored = any(each.restored for each in traits) and not any(each.timed for each in traits)
-    if only_restored or any(each.restored and each.timed for each in traits):
+    if only_restored or mission.plant.outages or any(each.restored and each.timed for each in traits):
         return np.full(len(times), np.nan)
     with np.errstate(all="ignore"):
         pieces = np.array_split(times, min(len(times), 1 + len(times) * len(mission.chances) // _HELD))

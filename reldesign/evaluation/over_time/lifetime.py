@@ -46,7 +46,7 @@ class Curve(Result):
 def has_mean_life(mission: Mission) -> bool:
     """Say whether every unit has a lifetime, and the system once failed stays failed."""
     structure = mission.plant.structure
-    if any(mission.plant.assembly.formulas_of_time(name).frozen for name in structure.names):
+    if mission.plant.outages or any(mission.plant.assembly.formulas_of_time(name).frozen for name in structure.names):
         return False
     # Among events that are followed in order, one with a plain probability has failed at the start or never does.
     heeds_order = not all(subsystem.gives_its_members for subsystem, _ in mission.subsystems)
@@ -140,7 +140,7 @@ def curve(mission: Mission, t: Floats) -> Curve:
         hazard=hazard.tolist(),
         availability=_from_a_new_start(mission, t, warnings) if repaired else None,
         time_unit=mission.plant.time_unit,
-        reliability_is="availability" if repaired else "reliability",
+        reliability_is="availability" if repaired or mission.plant.outages else "reliability",
         warnings=warnings,
     )
 
@@ -175,8 +175,9 @@ def time_at(mission: Mission, reliability: float) -> float:
         raise InputError(f"The reliability to fall to is {reliability:g}. Give one between 0 and 1.")
     if not mission.plant.structure.is_monotone:
         raise refusals.TIME_TO_FALL.error(second=NOT_MONOTONE)
-    if any(traits.can_rise for traits in mission.traits):
-        raise refusals.TIME_TO_FALL.error(second="a tested law, a lifecycle rating or a formula of time")
+    if mission.plant.outages or any(traits.can_rise for traits in mission.traits):
+        rising = "outages" if mission.plant.outages else "a tested law, a lifecycle rating or a formula of time"
+        raise refusals.TIME_TO_FALL.error(second=rising)
     mission = mission.from_new()
     if mission.is_bounded:
         raise limits.TREE_STATES.refusal("--time-to")

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from reldesign import refusals
 from reldesign.base.words import amount
 from reldesign.components.component import Component
@@ -10,11 +12,13 @@ from reldesign.diagrams.diagram import to_layers
 from reldesign.diagrams.system import compile_system
 from reldesign.dynamics.process import Process
 from reldesign.dynamics.simulate import Automaton, Simulator
+from reldesign.dynamics.table import After, Table, table_process
 from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.designs import all_under_policy, assumed_design, stated_counts
 from reldesign.evaluation.core.mission import installed, outcomes
 from reldesign.evaluation.outputs import delivered
 from reldesign.laws.levels import Algebra
+from reldesign.model.outages import Outage
 from reldesign.model.plant import Plant
 from reldesign.model.start import RUNNING
 from reldesign.subsystems.followed import Followed, Source
@@ -22,6 +26,7 @@ from reldesign.subsystems.partition import partition
 from reldesign.subsystems.subsystem import Context
 
 _SETTLINGS = 20  # times between failures, or times to clear a queue, in a warm-up
+_SLACK = 1e-11  # of a run, by which an outage begins late and ends early, so that rounding decides no order
 
 
 def _warm_up(plant: Plant, parts: Mapping[str, tuple[Component, Any]], warnings: list[str]) -> float:
@@ -42,11 +47,46 @@ def _warm_up(plant: Plant, parts: Mapping[str, tuple[Component, Any]], warnings:
     return _SETTLINGS * longest
 
 
+def _calendar(outage: Outage, warm_up: float, end: float) -> Table:
+    """Return the outage as a table. Its times are counted from the end of the warm-up."""
+    slack = min(_SLACK * (warm_up + end), outage.duration / 4)
+    late = slack if outage.first else 0.0
+    waiting, first_time, between, again = range(4)
+    moves = [
+        (waiting, first_time, After(warm_up + outage.first + late)),
+        (first_time, between, After(outage.duration - late - slack)),
+        (between, again, After(outage.every - outage.duration + 2 * slack)),
+        (again, between, After(outage.duration - 2 * slack)),
+    ]
+    return Table(moves, levels=[1, 0, 1, 0], start=waiting if warm_up + outage.first else first_time)
+
+
+def _calendars(tables: Sequence[Table], owners: Sequence[int]) -> Process:
+    """They are a process of their own, so that they take none of the units' random numbers."""
+    return table_process(tables, owners)
+
+
+def _through_outages(plant: Plant, followed: Followed, outages: Sequence[Outage], warm_up: float) -> Followed:
+    """Return an output that is at 0 while any of these is on. For blame, outages come after the components."""
+    if not outages:
+        return followed
+    levels = np.union1d(0.0, followed.levels)
+    numbers = np.searchsorted(levels, followed.levels if followed.sources else followed.levels[-1:])
+    sources, layers = list(followed.sources), list(followed.layers)
+    for outage in outages:
+        owner = len(plant.components) + plant.outages.index(outage)
+        sources.append(Source(_calendars, _calendar(outage, warm_up, plant.mission_time or 0.0), owner))
+        layers.append(np.column_stack([np.zeros_like(numbers), numbers]))
+        numbers = np.arange(len(levels))
+    return Followed(sources, layers, levels)
+
+
 def _joined(sources: Sequence[Source]) -> tuple[list[Process], list[int]]:
     """Return the processes, and the number of each source among all their outputs."""
     together: dict[Any, list[int]] = {}
     for number, source in enumerate(sources):
         together.setdefault(source.join, []).append(number)
+    together = dict(sorted(together.items(), key=lambda pair: pair[0] is _calendars))  # the others keep their streams
     processes = [
         join([sources[number].item for number in numbers], [sources[number].owner for number in numbers])
         for join, numbers in together.items()
@@ -86,6 +126,11 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
         with caveats.within(subsystem, plant.end_of_mission()) as at:
             for output, each in zip(subsystem.outputs, subsystem.followed(at), strict=True):
                 followed[output] = each
+    warnings = [*plant.caveats, *assumed_design(plant, is_shown=False), *caveats.sentences()]
+    warm_up = _warm_up(plant, parts, warnings) if plant.start == RUNNING else 0.0
+    for subsystem in divided.subsystems:
+        for output in subsystem.outputs:
+            followed[output] = _through_outages(plant, followed[output], subsystem.outages_on(output, plant), warm_up)
     processes, automata = _inputs_of_structure(followed)
 
     system = compile_system(plant, [each.levels for each in followed], algebra, divided.structure)
@@ -93,7 +138,5 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
     for module in system.modules.values():
         automata.append(Automaton([sources + part for part in module.inputs], to_layers(module.diagram)))
     levels = system.levels(system.root)
-    warnings = [*plant.caveats, *assumed_design(plant, is_shown=False), *caveats.sentences()]
-    warm_up = _warm_up(plant, parts, warnings) if plant.start == RUNNING else 0.0
     figures = outcomes(plant, levels)[0], delivered(plant, levels)
     return Simulator(processes, automata, *figures, plant.mission_time, warm_up), warnings

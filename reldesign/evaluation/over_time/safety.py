@@ -78,7 +78,7 @@ def _subsystems(mission: Mission, trips: dict[str, float]) -> Safety:
     is_plain = mission.plant.kind == Kind.TWO_STATE and mission.partition.is_all_lone
     if whole.op != "series" or len(whole.inputs) < 2 or not is_plain:
         return {}
-    chances = mission.system.distributions(mission.chances)
+    chances = mission.system.distributions(mission.apart_from_outages().chances)
     means = [float(mission.mean(chances[part])[0, 0]) for part in whole.inputs]
     members = [_components_of(mission, part) for part in whole.inputs]
     total = sum(means) or 1.0

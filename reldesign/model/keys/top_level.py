@@ -8,6 +8,7 @@ from reldesign.errors import Answer
 from reldesign.model.keys.common_causes import GROUPS
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.laws import LEVEL
+from reldesign.model.keys.outages import OUTAGES
 from reldesign.model.keys.periods import PERIOD_KEYS
 from reldesign.model.keys.policies import POLICY
 from reldesign.model.keys.pools import POOLS
@@ -72,6 +73,7 @@ MODEL_KEYS = {
     "common_causes": GROUPS.about("Groups of components that can fail together."),
     "dependencies": f.map_of(DEPENDENCY).about("Failures that bring others about, or that hold them back."),
     "pools": POOLS,
+    "outages": OUTAGES,
     "constraints": f.list_of(f.NAME, 0).about("Linear rules on units or actions, such as pump >= chiller + 1."),
     "crews": f.whole(1).about("For maintain: the crews that share the work. limits.time is then the window."),
     "format": f.whole(1).then(check_format).about("The version of the format. There is only 1."),

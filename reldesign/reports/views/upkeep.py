@@ -78,7 +78,7 @@ def money(value: float) -> str:
 
 def has_planned_outages(model: Any) -> bool:
     cycles = (unit.law.cycle() for part in model.components.values() for unit in part.units)
-    return any(cycle and cycle.planned for cycle in cycles)
+    return bool(model.plant.outages) or any(cycle and cycle.planned for cycle in cycles)
 
 
 def downtime_facts(result: Any) -> list[str]:

@@ -16,7 +16,7 @@ from reldesign.workbench.editing.values import Document, list_at, map_at, value_
 
 Term = tuple[str, str]  # of a constraint: a component, and one of its options or actions or else ""
 _COPY = re.compile(r"(.+)(_\d+)")
-_FEWEST_MEMBERS = {"dependents": 1, "seq": 2, "mutex": 2, "members": 2}
+_FEWEST_MEMBERS = {"dependents": 1, "seq": 2, "mutex": 2, "members": 2, "of": 1}
 
 
 def _terms_in(constraint: Any) -> list[Term]:
@@ -59,6 +59,7 @@ def _without_constraints_on(document: Document, terms: Collection[Term]) -> Docu
 def _places_that_name_parts(document: Document) -> list[Path]:
     places: list[Path] = [*structure_roots(document), ("gate",)]
     places += [("dependencies", name) for name in map_at(document, "dependencies")]
+    places += [("outages", name, "of") for name, keys in map_at(document, "outages").items() if value_at(keys, ("of",))]
     return places + [("common_causes", name, "members") for name in map_at(document, "common_causes")]
 
 
@@ -150,7 +151,7 @@ def without_choice(document: Document, place: Path) -> Document:
 
 
 def _without_members(document: Document, group: Path, names: Collection[str]) -> Document:
-    """Take parts out of a dependency or a common cause, which goes once too few are left."""
+    """Take parts out of a dependency, a common cause or an outage, which goes once too few are left."""
     trigger = value_at(document, (*group, "trigger"))
     if isinstance(trigger, str) and trigger in names:
         return _without_entry(document, group)
@@ -176,7 +177,7 @@ def without_names(document: Document, names: Collection[str], before: Document) 
     for key in BY_NAME:
         for name in gone & map_at(document, key).keys():
             document = without(document, (key, name))
-    for key in ("dependencies", "common_causes"):
+    for key in ("dependencies", "common_causes", "outages"):
         for group in map_at(document, key):
             document = _without_members(document, (key, group), gone)
     if str(document.get("gate")) in gone:
@@ -191,7 +192,8 @@ def rules_removed(before: Document, after: Document) -> list[str]:
     removed = []
     if len(list_at(after, "constraints")) < len(list_at(before, "constraints")):
         removed += [f"the constraint {x}" for x in before["constraints"] if x not in list_at(after, "constraints")]
-    for key, kind in (("common_causes", "common cause"), ("dependencies", "dependency"), ("pools", "pool")):
+    kinds = {"common_causes": "common cause", "dependencies": "dependency", "pools": "pool", "outages": "outage"}
+    for key, kind in kinds.items():
         if len(map_at(after, key)) < len(map_at(before, key)):  # and so not merely renamed
             removed += [f"the {kind} {name}" for name in map_at(before, key) if name not in map_at(after, key)]
     return removed

@@ -60,10 +60,11 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
     except LimitError:
         return Colours({})
     lone = {subsystem.lead for subsystem, _ in mission.subsystems if subsystem.is_lone}
+    chances = mission.apart_from_outages().chances
     paints = {}
     for index, name in enumerate(mission.components):
         lines = caption(before or plant, name, (plan or {}).get(name))
-        figure = _figure(mission, mission.chances[index]) if index in lone else ""
+        figure = _figure(mission, chances[index]) if index in lone else ""
         paints[name] = Paint(", ".join(lines), figure, shares[index], single[index])
     # What is drawn once for several copies looks as the first of them does.
     copies = plant.assembly.copies.components if plant.assembly.copies else {}
