@@ -74,19 +74,20 @@ def _after_tests(tests: Floats, parts: Counted, order: int) -> Floats:
 
 def _of_lifetimes(end: float, parts: Counted) -> Floats:
     """Other laws get panels that shrink towards time 0, and more wherever one of them is steep."""
-    units = {
-        unit
+    lives = {
+        (law, unit.age)
         for component, _ in parts.values()
         for unit in component.units
-        if unit.law.traits.timed and not unit.law.traits.tested
+        for law in unit.law.parts
+        if law.traits.timed and not law.traits.tested
     }
-    if not units:
+    if not lives:
         return np.zeros(0)
     edges = [end * 2.0 ** -np.arange(1, 41), np.linspace(0, end, 17)]
-    for unit in units:
-        logs = unit.law.log_quantiles(_HAZARDS)
-        edges.append(np.exp(logs[1:][np.diff(logs) < _STEEP]) - unit.age)
-        edges.append(unit.law.sharp_times(end))
+    for law, age in lives:
+        logs = law.log_quantiles(_HAZARDS)
+        edges.append(np.exp(logs[1:][np.diff(logs) < _STEEP]) - age)
+        edges.append(law.sharp_times(end))
     every = np.concatenate(edges)
     return every[(every > 0) & (every < end)]
 

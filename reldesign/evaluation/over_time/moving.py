@@ -38,8 +38,8 @@ def _warm_up(plant: Plant, parts: Mapping[str, tuple[Component, Any]], warnings:
             law = option.unit.law
             if law.traits.timed:
                 raise plant.error(refusals.SIMULATING_THE_LONG_RUN.message(), "components", name)
-            if law.traits.restored and not law.traits.memoryless:
-                longest = max(longest, 1 / max(float(law.failure_rate(plant.end_of_mission())[0]), 1e-300))
+            for mode in (each for each in law.parts if each.traits.restored and not each.traits.memoryless):
+                longest = max(longest, 1 / max(float(mode.failure_rate(plant.end_of_mission())[0]), 1e-300))
             queue = units if option.traits.pooled else 1
             longest = max(longest, queue * option.arrangement.settling_time(law))
     length = f"{amount(float(f'{_SETTLINGS * longest:.3g}'))} {plant.time_unit}"

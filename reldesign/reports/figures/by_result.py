@@ -75,7 +75,8 @@ def _levels(result: Evaluation) -> Titled:
         yield "State distribution", charts.distribution(result)
     if result.cuts is not None:
         yield "Fuzzy membership of the reliability", charts.membership(result)
-    laws: dict[str, Any] = {name: unit.law for name, part in result.model.components.items() for unit in part.units}
+    units = ((name, unit) for name, part in result.model.components.items() for unit in part.units)
+    laws: dict[str, Any] = {name: law for name, unit in units for law in unit.law.parts if law.traits.fuzzy}
     if betas := [(name, law) for name, law in laws.items() if law.traits.fuzzy == "beta"]:
         drawn = charts.beta_memberships(dict(betas[:_MOST_MEMBERSHIPS]), result.time_unit)
         yield "Beta membership of the lifetimes", drawn
