@@ -15,6 +15,9 @@ from oracle import Oracle, exact
 from random_models import KINDS, randoms
 
 import reldesign as rd
+from reldesign.decisions.explain.shortcuts import rivals
+from reldesign.solvers.problem import Incumbents
+from reldesign.solvers.search.tree import TreeSearch
 
 SOLVERS = st.sampled_from(["auto", "auto", "search", "highs"])
 
@@ -83,12 +86,12 @@ def check_runners_up(result, listed):
     best = listed.picks_of(result)
     for name, other in result.runners_up.items():
         place = listed.names.index(name)
-        rivals = [each for each in listed.feasible() if each[0][place] != best[place]]
-        assert (other is None) == (not rivals), name
-        if rivals:
-            assert other.proven and listed.entry(other) in rivals
+        others = [each for each in listed.feasible() if each[0][place] != best[place]]
+        assert (other is None) == (not others), name
+        if others:
+            assert other.proven and listed.entry(other) in others
             assert float(listed.loss(listed.entry(other))) == pytest.approx(
-                float(min(map(listed.loss, rivals))), rel=1e-6
+                float(min(map(listed.loss, others))), rel=1e-6
             )
             assert other.unreliability == pytest.approx(float(listed.entry(other)[1]), rel=1e-9, abs=1e-15)
 
@@ -179,3 +182,26 @@ def test_a_decision_holds_at_each_end_of_a_range_and_not_past_it(random, solver)
         assert holds(keys, steps, farthest if end is None else end, result)
         if end is not None and ("uses" in steps or end * outwards < 1):
             assert not holds(keys, steps, end * outwards, result)
+
+
+def with_tables(problem):
+    """A small problem is solved long before it has tables that are worth keeping."""
+    tree = TreeSearch(problem.sharing(prepared={}), Incumbents())
+    if tree.best.found:
+        tree.sharpen(16)
+    return tree
+
+
+@examples(20)
+@given(randoms, st.booleans())
+def test_the_shortcuts_for_large_structures_give_the_same_answers(random, shares_tables):
+    keys = random_models.allocation(random, "two-state", most=5)
+    names = list(keys["components"])
+    keys["structure"] = {"paths": [list({name: 0, random.choice(names): 0}) for name in names]}
+    listed = Listed(keys)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rivals, *(("tree_for", with_tables) if shares_tables else ("_MANY_SLOTS", 1)))
+        result = rd.explain(rd.Model(**keys), vary=[])
+    if listed.feasible():
+        check_runners_up(result, listed)
+        check_next_steps(result, listed)
