@@ -33,6 +33,7 @@ nav:
       - how-to/evaluate.md
       - how-to/redundancy.md
       - how-to/frontier.md
+      - how-to/explain.md
       - how-to/rank.md
       - how-to/shutdown.md
       - how-to/programme.md

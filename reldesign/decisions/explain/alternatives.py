@@ -34,7 +34,8 @@ class Found(NamedTuple):
 def decision_in(result: Decided) -> Alternative:
     """Return the result's own design or plan."""
     kind = Candidate if hasattr(result, "design") else OtherPlan
-    return kind(**{each.name: getattr(result, each.name, None) for each in fields(kind)})
+    own: dict[str, Any] = {each.name: getattr(result, each.name, None) for each in fields(kind)}
+    return kind(**own)
 
 
 def loss_of(question: Question, decision: Any) -> float:

@@ -27,7 +27,7 @@ def is_as_in(decision: Alternative, task: Task, number: int) -> Bools:
     counts = (units,) if isinstance(units, int) else tuple(units.get(option.name, 0) for option in component.options)
     same = (choices.labels == counts).all(axis=1)
     if component.has_policy:
-        for pick in np.flatnonzero(same):
+        for pick in np.flatnonzero(same).tolist():
             policy = policy_of(task.plant, {name: counts}, {name: choices.policies[pick]}) or {}
             same[pick] = policy.get(name) == (decision.policy or {}).get(name)
     return same
@@ -57,7 +57,7 @@ class _OtherRedundancy(Redundancy):
     best: Alternative
     name: str
 
-    def listing(self, goal: Goal, keep: int, *limits: float) -> Listing:  # type: ignore[override]
+    def listing(self, goal: Goal, keep: int, *limits: float) -> Listing:
         """One more mix is kept, since those that only the barred one beats are now wanted."""
         listed = super().listing(goal, keep + 1, *limits)
         return listed._replace(task=with_bar(listed.task, self.best, self.name))

@@ -95,12 +95,12 @@ def moves_between(before: Mapping[str, Any], after: Mapping[str, Any], time_unit
 
 def moves_in_a_line(moves: list[str], most: int = _MOST_MOVES) -> str:
     """
-    >>> moves_in_a_line(["a", "b", "c"], most=2)
-    'a and 2 more changes'
+    >>> moves_in_a_line(["a", "b"]), moves_in_a_line(["a", "b", "c"], most=2)
+    ('a, and b', 'a, with 2 other changes')
     """
-    if len(moves) <= most:
-        return listing(moves, most)
-    return f"{', '.join(moves[: most - 1])} and {len(moves) - most + 1:,} more changes"
+    if len(moves) > most:
+        return f"{', '.join(moves[: most - 1])}, with {len(moves) - most + 1:,} other changes"
+    return ", and ".join(filter(None, [", ".join(moves[:-1]), *moves[-1:]]))
 
 
 def _differs(one: float, other: float) -> bool:

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
     from reldesign.studies.explain.ranges import End, Range
     from reldesign.studies.explain.result import Explained
 
-_MOST_RIVALS, _MOST_STEPS, _MOST_RANGES = 3, 4, 6  # sentences of each kind, so that they fit on one page
+_MOST_MOVES, _MOST_RIVALS, _MOST_STEPS, _MOST_RANGES = (
+    2,
+    3,
+    4,
+    6,
+)  # sentences of each kind, so that they fit on one page
 _MOST_ROWS = 25  # in a terminal
 
 
@@ -59,7 +64,7 @@ def _on_postponements(result: Explained) -> list[str]:
 def _passages(result: Explained) -> list[Passage]:
     noun = reasons.noun_of(result)
     ranges = [reasons.on_range(result, own) for own in list(result.range_details.values())[:_MOST_RANGES]]
-    against = reasons.on_against(result, result.against, _MOST_RIVALS) if result.against else []
+    against = reasons.on_against(result, result.against, _MOST_MOVES) if result.against else []
     passages = [
         Passage(f"Why not the other {noun}?", against),
         Passage("What is second best?", _on_runners_up(result)),

@@ -151,9 +151,9 @@ def on_checking(result: Explained) -> list[str]:
     if all(own.checked == "throughout" for own in result.range_details.values()):
         return ["Each value moves alone."] if result.range_details else []
     return [
-        "Each value moves alone. For data of failure and repair, the question was solved again at each end and at "
-        "1.1, 1.25, 1.5, 2, 3, 5, 10, 30 and 100 times the value, up and down. A change that comes and goes between "
-        "two of those would be missed."
+        "Each value moves alone. For data of failure and repair, the question was solved again at each end, and where "
+        "the value (or a probability's odds) is off by a factor of 1.1, 1.25, 1.5, 2, 3, 5, 10, 30 and 100. A change "
+        "that comes and goes between two of those would be missed."
     ]
 
 

@@ -117,7 +117,7 @@ class Value:
         """Words such as "the MTTF of pump"."""
         keys = self._keys
         if keys[0] in ("limits", "period_limits"):
-            period = f" in period {self.steps[-1] + 1}" if isinstance(self.steps[-1], int) else ""  # type: ignore[operator]
+            period = f" in period {self.steps[-1] + 1}" if isinstance(self.steps[-1], int) else ""
             return f"the limit on {self.resource}{period}"
         if keys[0] == "parameters":
             return keys[1] if len(keys) == 2 else f"the {keys[-1].replace('_', ' ')} of {keys[1]}"

@@ -42,7 +42,7 @@ class _Sets(NamedTuple):
     links: Ints  # to its last move, in the trail
 
     def only(self, rows: Ints) -> "_Sets":
-        return _Sets(*(column.take(rows, axis=0) for column in self))
+        return _Sets(self.costs.take(rows), self.figures.take(rows, axis=0), self.links.take(rows))
 
     def by_hazard(self) -> "_Sets":
         return self.only(np.argsort(self.figures[:, -1], kind="stable"))
