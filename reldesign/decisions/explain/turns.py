@@ -12,15 +12,20 @@ A = TypeVar("A")
 _SHARES = 4  # one question may take this part of the time that is left, so that a hard one leaves some for the rest
 
 
-def answer_in_turn(questions: Sequence[Q], answer: Callable[[Q], A], noun: str, warnings: list[str]) -> dict[Q, A]:
-    """Return the answers that there was time for. A question that is refused, as for its size, becomes a warning."""
+def answer_in_turn(
+    questions: Sequence[Q], answer: Callable[[Q], A], noun: str, warnings: list[str], shares: int = _SHARES
+) -> dict[Q, A]:
+    """Return the answers that there was time for. A question that is refused, as for its size, becomes a warning.
+
+    Where half an answer is worth nothing, `shares` is 1.
+    """
     answers = {}
     for done, question in enumerate(questions):
         if not (left := clock.current().left):
             break
         clock.tell(Progress(objective=noun, done=done, total=len(questions)))
         try:
-            with clock.limited(left / min(len(questions) - done, _SHARES)), clock.silent():
+            with clock.limited(left / min(len(questions) - done, shares)), clock.silent():
                 answers[question] = answer(question)
         except clock.Stopped:
             continue

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 from reldesign.base import clock, cores
@@ -112,20 +113,20 @@ class _Explainer:
     def _values_to_vary(self) -> Sequence[Value]:
         if self.asked.values is not None or self.inquiry.is_of_programmes or not self.inquiry.open_names:
             return self.asked.values or ()
-        values: Sequence[Value] = ()
         runners_up = {name: other for name, other in self.found["runners_up"].items() if other}
         steps = list(filter(None, self.found["next_steps"].values()))
         with suppress(clock.Stopped), clock.limited(_FOR_SCREENING * clock.current().left):
-            values = choose_values(self.model, self.inquiry, self.best, runners_up, steps) if self.is_proven else ()
-        if not values and not (self.is_proven and clock.current().left == math.inf):
-            self.unanswered.append("ranges")
-        return values
+            if self.is_proven:
+                return choose_values(self.model, self.inquiry, self.best, runners_up, steps)
+        self.unanswered.append("ranges")
+        return ()
 
     def add_ranges(self) -> None:
         """A decision that is not proven may be beaten where it stands, and so has none."""
         values = self._values_to_vary()
         followed = values if self.is_proven else ()
-        ranges = answer_in_turn(followed, lambda x: find_range(self.inquiry, self.best, x), "ranges", self.warnings)
+        find_one = partial(find_range, self.inquiry, self.best)
+        ranges = answer_in_turn(followed, find_one, "ranges", self.warnings, shares=1)
         tightest_first = sorted(ranges.items(), key=lambda pair: pair[1].factor or math.inf)
         self.found["range_details"] = {value.path: own for value, own in tightest_first}
         self.found["ranges"] = {

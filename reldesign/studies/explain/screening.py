@@ -104,7 +104,9 @@ def choose_values(
     count = min(max(_WORK // len(model.components), _FEWEST_TRIED), _MOST_TRIED)
     values = list(islice(screening.candidates(model), count))
     refused: list[str] = []  # a value that the model does not let move is just not chosen
-    distances = answer_in_turn(values, screening.estimate_distance, "values screened", refused)
+    distances = answer_in_turn(values, screening.estimate_distance, "values screened", refused, shares=1)
+    if not distances:
+        clock.tick()
     nearest = sorted(distances, key=distances.__getitem__)
     chosen = [x for x in nearest if not x.is_price][:_DATA] + [x for x in nearest if x.is_price][:_PRICES]
     return [value for value in nearest if value in chosen]
