@@ -17,6 +17,7 @@ from reldesign.workbench.state.carried import Fitted, into_model
 from reldesign.workbench.state.draft import unsaved
 from reldesign.workbench.state.draft_answers import RecordsAnswers, answers_of
 from reldesign.workbench.state.dropping import receive_together
+from reldesign.workbench.state.explaining import explain, reasons_about
 from reldesign.workbench.state.folder import Folder
 
 PUMPS = """\
@@ -110,6 +111,26 @@ def test_each_command_that_judges_one_design_takes_the_one_on_show(opened, do, r
     do(session, session.show, None)
     detail = do(session, session.start, "In detail", "evaluate", {})
     assert reproduced(detail).startswith("Reliability 0.99,") and "as it stands" in detail.subject
+
+
+def test_the_best_is_set_against_a_point_of_a_frontier_or_a_pinned_plan(opened, do, run, reproduced):
+    def explained(session):
+        outcome = do(session, lambda: session.edit_later(explain(session, {})))
+        reproduced(outcome)
+        return outcome.shown.view.passages[0].sentences
+
+    session = opened("against.yaml", PUMPS)
+    frontier = do(session, session.start, "Trade-off", "frontier", {"resource": "cost"})
+    do(session, session.choose_point, frontier, 0)
+    assert "pump from 1 unit to 2 units" in explained(session)[-1]
+    assert "pump from 1 unit to 2 units" in explained(session)[-1]  # and again, with the explanation on show
+
+    session = opened("pinned.yaml", WORN)
+    plan = do(session, session.start, "Best plan", "maintain", {})
+    assert "another choice for fan" in run(reasons_about(session, plan, "fan"))[1]
+    run(session.toggle_pin(plan))
+    do(session, session.change_values, {("components", "fan", "reliability"): "0.1"})
+    assert [x.split(", to ")[1].split()[0] for x in explained(session)[1:]] == ["fan", "pump"]
 
 
 def test_a_point_of_a_frontier_and_a_plan_are_judged_too(opened, do, reproduced):

@@ -29,15 +29,15 @@ _FOREIGN = {
 }
 _FIRST_PROGRAMME = {"mission_time": "1 year", "periods": "5"}
 # Where several values are a choice for the search.
-_POLICIES = (
-    ("voting",),
-    ("reliability",),
-    ("tested", "interval"),
-    ("tested", "partial", "interval"),
-    ("renewal", "at_age"),
-    ("spares", "stock"),
-)
-_CAN_BE_OPEN = {"units", "options", *(path[0] for path in _POLICIES)}
+_POLICIES = {
+    "voting": ("voting",),
+    "reliability": ("reliability",),
+    "interval": ("tested", "interval"),
+    "partial_interval": ("tested", "partial", "interval"),
+    "at_age": ("renewal", "at_age"),
+    "stock": ("spares", "stock"),
+}
+_CAN_BE_OPEN = {"units", "options", *(path[0] for path in _POLICIES.values())}
 
 
 class Question(NamedTuple):
@@ -63,13 +63,18 @@ def has_actions(document: Document) -> bool:
     return any(map_at(component, "actions") for component in map_at(document, "components").values())
 
 
+def open_policies(component: dict[str, Any]) -> list[str]:
+    """Return the keys of `policy` for which it, or one of its options, offers several values."""
+    units = [component, *map_at(component, "options").values()]
+    return [key for key, path in _POLICIES.items() if any(isinstance(value_at(x, path), list | dict) for x in units)]
+
+
 def _is_open(unit: dict[str, Any]) -> bool:
     if unit.keys().isdisjoint(_CAN_BE_OPEN):
         return False
     units = map_at(unit, "units")
     has_a_range = bool(units) and units.get("max") != units.get("min", unit.get("required", "1"))
-    has_policies = any(isinstance(value_at(unit, path), list | dict) for path in _POLICIES if path[0] in unit)
-    return has_a_range or has_policies or len(map_at(unit, "options")) > 1
+    return has_a_range or len(map_at(unit, "options")) > 1 or bool(open_policies(unit))
 
 
 def has_designs(document: Document) -> bool:

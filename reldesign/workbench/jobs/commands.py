@@ -42,7 +42,7 @@ def _number(name: str, text: str, field: f.Field) -> Any:
         raise InputError(f"{name}: {invalid.faults[0][1]}") from None
 
 
-def _settings(flags: Flags) -> dict[str, Any]:
+def settings_in(flags: Flags) -> dict[str, Any]:
     numbers = {key: _number(control(key), flags[key], _NUMBERS[key]) for key in flags.keys() & _NUMBERS}
     return {**flags, **numbers}
 
@@ -56,15 +56,29 @@ def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     from reldesign.decisions.commands import carry_out
     from reldesign.decisions.core.request import Request
 
-    request = Request(command, **_settings(flags))
+    request = Request(command, **settings_in(flags))
     with source.readable():
         with clock.limited(None, job.control):
             model = _model(source)
         return shown(carry_out(model, request, job.control))
 
 
+def explain(job: Job, source: Source, command: str, flags: Flags) -> Shown:
+    from reldesign.decisions.core.request import Request
+    from reldesign.studies.explain.command import Asked, carry_out_explain
+
+    settings = settings_in(flags)
+    vary, against = settings.pop("vary", None), settings.pop("against", None)
+    request = Request(command, **settings)
+    with source.readable():
+        with clock.limited(None, job.control):
+            model = _model(source)
+            asked = Asked.of(model, vary, against)
+        return shown(carry_out_explain(model, asked, request, job.control))
+
+
 def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Shown:
-    settings = _settings(flags)
+    settings = settings_in(flags)
     if "samples" not in settings:
         settings.pop("seed", None)  # the field serves the simulation too
     with source.readable(), clock.limited(None, job.control):
@@ -78,7 +92,7 @@ def simulate_runs(job: Job, source: Source, command: str, flags: Flags) -> Shown
     from reldesign.evaluation.simulate import simulate
 
     with source.readable():
-        return shown(simulate(_model(source), control=job.control, **_settings(flags)))
+        return shown(simulate(_model(source), control=job.control, **settings_in(flags)))
 
 
 def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -95,7 +109,7 @@ def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     from reldesign.decisions.core.request import Request
     from reldesign.studies.compare import prepare
 
-    settings = _settings(flags)
+    settings = settings_in(flags)
     cache = settings.pop("cache")
     with source.readable():
         with clock.limited(None, job.control):
@@ -134,6 +148,7 @@ def rate(job: Job, source: Source, command: str, flags: Flags) -> Shown:
 
 COMMANDS: dict[str, Callable[[Job, Source, str, Flags], Shown]] = {
     **dict.fromkeys(("optimize", "maintain", "frontier"), decide),
+    "explain": explain,
     "evaluate": evaluate_fully,
     "prioritize": rank,
     "simulate": simulate_runs,

@@ -12,6 +12,7 @@ import cloudpickle
 
 from reldesign.base.words import opposite
 from reldesign.evaluation.core.designs import with_design, with_policy
+from reldesign.formats.edits.spelling import whole
 from reldesign.formats.writing import model_text
 from reldesign.model.after_plan import after_plan
 from reldesign.reports.views.by_result import view
@@ -35,7 +36,7 @@ def _keep(ticket: str, result: Any) -> None:
         _recent.popitem(last=False)
 
 
-def _kept(held: Held) -> Any:
+def kept(held: Held) -> Any:
     result = _recent.get(held.ticket)
     if result is None:
         if held.packed is None:
@@ -43,6 +44,13 @@ def _kept(held: Held) -> Any:
         result = pickle.loads(held.packed)  # which a worker made, and the server has held in its memory
         _keep(held.ticket, result)
     return result
+
+
+def hold(result: Any) -> Held:
+    """Keep a result that is not shown itself."""
+    ticket = secrets.token_hex(8)
+    _keep(ticket, result)
+    return Held(ticket, cloudpickle.dumps(result))
 
 
 def _figures(result: Any) -> dict[str, str]:
@@ -89,11 +97,11 @@ def shown(result: Any) -> Shown:
 
 def packed(job: Job, held: Held) -> bytes:
     """A model may hold functions, such as those of its formulas, which plain pickling refuses."""
-    return bytes(cloudpickle.dumps(_kept(held)))
+    return bytes(cloudpickle.dumps(kept(held)))
 
 
 def _decision(held: Held, point: int | None) -> tuple[Any, Any]:
-    result = _kept(held)
+    result = kept(held)
     return result.model, result if point is None else result.points[point]
 
 
@@ -131,12 +139,20 @@ def decided_text(job: Job, held: Held, point: int | None) -> str:
     return model_text(decided.document)
 
 
+def plan_text(job: Job, held: Held, point: int | None) -> str:
+    """Return a plan or a programme as `--against` reads it."""
+    _, chosen = _decision(held, point)
+    if programme := getattr(chosen, "programme", None):
+        return whole(as_read({"programme": [{"plan": period.plan} for period in programme]}))
+    return whole(as_read({"plan": chosen.plan}))
+
+
 def charts(job: Job, held: Held) -> list[tuple[str, str]]:
     """Return each chart's title and SVG."""
     from reldesign.reports.figures.by_result import charts_alone
     from reldesign.reports.page import inline_svg
 
-    figures = enumerate(charts_alone(_kept(held)))
+    figures = enumerate(charts_alone(kept(held)))
     return [(title, str(inline_svg(figure, f"{held.ticket}{index}"))) for index, (title, figure) in figures]
 
 
@@ -145,7 +161,7 @@ def as_file(job: Job, held: Held, suffix: str, scratch: Path, notes: list[str]) 
     from reldesign.reports.page import write_report
     from reldesign.reports.spreadsheet import write_tables
 
-    result = _kept(held)
+    result = kept(held)
     worded = view_for_the_browser(view(result))
     worded.facts[:0] = notes
     warnings, reading = (list(map(for_the_browser, lines)) for lines in (result.warnings, result.reading))

@@ -180,7 +180,9 @@ class Worker:
         self._sender.submit(self._pipe.send, (call.number, function, args))
         return call
 
-    def call_alone(self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None]) -> Call:
+    def call_alone(
+        self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None] | None = None
+    ) -> Call:
         """Give a long job a process in which no other is running, so that the end of one cannot end the other."""
         other = self._lone_call
         if other and not (other.result.done() or other.is_stopped):

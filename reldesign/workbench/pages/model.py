@@ -16,6 +16,7 @@ from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import FileControls
 from reldesign.workbench.widgets.selected import SelectionForm
 from reldesign.workbench.widgets.settings_form import settings_form
+from reldesign.workbench.widgets.why import WhyPanel
 
 _EDITS = ("text", "table", "question")
 _FOR_THE_VIEWS = 58  # their share of the height, until the user drags it elsewhere
@@ -34,7 +35,9 @@ class ModelPage:
                 with split.before:
                     self._views = ModelViews(session)
                 with split.after:
-                    ResultPanel(session, bench.folder, session.draft.name, self._show_error)
+                    result = ResultPanel(session, bench.folder, session.draft.name, self._show_error)
+                    with result.above_the_body:
+                        WhyPanel(session, self._views.selection)
             with frame.sidebar():
                 self._build_forms()
         c.listen(session, self._hear)

@@ -6,19 +6,24 @@ from typing import Any
 
 from nicegui import ui
 
+from reldesign.errors import InputError
 from reldesign.formats.edits.spelling import whole
 from reldesign.workbench.editing.places import is_tree
-from reldesign.workbench.editing.question import completed, has_designs
+from reldesign.workbench.editing.question import completed, has_actions, has_designs
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.explaining import explain
 from reldesign.workbench.state.question import lacks_of, question_of, remember
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.saving import FileControls
+from reldesign.workbench.widgets.varying import ValuePicker
 
 _SEARCH = ("solver", "time_limit", "gap")
 DECISION = (*_SEARCH, "top", "samples", "seed")
 _NO_RESOURCES = "Nothing uses a resource, such as cost. Select a component, and say what each unit uses."
+_ABOUT_EXPLAINING = "Why the best is best: what is second, what more would buy, and how wrong the data may be"
+_ONLY_THE_PLAN = "This model has actions, so only its plan can be explained. Ask what to do, or remove the actions."
 
 
 class ModelCommands:
@@ -34,6 +39,9 @@ class ModelCommands:
         self._build_commands()
 
     def _build_commands(self) -> None:
+        on_click = c.after_edits(self.session, self._explain)
+        self._explaining = c.button("Explain", on_click, "help_outline", _ABOUT_EXPLAINING)
+        picker = ValuePicker(self.session, self._explain)
         with c.button("Frontier", None, "show_chart") as self._frontier:
             self._resources = ui.menu()
         with c.button("More", None, "expand_more"), ui.menu().props("auto-close"):
@@ -42,6 +50,7 @@ class ModelCommands:
             ui.menu_item("Evaluate in detail", details)
             ui.menu_item("Minimal cut sets", self._command("Cut sets", "evaluate", sets=True))
             ui.menu_item("Simulate", self._command("Simulation", "simulate", "runs", "seed"))
+            ui.menu_item("Choose values to vary", picker.open)
             ui.menu_item("Compare scenarios", c.after_edits(self.session, self._new_study))
             ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
@@ -51,19 +60,34 @@ class ModelCommands:
         )
         c.described(self._main, "Answer the question below, with proof")
 
-    def _decide(self) -> None:
-        """The button is never greyed for what is missing: its click could come before the edit that supplies that."""
+    def _complete_the_question(self) -> None:
+        """A button is never greyed for what is missing: its click could come before the edit that supplies that."""
         session = self.session
         if lack := next((lack for lack in lacks_of(session) if lack.misleads), None):
-            c.notify(lack.words, is_error=True)
-            return
+            raise InputError(lack.words)
         question = question_of(session)
-        title, command = ("Best plan", "maintain") if question.is_a_plan else ("Best design", "optimize")
+        if (whole_question := completed(session.document, question, session.resources)) != session.document:
+            remember(session, whole_question, question)
+            session.edit(whole_question)
+
+    def _decide(self) -> None:
+        is_a_plan = question_of(self.session).is_a_plan
+        title, command = ("Best plan", "maintain") if is_a_plan else ("Best design", "optimize")
         with c.refusals_shown():
-            if (whole_question := completed(session.document, question, session.resources)) != session.document:
-                remember(session, whole_question, question)
-                session.edit(whole_question)
-            session.start(title, command, self._given(*DECISION))
+            self._complete_the_question()
+            self.session.start(title, command, self._given(*DECISION))
+
+    def _explain(self, vary: list[str] | None = None) -> None:
+        session = self.session
+
+        async def start() -> None:
+            with self._explaining, c.refusals_shown():
+                if has_actions(session.document) and not question_of(session).is_a_plan:
+                    raise InputError(_ONLY_THE_PLAN)
+                self._complete_the_question()
+                await explain(session, self._given(*DECISION) | ({"vary": vary} if vary else {}))
+
+        session.edit_later(start())
 
     def _main_label(self) -> str:
         subject = question_of(self.session).subject
@@ -102,4 +126,5 @@ class ModelCommands:
         with self._resources.clear():
             for name in offered:
                 trade = self._command("Trade-off", "frontier", *_SEARCH, resource=name)
-                ui.menu_item(c.inert(f"Against {name}"), trade)
+                words = name if name in session.resources else "the number of changes"
+                ui.menu_item(c.inert(f"Against {words}"), trade)

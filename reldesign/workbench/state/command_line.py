@@ -12,6 +12,7 @@ from reldesign.formats.edits.spelling import flow
 from reldesign.model.keys.tables import MAPS, TABLE_KEYS
 from reldesign.model.overrides import overridden
 from reldesign.workbench.editing.adopted import DECIDED
+from reldesign.workbench.editing.question import has_actions
 from reldesign.workbench.editing.values import Document, map_at
 
 _MOST_CHANGES, _LONGEST = 8, 300
@@ -40,6 +41,8 @@ def as_flags(settings: Mapping[str, Any]) -> list[str]:
     for key, value in settings.items():
         if key in MAPS:
             words += [word for name, each in value.items() for word in _entry(key, name, each)]
+        elif isinstance(value, list):
+            words += [word for each in value for word in (f"--{key}", each)]
         else:
             words += [f"--{key.replace('_', '-')}", *([] if value is True else [str(value)])]
     return words
@@ -106,7 +109,8 @@ def edits_as_flags(
     With `sets_limits`, no limit is given by its own flag.
     """
     left_out = set(set_anyway)
-    if command == "optimize" and any(saved.get(key) != edited.get(key) for key in DECIDED):
+    decides_the_design = command == "optimize" or (command == "explain" and not has_actions(edited))
+    if decides_the_design and any(saved.get(key) != edited.get(key) for key in DECIDED):
         # It refuses a flag for what it decides afresh. A design that is only in the draft is nothing to it.
         if "max_changes" in edited or not saved.keys().isdisjoint(DECIDED):
             return None

@@ -151,7 +151,9 @@ class Desk:
         del self.jobs[outcome.title]
         self._take(outcome, self.watched is running)
         await self._colour(outcome)
-        if outcome.shown and (outcome.shown.decides != "design" or outcome.shown.has_sil):
+        if outcome.shown and (
+            outcome.shown.decides != "design" or outcome.shown.has_sil or outcome.command == "explain"
+        ):
             await self._chart(outcome)
 
     async def _chart(self, outcome: Outcome) -> None:

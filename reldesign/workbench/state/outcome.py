@@ -9,7 +9,7 @@ from reldesign.errors import Doubt, InputError
 from reldesign.workbench.jobs import results
 from reldesign.workbench.jobs.fingerprints import fingerprint
 from reldesign.workbench.jobs.messages import Colours, Held, Shown
-from reldesign.workbench.jobs.workers import Worker
+from reldesign.workbench.jobs.workers import Call, Worker
 
 
 @dataclass(eq=False, kw_only=True)
@@ -73,6 +73,7 @@ class Outcome(Refusable):
     charts: list[tuple[str, str]] = field(default_factory=list)
     colours: Colours | None = None
     point: int | None = None  # of a frontier
+    explaining: Call | None = None  # the job that finds why, once a component of a plain search has been clicked
 
     @property
     def decided(self) -> Decided | None:
@@ -82,10 +83,14 @@ class Outcome(Refusable):
             return Decided(self, self.point)
         return self.judged
 
+    @property
+    def held(self) -> Held:
+        assert self.shown is not None
+        return Held(self.shown.ticket, self.packed)
+
     async def ask(self, job: Callable[..., Any], *args: Any) -> Any:
         """Have a job of `jobs/results.py` done with the whole result."""
-        assert self.shown is not None
-        return await self.worker.call(job, Held(self.shown.ticket, self.packed), *args).answer()
+        return await self.worker.call(job, self.held, *args).answer()
 
     async def secure(self) -> None:
         """Take a copy of the whole result, so that it outlasts its worker."""

@@ -7,6 +7,7 @@ from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import resource_called
 from reldesign.model.values.document import dotted
 from reldesign.workbench.editing import question as q
+from reldesign.workbench.editing.adopted import DECIDED
 from reldesign.workbench.editing.component import laws_of
 from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.question import Question
@@ -118,6 +119,8 @@ def _lack_in_the_choices(session: Session, question: Question) -> Lack | None:
         return Lack("The message under the model says what is still to be settled.")
     if not question.is_a_plan and not q.has_designs(document):
         return Lack("There is nothing to choose yet. Select a component, and allow it more units or another kind.")
+    if "max_changes" in document and document.keys().isdisjoint(DECIDED):
+        return Lack("Say what is there now. Select each component, and fill in “As it stands”.")
     if question.aim == "best" and not _has_a_limit(document):
         return Lack("Fill in a limit. Without one, the best is the most that is allowed.")
     return None

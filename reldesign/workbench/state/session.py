@@ -134,7 +134,7 @@ class Session(FiledDraft):
         self._word_command_line(outcome)
         return outcome
 
-    def start(self, title: str, command: str, settings: Mapping[str, Any]) -> None:
+    def start(self, title: str, command: str, settings: Mapping[str, Any], subject: str = "") -> None:
         """Run a command of `jobs/commands.py`. One that judges a single design takes the one on show."""
         self._read_typing()
         self.look_at_files()
@@ -144,7 +144,7 @@ class Session(FiledDraft):
             self.edit_later(self._judge(decided, title, command, settings))
             return
         outcome = self._outcome(title, command, settings, self.solver)
-        outcome.subject = "This is for the model as it stands." if is_judging else ""
+        outcome.subject = "This is for the model as it stands." if is_judging else subject
         own = {"cache": self.folder.private("studies")} if command == "compare" else {}
         self.run(outcome, self.source, {**settings, **own})
 
@@ -153,9 +153,8 @@ class Session(FiledDraft):
         if decided.is_a_plan and (cause := self.why_stale(decided.outcome)):
             raise InputError(f"This plan is out of date. {cause} Plan again, or choose “{LIVE}”.")
 
-    async def file_with(self, decided: Decided) -> str:
-        """Keep the model that a design or a plan leaves as `--save` would write it, and return its name."""
-        text = await decided.ask(results.decided_text)
+    def file_holding(self, text: str) -> str:
+        """Keep a decision where a command line can name it, and return that name."""
         mark = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
         name = self.folder.private_name("decided", f"{PurePosixPath(self.draft.name).stem}-{mark}.yaml")
         self.folder.private("decided")
@@ -169,7 +168,7 @@ class Session(FiledDraft):
         source = self.source
         try:
             if decided.is_a_plan:
-                outcome.decided_file = await self.file_with(decided)
+                outcome.decided_file = self.file_holding(await decided.ask(results.decided_text))
                 outcome.files |= decided.outcome.files
                 outcome.subject = f"This is for the model after {decided.words}."
                 source = Source(outcome.decided_file, None, source.encoding)

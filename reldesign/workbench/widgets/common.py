@@ -100,6 +100,14 @@ def show_reading(lines: Iterable[str]) -> None:
         words(line, "reading")
 
 
+def show_passage(title: str, sentences: Iterable[str], note: str = "") -> None:
+    words(title, "passage-title")
+    for sentence in sentences:
+        words(sentence)
+    if note:
+        words(note, "reading")
+
+
 def set_error(field: ui.element, message: str) -> None:
     if field.props.get("error-message", "") != inert(message):
         field.props["error"] = bool(message)

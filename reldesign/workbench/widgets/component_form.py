@@ -16,6 +16,7 @@ from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.repair_form import repair_fields
 from reldesign.workbench.widgets.schema import keys_of
 from reldesign.workbench.widgets.shutdown_form import shutdown_fields
+from reldesign.workbench.widgets.standing_form import standing_fields
 from reldesign.workbench.widgets.unit_form import law_fields, resource_fields
 
 _BACKUPS = {"": "They all run", "standby": "The spare ones wait in standby", "load_sharing": "They share the load"}
@@ -135,4 +136,6 @@ def component_fields(form: Form, session: Session, name: str) -> None:
     shown += _redundancy_fields(form, component, laws)
     if "repairable" in laws:
         shown += repair_fields(form, component)
+    if not is_a_plan:
+        standing_fields(form, name, has_a_voting="voting" in shown)
     form.rare_keys(component, keys, shown, "More about this component")

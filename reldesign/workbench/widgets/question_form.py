@@ -36,6 +36,9 @@ _LIMITS = ("limits", "period_limits")
 _MOST_RESOURCES = 12
 _LOWER_IS_BETTER = {"PFDavg": "PFDavg", "probability": "top probability"}
 _FOUND = {"design": "design", "safety": "design", "shutdown": "plan", "years": "plan"}
+_ABOUT_CHANGES = (
+    "Counted from the plant as it stands. Limits are for the whole plant. Frontier shows what each change gains."
+)
 ASKED_KEYS = ("mission_time", "limits", *q.QUESTION_KEYS)
 
 
@@ -53,7 +56,7 @@ def _labels(measure: str) -> dict[str, str]:
         "downtime_cost": "Cost of downtime",
         "trip_cost": "Cost of a spurious trip",
         "discount_rate": "Discount rate a year",
-        "max_changes": "Most changes",
+        "max_changes": "Change at most … components",
         "minimize": "What to minimise",
     }
 
@@ -114,7 +117,9 @@ class QuestionForm:
         document = self.session.document
         question = question_of(self.session)
         measure = q.measure_of(document)
-        found = f"Ready to find the {_FOUND[question.subject]} with the"
+        most = as_typed(document.get("max_changes"))
+        within = f", changing at most {most}," if most and not question.is_a_plan else ""
+        found = f"Ready to find the {_FOUND[question.subject]}{within} with the"
         if question.aim != "best":
             least = "total cost" if q.has_a_price(document) else as_typed(document.get("minimize")) or "cost"
             return f"{found} least {least}{' that meets the target' if q.has_a_target(document) else ''}."
@@ -200,6 +205,8 @@ class QuestionForm:
             resources = {name: name for name in resources_offered(self.session)}
             options = {"": q.money_among(self.session.resources)} if key not in self.session.document else {}
             form.word(path, options | resources, self._label(path), schema["description"], self._write)
+        elif key == "max_changes":
+            form.field(path, schema | {"description": _ABOUT_CHANGES}, self._label(path), write=self._write)
         else:
             form.field(path, schema, self._label(path), write=self._write)
 

@@ -10,6 +10,7 @@ from reldesign.workbench.editing.component import users_of, with_new_pool, with_
 from reldesign.workbench.editing.values import Document, map_at, text_at, value_at, with_value, without
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema, keys_of
+from reldesign.workbench.widgets.standing_form import present_policy_field
 from reldesign.workbench.widgets.unit_form import cost_fields
 
 # No pool can have these names, which begin with a blank.
@@ -66,6 +67,10 @@ def _pool_fields(form: Form, name: str, has_crews: bool) -> None:
             form.note(path)
         else:
             _stock_fields(form, path, keys)
+        size = "crews" if has_crews else "stock"
+        document = form.session.document
+        if isinstance(value_at(document, (*path, size)), list | dict) or name in map_at(document, "policy"):
+            present_policy_field(form, name, size)
         form.words(f"Used by {listing(users_of(form.session.document, name))}.")
 
 

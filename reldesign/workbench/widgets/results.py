@@ -8,6 +8,7 @@ from nicegui import ui
 
 from reldesign.reports.views.progress import in_words
 from reldesign.reports.views.view import inert
+from reldesign.workbench.jobs.messages import Shown
 from reldesign.workbench.state.answers import Answering, Answers
 from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.draft_answers import answers_of
@@ -52,6 +53,7 @@ class ResultPanel:
             self._why_stale = c.words("", "why-stale")
             with c.box("result-body"):
                 self._questions = Questions(self._in_the_draft or answers or Answers(), on_error)
+                self.above_the_body = c.box()
                 self._body = c.box()
         ui.timer(0.2, self._show_status)
         ui.timer(_LOOK_AT_FILES, desk.look_at_files)
@@ -107,6 +109,16 @@ class ResultPanel:
             c.words(outcome.command_line, "code")
             c.icon_button("content_paste", "To the clipboard", lambda: ui.clipboard.write(outcome.command_line))
 
+    def _show_sentences(self, outcome: Outcome, shown: Shown) -> None:
+        for fact in shown.view.facts:
+            c.words(fact)
+        for warning in dict.fromkeys([*outcome.notes, *shown.warnings]):
+            c.words(warning, "warning")
+        for passage in shown.view.passages:
+            with c.box("passage"):
+                c.show_passage(passage.title, passage.sentences, passage.note)
+        self._show_command(outcome)
+
     def _show_body(self, outcome: Outcome) -> None:
         if outcome.subject:
             c.words(outcome.subject, "subject")
@@ -118,18 +130,14 @@ class ResultPanel:
             FrontierChart(self.desk, outcome)
         with c.box("spread"):
             with c.box("facts"):
-                for fact in shown.view.facts:
-                    c.words(fact)
-                for warning in dict.fromkeys([*outcome.notes, *shown.warnings]):
-                    c.words(warning, "warning")
-                self._show_command(outcome)
+                self._show_sentences(outcome, shown)
             if len(self.desk.pins) > (outcome in self.desk.pins):
                 unpinned = [] if outcome in self.desk.pins else [(outcome.title, outcome)]
                 show_table(side_by_side([*labelled_pins(self.desk), *unpinned]))
             self._charts = c.box("charts")
             for table in shown.view.tables:
                 show_table(table)
-            if shown.decides != "plan":  # whose schedule says the most
+            if shown.decides != "plan" and not shown.view.passages:  # a schedule, or the ranges, say more than a table
                 self._charts.move(target_index=-1)
         with c.box("readings"):
             c.show_reading([*outcome.reading, *shown.reading])
