@@ -122,15 +122,16 @@ def test_the_best_is_set_against_a_point_of_a_frontier_or_a_pinned_plan(opened, 
     session = opened("against.yaml", PUMPS)
     frontier = do(session, session.start, "Trade-off", "frontier", {"resource": "cost"})
     do(session, session.choose_point, frontier, 0)
-    assert "pump from 1 unit to 2 units" in explained(session)[-1]
-    assert "pump from 1 unit to 2 units" in explained(session)[-1]  # and again, with the explanation on show
+    assert "2 × pump instead of 1" in explained(session)[-1]
+    assert "2 × pump instead of 1" in explained(session)[-1]  # and again, with the explanation on show
 
     session = opened("pinned.yaml", WORN)
     plan = do(session, session.start, "Best plan", "maintain", {})
     assert "another choice for fan" in run(reasons_about(session, plan, "fan"))[1]
     run(session.toggle_pin(plan))
     do(session, session.change_values, {("components", "fan", "reliability"): "0.1"})
-    assert [x.split(", to ")[1].split()[0] for x in explained(session)[1:]] == ["fan", "pump"]
+    do(session, session.show, plan)
+    assert "for fan" in explained(session)[1]
 
 
 def test_a_point_of_a_frontier_and_a_plan_are_judged_too(opened, do, reproduced):

@@ -120,7 +120,7 @@ def _lack_in_the_choices(session: Session, question: Question) -> Lack | None:
     if not question.is_a_plan and not q.has_designs(document):
         return Lack("There is nothing to choose yet. Select a component, and allow it more units or another kind.")
     if "max_changes" in document and document.keys().isdisjoint(DECIDED):
-        return Lack("Say what is there now. Select each component, and fill in “As it stands”.")
+        return Lack("Select each component, and fill in “What is there now”.")
     if question.aim == "best" and not _has_a_limit(document):
         return Lack("Fill in a limit. Without one, the best is the most that is allowed.")
     return None

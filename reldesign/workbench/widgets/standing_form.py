@@ -46,7 +46,7 @@ def standing_fields(form: Form, name: str, has_a_voting: bool) -> None:
     stated = [key for key in map_at(document, "policy", name) if key in _LABELS]
     policies = list(dict.fromkeys([*open_policies(component), *stated]))
     if options or is_counted or policies:
-        form.heading("As it stands")
+        form.heading("What is there now")
     for option in options:
         form.text(("design", name, option), _UNITS, f"Units of {option} now", write=_with_present)
     if is_counted and not options:

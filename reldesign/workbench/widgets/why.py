@@ -1,7 +1,5 @@
 """Why the selected component was decided as the result on show has it."""
 
-from typing import Any
-
 from nicegui import background_tasks
 
 from reldesign.errors import InputError
@@ -13,19 +11,17 @@ from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.result_bar import on_show
 
-_TRY_ANOTHER = (
-    "To set your own design against this one, press Adopt, change it under “As it stands”, and press Explain."
-)
+_TRY_ANOTHER = "To set your own design against this, press Adopt, change “What is there now”, and press Explain."
 
 
 class WhyPanel:
     def __init__(self, session: Session, selection: Selection) -> None:
         self.session = session
         self.selection = selection
-        self._asked: Any = None
+        self._asked: tuple[Outcome, str] | None = None
         self._frame = c.box("why passage").props('role=region aria-label="Why"')
-        selection.listeners.append(self.refresh)
-        c.listen(session, lambda _: self.refresh())
+        selection.listeners.append(self._ask)
+        c.listen(session, self._hear)
 
     def _subject(self) -> tuple[Outcome, str] | None:
         outcome = on_show(self.session)
@@ -34,7 +30,13 @@ class WhyPanel:
             return (outcome, name) if has_reasons(self.session, outcome) else None
         return None
 
-    def refresh(self) -> None:
+    def _hear(self, topic: str) -> None:
+        """Another result waits for a click of its own, so that this never hides what was just asked for."""
+        if self._asked and self._subject() != self._asked:
+            self._asked = None
+            self._frame.clear()
+
+    def _ask(self) -> None:
         if (subject := self._subject()) == self._asked:
             return
         self._asked = subject
