@@ -15,8 +15,8 @@ _HAZARDS = np.concatenate([np.geomspace(1e-12, 0.01, 1500), np.geomspace(0.01, 5
 class _DelayedRepair(Lifetime):
     """The sum is the same if the delay comes last. The repair's density is taken as even between close times."""
 
-    delay: float
     repair: Lifetime
+    delay: float
 
     def _unrepaired(self, t: Floats) -> Floats:
         with np.errstate(over="ignore", divide="ignore"):
@@ -57,4 +57,4 @@ def time_down(delay: float, repair: Lifetime | float) -> Lifetime | float:
     """Return the law of the delay and the repair together. A time that is a number is fixed."""
     if not delay:
         return repair
-    return _DelayedRepair(delay, repair) if isinstance(repair, Lifetime) else Weibull(delay, 1.0, location=repair)
+    return _DelayedRepair(repair, delay) if isinstance(repair, Lifetime) else Weibull(delay, 1.0, location=repair)
