@@ -45,27 +45,42 @@ def how_to_read(document: Map, changes: Mapping[str, Any]) -> HowToRead:
     return HowToRead(**{key: value for key, value in settings.items() if value})
 
 
+def _with_blocks(document: Map, blocks: Mapping[str, Any]) -> Any:
+    """Return a table's blocks with the model's own, which take the place of any that have their names."""
+    own = document.get("blocks", {})
+    if not isinstance(own, Mapping):
+        return own  # the model refuses it
+    return Map({**blocks, **own}, document.file, getattr(own, "lines", None))
+
+
 def _with_parts(document: Map, folder: Path, origin: Origin, changes: Mapping[str, Any]) -> Map:
     """Read the parts table. What is said of reading tables stays, as far as it may be meant for failure records."""
+    from reldesign.formats.parts.production.reading import Beside
     from reldesign.formats.parts.reading import read_parts
 
     source = document["components"]
     source = source if is_frame(source) else folder / source
     how = how_to_read(document, changes)
     own_sheet = how.sheet if is_workbook(source) else None
-    parts = read_parts(source, origin, resources_named(document, changes), replace(how, sheet=own_sheet))
+    own = "structure" in document or "structure" in changes
+    beside = Beside(document.get("demand"), changes.get("demand"), own)
+    parts = read_parts(source, origin, resources_named(document, changes), replace(how, sheet=own_sheet), beside=beside)
     origin.parts = parts
     keys = {key: value for key, value in document.items() if key not in TABLE_KEYS} | {"components": parts.components}
     left = replace(how.without_headings(parts.header), sheet=None if own_sheet else how.sheet, header_row=None)
     if requests_in(keys):  # rows are chosen alike in a register and in its records
         left = replace(left, keep=how.keep, drop=how.drop)
     keys |= left.keys
-    own = "structure" in document or "structure" in changes
-    if own and parts.grouped:
+    layout = dict(parts.layout)
+    if blocks := layout.pop("blocks", None):
+        keys["blocks"] = _with_blocks(document, blocks)
+    if own and blocks:
+        origin.reading.append("The model gives a structure, in which the table's systems and trains are blocks.")
+    elif own and parts.grouped:
         origin.notes.append("The model gives a structure, so the table's parallel groups are not used.")
     elif not own and not parts.grouped:
         origin.reading.append("A table gives no structure, so its components are taken to be in series.")
-    return Map(keys | {"structure": keys.get("structure", parts.structure)}, document.file, document.lines)
+    return Map(keys | {key: keys.get(key, value) for key, value in layout.items()}, document.file, document.lines)
 
 
 def beyond_tables(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:

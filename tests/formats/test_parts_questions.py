@@ -28,7 +28,17 @@ def figures(model):
     used = {name.split()[0]: amount for name, amount in (result.used or {}).items()}
     actions = [float(x) for part in model.components.values() for each in part.actions for x in costs(each.uses)]
     prices = [part.failure_cost for part in model.components.values() if part.failure_cost]
-    return approx([result.unreliability, used.get("cost", 0), used.get("trips", 0), *actions, *prices], rel=1e-9)
+    return approx(
+        [
+            result.unreliability,
+            result.production_availability or 0,
+            used.get("cost", 0),
+            used.get("trips", 0),
+            *actions,
+            *prices,
+        ],
+        rel=1e-9,
+    )
 
 
 def same(write, rows, plain, **how):
@@ -124,7 +134,7 @@ def test_each_answer_leads_to_the_right_value(write, rows, label, plain):
 
 def test_all_the_questions_come_at_once_and_empty_cells_are_counted(write):
     with pytest.raises(rd.InputError) as refused:
-        load(write, "Part,MTBF,MTTR,Production loss (%),Duty cycle\na,900,8,20,1\nb,900,,100,0.5\nc,900,N/A,50,1")
+        load(write, "Part,MTBF,MTTR,Lost output (%),Duty cycle\na,900,8,20,1\nb,900,,100,0.5\nc,900,N/A,50,1")
     loss, duty, repair = refused.value.questions
     assert "cell C3" in repair.place and "1 other" in repair.cause
     assert "cannot yet be used" in duty.cause and "full stop" in loss.answers[-1].label
@@ -185,6 +195,17 @@ TABLES = {
         ("Required", "Min running|k|Duty", "2,2"),
         ("Crews", "Fitters|Repair teams", "1,1"),
     ],
+    "production": [
+        ("Tag", "Gizmo", "a,a,b,c,d"),
+        ("System*", "Area|Plant section", "S,S,S,T,T"),
+        ("Train*", "Stream|Leg", "A,A,B,A,B"),
+        ("Capacity (%)", "Throughput (%)|Size (%)|Duty (%)", "50,50,50,100,100"),
+        ("Failure mode*", "Defect", "trip,wear,trip,trip,trip"),
+        ("MTBF (h)", "Uptime (h)", "900,500,700,800,600"),
+        ("MTTR (h)", "Fix time (h)", "8,24,9,12,30"),
+        ("Delay (h)", "Lag (h)|Call-out (h)", "4,48,6,2,20"),
+        ("Production loss (%)", "Derate (%)|Effect (%)|Remaining (%)", "100,30,100,100,100"),
+    ],
     "register": [
         ("Asset", "Plant item", "a,b"),
         ("Date installed", "Start-up date|Vintage|First run|Acquired", "2004-06-30,1992-07-01"),
@@ -221,8 +242,8 @@ ADDED = {
     "Serial no": "4711",
     "Rate": "1e-6",
     "Environment factor": "4",
-    "Logistic delay (h)": "48",
-    "Production loss": "20%",
+    "Wait for parts (h)": "48",
+    "Lost output": "20%",
     "Sulphur": "varies",
 }
 

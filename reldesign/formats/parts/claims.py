@@ -31,6 +31,7 @@ from reldesign.formats.parts.installed import looks_dated
 from reldesign.formats.parts.lengths import settle_amounts_per_length, settle_lengths, split_length
 from reldesign.formats.parts.money import COSTS, cost_resource, in_whole_units, is_money, money_of, speaks_of_cost
 from reldesign.formats.parts.neighbours import weigh
+from reldesign.formats.parts.production.columns import drop_lookalikes, weigh_production
 from reldesign.formats.parts.unknown_columns import judge, names_units
 from reldesign.formats.table import Table
 
@@ -76,7 +77,7 @@ def _as_stated(columns: Columns, column: int, key: str) -> Heading | None:
         if near := get_close_matches(column_key(key), [*OWN_NAMES, "ignore", "resource"], 1, 0.8):
             raise InputError(columns.doubt(column, f"{quoted(key)} is not a key.", OWN_NAMES.get(near[0], near[0])))
         return None
-    if KEYS[heading.key].holds == SHARE and columns.aside(column) != "fraction":
+    if KEYS[heading.key].holds == SHARE and not columns.says(column, "fraction"):
         return heading._replace(percent=heading.percent or with_unit(heading.key, "", text).percent)
     if heading.unit or heading.unread or KEYS[heading.key].holds not in (TIME, RATE):
         return heading
@@ -273,7 +274,9 @@ def _check_names(columns: Columns, candidates: list[int]) -> None:
             columns.ask(names, cause, parts, "option", "failure_mode", "maintenance_action")
 
 
-def read_columns(table: Table, named: Collection[str], how: HowToRead, stated: Mapping[str, str]) -> Columns:
+def read_columns(
+    table: Table, named: Collection[str], how: HowToRead, stated: Mapping[str, str], is_the_plant: bool = True
+) -> Columns:
     """Settle what each column means.
 
     `named` are the resources that the question names, and `stated` is what the user says that headings mean.
@@ -282,7 +285,9 @@ def read_columns(table: Table, named: Collection[str], how: HowToRead, stated: M
     columns = Columns(in_whole_units(table, units), how, named, units)
     columns.stated = _stated(columns, stated)
     claims = _claims(columns)
+    drop_lookalikes(columns, claims.by_key)
     weigh(columns, claims.by_key)
+    weigh_production(columns, claims.by_key, claims.headings, is_the_plant)
     _settle(columns, claims)
     settle_lengths(columns)
     _sort_the_rest(columns, claims)

@@ -25,6 +25,7 @@ LAW_KEYS = (
     "weibull_scale",
     "dangerous_rate",
     "records",
+    "forced_outage_rate",
 )
 DOWN = frozenset(["failed", "down", "broken", "faulty", "defective", "outofservice", "outoforder", "underrepair"])
 UP = frozenset(["ok", "up", "working", "running", "good", "inservice", "operating", "operational", "active"])
@@ -50,6 +51,8 @@ class Columns:
     cost: str = "cost"  # the resource that the costs of tests, spares and renewals add to
     length: int | None = None  # the column of lengths, where a rate or an amount is per length
     per_length: dict[int, Decimal] = field(default_factory=dict)  # by column: its lengths in one of those
+    is_production: bool = False  # it is the sheet of a production study, or a table of generators
+    adds: bool = False  # its rows are generators, whose capacities add
     ignored: dict[int, str] = field(default_factory=dict)  # and why
     doubts: Doubts = field(default_factory=Doubts)
     _filled: dict[int, list[str]] = field(default_factory=dict)
@@ -106,6 +109,14 @@ class Columns:
         """Return what the user put in brackets after the column's key."""
         match = re.search(r"\((.*)\)", self.stated.get(column, ""))
         return match[1].strip().casefold() if match else ""
+
+    def says(self, column: int, remark: str) -> bool:
+        """Say whether this is among the remarks in brackets after the column's key."""
+        return remark in map(str.strip, self.aside(column).split(","))
+
+    def saying(self, column: int, key: str, remark: str, label: str) -> Answer:
+        """Return the answer that adds a remark to those that the column has."""
+        return self.answer(column, f"{key} ({', '.join(filter(None, (self.aside(column), remark)))})", label)
 
     def is_b10(self, column: int) -> bool:
         """Say whether the column holds the age by which a tenth have failed."""

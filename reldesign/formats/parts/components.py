@@ -13,7 +13,15 @@ from reldesign.formats.cell_words import YES_NO
 from reldesign.formats.parts.columns import FAILED
 from reldesign.formats.parts.headings import squeezed
 from reldesign.formats.parts.records import COUNTS, OF_EACH_MODE, PartRow, Value, choices_in
-from reldesign.formats.parts.row_laws import law_of, of_modes, simplified, with_the_parts_rate
+from reldesign.formats.parts.row_laws import (
+    PARAMETERS,
+    law_of,
+    mode_of,
+    of_modes,
+    simplified,
+    with_outage_rate,
+    with_the_parts_rate,
+)
 from reldesign.formats.parts.safety import with_rates_apart
 from reldesign.formats.parts.upkeep import has, upkeep_of
 from reldesign.model.values.document import Map
@@ -93,8 +101,41 @@ def _uses_of_modes(modes: Sequence[PartRow]) -> dict[str, Any]:
     return uses
 
 
+def _named_modes(rows: Sequence[PartRow], name: str) -> dict[str, PartRow]:
+    """Return the rows by the names of their modes. Those that share a name, or have none, are numbered."""
+    columns = rows[0].columns
+    texts = [column for column, why in columns.ignored.items() if why == "text"]
+    is_told_apart = any(len({row.cells[column] for row in rows}) == len(rows) > 1 for column in texts)
+    if is_told_apart and not columns.has("failure_mode"):
+        raise _repeated(rows, rows[1], "option", name)
+    modes: dict[str, PartRow] = {}
+    for number, row in enumerate(rows, 1):
+        text = row.text("failure_mode")
+        alike = [other for other in rows if other.text("failure_mode") == text]
+        if any(other.line < row.line and other.values == row.values for other in alike):
+            raise _repeated(alike, row, "failure_mode", name)
+        modes[text if text and len(alike) == 1 else f"{text or 'mode'} {number}"] = row
+    return modes
+
+
+def _unit_with_modes(rows: Sequence[PartRow], name: str) -> Map:
+    """Return a unit whose modes stay apart, since each has its own delay and its own loss."""
+    named = _named_modes(rows, name)
+    modes = Map({text: mode_of(row) for text, row in named.items()}, rows[0].columns.table.file)
+    modes.lines.update({text: row.line for text, row in named.items()})
+    of_each = {*OF_EACH_MODE, *PARAMETERS, "weibull_location"}
+    own = [key for mode in rows for key in mode.values if key not in of_each]
+    row = _agreed(rows, own, "A part's rows are its failure modes, and describe the same unit.")
+    row = replace(row, uses=_uses_of_modes(rows))
+    first, *others = modes.values()
+    law = row.placed({"modes": modes}, {}) if others or "output" in first else first
+    return _merged(law, row.keyed(capacity="capacity"), upkeep_of(row), _uses(row))
+
+
 def _unit(rows: Sequence[PartRow], name: str) -> Map:
     row = rows[0]
+    if row.columns.is_production or (row.columns.has("delay") and row.columns.has("failure_mode")):
+        return _unit_with_modes(rows, name)
     if "failure_mode" in row.columns.known and len(rows) > 1:
         _distinct(rows, "failure_mode", name)
         uses = _uses_of_modes(rows)
@@ -190,7 +231,7 @@ def _has_failed(rows: Sequence[PartRow]) -> bool:
 
 def component_of(name: str, rows: Sequence[PartRow]) -> Map:
     known = rows[0].columns.known
-    rows = [with_rates_apart(simplified(row)) for row in with_the_parts_rate(rows)]
+    rows = [with_rates_apart(with_outage_rate(simplified(row))) for row in with_the_parts_rate(rows)]
     if "maintenance_action" in known:
         component = _in_service(rows, name)
     elif rows[0].columns.renews:
@@ -218,7 +259,7 @@ def component_of(name: str, rows: Sequence[PartRow]) -> Map:
         state |= {"failed": "true"}
     kept_up = any(has(row, key) for row in rows for key in ("crews", "stock", "max_stock", "test_interval"))
     in_service = bool(state) or "maintenance_action" in known or bool(rows[0].columns.renews)
-    redundancy = _voting(rows) or _redundancy(rows, single=in_service or kept_up)
+    redundancy = _voting(rows) or _redundancy(rows, single=in_service or kept_up or rows[0].columns.is_production)
     shared = _common_cause(rows)
     if "options" in component and (shared or any("standby" in unit for unit in component["options"].values())):
         component["mixing"] = "false"

@@ -39,18 +39,18 @@ def settle_modes(columns: Columns, components: ByComponent) -> None:
     column = columns.known["failure_mode"]
     several = [(name, modes) for name, modes in parts if len(modes) > 1]
     repeated = [(name, modes) for name, modes in several if _has_one_rate(modes) and any(map(modes[0].gives, RATES))]
-    if columns.aside(column) == "one rate":
+    if columns.says(column, "one rate"):
         for _, modes in repeated:
             for mode in modes:
                 mode.values["mode_share"] = Value(Decimal(1) / len(modes))
-    elif repeated and 2 * len(repeated) >= len(several) and columns.aside(column) != "rates add":
+    elif repeated and 2 * len(repeated) >= len(several) and not columns.says(column, "rates add"):
         name, modes = repeated[0]
-        whole = columns.answer(column, "failure_mode (one rate)", "It is the whole part's rate")
-        own = columns.answer(column, "failure_mode (rates add)", "It is each mode's own, and they add")
+        whole = columns.saying(column, "failure_mode", "one rate", "It is the whole part's rate")
+        own = columns.saying(column, "failure_mode", "rates add", "It is each mode's own, and they add")
         columns.ask(column, f"every failure mode of {quoted(name)} has the same rate.", whole, own, line=modes[1].line)
 
 
-def _is_a_slip_for(group: str, others: list[str]) -> bool:
+def is_a_slip_for(group: str, others: list[str]) -> bool:
     """Groups that differ in a number or a last letter, as feed 1 and feed 2 do, are meant to differ."""
     near = get_close_matches(group, others[:_MOST_GROUPS], 3, 0.8)
     return any(re.findall(r"\d+|\b\w$", group) == re.findall(r"\d+|\b\w$", other) for other in near)
@@ -62,7 +62,7 @@ def check_groups(columns: Columns, groups: Mapping[tuple[str, str], list[str]], 
     named = [group for group, _ in groups if group]
     lone = [group for group in named if len(groups[group, ""]) == 1 and columns.aside(column) != "as written"]
     for group in lone[:_MOST_GROUPS]:
-        if len(named) < len(groups) or _is_a_slip_for(group, [other for other in named if other != group]):
+        if len(named) < len(groups) or is_a_slip_for(group, [other for other in named if other != group]):
             cause = f"only one component is in the parallel group {quoted(group)}. Check its partner's cell."
             answer = columns.answer(column, "parallel_group (as written)", "It has no partner")
             columns.ask(column, cause, answer, line=components[groups[group, ""][0]][0].line)

@@ -35,6 +35,11 @@ def _may_be_redundant(row: PartRow) -> bool:
     return extra or (max(most) > 1 if most else not row.gives("test_interval"))
 
 
+def _is_uncounted(row: PartRow) -> bool:
+    """The count may come from another cell, such as 2 x 50%."""
+    return "units" not in row.values and _without("min_units", "max_units", "voting", "configuration")(row)
+
+
 def _waits(row: PartRow) -> bool:
     word = row.text("standby").casefold()
     return YES_NO.get(word, word not in ("", "active", "hot"))
@@ -54,15 +59,21 @@ _COUNTED = ("units", "quantity", "min_units", "max_units", "voting", "extra_unit
 _RENEWAL = ("planned_duration", "unplanned_duration", "planned_cost", "unplanned_cost")
 # An empty cell under any other key has a default that is safe, or leaves the row with no law.
 GAPS = {
-    "mttr": Gap(lambda row: _RATED(row) and not row.gives("mrt"), "never", "They are never repaired"),
+    "mttr": Gap(
+        lambda row: _RATED(row) and _without("mrt", "forced_outage_rate")(row), "never", "They are never repaired"
+    ),
     "age": Gap(_has_no_age, "0", "They are new"),
     "installed_on": Gap(lambda row: _has_no_age(row) and not row.columns.has("age"), "new", "They are new"),
     "quantity": Gap(_without("voting"), "1", "One piece"),
-    "units": Gap(_without("min_units", "max_units", "voting"), "1", "One unit"),
+    "units": Gap(_is_uncounted, "1", "One unit"),
     "required": Gap(lambda row: _may_be_redundant(row) and not row.gives("voting"), "1", "One is enough"),
     "extra_units": Gap(_without("voting"), "0", "No further unit", True),
     "voting": Gap(_without(*_COUNTED), "1oo1", "One unit"),
-    "capacity": Gap(_without(), "none", "They do not limit the output", True),
+    "capacity": Gap(_without("configuration"), "none", "They do not limit the output", True),
+    "configuration": Gap(_without("capacity"), "1 x 100%", "One unit, which carries the whole demand"),
+    "delay": Gap(_beside("mttr"), "0", "Their repair begins at once", True),
+    "production_loss": Gap(_without(), "100%", "The failure stops the item"),
+    "repair_loss": Gap(_beside("mttr"), "100%", "The item stops for the repair"),
     "common_cause": Gap(_may_be_redundant, "0", "No common cause"),
     "mode_share": Gap(_beside("failure_mode"), "100%", "The rate is that mode's alone"),
     "test_interval": Gap(_RATED, "none", "Their failures show with no test"),

@@ -23,6 +23,7 @@ _RATE = (
 )
 _INSTALLED = "(?:install(?:ed|ation)?|commission(?:ed|ing)|inservice|built)"
 _PARTIAL = "(?:partial(?:valve)?(?:stroke)?(?:test)?|pv?st)"
+_LOSS = "(?:(?:production|capacity|output|throughput)loss|lossof(?:production|capacity|output)|loss(?=[a-z]))"
 _PORTION = "(?:share|ratio|fraction|distribution|split|percent(?:age)?|apportionment)"
 _MODE_SHARE = (
     f"(?:failure)?mode(?:{_PORTION}|probability)|(?:failure)?(?:rate)?{_PORTION}|fmd"
@@ -48,6 +49,9 @@ KEYS = {
     "option": Key(TEXT, "option|alternative|variant|candidate", "the kind of unit"),
     "failure_mode": Key(TEXT, "(?:potential)?failuremodes?|mode", "the ways of failing, whose rates add"),
     "parallel_group": Key(TEXT, "(?:parallel|redundancy|redundant)(?:group|set)", "groups in parallel"),
+    "system": Key(TEXT, "system", "systems in series"),
+    "train": Key(TEXT, "train(?:name|no|number)?", "a system's trains in parallel"),
+    "configuration": Key(TEXT, "configuration", "the units and their capacity, as in 2 x 50%"),
     "failed": Key(TEXT, "(?:is|has)?(?:failed|broken)|status|state|condition", "whether it has failed"),
     "working": Key(TEXT, "(?:is)?working", "whether it works"),
     "maintenance_action": Key(TEXT, "(?:maintenance)?(?:action|task|job)", "an action, which uses the row's resources"),
@@ -68,7 +72,25 @@ KEYS = {
     "mttf": Key(TIME, "mt[tb]f|meantime(?:to|between)failures?|meanlife", "the mean time to failure"),
     "mrt": Key(TIME, "mrt|meanrepairtime", "the mean time to repair a failure that a test finds"),
     "mttr": Key(
-        TIME, "mttr|mdt|repairtime|(?:mean)?timeto(?:repair|restor(?:e|ation))|meandowntime", "the mean time to repair"
+        TIME,
+        "mttr|mdt|(?:active)?repairtime|(?:mean)?timeto(?:repair|restor(?:e|ation))|meandowntime",
+        "the mean time to repair",
+    ),
+    "delay": Key(
+        TIME,
+        "(?:mean)?(?:logistics?|repair|mobili[sz]ation)?delay(?:time)?|mldt?|mobili[sz]ation(?:time)?|waitingtime",
+        "the mean wait before a repair",
+    ),
+    "forced_outage_rate": Key(
+        SHARE, "(?:equivalent)?forcedoutagerate|for|eford?", "the share of the time that it is out"
+    ),
+    "production_loss": Key(
+        SHARE,
+        f"{_LOSS}(?:(?:at|on)failure|whilewaiting|beforerepair)?|production(?:impact|effect)",
+        "the share of its output that a failure takes away",
+    ),
+    "repair_loss": Key(
+        SHARE, f"repairloss|{_LOSS}(?:at|in|during|under)repair", "the share of its output that is lost during repair"
     ),
     "weibull_scale": Key(TIME, "scale|eta|η|characteristiclife|[bl]10(?:life)?", "the Weibull scale"),
     "weibull_shape": Key(NUMBER, "shape(?:factor)?|slope|beta|β", "the Weibull shape"),
@@ -161,6 +183,8 @@ NEEDS = {
     "mode_share": {"failure_mode"},
     "fitted_as": {"records"},
     "crews": {"mttr"},
+    "delay": {"mttr"},
+    "repair_loss": {"delay"},
     "lead_time": {"mttr"},
     **{key: {"lead_time"} for key in ("stock", "max_stock", "spare_cost")},
     **{key: {"test_interval"} for key in ("coverage", "stagger", "test_cost", "diagnostic_coverage")},
@@ -169,6 +193,7 @@ NEEDS = {
     **{f"{when}_{what}": {"renewal_age"} for when in ("planned", "unplanned") for what in ("duration", "cost")},
     **{key: {"standby"} for key in ("switch", "dormancy")},
 }
+OF_PRODUCTION = ("system", "train", "configuration", "delay", "forced_outage_rate", "production_loss", "repair_loss")
 DECIDED = (
     "stock",
     "test_interval",

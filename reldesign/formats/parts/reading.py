@@ -17,9 +17,12 @@ from reldesign.formats.parts.columns import Columns, header_score
 from reldesign.formats.parts.components import agreed_text, component_of
 from reldesign.formats.parts.doubtful_rows import check_ages, check_groups, settle_modes
 from reldesign.formats.parts.gaps import ask_about_gaps
-from reldesign.formats.parts.headings import KEYS, RATE, TIME
+from reldesign.formats.parts.headings import KEYS, NUMBER, RATE, SHARE, TIME
 from reldesign.formats.parts.installed import with_ages
 from reldesign.formats.parts.money import COSTS, is_money
+from reldesign.formats.parts.production.columns import advice_on_capacities
+from reldesign.formats.parts.production.places import check_selection
+from reldesign.formats.parts.production.reading import Beside, read_production
 from reldesign.formats.parts.records import PartRow, read_records
 from reldesign.formats.parts.totals import count_by_the_piece, without_totals
 from reldesign.formats.selecting import check_headings
@@ -37,17 +40,32 @@ _WHY_IGNORED = {
     "stated": "Ignored, as asked",
     "asked": "Not yet understood",
 }
+_ALONE = Beside()
 Groups = dict[tuple[str, str], list[str]]  # by the parallel group, or else by the name of a component that is in none
 
 
 @dataclass(frozen=True)
 class Parts:
     components: Map
-    structure: dict[str, Any]
-    grouped: bool  # the table has parallel groups
+    layout: dict[str, Any]  # the structure; and of a production sheet, perhaps blocks and a demand too
+    grouped: bool  # the table says what is in parallel
     header: list[str]
     rows: list[tuple[str, str, list[Any]]]  # each row's component, its option, and its cells
     dated: bool  # it has dates of installation
+
+    @property
+    def structure(self) -> dict[str, Any]:
+        structure: dict[str, Any] = self.layout["structure"]
+        return structure
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """All that the table gives a model."""
+        return {"components": self.components, **self.layout}
+
+
+def _is_unfitted(record: PartRow) -> bool:
+    return "quantity" in record.values and not record.values["quantity"].number
 
 
 def _by_component(records: list[PartRow], reading: list[str]) -> dict[str, list[PartRow]]:
@@ -58,7 +76,7 @@ def _by_component(records: list[PartRow], reading: list[str]) -> dict[str, list[
         # Spreadsheets often name a component once, beside the first of its rows.
         continued = any(map(record.text, ("option", "failure_mode", "maintenance_action")))
         name = record.text("component") or (name if continued else "")
-        if "quantity" in record.values and not record.values["quantity"].number:
+        if _is_unfitted(record):
             unfitted.append(name)
         else:
             rows.setdefault(name, []).append(record)
@@ -69,7 +87,7 @@ def _by_component(records: list[PartRow], reading: list[str]) -> dict[str, list[
 
 def _meanings(columns: Columns, rows: Mapping[str, list[PartRow]]) -> dict[int, str]:
     """Say how each column was read, in words that show what it means."""
-    read = {}
+    read: dict[int, str] = {}
     for key, column in columns.known.items():
         meaning = KEYS[key].meaning
         unit = columns.headings[key].unit
@@ -87,7 +105,9 @@ def _meanings(columns: Columns, rows: Mapping[str, list[PartRow]]) -> dict[int, 
             )
         if key == "weibull_scale" and columns.is_b10(column):
             meaning = meaning.replace(KEYS[key].meaning, "the B10 life, which with the shape gives the Weibull scale")
-        read[column] = meaning
+        if key == "failure_mode" and (columns.is_production or columns.has("delay")):
+            meaning = "the ways of failing, each with its own law"
+        read.setdefault(column, meaning)
     read |= {column: f"the resource {name}" for name, column in columns.resources.items()}
     if columns.length is not None:
         read.setdefault(columns.length, "the length")
@@ -126,13 +146,16 @@ def _cells(record: PartRow) -> list[Any]:
     for key, value in record.values.items():
         heading = record.columns.headings.get(key)  # an age may come from a date
         is_converted = key in (*COSTS, "weibull_scale") or record.columns.known.get(key) in record.columns.per_length
+        is_converted |= record.columns.is_production and KEYS[key].holds in (NUMBER, SHARE)
         is_converted &= value.number not in readings(record.text(key)).values()
         if heading and record.gives(key) and value.unit == heading.unit and not (heading.percent or is_converted):
             cells[record.columns.known[key]] = float(value.number)
     return cells
 
 
-def _own_columns(table: Table, named: Collection[str], how: HowToRead, meant: Mapping[str, str]) -> Columns:
+def _own_columns(
+    table: Table, named: Collection[str], how: HowToRead, meant: Mapping[str, str], beside: Beside
+) -> Columns:
     """Return the table's columns. A heading that it lacks may be one of the records that it names."""
     own = {heading: key for heading, key in how.meanings.items() if table.column_headed(heading) is not None}
     if how.without_headings(table.header).headings:
@@ -140,19 +163,28 @@ def _own_columns(table: Table, named: Collection[str], how: HowToRead, meant: Ma
             if "records" in (columns := read_columns(table, named, how, {**meant, **own})).known:
                 return columns
         check_headings(table, how)
-    return read_columns(table, named, how, {**meant, **own})
+    return read_columns(table, named, how, {**meant, **own}, beside.is_the_plant)
 
 
-def _rows_of_components(columns: Columns, origin: Origin) -> dict[str, list[PartRow]]:
+def _rows_of_components(
+    columns: Columns, origin: Origin, beside: Beside
+) -> tuple[dict[str, list[PartRow]], dict[str, Any]]:
+    """Return each component's rows; and of a production sheet, the keys that it gives beside its components."""
     every_row = without_totals(columns, read_records(columns), origin.reading)
     if columns.has("installed_on"):
         origin.reading.append(with_ages(every_row, columns.how.as_of, columns.how.dates))
     count_by_the_piece(columns, every_row, origin.reading)
     rows = _by_component(every_row, origin.reading)
+    layout: dict[str, Any] = {}
+    if columns.is_production:
+        fitted = [row for row in every_row if not _is_unfitted(row)]
+        rows, layout = read_production(columns, fitted, beside, origin.reading)
+    else:
+        origin.notes.extend(advice_on_capacities(columns, beside.has_demand, beside.has_structure))
     limits.COMPONENTS.check(len(rows), columns.table.file)
     if columns.has("failure_mode"):
         settle_modes(columns, rows)
-    return rows
+    return rows, layout
 
 
 def _components(columns: Columns, rows: Mapping[str, list[PartRow]]) -> tuple[Map, Groups, list[str]]:
@@ -197,8 +229,9 @@ def read_parts(
     named: Collection[str],
     how: HowToRead,
     usual: Callable[[list[str]], Mapping[str, str]] = lambda header: {},
+    beside: Beside = _ALONE,
 ) -> Parts:
-    """Read a file or a DataFrame. `named` are the question's resources.
+    """Read a file or a DataFrame. `named` are the question's resources, and `beside` is what else its model says.
 
     `usual` says what the headings of a header mean in this kind of table, if that differs from a parts list.
     """
@@ -207,10 +240,16 @@ def read_parts(
         return header_score({**usual(cells), **how.columns}, cells)
 
     # Empty cells are filled later, once it is known which rows speak for one another.
-    table = read_table(source, origin, score, _WANTED, replace(how, empty={}, may_lack=frozenset(how.headings)))
-    columns = _own_columns(table, named, how, usual(table.header))
+    unfilled = replace(how, empty={}, may_lack=frozenset(how.headings))
+    table = read_table(source, origin, score, _WANTED, unfilled)
+    columns = _own_columns(table, named, how, usual(table.header), beside)
+    if columns.is_production and (how.keep or how.drop):
+        whole = read_table(
+            source, Origin(encoding=origin.encoding), score, _WANTED, replace(unfilled, keep={}, drop={})
+        )
+        check_selection(columns, whole)
     is_header_in_doubt = bool(columns.doubts.messages)
-    rows = _rows_of_components(columns, origin)
+    rows, layout = _rows_of_components(columns, origin, beside)
     components, groups, faults = _components(columns, rows)
     if columns.has("parallel_group"):
         check_groups(columns, groups, rows)
@@ -225,6 +264,6 @@ def read_parts(
     structure = {"series": [names[0] if len(names) == 1 else {"parallel": names} for names in groups.values()]}
     laid_out = sorted(((row, name) for name, each in rows.items() for row in each), key=lambda pair: pair[0].line)
     written = [(name, row.text("option"), _cells(row)) for row, name in laid_out]
-    return Parts(
-        components, structure, columns.has("parallel_group"), table.header, written, columns.has("installed_on")
-    )
+    grouped = columns.has("parallel_group") or columns.is_production
+    layout = layout or {"structure": structure}
+    return Parts(components, layout, grouped, table.header, written, columns.has("installed_on"))

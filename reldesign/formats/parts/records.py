@@ -14,12 +14,14 @@ from reldesign.formats.cell_words import BLANKS
 from reldesign.formats.cells import Percentage, Typed
 from reldesign.formats.numbers import read_numbers, readings
 from reldesign.formats.parts.columns import Columns, is_number
+from reldesign.formats.parts.compound_cells import number_in
 from reldesign.formats.parts.headings import DECIDED, KEYS, RATE, SHARE, TEXT, TIME
 from reldesign.formats.parts.money import conversions
 from reldesign.model.values.document import Map
 
 COUNTS = ("quantity", "units", "min_units", "max_units", "required", "extra_units")
 OF_EACH_MODE = {key for key in KEYS if KEYS[key].holds == RATE} | {"mttf", "mttr", "mode_share"}
+OF_EACH_MODE |= {"delay", "forced_outage_rate", "production_loss", "repair_loss"}
 _OF_THE_COMPONENT = {*COUNTS, "voting", "common_cause", "detected_common_cause", "failure_cost"}
 _OF_THE_COMPONENT |= {"age", "installed_on", "failed", "working", "parallel_group"}
 _NAMES = ("component", "option", "failure_mode", "maintenance_action")
@@ -28,6 +30,7 @@ _NONE = ("none", "never")
 # Under a heading in percent, numbers that are all up to this could be fractions.
 _COULD_BE_FRACTIONS = {"common_cause": 0.25, "detected_common_cause": 0.25, "coverage": 1, "partial_coverage": 1}
 _COULD_BE_FRACTIONS |= {"diagnostic_coverage": 1, "mode_share": 1, "age_factor": 1, "switch": 1}
+_COULD_BE_FRACTIONS |= {"forced_outage_rate": 1, "production_loss": 1, "repair_loss": 1}
 
 
 class Value(NamedTuple):
@@ -91,7 +94,8 @@ def _is_shared(columns: Columns, key: str) -> bool:
     """Say whether one cell speaks for all of a unit's rows. The key of a resource is empty."""
     if columns.has("maintenance_action"):
         return key not in ("", "age_factor")
-    return key in _OF_THE_COMPONENT or (columns.has("failure_mode") and key not in OF_EACH_MODE)
+    has_modes = columns.has("failure_mode") or columns.is_production
+    return key in _OF_THE_COMPONENT or (has_modes and key not in OF_EACH_MODE)
 
 
 def sharers(rows: Sequence[PartRow], key: str) -> list[Sequence[PartRow]]:
@@ -192,6 +196,8 @@ def _bare_rows(columns: Columns, rows: list[PartRow], numeric: Mapping[str, int]
         for _, cells in bare:
             if cells[column] in BLANKS or (words and cells[column].lower() in words):
                 cells[column] = ""
+            elif columns.is_production:
+                cells[column] = number_in(key, cells[column])
     return bare
 
 

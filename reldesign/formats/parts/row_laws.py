@@ -55,6 +55,39 @@ def simplified(record: PartRow) -> PartRow:
     return replace(record, values=values)
 
 
+def with_outage_rate(record: PartRow) -> PartRow:
+    """Return the row with its forced outage rate as a law. That is MTTR / (MTTF + MTTR), so any two give the third."""
+    if "forced_outage_rate" not in record.values:
+        return record
+    values = dict(record.values)
+    out = values.pop("forced_outage_rate").number
+    if not 0 <= out < 1:
+        column = record.columns.known["forced_outage_rate"]
+        percentages = record.columns.answer(column, "forced_outage_rate (%)", "Its numbers are percentages")
+        cause = "a forced outage rate is a share of the time, from 0 to below 1."
+        if out < 0 or record.columns.headings["forced_outage_rate"].percent:
+            raise record.error("forced_outage_rate", f"{cause} Correct it.")
+        raise record.question("forced_outage_rate", cause, percentages)
+    rate = values.get("failure_rate")
+    life, repair = _life(rate) if rate and rate.number else values.get("mttf"), values.get("mttr")
+    if life and repair:
+        down = repair.size + (values["delay"].size if "delay" in values else 0)
+        if abs(down - out * (life.size + down)) > _AGREE * down:
+            cause = "this is not the share of the time that the row's rate and repair time give. Choose between them."
+            raise record.question(
+                "forced_outage_rate", cause, record.without("forced_outage_rate"), record.without("mttr")
+            )
+    elif "delay" in values and values["delay"].number:
+        raise record.error("delay", "a forced outage rate holds the delay already. Empty one of the two cells.")
+    elif life:
+        values["mttr"] = life._replace(number=life.number * out / (1 - out))
+    elif repair and repair.number and out:
+        values["mttf"] = repair._replace(number=repair.number * (1 - out) / out)
+    else:
+        values = {key: x for key, x in values.items() if key != "mttr"} | {"unreliability": Value(out)}
+    return replace(record, values=values)
+
+
 def with_the_parts_rate(modes: Sequence[PartRow]) -> list[PartRow]:
     """Where each mode has its share, the part's rate is often written only once, beside the first."""
     filled = [modes[0]]
@@ -116,12 +149,30 @@ def law_of(record: PartRow) -> Map:
         case ("failure_rate",) | ("mttf",) | ("failure_rate", "mttr"):
             law = {"exponential": record.keyed(rate="failure_rate", mttf="mttf")}
         case ("mttf", "mttr"):
-            law = {"repairable": record.keyed(mttf="mttf", mttr="mttr")}
+            delay = {"delay": "delay"} if "delay" in values and values["delay"].number else {}
+            law = {"repairable": record.keyed(mttf="mttf", mttr="mttr", **delay)}
         case ("weibull_scale", "weibull_shape"):
             law = {"weibull": record.keyed(scale="weibull_scale", shape="weibull_shape", location="weibull_location")}
         case _:
             raise _no_law(record, filled)
     return record.placed(law, {})
+
+
+def mode_of(record: PartRow) -> Map:
+    """Return a row as one of a unit's modes: its law, and the share of the output that is left."""
+    mode = law_of(record)
+    waiting = 1 - record.values.get("production_loss", Value(Decimal(1))).number
+    repair = 1 - record.values["repair_loss"].number if "repair_loss" in record.values else waiting
+    if "repairable" not in mode or repair == waiting:
+        output: str | dict[str, str] = f"{waiting:f}" if waiting else ""
+    elif "delay" in mode["repairable"]:
+        output = {"waiting": f"{waiting:f}", "repair": f"{repair:f}"}
+    else:
+        output = f"{repair:f}" if repair else ""
+    if output:
+        mode["output"] = output
+        mode.lines["output"] = record.line
+    return mode
 
 
 def _no_law(record: PartRow, filled: Sequence[str]) -> InputError:

@@ -308,19 +308,24 @@ SIGNS = (
         "Multiply each mode's rate by it.",
     ),
     Sign(_is_of_tests, "about tests", _OF_TESTS, "only the tests that other columns give"),
-    Sign(_figure_with(_LOSS), "output, or output that is lost", "capacity", "every failure a full stop of its part"),
+    Sign(
+        _figure_with(_LOSS),
+        "output, or output that is lost",
+        "capacity production_loss repair_loss",
+        "every failure a full stop of its part",
+    ),
     Sign(_figure_with(_COMMON), "a common cause", "common_cause detected_common_cause", "no such common cause"),
     Sign(
         _is_of_redundancy,
         "about redundancy",
-        "extra_units required units max_units min_units voting parallel_group standby",
+        "extra_units required units max_units min_units voting parallel_group standby train configuration",
         "no redundancy from it",
     ),
     Sign(_figure_with(_FACTOR), "a factor on a rate or an age", "age_factor mode_share", "the figures as they stand"),
     Sign(
         lambda column: column.is_figure and column.holds == RATE, "a rate of failure", _LAWS, "these failures uncounted"
     ),
-    Sign(_is_of_repair, "about repairs", "mttr mrt lead_time stock crews", "no time down from it"),
+    Sign(_is_of_repair, "about repairs", "mttr mrt delay lead_time stock crews", "no time down from it"),
     Sign(_figure_with(_FAILING), "about how the parts fail", f"{_LAWS} mode_share", "the laws that other columns give"),
     Sign(lambda column: _lacks_an_age(column) and _figure_with(_AGE)(column), "an age", "age", "every part new"),
     Sign(_is_a_count, "a number of pieces", "quantity units", "one piece of each part"),

@@ -59,7 +59,7 @@ def _is_labelled(row: PartRow) -> bool:
 def without_totals(columns: Columns, rows: list[PartRow], reading: list[str]) -> list[PartRow]:
     """Return the rows that are parts. A row is a total only if its figures are the totals."""
     names = columns.known["component"]
-    if columns.aside(names) == "every row":
+    if columns.says(names, "every row"):
         return rows
     labelled = {row.line for row in rows if _is_labelled(row)}
     others = [row for row in rows if row.line not in labelled]
@@ -76,7 +76,7 @@ def without_totals(columns: Columns, rows: list[PartRow], reading: list[str]) ->
         if not name or not _figures(row) or _adds_up(row, section) or _adds_up(row, others):
             reading.append(f"Row {row.line} is a total, and was left out.")
         else:
-            part = columns.answer(names, "component (every row)", "It is a part, as every row is")
+            part = columns.saying(names, "component", "every row", "It is a part, as every row is")
             total = columns.how.dropping("It is a total: leave it out", columns.table.header[names], [name])
             cause = f"{quoted(name)} could be a part or a total. Its figures are not those of the rows above."
             columns.ask(names, cause, part, total, line=row.line)

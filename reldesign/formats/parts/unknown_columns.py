@@ -9,9 +9,11 @@ from reldesign.base.time_units import rate_unit, time_unit
 from reldesign.base.words import base_name, listing
 from reldesign.formats.cells import column_key
 from reldesign.formats.parts.columns import LAW_KEYS, OWN_NAMES, Columns
+from reldesign.formats.parts.compound_cells import CONFIGURATION
 from reldesign.formats.parts.header_checks import is_bare
-from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, RATE, SHARE, TEXT, TIME, squeezed
+from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, OF_PRODUCTION, RATE, SHARE, TEXT, TIME, squeezed
 from reldesign.formats.parts.lengths import split_length
+from reldesign.formats.parts.production.columns import LOSSES, OTHER_KINDS
 from reldesign.formats.parts.records import COUNTS
 from reldesign.formats.parts.signs import SIGNS, Sign, Unknown
 
@@ -19,6 +21,10 @@ _GONE = {"retired", "decommissioned", "scrapped", "disposed", "removed", "sold",
 _MISSPELT = [*LAW_KEYS[:3], *COUNTS[:-1], "mttf", "weibull_scale", "weibull_shape", "mttr", "capacity"]
 _NO_FAILURE = {"noeffect", "noimpact", "nopart", "safe", "degraded", "incipient"}
 _OF_TESTED_UNITS = ("detected_rate", "safe_rate", "mrt", "partial_coverage", "partial_cost")
+
+
+def _suits_a_production_sheet(column: Unknown, key: str) -> bool:
+    return not column.columns.has(*OTHER_KINDS) and (key != "configuration" or column.any_cell(CONFIGURATION))
 
 
 def _suits(column: Unknown, key: str) -> bool:
@@ -30,6 +36,8 @@ def _suits(column: Unknown, key: str) -> bool:
     if holds != RATE and key in LAW_KEYS and split_length(column.heading)[1]:
         return False
     if columns.has(key) or (key in LAW_KEYS and columns.has(*LAW_KEYS)):
+        return False
+    if key in OF_PRODUCTION and not _suits_a_production_sheet(column, key):
         return False
     if key in _OF_TESTED_UNITS and not columns.has("test_interval"):
         return False
@@ -62,7 +70,8 @@ def _ask(column: Unknown, sign: Sign) -> None:
 def _ask_about_rows(column: Unknown) -> bool:
     """Ask if some cells say that their rows are no part of the system, or no failure of it."""
     columns = column.columns
-    cells = column.cells_among(_GONE | _NO_FAILURE if columns.has("failure_mode") else _GONE)
+    counts_in_full = (columns.has("failure_mode") or columns.is_production) and not columns.has(*LOSSES)
+    cells = column.cells_among(_GONE | _NO_FAILURE if counts_in_full else _GONE)
     if cells:
         leave = columns.how.dropping("Leave those rows out", columns.table.header[column.index], cells)
         count = columns.answer(column.index, "ignore", "Count them in full, like the other rows")

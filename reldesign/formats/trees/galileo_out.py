@@ -40,6 +40,8 @@ def _law(component: Component) -> str | None:
         return None
     if unit.failed or law.traits.given:
         return f"prob={1.0 if unit.failed else float(law.chances(Circumstances(np.zeros(1)))[0, 0])!r}"
+    if law.delay or (law.modes and law.traits.restored):
+        return None
     if law.traits.repaired and law.traits.memoryless and law.repair_time():
         return f"lambda={law.constant_rate()!r} repair={1 / law.repair_time()!r}"
     phases, rate = law.as_erlang() or (0, 0.0)

@@ -9,6 +9,7 @@ from reldesign.errors import InputError
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.parts.columns import LAW_KEYS
 from reldesign.formats.parts.headings import read_heading
+from reldesign.formats.parts.production.reading import Beside
 from reldesign.formats.parts.reading import read_parts
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Map, Origin, copied, place
@@ -44,7 +45,7 @@ def _meanings(header: list[str]) -> dict[str, str]:
 
 def read_upgrades(table: Path, origin: Origin, named: Collection[str], how: HowToRead) -> Map:
     """Return each event's actions. A row gives an event, the upgrade, the event's law after it, and what it uses."""
-    rows = read_parts(table, origin, named, how, _meanings).components
+    rows = read_parts(table, origin, named, how, _meanings, Beside(is_the_plant=False)).components
     upgrades = Map(file=rows.file, lines=rows.lines)
     faults = []
     for name, keys in rows.items():

@@ -1,0 +1,1 @@
+"""The sheet of a production study, or a table of generators: what it says beyond a parts list."""
