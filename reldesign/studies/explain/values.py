@@ -26,7 +26,7 @@ _TIMES = {
     "life": "life",
     "location": "failure-free time",
     "age": "age",
-    "lead_time": "lead time for spares",
+    "lead_time": "lead time",
     "duration": "time down",
     "mission_time": "mission time",
 }
@@ -113,28 +113,30 @@ class Value:
         return self._keys[3] if self.owner and self._keys[2:3] == [holder] else None
 
     @property
+    def _whose(self) -> str:
+        """The component with any option or action, and before that any of its spares, tests or renewals."""
+        keys = self._keys
+        inner = self.named_under("options") or self.named_under("actions")
+        whose = f"{keys[1]} ({inner})" if inner else keys[1]
+        if self.resource and isinstance(place := self.steps[-1], int):  # in a list of totals
+            return f"{place + 1} × {whose}"
+        user = next((_USERS[key] for key in reversed(keys[2:-1]) if key in _USERS), None)
+        is_of_the_user = self.resource or self.key == "duration" or user == "partial test"
+        return f"each {user} of {whose}" if user and is_of_the_user else whose
+
+    @property
     def name(self) -> str:
         """Words such as "the MTTF of pump"."""
-        keys = self._keys
-        if keys[0] in ("limits", "period_limits"):
+        top, *below = self._keys
+        if top in ("limits", "period_limits"):
             period = f" in period {self.steps[-1] + 1}" if isinstance(self.steps[-1], int) else ""
             return f"the limit on {self.resource}{period}"
-        if keys[0] == "parameters":
-            return keys[1] if len(keys) == 2 else f"the {keys[-1].replace('_', ' ')} of {keys[1]}"
+        if top == "parameters":
+            return below[0] if len(below) == 1 else f"the {below[-1].replace('_', ' ')} of {below[0]}"
         what = self.resource or _WORDS.get(self.key, self.key.replace("_", " "))
-        if len(keys) == 1:
-            return f"the {what}"
-        whose = keys[1]
-        if inner := self.named_under("options") or self.named_under("actions"):
-            whose = f"{whose} ({inner})"
-        if "repair" in keys[2:-1]:
+        if "repair" in below[1:-1]:  # a law of the time to repair has the keys of a life
             what = f"repair's {self.key}"
-        if self.resource and isinstance(last := self.steps[-1], int):
-            return f"the {what} of {last + 1} × {whose}"
-        if user := next((_USERS[key] for key in keys[-2:1:-1] if key in _USERS), None):
-            is_of_the_user = self.resource or self.key == "duration" or user == "partial test"
-            whose = f"each {user} of {whose}" if is_of_the_user else whose
-        return f"the {what} of {whose}"
+        return f"the {what} of {self._whose}" if below else f"the {what}"
 
     @property
     def unit(self) -> str:

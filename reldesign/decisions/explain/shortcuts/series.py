@@ -21,9 +21,10 @@ from reldesign.solvers.presolve.dominance import thinned
 from reldesign.solvers.problem import Incumbents, Picks, Problem
 from reldesign.solvers.series.lagrangian import LagrangianDual
 
-_MOST_SETS = 400_000  # beyond which a search for each slot that is left is quicker
+_SETS_FOR_A_SLOT = 2_000  # beyond which a search for each slot is quicker
 _FIRST_REACH, _GROWTH = 1.5, 1.4  # in gaps of the best design; and for as long as some runner-up lies beyond it
 _FEW_SLOTS = 12  # for which a search each is as quick
+_MOST_RESOURCES = 2  # whose limits bind. With more, few sets beat one another.
 _WORTH_THINNING = 2.0  # times as many sets as were last left
 _CELLS_FOR_A_SET = 100  # of a table that costs as much as sorting one set
 
@@ -100,7 +101,7 @@ class _Lister:
             if len(sets.costs) > _WORTH_THINNING * left:
                 sets = sets.only(_unbeaten(sets.figures))
                 left = len(sets.costs)
-            if len(sets.costs) > _MOST_SETS:
+            if len(sets.costs) > _SETS_FOR_A_SLOT * len(self.near.base):
                 raise _TooMany
         return sets
 
@@ -159,7 +160,7 @@ class NearOptimum:
     @classmethod
     def of(cls, problem: Problem, best: Picks) -> "NearOptimum | None":
         dual = LagrangianDual(problem)
-        if len(best) <= _FEW_SLOTS or not dual.possible or not len(dual.slack):
+        if len(best) <= _FEW_SLOTS or not dual.possible or not 0 < len(dual.slack) <= _MOST_RESOURCES:
             return None
         dual.maximise(Incumbents())
         return cls(dual, best)

@@ -12,6 +12,12 @@ _BOXES = 4  # that are explored from a head start, before the usual search takes
 _PATIENCE = 3  # searches in a row that boxes do not settle, after which the slots are taken to interact too much
 
 
+class _WholeBox(BoxSearch):
+    def find_ranges(self) -> Floats:
+        """Return those of each slot's criticality, over all the designs."""
+        return self._narrowed(self.choices.every, self.waiting[0].ranges)
+
+
 class _BoxesFrom(BoxSearch):
     """It starts from a good design, and from ranges of criticality that are known to hold in the whole box."""
 
@@ -39,10 +45,7 @@ class WarmStart:
         self.used: list[Floats] = []
         self.note(best, 0)
         self.in_vain = 0
-        self.ranges: Floats | None = None
-        if suits_boxes(problem):
-            boxes = BoxSearch(problem, Incumbents())
-            self.ranges = boxes._narrowed(boxes.choices.every, boxes.waiting[0].ranges)
+        self.ranges = _WholeBox(problem, Incumbents()).find_ranges() if suits_boxes(problem) else None
 
     def note(self, picks: Picks, barred: int) -> None:
         """Keep a runner-up, with the best design's choice in the slot that was barred."""
