@@ -144,7 +144,9 @@ class Study:
         changes = {key: value for key, value in self.scenarios[name].items() if key != "model"}
         if table:
             changes["components"] = table
-        limits_swept = {key: values for key, values in self.sweep.items() if key.startswith("limits.")}
+        limits_swept = {
+            key: values for key, values in self.sweep.items() if key.startswith("limits.") or key == "demand"
+        }
         self.origin.parts = None
         base = read_document(self.models[name], self.origin, changes | limits_swept)
         return self._standing(self._changed(base, beyond_tables(changes, self.origin), ("scenarios", name)), name)

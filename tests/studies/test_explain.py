@@ -100,6 +100,15 @@ def test_the_changes_from_another_design_add_up_to_the_whole_gain():
     assert rd.explain(rd.Model(**LINE), against=result.as_model(), vary=[]).against.proven
 
 
+def test_another_model_keeps_a_pool_that_both_have_sized_alike():
+    model = rd.example("shared-crew").replace(
+        {"design": {"dryer": 1}, "policy.fitters.crews": 2, "policy.rotors.stock": 0}
+    )
+    result = rd.explain(model, against=model, vary=[])
+    assert result.against.policy == {"fitters": {"crews": 2}, "rotors": {"stock": 0}}
+    assert result.against.total_cost == pytest.approx(rd.evaluate(model).total_cost)
+
+
 def test_one_more_change_is_a_next_step():
     present = dict.fromkeys(PRICES, 1)
     model = rd.Model(**LINE, design=present, max_changes=1)

@@ -28,7 +28,8 @@ def is_as_in(decision: Alternative, task: Task, number: int) -> Bools:
     same = (choices.labels == counts).all(axis=1)
     if component.has_policy:
         for pick in np.flatnonzero(same).tolist():
-            policy = policy_of(task.plant, {name: counts}, {name: choices.policies[pick]}) or {}
+            own = choices.policies[pick]
+            policy = policy_of(task.plant, {name: counts}, {} if own is None else {name: own}) or {}
             same[pick] = policy.get(name) == (decision.policy or {}).get(name)
     return same
 

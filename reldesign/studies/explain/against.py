@@ -105,6 +105,8 @@ def _design_keys_of(other: Model, model: Model, label: str) -> Map:
 
 
 def _is_open(model: Model, name: str) -> bool:
+    if name in model.plant.pools:
+        return len(model.plant.pools[name].sizes) > 1
     return name in model.components and model.components[name].has_policy
 
 

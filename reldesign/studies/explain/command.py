@@ -58,6 +58,24 @@ def _settled(answers: Mapping[str, Found]) -> dict[str, Alternative | None]:
     }
 
 
+def _in_words(unanswered: Sequence[str]) -> str:
+    """
+    >>> _in_words(["runners_up.pump", "runners_up.valve", "next_steps.cost", "ranges"])
+    'the runners-up of pump and valve; the next step in cost; the ranges'
+    """
+    names: dict[str, list[str]] = {}
+    for kind, _, name in (question.partition(".") for question in unanswered):
+        names.setdefault(kind, []).append(name)
+    wordings = {
+        "runners_up": "the runners-up of {}",
+        "next_steps": "the next step in {}",
+        "postponements": "the delay of {}",
+        "ranges": "the ranges of {}",
+        "against": "the comparison with the other decision",
+    }
+    return "; ".join(wordings[kind].format(listing(own)).removesuffix(" of ") for kind, own in names.items())
+
+
 class _Explainer:
     """Each step adds some of the result's fields, and notes the questions that it left open."""
 
@@ -148,7 +166,7 @@ class _Explainer:
         self.add_ranges()
         if self.unanswered:
             why = "" if self.is_proven else " Ranges, and a step that is sure to be the next, need a proven decision."
-            self.warnings.append(f"These questions were left open: {listing(self.unanswered)}.{why}")
+            self.warnings.append(f"No answer was reached for {_in_words(self.unanswered)}.{why}")
         return self.found | {"unanswered": self.unanswered, "warnings": list(dict.fromkeys(self.warnings))}
 
 
