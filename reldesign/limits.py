@@ -41,6 +41,9 @@ QUICK_STATES = 400_000  # of a chain, that are listed without asking whether few
 EXACT_STATES = Limit(2_000_000, "states in a chain of repairs whose load is too high for bounds", _SIMULATE)
 CHAIN_STATES = Limit(10_000_000, "states of a larger chain that are listed, to bound it", "The bounds are then wider.")
 SWEEPS = Limit(6_000_000_000, "steps in solving a chain whose rates lie far apart", _SIMULATE)
+FOLLOWED_MODES = Limit(
+    200, "modes of all the units of a component that waits for crews or spares, or stands by", "Give it fewer units."
+)
 TRANSIENT_STATES = Limit(
     1_000_000,
     "states in a chain of repairs that is followed from a new start",

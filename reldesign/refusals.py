@@ -32,6 +32,12 @@ STANDBY_WITHOUT_LIFETIME = _case(
     "Give a lifetime such as weibull, or repairable: {mttf, mttr}, so that a unit takes over at the time when another "
     "fails.",
 )
+MODE_WITHOUT_LIFETIME = _case(
+    NO_TIME_TO_FAILURE,
+    "standby, load_sharing, crews or spares",
+    "a mode that is neither a lifetime nor repairable",
+    "Give that mode a lifetime or repairable, or make it a component in series.",
+)
 SIMULATING_A_FORMULA = _case(
     NO_TIME_TO_FAILURE,
     "simulate",
@@ -44,11 +50,23 @@ TWO_ARRANGEMENTS = Refusal(
     "each has its own rule for when the units run and are restored, and no rule joins the two",
     _DROP_ONE,
 )
-SWITCH_WITH_REPAIR = Refusal(
+FAILED_CHANGE_OVER = Refusal(
+    "standby.switch; or with modes, standby.start too",
+    "repairable, or modes that leave some output",
+    "nothing says when a change-over that has failed is repaired",
+    "Give standby.start for a unit with one law; or make the failure to start a mode, under a dormancy.",
+)
+SWITCH_WITH_REPAIR = _case(
+    FAILED_CHANGE_OVER,
     "standby.switch",
     "repairable",
-    "nothing says when a switch that has failed is repaired",
     "Give standby.start instead, the chance that a unit which is called starts.",
+)
+START_WITH_MODES = _case(
+    FAILED_CHANGE_OVER,
+    "standby.start or standby.switch",
+    "modes that are repaired or leave some output",
+    "Give the unit one repairable law and standby.start; or give a dormancy, so that a unit can fail as it waits.",
 )
 WITHOUT_A_FORMULA = Refusal(
     "exact evaluation",
@@ -68,6 +86,12 @@ NEW_START_WITHOUT_RATES = _case(
     "start: new or --time-to",
     "laws that are not exponential among units that share crews or spares, stand by or share a load",
     "Use simulate, which starts new; or give mttf and mttr, which are taken as exponential.",
+)
+LONG_RUN_WITH_LIFETIMES = _case(
+    WITHOUT_A_FORMULA,
+    "the long run",
+    "a mode that is never repaired, among units that share crews or spares, stand by or share a load,",
+    "Set start: new, and use simulate unless every law is exponential.",
 )
 MIXING = Refusal(
     "mixing",

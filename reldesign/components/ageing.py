@@ -131,7 +131,7 @@ class Ageing:
         component = self.conditions[condition]
         if not self.wears(condition):
             return self._at_age(condition, 0.0).on(levels).repeat(len(ages), axis=1)
-        if any(option.arrangement is not ACTIVE for option, _ in self._installed(condition)):
+        if any(x.arrangement is not ACTIVE or x.unit.law.modes for x, _ in self._installed(condition)):
             distinct, numbers = np.unique(ages, return_inverse=True)
             return np.hstack([self._at_age(condition, age).on(levels) for age in distinct.tolist()])[:, numbers]
         options = []
@@ -149,7 +149,9 @@ class Ageing:
         total = np.zeros(len(ages))
         for option, count in self._installed(condition):
             if _wears(option):
-                total += count * option.unit.law.hazards_from(ages, self.period)
+                for law in option.unit.law.parts:
+                    ageing = law.traits.ageing
+                    total += count * (law.hazards_from(ages, self.period) if ageing else law.expected_failures(self.at))
             else:
                 total += expected_failures(self.conditions[condition], option, count, self.at)
         return total

@@ -51,8 +51,6 @@ def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     from reldesign.dynamics.workshops.workshop import Fleet, unmoving
 
     cycle = unit.law.cycle()
-    if unit.law.delay or (unit.law.modes and not cycle):
-        raise refusals.SIMULATING_A_FORMULA.error(second="modes or delay")
     is_unmoving = unit.failed or not (cycle or unit.law.traits.timed)
     if unit.law.kind == Kind.TWO_STATE and is_unmoving:
         one = unit.distribution(Algebra(), at.last).chances[:, 0]
@@ -60,6 +58,31 @@ def plain_fleet(unit: Unit, count: int, at: Circumstances) -> "Fleet":
     if cycle is None:
         raise refusals.SIMULATING_A_FORMULA.error()
     return Fleet(cycle=replace(cycle, age=unit.age), units=count)
+
+
+def fleets_of_modes(unit: Unit, at: Circumstances) -> "list[Fleet]":
+    """Return a fleet of one for each way in which a unit with modes fails."""
+    from reldesign.dynamics.workshops.workshop import Fleet
+
+    fleets = []
+    for mode in unit.law.modes:
+        output = cast("Modes", unit.law).outputs_of(mode)
+        cycles = mode.law.cycles_of_a_unit()
+        if mode.law.traits.mortal and (rate := mode.law.constant_rate()):
+            cycles = [replace(cycles[0], mttf=1 / rate)]
+        age = unit.age if mode.law.traits.ageing else 0.0
+        own = [Fleet(cycle=replace(cycle, age=age), units=1) for cycle in cycles]
+        fleets += [replace(fleet, output=output) for fleet in own or [plain_fleet(Unit(mode.law), 1, at)]]
+    return fleets
+
+
+def _independent_units(unit: Unit, count: int, at: Circumstances) -> "list[tuple[Unit, list[Fleet]]]":
+    """Units with modes are followed one by one, unless their modes make one lifetime."""
+    if unit.law.modes and unit.failed:
+        return [(unit, [plain_fleet(Unit(Law(), failed=True), count, at)])]
+    if unit.law.modes and not unit.law.cycle():
+        return [(unit, fleets_of_modes(unit, at))] * count
+    return [(unit, [plain_fleet(unit, count, at)])]
 
 
 def _with_flow(law: Law, age: float, at: Circumstances, step: float, counted: Counting) -> Any:
@@ -98,6 +121,7 @@ class Arrangement(Upkeep):
     """
 
     key: ClassVar[str]  # in a model file
+    in_a_workshop: ClassVar[bool] = False  # it gives its `fleets`, which may wait for crews and spares
     lead_time: float = 0.0  # of its own spares
 
     def traits(self, law: Law) -> Traits:
@@ -192,7 +216,8 @@ class Active(Arrangement):
         return law.traits
 
     def moving(self, group: Group, counts: Sequence[int], at: Circumstances) -> Moving:
-        return Moving([(unit, [plain_fleet(unit, count, at)]) for unit, count in zip(group.units, counts, strict=True)])
+        pairs = zip(group.units, counts, strict=True)
+        return Moving([kind for unit, count in pairs for kind in _independent_units(unit, count, at)])
 
 
 ACTIVE = Active()

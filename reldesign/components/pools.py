@@ -9,10 +9,12 @@ import numpy as np
 from reldesign.base.arrays import Floats, distinct_values
 from reldesign.components.component import Component, Spending
 from reldesign.components.distributions import arranged, own_levels
+from reldesign.components.units import Group
 from reldesign.laws.levels import Algebra
 
 if TYPE_CHECKING:
-    from reldesign.dynamics.workshops.workshop import Fleet, Order, Resource
+    from reldesign.components.repaired import Fleets, Repaired
+    from reldesign.dynamics.workshops.workshop import Order, Resource
 
 
 @dataclass(frozen=True)
@@ -40,20 +42,25 @@ class Pool(Spending):
         return Resource(self.name, self.order, self.size(policies), self.lead_time)
 
 
-def as_fleet(
-    name: str, component: Component, counts: Sequence[int], algebra: Algebra, pools: "Mapping[str, Resource]"
-) -> "tuple[Fleet, Floats]":
-    """Return a repairable component's units, and its level for each number of them that is down.
+def in_a_workshop(component: Component, counts: Sequence[int], algebra: Algebra) -> "tuple[Repaired, Group, int]":
+    """Return a repairable component's arrangement, its units and how many of them take part.
 
     Units that have failed stay so, and ask nothing of any crew.
     """
     from reldesign.components.repaired import Repaired
+    from reldesign.components.repaired_modes import RepairedByModes
 
     kind = int(np.argmax(counts))
     own, group = arranged(component, [kind], algebra)
-    arrangement = own if isinstance(own, Repaired) else Repaired()
-    count = 0 if group.unit.failed else counts[kind]
-    return arrangement.fleet(group, count, pools, name), arrangement.levels_by_down(group, count)
+    unhindered = RepairedByModes() if group.unit.law.modes else Repaired()
+    return own if isinstance(own, Repaired) else unhindered, group, 0 if group.unit.failed else counts[kind]
+
+
+def as_fleets(
+    name: str, component: Component, counts: Sequence[int], algebra: Algebra, pools: "Mapping[str, Resource]"
+) -> "Fleets":
+    arrangement, group, count = in_a_workshop(component, counts, algebra)
+    return arrangement.fleets(group, count, pools, name)
 
 
 def member_levels(component: Component, reached: Sequence[Floats], algebra: Algebra) -> Floats:

@@ -1,8 +1,8 @@
 """Repairable units that wait for crews or spares, stand by, or share a load."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self, cast
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
@@ -21,6 +21,30 @@ from reldesign.laws.traits import Traits
 from reldesign.laws.upkeep import Uses
 
 
+class Fleets(NamedTuple):
+    """A component in a workshop. An automaton leads from how far its fleets are down to one of its `levels`."""
+
+    fleets: tuple[Fleet, ...]
+    layers: Sequence[Ints]
+    levels: Floats
+
+    @classmethod
+    def of_one(cls, fleet: Fleet, levels: Floats) -> Self:
+        return cls((fleet,), [np.arange(len(levels))[None]], levels)
+
+    @classmethod
+    def held_at(cls, level: float, like: Fleet) -> Self:
+        """Return a component that stays at a level, and asks nothing of its pools."""
+        return cls.of_one(replace(like, units=0, team=None, output=(0.0, 0.0)), np.array([level]))
+
+    def within(self, layer: Ints) -> list[Ints]:
+        """Return the layers that stand for one of another automaton's, which is [state, one of the `levels`]."""
+        *earlier, last = self.layers
+        outer = np.arange(len(layer))[:, None, None]
+        inner = [outer * len(following) + own for own, following in zip(earlier, self.layers[1:], strict=True)]
+        return [each.reshape(-1, each.shape[-1]) for each in (*inner, layer[:, last])]
+
+
 def _units_down(fleet: Fleet, group: Group, at: Circumstances) -> Floats:
     """Return the chance that just so many units are down, as [number, circumstance]."""
     if group.unit.law.traits.from_new:
@@ -34,6 +58,7 @@ class Repaired(Arrangement):
 
     policy_key = "stock"
     spent_on = "spares"
+    in_a_workshop = True
 
     crews: int | str | None = None  # so many of its own, or a pool's name; without it, one for each unit
     priority: float = 0.0
@@ -59,8 +84,6 @@ class Repaired(Arrangement):
         if not unit.law.traits.repaired:
             cause = f"{self.key} can have no effect, since nothing is repaired."
             raise InputError(f"{cause} Give repairable: {{mttf, mttr}}, or remove {self.key}.")
-        if unit.law.modes or unit.law.delay:
-            raise refusals.TWO_ARRANGEMENTS.error(self.key, "modes or delay")
         if self.standby and self.standby.switch < 1:
             raise refusals.SWITCH_WITH_REPAIR.error()
 
@@ -91,13 +114,26 @@ class Repaired(Arrangement):
             return "standby"
         return "load sharing" if self.load_sharing else ""
 
-    def fleet(self, group: Group, count: int, pools: Mapping[str, Resource] | None = None, owner: str = "") -> Fleet:
-        """`pools` has those that are shared, at their sizes. Its own crews and stock are named after their `owner`."""
+    def _resources(self, pools: Mapping[str, Resource] | None, owner: str) -> tuple[Resource, Resource | None]:
+        """Return the crews and the stock that its units wait for."""
         if self.pools and pools is None:
             raise refusals.NEEDS_INDEPENDENCE.error("this calculation", "pools")
         shared = {key: (pools or {})[name] for key, name in self.pools.items()}
         crews = Resource(owner, "first_come", self.crews) if isinstance(self.crews, int) else ANY_CREW
         stock = Resource(owner, "stock", self.stock, self.lead_time) if self.policies else None
+        return shared.get("crews", crews), shared.get("spares", stock)
+
+    def fleets(self, group: Group, count: int, pools: Mapping[str, Resource] | None = None, owner: str = "") -> Fleets:
+        """`pools` has those that are shared, at their sizes. Its own crews and stock are named after their `owner`."""
+        return Fleets.of_one(self.fleet(group, count, pools, owner), self.levels_by_down(group, count))
+
+    def with_no_waiting(self, group: Group, count: int, at: Circumstances) -> Distribution:
+        """Return a distribution that no crews and spares can better: that with one of each for every unit."""
+        unhindered = replace(self, crews=None, shared_stock="", policies=())
+        return unhindered.distribution(group, np.array([[count]]), at)
+
+    def fleet(self, group: Group, count: int, pools: Mapping[str, Resource] | None = None, owner: str = "") -> Fleet:
+        crews, stock = self._resources(pools, owner)
         return Fleet(
             cycle=cast(Cycle, group.unit.law.cycle()),
             units=count,
@@ -106,8 +142,8 @@ class Repaired(Arrangement):
             dormancy=self.standby.dormancy if self.standby else 0.0,
             start=float(self.standby.start) if self.standby else 1.0,
             load_sharing=self.load_sharing,
-            crews=shared.get("crews", crews),
-            stock=shared.get("spares", stock),
+            crews=crews,
+            stock=stock,
             priority=self.priority,
         )
 

@@ -9,7 +9,7 @@ from typing import Any, Self, cast
 import numpy as np
 
 from reldesign.base.arrays import Floats
-from reldesign.laws.law import UNDERFLOW, Circumstances, Kind, Law, Mode, TimeDerivative, Timing, UsualLife
+from reldesign.laws.law import UNDERFLOW, Circumstances, Kind, Law, Mode, TimeDerivative, Timing
 from reldesign.laws.lifetimes import Lifetime
 from reldesign.laws.traits import Traits
 
@@ -119,9 +119,6 @@ class Modes(Law):
     def expected_failures(self, at: Circumstances, age: float = 0.0) -> float:
         return sum(law.expected_failures(at, age) for law in self.parts)
 
-    def hazards_from(self, ages: Floats, time: float) -> Floats:
-        return sum((law.hazards_from(ages, time) for law in self._stopping), np.zeros(len(ages)))
-
     def timing(self, end: float, force: float) -> Timing | None:
         timings = [law.timing(end, force) for law in self.parts]
         if not any(timings):
@@ -140,9 +137,6 @@ class Modes(Law):
     @property
     def repair_times(self) -> tuple[float, ...]:
         return tuple(time for law in self.parts for time in law.repair_times)
-
-    def usual_life(self) -> UsualLife | None:
-        return min(filter(None, (law.usual_life() for law in self._stopping)), default=None)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from reldesign.base.time_units import HOURS
 from reldesign.base.words import listing
 from reldesign.components.component import Option
-from reldesign.laws.law import UsualLife
+from reldesign.laws.law import Law, UsualLife
 from reldesign.model.plant import Plant
 
 _LIVES = 10  # in one mission, beyond which a unit without spares has no chance worth asking about
@@ -36,24 +36,25 @@ def _likely_unit(life: UsualLife, plant: Plant) -> str:
     return f"Is the life in {unit}? Write it as {life.value:g} {unit}, {_IN_THE_HEADING}"
 
 
-def _absurdity(option: Option, life: UsualLife, plant: Plant) -> str | None:
-    traits = option.traits
+def _absurdity(option: Option, law: Law, life: UsualLife, plant: Plant) -> str | None:
+    """The law is the option's own, or that of one of its modes."""
+    traits = law.traits
     if life.time * HOURS[plant.time_unit].numerator > _AGES * HOURS[plant.time_unit].denominator:
         return "long"
     if traits.tested:
-        return "untested" if life.time * _LIVES < min(option.upkeep.policies) else None
+        return "untested" if life.time * _LIVES < min(law.policies) else None
     if traits.restored:
-        return "slow" if option.unit.law.repair_time() > life.time else None
-    lives_add = not traits.outputs_add
+        return "slow" if law.repair_time() > life.time else None
+    lives_add = not option.traits.outputs_add
     return "short" if life.time * _LIVES < (plant.mission_time or 0) and not lives_add else None
 
 
 def absurd_times(plant: Plant) -> Iterator[str]:
     named: dict[str, dict[str, UsualLife]] = {}
     for name, component in plant.components.items():
-        for option in component.every_option:
-            life = option.unit.law.usual_life()
-            if life and (absurdity := _absurdity(option, life, plant)):
+        for option, law in ((option, law) for option in component.every_option for law in option.unit.law.parts):
+            life = law.usual_life()
+            if life and (absurdity := _absurdity(option, law, life, plant)):
                 named.setdefault(absurdity, {}).setdefault(name, life)
     if short := named.get("short"):
         advice = _likely_unit(next(iter(short.values())), plant)

@@ -6,6 +6,7 @@ from reldesign.base.words import amount
 from reldesign.components.component import Component, Option
 from reldesign.components.pools import Pool
 from reldesign.errors import Answer
+from reldesign.laws.law import Law
 from reldesign.model.values.document import Invalid
 
 NEW, RUNNING = "new", "running"
@@ -14,9 +15,13 @@ _ANSWERS = (Answer("Every unit starts new", ("start",), NEW), Answer("It is alre
 _ADVICE = "The answer depends on how it starts, so add start: new, or for the long run start: running."
 
 
+def _counts_by_its_long_run(law: Law) -> bool:
+    return any(part.traits.restored and not part.traits.tested for part in law.parts)
+
+
 def has_a_long_run(component: Component) -> bool:
     """Say whether any of its units is repaired or renewed. A tested unit always starts new."""
-    return any(law.traits.restored and not law.traits.tested for unit in component.units for law in unit.law.parts)
+    return any(_counts_by_its_long_run(unit.law) for unit in component.units)
 
 
 def check_start(start: str | None, components: Mapping[str, Component], faults: Invalid) -> None:
@@ -56,7 +61,7 @@ def ask_how_it_starts(
     """Raise the question, if the mission is too short for the long run to stand for it."""
     for name, component in components.items():
         for option in component.every_option:
-            if option.traits.restored and not option.traits.tested and not option.unit.failed:
+            if _counts_by_its_long_run(option.unit.law) and not option.unit.failed:
                 for reason in _reasons(option, pools, mission_time, time_unit):
                     cause = (
                         f"a mission of {_span(mission_time, time_unit)} is too short to settle, since {name} {reason}."

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldesign import limits, refusals
+from reldesign import refusals
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Moving
 from reldesign.components.component import Component
 from reldesign.components.distributions import arranged, component_distribution, own_levels
-from reldesign.components.pools import as_fleet
+from reldesign.components.pools import as_fleets
 from reldesign.components.units import Group
 from reldesign.dynamics.process import Process
 from reldesign.dynamics.table import Table, table_process
+from reldesign.dynamics.workshops.classes import Step, unrolled
 from reldesign.dynamics.workshops.workshop import Fleet, Resource, Workshop, unmoving
 from reldesign.dynamics.workshops.workshop_process import workshop_process
 from reldesign.errors import InputError
@@ -22,7 +23,6 @@ from reldesign.laws.law import Circumstances, Kind
 from reldesign.laws.levels import Algebra
 from reldesign.model.plant import Plant
 
-Step = Callable[[Any, int], Hashable]  # from a state and a fleet's level to the next state
 _OfFleets = tuple[list[Fleet], list[Ints], Floats]  # fleets, an automaton over them, and the level at each of its ends
 
 
@@ -50,19 +50,11 @@ def _source(fleet: Fleet, owner: int) -> Source:
 
 
 def _best_level(fleet: Fleet) -> int:
-    return max(fleet.cycle.table.levels) if fleet.cycle.table else fleet.units
+    return max(fleet.cycle.table.levels) if fleet.cycle.table else fleet.lowest
 
 
 def _unrolled(fleets: Sequence[Fleet], steps: Sequence[Step], start: Hashable) -> tuple[list[Ints], list[Any]]:
-    states: list[Any] = [start]
-    layers = []
-    for fleet, step in zip(fleets, steps, strict=True):
-        limits.DIAGRAM_NODES.check(len(states) * _best_level(fleet))
-        numbers: dict[Hashable, int] = {}
-        rows = [[numbers.setdefault(step(x, up), len(numbers)) for up in range(_best_level(fleet) + 1)] for x in states]
-        layers.append(np.array(rows))
-        states = list(numbers)
-    return layers, states
+    return unrolled([_best_level(fleet) + 1 for fleet in fleets], steps, start)
 
 
 def _tables_apart(moving: Moving) -> Moving:
@@ -70,7 +62,8 @@ def _tables_apart(moving: Moving) -> Moving:
     kinds = []
     for unit, fleets in moving.kinds:
         first = fleets[0]
-        kinds += [(unit, [replace(first, units=1)])] * first.units if first.cycle.table else [(unit, fleets)]
+        are_several = first.cycle.table and first.units != 1
+        kinds += [(unit, [replace(first, units=1)])] * first.units if are_several else [(unit, fleets)]
     return moving._replace(kinds=kinds)
 
 
@@ -91,12 +84,16 @@ def _of_several_states(moving: Moving, group: Group) -> _OfFleets:
 
 
 def _of_units(moving: Moving, group: Group) -> _OfFleets:
-    """Count the units that work, or add their outputs. A state is (the sum so far, the working units of this kind)."""
+    """Count the units that work, or add their outputs. A state is (the sum so far, the working units of this kind).
+
+    A unit in a mode counts as the share of one that it gives.
+    """
     algebra = group.algebra
     adds = any(unit.output is not None for unit in group.units)
 
     def step(fleet: Fleet, output: float, is_first: bool, is_last: bool) -> Step:
-        def next_state(state: tuple[float, int], up: int) -> tuple[float, int]:
+        def next_state(state: tuple[float, float], level: int) -> tuple[float, float]:
+            up = fleet.shares[fleet.lowest - level] if any(fleet.output) else level
             total, working = state[0], up if is_first else min(state[1], up)
             if not is_last:
                 return total, working
@@ -140,9 +137,9 @@ def _of_fleets(
         return [unmoving(chances)], [np.arange(len(levels))[None]], levels
     if any(option.unit.share != 1 for option in part.options):
         raise refusals.SIMULATING_A_SHARE.error(second="common_causes among laws of time")
-    if traits[0].repaired and traits[0].pooled:
-        fleet, levels = as_fleet(name, part, counts, algebra, pools)
-        return [fleet], [np.arange(len(levels))[None]], levels[::-1]
+    if part.options[0].arrangement.in_a_workshop:
+        fleets, layers, levels = as_fleets(name, part, counts, algebra, pools)
+        return list(fleets), [layer[:, ::-1] for layer in layers], levels
     arrangement, group = arranged(part, range(len(counts)), algebra)
     moving = _tables_apart(arrangement.moving(group, counts, at))
     has_states = any(unit.kind == Kind.STATES for unit in group.units)

@@ -3,18 +3,19 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
 from reldesign.components.arrangement import Counting
-from reldesign.components.pools import as_fleet, member_levels
+from reldesign.components.pools import as_fleets, in_a_workshop, member_levels
+from reldesign.components.repaired import Fleets
 from reldesign.diagrams.joint import Joint
-from reldesign.dynamics.workshops import occupancy, one_fleet
+from reldesign.dynamics.workshops import occupancy
 from reldesign.dynamics.workshops.classes import Classes, Occupancy
-from reldesign.dynamics.workshops.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.dynamics.workshops.workshop import Resource, Workshop
 from reldesign.laws.law import WORKING, Circumstances, Kind
 from reldesign.laws.levels import gathered
 from reldesign.model.start import NEW
@@ -25,11 +26,6 @@ _LARGE_CHAIN = Cause(
     "The chain of repairs is too large to solve",
     "The frequency, the mean times and the pools' figures are estimates.",
 )
-
-
-class _Member(NamedTuple):
-    fleet: Fleet
-    levels: Floats  # of the component, for each number of units down
 
 
 @dataclass(eq=False)
@@ -57,15 +53,13 @@ class SharedPools(Subsystem):
     def as_new(self) -> Self:
         return replace(self, context=replace(self.context, plant=replace(self.context.plant, start=NEW)))
 
-    def _member(self, member: int, installed: Installed) -> _Member:
+    def _member(self, member: int, installed: Installed) -> Fleets:
         name = self.context.plant.structure.names[member]
-        fleet, levels = as_fleet(name, *installed, self.context.algebra, self.setting.pools)
-        if member in self.held_at:
-            return _Member(replace(fleet, units=0), np.array([self.held_at[member]]))
-        return _Member(fleet, levels)
+        own = as_fleets(name, *installed, self.context.algebra, self.setting.pools)
+        return Fleets.held_at(self.held_at[member], own.fleets[0]) if member in self.held_at else own
 
     @cached_property
-    def _members(self) -> dict[int, _Member]:
+    def _members(self) -> dict[int, Fleets]:
         return dict(zip(self.members, map(self._member, self.members, self.setting.installed), strict=True))
 
     def levels(self, at: Circumstances) -> list[Floats]:
@@ -75,12 +69,12 @@ class SharedPools(Subsystem):
     def workshop_and_classes(self, joint: Joint) -> tuple[Workshop, Classes]:
         """Return the fleets in the joint's order, and the joint as it reads the units that are down in each."""
         members = [self._members[output] for output in joint.outputs]
-        key = (joint, *(member.levels.tobytes() for member in members))
+        key = (joint, *(each.tobytes() for member in members for each in (member.levels, *member.layers)))
         if key not in self._classes:
             columns = map(np.searchsorted, joint.output_levels, (member.levels for member in members))
-            layers = tuple(layer[:, own] for layer, own in zip(joint.layers, columns, strict=True))
-            self._classes[key] = Classes(layers, len(joint.levels))
-        return Workshop(tuple(member.fleet for member in members)), self._classes[key]
+            by_member = (x.within(layer[:, own]) for x, layer, own in zip(members, joint.layers, columns, strict=True))
+            self._classes[key] = Classes(tuple(layer for own in by_member for layer in own), len(joint.levels))
+        return Workshop(tuple(fleet for member in members for fleet in member.fleets)), self._classes[key]
 
     def _long_run(self, joint: Joint) -> Occupancy:
         """Return it as closely as it is known so far."""
@@ -133,19 +127,18 @@ class SharedPools(Subsystem):
         highest = {member: float(self._members[member].levels.max()) for member in members}
         return (replace(self, held_at=highest) if members else self).estimate(joint, at)
 
-    def _with_no_waiting(self, member: int, installed: Installed, levels: Floats, at: Circumstances) -> Floats:
-        fleet, own_levels = self._member(member, installed)
-        unhindered = replace(fleet, crews=ANY_CREW, stock=None)
-        if self.context.plant.starts_new:
-            return gathered(own_levels, one_fleet.from_new(unhindered, at.times).chances).on(levels)
-        return gathered(own_levels, one_fleet.units_down(unhindered)[:, None]).on(levels)
+    def _with_no_waiting(self, installed: Installed, levels: Floats, at: Circumstances) -> Floats:
+        """A level that the joint does not know counts as the next higher."""
+        arrangement, group, count = in_a_workshop(*installed, self.context.algebra)
+        best = arrangement.with_no_waiting(group, count, at if self.context.plant.starts_new else at.last)
+        return gathered(levels[np.searchsorted(levels[:-1], best.levels)], best.chances).on(levels)
 
     def quick_bounds(self, offers: Offers, picks: Ints, joint: Joint, at: Circumstances) -> Floats:
         """With a crew and a spare for every unit the members are independent, and none has more units down."""
         by_output = []
         for output, levels in zip(joint.outputs, joint.output_levels, strict=True):
             place = self.members.index(output)
-            by_offer = np.stack([self._with_no_waiting(output, each, levels, at) for each in offers[place]], axis=1)
+            by_offer = np.stack([self._with_no_waiting(each, levels, at) for each in offers[place]], axis=1)
             by_output.append(by_offer[:, picks[:, place]].reshape(len(levels), -1))
         return joint.chances_if_independent(by_output).reshape(len(joint.levels), len(picks), -1)
 

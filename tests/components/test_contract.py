@@ -27,7 +27,7 @@ LAW_EXAMPLES = {
     "beta": [{"a": 2, "b": 2, "scale": 2000}],
     "lifetime": [stats.fisk(3, scale=900)],
     "fitted": [{"source": "r", "law": "exponential", "parameters": {"rate": 0.001}, "covariance": [[0.1]]}],
-    "repairable": [{"mttf": 900, "mttr": 60}],
+    "repairable": [{"mttf": 900, "mttr": 60}, {"mttf": 900, "mttr": 40, "delay": 20}],
     "tested": [{"rate": 0.0005, "interval": 170, "mttr": 8}],
     "states": [[0.1, 0.3, 0.6]],
     "capacity": [{0: 0.1, 50: 0.9}],
@@ -36,6 +36,11 @@ LAW_EXAMPLES = {
     "trapezoidal": [[0.6, 0.7, 0.8, 0.9]],
     "fuzzy_beta": [{"a": 2, "b": 2, "scale": 2000}],
     "lifecycle": [{"rate": 0.0005, "life": 5000}],
+    "modes": [
+        {"x": {"exponential": {"mttf": 900}}, "y": {"weibull": {"scale": 900, "shape": 2}}},
+        {"x": {"repairable": {"mttf": 900, "mttr": 40, "delay": 20}}, "y": {"repairable": {"mttf": 700, "mttr": 9}}},
+        {"x": {"reliability": 0.9}, "y": {"weibull": {"scale": 900, "shape": 2}}},
+    ],
 }
 ARRANGEMENT_EXAMPLES = {
     "active": {},
@@ -73,6 +78,7 @@ beta            yes    yes  yes     yes    sim  sim  sim  -        -     -      
 lifetime        yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
 fitted          yes    yes  yes     yes    yes  yes  yes  -        -     -      yes   yes      yes     yes yes    yes
 repairable      yes    yes  yes     switch yes  yes  yes  -        yes   yes    yes   event    two     -   -      yes
+repairable.2    yes    yes  yes     switch yes  yes  yes  -        yes   yes    yes   event    two     -   -      yes
 tested          yes    yes  two     two    two  two  two  -        two   two    yes   two      two     -   -      yes
 states          yes    yes  life    life   life life life -        -     -      share life     life    -   -      yes
 capacity        yes    -    life    life   life life life -        -     -      share life     life    -   -      yes
@@ -82,6 +88,9 @@ triangular      yes    yes  life    life   life life life -        -     -      
 trapezoidal     yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
 fuzzy_beta      yes    yes  life    life   life life life -        -     -      yes   life     life    yes life   yes
 lifecycle       yes    yes  life    life   life life life -        -     -      yes   life     life    -   -      yes
+modes           yes    yes  yes     yes    sim  sim  sim  -        -     -      yes   yes      yes     yes yes    yes
+modes.2         yes    yes  switch  switch yes  yes  yes  -        yes   yes    yes   event    two     -   -      yes
+modes.3         yes    yes  switch  switch life life life -        -     -      yes   life     life    yes life   yes
 """
 REFUSED_BY = {
     "life": refusals.NO_TIME_TO_FAILURE,

@@ -88,6 +88,7 @@ triangular: [0.7, 0.8, 0.9]
 trapezoidal: [0.6, 0.7, 0.8, 0.9]
 fuzzy_beta: {a: 2, b: 2, scale: 2000}
 lifecycle: {rate: 0.0001, life: 90000}
+modes: {stuck: {reliability: 0.9}, worn: {weibull: {scale: 900, shape: 2}}}
 """)
 OTHER_LAWS = read("""
 states: [0.1, 0.3, 0.6]
@@ -116,6 +117,9 @@ def _of_laws():
         yield "maintain", one({"reliability": 0.01, "actions": {"new": {key: value}}})
     for key, value in TWO_STATE_LAWS.items():
         yield "evaluate", _in_a_group({key: value})
+        yield "evaluate", one({"modes": {"x": {key: value}}}) if key != "modes" else one({key: value})
+    fouling = "{repairable: {mttf: 90, mttr: 3, delay: 9}, output: {waiting: 0.7, repair: 0.2}}"
+    yield "evaluate", one(f"{{capacity: 50, modes: {{x: {fouling}}}}}")
     for key, value in OTHER_LAWS.items():
         yield "refused", _in_a_group({key: value})
     yield "evaluate", _in_a_group({"weibull": {"scale": 900, "shape": 2}, "age": 100})

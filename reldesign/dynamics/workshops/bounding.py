@@ -23,20 +23,25 @@ class Clearing(NamedTuple):
 
 
 def _most_failures(fleet: Fleet) -> float:
-    return float(np.max(sum(lost * rates for lost, rates in fleet.failure_moves())))
+    fastest = fleet.team.required**fleet.team.load_sharing if fleet.team else 1.0
+    return fastest * float(np.max(sum(lost * rates for lost, rates in fleet.failure_moves())))
+
+
+def _work_of_a_failure(fleet: Fleet) -> float:
+    return fleet.cycle.delay + fleet.cycle.mttr + (fleet.stock.lead_time if fleet.stock else 0.0)
 
 
 def clearing(shop: Workshop) -> Clearing | None:
     """Return a function of the state that falls by at least 1 in each unit of time, if the load allows one (Foster).
 
-    The work is the mean repair time of each unit that is down, and the lead time of each order. While c or more are
-    down it falls at c less the load. With fewer, each last repair that ends is worth a step, which makes that up.
+    The work is the mean delay and repair time of each unit that is down, and the lead time of each order. While c or
+    more are down it falls at c less the load. With fewer, each last repair that ends is worth a step to make that up.
     """
     fleets = [fleet for fleet in shop.fleets if fleet.units]
     rates = list(map(_most_failures, fleets))
-    works = [fleet.cycle.mttr + (fleet.stock.lead_time if fleet.stock else 0.0) for fleet in fleets]
+    works = list(map(_work_of_a_failure, fleets))
     load = float(np.dot(rates, works))
-    crews = 1 if shop.has_stock else min(shop.units, *(fleet.crews.size for fleet in fleets))
+    crews = 1 if shop.has_stock or shop.has_delay else min(shop.units, *(fleet.crews.size for fleet in fleets))
     if load >= crews:
         return None
     per_work = 1 / (crews - load)
@@ -51,7 +56,9 @@ def lower_chances(shop: Workshop, part: Explored, bound: Clearing) -> tuple[Floa
     """Return a lower bound on the chance of each state of the part, and how much of the whole that leaves."""
     times, unfollowed = first_cycle(part.chain)
     escaped = times * part.chain.escaping + unfollowed
-    work = float(part.by_pattern(escaped) @ (part.patterns @ np.array([x.cycle.mttr for x in shop.fleets])))
+    # A unit that is down may still be in its delay, with its spare yet to be ordered.
+    works = [(_work_of_a_failure(x) if x.cycle.delay else x.cycle.mttr) if x.units else 0.0 for x in shop.fleets]
+    work = float(part.by_pattern(escaped) @ (part.patterns @ np.array(works)))
     for number, pool in enumerate(shop.pools):
         if pool.order == "stock":
             work += pool.lead_time * float(escaped @ part.counters[number])

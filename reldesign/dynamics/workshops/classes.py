@@ -1,13 +1,30 @@
 """What is asked of a workshop: the chances of some classes, into which its states fall by the units that are down."""
 
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from reldesign import limits
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.dynamics.workshops.workshop import Resource, Workshop
+
+Step = Callable[[Any, int], Hashable]  # from a state and a fleet's level to the next state
+
+
+def unrolled(widths: Sequence[int], steps: Sequence[Step], start: Hashable) -> tuple[list[Ints], list[Any]]:
+    """Return the layers of an automaton over some fleets with so many levels each, and the states at its end."""
+    states: list[Any] = [start]
+    layers = []
+    for width, step in zip(widths, steps, strict=True):
+        limits.DIAGRAM_NODES.check(len(states) * (width - 1))
+        numbers: dict[Hashable, int] = {}
+        rows = [[numbers.setdefault(step(state, level), len(numbers)) for level in range(width)] for state in states]
+        layers.append(np.array(rows))
+        states = list(numbers)
+    return layers, states
 
 
 class Occupancy(NamedTuple):
@@ -56,13 +73,14 @@ class Classes:
         return np.bincount(cells.ravel(), weights.ravel(), self.count * cases).astype(float).reshape(self.count, cases)
 
     def flows(self, shop: Workshop, patterns: Any, chances: Floats) -> Floats:
+        """Return those of the fleets that fall by their pattern. The others' are in `falls.py`."""
         patterns = np.asfortranarray(patterns)  # since they are read fleet by fleet, many times
         before = self.of(patterns)
         flows = np.zeros((self.count, *chances.shape[1:]))
         states = np.zeros(len(patterns), np.intp)
         for index, (fleet, layer) in enumerate(zip(shop.fleets, self.layers, strict=True)):
             down = patterns[:, index]
-            for lost, rates in fleet.failure_moves():
+            for lost, rates in fleet.failure_moves() if fleet.falls_by_pattern else ():
                 tick()
                 after = self.of(patterns, layer[states, np.minimum(down + lost, fleet.units)], index + 1)
                 moved = (chances.T * rates[down] * (after != before)).T

@@ -1,5 +1,6 @@
 """A workshop in the long run or over time, by the best method that it allows."""
 
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from reldesign.dynamics.over_time import Course, over_time
 from reldesign.dynamics.workshops import product_form
 from reldesign.dynamics.workshops.bounding import clearing, lower_chances
 from reldesign.dynamics.workshops.classes import Classes, Occupancy
+from reldesign.dynamics.workshops.falls import Falls
 from reldesign.dynamics.workshops.workshop import Resource, Workshop
 from reldesign.dynamics.workshops.workshop_process import workshop_process
 
@@ -27,7 +29,8 @@ class _Solution(NamedTuple):
     chances: Floats
     loads: dict[Resource, float]
     states: int
-    unknown: float = 0.0
+    unknown: float
+    falls: Falls | None
 
 
 def _load(pool: Resource, counts: Any) -> Floats:
@@ -37,7 +40,8 @@ def _load(pool: Resource, counts: Any) -> Floats:
 
 def _summed(shop: Workshop, part: Explored, chances: Floats, unknown: float = 0.0) -> _Solution:
     loads = {pool: float(_load(pool, part.counters[number]) @ chances) for number, pool in enumerate(shop.pools)}
-    return _Solution(part.patterns, part.by_pattern(chances), loads, len(part.chain), unknown)
+    falls = None if shop.falls_by_pattern else Falls.of(shop, part).summed(chances)
+    return _Solution(part.patterns, part.by_pattern(chances), loads, len(part.chain), unknown, falls)
 
 
 @lru_cache(maxsize=1 << 13)
@@ -59,7 +63,7 @@ def _cut_at(shop: Workshop, cut: int, most: int, expected: float = 0) -> _Soluti
 
 def _cuts(shop: Workshop, classes: Classes, most: int) -> Iterator[_Solution]:
     """Cut the chain at ever more units down, until it is close enough or the next would be too large."""
-    worst = classes.of(np.array([[fleet.units for fleet in shop.fleets]]))[0]
+    worst = classes.of(np.array([[fleet.lowest for fleet in shop.fleets]]))[0]
     last = None
     growth = 1.0
     for cut in range(1, shop.units + 1):
@@ -78,7 +82,12 @@ def _cuts(shop: Workshop, classes: Classes, most: int) -> Iterator[_Solution]:
 
 def is_exponential(shop: Workshop) -> bool:
     cycles = (fleet.cycle for fleet in shop.fleets if fleet.units)
-    return all(cycle.life_is_exponential and cycle.repair_is_exponential for cycle in cycles)
+    return all(x.life_is_exponential and (x.repair_is_exponential or x.mttr == math.inf) for x in cycles)
+
+
+def _refuse_without_a_long_run(shop: Workshop) -> None:
+    if any(fleet.units and fleet.cycle.mttr == math.inf for fleet in shop.fleets):
+        raise refusals.LONG_RUN_WITH_LIFETIMES.error()
 
 
 def _by_chain(shop: Workshop, classes: Classes, most: int, exactly: bool) -> Iterator[_Solution]:
@@ -109,11 +118,14 @@ def _by_chain(shop: Workshop, classes: Classes, most: int, exactly: bool) -> Ite
 def _occupancy(shop: Workshop, classes: Classes, solution: _Solution) -> Occupancy:
     chances = classes.tally(classes.of(solution.patterns), solution.chances)
     flows = classes.flows(shop, solution.patterns, solution.chances)
+    if solution.falls:
+        flows += solution.falls.flows(classes, 1) @ np.ones(1)
     return Occupancy(chances, flows, solution.loads, solution.unknown, solution.states)
 
 
 def tightening(shop: Workshop, classes: Classes, most: int) -> Iterator[Occupancy]:
     """Yield the long run ever more closely. A chain of more than `most` states stays only bounded."""
+    _refuse_without_a_long_run(shop)
     if product_form.applies_to(shop):
         yield product_form.long_run(shop, classes)
         return
@@ -125,6 +137,7 @@ def long_run(
     shop: Workshop, classes: Classes, most: int = limits.CHAIN_STATES.most, exactly: bool = False
 ) -> Occupancy:
     """Return the last of those. A chain that is too large is refused, if it is wanted `exactly`."""
+    _refuse_without_a_long_run(shop)
     if product_form.applies_to(shop):
         return product_form.long_run(shop, classes)
     *_, solution = _by_chain(shop, classes, most, exactly)
@@ -135,12 +148,13 @@ def long_run(
 def _course(shop: Workshop, classes: Classes) -> Course:
     """The figures are the chances of the classes, their flows and the pools' loads.
 
-    They follow from the chances of groups of states, in each of which the pattern and the loads are the same.
+    They follow from the chances of groups of states, in each of which the pattern and the loads are the same. If the
+    pattern does not give the flows, each state is a group.
     """
     whole = explore(workshop_process(shop), limits.TRANSIENT_STATES.most)
     if whole is None:
         raise limits.TRANSIENT_STATES.refusal()
-    groups = whole.pattern_of.astype(np.intp)
+    groups = whole.pattern_of.astype(np.intp) if shop.falls_by_pattern else np.arange(len(whole.chain))
     for number in range(len(shop.pools)):
         counts = whole.counters[number]
         _, members, groups = np.unique(
@@ -149,10 +163,12 @@ def _course(shop: Workshop, classes: Classes) -> Course:
     patterns = whole.patterns[whole.pattern_of[members]]
     class_of = classes.of(patterns)
     loads = np.array([_load(pool, whole.counters[number][members]) for number, pool in enumerate(shop.pools)])
+    falls = None if shop.falls_by_pattern else Falls.of(shop, whole).flows(classes, len(members))
 
     def figures(by_group: Floats) -> Floats:
         chances = by_group[:-1]
-        return np.vstack([classes.tally(class_of, chances), classes.flows(shop, patterns, chances), loads @ chances])
+        flows = classes.flows(shop, patterns, chances) + (0.0 if falls is None else falls @ chances)
+        return np.vstack([classes.tally(class_of, chances), flows, loads @ chances])
 
     return over_time(whole.chain, groups, len(members), figures)
 

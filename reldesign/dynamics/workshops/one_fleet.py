@@ -50,10 +50,11 @@ def units_down(fleet: Fleet) -> Floats:
     cycle = fleet.cycle
     stock = fleet.stock
     if stock and stock.lead_time and cycle.mttr and cycle.life_is_exponential and cycle.repair_is_exponential:
-        alike = replace(fleet, cycle=_AT_RATE_ONE, stock=Resource("", "stock", stock.size, 1.0))
+        at_rate_one = replace(_AT_RATE_ONE, delay=1.0) if cycle.delay else _AT_RATE_ONE
+        alike = replace(fleet, cycle=at_rate_one, stock=Resource("", "stock", stock.size, 1.0))
         if shape := _shape(alike):
             chain, activities, down = shape
-            means = {repairs.REPAIR: cycle.mttr, repairs.DELIVERY: stock.lead_time}
+            means = {repairs.REPAIR: cycle.mttr, repairs.DELIVERY: stock.lead_time, repairs.DELAY: cycle.delay}
             chances = long_run(chain.under(np.array([rate / means.get(role, cycle.mttf) for role, rate in activities])))
             return np.bincount(down, chances, fleet.units + 1).astype(float)
     return settled(fleet).chances

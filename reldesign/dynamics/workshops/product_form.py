@@ -25,7 +25,8 @@ def _works_as_if_shared(shop: Workshop, crews: Resource) -> bool:
     """Units that queue in turn for repairs that are alike and remember nothing might as well share the crews."""
     users = shop.users(crews)
     alike = len({(fleet.cycle.mttr, fleet.priority) for fleet in users}) == 1
-    return crews.order == "shared" or (alike and all(fleet.cycle.repair_is_exponential for fleet in users))
+    is_unseen = all(fleet.cycle.repair_is_exponential and not fleet.shows_repair for fleet in users)
+    return crews.order == "shared" or (alike and is_unseen)
 
 
 def _only_its_mean_life_matters(fleet: Fleet) -> bool:
@@ -35,17 +36,47 @@ def _only_its_mean_life_matters(fleet: Fleet) -> bool:
 
 def applies_to(shop: Workshop) -> bool:
     short = _short_crews(shop)
-    if shop.has_stock or len(short) > 1 or any(fleet.fails_in_batches for fleet in shop.fleets):
+    if shop.has_stock or len(short) > 1 or any(fleet.fails_in_batches or fleet.team for fleet in shop.fleets):
         return False
     return all(_works_as_if_shared(shop, x) for x in short) and all(map(_only_its_mean_life_matters, shop.fleets))
 
 
-def _own_weights(fleet: Fleet) -> tuple[Floats, Floats]:
-    """Return the log weight of each number of units down, and the rate of a further failure."""
-    ((_, rates),) = fleet.failure_moves()
+class _Own(NamedTuple):
+    """The states of one fleet: how many of its units are in their delay, and how many are with the crews."""
+
+    log_weights: Floats
+    with_crews: Ints
+    levels_down: Ints
+    falls: list[tuple[Ints, Floats]]  # the levels down that each kind of fall leads to, and its rate
+
+
+def _log_products(factors: Floats) -> Floats:
+    """Return the logarithm of the product of the first n factors over n!, for each n from 0."""
     with np.errstate(divide="ignore"):
-        steps = np.log(rates[:-1] * fleet.cycle.mttr / np.arange(1, fleet.units + 1))
-    return np.maximum(np.cumsum([0.0, *steps]), _NOTHING), rates
+        return np.maximum(np.cumsum([0.0, *np.log(factors / np.arange(1, len(factors) + 1))]), _NOTHING)
+
+
+def _own_states(fleet: Fleet) -> _Own:
+    ((_, rates),) = fleet.failure_moves()
+    cycle = fleet.cycle
+    in_delay, in_repair = fleet.drops
+    log_weights = _log_products(rates[:-1] * (cycle.delay + cycle.mttr))
+    if not cycle.delay:
+        down = np.arange(fleet.units + 1)
+        return _Own(log_weights, down, down * in_repair, [(np.minimum(down + 1, fleet.units) * in_repair, rates)])
+
+    # Each unit that is down is in its delay for the same share of the time, so their number is binomial.
+    limits.CHOICE_CELLS.check(fleet.units**2 // 2)
+    delayed, down = np.triu_indices(fleet.units + 1)
+    with_crews = down - delayed
+    share = np.full(fleet.units, 1 / (cycle.delay + cycle.mttr))
+    log_weights = (log_weights - _log_products(np.ones(fleet.units)))[down]
+    log_weights += _log_products(share * cycle.delay)[delayed] + _log_products(share * cycle.mttr)[with_crews]
+    levels = delayed * in_delay + with_crews * in_repair
+    falls = [(np.minimum(levels + in_delay, fleet.lowest), rates[down])]
+    if in_repair > in_delay:
+        falls.append((levels + delayed, delayed / cycle.delay))
+    return _Own(log_weights, with_crews, levels, falls)
 
 
 class _GivenK(NamedTuple):
@@ -55,32 +86,34 @@ class _GivenK(NamedTuple):
 
 
 def _with_fleet(so_far: _GivenK, fleet: Fleet, layer: Ints, states: int, is_counted: bool) -> _GivenK:
-    own, rates = _own_weights(fleet)
+    own = _own_states(fleet)
     width = len(so_far.log_weights)
-    shifts = range(len(own)) if is_counted else [0] * len(own)
-    log_weights = np.full(width + shifts[-1], -np.inf)
+    shifts = (own.with_crews * is_counted).tolist()
+    log_weights = np.full(width + max(shifts), -np.inf)
     limits.CHOICE_CELLS.check(states * len(log_weights))
-    for weight, shift in zip(own, shifts, strict=True):
+    for weight, shift in zip(own.log_weights, shifts, strict=True):
         near = log_weights[shift : shift + width]
         np.logaddexp(near, so_far.log_weights + weight, out=near)
     both = np.zeros((states, 2, len(log_weights)))
     before = np.stack([so_far.chances, so_far.flows], axis=1)
-    for down, shift in enumerate(shifts):
+    for state, (shift, down) in enumerate(zip(shifts, own.levels_down.tolist(), strict=True)):
         tick()
         near = both[:, :, shift : shift + width]
-        reached = before * np.exp(so_far.log_weights + own[down] - log_weights[shift : shift + width])
+        reached = before * np.exp(so_far.log_weights + own.log_weights[state] - log_weights[shift : shift + width])
         np.add.at(near, layer[:, down], reached)
-        if down < fleet.units and (moves := layer[:, down] != layer[:, down + 1]).any():
-            failing = reached[moves, 0] * rates[down]
-            np.add.at(near[:, 1], layer[moves, down + 1], failing)
-            np.subtract.at(near[:, 1], layer[moves, down], failing)
+        for lower, rates in own.falls:
+            if rates[state] and (moves := layer[:, down] != layer[:, lower[state]]).any():
+                failing = reached[moves, 0] * rates[state]
+                np.add.at(near[:, 1], layer[moves, lower[state]], failing)
+                np.subtract.at(near[:, 1], layer[moves, down], failing)
     return _GivenK(log_weights, both[:, 0], both[:, 1])
 
 
 def _given_k(shop: Workshop, classes: Classes, crews: Resource) -> _GivenK:
     """This does not depend on how many crews there are, so it serves every number of them."""
     counted = tuple(fleet.crews == crews for fleet in shop.fleets)
-    key = counted, tuple((x.cycle, x.units, x.required, x.standby, x.dormancy, x.load_sharing) for x in shop.fleets)
+    fleets = ((x.cycle, x.units, x.required, x.standby, x.dormancy, x.load_sharing, x.drops) for x in shop.fleets)
+    key = counted, tuple(fleets)
     if key not in classes.known:
         so_far = _GivenK(np.zeros(1), np.ones((1, 1)), np.zeros((1, 1)))
         states = [*map(len, classes.layers[1:]), classes.count]
@@ -95,20 +128,23 @@ def _normalised(log_weights: Floats) -> Floats:
     return weights / weights.sum()
 
 
-def _by_k(log_weights: Floats, crews: Resource) -> tuple[Floats, float]:
-    """Return the chance of each K, and the share of their time that the crews work."""
-    down = np.arange(len(log_weights))
-    chances = _normalised(log_weights + np.cumsum(np.log(np.maximum(down / crews.size, 1.0))))
-    return chances, float(chances @ np.minimum(down / crews.size, 1.0))
+def _with_sharing(log_weights: Floats, with_crews: Ints, crews: Resource) -> tuple[Floats, float]:
+    """Return the chances of some states, given the K of each; and the share of their time that the crews work."""
+    factors = np.cumsum(np.log(np.maximum(np.arange(with_crews.max() + 1) / crews.size, 1.0)))
+    chances = _normalised(log_weights + factors[with_crews])
+    return chances, float(chances @ np.minimum(with_crews / crews.size, 1.0))
 
 
 def _of_one_fleet(fleet: Fleet, classes: Classes) -> Occupancy:
-    own, rates = _own_weights(fleet)
-    chances, busy = _by_k(own, fleet.crews)
-    of = classes.layers[0][0]
-    moved = (chances * rates)[:-1] * (of[1:] != of[:-1])
-    flows = classes.tally(of[1:], moved) - classes.tally(of[:-1], moved)
-    return Occupancy(classes.tally(of, chances), flows, {fleet.crews: busy})
+    own = _own_states(fleet)
+    chances, busy = _with_sharing(own.log_weights, own.with_crews, fleet.crews)
+    before = classes.layers[0][0][own.levels_down]
+    flows = np.zeros(classes.count)
+    for lower, rates in own.falls:
+        after = classes.layers[0][0][lower]
+        moved = chances * rates * (after != before)
+        flows += classes.tally(after, moved) - classes.tally(before, moved)
+    return Occupancy(classes.tally(before, chances), flows, {fleet.crews: busy})
 
 
 def long_run(shop: Workshop, classes: Classes) -> Occupancy:
@@ -116,10 +152,10 @@ def long_run(shop: Workshop, classes: Classes) -> Occupancy:
         return _of_one_fleet(shop.fleets[0], classes)
     crews = next(iter(_short_crews(shop)), ANY_CREW)
     given = _given_k(shop, classes, crews)
-    chances, busy = _by_k(given.log_weights, crews)
+    chances, busy = _with_sharing(given.log_weights, np.arange(len(given.log_weights)), crews)
     loads = {crews: busy}
     for pool in shop.pools:
         if pool != crews:  # and so never short
-            down = (_normalised(_own_weights(fleet)[0]) @ np.arange(fleet.units + 1) for fleet in shop.users(pool))
-            loads[pool] = float(sum(down)) / pool.size
+            in_repair = (_normalised(own.log_weights) @ own.with_crews for own in map(_own_states, shop.users(pool)))
+            loads[pool] = float(sum(in_repair)) / pool.size
     return Occupancy(given.chances @ chances, given.flows @ chances, loads)

@@ -1,7 +1,7 @@
-"""The rules of a workshop: units fail, wait for spares and crews, and are repaired. Its outputs are its fleets.
+"""The rules of a workshop: units fail, wait out a delay, wait for spares and crews, and are repaired.
 
-A state begins with some counts, whose places the records give. After them comes the line of the units that are down and
-may have to wait: by rank, and within one rank in the order of their coming.
+Its outputs are its fleets. A state begins with some counts, whose places the records give. After them comes the line of
+the units that are down and may have to wait: by rank, and within one rank in the order of their coming.
 """
 
 from typing import NamedTuple
@@ -10,15 +10,18 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.compiled import Records, step
 from reldesign.dynamics import process
 from reldesign.dynamics.process import CHANCE, NONE, TIMED, Notes, copy_into, touch
+from reldesign.dynamics.workshops.teams import assign_duty, pace_in_team, put_the_first_on_duty
 
 # What an activity is. A life that reaches the age of renewal ends as one of the last two.
-RUNNING, WAITING, REPAIR, DELIVERY, PLANNED_WORK, AGED_RUNNING, AGED_WAITING = range(7)
+RUNNING, WAITING, REPAIR, DELIVERY, PLANNED_WORK, DELAY, START_OF_REPAIR, AGED_RUNNING, AGED_WAITING = range(9)
 
 # A unit in the line is the number of its fleet, plus its phase times _PHASE.
-_NO_SPARE, _QUEUED, _IN_REPAIR = range(3)
+_NO_SPARE, _QUEUED, _IN_REPAIR, _DELAYED = range(4)
 _PHASE = 1 << 24
 
 _IN_LINE = 0  # the place in a state that has the length of the line
+_STARTING = 1  # and the one that has a START_OF_REPAIR which is due at once, plus 1
+UNUSED = 2  # and that of the counts which are always 0
 
 
 class FleetRow(NamedTuple):
@@ -30,15 +33,31 @@ class FleetRow(NamedTuple):
     switch: float
     crews: int  # its pools
     stock: int
-    down: int  # the places in a state of its units that are down, in repair and in planned work
+    down: int  # the places in a state of its units that are down, in repair, in their delay and in planned work
     in_repair: int
+    in_delay: int
     in_planned_work: int
     running: int  # its activities
     waiting: int
     repair: int
+    delay: int
+    start_of_repair: int  # which takes no time, and only makes known that the level has changed
     planned_work: int
     joins_the_line: bool
     is_repaired_at_once: bool
+    drop: int  # the levels that each unit down takes from it, and how many more one that is in repair does
+    drop_in_repair: int
+
+    # The rest are for a mode of a unit in a team.
+    team: int = NONE  # the team's first fleet, and the one after its last
+    team_end: int = NONE
+    modes: int = 1
+    first_mode: int = NONE  # the first fleet of its own unit
+    off_duty: int = UNUSED  # the place in a state that says whether that unit is
+    starts_off_duty: int = 0
+    dormancy: float = 0.0
+    waiting_share: float = 0.0
+    repair_share: float = 0.0
 
 
 class PoolRow(NamedTuple):
@@ -61,6 +80,7 @@ class Repairs(NamedTuple):
     key: int  # the place in a state from which on it is packed. The counts before that follow from the line.
     line: int
     has_instant_repairs: bool
+    has_teams: bool
     cut: int  # the most units in the line
     failing: Floats  # with a cut, each fleet's rate of failures for each number of its units that are down
 
@@ -76,6 +96,14 @@ def _join_line(shop: Repairs, state: Ints, number: int, phase: int) -> None:
         state[place] = ahead
         place -= 1
     state[place] = number + phase * _PHASE
+
+
+@step
+def _place_in_line(shop: Repairs, state: Ints, number: int, phase: int) -> int:
+    place = shop.line
+    while state[place] != number + phase * _PHASE:
+        place += 1
+    return place
 
 
 @step
@@ -117,6 +145,7 @@ def _send_to_crews(shop: Repairs, state: Ints, number: int, notes: Notes) -> Non
     if not waits:
         state[crews.load] += 1
         state[fleet.in_repair] += 1
+        state[_STARTING] = fleet.start_of_repair + 1
         touch(notes, fleet.repair)
         if state[crews.load] > crews.held:
             _touch_repairs(shop, state, fleet.crews, notes)
@@ -132,12 +161,9 @@ def _count_down(shop: Repairs, state: Ints, number: int, more: int, notes: Notes
 
 
 @step
-def _fail(shop: Repairs, state: Ints, number: int, notes: Notes) -> None:
-    """A unit fails, and orders a spare."""
+def _ask_for_repair(shop: Repairs, state: Ints, number: int, notes: Notes) -> None:
+    """A unit orders a spare, and goes to the crews if there is one in stock."""
     fleet = shop.fleets[number]
-    _count_down(shop, state, number, 1, notes)
-    if fleet.repair == NONE:
-        return
     if fleet.stock != NONE:
         stock = shop.pools[fleet.stock]
         state[stock.load] += 1
@@ -146,6 +172,28 @@ def _fail(shop: Repairs, state: Ints, number: int, notes: Notes) -> None:
             _join_line(shop, state, number, _NO_SPARE)
             return
     _send_to_crews(shop, state, number, notes)
+
+
+@step
+def _fail(shop: Repairs, state: Ints, number: int, notes: Notes) -> None:
+    fleet = shop.fleets[number]
+    _count_down(shop, state, number, 1, notes)
+    if fleet.delay != NONE:
+        state[fleet.in_delay] += 1
+        touch(notes, fleet.delay)
+        if fleet.joins_the_line:
+            _join_line(shop, state, number, _DELAYED)
+    elif fleet.repair != NONE:
+        _ask_for_repair(shop, state, number, notes)
+
+
+@step
+def _end_delay(shop: Repairs, state: Ints, number: int, notes: Notes) -> None:
+    fleet = shop.fleets[number]
+    state[fleet.in_delay] -= 1
+    if fleet.joins_the_line:
+        _leave_line(shop, state, _place_in_line(shop, state, number, _DELAYED))
+    _ask_for_repair(shop, state, number, notes)
 
 
 @step
@@ -173,10 +221,7 @@ def _finish_repair(shop: Repairs, state: Ints, number: int, notes: Notes) -> int
     state[crews.load] -= 1
     if not fleet.joins_the_line:
         return NONE
-    place = shop.line
-    while state[place] != number + _IN_REPAIR * _PHASE:
-        place += 1
-    _leave_line(shop, state, place)
+    _leave_line(shop, state, _place_in_line(shop, state, number, _IN_REPAIR))
     if state[crews.load] >= crews.held:
         _touch_repairs(shop, state, fleet.crews, notes)
     return _take_first_waiting(shop, state, _QUEUED, fleet.crews) if crews.takes_turns else NONE
@@ -204,10 +249,16 @@ def _end(shop: Repairs, state: Ints, activity: int, outcome: int, notes: Notes) 
     elif task.role == PLANNED_WORK:
         state[shop.fleets[task.owner].in_planned_work] -= 1
         _count_down(shop, state, task.owner, -1, notes)
+    elif task.role == DELAY:
+        _end_delay(shop, state, task.owner, notes)
+    elif task.role == START_OF_REPAIR:
+        state[_STARTING] = 0
     else:
         _end_life(shop, state, task.owner, task.role >= AGED_RUNNING, outcome, notes)
     if served != NONE:
         _send_to_crews(shop, state, served, notes)
+    if shop.has_teams and task.role != DELIVERY and shop.fleets[task.owner].team != NONE:
+        assign_duty(shop.fleets, state, shop.fleets[task.owner], notes)
 
 
 @step
@@ -227,6 +278,8 @@ def _copies(shop: Repairs, state: Ints, activity: int) -> int:
         return state[fleet.in_repair]
     if task.role == WAITING:
         return _units_waiting(fleet, state)
+    if task.role == DELAY:
+        return state[fleet.in_delay]
     return state[fleet.in_planned_work] if task.role == PLANNED_WORK else 0
 
 
@@ -236,6 +289,8 @@ def _pace(shop: Repairs, state: Ints, activity: int, notes: Notes) -> float:
     if task.role == DELIVERY:
         return float(state[shop.pools[task.owner].load])
     fleet = shop.fleets[task.owner]
+    if task.role == RUNNING and fleet.team != NONE:
+        return pace_in_team(shop.fleets, state, fleet)
     if task.role == RUNNING and fleet.load_sharing:
         return (fleet.required / (fleet.units - state[fleet.down])) ** fleet.load_sharing
     if task.role == REPAIR:
@@ -246,12 +301,18 @@ def _pace(shop: Repairs, state: Ints, activity: int, notes: Notes) -> float:
 
 
 @process.levels_down.register
-def _units_down(shop: Repairs, state: Ints, output: int) -> int:
-    return state[shop.fleets[output].down]
+def _levels_down(shop: Repairs, state: Ints, output: int) -> int:
+    fleet = shop.fleets[output]
+    if not fleet.drop_in_repair:
+        return state[fleet.down]
+    return state[fleet.down] * fleet.drop + state[fleet.in_repair] * fleet.drop_in_repair
 
 
 @process.due_at_once.register
-def _instant_repair(shop: Repairs, state: Ints, notes: Notes, listed: Ints) -> tuple[int, int]:
+def _due_at_once(shop: Repairs, state: Ints, notes: Notes, listed: Ints) -> tuple[int, int]:
+    if state[_STARTING]:
+        listed[0] = state[_STARTING] - 1
+        return CHANCE, 1
     if shop.has_instant_repairs:
         for place in range(shop.line, shop.line + state[_IN_LINE]):
             fleet = shop.fleets[state[place] % _PHASE]
@@ -297,7 +358,7 @@ def _list(shop: Repairs, state: Ints, activity: int, notes: Notes, listed: Ints,
 def _list_going_on(shop: Repairs, state: Ints, notes: Notes, listed: Ints, shares: Floats) -> tuple[int, float]:
     """Most states of a chain that is cut lie at the cut. There every failure escapes, and few repairs go on."""
     count = 0
-    if state[_IN_LINE] < shop.cut:
+    if state[_IN_LINE] < shop.cut or shop.has_teams:
         for activity in range(len(shop.tasks)):
             count = _list(shop, state, activity, notes, listed, shares, count)
         return count, 0.0
@@ -307,14 +368,24 @@ def _list_going_on(shop: Repairs, state: Ints, notes: Notes, listed: Ints, share
     for pool in shop.pools:
         count = _list(shop, state, pool.delivery, notes, listed, shares, count)
     for place in range(shop.line, shop.line + state[_IN_LINE]):
-        if state[place] // _PHASE == _IN_REPAIR and (place == shop.line or state[place] != state[place - 1]):
-            count = _list(shop, state, shop.fleets[state[place] % _PHASE].repair, notes, listed, shares, count)
+        phase = state[place] // _PHASE
+        if phase >= _IN_REPAIR and (place == shop.line or state[place] != state[place - 1]):
+            fleet = shop.fleets[state[place] % _PHASE]
+            count = _list(shop, state, fleet.delay if phase == _DELAYED else fleet.repair, notes, listed, shares, count)
     return count, escaping
 
 
 @process.is_past_the_cut.register
 def _is_past_the_cut(shop: Repairs, state: Ints) -> bool:
     return state[_IN_LINE] > shop.cut
+
+
+@process.make_canonical.register
+def _make_canonical(shop: Repairs, state: Ints) -> None:
+    """There is then one state with every unit up, from which a chain's bounds count their cycles."""
+    for number in range(len(shop.fleets) if shop.has_teams else 0):
+        if shop.fleets[number].team == number:
+            put_the_first_on_duty(shop.fleets, state, shop.fleets[number])
 
 
 @process.length_in_use.register
@@ -339,3 +410,5 @@ def _unpack(shop: Repairs, key: Ints, length: int, state: Ints) -> None:
         fleet = shop.fleets[state[place] % _PHASE]
         state[fleet.down] += 1
         state[fleet.in_repair] += state[place] // _PHASE == _IN_REPAIR
+        if state[place] // _PHASE == _DELAYED:
+            state[fleet.in_delay] += 1

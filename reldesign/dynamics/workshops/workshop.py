@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -27,9 +27,22 @@ class Resource:
 ANY_CREW = Resource("", "shared", _NEVER_SHORT)
 
 
+class Team(NamedTuple):
+    """Units with modes, of which only the `required` run unless they share a load. Their fleets stand in a row."""
+
+    units: int
+    modes: int
+    required: int
+    dormancy: float = 0.0
+    load_sharing: float = 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Fleet:
-    """Like units. With `standby` only the `required` run, and with `load_sharing` fewer units fail faster."""
+    """Like units. With `standby` only the `required` run, and with `load_sharing` fewer units fail faster.
+
+    One mode of one unit is a fleet of one. If the start of its repair changes the unit's output, it has three levels.
+    """
 
     cycle: Cycle
     units: int
@@ -42,6 +55,34 @@ class Fleet:
     crews: Resource = ANY_CREW
     stock: Resource | None = None
     priority: float = 0.0
+    output: tuple[float, float] = (0.0, 0.0)  # the shares that a mode leaves until its repair begins, and during it
+    team: Team | None = None
+    seat: int = 0  # its place among the fleets of its team
+
+    @property
+    def drops(self) -> tuple[int, int]:
+        """How many levels a unit takes the fleet down while it waits, and while it is in repair."""
+        waiting, repair = self.output
+        return 1 + (waiting < repair), 1 + (repair < waiting)
+
+    @property
+    def shows_repair(self) -> bool:
+        return self.output[0] != self.output[1]
+
+    @property
+    def lowest(self) -> int:
+        """The most levels that it can be down."""
+        return self.units * (1 + self.shows_repair)
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        """What a mode leaves of its unit's capacity, for each number of levels down."""
+        return 1.0, *sorted(set(self.output), reverse=True)
+
+    @property
+    def falls_by_pattern(self) -> bool:
+        """Whether its level alone says how fast it falls further."""
+        return not (self.team or self.shows_repair)
 
     @property
     def has_spare_units(self) -> bool:
@@ -90,6 +131,14 @@ class Workshop:
     @property
     def has_stock(self) -> bool:
         return any(pool.order == "stock" for pool in self.pools)
+
+    @property
+    def has_delay(self) -> bool:
+        return any(fleet.cycle.delay for fleet in self.fleets)
+
+    @property
+    def falls_by_pattern(self) -> bool:
+        return all(fleet.falls_by_pattern for fleet in self.fleets)
 
     def users(self, crews: Resource) -> list[Fleet]:
         return [fleet for fleet in self.fleets if fleet.crews == crews and fleet.units]

@@ -11,11 +11,9 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.compiled import records
 from reldesign.dynamics.process import NONE, Activity, Process
 from reldesign.dynamics.workshops import repairs
-from reldesign.dynamics.workshops.repairs import FleetRow, PoolRow, Repairs, Task
-from reldesign.dynamics.workshops.workshop import ANY_CREW, Fleet, Resource, Workshop
+from reldesign.dynamics.workshops.repairs import UNUSED, FleetRow, PoolRow, Repairs, Task
+from reldesign.dynamics.workshops.workshop import ANY_CREW, Fleet, Resource, Team, Workshop
 from reldesign.laws.law import Cycle
-
-_UNUSED = 1  # the place in a state of the counts that are always 0
 
 
 def _is_repaired(fleet: Fleet) -> bool:
@@ -43,7 +41,7 @@ def _repair(fleet: Fleet) -> Activity:
 
 def _events(shop: Workshop, time: float) -> float:
     cycles = ((fleet.units, fleet.cycle) for fleet in shop.fleets)
-    return sum(3 * units * (1 + time / (cycle.mttf + cycle.mttr)) for units, cycle in cycles)
+    return sum((3 + bool(x.delay)) * units * (1 + time / (x.mttf + x.delay + x.mttr)) for units, x in cycles)
 
 
 class _Layout:
@@ -53,12 +51,14 @@ class _Layout:
         self.pools = {pool: number for number, pool in enumerate(shop.pools)}
         self.activities: list[Activity] = []
         self.tasks: list[Task] = []
+        self.off_duty: dict[int, int] = {}  # the place of each unit of a team, by its first fleet
         self.joins = [
             _is_repaired(x) and bool(is_cut or x.crews != ANY_CREW or x.stock or _is_repaired_at_once(x))
             for x in shop.fleets
         ]
-        self.unpacked_places: Iterator[int] = count(_UNUSED + 1)
-        self.key = _UNUSED + 1 + 2 * sum(self.joins)
+        self.unpacked_places: Iterator[int] = count(UNUSED + 1)
+        joining = (fleet for fleet, joins in zip(shop.fleets, self.joins, strict=True) if joins)
+        self.key = UNUSED + 1 + sum(2 + bool(fleet.cycle.delay) for fleet in joining)
         self.packed_places: Iterator[int] = count(self.key + len(self.pools))
 
     def _add(self, role: int, owner: int, activity: Activity) -> int:
@@ -82,13 +82,17 @@ class _Layout:
     def fleet_row(self, number: int, fleet: Fleet, blame: int) -> FleetRow:
         own = Activity(blame=blame, outputs=range(number, number + 1))
         running, waiting = self._add_lives(number, fleet, own)
-        repair = planned_work = NONE
+        repair = delay = start_of_repair = planned_work = NONE
         if _is_repaired(fleet):
             repair = self._add(repairs.REPAIR, number, _repair(fleet)._replace(blame=blame, outputs=own.outputs))
+            if fleet.cycle.delay:
+                delay = self._add(repairs.DELAY, number, own._replace(rate=1 / fleet.cycle.delay))
+            if fleet.shows_repair:
+                start_of_repair = self._add(repairs.START_OF_REPAIR, number, own)
         if fleet.units and fleet.cycle.planned:
             planned_work = self._add(repairs.PLANNED_WORK, number, own._replace(law=fleet.cycle.planned))
         places = self.unpacked_places if self.joins[number] else self.packed_places
-        return FleetRow(
+        row = FleetRow(
             units=fleet.units,
             most_running=fleet.required if fleet.standby else fleet.units,
             required=fleet.required,
@@ -98,14 +102,38 @@ class _Layout:
             crews=self.pools[fleet.crews],
             stock=self.pools.get(fleet.stock, NONE) if fleet.stock else NONE,
             down=next(places),
-            in_repair=_UNUSED if repair == NONE else next(places),
-            in_planned_work=_UNUSED if planned_work == NONE else next(self.packed_places),
+            in_repair=UNUSED if repair == NONE else next(places),
+            in_delay=UNUSED if delay == NONE else next(places),
+            in_planned_work=UNUSED if planned_work == NONE else next(self.packed_places),
             running=running,
             waiting=waiting,
             repair=repair,
+            delay=delay,
+            start_of_repair=start_of_repair,
             planned_work=planned_work,
             joins_the_line=self.joins[number],
             is_repaired_at_once=_is_repaired_at_once(fleet),
+            drop=fleet.drops[0],
+            drop_in_repair=fleet.drops[1] - fleet.drops[0],
+        )
+        return self._in_team(row, number, fleet, fleet.team) if fleet.team else row
+
+    def _in_team(self, row: FleetRow, number: int, fleet: Fleet, team: Team) -> FleetRow:
+        unit, mode = divmod(fleet.seat, team.modes)
+        if not mode:
+            self.off_duty[number] = next(self.packed_places)
+        return row._replace(
+            required=team.required,
+            load_sharing=team.load_sharing,
+            team=number - fleet.seat,
+            team_end=number - fleet.seat + team.units * team.modes,
+            modes=team.modes,
+            first_mode=number - mode,
+            off_duty=self.off_duty[number - mode],
+            starts_off_duty=int(unit >= team.required and not team.load_sharing),
+            dormancy=team.dormancy,
+            waiting_share=fleet.output[0],
+            repair_share=fleet.output[1],
         )
 
     def pool_row(self, number: int, pool: Resource) -> PoolRow:
@@ -114,12 +142,16 @@ class _Layout:
 
 
 def _ranks(shop: Workshop, rows: Sequence[FleetRow]) -> Ints:
-    """First come the units in repair, by fleet; then each pool's queue, by priority; then those that lack a spare."""
+    """First come the units in repair, by fleet; then each pool's queue, by priority; then those that lack a spare.
+
+    Last come those that wait out a delay, by fleet.
+    """
     priorities = {priority: rank for rank, priority in enumerate(sorted({x.priority for x in shop.fleets}))}
     stride = len(rows) + 1
     no_spare = [stride * (len(shop.pools) + row.stock + 1) for row in rows]
     queued = [stride * (row.crews + 1) + priorities[x.priority] for row, x in zip(rows, shop.fleets, strict=True)]
-    return np.array([no_spare, queued, range(len(rows))], np.int64)
+    delayed = stride * (2 * len(shop.pools) + 1) + np.arange(len(rows))
+    return np.array([no_spare, queued, range(len(rows)), delayed], np.int64)
 
 
 def _failing(shop: Workshop) -> Floats:
@@ -144,14 +176,17 @@ def workshop_process(shop: Workshop, owners: Sequence[int] = (), cut: int | None
         key=layout.key,
         line=line,
         has_instant_repairs=any(fleet.is_repaired_at_once for fleet in fleets),
+        has_teams=bool(layout.off_duty),
         cut=shop.units + 1 if cut is None else cut,
         failing=np.zeros((0, 0)) if cut is None else _failing(shop),
     )
+    start = np.zeros(line + sum(fleet.units for fleet in fleets if fleet.joins_the_line), np.int64)
+    start[[fleet.off_duty for fleet in fleets if fleet.starts_off_duty]] = 1
     return Process(
         rules=rules,
-        start=np.zeros(line + sum(fleet.units for fleet in fleets if fleet.joins_the_line), np.int64),
+        start=start,
         activities=layout.activities,
-        best_levels=[fleet.units for fleet in fleets],
+        best_levels=[fleet.lowest for fleet in shop.fleets],
         clocks=shop.units + sum(pool.delivery != NONE for pool in pools),
         events=partial(_events, shop),
         effort=130 + 3 * len(fleets),

@@ -78,9 +78,10 @@ ARRANGEMENTS: dict[str, f.Field] = {
 COMMON_CAUSE = f.either(f.PROBABILITY, _SHARES).about("The share of the hazard that fails all the units together.")
 
 
-def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Arrangement:
+def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement], has_modes: bool) -> Arrangement:
     """Take the standby or the load sharing out of `named`, if it has just one of them."""
     from reldesign.components.repaired import Repaired
+    from reldesign.components.repaired_modes import RepairedByModes
 
     keys: dict[str, Any] = {"crews": given.get("crews"), "priority": given.get("priority", 0.0)}
     if isinstance(spares := given.get("spares"), dict):
@@ -93,7 +94,7 @@ def _repaired(given: Mapping[str, Any], named: dict[str, Arrangement]) -> Arrang
     elif named.keys() == {"load_sharing"}:
         keys["load_sharing"] = given["load_sharing"].exponent
         named.clear()
-    return Repaired(**keys)
+    return RepairedByModes(**keys) if has_modes else Repaired(**keys)
 
 
 def _tested_group(shares: Any) -> Arrangement:
@@ -106,8 +107,9 @@ def arrangement_in(given: Mapping[str, Any], unit: Unit, required: int) -> Arran
     """Return the one arrangement that these keys give to such units."""
     named = {key: value for key, value in given.items() if key in ARRANGEMENTS and isinstance(value, Arrangement)}
     waits = given.keys() & {"crews", "spares"}
-    if waits or (unit.law.traits.repaired and named.keys() & {"standby", "load_sharing"}):
-        repaired = _repaired(given, named)
+    has_several_lives = unit.law.traits.repaired or (unit.law.modes and not unit.law.cycle())
+    if waits or (has_several_lives and named.keys() & {"standby", "load_sharing"}):
+        repaired = _repaired(given, named, bool(unit.law.modes))
         named[repaired.key] = repaired
     shares = given.get("common_cause", 0.0)
     if named and "renewal" in given:
