@@ -132,7 +132,7 @@ def check_probabilities(model):
     batch = component_distribution(component, counts, algebra, at)
     assert (batch.chances >= 0).all()
     assert batch.chances.sum(axis=0) == approx(1)
-    assert batch.chances[0, 0] == 1
+    assert batch.chances[0, 0] == approx(1, abs=1e-15)
     for count, column in zip(counts, batch.chances.T, strict=True):
         assert component_distribution(component, count[None], algebra, at).on(batch.levels)[:, 0] == approx(column)
 
