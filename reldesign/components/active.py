@@ -1,6 +1,7 @@
 """The level of several independent units together: the best, the k-th best, or the sum."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,19 +13,39 @@ from reldesign.laws.levels import Distribution, gathered, side_by_side
 
 Combine = Callable[[Floats, Floats], Floats]
 _MANY_MIXES, _MOST_BY_MATRIX = 500, 1_500  # where matrix products repay their set-up, and still fit in memory
+_FEW_PAIRS, _CELLS_AT_ONCE = 2_000, 1 << 15
 _NEVER = 800.0  # e^−800 is 0 as a float, and unlike infinity it can be multiplied by a count of 0
+
+
+def _combined_levels(a: Floats, b: Floats, combine: Combine) -> tuple[Floats, Ints]:
+    """Return the levels that two give together, and the number of that of each pair, as [level of b, level of a]."""
+    levels, numbers = np.unique(combine(a, b[:, None]), return_inverse=True)
+    return levels, numbers.reshape(len(b), len(a))
+
+
+@lru_cache(maxsize=1 << 10)
+def _few_combined_levels(a: tuple[float, ...], b: tuple[float, ...], combine: Combine) -> tuple[Floats, Ints]:
+    """The components of a large plant differ in their chances far more than in their levels."""
+    return _combined_levels(np.array(a), np.array(b), combine)
 
 
 def _join(a: Distribution, b: Distribution, combine: Combine) -> Distribution:
     a, b = (a, b) if len(a.levels) >= len(b.levels) else (b, a)
-    limits.DIAGRAM_EDGES.check(len(a.levels) * len(b.levels))
-    levels, numbers = np.unique(combine(a.levels[:, None], b.levels), return_inverse=True)
+    pairs = len(a.levels) * len(b.levels)
+    limits.DIAGRAM_EDGES.check(pairs)
+    if pairs <= _FEW_PAIRS:
+        levels, numbers = _few_combined_levels(tuple(a.levels.tolist()), tuple(b.levels.tolist()), combine)
+    else:
+        levels, numbers = _combined_levels(a.levels, b.levels, combine)
     batch = max(a.chances.shape[1], b.chances.shape[1])
     limits.CHOICE_CELLS.check(len(levels) * batch)
     chances = np.zeros(len(levels) * batch, np.result_type(a.chances, b.chances))
-    for column, chance in zip(numbers.reshape(len(a.levels), -1).T, b.chances, strict=True):
+    stride = max(_CELLS_AT_ONCE // (len(a.levels) * batch), 1)
+    for first in range(0, len(b.levels), stride):
         tick()
-        np.add.at(chances, (column[:, None] * batch + np.arange(batch)).ravel(), (a.chances * chance).ravel())
+        rows = slice(first, first + stride)
+        cells = numbers[rows, :, None] * batch + np.arange(batch)
+        np.add.at(chances, cells.ravel(), (a.chances * b.chances[rows, None]).ravel())
     return Distribution(levels, chances.reshape(-1, batch))
 
 

@@ -166,6 +166,10 @@ def _push(diagram: Diagram, chances: Sequence[NDArray[Any]], batch: int) -> NDAr
     mass[diagram.root] = 1
     for index, span, table in list(diagram.upward())[::-1]:
         tick()
+        if table.size * batch <= _IN_CACHE:
+            cells = table.T[:, :, None] * batch + np.arange(batch)
+            np.add.at(mass.reshape(-1), cells.ravel(), (mass[span] * chances[index][:, None]).ravel())
+            continue
         if len(table) < table.shape[1] // 64:
             for node, children in enumerate(table, span.start):
                 np.add.at(mass, children, mass[node] * chances[index])

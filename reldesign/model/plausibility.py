@@ -52,7 +52,7 @@ def _absurdity(option: Option, law: Law, life: UsualLife, plant: Plant) -> str |
 def absurd_times(plant: Plant) -> Iterator[str]:
     named: dict[str, dict[str, UsualLife]] = {}
     for name, component in plant.components.items():
-        for option, law in ((option, law) for option in component.every_option for law in option.unit.law.parts):
+        for option, law in ((x, part) for x in component.every_option for part in x.unit.law.parts):
             life = law.usual_life()
             if life and (absurdity := _absurdity(option, law, life, plant)):
                 named.setdefault(absurdity, {}).setdefault(name, life)
