@@ -161,7 +161,7 @@ def _supply_capacities(columns: Columns, items: Sequence[Item], is_percent: bool
                 needs_one = _has_partial_loss(item) or columns.adds
                 if carried < math.inf and not _votes(item) and len(item.places) == 1 and (needs_one or has_none):
                     _give(item, Decimal(str(carried)))
-                elif needs_one:
+                elif needs_one and not any(row.faults for row in item.rows):
                     cause = f"{quoted(item.name)} has no capacity, and its output counts. Give that of one unit."
                     item.rows[0].faults += item.rows[0].error("component", cause).messages
 

@@ -28,11 +28,14 @@ def _groupings(columns: Columns, key: str, items: Sequence[Item]) -> list[Answer
 
 
 def _ask_for_systems(columns: Columns, items: Sequence[Item]) -> None:
-    if columns.has("train") and (answers := _groupings(columns, "system", items)):
+    if not columns.has("train") or columns.has("system") or columns.says(columns.known["train"], "whole plant"):
+        return
+    answers = _groupings(columns, "system", items)
+    headed = columns.table.column_headed("System")
+    if answers or (headed is not None and not columns.cells(headed)):
         column = columns.known["train"]
-        if not columns.says(column, "whole plant"):
-            whole = columns.saying(column, "train", "whole plant", "Each train runs through the whole plant")
-            columns.ask(column, "no column says which system each train belongs to.", *answers, whole)
+        whole = columns.saying(column, "train", "whole plant", "Each train runs through the whole plant")
+        columns.ask(column, "no column says which system each train belongs to.", *answers, whole)
 
 
 def _ask_about_sisters(columns: Columns, items: Sequence[Item], members: Sequence[Item]) -> bool:

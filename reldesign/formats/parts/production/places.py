@@ -1,6 +1,7 @@
 """The items of a production sheet: which rows are each one's, and in which system and train it stands."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -37,6 +38,10 @@ class Item:
 
 def _cell(row: PartRow, key: str) -> str:
     return " ".join(row.cells[row.columns.known[key]].split()) if row.columns.has(key) else ""
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".:")
 
 
 def _is_a_title(row: PartRow) -> bool:
@@ -97,11 +102,11 @@ def _places(columns: Columns, rows: Sequence[PartRow], tags: Sequence[str]) -> l
         above = places[-1]
         goes_on = tag == last_tag
         system = _system_of(row, above, repeats_systems and not goes_on)
-        system = spellings.setdefault(system.casefold(), system)
+        system = spellings.setdefault(_plain(system), system)
         if _cell(row, "train"):
             is_under_a_train = _is_a_title(row)
         train = _train_of(row, above.train if system == above.system else "", goes_on or is_under_a_train)
-        places.append(Place(system, spellings.setdefault(train.casefold(), train)))
+        places.append(Place(system, spellings.setdefault(_plain(train), train)))
         last_tag = tag
     return places[1:]
 
