@@ -41,6 +41,7 @@ nav:
       - how-to/dynamic-trees.md
       - how-to/repaired-plant.md
       - how-to/pools.md
+      - how-to/production.md
       - how-to/safety-function.md
       - how-to/multi-state.md
       - how-to/apportion.md
