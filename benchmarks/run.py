@@ -18,6 +18,7 @@ import hard_rows  # noqa: F401
 import large_rows  # noqa: F401
 import outage_rows  # noqa: F401
 import pool_rows  # noqa: F401
+import production_rows  # noqa: F401
 import programme_rows  # noqa: F401
 import rule_rows  # noqa: F401
 import workbench_rows  # noqa: F401

@@ -246,8 +246,17 @@ SIMULATING_THE_LONG_RUN = Refusal(
 PERFORMANCE_WITH_TARGET = Refusal(
     "maximize: performance",
     "minimize or a target",
-    "a decision is judged by one measure, and these ask for both its expected output and its reliability",
+    "a decision is judged by one measure, and these ask for two",
     "Keep one question.",
+)
+TWO_TARGETS = _case(
+    PERFORMANCE_WITH_TARGET,
+    "production_target",
+    "target, max_unreliability or target_sil",
+    "Keep one target, and give the other measure a price: downtime_cost or shortfall_cost.",
+)
+TARGET_OF_ANOTHER_MEASURE = _case(
+    PERFORMANCE_WITH_TARGET, "maximize", "a target for another measure", "Remove maximize, or the target."
 )
 SCHEDULE_OF_CREWS = Refusal(
     "minimising or trading time, --export, or robust over different times",
@@ -331,6 +340,12 @@ PRICES_WITH_TARGET = _case(
     "a target and prices of failure that differ",
     "Remove the target, or give one price.",
 )
+PRICES_OUT_OF_STEP = _case(
+    COSTS_THAT_VARY,
+    "robust",
+    "scenarios in which shortfall_cost and the prices of failure are not in one proportion",
+    "Price only one of the two measures, or vary the prices together.",
+)
 TOTAL_UNDER_VARIATION = _case(
     COSTS_THAT_VARY,
     "a component's failure_cost, trip_cost or discount_rate",
@@ -339,16 +354,18 @@ TOTAL_UNDER_VARIATION = _case(
 )
 RECKONING_ELSEWHERE = Refusal(
     "robust, --samples or --export",
-    "failure_cost on a repaired or renewed plant, or downtime_cost on a plant that starts new",
-    "it puts one price on the unreliability, and this cost follows the outages through the mission",
-    "Do without it; or price the time down alone, with downtime_cost and either start: running or an undiscounted "
-    "measure: mean.",
+    "failure_cost on a repaired or renewed plant, downtime_cost on a plant that starts new, a discounted "
+    "shortfall_cost where the chances change with time, or a price on one measure beside a target for another",
+    "it puts one price on the measure that is judged, and this cost has to be reckoned apart from that",
+    "Do without it; or price the time down or the shortfall alone, with no target for the other, and with either "
+    "start: running or an undiscounted measure: mean.",
 )
 
 # In a programme.
 PERIODS_ELSEWHERE = Refusal(
     "periods",
-    "crews, measure: mean, outages, maximize: performance, trip_cost, a target of 1, --samples or robust",
+    "crews, measure: mean, outages, maximize: performance or production, production_target, shortfall_cost, trip_cost, "
+    "a target of 1, --samples or robust",
     "a programme is planned for the reliability at the end of each period, with the laws as they are given",
     _DROP_ONE,
 )

@@ -33,7 +33,7 @@ from reldesign.evaluation.core.reckoning import refuse_a_reckoning
 from reldesign.formats.writing import write_whole
 from reldesign.model.keys.policies import written
 from reldesign.model.model import Model
-from reldesign.model.question import Question
+from reldesign.model.question import FIGURES, Question
 from reldesign.solvers import solve
 from reldesign.solvers.milp import formulations
 from reldesign.solvers.problem import Problem
@@ -241,7 +241,7 @@ def _objective_legend(built: Any, task: Task, problem: Problem, question: Questi
     unit = built.loss_unit.value
     share = f"exp(-objective * {unit!r})" if problem.layers is None else f"1 - objective * {unit!r}"
     performance = f"performance = {float(task.levels[-1])!r} * ({share})"
-    value = f"reliability = {share}" if question.maximize == "reliability" else performance
+    value = performance if question.maximize == "performance" else f"{FIGURES[question.maximize]} = {share}"
     return [value, "Choices that are worse than a known design are fixed at 0."]
 
 

@@ -147,8 +147,9 @@ def _notes_on_changes(model: Model, resource: str, trades_changes: bool) -> list
     """Say so where the frontier may not be the one that was meant."""
     question = model.question
     if trades_changes and question.minimize:
+        best = "productive" if question.maximize == "production" else "reliable"
         return [
-            f"Each point is the most reliable for its number of changes, and {question.minimize} is not minimised. "
+            f"Each point is the most {best} for its number of changes, and {question.minimize} is not minimised. "
             "For that, sweep max_changes in a scenario file."
         ]
     if not trades_changes and question.max_changes is not None and resource_called("changes", [resource]):
@@ -196,7 +197,7 @@ def _answer(model: Model, decision: Redundancy | Shutdown, request: Request) -> 
         return replace(empty, message=f"Stopped before any {decision.noun} was found.")
     warnings += task.warnings(goal.also_bounding(resource)) + _notes_on_changes(model, resource, trades_changes)
     warnings += _notes_on_missing_parts(model, decision, task, list(proven))
-    if model.question.max_unreliability is not None:
+    if model.question.max_loss is not None:
         noun = decision.noun
         warnings.append(f"The frontier shows all the efficient {noun}s, whether or not they meet the model's target.")
     if not whole:
@@ -233,7 +234,8 @@ def frontier(
     """Find every design within the limits that no other beats on both the resource and reliability.
 
     Args:
-        model: With `maximize: performance` the trade-off is against expected performance. A target is ignored.
+        model: With `maximize: performance` the trade-off is against expected performance, and where production is
+            asked about, against production availability. A target is ignored.
         resource: The resource to trade; or "changes", for the number of changes to the plant as it stands.
         max_points: Thin the list to so many points.
         solver: "auto", "highs" or "search".

@@ -85,6 +85,12 @@ def _by_ranking(shutdown: Shutdown, task: Task) -> Plan | None:
     return None
 
 
+def _gain(model: Model, ranked: Plan, best: Plan) -> float:
+    if model.question.maximize == "production":
+        return (best.production_availability or 0.0) - (ranked.production_availability or 0.0)
+    return ranked.unreliability - best.unreliability
+
+
 def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Maintenance:
     verdict = verdict_on(shutdown, request)
     result = Maintenance._of(model, shutdown, verdict)
@@ -108,13 +114,15 @@ def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Main
         unreliability=best.unreliability,
         used=best.used,
         expected_performance=best.expected_performance,
+        production_availability=best.production_availability,
+        expected_shortfall=best.expected_shortfall,
         total_cost=best.total_cost,
         cost_breakdown=best.cost_breakdown,
         reliability_before=before.reliability,
         unreliability_before=before.unreliability,
         constraints=constraint_slacks(shutdown.constraints, {name: {action: 1} for name, action in best.plan.items()}),
         by_ranking=ranked,
-        gain_over_ranking=ranked.unreliability - best.unreliability if ranked else None,
+        gain_over_ranking=_gain(model, ranked, best) if ranked else None,
         alternatives=alternatives,
         **in_time,
         **bounds,

@@ -86,7 +86,8 @@ def _as_it_stands(model: Model) -> Candidate | None:
     with clock.with_grace(), clock.silent(), suppress(clock.Stopped, InputError):
         now = next(in_stages(model))
         if not now.unreliability_bounds:
-            figures = ("reliability", "unreliability", "used", "expected_performance", "total_cost", "cost_breakdown")
+            figures = ["reliability", "unreliability", "used", "expected_performance", "total_cost", "cost_breakdown"]
+            figures += ["production_availability", "expected_shortfall"]
             return Candidate(design=now.design or {}, policy=now.policy, **{x: getattr(now, x) for x in figures})
     return None
 
@@ -107,6 +108,8 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
     missing = left_out_for_gain(plant, model.question, counts, policies)
     result.warnings.extend(missing_part_warnings(plant, model.question, missing, "This design", "design"))
     best = candidates[0]
+    if best.production_availability is not None:  # which is the mean over any samples
+        upkeep["production_availability"] = best.production_availability
     return replace(
         result,
         design=best.design,
@@ -118,6 +121,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
         unreliability=best.unreliability,
         used=best.used,
         expected_performance=best.expected_performance,
+        expected_shortfall=best.expected_shortfall,
         total_cost=best.total_cost,
         cost_breakdown=best.cost_breakdown,
         constraints=constraint_slacks(decision.constraints, by_option(plant, counts)) if decision.constraints else None,
@@ -144,7 +148,7 @@ def optimize(
     """Find the best design, with proof.
 
     Args:
-        model: Its `limits`, and any `minimize`, `target` and `max_changes`, state the question.
+        model: Its `limits`, and any `minimize`, targets, prices and `max_changes`, state the question.
         solver: "auto", "highs" or "search".
         time_limit: Seconds after which the best design so far is returned, with a bound.
         top: Return so many best designs, as `alternatives`.

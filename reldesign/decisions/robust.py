@@ -58,7 +58,8 @@ class Robust(Record):
         unreliability, total_cost: The worst, or the mean, over the scenarios.
         by_scenario: Its unreliability in each.
         regret: That, less the unreliability of each scenario's own decision.
-        objective, objective_by_scenario, objective_regret: The same three for what is minimised, or the performance.
+        objective, objective_by_scenario, objective_regret: The same three for what is minimised, or for the production
+            availability or the performance.
     """
 
     by: str
@@ -98,7 +99,7 @@ def _shared(model: Model, planning: bool, counts_changes: bool) -> dict[str, Any
         "kind of system": (plant.kind, plant.top),
         "demand": plant.demand,
         "crews": question.crews,
-        "question": (question.maximize, question.minimize, question.max_unreliability, bool(question.prices)),
+        "question": (question.maximize, question.minimize, question.max_loss, bool(question.prices)),
         "options or policies on offer": [[(x.name, x.policies, x.most) for x in part.options] for part in parts],
         "pools": [(pool.name, pool.sizes) for pool in plant.pools.values()],
         "components that have outages": {outage.of for outage in plant.outages},
@@ -116,7 +117,7 @@ def _check_one(model: Model, command: str) -> None:
         raise refusals.PERIODS_ELSEWHERE.error(second="robust")
     if command == "maintain" and is_more_than_spending(model.plant, replace(question, discount_rate=0.0)):
         raise refusals.TOTAL_UNDER_VARIATION.error("a component's failure_cost, or trip_cost,", "robust for a plan")
-    if question.max_unreliability == 0:
+    if question.max_loss == 0:
         raise refusals.CERTAINTY_WITH_SAMPLES.error("robust")
 
 
@@ -124,6 +125,15 @@ def _price(model: Model, command: str) -> float | None:
     """Return the price of failure. A design's is discounted over the mission."""
     question = over_the_mission(model.plant, model.question) if command == "optimize" else model.question
     return question.failure_price
+
+
+def _shares_of_the_price(scenarios: Scenarios) -> dict[str, float]:
+    """Return how the price is split between the measures, on which all the scenarios that have one must agree."""
+    splits = [shares for model in scenarios.models.values() if (shares := model.question.shares_of_the_price)]
+    on_production = [shares.get("production", 0.0) for shares in splits]
+    if not np.allclose(on_production, on_production[:1], rtol=1e-12, atol=0.0):
+        raise refusals.PRICES_OUT_OF_STEP.error()
+    return splits[0] if splits else {}
 
 
 def check_scenarios(scenarios: Scenarios, command: str) -> None:
@@ -141,10 +151,11 @@ def check_scenarios(scenarios: Scenarios, command: str) -> None:
     question = model.question
     if scenarios.by == "worst" and any(each.plant.measure == "mean" for each in scenarios.models.values()):
         raise refusals.WORST_OF_MEANS.error()
+    _shares_of_the_price(scenarios)
     if len({_price(each, command) for each in scenarios.models.values()}) > 1:
         if scenarios.by == "worst":
             raise refusals.WORST_OF_COSTS.error()
-        if question.max_unreliability is not None:
+        if question.max_loss is not None:
             raise refusals.PRICES_WITH_TARGET.error()
 
 
@@ -242,7 +253,10 @@ def _pose(scenarios: Scenarios, request: Request) -> Decision:
     uses = ({name: column[row] for name, column in columns.items()} for row in range(len(_spenders(first))))
     every = [constraint for decision in decisions for constraint in decision.constraints]
     weights, price = _weights_and_price(scenarios, decisions)
-    prices = {} if price is None else {"failure": price}
+    on_production = _shares_of_the_price(scenarios).get("production", 0.0)
+    prices = {} if price is None else {"failure": price * (1 - on_production)}
+    if price and on_production:
+        prices["shortfall"] = price * on_production
     parts = {name: _joint_part(name, decisions, uses) for name in first.parts}
     pools = {name: replace(pool, uses=next(uses, pool.uses)) for name, pool in first.plant.pools.items()}
     joint = replace(

@@ -23,6 +23,7 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.duty import duty_of
+from reldesign.evaluation.core.measures import losses_of
 from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.outputs import LevelSummary, check_demand, level_summary
 from reldesign.evaluation.over_time import lifetime
@@ -98,7 +99,7 @@ def _of_design(model: Model, mission: Mission) -> Evaluation:
         own_costs(plant, model.question, name, mission.counts[name], mission.policies) for name in plant.components
     )
     question = over_the_mission(plant, model.question)
-    risks = risks_of(mission, question, unreliability)
+    risks = risks_of(mission, question, losses_of(plant, mission.levels, chances))
     has_levels = plant.kind in (Kind.STATES, Kind.CAPACITY)
     has_modes = plant.kind == Kind.FAILURE_MODES
     levels: LevelSummary = level_summary(mission, chances, warnings) if has_levels else {}

@@ -10,7 +10,8 @@ from reldesign.base.arrays import Floats
 from reldesign.components.distributions import choice_distributions
 from reldesign.diagrams.joint import Joint
 from reldesign.evaluation.core.designs import under_policy
-from reldesign.evaluation.core.mission import Mission, outcomes
+from reldesign.evaluation.core.measures import outcomes_by
+from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.varied import Case, Cases, VariedCircumstances, sampled, through_outages
 from reldesign.laws.law import Circumstances
 from reldesign.laws.levels import Distribution
@@ -68,7 +69,7 @@ def _of_tied(mission: Mission, subsystem: Subsystem, joint: Joint, varied: Varie
     return chances
 
 
-def _unreliabilities(mission: Mission, varied: VariedCircumstances, samples: Samples) -> Floats:
+def _losses(mission: Mission, varied: VariedCircumstances, samples: Samples, measure: str) -> Floats:
     """Return one for each of the circumstances."""
     subsystems = mission.partition.subsystems
     drawn = {}
@@ -87,19 +88,19 @@ def _unreliabilities(mission: Mission, varied: VariedCircumstances, samples: Sam
             enclosure = _of_tied(mission, subsystem, joint, varied)
             chances[subsystem.lead] = enclosure.worst
             samples.notes |= dict.fromkeys(f"{x.fact}, so each draw is taken at its worst." for x in enclosure.causes)
-    failure = outcomes(mission.plant, system.levels(system.root))[0] @ system.distributions(chances)[-1]
+    failure = outcomes_by(measure, mission.plant, system.levels(system.root))[0] @ system.distributions(chances)[-1]
     return np.broadcast_to(failure, varied.weights.shape)
 
 
-def sampled_risks(mission: Mission, samples: Samples) -> Floats:
-    """Return the unreliability in each draw."""
+def sampled_risks(mission: Mission, samples: Samples, measure: str = "reliability") -> Floats:
+    """Return the unreliability in each draw, or the share that is lost of another measure."""
     at = mission.at
     held = _HELD // (2 * len(mission.plant.components) * len(at.times))
     stride = max(1, min(held, 2_000 if samples.slow else 1 << 20))
     risks = []
     for start in range(0, samples.count, stride):
         varied = sampled(samples, at, slice(start, start + stride))
-        each = _unreliabilities(mission, varied, samples).reshape(-1, len(at.times))
+        each = _losses(mission, varied, samples, measure).reshape(-1, len(at.times))
         risks.append(each[:, 0] if at.weights is None else each @ at.weights)
     return np.minimum(np.concatenate(risks), 1.0)
 

@@ -27,6 +27,8 @@ _QUESTION = (
     "trip_cost",
     "failure_cost",
     "downtime_cost",
+    "shortfall_cost",
+    "production_target",
     "constraints",
     "crews",
     *PERIOD_KEYS,

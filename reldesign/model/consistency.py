@@ -50,6 +50,21 @@ def _check_demand(plant: Plant, question: Question) -> None:
         raise Invalid(cause, "demand")
 
 
+def _check_production(plant: Plant, question: Question) -> None:
+    keys = [key for key in ("production_target", "shortfall_cost") if key in plant.document]
+    if not keys and question.maximize != "production":
+        return
+    key = keys[0] if keys else "maximize"
+    if plant.kind != Kind.CAPACITY:
+        cause = f"production needs capacities and a demand, and this model is {plant.kind}."
+        instead = "downtime_cost" if key == "shortfall_cost" else "target" if keys else "reliability"
+        raise Invalid(f"{cause} Give the units their capacity, or use {instead}.", key)
+    if not plant.has_production:
+        raise Invalid("production is a share of the demand. Give a demand above 0.", key)
+    if question.maximize == "production" and plant.measure == "end" and plant.is_timed:
+        raise Invalid("production availability is a mean over the mission. Remove measure: end.", key)
+
+
 def _check_gate(gate: Gate, kind: Kind) -> None:
     if gate.written in ("not", "xor", "common_causes"):
         raise Invalid(refusals.LOGIC_WITH_LEVELS.message(gate.written, kind), *gate.path)
@@ -214,6 +229,7 @@ def _idle_key_warnings(plant: Plant, question: Question) -> Iterator[str]:
 def check_consistency(plant: Plant, question: Question) -> list[str]:
     """Refuse what the plant's kind does not support, and return the caveats on what it does."""
     _check_demand(plant, question)
+    _check_production(plant, question)
     caveats = list(_common_cause_notes(plant))
     if plant.structure.is_dynamic:
         check_dynamic(plant)

@@ -120,6 +120,16 @@ class Plant:
         return any(traits.restored for traits in self.traits)
 
     @property
+    def has_production(self) -> bool:
+        """Whether it has capacities and a demand, and so a production availability."""
+        return self.kind == Kind.CAPACITY and max(self.demand or [0.0]) > 0
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether any unit's chances change over the mission."""
+        return any(unit.law.traits.timed for part in self.components.values() for unit in part.units)
+
+    @property
     def reliability_is(self) -> str:
         """What the number called `reliability` is, for this plant."""
         if self.measure == "mean":

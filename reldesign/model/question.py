@@ -20,19 +20,32 @@ if TYPE_CHECKING:
     from reldesign.model.keys.constraints import Constraint
 
 SIL_BANDS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508's low-demand bands: SIL n is a mean below the n-th of these
+# Each measure, with the figure of a result that gives it.
+FIGURES = {"reliability": "reliability", "production": "production_availability", "performance": "expected_performance"}
+_TARGETS = ("target", "max_unreliability", "target_sil")  # of the reliability
+
+
+def measure_priced_by(price: str) -> str:
+    return "production" if price == "shortfall" else "reliability"
+
+
+def mean_demand(demand: Mapping[float, float] | None) -> float:
+    return sum(level * weight for level, weight in (demand or {}).items())
 
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
     budgets: dict[str, Fraction] = field(default_factory=dict)  # the limit on each resource
     minimize: str | None = None
-    maximize: str = "reliability"
+    maximize: str = "reliability"  # the measure of the target and of a frontier too; or "production", "performance"
     max_unreliability: Decimal | None = None
     target_sil: int | None = None  # `max_unreliability` is then the top of its band, which is itself outside
+    production_target: Decimal | None = None
     trip_cost: float | None = None
     failure_cost: float | None = None
     downtime_cost: float | None = None
-    # What an unreliability of 1 would cost, as "failure" and as "downtime", where each has a price.
+    shortfall_cost: float | None = None
+    # What an unreliability of 1 would cost, as "failure" and as "downtime"; and losing all the demand, as "shortfall".
     prices: dict[str, float] = field(default_factory=dict)
     constraints: tuple["Constraint", ...] = ()
     max_changes: int | None = None  # to the plant as it stands
@@ -44,6 +57,21 @@ class Question:
     @property
     def failure_price(self) -> float | None:
         return sum(self.prices.values()) if self.prices else None
+
+    @property
+    def shares_of_the_price(self) -> dict[str, float]:
+        """The share of the `failure_price` that is paid on each measure."""
+        shares: dict[str, float] = {}
+        for name, price in self.prices.items():
+            if price:
+                measure = measure_priced_by(name)
+                shares[measure] = shares.get(measure, 0.0) + price
+        return {measure: price / sum(shares.values()) for measure, price in shares.items()}
+
+    @property
+    def max_loss(self) -> Decimal | None:
+        """The target, as the most unreliability or the greatest share of the demand that may be lost."""
+        return self.max_unreliability if self.production_target is None else 1 - self.production_target
 
 
 def _resources_written(document: Mapping[str, Any], wanted: set[str]) -> dict[str, None]:
@@ -79,24 +107,38 @@ def _read_resources(
     return budgets, minimize and own_name(minimize, "minimize"), read_periods(document, given, own_name, faults)
 
 
-def _check(question: Question, document: Mapping[str, Any], has_own_prices: bool, faults: Invalid) -> None:
-    targets = [key for key in ("target", "max_unreliability", "target_sil") if key in document]
-    prices = [key for key in ("failure_cost", "downtime_cost", "trip_cost") if key in document]
-    if len(targets) > 1:
+def _check_the_measure(question: Question, document: Mapping[str, Any], faults: Invalid) -> None:
+    """A decision has one measure, and so one target. Prices may be on any."""
+    targets = [key for key in (*_TARGETS, "production_target") if key in document]
+    if "production_target" in targets[1:]:
+        faults.add(refusals.TWO_TARGETS.message(second=targets[0]), "production_target")
+    elif len(targets) > 1:
         faults.add(f"{targets[0]} and {targets[1]} say the same thing. Keep one.", targets[1])
+    elif question.maximize == "performance" and (targets or question.minimize):
+        faults.add(refusals.PERFORMANCE_WITH_TARGET.message(), "maximize")
+    elif targets and "maximize" in document and question.maximize != _measure_asked_about(document):
+        maximize = f"maximize: {question.maximize}"
+        faults.add(refusals.TARGET_OF_ANOTHER_MEASURE.message(maximize, targets[0]), "maximize")
+
+
+def _check(question: Question, document: Mapping[str, Any], has_own_prices: bool, faults: Invalid) -> None:
+    targets = [key for key in (*_TARGETS, "production_target") if key in document]
+    prices = [key for key in ("failure_cost", "downtime_cost", "shortfall_cost", "trip_cost") if key in document]
+    _check_the_measure(question, document, faults)
     if question.target_sil and document.get("measure") == "end":
         faults.add("a SIL band is of the mean over the mission. Remove measure: end.", "target_sil")
     if question.minimize and not (targets or prices or "period_target" in document or has_own_prices):
         cause = "minimize needs a reliability to reach, or a price for failure."
-        faults.add(f"{cause} Add target, max_unreliability, failure_cost or downtime_cost.", "minimize")
-    if question.prices and question.max_unreliability == 0:
+        remedy = "Add target, max_unreliability, failure_cost or downtime_cost."
+        of_output = " With capacities, add production_target or shortfall_cost." if "demand" in document else ""
+        faults.add(f"{cause} {remedy}{of_output}", "minimize")
+    if question.prices and question.max_loss == 0:
         faults.add(f"with a target of 1 nothing fails, so {prices[0]} is never paid. Remove one of them.", prices[0])
     if prices and not question.minimize:
         faults.add(f"{prices[0]} is added to the resource that is minimised. Add minimize: cost.", prices[0])
-    if question.downtime_cost and "mission_time" not in document:
-        faults.add("downtime_cost is paid over the mission. Add mission_time, or give --time.", "downtime_cost")
-    if question.maximize == "performance" and (targets or question.minimize):
-        faults.add(refusals.PERFORMANCE_WITH_TARGET.message(), "maximize")
+    for key, price in (("downtime_cost", question.downtime_cost), ("shortfall_cost", question.shortfall_cost)):
+        if price and "mission_time" not in document:
+            faults.add(f"{key} is paid over the mission. Add mission_time, or give --time.", key)
 
 
 def _pays_for_failures(component: Component, resource: str | None) -> bool:
@@ -129,7 +171,17 @@ def _prices(given: Mapping[str, Any]) -> dict[str, float]:
         prices["failure"] = given["failure_cost"]
     if "downtime_cost" in given:
         prices["downtime"] = given["downtime_cost"] * given.get("mission_time", 0.0)
+    if "shortfall_cost" in given:
+        all_the_demand = mean_demand(given.get("demand")) * given.get("mission_time", 0.0)
+        prices["shortfall"] = given["shortfall_cost"] * all_the_demand
     return prices
+
+
+def _measure_asked_about(given: Mapping[str, Any]) -> str:
+    """Return the measure of the target, or else of the price."""
+    if given.keys().isdisjoint(_TARGETS) and given.keys() & {"production_target", "shortfall_cost"}:
+        return "production"
+    return "reliability"
 
 
 def _target(given: Mapping[str, Any]) -> Decimal | None:
@@ -151,12 +203,14 @@ def read_question(
     question = Question(
         budgets=budgets,
         minimize=minimize,
-        maximize=given.get("maximize", "reliability"),
+        maximize=given.get("maximize") or _measure_asked_about(given),
         max_unreliability=_target(given),
         target_sil=given.get("target_sil"),
+        production_target=given.get("production_target"),
         trip_cost=given.get("trip_cost"),
         failure_cost=given.get("failure_cost"),
         downtime_cost=given.get("downtime_cost"),
+        shortfall_cost=given.get("shortfall_cost"),
         prices=_prices(given),
         constraints=_read_constraints(texts, components, parameters, given.get("periods"), faults)
         if components

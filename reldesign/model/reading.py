@@ -142,6 +142,8 @@ class _Reader:
         )
         if plant.starts_new:
             plant = plant.from_new()
+        if question.maximize == "production" and "measure" not in given and plant.is_timed:
+            plant = replace(plant, measure="mean")
         ways = keeping.ways.union(*(each.ways for each in assembly.written.values()))
         return _with_caveats(plant, question, "time_unit" not in given and len(ways) > 1), question
 

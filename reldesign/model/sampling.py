@@ -43,7 +43,8 @@ _BY_LEVEL = ("capacity", "demand")  # maps whose keys are numbers
 _OF_THE_MISSION = ("mission_time", "demand", "outages")
 _SETTLED = ("alpha", "crews", "design", "policy", "max_changes")  # they say what is judged, the same in every draw
 _COUNTS = ("k", "copies", "values")  # the numbers in a structure
-_AMOUNTS = ("limits", "failure_cost", "downtime_cost", "trip_cost", "target", "max_unreliability", "target_sil")
+_PRICES = ("failure_cost", "downtime_cost", "shortfall_cost", "trip_cost")
+_AMOUNTS = ("limits", *_PRICES, "target", "max_unreliability", "target_sil", "production_target")
 
 
 def _last_key(place: Place) -> str:

@@ -32,6 +32,8 @@ def explanation_rows(result: Explained) -> Rows:
     resources = list(result.used or ())
     figures = {"reliability": result.reliability_is, "unreliability": opposite(result.reliability_is)}
     optional = {"expected_performance": "expected performance", "total_cost": "total cost"}
+    if result.expected_shortfall is not None:
+        figures["production_availability"] = "production availability"
     figures |= {key: heading for key, heading in optional.items() if getattr(result, key) is not None}
     of_ranges = ["now", "low", "high", "unit", "checked"] if result.range_details else []
     used = [f"{name} used" for name in resources]

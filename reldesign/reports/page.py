@@ -58,6 +58,8 @@ def inline_svg(figure: Any, salt: str) -> Markup:
 
 
 def _target(question: Question) -> list[tuple[str, str]]:
+    if question.production_target is not None:
+        return [("Target for the production availability", str(question.production_target))]
     if question.target_sil:
         return [("Target", f"SIL {question.target_sil}")]
     return [] if question.max_unreliability is None else [("Target", f"{1 - question.max_unreliability}")]
@@ -79,7 +81,10 @@ def _question(model: Model) -> list[tuple[str, str]]:
     if question.failure_cost is not None:
         facts.append(("Cost of a failure", amount(question.failure_cost)))
     if question.downtime_cost is not None:
-        facts.append((f"Cost of downtime, per {plant.time_unit[:-1]}", amount(question.downtime_cost)))
+        down = "missing the demand at all" if plant.has_production else "downtime"
+        facts.append((f"Cost of {down}, per {plant.time_unit[:-1]}", amount(question.downtime_cost)))
+    if question.shortfall_cost is not None:
+        facts.append((f"Cost of each unit short, per {plant.time_unit[:-1]}", amount(question.shortfall_cost)))
     if question.trip_cost is not None:
         facts.append(("Cost of a spurious trip", amount(question.trip_cost)))
     if question.max_changes is not None:

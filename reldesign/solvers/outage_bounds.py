@@ -69,7 +69,7 @@ def _least(factor: Floats, low: Floats, high: Floats) -> Floats:
 
 def _loss_ranges(problem: OutageProblem, kept: Sequence[Ints]) -> list[LossRanges]:
     """Return those of the nodes that each layer leads to."""
-    least = most = problem.losses[:, None] * np.ones(len(problem.judged))
+    least = most = problem.losses
     ranges = []
     for layer, slot, choices in zip(problem.layers[::-1], problem.slots[::-1], kept[::-1], strict=True):
         ranges.append((least, most))

@@ -81,7 +81,7 @@ def _merged(module: Module, inputs: Sequence[OutageSlot], room: Floats) -> Outag
 class OutageProblem:
     slots: list[OutageSlot]
     layers: list[Ints]  # [node, level] → the next layer's node, and at last a terminal
-    losses: Floats  # the chance that the system is down, at each terminal
+    losses: Floats  # [terminal, moment]: the chance that the system is down, or the share of its output that is lost
     limits: Floats
     prices: Any  # the weights of the moments, that give the cost of outages
     judged: Floats  # and those that give the unreliability
@@ -119,7 +119,7 @@ class OutageProblem:
 
     def losses_from(self, picks: Picks) -> list[Any]:
         """Return the design's chance of being down, as [node, moment] from each layer on."""
-        values = [self.losses[:, None] * np.ones(len(self.judged), complex)]
+        values = [self.losses.astype(complex)]
         for layer, slot, pick in zip(self.layers[::-1], self.slots[::-1], picks[::-1], strict=True):
             values.append((values[-1][layer] * slot.chances[:, pick]).sum(axis=1))
         return values[::-1]

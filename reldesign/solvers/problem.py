@@ -21,6 +21,7 @@ TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
 ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
 _OFFERING = threading.Lock()  # two solvers may fill the same incumbents
 _MOST_KNOWN = 5_000_000  # choices in all the designs whose hazards are remembered
+_LONG_SERIES, _MOST_CELLS = 16, 4_000_000  # slots, and choices times circumstances, between which tangents pay
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,6 +192,11 @@ class Problem:
         uses = np.concatenate([slot.uses for slot in self.slots])
         used = np.array([amounts[rows].sum(axis=1) for amounts in uses.T]).reshape(-1, len(rows)).T
         return used, list(map(math.fsum, np.concatenate(self.hazards)[rows].tolist()))
+
+
+def suits_tangents(slots: Sequence[Slot], circumstances: int) -> bool:
+    """Say whether a series is best searched by its tangents and chords. A short one is proven sooner without."""
+    return len(slots) > _LONG_SERIES and sum(map(len, slots)) * circumstances <= _MOST_CELLS
 
 
 def own_picks(slots: Sequence[Any], designs: Sequence[Picks]) -> list[Picks]:

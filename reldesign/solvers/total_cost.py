@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from reldesign.base.control import Progress
 from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome, Picks, Problem, among_all
 from reldesign.solvers.series.chords import NARROWINGS, chords_over
 from reldesign.solvers.series.lagrangian import LagrangianDual
+from reldesign.solvers.series.tangents import Tangents, is_long
 from reldesign.solvers.solve import fill
 
 
@@ -65,6 +67,7 @@ class _Contenders:
         self.ceiling = ceiling
         self.kept = [np.arange(len(slot)) for slot in whole.slots]
         self.enough = math.nan  # the total for which they were last narrowed
+        self.tangents: Tangents | None = None  # of a long series
 
     def narrow(self, totals: Incumbents) -> None:
         """Drop the choices that cannot enter `totals`, and offer the designs that the bound likes best."""
@@ -73,12 +76,30 @@ class _Contenders:
         if totals.threshold == self.enough:
             return
         before = self.kept
-        for _ in range(NARROWINGS):
+        if is_long(self.whole):
+            self._narrow_by_tangents(totals)
+        for _ in range(0 if self.tangents else NARROWINGS):
             if not self._dropped_some(totals):
                 break
         self.enough = totals.threshold
         if self.kept is not before:
             self.problem = self.whole.only(self.kept)
+
+    def least_total(self, budget: float) -> float:
+        """Return a bound on the designs that use no more than this."""
+        return self.tangents.bound(self.whole.limited(self.cost.resource, budget).limits) if self.tangents else 0.0
+
+    def _offer(self, totals: Incumbents, picks: Picks) -> None:
+        if (self.whole.used(picks) <= self.whole.limits).all() and self.whole.hazard(picks) <= self.ceiling:
+            totals.offer(self.cost.of_design(self.whole, picks), picks)
+
+    def _narrow_by_tangents(self, totals: Incumbents) -> None:
+        if self.tangents is None:
+            costs = [self.cost.amount(1) * slot.uses[:, self.cost.resource] for slot in self.whole.slots]
+            offer = partial(self._offer, totals)
+            self.tangents = Tangents(self.whole, costs, self.cost.price, self.ceiling, totals.keep, offer)
+        if totals.full:
+            self.kept = self.tangents.within(totals.found[-1][0]) or self.kept
 
     def _dropped_some(self, totals: Incumbents) -> bool:
         tick()
@@ -88,9 +109,7 @@ class _Contenders:
             step * slot.uses[choices, self.cost.resource] + self.cost.price * chords.rises[index][choices]
             for index, (slot, choices) in enumerate(zip(self.whole.slots, self.kept, strict=True))
         ]
-        guess = among_all(self.kept, [share.argmin() for share in shares])
-        if (self.whole.used(guess) <= self.whole.limits).all() and self.whole.hazard(guess) <= self.ceiling:
-            totals.offer(self.cost.of_design(self.whole, guess), guess)
+        self._offer(totals, among_all(self.kept, [share.argmin() for share in shares]))
         if not totals.full:
             return False
         bound = self.cost.price * chords.least + math.fsum(share.min() for share in shares)
@@ -117,7 +136,9 @@ def _worth_searching(problem: Problem, cost: TotalCost, budgets: _Range, enough:
         return budgets.high, math.inf
     affordable = cost.whole(max(enough + cost.price * math.expm1(-budgets.least_hazard), 0.0))
     high = min(budgets.high, affordable)
-    if high < budgets.low or _priced_bound(problem, cost, budgets.low, high) >= enough:
+    if high < max(budgets.low, problem.least_uses[:, cost.resource].sum()):
+        return None
+    if _priced_bound(problem, cost, budgets.low, high) >= enough:
         return None
     unreliability = (enough - cost.amount(budgets.low)) / (cost.price or 1e-300)
     return high, -math.log1p(-unreliability) if unreliability < 1 else math.inf
@@ -148,14 +169,17 @@ def least_total(
         while ranges:
             contenders.narrow(totals)
             budgets = heapq.heappop(ranges)
-            outcome.bound = budgets.least_total
+            outcome.bound = max(budgets.least_total, contenders.least_total(high))
             enough = totals.found[-1][0] * (1 - max(TOLERANCE, gap)) if totals.full else math.inf
-            if outcome.bound >= enough:
+            is_first = budgets.high == high  # the solver that was asked for has the last word on the contenders
+            if budgets.least_total >= enough or (outcome.bound >= enough and not is_first):
                 break
             if totals.found:
                 # The ranges that are left bound only the designs that have been neither found nor passed over.
                 least = totals.found[0][0]
                 tell(Progress(objective=TOTAL_COST, best=least, bound=min(outcome.bound, least * (1 - gap))))
+            if contenders.least_total(budgets.high) >= enough and not is_first:
+                continue
             if (narrowed := _worth_searching(contenders.problem, cost, budgets, enough)) is None:
                 continue
             budget, most_hazard = narrowed

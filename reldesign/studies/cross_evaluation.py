@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.goal import Goal, judged_hazard
 from reldesign.decisions.core.plans import Plan
 from reldesign.decisions.design.changes import Present
 from reldesign.decisions.maintenance.crews import time_needed
@@ -22,8 +22,7 @@ from reldesign.evaluation.evaluate import in_stages
 from reldesign.model.model import Model
 from reldesign.model.plant import resource_called
 from reldesign.results import OPTIONAL, Record
-from reldesign.solvers.problem import hazard_of
-from reldesign.studies.objective import PERFORMANCE, as_loss, objective_of
+from reldesign.studies.objective import GAINS, as_loss, is_a_gain, objective_of
 from reldesign.studies.whole_design import built_in
 
 
@@ -81,7 +80,7 @@ def _used_by_plan(plan: Mapping[str, str], target: Model) -> dict[str, float]:
 
 def _fate(target: Model, figures: Mapping[str, Any], is_over_limits: bool) -> _Fate:
     objective = objective_of(target.question, figures)
-    misses = hazard_of(figures["unreliability"], figures["reliability"]) > Goal.of(target.question).ceiling
+    misses = judged_hazard(target.plant, target.question, figures) > Goal.of(target.question).ceiling
     return _Fate(figures["unreliability"], objective[1] if objective else None, is_over_limits, misses)
 
 
@@ -92,7 +91,7 @@ def _design_under(source: Model, result: Mapping[str, Any], target: Model, with_
     if question.max_changes is not None:
         changes = Present.of(plant).changes_to(design_of(plant, counts), policy_of(plant, counts, policies))
         broken += ["max_changes"] if len(changes) > question.max_changes else []
-    if with_objective:
+    if with_objective or target.question.maximize == "production":
         built = copy(target)
         built.plant = replace(plant, design=counts, policy=dict(policies))
         return _fate(target, vars(next(in_stages(built))), bool(broken))
@@ -112,7 +111,7 @@ def _described(plan: Mapping[str, str], shutdown: Shutdown) -> Plan:
 
 
 def _plan_under(result: Mapping[str, Any], target: Model, with_objective: bool) -> _Fate:
-    if with_objective:
+    if with_objective or target.question.maximize == "production":
         figures = vars(_described(result["plan"], Shutdown.of(target.plant, target.question)))
     else:
         figures = dict(
@@ -193,7 +192,7 @@ def _regrets(values: Mapping[str, float], own: Mapping[str, Mapping[str, Any]], 
     def regret(name: str) -> float | None:
         if (best := own[name].get(key)) is None:
             return None
-        more_is_better = key == "objective" and own[name]["objective_is"] == PERFORMANCE
+        more_is_better = key == "objective" and is_a_gain(own[name]["objective_is"])
         return best - values[name] if more_is_better else values[name] - best
 
     return {name: regret(name) for name in values}
@@ -205,7 +204,7 @@ def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, Mapping
         return robust
     models = scenarios.models
     question = next(iter(models.values())).question  # they all ask the same
-    has_objective = bool(question.minimize) or question.maximize == "performance"
+    has_objective = bool(question.minimize) or question.maximize in GAINS
     decision = robust.to_dict()
     is_plan = robust.plan is not None
     fates = {
@@ -223,7 +222,7 @@ def with_regrets(robust: Robust, scenarios: Scenarios, own: Mapping[str, Mapping
     robust = replace(robust, unreliability=overall(risks), by_scenario=risks, regret=regret)
     if not has_objective:
         return robust
-    objective = question.minimize or PERFORMANCE
+    objective = question.minimize or GAINS[question.maximize]
     values = {name: fate.objective or 0.0 for name, fate in fates.items()}
     regret = _regrets(values, own, "objective")
     return replace(robust, objective=overall(values, objective), objective_by_scenario=values, objective_regret=regret)

@@ -11,7 +11,7 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.arrays import Floats
 from reldesign.decisions.core.decision import Candidate
-from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.goal import Goal, judged_hazard
 from reldesign.decisions.frontier import frontier
 from reldesign.decisions.optimize import Optimum
 from reldesign.errors import InputError, LimitError
@@ -22,7 +22,6 @@ from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.importance.holding import importance
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
-from reldesign.solvers.problem import hazard_of
 
 _FRONTIER_SECONDS, _FRONTIER_POINTS = 5.0, 150  # for the frontier behind a plot of total cost
 _TOOTH_POINTS = 6_000  # of a saw-tooth; beyond that its teeth are narrower than a line
@@ -84,7 +83,9 @@ def between_tests(plant: Plant) -> tuple[Trace, float] | None:
 
 def _least_total_is_efficient(model: Model) -> bool:
     """Say whether the least total cost lies on the frontier. With trips priced, for one, it need not."""
-    return not (is_more_than_spending(model.plant, model.question) or reckoned_key(model.plant, model.question))
+    plant, question = model.plant, model.question
+    prices_another_measure = bool(question.shares_of_the_price.keys() - {question.maximize})
+    return not (prices_another_measure or is_more_than_spending(plant, question) or reckoned_key(plant, question))
 
 
 def contenders_for_least_total(model: Model, points: list[Candidate]) -> list[Candidate]:
@@ -92,7 +93,7 @@ def contenders_for_least_total(model: Model, points: list[Candidate]) -> list[Ca
     if not _least_total_is_efficient(model):
         return []
     ceiling = Goal.of(model.question).ceiling
-    return [point for point in points if hazard_of(point.unreliability, point.reliability) <= ceiling]
+    return [point for point in points if judged_hazard(model.plant, model.question, vars(point)) <= ceiling]
 
 
 def cost_frontier(result: Optimum) -> list[Candidate]:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from reldesign.model.question import Question
+from reldesign.model.question import FIGURES, Question
 
-TOTAL_COST, PERFORMANCE = "total cost", "expected performance"
+TOTAL_COST, PERFORMANCE, PRODUCTION = "total cost", "expected performance", "production availability"
+GAINS = {"performance": PERFORMANCE, "production": PRODUCTION}  # the measures of which more is better, and their names
 
 
 def objective_of(question: Question, figures: Mapping[str, Any]) -> tuple[str, float] | None:
@@ -14,19 +15,23 @@ def objective_of(question: Question, figures: Mapping[str, Any]) -> tuple[str, f
         return TOTAL_COST, figures["total_cost"]
     if question.minimize and figures.get("used") is not None:
         return question.minimize, figures["used"].get(question.minimize, 0.0)
-    if question.maximize == "performance" and figures.get("expected_performance") is not None:
-        return PERFORMANCE, figures["expected_performance"]
+    if question.maximize in GAINS and (figure := figures.get(FIGURES[question.maximize])) is not None:
+        return GAINS[question.maximize], figure
     return None
+
+
+def is_a_gain(objective: str | None) -> bool:
+    return objective in GAINS.values()
 
 
 def shared_objective(names: Iterable[str | None]) -> str | None:
     """Return what all the runs ask about, if they agree. Where failure has no price, a cost is its own total."""
     distinct = set(names)
-    if len(distinct) == 2 and TOTAL_COST in distinct and not distinct & {None, PERFORMANCE}:
+    if len(distinct) == 2 and TOTAL_COST in distinct and not distinct & {None, *GAINS.values()}:
         return TOTAL_COST
     return distinct.pop() if len(distinct) == 1 else None
 
 
 def as_loss(objective: str, value: float) -> float:
     """Return a number of which less is better."""
-    return -value if objective == PERFORMANCE else value
+    return -value if is_a_gain(objective) else value

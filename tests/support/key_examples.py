@@ -274,6 +274,9 @@ def _of_questions():
     yield "optimize", one(tripping, minimize="cost", trip_cost=10)
     machines = "options: {sure: {capacity: {0: 0.01, 10: 0.99}}, large: {capacity: {0: 0.1, 50: 0.9}}}"
     yield "optimize", one(machines, maximize="performance")
+    halves = "{capacity: {0: 0.1, 50: 0.9}, units: {min: 2, max: 9}, uses: {cost: 1}}"
+    yield "optimize", one(halves, demand=100.5, minimize="cost", shortfall_cost=0.01)
+    yield "optimize", one(halves, demand=100.5, minimize="cost", production_target=0.99)
     yield "evaluate", one("capacity: {0: 0.1, 10: 0.2, 50: 0.7}", demand=10.5)
     yield "evaluate", one("exponential: {rate: 0.001}", measure="mean", time_unit="days")
     yield "evaluate", one("repairable: {mttf: 90, mttr: 3}", start="new", mission_time=16)

@@ -9,6 +9,7 @@ from reldesign.decisions.core.decision import Grid, Posed
 from reldesign.decisions.core.verdict import Status, Verdict
 from reldesign.evaluation.results import DesignSummary
 from reldesign.model.model import Model
+from reldesign.model.question import FIGURES
 from reldesign.results import HIDDEN, OPTIONAL
 
 
@@ -20,14 +21,15 @@ class Decided(DesignSummary, ABC):
         status: "optimal" (proven), "feasible" (stopped early), "infeasible" (proven) or "unknown" (stopped before any
             design).
         solver: "search" or "highs".
-        reliability, unreliability, used, expected_performance: Those of the decision.
-        bound: The best that the reliability, the performance, the resource or the total cost could be.
-        gap: The share of the unreliability, lost performance, resource or total cost that is unproven.
+        reliability, unreliability, used, expected_performance, expected_shortfall: Those of the decision.
+        bound: The best that the reliability, the production availability, the performance, the resource or the total
+            cost could be.
+        gap: The share of the unreliability, lost production or performance, resource or total cost that is unproven.
         grid: The values that stood in for each range of reliabilities, if the question needed a grid.
         constraints: Each one's `slack`, and whether it `binds`.
         message: Why there is no decision.
-        nearest: The best `reliability` within the limits, under `limits` the amounts that would do, and any
-            `max_changes` that would.
+        nearest: The best `reliability` or `production_availability` within the limits, under `limits` the amounts that
+            would do, and any `max_changes` that would.
         conflict: Constraints, limits and perhaps the target that cannot be kept together.
         at_means: With `samples`, the decision for the parameters' means, with its `mean` over the same draws.
     """
@@ -41,6 +43,7 @@ class Decided(DesignSummary, ABC):
     gap: float | None = None
     grid: Grid | None = field(default=None, metadata=OPTIONAL)
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)
     constraints: list[Slack] | None = field(default=None, metadata=OPTIONAL)
@@ -76,7 +79,7 @@ class Decided(DesignSummary, ABC):
             value = self.total_cost
             better = min
         else:
-            value = self.reliability if question.maximize == "reliability" else self.expected_performance
+            value = getattr(self, FIGURES[question.maximize])
             better = max
         if value is None or self.bound is None:
             return self

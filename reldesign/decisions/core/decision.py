@@ -53,6 +53,7 @@ class Candidate(Record):
         design, policy, plan: The decision.
         duty: How many units run and how many wait, as in `evaluate`.
         reliability, unreliability, used, expected_performance, total_cost, cost_breakdown: Those of the decision.
+        production_availability, expected_shortfall: The same, with capacities and a demand.
         changes: Where changes are counted, how it differs from the plant as it stands.
         proven: On a frontier, whether it is proven to be the best for its amount.
     """
@@ -62,6 +63,8 @@ class Candidate(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    production_availability: float | None = field(default=None, metadata=OPTIONAL)
+    expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
     policy: Policy | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
@@ -139,7 +142,7 @@ class Decision(Posed):
 def _judged_at_the_end(posed: Posed) -> list[str]:
     """Warn where a plant that starts new is held to its availability at one moment, and the model did not say so."""
     plant, question = posed.plant, posed.question
-    rests_on_availability = not question.minimize or question.max_unreliability is not None
+    rests_on_availability = not question.minimize or question.max_loss is not None
     if not (plant.starts_new and plant.measure == "end" and rests_on_availability) or "measure" in plant.document:
         return []
     return [
@@ -154,9 +157,7 @@ def idle_limits(plant: Plant, question: Question, resources: Sequence[str], user
         instead = ", or run maintain" if question.minimize in plant.action_resources else ""
         cause = f"no {user} uses {question.minimize!r}. Minimise a resource that one does{instead}."
         raise plant.error(cause, "minimize")
-    has_only_period_target = (
-        question.periods and question.periods.max_unreliability and question.max_unreliability is None
-    )
+    has_only_period_target = question.periods and question.periods.max_unreliability and question.max_loss is None
     if user == "unit" and question.minimize and has_only_period_target and not question.prices:
         cause = "this is for maintain, so the cheapest design would be chosen for no target at all. Add target."
         raise plant.error(cause, "period_target")

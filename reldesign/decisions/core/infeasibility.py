@@ -53,19 +53,21 @@ def _short_of_the_target(decision: Decision, goal: Goal, held: dict[str, Fractio
         solved = decision.solve(Goal(held).also_bounding(goal.minimize), "auto", 1)
     if solved and solved.proven and not solved.designs:
         return None
-    q = decision.question.max_unreliability or Decimal(0)
+    q = decision.question.max_loss or Decimal(0)
     target = reliability(float(1 - q), float(q))
+    is_of_production = decision.question.maximize == "production"
     nearest: dict[str, Any] = {"limits": _with_each_lifted(decision, held, goal.ceiling)}
     facts = []
     if solved and solved.designs:
-        nearest["reliability"] = math.exp(-solved.hazards[0])
-        # It misses the target, so a 0 here is underflow.
-        nearest["unreliability"] = -math.expm1(-solved.hazards[0]) or math.ulp(0.0)
-        best = "the best" if solved.proven else "the best found"
-        facts.append(f"{best} is {reliability(nearest['reliability'], nearest['unreliability'])}")
+        kept = math.exp(-solved.hazards[0])
+        lost = -math.expm1(-solved.hazards[0]) or math.ulp(0.0)  # it misses the target, so a 0 here is underflow
+        nearest |= (
+            {"production_availability": kept} if is_of_production else {"reliability": kept, "unreliability": lost}
+        )
+        facts.append(f"{'the best' if solved.proven else 'the best found'} is {reliability(kept, lost)}")
     if nearest["limits"]:
         facts.append(f"reaching {target} takes {_amounts(nearest['limits'], 'or')}")
-    message = f"No {decision.noun} reaches {target}{within}."
+    message = f"No {decision.noun} reaches {'a production availability of ' * is_of_production}{target}{within}."
     if told := "; ".join(facts):
         message += f" {told[0].upper()}{told[1:]}."
     return {"message": message, "nearest": nearest}

@@ -27,6 +27,8 @@ class Plan(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    production_availability: float | None = field(default=None, metadata=OPTIONAL)
+    expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)
     cost_breakdown: dict[str, float] | None = field(default=None, metadata=OPTIONAL)
     programme: list[Period] | None = field(default=None, metadata=OPTIONAL)
@@ -44,7 +46,7 @@ def check_plannable(plant: Plant, question: Question) -> None:
         raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="trip_cost"), "trip_cost")
     if question.minimize:
         plant.refuse_uncounted_failures()
-    has_a_target = question.max_unreliability is not None or (question.periods and question.periods.max_unreliability)
+    has_a_target = question.max_loss is not None or (question.periods and question.periods.max_unreliability)
     has_a_price = question.prices or question.trip_cost or any(part.failure_cost for part in plant.components.values())
     if question.minimize and not (has_a_target or has_a_price):
         cause = "a plan's cost leaves out that of renewals, so the cheapest plan would be to do nothing."

@@ -40,8 +40,9 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     if decision.question.periods and decision.decides == "actions":
         raise plant.error(refusals.PERIODS_ELSEWHERE.message(second="--samples"), "periods")
     refuse_a_reckoning(plant, decision.question, "--samples")
-    if decision.question.max_unreliability == 0:
-        raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), "target")
+    if decision.question.max_loss == 0:
+        key = "target" if decision.question.production_target is None else "production_target"
+        raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), key)
     try:
         samples = Samples(plant, count, seed, decision.partition.tied)
         _refuse_uncertain_costs(decision, samples)
@@ -49,19 +50,22 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     except clock.Stopped:  # and then the solve stops at its first step too
         return decision
     notes = list(samples.notes)
-    if plant.kind == Kind.CAPACITY and decision.question.maximize == "reliability":
+    if plant.kind == Kind.CAPACITY and decision.question.maximize != "performance":
         notes.insert(0, "The expected performance is that at the parameters' means.")
     return decision.under(varied, *notes)
 
 
 def _over_the_same_draws(point: Decided, count: int, seed: int) -> dict[str, Any]:
     mission = Mission(point.as_model().plant, purpose=Purpose.RISK)
-    try:
-        mean: float | None = float(np.mean(sampled_risks(mission, samples_of(mission, count, seed))))
-    except InputError:  # the plan has replaced every uncertain law
-        mean = point.unreliability
     keys = {key: getattr(point, key, None) for key in ("status", "design", "plan", "policy", "used", "unreliability")}
-    return {key: value for key, value in keys.items() if value is not None} | {"mean": mean}
+    try:
+        samples = samples_of(mission, count, seed)
+        means = {"mean": float(np.mean(sampled_risks(mission, samples)))}
+        if point.model.question.maximize == "production":
+            means["production_availability"] = 1 - float(np.mean(sampled_risks(mission, samples, "production")))
+    except InputError:  # the plan has replaced every uncertain law
+        means = {"mean": point.unreliability or 0.0}
+    return {key: value for key, value in keys.items() if value is not None} | means
 
 
 def with_spread(result: A, at_means: Callable[[], Decided], count: int, seed: int) -> A:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
@@ -15,10 +15,14 @@ from reldesign.base.control import Progress
 from reldesign.decisions.core.goal import OPTIMAL, Goal, closes_the_gap
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.core.trimming import without_idle_spending
+from reldesign.evaluation.core.measures import outcomes_by
 from reldesign.solvers import solve
 from reldesign.solvers.problem import AMOUNT, HAZARD, TOTAL_COST, Outcome, Picks, Problem, own_picks
 from reldesign.solvers.series.column_generation import solve_reduced
 from reldesign.solvers.total_cost import TotalCost, least_total
+
+if TYPE_CHECKING:
+    from reldesign.solvers.outage_problem import OutageProblem
 
 
 class Explanation(TypedDict, total=False):
@@ -83,7 +87,7 @@ def progress_towards(goal: Goal, maximize: str, best: float | None, bound: float
         return Progress(objective=goal.minimize if goal.price is None else "total cost", best=best, bound=bound)
     best, bound = (None if hazard is None else -math.expm1(-hazard) for hazard in (best, bound))
     return Progress(
-        objective="unreliability" if maximize == "reliability" else "lost performance", best=best, bound=bound
+        objective="unreliability" if maximize == "reliability" else f"lost {maximize}", best=best, bound=bound
     )
 
 
@@ -148,18 +152,30 @@ def _bound(solved: Solved, goal: Goal, outcome: Outcome) -> float:
     return objective * kept if outcome.proven else min(max(outcome.bound, 0.0), objective)
 
 
-def _with_outages_priced(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
-    from reldesign.solvers.outage_cost import least_with_outages
+def _outage_problem(task: Task, resource: int) -> "OutageProblem":
+    """Each measure that is priced or judged has its own run of the moments."""
     from reldesign.solvers.outage_problem import OutageProblem, OutageSlot
 
-    assert task.reckoning is not None and goal.minimize is not None
-    resource = task.scaling.names.index(goal.minimize)
+    reckoning = task.reckoning
+    assert reckoning is not None
+    measures = [x for x in ("reliability", "production") if x == task.maximize or reckoning.weights_on(x).any()]
     slots = []
     for index, choice in enumerate(task.choices):
         costs = np.array([float(task.scaling.amount(resource, whole)) for whole in choice.uses[:, resource]])
-        slots.append(OutageSlot(choice.reckoned, choice.uses, costs, (index,), np.arange(len(costs))[:, None]))
-    weights = task.reckoning.weights, task.reckoning.judged
-    problem = OutageProblem.of(task.system, slots, task.outcomes[0], task.limits, *weights)
+        chances = np.tile(choice.reckoned, len(measures))
+        slots.append(OutageSlot(chances, choice.uses, costs, (index,), np.arange(len(costs))[:, None]))
+    by_measure = np.column_stack([outcomes_by(measure, task.plant, task.levels)[0] for measure in measures])
+    losses = np.repeat(by_measure, len(reckoning.judged), axis=1)
+    prices = np.concatenate([reckoning.weights_on(measure) for measure in measures])
+    judged = np.concatenate([reckoning.judged * (measure == task.maximize) for measure in measures])
+    return OutageProblem.of(task.system, slots, losses, task.limits, prices, judged)
+
+
+def _with_outages_priced(task: Task, goal: Goal, solver: str, keep: int) -> Solved:
+    from reldesign.solvers.outage_cost import least_with_outages
+
+    assert goal.minimize is not None
+    problem = _outage_problem(task, task.scaling.names.index(goal.minimize))
     with clock.retold(partial(_reworded, task, goal)):
         outcome = least_with_outages(problem, goal.ceiling, solver, keep, goal.gap)
     designs = own_picks(problem.slots, outcome.designs)

@@ -15,8 +15,7 @@ from reldesign.decisions.core.scaling import IntegerScaling
 from reldesign.decisions.core.together import Together
 from reldesign.diagrams.system import System
 from reldesign.evaluation.core.conditionals import Conditionals, mean_conditionals
-from reldesign.evaluation.core.costs import priced
-from reldesign.evaluation.core.mission import outcomes
+from reldesign.evaluation.core.measures import Losses, outcomes_by, priced, priced_outcomes
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.core.relevance import idle_components, never_matter
 from reldesign.evaluation.core.varied import VariedCircumstances
@@ -55,18 +54,10 @@ class Choices:
 
 
 def algebra_for(plant: Plant, question: Question) -> Algebra:
-    """Return how levels combine. Output beyond the highest demand adds nothing to reliability."""
-    if plant.kind == Kind.CAPACITY and question.maximize == "reliability" and plant.demand:
+    """Return how levels combine. Output beyond the highest demand adds nothing to reliability or production."""
+    if plant.kind == Kind.CAPACITY and question.maximize != "performance" and plant.demand:
         return Algebra(plant.kind, plant.top, max(plant.demand) or math.inf)
     return Algebra(plant.kind, plant.top)
-
-
-def _lost_performance(plant: Plant, levels: Floats) -> Floats:
-    """Return the share of the top level that each level loses, and that it keeps."""
-    if levels[-1] == math.inf:
-        raise plant.error("the output is unlimited when a branch without a capacity works. Give it one.", "maximize")
-    top = levels[-1] or 1.0
-    return np.array([top - levels, levels]) / top
 
 
 def _judged_by_the_worst(cause: Cause) -> str:
@@ -105,8 +96,7 @@ class Task:
         worst = isinstance(at, VariedCircumstances) and at.worst
         weights = at.weights if any(choice.distribution.chances.ndim == 3 for choice in choices) else None
         system = compiled.system
-        levels = system.levels(system.root)
-        losses = outcomes(plant, levels) if question.maximize == "reliability" else _lost_performance(plant, levels)
+        losses = outcomes_by(question.maximize, plant, system.levels(system.root))
         return cls(
             plant, question.maximize, scaling, limits, choices, system, losses, weights, worst, compiled.by_member
         )
@@ -157,6 +147,12 @@ class Task:
             *map(_judged_by_the_worst, causes),
             *self.scaling.warnings([*goal.budgets, goal.minimize]),
         ]
+
+    def at_the_prices(self, question: Question, goal: Goal) -> "Task":
+        """Return the task whose loss is what the goal pays for. Beside a target, a reckoning keeps the two apart."""
+        if not goal.price or self.reckoning:
+            return self
+        return replace(self, outcomes=priced_outcomes(self.plant, question, self.levels))
 
     def asked(self, goal: Goal) -> "Task":
         """Return the task to solve. A target of 1 asks whether failure is possible, which underflow would hide."""
@@ -237,15 +233,15 @@ class Task:
         risks = self.outcomes @ self.distributions(designs)
         return [hazard_of(failure, success) for failure, success in risks.T.tolist()]
 
-    def risk_costs(self, question: Question, picks: Picks, unreliability: float) -> dict[str, float]:
+    def risk_costs(self, question: Question, picks: Picks, losses: Losses) -> dict[str, float]:
         """Return what each price of the question comes to for one design."""
-        return self.reckoned_costs(picks) if self.reckoning else priced(question, unreliability)
+        return self.reckoned_costs(picks) if self.reckoning else priced(question, losses)
 
     def reckoned_costs(self, picks: Picks) -> dict[str, float]:
         assert self.reckoning is not None
         chances = [choice.reckoned[:, pick] for choice, pick in zip(self.choices, picks, strict=True)]
         with clock.unlimited():  # a search that has been stopped still says what its design costs
-            return self.reckoning.costs(self.outcomes[0] @ self.system.distributions(chances)[-1])
+            return self.reckoning.costs(self.plant, self.levels, self.system.distributions(chances)[-1])
 
     def chances_of(self, picks: Picks) -> list[Floats]:
         """Return each component's chances in one design, as [level, circumstance]."""

@@ -26,7 +26,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Standing:
     """How far a search came with the best answer that it found."""
 
-    loss: float  # an amount, a total cost, an unreliability, or the share of the performance that is lost
+    loss: float  # an amount, a total cost, an unreliability, or the share of the production or performance that is lost
     least_loss: float  # that any answer could have
     bound: float  # the same in the objective's own terms: an amount, a reliability or an expected performance
     is_optimal: bool
@@ -133,7 +133,8 @@ def verdict_on(decision: Decision, request: Request) -> Verdict:
         )
         return replace(verdict, explanation=solved.explanation or verdict.explanation)
     if hopeless and not goal.minimize:
-        measure = decision.plant.reliability_is
+        is_of_production = decision.question.maximize == "production"
+        measure = "production availability" if is_of_production else decision.plant.reliability_is
         warnings.append(f"No {decision.noun} within the limits can work at all: every one has {measure} 0.")
     objective = solved.objective(goal)
     tell(progress_towards(goal, solved.task.maximize, objective, min(solved.bound, objective)))

@@ -22,6 +22,7 @@ from reldesign.evaluation.core.designs import (
     totalled,
 )
 from reldesign.evaluation.core.duty import Duty, duty_of
+from reldesign.evaluation.core.measures import losses_of, production_figures
 from reldesign.evaluation.core.mission import Mission, outcomes
 from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Kind
@@ -79,7 +80,7 @@ class Describer:
         )
 
     def _performance(self, picks: Picks, chances: Floats) -> float | None:
-        if self.plant.kind == Kind.CAPACITY and self.question.maximize == "reliability":
+        if self.plant.kind == Kind.CAPACITY and self.question.maximize != "performance":
             counts, policies = decided(self.task, picks)
             # The task merges the outputs above the demand.
             mission = Mission(self.plant, counts, policies=policies, most_states=limits.QUICK_STATES)
@@ -89,7 +90,8 @@ class Describer:
     def _candidate(self, picks: Picks, chances: Floats, unreliability: float, reliability: float) -> Candidate:
         designs, policies, duties, uses, costs = zip(*map(self.part, range(len(picks)), picks), strict=True)
         policies = tuple(each for each in policies if each is not None)
-        risks = self.task.risk_costs(self.question, picks, unreliability)
+        losses = losses_of(self.plant, self.task.levels, chances)
+        risks = self.task.risk_costs(self.question, picks, losses)
         # The maps are copied, since the parts are shared between candidates.
         design: Design = {name: x if isinstance(x, int) else dict(x) for own in designs for name, x in own.items()}
         policy = {name: dict(x) for own in policies for name, x in own.items()} if policies else None
@@ -102,6 +104,7 @@ class Describer:
             unreliability=unreliability,
             used={x: y for x, y in totalled(self.plant.unit_resources, uses).items() if x != self.question.total},
             expected_performance=self._performance(picks, chances),
+            **production_figures(self.plant, losses),
             **design_costs(self.question, costs, risks, self.question.total is not None),
         )
 

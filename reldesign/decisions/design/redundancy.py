@@ -287,7 +287,7 @@ class Redundancy(Decision):
                     choices[part] = own = self._choices(subsystem, counts, uses, goal)
                     cells += own.distribution.chances.size
                     cell_limit.check(cells)
-        task = task_of(self, scaling, amounts, choices, self._pool_sizes(scaling))
+        task = task_of(self, scaling, amounts, choices, self._pool_sizes(scaling)).at_the_prices(self.question, goal)
         return Listing(constrained(task, self.constraints, self.decides), saturated, cut_short)
 
     @property

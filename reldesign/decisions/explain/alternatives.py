@@ -39,11 +39,13 @@ def decision_in(result: Decided) -> Alternative:
 
 
 def loss_of(question: Question, decision: Any) -> float:
-    """Return what the question makes least: a total cost, an amount, the performance negated, or a hazard."""
+    """Return what is made least: a total cost, an amount, a shortfall, the performance negated, or a hazard."""
     if decision.total_cost is not None:
         return decision.total_cost
     if question.minimize:
         return decision.used[question.minimize]
+    if question.maximize == "production":
+        return decision.expected_shortfall
     if question.maximize == "performance":
         return -decision.expected_performance
     return hazard_of(decision.unreliability, decision.reliability)

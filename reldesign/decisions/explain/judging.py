@@ -1,6 +1,7 @@
 """What comes of a given design, plan or programme, and which of the question's demands it breaks."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from reldesign import limits
 from reldesign.base.exact import as_written
 from reldesign.decisions.core.decision import Candidate
-from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.goal import Goal, judged_hazard
 from reldesign.decisions.design.changes import Present
 from reldesign.decisions.explain.alternatives import Alternative, OtherPlan
 from reldesign.decisions.explain.inquiry import Inquiry, describe
@@ -25,6 +26,7 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.duty import duty_of
+from reldesign.evaluation.core.measures import Losses, losses_of, production_figures
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import expected_level
 from reldesign.evaluation.uncertainty import sampled_risks, samples_of
@@ -32,7 +34,6 @@ from reldesign.laws.law import Kind
 from reldesign.model.keys.design import read_design
 from reldesign.model.keys.policies import read_policy
 from reldesign.model.values.document import Invalid
-from reldesign.solvers.problem import hazard_of
 
 _ROUNDING = 1e-14  # the share by which an amount, as a float, may pass its limit
 
@@ -52,7 +53,7 @@ def _judged(inquiry: Inquiry, decision: Alternative, broken: list[str], misses_t
     needs = {limit: limit_needed(inquiry, decision, limit) for limit in inquiry.limits}
     over = {x.name: float(used - x.most) for x, used in needs.items() if used > x.most * as_written(1 + _ROUNDING)}
     if misses_target is None:
-        misses_target = hazard_of(decision.unreliability, decision.reliability) > inquiry.ceiling
+        misses_target = judged_hazard(inquiry.plant, inquiry.question, vars(decision)) > inquiry.ceiling
     return Judged(decision, over, broken, misses_target)
 
 
@@ -67,13 +68,19 @@ def _mission_of(inquiry: Inquiry, design: Design, policy: Policy | None) -> Miss
     return Mission(plant, counts, policies=policies, most_states=limits.QUICK_STATES)
 
 
-def _risk(inquiry: Inquiry, mission: Mission) -> tuple[float, float]:
-    """Return the unreliability and the reliability, as means over any samples."""
+def _losses(inquiry: Inquiry, mission: Mission) -> Losses:
+    """Return what the design loses and keeps by any measure, as means over any samples."""
     request = inquiry.request
     if request.samples is None:
-        return mission.risk()
-    mean = float(np.mean(sampled_risks(mission, samples_of(mission, request.samples, request.seed))))
-    return mean, 1 - mean
+        return losses_of(mission.plant, mission.levels, mission.distribution()[:, 0])
+    samples = samples_of(mission, request.samples, request.seed)
+
+    @cache
+    def over_the_samples(measure: str) -> tuple[float, float]:
+        mean = float(np.mean(sampled_risks(mission, samples, measure)))
+        return mean, 1 - mean
+
+    return over_the_samples
 
 
 def judge_design(inquiry: Inquiry, design: Design, policy: Policy | None) -> Judged:
@@ -81,11 +88,12 @@ def judge_design(inquiry: Inquiry, design: Design, policy: Policy | None) -> Jud
     question = inquiry.question
     mission = _mission_of(inquiry, design, policy)
     counts, policies = mission.counts, mission.policies
-    unreliability, reliability = _risk(inquiry, mission)
+    losses = _losses(inquiry, mission)
+    unreliability, reliability = losses("reliability")
     has_levels = plant.kind in (Kind.STATES, Kind.CAPACITY)
     discounted = over_the_mission(plant, question)
     costs = (own_costs(plant, question, name, counts[name], policies) for name in plant.components)
-    risks = risks_of(mission, discounted, unreliability)
+    risks = risks_of(mission, discounted, losses)
     design, policy = design_of(plant, counts), policy_of(plant, counts, policies)
     changes = None if question.max_changes is None else Present.of(plant).changes_to(design, policy)
     candidate = Candidate(
@@ -97,6 +105,7 @@ def judge_design(inquiry: Inquiry, design: Design, policy: Policy | None) -> Jud
         unreliability=unreliability,
         used=used_by(plant, counts, policies),
         expected_performance=expected_level(mission.levels, mission.distribution()[:, 0]) if has_levels else None,
+        **production_figures(plant, losses),
         **design_costs(discounted, costs, risks, is_more_than_spending(plant, question)),
     )
     return _judged(inquiry, candidate, broken_constraints(plant, question, counts))

@@ -36,6 +36,7 @@ from reldesign.evaluation.core.designs import (
     stated_counts,
     under_policy,
 )
+from reldesign.evaluation.core.measures import losses_of, production_figures
 from reldesign.evaluation.core.mission import maintained, outcomes
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.outputs import expected_level
@@ -169,7 +170,7 @@ class Shutdown(Decision):
             for subsystem in self.partition.subsystems
             for part, name in zip(subsystem.members, subsystem.names, strict=True)
         }
-        task = task_of(self, scaling, scaling.limits(budgets), choices, pools={})
+        task = task_of(self, scaling, scaling.limits(budgets), choices, pools={}).at_the_prices(self.question, goal)
         return constrained(task, self.constraints, self.decides)
 
     def _crews(self, task: Task, goal: Goal, spared: str | None) -> Crews | None:
@@ -191,13 +192,16 @@ class Shutdown(Decision):
         crews = self._crews(task, goal, resource)
         return task, crews.frontier(task, trace) if crews else trace(task)
 
-    def risks(self, task: Task, designs: Any) -> Floats:
-        """Return [unreliability, reliability] for each plan."""
+    def _chances(self, task: Task, designs: Any) -> Floats:
+        """Return the system's, as [level, plan]."""
         rows = np.array(designs)
         task.compute(rows)
         blocks = np.array_split(rows, 1 + rows.size // _PICKS_AT_ONCE)
-        chances = np.concatenate([task.distributions(block) for block in blocks if len(block)], axis=1)
-        return np.minimum(outcomes(self.plant, task.levels) @ chances, 1.0)
+        return np.concatenate([task.distributions(block) for block in blocks if len(block)], axis=1)
+
+    def risks(self, task: Task, designs: Any) -> Floats:
+        """Return [unreliability, reliability] for each plan."""
+        return np.minimum(outcomes(self.plant, task.levels) @ self._chances(task, designs), 1.0)
 
     def _performance(self, plan: dict[str, str]) -> float | None:
         if self.plant.kind not in (Kind.STATES, Kind.CAPACITY):
@@ -207,7 +211,9 @@ class Shutdown(Decision):
 
     def plans(self, task: Task, designs: Sequence[Picks]) -> list[Plan]:
         plans = []
-        for picks, (unreliability, reliability) in zip(designs, self.risks(task, designs).T.tolist(), strict=True):
+        by_plan = self._chances(task, designs)
+        risks_by_plan = np.minimum(outcomes(self.plant, task.levels) @ by_plan, 1.0).T.tolist()
+        for picks, chances, (unreliability, reliability) in zip(designs, by_plan.T, risks_by_plan, strict=True):
             taken = actions_taken(task, picks)
             plan = {name: action.name for name, action in taken.items()}
             used = spent_on(taken.values(), self.plant.action_resources)
@@ -219,7 +225,8 @@ class Shutdown(Decision):
                     if own := [each[kind] for each in costs if kind in each]:
                         spent[kind] = math.fsum(own)
             has_total = self.question.prices or self.question.total
-            risks = task.risk_costs(self.question, picks, unreliability)
+            losses = losses_of(self.plant, task.levels, chances)
+            risks = task.risk_costs(self.question, picks, losses)
             plans.append(
                 Plan(
                     plan=plan,
@@ -227,6 +234,7 @@ class Shutdown(Decision):
                     unreliability=unreliability,
                     used=used,
                     expected_performance=self._performance(plan),
+                    **production_figures(self.plant, losses),
                     **(with_risks(spent, risks) if has_total else {}),
                 )
             )

@@ -56,10 +56,12 @@ def _check(plant: Plant, question: Question, periods: Periods) -> None:
         if (of_time := plant.assembly.formulas_of_time(name)).every:
             raise plant.error(of_time.refusal_of_periods(), "components", name)
     refused = {
+        "production_target": question.production_target is not None,
+        "shortfall_cost": question.shortfall_cost is not None,
+        f"maximize: {question.maximize}": question.maximize != "reliability",
         "crews": question.crews,
         "outages": plant.outages,
         "measure: mean": plant.measure == "mean",
-        "maximize: performance": question.maximize == "performance",
         "a target of 1": 0 in (question.max_unreliability, *periods.max_unreliability),
     }
     for what, is_asked in refused.items():

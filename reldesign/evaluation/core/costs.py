@@ -10,6 +10,7 @@ from reldesign.components.component import Component, Option
 from reldesign.components.failures import expected_failures
 from reldesign.evaluation.core.designs import Amounts, Counts, Policies, totalled, under_policy
 from reldesign.evaluation.core.discounting import force_of_interest, spread_discount
+from reldesign.evaluation.core.measures import Losses, priced
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.laws.upkeep import TRIPS
@@ -86,19 +87,15 @@ def own_costs(plant: Plant, question: Question, name: str, counts: Counts, polic
     return spent
 
 
-def priced(question: Question, unreliability: float) -> dict[str, float]:
-    """Return what each price comes to, where the prices are on the unreliability."""
-    return {name: price * unreliability for name, price in question.prices.items()}
-
-
-def risks_of(mission: Mission, question: Question, unreliability: float) -> dict[str, float]:
+def risks_of(mission: Mission, question: Question, losses: Losses) -> dict[str, float]:
     """Return what each price comes to for one design, under a question that is `over_the_mission`."""
-    reckoning = Reckoning.of(mission.plant, question, mission.counted, force_of_interest(mission.plant, question))
-    return reckoning.of_mission(mission) if reckoning else priced(question, unreliability)
+    plant = mission.plant
+    reckoning = Reckoning.of(plant, question, mission.counted, force_of_interest(plant, question))
+    return reckoning.of_mission(mission) if reckoning else priced(question, losses)
 
 
 def with_risks(spent: Mapping[str, float], risks: Mapping[str, float]) -> Costs:
-    """Add the cost of failure and of downtime to what is `spent` on each thing."""
+    """Add the cost of failure, of downtime and of any shortfall to what is `spent` on each thing."""
     return {"total_cost": sum(spent.values()) + sum(risks.values()), "cost_breakdown": {**spent, **risks}}
 
 

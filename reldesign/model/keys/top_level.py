@@ -93,18 +93,24 @@ MODEL_KEYS = {
     ),
     "minimize": f.NAME.about("The resource to minimise; needs a target, or a price for failure."),
     "failure_cost": f.NOT_NEGATIVE.about("What it costs each time that a failure takes the system down."),
-    "downtime_cost": times.RATE.about("What being down costs, for each unit of time."),
+    "downtime_cost": times.RATE.about(
+        "What being down costs, for each unit of time. With a demand, it is the price of missing that at all, by "
+        "however little."
+    ),
+    "shortfall_cost": times.RATE.about("What each unit of output that is short costs, for each unit of time."),
     "trip_cost": f.NOT_NEGATIVE.about("What each spurious trip costs."),
     **PERIOD_KEYS,
     "measure": f.one_of("end", "mean").about(
-        "At the end of the mission, or over it. Default: mean if any law is tested."
+        "At the end of the mission, or over it. Default: mean if any law is tested, or if production is asked about."
     ),
-    "maximize": f.one_of("reliability", "performance").about(
-        "Default: reliability. Performance is the expected state or output."
+    "maximize": f.one_of("reliability", "production", "performance").about(
+        "Production is the share of the demand that is delivered, and performance the expected state or output. "
+        "Default: the measure of the target, or else production with shortfall_cost, or else reliability."
     ),
     "target": f.EXACT_PROBABILITY.about("The least acceptable reliability."),
     "max_unreliability": f.EXACT_PROBABILITY.about("The same target, as the most acceptable unreliability."),
     "target_sil": f.whole(1).then(_sil).about("The same target, as a band from 1 to 4: SIL n is a mean below 10^−n."),
+    "production_target": f.EXACT_PROBABILITY.about("The least acceptable production availability."),
     "alpha": f.PROBABILITY.about("For fuzzy numbers: use the low end of this α-cut. Default: 1."),
     "design": f.map_of(f.either(f.whole(0), f.map_of(f.whole(0)))).about("Unit counts, as optimize returns them."),
     "policy": f.Field(f.ANYTHING.read, POLICY.schema).about(

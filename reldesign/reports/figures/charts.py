@@ -13,9 +13,9 @@ from reldesign.fuzzy.inference import membership_curves
 from reldesign.laws.law import Kind
 from reldesign.reports.figures.canvas import ACCENT, GREY, INK, PALE, SECOND, bars, canvas, text
 from reldesign.reports.views import studies
-from reldesign.reports.views.decisions import shutdown_unit
+from reldesign.reports.views.decisions import frontier_axis, shutdown_unit
 from reldesign.reports.views.view import chance, number, spent
-from reldesign.studies.objective import PERFORMANCE
+from reldesign.studies.objective import is_a_gain
 
 if TYPE_CHECKING:
     from reldesign.decisions.frontier import Frontier
@@ -113,8 +113,9 @@ def frontier(result: "Frontier") -> Figure:
     if result.model.question.maximize == "reliability":
         line = ("", xs, [point.reliability for point in points], [point.unreliability for point in points])
         return reliability_lines([line], result.resource, result.reliability_is, **style)[0]
-    drawn, axes = canvas(result.resource, "Expected performance")
-    axes.plot(xs, [point.expected_performance for point in points], color=ACCENT, **style)
+    gain, values = frontier_axis(result)
+    drawn, axes = canvas(result.resource, gain.capitalize())
+    axes.plot(xs, values, color=ACCENT, **style)
     return drawn
 
 
@@ -157,7 +158,7 @@ def _sweep(result: "Comparison", rows: list["Row"]) -> Figure:
 
 
 def _objective_label(objective: str) -> str:
-    return studies.capitalised(objective) + ("" if objective == PERFORMANCE else " (lower is better)")
+    return studies.capitalised(objective) + ("" if is_a_gain(objective) else " (lower is better)")
 
 
 def comparison(result: "Comparison") -> Figure:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from reldesign.base.words import counted
+from reldesign.base.words import counted, reliability
 from reldesign.reports.views.upkeep import money, policy_lines
 from reldesign.reports.views.view import ResultTable, chance, number, spending, units
 
@@ -60,6 +60,8 @@ def present_facts(result: Optimum) -> list[str]:
     if now is None or not result.changes:
         return []
     figures = [f"{result.reliability_is} {chance(now)}"]
+    if now.production_availability is not None:
+        figures.insert(0, f"production availability {reliability(now.production_availability)}")
     if result.model.question.maximize == "performance":
         figures.append(f"expected performance {number(now.expected_performance)}")
     if now.total_cost is not None:

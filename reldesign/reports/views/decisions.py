@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import amount, base_name, counted, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
+from reldesign.model.question import FIGURES
 from reldesign.reports.views.changes import changes_in_a_line, changes_in_words, changes_table, present_facts
 from reldesign.reports.views.key_figures import key_figures, key_resources, leads_with_downtime
 from reldesign.reports.views.programme import dated, period_noun, programme_facts, programme_tables
@@ -26,7 +27,7 @@ from reldesign.reports.views.view import (
     spent,
     table_of,
 )
-from reldesign.studies.objective import PERFORMANCE
+from reldesign.studies.objective import GAINS, PERFORMANCE, PRODUCTION
 
 if TYPE_CHECKING:
     from reldesign.decisions.core.decided import Decided
@@ -44,6 +45,9 @@ def _unproven(result: Decided) -> str:
     if question.minimize:
         objective = question.minimize if result.total_cost is None else "total cost"
         limit = f"less {objective} than {spent(bound)}"
+    elif question.maximize == "production":
+        objective = "lost production"
+        limit = f"more {PRODUCTION} than {reliability(bound)}"
     elif question.maximize == "performance":
         objective = "lost performance"
         limit = f"more expected performance than {number(bound)}"
@@ -112,6 +116,8 @@ def _ranked(title: str, items: Sequence[Any], key: str, result: Any, from_previo
     columns += [Column(name, [spent(item.used[name]) for item in items]) for name in items[0].used]
     columns.append(Column(good.capitalize(), list(map(chance, items))))
     columns.append(Column(opposite(good).capitalize(), [number(item.unreliability, 4) for item in items]))
+    if items[0].production_availability is not None:
+        columns.append(Column(PRODUCTION.capitalize(), [reliability(item.production_availability) for item in items]))
     if items[0].expected_performance is not None:
         columns.append(Column("Expected performance", [number(item.expected_performance) for item in items]))
     if items[0].total_cost is not None:
@@ -159,7 +165,11 @@ def _against_ranking(result: Maintenance) -> list[str]:
     opening = "Working down the importance ranking instead"
     if other.plan == result.plan:
         return [f"{opening} gives the same plan."]
-    reached = f"{opening} reaches {chance(other)} with {', '.join(spending(other.used, {})) or 'no resources'}"
+    is_of_production = result.model.question.maximize == "production"
+    figure = (
+        f"a {PRODUCTION} of {reliability(other.production_availability or 0.0)}" if is_of_production else chance(other)
+    )
+    reached = f"{opening} reaches {figure} with {', '.join(spending(other.used, {})) or 'no resources'}"
     gain = result.gain_over_ranking or 0.0
     if gain > 0 and not result.model.question.minimize:
         return [f"{reached}: this plan gains {gain:.3g} over that."]
@@ -210,20 +220,29 @@ def maintenance_view(result: Maintenance) -> View:
     return shown
 
 
-def asks_for_performance(result: Frontier) -> bool:
-    return result.model.question.maximize == "performance"
+def _gain_at(result: Frontier, point: Candidate) -> float:
+    return getattr(point, FIGURES[result.model.question.maximize]) or 0.0
+
+
+def _figure_at(result: Frontier, point: Candidate) -> str:
+    """Return a point's value of what the frontier trades its resource for."""
+    gain = GAINS.get(result.model.question.maximize)
+    if gain is None:
+        return chance(point)
+    return number(_gain_at(result, point)) if gain == PERFORMANCE else reliability(_gain_at(result, point))
 
 
 def frontier_axis(result: Frontier) -> tuple[str, list[float]]:
     """Return the name of what a frontier trades its resource for, and each point's value."""
-    if asks_for_performance(result):
-        return PERFORMANCE, [point.expected_performance or 0.0 for point in result.points]
+    if gain := GAINS.get(result.model.question.maximize):
+        return gain, [_gain_at(result, point) for point in result.points]
     return opposite(result.reliability_is), [point.unreliability for point in result.points]
 
 
 def point_figures(result: Frontier, point: Candidate) -> str:
     """Return a point's figures, the one that was asked about first."""
-    figures = [f"{PERFORMANCE} {number(point.expected_performance)}"] if asks_for_performance(result) else []
+    gain = GAINS.get(result.model.question.maximize)
+    figures = [f"{gain} {_figure_at(result, point)}"] if gain else []
     figures += [f"{result.reliability_is} {chance(point)}", *spending(point.used, result.model.question.budgets)]
     return ", ".join(figures)
 
@@ -243,11 +262,8 @@ def frontier_view(result: Frontier) -> View:
     if not result.points:
         return View(result.message or "")
     noun = "design" if result.points[0].plan is None else "plan"
-    good = PERFORMANCE if asks_for_performance(result) else result.reliability_is
-    ends = [
-        f"{number(x.expected_performance) if good == PERFORMANCE else chance(x)} {_at_its_amount(result, x)}"
-        for x in (result.points[0], result.points[-1])
-    ]
+    good = GAINS.get(result.model.question.maximize, result.reliability_is)
+    ends = [f"{_figure_at(result, x)} {_at_its_amount(result, x)}" for x in (result.points[0], result.points[-1])]
     headline = f"{result.total_points:,} efficient {noun}s (proven), from {good} {ends[0]} to {ends[1]}"
     if result.status != "optimal":
         proven = sum(bool(point.proven) for point in result.points)

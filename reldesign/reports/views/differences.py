@@ -8,6 +8,7 @@ from reldesign.base.words import base_name, counted, listing, opposite
 from reldesign.reports.views.key_figures import is_portfolio
 from reldesign.reports.views.upkeep import policy_lines
 from reldesign.reports.views.view import number, spent, units
+from reldesign.studies.objective import PRODUCTION
 
 _MOST_MOVES = 3  # that one sentence names
 _SAME = 1e-9  # the share within which two figures are the same
@@ -113,6 +114,8 @@ def _from_to(measure: str, before: float, after: float) -> str:
 
 def risk_measure(result: Any) -> str:
     """Return the name of the probability that the model thinks in."""
+    if result.model.question.maximize == "production":
+        return PRODUCTION
     if result.sil is not None and result.reliability_is.startswith("mean"):
         return "PFDavg"
     if result.model.plant.is_fault_tree:
@@ -124,6 +127,8 @@ def risk_measure(result: Any) -> str:
 def risk_figure(result: Any, decision: Any) -> float:
     """Return a decision's value of the `risk_measure`."""
     measure = risk_measure(result)
+    if measure == PRODUCTION:
+        return decision.production_availability
     is_good = measure.endswith(result.reliability_is) and not measure.endswith(opposite(result.reliability_is))
     return decision.reliability if is_good else decision.unreliability
 
@@ -132,6 +137,9 @@ def _effect_on_risk(result: Any, before: Any, after: Any) -> list[str]:
     if result.model.question.maximize == "performance":
         performances = before.expected_performance, after.expected_performance
         return [_from_to("expected performance", *performances)] if _differs(*performances) else []
+    if result.model.question.maximize == "production":
+        shares = before.production_availability, after.production_availability
+        return [_from_to(PRODUCTION, *shares)] if _differs(before.expected_shortfall, after.expected_shortfall) else []
     if is_portfolio(result) or not _differs(before.unreliability, after.unreliability):
         return []
     if result.downtime_per_year is not None and result.sil is None and result.start != "new":

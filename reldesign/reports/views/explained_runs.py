@@ -31,6 +31,8 @@ def _second_best(result: Mapping[str, Any]) -> str:
         objective = result.get("objective_is")
         if objective == "expected performance":
             return -other["expected_performance"]
+        if objective == "production availability":
+            return other["expected_shortfall"]
         return other.get("total_cost", other["used"].get(objective, other["unreliability"]))
 
     rivals = list(filter(None, result.get("runners_up", {}).values()))

@@ -57,13 +57,14 @@ def add_uncertainty(result: Any, shown: View) -> None:
         f"Nine draws in ten are from {number(spread.p05, 4)} to {number(spread.p95, 4)}."
     )
     if hasattr(result, "status"):
-        shown.facts.append(
-            f"The decision, its proof and its {result.reliability_is} are for the mean over those draws."
-        )
+        figure = "production availability" if result.model.question.maximize == "production" else result.reliability_is
+        shown.facts.append(f"The decision, its proof and its {figure} are for the mean over those draws.")
     if point := getattr(result, "at_means", None):
         key = "plan" if "plan" in point else "design"
         same = point[key] == getattr(result, key) and point.get("policy") == result.policy
-        other = f"would differ ({changes(getattr(result, key), point[key])}), with a mean of {number(point['mean'], 4)}"
+        share = point.get("production_availability")
+        mean = f"of {number(point['mean'], 4)}" if share is None else f"production availability of {number(share)}"
+        other = f"would differ ({changes(getattr(result, key), point[key])}), with a mean {mean}"
         shown.facts.append(f"The {key} for the parameters' means {'is the same' if same else other}.")
     rows = [[name, f"{value:+.2f}"] for name, value in spread.drivers.items()]
     shown.tables.append(ResultTable("What drives the spread", ["Parameter", "Rank correlation"], rows, most=8))

@@ -44,7 +44,7 @@ def _over(result: Any, periods: int = 1) -> str:
 
 def _has_target(result: Any) -> bool:
     question = result.model.question
-    return question.max_unreliability is not None or bool(question.periods and question.periods.max_unreliability)
+    return question.max_loss is not None or bool(question.periods and question.periods.max_unreliability)
 
 
 def is_portfolio(result: Any) -> bool:
@@ -78,15 +78,29 @@ def _downtime_figure(result: Any) -> str:
 
 def leads_with_downtime(result: Any) -> bool:
     """Say whether the time down was decided on. The availability at the end of a new start does not measure it."""
-    if result.downtime_per_year is None:
+    if result.downtime_per_year is None or result.production_availability is not None:
         return False
     return result.start != "new" or result.reliability_is != "availability" or bool(result.model.question.prices)
+
+
+def _production_figures(result: Any) -> list[str]:
+    """Return the share of the demand that is delivered; and how often it is met in full, if that was decided on."""
+    share = result.production_availability
+    at_least = "at least " if result.unreliability_bounds else ""
+    figures = [f"Production availability {at_least}{_short_chance(share, 1 - share)}"]
+    question = result.model.question
+    if question.maximize == "reliability" or "reliability" in question.shares_of_the_price:
+        in_full = _short_chance(result.reliability, result.unreliability)
+        figures.append(f"{capitalised(result.reliability_is)} {at_least}{in_full} of the whole demand")
+    return figures
 
 
 def _risk_figures(result: Any) -> list[str]:
     """Return the risk in the measure that the model thinks in."""
     if result.sil is not None or is_portfolio(result):
         return []
+    if result.production_availability is not None:
+        return _production_figures(result)
     is_bounded = bool(result.unreliability_bounds)
     measure = result.reliability_is
     value = _short_chance(result.reliability, result.unreliability)

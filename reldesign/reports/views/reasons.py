@@ -65,7 +65,7 @@ def _demands(result: Explained) -> str:
     question = result.model.question
     demands = ["keeps the limits"] if question.budgets or question.max_changes is not None else []
     demands += ["keeps the constraints"] if question.constraints else []
-    demands += ["meets the target"] if question.max_unreliability is not None else []
+    demands += ["meets the target"] if question.max_loss is not None else []
     return listing(demands) or "is on offer"
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from reldesign.base.words import amount, listing, opposite
+from reldesign.base.words import amount, listing, opposite, reliability
 from reldesign.evaluation.core.designs import with_policy
 from reldesign.reports.views.changes import changes_table
 from reldesign.reports.views.upkeep import money
@@ -25,7 +25,7 @@ from reldesign.reports.views.view import (
     table_of,
     units,
 )
-from reldesign.studies.objective import PERFORMANCE, TOTAL_COST
+from reldesign.studies.objective import PERFORMANCE, PRODUCTION, TOTAL_COST, is_a_gain
 
 if TYPE_CHECKING:
     from reldesign.decisions.robust import Robust
@@ -75,7 +75,12 @@ def _use(name: str, first: Row, row: Row) -> str:
 def _total_cost(row: Row) -> str:
     """Where failure has no price, the cost is its own total."""
     total = row.result.get("total_cost", row.result.get("objective"))
-    return "" if total is None or row.result.get("objective_is") == PERFORMANCE else money(total)
+    return "" if total is None or is_a_gain(row.result.get("objective_is")) else money(total)
+
+
+def _production(row: Row) -> str:
+    share = row.result.get("production_availability")
+    return reliability(share) if isinstance(share, float) else ""
 
 
 def _decided(first: Row | None, row: Row) -> str:
@@ -104,6 +109,8 @@ def _runs(result: Comparison, answered: list[Row]) -> ResultTable:
     columns += [of_answers(name, partial(_use, name)) for name in resources]
     if any("total_cost" in row.result for row in answered):
         columns.append(of_answers("Total cost", lambda _, row: _total_cost(row)))
+    if any("production_availability" in row.result for row in answered):
+        columns.append(of_answers(capitalised(PRODUCTION), lambda _, row: _production(row)))
     if result.objective_is == PERFORMANCE:
         columns.append(of_answers("Expected performance", lambda _, row: number(row.expected_performance)))
     heading = f"{'Plan' if result.study.command == 'maintain' else 'Design'}, then changes from the first"
@@ -112,7 +119,7 @@ def _runs(result: Comparison, answered: list[Row]) -> ResultTable:
 
 
 def objective_text(objective: str, value: float) -> str:
-    if objective == PERFORMANCE:
+    if is_a_gain(objective):
         return number(value)
     return money(value) if objective == TOTAL_COST else spent(value)
 
@@ -165,7 +172,7 @@ def _best_by_objective(crossed: Robustness, noun: str, objective: str) -> str | 
     if not (names := crossed.best_by_objective):
         return f"No scenario's {noun} reaches the target in all the scenarios{_at(crossed)}" if missing else None
     (worst,) = (x.worst_objective or 0.0 for x in crossed.designs if x.scenario == names[0])
-    merit = f"{'highest' if objective == PERFORMANCE else 'least'} worst-case {objective}"
+    merit = f"{'highest' if is_a_gain(objective) else 'least'} worst-case {objective}"
     merit += " of those that reach every target" if missing else ""
     return _winners(crossed, names, noun, merit, objective_text(objective, worst))
 

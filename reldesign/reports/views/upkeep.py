@@ -97,6 +97,11 @@ def upkeep_facts(result: Any) -> list[str]:
     if result.cost_breakdown:
         parts = ", ".join(f"{what} {money(cost)}" for what, cost in result.cost_breakdown.items())
         facts.append(f"The total cost is {money(result.total_cost)}: {parts}.")
+        if result.cost_breakdown.get("downtime") and result.model.plant.has_production:
+            facts.append(
+                "downtime_cost is the price of missing the demand at all: a slight shortfall pays as much as a full "
+                "outage. To pay for the output that is lost, give shortfall_cost."
+            )
     facts += safety_facts(result)
     if result.failure_frequency:
         up, down = (duration(float(f"{time:.4g}"), unit) for time in (result.mean_up_time, result.mean_down_time))

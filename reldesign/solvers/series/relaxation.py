@@ -12,10 +12,11 @@ import numpy as np
 
 from reldesign.base.arrays import Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.problem import Incumbents, Picks, Problem, hazard_of
 from reldesign.solvers.series.chords import CERTAIN, NARROWINGS, Chords, chords_over
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
+from reldesign.solvers.series.tangents import Tangents, is_long
 
 _LOOSER, _MOST_CHORDS = 1.3, 32  # times the choices that earlier chords may span; and how many are remembered
 _REWEIGHINGS = 60  # steps towards the weights that bound the worst case best
@@ -83,6 +84,19 @@ def _by_weights(problem: Problem, kept: list[Ints], best: Incumbents) -> Problem
     return tightest
 
 
+def _by_tangents(problem: Problem, best: Incumbents) -> list[Ints]:
+    """Offer good designs, and return the choices that could be in better ones."""
+
+    def offer(picks: Picks) -> None:
+        best.offer(problem.hazard(picks), picks)
+
+    tangents = Tangents(problem, [np.zeros(len(slot)) for slot in problem.slots], 1.0, math.inf, best.keep, offer)
+    if (least := tangents.bound(problem.limits)) < 1:
+        best.raise_bound(hazard_of(least, 1 - least))
+    most = best.found[-1][0] if best.full else best.ceiling
+    return tangents.within(-math.expm1(-most)) or [np.zeros(0, np.intp) for _ in problem.slots]
+
+
 def relaxation(problem: Problem, best: Incumbents) -> Problem:
     """Return the problem with shares that bound the hazard of each design that could enter `best`, and offer a few."""
     if problem.weights is None or problem.layers is not None:
@@ -94,7 +108,7 @@ def relaxation(problem: Problem, best: Incumbents) -> Problem:
     search_cores(LagrangianDual(means), guesses, budget=0)
     for _, picks in guesses.found:
         best.offer(problem.hazard(picks), picks)
-    kept = [np.arange(len(slot)) for slot in problem.slots]
+    kept = _by_tangents(problem, best) if is_long(problem) else [np.arange(len(slot)) for slot in problem.slots]
     for number in range(NARROWINGS):
         tick()
         most = best.found[-1][0] if best.full else best.ceiling

@@ -19,7 +19,7 @@ from reldesign.formats.suffixes import MODELS
 from reldesign.model.model import Model, from_document
 from reldesign.model.values import fields as f
 from reldesign.model.values.document import Invalid, Map, Origin, copied
-from reldesign.results import HIDDEN, Record
+from reldesign.results import HIDDEN, OPTIONAL, Record
 from reldesign.studies.whole_design import fixed_in
 
 Choices = dict[str, Any]  # as `choices_in` gives them
@@ -34,10 +34,11 @@ class Move(Record):
     Attributes:
         name: The component or the pool. In a programme it has its period, as in `pump[2]`.
         before, after: Its action, or None; or a map of its `units` and its policy.
-        worth: What it gains once those before it are made: in total cost, in what is minimised, in expected performance
-            or else in reliability. These add up to the whole gain.
+        worth: What it gains once those before it are made: in total cost, in what is minimised, in production
+            availability, in expected performance or else in reliability. These add up to the whole gain.
         worth_alone: What it would gain as the only change.
         reliability, unreliability, used, total_cost, expected_performance: Those of the decision once it is made.
+        production_availability, expected_shortfall: The same, with capacities and a demand.
     """
 
     name: str
@@ -50,6 +51,8 @@ class Move(Record):
     used: dict[str, float]
     total_cost: float | None
     expected_performance: float | None
+    production_availability: float | None = field(default=None, metadata=OPTIONAL)
+    expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -205,6 +208,8 @@ def gain_between(inquiry: Inquiry, before: Alternative, after: Alternative) -> f
     question = inquiry.question
     if question.minimize or question.maximize == "performance":
         return loss_of(question, before) - loss_of(question, after)
+    if question.maximize == "production":
+        return (after.production_availability or 0.0) - (before.production_availability or 0.0)
     return before.unreliability - after.unreliability
 
 
@@ -233,6 +238,8 @@ def _moves(inquiry: Inquiry, other: Alternative, best: Alternative) -> list[Move
             used=after.used,
             total_cost=after.total_cost,
             expected_performance=after.expected_performance,
+            production_availability=after.production_availability,
+            expected_shortfall=after.expected_shortfall,
         )
         for name, before, after in zip(names, [other, *path], path, strict=False)
     ]

@@ -90,7 +90,7 @@ def holds_on_an_interval(value: Value) -> bool:
     That is so where the value either moves the objective linearly, or only shuts decisions out as it moves one way.
     """
     question = value.model.question
-    if value.steps[0] in ("limits", "period_limits", "target", "max_unreliability"):
+    if value.steps[0] in ("limits", "period_limits", "target", "max_unreliability", "production_target"):
         return True
     if not value.is_price:
         return False

@@ -19,6 +19,7 @@ from reldesign.decisions.robust import ROBUST, Robust, Scenarios
 from reldesign.model.question import Question
 from reldesign.results import OPTIONAL
 from reldesign.studies.cross_evaluation import with_regrets
+from reldesign.studies.objective import GAINS
 
 OwnResults = Mapping[str, Mapping[str, Any]]  # each scenario's
 
@@ -84,7 +85,8 @@ class _Explainer:
                 needed = limit_needed(inquiry, judge(inquiry, [robust])[0].decision, own)
                 needs += [needed] if needed > own.most else []
         loss = robust.unreliability if robust.objective is None else robust.objective
-        sign = -1 if self.inquiries[0].question.maximize == "performance" else 1
+        question = self.inquiries[0].question
+        sign = -1 if question.maximize in GAINS and not question.minimize else 1
         used = {limit.name: float(max(needs))}
         return Candidate(design={}, reliability=0.0, unreliability=0.0, used=used, total_cost=sign * (loss or 0.0))
 

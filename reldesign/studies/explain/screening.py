@@ -10,12 +10,12 @@ from functools import cache
 from itertools import islice
 
 from reldesign.base import clock
+from reldesign.decisions.core.goal import judged_hazard
 from reldesign.decisions.explain.alternatives import Alternative, Candidate, amounts_used, loss_of
 from reldesign.decisions.explain.inquiry import Inquiry
 from reldesign.decisions.explain.judging import Judged, judge
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.model.model import Model
-from reldesign.solvers.problem import hazard_of
 from reldesign.studies.explain.ranges import inquiry_at
 from reldesign.studies.explain.values import Value, data_under, shared_data
 
@@ -33,7 +33,7 @@ def _margins(inquiry: Inquiry, held: Judged, rivals: Sequence[Judged], steps: Se
     margins = [(loss_of(question, x.decision) - loss) / (abs(loss) or 1.0) for x in rivals]
     for used in map(amounts_used, (own, *steps)):
         margins += [used[limit.name] / float(limit.most) - 1 for limit in inquiry.limits if limit.most]
-    hazard = hazard_of(own.unreliability, own.reliability)
+    hazard = judged_hazard(inquiry.plant, question, vars(own))
     if 0 < inquiry.ceiling < math.inf and 0 < hazard < math.inf:
         margins.append(math.log(inquiry.ceiling / hazard))
     return margins

@@ -52,9 +52,11 @@ _PROBABILITIES = {
     "dormancy": "dormancy",
     "target": "target",
     "max_unreliability": "target",
+    "production_target": "production target",
 }
 _SHAPES = {"shape": "shape", "sigma": "sigma", "median": "median", "mean": "mean"}
 _PRICES = {"failure_cost": "cost of a failure", "downtime_cost": "cost of downtime", "trip_cost": "cost of a trip"}
+_PRICES |= {"shortfall_cost": "cost of a shortfall"}
 _WORDS = _TIMES | _RATES | _PROBABILITIES | _SHAPES | _PRICES
 _HOLDERS_OF_DATA = ("components", "pools", "parameters", "common_causes")
 _USERS = {"spares": "spare", "tested": "test", "partial": "partial test"}
@@ -144,7 +146,7 @@ class Value:
         time_unit = self.model.plant.time_unit
         if self.written_unit or self.key in _TIMES:
             return self.written_unit or time_unit
-        return f"per {time_unit[:-1]}" if self.key in _RATES or self.key == "downtime_cost" else ""
+        return f"per {time_unit[:-1]}" if self.key in _RATES or self.key in ("downtime_cost", "shortfall_cost") else ""
 
     def _text(self, number: float) -> str:
         return f"{number!r} {self.written_unit}".strip()

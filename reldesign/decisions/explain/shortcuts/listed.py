@@ -15,7 +15,7 @@ import numpy as np
 from reldesign.base import clock
 from reldesign.base.arrays import Floats, Ints
 from reldesign.decisions.core.decision import Decision
-from reldesign.decisions.core.goal import Goal
+from reldesign.decisions.core.goal import Goal, judged_hazard
 from reldesign.decisions.core.solving import solve_listed
 from reldesign.decisions.core.task import Task
 from reldesign.decisions.design.redundancy import Redundancy
@@ -26,7 +26,7 @@ from reldesign.decisions.explain.shortcuts.rivals import Answer, Rivals
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
-from reldesign.solvers.problem import Picks, hazard_of
+from reldesign.solvers.problem import Picks
 
 HEADROOM = Fraction(11, 10)  # times each limit
 _NEAR = Fraction(103, 100)  # times a limit, within which something better usually fits
@@ -69,7 +69,7 @@ class Listed:
             return None
         roomy = replace(goal, budgets={name: most * HEADROOM for name, most in goal.budgets.items()})
         with suppress(InputError, clock.Stopped):
-            task = _list_choices(decision, roomy, hazard_of(best.unreliability, best.reliability))
+            task = _list_choices(decision, roomy, judged_hazard(inquiry.plant, question, vars(best)))
             listed = cls(inquiry, best, task)
             return listed if all(len(picks) == 1 for picks in listed.taken) and listed.hazard < math.inf else None
         return None
