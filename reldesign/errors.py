@@ -83,6 +83,17 @@ class Doubt(str):
         return _placed(self.place, self.cause)
 
 
+class Fault(str):
+    """A message about one key of a document, which knows that key's `path`."""
+
+    path: Path
+
+    def __new__(cls, message: str, path: Path = ()) -> Self:
+        fault = super().__new__(cls, message)
+        fault.path = path
+        return fault
+
+
 def _placed(place: str, cause: str) -> str:
     return f"{place}: {cause}" if place else cause
 

@@ -6,6 +6,7 @@ import reldesign as rd
 from reldesign.formats.edits.spelling import flow, whole
 from reldesign.formats.yaml_in import parse
 from reldesign.workbench.editing import deleting, rows
+from reldesign.workbench.editing.component import with_another_option, without_option
 from reldesign.workbench.editing.mending import renamed, rules_removed, with_records_kept
 from reldesign.workbench.editing.names import names_defined, places_of
 
@@ -123,7 +124,28 @@ def test_a_fitted_law_keeps_its_records_under_a_new_name_and_in_a_copy(tmp_path,
     law = {"fitted": {"data": "lives.csv", "law": "exponential"}}
     before = {"mission_time": "5", "components": {"pump": law}, "structure": "pump"}
     first = evaluate(before)
-    fan = with_records_kept(before, renamed(before, "pump", "fan"), first.reading)
+    recorded = rd.load(tmp_path / "m.yaml").plant.origin.recorded
+    fan = with_records_kept(before, renamed(before, "pump", "fan"), recorded)
     assert evaluate(fan).reliability == pytest.approx(first.reliability)
-    twins = with_records_kept(before, rows.copy_rows(before, [("components", "pump")]).document, first.reading)
+    twins = with_records_kept(before, rows.copy_rows(before, [("components", "pump")]).document, recorded)
     assert evaluate(twins).reliability == pytest.approx(first.reliability**2)
+
+
+def test_laws_that_are_aliases_of_each_other_keep_their_own_records():
+    before = parse("components: {pump: &law {fitted: {data: a.csv}}, fan: *law}\nstructure: {series: [pump, fan]}", "")
+    for old in ("pump", "fan"):
+        after = with_records_kept(before, renamed(before, old, "new"), {"a.csv": {"pump", "fan"}})
+        assert after["components"]["new"]["fitted"]["component"] == old
+
+
+def test_the_last_kind_of_unit_becomes_the_component_in_its_constraints_and_its_design():
+    kinds = "{options: {a: {reliability: 0.9}, b: {reliability: 0.8}}, units: {max: 3}}"
+    text = f"components: {{p: {kinds}}}\nstructure: p\nconstraints: [p.a <= 2]\ndesign: {{p: {{a: 2, b: 0}}}}"
+    before = parse(text, "")
+    removed = ("components", "p", "options", "b")
+    after = without_option(before, removed)
+    assert after == rows.delete_rows(before, [removed]).document
+    assert (after["constraints"], after["design"], rules_removed(before, after)) == (["p <= 2"], {"p": "2"}, [])
+    assert reliability(after) == reliability(with_another_option(after, ("components", "p"))) == pytest.approx(0.99)
+    without_a = without_option(before, ("components", "p", "options", "a"))
+    assert rules_removed(before, without_a) == ["the constraint p.a <= 2", "the design of p"]

@@ -1,5 +1,6 @@
 """The keys of a question, and the edits of a component that take several keys."""
 
+from functools import partial
 from itertools import product
 
 import pytest
@@ -7,9 +8,12 @@ from browsing import EXAMPLES
 
 import reldesign as rd
 from reldesign.formats.yaml_in import parse
+from reldesign.model.plant import offers_a_choice
 from reldesign.workbench.editing import component as edits
-from reldesign.workbench.editing.question import Question, completed, measure_of, posed_by, posing
-from reldesign.workbench.editing.values import bare_list_at, in_brackets, with_typed
+from reldesign.workbench.editing.question import Question, completed, has_designs, measure_of, posed_by, posing
+from reldesign.workbench.editing.scenarios import with_swept_values
+from reldesign.workbench.editing.values import bare_list_at, in_brackets, split_values, with_typed, without
+from reldesign.workbench.widgets.flags import as_flag
 
 PUMP = ("components", "pump")
 QUESTIONS = [Question(*pair) for pair in product(("design", "shutdown", "years"), ("best", "cheapest", "total"))]
@@ -75,6 +79,39 @@ def test_only_commas_that_part_thousands_are_taken_out(typed, held):
 def test_a_comma_between_brackets_that_could_part_thousands_is_refused():
     with pytest.raises(rd.InputError, match="'9,000' could be one number or several"):
         with_typed({}, ("uses", "cost"), "[9,000, 17,000]")
+
+
+@pytest.mark.parametrize("typed", ["100,200,500", "168,730", "9, 12,500", "1,250,000", "100,500,1000", "1,250.5 h"])
+def test_a_comma_that_could_part_thousands_or_values_is_refused_wherever_several_are_taken(typed):
+    for read in (split_values, in_brackets, partial(as_flag, "times"), partial(with_swept_values, {}, "limits.cost")):
+        with pytest.raises(rd.InputError, match="could be one number or several"):
+            read(typed)
+
+
+def test_both_spellings_that_the_refusal_offers_are_taken():
+    with pytest.raises(rd.InputError, match="Write 168730 for one, or 168, 730 for several"):
+        split_values("168,730")
+    assert [split_values(x) for x in ("168730", "168, 730", "1,000,000")] == [["168730"], ["168", "730"], ["1000000"]]
+
+
+@pytest.mark.parametrize("name", ["columns", "pools", "units", "design", "limits"])
+def test_a_name_that_is_spelt_like_a_key_outlasts_its_last_value(name):
+    for holder in ("components", "scenarios"):
+        assert without({holder: {name: {"x": "1"}}}, (holder, name, "x")) == {holder: {name: {}}}
+    priced = {"components": {name: {"uses": {"cost": "1"}}}}
+    assert without(priced, ("components", name, "uses", "cost")) == {"components": {name: {}}}
+
+
+@pytest.mark.parametrize(
+    "file", [path for path in EXAMPLES.values() if path.match("models/*.yaml")], ids=lambda x: x.stem
+)
+def test_the_page_and_the_model_agree_on_the_measure_and_on_whether_there_is_a_choice(file):
+    words = {"mean availability": ("PFDavg", "availability"), "availability": ("availability",)}
+    plant = rd.load(file).plant
+    document = parse(file.read_text("utf-8"), file.name)
+    if isinstance(document["components"], dict):
+        assert measure_of(document) in (*words.get(plant.reliability_is, ("reliability",)), "probability")
+        assert has_designs(document) == offers_a_choice(plant.components, plant.pools)
 
 
 @pytest.mark.parametrize("value", [["12", "6", "6"], ["5"], ["a, b", "c"], ["max(1, 2)", "3"], "max(1, 2)", "7"])

@@ -2,14 +2,21 @@
 
 import asyncio
 import math
+import os
 import re
 import shlex
 
 import pytest
+import xlsxwriter
+from waiting import keep_busy
 
 import reldesign as rd
-from reldesign.workbench.editing.answers import holders_of_laws
+from reldesign.workbench.editing.laws import holders_of_laws
+from reldesign.workbench.editing.mending import renamed, with_records_kept
+from reldesign.workbench.editing.question import Question
+from reldesign.workbench.editing.values import in_brackets, with_typed
 from reldesign.workbench.jobs import results
+from reldesign.workbench.jobs import workers as working
 from reldesign.workbench.jobs.workers import Worker
 from reldesign.workbench.pages.examples import EXAMPLES, made_ready
 from reldesign.workbench.state.bench import Bench
@@ -19,6 +26,7 @@ from reldesign.workbench.state.draft_answers import RecordsAnswers, answers_of
 from reldesign.workbench.state.dropping import receive_together
 from reldesign.workbench.state.explaining import explain, reasons_about
 from reldesign.workbench.state.folder import Folder
+from reldesign.workbench.state.question import ask, check_frontier, command_for, lacks_of, question_of
 
 PUMPS = """\
 mission_time: 100
@@ -150,19 +158,168 @@ def test_a_point_of_a_frontier_and_a_plan_are_judged_too(opened, do, reproduced)
         do(session, session.start, "In detail", "evaluate", {})
 
 
-def test_a_simulation_and_its_stop_leave_a_search_running(opened, do):
+def test_a_simulation_and_its_stop_leave_a_search_running(opened, do, run):
     session = opened("both.yaml", PUMPS)
+    search = session.solver
 
-    def simulate_meanwhile():
-        session.start("Best design", "optimize", {})
+    async def simulate_meanwhile():
+        long_job = search.call_alone(keep_busy, 600)
         session.start("Simulation", "simulate", {"runs": "10"})
         session.stop()
-        search, simulation = session.jobs.values()
-        assert simulation.call.is_stopped and not search.call.is_stopped
-        assert search.call.worker is not simulation.call.worker
+        await session.finished()
+        assert session.results["Simulation"].worker is not long_job.worker
+        assert not (long_job.is_stopped or long_job.result.done())
+        search.close()
+        await long_job.result
 
-    assert do(session, simulate_meanwhile) is session.results["Simulation"]
-    assert session.results["Best design"].shown.status == "optimal"
+    run(simulate_meanwhile())
+
+
+def test_a_job_outlives_the_end_of_a_stopped_one_and_few_processes_are_kept(tmp_path, run, monkeypatch):
+    async def follow_a_stubborn_job():
+        begun = asyncio.Event()
+        stubborn = worker.call_alone(keep_busy, 600, on_news=lambda _: begun.set())
+        await begun.wait()
+        stubborn.stop()
+        dropped = worker.call_alone(keep_busy, 600)
+        dropped.stop()
+        calls = [worker.call_alone(keep_busy, 0.3) for _ in range(4)]
+        with pytest.raises(rd.InputError, match="3 calculations are running"):
+            await calls.pop().answer()
+        processes = {await call.answer() for call in calls}
+        assert len(processes) == 3 and calls[0].worker is worker and dropped.result.done()
+        await asyncio.sleep(0.2)
+        assert await calls[1].worker.call(keep_busy, 0).answer() not in processes
+
+    monkeypatch.setattr(working, "_PATIENCE", 0.1)
+    monkeypatch.setattr(working, "_IDLE", 0.1)
+    worker = Worker(tmp_path)
+    try:
+        run(follow_a_stubborn_job())
+    finally:
+        worker.close()
+
+
+def misleading(session):
+    return " ".join(lack.words for lack in lacks_of(session) if lack.misleads)
+
+
+def test_a_limit_counts_only_if_it_bounds_what_is_decided(opened, do):
+    session = opened("bounds.yaml", WORN.replace("0.5,", "0.5, units: {max: 6}, uses: {cost: 1},"))
+    assert command_for(question_of(session)) == "maintain" and not misleading(session)
+    do(session, ask, session, Question("design", "best"))
+    assert "No unit uses time" in misleading(session)
+    do(session, session.change_values, {("limits", "cost"): "2"})
+    assert lacks_of(session) == []
+
+
+def test_a_frontier_trades_what_the_question_is_about_and_that_outlasts_the_server(bench, opened, do):
+    text = WORN.replace("0.5,", "0.5, units: {max: 3}, uses: {cost: 1},").replace("time", "cost")
+    session = opened("frontier.yaml", text)
+    check_frontier(session, "cost")
+    do(session, ask, session, Question("shutdown", "best"))
+    with pytest.raises(rd.InputError, match="would be one of designs"):
+        check_frontier(session, "cost")
+    restarted = Bench(bench.folder, bench.checker, bench.solver).open_file("frontier.yaml")
+    assert question_of(restarted) == Question("shutdown", "best") and not restarted.draft.is_edited
+
+
+def test_the_cheapest_is_not_answered_with_the_cost_of_failures(opened, do):
+    session = opened("priced.yaml", WORN.replace("0.5,", "0.5, failure_cost: 99,") + "minimize: time\ntarget: 0.1\n")
+    assert question_of(session) == Question("shutdown", "total") and not misleading(session)
+    do(session, ask, session, Question("shutdown", "cheapest"))
+    assert "Select pump, and remove its failure cost" in misleading(session)
+
+
+def test_a_safety_function_is_judged_by_a_mean_alone(opened, do):
+    session = opened("untested.yaml", PUMPS + "max_unreliability: 0.01\n")
+    do(session, ask, session, Question("safety", "cheapest"))
+    assert "No unit is proof-tested" in misleading(session)
+    do(session, session.change_values, {("components", "pump", "tested"): {"rate": "1e-4", "interval": "50"}})
+    assert not misleading(session)
+    do(session, session.change_values, {("measure",): "end"})
+    assert "set Measure to mean" in misleading(session)
+
+
+def test_an_error_for_the_lack_of_a_mission_time_is_known_as_that(opened):
+    lifetime = PUMPS.replace("reliability: 0.9", "exponential: {mttf: 9}")
+    repaired = (
+        PUMPS.replace("reliability: 0.9", "repairable: {mttf: 9, mttr: 1}") + "minimize: cost\ndowntime_cost: 5\n"
+    )
+    for name, text in (("timeless.yaml", lifetime), ("down.yaml", repaired)):
+        assert lacks_of(opened(name, text.partition("\n")[2]))[0].words == "Fill in the mission time."
+
+
+def test_a_command_line_follows_the_file_after_an_undo(opened, do, reproduced):
+    session = opened("undone.yaml", PUMPS)
+    best = do(session, session.start, "Best design", "optimize", {})
+    do(session, session.change_values, {("limits", "cost"): "3"})
+    do(session, session.save)
+    do(session, session.undo)
+    assert not session.why_stale(best) and "--limit cost=2" in best.command_line
+    reproduced(best)
+
+
+def test_no_key_of_a_refused_text_stays_and_what_is_typed_is_waited_for(opened, do):
+    def write(document, path, text):
+        return with_typed(document, path, in_brackets(text))
+
+    session = opened("typed.yaml", PUMPS)
+    do(session, session.type_value, ("limits", "cost"), "100", write)
+    with pytest.raises(rd.InputError, match="one number or several"):
+        do(session, session.type_value, ("limits", "cost"), "100,200", write)
+    assert session.draft.text == PUMPS
+    live = do(session, session.type_text, PUMPS.replace("0.9", "0.7"))
+    assert live.shown.view.headline.startswith("Reliability 0.7,")
+
+
+def test_a_renamed_component_keeps_its_records_while_the_model_has_an_error(bench, opened, do):
+    bench.folder.write("two.csv", "Component,Time\npump,10\npump,30\nfan,500\nfan,700\n")
+    session = opened("records.yaml", PUMPS.replace("reliability: 0.9", "fitted: {data: two.csv}").partition("\n")[2])
+    assert session.errors
+    after = with_records_kept(session.document, renamed(session.document, "pump", "fan"), session.recorded)
+    assert after["components"]["fan"]["fitted"]["component"] == "pump"
+
+
+def test_a_fit_is_not_carried_into_a_model_that_would_read_other_ages(bench, opened, run):
+    bench.folder.write("ages.csv", LIVES)
+    fitted = Fitted("ages.csv", {None: "exponential"}, {})
+    repaired = PUMPS.replace("reliability: 0.9", "repairable: {mttf: 9, mttr: 1}, crews: 1")
+    with pytest.raises(rd.InputError, match=r"other ages.*\(drop\)"):
+        run(into_model(opened("drops.yaml", repaired + "drop: {Age: [10]}\n"), fitted, {("components", "pump"): None}))
+    session = opened("crews.yaml", repaired)
+    run(into_model(session, fitted, {("components", "pump"): None}))
+    assert session.document["components"]["pump"].keys() == {"fitted", "units", "uses"}
+
+
+def test_each_sheet_of_a_parts_list_has_its_own_answers_in_the_draft(bench, do):
+    with xlsxwriter.Workbook(bench.folder.root / "sites.xlsx") as book:
+        for name, heading in (("North", "Probability"), ("South", "Reliability")):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, ["Part", heading])
+            sheet.write_row(1, 0, ["pump", 0.25])
+    session = bench.open_parts("sites.xlsx", {})
+    do(session, session.change_values, {("sheet",): "North", ("columns", "Probability"): "unreliability"})
+    for sheet, reliability in (("South", 0.25), ("North", 0.75)):
+        live = do(session, bench.read_as, "sites.xlsx", None, sheet)
+        assert live.shown.view.headline.startswith(f"Reliability {reliability},")
+
+
+def test_a_list_of_assets_has_its_columns(bench, run):
+    bench.folder.write("jobs.csv", "Asset,Date\nA,2020-02-01\nA,2020-05-01\n")
+    bench.folder.write("fleet.csv", "Asset,Installed\nA,2020-01-01\n")
+    bench.answers(["jobs.csv"]).answer({("assets",): "fleet.csv", ("as_of",): "2021-01-01"})
+    _, installed = run(bench.columns_as("jobs.csv", "assets"))
+    assert installed.cells == ["2020-01-01"] and "install" in installed.meaning
+
+
+def test_only_the_newest_files_of_decisions_are_kept(tmp_path):
+    folder = Folder(tmp_path)
+    for number in range(3):
+        (path := folder.private("decided") / f"{number}.yaml").touch()
+        os.utime(path, (number, number))
+    folder.keep_newest("decided", 2)
+    assert sorted(path.stem for path in folder.private("decided").iterdir()) == ["1", "2"]
 
 
 def test_a_result_is_stale_once_any_file_that_it_read_has_changed(bench, opened, do):
@@ -291,7 +448,8 @@ def test_every_example_opens_ready_to_run(bench, example, do, run, reproduced):
     live = session.last or do(session, session.check)
     assert live.shown and live.errors == ()
     assert (live.title == "Ranking") == (example.title == "Radio")
+    assert session.is_study or not misleading(session)
     if session.draft.is_made_from_others:  # the manual's tests run the others, which hold their own questions
-        has_actions = any("actions" in component for component in session.document["components"].values())
-        best = do(session, session.start, "Best", "maintain" if has_actions else "optimize", {})
+        assert lacks_of(session) == []
+        best = do(session, session.start, "Best", command_for(question_of(session)), {})
         assert "(proven)" in reproduced(best)

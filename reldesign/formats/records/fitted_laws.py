@@ -27,6 +27,17 @@ def _steps(path: str) -> tuple[str, ...]:
     return tuple(path.split("."))
 
 
+def how_to_read_for_a_law(source: Any, own: Mapping[str, Any], shared: Mapping[str, Any], time_unit: str) -> HowToRead:
+    """Join a law's `own` keys and those that the model has for all its tables."""
+    offered = {key: value for key, value in shared.items() if key not in own}
+    if not is_workbook(source):
+        offered.pop("sheet", None)
+    maps = {key: merged_entries(key, [*shared.get(key, {}).items(), *own.get(key, {}).items()]) for key in MAPS}
+    said, said_here = ({*HowToRead(**keys).headings, *keys.get("events", ())} for keys in (shared, own))
+    keys = {**offered, **own, **maps}
+    return HowToRead(**keys, time_unit=time_unit, offered=frozenset(offered), may_lack=frozenset(said - said_here))
+
+
 class _Fitter:
     """It reads each table once, however many laws come from it.
 
@@ -46,20 +57,11 @@ class _Fitter:
         self.tables: dict[tuple[Any, str], FieldData | InputError] = {}
 
     def _read(self, source: Any, own: Mapping[str, Any]) -> FieldData:
-        offered = {key: value for key, value in self.shared.items() if key not in own}
-        if not is_workbook(source):
-            offered.pop("sheet", None)
-        maps = {
-            key: merged_entries(key, [*self.shared.get(key, {}).items(), *own.get(key, {}).items()]) for key in MAPS
-        }
-        said, said_here = ({*HowToRead(**keys).headings, *keys.get("events", ())} for keys in (self.shared, own))
-        may_lack = said - said_here
-        keys = {**offered, **own, **maps}
-        how = HowToRead(**keys, time_unit=self.time_unit, offered=frozenset(offered), may_lack=frozenset(may_lack))
+        how = how_to_read_for_a_law(source, own, self.shared, self.time_unit)
         in_register = set(map(column_key, self.origin.parts.header if self.origin.parts else ()))
-        how = replace(how, of_the_register=frozenset(x for x in may_lack if column_key(x) in in_register))
+        how = replace(how, of_the_register=frozenset(x for x in how.may_lack if column_key(x) in in_register))
         data = read_field_data(source, self.origin, how)
-        self.taken |= offered.keys() & {"sheet", "header_row", *data.used}
+        self.taken |= how.offered & {"sheet", "header_row", *data.used}
         self.headings += data.header
         self.words += data.words
         return data
@@ -152,6 +154,7 @@ class _Fitter:
         data, wanted, law = map(self.requests[path].get, ("data", "component", "law"))
         source = "DataFrame" if is_frame(data) else str(data)
         table = self._table(path)
+        self.origin.recorded.setdefault(source, set()).update(filter(None, table.records))
         if wanted is None and len(table.records) > 1:
             wanted = next((name for name in table.records if path.endswith(f".{name}.fitted")), None)
             if wanted is None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from reldesign.errors import Answer, Doubt, InputError
+from reldesign.errors import Answer, Doubt, Fault, InputError
 
 Path = tuple[str | int, ...]
 _MAPS = (dict, Mapping)  # a dict is far quicker to recognise
@@ -44,6 +44,7 @@ class Origin:
     upgrades: bool = False  # a table of them was read beside a fault tree
     parts: Any = None  # the parts table as it was laid out, if the components came from one
     columns: dict[str, str] = field(default_factory=dict)  # how each heading of the last table was understood
+    recorded: dict[str, set[str]] = field(default_factory=dict)  # the components that each file of records names
 
 
 def dotted(path: Path) -> str:
@@ -102,7 +103,7 @@ class Invalid(Exception):
         def message(path: Path, cause: str) -> str:
             if answers := self.answers.get((path, cause)):
                 return Doubt(place(document, path), cause, answers)
-            return ": ".join(filter(None, (place(document, path), cause)))
+            return Fault(": ".join(filter(None, (place(document, path), cause))), path)
 
         return InputError(*(message(*fault) for fault in self.faults))
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import takewhile
+from os.path import commonprefix
 
 from reldesign.reports.layout.parts import Part, parts_under
 
@@ -14,13 +14,9 @@ def _without_middle(name: str, most: int) -> str:
     return f"{name[:head]}…{name[head + 1 - most :]}"
 
 
-def _letters_alike(first: str, second: str) -> int:
-    return len(list(takewhile(lambda pair: pair[0] == pair[1], zip(first, second, strict=False))))
-
-
 def _around_difference(name: str, others: list[str], most: int) -> str:
     """Keep both ends, and the stretch in which the name parts from the one that is most like it."""
-    alike = max(_letters_alike(name, other) for other in others if other != name)
+    alike = max(len(commonprefix([name, other])) for other in others if other != name)  # noqa: RUF071 (no paths)
     end = most // 4
     room = most - 2 * end - 2
     start = max(alike - room // 2, end)

@@ -54,9 +54,10 @@ def _steps(points: Iterable[Point]) -> str:
     return " ".join(f"{round(x, 1):g},{round(y, 1):g}" for x, y in points)
 
 
-def _text(words: str, x: float, y: float, style: str, most: int = _LETTERS) -> str:
+def _text(words: str, x: float, y: float, style: str, most: int | None = _LETTERS) -> str:
+    """With no `most`, the words are never shortened."""
     words = inert(words)
-    short = words if len(words) <= most else words[: most - 1] + "…"
+    short = words if most is None or len(words) <= most else words[: most - 1] + "…"
     return f'<text class="{style}" x="{x:g}" y="{y:g}">{escape(short)}</text>'
 
 
@@ -106,7 +107,7 @@ def _box(piece: Piece) -> str:
 
 def _frame(piece: Piece) -> str:
     """A group's frame is what one clicks to select it."""
-    svg = _rectangle(piece.width, piece.height, 8) + _text(piece.words, 8, 15, "group-name", len(piece.words))
+    svg = _rectangle(piece.width, piece.height, 8) + _text(piece.words, 8, 15, "group-name", most=None)
     tip = piece.part.label or piece.words or piece.part.gate.replace("k_of_n", "vote")
     return _selectable(piece.part, "group titled" if piece.words else "group", tip, svg + _contents(piece))
 

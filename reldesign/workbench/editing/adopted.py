@@ -3,30 +3,38 @@
 import re
 from collections.abc import Iterable
 
-from reldesign.errors import Answer, Doubt, InputError
-from reldesign.model.values.document import Path
+from reldesign.errors import Answer, Doubt, Fault, InputError
+from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing.values import Document, map_at
 
 DECIDED = ("design", "policy")
-_RELEASE = "Take it out of the adopted design"
+
+
+def _entries_at_fault(message: str, document: Document) -> list[Path]:
+    """Return a part's entries in the design and the policy, if the message is about either. Its words do not count."""
+    if not (isinstance(message, Fault) and len(message.path) > 1 and message.path[0] in DECIDED):
+        return []
+    name = message.path[1]
+    return [(key, name) for key in DECIDED if name in map_at(document, key)]
 
 
 def _as_question(message: str, document: Document) -> str:
-    names = {name for key in DECIDED for name in map_at(document, key)}
-    for name in sorted(names, key=len, reverse=True):
-        found = re.match(rf"((?:.*?: )?(?:design|policy)\.{re.escape(name)}(?:\.[^:]*)?): (.*)", message)
-        if found:
-            first, *others = (((key, name), None) for key in DECIDED if name in map_at(document, key))
-            return Doubt(found[1], found[2], [Answer(_RELEASE, *first, tuple(others))])
-    return message
+    entries = _entries_at_fault(message, document)
+    if not (entries and isinstance(message, Fault)):
+        return message
+    before, key, cause = message.partition(f"{dotted(message.path)}: ")
+    first, *others = ((entry, None) for entry in entries)
+    answer = Answer("Take it out of the adopted design", *first, tuple(others))
+    return Doubt(before + key.removesuffix(": "), cause, [answer])
 
 
 def with_misfits_asked(error: InputError, document: Document) -> InputError:
     """Make each error in the design or the policy a question, whose answer leaves that choice open again."""
-    return InputError(*(x if isinstance(x, Doubt) else _as_question(x, document) for x in error.messages))
+    return InputError(*(_as_question(message, document) for message in error.messages))
 
 
 def _as_question_of_a_study(message: str) -> str:
+    """A study puts its scenario's name before a model's message, so here the place is read from the text."""
     found = re.match(r"((?:.*?: )?(design|policy)\.[^:]*): (.*)", message)
     if not found:
         return message
@@ -41,9 +49,8 @@ def with_misfits_asked_of_a_study(error: InputError, study: Document) -> InputEr
     return InputError(*(x if isinstance(x, Doubt) else _as_question_of_a_study(x) for x in error.messages))
 
 
-def releases(questions: Iterable[Doubt], document: Document) -> dict[Path, None]:
-    """Return the edits that answer all such questions. A design that changes are counted from is never given up."""
+def misfits_in(messages: Iterable[str], document: Document) -> list[Path]:
+    """Return the entries that a new search may take out. A design that changes are counted from is never given up."""
     if "max_changes" in document:
-        return {}
-    answers = (answer for question in questions for answer in question.answers if answer.label == _RELEASE)
-    return dict.fromkeys(path for answer in answers for path in answer.edits)
+        return []
+    return list(dict.fromkeys(entry for message in messages for entry in _entries_at_fault(message, document)))

@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 
 from reldesign.base.words import listing
 from reldesign.errors import Answer, ToFill
-from reldesign.model.keys.laws import LAWS
 from reldesign.model.keys.tables import MAPS, TABLE_KEYS
-from reldesign.model.values.document import Path, units_in
+from reldesign.model.values.document import Path
 from reldesign.workbench.editing.values import (
     Document,
     as_read,
     as_typed,
-    map_at,
     plain_number,
     value_at,
     with_value,
@@ -127,32 +125,3 @@ def gathered(written: Iterable[tuple[str, Path]]) -> list[Given]:
     for words, path in written:
         paths.setdefault(words, []).append(path)
     return [Given(words, tuple(each)) for words, each in paths.items()]
-
-
-def fitted_laws(document: Document) -> dict[Path, Document]:
-    """Return the laws that name a table of records, by their paths."""
-    units: list[Path] = [("common_causes", name, "law") for name in map_at(document, "common_causes")]
-    for name, component in map_at(document, "components").items():
-        units.append(("components", name))
-        units += [("components", name, key, x) for key in ("options", "actions") for x in map_at(component, key)]
-    laws = {(*unit, "fitted"): map_at(document, *unit, "fitted") for unit in units}
-    return {path: law for path, law in laws.items() if isinstance(law.get("data"), str)}
-
-
-def rule_tables(document: Document) -> list[str]:
-    """Return the paths of the tables of fuzzy rules that a model names."""
-    rules = (map_at(unit, "lifecycle").get("rules") for _, unit in units_in(document))
-    return [path for path in rules if isinstance(path, str)]
-
-
-def holders_of_laws(document: Document) -> dict[str, Path]:
-    """Return the path of each component or option, by a label that says which law it has now."""
-    holders: dict[str, Path] = {}
-    for name, component in map_at(document, "components").items():
-        options: dict[str, Path] = {
-            f"{name}: {x}": ("components", name, "options", x) for x in map_at(component, "options")
-        }
-        for label, path in (options or {name: ("components", name)}).items():
-            law = next((key for key in map_at(document, *path) if key in LAWS and key != "capacity"), None)
-            holders[f"{label} (in place of {law})" if law else label] = path
-    return holders

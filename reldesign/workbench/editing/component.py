@@ -7,14 +7,14 @@ from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.mending import without_choice
+from reldesign.workbench.editing.mending import places_of_pools, with_terms_changed, without_choice, without_idle_pools
 from reldesign.workbench.editing.names import fresh_name, names_taken
-from reldesign.workbench.editing.places import unit_places
 from reldesign.workbench.editing.values import (
     Document,
     as_typed,
     map_at,
     value_at,
+    with_keys_renamed,
     with_typed,
     with_value,
     without,
@@ -43,11 +43,11 @@ def with_law(document: Document, unit: Path, law: str, blank: Any) -> Document:
         return document
     numbers = map_at(document, *unit, old)
     carried = {key: numbers[key] for key, laws in _MEANS_THE_SAME.items() if key in numbers and {old, law} <= {*laws}}
-    document = without(with_value(document, (*unit, law), carried or blank), (*unit, old))
+    changed = without(with_value(document, (*unit, law), carried or blank), (*unit, old))
     if old == "repairable" and "actions" not in unit[2:]:
         for key in _OF_REPAIR:
-            document = without(document, (*unit, key))
-    return without_idle_pools(document)
+            changed = without(changed, (*unit, key))
+    return without_idle_pools(changed, document)
 
 
 def end_of_units(document: Document, path: Path) -> str:
@@ -66,6 +66,10 @@ def with_end_of_units(document: Document, path: Path, text: str) -> Document:
     return with_value(document, units, ends["min"]) if is_one_count else document
 
 
+def without_option(document: Document, option: Path) -> Document:
+    return without_choices(document, [option])
+
+
 def with_another_option(document: Document, component: Path) -> Document:
     """The new kind of unit begins as a copy of the last. A component's own law becomes its first option."""
     keys = map_at(document, *component)
@@ -74,21 +78,33 @@ def with_another_option(document: Document, component: Path) -> Document:
         own = {key: value for key, value in keys.items() if key in LAWS or key == "uses"}
         keys = {key: value for key, value in keys.items() if key not in own}
         options = {"kind1": own}
-        document = without(document, ("design", component[1]))
+        if isinstance(count := value_at(document, ("design", component[1])), str):
+            document = with_value(document, ("design", component[1]), {"kind1": count})
     options = options | {fresh_name("kind", options): list(options.values())[-1]}
     return with_value(document, component, keys | {"options": options})
 
 
-def without_option(document: Document, option: Path) -> Document:
-    """The last option that is left becomes the component's own law."""
-    component = option[:2]
-    document = without_choice(document, option)
-    keys = map_at(document, *component)
-    left = list(map_at(keys, "options").values())
-    if len(left) > 1:
+def _with_lone_option_as_own(document: Document, name: str) -> Document:
+    keys = map_at(document, "components", name)
+    options = map_at(keys, "options")
+    if len(options) > 1:
         return document
     shared = {key: value for key, value in keys.items() if key not in ("options", "mixing")}
-    return with_value(without(document, ("design", component[1])), component, shared | map_at(left, 0))
+    for option in options:
+        shared |= map_at(options, option)
+        document = with_terms_changed(document, {(name, option): (name, "")})
+        if isinstance(counts := value_at(document, ("design", name)), dict):
+            document = with_value(document, ("design", name), counts.get(option, "0"))
+    return with_value(document, ("components", name), shared)
+
+
+def without_choices(document: Document, places: list[Path]) -> Document:
+    """Remove options or actions. The last option that a component has left becomes its own law."""
+    for place in places:
+        document = without_choice(document, place)
+    for name in dict.fromkeys(place[1] for place in places if place[2] == "options"):
+        document = _with_lone_option_as_own(document, str(name))
+    return document
 
 
 def with_another_action(document: Document, component: Path) -> Document:
@@ -114,30 +130,8 @@ def with_effect(document: Document, action: Path, effect: str) -> Document:
     return with_value(document, action, ({law: unit[law]} if law else {"weibull": {}}) | kept)
 
 
-def _with_key_renamed(document: Document, path: Path, new: str) -> Document:
-    entries = map_at(document, *path[:-1])
-    if path[-1] not in entries:
-        return document
-    return with_value(document, path[:-1], {new if key == path[-1] else key: item for key, item in entries.items()})
-
-
-def _places_of_pools(document: Document) -> dict[Path, str]:
-    """Return each place that names a pool, with that name."""
-    named = {
-        (*unit, key): value_at(document, (*unit, key)) for unit in unit_places(document) for key in ("crews", "spares")
-    }
-    return {place: name.strip() for place, name in named.items() if isinstance(name, str)}
-
-
 def users_of(document: Document, pool: str) -> list[str]:
-    return list(dict.fromkeys(str(place[1]) for place, name in _places_of_pools(document).items() if name == pool))
-
-
-def without_idle_pools(document: Document) -> Document:
-    """A pool that nothing uses would be refused."""
-    for pool in map_at(document, "pools").keys() - set(_places_of_pools(document).values()):
-        document = without(without(document, ("pools", pool)), ("policy", pool))
-    return document
+    return list(dict.fromkeys(str(place[1]) for place, name in places_of_pools(document).items() if name == pool))
 
 
 def with_new_pool(document: Document, path: Path) -> Document:
@@ -158,7 +152,9 @@ def with_pool_renamed(document: Document, pool: Path, new: str) -> Document:
         raise InputError(f"{quoted(new)} is the name of something else. Choose another.")
     if not re.search(r"[^\W\d]", new) or re.search(r"[+*/(]", new):
         raise InputError(f"{quoted(new)} cannot name a pool. Type a name in words, which is no number and no formula.")
-    for place, name in _places_of_pools(document).items():
+    for place, name in places_of_pools(document).items():
         if name == old:
             document = with_value(document, place, new)
-    return _with_key_renamed(_with_key_renamed(document, pool, new), ("policy", old), new)
+    for key in ("pools", "policy"):
+        document = with_keys_renamed(document, (key,), {old: new})
+    return document

@@ -78,6 +78,11 @@ def delete_parts(document: Document, names: list[str]) -> Document:
     return _without_leftovers(document, document, set(names))
 
 
+def _in_order(place: Path) -> list[tuple[str, int]]:
+    """Return what a place is sorted by. An index and a key cannot be compared with each other."""
+    return [("", step) if isinstance(step, int) else (step, 0) for step in place]
+
+
 def delete(document: Document, selection: list[Path]) -> Edited:
     """Remove the selected places. A part that has another place stays there."""
     if not selection:
@@ -89,7 +94,7 @@ def delete(document: Document, selection: list[Path]) -> Edited:
     document, places = spell_out(document, [place for place in selection if place[0] != "components"])
     outermost = [place for place in places if not any(x != place and place[: len(x)] == x for x in places)]
     # From the last backwards, so that the other places stay true. A group that shrinks to one member becomes it.
-    waiting = sorted(outermost, key=lambda place: [f"{step:>12}" for step in place])
+    waiting = sorted(outermost, key=_in_order)
     while waiting:
         place = waiting.pop()
         around, gate = group_around(place)

@@ -1,7 +1,7 @@
 """Renaming and dropping parts, in every key that refers to them."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from reldesign.base.words import quoted
@@ -12,26 +12,34 @@ from reldesign.model.structure.copies import has_copies
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.names import BY_NAME, names_taken, names_under, structure_roots, with_names_changed
 from reldesign.workbench.editing.places import unit_places
-from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value, without
+from reldesign.workbench.editing.values import (
+    Document,
+    list_at,
+    map_at,
+    value_at,
+    with_keys_renamed,
+    with_value,
+    without,
+)
 
 Term = tuple[str, str]  # of a constraint: a component, and one of its options or actions or else ""
 _COPY = re.compile(r"(.+)(_\d+)")
 _FEWEST_MEMBERS = {"dependents": 1, "seq": 2, "mutex": 2, "members": 2, "of": 1}
 
 
-def _terms_in(constraint: Any) -> list[Term]:
+def terms_in(constraint: Any) -> list[Term]:
     pieces = PIECES.finditer(constraint) if isinstance(constraint, str) else ()
     return [(piece[1].strip("`"), (piece[2] or "").strip("`")) for piece in pieces if piece[1]]
 
 
-def _with_terms_changed(document: Document, new_terms: dict[Term, Term]) -> Document:
+def with_terms_changed(document: Document, new_terms: dict[Term, Term]) -> Document:
     def spell(word: str) -> str:
         if "`" in word:
             raise InputError(f"A constraint cannot name {quoted(word)}, which has a backquote. Choose another name.")
         return word if re.fullmatch(NAME, word) else f"`{word}`"
 
     def change(piece: re.Match[str]) -> str:
-        term = next(iter(_terms_in(piece[0])), None)
+        term = next(iter(terms_in(piece[0])), None)
         if term not in new_terms:
             return piece[0]
         periods = "" if piece[3] is None else f"[{piece[3]}]"
@@ -44,13 +52,13 @@ def _with_terms_changed(document: Document, new_terms: dict[Term, Term]) -> Docu
 
 
 def _all_terms(document: Document) -> list[Term]:
-    return [term for constraint in list_at(document, "constraints") for term in _terms_in(constraint)]
+    return [term for constraint in list_at(document, "constraints") for term in terms_in(constraint)]
 
 
 def _without_constraints_on(document: Document, terms: Collection[Term]) -> Document:
     """A rule means something else without one of its terms, so it goes whole."""
     constraints = list_at(document, "constraints")
-    kept = [constraint for constraint in constraints if not any(term in terms for term in _terms_in(constraint))]
+    kept = [constraint for constraint in constraints if not any(term in terms for term in terms_in(constraint))]
     if kept == constraints:
         return document
     return document | {"constraints": kept} if kept else without(document, ("constraints",))
@@ -76,13 +84,6 @@ def _names_of_copies(document: Document) -> Iterator[tuple[str, str, str]]:
             yield name, copy[1], copy[2]
 
 
-def _with_keys_changed(document: Document, place: Path, new_names: dict[str, str]) -> Document:
-    entries = map_at(document, *place)
-    if entries.keys().isdisjoint(new_names):
-        return document
-    return with_value(document, place, {new_names.get(name, name): item for name, item in entries.items()})
-
-
 def _check_new_name(old: str, new: str, taken: Collection[str]) -> None:
     if not new:
         raise InputError(f"{quoted(old)} needs a name. Type one.")
@@ -104,10 +105,10 @@ def renamed(document: Document, old: str, new: str) -> Document:
         if (changed := with_names_changed(node, new_names)) is not node:
             document = with_value(document, place, changed)
     for key in BY_NAME:
-        document = _with_keys_changed(document, (key,), new_names)
+        document = with_keys_renamed(document, (key,), new_names)
     new_terms = {(owner, which): (new_names[owner], which) for owner, which in terms if owner in new_names}
     new_terms |= {term: (new, "") for term in terms if ".".join(term) == old}  # a name that has a dot in it
-    return _with_terms_changed(document, new_terms)
+    return with_terms_changed(document, new_terms)
 
 
 def with_choice_renamed(document: Document, place: Path, new: str) -> Document:
@@ -117,19 +118,23 @@ def with_choice_renamed(document: Document, place: Path, new: str) -> Document:
     if new == old:
         return document
     _check_new_name(old, new, map_at(document, *place[:-1]))
-    document = _with_keys_changed(document, place[:-1], {old: new})
+    document = with_keys_renamed(document, place[:-1], {old: new})
     if key == "options":
-        document = _with_keys_changed(document, ("design", component), {old: new})
-    return _with_terms_changed(document, {(component, old): (component, new)})
+        document = with_keys_renamed(document, ("design", component), {old: new})
+    return with_terms_changed(document, {(component, old): (component, new)})
 
 
-def _pools_in_use(document: Document) -> set[str]:
-    named = (value_at(document, (*unit, key)) for unit in unit_places(document) for key in ("crews", "spares"))
-    return {name for name in named if isinstance(name, str)}
+def places_of_pools(document: Document) -> dict[Path, str]:
+    """Return each place that names a pool, with that name."""
+    places = ((*unit, key) for unit in unit_places(document) for key in ("crews", "spares"))
+    named = {place: value_at(document, place) for place in places}
+    return {place: name.strip() for place, name in named.items() if isinstance(name, str)}
 
 
-def _without_idle_pools(document: Document, before: Document) -> Document:
-    for pool in (_pools_in_use(before) - _pools_in_use(document)) & map_at(document, "pools").keys():
+def without_idle_pools(document: Document, before: Document) -> Document:
+    """A pool that has lost its last user would be refused."""
+    idle = set(places_of_pools(before).values()) - set(places_of_pools(document).values())
+    for pool in idle & map_at(document, "pools").keys():
         document = _without_entry(without(document, ("policy", pool)), ("pools", pool))
     return document
 
@@ -147,7 +152,7 @@ def without_choice(document: Document, place: Path) -> Document:
     if key == "options":
         fitted = map_at(document, "design", component).get(name, "0")
         mended = without(mended, ("design", component, name) if fitted == "0" else ("design", component))
-    return _without_idle_pools(mended, document)
+    return without_idle_pools(mended, document)
 
 
 def _without_members(document: Document, group: Path, names: Collection[str]) -> Document:
@@ -184,7 +189,7 @@ def without_names(document: Document, names: Collection[str], before: Document) 
         document = without(document, ("gate",))
     terms = {term for term in _all_terms(document) if term[0] in gone or ".".join(term) in gone}
     document = _without_constraints_on(_without_sharing(document, gone), terms)
-    return _without_idle_pools(document, before)
+    return without_idle_pools(document, before)
 
 
 def rules_removed(before: Document, after: Document) -> list[str]:
@@ -196,20 +201,34 @@ def rules_removed(before: Document, after: Document) -> list[str]:
     for key, kind in kinds.items():
         if len(map_at(after, key)) < len(map_at(before, key)):  # and so not merely renamed
             removed += [f"the {kind} {name}" for name in map_at(before, key) if name not in map_at(after, key)]
-    return removed
+    unsettled = map_at(before, "design").keys() - map_at(after, "design").keys()
+    return removed + [f"the design of {name}" for name in map_at(after, "components") if name in unsettled]
 
 
-def with_records_kept(before: Document, after: Document, reading: Collection[str]) -> Document:
+def _former_place(before: Document, after: Document, unit: Path) -> Path | None:
+    """Return where a new unit's fitted law stood. An edit that moves or copies a law hands on the very same map."""
+
+    def likelihood(place: Path) -> tuple[bool, bool]:
+        """Laws that were YAML aliases share one map. A new name leaves its place, and a twin is named after it."""
+        has_gone = value_at(after, (*place, "fitted")) is None
+        return has_gone, str(unit[-1]).startswith(str(place[-1]).rstrip("0123456789"))
+
+    law = value_at(after, (*unit, "fitted"))
+    sources = [place for place in unit_places(before) if value_at(before, (*place, "fitted")) is law]
+    return max(sources, key=likelihood, default=None)
+
+
+def with_records_kept(before: Document, after: Document, recorded: Mapping[str, Collection[str]]) -> Document:
     """A fitted law finds its records by its owner's name. Under a new name it must say whose they are.
 
-    `reading` says how the files were read before, and so whether the records go by that name at all.
+    `recorded` has the components that each file of records names.
     """
-    owners = {id(value_at(before, (*unit, "fitted"))): unit[-1] for unit in unit_places(before)}
-    for unit in unit_places(after):
+    kept = after
+    for unit in unit_places(after) if recorded else ():
         request = map_at(after, *unit, "fitted")
-        if "data" not in request or "component" in request or value_at(before, unit) is not None:
+        if "data" not in request or "component" in request or value_at(before, (*unit, "fitted")) is not None:
             continue
-        owner = owners.get(id(request), unit[-1])
-        if owner != unit[-1] and any(f" failures of {owner} in " in sentence for sentence in reading):
-            after = with_value(after, (*unit, "fitted", "component"), owner)
-    return after
+        owner = (_former_place(before, after, unit) or unit)[-1]
+        if owner != unit[-1] and owner in recorded.get(str(request["data"]), ()):
+            kept = with_value(kept, (*unit, "fitted", "component"), owner)
+    return kept

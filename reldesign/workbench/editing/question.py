@@ -5,9 +5,10 @@ from typing import Any, Literal, NamedTuple
 
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import resource_called
-from reldesign.model.values.document import units_in
+from reldesign.model.values.document import resources_in, spenders_in, units_in
+from reldesign.workbench.editing.mending import terms_in
 from reldesign.workbench.editing.places import is_tree
-from reldesign.workbench.editing.values import Document, map_at, value_at
+from reldesign.workbench.editing.values import Document, list_at, map_at, value_at
 
 Subject = Literal["design", "safety", "shutdown", "years"]
 Aim = Literal["best", "cheapest", "total"]
@@ -93,14 +94,57 @@ def has_a_target(document: Document) -> bool:
     return _has_any(document, TARGETS)
 
 
+def with_own_failure_cost(document: Document) -> list[str]:
+    """Return the components whose failure has a price of its own."""
+    return [name for name, keys in map_at(document, "components").items() if "failure_cost" in map_at(keys)]
+
+
+def is_a_mean(document: Document) -> bool:
+    """Say whether the model is judged over its mission, and not at the end."""
+    if document.get("measure"):
+        return bool(document["measure"] == "mean")
+    return "target_sil" in document or any("tested" in unit for unit in _units(document))
+
+
 def measure_of(document: Document) -> str:
     """Return the word for what a decision is judged by."""
     keys = {key for unit in _units(document) for key in unit}
     if is_tree(document):
         return "probability"
-    if "tested" in keys:
-        return "PFDavg"
-    return "availability" if keys & {"repairable", "renewal"} else "reliability"
+    if is_a_mean(document):
+        return "PFDavg" if "tested" in keys or "target_sil" in document else "availability"
+    return "availability" if keys & {"repairable", "renewal", "tested"} else "reliability"
+
+
+def resources_used(document: Document, by_actions: bool) -> list[str]:
+    """Return what a plan spends; or else what a design does."""
+    components = map_at(document, "components")
+    if by_actions:
+        spenders = [action for keys in components.values() for action in map_at(keys, "actions").values()]
+    else:
+        units = {name: map_at(keys) | {"actions": {}} for name, keys in components.items()}
+        spenders = list(spenders_in(document | {"components": units}))
+    return list(dict.fromkeys(name for spender in spenders for name in resources_in(spender)))
+
+
+def limited_resources(document: Document) -> list[str]:
+    return [*map_at(document, "limits"), *map_at(document, "period_limits")]
+
+
+def is_bounded(document: Document, question: Question) -> bool:
+    """Say whether any limit or constraint bears on what is to be decided."""
+
+    def bears_on_it(component: str, choice: str) -> bool:
+        is_an_action = choice in map_at(document, "components", component, "actions")
+        return not choice or is_an_action == question.is_a_plan
+
+    used = resources_used(document, by_actions=question.is_a_plan)
+    terms = (term for constraint in list_at(document, "constraints") for term in terms_in(constraint))
+    return (
+        any(resource_called(name, used) for name in limited_resources(document))
+        or any(bears_on_it(*term) for term in terms)
+        or (bool(document.get("max_changes")) and not question.is_a_plan)
+    )
 
 
 def _aim_posed(document: Document) -> Aim:
@@ -108,7 +152,7 @@ def _aim_posed(document: Document) -> Aim:
         return "total"
     if "minimize" not in document:
         return "best"
-    return "cheapest" if has_a_target(document) else "total"
+    return "cheapest" if has_a_target(document) and not with_own_failure_cost(document) else "total"
 
 
 def posed_by(document: Document) -> Question:

@@ -8,7 +8,8 @@ from reldesign.errors import InputError
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing import deleting, structure
-from reldesign.workbench.editing.mending import renamed, with_choice_renamed, without_choice
+from reldesign.workbench.editing.component import without_choices
+from reldesign.workbench.editing.mending import renamed, with_choice_renamed
 from reldesign.workbench.editing.names import fresh_name, names_taken
 from reldesign.workbench.editing.places import CHOICES, Edited, gate_of, unit_places
 from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_typed, with_value
@@ -94,9 +95,7 @@ def delete_rows(document: Document, rows: list[Path]) -> Edited:
     """A component goes from every place that it has in the structure."""
     if not rows:
         raise InputError("No row is selected. Click the one that you want to delete.")
-    for row in rows:
-        if len(row) > 2:
-            document = without_choice(document, row)
+    document = without_choices(document, [row for row in rows if len(row) > 2])
     return Edited(deleting.delete_parts(document, [str(row[1]) for row in rows if len(row) == 2]), [])
 
 

@@ -1,7 +1,15 @@
 """Edits of a scenario file."""
 
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import Document, map_at, with_typed, without
+from reldesign.workbench.editing.values import (
+    Document,
+    list_at,
+    split_values,
+    with_keys_renamed,
+    with_typed,
+    with_value,
+    without,
+)
 
 _BY_SCENARIO = ("scenarios", "weights")
 
@@ -10,13 +18,23 @@ def with_typed_unless_blank(document: Document, path: Path, text: str) -> Docume
     return with_typed(document, path, text) if text.strip() else document
 
 
+def with_swept_values(document: Document, key: str, text: str) -> Document:
+    """
+    >>> with_swept_values({"sweep": {"limits.cost": ["5"]}}, "limits.cost", "10, 20,000")
+    {'sweep': {'limits.cost': ['5', '10', '20000']}}
+    """
+    added = split_values(text)
+    return with_value(document, ("sweep", key), [*list_at(document, "sweep", key), *added]) if added else document
+
+
 def with_scenario_renamed(document: Document, old: str, new: str) -> Document:
     """
     >>> with_scenario_renamed({"scenarios": {"a": {}, "b": {}}, "weights": {"a": "2", "b": "1"}}, "a", "c")
     {'scenarios': {'c': {}, 'b': {}}, 'weights': {'c': '2', 'b': '1'}}
     """
-    holders = (key for key in _BY_SCENARIO if old in map_at(document, key))
-    return document | {key: {new if x == old else x: value for x, value in document[key].items()} for key in holders}
+    for key in _BY_SCENARIO:
+        document = with_keys_renamed(document, (key,), {old: new})
+    return document
 
 
 def without_scenario(document: Document, name: str) -> Document:

@@ -31,9 +31,13 @@ _IDLE_IF_EMPTY = (
     "blocks",
     "sweep",
 )
+# Maps whose keys are the user's own names, which may be spelt like any of those.
+_OF_NAMES = {"components", "options", "actions", "modes", "pools", "blocks", "common_causes", "dependencies"}
+_OF_NAMES |= {"design", "policy", "scenarios"}
 _RANGES = ("units", "stock")
 _HOLD_WORDS = ("name", "labels", *TABLE_KEYS)
 _THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}(?:,\d{3})+(?!,?\d)")
+_COULD_BE_THOUSANDS = re.compile(r"(?<![\w.])[1-9]\d{0,2}(?:,\d{3})+(?!\d)")
 
 
 def value_at(document: Any, path: Path) -> Any:
@@ -81,6 +85,17 @@ def with_value(document: Document, path: Path, value: Any) -> Document:
     return dict(value)
 
 
+def _ends_in_a_name(path: Path) -> bool:
+    """
+    >>> _ends_in_a_name(("components", "units")), _ends_in_a_name(("components", "options", "units"))
+    (True, False)
+    """
+    is_a_name = False
+    for holder in path[:-1]:
+        is_a_name = holder in _OF_NAMES and not is_a_name
+    return is_a_name
+
+
 def without(document: Document, path: Path) -> Document:
     parent = path[:-1]
     node = value_at(document, parent)
@@ -89,7 +104,7 @@ def without(document: Document, path: Path) -> Document:
     if not isinstance(node, dict) or path[-1] not in node:
         return document
     rest = {key: item for key, item in node.items() if key != path[-1]}
-    if not rest and parent and parent[-1] in _IDLE_IF_EMPTY:
+    if not rest and parent and parent[-1] in _IDLE_IF_EMPTY and not _ends_in_a_name(parent):
         return without(document, parent)
     return with_value(document, parent, rest)
 
@@ -103,6 +118,29 @@ def plain_number(text: str) -> str:
     if re.search(r"[(\[{]", text):
         return text
     return _THOUSANDS.sub(lambda number: number[0].replace(",", ""), text)
+
+
+def split_values(text: str) -> list[str]:
+    """Return the values of a field that takes several. A comma that could part thousands or values is refused.
+
+    No value begins with a spare zero, so the comma of 9,000 can only part thousands.
+
+    >>> split_values("9,000, 17,000; 1 year,"), split_values("max(1, 200)")
+    (['9000', '17000', '1 year'], ['max(1, 200)'])
+    """
+
+    def join_if_sure(number: re.Match[str]) -> str:
+        return number[0] if re.search(",[1-9]", number[0]) else number[0].replace(",", "")
+
+    if "(" in text:
+        return [text.strip()]
+    text = _THOUSANDS.sub(join_if_sure, text)
+    if doubtful := _COULD_BE_THOUSANDS.search(text):
+        one, several = doubtful[0].replace(",", ""), doubtful[0].replace(",", ", ")
+        raise InputError(
+            f"{quoted(doubtful[0])} could be one number or several. Write {one} for one, or {several} for several."
+        )
+    return [value.strip() for value in re.split(r",(?:\s|$)|;", text) if value.strip()]
 
 
 def _as_yaml(text: str, path: Path) -> Any:
@@ -135,8 +173,9 @@ def bare_list_at(document: Document, path: Path) -> str:
     value = value_at(document, path)
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         bare = ", ".join(value)
-        if len(value) > 1 and in_brackets(bare) == flow(value):
-            return bare
+        with suppress(InputError):
+            if len(value) > 1 and in_brackets(bare) == flow(value):
+                return bare
     return as_typed(value)
 
 
@@ -148,8 +187,7 @@ def in_brackets(text: str, even_one: bool = False) -> str:
     """
     if text.lstrip().startswith(("[", "{")):
         return text
-    items = [text.strip()] if "(" in text else [plain_number(item.strip()) for item in re.split(r",(?:\s|$)", text)]
-    items = list(filter(None, items))
+    items = split_values(text)
     return flow(items) if len(items) > 1 or (items and even_one) else "".join(items)
 
 
@@ -159,15 +197,23 @@ def chips_at(document: Document, path: Path) -> list[str]:
     return list(dict.fromkeys(filter(None, map(as_typed, value if isinstance(value, list) else [value]))))
 
 
-def with_chips(document: Document, path: Path, texts: list[str]) -> Document:
+def with_chips(document: Document, path: Path, chips: list[str]) -> Document:
     """
-    >>> with_chips({}, ("interval",), ["4,380", " 1 year", "4380"]), with_chips({}, ("stock",), ["2", ""])
+    >>> with_chips({}, ("interval",), ["4380", "1 year", "4380"]), with_chips({}, ("stock",), ["2"])
     ({'interval': ['4380', '1 year']}, {'stock': '2'})
     """
-    values = list(dict.fromkeys(filter(None, (plain_number(text.strip(" ,")) for text in texts))))
+    values = list(dict.fromkeys(chips))
     if not values:
         return without(document, path)
     return with_value(document, path, values if len(values) > 1 else values[0])
+
+
+def with_keys_renamed(document: Document, place: Path, new_names: Mapping[str, str]) -> Document:
+    """Each entry of the map keeps its place in the order."""
+    entries = map_at(document, *place)
+    if entries.keys().isdisjoint(new_names):
+        return document
+    return with_value(document, place, {new_names.get(name, name): item for name, item in entries.items()})
 
 
 def displaced(before: Document, after: Document, path: Path) -> dict[str, Any]:

@@ -9,15 +9,19 @@ from typing import Any
 import numpy as np
 
 from reldesign.base.time_units import HOURS
+from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.formats.how_to_read import HowToRead
 from reldesign.formats.loading import read_document
+from reldesign.formats.records.fitted_laws import how_to_read_for_a_law
 from reldesign.formats.records.reading import FieldData, read_field_data
-from reldesign.formats.suffixes import is_workbook
+from reldesign.formats.suffixes import TABLES, is_workbook
 from reldesign.formats.text import read_bytes
 from reldesign.formats.trees.upgrades import read_upgrades
 from reldesign.formats.workbooks import Workbook
+from reldesign.model.keys.top_level import time_unit_of
 from reldesign.model.values.document import Origin, resources_in, spenders_in
+from reldesign.workbench.editing.answers import table_keys
 from reldesign.workbench.editing.values import as_read, as_typed, map_at
 from reldesign.workbench.jobs.messages import Column, Source
 from reldesign.workbench.jobs.reading import columns_of
@@ -25,6 +29,7 @@ from reldesign.workbench.jobs.workers import Job
 
 _READERS: dict[str, Callable[[Path, Origin, HowToRead], Any]] = {
     "records": read_field_data,
+    "assets": read_field_data,
     "upgrades": lambda path, origin, how: read_upgrades(path, origin, (), how),
 }
 _PHASES = {"r1": "early life", "r2": "useful life", "r3": "wear-out", "output": "the rating"}
@@ -43,6 +48,14 @@ def sheets_of(job: Job, name: str) -> list[str]:
     return []
 
 
+def _list_of_assets(records: Path, how: HowToRead) -> tuple[Path, HowToRead]:
+    """Return where the assets of some records are listed: in a file beside them, or on another of their sheets."""
+    name = how.assets or ""
+    if Path(name).suffix.lower() in TABLES:
+        return records.parent / name, replace(how, sheet=None, header_row=None)
+    return records, replace(how, sheet=name, header_row=None)
+
+
 def columns_as(job: Job, source: Source, kind: str, keys: Mapping[str, Any]) -> list[Column]:
     """Return the columns of any table but a parts list. Some of the `keys` may be meant for another table."""
     path = Path(source.name)
@@ -53,7 +66,9 @@ def columns_as(job: Job, source: Source, kind: str, keys: Mapping[str, Any]) -> 
         if kind in _READERS:
             with suppress(InputError):
                 _READERS[kind](path, origin, how)
-        columns = columns_of(path, origin, how, is_records=kind == "records")
+        if kind == "assets":
+            path, how = _list_of_assets(path, how)
+        columns = columns_of(path, origin, how, is_records=kind in ("records", "assets"))
     if kind == "rules":
         return [x._replace(meaning=_PHASES.get(x.heading.casefold(), "ignored")) for x in columns]
     if kind == "observations":
@@ -62,27 +77,46 @@ def columns_as(job: Job, source: Source, kind: str, keys: Mapping[str, Any]) -> 
 
 
 def _have_the_same_ages(first: FieldData, second: FieldData, factor: float) -> bool:
-    pairs = zip(first.records.values(), second.records.values(), strict=True)
-    return all(np.allclose(x.low * factor, y.low) and np.allclose(x.entry * factor, y.entry) for x, y in pairs)
+    if first.records.keys() != second.records.keys():
+        return False
+    for name, fitted in first.records.items():
+        other = second.records[name]
+        expected = np.array([fitted.low * factor, fitted.high * factor, fitted.entry * factor, fitted.count])
+        found = np.array([other.low, other.high, other.entry, other.count])
+        if expected.shape != found.shape or not np.allclose(expected, found):
+            return False
+    return True
 
 
-def keys_in_unit(job: Job, source: Source, keys: dict[str, Any], unit: str, new_unit: str) -> dict[str, Any]:
-    """Return the keys by which a model in `new_unit` reads the same ages as a fit in `unit` did.
+def keys_in_model(job: Job, source: Source, fit: Mapping[str, Any], model: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keys by which a law of a model reads the same ages as a fit did.
 
+    `fit` and `model` have the `time_unit` of each, and its keys for reading tables.
     A bare age counts in the unit of whatever reads it. So its column must be told the unit of the fit.
     """
+    path = Path(source.name)
     origin = Origin(encoding=source.encoding)
+    keys = table_keys(fit)
+    unit, new_unit = time_unit_of(fit), time_unit_of(model)
 
-    def read(how: Mapping[str, Any], time_unit: str) -> FieldData:
-        return read_field_data(Path(source.name), origin, HowToRead.of(how, time_unit=time_unit))
+    def keys_that_agree(shared: Mapping[str, Any]) -> dict[str, Any] | None:
+        for tried in (keys, keys | {"columns": map_at(keys, "columns") | units}):
+            how = how_to_read_for_a_law(path, HowToRead.of(tried).keys, shared, new_unit)
+            with suppress(InputError):
+                if _have_the_same_ages(fitted, read_field_data(path, origin, how), factor):
+                    return tried
+        return None
 
     with source.readable():
-        fitted = read(keys, unit)
+        fitted = read_field_data(path, origin, HowToRead.of(keys, time_unit=unit))
         factor = 1.0 if fitted.usage else float(HOURS[unit] / HOURS[new_unit])
         units = {heading: f"{key} ({unit})" for heading, key in origin.columns.items() if key in _AGES}
-        for tried in (keys, keys | {"columns": map_at(keys, "columns") | units}):
-            if _have_the_same_ages(fitted, read(tried, new_unit), factor):
-                return tried
+        shared = HowToRead.of(table_keys(model)).keys
+        if (agreeing := keys_that_agree(shared)) is not None:
+            return agreeing
+        if shared and keys_that_agree({}) is not None:
+            cause = f"That model would read other ages, by what it says of all its tables ({listing(shared)})."
+            raise InputError(f"{cause} Say the same on this page, or use the laws in a new model.")
     raise InputError(f"That model is in {new_unit}, and would read other ages. Put the unit in the table's headings.")
 
 

@@ -53,6 +53,10 @@ class Pasted(NamedTuple):
     reading: list[str]
 
 
+class Recorded(NamedTuple):
+    components: dict[str, set[str]]  # that each file of records names, by the path that its laws give
+
+
 class AskedBy(NamedTuple):
     scenarios: dict[str, list[str]]  # of a study, by the question that they raise
 

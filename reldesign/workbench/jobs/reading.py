@@ -29,7 +29,17 @@ from reldesign.reports.views.view import View
 from reldesign.workbench.editing.answers import table_keys
 from reldesign.workbench.editing.values import as_read, map_at
 from reldesign.workbench.jobs.colours import colours_of
-from reldesign.workbench.jobs.messages import AskedBy, Colours, Column, Converted, Pasted, Shown, Source, TableRead
+from reldesign.workbench.jobs.messages import (
+    AskedBy,
+    Colours,
+    Column,
+    Converted,
+    Pasted,
+    Recorded,
+    Shown,
+    Source,
+    TableRead,
+)
 from reldesign.workbench.jobs.results import shown
 from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.jobs.workers import Job
@@ -181,12 +191,16 @@ def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:
 
 
 def check_model(job: Job, source: Source) -> Colours:
-    """Post the table that was read, if there is one, and then the evaluation. The colours come last, being slowest."""
+    """Post what was found in its tables, and then the evaluation. The colours come last, being slowest."""
     path = Path(source.name)
     origin = Origin(encoding=source.encoding)
     with source.readable(), clock.limited(None, job.control):
         document = _with_table(job, read_yaml(path, origin), path.parent, origin)
-        model = from_document(with_fits(document, path.parent, origin), origin)
+        try:
+            document = with_fits(document, path.parent, origin)
+        finally:
+            job.post(Recorded(origin.recorded))
+        model = from_document(document, origin)
         refuse_idle_keys(model)
         for evaluation in in_stages(model):
             job.post(shown(evaluation))

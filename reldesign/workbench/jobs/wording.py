@@ -6,7 +6,7 @@ Only whole phrases of our own are reworded, and never what is in quotation marks
 import re
 from dataclasses import replace
 
-from reldesign.errors import REFUSED, Doubt
+from reldesign.errors import REFUSED, Doubt, Fault
 from reldesign.reports.views.view import View
 
 LABELS = {
@@ -111,7 +111,7 @@ def for_the_browser(message: str) -> str:
     """
     if isinstance(message, Doubt):
         return Doubt(_FLAGS.get(message.place, message.place), _reworded(message.cause), message.answers)
-    return _reworded(message)
+    return Fault(_reworded(message), message.path) if isinstance(message, Fault) else _reworded(message)
 
 
 def view_for_the_browser(view: View) -> View:

@@ -25,8 +25,11 @@ from reldesign.workbench.jobs.fingerprints import fingerprint
 from reldesign.workbench.jobs.wording import for_the_browser
 
 _PATIENCE = 4.0  # seconds that a job has to obey a stop, before its process is ended
+_MOST_EXTRA_WORKERS = 2  # which take the long jobs that come while a worker has one
+_IDLE = 120.0  # seconds without a job, after which the process of an extra worker ends
 _LEAST_URGENT = 19
 _CRASHED = "The calculation's process ended, perhaps for lack of memory. The model is unharmed: run it again."
+_BUSY = f"{_MOST_EXTRA_WORKERS + 1} calculations are running already. Stop one, or wait for it, and try again."
 _ENDED = "Stopped, with no result."
 
 
@@ -145,11 +148,13 @@ class Call:
 class Worker:
     """It starts again by itself after a crash. `modules` are imported ahead of the first job."""
 
-    def __init__(self, folder: Path, *modules: str) -> None:
+    def __init__(self, folder: Path, *modules: str, is_extra: bool = False) -> None:
         self.folder = folder
         self._modules = modules
-        self._lone_call: Call | None = None
-        self._relief: Worker | None = None  # which takes a long job while this one has another
+        self._is_extra = is_extra
+        self._extra_workers: list[Worker] = []
+        self._long_job: Call | None = None  # the latest that it was given
+        self._idle_timer: asyncio.TimerHandle | None = None
         self._process: Any = None
         self._pipe: Any = None
         self._calls: dict[int, Call] = {}
@@ -167,38 +172,83 @@ class Worker:
         far_end.close()
         threading.Thread(target=self._listen, args=(self._pipe, self._calls), daemon=True).start()
 
-    def close(self) -> None:
+    def _end_process(self) -> None:
         if self._process:
             self._process.kill()
-        if self._relief:
-            self._relief.close()
+            self._process = None  # since it may seem alive for a moment longer
 
-    def call(self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None] | None = None) -> Call:
+    def close(self) -> None:
+        for worker in (self, *self._extra_workers):
+            worker._end_process()
+
+    def _new_call(self, on_news: Callable[[Any], None] | None) -> Call:
+        return Call(self, next(self._numbers), asyncio.get_running_loop().create_future(), on_news)
+
+    def _send(self, call: Call, function: Callable[..., Any], args: tuple[Any, ...]) -> None:
+        if call.is_stopped:  # while it waited for its turn
+            call.result.set_result(JobFailed(_ENDED))
+            return
         self.start()
-        call = Call(self, next(self._numbers), asyncio.get_running_loop().create_future(), on_news)
         self._calls[call.number] = call
         self._sender.submit(self._pipe.send, (call.number, function, args))
+        if self._is_extra:
+            call.result.add_done_callback(self._end_once_idle)
+
+    def _end_once_idle(self, result: "asyncio.Future[Any]") -> None:
+        """The server holds each result packed, so nothing is lost with the process."""
+
+        def end_if_idle() -> None:
+            if not self._calls:
+                self._end_process()
+
+        if self._idle_timer:
+            self._idle_timer.cancel()
+        self._idle_timer = result.get_loop().call_later(_IDLE, end_if_idle)
+
+    def call(self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None] | None = None) -> Call:
+        call = self._new_call(on_news)
+        self._send(call, function, args)
         return call
+
+    def _free_worker(self) -> "Worker | None":
+        """Return one whose long job has ended, or has been told to."""
+        for worker in (self, *self._extra_workers):
+            job = worker._long_job
+            if job is None or job.result.done() or job.is_stopped:
+                return worker
+        if len(self._extra_workers) == _MOST_EXTRA_WORKERS:
+            return None
+        self._extra_workers.append(Worker(self.folder, *self._modules, is_extra=True))
+        return self._extra_workers[-1]
 
     def call_alone(
         self, function: Callable[..., Any], *args: Any, on_news: Callable[[Any], None] | None = None
     ) -> Call:
-        """Give a long job a process in which no other is running, so that the end of one cannot end the other."""
-        other = self._lone_call
-        if other and not (other.result.done() or other.is_stopped):
-            self._relief = self._relief or Worker(self.folder, *self._modules)
-            return self._relief.call_alone(function, *args, on_news=on_news)
-        self._lone_call = self.call(function, *args, on_news=on_news)
-        return self._lone_call
+        """Give a long job a process in which no other is running, so that the end of one cannot end the other.
+
+        It waits for a job that has been stopped, whose process is ended if it does not obey.
+        """
+        worker = self._free_worker()
+        call = (worker or self)._new_call(on_news)
+        if worker is None:
+            call.result.set_result(JobFailed(_BUSY))
+            return call
+        earlier, worker._long_job = worker._long_job, call
+        if earlier and not earlier.result.done():
+            earlier.result.add_done_callback(lambda _: worker._send(call, function, args))
+        else:
+            worker._send(call, function, args)
+        return call
 
     def stop(self, call: Call) -> None:
         def end_it() -> None:
             if not call.result.done():
                 call.result.set_result(JobFailed(_ENDED))
-                process.kill()
+                if self._process is process:
+                    self._end_process()
 
         process = self._process
-        if not call.result.done():
+        if call.number in self._calls and not call.result.done():
             self._sender.submit(self._pipe.send, (call.number, None, ()))
             call.result.get_loop().call_later(_PATIENCE, end_it)
 

@@ -6,7 +6,7 @@ from nicegui import ui
 
 from reldesign.errors import InputError
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.answers import holders_of_laws
+from reldesign.workbench.editing.laws import holders_of_laws
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.carried import Fitted, into_a_new_model, into_model
@@ -63,6 +63,8 @@ class CarryingDialog:
                 alike = (x for x, path in self._holders.items() if str(path[-1]).casefold() == str(name).casefold())
                 options = {"": "(no component)"} | {label: label for label in self._holders}
                 self._menus[name] = c.choice(f"{about}, goes to", options, next(alike, ""), lambda _: None)
+            if self._model and self._model.names_a_table:
+                c.words("The components of its table will be written into the model. The table is left as it is.")
         self._use.enable()
 
     async def _carry(self) -> None:

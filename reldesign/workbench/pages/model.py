@@ -2,12 +2,12 @@
 
 from nicegui import ui
 
-from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing.values import map_at
 from reldesign.workbench.pages import frame
 from reldesign.workbench.pages.model_commands import DECISION, ModelCommands
 from reldesign.workbench.pages.model_views import ModelViews
 from reldesign.workbench.state.bench import Bench
+from reldesign.workbench.state.errors import errors_at, lacks_the_mission_time
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.flags import Flags
@@ -58,10 +58,9 @@ class ModelPage:
 
     def _show_error(self, error: str) -> None:
         """Go to where it can be mended."""
-        session = self.session
-        places: dict[str, Path] = {name: ("components", name) for name in map_at(session.document, "components")}
-        name = next((x for x, place in places.items() if any(f" {dotted(place)}{end}" in error for end in ":.")), None)
-        if "mission_time" in error:
+        components = map_at(self.session.document, "components")
+        name = next((name for name in components if errors_at([error], ("components", name))), None)
+        if lacks_the_mission_time(error) or errors_at([error], ("mission_time",)):
             ui.run_javascript("""document.querySelector('.mission-time input').focus()""")
         elif name:
             self._views.selection.choose_components([name])

@@ -1,6 +1,7 @@
 """The commands in the header of a model's page."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -13,7 +14,7 @@ from reldesign.workbench.editing.question import completed, has_actions, has_des
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.explaining import explain
-from reldesign.workbench.state.question import lacks_of, question_of, remember
+from reldesign.workbench.state.question import check_frontier, command_for, lacks_of, question_of, remember
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.saving import FileControls
@@ -71,11 +72,11 @@ class ModelCommands:
             session.edit(whole_question)
 
     def _decide(self) -> None:
-        is_a_plan = question_of(self.session).is_a_plan
-        title, command = ("Best plan", "maintain") if is_a_plan else ("Best design", "optimize")
+        question = question_of(self.session)
+        title = "Best plan" if question.is_a_plan else "Best design"
         with c.refusals_shown():
             self._complete_the_question()
-            self.session.start(title, command, self._given(*DECISION))
+            self.session.start(title, command_for(question), self._given(*DECISION))
 
     def _explain(self, vary: list[str] | None = None) -> None:
         session = self.session
@@ -102,12 +103,18 @@ class ModelCommands:
 
         return c.after_edits(self.session, start)
 
+    def _trade(self, resource: str) -> None:
+        with self._frontier, c.refusals_shown():
+            check_frontier(self.session, resource)
+            self.session.start("Trade-off", "frontier", self._given(*_SEARCH) | {"resource": resource})
+
     def _new_study(self) -> None:
         if not self.session.is_saved:
             c.notify("Scenarios read the model from its file. Save it first.", is_error=True)
             return
         path = PurePosixPath(self.session.draft.name)
-        text = whole({"model": path.name, "run": "optimize", "scenarios": {"baseline": {}}})
+        run = command_for(question_of(self.session))
+        text = whole({"model": path.name, "run": run, "scenarios": {"baseline": {}}})
         encoding = self.session.chosen_encoding.get("encoding")
         with c.refusals_shown():
             frame.open_files([self.bench.new_file(str(path.with_name(f"{path.stem}-scenarios.yaml")), text, encoding)])
@@ -125,6 +132,6 @@ class ModelCommands:
         c.described(self._frontier, "What each further amount buys" if offered else _NO_RESOURCES)
         with self._resources.clear():
             for name in offered:
-                trade = self._command("Trade-off", "frontier", *_SEARCH, resource=name)
+                trade = c.after_edits(session, partial(self._trade, name))
                 words = name if name in session.resources else "the number of changes"
                 ui.menu_item(c.inert(f"Against {words}"), trade)

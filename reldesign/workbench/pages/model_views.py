@@ -1,10 +1,9 @@
 """The views of a model: its diagram, its grid, its text, and the columns of its table."""
 
-import pathlib
-
 from nicegui import ui
 
 from reldesign.workbench.editing.answers import is_about_a_table
+from reldesign.workbench.editing.places import name_at
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
@@ -13,16 +12,14 @@ from reldesign.workbench.widgets.editor import TextEditor, line_of
 from reldesign.workbench.widgets.grid import ComponentGrid
 from reldesign.workbench.widgets.model_tables import ModelTables
 
-_POINTER_SCRIPT = (pathlib.Path(__file__).parents[1] / "widgets" / "pointer.js").read_text("utf-8")
-
 
 class ModelViews:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.selection = Selection(lambda: session.document)
+        self.selection.choose(*session.remembered.get("selection", ([], [])))
         self.selection.listeners.append(self._show_selection)
         self._was_linked = session.names_a_table
-        ui.add_head_html(f"<script>{_POINTER_SCRIPT}</script>")
         self._build_views()
 
     def _build_views(self) -> None:
@@ -53,6 +50,8 @@ class ModelViews:
         return all(key == "components" or is_about_a_table((key,)) for key in self.session.written or {})
 
     def _show_selection(self) -> None:
+        places = self.selection.places
+        self.session.remembered["selection"] = places, [name_at(self.session.document, place) for place in places]
         if self._tabs.value == "Diagram":
             self._diagram.show_selection()
         elif self._tabs.value == "Components":

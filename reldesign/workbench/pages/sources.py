@@ -53,6 +53,19 @@ class Sources:
         if session:
             c.listen(session, follow)
 
+    def _follow_the_link(self, session: Session, sheet_menu: ui.element, has_sheets: bool) -> None:
+        """Once the parts are written into the model, no sheet is read, and another would change nothing."""
+        remedy = " To read another sheet, first use Save as, or discard the edits." if has_sheets else ""
+        remark = c.words(f"Its parts are now in the model, which no longer reads it.{remedy}", "quiet")
+
+        def follow(topic: str) -> None:
+            if session.written is not None:
+                sheet_menu.set_visibility(session.names_a_table)
+                remark.set_visibility(not session.names_a_table)
+
+        follow("text")
+        c.listen(session, follow)
+
     def show_table(self, kind: str | None, sheets: list[str]) -> None:
         """`kind` is None while a question keeps it from being known."""
         with self._strip, c.box("source"):
@@ -61,8 +74,11 @@ class Sources:
             options = KINDS if kind else {"": "(not yet known)"} | KINDS
             menu = c.choice("", options, kind or "", lambda chosen: self._turn_to(chosen or None, None))
             menu.props["aria-label"] = "Kind of table"
-            if len(sheets) > 1:
-                self._offer_sheets(sheets)
+            with c.box("source") as sheet_menu:
+                if len(sheets) > 1:
+                    self._offer_sheets(sheets)
+            if self._session:
+                self._follow_the_link(self._session, sheet_menu, len(sheets) > 1)
         self._show_the_drop()
 
     def show_files(self) -> None:

@@ -2,11 +2,13 @@
 
 from nicegui import ui
 
+from reldesign.formats.suffixes import TABLES
 from reldesign.studies.scenarios import SCENARIO_FILE
-from reldesign.workbench.editing.values import Document
+from reldesign.workbench.editing.values import Document, map_at
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.draft_answers import StudyAnswers
+from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.editor import TextEditor
@@ -20,7 +22,16 @@ from reldesign.workbench.widgets.table_panel import TablePanel
 _OWN_FORM = ("format", "model", "scenarios", "sweep")
 
 
+def _tables_named(study: Document) -> list[str]:
+    """Return the tables that the study, or one of its scenarios, takes as a model or as its components."""
+    holders = [study, *map(map_at, map_at(study, "scenarios").values())]
+    names = (holder.get(key) for holder in holders for key in ("model", "components"))
+    return list(dict.fromkeys(name for name in names if isinstance(name, str) and suffix_of(name) in TABLES))
+
+
 def study_page(bench: Bench, session: Session) -> None:
+    linked: list[str] = []  # the tables that have a link to their own pages
+
     def compare() -> None:
         with c.refusals_shown():
             session.start("Comparison", "compare", flags.given())
@@ -42,6 +53,14 @@ def study_page(bench: Bench, session: Session) -> None:
         form.show_errors()
         flags.show_errors(session.errors)
         tables.show(["encoding"], [])
+        named = _tables_named(session.document)
+        if named != linked:
+            linked[:] = named
+            with link_box.clear():
+                for name in named:
+                    ui.link(c.inert(f"The columns of {name}"), frame.address_of([session.file_at(name)])).classes(
+                        "wide"
+                    )
         start.set_enabled(session.running is None)
         stop.set_enabled(session.running is not None)
 
@@ -68,6 +87,7 @@ def study_page(bench: Bench, session: Session) -> None:
                 flags = Flags("solver", "time_limit", "gap", kept=session.remembered.setdefault("flags", {}))
             with frame.folded("How its tables are read"):
                 c.words("A study reads its model as that was last saved. The model's page has its Columns.", "quiet")
+                link_box = c.box("form")
                 tables = TablePanel(StudyAnswers(session), {})
     c.listen(session, hear)
     hear("text")

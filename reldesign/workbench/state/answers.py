@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from reldesign.errors import Doubt
 from reldesign.model.values.document import Path
@@ -78,6 +78,13 @@ class Answers:
         self.on_change()
 
 
+class _Shelved(NamedTuple):
+    """The answers about a sheet, or a kind of table, that the user has turned away from."""
+
+    kind: str | None
+    keys: Document
+
+
 class KeptAnswers(Answers):
     """Those about some files of the folder. They are kept beside the drafts, and so outlast the server."""
 
@@ -89,7 +96,7 @@ class KeptAnswers(Answers):
         # The kind of table that they are about, once that is settled.
         self.kind: str | None = kept.get("kind", "records" if kept.get("are_of_records") else None)
         shelved = kept.get("shelved")
-        self._shelved: list[tuple[str | None, Document]] = shelved if isinstance(shelved, list) else []
+        self._shelved = [_Shelved(*each) for each in shelved] if isinstance(shelved, list) else []
         if isinstance(kept.get("keys"), dict):
             self.keys = kept["keys"]
 
@@ -107,10 +114,11 @@ class KeptAnswers(Answers):
         is_same_sheet = sheet == self.keys.get("sheet", "")
         carried = ("encoding", "header_row") if is_same_sheet else ("encoding",)
         fresh = {key: self.keys[key] for key in carried if key in self.keys} | ({"sheet": sheet} if sheet else {})
-        self._shelved.append((self.kind, self.keys))
-        fitting = [x for x in self._shelved if x[1].get("sheet", "") == sheet and kind in (None, x[0])]
-        self._shelved = [x for x in self._shelved if x not in fitting[-1:]][-_MOST_STEPS:]
-        self.kind, self.keys = fitting[-1] if fitting else (kind, fresh)
+        self._shelved.append(_Shelved(self.kind, self.keys))
+        fitting = [x for x in self._shelved if x.keys.get("sheet", "") == sheet and kind in (None, x.kind)]
+        resumed = fitting[-1] if fitting else _Shelved(kind, fresh)
+        self._shelved = [x for x in self._shelved if x != resumed][-_MOST_STEPS:]
+        self.kind, self.keys = resumed
         self.done, self.undone = [], []
         self._changed()
 

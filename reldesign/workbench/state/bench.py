@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from reldesign.workbench.state.session import Session
 
 _HAS_COMPONENTS = re.compile(rb'(?m)(?:^|\{|^\s+")"?components"?\s*:')
+_MOST_SESSIONS = 20  # that keep their results though no page shows them
 
 
 class Bench:
@@ -50,9 +51,13 @@ class Bench:
     def _begin(self, draft: Draft) -> Session:
         from reldesign.workbench.state.session import Session
 
-        self._sessions.append(Session(self.folder, draft, self.checker, self.solver))
-        self._sessions[-1].is_taken = lambda name: self.free_name(name) != name
-        return self._sessions[-1]
+        for old in self._sessions[:-_MOST_SESSIONS]:
+            if not (old.listeners or old.jobs or old.pins or old.trouble):  # its draft is on disk
+                self._sessions.remove(old)
+        session = Session(self.folder, draft, self.checker, self.solver)
+        session.is_taken = lambda name: self.free_name(name) != name
+        self._sessions.append(session)
+        return session
 
     def free_name(self, name: str) -> str:
         """Return a name like this one that neither a file nor a draft has."""
@@ -115,11 +120,17 @@ class Bench:
 
     def read_as(self, name: str, kind: str | None, sheet: str | None) -> None:
         """Have a table read as another kind, or from another sheet. The empty sheet is the one that fits best."""
-        self.answers([name]).turn_to(kind, sheet)
-        self._desks.pop(("records", name), None)
+        answers = self.answers([name])
         session = self._known([name])
-        if sheet is not None and session and session.names_a_table:
-            session.change_values({("sheet",): sheet or None})
+        linked = session if sheet is not None and session and session.names_a_table else None
+        own_keys = table_keys(linked.document) if linked else {}
+        if linked and answers.kind in (None, "parts"):  # the answers about a parts list are in its draft
+            answers.keys = own_keys | linked.chosen_encoding
+        answers.turn_to(kind, sheet)
+        self._desks.pop(("records", name), None)
+        if linked:
+            keys = dict.fromkeys(own_keys) | table_keys(answers.keys)
+            linked.change_values({(key,): value for key, value in keys.items()})
 
     def open_file(self, name: str) -> Session:
         """Open a model or a scenario file, or the draft of one that has not been saved yet."""

@@ -8,7 +8,8 @@ from reldesign.formats.edits.spelling import whole
 from reldesign.model.keys.top_level import time_unit_of
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.answers import table_keys
-from reldesign.workbench.editing.values import Document
+from reldesign.workbench.editing.component import with_law
+from reldesign.workbench.editing.values import Document, with_value
 from reldesign.workbench.jobs import looking
 from reldesign.workbench.jobs.messages import Source
 from reldesign.workbench.state.bench import Bench
@@ -42,9 +43,15 @@ async def into_model(model: Session, fitted: Fitted, components: Mapping[Path, s
     """Give each holder of a law, by its path, the law of one component of the records. It is one edit."""
     encoding = fitted.keys.get("encoding")
     source = Source(fitted.file, None, encoding or model.folder.encoding)
-    units = time_unit_of(fitted.keys), time_unit_of(model.document)
-    reading = await model.checker.call(looking.keys_in_unit, source, table_keys(fitted.keys), *units).answer()
+    # A parts table is about to be written into the model, and leaves it only the keys that records have a use for.
+    shared = model.table.for_records if model.names_a_table and model.table else table_keys(model.document)
+    model_keys = shared | {"time_unit": time_unit_of(model.document)}
+    reading = await model.checker.call(looking.keys_in_model, source, fitted.keys, model_keys).answer()
     if encoding and not model.chosen_encoding:
         model.choose_encoding(encoding)
     path = path_from(model.draft.name, fitted.file)
-    model.change_values({(*at, "fitted"): fitted.request(name, path, reading) for at, name in components.items()})
+    document = model.document
+    for unit, name in components.items():
+        document = with_law(document, unit, "fitted", {})
+        document = with_value(document, (*unit, "fitted"), fitted.request(name, path, reading))
+    model.edit(document)

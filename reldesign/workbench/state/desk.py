@@ -27,7 +27,8 @@ class Running:
 class Desk:
     """It holds the latest result of each title. Jobs of different titles run side by side.
 
-    Listeners are told a topic: "result", "charts", "colours" or "files"; and of a draft, "text" or "table".
+    Listeners are told a topic: "result", "charts", "colours" or "files".
+    That of a draft also tells of "text", "table" or "question".
     """
 
     def __init__(self, solver: Worker) -> None:
@@ -128,6 +129,9 @@ class Desk:
     def _refuse(self, outcome: Outcome, error: InputError) -> None:
         outcome.refuse(error)
 
+    def _runs_again(self, outcome: Outcome, error: InputError) -> bool:
+        return False
+
     def _take(self, outcome: Outcome, is_watched: bool) -> None:
         """A result never takes the place of another that the user has turned to."""
         self._list(outcome.title)
@@ -143,6 +147,8 @@ class Desk:
         try:
             outcome.shown = await running.call.answer()
         except InputError as error:
+            if self.jobs.get(outcome.title) is running and self._runs_again(outcome, error):
+                return
             self._refuse(outcome, error)
         outcome.files |= running.call.files
         await outcome.secure()

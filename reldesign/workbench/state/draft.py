@@ -6,12 +6,15 @@ from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from reldesign.errors import InputError
 from reldesign.formats.text import NotInEncoding, as_text, encoded_like
 from reldesign.model.values.document import Origin
 from reldesign.workbench.state.folder import Folder
+
+if TYPE_CHECKING:
+    from reldesign.workbench.editing.question import Aim, Subject
 
 _MOST_STEPS = 200
 
@@ -65,6 +68,8 @@ class Draft:
     reading: list[str] = field(default_factory=list)
     undone: list[Step] = field(default_factory=list)
     done: list[Step] = field(default_factory=list)
+    # The question that is on show, by the keys that the model then has of any question.
+    chosen_questions: dict[str, tuple["Subject", "Aim"]] = field(default_factory=dict)
 
     @property
     def is_edited(self) -> bool:
@@ -87,6 +92,7 @@ class Draft:
         """Take a new text for a draft that has no edits. The steps so far do not fit it."""
         self.done.clear()
         self.undone.clear()
+        self.chosen_questions.clear()
         self.base = self.text = base
 
     def _move(self, source: list[Step], target: list[Step]) -> None:

@@ -11,6 +11,7 @@ from reldesign.model.keys.tables import BY_HEADING
 from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing import answers
 from reldesign.workbench.editing.answers import ENCODING, Edits, Given
+from reldesign.workbench.editing.laws import fitted_laws
 from reldesign.workbench.editing.values import Document, map_at, value_at
 from reldesign.workbench.state.answers import KeptAnswers
 from reldesign.workbench.state.session import Session
@@ -64,7 +65,7 @@ class ModelAnswers(DraftAnswers):
         """Return the fitted laws, under the name by which a message calls their records."""
         folder = FilePath(self.session.draft.name).parent
         by_file: dict[str, dict[Path, Document]] = {}
-        for path, law in answers.fitted_laws(document).items():
+        for path, law in fitted_laws(document).items():
             by_file.setdefault(str(folder / law["data"]), {})[path] = law
         return by_file
 
@@ -136,7 +137,7 @@ class RecordsAnswers(DraftAnswers):
 
     @property
     def _places(self) -> list[Path]:
-        laws = answers.fitted_laws(self.session.written or {})
+        laws = fitted_laws(self.session.written or {})
         return [path for path, law in laws.items() if law["data"] == self._file] or [()]
 
     @property

@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from reldesign.errors import InputError
 from reldesign.formats.edits.splicing import spliced
@@ -33,6 +33,13 @@ class _Typing:
     when: float = field(default_factory=time.monotonic)
 
 
+class _Reading(NamedTuple):
+    """The text that was last read, and what it says."""
+
+    text: str
+    written: Document | None
+
+
 def parsed(text: str, name: str) -> Document | None:
     """Return None for a text that holds no keys. The check says why."""
     try:
@@ -48,8 +55,9 @@ class EditedDraft(Desk):
     def __init__(self, draft: Draft, solver: Worker) -> None:
         super().__init__(solver)
         self.draft = draft
-        self._read = draft.text, parsed(draft.text, draft.name)  # the text that was last read, and what it says
+        self._read = _Reading(draft.text, parsed(draft.text, draft.name))
         self.table: TableRead | None = None  # that the text names
+        self.recorded: dict[str, set[str]] = {}  # the components that each file of records was last found to name
         self._typed: _Typing | None = None
         self._pause: asyncio.TimerHandle | None = None
         self._resources: tuple[Any, list[str]] = (None, [])  # with the keys that they were found in
@@ -58,9 +66,9 @@ class EditedDraft(Desk):
     @property
     def written(self) -> Document | None:
         """What the text says, up to its last key."""
-        if self._read[0] != self.draft.text:
-            self._read = self.draft.text, parsed(self.draft.text, self.draft.name)
-        return self._read[1]
+        if self._read.text != self.draft.text:
+            self._read = _Reading(self.draft.text, parsed(self.draft.text, self.draft.name))
+        return self._read.written
 
     @property
     def names_a_table(self) -> bool:
@@ -79,21 +87,19 @@ class EditedDraft(Desk):
             self._resources = users, list(dict.fromkeys(names))
         return self._resources[1]
 
-    @property
-    def _present(self) -> tuple[str, Document | None]:
-        return self.draft.text, self.written
-
-    def _spliced(self, text: str, written: Document | None, document: Document) -> tuple[str, Document]:
-        """Return a text, which says `written`, changed so that it stands for the document; and what it then says."""
+    def _splice(self, text: str, written: Document | None, document: Document) -> str:
+        """Return a text, which says `written`, changed so that it stands for the document."""
         if written is None:
             raise InputError(f"{self.draft.name}: the text cannot be read. Mend the YAML first, or undo.")
-        new = as_written(document, written, self.table)
-        return spliced(text, written, new, self.draft.name), new
+        new_written = as_written(document, written, self.table)
+        new_text = spliced(text, written, new_written, self.draft.name)
+        self._read = _Reading(new_text, new_written)  # which saves reading it again
+        return new_text
 
     def edit(self, document: Document) -> None:
         """Make the draft say this, as one step."""
         self._read_typing()
-        text, _ = self._read = self._spliced(*self._present, document)
+        text = self._splice(self.draft.text, self.written, document)
         self._typed = None
         if text != self.draft.text:
             self.draft.change(text)
@@ -114,8 +120,10 @@ class EditedDraft(Desk):
         return bool(self._under_way)
 
     async def settled(self) -> None:
+        """Wait until every edit so far is in the draft, and has been read."""
         if self._under_way:
             await asyncio.wait(self._under_way)
+        self._read_typing()
 
     def type_value(self, path: Path, typed: str, write: Callable[[Document, Path, str], Document] = with_typed) -> None:
         """Take a field's text. Until the field is left, that is one step, made on the text as it was before.
@@ -123,15 +131,21 @@ class EditedDraft(Desk):
         So a value that is rubbed out and typed again keeps its place in the file, and its comment.
         """
         self._read_typing()
-        goes_on = bool(self._typed and self._typed.path == path)
-        text, written = (self._typed.text, self._typed.written) if self._typed and goes_on else self._present
-        new_text, _ = self._read = self._spliced(
-            text, written, write(with_parts(written or {}, self.table), path, typed)
-        )
+        if self._typed is None or self._typed.path != path:
+            self._typed = _Typing(path, self.draft.text, self.written)
+        start = self._typed
+        document = with_parts(start.written or {}, self.table)
+        try:
+            text = self._splice(start.text, start.written, write(document, path, typed))
+        except InputError:
+            self._go_on_typing(start, start.text)  # so that the first keys of what is refused do not stay
+            raise
+        self._go_on_typing(start, text)
+
+    def _go_on_typing(self, start: _Typing, text: str) -> None:
         earlier = self.draft.text
-        self.draft.change(new_text, amend=goes_on and earlier != text)
-        self._typed = _Typing(path, text, written)
-        if new_text != earlier:
+        if text != earlier:
+            self.draft.change(text, amend=earlier != start.text)
             self._changed()
 
     def leave_field(self, path: Path) -> None:

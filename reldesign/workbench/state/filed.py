@@ -103,7 +103,7 @@ class FiledDraft(EditedDraft):
     def _filed(self) -> None:
         self._follow_the_draft()
         self._typed = None
-        self._keep()
+        self.keep()
         self.tell("text")
 
     def _note_the_writing(self) -> None:
@@ -148,7 +148,7 @@ class FiledDraft(EditedDraft):
         self.start_again(base)
         return name
 
-    def _keep(self) -> None:
+    def keep(self) -> None:
         try:
             self.draft.keep(self.folder)
             self.trouble = ""
@@ -156,5 +156,5 @@ class FiledDraft(EditedDraft):
             self.trouble = f"The draft will not survive a restart. {error}"
 
     def _changed(self) -> None:
-        self._keep()
+        self.keep()
         super()._changed()

@@ -6,6 +6,7 @@ import os
 import posixpath
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, islice
 from pathlib import Path, PurePosixPath
@@ -110,6 +111,13 @@ class Folder:
             self._make(folder)
             self.write(f"{_PRIVATE}/.gitignore", "*\n")
         return folder
+
+    def keep_newest(self, purpose: str, most: int) -> None:
+        """Remove the older ones among the workbench's own files of one purpose."""
+        with suppress(OSError):
+            files = sorted(self.private(purpose).iterdir(), key=lambda path: path.lstat().st_mtime_ns)
+            for path in files[:-most]:
+                path.unlink()
 
     def private_name(self, purpose: str, name: str = "") -> str:
         return f"{_PRIVATE}/{purpose}/{name}"

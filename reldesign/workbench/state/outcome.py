@@ -94,9 +94,12 @@ class Outcome(Refusable):
 
     async def secure(self) -> None:
         """Take a copy of the whole result, so that it outlasts its worker."""
-        if self.shown and self.shown.ticket and self.packed is None:
+        shown = self.shown
+        if shown and shown.ticket and self.packed is None:
             with suppress(InputError):
-                self.packed = await self.ask(results.packed)
+                packed = await self.ask(results.packed)
+                if self.shown is shown:  # and no later stage has come meanwhile
+                    self.packed = packed
 
     def look_at_files(self) -> bool:
         """Note which of its files have changed, and say whether that is news."""

@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 from reldesign.base.words import listing
+from reldesign.errors import InputError
 from reldesign.laws.upkeep import TRIPS
 from reldesign.model.plant import resource_called
-from reldesign.model.values.document import dotted
 from reldesign.workbench.editing import question as q
 from reldesign.workbench.editing.adopted import DECIDED
 from reldesign.workbench.editing.component import laws_of
 from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.question import Question
 from reldesign.workbench.editing.values import Document, map_at
+from reldesign.workbench.state.errors import errors_at, lacks_a_value, lacks_the_mission_time
 from reldesign.workbench.state.session import Session
 
 
@@ -22,15 +23,15 @@ class Lack(NamedTuple):
     misleads: bool = False
 
 
-def _keys_of(document: Document) -> frozenset[str]:
-    return frozenset(document.keys() & q.QUESTION_KEYS)
+def _keys_of(document: Document) -> str:
+    return " ".join(key for key in q.QUESTION_KEYS if key in document)
 
 
 def question_of(session: Session) -> Question:
     """A question that is half filled in cannot be told from its keys. So it is remembered by them, for Undo too."""
     document = session.document
-    if (keys := _keys_of(document)) in session.asked:
-        return Question(*session.asked[keys])
+    if chosen := session.draft.chosen_questions.get(_keys_of(document)):
+        return Question(*chosen)
     question = q.posed_by(document)
     if map_at(document, "components"):
         remember(session, document, question)
@@ -38,7 +39,7 @@ def question_of(session: Session) -> Question:
 
 
 def remember(session: Session, document: Document, question: Question) -> None:
-    session.asked[_keys_of(document)] = question
+    session.draft.chosen_questions[_keys_of(document)] = question
 
 
 def ask(session: Session, question: Question) -> Document:
@@ -49,6 +50,7 @@ def ask(session: Session, question: Question) -> Document:
     if after != before:
         session.edit(after)
     remember(session, after, question)
+    session.keep()
     session.tell("question")
     return {key: value for key, value in before.items() if key not in after}
 
@@ -64,10 +66,7 @@ def resources_offered(session: Session) -> list[str]:
 
 
 def _lacks_a_value(session: Session, component: str) -> bool:
-    place = f" {dotted(('components', component))}."
-    return any(
-        place in error and (" is missing." in error or " has no value." in error) for error in session.errors[:50]
-    )
+    return any(map(lacks_a_value, errors_at(session.errors, ("components", component))))
 
 
 def _lack_in_the_plant(session: Session, question: Question) -> Lack | None:
@@ -86,34 +85,56 @@ def _lack_in_the_plant(session: Session, question: Question) -> Lack | None:
     return None
 
 
-def _lack_in_the_question(document: Document, question: Question) -> Lack | None:
-    if question.subject == "years" and not document.keys() >= {"periods", "mission_time"}:
-        return Lack("Fill in the length of a period, and how many periods to plan.", misleads=True)
-    if question.subject == "safety":
-        is_whole = q.has_a_target(document) or q.has_a_price(document)
-        return None if is_whole else Lack("Choose the SIL to meet, or fill in the highest PFDavg.", misleads=True)
-    if question.aim == "cheapest" and not q.has_a_target(document):
-        return Lack("Fill in the target to meet.", misleads=True)
-    if question.aim == "total" and not q.has_a_price(document):
-        return Lack("Fill in what a failure costs, or what downtime costs.", misleads=True)
-    if question.aim == "best" and q.has_a_target(document) and not _has_a_limit(document):
+def _lack_in_a_safety_function(document: Document) -> Lack | None:
+    if not (q.has_a_target(document) or q.has_a_price(document)):
+        return Lack("Choose the SIL to meet, or fill in the highest PFDavg.", misleads=True)
+    if q.is_a_mean(document):
+        return None
+    if "measure" in document:
+        return Lack("PFDavg is a mean. Under “More about the model”, set Measure to mean.", misleads=True)
+    remedy = "Select a component, and let it fail “Unseen, until a proof test”."
+    return Lack(f"No unit is proof-tested, so this would be no PFDavg. {remedy}", misleads=True)
+
+
+def _lack_in_the_budget(document: Document, question: Question) -> Lack | None:
+    if q.is_bounded(document, question):
+        return None
+    if idle := q.limited_resources(document):
+        user = "action" if question.is_a_plan else "unit"
+        cause = f"No {user} uses {listing(idle, 2, 'or')}, so nothing is limited."
+        return Lack(f"{cause} Fill in another limit, or select a component and say what each {user} uses.", True)
+    if q.has_a_target(document):
         return Lack("Fill in a limit, or ask for “The cheapest that meets a target”.", misleads=True)
     return None
 
 
-def _has_a_limit(document: Document) -> bool:
-    return any(document.get(key) for key in ("limits", "period_limits", "constraints", "max_changes"))
+def _lack_in_the_question(document: Document, question: Question) -> Lack | None:
+    if question.subject == "years" and not document.keys() >= {"periods", "mission_time"}:
+        return Lack("Fill in the length of a period, and how many periods to plan.", misleads=True)
+    if question.subject == "safety":
+        return _lack_in_a_safety_function(document)
+    if question.aim == "best":
+        return _lack_in_the_budget(document, question)
+    if question.aim == "cheapest" and not q.has_a_target(document):
+        return Lack("Fill in the target to meet.", misleads=True)
+    if question.aim == "cheapest" and (priced := q.with_own_failure_cost(document)):
+        remedy = "and remove its failure cost; or ask for “The least total cost”."
+        return Lack(f"Failures would be counted as costs. Select {listing(priced, 2)}, {remedy}", misleads=True)
+    if question.aim == "total" and not q.has_a_price(document):
+        return Lack("Fill in what a failure costs, or what downtime costs.", misleads=True)
+    return None
 
 
 def _lack_in_the_choices(session: Session, question: Question) -> Lack | None:
     document = session.document
-    wanted = [*map_at(document, "limits"), *map_at(document, "period_limits"), document.get("minimize")]
-    for name in wanted:
-        if isinstance(name, str) and not resource_called(name, session.resources):
-            return Lack(
-                f"Select a component, and fill in the {name} of {'an action' if question.is_a_plan else 'a unit'}."
-            )
-    if any("no mission_time" in error or "Add mission_time" in error for error in session.errors):
+    unused = [name for name in q.limited_resources(document) if not resource_called(name, session.resources)]
+    least = document.get("minimize")
+    if isinstance(least, str) and not resource_called(least, q.resources_used(document, question.is_a_plan)):
+        unused.append(least)
+    if unused:
+        user = "an action" if question.is_a_plan else "a unit"
+        return Lack(f"Select a component, and fill in the {unused[0]} of {user}.")
+    if any(map(lacks_the_mission_time, session.errors)):
         return Lack("Fill in the mission time.")
     if session.errors:
         return Lack("The message under the model says what is still to be settled.")
@@ -121,7 +142,7 @@ def _lack_in_the_choices(session: Session, question: Question) -> Lack | None:
         return Lack("There is nothing to choose yet. Select a component, and allow it more units or another kind.")
     if "max_changes" in document and document.keys().isdisjoint(DECIDED):
         return Lack("Select each component, and fill in “What is there now”.")
-    if question.aim == "best" and not _has_a_limit(document):
+    if question.aim == "best" and not q.is_bounded(document, question):
         return Lack("Fill in a limit. Without one, the best is the most that is allowed.")
     return None
 
@@ -135,3 +156,20 @@ def lacks_of(session: Session) -> list[Lack]:
         _lack_in_the_choices(session, question),
     )
     return [lack for lack in lacks if lack]
+
+
+def check_frontier(session: Session, resource: str) -> None:
+    """A frontier chooses between designs and plans by its resource. It must be the kind that the question is about."""
+    document = session.document
+    of_designs = resource_called(resource, q.resources_used(document, by_actions=False)) and q.has_designs(document)
+    trades_plans = bool(resource_called(resource, q.resources_used(document, by_actions=True))) and not of_designs
+    if trades_plans and not question_of(session).is_a_plan:
+        cause = f"A frontier against {resource} would be one of plans, and the question is about a design."
+        raise InputError(f"{cause} Choose another resource, or ask “What to do in a shutdown”.")
+    if question_of(session).is_a_plan and not trades_plans:
+        cause = f"A frontier against {resource} would be one of designs, and the question is about a plan."
+        raise InputError(f"{cause} Choose a resource that only actions use, or fix the number of units.")
+
+
+def command_for(question: Question) -> str:
+    return "maintain" if question.is_a_plan else "optimize"

@@ -12,10 +12,10 @@ from typing import Any
 from reldesign.base.words import listing
 from reldesign.errors import Doubt, InputError
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.adopted import DECIDED, releases, with_misfits_asked, with_misfits_asked_of_a_study
+from reldesign.workbench.editing.adopted import DECIDED, misfits_in, with_misfits_asked, with_misfits_asked_of_a_study
 from reldesign.workbench.editing.values import Document
 from reldesign.workbench.jobs import commands, reading, results, trials
-from reldesign.workbench.jobs.messages import AskedBy, Colours, Shown, Source, TableRead
+from reldesign.workbench.jobs.messages import AskedBy, Colours, Recorded, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
 from reldesign.workbench.state.command_line import (
     as_argument,
@@ -32,7 +32,8 @@ from reldesign.workbench.state.folder import Folder
 from reldesign.workbench.state.outcome import Decided, Outcome
 
 LIVE = "As it stands"  # the title of the result that follows each edit
-_PAUSE_FOR_CHARTS = 1.0  # seconds without an edit before they are drawn, which would hold up the next check
+_PAUSE = 1.0  # seconds without an edit before a result is packed and drawn, which would hold up the next check
+_MOST_DECIDED = 100  # files that are kept for command lines to name
 
 
 class Session(FiledDraft):
@@ -45,7 +46,6 @@ class Session(FiledDraft):
         self.is_study = "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
         self.made_from: dict[str, str] = {}  # the files of a tree, with their fingerprints when they became the draft
         self.asking_scenarios: dict[str, list[str]] = {}  # of a study, by question
-        self.asked: dict[frozenset[str], Any] = {}  # the question that is on show, by the keys that pose it
         self.checking_since: float | None = None
         self._check: Call | None = None
         self._base: tuple[str, Document | None] = ("", {})
@@ -83,8 +83,10 @@ class Session(FiledDraft):
             self.check()
         if self.live and self.has_changed_on_disk and not self.live.needs_saving:
             self._word_command_lines()
+            self.tell("result")
 
     def _changed(self) -> None:
+        self._word_command_lines()
         self.check()
         super()._changed()
 
@@ -93,6 +95,7 @@ class Session(FiledDraft):
             self.made_from = {}
         super()._filed()
         self._word_command_lines()
+        self.tell("result")
         self.check()
 
     def _unsaved_edits(self, outcome: Outcome) -> list[str] | None:
@@ -120,11 +123,10 @@ class Session(FiledDraft):
         outcome.needs_saving = edits is None
 
     def _word_command_lines(self) -> None:
-        """They change with the file, as when it is saved or renamed."""
+        """They change with the file, as when it is saved or renamed. A result that is out of date waits for an undo."""
         for outcome in (*self.outcomes, *(running.outcome for running in self.jobs.values())):
             if outcome.text == self.draft.text:
                 self._word_command_line(outcome)
-        self.tell("result")
 
     def _outcome(self, title: str, command: str, settings: Mapping[str, Any], worker: Worker) -> Outcome:
         draft = self.draft
@@ -159,6 +161,7 @@ class Session(FiledDraft):
         name = self.folder.private_name("decided", f"{PurePosixPath(self.draft.name).stem}-{mark}.yaml")
         self.folder.private("decided")
         self.folder.write(name, text)
+        self.folder.keep_newest("decided", _MOST_DECIDED)
         return name
 
     async def _judge(self, decided: Decided, title: str, command: str, settings: Mapping[str, Any]) -> None:
@@ -189,18 +192,21 @@ class Session(FiledDraft):
         asked = with_misfits_asked_of_a_study if self.is_study else with_misfits_asked
         outcome.refuse(error if outcome.judged else asked(error, self.written or {}))
 
-    def _take(self, outcome: Outcome, is_watched: bool) -> None:
+    def _runs_again(self, outcome: Outcome, error: InputError) -> bool:
         """A search decides afresh, so what no longer fits of an adopted design is taken out, and it starts again."""
-        edits = releases(outcome.questions, self.written or {})
+        misfits = misfits_in(error.messages, self.written or {})
         is_afresh = outcome.command in commands.DECIDING_AFRESH and outcome.settings.get("resource") != "changes"
-        if not (edits and is_afresh and outcome.text == self.draft.text):
-            super()._take(outcome, is_watched)
-            return
-        self.change_values(edits)
+        if not (misfits and is_afresh and outcome.text == self.draft.text):
+            return False
+        try:
+            self.change_values(dict.fromkeys(misfits))
+        except InputError:  # the text cannot take the edit, so the refusal is shown
+            return False
         again = self._outcome(outcome.title, outcome.command, outcome.settings, self.solver)
-        names = listing(dict.fromkeys(str(name) for _, name in edits))
+        names = listing(dict.fromkeys(str(name) for _, name in misfits))
         again.notes.append(f"What was adopted for {names} no longer fits, and was taken out. Undo brings it back.")
         self.run(again, self.source, outcome.settings)
+        return True
 
     def check(self) -> None:
         """Evaluate the draft. A check that is still under way is dropped."""
@@ -213,8 +219,10 @@ class Session(FiledDraft):
                 self.tell("table")
             elif isinstance(news, AskedBy):
                 self.asking_scenarios = news.scenarios
+            elif isinstance(news, Recorded):
+                self.recorded |= news.components
             elif isinstance(news, Shown):
-                outcome.shown = news
+                outcome.shown, outcome.packed = news, None  # an earlier stage may have been pinned
                 outcome.files |= call.files
                 self._checked(outcome)
 
@@ -253,11 +261,11 @@ class Session(FiledDraft):
         if self.live is not outcome:
             self._checked(outcome)
         self.tell("colours")
-        await outcome.secure()
-        if outcome.shown and outcome.shown.has_sil:
-            await asyncio.sleep(_PAUSE_FOR_CHARTS)
-            if self._check is call:
-                await self._chart(outcome)
+        await asyncio.sleep(_PAUSE)
+        if self._check is call or outcome in self.pins:
+            await outcome.secure()
+        if self._check is call and outcome.shown and outcome.shown.has_sil:
+            await self._chart(outcome)
 
     async def refused_keys(self, path: Path, keys: dict[str, Any]) -> dict[str, str]:
         if not self.is_study:

@@ -9,7 +9,6 @@ from reldesign.workbench.widgets.common import notify
 
 def apply_edit(session: Session, document: Document) -> None:
     before = session.document
-    reading = session.live.shown.reading if session.live and session.live.shown else []
-    session.edit(with_records_kept(before, document, reading))
+    session.edit(with_records_kept(before, document, session.recorded))
     if removed := rules_removed(before, document):
         notify(f"Removed {listing(removed)}. Undo brings that back.")

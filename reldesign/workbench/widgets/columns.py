@@ -18,6 +18,7 @@ KINDS = {
     "observations": "observed states",
     "rules": "fuzzy rules",
 }
+NAMED_KINDS = KINDS | {"assets": "its list of assets"}  # which a model may name
 PARTS_KEYS = {key: f"{key}: {each.meaning}" for key, each in KEYS.items()} | {"resource": "resource: such as a cost"}
 RECORDS_KEYS = {key: key for key in HEADINGS}
 _MOST_COLUMNS = 100

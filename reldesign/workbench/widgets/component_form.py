@@ -13,7 +13,7 @@ from reldesign.workbench.state.question import question_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.controls import Icon
 from reldesign.workbench.widgets.forms import Form
-from reldesign.workbench.widgets.repair_form import repair_fields
+from reldesign.workbench.widgets.repair_form import renewal_fields, repair_fields
 from reldesign.workbench.widgets.schema import keys_of
 from reldesign.workbench.widgets.shutdown_form import shutdown_fields
 from reldesign.workbench.widgets.standing_form import standing_fields
@@ -85,7 +85,8 @@ def _backup_fields(form: Form, component: Path, is_repaired: bool) -> list[str]:
     path = (*component, backup)
 
     def change(new: str) -> None:
-        form.edit(partial(_with_backup, component=component, backup=new))
+        held = value_at(form.session.document, path)
+        form.replace(partial(_with_backup, component=component, backup=new), {backup: held} if new != backup else {})
 
     form.choice("How the units back one another up", _BACKUPS, backup, change)
     if backup == "load_sharing":
@@ -134,6 +135,8 @@ def component_fields(form: Form, session: Session, name: str) -> None:
     if is_a_plan or "actions" in present:
         shown += shutdown_fields(form, component, laws)
     shown += _redundancy_fields(form, component, laws)
+    if "renewal" in present:
+        shown += renewal_fields(form, component)
     if "repairable" in laws:
         shown += repair_fields(form, component)
     if not is_a_plan:

@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
+from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.model.keys.top_level import time_unit_of
-from reldesign.model.values.document import Path, dotted
+from reldesign.model.values.document import Path
 from reldesign.workbench.editing.values import (
     Document,
+    as_typed,
     chips_at,
     plain_number,
+    split_values,
     text_at,
     with_chips,
     with_typed,
@@ -23,12 +26,14 @@ from reldesign.workbench.editing.values import (
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.applying import apply_edit
+from reldesign.workbench.widgets.error_marks import ErrorMarks
 from reldesign.workbench.widgets.reuse import Reuse
 from reldesign.workbench.widgets.schema import Schema, unit_of
 
 Read = Callable[[Document, Path], str]
 Write = Callable[[Document, Path, str], Document]
 Change = Callable[[Document], Document]
+_MOST_IN_HALF, _LONGEST_LABEL = 16, 23  # letters that fit a field of half the width
 
 
 class Icon(NamedTuple):
@@ -66,15 +71,14 @@ class Controls:
         self._bindings: dict[ui.input, _Binding] = {}
         self._words_at: dict[ui.select, Path] = {}
         self._handlers: dict[Any, Callable[..., Any]] = {}
-        self._at_fault: dict[Path, ui.element] = {}
-        self._noted: list[Path] = []
         self._body = c.box("form")
-        self._note = c.words("", "fault form-note")
+        self._marks = ErrorMarks()
         self._page = Reuse(self._body)
 
     def rebuild(self) -> None:
-        self._bindings, self._words_at, self._handlers, self._at_fault = {}, {}, {}, {}
-        self._noted, self._also_watched = [], []
+        self._bindings, self._words_at, self._handlers = {}, {}, {}
+        self._also_watched = []
+        self._marks.clear()
         with self._page.building():
             self._build(self)
         self._shown = self._watched()
@@ -94,31 +98,11 @@ class Controls:
             self.rebuild()
 
     def show_errors(self) -> None:
-        """Put each error at the nearest thing that is shown of its place."""
-        causes: dict[Path, str] = {}
-        places = {dotted(path): path for path in (*self._noted, *self._at_fault) if path}
-        for error in self.session.errors[:50]:
-            if "no mission_time" in error:
-                causes[("mission_time",)] = error.rpartition(": ")[2]
-                continue
-            for name in sorted(places, key=len, reverse=True):
-                if found := re.search(rf"(?:^|: ){re.escape(name)}(?:: |\.|(?=\[))(.*)", error):
-                    causes.setdefault(*self._nearest(places[name], found[1]))
-                    break
-        for path, field in self._at_fault.items():
-            c.set_error(field, causes.get(path, ""))
-        self._note.text = c.inert(next((causes[path] for path in self._noted if path in causes), ""))
-
-    def _nearest(self, path: Path, cause: str) -> tuple[Path, str]:
-        """A key that is missing may have an empty field already."""
-        missing = re.match(r"(\w+) is missing\.", cause)
-        if missing and (*path, missing[1]) in self._at_fault:
-            return (*path, missing[1]), "Fill this in."
-        return path, cause
+        self._marks.show(self.session.errors)
 
     def note(self, path: Path) -> None:
         """Show any error that is about this place as a whole. It takes no room among the fields."""
-        self._noted.append(path)
+        self._marks.noted.append(path)
 
     def edit(self, change: Change, path: Path = ()) -> None:
         """Make one step. If that sets a path, say what gave way to it."""
@@ -126,6 +110,12 @@ class Controls:
         with c.refusals_shown():
             apply_edit(self.session, change(before))
             c.tell_what_gave_way(before, self.session.document, path)
+
+    def replace(self, change: Change, replaced: Mapping[str, Any]) -> None:
+        """Make one step that drops these keys, and name those that held anything."""
+        self.edit(change)
+        if held := [f"{key}: {as_typed(value)}" for key, value in replaced.items() if value]:
+            c.notify(f"Removed {listing(held)}. Undo brings that back.")
 
     def set(self, path: Path, value: Any) -> None:
         self.edit(lambda document: with_value(document, path, value), path)
@@ -195,7 +185,8 @@ class Controls:
             on_change(new)
             self.rebuild()  # even if nothing came of it, so that it shows what the model holds
 
-        field = self._page.element(("choice", label, *options.items(), None if value in options else value), make)
+        unlisted = None if value in options else value  # which the menu then offers too
+        field = self._page.element(("choice", label, *options.items(), unlisted), make)
         self._show(field, value)
         self._handlers[field] = change
         return field
@@ -208,10 +199,11 @@ class Controls:
         def change(new: str) -> None:
             self.edit(lambda document: write(document, path, new), path)
 
-        is_wide = max(map(len, options.values()), default=0) > 16
-        field = self.choice(label, options, text_at(self.session.document, path), change, tip, "wide" * is_wide)
+        is_wide = any(len(words) > _MOST_IN_HALF for words in options.values())
+        word = text_at(self.session.document, path)
+        field = self.choice(label, options, word, change, tip, "wide" if is_wide else "")
         self._words_at[field] = path
-        self._at_fault[path] = field
+        self._marks.fields[path] = field
 
     def switch(self, path: Path, label: str, tip: str = "") -> None:
         def make() -> ui.checkbox:
@@ -278,10 +270,10 @@ class Controls:
 
         field = self._page.element(("text", label, *(icon.name for icon in icons)), make)
         self._bindings[field] = _Binding(path, shape, read, write, hint)
-        self._at_fault[path] = field
+        self._marks.fields[path] = field
         self._handlers |= {(field, icon.name): icon.action for icon in icons}
         c.set_props(field, title=shape.get("description", ""))
-        is_wide = len(text) > 16 or len(label) > 23 or "array" in shape.get("type", "")
+        is_wide = len(text) > _MOST_IN_HALF or len(label) > _LONGEST_LABEL or "array" in shape.get("type", "")
         field.classes(add="wide" if is_wide else None, remove=None if is_wide else "wide")
         self._show_value(field)
 
@@ -346,7 +338,7 @@ class Controls:
 
         def change(added: str = "", removed: str | None = None) -> None:
             kept = [value for value in chips_at(self.session.document, path) if value != removed]
-            self.edit(lambda document: with_chips(document, path, [*kept, *re.split(r",\s|;", added)]))
+            self.edit(lambda document: with_chips(document, path, [*kept, *split_values(added)]))
 
         field = self._page.element(("chips", label), make)
         values = chips_at(self.session.document, path)
@@ -358,4 +350,4 @@ class Controls:
                     self.words(value, "")
                     self.icon_button(Icon("close", f"Remove {value}", partial(change, removed=value)))
         self._handlers[field] = change
-        self._at_fault[path] = field
+        self._marks.fields[path] = field

@@ -150,7 +150,7 @@ export default {
         this.choose(last && this.around(last), false);
       } else if ("+-0".includes(event.key)) {
         this.zoom({ "+": 1.25, "-": 0.8, 0: 0 }[event.key]);
-      } else if (/^([A-Za-z<>]|Delete|Backspace|Enter|F2)$/.test(event.key)) {
+      } else if (/^([A-Za-z<>]|Delete|Backspace|Enter)$/.test(event.key)) {
         const letter = event.shiftKey ? event.key.toUpperCase() : event.key.toLowerCase();
         this.$emit("press", { key: event.key.length > 1 ? event.key : letter });
       } else {

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
-from reldesign.model.values.document import Path, dotted
+from reldesign.model.values.document import Path
 from reldesign.reports.layout.parts import Part, parts_under
 from reldesign.reports.views.view import inert
 from reldesign.workbench.drawing.outline import outline, what_is_drawn
@@ -15,6 +15,9 @@ from reldesign.workbench.editing import deleting, structure
 from reldesign.workbench.editing.names import places_of
 from reldesign.workbench.editing.places import is_node, is_tree
 from reldesign.workbench.editing.values import Document, map_at
+from reldesign.workbench.jobs.messages import Paint
+from reldesign.workbench.state.errors import errors_at, lacks_the_mission_time
+from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.applying import apply_edit
@@ -57,6 +60,7 @@ _MOVING = {
 }
 _ACTIONS = _ADDING | _GROUPING | _MOVING | _OTHERS | {"Backspace": _OTHERS["Delete"]}
 _ZOOMS = (("zoom_out", "Zoom out", 0.8), ("zoom_in", "Zoom in", 1.25), ("fit_screen", "Fit", 0))
+_NEEDS_DATA = Paint("needs data", figure="", share=None, is_single_point=False)
 _HINT = "Shift selects more · Esc selects the group · Enter folds"
 
 
@@ -68,6 +72,10 @@ def _key_name(key: str) -> str:
     if len(key) > 1:
         return key
     return f"Shift+{key}" if key.isupper() else key.upper()
+
+
+def _title_of(outcome: Outcome) -> str:
+    return outcome.title if outcome.point is None else f"Point {outcome.point + 1}"
 
 
 class DiagramEditor:
@@ -205,10 +213,8 @@ class DiagramEditor:
         self._why_empty.text = "Nothing is drawn yet." if is_new else "There is nothing to draw until the file is read."
 
     def _faulty(self) -> set[str]:
-        errors = self.session.errors[:200]
-        places = ((name, dotted(("components", name))) for name in map_at(self.session.document, "components"))
-        lacking = [error for error in errors if "mission_time" not in error]
-        return {name for name, place in places if any(f" {place}{end}" in x for x in lacking for end in ":.")}
+        errors = [error for error in self.session.errors if not lacks_the_mission_time(error)]
+        return {name for name in map_at(self.session.document, "components") if errors_at(errors, ("components", name))}
 
     def paint(self, again: bool = False) -> None:
         """Colour by the result on show if it is a decision, and else by the draft's own design."""
@@ -219,10 +225,13 @@ class DiagramEditor:
         if outcome and outcome.shown and not outcome.colours and not again and not session.errors:
             return  # its colours are still to come
         paints = outcome.colours.components if outcome and outcome.colours else {}
-        rows = {name: [inert(paint.caption), *paint[1:], False] for name, paint in paints.items()}
-        rows |= {name: ["needs data", "", None, False, True] for name in self._faulty()}
-        what = f"Point {current.point + 1}" if current and current.point is not None else current and current.title
-        self._showing.text = f"Showing: {what}" if is_decision else ""
+        faulty = self._faulty()
+        paints = paints | dict.fromkeys(faulty, _NEEDS_DATA)
+        rows = {
+            name: [inert(paint.caption), paint.figure, paint.share, paint.is_single_point, name in faulty]
+            for name, paint in paints.items()
+        }
+        self._showing.text = f"Showing: {_title_of(current)}" if current and is_decision else ""
         if again or self._painted != list(rows.items()):
             self._painted = list(rows.items())
             self._canvas.run_method("paint", self._painted)

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from reldesign.workbench.editing.values import plain_number
+from reldesign.errors import InputError
+from reldesign.workbench.editing.values import plain_number, split_values
 from reldesign.workbench.jobs.wording import LABELS, control
 from reldesign.workbench.widgets import common as c
 
@@ -26,6 +27,20 @@ _FLAGS: dict[str, tuple[str, Iterable[str]]] = {
     "time_unit": ("That of bare ages, and of the result.", ("hours", "days", "months", "years")),
     "component": ("Fit only this component's records.", ()),
 }
+
+
+def as_flag(name: str, typed: str) -> str:
+    """Return a field's text as the command line takes it.
+
+    >>> as_flag("runs", "10,500"), as_flag("times", "100, 1,000")
+    ('10500', '100,1000')
+    """
+    if name == "times":
+        try:
+            return ",".join(split_values(typed))
+        except InputError as error:
+            raise InputError(f"{control(name)}: {error}") from None
+    return typed if name == "component" else plain_number(typed)
 
 
 class Flags:
@@ -62,7 +77,7 @@ class Flags:
     def given(self, *names: str) -> dict[str, Any]:
         """Return these flags, or all, as far as they are filled in."""
         typed = {name: self.values[name] for name in names or self.values if self.values.get(name)}
-        return {name: text if name == "component" else plain_number(text) for name, text in typed.items()}
+        return {name: as_flag(name, text) for name, text in typed.items()}
 
     def show_errors(self, errors: Iterable[str]) -> None:
         """Put an error beside each flag that it names."""

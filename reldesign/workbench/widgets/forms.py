@@ -8,6 +8,7 @@ from nicegui import ui
 from reldesign.formats.suffixes import TABLES
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
+from reldesign.workbench.editing.component import law_of, with_law
 from reldesign.workbench.editing.values import (
     Document,
     bare_list_at,
@@ -16,8 +17,6 @@ from reldesign.workbench.editing.values import (
     text_at,
     value_at,
     with_typed,
-    with_value,
-    without,
 )
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.controls import Controls, Icon, Read, Write
@@ -104,8 +103,8 @@ class Form(Controls):
 
     def _law(self, path: Path, laws: dict[str, Schema]) -> str | None:
         """Show the menu of laws, and the keys of the one that is there. Return its name."""
-        present = map_at(self.session.document, *path)
-        law = next((key for key in sorted(present, key=lambda key: key == "capacity") if key in laws), None)
+        own = law_of(value_at(self.session.document, path))
+        law = own if own in laws else None
         self._menu_of_keys(f"Law: {label_of(law)}" if law else "Choose a law", "expand_more", path, laws, law)
         if law and "properties" in laws[law]:
             self.record((*path, law), laws[law])
@@ -160,15 +159,11 @@ class Form(Controls):
         """Offer keys. Those that would be refused are greyed, with the reason, once they have been tried."""
 
         def add(key: str) -> None:
-            def change_law(document: Document) -> Document:
-                document = with_value(document, (*path, key), blank(keys[key]))
-                return without(document, (*path, str(replaced)))
-
             with self._body:  # which outlasts the menu
                 if not replaced:
                     self.set((*path, key), blank(keys[key]))
-                elif key != replaced:
-                    self.edit(change_law)
+                else:
+                    self.edit(partial(with_law, unit=path, law=key, blank=blank(keys[key])))
 
         async def fill(menu: ui.menu) -> None:
             items: dict[str, tuple[ui.menu_item, ui.label]] = {}

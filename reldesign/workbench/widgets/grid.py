@@ -7,18 +7,20 @@ import pathlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from nicegui import ui
 
 from reldesign.errors import InputError
 from reldesign.formats.parts.columns import header_score
-from reldesign.model.values.document import Path, dotted
+from reldesign.model.values.document import Path
 from reldesign.reports.layout.names import shorten_apart
 from reldesign.reports.views.view import inert
 from reldesign.workbench.editing import rows, structure
 from reldesign.workbench.editing.places import Edited, name_at
 from reldesign.workbench.editing.values import Document, value_at
+from reldesign.workbench.jobs.messages import Colours
+from reldesign.workbench.state.errors import errors_at
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.state.sheet import Sheet
@@ -36,6 +38,14 @@ _LETTER, _MARGINS, _INDENT = 7, 22, 14  # pixels
 
 class _AgGrid(ui.element, component="grid.js", esm={"nicegui-aggrid": str(_LIBRARY)}):
     """NiceGUI's own element changes rows and columns whenever it is told to, even in the middle of an edit."""
+
+
+class _State(NamedTuple):
+    """What the rows were made from."""
+
+    components: Any
+    errors: tuple[str, ...]
+    colours: Colours | None
 
 
 def _heading(column: Path) -> str:
@@ -65,7 +75,7 @@ class ComponentGrid:
         self._is_ready = False
         self._is_editing = False
         self._heard = 0  # of the browser's edits and choices
-        self._state: Any = None  # that the rows were made from
+        self._state: _State | None = None
         self._sent: dict[str, Any] = {}
         self._sent_rows: dict[str, dict[str, Any]] = {}
         with c.box("tools"):
@@ -120,9 +130,9 @@ class ComponentGrid:
         return [names, *map(self._definition, self._sheet.grid.columns[1:])]
 
     def _faults(self, row: Path, errors: tuple[str, ...]) -> dict[str, Any]:
-        own = [error for error in errors if f" {dotted(row)}." in error]
+        own = errors_at(errors, row)
         columns = self._sheet.grid.columns if own else ()
-        faulty = [column for column in columns if any(f" {dotted((*row, *column))}: " in error for error in own)]
+        faulty = [column for column in columns if column and errors_at(own, (*row, *column), or_within=False)]
         return {"faults": list(map(self._sheet.column_key, faulty)), "cause": inert(own[0]) if faulty else ""}
 
     def _rows(self) -> Iterator[dict[str, Any]]:
@@ -149,12 +159,9 @@ class ComponentGrid:
     def _changed_rows(self) -> list[dict[str, Any]]:
         live = self.session.live
         colours = live.colours if live else None
-        is_colouring = bool(live and live.shown and colours is None and self._state)
-        state = (
-            self.session.document.get("components"),
-            self.session.errors,
-            self._state[2] if is_colouring else colours,
-        )
+        if self._state and live and live.shown and colours is None:  # they are still to come
+            colours = self._state.colours
+        state = _State(self.session.document.get("components"), self.session.errors, colours)
         if state == self._state:
             return []
         self._state = state

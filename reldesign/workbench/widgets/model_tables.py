@@ -6,8 +6,10 @@ from urllib.parse import urlencode
 from nicegui import background_tasks, ui
 
 from reldesign.errors import InputError
+from reldesign.formats.records.sources import NO_ASSETS
 from reldesign.formats.suffixes import TABLES
-from reldesign.workbench.editing.answers import fitted_laws, rule_tables, table_keys
+from reldesign.workbench.editing.answers import table_keys
+from reldesign.workbench.editing.laws import fitted_laws, rule_tables
 from reldesign.workbench.jobs import looking
 from reldesign.workbench.jobs.messages import Column, Source
 from reldesign.workbench.state.answers import KeptAnswers
@@ -16,7 +18,7 @@ from reldesign.workbench.state.draft_answers import ModelAnswers, RecordsAnswers
 from reldesign.workbench.state.folder import suffix_of
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
-from reldesign.workbench.widgets.columns import KINDS, PARTS_KEYS, RECORDS_KEYS, ColumnsTable
+from reldesign.workbench.widgets.columns import NAMED_KINDS, PARTS_KEYS, RECORDS_KEYS, ColumnsTable
 from reldesign.workbench.widgets.table_panel import TablePanel, choices_for, settings_for
 
 
@@ -44,7 +46,10 @@ class ModelTables:
         draft = session.draft
         tables = [_Table((session.written or {})["components"], "parts")] if session.names_a_table else []
         tables += [_Table(name, "upgrades") for name in draft.opened[1:] if suffix_of(name) in TABLES]
-        tables += [_Table(law["data"], "records") for law in fitted_laws(session.document).values()]
+        for law in fitted_laws(session.document).values():
+            tables.append(_Table(law["data"], "records"))
+            if law.get("assets", session.document.get("assets")) not in (None, NO_ASSETS):
+                tables.append(_Table(law["data"], "assets"))
         tables += [_Table(path, "rules") for path in rule_tables(session.document)]
         return list(dict.fromkeys(tables))
 
@@ -60,7 +65,7 @@ class ModelTables:
         self._columns, self._sheets, self._asked_for = [], [], None
         with self._chips.clear():
             for each in tables if table and (len(tables) > 1 or table.kind != "parts") else ():
-                chip = c.button(c.inert(f"{each.path}: {KINDS[each.kind]}"), lambda each=each: self._choose(each))
+                chip = c.button(c.inert(f"{each.path}: {NAMED_KINDS[each.kind]}"), lambda each=each: self._choose(each))
                 chip.classes("chip chosen" if each == table else "chip")
         with self._body.clear():
             if table is None or table.kind == "parts":
@@ -79,7 +84,7 @@ class ModelTables:
     def _keys_of(self, table: _Table) -> dict[str, Any]:
         if table.kind == "upgrades":
             return table_keys(KeptAnswers(self.session.folder, self.session.draft.opened).keys)
-        return RecordsAnswers(self.session, table.path).all_keys if table.kind == "records" else {}
+        return RecordsAnswers(self.session, table.path).all_keys if table.kind in ("records", "assets") else {}
 
     async def _look(self, table: _Table, keys: dict[str, Any]) -> None:
         """The check has read the parts list. Any other table is read again, and only while it is on show."""

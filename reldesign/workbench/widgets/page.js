@@ -10,16 +10,23 @@ function commitEdit() {
 }
 addEventListener("beforeunload", commitEdit);
 
+// Calls back once the button of the mouse is let go, and the click that this makes has been dealt with.
+function afterRelease(action) {
+  const listening = new AbortController();
+  const released = () => {
+    listening.abort();
+    setTimeout(action);
+  };
+  for (const name of ["pointerup", "pointercancel", "contextmenu"]) {
+    addEventListener(name, released, { capture: true, signal: listening.signal });
+  }
+}
+
 // Leaving a field can add a row of chips, or a field to the question. They wait for the click that left it.
 function holdHeights() {
   const held = [...document.querySelectorAll(".chips, .question-panel")].map((each) => [each, each.getBoundingClientRect()]);
   for (const [each, { height }] of held) each.style.height = `${height}px`;
-  const released = new AbortController();
-  function release() {
-    released.abort();
-    setTimeout(() => held.forEach(([each]) => (each.style.height = "")));
-  }
-  for (const name of ["pointerup", "pointercancel", "contextmenu"]) addEventListener(name, release, { signal: released.signal });
+  afterRelease(() => held.forEach(([each]) => (each.style.height = "")));
 }
 addEventListener("pointerdown", holdHeights, true);
 

@@ -1,4 +1,4 @@
-"""Who repairs a component's units, and where its spares come from."""
+"""Who repairs a component's units, where its spares come from, and when they are renewed."""
 
 from functools import partial
 
@@ -6,7 +6,8 @@ from reldesign.base.words import listing
 from reldesign.model.keys.components import COMPONENT
 from reldesign.model.keys.pools import POOLS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.component import users_of, with_new_pool, with_pool_renamed, without_idle_pools
+from reldesign.workbench.editing.component import users_of, with_new_pool, with_pool_renamed
+from reldesign.workbench.editing.mending import without_idle_pools
 from reldesign.workbench.editing.values import Document, map_at, text_at, value_at, with_value, without
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema, keys_of
@@ -26,12 +27,12 @@ _SEVERAL = "One number, or several to choose among"
 
 def _with_source(document: Document, path: Path, source: str) -> Document:
     if source == _NEW:
-        document = with_new_pool(document, path)
+        changed = with_new_pool(document, path)
     elif source == _OWN:
-        document = with_value(document, path, "1" if path[-1] == "crews" else {"stock": "1"})
+        changed = with_value(document, path, "1" if path[-1] == "crews" else {"stock": "1"})
     else:
-        document = with_value(document, path, source) if source else without(document, path)
-    return without_idle_pools(document)
+        changed = with_value(document, path, source) if source else without(document, path)
+    return without_idle_pools(changed, document)
 
 
 def _source(form: Form, path: Path, label: str, usual: dict[str, str], size: str) -> str:
@@ -42,7 +43,9 @@ def _source(form: Form, path: Path, label: str, usual: dict[str, str], size: str
     source = named if named in map_at(document, "pools") else _OWN if value_at(document, path) is not None else ""
 
     def change(new: str) -> None:
-        form.edit(partial(_with_source, path=path, source=new))
+        is_dropped = source == _OWN and new not in (_OWN, _NEW)  # a new pool begins as what the component had
+        own = {str(path[-1]): value_at(form.session.document, path)} if is_dropped else {}
+        form.replace(partial(_with_source, path=path, source=new), own)
 
     form.choice(label, usual | pools, source, change)
     return source
@@ -90,3 +93,14 @@ def repair_fields(form: Form, component: Path) -> list[str]:
     elif source:
         _pool_fields(form, source, has_crews=False)
     return ["crews", "spares"]
+
+
+def renewal_fields(form: Form, component: Path) -> list[str]:
+    """Return the keys that are shown."""
+    path = (*component, "renewal")
+    keys = keys_of(keys_of(COMPONENT.schema)["renewal"])
+    form.heading("Renewal")
+    form.several((*path, "at_age"), keys["at_age"], "Renewed at the age", "An age, never, or several to choose among")
+    form.rare_keys(path, keys, ["at_age"], "More about its renewal")
+    form.button("Remove the renewal", partial(form.remove, path), "close")
+    return ["renewal"]

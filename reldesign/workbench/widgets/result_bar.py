@@ -53,7 +53,8 @@ class ResultBar:
                 self._chips[key] = c.button(label, show, None if isinstance(key, str) else "push_pin")
         chip = self._chips[key]
         job = desk.jobs.get(key) if isinstance(key, str) else None
-        is_chosen = job is desk.watched if desk.watched else outcome is desk.current and not job
+        is_on_show = outcome is desk.current and not job
+        is_chosen = job is desk.watched if desk.watched else is_on_show
         why_stale = desk.why_stale(outcome) if outcome and not job else ""
         states = {"chosen": is_chosen, "running": job, "outdated": why_stale}
         chip.text = c.inert(label)
@@ -81,8 +82,11 @@ class ResultBar:
         return outcome if outcome and outcome.shown and outcome.shown.ticket else None
 
     async def _after_the_check(self) -> Outcome | None:
-        """The click that asks for the live result may itself have ended an edit."""
-        if self._session and self._desk.current is self._desk.live:
+        """The click that asks for a result may itself have ended an edit."""
+        if self._session is None:
+            await self._desk.finished()
+        elif self._desk.current is self._desk.live:
+            await self._session.settled()
             await self._session.checked()
         return self._whole_result()
 

@@ -13,11 +13,17 @@ from nicegui import background_tasks, ui
 
 from reldesign.errors import InputError
 from reldesign.formats.suffixes import MODELS, TABLES, TREES
-from reldesign.model.values.document import Path, dotted
-from reldesign.workbench.editing.scenarios import with_scenario_renamed, with_typed_unless_blank, without_scenario
-from reldesign.workbench.editing.values import Document, as_typed, map_at, plain_number, value_at, with_value, without
+from reldesign.model.values.document import Path
+from reldesign.workbench.editing.scenarios import (
+    with_scenario_renamed,
+    with_swept_values,
+    with_typed_unless_blank,
+    without_scenario,
+)
+from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_value, without
 from reldesign.workbench.jobs import looking
 from reldesign.workbench.jobs.messages import Source
+from reldesign.workbench.state.errors import cause_at, errors_at
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 
@@ -104,8 +110,7 @@ class ScenariosForm:
             return values if isinstance(values, list) else []
 
         def add(text: str) -> None:
-            if text.strip():
-                self._set(path, [*present(), plain_number(text.strip())])
+            self._edit(lambda document: with_swept_values(document, key, text))
 
         def take_out(value: Any) -> None:
             self._sweep.picked = self._sweep.keys(self.session.document)
@@ -213,8 +218,9 @@ class ScenariosForm:
         for (changes, key), field in self._fields.items():
             own = self._values.get(key)
             c.set_props(field, placeholder=f"The model has {own}" if own else "No change yet")
-            errors = (x for x in self.session.errors if f"{dotted(changes.path)}: {key}: " in x)
-            c.set_error(field, next(errors, "").rpartition(f" {key}: ")[2])
+            errors = errors_at(errors_at(self.session.errors, changes.path), (key,), or_within=False)
+            cause = cause_at(errors[0], (key,)) if errors else None
+            c.set_error(field, cause or "")
             if field is not self._typing:
                 field.value = as_typed(value_at(document, (*changes.path, key)))
         self._is_showing = False

@@ -12,7 +12,7 @@ from reldesign.workbench.editing.values import map_at, value_at
 from reldesign.workbench.state.question import question_of, resources_offered
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.forms import Form
-from reldesign.workbench.widgets.schema import Schema, blank, is_map, keys_of, label_of, shapes_of
+from reldesign.workbench.widgets.schema import Schema, blank, is_map, is_plain_list, keys_of, label_of, shapes_of
 
 _WAYS_TO_FAIL = {
     "reliability": "With a known reliability",
@@ -31,13 +31,16 @@ def _likeliest_law(session: Session) -> str:
     """Return the law whose fields a new component shows. Typing in one of them is what gives it that law."""
     question = question_of(session)
     laws = (law for component in map_at(session.document, "components").values() for law in laws_of(component))
-    if beside := next((law for law in laws if law in _WAYS_TO_FAIL), None):
-        return beside
+    usual_laws = [law for law in laws if law in _WAYS_TO_FAIL]
+    if usual_laws:
+        return usual_laws[0]
     if is_tree(session.document):
         return "unreliability"
     if question.subject == "safety":
         return "tested"
-    return "weibull" if question.is_a_plan else "repairable" if question.aim == "total" else "reliability"
+    if question.is_a_plan:
+        return "weibull"
+    return "repairable" if question.aim == "total" else "reliability"
 
 
 def law_fields(form: Form, unit: Path, label: str = "How a unit fails") -> str:
@@ -107,10 +110,11 @@ _FIELDS_OF: dict[str, Callable[[Form, Path, dict[str, Schema]], list[str]]] = {
 
 
 def _amount(form: Form, uses: Path, keys: dict[str, Schema], resource: str, label: str) -> None:
-    """A cost curve keeps its fields, but is not offered."""
+    """It is one number, so its commas part thousands. A list of totals or a curve keeps its fields, once written."""
     amount = keys["uses"]["additionalProperties"]
-    is_a_curve = isinstance(value_at(form.session.document, (*uses, resource)), dict)
-    schema = amount if is_a_curve else {"anyOf": [shape for shape in shapes_of(amount) if not is_map(shape)]}
+    is_a_curve = isinstance(value_at(form.session.document, (*uses, resource)), dict | list)
+    numbers = [shape for shape in shapes_of(amount) if not (is_map(shape) or is_plain_list(shape))]
+    schema = amount if is_a_curve else {"anyOf": numbers}
     form.field((*uses, resource), schema | {"description": keys["uses"].get("description", "")}, label)
 
 
