@@ -42,7 +42,8 @@ class CommonCause(Arrangement):
     def check(self, unit: Unit, required: int) -> None:
         self.inner.check(unit, required)
         if unit.law.kind != Kind.TWO_STATE:
-            raise refusals.SHARE_OF_NO_ONE_PROBABILITY.error(self.key, unit.law.kind)
+            what = "modes that leave some output" if unit.law.modes else unit.law.kind
+            raise refusals.SHARE_OF_NO_ONE_PROBABILITY.error(self.key, what)
         if unit.law.traits.restored and self.inner.traits(unit.law).pooled:
             raise refusals.COMMON_CAUSE_WITHOUT_AN_EVENT.error(self.key, f"{self.inner.key} for repairable units")
         if unit.law.traits.restored and unit.law.policies:

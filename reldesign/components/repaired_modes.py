@@ -16,7 +16,7 @@ from reldesign.components.units import Group, Unit
 from reldesign.dynamics.workshops import occupancy
 from reldesign.dynamics.workshops.classes import Classes, Occupancy, Step, unrolled
 from reldesign.dynamics.workshops.workshop import Fleet, Resource, Team, Workshop
-from reldesign.errors import InputError
+from reldesign.errors import InputError, LimitError
 from reldesign.laws.law import UNDERFLOW, Circumstances
 from reldesign.laws.levels import Distribution, gathered, side_by_side
 
@@ -103,13 +103,21 @@ class RepairedByModes(Repaired):
             raise refusals.MORE_THAN_THE_MEANS.error()
         return all(law.traits.timed for law in group.unit.law.parts)
 
+    def _long_run(self, shop: Workshop, classes: Classes) -> Occupancy:
+        try:
+            return occupancy.long_run(shop, classes, exactly=True)
+        except LimitError as error:
+            if not self.crews:
+                raise
+            raise LimitError(f"{error} For bounds, make its crews a pool, which may serve it alone.") from None
+
     def _occupancy(self, group: Group, count: int, at: Circumstances) -> tuple[Floats, Occupancy]:
         """Return the level of each class, and the figures as [class, circumstance]."""
         fleets, _, levels = self.fleets(group, count)
         shop, classes = Workshop(fleets), _classes(fleets, count, self._counted(group, count))
         if self._is_followed_in_time(group, shop):
             return levels, occupancy.from_new(shop, classes, at.times)
-        settled = occupancy.long_run(shop, classes, exactly=True)
+        settled = self._long_run(shop, classes)
         chances, flows = (each[:, None].repeat(len(at.times), axis=1) for each in settled[:2])
         return levels, settled._replace(chances=chances, flows=flows)
 
@@ -146,7 +154,7 @@ class RepairedByModes(Repaired):
         classes = Classes(tuple(layers), len(ends))
         if self._is_followed_in_time(group, shop):
             return occupancy.mean_from_new(shop, classes, mission_time)
-        return occupancy.long_run(shop, classes, exactly=True)
+        return self._long_run(shop, classes)
 
     def expected_failures(self, group: Group, count: int, at: Circumstances) -> float:
         if self._are_independent(group, count):

@@ -63,8 +63,7 @@ class Modes(Law):
         return law_of_modes([mode._replace(law=change(mode.law)) for mode in self.modes], self.has_capacity)
 
     def with_only_modes(self, names: Container[str]) -> Self:
-        harmless = {"waiting": 1.0, "repair": 1.0}
-        return replace(self, modes=tuple(x if x.name in names else x._replace(**harmless) for x in self.modes))
+        return replace(self, modes=tuple(x if x.name in names else Mode(x.name, x.law, 1.0, 1.0) for x in self.modes))
 
     def least_of(self, phases: Sequence[Any]) -> Any:
         """Return the chances of the levels, from each mode's `phases`. They may carry slopes."""
@@ -140,7 +139,7 @@ class Modes(Law):
 
 
 @dataclass(frozen=True)
-class CompetingLives(Modes, Lifetime):
+class CompetingLives(Modes, Lifetime):  # type: ignore[override]
     """Each mode is a lifetime that stops the unit, or takes nothing from it. The first to stop it ends its life."""
 
     chances = Lifetime.chances

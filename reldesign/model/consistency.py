@@ -153,7 +153,18 @@ def _idle_requirements(plant: Plant) -> Iterator[IdleKey]:
             yield IdleKey(("components", name, "required"), cause, remedy, harmless=agrees)
 
 
+def _has_shares_of_nothing(component: Component) -> bool:
+    modes = (mode for unit in component.units if unit.output is None for mode in unit.law.modes)
+    return any(0 < share < 1 for mode in modes for share in (mode.waiting, mode.repair))
+
+
 def _output_notes(plant: Plant) -> Iterator[str]:
+    parts = plant.components.items() if plant.kind == Kind.CAPACITY else ()
+    if unsized := [name for name, part in parts if _has_shares_of_nothing(part)]:
+        yield (
+            f"No capacity is given for {listing(unsized)}, so a mode that leaves some output loses none there. "
+            "Add capacity."
+        )
     partly = [name for name, part in plant.components.items() if part.must_work < part.required]
     if partly and plant.demand is None:
         yield (

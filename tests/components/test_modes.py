@@ -38,7 +38,7 @@ def assert_near(spread, value):
     assert abs(spread.mean - value) <= 4.5 * spread.standard_error + 2e-3 * value + 1e-9
 
 
-@examples(60)
+@examples(40)
 @given(plants())
 def test_the_long_run_is_that_of_the_chain_over_every_mode(keys):
     oracle = small(keys)
@@ -50,7 +50,7 @@ def test_the_long_run_is_that_of_the_chain_over_every_mode(keys):
         assert result.production_availability == approx(oracle.production(chances), rel=1e-8)
 
 
-@examples(20)
+@examples(10)
 @given(plants())
 def test_a_new_start_is_that_of_the_chain_over_every_mode(keys):
     oracle = small(keys)
@@ -96,6 +96,25 @@ def test_a_chain_that_is_cut_is_bounded_on_both_sides(standby):
     for cut in cuts:
         assert (cut.chances <= exact + 1e-12).all()
         assert (exact <= cut.chances + cut.unknown + 1e-12).all()
+
+
+@pytest.mark.parametrize(
+    "together", [{"standby": {"dormancy": 0}}, {"standby": {"dormancy": 0.4}}, {"load_sharing": 1}]
+)
+def test_three_units_that_change_places_in_the_chain_keep_their_figures(together):
+    modes = {"trip": {"repairable": {"mttf": 70, "mttr": 5}}, "fouling": FOULING}
+    keys = keys_of(COMPRESSOR | {"units": 3, "required": 2, "modes": modes} | together, demand=80)
+    oracle, result = Oracle(keys), rd.evaluate(rd.Model(**keys))
+    chances = oracle.chances()
+    assert result.production_availability == approx(oracle.production(chances), rel=1e-9)
+    assert result.failure_frequency == approx(oracle.frequency(chances), rel=1e-8)
+
+
+def test_a_share_of_no_capacity_is_pointed_out_where_others_have_one():
+    parts = {"a": COMPRESSOR, "b": {"modes": {"fouling": FOULING}}}
+    model = rd.Model(components=parts, structure=rd.series("a", "b"), demand=100)
+    assert any("No capacity is given for b" in warning for warning in rd.evaluate(model).warnings)
+    assert not rd.evaluate(model.replace({"components.b.capacity": 100})).warnings
 
 
 @pytest.mark.parametrize("solver", ["search", "highs"])

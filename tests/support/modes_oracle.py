@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 UP, DELAYED, NO_SPARE, QUEUED, IN_REPAIR = range(5)
+_IN_A_TIE = {UP: 0, NO_SPARE: 1, QUEUED: 1, IN_REPAIR: 2, DELAYED: 3}  # among units that give the same
 
 
 class State(NamedTuple):
@@ -106,7 +107,9 @@ class Oracle:
         duty = []
         for (name, part), before in zip(self.parts.items(), state.duty, strict=True):
             shares = self.shares(state, name)
-            ranked = sorted(range(part["units"]), key=lambda unit: (-shares[unit], unit not in before))
+            phases = [(job.unit, phase) for job, phase in zip(self.jobs, state.phases, strict=True) if job.name == name]
+            ties = [[_IN_A_TIE[phase] for own, phase in phases if own == unit] for unit in range(part["units"])]
+            ranked = sorted(range(part["units"]), key=lambda unit: (-shares[unit], unit not in before, ties[unit]))
             duty.append(frozenset(ranked[: len(before)]) if "standby" in part else before)
         return state._replace(duty=tuple(duty))
 

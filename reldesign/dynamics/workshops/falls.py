@@ -14,6 +14,18 @@ from reldesign.dynamics.workshops.classes import Classes
 from reldesign.dynamics.workshops.workshop import Workshop
 
 
+def _before_the_fall(shop: Workshop, source: Any, after: Any) -> Any:
+    """Return the patterns once all else that each move does is done. For a move that is no fall, that is its target."""
+    before = np.where([fleet.falls_by_pattern for fleet in shop.fleets], after, np.minimum(source, after))
+    for first, fleet in enumerate(shop.fleets):
+        if fleet.team and not fleet.seat and not fleet.can_wait:
+            # Its units may have changed places, but only one of its modes has moved.
+            team = slice(first, first + fleet.team.units * fleet.team.modes)
+            has_fallen = after[:, team].sum(axis=1) > source[:, team].sum(axis=1)
+            before[:, team] = np.where(has_fallen[:, None], source[:, team], after[:, team])
+    return before
+
+
 class Falls(NamedTuple):
     """Each leads from a state to a pattern, by way of another. The patterns are [fall, fleet]."""
 
@@ -31,7 +43,7 @@ class Falls(NamedTuple):
         codes = part.pattern_of[states].astype(np.int64) * len(part.patterns) + part.pattern_of[chain.targets[moves]]
         pairs, kinds = np.unique(codes, return_inverse=True)
         source, after = (part.patterns[each] for each in np.divmod(pairs, len(part.patterns)))
-        before = np.where([fleet.falls_by_pattern for fleet in shop.fleets], after, np.minimum(source, after))
+        before = _before_the_fall(shop, source, after)
         is_fall = (before != after).any(axis=1)
         kept = is_fall[kinds]
         rows = np.cumsum(is_fall) - 1

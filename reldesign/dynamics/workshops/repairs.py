@@ -10,7 +10,7 @@ from reldesign.base.arrays import Floats, Ints
 from reldesign.base.compiled import Records, step
 from reldesign.dynamics import process
 from reldesign.dynamics.process import CHANCE, NONE, TIMED, Notes, copy_into, touch
-from reldesign.dynamics.workshops.teams import assign_duty, pace_in_team, put_the_first_on_duty
+from reldesign.dynamics.workshops.teams import assign_duty, pace_in_team, put_the_first_on_duty, sort_units
 
 # What an activity is. A life that reaches the age of renewal ends as one of the last two.
 RUNNING, WAITING, REPAIR, DELIVERY, PLANNED_WORK, DELAY, START_OF_REPAIR, AGED_RUNNING, AGED_WAITING = range(9)
@@ -55,6 +55,7 @@ class FleetRow(NamedTuple):
     first_mode: int = NONE  # the first fleet of its own unit
     off_duty: int = UNUSED  # the place in a state that says whether that unit is
     starts_off_duty: int = 0
+    is_sorted: bool = False  # none of the team joins the line
     dormancy: float = 0.0
     waiting_share: float = 0.0
     repair_share: float = 0.0
@@ -382,10 +383,13 @@ def _is_past_the_cut(shop: Repairs, state: Ints) -> bool:
 
 @process.make_canonical.register
 def _make_canonical(shop: Repairs, state: Ints) -> None:
-    """There is then one state with every unit up, from which a chain's bounds count their cycles."""
+    """Either way there is one state with every unit up, from which a chain's bounds count their cycles."""
     for number in range(len(shop.fleets) if shop.has_teams else 0):
-        if shop.fleets[number].team == number:
-            put_the_first_on_duty(shop.fleets, state, shop.fleets[number])
+        fleet = shop.fleets[number]
+        if fleet.team == number and fleet.is_sorted:
+            sort_units(shop.fleets, state, fleet)
+        elif fleet.team == number:
+            put_the_first_on_duty(shop.fleets, state, fleet)
 
 
 @process.length_in_use.register

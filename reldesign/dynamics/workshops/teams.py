@@ -23,18 +23,31 @@ def _share_of_unit(fleets: Records, state: Ints, first: int) -> float:
 
 
 @step
+def _condition_of_unit(fleets: Records, state: Ints, first: int) -> float:
+    """Return a number with a digit for each mode: 0 if it is sound, 1 if it queues, 2 in repair and 3 in its delay."""
+    condition = 0.0
+    for number in range(first, first + fleets[first].modes):
+        mode = fleets[number]
+        condition = 4 * condition + state[mode.down] + state[mode.in_repair] + 2 * state[mode.in_delay]
+    return condition
+
+
+@step
 def _relieve_one(fleets: Records, state: Ints, fleet: Any) -> bool:
-    """Put the best unit that is off duty in the place of the worst that is on, if it is better. Say whether it was."""
+    """Put the best unit that is off duty in the place of the worst that is on, if it gives more. Say whether it did.
+
+    Among units that give the same, the condition decides, so that it makes no difference how they are numbered.
+    """
     worst = best = NONE
-    least, most = 2.0, -1.0
+    least, most = (2.0, 0.0), (-1.0, 0.0)
     for first in range(fleet.team, fleet.team_end, fleet.modes):
-        share = _share_of_unit(fleets, state, first)
+        fitness = _share_of_unit(fleets, state, first), -_condition_of_unit(fleets, state, first)
         if state[fleets[first].off_duty]:
-            if share > most:
-                best, most = first, share
-        elif share < least:
-            worst, least = first, share
-    if most <= least:
+            if fitness > most:
+                best, most = first, fitness
+        elif fitness < least:
+            worst, least = first, fitness
+    if most[0] <= least[0]:
         return False
     state[fleets[best].off_duty] = 0
     state[fleets[worst].off_duty] = 1
@@ -69,3 +82,29 @@ def put_the_first_on_duty(fleets: Records, state: Ints, fleet: Any) -> None:
             return
     for first in range(fleet.team, fleet.team_end, fleet.modes):
         state[fleets[first].off_duty] = fleets[first].starts_off_duty
+
+
+@step
+def _exchange(state: Ints, one: int, other: int) -> None:
+    state[one], state[other] = state[other], state[one]
+
+
+@step
+def _place_of_unit(fleets: Records, state: Ints, first: int) -> tuple[int, float]:
+    return state[fleets[first].off_duty], _condition_of_unit(fleets, state, first)
+
+
+@step
+def sort_units(fleets: Records, state: Ints, fleet: Any) -> None:
+    """Units that stand in no line can change places. A chain then has one state for all their orders."""
+    for unsorted in range(fleet.team + fleet.modes, fleet.team_end, fleet.modes):
+        for later in range(unsorted, fleet.team, -fleet.modes):
+            earlier = later - fleet.modes
+            if _place_of_unit(fleets, state, earlier) <= _place_of_unit(fleets, state, later):
+                break
+            _exchange(state, fleets[earlier].off_duty, fleets[later].off_duty)
+            for mode in range(fleet.modes):
+                one, other = fleets[earlier + mode], fleets[later + mode]
+                _exchange(state, one.down, other.down)
+                _exchange(state, one.in_repair, other.in_repair)
+                _exchange(state, one.in_delay, other.in_delay)

@@ -66,6 +66,10 @@ class Fleet:
         return 1 + (waiting < repair), 1 + (repair < waiting)
 
     @property
+    def can_wait(self) -> bool:
+        return self.crews != ANY_CREW or self.stock is not None
+
+    @property
     def shows_repair(self) -> bool:
         return self.output[0] != self.output[1]
 

@@ -52,10 +52,7 @@ class _Layout:
         self.activities: list[Activity] = []
         self.tasks: list[Task] = []
         self.off_duty: dict[int, int] = {}  # the place of each unit of a team, by its first fleet
-        self.joins = [
-            _is_repaired(x) and bool(is_cut or x.crews != ANY_CREW or x.stock or _is_repaired_at_once(x))
-            for x in shop.fleets
-        ]
+        self.joins = [_is_repaired(x) and bool(is_cut or x.can_wait or _is_repaired_at_once(x)) for x in shop.fleets]
         self.unpacked_places: Iterator[int] = count(UNUSED + 1)
         joining = (fleet for fleet, joins in zip(shop.fleets, self.joins, strict=True) if joins)
         self.key = UNUSED + 1 + sum(2 + bool(fleet.cycle.delay) for fleet in joining)
@@ -120,17 +117,19 @@ class _Layout:
 
     def _in_team(self, row: FleetRow, number: int, fleet: Fleet, team: Team) -> FleetRow:
         unit, mode = divmod(fleet.seat, team.modes)
+        first = number - fleet.seat
         if not mode:
             self.off_duty[number] = next(self.packed_places)
         return row._replace(
             required=team.required,
             load_sharing=team.load_sharing,
-            team=number - fleet.seat,
-            team_end=number - fleet.seat + team.units * team.modes,
+            team=first,
+            team_end=first + team.units * team.modes,
             modes=team.modes,
             first_mode=number - mode,
             off_duty=self.off_duty[number - mode],
             starts_off_duty=int(unit >= team.required and not team.load_sharing),
+            is_sorted=not fleet.can_wait and not any(self.joins[first : first + team.modes]),
             dormancy=team.dormancy,
             waiting_share=fleet.output[0],
             repair_share=fleet.output[1],
