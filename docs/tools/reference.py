@@ -110,7 +110,13 @@ It has one [law](#laws), or `options` that each have one. An option may also hav
 
 ## Laws
 
-{_keys(laws)}
+{_keys(laws, closed=["modes"])}
+
+## A mode
+
+It has one of the two-state [laws](#laws) above.
+
+{_keys(laws["modes"]["additionalProperties"]["properties"], without=LAWS)}
 
 ## An action
 
