@@ -16,7 +16,9 @@ from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Candidate, Change
 from reldesign.decisions.explain.postponing import Postponement
 from reldesign.decisions.robust import Robust
+from reldesign.evaluation.importance.lost_production import LostProduction
 from reldesign.evaluation.over_time.lifetime import Curve
+from reldesign.evaluation.over_time.years import Year
 from reldesign.evaluation.results import DesignSummary
 from reldesign.evaluation.simulate import Spread
 from reldesign.evaluation.uncertainty import Uncertainty
@@ -219,8 +221,10 @@ def results() -> str:
         "Inside the steps of against": Move,
         "Inside postponements": Postponement,
         "prioritize": rd.Priorities,
+        "Inside lost_production": LostProduction,
         "simulate": rd.Simulated,
-        "Inside availability, failures and performance": Spread,
+        "Inside the figures of simulate": Spread,
+        "Inside years": Year,
         "compare": rd.Comparison,
         "Inside robustness": Robustness,
         "Inside robust": Robust,

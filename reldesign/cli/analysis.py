@@ -70,14 +70,14 @@ def evaluate(
 @o.option(
     "--by",
     "MEASURE",
-    "improvement, birnbaum, criticality, raw, rrw, structural, fussell_vesely, cdri_failure or cdri_repair.",
-    default="improvement",
+    "improvement, lost_production, birnbaum, criticality, raw, rrw, structural, fussell_vesely, cdri_failure or "
+    "cdri_repair. Default: lost_production with capacities and a demand, and else improvement.",
 )
 @o.option("--observed", "FILE.csv", "Count only these observed state vectors in the dynamic indices.", type=o.PATH)
 @o.option("--repair-weight", "WORD", "What weighs the repair index: failed or restored.", default="failed")
 @o.together(o.output, o.model, o.report, o.json)
 def prioritize(
-    by: str,
+    by: str | None,
     observed: Path | None,
     repair_weight: str,
     output: Path | None,

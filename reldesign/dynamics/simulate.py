@@ -18,7 +18,7 @@ from reldesign.dynamics.histories import Change, Follower
 from reldesign.dynamics.process import NONE, Process, copy_into
 
 _SPARE_CHANGES = 1_000  # that there is room for, beyond those that are expected
-_DOWNTIME, _FAILURES, _OUTPUT = range(3)
+_DOWNTIME, _FAILURES, _OUTPUT, _YEARS = range(4)  # the last is the first of the outputs of each year
 
 
 class Automaton(NamedTuple):
@@ -33,6 +33,7 @@ class Runs(NamedTuple):
     outcomes: Floats  # each run's downtime, failures and output
     blame: Floats  # the downtime that each component began, in them all
     races: int  # how often an order that is not stated was drawn
+    yearly: Floats  # each run's output in each year
 
 
 class _Part(NamedTuple):
@@ -58,6 +59,7 @@ class _System(NamedTuple):
     outputs: Floats
     warm_up: float
     end: float
+    year: float
 
 
 @step
@@ -81,6 +83,16 @@ def _carry_up(system: _System, levels: Ints, part: int, level: int) -> None:
 
 
 @step
+def _add_to_years(system: _System, output: float, start: float, stop: float, outcome: Floats) -> None:
+    """Add an output to the years that it lasts in. The times are counted from the end of the warm-up."""
+    years = len(outcome) - _YEARS
+    year = int(min(start / system.year, years))
+    while year < years and year * system.year < stop:
+        outcome[_YEARS + year] += output * (min(stop, (year + 1) * system.year) - max(start, year * system.year))
+        year += 1
+
+
+@step
 def _add_spell(system: _System, level: int, since: float, until: float, outcome: Floats) -> float:
     """Add a spell at one level, as far as it lies after the warm-up. Return its downtime."""
     span = until - max(since, system.warm_up)
@@ -88,6 +100,9 @@ def _add_spell(system: _System, level: int, since: float, until: float, outcome:
         return 0.0
     outcome[_DOWNTIME] += span * system.losses[level]
     outcome[_OUTPUT] += span * system.outputs[level]
+    if len(outcome) > _YEARS:
+        start = max(since - system.warm_up, 0.0)
+        _add_to_years(system, system.outputs[level], start, until - system.warm_up, outcome)
     return span * system.losses[level]
 
 
@@ -148,6 +163,7 @@ class Simulator:
     """The parts are the outputs of the processes in turn, and then the automata, of which the last is the system.
 
     `losses` and `outputs` are the system's at each of its levels. Each run begins with a `warm_up` that is not counted.
+    The output is also kept for each of so many `years`.
     """
 
     def __init__(
@@ -158,8 +174,11 @@ class Simulator:
         outputs: Floats,
         mission_time: float,
         warm_up: float = 0.0,
+        year: float = 1.0,
+        years: int = 0,
     ) -> None:
         self.mission_time = mission_time
+        self._years = years
         end = float(warm_up + mission_time)
         best_levels: list[int] = []
         self._followers = []
@@ -171,7 +190,7 @@ class Simulator:
         self.work = sum(each.events * each.process.effort for each in self._followers) + len(automata)  # in statements
         self._blamed = 1 + max([0, *(activity.blame for process in processes for activity in process.activities)])
         figures = np.array(losses, float), np.array(outputs, float)
-        self._system = _System(*_structure(best_levels, automata), *figures, float(warm_up), end)
+        self._system = _System(*_structure(best_levels, automata), *figures, float(warm_up), end, float(year))
 
     def _with_room(self, seed: int, numbers: range, room: int) -> Runs | None:
         changes = blank_records(Change, room)
@@ -185,12 +204,12 @@ class Simulator:
             races += drawn
             written = int(own[-1])
         parts = len(self._system.parts)
-        outcomes, blame = np.zeros((len(numbers), 3)), np.zeros(self._blamed)
-        add_up = _add_up.for_work(150 * written + (20 + parts) * len(numbers))
+        outcomes, blame = np.zeros((len(numbers), _YEARS + self._years)), np.zeros(self._blamed)
+        add_up = _add_up.for_work(150 * written + (20 + parts + 5 * self._years) * len(numbers))
         add_up(
             self._system, changes, firsts, empty_agenda(len(firsts)), np.empty((3, parts), np.int64), outcomes, blame
         )
-        return Runs(outcomes, blame, races)
+        return Runs(outcomes[:, :_YEARS].copy(), blame, races, outcomes[:, _YEARS:].copy())
 
     def runs(self, seed: int, numbers: range) -> Runs:
         """A run depends on its number and the seed alone."""
@@ -199,6 +218,7 @@ class Simulator:
             if len(numbers) > 1 and room > limits.RUN_EVENTS.most // 8:
                 half = len(numbers) // 2
                 one, other = self.runs(seed, numbers[:half]), self.runs(seed, numbers[half:])
-                return Runs(np.vstack([one.outcomes, other.outcomes]), one.blame + other.blame, one.races + other.races)
+                outcomes, yearly = np.vstack([one.outcomes, other.outcomes]), np.vstack([one.yearly, other.yearly])
+                return Runs(outcomes, one.blame + other.blame, one.races + other.races, yearly)
             room *= 4
         return found

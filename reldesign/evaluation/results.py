@@ -10,6 +10,7 @@ from reldesign.evaluation.core.designs import (
 from reldesign.evaluation.core.duty import Duty
 from reldesign.evaluation.over_time import lifetime
 from reldesign.evaluation.over_time.safety import SeriesPart
+from reldesign.evaluation.over_time.years import Year
 from reldesign.evaluation.set_summary import CutSet
 from reldesign.model.model import Model
 from reldesign.results import HIDDEN, OPTIONAL, Result
@@ -50,6 +51,7 @@ class DesignSummary(Result):
         pools: For each pool, and each component with crews or spares of its own: its `crews` and the share of their
             time that they are `busy`; its `stock`, and the share of the time that this is empty, `stock_out`.
         production_availability: With capacities and a demand, the share of the demand that is delivered.
+        years: The same in each of the first 100 years, if it is a mean over several that may differ.
         unreliability_bounds: If the result is not exact, the least and the most that it can be, which are proven. The
             frequency, the mean times and `pools` are then estimates, and the rest is the worst that they allow. A
             dynamic tree also has them where the order of failures at one instant matters.
@@ -75,6 +77,7 @@ class DesignSummary(Result):
     subsystems: list[SeriesPart] | None = field(default=None, metadata=OPTIONAL)
     pools: dict[str, dict[str, float]] | None = field(default=None, metadata=OPTIONAL)
     production_availability: float | None = field(default=None, metadata=OPTIONAL)
+    years: list[Year] | None = field(default=None, metadata=OPTIONAL)
     unreliability_bounds: tuple[float, float] | None = field(default=None, metadata=OPTIONAL)
     uncertainty: "Uncertainty | None" = field(default=None, metadata=OPTIONAL)
 

@@ -2,7 +2,8 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TypedDict
 
 import numpy as np
 
@@ -13,13 +14,16 @@ from reldesign.base.control import Control, Progress
 from reldesign.dynamics.simulate import Runs, Simulator
 from reldesign.errors import InputError, Interrupted
 from reldesign.evaluation.over_time.moving import simulator_of
+from reldesign.evaluation.over_time.years import Year, year_edges, years_with
 from reldesign.laws.law import Kind
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
+from reldesign.model.question import mean_demand
 from reldesign.results import HIDDEN, OPTIONAL, Record, Result
 
 _WORK_AT_ONCE, _RUNS_AT_ONCE, _BLOCKS_AT_ONCE = 30_000_000, 20_000, 8  # between two looks at the clock
 _EVENTS_HELD = 30_000_000  # in the histories of the blocks that are followed side by side
+_RUNS_BY_YEAR = 100_000  # of which the years are kept
 _FEW_OUTAGES = 30  # runs with any downtime, below which the standard error cannot be trusted
 
 
@@ -59,6 +63,10 @@ class Simulated(Result):
         availability: The share of the mission that the system is up.
         failures: How often it goes down, for a failure or for planned work.
         performance: With states or capacities, the mean output, up to the demand.
+        production_availability: With capacities and a demand, the share of the demand that is delivered.
+        years: The same in each of the first 100 years, over about the first 100,000 runs.
+        p90_low, p10_high: The production availability that nine whole years in ten reach or pass, over all those years
+            and runs; and that which one in ten does. These are the P90 and the P10 of the oil and gas industry.
         downtime_shares: The share of all the downtime that each component's failures, or each planned outage, began,
             the greatest first.
 
@@ -75,6 +83,10 @@ class Simulated(Result):
     availability: Spread
     failures: Spread
     performance: Spread | None = field(default=None, metadata=OPTIONAL)
+    production_availability: Spread | None = field(default=None, metadata=OPTIONAL)
+    years: list[Year] | None = field(default=None, metadata=OPTIONAL)
+    p90_low: float | None = field(default=None, metadata=OPTIONAL)
+    p10_high: float | None = field(default=None, metadata=OPTIONAL)
     downtime_shares: dict[str, float]
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
@@ -84,19 +96,47 @@ def _carry_out(simulator: Simulator, runs: int, seed: int) -> list[Runs]:
     size = int(min(max(_WORK_AT_ONCE // simulator.work, 1), _RUNS_AT_ONCE))
     blocks = [range(first, min(first + size, runs)) for first in range(0, runs, size)]
     at_once = int(min(max(_EVENTS_HELD // simulator.events, 1), _BLOCKS_AT_ONCE))
+
+    def follow(block: range) -> Runs:
+        found = simulator.runs(seed, block)
+        return found if block.start < _RUNS_BY_YEAR else found._replace(yearly=found.yearly[:0].copy())
+
     with clock.unlimited():
-        finished = [simulator.runs(seed, blocks[0])]
+        finished = [follow(blocks[0])]
     with suppress(clock.Stopped):
         for first in range(1, len(blocks), at_once):
             clock.tell(Progress(objective="runs", done=blocks[first].start, total=runs))
             clock.tick()
-            finished += cores.each(lambda block: simulator.runs(seed, block), blocks[first : first + at_once])
+            finished += cores.each(follow, blocks[first : first + at_once])
     return finished
 
 
 def _has_one_life(plant: Plant) -> bool:
     """Say whether the system is either up or down for good, and is judged by whether it lasts."""
     return plant.reliability_is == "reliability" and plant.is_coherent and len(plant.demand or ()) <= 1
+
+
+class _Production(TypedDict, total=False):
+    production_availability: Spread
+    years: list[Year]
+    p90_low: float
+    p10_high: float
+
+
+def _production(plant: Plant, mean_outputs: Floats, blocks: list[Runs]) -> _Production:
+    if not plant.has_production:
+        return {}
+    demand = mean_demand(plant.demand)
+    figures: _Production = {"production_availability": Spread.of(np.minimum(mean_outputs / demand, 1.0))}
+    lengths = np.diff(year_edges(plant))
+    if not len(lengths):
+        return figures
+    shares = np.minimum(np.concatenate([block.yearly for block in blocks]) / (lengths * demand), 1.0)
+    years = zip(years_with(plant, shares.mean(axis=0)), *np.percentile(shares, [10, 90], axis=0).tolist(), strict=True)
+    figures["years"] = [replace(year, p90_low=low, p10_high=high) for year, low, high in years]
+    are_whole = [year.length == 1 for year in figures["years"]]
+    figures["p90_low"], figures["p10_high"] = np.percentile(shares[:, are_whole], [10, 90]).tolist()
+    return figures
 
 
 def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings: list[str]) -> Simulated:
@@ -117,6 +157,7 @@ def _summed_up(model: Model, end: float, blocks: list[Runs], seed: int, warnings
         availability=Spread.of(np.maximum(1 - downtimes / end, 0.0)),
         failures=Spread.of(failures),
         performance=Spread.of(outputs / end) if plant.kind in (Kind.STATES, Kind.CAPACITY) else None,
+        **_production(plant, outputs / end, blocks),
         downtime_shares=dict(sorted(shares.items(), key=lambda share: -share[1])),
         warnings=warnings,
         model=model,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldesign.base.arrays import Bools, Floats, distinct_values
+from reldesign.base.arrays import Bools, Floats, Ints, distinct_values
 
 _INSTANT = 1e-12  # as a share of the time: more than rounding, and less than anything that is planned
 
@@ -27,6 +27,10 @@ class Outage:
 
     def starts(self, end: float) -> Floats:
         return self.first + self.every * np.arange(self.count(end))
+
+    def time_on_until(self, times: Floats) -> Floats:
+        periods, into_the_next = np.divmod(np.maximum(times - self.first, 0.0), self.every)
+        return periods * self.duration + np.minimum(into_the_next, self.duration)
 
     def is_on(self, times: Floats) -> Bools:
         """It is on at its start and not at its end. Where one outage follows another, the first has ended by then."""
@@ -62,14 +66,22 @@ class Spells(NamedTuple):
     is_on: Bools  # [set, outage]
 
 
-def spells_of(outages: Sequence[Outage], end: float) -> Spells:
-    """Return them. While the whole plant is out, the outages of its components do not count."""
-    edges = outage_edges(outages, end)
-    middles = (edges[:-1] + edges[1:]) / 2
-    is_on = np.column_stack([outage.is_on(middles) for outage in outages])
+def sets_on(outages: Sequence[Outage], times: Floats) -> tuple[Ints, Ints, Bools]:
+    """Return the first of the times at which each set of outages is on, the set at each time, and [set, outage].
+
+    While the whole plant is out, the outages of its components do not count.
+    """
+    is_on = np.column_stack([outage.is_on(times) for outage in outages])
     of_plant = np.array([outage.of is None for outage in outages])
     is_on[is_on[:, of_plant].any(axis=1)] &= of_plant
     _, first, which = np.unique(np.packbits(is_on, axis=1), axis=0, return_index=True, return_inverse=True)
-    shares = np.bincount(which.ravel(), np.diff(edges) / end)
+    return first, which.ravel(), is_on[first]
+
+
+def spells_of(outages: Sequence[Outage], end: float) -> Spells:
+    edges = outage_edges(outages, end)
+    middles = (edges[:-1] + edges[1:]) / 2
+    first, which, is_on = sets_on(outages, middles)
+    shares = np.bincount(which, np.diff(edges)) / end
     in_time = np.argsort(first)
-    return Spells(middles[first[in_time]], shares[in_time], is_on[first[in_time]])
+    return Spells(middles[first[in_time]], shares[in_time], is_on[in_time])

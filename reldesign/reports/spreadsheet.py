@@ -20,6 +20,7 @@ from reldesign.fuzzy.inference import Rating
 from reldesign.fuzzy.simulation import Simulation
 from reldesign.model.plant import Plant
 from reldesign.reports.explanation_rows import explanation_rows
+from reldesign.reports.production_rows import losses_rows, years_rows
 from reldesign.reports.views.by_result import view
 from reldesign.reports.views.changes import changes_table
 from reldesign.reports.views.programme import grid_of, period_noun
@@ -212,6 +213,12 @@ def _total_cost(result: DesignSummary) -> dict[str, Rows]:
     return {"Total cost": [["of", "cost"], *map(list, result.cost_breakdown.items()), ["total", result.total_cost]]}
 
 
+def _production(plant: Plant, result: DesignSummary) -> dict[str, Rows]:
+    lost, doubts = exhibits.losses(plant)
+    notes = {"Notes on the losses": [[doubt] for doubt in doubts]} if doubts else {}
+    return losses_rows(lost) | notes | years_rows(result.years, plant.time_unit)
+
+
 def _evaluation(result: Evaluation) -> dict[str, Rows]:
     """What was asked for comes first, since a CSV file holds only that."""
     tables: dict[str, Rows] = {"Over time": _curve(result.curve)} if result.curve else {}
@@ -222,7 +229,7 @@ def _evaluation(result: Evaluation) -> dict[str, Rows]:
         likeliest = ([cut.probability, ", ".join(cut.set)] for cut in result.dominant_cut_sets)
         tables["Likeliest cut sets"] = [["probability", "components"], *likeliest]
     tables["Parts"] = _parts(result.model.plant, result)
-    tables |= _pools(result) | _total_cost(result)
+    tables |= _pools(result) | _total_cost(result) | _production(result.model.plant, result)
     if result.distribution is not None:
         chances = dict(result.distribution)
         levels = ([level, chances.get(level, 0.0), above] for level, above in result.at_least or [])
@@ -266,7 +273,8 @@ def _of_answer(result: Optimum | Maintenance) -> dict[str, Rows]:
     if isinstance(result, Maintenance):
         tables = _programme(result) if result.programme else {"": _plan(result)}
     else:
-        tables = {"": _parts(result.as_model().plant, result, result.status)}
+        decided = result.as_model().plant
+        tables = {"": _parts(decided, result, result.status)} | _production(decided, result)
     tables |= _pools(result) | _total_cost(result)
     for changes in changes_table(getattr(result, "changes", None), result.time_unit):
         tables["Changes"] = [changes.header, *changes.rows]
@@ -293,7 +301,8 @@ def _within_range(value: Any) -> Any:
 def _of_priorities(result: Priorities) -> dict[str, Rows]:
     ranked = enumerate(result.ranking, 1)
     rows = ([rank, name, *map(_within_range, result.components[name].values())] for rank, name in ranked)
-    return {"": [["rank", "component", *MEASURES], *rows]}
+    ranking: Rows = [["rank", "component", *MEASURES], *rows]
+    return {"": ranking} | losses_rows(result.lost_production)
 
 
 @tables_of.register
@@ -307,12 +316,13 @@ def _of_frontier(result: Frontier) -> dict[str, Rows]:
 def _of_simulated(result: Simulated) -> dict[str, Rows]:
     spreads = {
         key: getattr(result, key)
-        for key in ("reliability", "availability", "failures", "performance")
+        for key in ("production_availability", "reliability", "availability", "failures", "performance")
         if getattr(result, key)
     }
     header, *rows = _records(spreads.values())
-    figures = [["figure", *header], *([name, *row] for name, row in zip(spreads, rows, strict=True))]
-    return {"": figures, "Downtime": [["component", "share"], *map(list, result.downtime_shares.items())]}
+    figures: Rows = [["figure", *header], *([name, *row] for name, row in zip(spreads, rows, strict=True))]
+    downtime: Rows = [["component", "share"], *map(list, result.downtime_shares.items())]
+    return {"": figures, "Downtime": downtime} | years_rows(result.years, result.time_unit)
 
 
 def _crossings(result: Comparison) -> dict[str, Rows]:

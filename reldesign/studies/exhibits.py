@@ -20,6 +20,8 @@ from reldesign.evaluation.core.costs import is_more_than_spending
 from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.core.reckoning import reckoned_key
 from reldesign.evaluation.importance.holding import importance
+from reldesign.evaluation.importance.lost_production import LostProduction, lost_production
+from reldesign.evaluation.over_time.outages import for_totals
 from reldesign.model.model import Model
 from reldesign.model.plant import Plant
 
@@ -42,7 +44,7 @@ def _is_tested(plant: Plant) -> bool:
 
 def over_the_mission(plant: Plant) -> Trace | None:
     """Follow a plant that is not tested to well beyond its mission."""
-    if not plant.mission_time or _is_tested(plant) or not any(traits.timed for traits in plant.traits):
+    if not plant.mission_time or _is_tested(plant) or plant.outages or not any(traits.timed for traits in plant.traits):
         return None
     times = np.linspace(0.02, 2.5, 125) * plant.mission_time
     try:
@@ -54,7 +56,7 @@ def over_the_mission(plant: Plant) -> Trace | None:
 
 def settling(plant: Plant) -> Trace | None:
     """Follow a repaired plant from a start with all up, into its long run."""
-    if not plant.is_restored or any(traits.timed for traits in plant.traits):
+    if not plant.is_restored or plant.outages or any(traits.timed for traits in plant.traits):
         return None
     try:
         mission = Mission(plant)
@@ -108,6 +110,18 @@ def cost_frontier(result: Optimum) -> list[Candidate]:
     within = model.replace({"limits": {**question.budgets, question.minimize: most}})
     traced = frontier(within, question.minimize, max_points=_FRONTIER_POINTS, time_limit=_FRONTIER_SECONDS)
     return contenders_for_least_total(model, traced.points)
+
+
+def losses(plant: Plant) -> tuple[LostProduction | None, list[str]]:
+    """Return who loses the output, and what is approximate in that; or nothing, if the plant is too large."""
+    warnings: list[str] = []
+    if not plant.has_production:
+        return None, warnings
+    try:
+        mission = for_totals(Mission(plant, most_states=limits.QUICK_STATES))
+        return None if mission.is_bounded else lost_production(mission, warnings), warnings
+    except LimitError:
+        return None, []
 
 
 def importances(plant: Plant, measure: str) -> dict[str, float]:

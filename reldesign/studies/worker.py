@@ -57,6 +57,8 @@ def _simulated(model: Model) -> dict[str, Any]:
         "reliability_is": "reliability" if result.reliability else "mean availability",
         "used": {},
     }
+    if result.production_availability:
+        compared["production_availability"] = result.production_availability.mean
     return {"status": "simulated"} | result.to_dict() | compared
 
 

@@ -24,10 +24,14 @@ def test_the_means_are_those_of_every_state_in_every_hour(seed):
 
 
 @pytest.mark.parametrize("seed", range(scaled(6)))
-def test_a_simulation_agrees_on_the_time_up_and_on_the_stops(seed):
+def test_a_simulation_agrees_on_the_production_the_time_up_and_the_stops(seed):
     model = rd.Model(**random_plant(seed, pooled=seed % 2))
     exact, runs = rd.evaluate(model), rd.simulate(model, runs=100, seed=seed)
-    for spread, value in ((runs.availability, exact.reliability), (runs.failures, exact.failure_frequency * MISSION)):
+    for spread, value in (
+        (runs.production_availability, exact.production_availability),
+        (runs.availability, exact.reliability),
+        (runs.failures, exact.failure_frequency * MISSION),
+    ):
         assert abs(spread.mean - value) <= 4.5 * spread.standard_error + 1e-8
 
 

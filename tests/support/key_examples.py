@@ -205,7 +205,7 @@ tested: {rate: 0.001, interval: [100, 200], partial: {interval: [20, 40], covera
 """
     yield "evaluate", one(tested, policy=read("a: {voting: 2oo3, interval: 200, partial_interval: 40}"))
     service = read("service: {every: 40, duration: 5, first: 10, of: [a]}")
-    yield "evaluate", one("{repairable: {mttf: 90, mttr: 3}}", outages=service, start="running")
+    yield "evaluate", three("parallel: [a, b, c]", outages=service)
     renewed = "{weibull: {scale: 90, shape: 2}, renewal: {at_age: [30, 50], unplanned: {duration: 3}}}"
     yield "evaluate", one(renewed, policy=read("a: {at_age: 50}"))
     pooled = "{repairable: {mttf: 90, mttr: 3}, units: 2, crews: men, spares: {stock: [0, 1], lead_time: 20}}"

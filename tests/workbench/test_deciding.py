@@ -261,3 +261,14 @@ def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
     assert says(page, "Best programme (proven)").splitlines() == str(best).splitlines()[:2]
     expect(page.get_by_text("Risk by year")).to_be_attached()
     same_in_the_terminal()
+
+
+def test_a_plant_that_produces_shows_its_losses_and_its_years(page, server, folder):
+    text = (
+        "components:\n  pump: {repairable: {mttf: 4000, mttr: 40}, capacity: 50, units: 2}\nstructure: pump\n"
+        "demand: 100\nmission_time: 35040\noutages:\n  turnaround: {every: 17520, duration: 438}\n"
+    )
+    open_text(page, server, folder, "plant.yaml", text)
+    says(page, "Production availability 0.965347")
+    expect(page.locator(".chart", has_text="Lost production, by component")).to_contain_text("turnaround (planned)")
+    expect(page.locator(".chart", has_text="Production year by year")).to_be_visible()

@@ -127,7 +127,7 @@ def _through_outages(decision: Decision, lone: dict[int, Choices]) -> dict[int, 
     tied = (Cases.of(decision.plant, x, decision.at, None) for x in subsystems if not x.is_lone)
     if len(varying) == 1 and not decision.varied and all(cases.width == 1 for cases in tied):
         only = each[varying[0]]
-        each[varying[0]] = Distribution(only.levels, only.chances @ decision.at.weights)
+        each[varying[0]] = Distribution(only.levels, np.average(only.chances, axis=2, weights=decision.at.weights))
     return {part: replace(own, distribution=each[part]) for part, own in lone.items()}
 
 

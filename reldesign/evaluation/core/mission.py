@@ -33,6 +33,7 @@ from reldesign.evaluation.core.relevance import idle_components, never_matter
 from reldesign.laws.law import WORKING, Circumstances, Kind
 from reldesign.laws.levels import LEVEL_TOLERANCE, Algebra
 from reldesign.laws.traits import Traits
+from reldesign.model.outages import sets_on
 from reldesign.model.plant import Plant
 from reldesign.model.start import RUNNING
 from reldesign.model.structure.constants import settled
@@ -301,6 +302,12 @@ class Mission:
         """Return the system's [level, circumstance] probabilities. Without `at`, the one column is the mission's."""
         if at is None:
             return self.mean(self.system.distributions(self.chances)[-1])
+        if not self.plant.outages or self.plant.is_timed or np.ndim(at.alpha):
+            return self._distribution_in_pieces(at)
+        first, which, _ = sets_on(self.plant.outages, at.times)  # the times with the same outages are alike
+        return self._distribution_in_pieces(replace(at, times=at.times[first]))[:, which]
+
+    def _distribution_in_pieces(self, at: Circumstances) -> Floats:
         pieces = (self._enclosed(piece).worst for piece in self._in_pieces(at))
         return np.concatenate([self.system.distributions(chances)[-1] for chances in pieces], axis=1)
 

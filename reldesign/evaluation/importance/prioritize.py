@@ -11,13 +11,15 @@ import numpy as np
 from reldesign import limits, refusals
 from reldesign.base.arrays import Ints
 from reldesign.base.words import listing, quoted, suggestion
-from reldesign.errors import InputError
+from reldesign.errors import InputError, LimitError
 from reldesign.evaluation.core.conditionals import BITS, Conditionals, conditionals
 from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.importance import derivatives
 from reldesign.evaluation.importance.holding import Columns, held_losses, importance
+from reldesign.evaluation.importance.lost_production import LostProduction, lost_production
 from reldesign.evaluation.outputs import check_demand
 from reldesign.evaluation.over_time.bounds import bounds_on
+from reldesign.evaluation.over_time.outages import for_totals
 from reldesign.laws.law import Kind
 from reldesign.model.model import Model
 from reldesign.model.values.document import Invalid
@@ -27,6 +29,7 @@ from reldesign.results import HIDDEN, OPTIONAL, Result
 MEASURES = (
     *("improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely"),
     *("failure_states", "repair_states", "structural_failure", "structural_repair", "cdri_failure", "cdri_repair"),
+    "lost_production",
 )
 Observations = Sequence[Mapping[str, Any]]
 _CUT_BUDGET = 1_500_000  # diagram operations spent on Fussell-Vesely when it is not the measure asked for
@@ -41,6 +44,8 @@ class Priorities(Result):
         components: Every measure of each. One that is undefined is None, and one that is infinite is `math.inf`.
         diri_failure, diri_repair: The integrated dynamic indices.
         reliability, unreliability, reliability_is, start: Those of the system.
+        production_availability, lost_production: With capacities and a demand, the share of it that is delivered, and
+            who loses the rest.
 
     >>> import reldesign as rd
     >>> round(rd.prioritize(rd.example("radio")).components["speaker"]["birnbaum"], 2)
@@ -56,6 +61,8 @@ class Priorities(Result):
     unreliability: float
     reliability_is: str = "reliability"
     start: str | None = field(default=None, metadata=OPTIONAL)
+    production_availability: float | None = field(default=None, metadata=OPTIONAL)
+    lost_production: LostProduction | None = field(default=None, metadata=OPTIONAL)
     model: Model = field(metadata=HIDDEN, repr=False, compare=False)
 
 
@@ -207,14 +214,29 @@ def _of_the_structure(model: Model, mission: Mission, q: float, asked: _Asked, w
     return columns
 
 
+def _lost_production(mission: Mission, is_asked: bool, warnings: list[str]) -> LostProduction | None:
+    if not mission.plant.has_production:
+        if is_asked:
+            raise InputError("lost_production needs capacities and a demand. Add them, or rank by another measure.")
+        return None
+    try:
+        return lost_production(for_totals(mission), warnings)
+    except LimitError as error:
+        if is_asked:
+            raise LimitError(f"{error} --by improvement may need less.") from None
+        warnings.append(f"The lost production is left out: {error}")
+        return None
+
+
 def prioritize(
-    model: Model, *, by: str = "improvement", observed: Observations | None = None, repair_weight: str = "failed"
+    model: Model, *, by: str | None = None, observed: Observations | None = None, repair_weight: str = "failed"
 ) -> Priorities:
     """Rank the components by an importance measure.
 
     Args:
         model: Its design is ranked; where it has none, the fewest units.
-        by: "improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely" or a dynamic index.
+        by: "improvement", "birnbaum", "criticality", "raw", "rrw", "structural", "fussell_vesely", "lost_production" or
+            a dynamic index. Default: "lost_production" with capacities and a demand, and else "improvement".
         observed: Count only these state vectors, each a {component: state}, in the dynamic indices.
         repair_weight: Weigh the repair index by the chance that the component has "failed", or is "restored".
 
@@ -224,6 +246,7 @@ def prioritize(
 
     Source: the classical measures, and Fadam and Dawood's dynamic indices; docs/how-to/rank.md defines each.
     """
+    by = by or ("lost_production" if model.plant.has_production else "improvement")
     for word, known in ((by, MEASURES), (repair_weight, ("failed", "restored"))):
         if word not in known:
             raise InputError(f"{quoted(word)} is not known here. {suggestion(word, known)}")
@@ -243,6 +266,8 @@ def prioritize(
     if all(subsystem.gives_its_members for subsystem, _ in mission.subsystems):
         alone = _as_if_alone(mission.apart_from_outages())
         columns |= _of_the_structure(model, alone, q, _Asked(by, observed, repair_weight), warnings)
+    if lost := _lost_production(mission, by == "lost_production", warnings):
+        columns["lost_production"] = [lost.components[name] for name in names]
     if by not in columns:
         raise InputError(f"{by} is not defined for this model. {suggestion('', columns)}")
     if "cdri_repair" not in columns and (observed is not None or repair_weight != "failed"):
@@ -261,6 +286,8 @@ def prioritize(
         unreliability=q,
         reliability_is=model.plant.reliability_is,
         start=model.plant.start_is,
+        production_availability=1 - lost.total if lost else None,
+        lost_production=lost,
         warnings=warnings,
         model=model,
     )

@@ -17,6 +17,7 @@ from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.designs import all_under_policy, assumed_design, stated_counts
 from reldesign.evaluation.core.mission import installed, outcomes
 from reldesign.evaluation.outputs import delivered
+from reldesign.evaluation.over_time.years import year_edges, year_of
 from reldesign.laws.levels import Algebra
 from reldesign.model.outages import Outage
 from reldesign.model.plant import Plant
@@ -139,4 +140,5 @@ def simulator_of(plant: Plant) -> tuple[Simulator, list[str]]:
         automata.append(Automaton([sources + part for part in module.inputs], to_layers(module.diagram)))
     levels = system.levels(system.root)
     figures = outcomes(plant, levels)[0], delivered(plant, levels)
-    return Simulator(processes, automata, *figures, plant.mission_time, warm_up), warnings
+    years = year_of(plant), len(year_edges(plant)) - 1
+    return Simulator(processes, automata, *figures, plant.mission_time, warm_up, *years), warnings

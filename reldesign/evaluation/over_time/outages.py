@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from reldesign.base.time_units import HOURS
 from reldesign.evaluation.core.circumstances import mean_circumstances
+from reldesign.evaluation.core.measures import outcomes_by
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.core.reckoning import why_no_frequency
-from reldesign.evaluation.outputs import delivered
 from reldesign.evaluation.over_time.bounds import Bounds, bounds_on
 from reldesign.evaluation.over_time.frequency import failure_frequency
 from reldesign.evaluation.over_time.safety import Safety, safety
-from reldesign.laws.law import Kind
+from reldesign.evaluation.over_time.years import Year, exact_years
 
 _GOOD, _GOOD_FROM_NEW = 1e-7, 1e-5  # the relative errors of a mean that the manual promises
 
@@ -25,6 +25,7 @@ class Outages(Safety, Bounds, total=False):
     mean_down_time: float
     pools: dict[str, dict[str, float]]
     production_availability: float
+    years: list[Year] | None
 
 
 def _why_no_frequency(mission: Mission) -> str | None:
@@ -81,27 +82,29 @@ def _loads(mission: Mission) -> Outages:
     return {"pools": pools} if pools else {}
 
 
+def production_availability(mission: Mission) -> float:
+    kept = outcomes_by("production", mission.plant, mission.levels)[1]
+    return min(float(kept @ mission.distribution()[:, 0]), 1.0)
+
+
 def _production(mission: Mission) -> Outages:
-    demand = mission.plant.demand
-    if mission.plant.kind != Kind.CAPACITY or not demand or not max(demand):
+    if not mission.plant.has_production:
         return {}
-    wanted = sum(level * weight for level, weight in demand.items())
-    return {
-        "production_availability": float(delivered(mission.plant, mission.levels) @ mission.distribution()[:, 0])
-        / wanted
-    }
+    return {"production_availability": production_availability(mission), "years": exact_years(mission) or None}
 
 
-def _throughout(mission: Mission) -> Mission:
-    """Return the mission whose mean is taken, for the figures that are totals of a mission that starts new."""
+def for_totals(mission: Mission) -> Mission:
+    """Return the mission that the downtime and the production are read from. From a new start, they are means."""
+    if not (mission.plant.starts_new and mission.plant.measure == "end"):
+        return mission
     plant = replace(mission.plant, measure="mean")
     return Mission(plant, mission.counts, policies=mission.policies, components=mission.components)
 
 
 def outages(mission: Mission, unreliability: float, reliability: float, warnings: list[str]) -> Outages:
     figures: Outages = {**bounds_on(mission, warnings), **safety(mission, warnings)}
-    if mission.plant.starts_new and mission.plant.measure == "end":
-        mission = _throughout(mission)
+    if (throughout := for_totals(mission)) is not mission:
+        mission = throughout
         unreliability, reliability = mission.risk()
     _check_mean(mission, unreliability, warnings)
     times = _outage_times(mission, unreliability, reliability, warnings)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import singledispatch
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -15,18 +15,20 @@ from reldesign.decisions.optimize import Optimum
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import with_design
 from reldesign.evaluation.evaluate import evaluate
+from reldesign.evaluation.importance.lost_production import LostProduction
 from reldesign.evaluation.importance.prioritize import Priorities
 from reldesign.evaluation.over_time.lifetime import Curve
 from reldesign.evaluation.results import Evaluation
 from reldesign.evaluation.simulate import Simulated
 from reldesign.fuzzy import Rating, Simulation, Surrogate
 from reldesign.model.plant import Plant
-from reldesign.reports.figures import charts, data_charts, range_chart, upkeep_charts
+from reldesign.reports.figures import charts, data_charts, production_charts, range_chart, upkeep_charts
 from reldesign.reports.figures.canvas import bars
 from reldesign.reports.figures.programme_charts import programme_figures
 from reldesign.reports.figures.structure import structure_figures
 from reldesign.reports.views.captions import caption
 from reldesign.reports.views.decisions import pooled_limits, shutdown_unit
+from reldesign.reports.views.production import is_in_service, splits_of
 from reldesign.reports.views.safety import subsystem_name
 from reldesign.results import Result
 from reldesign.studies import exhibits
@@ -71,7 +73,7 @@ def _shares(result: Evaluation | Optimum) -> Titled:
 
 
 def _levels(result: Evaluation) -> Titled:
-    if result.distribution is not None or result.open is not None:
+    if (result.distribution is not None and not is_in_service(result.model.plant)) or result.open is not None:
         yield "State distribution", charts.distribution(result)
     if result.cuts is not None:
         yield "Fuzzy membership of the reliability", charts.membership(result)
@@ -84,8 +86,29 @@ def _levels(result: Evaluation) -> Titled:
         yield "Fuzzy sets of the life-cycle rating", charts.fuzzy_sets(rated[0].inference)
 
 
+def _losses(lost: LostProduction, note: str = "") -> Titled:
+    for word, shares in splits_of(lost).items():
+        yield f"Lost production, by {word}{note}", production_charts.losses(lost.with_the_rest(shares), shares)
+
+
+def _years(result: Evaluation | Simulated) -> Titled:
+    if result.years and len(result.years) > 1:
+        yield "Production year by year", production_charts.years(result.years, result.model.plant)
+
+
+def _production(result: Evaluation) -> Titled:
+    plant = result.model.plant
+    lost, doubts = exhibits.losses(plant)
+    if lost and lost.total:
+        yield from _losses(lost, " (some shares are approximate, as prioritize says)" if doubts else "")
+    if is_in_service(plant) and result.distribution and plant.demand:
+        drawn = production_charts.time_at_each_output(result.distribution, max(plant.demand))
+        yield "Share of the time at each output", drawn
+    yield from _years(result)
+
+
 def _weak_spots(plant: Plant) -> Titled:
-    if len(plant.components) > 1 and (gains := exhibits.importances(plant, "improvement")):
+    if len(plant.components) > 1 and not plant.has_production and (gains := exhibits.importances(plant, "improvement")):
         names = sorted(gains, key=gains.__getitem__, reverse=True)[:_MOST_BARS]
         values = [gains[name] for name in names]
         yield "Importance ranking", charts.importance(names, values, "improvement", plant.reliability_is)
@@ -111,6 +134,7 @@ def _of_evaluation(result: Evaluation) -> Titled:
     plant = result.model.plant
     yield from _tested(plant)
     yield from _shares(result)
+    yield from _production(result)
     yield from _structure(plant)
     yield from _limits(result.used, result.model.question.budgets)
     yield from _over_time({"": plant})
@@ -151,14 +175,23 @@ def _of_plan(result: Maintenance) -> Titled:
     after = result.as_model()
     yield from _over_time({"after the plan": after.plant, "without maintenance": result.model.plant})
     yield from _tested(after.plant)
-    yield from _levels(evaluate(after))
+    evaluated = evaluate(after)
+    yield from _production(evaluated)
+    yield from _levels(evaluated)
+
+
+def _ranking(result: Priorities) -> Titled:
+    if result.lost_production and result.by == "lost_production":
+        yield from _losses(result.lost_production)
+        return
+    names = result.ranking[:_MOST_BARS]
+    values = [result.components[name][result.by] for name in names]
+    yield "Importance ranking", charts.importance(names, values, result.by, result.reliability_is)
 
 
 @_own_figures.register
 def _of_priorities(result: Priorities) -> Titled:
-    names = result.ranking[:_MOST_BARS]
-    values = [result.components[name][result.by] for name in names]
-    yield "Importance ranking", charts.importance(names, values, result.by, result.reliability_is)
+    yield from _ranking(result)
     yield from _structure(result.model.plant)
 
 
@@ -179,13 +212,16 @@ def _of_frontier(result: Frontier) -> Titled:
 
 @_own_figures.register
 def _of_simulated(result: Simulated) -> Titled:
+    if produced := result.production_availability:
+        yield "Production in each run", data_charts.outcomes(produced, "Production availability over the mission")
+    yield from _years(result)
     yield "Availability in each run", data_charts.outcomes(result.availability, "Availability over the mission")
     if shares := list(result.downtime_shares.items())[:_MOST_BARS]:
         names, values = map(list, zip(*shares, strict=True))
         notes = [f"{100 * share:.1f}%" for share in values]
         yield "Downtime, by the failure that began it", bars(names, values, notes, "Share of the downtime")[0]
     yield "Failures in each run", data_charts.outcomes(result.failures, "Failures of the system")
-    if result.performance and math.isfinite(result.performance.mean):
+    if result.performance and not produced and math.isfinite(result.performance.mean):
         yield "Performance in each run", data_charts.outcomes(result.performance, "Mean output, up to the demand")
 
 
@@ -252,10 +288,12 @@ def _own_charts(result: Result) -> Titled:
     if isinstance(result, Maintenance):
         return iter(sorted(_timeline(result), key=lambda titled: titled[0] != "The schedule"))
     if isinstance(result, Priorities):
-        return islice(_own_figures(result), 1)
+        return _ranking(result)
     if isinstance(result, Evaluation | Optimum) and result.sil is not None:
         decided = result.as_model() if isinstance(result, Optimum) else result.model
         return chain(_tested(decided.plant), _shares(result))
+    if isinstance(result, Evaluation | Optimum) and result.production_availability is not None:
+        return _production(evaluate(result.as_model()) if isinstance(result, Optimum) else result)
     return iter(()) if isinstance(result, Evaluation | Optimum | Frontier) else _own_figures(result)
 
 

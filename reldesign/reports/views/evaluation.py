@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from reldesign.base.words import amount, listing, opposite, reliability
 from reldesign.laws.law import Kind
 from reldesign.reports.views.key_figures import is_portfolio, safety_figure, total_cost_figure
+from reldesign.reports.views.production import is_in_service, losses_view, production_figure, years_table
 from reldesign.reports.views.upkeep import design_table, downtime_facts, upkeep_facts
 from reldesign.reports.views.view import Column, ResultTable, View, chance, count, duration, number, spending, table_of
 
@@ -44,12 +45,15 @@ def _levels(result: Evaluation, shown: View) -> None:
     shown.facts.append(f"{expected}.")
     chances = dict(result.distribution or [])
     pairs = [(level, chances.get(level, 0.0), above) for level, above in result.at_least or []]
-    title = "Distribution"
+    in_service = is_in_service(result.model.plant)
+    title = "Share of the time at each output" if in_service else "Distribution"
     if len(pairs) > 24:
         title += f" (the 24 likeliest of {len(pairs):,} levels)"
         pairs = sorted(sorted(pairs, key=lambda pair: -pair[1])[:24])
     rows = [[amount(level), number(p), number(above, 9)] for level, p, above in pairs]
-    shown.tables.append(ResultTable(title, [word.capitalize(), "Probability", "At least this"], rows, ()))
+    header = [word.capitalize(), "Share" if in_service else "Probability", "At least this"]
+    shown.tables.append(ResultTable(title, header, rows, ()))
+    shown.tables += years_table(result.years, result.model.plant)
 
 
 def _sets(result: Evaluation, shown: View) -> None:
@@ -94,11 +98,14 @@ def _chances(result: Evaluation) -> str:
 
 
 def _opening(result: Evaluation) -> list[str]:
-    """A safety function leads with its band, and a portfolio with its cost. Their chances then come second."""
+    """A safety function leads with its band, a portfolio with its cost, and a producer with what it delivers."""
     if result.sil is not None:
         return [safety_figure(result), f"{_chances(result)}."]
     if is_portfolio(result):
         return [total_cost_figure(result), f"{_chances(result)}."]
+    if result.production_availability is not None:
+        chances = _chances(result)
+        return [production_figure(result), f"For meeting the demand in full: {chances[0].lower()}{chances[1:]}."]
     return [_chances(result)]
 
 
@@ -122,7 +129,11 @@ def evaluation_view(result: Evaluation) -> View:
     if result.tops is not None:
         return _tops_view(result, result.tops)
     headline, *facts = _opening(result)
-    facts += upkeep_facts(result) + downtime_facts(result) + _lifetime_facts(result)
+    facts += (
+        upkeep_facts(result, with_production=not headline.startswith("Production"))
+        + downtime_facts(result)
+        + _lifetime_facts(result)
+    )
     shown = View(headline, facts, design_table(result))
     if result.open is not None:
         shown.facts.append(
@@ -171,6 +182,9 @@ def _advice(result: Priorities) -> str:
 
 
 def priorities_view(result: Priorities) -> View:
+    if result.lost_production and result.by == "lost_production":
+        return losses_view(result, result.lost_production)
+
     def table(title: str, measures: list[str]) -> ResultTable:
         rows = [
             [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reldesign.base.words import amount, counted, reliability
+from reldesign.reports.views.production import years_table
 from reldesign.reports.views.upkeep import has_planned_outages
 from reldesign.reports.views.view import ResultTable, View, number
 
@@ -19,6 +20,9 @@ def _row(title: str, spread: Spread) -> list[str]:
 
 def _headline(result: Simulated, stops: str) -> str:
     mission = f"{amount(result.mission_time)} {result.time_unit}"
+    if produced := result.production_availability:
+        estimate = f"{reliability(produced.mean)} ± {number(produced.standard_error, 2)}"
+        return f"Simulated production availability {estimate} over {mission}"
     if (lasting := result.reliability) is None:
         up = result.availability
         estimate = f"{reliability(up.mean)} ± {number(up.standard_error, 2)}"
@@ -28,6 +32,13 @@ def _headline(result: Simulated, stops: str) -> str:
     if result.model.plant.is_fault_tree:
         return f"{headline}, so the top event's probability is {number(1 - lasting.mean, 3)}"
     return headline
+
+
+def _spread_of_years(result: Simulated) -> list[str]:
+    if result.p90_low is None or result.p10_high is None:
+        return []
+    low, high = (number(value, 5) for value in (result.p90_low, result.p10_high))
+    return [f"Nine years in ten deliver at least {low} of the demand (P90), and one in ten at least {high} (P10)."]
 
 
 def simulated_view(result: Simulated) -> View:
@@ -43,7 +54,10 @@ def simulated_view(result: Simulated) -> View:
         rows.insert(0, ["Reliability", number(lasting.mean), number(lasting.standard_error, 2), "", "", ""])
     if result.performance:
         rows.append(_row("Performance", result.performance))
+    if result.production_availability:
+        rows.insert(0, _row("Production availability", result.production_availability))
     tables = [ResultTable("Over the runs", ["", "Mean", "Standard error", "5%", "Median", "95%"], rows)]
+    tables += years_table(result.years, result.model.plant)
     if shares := [[name, f"{100 * share:.1f}%"] for name, share in result.downtime_shares.items()]:
         tables.append(ResultTable("Downtime, by the failure that began it", ["Component", "Share"], shares, most=12))
-    return View(_headline(result, stops), [fact], tables)
+    return View(_headline(result, stops), [*_spread_of_years(result), fact], tables)

@@ -85,13 +85,14 @@ def downtime_facts(result: Any) -> list[str]:
     if result.downtime_per_year is None:
         return []
     unit = result.time_unit
+    down = "short of the demand" if result.model.plant.has_production else "down"
     if result.start != "new":
-        return [f"It is down for {number(result.downtime_per_year, 4)} {unit} a year."]
+        return [f"It is {down} for {number(result.downtime_per_year, 4)} {unit} a year."]
     years = result.model.plant.mission_time * float(HOURS[unit] / HOURS["years"])
-    return [f"It is down for {number(result.downtime_per_year * years, 4)} {unit} in the mission."]
+    return [f"It is {down} for {number(result.downtime_per_year * years, 4)} {unit} in the mission."]
 
 
-def upkeep_facts(result: Any) -> list[str]:
+def upkeep_facts(result: Any, with_production: bool = True) -> list[str]:
     facts = []
     unit = result.time_unit
     if result.cost_breakdown:
@@ -109,6 +110,6 @@ def upkeep_facts(result: Any) -> list[str]:
         is_planned_too = has_planned_outages(result.model)
         what = "frequency of outages, planned work among them," if is_planned_too else "failure frequency"
         facts.append(f"The {what} is {frequency}, the mean up time {up}, and the mean down time {down}.")
-    if result.production_availability is not None and result.model.plant.is_restored:
+    if with_production and result.production_availability is not None and result.model.plant.is_restored:
         facts.append(f"Production availability is {reliability(result.production_availability)} of the demand.")
     return facts

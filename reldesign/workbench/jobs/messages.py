@@ -101,6 +101,6 @@ class Shown:
     chosen: dict[str, Any] = field(default_factory=dict)
     points: list[Point] = field(default_factory=list)
     axes: tuple[str, str] = ("", "")
-    has_sil: bool = False  # and so charts, which no other design has
+    has_charts: bool = False  # of its own: a safety function has, and so has a plant that produces
     reading: list[str] = field(default_factory=list)
     fitted: dict[str | None, str] = field(default_factory=dict)  # each component's law, if it is a fit

@@ -89,7 +89,7 @@ def shown(result: Any) -> Shown:
         chosen={} if points else with_policy(chosen, getattr(result, "policy", None)),
         points=[_point(result, *pair) for pair in zip(points, values, strict=True)],
         axes=(result.resource, measure) if points else ("", ""),
-        has_sil=getattr(result, "sil", None) is not None,
+        has_charts=any(getattr(result, key, None) is not None for key in ("sil", "production_availability")),
         reading=list(map(for_the_browser, result.reading)),
         fitted={each.component: each.law for each in getattr(result, "fits", ())},
     )

@@ -158,7 +158,7 @@ class Desk:
         self._take(outcome, self.watched is running)
         await self._colour(outcome)
         if outcome.shown and (
-            outcome.shown.decides != "design" or outcome.shown.has_sil or outcome.command == "explain"
+            outcome.shown.decides != "design" or outcome.shown.has_charts or outcome.command == "explain"
         ):
             await self._chart(outcome)
 

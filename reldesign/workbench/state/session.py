@@ -264,7 +264,7 @@ class Session(FiledDraft):
         await asyncio.sleep(_PAUSE)
         if self._check is call or outcome in self.pins:
             await outcome.secure()
-        if self._check is call and outcome.shown and outcome.shown.has_sil:
+        if self._check is call and outcome.shown and outcome.shown.has_charts:
             await self._chart(outcome)
 
     async def refused_keys(self, path: Path, keys: dict[str, Any]) -> dict[str, str]:

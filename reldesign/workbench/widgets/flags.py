@@ -21,7 +21,10 @@ _FLAGS: dict[str, tuple[str, Iterable[str]]] = {
     "times": ("For the detailed evaluation: the reliability at these times, such as 100, 2 years.", ()),
     "by": (
         "The measure of importance.",
-        ("birnbaum", "criticality", "raw", "rrw", "fussell_vesely", "structural", "cdri_failure", "cdri_repair"),
+        (
+            *("improvement", "lost_production", "birnbaum", "criticality", "raw", "rrw", "fussell_vesely"),
+            *("structural", "cdri_failure", "cdri_repair"),
+        ),
     ),
     "law": ("By default, the one with the least AIC.", ("weibull", "lognormal", "exponential", "gamma")),
     "time_unit": ("That of bare ages, and of the result.", ("hours", "days", "months", "years")),
