@@ -21,7 +21,8 @@ TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
 ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
 _OFFERING = threading.Lock()  # two solvers may fill the same incumbents
 _MOST_KNOWN = 5_000_000  # choices in all the designs whose hazards are remembered
-_LONG_SERIES, _MOST_CELLS = 16, 4_000_000  # slots, and choices times circumstances, between which tangents pay
+_LONG_SERIES, _SHORT_SERIES, _FEW_CHOICES = 16, 4, 12  # slots, and the choices of each
+_MOST_CELLS = 4_000_000  # choices times circumstances, that tangents are taken over
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,8 +196,10 @@ class Problem:
 
 
 def suits_tangents(slots: Sequence[Slot], circumstances: int) -> bool:
-    """Say whether a series is best searched by its tangents and chords. A short one is proven sooner without."""
-    return len(slots) > _LONG_SERIES and sum(map(len, slots)) * circumstances <= _MOST_CELLS
+    """Say whether a series is best searched by its tangents and chords. A few slots of many choices are not."""
+    choices = sum(map(len, slots))
+    fewest_slots = _SHORT_SERIES if choices <= _FEW_CHOICES * len(slots) else _LONG_SERIES
+    return len(slots) > fewest_slots and choices * circumstances <= _MOST_CELLS
 
 
 def own_picks(slots: Sequence[Any], designs: Sequence[Picks]) -> list[Picks]:

@@ -9,16 +9,10 @@ import numpy as np
 import pytest
 
 import reldesign as rd
-from reldesign.solvers import problem
 from tests.support.hunting import scaled
 from tests.support.production_oracle import MISSION, figures, random_plant
 
 SOLVERS = ("search", "highs")
-
-
-@pytest.fixture
-def any_series_is_long(monkeypatch):
-    monkeypatch.setattr(problem, "_LONG_SERIES", 1)
 
 
 def mean_demand(keys):
@@ -119,15 +113,15 @@ def random_line(draw, stages=6):
 
 
 @pytest.mark.parametrize("seed", range(scaled(48)))
-def test_a_series_by_its_tangents_and_chords_matches_enumeration(seed, any_series_is_long):
+def test_a_series_by_its_tangents_and_chords_matches_enumeration(seed):
     draw = random.Random(seed)
     keys, rows = random_line(draw)
     check_the_best(keys | random_question(draw, rows), rows, SOLVERS[seed % 3 == 0], draw.choice([1, 1, 4]))
 
 
 @pytest.mark.parametrize("seed", range(scaled(4)))
-def test_the_frontier_trades_cost_for_production(seed, any_series_is_long):
-    keys, rows = random_line(random.Random(seed), stages=4)
+def test_the_frontier_trades_cost_for_production(seed):
+    keys, rows = random_line(random.Random(seed), stages=5)
     expected = []
     for cost, lost, _ in sorted(rows):
         if not expected or lost < expected[-1][1] * (1 - 1e-9) - 1e-15:

@@ -69,38 +69,37 @@ def safety_figure(result: Any) -> str:
 
 def _downtime_figure(result: Any) -> str:
     hours_a_year = result.downtime_per_year * float(HOURS[result.time_unit])
-    down = "Down at most" if result.unreliability_bounds else "Down"
+    down = "Short of the demand" if result.model.plant.has_production else "Down"
+    down += " at most" if result.unreliability_bounds else ""
     if result.start != "new":
         return f"{down} {_few_digits(hours_a_year)} hours a year in the long run"
     years = result.model.plant.mission_time * float(HOURS[result.time_unit] / HOURS["years"])
     return f"{down} {_few_digits(hours_a_year * years)} hours in the mission"
 
 
+def _only_production_counts(result: Any) -> bool:
+    question = result.model.question
+    return question.maximize == "production" and "reliability" not in question.shares_of_the_price
+
+
 def leads_with_downtime(result: Any) -> bool:
     """Say whether the time down was decided on. The availability at the end of a new start does not measure it."""
-    if result.downtime_per_year is None or result.production_availability is not None:
+    if result.downtime_per_year is None or _only_production_counts(result):
         return False
     return result.start != "new" or result.reliability_is != "availability" or bool(result.model.question.prices)
 
 
 def _production_figures(result: Any) -> list[str]:
-    """Return the share of the demand that is delivered; and how often it is met in full, if that was decided on."""
-    share = result.production_availability
+    if (share := result.production_availability) is None or is_portfolio(result):
+        return []
     at_least = "at least " if result.unreliability_bounds else ""
-    figures = [f"Production availability {at_least}{_short_chance(share, 1 - share)}"]
-    question = result.model.question
-    if question.maximize == "reliability" or "reliability" in question.shares_of_the_price:
-        in_full = _short_chance(result.reliability, result.unreliability)
-        figures.append(f"{capitalised(result.reliability_is)} {at_least}{in_full} of the whole demand")
-    return figures
+    return [f"Production availability {at_least}{_short_chance(share, 1 - share)}"]
 
 
 def _risk_figures(result: Any) -> list[str]:
     """Return the risk in the measure that the model thinks in."""
-    if result.sil is not None or is_portfolio(result):
+    if result.sil is not None or is_portfolio(result) or _only_production_counts(result):
         return []
-    if result.production_availability is not None:
-        return _production_figures(result)
     is_bounded = bool(result.unreliability_bounds)
     measure = result.reliability_is
     value = _short_chance(result.reliability, result.unreliability)
@@ -131,12 +130,13 @@ def key_figures(result: Any, limits: Mapping[str, Any]) -> str:
     question = result.model.question
     used = capitalised(", ".join(spending(key_resources(result, limits), limits)))
     figures = [] if result.sil is None else [safety_figure(result)]
+    achieved = [*_production_figures(result), *_risk_figures(result)]
     if result.total_cost is not None:
-        figures += [total_cost_figure(result), *_risk_figures(result), used]
+        figures += [total_cost_figure(result), *achieved, used]
     elif question.minimize:
-        figures += [used, *_risk_figures(result)]
+        figures += [used, *achieved]
     elif question.maximize == "performance":
-        figures += [f"Expected performance {number(result.expected_performance, 4)}", used]
+        figures += [f"Expected performance {number(result.expected_performance, 4)}", *_production_figures(result), used]
     else:
-        figures += [*_risk_figures(result), used]
+        figures += [*achieved, used]
     return " ".join(f"{figure}." for figure in figures if figure)
