@@ -4,6 +4,8 @@ import json
 import math
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
@@ -91,16 +93,27 @@ def _peer_of(keys: Keys, nested: bool) -> Any:
     return in_series(stages, capacities)
 
 
+def _least_times(build: Callable[[], Any], evaluate: Callable[[Any], float]) -> tuple[float, float, float]:
+    """Return the time to build and evaluate, the time to evaluate alone, and the production availability."""
+    runs = []
+    for _ in range(5):
+        building, model = timed(build)
+        evaluating, share = timed(evaluate, model)
+        runs.append((building + evaluating, evaluating))
+    return min(whole for whole, _ in runs), min(alone for _, alone in runs), share
+
+
 def _beside_the_peer(keys: Keys) -> str:
-    """Each side builds its model and evaluates it. The peer gets the quicker of its two forms."""
+    """The peer gets the quicker of its two forms. It gives the distribution, and we the failure frequency too."""
 
-    def by_the_peer(nested: bool) -> float:
-        return _peer_of(keys, nested).capacity_distribution().delivered_fraction(keys["demand"])
+    def delivered(diagram: Any) -> float:
+        return diagram.capacity_distribution().delivered_fraction(keys["demand"])
 
-    ours, found = timed(lambda: rd.evaluate(rd.Model(**keys)), repeats=3)
-    theirs, share = min(timed(by_the_peer, nested, repeats=3) for nested in (False, True))
-    assert math.isclose(1 - found.production_availability, 1 - share, rel_tol=1e-4), share
-    return f"{len(keys['components'])} stages {ours:.3f} s, RePyability {theirs:.3f} s ({theirs / ours:.1f}×)"
+    *ours, share = _least_times(lambda: rd.Model(**keys), lambda model: rd.evaluate(model).production_availability)
+    *theirs, other = min(_least_times(partial(_peer_of, keys, nested), delivered) for nested in (False, True))
+    assert math.isclose(1 - share, 1 - other, rel_tol=1e-6), (share, other)
+    whole, alone = (f"{x:.3f} s, RePyability {y:.3f} s ({y / x:.1f}×)" for x, y in zip(ours, theirs, strict=True))
+    return f"{len(keys['components'])} stages built and evaluated {whole}, of which evaluated {alone}"
 
 
 @row

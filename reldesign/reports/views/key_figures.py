@@ -136,7 +136,11 @@ def key_figures(result: Any, limits: Mapping[str, Any]) -> str:
     elif question.minimize:
         figures += [used, *achieved]
     elif question.maximize == "performance":
-        figures += [f"Expected performance {number(result.expected_performance, 4)}", *_production_figures(result), used]
+        figures += [
+            f"Expected performance {number(result.expected_performance, 4)}",
+            *_production_figures(result),
+            used,
+        ]
     else:
         figures += [*achieved, used]
     return " ".join(f"{figure}." for figure in figures if figure)

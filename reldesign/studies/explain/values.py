@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from reldesign.base.time_units import split_unit
@@ -22,6 +23,7 @@ _SUREST = 1e12  # the odds that stand for a probability of 1
 _TIMES = {
     "mttf": "MTTF",
     "mttr": "repair time",
+    "delay": "wait for repair",
     "scale": "characteristic life",
     "life": "life",
     "location": "failure-free time",
@@ -116,10 +118,12 @@ class Value:
 
     @property
     def _whose(self) -> str:
-        """The component with any option or action, and before that any of its spares, tests or renewals."""
+        """The component with any option, action or mode, and before that any of its spares, tests or renewals."""
         keys = self._keys
         inner = self.named_under("options") or self.named_under("actions")
-        whose = f"{keys[1]} ({inner})" if inner else keys[1]
+        modes = [name for key, name in pairwise(keys[2:]) if key == "modes"]
+        within = ", ".join(filter(None, [inner, *modes]))
+        whose = f"{keys[1]} ({within})" if within else keys[1]
         if self.resource and isinstance(place := self.steps[-1], int):  # in a list of totals
             return f"{place + 1} × {whose}"
         user = next((_USERS[key] for key in reversed(keys[2:-1]) if key in _USERS), None)
