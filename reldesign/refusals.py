@@ -294,9 +294,9 @@ FAILURES_NOT_COUNTED = _case(
 # In one decision for all the samples, or all the scenarios.
 SAMPLES_OF_THE_MISSION = Refusal(
     "--samples",
-    "an uncertain mission_time, demand or outage",
+    "an uncertain mission_time or demand, or an uncertain outage,",
     "the draws vary the laws of the units, and all of them are judged on the same mission",
-    "Give each mission or demand a scenario of its own.",
+    "Give each value a scenario of its own.",
 )
 CERTAINTY_WITH_SAMPLES = Refusal(
     "--samples, robust or outages",

@@ -150,7 +150,7 @@ def check_scenarios(scenarios: Scenarios, command: str) -> None:
                 )
     question = model.question
     if scenarios.by == "worst" and any(each.plant.measure == "mean" for each in scenarios.models.values()):
-        raise refusals.WORST_OF_MEANS.error()
+        raise refusals.WORST_OF_MEANS.error(second="outages" if model.plant.outages else "measure: mean")
     _shares_of_the_price(scenarios)
     if len({_price(each, command) for each in scenarios.models.values()}) > 1:
         if scenarios.by == "worst":

@@ -42,7 +42,7 @@ def over_samples(decision: D, count: int, seed: int) -> D:
     refuse_a_reckoning(plant, decision.question, "--samples")
     if decision.question.max_loss == 0:
         key = "target" if decision.question.production_target is None else "production_target"
-        raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message(), key)
+        raise plant.error(refusals.CERTAINTY_WITH_SAMPLES.message("--samples"), key)
     try:
         samples = Samples(plant, count, seed, decision.partition.tied)
         _refuse_uncertain_costs(decision, samples)
