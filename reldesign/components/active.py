@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,11 +52,11 @@ def _join(a: Distribution, b: Distribution, combine: Combine) -> Distribution:
 
 def _copies(unit: Distribution, counts: Ints, combine: Combine) -> Distribution:
     """Return the distribution of so many equal units, for each of the counts."""
-    distinct, numbers = np.unique(counts, return_inverse=True)
+    distinct = sorted(set(counts.tolist()))
     so_far = Distribution(np.zeros(1), np.ones((1, unit.chances.shape[1])))
     doubled = [unit]
     distributions = []
-    for more in np.diff(distinct, prepend=0).tolist():
+    for more in (count - before for before, count in pairwise([0, *distinct])):
         for bit in range(more.bit_length()):
             if bit == len(doubled):
                 doubled.append(_join(doubled[-1], doubled[-1], combine))
@@ -66,7 +67,7 @@ def _copies(unit: Distribution, counts: Ints, combine: Combine) -> Distribution:
     if len(distributions) == 1:
         return so_far
     every = side_by_side(distributions)
-    return Distribution(every.levels, every.chances[:, numbers])
+    return Distribution(every.levels, every.chances[:, np.searchsorted(distinct, counts)])
 
 
 def _pool(units: Sequence[Distribution], counts: Ints, combine: Combine) -> Distribution:
