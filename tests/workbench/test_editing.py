@@ -1,6 +1,7 @@
 """The diagram's and the grid's edits, against closed forms."""
 
 import json
+import math
 import re
 from functools import partial
 from math import e
@@ -210,6 +211,17 @@ def test_moving_an_input_changes_which_must_fail_first():
     assert selection == [("structure", "por", 0)]
     assert 1 - timed(document, b=3) == pytest.approx(3 / 4 * (1 - e**-4))
     assert structure.move(document, selection, -1).document == document
+
+
+def test_a_cold_spare_gate_stays_cold_when_its_inputs_move_or_grow():
+    law = {"exponential": {"rate": "1"}}
+    pair = {"mission_time": "1", "components": {"a": law, "b": law | {"dormancy": "0"}}}
+    pair["structure"] = {"spare": ["a", "b"]}
+    moved = structure.move(pair, [("structure", "spare", 1)], -1).document
+    grown = (structure.add_spare(pair, [("structure",)]), structure.copy(pair, [("structure", "spare", 0)]))
+    # With n cold units the system outlasts n - 1 failures, which are Poisson with mean 1.
+    for document, expected in ((moved, 2), *((edited.document, 2.5) for edited in grown)):
+        assert rd.evaluate(rd.Model(**document)).reliability == pytest.approx(expected / math.e)
 
 
 def test_rows_are_copied_and_deleted():

@@ -12,7 +12,7 @@ from reldesign.model.plant import offers_a_choice
 from reldesign.workbench.editing import component as edits
 from reldesign.workbench.editing.question import Question, completed, has_designs, measure_of, posed_by, posing
 from reldesign.workbench.editing.scenarios import with_swept_values
-from reldesign.workbench.editing.values import bare_list_at, in_brackets, split_values, with_typed, without
+from reldesign.workbench.editing.values import bare_list_at, displaced, in_brackets, split_values, with_typed, without
 from reldesign.workbench.widgets.flags import as_flag
 
 PUMP = ("components", "pump")
@@ -125,6 +125,12 @@ def test_another_law_keeps_the_mttf_and_drops_the_crews_that_it_cannot_have():
     shared = edits.with_new_pool(plant(repairable={"mttf": "90", "mttr": "2"}, crews="2"), (*PUMP, "crews"))
     assert shared["pools"] == {"fitters": {"crews": "2"}}
     assert edits.with_law(shared, PUMP, "exponential", {}) == plant(exponential={"mttf": "90"})
+    assert edits.with_law_as_it_was(edits.with_law(shared, PUMP, "weibull", {}), PUMP, shared) == shared
+
+
+def test_the_answers_about_a_table_are_not_said_to_give_way_to_a_cell():
+    before = plant(reliability="0.9") | {"columns": {"Price": "decimal point"}}
+    assert displaced(before, plant(unreliability="0.2"), (*PUMP, "unreliability")) == {"reliability": "0.9"}
 
 
 def test_a_pool_is_renamed_for_its_users_and_its_policy():

@@ -11,6 +11,7 @@ import xlsxwriter
 from waiting import keep_busy
 
 import reldesign as rd
+from reldesign.workbench.editing.adopted import what_a_plan_took
 from reldesign.workbench.editing.laws import holders_of_laws
 from reldesign.workbench.editing.mending import renamed, with_records_kept
 from reldesign.workbench.editing.question import Question
@@ -311,6 +312,38 @@ def test_a_list_of_assets_has_its_columns(bench, run):
     bench.answers(["jobs.csv"]).answer({("assets",): "fleet.csv", ("as_of",): "2021-01-01"})
     _, installed = run(bench.columns_as("jobs.csv", "assets"))
     assert installed.cells == ["2020-01-01"] and "install" in installed.meaning
+
+
+def test_a_study_is_begun_once_and_waits_for_its_model_to_be_saved(bench, opened, do):
+    model = opened("studied.yaml", WORN)
+    name = bench.study_of(model, command_for(question_of(model)))
+    assert bench.study_of(model, "maintain") == name
+    study = bench.open_file(name)
+    do(model, model.change_values, {("limits", "time"): "2"})
+    with pytest.raises(rd.InputError, match=r"unsaved edits of studied\.yaml"):
+        do(study, study.start, "Comparison", "compare", {})
+    do(model, model.save)
+    assert "0.81" in str(do(study, study.start, "Comparison", "compare", {}).shown.view)
+
+
+def test_the_views_are_coloured_by_the_plan_on_show_and_its_adoption_says_what_went(opened, do, run):
+    session = opened("carried-out.yaml", WORN)
+    plan = do(session, session.start, "Best plan", "maintain", {})
+    plan.colours = run(plan.decided.ask(results.colours))
+    assert (session.coloured_by, session.showing) == (plan, "Best plan")
+    before = session.document
+    run(session.adopt(plan.decided))
+    assert "removed limits and the actions of pump" in what_a_plan_took(before, session.document)
+    assert session.showing == ""
+
+
+def test_a_return_to_a_question_restores_its_target(opened, do):
+    session = opened("returns.yaml", f"{PUMPS}minimize: cost\ntarget: 0.95\n")
+    before = session.document
+    do(session, ask, session, Question("design", "best"))
+    assert "target" not in session.document
+    do(session, ask, session, Question("design", "cheapest"))
+    assert session.document == before
 
 
 def test_only_the_newest_files_of_decisions_are_kept(tmp_path):

@@ -16,7 +16,7 @@ from reldesign.reports.layout.pieces import Kind, Piece, Point, Sizes
 from reldesign.reports.layout.trees import lay_out_tree
 from reldesign.reports.views.view import inert
 
-_WIDTH, _HEIGHT, _GATE_HEIGHT, _NODE, _MARGIN = 132, 52, 44, 22, 14
+_WIDTH, _HEIGHT, _GATE_HEIGHT, _NODE, _MARGIN = 132, 62, 44, 22, 14
 _LETTERS = 28
 
 
@@ -98,9 +98,10 @@ def _box(piece: Piece) -> str:
     svg += _text(part.short_name or part.gate.replace("k_of_n", "vote"), middle, 18, "name")
     if part.is_folded:
         note = "drawn elsewhere" if part.is_repeat else f"▸ {counted(part.size, 'part')} folded"
-        svg += _text(part.label, middle, 32, "label", 22) + _text(note, middle, 45, "note", 22)
+        svg += _text(part.label, middle, 35, "label", 22) + _text(note, middle, 51, "note", 22)
         return _selectable(part, "stop repeat" if part.is_repeat else "stop folded", _name_and_label(part), svg)
-    svg += _text(part.label, middle, 32, "caption", 22) + _text("", middle, 45, "figure")
+    svg += _text(part.label, middle, 31, "caption", 22) + _text("", middle, 43, "caption")
+    svg += _text("", middle, 56, "figure")
     svg += f'<g class="flag" transform="translate({piece.width - 2:g} 2)"><circle r="8"/><text y="4">!</text></g>'
     return _selectable(part, "stop component", _name_and_label(part), svg, is_coloured=True)
 

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable
 
+from reldesign.base.words import listing
 from reldesign.errors import Answer, Doubt, Fault, InputError
+from reldesign.model.keys.tables import TABLE_KEYS
 from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing.values import Document, map_at
 
@@ -54,3 +56,19 @@ def misfits_in(messages: Iterable[str], document: Document) -> list[Path]:
     if "max_changes" in document:
         return []
     return list(dict.fromkeys(entry for message in messages for entry in _entries_at_fault(message, document)))
+
+
+def what_a_plan_took(before: Document, after: Document) -> str:
+    """Say what carrying out a plan has made of a model."""
+    done = "The first period of the plan" if "periods" in before else "The plan"
+    gone = [key for key in before if key not in after and key not in TABLE_KEYS]
+    gone += [f"the limit on {x}" for x in map_at(before, "limits") if "limits" in after and x not in after["limits"]]
+    treated = [
+        name
+        for name, keys in map_at(before, "components").items()
+        if map_at(keys, "actions") and not map_at(after, "components", name, "actions")
+    ]
+    gone += [f"the actions of {listing(treated)}"] if treated else []
+    removed = f" That removed {listing(gone, 12)}." if gone else ""
+    remedy = "Undo brings the earlier model back. To keep both, use Save as."
+    return f"{done} is carried out, and the model is now the plant after it.{removed} {remedy}"

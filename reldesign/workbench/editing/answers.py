@@ -116,6 +116,8 @@ def in_words(path: Path, value: Any) -> str:
     """
     key = str(path[0])
     cells = listing((as_typed(each) or "empty" for each in _as_list(value)), 8, "or")
+    if key == "columns" and cells.endswith("decimal point"):
+        cells += ", so commas part the thousands"
     return _IN_WORDS.get(key, f"{key}: {{value}}").format(name=path[-1] or "An empty cell", value=cells)
 
 

@@ -50,6 +50,23 @@ def with_law(document: Document, unit: Path, law: str, blank: Any) -> Document:
     return without_idle_pools(changed, document)
 
 
+def with_law_as_it_was(document: Document, unit: Path, earlier: Document) -> Document:
+    """Go back to the law that a unit had in an earlier model, with its crews and spares."""
+    was = map_at(earlier, *unit)
+    law = law_of(was)
+    document = with_law(document, unit, law, was[law])
+    if isinstance(was[law], dict):  # a number that was carried over may have been changed since
+        document = with_value(document, (*unit, law), was[law] | map_at(document, *unit, law))
+    for key in _OF_REPAIR if law == "repairable" else ():
+        if key in was:
+            document = with_value(document, (*unit, key), was[key])
+    for pool in set(places_of_pools(document).values()) - map_at(document, "pools").keys():
+        for path in (("pools", pool), ("policy", pool)):
+            if value_at(earlier, path) is not None:
+                document = with_value(document, path, value_at(earlier, path))
+    return document
+
+
 def end_of_units(document: Document, path: Path) -> str:
     """Return the fewest or the most units. One count is both."""
     units = value_at(document, path[:-1])

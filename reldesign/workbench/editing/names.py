@@ -9,6 +9,7 @@ from reldesign.workbench.editing.places import is_link
 from reldesign.workbench.editing.values import Document, map_at, value_at, with_value
 
 BY_NAME = ("components", "blocks", "design", "policy", "labels")  # the maps that have an entry for a part
+_MOST_DIGITS = 30
 _NO_NAMES = ("k", "values", "directed", "copies", "probability")
 
 
@@ -76,9 +77,13 @@ def fresh_name(like: str, taken: Collection[str]) -> str:
     """
     >>> fresh_name("pump", {"pump"}), fresh_name("part1", {"part1", "part2"}), fresh_name("node", ())
     ('pump2', 'part3', 'node1')
+    >>> fresh_name("V-201", {"V-201"}), fresh_name("P-009", {"P-009"})
+    ('V-202', 'P-010')
     """
     stem = like.rstrip("0123456789") or f"{like}_"
-    names = (f"{stem}{number}" for number in count(2 if stem in taken else 1))
+    digits = like[len(stem) :]
+    last = int(digits[-_MOST_DIGITS:]) if digits else int(stem in taken)
+    names = (f"{stem}{number:0{len(digits)}}" for number in count(last + 1))
     return next(name for name in names if name not in taken)
 
 

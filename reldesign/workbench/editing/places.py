@@ -37,7 +37,11 @@ def gate_of(node: Any) -> str:
 
 def is_tree(document: Document) -> bool:
     """Say whether it is drawn as a fault tree. Dynamic gates have no place in a block diagram."""
-    if document.get("drawn_as") == "fault_tree" or document.get("dependencies"):
+    return document.get("drawn_as") == "fault_tree" or is_dynamic(document)
+
+
+def is_dynamic(document: Document) -> bool:
+    if document.get("dependencies"):
         return True
     waiting = [document.get("structure"), *map_at(document, "blocks").values()]
     for node in waiting:

@@ -195,3 +195,9 @@ def posing(document: Document, question: Question, resources: Sequence[str]) -> 
     if question.subject == "years":
         kept |= {key: value for key, value in _FIRST_PROGRAMME.items() if key not in kept}
     return completed(kept, question, resources)
+
+
+def with_values_restored(document: Document, set_aside: Document) -> Document:
+    """What has been typed since stands, and so does a target in another form."""
+    taken = {*document, *(TARGETS if has_a_target(document) else ())}
+    return document | {key: value for key, value in set_aside.items() if key not in taken}

@@ -26,6 +26,7 @@ from reldesign.workbench.editing.places import (
     members_at,
     name_at,
 )
+from reldesign.workbench.editing.spares import with_dormancy_like
 from reldesign.workbench.editing.values import Document, list_at, map_at, value_at, with_value
 
 ROOT: Path = ("structure",)
@@ -164,12 +165,14 @@ def move(document: Document, selection: list[Path], step: int) -> Edited:
     other = index + step
     if not 0 <= other < len(members):
         return Edited(document, [place])
+    if group_around(place)[1] == "spare" and 0 in (index, other):  # the gate stays as cold or as warm as it was
+        document = with_dormancy_like(document, members[0], members[1])
     members[index], members[other] = members[other], members[index]
     return Edited(with_value(document, place[:-1], members), [(*place[:-1], other)])
 
 
 def copy(document: Document, selection: list[Path]) -> Edited:
-    """Add an independent twin of the selection: to the same vote if it is in one, and else in parallel."""
+    """Add an independent twin of the selection: to the vote or the spare gate that it is in, or in parallel."""
     document, place = one_place(document, selection)
     original = value_at(document, (*place, 2) if is_link(place) else place)
     taken = names_taken(document)
@@ -182,8 +185,17 @@ def copy(document: Document, selection: list[Path]) -> Edited:
             if name in (entries := map_at(document, key)):
                 value = with_names_changed(entries[name], twins) if key == "blocks" else entries[name]
                 document = with_value(document, (key, twin), value)
-    gate = "k_of_n" if group_around(place)[1] == "k_of_n" else "parallel"
-    return _beside(document, place, gate, with_names_changed(original, twins))
+    twin_node = with_names_changed(original, twins)
+    outer = group_around(place)[1]
+    if outer == "spare" and place[-1] == 0 and len(inputs := list_at(document, *place[:-1])) > 1:
+        document = with_dormancy_like(document, twin_node, inputs[1])
+    return _beside(document, place, outer if outer in ("k_of_n", "spare") else "parallel", twin_node)
+
+
+def add_spare(document: Document, selection: list[Path]) -> Edited:
+    """Give the selected spare gate a twin of its last input."""
+    inputs = (*body_at(document, selection[0]), "spare")
+    return copy(document, [(*inputs, len(list_at(document, *inputs)) - 1)])
 
 
 def with_members(document: Document, place: Path, gate: str, members: list[Any]) -> Document:

@@ -223,7 +223,8 @@ def displaced(before: Document, after: Document, path: Path) -> dict[str, Any]:
         present = map_at(after, *path[:depth])
         if step in present:
             gone |= {key: value for key, value in map_at(before, *path[:depth]).items() if key not in present}
-    return gone
+    answers = before.keys() & TABLE_KEYS  # which go, and lose nothing, when a parts table is written into the model
+    return {key: value for key, value in gone.items() if key not in answers}
 
 
 def as_typed(value: Any) -> str:

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import PurePosixPath
 from typing import Any
 
 from nicegui import ui
 
 from reldesign.errors import InputError
-from reldesign.formats.edits.spelling import whole
-from reldesign.workbench.editing.places import is_tree
+from reldesign.workbench.editing.places import is_dynamic, is_tree
 from reldesign.workbench.editing.question import completed, has_actions, has_designs
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
@@ -49,10 +47,10 @@ class ModelCommands:
             ui.menu_item("Rank the components", self._command("Ranking", "prioritize", "by"))
             details = self._command("In detail", "evaluate", "times", "samples", "seed")
             ui.menu_item("Evaluate in detail", details)
-            ui.menu_item("Minimal cut sets", self._command("Cut sets", "evaluate", sets=True))
+            self._cut_sets = ui.menu_item("Minimal cut sets", self._command("Cut sets", "evaluate", sets=True))
             ui.menu_item("Simulate", self._command("Simulation", "simulate", "runs", "seed"))
             ui.menu_item("Choose values to vary", picker.open)
-            ui.menu_item("Compare scenarios", c.after_edits(self.session, self._new_study))
+            ui.menu_item("Compare scenarios", c.after_edits(self.session, self._open_study))
             ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
         self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
         self._stop.classes("halt")
@@ -108,20 +106,17 @@ class ModelCommands:
             check_frontier(self.session, resource)
             self.session.start("Trade-off", "frontier", self._given(*_SEARCH) | {"resource": resource})
 
-    def _new_study(self) -> None:
+    def _open_study(self) -> None:
         if not self.session.is_saved:
             c.notify("Scenarios read the model from its file. Save it first.", is_error=True)
             return
-        path = PurePosixPath(self.session.draft.name)
-        run = command_for(question_of(self.session))
-        text = whole({"model": path.name, "run": run, "scenarios": {"baseline": {}}})
-        encoding = self.session.chosen_encoding.get("encoding")
         with c.refusals_shown():
-            frame.open_files([self.bench.new_file(str(path.with_name(f"{path.stem}-scenarios.yaml")), text, encoding)])
+            frame.open_files([self.bench.study_of(self.session, command_for(question_of(self.session)))])
 
     def refresh(self) -> None:
         session = self.session
         self._main.text = self._main_label()
+        self._cut_sets.set_visibility(not is_dynamic(session.document))
         self._stop.set_enabled(session.running is not None)
         can_change = has_designs(session.document) and "changes" not in session.resources
         offered = [*session.resources, *(["changes"] if can_change else [])]

@@ -146,6 +146,15 @@ class Bench:
         self._begin(Draft([name], name, text, text)).draft.keep(self.folder)
         return name
 
+    def study_of(self, model: Session, run: str) -> str:
+        """Return the name of the scenario file that was begun for a model. If there is none, begin it."""
+        path = PurePosixPath(model.draft.name)
+        name = str(path.with_name(f"{path.stem}-scenarios.yaml"))
+        if self.free_name(name) != name and self.open_file(name).document.get("model") == path.name:
+            return name
+        text = whole({"model": path.name, "run": run, "scenarios": {"baseline": {}}})
+        return self.new_file(name, text, model.chosen_encoding.get("encoding"))
+
     def open_parts(self, name: str, keys: dict[str, Any]) -> Session:
         """`keys` were settled before the table was known to be a parts list. They are a new draft's first edit."""
         session = self._session([name], whole({"components": PurePosixPath(name).name}), is_own_file=False)

@@ -43,22 +43,26 @@ def remember(session: Session, document: Document, question: Question) -> None:
 
 
 def ask(session: Session, question: Question) -> Document:
-    """Change the question, as one step. Return the values that had to go."""
+    """Change the question, as one step. Return the values that had to go, which wait for a return to the last one."""
     before = session.document
-    remember(session, before, question_of(session))
-    after = q.posing(before, question, session.resources)
+    last = question_of(session)
+    remember(session, before, last)
+    set_aside: dict[Question, Document] = session.remembered.setdefault("set aside", {})
+    after = q.posing(q.with_values_restored(before, set_aside.pop(question, {})), question, session.resources)
     if after != before:
         session.edit(after)
     remember(session, after, question)
     session.keep()
     session.tell("question")
+    set_aside[last] = {key: value for key, value in before.items() if key not in after and key in q.QUESTION_KEYS}
     return {key: value for key, value in before.items() if key not in after}
 
 
 def resources_offered(session: Session) -> list[str]:
     """Return those that get a field. Until the model has some of its own, these are the usual ones."""
     used = [name for name in session.resources if name != TRIPS]
-    takes_time = question_of(session).subject == "shutdown" and not is_tree(session.document)
+    subject = question_of(session).subject
+    takes_time = (subject == "shutdown" and not is_tree(session.document)) or (subject == "years" and "time" in used)
     usual = ["time", "cost"] if takes_time else ["cost"]
     if set(used) <= {"time", "cost"}:
         return list(dict.fromkeys([*usual, *used]))

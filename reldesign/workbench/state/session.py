@@ -13,7 +13,7 @@ from reldesign.base.words import listing
 from reldesign.errors import Doubt, InputError
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.adopted import DECIDED, misfits_in, with_misfits_asked, with_misfits_asked_of_a_study
-from reldesign.workbench.editing.values import Document
+from reldesign.workbench.editing.values import Document, as_typed
 from reldesign.workbench.jobs import commands, reading, results, trials
 from reldesign.workbench.jobs.messages import AskedBy, Colours, Recorded, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
@@ -25,7 +25,7 @@ from reldesign.workbench.state.command_line import (
     edits_as_flags,
     joined,
 )
-from reldesign.workbench.state.draft import Draft
+from reldesign.workbench.state.draft import Draft, unsaved
 from reldesign.workbench.state.edited import parsed
 from reldesign.workbench.state.filed import FiledDraft
 from reldesign.workbench.state.folder import Folder
@@ -66,6 +66,21 @@ class Session(FiledDraft):
     @property
     def questions(self) -> tuple[Doubt, ...]:
         return tuple(question for outcome in self._up_to_date for question in outcome.questions)
+
+    @property
+    def coloured_by(self) -> Outcome | None:
+        """The result on show if it is a decision, and else that of the draft's own design."""
+        return self.current if self.current and self.current.colours else self.live
+
+    @property
+    def showing(self) -> str:
+        """The decision that the views are coloured by, in words. It is empty for the draft's own design."""
+        outcome = self.coloured_by
+        if outcome is None or outcome is self.live:
+            return ""
+        title = outcome.title if outcome.point is None else f"Point {outcome.point + 1}"
+        is_a_programme = outcome.decided and outcome.decided.is_a_plan and "periods" in self.document
+        return f"{title}, first period" if is_a_programme else title
 
     def why_stale(self, outcome: Outcome) -> str:
         if outcome is not self.live and outcome.text != self.draft.text:
@@ -140,6 +155,8 @@ class Session(FiledDraft):
         """Run a command of `jobs/commands.py`. One that judges a single design takes the one on show."""
         self._read_typing()
         self.look_at_files()
+        if self.is_study:
+            self._refuse_unsaved_models()
         is_judging = command in commands.JUDGING
         if is_judging and self.current and (decided := self.current.decided):
             self._refuse_an_earlier_plan(decided)
@@ -149,6 +166,14 @@ class Session(FiledDraft):
         outcome.subject = "This is for the model as it stands." if is_judging else subject
         own = {"cache": self.folder.private("studies")} if command == "compare" else {}
         self.run(outcome, self.source, {**settings, **own})
+
+    def _refuse_unsaved_models(self) -> None:
+        """A study reads its models from their files."""
+        read = {self.file_at(as_typed(self.document.get("model"))), *(self.live.files if self.live else ())}
+        edited = [draft.name for draft in unsaved(self.folder) if draft.name in read - {self.draft.name}]
+        if edited:
+            cause = f"The study would not see the unsaved edits of {listing(edited)}."
+            raise InputError(f"{cause} Open the model, and save or discard them.")
 
     def _refuse_an_earlier_plan(self, decided: Decided) -> None:
         """A design can be put into a model that has changed. A plan, once carried out, would undo the changes."""

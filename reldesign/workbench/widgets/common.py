@@ -114,8 +114,11 @@ def set_error(field: ui.element, message: str) -> None:
         field.props["error-message"] = inert(message)
 
 
-def notify(message: str, is_error: bool = False) -> None:
-    ui.notify(inert(message), type="negative" if is_error else None, position="bottom", timeout=6000, multi_line=True)
+def notify(message: str, is_error: bool = False, stays: bool = False) -> None:
+    """One that `stays` is there until it is closed."""
+    kind: Any = "negative" if is_error else None
+    timeout = 0 if stays else 6000
+    ui.notify(inert(message), type=kind, position="bottom", timeout=timeout, multi_line=True, close_button=stays)
 
 
 @contextmanager

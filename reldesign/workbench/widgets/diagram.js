@@ -7,6 +7,17 @@ const centre = (part) => {
   return [box.x + box.width / 2, box.y + box.height / 2];
 };
 
+const LETTERS = 24;  // of a line of a caption
+
+// Breaks after a comma if it can, and else at a space.
+function inTwoLines(caption) {
+  if (caption.length <= LETTERS) return [caption, ""];
+  const head = caption.slice(0, LETTERS + 1);
+  const end = head.lastIndexOf(", ") + 1 || head.lastIndexOf(" ") + 1 || LETTERS;
+  const rest = caption.slice(end).trim();
+  return [caption.slice(0, end), rest.length > LETTERS ? `${rest.slice(0, LETTERS - 1)}…` : rest];
+}
+
 export default {
   template: `<div class="canvas" tabindex="0" role="application" aria-label="Diagram"
     @pointerdown="press" @click="click" @dblclick="fold" @keydown="key" @wheel="wheel" @pointermove="pan"></div>`,
@@ -79,19 +90,24 @@ export default {
       this.paints = paints;
       const known = new Map(paints);
       const most = [...known.values()].reduce((most, paint) => Math.max(most, paint[2] ?? 0), 0);
+      const places = new Map();
+      for (const { dataset } of this.parts("[data-name]")) places.set(dataset.name, (places.get(dataset.name) ?? 0) + 1);
       for (const part of this.parts("[data-name]")) {
         const [caption, figure, share, single, faulty] = known.get(part.dataset.name) ?? [];
         part.dataset.shade = share > 0 ? Math.ceil((share / most) * SHADES - 0.1) : 0;
         part.classList.toggle("single", Boolean(single));
         part.classList.toggle("faulty", Boolean(faulty));
+        const isRepeated = places.get(part.dataset.name) > 1;
+        part.classList.toggle("repeated", isRepeated);
         const title = part.querySelector("title");
         title.dataset.own ??= title.textContent;
         const risk = share == null ? "" : `${(100 * share).toPrecision(3)}% of the risk`;
-        title.textContent = [title.dataset.own, caption, risk, single && "A single point of failure"].filter(Boolean).join("\n");
-        const line = part.querySelector(".caption");
+        const marks = [single && "A single point of failure", isRepeated && "It stands in several places"];
+        title.textContent = [title.dataset.own, caption, risk, ...marks].filter(Boolean).join("\n");
+        const [line, nextLine] = part.querySelectorAll(".caption");
         if (!line) continue;
         line.dataset.own ??= line.textContent;
-        line.textContent = caption ? (caption.length > 23 ? caption.slice(0, 22) + "…" : caption) : line.dataset.own;
+        [line.textContent, nextLine.textContent] = caption ? inTwoLines(caption) : [line.dataset.own, ""];
         part.querySelector(".figure").textContent = figure ?? "";
       }
     },

@@ -17,7 +17,6 @@ from reldesign.workbench.editing.places import is_node, is_tree
 from reldesign.workbench.editing.values import Document, map_at
 from reldesign.workbench.jobs.messages import Paint
 from reldesign.workbench.state.errors import errors_at, lacks_the_mission_time
-from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.applying import apply_edit
@@ -72,10 +71,6 @@ def _key_name(key: str) -> str:
     if len(key) > 1:
         return key
     return f"Shift+{key}" if key.isupper() else key.upper()
-
-
-def _title_of(outcome: Outcome) -> str:
-    return outcome.title if outcome.point is None else f"Point {outcome.point + 1}"
 
 
 class DiagramEditor:
@@ -217,11 +212,8 @@ class DiagramEditor:
         return {name for name in map_at(self.session.document, "components") if errors_at(errors, ("components", name))}
 
     def paint(self, again: bool = False) -> None:
-        """Colour by the result on show if it is a decision, and else by the draft's own design."""
         session = self.session
-        current = session.current
-        is_decision = bool(current and current.colours and current is not session.live)
-        outcome = current if is_decision else session.live
+        outcome = session.coloured_by
         if outcome and outcome.shown and not outcome.colours and not again and not session.errors:
             return  # its colours are still to come
         paints = outcome.colours.components if outcome and outcome.colours else {}
@@ -231,7 +223,7 @@ class DiagramEditor:
             name: [inert(paint.caption), paint.figure, paint.share, paint.is_single_point, name in faulty]
             for name, paint in paints.items()
         }
-        self._showing.text = f"Showing: {_title_of(current)}" if current and is_decision else ""
+        self._showing.text = f"Showing: {session.showing}" if session.showing else ""
         if again or self._painted != list(rows.items()):
             self._painted = list(rows.items())
             self._canvas.run_method("paint", self._painted)

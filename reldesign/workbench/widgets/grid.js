@@ -22,7 +22,14 @@ const VALUE = {
   tooltipField: "cause",
   cellClassRules: { "at-fault": ({ data, colDef }) => data.faults.includes(colDef.field) },
 };
-const RISK = { field: "risk", headerName: "Share of the risk", initialWidth: 84, editable: false, cellClass: "computed" };
+const RISK = {
+  field: "risk",
+  headerName: "Share of the risk",
+  headerTooltip: "How much of the risk would go if this component were perfect. The shares need not add up to 100%.",
+  initialWidth: 84,
+  editable: false,
+  cellClass: "computed",
+};
 
 export default {
   template: `<div class="nicegui-aggrid" tabindex="0" @pointerdown.capture="press" @keydown.capture="key" @paste="paste"></div>`,

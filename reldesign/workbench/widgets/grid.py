@@ -33,6 +33,7 @@ from reldesign.workbench.widgets.schema import label_of
 _LIBRARY = pathlib.Path(inspect.getfile(ui.aggrid)).with_name("dist")
 _FEWEST_LETTERS, _MOST_LETTERS = 18, 34  # that the column of names has room for
 _NARROWEST, _WIDEST = 9, 20  # letters, of any other column
+_ADVICE = "Cells can be pasted from a spreadsheet."
 _LETTER, _MARGINS, _INDENT = 7, 22, 14  # pixels
 
 
@@ -85,7 +86,7 @@ class ComponentGrid:
                 ("Delete", rows.delete_rows, "delete_outline", "Remove the selected rows from the model"),
             ):
                 c.button(label, partial(self._change_rows, edit), icon, tip)
-            c.words("Cells can be pasted from a spreadsheet.", "quiet advice")
+            self._advice = c.words(_ADVICE, "quiet advice")
         self._frame = c.box("fill")
         self._parts = PastedParts(session)
 
@@ -117,7 +118,8 @@ class ComponentGrid:
             heading = _heading(column)
             document = self.session.document
             cells = (rows.cell_text(value_at(document, row), column) for row in self._sheet.grid.rows)
-            letters = min(max(_NARROWEST, *map(len, heading.split()), *map(len, cells), 0), _WIDEST)
+            words = (len(word) + 2 for word in heading.split())  # which are bold, and must not be broken
+            letters = min(max(_NARROWEST, *words, *map(len, cells), 0), _WIDEST)
             self._definitions[column] = {
                 "field": self._sheet.column_key(column),
                 "headerName": inert(heading),
@@ -138,8 +140,7 @@ class ComponentGrid:
     def _rows(self) -> Iterator[dict[str, Any]]:
         document = self.session.document
         grid = self._sheet.grid
-        live = self.session.live
-        paints = live.colours.components if live and live.colours else {}
+        paints = self._state.colours.components if self._state and self._state.colours else {}
         errors = self.session.errors[:50]
         keys = list(map(self._sheet.column_key, grid.columns))
         short_names = shorten_apart((str(row[-1]) for row in grid.rows), self._letters)
@@ -157,9 +158,9 @@ class ComponentGrid:
             }
 
     def _changed_rows(self) -> list[dict[str, Any]]:
-        live = self.session.live
-        colours = live.colours if live else None
-        if self._state and live and live.shown and colours is None:  # they are still to come
+        outcome = self.session.coloured_by
+        colours = outcome.colours if outcome else None
+        if self._state and outcome and outcome.shown and colours is None:  # they are still to come
             colours = self._state.colours
         state = _State(self.session.document.get("components"), self.session.errors, colours)
         if state == self._state:
@@ -173,6 +174,8 @@ class ComponentGrid:
     def refresh(self) -> None:
         if self._widget is None or not self._is_ready or self._is_editing:
             return
+        showing = self.session.showing
+        self._advice.text = f"The shares of the risk are for: {showing}." if showing else _ADVICE
         changed = self._changed_rows()
         selected = list(filter(None, map(self._sheet.row_key, self.selection.rows)))
         now = {"heard": self._heard, "columns": self._columns(), "order": list(self._sent_rows), "selected": selected}

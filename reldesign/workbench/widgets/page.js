@@ -59,3 +59,13 @@ function takeFileKeys(event) {
   commitEdit();
   setTimeout(() => emitEvent(name));  // after Vue has passed on what a field reported
 }
+
+// Only the start page takes files. Elsewhere the browser would leave the page for the file, or do nothing.
+function refuseFiles(event) {
+  if (document.querySelector(".drop") || !event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const message = "Drop files on the start page. Click “reldesign”, at the top left, to go there. Your edits are kept.";
+  if (event.type === "drop") Quasar.Notify.create({ message, position: "bottom", multiLine: true });
+}
+for (const name of ["dragover", "drop"]) addEventListener(name, refuseFiles, true);

@@ -146,7 +146,7 @@ class QuestionForm:
                 del gone["minimize"]
             if gone:
                 values = listing(f"“{labels.get(key, key)}” ({as_typed(value)})" for key, value in gone.items())
-                c.notify(f"This question has no use for {values}. Undo brings that back.")
+                c.notify(f"This question has no use for {values}. Going back to the last one restores that.")
 
     def _write(self, document: Document, path: Path, text: str) -> Document:
         question = question_of(self.session)
@@ -162,9 +162,12 @@ class QuestionForm:
         return [(key, stated.get(name, name)) for name in names]
 
     def _label(self, path: Path) -> str:
-        if len(path) > 1:
-            return f"Limit on {path[1]}" if path[0] == "limits" else f"Period limit on {path[1]}"
-        is_safety = question_of(self.session).subject == "safety"
+        subject = question_of(self.session).subject
+        if path[0] == "period_limits":
+            return f"Period limit on {path[1]}"
+        if path[0] == "limits":
+            return f"Limit on {path[1]}, all periods together" if subject == "years" else f"Limit on {path[1]}"
+        is_safety = subject == "safety"
         return _labels("PFDavg" if is_safety else q.measure_of(self.session.document))[str(path[0])]
 
     def _needed(self, question: Question) -> list[Path]:
@@ -205,6 +208,10 @@ class QuestionForm:
             resources = {name: name for name in resources_offered(self.session)}
             options = {"": q.money_among(self.session.resources)} if key not in self.session.document else {}
             form.word(path, options | resources, self._label(path), schema["description"], self._write)
+        elif key in ("target", "max_unreliability"):
+            bound = "least" if key == "target" else "most"
+            about = f"The {bound} that is acceptable, as a probability or a percentage."
+            form.field(path, schema | {"description": about}, self._label(path), write=self._write)
         elif key == "max_changes":
             form.field(path, schema | {"description": _ABOUT_CHANGES}, self._label(path), write=self._write)
         else:

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 from nicegui import ui
 
+from reldesign.workbench.editing.adopted import what_a_plan_took
 from reldesign.workbench.jobs import results
 from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.folder import Folder
@@ -16,7 +17,7 @@ from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.state.session import LIVE, Session
 from reldesign.workbench.widgets import common as c
 
-_ADOPT = "Write this design into the model, or carry out this plan on it"
+_ADOPT = "Write this design into the model, or make the model the plant after this plan, without its actions"
 
 
 def labelled_pins(desk: Desk) -> list[tuple[str, Outcome]]:
@@ -97,7 +98,10 @@ class ResultBar:
 
         async def adopt() -> None:
             with self._frame, c.refusals_shown():
+                before = session.document
                 await session.adopt(decided)
+                if decided.is_a_plan:
+                    c.notify(what_a_plan_took(before, session.document), stays=True)
 
         session.edit_later(adopt())
 

@@ -14,6 +14,8 @@ from reldesign.workbench.state.draft import ChangedOnDisk, file_text
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 
+_SELECT_THE_STEM = """({target}) => target.setSelectionRange?.(0, target.value.lastIndexOf("."))"""
+
 
 def take_file_keys(**actions: Callable[[], Any]) -> None:
     """Say what the keys for undo, redo and save do on this page."""
@@ -85,6 +87,7 @@ class FileControls:
             c.words(title, "title")
             field = ui.input("File name", value=PurePosixPath(self.session.draft.name).name).classes("file-field")
             field.props("outlined dense autofocus no-error-icon spellcheck=false").on("keydown.enter", carry_out)
+            field.on("focusin", js_handler=_SELECT_THE_STEM)
             c.words(remark, "quiet")
             with c.box("dialog-buttons"):
                 c.button("Cancel", self._dialog.close)

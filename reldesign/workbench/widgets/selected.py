@@ -1,5 +1,7 @@
 """The form of what is selected."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from reldesign.model.keys.components import COMPONENT
@@ -10,8 +12,8 @@ from reldesign.model.structure.reading import COPIES, GATES
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing import spares, structure
 from reldesign.workbench.editing.mending import renamed
-from reldesign.workbench.editing.places import GROUPS, body_at, gate_of, is_node, is_tree
-from reldesign.workbench.editing.values import map_at, value_at
+from reldesign.workbench.editing.places import GROUPS, Edited, body_at, gate_of, is_node, is_tree
+from reldesign.workbench.editing.values import Document, map_at, value_at
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
@@ -46,11 +48,14 @@ class SelectionForm:
             own += [places, value_at(document, body), [map_at(document, "components", spare) for spare in waiting]]
         return len(places), name, own, self.session.resources, document.get("time_unit")
 
-    def _regroup(self, gate: str) -> None:
+    def _carry_out(self, edit: Callable[[Document, list[Path]], Edited]) -> None:
         with c.refusals_shown():
-            document, places = structure.regroup(self.session.document, self.selection.places[0], gate)
+            document, places = edit(self.session.document, self.selection.places)
             apply_edit(self.session, document)
             self.selection.choose(places)
+
+    def _regroup(self, gate: str) -> None:
+        self._carry_out(lambda document, places: structure.regroup(document, places[0], gate))
 
     def _spares(self, form: Form, gate: Path) -> None:
         def choose(warmth: str) -> None:
@@ -65,6 +70,8 @@ class SelectionForm:
         for name in spares.spares_of(document, gate)[:_MOST_SPARES] if warmth in ("warm", "mixed") else ():
             schema = COMPONENT.schema["properties"]["dormancy"]
             form.field(("components", name, "dormancy"), schema, f"Dormancy of {name}")
+        add = partial(self._carry_out, structure.add_spare)
+        form.button("Add a spare", add, tip="It begins as a twin of the last. To share one that exists, use Reuse.")
 
     def _gate(self, form: Form) -> None:
         document = self.session.document

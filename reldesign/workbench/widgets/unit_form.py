@@ -5,12 +5,13 @@ from functools import partial
 
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.component import law_of, laws_of, with_law
+from reldesign.workbench.editing.component import law_of, laws_of, with_law, with_law_as_it_was
 from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.question import money_among
-from reldesign.workbench.editing.values import map_at, value_at
+from reldesign.workbench.editing.values import Document, map_at, value_at
 from reldesign.workbench.state.question import question_of, resources_offered
 from reldesign.workbench.state.session import Session
+from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema, blank, is_map, is_plain_list, keys_of, label_of, shapes_of
 
@@ -43,17 +44,31 @@ def _likeliest_law(session: Session) -> str:
     return "repairable" if question.aim == "total" else "reliability"
 
 
+def _change_law(form: Form, unit: Path, new: str) -> None:
+    """What the unit had waits for a return to its law."""
+    document = form.session.document
+    old = law_of(value_at(document, unit))
+    if new == old:
+        return
+    earlier: dict[tuple[Path, str], Document] = form.session.remembered.setdefault("earlier laws", {})
+    earlier[unit, old] = document
+    if (unit, new) in earlier:
+        form.edit(partial(with_law_as_it_was, unit=unit, earlier=earlier.pop((unit, new))))
+    else:
+        empty = {} if new == "capacity" else blank(LAWS[new].schema)
+        form.edit(partial(with_law, unit=unit, law=new, blank=empty))
+    if value_at(document, (*unit, old)):
+        way = _WAYS_TO_FAIL.get(old, label_of(old))
+        c.notify(f"What was filled in for “{way}” is no longer in the model. Choosing that again restores it.")
+
+
 def law_fields(form: Form, unit: Path, label: str = "How a unit fails") -> str:
     """Return the law that is shown."""
     law = law_of(value_at(form.session.document, unit)) or _likeliest_law(form.session)
     rare = {key: label_of(key) for key, field in LAWS.items() if key not in _WAYS_TO_FAIL and "not" not in field.schema}
     schema = LAWS[law].schema
 
-    def change(new: str) -> None:
-        empty = {} if new == "capacity" else blank(LAWS[new].schema)
-        form.edit(partial(with_law, unit=unit, law=new, blank=empty), (*unit, new))
-
-    form.choice(label, _WAYS_TO_FAIL | rare, law, change, schema.get("description", ""))
+    form.choice(label, _WAYS_TO_FAIL | rare, law, partial(_change_law, form, unit), schema.get("description", ""))
     path = (*unit, law)
     if law in _FIELDS_OF:
         shown = _FIELDS_OF[law](form, path, keys_of(schema))
