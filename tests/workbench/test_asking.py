@@ -119,6 +119,7 @@ def test_what_to_do_in_a_shutdown(page, begin):
     headline = answer(page)
     assert "fix" in headline
     assert figure(headline, "Reliability") == pytest.approx(survives(4, 2), abs=1e-3)
+    expect(page.locator(".chart", has_text="The schedule")).to_contain_text("fix")
 
 
 def test_a_plan_over_years(page, begin):
@@ -136,6 +137,10 @@ def test_a_plan_over_years(page, begin):
     press(page, "Add an action")
     fill(page, "cost", "5")
     assert figure(answer(page), "Total cost") == pytest.approx(min(map(total, product((0, 1), repeat=3))), abs=0.06)
+    expect(page.get_by_text("Risk by year")).to_be_attached()
+    expect(page.locator(".showing")).to_have_text("Showing: Best plan, first period")
+    press(page, "Adopt")
+    expect(page.get_by_text("The first period of the plan is carried out").first).to_contain_text("periods")
 
 
 def test_a_safety_function(page, begin):
@@ -152,6 +157,7 @@ def test_a_safety_function(page, begin):
     headline = answer(page)
     assert figure(headline, "PFDavg") == pytest.approx(pfd(*best), rel=0.01)
     assert figure(headline, "Cost") == costs[best]
+    expect(page.locator(".chart").first).to_contain_text("SIL 2")
 
 
 def test_another_question_takes_the_keys_of_the_first_away_and_undo_brings_them_back(page, server, folder):
@@ -181,11 +187,13 @@ def test_nothing_moves_or_is_replaced_when_an_error_comes_or_a_name_is_changed(p
     fill(page, "MTTF", "9,000", "Name", "fan")
     click(page.get_by_role("button", name="Offer another kind of unit"))
     click(page.get_by_role("button", name="Remove this kind").last)
-    fill(page, "Name", "f2", "cost", "3")
+    choose(page, "How a unit fails", "By wearing out")
+    choose(page, "How a unit fails", "At random, and is repaired")
+    fill(page, "Name", "f2", "cost", "12,500")
     press(page, "Save")
     written(page, folder / "still.yaml")
     assert rd.load(folder / "still.yaml").document["components"] == {
-        "f2": {"repairable": {"mttf": "9000", "mttr": "10"}, "units": {"max": "4"}, "uses": {"cost": "3"}}
+        "f2": {"repairable": {"mttf": "9000", "mttr": "10"}, "units": {"max": "4"}, "uses": {"cost": "12500"}}
     }
 
 

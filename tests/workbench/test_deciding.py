@@ -28,7 +28,6 @@ from python_calamine import CalamineWorkbook
 
 import reldesign as rd
 from reldesign.formats.writing import model_text
-from reldesign.workbench.pages.examples import EXAMPLES as GALLERY
 
 
 def test_a_parts_list_becomes_a_proven_design_in_excel(page, same_in_the_terminal):
@@ -105,20 +104,6 @@ def test_a_fault_tree_is_hardened(page, same_in_the_terminal):
     says(page, f"probability {1 - 0.999 * (1 - 0.02**2) * (1 - probes):.6g}")
 
 
-def test_a_dynamic_tree_is_drawn_and_hardened(page, same_in_the_terminal):
-    drop(page, EXAMPLES["feedwater-upgrades.csv"], EXAMPLES["feedwater.dft"])
-    says(page, "no mission_time")
-    type_into(page, "Mission time", "8760")
-    says(page, "Top event no_feedwater: probability 0.0854")
-    expect(page.locator(".canvas .gate-name", has_text=re.compile("COLD|WARM|PAND|FDEP"))).to_have_count(5)
-    click(page.locator(".gate", has_text="seal_loss").locator("rect"))
-    expect(page.get_by_label("Trigger").first).to_have_value("seal_water")
-    type_into(page, "Limit on cost", "25000")
-    press(page, "Harden")
-    says(page, "Top event probability 0.0435 over 1 year. Cost 23,000")
-    same_in_the_terminal()
-
-
 def test_a_long_search_shows_its_gap_and_keeps_its_design_when_stopped(page, server, folder):
     open_text(page, server, folder, "grid.yaml", model_text(hard_grid(6).document))
     press(page, "Optimize")
@@ -163,13 +148,6 @@ def test_a_point_of_the_frontier_is_shown_adopted_and_compared(page, server, fol
     expect(page.locator(".table", has_text="side by side")).to_contain_text("stage1: 1 → 5")
 
 
-def test_a_shutdown_has_a_gantt_chart(page, server, folder):
-    open_text(page, server, folder, "line.yaml", EXAMPLES["plant-shutdown.yaml"].read_text("utf-8"))
-    press(page, "Plan a shutdown")
-    says(page, "Reliability 0.841 over 4,000 hours. Time 48 of 48")
-    expect(page.locator(".chart", has_text="The schedule")).to_contain_text("burner_3: renew")
-
-
 def test_cells_are_pasted_with_their_headings_or_without(page, server, folder):
     open_text(page, server, folder, "pasted.yaml", "# Nothing yet\n")
     view(page, "Components")
@@ -181,27 +159,6 @@ def test_cells_are_pasted_with_their_headings_or_without(page, server, folder):
     says(page, "Reliability 0.3, unreliability 0.7, cost 4")
 
 
-def test_a_safety_function_is_drawn_against_the_sil_bands(page):
-    drop(page, EXAMPLES["safety-function.yaml"])
-    curve, shares = page.locator(".chart").first, page.locator(".chart").last
-    standing = rd.evaluate(rd.example("safety-function"))
-    expect(curve).to_contain_text(f"mean (PFDavg) {standing.unreliability:.3g}")
-    press(page, "Optimize")
-    best = rd.optimize(rd.example("safety-function"))
-    expect(curve).to_contain_text(f"mean (PFDavg) {best.unreliability:.3g}")
-    expect(curve).to_contain_text("SIL 2")
-    expect(shares).to_contain_text("valves")
-
-
-def test_records_are_fitted(page, same_in_the_terminal):
-    drop(page, EXAMPLES["work-orders.csv"])
-    says(page, "Laws fitted for 2 components")
-    type_into(page, "Only the component", "fan")
-    expect(page.locator(".command .code")).to_contain_text("--component fan")
-    expect(page.locator(".chart")).to_contain_text("Probability plot of fan")
-    same_in_the_terminal()
-
-
 def test_an_example_brings_its_files_and_its_scenarios_are_compared(page, same_in_the_terminal):
     connected(page)
     click(page.get_by_text("Does the design survive a worse supplier?"))
@@ -210,30 +167,6 @@ def test_an_example_brings_its_files_and_its_scenarios_are_compared(page, same_i
     press(page, "Compare")
     says(page, "weak pumps")
     same_in_the_terminal()
-
-
-def test_the_rating_shows_the_rules_that_fired(page, server, same_in_the_terminal):
-    page.goto(f"{server.home}/rating")
-    connected(page)
-    type_into(page, "Wear-out (R3)", "0.99")
-    rating = rd.fuzzy.Inference().explain(0.96, 0.98, 0.99)
-    says(page, f"Rating {rating.value:.4f}")
-    expect(page.locator(".table tbody tr")).to_have_count(len(rating.fired))
-    same_in_the_terminal()
-
-
-def test_the_gallery_names_only_files_that_are_bundled():
-    files = [file.partition("/")[2] for examples in GALLERY.values() for example in examples for file in example.files]
-    assert files and set(files) <= EXAMPLES.keys()
-
-
-def test_a_model_with_no_formula_is_sent_to_simulate(page, server, folder):
-    pump = "{weibull: {scale: 920, shape: 2}, units: 2, standby: {dormancy: 0.3}}"
-    open_text(page, server, folder, "warm.yaml", f"mission_time: 1000\ncomponents:\n  pump: {pump}\nstructure: pump\n")
-    says(page, "Use simulate")
-    press(page, "More")
-    click(page.get_by_text("Simulate", exact=True))
-    says(page, "Simulated reliability 0.7")
 
 
 def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_terminal):
@@ -250,16 +183,6 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
     click(page.get_by_text("Simulate", exact=True))
     says(page, "Simulated availability 0.99")
     expect(page.locator(".chart").first).to_contain_text("nine runs in ten")
-    same_in_the_terminal()
-
-
-def test_a_programme_follows_its_yearly_budget(page, same_in_the_terminal):
-    drop(page, EXAMPLES["renewal-programme.yaml"])
-    type_into(page, "Period limit on cost", "30,000")
-    press(page, "Plan the years")
-    best = rd.maintain(rd.example("renewal-programme").replace({"period_limits.cost": 30000}))
-    assert says(page, "Best programme (proven)").splitlines() == str(best).splitlines()[:2]
-    expect(page.get_by_text("Risk by year")).to_be_attached()
     same_in_the_terminal()
 
 

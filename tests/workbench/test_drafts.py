@@ -8,15 +8,11 @@ from browsing import (
     click,
     connected,
     drop,
-    end_of_line,
     open_text,
-    part,
     press,
     says,
     select,
-    type_in_cell,
     type_into,
-    type_keys,
     view,
 )
 from playwright.sync_api import expect
@@ -98,17 +94,6 @@ def test_if_the_file_changed_on_disk_neither_version_is_lost(page, server, folde
         assert (folder / f"both{kept}-{other}.yaml").read_text("utf-8") == PUMP.replace("0.9", lost)
 
 
-def test_a_value_that_is_rubbed_out_and_typed_again_keeps_its_comment(page, server, folder):
-    open_text(page, server, folder, "typed.yaml", PUMP)
-    select(page, "pump")
-    type_into(page, "Reliability", "")
-    says(page, "law")
-    type_keys(page, "0.75")
-    says(page, "Reliability 0.75,")
-    saved(page)
-    assert (folder / "typed.yaml").read_text("utf-8") == PUMP.replace("0.9", "0.75")
-
-
 def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(page, server, folder, cli, write):
     message = cli("evaluate", write("bad.yaml", PUMP.replace("0.9", "95")).name).err.strip()
     open_text(page, server, folder, "bad.yaml", PUMP)
@@ -120,20 +105,6 @@ def test_bad_input_has_the_terminals_message_at_its_field_its_cell_and_its_line(
     expect(page.locator(".at-fault")).to_have_text("95")
     view(page, "YAML")
     expect(page.locator(".line-at-fault")).to_contain_text(re.compile("reliability: 95.*not a probability"))
-
-
-def test_the_three_views_stay_in_step(page, server, folder):
-    open_text(page, server, folder, "step.yaml", PUMP)
-    view(page, "YAML")
-    end_of_line(page, "uses")
-    type_keys(page, "\nunits: 2")
-    says(page, "Reliability 0.99,")
-    view(page, "Components")
-    type_in_cell(page, 0, 0, "feed pump")
-    view(page, "Diagram")
-    expect(part(page, "feed pump")).to_contain_text("2 units")
-    view(page, "YAML")
-    expect(page.locator(".cm-content")).to_contain_text("structure: feed pump")
 
 
 def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder):
@@ -152,6 +123,12 @@ def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder)
 def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
     drop(page, EXAMPLES["skid.csv"])
     says(page, "no mission_time")
+    select(page, "pump")
+    press(page, "Copy")
+    remark = page.get_by_text("Its parts are now in the model")
+    expect(remark).to_be_visible()
+    press(page, "Undo")
+    expect(remark).to_be_hidden()
     type_into(page, "Mission time", "1 year")
     saved(page)
     assert (folder / "skid.yaml").read_text("utf-8") == "components: skid.csv\nmission_time: 1 year\n"

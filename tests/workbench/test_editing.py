@@ -18,7 +18,7 @@ from reldesign.formats.yaml_in import parse
 from reldesign.workbench.drawing.outline import outline
 from reldesign.workbench.drawing.svg import block_diagram, fault_tree
 from reldesign.workbench.editing import deleting, rows, spares, structure
-from reldesign.workbench.editing.mending import renamed
+from reldesign.workbench.editing.mending import rename_part
 from reldesign.workbench.editing.places import exists, is_tree
 from reldesign.workbench.state.command_line import flags_between
 
@@ -159,7 +159,7 @@ def test_a_large_tree_is_folded_and_opens_where_it_is_asked_to():
 def test_dynamic_gates_and_dependencies_are_made_renamed_and_deleted():
     a, b, c = (("structure", "series", index) for index in range(3))
     tied, selected = structure.depend(LINE, [c, a])
-    document = renamed(structure.group(tied, [a, b], "pand").document, "c", "flood")
+    document = rename_part(structure.group(tied, [a, b], "pand").document, "c", "flood")
     assert document["structure"] == {"series": [{"pand": ["a", "b"]}, "flood"]}
     assert document["dependencies"] == {"dependency1": {"trigger": "flood", "dependents": ["a"]}}
     assert is_tree(document) and not is_tree(LINE)

@@ -63,6 +63,11 @@ def test_another_sheet_is_read_as_its_own_kind_and_its_fit_goes_into_a_model(pag
     view(page, "Columns")
     expect(page.locator(".columns")).to_contain_text("10 · 20 · 30")
     expect(page.locator(".settled")).to_contain_text("Age: time (days)")
+    file = page.evaluate_handle(
+        "() => { const held = new DataTransfer(); held.items.add(new File([], 'a.csv')); return held }"
+    )
+    page.dispatch_event("header", "drop", {"dataTransfer": file})
+    expect(page.get_by_text("Drop files on the start page").first).to_be_visible()
 
 
 def test_nothing_in_the_bars_moves_and_a_result_says_when_its_table_has_changed(page, folder, tmp_path):
@@ -78,7 +83,8 @@ def test_nothing_in_the_bars_moves_and_a_result_says_when_its_table_has_changed(
     assert [button.bounding_box() for button in buttons] == places
     press(page, "moves.yaml")
     click(page.get_by_text("Save as…"))
-    type_into(page, "File name", "moved")
+    expect(field(page, "File name")).to_be_focused()
+    type_keys(page, "moved")
     press(page, "Save as")
     assert "cost: 2" in written(page, folder / "moved.yaml")
     (folder / "moves.csv").write_text("Part,Reliability,Cost\npump,0.8,1\n")
@@ -113,7 +119,7 @@ def test_a_scenario_is_picked_from_lists_and_an_empty_field_removes_nothing(page
     assert [row.reliability for row in rd.compare(folder / "study.yaml").results] == [0.9, 0.5]
 
 
-def test_a_rating_survives_a_reload_and_its_report_states_its_inputs(page, server):
+def test_a_rating_survives_a_reload_and_its_report_states_its_inputs(page, server, same_in_the_terminal):
     page.goto(f"{server.home}/rating")
     connected(page)
     type_into(page, "Early life (R1)", "0.912")
@@ -122,3 +128,5 @@ def test_a_rating_survives_a_reload_and_its_report_states_its_inputs(page, serve
     connected(page)
     expect(field(page, "Early life (R1)")).to_have_value("0.912")
     assert "0.912 in early life (R1), 0.98 in useful life (R2) and 0.94" in download(page, "Report").read_text("utf-8")
+    expect(page.locator(".table tbody tr")).to_have_count(len(rd.fuzzy.Inference().explain(0.912, 0.98, 0.94).fired))
+    same_in_the_terminal()

@@ -12,10 +12,10 @@ from reldesign.formats.edits.abridging import abridge
 from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
 from reldesign.workbench.editing import deleting, rows, structure
-from reldesign.workbench.editing.mending import renamed
+from reldesign.workbench.editing.mending import rename_part
 from reldesign.workbench.editing.names import names_under
 from reldesign.workbench.editing.pasting import with_pasted_parts
-from reldesign.workbench.editing.values import with_typed
+from reldesign.workbench.editing.typed import with_typed
 from reldesign.workbench.jobs.reading import pasted_parts
 from reldesign.workbench.state.dropping import receive_together
 from reldesign.workbench.state.folder import Folder
@@ -80,7 +80,7 @@ def test_a_value_that_is_cleared_and_given_again_has_its_comments_again(text, na
 def test_a_part_that_is_added_or_renamed_takes_no_comment_from_another(text, index):
     added = edited(text, lambda old: structure.add(old, [("structure", "series", index)], "series").document)
     assert [line for line in added.splitlines() if "part1" not in line] == text.splitlines()
-    assert comments_in(edited(text, lambda old: renamed(old, NAMES[index], "other"))) == comments_in(text)
+    assert comments_in(edited(text, lambda old: rename_part(old, NAMES[index], "other"))) == comments_in(text)
 
 
 @given(commented_models(), st.integers(0, 2))
@@ -94,7 +94,7 @@ def test_an_input_that_is_moved_takes_its_comments_along(text, index):
 EDITS = [
     lambda old, name: with_typed(old, ("components", name, "reliability"), ""),
     lambda old, name: with_typed(old, ("components", name, "exponential", "mttf"), "3"),
-    lambda old, name: renamed(old, name, f"{name}s"),
+    lambda old, name: rename_part(old, name, f"{name}s"),
     lambda old, name: rows.copy_rows(old, [("components", name)]).document,
     lambda old, name: rows.delete_rows(old, [("components", name)]).document,
 ]

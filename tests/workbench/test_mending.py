@@ -7,7 +7,7 @@ from reldesign.formats.edits.spelling import flow, whole
 from reldesign.formats.yaml_in import parse
 from reldesign.workbench.editing import deleting, rows
 from reldesign.workbench.editing.component import with_another_option, without_option
-from reldesign.workbench.editing.mending import renamed, rules_removed, with_records_kept
+from reldesign.workbench.editing.mending import rename_part, rules_removed, with_records_kept
 from reldesign.workbench.editing.names import names_defined, places_of
 
 MODELS = {
@@ -68,10 +68,10 @@ def reliability(document):
 
 @pytest.mark.parametrize(("kind", "name"), PARTS)
 def test_a_new_name_changes_nothing_else(kind, name):
-    document = renamed(DOCUMENTS[kind], name, "feed pump")
+    document = rename_part(DOCUMENTS[kind], name, "feed pump")
     assert name not in flow(document)
     assert reliability(document) == pytest.approx(reliability(DOCUMENTS[kind]))
-    assert renamed(document, "feed pump", name) == DOCUMENTS[kind]
+    assert rename_part(document, "feed pump", name) == DOCUMENTS[kind]
 
 
 @pytest.mark.parametrize(("kind", "name"), PARTS)
@@ -96,12 +96,12 @@ def test_the_rules_that_go_with_a_part_are_named_and_the_others_stay():
 @pytest.mark.parametrize(("kind", "taken"), [("design", "qb"), ("design", "qe"), ("pools", "team"), ("network", "s")])
 def test_a_name_that_something_else_has_is_refused(kind, taken):
     with pytest.raises(rd.InputError, match="name of something else"):
-        renamed(DOCUMENTS[kind], "qa", taken)
+        rename_part(DOCUMENTS[kind], "qa", taken)
 
 
 def test_a_name_that_is_a_number_leaves_the_numbers_of_a_constraint():
-    document = renamed(DOCUMENTS["design"], "qa", "2")
-    assert renamed(document, "2", "qa") == DOCUMENTS["design"]
+    document = rename_part(DOCUMENTS["design"], "qa", "2")
+    assert rename_part(document, "2", "qa") == DOCUMENTS["design"]
 
 
 def test_an_option_is_renamed_and_deleted_in_the_design_and_the_constraints():
@@ -125,7 +125,7 @@ def test_a_fitted_law_keeps_its_records_under_a_new_name_and_in_a_copy(tmp_path,
     before = {"mission_time": "5", "components": {"pump": law}, "structure": "pump"}
     first = evaluate(before)
     recorded = rd.load(tmp_path / "m.yaml").plant.origin.recorded
-    fan = with_records_kept(before, renamed(before, "pump", "fan"), recorded)
+    fan = with_records_kept(before, rename_part(before, "pump", "fan"), recorded)
     assert evaluate(fan).reliability == pytest.approx(first.reliability)
     twins = with_records_kept(before, rows.copy_rows(before, [("components", "pump")]).document, recorded)
     assert evaluate(twins).reliability == pytest.approx(first.reliability**2)
@@ -134,7 +134,7 @@ def test_a_fitted_law_keeps_its_records_under_a_new_name_and_in_a_copy(tmp_path,
 def test_laws_that_are_aliases_of_each_other_keep_their_own_records():
     before = parse("components: {pump: &law {fitted: {data: a.csv}}, fan: *law}\nstructure: {series: [pump, fan]}", "")
     for old in ("pump", "fan"):
-        after = with_records_kept(before, renamed(before, old, "new"), {"a.csv": {"pump", "fan"}})
+        after = with_records_kept(before, rename_part(before, old, "new"), {"a.csv": {"pump", "fan"}})
         assert after["components"]["new"]["fitted"]["component"] == old
 
 

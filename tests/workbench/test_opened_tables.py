@@ -1,4 +1,4 @@
-"""A table's questions are answered with buttons, and the answers are kept: in Chromium."""
+"""The questions of a table or a model are answered with buttons, and the answers are kept: in Chromium."""
 
 import math
 import re
@@ -16,6 +16,7 @@ from browsing import (
     paste,
     press,
     says,
+    select,
     type_into,
     type_keys,
     view,
@@ -38,6 +39,12 @@ A,02/05/2020,Z1
 A,02/08/2020,Z2
 """
 RATE = 3 / (24 * (31 + 60 + 31 + 92))
+TWICE = """\
+components:
+  pump: {reliability: 0.9, uses: {cost: 2}}  # by the maker
+structure: {parallel: [pump, pump]}
+"""
+COPIES = "Make them independent copies"
 
 
 def answer(page, about, label):
@@ -107,6 +114,7 @@ def test_the_answers_about_a_log_outlast_the_server_and_go_into_its_models(page,
     click(last)
     choose(page, "Law", "exponential")
     says(page, f"rate {RATE:.6g}")
+    expect(page.locator(".chart")).to_contain_text("Probability plot")
     same_in_the_terminal()
 
     restarted = Server(folder)
@@ -201,3 +209,49 @@ def test_an_encoding_is_chosen_on_the_page_and_never_changed_unasked(page, serve
     expect(page.locator(".cm-content")).to_contain_text("okruh λ")
     view(page, "Diagram")
     expect(page.locator(".canvas")).to_contain_text("čerpadlo")
+
+
+def offered(page, label):
+    return page.get_by_role("button", name=label, exact=True)
+
+
+def test_a_model_that_raises_a_question_is_shown_edited_and_saved(page, server, folder):
+    open_text(page, server, folder, "whole.yaml", TWICE)
+    expect(offered(page, COPIES)).to_be_visible()
+    expect(page.locator(".canvas .component")).to_have_count(2)
+    select(page, "pump")
+    expect(field(page, "Reliability")).to_have_value("0.9")
+    view(page, "Components")
+    expect(cell(page, 0, 1)).to_have_text("0.9")
+    view(page, "YAML")
+    expect(page.locator(".line-at-fault")).to_contain_text("parallel: [pump, pump]")
+    type_into(page, "cost", "3")
+    press(page, "Save")
+    assert written(page, folder / "whole.yaml") == TWICE.replace("cost: 2", "cost: 3")
+
+
+def test_an_answer_to_the_check_or_to_a_run_is_one_edit_that_can_be_undone(page, server, folder):
+    open_text(page, server, folder, "answered.yaml", TWICE)
+    press(page, COPIES)
+    says(page, "Reliability 0.99,")
+    press(page, "Undo")
+    expect(page.locator(".file-state")).to_be_hidden()
+    expect(offered(page, COPIES)).to_be_visible()
+    press(page, "Optimize")
+    expect(page.locator(".chip.chosen")).to_have_text("Best design")
+    press(page, "Name it once")
+    says(page, "Reliability 0.9,")
+    press(page, "Save")
+    assert "# by the maker" in written(page, folder / "answered.yaml")
+
+
+def test_a_key_that_can_have_no_effect_is_removed_by_its_button_and_its_comment_stays(page, server, folder):
+    idle = "    standby: {start: 0.9}  # from the tests\n"
+    text = f"mission_time: 100\ncomponents:\n  pump:\n    exponential: {{mttf: 100}}\n{idle}structure: pump\n"
+    open_text(page, server, folder, "idle.yaml", text)
+    select(page, "pump")
+    expect(field(page, "Chance that one starts")).to_have_value("0.9")
+    press(page, "Remove standby")
+    says(page, f"Reliability {math.exp(-1):.6g},")
+    press(page, "Save")
+    assert written(page, folder / "idle.yaml") == text.replace(idle, "    # standby:  # from the tests\n")

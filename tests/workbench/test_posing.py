@@ -10,9 +10,10 @@ import reldesign as rd
 from reldesign.formats.yaml_in import parse
 from reldesign.model.plant import offers_a_choice
 from reldesign.workbench.editing import component as edits
-from reldesign.workbench.editing.question import Question, completed, has_designs, measure_of, posed_by, posing
+from reldesign.workbench.editing.question import Question, complete_question, has_designs, measure_of, pose, posed_by
 from reldesign.workbench.editing.scenarios import with_swept_values
-from reldesign.workbench.editing.values import bare_list_at, displaced, in_brackets, split_values, with_typed, without
+from reldesign.workbench.editing.typed import bare_list_at, in_brackets, split_values, with_typed
+from reldesign.workbench.editing.values import find_displaced, without
 from reldesign.workbench.widgets.flags import as_flag
 
 PUMP = ("components", "pump")
@@ -42,14 +43,14 @@ def plant(**keys):
 def test_an_example_shows_the_question_that_it_poses(name, subject, aim, measure):
     document = example(name)
     assert (*posed_by(document), measure_of(document)) == (subject, aim, measure)
-    assert posing(document, Question(subject, aim), ["cost"]) == document
+    assert pose(document, Question(subject, aim), ["cost"]) == document
 
 
 @pytest.mark.parametrize("second", QUESTIONS, ids="-".join)
 def test_the_solver_is_asked_the_question_that_was_chosen_last(second):
     def asking(document, question):
-        document = posing(document, question, ["cost"]) | FILLED_IN[question.aim]
-        return completed(document, question, ["cost"])
+        document = pose(document, question, ["cost"]) | FILLED_IN[question.aim]
+        return complete_question(document, question, ["cost"])
 
     renew = {"effect": "replace", "uses": {"cost": "1"}}
     start = plant(weibull={"scale": "90", "shape": "2"}, uses={"cost": "2"}, actions={"renew": renew})
@@ -64,7 +65,7 @@ def test_the_solver_is_asked_the_question_that_was_chosen_last(second):
 
 def test_a_target_that_is_rubbed_out_leaves_a_model_that_can_be_evaluated():
     document = plant(reliability="0.9", uses={"cost": "2"}) | {"minimize": "cost"}
-    assert "minimize" not in completed(document, Question("design", "cheapest"), ["cost"])
+    assert "minimize" not in complete_question(document, Question("design", "cheapest"), ["cost"])
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ def test_another_law_keeps_the_mttf_and_drops_the_crews_that_it_cannot_have():
 
 def test_the_answers_about_a_table_are_not_said_to_give_way_to_a_cell():
     before = plant(reliability="0.9") | {"columns": {"Price": "decimal point"}}
-    assert displaced(before, plant(unreliability="0.2"), (*PUMP, "unreliability")) == {"reliability": "0.9"}
+    assert find_displaced(before, plant(unreliability="0.2"), (*PUMP, "unreliability")) == {"reliability": "0.9"}
 
 
 def test_a_pool_is_renamed_for_its_users_and_its_policy():

@@ -13,13 +13,13 @@ from waiting import keep_busy
 import reldesign as rd
 from reldesign.workbench.editing.adopted import what_a_plan_took
 from reldesign.workbench.editing.laws import holders_of_laws
-from reldesign.workbench.editing.mending import renamed, with_records_kept
+from reldesign.workbench.editing.mending import rename_part, with_records_kept
 from reldesign.workbench.editing.question import Question
-from reldesign.workbench.editing.values import in_brackets, with_typed
+from reldesign.workbench.editing.typed import in_brackets, with_typed
 from reldesign.workbench.jobs import results
 from reldesign.workbench.jobs import workers as working
 from reldesign.workbench.jobs.workers import Worker
-from reldesign.workbench.pages.examples import EXAMPLES, made_ready
+from reldesign.workbench.pages.examples import EXAMPLES, prepare_example
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.carried import Fitted, into_model
 from reldesign.workbench.state.draft import unsaved
@@ -72,10 +72,10 @@ def do(run):
 
     async def calmly(session, action, *args):
         action(*args)
-        await session.settled()
-        await session.finished()
+        await session.edited.settled()
+        await session.desk.finished()
         await session.checked()
-        return session.current
+        return session.desk.current
 
     return lambda *given: run(calmly(*given))
 
@@ -107,7 +107,7 @@ def reproduced(cli, monkeypatch, folder):
 
 def test_each_command_that_judges_one_design_takes_the_one_on_show(opened, do, reproduced):
     session = opened("judged.yaml", PUMPS)
-    do(session, session.change_values, {("limits", "cost"): "3", ("design",): {"pump": "2"}})
+    do(session, session.edited.change_values, {("limits", "cost"): "3", ("design",): {"pump": "2"}})
     best = do(session, session.start, "Best design", "optimize", {})
     assert "(proven)" in reproduced(best)
     ranking = do(session, session.start, "Ranking", "prioritize", {})
@@ -115,60 +115,60 @@ def test_each_command_that_judges_one_design_takes_the_one_on_show(opened, do, r
     detail = do(session, session.start, "In detail", "evaluate", {})
     assert reproduced(detail).startswith("Reliability 0.999,")
     assert ranking.subject == detail.subject == "This is for the design shown as “Best design”."
-    assert session.results["Best design"] is best
+    assert session.desk.results["Best design"] is best
 
-    do(session, session.show, None)
+    do(session, session.desk.show, None)
     detail = do(session, session.start, "In detail", "evaluate", {})
     assert reproduced(detail).startswith("Reliability 0.99,") and "as it stands" in detail.subject
 
 
 def test_the_best_is_set_against_a_point_of_a_frontier_or_a_pinned_plan(opened, do, run, reproduced):
     def explained(session):
-        outcome = do(session, lambda: session.edit_later(explain(session, {})))
+        outcome = do(session, lambda: session.edited.edit_later(explain(session, {})))
         reproduced(outcome)
         return outcome.shown.view.passages[0].sentences
 
     session = opened("against.yaml", PUMPS)
     frontier = do(session, session.start, "Trade-off", "frontier", {"resource": "cost"})
-    do(session, session.choose_point, frontier, 0)
+    do(session, session.desk.choose_point, frontier, 0)
     assert "2 × pump instead of 1" in explained(session)[-1]
     assert "2 × pump instead of 1" in explained(session)[-1]  # and again, with the explanation on show
 
     session = opened("pinned.yaml", WORN)
     plan = do(session, session.start, "Best plan", "maintain", {})
     assert "another choice for fan" in run(reasons_about(session, plan, "fan"))[1]
-    run(session.toggle_pin(plan))
-    do(session, session.change_values, {("components", "fan", "reliability"): "0.1"})
-    do(session, session.show, plan)
+    run(session.desk.toggle_pin(plan))
+    do(session, session.edited.change_values, {("components", "fan", "reliability"): "0.1"})
+    do(session, session.desk.show, plan)
     assert "for fan" in explained(session)[1]
 
 
 def test_a_point_of_a_frontier_and_a_plan_are_judged_too(opened, do, reproduced):
     session = opened("points.yaml", PUMPS)
     frontier = do(session, session.start, "Trade-off", "frontier", {"resource": "cost"})
-    do(session, session.choose_point, frontier, 1)
+    do(session, session.desk.choose_point, frontier, 1)
     detail = do(session, session.start, "In detail", "evaluate", {})
     assert reproduced(detail).startswith("Reliability 0.99,") and "point 2 of" in detail.subject
 
     session = opened("worn.yaml", WORN)
     plan = do(session, session.start, "Best plan", "maintain", {})
     assert reproduced(do(session, session.start, "In detail", "evaluate", {})).startswith("Reliability 0.72,")
-    do(session, session.change_values, {("components", "fan", "reliability"): "0.1"})
-    do(session, session.show, plan)
+    do(session, session.edited.change_values, {("components", "fan", "reliability"): "0.1"})
+    do(session, session.desk.show, plan)
     with pytest.raises(rd.InputError, match="out of date"):
         do(session, session.start, "In detail", "evaluate", {})
 
 
 def test_a_simulation_and_its_stop_leave_a_search_running(opened, do, run):
     session = opened("both.yaml", PUMPS)
-    search = session.solver
+    search = session.desk.solver
 
     async def simulate_meanwhile():
         long_job = search.call_alone(keep_busy, 600)
         session.start("Simulation", "simulate", {"runs": "10"})
-        session.stop()
-        await session.finished()
-        assert session.results["Simulation"].worker is not long_job.worker
+        session.desk.stop()
+        await session.desk.finished()
+        assert session.desk.results["Simulation"].worker is not long_job.worker
         assert not (long_job.is_stopped or long_job.result.done())
         search.close()
         await long_job.result
@@ -210,7 +210,7 @@ def test_a_limit_counts_only_if_it_bounds_what_is_decided(opened, do):
     assert command_for(question_of(session)) == "maintain" and not misleading(session)
     do(session, ask, session, Question("design", "best"))
     assert "No unit uses time" in misleading(session)
-    do(session, session.change_values, {("limits", "cost"): "2"})
+    do(session, session.edited.change_values, {("limits", "cost"): "2"})
     assert lacks_of(session) == []
 
 
@@ -236,9 +236,9 @@ def test_a_safety_function_is_judged_by_a_mean_alone(opened, do):
     session = opened("untested.yaml", PUMPS + "max_unreliability: 0.01\n")
     do(session, ask, session, Question("safety", "cheapest"))
     assert "No unit is proof-tested" in misleading(session)
-    do(session, session.change_values, {("components", "pump", "tested"): {"rate": "1e-4", "interval": "50"}})
+    do(session, session.edited.change_values, {("components", "pump", "tested"): {"rate": "1e-4", "interval": "50"}})
     assert not misleading(session)
-    do(session, session.change_values, {("measure",): "end"})
+    do(session, session.edited.change_values, {("measure",): "end"})
     assert "set Measure to mean" in misleading(session)
 
 
@@ -254,9 +254,9 @@ def test_an_error_for_the_lack_of_a_mission_time_is_known_as_that(opened):
 def test_a_command_line_follows_the_file_after_an_undo(opened, do, reproduced):
     session = opened("undone.yaml", PUMPS)
     best = do(session, session.start, "Best design", "optimize", {})
-    do(session, session.change_values, {("limits", "cost"): "3"})
-    do(session, session.save)
-    do(session, session.undo)
+    do(session, session.edited.change_values, {("limits", "cost"): "3"})
+    do(session, session.file.save)
+    do(session, session.edited.undo)
     assert not session.why_stale(best) and "--limit cost=2" in best.command_line
     reproduced(best)
 
@@ -266,11 +266,11 @@ def test_no_key_of_a_refused_text_stays_and_what_is_typed_is_waited_for(opened, 
         return with_typed(document, path, in_brackets(text))
 
     session = opened("typed.yaml", PUMPS)
-    do(session, session.type_value, ("limits", "cost"), "100", write)
+    do(session, session.edited.type_value, ("limits", "cost"), "100", write)
     with pytest.raises(rd.InputError, match="one number or several"):
-        do(session, session.type_value, ("limits", "cost"), "100,200", write)
+        do(session, session.edited.type_value, ("limits", "cost"), "100,200", write)
     assert session.draft.text == PUMPS
-    live = do(session, session.type_text, PUMPS.replace("0.9", "0.7"))
+    live = do(session, session.edited.type_text, PUMPS.replace("0.9", "0.7"))
     assert live.shown.view.headline.startswith("Reliability 0.7,")
 
 
@@ -278,7 +278,7 @@ def test_a_renamed_component_keeps_its_records_while_the_model_has_an_error(benc
     bench.folder.write("two.csv", "Component,Time\npump,10\npump,30\nfan,500\nfan,700\n")
     session = opened("records.yaml", PUMPS.replace("reliability: 0.9", "fitted: {data: two.csv}").partition("\n")[2])
     assert session.errors
-    after = with_records_kept(session.document, renamed(session.document, "pump", "fan"), session.recorded)
+    after = with_records_kept(session.document, rename_part(session.document, "pump", "fan"), session.edited.recorded)
     assert after["components"]["fan"]["fitted"]["component"] == "pump"
 
 
@@ -300,7 +300,7 @@ def test_each_sheet_of_a_parts_list_has_its_own_answers_in_the_draft(bench, do):
             sheet.write_row(0, 0, ["Part", heading])
             sheet.write_row(1, 0, ["pump", 0.25])
     session = bench.open_parts("sites.xlsx", {})
-    do(session, session.change_values, {("sheet",): "North", ("columns", "Probability"): "unreliability"})
+    do(session, session.edited.change_values, {("sheet",): "North", ("columns", "Probability"): "unreliability"})
     for sheet, reliability in (("South", 0.25), ("North", 0.75)):
         live = do(session, bench.read_as, "sites.xlsx", None, sheet)
         assert live.shown.view.headline.startswith(f"Reliability {reliability},")
@@ -319,10 +319,10 @@ def test_a_study_is_begun_once_and_waits_for_its_model_to_be_saved(bench, opened
     name = bench.study_of(model, command_for(question_of(model)))
     assert bench.study_of(model, "maintain") == name
     study = bench.open_file(name)
-    do(model, model.change_values, {("limits", "time"): "2"})
+    do(model, model.edited.change_values, {("limits", "time"): "2"})
     with pytest.raises(rd.InputError, match=r"unsaved edits of studied\.yaml"):
         do(study, study.start, "Comparison", "compare", {})
-    do(model, model.save)
+    do(model, model.file.save)
     assert "0.81" in str(do(study, study.start, "Comparison", "compare", {}).shown.view)
 
 
@@ -346,6 +346,16 @@ def test_a_return_to_a_question_restores_its_target(opened, do):
     assert session.document == before
 
 
+def test_a_command_that_was_refused_keeps_its_design_through_the_edit_that_it_asked_for(opened, do):
+    repaired = PUMPS.partition("\n")[2].replace("reliability: 0.9", "repairable: {mttf: 90, mttr: 10}")
+    session = opened("asked-for.yaml", repaired)
+    do(session, session.start, "Best design", "optimize", {})
+    assert do(session, session.start, "Simulation", "simulate", {"runs": "10"}).errors
+    do(session, session.edited.change_values, {("mission_time",): "10000"})
+    simulation = do(session, session.start, "Simulation", "simulate", {"runs": "10"})
+    assert simulation.shown and simulation.changes == {"design": {"pump": "2"}}
+
+
 def test_only_the_newest_files_of_decisions_are_kept(tmp_path):
     folder = Folder(tmp_path)
     for number in range(3):
@@ -367,11 +377,11 @@ def test_a_result_is_stale_once_any_file_that_it_read_has_changed(bench, opened,
         for session, outcome in made.items():
             do(session, session.look_at_files)
             assert session.why_stale(outcome) == cause
-    assert model.live.shown.view.headline.startswith("Reliability 0.8,") and not model.why_stale(model.live)
+    assert model.desk.live.shown.view.headline.startswith("Reliability 0.8,") and not model.why_stale(model.desk.live)
 
     bench.folder.write("reads.yaml", "components: read.csv\ndesign: {pump: 2}\n")
     assert do(model, model.look_at_files).shown.view.headline.startswith("Reliability 0.96,")
-    do(model, model.change_values, {("design", "pump"): "3"})
+    do(model, model.edited.change_values, {("design", "pump"): "3"})
     bench.folder.write("reads.yaml", "components: read.csv\n")
     assert do(model, model.look_at_files).needs_saving and "pump: 3" in model.draft.text
 
@@ -380,10 +390,10 @@ def test_an_adopted_design_gives_way_to_the_next_search(opened, do, run, reprodu
     session = opened("adopted.yaml", PUMPS)
     run(session.adopt(do(session, session.start, "Best design", "optimize", {}).decided))
     assert "2 " in reproduced(do(session, session.start, "Best design", "optimize", {}))
-    (question,) = do(session, session.change_values, {("components", "pump", "units", "max"): "1"}).questions
+    (question,) = do(session, session.edited.change_values, {("components", "pump", "units", "max"): "1"}).questions
     do(session, answers_of(session).answer, question.answers[0].edits, question)
-    assert session.live.shown.view.headline.startswith("Reliability 0.9,")
-    do(session, session.undo)
+    assert session.desk.live.shown.view.headline.startswith("Reliability 0.9,")
+    do(session, session.edited.undo)
     again = do(session, session.start, "Best design", "optimize", {})
     assert "(proven)" in reproduced(again) and again.shown.chosen.get("pump", 1) == 1
     assert "design" not in session.document and "pump no longer fits" in again.notes[0]
@@ -392,13 +402,13 @@ def test_an_adopted_design_gives_way_to_the_next_search(opened, do, run, reprodu
 def test_an_adopted_design_gives_way_in_a_study(bench, opened, do):
     bench.folder.write("held.yaml", f"{PUMPS}design: {{pump: 2}}\n")
     study = opened("fewer.yaml", "model: held.yaml\nscenarios:\n  one: {components.pump.units.max: 1}\n")
-    (question,) = study.live.questions
+    (question,) = study.desk.live.questions
     assert do(study, answers_of(study).answer, question.answers[0].edits, question).errors == ()
 
 
 def test_an_unsaved_limit_on_the_actions_is_a_flag_that_optimize_takes(opened, do, reproduced):
     session = opened("mixed.yaml", WORN.replace("0.5,", "0.5, units: {max: 2}, uses: {cost: 1},"))
-    do(session, session.change_values, {("limits", "time"): "2"})
+    do(session, session.edited.change_values, {("limits", "time"): "2"})
     reproduced(do(session, session.start, "Best design", "optimize", {}))
 
 
@@ -419,21 +429,21 @@ def test_a_result_can_be_downloaded_once_its_worker_is_gone_and_names_no_flag(be
 def test_save_as_leaves_the_old_file_and_rename_keeps_the_edits_unsaved(bench, opened, do, reproduced):
     text = PUMPS.replace("\n", "\r\n")
     session = opened("site/first.yaml", text)
-    do(session, session.change_values, {("limits", "cost"): "3"})
+    do(session, session.edited.change_values, {("limits", "cost"): "3"})
     best = do(session, session.start, "Best design", "optimize", {})
-    do(session, session.rename, "second")
+    do(session, session.file.rename, "second")
     assert not bench.folder.has("site/first.yaml") and bench.folder.read("site/second.yaml") == text.encode()
     assert [x.name for x in unsaved(bench.folder) if "site/" in x.name] == ["site/second.yaml"]
     reproduced(best)
     for name in ("second.yaml/../x", "../x", "x.csv", ""):
         with pytest.raises(rd.InputError):
-            do(session, session.save_as, name)
-    do(session, session.save_as, "third 1.2")
+            do(session, session.file.save_as, name)
+    do(session, session.file.save_as, "third 1.2")
     assert bench.folder.read("site/second.yaml") == text.encode()
     assert bench.folder.read("site/third 1.2.yaml") == text.replace("cost: 2", "cost: 3").encode()
-    assert best.command_line == "reldesign optimize 'site/third 1.2.yaml'" and session.is_saved
+    assert best.command_line == "reldesign optimize 'site/third 1.2.yaml'" and session.file.is_saved
     with pytest.raises(rd.InputError, match="already"):
-        do(session, session.rename, "second")
+        do(session, session.file.rename, "second")
 
 
 @pytest.mark.parametrize("heading", ["Age", "Age (days)"])
@@ -471,14 +481,14 @@ def test_the_answers_about_a_sheet_or_a_kind_wait_for_a_return_to_it(bench):
 
 @pytest.mark.parametrize("example", [x for group in EXAMPLES.values() for x in group], ids=lambda x: x.title)
 def test_every_example_opens_ready_to_run(bench, example, do, run, reproduced):
-    files = run(made_ready(bench, example))
+    files = run(prepare_example(bench, example))
     if example.title == "Failure records":
         assert run(bench.kind_of_table(files[0], bench.answers(files))) == "records"
         assert rd.fit(bench.folder.root / files[0]).fits
         return
     session = bench.session_of(files)
     do(session, lambda: None)
-    live = session.last or do(session, session.check)
+    live = session.desk.last or do(session, session.check)
     assert live.shown and live.errors == ()
     assert (live.title == "Ranking") == (example.title == "Radio")
     assert session.is_study or not misleading(session)

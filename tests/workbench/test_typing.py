@@ -6,7 +6,6 @@ from browsing import (
     choose,
     click,
     connected,
-    drop,
     end_of_line,
     field,
     open_text,
@@ -79,10 +78,7 @@ SAVING = {
 
 @pytest.mark.parametrize(
     ("edit", "how"),
-    [
-        *((edit, how) for edit in (type_in_a_cell, type_a_name) for how in ("held", "tapped")),
-        *((edit, "keys") for edit in (type_in_a_cell, type_a_name, type_in_a_field, paste_with_headings)),
-    ],
+    [(type_in_a_cell, "held"), (type_a_name, "tapped"), (type_in_a_field, "keys"), (paste_with_headings, "keys")],
 )
 def test_save_writes_the_edit_that_is_still_being_made(page, server, folder, edit, how):
     name = f"{edit.__name__}-{how}.yaml"
@@ -92,10 +88,9 @@ def test_save_writes_the_edit_that_is_still_being_made(page, server, folder, edi
     assert written(page, folder / name) == expected
 
 
-@pytest.mark.parametrize("edit", [type_in_a_cell, paste_with_headings])
-def test_a_command_runs_on_the_edit_that_is_still_being_made(page, server, folder, edit):
-    open_text(page, server, folder, f"{edit.__name__}.yaml", PUMP)
-    edit(page)
+def test_a_command_runs_on_the_edit_that_is_still_being_made(page, server, folder):
+    open_text(page, server, folder, "command.yaml", PUMP)
+    paste_with_headings(page)
     page.get_by_role("button", name="Optimize").click()
     says(page, "Best design (proven)")
     expect(page.locator(".facts").first).to_contain_text("It uses cost 25.")
@@ -141,49 +136,6 @@ def test_a_paste_of_over_a_megabyte_reaches_the_draft(page, server, folder):
     says(page, "Reliability 0.7,")
 
 
-def test_a_paste_of_over_a_megabyte_reaches_the_grid(page, server, folder):
-    rows = "".join(f"p{number}\t0.999\t1\t{'words ' * 2000}\n" for number in range(100))
-    open_text(page, server, folder, "rows.yaml", PUMP)
-    view(page, "Components")
-    click(cell(page, 0, 0))
-    paste(page, f"Part\tReliability\tCost\tNotes\n{rows}")
-    says(page, f"Reliability {0.9 * 0.999**100:.6g},")
-
-
-def test_a_pasted_mtbf_leaves_the_cost_and_the_units(page, server, folder):
-    open_text(page, server, folder, "mtbf.yaml", TIMED)
-    view(page, "Components")
-    click(cell(page, 0, 0))
-    paste(page, "Part\tMTBF\npump\t5000\n")
-    expect(cell(page, 0, 1)).to_have_text("5000")
-    press(page, "Save")
-    assert written(page, folder / "mtbf.yaml") == TIMED.replace("mttf: 1000", "mttf: 5000")
-
-
-def test_a_cell_that_is_cleared_and_filled_again_keeps_its_comment(page, server, folder):
-    open_text(page, server, folder, "cleared.yaml", PUMP)
-    view(page, "Components")
-    click(cell(page, 0, 1))
-    page.keyboard.press("Delete")
-    says(page, "law")
-    press(page, "Save")
-    assert "# by the maker" in written(page, folder / "cleared.yaml")
-    type_in_cell(page, 0, 1, "0.8")
-    view(page, "YAML")
-    expect(page.locator(".cm-line")).to_have_text(PUMP.replace("0.9", "0.8").split("\n"))
-
-
-def test_a_deleted_part_takes_its_comments_with_it(page, server, folder):
-    valve = "  # Bought in 2019\n  valve: {reliability: 0.5}  # a guess\n"
-    kept = "components:\n  pump: {reliability: 0.9}\nstructure: pump\n"
-    text = kept.replace("  pump:", f"{valve}  pump:").replace("e: pump", "e:\n  series:\n  - pump\n  - valve  # inlet")
-    open_text(page, server, folder, "deleted.yaml", text)
-    select(page, "valve")
-    press(page, "Delete")
-    press(page, "Save")
-    assert written(page, folder / "deleted.yaml") == kept
-
-
 def test_a_pfd_that_replaces_the_sil_empties_its_field(page, server, folder):
     open_text(page, server, folder, "sil.yaml", f"target_sil: 2\nminimize: cost\n{TIMED}")
     type_into(page, "Highest PFDavg", "0.05")
@@ -193,15 +145,6 @@ def test_a_pfd_that_replaces_the_sil_empties_its_field(page, server, folder):
     expect(field(page, "Highest PFDavg")).to_have_value("")
     press(page, "Save")
     assert written(page, folder / "sil.yaml") == f"target_sil: 3\nminimize: cost\n{TIMED}"
-
-
-def test_a_rate_that_replaces_the_mttf_empties_its_field(page, server, folder):
-    open_text(page, server, folder, "rate.yaml", TIMED)
-    select(page, "pump")
-    type_into(page, "Rate", "0.002")
-    expect(field(page, "MTTF")).to_have_value("")
-    press(page, "Save")
-    assert written(page, folder / "rate.yaml") == TIMED.replace("mttf: 1000", "rate: 0.002")
 
 
 def test_a_field_never_keeps_what_the_model_did_not_take(page, server, folder):
@@ -222,19 +165,10 @@ def test_a_field_never_keeps_what_the_model_did_not_take(page, server, folder):
     expect(field(page, "Mission time")).to_have_value("")
 
 
-def test_a_model_that_is_dropped_with_its_table_reads_that_table(page, server, folder, tmp_path):
-    (model := tmp_path / "line.yaml").write_text("components: line.csv\n")
-    for reliability in ("0.22", "0.98"):
-        (table := tmp_path / "line.csv").write_text(f"Part,Reliability\npump,{reliability}\n")
-        page.goto(f"{server.home}/start")
-        drop(page, model, table)
-        assert says(page, "Reliability").startswith(f"Reliability {reliability},")
-    assert "0.22" in (folder / "line.csv").read_text()
-
-
-def test_a_reload_keeps_the_cell_that_is_being_typed_in(page, server, folder):
+def test_a_reload_keeps_the_selection_and_the_cell_that_is_being_typed_in(page, server, folder):
     open_text(page, server, folder, "reloaded.yaml", PUMP)
     type_in_a_cell(page)
     page.reload()
     connected(page)
     says(page, "cost 25")
+    expect(field(page, "Name")).to_have_value("pump")

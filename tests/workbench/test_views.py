@@ -123,9 +123,10 @@ def test_a_spare_is_shared_made_cold_and_moved(page, server, folder):
     click(page.get_by_role("combobox", name="While the spares wait"))
     click(page.get_by_role("option", name="Cold"))
     expect(page.locator(".canvas .gate-name")).to_have_text(["OR", "COLD", "COLD"])
+    press(page, "Add a spare")
     model = yaml.safe_load(saved(page, folder / "spares.yaml"))
-    assert model["structure"]["series"][1] == {"spare": ["right", "reserve", "hired"]}
-    assert [keys.get("dormancy") for keys in model["components"].values()] == [None, None, 0, 0]
+    assert model["structure"]["series"][1] == {"spare": ["right", "reserve", "hired", "hired2"]}
+    assert [keys.get("dormancy") for keys in model["components"].values()] == [None, None, 0, 0, 0]
 
 
 def test_the_views_agree_after_a_random_walk(page, server, folder):

@@ -156,7 +156,8 @@ class _Fitter:
         table = self._table(path)
         self.origin.recorded.setdefault(source, set()).update(filter(None, table.records))
         if wanted is None and len(table.records) > 1:
-            wanted = next((name for name in table.records if path.endswith(f".{name}.fitted")), None)
+            owners = path.removesuffix(".fitted"), path.rpartition(".modes.")[0]  # a mode's own name comes first
+            wanted = next((name for owner in owners for name in table.records if owner.endswith(f".{name}")), None)
             if wanted is None:
                 raise Invalid(f"{source} has records of {listing(filter(None, table.records))}. Add component: NAME.")
         ((name, records),) = (table.only(wanted, source) if wanted else table).records.items()

@@ -8,15 +8,8 @@ from reldesign.base.words import listing
 from reldesign.errors import Answer, ToFill
 from reldesign.model.keys.tables import MAPS, TABLE_KEYS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import (
-    Document,
-    as_read,
-    as_typed,
-    plain_number,
-    value_at,
-    with_value,
-    without,
-)
+from reldesign.workbench.editing.typed import plain_number
+from reldesign.workbench.editing.values import Document, as_read, as_typed, value_at, with_value, without
 
 Edits = Mapping[Path, Any]  # None removes a key
 ENCODING = ("encoding",)  # which is no key of a model, and is kept beside it

@@ -9,13 +9,13 @@ from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.mending import places_of_pools, with_terms_changed, without_choice, without_idle_pools
 from reldesign.workbench.editing.names import fresh_name, names_taken
+from reldesign.workbench.editing.typed import with_typed
 from reldesign.workbench.editing.values import (
     Document,
     as_typed,
     map_at,
     value_at,
     with_keys_renamed,
-    with_typed,
     with_value,
     without,
 )

@@ -2,15 +2,14 @@
 
 from reldesign.model.values.document import Path, units_in
 from reldesign.workbench.editing.component import law_of
-from reldesign.workbench.editing.places import unit_places
+from reldesign.workbench.editing.places import law_places
 from reldesign.workbench.editing.values import Document, map_at, value_at
 
 
 def fitted_laws(document: Document) -> dict[Path, Document]:
     """Return the laws that name a table of records, by their paths."""
     units: list[Path] = [("common_causes", name, "law") for name in map_at(document, "common_causes")]
-    for unit in unit_places(document):
-        units += [unit, *((*unit, "modes", mode) for mode in map_at(document, *unit, "modes"))]
+    units += law_places(document)
     laws = {(*unit, "fitted"): map_at(document, *unit, "fitted") for unit in units}
     return {path: law for path, law in laws.items() if isinstance(law.get("data"), str)}
 

@@ -11,7 +11,7 @@ from reldesign.model.keys.constraints import PIECES
 from reldesign.model.structure.copies import has_copies
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.names import BY_NAME, names_taken, names_under, structure_roots, with_names_changed
-from reldesign.workbench.editing.places import unit_places
+from reldesign.workbench.editing.places import law_places, unit_places
 from reldesign.workbench.editing.values import (
     Document,
     list_at,
@@ -91,7 +91,7 @@ def _check_new_name(old: str, new: str, taken: Collection[str]) -> None:
         raise InputError(f"{quoted(new)} is the name of something else. Choose another.")
 
 
-def renamed(document: Document, old: str, new: str) -> Document:
+def rename_part(document: Document, old: str, new: str) -> Document:
     """Give a component or a block another name."""
     new = new.strip()
     if new == old:
@@ -214,8 +214,14 @@ def _former_place(before: Document, after: Document, unit: Path) -> Path | None:
         return has_gone, str(unit[-1]).startswith(str(place[-1]).rstrip("0123456789"))
 
     law = value_at(after, (*unit, "fitted"))
-    sources = [place for place in unit_places(before) if value_at(before, (*place, "fitted")) is law]
+    sources = [place for place in law_places(before) if value_at(before, (*place, "fitted")) is law]
     return max(sources, key=likelihood, default=None)
+
+
+def _owner_among(names: Collection[str], place: Path) -> str | None:
+    """Return whose records a law here takes. A failure mode that has none of its own takes those of its unit."""
+    owners = [place[-1], place[-3]] if len(place) > 3 and place[-2] == "modes" else [place[-1]]
+    return next((str(owner) for owner in owners if owner in names), None)
 
 
 def with_records_kept(before: Document, after: Document, recorded: Mapping[str, Collection[str]]) -> Document:
@@ -224,11 +230,12 @@ def with_records_kept(before: Document, after: Document, recorded: Mapping[str, 
     `recorded` has the components that each file of records names.
     """
     kept = after
-    for unit in unit_places(after) if recorded else ():
+    for unit in law_places(after) if recorded else ():
         request = map_at(after, *unit, "fitted")
         if "data" not in request or "component" in request or value_at(before, (*unit, "fitted")) is not None:
             continue
-        owner = (_former_place(before, after, unit) or unit)[-1]
-        if owner != unit[-1] and owner in recorded.get(str(request["data"]), ()):
+        names = recorded.get(str(request["data"]), ())
+        owner = _owner_among(names, _former_place(before, after, unit) or unit)
+        if owner and owner != _owner_among(names, unit):
             kept = with_value(kept, (*unit, "fitted", "component"), owner)
     return kept

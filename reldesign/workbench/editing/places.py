@@ -97,3 +97,11 @@ def unit_places(document: Document) -> list[Path]:
         places.append(("components", name))
         places += [("components", name, key, inner) for key in CHOICES for inner in map_at(component, key)]
     return places
+
+
+def law_places(document: Document) -> list[Path]:
+    """Return the places of the units, each followed by those of its failure modes."""
+    places: list[Path] = []
+    for unit in unit_places(document):
+        places += [unit, *((*unit, "modes", mode) for mode in map_at(document, *unit, "modes"))]
+    return places

@@ -122,7 +122,7 @@ def resources_used(document: Document, by_actions: bool) -> list[str]:
     if by_actions:
         spenders = [action for keys in components.values() for action in map_at(keys, "actions").values()]
     else:
-        units = {name: map_at(keys) | {"actions": {}} for name, keys in components.items()}
+        units: Document = {name: map_at(keys) | {"actions": {}} for name, keys in components.items()}
         spenders = list(spenders_in(document | {"components": units}))
     return list(dict.fromkeys(name for spender in spenders for name in resources_in(spender)))
 
@@ -175,7 +175,7 @@ def money_among(resources: Sequence[str]) -> str:
     return resource_called("cost", resources) or next(iter(others), "cost")
 
 
-def completed(document: Document, question: Question, resources: Sequence[str]) -> Document:
+def complete_question(document: Document, question: Question, resources: Sequence[str]) -> Document:
     """Write what is minimised once there is a target or a price to weigh it against, and not before.
 
     Without it a target would give the most reliable design, and before that it would stop the evaluation.
@@ -188,13 +188,13 @@ def completed(document: Document, question: Question, resources: Sequence[str]) 
     return {key: value for key, value in document.items() if (key, value) != ("minimize", money)}
 
 
-def posing(document: Document, question: Question, resources: Sequence[str]) -> Document:
+def pose(document: Document, question: Question, resources: Sequence[str]) -> Document:
     """Return the model without the keys of any other question."""
     foreign = _FOREIGN[question.subject] + (() if question.subject == "safety" else _FOREIGN[question.aim])
     kept = {key: value for key, value in document.items() if key not in foreign}
     if question.subject == "years":
         kept |= {key: value for key, value in _FIRST_PROGRAMME.items() if key not in kept}
-    return completed(kept, question, resources)
+    return complete_question(kept, question, resources)
 
 
 def with_values_restored(document: Document, set_aside: Document) -> Document:

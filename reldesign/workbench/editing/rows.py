@@ -9,10 +9,11 @@ from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path, dotted
 from reldesign.workbench.editing import deleting, structure
 from reldesign.workbench.editing.component import without_choices
-from reldesign.workbench.editing.mending import renamed, with_choice_renamed
+from reldesign.workbench.editing.mending import rename_part, with_choice_renamed
 from reldesign.workbench.editing.names import fresh_name, names_taken
 from reldesign.workbench.editing.places import CHOICES, Edited, gate_of, unit_places
-from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_typed, with_value
+from reldesign.workbench.editing.typed import with_typed
+from reldesign.workbench.editing.values import Document, as_typed, map_at, value_at, with_value
 
 NAME: Path = ()  # the first column
 _USUAL_LAWS: list[Path] = [("reliability",), ("exponential", "mttf")]
@@ -61,7 +62,7 @@ def with_cell(document: Document, row: Path, column: Path, text: str) -> Documen
     if column != NAME:
         return with_typed(document, (*row, *column), text)
     if len(row) == 2:
-        return renamed(document, str(row[1]), text)
+        return rename_part(document, str(row[1]), text)
     return with_choice_renamed(document, row, text)
 
 

@@ -1,15 +1,8 @@
 """Edits of a scenario file."""
 
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import (
-    Document,
-    list_at,
-    split_values,
-    with_keys_renamed,
-    with_typed,
-    with_value,
-    without,
-)
+from reldesign.workbench.editing.typed import split_values, with_typed
+from reldesign.workbench.editing.values import Document, list_at, with_keys_renamed, with_value, without
 
 _BY_SCENARIO = ("scenarios", "weights")
 

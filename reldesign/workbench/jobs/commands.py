@@ -20,7 +20,7 @@ from reldesign.model.values.times import times_for
 from reldesign.workbench.editing.answers import table_keys
 from reldesign.workbench.jobs.messages import Shown, Source, TableRead
 from reldesign.workbench.jobs.reading import columns_of
-from reldesign.workbench.jobs.results import shown
+from reldesign.workbench.jobs.results import summarise
 from reldesign.workbench.jobs.wording import control
 from reldesign.workbench.jobs.workers import Job
 
@@ -60,7 +60,7 @@ def decide(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     with source.readable():
         with clock.limited(None, job.control):
             model = _model(source)
-        return shown(carry_out(model, request, job.control))
+        return summarise(carry_out(model, request, job.control))
 
 
 def explain(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -74,7 +74,7 @@ def explain(job: Job, source: Source, command: str, flags: Flags) -> Shown:
         with clock.limited(None, job.control):
             model = _model(source)
             asked = Asked.of(model, vary, against)
-        return shown(carry_out_explain(model, asked, request, job.control))
+        return summarise(carry_out_explain(model, asked, request, job.control))
 
 
 def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -85,14 +85,14 @@ def evaluate_fully(job: Job, source: Source, command: str, flags: Flags) -> Show
         model = _model(source)
         if times := settings.get("times"):
             settings["times"] = times_for(model.plant.time_unit, times.split(","), control("times"))
-        return shown(evaluate(model, **settings))
+        return summarise(evaluate(model, **settings))
 
 
 def simulate_runs(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     from reldesign.evaluation.simulate import simulate
 
     with source.readable():
-        return shown(simulate(_model(source), control=job.control, **settings_in(flags)))
+        return summarise(simulate(_model(source), control=job.control, **settings_in(flags)))
 
 
 def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -101,7 +101,7 @@ def rank(job: Job, source: Source, command: str, flags: Flags) -> Shown:
         model = _model(source)
         if "observed" in settings:
             settings["observed"] = load_observations(settings["observed"], model)
-        return shown(prioritize(model, **settings))
+        return summarise(prioritize(model, **settings))
 
 
 def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -117,7 +117,7 @@ def compare(job: Job, source: Source, command: str, flags: Flags) -> Shown:
         result = prepared.run(job.control)
     if not job.control.stopped:
         prepared.checkpoint.discard()
-    return shown(result)
+    return summarise(result)
 
 
 def fit(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -133,7 +133,7 @@ def fit(job: Job, source: Source, command: str, flags: Flags) -> Shown:
             read_field_data(path, origin, how)
         finally:
             job.post(TableRead(columns_of(path, origin, how, is_records=True)))
-        return shown(fit(path, encoding=source.encoding, **flags))
+        return summarise(fit(path, encoding=source.encoding, **flags))
 
 
 def rate(job: Job, source: Source, command: str, flags: Flags) -> Shown:
@@ -143,7 +143,7 @@ def rate(job: Job, source: Source, command: str, flags: Flags) -> Shown:
     inputs = [_number(key.upper(), flags[key], f.NUMBER) for key in ("r1", "r2", "r3")]
     with source.readable():
         rules = load_rules(source.name, encoding=source.encoding) if source.name else None
-    return shown(Inference(defuzzifier=flags["defuzzifier"], rules=rules).explain(*inputs))
+    return summarise(Inference(defuzzifier=flags["defuzzifier"], rules=rules).explain(*inputs))
 
 
 COMMANDS: dict[str, Callable[[Job, Source, str, Flags], Shown]] = {

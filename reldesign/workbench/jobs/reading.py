@@ -40,7 +40,7 @@ from reldesign.workbench.jobs.messages import (
     Source,
     TableRead,
 )
-from reldesign.workbench.jobs.results import shown
+from reldesign.workbench.jobs.results import summarise
 from reldesign.workbench.jobs.wording import for_the_browser
 from reldesign.workbench.jobs.workers import Job
 
@@ -203,7 +203,7 @@ def check_model(job: Job, source: Source) -> Colours:
         model = from_document(document, origin)
         refuse_idle_keys(model)
         for evaluation in in_stages(model):
-            job.post(shown(evaluation))
+            job.post(summarise(evaluation))
         return colours_of(model.plant)
 
 

@@ -67,7 +67,7 @@ def _point(result: Any, point: Any, value: float) -> Point:
     return Point(point.used[result.resource], value, f"{point_figures(result, point)} ({proof})")
 
 
-def shown(result: Any) -> Shown:
+def summarise(result: Any) -> Shown:
     """Keep a result, and return what the page shows of it."""
     ticket = secrets.token_hex(8)
     _keep(ticket, result)
@@ -95,7 +95,7 @@ def shown(result: Any) -> Shown:
     )
 
 
-def packed(job: Job, held: Held) -> bytes:
+def pack(job: Job, held: Held) -> bytes:
     """A model may hold functions, such as those of its formulas, which plain pickling refuses."""
     return bytes(cloudpickle.dumps(kept(held)))
 
@@ -112,7 +112,7 @@ def colours(job: Job, held: Held, point: int | None) -> Colours:
     return colours_of(with_design(model, chosen.design, chosen.policy).plant)
 
 
-def adopted(job: Job, held: Held, point: int | None) -> dict[tuple[str, ...], Any]:
+def changes_to_adopt(job: Job, held: Held, point: int | None) -> dict[tuple[str, ...], Any]:
     """Return the changes that make a decision the model's own, by path. None removes a key."""
     model, chosen = _decision(held, point)
     plan = getattr(chosen, "plan", None)

@@ -30,7 +30,7 @@ class CarryingDialog:
         self._fitted = fitted
         self._model = None
         self._models = self._bench.models()
-        with self._dialog.clear(), ui.card().classes("question carrying"):
+        with self._dialog.clear(), ui.card().classes("dialog-card carrying"):
             c.words("Use these laws in a model", "title")
             c.choice("Model", {"": "A new model"} | {name: name for name in self._models}, "", self._choose_model)
             self._rows = c.box("carried")
@@ -63,7 +63,7 @@ class CarryingDialog:
                 alike = (x for x, path in self._holders.items() if str(path[-1]).casefold() == str(name).casefold())
                 options = {"": "(no component)"} | {label: label for label in self._holders}
                 self._menus[name] = c.choice(f"{about}, goes to", options, next(alike, ""), lambda _: None)
-            if self._model and self._model.names_a_table:
+            if self._model and self._model.edited.names_a_table:
                 c.words("The components of its table will be written into the model. The table is left as it is.")
         self._use.enable()
 

@@ -60,13 +60,13 @@ EXAMPLES = {
 }
 
 
-async def made_ready(bench: Bench, example: Example) -> list[str]:
+async def prepare_example(bench: Bench, example: Example) -> list[str]:
     """Copy an example into the folder, with its question as the first edit of its draft. Return the files to open."""
     files = [bench.folder.with_example(name) for name in example.files]
     if question := _QUESTIONS.get(example.files[0]):
         session = await bench.open_trees(files) if suffix_of(files[0]) in TREES else bench.open_parts(files[0], {})
         if not (session.draft.done or session.draft.undone):
-            session.change_values(question)
+            session.edited.change_values(question)
     if example.files[0] == _RANKED:
         bench.open_file(files[0]).start("Ranking", "prioritize", {})
     return files

@@ -40,7 +40,7 @@ class ModelPage:
                         WhyPanel(session, self._views.selection)
             with frame.sidebar():
                 self._build_forms()
-        c.listen(session, self._hear)
+        c.listen(session.desk, self._hear)
         self._hear("text")
         self._hear("result")
 
@@ -50,7 +50,7 @@ class ModelPage:
             with frame.folded("More about the model"):
                 settings = settings_form(self.session)
             with frame.folded("How to search"):
-                kept = self.session.remembered.setdefault("flags", {})
+                kept = self.session.desk.remembered.setdefault("flags", {})
                 self._flags = Flags(*DECISION, "runs", "by", "times", kept=kept)
         frame.section("Selected")
         self._selection = SelectionForm(self.session, self._views.selection)

@@ -8,7 +8,7 @@ from nicegui import ui
 
 from reldesign.errors import InputError
 from reldesign.workbench.editing.places import is_dynamic, is_tree
-from reldesign.workbench.editing.question import completed, has_actions, has_designs
+from reldesign.workbench.editing.question import complete_question, has_actions, has_designs
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.explaining import explain
@@ -52,7 +52,7 @@ class ModelCommands:
             ui.menu_item("Choose values to vary", picker.open)
             ui.menu_item("Compare scenarios", c.after_edits(self.session, self._open_study))
             ui.menu_item("Discard the edits", c.after_edits(self.session, self._file.discard))
-        self._stop = c.button("Stop", self.session.stop, "stop", "End the search, and keep the best so far")
+        self._stop = c.button("Stop", self.session.desk.stop, "stop", "End the search, and keep the best so far")
         self._stop.classes("halt")
         self._main = c.button("Optimize", c.after_edits(self.session, self._decide), "bolt").classes(
             "primary main-command"
@@ -65,9 +65,9 @@ class ModelCommands:
         if lack := next((lack for lack in lacks_of(session) if lack.misleads), None):
             raise InputError(lack.words)
         question = question_of(session)
-        if (whole_question := completed(session.document, question, session.resources)) != session.document:
+        if (whole_question := complete_question(session.document, question, session.resources)) != session.document:
             remember(session, whole_question, question)
-            session.edit(whole_question)
+            session.edited.edit(whole_question)
 
     def _decide(self) -> None:
         question = question_of(self.session)
@@ -86,7 +86,7 @@ class ModelCommands:
                 self._complete_the_question()
                 await explain(session, self._given(*DECISION) | ({"vary": vary} if vary else {}))
 
-        session.edit_later(start())
+        session.edited.edit_later(start())
 
     def _main_label(self) -> str:
         subject = question_of(self.session).subject
@@ -107,7 +107,7 @@ class ModelCommands:
             self.session.start("Trade-off", "frontier", self._given(*_SEARCH) | {"resource": resource})
 
     def _open_study(self) -> None:
-        if not self.session.is_saved:
+        if not self.session.file.is_saved:
             c.notify("Scenarios read the model from its file. Save it first.", is_error=True)
             return
         with c.refusals_shown():
@@ -117,7 +117,7 @@ class ModelCommands:
         session = self.session
         self._main.text = self._main_label()
         self._cut_sets.set_visibility(not is_dynamic(session.document))
-        self._stop.set_enabled(session.running is not None)
+        self._stop.set_enabled(session.desk.running is not None)
         can_change = has_designs(session.document) and "changes" not in session.resources
         offered = [*session.resources, *(["changes"] if can_change else [])]
         if offered == self._offered:

@@ -17,9 +17,9 @@ class ModelViews:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.selection = Selection(lambda: session.document)
-        self.selection.choose(*session.remembered.get("selection", ([], [])))
+        self.selection.choose(*session.desk.remembered.get("selection", ([], [])))
         self.selection.listeners.append(self._show_selection)
-        self._was_linked = session.names_a_table
+        self._was_linked = session.edited.names_a_table
         self._build_views()
 
     def _build_views(self) -> None:
@@ -39,19 +39,19 @@ class ModelViews:
                 self._editor = TextEditor(session)
             with c.box("view scrolls") as self._views["Columns"]:
                 self._table = ModelTables(session)
-        is_new_table = session.names_a_table and session.draft.is_made_from_others and self._is_only_a_table
-        self._tabs.value = session.remembered.get("view", "Columns" if is_new_table else "Diagram")
+        is_new_table = session.edited.names_a_table and session.draft.is_made_from_others and self._is_only_a_table
+        self._tabs.value = session.desk.remembered.get("view", "Columns" if is_new_table else "Diagram")
         if self._tabs.value == "Components":
             self._grid.open()
         self._tabs.on_value_change(self._open_view)
 
     @property
     def _is_only_a_table(self) -> bool:
-        return all(key == "components" or is_about_a_table((key,)) for key in self.session.written or {})
+        return all(key == "components" or is_about_a_table((key,)) for key in self.session.edited.written or {})
 
     def _show_selection(self) -> None:
         places = self.selection.places
-        self.session.remembered["selection"] = places, [name_at(self.session.document, place) for place in places]
+        self.session.desk.remembered["selection"] = places, [name_at(self.session.document, place) for place in places]
         if self._tabs.value == "Diagram":
             self._diagram.show_selection()
         elif self._tabs.value == "Components":
@@ -66,7 +66,7 @@ class ModelViews:
             self._tabs.value = "Columns" if self._columns_tab.visible else "YAML"
 
     def _open_view(self) -> None:
-        self.session.remembered["view"] = self._tabs.value
+        self.session.desk.remembered["view"] = self._tabs.value
         if self._tabs.value == "Components":
             self._grid.open()
         self._refresh_view()
@@ -88,10 +88,10 @@ class ModelViews:
 
     def _hear_edit(self) -> None:
         session = self.session
-        if self._was_linked and session.written is not None and not session.names_a_table:
+        if self._was_linked and session.edited.written is not None and not session.edited.names_a_table:
             c.notify("The table's components are now in the model. The table itself is left as it is.")
-        if session.written is not None:
-            self._was_linked = session.names_a_table
+        if session.edited.written is not None:
+            self._was_linked = session.edited.names_a_table
             self._columns_tab.set_visibility(self._table.is_needed)
         if self._tabs.value == "Columns" and not self._columns_tab.visible:
             self._tabs.value = "Diagram"
@@ -99,7 +99,11 @@ class ModelViews:
     def hear(self, topic: str) -> None:
         if topic in ("text", "table"):
             self._hear_edit()
-        if topic == "colours" and self.session.current is not self.session.live and self._tabs.value == "Columns":
+        if (
+            topic == "colours"
+            and self.session.desk.current is not self.session.desk.live
+            and self._tabs.value == "Columns"
+        ):
             self._tabs.value = "Diagram"  # on which the decision is now shown
         if topic in ("result", "colours") and self._tabs.value == "Diagram":
             self._diagram.paint()

@@ -4,7 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
-from reldesign.workbench.editing.values import plain_number
+from reldesign.workbench.editing.typed import plain_number
 from reldesign.workbench.jobs.messages import Column, Source
 from reldesign.workbench.pages import frame
 from reldesign.workbench.state.bench import Bench

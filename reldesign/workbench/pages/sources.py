@@ -35,7 +35,11 @@ class Sources:
         session = self._session
 
         def sheet_now() -> str:
-            keys = session.written or {} if session and session.names_a_table else self._bench.answers(self._files).keys
+            keys = (
+                session.edited.written or {}
+                if session and session.edited.names_a_table
+                else self._bench.answers(self._files).keys
+            )
             return as_typed(keys.get("sheet"))
 
         def choose(sheet: str) -> None:
@@ -51,7 +55,7 @@ class Sources:
                 menu.value = sheet_now()
 
         if session:
-            c.listen(session, follow)
+            c.listen(session.desk, follow)
 
     def _follow_the_link(self, session: Session, sheet_menu: ui.element, has_sheets: bool) -> None:
         """Once the parts are written into the model, no sheet is read, and another would change nothing."""
@@ -59,12 +63,12 @@ class Sources:
         remark = c.words(f"Its parts are now in the model, which no longer reads it.{remedy}", "quiet")
 
         def follow(topic: str) -> None:
-            if session.written is not None:
-                sheet_menu.set_visibility(session.names_a_table)
-                remark.set_visibility(not session.names_a_table)
+            if session.edited.written is not None:
+                sheet_menu.set_visibility(session.edited.names_a_table)
+                remark.set_visibility(not session.edited.names_a_table)
 
         follow("text")
-        c.listen(session, follow)
+        c.listen(session.desk, follow)
 
     def show_table(self, kind: str | None, sheets: list[str]) -> None:
         """`kind` is None while a question keeps it from being known."""

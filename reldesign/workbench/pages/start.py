@@ -5,7 +5,7 @@ from functools import partial
 from nicegui import ui
 
 from reldesign.formats.suffixes import TABLES, TREES
-from reldesign.workbench.pages.examples import EXAMPLES, Example, made_ready
+from reldesign.workbench.pages.examples import EXAMPLES, Example, prepare_example
 from reldesign.workbench.pages.frame import address_of, header, open_files, section
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.draft import unsaved
@@ -32,7 +32,7 @@ def file_link(name: str, address: str, badge: str = "") -> None:
 
 async def _open_example(bench: Bench, example: Example) -> None:
     with c.refusals_shown():
-        open_files(await made_ready(bench, example))
+        open_files(await prepare_example(bench, example))
 
 
 def _new(bench: Bench, name: str, text: str) -> None:

@@ -44,7 +44,7 @@ def study_page(bench: Bench, session: Session) -> None:
 
     def open_the_model() -> None:
         if isinstance(model := session.document.get("model"), str):
-            frame.open_files([session.file_at(model)])
+            frame.open_files([session.file.file_at(model)])
 
     def hear(topic: str) -> None:
         editor.refresh()
@@ -58,11 +58,11 @@ def study_page(bench: Bench, session: Session) -> None:
             linked[:] = named
             with link_box.clear():
                 for name in named:
-                    ui.link(c.inert(f"The columns of {name}"), frame.address_of([session.file_at(name)])).classes(
+                    ui.link(c.inert(f"The columns of {name}"), frame.address_of([session.file.file_at(name)])).classes(
                         "wide"
                     )
-        start.set_enabled(session.running is None)
-        stop.set_enabled(session.running is not None)
+        start.set_enabled(session.desk.running is None)
+        stop.set_enabled(session.desk.running is not None)
 
     with frame.header():
         FileControls(session, frame.address_of)
@@ -70,7 +70,7 @@ def study_page(bench: Bench, session: Session) -> None:
         c.button(
             "Open the model", c.after_edits(session, open_the_model), "schema", "The study reads it as it is saved"
         )
-        stop = c.button("Stop", session.stop, "stop", "The runs that are finished are kept").classes("halt")
+        stop = c.button("Stop", session.desk.stop, "stop", "The runs that are finished are kept").classes("halt")
         start = c.button("Compare", c.after_edits(session, compare), "bolt", "Carry out every run").classes("primary")
     with c.box("page"):
         with ui.splitter(horizontal=True, value=32, limits=(10, 88)).classes("main") as split:
@@ -84,10 +84,10 @@ def study_page(bench: Bench, session: Session) -> None:
             frame.section("Scenarios")
             scenarios = ScenariosForm(session)
             with frame.folded("How to search"):
-                flags = Flags("solver", "time_limit", "gap", kept=session.remembered.setdefault("flags", {}))
+                flags = Flags("solver", "time_limit", "gap", kept=session.desk.remembered.setdefault("flags", {}))
             with frame.folded("How its tables are read"):
                 c.words("A study reads its model as that was last saved. The model's page has its Columns.", "quiet")
                 link_box = c.box("form")
                 tables = TablePanel(StudyAnswers(session), {})
-    c.listen(session, hear)
+    c.listen(session.desk, hear)
     hear("text")

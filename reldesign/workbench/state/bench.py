@@ -52,10 +52,10 @@ class Bench:
         from reldesign.workbench.state.session import Session
 
         for old in self._sessions[:-_MOST_SESSIONS]:
-            if not (old.listeners or old.jobs or old.pins or old.trouble):  # its draft is on disk
+            if not (old.desk.listeners or old.desk.jobs or old.desk.pins or old.file.trouble):  # its draft is on disk
                 self._sessions.remove(old)
         session = Session(self.folder, draft, self.checker, self.solver)
-        session.is_taken = lambda name: self.free_name(name) != name
+        session.file.is_taken = lambda name: self.free_name(name) != name
         self._sessions.append(session)
         return session
 
@@ -70,10 +70,10 @@ class Bench:
         if session is None:
             name = opened[0] if is_own_file else self.free_name(str(PurePosixPath(opened[0]).with_suffix(".yaml")))
             session = self._begin(Draft(opened, name, base, base))
-        session.recall_encoding()
+        session.file.recall_encoding()
         if session.draft.base != base and not session.draft.is_edited:
             session.draft.start_from(base)
-            session.start_again(base)
+            session.edited.start_again(base)
         return session
 
     def answers(self, files: list[str]) -> KeptAnswers:
@@ -122,15 +122,15 @@ class Bench:
         """Have a table read as another kind, or from another sheet. The empty sheet is the one that fits best."""
         answers = self.answers([name])
         session = self._known([name])
-        linked = session if sheet is not None and session and session.names_a_table else None
+        linked = session if sheet is not None and session and session.edited.names_a_table else None
         own_keys = table_keys(linked.document) if linked else {}
         if linked and answers.kind in (None, "parts"):  # the answers about a parts list are in its draft
-            answers.keys = own_keys | linked.chosen_encoding
+            answers.keys = own_keys | linked.file.chosen_encoding
         answers.turn_to(kind, sheet)
         self._desks.pop(("records", name), None)
         if linked:
             keys = dict.fromkeys(own_keys) | table_keys(answers.keys)
-            linked.change_values({(key,): value for key, value in keys.items()})
+            linked.edited.change_values({(key,): value for key, value in keys.items()})
 
     def open_file(self, name: str) -> Session:
         """Open a model or a scenario file, or the draft of one that has not been saved yet."""
@@ -153,13 +153,13 @@ class Bench:
         if self.free_name(name) != name and self.open_file(name).document.get("model") == path.name:
             return name
         text = whole({"model": path.name, "run": run, "scenarios": {"baseline": {}}})
-        return self.new_file(name, text, model.chosen_encoding.get("encoding"))
+        return self.new_file(name, text, model.file.chosen_encoding.get("encoding"))
 
     def open_parts(self, name: str, keys: dict[str, Any]) -> Session:
         """`keys` were settled before the table was known to be a parts list. They are a new draft's first edit."""
         session = self._session([name], whole({"components": PurePosixPath(name).name}), is_own_file=False)
         if table_keys(keys) and not (session.draft.done or session.draft.undone):
-            session.change_values(dict(entries_of(table_keys(keys))))
+            session.edited.change_values(dict(entries_of(table_keys(keys))))
         return session
 
     async def converted(self, names: list[str], answers: KeptAnswers, on_news: Callable[[Any], None]) -> Converted:

@@ -44,14 +44,18 @@ async def into_model(model: Session, fitted: Fitted, components: Mapping[Path, s
     encoding = fitted.keys.get("encoding")
     source = Source(fitted.file, None, encoding or model.folder.encoding)
     # A parts table is about to be written into the model, and leaves it only the keys that records have a use for.
-    shared = model.table.for_records if model.names_a_table and model.table else table_keys(model.document)
+    shared = (
+        model.edited.table.for_records
+        if model.edited.names_a_table and model.edited.table
+        else table_keys(model.document)
+    )
     model_keys = shared | {"time_unit": time_unit_of(model.document)}
     reading = await model.checker.call(looking.keys_in_model, source, fitted.keys, model_keys).answer()
-    if encoding and not model.chosen_encoding:
-        model.choose_encoding(encoding)
+    if encoding and not model.file.chosen_encoding:
+        model.file.choose_encoding(encoding)
     path = path_from(model.draft.name, fitted.file)
     document = model.document
     for unit, name in components.items():
         document = with_law(document, unit, "fitted", {})
         document = with_value(document, (*unit, "fitted"), fitted.request(name, path, reading))
-    model.edit(document)
+    model.edited.edit(document)

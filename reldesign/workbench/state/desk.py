@@ -31,8 +31,11 @@ class Desk:
     That of a draft also tells of "text", "table" or "question".
     """
 
-    def __init__(self, solver: Worker) -> None:
+    def __init__(self, solver: Worker, on_refusal: Callable[[Outcome, InputError], None] = Outcome.refuse) -> None:
+        """`on_refusal` puts a job's error into its outcome, or runs another job in its place."""
         self.solver = solver
+        self._on_refusal = on_refusal
+        self.is_live_chosen = False  # by the user, and not merely on show since an edit
         self.listeners: list[Callable[[str], None]] = []
         self.remembered: dict[str, Any] = {}  # whatever its page wants to find again after a reload
         self.live: Outcome | None = None  # of the draft as it is
@@ -71,6 +74,7 @@ class Desk:
     def show(self, outcome: Outcome | None) -> None:
         """None stands for the live result."""
         self._chosen = None if outcome is self.live else outcome
+        self.is_live_chosen = self._chosen is None
         self.watched = None
         self.tell("result")
 
@@ -81,6 +85,10 @@ class Desk:
             self.tell("result")
         else:
             self.show(self.results[title])
+
+    def set_choice_aside(self) -> None:
+        """Go back to the live result, as after an edit. A job that is being watched stays in view."""
+        self._chosen = None
 
     def why_stale(self, outcome: Outcome) -> str:
         """Return nothing for a result that is up to date."""
@@ -126,13 +134,7 @@ class Desk:
         while self.jobs:
             await asyncio.wait(self._tasks, return_when=asyncio.FIRST_COMPLETED)
 
-    def _refuse(self, outcome: Outcome, error: InputError) -> None:
-        outcome.refuse(error)
-
-    def _runs_again(self, outcome: Outcome, error: InputError) -> bool:
-        return False
-
-    def _take(self, outcome: Outcome, is_watched: bool) -> None:
+    def take(self, outcome: Outcome, is_watched: bool) -> None:
         """A result never takes the place of another that the user has turned to."""
         self._list(outcome.title)
         replaced = self.results.get(outcome.title)
@@ -147,22 +149,21 @@ class Desk:
         try:
             outcome.shown = await running.call.answer()
         except InputError as error:
-            if self.jobs.get(outcome.title) is running and self._runs_again(outcome, error):
-                return
-            self._refuse(outcome, error)
+            if self.jobs.get(outcome.title) is running:
+                self._on_refusal(outcome, error)
         outcome.files |= running.call.files
-        await outcome.secure()
+        await outcome.keep_a_copy()
         if self.jobs.get(outcome.title) is not running:
             return
         del self.jobs[outcome.title]
-        self._take(outcome, self.watched is running)
+        self.take(outcome, self.watched is running)
         await self._colour(outcome)
         if outcome.shown and (
             outcome.shown.decides != "design" or outcome.shown.has_charts or outcome.command == "explain"
         ):
-            await self._chart(outcome)
+            await self.draw_charts(outcome)
 
-    async def _chart(self, outcome: Outcome) -> None:
+    async def draw_charts(self, outcome: Outcome) -> None:
         with suppress(InputError):
             outcome.charts = await outcome.ask(results.charts)
         self.tell("charts")
@@ -187,4 +188,4 @@ class Desk:
         is_pinned = outcome not in self.pins
         self.pins = [*self.pins, outcome] if is_pinned else [pin for pin in self.pins if pin is not outcome]
         self.tell("result")
-        await outcome.secure()
+        await outcome.keep_a_copy()

@@ -23,7 +23,7 @@ class DraftAnswers(ABC):
 
     @property
     def keys(self) -> Document:
-        return answers.table_keys(self.session.written or {}) | self.session.chosen_encoding
+        return answers.table_keys(self.session.edited.written or {}) | self.session.file.chosen_encoding
 
     @abstractmethod
     def _written(self) -> list[tuple[str, Path]]:
@@ -37,7 +37,9 @@ class DraftAnswers(ABC):
         return []
 
     def given(self) -> list[Given]:
-        encoding = [(answers.in_words(*entry), ENCODING) for entry in answers.entries_of(self.session.chosen_encoding)]
+        encoding = [
+            (answers.in_words(*entry), ENCODING) for entry in answers.entries_of(self.session.file.chosen_encoding)
+        ]
         return answers.gathered([*self._written(), *encoding])
 
     def answer(self, edits: Edits, question: Doubt | None = None) -> None:
@@ -46,18 +48,18 @@ class DraftAnswers(ABC):
         if not is_open:
             raise InputError("The model has been edited since this was asked. Answer it if it is asked again.")
         if ENCODING in edits:
-            self.session.choose_encoding(edits[ENCODING])
+            self.session.file.choose_encoding(edits[ENCODING])
         if in_the_text := {path: value for path, value in edits.items() if path != ENCODING}:
-            self.session.change_values(self._placed(in_the_text, question))
+            self.session.edited.change_values(self._placed(in_the_text, question))
 
     def type_value(self, path: Path, typed: str) -> None:
-        self.session.type_value(path, typed)
+        self.session.edited.type_value(path, typed)
 
     def take_back(self, given: Given) -> None:
         if given.paths == (ENCODING,):
-            self.session.choose_encoding(None)
+            self.session.file.choose_encoding(None)
         else:
-            self.session.change_values(dict.fromkeys(given.paths))
+            self.session.edited.change_values(dict.fromkeys(given.paths))
 
 
 class ModelAnswers(DraftAnswers):
@@ -70,9 +72,9 @@ class ModelAnswers(DraftAnswers):
         return by_file
 
     def _written(self) -> list[tuple[str, Path]]:
-        own = answers.entries_of(answers.table_keys(self.session.written or {}))
+        own = answers.entries_of(answers.table_keys(self.session.edited.written or {}))
         written = [(answers.in_words(path, value), path) for path, value in own]
-        for file, laws in self._laws_by_file(self.session.written or {}).items():
+        for file, laws in self._laws_by_file(self.session.edited.written or {}).items():
             for place, law in laws.items():
                 entries = answers.entries_of(answers.table_keys(law))
                 written += [(f"{FilePath(file).name}: {answers.in_words(*x)}", (*place, *x[0])) for x in entries]
@@ -92,14 +94,14 @@ class ModelAnswers(DraftAnswers):
                 continue
             for path, value in answers.entries_of(kept):
                 if value_at(law, path) is None and value_at(self.keys, path) is None:
-                    is_of_the_model = path == ENCODING or self.session.names_a_table
+                    is_of_the_model = path == ENCODING or self.session.edited.names_a_table
                     lacking[path if is_of_the_model else place + path] = answers.in_words(path, value), value
         return lacking
 
     def _is_for_the_parts(self, path: Path) -> bool:
         """Say whether the parts table would take a key of the model for its own."""
-        table = self.session.table
-        if not (self.session.names_a_table and table):
+        table = self.session.edited.table
+        if not (self.session.edited.names_a_table and table):
             return False
         headings = [column_key(column.heading) for column in table.columns]
         return path in (("sheet",), ("header_row",)) or (path[0] in BY_HEADING and column_key(str(path[1])) in headings)
@@ -109,7 +111,7 @@ class ModelAnswers(DraftAnswers):
 
         It is never taken unasked, since opening a saved model must not change its result.
         """
-        asked = self.session.live.questions if self.session.live else ()
+        asked = self.session.desk.live.questions if self.session.desk.live else ()
         offers = []
         for file, laws in self._laws_by_file(self.session.document).items():
             kept = KeptAnswers(self.session.folder, [FilePath(os.path.normpath(file)).as_posix()])
@@ -137,19 +139,23 @@ class RecordsAnswers(DraftAnswers):
 
     @property
     def _places(self) -> list[Path]:
-        laws = fitted_laws(self.session.written or {})
+        laws = fitted_laws(self.session.edited.written or {})
         return [path for path, law in laws.items() if law["data"] == self._file] or [()]
 
     @property
     def _shared(self) -> Document:
-        of_the_parts = ("sheet", "header_row") if self.session.names_a_table else ()
-        return {key: x for key, x in answers.table_keys(self.session.written or {}).items() if key not in of_the_parts}
+        of_the_parts = ("sheet", "header_row") if self.session.edited.names_a_table else ()
+        return {
+            key: x
+            for key, x in answers.table_keys(self.session.edited.written or {}).items()
+            if key not in of_the_parts
+        }
 
     @property
     def keys(self) -> Document:
         place = self._places[0]
-        own = answers.table_keys(map_at(self.session.written, *place)) if place else self._shared
-        return own | self.session.chosen_encoding
+        own = answers.table_keys(map_at(self.session.edited.written, *place)) if place else self._shared
+        return own | self.session.file.chosen_encoding
 
     @property
     def all_keys(self) -> Document:
@@ -159,7 +165,7 @@ class RecordsAnswers(DraftAnswers):
     def _written(self) -> list[tuple[str, Path]]:
         written = []
         for place in dict.fromkeys([*self._places, ()]):
-            keys = answers.table_keys(map_at(self.session.written, *place)) if place else self._shared
+            keys = answers.table_keys(map_at(self.session.edited.written, *place)) if place else self._shared
             written += [(answers.in_words(path, value), place + path) for path, value in answers.entries_of(keys)]
         return written
 
@@ -167,7 +173,7 @@ class RecordsAnswers(DraftAnswers):
         return {
             place + path: value
             for place in self._places
-            for path, value in answers.adding_to(map_at(self.session.written, *place), edits).items()
+            for path, value in answers.adding_to(map_at(self.session.edited.written, *place), edits).items()
         }
 
     def type_value(self, path: Path, typed: str) -> None:
@@ -179,7 +185,7 @@ class StudyAnswers(DraftAnswers):
 
     def _written(self) -> list[tuple[str, Path]]:
         written: list[tuple[str, Path]] = []
-        for name, changes in map_at(self.session.written, "scenarios").items():
+        for name, changes in map_at(self.session.edited.written, "scenarios").items():
             for change, value in map_at(changes).items():
                 path = tuple(change.split(".", 1))
                 if answers.is_about_a_table(path):
@@ -187,7 +193,7 @@ class StudyAnswers(DraftAnswers):
         return written
 
     def _placed(self, edits: Edits, question: Doubt | None) -> Edits:
-        scenarios = map_at(self.session.written, "scenarios") or {"baseline": {}}
+        scenarios = map_at(self.session.edited.written, "scenarios") or {"baseline": {}}
         placed: dict[Path, Document] = {}
         for name in self.session.asking_scenarios.get(question or "") or scenarios:
             changes = map_at(scenarios, name)

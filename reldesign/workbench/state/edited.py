@@ -11,10 +11,9 @@ from reldesign.formats.edits.splicing import spliced
 from reldesign.formats.yaml_in import parse
 from reldesign.model.values.document import Path, resources_in, spenders_in
 from reldesign.workbench.editing.answers import with_edits
-from reldesign.workbench.editing.values import Document, with_typed
+from reldesign.workbench.editing.typed import with_typed
+from reldesign.workbench.editing.values import Document
 from reldesign.workbench.jobs.messages import TableRead
-from reldesign.workbench.jobs.workers import Worker
-from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.draft import Draft
 from reldesign.workbench.state.linked_table import as_written, with_parts
 
@@ -51,10 +50,10 @@ def parsed(text: str, name: str) -> Document | None:
     return document if isinstance(document, dict) else None
 
 
-class EditedDraft(Desk):
-    def __init__(self, draft: Draft, solver: Worker) -> None:
-        super().__init__(solver)
+class EditedDraft:
+    def __init__(self, draft: Draft, on_change: Callable[[], None] = lambda: None) -> None:
         self.draft = draft
+        self._changed = on_change
         self._read = _Reading(draft.text, parsed(draft.text, draft.name))
         self.table: TableRead | None = None  # that the text names
         self.recorded: dict[str, set[str]] = {}  # the components that each file of records was last found to name
@@ -98,7 +97,7 @@ class EditedDraft(Desk):
 
     def edit(self, document: Document) -> None:
         """Make the draft say this, as one step."""
-        self._read_typing()
+        self.read_typing()
         text = self._splice(self.draft.text, self.written, document)
         self._typed = None
         if text != self.draft.text:
@@ -123,14 +122,14 @@ class EditedDraft(Desk):
         """Wait until every edit so far is in the draft, and has been read."""
         if self._under_way:
             await asyncio.wait(self._under_way)
-        self._read_typing()
+        self.read_typing()
 
     def type_value(self, path: Path, typed: str, write: Callable[[Document, Path, str], Document] = with_typed) -> None:
         """Take a field's text. Until the field is left, that is one step, made on the text as it was before.
 
         So a value that is rubbed out and typed again keeps its place in the file, and its comment.
         """
-        self._read_typing()
+        self.read_typing()
         if self._typed is None or self._typed.path != path:
             self._typed = _Typing(path, self.draft.text, self.written)
         start = self._typed
@@ -164,32 +163,33 @@ class EditedDraft(Desk):
         self.draft.change(text, amend=goes_on)
         if self._pause:
             self._pause.cancel()
-        self._pause = asyncio.get_running_loop().call_later(_TYPING, self._read_typing)
+        self._pause = asyncio.get_running_loop().call_later(_TYPING, self.read_typing)
 
-    def _read_typing(self) -> None:
+    def read_typing(self) -> None:
+        """Take up the editor's text now, without waiting for its pause."""
         if self._pause:
             self._pause.cancel()
             self._pause = None
             self._changed()
 
-    def _text_replaced(self) -> None:
+    def end_step(self) -> None:
+        """Let whatever is typed next be a step of its own."""
         self._typed = None
+
+    def note_new_text(self) -> None:
+        self.end_step()
         self._changed()
 
     def undo(self) -> None:
         self.draft.undo()
-        self._text_replaced()
+        self.note_new_text()
 
     def redo(self) -> None:
         self.draft.redo()
-        self._text_replaced()
+        self.note_new_text()
 
     def start_again(self, base: str) -> None:
         """Drop the edits, in a step that can be undone."""
         self.draft.base = base
         self.draft.change(base)
-        self._text_replaced()
-
-    def _changed(self) -> None:
-        self._chosen = None
-        self.tell("text")
+        self.note_new_text()

@@ -18,15 +18,15 @@ _SEARCHES = ("optimize", "maintain", "explain")
 
 def _singled_out(session: Session) -> Decided | None:
     """Return the decision on show, if it is a point of a frontier or is pinned. Any other is the best itself."""
-    decided = session.current and session.current.decided
+    decided = session.desk.current and session.desk.current.decided
     if not decided or decided.is_a_plan != has_actions(session.document):
         return None
-    return decided if decided.point is not None or decided.outcome in session.pins else None
+    return decided if decided.point is not None or decided.outcome in session.desk.pins else None
 
 
 async def _other_decision(session: Session) -> tuple[str, str] | None:
     """Return the file of what the best is to be set against, and a sentence that says what that is."""
-    current = session.current
+    current = session.desk.current
     if decided := _singled_out(session):
         text = await decided.ask(results.plan_text if decided.is_a_plan else results.decided_text)
         return session.file_holding(text), f"The other {'plan' if decided.is_a_plan else 'design'} is {decided.words}."
@@ -56,7 +56,7 @@ async def reasons_about(session: Session, outcome: Outcome, name: str) -> list[s
         return list(await outcome.ask(explaining.reasons, name))
     if outcome.explaining is None:
         flags = dict(outcome.settings)
-        outcome.explaining = session.solver.call_alone(explaining.explain_briefly, outcome.held, flags)
+        outcome.explaining = session.desk.solver.call_alone(explaining.explain_briefly, outcome.held, flags)
     await asyncio.wait([outcome.explaining.result])  # which others may be waiting for too
     explained: Held = await outcome.explaining.answer()
     return list(await outcome.explaining.worker.call(explaining.reasons, explained, name).answer())

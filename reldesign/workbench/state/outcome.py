@@ -92,12 +92,12 @@ class Outcome(Refusable):
         """Have a job of `jobs/results.py` done with the whole result."""
         return await self.worker.call(job, self.held, *args).answer()
 
-    async def secure(self) -> None:
+    async def keep_a_copy(self) -> None:
         """Take a copy of the whole result, so that it outlasts its worker."""
         shown = self.shown
         if shown and shown.ticket and self.packed is None:
             with suppress(InputError):
-                packed = await self.ask(results.packed)
+                packed = await self.ask(results.pack)
                 if self.shown is shown:  # and no later stage has come meanwhile
                     self.packed = packed
 

@@ -47,13 +47,13 @@ def ask(session: Session, question: Question) -> Document:
     before = session.document
     last = question_of(session)
     remember(session, before, last)
-    set_aside: dict[Question, Document] = session.remembered.setdefault("set aside", {})
-    after = q.posing(q.with_values_restored(before, set_aside.pop(question, {})), question, session.resources)
+    set_aside: dict[Question, Document] = session.desk.remembered.setdefault("set aside", {})
+    after = q.pose(q.with_values_restored(before, set_aside.pop(question, {})), question, session.resources)
     if after != before:
-        session.edit(after)
+        session.edited.edit(after)
     remember(session, after, question)
-    session.keep()
-    session.tell("question")
+    session.file.keep()
+    session.desk.tell("question")
     set_aside[last] = {key: value for key, value in before.items() if key not in after and key in q.QUESTION_KEYS}
     return {key: value for key, value in before.items() if key not in after}
 
@@ -76,7 +76,7 @@ def _lacks_a_value(session: Session, component: str) -> bool:
 def _lack_in_the_plant(session: Session, question: Question) -> Lack | None:
     document = session.document
     components = map_at(document, "components")
-    if session.written is None or (session.names_a_table and not components):
+    if session.edited.written is None or (session.edited.names_a_table and not components):
         return Lack("The model cannot be read yet. The message under it says why.")
     if not components:
         return Lack("Add the first component, in the diagram.", misleads=True)
@@ -156,7 +156,7 @@ def lacks_of(session: Session) -> list[Lack]:
     question = question_of(session)
     lacks = (
         _lack_in_the_plant(session, question),
-        _lack_in_the_question(session.document, question) if session.written is not None else None,
+        _lack_in_the_question(session.document, question) if session.edited.written is not None else None,
         _lack_in_the_choices(session, question),
     )
     return [lack for lack in lacks if lack]

@@ -17,17 +17,11 @@ from reldesign.workbench.editing.values import Document, as_typed
 from reldesign.workbench.jobs import commands, reading, results, trials
 from reldesign.workbench.jobs.messages import AskedBy, Colours, Recorded, Shown, Source, TableRead
 from reldesign.workbench.jobs.workers import Call, Worker
-from reldesign.workbench.state.command_line import (
-    as_argument,
-    as_flags,
-    as_sets,
-    buys_and_maintains,
-    edits_as_flags,
-    joined,
-)
+from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.draft import Draft, unsaved
-from reldesign.workbench.state.edited import parsed
-from reldesign.workbench.state.filed import FiledDraft
+from reldesign.workbench.state.draft_command_line import CommandLines
+from reldesign.workbench.state.draft_file import DraftFile
+from reldesign.workbench.state.edited import EditedDraft
 from reldesign.workbench.state.folder import Folder
 from reldesign.workbench.state.outcome import Decided, Outcome
 
@@ -36,19 +30,37 @@ _PAUSE = 1.0  # seconds without an edit before a result is packed and drawn, whi
 _MOST_DECIDED = 100  # files that are kept for command lines to name
 
 
-class Session(FiledDraft):
-    """Every page that shows the draft shares this, so a reload loses neither a result nor a search."""
+class Session:
+    """Every page that shows the draft shares this, so a reload loses neither a result nor a search.
+
+    It joins three things that know nothing of it: the `edited` text, its `file`, and the `desk` of its results.
+    """
 
     def __init__(self, folder: Folder, draft: Draft, checker: Worker, solver: Worker) -> None:
-        super().__init__(folder, draft, solver)
+        self.draft = draft
         self.checker = checker
-        keys = (self.written or {}).keys()
+        self.edited = EditedDraft(draft, self._after_an_edit)
+        self.file = DraftFile(folder, self.edited, self._after_a_new_file)
+        self.desk = Desk(solver, self._hear_refusal)
+        self._command_lines = CommandLines(self.edited, self.file)
+        keys = self.document.keys()
         self.is_study = "components" not in keys and bool(keys & {"model", "scenarios", "sweep"})
         self.made_from: dict[str, str] = {}  # the files of a tree, with their fingerprints when they became the draft
         self.asking_scenarios: dict[str, list[str]] = {}  # of a study, by question
         self.checking_since: float | None = None
         self._check: Call | None = None
-        self._base: tuple[str, Document | None] = ("", {})
+
+    @property
+    def document(self) -> Document:
+        return self.edited.document
+
+    @property
+    def resources(self) -> list[str]:
+        return self.edited.resources
+
+    @property
+    def folder(self) -> Folder:
+        return self.file.folder
 
     @property
     def source(self) -> Source:
@@ -56,8 +68,8 @@ class Session(FiledDraft):
 
     @property
     def _up_to_date(self) -> list[Outcome]:
-        outcomes = filter(None, dict.fromkeys((self.live, self.last, self.current)))
-        return [x for x in outcomes if x.text == self.draft.text and (x is self.live or not x.changed_files)]
+        outcomes = filter(None, dict.fromkeys((self.desk.live, self.desk.last, self.desk.current)))
+        return [x for x in outcomes if x.text == self.draft.text and (x is self.desk.live or not x.changed_files)]
 
     @property
     def errors(self) -> tuple[str, ...]:
@@ -70,106 +82,95 @@ class Session(FiledDraft):
     @property
     def coloured_by(self) -> Outcome | None:
         """The result on show if it is a decision, and else that of the draft's own design."""
-        return self.current if self.current and self.current.colours else self.live
+        return self.desk.current if self.desk.current and self.desk.current.colours else self.desk.live
 
     @property
     def showing(self) -> str:
         """The decision that the views are coloured by, in words. It is empty for the draft's own design."""
         outcome = self.coloured_by
-        if outcome is None or outcome is self.live:
+        if outcome is None or outcome is self.desk.live:
             return ""
         title = outcome.title if outcome.point is None else f"Point {outcome.point + 1}"
         is_a_programme = outcome.decided and outcome.decided.is_a_plan and "periods" in self.document
         return f"{title}, first period" if is_a_programme else title
 
     def why_stale(self, outcome: Outcome) -> str:
-        if outcome is not self.live and outcome.text != self.draft.text:
+        if outcome is not self.desk.live and outcome.text != self.draft.text:
             return f"The {'study' if self.is_study else 'model'} has been edited since."
-        if outcome is not self.live and outcome.encoding != self.folder.encoding:
+        if outcome is not self.desk.live and outcome.encoding != self.folder.encoding:
             return "Another encoding has been chosen since."
         is_a_tree = not self.made_from.keys().isdisjoint(outcome.changed_files)
-        return super().why_stale(outcome) + (" Reload the page to read the tree again." if is_a_tree else "")
+        return self.desk.why_stale(outcome) + (" Reload the page to read the tree again." if is_a_tree else "")
 
     def look_at_files(self) -> None:
         """The live result follows the files that the draft names."""
-        self._follow_the_file()
-        super().look_at_files()
-        if self.live and self.checking_since is None and set(self.live.changed_files) - self.made_from.keys():
+        self.file.follow()
+        self.desk.look_at_files()
+        if self.desk.live and self.checking_since is None and set(self.desk.live.changed_files) - self.made_from.keys():
             self.check()
-        if self.live and self.has_changed_on_disk and not self.live.needs_saving:
+        if self.desk.live and self.file.has_changed_on_disk and not self.desk.live.needs_saving:
             self._word_command_lines()
-            self.tell("result")
+            self.desk.tell("result")
 
-    def _changed(self) -> None:
+    def _after_an_edit(self) -> None:
+        self.file.keep()
         self._word_command_lines()
         self.check()
-        super()._changed()
+        self.desk.set_choice_aside()
+        self.desk.tell("text")
 
-    def _filed(self) -> None:
+    def _after_a_new_file(self) -> None:
         if not self.draft.is_made_from_others:
             self.made_from = {}
-        super()._filed()
         self._word_command_lines()
-        self.tell("result")
+        self.desk.tell("text")
+        self.desk.tell("result")
         self.check()
-
-    def _unsaved_edits(self, outcome: Outcome) -> list[str] | None:
-        """Return the flags that make the files on disk into the draft, if a few can."""
-        draft = self.draft
-        if self.has_changed_on_disk or not all(map(self.folder.has, draft.opened)):
-            return None
-        if self.is_saved:
-            return []
-        if self._base[0] != draft.base:
-            self._base = draft.base, parsed(draft.base, draft.name)
-        base = self._base[1]
-        if base is None or self.written is None or self.is_study:
-            return None
-        edits = edits_as_flags(outcome.command, base, self.written, outcome.changes, buys_and_maintains(self.document))
-        return None if edits is None else [*draft.flags, *edits]
-
-    def _word_command_line(self, outcome: Outcome) -> None:
-        edits = [] if outcome.decided_file else self._unsaved_edits(outcome)
-        own_files = [self.draft.name] if edits is None else self.draft.opened
-        files = map(as_argument, [outcome.decided_file] if outcome.decided_file else own_files)
-        encoding = {"encoding": outcome.encoding} if outcome.encoding else {}
-        flags = [*(edits or ()), *as_sets(outcome.changes), *as_flags({**outcome.settings, **encoding})]
-        outcome.command_line = joined(["reldesign", outcome.command, *files, *flags])
-        outcome.needs_saving = edits is None
 
     def _word_command_lines(self) -> None:
         """They change with the file, as when it is saved or renamed. A result that is out of date waits for an undo."""
-        for outcome in (*self.outcomes, *(running.outcome for running in self.jobs.values())):
+        for outcome in (*self.desk.outcomes, *(running.outcome for running in self.desk.jobs.values())):
             if outcome.text == self.draft.text:
-                self._word_command_line(outcome)
+                self._command_lines.word(outcome)
 
     def _outcome(self, title: str, command: str, settings: Mapping[str, Any], worker: Worker) -> Outcome:
         draft = self.draft
         outcome = Outcome(title, command, worker, settings=settings, text=draft.text, encoding=self.folder.encoding)
         outcome.files = dict(self.made_from)
         outcome.notes, outcome.reading = list(draft.notes), list(draft.reading)
-        self._word_command_line(outcome)
+        self._command_lines.word(outcome)
         return outcome
 
     def start(self, title: str, command: str, settings: Mapping[str, Any], subject: str = "") -> None:
         """Run a command of `jobs/commands.py`. One that judges a single design takes the one on show."""
-        self._read_typing()
+        self.edited.read_typing()
         self.look_at_files()
         if self.is_study:
             self._refuse_unsaved_models()
         is_judging = command in commands.JUDGING
-        if is_judging and self.current and (decided := self.current.decided):
+        if is_judging and (decided := self._decision_to_judge(title)):
             self._refuse_an_earlier_plan(decided)
-            self.edit_later(self._judge(decided, title, command, settings))
+            self.edited.edit_later(self._judge(decided, title, command, settings))
             return
-        outcome = self._outcome(title, command, settings, self.solver)
+        outcome = self._outcome(title, command, settings, self.desk.solver)
         outcome.subject = "This is for the model as it stands." if is_judging else subject
         own = {"cache": self.folder.private("studies")} if command == "compare" else {}
-        self.run(outcome, self.source, {**settings, **own})
+        self.desk.run(outcome, self.source, {**settings, **own})
+
+    def _decision_to_judge(self, title: str) -> Decided | None:
+        """It is the one on show. A command that was refused keeps its decision through the edit that it asked for."""
+        desk = self.desk
+        earlier = desk.results.get(title)
+        if desk.current is desk.live and not desk.is_live_chosen and earlier and earlier.errors:
+            return earlier.judged
+        return desk.current.decided if desk.current else None
 
     def _refuse_unsaved_models(self) -> None:
         """A study reads its models from their files."""
-        read = {self.file_at(as_typed(self.document.get("model"))), *(self.live.files if self.live else ())}
+        read = {
+            self.file.file_at(as_typed(self.document.get("model"))),
+            *(self.desk.live.files if self.desk.live else ()),
+        }
         edited = [draft.name for draft in unsaved(self.folder) if draft.name in read - {self.draft.name}]
         if edited:
             cause = f"The study would not see the unsaved edits of {listing(edited)}."
@@ -190,7 +191,7 @@ class Session(FiledDraft):
         return name
 
     async def _judge(self, decided: Decided, title: str, command: str, settings: Mapping[str, Any]) -> None:
-        outcome = self._outcome(title, command, settings, self.solver)
+        outcome = self._outcome(title, command, settings, self.desk.solver)
         outcome.judged = decided
         outcome.colours = decided.outcome.colours if decided.outcome.point == decided.point else None
         source = self.source
@@ -201,36 +202,40 @@ class Session(FiledDraft):
                 outcome.subject = f"This is for the model after {decided.words}."
                 source = Source(outcome.decided_file, None, source.encoding)
             else:
-                adopted = await decided.ask(results.adopted)
+                adopted = await decided.ask(results.changes_to_adopt)
                 outcome.changes = {key: adopted[key,] or {} for key in DECIDED if adopted[key,] or key in self.document}
                 is_earlier = self.why_stale(decided.outcome)
                 outcome.subject = f"This is for {decided.words}{', in the model as it now is' if is_earlier else ''}."
                 source = replace(source, changes=outcome.changes)
         except InputError as error:
             outcome.refuse(error)
-            self._take(outcome, is_watched=True)
+            self.desk.take(outcome, is_watched=True)
             return
-        self._word_command_line(outcome)
-        self.run(outcome, source, settings)
+        self._command_lines.word(outcome)
+        self.desk.run(outcome, source, settings)
 
     def _refuse(self, outcome: Outcome, error: InputError) -> None:
         asked = with_misfits_asked_of_a_study if self.is_study else with_misfits_asked
-        outcome.refuse(error if outcome.judged else asked(error, self.written or {}))
+        outcome.refuse(error if outcome.judged else asked(error, self.edited.written or {}))
 
-    def _runs_again(self, outcome: Outcome, error: InputError) -> bool:
+    def _hear_refusal(self, outcome: Outcome, error: InputError) -> None:
+        if not self._run_again(outcome, error):
+            self._refuse(outcome, error)
+
+    def _run_again(self, outcome: Outcome, error: InputError) -> bool:
         """A search decides afresh, so what no longer fits of an adopted design is taken out, and it starts again."""
-        misfits = misfits_in(error.messages, self.written or {})
+        misfits = misfits_in(error.messages, self.edited.written or {})
         is_afresh = outcome.command in commands.DECIDING_AFRESH and outcome.settings.get("resource") != "changes"
         if not (misfits and is_afresh and outcome.text == self.draft.text):
             return False
         try:
-            self.change_values(dict.fromkeys(misfits))
+            self.edited.change_values(dict.fromkeys(misfits))
         except InputError:  # the text cannot take the edit, so the refusal is shown
             return False
-        again = self._outcome(outcome.title, outcome.command, outcome.settings, self.solver)
+        again = self._outcome(outcome.title, outcome.command, outcome.settings, self.desk.solver)
         names = listing(dict.fromkeys(str(name) for _, name in misfits))
         again.notes.append(f"What was adopted for {names} no longer fits, and was taken out. Undo brings it back.")
-        self.run(again, self.source, outcome.settings)
+        self.desk.run(again, self.source, outcome.settings)
         return True
 
     def check(self) -> None:
@@ -239,13 +244,13 @@ class Session(FiledDraft):
         def hear(news: Any) -> None:
             if self._check is not call:
                 return
-            if isinstance(news, TableRead) and news != self.table:
-                self.table = news
-                self.tell("table")
+            if isinstance(news, TableRead) and news != self.edited.table:
+                self.edited.table = news
+                self.desk.tell("table")
             elif isinstance(news, AskedBy):
                 self.asking_scenarios = news.scenarios
             elif isinstance(news, Recorded):
-                self.recorded |= news.components
+                self.edited.recorded |= news.components
             elif isinstance(news, Shown):
                 outcome.shown, outcome.packed = news, None  # an earlier stage may have been pinned
                 outcome.files |= call.files
@@ -257,7 +262,7 @@ class Session(FiledDraft):
         call = self._check = self.checker.call(job, self.source, on_news=hear)
         self.checking_since = time.monotonic()
         outcome = self._outcome(LIVE, "check" if self.is_study else "evaluate", {}, self.checker)
-        self.in_background(self._finish_check(call, outcome))
+        self.desk.in_background(self._finish_check(call, outcome))
 
     async def checked(self) -> None:
         """Wait for the check that is under way, and so for any table that the draft names."""
@@ -266,9 +271,9 @@ class Session(FiledDraft):
             await asyncio.sleep(0)  # for its outcome to be taken
 
     def _checked(self, outcome: Outcome) -> None:
-        self.live = outcome
+        self.desk.live = outcome
         self.checking_since = None
-        self.tell("result")
+        self.desk.tell("result")
 
     async def _finish_check(self, call: Call, outcome: Outcome) -> None:
         try:
@@ -283,14 +288,14 @@ class Session(FiledDraft):
         if isinstance(answer, Shown):
             outcome.shown = answer
         outcome.colours = answer if isinstance(answer, Colours) else None
-        if self.live is not outcome:
+        if self.desk.live is not outcome:
             self._checked(outcome)
-        self.tell("colours")
+        self.desk.tell("colours")
         await asyncio.sleep(_PAUSE)
-        if self._check is call or outcome in self.pins:
-            await outcome.secure()
+        if self._check is call or outcome in self.desk.pins:
+            await outcome.keep_a_copy()
         if self._check is call and outcome.shown and outcome.shown.has_charts:
-            await self._chart(outcome)
+            await self.desk.draw_charts(outcome)
 
     async def refused_keys(self, path: Path, keys: dict[str, Any]) -> dict[str, str]:
         if not self.is_study:
@@ -300,8 +305,8 @@ class Session(FiledDraft):
 
     async def adopt(self, decided: Decided) -> None:
         """Write a design into the draft, or carry out a plan on it."""
-        changes = await decided.ask(results.adopted)
+        changes = await decided.ask(results.changes_to_adopt)
         self.look_at_files()
         self._refuse_an_earlier_plan(decided)
-        self.change_values(changes)
-        self.show(None)
+        self.edited.change_values(changes)
+        self.desk.show(None)

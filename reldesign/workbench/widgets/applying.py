@@ -3,12 +3,12 @@
 from reldesign.base.words import listing
 from reldesign.workbench.editing.mending import rules_removed, with_records_kept
 from reldesign.workbench.editing.values import Document
-from reldesign.workbench.state.session import Session
+from reldesign.workbench.state.edited import EditedDraft
 from reldesign.workbench.widgets.common import notify
 
 
-def apply_edit(session: Session, document: Document) -> None:
-    before = session.document
-    session.edit(with_records_kept(before, document, session.recorded))
+def apply_edit(edited: EditedDraft, document: Document) -> None:
+    before = edited.document
+    edited.edit(with_records_kept(before, document, edited.recorded))
     if removed := rules_removed(before, document):
         notify(f"Removed {listing(removed)}. Undo brings that back.")

@@ -12,7 +12,7 @@ from reldesign.workbench.state.answers import Answers
 from reldesign.workbench.state.outcome import Refusable
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.columns import PARTS_KEYS
-from reldesign.workbench.widgets.questions import Questions, headline_of_refusal, show_faults
+from reldesign.workbench.widgets.doubts import Doubts, headline_of_refusal, show_faults
 from reldesign.workbench.widgets.table_panel import TablePanel
 
 Attempt = Callable[[Callable[[TableRead], None]], Awaitable[Any]]
@@ -31,7 +31,7 @@ class Asking:
         self.choices: dict[str, dict[str, str]] = {}  # for those of the settings that are menus
         with c.box("asking") as self._frame:
             self._headline = c.words("", "title").props("role=status")
-            self._questions = Questions(answers)
+            self._questions = Doubts(answers)
             self._faults = c.box()
             self._panel = TablePanel(answers, PARTS_KEYS, is_live=False)  # half a date must not end the asking
         answers.on_change = lambda: background_tasks.create(self.read())

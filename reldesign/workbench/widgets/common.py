@@ -10,7 +10,7 @@ from reldesign.base.words import listing
 from reldesign.errors import Doubt, InputError
 from reldesign.model.values.document import Path, dotted
 from reldesign.reports.views.view import inert
-from reldesign.workbench.editing.values import Document, as_typed, displaced
+from reldesign.workbench.editing.values import Document, as_typed, find_displaced
 from reldesign.workbench.jobs.wording import for_the_browser
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def choice(label: str, options: dict[str, str], value: str, on_change: Callable[
 
 def tell_what_gave_way(before: Document, after: Document, path: Path) -> None:
     """Setting one key removes those that say the same in another way, which must not go unnoticed."""
-    if gone := {key: value for key, value in displaced(before, after, path).items() if value}:
+    if gone := {key: value for key, value in find_displaced(before, after, path).items() if value}:
         held = listing(f"{key}: {as_typed(value)}" for key, value in gone.items())
         notify(f"{dotted(path)} stands in place of {held}. Undo brings that back.")
 
@@ -134,10 +134,10 @@ def after_edits(session: "Session", command: Callable[[], Any]) -> Callable[[], 
     """Return a handler that carries out the command once the edits that came before it are in the draft."""
 
     async def later() -> None:
-        await session.settled()
+        await session.edited.settled()
         command()
 
-    return lambda: later() if session.has_edits_under_way else command()
+    return lambda: later() if session.edited.has_edits_under_way else command()
 
 
 def listen(desk: "Desk", listener: Callable[[str], None]) -> None:

@@ -11,23 +11,13 @@ from reldesign.base.words import listing
 from reldesign.errors import InputError
 from reldesign.model.keys.top_level import time_unit_of
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.values import (
-    Document,
-    as_typed,
-    chips_at,
-    plain_number,
-    split_values,
-    text_at,
-    with_chips,
-    with_typed,
-    with_value,
-    without,
-)
+from reldesign.workbench.editing.typed import chips_at, plain_number, split_values, text_at, with_chips, with_typed
+from reldesign.workbench.editing.values import Document, as_typed, with_value, without
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.applying import apply_edit
 from reldesign.workbench.widgets.error_marks import ErrorMarks
-from reldesign.workbench.widgets.reuse import Reuse
+from reldesign.workbench.widgets.kept_elements import KeptElements
 from reldesign.workbench.widgets.schema import Schema, unit_of
 
 Read = Callable[[Document, Path], str]
@@ -73,7 +63,7 @@ class Controls:
         self._handlers: dict[Any, Callable[..., Any]] = {}
         self._body = c.box("form")
         self._marks = ErrorMarks()
-        self._page = Reuse(self._body)
+        self._page = KeptElements(self._body)
 
     def rebuild(self) -> None:
         self._bindings, self._words_at, self._handlers = {}, {}, {}
@@ -108,7 +98,7 @@ class Controls:
         """Make one step. If that sets a path, say what gave way to it."""
         before = self.session.document
         with c.refusals_shown():
-            apply_edit(self.session, change(before))
+            apply_edit(self.session.edited, change(before))
             c.tell_what_gave_way(before, self.session.document, path)
 
     def replace(self, change: Change, replaced: Mapping[str, Any]) -> None:
@@ -299,7 +289,7 @@ class Controls:
         before = self.session.document
         self._is_typing = True
         try:
-            self.session.type_value(path, text, write)
+            self.session.edited.type_value(path, text, write)
             self._refusal = ""
         except InputError as error:
             self._refusal = error.messages[0]
@@ -316,7 +306,7 @@ class Controls:
     def _left(self, field: ui.input, shown: str) -> None:
         if field not in self._bindings:
             return
-        self.session.leave_field(self._bindings[field].path)
+        self.session.edited.leave_field(self._bindings[field].path)
         refusal, self._refusal = self._refusal, ""
         if refusal:
             c.notify(refusal, is_error=True)

@@ -21,7 +21,7 @@ from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets.applying import apply_edit
 from reldesign.workbench.widgets.common import box, button, icon_button, refusals_shown, words
-from reldesign.workbench.widgets.reusing import Edit, ReuseDialog
+from reldesign.workbench.widgets.repeat_dialog import Edit, RepeatDialog
 
 
 class _Action(NamedTuple):
@@ -79,7 +79,7 @@ class DiagramEditor:
         self.selection = selection
         self._heard = 0  # of the browser's choices
         self._revealed: list[Path] = []
-        self._reuse = ReuseDialog(self._carry_out)
+        self._reuse = RepeatDialog(self._carry_out)
         self._unfolded: dict[Path, bool] = {}
         self._parts: dict[Path, Part] = {}
         self._is_tree: bool | None = None
@@ -171,7 +171,7 @@ class DiagramEditor:
     def _carry_out(self, edit: Edit) -> None:
         with refusals_shown():
             document, places = edit(self.session.document, self.selection.places)
-            apply_edit(self.session, document)
+            apply_edit(self.session.edited, document)
             self.selection.choose(places)
         self._canvas.run_method("focus")
 
@@ -203,7 +203,7 @@ class DiagramEditor:
             self._drawn = drawn
             self._lay_out(self.session.document)
         self._empty.set_visibility(not self._parts)
-        is_new = self.session.written is not None and not self.session.names_a_table
+        is_new = self.session.edited.written is not None and not self.session.edited.names_a_table
         self._first.set_visibility(is_new)
         self._why_empty.text = "Nothing is drawn yet." if is_new else "There is nothing to draw until the file is read."
 

@@ -52,7 +52,7 @@ class TextEditor:
     def _typed(self, event: Any) -> None:
         typed = self._long_text.whole(event.args["text"])
         text = self._shared.take(typed, event.args["edits"], event.args["version"], self.session.draft.text)
-        self.session.type_text(text)
+        self.session.edited.type_text(text)
         self._show_text()
 
     def _show_text(self) -> None:

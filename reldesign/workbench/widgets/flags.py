@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from reldesign.errors import InputError
-from reldesign.workbench.editing.values import plain_number, split_values
+from reldesign.workbench.editing.typed import plain_number, split_values
 from reldesign.workbench.jobs.wording import LABELS, control
 from reldesign.workbench.widgets import common as c
 

@@ -9,15 +9,8 @@ from reldesign.formats.suffixes import TABLES
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.component import law_of, with_law
-from reldesign.workbench.editing.values import (
-    Document,
-    bare_list_at,
-    in_brackets,
-    map_at,
-    text_at,
-    value_at,
-    with_typed,
-)
+from reldesign.workbench.editing.typed import bare_list_at, in_brackets, text_at, with_typed
+from reldesign.workbench.editing.values import Document, map_at, value_at
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.controls import Controls, Icon, Read, Write
 from reldesign.workbench.widgets.schema import (
@@ -61,7 +54,9 @@ class Form(Controls):
         elif known := words_of(shape):
             self.word(path, {"": "(default)"} | {word: word for word in known}, label, tip, write)
         elif path[-2:] in _NAME_A_TABLE and not isinstance(value, list):
-            self.word(path, {"": "(none)"} | {name: name for name in self.session.files_beside(TABLES)}, label, tip)
+            self.word(
+                path, {"": "(none)"} | {name: name for name in self.session.file.files_beside(TABLES)}, label, tip
+            )
         else:
             icons = [*self._other_shape(path, schema), *remove]
             read: Read = text_at

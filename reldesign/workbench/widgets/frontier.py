@@ -5,7 +5,7 @@ from typing import Any
 from nicegui import ui
 
 from reldesign.reports.views.view import inert
-from reldesign.studies.objective import PERFORMANCE
+from reldesign.studies.objective import is_a_gain
 from reldesign.workbench.state.desk import Desk
 from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.widgets import common as c
@@ -17,7 +17,7 @@ def _options(outcome: Outcome) -> dict[str, Any]:
     assert outcome.shown is not None
     points = outcome.shown.points
     resource, risk = (inert(name).replace("{", "(").replace("}", ")") for name in outcome.shown.axes)
-    is_a_risk = outcome.shown.axes[1] != PERFORMANCE
+    is_a_risk = not is_a_gain(outcome.shown.axes[1])
     line = {"type": "line", "step": "end", "symbol": "circle", "showAllSymbol": True, "color": _BLUE}
     line["symbolSize"] = 9 if len(points) < 100 else 5
     return {

@@ -21,9 +21,9 @@ from reldesign.workbench.editing.places import Edited, name_at
 from reldesign.workbench.editing.values import Document, value_at
 from reldesign.workbench.jobs.messages import Colours
 from reldesign.workbench.state.errors import errors_at
+from reldesign.workbench.state.grid_keys import GridKeys
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
-from reldesign.workbench.state.sheet import Sheet
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.applying import apply_edit
 from reldesign.workbench.widgets.long_text import LongText
@@ -68,7 +68,7 @@ class ComponentGrid:
     def __init__(self, session: Session, selection: Selection) -> None:
         self.session = session
         self.selection = selection
-        self._sheet = Sheet()
+        self._keys = GridKeys()
         self._letters = _FEWEST_LETTERS
         self._definitions: dict[Path, dict[str, Any]] = {}
         self._long_text = LongText()
@@ -99,8 +99,8 @@ class ComponentGrid:
             self._widget.on("cell", self._typed)
             self._widget.on("cells", self._pasted)
             self._widget.on("choose", self._chosen)
-        self._sheet.update(self.session.document, tidy=True)
-        longest = max((len(str(row[-1])) for row in self._sheet.grid.rows), default=0)
+        self._keys.update(self.session.document, tidy=True)
+        longest = max((len(str(row[-1])) for row in self._keys.grid.rows), default=0)
         self._letters = min(max(longest, _FEWEST_LETTERS), _MOST_LETTERS)
         self._state = None
         self.refresh()
@@ -117,11 +117,11 @@ class ComponentGrid:
         if column not in self._definitions:
             heading = _heading(column)
             document = self.session.document
-            cells = (rows.cell_text(value_at(document, row), column) for row in self._sheet.grid.rows)
+            cells = (rows.cell_text(value_at(document, row), column) for row in self._keys.grid.rows)
             words = (len(word) + 2 for word in heading.split())  # which are bold, and must not be broken
             letters = min(max(_NARROWEST, *words, *map(len, cells), 0), _WIDEST)
             self._definitions[column] = {
-                "field": self._sheet.column_key(column),
+                "field": self._keys.column_key(column),
                 "headerName": inert(heading),
                 "initialWidth": _MARGINS + _LETTER * letters,
             }
@@ -129,26 +129,26 @@ class ComponentGrid:
 
     def _columns(self) -> list[dict[str, Any]]:
         names = {"width": _INDENT + _MARGINS + _LETTER * self._letters}
-        return [names, *map(self._definition, self._sheet.grid.columns[1:])]
+        return [names, *map(self._definition, self._keys.grid.columns[1:])]
 
     def _faults(self, row: Path, errors: tuple[str, ...]) -> dict[str, Any]:
         own = errors_at(errors, row)
-        columns = self._sheet.grid.columns if own else ()
+        columns = self._keys.grid.columns if own else ()
         faulty = [column for column in columns if column and errors_at(own, (*row, *column), or_within=False)]
-        return {"faults": list(map(self._sheet.column_key, faulty)), "cause": inert(own[0]) if faulty else ""}
+        return {"faults": list(map(self._keys.column_key, faulty)), "cause": inert(own[0]) if faulty else ""}
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         document = self.session.document
-        grid = self._sheet.grid
+        grid = self._keys.grid
         paints = self._state.colours.components if self._state and self._state.colours else {}
         errors = self.session.errors[:50]
-        keys = list(map(self._sheet.column_key, grid.columns))
+        keys = list(map(self._keys.column_key, grid.columns))
         short_names = shorten_apart((str(row[-1]) for row in grid.rows), self._letters)
         for row in grid.rows:
             name = str(row[-1])
             share = paints[name].share if len(row) == 2 and name in paints else None
             yield {
-                "id": self._sheet.row_key(row),
+                "id": self._keys.row_key(row),
                 "name": name,
                 "shortName": short_names[name],
                 "isNested": len(row) > 2,
@@ -166,7 +166,7 @@ class ComponentGrid:
         if state == self._state:
             return []
         self._state = state
-        self._sheet.update(self.session.document)
+        self._keys.update(self.session.document)
         before = self._sent_rows
         self._sent_rows = {row["id"]: row for row in self._rows()}
         return [row for key, row in self._sent_rows.items() if row != before.get(key)]
@@ -177,7 +177,7 @@ class ComponentGrid:
         showing = self.session.showing
         self._advice.text = f"The shares of the risk are for: {showing}." if showing else _ADVICE
         changed = self._changed_rows()
-        selected = list(filter(None, map(self._sheet.row_key, self.selection.rows)))
+        selected = list(filter(None, map(self._keys.row_key, self.selection.rows)))
         now = {"heard": self._heard, "columns": self._columns(), "order": list(self._sent_rows), "selected": selected}
         news = {key: value for key, value in now.items() if value != self._sent.get(key)}
         self._sent = now
@@ -198,27 +198,27 @@ class ComponentGrid:
 
     def _chosen(self, event: Any) -> None:
         with self._answering(event):
-            self.selection.choose_rows(self._sheet.rows(event.args["rows"]))
+            self.selection.choose_rows(self._keys.rows(event.args["rows"]))
 
     def _typed(self, event: Any) -> None:
         with self._answering(event):
-            row = self._sheet.row(event.args["row"])
-            column = self._sheet.column(event.args["column"])
+            row = self._keys.row(event.args["row"])
+            column = self._keys.column(event.args["column"])
             # The row is sent again, so that it shows what the model holds even if the cell is refused.
             self._sent_rows[event.args["row"]] = {}
             self._state = None
             before = self.session.document
-            apply_edit(self.session, rows.with_cell(before, row, column, event.args["text"]))
+            apply_edit(self.session.edited, rows.with_cell(before, row, column, event.args["text"]))
             if column != rows.NAME:
                 c.tell_what_gave_way(before, self.session.document, (*row, *column))
             elif len(row) > 2:  # an option stays selected under its new name
-                self._sheet.update(self.session.document)
-                self.selection.choose_rows(self._sheet.rows([event.args["row"]]))
+                self._keys.update(self.session.document)
+                self.selection.choose_rows(self._keys.rows([event.args["row"]]))
 
     def _change_rows(self, edit: Callable[[Document, list[Path]], Edited]) -> None:
         with c.refusals_shown():
             document, selected = edit(self.session.document, self.selection.rows)
-            apply_edit(self.session, document)
+            apply_edit(self.session.edited, document)
             self.selection.choose_rows(selected)
 
     def _pasted(self, event: Any) -> None:
@@ -229,10 +229,10 @@ class ComponentGrid:
             except csv.Error:
                 raise InputError("What was pasted is not cells of a spreadsheet. Copy some, and paste again.") from None
             if len(block) > 1 and header_score((), block[0]) > 1:
-                self.session.edit_later(self._parts.take(text))
+                self.session.edited.edit_later(self._parts.take(text))
             elif block and event.args["column"] != "risk":
-                grid = self._sheet.grid
+                grid = self._keys.grid
                 key = event.args["row"]
-                top = len(grid.rows) if key is None else grid.rows.index(self._sheet.row(key))
-                corner = top, grid.columns.index(self._sheet.column(event.args["column"]))
-                apply_edit(self.session, rows.with_block_of_cells(self.session.document, grid, corner, block))
+                top = len(grid.rows) if key is None else grid.rows.index(self._keys.row(key))
+                corner = top, grid.columns.index(self._keys.column(event.args["column"]))
+                apply_edit(self.session.edited, rows.with_block_of_cells(self.session.document, grid, corner, block))

@@ -30,7 +30,7 @@ class _Table(NamedTuple):
 class ModelTables:
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._has_an_encoding = bool(session.chosen_encoding) or not is_utf8(session.folder, session.draft.name)
+        self._has_an_encoding = bool(session.file.chosen_encoding) or not is_utf8(session.folder, session.draft.name)
         self._listed: Any = None
         self._chosen: _Table | None = None
         self._asked_for: Any = None
@@ -44,7 +44,7 @@ class ModelTables:
     def _tables(self) -> list[_Table]:
         session = self.session
         draft = session.draft
-        tables = [_Table((session.written or {})["components"], "parts")] if session.names_a_table else []
+        tables = [_Table((session.edited.written or {})["components"], "parts")] if session.edited.names_a_table else []
         tables += [_Table(name, "upgrades") for name in draft.opened[1:] if suffix_of(name) in TABLES]
         for law in fitted_laws(session.document).values():
             tables.append(_Table(law["data"], "records"))
@@ -79,7 +79,7 @@ class ModelTables:
                 self._view = ColumnsTable()
 
     def _name_of(self, table: _Table) -> str:
-        return table.path if table.kind == "upgrades" else self.session.file_at(table.path)
+        return table.path if table.kind == "upgrades" else self.session.file.file_at(table.path)
 
     def _keys_of(self, table: _Table) -> dict[str, Any]:
         if table.kind == "upgrades":
@@ -105,7 +105,7 @@ class ModelTables:
             return ["encoding"]
         if table.kind == "parts":
             return [*settings_for(table.path), "as_of", "dates"]
-        own = [] if self.session.names_a_table else settings_for(table.path)  # else those are the parts list's
+        own = [] if self.session.edited.names_a_table else settings_for(table.path)  # else those are the parts list's
         return [*own, "as_of", "dates", "assets"]
 
     def _show(self, table: _Table | None) -> None:
@@ -114,9 +114,11 @@ class ModelTables:
             self._view.show(self._columns, {}, ())
         elif self._view:
             is_of_parts = table and table.kind == "parts"
-            columns = session.table.columns if is_of_parts and session.table else self._columns
+            columns = session.edited.table.columns if is_of_parts and session.edited.table else self._columns
             choices = choices_for(session.folder, self._name_of(table), self._sheets) if table else {}
-            self._view.show(self._settings(table), columns, session.live.questions if session.live else (), choices)
+            self._view.show(
+                self._settings(table), columns, session.desk.live.questions if session.desk.live else (), choices
+            )
 
     def refresh(self) -> None:
         tables = self._tables
@@ -125,7 +127,7 @@ class ModelTables:
             self._listed = tables, table
             self._build(tables, table)
         if table:
-            live = self.session.live
+            live = self.session.desk.live
             keys = self._keys_of(table)
             asked_for = table, keys, self.session.folder.encoding, live and live.files.get(self._name_of(table))
             if asked_for != self._asked_for:

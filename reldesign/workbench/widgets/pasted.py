@@ -23,7 +23,7 @@ class PastedParts:
     def _bring_in(self, pasted: Pasted) -> None:
         self._dialog.close()
         with self._said.clear(), c.refusals_shown():
-            self.session.edit(with_pasted_parts(self.session.document, pasted.parts, pasted.stated))
+            self.session.edited.edit(with_pasted_parts(self.session.document, pasted.parts, pasted.stated))
             for note in pasted.notes:
                 c.words(note, "warning")
             c.show_reading(pasted.reading)

@@ -14,7 +14,8 @@ from reldesign.model.values.document import Path
 from reldesign.workbench.editing import question as q
 from reldesign.workbench.editing.places import is_tree
 from reldesign.workbench.editing.question import Aim, Question, Subject
-from reldesign.workbench.editing.values import Document, as_typed, list_at, map_at, with_typed
+from reldesign.workbench.editing.typed import with_typed
+from reldesign.workbench.editing.values import Document, as_typed, list_at, map_at
 from reldesign.workbench.state.question import ask, lacks_of, question_of, remember, resources_offered
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
@@ -150,7 +151,7 @@ class QuestionForm:
 
     def _write(self, document: Document, path: Path, text: str) -> Document:
         question = question_of(self.session)
-        document = q.completed(with_typed(document, path, text), question, self.session.resources)
+        document = q.complete_question(with_typed(document, path, text), question, self.session.resources)
         remember(self.session, document, question)
         return document
 

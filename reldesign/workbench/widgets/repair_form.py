@@ -8,7 +8,8 @@ from reldesign.model.keys.pools import POOLS
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.component import users_of, with_new_pool, with_pool_renamed
 from reldesign.workbench.editing.mending import without_idle_pools
-from reldesign.workbench.editing.values import Document, map_at, text_at, value_at, with_value, without
+from reldesign.workbench.editing.typed import text_at
+from reldesign.workbench.editing.values import Document, map_at, value_at, with_value, without
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema, keys_of
 from reldesign.workbench.widgets.standing_form import present_policy_field

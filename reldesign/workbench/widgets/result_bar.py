@@ -24,16 +24,22 @@ def labelled_pins(desk: Desk) -> list[tuple[str, Outcome]]:
     return [(f"{number}. {pin.title}", pin) for number, pin in enumerate(desk.pins, 1)]
 
 
-def on_show(desk: Desk) -> Outcome | None:
+def desk_of(owner: Desk | Session) -> Desk:
+    return owner.desk if isinstance(owner, Session) else owner
+
+
+def on_show(owner: Desk | Session) -> Outcome | None:
     """A page that has no draft runs its job again at each change, and keeps the last result in view meanwhile."""
-    return None if desk.watched and isinstance(desk, Session) else desk.current
+    desk = desk_of(owner)
+    return None if desk.watched and isinstance(owner, Session) else desk.current
 
 
 class ResultBar:
-    def __init__(self, desk: Desk, folder: Folder, name: str) -> None:
+    def __init__(self, owner: Desk | Session, folder: Folder, name: str) -> None:
         """Downloads are named after the draft, or on a page that has none after `name`."""
-        self._desk = desk
-        self._session = desk if isinstance(desk, Session) else None
+        self._owner = owner
+        self._desk = desk_of(owner)
+        self._session = owner if isinstance(owner, Session) else None
         self._folder = folder
         self._name = name
         self._chips: dict[str | Outcome, ui.button] = {}  # by title, or by the result that is pinned
@@ -56,7 +62,7 @@ class ResultBar:
         job = desk.jobs.get(key) if isinstance(key, str) else None
         is_on_show = outcome is desk.current and not job
         is_chosen = job is desk.watched if desk.watched else is_on_show
-        why_stale = desk.why_stale(outcome) if outcome and not job else ""
+        why_stale = self._owner.why_stale(outcome) if outcome and not job else ""
         states = {"chosen": is_chosen, "running": job, "outdated": why_stale}
         chip.text = c.inert(label)
         chip.classes(replace=" ".join(["chip", *(state for state, holds in states.items() if holds)]))
@@ -79,7 +85,7 @@ class ResultBar:
             button.set_enabled(outcome is not None)
 
     def _whole_result(self) -> Outcome | None:
-        outcome = on_show(self._desk)
+        outcome = on_show(self._owner)
         return outcome if outcome and outcome.shown and outcome.shown.ticket else None
 
     async def _after_the_check(self) -> Outcome | None:
@@ -87,7 +93,7 @@ class ResultBar:
         if self._session is None:
             await self._desk.finished()
         elif self._desk.current is self._desk.live:
-            await self._session.settled()
+            await self._session.edited.settled()
             await self._session.checked()
         return self._whole_result()
 
@@ -103,7 +109,7 @@ class ResultBar:
                 if decided.is_a_plan:
                     c.notify(what_a_plan_took(before, session.document), stays=True)
 
-        session.edit_later(adopt())
+        session.edited.edit_later(adopt())
 
     async def _pin_it(self) -> None:
         if outcome := await self._after_the_check():
@@ -112,7 +118,7 @@ class ResultBar:
     async def _download(self, suffix: str) -> None:
         if (outcome := await self._after_the_check()) is None:
             return
-        why_stale = self._desk.why_stale(outcome)
+        why_stale = self._owner.why_stale(outcome)
         notes = [why_stale and f"This result is out of date. {why_stale}", outcome.subject, *outcome.notes]
         stem = PurePosixPath(self._session.draft.name if self._session else self._name).stem
         with self._frame, c.refusals_shown():

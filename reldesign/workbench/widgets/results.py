@@ -16,9 +16,9 @@ from reldesign.workbench.state.folder import Folder
 from reldesign.workbench.state.outcome import Outcome
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
+from reldesign.workbench.widgets.doubts import Doubts, headline_of_refusal, show_faults
 from reldesign.workbench.widgets.frontier import FrontierChart
-from reldesign.workbench.widgets.questions import Questions, headline_of_refusal, show_faults
-from reldesign.workbench.widgets.result_bar import ResultBar, labelled_pins, on_show
+from reldesign.workbench.widgets.result_bar import ResultBar, desk_of, labelled_pins, on_show
 from reldesign.workbench.widgets.tables import show_table, side_by_side
 
 _PATIENCE = 0.4  # seconds for which an old evaluation stays, dimmed, while the next is on its way
@@ -30,7 +30,7 @@ _TONES = {"optimal": "proven", "feasible": "unproven", "infeasible": "refused", 
 class ResultPanel:
     def __init__(
         self,
-        desk: Desk,
+        owner: Desk | Session,
         folder: Folder,
         name: str,
         on_error: Callable[[str], None] | None = None,
@@ -40,24 +40,25 @@ class ResultPanel:
 
         `answers` takes the answers to questions, on a page that has no draft.
         """
-        self.desk = desk
-        self.session = desk if isinstance(desk, Session) else None
+        self._owner = owner
+        self.desk = desk_of(owner)
+        self.session = owner if isinstance(owner, Session) else None
         self._in_the_draft = answers_of(self.session) if self.session else None
         self._on_error = on_error
         self._shown: Any = None
         self._charts: ui.element | None = None
         with c.box("result") as self._frame:
-            self._bar = ResultBar(desk, folder, name)
+            self._bar = ResultBar(owner, folder, name)
             self._status = c.words("", "headline")
             self._status.props["role"] = "status"
             self._why_stale = c.words("", "why-stale")
             with c.box("result-body"):
-                self._questions = Questions(self._in_the_draft or answers or Answers(), on_error)
+                self._questions = Doubts(self._in_the_draft or answers or Answers(), on_error)
                 self.above_the_body = c.box()
                 self._body = c.box()
         ui.timer(0.2, self._show_status)
-        ui.timer(_LOOK_AT_FILES, desk.look_at_files)
-        c.listen(desk, self._hear)
+        ui.timer(_LOOK_AT_FILES, owner.look_at_files)
+        c.listen(self.desk, self._hear)
         self.refresh()
 
     def _hear(self, topic: str) -> None:
@@ -82,15 +83,15 @@ class ResultPanel:
             tone = "asking" if outcome.questions else "refused"
             return inert(headline_of_refusal(outcome)), "stale" if since else tone
         opening = "\n".join(map(inert, outcome.shown.view.opening))
-        if self.desk.why_stale(outcome):
+        if self._owner.why_stale(outcome):
             return opening, "outdated"
         return opening, "stale" if since else _TONES.get(outcome.shown.status, "plain")
 
     def _show_status(self) -> None:
         text, tone = self._headline()
         self._status.text = text
-        outcome = on_show(self.desk)
-        why_stale = self.desk.why_stale(outcome) if outcome and tone != "busy" else ""
+        outcome = on_show(self._owner)
+        why_stale = self._owner.why_stale(outcome) if outcome and tone != "busy" else ""
         self._why_stale.text = inert(why_stale and f"Out of date. {why_stale}")
         if self._frame.props.get("data-tone") != tone:
             self._frame.props["data-tone"] = tone
@@ -146,7 +147,7 @@ class ResultPanel:
     def refresh(self) -> None:
         self._show_status()
         self._bar.refresh()
-        outcome = on_show(self.desk)
+        outcome = on_show(self._owner)
         details = (outcome.shown, outcome.command_line, outcome.needs_saving) if outcome else bool(self.desk.watched)
         state = outcome, details, list(self.desk.pins)
         if state != self._shown:

@@ -34,22 +34,24 @@ class FileControls:
         self._name.classes("file-name")
         self._state = c.words("", "file-state")
         # None is ever disabled: a click on it could come before the edit that it follows is known here.
-        undo, redo, save = (c.after_edits(session, action) for action in (session.undo, session.redo, self.save))
+        undo, redo, save = (
+            c.after_edits(session, action) for action in (session.edited.undo, session.edited.redo, self.save)
+        )
         self._undo = c.button("Undo", undo, "undo", "Ctrl+Z")
         self._redo = c.button("Redo", redo, "redo", "Ctrl+Y")
         c.button("Save", save, "save", "Ctrl+S")
         self._dialog = ui.dialog()
         take_file_keys(undo=undo, redo=redo, save=save)
-        c.listen(session, lambda topic: self.refresh() if topic in ("text", "files") else None)
+        c.listen(session.desk, lambda topic: self.refresh() if topic in ("text", "files") else None)
         self.refresh()
 
     def refresh(self) -> None:
         session = self.session
         self._name.text = c.inert(session.draft.name)
-        state = "Not kept" if session.trouble else "Draft"
-        self._state.text = "" if session.is_saved else state
+        state = "Not kept" if session.file.trouble else "Draft"
+        self._state.text = "" if session.file.is_saved else state
         c.described(
-            self._state, session.trouble or "It is kept through a restart. The file changes only when you save."
+            self._state, session.file.trouble or "It is kept through a restart. The file changes only when you save."
         )
         for button, steps in ((self._undo, session.draft.done), (self._redo, session.draft.undone)):
             button.classes(add=None if steps else "idle", remove="idle" if steps else None)
@@ -63,7 +65,7 @@ class FileControls:
         self._dialog.close()
         with self._dialog, c.refusals_shown():
             try:
-                self.session.save(overwrite, as_utf8)
+                self.session.file.save(overwrite, as_utf8)
             except ChangedOnDisk as changed:
                 self._ask_which_version(str(changed))
             except NotInEncoding as lacking:
@@ -83,7 +85,7 @@ class FileControls:
             self._moved()
             c.notify(done.format(self.session.draft.name))
 
-        with self._dialog.clear(), ui.card().classes("question"):
+        with self._dialog.clear(), ui.card().classes("dialog-card"):
             c.words(title, "title")
             field = ui.input("File name", value=PurePosixPath(self.session.draft.name).name).classes("file-field")
             field.props("outlined dense autofocus no-error-icon spellcheck=false").on("keydown.enter", carry_out)
@@ -96,23 +98,25 @@ class FileControls:
 
     def _ask_save_as(self) -> None:
         name = self.session.draft.name
-        remark = f"You go on in the new file, and {name} stays as it was last saved." if self.session.has_a_file else ""
-        self._ask_for_a_name("Save as", remark, self.session.save_as, "Wrote {}.")
+        remark = (
+            f"You go on in the new file, and {name} stays as it was last saved." if self.session.file.has_a_file else ""
+        )
+        self._ask_for_a_name("Save as", remark, self.session.file.save_as, "Wrote {}.")
 
     def _ask_rename(self) -> None:
-        naming = self.session.files_that_name_it()
+        naming = self.session.file.files_that_name_it()
         remark = f"Its present name stands in {listing(naming)}. Choose the model again there." if naming else ""
-        self._ask_for_a_name("Rename", remark, self.session.rename, "It is now called {}.")
+        self._ask_for_a_name("Rename", remark, self.session.file.rename, "It is now called {}.")
 
     def discard(self) -> None:
         session = self.session
         with c.refusals_shown():
-            session.start_again(
-                file_text(session.folder, session.draft.name) if session.has_a_file else session.draft.base
+            session.edited.start_again(
+                file_text(session.folder, session.draft.name) if session.file.has_a_file else session.draft.base
             )
 
     def _offer_utf8(self, cause: str, overwrite: bool) -> None:
-        with self._dialog.clear(), ui.card().classes("question"):
+        with self._dialog.clear(), ui.card().classes("dialog-card"):
             c.words("Nothing has been saved yet", "title")
             c.words(cause)
             c.words(
@@ -129,10 +133,10 @@ class FileControls:
         def take_the_file() -> None:
             self._dialog.close()
             with c.refusals_shown():
-                session.take_the_file()
+                session.file.take_the_file()
                 self._moved()
 
-        with self._dialog.clear(), ui.card().classes("question"):
+        with self._dialog.clear(), ui.card().classes("dialog-card"):
             c.words(cause, "title")
             c.words("Which version should have this name? The other is kept beside it.")
             c.button("Mine", lambda: self.save(overwrite=True)).classes("primary")

@@ -66,14 +66,14 @@ class ScenariosForm:
 
     def _edit(self, change: Callable[[Document], Document]) -> None:
         with self._body, c.refusals_shown():
-            self.session.edit(change(self.session.document))
+            self.session.edited.edit(change(self.session.document))
         self.refresh()
 
     def _set(self, path: Path, value: Any) -> None:
         self._edit(lambda document: with_value(document, path, value))
 
     def _file_menu(self, label: str, path: Callable[[], Path]) -> ui.select:
-        files = {name: name for name in self.session.files_beside((*MODELS, *TABLES, *TREES))}
+        files = {name: name for name in self.session.file.files_beside((*MODELS, *TABLES, *TREES))}
         present = as_typed(value_at(self.session.document, path()))
         return c.choice(label, files, present, lambda name: self._set(path(), name))
 
@@ -88,11 +88,11 @@ class ScenariosForm:
             self._typing = field
             changes.picked = changes.keys(self.session.document)  # so that its row outlasts an empty field
             with c.refusals_shown():
-                self.session.type_value((*changes.path, key), text, with_typed_unless_blank)
+                self.session.edited.type_value((*changes.path, key), text, with_typed_unless_blank)
 
         def left(_: str) -> None:
             self._typing = None
-            self.session.leave_field((*changes.path, key))
+            self.session.edited.leave_field((*changes.path, key))
             self.refresh()
 
         field = self._fields[changes, key] = c.described(c.text_input(key, "", typed), key)
@@ -149,7 +149,7 @@ class ScenariosForm:
             if not (is_decided and path.startswith(("design.", "policy.")))
         }
         offered |= {} if changes.is_the_sweep else {_ANOTHER_MODEL: "Another model"}
-        with self._dialog.clear(), ui.card().classes("question picking"):
+        with self._dialog.clear(), ui.card().classes("dialog-card picking"):
             c.words("Which value of the model?", "title")
             menu = ui.select(offered, label="Path", with_input=True, new_value_mode="add-unique")
             menu.props("outlined dense options-dense stack-label autofocus").on_value_change(
@@ -170,7 +170,7 @@ class ScenariosForm:
             renamed = with_scenario_renamed(self.session.document, old, new)
             changes.path = ("scenarios", new)
             self._scenarios[new] = changes  # so that its fields stay, and the click that left this one lands
-            self.session.edit(renamed)
+            self.session.edited.edit(renamed)
 
     def _card(self, changes: _Changes) -> None:
         with c.box("scenario").props("role=group") as card:
@@ -243,7 +243,7 @@ class ScenariosForm:
 
     def refresh(self) -> None:
         session = self.session
-        if session.written is None:
+        if session.edited.written is None:
             return
         names = map_at(session.document, "scenarios")
         self._scenarios = {name: self._scenarios.get(name) or _Changes(("scenarios", name)) for name in names}
@@ -253,7 +253,10 @@ class ScenariosForm:
             self._layout = layout
             self._build()
         self._show_values()
-        source = Source(session.file_at(model), None, session.folder.encoding)
-        if model and (seen := (source, session.live and session.live.files.get(source.name))) != self._looked_at:
+        source = Source(session.file.file_at(model), None, session.folder.encoding)
+        if (
+            model
+            and (seen := (source, session.desk.live and session.desk.live.files.get(source.name))) != self._looked_at
+        ):
             self._looked_at = seen
             background_tasks.create(self._look_at(source))

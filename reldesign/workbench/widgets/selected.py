@@ -11,7 +11,7 @@ from reldesign.model.structure.gates import DYNAMIC_GATES
 from reldesign.model.structure.reading import COPIES, GATES
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing import spares, structure
-from reldesign.workbench.editing.mending import renamed
+from reldesign.workbench.editing.mending import rename_part
 from reldesign.workbench.editing.places import GROUPS, Edited, body_at, gate_of, is_node, is_tree
 from reldesign.workbench.editing.values import Document, map_at, value_at
 from reldesign.workbench.state.selection import Selection
@@ -51,7 +51,7 @@ class SelectionForm:
     def _carry_out(self, edit: Callable[[Document, list[Path]], Edited]) -> None:
         with c.refusals_shown():
             document, places = edit(self.session.document, self.selection.places)
-            apply_edit(self.session, document)
+            apply_edit(self.session.edited, document)
             self.selection.choose(places)
 
     def _regroup(self, gate: str) -> None:
@@ -61,7 +61,7 @@ class SelectionForm:
         def choose(warmth: str) -> None:
             if warmth in _WARMTHS:
                 with c.refusals_shown():
-                    apply_edit(self.session, spares.with_warmth(self.session.document, gate, warmth))
+                    apply_edit(self.session.edited, spares.with_warmth(self.session.document, gate, warmth))
 
         document = self.session.document
         warmth = spares.warmth_of(document, gate)
@@ -96,7 +96,7 @@ class SelectionForm:
         places = self.selection.places
         is_component = name in map_at(document, "components")
         if name and (is_component or name in map_at(document, "blocks")):
-            form.name("Name", name, lambda document, new: renamed(document, name, new), classes="")
+            form.name("Name", name, lambda document, new: rename_part(document, name, new), classes="")
             form.field(("labels", name), {"description": MODEL_KEYS["labels"].schema["description"]}, "Label")
         if name and is_component:
             component_fields(form, self.session, name)

@@ -13,7 +13,8 @@ from reldesign.workbench.editing.component import (
 )
 from reldesign.workbench.editing.mending import with_choice_renamed, without_choice
 from reldesign.workbench.editing.places import is_tree
-from reldesign.workbench.editing.values import map_at, text_at, value_at
+from reldesign.workbench.editing.typed import text_at
+from reldesign.workbench.editing.values import map_at, value_at
 from reldesign.workbench.state.question import question_of
 from reldesign.workbench.widgets.controls import Icon
 from reldesign.workbench.widgets.forms import Form

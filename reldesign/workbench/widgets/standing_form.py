@@ -4,7 +4,8 @@ from reldesign.model.keys.policies import POLICY
 from reldesign.model.values.document import Path
 from reldesign.workbench.editing.component import end_of_units
 from reldesign.workbench.editing.question import open_policies
-from reldesign.workbench.editing.values import Document, map_at, text_at, value_at, with_typed, without
+from reldesign.workbench.editing.typed import text_at, with_typed
+from reldesign.workbench.editing.values import Document, map_at, value_at, without
 from reldesign.workbench.widgets.forms import Form
 
 _UNITS = {"description": "How many there are now. Changes are counted from this, and Explain sets the best against it."}

@@ -50,7 +50,7 @@ def _change_law(form: Form, unit: Path, new: str) -> None:
     old = law_of(value_at(document, unit))
     if new == old:
         return
-    earlier: dict[tuple[Path, str], Document] = form.session.remembered.setdefault("earlier laws", {})
+    earlier: dict[tuple[Path, str], Document] = form.session.desk.remembered.setdefault("earlier laws", {})
     earlier[unit, old] = document
     if (unit, new) in earlier:
         form.edit(partial(with_law_as_it_was, unit=unit, earlier=earlier.pop((unit, new))))

@@ -18,20 +18,20 @@ class ValuePicker:
 
     async def open(self) -> None:
         session = self.session
-        await session.settled()
+        await session.edited.settled()
         with self._dialog, c.refusals_shown():
             self._build(await session.checker.call(values_to_vary, session.source).answer())
             self._dialog.open()
 
     def _build(self, values: dict[str, str]) -> None:
         def explain() -> None:
-            self.session.remembered["vary"] = list(picked.value)
+            self.session.desk.remembered["vary"] = list(picked.value)
             self._dialog.close()
             self._explain(list(picked.value))
 
         options = {path: c.inert(words) for path, words in values.items()}
-        earlier = [path for path in self.session.remembered.get("vary", ()) if path in values]
-        with self._dialog.clear(), ui.card().classes("question picking"):
+        earlier = [path for path in self.session.desk.remembered.get("vary", ()) if path in values]
+        with self._dialog.clear(), ui.card().classes("dialog-card picking"):
             c.words("How wrong may these values be?", "title")
             c.words("Each is moved alone, until the decision changes. With none, the tightest are looked for.", "quiet")
             picked = ui.select(options, label="Values to vary", value=earlier, multiple=True, with_input=True)

@@ -21,7 +21,7 @@ class WhyPanel:
         self._asked: tuple[Outcome, str] | None = None
         self._frame = c.box("why passage").props('role=region aria-label="Why"')
         selection.listeners.append(self._ask)
-        c.listen(session, self._hear)
+        c.listen(session.desk, self._hear)
 
     def _subject(self) -> tuple[Outcome, str] | None:
         outcome = on_show(self.session)

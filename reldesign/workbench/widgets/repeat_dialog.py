@@ -15,7 +15,7 @@ from reldesign.workbench.widgets import common as c
 Edit = Callable[[Document, list[Path]], Edited]
 
 
-class ReuseDialog:
+class RepeatDialog:
     def __init__(self, carry_out: Callable[[Edit], None]) -> None:
         self._carry_out = carry_out
         self._dialog = ui.dialog().props("transition-duration=0")

@@ -111,7 +111,7 @@ class _Row:
             button.classes(remove="chosen")
 
 
-class Questions:
+class Doubts:
     """A question keeps its row until none is open. So the others never move, and new ones come below them."""
 
     def __init__(self, answering: Answering, on_place: Callable[[str], None] | None = None) -> None:

@@ -12,7 +12,7 @@ from reldesign.workbench.widgets import common as c
 E = TypeVar("E", bound=ui.element)
 
 
-class Reuse:
+class KeptElements:
     """An element that was replaced between a press and its release would lose the click, and a field its focus."""
 
     def __init__(self, root: ui.element) -> None:

@@ -8,7 +8,7 @@ from reldesign.workbench.editing.rows import NAME, Grid, grid_of
 from reldesign.workbench.editing.values import Document
 
 
-class Sheet:
+class GridKeys:
     def __init__(self) -> None:
         self.grid = Grid([], [])
         self._row_keys: dict[Path, str] = {}

@@ -11,18 +11,20 @@ from reldesign.formats.suffixes import MODELS
 from reldesign.workbench.editing.answers import ENCODING
 from reldesign.workbench.editing.values import Document
 from reldesign.workbench.jobs.fingerprints import fingerprint
-from reldesign.workbench.jobs.workers import Worker
 from reldesign.workbench.state.answers import KeptAnswers
-from reldesign.workbench.state.draft import Draft, file_text
+from reldesign.workbench.state.draft import file_text
 from reldesign.workbench.state.edited import EditedDraft
 from reldesign.workbench.state.folder import Folder, name_beside
 
 
-class FiledDraft(EditedDraft):
-    def __init__(self, folder: Folder, draft: Draft, solver: Worker) -> None:
-        super().__init__(draft, solver)
+class DraftFile:
+    def __init__(self, folder: Folder, edited: EditedDraft, on_new_file: Callable[[], None]) -> None:
+        """`on_new_file` is called when the draft has been saved or renamed."""
+        self.draft = edited.draft
+        self._edited = edited
+        self._on_new_file = on_new_file
         self._served = folder
-        self._kept = KeptAnswers(folder, draft.opened)
+        self._kept = KeptAnswers(folder, self.draft.opened)
         self.is_taken: Callable[[str], bool] = folder.has  # says so of a name
         self.trouble = ""  # why the draft is not being kept, if it is not
         self._on_disk: tuple[str, str | None] = ("", None)  # the fingerprint of its own file, and the text of that
@@ -68,10 +70,10 @@ class FiledDraft(EditedDraft):
         others = map(self.file_at, self.files_beside(MODELS))
         return [name for name in others if self.folder.mentions(name, self.draft.name)]
 
-    def _follow_the_file(self) -> None:
+    def follow(self) -> None:
         """A draft with no edits takes what another program has written, in a step that can be undone."""
         if self.has_changed_on_disk and not self.draft.is_edited:
-            self.start_again(self._on_disk[1] or "")
+            self._edited.start_again(self._on_disk[1] or "")
 
     def choose_encoding(self, encoding: str | None) -> None:
         """It applies to all the files that are read, so the draft's own may then hold another text."""
@@ -87,7 +89,7 @@ class FiledDraft(EditedDraft):
         self._on_disk = "", None
         if base != draft.base:
             draft.start_from(base)
-        self._text_replaced()
+        self._edited.note_new_text()
 
     def recall_encoding(self) -> None:
         """Another page about the same files may have chosen one."""
@@ -100,19 +102,19 @@ class FiledDraft(EditedDraft):
         self.recall_encoding()
         self._kept.answer({ENCODING: encoding})
 
-    def _filed(self) -> None:
+    def _note_new_file(self) -> None:
         self._follow_the_draft()
-        self._typed = None
+        self._edited.end_step()
         self.keep()
-        self.tell("text")
+        self._on_new_file()
 
     def _note_the_writing(self) -> None:
         """What the draft has just written is no change on disk, however its encoding would now be guessed."""
-        self._filed()
+        self._note_new_file()
         self._on_disk = fingerprint(self.folder.root / self.draft.name), self.draft.base
 
     def save(self, overwrite: bool = False, as_utf8: bool = False) -> None:
-        self._read_typing()
+        self._edited.read_typing()
         self.draft.save(self.folder, overwrite, as_utf8)
         self._note_the_writing()
 
@@ -124,7 +126,7 @@ class FiledDraft(EditedDraft):
 
     def save_as(self, typed: str) -> None:
         """Go on in a new file of the same folder. The old one stays as it was last saved."""
-        self._read_typing()
+        self._edited.read_typing()
         if name_beside(self.draft.name, typed) == self.draft.name:
             self.save()
             return
@@ -133,10 +135,10 @@ class FiledDraft(EditedDraft):
 
     def rename(self, typed: str) -> None:
         """Edits that are not saved stay so."""
-        self._read_typing()
+        self._edited.read_typing()
         if name_beside(self.draft.name, typed) != self.draft.name:
             self.draft.rename(self.folder, self._free_name(typed))
-            self._filed()
+            self._note_new_file()
 
     def take_the_file(self) -> str:
         """Go on with the version on disk. Return the name under which the draft is kept."""
@@ -145,7 +147,7 @@ class FiledDraft(EditedDraft):
         self.folder.write(name, self.draft.text)
         self.draft.opened = [self.draft.name]
         self._follow_the_draft()
-        self.start_again(base)
+        self._edited.start_again(base)
         return name
 
     def keep(self) -> None:
@@ -154,7 +156,3 @@ class FiledDraft(EditedDraft):
             self.trouble = ""
         except InputError as error:
             self.trouble = f"The draft will not survive a restart. {error}"
-
-    def _changed(self) -> None:
-        self.keep()
-        super()._changed()
