@@ -99,9 +99,9 @@ def components_in(text):
 def owners_of_notes(text):
     """Return the component that each comment among the components stands in, beside or just above."""
     owners, waiting, owner = {}, [], None
-    for line in re.search(r"(?ms)^components:\n(.*?)^\w", text)[1].splitlines():
+    for line in re.search(r"(?ms)^components:\n(.*?)^\S", text)[1].splitlines():
         waiting += re.findall(r"note (\d+)", line)
-        if not line.lstrip().startswith("#"):
+        if not line.startswith("  #"):
             owner = found[1] if (found := re.match(r"  (\w+):", line)) else owner
             owners |= dict.fromkeys(waiting, owner)
             waiting = []
@@ -252,7 +252,7 @@ class Page:
         key = self.keys.row_key(("components", name))
         self.type_in_a_cell(key, column, "")
         self.values[name].pop(column, None)
-        if column == RELIABILITY:  # which it cannot do without
+        if column != COST:  # which it cannot do without
             self.check_the_views()
             self.type_in_a_cell(key, column, text)
             self.values[name][column] = text

@@ -32,6 +32,9 @@ def explain_briefly(job: Job, held: Held, flags: Flags) -> Held:
         asked = Asked.of(result.model, vary=(), against=None)
         explained = carry_out_explain(result.model, asked, Request("explain", **settings), job.control)
     if explained.used is None or choices_in(explained) != choices_in(result):
+        if explained.used is not None and explained.grid and not result.grid:
+            cause = "A reliability is decided on a range here, where nothing is second best."
+            raise InputError(f"{cause} Press “Explain” to explain the best design of its grid.")
         raise InputError("A short search did not come to this very decision again. Press “Explain” for a full one.")
     return results.hold(explained)
 
