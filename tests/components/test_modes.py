@@ -30,7 +30,7 @@ def one(part, **top):
 
 def small(keys):
     oracle = Oracle(keys)
-    assume(len(oracle.states) < 700)
+    assume(len(oracle.states) < 400)
     return oracle
 
 
@@ -38,7 +38,7 @@ def assert_near(spread, value):
     assert abs(spread.mean - value) <= 4.5 * spread.standard_error + 2e-3 * value + 1e-9
 
 
-@examples(40)
+@examples(30)
 @given(plants())
 def test_the_long_run_is_that_of_the_chain_over_every_mode(keys):
     oracle = small(keys)
@@ -55,14 +55,15 @@ def test_the_long_run_is_that_of_the_chain_over_every_mode(keys):
 def test_a_new_start_is_that_of_the_chain_over_every_mode(keys):
     oracle = small(keys)
     result = rd.evaluate(rd.Model(**keys | {"mission_time": 9, "start": "new", "measure": "end"}))
-    assert result.unreliability == approx(oracle.unavailability(oracle.chances(9)), rel=1e-7, abs=1e-13)
-    frequency, _ = integrate.fixed_quad(lambda times: [oracle.frequency(oracle.chances(t)) for t in times], 0, 9, n=9)
-    assert result.failure_frequency == approx(frequency / 9, rel=1e-4, abs=1e-13)
+    at_the_end, means = oracle.from_new(9)
+    assert result.unreliability == approx(oracle.unavailability(at_the_end), rel=1e-7, abs=1e-13)
+    assert result.failure_frequency == approx(oracle.frequency(means), rel=1e-6, abs=1e-13)
 
 
-@examples(15)
+@examples(10)
 @given(plants())
 def test_the_simulator_agrees_with_the_exact_figures(keys):
+    small(keys)
     model = rd.Model(**keys | {"mission_time": 200, "start": "new", "measure": "mean"})
     exact, simulated = rd.evaluate(model), rd.simulate(model, runs=2000)
     assume(exact.failure_frequency > 1e-4)

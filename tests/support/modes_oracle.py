@@ -133,16 +133,25 @@ class Oracle:
             after = after if served is None else self._to_crews(after, served)
             yield state.orders / self.stock["lead_time"], state, self._with_duty(after), None
 
-    def chances(self, time=None):
-        """Return those of the long run, or at a time from a new start."""
+    def _rates(self):
         rates = np.zeros((len(self.states),) * 2)
         for source, target, rate, _, _ in self.moves:
             rates[source, target] += rate
             rates[source, source] -= rate
-        if time is not None:
-            return expm(rates * time)[0]
+        return rates
+
+    def chances(self):
+        """Return those of the long run."""
+        rates = self._rates()
         rates[:, 0] = 1
         return np.linalg.solve(rates.T, np.eye(1, len(rates))[0])
+
+    def from_new(self, time):
+        """Return the chances at a time and their means until then. One more state, feeding the first, gives those."""
+        rates = np.pad(self._rates() * time, (1, 0))
+        rates[0, 1] = 1
+        means, at_the_end = expm(rates)[:2, 1:]
+        return at_the_end, means
 
     def unavailability(self, chances):
         return chances[self.outputs < self.demand].sum()
