@@ -21,8 +21,6 @@ TOLERANCE = 1e-9  # the search proves its optimum to this share of the hazard
 ROUNDING = 1e-12  # a target that is missed by this share is met: two units of 0.9 do reach 0.99
 _OFFERING = threading.Lock()  # two solvers may fill the same incumbents
 _MOST_KNOWN = 5_000_000  # choices in all the designs whose hazards are remembered
-_LONG_SERIES, _SHORT_SERIES, _FEW_CHOICES = 16, 4, 12  # slots, and the choices of each
-_MOST_CELLS = 4_000_000  # choices times circumstances, that tangents are taken over
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +77,7 @@ class Problem:
     weights: Floats | None = None
     worst: bool = False
     relaxed: list[Floats] | None = None  # for a series with circumstances: shares that add to no more than the hazard
+    is_series_of_levels: bool = False  # the layers give the lowest of the slots' levels, and a higher one loses less
     prepared: dict[str, Any] = field(default_factory=dict, init=False)  # what a search leaves for one at other limits
     known: dict[Picks, float] = field(default_factory=dict, init=False)  # the hazards that were evaluated last
 
@@ -138,9 +137,8 @@ class Problem:
         """Return the problem with each slot's mean chances. It is the same one if only a single slot varies."""
         if self.weights is None:
             return self
-        return Problem(
-            tuple(slot.averaged(self.weights) for slot in self.slots), self.layers, self.outcomes, self.limits
-        )
+        slots = tuple(slot.averaged(self.weights) for slot in self.slots)
+        return Problem(slots, self.layers, self.outcomes, self.limits, is_series_of_levels=self.is_series_of_levels)
 
     def only(self, kept: Sequence[Ints]) -> "Problem":
         slots = tuple(slot.only(choices) for slot, choices in zip(self.slots, kept, strict=True))
@@ -193,13 +191,6 @@ class Problem:
         uses = np.concatenate([slot.uses for slot in self.slots])
         used = np.array([amounts[rows].sum(axis=1) for amounts in uses.T]).reshape(-1, len(rows)).T
         return used, list(map(math.fsum, np.concatenate(self.hazards)[rows].tolist()))
-
-
-def suits_tangents(slots: Sequence[Slot], circumstances: int) -> bool:
-    """Say whether a series is best searched by its tangents and chords. A few slots of many choices are not."""
-    choices = sum(map(len, slots))
-    fewest_slots = _SHORT_SERIES if choices <= _FEW_CHOICES * len(slots) else _LONG_SERIES
-    return len(slots) > fewest_slots and choices * circumstances <= _MOST_CELLS
 
 
 def own_picks(slots: Sequence[Any], designs: Sequence[Picks]) -> list[Picks]:

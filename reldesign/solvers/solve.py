@@ -8,9 +8,12 @@ from reldesign.base.control import Progress
 from reldesign.solvers.problem import AMOUNT, Incumbents, Outcome, Picks, Problem
 from reldesign.solvers.race import HighsOnSeries, race
 from reldesign.solvers.search.strategy import search_general
+from reldesign.solvers.series.chords import are_chords_close
 from reldesign.solvers.series.core import search_series
+from reldesign.solvers.series.levels import by_levels
 from reldesign.solvers.series.neighbourhoods import Neighbourhoods
 from reldesign.solvers.series.relaxation import relaxation
+from reldesign.solvers.series.tangents import LONG_SERIES
 
 SOLVERS = ("auto", "highs", "search")
 _NO_BRANCHING = 0  # extensions: none, so the search only looks for a first design
@@ -43,9 +46,21 @@ def first_look(problem: Problem, budget: float = _NO_BRANCHING) -> tuple[float, 
     return hazard, [picks]
 
 
+def _in_its_best_form(problem: Problem, best: Incumbents, solver: str) -> Problem:
+    """Take a series of several levels by its chords, unless it loses so much that its diagram bounds it better."""
+    suits_the_diagram = solver != "highs" and len(problem.slots) <= LONG_SERIES
+    if not suits_the_diagram and (series := by_levels(problem)):
+        relaxed = relaxation(series, best)
+        if are_chords_close(relaxed):
+            return relaxed
+    return relaxation(problem, best)
+
+
 def fill(problem: Problem, best: Incumbents, solver: str, outcome: Outcome, any_will_do: bool = False) -> None:
     """Put the best designs within the limits in `best`, or raise `Stopped`. With `any_will_do`, just fill it."""
-    problem = relaxation(problem, best)
+    problem = _in_its_best_form(problem, best, solver)
+    if any_will_do and best.full:
+        return
     if solver == "highs":
         outcome.solver = "highs"
         _with_highs(problem, best)
@@ -105,6 +120,12 @@ def _bisect(
             return
 
 
+def _for_a_target(problem: Problem, every: Incumbents) -> Problem:
+    """HiGHS only guesses here, so chords will do where the flows of a long series would be too many."""
+    series = by_levels(problem) if len(problem.slots) > LONG_SERIES else None
+    return relaxation(series or problem, every)
+
+
 def least_resource(
     problem: Problem, resource: int, ceiling: float, solver: str, keep: int = 1, gap: float = 0.0
 ) -> Outcome:
@@ -122,7 +143,7 @@ def least_resource(
 
             # Its gap hides a cent among millions, and its tolerances a design that meets a rare target.
             every = Incumbents(sys.maxsize, ceiling)
-            highs.least_resource(relaxation(problem, every), resource, ceiling, keep, outcome.designs)
+            highs.least_resource(_for_a_target(problem, every), resource, ceiling, keep, outcome.designs)
             solver = "auto"
         _bisect(problem, resource, ceiling, solver, keep, gap, outcome)
         outcome.proven = True

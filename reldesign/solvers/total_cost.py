@@ -15,6 +15,7 @@ from reldesign.base.control import Progress
 from reldesign.solvers.problem import TOLERANCE, TOTAL_COST, Incumbents, Outcome, Picks, Problem, among_all
 from reldesign.solvers.series.chords import NARROWINGS, chords_over
 from reldesign.solvers.series.lagrangian import LagrangianDual
+from reldesign.solvers.series.levels import by_levels
 from reldesign.solvers.series.tangents import Tangents, is_long
 from reldesign.solvers.solve import fill
 
@@ -62,7 +63,8 @@ class _Contenders:
     """
 
     def __init__(self, whole: Problem, cost: TotalCost, ceiling: float) -> None:
-        self.whole = self.problem = whole
+        self.problem = self.given = whole
+        self.whole = by_levels(whole) or whole
         self.cost = cost
         self.ceiling = ceiling
         self.kept = [np.arange(len(slot)) for slot in whole.slots]
@@ -83,7 +85,7 @@ class _Contenders:
                 break
         self.enough = totals.threshold
         if self.kept is not before:
-            self.problem = self.whole.only(self.kept)
+            self.problem = self.given.only(self.kept)
 
     def least_total(self, budget: float) -> float:
         """Return a bound on the designs that use no more than this."""

@@ -113,7 +113,10 @@ def random_line(draw, stages=6):
 
 
 @pytest.mark.parametrize("seed", range(scaled(48)))
-def test_a_series_by_its_tangents_and_chords_matches_enumeration(seed):
+def test_a_series_by_its_tangents_and_chords_matches_enumeration(seed, monkeypatch):
+    if seed % 3 == 1:  # by the chords to the end, as in a long series that loses little
+        monkeypatch.setattr("reldesign.solvers.solve.LONG_SERIES", 1)
+        monkeypatch.setattr("reldesign.solvers.series.chords._SLIGHT_SAG", 1.0)
     draw = random.Random(seed)
     keys, rows = random_line(draw)
     check_the_best(keys | random_question(draw, rows), rows, SOLVERS[seed % 3 == 0], draw.choice([1, 1, 4]))

@@ -11,9 +11,8 @@ from reldesign.base.clock import tick
 from reldesign.diagrams.diagram import from_layers, to_layers
 from reldesign.diagrams.system import Module, System
 from reldesign.solvers.presolve.dominance import efficient, not_outpriced
-from reldesign.solvers.presolve.levels import by_levels
 from reldesign.solvers.presolve.merging import merged_slot, merged_varying
-from reldesign.solvers.problem import Problem, Slot, suits_tangents
+from reldesign.solvers.problem import Problem, Slot
 
 _TINY_MODULE, SMALL_MODULE, LARGE_MODULE = 2_000, 20_000, 2_000_000  # combinations held at once in merging one
 _SERIES = np.array([[1.0, 0.0], [0.0, 1.0]])
@@ -175,17 +174,6 @@ class Reduction:
             return self._problem(stages, None) if stages else None
         return None
 
-    def _by_levels(self, ready: Mapping[int, Slot]) -> Problem | None:
-        """Return a long series of several levels as a separable problem, in which those are circumstances."""
-        is_plain_series = self.root.op == "series" and self.monotone[self.system.root] and not self.worst
-        if not (is_plain_series and self.keep and all(inner in ready for inner in self.root.inputs)):
-            return None
-        inputs = [ready[inner] for inner in self.root.inputs]
-        if not suits_tangents(inputs, self.outcomes.shape[1] * (1 if self.weights is None else len(self.weights))):
-            return None
-        slots, weights = by_levels(self.root, inputs, self.outcomes, self.weights)
-        return Problem(tuple(slots), None, _SERIES, self.limits, weights)
-
     def listed(self) -> Problem | None:
         """Return the problem as one slot whose choices are whole designs, if the efficient ones are few enough."""
         ready = self.merged(SMALL_MODULE)
@@ -209,7 +197,7 @@ class Reduction:
         # Merging is worth more work where it makes the whole problem separable.
         most = LARGE_MODULE if self.in_series or self.varying else SMALL_MODULE
         ready = self.merged(most if self.keep else _TINY_MODULE)
-        merged = None if as_diagram else self.separable(ready) or self._by_levels(ready)
+        merged = None if as_diagram else self.separable(ready)
         # Over circumstances a series is only bounded by a sum, which will do for the solvers and not for an export.
         if merged and (self.keep or merged.weights is None):
             return merged
@@ -219,4 +207,5 @@ class Reduction:
             if self.system.root in ready and not as_diagram:
                 return self._problem([_projected(ready[self.system.root], self.outcomes.T)], None)
         parts, layers = self.system.flattened(ready)
-        return self._problem([ready[part] for part in parts], layers)
+        is_series = self.root.op == "series" and self.monotone[self.system.root] and parts == list(self.root.inputs)
+        return replace(self._problem([ready[part] for part in parts], layers), is_series_of_levels=is_series)

@@ -12,6 +12,7 @@ from reldesign.solvers.problem import Problem
 
 CERTAIN = 700.0  # a hazard that stands for any larger one
 NARROWINGS = 12  # rounds of ruling out choices; the search makes up for whatever more would have dropped
+_SLIGHT_SAG = 0.01  # of the chords, as a share of the range that they span
 
 
 class Chords(NamedTuple):
@@ -42,3 +43,16 @@ def chords_over(problem: Problem, kept: dict[int, Ints]) -> Chords:
         rises[index] = np.full(len(problem.slots[index]), np.inf)
         rises[index][kept[index]] = own - own.min()
     return Chords(least, rises, sum(map(len, hazards.values())))
+
+
+def are_chords_close(relaxed: Problem) -> bool:
+    """Say whether the choices that a relaxation leaves open span so little hazard that its chords are nearly exact."""
+    assert relaxed.weights is not None
+    pairs = zip(relaxed.slots, relaxed.hazards, strict=True)
+    hazards = [np.minimum(slot.hazards[np.isfinite(shares)], CERTAIN) for slot, shares in pairs]
+    if not all(map(len, hazards)):
+        return True
+    stakes = relaxed.weights * np.exp(-sum(each.min(axis=0) for each in hazards))
+    widths = sum(np.ptp(each, axis=0) for each in hazards)
+    spans = -np.expm1(-widths)
+    return bool(stakes @ (spans * np.minimum(widths / 8, 1.0)) <= _SLIGHT_SAG * (stakes @ spans))

@@ -18,7 +18,7 @@ import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.solvers.problem import Incumbents, Picks, Problem, suits_tangents
+from reldesign.solvers.problem import Incumbents, Picks, Problem, Slot
 from reldesign.solvers.series.chords import CERTAIN
 from reldesign.solvers.series.core import search_cores
 from reldesign.solvers.series.lagrangian import LagrangianDual
@@ -27,6 +27,15 @@ _NOISE = 1e-11  # the share of a total that rounding may take from a bound
 _MOST_DESCENTS, _MOST_PRICINGS, _MOST_NARROWINGS = 30, 5, 60  # rounds of each. To stop sooner only loosens the bound.
 _MOST_GUESSES = 1000
 _TARGET_PRICES, _BISECTIONS = (1e-6, 1e14), 16  # the range of the price on a target, in multiples of all the costs
+LONG_SERIES, _SHORT_SERIES, _FEW_CHOICES = 16, 4, 12  # slots, and the choices of each
+_MOST_CELLS = 4_000_000  # choices times circumstances
+
+
+def suits_tangents(slots: Sequence[Slot], circumstances: int) -> bool:
+    """Say whether tangents are worth taking. For a few slots of many choices they are not."""
+    choices = sum(map(len, slots))
+    fewest_slots = _SHORT_SERIES if choices <= _FEW_CHOICES * len(slots) else LONG_SERIES
+    return len(slots) > fewest_slots and choices * circumstances <= _MOST_CELLS
 
 
 def is_long(problem: Problem) -> bool:
