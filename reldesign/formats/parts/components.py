@@ -121,6 +121,10 @@ def _named_modes(rows: Sequence[PartRow], name: str) -> dict[str, PartRow]:
 def _unit_with_modes(rows: Sequence[PartRow], name: str) -> Map:
     """Return a unit whose modes stay apart, since each has its own delay and its own loss."""
     named = _named_modes(rows, name)
+    never = [
+        text for text, row in named.items() if "failure_rate" in row.values and not row.values["failure_rate"].number
+    ]
+    named = {text: row for text, row in named.items() if text not in never} or named
     modes = Map({text: mode_of(row) for text, row in named.items()}, rows[0].columns.table.file)
     modes.lines.update({text: row.line for text, row in named.items()})
     of_each = {*OF_EACH_MODE, *PARAMETERS, "weibull_location"}
@@ -176,7 +180,8 @@ def _as_voting(text: str) -> str:
 
 
 def _voting(rows: Sequence[PartRow]) -> Map | None:
-    if not (text := agreed_text(rows, "voting")):
+    text = agreed_text(rows, "voting")
+    if not text or (rows[0].columns.is_production and text.casefold() == "1oo1"):
         return None
     for row in rows:
         if any(row.values[key].number != 1 for key in COUNTS[:-1] if key in row.values):

@@ -20,7 +20,8 @@ _AGREE = Decimal("0.05")  # a rate and a mean life within this of each other dif
 
 
 def _life(rate: Value) -> Value:
-    return Value(1 / rate.size, rate.unit and time_unit("hours"))
+    life = Decimal(f"{float(1 / rate.size):.16g}")  # without the noise of two divisions
+    return Value(life, rate.unit and time_unit("hours"))
 
 
 def _rate(record: PartRow) -> Value:

@@ -114,8 +114,12 @@ def _installed_output(item: Item) -> Decimal:
     return max(_numbers(item.rows, "capacity"), default=Decimal(0)) * count
 
 
+def _has_a_voting(item: Item) -> bool:
+    return any(row.text("voting").casefold() not in ("", "1oo1") for row in item.rows)
+
+
 def is_one_unit(item: Item) -> bool:
-    return _most_units(item) == 1 and not any(row.gives("voting") for row in item.rows)
+    return _most_units(item) == 1 and not _has_a_voting(item)
 
 
 def _has_partial_loss(item: Item) -> bool:
@@ -124,9 +128,7 @@ def _has_partial_loss(item: Item) -> bool:
 
 def _votes(item: Item) -> bool:
     """Say whether it needs several of its units, and stops altogether without them."""
-    return (
-        any(row.gives("voting") for row in item.rows) or max(_numbers(item.rows, "required", "quantity"), default=1) > 1
-    )
+    return _has_a_voting(item) or max(_numbers(item.rows, "required", "quantity"), default=1) > 1
 
 
 def _share_of_a_train(columns: Columns, trains: int) -> Decimal:

@@ -109,7 +109,9 @@ def _find_names(columns: Columns, claims: Claims, headings: dict[int, Heading]) 
         _reassign(claims, headings, tags[0], "component")
     systems = _headed(columns, _SYSTEM)
     if set(claims.get("component", [])) <= set(systems):
-        systems = systems[:-1] if len(systems) > 1 else []
+        if len(systems) == 1 and "train" in claims and "system" not in claims:
+            claims["system"] = list(systems)  # each row is a whole train
+        systems = systems[:-1]
     for column in [] if _is_stated(columns, claims, "system") else systems:
         _reassign(claims, headings, column, "system")
 

@@ -158,6 +158,8 @@ def _in_several_places(columns: Columns, tag: str, by_place: dict[Place, list[Pa
 def items_of(columns: Columns, rows: Sequence[PartRow]) -> list[Item]:
     tags = _tags(columns, rows)
     places = _within_outer_systems(columns, rows, _places(columns, rows, tags))
+    if columns.known["component"] == columns.known.get("system"):
+        tags = [" ".join(place).strip() for place in places]
     by_tag: dict[str, dict[Place, list[PartRow]]] = {}
     for row, tag, place in zip(rows, tags, places, strict=True):
         if not _is_a_title(row):
