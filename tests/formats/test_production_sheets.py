@@ -142,6 +142,12 @@ def test_systems_and_trains_are_blocks_that_a_model_may_name(write):
     assert produced(model) == approx(EXPECTED)
 
 
+def test_losses_add_up_by_the_sheets_own_modes_and_systems(write):
+    lost = rd.prioritize(rd.load(write("t.csv", SHEET))).lost_production
+    assert (set(lost.modes), set(lost.systems)) == ({"Critical", "Degraded"}, {"Inlet", "Compression", "Export"})
+    assert sum(lost.systems.values()) == approx(1 - EXPECTED)
+
+
 def test_a_percentage_is_of_the_models_demand_and_a_change_leaves_the_plant_as_built(write):
     sheet = write("t.csv", f"{BRIEF}\na,S,A,50,90,10\nb,S,B,50,90,10")
     model = write("m.yaml", "components: t.csv\ndemand: 240")

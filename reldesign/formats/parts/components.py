@@ -132,8 +132,11 @@ def _unit_with_modes(rows: Sequence[PartRow], name: str) -> Map:
     row = _agreed(rows, own, "A part's rows are its failure modes, and describe the same unit.")
     row = replace(row, uses=_uses_of_modes(rows))
     first, *others = modes.values()
-    law = row.placed({"modes": modes}, {}) if others or "output" in first else first
-    return _merged(law, row.keyed(capacity="capacity"), upkeep_of(row), _uses(row))
+    upkeep = upkeep_of(row)
+    # A lone mode keeps its name, by which losses are added up, unless the unit has keys that want a plain law.
+    keeps_its_name = row.gives("failure_mode") and "repairable" in first and not upkeep
+    law = row.placed({"modes": modes}, {}) if others or "output" in first or keeps_its_name else first
+    return _merged(law, row.keyed(capacity="capacity"), upkeep, _uses(row))
 
 
 def _unit(rows: Sequence[PartRow], name: str) -> Map:
