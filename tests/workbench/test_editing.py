@@ -14,12 +14,15 @@ from hypothesis import strategies as st
 
 import reldesign as rd
 from reldesign.formats.examples import example_files
+from reldesign.formats.loading import read_document
 from reldesign.formats.yaml_in import parse
+from reldesign.model.values.document import Origin
 from reldesign.workbench.drawing.outline import outline
 from reldesign.workbench.drawing.svg import block_diagram, fault_tree
 from reldesign.workbench.editing import deleting, rows, spares, structure
 from reldesign.workbench.editing.mending import rename_part
 from reldesign.workbench.editing.places import exists, is_tree
+from reldesign.workbench.editing.values import as_read
 from reldesign.workbench.state.command_line import flags_between
 
 R = 0.9
@@ -144,6 +147,8 @@ def test_a_structure_that_is_nonsense_is_still_drawn(node):
 @pytest.mark.parametrize("file", [name for name in example_files() if name.startswith("models") and "yaml" in name])
 def test_every_component_of_an_example_has_a_box_and_a_row(file):
     document = parse(example_files()[file].read_text("utf-8"), file)
+    if isinstance(document["components"], str):
+        document = as_read(read_document(example_files()[file], Origin(), {}))
     assert {part.get("data-name") for part in drawn(document).values()} >= document["components"].keys()
     assert [row[1] for row in rows.grid_of(document).rows if len(row) == 2] == list(document["components"])
 

@@ -54,11 +54,6 @@ class Parts:
     dated: bool  # it has dates of installation
 
     @property
-    def structure(self) -> dict[str, Any]:
-        structure: dict[str, Any] = self.layout["structure"]
-        return structure
-
-    @property
     def keys(self) -> dict[str, Any]:
         """All that the table gives a model."""
         return {"components": self.components, **self.layout}

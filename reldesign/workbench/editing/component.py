@@ -21,6 +21,8 @@ from reldesign.workbench.editing.values import (
 )
 
 LIFETIMES = ("exponential", "weibull", "lognormal", "gamma", "beta", "fitted")
+MODE_KEYS = LAWS["modes"].schema["additionalProperties"]["properties"]
+MODE_LAWS = [key for key in MODE_KEYS if key in LAWS]
 _OF_REPAIR = ("crews", "spares", "priority")
 _MEANS_THE_SAME = {"mttf": ("exponential", "repairable"), "rate": ("exponential", "tested")}
 
@@ -36,15 +38,26 @@ def laws_of(component: Any) -> list[str]:
     return [law_of(unit) for unit in map_at(component, "options").values() or [component]]
 
 
+def law_in_effect(unit: Any, law: str) -> str:
+    """Return the law that says what else a unit can have. Modes that are all repaired make it repairable."""
+    is_repaired = law == "modes" and {law_of(mode) for mode in map_at(unit, "modes").values()} == {"repairable"}
+    return "repairable" if is_repaired else law
+
+
 def with_law(document: Document, unit: Path, law: str, blank: Any) -> Document:
     """Give a unit another law. A number that means the same in both is carried over."""
     old = law_of(value_at(document, unit))
     if law == old:
         return document
+    if law == "modes":
+        own = {old: value_at(document, (*unit, old))} if old in MODE_LAWS else {"repairable": {}}
+        return without(with_value(document, (*unit, law), {"failure": own}), (*unit, old))
     numbers = map_at(document, *unit, old)
     carried = {key: numbers[key] for key, laws in _MEANS_THE_SAME.items() if key in numbers and {old, law} <= {*laws}}
+    if old == "modes":
+        carried = next((mode[law] for mode in numbers.values() if law in map_at(mode)), {})
     changed = without(with_value(document, (*unit, law), carried or blank), (*unit, old))
-    if old == "repairable" and "actions" not in unit[2:]:
+    if old in ("repairable", "modes") and law != "repairable" and "actions" not in unit[2:]:
         for key in _OF_REPAIR:
             changed = without(changed, (*unit, key))
     return without_idle_pools(changed, document)

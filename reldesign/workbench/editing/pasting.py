@@ -6,6 +6,7 @@ from reldesign.base.words import quoted
 from reldesign.errors import InputError
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
+from reldesign.workbench.editing.names import names_taken
 from reldesign.workbench.editing.rows import with_components
 from reldesign.workbench.editing.values import Document, map_at, value_at, with_value, without
 
@@ -48,11 +49,27 @@ def _updated(document: Document, name: str, pasted: dict[str, Any]) -> Document:
     return document
 
 
+def _with_systems(document: Document, new: dict[str, Any], parts: dict[str, Any]) -> Document:
+    """The systems of a production sheet are added whole, since a new item's place among old ones is not plain."""
+    if not new:
+        return document
+    if len(new) < len(parts["components"]) or not names_taken(document).isdisjoint(parts["blocks"]):
+        cause = "These rows have new items, and also items or systems that the model has already."
+        raise InputError(f"{cause} Paste the new systems apart, or add the items in the diagram.")
+    document = with_components(document, new, parts["structure"]["series"])
+    return document | {"blocks": map_at(document, "blocks") | parts["blocks"]}
+
+
 def with_pasted_parts(document: Document, parts: dict[str, Any], stated: dict[str, Any]) -> Document:
     """`stated` has each of the parts' components without its defaults, and with None for what a cell denies."""
     present = map_at(document, "components")
     new = {name: keys for name, keys in parts["components"].items() if name not in present}
-    document = with_components(document, new, parts["structure"]["series"])
+    if "blocks" in parts:
+        document = _with_systems(document, new, parts)
+    else:
+        document = with_components(document, new, parts["structure"].get("series", [parts["structure"]]))
+    if "demand" in parts and "demand" not in document:
+        document = document | {"demand": parts["demand"]}
     for name, keys in stated.items():
         if name in present:
             document = _updated(document, name, keys)

@@ -13,17 +13,18 @@ from reldesign.workbench.editing.values import Document, list_at, map_at, value_
 Subject = Literal["design", "safety", "shutdown", "years"]
 Aim = Literal["best", "cheapest", "total"]
 
-TARGETS = ("target", "max_unreliability", "target_sil", "period_target")
-PRICES = ("failure_cost", "downtime_cost", "trip_cost")
+TARGETS = ("target", "max_unreliability", "target_sil", "period_target", "production_target")
+PRICES = ("failure_cost", "downtime_cost", "trip_cost", "shortfall_cost")
 _OF_A_PROGRAMME = ("periods", "period_limits", "period_target")
 _OF_SAFETY = ("target_sil", "trip_cost")
+_OF_PRODUCTION = ("production_target", "shortfall_cost")
 QUESTION_KEYS = ("minimize", *TARGETS, *PRICES, "discount_rate", "periods", "period_limits", "crews", "max_changes")
 # The keys that would make the solver answer something else, or refuse.
 _FOREIGN = {
     "design": (*_OF_A_PROGRAMME, *_OF_SAFETY, "crews"),
-    "safety": (*_OF_A_PROGRAMME, "crews", "target", "failure_cost", "downtime_cost", "maximize"),
+    "safety": (*_OF_A_PROGRAMME, *_OF_PRODUCTION, "crews", "target", "failure_cost", "downtime_cost", "maximize"),
     "shutdown": (*_OF_A_PROGRAMME, *_OF_SAFETY, "discount_rate", "max_changes"),
-    "years": (*_OF_SAFETY, "crews", "maximize", "max_changes"),
+    "years": (*_OF_SAFETY, *_OF_PRODUCTION, "crews", "maximize", "max_changes"),
     "best": ("minimize", *TARGETS, *PRICES, "discount_rate"),
     "cheapest": (*PRICES, "discount_rate", "maximize"),
     "total": (*TARGETS, "maximize"),
@@ -58,6 +59,15 @@ def _has_any(document: Document, keys: Sequence[str]) -> bool:
 
 def _units(document: Document) -> Iterator[dict[str, Any]]:
     return (unit for _, unit in units_in(document) if isinstance(unit, dict))
+
+
+def has_capacities(document: Document) -> bool:
+    return any("capacity" in unit for unit in _units(document))
+
+
+def is_of_production(document: Document, question: Question) -> bool:
+    """Say whether the question may be put in terms of the production, as it then is unless the user says otherwise."""
+    return question.subject in ("design", "shutdown") and has_capacities(document)
 
 
 def has_actions(document: Document) -> bool:
@@ -194,6 +204,8 @@ def pose(document: Document, question: Question, resources: Sequence[str]) -> Do
     kept = {key: value for key, value in document.items() if key not in foreign}
     if question.subject == "years":
         kept |= {key: value for key, value in _FIRST_PROGRAMME.items() if key not in kept}
+    if question.aim == "best" and is_of_production(kept, question) and "demand" in kept:
+        kept.setdefault("maximize", "production")
     return complete_question(kept, question, resources)
 
 

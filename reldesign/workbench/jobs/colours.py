@@ -1,4 +1,4 @@
-"""What the diagram is coloured by: each component's share of the risk, and the single points of failure."""
+"""What the diagram is coloured by: shares of the risk or of lost production, and single points of failure."""
 
 from collections.abc import Mapping
 
@@ -10,6 +10,7 @@ from reldesign.errors import LimitError
 from reldesign.evaluation.core.conditionals import conditionals
 from reldesign.evaluation.core.mission import Mission, Purpose
 from reldesign.evaluation.importance.holding import importance
+from reldesign.evaluation.importance.lost_production import lost_production
 from reldesign.laws.law import WORKING, Kind
 from reldesign.model.plant import Plant
 from reldesign.reports.views.captions import caption
@@ -18,6 +19,7 @@ from reldesign.workbench.jobs.messages import Colours, Paint
 
 _MOST_WORK = 20_000_000  # states of the subsystems, times the components that are held in turn
 _SURE = 1 - 1e-12
+_LOST = "Share of lost production"
 
 
 def _single_points(mission: Mission) -> list[bool]:
@@ -39,6 +41,11 @@ def _single_events(mission: Mission, achievement: list[float | None]) -> list[bo
     return [risk < _SURE <= risk * (worth or 0.0) for worth in achievement]
 
 
+def _shares_of_lost_production(mission: Mission) -> list[float | None]:
+    lost = lost_production(mission, [])
+    return [lost.components[name] / lost.total if lost.total else None for name in mission.components]
+
+
 def _figure(mission: Mission, chances: np.ndarray) -> str:
     if mission.plant.kind != Kind.TWO_STATE or len(chances) != 2:
         return ""
@@ -54,9 +61,12 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
         mission = Mission(plant, purpose=Purpose.RANKING, most_states=limits.QUICK_STATES)
         if mission.size * len(plant.components) > _MOST_WORK:
             return Colours({})
-        measures = importance(mission)
-        shares = measures["criticality"]
-        single = _single_events(mission, measures["raw"]) if plant.structure.is_dynamic else _single_points(mission)
+        if plant.has_production and not plant.structure.is_dynamic:
+            measure, shares, single = _LOST, _shares_of_lost_production(mission), _single_points(mission)
+        else:
+            measures = importance(mission)
+            measure, shares = Colours.measure, list(measures["criticality"])
+            single = _single_events(mission, measures["raw"]) if plant.structure.is_dynamic else _single_points(mission)
     except LimitError:
         return Colours({})
     lone = {subsystem.lead for subsystem, _ in mission.subsystems if subsystem.is_lone}
@@ -71,4 +81,4 @@ def colours_of(plant: Plant, before: Plant | None = None, plan: Mapping[str, str
     for name, original in copies.items():
         if name in paints:
             paints.setdefault(original, paints[name])
-    return Colours(paints)
+    return Colours(paints, measure)

@@ -34,7 +34,7 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class TableRead:
     columns: list[Column]
-    parts: dict[str, Any] = field(default_factory=dict)  # the `components` and the `structure` that it gives
+    parts: dict[str, Any] = field(default_factory=dict)  # the keys that it gives, such as `components` and `structure`
     for_records: dict[str, Any] = field(default_factory=dict)  # the model's keys that it leaves to the records it names
 
 
@@ -47,7 +47,7 @@ class Converted(NamedTuple):
 
 
 class Pasted(NamedTuple):
-    parts: dict[str, Any]  # the `components` and the `structure`
+    parts: dict[str, Any]  # the `components` and the `structure`, and perhaps `blocks` and a `demand`
     stated: dict[str, Any]  # what the cells themselves say of each component
     notes: list[str]
     reading: list[str]
@@ -66,13 +66,14 @@ class Paint(NamedTuple):
 
     caption: str
     figure: str
-    share: float | None  # of the system's risk, which making it perfect would remove
+    share: float | None  # of the lost production; or of the system's risk, which making it perfect would remove
     is_single_point: bool
 
 
 @dataclass(frozen=True)
 class Colours:
     components: dict[str, Paint]
+    measure: str = "Share of the risk"
 
 
 class Point(NamedTuple):

@@ -17,6 +17,7 @@ from reldesign.formats.loading import read_together, read_yaml
 from reldesign.formats.named_tables import as_changes, how_to_read, with_fits, with_tables
 from reldesign.formats.parts.columns import header_score
 from reldesign.formats.parts.headings import KEYS
+from reldesign.formats.parts.production.reading import Beside
 from reldesign.formats.parts.reading import read_parts
 from reldesign.formats.records import sheet
 from reldesign.formats.suffixes import TABLES, is_workbook
@@ -142,20 +143,20 @@ def _as_stated(component: Map, switches: list[str]) -> dict[str, Any]:
     return dict(stated)
 
 
-def pasted_parts(job: Job, text: str, resources: list[str], keys: Mapping[str, Any]) -> Pasted:
+def pasted_parts(job: Job, text: str, resources: list[str], keys: Mapping[str, Any], demand: Any = None) -> Pasted:
     """Read cells that were copied with their headings, as a parts table. If they raise a question, post the columns."""
     source = Source("clipboard.tsv", text)
     origin = Origin()
     how = HowToRead.of(keys)
     with source.readable():
         try:
-            parts = read_parts(Path(source.name), origin, resources, how)
+            parts = read_parts(Path(source.name), origin, resources, how, beside=Beside(demand, may_lack_demand=True))
         except InputError:
             job.post(TableRead(columns_of(Path(source.name), origin, how)))
             raise
     switches = [key for key in ("standby", "failed") if KEYS[key].meaning in origin.columns.values()]
     stated = {name: _as_stated(component, switches) for name, component in parts.components.items()}
-    return Pasted(as_read({"components": parts.components, "structure": parts.structure}), stated, *_said_of(origin))
+    return Pasted(as_read(parts.keys), stated, *_said_of(origin))
 
 
 def _left_for_records(document: Any, folder: Path, origin: Origin) -> dict[str, Any]:
@@ -185,7 +186,7 @@ def _with_table(job: Job, written: Any, folder: Path, origin: Origin) -> Any:
         document = with_tables(written, folder, origin, {})
     finally:
         columns = columns_of(path, origin, how if is_workbook(path) else replace(how, sheet=None))
-        parts = {"components": origin.parts.components, "structure": origin.parts.structure} if origin.parts else {}
+        parts = origin.parts.keys if origin.parts else {}
         job.post(TableRead(columns, as_read(parts), as_read(_left_for_records(document, folder, origin))))
     return document
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from reldesign.formats.suffixes import TREES
+from reldesign.formats.suffixes import TABLES, TREES
 from reldesign.model.values.document import Path
 from reldesign.workbench.state.bench import Bench
 from reldesign.workbench.state.folder import suffix_of
@@ -25,7 +25,7 @@ _QUESTIONS: dict[str, dict[Path, str]] = {
     "models/overheating.xml": {("limits", "cost"): "20000"},
     "models/feedwater.dft": {("mission_time",): "8760", ("limits", "cost"): "25000"},
 }
-_RANKED = "models/radio.yaml"  # which has nothing to decide
+_RANKED = ("models/radio.yaml", "models/gas-plant.csv")  # whose question is a ranking
 EXAMPLES = {
     "How much redundancy to buy": [
         _model("What should we buy for a year of service?", "Chilled-water plant", "cooling-plant.yaml"),
@@ -33,6 +33,7 @@ EXAMPLES = {
         _model("How many pumps and spares, and when do we renew?", "Pumping station", "pumping-station.yaml"),
         _model("How many generators, if one may fail to start?", "N+1 generators", "standby-generators.yaml"),
         _model("How many fitters and spare rotors should we share?", "Compressor house", "shared-crew.yaml"),
+        _model("Which spare machines pay for the output that they save?", "Gas plant", "gas-plant.yaml"),
         _model("Which links of a network should be doubled?", "Bridge", "bridge.yaml"),
         _model("Which voting and test intervals meet SIL 2?", "Overpressure trip", "safety-function.yaml"),
         _model("What is the cheapest plant that meets the load?", "Island power plant", "power-plant.yaml"),
@@ -47,6 +48,7 @@ EXAMPLES = {
             "What should we harden, where order matters?", "A dynamic tree", "feedwater.dft", "feedwater-upgrades.csv"
         ),
         _model("Which jobs of the register are worth doing?", "A maintenance register", "register.csv"),
+        _model("Which items lose the most production?", "An equipment sheet", "gas-plant.csv"),
         _model("Which part matters most, if parts can degrade?", "Radio", "radio.yaml"),
     ],
     "Which scenario wins, and what the data say": [
@@ -67,6 +69,7 @@ async def prepare_example(bench: Bench, example: Example) -> list[str]:
         session = await bench.open_trees(files) if suffix_of(files[0]) in TREES else bench.open_parts(files[0], {})
         if not (session.draft.done or session.draft.undone):
             session.edited.change_values(question)
-    if example.files[0] == _RANKED:
-        bench.open_file(files[0]).start("Ranking", "prioritize", {})
+    if example.files[0] in _RANKED:
+        session = bench.open_parts(files[0], {}) if suffix_of(files[0]) in TABLES else bench.open_file(files[0])
+        session.start("Ranking", "prioritize", {})
     return files

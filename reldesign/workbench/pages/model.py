@@ -11,6 +11,7 @@ from reldesign.workbench.state.errors import errors_at, lacks_the_mission_time
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
 from reldesign.workbench.widgets.flags import Flags
+from reldesign.workbench.widgets.outages_form import outages_form
 from reldesign.workbench.widgets.question_form import QuestionForm
 from reldesign.workbench.widgets.results import ResultPanel
 from reldesign.workbench.widgets.saving import FileControls
@@ -47,6 +48,8 @@ class ModelPage:
     def _build_forms(self) -> None:
         with c.box("question-panel"):
             self._question = QuestionForm(self.session)
+            with frame.folded("Planned outages"):
+                outages = outages_form(self.session)
             with frame.folded("More about the model"):
                 settings = settings_form(self.session)
             with frame.folded("How to search"):
@@ -54,7 +57,7 @@ class ModelPage:
                 self._flags = Flags(*DECISION, "runs", "by", "times", kept=kept)
         frame.section("Selected")
         self._selection = SelectionForm(self.session, self._views.selection)
-        self._forms = [self._question.form, settings, self._selection.form]
+        self._forms = [self._question.form, outages, settings, self._selection.form]
 
     def _show_error(self, error: str) -> None:
         """Go to where it can be mended."""

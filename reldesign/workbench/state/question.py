@@ -119,13 +119,16 @@ def _lack_in_the_question(document: Document, question: Question) -> Lack | None
         return _lack_in_a_safety_function(document)
     if question.aim == "best":
         return _lack_in_the_budget(document, question)
+    if "demand" not in document and not document.keys().isdisjoint(("production_target", "shortfall_cost")):
+        return Lack("Fill in the demand.")
     if question.aim == "cheapest" and not q.has_a_target(document):
         return Lack("Fill in the target to meet.", misleads=True)
     if question.aim == "cheapest" and (priced := q.with_own_failure_cost(document)):
         remedy = "and remove its failure cost; or ask for “The least total cost”."
         return Lack(f"Failures would be counted as costs. Select {listing(priced, 2)}, {remedy}", misleads=True)
     if question.aim == "total" and not q.has_a_price(document):
-        return Lack("Fill in what a failure costs, or what downtime costs.", misleads=True)
+        what = "lost output" if q.is_of_production(document, question) else "a failure costs, or what downtime"
+        return Lack(f"Fill in what {what} costs.", misleads=True)
     return None
 
 

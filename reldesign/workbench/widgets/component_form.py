@@ -17,7 +17,7 @@ from reldesign.workbench.widgets.repair_form import renewal_fields, repair_field
 from reldesign.workbench.widgets.schema import keys_of
 from reldesign.workbench.widgets.shutdown_form import shutdown_fields
 from reldesign.workbench.widgets.standing_form import standing_fields
-from reldesign.workbench.widgets.unit_form import law_fields, resource_fields
+from reldesign.workbench.widgets.unit_form import capacity_field, law_fields, resource_fields
 
 _BACKUPS = {"": "They all run", "standby": "The spare ones wait in standby", "load_sharing": "They share the load"}
 _AT_FIRST: dict[str, Any] = {"standby": {}, "load_sharing": "1"}
@@ -34,9 +34,10 @@ def _option_fields(form: Form, path: Path) -> str:
     remove = Icon("delete_outline", "Remove this kind", partial(form.edit, partial(edits.without_option, option=path)))
     form.name("Kind of unit", str(path[-1]), lambda document, new: with_choice_renamed(document, path, new), remove)
     law = law_fields(form, path)
+    shown = capacity_field(form, path, law)
     resource_fields(form, path, keys, " of a unit")
-    form.rare_keys(path, keys, [*_other_laws(law), "uses"], "More about this kind")
-    return law
+    form.rare_keys(path, keys, [*_other_laws(law), "uses", *shown], "More about this kind")
+    return edits.law_in_effect(value_at(form.session.document, path), law)
 
 
 def _kinds_of_unit(form: Form, component: Path) -> list[str]:
@@ -123,7 +124,9 @@ def component_fields(form: Form, session: Session, name: str) -> None:
     has_options = bool(laws)
     shown = ["options"] if has_options or "options" not in present else []
     if not has_options or edits.law_of(value_at(session.document, component)):
-        laws.append(law_fields(form, component))
+        law = law_fields(form, component)
+        shown += capacity_field(form, component, law)
+        laws.append(edits.law_in_effect(present, law))
     shown += _other_laws(laws[-1] if not has_options else "")
     if not has_options and (not is_a_plan or "uses" in present):
         form.heading("Each unit uses")

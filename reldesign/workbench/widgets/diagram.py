@@ -15,7 +15,7 @@ from reldesign.workbench.editing import deleting, structure
 from reldesign.workbench.editing.names import places_of
 from reldesign.workbench.editing.places import is_node, is_tree
 from reldesign.workbench.editing.values import Document, map_at
-from reldesign.workbench.jobs.messages import Paint
+from reldesign.workbench.jobs.messages import Colours, Paint
 from reldesign.workbench.state.errors import errors_at, lacks_the_mission_time
 from reldesign.workbench.state.selection import Selection
 from reldesign.workbench.state.session import Session
@@ -94,7 +94,7 @@ class DiagramEditor:
                 self._first = button("Add the first component", partial(self.press, "s"), "add").classes("primary")
         with box("legend"):
             self._showing = words("", "showing")
-            words("Share of the risk")
+            self._measure = words(Colours.measure)
             box("ramp")
             words("!", "flag-sample")
             words("Single point of failure")
@@ -216,7 +216,9 @@ class DiagramEditor:
         outcome = session.coloured_by
         if outcome and outcome.shown and not outcome.colours and not again and not session.errors:
             return  # its colours are still to come
-        paints = outcome.colours.components if outcome and outcome.colours else {}
+        colours = outcome.colours if outcome and outcome.colours else Colours({})
+        paints = colours.components
+        self._measure.text = colours.measure
         faulty = self._faulty()
         paints = paints | dict.fromkeys(faulty, _NEEDS_DATA)
         rows = {

@@ -24,7 +24,7 @@ const VALUE = {
 };
 const RISK = {
   field: "risk",
-  headerName: "Share of the risk",
+ 
   headerTooltip: "How much of the risk would go if this component were perfect. The shares need not add up to 100%.",
   initialWidth: 84,
   editable: false,
@@ -143,8 +143,8 @@ export default {
       const changed = [...this.changed];
       Object.assign(this, { waiting: {}, changed: new Set() });
       if (columns) {
-        const [name, ...values] = columns;
-        this.api.setGridOption("columnDefs", [{ ...NAME, ...name }, ...values.map((each) => ({ ...VALUE, ...each })), RISK]);
+        const [name, shares, ...values] = columns;
+        this.api.setGridOption("columnDefs", [{ ...NAME, ...name }, ...values.map((each) => ({ ...VALUE, ...each })), { ...RISK, ...shares }]);
       }
       if (order) {
         this.rows = new Map(order.map((id) => [id, this.rows.get(id)]));

@@ -129,7 +129,9 @@ class ComponentGrid:
 
     def _columns(self) -> list[dict[str, Any]]:
         names = {"width": _INDENT + _MARGINS + _LETTER * self._letters}
-        return [names, *map(self._definition, self._keys.grid.columns[1:])]
+        colours = self._state.colours if self._state else None
+        shares = {"headerName": (colours or Colours).measure}
+        return [names, shares, *map(self._definition, self._keys.grid.columns[1:])]
 
     def _faults(self, row: Path, errors: tuple[str, ...]) -> dict[str, Any]:
         own = errors_at(errors, row)

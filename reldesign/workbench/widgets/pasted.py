@@ -34,7 +34,10 @@ class PastedParts:
         columns: list[Column] = []
 
         async def attempt(on_news: Callable[[TableRead], None]) -> Pasted:
-            call = session.checker.call(reading.pasted_parts, text, session.resources, answers.keys, on_news=on_news)
+            demand = session.document.get("demand")
+            call = session.checker.call(
+                reading.pasted_parts, text, session.resources, answers.keys, demand, on_news=on_news
+            )
             pasted: Pasted = await call.answer()
             return pasted
 

@@ -41,6 +41,15 @@ _ABOUT_CHANGES = (
     "Counted from the plant as it stands. Limits are for the whole plant. Frontier shows what each change gains."
 )
 ASKED_KEYS = ("mission_time", "limits", *q.QUESTION_KEYS)
+OF_CAPACITIES = ("demand", "maximize")  # which are asked here of a plant with capacities
+_MAXIMISED = {"production": "The production availability", "performance": "The expected output"}
+# With capacities, "down" is any shortfall at all.
+_LABELS_WITH_CAPACITIES = {
+    "target": "Target chance of meeting the demand",
+    "max_unreliability": "Highest chance of missing the demand",
+    "failure_cost": "Cost each time the demand is missed",
+    "downtime_cost": "Cost of missing the demand at all",
+}
 
 
 def _labels(measure: str) -> dict[str, str]:
@@ -56,10 +65,16 @@ def _labels(measure: str) -> dict[str, str]:
         "failure_cost": "Cost of a failure",
         "downtime_cost": "Cost of downtime",
         "trip_cost": "Cost of a spurious trip",
+        "production_target": "Target production availability",
+        "shortfall_cost": "Cost of each unit of output that is short",
         "discount_rate": "Discount rate a year",
         "max_changes": "Change at most … components",
         "minimize": "What to minimise",
     }
+
+
+def _labels_for(document: Document) -> dict[str, str]:
+    return _labels(q.measure_of(document)) | (_LABELS_WITH_CAPACITIES if q.has_capacities(document) else {})
 
 
 def _target_key(document: Document, question: Question) -> str:
@@ -67,6 +82,8 @@ def _target_key(document: Document, question: Question) -> str:
     present = [key for key in q.TARGETS if key in document]
     if present or question.subject == "years":
         return present[0] if present else "period_target"
+    if q.is_of_production(document, question):
+        return "production_target"
     return "max_unreliability" if q.measure_of(document) in _LOWER_IS_BETTER else "target"
 
 
@@ -75,6 +92,8 @@ def _keys_needed(document: Document, question: Question) -> list[str]:
         return ["target_sil", "max_unreliability", "trip_cost"]
     if question.aim == "cheapest":
         return [_target_key(document, question)]
+    if question.aim == "total" and q.is_of_production(document, question):
+        return ["shortfall_cost"]
     if question.aim == "total":
         return ["failure_cost", "downtime_cost", *(["discount_rate"] if question.subject == "years" else [])]
     return []
@@ -85,6 +104,8 @@ def _keys_allowed(document: Document, question: Question) -> list[str]:
     keys = {"shutdown": ["crews"], "years": []}.get(question.subject, ["max_changes"])
     if question.aim == "total":
         keys.append(_target_key(document, question))
+    if q.is_of_production(document, question):
+        keys += {"total": ["failure_cost", "downtime_cost"], "cheapest": ["target"]}.get(question.aim, [])
     if question.subject == "safety" or (question.subject, question.aim) == ("design", "total"):
         keys.append("discount_rate")
     return keys
@@ -105,8 +126,8 @@ class QuestionForm:
 
     def _watches(self) -> Any:
         document = self.session.document
-        values = [document.get(key) for key in (*ASKED_KEYS, "gate", "tops", "time_unit")]
-        return values, question_of(self.session), q.measure_of(document), self.session.resources
+        values = [document.get(key) for key in (*ASKED_KEYS, *OF_CAPACITIES, "gate", "tops", "time_unit")]
+        return values, question_of(self.session), _labels_for(document), self.session.resources
 
     def show_readiness(self) -> None:
         lacks = lacks_of(self.session)
@@ -126,6 +147,10 @@ class QuestionForm:
             return f"{found} least {least}{' that meets the target' if q.has_a_target(document) else ''}."
         if document.get("maximize") == "performance":
             return f"{found} highest expected performance within the limits."
+        if document.get("maximize") == "production":
+            return f"{found} highest production availability within the limits."
+        if q.has_capacities(document):
+            return f"{found} best chance of meeting the demand within the limits."
         best = f"lowest {_LOWER_IS_BETTER[measure]}" if measure in _LOWER_IS_BETTER else f"highest {measure}"
         return f"{found} {best} within the limits."
 
@@ -140,11 +165,13 @@ class QuestionForm:
         self._ask(question_of(self.session)._replace(aim=cast(Aim, aim)))
 
     def _ask(self, question: Question) -> None:
-        labels = _labels(q.measure_of(self.session.document)) | {"period_limits": "Limits in a period"}
+        labels = _labels_for(self.session.document) | {"period_limits": "Limits in a period"}
         with c.refusals_shown():
             gone = ask(self.session, question)
             if gone.get("minimize") == q.money_among(self.session.resources):
                 del gone["minimize"]
+            if gone.get("maximize") == "production":
+                del gone["maximize"]
             if gone:
                 values = listing(f"“{labels.get(key, key)}” ({as_typed(value)})" for key, value in gone.items())
                 c.notify(f"This question has no use for {values}. Going back to the last one restores that.")
@@ -169,7 +196,7 @@ class QuestionForm:
         if path[0] == "limits":
             return f"Limit on {path[1]}, all periods together" if subject == "years" else f"Limit on {path[1]}"
         is_safety = subject == "safety"
-        return _labels("PFDavg" if is_safety else q.measure_of(self.session.document))[str(path[0])]
+        return (_labels("PFDavg") if is_safety else _labels_for(self.session.document))[str(path[0])]
 
     def _needed(self, question: Question) -> list[Path]:
         own: list[Path] = [(key,) for key in _keys_needed(self.session.document, question)]
@@ -231,6 +258,14 @@ class QuestionForm:
 
         return fill
 
+    def _capacity_fields(self, form: Form, question: Question) -> None:
+        document = self.session.document
+        form.field(("demand",), MODEL_KEYS["demand"].schema, "Demand")
+        if "maximize" in document or (question.aim == "best" and q.is_of_production(document, question)):
+            default = "reliability" if document.get("maximize") == "reliability" else ""
+            options = _MAXIMISED | {default: "The chance of meeting the demand"}
+            form.word(("maximize",), options, "What to maximise", MODEL_KEYS["maximize"].schema["description"])
+
     def _build(self, form: Form) -> None:
         document = self.session.document
         question = question_of(self.session)
@@ -244,6 +279,8 @@ class QuestionForm:
         label = "Length of a period" if question.subject == "years" else "Mission time"
         with form.box("mission-time"):
             form.field(("mission_time",), MODEL_KEYS["mission_time"].schema, label)
+        if q.has_capacities(document):
+            self._capacity_fields(form, question)
         shown = self._shown(question)
         for path in shown:
             self._field(form, path)

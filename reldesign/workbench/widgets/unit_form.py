@@ -1,17 +1,19 @@
 """How a unit fails, is repaired and is tested, and what it costs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 from reldesign.model.keys.laws import LAWS
 from reldesign.model.values.document import Path
-from reldesign.workbench.editing.component import law_of, laws_of, with_law, with_law_as_it_was
+from reldesign.workbench.editing.component import MODE_KEYS, MODE_LAWS, law_of, laws_of, with_law, with_law_as_it_was
 from reldesign.workbench.editing.places import is_tree
-from reldesign.workbench.editing.question import money_among
+from reldesign.workbench.editing.production import with_another_mode, with_entry_renamed, without_mode
+from reldesign.workbench.editing.question import has_capacities, money_among
 from reldesign.workbench.editing.values import Document, map_at, value_at
 from reldesign.workbench.state.question import question_of, resources_offered
 from reldesign.workbench.state.session import Session
 from reldesign.workbench.widgets import common as c
+from reldesign.workbench.widgets.controls import Icon
 from reldesign.workbench.widgets.forms import Form
 from reldesign.workbench.widgets.schema import Schema, blank, is_map, is_plain_list, keys_of, label_of, shapes_of
 
@@ -21,6 +23,7 @@ _WAYS_TO_FAIL = {
     "exponential": "At random, and stays failed",
     "weibull": "By wearing out (Weibull)",
     "repairable": "At random, and is repaired",
+    "modes": "In several modes, or losing part of its output",
     "tested": "Unseen, until a proof test",
     "fitted": "As its failure records show",
 }
@@ -32,7 +35,7 @@ def _likeliest_law(session: Session) -> str:
     """Return the law whose fields a new component shows. Typing in one of them is what gives it that law."""
     question = question_of(session)
     laws = (law for component in map_at(session.document, "components").values() for law in laws_of(component))
-    usual_laws = [law for law in laws if law in _WAYS_TO_FAIL]
+    usual_laws = ["repairable" if law == "modes" else law for law in laws if law in _WAYS_TO_FAIL]
     if usual_laws:
         return usual_laws[0]
     if is_tree(session.document):
@@ -62,15 +65,18 @@ def _change_law(form: Form, unit: Path, new: str) -> None:
         c.notify(f"What was filled in for “{way}” is no longer in the model. Choosing that again restores it.")
 
 
-def law_fields(form: Form, unit: Path, label: str = "How a unit fails") -> str:
+def law_fields(form: Form, unit: Path, label: str = "How a unit fails", among: Collection[str] = LAWS) -> str:
     """Return the law that is shown."""
     law = law_of(value_at(form.session.document, unit)) or _likeliest_law(form.session)
     rare = {key: label_of(key) for key, field in LAWS.items() if key not in _WAYS_TO_FAIL and "not" not in field.schema}
     schema = LAWS[law].schema
 
-    form.choice(label, _WAYS_TO_FAIL | rare, law, partial(_change_law, form, unit), schema.get("description", ""))
+    offered = {key: words for key, words in (_WAYS_TO_FAIL | rare).items() if key in among or key == law}
+    form.choice(label, offered, law, partial(_change_law, form, unit), schema.get("description", ""))
     path = (*unit, law)
-    if law in _FIELDS_OF:
+    if law == "modes":
+        _modes(form, path)
+    elif law in _FIELDS_OF:
         shown = _FIELDS_OF[law](form, path, keys_of(schema))
         form.rare_keys(path, keys_of(schema), shown, _MORE)
     elif "properties" in schema:
@@ -91,7 +97,35 @@ def _repairable(form: Form, path: Path, keys: dict[str, Schema]) -> list[str]:
     present = map_at(form.session.document, *path)
     life = {} if "life" in present else {"mttf": "MTTF"}
     repair = {} if "repair" in present else {"mttr": "MTTR"}
-    return labelled(form, path, keys, **life, **repair)
+    return labelled(form, path, keys, **life, **repair, delay="Delay before repair")
+
+
+def _mode_fields(form: Form, path: Path) -> None:
+    remove = Icon("delete_outline", "Remove the mode", partial(form.edit, partial(without_mode, mode=path)))
+    form.name("Failure mode", str(path[-1]), lambda document, new: with_entry_renamed(document, path, new), remove)
+    law_fields(form, path, "How it comes about", MODE_LAWS)
+    form.field((*path, "output"), MODE_KEYS["output"], "Share of output left", hint="0")
+    form.note(path)
+
+
+def _modes(form: Form, path: Path) -> None:
+    for name in map_at(form.session.document, *path):
+        with form.box("group form wide", "mode"):
+            _mode_fields(form, (*path, name))
+    form.note(path)
+    form.button("Add a failure mode", partial(form.edit, partial(with_another_mode, modes=path)))
+
+
+def capacity_field(form: Form, unit: Path, law: str) -> list[str]:
+    """Show the output of a unit that works, where one is likely. Return the keys that are shown."""
+    document = form.session.document
+    is_likely = has_capacities(document) or (law in ("repairable", "modes") and not is_tree(document))
+    if not is_likely or law not in (*MODE_LAWS, "modes"):
+        return []
+    plain = next(shape for shape in shapes_of(LAWS["capacity"].schema) if not is_map(shape))
+    about = "The output of one unit while it works. Without one, it does not limit the output."
+    form.field((*unit, "capacity"), plain | {"description": about}, "Capacity of a unit")
+    return ["capacity"]
 
 
 def _partial_tests(form: Form, path: Path, schema: Schema) -> None:

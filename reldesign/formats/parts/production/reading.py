@@ -21,11 +21,12 @@ class Beside(NamedTuple):
     demand: Any = None
     changed_demand: Any = None  # by a flag, a scenario or a sweep
     has_structure: bool = False
+    may_lack_demand: bool = False  # the rows are pasted into a draft, whose form asks for it
     is_the_plant: bool = True  # the table is not one of upgrades to a fault tree
 
     @property
     def has_demand(self) -> bool:
-        return self.demand is not None or self.changed_demand is not None
+        return self.may_lack_demand or self.demand is not None or self.changed_demand is not None
 
 
 def _peak(demand: Any) -> Decimal | None:
