@@ -114,6 +114,7 @@ def _of_one_shutdown(model: Model, shutdown: Shutdown, request: Request) -> Main
         unreliability=best.unreliability,
         used=best.used,
         expected_performance=best.expected_performance,
+        performance=best.performance,
         production_availability=best.production_availability,
         expected_shortfall=best.expected_shortfall,
         total_cost=best.total_cost,

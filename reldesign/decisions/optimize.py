@@ -121,6 +121,7 @@ def _answer(model: Model, decision: Decision, request: Request) -> Optimum:
         unreliability=best.unreliability,
         used=best.used,
         expected_performance=best.expected_performance,
+        performance=best.performance,
         expected_shortfall=best.expected_shortfall,
         total_cost=best.total_cost,
         cost_breakdown=best.cost_breakdown,

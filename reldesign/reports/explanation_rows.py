@@ -1,50 +1,71 @@
 """An explanation as rows of plain values: each question, its answer in words, and the figures."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from reldesign.base.words import opposite
 from reldesign.reports.views import reasons
-from reldesign.reports.views.differences import move_in_words
+from reldesign.reports.views.by_result import view
+from reldesign.reports.views.range_words import if_it_ends
+from reldesign.studies.explain.against import Move
+from reldesign.studies.explain.ranges import Range
 from reldesign.studies.explain.result import Explained
 
-Rows = list[list[Any]]
+Cells = dict[str, Any]  # one row's, by their headings
 
 
-def _answers(result: Explained) -> Iterator[tuple[str, str, str, Any, bool]]:
-    """Yield the question, what it is of, the sentence, the decision, and whether that is proven."""
-    yield "best", "", "", result, result.status == "optimal"
+class _Answer(NamedTuple):
+    question: str
+    of: str
+    sentence: str
+    decision: Any
+    proven: bool | None  # None where nothing is claimed
+
+
+def _answers(result: Explained) -> Iterator[_Answer]:
+    yield _Answer("best", "", view(result).headline, result, result.status == "optimal")
     if other := result.against:
-        yield "against", "", " ".join(reasons.on_against(result, other, 0)), other, other.proven
-        for step in other.steps or ():
-            move = move_in_words(step.name, step.before, step.after, result.time_unit)
-            yield "change from the other", step.name, move, step, False
+        yield _Answer("against", "", " ".join(reasons.on_against(result, other)), other, None)
+        for step, sentence in zip(other.steps or (), reasons.on_steps(result, other), strict=True):
+            yield _Answer("change from the other", step.name, sentence, step, None)
     for name, rival in result.runners_up.items():
-        yield "runner-up", name, reasons.on_runner_up(result, name), rival, rival is None or bool(rival.proven)
+        yield _Answer("runner-up", name, reasons.on_runner_up(result, name), rival, not rival or rival.proven)
     for name, better in result.next_steps.items():
-        yield "next step", name, reasons.on_next_step(result, name), better, better is None or bool(better.proven)
+        yield _Answer("next step", name, reasons.on_next_step(result, name), better, not better or better.proven)
     for job in result.postponements or ():
-        yield "job put off", job.component, reasons.on_postponement(result, job), job.instead, job.proven
+        yield _Answer("job put off", job.component, reasons.on_postponement(result, job), job.instead, job.proven)
 
 
-def explanation_rows(result: Explained) -> Rows:
-    """The ranges come last, in columns of their own, so that one sheet or one CSV file holds it all."""
-    resources = list(result.used or ())
+def _figures_of(result: Explained, decision: Any) -> Cells:
     figures = {"reliability": result.reliability_is, "unreliability": opposite(result.reliability_is)}
     optional = {"expected_performance": "expected performance", "total_cost": "total cost"}
     if result.expected_shortfall is not None:
         figures["production_availability"] = "production availability"
     figures |= {key: heading for key, heading in optional.items() if getattr(result, key) is not None}
-    of_ranges = ["now", "low", "high", "unit", "checked"] if result.range_details else []
-    used = [f"{name} used" for name in resources]
-    rows: Rows = [["question", "of", "proven", *used, *figures.values(), *of_ranges, "answer"]]
-    no_figures = [None] * (len(resources) + len(figures))
-    for question, name, sentence, other, proven in _answers(result):
-        own = [*map(other.used.get, resources), *(getattr(other, key) for key in figures)] if other else no_figures
-        is_a_claim = question not in ("against", "change from the other")
-        rows.append([question, name, proven if is_a_claim else None, *own, *[None] * len(of_ranges), sentence])
-    for path, each in result.range_details.items():
-        ends = [end and end.value for end in (each.low, each.high)]
-        cells = [each.value, *ends, each.unit, each.checked, reasons.on_range(result, each)]
-        rows.append(["range", path, each.proven, *no_figures, *cells])
-    return rows
+    cells = {f"{name} used": decision.used.get(name) for name in result.used or ()}
+    cells |= {heading: getattr(decision, key) for key, heading in figures.items()}
+    return cells | ({reasons.worth_is(result): decision.worth} if isinstance(decision, Move) else {})
+
+
+def _cells_of_range(result: Explained, path: str, own: Range) -> Cells:
+    cells: Cells = {"question": "range", "of": path, "answer": reasons.on_range(result, own), "proven": own.proven}
+    cells |= {"now": own.value, "low": own.low and own.low.value, "high": own.high and own.high.value, "unit": own.unit}
+    for heading, end in (("below that", if_it_ends(own.low)), ("above that", if_it_ends(own.high))):
+        cells[heading] = end and reasons.past_the_end(result, own, end)
+    return cells | {"checked": own.checked}
+
+
+def explanation_rows(result: Explained) -> list[list[Any]]:
+    """The ranges come last, in columns of their own, so that one sheet or one CSV file holds it all."""
+    rows = []
+    for answer in _answers(result):
+        cells: Cells = {
+            "question": answer.question,
+            "of": answer.of,
+            "answer": answer.sentence,
+            "proven": answer.proven,
+        }
+        rows.append(cells | (_figures_of(result, answer.decision) if answer.decision else {}))
+    rows += [_cells_of_range(result, path, own) for path, own in result.range_details.items()]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    return [headings, *([row.get(heading) for heading in headings] for row in rows)]

@@ -152,10 +152,12 @@ def test_a_programme_has_the_worth_of_each_budget_and_the_cost_of_each_delay():
     assert result.unreliability == pytest.approx(risk("a", "b"))
     assert result.next_limits == {"cost[1]": 4, "cost[2]": 4}
     assert result.next_steps["cost[1]"].unreliability == pytest.approx(risk("ab", "a"))
-    costs = [risk("b", "a") - risk("a", "b")] * 2  # without b in the last period, it is best to do that first
+    costs = [risk("b", "a") - risk("a", "b"), risk("a", "a") - risk("a", "b")]  # b is left out, and not done sooner
     assert [job.cost for job in result.postponements] == pytest.approx(costs)
     assert result.against.unreliability == pytest.approx(risk("", "a"))
-    assert result.why("a")[0].startswith("Putting off renew for a from period 1")
+    put_off, more, *_ = result.why("a")
+    assert put_off.startswith("Putting off renew for a from period 1") and put_off.endswith("renew for b in period 1.")
+    assert more.startswith("With cost in period 1 up to 4")
 
 
 def test_a_study_explains_each_run_and_the_one_design_for_them_all(write, cli):
@@ -195,6 +197,9 @@ def test_at_a_time_limit_nothing_is_called_proven_that_is_not(hard_model):
     assert (result.status, result.ranges) == ("feasible", {})
     assert "ranges" in result.unanswered
     assert not any(other is None or other.proven for other in result.next_steps.values())
+    told = {*(f"runners_up.{name}" for name in result.runners_up), *result.unanswered}
+    assert {f"runners_up.{name}" for name in result.design} <= told
+    assert result.warnings[-1].endswith("Give a longer --time-limit, or none.")
     assert "not proven" in str(result)
 
 
@@ -204,12 +209,14 @@ def test_at_a_time_limit_nothing_is_called_proven_that_is_not(hard_model):
         ("--vary components.pmup.uses.cost", "", "Did you mean 'pump'?"),
         ("--vary components.pump.uses", "", "such as components.pump.uses.cost"),
         ("--vary components.pump.units.max", "", "as a count cannot"),
+        ("--vary pump.cost", "", "the whole path, such as components.pump.uses.cost."),
         ("--vary structure.series[0]", "", "is not a plain number"),
         ("--vary limits.cost --set limits.cost=0", "", "this is 0"),
         ("--against other.yaml", "design: {pump: 4}", "other.yaml:1: design.pump: 4 units are outside"),
         ("--against other.yaml", "design: {pmup: 1}", "Did you mean 'pump'?"),
         ("--against other.yaml", "plan: {pump: renew}", "states no design"),
         ("--against other.yaml", "components: {a: {reliability: 0.9}}\nstructure: a", "the same plant"),
+        ("--against other.yaml", "design: {pump: 4, valve: 4}", "4 units are outside"),
         ("--against line.json", "", "states no design"),
         ("--against missing.yaml", "", "missing.yaml"),
         ("--against other.yaml --save other.yaml", "design: {pump: 1}", "other.yaml"),
@@ -220,7 +227,7 @@ def test_bad_input_gets_one_message(cli, write, flags, other, says):
     write("other.yaml", other)
     done = cli("explain", "line.json", *flags.split())
     assert (done.code, done.out, len(done.err.splitlines())) == (2, "", 1)
-    assert says in done.err
+    assert says in done.err and "reldesign check" not in done.err
 
 
 def test_the_same_sentences_are_in_the_terminal_the_page_and_the_workbook(cli, write, tmp_path):

@@ -27,7 +27,7 @@ def test_a_click_says_why_and_an_edited_design_is_set_against_the_best(page, ser
     type_into(page, "Units now", "1")
     press(page, "Explain")
     body = page.locator(".result-body")
-    expect(body).to_contain_text("The one change is to 3 × fan instead of 1")
+    expect(body).to_contain_text("The one change: 3 × fan instead of 1")
     expect(body.locator(".chart").first).to_contain_text("How far each value may move")
     same_in_the_terminal()
     expect(why).to_be_hidden()

@@ -7,6 +7,7 @@ from typing import Any, Self
 from reldesign.decisions.core.constraints import Slack
 from reldesign.decisions.core.decision import Grid, Posed
 from reldesign.decisions.core.verdict import Status, Verdict
+from reldesign.evaluation.core.measures import Performance
 from reldesign.evaluation.results import DesignSummary
 from reldesign.model.model import Model
 from reldesign.model.question import FIGURES
@@ -43,6 +44,7 @@ class Decided(DesignSummary, ABC):
     gap: float | None = None
     grid: Grid | None = field(default=None, metadata=OPTIONAL)
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    performance: Performance | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
     expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
     message: str | None = field(default=None, metadata=OPTIONAL)
     nearest: dict[str, Any] | None = field(default=None, metadata=OPTIONAL)

@@ -16,6 +16,7 @@ from reldesign.decisions.core.worth import idle_prices
 from reldesign.evaluation.core.caveats import Caveats
 from reldesign.evaluation.core.designs import Design, Policy
 from reldesign.evaluation.core.duty import Duty
+from reldesign.evaluation.core.measures import Performance
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.core.varied import VariedCircumstances
 from reldesign.laws.law import Circumstances
@@ -23,7 +24,7 @@ from reldesign.laws.levels import Algebra
 from reldesign.model.keys.constraints import Constraint
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
-from reldesign.results import OPTIONAL, Record
+from reldesign.results import HIDDEN, OPTIONAL, Record
 from reldesign.solvers.problem import Picks
 from reldesign.subsystems.partition import Partition, partition
 from reldesign.subsystems.subsystem import Context, Installed
@@ -63,6 +64,7 @@ class Candidate(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    performance: Performance | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
     production_availability: float | None = field(default=None, metadata=OPTIONAL)
     expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
     policy: Policy | None = field(default=None, metadata=OPTIONAL)

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 
 from reldesign import refusals
+from reldesign.evaluation.core.measures import Performance
 from reldesign.model.plant import Plant
 from reldesign.model.question import Question
-from reldesign.results import OPTIONAL, Record
+from reldesign.results import HIDDEN, OPTIONAL, Record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +28,7 @@ class Plan(Record):
     unreliability: float
     used: dict[str, float]
     expected_performance: float | None = field(default=None, metadata=OPTIONAL)
+    performance: Performance | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
     production_availability: float | None = field(default=None, metadata=OPTIONAL)
     expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
     total_cost: float | None = field(default=None, metadata=OPTIONAL)

@@ -78,7 +78,8 @@ def describe_in_time(describe: Callable[[Sequence[A]], list[T]], answers: Sequen
     return described
 
 
-def _solved(decision: Decision, request: Request) -> tuple[Solved, Goal]:
+def solve_as_asked(decision: Decision, request: Request) -> tuple[Solved, Goal]:
+    """Return what was found, and the goal that it was found for."""
     goal = Goal.of(decision.question, request.gap)
     try:
         solved = solve_finely(decision, goal, request.solver, request.keep)
@@ -114,7 +115,7 @@ def standing_of(loss: float, outcome: Outcome, *, is_amount: bool) -> Standing:
 
 def verdict_on(decision: Decision, request: Request) -> Verdict:
     """Put the model's question."""
-    solved, goal = _solved(decision, request)
+    solved, goal = solve_as_asked(decision, request)
     warnings = decision.warnings() + (solved.task.warnings(goal) if solved.task else [])
     hopeless = solved.proven and (not solved.designs or solved.hazards[0] == math.inf)
     if hopeless:

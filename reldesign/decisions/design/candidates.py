@@ -22,7 +22,7 @@ from reldesign.evaluation.core.designs import (
     totalled,
 )
 from reldesign.evaluation.core.duty import Duty, duty_of
-from reldesign.evaluation.core.measures import losses_of, production_figures
+from reldesign.evaluation.core.measures import Performance, losses_of, production_figures
 from reldesign.evaluation.core.mission import Mission, outcomes
 from reldesign.evaluation.outputs import expected_level
 from reldesign.laws.law import Kind
@@ -104,6 +104,7 @@ class Describer:
             unreliability=unreliability,
             used={x: y for x, y in totalled(self.plant.unit_resources, uses).items() if x != self.question.total},
             expected_performance=self._performance(picks, chances),
+            performance=Performance.of(self.question, self.task.levels, losses),
             **production_figures(self.plant, losses),
             **design_costs(self.question, costs, risks, self.question.total is not None),
         )

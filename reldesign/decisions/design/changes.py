@@ -63,7 +63,7 @@ def present_mix(plant: Plant, name: str, variants: Variants) -> Ints | None:
     return mix
 
 
-def _choices_by_name(design: Design, policy: Policy | None) -> dict[str, dict[str, Any]]:
+def choices_by_name(design: Design, policy: Policy | None) -> dict[str, dict[str, Any]]:
     choices: dict[str, dict[str, Any]] = {name: {"units": units} for name, units in design.items()}
     for name, values in (policy or {}).items():
         choices.setdefault(name, {}).update(values)
@@ -83,11 +83,11 @@ class Present:
     @classmethod
     def of(cls, plant: Plant) -> "Present":
         counts = {name: stated_counts(plant, name) for name in plant.components}
-        choices = _choices_by_name(design_of(plant, counts), policy_of(plant, counts, plant.policy))
+        choices = choices_by_name(design_of(plant, counts), policy_of(plant, counts, plant.policy))
         return cls({name: choices[name] for name in (*plant.components, *plant.pools) if name in choices})
 
     def changes_to(self, design: Design, policy: Policy | None) -> list[Change]:
-        decided = _choices_by_name(design, policy)
+        decided = choices_by_name(design, policy)
         return [
             Change(name=name, before=_differing(now, decided[name]), after=_differing(decided[name], now))
             for name, now in self.choices.items()

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.plans import Plan
+from reldesign.decisions.design.changes import choices_by_name
 from reldesign.model.question import Question
 from reldesign.results import OPTIONAL
 from reldesign.solvers.problem import TOLERANCE, hazard_of
@@ -22,6 +23,7 @@ class OtherPlan(Plan):
 
 
 Alternative = Candidate | OtherPlan
+Choices = dict[str, Any]  # as `choices_in` gives them
 
 
 class Found(NamedTuple):
@@ -51,10 +53,26 @@ def loss_of(question: Question, decision: Any) -> float:
     return hazard_of(decision.unreliability, decision.reliability)
 
 
-def beats(question: Question, one: Alternative, other: Alternative) -> bool:
+def gain_between(question: Question, before: Any, after: Any) -> float:
+    """Return what is gained: in total cost, an amount, production availability, performance or reliability."""
+    if before.total_cost is not None or question.minimize:
+        return loss_of(question, before) - loss_of(question, after)
+    if question.maximize == "performance":
+        return (after.performance.top - before.performance.top) + (before.performance.lost - after.performance.lost)
+    if question.maximize == "production":
+        return after.production_availability - before.production_availability
+    return before.unreliability - after.unreliability
+
+
+def is_noticeably_less(loss: float, other: float) -> bool:
+    return loss + NOTICEABLE * abs(loss) < other
+
+
+def beats(question: Question, one: Any, other: Any) -> bool:
     """Say whether the one is better by more than rounding. Whether either is feasible is not asked."""
-    loss = loss_of(question, one)
-    return loss + NOTICEABLE * abs(loss) < loss_of(question, other)
+    if question.maximize == "performance" and one.total_cost is None and not question.minimize:
+        return gain_between(question, other, one) > NOTICEABLE * max(one.performance.lost, other.performance.lost)
+    return is_noticeably_less(loss_of(question, one), loss_of(question, other))
 
 
 def in_period(name: str, period: int) -> str:
@@ -73,7 +91,7 @@ def amounts_used(decision: Alternative) -> dict[str, float]:
     return decision.used | dated | ({} if changes is None else {MOST_CHANGES: float(len(changes))})
 
 
-def choices_in(decision: Any) -> dict[str, Any]:
+def choices_in(decision: Any) -> Choices:
     """Return what is settled of each component and pool: its action, or a map of its `units` and its policy.
 
     In a programme there is an action for each period, under a name such as `pump[2]`.
@@ -82,12 +100,8 @@ def choices_in(decision: Any) -> dict[str, Any]:
         return {in_period(name, x.period): action for x in periods for name, action in x.plan.items()}
     if getattr(decision, "plan", None) is not None:
         return dict(decision.plan)
-    choices: dict[str, Any] = {name: {"units": units} for name, units in decision.design.items()}
-    for name, values in (decision.policy or {}).items():
-        choices.setdefault(name, {}).update(values)
-    return choices
+    return choices_by_name(decision.design, decision.policy)
 
 
-def names_that_differ(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
-    """Compare the `choices_in` two decisions."""
+def names_that_differ(one: Choices, other: Choices) -> list[str]:
     return [name for name in one | other if one.get(name) != other.get(name)]

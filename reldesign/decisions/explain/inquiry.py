@@ -1,6 +1,7 @@
 """A model's question, held so that it can be put again."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,10 +12,10 @@ import numpy as np
 from reldesign.base import clock
 from reldesign.decisions.core.decision import Decision, Posed
 from reldesign.decisions.core.goal import Goal
-from reldesign.decisions.core.refining import solve_finely
 from reldesign.decisions.core.request import Request
 from reldesign.decisions.core.sampled import over_samples
 from reldesign.decisions.core.task import Task
+from reldesign.decisions.core.verdict import solve_as_asked, standing_of
 from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.explain.alternatives import MOST_CHANGES, Alternative, Found, OtherPlan, in_period
 from reldesign.decisions.maintenance.shutdown import Shutdown
@@ -55,8 +56,7 @@ def describe(decision: Decision, task: Task, designs: Sequence[Picks]) -> list[A
 
 
 def find_best(decision: Decision, request: Request) -> Found:
-    goal = Goal.of(decision.question, request.gap)
-    solved = solve_finely(decision, goal, request.solver, 1)
+    solved, goal = solve_as_asked(decision, replace(request, top=None))
     if not (solved.task and solved.designs):
         return Found(None, solved.proven)
     if not goal.minimize and solved.hazards[0] > goal.ceiling:
@@ -65,7 +65,6 @@ def find_best(decision: Decision, request: Request) -> Found:
 
 
 def _find_best_programme(shutdowns: Any, request: Request) -> Found:
-    from reldesign.decisions.core.verdict import standing_of
     from reldesign.decisions.programme.describing import described
     from reldesign.solvers.programme.solve import best_programmes
     from reldesign.solvers.programme.trimming import without_idle_actions
@@ -75,7 +74,7 @@ def _find_best_programme(shutdowns: Any, request: Request) -> Found:
     if not outcome.designs:
         return Found(None, outcome.proven)
     grid = np.array(outcome.designs[0], np.int16).reshape(programme.costs.shape[:2])
-    with clock.with_grace():
+    with suppress(clock.Stopped), clock.with_grace():
         grid = without_idle_actions(programme, grid)
     with clock.unlimited():
         plan = described(shutdowns, grid)

@@ -11,14 +11,12 @@ from reldesign.base.exact import as_written
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.goal import Goal, judged_hazard
 from reldesign.decisions.design.changes import Present
-from reldesign.decisions.explain.alternatives import Alternative, OtherPlan
+from reldesign.decisions.explain.alternatives import Alternative, Choices, OtherPlan, in_period
 from reldesign.decisions.explain.inquiry import Inquiry, describe
 from reldesign.decisions.explain.next_steps import limit_needed
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs, risks_of
 from reldesign.evaluation.core.designs import (
-    Design,
-    Policy,
     broken_constraints,
     design_of,
     policy_of,
@@ -26,7 +24,7 @@ from reldesign.evaluation.core.designs import (
     used_by,
 )
 from reldesign.evaluation.core.duty import duty_of
-from reldesign.evaluation.core.measures import Losses, losses_of, production_figures
+from reldesign.evaluation.core.measures import Losses, Performance, losses_of, production_figures
 from reldesign.evaluation.core.mission import Mission
 from reldesign.evaluation.outputs import expected_level
 from reldesign.evaluation.uncertainty import sampled_risks, samples_of
@@ -57,11 +55,14 @@ def _judged(inquiry: Inquiry, decision: Alternative, broken: list[str], misses_t
     return Judged(decision, over, broken, misses_target)
 
 
-def _mission_of(inquiry: Inquiry, design: Design, policy: Policy | None) -> Mission:
+def _mission_of(inquiry: Inquiry, choices: Choices) -> Mission:
     plant = inquiry.plant
+    design = {name: own["units"] for name, own in choices.items() if "units" in own}
+    but_units = {name: {key: x for key, x in own.items() if key != "units"} for name, own in choices.items()}
+    policy = {name: own for name, own in but_units.items() if own}
     faults = Invalid()
     stated = read_design(design, plant.components, faults)
-    policies = read_policy(policy or {}, plant.components, plant.pools, stated, faults)
+    policies = read_policy(policy, plant.components, plant.pools, stated, faults)
     if faults.faults:
         raise faults.located(plant.document)
     counts = {name: stated.get(name) or stated_counts(plant, name) for name in plant.components}
@@ -83,14 +84,23 @@ def _losses(inquiry: Inquiry, mission: Mission) -> Losses:
     return over_the_samples
 
 
-def judge_design(inquiry: Inquiry, design: Design, policy: Policy | None) -> Judged:
+def _expected_performance(inquiry: Inquiry, mission: Mission, losses: Losses) -> float | None:
+    """It is a mean over any samples wherever that of a solved design is."""
+    kind = inquiry.plant.kind
+    if kind not in (Kind.STATES, Kind.CAPACITY):
+        return None
+    if kind == Kind.STATES or inquiry.question.maximize == "performance":
+        return float(mission.levels[-1]) * losses("performance")[1]
+    return expected_level(mission.levels, mission.distribution()[:, 0])
+
+
+def _judge_design(inquiry: Inquiry, choices: Choices) -> Judged:
     plant = inquiry.plant
     question = inquiry.question
-    mission = _mission_of(inquiry, design, policy)
+    mission = _mission_of(inquiry, choices)
     counts, policies = mission.counts, mission.policies
     losses = _losses(inquiry, mission)
     unreliability, reliability = losses("reliability")
-    has_levels = plant.kind in (Kind.STATES, Kind.CAPACITY)
     discounted = over_the_mission(plant, question)
     costs = (own_costs(plant, question, name, counts[name], policies) for name in plant.components)
     risks = risks_of(mission, discounted, losses)
@@ -104,14 +114,15 @@ def judge_design(inquiry: Inquiry, design: Design, policy: Policy | None) -> Jud
         reliability=reliability,
         unreliability=unreliability,
         used=used_by(plant, counts, policies),
-        expected_performance=expected_level(mission.levels, mission.distribution()[:, 0]) if has_levels else None,
+        expected_performance=_expected_performance(inquiry, mission, losses),
+        performance=Performance.of(question, mission.levels, losses),
         **production_figures(plant, losses),
         **design_costs(discounted, costs, risks, is_more_than_spending(plant, question)),
     )
     return _judged(inquiry, candidate, broken_constraints(plant, question, counts))
 
 
-def judge_plans(inquiry: Inquiry, plans: Sequence[Mapping[str, str]]) -> list[Judged]:
+def _judge_plans(inquiry: Inquiry, plans: Sequence[Mapping[str, str]]) -> list[Judged]:
     shutdown = inquiry.posed
     assert isinstance(shutdown, Shutdown)
     task = shutdown.task(Goal({}))
@@ -127,19 +138,23 @@ def judge_plans(inquiry: Inquiry, plans: Sequence[Mapping[str, str]]) -> list[Ju
     return judged
 
 
-def judge_programme(inquiry: Inquiry, plans: list[dict[str, str]]) -> Judged:
+def _judge_programme(inquiry: Inquiry, choices: Choices) -> Judged:
     from reldesign.decisions.programme.describing import carried_out, slacks
 
     shutdowns: Any = inquiry.posed
+    plans = [
+        {name: choices[in_period(name, period)] for name in shutdowns.parts if in_period(name, period) in choices}
+        for period in range(1, shutdowns.periods.count + 1)
+    ]
     programme, _, misses_target = carried_out(shutdowns, plans)
     broken = [x["constraint"] for x in slacks(shutdowns, programme.programme or []) or () if x["slack"] < 0]
     return _judged(inquiry, OtherPlan(**vars(programme)), broken, misses_target)
 
 
-def judge(inquiry: Inquiry, decisions: Sequence[Any]) -> list[Judged]:
-    """Judge decisions that may have been made for other data. Only what each of them settles is read."""
+def judge(inquiry: Inquiry, decisions: Sequence[Choices]) -> list[Judged]:
+    """Judge decisions that may have been made for other data."""
     if inquiry.is_of_designs:
-        return [judge_design(inquiry, each.design, each.policy) for each in decisions]
+        return [_judge_design(inquiry, choices) for choices in decisions]
     if inquiry.is_of_programmes:
-        return [judge_programme(inquiry, [period.plan for period in each.programme]) for each in decisions]
-    return judge_plans(inquiry, [each.plan for each in decisions])
+        return [_judge_programme(inquiry, choices) for choices in decisions]
+    return _judge_plans(inquiry, decisions)

@@ -6,8 +6,9 @@ tightened for as long as something better still does.
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Generic, TypeVar
 
 from reldesign.base import clock
 from reldesign.base.exact import as_written, common_step
@@ -22,9 +23,16 @@ _UNLIMITED = Fraction(10**100)
 _JUST_BELOW = 1 - Fraction(1, 10**13)  # amounts are counted to 15 digits
 
 
-class NextStep(NamedTuple):
-    found: Found
+D = TypeVar("D")
+
+
+@dataclass(frozen=True)
+class NextStep(Generic[D]):
+    """With no `decision`, `proven` says that nothing is better."""
+
+    decision: D | None
     needs: Fraction | None  # the limit that it takes
+    proven: bool
 
 
 def _window_needed(inquiry: Inquiry, plan: OtherPlan, resource: str, crews: int) -> Fraction:
@@ -45,29 +53,27 @@ def limit_needed(inquiry: Inquiry, decision: Alternative, limit: Limit) -> Fract
     return as_written(amounts_used(decision)[limit.name])
 
 
-class StepSearch:
-    """`solve_within` gives the best decision under a limit. It may give none where none beats `best`."""
+@dataclass
+class StepSearch(Generic[D]):
+    limit: Limit
+    solve_within: Callable[[Limit], tuple[D | None, bool]]  # the best, and whether proven; or none, if none is better
+    is_better: Callable[[D], bool]
+    needed_by: Callable[[D], Fraction]
 
-    def __init__(
-        self, inquiry: Inquiry, best: Alternative, limit: Limit, solve_within: Callable[[Limit], Found]
-    ) -> None:
-        self.inquiry = inquiry
-        self.best = best
-        self.limit = limit
-        self.solve_within = solve_within
-        self.too_little = limit.most
-        self.better: Alternative | None = None
+    def __post_init__(self) -> None:
+        self.too_little = self.limit.most
+        self.better: D | None = None
         self.needs = _UNLIMITED
         self.proven = True
 
     def _try(self, most: Fraction) -> None:
-        found = self.solve_within(self.limit._replace(most=most))
-        self.proven &= found.proven
-        if not (found.decision and beats(self.inquiry.question, found.decision, self.best)):
+        decision, proven = self.solve_within(self.limit._replace(most=most))
+        self.proven &= proven
+        if decision is None or not self.is_better(decision):
             self.too_little = most
             return
-        self.better = found.decision
-        self.needs = min(limit_needed(self.inquiry, found.decision, self.limit), most)
+        self.better = decision
+        self.needs = min(self.needed_by(decision), most)
 
     def _ease(self, amounts: Iterable[Fraction]) -> None:
         for most in amounts:
@@ -81,27 +87,35 @@ class StepSearch:
             if self.too_little < self.needs * _JUST_BELOW:
                 self._try((self.too_little + self.needs) / 2)
 
-    def run(self, first_tries: Iterable[Fraction]) -> NextStep:
+    def run(self, first_tries: Iterable[Fraction], beside_a_proven_best: bool) -> NextStep[D]:
+        """Beside a decision that is not proven, something better may need no more than the limit itself."""
         most = self.limit.most
         try:
             self._ease([*first_tries, most * HEADROOM, 2 * most, _UNLIMITED] if most else [_UNLIMITED])
             self._tighten()
         except clock.Stopped:
             self.proven = False
-        return NextStep(Found(self.better, self.proven), self.needs if self.better else None)
+        return NextStep(self.better, self.needs if self.better else None, self.proven and beside_a_proven_best)
 
 
 def find_next_steps(
     inquiry: Inquiry, best: Alternative, listed: Listed | None, warnings: list[str]
-) -> dict[Limit, NextStep]:
-    """Return those that there was time for."""
+) -> dict[Limit, NextStep[Alternative]]:
+    """Return those that there was time for. `best` says whether it is `proven`."""
 
     def solve_within(limit: Limit) -> Found:
         if listed and listed.reaches(limit):
             return listed.find_better(limit)
         return inquiry.with_limit(limit).find_best()
 
-    def find_one(limit: Limit) -> NextStep:
-        return StepSearch(inquiry, best, limit, solve_within).run(listed.first_tries(limit) if listed else ())
+    def find_one(limit: Limit) -> NextStep[Alternative]:
+        search = StepSearch[Alternative](
+            limit,
+            solve_within,
+            is_better=lambda decision: beats(inquiry.question, decision, best),
+            needed_by=lambda decision: limit_needed(inquiry, decision, limit),
+        )
+        return search.run(listed.first_tries(limit) if listed else (), bool(best.proven))
 
-    return answer_in_turn(inquiry.limits, find_one, "next steps", warnings)
+    steps = answer_in_turn(inquiry.limits, find_one, "next steps", warnings)
+    return {limit: step for limit, step in steps.items() if step.decision or step.proven}

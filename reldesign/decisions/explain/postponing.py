@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from reldesign.decisions.explain.alternatives import Alternative, Found, OtherPlan, in_period
+from reldesign.decisions.explain.alternatives import Alternative, Found, OtherPlan, gain_between, in_period
 from reldesign.decisions.explain.inquiry import Inquiry
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.model.keys.constraints import Constraint, Row
+from reldesign.model.question import Question
 from reldesign.results import Record
 
 
@@ -19,7 +20,8 @@ class Job(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Postponement(Record):
-    """One job of a programme, done a period later. A job of the last period is left out instead.
+    """One job of a programme, done a period later. It is left out instead, if the period is the last or
+    the next has that job already. It is never brought forward.
 
     Attributes:
         component, action, period: The job, as the best programme has it.
@@ -41,21 +43,24 @@ def jobs_in(programme: OtherPlan) -> list[Job]:
     return [Job(name, action, x.period) for x in programme.programme or () for name, action in x.plan.items()]
 
 
-def _put_off(job: Job, periods: int) -> Constraint:
-    """Return the rule that nothing is done to the component in the job's period, and the job in the next."""
-    rows = [Row({}, 0, Fraction(1), {(job.component, "", job.period): 1})]
-    if job.period < periods:
-        rows.append(Row({}, -1, Fraction(1), {(job.component, job.action, job.period + 1): -1}))
-    return Constraint(f"{in_period(job.component, job.period)} is put off", tuple(rows), frozenset({"actions"}))
+def _put_off(job: Job, best: OtherPlan) -> Constraint:
+    """Return the rule that nothing is done to the component in the job's period, and the job in the next.
+
+    Before that period, the job is done no more often than in the best programme.
+    """
+    component, action, period = job
+    rows = [Row({}, 0, Fraction(1), {(component, "", period): 1})]
+    if period < len(best.programme or ()):
+        rows.append(Row({}, -1, Fraction(1), {(component, action, period + 1): -1}))
+    if earlier := range(1, period):
+        done = sum(Job(component, action, each) in jobs_in(best) for each in earlier)
+        rows.append(Row({}, done, Fraction(1), {(component, action, each): 1 for each in earlier}))
+    return Constraint(f"{in_period(component, period)} is put off", tuple(rows), frozenset({"actions"}))
 
 
-def _postponement(job: Job, found: Found, best: OtherPlan) -> Postponement:
+def _postponement(question: Question, job: Job, found: Found, best: OtherPlan) -> Postponement:
     other = found.decision
-    cost = None
-    if other and other.total_cost is not None and best.total_cost is not None:
-        cost = other.total_cost - best.total_cost
-    elif other:
-        cost = other.unreliability - best.unreliability
+    cost = gain_between(question, other, best) if other else None
     instead = other and replace(other, proven=found.proven)
     return Postponement(**job._asdict(), instead=instead, cost=cost, proven=found.proven)
 
@@ -65,8 +70,12 @@ def find_postponements(inquiry: Inquiry, best: OtherPlan, warnings: list[str]) -
     question = inquiry.question
 
     def solve_with_it_put_off(job: Job) -> Found:
-        constraints = (*question.constraints, _put_off(job, len(best.programme or ())))
+        constraints = (*question.constraints, _put_off(job, best))
         return replace(inquiry, question=replace(question, constraints=constraints)).find_best()
 
     answers = answer_in_turn(jobs_in(best), solve_with_it_put_off, "jobs put off", warnings)
-    return {job: _postponement(job, found, best) for job, found in answers.items() if found.decision or found.proven}
+    return {
+        job: _postponement(question, job, found, best)
+        for job, found in answers.items()
+        if found.decision or found.proven
+    }

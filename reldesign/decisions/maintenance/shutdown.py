@@ -36,7 +36,7 @@ from reldesign.evaluation.core.designs import (
     stated_counts,
     under_policy,
 )
-from reldesign.evaluation.core.measures import losses_of, production_figures
+from reldesign.evaluation.core.measures import Performance, losses_of, production_figures
 from reldesign.evaluation.core.mission import maintained, outcomes
 from reldesign.evaluation.core.reckoning import Reckoning
 from reldesign.evaluation.outputs import expected_level
@@ -203,9 +203,11 @@ class Shutdown(Decision):
         """Return [unreliability, reliability] for each plan."""
         return np.minimum(outcomes(self.plant, task.levels) @ self._chances(task, designs), 1.0)
 
-    def _performance(self, plan: dict[str, str]) -> float | None:
+    def _performance(self, plan: dict[str, str], task: Task, chances: Floats) -> float | None:
         if self.plant.kind not in (Kind.STATES, Kind.CAPACITY):
             return None
+        if self.question.maximize == "performance":  # the task then has every level, and any samples
+            return expected_level(task.levels, chances)
         mission = maintained(self.plant, plan)
         return expected_level(mission.levels, mission.distribution()[:, 0])
 
@@ -233,7 +235,8 @@ class Shutdown(Decision):
                     reliability=reliability,
                     unreliability=unreliability,
                     used=used,
-                    expected_performance=self._performance(plan),
+                    expected_performance=self._performance(plan, task, chances),
+                    performance=Performance.of(self.question, task.levels, losses),
                     **production_figures(self.plant, losses),
                     **(with_risks(spent, risks) if has_total else {}),
                 )

@@ -5,7 +5,7 @@ performance by what it lacks of the top level. The solvers get only these losses
 """
 
 from collections.abc import Callable
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -23,6 +23,21 @@ class Production(TypedDict, total=False):
 
     production_availability: float
     expected_shortfall: float
+
+
+class Performance(NamedTuple):
+    """An expected performance as a top level and what is lost of that, which keeps the digits of a small loss."""
+
+    top: float
+    lost: float
+
+    @classmethod
+    def of(cls, question: Question, levels: Floats, losses: Losses) -> "Performance | None":
+        """Return None unless it is what is maximised."""
+        if question.maximize != "performance":
+            return None
+        top = float(levels[-1])
+        return cls(top, top * losses("performance")[0])
 
 
 def _of_performance(plant: Plant, levels: Floats) -> Floats:

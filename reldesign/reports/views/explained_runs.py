@@ -5,21 +5,35 @@ from typing import Any
 
 from reldesign.base.words import listing
 from reldesign.evaluation.core.designs import with_policy
-from reldesign.reports.views.differences import few_digits
-from reldesign.reports.views.view import ResultTable, capitalised, changes, number, spent
+from reldesign.reports.views.differences import at_least, unless_proven
+from reldesign.reports.views.range_words import rounded_inwards
+from reldesign.reports.views.view import ResultTable, capitalised, changes, number
+
+_OPEN = "not answered"
+
+
+def _left_open(result: Mapping[str, Any], key: str) -> list[str]:
+    """Return the names whose questions of this kind got no answer."""
+    questions = (question.partition(".") for question in result.get("unanswered") or ())
+    return [name for kind, _, name in questions if kind == key]
 
 
 def _steps(result: Mapping[str, Any]) -> str:
-    return listing(f"{name} {spent(most)}" for name, most in result.get("next_limits", {}).items()) or "none"
+    steps = [
+        f"{name} {at_least(most)}{unless_proven(result['next_steps'][name]['proven'])}"
+        for name, most in result.get("next_limits", {}).items()
+    ]
+    return listing([*steps, *(f"{name} {_OPEN}" for name in _left_open(result, "next_steps"))]) or "none"
 
 
 def _tightest(result: Mapping[str, Any]) -> str:
+    is_open = bool(_left_open(result, "ranges"))
     for path, own in result.get("range_details", {}).items():
-        ends = (
-            f"{side} {few_digits(own[key]['value'], 4)}" for side, key in (("from", "low"), ("to", "high")) if own[key]
-        )
-        return f"{path} {' '.join(ends) or 'has no end'} {own['unit']}".strip()
-    return ""
+        sides = (("from", own["low"]), ("to", own["high"]))
+        ends = " ".join(f"{side} {rounded_inwards(end['value'], own['value'])}" for side, end in sides if end)
+        span = f"{ends} {own['unit']}".strip() if ends else "as far as was checked"
+        return f"{path} {span}{unless_proven(own['proven'] and not is_open)}"
+    return _OPEN if is_open else ""
 
 
 def _as_one_map(decision: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,16 +41,12 @@ def _as_one_map(decision: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _second_best(result: Mapping[str, Any]) -> str:
-    def loss(other: Mapping[str, Any]) -> float:
-        objective = result.get("objective_is")
-        if objective == "expected performance":
-            return -other["expected_performance"]
-        if objective == "production availability":
-            return other["expected_shortfall"]
-        return other.get("total_cost", other["used"].get(objective, other["unreliability"]))
-
-    rivals = list(filter(None, result.get("runners_up", {}).values()))
-    return changes(_as_one_map(result), _as_one_map(min(rivals, key=loss))) if rivals else "none"
+    rivals = list(filter(None, result.get("runners_up", {}).values()))  # the closest first
+    is_open = bool(_left_open(result, "runners_up"))
+    if not rivals:
+        return _OPEN if is_open else "" if "postponements" in result else "none"
+    is_proven = not is_open and all(rival["proven"] for rival in rivals)
+    return changes(_as_one_map(result), _as_one_map(rivals[0])) + unless_proven(is_proven)
 
 
 def table_of_runs(results: Mapping[str, Mapping[str, Any]]) -> ResultTable:
@@ -50,7 +60,7 @@ def table_of_robust(robust: Any, noun: str, measure: str) -> ResultTable:
     """`measure` names the objective, or else the risk."""
     questions = {f"Another choice for {name}": other for name, other in robust.runners_up.items()}
     for name, other in robust.next_steps.items():
-        questions[f"With {name} up to {spent(robust.next_limits[name])}" if other else f"With more {name}"] = other
+        questions[f"With {name} up to {at_least(robust.next_limits[name])}" if other else f"With more {name}"] = other
     rows = []
     for question, other in ({f"(the one {noun})": robust} | questions).items():
         if other is None:
@@ -59,5 +69,7 @@ def table_of_robust(robust: Any, noun: str, measure: str) -> ResultTable:
         figure = number(other.unreliability if other.objective is None else other.objective, 7)
         moves = "" if other is robust else changes(_as_one_map(vars(robust)), _as_one_map(vars(other)))
         rows.append([question, figure, "yes" if other.status == "optimal" else "no", moves])
+    for key, opening in (("runners_up", "Another choice for"), ("next_steps", "With more")):
+        rows += [[f"{opening} {name}", "", "", _OPEN] for name in _left_open(vars(robust), key)]
     header = ["", capitalised(f"{robust.by} {measure}"), "Proven", "What differs"]
     return ResultTable(f"The one {noun} explained", header, rows, (0, 3), has_long_cells=True)

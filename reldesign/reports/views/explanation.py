@@ -9,7 +9,9 @@ from reldesign.base.words import counted, listing
 from reldesign.decisions.explain.alternatives import choices_in, names_that_differ
 from reldesign.reports.views import reasons
 from reldesign.reports.views.decisions import maintenance_view, optimum_view
-from reldesign.reports.views.differences import move_in_words, risk_figure, risk_measure
+from reldesign.reports.views.differences import risk_figure, risk_measure
+from reldesign.reports.views.range_words import farthest_checked, if_it_ends, now_in_words
+from reldesign.reports.views.safety import NOT_CHECKED
 from reldesign.reports.views.upkeep import money
 from reldesign.reports.views.view import Column, Passage, ResultTable, View, capitalised, number, spent, table_of
 
@@ -17,22 +19,25 @@ if TYPE_CHECKING:
     from reldesign.studies.explain.ranges import End, Range
     from reldesign.studies.explain.result import Explained
 
-_MOST_MOVES, _MOST_RIVALS, _MOST_STEPS, _MOST_RANGES = (
-    2,
-    3,
-    4,
-    6,
-)  # sentences of each kind, so that they fit on one page
+_MOST_MOVES, _MOST_RIVALS, _MOST_STEPS, _MOST_RANGES = 4, 3, 4, 6  # sentences, so that they fit on one page
 _MOST_ROWS = 25  # in a terminal
+
+
+def _on_against(result: Explained) -> list[str]:
+    if result.against is None:
+        return []
+    steps = reasons.on_steps(result, result.against)
+    if len(steps) > _MOST_MOVES:
+        steps[_MOST_MOVES - 1 :] = [f"The table has the other {len(steps) - _MOST_MOVES + 1:,} steps."]
+    return reasons.on_against(result, result.against) + steps
 
 
 def _on_runners_up(result: Explained) -> list[str]:
     """Many components may have the same runner-up, which is told once."""
     told: list[Any] = []
     sentences = []
-    for name in reasons.closest_first(result):
-        choices = choices_in(result.runners_up[name])
-        if choices not in told:
+    for name, other in result.runners_up.items():
+        if other and (choices := choices_in(other)) not in told:
             sentences.append(reasons.on_runner_up(result, name) if told else reasons.on_second_best(result, name))
             told.append(choices)
         if len(told) == _MOST_RIVALS:
@@ -64,9 +69,8 @@ def _on_postponements(result: Explained) -> list[str]:
 def _passages(result: Explained) -> list[Passage]:
     noun = reasons.noun_of(result)
     ranges = [reasons.on_range(result, own) for own in list(result.range_details.values())[:_MOST_RANGES]]
-    against = reasons.on_against(result, result.against, _MOST_MOVES) if result.against else []
     passages = [
-        Passage(f"Why not the other {noun}?", against),
+        Passage(f"Why not the other {noun}?", _on_against(result)),
         Passage("What is second best?", _on_runners_up(result)),
         Passage("What would a little more buy?", _on_next_steps(result)),
         Passage("What if a job is put off?", _on_postponements(result)),
@@ -105,40 +109,43 @@ def _table_of_decisions(
 def _table_of_moves(result: Explained) -> ResultTable:
     other = result.against
     assert other and other.steps
-    unit = result.time_unit
-    moves = [move_in_words(reasons.dated_name(result, x.name), x.before, x.after, unit) for x in other.steps]
+    moves = [reasons.step_in_words(result, step) for step in other.steps]
     columns = [
         Column("Change", [f"(the other {reasons.noun_of(result)})", *moves], words=True),
         *_figures(result, [other, *other.steps]),
-        Column("Worth", ["", *(reasons.worth_in_words(step.worth) for step in other.steps)]),
-        Column("Worth alone", ["", *(reasons.worth_in_words(step.worth_alone) for step in other.steps)]),
+        Column(
+            capitalised(reasons.worth_is(result)), ["", *(reasons.worth_in_words(step.worth) for step in other.steps)]
+        ),
+        Column("As the only change", ["", *(reasons.worth_in_words(step.worth_alone) for step in other.steps)]),
     ]
+    feasible = ["no" if reasons.faults_of(result, each) else "yes" for each in [other, *other.steps]]
+    columns += [Column("Feasible", feasible)] if "no" in feasible else []
     return table_of(f"From the other {reasons.noun_of(result)} to this one", columns, _MOST_ROWS)
 
 
 def _table_of_ranges(result: Explained) -> ResultTable:
-    def at(own: Range, end: End | None) -> str:
-        return reasons.end_in_words(own, end) if end else "none"
-
-    def past(end: End | None) -> str:
-        if end and end.instead:
+    def past(own: Range, end: End | None) -> str:
+        if end is None:
+            return "not checked"
+        if end.instead:
             names = names_that_differ(choices_in(result), choices_in(end.instead))
+            names.sort(key=lambda name: name != own.component)
             return f"change {listing((reasons.dated_name(result, name) for name in names), 3)}"
-        return reasons.past_the_end(result, end) if end else ""
+        return reasons.past_the_end(result, own, end) if if_it_ends(end) else ""
 
     rows = []
-    for path, own in result.range_details.items():
-        now = reasons.now_in_words(own)
-        rows.append([path, now, at(own, own.low), at(own, own.high), past(own.low), past(own.high)])
-    header = ["Value", "Now", "Low", "High", "Below that", "Above that"]
+    for own in result.range_details.values():
+        name = capitalised(own.name.removeprefix("the ")) if own.name.startswith("the ") else own.name
+        rows.append([name, now_in_words(own), *farthest_checked(own), past(own, own.low), past(own, own.high)])
+    header = ["Value", "Now", "Holds from", "To", "Below that", "Above that"]
     return ResultTable("Ranges, the tightest first", header, rows, (0, 4, 5))
 
 
 def _tables(result: Explained) -> list[ResultTable]:
     tables = [_table_of_moves(result)] if result.against and result.against.steps else []
     if result.runners_up:
-        in_order = {name: result.runners_up[name] for name in reasons.closest_first(result)} | result.runners_up
-        tables.append(_table_of_decisions(result, "Runners-up, the closest first", "Of", in_order, "none is feasible"))
+        title = "Runners-up, the closest first"
+        tables.append(_table_of_decisions(result, title, "Of", result.runners_up, "none is feasible"))
     if result.next_steps:
         tables.append(_table_of_decisions(result, "Next steps", "With more", result.next_steps, "none is better"))
     if result.postponements:
@@ -149,7 +156,8 @@ def _tables(result: Explained) -> list[ResultTable]:
 
 def explained_view(result: Any) -> View:
     shown = optimum_view(result) if hasattr(result, "design") else maintenance_view(result)
-    if result.used is not None:
-        shown.passages += _passages(result)
-        shown.tables += _tables(result)
+    proof = [] if result.status == "optimal" else shown.facts[:1]
+    shown.caveats = proof + [fact for fact in shown.facts if NOT_CHECKED in fact]
+    shown.passages += _passages(result)
+    shown.tables += _tables(result)
     return shown

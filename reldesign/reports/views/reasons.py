@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
-from reldesign.base.words import amount, counted, listing, quoted, suggestion
-from reldesign.decisions.explain.alternatives import MOST_CHANGES, choices_in, loss_of
+from reldesign.base.words import counted, listing, quoted, suggestion
+from reldesign.decisions.explain.alternatives import MOST_CHANGES, choices_in, in_period, names_that_differ
 from reldesign.errors import InputError
 from reldesign.reports.views.differences import (
+    at_least,
     choice_in_words,
     effects_of,
     few_digits,
     move_in_words,
     moves_between,
     moves_in_a_line,
-    told_apart,
+    risk_figure,
+    risk_measure,
+    target_figure,
+    unless_proven,
 )
 from reldesign.reports.views.programme import period_noun
-from reldesign.reports.views.view import spent
+from reldesign.reports.views.range_words import end_in_words, farthest_checked, if_it_ends, now_in_words
+from reldesign.reports.views.view import spending, spent
 
 if TYPE_CHECKING:
     from reldesign.decisions.explain.postponing import Postponement
-    from reldesign.studies.explain.against import Against
+    from reldesign.studies.explain.against import Against, Move
     from reldesign.studies.explain.ranges import End, Range
     from reldesign.studies.explain.result import Explained
 
 
 def noun_of(result: Explained) -> str:
-    return "design" if hasattr(result, "design") else "programme" if getattr(result, "programme", None) else "plan"
+    return "design" if hasattr(result, "design") else "programme" if result.model.question.periods else "plan"
 
 
 def _period(result: Any, period: int | str) -> str:
@@ -46,19 +52,9 @@ def moves_to(result: Explained, other: Any, first: str = "") -> list[str]:
     return moves_between(before, after, result.time_unit, first)
 
 
-def _unless_proven(proven: bool | None) -> str:
-    return "" if proven else " (not proven)"
-
-
 def _would(result: Explained, other: Any, first: str = "") -> str:
     moves = moves_in_a_line(moves_to(result, other, first))
-    return f"would {effects_of(result, result, other)}{_unless_proven(other.proven)}. It has {moves}."
-
-
-def closest_first(result: Explained) -> list[str]:
-    """Return the names that have a runner-up, by how close that is."""
-    names = [name for name, other in result.runners_up.items() if other]
-    return sorted(names, key=lambda name: loss_of(result.model.question, result.runners_up[name]))
+    return f"would {effects_of(result, result, other)}{unless_proven(other.proven)}. It has {moves}."
 
 
 def _demands(result: Explained) -> str:
@@ -94,38 +90,46 @@ def on_next_step(result: Explained, name: str) -> str:
         return f"{more} would, by itself, buy nothing better."
     needed = result.next_limits[name]
     limit = (
-        counted(int(needed), "change") if name == MOST_CHANGES else f"{dated_name(result, name)} up to {spent(needed)}"
+        counted(int(needed), "change")
+        if name == MOST_CHANGES
+        else f"{dated_name(result, name)} up to {at_least(needed)}"
     )
     return f"With {limit}, the best {noun_of(result)} {_would(result, other)}"
 
 
 def on_postponement(result: Explained, job: Postponement) -> str:
-    is_last = job.period == len(getattr(result, "programme", ()))
+    best = choices_in(result)
+    own, following = (in_period(job.component, period) for period in (job.period, job.period + 1))
     what = f"{job.action} for {job.component}"
     when = _period(result, job.period)
-    putting = f"Leaving out {what} in {when}" if is_last else f"Putting off {what} from {when} to the next"
+    is_left_out = job.period == len(getattr(result, "programme", ())) or best.get(following) == job.action
+    putting = f"Leaving out {what} in {when}" if is_left_out else f"Putting off {what} from {when} to the next"
     if job.instead is None:
         return f"{putting} leaves no programme that keeps every limit, constraint and target."
-    return f"{putting} would {effects_of(result, result, job.instead)}{_unless_proven(job.proven)}."
+    sentence = f"{putting} would {effects_of(result, result, job.instead)}{unless_proven(job.proven)}."
+    instead = choices_in(job.instead)
+    moves = [
+        move_in_words(dated_name(result, name), best.get(name), instead.get(name), result.time_unit)
+        for name in names_that_differ(best, instead)
+        if name != own and (name != following or name in best)
+    ]
+    return (
+        f"{sentence} That is with the rest planned afresh, which has {moves_in_a_line(moves)}." if moves else sentence
+    )
 
 
-def with_unit(text: str, unit: str) -> str:
-    return f"{text}{'' if unit.startswith('/') else ' '}{unit}".strip()
+def _the_target(result: Explained) -> str:
+    figure = target_figure(result)
+    return "the target" if math.isnan(figure) else f"the target of {figure:.12g}"
 
 
-def now_in_words(own: Range) -> str:
-    digits = 12 if 0.99 < own.value < 1 else 4
-    return with_unit(amount(own.value) if own.value.is_integer() else few_digits(own.value, digits), own.unit)
-
-
-def end_in_words(own: Range, end: End) -> str:
-    return with_unit(told_apart(end.value, own.value)[0], own.unit)
-
-
-def past_the_end(result: Explained, end: End) -> str:
-    """Say what happens there."""
+def past_the_end(result: Explained, own: Range, end: End) -> str:
+    """Say what happens there. Of a better decision, the change to the value's own component is told first."""
     if end.instead:
-        return f"it is better to have {moves_in_a_line(moves_to(result, end.instead), most=2)}"
+        moves = moves_to(result, end.instead, own.component or "")
+        return f"it is better to have {moves_in_a_line(moves, most=2)}"
+    if end.limit and own.name.startswith("the limit on"):
+        return "it no longer fits"
     if end.limit in result.model.question.budgets or (end.limit and "[" in end.limit):
         return f"it breaks the limit on {dated_name(result, end.limit or '')}"
     causes = {"target": "it misses the target", "model": "the model allows no such value"}
@@ -133,54 +137,95 @@ def past_the_end(result: Explained, end: End) -> str:
 
 
 def on_range(result: Explained, own: Range) -> str:
-    now = now_in_words(own)
-    opening = f"The {noun_of(result)} holds{_unless_proven(own.proven)}"
-    ends = [
-        (f"{moves} at all" if end.value == own.value else f"{moves} {past} {end_in_words(own, end)}", end)
-        for moves, past, end in (("falls", "below", own.low), ("rises", "above", own.high))
-        if end and not (end.cause == "model" and end.value == 1)
-    ]
-    if not ends:
-        return f"{opening} for {own.name} anywhere within a factor of 100 of its {now}."
-    if len(ends) == 1:
-        return f"{opening} until {own.name}, now {now}, {ends[0][0]}. Then {past_the_end(result, ends[0][1])}."
-    return f"{opening} until {own.name}, now {now}, {ends[0][0]} or {ends[1][0]}."
+    def passing(moves: str, past: str, end: End) -> str:
+        return f"{moves} at all" if end.value == own.value else f"{moves} {past} {end_in_words(own, end)}"
+
+    opening = f"The {noun_of(result)} holds{unless_proven(own.proven)}"
+    value = f"{own.name}, now {now_in_words(own)},"
+    low, high = if_it_ends(own.low), if_it_ends(own.high)
+    if low and high:
+        ends = f"{passing('falls', 'below', low)} or {passing('rises', 'above', high)}"
+        below, above = (past_the_end(result, own, end) for end in (low, high))
+        return f"{opening} until {value} {ends}. Below, {below}. Above, {above}."
+    if end := low or high:
+        passes = passing("falls", "below", end) if low else passing("rises", "above", end)
+        return f"{opening} until {value} {passes}. Then {past_the_end(result, own, end)}."
+    lowest, highest = farthest_checked(own)
+    return f"{opening} for {value} as far as was checked: from {lowest} to {highest}."
 
 
 def on_checking(result: Explained) -> list[str]:
-    if all(own.checked == "throughout" for own in result.range_details.values()):
-        return ["Each value moves alone."] if result.range_details else []
-    return [
-        "Each value moves alone. For data of failure and repair, the question was solved again at each end, and where "
-        "the value (or a probability's odds) is off by a factor of 1.1, 1.25, 1.5, 2, 3, 5, 10, 30 and 100. A change "
-        "that comes and goes between two of those would be missed."
-    ]
+    if not result.range_details:
+        return []
+    notes = ["Each value moves alone."]
+    if result.screened:
+        notes.append(
+            f"These were picked by an estimate, from {result.screened:,} of the model's values, so another may be "
+            "tighter."
+        )
+    if any(own.checked == "at points" for own in result.range_details.values()):
+        notes.append(
+            "For data of failure and repair, the question was solved again at each end, and where the value (or a "
+            "probability's odds) is off by a factor of 1.1, 1.25, 1.5, 2, 3, 5, 10, 30 and 100. A change that comes "
+            "and goes between two of those would be missed."
+        )
+    return notes
 
 
-def _faults_of(result: Explained, other: Against) -> list[str]:
+def faults_of(result: Explained, other: Against | Move) -> list[str]:
+    """Return words such as "misses the target"."""
     over = dict(other.over_limits)
     too_many = int(over.pop(MOST_CHANGES, 0))
     excesses = [f"on {dated_name(result, name)} by {spent(excess)}" for name, excess in over.items()]
     faults = [f"is over the limit {listing(excesses)}"] if over else []
     faults += [f"makes {counted(too_many, 'change')} too many"] if too_many else []
     faults += [f"breaks the constraint {text!r}" for text in other.broken_constraints]
-    return faults + ["misses the target"] * other.misses_target
+    return faults + [f"misses {_the_target(result)}"] * other.misses_target
 
 
-def on_against(result: Explained, other: Against, most: int) -> list[str]:
+def step_in_words(result: Explained, step: Move) -> str:
+    return move_in_words(dated_name(result, step.name), step.before, step.after, result.time_unit)
+
+
+def on_steps(result: Explained, other: Against) -> list[str]:
+    """Return a sentence for each change that leads from the other decision to the best."""
+    steps = other.steps or []
+    if len(steps) == 1:
+        return [f"The one change: {step_in_words(result, steps[0])}."]
+    sentences = []
+    for number, (before, step) in enumerate(zip([other, *steps], steps, strict=False), 1):
+        sentence = f"Step {number} of {len(steps)}: {step_in_words(result, step)}. "
+        sentence += f"That would {effects_of(result, before, step)}."
+        faults = listing(faults_of(result, step))
+        sentences.append(f"{sentence} The {noun_of(result)} so far {faults}." if faults else sentence)
+    return sentences
+
+
+def on_against(result: Explained, other: Against) -> list[str]:
     noun = noun_of(result)
     if other.steps == []:
         return [f"The other {noun} is the same as this one."]
-    sentences = [f"The other {noun} {listing(faults)}."] if (faults := _faults_of(result, other)) else []
-    sentences.append(f"Going from the other {noun} to this one would {effects_of(result, other, result)}.")
-    steps = other.steps or []
-    for number, (before, step) in enumerate(zip([other, *steps], steps[:most], strict=False), 1):
-        move = move_in_words(dated_name(result, step.name), step.before, step.after, result.time_unit)
-        if len(steps) > 1:
-            sentences.append(f"Step {number} of {len(steps)}, to {move}, would {effects_of(result, before, step)}.")
-        else:
-            sentences.append(f"The one change is to {move}.")
-    return sentences
+    faults = listing(faults_of(result, other))
+    if result.used is None:
+        figures = [f"{risk_measure(result)} {few_digits(risk_figure(result, other), 6)}", *spending(other.used, {})]
+        return [f"The other {noun} has {listing(figures)}. It {faults or 'is feasible'}."]
+    sentences = [f"The other {noun} has {moves_in_a_line(moves_to(result, other.decision), most=4)}."]
+    if faults:
+        sentences[0] += f" It {faults}."
+    if other.better:
+        why = "is the best only of the reliabilities on a grid" if result.grid else "is not proven to be the best"
+        sentences.insert(0, f"The other {noun} is better than this one, which {why}.")
+    return [*sentences, f"Going from the other {noun} to this one would {effects_of(result, other, result)}."]
+
+
+def worth_is(result: Explained) -> str:
+    """Name the measure of a step's `worth`."""
+    question = result.model.question
+    if result.total_cost is not None or question.minimize:
+        return f"{'total cost' if result.total_cost is not None else question.minimize} saved"
+    if question.maximize == "performance":
+        return "performance gained"
+    return f"{'production availability' if question.maximize == 'production' else result.reliability_is} gained"
 
 
 def worth_in_words(worth: float) -> str:
@@ -201,11 +246,13 @@ def reasons_about(result: Explained, name: str) -> list[str]:
         chosen = choice_in_words(choices_in(result).get(name), result.time_unit)
         sentences += [f"This {noun} gives {name}: {chosen}.", on_runner_up(result, name)]
     elif any(x == f"runners_up.{name}" or x.startswith(f"postponements.{name}[") for x in result.unanswered):
-        sentences.append(f"The search was stopped before it had weighed the other choices for {name}.")
+        sentences.append(f"The other choices for {name} were not weighed. The warnings say why.")
     elif not sentences:
         has_actions = noun == "programme" and name in plant.components and plant.components[name].actions
         sentences.append(f"This {noun} has no job for {name}." if has_actions else f"There was no choice for {name}.")
+    periods = range(1, len(getattr(result, "programme", None) or ()) + 1)
+    own_names = {name, *(in_period(name, period) for period in periods)}
     for limit, other in result.next_steps.items():
-        if other and choices_in(other).get(name) != choices_in(result).get(name):
+        if other and own_names.intersection(names_that_differ(choices_in(result), choices_in(other))):
             sentences.append(on_next_step(result, limit))
     return sentences + [on_range(result, own) for own in result.range_details.values() if own.component == name]

@@ -10,7 +10,7 @@ _ASSUMED = (
     "It is assumed that rates are constant, that tests take no time and do no harm, that repairs never wait, and that "
     "a detected failure leaves its unit down until it is repaired."
 )
-_NOT_CHECKED = (
+NOT_CHECKED = (
     "The band is by probability alone, and is no certificate. Not checked: architectural constraints (safe failure "
     "fraction and fault tolerance), systematic capability, the demand rate and the response time."
 )
@@ -41,7 +41,7 @@ def safety_facts(result: Any) -> list[str]:
         f"The mean unavailability (PFDavg){mean} is in {band}, and the peak is {number(result.peak_unreliability, 4)}."
     )
     pfh = "" if result.pfh is None else f" The PFH is {number(result.pfh, 4)} per hour."
-    return [first + pfh, *_trips(result), _ASSUMED, _NOT_CHECKED]
+    return [first + pfh, *_trips(result), _ASSUMED, NOT_CHECKED]
 
 
 def subsystem_name(subsystem: Any) -> str:

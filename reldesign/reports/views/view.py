@@ -50,6 +50,7 @@ class View:
     tables: list[ResultTable] = field(default_factory=list)
     key_figures: str = ""  # what a decision achieves. They stand right under the headline.
     passages: list[Passage] = field(default_factory=list)  # between the facts and the tables
+    caveats: list[str] = field(default_factory=list)  # those of the facts that stay on a report's page of passages
 
     @property
     def opening(self) -> list[str]:

@@ -1,30 +1,21 @@
 """Somebody's own design or plan beside the best one, and the worth of each change that leads from it to that."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from types import SimpleNamespace
+from dataclasses import dataclass, field
 from typing import Any
 
-from reldesign.base import clock
-from reldesign.base.words import counted, listing, quoted, suggestion
-from reldesign.decisions.core.decided import Decided
-from reldesign.decisions.explain.alternatives import Alternative, choices_in, in_period, loss_of, names_that_differ
+from reldesign.decisions.core.goal import judged_hazard
+from reldesign.decisions.explain.alternatives import (
+    Alternative,
+    Choices,
+    beats,
+    choices_in,
+    gain_between,
+    names_that_differ,
+)
 from reldesign.decisions.explain.inquiry import Inquiry
-from reldesign.decisions.explain.judging import Judged, judge
-from reldesign.errors import InputError
-from reldesign.evaluation.core.designs import design_of, open_choices, policy_of, stated_counts
-from reldesign.formats.loading import PathLike, load, read_yaml
-from reldesign.formats.suffixes import MODELS
-from reldesign.model.model import Model, from_document
-from reldesign.model.values import fields as f
-from reldesign.model.values.document import Invalid, Map, Origin, copied
+from reldesign.decisions.explain.judging import judge
+from reldesign.evaluation.core.measures import Performance
 from reldesign.results import HIDDEN, OPTIONAL, Record
-from reldesign.studies.whole_design import fixed_in
-
-Choices = dict[str, Any]  # as `choices_in` gives them
-Stated = PathLike | Model | Decided | Mapping[str, Any]
-_PLAN = f.map_of(f.NAME)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +28,7 @@ class Move(Record):
         worth: What it gains once those before it are made: in total cost, in what is minimised, in production
             availability, in expected performance or else in reliability. These add up to the whole gain.
         worth_alone: What it would gain as the only change.
+        over_limits, broken_constraints, misses_target: What the decision breaks once it is made, as in `against`.
         reliability, unreliability, used, total_cost, expected_performance: Those of the decision once it is made.
         production_availability, expected_shortfall: The same, with capacities and a demand.
     """
@@ -46,11 +38,15 @@ class Move(Record):
     after: Any
     worth: float
     worth_alone: float
+    over_limits: dict[str, float]
+    broken_constraints: list[str]
+    misses_target: bool
     reliability: float
     unreliability: float
     used: dict[str, float]
     total_cost: float | None
     expected_performance: float | None
+    performance: Performance | None = field(metadata=HIDDEN, repr=False)
     production_availability: float | None = field(default=None, metadata=OPTIONAL)
     expected_shortfall: float | None = field(default=None, metadata=OPTIONAL)
 
@@ -64,9 +60,11 @@ class Against(Record):
         broken_constraints: Those that it breaks.
         misses_target: Whether it falls short of the target.
         gain: What the best decision gains over it, in the measure of `worth`. It may be negative, if this one is not
-            feasible.
-        steps: The changes that lead from it to the best, the one that is worth the most alone first. None if the time
-            ran out.
+            feasible or is `better`. None if there is no best decision.
+        better: Whether it is feasible and beats the best that was found, as it may one that is not proven or is
+            taken from a grid.
+        steps: The changes that lead from it to the best. The one that is worth the most alone is first; or if it misses
+            the target, the one that alone brings it nearest. None if there is no best decision, or the time ran out.
         proven: Whether it is proven to be as good as any: it is feasible, and ties with a proven best.
     """
 
@@ -74,7 +72,8 @@ class Against(Record):
     over_limits: dict[str, float]
     broken_constraints: list[str]
     misses_target: bool
-    gain: float
+    gain: float | None
+    better: bool
     steps: list[Move] | None
     proven: bool
 
@@ -88,179 +87,65 @@ class Against(Record):
         return self.decision.to_dict() | super().to_dict()
 
 
-def _design_keys_of(other: Model, model: Model, label: str) -> Map:
-    """Return the whole design of another model, with what that leaves no choice of."""
-    plant = other.plant
-    if missing := [name for name in model.components if name not in plant.components]:
-        raise InputError(
-            f"{label}: there is no {listing(map(quoted, missing))} in it. Give a design of the same plant."
-        )
-    if open_choices(plant) and not (plant.design or plant.policy):
-        raise InputError(f"{label}: this states no design. Add one, as in design: {{{open_choices(plant)[0]}: 2}}.")
-    whole = fixed_in(plant, {})
-    ours = fixed_in(model.plant, {})["policy"]
-    policy = {
-        name: kept
-        for name, values in whole["policy"].items()
-        if (kept := {key: x for key, x in values.items() if x != ours.get(name, {}).get(key) or _is_open(model, name)})
-    }
-    return Map({"design": whole["design"], "policy": policy}, label)
+def _with_changes(start: Choices, goal: Choices, names: list[str]) -> Choices:
+    kept = {name: own for name, own in start.items() if name not in names}
+    return kept | {name: goal[name] for name in names if name in goal}
 
 
-def _is_open(model: Model, name: str) -> bool:
-    if name in model.plant.pools:
-        return len(model.plant.pools[name].sizes) > 1
-    return name in model.components and model.components[name].has_policy
-
-
-def _keys_in(stated: Stated, model: Model, of_designs: bool) -> Map:
-    """Return the `design` and the `policy`, or the `plan` or the `programme`."""
-    if isinstance(stated, Decided):
-        return Map(stated.to_dict(), "against")
-    if isinstance(stated, Mapping):
-        return Map(stated, "against")
-    if isinstance(stated, Model):
-        return _design_keys_of(stated, model, "against") if of_designs else Map({}, "against")
-    path = Path(stated)
-    keys = read_yaml(path, Origin(encoding=model.origin.encoding)) if path.suffix.lower() in MODELS else None
-    if keys is not None and ("components" not in keys or not of_designs):
-        return keys
-    return _design_keys_of(load(path, encoding=model.origin.encoding), model, str(path))
-
-
-def _read_design(keys: Map, model: Model, warnings: list[str]) -> Choices:
-    if not (keys.get("design") or keys.get("policy")):
-        example = next(iter(model.components))
-        raise InputError(f"{keys.file}: this states no design. Give one, as in design: {{{example}: 2}}.")
-    document = copied(model.document)
-    document.pop("max_changes", None)
-    for key in ("design", "policy"):
-        document[key] = copied(keys[key]) if isinstance(keys.get(key), Mapping) else keys.get(key) or {}
-        document.lines[key] = f"{keys.file}:{keys.lines[key]}" if key in keys.lines else keys.file
-    plant = from_document(document, model.origin, model).plant
-    if unstated := open_choices(plant):
-        warnings.append(
-            f"The other design does not settle {listing(unstated)}, so each has its fewest units, and the first of "
-            "each choice listed."
-        )
-    counts = {name: stated_counts(plant, name) for name in plant.components}
-    return choices_in(SimpleNamespace(design=design_of(plant, counts), policy=policy_of(plant, counts, plant.policy)))
-
-
-def _read_plan(stated: Any, model: Model) -> dict[str, str]:
-    plan = _PLAN.read(stated or {})
-    for name, action in plan.items():
-        if name not in model.components:
-            raise Invalid(f"no component named {quoted(name)}. {suggestion(name, model.components)}", name)
-        known = [each.name for each in model.components[name].actions]
-        if action not in known:
-            raise Invalid(f"{name} has no action named {quoted(action)}. {suggestion(action, known)}", name)
-    return plan
-
-
-def _read_plans(keys: Map, model: Model) -> Choices:
-    faults = Invalid()
-    periods = model.question.periods
-    choices: Choices = {}
-    name, part = next((name, part) for name, part in model.components.items() if part.actions)
-    example = f"plan: {{{name}: {part.actions[0].name}}}"
-    stated = keys.get("programme")
-    if periods and not (isinstance(stated, list) and len(stated) == periods.count):
-        wanted = f"programme, a list of {counted(periods.count, 'item')} such as {{{example}}}"
-        faults.add(f"the model has periods, so a programme is needed. Give {wanted}.")
-    elif periods:
-        for index, period in enumerate(stated or ()):
-            with faults.gathering("programme", index, "plan"):
-                if not isinstance(period, Mapping) or "plan" not in period:
-                    raise Invalid(f"each period needs its plan, as in {example}, or plan: {{}}.")
-                choices |= {in_period(x, index + 1): action for x, action in _read_plan(period["plan"], model).items()}
-    elif "plan" not in keys:
-        faults.add(f"the model has actions, so a plan is needed. Give a file that has one, as in {example}.")
-    else:
-        with faults.gathering("plan"):
-            choices = _read_plan(keys["plan"], model)
-    if faults.faults:
-        raise faults.located(keys)
-    return choices
-
-
-def read_other(stated: Stated, model: Model, of_designs: bool, warnings: list[str]) -> Choices:
-    """Read the other decision, and refuse it if it does not fit the model."""
-    keys = _keys_in(stated, model, of_designs)
-    return _read_design(keys, model, warnings) if of_designs else _read_plans(keys, model)
-
-
-def _settling(choices: Choices, inquiry: Inquiry) -> Any:
-    """Return the reverse of `choices_in`, as far as `judge` reads it."""
-    if inquiry.is_of_designs:
-        design = {name: own["units"] for name, own in choices.items() if "units" in own}
-        policy = {name: {key: x for key, x in own.items() if key != "units"} for name, own in choices.items()}
-        return SimpleNamespace(design=design, policy={name: own for name, own in policy.items() if own})
-    if not inquiry.question.periods:
-        return SimpleNamespace(plan=choices)
-    names = inquiry.plant.components
-    periods = range(1, inquiry.question.periods.count + 1)
-    plans = [{x: choices[in_period(x, period)] for x in names if in_period(x, period) in choices} for period in periods]
-    return SimpleNamespace(programme=[SimpleNamespace(plan=plan) for plan in plans])
-
-
-def gain_between(inquiry: Inquiry, before: Alternative, after: Alternative) -> float:
+def find_moves(inquiry: Inquiry, other: Against, best: Alternative) -> list[Move]:
     question = inquiry.question
-    if question.minimize or question.maximize == "performance":
-        return loss_of(question, before) - loss_of(question, after)
-    if question.maximize == "production":
-        return (after.production_availability or 0.0) - (before.production_availability or 0.0)
-    return before.unreliability - after.unreliability
-
-
-def _moves(inquiry: Inquiry, other: Alternative, best: Alternative) -> list[Move]:
-    start, goal = choices_in(other), choices_in(best)
-
-    def judge_each(changed: list[list[str]]) -> list[Alternative]:
-        """Return the other decision with each of these lists of changes made."""
-        mixed = [{x: own for x in start | goal if (own := (goal if x in names else start).get(x))} for names in changed]
-        return [each.decision for each in judge(inquiry, [_settling(choices, inquiry) for choices in mixed])]
-
-    if not (names := names_that_differ(start, goal)):
+    start, goal = choices_in(other.decision), choices_in(best)
+    names = names_that_differ(start, goal)
+    if not names:
         return []
-    alone = {x: gain_between(inquiry, other, y) for x, y in zip(names, judge_each([[x] for x in names]), strict=True)}
-    names.sort(key=lambda name: -alone[name])
-    path = judge_each([names[:count] for count in range(1, len(names) + 1)])
-    return [
-        Move(
+    singly = judge(inquiry, [_with_changes(start, goal, [name]) for name in names])
+    alone = {name: judged.decision for name, judged in zip(names, singly, strict=True)}
+    worth_alone = {name: gain_between(question, other.decision, alone[name]) for name in names}
+    if other.misses_target:
+        names.sort(key=lambda name: judged_hazard(inquiry.plant, question, vars(alone[name])))
+    else:
+        names.sort(key=lambda name: -worth_alone[name])
+    path = judge(inquiry, [_with_changes(start, goal, names[:count]) for count in range(1, len(names) + 1)])
+    moves = []
+    before = other.decision
+    for name, judged in zip(names, path, strict=True):
+        after = judged.decision
+        move = Move(
             name=name,
             before=start.get(name),
             after=goal.get(name),
-            worth=gain_between(inquiry, before, after),
-            worth_alone=alone[name],
+            worth=gain_between(question, before, after),
+            worth_alone=worth_alone[name],
+            over_limits=judged.over_limits,
+            broken_constraints=judged.broken,
+            misses_target=judged.misses_target,
             reliability=after.reliability,
             unreliability=after.unreliability,
             used=after.used,
             total_cost=after.total_cost,
             expected_performance=after.expected_performance,
+            performance=after.performance,
             production_availability=after.production_availability,
             expected_shortfall=after.expected_shortfall,
         )
-        for name, before, after in zip(names, [other, *path], path, strict=False)
-    ]
+        moves.append(move)
+        before = after
+    return moves
 
 
-def judge_other(inquiry: Inquiry, choices: Choices) -> Judged:
-    return judge(inquiry, [_settling(choices, inquiry)])[0]
-
-
-def set_against(inquiry: Inquiry, best: Alternative, other: Judged, ties: bool) -> Against:
-    """`ties` says that the best is proven, and does not beat the other."""
-    against = Against(
+def set_against(inquiry: Inquiry, choices: Choices, best: Alternative | None) -> Against:
+    """Return how the other decision fares, with no steps yet. `best` says whether it is `proven`."""
+    question = inquiry.question
+    (other,) = judge(inquiry, [choices])
+    wins = best is None or beats(question, other.decision, best)
+    ties = best is not None and bool(best.proven) and not wins and not beats(question, best, other.decision)
+    return Against(
         decision=other.decision,
         over_limits=other.over_limits,
         broken_constraints=other.broken,
         misses_target=other.misses_target,
-        gain=gain_between(inquiry, other.decision, best),
+        gain=best and gain_between(question, other.decision, best),
+        better=wins and other.is_feasible,
         steps=None,
         proven=ties and other.is_feasible,
     )
-    try:
-        return replace(against, steps=_moves(inquiry, other.decision, best))
-    except clock.Stopped:
-        return against

@@ -1,7 +1,7 @@
 """`explain`: the best decision, and the answers to the questions that follow it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
@@ -14,15 +14,26 @@ from reldesign.decisions.commands import COMMANDS, command_for
 from reldesign.decisions.core.decided import Decided
 from reldesign.decisions.core.driver import answered, within
 from reldesign.decisions.core.request import Request
-from reldesign.decisions.explain.alternatives import Alternative, Found, OtherPlan, beats, decision_in, in_period
+from reldesign.decisions.explain.alternatives import (
+    Alternative,
+    Choices,
+    OtherPlan,
+    beats,
+    decision_in,
+    gain_between,
+    in_period,
+)
 from reldesign.decisions.explain.inquiry import Inquiry, pose
 from reldesign.decisions.explain.next_steps import find_next_steps
 from reldesign.decisions.explain.postponing import find_postponements, jobs_in
 from reldesign.decisions.explain.runners_up import find_runners_up
 from reldesign.decisions.explain.shortcuts.listed import Listed
 from reldesign.decisions.explain.turns import answer_in_turn
+from reldesign.errors import InputError
 from reldesign.model.model import Model
-from reldesign.studies.explain.against import Choices, Stated, judge_other, read_other, set_against
+from reldesign.studies.explain.against import find_moves, set_against
+from reldesign.studies.explain.open_questions import warn_of_the_open
+from reldesign.studies.explain.other_decision import Stated, read_other
 from reldesign.studies.explain.ranges import find_range
 from reldesign.studies.explain.result import Explained, ExplainedDesign, ExplainedPlan
 from reldesign.studies.explain.screening import choose_values
@@ -49,33 +60,6 @@ class Asked:
         return cls(values, other, warnings)
 
 
-def _settled(answers: Mapping[str, Found]) -> dict[str, Alternative | None]:
-    """Leave out the searches that were stopped before they had found anything."""
-    return {
-        name: found.decision and replace(found.decision, proven=found.proven)
-        for name, found in answers.items()
-        if found.decision or found.proven
-    }
-
-
-def _in_words(unanswered: Sequence[str]) -> str:
-    """
-    >>> _in_words(["runners_up.pump", "runners_up.valve", "next_steps.cost", "ranges"])
-    'the runners-up of pump and valve; the next step in cost; the ranges'
-    """
-    names: dict[str, list[str]] = {}
-    for kind, _, name in (question.partition(".") for question in unanswered):
-        names.setdefault(kind, []).append(name)
-    wordings = {
-        "runners_up": "the runners-up of {}",
-        "next_steps": "the next step in {}",
-        "postponements": "the delay of {}",
-        "ranges": "the ranges of {}",
-        "against": "the comparison with the other decision",
-    }
-    return "; ".join(wordings[kind].format(listing(own)).removesuffix(" of ") for kind, own in names.items())
-
-
 class _Explainer:
     """Each step adds some of the result's fields, and notes the questions that it left open."""
 
@@ -83,67 +67,69 @@ class _Explainer:
         self.model = model
         self.inquiry = Inquiry(model.plant, model.question, request)
         self.asked = asked
-        self.best = decision_in(result)
-        self.is_proven = result.status == "optimal"
+        self.result = result
         self.warnings = [*result.warnings, *asked.warnings]
         self.unanswered: list[str] = []
         self.found: dict[str, Any] = {"runners_up": {}}
 
-    def _note_the_open(self, key: str, names: Iterable[str], done: Iterable[str]) -> None:
-        done = set(done)
+    def _note_the_open(self, key: str, names: Iterable[str], done: Collection[str] = ()) -> None:
         self.unanswered += [f"{key}.{name}" for name in names if name not in done]
 
-    def add_against(self, choices: Choices) -> None:
+    def add_against(self, choices: Choices, best: Alternative | None) -> None:
         try:
             with clock.with_grace():
-                other = judge_other(self.inquiry, choices)
-        except clock.Stopped:
-            self.unanswered.append("against")
+                other = self.found["against"] = set_against(self.inquiry, choices, best)
+            if best:
+                self.found["against"] = replace(other, steps=find_moves(self.inquiry, other, best))
             return
-        ties = self.is_proven and not beats(self.inquiry.question, self.best, other.decision)
-        against = self.found["against"] = set_against(self.inquiry, self.best, other, ties)
-        self._note_the_open("against", ["steps"] if against.steps is None else [], ())
+        except clock.Stopped:
+            pass
+        except InputError as error:
+            self.warnings.append(f"The comparison could not be worked out. {error.messages[0]}")
+        self.unanswered.append("against.steps" if "against" in self.found else "against")
 
-    def add_next_steps(self, listed: Listed | None) -> None:
-        steps = find_next_steps(self.inquiry, self.best, listed, self.warnings)
-        # Beside a decision that is not proven, something better may need no more than the limit itself.
-        answers = {x.name: Found(y.found.decision, y.found.proven and self.is_proven) for x, y in steps.items()}
-        self.found["next_steps"] = _settled(answers)
-        self.found["next_limits"] = {x.name: float(y.needs) for x, y in steps.items() if y.needs is not None}
+    def add_next_steps(self, best: Alternative, listed: Listed | None) -> None:
+        steps = find_next_steps(self.inquiry, best, listed, self.warnings)
+        self.found["next_steps"] = {
+            limit.name: step.decision and replace(step.decision, proven=step.proven) for limit, step in steps.items()
+        }
+        self.found["next_limits"] = {x.name: float(step.needs) for x, step in steps.items() if step.needs is not None}
         self._note_the_open("next_steps", (limit.name for limit in self.inquiry.limits), self.found["next_steps"])
 
-    def add_runners_up(self, listed: Listed | None) -> None:
-        runners_up = self.found["runners_up"] = _settled(
-            find_runners_up(self.inquiry, self.best, listed, self.warnings)
-        )
-        self._note_the_open("runners_up", self.inquiry.open_names, runners_up)
+    def add_runners_up(self, best: Alternative, listed: Listed | None) -> None:
         question = self.inquiry.question
-        if better := [name for name, other in runners_up.items() if other and beats(question, other, self.best)]:
+        answers = find_runners_up(self.inquiry, best, listed, self.warnings)
+        rivals = {name: replace(x.decision, proven=x.proven) for name, x in answers.items() if x.decision}
+        closest_first = sorted(rivals, key=lambda name: gain_between(question, rivals[name], best))
+        with_none = [name for name, found in answers.items() if found.proven and not found.decision]
+        self.found["runners_up"] = {name: rivals.get(name) for name in closest_first + with_none}
+        self._note_the_open("runners_up", self.inquiry.open_names, self.found["runners_up"])
+        if better := [name for name, other in rivals.items() if beats(question, other, best)]:
             self.warnings.append(f"The decision is not proven, and the runner-up for {listing(better)} is better.")
 
-    def add_postponements(self) -> None:
-        assert isinstance(self.best, OtherPlan)
-        answers = find_postponements(self.inquiry, self.best, self.warnings)
+    def add_postponements(self, best: OtherPlan) -> None:
+        answers = find_postponements(self.inquiry, best, self.warnings)
         self.found["postponements"] = list(answers.values())
-        left = (in_period(job.component, job.period) for job in jobs_in(self.best) if job not in answers)
-        self._note_the_open("postponements", left, ())
+        left = (in_period(job.component, job.period) for job in jobs_in(best) if job not in answers)
+        self._note_the_open("postponements", left)
 
-    def _values_to_vary(self) -> Sequence[Value]:
+    def _values_to_vary(self, best: Alternative) -> Sequence[Value]:
         if self.asked.values is not None or self.inquiry.is_of_programmes or not self.inquiry.open_names:
             return self.asked.values or ()
         runners_up = {name: other for name, other in self.found["runners_up"].items() if other}
         steps = list(filter(None, self.found["next_steps"].values()))
         with suppress(clock.Stopped), clock.limited(_FOR_SCREENING * clock.current().left):
-            if self.is_proven:
-                return choose_values(self.model, self.inquiry, self.best, runners_up, steps)
+            if best.proven:
+                values, self.found["screened"] = choose_values(self.model, self.inquiry, best, runners_up, steps)
+                return values
         self.unanswered.append("ranges")
         return ()
 
-    def add_ranges(self) -> None:
+    def add_ranges(self, best: Alternative) -> None:
         """A decision that is not proven may be beaten where it stands, and so has none."""
-        values = self._values_to_vary()
-        followed = values if self.is_proven else ()
-        find_one = partial(find_range, self.inquiry, self.best)
+        values = self._values_to_vary(best)
+        followed = values if best.proven else ()
+        find_one = partial(find_range, self.inquiry, best)
         ranges = answer_in_turn(followed, find_one, "ranges", self.warnings, shares=1)
         tightest_first = sorted(ranges.items(), key=lambda pair: pair[1].factor or math.inf)
         self.found["range_details"] = {value.path: own for value, own in tightest_first}
@@ -153,20 +139,33 @@ class _Explainer:
         }
         self._note_the_open("ranges", (value.path for value in values), self.found["ranges"])
 
-    def answer_all(self) -> dict[str, Any]:
-        if self.asked.other is not None:
-            self.add_against(self.asked.other)
+    def add_what_follows(self, best: Alternative) -> None:
         with clock.silent():
-            listed = Listed.of(self.inquiry, self.best)
-        self.add_next_steps(listed)
-        if self.inquiry.is_of_programmes:
-            self.add_postponements()
+            listed = Listed.of(self.inquiry, best)
+        self.add_next_steps(best, listed)
+        if isinstance(best, OtherPlan) and self.inquiry.is_of_programmes:
+            self.add_postponements(best)
         else:
-            self.add_runners_up(listed)
-        self.add_ranges()
-        if self.unanswered:
-            why = "" if self.is_proven else " Ranges, and a step that is sure to be the next, need a proven decision."
-            self.warnings.append(f"No answer was reached for {_in_words(self.unanswered)}.{why}")
+            self.add_runners_up(best, listed)
+        self.add_ranges(best)
+
+    def note_what_needs_a_decision(self) -> None:
+        """Where none is feasible, it is settled that none is second best."""
+        if self.result.status == "unknown":
+            self.unanswered.append("postponements" if self.inquiry.is_of_programmes else "runners_up")
+            self._note_the_open("next_steps", (limit.name for limit in self.inquiry.limits))
+        self._note_the_open("ranges", (value.path for value in self.asked.values or ()))
+
+    def answer_all(self) -> dict[str, Any]:
+        result = self.result
+        best = None if result.used is None else replace(decision_in(result), proven=result.status == "optimal")
+        if self.asked.other is not None:
+            self.add_against(self.asked.other, best)
+        if best:
+            self.add_what_follows(best)
+        else:
+            self.note_what_needs_a_decision()
+        self.warnings += warn_of_the_open(self.unanswered, result.status, self.inquiry.request)
         return self.found | {"unanswered": self.unanswered, "warnings": list(dict.fromkeys(self.warnings))}
 
 
@@ -176,7 +175,8 @@ def _explained(model: Model, request: Request, asked: Asked) -> Explained:
         result = answered(command, model, request)
     kind = ExplainedDesign if request.command == "optimize" else ExplainedPlan
     own = {each.name: getattr(result, each.name) for each in fields(result)}
-    return kind(**own if result.used is None else own | _Explainer(model, request, result, asked).answer_all())
+    answers = _Explainer(model, request, result, asked).answer_all()
+    return kind(**(own | answers))
 
 
 def carry_out_explain(model: Model, asked: Asked, request: Request, control: Control | None = None) -> Explained:

@@ -21,7 +21,7 @@ FACTORS = (1.1, 1.25, 1.5, 2, 3, 5, 10, 30, FARTHEST)  # at which the question i
 _FACTORS_OF_AN_INTERVAL = (1.25, 4)  # which only keep the limits from allowing many more units at once
 _PRECISION = 5e-4  # of an end, as a share
 
-Cause = Literal["beaten", "limit", "target", "model", "unchecked"]
+Cause = Literal["beaten", "limit", "target", "model", "certain", "unchecked"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +32,8 @@ class End(Record):
         value: The last at which the decision holds, in the range's `unit`.
         factor: By which that differs from the value itself. For a probability it is the factor of the odds.
         cause: What happens past it. The decision is "beaten", breaks a "limit" or misses the "target"; or the "model"
-            allows no such value; or it is "unchecked", since the question could not be solved there.
+            allows no such value; or it is a probability that has become "certain"; or it is "unchecked", since the
+            question could not be solved there.
         limit: The one that it breaks.
         instead: The decision that beats it, with its figures at that end.
     """
@@ -52,6 +53,7 @@ class Range(Record):
         name: The value in words.
         component: The component or the pool that it belongs to.
         value, unit: The value as the model has it.
+        is_probability: Whether it is one, so that its factors are those of its odds.
         low, high: The ends; None where the decision holds to a factor of 100.
         factor: That of the nearer end at which the decision changes.
         checked: "throughout", if the decision cannot change and change back, as with a price or a limit. Else "at
@@ -63,6 +65,7 @@ class Range(Record):
     component: str | None
     value: float
     unit: str
+    is_probability: bool
     low: End | None
     high: End | None
     factor: float | None
@@ -103,6 +106,15 @@ def inquiry_at(inquiry: Inquiry, value: Value, number: float) -> Inquiry:
     return replace(inquiry, plant=model.plant, question=model.question)
 
 
+def _roundest_between(one: float, other: float) -> float | None:
+    """
+    >>> _roundest_between(63.02, 62.99), _roundest_between(1.23456, 1.23459)
+    (63.0, None)
+    """
+    middles = (float(f"{(one + other) / 2:.{digits}g}") for digits in range(1, 5))
+    return next((x for x in middles if min(one, other) < x < max(one, other)), None)
+
+
 class _Search:
     def __init__(self, inquiry: Inquiry, best: Alternative, value: Value) -> None:
         self.inquiry = inquiry
@@ -115,9 +127,12 @@ class _Search:
         clock.tick()
         try:
             there = inquiry_at(self.inquiry, self.value, number)
-            held, *others = judge(there, [self.best, rival] if rival else [self.best])
         except InputError:
             return _Breach("model")
+        try:
+            held, *others = judge(there, [choices_in(each) for each in (self.best, rival) if each])
+        except InputError:
+            return _Breach("unchecked")
         if breach := _own_breach(held):
             return breach
         winners = [x.decision for x in others if x.is_feasible and beats(there.question, x.decision, held.decision)]
@@ -148,10 +163,15 @@ class _Search:
                 outside, breach = middle, nearer
             else:
                 inside = middle
+        if breach.cause == "limit":  # it is often met exactly, at a round number
+            rounded = _roundest_between(inside, outside)
+            if rounded is not None and not self._breach_by(rounded, rival):
+                inside = rounded
         return inside, breach
 
     def _end_at(self, number: float, breach: _Breach) -> End:
         value = self.value
+        self.proven &= breach.cause != "unchecked"
         factor = math.exp(abs(value.position_of(number) - value.position_of(value.number)))
         return End(value=number, factor=factor, cause=breach.cause, limit=breach.limit, instead=breach.rival)
 
@@ -161,7 +181,6 @@ class _Search:
             if last == inside or (sooner := self._breach_at(last)) is None:
                 return self._end_at(last, breach)
             outside, breach = last, sooner
-        self.proven = False
         return self._end_at(inside, breach)
 
     def _numbers_to_try(self, upwards: bool) -> list[float]:
@@ -182,7 +201,7 @@ class _Search:
                 return self._end_between(inside, number, breach)
             inside = number
         is_certain = self.value.is_probability and inside == 1
-        return self._end_at(inside, _Breach("model")) if is_certain else None
+        return self._end_at(inside, _Breach("certain")) if is_certain else None
 
 
 def find_range(inquiry: Inquiry, best: Alternative, value: Value) -> Range:
@@ -194,9 +213,10 @@ def find_range(inquiry: Inquiry, best: Alternative, value: Value) -> Range:
         component=value.owner,
         value=value.number,
         unit=value.unit,
+        is_probability=value.is_probability,
         low=low,
         high=high,
-        factor=min((end.factor for end in ends if end and end.cause != "model"), default=None),
+        factor=min((end.factor for end in ends if end and end.cause not in ("model", "certain")), default=None),
         checked="throughout" if holds_on_an_interval(value) else "at points",
         proven=search.proven,
     )

@@ -20,7 +20,7 @@ class Explained(Decided):
 
     Attributes:
         runners_up: For each component or pool that had a choice, the best decision that settles it otherwise; None if
-            none is feasible. A programme has `postponements` instead.
+            none is feasible. The closest comes first. A programme has `postponements` instead.
         next_steps: For each limit, the better decision that needs the least of that resource, with the other limits
             held; None if there is none. A programme's limit in one period is named as in `cost[2]`.
         next_limits: The limit that each of those needs.
@@ -29,6 +29,7 @@ class Explained(Decided):
             unbeaten. Each end is good to 0.1%, and is None if it is beyond a factor of 100. Times and rates are in
             the result's `time_unit`. The tightest comes first.
         range_details: For each of those, what ends it and how it was checked.
+        screened: If no values were named, how many were screened. Those that seemed the nearest got the ranges.
         against: If another decision was given, how it fares.
         unanswered: The questions that were left open, as at a time limit, such as `runners_up.pump`.
 
@@ -44,6 +45,7 @@ class Explained(Decided):
     postponements: list[Postponement] | None = field(default=None, metadata=OPTIONAL)
     ranges: dict[str, list[float | None]] = field(default_factory=dict)
     range_details: dict[str, Range] = field(default_factory=dict)
+    screened: int | None = field(default=None, metadata=OPTIONAL)
     against: Against | None = field(default=None, metadata=OPTIONAL)
     unanswered: list[str] = field(default_factory=list)
 

@@ -9,16 +9,16 @@ from typing import Any
 from reldesign.base import clock
 from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.request import Request
-from reldesign.decisions.explain.alternatives import Alternative, Found, OtherPlan
+from reldesign.decisions.explain.alternatives import Alternative, OtherPlan, choices_in, is_noticeably_less
 from reldesign.decisions.explain.barring import settling_otherwise
 from reldesign.decisions.explain.inquiry import Inquiry, Limit
 from reldesign.decisions.explain.judging import judge
-from reldesign.decisions.explain.next_steps import StepSearch, limit_needed
+from reldesign.decisions.explain.next_steps import NextStep, StepSearch, limit_needed
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.decisions.robust import ROBUST, Robust, Scenarios
-from reldesign.model.question import Question
 from reldesign.results import OPTIONAL
 from reldesign.studies.cross_evaluation import with_regrets
+from reldesign.studies.explain.open_questions import warn_of_the_open
 from reldesign.studies.objective import GAINS
 
 OwnResults = Mapping[str, Mapping[str, Any]]  # each scenario's
@@ -77,49 +77,52 @@ class _Explainer:
             ROBUST.answer(self.scenarios, settling_otherwise(self.joint, barred, name), self.request)
         )
 
-    def _as_one(self, robust: Robust, limit: Limit) -> Candidate:
-        """Return its figures as a search for a step reads them: one loss, and the limit that it needs."""
+    def _loss_of(self, robust: Robust) -> float:
+        question = self.inquiries[0].question
+        if robust.objective is None:
+            return robust.unreliability or 0.0
+        return -robust.objective if question.maximize in GAINS and not question.minimize else robust.objective
+
+    def _limit_needed(self, robust: Robust, limit: Limit) -> Fraction:
+        """Return the most that it needs in any scenario whose own limit it passes."""
         needs = [limit.most]
         for inquiry in self.inquiries:
             for own in (own for own in inquiry.limits if own.name == limit.name):
-                needed = limit_needed(inquiry, judge(inquiry, [robust])[0].decision, own)
+                needed = limit_needed(inquiry, judge(inquiry, [choices_in(robust)])[0].decision, own)
                 needs += [needed] if needed > own.most else []
-        loss = robust.unreliability if robust.objective is None else robust.objective
-        question = self.inquiries[0].question
-        sign = -1 if question.maximize in GAINS and not question.minimize else 1
-        used = {limit.name: float(max(needs))}
-        return Candidate(design={}, reliability=0.0, unreliability=0.0, used=used, total_cost=sign * (loss or 0.0))
+        return max(needs)
 
-    def find_next_step(self, limit: Limit) -> tuple[Robust | None, Fraction | None]:
-        tried: list[tuple[Candidate, Robust]] = []
+    def _solve_within(self, eased: Limit) -> tuple[Robust | None, bool]:
+        scenarios = _with_limit_eased(self.scenarios, eased, self.request)
+        robust = self._described(ROBUST.answer(scenarios, ROBUST.pose(scenarios, self.request), self.request))
+        return robust, robust is None or robust.status == "optimal"
 
-        def solve_within(eased: Limit) -> Found:
-            scenarios = _with_limit_eased(self.scenarios, eased, self.request)
-            robust = self._described(ROBUST.answer(scenarios, ROBUST.pose(scenarios, self.request), self.request))
-            if robust is None:
-                return Found(None, True)
-            tried.append((self._as_one(robust, limit), robust))
-            return Found(tried[-1][0], robust.status == "optimal")
-
-        plain = replace(self.inquiries[0], question=Question())
-        (better, proven), needs = StepSearch(plain, self._as_one(self.best, limit), limit, solve_within).run(())
-        if better is None and not proven:
-            raise clock.Stopped
-        step = next((robust for figures, robust in tried if figures is better), None)
-        return step and replace(step, status="optimal" if proven else "feasible"), needs
+    def find_next_step(self, limit: Limit) -> NextStep[Robust]:
+        search = StepSearch[Robust](
+            limit,
+            self._solve_within,
+            is_better=lambda robust: is_noticeably_less(self._loss_of(robust), self._loss_of(self.best)),
+            needed_by=lambda robust: self._limit_needed(robust, limit),
+        )
+        return search.run((), self.best.status == "optimal")
 
     def answer_all(self, warnings: list[str]) -> dict[str, Any]:
         names = list(dict.fromkeys(name for inquiry in self.inquiries for name in inquiry.open_names))
         every = sorted((limit for inquiry in self.inquiries for limit in inquiry.limits), key=lambda x: -x.most)
         limits = list({limit.name: limit for limit in every}.values())  # the least of each
         steps = answer_in_turn(limits, self.find_next_step, "next steps", warnings)
+        steps = {limit: step for limit, step in steps.items() if step.decision or step.proven}
         runners_up = answer_in_turn(names, self.find_runner_up, "runners-up", warnings)
         unanswered = [f"runners_up.{name}" for name in names if name not in runners_up]
         unanswered += [f"next_steps.{limit.name}" for limit in limits if limit not in steps]
+        warnings += warn_of_the_open(unanswered, self.best.status, self.request)
         return {
             "runners_up": runners_up,
-            "next_steps": {limit.name: better for limit, (better, _) in steps.items()},
-            "next_limits": {limit.name: float(needs) for limit, (_, needs) in steps.items() if needs is not None},
+            "next_steps": {
+                limit.name: step.decision and replace(step.decision, status="optimal" if step.proven else "feasible")
+                for limit, step in steps.items()
+            },
+            "next_limits": {limit.name: float(step.needs) for limit, step in steps.items() if step.needs is not None},
             "unanswered": unanswered or None,
         }
 

@@ -11,7 +11,7 @@ from itertools import islice
 
 from reldesign.base import clock
 from reldesign.decisions.core.goal import judged_hazard
-from reldesign.decisions.explain.alternatives import Alternative, Candidate, amounts_used, loss_of
+from reldesign.decisions.explain.alternatives import Alternative, Candidate, amounts_used, choices_in, loss_of
 from reldesign.decisions.explain.inquiry import Inquiry
 from reldesign.decisions.explain.judging import Judged, judge
 from reldesign.decisions.explain.turns import answer_in_turn
@@ -58,7 +58,7 @@ class _Screening:
     ) -> None:
         self.inquiry = inquiry
         self.best = best
-        self.runners_up = dict(sorted(runners_up.items(), key=lambda pair: loss_of(inquiry.question, pair[1])))
+        self.runners_up = runners_up  # the closest first
         self.steps = steps
         self.margins_now = cache(lambda owner, is_amount: self._margins_under(inquiry, owner, is_amount))
 
@@ -70,7 +70,8 @@ class _Screening:
 
     def _margins_under(self, inquiry: Inquiry, owner: str | None, is_amount: bool) -> list[float]:
         rivals = self._rivals(owner)
-        held, *others = judge(inquiry, [self.best, *rivals, *(self.steps if is_amount else ())])
+        decisions = [self.best, *rivals, *(self.steps if is_amount else ())]
+        held, *others = judge(inquiry, list(map(choices_in, decisions)))
         return _margins(inquiry, held, others[: len(rivals)], [x.decision for x in others[len(rivals) :]])
 
     def candidates(self, model: Model) -> Iterator[Value]:
@@ -98,8 +99,11 @@ def choose_values(
     best: Alternative,
     runners_up: Mapping[str, Alternative],
     steps: Sequence[Alternative],
-) -> list[Value]:
-    """Return the few that seem nearest, the nearest first. `steps` are the better decisions that break a limit."""
+) -> tuple[list[Value], int]:
+    """Return the few that seem nearest, the nearest first, and how many were screened.
+
+    `steps` are the better decisions that break a limit.
+    """
     screening = _Screening(inquiry, best, runners_up, steps)
     count = min(max(_WORK // len(model.components), _FEWEST_TRIED), _MOST_TRIED)
     values = list(islice(screening.candidates(model), count))
@@ -109,4 +113,4 @@ def choose_values(
         clock.tick()
     nearest = sorted(distances, key=distances.__getitem__)
     chosen = [x for x in nearest if not x.is_price][:_DATA] + [x for x in nearest if x.is_price][:_PRICES]
-    return [value for value in nearest if value in chosen]
+    return [value for value in nearest if value in chosen], len(distances)

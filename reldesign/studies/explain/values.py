@@ -60,6 +60,7 @@ _SHAPES = {"shape": "shape", "sigma": "sigma", "median": "median", "mean": "mean
 _PRICES = {"failure_cost": "cost of a failure", "downtime_cost": "cost of downtime", "trip_cost": "cost of a trip"}
 _PRICES |= {"shortfall_cost": "cost of a shortfall"}
 _WORDS = _TIMES | _RATES | _PROBABILITIES | _SHAPES | _PRICES
+_OFFERS = ("interval", "at_age")
 _HOLDERS_OF_DATA = ("components", "pools", "parameters", "common_causes")
 _USERS = {"spares": "spare", "tested": "test", "partial": "partial test"}
 _USERS |= {"planned": "planned renewal", "unplanned": "unplanned renewal"}
@@ -207,10 +208,24 @@ def _allows(value: Value, number: float) -> bool:
     return True
 
 
+def _paths_that_have(model: Model, keys: list[str]) -> list[str]:
+    return [dotted(steps) for steps, _ in _numbers_under((), model.document) if set(keys) <= set(steps)]
+
+
+def _is_on_offer(steps: Path) -> bool:
+    """Say whether it is one of several intervals or ages to choose among, or a bound or the step of those."""
+    return steps[0] == "components" and len(steps) > 3 and steps[-2] in _OFFERS
+
+
 def value_at(model: Model, path: str) -> Value:
     """Return the value that the user has asked to vary, or refuse the path."""
-    steps, written = written_at(model.document, path, "vary")
     place = f"vary: {path}"
+    try:
+        steps, written = written_at(model.document, path, "vary")
+    except InputError:
+        if meant := _paths_that_have(model, path.split(".")):
+            raise InputError(f"{place}: give the whole path, such as {listing(meant[:2], last='or')}.") from None
+        raise
     if isinstance(written, Mapping) or is_list(written):
         inner = [f"{path}.{key}" for key in written] if isinstance(written, Mapping) else [f"{path}[0]"]
         raise InputError(
@@ -218,6 +233,8 @@ def value_at(model: Model, path: str) -> Value:
         )
     if steps[0] in ("design", "policy"):
         raise InputError(f"{place}: this is a decision, and not one of its data. To judge another, use against.")
+    if _is_on_offer(steps):
+        raise InputError(f"{place}: this is a choice on offer, and not a datum. To judge another choice, use against.")
     try:
         value = _value_of(model, steps, written)
     except Invalid:
