@@ -53,7 +53,7 @@ def _join(a: Distribution, b: Distribution, combine: Combine) -> Distribution:
 def _copies(unit: Distribution, counts: Ints, combine: Combine) -> Distribution:
     """Return the distribution of so many equal units, for each of the counts."""
     distinct = sorted(set(counts.tolist()))
-    so_far = Distribution(np.zeros(1), np.ones((1, unit.chances.shape[1])))
+    so_far = nothing = Distribution(np.zeros(1), np.ones((1, unit.chances.shape[1])))
     doubled = [unit]
     distributions = []
     for more in (count - before for before, count in pairwise([0, *distinct])):
@@ -61,7 +61,9 @@ def _copies(unit: Distribution, counts: Ints, combine: Combine) -> Distribution:
             if bit == len(doubled):
                 doubled.append(_join(doubled[-1], doubled[-1], combine))
             if more >> bit & 1:
-                so_far = _join(so_far, doubled[bit], combine)
+                # A lone unit is joined to nothing all the same, since that may cap or round its levels.
+                is_first_of_several = so_far is nothing and more > 1
+                so_far = doubled[bit] if is_first_of_several else _join(so_far, doubled[bit], combine)
         distributions.append(so_far)
         limits.CHOICE_CELLS.check(len(so_far.levels) * len(counts))
     if len(distributions) == 1:
