@@ -123,6 +123,7 @@ def test_what_cannot_be_combined_is_greyed_with_the_reason(page, server, folder)
 def test_editing_a_tables_component_leaves_the_table_alone(page, folder):
     drop(page, EXAMPLES["skid.csv"])
     says(page, "no mission_time")
+    view(page, "Diagram")
     select(page, "pump")
     press(page, "Copy")
     remark = page.get_by_text("Its parts are now in the model")

@@ -347,13 +347,11 @@ def test_a_return_to_a_question_restores_its_target(opened, do):
 
 
 def test_a_command_that_was_refused_keeps_its_design_through_the_edit_that_it_asked_for(opened, do):
-    repaired = PUMPS.partition("\n")[2].replace("reliability: 0.9", "repairable: {mttf: 90, mttr: 10}")
-    session = opened("asked-for.yaml", repaired)
+    session = opened("asked-for.yaml", PUMPS)
     do(session, session.start, "Best design", "optimize", {})
-    assert do(session, session.start, "Simulation", "simulate", {"runs": "10"}).errors
-    do(session, session.edited.change_values, {("mission_time",): "10000"})
-    simulation = do(session, session.start, "Simulation", "simulate", {"runs": "10"})
-    assert simulation.shown and simulation.changes == {"design": {"pump": "2"}}
+    assert do(session, session.start, "In detail", "evaluate", {"times": "soon"}).errors
+    do(session, session.edited.change_values, {("mission_time",): "200"})
+    assert do(session, session.start, "In detail", "evaluate", {}).shown.view.headline.startswith("Reliability 0.99,")
 
 
 def test_only_the_newest_files_of_decisions_are_kept(tmp_path):

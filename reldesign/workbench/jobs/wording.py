@@ -69,6 +69,7 @@ _PHRASES = {
     "Ask for fewer with --runs.": "Lower --runs.",
     "Give more --runs.": "Raise --runs.",
     "--by fussell_vesely computes it": "To compute it, set --by to fussell_vesely",
+    "--by improvement may need less": "Setting --by to improvement may need less",
     "A longer --time-limit may": "Raising --time-limit may",
     "Give a longer --time-limit, or none.": "Raise --time-limit, or leave it empty.",
     "a top that --gate chooses": "the top that is chosen as --gate",
