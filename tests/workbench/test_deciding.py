@@ -178,10 +178,10 @@ def test_a_pool_is_sized_edited_and_simulated(page, server, folder, same_in_the_
     expect(page.locator(".table", has_text="Crews and stocks")).to_contain_text("rotors")
     same_in_the_terminal()
     press(page, "Adopt")
-    says(page, "Availability 0.99")
+    says(page, "Production availability 0.99")
     press(page, "More")
     click(page.get_by_text("Simulate", exact=True))
-    says(page, "Simulated availability 0.99")
+    assert "availability 0.99" in says(page, "Simulated")
     expect(page.locator(".chart").first).to_contain_text("nine runs in ten")
     same_in_the_terminal()
 
