@@ -13,7 +13,7 @@ from reldesign.decisions.core.goal import Goal, judged_hazard
 from reldesign.decisions.core.plans import Plan
 from reldesign.decisions.design.changes import Present
 from reldesign.decisions.maintenance.crews import time_needed
-from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.decisions.maintenance.shutdown import Shutdown, broken_by_plan
 from reldesign.decisions.robust import Robust, Scenarios
 from reldesign.errors import InputError
 from reldesign.evaluation.core.designs import broken_constraints, broken_limits, design_of, policy_of, spent_on, used_by
@@ -117,7 +117,8 @@ def _plan_under(result: Mapping[str, Any], target: Model, with_objective: bool) 
         figures = dict(
             zip(("unreliability", "reliability"), maintained(target.plant, result["plan"]).risk(), strict=True)
         )
-    return _fate(target, figures, bool(broken_limits(target.question, _used_by_plan(result["plan"], target))))
+    broken = broken_limits(target.question, _used_by_plan(result["plan"], target))
+    return _fate(target, figures, bool(broken or broken_by_plan(target.question, result["plan"])))
 
 
 def _programme_under(result: Mapping[str, Any], target: Model) -> _Fate:

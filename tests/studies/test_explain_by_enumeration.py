@@ -84,6 +84,8 @@ def draw(random, kind, most=3):
 
 def check_runners_up(result, listed):
     best = listed.picks_of(result)
+    with_a_choice = {name for place, name in enumerate(listed.names) if any(x[0][place] for x in listed.every)}
+    assert with_a_choice <= result.runners_up.keys()
     for name, other in result.runners_up.items():
         place = listed.names.index(name)
         others = [each for each in listed.feasible() if each[0][place] != best[place]]
@@ -149,6 +151,14 @@ def test_a_long_series_has_the_same_answers_from_one_list(random):
     result = rd.explain(rd.Model(**keys), vary=[])
     check_runners_up(result, listed)
     check_next_steps(result, listed)
+
+
+def test_a_long_series_needs_no_search_for_each_stage(monkeypatch):
+    units = {"min": 1, "max": 3}
+    stages = {f"s{n}": {"unreliability": 0.1 + n / 100, "units": units, "uses": {"cost": 2 + n % 5}} for n in range(20)}
+    monkeypatch.setattr(rivals.Rivals, "find_runner_up", lambda *_: pytest.fail("A stage had a search of its own."))
+    result = rd.explain(rd.Model(components=stages, structure=rd.series(*stages), limits={"cost": 150}), vary=[])
+    assert len(result.runners_up) == 20
 
 
 def holds(keys, steps, value, decision):

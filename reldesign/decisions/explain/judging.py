@@ -14,7 +14,7 @@ from reldesign.decisions.design.changes import Present
 from reldesign.decisions.explain.alternatives import Alternative, Choices, OtherPlan, in_period
 from reldesign.decisions.explain.inquiry import Inquiry, describe
 from reldesign.decisions.explain.next_steps import limit_needed
-from reldesign.decisions.maintenance.shutdown import Shutdown
+from reldesign.decisions.maintenance.shutdown import Shutdown, broken_by_plan
 from reldesign.evaluation.core.costs import design_costs, is_more_than_spending, over_the_mission, own_costs, risks_of
 from reldesign.evaluation.core.designs import (
     broken_constraints,
@@ -131,11 +131,8 @@ def _judge_plans(inquiry: Inquiry, plans: Sequence[Mapping[str, str]]) -> list[J
         [actions.index(plan.get(name)) for name, actions in zip(shutdown.parts, names, strict=True)] for plan in plans
     ]
     designs = list(map(tuple, task.slot_picks(np.array(own)).tolist()))
-    judged = []
-    for plan, described in zip(plans, describe(shutdown, task, designs), strict=True):
-        taken = {name: {action: 1} for name, action in plan.items()}
-        judged.append(_judged(inquiry, described, [x.text for x in shutdown.constraints if x.slack(taken) < 0]))
-    return judged
+    described = zip(plans, describe(shutdown, task, designs), strict=True)
+    return [_judged(inquiry, figures, broken_by_plan(inquiry.question, plan)) for plan, figures in described]
 
 
 def _judge_programme(inquiry: Inquiry, choices: Choices) -> Judged:

@@ -1,7 +1,7 @@
 """Maintenance as a slot-and-choice problem: at most one action for each component."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self
@@ -249,3 +249,9 @@ class Shutdown(Decision):
             Candidate(design=design, **{key: value for key, value in vars(plan).items() if key != "programme"})
             for plan in self.plans(task, designs)
         ]
+
+
+def broken_by_plan(question: Question, plan: Mapping[str, str]) -> list[str]:
+    """Return the constraints that a plan breaks."""
+    taken = {name: {action: 1} for name, action in plan.items()}
+    return [each.text for each in constraints_on(question, Shutdown.decides, []) if each.slack(taken) < 0]

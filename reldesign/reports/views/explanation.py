@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from reldesign.base.words import counted, listing
-from reldesign.decisions.explain.alternatives import choices_in, names_that_differ
+from reldesign.decisions.explain.alternatives import choices_in
 from reldesign.reports.views import reasons
 from reldesign.reports.views.decisions import maintenance_view, optimum_view
 from reldesign.reports.views.differences import risk_figure, risk_measure
@@ -118,7 +118,8 @@ def _table_of_moves(result: Explained) -> ResultTable:
         ),
         Column("As the only change", ["", *(reasons.worth_in_words(step.worth_alone) for step in other.steps)]),
     ]
-    feasible = ["no" if reasons.faults_of(result, each) else "yes" for each in [other, *other.steps]]
+    faults = [reasons.faults_of(result, other), *(reasons.faults_of(result, step) for step in other.steps)]
+    feasible = ["no" if own else "yes" for own in faults]
     columns += [Column("Feasible", feasible)] if "no" in feasible else []
     return table_of(f"From the other {reasons.noun_of(result)} to this one", columns, _MOST_ROWS)
 
@@ -128,9 +129,7 @@ def _table_of_ranges(result: Explained) -> ResultTable:
         if end is None:
             return "not checked"
         if end.instead:
-            names = names_that_differ(choices_in(result), choices_in(end.instead))
-            names.sort(key=lambda name: name != own.component)
-            return f"change {listing((reasons.dated_name(result, name) for name in names), 3)}"
+            return f"change {reasons.names_to_change(result, own, end.instead)}"
         return reasons.past_the_end(result, own, end) if if_it_ends(end) else ""
 
     rows = []

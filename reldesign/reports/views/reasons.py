@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from reldesign.studies.explain.ranges import End, Range
     from reldesign.studies.explain.result import Explained
 
+_SHORT = 55  # letters for the changes at each end, where one sentence tells of two
+
 
 def noun_of(result: Explained) -> str:
     return "design" if hasattr(result, "design") else "programme" if result.model.question.periods else "plan"
@@ -123,11 +125,21 @@ def _the_target(result: Explained) -> str:
     return "the target" if math.isnan(figure) else f"the target of {figure:.12g}"
 
 
-def past_the_end(result: Explained, own: Range, end: End) -> str:
-    """Say what happens there. Of a better decision, the change to the value's own component is told first."""
+def names_to_change(result: Explained, own: Range, instead: Any) -> str:
+    names = sorted(names_that_differ(choices_in(result), choices_in(instead)), key=lambda name: name != own.component)
+    return listing((dated_name(result, name) for name in names), 3)
+
+
+def past_the_end(result: Explained, own: Range, end: End, longest: float = math.inf) -> str:
+    """Say what happens there. Of a better decision, the change to the value's own component is told first.
+
+    Changes that take more than `longest` letters are only named.
+    """
     if end.instead:
-        moves = moves_to(result, end.instead, own.component or "")
-        return f"it is better to have {moves_in_a_line(moves, most=2)}"
+        moves = moves_in_a_line(moves_to(result, end.instead, own.component or ""), most=2)
+        if len(moves) > longest:
+            return f"it is better to change {names_to_change(result, own, end.instead)}"
+        return f"it is better to have {moves}"
     if end.limit and own.name.startswith("the limit on"):
         return "it no longer fits"
     if end.limit in result.model.question.budgets or (end.limit and "[" in end.limit):
@@ -145,7 +157,7 @@ def on_range(result: Explained, own: Range) -> str:
     low, high = if_it_ends(own.low), if_it_ends(own.high)
     if low and high:
         ends = f"{passing('falls', 'below', low)} or {passing('rises', 'above', high)}"
-        below, above = (past_the_end(result, own, end) for end in (low, high))
+        below, above = (past_the_end(result, own, end, _SHORT) for end in (low, high))
         return f"{opening} until {value} {ends}. Below, {below}. Above, {above}."
     if end := low or high:
         passes = passing("falls", "below", end) if low else passing("rises", "above", end)

@@ -144,7 +144,7 @@ def set_against(inquiry: Inquiry, choices: Choices, best: Alternative | None) ->
         over_limits=other.over_limits,
         broken_constraints=other.broken,
         misses_target=other.misses_target,
-        gain=best and gain_between(question, other.decision, best),
+        gain=gain_between(question, other.decision, best) if best else None,
         better=wins and other.is_feasible,
         steps=None,
         proven=ties and other.is_feasible,

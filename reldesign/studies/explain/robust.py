@@ -7,9 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from reldesign.base import clock
-from reldesign.decisions.core.decision import Candidate
 from reldesign.decisions.core.request import Request
-from reldesign.decisions.explain.alternatives import Alternative, OtherPlan, choices_in, is_noticeably_less
+from reldesign.decisions.explain.alternatives import choices_in, is_noticeably_less
 from reldesign.decisions.explain.barring import settling_otherwise
 from reldesign.decisions.explain.inquiry import Inquiry, Limit
 from reldesign.decisions.explain.judging import judge
@@ -52,7 +51,7 @@ def _with_limit_eased(scenarios: Scenarios, limit: Limit, request: Request) -> S
     return replace(scenarios, models=models)
 
 
-class _Explainer:
+class _RobustExplainer:
     def __init__(self, best: Robust, scenarios: Scenarios, request: Request, own: OwnResults) -> None:
         self.best = best
         self.scenarios = scenarios
@@ -68,14 +67,8 @@ class _Explainer:
             return None if found.status == "infeasible" else with_regrets(found, self.scenarios, self.own)
 
     def find_runner_up(self, name: str) -> Robust | None:
-        best = self.best
-        figures: dict[str, Any] = {"reliability": 0.0, "unreliability": 0.0, "used": {}}  # which a bar does not read
-        barred: Alternative = Candidate(design=best.design or {}, policy=best.policy, **figures)
-        if best.plan is not None:
-            barred = OtherPlan(plan=best.plan, **figures)
-        return self._described(
-            ROBUST.answer(self.scenarios, settling_otherwise(self.joint, barred, name), self.request)
-        )
+        otherwise = settling_otherwise(self.joint, self.best, name)
+        return self._described(ROBUST.answer(self.scenarios, otherwise, self.request))
 
     def _loss_of(self, robust: Robust) -> float:
         question = self.inquiries[0].question
@@ -130,5 +123,5 @@ class _Explainer:
 def explain_robust(best: Robust, scenarios: Scenarios, request: Request, own: OwnResults) -> Robust:
     if best.by_scenario is None:
         return best
-    answers = _Explainer(best, scenarios, request, own).answer_all(best.warnings)
+    answers = _RobustExplainer(best, scenarios, request, own).answer_all(best.warnings)
     return ExplainedRobust(**{each.name: getattr(best, each.name) for each in fields(best)}, **answers)
