@@ -8,8 +8,8 @@ import pytest
 
 import reldesign as rd
 
-RISKS = {f"m{number}": 0.5 - 0.03 * number for number in range(8)}
-OPTIONS = {name: {"unreliability": risk, "uses": {"cost": 3 if name == "m7" else 4}} for name, risk in RISKS.items()}
+RISKS = {f"m{number}": 0.29 + 0.03 * number for number in range(8)}
+OPTIONS = {name: {"unreliability": risk, "uses": {"cost": 3 if name == "m0" else 4}} for name, risk in RISKS.items()}
 QUESTIONS = [{}, {"minimize": "cost", "failure_cost": 4000}]
 
 
@@ -32,7 +32,7 @@ def check(result, every, most_cost, price=None):
 
 @pytest.mark.parametrize("question", QUESTIONS, ids=str)
 def test_a_mix_that_only_the_best_one_beats_is_found_among_pruned_mixes(question):
-    """The last option is the best and the cheapest, so every mix with another is beaten. There are 12,869."""
+    """The first option is the best and the cheapest, so every mix with another is beaten. There are 12,869."""
     pump = {"options": OPTIONS, "units": {"min": 1, "max": 8}}
     every = []
     for size in range(1, 9):

@@ -158,7 +158,8 @@ def on_range(result: Explained, own: Range) -> str:
     if low and high:
         ends = f"{passing('falls', 'below', low)} or {passing('rises', 'above', high)}"
         below, above = (past_the_end(result, own, end, _SHORT) for end in (low, high))
-        return f"{opening} until {value} {ends}. Below, {below}. Above, {above}."
+        then = f"Either way, {below}." if below == above else f"Below, {below}. Above, {above}."
+        return f"{opening} until {value} {ends}. {then}"
     if end := low or high:
         passes = passing("falls", "below", end) if low else passing("rises", "above", end)
         return f"{opening} until {value} {passes}. Then {past_the_end(result, own, end)}."
