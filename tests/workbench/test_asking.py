@@ -187,6 +187,7 @@ def test_nothing_moves_or_is_replaced_when_an_error_comes_or_a_name_is_changed(p
     fill(page, "MTTF", "9,000", "Name", "fan")
     click(page.get_by_role("button", name="Offer another kind of unit"))
     click(page.get_by_role("button", name="Remove this kind").last)
+    expect(field(page, "Kind of unit")).to_have_count(0)
     choose(page, "How a unit fails", "By wearing out")
     choose(page, "How a unit fails", "At random, and is repaired")
     fill(page, "Name", "f2", "cost", "12,500")

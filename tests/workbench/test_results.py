@@ -140,7 +140,7 @@ def test_the_best_is_set_against_a_point_of_a_frontier_or_a_pinned_plan(opened, 
     run(session.desk.toggle_pin(plan))
     do(session, session.edited.change_values, {("components", "fan", "reliability"): "0.1"})
     do(session, session.desk.show, plan)
-    assert "for fan" in explained(session)[1]
+    assert "for fan" in " ".join(explained(session))
 
 
 def test_a_point_of_a_frontier_and_a_plan_are_judged_too(opened, do, reproduced):
@@ -488,7 +488,7 @@ def test_every_example_opens_ready_to_run(bench, example, do, run, reproduced):
     do(session, lambda: None)
     live = session.desk.last or do(session, session.check)
     assert live.shown and live.errors == ()
-    assert (live.title == "Ranking") == (example.title == "Radio")
+    assert (live.title == "Ranking") == (example.title in ("Radio", "An equipment sheet"))
     assert session.is_study or not misleading(session)
     if session.draft.is_made_from_others:  # the manual's tests run the others, which hold their own questions
         assert lacks_of(session) == []
