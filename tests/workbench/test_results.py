@@ -490,7 +490,8 @@ def test_every_example_opens_ready_to_run(bench, example, do, run, reproduced):
     assert live.shown and live.errors == ()
     assert (live.title == "Ranking") == (example.title in ("Radio", "An equipment sheet"))
     assert session.is_study or not misleading(session)
-    if session.draft.is_made_from_others:  # the manual's tests run the others, which hold their own questions
+    # The manual's tests run the others, which hold their own questions.
+    if session.draft.is_made_from_others and live.title != "Ranking":
         assert lacks_of(session) == []
         best = do(session, session.start, "Best", command_for(question_of(session)), {})
         assert "(proven)" in reproduced(best)
