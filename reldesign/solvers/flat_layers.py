@@ -38,11 +38,16 @@ class FlatLayers(NamedTuple):
         _evaluate.for_work(2 * len(self.links) + 10 * len(chances))(self, chances, values)
         return values
 
-    def held(self, chances: Floats, terminals: Floats) -> list[Floats]:
-        """Return, for each layer, the root's value with that layer held at each of its levels."""
+    def held_in_turn(self, chances: Floats, terminals: Floats) -> Floats:
+        """Return the root's value with each layer held at each of its levels, in the order of `chances`."""
         values = self.values(chances, terminals)
         held = np.empty(len(chances))
         _hold_each.for_work(5 * len(self.links) + 20 * len(chances))(self, chances, values, np.zeros(len(values)), held)
+        return held
+
+    def held(self, chances: Floats, terminals: Floats) -> list[Floats]:
+        """Return the same for each layer apart."""
+        held = self.held_in_turn(chances, terminals)
         return [held[start:end] for start, end in pairwise(self.first_levels.tolist())]
 
 

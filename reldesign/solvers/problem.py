@@ -145,6 +145,12 @@ class Problem:
         relaxed = self.relaxed and [shares[choices] for shares, choices in zip(self.relaxed, kept, strict=True)]
         return replace(self, slots=slots, relaxed=relaxed)
 
+    def with_slot(self, number: int, slot: Slot) -> "Problem":
+        """Return a general problem with other choices in one slot. What rests on the diagram alone is kept."""
+        other = replace(self, slots=(*self.slots[:number], slot, *self.slots[number + 1 :]))
+        other.prepared.update({key: x for key, x in self.prepared.items() if key == "criticality"})
+        return other.sharing(flat=self.flat)
+
     def opened(self, picks: Picks, indices: Sequence[int]) -> "Problem":
         """Return some of a design's slots as a series, within what its other slots leave of the limits."""
         slots = tuple(self.slots[index] for index in indices)

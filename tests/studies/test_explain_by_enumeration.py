@@ -15,8 +15,8 @@ from oracle import Oracle, exact
 from random_models import KINDS, randoms
 
 import reldesign as rd
-from reldesign.decisions.explain.shortcuts import rivals
 from reldesign.solvers.problem import Incumbents
+from reldesign.solvers.rivals import rivals
 from reldesign.solvers.search.tree import TreeSearch
 
 SOLVERS = st.sampled_from(["auto", "auto", "search", "highs"])

@@ -17,7 +17,7 @@ import numpy as np
 
 from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.clock import tick
-from reldesign.solvers.problem import Incumbents, Problem
+from reldesign.solvers.problem import Incumbents, Problem, Slot
 from reldesign.solvers.search.choices import ChoiceList, is_two_state
 from reldesign.solvers.search.criticality import Criticality
 from reldesign.solvers.series.core import search_cores
@@ -38,21 +38,30 @@ class _Box:
     ranges: Floats = field(compare=False)  # of each slot's criticality
 
 
+def is_likely_to_work(slot: Slot) -> bool:
+    return slot.chances[:, 1].min() >= _LIKELY
+
+
 def suits_boxes(problem: Problem) -> bool:
-    return is_two_state(problem) and all(slot.chances[:, 1].min() >= _LIKELY for slot in problem.slots)
+    return is_two_state(problem) and all(map(is_likely_to_work, problem.slots))
+
+
+def criticality_of(choices: ChoiceList) -> Criticality:
+    """It holds for any chances, so it is made once for a diagram."""
+    problem = choices.problem
+    assert problem.layers is not None
+    if "criticality" not in problem.prepared:
+        weakest = choices.chances[choices.least(-choices.weakness, choices.every)]
+        problem.prepared["criticality"] = Criticality(problem.layers, problem.outcomes, weakest)
+    return problem.prepared["criticality"]
 
 
 class BoxSearch:
     def __init__(self, problem: Problem, best: Incumbents) -> None:
-        assert problem.layers is not None
         self.choices = ChoiceList(problem)
         self.best = best
         weakest = self.choices.least(-self.choices.weakness, self.choices.every)
-        if "criticality" not in problem.prepared:
-            problem.prepared["criticality"] = Criticality(
-                problem.layers, problem.outcomes, self.choices.chances[weakest]
-            )
-        self.criticality: Criticality = problem.prepared["criticality"]
+        self.criticality = criticality_of(self.choices)
         self.waiting = [_Box(-math.inf, self.choices.every, weakest, np.outer([0.0, 1.0], np.ones(len(weakest))))]
 
     @property
@@ -97,27 +106,19 @@ class BoxSearch:
         low, high = self.criticality.ranges(weakest, strongest, choices.counts(box) > 1)
         return np.array([np.maximum(low, ranges[0]), np.minimum(high, ranges[1])])
 
-    def _rises(self, ranges: Floats, rows: Ints) -> Floats:
-        """Return the least that each choice adds to the hazard, in place of its slot's row."""
-        low, high = (self.choices.above(self.choices.hazards(end), rows) for end in ranges)
-        return np.minimum(low, high)
-
     def _settled(self, box: Bools, ranges: Floats, costs: Floats, gap: float) -> tuple[Bools, Floats]:
         """Drop each choice whose priced hazard is always more than `gap` above another's, for as long as any is."""
         choices = self.choices
         while True:
-            beaten = ~box
-            for criticality in (*ranges, ranges.mean(axis=0)):
-                rivals = choices.least(choices.hazards(criticality) + costs, box)
-                beaten |= self._rises(ranges, rivals) + choices.above(costs, rivals) > gap
-            if not (box & beaten).any() or np.count_nonzero(~beaten) == len(choices.starts):
-                return ~beaten, ranges
-            box = ~beaten
-            ranges = self._narrowed(~beaten, ranges)
+            unbeaten = choices.unbeaten(box, ranges, costs, gap)
+            if (unbeaten == box).all() or np.count_nonzero(unbeaten) == len(choices.starts):
+                return unbeaten, ranges
+            box = unbeaten
+            ranges = self._narrowed(box, ranges)
 
     def _listed(self, box: Bools, ranges: Floats, near: Ints, margin: float) -> float:
         """Evaluate the designs that could be better, if they are few. Return a bound on those that are left."""
-        dual, rest = self.choices.as_series(self._rises(ranges, near), box)
+        dual, rest = self.choices.as_series(self.choices.rises(ranges, near), box)
         rest += self._hazard(near) - margin
         if rest > self.best.threshold:
             return math.inf
@@ -127,18 +128,6 @@ class BoxSearch:
             if rest + hazard <= self.best.threshold:
                 self._hazard(self.choices.starts + picks)
         return math.inf if whole else rest + listed.lower_bound
-
-    def _halves(self, box: Bools, doubtful: Bools, ranges: Floats) -> list[Bools]:
-        """Split the slot whose gain, over its `doubtful` choices, is the least known."""
-        choices = self.choices
-        weak, strong = (choices.least(sign * choices.weakness, doubtful) for sign in (-1, 1))
-        low, high = (hazards[weak] - hazards[strong] for hazards in map(choices.hazards, ranges))
-        slot = int(np.where(choices.counts(box) > 1, high - low, -np.inf).argmax())
-        rows = np.flatnonzero(box & (choices.owner == slot))
-        rows = rows[np.argsort(choices.weakness[rows], kind="stable")]
-        middle = choices.weakness[[weak[slot], strong[slot]]].mean()
-        cut = np.clip(np.searchsorted(choices.weakness[rows], middle), 1, len(rows) - 1)
-        return [box & ~np.isin(np.arange(len(box)), dropped) for dropped in (rows[:cut], rows[cut:])]
 
     def _explore(self, parent: _Box) -> list[_Box]:
         """Return the parts of the box that are still open."""
@@ -153,7 +142,7 @@ class BoxSearch:
         ranges = self._narrowed(box, parent.ranges)
         core, core_ranges = self._settled(box, ranges, costs, margin)
         rows = choices.least(choices.hazards(core_ranges.mean(axis=0)) + costs, core)
-        changes = self._rises(core_ranges, rows) + costs
+        changes = choices.rises(core_ranges, rows) + costs
         bound = self._hazard(rows) + math.fsum(changes[choices.least(changes, core)]) - budget - margin
         if bound > best.threshold:
             return []
@@ -163,7 +152,7 @@ class BoxSearch:
         if bound > best.threshold or choices.counts(box).max() == 1:
             return []
         in_doubt = choices.counts(core & box).all() and choices.counts(core & box).max() > 1
-        halves = self._halves(box, core & box, core_ranges) if in_doubt else self._halves(box, box, ranges)
+        halves = choices.halves(box, core & box, core_ranges) if in_doubt else choices.halves(box, box, ranges)
         return [_Box(bound, half, near, ranges) for half in halves]
 
     def search(self, boxes: float, any_will_do: bool = False) -> bool:

@@ -16,14 +16,16 @@ def is_two_state(problem: Problem) -> bool:
 
 
 class ChoiceList:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, resources: Bools | None = None) -> None:
+        """The `resources` that are counted are usually those whose limits bind."""
+        resources = problem.binding if resources is None else resources
         self.problem = problem
         sizes = [len(slot) for slot in problem.slots]
         self.owner = np.repeat(np.arange(len(sizes)), sizes)
         self.starts = np.cumsum([0, *sizes[:-1]])
         self.chances = np.concatenate([slot.chances for slot in problem.slots])
-        self.uses = np.concatenate([slot.uses for slot in problem.slots])[:, problem.binding]
-        self.limits = problem.limits[problem.binding]
+        self.uses = np.concatenate([slot.uses for slot in problem.slots])[:, resources]
+        self.limits = problem.limits[resources]
         self.weakness = minus_log(self.chances[:, 1], self.chances[:, 0])
         self.every = np.ones(len(self.owner), dtype=bool)
 
@@ -60,6 +62,32 @@ class ChoiceList:
         failed, working = np.array(self.problem.losses_by_level(self.picks(rows))).T
         return np.clip((failed - working) / np.maximum(1 - working, 1e-300), 0.0, 1.0)
 
+    def rises(self, ranges: Floats, rows: Ints) -> Floats:
+        """Return the least that each choice adds to the hazard in place of its slot's row, at these criticalities."""
+        low, high = (self.above(self.hazards(end), rows) for end in ranges)
+        return np.minimum(low, high)
+
+    def unbeaten(self, box: Bools, ranges: Floats, costs: Floats, gap: float) -> Bools:
+        """Drop each choice whose priced hazard is more than `gap` above another's, throughout the ranges."""
+        low, high = map(self.hazards, ranges)
+        beaten = ~box
+        for hazards in (low, high, self.hazards(ranges.mean(axis=0))):
+            rivals = self.least(hazards + costs, box)
+            rises = np.minimum(self.above(low, rivals), self.above(high, rivals))
+            beaten |= rises + self.above(costs, rivals) > gap
+        return ~beaten
+
+    def halves(self, box: Bools, doubtful: Bools, ranges: Floats) -> list[Bools]:
+        """Split the slot whose gain, over its `doubtful` choices, is the least known."""
+        weak, strong = (self.least(sign * self.weakness, doubtful) for sign in (-1, 1))
+        low, high = (hazards[weak] - hazards[strong] for hazards in map(self.hazards, ranges))
+        slot = int(np.where(self.counts(box) > 1, high - low, -np.inf).argmax())
+        rows = np.flatnonzero(box & (self.owner == slot))
+        rows = rows[np.argsort(self.weakness[rows], kind="stable")]
+        middle = self.weakness[[weak[slot], strong[slot]]].mean()
+        cut = np.clip(np.searchsorted(self.weakness[rows], middle), 1, len(rows) - 1)
+        return [box & ~np.isin(np.arange(len(box)), dropped) for dropped in (rows[:cut], rows[cut:])]
+
     def as_series(self, hazards: Floats, box: Bools) -> tuple[LagrangianDual, float]:
         """Return the series in which the choices add these hazards, and the part of their sum that it leaves out."""
         hazards = np.where(box, hazards, np.inf)
@@ -70,12 +98,15 @@ class ChoiceList:
         least = np.minimum.reduceat(np.where(box[:, None], self.uses, np.inf), self.starts)
         return box & (self.uses - least[self.owner] <= self.limits - least.sum(axis=0)).all(axis=1)
 
+    def too_weak(self, losses: Floats, hazard: float) -> Bools:
+        """Say which choices pass this hazard, given the losses with each slot held at each level."""
+        return (self.chances * losses[self.owner]).sum(axis=1) > -math.expm1(-hazard) * (1 + _ROUNDING)
+
     def screened(self, box: Bools, hazard: float) -> Bools | None:
         """Drop each choice that does not fit, or that passes this hazard even beside the strongest of all the rest."""
-        most = -math.expm1(-hazard) * (1 + _ROUNDING)
         while self.counts(box).all() and self.counts(box := self.affordable(box)).all():
             losses = np.array(self.problem.losses_by_level(self.picks(self.least(self.weakness, box))))
-            too_weak = box & ((self.chances * losses[self.owner]).sum(axis=1) > most)
+            too_weak = box & self.too_weak(losses, hazard)
             if not too_weak.any():
                 return box
             box = box & ~too_weak

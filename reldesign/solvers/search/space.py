@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from reldesign.base import cores
-from reldesign.base.arrays import Floats, Ints
+from reldesign.base.arrays import Bools, Floats, Ints
 from reldesign.base.clock import tick
 from reldesign.solvers.branch_and_bound import Nodes
 from reldesign.solvers.children import Children
@@ -70,6 +70,7 @@ class DiagramSpace:
         self.final = np.tile(-problem.outcomes[1] if unlikely else problem.outcomes[0], self.copies)
         self.widths = [count * self.copies for count in counts]
         self.tables: list[Table] = []
+        self.allowed: dict[int, Bools] = {}  # the choices, at each depth that has some barred
 
     def within(self, problem: Problem) -> "DiagramSpace | None":
         """Return the space of the same problem at other limits, if its tables hold there too."""
@@ -78,6 +79,12 @@ class DiagramSpace:
         tighter = copy.copy(self)
         tighter.slack = problem.limits[self.binding] - self.least
         return tighter
+
+    def without(self, slot: int, choice: int) -> "DiagramSpace":
+        """Return the space with one choice barred. A table bounds every completion, so the tables still hold."""
+        barred = copy.copy(self)
+        barred.allowed = {list(self.order).index(slot): self.kept[slot] != choice}
+        return barred
 
     def weighed(self) -> "DiagramSpace":
         """Return the relaxation with one budget, into which the resources are weighed as the first table has them.
@@ -208,7 +215,8 @@ class DiagramSpace:
         batches = cores.each(children_of, list(map(slice, ends, ends[1:])))
         parent, choice, bound = map(np.concatenate, zip(*batches, strict=True))
         nothing = np.empty((len(bound), 0))
-        return Nodes(nothing, nothing, bound, parent, choice, (moved, left))
+        children = Nodes(nothing, nothing, bound, parent, choice, (moved, left))
+        return children.rows(np.flatnonzero(self.allowed[depth][choice])) if depth in self.allowed else children
 
     def measure(self, hazard: float) -> float:
         if hazard == math.inf:

@@ -22,11 +22,11 @@ from reldesign.decisions.design.redundancy import Redundancy
 from reldesign.decisions.explain.alternatives import NOTICEABLE, Alternative, Found
 from reldesign.decisions.explain.barring import is_as_in, with_bar
 from reldesign.decisions.explain.inquiry import Inquiry, Limit, describe
-from reldesign.decisions.explain.shortcuts.rivals import Answer, Rivals
 from reldesign.decisions.explain.turns import answer_in_turn
 from reldesign.decisions.maintenance.shutdown import Shutdown
 from reldesign.errors import InputError
 from reldesign.solvers.problem import Picks
+from reldesign.solvers.rivals.rivals import Answer, Limits, Rivals
 
 HEADROOM = Fraction(11, 10)  # times each limit
 _NEAR = Fraction(103, 100)  # times a limit, within which something better usually fits
@@ -84,7 +84,7 @@ class Listed:
 
     @cached_property
     def rivals(self) -> Rivals | None:
-        limits = self.task.limits, self._limits_times(_NEAR)
+        limits = Limits(self.task.limits, self._limits_times(_NEAR))
         return Rivals.of(self.roomy.reduction(1), limits, self.picks, self.inquiry.request.solver)
 
     def _describe(self, answers: list[Answer]) -> list[Found]:

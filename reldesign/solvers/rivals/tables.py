@@ -5,26 +5,9 @@ A table bounds every completion of a partial design, so it still holds when some
 
 import copy
 
-import numpy as np
-
-from reldesign.solvers.branch_and_bound import Nodes
 from reldesign.solvers.problem import Incumbents, Problem
-from reldesign.solvers.search.space import DiagramSpace
 from reldesign.solvers.search.strategy import search_general
 from reldesign.solvers.search.tree import TreeSearch
-
-
-class _BarredSpace(DiagramSpace):
-    def __init__(self, space: DiagramSpace, slot: int, choice: int) -> None:
-        vars(self).update(vars(space))
-        self.barred_depth = list(space.order).index(slot)
-        self.is_allowed = space.kept[slot] != choice
-
-    def extend(self, depth: int, block: Nodes, threshold: float) -> Nodes:
-        children = super().extend(depth, block, threshold)
-        if depth != self.barred_depth:
-            return children
-        return children.rows(np.flatnonzero(self.is_allowed[children.choice]))
 
 
 def tree_for(problem: Problem) -> TreeSearch | None:
@@ -39,5 +22,5 @@ def search_again(tree: TreeSearch, problem: Problem, best: Incumbents, barred: t
     """Fill `best`, and say whether that came to its end. `barred` is a slot and a choice."""
     if barred:
         tree = copy.copy(tree)
-        tree.space = _BarredSpace(tree.space, *barred)
+        tree.space = tree.space.without(*barred)
     return tree.search_again(problem, best, any_will_do=False)

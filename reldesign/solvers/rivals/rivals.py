@@ -3,28 +3,33 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from reldesign.base import clock
 from reldesign.base.arrays import Floats
-from reldesign.decisions.explain.shortcuts.series import NearOptimum
-from reldesign.decisions.explain.shortcuts.tables import search_again, tree_for
-from reldesign.decisions.explain.shortcuts.warm_start import WarmStart
 from reldesign.errors import LimitError
 from reldesign.solvers.presolve.dominance import efficient
 from reldesign.solvers.presolve.merging import merged_slot
 from reldesign.solvers.presolve.reduction import LARGE_MODULE, SMALL_MODULE, Reduction
 from reldesign.solvers.problem import Incumbents, Outcome, Picks, Problem, Slot
-from reldesign.solvers.search.choices import is_two_state
+from reldesign.solvers.rivals.series import Known, NearOptimum
+from reldesign.solvers.rivals.shared_boxes import SharedBoxes
+from reldesign.solvers.rivals.stand_ins import Barred
+from reldesign.solvers.rivals.tables import search_again, tree_for
+from reldesign.solvers.search.boxes import is_likely_to_work, suits_boxes
 from reldesign.solvers.search.tree import TreeSearch
 from reldesign.solvers.solve import fill
 
 Answer = tuple[Picks | None, bool]  # each component's own choice, and whether that is proven to be the best
-Barred = tuple[int, Slot]  # a slot's number, and what it is without one component's choice
-Limits = tuple[Floats, Floats]  # the question's own, and some that are a little higher
 _MANY_SLOTS = 24  # up to which a tree's tables are shared, and beyond which boxes are
 _SMALL_STAGE = 20  # components. A series of such stages is best solved by listing only what is worth its price.
+
+
+class Limits(NamedTuple):
+    own: Floats
+    near: Floats  # a little higher, within which something better usually fits
 
 
 def _largest_stage(reduction: Reduction) -> int:
@@ -51,6 +56,7 @@ class Rivals:
             slots = tuple(self._with_second_bests(part) for part in parts)
             problem = Problem(slots, layers, reduction.outcomes, self.limits)
         self.problem = problem.sharing(limits=self.limits)
+        self.unproven: dict[int, Known] = {}  # the best that shared boxes found, with each component barred
         self.numbers = {part: number for number, part in enumerate(parts)}
 
     @classmethod
@@ -105,11 +111,7 @@ class Rivals:
             problem = self.reduction.separable(self.ready | {self.reduction.root.inputs[number]: slot})
             assert problem is not None
             return problem.sharing(limits=self.limits)
-        problem = replace(self.problem, slots=(*self.problem.slots[:number], slot, *self.problem.slots[number + 1 :]))
-        # These rest on the diagram alone.
-        vars(problem)["flat"] = self.problem.flat
-        problem.prepared.update({key: x for key, x in self.problem.prepared.items() if key == "criticality"})
-        return problem
+        return self.problem.with_slot(number, slot)
 
     def _own_picks(self, picks: Picks, barred: Barred | None = None) -> Picks:
         """Return each component's own choice."""
@@ -149,20 +151,31 @@ class Rivals:
             return tree_for(self.problem.sharing(limits=self.near_limits))
         return None
 
-    @cached_property
-    def _warm_start(self) -> WarmStart | None:
-        problem = self.problem
-        if problem.layers is None or len(problem.slots) <= _MANY_SLOTS or not is_two_state(problem):
-            return None
-        picks = self._best_picks
-        if -1 in picks:
-            best = Incumbents()
-            fill(problem.sharing(), best, "search", Outcome("search"))
-            picks = best.found[0][1]
-        return WarmStart(problem, picks)
+    def _by_shared_boxes(self, components: list[int]) -> dict[int, Known]:
+        bars = {}
+        for component in components:
+            clock.tick()
+            with suppress(LimitError):  # which is told when the component has its own turn
+                if (barred := self._barred(component)) and is_likely_to_work(barred[1]):
+                    bars[component] = barred
+        if not bars:
+            return {}
+        boxes = SharedBoxes(self.problem, tuple(max(pick, 0) for pick in self._best_picks), list(bars.values()))
+        unproven = boxes.search()
+        proven = {}
+        for bar, (component, barred) in enumerate(bars.items()):
+            if (found := boxes.stand_ins.best_for(bar)) and bar in unproven:
+                self.unproven[component] = found
+            elif found:
+                proven[component] = found[0], self._own_picks(found[1], barred)
+        return proven
 
-    def find_many(self, components: list[int]) -> dict[int, tuple[float, Picks]]:
-        """Return the hazard and the own picks of each runner-up that one list for them all can prove."""
+    def find_many(self, components: list[int]) -> dict[int, Known]:
+        """Return the hazard and the own picks of each runner-up that one search for them all can prove."""
+        problem = self.problem
+        is_large = problem.layers is not None and len(problem.slots) > _MANY_SLOTS
+        if is_large and self.solver != "highs" and suits_boxes(problem):
+            return self._by_shared_boxes(components)
         if not self._near_optimum:
             return {}
         found = self._near_optimum.runners_up
@@ -191,16 +204,12 @@ class Rivals:
             return answer
         if (barred := self._barred(component)) is None:
             return None, True
-        warm_start = self._warm_start if self.solver != "highs" else None
-        problem = self._with_slot(*barred)
         best = Incumbents(1, ceiling)
-        proven = False
-        with suppress(clock.Stopped):
-            proven = bool(warm_start and warm_start.search(problem, barred[0], best)) or self._fill(problem, best)
+        if component in self.unproven:
+            best.offer(*self.unproven[component])
+        proven = self._fill(self._with_slot(*barred), best)
         if not best.found:
             return None, proven
-        if warm_start:
-            warm_start.note(best.found[0][1], barred[0])
         return self._own_picks(best.found[0][1], barred), proven
 
     def find_within(self, limits: Floats, ceiling: float) -> Answer:
