@@ -123,7 +123,8 @@ def after_plan(model: Model, plan: Mapping[str, str]) -> Model:
         changes |= plant.assembly.copies.keys
     if plant.policy:
         changes["policy"] = _surviving_policy(plant, plan)
-    if any(unit.law.traits.tested for part in plant.components.values() for unit in part.units):
+    is_tested = any(unit.law.traits.tested for part in plant.components.values() for unit in part.units)
+    if is_tested or (model.question.maximize == "production" and plant.is_timed):  # both choose the measure
         changes["measure"] = plant.measure
     after = (
         part.after(part.action(plan[name])) if name in plan else part

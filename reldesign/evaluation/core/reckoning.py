@@ -44,8 +44,9 @@ def pays_for_each_failure(plant: Plant, question: Question) -> bool:
 
 
 def _fails_once_for_all(plant: Plant, question: Question) -> bool:
-    """Say whether a failure is paid for by the mission's end, although production is judged over the whole of it."""
-    is_judged_throughout = question.maximize == "production" and plant.is_timed
+    """Say whether a failure is paid for by the mission's end, although the plant is judged over the whole of it."""
+    has_outages = bool(plant.outages) and not any(traits.tested for traits in plant.traits)
+    is_judged_throughout = has_outages or (question.maximize == "production" and plant.is_timed)
     return bool(question.prices.get("failure") and is_judged_throughout and not plant.is_restored)
 
 
@@ -58,7 +59,7 @@ def reckoned_key(plant: Plant, question: Question) -> str | None:
     if question.prices.get("shortfall") and plant.is_timed and (plant.measure == "end" or question.discount_rate):
         return "shortfall_cost that is reckoned moment by moment"
     if _fails_once_for_all(plant, question):
-        return "failure_cost beside a question of production"
+        return f"failure_cost beside {'outages' if plant.outages else 'a question of production'}"
     for name, price in question.prices.items():
         if price and question.max_loss is not None and measure_priced_by(name) != question.maximize:
             return f"{name}_cost beside a target for {question.maximize}"
@@ -152,9 +153,9 @@ class Reckoning:
         is_timed = subsystem.is_planned or any(each.component.timed for each in subsystem.setting.installed)
         throughout = self.throughout if is_timed else self.throughout.last
         chances = np.empty((len(joint.levels), len(self.judged)), complex)
-        as_new = subsystem.unplanned.as_new()  # to begin with an outage is no failure
-        chances[:, [_START]] = as_new.chances(joint, replace(self.end, times=np.zeros(1))).worst
-        chances[:, [_END]] = subsystem.chances(joint, self.end).worst
+        unplanned = subsystem.unplanned  # to begin or to end in an outage is no failure
+        chances[:, [_START]] = unplanned.as_new().chances(joint, replace(self.end, times=np.zeros(1))).worst
+        chances[:, [_END]] = unplanned.chances(joint, self.end).worst
         if self.counts_failures:
             chances[:, _THROUGHOUT] = subsystem.flows(joint, throughout, STEP, "failures")
         else:

@@ -91,7 +91,10 @@ def _read_counts(row: PartRow, trains: int, is_percent: bool) -> None:
 
 
 def _start_ranges_at_the_count(item: Item) -> None:
-    """Units that are installed, beside a most, are the least of a range."""
+    """Units that are installed, beside a most, are the least of a range. A stated least overrides the 3 of 3 x 50%."""
+    for row in item.rows if _numbers(item.rows, "min_units") else ():
+        if not row.columns.has("units"):
+            row.values.pop("units", None)
     for row in item.rows if _numbers(item.rows, "max_units") else ():
         if "units" in row.values and not _numbers([row], "min_units"):
             row.values["min_units"] = row.values.pop("units")

@@ -17,6 +17,7 @@ _POWER = re.compile(r"(?<![a-z])[kmg]we?(?![a-z/])", re.IGNORECASE)
 _A_SHARE = re.compile(r"(?:in)?(?:percent|pct|fraction|share|pu|01)?")
 _SYSTEM = "(?:sub)?system(?:name)?"
 _TAG = "(?:equipment|item|asset)?tag(?:no|number|name|id)?"
+_EQUIPMENT = re.compile("equipment|item|component|part|machine")
 _GENERATOR = "(?:generator|generatingunit|genset|gen|unit|plant|station)(?:name|id|no|number|type)?"
 
 
@@ -123,6 +124,18 @@ def _find_configuration(columns: Columns, claims: Claims, headings: dict[int, He
             _reassign(claims, headings, column, "configuration")
 
 
+def _could_be_a_line(columns: Columns, claims: Claims) -> bool:
+    """Say whether the rows may be equipment in series: by a heading, shares of the demand, or power that is drawn."""
+    names = " ".join(_heading(columns, column).lower() for column in claims.get("component", []))
+    if names.startswith("gen"):
+        return False
+    capacity = claims["capacity"][0]
+    rating = _heading(columns, capacity).lower()
+    is_a_share = "%" in rating or any(map(is_percentage, columns.cells(capacity)))
+    may_be_drawn = rating.startswith("power") and "forced_outage_rate" not in claims
+    return is_a_share or may_be_drawn or bool(_EQUIPMENT.search(names))
+
+
 def _settle_adding(columns: Columns, claims: Claims) -> None:
     """The capacities of generators add, unless the table has a structure of its own."""
     capacity = claims["capacity"][0]
@@ -130,10 +143,11 @@ def _settle_adding(columns: Columns, claims: Claims) -> None:
         columns.adds = True
     elif columns.says(capacity, "in series") or claims.keys() & {"train", "parallel_group"}:
         columns.adds = False
-    elif "system" in claims:
+    elif "system" in claims or _could_be_a_line(columns, claims):
         adding = columns.saying(capacity, "capacity", "adds", "They are generators, whose capacities add")
         in_series = columns.saying(capacity, "capacity", "in series", "They are in series")
-        columns.ask(capacity, "these rows have systems and no trains, and could be generators.", adding, in_series)
+        rows = "these rows have systems and no trains" if "system" in claims else "these rows have no trains"
+        columns.ask(capacity, f"{rows}, and could be generators.", adding, in_series)
     else:
         columns.adds = True
     for key in sorted(claims.keys() & {"system", "train", "parallel_group"}) if columns.adds else ():

@@ -90,6 +90,24 @@ def _ask_about_spelling(columns: Columns, systems: Mapping[str, Trains]) -> None
             columns.ask(column, cause, as_written, line=trains[named[0]][0].rows[0].line)
 
 
+def _pattern_of(train: str) -> str:
+    """Return what like trains' names share: A and B are letters, 1 and 2 numbers, and North and South words."""
+    return "number" if train.isdigit() else "letter" if len(train) == 1 else "word"
+
+
+def _ask_about_train_names(columns: Columns, trains: Trains) -> None:
+    """Beside trains A and B, a cell such as Header would be a third train, and so a way round both."""
+    if not columns.has("train") or columns.says(column := columns.known["train"], "as written"):
+        return
+    named = [train for train in trains if train]
+    patterns = [_pattern_of(train) for train in named]
+    if len(set(patterns)) > 1:
+        odd = named[patterns.index(min(reversed(patterns), key=patterns.count))]
+        cause = f"{quoted(odd)} is unlike the other trains of its system. If they all need it, write 'common'."
+        as_written = columns.saying(column, "train", "as written", "It is a train of its own, in parallel")
+        columns.ask(column, cause, as_written, line=trains[odd][0].rows[0].line)
+
+
 def _check_trains_are_limited(columns: Columns, trains: Trains) -> None:
     unlimited = [members for train, members in trains.items() if train and min(map(most_output, members)) == math.inf]
     if 0 < len(unlimited) < len(trains.keys() - {""}) and not columns.doubts.messages:
@@ -102,6 +120,8 @@ def ask_about_layout(columns: Columns, items: Sequence[Item], whole: Decimal | N
     systems = by_place(items)
     _ask_for_systems(columns, items)
     _ask_about_spelling(columns, systems)
+    for trains in systems.values():
+        _ask_about_train_names(columns, trains)
     is_placed = not columns.doubts.messages  # else what follows may come of a question that is open
     for system, trains in systems.items():
         _check_trains_are_limited(columns, trains)
