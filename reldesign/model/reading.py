@@ -149,12 +149,14 @@ class _Reader:
 
 
 def _with_caveats(plant: Plant, question: Question, mixed_times: bool) -> Plant:
+    is_spread_evenly = bool(question.discount_rate and question.prices and plant.outages) and not plant.is_timed
+    is_tested = bool(plant.outages) and any(traits.tested for traits in plant.traits)
     caveats = [
         *plant.origin.notes,
         *plant.assembly.caveats(plant.structure, plant.is_fault_tree),
         *check_consistency(plant, question),
         *absurd_times(plant),
-        *outage_notes(plant.outages, plant.mission_time or 0.0, bool(question.discount_rate and question.prices)),
+        *outage_notes(plant.outages, plant.mission_time or 0.0, is_spread_evenly, is_tested),
     ]
     if mixed_times:
         caveats.append(_MIXED_TIMES)

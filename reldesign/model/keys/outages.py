@@ -73,9 +73,11 @@ def read_outages(
     return tuple(outages)
 
 
-def outage_notes(outages: Sequence[Outage], end: float, is_discounted: bool) -> Iterator[str]:
+def outage_notes(outages: Sequence[Outage], end: float, is_spread_evenly: bool, is_tested: bool) -> Iterator[str]:
     for outage in outages:
         if not outage.count(end):
             yield f"The outage {outage.name!r} first begins at {amount(outage.first)}, when the mission is over."
-    if outages and is_discounted:
+    if outages and is_tested:
+        yield "Planned outages count as time in which the function is unavailable, and so raise the PFDavg."
+    if outages and is_spread_evenly:
         yield "The cost of planned outages is discounted as if it were spread evenly over the mission."
