@@ -62,7 +62,7 @@ def current() -> Clock:
 def tick() -> None:
     """Stop here if it is time to. Every loop that can run for long calls this."""
     clock = _current.get()
-    if clock is not _UNLIMITED and stopwatch.now() >= clock.deadline:
+    if clock is not _UNLIMITED and not clock.left:
         raise Stopped
 
 

@@ -9,7 +9,7 @@ from reldesign.formats import workbook
 from reldesign.formats.writing import write_table
 from reldesign.reports.spreadsheet import write_tables
 from reldesign.workbench.jobs.colours import colours_of
-from reldesign.workbench.jobs.results import shown
+from reldesign.workbench.jobs.results import summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore:The default load_merged_cells")
 
@@ -101,7 +101,7 @@ def test_a_frontier_of_performance_is_told_in_performance(tmp_path):
     assert "from expected performance 9 at cost 1 to 27 at cost 3" in str(result).splitlines()[0]
     assert list(result.plot().axes[0].lines[0].get_ydata()) == approx([9, 18, 27])
     assert "expected performance goes from 9 to 18" in page_of(result, tmp_path)
-    on_the_screen = shown(result)
+    on_the_screen = summarise(result)
     assert on_the_screen.axes == ("cost", "expected performance")
     assert [point.value for point in on_the_screen.points] == approx([9, 18, 27])
 
