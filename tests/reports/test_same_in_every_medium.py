@@ -24,12 +24,19 @@ def page_of(result, tmp_path):
     return (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["bridge", "radio", "cooling-plant", "shared-crew"])
+@pytest.mark.parametrize("name", ["bridge", "radio", "cooling-plant"])
 def test_the_share_of_the_risk_is_the_same_on_the_screen_in_a_table_and_in_a_ranking(name):
     model = rd.example(name)
     table = list(rd.evaluate(model).to_frame()["share of risk"].dropna())
     assert table == approx([colours_of(model.plant).components[x].share for x in model.components])
     assert table == approx([rd.prioritize(model).components[x]["criticality"] for x in model.components])
+
+
+def test_the_share_of_lost_production_is_the_same_on_the_screen_and_in_a_ranking():
+    model = rd.example("shared-crew")
+    lost = [rd.prioritize(model).components[x]["lost_production"] for x in model.components]
+    on_the_screen = [colours_of(model.plant).components[x].share for x in model.components]
+    assert on_the_screen == approx([each / sum(lost) for each in lost])
 
 
 def test_nothing_but_the_total_cost_is_called_so(tmp_path):
