@@ -32,8 +32,8 @@ _OTHER_DATES = "updated?|modified|revised|created|quoted?|price|warranty|expir\\
 _RENEWED = "replace\\w*|renew\\w*|overhaul\\w*|refurb\\w*|rebuil\\w+|changed"
 _AGE = "age|aged|old|built|vintage|since|elapsed|run|running|runtime|operating|service|meter|odometer|year|yom"
 _TEST = "test\\w*|proof|inspect\\w*|stroke|pv?st|diagnos\\w+|coverage|dc|interval|period\\w*|stagger\\w*|pti|offset"
-_REPAIR = "repair\\w*|restor\\w+|recover\\w*|outage|down|downtime|delay|logistic\\w*|wait\\w*|m[a-z]?t?tr|mdt|m[a-z]?rt"
-_REPAIR += "|mobili[sz]\\w*|ramp\\w*"
+WAITING = "delay|logistic\\w*|wait\\w*|mobili[sz]\\w*|ramp\\w*"
+_REPAIR = f"repair\\w*|restor\\w+|recover\\w*|outage|down|downtime|{WAITING}|m[a-z]?t?tr|mdt|m[a-z]?rt"
 _FAILING = (
     "rate|rates|fail\\w*|faults|outages|breakdowns|trips|frequency|hazard|lambda|λ\\w*|fits?|mt[a-z]?[bt][a-z]{1,3}"
     "|life\\w*|b10d?|l10|probability|prob|chance|likelihood|(?:un)?reliability|(?:un)?availability|uptime|survival"

@@ -15,12 +15,11 @@ from reldesign.formats.parts.headings import KEYS, NEEDS, NUMBER, OF_PRODUCTION,
 from reldesign.formats.parts.lengths import split_length
 from reldesign.formats.parts.production.columns import LOSSES, OTHER_KINDS
 from reldesign.formats.parts.records import COUNTS
-from reldesign.formats.parts.signs import SIGNS, Sign, Unknown
+from reldesign.formats.parts.signs import SIGNS, WAITING, Sign, Unknown
 
 _GONE = {"retired", "decommissioned", "scrapped", "disposed", "removed", "sold", "dnp", "notfitted", "donotpopulate"}
 _MISSPELT = [*LAW_KEYS[:3], *COUNTS[:-1], "mttf", "weibull_scale", "weibull_shape", "mttr", "capacity"]
 _NO_FAILURE = {"noeffect", "noimpact", "nopart", "safe", "degraded", "incipient"}
-_WAITING = "delay|logistic\\w*|wait\\w*|mobili[sz]\\w*|ramp\\w*"
 _OF_TESTED_UNITS = ("detected_rate", "safe_rate", "mrt", "partial_coverage", "partial_cost")
 
 
@@ -42,7 +41,7 @@ def _suits(column: Unknown, key: str) -> bool:
         return False
     if key in _OF_TESTED_UNITS and not columns.has("test_interval"):
         return False
-    is_a_wait = key == "delay" and column.says(_WAITING)  # the time to repair may be one of the open questions
+    is_a_wait = key == "delay" and column.says(WAITING)  # the time to repair may be one of the open questions
     if key in NEEDS and key not in _OF_TESTED_UNITS and not (is_a_wait or columns.has(*NEEDS[key])):
         return key == "failure_cost"
     if key == "weibull_shape" and columns.has(*LAW_KEYS) and not columns.has("weibull_scale"):
